@@ -1,0 +1,85 @@
+// A virtual address space: two-level x86 page tables in physical memory, and a pager for what they lack.
+// There is no execute-disable bit without PAE, and the accessed and dirty bits are not kept.
+import { Access, AccessFault, Memory } from './memory.js';
+import { PAGE_MASK, PAGE_SHIFT, type PhysicalMemory, RAM_START } from './physical-memory.js';
+
+export const PTE_PRESENT = 1;
+export const PTE_WRITE = 2;
+export const PTE_USER = 4;
+export const PTE_FRAME = ~PAGE_MASK;
+export const PDE_SHIFT = 22;
+export const ENTRIES_PER_TABLE = 1024;
+
+/** Makes the access possible and returns 0, or returns its reason for refusing. */
+export type Pager = (address: number, access: Access) => number;
+
+export class AddressSpace extends Memory {
+  private readonly words: Int32Array;
+  private readonly toRead: number;
+  private readonly toWrite: number;
+
+  /** A supervisor's view ignores the user bit; any other is refused kernel pages, as user code is. */
+  constructor(
+    readonly physical: PhysicalMemory,
+    /** CR3. */
+    readonly directory: number,
+    private readonly pager: Pager,
+    supervisor = false,
+  ) {
+    super(physical.bytes, physical.view);
+    this.words = physical.words;
+    this.toRead = supervisor ? PTE_PRESENT : PTE_PRESENT | PTE_USER;
+    this.toWrite = this.toRead | PTE_WRITE;
+  }
+
+  directoryEntry(address: number): number {
+    return this.words[(this.directory >>> 2) + (address >>> PDE_SHIFT)];
+  }
+
+  setDirectoryEntry(address: number, entry: number): void {
+    this.words[(this.directory >>> 2) + (address >>> PDE_SHIFT)] = entry;
+  }
+
+  /** The page table entry of `address`, or 0 if it has no page table. Has no side effects. */
+  entry(address: number): number {
+    const pde = this.directoryEntry(address);
+    return pde & PTE_PRESENT ? this.words[entryIndex(pde, address)] : 0;
+  }
+
+  /** The page table must exist. */
+  setEntry(address: number, entry: number): void {
+    const index = entryIndex(this.directoryEntry(address), address);
+    if (this.words[index] & PTE_PRESENT) this.physical.observer?.mappingChanged(this.directory, address >>> 0);
+    this.words[index] = entry;
+  }
+
+  /** The physical address for an access, after asking the pager if need be. Throws AccessFault. */
+  translate(address: number, access: Access): number {
+    const needed = access === Access.Write ? this.toWrite : this.toRead;
+    const entry = this.entry(address);
+    if ((entry & needed) === needed) return (entry & PTE_FRAME) | (address & PAGE_MASK);
+    return this.fault(address >>> 0, access);
+  }
+
+  private fault(address: number, access: Access): number {
+    const reason = this.pager(address, access);
+    if (reason !== 0) throw new AccessFault(address, access, reason);
+    const frame = this.entry(address) & PTE_FRAME;
+    if (frame < RAM_START) throw new Error(`the pager left ${address.toString(16)} unmapped`);
+    return frame | (address & PAGE_MASK);
+  }
+
+  protected locate(address: number): number {
+    return this.translate(address, Access.Read);
+  }
+
+  protected locateForWrite(address: number, length: number): number {
+    const physical = this.translate(address, Access.Write);
+    if (length > 0) this.physical.announceWrite(physical, length);
+    return physical;
+  }
+}
+
+function entryIndex(pde: number, address: number): number {
+  return ((pde & PTE_FRAME) >>> 2) + ((address >>> PAGE_SHIFT) & (ENTRIES_PER_TABLE - 1));
+}

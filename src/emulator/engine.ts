@@ -1,0 +1,150 @@
+// What the kernel and the debugger ask of a CPU. Both engines implement this over the same physical memory.
+import type { AddressSpace } from './address-space.js';
+import type { AccessFault, Memory } from './memory.js';
+import type { PhysicalMemory } from './physical-memory.js';
+
+/** In the order of their encoding. */
+export const GENERAL_REGISTERS = ['eax', 'ecx', 'edx', 'ebx', 'esp', 'ebp', 'esi', 'edi'] as const;
+export type GeneralRegister = (typeof GENERAL_REGISTERS)[number];
+export const SEGMENT_REGISTERS = ['es', 'cs', 'ss', 'ds', 'fs', 'gs'] as const;
+export type SegmentRegister = (typeof SEGMENT_REGISTERS)[number];
+
+export const FXSAVE_SIZE = 512;
+
+/** One processor, always in ring 3. Registers read as unsigned, and are exact whenever the host can look. */
+export interface Core extends Record<GeneralRegister | 'eip' | 'eflags', number> {
+  readonly number: number;
+  /** CR3. */
+  space: AddressSpace;
+  /** GDTR: where this core's descriptors are in the platform's supervisor memory. */
+  gdt: { base: number; limit: number };
+  /** IDTR, for `sidt`. */
+  idt: { base: number; limit: number };
+  selector(segment: SegmentRegister): number;
+  /** Reads the descriptor from the GDT afresh. Returns false, changing nothing, if ring 3 may not load it. */
+  loadSegment(segment: SegmentRegister, selector: number): boolean;
+  /** DR0 to DR7. */
+  debugRegister(index: number): number;
+  setDebugRegister(index: number, value: number): void;
+  /** Writes the x87, MMX and SSE state as `fxsave` would. */
+  saveFloatingPoint(area: Uint8Array): void;
+  restoreFloatingPoint(area: Uint8Array): void;
+  /** `fld` and `fstp` of a double, for host functions that take or return one on the x87 stack. */
+  pushFloat(value: number): void;
+  popFloat(): number;
+}
+
+/** Why `run` returned. */
+export const enum Exit {
+  /** The budget is spent and the core has just passed a preemption point. Outranks Limit and Watchpoint. */
+  Preempted,
+  /** Exactly `limit` instructions ran. */
+  Limit,
+  /** See `Engine.fault`. */
+  Fault,
+  /** The platform's `systemCall` returned false. */
+  Yielded,
+  /** EIP is at a breakpoint; that instruction has not run. */
+  Breakpoint,
+  /** The last instruction touched watched memory; see `Engine.watchHit`. */
+  Watchpoint,
+}
+
+export const enum Vector {
+  DivideError = 0,
+  Debug = 1,
+  Breakpoint = 3,
+  Overflow = 4,
+  BoundRange = 5,
+  InvalidOpcode = 6,
+  SegmentNotPresent = 11,
+  StackSegment = 12,
+  GeneralProtection = 13,
+  PageFault = 14,
+  FloatingPoint = 16,
+  Simd = 19,
+}
+
+/** EIP is where the hardware leaves it: at the instruction for a fault, past it for a trap. */
+export interface Fault {
+  vector: Vector;
+  /** The address of the instruction that caused it. */
+  instruction: number;
+  /** For a page fault. */
+  page?: AccessFault;
+  /** What an operating system would learn by decoding the instruction. */
+  detail?: 'privileged' | 'quotient-overflow' | 'misplaced-lock' | 'too-long';
+  /** For the general protection fault of `int n` (other than 3 and 4): n, and the address after the instruction. */
+  interrupt?: { number: number; next: number };
+}
+
+export interface Watchpoint {
+  /** Undefined for every address space. */
+  space: AddressSpace | undefined;
+  address: number;
+  length: number;
+  read: boolean;
+  write: boolean;
+}
+
+export interface WatchHit {
+  /** The address of the instruction that made the access. */
+  instruction: number;
+  address: number;
+  length: number;
+  write: boolean;
+}
+
+/** Sees every instruction, and must change nothing. */
+export interface Tracer {
+  /** An instruction has retired; the core shows its effects. `accesses` is reused for the next one. */
+  instruction(core: Core, address: number, length: number, accesses: readonly MemoryAccess[]): void;
+}
+
+export interface MemoryAccess {
+  address: number;
+  length: number;
+  write: boolean;
+  /** What was read or written: the first `length` bytes. */
+  data: Uint8Array;
+}
+
+/** What a CPU asks of the machine around it. */
+export interface Platform {
+  readonly physical: PhysicalMemory;
+  /** Where the descriptor tables are. */
+  readonly supervisor: Memory;
+  /**
+   * `sysenter` has retired; EIP is past it. May change any register and any memory, but not the core's address
+   * space. True goes on at the core's EIP; false makes `run` return Exit.Yielded.
+   */
+  systemCall(core: Core): boolean;
+  /** For `rdtsc`. */
+  timestamp(core: Core): bigint;
+}
+
+export interface Engine {
+  readonly cores: readonly Core[];
+  /** Retired so far, on all cores. Exact inside the platform's and the tracer's callbacks too. */
+  readonly instructions: number;
+  readonly fault: Fault;
+  /** Set if the last instruction of the last `run` touched watched memory, whatever the Exit. */
+  readonly watchHit: WatchHit | undefined;
+  tracer: Tracer | undefined;
+
+  /**
+   * Runs until the first preemption point at which `budget` or more instructions have retired (the budget may be
+   * zero or less), or until exactly `limit` have. Preemption points depend on the guest's code alone, so splitting
+   * a run by limits, breakpoints or tracing never moves the place where it is preempted.
+   * `resume` runs the first instruction even if it has a breakpoint.
+   */
+  run(core: Core, budget: number, limit: number, resume: boolean): Exit;
+
+  /** Invisible to the guest, and effective at once, also in hot code. Each returns its own removal. */
+  addBreakpoint(space: AddressSpace | undefined, address: number): () => void;
+  addWatchpoint(watchpoint: Watchpoint): () => void;
+  /** Frees what the garbage collector cannot. */
+  dispose(): void;
+}
+
+export type EngineFactory = (platform: Platform, coreCount: number) => Engine;

@@ -1,0 +1,131 @@
+// The import and delay-import directories: reading and writing.
+import type { ByteWriter } from './bytes.js';
+import { IMAGE_DIRECTORY_ENTRY_DELAY_IMPORT, IMAGE_DIRECTORY_ENTRY_IMPORT, IMAGE_ORDINAL_FLAG } from './constants.js';
+import { ImageError } from './image-error.js';
+import { type DataDirectory, type ImageView, readName } from './image-view.js';
+
+const enum Descriptor {
+  OriginalFirstThunk = 0,
+  TimeDateStamp = 4,
+  Name = 12,
+  FirstThunk = 16,
+  Size = 20,
+}
+
+const enum DelayDescriptor {
+  Attributes = 0,
+  Name = 4,
+  AddressTable = 12,
+  NameTable = 16,
+  Size = 32,
+}
+
+const DELAY_USES_RVAS = 1;
+/** Descriptors may share one list of thunks, so a small file could name billions of imports. */
+const MAXIMUM_IMPORTS = 0x10000;
+
+export interface Import {
+  /** A name or an ordinal. */
+  symbol: string | number;
+  hint: number;
+  /** The RVA of its place in the import address table. */
+  slot: number;
+}
+
+export interface ImportedModule {
+  dll: string;
+  /** Bound in advance with no list of names kept: the addresses can only be trusted, and `imports` is empty. */
+  prebound: boolean;
+  imports: Import[];
+}
+
+export interface ImportDefinition {
+  dll: string;
+  symbols: readonly (string | number)[];
+  /** The RVA of room for the addresses and a final zero. */
+  addressTable: number;
+}
+
+class ThunkReader {
+  private left = MAXIMUM_IMPORTS;
+
+  constructor(private readonly image: ImageView) {}
+
+  /** `origin` is what to take from a pointer to make it an RVA. */
+  read(names: number, addresses: number, origin = 0): Import[] {
+    const { image } = this;
+    const imports: Import[] = [];
+    for (let offset = 0; ; offset += 4) {
+      if (this.left-- === 0) throw new ImageError(`a damaged executable: it has over ${MAXIMUM_IMPORTS} imports`);
+      const thunk = image.u32(names + offset);
+      if (thunk === 0) return imports;
+      const slot = addresses + offset;
+      if (thunk & IMAGE_ORDINAL_FLAG) imports.push({ symbol: thunk & 0xffff, hint: 0, slot });
+      else imports.push({ symbol: readName(image, thunk - origin + 2), hint: image.u16(thunk - origin), slot });
+    }
+  }
+}
+
+/** A descriptor with no thunks is left out, as the loader leaves its DLL unloaded. Throws ImageError. */
+export function readImports(image: ImageView): ImportedModule[] {
+  const modules: ImportedModule[] = [];
+  const thunks = new ThunkReader(image);
+  const { sizeOfImage } = image;
+  for (let at = image.directory(IMAGE_DIRECTORY_ENTRY_IMPORT).rva; at !== 0; at += Descriptor.Size) {
+    const name = image.u32(at + Descriptor.Name);
+    const addresses = name && image.u32(at + Descriptor.FirstThunk);
+    if (addresses === 0) break;
+    const original = image.u32(at + Descriptor.OriginalFirstThunk);
+    const hasNames = original !== 0 && original < sizeOfImage;
+    const isEmpty = image.u32(addresses) === 0;
+    const prebound =
+      !hasNames && image.u32(at + Descriptor.TimeDateStamp) !== 0 && isAddress(image.u32(addresses), sizeOfImage);
+    const imports = isEmpty || prebound ? [] : thunks.read(hasNames ? original : addresses, addresses);
+    if (!isEmpty) modules.push({ dll: readName(image, name), prebound, imports });
+    if (modules.length > MAXIMUM_IMPORTS) throw new ImageError('a damaged executable: its imports do not end');
+  }
+  return modules;
+}
+
+function isAddress(thunk: number, sizeOfImage: number): boolean {
+  return thunk >= sizeOfImage && !(thunk & IMAGE_ORDINAL_FLAG);
+}
+
+/** The loader never reads these: the program's own helper calls LoadLibrary. Throws ImageError. */
+export function readDelayImports(image: ImageView): ImportedModule[] {
+  const modules: ImportedModule[] = [];
+  const thunks = new ThunkReader(image);
+  let at = image.directory(IMAGE_DIRECTORY_ENTRY_DELAY_IMPORT).rva;
+  for (; at !== 0 && image.u32(at + DelayDescriptor.Name) !== 0; at += DelayDescriptor.Size) {
+    const origin = image.u32(at + DelayDescriptor.Attributes) & DELAY_USES_RVAS ? 0 : image.imageBase;
+    const field = (offset: number): number => image.u32(at + offset) - origin;
+    const imports = thunks.read(field(DelayDescriptor.NameTable), field(DelayDescriptor.AddressTable), origin);
+    modules.push({ dll: readName(image, field(DelayDescriptor.Name)), prebound: false, imports });
+  }
+  return modules;
+}
+
+/** `setSlot` fills the address tables, which lie outside what `out` writes. */
+export function writeImports(
+  out: ByteWriter,
+  modules: readonly ImportDefinition[],
+  setSlot: (rva: number, thunk: number) => void,
+): DataDirectory {
+  const size = (modules.length + 1) * Descriptor.Size;
+  const rva = out.reserve(size);
+  modules.forEach(({ dll, symbols, addressTable }, index) => {
+    const descriptor = rva + index * Descriptor.Size;
+    const names = out.reserve(4 * (symbols.length + 1));
+    out.setU32(descriptor + Descriptor.OriginalFirstThunk, names);
+    out.setU32(descriptor + Descriptor.Name, out.text(dll));
+    out.setU32(descriptor + Descriptor.FirstThunk, addressTable);
+    symbols.forEach((symbol, position) => {
+      out.align(2);
+      const thunk = typeof symbol === 'number' ? IMAGE_ORDINAL_FLAG + symbol : out.text(`\0\0${symbol}`);
+      out.setU32(names + 4 * position, thunk);
+      setSlot(addressTable + 4 * position, thunk);
+    });
+    out.align(4);
+  });
+  return { rva, size };
+}

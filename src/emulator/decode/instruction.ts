@@ -1,0 +1,86 @@
+// An instruction as plain data, free of the decoder's objects.
+
+export const enum Kind {
+  General,
+  Segment,
+  X87,
+  Mmx,
+  Xmm,
+  /** A control, debug or test register, or one of an extension that this CPU lacks. */
+  OtherRegister,
+  Memory,
+  /** The implicit operand of a string instruction or of `maskmov`. */
+  StringMemory,
+  /** Also the target of a direct jump or call. */
+  Immediate,
+}
+
+/** In the order of their encoding. As numbers of 8-bit operands, 4 to 7 mean AH, CH, DH and BH. */
+export const enum Register {
+  Eax,
+  Ecx,
+  Edx,
+  Ebx,
+  Esp,
+  Ebp,
+  Esi,
+  Edi,
+  None,
+}
+
+export const enum SegmentNumber {
+  Es,
+  Cs,
+  Ss,
+  Ds,
+  Fs,
+  Gs,
+}
+
+export const enum Repeat {
+  No,
+  WhileEqual,
+  WhileNotEqual,
+}
+
+export interface OperandForm {
+  readonly kind: Kind;
+  /** In bytes. */
+  readonly size: number;
+}
+
+/** What all the instructions that share one interpreter handler have in common. */
+export interface Form {
+  /** As iced-x86 spells it, in lower case: `movzx`. */
+  readonly mnemonic: string;
+  /** The name in iced-x86's `Code`: `Movzx_r32_rm8`. */
+  readonly code: string;
+  readonly operands: readonly OperandForm[];
+  /** 2 or 4. */
+  readonly addressSize: number;
+  readonly repeat: Repeat;
+  /** How many bytes it pops, or minus how many it pushes, leaving aside the immediate of `ret` and `enter`. */
+  readonly stackChange: number;
+  /** False if it may go anywhere but to the next instruction. */
+  readonly fallsThrough: boolean;
+  /** The CPU features that it needs, as iced-x86's `CpuidFeature` names them. */
+  readonly features: readonly string[];
+}
+
+export interface Instruction {
+  readonly form: Form;
+  readonly address: number;
+  readonly length: number;
+  /** By operand: a register's number, or an immediate. */
+  readonly values: readonly number[];
+  readonly segment: SegmentNumber;
+  readonly base: Register;
+  readonly index: Register;
+  /** As a shift count. */
+  readonly scale: number;
+  readonly displacement: number;
+  /** For an x87 instruction, the 11 bits that FOP records. */
+  readonly opcode: number;
+}
+
+export const nextAddress = ({ address, length }: Instruction): number => (address + length) >>> 0;

@@ -1,0 +1,233 @@
+// The six arithmetic flags, kept lazily as three words: left, right and mode.
+//
+// CF, OF and AF are those of `left - right`. The result, which gives ZF, SF and PF, is that difference if the mode says
+// Subtract, and otherwise `left` itself: an addition is stored as its sum and one addend, and a logical result with
+// right = 0. Narrow operands are shifted to the top of the word. Last, each flag is inverted if its own bit is set in
+// the mode. So any flag can be read without a branch, and any one can be changed alone.
+import { State } from '../layout.js';
+import { Type } from '../wasm/encoder.js';
+import { type Int, i32, int, select, type Value } from '../wasm/value.js';
+import type { Emitter } from './emitter.js';
+
+export const enum Flag {
+  Carry = 0x1,
+  Parity = 0x4,
+  Adjust = 0x10,
+  Zero = 0x40,
+  Sign = 0x80,
+  Trap = 0x100,
+  Interrupt = 0x200,
+  Direction = 0x400,
+  Overflow = 0x800,
+  Resume = 0x1_0000,
+}
+
+const EACH_FLAG = [Flag.Carry, Flag.Parity, Flag.Adjust, Flag.Zero, Flag.Sign, Flag.Overflow];
+export const ARITHMETIC_FLAGS = 0x8d5;
+/** Besides those, what `popfd` can change in ring 3: TF, DF, NT, AC and ID. */
+export const USER_SYSTEM_FLAGS = 0x24_4500;
+/** IF, and the bit that is always set. */
+export const FIXED_FLAGS = 0x202;
+
+const SUBTRACT = 0x1000;
+const SHIFT_POSITION = 16;
+/** A result that sets none of ZF, SF and PF. */
+export const PLAIN_RESULT = 1;
+
+/** In the order of their encoding; each odd one is the opposite of the one before. */
+export const CONDITIONS = [
+  'o',
+  'no',
+  'b',
+  'ae',
+  'e',
+  'ne',
+  'be',
+  'a',
+  's',
+  'ns',
+  'p',
+  'np',
+  'l',
+  'ge',
+  'le',
+  'g',
+] as const;
+export type Condition = (typeof CONDITIONS)[number];
+
+/** What is known about the mode at translation time. */
+export interface KnownMode {
+  readonly subtract: boolean;
+  readonly shift: number;
+  /** The flags whose bits in the mode may be set. */
+  readonly inverted: number;
+  readonly rightIsZero: boolean;
+}
+
+const position = (flag: number): number => 31 - Math.clz32(flag);
+const shiftFor = (size: number): number => 32 - 8 * size;
+
+/** Flags, each as 0 or 1. */
+export type FlagValues = Partial<Record<Flag, Int>>;
+
+export class Flags {
+  known: KnownMode | undefined;
+
+  constructor(
+    private readonly e: Emitter,
+    private readonly isConditional: () => boolean,
+  ) {}
+
+  setSubtraction(size: number, left: Int, right: Int): void {
+    this.store(size, left, right, true, {});
+  }
+
+  setAddition(size: number, sum: Int, addend: Int): void {
+    this.store(size, sum, addend, false, {});
+  }
+
+  /** ZF, SF and PF follow the result. CF, OF and AF are as given, or else clear. */
+  setResult(size: number, result: Int, others: FlagValues = {}): void {
+    this.store(size, result, 0, false, others);
+  }
+
+  /** Sets all six from their places in EFLAGS. Other bits are ignored. */
+  setAll(bits: Int): void {
+    this.word(State.FlagMode, i32.and(bits, ARITHMETIC_FLAGS));
+    this.word(State.FlagLeft, PLAIN_RESULT);
+    this.word(State.FlagRight, 0);
+    this.learn({ subtract: false, shift: 0, inverted: ARITHMETIC_FLAGS, rightIsZero: true });
+  }
+
+  /** Changes the given flags, and keeps the others. */
+  update(values: FlagValues): void {
+    let mask = 0;
+    let bits = int(0);
+    for (const flag of EACH_FLAG) {
+      const value = values[flag];
+      if (value === undefined) continue;
+      mask |= flag;
+      bits = i32.or(i32.shl(i32.xor(this.uninverted(flag), value), position(flag)), bits);
+    }
+    this.word(State.FlagMode, i32.or(i32.and(this.mode, ~mask), bits));
+    this.known &&= { ...this.known, inverted: this.known.inverted | mask };
+  }
+
+  /** 0 or 1. Not pinned. */
+  get(flag: Flag): Value {
+    const plain = this.uninverted(flag);
+    if (this.known && !(this.known.inverted & flag)) return plain;
+    return i32.xor(i32.and(i32.shrU(this.mode, position(flag)), 1), plain);
+  }
+
+  /** All six, in their places. */
+  all(): Value {
+    return EACH_FLAG.map((flag) => i32.shl(this.get(flag), position(flag))).reduce(i32.or);
+  }
+
+  /** 0 or 1. Not pinned. */
+  test(condition: Condition): Value {
+    const number = CONDITIONS.indexOf(condition);
+    const holds = this.testEven(CONDITIONS[number & ~1]);
+    return number & 1 ? i32.eqz(holds) : holds;
+  }
+
+  private testEven(condition: Condition): Value {
+    const { known } = this;
+    const compared = known?.inverted === 0 && (known.subtract || known.rightIsZero);
+    const less = (): Value => i32.xor(this.get(Flag.Sign), this.get(Flag.Overflow));
+    switch (condition) {
+      case 'be':
+        return compared ? i32.leU(this.left, this.right) : i32.or(this.get(Flag.Carry), this.get(Flag.Zero));
+      case 'l':
+        return compared ? i32.ltS(this.left, this.right) : less();
+      case 'le':
+        return compared ? i32.leS(this.left, this.right) : i32.or(less(), this.get(Flag.Zero));
+      default:
+        return this.get(SINGLE_FLAG_CONDITIONS[condition]);
+    }
+  }
+
+  private uninverted(flag: Flag): Value {
+    const { known } = this;
+    if (flag === Flag.Zero) return known?.subtract ? i32.eq(this.left, this.right) : i32.eqz(this.result);
+    if (flag === Flag.Sign) return i32.ltS(this.result, 0);
+    if (flag === Flag.Parity) return i32.eqz(i32.and(i32.popcnt(i32.and(i32.shrU(this.result, this.shift), 0xff)), 1));
+    if (known?.rightIsZero) return int(0);
+    const { left, right } = this;
+    if (flag === Flag.Carry) return i32.ltU(left, right);
+    const difference = i32.sub(left, right);
+    if (flag === Flag.Overflow) return i32.shrU(i32.and(i32.xor(left, right), i32.xor(left, difference)), 31);
+    return i32.and(i32.shrU(i32.xor(i32.xor(left, right), difference), i32.add(this.shift, 4)), 1);
+  }
+
+  private get left(): Value {
+    return this.e.cell(State.FlagLeft, Type.I32).get();
+  }
+
+  private get right(): Value {
+    return this.known?.rightIsZero ? int(0) : this.e.cell(State.FlagRight, Type.I32).get();
+  }
+
+  private get mode(): Value {
+    return this.e.cell(State.FlagMode, Type.I32).get();
+  }
+
+  private get shift(): Value {
+    return this.known ? int(this.known.shift) : i32.shrU(this.mode, SHIFT_POSITION);
+  }
+
+  private get result(): Value {
+    const subtract = this.known ? int(Number(this.known.subtract)) : i32.and(this.mode, SUBTRACT);
+    return i32.sub(this.left, select(subtract, this.right, 0));
+  }
+
+  private store(size: number, left: Int, right: Int, subtract: boolean, set: FlagValues): void {
+    const shift = shiftFor(size);
+    let mode = int((shift << SHIFT_POSITION) | (subtract ? SUBTRACT : 0));
+    let inverted = 0;
+    for (const flag of EACH_FLAG) {
+      const value = set[flag];
+      if (value === undefined) continue;
+      inverted |= flag;
+      mode = i32.or(i32.shl(value, position(flag)), mode);
+    }
+    this.word(State.FlagMode, mode);
+    this.word(State.FlagLeft, i32.shl(left, shift));
+    this.word(State.FlagRight, i32.shl(right, shift));
+    this.learn({ subtract, shift, inverted, rightIsZero: int(right).constant === 0 });
+  }
+
+  private word(offset: State, value: Int): void {
+    this.e.cell(offset, Type.I32).set(value);
+  }
+
+  private learn(mode: KnownMode): void {
+    this.known = this.isConditional() ? undefined : mode;
+  }
+}
+
+const SINGLE_FLAG_CONDITIONS: Record<string, Flag> = {
+  o: Flag.Overflow,
+  b: Flag.Carry,
+  e: Flag.Zero,
+  s: Flag.Sign,
+  p: Flag.Parity,
+};
+
+/** The host's reading of the three words. */
+export function evaluateFlags(left: number, right: number, mode: number): number {
+  const shift = mode >>> SHIFT_POSITION;
+  const difference = (left - right) | 0;
+  const result = mode & SUBTRACT ? difference : left;
+  const nibble = ((result >>> shift) ^ (result >>> (shift + 4))) & 0xf;
+  const evenNibbles = 0x9669;
+  const plain =
+    (left >>> 0 < right >>> 0 ? Flag.Carry : 0) |
+    ((evenNibbles >>> nibble) & 1 ? Flag.Parity : 0) |
+    (((left ^ right ^ difference) >>> shift) & Flag.Adjust) |
+    (result === 0 ? Flag.Zero : 0) |
+    (result < 0 ? Flag.Sign : 0) |
+    (((left ^ right) & (left ^ difference)) < 0 ? Flag.Overflow : 0);
+  return plain ^ (mode & ARITHMETIC_FLAGS);
+}

@@ -1,0 +1,144 @@
+// Makes changed copies of an image: other header fields, or other resources. Every function throws ImageError.
+import { calculateCheckSumForPE, Format } from 'pe-library';
+import { CONSTANT_SECTION, sectionHeader } from './builder.js';
+import { alignUp, ByteWriter, bytesSource, readPadded, viewOf } from './bytes.js';
+import * as pe from './constants.js';
+import { isFlat, ntHeaderViews, sectionTableOffset } from './headers.js';
+import { ImageError } from './image-error.js';
+import { LOAD_CONFIG_AFFINITY_OFFSET, LOAD_CONFIG_XP_SIZE, readLoadConfig } from './load-config.js';
+import { type PeImage, readImage } from './pe-image.js';
+import { type Resource, writeResources } from './resources.js';
+
+type FileBytes = Uint8Array<ArrayBuffer>;
+
+/** What is left undefined stays as it is. */
+export interface HeaderEdits {
+  upSystemOnly?: boolean;
+  processAffinityMask?: number;
+  sizeOfStackReserve?: number;
+  sizeOfStackCommit?: number;
+  win32VersionValue?: number;
+}
+
+const MAXIMUM_FILE_SIZE = 1 << 30;
+
+export function editHeaders(image: PeImage, edits: HeaderEdits): Uint8Array {
+  const { processAffinityMask: mask, upSystemOnly } = edits;
+  const bytes = mask === undefined ? copyOf(image) : withAffinity(image, mask);
+  const { file, optional } = ntHeaderViews(bytes.buffer, image.headers.offset);
+  if (upSystemOnly === true) file.characteristics |= pe.IMAGE_FILE_UP_SYSTEM_ONLY;
+  if (upSystemOnly === false) file.characteristics &= ~pe.IMAGE_FILE_UP_SYSTEM_ONLY;
+  for (const field of ['sizeOfStackReserve', 'sizeOfStackCommit', 'win32VersionValue'] as const)
+    optional[field] = edits[field] ?? optional[field];
+  return sealed(image, bytes);
+}
+
+export function replaceResources(image: PeImage, resources: readonly Resource[]): Uint8Array {
+  const write = (out: ByteWriter): void => writeResources(out, resources);
+  return sealed(image, withDirectory(image, pe.IMAGE_DIRECTORY_ENTRY_RESOURCE, '.rsrc', write));
+}
+
+/** Headers that were cut off are completed. */
+function copyOf({ source, headers }: PeImage): FileBytes {
+  if (source.size > MAXIMUM_FILE_SIZE) throw new ImageError('the file is too large to edit: the limit is 1 GB');
+  return readPadded(source, 0, Math.max(source.size, headers.offset + pe.NT_HEADERS_SIZE));
+}
+
+function sealed(image: PeImage, bytes: FileBytes): FileBytes {
+  if (image.checkSum !== 0) calculateCheckSumForPE(bytes.buffer, true);
+  return bytes;
+}
+
+function withAffinity(image: PeImage, mask: number): FileBytes {
+  if (!readLoadConfig(image)) {
+    if (mask === 0) return copyOf(image);
+    return withDirectory(image, pe.IMAGE_DIRECTORY_ENTRY_LOAD_CONFIG, '.config', (out) => {
+      const config = out.reserve(LOAD_CONFIG_XP_SIZE);
+      out.setU32(config, LOAD_CONFIG_XP_SIZE);
+      out.setU32(config + LOAD_CONFIG_AFFINITY_OFFSET, mask);
+    });
+  }
+  const { rva } = image.directory(pe.IMAGE_DIRECTORY_ENTRY_LOAD_CONFIG);
+  const offset = image.fileOffset(rva + LOAD_CONFIG_AFFINITY_OFFSET, 4);
+  if (offset === undefined) throw new ImageError('its load configuration is not stored in the file');
+  const bytes = copyOf(image);
+  viewOf(bytes).setUint32(offset, mask, true);
+  return bytes;
+}
+
+/** Replaces `removed` bytes at `offset`, and moves the file pointers to what follows. */
+function splice(image: PeImage, offset: number, removed: number, inserted: Uint8Array): FileBytes {
+  const old = copyOf(image);
+  const rest = old.subarray(offset + removed);
+  const bytes = new Uint8Array(offset + inserted.length + rest.length);
+  bytes.set(old.subarray(0, offset));
+  bytes.set(inserted, offset);
+  bytes.set(rest, offset + inserted.length);
+
+  const moved = (pointer: number): number => (pointer < offset ? pointer : pointer + inserted.length - removed);
+  const { file, directories } = ntHeaderViews(bytes.buffer, image.headers.offset);
+  file.pointerToSymbolTable = moved(file.pointerToSymbolTable);
+  const signature = image.directory(pe.IMAGE_DIRECTORY_ENTRY_SECURITY);
+  directories.set(pe.IMAGE_DIRECTORY_ENTRY_SECURITY, { virtualAddress: moved(signature.rva), size: signature.size });
+  const table = sectionTable(image, bytes, image.sections.length);
+  image.sections.forEach((section, index) => {
+    table.set(index, { ...section, pointerToRawData: moved(section.pointerToRawData) });
+  });
+  return bytes;
+}
+
+function sectionTable(image: PeImage, bytes: FileBytes, count: number): Format.ImageSectionHeaderArray {
+  return Format.ImageSectionHeaderArray.from(bytes.buffer, count, sectionTableOffset(image.headers));
+}
+
+function withRoomForSection(image: PeImage): PeImage {
+  const { optional, file, offset } = image.headers;
+  const tableEnd = sectionTableOffset(image.headers) + (image.sections.length + 1) * pe.IMAGE_SIZEOF_SECTION_HEADER;
+  const isOrdinary =
+    !isFlat(optional) &&
+    file.sizeOfOptionalHeader >= pe.NT_HEADERS_SIZE - pe.OPTIONAL_HEADER_OFFSET &&
+    optional.numberOfRvaAndSizes >= pe.IMAGE_NUMBEROF_DIRECTORY_ENTRIES &&
+    image.sizeOfHeaders <= image.source.size &&
+    tableEnd - pe.IMAGE_SIZEOF_SECTION_HEADER <= image.sizeOfHeaders;
+  if (isOrdinary && tableEnd <= image.sizeOfHeaders) return image;
+  const sizeOfHeaders = image.sizeOfHeaders + optional.fileAlignment;
+  if (!isOrdinary || sizeOfHeaders > (image.sections[0]?.virtualAddress ?? image.sizeOfImage))
+    throw new ImageError('its headers have no room for another section');
+  const bytes = splice(image, image.sizeOfHeaders, 0, new Uint8Array(optional.fileAlignment));
+  ntHeaderViews(bytes.buffer, offset).optional.sizeOfHeaders = sizeOfHeaders;
+  return readImage(bytesSource(bytes));
+}
+
+/** Puts a directory in a last section of its own: the one it has, or else a new one. Appended data is kept. */
+function withDirectory(original: PeImage, index: number, name: string, write: (out: ByteWriter) => void): FileBytes {
+  const last = original.sections.at(-1);
+  const own = last?.name === name && last.virtualAddress === original.directory(index).rva ? last : undefined;
+  const image = own ? original : withRoomForSection(original);
+  const { fileAlignment, sectionAlignment } = image.headers.optional;
+  const kept = image.sections.filter((section) => section !== own);
+  const ends = kept.map((section) => section.pointerToRawData + section.sizeOfRawData);
+  const keptEnd = Math.min(Math.max(image.sizeOfHeaders, ...ends), image.source.size);
+  const removed = own ? Math.max(0, own.pointerToRawData + own.sizeOfRawData - keptEnd) : 0;
+
+  const virtualAddress = own?.virtualAddress ?? alignUp(image.sizeOfImage, sectionAlignment);
+  const out = new ByteWriter(virtualAddress);
+  write(out);
+  const virtualSize = out.position - virtualAddress;
+  const pointerToRawData = alignUp(keptEnd, fileAlignment);
+  const sizeOfRawData = alignUp(virtualSize, fileAlignment);
+  if (pointerToRawData + sizeOfRawData > MAXIMUM_FILE_SIZE) throw new ImageError('the file would grow past 1 GB');
+  const inserted = new Uint8Array(pointerToRawData - keptEnd + sizeOfRawData);
+  inserted.set(out.finish(), pointerToRawData - keptEnd);
+
+  const bytes = splice(image, keptEnd, removed, inserted);
+  const { file, optional, directories } = ntHeaderViews(bytes.buffer, image.headers.offset);
+  const place = { virtualAddress, virtualSize, pointerToRawData, sizeOfRawData };
+  const characteristics = own?.characteristics ?? CONSTANT_SECTION;
+  sectionTable(image, bytes, kept.length + 1).set(kept.length, sectionHeader({ name, characteristics, ...place }));
+  file.numberOfSections = kept.length + 1;
+  optional.sizeOfImage = alignUp(virtualAddress + virtualSize, sectionAlignment);
+  directories.set(index, { virtualAddress, size: virtualSize });
+  // Bound imports are only a cache, and lie where the new section header goes.
+  if (!own) directories.set(pe.IMAGE_DIRECTORY_ENTRY_BOUND_IMPORT, { virtualAddress: 0, size: 0 });
+  return bytes;
+}

@@ -1,0 +1,135 @@
+import { readFileSync } from 'node:fs';
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import { CODE_RVA } from '../../src/images/builder.js';
+import { readCoffSymbols } from '../../src/images/coff-symbols.js';
+import { editHeaders, replaceResources } from '../../src/images/edit.js';
+import { ExportTable, readExports } from '../../src/images/exports.js';
+import { readImports } from '../../src/images/imports.js';
+import { readLoadConfig } from '../../src/images/load-config.js';
+import { bytesSource, checkRunnable, readImage } from '../../src/images/pe-image.js';
+import { forEachRelocation } from '../../src/images/relocations.js';
+import { ResourceTree } from '../../src/images/resources.js';
+import { exercise } from './exercise.js';
+import { DATA_RVA, library, parse, program } from './generate.js';
+import { mutant } from './mutate.js';
+import { REFUSED } from './refused.js';
+
+const fixture = (name) => parse(new Uint8Array(readFileSync(`fixtures/bin/${name}`)));
+const seeded = { seed: 1, numRuns: 50 };
+const identifier = fc.stringMatching(/^[A-Za-z?_][\w@?]{0,20}$/);
+
+describe('reading', () => {
+  test.each(Object.entries(REFUSED))('refuses %s, and says why', (_, [make, cause, status, win32Error = 193]) => {
+    const refusal = { message: expect.stringMatching(cause), status, win32Error };
+    expect(() => checkRunnable(parse(make()))).toThrow(expect.objectContaining(refusal));
+  });
+
+  test('calls a program truncated wherever it is cut', () => {
+    const { source, sections } = fixture('peb.exe');
+    for (let size = 2; size < sections.at(-1).pointerToRawData; size += size < 0x400 ? 1 : 97)
+      expect(() => parse(source.read(0, size)), `cut at ${size}`).toThrow(/truncated/);
+  });
+
+  test('reads only the headers of a huge file', () => {
+    const { read } = bytesSource(program());
+    let total = 0;
+    const counting = (offset, length) => {
+      total += length;
+      return read(offset, length);
+    };
+    checkRunnable(readImage({ size: 2 ** 33, read: counting }));
+    expect(total).toBeLessThan(0x1000);
+  });
+
+  test("finds a compiler's symbols and load configuration", () => {
+    const image = fixture('where-mask.exe');
+    expect(readCoffSymbols(image)).toContainEqual({ name: 'mainCRTStartup', rva: image.addressOfEntryPoint });
+    expect(readLoadConfig(image).processAffinityMask).toBe(6);
+    expect(readLoadConfig(fixture('where.exe'))).toBeUndefined();
+  });
+
+  test('accepts or refuses each of 3,000 damaged images, and never fails otherwise', () => {
+    let accepted = 0;
+    for (let seed = 0; seed < 3000; seed++) {
+      const { files, damaged } = mutant(seed);
+      accepted += Number(exercise(files[damaged]));
+    }
+    expect(accepted).toBeGreaterThan(1000);
+    expect(accepted).toBeLessThan(2900);
+  });
+});
+
+describe('building', () => {
+  test('every export can be found by name and by ordinal', () => {
+    const property = fc.property(fc.uniqueArray(identifier, { minLength: 1 }), (names) => {
+      const exports = names.map((name, index) =>
+        index % 3 ? { name, rva: CODE_RVA + index } : { name, forward: `a.${name}` },
+      );
+      const image = parse(library({ exports: [...exports, { ordinal: 2, rva: CODE_RVA }] }));
+      const table = new ExportTable(image);
+      for (const { name, ...target } of exports) expect(table.byName(name)).toEqual(target);
+      for (const { name, ordinal, ...target } of readExports(image)) expect(table.byOrdinal(ordinal)).toEqual(target);
+      expect(table.byOrdinal(2)).toEqual({ rva: CODE_RVA });
+      expect(table.byName('no such name')).toBeUndefined();
+    });
+    fc.assert(property, seeded);
+  });
+
+  test('imports, relocations and symbols read back as they were given', () => {
+    const symbols = fc.array(fc.oneof(identifier, fc.integer({ min: 1, max: 0xffff })), { minLength: 1 });
+    const property = fc.property(symbols, fc.uniqueArray(fc.nat(0xffff)), (symbols, relocations) => {
+      const named = [{ name: '_start', rva: CODE_RVA + 1 }];
+      const image = parse(
+        library({ imports: [{ dll: 'a.dll', symbols, addressTable: DATA_RVA }], relocations, symbols: named }),
+      );
+      const found = [];
+      forEachRelocation(image, (_, rva) => found.push(rva));
+      expect(found).toEqual(relocations.toSorted((a, b) => a - b));
+      expect(readImports(image)[0].imports.map(({ symbol }) => symbol)).toEqual(symbols);
+      expect(readCoffSymbols(image)).toEqual(named);
+    });
+    fc.assert(property, seeded);
+  });
+});
+
+describe('editing', () => {
+  test.each(['race.exe', 'where-mask.exe'])('sets the header fields of %s and keeps the rest', (name) => {
+    const before = fixture(name);
+    const fields = { sizeOfStackReserve: 0x300000, win32VersionValue: 7 };
+    const after = parse(editHeaders(before, { ...fields, upSystemOnly: true, processAffinityMask: 9 }));
+    expect(after).toMatchObject({ ...fields, characteristics: before.characteristics | 0x4000 });
+    expect(readLoadConfig(after).processAffinityMask).toBe(9);
+    expect(readCoffSymbols(after)).toEqual(readCoffSymbols(before));
+    expect(readImports(after)).toEqual(readImports(before));
+  });
+
+  test('grows full headers to make room for a section', () => {
+    const after = parse(editHeaders(parse(program({ data: [1, 2, 3, 4] })), { processAffinityMask: 3 }));
+    expect([after.sizeOfHeaders, after.u32(DATA_RVA), readLoadConfig(after).processAffinityMask]).toEqual([
+      0x400, 0x04030201, 3,
+    ]);
+  });
+
+  test('replaces resources again and again without piling up sections', () => {
+    const id = fc.oneof(fc.stringMatching(/^[A-Z]{1,5}$/), fc.nat(3));
+    const resource = fc.record(
+      { type: id, name: id, language: fc.nat(2), data: fc.uint8Array() },
+      { noNullPrototype: true },
+    );
+    const resources = fc.uniqueArray(resource, {
+      selector: ({ type, name, language }) => `${type} ${name} ${language}`,
+    });
+    let image = fixture('resources.exe');
+    const most = image.sections.length + 1;
+    const property = fc.property(resources, (resources) => {
+      image = parse(replaceResources(image, resources));
+      const found = new ResourceTree(image)
+        .list()
+        .map(({ rva, size, ...ids }) => ({ ...ids, data: image.readMapped(rva, size) }));
+      expect(new Set(found)).toEqual(new Set(resources));
+      expect(image.sections.length).toBeLessThanOrEqual(most);
+    });
+    fc.assert(property, seeded);
+  });
+});

@@ -1,0 +1,140 @@
+// The control instructions. They leave the last instruction and operand alone, and most do not wait.
+import { type Emitter, type Semantics, type SemanticsTable, Use } from '../emit/emitter.js';
+import { type Helper, helper } from '../emit/helpers.js';
+import { FXSAVE_SIZE, Vector } from '../engine.js';
+import { Type } from '../wasm/encoder.js';
+import { i32 } from '../wasm/value.js';
+import { withFallback } from './fallback.js';
+import { stackOf, words } from './fast/stack.js';
+import {
+  environmentSize,
+  Fxsave,
+  fxrstor,
+  fxsave,
+  initialize,
+  loadEnvironment,
+  loadRegisters,
+  saveEnvironment,
+  saveRegisters,
+} from './images.js';
+import { C1_SHIFT, Field, Mxcsr, RoundUp, STATUS_SHIFT, Status, TOP_SHIFT, Word, XMM_SIZE } from './layout.js';
+import { REGISTER_COUNT, Slot } from './registers.js';
+import { EXTENDED } from './soft/real.js';
+import { Exception } from './soft/rounding.js';
+import { X87State } from './state.js';
+
+/** A host function of the running core's state and one number. */
+function stateHelper(run: (state: X87State, argument: number) => unknown): Helper {
+  return helper([Type.I32], [], (physical) => {
+    const state = new X87State(physical.view);
+    return (argument: number) => run(state, argument);
+  });
+}
+
+const imageAt = ({ view }: X87State, address: number): DataView => new DataView(view.buffer, address);
+
+function onHost(run: (state: X87State, address: number) => void, size = 0, use = Use.Read): Semantics {
+  const host = stateHelper(run);
+  return (e) => {
+    if (size > 0 && use === Use.Read) stackOf(e).wait();
+    e.call(host, size > 0 ? e.memory(size, use) : 0);
+    stackOf(e).forget();
+  };
+}
+
+/** `fnstenv`, `fldenv`, `fnsave` and `frstor`, for an operand size of `width` bytes. */
+function imageInstructions(width: number): SemanticsTable {
+  const short = environmentSize(width);
+  const long = short + REGISTER_COUNT * EXTENDED.bytes;
+  const fnstenv = (state: X87State, address: number): void => {
+    saveEnvironment(state, imageAt(state, address), width);
+    state.setWords(state.control | Exception.All, state.flags);
+  };
+  const fldenv = (state: X87State, address: number): void => loadEnvironment(state, imageAt(state, address), width);
+  const fnsave = (state: X87State, address: number): void => {
+    fnstenv(state, address);
+    saveRegisters(state, state.view, address + short, EXTENDED.bytes);
+    initialize(state);
+  };
+  const frstor = (state: X87State, address: number): void => {
+    fldenv(state, address);
+    loadRegisters(state, state.view, address + short, EXTENDED.bytes);
+  };
+  return {
+    [`Fnstenv_m${short}byte`]: onHost(fnstenv, short, Use.Write),
+    [`Fldenv_m${short}byte`]: onHost(fldenv, short),
+    [`Fnsave_m${long}byte`]: onHost(fnsave, long, Use.Write),
+    [`Frstor_m${long}byte`]: onHost(frstor, long),
+  };
+}
+
+const setControl = stateHelper((state, control) => state.setWords(control, state.flags));
+const settleC1 = stateHelper((state) => state.load(state.control, state.status));
+const saveAll = stateHelper((state, address) => fxsave(state, imageAt(state, address)));
+const restoreAll = stateHelper((state, address) => fxrstor(state, imageAt(state, address)));
+
+function loadControlWord(e: Emitter): void {
+  stackOf(e).wait();
+  const control = e.read(0);
+  withFallback(
+    e,
+    (decline) => {
+      decline(i32.and(i32.and(i32.shrU(words(), STATUS_SHIFT), i32.xor(control, -1)), Exception.All));
+      e.emit(i32.store(Field.Words, i32.or(i32.and(words(), ~Word.Writable), i32.and(control, Word.Writable))));
+    },
+    () => e.call(setControl, control),
+  );
+}
+
+function storeStatusWord(e: Emitter): void {
+  const target = e.operand(0, Use.Write);
+  e.ifUnlikely(i32.gtU(i32.load8(Field.RoundUp), RoundUp.Yes), () => e.call(settleC1, 0));
+  const top = i32.mul(i32.load(Field.Top), (1 << TOP_SHIFT) / Slot.Size);
+  target.set(i32.or(i32.or(i32.shrU(words(), STATUS_SHIFT), top), i32.shl(i32.load8(Field.RoundUp), C1_SHIFT)));
+}
+
+function restoreExtendedState(e: Emitter): void {
+  const address = e.memory(FXSAVE_SIZE, Use.Read, XMM_SIZE);
+  e.raiseIf(i32.and(i32.load(address, Fxsave.Mxcsr), ~Mxcsr.Writable), Vector.GeneralProtection);
+  e.call(restoreAll, address);
+}
+
+const enter = stateHelper((state) => state.enterMmx());
+const leaveMmx = onHost((state) => state.leaveMmx());
+
+/** Turns the registers into MMX registers, unless they already are. */
+export function enterMmx(e: Emitter): void {
+  const stack = stackOf(e);
+  if (stack.inMmx) return;
+  e.ifUnlikely(i32.eqz(i32.and(words(), Word.Mmx)), () => e.call(enter, 0));
+  stack.forget();
+  stack.inMmx = true;
+}
+
+export function controlSemantics(): SemanticsTable {
+  const ignored: Semantics = () => {};
+  return {
+    wait: (e) => stackOf(e).wait(),
+    emms: (e) => {
+      stackOf(e).wait();
+      leaveMmx(e);
+    },
+    fninit: onHost(initialize),
+    fnclex: onHost((state) => state.setWords(state.control, state.flags & Status.Conditions)),
+    fldcw: loadControlWord,
+    fnstcw: (e) => e.operand(0, Use.Write).set(i32.or(i32.and(words(), Word.Writable), Word.AlwaysSet)),
+    fnstsw: storeStatusWord,
+    ...imageInstructions(2),
+    ...imageInstructions(4),
+    // Modify, since the end of the area keeps its contents.
+    fxsave: (e) => e.interpretOnly(() => e.call(saveAll, e.memory(FXSAVE_SIZE, Use.Modify, XMM_SIZE))),
+    fxrstor: (e) => {
+      e.interpretOnly(() => restoreExtendedState(e));
+      stackOf(e).forget();
+    },
+    // These meant something to the 8087 and the 287 only.
+    fneni: ignored,
+    fndisi: ignored,
+    fnsetpm: ignored,
+  };
+}

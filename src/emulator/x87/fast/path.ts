@@ -1,0 +1,60 @@
+// What the fast path of an x87 instruction is written against.
+import type { Emitter } from '../../emit/emitter.js';
+import type { Local } from '../../wasm/function-builder.js';
+import { f64, type Int, i32, i64, type Value } from '../../wasm/value.js';
+import type { Decline } from '../fallback.js';
+import { Field, RoundUp, Word } from '../layout.js';
+import { type Pair, type Stack, words } from './stack.js';
+
+export type Fast = (x: FastPath) => void;
+export type FastSource = (x: FastPath) => Pair;
+
+export const isZero = (value: Value): Value => f64.eq(value, f64.const(0));
+export const isNonzero = (value: Value): Value => f64.ne(value, f64.const(0));
+export const signsDiffer = (a: Value, b: Value): Value =>
+  i64.ltS(i64.xor(i64.reinterpret(a), i64.reinterpret(b)), i64.const(0));
+
+/** Whether, of the bits in `mask`, exactly those in `set` are set in the control and status words. */
+export const modeIs = (mask: number, set: number): Value => i32.eq(i32.and(words(), mask), set);
+
+export class FastPath {
+  /** One of `RoundUp`, or undefined to leave C1 as it is. */
+  roundUp: Int | undefined = RoundUp.No;
+
+  constructor(
+    readonly e: Emitter,
+    readonly stack: Stack,
+    readonly decline: Decline,
+    /** As in `Operation`. */
+    readonly argument: Value,
+    readonly result: Local,
+  ) {}
+
+  get(index: number): Pair {
+    return this.stack.get(index, this.decline);
+  }
+
+  push(value: Pair): void {
+    this.stack.push(value, this.decline);
+  }
+
+  /** Declines unless `usual` holds or `value` is zero. */
+  requireOrZero(usual: Value, value: Value): void {
+    this.e.ifUnlikely(i32.eqz(usual), () => this.decline(isNonzero(value)));
+  }
+
+  /**
+   * Reports that rounding took `error` off `value`, provided that the control word's bits in `mustBeClear` allow it.
+   * Nothing may decline after this.
+   */
+  rounded(value: Value, error: Value, mustBeClear: number): void {
+    const { e } = this;
+    const roundUp = e.variable(RoundUp.No);
+    e.if(isNonzero(error), () => {
+      this.decline(i32.eqz(modeIs(mustBeClear | Word.PrecisionMask, Word.PrecisionMask)));
+      e.emit(i32.store(Field.Words, i32.or(words(), Word.Inexact)));
+      e.set(roundUp, signsDiffer(value, error));
+    });
+    this.roundUp = roundUp;
+  }
+}

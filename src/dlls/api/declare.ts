@@ -1,0 +1,83 @@
+// What a system DLL is made of. Its image, its stubs, its trace lines and the list of APIs all follow from these.
+import type { Routine } from '../../kernel/ke/routine.js';
+import type { Call } from './call.js';
+import type { Argument, ArgumentsOf } from './prototype.js';
+
+/** Goes to EAX, to EDX:EAX or to ST(0), as the return type says. */
+export type Value = number | boolean | bigint | undefined;
+// biome-ignore lint/suspicious/noConfusingVoidType: a body with no return statement returns void
+export type Result = Value | void | Routine<Value | void>;
+export type Body = (call: Call, ...values: Argument[]) => Result;
+
+export interface ApiOptions {
+  /**
+   * What the caller gets when the body throws NtError or Win32Error. A value is returned after the last error is set,
+   * and is 0 by default; a function does both itself. The return types NTSTATUS and LSTATUS return the code.
+   */
+  failure?: Value | ((call: Call, error: number) => Value);
+  /** A bad pointer fails the call, as where Windows' kernel would meet it. By default it raises an exception. */
+  probes?: boolean;
+}
+
+interface Common {
+  /** Has a symbol, but is not exported. */
+  readonly internal?: boolean;
+  readonly ordinal?: number;
+}
+
+export interface ApiDeclaration extends Common, ApiOptions {
+  readonly kind: 'api';
+  readonly convention: 'stdcall' | 'cdecl' | 'thiscall';
+  readonly prototype: string;
+  readonly body: Body;
+}
+
+export type Declaration =
+  | ApiDeclaration
+  | (Common & { readonly kind: 'x86'; readonly name: string; readonly listing: string })
+  | (Common & {
+      readonly kind: 'data';
+      readonly name: string;
+      readonly size: number;
+      readonly initial?: () => Uint8Array;
+    })
+  | (Common & { readonly kind: 'forward' | 'alias'; readonly name: string; readonly target: string });
+
+export interface SystemDll {
+  /** In lower case, with its extension. */
+  readonly name: string;
+  readonly base: number;
+  /** Loaded and initialised before it. */
+  readonly dependencies?: readonly string[];
+  /** An internal one named DllMain is the entry point. */
+  declarations(): readonly Declaration[];
+}
+
+function convention(name: ApiDeclaration['convention']) {
+  return <Text extends string>(
+    prototype: Text,
+    body: (call: Call, ...values: ArgumentsOf<Text>) => Result,
+    options?: ApiOptions,
+  ): ApiDeclaration => ({ kind: 'api', convention: name, prototype, body: body as unknown as Body, ...options });
+}
+
+export const stdcall = convention('stdcall');
+export const cdecl = convention('cdecl');
+/** As stdcall; the object is in `call.core.ecx`. */
+export const thiscall = convention('thiscall');
+
+/** Real code; see listing.ts for the notation. */
+export const x86 = (name: string, listing: string): Declaration => ({ kind: 'x86', name, listing });
+/** A writable variable, zero unless `initial` gives its bytes. */
+export const data = (name: string, size: number, initial?: () => Uint8Array): Declaration => ({
+  kind: 'data',
+  name,
+  size,
+  initial,
+});
+/** An export that is another DLL's: `forward('HeapAlloc', 'ntdll.RtlAllocateHeap')`. */
+export const forward = (name: string, target: string): Declaration => ({ kind: 'forward', name, target });
+/** A second name for something in the same DLL. */
+export const alias = (name: string, target: string): Declaration => ({ kind: 'alias', name, target });
+export const internal = (declaration: Declaration): Declaration => ({ ...declaration, internal: true });
+export const ordinal = (number: number, declaration: Declaration): Declaration => ({ ...declaration, ordinal: number });

@@ -1,0 +1,119 @@
+// Places a system DLL's declarations in an image, and builds that image.
+import { buildDll, CODE_RVA, dataRva } from '../../images/builder.js';
+import type { ExportDefinition } from '../../images/exports.js';
+import { alignUp } from '../../kernel/rtl/struct.js';
+import { type Api, apisOf, STUB_SIZE, stubCode } from './api.js';
+import type { Declaration, SystemDll } from './declare.js';
+import { type Listing, parseListing } from './listing.js';
+
+/** Room before each function for a hot patch's jump. */
+const PATCH_ROOM = 5;
+const INT3 = 0xcc;
+const DATA_ALIGNMENT = 8;
+/** 14 April 2008, when XP SP3 was built. */
+const TIME_DATE_STAMP = 0x4802a12c;
+
+export class DllLayout {
+  /** In the order of their service numbers, from `firstService`. */
+  readonly apis: Api[] = [];
+  /** Every name that has an address here. */
+  readonly rvas = new Map<string, number>();
+  readonly declarations = new Map<string, Declaration>();
+  private readonly listings = new Map<string, Listing>();
+  private codeSize = 0;
+  private dataSize = 0;
+
+  /** A later declaration replaces an earlier one of the same name. */
+  constructor(
+    readonly dll: SystemDll,
+    declarations: readonly Declaration[],
+    private readonly firstService: number,
+  ) {
+    const apis = new Map<string, Api>();
+    for (const declaration of declarations) {
+      if (declaration.kind !== 'api') this.declarations.set(declaration.name, declaration);
+      for (const api of declaration.kind === 'api' ? apisOf(dll.name, declaration) : []) {
+        apis.set(api.name, api);
+        this.declarations.set(api.name, declaration);
+      }
+    }
+    for (const [name, declaration] of this.declarations) {
+      if (declaration.kind === 'api') this.placeStub(apis.get(name) as Api);
+      if (declaration.kind === 'x86') this.placeListing(name, parseListing(declaration.listing));
+    }
+    for (const [name, declaration] of this.declarations)
+      if (declaration.kind === 'data') this.placeData(name, declaration.size);
+    for (const [name, declaration] of this.declarations)
+      if (declaration.kind === 'alias') this.rvas.set(name, this.rvaOf(declaration.target));
+  }
+
+  rvaOf(name: string): number {
+    const rva = this.rvas.get(name);
+    if (rva === undefined) throw new Error(`${this.dll.name} declares no ${name}`);
+    return rva;
+  }
+
+  exports(name: string): boolean {
+    const declaration = this.declarations.get(name);
+    return declaration !== undefined && !declaration.internal;
+  }
+
+  /** `resolve` gives the address of `dll!Name`. */
+  build(resolve: (symbol: string) => number): Uint8Array {
+    const exports: ExportDefinition[] = [];
+    const symbols: { name: string; rva: number }[] = [];
+    for (const [name, declaration] of this.declarations) {
+      const { ordinal } = declaration;
+      if (declaration.internal) symbols.push({ name, rva: this.rvaOf(name) });
+      else if (declaration.kind === 'forward') exports.push({ name, ordinal, forward: declaration.target });
+      else exports.push({ name, ordinal, rva: this.rvaOf(name) });
+    }
+    const { name, base: imageBase } = this.dll;
+    const contents = { code: this.buildCode(resolve), data: this.buildData(), entryPoint: this.rvas.get('DllMain') };
+    return buildDll({ name, imageBase, timeDateStamp: TIME_DATE_STAMP, exports, symbols, ...contents });
+  }
+
+  private placeCode(name: string, size: number): void {
+    this.rvas.set(name, CODE_RVA + this.codeSize + PATCH_ROOM);
+    this.codeSize += PATCH_ROOM + size;
+  }
+
+  private placeStub(api: Api): void {
+    this.apis.push(api);
+    this.placeCode(api.name, STUB_SIZE);
+  }
+
+  private placeListing(name: string, listing: Listing): void {
+    this.listings.set(name, listing);
+    this.placeCode(name, listing.size);
+  }
+
+  private placeData(name: string, size: number): void {
+    this.rvas.set(name, dataRva(this.codeSize) + this.dataSize);
+    this.dataSize += alignUp(size, DATA_ALIGNMENT);
+  }
+
+  private buildCode(resolve: (symbol: string) => number): Uint8Array {
+    const { base, name: dllName } = this.dll;
+    const code = new Uint8Array(this.codeSize).fill(INT3);
+    for (const [index, api] of this.apis.entries())
+      code.set(stubCode(this.firstService + index, api), this.rvaOf(api.name) - CODE_RVA);
+    for (const [name, listing] of this.listings) {
+      const rva = this.rvaOf(name);
+      code.set(
+        listing.assemble(base + rva, (symbol) => resolve(symbol.includes('!') ? symbol : `${dllName}!${symbol}`)),
+        rva - CODE_RVA,
+      );
+    }
+    return code;
+  }
+
+  private buildData(): Uint8Array {
+    const data = new Uint8Array(this.dataSize);
+    for (const [name, declaration] of this.declarations) {
+      if (declaration.kind === 'data' && declaration.initial)
+        data.set(declaration.initial(), this.rvaOf(name) - dataRva(this.codeSize));
+    }
+    return data;
+  }
+}

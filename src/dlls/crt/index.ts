@@ -1,0 +1,3 @@
+import type { SystemDll } from '../api/index.js';
+
+export const runtimes: SystemDll[] = [];

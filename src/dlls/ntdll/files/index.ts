@@ -1,0 +1,3 @@
+import type { Declaration } from '../../api/index.js';
+
+export const ntdllFiles: Declaration[] = [];

@@ -1,0 +1,61 @@
+// What the kernel tells those who watch it. Listening never changes a run.
+import type { Routine } from './ke/routine.js';
+import type { Kernel } from './kernel.js';
+import type { Process } from './ps/process.js';
+import { CREATION_STEPS, type StepId } from './ps/steps.js';
+import type { Thread } from './ps/thread.js';
+
+export type EventValue = number | string | boolean | null | undefined | EventValue[] | { [name: string]: EventValue };
+
+export interface EventValues {
+  /** The process that the event is about. */
+  pid: number;
+  tid?: number;
+  /** For a step of process creation: false if its condition did not hold. */
+  applied?: boolean;
+  [name: string]: EventValue;
+}
+
+export interface KernelEvent extends EventValues {
+  event: string;
+  /** For a step of process creation, 1 to 6. */
+  stage?: number;
+  /** Virtual nanoseconds since boot. */
+  time: number;
+  /** Instructions run so far, on all cores. */
+  instructions: number;
+}
+
+export class Events {
+  readonly listeners = new Set<(event: KernelEvent) => void>();
+  /** As PsSetCreateProcessNotifyRoutine and its kin register. */
+  readonly processNotify = new Set<(process: Process, created: boolean) => void>();
+  readonly threadNotify = new Set<(thread: Thread, created: boolean) => void>();
+  readonly imageNotify = new Set<(process: Process, path: string, base: number, size: number) => void>();
+  /** Called before each step takes effect for good. What it throws fails the creation, as lack of memory would. */
+  beforeStep: ((id: StepId) => void) | undefined;
+
+  constructor(private readonly kernel: Kernel) {}
+
+  emit(event: string, values: EventValues): void {
+    if (this.listeners.size === 0) return;
+    const stage = CREATION_STEPS[event as StepId];
+    const { pid, tid, applied = true, ...rest } = values;
+    const subject = { ...(stage && { stage }), pid, ...(tid !== undefined && { tid }), ...(stage && { applied }) };
+    const record = {
+      event,
+      ...subject,
+      ...rest,
+      time: this.kernel.clock.now,
+      instructions: this.kernel.engine.instructions,
+    };
+    for (const listener of this.listeners) listener(record);
+  }
+
+  /** Announces a step of process creation. A listener that requests a stop finds the machine just as the step left it. */
+  *step(id: StepId, values: EventValues): Routine {
+    this.beforeStep?.(id);
+    this.emit(id, values);
+    if (this.kernel.execution.takeStopRequest()) yield { stop: { reason: 'requested' } };
+  }
+}

@@ -1,0 +1,63 @@
+// CONTEXT: a thread's user-mode registers in the form that guests see, copied to and from its trap frame.
+import { FXSAVE_SIZE } from '../../emulator/engine.js';
+import type { CONTEXT } from '../layouts/index.js';
+import { USER_PROBE_ADDRESS } from '../mm/constants.js';
+import type { Thread } from '../ps/thread.js';
+import type { ViewOf } from '../rtl/struct.js';
+import { KGDT_R3_CODE, KGDT_R3_DATA } from './constants.js';
+import { fromFloatSave, sanitizeFxsave, toFloatSave } from './float-save.js';
+import { DEBUG_REGISTERS, floatingPointArea, loadTrapFrame, saveTrapFrame } from './trap-frame.js';
+
+export type Context = ViewOf<typeof CONTEXT>;
+
+const CONTEXT_CONTROL = 0x01;
+const CONTEXT_INTEGER = 0x02;
+const CONTEXT_SEGMENTS = 0x04;
+const CONTEXT_FLOATING_POINT = 0x08;
+const CONTEXT_DEBUG_REGISTERS = 0x10;
+const CONTEXT_EXTENDED_REGISTERS = 0x20;
+export const CONTEXT_FULL = 0x10007;
+export const CONTEXT_ALL = 0x1003f;
+
+/** The local enables, and each breakpoint's kind and length. */
+const DR7_USER = 0xffff0155;
+const DR6_USER = 0xe00f;
+
+/** The fields that have one name in both structures, by the flag that selects them. */
+const PARTS = [
+  [CONTEXT_CONTROL, ['Ebp', 'Eip', 'EFlags']],
+  [CONTEXT_INTEGER, ['Eax', 'Ecx', 'Edx', 'Ebx', 'Esi', 'Edi']],
+  [CONTEXT_SEGMENTS, ['SegDs', 'SegEs', 'SegFs', 'SegGs']],
+  [CONTEXT_DEBUG_REGISTERS, DEBUG_REGISTERS.map(([field]) => field)],
+] as const;
+
+/** Fills in the parts that `context.ContextFlags` asks for. */
+export function getContext(thread: Thread, context: Context): void {
+  const flags = context.ContextFlags;
+  const frame = thread.trapFrame;
+  if (thread.processor) saveTrapFrame(thread, thread.processor.core);
+  for (const [flag, fields] of PARTS) if (flags & flag) for (const field of fields) context[field] = frame[field];
+  if (flags & CONTEXT_CONTROL)
+    Object.assign(context, { Esp: frame.HardwareEsp, SegCs: KGDT_R3_CODE, SegSs: KGDT_R3_DATA });
+  if (flags & CONTEXT_FLOATING_POINT) toFloatSave(floatingPointArea(thread), context.FloatSave);
+  if (flags & CONTEXT_EXTENDED_REGISTERS)
+    context.memory.write(context.ExtendedRegisters.address, floatingPointArea(thread));
+}
+
+export function setContext(thread: Thread, context: Context): void {
+  const flags = context.ContextFlags;
+  const frame = thread.trapFrame;
+  if (thread.processor) saveTrapFrame(thread, thread.processor.core);
+  for (const [flag, fields] of PARTS) if (flags & flag) for (const field of fields) frame[field] = context[field];
+  if (flags & CONTEXT_CONTROL) frame.HardwareEsp = context.Esp;
+  if (flags & CONTEXT_DEBUG_REGISTERS) {
+    for (const [field] of DEBUG_REGISTERS.slice(0, 4)) if (frame[field] >= USER_PROBE_ADDRESS) frame[field] = 0;
+    frame.Dr6 &= DR6_USER;
+    frame.Dr7 &= DR7_USER;
+  }
+  if (flags & CONTEXT_EXTENDED_REGISTERS) {
+    floatingPointArea(thread).set(sanitizeFxsave(context.memory.read(context.ExtendedRegisters.address, FXSAVE_SIZE)));
+  }
+  if (flags & CONTEXT_FLOATING_POINT) fromFloatSave(context.FloatSave, floatingPointArea(thread));
+  if (thread.processor) loadTrapFrame(thread, thread.processor.core);
+}

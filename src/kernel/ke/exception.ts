@@ -1,0 +1,83 @@
+// KiDispatchException: the debugger, then the guest's own handlers, then the debugger again, then the exception port.
+import { AccessFault, type Memory } from '../../emulator/memory.js';
+import { EXCEPTION_RECORD } from '../layouts/index.js';
+import { exitProcess } from '../ps/exit.js';
+import type { Thread } from '../ps/thread.js';
+import { STATUS_BREAKPOINT, STATUS_STACK_OVERFLOW } from '../rtl/status.js';
+import { enterDispatcher, pushContext } from './apc.js';
+import { readRegisters } from './registers.js';
+import type { Routine } from './routine.js';
+
+export const EXCEPTION_NONCONTINUABLE = 1;
+export const EXCEPTION_MAXIMUM_PARAMETERS = 15;
+
+export interface ExceptionRecord {
+  code: number;
+  flags: number;
+  address: number;
+  parameters: number[];
+  /** The guest address of the record that this one is chained to. */
+  chained?: number;
+}
+
+export function readExceptionRecord(memory: Memory, address: number): ExceptionRecord {
+  const view = EXCEPTION_RECORD.at(memory, address);
+  const length = Math.min(view.NumberParameters, EXCEPTION_MAXIMUM_PARAMETERS);
+  const parameters = Array.from({ length }, (_, index) => view.ExceptionInformation.get(index));
+  return {
+    code: view.ExceptionCode >>> 0,
+    flags: view.ExceptionFlags,
+    address: view.ExceptionAddress,
+    parameters,
+    chained: view.ExceptionRecord,
+  };
+}
+
+/** Writes no further than the record's last parameter. */
+export function writeExceptionRecord(memory: Memory, address: number, record: ExceptionRecord): void {
+  const view = EXCEPTION_RECORD.at(memory, address);
+  view.ExceptionCode = record.code;
+  view.ExceptionFlags = record.flags;
+  view.ExceptionRecord = record.chained ?? 0;
+  view.ExceptionAddress = record.address;
+  view.NumberParameters = record.parameters.length;
+  for (const [index, value] of record.parameters.entries()) view.ExceptionInformation.set(index, value);
+}
+
+/** The running thread's registers are those at the exception. Afterwards they are those with which it goes on. */
+export function* dispatchException(thread: Thread, record: ExceptionRecord, firstChance = true): Routine {
+  const { process, kernel } = thread;
+  kernel.events.emit('exception', {
+    ...thread.ids,
+    code: record.code,
+    address: record.address,
+    parameters: record.parameters,
+    firstChance,
+  });
+  if (firstChance) {
+    if (process.debugPort && (yield* process.debugPort.reportException(thread, record, true))) return;
+    const fault = deliver(thread, record);
+    if (!fault) return;
+    // Writing the frame has itself used up the stack's last guard page.
+    if (fault.reason === STATUS_STACK_OVERFLOW)
+      return yield* dispatchException(thread, { ...record, code: fault.reason });
+  }
+  if (process.debugPort && (yield* process.debugPort.reportException(thread, record, false))) return;
+  yield* kernel.subsystem.reportException(thread, record, readRegisters(thread));
+  yield* exitProcess(thread, record.code);
+}
+
+function deliver(thread: Thread, record: ExceptionRecord): AccessFault | undefined {
+  try {
+    const context = pushContext(thread);
+    // A handler sees a breakpoint's own address, where a debugger sees the byte after it.
+    if (record.code === STATUS_BREAKPOINT && context.Eip === record.address + 1) context.Eip = record.address;
+    const address = context.address - EXCEPTION_RECORD.offsetOf('ExceptionInformation') - 4 * record.parameters.length;
+    writeExceptionRecord(thread.process.memory, address, record);
+    enterDispatcher(thread, 'ntdll!KiUserExceptionDispatcher', address, [address, context.address]);
+    return undefined;
+  } catch (error) {
+    if (error instanceof AccessFault) return error;
+    throw error;
+  }
+}

@@ -1,0 +1,177 @@
+// The machine's main loop. It is a generator that yields each Stop, so that a stop, wherever it falls, leaves the
+// schedule exactly as it would have been without.
+import { type Core, Exit, type Platform } from '../../emulator/engine.js';
+import type { Memory } from '../../emulator/memory.js';
+import type { PhysicalMemory } from '../../emulator/physical-memory.js';
+import type { Kernel } from '../kernel.js';
+import type { Thread } from '../ps/thread.js';
+import { Halt } from '../rtl/errors.js';
+import type { Stop } from '../stop.js';
+import { dispatchException } from './exception.js';
+import { type Interleaving, SeededInterleaving, type Slice } from './interleaving.js';
+import { advanceRoutine, pendingKernelWork } from './kernel-mode.js';
+import { exceptionFor, isFastFail } from './traps.js';
+
+/** Nanoseconds of virtual time, so that a loop of API calls or of kernel work also lets the clock move. */
+const SYSTEM_CALL_TIME = 200;
+const KERNEL_STEP_TIME = 1000;
+
+export interface RunOptions {
+  /** Stop when this many instructions have run since boot. */
+  until?: number;
+  /** Asked between rounds, many times a second. */
+  shouldPause?: () => boolean;
+}
+
+type Loop = Generator<Stop, void, void>;
+
+export class Execution implements Platform {
+  interleaving: Interleaving;
+  private options: RunOptions = {};
+  private readonly loop = this.runForever();
+  private stopRequested = false;
+  /** The running thread must leave user mode, because the scheduler or the kernel has work. */
+  private interrupted = false;
+  private sliceLength = 0;
+  /** What a system call threw; it must not unwind through the engine. */
+  private failure: unknown;
+  /** The instruction count at the last breakpoint, where the next instruction must run in spite of it. */
+  private breakpointCount = -1;
+
+  constructor(private readonly kernel: Kernel) {
+    this.interleaving = new SeededInterleaving(kernel.options.seed);
+  }
+
+  get physical(): PhysicalMemory {
+    return this.kernel.physical;
+  }
+
+  get supervisor(): Memory {
+    return this.kernel.memory;
+  }
+
+  run(options: RunOptions = {}): Stop {
+    this.options = options;
+    const { done, value } = this.loop.next();
+    if (done) throw new Error('the machine has failed, and cannot run again');
+    return value;
+  }
+
+  /** For listeners and hooks: makes `run` return as soon as the machine's state is whole. */
+  requestStop(): void {
+    this.stopRequested = true;
+  }
+
+  takeStopRequest(): boolean {
+    const requested = this.stopRequested;
+    this.stopRequested = false;
+    return requested;
+  }
+
+  interrupt(): void {
+    this.interrupted = true;
+  }
+
+  /** NtYieldExecution. The thread is probably spinning on another core's work, so its slice ends in any case. */
+  yieldExecution(thread: Thread, lowestPriority: number): boolean {
+    this.sliceLength = 0;
+    return thread.processor !== undefined && this.kernel.scheduler.yieldProcessor(thread.processor, lowestPriority);
+  }
+
+  timestamp(): bigint {
+    return BigInt(Math.floor(this.kernel.clock.now));
+  }
+
+  systemCall(): boolean {
+    const { kernel } = this;
+    const thread = kernel.currentThread as Thread;
+    kernel.clock.spend(SYSTEM_CALL_TIME);
+    try {
+      thread.routine = kernel.userMode.systemCall(thread);
+    } catch (error) {
+      this.failure = error;
+      return false;
+    }
+    return !this.stopRequested && this.mayStayInUserMode(thread);
+  }
+
+  private mayStayInUserMode(thread: Thread): boolean {
+    return !this.interrupted && thread.routine === undefined && this.kernel.clock.elapsed < this.sliceLength;
+  }
+
+  private *runForever(): Loop {
+    try {
+      for (;;) yield* this.runRound();
+    } catch (error) {
+      if (!(error instanceof Halt)) throw error;
+      for (;;) yield { reason: 'halt', halt: error };
+    }
+  }
+
+  private *runRound(): Loop {
+    const { scheduler, clock, subsystem } = this.kernel;
+    const { busy } = scheduler;
+    if (busy.length > 0) {
+      const slices = this.interleaving.plan(busy);
+      for (const slice of slices) yield* this.runSlice(slice, slices.length === 1);
+      clock.endRound();
+    } else {
+      const stop = subsystem.shell.idle();
+      if (stop) yield stop;
+    }
+    if (this.takeStopRequest()) yield { reason: 'requested' };
+    if (this.options.shouldPause?.()) yield { reason: 'paused' };
+  }
+
+  private *runSlice({ processor, length, exact = false }: Slice, alone: boolean): Loop {
+    const { kernel } = this;
+    this.sliceLength = length;
+    do {
+      const thread = kernel.scheduler.dispatch(processor);
+      if (!thread) break;
+      kernel.currentThread = thread;
+      this.interrupted = false;
+      thread.routine = pendingKernelWork(thread);
+      if (thread.routine) yield* this.runInKernel(thread);
+      else yield* this.runInUserMode(thread, processor.core, exact);
+    } while (kernel.clock.elapsed < this.sliceLength && !(alone && this.interrupted));
+    kernel.currentThread = undefined;
+    kernel.clock.endSlice();
+  }
+
+  private *runInKernel(thread: Thread): Loop {
+    this.kernel.clock.spend(KERNEL_STEP_TIME);
+    for (let stop = advanceRoutine(thread); stop; stop = advanceRoutine(thread)) yield stop;
+    if (this.takeStopRequest()) yield { reason: 'requested' };
+  }
+
+  private *runInUserMode(thread: Thread, core: Core, exact: boolean): Loop {
+    const { engine, clock } = this.kernel;
+    const end = engine.instructions + Math.max(this.sliceLength - clock.elapsed, 1);
+    for (;;) {
+      if (this.takeStopRequest()) yield { reason: 'requested' };
+      while (engine.instructions >= (this.options.until ?? Infinity)) yield { reason: 'count' };
+      const now = engine.instructions;
+      const limit = Math.min(this.options.until ?? Infinity, exact ? end : Infinity) - now;
+      const exit = engine.run(core, exact ? Infinity : end - now, limit, now === this.breakpointCount);
+      if (this.failure) throw this.failure;
+      const goesOn = this.handleExit(thread, core, exit) && !(exact && engine.instructions === end);
+      if (engine.watchHit) yield { reason: 'watchpoint', hit: engine.watchHit };
+      if (exit === Exit.Breakpoint) yield { reason: 'breakpoint' };
+      if (!goesOn) break;
+    }
+    if (this.takeStopRequest()) yield { reason: 'requested' };
+    // An API that must wait starts at once, before the scheduler can take the processor away.
+    if (thread.routine) yield* this.runInKernel(thread);
+  }
+
+  /** Whether the thread goes on in user mode. */
+  private handleExit(thread: Thread, core: Core, exit: Exit): boolean {
+    const { engine } = this.kernel;
+    if (exit === Exit.Breakpoint) this.breakpointCount = engine.instructions;
+    if (exit === Exit.Fault)
+      thread.routine = dispatchException(thread, exceptionFor(engine.fault, core), !isFastFail(engine.fault));
+    if (exit === Exit.Yielded) return this.mayStayInUserMode(thread);
+    return exit !== Exit.Preempted && exit !== Exit.Fault;
+  }
+}

@@ -1,0 +1,40 @@
+// What a thread does between two stays in user mode: finish its routine, die, be suspended, take an APC.
+import { AccessFault } from '../../emulator/memory.js';
+import { pspExitThread } from '../ps/exit.js';
+import type { Thread } from '../ps/thread.js';
+import type { Stop } from '../stop.js';
+import { deliverUserApc } from './apc.js';
+import { dispatchException } from './exception.js';
+import type { Routine } from './routine.js';
+import { accessException } from './traps.js';
+import { waitWhileSuspended } from './wait.js';
+
+/** The routine that the thread must run next, or undefined if it may return to user mode. */
+export function pendingKernelWork(thread: Thread): Routine | undefined {
+  if (thread.mustExit) {
+    thread.mustExit = false;
+    thread.routine?.return();
+    thread.callbacks.abandonAll();
+    return pspExitThread(thread);
+  }
+  if (thread.routine) return thread.routine;
+  if (thread.isSuspended) return waitWhileSuspended(thread);
+  if (!thread.tcb.ApcState.UserApcPending) return undefined;
+  try {
+    deliverUserApc(thread);
+    return undefined;
+  } catch (error) {
+    if (!(error instanceof AccessFault)) throw error;
+    return dispatchException(thread, accessException(error, thread.core.eip));
+  }
+}
+
+/** Runs the thread's routine to its next request. Returns a stop, if that is what it asks for. */
+export function advanceRoutine(thread: Thread): Stop | undefined {
+  const routine = thread.routine as Routine;
+  const { done, value: request } = routine.next();
+  if (!done && !(request && 'callback' in request)) return request?.stop;
+  thread.routine = undefined;
+  if (request && 'callback' in request) thread.callbacks.park({ routine, ...request.callback });
+  return undefined;
+}

@@ -1,0 +1,142 @@
+// One core as the kernel sees it: its KPCR, its GDT, and the switch from one thread to the next.
+import type { Core } from '../../emulator/engine.js';
+import { PAGE_SIZE } from '../../emulator/physical-memory.js';
+import type { Kernel } from '../kernel.js';
+import { KGDTENTRY, KPCR, type KPRCB } from '../layouts/index.js';
+import { Thread } from '../ps/thread.js';
+import type { ViewOf } from '../rtl/struct.js';
+import {
+  KGDT_R0_CODE,
+  KGDT_R0_DATA,
+  KGDT_R0_PCR,
+  KGDT_R3_CODE,
+  KGDT_R3_DATA,
+  KGDT_R3_TEB,
+  ThreadState,
+} from './constants.js';
+import { loadTrapFrame, saveTrapFrame } from './trap-frame.js';
+
+const BOOT_PCR = 0xffdff000;
+const BOOT_GDT = 0x8003f000;
+const GDT_SIZE = 0x400;
+const IDT_SIZE = 0x800;
+
+/** A descriptor's access byte, and its size bits: 32-bit, with the limit in pages or in bytes. */
+const KERNEL_CODE = 0x9b;
+const KERNEL_DATA = 0x93;
+const USER_CODE = 0xfb;
+const USER_DATA = 0xf3;
+const FLAT = 0xcf;
+const BYTE_GRANULAR = 0x40;
+
+export class Processor {
+  readonly number: number;
+  /** Its bit in an affinity mask. */
+  readonly mask: number;
+  readonly pcr: ViewOf<typeof KPCR>;
+  readonly prcb: ViewOf<typeof KPRCB>;
+
+  constructor(
+    private readonly kernel: Kernel,
+    readonly core: Core,
+  ) {
+    this.number = core.number;
+    this.mask = 2 ** core.number;
+    const pcr = this.allocatePage(BOOT_PCR);
+    const gdt = this.allocatePage(BOOT_GDT);
+    this.pcr = KPCR.initialize(kernel.memory, pcr, {
+      SelfPcr: pcr,
+      Prcb: pcr + KPCR.offsetOf('PrcbData'),
+      GDT: gdt,
+      IDT: gdt + GDT_SIZE,
+      MajorVersion: 1,
+      MinorVersion: 1,
+      SetMember: this.mask,
+      Number: this.number,
+    });
+    this.prcb = Object.assign(this.pcr.PrcbData, {
+      MajorVersion: 1,
+      MinorVersion: 1,
+      Number: this.number,
+      SetMember: this.mask,
+    });
+    core.gdt = { base: gdt, limit: GDT_SIZE - 1 };
+    core.idt = { base: gdt + GDT_SIZE, limit: IDT_SIZE - 1 };
+    this.setDescriptor(KGDT_R0_CODE, KERNEL_CODE);
+    this.setDescriptor(KGDT_R0_DATA, KERNEL_DATA);
+    this.setDescriptor(KGDT_R3_CODE, USER_CODE);
+    this.setDescriptor(KGDT_R3_DATA, USER_DATA);
+    this.setDescriptor(KGDT_R0_PCR, KERNEL_DATA, pcr);
+    this.setDescriptor(KGDT_R3_TEB, USER_DATA, 0);
+  }
+
+  get current(): Thread {
+    return this.kernel.objects.at(this.prcb.CurrentThread, Thread);
+  }
+
+  /** The thread in the Standby state here. */
+  get next(): Thread | undefined {
+    const address = this.prcb.NextThread;
+    return address ? this.kernel.objects.at(address, Thread) : undefined;
+  }
+
+  get idleThread(): Thread {
+    return this.kernel.objects.at(this.prcb.IdleThread, Thread);
+  }
+
+  start(idleThread: Thread): void {
+    this.prcb.IdleThread = idleThread.address;
+    this.enter(idleThread);
+  }
+
+  /** SwapContext. The caller decides what becomes of the old thread. */
+  switchTo(thread: Thread): void {
+    const old = this.current;
+    if (old.hasTeb) saveTrapFrame(old, this.core);
+    old.processor = undefined;
+    old.process.pcb.ActiveProcessors &= ~this.mask;
+    this.enter(thread);
+    this.prcb.KeContextSwitches++;
+    thread.tcb.ContextSwitches++;
+    const { events, clock } = this.kernel;
+    if (events.listeners.size === 0) return;
+    const { Priority: priority } = thread.tcb;
+    events.emit('thread.switch', {
+      ...thread.ids,
+      cpu: this.number,
+      cpuTime: clock.processorTime,
+      priority,
+      previous: old.id,
+    });
+  }
+
+  private enter(thread: Thread): void {
+    const { tcb } = thread;
+    thread.processor = this;
+    tcb.State = ThreadState.Running;
+    tcb.NextProcessor = this.number;
+    thread.process.pcb.ActiveProcessors |= this.mask;
+    this.prcb.CurrentThread = thread.address;
+    this.pcr.NtTib.Self = tcb.Teb;
+    if (!thread.hasTeb) return;
+    this.core.space = thread.process.memory;
+    this.setDescriptor(KGDT_R3_TEB, USER_DATA, tcb.Teb);
+    loadTrapFrame(thread, this.core);
+  }
+
+  /** The first processor's pages are at XP's addresses; the others' come from pool. */
+  private allocatePage(bootAddress: number): number {
+    if (this.number > 0) return this.kernel.pool.allocate(PAGE_SIZE, 'KPcr');
+    this.kernel.system.mapPage(bootAddress);
+    return bootAddress;
+  }
+
+  /** With a base, the segment is one page long; without, it is flat. */
+  private setDescriptor(selector: number, access: number, base?: number): void {
+    const { memory } = this.kernel;
+    const address = this.core.gdt.base + Math.floor(selector / KGDTENTRY.size) * KGDTENTRY.size;
+    const [start, limit, size] = base === undefined ? [0, 0xffff, FLAT] : [base, PAGE_SIZE - 1, BYTE_GRANULAR];
+    memory.setU32(address, (start << 16) | limit);
+    memory.setU32(address + 4, (start & 0xff000000) | (size << 16) | (access << 8) | ((start >>> 16) & 0xff));
+  }
+}

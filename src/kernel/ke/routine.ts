@@ -1,0 +1,19 @@
+// Kernel and API code that can wait is a generator. What it yields is a request to the loop that drives it.
+import type { Stop } from '../stop.js';
+
+export type Request =
+  /** The thread has left its processor, or may now be preempted. */
+  | undefined
+  /** Return to the host; nothing else runs before this routine goes on. */
+  | { stop: Stop }
+  /** The registers are set for a call of guest code; go on when that returns. See callbacks.ts. */
+  | { callback: { arguments: number; frame: number } };
+
+export type Routine<Result = void> = Generator<Request, Result, void>;
+
+/** Runs a routine that has no reason to wait, such as one at boot. */
+export function complete<Result>(routine: Routine<Result>): Result {
+  const step = routine.next();
+  if (!step.done) throw new Error('a routine waited where it may not');
+  return step.value;
+}

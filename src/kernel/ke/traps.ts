@@ -1,0 +1,110 @@
+// What each processor fault is called in Windows.
+import { type Core, type Fault, FXSAVE_SIZE, Vector } from '../../emulator/engine.js';
+import { Access, type AccessFault } from '../../emulator/memory.js';
+import { viewOf } from '../../images/bytes.js';
+import { unimplemented } from '../rtl/errors.js';
+import * as status from '../rtl/status.js';
+import { EFLAGS_TRAP } from './constants.js';
+import { EXCEPTION_NONCONTINUABLE, type ExceptionRecord } from './exception.js';
+import { FXSAVE } from './float-save.js';
+
+const INT_FAST_FAIL = 0x29;
+const INT_ASSERTION = 0x2c;
+const INT_DEBUG_SERVICE = 0x2d;
+const INT_SYSTEM_SERVICE = 0x2e;
+const NO_ADDRESS = 0xffffffff;
+
+const X87_STACK_FAULT = 0x40;
+/** By bit of the status word, which is also their order of precedence. */
+const X87_CODES = [
+  status.STATUS_FLOAT_INVALID_OPERATION,
+  status.STATUS_FLOAT_INVALID_OPERATION,
+  status.STATUS_FLOAT_DIVIDE_BY_ZERO,
+  status.STATUS_FLOAT_OVERFLOW,
+  status.STATUS_FLOAT_UNDERFLOW,
+  status.STATUS_FLOAT_INEXACT_RESULT,
+];
+
+const record = (code: number, address: number, ...parameters: number[]): ExceptionRecord => ({
+  code,
+  flags: 0,
+  address,
+  parameters,
+});
+
+/** Without DEP, a fetch is reported as a read. */
+export function accessException(fault: AccessFault, instruction: number): ExceptionRecord {
+  return record(fault.reason, instruction, fault.access === Access.Write ? Access.Write : Access.Read, fault.address);
+}
+
+export function exceptionFor(fault: Fault, core: Core): ExceptionRecord {
+  const { instruction, detail } = fault;
+  if (fault.page) return accessException(fault.page, instruction);
+  if (fault.interrupt) return interruptException(fault.interrupt, instruction, core);
+  switch (fault.vector) {
+    case Vector.DivideError:
+      return record(
+        detail === 'quotient-overflow' ? status.STATUS_INTEGER_OVERFLOW : status.STATUS_INTEGER_DIVIDE_BY_ZERO,
+        instruction,
+      );
+    case Vector.Debug:
+      core.eflags &= ~EFLAGS_TRAP;
+      return record(status.STATUS_SINGLE_STEP, core.eip);
+    case Vector.Breakpoint:
+      return record(status.STATUS_BREAKPOINT, core.eip - 1, 0, core.ecx, core.edx);
+    case Vector.Overflow:
+      return record(status.STATUS_INTEGER_OVERFLOW, core.eip - 1);
+    case Vector.BoundRange:
+      return record(status.STATUS_ARRAY_BOUNDS_EXCEEDED, instruction);
+    case Vector.InvalidOpcode:
+      return record(
+        detail === 'misplaced-lock' ? status.STATUS_INVALID_LOCK_SEQUENCE : status.STATUS_ILLEGAL_INSTRUCTION,
+        instruction,
+      );
+    case Vector.FloatingPoint:
+      return x87Exception(core);
+    case Vector.Simd:
+      return record(status.STATUS_FLOAT_MULTIPLE_TRAPS, instruction, 0);
+    default:
+      if (detail === 'privileged') return record(status.STATUS_PRIVILEGED_INSTRUCTION, instruction);
+      if (detail === 'too-long') return record(status.STATUS_ILLEGAL_INSTRUCTION, instruction);
+      return record(status.STATUS_ACCESS_VIOLATION, instruction, Access.Read, NO_ADDRESS);
+  }
+}
+
+/** `int 29h` is later than XP, but is how today's runtimes abort. No handler sees it. */
+export const isFastFail = (fault: Fault): boolean => fault.interrupt?.number === INT_FAST_FAIL;
+
+function interruptException(
+  { number, next }: NonNullable<Fault['interrupt']>,
+  instruction: number,
+  core: Core,
+): ExceptionRecord {
+  switch (number) {
+    case INT_FAST_FAIL:
+      return { ...record(status.STATUS_STACK_BUFFER_OVERRUN, instruction, core.ecx), flags: EXCEPTION_NONCONTINUABLE };
+    case INT_ASSERTION:
+      return record(status.STATUS_ASSERTION_FAILURE, instruction);
+    case INT_DEBUG_SERVICE:
+      // The service expects an int3 after it, and skips that byte.
+      core.eip = next + 1;
+      return record(status.STATUS_BREAKPOINT, next, core.eax, core.ecx, core.edx);
+    case INT_SYSTEM_SERVICE:
+      throw unimplemented(`system service 0x${core.eax.toString(16)}, called by its number through int 2Eh,`);
+    default:
+      return record(status.STATUS_ACCESS_VIOLATION, instruction, Access.Read, NO_ADDRESS);
+  }
+}
+
+function x87Exception(core: Core): ExceptionRecord {
+  const area = new Uint8Array(FXSAVE_SIZE);
+  core.saveFloatingPoint(area);
+  const view = viewOf(area);
+  const statusWord = view.getUint16(FXSAVE.status, true);
+  const unmasked = statusWord & ~view.getUint16(FXSAVE.control, true);
+  const culprit = view.getUint32(FXSAVE.ip, true);
+  if (unmasked & 1 && statusWord & X87_STACK_FAULT) {
+    return record(status.STATUS_FLOAT_STACK_CHECK, culprit, 0, view.getUint32(FXSAVE.operand, true));
+  }
+  return record(X87_CODES.find((_, bit) => unmasked & (1 << bit)) ?? status.STATUS_FLOAT_INVALID_OPERATION, culprit, 0);
+}

@@ -1,0 +1,38 @@
+// Page protections, allocation types and the fixed places of the address space.
+
+export const PAGE_NOACCESS = 0x01;
+export const PAGE_READONLY = 0x02;
+export const PAGE_READWRITE = 0x04;
+export const PAGE_WRITECOPY = 0x08;
+export const PAGE_EXECUTE = 0x10;
+export const PAGE_EXECUTE_READ = 0x20;
+export const PAGE_EXECUTE_READWRITE = 0x40;
+export const PAGE_EXECUTE_WRITECOPY = 0x80;
+export const PAGE_GUARD = 0x100;
+export const PAGE_NOCACHE = 0x200;
+export const PAGE_WRITECOMBINE = 0x400;
+
+export const ANY_WRITE_IN_PLACE = PAGE_READWRITE | PAGE_EXECUTE_READWRITE;
+export const ANY_WRITECOPY = PAGE_WRITECOPY | PAGE_EXECUTE_WRITECOPY;
+export const ANY_WRITE = ANY_WRITE_IN_PLACE | ANY_WRITECOPY;
+
+export const MEM_COMMIT = 0x1000;
+export const MEM_RESERVE = 0x2000;
+export const MEM_DECOMMIT = 0x4000;
+export const MEM_RELEASE = 0x8000;
+export const MEM_FREE = 0x10000;
+export const MEM_PRIVATE = 0x20000;
+export const MEM_MAPPED = 0x40000;
+export const MEM_RESET = 0x80000;
+export const MEM_TOP_DOWN = 0x100000;
+export const MEM_IMAGE = 0x1000000;
+
+export const ALLOCATION_GRANULARITY = 0x10000;
+export const LOWEST_USER_ADDRESS = 0x10000;
+/** Allocations end here, under the shared page. */
+export const USER_SHARED_DATA = 0x7ffe0000;
+export const USER_PROBE_ADDRESS = 0x7fff0000;
+export const SYSTEM_RANGE_START = 0x80000000;
+export const KERNEL_SHARED_DATA = 0xffdf0000;
+/** The page directory maps itself here, which lays every page table out in order. */
+export const PTE_BASE = 0xc0000000;

@@ -1,0 +1,138 @@
+// A process's page tables, and the faults that fill them: demand zero, section pages and copy-on-write.
+// An entry keeps its frame while the page is inaccessible, so a private page's frame is recorded nowhere else.
+import {
+  type AddressSpace,
+  type Pager,
+  PDE_SHIFT,
+  PTE_FRAME,
+  PTE_PRESENT,
+  PTE_USER,
+  PTE_WRITE,
+} from '../../emulator/address-space.js';
+import { PAGE_SIZE } from '../../emulator/physical-memory.js';
+import type { Kernel } from '../kernel.js';
+import { alignDown } from '../rtl/struct.js';
+import { ANY_WRITE_IN_PLACE, ANY_WRITECOPY, PAGE_GUARD, PAGE_NOACCESS } from './constants.js';
+import type { Region } from './regions.js';
+import type { Segment } from './segment.js';
+
+/** A software bit: the frame is a section's, not this process's. */
+const PTE_PROTOTYPE = 0x400;
+/** A fault on a section's page maps its neighbours too, so that the translator can see ahead. */
+const CLUSTER = 0x10000;
+const TABLE_SPAN = 1 << PDE_SHIFT;
+
+const isAccessible = (protect: number): boolean => protect !== 0 && (protect & (PAGE_NOACCESS | PAGE_GUARD)) === 0;
+
+export class PageTables {
+  readonly space: AddressSpace;
+  /** Pages with a frame. */
+  resident = 0;
+  private readonly tables: number[] = [];
+
+  constructor(
+    private readonly kernel: Kernel,
+    pager: Pager,
+  ) {
+    this.space = kernel.system.createAddressSpace(pager);
+  }
+
+  /** Makes a page present; its protection has been checked. */
+  fill(region: Region, address: number, write: boolean): void {
+    const { segment } = region;
+    if (!this.space.directoryEntry(address)) this.addTable(address);
+    if (segment && !this.isPrivate(address)) {
+      if (write) this.fillForWrite(region, segment, address);
+      else this.fillCluster(region, segment, address);
+      return;
+    }
+    const frame = this.space.entry(address) & PTE_FRAME || this.kernel.frames.allocate();
+    this.set(address, frame | accessBits(region.protections[region.pageOf(address)]));
+  }
+
+  /** Whether the page has a frame of this process's own. */
+  isPrivate(address: number): boolean {
+    const entry = this.space.entry(address);
+    return entry !== 0 && (entry & PTE_PROTOTYPE) === 0;
+  }
+
+  /** Brings the entry into line with the page's new protection. */
+  protect(address: number, protect: number): void {
+    const entry = this.space.entry(address);
+    if (entry === 0) return;
+    const allowed = entry & PTE_PROTOTYPE ? ~PTE_WRITE : ~0;
+    const updated = (entry & (PTE_FRAME | PTE_PROTOTYPE)) | (accessBits(protect) & allowed);
+    if (updated !== entry) this.set(address, updated);
+  }
+
+  clear(start: number, end: number): void {
+    for (let address = start; address < end; address += PAGE_SIZE) {
+      const entry = this.space.entry(address);
+      if (entry === 0) continue;
+      this.set(address, 0);
+      if ((entry & PTE_PROTOTYPE) === 0) this.kernel.frames.free(entry & PTE_FRAME);
+    }
+  }
+
+  /** The page's bytes as a read would find them, with no fault; may be short. */
+  peek(region: Region, address: number): Uint8Array {
+    const frame = this.space.entry(address) & PTE_FRAME;
+    if (frame) return this.kernel.physical.frame(frame);
+    return region.segment?.peek(region.firstPage + region.pageOf(address)) ?? new Uint8Array(0);
+  }
+
+  /** Every page must have been cleared. */
+  destroy(): void {
+    const { frames, physical } = this.kernel;
+    for (const address of this.tables) {
+      frames.free(this.space.directoryEntry(address) & PTE_FRAME);
+      this.space.setDirectoryEntry(address, 0);
+    }
+    physical.observer?.directoryFreed(this.space.directory);
+    frames.free(this.space.directory);
+  }
+
+  private fillCluster(region: Region, segment: Segment, address: number): void {
+    const start = alignDown(address, CLUSTER);
+    for (let each = Math.max(start, region.base); each < Math.min(start + CLUSTER, region.end); each += PAGE_SIZE) {
+      const page = region.pageOf(each);
+      if (this.space.entry(each) !== 0 || !isAccessible(region.protections[page])) continue;
+      this.set(each, segment.frame(region.firstPage + page) | PTE_PROTOTYPE | PTE_PRESENT | PTE_USER);
+    }
+  }
+
+  private fillForWrite(region: Region, segment: Segment, address: number): void {
+    const page = region.pageOf(address);
+    const shared = segment.frame(region.firstPage + page);
+    if ((region.protections[page] & ANY_WRITECOPY) === 0) {
+      segment.willWrite(region.firstPage + page);
+      this.set(address, shared | PTE_PROTOTYPE | accessBits(region.protections[page]));
+      return;
+    }
+    const copy = this.kernel.frames.allocate();
+    this.kernel.physical.bytes.copyWithin(copy, shared, shared + PAGE_SIZE);
+    region.protections[page] = asWriteInPlace(region.protections[page]);
+    this.set(address, copy | accessBits(region.protections[page]));
+  }
+
+  private set(address: number, entry: number): void {
+    this.resident += Number(entry !== 0) - Number(this.space.entry(address) !== 0);
+    this.space.setEntry(address, entry);
+  }
+
+  private addTable(address: number): void {
+    this.space.setDirectoryEntry(address, this.kernel.frames.allocate() | PTE_PRESENT | PTE_WRITE | PTE_USER);
+    this.tables.push(alignDown(address, TABLE_SPAN));
+  }
+}
+
+function accessBits(protect: number): number {
+  if (!isAccessible(protect)) return 0;
+  return PTE_PRESENT | PTE_USER | (protect & ANY_WRITE_IN_PLACE ? PTE_WRITE : 0);
+}
+
+// Each WRITECOPY bit is one place above its READWRITE twin.
+export const asWriteInPlace = (protect: number): number =>
+  (protect & ~ANY_WRITECOPY) | ((protect & ANY_WRITECOPY) >>> 1);
+export const asWriteCopy = (protect: number): number =>
+  (protect & ~ANY_WRITE_IN_PLACE) | ((protect & ANY_WRITE_IN_PLACE) << 1);

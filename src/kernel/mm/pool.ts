@@ -1,0 +1,119 @@
+// The kernel's allocator. Small blocks share a page with others of their size and follow a tagged POOL_HEADER;
+// large ones take whole pages. A page goes back to the system as soon as it is empty.
+import { PAGE_SIZE } from '../../emulator/physical-memory.js';
+import { POOL_HEADER } from '../layouts/index.js';
+import { NtError } from '../rtl/errors.js';
+import { STATUS_INSUFFICIENT_RESOURCES } from '../rtl/status.js';
+import { alignDown, alignUp } from '../rtl/struct.js';
+import type { Frames } from './frames.js';
+import { POOL_END, POOL_START, type SystemSpace } from './system-space.js';
+
+const BLOCK_UNIT = 32;
+const LARGEST_BLOCK = PAGE_SIZE / 2;
+const TAG_OFFSET = POOL_HEADER.offsetOf('PoolTag');
+
+interface Run {
+  base: number;
+  pages: number;
+  blockSize: number;
+  free: number[];
+  used: number;
+}
+
+export class Pool {
+  bytesInUse = 0;
+  private readonly runs = new Map<number, Run>();
+  /** By block size. */
+  private readonly runsWithRoom = new Map<number, Set<Run>>();
+  /** By page count. */
+  private readonly freeRanges = new Map<number, number[]>();
+  private end = POOL_START;
+
+  constructor(
+    private readonly system: SystemSpace,
+    private readonly frames: Frames,
+  ) {}
+
+  /** Zeroed memory. `tag` is four characters that say whose it is. */
+  allocate(size: number, tag: string): number {
+    const blockSize = alignUp(size + POOL_HEADER.size, BLOCK_UNIT);
+    if (blockSize > LARGEST_BLOCK) return this.take(this.createRun(alignUp(size, PAGE_SIZE)));
+
+    const block = this.take(this.withRoom(blockSize).values().next().value ?? this.createRun(blockSize));
+    const { memory } = this.system;
+    memory.fill(block, blockSize);
+    for (let i = 0; i < tag.length; i++) memory.setU8(block + TAG_OFFSET + i, tag.charCodeAt(i));
+    return block + POOL_HEADER.size;
+  }
+
+  free(address: number): void {
+    const run = this.runs.get(alignDown(address, PAGE_SIZE));
+    if (!run) throw new Error(`${address.toString(16)} is not in the pool`);
+    this.bytesInUse -= run.blockSize;
+    if (--run.used === 0) return this.deleteRun(run);
+    run.free.push(address - POOL_HEADER.size);
+    this.withRoom(run.blockSize).add(run);
+  }
+
+  private take(run: Run): number {
+    const block = run.free.pop() as number;
+    run.used++;
+    this.bytesInUse += run.blockSize;
+    if (run.free.length === 0) this.withRoom(run.blockSize).delete(run);
+    return block;
+  }
+
+  private withRoom(blockSize: number): Set<Run> {
+    const runs = this.runsWithRoom.get(blockSize) ?? new Set();
+    this.runsWithRoom.set(blockSize, runs);
+    return runs;
+  }
+
+  private createRun(blockSize: number): Run {
+    const pages = Math.ceil(blockSize / PAGE_SIZE);
+    const run: Run = { base: this.takeRange(pages), pages: 0, blockSize, free: [], used: 0 };
+    try {
+      for (; run.pages < pages; run.pages++) this.mapPage(run.base + run.pages * PAGE_SIZE);
+    } catch {
+      this.unmap(run);
+      this.returnRange(run.base, pages);
+      throw new NtError(STATUS_INSUFFICIENT_RESOURCES);
+    }
+    for (let i = Math.floor((pages * PAGE_SIZE) / blockSize) - 1; i >= 0; i--) run.free.push(run.base + i * blockSize);
+    this.runs.set(run.base, run);
+    this.withRoom(blockSize).add(run);
+    return run;
+  }
+
+  private deleteRun(run: Run): void {
+    this.runs.delete(run.base);
+    this.withRoom(run.blockSize).delete(run);
+    this.unmap(run);
+    this.returnRange(run.base, run.pages);
+  }
+
+  /** Pool counts against the commit limit but is not refused by it, so the kernel works on when guests have it all. */
+  private mapPage(address: number): void {
+    this.system.mapPage(address);
+    this.frames.committed++;
+  }
+
+  private unmap(run: Run): void {
+    for (let page = 0; page < run.pages; page++) this.system.unmapPage(run.base + page * PAGE_SIZE);
+    this.frames.charge(-run.pages);
+  }
+
+  private takeRange(pages: number): number {
+    const reused = this.freeRanges.get(pages)?.pop();
+    if (reused !== undefined) return reused;
+    if (this.end + pages * PAGE_SIZE > POOL_END) throw new NtError(STATUS_INSUFFICIENT_RESOURCES);
+    this.end += pages * PAGE_SIZE;
+    return this.end - pages * PAGE_SIZE;
+  }
+
+  private returnRange(base: number, pages: number): void {
+    const ranges = this.freeRanges.get(pages) ?? [];
+    this.freeRanges.set(pages, ranges);
+    ranges.push(base);
+  }
+}

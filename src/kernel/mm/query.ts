@@ -1,0 +1,94 @@
+// Looking at an address space without changing it.
+import { PTE_FRAME, PTE_PRESENT } from '../../emulator/address-space.js';
+import { Access, AccessFault, Memory } from '../../emulator/memory.js';
+import { PAGE_MASK, PAGE_SIZE } from '../../emulator/physical-memory.js';
+import type { Process } from '../ps/process.js';
+import { NtError } from '../rtl/errors.js';
+import { STATUS_ACCESS_VIOLATION, STATUS_INVALID_PARAMETER } from '../rtl/status.js';
+import { alignDown } from '../rtl/struct.js';
+import {
+  MEM_COMMIT,
+  MEM_FREE,
+  MEM_PRIVATE,
+  MEM_RESERVE,
+  PAGE_NOACCESS,
+  SYSTEM_RANGE_START,
+  USER_PROBE_ADDRESS,
+} from './constants.js';
+import type { VirtualMemory } from './virtual-memory.js';
+
+/** MEMORY_BASIC_INFORMATION. */
+export interface MemoryInformation {
+  BaseAddress: number;
+  AllocationBase: number;
+  AllocationProtect: number;
+  RegionSize: number;
+  State: number;
+  Protect: number;
+  Type: number;
+}
+
+export function queryVirtualMemory(vm: VirtualMemory, address: number): MemoryInformation {
+  if (address >= USER_PROBE_ADDRESS) throw new NtError(STATUS_INVALID_PARAMETER);
+  const BaseAddress = alignDown(address, PAGE_SIZE);
+  const region = vm.regions.atOrAbove(address);
+  if (!region || region.base > address) {
+    const RegionSize = (region?.base ?? USER_PROBE_ADDRESS) - BaseAddress;
+    return {
+      BaseAddress,
+      AllocationBase: 0,
+      AllocationProtect: 0,
+      RegionSize,
+      State: MEM_FREE,
+      Protect: PAGE_NOACCESS,
+      Type: 0,
+    };
+  }
+  const first = region.pageOf(address);
+  const Protect = region.protections[first];
+  let end = first + 1;
+  while (end < region.protections.length && region.protections[end] === Protect) end++;
+  return {
+    BaseAddress,
+    AllocationBase: region.base,
+    AllocationProtect: region.allocationProtect,
+    RegionSize: (end - first) * PAGE_SIZE,
+    State: Protect ? MEM_COMMIT : MEM_RESERVE,
+    Protect,
+    Type: region.segment?.type ?? MEM_PRIVATE,
+  };
+}
+
+/**
+ * A read-only view of a process, user and kernel halves alike, for debuggers and reports. It ignores protection and
+ * never faults a page in, so looking cannot change a run.
+ */
+export class PassiveMemory extends Memory {
+  constructor(private readonly process: Process) {
+    const page = new Uint8Array(PAGE_SIZE);
+    super(page, new DataView(page.buffer));
+  }
+
+  protected locate(address: number): number {
+    const page = this.pageAt(alignDown(address >>> 0, PAGE_SIZE));
+    if (!page) throw new AccessFault(address >>> 0, Access.Read, STATUS_ACCESS_VIOLATION);
+    this.bytes.set(page);
+    this.bytes.fill(0, page.length);
+    return address & PAGE_MASK;
+  }
+
+  protected locateForWrite(address: number): number {
+    throw new AccessFault(address >>> 0, Access.Write, STATUS_ACCESS_VIOLATION);
+  }
+
+  private pageAt(address: number): Uint8Array | undefined {
+    const { kernel } = this.process;
+    const vm = this.process.hasAddressSpace ? this.process.vm : undefined;
+    if (address >= SYSTEM_RANGE_START) {
+      const entry = (vm?.space ?? kernel.memory).entry(address);
+      return entry & PTE_PRESENT ? kernel.physical.frame(entry & PTE_FRAME) : undefined;
+    }
+    const region = vm?.regions.containing(address);
+    return region?.protections[region.pageOf(address)] ? vm?.tables.peek(region, address) : undefined;
+  }
+}

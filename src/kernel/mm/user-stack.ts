@@ -1,0 +1,55 @@
+// User stacks: reserved whole, committed from the top, and grown through a guard page.
+import { PAGE_SIZE } from '../../emulator/physical-memory.js';
+import type { Process } from '../ps/process.js';
+import { NtError } from '../rtl/errors.js';
+import { STATUS_GUARD_PAGE_VIOLATION, STATUS_STACK_OVERFLOW, STATUS_SUCCESS } from '../rtl/status.js';
+import { alignUp } from '../rtl/struct.js';
+import { ALLOCATION_GRANULARITY, MEM_COMMIT, MEM_RESERVE, PAGE_GUARD, PAGE_READWRITE } from './constants.js';
+
+const MEGABYTE = 0x100000;
+
+/** The three values that go into the TEB. */
+export interface UserStack {
+  /** The end of the reservation. */
+  base: number;
+  /** The lowest committed byte above the guard page. */
+  limit: number;
+  /** The start of the reservation. */
+  deallocation: number;
+}
+
+export function createUserStack({ vm }: Process, reserveSize: number, commitSize: number): UserStack {
+  const commit = alignUp(Math.max(commitSize, 1), PAGE_SIZE);
+  const reserve = alignUp(commit >= reserveSize ? alignUp(commit, MEGABYTE) : reserveSize, ALLOCATION_GRANULARITY);
+  const deallocation = vm.allocate(0, reserve, MEM_RESERVE, PAGE_READWRITE).base;
+  const limit = deallocation + reserve - commit;
+  try {
+    vm.allocate(limit, commit, MEM_COMMIT, PAGE_READWRITE);
+    if (limit > deallocation) vm.allocate(limit - PAGE_SIZE, PAGE_SIZE, MEM_COMMIT, PAGE_READWRITE | PAGE_GUARD);
+  } catch (error) {
+    vm.release(deallocation);
+    throw error;
+  }
+  return { base: deallocation + reserve, limit, deallocation };
+}
+
+/** A guard page has been touched and has lost its guard. Returns the exception that this raises, if any. */
+export function growStack(process: Process, page: number): number {
+  const thread = process.kernel.currentThread;
+  if (thread?.process !== process || !thread.hasTeb) return STATUS_GUARD_PAGE_VIOLATION;
+  const { NtTib, DeallocationStack } = thread.teb;
+  if (page < DeallocationStack || page >= NtTib.StackBase) return STATUS_GUARD_PAGE_VIOLATION;
+
+  // The lowest page is never committed; the one above it is left for the handlers of the overflow.
+  const lastPage = DeallocationStack + PAGE_SIZE;
+  const overflows = page <= lastPage + PAGE_SIZE;
+  try {
+    if (overflows) process.vm.allocate(lastPage, PAGE_SIZE, MEM_COMMIT, PAGE_READWRITE);
+    else process.vm.allocate(page - PAGE_SIZE, PAGE_SIZE, MEM_COMMIT, PAGE_READWRITE | PAGE_GUARD);
+  } catch (error) {
+    if (error instanceof NtError) return STATUS_STACK_OVERFLOW;
+    throw error;
+  }
+  NtTib.StackLimit = overflows ? lastPage : page;
+  return overflows ? STATUS_STACK_OVERFLOW : STATUS_SUCCESS;
+}

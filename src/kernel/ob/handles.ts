@@ -1,0 +1,127 @@
+// A process's handles: each names an object, with the rights that were granted when it was opened.
+import type { Process } from '../ps/process.js';
+import { NtError } from '../rtl/errors.js';
+import {
+  STATUS_ACCESS_DENIED,
+  STATUS_HANDLE_NOT_CLOSABLE,
+  STATUS_INVALID_HANDLE,
+  STATUS_OBJECT_TYPE_MISMATCH,
+} from '../rtl/status.js';
+import { type HandleEntry, HandleTable } from './handle-table.js';
+import { BODY_OFFSET, KernelObject, type ObjectClass } from './object.js';
+
+export const CURRENT_PROCESS = 0xffffffff;
+export const CURRENT_THREAD = 0xfffffffe;
+
+/** Attributes, in the low bits of an entry's object pointer. */
+export const OBJ_PROTECT_CLOSE = 1;
+export const OBJ_INHERIT = 2;
+const ATTRIBUTE_BITS = 7;
+
+export interface OpenHandle {
+  object: KernelObject;
+  access: number;
+  attributes: number;
+}
+
+export class Handles {
+  readonly table: HandleTable;
+
+  constructor(private readonly process: Process) {
+    this.table = new HandleTable(process.kernel);
+    this.table.view.QuotaProcess = process.address;
+  }
+
+  /** Makes a handle, with no access check. It takes a reference of its own. */
+  insert(object: KernelObject, access = object.type.mapping.all, attributes = 0): number {
+    const handle = this.table.allocate(object.header.address + attributes, access);
+    object.reference().header.HandleCount++;
+    return handle;
+  }
+
+  /** Makes a handle to a new object, and gives up the creator's reference, also on failure. */
+  adopt(object: KernelObject, access?: number, attributes?: number): number {
+    try {
+      return this.insert(object, access, attributes);
+    } finally {
+      object.dereference();
+    }
+  }
+
+  /** The pseudo-handles stand for the running thread and for the table's own process. */
+  find(handle: number): OpenHandle | undefined {
+    const { process } = this;
+    if (handle >= CURRENT_THREAD) {
+      const object = handle === CURRENT_PROCESS ? process : process.kernel.currentThread;
+      return object && { object, access: object.type.mapping.all, attributes: 0 };
+    }
+    const entry = this.table.lookup(handle);
+    if (!entry) return undefined;
+    const attributes = entry.Object & ATTRIBUTE_BITS;
+    const object = process.kernel.objects.at(entry.Object - attributes + BODY_OFFSET, KernelObject);
+    return { object, access: entry.GrantedAccess, attributes };
+  }
+
+  open(handle: number): OpenHandle {
+    const open = this.find(handle);
+    if (!open) throw new NtError(STATUS_INVALID_HANDLE);
+    return open;
+  }
+
+  /** ObReferenceObjectByHandle, except that a caller who keeps the object across a wait must reference it. */
+  get<T extends KernelObject>(handle: number, type: ObjectClass<T>, neededAccess = 0): T {
+    const { object, access } = this.open(handle);
+    if (!(object instanceof type)) throw new NtError(STATUS_OBJECT_TYPE_MISMATCH);
+    if (neededAccess & ~access) throw new NtError(STATUS_ACCESS_DENIED);
+    return object;
+  }
+
+  setAttributes(handle: number, attributes: number): void {
+    const entry = this.entry(handle);
+    entry.Object = (entry.Object & ~ATTRIBUTE_BITS) | attributes;
+  }
+
+  close(handle: number): void {
+    if (this.entry(handle).Object & OBJ_PROTECT_CLOSE) throw new NtError(STATUS_HANDLE_NOT_CLOSABLE);
+    this.remove(handle);
+  }
+
+  /** Copies the parent's inheritable handles into this empty table, under the same values. */
+  inherit(parent: Handles): void {
+    const gaps: number[] = [];
+    for (const handle of parent.table.handles()) {
+      const { object, access, attributes } = parent.open(handle);
+      if (!(attributes & OBJ_INHERIT)) continue;
+      // A new table hands its values out in order; the ones to skip are held by placeholders meanwhile.
+      for (let next = 0; ; ) {
+        next = this.table.allocate(this.process.header.address, 0);
+        if (next === handle) break;
+        gaps.push(next);
+      }
+      this.table.free(handle);
+      this.insert(object, access, attributes);
+    }
+    for (const gap of gaps.reverse()) this.table.free(gap);
+  }
+
+  closeAll(): void {
+    for (const handle of this.table.handles()) if (this.table.lookup(handle)) this.remove(handle);
+  }
+
+  private entry(handle: number): HandleEntry {
+    const entry = this.table.lookup(handle);
+    if (!entry) throw new NtError(STATUS_INVALID_HANDLE);
+    return entry;
+  }
+
+  private remove(handle: number): void {
+    const { object } = this.open(handle);
+    this.table.free(handle);
+    if (--object.header.HandleCount === 0) object.kernel.objects.setName(object, undefined);
+    try {
+      object.handleClosed(this.process);
+    } finally {
+      object.dereference();
+    }
+  }
+}

@@ -1,0 +1,161 @@
+// A process: its EPROCESS, and the host-side halves of what that points to.
+import type { AddressSpace } from '../../emulator/address-space.js';
+import type { PeImage } from '../../images/pe-image.js';
+import type { Kernel } from '../kernel.js';
+import { EPROCESS, ETHREAD, PEB, RTL_USER_PROCESS_PARAMETERS } from '../layouts/index.js';
+import type { ImageSegment } from '../mm/image-segment.js';
+import type { VirtualMemory } from '../mm/virtual-memory.js';
+import { SYNCHRONIZE } from '../ob/access.js';
+import type { Handles } from '../ob/handles.js';
+import { defineType, KernelObject } from '../ob/object.js';
+import { NtError } from '../rtl/errors.js';
+import { Extensions } from '../rtl/extensions.js';
+import { listRecords } from '../rtl/list.js';
+import { STATUS_PROCESS_IS_TERMINATING } from '../rtl/status.js';
+import { ANSI } from '../rtl/strings.js';
+import type { ViewOf } from '../rtl/struct.js';
+import { Token } from '../se/token.js';
+import { DebugPort } from './debug-port.js';
+import { deleteProcess } from './exit.js';
+import { Job } from './job.js';
+import { Thread } from './thread.js';
+
+export const PROCESS_TERMINATE = 0x1;
+export const PROCESS_CREATE_THREAD = 0x2;
+export const PROCESS_VM_OPERATION = 0x8;
+export const PROCESS_VM_READ = 0x10;
+export const PROCESS_VM_WRITE = 0x20;
+export const PROCESS_DUP_HANDLE = 0x40;
+export const PROCESS_SET_QUOTA = 0x100;
+export const PROCESS_SET_INFORMATION = 0x200;
+export const PROCESS_QUERY_INFORMATION = 0x400;
+export const PROCESS_SUSPEND_RESUME = 0x800;
+
+export class Process extends KernelObject {
+  static readonly type = defineType('Process', EPROCESS.size, {
+    read: 0x410,
+    write: 0xbeb,
+    execute: SYNCHRONIZE,
+    all: SYNCHRONIZE | 0xfff,
+  });
+  readonly eprocess = EPROCESS.at(this.kernel.memory, this.address);
+  readonly pcb = this.eprocess.Pcb;
+  /** Its executable; undefined for the system's own processes, and after it has ended. */
+  section: ImageSegment | undefined;
+  /** The full path of its executable. */
+  path = '';
+  /** Both are gone once it has ended. */
+  parts: { vm?: VirtualMemory; handles?: Handles } = {};
+  readonly extensions = new Extensions<Process>(this);
+
+  constructor(kernel: Kernel) {
+    super(kernel, Process.type);
+  }
+
+  override get dispatcher(): number {
+    return this.address;
+  }
+
+  get id(): number {
+    return this.eprocess.UniqueProcessId;
+  }
+
+  /** The first 15 characters of its executable's name. */
+  get imageName(): string {
+    return ANSI.read(this.kernel.memory, this.eprocess.ImageFileName.address, 15);
+  }
+
+  get image(): PeImage {
+    return alive(this.section).image;
+  }
+
+  get hasAddressSpace(): boolean {
+    return this.parts.vm !== undefined;
+  }
+
+  get vm(): VirtualMemory {
+    return alive(this.parts.vm);
+  }
+
+  /** Its memory, as its own code sees it. */
+  get memory(): AddressSpace {
+    return this.vm.space;
+  }
+
+  get handles(): Handles {
+    return alive(this.parts.handles);
+  }
+
+  get peb(): ViewOf<typeof PEB> {
+    return PEB.at(this.memory, this.eprocess.Peb);
+  }
+
+  get parameters(): ViewOf<typeof RTL_USER_PROCESS_PARAMETERS> {
+    return RTL_USER_PROCESS_PARAMETERS.at(this.memory, this.peb.ProcessParameters);
+  }
+
+  get token(): Token {
+    return this.kernel.objects.at(this.eprocess.Token.Object, Token);
+  }
+
+  get job(): Job | undefined {
+    return this.eprocess.Job ? this.kernel.objects.at(this.eprocess.Job, Job) : undefined;
+  }
+
+  get debugPort(): DebugPort | undefined {
+    return this.eprocess.DebugPort ? this.kernel.objects.at(this.eprocess.DebugPort, DebugPort) : undefined;
+  }
+
+  /** Those that have not ended, oldest first. */
+  get threads(): Thread[] {
+    const addresses = listRecords(this.eprocess.ThreadListHead, ETHREAD.offsetOf('ThreadListEntry'));
+    return [...addresses].map((address) => this.kernel.objects.at(address, Thread));
+  }
+
+  get hasExited(): boolean {
+    return this.pcb.Header.SignalState > 0;
+  }
+
+  /** This process's instance of a higher layer's class. Its `dispose`, if any, runs at exit, while memory is still there. */
+  state<T extends object>(type: new (process: Process) => T): T {
+    return this.extensions.get(type);
+  }
+
+  override describe(): string {
+    return `process ${this.id} (${this.imageName})`;
+  }
+
+  /** A negative count gives pages back. */
+  chargeCommit(pages: number): void {
+    const { eprocess, job } = this;
+    job?.checkCommit(this, pages);
+    this.kernel.frames.charge(pages);
+    eprocess.CommitCharge += pages;
+    eprocess.CommitChargePeak = Math.max(eprocess.CommitChargePeak, eprocess.CommitCharge);
+    job?.countCommit(this, pages);
+  }
+
+  /** A negative size is that of a region that is gone. */
+  countRegion(size: number): void {
+    const { eprocess } = this;
+    eprocess.NumberOfVads += Math.sign(size);
+    eprocess.VirtualSize += size;
+    eprocess.PeakVirtualSize = Math.max(eprocess.PeakVirtualSize, eprocess.VirtualSize);
+  }
+
+  countPageFault(): void {
+    const { Vm } = this.eprocess;
+    Vm.PageFaultCount++;
+    Vm.WorkingSetSize = this.vm.tables.resident;
+    Vm.PeakWorkingSetSize = Math.max(Vm.PeakWorkingSetSize, Vm.WorkingSetSize);
+  }
+
+  protected override deleted(): void {
+    deleteProcess(this);
+  }
+}
+
+function alive<Part>(part: Part | undefined): Part {
+  if (part === undefined) throw new NtError(STATUS_PROCESS_IS_TERMINATING);
+  return part;
+}

@@ -1,0 +1,122 @@
+// A thread: its ETHREAD, and the host routine that it is in, if it is in the kernel.
+import type { Core } from '../../emulator/engine.js';
+import type { UserApc } from '../ke/apc.js';
+import { Callbacks } from '../ke/callbacks.js';
+import type { Processor } from '../ke/processor.js';
+import type { Routine } from '../ke/routine.js';
+import type { Wait } from '../ke/wait.js';
+import { ETHREAD, KTRAP_FRAME, TEB } from '../layouts/index.js';
+import { SYNCHRONIZE } from '../ob/access.js';
+import { defineType, KernelObject } from '../ob/object.js';
+import { Extensions } from '../rtl/extensions.js';
+import type { ViewOf } from '../rtl/struct.js';
+import type { Token } from '../se/token.js';
+import { deleteThread } from './exit.js';
+import type { Process } from './process.js';
+
+export const THREAD_TERMINATE = 0x1;
+export const THREAD_SUSPEND_RESUME = 0x2;
+export const THREAD_GET_CONTEXT = 0x8;
+export const THREAD_SET_CONTEXT = 0x10;
+export const THREAD_SET_INFORMATION = 0x20;
+export const THREAD_QUERY_INFORMATION = 0x40;
+export const THREAD_SET_THREAD_TOKEN = 0x80;
+
+export class Thread extends KernelObject {
+  static readonly type = defineType('Thread', ETHREAD.size, {
+    read: 0x48,
+    write: 0x37,
+    execute: SYNCHRONIZE,
+    all: SYNCHRONIZE | 0x3ff,
+  });
+  readonly ethread = ETHREAD.at(this.kernel.memory, this.address);
+  readonly tcb = this.ethread.Tcb;
+  /** Where it is running. */
+  processor: Processor | undefined;
+  /** What it is doing in the kernel or in an API; undefined while it is in guest code. */
+  routine: Routine | undefined;
+  wait: Wait | undefined;
+  readonly callbacks = new Callbacks(this);
+  readonly userApcs: UserApc[] = [];
+  /** It has been told to end, and will start to when it next runs. */
+  mustExit = false;
+  /** The token that it is impersonating, referenced. */
+  impersonation: Token | undefined;
+  readonly extensions = new Extensions<Thread>(this);
+
+  constructor(readonly process: Process) {
+    super(process.kernel, Thread.type);
+    this.ethread.ThreadsProcess = process.reference().address;
+  }
+
+  override get dispatcher(): number {
+    return this.address;
+  }
+
+  get id(): number {
+    return this.ethread.Cid.UniqueThread;
+  }
+
+  /** As events carry them. */
+  get ids(): { pid: number; tid: number } {
+    return { pid: this.process.id, tid: this.id };
+  }
+
+  /** Its registers. Only a running thread has a core, and it may have another after each wait. */
+  get core(): Core {
+    if (!this.processor) throw new Error(`${this.describe()} is not running`);
+    return this.processor.core;
+  }
+
+  /** False for a system thread, and for one that has ended. */
+  get hasTeb(): boolean {
+    return this.tcb.Teb !== 0;
+  }
+
+  get teb(): ViewOf<typeof TEB> {
+    return TEB.at(this.process.memory, this.tcb.Teb);
+  }
+
+  /** Current only while it is off its processor. */
+  get trapFrame(): ViewOf<typeof KTRAP_FRAME> {
+    return KTRAP_FRAME.at(this.kernel.memory, this.tcb.TrapFrame);
+  }
+
+  /** The token against which its accesses are checked. */
+  get token(): Token {
+    return this.impersonation ?? this.process.token;
+  }
+
+  get isTerminating(): boolean {
+    return this.ethread.Terminated !== 0;
+  }
+
+  get hasExited(): boolean {
+    return this.tcb.Header.SignalState > 0;
+  }
+
+  get isSuspended(): boolean {
+    return (this.tcb.SuspendCount > 0 || this.tcb.FreezeCount > 0) && !this.isTerminating;
+  }
+
+  /** KeTestAlertThread: if an APC is queued, has it delivered on the way back to user mode. */
+  testAlert(): boolean {
+    if (this.userApcs.length === 0) return false;
+    this.tcb.ApcState.UserApcPending = 1;
+    this.kernel.execution.interrupt();
+    return true;
+  }
+
+  /** This thread's instance of a higher layer's class. Its `dispose`, if any, runs at exit. */
+  state<T extends object>(type: new (thread: Thread) => T): T {
+    return this.extensions.get(type);
+  }
+
+  override describe(): string {
+    return `thread ${this.id}`;
+  }
+
+  protected override deleted(): void {
+    deleteThread(this);
+  }
+}

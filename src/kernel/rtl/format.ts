@@ -1,0 +1,18 @@
+// Text for people.
+import { statusName } from './errors.js';
+
+export const hex = (value: number, digits = 8): string => (value >>> 0).toString(16).padStart(digits, '0');
+
+export function describeStatus(status: number): string {
+  const code = `0x${hex(status).toUpperCase()}`;
+  const name = statusName(status);
+  return name ? `${name} (${code})` : code;
+}
+
+/** Guest text for a report: control and direction-changing characters become visible escapes. */
+export function printable(text: string): string {
+  return text.replace(/[\p{Cc}\p{Bidi_Control}\u2028\u2029]/gu, (control) => {
+    const code = control.charCodeAt(0);
+    return code > 0xff ? `\\u${hex(code, 4)}` : `\\x${hex(code, 2)}`;
+  });
+}

@@ -1,0 +1,195 @@
+// Typed views of structures in guest memory. A view holds no data: every field access reads or writes memory.
+import type { Memory } from '../../emulator/memory.js';
+
+/** Scalars go by the names that WinDbg's `dt` prints. */
+type WideScalar = 'Uint8B' | 'Int8B';
+type Scalar = 'UChar' | 'Char' | 'Uint2B' | 'Int2B' | 'Uint4B' | 'Int4B' | WideScalar | `Ptr32 ${string}`;
+
+export interface Bits {
+  readonly kind: 'bits';
+  readonly position: number;
+  readonly count: number;
+}
+
+export interface ArrayType<Element extends FieldType = FieldType> {
+  readonly kind: 'array';
+  readonly element: Element;
+  readonly count: number;
+}
+
+export type FieldType = Scalar | Bits | ArrayType | AnyStruct;
+export type Fields = Record<string, readonly [offset: number, type: FieldType]>;
+
+/** What code that walks any structure, such as the inspector, needs to know of it. */
+export interface AnyStruct {
+  readonly kind: 'struct';
+  readonly name: string;
+  readonly size: number;
+  readonly fields: Fields;
+  at(memory: Memory, address: number): Located;
+}
+
+export class Located {
+  constructor(
+    readonly memory: Memory,
+    readonly address: number,
+  ) {}
+}
+
+export class ArrayView<Element extends FieldType> extends Located {
+  constructor(
+    memory: Memory,
+    address: number,
+    private readonly element: Element,
+  ) {
+    super(memory, address);
+  }
+
+  get(index: number): Value<Element> {
+    return readerOf(this.element)(this.memory, this.address + index * sizeOf(this.element)) as Value<Element>;
+  }
+
+  set(index: number, value: Value<Element> & (number | bigint)): void {
+    writerOf(this.element)?.(this.memory, this.address + index * sizeOf(this.element), value as never);
+  }
+}
+
+type Value<T> = T extends WideScalar
+  ? bigint
+  : T extends Scalar | Bits
+    ? number
+    : T extends ArrayType<infer Element>
+      ? ArrayView<Element>
+      : T extends { at(memory: Memory, address: number): infer V }
+        ? V
+        : never;
+
+type View<F extends Fields> = Located & { -readonly [Name in keyof F]: Value<F[Name][1]> };
+export type ViewOf<S extends AnyStruct> = ReturnType<S['at']>;
+
+export class Struct<F extends Fields> implements AnyStruct {
+  readonly kind = 'struct';
+  private viewClass: typeof Located | undefined;
+
+  constructor(
+    readonly name: string,
+    readonly size: number,
+    readonly fields: F,
+  ) {}
+
+  at(memory: Memory, address: number): View<F> {
+    this.viewClass ??= makeViewClass(this.fields);
+    return new this.viewClass(memory, address) as View<F>;
+  }
+
+  /** Zeroes the structure, then sets the given fields. */
+  initialize(memory: Memory, address: number, values: Partial<View<F>> = {}): View<F> {
+    memory.fill(address, this.size);
+    return Object.assign(this.at(memory, address), values);
+  }
+
+  offsetOf(field: keyof F): number {
+    return this.fields[field][0];
+  }
+}
+
+/** A structure with explicit offsets. */
+export function layout<const F extends Fields>(name: string, size: number, fields: F): Struct<F> {
+  return new Struct(name, size, fields);
+}
+
+type Placed<T extends Record<string, FieldType>> = { [Name in keyof T]: readonly [number, T[Name]] };
+
+/** A structure laid out as a C compiler would: in order, each field naturally aligned. */
+export function struct<const T extends Record<string, FieldType>>(name: string, types: T): Struct<Placed<T>> {
+  const fields: Fields = {};
+  let end = 0;
+  for (const [field, type] of Object.entries(types)) {
+    const offset = alignUp(end, alignmentOf(type));
+    fields[field] = [offset, type];
+    end = offset + sizeOf(type);
+  }
+  return new Struct(name, alignUp(end, Math.max(...Object.values(types).map(alignmentOf))), fields as Placed<T>);
+}
+
+export const array = <const T extends FieldType>(element: T, count: number): ArrayType<T> => ({
+  kind: 'array',
+  element,
+  count,
+});
+export const bits = (position: number, count: number): Bits => ({ kind: 'bits', position, count });
+/** A structure whose inside nothing here uses. */
+export const opaque = (name: string, size: number): AnyStruct => new Struct(name, size, {});
+
+export const alignUp = (value: number, unit: number): number => Math.ceil(value / unit) * unit;
+export const alignDown = (value: number, unit: number): number => value - (value % unit);
+
+const SCALAR_SIZES: Partial<Record<Scalar, number>> = { UChar: 1, Char: 1, Uint2B: 2, Int2B: 2, Uint8B: 8, Int8B: 8 };
+
+export function sizeOf(type: FieldType): number {
+  if (typeof type === 'string') return SCALAR_SIZES[type] ?? 4;
+  if (type.kind === 'bits') return 4;
+  return type.kind === 'array' ? type.count * sizeOf(type.element) : type.size;
+}
+
+function alignmentOf(type: FieldType): number {
+  if (typeof type === 'string' || type.kind === 'bits') return sizeOf(type);
+  if (type.kind === 'array') return alignmentOf(type.element);
+  return Math.max(1, ...Object.values(type.fields).map(([, field]) => alignmentOf(field)));
+}
+
+type Reader = (memory: Memory, address: number) => number | bigint | Located;
+type Writer = (memory: Memory, address: number, value: never) => void;
+
+const READERS: Partial<Record<Scalar, Reader>> = {
+  UChar: (memory, address) => memory.u8(address),
+  Char: (memory, address) => (memory.u8(address) << 24) >> 24,
+  Uint2B: (memory, address) => memory.u16(address),
+  Int2B: (memory, address) => (memory.u16(address) << 16) >> 16,
+  Int4B: (memory, address) => memory.i32(address),
+  Uint8B: (memory, address) => memory.u64(address),
+  Int8B: (memory, address) => memory.i64(address),
+};
+const readDword: Reader = (memory, address) => memory.u32(address);
+
+const WRITERS_BY_SIZE: Record<number, Writer> = {
+  1: (memory, address, value) => memory.setU8(address, value),
+  2: (memory, address, value) => memory.setU16(address, value),
+  4: (memory, address, value) => memory.setU32(address, value),
+  8: (memory, address, value) => memory.setU64(address, value),
+};
+
+export function readerOf(type: FieldType): Reader {
+  if (typeof type === 'string') return READERS[type] ?? readDword;
+  if (type.kind === 'bits') return (memory, address) => (memory.u32(address) >>> type.position) % 2 ** type.count;
+  if (type.kind === 'array') return (memory, address) => new ArrayView(memory, address, type.element);
+  return (memory, address) => type.at(memory, address);
+}
+
+/** Undefined for arrays and structures, which are written part by part. */
+export function writerOf(type: FieldType): Writer | undefined {
+  if (typeof type === 'string') return WRITERS_BY_SIZE[sizeOf(type)];
+  if (type.kind !== 'bits') return undefined;
+  const mask = (2 ** type.count - 1) << type.position;
+  return (memory, address, value) =>
+    memory.setU32(address, (memory.u32(address) & ~mask) | ((value << type.position) & mask));
+}
+
+function makeViewClass(fields: Fields): typeof Located {
+  class StructView extends Located {}
+  for (const [name, [offset, type]] of Object.entries(fields)) {
+    const read = readerOf(type);
+    const write = writerOf(type);
+    Object.defineProperty(StructView.prototype, name, {
+      get(this: Located) {
+        return read(this.memory, this.address + offset);
+      },
+      set:
+        write &&
+        function (this: Located, value: never) {
+          write(this.memory, this.address + offset, value);
+        },
+    });
+  }
+  return StructView;
+}

@@ -1,0 +1,51 @@
+// Security identifiers. On the host they are strings such as "S-1-5-18".
+import type { Memory } from '../../emulator/memory.js';
+import { viewOf } from '../../images/bytes.js';
+import { NtError } from '../rtl/errors.js';
+import { STATUS_INVALID_SID } from '../rtl/status.js';
+
+export type Sid = string;
+
+export const EVERYONE = 'S-1-1-0';
+export const LOCAL = 'S-1-2-0';
+export const INTERACTIVE = 'S-1-5-4';
+export const LOGON_SESSION = 'S-1-5-5-0-65432';
+export const AUTHENTICATED_USERS = 'S-1-5-11';
+export const RESTRICTED_CODE = 'S-1-5-12';
+export const LOCAL_SYSTEM = 'S-1-5-18';
+export const ADMINISTRATORS = 'S-1-5-32-544';
+export const USERS = 'S-1-5-32-545';
+export const POWER_USERS = 'S-1-5-32-547';
+export const DOMAIN_USERS = 'S-1-5-21-1000000001-1000000002-1000000003-513';
+/** The account that programs run as. */
+export const USER = 'S-1-5-21-1000000001-1000000002-1000000003-1003';
+
+export const COMPUTER_NAME = 'MININT';
+export const USER_NAME = 'User';
+
+export const SID_REVISION = 1;
+export const SID_MAX_SUB_AUTHORITIES = 15;
+const HEADER_SIZE = 8;
+
+export const sidLength = (subAuthorities: number): number => HEADER_SIZE + 4 * subAuthorities;
+
+export function encodeSid(sid: Sid): Uint8Array {
+  const [authority, ...parts] = sid.split('-').slice(2).map(Number);
+  const bytes = new Uint8Array(sidLength(parts.length));
+  const view = viewOf(bytes);
+  // The authority is the one big-endian field in Windows, and is six bytes long.
+  view.setBigUint64(0, BigInt(authority));
+  bytes.set([SID_REVISION, parts.length]);
+  for (const [index, part] of parts.entries()) view.setUint32(sidLength(index), part, true);
+  return bytes;
+}
+
+export function decodeSid(memory: Memory, address: number): Sid {
+  const count = memory.u8(address + 1);
+  if (memory.u8(address) !== SID_REVISION || count > SID_MAX_SUB_AUTHORITIES) throw new NtError(STATUS_INVALID_SID);
+  let authority = 0;
+  for (let i = 2; i < HEADER_SIZE; i++) authority = authority * 256 + memory.u8(address + i);
+  let sid = `S-1-${authority}`;
+  for (let i = 0; i < count; i++) sid += `-${memory.u32(address + sidLength(i))}`;
+  return sid;
+}

@@ -1,0 +1,14 @@
+// What the kernel needs from the system DLLs, which are built in a layer above it.
+import type { Routine } from './ke/routine.js';
+import type { Thread } from './ps/thread.js';
+
+export interface UserMode {
+  /** The file names of the system DLLs, in lower case. */
+  readonly names: readonly string[];
+  /** The PE file of a system DLL, built on first use. */
+  file(name: string): Uint8Array | undefined;
+  /** Where `dll!symbol` is in every process that has the DLL. */
+  address(symbol: string): number;
+  /** Serves a `sysenter`. Returns what remains to be done, if the call must wait or call the guest. */
+  systemCall(thread: Thread): Routine | undefined;
+}

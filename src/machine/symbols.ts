@@ -1,0 +1,170 @@
+// Names for a process's addresses, from the exports and COFF symbols of its mapped images. The loader's lists are not
+// used: they do not exist at first, and a guest may edit them.
+import { type ImageSymbol, readCoffSymbols } from '../images/coff-symbols.js';
+import { readExports } from '../images/exports.js';
+import type { PeImage } from '../images/pe-image.js';
+import { ImageSegment } from '../kernel/mm/image-segment.js';
+import type { Region } from '../kernel/mm/regions.js';
+import type { Process } from '../kernel/ps/process.js';
+import { hex, printable } from '../kernel/rtl/format.js';
+
+export interface Module {
+  /** With no folder and no extension, as in `kernel32!Sleep`. */
+  name: string;
+  path: string;
+  base: number;
+  size: number;
+  image: PeImage;
+}
+
+export interface NamedAddress {
+  /** `module!name`. */
+  name: string;
+  address: number;
+}
+
+const LONGEST_FORWARD_CHAIN = 8;
+
+const underscores = (name: string): number => name.search(/[^_]|$/);
+
+class SymbolTable {
+  /** Ascending, and at one address the best name first. */
+  readonly sorted: ImageSymbol[];
+  readonly forwards = new Map<string, string>();
+
+  constructor(image: PeImage) {
+    const exported: ImageSymbol[] = [];
+    for (const entry of readExports(image)) {
+      const name = printable(entry.name ?? `Ordinal${entry.ordinal}`);
+      if ('rva' in entry) exported.push({ name, rva: entry.rva });
+      else this.forwards.set(name, entry.forward.replace('.', '!'));
+    }
+    const known = new Set(exported.map(({ name }) => name));
+    const others = readCoffSymbols(image)
+      .filter(({ name }) => !known.has(name))
+      .map(({ name, rva }) => ({ name: printable(name), rva }))
+      .sort((a, b) => underscores(a.name) - underscores(b.name));
+    this.sorted = [...exported, ...others].sort((a, b) => a.rva - b.rva);
+  }
+
+  /** How many symbols are at or below `rva`. */
+  countUpTo(rva: number): number {
+    let low = 0;
+    for (let high = this.sorted.length; low < high; ) {
+      const middle = (low + high) >>> 1;
+      if (this.sorted[middle].rva <= rva) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  }
+
+  atOrBelow(rva: number): ImageSymbol | undefined {
+    const last = this.sorted[this.countUpTo(rva) - 1];
+    return last && this.sorted[this.countUpTo(last.rva - 1)];
+  }
+
+  /** An exact match wins over one in another letter case. */
+  named(name: string): ImageSymbol | undefined {
+    const lower = name.toLowerCase();
+    return (
+      this.sorted.find((each) => each.name === name) ?? this.sorted.find((each) => each.name.toLowerCase() === lower)
+    );
+  }
+}
+
+const tables = new WeakMap<PeImage, SymbolTable>();
+
+function tableOf({ image }: Module): SymbolTable {
+  const table = tables.get(image) ?? new SymbolTable(image);
+  tables.set(image, table);
+  return table;
+}
+
+export function moduleName(path: string): string {
+  const file = path.slice(path.lastIndexOf('\\') + 1);
+  return file.replace(/\.[^.]*$/, '').replace(/[^\p{L}\p{N}_]/gu, '_');
+}
+
+function moduleOf(region: Region | undefined): Module | undefined {
+  if (!(region?.segment instanceof ImageSegment)) return undefined;
+  const { path, image } = region.segment;
+  return { name: moduleName(path), path, base: region.base, size: region.size, image };
+}
+
+const displaced = (name: string, offset: number): string => (offset ? `${name}+0x${offset.toString(16)}` : name);
+
+/** Always up to date, and cheap to make. Every name that it gives is printable. */
+export class Symbols {
+  constructor(private readonly process: Process) {}
+
+  /** By address. */
+  get modules(): Module[] {
+    return [...(this.process.parts.vm?.regions ?? [])].flatMap((region) => moduleOf(region) ?? []);
+  }
+
+  moduleAt(address: number): Module | undefined {
+    return moduleOf(this.process.parts.vm?.regions.containing(address));
+  }
+
+  /** The name may have an extension, and be in any letter case. */
+  module(name: string): Module | undefined {
+    const wanted = moduleName(name).toLowerCase();
+    return this.modules.find((module) => module.name.toLowerCase() === wanted);
+  }
+
+  /** The program's entry point. */
+  get entryPoint(): number | undefined {
+    const module = this.modules.find(({ path }) => path === this.process.section?.path);
+    return module && (module.base + module.image.addressOfEntryPoint) >>> 0;
+  }
+
+  /** The closest symbol at or below the address, in the same module. */
+  nearest(address: number): NamedAddress | undefined {
+    const module = this.moduleAt(address);
+    return module && qualify(module, tableOf(module).atOrBelow(address - module.base));
+  }
+
+  /** The closest symbol above the address, in the same module. */
+  following(address: number): NamedAddress | undefined {
+    const module = this.moduleAt(address);
+    return module && qualify(module, tableOf(module).sorted[tableOf(module).countUpTo(address - module.base)]);
+  }
+
+  /** `module!name+0x1a` or `module+0x1000`; undefined outside every module. */
+  nameOf(address: number): string | undefined {
+    const module = this.moduleAt(address);
+    if (!module) return undefined;
+    const symbol = qualify(module, tableOf(module).atOrBelow(address - module.base));
+    return symbol ? displaced(symbol.name, address - symbol.address) : displaced(module.name, address - module.base);
+  }
+
+  /** As `nameOf`, or else the bare address. */
+  describe(address: number): string {
+    return this.nameOf(address) ?? `0x${hex(address)}`;
+  }
+
+  /** The address of `module!name`, of a name in any module (the program's own first), or of a module. */
+  resolve(text: string, forwards = LONGEST_FORWARD_CHAIN): number | undefined {
+    const [name, owner] = text.split('!').reverse();
+    const own = (module: Module): number => Number(module.path === this.process.section?.path);
+    const modules = owner ? [this.module(owner) ?? []].flat() : this.modules.sort((a, b) => own(b) - own(a));
+    const base = owner === undefined ? this.module(name)?.base : undefined;
+    if (base !== undefined) return base;
+    for (const module of modules) {
+      const forward = tableOf(module).forwards.get(name);
+      if (forward && forwards > 0) return this.resolve(forward, forwards - 1);
+      const symbol = tableOf(module).named(name);
+      if (symbol) return module.base + symbol.rva;
+    }
+    return undefined;
+  }
+
+  /** Every symbol of a module, by address. */
+  list(module: Module): NamedAddress[] {
+    return tableOf(module).sorted.flatMap((symbol) => qualify(module, symbol) ?? []);
+  }
+}
+
+function qualify(module: Module, symbol: ImageSymbol | undefined): NamedAddress | undefined {
+  return symbol && { name: `${module.name}!${symbol.name}`, address: module.base + symbol.rva };
+}

@@ -27,10 +27,46 @@ export const FLOATING_POINT_SIZE = State.Size - State.FloatingPoint;
 export const enum Segment {
   Selector = 0,
   Base = 4,
-  /** The offset of the last byte that may be read, or 0 if none may. */
-  ReadLimit = 8,
-  WriteLimit = 12,
-  Size = 16,
+  /** As i64: the first offset that may not be read, or FLAT_END. */
+  ReadEnd = 8,
+  WriteEnd = 16,
+  Size = 24,
+}
+
+/** Marks a segment that is the whole address space. */
+export const FLAT_END = 2 ** 33;
+export const segmentState = (segment: number): number => State.Segments + Segment.Size * segment;
+
+/** Offsets in the header of a decoded block. Its records follow. */
+export const enum Header {
+  Address = 0,
+  /** The Shared.Stamp under which the block was last found to be mapped. */
+  Stamp = 4,
+  /** The table slot of the region that starts here, or 0. */
+  Region = 8,
+  /** Counts interpreted runs downwards. */
+  Heat = 12,
+  /** Counts fruitless retries downwards. */
+  Patience = 16,
+  End = 20,
+  Size = 32,
+}
+
+/** Offsets in the record of a decoded instruction. */
+export const enum Field {
+  /** A table slot. */
+  Handler = 0,
+  Next = 4,
+  Displacement = 8,
+  /** Three words. A general register is given as its offset in the state, as are the three bytes below. */
+  Values = 12,
+  Segment = 24,
+  Base = 25,
+  Index = 26,
+  Scale = 27,
+  /** The x87 opcode, or where an indirect jump last went. */
+  Extra = 28,
+  Size = 32,
 }
 
 /** Addresses of the variables that the host and the dispatcher share. */
@@ -39,15 +75,16 @@ export const enum Shared {
   Stamp = 0x600,
   /** Nonzero if the host has work to do once the current instruction ends. */
   Attention = 0x604,
-  /** Why translated code last gave up; see runtime/dispatcher.ts. */
-  Reason = 0x608,
-  /** The indirect jump that led to the next block, or 0. */
+  /** Counts the TLB entries ever made. */
+  Fills = 0x608,
+  /** The indirect jump by which optimized code last left its region. */
   JumpedFrom = 0x60c,
   /** CR3, or 0 while the host must see every TLB miss. */
   Directory = 0x610,
   FilledCount = 0x614,
 }
 
+export const CRC_TABLE = 0x1000;
 /** For x87/ and simd/: operands of helpers, and constant tables. Not part of any core. */
 export const SCRATCH = 0x1_0000;
 export const SCRATCH_SIZE = 0x1_0000;
@@ -61,7 +98,7 @@ export const MOST_FILLED_PAGES = 0x4_0000;
 /** By a hash of EIP: the block last found there. */
 export const BLOCK_CACHE = 0x20_0000;
 export const BLOCK_CACHE_ENTRIES = 0x1_0000;
-/** By virtual page number: the physical minus the virtual address, plus 1, or 0 for a miss. */
+/** By virtual page number: the physical minus the virtual address, minus 1, or 0 for a miss. */
 export const READ_TLB = 0x40_0000;
 export const WRITE_TLB = 0x80_0800;
 /** By frame number: the address of a bitmap of the bytes that hold decoded code, or 0. */

@@ -43,6 +43,22 @@ export const enum Repeat {
   WhileNotEqual,
 }
 
+/** Where execution may go next. */
+export const enum Flow {
+  Next,
+  Jump,
+  Branch,
+  Call,
+  IndirectJump,
+  IndirectCall,
+  Return,
+  /** To itself or to the next. */
+  Repeat,
+  SystemCall,
+  /** Far transfers, interrupts and invalid instructions. */
+  Other,
+}
+
 export interface OperandForm {
   readonly kind: Kind;
   /** In bytes. */
@@ -51,6 +67,8 @@ export interface OperandForm {
 
 /** What all the instructions that share one interpreter handler have in common. */
 export interface Form {
+  /** Distinct for each form. */
+  readonly id: number;
   /** As iced-x86 spells it, in lower case: `movzx`. */
   readonly mnemonic: string;
   /** The name in iced-x86's `Code`: `Movzx_r32_rm8`. */
@@ -61,8 +79,7 @@ export interface Form {
   readonly repeat: Repeat;
   /** How many bytes it pops, or minus how many it pushes, leaving aside the immediate of `ret` and `enter`. */
   readonly stackChange: number;
-  /** False if it may go anywhere but to the next instruction. */
-  readonly fallsThrough: boolean;
+  readonly flow: Flow;
   /** The CPU features that it needs, as iced-x86's `CpuidFeature` names them. */
   readonly features: readonly string[];
 }

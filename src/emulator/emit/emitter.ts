@@ -81,6 +81,8 @@ export interface Emitter extends FunctionBuilder {
   memory(size: number, use: Use, alignment?: number): Value;
   /** Likewise for any offset, by default in the memory operand's segment. */
   locate(offset: Value, size: number, use: Use, segment?: SegmentNumber): Value;
+  /** The physical address of an offset if the TLB has it and the segment is flat, or else 0. Never faults. */
+  peek(offset: Value, use: Use, segment?: SegmentNumber): Value;
 
   /** Faults, with EIP at this instruction. */
   raise(vector: Vector, detail?: Fault['detail']): void;

@@ -134,7 +134,8 @@ export class Flags {
 
   private testEven(condition: Condition): Value {
     const { known } = this;
-    const compared = known?.inverted === 0 && (known.subtract || known.rightIsZero);
+    const involved = Flag.Zero | (condition === 'be' ? Flag.Carry : Flag.Sign | Flag.Overflow);
+    const compared = known && !(known.inverted & involved) && (known.subtract || known.rightIsZero);
     const less = (): Value => i32.xor(this.get(Flag.Sign), this.get(Flag.Overflow));
     switch (condition) {
       case 'be':

@@ -1,5 +1,5 @@
 // WebAssembly expressions. A Value is code, evaluated anew wherever it is used: pin it with `temp` to use it twice.
-import { type Code, type Encodable, type Encoder, signed, signed64, Type, unsigned } from './encoder.js';
+import { type Code, type Encodable, type Encoder, later, signed, signed64, Type, unsigned } from './encoder.js';
 
 /** Says that an i32 lies a known distance from some unknown number, so that nearby accesses can share a check. */
 export interface Origin {
@@ -18,6 +18,17 @@ export class Value implements Encodable {
 
   encode(encoder: Encoder): void {
     encoder.write(this.code);
+  }
+}
+
+/** A physical address with a constant part, which loads and stores take as their own offset. */
+export class Pointer extends Value {
+  constructor(
+    readonly base: Value,
+    /** Asked when the code is encoded. Never negative. */
+    readonly offset: () => number,
+  ) {
+    super(Type.I32, [base, 0x41, later(() => signed(offset())), 0x6a]);
   }
 }
 
@@ -56,16 +67,20 @@ function displaced(result: Value, from: Int, distance: number | undefined): Valu
   return new Value(Type.I32, result.code, undefined, { base: origin.base, offset: (origin.offset + distance) | 0 });
 }
 
+const baseOf = (address: Int): Value => (address instanceof Pointer ? address.base : int(address));
+const offsetOf = (address: Int, offset: number): Code =>
+  address instanceof Pointer ? later(() => unsigned(address.offset() + offset)) : unsigned(offset);
+
 /** The address is physical, and `offset` is added to it without wrapping. */
 const load =
   (type: Type, opcode: Code) =>
   (address: Int, offset = 0): Value =>
-    new Value(type, [int(address), opcode, 0, unsigned(offset)]);
+    new Value(type, [baseOf(address), opcode, 0, offsetOf(address, offset)]);
 
 /** A statement: pass it to `emit`. */
 const store =
   (opcode: Code) =>
-  (address: Int, value: Int, offset = 0): Code => [int(address), int(value), opcode, 0, unsigned(offset)];
+  (address: Int, value: Int, offset = 0): Code => [baseOf(address), int(value), opcode, 0, offsetOf(address, offset)];
 
 type Operators<Name extends string> = Record<Name, (a: Int, b: Int) => Value>;
 
@@ -159,7 +174,7 @@ export const f64 = {
   convertI64: unary(Type.F64, 0xb9),
   promote: unary(Type.F64, 0xbb),
   reinterpret: unary(Type.F64, 0xbf),
-  load: load(Type.F64, 0x2c),
+  load: load(Type.F64, 0x2b),
   store: store(0x39),
 };
 

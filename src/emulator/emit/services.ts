@@ -1,0 +1,92 @@
+// What generated code asks of its engine. Each signature also names the function, for the linker.
+import type { Fault } from '../engine.js';
+import type { Signature } from '../wasm/encoder.js';
+import { Type } from '../wasm/encoder.js';
+import { integers } from '../wasm/function-builder.js';
+
+/** What a region, or the dispatcher, returns. EIP and all else is then in memory. */
+export const enum Status {
+  /** Go on at EIP. */
+  Left,
+  /** The interpreter must run the instruction at EIP. */
+  Retry,
+  /** Likewise, as a check of a memory access failed. */
+  Missed,
+  /** Likewise, as the check of a whole stack frame failed. */
+  FrameMissed,
+  /** Return to the host. */
+  Stopped,
+  /** Likewise, at a preemption point with no fuel left. */
+  Preempted,
+}
+
+/** What an interpreter handler returns. */
+export const enum Outcome {
+  Done,
+  PreemptionPoint,
+  SystemCall,
+}
+
+/** (record) → Outcome */
+export const HANDLER = integers(1, 1);
+/** (depth) → Status */
+export const REGION = integers(1, 1);
+
+export const DETAILS: readonly Fault['detail'][] = [
+  undefined,
+  'privileged',
+  'quotient-overflow',
+  'misplaced-lock',
+  'too-long',
+];
+
+export const enum Inquiry {
+  AccessRights,
+  Limit,
+  Readable,
+  Writable,
+}
+
+/** In WebAssembly, in the dispatcher's module. */
+export const RUNTIME = {
+  /** (status, return address, depth) → Status. Runs until EIP is that address, unless the depth is 0. */
+  dispatch: integers(3, 1),
+  /** (address, size, use) → physical address, or 0 if only the host can tell. */
+  tryAccess: integers(3, 1),
+  /** (address, size, use) → physical address. May fault. */
+  access: integers(3, 1),
+  /** (vector, index in DETAILS) */
+  raise: integers(2, 0),
+  /** () → Status */
+  systemCall: integers(0, 1),
+  /** (address of an indirect jump, target) */
+  noteTarget: integers(2, 0),
+};
+
+/** In TypeScript. */
+export const HOST = {
+  access: integers(3, 1),
+  raise: integers(2, 0),
+  systemCall: integers(0, 1),
+  noteTarget: integers(2, 0),
+  /** () → the header of the block at EIP, or 0 to stop. */
+  findBlock: integers(0, 1),
+  /** (header, header of the region just left, Status): its heat or patience has run out. */
+  review: integers(3, 0),
+  /** () → Status */
+  attend: integers(0, 1),
+  /** (vector, next address): a trap. */
+  trap: integers(2, 0),
+  /** (number, next address) */
+  interrupt: integers(2, 0),
+  /** (segment, selector). May fault. */
+  loadSegment: integers(2, 0),
+  /** (Inquiry, selector) → whether it succeeds, and the answer. */
+  inquire: integers(2, 2),
+  /** (0 for the GDT or 1 for the IDT) → base and limit. */
+  tableRegister: integers(1, 2),
+  /** (leaf) → EAX, EBX, ECX, EDX. */
+  cpuid: integers(1, 4),
+  coreNumber: integers(0, 1),
+  timestamp: { parameters: [], results: [Type.I64] } as Signature,
+};

@@ -1,0 +1,116 @@
+// Pushes, pops and stack frames.
+import { Register, SegmentNumber } from '../decode/instruction.js';
+import { integerAt } from '../emit/base-emitter.js';
+import { type Emitter, type Place, type Semantics, type SemanticsTable, Use } from '../emit/emitter.js';
+import { FIXED_FLAGS, Flag, USER_SYSTEM_FLAGS } from '../emit/flags.js';
+import { Shared, State } from '../layout.js';
+import { type Int, i32, type Value } from '../wasm/value.js';
+import { truncate } from './widths.js';
+
+const REGISTER_COUNT = 8;
+
+/** The bytes that the instruction pushes or pops. */
+export const stackBytes = (e: Emitter): number => Math.abs(e.form.stackChange);
+
+/** Checks `size` bytes at a distance from ESP, and returns their physical address. */
+export function stackArea(e: Emitter, distance: number, size: number, use: Use): Value {
+  return e.locate(i32.add(e.register(Register.Esp).get(), distance), size, use, SegmentNumber.Ss);
+}
+
+export function stackSlot(e: Emitter, distance: number, size: number, use: Use): Place {
+  return integerAt(e, stackArea(e, distance, size, use), size);
+}
+
+export function moveStack(e: Emitter, distance: Int): void {
+  const esp = e.register(Register.Esp);
+  esp.set(i32.add(esp.get(), distance));
+}
+
+export function push(e: Emitter, value: Value): void {
+  const size = stackBytes(e);
+  stackSlot(e, -size, size, Use.Write).set(value);
+  moveStack(e, -size);
+}
+
+/** As `popf` does. With TF set, the host takes over after this instruction. */
+export function loadFlags(e: Emitter, size: number, value: Value): void {
+  e.rarely(i32.and(value, Flag.Trap), () => e.emit(i32.store(Shared.Attention, 1)));
+  const changed = truncate(size, USER_SYSTEM_FLAGS);
+  const kept = i32.and(i32.load(State.SystemFlags), i32.xor(changed, -1));
+  e.emit(i32.store(State.SystemFlags, i32.or(kept, i32.and(value, changed))));
+  e.flags.setAll(value);
+}
+
+function pushFlags(e: Emitter): void {
+  const system = i32.or(i32.and(i32.load(State.SystemFlags), USER_SYSTEM_FLAGS), FIXED_FLAGS);
+  push(e, e.temp(i32.or(e.flags.all(), system)));
+}
+
+function popFlags(e: Emitter): void {
+  const size = stackBytes(e);
+  loadFlags(e, size, stackSlot(e, 0, size, Use.Read).get());
+  moveStack(e, size);
+}
+
+const allRegisters =
+  (pushing: boolean): Semantics =>
+  (e) => {
+    const total = stackBytes(e);
+    const size = total / REGISTER_COUNT;
+    const area = pushing ? stackArea(e, -total, total, Use.Write) : stackArea(e, 0, total, Use.Read);
+    for (let register = Register.Eax; register <= Register.Edi; register++) {
+      const slot = integerAt(e, area, size, total - size * (register + 1));
+      if (pushing) slot.set(e.register(register, size).get());
+      else if (register !== Register.Esp) e.register(register, size).set(slot.get());
+    }
+    moveStack(e, e.form.stackChange);
+  };
+
+function enter(e: Emitter): void {
+  const size = stackBytes(e);
+  const level = e.fixed(1) & 31;
+  const ebp = e.register(Register.Ebp).get();
+  const frame = e.temp(i32.sub(e.register(Register.Esp).get(), size));
+  const top = e.temp(i32.sub(i32.sub(frame, size * level), e.read(0)));
+  const outer = Array.from({ length: Math.max(0, level - 1) }, (_, i) => i32.sub(ebp, size * (i + 1)));
+  const slots = Array.from({ length: level + 1 }, (_, i) => stackSlot(e, -size * (i + 1), size, Use.Write));
+  const links = outer.map((offset) => integerAt(e, e.locate(offset, size, Use.Read, SegmentNumber.Ss), size));
+  // The processor also makes sure that the new top of the stack could be written.
+  e.locate(top, 1, Use.Modify, SegmentNumber.Ss);
+  slots[0].set(ebp);
+  for (const [i, link] of links.entries()) slots[i + 1].set(link.get());
+  if (level > 0) slots[level].set(frame);
+  e.register(Register.Ebp, size).set(frame);
+  e.register(Register.Esp).set(top);
+}
+
+const leave =
+  (size: number): Semantics =>
+  (e) => {
+    const frame = e.register(Register.Ebp).get();
+    const saved = integerAt(e, e.locate(frame, size, Use.Read, SegmentNumber.Ss), size).get();
+    e.register(Register.Esp).set(i32.add(frame, size));
+    e.register(Register.Ebp, size).set(saved);
+  };
+
+export const stackSemantics = (): SemanticsTable => ({
+  push: (e) => push(e, e.read(0)),
+  pop(e) {
+    const size = stackBytes(e);
+    const value = stackSlot(e, 0, size, Use.Read).get();
+    const target = e.operand(0, Use.Write);
+    moveStack(e, size);
+    target.set(value);
+  },
+  pushf: pushFlags,
+  pushfd: pushFlags,
+  popf: popFlags,
+  popfd: popFlags,
+  pusha: allRegisters(true),
+  pushad: allRegisters(true),
+  popa: allRegisters(false),
+  popad: allRegisters(false),
+  enter,
+  Leavew: leave(2),
+  Leaved: leave(4),
+});

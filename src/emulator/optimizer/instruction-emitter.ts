@@ -1,0 +1,202 @@
+// Translates single instructions for a region. Operands are constants and state is in locals. There is no slow
+// path: anything unusual leaves the region, with the state as it was before the instruction, for the interpreter.
+import { type Form, type Instruction, nextAddress, Register, SegmentNumber } from '../decode/instruction.js';
+import { BaseEmitter, registerOffset, straddles, tlbEntry } from '../emit/base-emitter.js';
+import type { Place, Use } from '../emit/emitter.js';
+import { REGION, RUNTIME, Status } from '../emit/services.js';
+import { segmentState } from '../layout.js';
+import { type Code, Type } from '../wasm/encoder.js';
+import { unlikelyIfCode } from '../wasm/function-builder.js';
+import type { ModuleBuilder } from '../wasm/module-builder.js';
+import { type Int, i32, int, Pointer, Value } from '../wasm/value.js';
+import { Cells } from './cells.js';
+import { type Escape, Exits } from './exits.js';
+import { Path } from './path.js';
+import type { Node } from './region-graph.js';
+import { WIDEST_FRAME, Window } from './windows.js';
+
+const isAlwaysFlat = (segment: SegmentNumber): boolean =>
+  segment === SegmentNumber.Ds || segment === SegmentNumber.Ss || segment === SegmentNumber.Es;
+
+export abstract class InstructionEmitter extends BaseEmitter {
+  readonly optimizing = true;
+  protected readonly fuelLeft = this.local(Type.I32);
+  protected readonly tlbScratch = this.local(Type.I32);
+  protected readonly cells = new Cells(this);
+  protected readonly exits = new Exits(this, this.cells, this.fuelLeft);
+  protected path = new Path();
+  declare protected node: Node;
+  declare protected instruction: Instruction;
+  /** Whether the code emitted so far cannot run on. */
+  protected ended = false;
+
+  constructor(
+    module: ModuleBuilder,
+    /** The registers that point into the stack frame, whose windows last from block to block. */
+    protected readonly frameRegisters: readonly Register[],
+  ) {
+    super(module, { ...REGION });
+  }
+
+  get form(): Form {
+    return this.instruction.form;
+  }
+
+  get address(): Value {
+    return int(this.instruction.address);
+  }
+
+  get next(): Value {
+    return int(nextAddress(this.instruction));
+  }
+
+  get opcode(): Value {
+    return int(this.instruction.opcode);
+  }
+
+  value(operand: number): Value {
+    return int(this.fixed(operand));
+  }
+
+  fixed(operand: number): number {
+    return this.instruction.values[operand];
+  }
+
+  cell(offset: number, type: Type): Place {
+    const { local, bit } = this.cells.at(offset, type);
+    return {
+      get: () => this.temp(local),
+      set: (value) => {
+        this.set(local, value);
+        const { since, cells } = this.path.dirty;
+        if (!(cells & bit)) this.path.dirty = { since, cells: cells | bit };
+      },
+    };
+  }
+
+  bank(operand: number, first: number, stride: number, type: Type): Place {
+    return this.cell(first + stride * this.fixed(operand), type);
+  }
+
+  register(register: Register, size = 4): Place {
+    const offset = registerOffset(register, size);
+    const whole = this.wholeRegister(offset >> 2);
+    if (size === 4) return whole;
+    const shift = 8 * (offset & 3);
+    const mask = (1 << (8 * size)) - 1;
+    return {
+      get: () => this.temp(i32.and(i32.shrU(whole.get(), shift), mask)),
+      set: (value) => whole.set(i32.or(i32.and(whole.get(), ~(mask << shift)), i32.shl(i32.and(value, mask), shift))),
+    };
+  }
+
+  protected registerOperand(operand: number, size: number): Place {
+    return this.register(this.fixed(operand), size);
+  }
+
+  private wholeRegister(register: Register): Place {
+    const cell = this.cell(registerOffset(register, 4), Type.I32);
+    return {
+      get: () => new Value(Type.I32, cell.get().code, undefined, this.path.originOf(register)),
+      set: (value) => {
+        cell.set(value);
+        const { origin } = int(value);
+        const old = this.path.origins[register];
+        const stepped =
+          this.nesting === 0 &&
+          origin &&
+          origin.base === old?.base &&
+          Math.abs(origin.offset - old.offset) < WIDEST_FRAME / 2;
+        this.path.origins[register] = stepped ? origin : undefined;
+      },
+    };
+  }
+
+  protected segmentState(segment = this.instruction.segment): Value {
+    return int(segmentState(segment));
+  }
+
+  protected override isFlat(use: Use, segment = this.instruction.segment): Value {
+    return isAlwaysFlat(segment) ? int(1) : super.isFlat(use, segment);
+  }
+
+  effectiveAddress(): Value {
+    const { base, index, scale, displacement } = this.instruction;
+    let sum = base === Register.None ? undefined : this.register(base).get();
+    if (index !== Register.None) {
+      const scaled = i32.shl(this.register(index).get(), scale);
+      sum = sum ? i32.add(sum, scaled) : scaled;
+    }
+    return this.wrapAddress(sum ? i32.add(sum, displacement) : int(displacement));
+  }
+
+  locate(offset: Value, size: number, use: Use, segment = this.instruction.segment): Value {
+    const address = isAlwaysFlat(segment) ? this.temp(offset) : this.linear(this.temp(offset), size, use, segment);
+    const { cautious } = this.node.block;
+    const shared = cautious ? undefined : this.throughWindow(address, size, use);
+    if (shared) return shared;
+
+    const entry = this.variable(tlbEntry(address, use));
+    const crosses = straddles(address, size);
+    const missed = this.escape(Status.Missed);
+    if (cautious) {
+      this.ifUnlikely(i32.or(i32.eqz(entry), crosses), () => {
+        const [physical] = this.call(RUNTIME.tryAccess, address, size, use);
+        this.emit(missed(i32.eqz(physical)));
+        this.set(entry, i32.sub(i32.sub(physical, address), 1));
+      });
+    } else this.emit(crosses.constant === 0 ? missed(i32.eqz(entry)) : missed(i32.eqz(entry), crosses));
+    return new Pointer(this.temp(i32.add(address, entry)), () => 1);
+  }
+
+  private throughWindow(address: Value, size: number, use: Use): Pointer | undefined {
+    const { origin } = address;
+    if (!origin) return undefined;
+    const { path, node } = this;
+    const known = path.windows.get(origin.base);
+    const pointer = known?.include(origin.offset, size, use, node);
+    if (pointer || this.nesting > 0 || (known && !known.owner)) return pointer;
+
+    const inFrame = this.frameRegisters.some((register) => path.origins[register]?.base === origin.base);
+    const window = new Window(origin.offset, this.local(Type.I32), inFrame ? undefined : node);
+    const first = window.include(origin.offset, size, use, node);
+    if (!first) return undefined;
+    path.windows.set(origin.base, window);
+    this.emit(window.check(address, this.tlbScratch, this.escape(inFrame ? Status.FrameMissed : Status.Missed)));
+    return first;
+  }
+
+  raise(): void {
+    this.emit(this.escape(Status.Retry)());
+    this.ended ||= this.nesting === 0;
+  }
+
+  rarely(condition: Value, _slow: () => void, usual?: () => void): void {
+    if (condition.constant !== 0) this.emit(this.escape(Status.Retry)(condition));
+    usual?.();
+  }
+
+  interpretOnly(): void {
+    this.raise();
+  }
+
+  fuel(): Value {
+    return this.temp(i32.sub(this.fuelLeft, this.path.uncounted));
+  }
+
+  retire(count: Int): void {
+    this.set(this.fuelLeft, i32.sub(this.fuelLeft, count));
+  }
+
+  /** A way out, with the state as it is now. */
+  protected escape(status: Status, address = this.instruction.address): Escape {
+    const { path } = this;
+    const { dirty: before, uncounted } = path;
+    const writeBack = this.blockStates.size > 0 ? this.capture(() => this.writeBackBlockStates()) : [];
+    const exit = this.exits.to({ address, uncounted, status, dirty: path.dirty });
+    path.dirty = before;
+    if (writeBack.length === 0) return exit;
+    return (...conditions): Code =>
+      conditions.length === 0 ? [writeBack, exit()] : unlikelyIfCode(conditions.reduce(i32.or), [writeBack, exit()]);
+  }
+}

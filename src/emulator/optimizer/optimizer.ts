@@ -1,0 +1,169 @@
+// Decides what to translate, and when to translate it again. None of this changes what a program does.
+import type { AddressSpace } from '../address-space.js';
+import { type Instruction, Kind, Register } from '../decode/instruction.js';
+import { Status } from '../emit/services.js';
+import { Header, Shared } from '../layout.js';
+import type { PhysicalMemory } from '../physical-memory.js';
+import { type Block, frameAt, type Region } from '../runtime/block.js';
+import { type CodeCache, PATIENCE } from '../runtime/code-cache.js';
+import type { Linker } from '../runtime/linker.js';
+import { ModuleBuilder } from '../wasm/module-builder.js';
+import { RegionEmitter } from './region-emitter.js';
+import { type CodeSource, RegionGraph } from './region-graph.js';
+import { Structure } from './structure.js';
+
+/** A block must be hot once more for every so many instructions that would be translated a second time. */
+const REPEATED_PER_WAIT = 40;
+/** A failed check costs as much as this many instructions of optimized code, several times over. */
+const TOLERABLE_MISS_DISTANCE = 3000;
+/** A block is warm if it has run this share of the threshold. */
+const WARM_SHARE = 1 / 16;
+
+export class Optimizer {
+  private readonly words: Int32Array;
+  /** A block that has become hot, and the region that led to it. */
+  private hot: { block: Block; from: Region | undefined } | undefined;
+  private troubled: Region | undefined;
+
+  constructor(
+    physical: PhysicalMemory,
+    private readonly linker: Linker,
+    private readonly code: CodeCache,
+    private readonly hasBreakpoint: (address: number) => boolean,
+    private readonly threshold: number,
+  ) {
+    this.words = physical.words;
+  }
+
+  noteTarget(space: AddressSpace, jump: number, target: number): void {
+    this.code.findPage(jump, frameAt(space, jump))?.noteTarget(jump, target);
+  }
+
+  /** Called by the dispatcher, which stops next if the block is hot. */
+  review(header: number, fromHeader: number, cause: Status, now: number): void {
+    const block = this.code.blockAt(header);
+    const from = this.code.blockAt(fromHeader)?.region;
+    if (cause === Status.Left) this.hot = block && { block, from };
+    else if (block) this.reviewMisses(block, from, cause, now);
+  }
+
+  /** Does the work that `review` found, and says whether there is new code. No generated code may be running. */
+  catchUp(space: AddressSpace): boolean {
+    const { hot, troubled } = this;
+    if (!hot && !troubled) return false;
+    this.hot = this.troubled = undefined;
+    if (troubled && this.isCurrent(troubled.entry, space)) this.translate(this.graphFrom(troubled.entry, space), space);
+    if (hot && this.isCurrent(hot.block, space)) this.promote(hot.block, hot.from, space);
+    return true;
+  }
+
+  private isCurrent(block: Block, space: AddressSpace): boolean {
+    return this.code.blockAt(block.header) === block && block.isMappedIn(space);
+  }
+
+  private reviewMisses(block: Block, from: Region | undefined, cause: Status, now: number): void {
+    this.words[(block.header + Header.Patience) / 4] = PATIENCE;
+    const frequent = now - block.lastReview < PATIENCE * TOLERABLE_MISS_DISTANCE;
+    block.lastReview = now;
+    if (!frequent || !from) return;
+    if (cause === Status.FrameMissed) from.entry.frameless = true;
+    else {
+      const culprits = from.blocks.filter(
+        ({ address, length, cautious }) => !cautious && (block.address - address) >>> 0 < length,
+      );
+      if (culprits.length === 0) return;
+      for (const culprit of culprits) culprit.cautious = true;
+    }
+    this.troubled = from;
+  }
+
+  private promote(block: Block, from: Region | undefined, space: AddressSpace): void {
+    this.setHeat(block, this.threshold);
+    // Its region may only have been waiting for a page to be mapped.
+    this.code.publish(block, space);
+    if (this.words[(block.header + Header.Region) / 4] !== 0) return;
+
+    const grown =
+      from && this.threshold > 0 && this.leftFor(from, block, space) ? this.graphFrom(from.entry, space) : undefined;
+    const graph = grown?.nodes.some((node) => node.block === block) ? grown : this.graphFrom(block, space);
+    const repeated = graph.nodes.reduce(
+      (sum, node) => sum + (node.block.translations > 0 ? node.instructions.length : 0),
+      0,
+    );
+    const waits = Math.floor(repeated / REPEATED_PER_WAIT) + Math.min(block.translations ** 2, 1000);
+    block.postponed = !block.postponed && waits > 0 && this.threshold > 0;
+    if (block.postponed) this.setHeat(block, this.threshold * waits);
+    else this.translate(graph, space);
+  }
+
+  /** Whether the region came to the block by a way that it would include if it were made now. */
+  private leftFor(region: Region, block: Block, space: AddressSpace): boolean {
+    if (!this.isCurrent(region.entry, space)) return false;
+    if (region.coldExits.has(block.address)) return true;
+    const jump = this.words[Shared.JumpedFrom / 4] >>> 0;
+    this.words[Shared.JumpedFrom / 4] = 0;
+    if (!region.indirectJumps.has(jump) || region.blocks.includes(block)) return false;
+    this.noteTarget(space, jump, block.address);
+    return true;
+  }
+
+  private graphFrom(entry: Block, space: AddressSpace): RegionGraph {
+    const { code, threshold } = this;
+    const decoded = new Map<Block, readonly Instruction[]>();
+    const source: CodeSource = {
+      blockAt: (address) => {
+        if (this.hasBreakpoint(address)) return undefined;
+        return threshold === 0 ? code.lookAhead(space, address) : code.existing(space, address);
+      },
+      instructionsOf: (block) =>
+        decoded.get(block) ?? (decoded.set(block, code.instructionsOf(block)).get(block) as Instruction[]),
+      targetsOf: (block, jump) => [...(block.page.targets.get(jump) ?? [])],
+      isWarm: (block) => {
+        block.warm ||=
+          block.postponed ||
+          this.words[(block.header + Header.Heat) / 4] <= threshold * (1 - WARM_SHARE) ||
+          block === entry;
+        return block.warm;
+      },
+    };
+    return new RegionGraph(entry, source);
+  }
+
+  private translate(graph: RegionGraph, space: AddressSpace): void {
+    const entry = graph.nodes[0].block;
+    const structure = new Structure(graph.nodes[0]);
+    const module = new ModuleBuilder();
+    const frameRegisters = entry.frameless
+      ? []
+      : frameRegistersOf(structure.nodes.flatMap(({ instructions }) => instructions));
+    module.add(new RegionEmitter(module, structure, frameRegisters), `region_${entry.address.toString(16)}`).build();
+    const [translated] = this.linker.instantiate(module.compile());
+
+    if (entry.region) this.code.dropRegion(entry.region);
+    const blocks = [...new Set(graph.nodes.map(({ block }) => block))];
+    const pages = [...new Set(blocks.flatMap(({ page, secondPage }) => [page, secondPage ?? page]))];
+    const { coldExits, indirectJumps } = graph;
+    entry.region = { entry, blocks, pages, slot: this.linker.install(translated), coldExits, indirectJumps };
+    for (const block of blocks) {
+      block.users = [...(block.users ?? []), entry.region];
+      block.translations++;
+      this.setHeat(block, this.threshold);
+    }
+    this.code.publish(entry, space);
+  }
+
+  private setHeat(block: Block, heat: number): void {
+    this.words[(block.header + Header.Heat) / 4] = Math.min(heat, 2 ** 31 - 1);
+  }
+}
+
+/** EBP counts if it is only ever set as a frame pointer is. */
+function frameRegistersOf(instructions: readonly Instruction[]): Register[] {
+  const isRegister = ({ form, values }: Instruction, operand: number, register: Register): boolean =>
+    form.operands[operand]?.kind === Kind.General && values[operand] === register;
+  const keepsFrame = (instruction: Instruction): boolean =>
+    !isRegister(instruction, 0, Register.Ebp) ||
+    ['push', 'pop'].includes(instruction.form.mnemonic) ||
+    isRegister(instruction, 1, Register.Esp);
+  return instructions.every(keepsFrame) ? [Register.Esp, Register.Ebp] : [Register.Esp];
+}

@@ -1,0 +1,252 @@
+// Translates a region's graph into one WebAssembly function: its edges, calls, returns and preemption points.
+import { Flow, nextAddress, type Register } from '../decode/instruction.js';
+import type { Emitter } from '../emit/emitter.js';
+import { RUNTIME, Status } from '../emit/services.js';
+import { Shared, State } from '../layout.js';
+import { DEEPEST_CALL } from '../runtime/dispatcher.js';
+import { semanticsOf } from '../semantics.js';
+import { type Label, later, Type } from '../wasm/encoder.js';
+import { blockCode, UNREACHABLE } from '../wasm/function-builder.js';
+import type { ModuleBuilder } from '../wasm/module-builder.js';
+import { type Int, i32, select, type Value } from '../wasm/value.js';
+import { dirtyCells } from './cells.js';
+import { InstructionEmitter } from './instruction-emitter.js';
+import { Path } from './path.js';
+import type { Node } from './region-graph.js';
+import type { Structure } from './structure.js';
+import { Window } from './windows.js';
+
+/** Up to this many targets of an indirect jump are compared one by one. */
+const MOST_COMPARED = 3;
+
+export class RegionEmitter extends InstructionEmitter implements Emitter {
+  /** What is known at the start of each node that something leads to. */
+  private readonly starts = new Map<Node, Path>();
+
+  constructor(
+    module: ModuleBuilder,
+    private readonly structure: Structure,
+    frameRegisters: readonly Register[],
+  ) {
+    super(module, frameRegisters);
+  }
+
+  build(): void {
+    const { structure } = this;
+    const [entry] = structure.nodes;
+    const prologue = this.code;
+    this.reload();
+    this.arrive(entry);
+    for (const node of structure.nodes) this.emitNode(node);
+    this.cells.solve();
+    this.code = [this.exits.wrap([prologue, structure.codeOf(entry)])];
+  }
+
+  private emitNode(node: Node): void {
+    this.code = this.structure.bodyOf(node);
+    const start = this.starts.get(node);
+    if (!start) return this.emit(UNREACHABLE);
+    this.node = node;
+    this.path = start.copy();
+    this.flags.known = start.flags;
+    this.ended = false;
+    this.blockStates.clear();
+    for (const instruction of node.instructions) {
+      this.instruction = instruction;
+      this.recycleTemporaries();
+      semanticsOf(instruction.form)(this);
+      if (this.ended) return;
+      this.path.uncounted++;
+    }
+    this.endBlock();
+    this.goTo(nextAddress(node.last), false);
+  }
+
+  jump(target: Value): void {
+    this.endWithTransfer();
+    const { flow } = this.form;
+    if (flow === Flow.IndirectJump) this.jumpIndirectly(target);
+    else this.goToDirect(target);
+  }
+
+  jumpIf(condition: Value, target: Value): void {
+    const taken = this.temp(condition);
+    this.endWithTransfer();
+    const next = nextAddress(this.instruction);
+    // Both ways may lead to the same node, which has one edge for them.
+    if ((target.constant as number) >>> 0 !== next) this.branch(taken, () => this.goToDirect(target));
+    this.goTo(next, false);
+  }
+
+  enter(target: Value): void {
+    this.endWithTransfer();
+    const next = nextAddress(this.instruction);
+    if (this.node.inlines || target.constant === (next | 0)) return this.jumpIndirectly(target);
+    this.flush(target);
+    this.ifUnlikely(i32.leS(this.fuelLeft, 0), () => this.return(Status.Preempted));
+    const depth = this.temp(i32.add(this.parameters[0], 1));
+    if (target.constant !== (this.structure.nodes[0].address | 0)) {
+      const [status] = this.call(RUNTIME.dispatch, Status.Left, next, depth);
+      this.ifUnlikely(status, () => this.return(status));
+      this.comeBack(next);
+    } else {
+      this.ifUnlikely(i32.gtU(depth, DEEPEST_CALL), () => this.return(Status.Stopped));
+      this.await(this.call(this.signature, depth)[0], next);
+    }
+  }
+
+  leave(target: Value): void {
+    this.endWithTransfer();
+    this.jumpIndirectly(target);
+  }
+
+  systemCall(): void {
+    this.endWithTransfer();
+    this.flush(this.next);
+    this.await(this.call(RUNTIME.systemCall)[0], nextAddress(this.instruction));
+  }
+
+  /** Goes on at `next`, once the dispatcher has brought EIP there if it is not already. */
+  private await(status: Value, next: number): void {
+    this.ifUnlikely(i32.or(status, i32.xor(i32.load(State.Eip), next)), () => {
+      const [outcome] = this.call(RUNTIME.dispatch, status, next, i32.add(this.parameters[0], 1));
+      this.if(outcome, () => this.return(outcome));
+    });
+    this.comeBack(next);
+  }
+
+  private comeBack(next: number): void {
+    this.reload();
+    this.goTo(next, false);
+  }
+
+  private reload(): void {
+    this.path = new Path();
+    this.flags.known = undefined;
+    this.emit(this.cells.load());
+    this.set(this.fuelLeft, i32.load(State.Fuel));
+  }
+
+  /** Brings the state in memory up to date. */
+  private flush(eip: Int): void {
+    const { dirty } = this.path;
+    this.count();
+    this.emit([
+      later(() => this.cells.store(dirtyCells(dirty))),
+      i32.store(State.Fuel, this.fuelLeft),
+      i32.store(State.Eip, eip),
+    ]);
+  }
+
+  private count(): void {
+    if (this.path.uncounted > 0) this.retire(this.path.uncounted);
+    this.path.uncounted = 0;
+  }
+
+  private endBlock(): void {
+    this.writeBackBlockStates();
+    this.blockStates.clear();
+    this.ended = true;
+  }
+
+  private endWithTransfer(): void {
+    this.endBlock();
+    this.path.uncounted++;
+  }
+
+  /** Emits a way on that has its own copy of what is known. */
+  private fork(way: () => void): void {
+    const { path } = this;
+    this.path = path.copy();
+    way();
+    this.path = path;
+  }
+
+  private branch(condition: Value, way: () => void): void {
+    this.if(condition, () => this.fork(way));
+  }
+
+  private goToDirect(target: Value): void {
+    const address = (target.constant as number) >>> 0;
+    this.goTo(address, address <= this.instruction.address);
+  }
+
+  /** Follows the edge to any target that the graph has, and otherwise leaves. A preemption point. */
+  private jumpIndirectly(target: Value): void {
+    if (target.constant !== undefined) return this.goTo(target.constant >>> 0, true);
+    const known = [...this.node.successors.keys()];
+    const compare = (addresses: readonly number[]): void => {
+      for (const address of addresses) this.branch(i32.eq(target, address), () => this.goTo(address, true));
+    };
+    if (known.length <= MOST_COMPARED) compare(known);
+    else this.switchOn(target, known, compare);
+    if (this.form.flow !== Flow.Return) this.emit(i32.store(Shared.JumpedFrom, this.address));
+    this.flush(target);
+    this.return(select(i32.leS(this.fuelLeft, 0), Status.Preempted, Status.Left));
+  }
+
+  /** Jumps by a hash of the target to the few comparisons that can succeed. */
+  private switchOn(target: Value, known: readonly number[], compare: (addresses: readonly number[]) => void): void {
+    const mask = 2 ** Math.ceil(Math.log2(4 * known.length)) - 1;
+    const spread = (shift: number): number => new Set(known.map((address) => (address >>> shift) & mask)).size;
+    const shift = [0, 1, 2, 3, 4].reduce((best, each) => (spread(each) > spread(best) ? each : best));
+    const buckets = new Map<number, number[]>();
+    for (const address of known)
+      buckets.set((address >>> shift) & mask, [...(buckets.get((address >>> shift) & mask) ?? []), address]);
+    this.block((unknown) => {
+      const labels: Label[] = Array.from({ length: mask + 1 }, (_, hash) => buckets.get(hash) ?? unknown);
+      let code = this.capture(() => this.brTable(i32.and(i32.shrU(target, shift), mask), labels, unknown));
+      for (const bucket of buckets.values())
+        code = [blockCode(bucket, code), this.capture(() => compare(bucket)), this.capture(() => this.br(unknown))];
+      this.emit(code);
+    });
+  }
+
+  private goTo(address: number, preemptible: boolean): void {
+    if (preemptible) {
+      this.count();
+      this.emit(this.escape(Status.Preempted, address)(i32.leS(this.fuelLeft, 0)));
+    }
+    const target = this.node.successors.get(address);
+    if (!target) return this.emit(this.escape(Status.Left, address)());
+    this.arrive(target);
+    this.emit(this.structure.transfer(this.node, target));
+  }
+
+  /** Tells a node what is known on one way to it, and makes true what a join takes for granted. */
+  private arrive(target: Node): void {
+    const { path } = this;
+    path.flags = this.flags.known;
+    if (!this.structure.isJoin(target)) return void this.starts.set(target, path);
+    this.count();
+    const start = this.starts.get(target) ?? this.startOfJoin();
+    this.starts.set(target, start);
+    start.dirty.since?.arrivals.push(path.dirty);
+    for (const register of this.frameRegisters) this.establishFrame(register, start, target.address);
+  }
+
+  /** A join knows of the stack frame what the first way to it does, and nothing else. */
+  private startOfJoin(): Path {
+    const start = new Path();
+    start.dirty = { since: this.cells.newJoin(), cells: 0n };
+    for (const register of this.frameRegisters) {
+      const origin = this.path.originOf(register);
+      const known = this.path.windows.get(origin.base);
+      start.origins[register] = origin;
+      start.windows.set(
+        origin.base,
+        known && !known.owner ? known : new Window(origin.offset, this.local(Type.I32), undefined),
+      );
+    }
+    return start;
+  }
+
+  private establishFrame(register: Register, start: Path, address: number): void {
+    const { base, offset } = start.originOf(register);
+    const window = start.windows.get(base) as Window;
+    const own = this.path.originOf(register);
+    if (own.base === base && own.offset === offset && this.path.windows.get(base) === window) return;
+    const anchor = i32.add(this.register(register).get(), window.anchor - offset);
+    this.emit(window.check(anchor, this.tlbScratch, this.escape(Status.FrameMissed, address)));
+  }
+}

@@ -1,0 +1,261 @@
+// Finds and decodes blocks, and drops them when their bytes change.
+import type { AddressSpace } from '../address-space.js';
+import { decode, LONGEST_INSTRUCTION } from '../decode/decoder.js';
+import type { Instruction } from '../decode/instruction.js';
+import { Handlers } from '../interpreter/handlers.js';
+import { ARENA, BLOCK_CACHE, BLOCK_CACHE_ENTRIES, CODE_MAPS, Field, Header, Shared } from '../layout.js';
+import { Access } from '../memory.js';
+import { PAGE_MASK, PAGE_SHIFT, PAGE_SIZE, type PhysicalMemory, RAM_START } from '../physical-memory.js';
+import { Block, CodePage, frameAt, type Region } from './block.js';
+import { cacheEntry } from './dispatcher.js';
+import type { Linker } from './linker.js';
+import type { Tlb } from './tlb.js';
+
+const LONGEST_BLOCK = 64;
+const WINDOW = 256;
+/** A bit for each byte, and room for reading a word at the end. */
+const CODE_MAP_SIZE = PAGE_SIZE / 8 + 32;
+/** With less than this left of the arena, the cache starts afresh. */
+const RESERVE = 1 << 20;
+/** Each function may be a module of its own, and Node aborts near 32,000 of those. */
+const MOST_FUNCTIONS = 6000;
+export const PATIENCE = 200;
+
+export interface CodeListener {
+  /** Code that may be running, or waiting for a call to return, is no longer valid. */
+  stop(): void;
+  hasBreakpoint(address: number): boolean;
+}
+
+export class CodeCache {
+  private readonly words: Int32Array;
+  private readonly handlers: Handlers;
+  private readonly pagesByFrame = new Map<number, CodePage[]>();
+  private readonly codeMaps = new Map<number, number>();
+  private readonly blocksByHeader = new Map<number, Block>();
+  private free = ARENA;
+
+  constructor(
+    private readonly physical: PhysicalMemory,
+    private readonly linker: Linker,
+    private readonly tlb: Tlb,
+    private readonly listener: CodeListener,
+    private readonly initialHeat: number,
+  ) {
+    this.words = physical.words;
+    this.handlers = new Handlers(physical, linker);
+  }
+
+  /** A real fetch, which may ask the pager and may fault. */
+  fetch(space: AddressSpace, address: number): Block {
+    const frame = space.translate(address, Access.Execute) >>> PAGE_SHIFT;
+    const block = this.existing(space, address, frame) ?? this.decodeNew(space, address, frame);
+    if (block) return block;
+    space.translate(nextPage(address), Access.Execute);
+    return this.fetch(space, address);
+  }
+
+  /** The block that has run at this address before, if any. */
+  existing(space: AddressSpace, address: number, frame = frameAt(space, address)): Block | undefined {
+    const block = this.findPage(address, frame)?.blocks.get(address);
+    return block?.secondPage?.isMappedIn(space) === false ? undefined : block;
+  }
+
+  /** Decodes ahead of execution, as far as pages happen to be present. */
+  lookAhead(space: AddressSpace, address: number): Block | undefined {
+    const frame = frameAt(space, address);
+    return frame === 0 || this.isFull
+      ? undefined
+      : (this.existing(space, address, frame) ?? this.decodeNew(space, address, frame));
+  }
+
+  blockAt(header: number): Block | undefined {
+    return this.blocksByHeader.get(header);
+  }
+
+  instructionsOf({ address, count, page, secondPage }: Block): Instruction[] {
+    return decode(this.bytesAt(address, page.frame, secondPage?.frame), address, (_, done) => done < count);
+  }
+
+  /** Lets the dispatcher find the block, for as long as the stamp lasts. */
+  publish(block: Block, space: AddressSpace): void {
+    const { region, header } = block;
+    this.words[(header + Header.Stamp) / 4] = this.words[Shared.Stamp / 4];
+    this.words[(header + Header.Region) / 4] = region?.pages.every((page) => page.isMappedIn(space)) ? region.slot : 0;
+    this.words[cacheEntry(block.address) / 4] = header;
+  }
+
+  get isFull(): boolean {
+    return this.free > RAM_START - RESERVE || this.linker.installed > MOST_FUNCTIONS;
+  }
+
+  /** No generated code may be on the stack. */
+  clear(): void {
+    for (const frame of this.pagesByFrame.keys()) this.unwatch(frame);
+    this.codeMaps.clear();
+    this.blocksByHeader.clear();
+    this.words.fill(0, BLOCK_CACHE / 4, BLOCK_CACHE / 4 + BLOCK_CACHE_ENTRIES);
+    this.linker.uninstallAll();
+    this.handlers.clear();
+    this.free = ARENA;
+  }
+
+  /** Drops the blocks that these bytes, all in one frame, are part of. */
+  beforeWrite(physical: number, length: number): void {
+    const frame = physical >>> PAGE_SHIFT;
+    const start = physical & PAGE_MASK;
+    if (!this.holdsCode(frame, start, length)) return;
+    const pages = this.pagesByFrame.get(frame) ?? [];
+    for (const page of pages) this.dropOverlapping(page, start, length);
+    const map = this.codeMapOf(frame);
+    this.physical.bytes.fill(0, map, map + CODE_MAP_SIZE);
+    if (pages.every(({ blocks }) => blocks.size === 0)) return this.unwatch(frame);
+    for (const page of pages) for (const block of page.blocks.values()) this.mark(page, block);
+  }
+
+  /** Drops the blocks that contain this virtual address, in any address space. */
+  split(address: number): void {
+    for (const pages of this.pagesByFrame.values())
+      for (const page of pages)
+        if (page.address === pageOf(address)) this.dropOverlapping(page, address & PAGE_MASK, 1);
+  }
+
+  dropRegion(region: Region): void {
+    region.entry.region = undefined;
+    this.words[(region.entry.header + Header.Region) / 4] = 0;
+    for (const block of region.blocks) block.users = block.users?.filter((user) => user !== region);
+    this.linker.uninstall(region.slot);
+    this.listener.stop();
+  }
+
+  private decodeNew(space: AddressSpace, address: number, frame: number): Block | undefined {
+    const more = (next: number, count: number): boolean => count < LONGEST_BLOCK && !this.listener.hasBreakpoint(next);
+    const instructions = decode(this.bytesAt(address, frame), address, more);
+    if (instructions.length > 0) return this.add(instructions, this.pageFor(address, frame));
+    const second = frameAt(space, nextPage(address));
+    if (second === 0) return undefined;
+    const straddler = decode(this.bytesAt(address, frame, second), address, () => false);
+    return this.add(straddler, this.pageFor(address, frame), this.pageFor(nextPage(address), second));
+  }
+
+  private bytesAt(address: number, frame: number, secondFrame?: number): Uint8Array {
+    const { bytes } = this.physical;
+    const offset = address & PAGE_MASK;
+    const start = frame * PAGE_SIZE;
+    const first = bytes.subarray(start + offset, start + Math.min(PAGE_SIZE, offset + WINDOW));
+    if (secondFrame === undefined) return first;
+    return Uint8Array.of(
+      ...first,
+      ...bytes.subarray(secondFrame * PAGE_SIZE, secondFrame * PAGE_SIZE + LONGEST_INSTRUCTION),
+    );
+  }
+
+  private add(instructions: Instruction[], page: CodePage, secondPage?: CodePage): Block {
+    const { words } = this;
+    const { address } = instructions[0];
+    const last = instructions[instructions.length - 1];
+    const header = this.allocate(Header.Size + Field.Size * instructions.length);
+    words[(header + Header.Address) / 4] = address;
+    words[(header + Header.Stamp) / 4] = 0;
+    words[(header + Header.Heat) / 4] = this.initialHeat;
+    words[(header + Header.Patience) / 4] = PATIENCE;
+    words[(header + Header.End) / 4] = this.free;
+    this.handlers.writeRecords(header + Header.Size, instructions);
+
+    const block = new Block(
+      address,
+      last.address + last.length - address,
+      instructions.length,
+      header,
+      page,
+      secondPage,
+    );
+    this.blocksByHeader.set(header, block);
+    this.enrol(page, block);
+    if (secondPage) this.enrol(secondPage, block);
+    return block;
+  }
+
+  private enrol(page: CodePage, block: Block): void {
+    // Two straddlers can share one page and differ in the other.
+    const rival = page.blocks.get(block.address);
+    if (rival) this.drop(rival);
+    page.blocks.set(block.address, block);
+    this.mark(page, block);
+  }
+
+  private allocate(size: number): number {
+    this.free += size;
+    return this.free - size;
+  }
+
+  findPage(address: number, frame: number): CodePage | undefined {
+    const pages = this.pagesByFrame.get(frame);
+    if (pages) for (const page of pages) if (page.address === pageOf(address)) return page;
+    return undefined;
+  }
+
+  private pageFor(address: number, frame: number): CodePage {
+    const known = this.findPage(address, frame);
+    if (known) return known;
+    const page = new CodePage(pageOf(address), frame);
+    if (!this.pagesByFrame.has(frame)) this.watch(frame);
+    this.pagesByFrame.get(frame)?.push(page);
+    return page;
+  }
+
+  private watch(frame: number): void {
+    const map = this.codeMaps.get(frame) ?? this.allocate(CODE_MAP_SIZE);
+    this.codeMaps.set(frame, map);
+    this.physical.bytes.fill(0, map, map + CODE_MAP_SIZE);
+    this.words[CODE_MAPS / 4 + frame] = map;
+    this.pagesByFrame.set(frame, []);
+    this.physical.watched[frame] = 1;
+    this.tlb.protect(frame);
+  }
+
+  private unwatch(frame: number): void {
+    this.words[CODE_MAPS / 4 + frame] = 0;
+    this.pagesByFrame.delete(frame);
+    this.physical.watched[frame] = 0;
+  }
+
+  private codeMapOf(frame: number): number {
+    return this.words[CODE_MAPS / 4 + frame];
+  }
+
+  private mark(page: CodePage, block: Block): void {
+    const { bytes } = this.physical;
+    const map = this.codeMapOf(page.frame);
+    const start = (block.address - page.address) | 0;
+    const end = Math.min(PAGE_SIZE, start + block.length);
+    for (let at = Math.max(0, start); at < end; at++) bytes[map + (at >> 3)] |= 1 << (at & 7);
+  }
+
+  private holdsCode(frame: number, start: number, length: number): boolean {
+    const { bytes } = this.physical;
+    const map = this.codeMapOf(frame);
+    if (length === PAGE_SIZE) return true;
+    for (let at = start; at < start + length; at++) if (bytes[map + (at >> 3)] & (1 << (at & 7))) return true;
+    return false;
+  }
+
+  private dropOverlapping(page: CodePage, start: number, length: number): void {
+    for (const block of page.blocks.values()) {
+      const offset = (block.address - page.address) | 0;
+      if (offset < start + length && start < offset + block.length) this.drop(block);
+    }
+  }
+
+  private drop(block: Block): void {
+    block.page.blocks.delete(block.address);
+    block.secondPage?.blocks.delete(block.address);
+    this.blocksByHeader.delete(block.header);
+    this.words[(block.header + Header.Stamp) / 4] = 0;
+    for (const region of block.users ?? []) this.dropRegion(region);
+    this.listener.stop();
+  }
+}
+
+const pageOf = (address: number): number => (address & ~PAGE_MASK) >>> 0;
+const nextPage = (address: number): number => pageOf(address + PAGE_SIZE);

@@ -1,0 +1,71 @@
+// Gives generated modules the functions that they call, and keeps the table through which they are entered.
+// Only the dispatcher imports that table: V8 gives each importer a copy of its own.
+import type { Helper, Routine } from '../emit/helpers.js';
+import type { PhysicalMemory } from '../physical-memory.js';
+import type { Signature } from '../wasm/encoder.js';
+import { type CompiledModule, ModuleBuilder, type WasmFunction } from '../wasm/module-builder.js';
+
+const TABLE_STEP = 1024;
+
+/** The same for every machine. */
+const compiledRoutines = new WeakMap<Routine, CompiledModule>();
+
+function compileRoutine(routine: Routine): CompiledModule {
+  const module = new ModuleBuilder();
+  const builder = module.define(routine, routine.name);
+  routine.build(builder, ...builder.parameters);
+  const compiled = module.compile();
+  compiledRoutines.set(routine, compiled);
+  return compiled;
+}
+
+export class Linker {
+  readonly table = new WebAssembly.Table({ element: 'anyfunc', initial: TABLE_STEP });
+  /** The table's content, which is quicker to call from here. Slot 0 stays empty. */
+  readonly functions: (WasmFunction | undefined)[] = [undefined];
+  private readonly freeSlots: number[] = [];
+  private readonly linked = new Map<Signature, unknown>();
+
+  constructor(private readonly physical: PhysicalMemory) {}
+
+  provide(callee: Signature, implementation: unknown): void {
+    this.linked.set(callee, implementation);
+  }
+
+  instantiate(module: CompiledModule): WasmFunction[] {
+    return module.instantiate(this.physical.wasm, (callee) => this.resolve(callee), this.table);
+  }
+
+  /** Returns its slot. */
+  install(code: WasmFunction): number {
+    const slot = this.freeSlots.pop() ?? this.functions.length;
+    if (slot === this.table.length) this.table.grow(TABLE_STEP);
+    this.table.set(slot, code);
+    this.functions[slot] = code;
+    return slot;
+  }
+
+  uninstall(slot: number): void {
+    this.table.set(slot, null);
+    this.functions[slot] = undefined;
+    this.freeSlots.push(slot);
+  }
+
+  get installed(): number {
+    return this.functions.length - 1 - this.freeSlots.length;
+  }
+
+  uninstallAll(): void {
+    for (const [slot, code] of this.functions.entries()) if (code) this.uninstall(slot);
+  }
+
+  private resolve(callee: Signature): unknown {
+    if (!this.linked.has(callee)) this.provide(callee, this.make(callee as Helper | Routine));
+    return this.linked.get(callee);
+  }
+
+  private make(callee: Helper | Routine): unknown {
+    if ('bind' in callee) return callee.bind(this.physical);
+    return this.instantiate(compiledRoutines.get(callee) ?? compileRoutine(callee))[0];
+  }
+}

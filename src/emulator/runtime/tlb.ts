@@ -1,0 +1,101 @@
+// The software TLB: one table for reads and one for writes, both for the address space that ran last.
+// A page is kept out of it whenever the host must see its accesses: if it is watched, or for writes if it holds code.
+import { ENTRIES_PER_TABLE, PDE_SHIFT, PTE_FRAME, PTE_PRESENT, PTE_USER, PTE_WRITE } from '../address-space.js';
+import { tlbIndex } from '../emit/base-emitter.js';
+import { Use } from '../emit/emitter.js';
+import { HOST, RUNTIME } from '../emit/services.js';
+import { CODE_MAPS, FILLED_PAGES, MOST_FILLED_PAGES, READ_TLB, Shared, WRITE_TLB } from '../layout.js';
+import { PAGE_MASK, PAGE_SHIFT, PAGE_SIZE, type PhysicalMemory } from '../physical-memory.js';
+import type { FunctionBuilder } from '../wasm/function-builder.js';
+import { i32, select, type Value } from '../wasm/value.js';
+
+/** One unaligned word of a code map covers at least this many bytes. */
+const WIDEST_MAP_TEST = 24;
+
+/** Walks the page tables, and fills the TLB if it may. */
+export function buildTryAccess(f: FunctionBuilder): void {
+  const [address, size, use] = f.parameters;
+  const giveUpIf = (condition: Value): void => f.if(condition, () => f.return(0));
+  const directory = f.temp(i32.load(Shared.Directory));
+  const inPage = f.temp(i32.and(address, PAGE_MASK));
+  const filled = f.temp(i32.load(Shared.FilledCount));
+  giveUpIf(
+    i32.or(i32.eqz(directory), i32.or(i32.gtU(i32.add(inPage, size), PAGE_SIZE), i32.eq(filled, MOST_FILLED_PAGES))),
+  );
+
+  const table = f.temp(i32.load(i32.add(directory, i32.shl(i32.shrU(address, PDE_SHIFT), 2))));
+  giveUpIf(i32.eqz(i32.and(table, PTE_PRESENT)));
+  const index = f.temp(tlbIndex(address));
+  const entry = f.temp(i32.load(i32.add(i32.and(table, PTE_FRAME), i32.and(index, 4 * ENTRIES_PER_TABLE - 1))));
+  giveUpIf(i32.and(i32.xor(entry, -1), select(use, PTE_PRESENT | PTE_USER | PTE_WRITE, PTE_PRESENT | PTE_USER)));
+  const physical = f.temp(i32.or(i32.and(entry, PTE_FRAME), inPage));
+
+  const codeMap = f.temp(i32.load(tlbIndex(physical), CODE_MAPS));
+  f.if(i32.and(i32.ne(use, Use.Read), i32.ne(codeMap, 0)), () => {
+    const code = i32.shrU(i32.load(i32.add(codeMap, i32.shrU(inPage, 3))), i32.and(inPage, 7));
+    giveUpIf(i32.or(i32.gtU(size, WIDEST_MAP_TEST), i32.and(code, i32.sub(i32.shl(1, size), 1))));
+    f.return(physical);
+  });
+
+  const translation = f.temp(i32.sub(i32.sub(physical, address), 1));
+  f.if(i32.eqz(i32.load(index, READ_TLB)), () => {
+    f.emit(i32.store(i32.shl(filled, 2), i32.shrU(address, PAGE_SHIFT), FILLED_PAGES));
+    f.emit(i32.store(Shared.FilledCount, i32.add(filled, 1)));
+    f.emit(i32.store(index, translation, READ_TLB));
+    f.emit(i32.store(Shared.Fills, i32.add(i32.load(Shared.Fills), 1)));
+  });
+  f.if(i32.and(i32.ne(i32.and(entry, PTE_WRITE), 0), i32.eqz(i32.or(codeMap, i32.load(index, WRITE_TLB)))), () => {
+    f.emit(i32.store(index, translation, WRITE_TLB));
+    f.emit(i32.store(Shared.Fills, i32.add(i32.load(Shared.Fills), 1)));
+  });
+  f.return(physical);
+}
+
+export function buildAccess(f: FunctionBuilder): void {
+  const [physical] = f.call(RUNTIME.tryAccess, ...f.parameters);
+  f.if(physical, () => f.return(physical));
+  f.return(...f.call(HOST.access, ...f.parameters));
+}
+
+/** The host's side. */
+export class Tlb {
+  private readonly words: Int32Array;
+
+  constructor(private readonly physical: PhysicalMemory) {
+    this.words = physical.words;
+  }
+
+  /** After an access that has just succeeded. */
+  fill(address: number, physical: number, write: boolean): void {
+    const { words } = this;
+    const page = address >>> PAGE_SHIFT;
+    const writable = write && this.physical.watched[physical >>> PAGE_SHIFT] === 0;
+    if (words[(writable ? WRITE_TLB : READ_TLB) / 4 + page] !== 0) return;
+    if (words[Shared.FilledCount / 4] === MOST_FILLED_PAGES) this.flush();
+    words[FILLED_PAGES / 4 + words[Shared.FilledCount / 4]++] = page;
+    words[Shared.Fills / 4]++;
+    words[READ_TLB / 4 + page] = physical - address - 1;
+    if (writable) words[WRITE_TLB / 4 + page] = physical - address - 1;
+  }
+
+  forget(page: number): void {
+    this.words[READ_TLB / 4 + page] = 0;
+    this.words[WRITE_TLB / 4 + page] = 0;
+  }
+
+  /** Makes every write to a frame miss, by whatever address. */
+  protect(frame: number): void {
+    const { words } = this;
+    for (let i = words[Shared.FilledCount / 4] - 1; i >= 0; i--) {
+      const page = words[FILLED_PAGES / 4 + i];
+      if (((page << PAGE_SHIFT) + words[WRITE_TLB / 4 + page] + 1) >>> PAGE_SHIFT === frame)
+        words[WRITE_TLB / 4 + page] = 0;
+    }
+  }
+
+  flush(): void {
+    const { words } = this;
+    for (let i = words[Shared.FilledCount / 4] - 1; i >= 0; i--) this.forget(words[FILLED_PAGES / 4 + i]);
+    words[Shared.FilledCount / 4] = 0;
+  }
+}

@@ -1,0 +1,56 @@
+// Finds the meaning of an instruction form.
+import { FEATURES } from './cpuid.js';
+import type { Form } from './decode/instruction.js';
+import type { Semantics, SemanticsTable } from './emit/emitter.js';
+import { Vector } from './engine.js';
+import { arithmeticSemantics } from './integer/arithmetic.js';
+import { bitSemantics } from './integer/bits.js';
+import { controlSemantics } from './integer/control.js';
+import { decimalSemantics } from './integer/decimal.js';
+import { moveSemantics } from './integer/moves.js';
+import { segmentSemantics } from './integer/segments.js';
+import { shiftSemantics } from './integer/shifts.js';
+import { stackSemantics } from './integer/stack.js';
+import { stringSemantics } from './integer/strings.js';
+import { systemSemantics } from './integer/system.js';
+import { simdSemantics } from './simd/index.js';
+import { x87Semantics } from './x87/index.js';
+
+function lazily(...parts: (() => SemanticsTable)[]): () => Map<string, Semantics> {
+  let table: Map<string, Semantics> | undefined;
+  return () => {
+    table ??= new Map(parts.flatMap((part) => Object.entries(part())));
+    return table;
+  };
+}
+
+const TABLES = [
+  lazily(
+    arithmeticSemantics,
+    bitSemantics,
+    controlSemantics,
+    decimalSemantics,
+    moveSemantics,
+    segmentSemantics,
+    shiftSemantics,
+    stackSemantics,
+    stringSemantics,
+    systemSemantics,
+  ),
+  lazily(x87Semantics),
+  lazily(simdSemantics),
+];
+
+/** Undefined if the form is not one of this CPU's. */
+export function findSemantics({ code, mnemonic, features }: Form): Semantics | undefined {
+  if (!features.every((feature) => FEATURES.has(feature))) return undefined;
+  for (const table of TABLES) {
+    const semantics = table().get(code) ?? table().get(mnemonic);
+    if (semantics) return semantics;
+  }
+  return undefined;
+}
+
+export function semanticsOf(form: Form): Semantics {
+  return findSemantics(form) ?? ((e) => e.raise(Vector.InvalidOpcode));
+}

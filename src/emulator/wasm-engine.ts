@@ -1,0 +1,314 @@
+// The default engine. Cold code is interpreted by generated handlers, hot code is translated to WebAssembly, and
+// whatever needs a look between any two instructions is stepped from here. All three count instructions alike.
+import type { AddressSpace } from './address-space.js';
+import { Flow } from './decode/instruction.js';
+import { Flag } from './emit/flags.js';
+import { HOST, Outcome, Status } from './emit/services.js';
+import {
+  type Core,
+  type Engine,
+  type EngineFactory,
+  Exit,
+  type Fault,
+  type Platform,
+  type Tracer,
+  Vector,
+  type WatchHit,
+  type Watchpoint,
+} from './engine.js';
+import { fillCrcTable } from './integer/bits.js';
+import { Field, Header, Shared, State } from './layout.js';
+import { AccessFault } from './memory.js';
+import { Optimizer } from './optimizer/optimizer.js';
+import { LARGEST_REGION } from './optimizer/region-graph.js';
+import { Accesses } from './runtime/accesses.js';
+import type { Block } from './runtime/block.js';
+import { Breakpoints } from './runtime/breakpoints.js';
+import { CodeCache } from './runtime/code-cache.js';
+import { WasmCore } from './runtime/core.js';
+import { dataHits, executionHits, reportInStatus, SINGLE_STEP } from './runtime/debug-registers.js';
+import { linkDispatcher, OVERDRAFT } from './runtime/dispatcher.js';
+import { Linker } from './runtime/linker.js';
+import { type HostFunctions, processorServices, Raised } from './runtime/processor-services.js';
+import { Spaces } from './runtime/spaces.js';
+import { Tlb } from './runtime/tlb.js';
+import type { WasmFunction } from './wasm/module-builder.js';
+
+export interface Tuning {
+  /** How often a block is interpreted before it is optimized. At 0, code is also optimized ahead of execution. */
+  hotThreshold: number;
+}
+
+const DEFAULT_TUNING: Tuning = { hotThreshold: 1500 };
+/** The most that generated code can run after its fuel is gone. This close to a limit, instructions are stepped. */
+const BRAKING_DISTANCE = OVERDRAFT + LARGEST_REGION + 1;
+/** V8 swaps in its better code for a function only at the next call, so new code is left and entered again soon. */
+const SHORTEST_STRETCH = 100_000;
+const LONGEST_STRETCH = 20_000_000;
+
+class WasmEngine implements Engine {
+  readonly cores: readonly WasmCore[];
+  fault: Fault = { vector: Vector.InvalidOpcode, instruction: 0 };
+  private readonly words: Int32Array;
+  private readonly linker: Linker;
+  private readonly tlb: Tlb;
+  private readonly code: CodeCache;
+  private readonly spaces: Spaces;
+  private readonly accesses: Accesses;
+  private readonly optimizer: Optimizer;
+  private readonly breakpoints = new Breakpoints();
+  private readonly dispatch: () => Status;
+  private core: WasmCore;
+  private currentTracer: Tracer | undefined;
+  /** What the count of instructions will be when the fuel is 0. */
+  private countAtEmpty = 0;
+  private stretch = SHORTEST_STRETCH;
+  private mustStop = false;
+  private yielded = false;
+  /** The block being stepped through, and the record that follows the last one stepped. */
+  private stepped: Block | undefined;
+  private nextRecord = 0;
+
+  constructor(
+    private readonly platform: Platform,
+    coreCount: number,
+    { hotThreshold }: Tuning,
+  ) {
+    const { physical } = platform;
+    const stop = (): void => this.stop();
+    const hasBreakpoint = (address: number): boolean => this.breakpoints.anyAt(address);
+    this.words = physical.words;
+    this.cores = Array.from({ length: coreCount }, (_, number) => new WasmCore(number, platform));
+    this.core = this.cores[0];
+    this.core.activate();
+    this.linker = new Linker(physical);
+    this.tlb = new Tlb(physical);
+    this.code = new CodeCache(physical, this.linker, this.tlb, { stop, hasBreakpoint }, hotThreshold);
+    this.spaces = new Spaces(physical, this.tlb, this.code, stop);
+    this.accesses = new Accesses(physical, this.tlb, stop);
+    this.optimizer = new Optimizer(physical, this.linker, this.code, hasBreakpoint, hotThreshold);
+    physical.observer = this.spaces;
+    fillCrcTable(physical);
+    for (const [name, service] of Object.entries(this.services()))
+      this.linker.provide(HOST[name as keyof typeof HOST], service);
+    this.dispatch = linkDispatcher(this.linker);
+  }
+
+  get instructions(): number {
+    return this.countAtEmpty - this.words[State.Fuel / 4];
+  }
+
+  get watchHit(): WatchHit | undefined {
+    return this.accesses.watchHit;
+  }
+
+  get tracer(): Tracer | undefined {
+    return this.currentTracer;
+  }
+
+  set tracer(tracer: Tracer | undefined) {
+    this.currentTracer = tracer;
+    this.stop();
+  }
+
+  run(core: Core, budget: number, limit: number, resume: boolean): Exit {
+    this.switchTo(this.cores[core.number]);
+    this.accesses.watchHit = undefined;
+    this.yielded = false;
+    const start = this.instructions;
+    try {
+      return this.runUntil(start + budget, start + limit, resume);
+    } catch (thrown) {
+      this.accesses.abandon();
+      this.core.repeating = undefined;
+      if (thrown instanceof Raised) this.fault = thrown.fault;
+      else if (thrown instanceof AccessFault)
+        this.fault = { vector: Vector.PageFault, instruction: core.eip, page: thrown };
+      else throw thrown;
+      return Exit.Fault;
+    }
+  }
+
+  addBreakpoint(space: AddressSpace | undefined, address: number): () => void {
+    if (!this.breakpoints.anyAt(address >>> 0)) this.code.split(address >>> 0);
+    return this.breakpoints.add(space, address >>> 0);
+  }
+
+  addWatchpoint(watchpoint: Watchpoint): () => void {
+    const own = { ...watchpoint };
+    this.accesses.watchpoints.add(own);
+    this.tlb.flush();
+    this.stop();
+    return () => void this.accesses.watchpoints.delete(own);
+  }
+
+  dispose(): void {
+    this.code.clear();
+    this.platform.physical.observer = undefined;
+  }
+
+  private runUntil(budgetEnd: number, limitEnd: number, resume: boolean): Exit {
+    const { core, accesses } = this;
+    for (let first = true; ; first = false) {
+      const now = this.instructions;
+      if (now >= limitEnd) return Exit.Limit;
+      const atBreakpoint = this.breakpoints.anyAt(core.eip);
+      if (
+        atBreakpoint &&
+        !(first && resume) &&
+        core.repeating !== core.eip &&
+        this.breakpoints.isAt(core.space, core.eip)
+      )
+        return Exit.Breakpoint;
+
+      this.prepare();
+      const clear = limitEnd - now - BRAKING_DISTANCE;
+      const careful = atBreakpoint || clear < 0 || accesses.recording || core.needsStepping;
+      const atPoint = careful ? this.step() : this.runFreely(Math.min(budgetEnd - now, clear));
+      if (this.yielded) return Exit.Yielded;
+      if (atPoint && this.instructions >= budgetEnd) return Exit.Preempted;
+      if (accesses.watchHit) return Exit.Watchpoint;
+    }
+  }
+
+  private switchTo(core: WasmCore): void {
+    if (core === this.core) return;
+    this.setFuel(0);
+    this.core.park();
+    core.activate();
+    this.words[State.Fuel / 4] = 0;
+    this.core = core;
+  }
+
+  /** Does what had to wait until no generated code was on the stack. */
+  private prepare(): void {
+    const { core, accesses } = this;
+    const recording = this.currentTracer !== undefined || core.usesDebugRegisters;
+    if (recording && !accesses.recording) this.tlb.flush();
+    accesses.recording = recording;
+    this.spaces.enter(core.space.directory, !recording && accesses.watchpoints.size === 0);
+    if (this.code.isFull) {
+      this.code.clear();
+      this.stop();
+    }
+    if (this.optimizer.catchUp(core.space)) this.stretch = SHORTEST_STRETCH;
+    if (this.mustStop) this.stepped = undefined;
+    this.mustStop = false;
+    this.words[Shared.Attention / 4] = 0;
+  }
+
+  /** Says whether it stopped at a preemption point. */
+  private runFreely(fuel: number): boolean {
+    const stretched = fuel > this.stretch;
+    this.setFuel(stretched ? this.stretch : Math.max(0, fuel));
+    this.stepped = undefined;
+    this.core.repeating = undefined;
+    const atPoint = this.dispatch() === Status.Preempted;
+    if (atPoint && stretched) this.stretch = Math.min(LONGEST_STRETCH, Math.round(1.25 * this.stretch));
+    return atPoint;
+  }
+
+  /** Runs one instruction, and says whether it ended at a preemption point. */
+  private step(): boolean {
+    const { core, words, accesses } = this;
+    const { eip, systemFlags } = core;
+    if (core.usesDebugRegisters && !(systemFlags & Flag.Resume) && core.repeating !== eip)
+      this.debugTrap(executionHits(core), eip);
+
+    const record = this.recordAt(eip);
+    const next = words[(record + Field.Next) / 4] >>> 0;
+    core.inhibitsTrap = false;
+    accesses.startRecord();
+    this.setFuel(0);
+    const outcome = (this.linker.functions[words[(record + Field.Handler) / 4]] as WasmFunction)(record);
+    this.countAtEmpty++;
+    accesses.commit();
+    if (systemFlags & Flag.Resume) core.eflags &= ~Flag.Resume;
+    core.repeating = core.eip === eip && this.isRepeat(this.stepped as Block) ? eip : undefined;
+    this.currentTracer?.instruction(core, eip, (next - eip) >>> 0, accesses.finishRecord());
+
+    if (outcome === Outcome.SystemCall) this.systemCall();
+    else if (!core.inhibitsTrap) {
+      const hits = core.usesDebugRegisters ? dataHits(core, accesses.recorded) : 0;
+      this.debugTrap(hits | (systemFlags & Flag.Trap ? SINGLE_STEP : 0), eip);
+    }
+    return outcome === Outcome.PreemptionPoint;
+  }
+
+  private recordAt(eip: number): number {
+    const { words, stepped } = this;
+    const follows =
+      stepped &&
+      this.nextRecord < words[(stepped.header + Header.End) / 4] &&
+      words[(this.nextRecord - Field.Size + Field.Next) / 4] >>> 0 === eip;
+    if (!follows || !stepped.isMappedIn(this.core.space)) {
+      this.stepped = this.code.fetch(this.core.space, eip);
+      this.nextRecord = this.stepped.header + Header.Size;
+    }
+    this.nextRecord += Field.Size;
+    return this.nextRecord - Field.Size;
+  }
+
+  private isRepeat(block: Block): boolean {
+    block.endsInRepeat ??= this.code.instructionsOf(block).at(-1)?.form.flow === Flow.Repeat;
+    return block.endsInRepeat;
+  }
+
+  private debugTrap(bits: number, instruction: number): void {
+    if (bits === 0) return;
+    reportInStatus(this.core, bits);
+    throw new Raised({ vector: Vector.Debug, instruction });
+  }
+
+  private setFuel(fuel: number): void {
+    this.countAtEmpty = this.instructions + fuel;
+    this.words[State.Fuel / 4] = fuel;
+  }
+
+  /** Makes generated code return to `runUntil` as soon as the current instruction ends. */
+  private stop(): void {
+    this.mustStop = true;
+    this.words[Shared.Attention / 4] = 1;
+  }
+
+  private systemCall(): Status {
+    const { core } = this;
+    this.yielded = !this.platform.systemCall(core);
+    return this.yielded || this.mustStop || core.needsStepping ? Status.Stopped : Status.Left;
+  }
+
+  private findBlock(): number {
+    const { space, eip } = this.core;
+    if (this.code.isFull || this.breakpoints.anyAt(eip)) return 0;
+    const block = this.code.fetch(space, eip);
+    this.code.publish(block, space);
+    return this.mustStop ? 0 : block.header;
+  }
+
+  private services(): HostFunctions {
+    return {
+      ...processorServices(
+        this.platform,
+        () => this.core,
+        () => this.stop(),
+      ),
+      access: (address, size, use) => this.accesses.locate(this.core.space, address >>> 0, size, use),
+      systemCall: () => this.systemCall(),
+      findBlock: () => this.findBlock(),
+      noteTarget: (jump, target) => this.optimizer.noteTarget(this.core.space, jump >>> 0, target >>> 0),
+      review: (header, from, status) => this.optimizer.review(header, from, status, this.instructions),
+      attend: () => {
+        this.accesses.commit();
+        if (this.mustStop || this.core.needsStepping) return Status.Stopped;
+        this.words[Shared.Attention / 4] = 0;
+        return Status.Left;
+      },
+    };
+  }
+}
+
+export function createTunedEngine(tuning: Tuning): EngineFactory {
+  return (platform, coreCount) => new WasmEngine(platform, coreCount, tuning);
+}
+
+export const createWasmEngine: EngineFactory = createTunedEngine(DEFAULT_TUNING);

@@ -1,8 +1,80 @@
-// Everything that a machine takes from, or gives to, the world outside it.
+// Everything that a machine takes from, or gives to, the world outside it. Every call but `wait` is synchronous and
+// passes plain data, at points that depend only on earlier answers, so a run can be recorded by wrapping its host.
 
-export interface Host {
+export interface HostMount {
+  /** Such as "C:\work". */
+  path: string;
+  /** Changes to an overlay stay in the machine's memory. */
+  mode: 'read-only' | 'overlay' | 'writable';
+}
+
+export interface HostEntry {
+  isDirectory: boolean;
+  isReadOnly: boolean;
+  size: number;
+  /** Milliseconds since 1970. */
+  modified: number;
+}
+
+export interface HostFailure {
+  error: 'not-found' | 'exists' | 'not-empty' | 'denied' | 'bad-name' | 'full' | 'too-many' | 'other-device' | 'failed';
+}
+
+export type HostResult<Value = undefined> = Value | HostFailure;
+
+/** Paths are the guest's, inside a mount, in the letter case that `list` gave. */
+export interface HostFiles {
+  /** Later calls may give more. */
+  mounts(): HostMount[];
+  stat(path: string): HostResult<HostEntry>;
+  list(path: string): HostResult<string[]>;
+  /** Returns a descriptor above 2. "create" refuses a name that exists. */
+  open(path: string, mode: 'read' | 'write' | 'create'): HostResult<number>;
+  close(descriptor: number): void;
+  /** Short only at the end of the file. */
+  read(descriptor: number, offset: number, length: number): HostResult<Uint8Array>;
+  write(descriptor: number, offset: number, data: Uint8Array): HostResult;
+  resize(descriptor: number, size: number): HostResult;
+  makeDirectory(path: string): HostResult;
+  remove(path: string): HostResult;
+  /** Replaces a file that has the new name. */
+  rename(from: string, to: string): HostResult;
+  change(path: string, changes: Partial<Pick<HostEntry, 'isReadOnly' | 'modified'>>): HostResult;
+}
+
+/** A stream that is a file is reached as descriptor 0, 1 or 2. */
+export type HostStream = { kind: 'terminal' | 'pipe' | 'null' } | { kind: 'file'; size: number };
+
+/** "soon" asks the machine to stand still and `wait`, so that the run does not depend on how fast input comes. */
+export type HostInput = Uint8Array | 'soon' | 'none' | 'end';
+
+export interface HostTerminal {
+  columns: number;
+  rows: number;
+  /** Whether it echoes and edits lines itself while it is not raw. */
+  editsLines: boolean;
+}
+
+export interface HostStreams {
+  /** Standard input, output and error. */
+  streams(): HostStream[];
+  readInput(): HostInput;
+  /** False once nobody reads the stream. A terminal takes UTF-8. */
+  writeOutput(stream: 1 | 2, data: Uint8Array): boolean;
+  terminal(): HostTerminal;
+  setRawInput(raw: boolean): void;
+  /** Whether Ctrl+C was pressed since the last call; "never" if it cannot be. */
+  takeInterrupt(): boolean | 'never';
+  /** Settles when there is news of input or of Ctrl+C, or after that long. A replay may settle it at once. */
+  wait(milliseconds: number): Promise<void>;
+}
+
+export interface Host extends HostFiles, HostStreams {
   /** A line from minint itself, such as the text of a message box. */
   notice(text: string): void;
   /** Absent when random numbers come from the seed. */
   randomBytes?(length: number): Uint8Array;
 }
+
+export const isFailure = (result: unknown): result is HostFailure =>
+  typeof result === 'object' && result !== null && 'error' in result;

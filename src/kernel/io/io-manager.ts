@@ -1,40 +1,160 @@
-// The I/O manager.
+// The I/O manager: sends each path to its device, and stands between the machine and the host's streams.
 import type { Kernel } from '../kernel.js';
 import type { ImageFile } from '../mm/image-segment.js';
+import { mapGenericRights } from '../ob/access.js';
 import type { KernelObject } from '../ob/object.js';
-import { unimplemented } from '../rtl/errors.js';
+import { NtError } from '../rtl/errors.js';
+import * as status from '../rtl/status.js';
 import type { Token } from '../se/token.js';
+import type { Stop } from '../stop.js';
+import { Disposition, FILE_EXECUTE, FILE_NON_DIRECTORY_FILE, FILE_SHARE_ALL, OpenAction } from './constants.js';
+import { DiskFile } from './disk/disk-file.js';
+import { FileSystem, type Place } from './disk/file-system.js';
+import { IMAGE_SHARING, imageFileOf } from './disk/image-file.js';
+import { DirectoryNode, FileNode, type Node } from './disk/node.js';
+import { openOnDisk } from './disk/open.js';
+import { HostStorage } from './disk/storage.js';
+import { File, NullFile, type Opened, type OpenRequest } from './file.js';
 import type { Host } from './host.js';
+import { HostInputQueue } from './host-input.js';
+import { HostPipe } from './host-pipes.js';
+import { afterDevicePrefix, LONGEST_PATH } from './path.js';
+
+/** Why the host's side has ended a run. */
+export type Hangup = 'output-closed';
 
 export class IoManager {
+  readonly input: HostInputQueue;
+  /** Once set, the machine only ever stops, with the reason "exit". */
+  hangup: Hangup | undefined;
+  private fileSystem: FileSystem | undefined;
+
   constructor(
     readonly kernel: Kernel,
     readonly host: Host,
-  ) {}
-
-  /** Whether a file, not a directory, has this full path. */
-  isFile(_path: string): boolean {
-    throw unimplemented('the file system');
+  ) {
+    this.input = new HostInputQueue(kernel, host);
   }
 
-  isDirectory(_path: string): boolean {
-    throw unimplemented('the file system');
+  get files(): FileSystem {
+    this.fileSystem ??= new FileSystem(this.kernel, this.host);
+    return this.fileSystem;
+  }
+
+  /** Paths here are full ones, as `resolvePath` gives. Throws NtError. */
+  open(token: Token, path: string, request: OpenRequest): Opened {
+    const device = this.openDevice(afterDevicePrefix(path) ?? '');
+    if (device) device.access = mapGenericRights(request.access, File.type.mapping);
+    const opened = device
+      ? { file: device, action: OpenAction.Opened }
+      : openOnDisk(this.files, token, pathOnDrive(path), request);
+    opened.file.overlapped = request.overlapped ?? false;
+    return opened;
+  }
+
+  locate(path: string): Place {
+    return this.files.locate(pathOnDrive(path));
+  }
+
+  /** What has the path, with no access check. */
+  find(path: string): Node | undefined {
+    try {
+      return this.locate(path).node;
+    } catch (error) {
+      if (error instanceof NtError) return undefined;
+      throw error;
+    }
+  }
+
+  /** Whether a file, not a directory, has this full path. */
+  isFile(path: string): boolean {
+    this.files.attachNewcomers();
+    return this.find(path) instanceof FileNode;
+  }
+
+  isDirectory(path: string): boolean {
+    this.files.attachNewcomers();
+    return this.find(path) instanceof DirectoryNode;
   }
 
   /** Opens a file for execution. The system DLLs are in C:\WINDOWS\system32. Throws NtError. */
-  openImage(_path: string, _token: Token): ImageFile {
-    throw unimplemented('the file system');
+  openImage(path: string, token: Token): ImageFile {
+    this.files.attachNewcomers();
+    const { file } = openOnDisk(this.files, token, pathOnDrive(path), {
+      access: FILE_EXECUTE,
+      share: IMAGE_SHARING,
+      disposition: Disposition.Open,
+      options: FILE_NON_DIRECTORY_FILE,
+    });
+    try {
+      return imageFileOf(file.data);
+    } finally {
+      file.dereference();
+    }
+  }
+
+  /** A file's bytes as the guest would see them now, for the machine's owner. */
+  contents(path: string): Uint8Array | undefined {
+    const node = this.find(path);
+    if (!(node instanceof FileNode)) return undefined;
+    const bytes = node.storage.read(0, node.size).slice();
+    if (node.useCount === 0) node.storage.close?.();
+    return bytes;
+  }
+
+  /** The paths that the guest changed in memory only, and that a writable mount would have kept. */
+  unkeptChanges(): string[] {
+    return this.fileSystem?.unkeptChanges() ?? [];
   }
 
   /** New objects for the host's standard input, output and error; the caller owns a reference to each. */
   openStandardFiles(): KernelObject[] {
-    throw unimplemented('the console');
+    return this.host.streams().map((stream, number) => {
+      if (stream.kind === 'file') return this.openStreamFile(number, stream.size);
+      return stream.kind === 'null' ? new NullFile(this.kernel) : new HostPipe(this.kernel, number);
+    });
   }
 
   /** Whether a child shares the object with its parent even when it inherits no handles. */
-  isConsole(_object: KernelObject): boolean {
-    throw unimplemented('the console');
+  isConsole(object: KernelObject): boolean {
+    return object instanceof HostPipe;
   }
 
-  dispose(): void {}
+  writeOutput(stream: 1 | 2, data: Uint8Array): void {
+    if (data.length > 0 && !this.hangup && !this.host.writeOutput(stream, data)) this.hangup = 'output-closed';
+  }
+
+  /** Called between rounds: the only place where the host's input reaches the machine. */
+  *poll(): Generator<Stop, void, void> {
+    if (this.input.isAwaited) yield* this.input.poll();
+    while (this.hangup) yield { reason: 'exit' };
+  }
+
+  dispose(): void {
+    this.fileSystem?.closeHostFiles();
+  }
+
+  private openDevice(name: string): File | undefined {
+    return /^nul$/i.test(name) ? new NullFile(this.kernel) : undefined;
+  }
+
+  private openStreamFile(descriptor: number, size: number): DiskFile {
+    const node = new FileNode(this.files, `C:\\${['stdin', 'stdout', 'stderr'][descriptor]}`);
+    node.ownArea = this.files.userArea;
+    node.storage = new HostStorage(this.host, () => node.name, size, descriptor);
+    const { read, write } = File.type.mapping;
+    return new DiskFile(node, descriptor === 0 ? read : write, { share: FILE_SHARE_ALL });
+  }
+}
+
+/** There is no network, and there are no other devices. */
+function pathOnDrive(path: string): string {
+  if (path.length > LONGEST_PATH) throw new NtError(status.STATUS_NAME_TOO_LONG);
+  const device = afterDevicePrefix(path);
+  const plain = device ?? path;
+  if (/^[a-z]:\\/i.test(plain)) return plain;
+  if (/^[a-z]:$/i.test(plain)) throw new NtError(status.STATUS_ACCESS_DENIED);
+  if (/^(\\\\|UNC\\)/i.test(plain)) throw new NtError(status.STATUS_BAD_NETWORK_PATH);
+  const isLeaf = device !== undefined && !device.includes('\\');
+  throw new NtError(isLeaf ? status.STATUS_OBJECT_NAME_NOT_FOUND : status.STATUS_OBJECT_PATH_NOT_FOUND);
 }

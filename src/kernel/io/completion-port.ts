@@ -1,0 +1,72 @@
+// I/O completion ports.
+import { IO_DISK_INCREMENT, WaitReason } from '../ke/constants.js';
+import type { Routine } from '../ke/routine.js';
+import { unwait, type WaitOptions, type WaitTarget, waitFor } from '../ke/wait.js';
+import type { Kernel } from '../kernel.js';
+import { SYNCHRONIZE } from '../ob/access.js';
+import { defineType, KernelObject } from '../ob/object.js';
+import type { Thread } from '../ps/thread.js';
+import { STATUS_ABANDONED, STATUS_SUCCESS } from '../rtl/status.js';
+
+export const IO_COMPLETION_MODIFY_STATE = 0x2;
+const KQUEUE_SIZE = 0x28;
+const MOST_PACKETS = 1 << 20;
+
+export interface CompletionPacket {
+  key: number;
+  /** The OVERLAPPED pointer. */
+  context: number;
+  status: number;
+  /** The number of bytes. */
+  information: number;
+}
+
+export class CompletionPort extends KernelObject {
+  static readonly type = defineType('IoCompletion', KQUEUE_SIZE, {
+    read: 0x1,
+    write: IO_COMPLETION_MODIFY_STATE,
+    execute: SYNCHRONIZE,
+    all: SYNCHRONIZE | 0x3,
+  });
+  private readonly packets: CompletionPacket[] = [];
+  /** The last to wait is the first to be served. */
+  private readonly waiters: { thread: Thread; taken: CompletionPacket[] }[] = [];
+
+  constructor(kernel: Kernel) {
+    super(kernel, CompletionPort.type);
+  }
+
+  /** False if the queue is full. */
+  post(packet: CompletionPacket): boolean {
+    const waiter = this.waiters.at(-1);
+    if (waiter) {
+      waiter.taken.push(packet);
+      unwait(waiter.thread, STATUS_SUCCESS, IO_DISK_INCREMENT);
+    } else if (this.packets.length < MOST_PACKETS) this.packets.push(packet);
+    else return false;
+    return true;
+  }
+
+  /** Takes up to `most` packets. With none, the status says why the wait ended. */
+  *remove(thread: Thread, most: number, options: WaitOptions): Routine<{ status: number; taken: CompletionPacket[] }> {
+    const { packets, waiters } = this;
+    const taken: CompletionPacket[] = [];
+    const waiter = { thread, taken };
+    const target: WaitTarget = {
+      attempt: () => {
+        for (const packet of packets.splice(0, most)) taken.push(packet);
+        return taken.length > 0 ? STATUS_SUCCESS : undefined;
+      },
+      enlist: () => void waiters.push(waiter),
+      delist: () => void waiters.splice(waiters.indexOf(waiter), 1),
+      describe: () => this.describe(),
+      suspendable: true,
+    };
+    return { status: yield* waitFor(thread, target, { ...options, reason: WaitReason.WrQueue }), taken };
+  }
+
+  override handleClosed(): void {
+    if (this.header.HandleCount > 0) return;
+    for (const { thread } of [...this.waiters]) unwait(thread, STATUS_ABANDONED, 0);
+  }
+}

@@ -1,0 +1,220 @@
+// The drives: one tree of the machine's own directories and the host's mounts, and the changes to its shape.
+import { fromFileTime } from '../../ke/clock.js';
+import type { Kernel } from '../../kernel.js';
+import { NtError } from '../../rtl/errors.js';
+import * as status from '../../rtl/status.js';
+import { allow, type SecurityDescriptor } from '../../se/descriptor.js';
+import { ADMINISTRATORS, DOMAIN_USERS, EVERYONE, LOCAL_SYSTEM, RESTRICTED_CODE, USER } from '../../se/sid.js';
+import { FILE_ATTRIBUTE_READONLY } from '../constants.js';
+import { File } from '../file.js';
+import { type HostFiles, isFailure } from '../host.js';
+import * as paths from '../path.js';
+import { type Area, DirectoryNode, FileNode, type Node } from './node.js';
+import { HostStorage, MemoryStorage, Quota, type Storage, succeed } from './storage.js';
+
+const OWN_DIRECTORIES = [
+  paths.TEMP_DIRECTORY,
+  paths.WORK_DIRECTORY,
+  'C:\\Program Files',
+  'C:\\Documents and Settings\\All Users\\Application Data',
+  ...['Application Data', 'Desktop', 'Local Settings\\Application Data', 'My Documents'].map((name) =>
+    paths.joinPath(paths.PROFILE_DIRECTORY, name),
+  ),
+];
+export const COPY_CHUNK = 1 << 20;
+
+/** The owner, Administrators and the system may do everything, and all others may read and execute. */
+function ownedBy(owner: string): SecurityDescriptor {
+  const { all, read, execute } = File.type.mapping;
+  const masters = [...new Set([owner, ADMINISTRATORS, LOCAL_SYSTEM])].map((sid) => allow(sid, all));
+  const readers = [EVERYONE, RESTRICTED_CODE].map((sid) => allow(sid, read | execute));
+  return { owner, group: DOMAIN_USERS, dacl: [...masters, ...readers] };
+}
+
+/** A name in a directory, whether or not something has it. A root has no directory. */
+export interface Place {
+  directory: DirectoryNode | undefined;
+  name: string;
+  node: Node | undefined;
+}
+
+export class FileSystem {
+  nextId = 1;
+  readonly quota = new Quota();
+  /** By upper-case letter. */
+  readonly drives = new Map<string, DirectoryNode>();
+  readonly userArea: Area = { mode: 'memory', security: ownedBy(USER) };
+  private readonly mounts = new Map<string, DirectoryNode>();
+
+  constructor(
+    readonly kernel: Kernel,
+    readonly host: HostFiles,
+  ) {
+    for (const path of OWN_DIRECTORIES) this.provideDirectory(path);
+    this.provideDirectory(paths.SYSTEM_ROOT).ownArea = { mode: 'memory', security: ownedBy(ADMINISTRATORS) };
+    this.attachNewcomers();
+  }
+
+  /** Takes in the mounts and system DLLs that have been added since the last call. */
+  attachNewcomers(): void {
+    const system = this.provideDirectory(paths.SYSTEM_DIRECTORY);
+    for (const name of this.kernel.userMode.names) if (!system.find(name)) this.addSystemDll(system, name);
+    for (const { path, mode } of this.host.mounts().toSorted((a, b) => a.path.length - b.path.length)) {
+      if (this.mounts.has(path)) continue;
+      const root = this.provideDirectory(path);
+      root.origin = { name: path };
+      root.ownArea = { mode, security: this.userArea.security };
+      root.forgetHostNames();
+      this.mounts.set(path, root);
+    }
+  }
+
+  /** The path starts with a drive. Throws if the way to its last name is missing. */
+  locate(path: string): Place {
+    const [drive, ...names] = paths.withoutTrailingSlash(path).replace(/\\$/, '').split('\\');
+    let place: Place = { directory: undefined, name: drive, node: this.drives.get(drive[0].toUpperCase()) };
+    if (!place.node) throw new NtError(status.STATUS_OBJECT_PATH_NOT_FOUND);
+    if (!names.every(paths.isValidName)) throw new NtError(status.STATUS_OBJECT_NAME_INVALID);
+    for (const name of names) {
+      const directory = place.node;
+      if (!(directory instanceof DirectoryNode)) throw new NtError(status.STATUS_OBJECT_PATH_NOT_FOUND);
+      if (directory.isDeletePending) throw new NtError(status.STATUS_DELETE_PENDING);
+      place = { directory, name, node: directory.find(name) };
+    }
+    return place;
+  }
+
+  create(directory: DirectoryNode, name: string, isDirectory: boolean): Node {
+    const node = isDirectory ? new DirectoryNode(this, name) : new FileNode(this, name);
+    if (directory.area.mode !== 'writable') this.quota.charge(1);
+    else if (node instanceof FileNode) node.storage = this.createOnHost(node, directory, name);
+    else {
+      succeed(this.host.makeDirectory(paths.joinPath(directory.hostPath, name)));
+      node.origin = { directory, name };
+    }
+    this.enter(node, directory, name);
+    return node;
+  }
+
+  remove(node: Node): void {
+    if (node.area.mode === 'writable') succeed(this.host.remove(node.hostPath));
+    else if (!node.origin) this.quota.freeClusters++;
+    if (node instanceof FileNode && node.useCount === 0) node.discard();
+    this.leave(node);
+  }
+
+  /** What `replaced` names is gone afterwards. */
+  move(node: Node, directory: DirectoryNode, name: string, replaced?: Node): void {
+    const [fromHost, toHost] = [node.area.mode === 'writable', directory.area.mode === 'writable'];
+    if (fromHost && node.area === directory.area) {
+      if (replaced && replaced.name !== name) this.remove(replaced);
+      succeed(this.host.rename(node.hostPath, paths.joinPath(directory.hostPath, name)));
+      node.origin = { directory, name };
+    } else if (fromHost || toHost) {
+      if (!(node instanceof FileNode)) throw new NtError(status.STATUS_NOT_SAME_DEVICE);
+      if (replaced) this.remove(replaced);
+      this.transplant(node, directory, name);
+    } else if (replaced) this.remove(replaced);
+    this.leave(node);
+    this.enter(node, directory, name);
+  }
+
+  /** Passes on to the host what it can keep of a node's attributes and times. */
+  publish(node: Node, what: 'attributes' | 'time'): void {
+    node.isChanged = true;
+    if (node.area.mode !== 'writable' || (what === 'attributes' && node instanceof DirectoryNode)) return;
+    const isReadOnly = (node.attributes & FILE_ATTRIBUTE_READONLY) !== 0;
+    this.host.change(node.hostPath, what === 'time' ? { modified: fromFileTime(node.writeTime) } : { isReadOnly });
+  }
+
+  /** The paths in overlays that the guest has made, changed or deleted. */
+  unkeptChanges(): string[] {
+    const changes = new Set<string>();
+    const nodes: Node[] = [...this.mounts.values()].filter(({ area }) => area.mode === 'overlay');
+    for (const node of nodes) {
+      if (node.isChanged) changes.add(node.path);
+      if (!(node instanceof DirectoryNode)) continue;
+      for (const name of node.hidden) changes.add(paths.joinPath(node.path, name));
+      for (const child of node.knownChildren) if (!child.ownArea) nodes.push(child);
+    }
+    return [...changes].sort();
+  }
+
+  closeHostFiles(): void {
+    const nodes: Node[] = [...this.drives.values()];
+    for (const node of nodes) {
+      if (node instanceof FileNode) node.storage.close?.();
+      else if (node instanceof DirectoryNode) for (const child of node.knownChildren) nodes.push(child);
+    }
+  }
+
+  private enter(node: Node, directory: DirectoryNode, name: string): void {
+    node.name = name;
+    node.isChanged = true;
+    directory.link(node);
+    directory.writeTime = this.kernel.clock.systemTime;
+  }
+
+  private leave({ parent, name, origin, area }: Node): void {
+    if (!parent) return;
+    parent.unlink(name);
+    parent.writeTime = this.kernel.clock.systemTime;
+    if (area.mode === 'overlay' && origin?.directory === parent) parent.hidden.add(origin.name);
+  }
+
+  /** A name that the sandbox hides, such as a link that leads out of it, is not the guest's to take. */
+  private createOnHost(node: FileNode, directory: DirectoryNode, name: string): Storage {
+    const result = this.host.open(paths.joinPath(directory.hostPath, name), 'create');
+    if (isFailure(result) && result.error === 'exists') throw new NtError(status.STATUS_ACCESS_DENIED);
+    const storage = new HostStorage(this.host, () => node.hostPath, 0, succeed(result));
+    node.origin = { directory, name };
+    return storage;
+  }
+
+  /** The guest sees one volume, so a rename between memory and the host must work: it is a copy. */
+  private transplant(node: FileNode, directory: DirectoryNode, name: string): void {
+    const { storage: old, origin } = node;
+    const oldPath = node.area.mode === 'writable' ? node.hostPath : undefined;
+    const toHost = directory.area.mode === 'writable';
+    old.open?.(false);
+    const storage = toHost ? this.createOnHost(node, directory, name) : new MemoryStorage(this.quota);
+    try {
+      for (let done = 0; done < old.size; done += COPY_CHUNK) storage.write(done, old.read(done, COPY_CHUNK));
+      if (oldPath) succeed(this.host.remove(oldPath));
+    } catch (error) {
+      if (toHost) this.host.remove(node.hostPath);
+      else storage.resize(0);
+      storage.close?.();
+      node.origin = origin;
+      throw error;
+    }
+    node.discard();
+    if (!oldPath && origin?.directory) origin.directory.hidden.add(origin.name);
+    if (!toHost) node.origin = undefined;
+    old.close?.();
+    node.storage = storage;
+  }
+
+  private provideDirectory(path: string): DirectoryNode {
+    const [drive, ...names] = path.split('\\').filter((name) => name !== '');
+    const letter = drive[0].toUpperCase();
+    let directory = this.drives.get(letter) ?? new DirectoryNode(this, `${letter}:\\`);
+    directory.ownArea ??= this.userArea;
+    this.drives.set(letter, directory);
+    for (const name of names) {
+      const child = directory.find(name);
+      directory = child instanceof DirectoryNode ? child : directory.link(new DirectoryNode(this, name));
+    }
+    return directory;
+  }
+
+  private addSystemDll(directory: DirectoryNode, name: string): void {
+    const bytes = (): Uint8Array => this.kernel.userMode.file(name) as Uint8Array;
+    directory.link(new FileNode(this, name)).storage = new MemoryStorage(this.quota, {
+      get size(): number {
+        return bytes().length;
+      },
+      read: (offset, length) => bytes().subarray(offset, offset + length),
+    });
+  }
+}

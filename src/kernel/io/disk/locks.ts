@@ -1,0 +1,70 @@
+// Byte-range locks. They are mandatory: reads and writes meet them too.
+import type { Process } from '../../ps/process.js';
+import { NtError } from '../../rtl/errors.js';
+import * as status from '../../rtl/status.js';
+import type { File } from '../file.js';
+import type { Irp } from '../irp.js';
+
+const MOST_LOCKS = 10_000;
+
+export interface LockRange {
+  offset: bigint;
+  length: bigint;
+}
+
+interface Lock extends LockRange {
+  exclusive: boolean;
+  file: File;
+  process: Process;
+}
+
+const overlap = (a: LockRange, b: LockRange): boolean =>
+  a.offset < b.offset + b.length && b.offset < a.offset + a.length;
+const isOwn = (lock: Lock, { file, thread }: Irp): boolean => lock.file === file && lock.process === thread.process;
+
+export class Locks {
+  private held: Lock[] = [];
+  private waiting: { irp: Irp; lock: Lock }[] = [];
+
+  /** A shared lock bars everyone's writes, and an exclusive one everything but its owner's. */
+  checkTransfer(irp: Irp, offset: number, length: number, isWrite: boolean): void {
+    if (this.held.length === 0 || length === 0) return;
+    const range = { offset: BigInt(offset), length: BigInt(length) };
+    if (this.held.some((lock) => overlap(lock, range) && (lock.exclusive ? !isOwn(lock, irp) : isWrite)))
+      throw new NtError(status.STATUS_FILE_LOCK_CONFLICT);
+  }
+
+  lock(irp: Irp, range: LockRange, exclusive: boolean, mayWait: boolean): void {
+    const lock = { ...range, exclusive, file: irp.file, process: irp.thread.process };
+    if (this.held.length + this.waiting.length >= MOST_LOCKS) throw new NtError(status.STATUS_INSUFFICIENT_RESOURCES);
+    if (this.grant(irp, lock)) return;
+    if (!mayWait) throw new NtError(status.STATUS_LOCK_NOT_GRANTED);
+    this.waiting.push({ irp, lock });
+  }
+
+  unlock(irp: Irp, { offset, length }: LockRange): void {
+    const lock = this.held.find((each) => isOwn(each, irp) && each.offset === offset && each.length === length);
+    if (!lock) throw new NtError(status.STATUS_RANGE_NOT_LOCKED);
+    this.release((each) => each === lock);
+    irp.complete(status.STATUS_SUCCESS);
+  }
+
+  releaseAll(file: File): void {
+    const matches = (lock: Lock): boolean => lock.file === file;
+    for (const { irp, lock } of this.waiting) if (matches(lock)) irp.cancel();
+    this.release(matches);
+  }
+
+  private release(matches: (lock: Lock) => boolean): void {
+    this.held = this.held.filter((lock) => !matches(lock));
+    this.waiting = this.waiting.filter(({ irp, lock }) => irp.isPending && !this.grant(irp, lock));
+  }
+
+  private grant(irp: Irp, wanted: Lock): boolean {
+    const bars = (lock: Lock): boolean => wanted.exclusive || (lock.exclusive && !isOwn(lock, irp));
+    if (this.held.some((lock) => overlap(lock, wanted) && bars(lock))) return false;
+    this.held.push(wanted);
+    irp.complete(status.STATUS_SUCCESS);
+    return true;
+  }
+}

@@ -1,0 +1,71 @@
+// The host's standard input, when it is a pipe or a terminal, and the requests that wait for it.
+import { NANOSECONDS_PER_MS, TICK } from '../ke/clock.js';
+import type { Kernel } from '../kernel.js';
+import type { Stop } from '../stop.js';
+import { ByteQueue } from './byte-queue.js';
+import type { Host } from './host.js';
+import type { Irp } from './irp.js';
+
+export const TICK_MS = TICK / NANOSECONDS_PER_MS;
+
+/** Completes its request if it can. `isFresh` says that the host has just been asked for more. */
+type Attempt = (isFresh: boolean) => void;
+
+export class HostInputQueue {
+  readonly bytes = new ByteQueue();
+  hasEnded = false;
+  private requests: { irp: Irp; attempt: Attempt }[] = [];
+  /** The tick at which the host had nothing. It is not asked again before the next, unless a request is new. */
+  private silentAt = -1;
+  private cancelTimer: (() => void) | undefined;
+
+  constructor(
+    private readonly kernel: Kernel,
+    private readonly host: Host,
+  ) {}
+
+  get isAwaited(): boolean {
+    return this.requests.length > 0 || this.cancelTimer !== undefined;
+  }
+
+  request(irp: Irp, attempt: Attempt): void {
+    attempt(false);
+    if (!irp.isPending) return;
+    this.requests.push({ irp, attempt });
+    this.silentAt = -1;
+  }
+
+  /** While the host is silent, a timer keeps the wait from looking like a deadlock, and idle time passes as real time. */
+  *poll(): Generator<Stop, void, void> {
+    const { clock, scheduler } = this.kernel;
+    this.cancelTimer?.();
+    this.cancelTimer = undefined;
+    if (this.silentAt !== clock.ticks) yield* this.serve();
+    if (this.requests.length > 0 && scheduler.busy.length === 0) {
+      yield { reason: 'host', ready: this.host.wait(TICK_MS) };
+      yield* this.serve();
+    }
+    if (this.requests.length > 0) this.cancelTimer = clock.setTimer(clock.ticks + 1, () => {});
+  }
+
+  private *serve(): Generator<Stop, void, void> {
+    this.dropFinished();
+    while (this.requests.length > 0) {
+      const input = this.hasEnded ? 'end' : this.host.readInput();
+      if (input === 'soon') {
+        yield { reason: 'host', ready: this.host.wait(TICK_MS) };
+        continue;
+      }
+      if (input === 'end') this.hasEnded = true;
+      else if (input !== 'none') this.bytes.push(input);
+      for (const { irp, attempt } of this.requests) if (irp.isPending) attempt(true);
+      this.dropFinished();
+      if (typeof input === 'string') break;
+    }
+    this.silentAt = this.kernel.clock.ticks;
+  }
+
+  private dropFinished(): void {
+    this.requests = this.requests.filter(({ irp }) => irp.isPending);
+  }
+}

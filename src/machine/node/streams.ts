@@ -1,0 +1,107 @@
+// This process's own standard streams and Ctrl+C, for a guest. Nothing is read from stdin until the guest reads.
+import { fstatSync, statSync, writeSync } from 'node:fs';
+import { devNull } from 'node:os';
+import { isatty } from 'node:tty';
+import type { Host, HostInput, HostStream, HostStreams } from '../../kernel/io/host.js';
+import { printable } from '../../kernel/rtl/format.js';
+import { INPUT_BLOCK, InputBuffer } from '../input-buffer.js';
+import { DEFAULT_TERMINAL } from '../memory-host.js';
+
+/** A pipe that fills a block within this many milliseconds is as repeatable as a file. A slower one is a dialogue. */
+const PROMPT_INPUT_MS = 400;
+const FULL_PIPE_RETRY_MS = 2;
+
+export interface NodeStreams extends HostStreams, Pick<Host, 'notice'> {
+  /** Lets go of stdin, the terminal's mode and Ctrl+C. */
+  dispose(): void;
+}
+
+function describeStream(descriptor: number): HostStream {
+  if (isatty(descriptor)) return { kind: 'terminal' };
+  const stats = fstatSync(descriptor);
+  if (stats.isFile()) return { kind: 'file', size: descriptor === 0 ? stats.size : 0 };
+  return { kind: descriptor === 0 && isNullDevice(stats.rdev, stats.isCharacterDevice()) ? 'null' : 'pipe' };
+}
+
+function isNullDevice(device: number, isCharacterDevice: boolean): boolean {
+  return isCharacterDevice && (process.platform === 'win32' || statSync(devNull).rdev === device);
+}
+
+function writeAll(stream: number, data: Uint8Array): boolean {
+  for (let done = 0; done < data.length; ) {
+    try {
+      done += writeSync(stream, data, done);
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code !== 'EAGAIN') return false;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, FULL_PIPE_RETRY_MS);
+    }
+  }
+  return true;
+}
+
+class StandardInput extends InputBuffer {
+  private isListening = false;
+  private isDialogue = isatty(0);
+  private deadline: number | undefined;
+  private readonly onData = (data: Uint8Array): void => {
+    this.push(data);
+    if (this.isDialogue || this.bytes.length >= 2 * INPUT_BLOCK) process.stdin.pause();
+  };
+  private readonly onEnd = (): void => this.end();
+
+  override read(): HostInput {
+    if (this.hasEnded || this.bytes.length >= INPUT_BLOCK || (this.isDialogue && this.bytes.length > 0)) {
+      this.deadline = undefined;
+      return super.read();
+    }
+    if (!this.isListening) process.stdin.on('data', this.onData).on('end', this.onEnd).on('error', this.onEnd);
+    this.isListening = true;
+    process.stdin.resume();
+    this.deadline ??= performance.now() + PROMPT_INPUT_MS;
+    this.isDialogue ||= performance.now() > this.deadline;
+    return this.isDialogue ? super.read() : 'soon';
+  }
+
+  release(): void {
+    if (this.isListening) process.stdin.off('data', this.onData).off('end', this.onEnd).pause();
+    this.isListening = false;
+  }
+}
+
+/** A debugger that has its own use for Ctrl+C passes false. */
+export function createNodeStreams(catchesInterrupts: boolean): NodeStreams {
+  const input = new StandardInput();
+  const onInterrupt = (): void => input.interrupt();
+  let isRaw = false;
+
+  function setRawInput(raw: boolean): void {
+    if (raw !== isRaw && isatty(0)) process.stdin.setRawMode(raw);
+    isRaw = raw;
+  }
+
+  if (catchesInterrupts) process.on('SIGINT', onInterrupt);
+  return {
+    streams: () => [0, 1, 2].map(describeStream),
+    readInput: () => input.read(),
+    writeOutput: (stream, data) => {
+      // Only Node's own stream can write UTF-8 to a Windows console.
+      if (process.platform !== 'win32' || !isatty(stream)) return writeAll(stream, data);
+      (stream === 1 ? process.stdout : process.stderr).write(data);
+      return true;
+    },
+    terminal: () => {
+      const screen = isatty(1) ? process.stdout : isatty(2) ? process.stderr : DEFAULT_TERMINAL;
+      const { columns, rows } = screen.columns > 0 ? screen : DEFAULT_TERMINAL;
+      return { columns, rows, editsLines: true };
+    },
+    setRawInput,
+    takeInterrupt: () => (catchesInterrupts ? input.takeInterrupt() : 'never'),
+    wait: (milliseconds) => input.wait(milliseconds),
+    notice: (text) => void writeAll(2, new TextEncoder().encode(`minint: ${printable(text)}\n`)),
+    dispose: () => {
+      setRawInput(false);
+      input.release();
+      process.off('SIGINT', onInterrupt);
+    },
+  };
+}

@@ -27,6 +27,7 @@ export class IoManager {
   readonly input: HostInputQueue;
   /** Once set, the machine only ever stops, with the reason "exit". */
   hangup: Hangup | undefined;
+  private readonly standardFiles = new WeakSet<KernelObject>();
   private fileSystem: FileSystem | undefined;
 
   constructor(
@@ -109,15 +110,17 @@ export class IoManager {
 
   /** New objects for the host's standard input, output and error; the caller owns a reference to each. */
   openStandardFiles(): KernelObject[] {
-    return this.host.streams().map((stream, number) => {
+    const files = this.host.streams().map((stream, number) => {
       if (stream.kind === 'file') return this.openStreamFile(number, stream.size);
       return stream.kind === 'null' ? new NullFile(this.kernel) : new HostPipe(this.kernel, number);
     });
+    for (const file of files) this.standardFiles.add(file);
+    return files;
   }
 
   /** Whether a child shares the object with its parent even when it inherits no handles. */
   isConsole(object: KernelObject): boolean {
-    return object instanceof HostPipe;
+    return this.standardFiles.has(object);
   }
 
   writeOutput(stream: 1 | 2, data: Uint8Array): void {

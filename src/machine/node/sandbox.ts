@@ -35,7 +35,7 @@ export class Sandbox {
       throw new Error(`cannot mount ${folder}: it is not a folder`);
     const path = /^[a-z]:([\\/]|$)/i.test(guest) ? withoutTrailingSlash(fullPath(`${guest}\\`, 'C:\\')) : '';
     const folded = foldCase(path);
-    if (!path || !path.split('\\').slice(1).filter(Boolean).every(isValidName))
+    if (path === '' || !path.split('\\').slice(1).filter(Boolean).every(isValidName))
       throw new Error(`cannot mount at ${guest}: give a full Windows path, such as C:\\data or D:\\`);
     if (folded === 'C:\\' || isUnder(SYSTEM_ROOT, folded) || this.isMounted(path))
       throw new Error(`cannot mount at ${guest}: that place is taken`);

@@ -43,18 +43,18 @@ export class Window {
     return new Pointer(this.pointer, () => start - this.low + 1);
   }
 
-  check(anchor: Value, entry: Local, escape: Escape): Code {
+  check(anchor: Value, entry: Local, leave: Escape): Code {
     return later(() => {
       if (this.accesses === 0) return [];
       const first = i32.add(anchor, this.low);
       const crosses = straddles(first, this.high - this.low);
       const found = entry.assign(tlbEntry(first, this.use));
       const point = this.pointer.assign(i32.add(first, entry));
-      if (crosses.constant === 0) return [found, escape(i32.eqz(entry)), point];
-      if (this.accesses === 1) return [found, escape(i32.eqz(entry), crosses), point];
+      if (crosses.constant === 0) return [found, leave(i32.eqz(entry)), point];
+      if (this.accesses === 1) return [found, leave(i32.eqz(entry), crosses), point];
       // Two pages will do if their frames are neighbours too.
       const apart = i32.ne(entry, tlbEntry(i32.add(first, PAGE_SIZE), this.use));
-      return [found, escape(i32.eqz(entry)), unlikelyIfCode(crosses, escape(apart)), point];
+      return [found, leave(i32.eqz(entry)), unlikelyIfCode(crosses, leave(apart)), point];
     });
   }
 }

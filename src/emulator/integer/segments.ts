@@ -2,7 +2,7 @@
 import { Kind, SegmentNumber } from '../decode/instruction.js';
 import { integerAt } from '../emit/base-emitter.js';
 import { type Emitter, type Semantics, type SemanticsTable, Use } from '../emit/emitter.js';
-import { Flag } from '../emit/flags.js';
+import { Flag, USER_SYSTEM_FLAGS } from '../emit/flags.js';
 import { HOST, Inquiry } from '../emit/services.js';
 import { SEGMENT_REGISTERS, Vector } from '../engine.js';
 import { Segment, State } from '../layout.js';
@@ -52,8 +52,11 @@ const farJump = interpreted((e) => {
 const farCall = interpreted((e) => {
   const size = stackBytes(e) / 2;
   const [offset, selector] = farPointer(e, 0);
-  const area = stackArea(e, -2 * size, 2 * size, Use.Write);
   const caller = selectorIn(e, SegmentNumber.Cs);
+  // A bad selector is reported before a bad stack, and either leaves CS as it was.
+  load(e, SegmentNumber.Cs, selector);
+  load(e, SegmentNumber.Cs, caller);
+  const area = stackArea(e, -2 * size, 2 * size, Use.Write);
   load(e, SegmentNumber.Cs, selector);
   integerAt(e, area, size, size).set(caller);
   integerAt(e, area, size).set(e.next);
@@ -70,7 +73,7 @@ const farReturn = (withFlags: boolean): Semantics =>
     const word = (index: number): Value => integerAt(e, area, size, index * size).get();
     e.raiseIf(i32.ne(i32.and(word(1), PRIVILEGE), PRIVILEGE), Vector.GeneralProtection);
     load(e, SegmentNumber.Cs, word(1));
-    if (withFlags) loadFlags(e, size, word(2));
+    if (withFlags) loadFlags(e, size, word(2), USER_SYSTEM_FLAGS | Flag.Resume);
     moveStack(e, e.form.operands.length > 0 ? i32.add(e.read(0), total) : total);
     e.jump(word(0));
   });

@@ -32,10 +32,10 @@ export function push(e: Emitter, value: Value): void {
   moveStack(e, -size);
 }
 
-/** As `popf` does. With TF set, the host takes over after this instruction. */
-export function loadFlags(e: Emitter, size: number, value: Value): void {
-  e.rarely(i32.and(value, Flag.Trap), () => e.emit(i32.store(Shared.Attention, 1)));
-  const changed = truncate(size, USER_SYSTEM_FLAGS);
+/** Loads the arithmetic flags and the given others. With TF or RF set, the host takes over after this instruction. */
+export function loadFlags(e: Emitter, size: number, value: Value, others = USER_SYSTEM_FLAGS): void {
+  const changed = truncate(size, others);
+  e.rarely(i32.and(value, i32.and(changed, Flag.Trap | Flag.Resume)), () => e.emit(i32.store(Shared.Attention, 1)));
   const kept = i32.and(i32.load(State.SystemFlags), i32.xor(changed, -1));
   e.emit(i32.store(State.SystemFlags, i32.or(kept, i32.and(value, changed))));
   e.flags.setAll(value);

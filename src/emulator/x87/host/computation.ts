@@ -46,7 +46,8 @@ export function ofTopTwo(operation: Binary, target: number): HostSemantics {
   return (op) => op.setValue(target, round(op, operation(op, op.value(0), op.value(1)), EXTENDED));
 }
 
-export const integral = unary(roundToIntegral);
+const toIntegral = unary(roundToIntegral);
+export const integral: HostSemantics = (op) => op.setValue(0, toIntegral(op, op.value(0)));
 
 export function compareToConditions(source: Source, quiet: boolean): HostSemantics {
   return (op) => op.setConditions(Status.Conditions, CONDITIONS_BY_ORDER[compare(op, op.value(0), source(op), quiet)]);
@@ -130,6 +131,10 @@ export const partialTangent: HostSemantics = (op) => {
   });
 };
 
+const checkRemainder = binary((context, x, modulus) =>
+  x.kind === Kind.Infinite || modulus.kind === Kind.Zero ? invalid(context) : x,
+);
+
 /** One `fprem` takes at most 63 bits off the exponent, and sets C2 if more remain. */
 function reduce(op: Operation, x: Real, modulus: Real, nearest: boolean): Real {
   const distance = magnitude(x) - magnitude(modulus);
@@ -154,12 +159,11 @@ function reduce(op: Operation, x: Real, modulus: Real, nearest: boolean): Real {
 export function remainder(nearest: boolean): HostSemantics {
   return (op) => {
     op.setConditions(Status.C2, 0);
-    const result = binary((_, x, modulus) => {
-      if (x.kind === Kind.Infinite || modulus.kind === Kind.Zero) return invalid(op);
-      if (op.abandoned) return x;
-      op.setConditions(Status.Conditions, 0);
-      return x.kind === Kind.Zero || modulus.kind === Kind.Infinite ? x : reduce(op, x, modulus, nearest);
-    })(op, op.value(0), op.value(1));
+    const [x, modulus] = [op.value(0), op.value(1)];
+    const checked = checkRemainder(op, x, modulus);
+    if (!isNumber(checked) || op.abandoned) return op.setValue(0, checked);
+    op.setConditions(Status.Conditions, 0);
+    const result = x.kind === Kind.Zero || modulus.kind === Kind.Infinite ? x : reduce(op, x, modulus, nearest);
     const lowestQuotientBit = op.roundedUp;
     op.setValue(0, round(op, result, EXTENDED));
     op.roundedUp = lowestQuotientBit;

@@ -83,6 +83,13 @@ export function storeRegister(index: number): HostSemantics {
   return (op) => op.setBits(index, op.bits(0));
 }
 
+/** An undocumented `fstp` that only pops if ST(0) is empty. */
+export function storeUnchecked(index: number): HostSemantics {
+  return (op) => {
+    if (!op.state.isEmpty(op.state.slot(0))) op.setBits(index, op.bits(0));
+  };
+}
+
 export function exchange(index: number): HostSemantics {
   return (op) => {
     const top = op.bits(0);

@@ -3,7 +3,7 @@
 import { bitLength, finite, integer, inUnits, Kind, magnitude, type Real } from './real.js';
 
 /** Beyond this distance an addend can only tip the rounding, which any small value does equally well. */
-const NEGLIGIBLE = 400;
+const NEGLIGIBLE = 200;
 const QUOTIENT_BITS = 100;
 
 export const signedUnits = (x: Real, exponent: number): bigint =>
@@ -14,7 +14,8 @@ export function sum(a: Real, b: Real): Real {
   if (a.kind === Kind.Zero) return b;
   if (b.kind === Kind.Zero) return a;
   if (a.exponent < b.exponent) return sum(b, a);
-  const small = a.exponent - b.exponent > NEGLIGIBLE ? finite(b.negative, 1n, a.exponent - NEGLIGIBLE) : b;
+  const negligible = a.exponent - b.exponent > NEGLIGIBLE && a.exponent - magnitude(b) > NEGLIGIBLE;
+  const small = negligible ? finite(b.negative, 1n, a.exponent - NEGLIGIBLE) : b;
   return integer(signedUnits(a, small.exponent) + signedUnits(small, small.exponent), small.exponent);
 }
 

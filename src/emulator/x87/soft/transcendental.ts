@@ -2,6 +2,7 @@
 import { binary, divideByZero, invalid, multiply, Order, order, type Unary, unary } from './arithmetic.js';
 import { product, quotient, signedUnits, sum } from './exact.js';
 import {
+  EXTENDED,
   finite,
   infinity,
   integer,
@@ -54,7 +55,8 @@ function oddSeries(x: Real): Real {
 
 /** The hardware calls these results inexact even where they happen to be exact. */
 function approximate(context: Context, x: Real): Real {
-  if (x.kind === Kind.Finite) context.raised |= Exception.Precision;
+  if (x.kind !== Kind.Finite) return x;
+  context.raised |= Exception.Precision | (magnitude(x) <= -EXTENDED.bias ? Exception.Underflow : 0);
   return x;
 }
 

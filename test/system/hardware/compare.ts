@@ -1,0 +1,48 @@
+// Which differences from the host's CPU count.
+import { differingParts, part } from '../../emulator/floating/machine.js';
+
+const TRANSCENDENTAL = /^(Fsin|Fcos|Fsincos|Fptan|Fpatan|F2xm1|Fyl2x|Fyl2xp1)$/;
+const ESTIMATE = /^(Rcp|Rsqrt)/;
+const SMALLEST_NORMAL = 1n << 23n;
+const LAST_INSTRUCTION = ['fop', 'fip', 'fdp'];
+const C1 = 0x200n;
+
+export const isApproximate = (name: string) => TRANSCENDENTAL.test(name) || ESTIMATE.test(name);
+
+/** Neighbouring 80-bit values have neighbouring ranks. */
+const rank = (bits: bigint) => ((bits >> 64n) << 63n) | BigInt.asUintN(63, bits);
+const within = (a: bigint, b: bigint, most: bigint) => a - b <= most && b - a <= most;
+
+/** The manuals allow an estimate a relative error of 1.5 × 2^-12, which is at most 6144 last places. */
+function estimatesAgree(a: bigint, b: bigint) {
+  return [0n, 32n, 64n, 96n].every((shift) => {
+    const [ours, theirs] = [BigInt.asUintN(32, a >> shift), BigInt.asUintN(32, b >> shift)];
+    const exponent = (theirs >> 23n) & 0xffn;
+    // Just where a reciprocal becomes too small to keep is left open too.
+    if (exponent === 0n && ours !== theirs) return within(ours, theirs | SMALLEST_NORMAL, 6144n);
+    return within(ours, theirs, exponent === 0xffn ? 0n : 6144n);
+  });
+}
+
+/** In 64-bit mode there are eight more XMM registers. AMD has its own MXCSR mask, and omits the last instruction. */
+function fxsavesAgree(name: string, ours: bigint, theirs: bigint) {
+  const compared = { m0: 0xffff_ffff_ffffn, m1: 0xffff_ffffn << 64n }[name];
+  return compared ? ((ours ^ theirs) & compared) === 0n : /^m(1[89]|2[0-5])$/.test(name);
+}
+
+function isAllowed(form: string, name: string, ours: bigint, theirs: bigint) {
+  if (ESTIMATE.test(form)) return name.startsWith('xmm') && estimatesAgree(ours, theirs);
+  if (form === 'Fxsave_m512byte') return fxsavesAgree(name, ours, theirs);
+  if (!TRANSCENDENTAL.test(form)) return false;
+  return name === 'sw' ? (ours ^ theirs) === C1 : name.startsWith('st') && within(rank(ours), rank(theirs), 1n);
+}
+
+export function differences(form: string, ours: Buffer, theirs: Buffer) {
+  const names = differingParts(ours, theirs);
+  if (names.length === 0) return names;
+  // An AMD processor forgets these whenever the host's kernel saves its state with no exception pending.
+  const forgotten = LAST_INSTRUCTION.every((name) => part(theirs, name) === 0n) ? LAST_INSTRUCTION : [];
+  return names.filter(
+    (name) => !forgotten.includes(name) && !isAllowed(form, name, part(ours, name), part(theirs, name)),
+  );
+}

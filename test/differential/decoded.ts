@@ -60,7 +60,8 @@ export function decode(bytes: number[], address = 0): Decoded {
     name: instruction.length === code.length ? iced.Code[instruction.code] : 'INVALID',
     text: instruction.toString(),
     flow: iced.FlowControl[instruction.flowControl],
-    branchTarget: Number(instruction.nearBranchTarget),
+    branchTarget:
+      instruction.op0Kind === iced.OpKind.FarBranch16 ? instruction.farBranch16 : Number(instruction.nearBranchTarget),
     memory: memory.map((use) => ({
       segment: iced.Register[use.segment].toLowerCase(),
       base: registerNumber(use.base),

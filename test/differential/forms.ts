@@ -37,13 +37,16 @@ const IMMEDIATE_SIZES: Record<string, number> = {
   ...{ br16_1: 1, br32_1: 1, br16_2: 2, br32_4: 4, xbegin_2: 2, xbegin_4: 4 },
 };
 
+/** The 8086's, AMD's short ud0, and one that VIA never made. */
+const UNDECODABLE = ['Popw_CS', 'Ud0', 'Montmul_16'];
+
 export const littleEndian = (value: number, size: number) =>
   Array.from({ length: size }, (_, i) => (value >>> (8 * i)) & 0xff);
 
 /** Leaves out other vendors' and old steppings' meanings of an opcode, and `fwait` pairs, which are two instructions. */
 export function listForms(): Form[] {
   return Object.values(iced.Code).flatMap((code) => {
-    if (typeof code !== 'number' || code === iced.Code.Popw_CS) return [];
+    if (typeof code !== 'number' || UNDECODABLE.includes(iced.Code[code])) return [];
     const instruction = new iced.Instruction();
     instruction.code = code;
     const info = instruction.opCode;

@@ -1,21 +1,14 @@
-// A fast seeded generator, with the values at which arithmetic changes its behaviour.
+// Seeded choices, which favour the values at which arithmetic changes its behaviour.
+import { Random as Stream } from '../../src/kernel/rtl/random.js';
+
 const EDGES = [
   0, 1, 2, 7, 8, 9, 15, 16, 17, 31, 32, 33, 0x7f, 0x80, 0x99, 0x9a, 0xff, 0x100, 0x7fff, 0x8000, 0xffff, 0x10000,
 ];
 const EDGE_BYTES = [0, 0, 1, 0x7f, 0x80, 0xfe, 0xff, 0xff];
 
-export class Random {
-  constructor(private state: number) {}
-
-  u32() {
-    this.state = (this.state + 0x9e3779b9) | 0;
-    let mixed = Math.imul(this.state ^ (this.state >>> 16), 0x85ebca6b);
-    mixed = Math.imul(mixed ^ (mixed >>> 13), 0xc2b2ae35);
-    return (mixed ^ (mixed >>> 16)) >>> 0;
-  }
-
-  below(bound: number) {
-    return this.u32() % bound;
+export class Random extends Stream {
+  constructor(seed: number) {
+    super(seed, 'differential tests');
   }
 
   oneIn(odds: number) {

@@ -2,27 +2,23 @@ import { afterEach, describe, expect, test, vi } from 'vitest';
 import { Exit, FXSAVE_SIZE, Vector } from '../../src/emulator/engine.js';
 import { Access } from '../../src/emulator/memory.js';
 import { loadUnicorn } from '../../src/emulator/unicorn/index.js';
-import { bytes, READ_ONLY, REFUSED, Rig, WRITABLE } from '../differential/rig.js';
+import { BareMachine, CODE, DATA, FS_BASE, hex, REFUSED } from '../emulator/harness.js';
 
-const CODE = 0x401000;
-const DATA = 0x7ffdf000;
 const factory = await loadUnicorn();
-let rig: Rig;
+let machine: BareMachine;
 
-function load(hex: string, coreCount = 1) {
-  rig = new Rig(factory, coreCount);
-  rig.map(CODE);
-  rig.map(DATA);
-  rig.space.write(CODE, bytes(`${hex} 0f34 ebfe`));
-  for (const core of rig.engine.cores) Object.assign(core, { eip: CODE, esp: DATA + 0x800, ebx: DATA });
-  return rig;
+function load(code: string, coreCount = 1) {
+  machine = new BareMachine(factory, coreCount);
+  machine.space.write(CODE, hex(`${code} 0f34 ebfe`));
+  for (const core of machine.engine.cores) Object.assign(core, { eip: CODE, esp: DATA + 0x800, ebx: DATA });
+  return machine;
 }
 
-const run = (core = rig.core, limit = Infinity) => rig.engine.run(core, 1e6, limit, false);
-const rerun = (core = rig.core) => run(Object.assign(core, { eip: CODE }));
+const run = (core = machine.core, limit = Infinity) => machine.engine.run(core, 1e6, limit, false);
+const rerun = (core = machine.core) => run(Object.assign(core, { eip: CODE }));
 
 afterEach(() => {
-  rig?.engine.dispose();
+  machine?.engine.dispose();
   vi.unstubAllEnvs();
 });
 
@@ -35,16 +31,21 @@ describe('the Unicorn engine', () => {
   test('counts instructions exactly through page faults, limits and system calls', () => {
     const { engine, core } = load('b90a000000 ff03 e2fc 0f34');
     const seen: number[] = [];
-    rig.systemCall = () => seen.push(engine.instructions) < 2;
+    machine.systemCall = () => seen.push(engine.instructions) < 2;
     expect(run(core, 4)).toBe(Exit.Limit);
     expect(engine.run(core, 3, 3, false)).toBe(Exit.Preempted);
     expect(run()).toBe(Exit.Yielded);
-    expect([seen, rig.space.u32(DATA), core.eip]).toEqual([[22, 23], 10, CODE + 13]);
+    expect([seen, machine.space.u32(DATA), core.eip]).toEqual([[22, 23], 10, CODE + 13]);
   });
 
   test('asks the pager, and reports a refusal with exact state and nothing written', () => {
     const { engine, core, space } = load('f9 c783fe0f0000ffffffff');
-    rig.pager = (address) => (space.entry(address) ? REFUSED : rig.map(address, READ_ONLY) && REFUSED);
+    space.setEntry(DATA + 4096, 0);
+    machine.pager = (address) => {
+      machine.map(address, 1);
+      machine.makeReadOnly(address);
+      return REFUSED;
+    };
     for (let again = 0; again < 3; again++) {
       expect(rerun()).toBe(Exit.Fault);
       expect(engine.fault).toMatchObject({
@@ -81,21 +82,20 @@ describe('the Unicorn engine', () => {
   });
 
   test('keeps each core’s segments, address space and floating-point state apart', () => {
-    const { engine } = load('64a100000000 64db0500000000', 2);
-    const other = rig.createSpace();
-    rig.map(CODE, READ_ONLY, other, rig.space.entry(CODE) & ~0xfff);
-    rig.map(DATA, WRITABLE, other);
+    const { engine, space } = load('64a100000000 64db0500000000', 2);
+    const other = machine.newSpace();
+    machine.mapFrame(CODE, machine.frameOf(CODE), undefined, other);
+    machine.map(0, 1, other);
     engine.cores[1].space = other;
-    for (const core of engine.cores) {
-      rig.setFs(DATA + 4 * core.number, core);
-      core.space.setU32(DATA + 4 * core.number, 7 + core.number);
-    }
+    engine.cores[1].loadSegment('fs', 0x23);
+    space.setU32(FS_BASE, 7);
+    other.setU32(0, 8);
     for (const core of engine.cores) run(core);
     expect(engine.cores.map((core) => [core.eax, core.popFloat()])).toEqual([
       [7, 7],
       [8, 8],
     ]);
-    expect(rig.core.loadSegment('ds', 0x10)).toBe(false);
+    expect(machine.core.loadSegment('ds', 0x10)).toBe(false);
   });
 
   test('saves floating-point state as fxsave does, and restores it', () => {
@@ -116,14 +116,14 @@ describe('the Unicorn engine', () => {
     space.setU8(CODE + 1, 2);
     rerun();
     expect(core.eax).toBe(2);
-    rig.map(CODE);
-    space.write(CODE, bytes('b803000000 0f34'));
+    machine.map(CODE, 1);
+    space.write(CODE, hex('b803000000 0f34'));
     rerun();
     expect(core.eax).toBe(3);
   });
 
   test.each([1, Infinity])('sees code that changes its next instruction, in runs of %d', (limit) => {
-    const { core } = load('fe0507104000 b800000000');
+    const { core } = load('fe0507004000 b800000000');
     for (let round = 1; round <= 3; round++) {
       core.eip = CODE;
       for (let tries = 0; tries < 9 && run(core, limit) === Exit.Limit; tries++);
@@ -131,10 +131,17 @@ describe('the Unicorn engine', () => {
     }
   });
 
-  test('takes rdtsc from the platform', () => {
-    const { core } = load('0f31');
+  test('shows a store at once through another mapping of the same frame', () => {
+    const { core } = load('8b8b00100000 ff03 8b8300100000 ff8300100000 8b13');
+    machine.mapFrame(DATA + 4096, machine.frameOf(DATA));
     run();
-    expect([core.edx, core.eax]).toEqual([0x11223344, 0x55667788]);
+    expect([core.ecx, core.eax, core.edx]).toEqual([0, 1, 2]);
+  });
+
+  test('takes rdtsc from the platform', () => {
+    const { core } = load('90 90 0f31');
+    run();
+    expect([core.edx, core.eax]).toEqual([0, 2]);
   });
 
   test('stops at breakpoints and watchpoints, and traces, in code that has run before', () => {
@@ -142,7 +149,7 @@ describe('the Unicorn engine', () => {
     run();
     const remove = engine.addBreakpoint(undefined, CODE + 1);
     expect([rerun(), core.eip]).toEqual([Exit.Breakpoint, CODE + 1]);
-    engine.addWatchpoint({ space: rig.space, address: DATA + 3, length: 1, read: false, write: true });
+    engine.addWatchpoint({ space: machine.space, address: DATA + 3, length: 1, read: false, write: true });
     const trace: unknown[] = [];
     engine.tracer = {
       instruction: (_, address, length, accesses) =>

@@ -108,7 +108,7 @@ export class UnicornEngine implements Engine {
       const stop = processor.run(core.values, paging.aliased ? 1 : end - this.instructions);
       this.instructions += processor.begun;
       try {
-        const outcome = this.handle(core, stop);
+        const outcome = this.handle(core, stop, this.instructions === end);
         if (outcome !== 'done') return outcome;
       } catch (page) {
         if (!(page instanceof AccessFault)) throw page;
@@ -119,11 +119,12 @@ export class UnicornEngine implements Engine {
     return 'done';
   }
 
-  private handle(core: UnicornCore, stop: Stop): Outcome {
-    if (stop.kind === 'exception' && stop.vector === Vector.PageFault && !stop.software) {
-      return this.pageIn(core, stop.errorCode);
-    }
+  private handle(core: UnicornCore, stop: Stop, spent: boolean): Outcome {
+    const pageFault = stop.kind === 'exception' && stop.vector === Vector.PageFault && !stop.software;
+    // Unicorn fetches the instruction after the last one, before it looks at the count.
+    if (pageFault && !(spent && stop.errorCode & ERROR_FETCH)) return this.pageIn(core, stop.errorCode);
     this.hardware.paging.writeBack();
+    if (pageFault) return 'done';
     if (stop.kind === 'invalid') return this.exception(core, Vector.InvalidOpcode);
     if (stop.kind !== 'exception') return stop.kind === 'count' ? 'done' : 'sysenter';
     return stop.software ? this.interrupt(core, stop.vector) : this.exception(core, stop.vector);

@@ -83,7 +83,7 @@ export class Processor {
     unicorn.onInterrupt((vector) => this.stopFor(vector));
     unicorn.onInstruction(INSTRUCTION.sysenter, () => this.stopFor('sysenter'));
     // Unicorn would run these in any ring, and answer cpuid for itself.
-    for (const name of ['syscall'] as const)
+    for (const name of ['syscall', 'cpuid'] as const)
       unicorn.onInstruction(INSTRUCTION[name], () => this.refuse(Vector.InvalidOpcode));
     for (const name of ['in', 'out'] as const)
       unicorn.onInstruction(INSTRUCTION[name], () => this.refuse(Vector.GeneralProtection));
@@ -162,7 +162,7 @@ export class Processor {
     this.plain.write();
     this.event = 'count';
     this.refused = false;
-    if (!this.unicorn.start(registers[EIP], count)) this.event = 'invalid';
+    if (!this.unicorn.start(registers[EIP], count) && this.event === 'count') this.event = 'invalid';
     if (!this.refused) this.collect();
     this.begun = Math.min(this.begun, count);
     this.progressed = count > 1 || registers.some((value, i) => value !== this.plainValues[i]);
@@ -184,7 +184,7 @@ export class Processor {
   }
 
   private stopFor(event: Processor['event']): void {
-    this.event = event;
+    if (this.event === 'count') this.event = event;
     this.unicorn.stop();
   }
 

@@ -1,5 +1,6 @@
-// Instructions that fault in Unicorn, and that the host runs instead: it lacks popcnt, and we forbid its rdtsc.
+// Instructions that fault in Unicorn and run here instead: it lacks popcnt, and we forbid its own clock and identity.
 import type { Instruction } from 'iced-x86';
+import { cpuid } from '../cpuid.js';
 import { iced } from '../decode/iced.js';
 import type { Platform } from '../engine.js';
 import type { UnicornCore } from './core.js';
@@ -11,9 +12,12 @@ const ZERO_FLAG = 0x40;
 /** Runs the instruction at EIP if it is one of these. Throws AccessFault. */
 export function standIn(core: UnicornCore, platform: Platform): boolean {
   return inspect(core, core.eip, (instruction) => {
-    if (instruction.mnemonic === iced.Mnemonic.Rdtsc) rdtsc(core, platform.timestamp(core));
-    else if (instruction.mnemonic === iced.Mnemonic.Popcnt) popcnt(core, instruction);
+    const { mnemonic } = instruction;
+    if (mnemonic === iced.Mnemonic.Rdtsc || mnemonic === iced.Mnemonic.Rdtscp) rdtsc(core, platform.timestamp(core));
+    else if (mnemonic === iced.Mnemonic.Cpuid) [core.eax, core.ebx, core.ecx, core.edx] = cpuid(core.eax, core.number);
+    else if (mnemonic === iced.Mnemonic.Popcnt) popcnt(core, instruction);
     else return false;
+    if (mnemonic === iced.Mnemonic.Rdtscp) core.ecx = core.number;
     core.eip += instruction.length;
     return true;
   });

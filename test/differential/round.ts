@@ -1,0 +1,29 @@
+// A round: one new encoding of every advertised form, on many states, and some random programs.
+import { FEATURES } from '../../src/emulator/cpuid.js';
+import type { EngineFactory } from '../../src/emulator/engine.js';
+import { randomMemory } from './cases.js';
+import type { Tally } from './compare.js';
+import { type Form, listForms } from './forms.js';
+import { Panel } from './panel.js';
+import { Random } from './random.js';
+import { checkProgram } from './sequences.js';
+import { checkForm } from './single.js';
+
+export const isAdvertised = ({ features }: Form) => features.every((feature) => FEATURES.has(feature));
+export const advertisedForms = listForms().filter(isAdvertised);
+
+export interface Round {
+  seed: number;
+  states: number;
+  programs: number;
+  unicorn?: EngineFactory;
+}
+
+export function runRound({ seed, states, programs, unicorn }: Round, tally: Tally) {
+  const panel = new Panel(unicorn);
+  const random = new Random(seed);
+  const memory = randomMemory(random);
+  for (const form of advertisedForms) checkForm(panel, form, random.u32(), states, memory.slice(), tally);
+  for (let i = 0; i < programs; i++) checkProgram(panel, advertisedForms, random.u32(), tally);
+  panel.dispose();
+}

@@ -49,6 +49,8 @@ export const enum Header {
   /** Counts fruitless retries downwards. */
   Patience = 16,
   End = 20,
+  /** Like Stamp, but 0 unless there is a region that may run. */
+  RegionStamp = 24,
   Size = 32,
 }
 
@@ -82,6 +84,8 @@ export const enum Shared {
   /** CR3, or 0 while the host must see every TLB miss. */
   Directory = 0x610,
   FilledCount = 0x614,
+  /** The header of the entry of the region that was just left other than by a return, or 0. */
+  LeftFrom = 0x618,
 }
 
 export const CRC_TABLE = 0x1000;

@@ -71,16 +71,16 @@ export const HOST = {
   noteTarget: integers(2, 0),
   /** () → the header of the block at EIP, or 0 to stop. */
   findBlock: integers(0, 1),
-  /** (header, header of the region just left, Status): its heat or patience has run out. */
-  review: integers(3, 0),
+  /** (header, Status): the block's heat or patience has run out. */
+  review: integers(2, 0),
   /** () → Status */
   attend: integers(0, 1),
   /** (vector, next address): a trap. */
   trap: integers(2, 0),
   /** (number, next address) */
   interrupt: integers(2, 0),
-  /** (segment, selector). May fault. */
-  loadSegment: integers(2, 0),
+  /** (segment, selector, whether a load of SS puts off traps). May fault. */
+  loadSegment: integers(3, 0),
   /** (Inquiry, selector) → whether it succeeds, and the answer. */
   inquire: integers(2, 2),
   /** (0 for the GDT or 1 for the IDT) → base and limit. */

@@ -25,8 +25,9 @@ const interpreted =
 const selectorIn = (e: Emitter, segment: Int): Value =>
   e.temp(i32.load(i32.mul(segment, Segment.Size), State.Segments + Segment.Selector));
 
-function load(e: Emitter, segment: Int, selector: Value): void {
-  e.call(HOST.loadSegment, segment, i32.and(selector, 0xffff));
+/** `mov` and `pop` are `alone`: after one that loads SS, there is no trap until ESP can have been loaded too. */
+function load(e: Emitter, segment: Int, selector: Value, alone = false): void {
+  e.call(HOST.loadSegment, segment, i32.and(selector, 0xffff), Number(alone));
 }
 
 function farPointer(e: Emitter, operand: number): [offset: Value, selector: Value] {
@@ -108,7 +109,7 @@ function adjustPrivilege(e: Emitter): void {
 }
 
 const popSegment = interpreted((e) => {
-  load(e, e.value(0), stackSlot(e, 0, sizeOf(e), Use.Read).get());
+  load(e, e.value(0), stackSlot(e, 0, sizeOf(e), Use.Read).get(), true);
   moveStack(e, stackBytes(e));
 });
 
@@ -135,7 +136,7 @@ export function segmentSemantics(): SemanticsTable {
   };
   for (const operand of ['rm16', 'r32m16']) {
     table[`Mov_${operand}_Sreg`] = (e) => e.operand(0, Use.Write).set(selectorIn(e, e.value(1)));
-    table[`Mov_Sreg_${operand}`] = interpreted((e) => load(e, e.value(0), e.read(1)));
+    table[`Mov_Sreg_${operand}`] = interpreted((e) => load(e, e.value(0), e.read(1), true));
   }
   for (const operand of ['ptr1616', 'ptr1632', 'm1616', 'm1632']) {
     table[`Jmp_${operand}`] = farJump;

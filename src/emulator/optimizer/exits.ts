@@ -1,7 +1,7 @@
 // The ways out of a region to a known address. There are many, so each is only a constant and a branch to code
 // that is shared by all the exits with the same cells to store.
 import type { Status } from '../emit/services.js';
-import { State } from '../layout.js';
+import { Shared, State } from '../layout.js';
 import { type Code, type Label, later, Type } from '../wasm/encoder.js';
 import {
   blockCode,
@@ -54,7 +54,7 @@ export class Exits {
   }
 
   /** Puts the shared code around the region's body. */
-  wrap(body: Code): Code {
+  wrap(body: Code, header: number): Code {
     const last = {};
     for (const dirty of this.sites) this.labels.set(dirtyCells(dirty), {});
     let code: Code = [body, UNREACHABLE];
@@ -63,6 +63,7 @@ export class Exits {
     const field = (position: number): Value => i32.wrap(i64.shrU(this.site, i64.const(position)));
     return [
       blockCode(last, code),
+      i32.store(Shared.LeftFrom, header),
       i32.store(State.Eip, i32.wrap(this.site)),
       i32.store(State.Fuel, i32.sub(this.fuel, i32.and(field(UNCOUNTED_POSITION), 0xffff))),
       returnCode(field(STATUS_POSITION)),

@@ -40,9 +40,9 @@ export class Optimizer {
   }
 
   /** Called by the dispatcher, which stops next if the block is hot. */
-  review(header: number, fromHeader: number, cause: Status, now: number): void {
+  review(header: number, cause: Status, now: number): void {
     const block = this.code.blockAt(header);
-    const from = this.code.blockAt(fromHeader)?.region;
+    const from = this.code.blockAt(this.words[Shared.LeftFrom / 4])?.region;
     if (cause === Status.Left) this.hot = block && { block, from };
     else if (block) this.reviewMisses(block, from, cause, now);
   }
@@ -136,16 +136,27 @@ export class Optimizer {
     const frameRegisters = entry.frameless
       ? []
       : frameRegistersOf(structure.nodes.flatMap(({ instructions }) => instructions));
-    module.add(new RegionEmitter(module, structure, frameRegisters), `region_${entry.address.toString(16)}`).build();
-    const [translated] = this.linker.instantiate(module.compile());
+    const emitter = new RegionEmitter(module, structure, frameRegisters);
+    module.add(emitter, `region_${entry.address.toString(16)}`).build();
+    const { callees } = emitter;
+    const table = new WebAssembly.Table({ element: 'anyfunc', initial: callees.length });
+    const [run] = this.linker.instantiate(module.compile(), table);
 
-    if (entry.region) this.code.dropRegion(entry.region);
     const blocks = [...new Set(graph.nodes.map(({ block }) => block))];
     const pages = [...new Set(blocks.flatMap(({ page, secondPage }) => [page, secondPage ?? page]))];
     const { coldExits, indirectJumps } = graph;
-    entry.region = { entry, blocks, pages, slot: this.linker.install(translated), coldExits, indirectJumps };
+    this.code.addRegion({
+      entry,
+      blocks,
+      pages,
+      run,
+      slot: this.linker.install(run),
+      callees,
+      table,
+      coldExits,
+      indirectJumps,
+    });
     for (const block of blocks) {
-      block.users = [...(block.users ?? []), entry.region];
       block.translations++;
       this.setHeat(block, this.threshold);
     }

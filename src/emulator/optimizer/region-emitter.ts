@@ -1,14 +1,15 @@
 // Translates a region's graph into one WebAssembly function: its edges, calls, returns and preemption points.
 import { Flow, nextAddress, type Register } from '../decode/instruction.js';
 import type { Emitter } from '../emit/emitter.js';
-import { RUNTIME, Status } from '../emit/services.js';
-import { Shared, State } from '../layout.js';
+import { REGION, RUNTIME, Status } from '../emit/services.js';
+import { Header, Shared, State } from '../layout.js';
+import type { Block } from '../runtime/block.js';
 import { DEEPEST_CALL } from '../runtime/dispatcher.js';
 import { semanticsOf } from '../semantics.js';
 import { type Label, later, Type } from '../wasm/encoder.js';
-import { blockCode, UNREACHABLE } from '../wasm/function-builder.js';
+import { blockCode, type Local, UNREACHABLE } from '../wasm/function-builder.js';
 import type { ModuleBuilder } from '../wasm/module-builder.js';
-import { type Int, i32, select, type Value } from '../wasm/value.js';
+import { type Int, i32, int, select, type Value } from '../wasm/value.js';
 import { dirtyCells } from './cells.js';
 import { InstructionEmitter } from './instruction-emitter.js';
 import { Path } from './path.js';
@@ -20,6 +21,8 @@ import { Window } from './windows.js';
 const MOST_COMPARED = 3;
 
 export class RegionEmitter extends InstructionEmitter implements Emitter {
+  /** In the order of the region's own table. */
+  readonly callees: Block[] = [];
   /** What is known at the start of each node that something leads to. */
   private readonly starts = new Map<Node, Path>();
 
@@ -31,6 +34,10 @@ export class RegionEmitter extends InstructionEmitter implements Emitter {
     super(module, frameRegisters);
   }
 
+  private get entry(): Block {
+    return this.structure.nodes[0].block;
+  }
+
   build(): void {
     const { structure } = this;
     const [entry] = structure.nodes;
@@ -39,7 +46,7 @@ export class RegionEmitter extends InstructionEmitter implements Emitter {
     this.arrive(entry);
     for (const node of structure.nodes) this.emitNode(node);
     this.cells.solve();
-    this.code = [this.exits.wrap([prologue, structure.codeOf(entry)])];
+    this.code = [this.exits.wrap([prologue, structure.codeOf(entry)], entry.block.header)];
   }
 
   private emitNode(node: Node): void {
@@ -85,14 +92,29 @@ export class RegionEmitter extends InstructionEmitter implements Emitter {
     this.flush(target);
     this.ifUnlikely(i32.leS(this.fuelLeft, 0), () => this.return(Status.Preempted));
     const depth = this.temp(i32.add(this.parameters[0], 1));
-    if (target.constant !== (this.structure.nodes[0].address | 0)) {
-      const [status] = this.call(RUNTIME.dispatch, Status.Left, next, depth);
-      this.ifUnlikely(status, () => this.return(status));
-      this.comeBack(next);
-    } else {
+    const status = this.variable(Status.Left);
+    this.block((called) => {
+      for (const callee of this.node.callees) {
+        this.if(i32.eq(target, callee.address), () => this.callDirectly(callee, depth, status, called));
+      }
+      this.set(status, this.call(RUNTIME.dispatch, Status.Left, next, depth)[0]);
+    });
+    this.await(status, next);
+  }
+
+  /** Calls the callee's region and branches to `called`, if it has one that may run. */
+  private callDirectly(callee: Block, depth: Value, status: Local, called: Label): void {
+    const recursive = callee === this.entry;
+    const usable = recursive ? int(1) : i32.eq(i32.load(callee.header + Header.RegionStamp), i32.load(Shared.Stamp));
+    if (!recursive && !this.callees.includes(callee)) this.callees.push(callee);
+    this.if(usable, () => {
       this.ifUnlikely(i32.gtU(depth, DEEPEST_CALL), () => this.return(Status.Stopped));
-      this.await(this.call(this.signature, depth)[0], next);
-    }
+      const [result] = recursive
+        ? this.call(this.signature, depth)
+        : this.callIndirect(REGION, int(this.callees.indexOf(callee)), depth);
+      this.set(status, result);
+      this.br(called);
+    });
   }
 
   leave(target: Value): void {
@@ -108,14 +130,11 @@ export class RegionEmitter extends InstructionEmitter implements Emitter {
 
   /** Goes on at `next`, once the dispatcher has brought EIP there if it is not already. */
   private await(status: Value, next: number): void {
-    this.ifUnlikely(i32.or(status, i32.xor(i32.load(State.Eip), next)), () => {
+    const overdrawn = i32.shrU(i32.load(State.Fuel), 31);
+    this.ifUnlikely(i32.or(i32.or(status, overdrawn), i32.xor(i32.load(State.Eip), next)), () => {
       const [outcome] = this.call(RUNTIME.dispatch, status, next, i32.add(this.parameters[0], 1));
       this.if(outcome, () => this.return(outcome));
     });
-    this.comeBack(next);
-  }
-
-  private comeBack(next: number): void {
     this.reload();
     this.goTo(next, false);
   }
@@ -180,7 +199,8 @@ export class RegionEmitter extends InstructionEmitter implements Emitter {
     };
     if (known.length <= MOST_COMPARED) compare(known);
     else this.switchOn(target, known, compare);
-    if (this.form.flow !== Flow.Return) this.emit(i32.store(Shared.JumpedFrom, this.address));
+    if (this.form.flow !== Flow.Return)
+      this.emit([i32.store(Shared.JumpedFrom, this.address), i32.store(Shared.LeftFrom, this.entry.header)]);
     this.flush(target);
     this.return(select(i32.leS(this.fuelLeft, 0), Status.Preempted, Status.Left));
   }

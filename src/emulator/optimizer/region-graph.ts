@@ -6,6 +6,7 @@ import type { Block } from '../runtime/block.js';
 export const LARGEST_REGION = 2000;
 const MOST_NODES = 400;
 const LARGEST_INLINED = 60;
+const MOST_CALLEES = 2;
 const DEEPEST_INLINING = 3;
 /** Once a region is this large, it inlines no more. */
 const INLINING_BUDGET = 700;
@@ -39,6 +40,8 @@ export class Node {
   successors = new Map<number, Node>();
   /** Whether it ends in a call whose callee follows in the graph. */
   inlines = false;
+  /** If it ends in any other call: where that is expected to go. */
+  callees: readonly Block[] = [];
 
   constructor(
     readonly block: Block,
@@ -95,9 +98,10 @@ export class RegionGraph {
     const { frame, last } = node;
     const { flow } = last.form;
     if (flow === Flow.IndirectJump || flow === Flow.IndirectCall) this.indirectJumps.add(last.address);
-    const callee = this.calleeOf(node.block, last);
-    node.inlines = callee !== undefined && this.shouldInline(node, callee);
-    if (callee !== undefined && node.inlines) this.link(node, callee, new Frame(frame, nextAddress(last)));
+    const callees = this.calleesOf(node.block, last);
+    node.inlines = callees.length === 1 && this.shouldInline(node, callees[0]);
+    if (!node.inlines) node.callees = callees.flatMap((address) => this.source.blockAt(address) ?? []);
+    if (node.inlines) this.link(node, callees[0], new Frame(frame, nextAddress(last)));
     else if (flow === Flow.Return && frame.caller) this.link(node, frame.returnAddress, frame.caller);
     else for (const address of this.localSuccessors(node.block, last)) this.link(node, address, frame);
   }
@@ -121,12 +125,12 @@ export class RegionGraph {
     }
   }
 
-  /** The one function that a call is known to reach. A call to the next instruction only fetches EIP. */
-  private calleeOf(block: Block, last: Instruction): number | undefined {
+  /** The few functions that a call is known to reach. A call to the next instruction only fetches EIP. */
+  private calleesOf(block: Block, last: Instruction): readonly number[] {
     const { flow } = last.form;
-    if (flow === Flow.Call) return last.values[0] >>> 0 === nextAddress(last) ? undefined : last.values[0] >>> 0;
+    if (flow === Flow.Call) return last.values[0] >>> 0 === nextAddress(last) ? [] : [last.values[0] >>> 0];
     const targets = flow === Flow.IndirectCall ? this.source.targetsOf(block, last.address) : [];
-    return targets.length === 1 ? targets[0] : undefined;
+    return targets.length <= MOST_CALLEES ? targets : [];
   }
 
   private shouldInline({ frame, block }: Node, callee: number): boolean {

@@ -1,6 +1,7 @@
 // Decoded code, as the host keeps track of it.
 import { type AddressSpace, PTE_FRAME, PTE_PRESENT, PTE_USER } from '../address-space.js';
 import { PAGE_SHIFT } from '../physical-memory.js';
+import type { WasmFunction } from '../wasm/module-builder.js';
 
 const EXECUTABLE = PTE_PRESENT | PTE_USER;
 const MOST_TARGETS = 256;
@@ -40,6 +41,8 @@ export class Block {
   region: Region | undefined;
   /** All optimized code that was made from this block. */
   users: Region[] | undefined;
+  /** All optimized code that has this block among its callees. */
+  callers: Region[] | undefined;
   /** Worked out when first needed. */
   endsInRepeat: boolean | undefined;
   /** How often it has been part of a new region. */
@@ -75,7 +78,12 @@ export interface Region {
   readonly entry: Block;
   readonly blocks: readonly Block[];
   readonly pages: readonly CodePage[];
+  readonly run: WasmFunction;
+  /** In the dispatcher's table. */
   readonly slot: number;
+  /** The blocks whose regions it calls without the dispatcher, through a table of its own in the same order. */
+  readonly callees: readonly Block[];
+  readonly table: WebAssembly.Table;
   /** The addresses at which it leaves because they had not run when it was made. */
   readonly coldExits: ReadonlySet<number>;
   /** The addresses of its indirect jumps and calls. */

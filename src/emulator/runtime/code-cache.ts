@@ -80,8 +80,11 @@ export class CodeCache {
   /** Lets the dispatcher find the block, for as long as the stamp lasts. */
   publish(block: Block, space: AddressSpace): void {
     const { region, header } = block;
-    this.words[(header + Header.Stamp) / 4] = this.words[Shared.Stamp / 4];
-    this.words[(header + Header.Region) / 4] = region?.pages.every((page) => page.isMappedIn(space)) ? region.slot : 0;
+    const stamp = this.words[Shared.Stamp / 4];
+    const usable = region?.pages.every((page) => page.isMappedIn(space));
+    this.words[(header + Header.Stamp) / 4] = stamp;
+    this.words[(header + Header.Region) / 4] = region && usable ? region.slot : 0;
+    this.words[(header + Header.RegionStamp) / 4] = usable ? stamp : 0;
     this.words[cacheEntry(block.address) / 4] = header;
   }
 
@@ -120,10 +123,25 @@ export class CodeCache {
         if (page.address === pageOf(address)) this.dropOverlapping(page, address & PAGE_MASK, 1);
   }
 
-  dropRegion(region: Region): void {
+  /** Replaces any region with the same entry. */
+  addRegion(region: Region): void {
+    const { entry } = region;
+    if (entry.region) this.dropRegion(entry.region);
+    entry.region = region;
+    for (const block of region.blocks) block.users = [...(block.users ?? []), region];
+    for (const [index, callee] of region.callees.entries()) {
+      callee.callers = [...(callee.callers ?? []), region];
+      if (callee.region) region.table.set(index, callee.region.run);
+    }
+    for (const { table, callees } of entry.callers ?? []) table.set(callees.indexOf(entry), region.run);
+  }
+
+  private dropRegion(region: Region): void {
     region.entry.region = undefined;
     this.words[(region.entry.header + Header.Region) / 4] = 0;
+    this.words[(region.entry.header + Header.RegionStamp) / 4] = 0;
     for (const block of region.blocks) block.users = block.users?.filter((user) => user !== region);
+    for (const block of region.callees) block.callers = block.callers?.filter((caller) => caller !== region);
     this.linker.uninstall(region.slot);
     this.listener.stop();
   }
@@ -157,6 +175,7 @@ export class CodeCache {
     const header = this.allocate(Header.Size + Field.Size * instructions.length);
     words[(header + Header.Address) / 4] = address;
     words[(header + Header.Stamp) / 4] = 0;
+    words[(header + Header.RegionStamp) / 4] = 0;
     words[(header + Header.Heat) / 4] = this.initialHeat;
     words[(header + Header.Patience) / 4] = PATIENCE;
     words[(header + Header.End) / 4] = this.free;

@@ -35,18 +35,11 @@ function findBlock(f: FunctionBuilder, eip: Value): Value {
 }
 
 /** Counts a header's field down, and stops for the host to review the block when it runs out. */
-function countDown(
-  f: FunctionBuilder,
-  block: Value,
-  field: Header,
-  from: Value,
-  status: Value,
-  then: () => void,
-): void {
+function countDown(f: FunctionBuilder, block: Value, field: Header, status: Value, then: () => void): void {
   const left = f.temp(i32.sub(i32.load(block, field), 1));
   f.emit(i32.store(block, left, field));
   f.ifUnlikely(i32.ltS(left, 0), () => {
-    f.call(HOST.review, block, from, status);
+    f.call(HOST.review, block, status);
     then();
   });
 }
@@ -71,8 +64,6 @@ function interpret(f: FunctionBuilder, block: Value, status: Local): void {
 
 function buildDispatch(f: FunctionBuilder): void {
   const [status, returnAddress, depth] = f.parameters;
-  /** The header of the region that ran last, or 0 after an interpreted block. */
-  const from = f.variable(0);
   f.ifUnlikely(i32.gtU(depth, DEEPEST_CALL), () =>
     f.return(select(i32.geU(status, Status.Stopped), status, Status.Stopped)),
   );
@@ -87,10 +78,10 @@ function buildDispatch(f: FunctionBuilder): void {
       const region = f.temp(i32.load(block, Header.Region));
       f.if(region, () => {
         f.set(status, f.callIndirect(REGION, region, depth)[0]);
-        f.set(from, block);
+
         f.br(again);
       });
-      countDown(f, block, Header.Heat, from, status, () => f.return(Status.Stopped));
+      countDown(f, block, Header.Heat, status, () => f.return(Status.Stopped));
     });
     // The frame may be checked long before any instruction touches it and brings it into the TLB.
     f.ifUnlikely(i32.eq(status, Status.FrameMissed), () => {
@@ -100,9 +91,9 @@ function buildDispatch(f: FunctionBuilder): void {
     const cause = f.temp(status);
     interpret(f, block, status);
     f.ifUnlikely(i32.and(i32.geU(cause, Status.Missed), i32.eq(fills, i32.load(Shared.Fills))), () =>
-      countDown(f, block, Header.Patience, from, cause, () => {}),
+      countDown(f, block, Header.Patience, cause, () => {}),
     );
-    f.set(from, 0);
+    f.emit(i32.store(Shared.LeftFrom, 0));
     f.br(again);
   });
   f.return(Status.Stopped);

@@ -1,5 +1,5 @@
 // Gives generated modules the functions that they call, and keeps the table through which they are entered.
-// Only the dispatcher imports that table: V8 gives each importer a copy of its own.
+// Only the dispatcher imports that table, as V8 gives each importer a copy of its own.
 import type { Helper, Routine } from '../emit/helpers.js';
 import type { PhysicalMemory } from '../physical-memory.js';
 import type { Signature } from '../wasm/encoder.js';
@@ -32,8 +32,8 @@ export class Linker {
     this.linked.set(callee, implementation);
   }
 
-  instantiate(module: CompiledModule): WasmFunction[] {
-    return module.instantiate(this.physical.wasm, (callee) => this.resolve(callee), this.table);
+  instantiate(module: CompiledModule, table = this.table): WasmFunction[] {
+    return module.instantiate(this.physical.wasm, (callee) => this.resolve(callee), table);
   }
 
   /** Returns its slot. */

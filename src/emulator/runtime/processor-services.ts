@@ -38,11 +38,11 @@ export function processorServices(platform: Platform, running: () => WasmCore, s
       if (number === Vector.Breakpoint || number === Vector.Overflow) trap(number, next);
       raise(Vector.GeneralProtection, { interrupt: { number, next: next >>> 0 } });
     },
-    loadSegment(segment, selector) {
+    loadSegment(segment, selector, alone) {
       const core = running();
       const vector = core.tryLoadSegment(segment, selector);
       if (vector !== undefined) raise(vector);
-      core.inhibitsTrap = segment === SegmentNumber.Ss;
+      core.inhibitsTrap = alone !== 0 && segment === SegmentNumber.Ss;
       if (core.needsStepping) stop();
     },
     inquire: (inquiry, selector) => inquire(inquiry, readDescriptor(platform.supervisor, running().gdt, selector)),

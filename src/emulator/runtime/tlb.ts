@@ -11,6 +11,8 @@ import { i32, select, type Value } from '../wasm/value.js';
 
 /** One unaligned word of a code map covers at least this many bytes. */
 const WIDEST_MAP_TEST = 24;
+/** Emptying a fuller TLB once is cheaper than searching it each time. */
+const LONGEST_SEARCH = 2048;
 
 /** Walks the page tables, and fills the TLB if it may. */
 export function buildTryAccess(f: FunctionBuilder): void {
@@ -72,7 +74,7 @@ export class Tlb {
     const writable = write && this.physical.watched[physical >>> PAGE_SHIFT] === 0;
     if (words[(writable ? WRITE_TLB : READ_TLB) / 4 + page] !== 0) return;
     if (words[Shared.FilledCount / 4] === MOST_FILLED_PAGES) this.flush();
-    words[FILLED_PAGES / 4 + words[Shared.FilledCount / 4]++] = page;
+    if (words[READ_TLB / 4 + page] === 0) words[FILLED_PAGES / 4 + words[Shared.FilledCount / 4]++] = page;
     words[Shared.Fills / 4]++;
     words[READ_TLB / 4 + page] = physical - address - 1;
     if (writable) words[WRITE_TLB / 4 + page] = physical - address - 1;
@@ -86,6 +88,7 @@ export class Tlb {
   /** Makes every write to a frame miss, by whatever address. */
   protect(frame: number): void {
     const { words } = this;
+    if (words[Shared.FilledCount / 4] > LONGEST_SEARCH) this.flush();
     for (let i = words[Shared.FilledCount / 4] - 1; i >= 0; i--) {
       const page = words[FILLED_PAGES / 4 + i];
       if (((page << PAGE_SHIFT) + words[WRITE_TLB / 4 + page] + 1) >>> PAGE_SHIFT === frame)

@@ -20,7 +20,7 @@ const FS = 0x64;
 const USER_FLAGS = 0x202;
 const TRAP_FLAG = 0x100;
 
-const isData = (address: number) =>
+export const isData = (address: number) =>
   ARENAS.some((start) => address >= start && address < start + ARENA_SIZE + PAGE_SIZE);
 
 export function randomSpecimen(form: Form, random: Random): Specimen {

@@ -1,11 +1,11 @@
 // Where Unicorn 2.0.1 is no judge, and why. docs/cpu-testing.md says how each reason was verified.
 import { Vector } from '../../src/emulator/engine.js';
 import { PAGE_SIZE } from '../../src/emulator/physical-memory.js';
-import { arenaIndex, linearAddress, offsetOf, type Specimen } from './cases.js';
+import { arenaIndex, isData, linearAddress, offsetOf, type Specimen } from './cases.js';
 import type { Leniency } from './compare.js';
 import { FLAG, STATUS_FLAGS } from './decoded.js';
 import { IMAGE } from './floating-values.js';
-import { EAX, EBP, ECX, EDX, ESP, type Outcome, type State } from './subject.js';
+import { EAX, EBP, ECX, EDX, EIP, ESP, type Outcome, type State } from './subject.js';
 
 export interface Case {
   specimen: Specimen;
@@ -39,8 +39,12 @@ export const comparableFloatingState = (keepsConditions = false): Leniency => ({
   },
 });
 
-/** The first reads far outside its memory; the second enters virtual-8086 mode from ring 3. */
-export function derailsUnicorn({ form }: Specimen, { registers, memory }: State) {
+/**
+ * It aborts on some of the random bytes that it would translate after a jump into data, reads far outside its memory
+ * for a string of length -2^31, and enters virtual-8086 mode from ring 3.
+ */
+export function derailsUnicorn({ form }: Specimen, { registers, memory }: State, ours: Outcome) {
+  if (isData(ours.registers[EIP])) return true;
   if (form.mnemonic.startsWith('pcmpestr')) return registers[EAX] === 2 ** 31 || registers[EDX] === 2 ** 31;
   const at = arenaIndex(registers[ESP] + 10);
   return form.mnemonic === 'iretd' && (at < 0 || (memory[at] & VIRTUAL_8086) !== 0);

@@ -82,7 +82,7 @@ export function checkForm(panel: Panel, form: Form, seed: number, states: number
     }
     if (broken) {
       tally.count(`judged by the manual: ${broken}`);
-    } else if (derailsUnicorn(specimen, state)) tally.count('kept from Unicorn, which they derail');
+    } else if (derailsUnicorn(specimen, state, expected)) tally.count('kept from Unicorn, which they derail');
     else if (panel.unicorn) {
       const theirs = run(panel.unicorn, specimen, state);
       check('Unicorn', judge({ specimen, state, ours: expected, theirs }, tally));

@@ -1,12 +1,18 @@
 // The import and delay-import directories: reading and writing.
 import type { ByteWriter } from './bytes.js';
-import { IMAGE_DIRECTORY_ENTRY_DELAY_IMPORT, IMAGE_DIRECTORY_ENTRY_IMPORT, IMAGE_ORDINAL_FLAG } from './constants.js';
+import {
+  IMAGE_DIRECTORY_ENTRY_BOUND_IMPORT,
+  IMAGE_DIRECTORY_ENTRY_DELAY_IMPORT,
+  IMAGE_DIRECTORY_ENTRY_IMPORT,
+  IMAGE_ORDINAL_FLAG,
+} from './constants.js';
 import { ImageError } from './image-error.js';
 import { type DataDirectory, type ImageView, readName } from './image-view.js';
 
 const enum Descriptor {
   OriginalFirstThunk = 0,
   TimeDateStamp = 4,
+  ForwarderChain = 8,
   Name = 12,
   FirstThunk = 16,
   Size = 20,
@@ -20,6 +26,16 @@ const enum DelayDescriptor {
   Size = 32,
 }
 
+const enum BoundDescriptor {
+  TimeDateStamp = 0,
+  OffsetModuleName = 4,
+  NumberOfModuleForwarderRefs = 6,
+  Size = 8,
+}
+
+/** As a descriptor's time stamp: see the bound import directory. As its forwarder chain: there is none. */
+const ALL_ONES = 0xffffffff;
+const MAXIMUM_BOUND_MODULES = 256;
 const DELAY_USES_RVAS = 1;
 /** Descriptors may share one list of thunks, so a small file could name billions of imports. */
 const MAXIMUM_IMPORTS = 0x10000;
@@ -34,8 +50,9 @@ export interface Import {
 
 export interface ImportedModule {
   dll: string;
-  /** Bound in advance with no list of names kept: the addresses can only be trusted, and `imports` is empty. */
-  prebound: boolean;
+  /** The address table is already right for the DLL with this time stamp, at its preferred base. */
+  boundTo?: number;
+  /** Empty only if binding has overwritten the sole list of names. */
   imports: Import[];
 }
 
@@ -51,12 +68,16 @@ class ThunkReader {
 
   constructor(private readonly image: ImageView) {}
 
+  count(): void {
+    if (this.left-- === 0) throw new ImageError(`a damaged executable: it has over ${MAXIMUM_IMPORTS} imports`);
+  }
+
   /** `origin` is what to take from a pointer to make it an RVA. */
   read(names: number, addresses: number, origin = 0): Import[] {
     const { image } = this;
     const imports: Import[] = [];
     for (let offset = 0; ; offset += 4) {
-      if (this.left-- === 0) throw new ImageError(`a damaged executable: it has over ${MAXIMUM_IMPORTS} imports`);
+      this.count();
       const thunk = image.u32(names + offset);
       if (thunk === 0) return imports;
       const slot = addresses + offset;
@@ -78,13 +99,31 @@ export function readImports(image: ImageView): ImportedModule[] {
     const original = image.u32(at + Descriptor.OriginalFirstThunk);
     const hasNames = original !== 0 && original < sizeOfImage;
     const isEmpty = image.u32(addresses) === 0;
-    const prebound =
-      !hasNames && image.u32(at + Descriptor.TimeDateStamp) !== 0 && isAddress(image.u32(addresses), sizeOfImage);
-    const imports = isEmpty || prebound ? [] : thunks.read(hasNames ? original : addresses, addresses);
-    if (!isEmpty) modules.push({ dll: readName(image, name), prebound, imports });
-    if (modules.length > MAXIMUM_IMPORTS) throw new ImageError('a damaged executable: its imports do not end');
+    const isBound = image.u32(at + Descriptor.TimeDateStamp) !== 0;
+    const namesLost = !hasNames && isBound && isAddress(image.u32(addresses), sizeOfImage);
+    thunks.count();
+    if (isEmpty) continue;
+    const dll = readName(image, name);
+    const imports = namesLost ? [] : thunks.read(hasNames ? original : addresses, addresses);
+    modules.push({ dll, imports, ...(isBound && { boundTo: boundTimeStamp(image, at, dll) }) });
   }
   return modules;
+}
+
+/** A binding that involves forwarders is not trusted. */
+function boundTimeStamp(image: ImageView, descriptor: number, dll: string): number | undefined {
+  const stamp = image.u32(descriptor + Descriptor.TimeDateStamp);
+  if (stamp !== ALL_ONES) return image.u32(descriptor + Descriptor.ForwarderChain) === ALL_ONES ? stamp : undefined;
+  const { rva } = image.directory(IMAGE_DIRECTORY_ENTRY_BOUND_IMPORT);
+  for (let at = rva, count = 0; rva !== 0 && count < MAXIMUM_BOUND_MODULES; count++) {
+    const name = image.u16(at + BoundDescriptor.OffsetModuleName);
+    const forwarders = image.u16(at + BoundDescriptor.NumberOfModuleForwarderRefs);
+    if (name === 0) break;
+    if (forwarders === 0 && readName(image, rva + name).toLowerCase() === dll.toLowerCase())
+      return image.u32(at + BoundDescriptor.TimeDateStamp);
+    at += (1 + forwarders) * BoundDescriptor.Size;
+  }
+  return undefined;
 }
 
 function isAddress(thunk: number, sizeOfImage: number): boolean {
@@ -100,7 +139,7 @@ export function readDelayImports(image: ImageView): ImportedModule[] {
     const origin = image.u32(at + DelayDescriptor.Attributes) & DELAY_USES_RVAS ? 0 : image.imageBase;
     const field = (offset: number): number => image.u32(at + offset) - origin;
     const imports = thunks.read(field(DelayDescriptor.NameTable), field(DelayDescriptor.AddressTable), origin);
-    modules.push({ dll: readName(image, field(DelayDescriptor.Name)), prebound: false, imports });
+    modules.push({ dll: readName(image, field(DelayDescriptor.Name)), imports });
   }
   return modules;
 }

@@ -2,13 +2,17 @@
 import { IMAGE_DIRECTORY_ENTRY_TLS } from './constants.js';
 import type { ImageView } from './image-view.js';
 
-/** All but the last are addresses, not RVAs. */
+/** Characteristics holds an IMAGE_SCN_ALIGN_* value. */
+const ALIGNMENT_SHIFT = 20;
+
+/** The addresses are not RVAs. */
 export interface TlsDirectory {
   startAddressOfRawData: number;
   endAddressOfRawData: number;
   addressOfIndex: number;
   addressOfCallBacks: number;
   sizeOfZeroFill: number;
+  alignment: number;
 }
 
 export function readTls(image: ImageView): TlsDirectory | undefined {
@@ -20,5 +24,6 @@ export function readTls(image: ImageView): TlsDirectory | undefined {
     addressOfIndex: image.u32(rva + 8),
     addressOfCallBacks: image.u32(rva + 12),
     sizeOfZeroFill: image.u32(rva + 16),
+    alignment: 2 ** Math.max(((image.u32(rva + 20) >>> ALIGNMENT_SHIFT) & 0xf) - 1, 0),
   };
 }

@@ -1,6 +1,20 @@
-import type { Declaration } from '../api/index.js';
+// The loader, by the DLL that exports each part.
+import { type Declaration, forward } from '../api/index.js';
+import { dllDirectories } from './dll-directories.js';
+import { initialization } from './initialize.js';
+import { libraries } from './libraries.js';
+import { loaderLock } from './lock.js';
+import { native } from './native.js';
+import { resources } from './resources.js';
 
-export const ntdllLoader: Declaration[] = [];
-export const kernel32Loader: Declaration[] = [];
-export const user32Loader: Declaration[] = [];
-export const versionDll: Declaration[] = [];
+export { ldrShutdownProcess, ldrShutdownThread } from './initialize.js';
+export { strings as user32Loader } from './resources.js';
+export { versionDll } from './version.js';
+
+export const ntdllLoader: Declaration[] = [...initialization, ...loaderLock, ...native];
+export const kernel32Loader: Declaration[] = [
+  ...libraries,
+  ...dllDirectories,
+  ...resources,
+  forward('RtlPcToFileHeader', 'ntdll.RtlPcToFileHeader'),
+];

@@ -1,0 +1,82 @@
+// The SEH chain, as host routines use it: to register a handler of their own, and to leave for another frame.
+import type { Routine } from '../../kernel/ke/routine.js';
+import { EXCEPTION_POINTERS, EXCEPTION_REGISTRATION_RECORD } from '../../kernel/layouts/index.js';
+import type { Fields, Struct } from '../../kernel/rtl/struct.js';
+import type { Call } from '../api/index.js';
+
+export const END_OF_CHAIN = 0xffffffff;
+
+export const EXCEPTION_UNWINDING = 0x2;
+export const EXCEPTION_EXIT_UNWIND = 0x4;
+export const EXCEPTION_STACK_INVALID = 0x8;
+export const EXCEPTION_NESTED_CALL = 0x10;
+export const EXCEPTION_UNWIND = EXCEPTION_UNWINDING | EXCEPTION_EXIT_UNWIND;
+
+/** What a frame's handler returns. */
+export const enum Disposition {
+  ContinueExecution = 0,
+  ContinueSearch = 1,
+  NestedException = 2,
+  CollidedUnwind = 3,
+}
+
+/** What a filter returns. */
+export const EXCEPTION_CONTINUE_EXECUTION = -1;
+export const EXCEPTION_CONTINUE_SEARCH = 0;
+export const EXCEPTION_EXECUTE_HANDLER = 1;
+
+/** The fields with which every registration record begins. */
+export const REGISTRATION = { Next: 'Ptr32 Void', Handler: 'Ptr32 Void' } as const;
+
+export const chainHead = ({ thread }: Call): number => thread.teb.NtTib.ExceptionList;
+
+export function setChainHead({ thread }: Call, frame: number): void {
+  thread.teb.NtTib.ExceptionList = frame;
+}
+
+export function isOnStack({ thread }: Call, frame: number): boolean {
+  const { StackLimit, StackBase } = thread.teb.NtTib;
+  return frame % 4 === 0 && frame >= StackLimit && frame + EXCEPTION_REGISTRATION_RECORD.size <= StackBase;
+}
+
+/** Runs `use` with a record of this layout, otherwise zeroed, at the head of the chain. */
+export function withFrame<F extends Fields, Result>(
+  call: Call,
+  layout: Struct<F>,
+  handler: string,
+  use: (frame: ReturnType<Struct<F>['at']>) => Routine<Result>,
+): Routine<Result> {
+  return call.withStack(layout.size, function* (address) {
+    const next = chainHead(call);
+    const frame = layout.initialize(call.memory, address);
+    Object.assign(EXCEPTION_REGISTRATION_RECORD.at(call.memory, address), {
+      Next: next,
+      Handler: call.address(handler),
+    });
+    setChainHead(call, address);
+    const result = yield* use(frame);
+    setChainHead(call, next);
+    return result;
+  });
+}
+
+/** Runs `use` with the address of an EXCEPTION_POINTERS. */
+export function withPointers<Result>(
+  call: Call,
+  record: number,
+  context: number,
+  use: (pointers: number) => Routine<Result>,
+): Routine<Result> {
+  return call.withStack(EXCEPTION_POINTERS.size, (address) => {
+    EXCEPTION_POINTERS.initialize(call.memory, address, { ExceptionRecord: record, ContextRecord: context });
+    return use(address);
+  });
+}
+
+/**
+ * From the handler of a `withFrame` record, once all below it is unwound: makes the guest function that its routine
+ * had called seem to return. The handler's own body must then return undefined.
+ */
+export function returnToFrame(call: Call, frame: number): undefined {
+  Object.assign(call.core, { esp: frame, eip: call.address('ntdll!RtlpCallbackReturn') });
+}

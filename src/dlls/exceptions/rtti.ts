@@ -1,0 +1,145 @@
+// Run-time type information: typeid, dynamic_cast and the methods of type_info.
+import { AccessFault } from '../../emulator/memory.js';
+import type { Routine } from '../../kernel/ke/routine.js';
+import { ANSI } from '../../kernel/rtl/strings.js';
+import type { ViewOf } from '../../kernel/rtl/struct.js';
+import { type Call, cdecl, type Declaration, internal, thiscall, x86 } from '../api/index.js';
+import { allocateCopy, processHeap } from '../ntdll/heap/index.js';
+import * as tables from './cxx-tables.js';
+import { throwStandard } from './standard-classes.js';
+import { undecorateTypeName } from './type-names.js';
+
+const BCD_NOT_VISIBLE = 0x1;
+const BCD_AMBIGUOUS = 0x2;
+const FNV_OFFSET_BASIS = 0x811c9dc5;
+const FNV_PRIME = 0x01000193;
+
+/** The newer functions are given the address of a type_info's data, past its first pointer. */
+const DATA_OFFSET = tables.TYPE_DESCRIPTOR.offsetOf('spare');
+
+/** Guest copies of undecorated names, by the decorated one. */
+class TypeNames {
+  readonly addresses = new Map<string, number>();
+}
+
+function locatorOf({ memory }: Call, object: number): ViewOf<typeof tables.OBJECT_LOCATOR> {
+  return tables.OBJECT_LOCATOR.at(memory, memory.u32((memory.u32(object) - 4) >>> 0));
+}
+
+function completeObject(call: Call, object: number): number {
+  const { offset, cdOffset } = locatorOf(call, object);
+  return (object - offset - (cdOffset && call.memory.i32(object - cdOffset))) >>> 0;
+}
+
+/** A downcast to the subobject that contains the source, or else a cast across to a base that is there only once. */
+function findTarget(call: Call, object: number, source: number, sourceType: number, targetType: number): number {
+  const { memory } = call;
+  const complete = completeObject(call, object);
+  const { pBaseClassArray, numBaseClasses } = tables.CLASS_HIERARCHY.at(
+    memory,
+    locatorOf(call, object).pClassDescriptor,
+  );
+  const bases = tables
+    .addressesOf(pBaseClassArray, numBaseClasses, 4)
+    .map((at) => tables.BASE_CLASS.at(memory, memory.u32(at)));
+  const sourceIndexes = bases.flatMap((base, index) =>
+    tables.isSameType(memory, base.pTypeDescriptor, sourceType) && tables.baseWithin(complete, base.where) === source
+      ? [index]
+      : [],
+  );
+  const isTarget = bases.map((base) => tables.isSameType(memory, base.pTypeDescriptor, targetType));
+  const target =
+    bases.find(
+      ({ numContainedBases: count }, index) =>
+        isTarget[index] && sourceIndexes.some((each) => each >= index && each <= index + count),
+    ) ?? bases.find(({ attributes }, index) => isTarget[index] && !(attributes & (BCD_NOT_VISIBLE | BCD_AMBIGUOUS)));
+  return target ? tables.baseWithin(complete, target.where) : 0;
+}
+
+/** A fault in reading an object's tables means that it has none. */
+function inspecting(call: Call, read: () => number | Routine): number | Routine {
+  try {
+    return read();
+  } catch (error) {
+    if (!(error instanceof AccessFault)) throw error;
+    return throwStandard(call, '__non_rtti_object', 'Access violation - no RTTI data!');
+  }
+}
+
+function nameOf({ process, memory }: Call, type: number): number {
+  const { addresses } = process.state(TypeNames);
+  const decorated = tables.decoratedName(memory, type);
+  const address = addresses.get(decorated) ?? allocateCopy(process, ANSI.encode(`${undecorateTypeName(decorated)}\0`));
+  addresses.set(decorated, address);
+  return address;
+}
+
+function compare({ memory }: Call, a: number, b: number): number {
+  const [first, second] = [a, b].map((type) => tables.decoratedName(memory, type));
+  return Number(first > second) - Number(first < second);
+}
+
+export const rtti: Declaration[] = [
+  cdecl('void* __RTtypeid(void* inptr)', (call, object) =>
+    object === 0
+      ? throwStandard(call, 'bad_typeid', 'Attempted a typeid of NULL pointer!')
+      : inspecting(call, () => locatorOf(call, object).pTypeDescriptor),
+  ),
+  cdecl(
+    'void* __RTCastToVoid(void* inptr)',
+    (call, object) => object && inspecting(call, () => completeObject(call, object)),
+  ),
+  cdecl(
+    'void* __RTDynamicCast(void* inptr, LONG VfDelta, void* SrcType, void* TargetType, BOOL isReference)',
+    (call, object, delta, sourceType, targetType, isReference) =>
+      object &&
+      inspecting(call, () => {
+        const target = findTarget(call, object, object - delta, sourceType, targetType);
+        return target === 0 && isReference ? throwStandard(call, 'bad_cast', 'Bad dynamic_cast!') : target;
+      }),
+  ),
+
+  x86('??_7type_info@@6B@', '&type_info::delete'),
+  internal(
+    thiscall('void* type_info::delete(UINT flags)', ({ process, core }, flags) => {
+      if (flags & 1) processHeap(process).free(core.ecx);
+      return core.ecx;
+    }),
+  ),
+  // A type_info owns nothing here, so there is nothing to destroy.
+  x86('??1type_info@@UAE@XZ', 'c3 ; ret'),
+  x86('?_type_info_dtor_internal_method@type_info@@QAEXXZ', 'c3 ; ret'),
+  x86('__std_type_info_destroy_list', 'c3 ; ret'),
+  x86('__clean_type_info_names_internal', 'c3 ; ret'),
+  thiscall('char* ?name@type_info@@QBEPBDXZ()', (call) => nameOf(call, call.core.ecx)),
+  thiscall('char* ?name@type_info@@QBEPBDPAU__type_info_node@@@Z(void* root)', (call) => nameOf(call, call.core.ecx)),
+  thiscall('char* ?_name_internal_method@type_info@@QBEPBDPAU__type_info_node@@@Z(void* root)', (call) =>
+    nameOf(call, call.core.ecx),
+  ),
+  thiscall('char* ?raw_name@type_info@@QBEPBDXZ()', ({ core }) => core.ecx + tables.TYPE_DESCRIPTOR.size),
+  // They returned int before Visual C++ 2005, and bool since.
+  ...['H', '_N'].flatMap((result) => [
+    thiscall(
+      `int ??8type_info@@QBE${result}ABV0@@Z(void* other)` as const,
+      (call, other) => compare(call, call.core.ecx, other) === 0,
+    ),
+    thiscall(
+      `int ??9type_info@@QBE${result}ABV0@@Z(void* other)` as const,
+      (call, other) => compare(call, call.core.ecx, other) !== 0,
+    ),
+    thiscall(
+      `int ?before@type_info@@QBE${result}ABV1@@Z(void* other)` as const,
+      (call, other) => compare(call, call.core.ecx, other) < 0,
+    ),
+  ]),
+  cdecl('char* __std_type_info_name(void* data, void* root)', (call, data) => nameOf(call, data - DATA_OFFSET)),
+  cdecl('int __std_type_info_compare(void* lhs, void* rhs)', (call, a, b) =>
+    compare(call, a - DATA_OFFSET, b - DATA_OFFSET),
+  ),
+  cdecl('size_t __std_type_info_hash(void* data)', ({ memory }, data) =>
+    ANSI.encode(tables.decoratedName(memory, data - DATA_OFFSET).slice(1)).reduce(
+      (hash, byte) => Math.imul(hash ^ byte, FNV_PRIME),
+      FNV_OFFSET_BASIS,
+    ),
+  ),
+];

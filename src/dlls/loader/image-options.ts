@@ -1,0 +1,38 @@
+// What the execution options and the load configuration change in a new process.
+import type { LoadConfig } from '../../images/load-config.js';
+import type { Routine } from '../../kernel/ke/routine.js';
+import type { Process } from '../../kernel/ps/process.js';
+import { readEnvironment } from '../../kernel/subsystem/parameters.js';
+import type { Call } from '../api/index.js';
+
+/** FLG_HEAP_ENABLE_TAIL_CHECK, FLG_HEAP_ENABLE_FREE_CHECK and FLG_HEAP_VALIDATE_PARAMETERS. */
+const DEBUG_HEAP_FLAGS = 0x70;
+const UNITS_PER_MILLISECOND = 10_000n;
+const CURRENT_PROCESS = 0xffffffff;
+const PROCESS_AFFINITY_MASK = 21;
+
+function wantsDebugHeap({ peb, memory, parameters }: Process): boolean {
+  return (
+    peb.BeingDebugged !== 0 &&
+    !readEnvironment(memory, parameters.Environment).some((each) => /^_NO_DEBUG_HEAP=/i.test(each))
+  );
+}
+
+export function applyProcessOptions(process: Process, config: LoadConfig | undefined): void {
+  const { peb } = process;
+  if (wantsDebugHeap(process)) peb.NtGlobalFlag |= DEBUG_HEAP_FLAGS;
+  if (!config) return;
+  peb.NtGlobalFlag = (peb.NtGlobalFlag & ~config.globalFlagsClear) | config.globalFlagsSet;
+  if (config.criticalSectionDefaultTimeout !== 0)
+    peb.CriticalSectionTimeout.QuadPart = -UNITS_PER_MILLISECOND * BigInt(config.criticalSectionDefaultTimeout);
+}
+
+/** A mask that names an absent processor is refused whole, and the process keeps the affinity that it inherited. */
+export function* applyImageAffinity(call: Call): Routine {
+  const mask = call.process.peb.ImageProcessAffinityMask;
+  if (mask === 0) return;
+  yield* call.withStack(4, (address) => {
+    call.memory.setU32(address, mask);
+    return call.guest(call.address('NtSetInformationProcess'), [CURRENT_PROCESS, PROCESS_AFFINITY_MASK, address, 4]);
+  });
+}

@@ -45,6 +45,11 @@ function toEflags(bits: number) {
   return names.reduce((mask, name) => (bits & iced.RflagsBits[name] ? mask | FLAG[name] : mask), 0);
 }
 
+/** iced takes `rcl al, 9` to change nothing. The manual leaves OF undefined after any count but 0 and 1. */
+function rotatesFully(instruction: iced.Instruction) {
+  return /^Rc[lr]_.*imm8$/.test(iced.Code[instruction.code]) && (instruction.immediate8 & 31) > 1;
+}
+
 export function decode(bytes: number[], address = 0): Decoded {
   const code = Uint8Array.from(bytes);
   const decoder = new iced.Decoder(32, code, iced.DecoderOptions.None);
@@ -76,7 +81,7 @@ export function decode(bytes: number[], address = 0): Decoded {
     flags: {
       read: toEflags(instruction.rflagsRead),
       written: toEflags(instruction.rflagsModified),
-      undefined: toEflags(instruction.rflagsUndefined),
+      undefined: toEflags(instruction.rflagsUndefined) | (rotatesFully(instruction) ? FLAG.OF : 0),
     },
     x87Pushes: -instruction.fpuTopIncrement,
   };

@@ -32,7 +32,7 @@ export class Events {
   readonly processNotify = new Set<(process: Process, created: boolean) => void>();
   readonly threadNotify = new Set<(thread: Thread, created: boolean) => void>();
   readonly imageNotify = new Set<(process: Process, path: string, base: number, size: number) => void>();
-  /** Called before each step takes effect for good. What it throws fails the creation, as lack of memory would. */
+  /** Called as each step ends. What it throws fails the creation there, as lack of memory would. */
   beforeStep: ((id: StepId) => void) | undefined;
 
   constructor(private readonly kernel: Kernel) {}
@@ -52,10 +52,15 @@ export class Events {
     for (const listener of this.listeners) listener(record);
   }
 
-  /** Announces a step of process creation. A listener that requests a stop finds the machine just as the step left it. */
-  *step(id: StepId, values: EventValues): Routine {
-    this.beforeStep?.(id);
-    this.emit(id, values);
+  /** Emits an event from a routine. A listener that requests a stop finds the machine just as the event left it. */
+  *announce(event: string, values: EventValues): Routine {
+    this.emit(event, values);
     if (this.kernel.execution.takeStopRequest()) yield { stop: { reason: 'requested' } };
+  }
+
+  /** Announces a step of process creation, unless `beforeStep` makes it fail. */
+  step(id: StepId, values: EventValues): Routine {
+    this.beforeStep?.(id);
+    return this.announce(id, values);
   }
 }

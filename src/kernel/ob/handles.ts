@@ -86,22 +86,26 @@ export class Handles {
     this.remove(handle);
   }
 
+  /** Closes a handle that the kernel made, unless the guest has meanwhile closed it or reused its value. */
+  discard(handle: number, object: KernelObject): void {
+    if (this.find(handle)?.object === object) this.remove(handle);
+  }
+
   /** Copies the parent's inheritable handles into this empty table, under the same values. */
   inherit(parent: Handles): void {
     const gaps: number[] = [];
-    for (const handle of parent.table.handles()) {
-      const { object, access, attributes } = parent.open(handle);
-      if (!(attributes & OBJ_INHERIT)) continue;
-      // A new table hands its values out in order; the ones to skip are held by placeholders meanwhile.
-      for (let next = 0; ; ) {
-        next = this.table.allocate(this.process.header.address, 0);
-        if (next === handle) break;
-        gaps.push(next);
+    try {
+      for (const handle of parent.table.handles()) {
+        const { object, access, attributes } = parent.open(handle);
+        if (!(attributes & OBJ_INHERIT)) continue;
+        // A new table hands its values out in order, so placeholders take those up to this one.
+        while (gaps.at(-1) !== handle) gaps.push(this.table.allocate(this.process.header.address, 0));
+        this.table.free(gaps.pop() as number);
+        this.insert(object, access, attributes);
       }
-      this.table.free(handle);
-      this.insert(object, access, attributes);
+    } finally {
+      for (const gap of gaps.reverse()) this.table.free(gap);
     }
-    for (const gap of gaps.reverse()) this.table.free(gap);
   }
 
   closeAll(): void {

@@ -4,6 +4,8 @@ import type { Kernel } from '../kernel.js';
 import { OBJECT_HEADER } from '../layouts/index.js';
 import type { Process } from '../ps/process.js';
 import type { ViewOf } from '../rtl/struct.js';
+import { checkAccess } from '../se/access-check.js';
+import type { Token } from '../se/token.js';
 import { decodeDescriptor, encodeDescriptor, type SecurityDescriptor } from '../se/descriptor.js';
 import { type GenericMapping, READ_CONTROL, STANDARD_RIGHTS_REQUIRED } from './access.js';
 
@@ -66,6 +68,11 @@ export abstract class KernelObject {
     this.header.SecurityDescriptor = bytes ? pool.allocate(bytes.length, 'SeSd') : 0;
     if (bytes) memory.write(this.header.SecurityDescriptor, bytes);
     if (old) pool.free(old);
+  }
+
+  /** The rights that the token's holder gets when it asks for `desired`. Throws if it may not have them. */
+  grant(token: Token, desired: number): number {
+    return checkAccess(token, this.security, desired, this.type.mapping);
   }
 
   /** For reports, such as who waits for what. */

@@ -6,7 +6,6 @@ import {
   STATUS_OBJECT_PATH_NOT_FOUND,
   STATUS_OBJECT_TYPE_MISMATCH,
 } from '../rtl/status.js';
-import { checkAccess } from '../se/access-check.js';
 import type { SecurityDescriptor } from '../se/descriptor.js';
 import { MAXIMUM_ALLOWED, mapGenericRights } from './access.js';
 import { OBJ_INHERIT } from './handles.js';
@@ -25,8 +24,7 @@ const flagsOf = ({ inherit }: ObjectAttributes): number => (inherit ? OBJ_INHERI
 
 /** Checks the object's DACL, and makes a handle. */
 export function openObject(caller: Thread, object: KernelObject, attributes: ObjectAttributes): number {
-  const { mapping } = object.type;
-  const granted = checkAccess(caller.token, object.security, attributes.access ?? mapping.all, mapping);
+  const granted = object.grant(caller.token, attributes.access ?? object.type.mapping.all);
   return caller.process.handles.insert(object, granted, flagsOf(attributes));
 }
 

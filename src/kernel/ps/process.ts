@@ -16,6 +16,7 @@ import { ANSI } from '../rtl/strings.js';
 import type { ViewOf } from '../rtl/struct.js';
 import { Token } from '../se/token.js';
 import { DebugPort } from './debug-port.js';
+import { grantClientAccess } from './client-access.js';
 import { deleteProcess } from './exit.js';
 import { Job } from './job.js';
 import { Thread } from './thread.js';
@@ -44,6 +45,8 @@ export class Process extends KernelObject {
   section: ImageSegment | undefined;
   /** The full path of its executable. */
   path = '';
+  /** Its creation is in the security log, so its exit will be. */
+  audited = false;
   /** Both are gone once it has ended. */
   parts: { vm?: VirtualMemory; handles?: Handles } = {};
   readonly extensions = new Extensions<Process>(this);
@@ -112,6 +115,11 @@ export class Process extends KernelObject {
     return [...addresses].map((address) => this.kernel.objects.at(address, Thread));
   }
 
+  /** Idle, System, csrss and the shell: they have no image, and their threads are the host's routines. */
+  get isSystem(): boolean {
+    return this.path === '';
+  }
+
   get hasExited(): boolean {
     return this.pcb.Header.SignalState > 0;
   }
@@ -119,6 +127,10 @@ export class Process extends KernelObject {
   /** This process's instance of a higher layer's class. Its `dispose`, if any, runs at exit, while memory is still there. */
   state<T extends object>(type: new (process: Process) => T): T {
     return this.extensions.get(type);
+  }
+
+  override grant(token: Token, desired: number): number {
+    return grantClientAccess(this, this.isSystem ? PROCESS_QUERY_INFORMATION | PROCESS_VM_READ : undefined, token, desired);
   }
 
   override describe(): string {

@@ -11,6 +11,7 @@ import { defineType, KernelObject } from '../ob/object.js';
 import { Extensions } from '../rtl/extensions.js';
 import type { ViewOf } from '../rtl/struct.js';
 import type { Token } from '../se/token.js';
+import { grantClientAccess } from './client-access.js';
 import { deleteThread } from './exit.js';
 import type { Process } from './process.js';
 
@@ -96,7 +97,7 @@ export class Thread extends KernelObject {
   }
 
   get isSuspended(): boolean {
-    return (this.tcb.SuspendCount > 0 || this.tcb.FreezeCount > 0) && !this.isTerminating;
+    return (this.tcb.SuspendCount > 0 || this.tcb.FreezeCount !== 0) && !this.isTerminating;
   }
 
   /** KeTestAlertThread: if an APC is queued, has it delivered on the way back to user mode. */
@@ -110,6 +111,10 @@ export class Thread extends KernelObject {
   /** This thread's instance of a higher layer's class. Its `dispose`, if any, runs at exit. */
   state<T extends object>(type: new (thread: Thread) => T): T {
     return this.extensions.get(type);
+  }
+
+  override grant(token: Token, desired: number): number {
+    return grantClientAccess(this, this.process.isSystem ? THREAD_QUERY_INFORMATION : undefined, token, desired);
   }
 
   override describe(): string {

@@ -17,8 +17,8 @@ import {
   INHERIT_ONLY_ACE,
   type SecurityDescriptor,
 } from './descriptor.js';
-import type { Sid } from './sid.js';
-import { type Group, SE_GROUP_ENABLED, SE_GROUP_USE_FOR_DENY_ONLY, type Token } from './token.js';
+import { SE_GROUP_ENABLED, SE_GROUP_USE_FOR_DENY_ONLY, type Sid } from './sid.js';
+import type { Group, Token } from './token.js';
 
 /** Returns the rights granted, or throws. */
 export function checkAccess(

@@ -23,6 +23,11 @@ export const USER = 'S-1-5-21-1000000001-1000000002-1000000003-1003';
 export const COMPUTER_NAME = 'MININT';
 export const USER_NAME = 'User';
 
+export const SE_GROUP_ENABLED = 0x4;
+/** Mandatory, enabled, and enabled by default. */
+export const SE_GROUP_NORMAL = 0x7;
+export const SE_GROUP_USE_FOR_DENY_ONLY = 0x10;
+
 export const SID_REVISION = 1;
 export const SID_MAX_SUB_AUTHORITIES = 15;
 const HEADER_SIZE = 8;

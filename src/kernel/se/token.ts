@@ -5,18 +5,13 @@ import { LUID_AND_ATTRIBUTES, SID_AND_ATTRIBUTES, TOKEN } from '../layouts/index
 import { defineType, KernelObject } from '../ob/object.js';
 import { type Ace, decodeAcl, encodeAcl, type SecurityDescriptor } from './descriptor.js';
 import { type Privilege, privilegeLuid, SE_PRIVILEGE_ENABLED } from './privileges.js';
-import { decodeSid, encodeSid, type Sid } from './sid.js';
+import { decodeSid, encodeSid, SE_GROUP_NORMAL, SE_GROUP_USE_FOR_DENY_ONLY, type Sid } from './sid.js';
 
 export const TOKEN_ASSIGN_PRIMARY = 0x1;
 export const TOKEN_DUPLICATE = 0x2;
 export const TOKEN_IMPERSONATE = 0x4;
 export const TOKEN_QUERY = 0x8;
 export const TOKEN_ADJUST_PRIVILEGES = 0x20;
-
-export const SE_GROUP_ENABLED = 0x4;
-/** Mandatory, enabled, and enabled by default. */
-export const SE_GROUP_NORMAL = 0x7;
-export const SE_GROUP_USE_FOR_DENY_ONLY = 0x10;
 
 export const TOKEN_PRIMARY = 1;
 export const TOKEN_IMPERSONATION = 2;

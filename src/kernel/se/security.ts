@@ -1,0 +1,99 @@
+// The security reference monitor: the two logons, restricted tokens by level, and the security log.
+import type { Kernel } from '../kernel.js';
+import { GENERIC_ALL } from '../ob/access.js';
+import type { Process } from '../ps/process.js';
+import { allow } from './descriptor.js';
+import type { RestrictionLevel } from './policy.js';
+import {
+  ENABLED_PRIVILEGES, PRIVILEGES, privilegeLuid, SE_PRIVILEGE_ENABLED, SE_PRIVILEGE_ENABLED_BY_DEFAULT, SYSTEM_ONLY_PRIVILEGES,
+} from './privileges.js';
+import * as sid from './sid.js';
+import { type Group, Token } from './token.js';
+
+const SYSTEM_LOGON = 0x3e7;
+const USER_LOGON = 0xff98;
+const ENABLED = SE_PRIVILEGE_ENABLED | SE_PRIVILEGE_ENABLED_BY_DEFAULT;
+/** As an event log that overwrites its oldest records. */
+const LOG_CAPACITY = 10_000;
+
+const RESTRICTING_SIDS: Partial<Record<RestrictionLevel, sid.Sid[]>> = {
+  constrained: [sid.RESTRICTED_CODE, sid.EVERYONE, sid.INTERACTIVE, sid.AUTHENTICATED_USERS, sid.USERS, sid.LOGON_SESSION],
+  untrusted: [sid.RESTRICTED_CODE, sid.EVERYONE],
+};
+
+export interface AuditRecord {
+  /** 592 for a process's creation, 593 for its exit. */
+  id: number;
+  /** As Event Viewer would show it. */
+  text: string;
+}
+
+const groupsOf = (user: sid.Sid, ...groups: sid.Sid[]): Group[] => [
+  { sid: user, attributes: 0 },
+  ...groups.map((group) => ({ sid: group, attributes: sid.SE_GROUP_NORMAL })),
+];
+
+export class Security {
+  readonly log: AuditRecord[] = [];
+  private nextLuid = 0x10000;
+
+  constructor(private readonly kernel: Kernel) {}
+
+  allocateLuid(): number {
+    return this.nextLuid++;
+  }
+
+  createSystemToken(): Token {
+    return Token.create(this.kernel, {
+      groups: groupsOf(sid.LOCAL_SYSTEM, sid.ADMINISTRATORS, sid.EVERYONE, sid.AUTHENTICATED_USERS),
+      restricting: [],
+      privileges: PRIVILEGES.map((name) => ({ luid: privilegeLuid(name), attributes: ENABLED })),
+      primaryGroup: sid.LOCAL_SYSTEM,
+      defaultDacl: [allow(sid.LOCAL_SYSTEM, GENERIC_ALL)],
+      logonId: SYSTEM_LOGON,
+    });
+  }
+
+  /** An administrator, as XP's first account is. */
+  createUserToken(): Token {
+    const privileges = PRIVILEGES.flatMap((name) => {
+      const usual = SYSTEM_ONLY_PRIVILEGES.includes(name) ? 'removed' : ENABLED_PRIVILEGES.includes(name) ? 'enabled' : 'disabled';
+      const state = this.kernel.options.policy.privileges[name] ?? usual;
+      return state === 'removed' ? [] : { luid: privilegeLuid(name), attributes: state === 'enabled' ? ENABLED : 0 };
+    });
+    return Token.create(this.kernel, {
+      groups: groupsOf(sid.USER, sid.DOMAIN_USERS, sid.EVERYONE, sid.ADMINISTRATORS, sid.USERS, sid.INTERACTIVE, sid.AUTHENTICATED_USERS, sid.LOGON_SESSION, sid.LOCAL),
+      restricting: [],
+      privileges,
+      primaryGroup: sid.DOMAIN_USERS,
+      defaultDacl: [allow(sid.USER, GENERIC_ALL), allow(sid.LOCAL_SYSTEM, GENERIC_ALL)],
+      logonId: USER_LOGON,
+    });
+  }
+
+  /** SaferComputeTokenFromLevel. */
+  restrictToLevel(token: Token, level: RestrictionLevel): Token {
+    return token.restrict({
+      denyOnly: [sid.ADMINISTRATORS, sid.POWER_USERS],
+      keepsPrivilege: (luid) => luid === privilegeLuid('SeChangeNotifyPrivilege'),
+      restricting: RESTRICTING_SIDS[level] ?? [],
+    });
+  }
+
+  auditCreation(process: Process): AuditRecord {
+    const subject = { 'New Process ID': process.id, 'Image File Name': process.path, 'Creator Process ID': process.eprocess.InheritedFromUniqueProcessId };
+    return this.audit(592, 'A new process has been created:', process, subject);
+  }
+
+  auditExit(process: Process): AuditRecord {
+    return this.audit(593, 'A process has exited:', process, { 'Process ID': process.id, 'Image File Name': process.path });
+  }
+
+  private audit(id: number, heading: string, { token }: Process, subject: Record<string, number | string>): AuditRecord {
+    const logon = `(0x0,0x${token.view.AuthenticationId.LowPart.toString(16).toUpperCase()})`;
+    const fields = { ...subject, 'User Name': sid.USER_NAME, Domain: sid.COMPUTER_NAME, 'Logon ID': logon };
+    const record = { id, text: [heading, ...Object.entries(fields).map(([name, value]) => `${name}: ${value}`)].join('\n') };
+    if (this.log.push(record) > LOG_CAPACITY) this.log.shift();
+    return record;
+  }
+}

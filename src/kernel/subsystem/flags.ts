@@ -1,0 +1,18 @@
+// CreateProcess's and CreateThread's flags, and STARTUPINFO's.
+
+export const DEBUG_PROCESS = 0x1;
+export const DEBUG_ONLY_THIS_PROCESS = 0x2;
+export const CREATE_SUSPENDED = 0x4;
+export const DETACHED_PROCESS = 0x8;
+export const CREATE_NEW_CONSOLE = 0x10;
+export const CREATE_NEW_PROCESS_GROUP = 0x200;
+export const CREATE_UNICODE_ENVIRONMENT = 0x400;
+export const CREATE_SEPARATE_WOW_VDM = 0x800;
+export const CREATE_SHARED_WOW_VDM = 0x1000;
+export const STACK_SIZE_PARAM_IS_A_RESERVATION = 0x10000;
+export const CREATE_BREAKAWAY_FROM_JOB = 0x1000000;
+export const CREATE_DEFAULT_ERROR_MODE = 0x4000000;
+export const ANY_DEBUG = DEBUG_PROCESS | DEBUG_ONLY_THIS_PROCESS;
+
+export const STARTF_FORCEOFFFEEDBACK = 0x80;
+export const STARTF_USESTDHANDLES = 0x100;

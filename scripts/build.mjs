@@ -5,6 +5,7 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { icedPlugin } from './iced-plugin.mjs';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const { version } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
@@ -19,7 +20,11 @@ await build({
   format: 'esm',
   platform: 'node',
   target: 'node20',
-  packages: 'external',
+  external: ['commander', 'koffi'],
+  plugins: [icedPlugin],
+  minify: true,
+  sourcemap: 'linked',
+  sourcesContent: false,
   define: { MININT_VERSION: JSON.stringify(version) },
   logLevel: 'error',
 });

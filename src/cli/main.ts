@@ -1,2 +1,49 @@
 #!/usr/bin/env node
-export {};
+// The command line. A command's code is loaded only when it is the one that was asked for.
+import { Command, CommanderError } from 'commander';
+import { ExitStatus, Refusal, say } from './refusal.js';
+
+declare const MININT_VERSION: string;
+
+const COMMANDS: Record<string, () => Promise<(parent: Command) => void>> = {
+  run: async () => (await import('./run.js')).addRunCommand,
+};
+
+async function main(): Promise<void> {
+  const program = new Command('minint')
+    .description('Run, watch and debug 32-bit Windows programs on a miniature Windows NT kernel.')
+    .version(MININT_VERSION)
+    .enablePositionalOptions()
+    .exitOverride()
+    .configureOutput({
+      outputError: (text) =>
+        say(
+          text
+            .trim()
+            .replace(/^error: /, '')
+            .replaceAll('\n', ' '),
+        ),
+    })
+    .addHelpText(
+      'after',
+      '\nOptions come before the program. For those of a command: minint COMMAND --help\n\nExample:\n  minint explain hello.exe',
+    );
+  const wanted = Object.keys(COMMANDS).filter((name) => name === process.argv[2]);
+  for (const name of wanted.length > 0 ? wanted : Object.keys(COMMANDS)) (await COMMANDS[name]())(program);
+  await program.parseAsync();
+}
+
+function statusAfter(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : ExitStatus.Usage;
+  if (error instanceof Refusal) {
+    if (error.message) say(error.message);
+    return error.status;
+  }
+  const hint = 'this is a fault in minint; MININT_DEBUG=1 shows where';
+  if (process.env.MININT_DEBUG) console.error(error);
+  else say(`internal error: ${error instanceof Error ? error.message : JSON.stringify(error)} (${hint})`);
+  return ExitStatus.Usage;
+}
+
+for (const stream of [process.stdout, process.stderr]) stream.on('error', () => process.exit(ExitStatus.OutputClosed));
+await main().catch((error) => process.exit(statusAfter(error)));

@@ -19,6 +19,8 @@ const KERNEL_STEP_TIME = 1000;
 export interface RunOptions {
   /** Stop when this many instructions have run since boot. */
   until?: number;
+  /** Asked whenever a thread is about to enter guest code; true stops there, as `until` does. */
+  stopBefore?: (thread: Thread) => boolean;
   /** Asked between rounds, many times a second. */
   shouldPause?: () => boolean;
 }
@@ -109,7 +111,8 @@ export class Execution implements Platform {
   }
 
   private *runRound(): Loop {
-    const { scheduler, clock, subsystem } = this.kernel;
+    const { scheduler, clock, subsystem, io } = this.kernel;
+    yield* io.poll();
     const { busy } = scheduler;
     if (busy.length > 0) {
       const slices = this.interleaving.plan(busy);
@@ -150,7 +153,8 @@ export class Execution implements Platform {
     const end = engine.instructions + Math.max(this.sliceLength - clock.elapsed, 1);
     for (;;) {
       if (this.takeStopRequest()) yield { reason: 'requested' };
-      while (engine.instructions >= (this.options.until ?? Infinity)) yield { reason: 'count' };
+      while (this.options.stopBefore?.(thread) || engine.instructions >= (this.options.until ?? Infinity))
+        yield { reason: 'count' };
       const now = engine.instructions;
       const limit = Math.min(this.options.until ?? Infinity, exact ? end : Infinity) - now;
       const exit = engine.run(core, exact ? Infinity : end - now, limit, now === this.breakpointCount);

@@ -42,9 +42,9 @@ export function growStack(process: Process, page: number): number {
 
   // The lowest page is never committed; the one above it is left for the handlers of the overflow.
   const lastPage = DeallocationStack + PAGE_SIZE;
-  const overflows = page <= lastPage + PAGE_SIZE;
+  const overflows = page <= lastPage + PAGE_SIZE + thread.stackGuarantee;
   try {
-    if (overflows) process.vm.allocate(lastPage, PAGE_SIZE, MEM_COMMIT, PAGE_READWRITE);
+    if (overflows) process.vm.allocate(lastPage, Math.max(page - lastPage, PAGE_SIZE), MEM_COMMIT, PAGE_READWRITE);
     else process.vm.allocate(page - PAGE_SIZE, PAGE_SIZE, MEM_COMMIT, PAGE_READWRITE | PAGE_GUARD);
   } catch (error) {
     if (error instanceof NtError) return STATUS_STACK_OVERFLOW;

@@ -5,8 +5,8 @@ import { OBJECT_HEADER } from '../layouts/index.js';
 import type { Process } from '../ps/process.js';
 import type { ViewOf } from '../rtl/struct.js';
 import { checkAccess } from '../se/access-check.js';
-import type { Token } from '../se/token.js';
 import { decodeDescriptor, encodeDescriptor, type SecurityDescriptor } from '../se/descriptor.js';
+import type { Token } from '../se/token.js';
 import { type GenericMapping, READ_CONTROL, STANDARD_RIGHTS_REQUIRED } from './access.js';
 
 export const BODY_OFFSET = OBJECT_HEADER.offsetOf('Body');

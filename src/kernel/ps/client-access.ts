@@ -10,7 +10,12 @@ import type { Token } from '../se/token.js';
  * The debug privilege overrides the DACL. The system's own processes and threads are the host's code, so nobody gets
  * more of them than `systemRights`, which only look.
  */
-export function grantClientAccess(object: KernelObject, systemRights: number | undefined, token: Token, desired: number): number {
+export function grantClientAccess(
+  object: KernelObject,
+  systemRights: number | undefined,
+  token: Token,
+  desired: number,
+): number {
   const descriptor = token.hasEnabled('SeDebugPrivilege') ? undefined : object.security;
   const granted = checkAccess(token, descriptor, desired, object.type.mapping);
   if (systemRights === undefined) return granted;

@@ -42,10 +42,14 @@ export interface ProcessRequest {
 }
 
 /** Returns a referenced process, and the caller's handle to it. */
-export function* pspCreateProcess(caller: Thread, request: ProcessRequest): Routine<{ process: Process; handle: number }> {
+export function* pspCreateProcess(
+  caller: Thread,
+  request: ProcessRequest,
+): Routine<{ process: Process; handle: number }> {
   const parent = caller.process;
   const process = new Process(caller.kernel);
-  const step = (id: StepId, values: StepValues): Routine => process.kernel.events.step(id, { pid: process.id, ...values });
+  const step = (id: StepId, values: StepValues): Routine =>
+    process.kernel.events.step(id, { pid: process.id, ...values });
   let handle = 0;
   let created = false;
   try {
@@ -62,7 +66,10 @@ export function* pspCreateProcess(caller: Thread, request: ProcessRequest): Rout
     yield* step('process.link', link(process));
     process.eprocess.CreateTime.QuadPart = process.kernel.clock.systemTime;
     handle = parent.handles.insert(process, undefined, request.attributes.inherit ? OBJ_INHERIT : 0);
-    yield* step('process.handle', { handle, createTime: new Date(fromFileTime(process.eprocess.CreateTime.QuadPart)).toISOString() });
+    yield* step('process.handle', {
+      handle,
+      createTime: new Date(fromFileTime(process.eprocess.CreateTime.QuadPart)).toISOString(),
+    });
     created = true;
     return { process, handle };
   } finally {
@@ -71,7 +78,11 @@ export function* pspCreateProcess(caller: Thread, request: ProcessRequest): Rout
   }
 }
 
-function createEprocess(process: Process, parent: Process, { section, inheritHandles, attributes, token }: ProcessRequest): StepValues {
+function createEprocess(
+  process: Process,
+  parent: Process,
+  { section, inheritHandles, attributes, token }: ProcessRequest,
+): StepValues {
   process.path = section.path;
   initializeEprocess(process, baseName(section.path), (token ?? parent.token).duplicate(), parent);
   process.security = process.token.newDescriptor(attributes.security);
@@ -137,7 +148,8 @@ function mapImageAndNtdll(process: Process, section: ImageSegment): StepValues {
   const ntdll = kernel.images.open(kernel.io.openImage(`${SYSTEM_DIRECTORY}\\ntdll.dll`, kernel.ps.system.token));
   try {
     const ntdllBase = mapImage(process, ntdll);
-    if (ntdllBase !== ntdll.image.imageBase) throw new NtError(STATUS_CONFLICTING_ADDRESSES, 'it takes the addresses that ntdll.dll needs');
+    if (ntdllBase !== ntdll.image.imageBase)
+      throw new NtError(STATUS_CONFLICTING_ADDRESSES, 'it takes the addresses that ntdll.dll needs');
     return { imageBase: eprocess.SectionBaseAddress, imageSize: section.size, ntdllBase };
   } finally {
     ntdll.dereference();
@@ -178,5 +190,9 @@ function copyImageAffinity({ image, peb, kernel }: Process): StepValues {
 function link({ eprocess, kernel }: Process): StepValues {
   const head = kernel.ps.activeProcessHead;
   insertTailList(head, eprocess.ActiveProcessLinks);
-  return { head: head.address, links: eprocess.ActiveProcessLinks.address, previous: eprocess.ActiveProcessLinks.Blink };
+  return {
+    head: head.address,
+    links: eprocess.ActiveProcessLinks.address,
+    previous: eprocess.ActiveProcessLinks.Blink,
+  };
 }

@@ -1,6 +1,13 @@
 // Stage 3, the kernel's half: PspCreateThread, which makes every thread. Each step is a function, in event order.
 import { PAGE_SIZE } from '../../emulator/physical-memory.js';
-import { DispatcherType, EFLAGS_ALWAYS, KGDT_R3_CODE, KGDT_R3_DATA, KGDT_R3_TEB, ThreadState } from '../ke/constants.js';
+import {
+  DispatcherType,
+  EFLAGS_ALWAYS,
+  KGDT_R3_CODE,
+  KGDT_R3_DATA,
+  KGDT_R3_TEB,
+  ThreadState,
+} from '../ke/constants.js';
 import { initializeHeader } from '../ke/dispatcher.js';
 import { initializeFxsave } from '../ke/float-save.js';
 import type { Processor } from '../ke/processor.js';
@@ -68,7 +75,11 @@ export function* pspCreateThread(process: Process, start: UserStart | SystemStar
     rollback.commit();
     // A thread holds a reference to itself until it has ended.
     kernel.scheduler.ready(thread.reference());
-    yield* kernel.events.announce('thread.ready', { ...thread.ids, suspendCount: thread.tcb.SuspendCount, state: ThreadState[thread.tcb.State] });
+    yield* kernel.events.announce('thread.ready', {
+      ...thread.ids,
+      suspendCount: thread.tcb.SuspendCount,
+      state: ThreadState[thread.tcb.State],
+    });
     return thread;
   } finally {
     rollback.run();
@@ -125,7 +136,15 @@ function keInitThread(thread: Thread, start?: UserStart | SystemStart): StepValu
   if (start?.kind === 'user') buildTrapFrame(thread, start);
   thread.routine = start && kiThreadStartup(thread, start);
   const { Priority: priority, Affinity: affinity, Quantum: quantum, IdealProcessor: idealProcessor } = tcb;
-  return { priority, affinity, quantum, idealProcessor, kernelStack: tcb.InitialStack, trapFrame: tcb.TrapFrame, state: ThreadState[tcb.State] };
+  return {
+    priority,
+    affinity,
+    quantum,
+    idealProcessor,
+    kernelStack: tcb.InitialStack,
+    trapFrame: tcb.TrapFrame,
+    state: ThreadState[tcb.State],
+  };
 }
 
 /** The process's threads take its allowed processors in turn. */
@@ -182,7 +201,13 @@ function* kiThreadStartup(thread: Thread, start: UserStart | SystemStart): Routi
   const { kernel, process } = thread;
   yield* waitWhileSuspended(thread);
   const { core } = thread;
-  yield* kernel.events.announce('start.ki-thread-startup', { ...thread.ids, cpu: core.number, trapFrame: thread.tcb.TrapFrame, eip: core.eip, esp: core.esp });
+  yield* kernel.events.announce('start.ki-thread-startup', {
+    ...thread.ids,
+    cpu: core.number,
+    trapFrame: thread.tcb.TrapFrame,
+    eip: core.eip,
+    esp: core.esp,
+  });
   if (process.debugPort) yield* process.debugPort.reportStart(thread);
 
   // The loader runs first, as an APC, ahead of any that were queued while the thread was suspended.
@@ -196,6 +221,11 @@ export function createIdleThread(idle: Process, processor: Processor): Thread {
   const thread = createEthread(idle);
   idle.eprocess.ActiveThreads++;
   keInitThread(thread);
-  Object.assign(thread.tcb, { BasePriority: 0, Priority: 0, Affinity: processor.mask, IdealProcessor: processor.number });
+  Object.assign(thread.tcb, {
+    BasePriority: 0,
+    Priority: 0,
+    Affinity: processor.mask,
+    IdealProcessor: processor.number,
+  });
   return thread;
 }

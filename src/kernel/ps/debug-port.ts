@@ -10,7 +10,12 @@ import { MEM_IMAGE } from '../mm/constants.js';
 import { SYNCHRONIZE } from '../ob/access.js';
 import { defineType, KernelObject } from '../ob/object.js';
 import { NtError } from '../rtl/errors.js';
-import { STATUS_DEBUGGER_INACTIVE, STATUS_INVALID_PARAMETER, STATUS_PORT_ALREADY_SET, STATUS_SUCCESS } from '../rtl/status.js';
+import {
+  STATUS_DEBUGGER_INACTIVE,
+  STATUS_INVALID_PARAMETER,
+  STATUS_PORT_ALREADY_SET,
+  STATUS_SUCCESS,
+} from '../rtl/status.js';
 import { terminateProcess } from './exit.js';
 import type { Process } from './process.js';
 import type { Thread } from './thread.js';
@@ -32,7 +37,12 @@ export interface DebugEvent {
 }
 
 export class DebugPort extends KernelObject {
-  static readonly type = defineType('DebugObject', 0x3c, { read: 1, write: 2, execute: SYNCHRONIZE, all: SYNCHRONIZE | 0xf });
+  static readonly type = defineType('DebugObject', 0x3c, {
+    read: 1,
+    write: 2,
+    execute: SYNCHRONIZE,
+    all: SYNCHRONIZE | 0xf,
+  });
   killOnClose = true;
   private readonly debuggees = new Set<Process>();
   /** Those that the debugger has been told of. */
@@ -54,7 +64,8 @@ export class DebugPort extends KernelObject {
   /** Connects a running process, and makes up the events that the debugger has missed. */
   attach(process: Process): void {
     this.connect(process);
-    for (const thread of process.threads) for (const details of this.introductions(thread)) this.post(thread, details, true);
+    for (const thread of process.threads)
+      for (const details of this.introductions(thread)) this.post(thread, details, true);
   }
 
   detach(process: Process): void {
@@ -81,7 +92,8 @@ export class DebugPort extends KernelObject {
 
   *reportExit(thread: Thread, isLast: boolean): Routine {
     if (isLast) yield* this.report(thread, { kind: 'exit-process', exitCode: thread.process.eprocess.ExitStatus });
-    else if (this.announced.has(thread)) yield* this.report(thread, { kind: 'exit-thread', exitCode: thread.ethread.ExitStatus });
+    else if (this.announced.has(thread))
+      yield* this.report(thread, { kind: 'exit-thread', exitCode: thread.ethread.ExitStatus });
   }
 
   *reportLoad(thread: Thread, base: number): Routine {
@@ -112,7 +124,9 @@ export class DebugPort extends KernelObject {
 
   /** NtDebugContinue. */
   continue(pid: number, tid: number, handled: boolean): void {
-    const event = this.events.find(({ delivered, thread }) => delivered && thread.process.id === pid && thread.id === tid);
+    const event = this.events.find(
+      ({ delivered, thread }) => delivered && thread.process.id === pid && thread.id === tid,
+    );
     if (!event) throw new NtError(STATUS_INVALID_PARAMETER);
     this.finish(event, handled);
   }
@@ -124,7 +138,9 @@ export class DebugPort extends KernelObject {
     this.announced.add(thread);
     if (this.announced.has(thread.process)) return [{ kind: 'create-thread' }];
     this.announced.add(thread.process);
-    const dlls = [...vm.regions].filter(({ segment, base }) => segment?.type === MEM_IMAGE && base !== eprocess.SectionBaseAddress);
+    const dlls = [...vm.regions].filter(
+      ({ segment, base }) => segment?.type === MEM_IMAGE && base !== eprocess.SectionBaseAddress,
+    );
     return [{ kind: 'create-process' }, ...dlls.reverse().map(({ base }) => ({ kind: 'load-dll' as const, base }))];
   }
 
@@ -138,7 +154,14 @@ export class DebugPort extends KernelObject {
   private post(thread: Thread, details: DebugDetails, freezesSender: boolean): DebugEvent {
     const frozen = thread.process.threads.filter((each) => freezesSender || each !== thread);
     for (const each of frozen) freezeThread(each.reference(), 1);
-    const event = { thread: thread.reference(), details, frozen, answer: new WaitQueue('its debugger'), delivered: false, handled: false };
+    const event = {
+      thread: thread.reference(),
+      details,
+      frozen,
+      answer: new WaitQueue('its debugger'),
+      delivered: false,
+      handled: false,
+    };
     this.events.push(event);
     this.kernel.events.emit('debug.event', { ...thread.ids, kind: details.kind });
     this.debuggers.wakeAll();

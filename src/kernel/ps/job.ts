@@ -10,7 +10,10 @@ import { defineType, type KernelObject } from '../ob/object.js';
 import { NtError } from '../rtl/errors.js';
 import { initializeListHead, insertTailList, listRecords, removeEntryList } from '../rtl/list.js';
 import {
-  STATUS_ACCESS_DENIED, STATUS_COMMITMENT_LIMIT, STATUS_PROCESS_IS_TERMINATING, STATUS_QUOTA_EXCEEDED,
+  STATUS_ACCESS_DENIED,
+  STATUS_COMMITMENT_LIMIT,
+  STATUS_PROCESS_IS_TERMINATING,
+  STATUS_QUOTA_EXCEEDED,
 } from '../rtl/status.js';
 import { ERROR_NOT_ENOUGH_QUOTA } from '../rtl/winerror.js';
 import { terminateProcess } from './exit.js';
@@ -53,7 +56,12 @@ const JOB_OBJECT_POST_AT_END_OF_JOB = 1;
 const UNITS_PER_TICK = BigInt(TICK / NANOSECONDS_PER_UNIT);
 
 export class Job extends DispatcherObject {
-  static readonly type = defineType('Job', EJOB.size, { read: JOB_OBJECT_QUERY, write: 0xb, execute: SYNCHRONIZE, all: SYNCHRONIZE | 0x1f });
+  static readonly type = defineType('Job', EJOB.size, {
+    read: JOB_OBJECT_QUERY,
+    write: 0xb,
+    execute: SYNCHRONIZE,
+    all: SYNCHRONIZE | 0x1f,
+  });
   readonly ejob = EJOB.at(this.kernel.memory, this.address);
   /** The completion port that hears of its members, referenced. */
   port: { object: KernelObject; post(message: number, processId: number): void } | undefined;
@@ -66,7 +74,9 @@ export class Job extends DispatcherObject {
   /** The members that have not ended. */
   get processes(): Process[] {
     const addresses = listRecords(this.ejob.ProcessListHead, EPROCESS.offsetOf('JobLinks'));
-    return [...addresses].map((address) => this.kernel.objects.at(address, Process)).filter((process) => process.hasAddressSpace);
+    return [...addresses]
+      .map((address) => this.kernel.objects.at(address, Process))
+      .filter((process) => process.hasAddressSpace);
   }
 
   get affinity(): number | undefined {
@@ -115,7 +125,8 @@ export class Job extends DispatcherObject {
 
   checkCommit(process: Process, pages: number): void {
     const { ejob } = this;
-    const overProcess = this.limits(JobLimit.ProcessMemory) && process.eprocess.CommitCharge + pages > ejob.ProcessMemoryLimit;
+    const overProcess =
+      this.limits(JobLimit.ProcessMemory) && process.eprocess.CommitCharge + pages > ejob.ProcessMemoryLimit;
     const overJob = this.limits(JobLimit.JobMemory) && ejob.CurrentJobMemoryUsed + pages > ejob.JobMemoryLimit;
     if (pages < 0 || !(overProcess || overJob)) return;
     this.port?.post(overProcess ? JobMessage.ProcessMemoryLimit : JobMessage.JobMemoryLimit, process.id);
@@ -134,10 +145,14 @@ export class Job extends DispatcherObject {
     const { ejob } = this;
     ejob.TotalUserTime.QuadPart += UNITS_PER_TICK;
     ejob.ThisPeriodTotalUserTime.QuadPart += UNITS_PER_TICK;
-    if (this.limits(JobLimit.ProcessTime) && BigInt(process.pcb.UserTime) * UNITS_PER_TICK > ejob.PerProcessUserTimeLimit.QuadPart) {
+    if (
+      this.limits(JobLimit.ProcessTime) &&
+      BigInt(process.pcb.UserTime) * UNITS_PER_TICK > ejob.PerProcessUserTimeLimit.QuadPart
+    ) {
       if (this.kill(process, ERROR_NOT_ENOUGH_QUOTA)) this.port?.post(JobMessage.EndOfProcessTime, process.id);
     }
-    if (this.limits(JobLimit.JobTime) && ejob.ThisPeriodTotalUserTime.QuadPart > ejob.PerJobUserTimeLimit.QuadPart) this.endOfJobTime();
+    if (this.limits(JobLimit.JobTime) && ejob.ThisPeriodTotalUserTime.QuadPart > ejob.PerJobUserTimeLimit.QuadPart)
+      this.endOfJobTime();
   }
 
   terminate(status: number): void {

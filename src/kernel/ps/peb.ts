@@ -61,9 +61,23 @@ function versionOf({ peb }: Process): StepValues {
 export function createTeb(thread: Thread, stack: UserStack): StepValues {
   const { process, tcb } = thread;
   tcb.Teb = process.vm.allocateBlockPage();
-  const teb = TEB.initialize(process.memory, tcb.Teb, { ProcessEnvironmentBlock: process.eprocess.Peb, DeallocationStack: stack.deallocation, CurrentLocale: LOCALE_EN_US });
-  Object.assign(teb.NtTib, { ExceptionList: END_OF_CHAIN, StackBase: stack.base, StackLimit: stack.limit, Version: TIB_VERSION, Self: tcb.Teb });
-  for (const id of [teb.ClientId, teb.RealClientId]) Object.assign(id, { UniqueProcess: process.id, UniqueThread: thread.id });
-  Object.assign(teb.StaticUnicodeString, { MaximumLength: STATIC_UNICODE_BYTES, Buffer: teb.StaticUnicodeBuffer.address });
+  const teb = TEB.initialize(process.memory, tcb.Teb, {
+    ProcessEnvironmentBlock: process.eprocess.Peb,
+    DeallocationStack: stack.deallocation,
+    CurrentLocale: LOCALE_EN_US,
+  });
+  Object.assign(teb.NtTib, {
+    ExceptionList: END_OF_CHAIN,
+    StackBase: stack.base,
+    StackLimit: stack.limit,
+    Version: TIB_VERSION,
+    Self: tcb.Teb,
+  });
+  for (const id of [teb.ClientId, teb.RealClientId])
+    Object.assign(id, { UniqueProcess: process.id, UniqueThread: thread.id });
+  Object.assign(teb.StaticUnicodeString, {
+    MaximumLength: STATIC_UNICODE_BYTES,
+    Buffer: teb.StaticUnicodeBuffer.address,
+  });
   return { teb: tcb.Teb };
 }

@@ -29,14 +29,17 @@ const CLASSES = [
 /** THREAD_PRIORITY_TIME_CRITICAL, and negated THREAD_PRIORITY_IDLE: these pin a thread to the end of its range. */
 const SATURATED_LEVEL = 15;
 
-const classOf = (value: PriorityClass): (typeof CLASSES)[number] => CLASSES.find((each) => each.value === value) ?? CLASSES[2];
+const classOf = (value: PriorityClass): (typeof CLASSES)[number] =>
+  CLASSES.find((each) => each.value === value) ?? CLASSES[2];
 
 export const priorityClassFlag = (value: PriorityClass): number => classOf(value).flag;
 
 /** Of several flags the lowest class wins. Realtime needs a privilege, and is silently High without it. */
 export function priorityClassFromFlags(flags: number, caller: Token): PriorityClass | undefined {
   const value = CLASSES.find(({ flag }) => flags & flag)?.value;
-  return value === PriorityClass.Realtime && !caller.holds('SeIncreaseBasePriorityPrivilege') ? PriorityClass.High : value;
+  return value === PriorityClass.Realtime && !caller.holds('SeIncreaseBasePriorityPrivilege')
+    ? PriorityClass.High
+    : value;
 }
 
 /** A job's limit outranks the request. */
@@ -53,7 +56,8 @@ export function priorityLevel({ tcb, process }: Thread): number {
 
 export function setPriorityLevel(thread: Thread, level: number): void {
   const [lowest, highest] = thread.process.pcb.BasePriority >= LOW_REALTIME_PRIORITY ? [-7, 6] : [-2, 2];
-  if (Math.abs(level) !== SATURATED_LEVEL && (level < lowest || level > highest)) throw new NtError(STATUS_INVALID_PARAMETER);
+  if (Math.abs(level) !== SATURATED_LEVEL && (level < lowest || level > highest))
+    throw new NtError(STATUS_INVALID_PARAMETER);
   // In a job that fixes the class, a thread may lower itself but not rise.
   if (level <= 0 || thread.process.job?.priorityClass === undefined) applyLevel(thread, level);
 }
@@ -61,7 +65,8 @@ export function setPriorityLevel(thread: Thread, level: number): void {
 function applyLevel(thread: Thread, level: number): void {
   const { tcb, process, kernel } = thread;
   const base = process.pcb.BasePriority;
-  const [lowest, highest] = base >= LOW_REALTIME_PRIORITY ? [LOW_REALTIME_PRIORITY, PRIORITY_COUNT - 1] : [1, HIGHEST_DYNAMIC_PRIORITY];
+  const [lowest, highest] =
+    base >= LOW_REALTIME_PRIORITY ? [LOW_REALTIME_PRIORITY, PRIORITY_COUNT - 1] : [1, HIGHEST_DYNAMIC_PRIORITY];
   tcb.Saturation = Math.abs(level) === SATURATED_LEVEL ? Math.sign(level) : 0;
   tcb.BasePriority = Math.min(Math.max(base + level, lowest), highest);
   tcb.PriorityDecrement = 0;

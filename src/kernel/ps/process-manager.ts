@@ -42,7 +42,9 @@ export class ProcessManager {
   /** Those that have not ended, oldest first. */
   get processes(): Process[] {
     const addresses = listRecords(this.activeProcessHead, EPROCESS.offsetOf('ActiveProcessLinks'));
-    return [...addresses].map((address) => this.kernel.objects.at(address, Process)).filter((process) => !process.hasExited);
+    return [...addresses]
+      .map((address) => this.kernel.objects.at(address, Process))
+      .filter((process) => !process.hasExited);
   }
 
   findProcess(id: number): Process | undefined {

@@ -15,8 +15,8 @@ import { STATUS_PROCESS_IS_TERMINATING } from '../rtl/status.js';
 import { ANSI } from '../rtl/strings.js';
 import type { ViewOf } from '../rtl/struct.js';
 import { Token } from '../se/token.js';
-import { DebugPort } from './debug-port.js';
 import { grantClientAccess } from './client-access.js';
+import { DebugPort } from './debug-port.js';
 import { deleteProcess } from './exit.js';
 import { Job } from './job.js';
 import { Thread } from './thread.js';
@@ -130,7 +130,12 @@ export class Process extends KernelObject {
   }
 
   override grant(token: Token, desired: number): number {
-    return grantClientAccess(this, this.isSystem ? PROCESS_QUERY_INFORMATION | PROCESS_VM_READ : undefined, token, desired);
+    return grantClientAccess(
+      this,
+      this.isSystem ? PROCESS_QUERY_INFORMATION | PROCESS_VM_READ : undefined,
+      token,
+      desired,
+    );
   }
 
   override describe(): string {

@@ -41,6 +41,8 @@ export class Thread extends KernelObject {
   readonly userApcs: UserApc[] = [];
   /** It has been told to end, and will start to when it next runs. */
   mustExit = false;
+  /** Bytes of stack that are kept for the handlers of an overflow, beyond the usual page. XP's TEB has no such field. */
+  stackGuarantee = 0;
   /** The token that it is impersonating, referenced. */
   impersonation: Token | undefined;
   readonly extensions = new Extensions<Thread>(this);

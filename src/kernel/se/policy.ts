@@ -22,7 +22,13 @@ export interface Policy {
   privileges: Partial<Record<Privilege, 'enabled' | 'disabled' | 'removed'>>;
 }
 
-export const DEFAULT_POLICY: Policy = { audit: false, defaultLevel: 'unrestricted', rules: [], executionOptions: {}, privileges: {} };
+export const DEFAULT_POLICY: Policy = {
+  audit: false,
+  defaultLevel: 'unrestricted',
+  rules: [],
+  executionOptions: {},
+  privileges: {},
+};
 
 export interface Restriction {
   level: RestrictionLevel;
@@ -33,7 +39,8 @@ export interface Restriction {
 /** A hash rule outranks a path rule, and a longer path a shorter one; between equals, the stricter level wins. */
 export function restrictionFor({ rules, defaultLevel }: Policy, path: string, file: ByteSource): Restriction {
   const hash = rules.some((rule) => 'sha256' in rule) ? hashOf(file) : '';
-  const weight = (rule: RestrictionRule): number => ('path' in rule ? rule.path.replaceAll('*', '').length : Number.MAX_SAFE_INTEGER);
+  const weight = (rule: RestrictionRule): number =>
+    'path' in rule ? rule.path.replaceAll('*', '').length : Number.MAX_SAFE_INTEGER;
   const [best] = rules
     .filter((rule) => ('path' in rule ? coversPath(rule.path, path) : rule.sha256.toLowerCase() === hash))
     .sort((a, b) => weight(b) - weight(a) || RESTRICTION_LEVELS.indexOf(a.level) - RESTRICTION_LEVELS.indexOf(b.level));
@@ -44,7 +51,10 @@ export function restrictionFor({ rules, defaultLevel }: Policy, path: string, fi
 /** A pattern with no folder in it is matched against the file's name; a folder covers everything under it. */
 function coversPath(pattern: string, path: string): boolean {
   const normal = pattern.replaceAll('/', '\\').replace(/\\$/, '');
-  const source = normal.replace(/[\\^$.|+()[\]{}]/g, '\\$&').replace(/\*+/g, '.*').replaceAll('?', '.');
+  const source = normal
+    .replace(/[\\^$.|+()[\]{}]/g, '\\$&')
+    .replace(/\*+/g, '.*')
+    .replaceAll('?', '.');
   return new RegExp(`^${source}(\\\\.*)?$`, 'i').test(/[\\:]/.test(normal) ? path : baseName(path));
 }
 

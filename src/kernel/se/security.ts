@@ -5,7 +5,12 @@ import type { Process } from '../ps/process.js';
 import { allow } from './descriptor.js';
 import type { RestrictionLevel } from './policy.js';
 import {
-  ENABLED_PRIVILEGES, PRIVILEGES, privilegeLuid, SE_PRIVILEGE_ENABLED, SE_PRIVILEGE_ENABLED_BY_DEFAULT, SYSTEM_ONLY_PRIVILEGES,
+  ENABLED_PRIVILEGES,
+  PRIVILEGES,
+  privilegeLuid,
+  SE_PRIVILEGE_ENABLED,
+  SE_PRIVILEGE_ENABLED_BY_DEFAULT,
+  SYSTEM_ONLY_PRIVILEGES,
 } from './privileges.js';
 import * as sid from './sid.js';
 import { type Group, Token } from './token.js';
@@ -17,7 +22,14 @@ const ENABLED = SE_PRIVILEGE_ENABLED | SE_PRIVILEGE_ENABLED_BY_DEFAULT;
 const LOG_CAPACITY = 10_000;
 
 const RESTRICTING_SIDS: Partial<Record<RestrictionLevel, sid.Sid[]>> = {
-  constrained: [sid.RESTRICTED_CODE, sid.EVERYONE, sid.INTERACTIVE, sid.AUTHENTICATED_USERS, sid.USERS, sid.LOGON_SESSION],
+  constrained: [
+    sid.RESTRICTED_CODE,
+    sid.EVERYONE,
+    sid.INTERACTIVE,
+    sid.AUTHENTICATED_USERS,
+    sid.USERS,
+    sid.LOGON_SESSION,
+  ],
   untrusted: [sid.RESTRICTED_CODE, sid.EVERYONE],
 };
 
@@ -57,12 +69,26 @@ export class Security {
   /** An administrator, as XP's first account is. */
   createUserToken(): Token {
     const privileges = PRIVILEGES.flatMap((name) => {
-      const usual = SYSTEM_ONLY_PRIVILEGES.includes(name) ? 'removed' : ENABLED_PRIVILEGES.includes(name) ? 'enabled' : 'disabled';
+      const usual = SYSTEM_ONLY_PRIVILEGES.includes(name)
+        ? 'removed'
+        : ENABLED_PRIVILEGES.includes(name)
+          ? 'enabled'
+          : 'disabled';
       const state = this.kernel.options.policy.privileges[name] ?? usual;
       return state === 'removed' ? [] : { luid: privilegeLuid(name), attributes: state === 'enabled' ? ENABLED : 0 };
     });
     return Token.create(this.kernel, {
-      groups: groupsOf(sid.USER, sid.DOMAIN_USERS, sid.EVERYONE, sid.ADMINISTRATORS, sid.USERS, sid.INTERACTIVE, sid.AUTHENTICATED_USERS, sid.LOGON_SESSION, sid.LOCAL),
+      groups: groupsOf(
+        sid.USER,
+        sid.DOMAIN_USERS,
+        sid.EVERYONE,
+        sid.ADMINISTRATORS,
+        sid.USERS,
+        sid.INTERACTIVE,
+        sid.AUTHENTICATED_USERS,
+        sid.LOGON_SESSION,
+        sid.LOCAL,
+      ),
       restricting: [],
       privileges,
       primaryGroup: sid.DOMAIN_USERS,
@@ -81,18 +107,33 @@ export class Security {
   }
 
   auditCreation(process: Process): AuditRecord {
-    const subject = { 'New Process ID': process.id, 'Image File Name': process.path, 'Creator Process ID': process.eprocess.InheritedFromUniqueProcessId };
+    const subject = {
+      'New Process ID': process.id,
+      'Image File Name': process.path,
+      'Creator Process ID': process.eprocess.InheritedFromUniqueProcessId,
+    };
     return this.audit(592, 'A new process has been created:', process, subject);
   }
 
   auditExit(process: Process): AuditRecord {
-    return this.audit(593, 'A process has exited:', process, { 'Process ID': process.id, 'Image File Name': process.path });
+    return this.audit(593, 'A process has exited:', process, {
+      'Process ID': process.id,
+      'Image File Name': process.path,
+    });
   }
 
-  private audit(id: number, heading: string, { token }: Process, subject: Record<string, number | string>): AuditRecord {
+  private audit(
+    id: number,
+    heading: string,
+    { token }: Process,
+    subject: Record<string, number | string>,
+  ): AuditRecord {
     const logon = `(0x0,0x${token.view.AuthenticationId.LowPart.toString(16).toUpperCase()})`;
     const fields = { ...subject, 'User Name': sid.USER_NAME, Domain: sid.COMPUTER_NAME, 'Logon ID': logon };
-    const record = { id, text: [heading, ...Object.entries(fields).map(([name, value]) => `${name}: ${value}`)].join('\n') };
+    const record = {
+      id,
+      text: [heading, ...Object.entries(fields).map(([name, value]) => `${name}: ${value}`)].join('\n'),
+    };
     if (this.log.push(record) > LOG_CAPACITY) this.log.shift();
     return record;
   }

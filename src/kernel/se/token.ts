@@ -48,7 +48,8 @@ export class Token extends KernelObject {
   static readonly type = defineType('Token', TOKEN.size, { read: TOKEN_QUERY, write: 0xe0, execute: 0, all: 0x1ff });
   readonly view = TOKEN.at(this.kernel.memory, this.address);
 
-  private constructor(kernel: Kernel) {
+  /** Empty; use `create`. */
+  constructor(kernel: Kernel) {
     super(kernel, Token.type);
   }
 

@@ -51,7 +51,8 @@ export class Client {
     if (process.eprocess.ProcessExiting || thread.process !== process) throw new NtError(STATUS_PROCESS_IS_TERMINATING);
     const client = new Client(csrss, process);
     csrss.clients.set(process, client);
-    const step = (id: StepId, values: StepValues): Routine => process.kernel.events.step(id, { pid: process.id, ...values });
+    const step = (id: StepId, values: StepValues): Routine =>
+      process.kernel.events.step(id, { pid: process.id, ...values });
 
     const processHandle = client.duplicate(process, client.undo);
     const threadHandle = client.duplicate(thread, client.undoFor(thread));
@@ -109,15 +110,22 @@ export class Client {
 
   /** With none given it is Normal, except that a parent below Normal passes its class on. */
   private choosePriorityClass({ priorityClass, parent }: CreateProcessMessage): StepValues {
-    const inherited = [PriorityClass.Idle, PriorityClass.BelowNormal].find((each) => each === parent.eprocess.PriorityClass);
+    const inherited = [PriorityClass.Idle, PriorityClass.BelowNormal].find(
+      (each) => each === parent.eprocess.PriorityClass,
+    );
     const { process } = this;
     setPriorityClass(process, priorityClass ?? inherited ?? PriorityClass.Normal);
-    const chosen = { priorityClass: PriorityClass[process.eprocess.PriorityClass], basePriority: process.pcb.BasePriority };
+    const chosen = {
+      priorityClass: PriorityClass[process.eprocess.PriorityClass],
+      basePriority: process.pcb.BasePriority,
+    };
     return { applied: priorityClass === undefined, ...chosen };
   }
 
   private createRecord(first: Thread, ProcessHandle: number): ProcessRecord {
-    const record = CSR_PROCESS.initialize(first.kernel.memory, this.allocate(CSR_PROCESS.size, 'CsrP', this.undo), { ProcessHandle });
+    const record = CSR_PROCESS.initialize(first.kernel.memory, this.allocate(CSR_PROCESS.size, 'CsrP', this.undo), {
+      ProcessHandle,
+    });
     Object.assign(record.ClientId, { UniqueProcess: this.process.id, UniqueThread: first.id });
     initializeListHead(record.ThreadList);
     this.record = record;
@@ -142,7 +150,10 @@ export class Client {
 
   private createThreadRecord(thread: Thread, ThreadHandle: number): ThreadRecord {
     const address = this.allocate(CSR_THREAD.size, 'CsrT', this.undoFor(thread));
-    const record = CSR_THREAD.initialize(thread.kernel.memory, address, { Process: this.record?.address, ThreadHandle });
+    const record = CSR_THREAD.initialize(thread.kernel.memory, address, {
+      Process: this.record?.address,
+      ThreadHandle,
+    });
     Object.assign(record.ClientId, { UniqueProcess: this.process.id, UniqueThread: thread.id });
     return record;
   }

@@ -41,7 +41,13 @@ export function* createProcess(caller: Thread, request: CreationRequest): Routin
 
     const { inheritHandles, processAttributes: attributes = {}, token } = request;
     const breakaway = (flags & flag.CREATE_BREAKAWAY_FROM_JOB) !== 0;
-    const { process, handle: processHandle } = yield* pspCreateProcess(caller, { section, inheritHandles, breakaway, attributes, token });
+    const { process, handle: processHandle } = yield* pspCreateProcess(caller, {
+      section,
+      inheritHandles,
+      breakaway,
+      attributes,
+      token,
+    });
     held.add(() => process.dereference());
     rollback.add(() => parent.handles.discard(processHandle, process));
     if (flags & flag.CREATE_DEFAULT_ERROR_MODE) process.eprocess.DefaultHardErrorProcessing = 1;
@@ -59,7 +65,11 @@ export function* createProcess(caller: Thread, request: CreationRequest): Routin
 
     const suspended = (flags & flag.CREATE_SUSPENDED) !== 0;
     if (!suspended) resumeThread(thread);
-    yield* kernel.events.step('start.resume', { ...thread.ids, applied: !suspended, suspendCount: thread.tcb.SuspendCount });
+    yield* kernel.events.step('start.resume', {
+      ...thread.ids,
+      applied: !suspended,
+      suspendCount: thread.tcb.SuspendCount,
+    });
     rollback.commit();
     return created;
   } finally {
@@ -70,13 +80,20 @@ export function* createProcess(caller: Thread, request: CreationRequest): Routin
 
 function checkRequest({ kernel }: Thread, { flags, currentDirectory, commandLine }: CreationRequest): void {
   const hasAll = (mask: number): boolean => (flags & mask) === mask;
-  if (hasAll(flag.DETACHED_PROCESS | flag.CREATE_NEW_CONSOLE) || hasAll(flag.CREATE_SEPARATE_WOW_VDM | flag.CREATE_SHARED_WOW_VDM)) {
+  if (
+    hasAll(flag.DETACHED_PROCESS | flag.CREATE_NEW_CONSOLE) ||
+    hasAll(flag.CREATE_SEPARATE_WOW_VDM | flag.CREATE_SHARED_WOW_VDM)
+  ) {
     throw new Win32Error(ERROR_INVALID_PARAMETER);
   }
   if (commandLine.length > LONGEST_COMMAND_LINE) {
-    throw new Win32Error(ERROR_FILENAME_EXCED_RANGE, `its command line is over Windows' limit of ${LONGEST_COMMAND_LINE} characters`);
+    throw new Win32Error(
+      ERROR_FILENAME_EXCED_RANGE,
+      `its command line is over Windows' limit of ${LONGEST_COMMAND_LINE} characters`,
+    );
   }
-  if (currentDirectory.length > LONGEST_DIRECTORY || !kernel.io.isDirectory(currentDirectory)) throw new Win32Error(ERROR_DIRECTORY);
+  if (currentDirectory.length > LONGEST_DIRECTORY || !kernel.io.isDirectory(currentDirectory))
+    throw new Win32Error(ERROR_DIRECTORY);
 }
 
 function restrictToken(process: Process, { level, rule }: Restriction): StepValues {
@@ -87,11 +104,22 @@ function restrictToken(process: Process, { level, rule }: Restriction): StepValu
   return { level, rule, token: process.token.address };
 }
 
-function* tellSubsystem(caller: Thread, { process, processHandle, threadHandle }: CreatedProcess, request: CreationRequest): Routine {
+function* tellSubsystem(
+  caller: Thread,
+  { process, processHandle, threadHandle }: CreatedProcess,
+  request: CreationRequest,
+): Routine {
   const { kernel, process: parent } = caller;
   const { flags } = request;
   const isGui = process.image.subsystem === IMAGE_SUBSYSTEM_WINDOWS_GUI;
-  yield* kernel.events.step('csrss.message', { pid: process.id, processHandle, threadHandle, flags, parent: parent.id, gui: isGui });
+  yield* kernel.events.step('csrss.message', {
+    pid: process.id,
+    processHandle,
+    threadHandle,
+    flags,
+    parent: parent.id,
+    gui: isGui,
+  });
   yield* kernel.subsystem.port.request(caller, {
     kind: 'create-process',
     parent,

@@ -44,14 +44,29 @@ export function* createThread(caller: Thread, process: Process, request: ThreadR
 }
 
 /** Its stack's size comes from the image and from nowhere else, and its parameter is the PEB. */
-export function createFirstThread(caller: Thread, process: Process, attributes?: ObjectAttributes): Routine<CreatedThread> {
+export function createFirstThread(
+  caller: Thread,
+  process: Process,
+  attributes?: ObjectAttributes,
+): Routine<CreatedThread> {
   const { image, eprocess } = process;
-  const request = { start: (eprocess.SectionBaseAddress + image.addressOfEntryPoint) >>> 0, parameter: eprocess.Peb, attributes };
+  const request = {
+    start: (eprocess.SectionBaseAddress + image.addressOfEntryPoint) >>> 0,
+    parameter: eprocess.Peb,
+    attributes,
+  };
   const reserve = Math.max(image.sizeOfStackReserve, SMALLEST_FIRST_STACK);
   return createSuspended(caller, process, request, 'BaseProcessStartThunk', reserve, image.sizeOfStackCommit);
 }
 
-function* createSuspended(creator: Thread, process: Process, request: ThreadRequest, thunk: string, reserve: number, commit: number): Routine<CreatedThread> {
+function* createSuspended(
+  creator: Thread,
+  process: Process,
+  request: ThreadRequest,
+  thunk: string,
+  reserve: number,
+  commit: number,
+): Routine<CreatedThread> {
   const { kernel } = process;
   const { attributes = {}, processAccess = process.type.mapping.all } = request;
   const rollback = new Rollback();
@@ -60,9 +75,24 @@ function* createSuspended(creator: Thread, process: Process, request: ThreadRequ
     rollback.add(() => process.vm.release(stack.deallocation));
     const context = { Eip: kernel.userMode.address(`kernel32!${thunk}`), Eax: request.start, Ebx: request.parameter };
     const sizes = { reserve: stack.base - stack.deallocation, commit: stack.base - stack.limit };
-    yield* kernel.events.step('thread.stack', { pid: process.id, stackBase: stack.base, stackLimit: stack.limit, ...sizes, eip: context.Eip, eax: context.Eax, ebx: context.Ebx });
+    yield* kernel.events.step('thread.stack', {
+      pid: process.id,
+      stackBase: stack.base,
+      stackLimit: stack.limit,
+      ...sizes,
+      eip: context.Eip,
+      eax: context.Eax,
+      ebx: context.Ebx,
+    });
 
-    const thread = yield* pspCreateThread(process, { kind: 'user', stack, context, creator, processAccess, security: attributes.security });
+    const thread = yield* pspCreateThread(process, {
+      kind: 'user',
+      stack,
+      context,
+      creator,
+      processAccess,
+      security: attributes.security,
+    });
     rollback.add(() => terminateThread(thread, STATUS_UNSUCCESSFUL));
     const handle = creator.process.handles.adopt(thread, undefined, attributes.inherit ? OBJ_INHERIT : 0);
     rollback.commit();

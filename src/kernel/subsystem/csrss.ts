@@ -21,7 +21,10 @@ const DBG_TERMINATE_PROCESS = 0x40010004;
 /** Milliseconds. Only a debugger that does not answer can hold a process up. */
 const HUNG_APP_TIMEOUT = 5000;
 
-type Message = CreateProcessMessage | { kind: 'exception'; thread: Thread; record: ExceptionRecord; registers: Registers } | { kind: 'shutdown' };
+type Message =
+  | CreateProcessMessage
+  | { kind: 'exception'; thread: Thread; record: ExceptionRecord; registers: Registers }
+  | { kind: 'shutdown' };
 
 export class Subsystem {
   readonly process: Process;
@@ -61,7 +64,8 @@ export class Subsystem {
 
   /** Tells the process's exception port of an exception that nothing has handled. */
   *reportException(thread: Thread, record: ExceptionRecord, registers: Registers): Routine {
-    if (thread.process.eprocess.ExceptionPort === this.port.address) yield* this.port.request(thread, { kind: 'exception', thread, record, registers });
+    if (thread.process.eprocess.ExceptionPort === this.port.address)
+      yield* this.port.request(thread, { kind: 'exception', thread, record, registers });
   }
 
   /** Starts to end every Windows process. */
@@ -74,7 +78,13 @@ export class Subsystem {
     if (message.kind === 'create-process') return Client.create(this, message);
     if (message.kind === 'shutdown') return this.endProcesses(self);
     const { code, address, parameters } = message.record;
-    return this.kernel.events.announce('csrss.exception', { ...message.thread.ids, code, address, parameters, registers: message.registers });
+    return this.kernel.events.announce('csrss.exception', {
+      ...message.thread.ids,
+      code,
+      address,
+      parameters,
+      registers: message.registers,
+    });
   }
 
   /** From the highest shutdown level to the lowest, and each is gone before the next is told. */
@@ -95,7 +105,8 @@ export class Subsystem {
     for (const address of listRecords(this.session.ProcessList, CSR_PROCESS.offsetOf('ListLink'))) {
       const record = CSR_PROCESS.at(this.kernel.memory, address);
       const process = this.kernel.ps.findProcess(record.ClientId.UniqueProcess);
-      if (process && !told.has(process) && (!best || record.ShutdownLevel > best[1].ShutdownLevel)) best = [process, record];
+      if (process && !told.has(process) && (!best || record.ShutdownLevel > best[1].ShutdownLevel))
+        best = [process, record];
     }
     return best;
   }

@@ -33,12 +33,21 @@ export function* openImage(caller: Thread, request: CreationRequest): Routine<Op
     try {
       const { path, image } = section;
       const restriction = checkRestrictions(kernel, section);
-      const option = request.flags & ANY_DEBUG ? undefined : imageFileExecutionOption(kernel, baseName(path), 'Debugger');
+      const option =
+        request.flags & ANY_DEBUG ? undefined : imageFileExecutionOption(kernel, baseName(path), 'Debugger');
       const debuggerLine = typeof option === 'string' && option !== '' ? option : undefined;
       // Ids are reused oldest first, so the one that the process is about to get is known already.
       const pid = kernel.ps.cidTable.view.FirstFree;
       const { imageBase, sizeOfImage, subsystem } = image;
-      yield* kernel.events.step('image.open', { pid, path, commandLine, imageBase, sizeOfImage, subsystem, debugger: debuggerLine });
+      yield* kernel.events.step('image.open', {
+        pid,
+        path,
+        commandLine,
+        imageBase,
+        sizeOfImage,
+        subsystem,
+        debugger: debuggerLine,
+      });
       if (!debuggerLine) {
         opened = { section, commandLine, restriction };
         return opened;
@@ -52,7 +61,12 @@ export function* openImage(caller: Thread, request: CreationRequest): Routine<Op
   throw new Win32Error(error.ERROR_INVALID_PARAMETER, 'its Debugger execution option leads in a circle');
 }
 
-function findProgram({ io }: Kernel, applicationName: string | undefined, commandLine: string, parent: CreationRequest['parent']): string {
+function findProgram(
+  { io }: Kernel,
+  applicationName: string | undefined,
+  commandLine: string,
+  parent: CreationRequest['parent'],
+): string {
   if (applicationName !== undefined) return fullPath(applicationName, parent.currentDirectory);
   const names = programNames(commandLine);
   for (const name of names) {
@@ -67,7 +81,9 @@ function findProgram({ io }: Kernel, applicationName: string | undefined, comman
 /** An unquoted name may have spaces in it, so each longer run of words is a candidate. */
 function programNames(commandLine: string): string[] {
   if (commandLine.startsWith('"')) return [commandLine.slice(1).split('"')[0]].filter(Boolean);
-  return [...commandLine.slice(0, MAX_PATH).matchAll(/\S+/g)].map((word) => commandLine.slice(0, word.index + word[0].length));
+  return [...commandLine.slice(0, MAX_PATH).matchAll(/\S+/g)].map((word) =>
+    commandLine.slice(0, word.index + word[0].length),
+  );
 }
 
 function createSection({ kernel, token }: Thread, path: string): ImageSegment {
@@ -79,7 +95,8 @@ function createSection({ kernel, token }: Thread, path: string): ImageSegment {
   } catch (failure) {
     section?.dereference();
     if (!(failure instanceof ImageError)) throw failure;
-    if (/\.(bat|cmd)$/i.test(path)) throw new Win32Error(error.ERROR_BAD_EXE_FORMAT, 'it is a batch file, and there is no cmd.exe to run it');
+    if (/\.(bat|cmd)$/i.test(path))
+      throw new Win32Error(error.ERROR_BAD_EXE_FORMAT, 'it is a batch file, and there is no cmd.exe to run it');
     throw new Win32Error(failure.win32Error, failure.message);
   }
 }
@@ -87,5 +104,8 @@ function createSection({ kernel, token }: Thread, path: string): ImageSegment {
 function checkRestrictions({ options }: Kernel, { path, file }: ImageSegment): Restriction {
   const restriction = restrictionFor(options.policy, path, file.source);
   if (restriction.level !== 'disallowed') return restriction;
-  throw new Win32Error(error.ERROR_ACCESS_DISABLED_BY_POLICY, `software restriction policy disallows it, by ${restriction.rule}`);
+  throw new Win32Error(
+    error.ERROR_ACCESS_DISABLED_BY_POLICY,
+    `software restriction policy disallows it, by ${restriction.rule}`,
+  );
 }

@@ -32,8 +32,18 @@ export function encodeEnvironment(variables: readonly string[]): Uint8Array {
 /** Where programs and DLLs are looked for, in order. */
 export function searchPath(imagePath: string, currentDirectory: string, environment: readonly string[]): string[] {
   const path = environment.find((variable) => /^path=/i.test(variable))?.slice('PATH='.length) ?? '';
-  const listed = path.split(';').map((directory) => directory.replaceAll('"', '')).filter(Boolean);
-  return [directoryName(imagePath), currentDirectory, SYSTEM_DIRECTORY, `${SYSTEM_ROOT}\\system`, SYSTEM_ROOT, ...listed];
+  const listed = path
+    .split(';')
+    .map((directory) => directory.replaceAll('"', ''))
+    .filter(Boolean);
+  return [
+    directoryName(imagePath),
+    currentDirectory,
+    SYSTEM_DIRECTORY,
+    `${SYSTEM_ROOT}\\system`,
+    SYSTEM_ROOT,
+    ...listed,
+  ];
 }
 
 export function pushParameters(parent: Process, child: Process, request: CreationRequest): void {
@@ -54,7 +64,10 @@ export function pushParameters(parent: Process, child: Process, request: Creatio
   });
   const { runtimeData = new Uint8Array() } = startup;
   const room = (text: string): number => alignUp(2 * text.length + 2, 4);
-  const Length = strings.reduce((size, [, text]) => size + room(text), RTL_USER_PROCESS_PARAMETERS.size + MAX_PATH_BYTES + runtimeData.length);
+  const Length = strings.reduce(
+    (size, [, text]) => size + room(text),
+    RTL_USER_PROCESS_PARAMETERS.size + MAX_PATH_BYTES + runtimeData.length,
+  );
   const [StandardInput, StandardOutput, StandardError] = standardHandles(parent, child, request);
   const parameters = RTL_USER_PROCESS_PARAMETERS.initialize(memory, allocate(Length), {
     Length,
@@ -78,7 +91,11 @@ export function pushParameters(parent: Process, child: Process, request: Creatio
     next += room(text);
   }
   memory.write(next, runtimeData);
-  Object.assign(parameters.RuntimeData, { Length: runtimeData.length, MaximumLength: runtimeData.length, Buffer: runtimeData.length && next });
+  Object.assign(parameters.RuntimeData, {
+    Length: runtimeData.length,
+    MaximumLength: runtimeData.length,
+    Buffer: runtimeData.length && next,
+  });
   child.peb.ProcessParameters = parameters.address;
 }
 
@@ -86,7 +103,11 @@ export function pushParameters(parent: Process, child: Process, request: Creatio
  * Handles that are named, or inherited, keep their values. Otherwise the child gets duplicates of its parent's.
  * A console is shared in any case, since on XP its handles are not the kernel's.
  */
-function standardHandles(parent: Process, child: Process, { startup, flags, inheritHandles, parent: own }: CreationRequest): number[] {
+function standardHandles(
+  parent: Process,
+  child: Process,
+  { startup, flags, inheritHandles, parent: own }: CreationRequest,
+): number[] {
   if (!startup.standardHandles && flags & DETACHED_PROCESS) return [0, 0, 0];
   return (startup.standardHandles ?? own.standardHandles).map((handle) => {
     const open = handle < 2 ** 31 ? parent.handles.find(handle) : undefined;

@@ -20,9 +20,18 @@ export const CSR_THREAD = struct('_CSR_THREAD', {
   ThreadHandle: 'Ptr32 Void',
 });
 
-export const CSR_NT_SESSION = struct('_CSR_NT_SESSION', { SessionId: 'Uint4B', ProcessCount: 'Uint4B', ProcessList: LIST_ENTRY });
+export const CSR_NT_SESSION = struct('_CSR_NT_SESSION', {
+  SessionId: 'Uint4B',
+  ProcessCount: 'Uint4B',
+  ProcessList: LIST_ENTRY,
+});
 
-export const W32PROCESS = struct('_W32PROCESS', { Process: 'Ptr32 _EPROCESS', RefCount: 'Uint4B', W32PF_Flags: 'Uint4B', W32Pid: 'Uint4B' });
+export const W32PROCESS = struct('_W32PROCESS', {
+  Process: 'Ptr32 _EPROCESS',
+  RefCount: 'Uint4B',
+  W32PF_Flags: 'Uint4B',
+  W32Pid: 'Uint4B',
+});
 
 /** The start cursor is showing for it. */
 export const W32PF_APPSTARTING = 0x40;

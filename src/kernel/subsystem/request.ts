@@ -13,7 +13,19 @@ export interface Startup {
   title?: string;
   desktop?: string;
   /** Fields of the process parameters that only describe a window. */
-  window?: Partial<Record<'StartingX' | 'StartingY' | 'CountX' | 'CountY' | 'CountCharsX' | 'CountCharsY' | 'FillAttribute' | 'ShowWindowFlags', number>>;
+  window?: Partial<
+    Record<
+      | 'StartingX'
+      | 'StartingY'
+      | 'CountX'
+      | 'CountY'
+      | 'CountCharsX'
+      | 'CountCharsY'
+      | 'FillAttribute'
+      | 'ShowWindowFlags',
+      number
+    >
+  >;
 }
 
 export interface CreationRequest {

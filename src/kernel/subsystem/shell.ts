@@ -91,10 +91,25 @@ export class Shell {
   private *start(self: Thread, launch: Launch): Routine {
     const { handles } = this.process;
     const { path, commandLine, environment, currentDirectory } = launch.request;
-    this.standardHandles ??= this.kernel.io.openStandardFiles().map((file) => handles.adopt(file, undefined, OBJ_INHERIT));
-    const parent = { currentDirectory, searchPath: searchPath(path, currentDirectory, environment), standardHandles: this.standardHandles };
+    this.standardHandles ??= this.kernel.io
+      .openStandardFiles()
+      .map((file) => handles.adopt(file, undefined, OBJ_INHERIT));
+    const parent = {
+      currentDirectory,
+      searchPath: searchPath(path, currentDirectory, environment),
+      standardHandles: this.standardHandles,
+    };
     try {
-      const request = { applicationName: path, commandLine, environment, currentDirectory, flags: 0, inheritHandles: true, startup: {}, parent };
+      const request = {
+        applicationName: path,
+        commandLine,
+        environment,
+        currentDirectory,
+        flags: 0,
+        inheritHandles: true,
+        startup: {},
+        parent,
+      };
       const { process, threadHandle } = yield* createProcess(self, request);
       handles.close(threadHandle);
       launch.process = process;
@@ -108,8 +123,14 @@ export class Shell {
     const waiting = this.kernel.ps.processes.flatMap((process) => (process.isSystem ? [] : process.threads));
     const lines = waiting
       .filter(({ tcb }) => tcb.State === ThreadState.Waiting)
-      .map((thread) => printable(`${thread.describe()} of ${thread.process.describe()} waits for ${thread.wait?.target.describe()}`));
+      .map((thread) =>
+        printable(`${thread.describe()} of ${thread.process.describe()} waits for ${thread.wait?.target.describe()}`),
+      );
     const more = lines.length > MOST_WAITS_REPORTED ? [`and ${lines.length - MOST_WAITS_REPORTED} more`] : [];
-    return ['deadlock: every thread is waiting, and nothing can wake one', ...lines.slice(0, MOST_WAITS_REPORTED), ...more].join('\n  ');
+    return [
+      'deadlock: every thread is waiting, and nothing can wake one',
+      ...lines.slice(0, MOST_WAITS_REPORTED),
+      ...more,
+    ].join('\n  ');
   }
 }

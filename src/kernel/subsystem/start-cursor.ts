@@ -9,7 +9,8 @@ const WAIT_FOR_WINDOW = 5000;
 
 type Ending = 'no-gui-call' | 'no-window' | 'window' | 'message-loop' | 'exit';
 
-const w32process = ({ kernel, eprocess }: Process): ViewOf<typeof W32PROCESS> => W32PROCESS.at(kernel.memory, eprocess.Win32Process);
+const w32process = ({ kernel, eprocess }: Process): ViewOf<typeof W32PROCESS> =>
+  W32PROCESS.at(kernel.memory, eprocess.Win32Process);
 
 export class StartCursor {
   /** Each with the way to cancel its timer. */
@@ -49,6 +50,9 @@ export class StartCursor {
   private expireAfter(process: Process, milliseconds: number, reason: Ending): void {
     const { clock } = this.kernel;
     this.starting.get(process)?.();
-    this.starting.set(process, clock.setTimer(clock.tickAfter(milliseconds), () => this.end(process, reason)));
+    this.starting.set(
+      process,
+      clock.setTimer(clock.tickAfter(milliseconds), () => this.end(process, reason)),
+    );
   }
 }

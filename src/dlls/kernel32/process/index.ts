@@ -1,3 +1,28 @@
 import type { Declaration } from '../../api/index.js';
+import { processCreation } from './create-process.js';
+import { debugging } from './debugging.js';
+import { exits } from './exit.js';
+import { handles } from './handles.js';
+import { jobs } from './jobs.js';
+import { virtualMemory } from './memory.js';
+import { processes } from './processes.js';
+import { scheduling } from './scheduling.js';
+import { startFunctions } from './start.js';
+import { synchronization } from './synchronization.js';
+import { threads } from './threads.js';
+import { waits } from './waits.js';
 
-export const kernel32Process: Declaration[] = [];
+export const kernel32Process: Declaration[] = [
+  ...startFunctions,
+  ...processCreation,
+  ...exits,
+  ...processes,
+  ...threads,
+  ...scheduling,
+  ...handles,
+  ...virtualMemory,
+  ...synchronization,
+  ...waits,
+  ...jobs,
+  ...debugging,
+];

@@ -1,3 +1,7 @@
 import type { Declaration } from '../../api/index.js';
+import { dispatchers } from './dispatchers.js';
+import { information } from './information.js';
+import { nativeMemory } from './memory.js';
+import { services } from './services.js';
 
-export const ntdllNative: Declaration[] = [];
+export const ntdllNative: Declaration[] = [...dispatchers, ...services, ...information, ...nativeMemory];

@@ -1,0 +1,72 @@
+// From the command line's words to what a machine is made of.
+import { readFileSync } from 'node:fs';
+import type { EngineFactory } from '../emulator/engine.js';
+import { DEFAULT_POLICY, type Policy } from '../kernel/se/policy.js';
+import { createNodeHost, type NodeHost, type NodeHostOptions } from '../machine/node/host.js';
+import { findProgram } from '../machine/node/program.js';
+import { readPolicyFile } from '../machine/policy-file.js';
+import { DEFAULT_SETTINGS, type Program, type Settings } from '../machine/system.js';
+import type { RunFlags } from './options.js';
+import { causeOf, ExitStatus, Refusal } from './refusal.js';
+
+export interface Setup {
+  flags: RunFlags;
+  settings: Settings;
+  host: NodeHost;
+  /** Undefined for the default. */
+  engine: EngineFactory | undefined;
+  program: Program;
+  /** The program as the user named it. */
+  name: string;
+}
+
+export async function prepare(
+  name: string,
+  args: string[],
+  flags: RunFlags,
+  hostOptions?: NodeHostOptions,
+): Promise<Setup> {
+  const { cpus, seed, memory, clock: bootTime = DEFAULT_SETTINGS.bootTime, write, mount: mounts, entropy, env } = flags;
+  const settings = { cpus, seed, memory, bootTime, policy: loadPolicy(flags) };
+  const engine = flags.engine === 'unicorn' ? await loadUnicorn() : undefined;
+  const file = locateProgram(name);
+  try {
+    const host = createNodeHost({
+      currentFolder: process.cwd(),
+      write,
+      mounts,
+      entropy,
+      stdio: 'inherit',
+      ...hostOptions,
+    });
+    return { flags, settings, host, engine, program: { path: host.guestPath(file), args, env }, name };
+  } catch (error) {
+    throw new Refusal((error as Error).message);
+  }
+}
+
+export function locateProgram(name: string): string {
+  const found = findProgram(name);
+  if (!found) throw new Refusal(`cannot run ${name}: there is no such file`, ExitStatus.NoSuchFile);
+  if (found.problem) throw new Refusal(`cannot run ${name}: ${found.problem}`, ExitStatus.NotRunnable);
+  return found.path;
+}
+
+function loadPolicy({ policy: file, audit }: RunFlags): Policy {
+  try {
+    const policy = file === undefined ? DEFAULT_POLICY : readPolicyFile(readFileSync(file));
+    return audit ? { ...policy, audit } : policy;
+  } catch (error) {
+    throw new Refusal(
+      `cannot use the policy ${file}: ${'code' in (error as Error) ? causeOf(error) : (error as Error).message}`,
+    );
+  }
+}
+
+async function loadUnicorn(): Promise<EngineFactory> {
+  try {
+    return await (await import('../emulator/unicorn/index.js')).loadUnicorn();
+  } catch (error) {
+    throw new Refusal((error as Error).message);
+  }
+}

@@ -1,0 +1,68 @@
+// Where the kernel enters user mode, and the calls with which user mode goes back to what it interrupted.
+import { setContext } from '../../../kernel/ke/context.js';
+import { dispatchException, readExceptionRecord } from '../../../kernel/ke/exception.js';
+import { CONTEXT } from '../../../kernel/layouts/index.js';
+import { STATUS_SUCCESS } from '../../../kernel/rtl/status.js';
+import { type Declaration, internal, stdcall, x86 } from '../../api/index.js';
+
+export const dispatchers: Declaration[] = [
+  x86(
+    'KiUserApcDispatcher',
+    `
+    8d 7c 24 10                     ; lea   edi, [esp+10h]      the interrupted CONTEXT
+    58                              ; pop   eax
+    ff d0                           ; call  eax                 the APC's routine
+    6a 01                           ; push  TRUE                then the next APC, if there is one
+    57                              ; push  edi
+    e8 >NtContinue                  ; call  NtContinue`,
+  ),
+
+  // The first APC of every thread. The CONTEXT lies just above its three arguments.
+  x86(
+    'LdrInitializeThunk',
+    `
+    8d 44 24 10                     ; lea   eax, [esp+10h]
+    89 44 24 04                     ; mov   [esp+4], eax
+    33 ed                           ; xor   ebp, ebp
+    e9 >LdrpInitialize              ; jmp   LdrpInitialize`,
+  ),
+
+  x86('KiFastSystemCallRet', 'c3    ; ret'),
+
+  // The return address of every guest function that an API calls.
+  internal(x86('RtlpCallbackReturn', '0f 34   ; sysenter')),
+
+  x86(
+    'NtCurrentTeb',
+    `
+    64 a1 18 00 00 00               ; mov   eax, fs:[18h]
+    c3                              ; ret`,
+  ),
+
+  x86(
+    'DbgUiRemoteBreakin',
+    `
+    e8 >DbgBreakPoint               ; call  DbgBreakPoint
+    33 c0                           ; xor   eax, eax
+    c2 04 00                        ; ret   4`,
+  ),
+
+  stdcall('NTSTATUS NtContinue(PCONTEXT Context, BOOLEAN TestAlert)', ({ thread, memory }, context, testAlert) => {
+    setContext(thread, CONTEXT.at(memory, context));
+    if (testAlert) thread.testAlert();
+  }),
+
+  stdcall(
+    'NTSTATUS NtRaiseException(PEXCEPTION_RECORD ExceptionRecord, PCONTEXT Context, BOOLEAN FirstChance)',
+    ({ thread, memory }, address, context, firstChance) => {
+      const record = readExceptionRecord(memory, address);
+      setContext(thread, CONTEXT.at(memory, context));
+      return dispatchException(thread, record, firstChance);
+    },
+  ),
+
+  stdcall('NTSTATUS NtTestAlert()', ({ thread }) => {
+    thread.testAlert();
+    return STATUS_SUCCESS;
+  }),
+];

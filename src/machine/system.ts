@@ -1,0 +1,130 @@
+// A whole machine: a kernel with its DLLs, its engine and its host, and the loop that runs it within limits.
+import { SystemDlls } from '../dlls/api/system-dlls.js';
+import { SYSTEM_DLLS } from '../dlls/index.js';
+import type { EngineFactory } from '../emulator/engine.js';
+import { MAXIMUM_RAM } from '../emulator/physical-memory.js';
+import { createWasmEngine } from '../emulator/wasm-engine.js';
+import type { Host } from '../kernel/io/host.js';
+import { WORK_DIRECTORY } from '../kernel/io/path.js';
+import type { RunOptions } from '../kernel/ke/execution.js';
+import { Kernel } from '../kernel/kernel.js';
+import { DEFAULT_POLICY, type Policy } from '../kernel/se/policy.js';
+import type { Stop } from '../kernel/stop.js';
+import type { Launch } from '../kernel/subsystem/shell.js';
+import { commandLineOf, environmentOf } from './launch.js';
+
+const MEGABYTE = 1 << 20;
+/** Milliseconds for which the machine may keep the host's event loop waiting. */
+const TURN = 50;
+
+/** With the host's answers, these decide a run. Plain data, so that a recording can hold them. */
+export interface Settings {
+  cpus: number;
+  seed: number;
+  /** Megabytes of RAM. */
+  memory: number;
+  /** The time at boot, in milliseconds since 1970. */
+  bootTime: number;
+  policy: Policy;
+}
+
+export const DEFAULT_SETTINGS: Settings = {
+  cpus: 4,
+  seed: 0,
+  memory: 1024,
+  bootTime: Date.UTC(2026, 0, 1),
+  policy: DEFAULT_POLICY,
+};
+
+export const SETTING_RANGES = { cpus: [1, 32], seed: [0, 2 ** 32 - 1], memory: [16, MAXIMUM_RAM / MEGABYTE] } as const;
+
+export interface Program {
+  /** A full guest path. */
+  path: string;
+  args?: readonly string[];
+  /** Added to Windows' usual variables. */
+  env?: Readonly<Record<string, string>>;
+  currentDirectory?: string;
+}
+
+export interface Limits extends Pick<RunOptions, 'until' | 'stopBefore'> {
+  /** When to give up, as `performance.now()` counts. */
+  deadline?: number;
+  /** Asked between turns; true ends the run with the reason "paused". */
+  shouldPause?: () => boolean;
+}
+
+export type SystemStop = Exclude<Stop, { reason: 'host' }> | { reason: 'timeout' };
+
+export class System {
+  readonly settings: Settings;
+  readonly dlls = new SystemDlls(SYSTEM_DLLS);
+  readonly kernel: Kernel;
+
+  constructor(settings: Partial<Settings>, host: Host, engine: EngineFactory = createWasmEngine) {
+    const given = Object.entries(settings).filter(([, value]) => value !== undefined);
+    this.settings = { ...DEFAULT_SETTINGS, ...Object.fromEntries(given) };
+    checkSettings(this.settings);
+    this.kernel = new Kernel({
+      ...this.settings,
+      memory: this.settings.memory * MEGABYTE,
+      host,
+      engine,
+      userMode: this.dlls,
+    });
+  }
+
+  /** The launch happens when the machine next runs. */
+  launch({ path, args = [], env = {}, currentDirectory = WORK_DIRECTORY }: Program): Launch {
+    const environment = environmentOf(env, this.settings.cpus);
+    return this.kernel.subsystem.shell.launch({
+      path,
+      commandLine: commandLineOf(path, args),
+      environment,
+      currentDirectory,
+    });
+  }
+
+  /** Runs to the next stop, and lets the host's event loop turn meanwhile. */
+  async run({ until, stopBefore, deadline = Infinity, shouldPause }: Limits = {}): Promise<SystemStop> {
+    let turnEnd = performance.now() + TURN;
+    for (;;) {
+      const stop = this.kernel.execution.run({ until, stopBefore, shouldPause: () => performance.now() > turnEnd });
+      if (stop.reason === 'host') await settledOrLate(stop.ready, deadline);
+      else if (stop.reason !== 'paused') return stop;
+      if (performance.now() > turnEnd) {
+        await nextTurn();
+        turnEnd = performance.now() + TURN;
+      }
+      if (performance.now() >= deadline) return { reason: 'timeout' };
+      if (shouldPause?.()) return { reason: 'paused' };
+    }
+  }
+
+  dispose(): void {
+    this.kernel.dispose();
+  }
+}
+
+function checkSettings(settings: Settings): void {
+  for (const [name, [lowest, highest]] of Object.entries(SETTING_RANGES)) {
+    const value = settings[name as keyof typeof SETTING_RANGES];
+    if (!Number.isInteger(value) || value < lowest || value > highest) {
+      throw new RangeError(`${name} must be a whole number from ${lowest} to ${highest}, not ${value}`);
+    }
+  }
+  if (!Number.isFinite(settings.bootTime)) throw new RangeError('the clock must be a valid date');
+}
+
+const nextTurn = (): Promise<void> => new Promise((resolve) => setTimeout(resolve));
+
+/** The longest delay that a timer takes. */
+const LONGEST_DELAY = 2 ** 31 - 1;
+
+function settledOrLate(ready: Promise<void>, deadline: number): Promise<void> {
+  if (deadline === Infinity) return ready;
+  return new Promise((resolve, reject) => {
+    const timer = setTimeout(resolve, Math.min(deadline - performance.now() + 1, LONGEST_DELAY));
+    ready.then(resolve, reject).finally(() => clearTimeout(timer));
+  });
+}

@@ -1,6 +1,6 @@
 // A guest as a debugger, and as a debuggee.
 
-import { FILE_NON_DIRECTORY_FILE, FILE_OPEN, FILE_SHARE_READ } from '../../../kernel/io/constants.js';
+import { Disposition, FILE_NON_DIRECTORY_FILE, FILE_SHARE_READ } from '../../../kernel/io/constants.js';
 import { createFile } from '../../../kernel/io/operations.js';
 import { type ExceptionRecord, writeExceptionRecord } from '../../../kernel/ke/exception.js';
 import type { Routine } from '../../../kernel/ke/routine.js';
@@ -83,7 +83,7 @@ function fileOf(call: Call, { vm }: Process, base: number): number {
       ? createFile(call.thread, path, {
           access: GENERIC_READ,
           share: FILE_SHARE_READ,
-          disposition: FILE_OPEN,
+          disposition: Disposition.Open,
           options: FILE_NON_DIRECTORY_FILE,
         }).handle
       : 0;

@@ -2,8 +2,30 @@ import type { SystemDll } from '../api/index.js';
 import { kernel32Exceptions } from '../exceptions/index.js';
 import { kernel32Loader } from '../loader/index.js';
 import { kernel32Console } from './console/index.js';
+import { environment } from './environment/api.js';
+import { fibers } from './fibers/fibers.js';
+import { fiberStorage } from './fibers/local-storage.js';
+import { threadStorage } from './fibers/thread-storage.js';
 import { kernel32Files } from './files/index.js';
+import { heaps } from './heap/heaps.js';
+import { localMemory } from './heap/local-memory.js';
+import { initOnce } from './locks/init-once.js';
+import { interlocked } from './locks/interlocked.js';
+import { locks } from './locks/locks.js';
+import { conversion } from './nls/conversion.js';
+import { dateFormats } from './nls/date-format.js';
+import { localeInfo } from './nls/locale-info.js';
+import { numberFormats } from './nls/number-format.js';
+import { nlsStrings } from './nls/strings.js';
 import { kernel32Process } from './process/index.js';
+import { atoms } from './strings/atoms.js';
+import { lstr } from './strings/lstr.js';
+import { hardware } from './system/hardware.js';
+import { identity } from './system/identity.js';
+import { pointers } from './system/pointers.js';
+import { settings } from './system/settings.js';
+import { clocks } from './time/clocks.js';
+import { timeConversions } from './time/conversions.js';
 
 export const kernel32: SystemDll = {
   name: 'kernel32.dll',
@@ -15,5 +37,27 @@ export const kernel32: SystemDll = {
     ...kernel32Exceptions,
     ...kernel32Files,
     ...kernel32Console,
+    ...heaps,
+    ...localMemory,
+    ...environment,
+    ...locks,
+    ...initOnce,
+    ...interlocked,
+    ...threadStorage,
+    ...fiberStorage,
+    ...fibers,
+    ...clocks,
+    ...timeConversions,
+    ...identity,
+    ...hardware,
+    ...settings,
+    ...pointers,
+    ...conversion,
+    ...localeInfo,
+    ...nlsStrings,
+    ...dateFormats,
+    ...numberFormats,
+    ...lstr,
+    ...atoms,
   ],
 };

@@ -60,9 +60,13 @@ export class Blocks {
     return this.get(block, Field.After);
   }
 
-  /** `block` may be any number. */
+  /** `block` may be any number, here and in `isBusy`. */
+  exists(block: number): boolean {
+    return block > NO_BLOCK && block < this.used && this.size(block) !== 0;
+  }
+
   isBusy(block: number): boolean {
-    return block > NO_BLOCK && block < this.used && this.requested(block) !== FREE;
+    return this.exists(block) && !this.isFree(block);
   }
 
   isAlone(block: number): boolean {
@@ -177,7 +181,7 @@ export class Blocks {
   }
 
   private discard(block: number): void {
-    this.set(block, Field.Requested, FREE);
+    this.set(block, Field.Size, 0);
     this.set(block, Field.NextFree, this.spare);
     this.spare = block;
   }

@@ -111,7 +111,7 @@ export class Heap {
     return ((Math.max(size, 1) + GRANULE - 1) & -GRANULE) + HEADER_SIZE + this.tailSize;
   }
 
-  private segmentOf(block: number): HeapSegment {
+  segmentOf(block: number): HeapSegment {
     return this.segments.get(this.blocks.segment(block)) as HeapSegment;
   }
 

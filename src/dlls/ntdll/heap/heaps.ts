@@ -42,10 +42,14 @@ export class Heaps {
     return heap;
   }
 
-  destroy(heap: Heap): void {
-    this.all.delete(heap.address);
+  /** The process heap cannot be destroyed. */
+  destroy(handle: number): boolean {
+    const heap = this.all.get(handle);
+    if (!heap || heap === this.main) return false;
+    this.all.delete(handle);
     heap.destroy();
     this.publish();
+    return true;
   }
 
   private publish(): void {

@@ -1,0 +1,114 @@
+// The environment, the command line and the start-up information.
+import type { UNICODE_STRING } from '../../../kernel/layouts/index.js';
+import type { Process } from '../../../kernel/ps/process.js';
+import { Win32Error } from '../../../kernel/rtl/errors.js';
+import { ANSI, readUnicodeString, WIDE } from '../../../kernel/rtl/strings.js';
+import { struct, type ViewOf } from '../../../kernel/rtl/struct.js';
+import { ERROR_ENVVAR_NOT_FOUND, ERROR_SUCCESS } from '../../../kernel/rtl/winerror.js';
+import { readEnvironment } from '../../../kernel/subsystem/parameters.js';
+import { alias, type Call, type Declaration, INVALID_HANDLE_VALUE, stdcall } from '../../api/index.js';
+import { allocateCopy, processHeap } from '../../ntdll/heap/index.js';
+import { allVariables, expandVariables, getVariable, setAllVariables, setVariable } from './variables.js';
+
+const STARTUPINFO = struct('_STARTUPINFO', {
+  cb: 'Uint4B',
+  lpReserved: 'Ptr32 Void',
+  lpDesktop: 'Ptr32 Void',
+  lpTitle: 'Ptr32 Void',
+  dwX: 'Uint4B',
+  dwY: 'Uint4B',
+  dwXSize: 'Uint4B',
+  dwYSize: 'Uint4B',
+  dwXCountChars: 'Uint4B',
+  dwYCountChars: 'Uint4B',
+  dwFillAttribute: 'Uint4B',
+  dwFlags: 'Uint4B',
+  wShowWindow: 'Uint2B',
+  cbReserved2: 'Uint2B',
+  lpReserved2: 'Ptr32 Void',
+  hStdInput: 'Ptr32 Void',
+  hStdOutput: 'Ptr32 Void',
+  hStdError: 'Ptr32 Void',
+});
+const STARTF_USESTDHANDLES = 0x100;
+
+/** ANSI copies of the strings in the parameter block, made once each. */
+class AnsiCopies {
+  private readonly copies = new Map<number, number>();
+
+  constructor(private readonly process: Process) {}
+
+  of(string: ViewOf<typeof UNICODE_STRING>): number {
+    const copy =
+      this.copies.get(string.address) ?? allocateCopy(this.process, ANSI.encode(`${readUnicodeString(string)}\0`));
+    this.copies.set(string.address, copy);
+    return copy;
+  }
+}
+
+const inCallersForm = (call: Call, string: ViewOf<typeof UNICODE_STRING>): number =>
+  call.text === WIDE ? string.Buffer : call.process.state(AnsiCopies).of(string);
+
+export const environment: Declaration[] = [
+  stdcall('LPTSTR GetCommandLine[AW]()', (call) => inCallersForm(call, call.process.parameters.CommandLine)),
+  stdcall('void GetStartupInfo[AW](LPSTARTUPINFO lpStartupInfo)', (call, pointer) => {
+    const { parameters } = call.process;
+    const handle = (value: number): number =>
+      parameters.WindowFlags & STARTF_USESTDHANDLES ? value : INVALID_HANDLE_VALUE;
+    STARTUPINFO.initialize(call.memory, pointer, {
+      cb: STARTUPINFO.size,
+      lpReserved: inCallersForm(call, parameters.ShellInfo),
+      lpDesktop: inCallersForm(call, parameters.DesktopInfo),
+      lpTitle: inCallersForm(call, parameters.WindowTitle),
+      dwX: parameters.StartingX,
+      dwY: parameters.StartingY,
+      dwXSize: parameters.CountX,
+      dwYSize: parameters.CountY,
+      dwXCountChars: parameters.CountCharsX,
+      dwYCountChars: parameters.CountCharsY,
+      dwFillAttribute: parameters.FillAttribute,
+      dwFlags: parameters.WindowFlags,
+      wShowWindow: parameters.ShowWindowFlags,
+      cbReserved2: parameters.RuntimeData.Length,
+      lpReserved2: parameters.RuntimeData.Buffer,
+      hStdInput: handle(parameters.StandardInput),
+      hStdOutput: handle(parameters.StandardOutput),
+      hStdError: handle(parameters.StandardError),
+    });
+  }),
+  stdcall(
+    'DWORD GetEnvironmentVariable[AW](LPCTSTR lpName, LPTSTR lpBuffer, DWORD nSize)',
+    (call, name, buffer, size) => {
+      const value = getVariable(call.process, name ?? '');
+      if (value === undefined) throw new Win32Error(ERROR_ENVVAR_NOT_FOUND);
+      if (value === '') call.lastError = ERROR_SUCCESS;
+      return call.text.writeIfFits(call.memory, buffer, size, value);
+    },
+  ),
+  stdcall('BOOL SetEnvironmentVariable[AW](LPCTSTR lpName, LPCTSTR lpValue)', (call, name, value) => {
+    setVariable(call.process, name ?? '', value);
+    return true;
+  }),
+  stdcall('LPTCH GetEnvironmentStrings[AW]()', ({ process, text }) =>
+    allocateCopy(process, text.encode(`${allVariables(process).join('\0')}\0\0`)),
+  ),
+  alias('GetEnvironmentStrings', 'GetEnvironmentStringsA'),
+  stdcall('BOOL FreeEnvironmentStrings[AW](LPTCH penv)', (call, block) => processHeap(call.process).free(block)),
+  stdcall('BOOL SetEnvironmentStringsW(LPWCH NewEnvironment)', (call, block) => {
+    setAllVariables(call.process, readEnvironment(call.memory, block));
+    return true;
+  }),
+  stdcall(
+    'DWORD ExpandEnvironmentStrings[AW](LPCTSTR lpSrc, LPTSTR lpDst, DWORD nSize)',
+    (call, source, buffer, size) => {
+      const text = expandVariables(call.process, source ?? '');
+      call.text.writeIfFits(call.memory, buffer, size, text);
+      return text.length + 1;
+    },
+  ),
+  stdcall(
+    'BOOL NeedCurrentDirectoryForExePath[AW](LPCTSTR ExeName)',
+    (call, name) =>
+      name?.includes('\\') || getVariable(call.process, 'NoDefaultCurrentDirectoryInExePath') === undefined,
+  ),
+];

@@ -1,0 +1,126 @@
+// Fibers. A switch happens inside SwitchToFiber, whose stub then returns on the other fiber's stack.
+import { Access } from '../../../emulator/memory.js';
+import { createUserStack } from '../../../kernel/mm/user-stack.js';
+import { Win32Error } from '../../../kernel/rtl/errors.js';
+import { struct } from '../../../kernel/rtl/struct.js';
+import { ERROR_ALREADY_FIBER, ERROR_ALREADY_THREAD, ERROR_INVALID_PARAMETER } from '../../../kernel/rtl/winerror.js';
+import { type Call, type Declaration, stdcall } from '../../api/index.js';
+import { allocateOrFail, processHeap } from '../../ntdll/heap/index.js';
+import { exitThread } from '../process/exit.js';
+import { RunningFiber, releaseFiberStorage, type Values } from './local-storage.js';
+
+/** The first five fields are where Windows has them; GetFiberData reads the first. */
+const FIBER = struct('_FIBER', {
+  FiberData: 'Ptr32 Void',
+  ExceptionList: 'Ptr32 _EXCEPTION_REGISTRATION_RECORD',
+  StackBase: 'Ptr32 Void',
+  StackLimit: 'Ptr32 Void',
+  DeallocationStack: 'Ptr32 Void',
+  eax: 'Uint4B',
+  ebx: 'Uint4B',
+  esi: 'Uint4B',
+  edi: 'Uint4B',
+  ebp: 'Uint4B',
+  esp: 'Uint4B',
+});
+const REGISTERS = ['eax', 'ebx', 'esi', 'edi', 'ebp', 'esp'] as const;
+const TIB_FIELDS = ['ExceptionList', 'StackBase', 'StackLimit'] as const;
+const END_OF_CHAIN = 0xffffffff;
+/** A return address and an argument for SwitchToFiber's `ret 4`, under the word that a new thread's stack has. */
+const FIRST_FRAME_SIZE = 12;
+const FIBER_FLAG_FLOAT_SWITCH = 1;
+
+class Fibers {
+  /** The local storage of every fiber, by its address. */
+  readonly all = new Map<number, Values>();
+}
+
+function register(call: Call, data: number, flags: number, values: Values): number {
+  if (flags & ~FIBER_FLAG_FLOAT_SWITCH) throw new Win32Error(ERROR_INVALID_PARAMETER);
+  const address = allocateOrFail(call.process, FIBER.size);
+  FIBER.at(call.memory, address).FiberData = data;
+  call.process.state(Fibers).all.set(address, values);
+  return address;
+}
+
+function unregister(call: Call, address: number): void {
+  call.process.state(Fibers).all.delete(address);
+  processHeap(call.process).free(address);
+}
+
+function convertThread(call: Call, data: number, flags = 0): number {
+  const { teb } = call.thread;
+  if (teb.HasFiberData) throw new Win32Error(ERROR_ALREADY_FIBER);
+  teb.NtTib.FiberData = register(call, data, flags, call.thread.state(RunningFiber).values);
+  teb.HasFiberData = 1;
+  return teb.NtTib.FiberData;
+}
+
+/** A fiber starts as a thread does, so it has the same last exception handler, and returning ends the thread. */
+function create(call: Call, commit: number, reserve: number, flags: number, start: number, data: number): number {
+  const { process, memory } = call;
+  const { image } = process;
+  const stack = createUserStack(process, reserve || image.sizeOfStackReserve, commit || image.sizeOfStackCommit);
+  const fiber = FIBER.initialize(memory, register(call, data, flags, new Map()), {
+    FiberData: data,
+    ExceptionList: END_OF_CHAIN,
+    StackBase: stack.base,
+    StackLimit: stack.limit,
+    DeallocationStack: stack.deallocation,
+    eax: start,
+    ebx: data,
+    esp: stack.base - FIRST_FRAME_SIZE,
+  });
+  memory.setU32(fiber.esp, call.address('BaseThreadStartThunk'));
+  return fiber.address;
+}
+
+function switchTo({ thread, process, memory, core }: Call, address: number): void {
+  const { teb } = thread;
+  const { NtTib: tib } = teb;
+  const [from, to] = [FIBER.at(memory, tib.FiberData), FIBER.at(memory, address)];
+  // A bad fiber must fault before anything has changed.
+  memory.probe(address, FIBER.size, Access.Read);
+  from.DeallocationStack = teb.DeallocationStack;
+  for (const name of REGISTERS) from[name] = core[name];
+  for (const name of TIB_FIELDS) from[name] = tib[name];
+
+  teb.DeallocationStack = to.DeallocationStack;
+  for (const name of REGISTERS) core[name] = to[name];
+  for (const name of TIB_FIELDS) tib[name] = to[name];
+  tib.FiberData = address;
+  thread.state(RunningFiber).values = process.state(Fibers).all.get(address) ?? new Map();
+}
+
+export const fibers: Declaration[] = [
+  stdcall('LPVOID ConvertThreadToFiber(LPVOID lpParameter)', convertThread),
+  stdcall('LPVOID ConvertThreadToFiberEx(LPVOID lpParameter, DWORD dwFlags)', convertThread),
+  stdcall('BOOL ConvertFiberToThread()', (call) => {
+    const { teb } = call.thread;
+    if (!teb.HasFiberData) throw new Win32Error(ERROR_ALREADY_THREAD);
+    unregister(call, teb.NtTib.FiberData);
+    teb.NtTib.FiberData = 0;
+    teb.HasFiberData = 0;
+    return true;
+  }),
+  stdcall('BOOL IsThreadAFiber()', (call) => call.thread.teb.HasFiberData !== 0),
+  stdcall(
+    'LPVOID CreateFiber(SIZE_T dwStackSize, LPFIBER_START_ROUTINE lpStartAddress, LPVOID lpParameter)',
+    (call, commit, start, data) => create(call, commit, 0, 0, start, data),
+  ),
+  stdcall(
+    `LPVOID CreateFiberEx(SIZE_T dwStackCommitSize, SIZE_T dwStackReserveSize, DWORD dwFlags,
+      LPFIBER_START_ROUTINE lpStartAddress, LPVOID lpParameter)`,
+    create,
+  ),
+  stdcall('void SwitchToFiber(LPVOID lpFiber)', switchTo),
+  stdcall('void DeleteFiber(LPVOID lpFiber)', function* (call, address) {
+    const values = call.process.state(Fibers).all.get(address);
+    if (!values) return;
+    if (address === call.thread.teb.NtTib.FiberData) yield* exitThread(call, 1);
+    yield* releaseFiberStorage(call, values);
+    const stack = FIBER.at(call.memory, address).DeallocationStack;
+    unregister(call, address);
+    if (stack) call.process.vm.release(stack);
+  }),
+];

@@ -296,7 +296,7 @@ class WasmEngine implements Engine {
       systemCall: () => this.systemCall(),
       findBlock: () => this.findBlock(),
       noteTarget: (jump, target) => this.optimizer.noteTarget(this.core.space, jump >>> 0, target >>> 0),
-      review: (header, status) => this.optimizer.review(header, status, this.instructions),
+      review: (header, status) => this.optimizer.review(header, status, this.instructions) && this.stop(),
       attend: () => {
         this.accesses.commit();
         if (this.mustStop || this.core.needsStepping) return Status.Stopped;

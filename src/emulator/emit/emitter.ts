@@ -67,6 +67,11 @@ export interface Emitter extends FunctionBuilder {
   cell(offset: number, type: Type): Place;
   /** The cell at `first + stride * n`, for the register n that an operand names. */
   bank(operand: number, first: number, stride: number, type: Type): Place;
+  /**
+   * The i32 at this offset of the core's state while the code is being optimized, to be relied on only behind `rarely`.
+   * Undefined in the interpreter, and where guesses have often been wrong.
+   */
+  guess(offset: number): number | undefined;
   /** Made at the first request in each block; `create` is also its key. */
   blockState<T extends BlockState>(create: (e: Emitter) => T): T;
 

@@ -67,6 +67,10 @@ export class HandlerEmitter extends BaseEmitter implements Emitter {
     return valueAt(this, i32.mul(this.value(operand), stride), type, first);
   }
 
+  guess(): undefined {
+    return undefined;
+  }
+
   protected segmentState(segment?: SegmentNumber): Value {
     return segment === undefined ? i32.load8(this.record, Field.Segment) : i32.const(segmentState(segment));
   }

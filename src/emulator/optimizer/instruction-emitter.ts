@@ -20,6 +20,7 @@ const isAlwaysFlat = (segment: SegmentNumber): boolean =>
 
 export abstract class InstructionEmitter extends BaseEmitter {
   readonly optimizing = true;
+  guessed = false;
   protected readonly fuelLeft = this.local(Type.I32);
   protected readonly tlbScratch = this.local(Type.I32);
   protected readonly cells = new Cells(this);
@@ -34,6 +35,8 @@ export abstract class InstructionEmitter extends BaseEmitter {
     module: ModuleBuilder,
     /** The registers that point into the stack frame, whose windows last from block to block. */
     protected readonly frameRegisters: readonly Register[],
+    /** The running core's state, if it may be guessed from. */
+    private readonly state: Int32Array | undefined,
   ) {
     super(module, { ...REGION });
   }
@@ -76,6 +79,11 @@ export abstract class InstructionEmitter extends BaseEmitter {
 
   bank(operand: number, first: number, stride: number, type: Type): Place {
     return this.cell(first + stride * this.fixed(operand), type);
+  }
+
+  guess(offset: number): number | undefined {
+    this.guessed ||= this.state !== undefined;
+    return this.state?.[offset / 4];
   }
 
   register(register: Register, size = 4): Place {

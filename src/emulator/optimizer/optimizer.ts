@@ -10,7 +10,7 @@ import type { Linker } from '../runtime/linker.js';
 import { ModuleBuilder } from '../wasm/module-builder.js';
 import { RegionEmitter } from './region-emitter.js';
 import { type CodeSource, RegionGraph } from './region-graph.js';
-import { Structure } from './structure.js';
+import { structureOf } from './splitting.js';
 
 /** A block must be hot once more for every so many instructions that would be translated a second time. */
 const REPEATED_PER_WAIT = 40;
@@ -39,12 +39,13 @@ export class Optimizer {
     this.code.findPage(jump, frameAt(space, jump))?.noteTarget(jump, target);
   }
 
-  /** Called by the dispatcher, which stops next if the block is hot. */
-  review(header: number, cause: Status, now: number): void {
+  /** Called by the dispatcher. Says whether there is now work for `catchUp`. */
+  review(header: number, cause: Status, now: number): boolean {
     const block = this.code.blockAt(header);
     const from = this.code.blockAt(this.words[Shared.LeftFrom / 4])?.region;
     if (cause === Status.Left) this.hot = block && { block, from };
     else if (block) this.reviewMisses(block, from, cause, now);
+    return this.hot !== undefined || this.troubled !== undefined;
   }
 
   /** Does the work that `review` found, and says whether there is new code. No generated code may be running. */
@@ -67,7 +68,10 @@ export class Optimizer {
     block.lastReview = now;
     if (!frequent || !from) return;
     if (cause === Status.FrameMissed) from.entry.frameless = true;
-    else {
+    else if (cause === Status.Retry) {
+      if (!from.guessed) return;
+      from.entry.unguessable = true;
+    } else {
       const culprits = from.blocks.filter(
         ({ address, length, cautious }) => !cautious && (block.address - address) >>> 0 < length,
       );
@@ -131,14 +135,14 @@ export class Optimizer {
 
   private translate(graph: RegionGraph, space: AddressSpace): void {
     const entry = graph.nodes[0].block;
-    const structure = new Structure(graph.nodes[0]);
+    const structure = structureOf(graph);
     const module = new ModuleBuilder();
     const frameRegisters = entry.frameless
       ? []
       : frameRegistersOf(structure.nodes.flatMap(({ instructions }) => instructions));
-    const emitter = new RegionEmitter(module, structure, frameRegisters);
+    const emitter = new RegionEmitter(module, structure, frameRegisters, entry.unguessable ? undefined : this.words);
     module.add(emitter, `region_${entry.address.toString(16)}`).build();
-    const { callees } = emitter;
+    const { callees, guessed } = emitter;
     const table = new WebAssembly.Table({ element: 'anyfunc', initial: callees.length });
     const [run] = this.linker.instantiate(module.compile(), table);
 
@@ -153,6 +157,7 @@ export class Optimizer {
       slot: this.linker.install(run),
       callees,
       table,
+      guessed,
       coldExits,
       indirectJumps,
     });

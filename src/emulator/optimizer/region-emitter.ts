@@ -30,8 +30,9 @@ export class RegionEmitter extends InstructionEmitter implements Emitter {
     module: ModuleBuilder,
     private readonly structure: Structure,
     frameRegisters: readonly Register[],
+    state: Int32Array | undefined,
   ) {
-    super(module, frameRegisters);
+    super(module, frameRegisters, state);
   }
 
   private get entry(): Block {

@@ -1,10 +1,15 @@
 // Turns a control-flow graph into WebAssembly's nested blocks and loops, by way of its dominator tree
-// (Norman Ramsey, "Beyond Relooper", 2022). An edge that would make a loop with two entries is removed.
+// (Norman Ramsey, "Beyond Relooper", 2022).
 
 import { Flow } from '../decode/instruction.js';
 import type { Code, Label } from '../wasm/encoder.js';
 import { blockCode, branchCode, loopCode } from '../wasm/function-builder.js';
 import type { Node } from './region-graph.js';
+
+export interface Edge {
+  readonly from: Node;
+  readonly to: Node;
+}
 
 interface Position {
   /** In reverse postorder. */
@@ -40,6 +45,8 @@ function reversePostorder(entry: Node): Node[] {
 export class Structure {
   /** Each comes after all that reach it by a forward edge. */
   readonly nodes: readonly Node[];
+  /** The edges that close a loop with a second entry. They have no place in the structure. */
+  readonly irreducible: Edge[] = [];
   private readonly positions = new Map<Node, Position>();
 
   constructor(entry: Node) {
@@ -91,14 +98,14 @@ export class Structure {
     const own = this.at(node);
     own.followsBlock ||= own.forwardEdges > 1;
     if (own.dominator && own.followsBlock) this.at(own.dominator).followers.push(node);
-    for (const [address, successor] of node.successors) {
+    for (const successor of node.successors.values()) {
       const target = this.at(successor);
       if (target.order > own.order) {
         target.forwardEdges++;
         target.followsBlock ||= node.last.form.flow === Flow.IndirectJump;
         target.dominator = target.dominator ? this.commonDominator(target.dominator, node) : node;
       } else if (this.commonDominator(successor, node) === successor) target.isLoopHeader = true;
-      else node.successors.delete(address);
+      else this.irreducible.push({ from: node, to: successor });
     }
   }
 

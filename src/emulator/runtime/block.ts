@@ -57,6 +57,8 @@ export class Block {
   cautious = false;
   /** Whether that goes for the stack frame of the region that starts here. */
   frameless = false;
+  /** Whether the guesses of that region were often wrong. */
+  unguessable = false;
 
   constructor(
     readonly address: number,
@@ -84,6 +86,8 @@ export interface Region {
   /** The blocks whose regions it calls without the dispatcher, through a table of its own in the same order. */
   readonly callees: readonly Block[];
   readonly table: WebAssembly.Table;
+  /** Whether it relies on a guess about the core's state. */
+  readonly guessed: boolean;
   /** The addresses at which it leaves because they had not run when it was made. */
   readonly coldExits: ReadonlySet<number>;
   /** The addresses of its indirect jumps and calls. */

@@ -90,7 +90,7 @@ function buildDispatch(f: FunctionBuilder): void {
     });
     const cause = f.temp(status);
     interpret(f, block, status);
-    f.ifUnlikely(i32.and(i32.geU(cause, Status.Missed), i32.eq(fills, i32.load(Shared.Fills))), () =>
+    f.ifUnlikely(i32.and(i32.ne(cause, Status.Left), i32.eq(fills, i32.load(Shared.Fills))), () =>
       countDown(f, block, Header.Patience, cause, () => {}),
     );
     f.emit(i32.store(Shared.LeftFrom, 0));

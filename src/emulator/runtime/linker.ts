@@ -19,6 +19,24 @@ function compileRoutine(routine: Routine): CompiledModule {
   return compiled;
 }
 
+/**
+ * V8 compiles a wrapper, slowly, for each module that imports a JavaScript function. So helpers are called through
+ * one small module for each signature, which is instantiated for each helper.
+ */
+const forwarders = new Map<string, CompiledModule>();
+
+function forwarderFor({ parameters, results }: Signature): CompiledModule {
+  const key = `${parameters}>${results}`;
+  const known = forwarders.get(key);
+  if (known) return known;
+  const module = new ModuleBuilder();
+  const f = module.define({ parameters, results }, 'forward');
+  f.return(...f.call({ parameters, results }, ...f.parameters));
+  const compiled = module.compile();
+  forwarders.set(key, compiled);
+  return compiled;
+}
+
 export class Linker {
   readonly table = new WebAssembly.Table({ element: 'anyfunc', initial: TABLE_STEP });
   /** The table's content, which is quicker to call from here. Slot 0 stays empty. */
@@ -65,7 +83,8 @@ export class Linker {
   }
 
   private make(callee: Helper | Routine): unknown {
-    if ('bind' in callee) return callee.bind(this.physical);
+    if ('bind' in callee)
+      return forwarderFor(callee).instantiate(this.physical.wasm, () => callee.bind(this.physical))[0];
     return this.instantiate(compiledRoutines.get(callee) ?? compileRoutine(callee))[0];
   }
 }

@@ -100,7 +100,7 @@ describe('instruction forms', () => {
   test('the interpreter and the optimiser agree on every form, and on random programs and their preemptions', () => {
     const tally = new Tally();
     runRound({ seed: 1, states: 6, programs: 30 }, tally);
-    expect(tally.report()).toEqual([]);
+    expect(tally.failures.size, tally.report().join('\n')).toBe(0);
     expect(tally.counts.programs).toBe(30);
   });
 });

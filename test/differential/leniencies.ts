@@ -24,6 +24,8 @@ export interface Excuse extends Leniency {
 export const OVERWRITES_SOURCE = /^(Ph(add|sub)|Packusdw|Pmov[sz]x)/;
 const EVERYTHING = ['everything'];
 const UNALIGNED_FORMS = /^(movup.|movdqu|lddqu|pcmp.str.|maskmovdqu)$/;
+/** The bit's number moves the address. */
+const BIT_STRING = /^Bt.?_rm\d+_r/;
 const VIRTUAL_8086 = 0x02;
 const faults = (outcome: Outcome, vector: Vector) => outcome.end.startsWith(`#${vector} `);
 const sameOperands = ({ specimen }: Case) => /(x?mm\d),\1/.test(specimen.text);
@@ -56,7 +58,8 @@ export function violation(specimen: Specimen, { registers }: State) {
     const offset = offsetOf(specimen, use, registers);
     if (use.segment === 'gs') return 'a null segment';
     if (use.segment === 'cs' && use.write) return 'a write to a code segment';
-    if (use.segment === 'fs' && offset + use.size > PAGE_SIZE) return 'a segment limit';
+    if (use.segment === 'fs' && offset + use.size > PAGE_SIZE && !BIT_STRING.test(specimen.form.name))
+      return 'a segment limit';
     if (
       use.size >= 16 &&
       use.size % 16 === 0 &&
@@ -141,7 +144,7 @@ const INTEGER_ERRORS: Excuse[] = [
   {
     reason: 'checks no segment in a repeat or a bit string',
     when: ({ specimen, ours }) =>
-      (specimen.repeated || specimen.form.name.startsWith('Bt')) &&
+      (specimen.repeated || BIT_STRING.test(specimen.form.name)) &&
       specimen.memory.some(({ segment }) => /[fg]s/.test(segment)) &&
       faults(ours, Vector.GeneralProtection),
     parts: EVERYTHING,

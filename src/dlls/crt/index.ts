@@ -1,3 +1,136 @@
-import type { SystemDll } from '../api/index.js';
+// The C runtimes: msvcrt.dll, its numbered successors and the Universal CRT, all over the same code.
+import { type Declaration, forward, type SystemDll } from '../api/index.js';
+import { parsePrototype } from '../api/prototype.js';
+import { crtExceptions } from '../exceptions/index.js';
+import { errorNumbers } from './errno.js';
+import { heapFunctions } from './heap.js';
+import { lowLevelFunctions } from './io/low-level.js';
+import { pathFunctions } from './io/paths.js';
+import { statusFunctions } from './io/status.js';
+import { temporaryNames } from './io/temporary.js';
+import { multibyteFunctions, stringConversions } from './locale/multibyte.js';
+import { localeFunctions } from './locale/set-locale.js';
+import { lockFunctions } from './locks.js';
+import { controlFunctions } from './math/control.js';
+import { mathFunctions } from './math/functions.js';
+import { compilerHelpers, integerFunctions, otherIntegerFunctions } from './math/integers.js';
+import { numberFunctions } from './math/numbers.js';
+import { UCRTBASE } from './runtime.js';
+import { searchFunctions } from './search.js';
+import { spawnFunctions } from './spawn.js';
+import { abortFunctions } from './startup/abort.js';
+import { argumentFunctions } from './startup/arguments.js';
+import { environmentFunctions } from './startup/environment.js';
+import { exitFunctions } from './startup/exit.js';
+import { initialization } from './startup/initialize.js';
+import { signalFunctions } from './startup/signals.js';
+import { threadFunctions } from './startup/threads.js';
+import { blockIo } from './stdio/blocks.js';
+import { characterIo } from './stdio/characters.js';
+import { streamOpening } from './stdio/open.js';
+import { bufferPrinting, legacyPrinting, universalPrinting } from './stdio/printf.js';
+import { legacyScanning, stringScanning, universalScanning } from './stdio/scanf.js';
+import { checkedStringFunctions } from './strings/checked.js';
+import { characterFunctions, characterTables } from './strings/ctype.js';
+import { mbstringFunctions } from './strings/mbstring.js';
+import { checkedMemoryFunctions, memoryFunctions } from './strings/memory.js';
+import { integerConversions, otherConversions } from './strings/numbers.js';
+import { stringFunctions } from './strings/strings.js';
+import { calendarFunctions } from './time/calendar.js';
+import { timeFormatting } from './time/format.js';
+import { zoneFunctions } from './time/zone.js';
+import { words } from './variants.js';
 
-export const runtimes: SystemDll[] = [];
+export { formatText } from './stdio/printf.js';
+
+/** These need no files, locale or other state, so ntdll has them too. */
+const stateless = (): Declaration[] => [
+  ...memoryFunctions(),
+  ...stringFunctions(),
+  ...characterFunctions(),
+  ...integerConversions(),
+  ...integerFunctions(),
+  ...searchFunctions(),
+];
+
+export const ntdllCrt = (): Declaration[] => [
+  ...stateless(),
+  ...bufferPrinting(),
+  ...stringScanning(),
+  ...stringConversions(),
+  ...compilerHelpers(),
+];
+
+const everything = (universal: boolean): Declaration[] => [
+  ...stateless(),
+  ...initialization(),
+  ...argumentFunctions(),
+  ...environmentFunctions(),
+  ...exitFunctions(),
+  ...signalFunctions(),
+  ...abortFunctions(),
+  ...threadFunctions(),
+  ...spawnFunctions(),
+  ...errorNumbers(),
+  ...lockFunctions(),
+  ...heapFunctions(),
+  ...lowLevelFunctions(),
+  ...pathFunctions(),
+  ...statusFunctions(),
+  ...temporaryNames(),
+  ...streamOpening(),
+  ...characterIo(),
+  ...blockIo(),
+  ...(universal ? [...universalPrinting(), ...universalScanning()] : [...legacyPrinting(), ...legacyScanning()]),
+  ...checkedMemoryFunctions(),
+  ...checkedStringFunctions(universal),
+  ...characterTables(),
+  ...otherConversions(),
+  ...localeFunctions(),
+  ...multibyteFunctions(),
+  ...mbstringFunctions(),
+  ...mathFunctions(),
+  ...numberFunctions(),
+  ...controlFunctions(),
+  ...otherIntegerFunctions(),
+  ...zoneFunctions(),
+  ...calendarFunctions(),
+  ...timeFormatting(),
+  ...crtExceptions,
+];
+
+const BASES = {
+  'msvcrt.dll': 0x77c10000,
+  'crtdll.dll': 0x73d90000,
+  'msvcr70.dll': 0x7c000000,
+  'msvcr71.dll': 0x7c340000,
+  'msvcr80.dll': 0x78130000,
+  'msvcr90.dll': 0x78520000,
+  'msvcr100.dll': 0x78aa0000,
+  'msvcr110.dll': 0x78c00000,
+  'msvcr120.dll': 0x78d00000,
+  [UCRTBASE]: 0x78e00000,
+};
+
+/** The compiler's own part of the Universal CRT. Forwarding keeps one set of handlers for both DLLs. */
+const vcruntime = (): Declaration[] =>
+  [
+    ...words(`memchr memcmp memcpy memmove memset strchr strrchr strstr wcschr wcsrchr wcsstr _purecall
+      _get_purecall_handler _set_purecall_handler`),
+    ...exportedNames(crtExceptions),
+  ].map((name) => forward(name, `ucrtbase.${name}`));
+
+const exportedNames = (declarations: Declaration[]): readonly string[] =>
+  declarations
+    .filter((each) => !each.internal)
+    .flatMap((each) => (each.kind === 'api' ? parsePrototype(each.prototype).names : each.name));
+
+export const runtimes: SystemDll[] = [
+  ...Object.entries(BASES).map(([name, base]) => ({
+    name,
+    base,
+    dependencies: ['kernel32.dll'],
+    declarations: () => everything(name === UCRTBASE),
+  })),
+  { name: 'vcruntime140.dll', base: 0x78f00000, dependencies: [UCRTBASE], declarations: vcruntime },
+];

@@ -1,4 +1,5 @@
 import type { SystemDll } from '../api/index.js';
+import { ntdllCrt } from '../crt/index.js';
 import { ntdllExceptions } from '../exceptions/index.js';
 import { ntdllLoader } from '../loader/index.js';
 import { ntdllFiles } from './files/index.js';
@@ -24,5 +25,6 @@ export const ntdll: SystemDll = {
     ...memoryApis,
     ...timeApis,
     ...versionApis,
+    ...ntdllCrt(),
   ],
 };

@@ -1,0 +1,155 @@
+// malloc and operator new, over the process heap.
+import type { Routine } from '../../kernel/ke/routine.js';
+import { alignUp } from '../../kernel/rtl/struct.js';
+import { type Call, cdecl, type Declaration, data, internal, type Result } from '../api/index.js';
+import { validate as validateHeap } from '../ntdll/heap/walk.js';
+import { MINUS_ONE, NULL, setErrno } from './errno.js';
+import { ENOMEM, failure, validate } from './errors.js';
+import { crt, POINTER_SIZE } from './runtime.js';
+import { aliases } from './variants.js';
+
+const HEAP_MAXREQ = 0xffffffe0;
+const HEAPOK = -2;
+const HEAPBADNODE = -4;
+
+function* callNewHandler(call: Call, size: number): Routine<boolean> {
+  const handler = crt(call).get('_pnhHeap');
+  return handler !== 0 && (yield* call.guest(handler, [size])) !== 0;
+}
+
+/** The new handler may release memory, and then asks for another attempt. */
+function* retry(
+  call: Call,
+  size: number,
+  attempt: () => number,
+  usesHandler = crt(call).get('_newmode') !== 0,
+): Routine<number> {
+  while (usesHandler && (yield* callNewHandler(call, size))) {
+    const block = attempt();
+    if (block !== 0) return block;
+  }
+  setErrno(call, ENOMEM);
+  return 0;
+}
+
+const tryAllocate = (call: Call, size: number, zero = false): number =>
+  size > HEAP_MAXREQ ? 0 : crt(call).heap.allocate(size || 1, zero);
+
+function allocate(call: Call, size: number, zero = false): Result {
+  return tryAllocate(call, size, zero) || retry(call, size, () => tryAllocate(call, size, zero));
+}
+
+function free(call: Call, block: number): void {
+  if (block !== 0) crt(call).heap.free(block);
+}
+
+function reallocate(call: Call, block: number, size: number, zero = false): Result {
+  if (block === 0) return allocate(call, size, zero);
+  if (size === 0) {
+    free(call, block);
+    return 0;
+  }
+  const attempt = (): number => (size > HEAP_MAXREQ ? 0 : crt(call).heap.reallocate(block, size, zero));
+  return attempt() || retry(call, size, attempt);
+}
+
+// An aligned block lies inside an ordinary one. The aligned word before it says where that begins.
+const headerOf = (block: number): number => block - (block % POINTER_SIZE) - POINTER_SIZE;
+const paddingFor = (alignment: number): number => Math.max(alignment, POINTER_SIZE) + 2 * POINTER_SIZE;
+
+function allocateAligned(call: Call, size: number, alignment: number, offset = 0): number {
+  validate(alignment !== 0 && (alignment & (alignment - 1)) === 0 && (offset === 0 || offset < size));
+  const outer = tryAllocate(call, size + paddingFor(alignment), true);
+  if (outer === 0) throw failure(ENOMEM);
+  const block = alignUp(outer + POINTER_SIZE + offset, Math.max(alignment, POINTER_SIZE)) - offset;
+  call.memory.setU32(headerOf(block), outer);
+  return block;
+}
+
+function freeAligned(call: Call, block: number): void {
+  if (block !== 0) free(call, call.memory.u32(headerOf(block)));
+}
+
+const sizeOfAligned = (call: Call, block: number, alignment: number): number =>
+  crt(call).heap.sizeOf(call.memory.u32(headerOf(block))) - paddingFor(alignment);
+
+function reallocateAligned(call: Call, block: number, size: number, alignment: number, offset = 0): number {
+  if (block === 0) return allocateAligned(call, size, alignment, offset);
+  const moved = size && allocateAligned(call, size, alignment, offset);
+  call.memory.copy(moved, block, Math.min(size, sizeOfAligned(call, block, alignment)));
+  freeAligned(call, block);
+  return moved;
+}
+
+export const heapFunctions = (): Declaration[] => [
+  internal(data('_pnhHeap', POINTER_SIZE)),
+  internal(data('_newmode', 4)),
+  cdecl('void* malloc(size_t size)', allocate),
+  cdecl('void* calloc(size_t number, size_t size)', (call, count, size) => allocate(call, count * size, true)),
+  cdecl('void* realloc(void* memblock, size_t size)', reallocate),
+  cdecl('void* _recalloc(void* memblock, size_t number, size_t size)', (call, block, count, size) =>
+    reallocate(call, block, count * size, true),
+  ),
+  cdecl('void free(void* memblock)', free),
+  cdecl(
+    'size_t _msize(void* memblock)',
+    (call, block) => {
+      validate(block);
+      return crt(call).heap.sizeOf(block);
+    },
+    MINUS_ONE,
+  ),
+  cdecl(
+    'void* _expand(void* memblock, size_t size)',
+    (call, block, size) => {
+      validate(block);
+      const expanded = size <= HEAP_MAXREQ && crt(call).heap.reallocate(block, size, false, true);
+      if (!expanded) throw failure(ENOMEM);
+      return expanded;
+    },
+    NULL,
+  ),
+  cdecl(
+    'void* ??2@YAPAXI@Z(size_t size)',
+    (call, size) => tryAllocate(call, size) || retry(call, size, () => tryAllocate(call, size), true),
+  ),
+  cdecl('int _callnewh(size_t size)', callNewHandler),
+  cdecl('void* _set_new_handler(void* pNewHandler)', (call, handler) => crt(call).exchange('_pnhHeap', handler)),
+  cdecl('void* _query_new_handler()', (call) => crt(call).get('_pnhHeap')),
+  cdecl(
+    'int _set_new_mode(UINT newhandlermode)',
+    (call, mode) => {
+      validate(mode <= 1);
+      return crt(call).exchange('_newmode', mode);
+    },
+    MINUS_ONE,
+  ),
+  cdecl('int _query_new_mode()', (call) => crt(call).get('_newmode')),
+  cdecl('HANDLE _get_heap_handle()', (call) => crt(call).heap.address),
+  cdecl('int _heapchk()', (call) => (validateHeap(crt(call).heap) ? HEAPOK : HEAPBADNODE)),
+  // The heap gives memory back as soon as it can, and there is no small-block heap.
+  cdecl('int _heapmin()', () => 0),
+  cdecl('size_t _get_sbh_threshold()', () => 0),
+  cdecl('int _set_sbh_threshold(size_t threshold)', (_, threshold) => threshold === 0),
+  cdecl('void* _aligned_malloc(size_t size, size_t alignment)', allocateAligned, NULL),
+  cdecl('void* _aligned_offset_malloc(size_t size, size_t alignment, size_t offset)', allocateAligned, NULL),
+  cdecl('void* _aligned_realloc(void* memblock, size_t size, size_t alignment)', reallocateAligned, NULL),
+  cdecl(
+    'void* _aligned_offset_realloc(void* memblock, size_t size, size_t alignment, size_t offset)',
+    reallocateAligned,
+    NULL,
+  ),
+  cdecl(
+    'void* _aligned_recalloc(void* memblock, size_t num, size_t size, size_t alignment)',
+    (call, block, count, size, alignment) => reallocateAligned(call, block, count * size, alignment),
+    NULL,
+  ),
+  cdecl('size_t _aligned_msize(void* memblock, size_t alignment, size_t offset)', (call, block, alignment) =>
+    sizeOfAligned(call, block, alignment),
+  ),
+  cdecl('void _aligned_free(void* memblock)', freeAligned),
+  ...aliases(`??3@YAXPAX@Z=free ??_U@YAPAXI@Z=??2@YAPAXI@Z ??_V@YAXPAX@Z=free _malloc_base=malloc _calloc_base=calloc
+    _realloc_base=realloc _free_base=free _malloc_crt=malloc _calloc_crt=calloc _realloc_crt=realloc
+    ?_set_new_handler@@YAP6AHI@ZP6AHI@Z@Z=_set_new_handler ?_query_new_handler@@YAP6AHI@ZXZ=_query_new_handler
+    ?_set_new_mode@@YAHH@Z=_set_new_mode ?_query_new_mode@@YAHXZ=_query_new_mode`),
+];

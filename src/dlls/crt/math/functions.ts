@@ -1,0 +1,124 @@
+// The functions of math.h. Each is written once, for double; the float, x87 and SSE2 forms are made from that.
+import type { Routine } from '../../../kernel/ke/routine.js';
+import { ANSI } from '../../../kernel/rtl/strings.js';
+import { alias, type Call, cdecl, type Declaration, data, internal, type Result, x86 } from '../../api/index.js';
+import { setErrno } from '../errno.js';
+import { EDOM, ERANGE } from '../errors.js';
+import { crt } from '../runtime.js';
+import { words } from '../variants.js';
+import * as special from './special.js';
+
+type Operation = (...values: number[]) => number;
+
+const DOMAIN = 1;
+const SING = 2;
+const OVERFLOW = 3;
+/** struct _exception: the type, the name, two arguments and the result. After it here comes the name's text. */
+const EXCEPTION = { type: 0, name: 4, arguments: 8, result: 24, text: 32, size: 48 };
+
+const fromMath = (names: string): Record<string, Operation> =>
+  Object.fromEntries(words(names).map((name) => [name, Math[name as 'sin']]));
+
+const unary = (): Record<string, Operation> => ({
+  ...fromMath(
+    'sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh exp expm1 log log10 log2 log1p sqrt cbrt ceil floor trunc',
+  ),
+  fabs: Math.abs,
+  exp2: (x) => special.power(2, x),
+  round: special.roundAway,
+  logb: special.exponentOf,
+  erf: special.erf,
+  erfc: special.erfc,
+  tgamma: special.gamma,
+  lgamma: special.logGamma,
+  _chgsign: (x) => -x,
+});
+
+const binary = (): Record<string, Operation> => ({
+  ...fromMath('atan2 hypot'),
+  pow: special.power,
+  fmod: (x, y) => x % y,
+  remainder: (x, y) => special.divideToNearest(x, y).remainder,
+  copysign: special.copySign,
+  nextafter: special.nextAfter,
+  fdim: (x, y) => (x <= y ? 0 : x - y),
+  fmax: (x, y) => (Number.isNaN(x) ? y : Number.isNaN(y) ? x : Math.max(x, y)),
+  fmin: (x, y) => (Number.isNaN(x) ? y : Number.isNaN(y) ? x : Math.min(x, y)),
+});
+
+/** The program's _matherr may deal with an error, and may change the result. */
+function* reportError(call: Call, type: number, values: number[], result: number): Routine<number> {
+  const { memory } = call;
+  return yield* call.withStack(EXCEPTION.size, function* (record) {
+    memory.setU32(record + EXCEPTION.type, type);
+    memory.setU32(record + EXCEPTION.name, record + EXCEPTION.text);
+    ANSI.write(memory, record + EXCEPTION.text, call.api.name.replace('_CI', ''));
+    for (const index of [0, 1]) memory.setF64(record + EXCEPTION.arguments + 8 * index, values[index] ?? 0);
+    memory.setF64(record + EXCEPTION.result, result);
+    if ((yield* call.guest(crt(call).get('_user_matherr'), [record])) === 0)
+      setErrno(call, type === DOMAIN ? EDOM : ERANGE);
+    return memory.f64(record + EXCEPTION.result);
+  });
+}
+
+/** A NaN from numbers is a domain error, and an infinity from finite numbers a range error. */
+export function checked(call: Call, values: number[], result: number): Result {
+  if (Number.isFinite(result)) return result;
+  const isNan = Number.isNaN(result);
+  if (isNan ? values.some(Number.isNaN) : !values.every(Number.isFinite)) return result;
+  const value = isNan ? special.indefinite() : result;
+  if (crt(call).get('_user_matherr'))
+    return reportError(call, isNan ? DOMAIN : values[0] === 0 ? SING : OVERFLOW, values, value);
+  setErrno(call, isNan ? EDOM : ERANGE);
+  return value;
+}
+
+function forms(name: string, operation: Operation, names: string[]): Declaration[] {
+  const prototype = (type: string, suffix: string): 'double f(double x)' =>
+    `${type} ${name}${suffix}(${names.map((each) => `${type} ${each}`).join(', ')})` as 'double f(double x)';
+  return [
+    cdecl(prototype('double', ''), (call, ...values) => checked(call, values, operation(...values))),
+    cdecl(prototype('float', 'f'), (call, ...values) => checked(call, values, Math.fround(operation(...values)))),
+    alias(`${name}l`, name),
+  ];
+}
+
+/** What Visual C++ calls with the arguments on the x87 stack. */
+const onX87 = (name: string, operation: Operation, count: number): Declaration =>
+  cdecl(`double _CI${name as 'sin'}()`, (call) => {
+    const values = Array.from({ length: count }, () => call.core.popFloat()).reverse();
+    return checked(call, values, operation(...values));
+  });
+
+/** What it calls with the arguments and the result in XMM registers. */
+const onSse = (name: string, target: string, single: boolean): Declaration =>
+  x86(
+    name,
+    `
+    83 ec 10                                     ; sub esp, 16
+    f2 0f 11 04 24                               ; movsd [esp], xmm0
+    f2 0f 11 4c 24 ${single ? '04' : '08'}       ; movsd [esp+size], xmm1
+    e8 >${target}                                ; call target
+    ${single ? 'd9 1c 24 f3' : 'dd 1c 24 f2'} 0f 10 04 24    ; fstp [esp]; movss or movsd xmm0, [esp]
+    83 c4 10                                     ; add esp, 16
+    c3                                           ; ret`,
+  );
+
+export function mathFunctions(): Declaration[] {
+  const [one, two] = [unary(), binary()];
+  return [
+    internal(data('_user_matherr', 4)),
+    cdecl('void __setusermatherr(void* pf)', (call, handler) => crt(call).set('_user_matherr', handler)),
+    ...Object.entries(one).flatMap(([name, operation]) => forms(name, operation, ['x'])),
+    ...Object.entries(two).flatMap(([name, operation]) => forms(name, operation, ['x', 'y'])),
+    ...words('sin cos tan asin acos atan sinh cosh tanh exp log log10 sqrt').map((name) => onX87(name, one[name], 1)),
+    ...words('atan2 fmod pow').map((name) => onX87(name, two[name], 2)),
+    ...words('sin cos tan asin acos atan atan2 exp log log10 pow sqrt').flatMap((name) => [
+      onSse(`_libm_sse2_${name}_precise`, name, false),
+      alias(`__libm_sse2_${name}`, `_libm_sse2_${name}_precise`),
+      onSse(`__libm_sse2_${name}f`, `${name}f`, true),
+    ]),
+    ...words('hypot hypotf logb logbf copysign copysignf nextafter').map((name) => alias(`_${name}`, name)),
+    alias('_cabs', 'hypot'),
+  ];
+}

@@ -1,0 +1,121 @@
+// The runtime's own copies of the environment. _putenv changes the process's too, but not the other way round.
+import { foldCase } from '../../../kernel/io/path.js';
+import { ANSI, type Charset, WIDE } from '../../../kernel/rtl/strings.js';
+import { readEnvironment } from '../../../kernel/subsystem/parameters.js';
+import { type Call, cdecl, type Declaration } from '../../api/index.js';
+import { setVariable } from '../../kernel32/environment/variables.js';
+import { ERRNO, getter, MINUS_ONE, NULL } from '../errno.js';
+import { EINVAL, ERANGE, failure, required, validate } from '../errors.js';
+import { crt, POINTER_SIZE, readPointers, variable } from '../runtime.js';
+
+const currentName = (charset: Charset): string => (charset === WIDE ? '_wenviron' : '_environ');
+
+/** The arrays and strings that _putenv has made, which it may therefore free. */
+class Replaceable {
+  readonly blocks = new Set<number>();
+}
+
+/** The array is made on first use, without the variables that hold the drives' current directories. */
+export function environmentArray(call: Call, charset: Charset): number {
+  const runtime = crt(call);
+  if (runtime.get(currentName(charset)) === 0) {
+    const variables = readEnvironment(call.memory, call.process.parameters.Environment).filter(
+      (each) => each[0] !== '=',
+    );
+    const array = runtime.newStrings(charset, variables);
+    runtime.set(currentName(charset), array);
+    runtime.set(charset === WIDE ? '__winitenv' : '__initenv', array);
+  }
+  return runtime.get(currentName(charset));
+}
+
+function indexIn({ memory }: Call, charset: Charset, entries: number[], name: string): number {
+  const prefix = foldCase(`${name}=`);
+  return entries.findIndex((entry) => foldCase(charset.read(memory, entry, prefix.length)) === prefix);
+}
+
+/** The address of the value, or 0. */
+function find(call: Call, name: string, charset = call.text): number {
+  const entries = readPointers(call.memory, environmentArray(call, charset));
+  const index = indexIn(call, charset, entries, name);
+  return index < 0 ? 0 : entries[index] + (name.length + 1) * charset.unit;
+}
+
+export function getenv(call: Call, name: string, charset = call.text): string | undefined {
+  const value = find(call, name, charset);
+  return value ? charset.read(call.memory, value) : undefined;
+}
+
+function replace(call: Call, charset: Charset, name: string, value: string): void {
+  const runtime = crt(call);
+  const { blocks } = runtime.state(Replaceable);
+  const old = environmentArray(call, charset);
+  const entries = readPointers(call.memory, old);
+  const index = indexIn(call, charset, entries, name);
+  const added = value ? [runtime.newString(charset, `${name}=${value}`)] : [];
+  const removed = entries.splice(index < 0 ? entries.length : index, 1, ...added);
+  const array = runtime.allocate((entries.length + 1) * POINTER_SIZE);
+  call.memory.write(array, new Uint8Array(Uint32Array.from(entries).buffer));
+  runtime.set(currentName(charset), array);
+  for (const block of [old, ...removed]) if (blocks.delete(block)) runtime.heap.free(block);
+  for (const block of [array, ...added]) blocks.add(block);
+}
+
+/** An empty value removes the variable. */
+function put(call: Call, name: string, value: string): number {
+  validate(name !== '' && !name.includes('=', 1));
+  for (const charset of [ANSI, WIDE])
+    if (crt(call).get(currentName(charset)) !== 0) replace(call, charset, name, value);
+  setVariable(call.process, name, value || null);
+  return 0;
+}
+
+export const environmentFunctions = (): Declaration[] => [
+  ...['_environ', '_wenviron', '__initenv', '__winitenv'].flatMap((name) => variable(name)),
+  cdecl('int _initialize_narrow_environment|_initialize_wide_environment()', (call) =>
+    environmentArray(call, call.text) ? 0 : -1,
+  ),
+  cdecl('TCHAR** _get_initial_narrow_environment|_get_initial_wide_environment()', (call) =>
+    environmentArray(call, call.text),
+  ),
+  getter('_get_environ', '_environ'),
+  getter('_get_wenviron', '_wenviron'),
+  cdecl('TCHAR* getenv|_wgetenv(LPCTSTR varname)', (call, name) => find(call, required(name)), NULL),
+  cdecl(
+    'errno_t getenv_s|_wgetenv_s(size_t* pReturnValue, TCHAR* buffer, size_t size, LPCTSTR varname)',
+    (call, needed, buffer, size, name) => {
+      validate(needed && Boolean(buffer) === size > 0);
+      const value = getenv(call, required(name));
+      const fits = value !== undefined && value.length < size;
+      call.output(needed, value === undefined ? 0 : value.length + 1);
+      if (buffer) call.text.write(call.memory, buffer, fits ? value : '');
+      return value === undefined || fits || size === 0 ? 0 : ERANGE;
+    },
+    ERRNO,
+  ),
+  cdecl(
+    'errno_t _dupenv_s|_wdupenv_s(TCHAR** buffer, size_t* numberOfElements, LPCTSTR varname)',
+    (call, result, size, name) => {
+      validate(result);
+      const value = getenv(call, required(name));
+      call.output(result, value === undefined ? 0 : crt(call).newString(call.text, value));
+      call.output(size, value === undefined ? 0 : value.length + 1);
+      return 0;
+    },
+    ERRNO,
+  ),
+  cdecl(
+    'int _putenv|_wputenv(LPCTSTR envstring)',
+    (call, setting) => {
+      const parts = /^(.[^=]*)=(.*)$/s.exec(required(setting));
+      if (!parts) throw failure(EINVAL);
+      return put(call, parts[1], parts[2]);
+    },
+    MINUS_ONE,
+  ),
+  cdecl(
+    'errno_t _putenv_s|_wputenv_s(LPCTSTR varname, LPCTSTR value_string)',
+    (call, name, value) => put(call, required(name), required(value)),
+    ERRNO,
+  ),
+];

@@ -1,0 +1,91 @@
+// The DLL's entry point, and what a program's start-up code tells it or asks of it.
+import type { Routine } from '../../../kernel/ke/routine.js';
+import { delay } from '../../../kernel/ke/wait.js';
+import { ANSI } from '../../../kernel/rtl/strings.js';
+import { type Call, cdecl, type Declaration, data, internal, milliseconds, stdcall, x86 } from '../../api/index.js';
+import { getter, initializeErrorList } from '../errno.js';
+import { descriptors } from '../io/transfer.js';
+import { publishLocale } from '../locale/set-locale.js';
+import { initializeLocks } from '../locks.js';
+import { crt, startRuntime, variable } from '../runtime.js';
+import { openStandardStreams } from '../stdio/open.js';
+import { initializeCharacterTables } from '../strings/ctype.js';
+import { initializeZone } from '../time/zone.js';
+import { initializeArguments } from './arguments.js';
+import { environmentArray } from './environment.js';
+import { detach } from './exit.js';
+
+const DLL_PROCESS_DETACH = 0;
+const DLL_PROCESS_ATTACH = 1;
+const DLL_THREAD_DETACH = 3;
+const VERSION_VARIABLES = ['_osplatform', '_osver', '_winver', '_winmajor', '_winminor'];
+
+function attach(call: Call): void {
+  const runtime = startRuntime(call);
+  const { OSPlatformId, OSBuildNumber, OSMajorVersion: major, OSMinorVersion: minor } = call.process.peb;
+  for (const [index, value] of [OSPlatformId, OSBuildNumber, (major << 8) + minor, major, minor].entries())
+    runtime.set(VERSION_VARIABLES[index], value);
+  initializeLocks(runtime);
+  initializeErrorList(runtime);
+  initializeCharacterTables(runtime);
+  initializeZone(runtime);
+  publishLocale(runtime);
+  descriptors(call).inherit();
+  openStandardStreams(call);
+  initializeArguments(call);
+  environmentArray(call, ANSI);
+}
+
+function* detachProcess(call: Call): Routine<boolean> {
+  yield* detach(call);
+  return true;
+}
+
+export const initialization = (): Declaration[] => [
+  internal(
+    stdcall('BOOL DllMain(HINSTANCE hinstDLL, DWORD fdwReason, LPVOID lpvReserved)', (call, _, reason) => {
+      if (reason === DLL_PROCESS_ATTACH) attach(call);
+      if (reason === DLL_THREAD_DETACH) crt(call).forgetThread(call.thread);
+      return reason === DLL_PROCESS_DETACH ? detachProcess(call) : true;
+    }),
+  ),
+  ...VERSION_VARIABLES.flatMap((name) => [...variable(name), getter(`_get${name}`, name)]),
+  internal(data('_app_type', 4)),
+  data('_adjust_fdiv', 4),
+  data('_aexit_rtn', 4),
+  cdecl('void __set_app_type(int at)', (call, type) => crt(call).set('_app_type', type)),
+  cdecl('void _set_app_type(int at)', (call, type) => crt(call).set('_app_type', type)),
+  cdecl('int _query_app_type()', (call) => crt(call).get('_app_type')),
+  cdecl('void _sleep(ULONG duration)', function* (call, duration) {
+    yield* delay(call.thread, milliseconds(Math.max(duration, 1)));
+  }),
+  // The check of ESP in a debug build: the caller has just compared it, and all registers must survive.
+  x86(
+    '_chkesp',
+    `
+    74 ~same    ; je same
+    cc          ; int3
+    same: c3    ; ret`,
+  ),
+  x86(
+    '_encode_pointer',
+    `
+    ff 74 24 04                       ; push dword [esp+4]
+    e8 >kernel32!EncodePointer        ; call EncodePointer
+    c3                                ; ret`,
+  ),
+  x86(
+    '_decode_pointer',
+    `
+    ff 74 24 04                       ; push dword [esp+4]
+    e8 >kernel32!DecodePointer        ; call DecodePointer
+    c3                                ; ret`,
+  ),
+  x86(
+    '_encoded_null',
+    `
+    6a 00                             ; push 0
+    e8 >kernel32!EncodePointer        ; call EncodePointer
+    c3                                ; ret`,
+  ),
+];

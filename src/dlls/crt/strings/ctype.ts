@@ -1,0 +1,168 @@
+// Character classes and case. The narrow tests are x86 that looks in the same table as the headers' macros do.
+import { WIDE } from '../../../kernel/rtl/strings.js';
+import { type Call, cdecl, type Declaration, data, x86 } from '../../api/index.js';
+import { characterType } from '../../kernel32/nls/character-types.js';
+import { bytesOf } from '../listings.js';
+import { Locale } from '../locale/locale.js';
+import { crt, type Runtime, variable } from '../runtime.js';
+import { charAt, setCharAt, WEOF } from '../text.js';
+import { aliases, withLocale } from '../variants.js';
+
+const UPPER = 0x1;
+const LOWER = 0x2;
+const DIGIT = 0x4;
+const SPACE = 0x8;
+const PUNCT = 0x10;
+const CONTROL = 0x20;
+const BLANK = 0x40;
+const HEX = 0x80;
+const LETTER = 0x100;
+const ALPHA = LETTER | UPPER | LOWER;
+const TAB = 9;
+const ASCII_END = 0x80;
+const CASE_DISTANCE = 0x20;
+/** EOF, and then each byte. */
+const TABLE_ENTRIES = 257;
+
+const CLASSES: Record<string, number> = {
+  alpha: ALPHA,
+  upper: UPPER,
+  lower: LOWER,
+  digit: DIGIT,
+  xdigit: HEX,
+  space: SPACE,
+  punct: PUNCT,
+  cntrl: CONTROL,
+  alnum: ALPHA | DIGIT,
+  graph: ALPHA | DIGIT | PUNCT,
+  print: ALPHA | DIGIT | PUNCT | BLANK,
+};
+
+const asciiClasses = (): [number, RegExp][] => [
+  [UPPER, /[A-Z]/],
+  [LOWER, /[a-z]/],
+  [DIGIT, /\d/],
+  [SPACE, /\s/],
+  [PUNCT, /[!-/:-@[-`{-~]/],
+  [CONTROL, /[^ -~]/],
+  [BLANK, / /],
+  [HEX, /[\da-f]/i],
+  [LETTER, /[a-z]/i],
+];
+
+function asciiTable(): Uint8Array {
+  const table = new Uint16Array(TABLE_ENTRIES);
+  for (const [bit, pattern] of asciiClasses())
+    for (let code = 0; code < ASCII_END; code++) if (pattern.test(String.fromCharCode(code))) table[code + 1] |= bit;
+  return new Uint8Array(table.buffer);
+}
+
+function wideType(call: Call, code: number): number {
+  if (code === WEOF) return 0;
+  if (code < ASCII_END && code !== TAB) return call.memory.u16(crt(call).address('_ctype') + 2 * (code + 1));
+  return code === TAB ? SPACE | CONTROL : characterType(String.fromCharCode(code));
+}
+
+/** Fills in the upper half of the table, which is empty in the "C" locale. */
+export function classifyHighBytes(runtime: Runtime): void {
+  const locale = runtime.state(Locale);
+  for (let byte = ASCII_END; byte < TABLE_ENTRIES - 1; byte++) {
+    const code = locale.characterOf(byte);
+    runtime.memory.setU16(
+      runtime.address('_ctype') + 2 * (byte + 1),
+      code === undefined ? 0 : characterType(String.fromCharCode(code)),
+    );
+  }
+}
+
+function otherCase(call: Call, code: number, change: (text: string) => string): number {
+  const locale = crt(call).state(Locale);
+  const wide = call.text === WIDE;
+  const from = wide ? (locale.codePage ? code : undefined) : locale.characterOf(code);
+  const changed = from === undefined ? '' : change(String.fromCharCode(from));
+  const result = wide ? changed : locale.tryNarrow(changed);
+  return result?.length === 1 ? result.charCodeAt(0) : code;
+}
+
+export function lowerCase(call: Call, code: number): number {
+  if (code >= ASCII_END) return otherCase(call, code, (text) => text.toLowerCase());
+  return code >= 0x41 && code <= 0x5a ? code + CASE_DISTANCE : code;
+}
+
+export function upperCase(call: Call, code: number): number {
+  if (code >= ASCII_END) return otherCase(call, code, (text) => text.toUpperCase());
+  return code >= 0x61 && code <= 0x7a ? code - CASE_DISTANCE : code;
+}
+
+export function changeCase(call: Call, string: number, change: typeof lowerCase): number {
+  for (let i = 0; charAt(call, string, i) !== 0; i++) setCharAt(call, string, i, change(call, charAt(call, string, i)));
+  return string;
+}
+
+const narrowTest = (name: string, mask: string): Declaration =>
+  x86(
+    name,
+    `
+    8b 54 24 04              ; mov edx, [esp+4]
+    31 c0                    ; xor eax, eax
+    42                       ; inc edx
+    81 fa 00 01 00 00        ; cmp edx, 256
+    77 ~done                 ; ja done
+    0f b7 04 55 &_ctype      ; movzx eax, word [_ctype+edx*2]
+    ${mask}                  ; and eax, mask
+    done: c3                 ; ret`,
+  );
+
+const isSymbol = (call: Call, code: number, mask: number): boolean =>
+  code === 0x5f || (code >= 0 && code < ASCII_END && (wideType(call, code) & mask) !== 0);
+
+export const characterFunctions = (): Declaration[] => [
+  data('_ctype', 2 * TABLE_ENTRIES, asciiTable),
+  ...Object.entries(CLASSES).flatMap(([name, mask]) => [
+    narrowTest(`is${name}`, `25 ${bytesOf(mask)}`),
+    cdecl(`int isw${name}(wint_t c)`, (call, code) => wideType(call, code) & mask),
+  ]),
+  narrowTest('_isctype', '23 44 24 08'),
+  cdecl(
+    'int iswctype(wint_t c, WORD desc)',
+    (call, code, mask) => (wideType(call, code) | (code === TAB && mask === BLANK ? BLANK : 0)) & mask,
+  ),
+  cdecl('int tolower|towlower(int c)', (call, code) => lowerCase(call, call.text === WIDE ? code & WEOF : code)),
+  cdecl('int toupper|towupper(int c)', (call, code) => upperCase(call, call.text === WIDE ? code & WEOF : code)),
+  cdecl('int _tolower(int c)', (_, code) => code + CASE_DISTANCE),
+  cdecl('int _toupper(int c)', (_, code) => code - CASE_DISTANCE),
+  cdecl('int __isascii|iswascii(UINT c)', (call, code) => (call.text === WIDE ? code & WEOF : code) < ASCII_END),
+  cdecl('int __toascii(int c)', (_, code) => code & (ASCII_END - 1)),
+  cdecl('int __iscsym|__iswcsym(int c)', (call, code) => isSymbol(call, code, ALPHA | DIGIT)),
+  cdecl('int __iscsymf|__iswcsymf(int c)', (call, code) => isSymbol(call, code, ALPHA)),
+  cdecl('int isblank|iswblank(int c)', (_, code) => (code === TAB || code === 0x20 ? BLANK : 0)),
+];
+
+export function initializeCharacterTables(runtime: Runtime): void {
+  runtime.set('_pctype', runtime.address('_ctype') + 2);
+  runtime.set('_pwctype', runtime.address('_wctype') + 2);
+  runtime.memory.copy(runtime.address('_wctype'), runtime.address('_ctype'), 2 * TABLE_ENTRIES);
+}
+
+const MAPPINGS: Record<string, number> = { toupper: 1, tolower: 2 };
+
+export const characterTables = (): Declaration[] => [
+  data('_wctype', 2 * TABLE_ENTRIES),
+  ...variable('_pctype'),
+  ...variable('_pwctype'),
+  cdecl('WORD* __pctype_func()', (call) => crt(call).get('_pctype')),
+  cdecl('WORD* __pwctype_func()', (call) => crt(call).get('_pwctype')),
+  cdecl('WORD wctype(LPCSTR property)', (_, name) =>
+    name === 'blank' ? BLANK : Object.hasOwn(CLASSES, `${name}`) && CLASSES[`${name}`],
+  ),
+  cdecl('WORD wctrans(LPCSTR property)', (_, name) => Object.hasOwn(MAPPINGS, `${name}`) && MAPPINGS[`${name}`]),
+  cdecl('wint_t towctrans(wint_t c, WORD category)', (call, code, mapping) =>
+    call.guest(call.address(mapping === MAPPINGS.toupper ? 'towupper' : 'towlower'), [code]),
+  ),
+  ...aliases('is_wctype=iswctype isascii=__isascii toascii=__toascii'),
+  ...withLocale(
+    `${Object.keys(CLASSES)
+      .map((name) => `is${name} isw${name}`)
+      .join(' ')} _isctype iswctype isblank iswblank tolower toupper towlower towupper`,
+  ),
+];

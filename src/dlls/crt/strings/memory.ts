@@ -1,0 +1,85 @@
+// memcpy and the other functions on counted memory.
+import type { Memory } from '../../../emulator/memory.js';
+import { type Call, cdecl, type Declaration } from '../../api/index.js';
+import { ERRNO } from '../errno.js';
+import { ERANGE, validate } from '../errors.js';
+import { aliases } from '../variants.js';
+
+export function findByte(memory: Memory, start: number, byte: number, count: number): number {
+  for (let done = 0; done < count; ) {
+    const part = memory.span(start + done, count - done);
+    const index = part.indexOf(byte);
+    if (index >= 0) return start + done + index;
+    done += part.length;
+  }
+  return 0;
+}
+
+function compare({ memory }: Call, first: number, second: number, count: number): number {
+  for (let i = 0; i < count; i++) {
+    const difference = memory.u8(first + i) - memory.u8(second + i);
+    if (difference !== 0) return Math.sign(difference);
+  }
+  return 0;
+}
+
+function copyChecked(
+  { memory, text }: Call,
+  target: number,
+  size: number,
+  source: number,
+  count: number,
+  clears: boolean,
+): number {
+  if (count === 0) return 0;
+  validate(target);
+  if (clears && (source === 0 || size < count)) memory.fill(target, size * text.unit);
+  validate(source);
+  validate(size >= count, ERANGE);
+  memory.copy(target, source, count * text.unit);
+  return 0;
+}
+
+export const memoryFunctions = (): Declaration[] => [
+  // Programs depend on memcpy allowing overlap, as Microsoft's does.
+  ...(['memcpy', 'memmove'] as const).map((name) =>
+    cdecl(`void* ${name}(void* dest, void* src, size_t count)`, ({ memory }, target, source, count) => {
+      memory.copy(target, source, count);
+      return target;
+    }),
+  ),
+  cdecl('void* memset(void* dest, BYTE c, size_t count)', ({ memory }, target, byte, count) => {
+    memory.fill(target, count, byte);
+    return target;
+  }),
+  cdecl('int memcmp(void* buffer1, void* buffer2, size_t count)', compare),
+  cdecl('void* memchr(void* buffer, BYTE c, size_t count)', ({ memory }, buffer, byte, count) =>
+    findByte(memory, buffer, byte, count),
+  ),
+  cdecl('void* _memccpy(void* dest, void* src, BYTE c, size_t count)', ({ memory }, target, source, byte, count) => {
+    const found = findByte(memory, source, byte, count);
+    const length = found ? found - source + 1 : count;
+    memory.copy(target, source, length);
+    return found && target + length;
+  }),
+  cdecl('void _swab(char* src, char* dest, int n)', ({ memory }, source, target, count) => {
+    for (let i = 0; i + 1 < count; i += 2) {
+      const pair = memory.u16(source + i);
+      memory.setU16(target + i, (pair << 8) | (pair >> 8));
+    }
+  }),
+];
+
+export const checkedMemoryFunctions = (): Declaration[] => [
+  cdecl(
+    'errno_t memcpy_s|wmemcpy_s(void* dest, size_t destSize, void* src, size_t count)',
+    (call, ...rest) => copyChecked(call, ...rest, true),
+    ERRNO,
+  ),
+  cdecl(
+    'errno_t memmove_s|wmemmove_s(void* dest, size_t destSize, void* src, size_t count)',
+    (call, ...rest) => copyChecked(call, ...rest, false),
+    ERRNO,
+  ),
+  ...aliases('memccpy=_memccpy swab=_swab'),
+];

@@ -1,0 +1,187 @@
+// Conversions between numbers and strings: strtol, strtod, atoi, _itoa, _ecvt and their kin.
+import { ANSI } from '../../../kernel/rtl/strings.js';
+import { type Call, cdecl, type Declaration } from '../../api/index.js';
+import { ERRNO, NULL, setErrno } from '../errno.js';
+import { ERANGE, validate } from '../errors.js';
+import { Double, round } from '../format/decimal.js';
+import { parseFloatAt, parseInteger } from '../format/parse.js';
+import { printFloat } from '../format/print-float.js';
+import { floatStyle } from '../format/styles.js';
+import { crt } from '../runtime.js';
+import { charAt, storeChecked } from '../text.js';
+import { aliases, withLocale, withoutUnderscore } from '../variants.js';
+
+const LARGEST_RADIX = 36;
+const CVT_BUFFER_SIZE = 349;
+const OVERFLOW = 3;
+const UNDERFLOW = 4;
+
+function toInteger(call: Call, bits: number, signed: boolean, string: number, end: number, radix: number): bigint {
+  call.output(end, string);
+  validate(string && (radix === 0 || (radix >= 2 && radix <= LARGEST_RADIX)));
+  const { value, length } = parseInteger((index) => charAt(call, string, index), radix);
+  call.output(end, string + length * call.text.unit);
+  const limit = 1n << BigInt(signed ? bits - 1 : bits);
+  if (value < limit && value >= (signed ? -limit : 1n - limit)) return value;
+  setErrno(call, ERANGE);
+  return signed && value < 0n ? -limit : limit - 1n;
+}
+
+/** The atoi of msvcrt.dll wraps around where later ones saturate. */
+function toDecimal(call: Call, bits: number, string: number): bigint {
+  if (crt(call).validates) return toInteger(call, bits, true, string, 0, 10);
+  return parseInteger((index) => charAt(call, string, index), 10, true).value;
+}
+
+function toFloat(call: Call, string: number, end = 0, narrow = (value: number): number => value): number {
+  validate(string);
+  const parsed = parseFloatAt((index) => charAt(call, string, index), crt(call).universal);
+  call.output(end, string + parsed.length * call.text.unit);
+  const value = narrow(parsed.value);
+  const lost = Math.abs(parsed.value) > 0 && Number.isFinite(parsed.value) && (value === 0 || !Number.isFinite(value));
+  if (parsed.outOfRange || lost) setErrno(call, ERANGE);
+  return value;
+}
+
+/** Only decimal numbers get a minus sign. */
+function digitsOf(value: bigint, bits: number, radix: number): string {
+  validate(radix >= 2 && radix <= LARGEST_RADIX);
+  return (radix === 10 ? value : BigInt.asUintN(bits, value)).toString(radix);
+}
+
+function store(call: Call, buffer: number, text: string): number {
+  call.text.write(call.memory, buffer, text);
+  return buffer;
+}
+
+const INTEGER_TYPES = [
+  ['int', '_ito', 32],
+  ['long', '_lto', 32],
+  ['ULONG', '_ulto', 32],
+  ['__int64', '_i64to', 64],
+  ['ULONGLONG', '_ui64to', 64],
+] as const;
+
+export const integerConversions = (): Declaration[] => [
+  cdecl(
+    'long strtol|wcstol(TCHAR* string, TCHAR** endptr, int base)',
+    (call, ...rest) => toInteger(call, 32, true, ...rest),
+    NULL,
+  ),
+  cdecl(
+    'ULONG strtoul|wcstoul(TCHAR* string, TCHAR** endptr, int base)',
+    (call, ...rest) => toInteger(call, 32, false, ...rest),
+    NULL,
+  ),
+  cdecl('int atoi|_wtoi(TCHAR* str)', (call, string) => toDecimal(call, 32, string), NULL),
+  cdecl('long atol|_wtol(TCHAR* str)', (call, string) => toDecimal(call, 32, string), NULL),
+  cdecl('__int64 _atoi64|_wtoi64(TCHAR* str)', (call, string) => toDecimal(call, 64, string), NULL),
+  ...INTEGER_TYPES.map(([type, name, bits]) =>
+    cdecl(
+      `TCHAR* ${name}a|${name}w(${type} value, TCHAR* buffer, int radix)`,
+      (call, ...[value, buffer, radix]) => store(call, buffer, digitsOf(BigInt(value), bits, radix)),
+      NULL,
+    ),
+  ),
+];
+
+/** What _ecvt and _fcvt give: bare digits, and through pointers where the point goes and the sign. */
+function bareDigits(call: Call, fixed: boolean, value: number, count: number, point: number, sign: number): string {
+  const double = Double.of(value);
+  const all = double.decimal(crt(call).universal);
+  const wanted = Math.min(count, CVT_BUFFER_SIZE - 2);
+  const rounded = round(all, fixed ? all.point + wanted : Math.max(wanted, 0));
+  const place = rounded.digits ? rounded.point : value === 0 ? 0 : all.point;
+  call.memory.setU32(point, place);
+  call.memory.setU32(sign, Number(double.negative));
+  return rounded.digits.padEnd(fixed ? place + wanted : wanted, '0').slice(0, CVT_BUFFER_SIZE - 1);
+}
+
+function general(call: Call, value: number, digits: number): string {
+  const double = Double.of(value);
+  const style = floatStyle(crt(call));
+  const precision = Math.min(Math.max(digits, 1), CVT_BUFFER_SIZE);
+  const { point } = round(double.decimal(style.exactDigits), precision);
+  const scientific = point < 0 || point > precision;
+  const text = printFloat(double, scientific ? 'e' : 'f', precision - (scientific ? 1 : point), true, style);
+  return (double.negative ? '-' : '') + text.replace(/(\.\d*?)0*(?=e|$)/, '$1');
+}
+
+function storeParsed(call: Call, string: number, save: (value: number) => number): number {
+  const parsed = parseFloatAt((index) => charAt(call, string, index), crt(call).universal);
+  const value = save(parsed.value);
+  if (!Number.isFinite(value)) return OVERFLOW;
+  return value === 0 && (parsed.outOfRange || parsed.value !== 0) ? UNDERFLOW : 0;
+}
+
+export const otherConversions = (): Declaration[] => [
+  cdecl(
+    '__int64 _strtoi64|_wcstoi64(TCHAR* string, TCHAR** endptr, int base)',
+    (call, ...rest) => toInteger(call, 64, true, ...rest),
+    NULL,
+  ),
+  cdecl(
+    'ULONGLONG _strtoui64|_wcstoui64(TCHAR* string, TCHAR** endptr, int base)',
+    (call, ...rest) => toInteger(call, 64, false, ...rest),
+    NULL,
+  ),
+  cdecl('double strtod|wcstod(TCHAR* string, TCHAR** endptr)', toFloat, NULL),
+  cdecl(
+    'float strtof|wcstof(TCHAR* string, TCHAR** endptr)',
+    (call, string, end) => toFloat(call, string, end, Math.fround),
+    NULL,
+  ),
+  cdecl('double atof|_wtof(TCHAR* str)', toFloat, NULL),
+  cdecl('int _atodbl(double* value, char* str)', (call, result, string) =>
+    storeParsed(call, string, (value) => {
+      call.memory.setF64(result, value);
+      return value;
+    }),
+  ),
+  cdecl('int _atoflt(float* value, char* str)', (call, result, string) =>
+    storeParsed(call, string, (value) => {
+      call.memory.setF32(result, value);
+      return Math.fround(value);
+    }),
+  ),
+  ...INTEGER_TYPES.map(([type, name, bits]) =>
+    cdecl(
+      `errno_t ${name}a_s|${name}w_s(${type} value, TCHAR* buffer, size_t size, int radix)`,
+      (call, ...[value, buffer, size, radix]) => storeChecked(call, buffer, size, digitsOf(BigInt(value), bits, radix)),
+      ERRNO,
+    ),
+  ),
+  ...(['_ecvt', '_fcvt'] as const).flatMap((name) => [
+    cdecl(
+      `char* ${name}(double value, int count, int* dec, int* sign)`,
+      (call, ...rest) =>
+        store(
+          call,
+          crt(call).threadBuffer(call.thread, 'cvt', CVT_BUFFER_SIZE),
+          bareDigits(call, name === '_fcvt', ...rest),
+        ),
+      NULL,
+    ),
+    cdecl(
+      `errno_t ${name}_s(char* buffer, size_t size, double value, int count, int* dec, int* sign)`,
+      (call, buffer, size, ...rest) =>
+        storeChecked(call, buffer, size, bareDigits(call, name === '_fcvt', ...rest), ANSI),
+      ERRNO,
+    ),
+  ]),
+  cdecl('char* _gcvt(double value, int digits, char* buffer)', (call, value, digits, buffer) =>
+    store(call, buffer, general(call, value, digits)),
+  ),
+  cdecl(
+    'errno_t _gcvt_s(char* buffer, size_t size, double value, int digits)',
+    (call, buffer, size, ...rest) => storeChecked(call, buffer, size, general(call, ...rest)),
+    ERRNO,
+  ),
+  ...aliases(`strtoll=_strtoi64 wcstoll=_wcstoi64 strtoull=_strtoui64 wcstoull=_wcstoui64 strtoimax=_strtoi64
+    wcstoimax=_wcstoi64 strtoumax=_strtoui64 wcstoumax=_wcstoui64 strtold=strtod wcstold=wcstod atoll=_atoi64
+    _wtoll=_wtoi64`),
+  ...withoutUnderscore('itoa ltoa ultoa ecvt fcvt gcvt'),
+  ...withLocale(`strtol wcstol strtoul wcstoul _strtoi64 _wcstoi64 _strtoui64 _wcstoui64 strtoll wcstoll strtoull wcstoull
+    strtoimax strtoumax strtod wcstod strtof wcstof strtold wcstold atoi _wtoi atol _wtol atoll _atoi64 _wtoi64 atof _wtof
+    _atodbl _atoflt`),
+];

@@ -1,0 +1,195 @@
+// The clock, and conversions between time_t and struct tm. Most come with a 32-bit and with a 64-bit time_t.
+import { fromFileTime, NANOSECONDS_PER_UNIT, UNITS_PER_MS } from '../../../kernel/ke/clock.js';
+import { type Call, cdecl, type Declaration } from '../../api/index.js';
+import { ERRNO, MINUS_ONE, NULL } from '../errno.js';
+import { EINVAL, failure, validate } from '../errors.js';
+import { crt } from '../runtime.js';
+import { storeChecked } from '../text.js';
+import { aliases } from '../variants.js';
+import { asctime, TM, type Tm } from './format.js';
+import { isSummer, MS_PER_SECOND, SECONDS_PER_HOUR, zoneOf } from './zone.js';
+
+const MS_PER_DAY = 24 * SECONDS_PER_HOUR * MS_PER_SECOND;
+const FIRST_YEAR = 1900;
+const EARLIEST = -12 * SECONDS_PER_HOUR;
+/** The end of the year 3000. */
+const LATEST = { 32: 0x7fffffff, 64: 32535215999 };
+const TEXT_SIZE = 26;
+const TIME_UTC = 1;
+
+export type TimeBits = 32 | 64;
+
+export const toSeconds = (fileTime: bigint): number => Math.floor(fromFileTime(fileTime) / MS_PER_SECOND);
+export const now = (call: Call): number => toSeconds(call.kernel.clock.systemTime);
+export const readTime = ({ memory }: Call, bits: TimeBits, address: number): number =>
+  bits === 32 ? memory.i32(address) : Number(memory.i64(address));
+
+function writeTime({ memory }: Call, bits: TimeBits, address: number, time: number): void {
+  if (bits === 32) memory.setU32(address, time);
+  else memory.setU64(address, BigInt(time));
+}
+
+function split(call: Call, time: number, local: boolean): Tm {
+  const standard = local ? time - zoneOf(call).offset : time;
+  const summer = local && isSummer(zoneOf(call), standard);
+  const date = new Date((standard + (summer ? SECONDS_PER_HOUR : 0)) * MS_PER_SECOND);
+  return {
+    tm_sec: date.getUTCSeconds(),
+    tm_min: date.getUTCMinutes(),
+    tm_hour: date.getUTCHours(),
+    tm_mday: date.getUTCDate(),
+    tm_mon: date.getUTCMonth(),
+    tm_year: date.getUTCFullYear() - FIRST_YEAR,
+    tm_wday: date.getUTCDay(),
+    tm_yday: Math.floor((date.getTime() - Date.UTC(date.getUTCFullYear(), 0)) / MS_PER_DAY),
+    tm_isdst: Number(summer),
+  };
+}
+
+function splitAt(call: Call, bits: TimeBits, source: number, local: boolean): Tm {
+  validate(source);
+  const time = readTime(call, bits, source);
+  if (time < (local ? 0 : EARLIEST) || time > LATEST[bits]) throw failure(EINVAL);
+  return split(call, time, local);
+}
+
+/** mktime: the fields may be out of range, and are put in range. */
+function join(call: Call, bits: TimeBits, address: number, local: boolean): number {
+  validate(address);
+  const tm = TM.at(call.memory, address);
+  const written =
+    Date.UTC(tm.tm_year + FIRST_YEAR, tm.tm_mon, tm.tm_mday, tm.tm_hour, tm.tm_min, tm.tm_sec) / MS_PER_SECOND;
+  const zone = zoneOf(call);
+  const summer = local && zone.hasSummer && (tm.tm_isdst < 0 ? isSummer(zone, written) : tm.tm_isdst > 0);
+  const time = written + (local ? zone.offset : 0) - (summer ? SECONDS_PER_HOUR : 0);
+  if (!(time >= 0 && time <= LATEST[bits]) || tm.tm_year < 0) throw failure(EINVAL);
+  Object.assign(tm, split(call, time, local));
+  return time;
+}
+
+function storeText(
+  call: Call,
+  tm: Tm,
+  buffer = crt(call).threadBuffer(call.thread, 'asctime', 2 * TEXT_SIZE),
+  size = TEXT_SIZE,
+): number {
+  validate(buffer && size >= TEXT_SIZE);
+  call.text.write(call.memory, buffer, asctime(tm, crt(call).universal ? ' ' : '0'));
+  return buffer;
+}
+
+function storeTimeb(call: Call, bits: TimeBits, address: number): number {
+  validate(address);
+  const zone = zoneOf(call);
+  const rest = [
+    fromFileTime(call.kernel.clock.systemTime) % MS_PER_SECOND,
+    zone.offset / 60,
+    Number(isSummer(zone, now(call) - zone.offset)),
+  ];
+  writeTime(call, bits, address, now(call));
+  call.memory.write(address + bits / 8, new Uint8Array(Int16Array.from(rest).buffer));
+  return 0;
+}
+
+function sized(bits: TimeBits): Declaration[] {
+  const type = bits === 32 ? 'long' : '__int64';
+  const splitting = (['gmtime', 'localtime'] as const).flatMap((name) => [
+    cdecl(
+      `tm* _${name}${bits}(time_t* sourceTime)`,
+      (call, source) => {
+        const tm = splitAt(call, bits, source, name === 'localtime');
+        return TM.initialize(call.memory, crt(call).threadBuffer(call.thread, 'tm', TM.size), tm).address;
+      },
+      NULL,
+    ),
+    cdecl(
+      `errno_t _${name}${bits}_s(tm* tmDest, time_t* sourceTime)`,
+      (call, target, source) => {
+        validate(target);
+        call.memory.fill(target, TM.size, 0xff);
+        TM.initialize(call.memory, target, splitAt(call, bits, source, name === 'localtime'));
+        return 0;
+      },
+      ERRNO,
+    ),
+  ]);
+  return [
+    ...splitting,
+    cdecl(`${type} _time${bits}(time_t* destTime)`, (call, result) => {
+      if (result) writeTime(call, bits, result, now(call));
+      return now(call);
+    }),
+    cdecl(`${type} _mktime${bits}(tm* timeptr)`, (call, tm) => join(call, bits, tm, true), MINUS_ONE),
+    cdecl(`${type} _mkgmtime${bits}(tm* timeptr)`, (call, tm) => join(call, bits, tm, false), MINUS_ONE),
+    cdecl(
+      `double _difftime${bits}(${type} timeEnd, ${type} timeStart)`,
+      (_, ...[end, start]) => Number(end) - Number(start),
+    ),
+    cdecl(
+      `TCHAR* _ctime${bits}|_wctime${bits}(time_t* sourceTime)`,
+      (call, source) => storeText(call, splitAt(call, bits, source, true)),
+      NULL,
+    ),
+    cdecl(
+      `errno_t _ctime${bits}_s|_wctime${bits}_s(TCHAR* buffer, size_t size, time_t* sourceTime)`,
+      (call, buffer, size, source) => {
+        storeText(call, splitAt(call, bits, source, true), buffer, size);
+        return 0;
+      },
+      ERRNO,
+    ),
+    cdecl(`void _ftime${bits}(timeb* timeptr)`, (call, address) => storeTimeb(call, bits, address), NULL),
+    cdecl(`errno_t _ftime${bits}_s(timeb* timeptr)`, (call, address) => storeTimeb(call, bits, address), ERRNO),
+    cdecl(`int _timespec${bits}_get(timespec* time_spec, int base)`, (call, address, base) => {
+      if (base !== TIME_UTC) return 0;
+      const time = call.kernel.clock.preciseSystemTime;
+      writeTime(call, bits, address, toSeconds(time));
+      call.memory.setU32(
+        address + bits / 8,
+        Number(time % BigInt(UNITS_PER_MS * MS_PER_SECOND)) * NANOSECONDS_PER_UNIT,
+      );
+      return base;
+    }),
+  ];
+}
+
+const twoDigits = (values: number[], separator: string): string =>
+  values.map((value) => String(value).padStart(2, '0')).join(separator);
+
+const STAMPS: [name: 'date' | 'time', text: (tm: Tm) => string][] = [
+  ['date', (tm) => twoDigits([tm.tm_mon + 1, tm.tm_mday, tm.tm_year % 100], '/')],
+  ['time', (tm) => twoDigits([tm.tm_hour, tm.tm_min, tm.tm_sec], ':')],
+];
+
+export const calendarFunctions = (): Declaration[] => [
+  ...sized(32),
+  ...sized(64),
+  cdecl(
+    'clock_t clock()',
+    ({ kernel, process }) =>
+      Number(kernel.clock.preciseSystemTime - process.eprocess.CreateTime.QuadPart) / UNITS_PER_MS,
+  ),
+  cdecl('TCHAR* asctime|_wasctime(tm* timeptr)', (call, tm) => storeText(call, TM.at(call.memory, tm)), NULL),
+  cdecl(
+    'errno_t asctime_s|_wasctime_s(TCHAR* buffer, size_t size, tm* tmSource)',
+    (call, buffer, size, tm) => {
+      storeText(call, TM.at(call.memory, tm), buffer, size);
+      return 0;
+    },
+    ERRNO,
+  ),
+  ...STAMPS.flatMap(([name, text]) => [
+    cdecl(
+      `TCHAR* _str${name}|_wstr${name}(TCHAR* buffer)`,
+      (call, buffer) => storeChecked(call, buffer, Infinity, text(split(call, now(call), true))) + buffer,
+      NULL,
+    ),
+    cdecl(
+      `errno_t _str${name}_s|_wstr${name}_s(TCHAR* buffer, size_t size)`,
+      (call, buffer, size) => storeChecked(call, buffer, size, text(split(call, now(call), true))),
+      ERRNO,
+    ),
+  ]),
+  ...aliases(`time=_time32 gmtime=_gmtime32 localtime=_localtime32 mktime=_mktime32 _mkgmtime=_mkgmtime32
+    difftime=_difftime32 ctime=_ctime32 _wctime=_wctime32 _ftime=_ftime32`),
+];

@@ -1,19 +1,30 @@
 // Every x87, MMX and SSE form, in both tiers, against the host's own CPU.
-// MININT_LONG=1 makes it a long run, and MININT_SEED picks other cases.
+// MININT_LONG=1 makes it a long run, MININT_SEED picks other cases, and MININT_RECORD=1 writes new digests.
+import { writeFileSync } from 'node:fs';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import type { Decoded } from '../differential/decoded.js';
 import { Random } from '../differential/random.js';
 import { floatingForms, isX87, randomCase, randomInstruction, randomSequence } from '../emulator/floating/cases.js';
-import { CaseRunner, describeState, part } from '../emulator/floating/machine.js';
+import { blankCase, CaseRunner, changes, codeOf } from '../emulator/floating/machine.js';
+import { DIGESTS, digest, digestCases, digests, examples } from '../emulator/floating/settled.js';
 import { INTERPRETED, OPTIMIZED } from '../emulator/harness.js';
 import { differences } from './hardware/compare.js';
 import { HostCpu } from './hardware/host-cpu.js';
 
 const LONG = Boolean(process.env.MININT_LONG);
+const RECORD = Boolean(process.env.MININT_RECORD);
 const SEED = Number(process.env.MININT_SEED ?? 1);
 const SIZE = LONG ? { encodings: 32, states: 250, sequences: 4000 } : { encodings: 4, states: 25, sequences: 200 };
 const STATES_PER_SEQUENCE = 20;
+const MOST_ASKED_AGAIN = 100;
 const TIMEOUT = 3_600_000;
+
+function casesFor(programs: Decoded[][], name: string, states: number, random: Random, tame?: boolean) {
+  return programs.flatMap((program) => {
+    const code = program.flatMap((instruction) => [...instruction.code]);
+    return Array.from({ length: states }, () => randomCase(code, name, random, tame));
+  });
+}
 
 describe.runIf(process.arch === 'x64')("the host's CPU", () => {
   const forms = floatingForms();
@@ -29,23 +40,19 @@ describe.runIf(process.arch === 'x64')("the host's CPU", () => {
   });
 
   /** Describes the first few cases that end differently. */
-  function compare(name: string, programs: Decoded[][], states: number, random: Random, tame?: boolean) {
-    const cases = programs.flatMap((program) => {
-      const code = program.flatMap((instruction) => [...instruction.code]);
-      return Array.from({ length: states }, () => randomCase(code, name, random, tame));
-    });
+  function compare(name: string, cases: Buffer[]) {
     count += cases.length;
     const expected = host.run(cases);
+    let asked = 0;
     const reports = tiers.flatMap(([tier, runner]) =>
       cases.flatMap((before, i) => {
         const after = runner.run(before);
-        const wrong = differences(name, after, expected[i]);
-        if (wrong.length === 0) return [];
-        const text = programs[Math.floor(i / states)].map((instruction) => instruction.text).join('; ');
-        const found = wrong.map(
-          (each) => `${each}=${part(after, each).toString(16)} not ${part(expected[i], each).toString(16)}`,
-        );
-        return [`${text} (${tier}) gave ${found.join(', ')} from ${describeState(before)}`];
+        if (differences(name, after, expected[i]).length === 0) return [];
+        // A task switch on the host may have lost the last instruction's address, so ask once more.
+        if (asked++ < MOST_ASKED_AGAIN && differences(name, after, host.run([before])[0]).length === 0) return [];
+        const code = codeOf(before);
+        const outcome = `${changes(expected[i], after)}, not ${changes(after, expected[i])}`;
+        return [`${name} ${code.toString('hex')} (${tier}) gave ${outcome}, from ${changes(blankCase(code), before)}`];
       }),
     );
     return reports.slice(0, 2);
@@ -61,7 +68,7 @@ describe.runIf(process.arch === 'x64')("the host's CPU", () => {
       const programs = Array.from({ length: SIZE.encodings }, (_, i) => [
         randomInstruction(form, random, i % 16 === 3),
       ]);
-      return compare(form.name, programs, SIZE.states, random);
+      return compare(form.name, casesFor(programs, form.name, SIZE.states, random));
     });
     expect(reports).toEqual([]);
   });
@@ -73,6 +80,24 @@ describe.runIf(process.arch === 'x64')("the host's CPU", () => {
   ] as const)('agrees on random %s sequences', { timeout: TIMEOUT }, ([, typical, group]) => {
     const random = new Random(SEED);
     const programs = Array.from({ length: SIZE.sequences }, () => randomSequence(group, random));
-    expect(compare(typical, programs, STATES_PER_SEQUENCE, random, true)).toEqual([]);
+    expect(compare(typical, casesFor(programs, typical, STATES_PER_SEQUENCE, random, true))).toEqual([]);
+  });
+
+  test('agrees on the examples and digests that the quick tests keep', { timeout: TIMEOUT }, () => {
+    const random = new Random(1);
+    const fresh = () => forms.map((form) => Buffer.from(randomInstruction(form, random).code).toString('hex'));
+    const lines = (RECORD ? fresh() : digests().map(([code]) => code)).map((code) => {
+      const { name, cases } = digestCases(code);
+      expect(compare(name, cases)).toEqual([]);
+      return `${code} | ${digest(cases.map((before) => tiers[0][1].run(before)))}\n`;
+    });
+    expect(
+      compare(
+        'example',
+        examples().map(({ before }) => before),
+      ),
+    ).toEqual([]);
+    if (RECORD)
+      writeFileSync(DIGESTS, `# code | digest of its results. Written by floating-point.test.ts.\n${lines.join('')}`);
   });
 });

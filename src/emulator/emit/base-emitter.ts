@@ -64,7 +64,7 @@ export abstract class BaseEmitter extends FunctionBuilder {
   }
 
   selector(): Value {
-    return this.temp(i32.load(this.segmentState(), Segment.Selector));
+    return i32.load(this.segmentState(), Segment.Selector);
   }
 
   memory(size: number, use: Use, alignment = 1): Value {

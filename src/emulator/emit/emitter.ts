@@ -77,7 +77,7 @@ export interface Emitter extends FunctionBuilder {
 
   /** The offset of the memory operand in its segment. */
   effectiveAddress(): Value;
-  /** The selector of that segment. */
+  /** The selector of that segment. Not pinned, and the same until the block is left. */
   selector(): Value;
   /**
    * Checks an access to the memory operand, of up to 512 bytes, and returns a physical address at which they can be

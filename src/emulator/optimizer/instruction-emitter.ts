@@ -6,7 +6,7 @@ import type { Place, Use } from '../emit/emitter.js';
 import { REGION, RUNTIME, Status } from '../emit/services.js';
 import { segmentState } from '../layout.js';
 import { type Code, Type } from '../wasm/encoder.js';
-import { unlikelyIfCode } from '../wasm/function-builder.js';
+import { blockCode, branchCode, unlikelyBranchCode } from '../wasm/function-builder.js';
 import type { ModuleBuilder } from '../wasm/module-builder.js';
 import { type Int, i32, int, Pointer, Value } from '../wasm/value.js';
 import { Cells } from './cells.js';
@@ -204,7 +204,11 @@ export abstract class InstructionEmitter extends BaseEmitter {
     const exit = this.exits.to({ address, uncounted, status, dirty: path.dirty });
     path.dirty = before;
     if (writeBack.length === 0) return exit;
-    return (...conditions): Code =>
-      conditions.length === 0 ? [writeBack, exit()] : unlikelyIfCode(conditions.reduce(i32.or), [writeBack, exit()]);
+    return (...conditions): Code => {
+      if (conditions.length === 0) return [writeBack, exit()];
+      const [leave, stay] = [{}, {}];
+      const tests = conditions.map((condition) => unlikelyBranchCode(leave, condition));
+      return blockCode(stay, [blockCode(leave, [tests, branchCode(stay)]), writeBack, exit()]);
+    };
   }
 }

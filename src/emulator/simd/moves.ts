@@ -2,7 +2,7 @@
 import { Register } from '../decode/instruction.js';
 import { type Emitter, type Semantics, type SemanticsTable, Use } from '../emit/emitter.js';
 import { i64, type Value, v128 } from '../wasm/value.js';
-import { stackOf } from '../x87/fast/stack.js';
+import { unitOf } from '../x87/fast/unit.js';
 import { combine, Operands, simd, transform } from './operands.js';
 import { bits, blend, type IntegerShape, i8x16, i16x8, i32x4, i64x2, permute, VECTOR_SIZE, zeros } from './vector.js';
 
@@ -72,7 +72,7 @@ const signs = (shape: IntegerShape): Semantics => simd((x) => x.setInteger(0, sh
 /** Stores the bytes whose mask bytes are negative at DS:EDI. It may fault on those it leaves, as hardware may. */
 function moveMasked(e: Emitter): void {
   const { size } = e.form.operands[1];
-  if (size < VECTOR_SIZE) stackOf(e).wait();
+  if (size < VECTOR_SIZE) unitOf(e).wait();
   const address = e.locate(e.register(Register.Edi, e.form.addressSize).get(), size, Use.Modify);
   const x = new Operands(e, false);
   const before = size === VECTOR_SIZE ? v128.load(address) : bits.load64(address);

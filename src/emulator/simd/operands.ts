@@ -4,7 +4,7 @@ import { type Emitter, type Place, type Semantics, Use } from '../emit/emitter.j
 import { Type } from '../wasm/encoder.js';
 import { i32, i64, int, type Value, v128 } from '../wasm/value.js';
 import { enterMmx } from '../x87/control.js';
-import { stackOf } from '../x87/fast/stack.js';
+import { unitOf } from '../x87/fast/unit.js';
 import { Field } from '../x87/layout.js';
 import { Slot } from '../x87/registers.js';
 import { bits, i32x4, i64x2, VECTOR_SIZE, zeros } from './vector.js';
@@ -25,7 +25,7 @@ export class Operands {
   ) {
     const { operands } = e.form;
     const mmx = operands.some(({ kind }) => kind === Kind.Mmx);
-    if (mmx) stackOf(e).wait();
+    if (mmx) unitOf(e).wait();
     const memory = operands.findIndex(({ kind }) => kind === Kind.Memory);
     if (memory >= 0) {
       const { size } = operands[memory];

@@ -5,7 +5,7 @@ import { FXSAVE_SIZE, Vector } from '../engine.js';
 import { Type } from '../wasm/encoder.js';
 import { i32 } from '../wasm/value.js';
 import { withFallback } from './fallback.js';
-import { stackOf, words } from './fast/stack.js';
+import { unitOf, words } from './fast/unit.js';
 import {
   environmentSize,
   Fxsave,
@@ -36,9 +36,10 @@ const imageAt = ({ view }: X87State, address: number): DataView => new DataView(
 function onHost(run: (state: X87State, address: number) => void, size = 0, use = Use.Read): Semantics {
   const host = stateHelper(run);
   return (e) => {
-    if (size > 0 && use === Use.Read) stackOf(e).wait();
-    e.call(host, size > 0 ? e.memory(size, use) : 0);
-    stackOf(e).forget();
+    if (size > 0 && use === Use.Read) unitOf(e).wait();
+    const address = size > 0 ? e.memory(size, use) : 0;
+    unitOf(e).release();
+    e.call(host, address);
   };
 }
 
@@ -74,7 +75,7 @@ const saveAll = stateHelper((state, address) => fxsave(state, imageAt(state, add
 const restoreAll = stateHelper((state, address) => fxrstor(state, imageAt(state, address)));
 
 function loadControlWord(e: Emitter): void {
-  stackOf(e).wait();
+  unitOf(e).wait();
   const control = e.read(0);
   withFallback(
     e,
@@ -84,13 +85,15 @@ function loadControlWord(e: Emitter): void {
     },
     () => e.call(setControl, control),
   );
+  unitOf(e).guessConfirmed = false;
 }
 
 function storeStatusWord(e: Emitter): void {
   const target = e.operand(0, Use.Write);
-  e.ifUnlikely(i32.gtU(i32.load8(Field.RoundUp), RoundUp.Yes), () => e.call(settleC1, 0));
+  unitOf(e).release();
+  e.rarely(i32.gtU(i32.load(Field.RoundUp), RoundUp.Yes), () => e.call(settleC1, 0));
   const top = i32.mul(i32.load(Field.Top), (1 << TOP_SHIFT) / Slot.Size);
-  target.set(i32.or(i32.or(i32.shrU(words(), STATUS_SHIFT), top), i32.shl(i32.load8(Field.RoundUp), C1_SHIFT)));
+  target.set(i32.or(i32.or(i32.shrU(words(), STATUS_SHIFT), top), i32.shl(i32.load(Field.RoundUp), C1_SHIFT)));
 }
 
 function restoreExtendedState(e: Emitter): void {
@@ -104,19 +107,19 @@ const leaveMmx = onHost((state) => state.leaveMmx());
 
 /** Turns the registers into MMX registers, unless they already are. */
 export function enterMmx(e: Emitter): void {
-  const stack = stackOf(e);
-  if (stack.inMmx) return;
+  const unit = unitOf(e);
+  if (unit.inMmx) return;
+  unit.release();
   e.ifUnlikely(i32.eqz(i32.and(words(), Word.Mmx)), () => e.call(enter, 0));
-  stack.forget();
-  stack.inMmx = true;
+  unit.inMmx = true;
 }
 
 export function controlSemantics(): SemanticsTable {
   const ignored: Semantics = () => {};
   return {
-    wait: (e) => stackOf(e).wait(),
+    wait: (e) => unitOf(e).wait(),
     emms: (e) => {
-      stackOf(e).wait();
+      unitOf(e).wait();
       leaveMmx(e);
     },
     fninit: onHost(initialize),
@@ -128,10 +131,7 @@ export function controlSemantics(): SemanticsTable {
     ...imageInstructions(4),
     // Modify, since the end of the area keeps its contents.
     fxsave: (e) => e.interpretOnly(() => e.call(saveAll, e.memory(FXSAVE_SIZE, Use.Modify, XMM_SIZE))),
-    fxrstor: (e) => {
-      e.interpretOnly(() => restoreExtendedState(e));
-      stackOf(e).forget();
-    },
+    fxrstor: (e) => e.interpretOnly(() => restoreExtendedState(e)),
     // These meant something to the 8087 and the 287 only.
     fneni: ignored,
     fndisi: ignored,

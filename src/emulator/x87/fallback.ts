@@ -8,11 +8,13 @@ export type Decline = (condition: Value) => void;
 
 /** In optimized code `slow` is a way out, so what follows may rely on all that `fast` has established. */
 export function withFallback(e: Emitter, fast: (decline: Decline) => void, slow: () => void): void {
+  // Made first, since it starts from what was known before the instruction.
+  const fallback = e.capture(() => e.rarely(int(1), slow));
   e.block((done) => {
     e.block((declined) => {
       fast((condition) => e.emit(unlikelyBranchCode(declined, condition)));
       e.br(done);
     });
-    e.rarely(int(1), slow);
+    e.emit(fallback);
   });
 }

@@ -57,7 +57,7 @@ function instructionSelector(state: X87State): number {
 function setLastInstruction(state: X87State, address: number, selector: number, opcode: number): void {
   state.set(Field.LastInstruction, address);
   state.set(Field.LoadedSelector, selector & 0xffff);
-  state.view.setUint16(Field.LastOpcode, (opcode & OPCODE_MASK) | SELECTOR_WAS_LOADED, true);
+  state.set(Field.LastOpcode, (opcode & OPCODE_MASK) | SELECTOR_WAS_LOADED);
 }
 
 function setLastOperand(state: X87State, address: number, selector: number): void {

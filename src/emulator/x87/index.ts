@@ -2,7 +2,8 @@
 import type { Semantics, SemanticsTable } from '../emit/emitter.js';
 import type { Condition } from '../emit/flags.js';
 import { controlSemantics } from './control.js';
-import * as fastMath from './fast/computation.js';
+import * as fastMath from './fast/arithmetic.js';
+import * as fastOrder from './fast/comparisons.js';
 import * as fast from './fast/moves.js';
 import type { FastSource } from './fast/path.js';
 import * as hostMath from './host/computation.js';
@@ -33,7 +34,7 @@ const fixed = (definition: Definition): Semantics => instruction(() => definitio
 const onHost = (semantics: HostSemantics, pops = 0): Semantics => fixed({ host: semantics, pops });
 
 /** `fadd`, `faddp` and `fiadd`, or another such family. */
-function arithmetic(name: string, exact: soft.Binary, quick: fastMath.FastBinary, reversed = false): SemanticsTable {
+function arithmetic(name: string, exact: soft.Binary, quick: fastMath.Operator, reversed = false): SemanticsTable {
   const form = (source: typeof floatOperand, pops: number): Semantics =>
     instruction((operands) => {
       const target = operands.registers[0] ?? 0;
@@ -54,7 +55,7 @@ function arithmetic(name: string, exact: soft.Binary, quick: fastMath.FastBinary
 function compare(source: typeof floatOperand, pops: number, quiet = false): Semantics {
   return instruction((operands) => ({
     host: hostMath.compareToConditions(source(operands).host, quiet),
-    fast: fastMath.compareToConditions(source(operands).fast),
+    fast: fastOrder.compareToConditions(source(operands).fast),
     pops,
   }));
 }
@@ -62,7 +63,7 @@ function compare(source: typeof floatOperand, pops: number, quiet = false): Sema
 function compareToFlags(pops: number, quiet: boolean): Semantics {
   return instruction((operands) => ({
     host: hostMath.compareToFlags(floatOperand(operands).host, quiet),
-    fast: fastMath.compareToFlags(floatOperand(operands).fast),
+    fast: fastOrder.compareToFlags(floatOperand(operands).fast),
     pops,
     setsFlags: true,
   }));
@@ -162,7 +163,7 @@ export function x87Semantics(): SemanticsTable {
     fcomip: compareToFlags(1, false),
     fucomi: compareToFlags(0, true),
     fucomip: compareToFlags(1, true),
-    fxam: fixed({ host: hostMath.examine, fast: fastMath.examine }),
+    fxam: fixed({ host: hostMath.examine, fast: fastOrder.examine }),
 
     f2xm1: onHost(hostMath.ofTop(functions.exp2MinusOne)),
     fyl2x: onHost(hostMath.ofTopTwo(functions.timesLog2, 1), 1),

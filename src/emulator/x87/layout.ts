@@ -14,13 +14,14 @@ export const enum Field {
   LastInstruction = Words + 4,
   /** May include SELECTOR_WAS_LOADED. */
   LastOpcode = LastInstruction + 4,
-  RoundUp = LastOpcode + 2,
-  LastOperand = RoundUp + 2,
+  RoundUp = LastOpcode + 4,
+  LastOperand = RoundUp + 4,
   LastOperandSelector = LastOperand + 4,
+  LoadedSelector = LastOperandSelector + 4,
   /** The two doubles that a deferred `RoundUp` is worked out from. */
-  Witnesses = LastOperandSelector + 4,
-  LoadedSelector = Witnesses + 16,
-  Mxcsr = LoadedSelector + 4,
+  FirstWitness = LoadedSelector + 4,
+  SecondWitness = FirstWitness + 8,
+  Mxcsr = SecondWitness + 8,
 }
 
 export const XMM_SIZE = 16;

@@ -88,17 +88,17 @@ export class X87State {
   }
 
   get c1(): boolean {
-    const roundUp = this.view.getUint8(Field.RoundUp);
+    const roundUp = this.get(Field.RoundUp);
     if (roundUp <= RoundUp.Yes) return roundUp === RoundUp.Yes;
     const context = new X87Context(Exception.All, Rounding.Nearest, false);
-    const a = fromNumber(this.view.getFloat64(Field.Witnesses, true));
-    const b = fromNumber(this.view.getFloat64(Field.Witnesses + DOUBLE.bytes, true));
+    const a = fromNumber(this.view.getFloat64(Field.FirstWitness, true));
+    const b = fromNumber(this.view.getFloat64(Field.SecondWitness, true));
     round(context, DEFERRED[roundUp - RoundUp.OfSum](context, a, b), DOUBLE);
     return context.roundedUp;
   }
 
   set c1(value: boolean) {
-    this.view.setUint8(Field.RoundUp, value ? RoundUp.Yes : RoundUp.No);
+    this.set(Field.RoundUp, value ? RoundUp.Yes : RoundUp.No);
   }
 
   /** Where ST(index) is. */

@@ -4,10 +4,10 @@ import { type Emitter, type Semantics, Use } from '../emit/emitter.js';
 import type { Condition } from '../emit/flags.js';
 import { type Helper, helper } from '../emit/helpers.js';
 import { Type } from '../wasm/encoder.js';
-import { type Int, i32, int, type Value } from '../wasm/value.js';
-import { withFallback } from './fallback.js';
+import { int, type Value } from '../wasm/value.js';
+import { type Decline, withFallback } from './fallback.js';
 import { type Fast, FastPath } from './fast/path.js';
-import { stackOf } from './fast/stack.js';
+import { unitOf } from './fast/unit.js';
 import { type HostSemantics, Operation } from './host/operation.js';
 import { Field } from './layout.js';
 import { X87State } from './state.js';
@@ -44,20 +44,20 @@ function hostHelper({ host, pops = 0 }: Definition): Helper {
   });
 }
 
-/** Notes the instruction and its operand for `fnstenv`, and C1 if that is given. */
-function record(e: Emitter, operand: Value | undefined, roundUp?: Int): void {
-  e.emit(i32.store(Field.LastInstruction, e.address));
-  if (roundUp === undefined) e.emit(i32.store16(Field.LastOpcode, e.opcode));
-  else e.emit(i32.store(Field.LastOpcode, i32.or(i32.shl(roundUp, 8 * (Field.RoundUp - Field.LastOpcode)), e.opcode)));
+/** Notes the instruction and its operand for `fnstenv`. */
+function record(e: Emitter, operand: Value | undefined): void {
+  const unit = unitOf(e);
+  unit.note(Field.LastInstruction, e.address);
+  unit.note(Field.LastOpcode, e.opcode);
   if (!operand) return;
-  e.emit(i32.store(Field.LastOperand, operand));
-  e.emit(i32.store(Field.LastOperandSelector, e.selector()));
+  unit.note(Field.LastOperand, operand);
+  unit.owe(Field.LastOperandSelector, e.selector());
 }
 
 function emit(e: Emitter, bytes: number, definition: Definition, host: Helper): void {
   const { fast, pops = 0, stores, setsFlags, condition } = definition;
-  const stack = stackOf(e);
-  stack.wait();
+  const unit = unitOf(e);
+  unit.wait();
   const operand = bytes ? e.temp(e.effectiveAddress()) : undefined;
   let argument = int(0);
   if (bytes) argument = e.memory(bytes, stores ? Use.Write : Use.Read);
@@ -65,19 +65,20 @@ function emit(e: Emitter, bytes: number, definition: Definition, host: Helper): 
   const result = e.variable(0);
   const onHost = (): void => {
     record(e, operand);
+    unit.release();
     e.set(result, e.call(host, argument)[0]);
   };
-  if (fast) {
-    const attempt = (path: FastPath): void => {
-      fast(path);
-      for (let i = 0; i < pops; i++) stack.pop();
-      record(e, operand, path.roundUp);
-    };
-    withFallback(e, (decline) => attempt(new FastPath(e, stack, decline, argument, result)), onHost);
-  } else {
-    onHost();
-    stack.forget();
-  }
+  const attempt = (decline: Decline): void => {
+    const path = new FastPath(e, unit, decline, argument, result);
+    fast?.(path);
+    for (let i = 0; i < pops; i++) unit.stack.pop();
+    record(e, operand);
+    if (path.roundUp !== undefined) unit.noteRoundUp(path.roundUp, path.witnesses);
+    // In the interpreter this path meets the host's again.
+    if (!e.optimizing) unit.release();
+  };
+  if (fast) withFallback(e, attempt, onHost);
+  else onHost();
   if (setsFlags) e.flags.setAll(result);
 }
 

@@ -32,12 +32,16 @@ export function blankCase(code: ArrayLike<number>) {
   const state = Buffer.alloc(CASE_SIZE);
   state.set(code, AT.code);
   state.writeUInt32LE(code.length, AT.length);
+  state.writeUInt32LE(code.length, AT.end);
+  state.writeUInt32LE(NO_FAULT, AT.vector);
   state.writeUInt16LE(0x37f, FXSAVE.control);
   state.writeUInt32LE(0x1f80, FXSAVE.mxcsr);
   return state;
 }
 
-export function readBits(state: Buffer, offset: number, bytes: number) {
+export const codeOf = (state: Buffer) => state.subarray(AT.code, AT.code + state.readUInt32LE(AT.length));
+
+function readBits(state: Buffer, offset: number, bytes: number) {
   return BigInt(
     `0x${Buffer.from(state.subarray(offset, offset + bytes))
       .reverse()
@@ -79,10 +83,10 @@ export function differingParts(a: Buffer, b: Buffer) {
   });
 }
 
-/** The parts that differ from `base`, as `name=hex`. */
-export function describeState(state: Buffer, base = blankCase([])) {
-  return differingParts(state, base)
-    .map((name) => `${name}=${part(state, name).toString(16)}`)
+/** The parts that differ, as `name=hex`. */
+export function changes(before: Buffer, after: Buffer) {
+  return differingParts(before, after)
+    .map((name) => `${name}=${part(after, name).toString(16)}`)
     .join(' ');
 }
 
@@ -104,7 +108,7 @@ export class CaseRunner {
   run(before: Buffer) {
     const { core, engine, space } = this.machine;
     const state = Buffer.from(before);
-    const code = state.subarray(AT.code, AT.code + state.readUInt32LE(AT.length));
+    const code = codeOf(state);
     if (!code.equals(this.code)) space.write(CODE, Uint8Array.of(...code, INT3));
     this.code = code;
     space.write(DATA, state.subarray(AT.memory, AT.code));

@@ -1,13 +1,13 @@
 // Which differences from the host's CPU count.
-import { differingParts, part } from '../../emulator/floating/machine.js';
+import { cpus } from 'node:os';
+import { differingParts, NO_FAULT, part } from '../../emulator/floating/machine.js';
 
 const TRANSCENDENTAL = /^(Fsin|Fcos|Fsincos|Fptan|Fpatan|F2xm1|Fyl2x|Fyl2xp1)$/;
 const ESTIMATE = /^(Rcp|Rsqrt)/;
 const SMALLEST_NORMAL = 1n << 23n;
 const LAST_INSTRUCTION = ['fop', 'fip', 'fdp'];
+const NOT_KEPT = cpus()[0].model.includes('Intel') ? ['fop', 'fdp'] : [];
 const C1 = 0x200n;
-
-export const isApproximate = (name: string) => TRANSCENDENTAL.test(name) || ESTIMATE.test(name);
 
 /** Neighbouring 80-bit values have neighbouring ranks. */
 const rank = (bits: bigint) => ((bits >> 64n) << 63n) | BigInt.asUintN(63, bits);
@@ -40,8 +40,10 @@ function isAllowed(form: string, name: string, ours: bigint, theirs: bigint) {
 export function differences(form: string, ours: Buffer, theirs: Buffer) {
   const names = differingParts(ours, theirs);
   if (names.length === 0) return names;
-  // An AMD processor forgets these whenever the host's kernel saves its state with no exception pending.
-  const forgotten = LAST_INSTRUCTION.every((name) => part(theirs, name) === 0n) ? LAST_INSTRUCTION : [];
+  // AMD's processors forget these when the host's kernel saves their state, as it does to deliver a signal.
+  // Intel's recent ones note the opcode and the operand only for an unmasked exception.
+  const signalled = part(theirs, 'vector') !== BigInt(NO_FAULT) && part(theirs, 'fip') === 0n;
+  const forgotten = signalled ? LAST_INSTRUCTION : NOT_KEPT;
   return names.filter(
     (name) => !forgotten.includes(name) && !isAllowed(form, name, part(ours, name), part(theirs, name)),
   );

@@ -1,16 +1,19 @@
 // Fast paths of loads, stores and moves, for values that are pairs and raise nothing but the precision flag.
 import { f32, f64, i32, i64, select, type Value } from '../../wasm/value.js';
-import { ROUNDING_SHIFT, Word } from '../layout.js';
+import { Field, ROUNDING_SHIFT, Word } from '../layout.js';
 import { EXPONENT, PAIR_EXPONENT_LIMIT, SIGN, Slot } from '../registers.js';
 import { DOUBLE, type Encoding, EXTENDED, SINGLE } from '../soft/real.js';
 import { Rounding } from '../soft/rounding.js';
-import { negate } from './computation.js';
+import { negate } from './arithmetic.js';
 import { orderedTwoSum } from './error-free.js';
-import { hasExponentWithin, leadingPower } from './pair-arithmetic.js';
+import { hasExponentWithin, leadingPower, upperHalfIsWithin } from './pair-arithmetic.js';
 import { type Fast, type FastPath, type FastSource, isNonzero, isZero } from './path.js';
-import { lowOf, type Pair, words } from './stack.js';
+import { lowOf, type Pair } from './stack.js';
+import { words } from './unit.js';
 
 const smallestNormal = ({ bias }: Encoding): Value => f64.const(2 ** (1 - bias));
+/** Code that may guess takes doubles to lie from about 1e-60 to 1e60, and so needs fewer checks of range. */
+const USUAL_REACH = 200;
 const HALF = i64.const(32);
 const isNegative = (value: Value): Value => i64.ltS(i64.reinterpret(value), i64.const(0));
 
@@ -19,15 +22,21 @@ export const register =
   (x) =>
     x.get(index);
 
+/** Zero or one. */
 export const constant =
   (value: number): FastSource =>
-  () => ({ high: f64.const(value) });
+  () => ({ high: f64.const(value), reach: 0 });
 
 export function float(encoding: Encoding): FastSource {
   return (x) => {
     const high = x.e.temp(encoding === SINGLE ? f64.promote(f32.load(x.argument)) : f64.load(x.argument));
-    x.requireOrZero(f64.ge(f64.abs(high), smallestNormal(encoding)), high);
-    return { high };
+    if (x.e.guess(Field.Words) === undefined) {
+      x.requireOrZero(f64.ge(f64.abs(high), smallestNormal(encoding)), high);
+      return { high };
+    }
+    const reach = Math.min(encoding.bias - 1, USUAL_REACH);
+    x.requireOrZero(upperHalfIsWithin(i32.load(x.argument, encoding.bytes - 4), encoding, reach), high);
+    return { high, reach };
   };
 }
 
@@ -42,9 +51,8 @@ function wideInteger({ e, argument }: FastPath, shift: typeof i64.shrS, unit: Va
 export function signed(bytes: number): FastSource {
   return (x) => {
     if (bytes === 8) return wideInteger(x, i64.shrS, f64.const(1));
-    return {
-      high: x.e.temp(f64.convertI32(bytes === 2 ? i32.extend16(i32.load16(x.argument)) : i32.load(x.argument))),
-    };
+    const value = bytes === 2 ? i32.extend16(i32.load16(x.argument)) : i32.load(x.argument);
+    return { high: x.e.temp(f64.convertI32(value)), reach: 8 * bytes };
   };
 }
 
@@ -66,8 +74,8 @@ export function load(source: FastSource): Fast {
 }
 
 const storeDouble: Fast = (x) => {
-  const { high, low } = x.get(0);
-  x.requireOrZero(f64.ge(f64.abs(high), smallestNormal(DOUBLE)), high);
+  const { high, low, reach } = x.get(0);
+  if (reach === undefined) x.requireOrZero(f64.ge(f64.abs(high), smallestNormal(DOUBLE)), high);
   if (low) x.rounded(high, low, Word.Rounding);
   x.e.emit(f64.store(x.argument, high));
 };
@@ -92,15 +100,12 @@ export const storeExtended: Fast = (x) => {
   const value = x.get(0);
   const { high } = value;
   x.requireOrZero(hasExponentWithin(high, PAIR_EXPONENT_LIMIT), high);
-  const power = e.temp(leadingPower(high, lowOf(value)));
-  const scale = e.temp(f64.copysign(f64.div(f64.const(2 ** 63), power), high));
+  const power = leadingPower(e, high, lowOf(value));
+  const scale = e.temp(f64.copysign(f64.div(f64.const(2 ** 63), f64.reinterpret(power)), high));
   // A quarter of the significand fits a signed conversion. For a zero these are NaNs, which convert to 0.
   const upper = i64.shl(i64.truncSatF64(f64.mul(f64.mul(high, scale), f64.const(0.25))), i64.const(2));
   e.emit(i64.store(argument, i64.add(upper, i64.truncSatF64(f64.mul(lowOf(value), scale)))));
-  const field = i32.add(
-    i32.wrap(i64.shrU(i64.reinterpret(power), i64.const(DOUBLE.stored))),
-    EXTENDED.bias - DOUBLE.bias,
-  );
+  const field = i32.add(i32.wrap(i64.shrU(power, i64.const(DOUBLE.stored))), EXTENDED.bias - DOUBLE.bias);
   const top = i32.or(i32.mul(isNegative(high), SIGN), select(isZero(high), 0, field));
   e.emit(i32.store16(argument, top, Slot.SignAndExponent));
 };

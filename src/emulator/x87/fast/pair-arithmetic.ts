@@ -6,10 +6,10 @@ import type { FunctionBuilder } from '../../wasm/function-builder.js';
 import { f64, i32, i64, select, type Value } from '../../wasm/value.js';
 import { Field, RoundUp, Word } from '../layout.js';
 import { PAIR_EXPONENT_LIMIT } from '../registers.js';
-import { DOUBLE, EXTENDED } from '../soft/real.js';
+import { DOUBLE, EXTENDED, type Format } from '../soft/real.js';
 import { orderedTwoSum, twoProduct, twoSum } from './error-free.js';
 import { isNonzero, isZero, modeIs, signsDiffer } from './path.js';
-import { words } from './stack.js';
+import { words } from './unit.js';
 
 /** Returned in place of a `RoundUp`. */
 export const GAVE_UP = -1;
@@ -21,16 +21,24 @@ const BEYOND_SHORT = (1 << (DOUBLE.precision - 32)) - 1;
 const MARGIN = 2 ** -32;
 const ZERO = f64.const(0);
 
-/** Whether the exponent lies from -limit to limit. */
-export function hasExponentWithin(value: Value, limit: number): Value {
-  const field = i32.and(i32.wrap(i64.shrU(i64.reinterpret(value), i64.const(DOUBLE.stored))), 0x7ff);
-  return i32.leU(i32.sub(field, DOUBLE.bias - limit), 2 * limit);
+/** Whether the exponent lies from -limit to limit, given the 32 bits that begin with the sign. */
+export function upperHalfIsWithin(bits: Value, { bias }: Format, limit: number): Value {
+  const unit = 2 ** 31 / (bias + 1);
+  return i32.ltU(i32.sub(i32.shl(bits, 1), (bias - limit) * unit), (2 * limit + 1) * unit);
 }
 
-/** The power of two at or below |high + low|. */
-export function leadingPower(high: Value, low: Value): Value {
-  const justBelow = i64.extendU(i32.and(signsDiffer(high, low), isNonzero(low)));
-  return f64.reinterpret(i64.and(i64.sub(i64.reinterpret(high), justBelow), i64.const(EXPONENT_BITS)));
+export function hasExponentWithin(value: Value, limit: number): Value {
+  return upperHalfIsWithin(i32.wrap(i64.shrU(i64.reinterpret(value), i64.const(32))), DOUBLE, limit);
+}
+
+/** The bits of the power of two at or below |high + low|. */
+export function leadingPower(f: FunctionBuilder, high: Value, low: Value): Value {
+  const power = f.variable(i64.and(i64.reinterpret(high), i64.const(EXPONENT_BITS)));
+  f.ifUnlikely(i64.eqz(i64.shl(i64.reinterpret(high), i64.const(64n - DOUBLE.stored))), () => {
+    const justBelow = i64.extendU(i32.and(signsDiffer(high, low), isNonzero(low)));
+    f.set(power, i64.sub(power, i64.shl(justBelow, i64.const(DOUBLE.stored))));
+  });
+  return power;
 }
 
 const giveUpUnless = (f: FunctionBuilder, condition: Value): void =>
@@ -45,19 +53,20 @@ const returnIf = (f: FunctionBuilder, condition: Value, exact: Value): void =>
 const isShort = (high: Value, low: Value): Value =>
   i32.and(isZero(low), i32.eqz(i32.and(i32.wrap(i64.reinterpret(high)), BEYOND_SHORT)));
 
-/** `high` must be the double nearest to `high + low`. */
-function returnRounded(f: FunctionBuilder, [high, low]: [Value, Value], approximate: Value): void {
+/** `high` must be the double nearest to `high + low`. `decisive` says that this rounds as the true result does. */
+function returnRounded(f: FunctionBuilder, [high, low]: [Value, Value], decisive: Value): void {
   requireRange(f, high);
-  const lastPlace = ({ precision }: typeof DOUBLE): Value => f64.const(2 ** (1 - precision));
-  const relativeUnit = select(i32.and(words(), Word.PrecisionLower), lastPlace(EXTENDED), lastPlace(DOUBLE));
-  const unit = f.temp(f64.mul(leadingPower(high, low), relativeUnit));
-  // Adding a number whose own last place is `unit` does the rounding.
-  const rounder = f.temp(f64.mul(unit, f64.const(1.5 * 2 ** (DOUBLE.precision - 1))));
+  // Adding 1.5 × 2^52 last places does the rounding.
+  const toRounder = ({ precision }: Format): Value =>
+    i64.const((BigInt(DOUBLE.precision - precision) << DOUBLE.stored) + (1n << (DOUBLE.stored - 1n)));
+  const distance = select(i32.and(words(), Word.PrecisionLower), toRounder(EXTENDED), toRounder(DOUBLE));
+  const rounder = f.temp(f64.reinterpret(i64.add(leadingPower(f, high, low), distance)));
   const kept = f.temp(f64.sub(f64.add(low, rounder), rounder));
   const error = f.temp(f64.sub(low, kept));
-  // The boundaries are an error of 0 and of half a unit, so measure from midway between them.
-  const offCentre = f64.abs(f64.sub(f64.abs(error), f64.mul(unit, f64.const(0.25))));
-  giveUpUnless(f, f64.le(offCentre, f64.mul(unit, select(approximate, f64.const(0.25 - MARGIN), f64.const(1)))));
+  // The boundaries are an error of 0 and of half a last place, so measure from midway between them.
+  const places = (count: number): Value => f64.mul(rounder, f64.const(count / (1.5 * 2 ** (DOUBLE.precision - 1))));
+  const offCentre = f64.abs(f64.sub(f64.abs(error), places(0.25)));
+  f.if(f64.gt(offCentre, places(0.25 - MARGIN)), () => giveUpUnless(f, decisive));
   const inexact = f.temp(isNonzero(error));
   f.ifUnlikely(i32.eqz(i32.and(words(), Word.Inexact)), () =>
     f.emit(i32.store(Field.Words, i32.or(words(), i32.mul(inexact, Word.Inexact)))),
@@ -78,8 +87,8 @@ export const addPairs = pairRoutine('x87 add', (f, a, aLow, b, bLow) => {
   const [highs, highsError] = twoSum(f, f64, a, b);
   const [lows, lowsError] = twoSum(f, f64, aLow, bLow);
   const [rest, restError] = twoSum(f, f64, highsError, lows);
-  returnIf(f, i32.and(isZero(highs), isZero(rest)), highs);
-  returnRounded(f, twoSum(f, f64, highs, rest), isNonzero(f64.add(f64.abs(lowsError), f64.abs(restError))));
+  f.if(isZero(highs), () => returnIf(f, isZero(rest), highs));
+  returnRounded(f, twoSum(f, f64, highs, rest), i32.and(isZero(lowsError), isZero(restError)));
 });
 
 export const multiplyPairs = pairRoutine('x87 multiply', (f, a, aLow, b, bLow) => {
@@ -87,7 +96,7 @@ export const multiplyPairs = pairRoutine('x87 multiply', (f, a, aLow, b, bLow) =
   f.if(isZero(product), () => returnIf(f, i32.or(isZero(a), isZero(b)), product));
   const rest = f.temp(f64.add(error, f64.add(f64.mul(a, bLow), f64.mul(aLow, b))));
   const exact = i32.or(i32.and(isZero(aLow), isZero(bLow)), i32.or(isShort(a, aLow), isShort(b, bLow)));
-  returnRounded(f, orderedTwoSum(f, f64, product, rest), i32.eqz(exact));
+  returnRounded(f, orderedTwoSum(f, f64, product, rest), exact);
 });
 
 /** a + aLow - x × y, where x × y is within a rounding error of a. */
@@ -103,12 +112,12 @@ export const dividePairs = pairRoutine('x87 divide', (f, a, aLow, b, bLow) => {
   const rest = f.temp(f64.sub(residue(f, a, aLow, quotient, b), f64.mul(quotient, bLow)));
   // A quotient by a short divisor is either on a boundary, and then found exactly, or well away from it.
   const decisive = i32.or(isShort(b, bLow), i32.and(isZero(bLow), isZero(rest)));
-  returnRounded(f, orderedTwoSum(f, f64, quotient, f.temp(f64.div(rest, b))), i32.eqz(decisive));
+  returnRounded(f, orderedTwoSum(f, f64, quotient, f.temp(f64.div(rest, b))), decisive);
 });
 
 export const rootOfPair = pairRoutine('x87 root', (f, a, aLow) => {
   returnIf(f, isZero(a), a);
   const root = f.temp(f64.sqrt(a));
   const rest = f.temp(residue(f, a, aLow, root, root));
-  returnRounded(f, orderedTwoSum(f, f64, root, f.temp(f64.div(rest, f64.add(root, root)))), isNonzero(rest));
+  returnRounded(f, orderedTwoSum(f, f64, root, f.temp(f64.div(rest, f64.add(root, root)))), isZero(rest));
 });

@@ -1,16 +1,19 @@
 // What the fast path of an x87 instruction is written against.
 import type { Emitter } from '../../emit/emitter.js';
 import type { Local } from '../../wasm/function-builder.js';
-import { f64, type Int, i32, i64, type Value } from '../../wasm/value.js';
+import { type Int, i32, i64, type Value } from '../../wasm/value.js';
 import type { Decline } from '../fallback.js';
 import { Field, RoundUp, Word } from '../layout.js';
-import { type Pair, type Stack, words } from './stack.js';
+import type { Pair, Stack } from './stack.js';
+import { type Unit, words } from './unit.js';
 
 export type Fast = (x: FastPath) => void;
 export type FastSource = (x: FastPath) => Pair;
 
-export const isZero = (value: Value): Value => f64.eq(value, f64.const(0));
-export const isNonzero = (value: Value): Value => f64.ne(value, f64.const(0));
+// These test bits, since a floating-point comparison that is used as a number costs a branch.
+const unsigned = (value: Value): Value => i64.shl(i64.reinterpret(value), i64.const(1));
+export const isZero = (value: Value): Value => i64.eqz(unsigned(value));
+export const isNonzero = (value: Value): Value => i64.ne(unsigned(value), i64.const(0));
 export const signsDiffer = (a: Value, b: Value): Value =>
   i64.ltS(i64.xor(i64.reinterpret(a), i64.reinterpret(b)), i64.const(0));
 
@@ -20,18 +23,25 @@ export const modeIs = (mask: number, set: number): Value => i32.eq(i32.and(words
 export class FastPath {
   /** One of `RoundUp`, or undefined to leave C1 as it is. */
   roundUp: Int | undefined = RoundUp.No;
+  witnesses: Value[] = [];
+  /** Only registers that hold a single double are wanted. */
+  narrow = false;
 
   constructor(
     readonly e: Emitter,
-    readonly stack: Stack,
+    readonly unit: Unit,
     readonly decline: Decline,
     /** As in `Operation`. */
     readonly argument: Value,
     readonly result: Local,
   ) {}
 
+  get stack(): Stack {
+    return this.unit.stack;
+  }
+
   get(index: number): Pair {
-    return this.stack.get(index, this.decline);
+    return this.stack.get(index, this.decline, this.narrow);
   }
 
   push(value: Pair): void {

@@ -27,31 +27,38 @@ export const LOG10_2 = finite(false, 0x9a209a84fbcff7988f8959ac0b7c9179n, -129);
 const REDUCING_HALF_PI = finite(false, 0x3243f6a8885a308d3n, -65);
 const TWO = integer(2n);
 
-const FRACTION_BITS = 90;
+const FRACTION_BITS = 88;
 const FRACTION_SHIFT = BigInt(FRACTION_BITS);
-const FIXED_ONE = 1n << FRACTION_SHIFT;
+const NEGLIGIBLE_TERM = 2 ** (8 - FRACTION_BITS);
+/** Below about this exponent the hardware takes a series for its first term. */
+const VANISHING = -136;
 
-/** 1 + x/d(1) + x²/(d(1) d(2)) + … */
-function factorialSeries(x: Real, divisor: (n: number) => number): Real {
-  const ratio = signedUnits(x, -FRACTION_BITS);
-  let total = 0n;
-  for (let n = 1, term = FIXED_ONE; term !== 0n; n++) {
-    total += term;
-    term = ((term * ratio) >> FRACTION_SHIFT) / BigInt(divisor(n));
-  }
-  return integer(total, -FRACTION_BITS);
+/** The sum of x^n / divisor(n), which must be near 1. */
+function powerSeries(divisor: (n: number) => bigint): (x: Real) => Real {
+  const coefficients: bigint[] = [];
+  const sizes: number[] = [];
+  return (x) => {
+    if (x.kind === Kind.Zero || magnitude(x) < VANISHING) return ONE;
+    // Rounded down, so that the sum stays below 1 for a small negative x.
+    const ratio = signedUnits(x, x.exponent) << BigInt(x.exponent + FRACTION_BITS);
+    const size = Math.abs(Number(ratio)) / 2 ** FRACTION_BITS;
+    let count = 0;
+    for (let power = 1, term = 1; count < 2 || term > NEGLIGIBLE_TERM; count++, power *= size) {
+      coefficients[count] ??= (1n << FRACTION_SHIFT) / divisor(count);
+      sizes[count] ??= 1 / Number(divisor(count));
+      term = power * sizes[count];
+    }
+    let total = 0n;
+    while (count-- > 0) total = coefficients[count] + ((total * ratio) >> FRACTION_SHIFT);
+    return integer(total, -FRACTION_BITS);
+  };
 }
 
-/** 1 + x/3 + x²/5 + … */
-function oddSeries(x: Real): Real {
-  const ratio = signedUnits(x, -FRACTION_BITS);
-  let total = 0n;
-  for (let n = 1n, power = FIXED_ONE; power > 1n || power < -1n; n += 2n) {
-    total += power / n;
-    power = (power * ratio) >> FRACTION_SHIFT;
-  }
-  return integer(total, -FRACTION_BITS);
-}
+const factorial = (n: number): bigint => (n < 2 ? 1n : BigInt(n) * factorial(n - 1));
+const exponentialSeries = powerSeries((n) => factorial(n + 1));
+const sineSeries = powerSeries((n) => factorial(2 * n + 1));
+const cosineSeries = powerSeries((n) => factorial(2 * n));
+const oddSeries = powerSeries((n) => BigInt(2 * n + 1));
 
 /** The hardware calls these results inexact even where they happen to be exact. */
 function approximate(context: Context, x: Real): Real {
@@ -68,8 +75,7 @@ export const exp2MinusOne = unary((context, x) => {
   if (x.kind === Kind.Zero || exceedsOne(x)) return approximate(context, x);
   if (magnitude(x) === 0) return approximate(context, x.negative ? integer(-1n, -1) : ONE);
   const power = product(x, LN_2);
-  const series = factorialSeries(power, (n) => n + 1);
-  return approximate(context, product(power, series));
+  return approximate(context, product(power, exponentialSeries(power)));
 });
 
 /** log2((1 + z) / (1 - z)), for a small z. */
@@ -132,9 +138,7 @@ function shiftedSine(x: Real, quarters: number): Real {
   const rest = sum(x, product(finite(!x.negative, turns, 0), REDUCING_HALF_PI));
   const quadrant = Number((x.negative ? -turns : turns) & 3n) + quarters;
   const square = negated(product(rest, rest));
-  const odd = quadrant & 1;
-  const series = factorialSeries(square, (n) => 2 * n * (odd ? 2 * n - 1 : 2 * n + 1));
-  const value = odd ? series : product(rest, series);
+  const value = quadrant & 1 ? cosineSeries(square) : product(rest, sineSeries(square));
   return quadrant & 2 ? negated(value) : value;
 }
 

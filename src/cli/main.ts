@@ -7,6 +7,8 @@ declare const MININT_VERSION: string;
 
 const COMMANDS: Record<string, () => Promise<(parent: Command) => void>> = {
   run: async () => (await import('./run.js')).addRunCommand,
+  inspect: async () => (await import('./inspect.js')).addInspectCommand,
+  debug: async () => (await import('./debug.js')).addDebugCommand,
 };
 
 async function main(): Promise<void> {

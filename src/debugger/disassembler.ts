@@ -34,6 +34,7 @@ export interface Disassembled {
 }
 
 const LONGEST_INSTRUCTION = 15;
+const CALL_LENGTHS = [2, 3, 4, 5, 6, 7];
 
 let formatter: Formatter | undefined;
 
@@ -71,6 +72,13 @@ export function disassembleBefore(memory: Memory, address: number, count: number
     if (at === address) return starts.slice(-count).map((each) => disassemble(memory, each, symbols));
   }
   return [];
+}
+
+/** Each way of reading the bytes before `address` as a call that would return there. */
+export function callsBefore(memory: Memory, address: number): Disassembled[] {
+  return CALL_LENGTHS.filter((length) => length <= address)
+    .map((length) => disassemble(memory, address - length))
+    .filter(({ flow, next }) => flow === 'call' && next === address);
 }
 
 function describe(instruction: Instruction, address: number, bytes: Uint8Array, symbols?: Symbols): Disassembled {

@@ -5,7 +5,7 @@ import { PassiveMemory } from '../kernel/mm/query.js';
 import type { Process } from '../kernel/ps/process.js';
 import { peek } from '../machine/peek.js';
 import { Symbols } from '../machine/symbols.js';
-import { type Disassembled, disassemble } from './disassembler.js';
+import { callsBefore, type Disassembled, disassemble } from './disassembler.js';
 
 export interface Frame {
   /** Where this frame is executing. */
@@ -31,7 +31,6 @@ interface Unwound {
 
 const MOST_INSTRUCTIONS = 3000;
 const MOST_SEARCHED_BYTES = 0x4000;
-const CALL_LENGTHS = [5, 6, 2, 3, 7, 4];
 const CALLBACK_RETURN = 'ntdll!RtlpCallbackReturn';
 
 export function walkStack(process: Process, start: Place, most = 64): Frame[] {
@@ -82,13 +81,10 @@ class Walker {
 
   private isReturnAddress(address: number): boolean {
     if (address === this.process.kernel.userMode.address(CALLBACK_RETURN)) return true;
-    if (address < CALL_LENGTHS[0] || this.decode(address).bytes.length === 0) return false;
+    if (this.decode(address).bytes.length === 0) return false;
     const module = this.symbols.moduleAt(address);
     if (module && !module.image.pageAccess(address - module.base).execute) return false;
-    return CALL_LENGTHS.some((length) => {
-      const { flow, next } = this.decode((address - length) >>> 0);
-      return flow === 'call' && next === address;
-    });
+    return callsBefore(this.memory, address).length > 0;
   }
 
   /** Each `ret` that can be reached from here without entering a call. */

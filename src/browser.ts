@@ -1,0 +1,18 @@
+// The library, for browsers and workers. Its machines have only the files that they are given.
+import { MinintError } from './machine/error.js';
+import { assembleMachine } from './machine/machine.js';
+import type { Machine, MachineOptions } from './machine/machine-types.js';
+
+export type * from './machine/machine-types.js';
+export type * from './machine/types.js';
+export { MinintError };
+
+/** Boots a machine. */
+export async function createMachine(options: MachineOptions = {}): Promise<Machine> {
+  return assembleMachine(options, (host) => ({
+    host,
+    findProgram(name: string): string {
+      throw new MinintError(`cannot run ${name}: it is not among the machine's files`);
+    },
+  }));
+}

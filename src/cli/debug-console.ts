@@ -1,0 +1,127 @@
+// The debugger's prompt on this process's terminal, or fed from a script.
+import { createInterface } from 'node:readline';
+import { command } from '../debugger/commands/command.js';
+import { Prompt } from '../debugger/prompt.js';
+import { writeRecording } from '../debugger/replay/recording.js';
+import type { DebugSession } from '../debugger/session.js';
+import { printable } from '../kernel/rtl/format.js';
+import { MinintError } from '../machine/error.js';
+import type { MemoryStreams } from '../machine/memory-host.js';
+import { OutputFile, print } from './output.js';
+import { ExitStatus, Refusal, say } from './refusal.js';
+
+/** As in WinDbg, an empty line repeats one of these. */
+const REPEATED = /^\s*([tp]-?|u|d[bwdcq]|d[dp]s)(?=\s|$)[^;]*$/i;
+const LONGEST_DELAY = 2 ** 31 - 1;
+
+export function saveRecording(session: DebugSession, path: string): void {
+  const text = writeRecording(session.history);
+  const file = new OutputFile(path);
+  file.write(text);
+  file.close();
+}
+
+export class DebugConsole {
+  hasTimedOut = false;
+  private hasQuit = false;
+  private readonly prompt: Prompt;
+  private readonly timer: NodeJS.Timeout | undefined;
+  private stopReading = (): void => {};
+
+  constructor(
+    private readonly session: DebugSession,
+    seconds: number | undefined,
+  ) {
+    this.prompt = new Prompt(session, (lines) => this.show(lines), [
+      command('.record', 'file', 'Save the session as a recording, for --replay', ({ args }) =>
+        this.record(args.quoted() ?? args.rest),
+      ),
+      command('q', '', 'Quit', () => {
+        this.quit();
+        return [];
+      }),
+    ]);
+    if (seconds !== undefined)
+      this.timer = setTimeout(() => this.timeOut(seconds), Math.min(1000 * seconds, LONGEST_DELAY));
+    process.on('SIGINT', this.interrupt);
+  }
+
+  show(lines: string[]): void {
+    if (lines.length > 0) print(lines.join('\n'));
+  }
+
+  /** False if a command failed. */
+  async script(line: string): Promise<boolean> {
+    return this.hasQuit || this.prompt.execute(line, { echo: true });
+  }
+
+  /** Until `q` or the end of input. Piped commands fail as a script does, though the later lines still run. */
+  async converse(guest: MemoryStreams): Promise<boolean> {
+    const { prompt, session } = this;
+    const terminal = process.stdin.isTTY === true;
+    const output = terminal ? process.stdout : undefined;
+    const completer = (line: string): [string[], string] => (session.isRunning ? [[], line] : prompt.complete(line));
+    const reader = createInterface({ input: process.stdin, output, terminal, completer, historySize: 1000 });
+    this.stopReading = () => reader.close();
+    reader.on('SIGINT', () => (session.isRunning ? this.interrupt() : reader.write(null, { ctrl: true, name: 'u' })));
+    const ask = (): void => {
+      reader.setPrompt(prompt.text);
+      if (terminal && !this.hasQuit) reader.prompt();
+    };
+    let succeeded = true;
+    let repeated = '';
+    let work = Promise.resolve();
+    reader.on('line', (line) => {
+      if (terminal && session.isRunning) return guest.pushInput(new TextEncoder().encode(`${line}\r\n`));
+      work = work.then(async () => {
+        if (this.hasQuit) return;
+        reader.setPrompt('');
+        const text = line.trim() === '' && terminal ? repeated : line;
+        repeated = REPEATED.exec(text)?.[1] ?? '';
+        succeeded = (await prompt.execute(text, { echo: !terminal })) && succeeded;
+        ask();
+      });
+      work.catch(this.stopReading);
+    });
+    ask();
+    if (!this.hasQuit) await new Promise((resolve) => reader.once('close', resolve));
+    this.stopReading();
+    guest.endInput();
+    await work;
+    process.stdin.destroy();
+    return succeeded || terminal;
+  }
+
+  dispose(): void {
+    clearTimeout(this.timer);
+    process.off('SIGINT', this.interrupt);
+  }
+
+  private readonly interrupt = (): void => {
+    if (!this.session.isRunning) process.exit(ExitStatus.Interrupted);
+    this.session.pause();
+  };
+
+  private quit(): void {
+    this.hasQuit = true;
+    this.prompt.cancel();
+    this.stopReading();
+  }
+
+  private timeOut(seconds: number): void {
+    say(`stopped by --timeout after ${seconds} s`);
+    this.hasTimedOut = true;
+    this.session.pause();
+    this.quit();
+  }
+
+  private record(path: string): string[] {
+    if (path === '') throw new MinintError('name the file to write');
+    try {
+      saveRecording(this.session, path);
+    } catch (error) {
+      throw error instanceof Refusal ? new MinintError(error.message) : error;
+    }
+    return [printable(`Saved; open it with: minint debug --replay ${path}`)];
+  }
+}

@@ -1,0 +1,106 @@
+// Commands that move the machine, forwards and backwards.
+import { readRegisters } from '../../kernel/ke/registers.js';
+import { describeStatus, printable } from '../../kernel/rtl/format.js';
+import { MinintError } from '../../machine/error.js';
+import { explainFailure } from '../../machine/launch.js';
+import { hasRegisters } from '../../machine/subject.js';
+import { wildcard } from '../../machine/wildcard.js';
+import { codeTrap, describeEvent, type Trap } from '../breakpoints.js';
+import type { Ending } from '../replay/timeline.js';
+import { describeHalt } from '../reports.js';
+import type { DebugSession, Step } from '../session.js';
+import { formatRegisters } from '../views/code.js';
+import { type Command, type Context, command } from './command.js';
+
+const MOST_STEPS = 10_000;
+
+/** Why the session has stopped, and where. */
+export function formatStop(session: DebugSession): string[] {
+  const { stop, subject, ending, position, history } = session;
+  const lines = stop.hits.flatMap(({ message }) => message);
+  const { lastEvent } = history.timeline;
+  if (stop.outcome === 'paused') lines.push('Paused');
+  if (position.at === 'event' && lastEvent && !stop.hits.some(({ event }) => event))
+    lines.push(describeEvent(lastEvent));
+  if (ending) lines.push(...describeEnding(session, ending).map(printable));
+  const { thread } = subject;
+  return [...lines, ...(thread && hasRegisters(thread) ? formatRegisters(thread, readRegisters(thread)) : [])];
+}
+
+function describeEnding({ kernel, history, exitCode }: DebugSession, ending: Ending): string[] {
+  if (ending.reason === 'halt') return describeHalt(kernel, ending.halt);
+  if (ending.reason === 'deadlock') return ending.message.split('\n');
+  const { failure } = history.launch;
+  if (failure) return [`The program cannot be run: ${explainFailure(failure).cause}`];
+  if (exitCode === undefined) return ['The run was interrupted'];
+  return [`The program has exited with ${exitCode <= 0xff ? `code ${exitCode}` : describeStatus(exitCode)}`];
+}
+
+function mustNotHaveEnded({ ending }: DebugSession): void {
+  if (ending) throw new MinintError('the run has ended; g- and .restart go back');
+}
+
+function trapsFor({ args, process: { id } }: Context): Trap[] {
+  const address = args.optional();
+  args.end();
+  return address === undefined ? [] : [codeTrap((process) => (process.id === id ? address : undefined))];
+}
+
+const stepping = (names: string, kind: Step, summary: string): Command =>
+  command(names, '[count]', summary, async ({ session, args }) => {
+    const count = args.optional() ?? 1;
+    args.end();
+    if (count > MOST_STEPS) throw new MinintError(`at most 0n${MOST_STEPS} steps are shown; !tt goes further`);
+    if (!kind.endsWith('-back')) mustNotHaveEnded(session);
+    const lines: string[] = [];
+    for (let done = 0; done < count; done++) {
+      const { outcome, hits } = await session.step(kind);
+      lines.push(...formatStop(session));
+      if (outcome === 'paused' || session.ending || hits.some(({ message }) => message.length > 0)) break;
+    }
+    return lines;
+  });
+
+export const executionCommands: Command[] = [
+  command('g', '[address]', 'Go', async (context) => {
+    mustNotHaveEnded(context.session);
+    await context.session.go(trapsFor(context));
+    return formatStop(context.session);
+  }),
+  stepping('t', 'into', 'Step one instruction'),
+  stepping('p', 'over', 'Step over a call'),
+  stepping('gu', 'out', 'Go until the function returns'),
+  command('g-', '[address]', 'Go backwards to the last breakpoint hit', async (context) => {
+    const { outcome } = await context.session.goBack(trapsFor(context));
+    return [...(outcome === 'arrived' ? ['Reached the start of the run'] : []), ...formatStop(context.session)];
+  }),
+  stepping('t-', 'into-back', 'Step back one instruction'),
+  stepping('p-', 'over-back', 'Step back over a call'),
+  stepping('g-u', 'out-back', 'Go back to the call of this function'),
+  command('!tt', '[instructions]', 'Show the position, or go to an instruction count', async ({ session, args }) => {
+    const instructions = args.take(/^0n(\d+)$/)?.[1] ?? args.optional();
+    args.end();
+    if (instructions === undefined)
+      return [`Position: 0n${session.position.instructions} instructions, 0n${session.position.events} events`];
+    await session.seek({ instructions: Number(instructions), events: 0, at: 'instruction' });
+    return formatStop(session);
+  }),
+  command('!events', '[pattern]', 'List the kernel events seen so far', ({ session, args }) => {
+    const matches = wildcard(args.word() ?? '*');
+    const mark = (index: number): string => (index === session.position.events - 1 ? '>' : ' ');
+    return session.events.flatMap((event, index) =>
+      matches(event.event) ? `${mark(index)}${index.toString(16).padStart(4)} ${describeEvent(event)}` : [],
+    );
+  }),
+  command('!event', 'number', 'Go to just after one of those events', async ({ session, args }) => {
+    const index = args.expression();
+    args.end();
+    await session.goToEvent(index);
+    return formatStop(session);
+  }),
+  command('.restart', '', 'Go back to the first step of process creation', async ({ session, args }) => {
+    args.end();
+    await session.seek(session.history.beginning);
+    return formatStop(session);
+  }),
+];

@@ -1,0 +1,157 @@
+// Commands that show, change and search memory.
+
+import { littleEndian } from '../../dlls/api/listing.js';
+import type { Memory } from '../../emulator/memory.js';
+import { PAGE_SIZE } from '../../emulator/physical-memory.js';
+import { hex } from '../../kernel/rtl/format.js';
+import { ANSI, WIDE } from '../../kernel/rtl/strings.js';
+import { alignDown } from '../../kernel/rtl/struct.js';
+import { MinintError } from '../../machine/error.js';
+import { peekBytes } from '../../machine/peek.js';
+import { allStructures, findStructure } from '../../machine/structures.js';
+import { wildcard } from '../../machine/wildcard.js';
+import type { Arguments } from '../expression.js';
+import {
+  addressMap,
+  formatAddressMap,
+  formatPageTableEntries,
+  formatPointers,
+  formatString,
+  formatUnits,
+} from '../views/memory.js';
+import { formatType } from '../views/types.js';
+import { labelled } from '../views/user.js';
+import { type Command, type Context, command, readCount } from './command.js';
+
+const USUAL_BYTES = 128;
+const USUAL_CHARACTERS = 384;
+const MOST_MATCHES = 1000;
+const DEEPEST_TYPE = 4;
+const SIZES: Record<string, number> = { b: 1, w: 2, d: 4, c: 4, q: 8 };
+
+function range({ args, next }: Context, unit: number, usual: number): [start: number, count: number] {
+  const start = args.lacksAddress && next.data !== undefined ? next.data : args.expression();
+  const count = readCount(args, start, unit, usual);
+  args.end();
+  next.data = (start + count * unit) >>> 0;
+  return [start, count];
+}
+
+/** The rest of the arguments, as values of one size or as a string. */
+function readBytes(args: Arguments, kind: string): Uint8Array {
+  const values: number[] = [];
+  if (kind === 'a' || kind === 'u') values.push(...(kind === 'a' ? ANSI : WIDE).encode(args.quoted() ?? ''));
+  else while (!args.isEmpty) values.push(...fitting(args.expression(), SIZES[kind]));
+  args.end();
+  if (values.length === 0) throw new MinintError(kind in SIZES ? 'a value is missing' : 'a quoted string is missing');
+  return Uint8Array.from(values);
+}
+
+function fitting(value: number, size: number): number[] {
+  const excess = size < 4 ? value >> (8 * size) : 0;
+  if (excess !== 0 && excess !== -1) throw new MinintError(`${hex(value, 1)} does not fit in ${8 * size} bits`);
+  return littleEndian(value, size);
+}
+
+function* search(memory: Memory, start: number, end: number, pattern: Uint8Array): Generator<number> {
+  for (let from = start; from < end; from = alignDown(from, PAGE_SIZE) + PAGE_SIZE) {
+    const length = PAGE_SIZE - (from % PAGE_SIZE);
+    const bytes = peekBytes(memory, from, Math.min(length + pattern.length - 1, end - from));
+    for (let at = bytes.indexOf(pattern[0]); at >= 0 && at < length; at = bytes.indexOf(pattern[0], at + 1))
+      if (pattern.every((byte, index) => bytes[at + index] === byte)) yield from + at;
+  }
+}
+
+function searchCommand({ args, memory }: Context): string[] {
+  const kind = args.take(/^-([bwdau])\b/)?.[1] ?? 'b';
+  const start = args.expression();
+  const end = args.take(/^l\??/i) ? start + args.expression() * (SIZES[kind] ?? 1) : args.expression() + 1;
+  const size = SIZES[kind] ?? 1;
+  const lines: string[] = [];
+  for (const address of search(memory, start, Math.min(end, 2 ** 32), readBytes(args, kind))) {
+    if (lines.length === MOST_MATCHES) return [...lines, `Only the first ${MOST_MATCHES} matches are shown`];
+    lines.push(...formatUnits(memory, address, size, 16 / size, true));
+  }
+  return lines;
+}
+
+/** As in WinDbg, the field names may come before the address or after it. */
+function displayType({ args, memory }: Context): string[] {
+  let depth = 0;
+  const fields: string[] = [];
+  let address: number | undefined;
+  const takeDepth = (): boolean => {
+    const option = args.take(/^-[rb](\d?)(?!\S)/);
+    if (option) depth = Math.min(Number(option[1] || 1), DEEPEST_TYPE);
+    return option !== undefined;
+  };
+  takeDepth();
+  const name = args.word() ?? '*';
+  if (name.includes('*')) {
+    const matches = wildcard(name.replace(/^.*!/, ''));
+    return [...allStructures().values()]
+      .flatMap((each) => (matches(each.name) ? `          nt!${each.name}` : []))
+      .sort();
+  }
+  const type = findStructure(name);
+  if (!type) throw new MinintError(`there is no type ${name}; dt * lists them`);
+  const isField = (word: string): boolean => Object.keys(type.fields).some(wildcard(word.split('.')[0]));
+  while (!args.isEmpty) {
+    if (takeDepth()) continue;
+    if (address !== undefined || isField(args.rest.split(/\s/)[0])) fields.push(args.word() ?? '');
+    else address = args.expression();
+  }
+  return formatType({ type, address: address ?? 0 }, address === undefined ? undefined : memory, { depth, fields });
+}
+
+function addressCommand({ args, process }: Context): string[] {
+  const address = args.optional();
+  args.end();
+  const ranges = addressMap(process);
+  if (address === undefined) return formatAddressMap(ranges);
+  const found = ranges.find(({ base, size }) => base <= address && address < base + size);
+  if (!found) throw new MinintError(`${hex(address)} is not in this process's user space`);
+  return Object.entries({
+    Usage: `${found.usage} ${found.detail && `[${found.detail}]`}`,
+    'Base Address': hex(found.base),
+    'End Address': hex(found.base + found.size),
+    'Region Size': hex(found.size),
+    State: found.state,
+    Protect: found.protection,
+    Type: found.type,
+    'Allocation Base': hex(found.allocationBase),
+  }).map(([label, value]) => labelled(24, `${label}:`, value, 0).trimEnd());
+}
+
+export const memoryCommands: Command[] = [
+  command('db dw dd dc dq', '[range]', 'Show bytes, words, dwords, dwords with text, or qwords', (context) => {
+    const size = SIZES[context.name[1]];
+    const [start, count] = range(context, size, USUAL_BYTES / size);
+    return formatUnits(context.memory, start, size, count, context.name === 'db' || context.name === 'dc');
+  }),
+  command('dds dps', '[range]', 'Show dwords with their symbols', (context) =>
+    formatPointers(context.process, ...range(context, 4, USUAL_BYTES / 4)),
+  ),
+  command('da du', '[range]', 'Show an ANSI or a Unicode string', (context) => {
+    const charset = context.name === 'da' ? ANSI : WIDE;
+    const [start, count] = range(context, charset.unit, USUAL_CHARACTERS);
+    return formatString(context.memory, start, charset, count);
+  }),
+  command(
+    'eb ew ed ea eu',
+    'address value...',
+    'Write bytes, words, dwords or a "string"',
+    ({ session, args, name }) => {
+      session.writeMemory(args.expression(), readBytes(args, name[1]));
+      return [];
+    },
+  ),
+  command('s', '[-b|-w|-d|-a|-u] range pattern', 'Search memory', searchCommand),
+  command('dt', '[-r[depth]] type [address] [field...]', 'Show a structure', displayType),
+  command('!address', '[address]', 'Show the address space, or one region', addressCommand),
+  command('!pte', 'address', 'Show the page table entries of an address', ({ args, process }) => {
+    const address = args.expression();
+    args.end();
+    return formatPageTableEntries(process, address);
+  }),
+];

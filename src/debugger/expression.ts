@@ -1,0 +1,156 @@
+// WinDbg's MASM expressions, in 32 bits. Numbers are hexadecimal unless they begin with 0n (decimal) or 0y (binary).
+import { MinintError } from '../machine/error.js';
+
+export interface Scope {
+  /** A register or pseudo-register, named without its `@`. */
+  register(name: string): number | undefined;
+  symbol(name: string): number | undefined;
+  /** Throws if the memory cannot be read. */
+  read(address: number, size: number): number;
+}
+
+type Operation = (left: number, right: number) => number | boolean;
+
+function nonZero(divisor: number): number {
+  if (divisor === 0) throw new MinintError('division by zero');
+  return divisor;
+}
+
+/** From the loosest to the tightest. Where one spelling begins another, the longer comes first. */
+const OPERATORS: Record<string, Operation>[] = [
+  { '||': (a, b) => a !== 0 || b !== 0 },
+  { '&&': (a, b) => a !== 0 && b !== 0 },
+  { '|': (a, b) => a | b },
+  { '^': (a, b) => a ^ b },
+  { '&': (a, b) => a & b },
+  {
+    '==': (a, b) => a === b,
+    '!=': (a, b) => a !== b,
+    '<=': (a, b) => a <= b,
+    '>=': (a, b) => a >= b,
+    '<': (a, b) => a < b,
+    '>': (a, b) => a > b,
+  },
+  { '<<': (a, b) => (b > 31 ? 0 : a << b), '>>': (a, b) => (b > 31 ? 0 : a >>> b) },
+  { '+': (a, b) => a + b, '-': (a, b) => a - b },
+  { '*': Math.imul, '/': (a, b) => a / nonZero(b), '%': (a, b) => a % nonZero(b) },
+];
+const OPERATOR = /^(\|\||&&|==|!=|<=|>=|<<|>>|[-+*/%|^&<>])/;
+const UNARY: Record<string, (value: number) => number> = {
+  '-': (value) => -value,
+  '+': (value) => value,
+  '~': (value) => ~value,
+  '!': (value) => Number(value === 0),
+};
+const READ_SIZES = new Map([
+  ['poi', 4],
+  ['dwo', 4],
+  ['wo', 2],
+  ['by', 1],
+]);
+const WORD = /^[\p{L}\p{N}_$@?`]+(?:!(?!=)[\p{L}\p{N}_$@?.]+)?/u;
+const NUMBER = /^(?:0n(?<decimal>\d+)|0y(?<binary>[01]+)|(?:0x)?(?<digits>[\da-f]+)h?)$/;
+const DEEPEST = 100;
+
+function parseNumber(word: string): number | undefined {
+  const { decimal, binary, digits } = NUMBER.exec(word.toLowerCase().replaceAll('`', ''))?.groups ?? {};
+  const text = decimal ?? (binary ? `0b${binary}` : digits && `0x${digits}`);
+  return text === undefined ? undefined : Number(BigInt.asUintN(32, BigInt(text)));
+}
+
+/** A name that means nothing now, though it might once a module is loaded. */
+export class UnknownSymbol extends MinintError {}
+
+/** Reads expressions, and whatever else a command takes, off the front of a text. */
+export class Arguments {
+  private depth = 0;
+
+  constructor(
+    public rest: string,
+    private readonly scope: Scope,
+  ) {
+    this.rest = rest.trim();
+  }
+
+  get isEmpty(): boolean {
+    return this.rest === '';
+  }
+
+  /** Whether a range's address has been left out: nothing is next, or a count such as `L10`. */
+  get lacksAddress(): boolean {
+    return /^(l\??\s*(0[nx])?[\da-f]+)?$/i.test(this.rest);
+  }
+
+  /** Consumes what the pattern, which must be anchored, matches. */
+  take(pattern: RegExp): RegExpExecArray | undefined {
+    const match = pattern.exec(this.rest) ?? undefined;
+    if (match) this.rest = this.rest.slice(match[0].length).trimStart();
+    return match;
+  }
+
+  word(): string | undefined {
+    return this.take(/^\S+/)?.[0];
+  }
+
+  quoted(): string | undefined {
+    return this.take(/^"((?:[^"\\]|\\.)*)"/)?.[1].replaceAll('\\"', '"');
+  }
+
+  optional(): number | undefined {
+    return this.isEmpty ? undefined : this.expression();
+  }
+
+  expression(): number {
+    const value = this.binary(0);
+    this.take(/^,/);
+    return value;
+  }
+
+  end(): void {
+    if (!this.isEmpty) throw new MinintError(`unexpected "${this.rest}"`);
+  }
+
+  private binary(level: number): number {
+    if (level === OPERATORS.length) return this.operand();
+    let value = this.binary(level + 1);
+    for (;;) {
+      const operation = OPERATORS[level][OPERATOR.exec(this.rest)?.[0] ?? ''];
+      if (!operation) return value;
+      this.take(OPERATOR);
+      value = Number(operation(value, this.binary(level + 1))) >>> 0;
+    }
+  }
+
+  private operand(): number {
+    if (++this.depth > DEEPEST) throw new MinintError('the expression is nested too deeply');
+    const sign = this.take(/^[-+~!]/)?.[0];
+    const value = sign ? UNARY[sign](this.operand()) >>> 0 : this.primary();
+    this.depth--;
+    return value;
+  }
+
+  private primary(): number {
+    const opening = this.take(/^(poi|dwo|wo|by)?\s*\(/i);
+    if (opening) {
+      const value = this.binary(0);
+      if (!this.take(/^\)/)) throw new MinintError('a closing parenthesis is missing');
+      const size = READ_SIZES.get(opening[1]?.toLowerCase());
+      return size ? this.scope.read(value, size) : value;
+    }
+    const character = this.take(/^'(.)'/)?.[1];
+    if (character) return character.charCodeAt(0);
+    const word = this.take(/^\./) ? 'eip' : this.take(WORD)?.[0];
+    if (!word) throw new MinintError(this.isEmpty ? 'an expression is missing' : `cannot read "${this.rest}"`);
+    const register = (): number | undefined => this.scope.register(word.replace(/^@/, '').toLowerCase());
+    const value = parseNumber(word) ?? register() ?? this.scope.symbol(word);
+    if (value === undefined) throw new UnknownSymbol(`cannot resolve "${word}"`);
+    return value;
+  }
+}
+
+export function evaluate(text: string, scope: Scope): number {
+  const parser = new Arguments(text, scope);
+  const value = parser.expression();
+  parser.end();
+  return value;
+}

@@ -1,0 +1,177 @@
+// The command interpreter. It knows nothing of terminals, so the command line and the workbench share it.
+import { PassiveMemory } from '../kernel/mm/query.js';
+import { CREATION_STEPS } from '../kernel/ps/steps.js';
+import { printable } from '../kernel/rtl/format.js';
+import { explain, MinintError } from '../machine/error.js';
+import { allStructures, findStructure } from '../machine/structures.js';
+import { hasRegisters } from '../machine/subject.js';
+import { Symbols } from '../machine/symbols.js';
+import { breakpointCommands } from './commands/breakpoints.js';
+import { codeCommands } from './commands/code.js';
+import { type Command, type Context, command } from './commands/command.js';
+import { executionCommands } from './commands/execution.js';
+import { memoryCommands } from './commands/memory.js';
+import { systemCommands } from './commands/system.js';
+import { Arguments } from './expression.js';
+import { scopeOf } from './scope.js';
+import type { DebugSession } from './session.js';
+import { formatProcessLine, formatThreadLine } from './views/kernel.js';
+
+const NAME = /^(?:[?~|]|g-u|[gtp]-|[!.]?[a-z]+)/i;
+const MOST_COMPLETIONS = 200;
+
+/** At semicolons, other than those inside double quotes. */
+const split = (line: string): string[] =>
+  (line.match(/(?:"(?:[^"\\]|\\.)*"?|[^;"])+/g) ?? []).map((part) => part.trim()).filter(Boolean);
+
+export class Prompt {
+  private readonly commands: Command[];
+  private queue: string[] = [];
+  private next: Context['next'] = {};
+
+  /** `print` gets printable lines. `further` are the front end's own commands. */
+  constructor(
+    private readonly session: DebugSession,
+    private readonly print: (lines: string[]) => void,
+    further: Command[] = [],
+  ) {
+    this.commands = [
+      ...executionCommands,
+      ...breakpointCommands,
+      ...codeCommands,
+      ...memoryCommands,
+      command('~', '[number|*] [s|command]', 'List threads, switch to one, or run a command for them', (context) =>
+        this.threads(context),
+      ),
+      command('|', '[number s]', 'List processes, or switch to one', (context) => this.processes(context)),
+      ...systemCommands,
+      command('.echo', 'text', 'Print the text', ({ args }) => [printable(args.quoted() ?? args.rest)]),
+      ...further,
+      command('help .help', '[command]', 'List the commands, or explain one', ({ args }) => this.help(args.word())),
+    ];
+  }
+
+  /** Such as `0:000> `: the numbers of the selected process and thread. */
+  get text(): string {
+    const { subject, processes } = this.session;
+    const thread = subject.thread ? subject.process.threads.indexOf(subject.thread) : -1;
+    return `${processes.indexOf(subject.process)}:${thread < 0 ? '---' : String(thread).padStart(3, '0')}> `;
+  }
+
+  /** Runs a line of commands. False if one failed; that is reported, and the rest are left. */
+  async execute(line: string, { echo = false } = {}): Promise<boolean> {
+    this.queue = split(line);
+    for (let text = this.queue.shift(); text !== undefined; text = this.queue.shift()) {
+      const { stop } = this.session;
+      if (echo) this.print([this.text + printable(text)]);
+      try {
+        this.print(await this.run(text));
+      } catch (error) {
+        this.print([printable(`${text.split(/\s/)[0]}: ${explain(error)}`)]);
+        return false;
+      }
+      if (this.session.stop === stop) continue;
+      this.next = {};
+      if (this.session.stop.outcome === 'paused') break;
+      this.queue.unshift(...this.session.stop.hits.flatMap(({ breakpoint }) => split(breakpoint?.commands ?? '')));
+    }
+    return true;
+  }
+
+  /** Drops what is left of the line that is being run. */
+  cancel(): void {
+    this.queue = [];
+  }
+
+  /** The ways to finish the line's last word, and that word. */
+  complete(line: string): [candidates: string[], word: string] {
+    const current = line.slice(line.lastIndexOf(';') + 1).trimStart();
+    const word = (/\s/.test(current) ? /[\w$@!.]*$/.exec(current)?.[0] : current) ?? '';
+    const matches = (candidate: string): boolean => candidate.toLowerCase().startsWith(word.toLowerCase());
+    return [[...new Set(this.candidates(current, word).filter(matches))].sort().slice(0, MOST_COMPLETIONS), word];
+  }
+
+  private candidates(current: string, word: string): string[] {
+    const [name, ...rest] = current.split(/\s+/);
+    if (rest.length === 0 || name.endsWith('help')) return this.commands.flatMap(({ names }) => names);
+    if (/^(sx|!events)/.test(name))
+      return [...Object.keys(CREATION_STEPS), ...this.session.events.map(({ event }) => event)];
+    if (name === 'dt') {
+      const types = [...allStructures().values()];
+      const type = rest.slice(0, -1).map(findStructure).find(Boolean);
+      return type ? Object.keys(type.fields) : types.map((each) => word.replace(/[^!]*$/, '') + each.name);
+    }
+    const symbols = new Symbols(this.session.subject.process);
+    const qualified = symbols.modules.flatMap((module) => symbols.list(module)).map((symbol) => symbol.name);
+    if (word.includes('!')) return qualified;
+    return [...symbols.modules.map((module) => `${module.name}!`), ...qualified.map((each) => each.split('!')[1])];
+  }
+
+  private run(text: string): string[] | Promise<string[]> {
+    const { session, next } = this;
+    const name = NAME.exec(text)?.[0].toLowerCase() ?? text;
+    const { process } = session.subject;
+    const args = new Arguments(text.slice(name.length), scopeOf(session.subject));
+    const [memory, symbols] = [new PassiveMemory(process), new Symbols(process)];
+    return this.find(name).run({ session, process, memory, symbols, name, args, next });
+  }
+
+  private find(name: string): Command {
+    const found = this.commands.find(({ names }) => names.includes(name));
+    if (!found) throw new MinintError('there is no such command; help lists them');
+    return found;
+  }
+
+  private help(name: string | undefined): string[] {
+    const form = ({ names, usage }: Command): string => `${names.join(' ')} ${usage}`.trimEnd();
+    if (name) return [form(this.find(name)), `    ${this.find(name).summary}`];
+    return [
+      ...this.commands.map((each) => `${form(each).padEnd(43)} ${each.summary}`),
+      '',
+      'Numbers are hexadecimal; 0n10 is decimal. A range is "address L count" or "first last".',
+    ];
+  }
+
+  private async threads({ session, process, args }: Context): Promise<string[]> {
+    const { subject } = session;
+    const [, id, number] = args.take(/^(?:~\[([\da-f]+)\]|(\d+|[*.]))/i) ?? [];
+    const chosen = process.threads.filter((thread, index) => {
+      if (id) return thread.id === Number.parseInt(id, 16);
+      return number === '.'
+        ? thread === subject.thread
+        : number === undefined || number === '*' || index === Number(number);
+    });
+    if (chosen.length === 0) throw new MinintError('there is no such thread');
+    if (args.isEmpty) return chosen.map((thread) => formatThreadLine(thread, subject.thread));
+    if (args.rest === 's' && chosen.length === 1) {
+      session.select(process, chosen[0]);
+      this.next = {};
+      return hasRegisters(chosen[0]) ? this.run('r') : [];
+    }
+    const { stop } = session;
+    const lines: string[] = [];
+    try {
+      for (const thread of chosen) {
+        session.select(process, thread);
+        if (chosen.length > 1) lines.push('', formatThreadLine(thread, subject.thread));
+        lines.push(...(await this.run(args.rest.replace(/^e\s+/, ''))));
+        if (session.stop !== stop) break;
+      }
+    } finally {
+      if (session.stop === stop) session.subject = subject;
+    }
+    return lines;
+  }
+
+  private processes({ session, process, args }: Context): string[] | Promise<string[]> {
+    const { processes } = session;
+    const number = args.take(/^(\d+)\s*s$/)?.[1];
+    args.end();
+    if (number === undefined) return processes.map((each, index) => formatProcessLine(each, index, process));
+    const chosen = processes[Number(number)];
+    if (!chosen) throw new MinintError('there is no such process');
+    session.select(chosen);
+    this.next = {};
+    return chosen.threads.some(hasRegisters) ? this.run('r') : [];
+  }
+}

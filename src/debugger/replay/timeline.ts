@@ -1,0 +1,176 @@
+// One machine on its way from boot. It knows its position, can run to a later one, and makes the user's edits again
+// as it passes them.
+import type { KernelEvent } from '../../kernel/events.js';
+import { type RegisterName, writeRegister } from '../../kernel/ke/registers.js';
+import type { Kernel } from '../../kernel/kernel.js';
+import type { Thread } from '../../kernel/ps/thread.js';
+import { Halt } from '../../kernel/rtl/errors.js';
+import type { Stop } from '../../kernel/stop.js';
+import { MinintError } from '../../machine/error.js';
+import { poke } from '../../machine/poke.js';
+import { Probes } from '../../machine/probes.js';
+import type { System, SystemStop } from '../../machine/system.js';
+import { BOOT, comparePositions, type Position } from './position.js';
+
+export type Change =
+  { pid: number; address: number; bytes: Uint8Array } | { tid: number; register: RegisterName; value: number };
+export type Edit = Change & { position: Position };
+
+export interface Goal {
+  position?: Position;
+  /** An instruction count. */
+  until?: number;
+  /** Asked of each thread that is about to run. */
+  isMet?(thread: Thread): boolean;
+  /** Asked at each stop that has a position, after the probes have fired; true ends the journey. */
+  isInterrupted?(): boolean;
+}
+
+export type Ending = Extract<Stop, { reason: 'exit' | 'deadlock' | 'halt' }>;
+export type Outcome = 'arrived' | 'interrupted' | 'paused' | 'ended';
+
+export class Timeline {
+  readonly kernel: Kernel;
+  readonly probes: Probes;
+  position = BOOT;
+  ending: Ending | undefined;
+  /** How many of the edits have been made. */
+  editsMade = 0;
+  events = 0;
+  lastEvent: KernelEvent | undefined;
+  /** How many events came before the instruction count of the last one. */
+  private earlierEvents = 0;
+  private stopAtEvent = Infinity;
+  private isStoppingForEvent = false;
+  /** A probe has fired where there is no position, so the machine must stop at the next one. */
+  private mustSettle = false;
+  private stretch = { tid: 0, start: 0 };
+  private readonly previous = new Map<number, Position>();
+
+  constructor(
+    private readonly system: System,
+    private readonly edits: readonly Edit[],
+    private readonly mostInstructions = Infinity,
+  ) {
+    const { kernel } = system;
+    this.kernel = kernel;
+    this.probes = new Probes(kernel);
+    kernel.events.listeners.add((event) => {
+      if (event.instructions !== this.lastEvent?.instructions) this.earlierEvents = this.events;
+      this.lastEvent = event;
+      if (++this.events === this.stopAtEvent) this.stopForEvent();
+    });
+  }
+
+  /** Where the instruction that has just run was about to. */
+  get beforeLastInstruction(): Position {
+    const { instructions } = this.kernel.engine;
+    const events = this.lastEvent?.instructions === instructions ? this.earlierEvents : this.events;
+    return { instructions: instructions - 1, events, at: 'instruction' };
+  }
+
+  /** Where a thread was about to run its latest instruction. */
+  previousOf(tid: number): Position | undefined {
+    this.noteRunning(this.stretch.tid);
+    return this.previous.get(tid);
+  }
+
+  /** For a listener: stops just after the event that it has been given. */
+  stopForEvent(): void {
+    this.isStoppingForEvent = true;
+    this.kernel.execution.requestStop();
+  }
+
+  /** For a probe: stops at the next position. */
+  stopSoon(): void {
+    this.mustSettle = true;
+    this.kernel.execution.requestStop();
+  }
+
+  make(change: Change): void {
+    const { ps } = this.kernel;
+    const [process, thread] = 'pid' in change ? [ps.findProcess(change.pid)] : [undefined, ps.findThread(change.tid)];
+    if (process && 'pid' in change) poke(process, change.address, change.bytes);
+    else if (thread && 'tid' in change) writeRegister(thread, change.register, change.value);
+    else throw new MinintError('an edit is for a process or thread that does not exist');
+    this.probes.refresh();
+  }
+
+  async travel(goal: Goal, wantsPause: () => boolean): Promise<Outcome> {
+    for (let hasPosition = true, isPausing = false; ; ) {
+      if (hasPosition && goal.position && this.hasReached(goal.position)) return 'arrived';
+      if (this.ending) return 'ended';
+      const stop = await this.advance(goal, wantsPause);
+      hasPosition = this.takePosition(stop);
+      this.probes.serve(stop);
+      if (hasPosition) {
+        this.mustSettle = false;
+        this.makeDueEdits();
+        if (goal.isInterrupted?.()) return 'interrupted';
+        if (stop.reason === 'count' && this.meets(goal)) return 'arrived';
+        if (isPausing && !this.ending) return 'paused';
+      } else if (stop.reason === 'paused') {
+        // No thread has come to an instruction: they all wait, and nothing has happened since the last event.
+        if (isPausing) return this.pauseAtLastEvent();
+        isPausing = true;
+        this.mustSettle = true;
+      }
+    }
+  }
+
+  private pauseAtLastEvent(): Outcome {
+    this.position = { instructions: this.kernel.engine.instructions, events: this.events, at: 'event' };
+    this.mustSettle = false;
+    return 'paused';
+  }
+
+  private meets({ until = Infinity, isMet }: Goal): boolean {
+    return this.position.instructions >= until || (isMet?.(this.kernel.currentThread as Thread) ?? false);
+  }
+
+  private hasReached(position: Position): boolean {
+    return comparePositions(this.position, position) >= 0;
+  }
+
+  private advance(goal: Goal, shouldPause: () => boolean): Promise<SystemStop> {
+    const [next] = [goal.position, this.edits[this.editsMade]?.position]
+      .filter((position) => position !== undefined)
+      .sort(comparePositions);
+    this.stopAtEvent = next?.events ?? Infinity;
+    const nextCount = next && this.events >= next.events && next.at !== 'end' ? next.instructions : Infinity;
+    const stopBefore = (thread: Thread): boolean => {
+      this.noteRunning(thread.id);
+      return this.mustSettle || (goal.isMet?.(thread) ?? false);
+    };
+    const until = Math.min(goal.until ?? Infinity, nextCount, this.mostInstructions);
+    return this.system.run({ until, stopBefore, shouldPause });
+  }
+
+  /** False if replay could not find this stop again. */
+  private takePosition(stop: SystemStop): boolean {
+    const { reason } = stop;
+    if (reason === 'exit' || reason === 'deadlock' || reason === 'halt') this.ending = stop;
+    if (reason === 'count' && this.kernel.engine.instructions >= this.mostInstructions)
+      this.ending = {
+        reason: 'halt',
+        halt: new Halt('limit', `stopped at the limit of ${this.mostInstructions} instructions`),
+      };
+    const afterEvent = reason === 'requested' && this.isStoppingForEvent;
+    if (!this.ending && !afterEvent && reason !== 'count' && reason !== 'breakpoint') return false;
+    this.isStoppingForEvent = false;
+    const at = this.ending ? 'end' : afterEvent ? 'event' : 'instruction';
+    this.position = { instructions: this.kernel.engine.instructions, events: this.events, at };
+    return true;
+  }
+
+  private makeDueEdits(): void {
+    while (this.editsMade < this.edits.length && this.hasReached(this.edits[this.editsMade].position))
+      this.make(this.edits[this.editsMade++]);
+  }
+
+  private noteRunning(tid: number): void {
+    const { instructions } = this.kernel.engine;
+    if (instructions > this.stretch.start) this.previous.set(this.stretch.tid, this.beforeLastInstruction);
+    this.stretch = { tid, start: instructions };
+  }
+}

@@ -1,0 +1,75 @@
+// What the names in an expression mean, for one process and thread.
+import type { SegmentRegister } from '../emulator/engine.js';
+import { REGISTER_NAMES, type RegisterName, readRegisters } from '../kernel/ke/registers.js';
+import { PassiveMemory } from '../kernel/mm/query.js';
+import type { Thread } from '../kernel/ps/thread.js';
+import { hex } from '../kernel/rtl/format.js';
+import { MinintError } from '../machine/error.js';
+import { peekBytes } from '../machine/peek.js';
+import { hasRegisters, type Subject } from '../machine/subject.js';
+import { Symbols } from '../machine/symbols.js';
+import type { Scope } from './expression.js';
+import { walkStack } from './stack.js';
+import { readSelectors } from './views/code.js';
+
+/** Some of the bits of a 32-bit register. */
+export interface RegisterPart {
+  register: RegisterName;
+  shift: number;
+  bits: number;
+}
+
+const FLAG_BITS = new Map(Object.entries({ cf: 0, pf: 2, af: 4, zf: 6, sf: 7, tf: 8, df: 10, of: 11 }));
+
+export function registerPart(name: string): RegisterPart | undefined {
+  const whole = (text: string): RegisterName | undefined => REGISTER_NAMES.find((each) => each === text);
+  const [, letter, half] = /^([abcd])([lh])$/.exec(name) ?? [];
+  const flag = FLAG_BITS.get(name);
+  if (flag !== undefined) return { register: 'eflags', shift: flag, bits: 1 };
+  if (letter) return { register: `e${letter}x` as RegisterName, shift: half === 'h' ? 8 : 0, bits: 8 };
+  const register = whole(name === 'efl' ? 'eflags' : name) ?? whole(`e${name}`);
+  return register && { register, shift: 0, bits: name.length === 2 ? 16 : 32 };
+}
+
+export function threadOf({ thread }: Subject): Thread {
+  if (!thread) throw new MinintError('there is no thread here');
+  return thread;
+}
+
+export function userThreadOf(subject: Subject): Thread {
+  const thread = threadOf(subject);
+  if (!hasRegisters(thread)) throw new MinintError(`thread ${hex(thread.id, 1)} has no user-mode registers here`);
+  return thread;
+}
+
+const PSEUDO_REGISTERS = new Map<string, (subject: Subject) => number | undefined>([
+  ['$peb', ({ process }) => process.eprocess.Peb],
+  ['$teb', (subject) => threadOf(subject).tcb.Teb],
+  ['$proc', ({ process }) => process.address],
+  ['$thread', (subject) => threadOf(subject).address],
+  ['$tpid', ({ process }) => process.id],
+  ['$tid', (subject) => threadOf(subject).id],
+  ['$exentry', ({ process }) => new Symbols(process).entryPoint],
+  ['$ip', (subject) => readRegisters(userThreadOf(subject)).eip],
+  ['$csp', (subject) => readRegisters(userThreadOf(subject)).esp],
+  ['$retreg', (subject) => readRegisters(userThreadOf(subject)).eax],
+  ['$ra', (subject) => walkStack(subject.process, readRegisters(userThreadOf(subject)), 1)[0].returnAddress],
+]);
+
+export function scopeOf(subject: Subject): Scope {
+  const { process } = subject;
+  return {
+    register(name: string): number | undefined {
+      if (/^[cdefgs]s$/.test(name)) return readSelectors(userThreadOf(subject))[name as SegmentRegister];
+      const part = registerPart(name);
+      if (!part) return PSEUDO_REGISTERS.get(name)?.(subject);
+      return (readRegisters(userThreadOf(subject))[part.register] >>> part.shift) % 2 ** part.bits;
+    },
+    symbol: (name) => new Symbols(process).resolve(name),
+    read(address: number, size: number): number {
+      const bytes = peekBytes(new PassiveMemory(process), address, size);
+      if (bytes.length < size) throw new MinintError(`the memory at ${hex(address)} cannot be read`);
+      return bytes.reduceRight((value, byte) => value * 256 + byte, 0);
+    },
+  };
+}

@@ -1,0 +1,117 @@
+// Structures as WinDbg's `dt` shows them: as rows for a tree, and as text.
+import type { Memory } from '../../emulator/memory.js';
+import { LARGE_INTEGER, LIST_ENTRY, ULARGE_INTEGER, UNICODE_STRING } from '../../kernel/layouts/index.js';
+import { hex, printable } from '../../kernel/rtl/format.js';
+import { ANSI, readUnicodeString } from '../../kernel/rtl/strings.js';
+import { type AnyStruct, type FieldType, readerOf, sizeOf } from '../../kernel/rtl/struct.js';
+import { MinintError } from '../../machine/error.js';
+import { peek } from '../../machine/peek.js';
+import { isStructure, members, type Place, pointee } from '../../machine/structures.js';
+
+export interface FieldRow {
+  name: string;
+  offset: number;
+  address: number;
+  size: number;
+  type: string;
+  value: string;
+  /** For a pointer, where it points. */
+  pointer?: number;
+  /** What opening the row shows: the field itself, or what it points to. */
+  inside?: Place;
+}
+
+export function typeName(type: FieldType): string {
+  if (typeof type === 'string') return type;
+  if (type.kind === 'bits') return `Pos ${type.position}, ${type.count} Bit${type.count === 1 ? '' : 's'}`;
+  return type.kind === 'array' ? `[${type.count}] ${typeName(type.element)}` : type.name;
+}
+
+const isPointer = (type: FieldType): boolean => typeof type === 'string' && type.startsWith('Ptr32');
+const unsigned = (value: number | bigint): string => (value < 10 ? `${value}` : `0x${value.toString(16)}`);
+
+export function formatValue(memory: Memory, place: Place): string {
+  return peek(() => valueText(memory, place)) ?? '??';
+}
+
+function valueText(memory: Memory, { type, address }: Place): string {
+  if (isStructure(type)) return `${type.name} ${summary(memory, type, address)}`.trimEnd();
+  if (typeof type !== 'string' && type.kind === 'array') {
+    const text = type.element === 'UChar' && `"${printable(ANSI.read(memory, address, type.count))}"`;
+    return `[${type.count}] ${text ? ` ${text}` : valueText(memory, { type: type.element, address })}`;
+  }
+  const value = readerOf(type)(memory, address) as number | bigint;
+  if (typeof type !== 'string') return `0y${value.toString(2).padStart(type.count, '0')}`;
+  if (isPointer(type)) return value ? `0x${hex(Number(value))} ${type.slice('Ptr32 '.length)}` : '(null)';
+  const character = value >= 0x20 && value < 0x7f ? String.fromCharCode(Number(value)) : '';
+  if (type === 'UChar') return `${value ? `0x${value.toString(16)}` : 0} '${character}'`;
+  if (type === 'Char') return `${value} '${character}'`;
+  return type.startsWith('Int') ? `0n${value}` : unsigned(value);
+}
+
+function summary(memory: Memory, type: AnyStruct, address: number): string {
+  const word = (offset: number): string => memory.u32(address + offset).toString(16);
+  if (type === LIST_ENTRY) return `[ 0x${word(0)} - 0x${word(4)} ]`;
+  if (type === LARGE_INTEGER || type === ULARGE_INTEGER)
+    return word(4) === '0' ? `0x${word(0)}` : `0x${word(4)}\`${word(0).padStart(8, '0')}`;
+  if (type !== UNICODE_STRING) return '';
+  return `"${printable(peek(() => readUnicodeString(UNICODE_STRING.at(memory, address))) ?? '??')}"`;
+}
+
+export function fieldRows(memory: Memory, owner: Place): FieldRow[] {
+  return members(owner).map(({ name, type, address }) => {
+    const pointer = isPointer(type) ? peek(() => memory.u32(address)) : undefined;
+    const target = pointee(type);
+    const embedded = members({ type, address }).length > 0 ? { type, address } : undefined;
+    return {
+      name,
+      offset: (address - owner.address) >>> 0,
+      address,
+      size: sizeOf(type),
+      type: typeName(type),
+      value: formatValue(memory, { type, address }),
+      pointer,
+      inside: target && pointer ? { type: target, address: pointer } : embedded,
+    };
+  });
+}
+
+export interface TypeOptions {
+  /** Levels of embedded and pointed-to structures to open. */
+  depth?: number;
+  /** Only these: each a path such as `NtTib.StackBase`, whose parts may end in `*`. A final `.` opens the field. */
+  fields?: readonly string[];
+}
+
+/** `dt`. Without memory it shows types, and with it, values. */
+export function formatType(root: Place<AnyStruct>, memory?: Memory, options: TypeOptions = {}): string[] {
+  const { depth = 0, fields = [] } = options;
+  const paths = fields.map((path) => path.toLowerCase().split('.'));
+  const unknown = paths.findIndex((path) => typeLines(root, memory, 0, [path], '').length < path.length);
+  if (unknown >= 0) throw new MinintError(`${root.type.name} has no field ${fields[unknown]} to show`);
+  return [`nt!${root.type.name}`, ...typeLines(root, memory, depth, paths, '')];
+}
+
+const matches = (name: string, part: string): boolean =>
+  part === '' || part.endsWith('*') ? name.startsWith(part.slice(0, -1)) : name === part;
+
+function typeLines(owner: Place, memory: Memory | undefined, depth: number, paths: string[][], pad: string): string[] {
+  return members(owner).flatMap((field) => {
+    const own = paths.filter(([part]) => matches(field.name.toLowerCase(), part));
+    if (paths.length > 0 && own.length === 0) return [];
+    const text = memory ? formatValue(memory, field) : typeName(field.type);
+    const line = `${pad}   +0x${hex(field.address - owner.address, 3)} ${field.name.padEnd(16)} : ${text}`;
+    const deeper = own.map((path) => path.slice(1)).filter((path) => path.length > 0);
+    const inner = depth > 0 || deeper.length > 0 ? opened(field, memory, deeper.length > 0) : undefined;
+    return [line, ...(inner ? typeLines(inner, memory, depth - 1, deeper, `${pad}   `) : [])];
+  });
+}
+
+/** Lists are circular, so their links are followed only by name. */
+function opened(field: Place, memory: Memory | undefined, byName: boolean): Place | undefined {
+  if (isStructure(field.type)) return field;
+  const type = pointee(field.type);
+  const address = memory ? peek(() => memory.u32(field.address)) : 0;
+  if (!type || (type === LIST_ENTRY && !byName) || (memory && !address)) return undefined;
+  return { type, address: address ?? 0 };
+}

@@ -1,0 +1,94 @@
+// The library's ways into the system DLLs: watch an API, replace it, or add one.
+import { type Api, STUB_TRAP_END } from '../dlls/api/api.js';
+import { type Call, cdecl, stdcall, systemDlls, type Value } from '../dlls/api/index.js';
+import { parsePrototype } from '../dlls/api/prototype.js';
+import type { Kernel } from '../kernel/kernel.js';
+import { TEB } from '../kernel/layouts/index.js';
+import { PassiveMemory } from '../kernel/mm/query.js';
+import { MinintError } from './error.js';
+import { guestProcess, guestThread } from './guest.js';
+import { Hooks } from './hooks.js';
+import { intercept, peekArguments, whenReturned } from './intercept.js';
+import { peek } from './peek.js';
+import { moduleName, Symbols } from './symbols.js';
+import type { ApiBody, ApiCall, ApiObserver, Unhook } from './types.js';
+import { wildcard } from './wildcard.js';
+
+/** Where DLLs that the user adds are placed, a megabyte apart, clear of the system's. */
+const ADDED_DLLS = 0x50000000;
+const ADDED_DLL_SPACING = 0x100000;
+
+function publicCall(call: Call): ApiCall {
+  const { api, thread, process } = call;
+  const memory = new PassiveMemory(process);
+  const values = peekArguments(call);
+  return {
+    dll: api.dll,
+    name: api.name,
+    args: Object.fromEntries(api.parameters.map(({ name }, index) => [name, values[index]])),
+    returnAddress: peek(() => memory.u32(call.esp)) ?? 0,
+    thread: guestThread(thread),
+    process: guestProcess(process),
+    get lastError(): number {
+      return TEB.at(memory, thread.tcb.Teb).LastErrorValue;
+    },
+    set lastError(code: number) {
+      call.lastError = code;
+    },
+  };
+}
+
+/** Takes `Name` or `dll!Name`, with wildcards. A plain name also matches what it is forwarded to. */
+export function apiMatcher(pattern: string): (call: Call) => boolean {
+  const [name, dll] = pattern.split('!').reverse();
+  const matches = wildcard(`${dll === undefined ? '*' : dll.replace(/\.dll$/i, '')}!${name}`);
+  const known = new Map<Api, boolean>();
+  return ({ api, process, eip }) => {
+    const answer =
+      known.get(api) ??
+      (matches(`${moduleName(api.dll)}!${api.name}`) || new Symbols(process).resolve(pattern) === eip - STUB_TRAP_END);
+    known.set(api, answer);
+    return answer;
+  };
+}
+
+export function observeApi(kernel: Kernel, pattern: string, observer: ApiObserver): Unhook {
+  const hooks = kernel.state(Hooks);
+  const matches = apiMatcher(pattern);
+  return intercept(systemDlls({ kernel }), (call, proceed) => {
+    const after = matches(call) ? hooks.guard(() => observer(publicCall(call))) : undefined;
+    if (typeof after !== 'function') return proceed(call);
+    return whenReturned(proceed(call), (value) => hooks.guard(() => after(value)));
+  });
+}
+
+export function replaceApi(kernel: Kernel, pattern: string, body: ApiBody): Unhook {
+  const hooks = kernel.state(Hooks);
+  const matches = apiMatcher(pattern);
+  return intercept(systemDlls({ kernel }), (call, proceed) => {
+    const value = matches(call) ? hooks.guard(() => apiResult(body(publicCall(call)))) : undefined;
+    return value ?? proceed(call);
+  });
+}
+
+export function addApi(kernel: Kernel, dll: string, prototype: string, body: ApiBody): void {
+  const dlls = systemDlls({ kernel });
+  const hooks = kernel.state(Hooks);
+  const declare = /\b__cdecl\b|\.\.\./.test(prototype) ? cdecl : stdcall;
+  const plain = prototype
+    .replace(/\b(__cdecl|__stdcall|WINAPI|const|struct)\b|;/g, ' ')
+    .replace(/\bunsigned\s+(int|long)\b/g, 'UINT')
+    .replace(/\s*(\*+)\s*/g, '$1 ')
+    .replace(/\s+/g, ' ')
+    .replace(/ ?([()]) ?/g, '$1')
+    .trim();
+  parsePrototype(plain);
+  const declaration = declare(plain, (call) => hooks.guard(() => apiResult(body(publicCall(call)))));
+  dlls.add(dll, declaration, ADDED_DLLS + ADDED_DLL_SPACING * dlls.names.length);
+}
+
+/** The dispatcher would take any object, a promise for instance, for a routine. */
+function apiResult(value: ReturnType<ApiBody>): Value {
+  if (value === undefined || ['number', 'boolean', 'bigint'].includes(typeof value)) return value as Value;
+  throw new MinintError("an API's body must return a number, a boolean, a bigint or nothing");
+}

@@ -1,0 +1,163 @@
+// The library's Machine, over a System. Node's entry point and the browser's differ only in the host that they give it.
+import type { EngineFactory } from '../emulator/engine.js';
+import type { Host } from '../kernel/io/host.js';
+import { fullPath, WORK_DIRECTORY } from '../kernel/io/path.js';
+import { addApi, observeApi, replaceApi } from './api-hooks.js';
+import { MinintError, translated } from './error.js';
+import { guestProcess, guestThread, locate } from './guest.js';
+import { Hooks } from './hooks.js';
+import type { Machine, MachineOptions } from './machine-types.js';
+import { createMemoryHost, type MemoryHost } from './memory-host.js';
+import { parsePolicy } from './policy-file.js';
+import { Runner } from './runner.js';
+import { defaultSubject } from './subject.js';
+import { moduleName } from './symbols.js';
+import { System } from './system.js';
+import type { GuestThread, Unhook } from './types.js';
+import { wildcard } from './wildcard.js';
+
+/** What a platform adds to the files in memory. */
+export interface Surroundings {
+  host: Host;
+  engine?: EngineFactory;
+  /** The guest's path for a program that is not among those files. */
+  findProgram(name: string): string;
+}
+
+const toBytes = (data: Uint8Array | string): Uint8Array =>
+  typeof data === 'string' ? new TextEncoder().encode(data) : data;
+
+/** For calls whose every Error is the caller's mistake. */
+function checked<Result>(work: () => Result): Result {
+  try {
+    return work();
+  } catch (error) {
+    throw error instanceof Error ? new MinintError(error.message, { cause: error }) : error;
+  }
+}
+
+class Transcript {
+  text = '';
+  private readonly decoder = new TextDecoder();
+
+  add(bytes: Uint8Array): void {
+    this.text += this.decoder.decode(bytes, { stream: true });
+  }
+}
+
+export function assembleMachine(options: MachineOptions, surround: (memory: MemoryHost) => Surroundings): Machine {
+  const { cpus, seed, memory, clock, entropy, policy = {}, env, files = {}, stdin = '', onOutput } = options;
+  const output = { stdout: new Transcript(), stderr: new Transcript() };
+  const write = (stream: 'stdout' | 'stderr', bytes: Uint8Array): void =>
+    onOutput ? hooks.guard(() => onOutput(stream, new Uint8Array(bytes))) : output[stream].add(bytes);
+  const inMemory = createMemoryHost({
+    entropy,
+    input: toBytes(stdin),
+    output: (stream, bytes) => write(stream === 1 ? 'stdout' : 'stderr', bytes),
+    notice: (text) => write('stderr', toBytes(`minint: ${text}\n`)),
+  });
+  const given = checked(() => Object.entries(files).map(([name, data]) => inMemory.addFile(name, toBytes(data))));
+  const { host, engine, findProgram } = checked(() => surround(inMemory));
+  const settings = checked(() => ({ cpus, seed, memory, bootTime: clock?.getTime(), policy: parsePolicy(policy) }));
+  const system = checked(() => new System(settings, host, engine));
+  const { kernel } = system;
+  const hooks: Hooks = kernel.state(Hooks);
+  const runner = new Runner(system);
+
+  function pathOf(program: string | Uint8Array, name: string): string {
+    if (typeof program !== 'string') return inMemory.addFile(name, program);
+    const path = fullPath(program, WORK_DIRECTORY);
+    return given.includes(path) ? path : findProgram(program);
+  }
+
+  function currentThread(): GuestThread {
+    const { thread } = defaultSubject(kernel);
+    if (!thread) throw new MinintError('no program is alive: launch one, and use runTo or a hook to stop inside it');
+    return guestThread(thread);
+  }
+
+  function listen<Values extends unknown[]>(
+    set: Set<(...values: Values) => void>,
+    hook: (...values: Values) => void,
+  ): Unhook {
+    const guarded = (...values: Values): void => hooks.guard(() => hook(...values));
+    set.add(guarded);
+    return () => void set.delete(guarded);
+  }
+
+  return {
+    get instructions() {
+      return kernel.engine.instructions;
+    },
+    get processes() {
+      return kernel.ps.processes.filter(({ isSystem }) => !isSystem).map(guestProcess);
+    },
+    get thread() {
+      return currentThread();
+    },
+    get process() {
+      return currentThread().process;
+    },
+    get stdout() {
+      return output.stdout.text;
+    },
+    get stderr() {
+      return output.stderr.text;
+    },
+    get securityLog() {
+      return kernel.security.log.map(({ id, text }) => ({ id, text }));
+    },
+
+    launch(program, { args, env: own, name = 'program.exe' } = {}) {
+      const launch = runner.launch({ path: checked(() => pathOf(program, name)), args, env: { ...env, ...own } });
+      return {
+        get process() {
+          return launch.process && guestProcess(launch.process);
+        },
+        get exitCode() {
+          return launch.exitCode;
+        },
+      };
+    },
+    run: (limits) => runner.run(limits),
+    runTo: (location, limits) =>
+      runner.runUntil(
+        (process) => locate(process, location),
+        () => true,
+        limits,
+      ),
+    step: (count = 1) => runner.step(count),
+    call: (location, args = [], limits) => runner.call(location, args, limits),
+    stop: () => runner.stop(),
+    shutdown() {
+      kernel.subsystem.shutdown();
+      return runner.run();
+    },
+    readFile(path) {
+      const bytes = translated(() => kernel.io.contents(fullPath(path, WORK_DIRECTORY)));
+      if (!bytes) throw new MinintError(`the machine has no file ${path}`);
+      return bytes;
+    },
+
+    onExecute: (location, hook) =>
+      hooks.probes.onExecute(
+        (process) => locate(process, location),
+        (thread) => hooks.guard(() => hook(guestThread(thread))),
+      ),
+    onApi: (pattern, observer) => observeApi(kernel, pattern, observer),
+    replaceApi: (pattern, body) => replaceApi(kernel, pattern, body),
+    addApi: (dll, prototype, body) => checked(() => addApi(kernel, dll, prototype, body)),
+    onEvent(pattern, hook) {
+      const matches = wildcard(pattern);
+      return listen(kernel.events.listeners, (event) => matches(event.event) && hook({ ...event }));
+    },
+    onProcess: (hook) =>
+      listen(kernel.events.processNotify, (process, created) => hook(guestProcess(process), created)),
+    onThread: (hook) => listen(kernel.events.threadNotify, (thread, created) => hook(guestThread(thread), created)),
+    onImageLoad: (hook) =>
+      listen(kernel.events.imageNotify, (process, path, base, size) =>
+        hook(guestProcess(process), { name: moduleName(path), path, base, size }),
+      ),
+    dispose: () => runner.dispose(),
+  };
+}

@@ -1,0 +1,114 @@
+// The library's public types. They name no class of the kernel's, which is free to change.
+
+/** Undoes the call that returned it. */
+export type Unhook = () => void;
+/** An address, or a symbol: `main`, `kernel32!Sleep`, `hello+0x1a40`, or `entry` for the program's entry point. */
+export type Location = number | string;
+
+export type RegisterName = 'eax' | 'ebx' | 'ecx' | 'edx' | 'esi' | 'edi' | 'eip' | 'esp' | 'ebp' | 'eflags';
+
+export type StructureName =
+  'peb' | 'teb' | 'eprocess' | 'ethread' | 'parameters' | 'ldr' | 'token' | 'trapframe' | 'kpcr' | 'shared';
+
+/** A 64-bit field is a bigint. A UNICODE_STRING has a `text` beside its fields. */
+export type FieldValue = number | bigint | string | FieldValue[] | FieldValues;
+export interface FieldValues {
+  [field: string]: FieldValue;
+}
+
+/** A view of guest memory through a Windows XP SP3 layout. */
+export interface Structure {
+  readonly address: number;
+  /** A path such as `NtTib.StackBase` or `TlsSlots[3]`. It may pass through pointers, as `Ldr.Initialized` does. */
+  get(path: string): FieldValue;
+  set(path: string, value: number | bigint): void;
+  addressOf(path: string): number;
+  /** A copy of every field. */
+  fields(): FieldValues;
+}
+
+export interface GuestModule {
+  name: string;
+  path: string;
+  base: number;
+  size: number;
+}
+
+export interface MemoryAccess {
+  kind: 'read' | 'write';
+  /** The symbol of the instruction, the `dll!Name` of the API, the name of the kernel event, or `kernel`. */
+  by: string;
+  /** Undefined if no program's thread was running. */
+  thread: GuestThread | undefined;
+}
+
+export interface GuestProcess {
+  readonly id: number;
+  readonly path: string;
+  /** Both are empty once it has ended. */
+  readonly threads: GuestThread[];
+  readonly modules: GuestModule[];
+  address(location: Location): number;
+  /** Such as `kernel32!Sleep+0x2`. */
+  symbol(address: number): string;
+  /** Reading never changes a run. Kernel addresses work too. */
+  read(location: Location, length: number): Uint8Array;
+  readU32(location: Location): number;
+  readString(location: Location, charset?: 'ansi' | 'wide'): string;
+  /** Ignores page protection. */
+  write(location: Location, bytes: Uint8Array): void;
+  writeU32(location: Location, value: number): void;
+  /** Commits zeroed memory that can be read, written and run, and returns its address. */
+  allocate(size: number): number;
+  structure(name: StructureName): Structure;
+  /** Any type that the debugger's `dt` knows, such as `_LDR_DATA_TABLE_ENTRY`. */
+  structure(type: string, address: number): Structure;
+  /** Called after each access. A write by an API or by the kernel is seen if it changes the bytes. */
+  onAccess(
+    location: Location,
+    length: number,
+    kind: 'read' | 'write' | 'any',
+    hook: (access: MemoryAccess) => void,
+  ): Unhook;
+}
+
+export interface GuestThread {
+  readonly id: number;
+  readonly process: GuestProcess;
+  /** Live: an assignment changes the thread's register. */
+  readonly registers: Record<RegisterName, number>;
+  structure(name: StructureName): Structure;
+}
+
+export type ApiArgument = number | boolean | bigint | string | null;
+export type ApiResult = number | boolean | bigint | undefined;
+
+export interface ApiCall {
+  /** Such as `kernel32.dll`. */
+  readonly dll: string;
+  readonly name: string;
+  /** By the names in the prototype. Constant strings are decoded; other pointers are numbers. */
+  readonly args: Record<string, ApiArgument>;
+  readonly returnAddress: number;
+  readonly thread: GuestThread;
+  readonly process: GuestProcess;
+  lastError: number;
+}
+
+/** Called before the API runs. If it returns a function, that is called with the API's result. */
+export type ApiObserver = (call: ApiCall) => unknown;
+// biome-ignore lint/suspicious/noConfusingVoidType: a body with no return statement returns void
+export type ApiBody = (call: ApiCall) => ApiResult | void;
+
+export interface MachineEvent {
+  event: string;
+  pid: number;
+  tid?: number;
+  /** For a step of process creation: 1 to 6, and whether its condition held. */
+  stage?: number;
+  applied?: boolean;
+  /** Virtual nanoseconds since boot. */
+  time: number;
+  instructions: number;
+  [name: string]: unknown;
+}

@@ -7,11 +7,14 @@ import { readLoadConfig } from './load-config.js';
 import { checkRunnable, ImageError, type PeImage } from './pe-image.js';
 import { readTls } from './tls.js';
 
-/** Where imports would come from. */
-export interface ImportSource {
-  /** Undefined if there is no such DLL. */
-  open(dll: string): { system: boolean; has(symbol: string | number): boolean } | undefined;
+export interface Library {
+  /** Undefined for a system DLL. */
+  image?: PeImage;
+  has(symbol: string | number): boolean;
 }
+
+/** Where imports would come from. Gives undefined if there is no such DLL. */
+export type ImportSource = (dll: string) => Library | undefined;
 
 export interface ImportReport {
   dll: string;
@@ -32,6 +35,8 @@ export interface ImageReport {
   staticTls: boolean;
   sections: { name: string; rva: number; size: number; access: string }[];
   imports: ImportReport[];
+  /** What the program's own DLLs import and would not find, by DLL. */
+  indirect: (ImportReport & { importer: string })[];
   exports: Export[];
 }
 
@@ -63,11 +68,30 @@ function refusalOf(image: PeImage): string | null {
   }
 }
 
-function reportImports({ dll, imports }: ImportedModule, delayed: boolean, source: ImportSource): ImportReport {
-  const library = source.open(dll);
-  const symbols = imports.map(({ symbol }) => symbol);
-  const provider = !library ? 'none' : library.system ? 'system' : 'file';
-  return { dll, delayed, provider, symbols, missing: symbols.filter((symbol) => !library?.has(symbol)) };
+function reportImports(image: PeImage, source: ImportSource): ImportReport[] {
+  const report = ({ dll, imports }: ImportedModule, delayed: boolean): ImportReport => {
+    const library = source(dll);
+    const symbols = imports.map(({ symbol }) => symbol);
+    const provider = !library ? 'none' : library.image ? 'file' : 'system';
+    return { dll, delayed, provider, symbols, missing: symbols.filter((symbol) => !library?.has(symbol)) };
+  };
+  return [
+    ...readImports(image).map((each) => report(each, false)),
+    ...readDelayImports(image).map((each) => report(each, true)),
+  ];
+}
+
+function reportIndirect(imports: readonly ImportReport[], source: ImportSource): ImageReport['indirect'] {
+  const lacking: ImageReport['indirect'] = [];
+  const importers = new Set(imports.map(({ dll }) => dll.toLowerCase()));
+  for (const importer of importers) {
+    const image = source(importer)?.image;
+    for (const report of image ? reportImports(image, source) : []) {
+      importers.add(report.dll.toLowerCase());
+      if (report.missing.length > 0) lacking.push({ importer, ...report });
+    }
+  }
+  return lacking;
 }
 
 function accessText(image: PeImage, rva: number): string {
@@ -78,6 +102,7 @@ function accessText(image: PeImage, rva: number): string {
 /** Throws ImageError. */
 export function describeImage(image: PeImage, source: ImportSource): ImageReport {
   const headers = Object.entries(HEADER_FIELDS).map(([name, field]) => [name, image[field]]);
+  const imports = reportImports(image, source);
   return {
     kind: image.characteristics & IMAGE_FILE_DLL ? 'dll' : 'program',
     refusal: refusalOf(image),
@@ -92,10 +117,8 @@ export function describeImage(image: PeImage, source: ImportSource): ImageReport
       size: virtualSizeOf(section),
       access: accessText(image, section.virtualAddress),
     })),
-    imports: [
-      ...readImports(image).map((module) => reportImports(module, false, source)),
-      ...readDelayImports(image).map((module) => reportImports(module, true, source)),
-    ],
+    imports,
+    indirect: reportIndirect(imports, source),
     exports: readExports(image),
   };
 }

@@ -21,7 +21,7 @@ export function exercise(bytes) {
   if (!image) return false;
   image.readMapped(0, 0x10000);
   readCoffSymbols(image);
-  attempt(() => describeImage(image, { open: () => undefined }));
+  attempt(() => describeImage(image, () => undefined));
   attempt(() => forEachRelocation(image, () => {}));
   attempt(() => new ResourceTree(image).list());
   attempt(() => editHeaders(image, { processAffinityMask: 2, upSystemOnly: true }));

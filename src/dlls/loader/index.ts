@@ -6,6 +6,7 @@ import { libraries } from './libraries.js';
 import { loaderLock } from './lock.js';
 import { native } from './native.js';
 import { resources } from './resources.js';
+import { resourceUpdates } from './update-resources.js';
 
 export { ldrShutdownProcess, ldrShutdownThread } from './initialize.js';
 export { strings as user32Loader } from './resources.js';
@@ -16,5 +17,6 @@ export const kernel32Loader: Declaration[] = [
   ...libraries,
   ...dllDirectories,
   ...resources,
+  ...resourceUpdates,
   forward('RtlPcToFileHeader', 'ntdll.RtlPcToFileHeader'),
 ];

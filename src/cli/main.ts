@@ -9,6 +9,7 @@ const COMMANDS: Record<string, () => Promise<(parent: Command) => void>> = {
   run: async () => (await import('./run.js')).addRunCommand,
   inspect: async () => (await import('./inspect.js')).addInspectCommand,
   debug: async () => (await import('./debug.js')).addDebugCommand,
+  image: async () => (await import('./image.js')).addImageCommand,
 };
 
 async function main(): Promise<void> {

@@ -1,0 +1,64 @@
+import { expect, test } from 'vitest';
+import { CODE_RVA } from '../../src/images/builder.js';
+import { BASE, DATA_RVA, dword, jumpsThrough, library, program, returns } from '../images/generate.js';
+import { mutant } from '../images/mutate.js';
+import { filesOf, ODD_SHAPES } from '../images/odd-shapes.js';
+import { expectProbeToPass, fixture, minint, scratch } from '../support/cli.js';
+import { runFiles } from './run-files.js';
+
+test.each(Object.entries(ODD_SHAPES))('runs an image with %s', async (_, shape) => {
+  expect(await runFiles(filesOf(shape))).toMatchObject({ reason: 'exit', exitCode: 42, message: undefined });
+});
+
+test("loads, counts and unloads a program's own DLLs", () => {
+  expectProbeToPass('libraries');
+});
+
+test('finds, lists and replaces resources', () => {
+  expectProbeToPass('resources');
+});
+
+test('gives each thread its static TLS, and calls callbacks and DllMain in order', () => {
+  const { stdout } = minint(['run', fixture('static-tls')]);
+  expect(stdout).toBe('tls1 dll1 exe1 tls2 dll2 exe2 tls3 dll3 exe3 4 checks, 0 failed\ntls0 dll0 exe0 ');
+});
+
+const imports = (dll, symbol) => [{ dll, symbols: [symbol], addressTable: DATA_RVA }];
+const calls = (dll, symbol) => program({ code: jumpsThrough(BASE + DATA_RVA), imports: imports(dll, symbol) });
+const exporting = (options) => library({ exports: [{ name: 'f', rva: CODE_RVA }], ...options });
+
+test.each([
+  ['is absent', 'f', undefined, 0xc0000135, 'odd.dll, which odd.exe needs, was not found'],
+  ['lacks a name', 'g', exporting(), 0xc0000139, 'odd.dll does not export g, which odd.exe needs'],
+  ['lacks an ordinal', 5, exporting(), 0xc0000138, 'odd.dll does not export #5'],
+  ['forwards in a circle', 'f', library({ exports: [{ name: 'f', forward: 'odd.f' }] }), 0xc0000139, 'does not export f'],
+  ['needs an absent DLL', 'f', exporting({ imports: imports('absent', 'f') }), 0xc0000135, 'absent.dll, which odd.dll needs'],
+  ['is 64-bit', 'f', exporting({ file: { machine: 0x8664 } }), 0xc000007b, 'odd.dll: a 64-bit'],
+  ['cannot move', 'f', exporting({ imageBase: BASE, file: { characteristics: 0x2103 } }), 0xc0000018, 'odd.dll cannot be moved'],
+  ['has a wild import table', 'f', exporting({ directories: { 1: { rva: 0x5000000, size: 40 } } }), 0xc0000005, 'odd.dll is damaged'],
+  ['refuses to start', 'f', exporting({ entryPoint: CODE_RVA, code: returns(0) }), 0xc0000142, 'DllMain returned FALSE'],
+  ['faults as it starts', 'f', exporting({ entryPoint: CODE_RVA, code: [0xa1, ...dword(0)] }), 0xc0000005, 'at 0x10001000'],
+])('ends a process whose DLL %s, and says so', async (_, symbol, dll, exitCode, message) => {
+  const result = await runFiles({ 'odd.exe': calls('odd.dll', symbol), ...(dll && { 'odd.dll': dll }) });
+  expect(result).toMatchObject({ exitCode, message: expect.stringContaining(message) });
+});
+
+test('names a missing DLL in one line, with status 126', () => {
+  const { status, stderr } = minint(['run', 'odd.exe'], { cwd: scratch({ 'odd.exe': calls('absent\x1b.dll', 'f') }) });
+  expect([status, stderr]).toEqual([126, 'minint: absent\\x1b.dll, which odd.exe needs, was not found\n']);
+});
+
+test.each(['kernel32.dll', 'odbc32.dll'])('links what %s lacks, and stops by name only if it is called', async (dll) => {
+  expect(await runFiles({ 'odd.exe': program({ imports: imports(dll, 'Absent') }) })).toMatchObject({ exitCode: 42 });
+  expect(await runFiles({ 'odd.exe': calls(dll, 'Absent') })).toMatchObject({ halt: `${dll}!Absent is not implemented` });
+});
+
+test('survives loading and running 200 damaged images', async () => {
+  const reasons = new Set();
+  for (let seed = 0; seed < 200; seed++) {
+    const { files, program } = mutant(seed);
+    reasons.add((await runFiles(files, { program, until: 20_000 })).reason);
+  }
+  expect(reasons).toContain('exit');
+  expect(reasons).not.toContain('timeout');
+});

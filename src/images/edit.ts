@@ -91,18 +91,27 @@ function sectionTable(image: PeImage, bytes: FileBytes, count: number): Format.I
   return Format.ImageSectionHeaderArray.from(bytes.buffer, count, sectionTableOffset(image.headers));
 }
 
-function withRoomForSection(image: PeImage): PeImage {
+const sectionTableEnd = ({ headers, sections }: PeImage): number =>
+  sectionTableOffset(headers) + sections.length * pe.IMAGE_SIZEOF_SECTION_HEADER;
+
+/** Whether the headers are whole, and lie apart from each other and from the sections. */
+function isOrdinary(image: PeImage): boolean {
   const { optional, file, offset } = image.headers;
-  const tableEnd = sectionTableOffset(image.headers) + (image.sections.length + 1) * pe.IMAGE_SIZEOF_SECTION_HEADER;
-  const isOrdinary =
+  return (
     !isFlat(optional) &&
+    offset > pe.NEW_HEADER_POINTER &&
     file.sizeOfOptionalHeader >= pe.NT_HEADERS_SIZE - pe.OPTIONAL_HEADER_OFFSET &&
     optional.numberOfRvaAndSizes >= pe.IMAGE_NUMBEROF_DIRECTORY_ENTRIES &&
-    image.sizeOfHeaders <= image.source.size &&
-    tableEnd - pe.IMAGE_SIZEOF_SECTION_HEADER <= image.sizeOfHeaders;
-  if (isOrdinary && tableEnd <= image.sizeOfHeaders) return image;
+    sectionTableEnd(image) <= image.sizeOfHeaders &&
+    image.sizeOfHeaders <= image.source.size
+  );
+}
+
+function withRoomForSection(image: PeImage): PeImage {
+  const { optional, offset } = image.headers;
+  if (sectionTableEnd(image) + pe.IMAGE_SIZEOF_SECTION_HEADER <= image.sizeOfHeaders) return image;
   const sizeOfHeaders = image.sizeOfHeaders + optional.fileAlignment;
-  if (!isOrdinary || sizeOfHeaders > (image.sections[0]?.virtualAddress ?? image.sizeOfImage))
+  if (sizeOfHeaders > (image.sections[0]?.virtualAddress ?? image.sizeOfImage))
     throw new ImageError('its headers have no room for another section');
   const bytes = splice(image, image.sizeOfHeaders, 0, new Uint8Array(optional.fileAlignment));
   ntHeaderViews(bytes.buffer, offset).optional.sizeOfHeaders = sizeOfHeaders;
@@ -111,6 +120,7 @@ function withRoomForSection(image: PeImage): PeImage {
 
 /** Puts a directory in a last section of its own: the one it has, or else a new one. Appended data is kept. */
 function withDirectory(original: PeImage, index: number, name: string, write: (out: ByteWriter) => void): FileBytes {
+  if (!isOrdinary(original)) throw new ImageError('its headers are too unusual to take another section');
   const last = original.sections.at(-1);
   const own = last?.name === name && last.virtualAddress === original.directory(index).rva ? last : undefined;
   const image = own ? original : withRoomForSection(original);

@@ -14,13 +14,21 @@ test('shows the headers that process creation uses', () => {
 });
 
 test("lists the imports that are missing, also for the program's own DLLs", () => {
-  const from = (...lists) => lists.map(([dll, ...symbols], index) => ({ dll, symbols, addressTable: DATA_RVA + 16 * index }));
+  const from = (...lists) =>
+    lists.map(([dll, ...symbols], index) => ({ dll, symbols, addressTable: DATA_RVA + 16 * index }));
   const cwd = scratch({
-    'a.exe': program({ imports: from(['KERNEL32.dll', 'ExitProcess', 'Absent\x1b'], ['gone.dll', 'f'], ['own.dll', 7]) }),
+    'a.exe': program({
+      imports: from(['KERNEL32.dll', 'ExitProcess', 'Absent\x1b'], ['gone.dll', 'f'], ['own.dll', 7]),
+    }),
     'OWN.DLL': library({ imports: from(['ntdll', 'NtAbsent']) }),
   });
   const missing = minint(['image', 'a'], { cwd }).stdout.split('\n').slice(-5, -1);
-  expect(missing).toEqual(['  KERNEL32.dll!Absent\\x1b', '  gone.dll', '  own.dll!#7', '  ntdll!NtAbsent (for own.dll)']);
+  expect(missing).toEqual([
+    '  KERNEL32.dll!Absent\\x1b',
+    '  gone.dll',
+    '  own.dll!#7',
+    '  ntdll!NtAbsent (for own.dll)',
+  ]);
 });
 
 test('writes an edited copy that the system obeys', () => {
@@ -40,7 +48,10 @@ test('leaves the output alone when it fails', () => {
   expect(minint(['image', '--stack', '1,2,3', '-o', 'good.exe', fixture('bare')], { cwd }).status).toBe(125);
   expect(minint(['image', '-o', 'good.exe', 'absent.exe'], { cwd }).status).toBe(127);
   expect(minint(['image', '-o', 'good.exe', '.'], { cwd }).stderr).toMatch(/a folder/);
-  expect([readdirSync(cwd).sort(), readFileSync(join(cwd, 'good.exe'), 'utf8')]).toEqual([['bad.exe', 'good.exe'], 'good']);
+  expect([readdirSync(cwd).sort(), readFileSync(join(cwd, 'good.exe'), 'utf8')]).toEqual([
+    ['bad.exe', 'good.exe'],
+    'good',
+  ]);
 });
 
 test.each(Object.entries(REFUSED))('minint run refuses %s in one line', (_, [make, cause]) => {

@@ -11,7 +11,7 @@ import { bytesSource, checkRunnable, readImage } from '../../src/images/pe-image
 import { forEachRelocation } from '../../src/images/relocations.js';
 import { ResourceTree } from '../../src/images/resources.js';
 import { exercise } from './exercise.js';
-import { DATA_RVA, library, parse, program } from './generate.js';
+import { bend, DATA_RVA, library, parse, program } from './generate.js';
 import { mutant } from './mutate.js';
 import { REFUSED } from './refused.js';
 
@@ -109,6 +109,13 @@ describe('editing', () => {
     expect([after.sizeOfHeaders, after.u32(DATA_RVA), readLoadConfig(after).processAffinityMask]).toEqual([
       0x400, 0x04030201, 3,
     ]);
+  });
+
+  test('refuses to rewrite a section of a file whose SizeOfHeaders does not cover the headers', () => {
+    const bytes = bend(replaceResources(parse(program()), []), ({ optional }) =>
+      Object.assign(optional, { sizeOfHeaders: 4 }),
+    );
+    expect(() => replaceResources(parse(bytes), [])).toThrow(/too unusual/);
   });
 
   test('replaces resources again and again without piling up sections', () => {

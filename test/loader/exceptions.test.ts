@@ -27,7 +27,28 @@ const HANDLER = CODE_RVA + 0x40;
 function faulting({ register = [0x68, ...dword(BASE + HANDLER)], handler = null, table = [], ...options } = {}) {
   const code = new Uint8Array(0x60);
   // push handler; push fs:[0]; mov fs:[0], esp; mov eax, [0]; pop fs:[0]; pop eax; push 42; pop eax; ret
-  code.set([...register, 0x64, 0xff, 0x35, ...dword(0), 0x64, 0x89, 0x25, ...dword(0), 0xa1, ...dword(0), 0x64, 0x8f, 0x05, ...dword(0), 0x58, 0x6a, 42, 0x58, 0xc3]);
+  code.set([
+    ...register,
+    0x64,
+    0xff,
+    0x35,
+    ...dword(0),
+    0x64,
+    0x89,
+    0x25,
+    ...dword(0),
+    0xa1,
+    ...dword(0),
+    0x64,
+    0x8f,
+    0x05,
+    ...dword(0),
+    0x58,
+    0x6a,
+    42,
+    0x58,
+    0xc3,
+  ]);
   // mov eax, [esp+12]; add dword [eax+Eip], 5; xor eax, eax; ret
   code.set(handler ?? [0x8b, 0x44, 0x24, 12, 0x83, 0x80, ...dword(0xb8), 5, 0x31, 0xc0, 0xc3], 0x40);
   const data = [0x48, ...Array(15).fill(0), BASE + DATA_RVA + 0x48, table.length, ...table].flatMap(dword);

@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
 import { CODE_RVA } from '../../src/images/builder.js';
 import { BASE, DATA_RVA, dword, jumpsThrough, library, program, returns } from '../images/generate.js';
-import { mutant } from '../images/mutate.js';
 import { filesOf, ODD_SHAPES } from '../images/odd-shapes.js';
 import { expectProbeToPass, fixture, minint, scratch } from '../support/cli.js';
+import { fuzzLoader } from './fuzz.js';
 import { runFiles } from './run-files.js';
 
 test.each(Object.entries(ODD_SHAPES))('runs an image with %s', async (_, shape) => {
@@ -31,13 +31,49 @@ test.each([
   ['is absent', 'f', undefined, 0xc0000135, 'odd.dll, which odd.exe needs, was not found'],
   ['lacks a name', 'g', exporting(), 0xc0000139, 'odd.dll does not export g, which odd.exe needs'],
   ['lacks an ordinal', 5, exporting(), 0xc0000138, 'odd.dll does not export #5'],
-  ['forwards in a circle', 'f', library({ exports: [{ name: 'f', forward: 'odd.f' }] }), 0xc0000139, 'does not export f'],
-  ['needs an absent DLL', 'f', exporting({ imports: imports('absent', 'f') }), 0xc0000135, 'absent.dll, which odd.dll needs'],
+  [
+    'forwards in a circle',
+    'f',
+    library({ exports: [{ name: 'f', forward: 'odd.f' }] }),
+    0xc0000139,
+    'does not export f',
+  ],
+  [
+    'needs an absent DLL',
+    'f',
+    exporting({ imports: imports('absent', 'f') }),
+    0xc0000135,
+    'absent.dll, which odd.dll needs',
+  ],
   ['is 64-bit', 'f', exporting({ file: { machine: 0x8664 } }), 0xc000007b, 'odd.dll: a 64-bit'],
-  ['cannot move', 'f', exporting({ imageBase: BASE, file: { characteristics: 0x2103 } }), 0xc0000018, 'odd.dll cannot be moved'],
-  ['has a wild import table', 'f', exporting({ directories: { 1: { rva: 0x5000000, size: 40 } } }), 0xc0000005, 'odd.dll is damaged'],
-  ['refuses to start', 'f', exporting({ entryPoint: CODE_RVA, code: returns(0) }), 0xc0000142, 'DllMain returned FALSE'],
-  ['faults as it starts', 'f', exporting({ entryPoint: CODE_RVA, code: [0xa1, ...dword(0)] }), 0xc0000005, 'at 0x10001000'],
+  [
+    'cannot move',
+    'f',
+    exporting({ imageBase: BASE, file: { characteristics: 0x2103 } }),
+    0xc0000018,
+    'odd.dll cannot be moved',
+  ],
+  [
+    'has a wild import table',
+    'f',
+    exporting({ directories: { 1: { rva: 0x5000000, size: 40 } } }),
+    0xc0000005,
+    'odd.dll is damaged',
+  ],
+  [
+    'refuses to start',
+    'f',
+    exporting({ entryPoint: CODE_RVA, code: returns(0) }),
+    0xc0000142,
+    'DllMain returned FALSE',
+  ],
+  [
+    'faults as it starts',
+    'f',
+    exporting({ entryPoint: CODE_RVA, code: [0xa1, ...dword(0)] }),
+    0xc0000005,
+    'at 0x10001000',
+  ],
 ])('ends a process whose DLL %s, and says so', async (_, symbol, dll, exitCode, message) => {
   const result = await runFiles({ 'odd.exe': calls('odd.dll', symbol), ...(dll && { 'odd.dll': dll }) });
   expect(result).toMatchObject({ exitCode, message: expect.stringContaining(message) });
@@ -48,17 +84,17 @@ test('names a missing DLL in one line, with status 126', () => {
   expect([status, stderr]).toEqual([126, 'minint: absent\\x1b.dll, which odd.exe needs, was not found\n']);
 });
 
-test.each(['kernel32.dll', 'odbc32.dll'])('links what %s lacks, and stops by name only if it is called', async (dll) => {
-  expect(await runFiles({ 'odd.exe': program({ imports: imports(dll, 'Absent') }) })).toMatchObject({ exitCode: 42 });
-  expect(await runFiles({ 'odd.exe': calls(dll, 'Absent') })).toMatchObject({ halt: `${dll}!Absent is not implemented` });
-});
+test.each(['kernel32.dll', 'odbc32.dll'])(
+  'links what %s lacks, and stops by name only if it is called',
+  async (dll) => {
+    expect(await runFiles({ 'odd.exe': program({ imports: imports(dll, 'Absent') }) })).toMatchObject({ exitCode: 42 });
+    expect(await runFiles({ 'odd.exe': calls(dll, 'Absent') })).toMatchObject({
+      halt: `${dll}!Absent is not implemented`,
+    });
+  },
+);
 
-test('survives loading and running 200 damaged images', async () => {
-  const reasons = new Set();
-  for (let seed = 0; seed < 200; seed++) {
-    const { files, program } = mutant(seed);
-    reasons.add((await runFiles(files, { program, until: 20_000 })).reason);
-  }
-  expect(reasons).toContain('exit');
-  expect(reasons).not.toContain('timeout');
+test('survives loading and running 500 damaged images', async () => {
+  const outcomes = await fuzzLoader(0, 500);
+  expect(Object.keys(outcomes)).toEqual(expect.arrayContaining(['refused', 'loader failure', 'crash', 'exit']));
 });

@@ -11,7 +11,14 @@ export async function runFiles(files, { program = 'odd.exe', until = 1_000_000, 
     const stop = await system.run({ until, deadline: performance.now() + 1000 * seconds });
     const message = events.find(({ event }) => event === 'loader.failure')?.message;
     const crashes = events.filter(({ event }) => event === 'csrss.exception').map(({ code }) => code);
-    return { reason: stop.reason, halt: stop.halt?.message, exitCode: launch.exitCode, refused: Boolean(launch.failure), message, crashes };
+    return {
+      reason: stop.reason,
+      halt: stop.halt?.message,
+      exitCode: launch.exitCode,
+      refused: Boolean(launch.failure),
+      message,
+      crashes,
+    };
   } finally {
     system.dispose();
   }

@@ -1,9 +1,11 @@
 // What the execution options and the load configuration change in a new process.
 import type { LoadConfig } from '../../images/load-config.js';
+import { imageFileExecutionOption } from '../../kernel/config/execution-options.js';
+import { baseName } from '../../kernel/io/path.js';
 import type { Routine } from '../../kernel/ke/routine.js';
 import type { Process } from '../../kernel/ps/process.js';
-import { readEnvironment } from '../../kernel/subsystem/parameters.js';
 import type { Call } from '../api/index.js';
+import { getVariable } from '../kernel32/environment/variables.js';
 
 /** FLG_HEAP_ENABLE_TAIL_CHECK, FLG_HEAP_ENABLE_FREE_CHECK and FLG_HEAP_VALIDATE_PARAMETERS. */
 const DEBUG_HEAP_FLAGS = 0x70;
@@ -11,16 +13,12 @@ const UNITS_PER_MILLISECOND = 10_000n;
 const CURRENT_PROCESS = 0xffffffff;
 const PROCESS_AFFINITY_MASK = 21;
 
-function wantsDebugHeap({ peb, memory, parameters }: Process): boolean {
-  return (
-    peb.BeingDebugged !== 0 &&
-    !readEnvironment(memory, parameters.Environment).some((each) => /^_NO_DEBUG_HEAP=/i.test(each))
-  );
-}
-
 export function applyProcessOptions(process: Process, config: LoadConfig | undefined): void {
   const { peb } = process;
-  if (wantsDebugHeap(process)) peb.NtGlobalFlag |= DEBUG_HEAP_FLAGS;
+  const globalFlag = imageFileExecutionOption(process.kernel, baseName(process.path), 'GlobalFlag');
+  if (globalFlag !== undefined) peb.NtGlobalFlag = Number(globalFlag);
+  else if (peb.BeingDebugged && getVariable(process, '_NO_DEBUG_HEAP') === undefined)
+    peb.NtGlobalFlag |= DEBUG_HEAP_FLAGS;
   if (!config) return;
   peb.NtGlobalFlag = (peb.NtGlobalFlag & ~config.globalFlagsClear) | config.globalFlagsSet;
   if (config.criticalSectionDefaultTimeout !== 0)

@@ -7,6 +7,7 @@ import { exitProcess } from '../../kernel/ps/exit.js';
 import { NtError } from '../../kernel/rtl/errors.js';
 import { describeStatus } from '../../kernel/rtl/format.js';
 import { type Call, type Declaration, data, internal, stdcall, systemDlls } from '../api/index.js';
+import { releaseFiberStorage } from '../kernel32/fibers/local-storage.js';
 import { createProcessHeap } from '../ntdll/heap/index.js';
 import { abandonCriticalSections } from '../ntdll/locks/critical-section.js';
 import { applyImageAffinity, applyProcessOptions } from './image-options.js';
@@ -91,12 +92,14 @@ export function* ldrShutdownProcess(call: Call): Routine {
   if (state.isShuttingDown) return;
   state.isShuttingDown = true;
   abandonCriticalSections(call.process);
+  yield* releaseFiberStorage(call);
   yield* detachModules(call, modulesOf(call.process), PROCESS_IS_ENDING);
   yield* callTlsCallbacks(call, executable(call), Reason.ProcessDetach);
 }
 
-export function ldrShutdownThread(call: Call): Routine {
-  return withLoaderLock(call, function* () {
+export function* ldrShutdownThread(call: Call): Routine {
+  yield* releaseFiberStorage(call);
+  yield* withLoaderLock(call, function* () {
     yield* notifyOfThread(call, Reason.ThreadDetach);
     call.process.state(StaticTls).removeThread(call.thread);
   });

@@ -1,7 +1,7 @@
 // Finding a DLL: among the loaded modules, and then along the search path.
 import { directoryName, resolvePath, SYSTEM_DIRECTORY, SYSTEM_ROOT } from '../../kernel/io/path.js';
 import type { Process } from '../../kernel/ps/process.js';
-import { readEnvironment } from '../../kernel/subsystem/parameters.js';
+import { getVariable } from '../kernel32/environment/variables.js';
 import { canonicalName, hasPath, isKnownDll } from './dll-names.js';
 import { type Module, modulesOf } from './modules.js';
 
@@ -24,10 +24,7 @@ export class SearchSettings {
   nextCookie = 1;
 }
 
-function pathVariable(process: Process): string[] {
-  const variable = readEnvironment(process.memory, process.parameters.Environment).find((each) => /^PATH=/i.test(each));
-  return variable?.slice('PATH='.length).replaceAll('"', '').split(';') ?? [];
-}
+const pathVariable = (process: Process): string[] => getVariable(process, 'PATH')?.replaceAll('"', '').split(';') ?? [];
 
 /** The folders for a load of `name` and of all that it imports, in order. `flags` are LoadLibraryEx's. */
 export function searchPath(process: Process, name = '', flags = 0): string[] {

@@ -61,6 +61,7 @@ function withAffinity(image: PeImage, mask: number): FileBytes {
   const { rva } = image.directory(pe.IMAGE_DIRECTORY_ENTRY_LOAD_CONFIG);
   const offset = image.fileOffset(rva + LOAD_CONFIG_AFFINITY_OFFSET, 4);
   if (offset === undefined) throw new ImageError('its load configuration is not stored in the file');
+  if (offset < sectionTableEnd(image)) throw new ImageError('its load configuration overlaps its headers');
   const bytes = copyOf(image);
   viewOf(bytes).setUint32(offset, mask, true);
   return bytes;

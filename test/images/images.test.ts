@@ -118,6 +118,11 @@ describe('editing', () => {
     expect(() => replaceResources(parse(bytes), [])).toThrow(/too unusual/);
   });
 
+  test('refuses to set an affinity mask that lies on top of the headers', () => {
+    const image = parse(program({ directories: { 10: { rva: 0xc, size: 0x40 } } }));
+    expect(() => editHeaders(image, { processAffinityMask: 2 })).toThrow(/overlaps/);
+  });
+
   test('replaces resources again and again without piling up sections', () => {
     const id = fc.oneof(fc.stringMatching(/^[A-Z]{1,5}$/), fc.nat(3));
     const resource = fc.record(

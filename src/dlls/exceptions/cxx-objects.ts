@@ -2,10 +2,9 @@
 import { EXCEPTION_NONCONTINUABLE, type ExceptionRecord, readExceptionRecord } from '../../kernel/ke/exception.js';
 import type { Routine } from '../../kernel/ke/routine.js';
 import { EXCEPTION_RECORD, EXCEPTION_REGISTRATION_RECORD } from '../../kernel/layouts/index.js';
-import type { Thread } from '../../kernel/ps/thread.js';
 import { struct, type ViewOf } from '../../kernel/rtl/struct.js';
 import { alias, type Call, cdecl, type Declaration, internal, stdcall } from '../api/index.js';
-import { allocateOrFail, processHeap } from '../ntdll/heap/index.js';
+import { crt } from '../crt/runtime.js';
 import * as tables from './cxx-tables.js';
 import { isUnwinding } from './dispatcher.js';
 import { Disposition, withFrame } from './frames.js';
@@ -14,10 +13,10 @@ import { tryGuest } from './try-guest.js';
 
 /** "msc". Its parameters are a version, the object and its ThrowInfo. */
 export const CXX_EXCEPTION = 0xe06d7363;
-export const EH_MAGIC_NUMBER1 = 0x19930520;
+const EH_MAGIC_NUMBER1 = 0x19930520;
 
 /** In guest memory, since the standard library asks for the addresses of these. */
-export const THREAD_STATE = struct('_EH_THREAD_STATE', {
+const THREAD_STATE = struct('_EH_THREAD_STATE', {
   /** The record and the context of the exception that the innermost catch block is handling. */
   Exception: 'Ptr32 Void',
   Context: 'Ptr32 Void',
@@ -25,25 +24,11 @@ export const THREAD_STATE = struct('_EH_THREAD_STATE', {
   Translator: 'Ptr32 Void',
   Terminate: 'Ptr32 Void',
   Unexpected: 'Ptr32 Void',
-  SignalPointers: 'Ptr32 Void',
 });
 type StateField = keyof typeof THREAD_STATE.fields;
 
-class StateBlock {
-  readonly address: number;
-
-  constructor(private readonly thread: Thread) {
-    this.address = allocateOrFail(thread.process, THREAD_STATE.size);
-  }
-
-  dispose(): void {
-    const { process } = this.thread;
-    if (process.hasAddressSpace) processHeap(process).free(this.address);
-  }
-}
-
 export function threadState(call: Call): ViewOf<typeof THREAD_STATE> {
-  return THREAD_STATE.at(call.memory, call.thread.state(StateBlock).address);
+  return THREAD_STATE.at(call.memory, crt(call).threadBuffer(call.thread, 'exceptions', THREAD_STATE.size));
 }
 
 export interface Thrown {

@@ -8,6 +8,7 @@ import { longJumps } from './long-jump.js';
 import { kernel32Raising, ntdllRaising } from './raise.js';
 import { rtti } from './rtti.js';
 import { exceptHandler3, finallyMarker, scopeTables } from './scope-table.js';
+import { signalFilters } from './signal-filter.js';
 import { standardClasses } from './standard-classes.js';
 import { catchAll } from './try-guest.js';
 import { unhandled } from './unhandled.js';
@@ -32,6 +33,7 @@ export const kernel32Exceptions: Declaration[] = [
 
 export const crtExceptions: Declaration[] = [
   ...scopeTables,
+  ...signalFilters,
   ...longJumps,
   ...cxxObjects,
   ...cxxFrames,

@@ -4,6 +4,7 @@ import type { HostInput } from '../kernel/io/host.js';
 
 /** Input that is all there goes in blocks of this size, however it arrived. */
 export const INPUT_BLOCK = 1 << 16;
+const CTRL_C = 3;
 
 export class InputBuffer {
   readonly bytes = new ByteQueue();
@@ -14,6 +15,12 @@ export class InputBuffer {
   push(data: Uint8Array): void {
     if (data.length > 0) this.bytes.push(data);
     this.wake();
+  }
+
+  /** From a raw terminal, where Ctrl+C is a key like any other. */
+  pushKeys(data: Uint8Array): void {
+    this.isInterrupted ||= data.includes(CTRL_C);
+    this.push(data.filter((byte) => byte !== CTRL_C));
   }
 
   end(): void {
@@ -49,7 +56,7 @@ export class InputBuffer {
     });
   }
 
-  wake(): void {
+  private wake(): void {
     for (const finish of [...this.waiters]) finish();
   }
 }

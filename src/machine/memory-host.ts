@@ -56,7 +56,7 @@ export function createMemoryStreams(stdio: MemoryStdio): MemoryStreams {
     takeInterrupt: () => buffer.takeInterrupt() || (isLive ? false : 'never'),
     wait: (milliseconds) => buffer.wait(milliseconds),
     notice: (text) => stdio.notice?.(text),
-    pushInput: (data) => buffer.push(data),
+    pushInput: (data) => (stdio.terminal ? buffer.pushKeys(data) : buffer.push(data)),
     endInput: () => buffer.end(),
     interrupt: () => buffer.interrupt(),
   };

@@ -1,5 +1,6 @@
 // The file object: one open of a file, a directory, a pipe or a device.
 import { DispatcherType, IO_DISK_INCREMENT } from '../ke/constants.js';
+import { signal } from '../ke/dispatcher.js';
 import type { Routine } from '../ke/routine.js';
 import { DispatcherObject } from '../ke/synchronization.js';
 import type { Kernel } from '../kernel.js';
@@ -54,6 +55,8 @@ export abstract class File extends DispatcherObject {
   readonly pending = new Set<Irp>();
   /** The priority boost for a thread that has waited for it. */
   readonly boost: number = IO_DISK_INCREMENT;
+  /** Whether the object is signalled by the end of each request. */
+  readonly signalsCompletion: boolean = true;
   private isCleanedUp = false;
 
   constructor(kernel: Kernel) {
@@ -66,6 +69,11 @@ export abstract class File extends DispatcherObject {
 
   startFlush(irp: Irp): void {
     irp.complete(STATUS_SUCCESS);
+  }
+
+  setSignalled(isSignalled: boolean): void {
+    if (isSignalled) signal(this.kernel, this.state, this.boost);
+    else this.state.SignalState = 0;
   }
 
   /** Waits for at least one byte. Empty at the end of a file or a pipe. */

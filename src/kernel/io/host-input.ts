@@ -6,7 +6,7 @@ import { ByteQueue } from './byte-queue.js';
 import type { Host } from './host.js';
 import type { Irp } from './irp.js';
 
-export const TICK_MS = TICK / NANOSECONDS_PER_MS;
+const TICK_MS = TICK / NANOSECONDS_PER_MS;
 
 /** Completes its request if it can. `isFresh` says that the host has just been asked for more. */
 type Attempt = (isFresh: boolean) => void;
@@ -57,7 +57,10 @@ export class HostInputQueue {
         continue;
       }
       if (input === 'end') this.hasEnded = true;
-      else if (input !== 'none') this.bytes.push(input);
+      else if (input !== 'none') {
+        this.bytes.push(input);
+        this.kernel.io.interrupts.isArmed = false;
+      }
       for (const { irp, attempt } of this.requests) if (irp.isPending) attempt(true);
       this.dropFinished();
       if (typeof input === 'string') break;

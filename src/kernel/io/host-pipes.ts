@@ -1,6 +1,8 @@
 // The host's standard streams, when they are pipes.
 import { IO_NAMED_PIPE_INCREMENT } from '../ke/constants.js';
+import type { Routine } from '../ke/routine.js';
 import type { Kernel } from '../kernel.js';
+import type { Thread } from '../ps/thread.js';
 import { NtError } from '../rtl/errors.js';
 import { STATUS_ACCESS_DENIED, STATUS_PIPE_BROKEN, STATUS_SUCCESS } from '../rtl/status.js';
 import { FileType } from './constants.js';
@@ -20,6 +22,12 @@ export abstract class PipeFile extends File {
 
   /** Never waits for a writer. `found` is called before the request completes. */
   abstract startPeek(irp: Irp, length: number, found: (contents: PipeContents) => void): void;
+
+  *peek(thread: Thread, length: number): Routine<PipeContents> {
+    const found: PipeContents[] = [];
+    yield* this.perform(thread, (irp) => this.startPeek(irp, length, (contents) => found.push(contents)));
+    return found[0];
+  }
 }
 
 export class HostPipe extends PipeFile {

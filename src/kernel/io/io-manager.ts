@@ -7,7 +7,17 @@ import { NtError } from '../rtl/errors.js';
 import * as status from '../rtl/status.js';
 import type { Token } from '../se/token.js';
 import type { Stop } from '../stop.js';
-import { Disposition, FILE_EXECUTE, FILE_NON_DIRECTORY_FILE, FILE_SHARE_ALL, OpenAction } from './constants.js';
+import { Console } from './console/console.js';
+import { Interrupts } from './console/control.js';
+import { ConsoleInput, ConsoleOutput } from './console/files.js';
+import {
+  Disposition,
+  FILE_EXECUTE,
+  FILE_NON_DIRECTORY_FILE,
+  FILE_READ_DATA,
+  FILE_SHARE_ALL,
+  OpenAction,
+} from './constants.js';
 import { DiskFile } from './disk/disk-file.js';
 import { FileSystem, type Place } from './disk/file-system.js';
 import { IMAGE_SHARING, imageFileOf } from './disk/image-file.js';
@@ -18,23 +28,34 @@ import { File, NullFile, type Opened, type OpenRequest } from './file.js';
 import type { Host } from './host.js';
 import { HostInputQueue } from './host-input.js';
 import { HostPipe } from './host-pipes.js';
-import { afterDevicePrefix, LONGEST_PATH } from './path.js';
+import { afterDevicePrefix, LONGEST_PATH, pipeName } from './path.js';
+import { NamedPipes, PipeRoot } from './pipes/named-pipes.js';
 
 /** Why the host's side has ended a run. */
-export type Hangup = 'output-closed';
+export type Hangup = 'output-closed' | 'interrupted';
 
 export class IoManager {
   readonly input: HostInputQueue;
+  readonly interrupts: Interrupts;
+  readonly pipes: NamedPipes;
   /** Once set, the machine only ever stops, with the reason "exit". */
   hangup: Hangup | undefined;
   private readonly standardFiles = new WeakSet<KernelObject>();
   private fileSystem: FileSystem | undefined;
+  private sharedConsole: Console | undefined;
 
   constructor(
     readonly kernel: Kernel,
     readonly host: Host,
   ) {
     this.input = new HostInputQueue(kernel, host);
+    this.interrupts = new Interrupts(kernel, host);
+    this.pipes = new NamedPipes(kernel);
+  }
+
+  get console(): Console {
+    this.sharedConsole ??= new Console(this.kernel, this.host.streams());
+    return this.sharedConsole;
   }
 
   get files(): FileSystem {
@@ -44,12 +65,11 @@ export class IoManager {
 
   /** Paths here are full ones, as `resolvePath` gives. Throws NtError. */
   open(token: Token, path: string, request: OpenRequest): Opened {
-    const device = this.openDevice(afterDevicePrefix(path) ?? '');
-    if (device) device.access = mapGenericRights(request.access, File.type.mapping);
+    const device = this.openDevice(token, path, mapGenericRights(request.access, File.type.mapping));
     const opened = device
       ? { file: device, action: OpenAction.Opened }
       : openOnDisk(this.files, token, pathOnDrive(path), request);
-    opened.file.overlapped = request.overlapped ?? false;
+    opened.file.overlapped = (request.overlapped ?? false) && opened.file.signalsCompletion;
     return opened;
   }
 
@@ -112,6 +132,8 @@ export class IoManager {
   openStandardFiles(): KernelObject[] {
     const files = this.host.streams().map((stream, number) => {
       if (stream.kind === 'file') return this.openStreamFile(number, stream.size);
+      if (stream.kind === 'terminal')
+        return number === 0 ? this.console.keyboard.reference() : new ConsoleOutput(this.kernel, number as 1 | 2);
       return stream.kind === 'null' ? new NullFile(this.kernel) : new HostPipe(this.kernel, number);
     });
     for (const file of files) this.standardFiles.add(file);
@@ -120,7 +142,7 @@ export class IoManager {
 
   /** Whether a child shares the object with its parent even when it inherits no handles. */
   isConsole(object: KernelObject): boolean {
-    return this.standardFiles.has(object);
+    return this.standardFiles.has(object) || object instanceof ConsoleInput || object instanceof ConsoleOutput;
   }
 
   writeOutput(stream: 1 | 2, data: Uint8Array): void {
@@ -130,15 +152,34 @@ export class IoManager {
   /** Called between rounds: the only place where the host's input reaches the machine. */
   *poll(): Generator<Stop, void, void> {
     if (this.input.isAwaited) yield* this.input.poll();
+    yield* this.interrupts.poll();
     while (this.hangup) yield { reason: 'exit' };
   }
 
   dispose(): void {
+    this.sharedConsole?.dispose();
     this.fileSystem?.closeHostFiles();
   }
 
-  private openDevice(name: string): File | undefined {
-    return /^nul$/i.test(name) ? new NullFile(this.kernel) : undefined;
+  private openDevice(token: Token, path: string, access: number): File | undefined {
+    const name = afterDevicePrefix(path) ?? '';
+    const pipe = pipeName(path);
+    if (pipe) return this.pipes.connect(this.pipes.find(pipe), token, access);
+    let device: File | undefined;
+    if (pipe === '') device = new PipeRoot(this.kernel);
+    else if (/^nul$/i.test(name)) device = new NullFile(this.kernel);
+    else if (/^con$/i.test(name)) device = this.openConsole((access & FILE_READ_DATA) !== 0);
+    else if (/\\con(in|out)\$$/i.test(path)) device = this.openConsole(/in\$$/i.test(path));
+    if (device) device.access = access;
+    return device;
+  }
+
+  /** With no terminal, a process is as one with no console. */
+  private openConsole(isInput: boolean): File {
+    const { hasKeyboard, screenStream } = this.console;
+    if (isInput && hasKeyboard) return this.console.keyboard.reference();
+    if (!isInput && screenStream) return new ConsoleOutput(this.kernel, screenStream);
+    throw new NtError(status.STATUS_INVALID_HANDLE);
   }
 
   private openStreamFile(descriptor: number, size: number): DiskFile {

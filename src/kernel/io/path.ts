@@ -63,6 +63,8 @@ export function resolvePath(process: Process, name: string): string {
 /** What follows \\?\, \\.\ or \??\, if the path starts with one. */
 export const afterDevicePrefix = (path: string): string | undefined => /^\\(?:\\[.?]|\?\?)\\(.*)$/s.exec(path)?.[1];
 
+export const pipeName = (path: string): string | undefined => /^pipe\\(.*)$/is.exec(afterDevicePrefix(path) ?? '')?.[1];
+
 export const withoutTrailingSlash = (path: string): string => path.replace(/(?<!:)\\$/, '');
 export const joinPath = (directory: string, name: string): string =>
   directory.endsWith('\\') ? directory + name : `${directory}\\${name}`;

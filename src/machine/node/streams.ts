@@ -44,8 +44,10 @@ class StandardInput extends InputBuffer {
   private isDialogue = isatty(0);
   private deadline: number | undefined;
   private readonly onData = (data: Uint8Array): void => {
-    this.push(data);
-    if (this.isDialogue || this.bytes.length >= 2 * INPUT_BLOCK) process.stdin.pause();
+    const { isRaw } = process.stdin;
+    if (isRaw) this.pushKeys(data);
+    else this.push(data);
+    if ((this.isDialogue && !isRaw) || this.bytes.length >= 2 * INPUT_BLOCK) process.stdin.pause();
   };
   private readonly onEnd = (): void => this.end();
 

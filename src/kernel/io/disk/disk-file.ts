@@ -10,6 +10,7 @@ import { File, type OpenRequest } from '../file.js';
 import type { Irp } from '../irp.js';
 import { DirectoryNode, FileNode, type FileStatus, type Node } from './node.js';
 import { checkDeletable, checkNodeAccess } from './open.js';
+import { CLUSTER_SIZE, clustersOf } from './storage.js';
 
 /** NTFS's limit. */
 const LARGEST_FILE = 2 ** 44;
@@ -82,10 +83,14 @@ export class DiskFile extends File {
     irp.complete(status.STATUS_SUCCESS, data.length);
   }
 
+  /** While the file is mapped its pages, which are the size of clusters, are the truth. */
   readAt(offset: number, length: number): Uint8Array {
     const { segment, storage } = this.data;
-    segment?.flush();
-    return storage.read(offset, length);
+    if (!segment) return storage.read(offset, length);
+    const bytes = new Uint8Array(Math.max(Math.min(length, storage.size - offset), 0));
+    for (const [page, start, end] of clustersOf(offset, bytes.length))
+      bytes.set(segment.peek(page).subarray(start, end), page * CLUSTER_SIZE + start - offset);
+    return bytes;
   }
 
   writeAt(offset: number, data: Uint8Array): void {

@@ -163,7 +163,7 @@ export class MemoryStorage implements Storage {
 }
 
 /** Each cluster that a range touches, with the range's bounds inside it. */
-function* clustersOf(offset: number, length: number): Generator<[index: number, start: number, end: number]> {
+export function* clustersOf(offset: number, length: number): Generator<[index: number, start: number, end: number]> {
   for (let done = 0; done < length; ) {
     const start = (offset + done) % CLUSTER_SIZE;
     const end = Math.min(start + length - done, CLUSTER_SIZE);

@@ -1,0 +1,136 @@
+// The structures of the file information classes. Where a name follows, its offset is that of the field FileName.
+import type { FileStatus } from '../../../kernel/io/disk/node.js';
+import { CLUSTER_SIZE } from '../../../kernel/io/disk/storage.js';
+import { alignUp, array, struct } from '../../../kernel/rtl/struct.js';
+
+export enum FileClass {
+  Directory = 1,
+  FullDirectory = 2,
+  BothDirectory = 3,
+  Basic = 4,
+  Standard = 5,
+  Internal = 6,
+  Ea = 7,
+  Access = 8,
+  Name = 9,
+  Rename = 10,
+  Link = 11,
+  Names = 12,
+  Disposition = 13,
+  Position = 14,
+  Mode = 16,
+  Alignment = 17,
+  All = 18,
+  Allocation = 19,
+  EndOfFile = 20,
+  Stream = 22,
+  Pipe = 23,
+  Completion = 30,
+  NetworkOpen = 34,
+  AttributeTag = 35,
+  IdBothDirectory = 37,
+  IdFullDirectory = 38,
+  IoCompletionNotification = 41,
+  NormalizedName = 48,
+  Id = 59,
+}
+
+const TIMES = { CreationTime: 'Int8B', LastAccessTime: 'Int8B', LastWriteTime: 'Int8B', ChangeTime: 'Int8B' } as const;
+const ENTRY = {
+  NextEntryOffset: 'Uint4B',
+  FileIndex: 'Uint4B',
+  ...TIMES,
+  EndOfFile: 'Int8B',
+  AllocationSize: 'Int8B',
+  FileAttributes: 'Uint4B',
+  FileNameLength: 'Uint4B',
+} as const;
+const FULL_ENTRY = { ...ENTRY, EaSize: 'Uint4B' } as const;
+const BOTH_ENTRY = { ...FULL_ENTRY, ShortNameLength: 'UChar', ShortName: array('Uint2B', 12) } as const;
+const NAME = { FileName: 'Uint2B' } as const;
+
+export const DIRECTORY_ENTRIES = {
+  [FileClass.Directory]: struct('_FILE_DIRECTORY_INFORMATION', { ...ENTRY, ...NAME }),
+  [FileClass.FullDirectory]: struct('_FILE_FULL_DIR_INFORMATION', { ...FULL_ENTRY, ...NAME }),
+  [FileClass.BothDirectory]: struct('_FILE_BOTH_DIR_INFORMATION', { ...BOTH_ENTRY, ...NAME }),
+  [FileClass.IdFullDirectory]: struct('_FILE_ID_FULL_DIR_INFORMATION', { ...FULL_ENTRY, FileId: 'Int8B', ...NAME }),
+  [FileClass.IdBothDirectory]: struct('_FILE_ID_BOTH_DIR_INFORMATION', { ...BOTH_ENTRY, FileId: 'Int8B', ...NAME }),
+  [FileClass.Names]: struct('_FILE_NAMES_INFORMATION', {
+    NextEntryOffset: 'Uint4B',
+    FileIndex: 'Uint4B',
+    FileNameLength: 'Uint4B',
+    ...NAME,
+  }),
+};
+
+export const FILE_BASIC_INFORMATION = struct('_FILE_BASIC_INFORMATION', { ...TIMES, FileAttributes: 'Uint4B' });
+export const FILE_STANDARD_INFORMATION = struct('_FILE_STANDARD_INFORMATION', {
+  AllocationSize: 'Int8B',
+  EndOfFile: 'Int8B',
+  NumberOfLinks: 'Uint4B',
+  DeletePending: 'UChar',
+  Directory: 'UChar',
+});
+export const FILE_NETWORK_OPEN_INFORMATION = struct('_FILE_NETWORK_OPEN_INFORMATION', {
+  ...TIMES,
+  AllocationSize: 'Int8B',
+  EndOfFile: 'Int8B',
+  FileAttributes: 'Uint4B',
+});
+export const FILE_INTERNAL_INFORMATION = struct('_FILE_INTERNAL_INFORMATION', { FileId: 'Int8B' });
+export const FILE_ATTRIBUTE_TAG_INFORMATION = struct('_FILE_ATTRIBUTE_TAG_INFORMATION', {
+  FileAttributes: 'Uint4B',
+  ReparseTag: 'Uint4B',
+});
+export const FILE_ID_INFORMATION = struct('_FILE_ID_INFORMATION', {
+  VolumeSerialNumber: 'Uint8B',
+  FileId: 'Int8B',
+  FileIdHigh: 'Int8B',
+});
+export const FILE_NAME_INFORMATION = struct('_FILE_NAME_INFORMATION', { FileNameLength: 'Uint4B', ...NAME });
+export const FILE_STREAM_INFORMATION = struct('_FILE_STREAM_INFORMATION', {
+  NextEntryOffset: 'Uint4B',
+  FileNameLength: 'Uint4B',
+  EndOfFile: 'Int8B',
+  AllocationSize: 'Int8B',
+  ...NAME,
+});
+export const FILE_ALL_INFORMATION = struct('_FILE_ALL_INFORMATION', {
+  ...TIMES,
+  FileAttributes: 'Uint4B',
+  AllocationSize: 'Int8B',
+  EndOfFile: 'Int8B',
+  NumberOfLinks: 'Uint4B',
+  DeletePending: 'UChar',
+  Directory: 'UChar',
+  FileId: 'Int8B',
+  EaSize: 'Uint4B',
+  AccessFlags: 'Uint4B',
+  CurrentByteOffset: 'Int8B',
+  Mode: 'Uint4B',
+  AlignmentRequirement: 'Uint4B',
+  FileNameLength: 'Uint4B',
+  ...NAME,
+});
+export const FILE_RENAME_INFORMATION = struct('_FILE_RENAME_INFORMATION', {
+  ReplaceIfExists: 'UChar',
+  RootDirectory: 'Ptr32 Void',
+  FileNameLength: 'Uint4B',
+  ...NAME,
+});
+
+/** By field name; a field that has no value here is zero. */
+export type FieldValues = Record<string, number | bigint>;
+
+export function statusFields({ creationTime, accessTime, writeTime, size, attributes, id }: FileStatus): FieldValues {
+  return {
+    CreationTime: creationTime,
+    LastAccessTime: accessTime,
+    LastWriteTime: writeTime,
+    ChangeTime: writeTime,
+    EndOfFile: BigInt(size),
+    AllocationSize: BigInt(alignUp(size, CLUSTER_SIZE)),
+    FileAttributes: attributes,
+    FileId: BigInt(id),
+  };
+}

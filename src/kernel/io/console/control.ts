@@ -1,0 +1,87 @@
+// Ctrl+C and Ctrl+Break. As csrss does, this starts a thread in each process, which calls that process's handlers.
+import type { Routine } from '../../ke/routine.js';
+import type { Kernel } from '../../kernel.js';
+import type { Process } from '../../ps/process.js';
+import type { Thread } from '../../ps/thread.js';
+import { NtError } from '../../rtl/errors.js';
+import type { Stop } from '../../stop.js';
+import { createThread } from '../../subsystem/create-thread.js';
+import type { Host } from '../host.js';
+import { ENABLE_PROCESSED_INPUT } from './console.js';
+import { keyOf } from './keys.js';
+
+export const CTRL_C_EVENT = 0;
+export const CTRL_BREAK_EVENT = 1;
+const CTRL_C = '\x03';
+const IDLE_WAIT_MS = 60_000;
+
+export class ControlHandlers {
+  /** Guest functions, oldest first. */
+  readonly addresses: number[] = [];
+}
+
+export const consoleProcesses = (kernel: Kernel): Process[] =>
+  [...kernel.ps.processes].filter((process) => process.section && !process.hasExited && process.eprocess.Peb !== 0);
+
+export function* sendControlEvent(caller: Thread, processes: Process[], event: number): Routine {
+  const start = caller.kernel.userMode.address('kernel32!CtrlRoutine');
+  for (const process of processes) {
+    try {
+      const { handle } = yield* createThread(caller, process, { start, parameter: event });
+      caller.process.handles.close(handle);
+    } catch (error) {
+      // A process that is ending, or is out of memory, misses the event.
+      if (!(error instanceof NtError)) throw error;
+    }
+  }
+}
+
+export class Interrupts {
+  /** A second Ctrl+C stops the machine, unless input has arrived since the first. */
+  isArmed = false;
+  private isPossible = true;
+  private askedAt = 0;
+  private hasExplainedWait = false;
+
+  constructor(
+    private readonly kernel: Kernel,
+    private readonly host: Host,
+  ) {}
+
+  /** Asks the host once a tick. A machine that only Ctrl+C can wake is not deadlocked if it has a handler for that. */
+  *poll(): Generator<Stop, void, void> {
+    const { clock, io } = this.kernel;
+    if (this.isPossible && this.askedAt !== clock.ticks) this.ask();
+    while (this.isPossible && !io.hangup && this.awaitsOnlyInterrupt()) {
+      if (!this.hasExplainedWait) this.host.notice('every thread is waiting, and only Ctrl+C can wake the program');
+      this.hasExplainedWait = true;
+      yield { reason: 'host', ready: this.host.wait(IDLE_WAIT_MS) };
+      this.ask();
+    }
+  }
+
+  private awaitsOnlyInterrupt(): boolean {
+    const { scheduler, clock } = this.kernel;
+    if (scheduler.busy.length > 0 || clock.nextTimer() !== Infinity) return false;
+    return consoleProcesses(this.kernel).some((process) => process.state(ControlHandlers).addresses.length > 0);
+  }
+
+  private ask(): void {
+    const pressed = this.host.takeInterrupt();
+    this.askedAt = this.kernel.clock.ticks;
+    if (pressed === 'never') this.isPossible = false;
+    else if (pressed) this.deliver();
+  }
+
+  private deliver(): void {
+    const { io, ps, subsystem } = this.kernel;
+    if (!(io.console.inputMode & ENABLE_PROCESSED_INPUT)) io.console.addKeys([keyOf(CTRL_C)]);
+    else if (this.isArmed) io.hangup = 'interrupted';
+    else {
+      this.isArmed = true;
+      ps.createSystemThread(subsystem.process, (thread) =>
+        sendControlEvent(thread, consoleProcesses(this.kernel), CTRL_C_EVENT),
+      );
+    }
+  }
+}

@@ -1,4 +1,5 @@
 import type { SystemDll } from '../api/index.js';
+import { advapi32Files } from '../kernel32/files/security.js';
 import { registryKeys } from './registry/keys.js';
 import { registryValues } from './registry/values.js';
 import { advapi32Security } from './security/index.js';
@@ -7,5 +8,5 @@ export const advapi32: SystemDll = {
   name: 'advapi32.dll',
   base: 0x77dd0000,
   dependencies: ['kernel32.dll'],
-  declarations: () => [...advapi32Security, ...registryKeys, ...registryValues],
+  declarations: () => [...advapi32Security, ...advapi32Files, ...registryKeys, ...registryValues],
 };

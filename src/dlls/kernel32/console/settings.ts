@@ -2,10 +2,10 @@
 import { type Console, ENABLE_ECHO_INPUT, ENABLE_LINE_INPUT } from '../../../kernel/io/console/console.js';
 import { ConsoleInput, ConsoleOutput } from '../../../kernel/io/console/files.js';
 import { LONGEST_PATH } from '../../../kernel/io/path.js';
-import { codePage } from '../../../kernel/rtl/code-pages.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { ERROR_ACCESS_DENIED, ERROR_INVALID_PARAMETER } from '../../../kernel/rtl/winerror.js';
 import { type Call, type Declaration, stdcall } from '../../api/index.js';
+import { findCodePage } from '../nls/code-pages.js';
 
 /** Up to ENABLE_AUTO_POSITION, and up to ENABLE_LVB_GRID_WORLDWIDE. */
 const INPUT_MODES = 0x1ff;
@@ -36,7 +36,7 @@ function setMode(call: Call, handle: number, mode: number): boolean {
 }
 
 function setCodePage({ kernel }: Call, which: 'inputCodePage' | 'outputCodePage', id: number): boolean {
-  if (id < LOWEST_CODE_PAGE || !codePage(id)) throw new Win32Error(ERROR_INVALID_PARAMETER);
+  if (id < LOWEST_CODE_PAGE || !findCodePage(id)) throw new Win32Error(ERROR_INVALID_PARAMETER);
   kernel.io.console[which] = id;
   return true;
 }

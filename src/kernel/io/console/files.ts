@@ -1,7 +1,8 @@
 // The console as files: bytes in its code pages.
+
+import { CP_UTF8, codePage } from '../../../dlls/kernel32/nls/code-pages.js';
 import { IO_KEYBOARD_INCREMENT } from '../../ke/constants.js';
 import type { Kernel } from '../../kernel.js';
-import { codePage } from '../../rtl/code-pages.js';
 import { NtError } from '../../rtl/errors.js';
 import { STATUS_INVALID_HANDLE, STATUS_SUCCESS } from '../../rtl/status.js';
 import { ByteQueue } from '../byte-queue.js';
@@ -9,7 +10,6 @@ import { FileType } from '../constants.js';
 import { File } from '../file.js';
 import type { Irp } from '../irp.js';
 
-const CP_UTF8 = 65001;
 const CTRL_Z = '\x1a';
 
 export class ConsoleInput extends File {

@@ -49,7 +49,7 @@ export class PipeRoot extends File {
 }
 
 const listening = (pipe: NamedPipe): PipeEnd | undefined =>
-  [...pipe.instances].find(({ state }) => state === 'listening');
+  [...pipe.instances].find(({ phase }) => phase === 'listening');
 
 export class NamedPipes {
   private readonly byName = new Map<string, NamedPipe>();

@@ -10,10 +10,10 @@ import type { NamedPipe } from './named-pipes.js';
 const DEFAULT_QUOTA = 4096;
 
 /** "closing" is for an end whose other end has been closed. */
-type State = 'listening' | 'connected' | 'closing' | 'disconnected';
+type Phase = 'listening' | 'connected' | 'closing' | 'disconnected';
 
 export class PipeEnd extends PipeFile {
-  state: State = 'listening';
+  phase: Phase = 'listening';
   readsMessages = false;
   /** PIPE_NOWAIT. */
   neverWaits = false;
@@ -43,7 +43,7 @@ export class PipeEnd extends PipeFile {
     );
     this.link = { peer: client, inbound, outbound };
     client.link = { peer: this, inbound: outbound, outbound: inbound };
-    this.state = client.state = 'connected';
+    this.phase = client.phase = 'connected';
     instance.clientId = processId;
     for (const irp of this.listeners.splice(0)) irp.complete(status.STATUS_SUCCESS);
     return client;
@@ -51,9 +51,9 @@ export class PipeEnd extends PipeFile {
 
   startListen(irp: Irp): void {
     if (!this.isServer) throw new NtError(status.STATUS_ILLEGAL_FUNCTION);
-    if (this.state === 'connected') throw new NtError(status.STATUS_PIPE_CONNECTED);
-    if (this.state === 'closing') throw new NtError(status.STATUS_PIPE_CLOSING);
-    this.state = 'listening';
+    if (this.phase === 'connected') throw new NtError(status.STATUS_PIPE_CONNECTED);
+    if (this.phase === 'closing') throw new NtError(status.STATUS_PIPE_CLOSING);
+    this.phase = 'listening';
     this.pipe.waiters.wakeAll();
     if (this.neverWaits) throw new NtError(status.STATUS_PIPE_LISTENING);
     this.listeners = [...this.listeners.filter(({ isPending }) => isPending), irp];
@@ -61,19 +61,19 @@ export class PipeEnd extends PipeFile {
 
   disconnect(): void {
     if (!this.isServer) throw new NtError(status.STATUS_ILLEGAL_FUNCTION);
-    if (this.state === 'disconnected') throw new NtError(status.STATUS_PIPE_DISCONNECTED);
+    if (this.phase === 'disconnected') throw new NtError(status.STATUS_PIPE_DISCONNECTED);
     const { link } = this;
     for (const end of link ? [this, link.peer] : [this]) {
       end.link?.inbound.abort(status.STATUS_PIPE_DISCONNECTED);
       end.link = undefined;
-      end.state = 'disconnected';
+      end.phase = 'disconnected';
     }
     for (const irp of this.listeners.splice(0)) irp.complete(status.STATUS_PIPE_DISCONNECTED);
   }
 
   startRead(irp: Irp, length: number): void {
     const { inbound } = this.connection();
-    if (this.neverWaits && inbound.buffer.isEmpty && this.state === 'connected')
+    if (this.neverWaits && inbound.buffer.isEmpty && this.phase === 'connected')
       throw new NtError(status.STATUS_PIPE_EMPTY);
     inbound.read(irp, length, this.readsMessages);
   }
@@ -81,7 +81,7 @@ export class PipeEnd extends PipeFile {
   startWrite(irp: Irp, data: Uint8Array): void {
     const { outbound } = this.connection();
     const { hasMessages } = this.pipe;
-    if (this.state === 'closing') throw new NtError(status.STATUS_PIPE_CLOSING);
+    if (this.phase === 'closing') throw new NtError(status.STATUS_PIPE_CLOSING);
     const part = this.neverWaits ? data.subarray(0, outbound.room) : data;
     if (hasMessages ? part.length < data.length : part.length === 0) irp.complete(status.STATUS_SUCCESS);
     else outbound.write(irp, part);
@@ -93,9 +93,9 @@ export class PipeEnd extends PipeFile {
   }
 
   startPeek(irp: Irp, length: number, found: (contents: PipeContents) => void): void {
-    if (this.state === 'listening') throw new NtError(status.STATUS_INVALID_PIPE_STATE);
+    if (this.phase === 'listening') throw new NtError(status.STATUS_INVALID_PIPE_STATE);
     const { buffer, available } = this.connection().inbound;
-    if (buffer.isEmpty && this.state === 'closing') throw new NtError(status.STATUS_PIPE_BROKEN);
+    if (buffer.isEmpty && this.phase === 'closing') throw new NtError(status.STATUS_PIPE_BROKEN);
     const messageLength = this.pipe.hasMessages ? buffer.firstLength : 0;
     found({
       data: buffer.peek(this.pipe.hasMessages ? Math.min(length, messageLength) : length),
@@ -107,7 +107,7 @@ export class PipeEnd extends PipeFile {
 
   /** Writes a message, and reads the answer. */
   startTransaction(irp: Irp, data: Uint8Array, length: number): void {
-    if (!this.readsMessages || this.state !== 'connected') throw new NtError(status.STATUS_INVALID_PIPE_STATE);
+    if (!this.readsMessages || this.phase !== 'connected') throw new NtError(status.STATUS_INVALID_PIPE_STATE);
     const { inbound, outbound } = this.connection();
     if (!inbound.buffer.isEmpty) throw new NtError(status.STATUS_PIPE_BUSY);
     outbound.write(new Irp(irp.thread, this), data);
@@ -118,13 +118,13 @@ export class PipeEnd extends PipeFile {
     if (this.isServer) this.kernel.io.pipes.removeInstance(this);
     if (!this.link) return;
     const { peer, inbound, outbound } = this.link;
-    peer.state = 'closing';
+    peer.phase = 'closing';
     inbound.abort(status.STATUS_PIPE_BROKEN);
     outbound.end();
   }
 
   private connection(): { inbound: Channel; outbound: Channel } {
     if (this.link) return this.link;
-    throw new NtError(this.state === 'listening' ? status.STATUS_PIPE_LISTENING : status.STATUS_PIPE_DISCONNECTED);
+    throw new NtError(this.phase === 'listening' ? status.STATUS_PIPE_LISTENING : status.STATUS_PIPE_DISCONNECTED);
   }
 }

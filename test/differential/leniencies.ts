@@ -79,6 +79,12 @@ function crossesPage({ specimen, state }: Case) {
 }
 
 const UNDEFINED_RESULTS: Excuse[] = [
+  {
+    reason: 'undefined: which operand of cmps faults first',
+    forms: /^Cmps._m/,
+    when: ({ ours, theirs }) => faults(ours, Vector.PageFault) && faults(theirs, Vector.PageFault),
+    parts: ['end'],
+  },
   { reason: 'undefined: bswap of 16 bits', forms: /^Bswap_r16/, parts: EVERYTHING },
   {
     reason: 'undefined: double shift beyond the width',

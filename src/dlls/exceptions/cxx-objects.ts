@@ -1,5 +1,10 @@
 // The life of a thrown C++ object: throwing it, matching it with a catch clause, copying it and destroying it.
-import { EXCEPTION_NONCONTINUABLE, type ExceptionRecord, readExceptionRecord } from '../../kernel/ke/exception.js';
+import {
+  dispatchException,
+  EXCEPTION_NONCONTINUABLE,
+  type ExceptionRecord,
+  readExceptionRecord,
+} from '../../kernel/ke/exception.js';
 import type { Routine } from '../../kernel/ke/routine.js';
 import { EXCEPTION_RECORD, EXCEPTION_REGISTRATION_RECORD } from '../../kernel/layouts/index.js';
 import { struct, type ViewOf } from '../../kernel/rtl/struct.js';
@@ -8,7 +13,6 @@ import { crt } from '../crt/runtime.js';
 import * as tables from './cxx-tables.js';
 import { isUnwinding } from './dispatcher.js';
 import { Disposition, withFrame } from './frames.js';
-import { raise } from './raise.js';
 import { tryGuest } from './try-guest.js';
 
 /** "msc". Its parameters are a version, the object and its ThrowInfo. */
@@ -46,19 +50,16 @@ export function thrownBy({ memory }: Call, record: number): Thrown | undefined {
   return { object: values.get(1), info: tables.THROW_INFO.at(memory, values.get(2)) };
 }
 
-/** With no ThrowInfo, throws the current exception again. Never returns. */
-export function* throwObject(call: Call, object: number, info: number): Routine {
-  let record: Omit<ExceptionRecord, 'address'> = {
-    code: CXX_EXCEPTION,
-    flags: 0,
-    parameters: [EH_MAGIC_NUMBER1, object, info],
-  };
-  if (info === 0) {
-    const current = threadState(call).Exception;
-    if (current === 0) return yield* terminate(call);
-    record = readExceptionRecord(call.memory, current);
-  }
-  yield* raise(call, { ...record, flags: EXCEPTION_NONCONTINUABLE });
+export function cxxRecord(object: number, info: number): Omit<ExceptionRecord, 'address'> {
+  return { code: CXX_EXCEPTION, flags: EXCEPTION_NONCONTINUABLE, parameters: [EH_MAGIC_NUMBER1, object, info] };
+}
+
+/** With no ThrowInfo, throws the current exception again. */
+function throwObject(call: Call, object: number, info: number): Routine {
+  const current = info === 0 ? threadState(call).Exception : undefined;
+  if (current === 0) return terminate(call);
+  const record = current ? readExceptionRecord(call.memory, current) : cxxRecord(object, info);
+  return dispatchException(call.thread, { ...record, flags: EXCEPTION_NONCONTINUABLE, address: call.eip });
 }
 
 export function* terminate(call: Call): Routine {

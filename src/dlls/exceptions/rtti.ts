@@ -57,7 +57,7 @@ function findTarget(call: Call, object: number, source: number, sourceType: numb
 }
 
 /** A fault in reading an object's tables means that it has none. */
-function inspecting(call: Call, read: () => number | Routine): number | Routine {
+function inspecting(call: Call, read: () => number | Routine<number>): number | Routine<number> {
   try {
     return read();
   } catch (error) {

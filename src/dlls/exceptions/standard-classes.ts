@@ -6,7 +6,8 @@ import { ANSI } from '../../kernel/rtl/strings.js';
 import { struct, type ViewOf } from '../../kernel/rtl/struct.js';
 import { alias, type Call, cdecl, type Declaration, internal, thiscall, x86 } from '../api/index.js';
 import { allocateCopy, processHeap } from '../ntdll/heap/index.js';
-import { throwObject } from './cxx-objects.js';
+import { cxxRecord } from './cxx-objects.js';
+import { raise } from './raise.js';
 
 const EXCEPTION_DATA = struct('__std_exception_data', { What: 'Ptr32 Char', DoFree: 'UChar' });
 const EXCEPTION = struct('exception', { VFTable: 'Ptr32 Void', Data: EXCEPTION_DATA });
@@ -49,10 +50,10 @@ function construct(call: Call, name: ClassName, object: number, fill: (data: Exc
   return object;
 }
 
-export function throwStandard(call: Call, name: ClassName, text: string): Routine {
+export function throwStandard(call: Call, name: ClassName, text: string): Routine<number> {
   return call.withStack(EXCEPTION.size, (object) => {
     construct(call, name, object, (data) => setText(call, data, text));
-    return throwObject(call, object, call.address(`${name}::throwInfo`));
+    return raise(call, cxxRecord(object, call.address(`${name}::throwInfo`)));
   });
 }
 

@@ -5,8 +5,11 @@ import { Field, segmentState } from '../layout.js';
 import type { PhysicalMemory } from '../physical-memory.js';
 import type { Linker } from '../runtime/linker.js';
 import { semanticsOf } from '../semantics.js';
-import { type CompiledModule, ModuleBuilder } from '../wasm/module-builder.js';
+import { CompiledModule, ModuleBuilder, type WasmFunction } from '../wasm/module-builder.js';
+import { RUNTIME } from '../emit/services.js';
+import type { PrebuiltHandlers } from './common-forms.js';
 import { HandlerEmitter } from './handler-emitter.js';
+import { prebuilt } from './prebuilt.js';
 
 /** Handlers that were compiled together, by key. */
 interface Batch {
@@ -27,8 +30,15 @@ function keyOf({ form, values }: Instruction): number {
   return form.id + FORM_IDS * fixed.reduce((key, operand) => key + (values[operand] & 0xff) * 256 ** operand, 0);
 }
 
+function adoptPrebuilt({ bytes, imports, formIds }: PrebuiltHandlers): void {
+  const signatures = imports.map((name) => RUNTIME[name]);
+  const batch = { module: new CompiledModule(new WebAssembly.Module(bytes), signatures), keys: formIds };
+  for (const id of formIds) batches.set(id, batch);
+}
+
 function compileMissing(instructions: readonly Instruction[]): void {
   if (batches.size > MOST_SHARED_HANDLERS) batches.clear();
+  if (batches.size === 0 && prebuilt) adoptPrebuilt(prebuilt);
   const module = new ModuleBuilder();
   const keys: number[] = [];
   for (const instruction of instructions) {
@@ -47,6 +57,7 @@ function compileMissing(instructions: readonly Instruction[]): void {
 
 export class Handlers {
   private readonly slots = new Map<number, number>();
+  private readonly instances = new Map<Batch, WasmFunction[]>();
 
   constructor(
     private readonly physical: PhysicalMemory,
@@ -78,15 +89,17 @@ export class Handlers {
 
   clear(): void {
     this.slots.clear();
+    this.instances.clear();
   }
 
   private load(instruction: Instruction, neighbours: readonly Instruction[]): number {
     if (!batches.has(keyOf(instruction))) compileMissing(neighbours);
     const key = keyOf(instruction);
-    const { module, keys } = batches.get(key) as Batch;
-    this.linker.instantiate(module).forEach((handler, i) => {
-      if (!this.slots.has(keys[i])) this.slots.set(keys[i], this.linker.install(handler));
-    });
-    return this.slots.get(key) as number;
+    const batch = batches.get(key) as Batch;
+    const handlers = this.instances.get(batch) ?? this.linker.instantiate(batch.module);
+    this.instances.set(batch, handlers);
+    const slot = this.linker.install(handlers[batch.keys.indexOf(key)]);
+    this.slots.set(key, slot);
+    return slot;
   }
 }

@@ -50,7 +50,7 @@ export class CompiledModule {
 export class ModuleBuilder {
   usesTable = false;
   private readonly types = new Map<string, { index: number; signature: Signature }>();
-  private readonly imports: Signature[] = [];
+  readonly imports: Signature[] = [];
   private readonly functions: FunctionBuilder[] = [];
   private readonly names: string[] = [];
 
@@ -80,6 +80,10 @@ export class ModuleBuilder {
   }
 
   compile(): CompiledModule {
+    return new CompiledModule(new WebAssembly.Module(this.encode()), this.imports);
+  }
+
+  encode(): Uint8Array<ArrayBuffer> {
     const bodies = this.functions.map(encodeBody);
     const imports = this.importEntries();
     const declarations = this.functions.map(({ signature }) => unsigned(this.typeIndex(signature)));
@@ -105,7 +109,7 @@ export class ModuleBuilder {
       perFunction((_, own) => ({ encode: (encoder) => encoder.sized(bodies[own]) })),
     );
     section(Section.Custom, [name('name'), 1, sized(perFunction((index, own) => [index, name(this.names[own])]))]);
-    return new CompiledModule(new WebAssembly.Module(out.result()), this.imports);
+    return out.result();
   }
 
   private importEntries(): Code[] {

@@ -6,7 +6,14 @@ import { icedPlugin } from './iced-plugin.mjs';
 const generator = fileURLToPath(new URL('../src/emulator/interpreter/common-forms.ts', import.meta.url));
 
 async function generate() {
-  const options = { entryPoints: [generator], bundle: true, format: 'esm', write: false, plugins: [icedPlugin] };
+  const options = {
+    entryPoints: [generator],
+    bundle: true,
+    format: 'esm',
+    target: 'node20',
+    write: false,
+    plugins: [icedPlugin],
+  };
   const [{ contents }] = (await build(options)).outputFiles;
   const bundle = await import(`data:text/javascript;base64,${Buffer.from(contents).toString('base64')}`);
   return bundle.buildCommonHandlers();

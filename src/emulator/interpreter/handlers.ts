@@ -1,12 +1,12 @@
 // The interpreter's handlers, made when a form is first met, and the records that they run from.
 import { type Instruction, Kind, nextAddress } from '../decode/instruction.js';
 import { registerOffset } from '../emit/base-emitter.js';
+import { RUNTIME } from '../emit/services.js';
 import { Field, segmentState } from '../layout.js';
 import type { PhysicalMemory } from '../physical-memory.js';
 import type { Linker } from '../runtime/linker.js';
 import { semanticsOf } from '../semantics.js';
 import { CompiledModule, ModuleBuilder, type WasmFunction } from '../wasm/module-builder.js';
-import { RUNTIME } from '../emit/services.js';
 import type { PrebuiltHandlers } from './common-forms.js';
 import { HandlerEmitter } from './handler-emitter.js';
 import { prebuilt } from './prebuilt.js';

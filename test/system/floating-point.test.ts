@@ -2,102 +2,79 @@
 // MININT_LONG=1 makes it a long run, MININT_SEED picks other cases, and MININT_RECORD=1 writes new digests.
 import { writeFileSync } from 'node:fs';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import type { Decoded } from '../differential/decoded.js';
 import { Random } from '../differential/random.js';
-import { floatingForms, isX87, randomCase, randomInstruction, randomSequence } from '../emulator/floating/cases.js';
-import { blankCase, CaseRunner, changes, codeOf } from '../emulator/floating/machine.js';
+import {
+  asLoop,
+  floatingForms,
+  isX87,
+  randomCase,
+  randomInstruction,
+  randomSequence,
+} from '../emulator/floating/cases.js';
+import { CaseRunner } from '../emulator/floating/machine.js';
 import { DIGESTS, digest, digestCases, digests, examples } from '../emulator/floating/settled.js';
-import { INTERPRETED, OPTIMIZED } from '../emulator/harness.js';
-import { differences } from './hardware/compare.js';
-import { HostCpu } from './hardware/host-cpu.js';
+import { INTERPRETED } from '../emulator/harness.js';
+import { Comparison } from './hardware/comparison.js';
 
 const LONG = Boolean(process.env.MININT_LONG);
 const RECORD = Boolean(process.env.MININT_RECORD);
 const SEED = Number(process.env.MININT_SEED ?? 1);
-const SIZE = LONG ? { encodings: 32, states: 250, sequences: 4000 } : { encodings: 4, states: 25, sequences: 200 };
-const STATES_PER_SEQUENCE = 20;
-const MOST_ASKED_AGAIN = 100;
-const TIMEOUT = 3_600_000;
+const SIZE = LONG ? { encodings: 32, states: 250, sequences: 3000 } : { encodings: 4, states: 25, sequences: 200 };
+const STATES_PER_SEQUENCE = 30;
 
-function casesFor(programs: Decoded[][], name: string, states: number, random: Random, tame?: boolean) {
-  return programs.flatMap((program) => {
-    const code = program.flatMap((instruction) => [...instruction.code]);
-    return Array.from({ length: states }, () => randomCase(code, name, random, tame));
-  });
-}
-
-describe.runIf(process.arch === 'x64')("the host's CPU", () => {
+describe.runIf(process.arch === 'x64')("the host's CPU", { timeout: 3_600_000 }, () => {
   const forms = floatingForms();
-  const tiers = Object.entries({ interpreted: new CaseRunner(INTERPRETED), optimized: new CaseRunner(OPTIMIZED) });
-  let host: HostCpu;
-  let count = 0;
+  const x87 = forms.filter(isX87);
+  const simd = forms.filter((form) => !isX87(form));
+  let comparison: Comparison;
   beforeAll(() => {
-    host = new HostCpu();
+    comparison = new Comparison();
   });
   afterAll(() => {
-    host.dispose();
-    if (LONG) console.log(`${count} cases of ${forms.length} forms, each in ${tiers.length} tiers`);
+    comparison.dispose();
+    if (LONG) console.log(`${comparison.count} cases of ${forms.length} forms, each in both tiers`);
   });
 
-  /** Describes the first few cases that end differently. */
-  function compare(name: string, cases: Buffer[]) {
-    count += cases.length;
-    const expected = host.run(cases);
-    let asked = 0;
-    const reports = tiers.flatMap(([tier, runner]) =>
-      cases.flatMap((before, i) => {
-        const after = runner.run(before);
-        if (differences(name, after, expected[i]).length === 0) return [];
-        // A task switch on the host may have lost the last instruction's address, so ask once more.
-        if (asked++ < MOST_ASKED_AGAIN && differences(name, after, host.run([before])[0]).length === 0) return [];
-        const code = codeOf(before);
-        const outcome = `${changes(expected[i], after)}, not ${changes(after, expected[i])}`;
-        return [`${name} ${code.toString('hex')} (${tier}) gave ${outcome}, from ${changes(blankCase(code), before)}`];
-      }),
-    );
-    return reports.slice(0, 2);
-  }
-
   test.for([
-    ['x87', forms.filter(isX87)],
-    ['MMX and SSE', forms.filter((form) => !isX87(form))],
-  ] as const)('agrees on every %s form', { timeout: TIMEOUT }, ([, group]) => {
+    ['x87', x87],
+    ['MMX and SSE', simd],
+  ] as const)('agrees on every %s form', ([, group]) => {
     const random = new Random(SEED);
+    for (const form of group) {
+      for (let i = 0; i < SIZE.encodings; i++) {
+        const { code } = randomInstruction(form, random, i % 16 === 3);
+        for (let n = 0; n < SIZE.states; n++) comparison.add(form.name, randomCase(code, form.name, random));
+      }
+    }
     expect(group.length).toBeGreaterThan(100);
-    const reports = group.flatMap((form) => {
-      const programs = Array.from({ length: SIZE.encodings }, (_, i) => [
-        randomInstruction(form, random, i % 16 === 3),
-      ]);
-      return compare(form.name, casesFor(programs, form.name, SIZE.states, random));
-    });
-    expect(reports).toEqual([]);
+    expect(comparison.finish()).toEqual([]);
   });
 
   test.for([
-    ['x87', 'Fadd_m64fp', forms.filter(isX87)],
-    ['SSE', 'Addpd_xmm_xmmm128', forms.filter((form) => !isX87(form))],
-    ['mixed', 'Addpd_xmm_xmmm128', forms],
-  ] as const)('agrees on random %s sequences', { timeout: TIMEOUT }, ([, typical, group]) => {
+    ['x87 sequences', 'Fadd_m64fp', x87],
+    ['x87 loops', 'Fadd_m64fp', x87],
+    ['SSE sequences', 'Addpd_xmm_xmmm128', simd],
+    ['mixed sequences', 'Addpd_xmm_xmmm128', forms],
+  ] as const)('agrees on random %s', ([title, typical, group]) => {
     const random = new Random(SEED);
-    const programs = Array.from({ length: SIZE.sequences }, () => randomSequence(group, random));
-    expect(compare(typical, casesFor(programs, typical, STATES_PER_SEQUENCE, random, true))).toEqual([]);
+    for (let i = 0; i < SIZE.sequences; i++) {
+      const program = randomSequence(group, random);
+      const code = title.endsWith('loops') ? asLoop(program) : program.flatMap((instruction) => [...instruction.code]);
+      for (let n = 0; n < STATES_PER_SEQUENCE; n++) comparison.add(title, randomCase(code, typical, random, true));
+    }
+    expect(comparison.finish()).toEqual([]);
   });
 
-  test('agrees on the examples and digests that the quick tests keep', { timeout: TIMEOUT }, () => {
+  test('agrees on the examples and digests that the quick tests keep', () => {
     const random = new Random(1);
     const fresh = () => forms.map((form) => Buffer.from(randomInstruction(form, random).code).toString('hex'));
-    const lines = (RECORD ? fresh() : digests().map(([code]) => code)).map((code) => {
-      const { name, cases } = digestCases(code);
-      expect(compare(name, cases)).toEqual([]);
-      return `${code} | ${digest(cases.map((before) => tiers[0][1].run(before)))}\n`;
-    });
-    expect(
-      compare(
-        'example',
-        examples().map(({ before }) => before),
-      ),
-    ).toEqual([]);
-    if (RECORD)
-      writeFileSync(DIGESTS, `# code | digest of its results. Written by floating-point.test.ts.\n${lines.join('')}`);
+    const codes = RECORD ? fresh() : digests().map(([code]) => code);
+    for (const { name, cases } of codes.map(digestCases)) for (const before of cases) comparison.add(name, before);
+    for (const { title, before } of examples()) comparison.add(title, before);
+    expect(comparison.finish()).toEqual([]);
+    if (!RECORD) return;
+    const runner = new CaseRunner(INTERPRETED);
+    const lines = codes.map((code) => `${code} | ${digest(digestCases(code).cases.map((each) => runner.run(each)))}\n`);
+    writeFileSync(DIGESTS, `# code | digest of its results; see docs/floating-point.md\n${lines.join('')}`);
   });
 });

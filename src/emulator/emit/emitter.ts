@@ -35,6 +35,11 @@ export interface BlockState {
    * of the block, also conditional ones, so it must change nothing in the object itself.
    */
   writeBack(): void;
+  /**
+   * The block is about to run again with this object. Is called after the first round and after the code for all the
+   * later ones, and must bring the object and its locals to the same arrangement both times.
+   */
+  repeat(): void;
 }
 
 export interface Emitter extends FunctionBuilder {

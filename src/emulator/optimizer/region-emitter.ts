@@ -1,6 +1,6 @@
 // Translates a region's graph into one WebAssembly function: its edges, calls, returns and preemption points.
 import { Flow, nextAddress, type Register } from '../decode/instruction.js';
-import type { Emitter } from '../emit/emitter.js';
+import type { BlockState, Emitter } from '../emit/emitter.js';
 import { REGION, RUNTIME, Status } from '../emit/services.js';
 import { Header, Shared, State } from '../layout.js';
 import type { Block } from '../runtime/block.js';
@@ -25,6 +25,7 @@ export class RegionEmitter extends InstructionEmitter implements Emitter {
   readonly callees: Block[] = [];
   /** What is known at the start of each node that something leads to. */
   private readonly starts = new Map<Node, Path>();
+  private readonly carried = new Map<Node, Map<unknown, BlockState>>();
 
   constructor(
     module: ModuleBuilder,
@@ -59,6 +60,7 @@ export class RegionEmitter extends InstructionEmitter implements Emitter {
     this.flags.known = start.flags;
     this.ended = false;
     this.blockStates.clear();
+    for (const [key, state] of this.carried.get(node) ?? []) this.blockStates.set(key, state);
     for (const instruction of node.instructions) {
       this.instruction = instruction;
       this.recycleTemporaries();
@@ -79,11 +81,23 @@ export class RegionEmitter extends InstructionEmitter implements Emitter {
 
   jumpIf(condition: Value, target: Value): void {
     const taken = this.temp(condition);
+    const again = this.node.successors.get((target.constant as number) >>> 0);
+    if (again?.repeats) return this.repeatIf(taken, again);
     this.endWithTransfer();
     const next = nextAddress(this.instruction);
     // Both ways may lead to the same node, which has one edge for them.
     if ((target.constant as number) >>> 0 !== next) this.branch(taken, () => this.goToDirect(target));
     this.goTo(next, false);
+  }
+
+  /** Goes round a peeled loop without writing the block states back. */
+  private repeatIf(taken: Value, again: Node): void {
+    for (const state of this.blockStates.values()) state.repeat();
+    this.carried.set(again, new Map(this.blockStates));
+    this.path.uncounted++;
+    this.branch(taken, () => this.goTo(again.address, true));
+    this.endBlock();
+    this.goTo(nextAddress(this.instruction), false);
   }
 
   enter(target: Value): void {

@@ -42,6 +42,8 @@ export class Node {
   inlines = false;
   /** If it ends in any other call: where that is expected to go. */
   callees: readonly Block[] = [];
+  /** Whether it is the later rounds of a peeled loop, which take over the block states of the round before. */
+  repeats = false;
 
   constructor(
     readonly block: Block,

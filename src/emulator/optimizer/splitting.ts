@@ -1,4 +1,5 @@
 // WebAssembly has no loop with two entries. This gives the second entry a copy of the loop's body, as far as its head.
+import { peelLoops } from './peeling.js';
 import { LARGEST_REGION, Node, type RegionGraph } from './region-graph.js';
 import { type Edge, Structure } from './structure.js';
 
@@ -59,6 +60,6 @@ export function structureOf(graph: RegionGraph): Structure {
     const { irreducible, nodes } = structure;
     if (splits < MOST_SPLITS && irreducible.toReversed().some((edge) => split(graph, edge, nodes))) continue;
     for (const { from, to } of irreducible) from.successors.delete(to.address);
-    return structure;
+    return peelLoops(nodes) ? new Structure(nodes[0]) : structure;
   }
 }

@@ -1,5 +1,5 @@
 // Seeded instructions and states. The code means the same in 32-bit and in 64-bit mode.
-import { decode } from '../../differential/decoded.js';
+import { type Decoded, decode } from '../../differential/decoded.js';
 import { encode, type Form, listForms, littleEndian } from '../../differential/forms.js';
 import type { Random } from '../../differential/random.js';
 import { DATA } from '../harness.js';
@@ -103,10 +103,31 @@ const UNFIT_FOR_SEQUENCES =
   /^(Fsin|Fcos|Fptan|Fpatan|F2xm1|Fyl2x|Rcp|Rsqrt|Maskmov|Ldmxcsr|Fxsave|Fxrstor|Fnstenv|Fnsave)/;
 const EVERYDAY = /^F(ld_|ld1|stp?_|xch|addp?_|subr?p?_|mulp?_|divr?p?_|nstsw)|^(Add|Sub|Mul|Div|Movs)[sp]?d_/;
 
+/** Keeps to the top of the stack, which is seldom empty. */
+function shallowInstruction(form: Form, random: Random): Decoded {
+  const decoded = randomInstruction(form, random);
+  return /st\([4-7]/.test(decoded.text) ? shallowInstruction(form, random) : decoded;
+}
+
 /** Mostly everyday instructions, so that what one leaves in the translator's locals is used by the next. */
 export function randomSequence(forms: Form[], random: Random) {
   const fit = forms.filter(({ name }) => !UNFIT_FOR_SEQUENCES.test(name));
   const everyday = fit.filter(({ name }) => EVERYDAY.test(name));
   const length = 2 + random.below(12);
-  return Array.from({ length }, () => randomInstruction(random.pick(random.oneIn(3) ? fit : everyday), random));
+  return Array.from({ length }, () => shallowInstruction(random.pick(random.oneIn(4) ? fit : everyday), random));
+}
+
+const [FSTP_ST1, FLD_ST0, MOV_ECX, LOOP] = [[0xdd, 0xd9], [0xd9, 0xc0], 0xb9, 0xe2] as const;
+const ROUNDS = 4;
+
+/** Repeats x87 code a few times, with pushes or pops that keep the stack as deep as it was. */
+export function asLoop(program: Decoded[]) {
+  const pushes = program.reduce((sum, { x87Pushes }) => sum + x87Pushes, 0);
+  const padding = (bytes: readonly number[], count: number) => Array.from({ length: count }, () => bytes).flat();
+  const body = [
+    ...padding(FLD_ST0, -pushes),
+    ...program.flatMap(({ code }) => [...code]),
+    ...padding(FSTP_ST1, pushes),
+  ];
+  return [MOV_ECX, ROUNDS, 0, 0, 0, ...body, LOOP, -(body.length + 2) & 0xff];
 }

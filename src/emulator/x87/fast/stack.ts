@@ -32,24 +32,38 @@ export class Stack implements BlockState {
   /** What TOP was when it was first needed. Positions count from there. */
   private firstTop: Value | undefined;
   private top = 0;
-  private storedTop = 0;
   /** By position. */
   private readonly registers = new Map<number, Register>();
+  /** How each round of a loop finds the registers. */
+  private roundStart: Map<number, Register> | undefined;
   private readonly locals: Local[] = [];
 
   constructor(private readonly e: Emitter) {}
 
   writeBack(): void {
     for (const [position, register] of this.registers) this.store(position, register);
-    if (this.top !== this.storedTop) this.e.emit(i32.store(Field.Top, this.slot(this.top)));
+    if (this.top !== 0) this.e.emit(i32.store(Field.Top, this.slot(this.top)));
   }
 
   /** Hands the stack back to the core's state, where others may change it. */
   release(): void {
     this.writeBack();
     this.firstTop = undefined;
-    this.top = this.storedTop = 0;
+    this.top = 0;
     this.registers.clear();
+  }
+
+  /** See BlockState. A later round starts out knowing more than the first, so it cannot end up knowing less. */
+  repeat(): boolean {
+    if (this.top !== 0) return false;
+    this.roundStart ??= new Map([...this.registers].map(([position, register]) => [position, { ...register }]));
+    for (const [position, register] of this.registers) {
+      const { value, changed } = this.roundStart.get(position) as Register;
+      if (register.changed && !changed) this.settle(position, register);
+      if (value.low && !register.value.low) this.keep(2 * position + 1, f64.const(0));
+      Object.assign(register, { value: { high: value.high, low: value.low }, changed, stored: {} });
+    }
+    return true;
   }
 
   /** With `narrow`, declines unless the value is a single double. */

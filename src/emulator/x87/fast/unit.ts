@@ -31,6 +31,10 @@ export class Unit implements BlockState {
     this.storeOwed();
   }
 
+  repeat(): void {
+    if (!this.stack.repeat()) this.release();
+  }
+
   /** Brings the core's state up to date and forgets all about it, so that others may read and change it. */
   release(): void {
     this.stack.release();

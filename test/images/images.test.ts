@@ -5,13 +5,13 @@ import { CODE_RVA } from '../../src/images/builder.js';
 import { readCoffSymbols } from '../../src/images/coff-symbols.js';
 import { editHeaders, replaceResources } from '../../src/images/edit.js';
 import { ExportTable, readExports } from '../../src/images/exports.js';
-import { readImports } from '../../src/images/imports.js';
+import { readDelayImports, readImports } from '../../src/images/imports.js';
 import { readLoadConfig } from '../../src/images/load-config.js';
 import { bytesSource, checkRunnable, readImage } from '../../src/images/pe-image.js';
 import { forEachRelocation } from '../../src/images/relocations.js';
 import { ResourceTree } from '../../src/images/resources.js';
 import { exercise } from './exercise.js';
-import { bend, DATA_RVA, library, parse, program } from './generate.js';
+import { ascii, BASE, bend, DATA_RVA, dword, library, parse, program } from './generate.js';
 import { mutant } from './mutate.js';
 import { REFUSED } from './refused.js';
 
@@ -47,6 +47,16 @@ describe('reading', () => {
     expect(readCoffSymbols(image)).toContainEqual({ name: 'mainCRTStartup', rva: image.addressOfEntryPoint });
     expect(readLoadConfig(image).processAffinityMask).toBe(6);
     expect(readLoadConfig(fixture('where.exe'))).toBeUndefined();
+  });
+
+  test.each([
+    ['RVAs', 1, DATA_RVA],
+    ['addresses, as before Visual C++ 7', 0, BASE + DATA_RVA],
+  ])('reads delay imports that are given as %s', (_, attributes, origin) => {
+    const descriptor = [attributes, origin + 0x4c, 0, origin + 0x80, origin + 0x40, ...Array(11).fill(0)];
+    const data = [...[...descriptor, origin + 0x52, 0x80000007, 0].flatMap(dword), ...ascii('a.dll\0\0\0f')];
+    const image = parse(program({ data, directories: { 13: { rva: DATA_RVA, size: 64 } } }));
+    expect(readDelayImports(image)).toMatchObject([{ dll: 'a.dll', imports: [{ symbol: 'f' }, { symbol: 7 }] }]);
   });
 
   test('accepts or refuses each of 3,000 damaged images, and never fails otherwise', () => {

@@ -9,6 +9,7 @@ const ACCESS_VIOLATION = 0xc0000005;
 
 test.each([
   ['vectored handlers, the SEH chain, filters and longjmp', 'seh'],
+  ['version 4 scope tables and signal filters', 'scope-table'],
   ["GCC's C++ exceptions", 'gcc-throw'],
   ["Microsoft's C++ exceptions, __try and run-time types", 'msvc-throw'],
 ])('serves %s', (_, name) => {

@@ -14,6 +14,10 @@ test("loads, counts and unloads a program's own DLLs", () => {
   expectProbeToPass('libraries');
 });
 
+test('serves the native loader calls and the newer search flags', () => {
+  expectProbeToPass('native-loader');
+});
+
 test('finds, lists and replaces resources', () => {
   expectProbeToPass('resources');
 });
@@ -72,7 +76,7 @@ test.each([
     'f',
     exporting({ entryPoint: CODE_RVA, code: [0xa1, ...dword(0)] }),
     0xc0000005,
-    'at 0x10001000',
+    'at odd.dll+0x1000',
   ],
 ])('ends a process whose DLL %s, and says so', async (_, symbol, dll, exitCode, message) => {
   const result = await runFiles({ 'odd.exe': calls('odd.dll', symbol), ...(dll && { 'odd.dll': dll }) });

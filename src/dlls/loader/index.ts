@@ -5,14 +5,14 @@ import { initialization } from './initialize.js';
 import { libraries } from './libraries.js';
 import { loaderLock } from './lock.js';
 import { native } from './native.js';
-import { resources } from './resources.js';
+import { nativeResources, resources } from './resources.js';
 import { resourceUpdates } from './update-resources.js';
 
 export { ldrShutdownProcess, ldrShutdownThread } from './initialize.js';
 export { strings as user32Loader } from './resources.js';
 export { versionDll } from './version.js';
 
-export const ntdllLoader: Declaration[] = [...initialization, ...loaderLock, ...native];
+export const ntdllLoader: Declaration[] = [...initialization, ...loaderLock, ...native, ...nativeResources];
 export const kernel32Loader: Declaration[] = [
   ...libraries,
   ...dllDirectories,

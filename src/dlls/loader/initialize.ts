@@ -92,6 +92,8 @@ export function* ldrShutdownProcess(call: Call): Routine {
   if (state.isShuttingDown) return;
   state.isShuttingDown = true;
   abandonCriticalSections(call.process);
+  // A thread may find that it is the last only after it has given up its storage.
+  call.process.state(StaticTls).addThread(call.thread);
   yield* releaseFiberStorage(call);
   yield* detachModules(call, modulesOf(call.process), PROCESS_IS_ENDING);
   yield* callTlsCallbacks(call, executable(call), Reason.ProcessDetach);

@@ -13,6 +13,7 @@ import {
   LDRP_PROCESS_ATTACH_CALLED,
   type Module,
   moduleAt,
+  moduleContaining,
   modulesOf,
 } from './modules.js';
 import { HAS_TLS } from './static-tls.js';
@@ -41,6 +42,11 @@ function* notify(call: Call, module: Module, reason: Reason, reserved: number): 
   return EntryPoint === 0 ? { result: 1 } : yield* tryGuest(call, EntryPoint, [module.base, reason, reserved]);
 }
 
+function inInitializationOrder({ process }: Call, modules: readonly Module[]): Module[] {
+  const bases = new Set(modules.map(({ base }) => base));
+  return modulesOf(process, 'InInitializationOrder').filter(({ base }) => bases.has(base));
+}
+
 /** A DllMain may unload a module that is still to be visited. */
 function* stillLoaded(modules: readonly Module[]): Generator<Module> {
   const bases = modules.map(({ base }) => base);
@@ -54,15 +60,15 @@ export const executable = ({ process }: Call): Module | undefined => moduleAt(pr
 
 /** LdrpRunInitializeRoutines, for those of the modules that still need it. `context` is 0 after the process's start. */
 export function* attachModules(call: Call, modules: readonly Module[], context: number): Routine {
-  const bases = new Set(modules.map(({ base }) => base));
-  const ordered = modulesOf(call.process, 'InInitializationOrder').filter(({ base }) => bases.has(base));
-  for (const module of stillLoaded(ordered)) {
+  for (const module of stillLoaded(inInitializationOrder(call, modules))) {
     if (module.has(LDRP_ENTRY_PROCESSED)) continue;
     module.entry.Flags |= LDRP_ENTRY_PROCESSED;
     const outcome = yield* notify(call, module, Reason.ProcessAttach, context);
     if ('exception' in outcome) {
       const { code, address } = outcome.exception;
-      throw new NtError(code, `${module.name} failed to initialise: ${describeStatus(code)} at 0x${hex(address)}`);
+      const place = moduleContaining(call.process, address);
+      const at = place ? `${place.name}+0x${hex(address - place.base, 1)}` : `0x${hex(address)}`;
+      throw new NtError(code, `${module.name} failed to initialise: ${describeStatus(code)} at ${at}`);
     }
     module.entry.Flags |= LDRP_PROCESS_ATTACH_CALLED;
     // The loader takes the result for a BOOLEAN.
@@ -73,9 +79,7 @@ export function* attachModules(call: Call, modules: readonly Module[], context: 
 
 /** In the reverse of the order of initialisation. */
 export function* detachModules(call: Call, modules: readonly Module[], reserved: number): Routine {
-  const bases = new Set(modules.map(({ base }) => base));
-  const ordered = modulesOf(call.process, 'InInitializationOrder').filter(({ base }) => bases.has(base));
-  for (const module of stillLoaded(ordered.reverse())) {
+  for (const module of stillLoaded(inInitializationOrder(call, modules).reverse())) {
     if (!module.has(LDRP_PROCESS_ATTACH_CALLED)) continue;
     module.entry.Flags &= ~LDRP_PROCESS_ATTACH_CALLED;
     yield* notify(call, module, Reason.ProcessDetach, reserved);

@@ -21,9 +21,9 @@ const PROBES = { probes: true };
 const NOT_FOUND = [status.STATUS_RESOURCE_TYPE_NOT_FOUND, status.STATUS_RESOURCE_NAME_NOT_FOUND];
 
 /** A number, "#12" or a name. */
-export function readResourceId({ text, memory }: Call, pointer: number): ResourceId {
+export function readResourceId(call: Call, pointer: number, text = call.text): ResourceId {
   if (isInteger(pointer)) return pointer;
-  const name = text.read(memory, pointer, LONGEST_ID);
+  const name = text.read(call.memory, pointer, LONGEST_ID);
   return /^#\d+$/.test(name) ? Number(name.slice(1)) : name;
 }
 
@@ -144,6 +144,27 @@ export const resources: Declaration[] = [
     'BOOL EnumResourceLanguages[AW](HMODULE hModule, TCHAR* lpType, TCHAR* lpName, ENUMRESLANGPROC lpEnumFunc, LONG_PTR lParam)',
     (call, module, type, name, callback, value) => enumerate(call, module, [type, name], callback, value),
     PROBES,
+  ),
+];
+
+export const nativeResources: Declaration[] = [
+  stdcall(
+    'NTSTATUS LdrFindResource_U(PVOID DllHandle, PULONG_PTR ResourceIdPath, ULONG Depth, PVOID* ResourceDataEntry)',
+    (call, module, path, depth, result) => {
+      if (depth !== 3) return status.STATUS_INVALID_PARAMETER;
+      const [type, name] = [0, 4].map((offset) => readResourceId(call, call.memory.u32(path + offset), WIDE));
+      call.memory.setU32(result, findResource(call, module, type, name, call.memory.u16(path + 8)));
+      return status.STATUS_SUCCESS;
+    },
+  ),
+  stdcall(
+    'NTSTATUS LdrAccessResource(PVOID DllHandle, PVOID ResourceDataEntry, PVOID* Address, PULONG Size)',
+    (call, module, entry, addressResult, sizeResult) => {
+      const { address, size } = accessResource(call, module, entry);
+      call.output(addressResult, address);
+      call.output(sizeResult, size);
+      return status.STATUS_SUCCESS;
+    },
   ),
 ];
 

@@ -27,6 +27,7 @@ import { signalFunctions } from './startup/signals.js';
 import { threadFunctions } from './startup/threads.js';
 import { blockIo } from './stdio/blocks.js';
 import { characterIo } from './stdio/characters.js';
+import { consoleIo } from './stdio/console.js';
 import { streamOpening } from './stdio/open.js';
 import { bufferPrinting, legacyPrinting, universalPrinting } from './stdio/printf.js';
 import { legacyScanning, stringScanning, universalScanning } from './stdio/scanf.js';
@@ -81,6 +82,7 @@ const everything = (universal: boolean): Declaration[] => [
   ...streamOpening(),
   ...characterIo(),
   ...blockIo(),
+  ...consoleIo(),
   ...(universal ? [...universalPrinting(), ...universalScanning()] : [...legacyPrinting(), ...legacyScanning()]),
   ...checkedMemoryFunctions(),
   ...checkedStringFunctions(universal),

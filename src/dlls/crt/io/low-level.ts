@@ -2,10 +2,11 @@
 import { FILE_WRITE_DATA } from '../../../kernel/io/constants.js';
 import { DiskFile } from '../../../kernel/io/disk/disk-file.js';
 import { Irp } from '../../../kernel/io/irp.js';
+import { createPipe } from '../../../kernel/io/pipes/anonymous.js';
 import type { Routine } from '../../../kernel/ke/routine.js';
 import { delay } from '../../../kernel/ke/wait.js';
 import { OBJ_INHERIT } from '../../../kernel/ob/handles.js';
-import { NtError, unimplemented } from '../../../kernel/rtl/errors.js';
+import { NtError } from '../../../kernel/rtl/errors.js';
 import { type Call, cdecl, type Declaration, data, internal } from '../../api/index.js';
 import { ERRNO, failsWith, getter, MINUS_ONE } from '../errno.js';
 import { EACCES, EBADF, EDEADLOCK, EINVAL, failure, validate } from '../errors.js';
@@ -57,10 +58,6 @@ function setMode(call: Call, fd: number, mode: number): number {
   descriptor.textmode = o.encodingOf(mode);
   if (!(osfile & FTEXT)) return o.O_BINARY;
   return textmode === Encoding.Ansi ? o.O_TEXT : textmode === Encoding.Utf8 ? o.O_U8TEXT : o.O_WTEXT;
-}
-
-function createPipe(_: unknown, size: number): DiskFile[] {
-  throw unimplemented(`a pipe of ${size} bytes`);
 }
 
 /** Returns the descriptors to read and to write. */

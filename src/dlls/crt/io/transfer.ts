@@ -1,4 +1,6 @@
 // Reading, writing and seeking through a descriptor, and the translations of text mode.
+
+import { ConsoleOutput } from '../../../kernel/io/console/files.js';
 import { ANY_WRITE_DATA, FILE_READ_DATA } from '../../../kernel/io/constants.js';
 import { DiskFile } from '../../../kernel/io/disk/disk-file.js';
 import { File } from '../../../kernel/io/file.js';
@@ -6,6 +8,7 @@ import { NO_BYTES } from '../../../kernel/io/irp.js';
 import type { Routine } from '../../../kernel/ke/routine.js';
 import { WIDE } from '../../../kernel/rtl/strings.js';
 import type { Call } from '../../api/index.js';
+import { CP_UTF8, codePage } from '../../kernel32/nls/code-pages.js';
 import { EBADF, EINVAL, failure, validate } from '../errors.js';
 import { crt } from '../runtime.js';
 import { BYTES } from '../text.js';
@@ -53,12 +56,14 @@ function* takeLineFeed(call: Call, descriptor: Descriptor, unit: number): Routin
   return false;
 }
 
-/** Reads on to the end of a character that the bytes stop in the middle of. */
-function* decodeUtf8(call: Call, descriptor: Descriptor, bytes: Uint8Array): Routine<string> {
+/** From the console's code page, or from UTF-8, reading on if the bytes stop in the middle of a character. */
+function* decodeBytes(call: Call, descriptor: Descriptor, bytes: Uint8Array): Routine<string> {
+  const page = descriptor.osfile & FDEV ? call.kernel.io.console.inputCodePage : CP_UTF8;
+  if (page !== CP_UTF8) return codePage(page).decode(bytes).text;
   const tail = /[\xc2-\xf4][\x80-\xbf]{0,2}$/.exec(BYTES.decode(bytes.subarray(-3)))?.[0] ?? '';
   const missing = tail && Math.clz32(~(tail.charCodeAt(0) << 24)) - tail.length;
   const whole = Number(missing) > 0 ? joined(bytes, yield* readRaw(call, descriptor, Number(missing))) : bytes;
-  return new TextDecoder('utf-8', { ignoreBOM: true }).decode(whole);
+  return codePage(CP_UTF8).decode(whole).text;
 }
 
 function* readText(call: Call, descriptor: Descriptor, count: number): Routine<Uint8Array> {
@@ -77,7 +82,7 @@ function* readText(call: Call, descriptor: Descriptor, count: number): Routine<U
       ? BYTES.decode(raw)
       : isUtf16
         ? WIDE.decode(raw)
-        : yield* decodeUtf8(call, descriptor, raw);
+        : yield* decodeBytes(call, descriptor, raw);
 
   const end = text.indexOf('\x1a');
   if (end >= 0) {
@@ -111,7 +116,9 @@ export function* write(call: Call, fd: number, data: Uint8Array): Routine {
   validate(!isUnicode(descriptor) || data.length % 2 === 0);
   const file = fileOf(call, descriptor, ANY_WRITE_DATA);
   if (descriptor.osfile & FAPPEND && file instanceof DiskFile) file.position = file.status.size;
-  yield* file.write(call.thread, translated(descriptor, data));
+  if (file instanceof ConsoleOutput && isUnicode(descriptor))
+    call.kernel.io.console.writeText(WIDE.decode(data).replaceAll('\n', '\r\n'), file.stream);
+  else yield* file.write(call.thread, translated(descriptor, data));
 }
 
 /** Returns the new position. As on Windows, seeking on a pipe or a device does not fail, and means nothing. */

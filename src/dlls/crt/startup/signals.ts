@@ -1,6 +1,7 @@
 // signal and raise. The handlers for faults belong to a thread, and the others to the process.
 import type { Routine } from '../../../kernel/ke/routine.js';
 import { type Call, cdecl, type Declaration, data, internal, stdcall } from '../../api/index.js';
+import { addCtrlHandler } from '../../kernel32/console/control.js';
 import { MINUS_ONE } from '../errno.js';
 import { EINVAL, failure } from '../errors.js';
 import { crt, POINTER_SIZE } from '../runtime.js';
@@ -52,6 +53,8 @@ function setHandler(call: Call, signal: number, handler: number): number {
   const old = call.memory.u32(slot);
   if (handler === SIG_GET) return old;
   if (handler > SIG_GET && handler <= SIG_ACK) throw failure(EINVAL);
+  if ((signal === SIGINT || signal === SIGBREAK) && !crt(call).exchange('_ctrl_handler_installed', 1))
+    addCtrlHandler(call.process, call.address('ctrlevent_capture'));
   call.memory.setU32(slot, handler);
   return old;
 }

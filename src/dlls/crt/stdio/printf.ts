@@ -9,6 +9,7 @@ import { crt } from '../runtime.js';
 import { storeChecked, TRUNCATE, unitsIn, unitsOf } from '../text.js';
 import { aliases } from '../variants.js';
 import { putText } from './characters.js';
+import { toConsole } from './console.js';
 import { STDOUT } from './file.js';
 import { standardStream, streamAt } from './stream.js';
 
@@ -93,6 +94,7 @@ export const legacyPrinting = (): Declaration[] => [
   ...printing('printf_s|wprintf_s', '', toStdout),
   ...printing('fprintf|fwprintf', 'FILE* stream, ', toStream),
   ...printing('fprintf_s|fwprintf_s', 'FILE* stream, ', toStream),
+  ...printing('_cprintf|_cwprintf', '', toConsole),
   ...printing('_scprintf|_scwprintf', '', (_, text) => text.length),
   ...printing('sprintf_s|swprintf_s', 'TCHAR* buffer, size_t sizeOfBuffer, ', toChecked),
   ...printing('_snprintf_c|_swprintf_c', 'TCHAR* buffer, size_t count, ', toTerminated),
@@ -147,6 +149,7 @@ const commonPrinting = (names: string, leading: string, sink: Sink): Declaration
 export const universalPrinting = (): Declaration[] => [
   commonPrinting('__stdio_common_vfprintf|__stdio_common_vfwprintf', 'FILE* stream, ', toStream),
   commonPrinting('__stdio_common_vfprintf_s|__stdio_common_vfwprintf_s', 'FILE* stream, ', toStream),
+  commonPrinting('__conio_common_vcprintf|__conio_common_vcwprintf', '', toConsole),
   commonPrinting('__stdio_common_vsprintf_s|__stdio_common_vswprintf_s', 'TCHAR* buffer, size_t size, ', toChecked),
   commonPrinting(
     '__stdio_common_vsnprintf_s|__stdio_common_vsnwprintf_s',

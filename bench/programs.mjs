@@ -1,0 +1,77 @@
+// Times real third-party programs.
+import { createHash } from 'node:crypto';
+import { copyFileSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { gunzipSync } from 'node:zlib';
+import { fetchProgram } from '../test/system/programs/fetch.mjs';
+import { fastest, measure, minint, nodeStartMs } from './measure.mjs';
+import { atMost } from './report.mjs';
+import { ROOT, WORK } from './setup.mjs';
+import { startWine } from './wine.mjs';
+
+const MEGABYTE = 1e6;
+
+function program(name) {
+  copyFileSync(join(fetchProgram(name), `${name}.exe`), join(WORK, `${name}.exe`));
+  return `${name}.exe`;
+}
+
+const numbers = (count) => Array.from({ length: count }, (_, i) => `${i + 1}\n`).join('');
+
+/** 8 MB of source text, 8 of machine code, 2 of decimal numbers and 2 that cannot be compressed. */
+function mixedData() {
+  const parts = [
+    [readFileSync(join(ROOT, 'node_modules/typescript/lib/typescript.js')), 8],
+    [readFileSync(join(WORK, program('esbuild'))), 8],
+    [Buffer.from(numbers(400_000)), 2],
+    [createHash('shake256', { outputLength: 2 * MEGABYTE }).digest(), 2],
+  ];
+  return Buffer.concat(parts.map(([bytes, megabytes]) => Buffer.alloc(megabytes * MEGABYTE, bytes)));
+}
+
+export function compress({ peers }) {
+  const data = mixedData();
+  writeFileSync(join(WORK, 'mixed'), data);
+  const jobs = {
+    'gzip.exe -9': (runner, env) =>
+      measure([...runner, program('gzip'), '-9c', 'mixed'], {
+        env,
+        expect: (packed) => gunzipSync(packed).equals(data),
+      }),
+    '7za.exe a': (runner, env) => {
+      rmSync(join(WORK, 'mixed.7z'), { force: true });
+      const result = measure([...runner, program('7za'), 'a', 'mixed.7z', 'mixed'], { env });
+      measure([...runner, '7za.exe', 'e', '-so', 'mixed.7z'], { env, expect: (unpacked) => unpacked.equals(data) });
+      return result;
+    },
+  };
+  const wine = peers.includes('wine') && startWine();
+  const rows = Object.entries(jobs).map(([name, job]) => {
+    const title = `\`${name}\` on 20 MB`;
+    const seconds = job(minint('run', '--write')).ms / 1000;
+    if (!wine) return atMost(title, seconds, Infinity, 's');
+    const ratio = seconds / (job([wine.loader], wine.env).ms / 1000);
+    return atMost(
+      `${title} (${seconds.toFixed(1)} s)`,
+      ratio,
+      wine.native ? 3 : 1,
+      wine.native ? '× Wine' : '× Wine under QEMU',
+    );
+  });
+  return { rows };
+}
+
+export function cold() {
+  writeFileSync(join(WORK, 'n.txt'), numbers(20_000));
+  const rg = fastest(3, minint('run', program('rg'), '-c', '-j2', '-g', 'n.txt', '7', '.'), { expect: 'n.txt:6878' });
+  const esbuild = fastest(3, minint('run', program('esbuild'), '--loader=ts', '--minify'), {
+    input: 'let x: number = 1+2\n',
+    expect: 'let x=3;',
+  });
+  return {
+    rows: [
+      atMost('`rg.exe`, one search', rg.ms / nodeStartMs(), 25, '× `node -e 0`'),
+      atMost('`esbuild.exe`, one line', esbuild.ms / nodeStartMs(), 80, '× `node -e 0`'),
+    ],
+  };
+}

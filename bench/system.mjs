@@ -1,0 +1,87 @@
+// Times the machine itself: start-up, system calls, tracing, process creation and growth.
+import { existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fastest, minint, nodeStartMs } from './measure.mjs';
+import { atLeast, atMost } from './report.mjs';
+import { copyFixture, execute, installPackages, source, WORK } from './setup.mjs';
+
+const API_CALLS = 20e6;
+const CHILDREN = 1000;
+const GROWTH = {
+  threads: ['threads', 100],
+  processes: ['live processes', 20],
+  heap: ['heap blocks', 100_000],
+  code: ['hot functions', 2000],
+};
+
+function workload(name, count, runs = 3) {
+  if (!existsSync(join(WORK, 'workloads.exe'))) {
+    installPackages('gcc-mingw-w64-i686');
+    execute(
+      'i686-w64-mingw32-gcc',
+      '-O2',
+      '-s',
+      '-D__USE_MINGW_ANSI_STDIO=0',
+      source('workloads.c'),
+      '-o',
+      'workloads.exe',
+    );
+  }
+  return fastest(runs, minint('run', 'workloads.exe', name, count), { expect: 'done' });
+}
+
+export function start() {
+  const { ms, megabytes } = workload('hello', 0, 15);
+  return {
+    rows: [
+      atMost('A hello program, whole process', ms / nodeStartMs(), 5, '× `node -e 0`'),
+      atMost('A hello program, resident', megabytes, 150, 'MB'),
+    ],
+  };
+}
+
+export function api() {
+  const ms = workload('api', API_CALLS).ms - workload('loop', API_CALLS).ms;
+  return { rows: [atMost('A cheap API call (`GetACP`)', (ms * 1e6) / API_CALLS, 100, 'ns')] };
+}
+
+export function trace() {
+  const [empty, full] = [0, 1].map((repeat) => {
+    const { ms } = fastest(
+      2,
+      minint('trace', '--format', 'tenet', '-o', 'trace', copyFixture('bench.exe'), 'tree', repeat),
+    );
+    const text = readFileSync(join(WORK, 'trace'));
+    let lines = 0;
+    for (let at = text.indexOf(10); at >= 0; at = text.indexOf(10, at + 1)) lines++;
+    return { ms, lines };
+  });
+  const millions = (full.lines - empty.lines) / (full.ms - empty.ms) / 1000;
+  return { rows: [atLeast('Tenet trace to a file', millions, 2, 'million instructions/s')] };
+}
+
+export function children() {
+  copyFixture('bare.exe');
+  const ms = workload('children', CHILDREN).ms - workload('children', 0).ms;
+  return { rows: [atLeast('Create, run and end a bare child', (1000 * CHILDREN) / ms, 500, 'a second')] };
+}
+
+export function growth() {
+  const rows = Object.entries(GROWTH).flatMap(([name, [what, count]]) => {
+    const [few, many] = [workload(name, count, 2), workload(name, 10 * count, 2)];
+    const title = `From ${count.toLocaleString('en')} to ${(10 * count).toLocaleString('en')} ${what}`;
+    return [
+      atMost(`${title}, time`, many.ms / few.ms, 12, '×'),
+      atMost(`${title}, memory`, many.megabytes / few.megabytes, 12, '×'),
+    ];
+  });
+  return { rows };
+}
+
+export function cores() {
+  const [one, many] = [1, 32].map((count) =>
+    fastest(4, minint('run', '--cpus', count, copyFixture('bench.exe'), 'crc', 3000)),
+  );
+  if (one.output !== many.output) throw new Error('the checksum depends on the number of cores');
+  return { rows: [atMost('One busy thread on 32 cores', many.ms / one.ms, 1.1, '× one core')] };
+}

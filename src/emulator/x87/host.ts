@@ -4,9 +4,10 @@ import type { PhysicalMemory } from '../physical-memory.js';
 import { Operation } from './host/operation.js';
 import { fxrstor, fxsave, initialize } from './images.js';
 import { Field, Mxcsr } from './layout.js';
+import { Form, Slot, setPair } from './registers.js';
 import { propagateNaN } from './soft/arithmetic.js';
-import { DOUBLE, fromNumber, INDEFINITE, toNumber } from './soft/real.js';
-import { Exception, round } from './soft/rounding.js';
+import { DOUBLE, INDEFINITE, toNumber } from './soft/real.js';
+import { Exception, Rounding, round } from './soft/rounding.js';
 import { X87Context, X87State } from './state.js';
 
 const stateAt = (physical: PhysicalMemory, base: number): X87State =>
@@ -31,15 +32,29 @@ export function restoreFloatingPoint(physical: PhysicalMemory, base: number, are
 
 /** Reports nothing but a stack overflow. */
 export function pushFloat(physical: PhysicalMemory, base: number, value: number): void {
-  const op = new Operation(stateAt(physical, base), 0);
+  const state = stateAt(physical, base);
+  if (state.isEmpty(state.slot(-1)) && !Number.isNaN(value)) {
+    state.rotate(-1);
+    state.c1 = false;
+    return setPair(state.view, state.slot(0), value, 0);
+  }
+  const op = new Operation(state, 0);
   // JavaScript leaves a NaN's bits to the host's CPU, and a run must not depend on them.
-  op.push(Number.isNaN(value) ? INDEFINITE : fromNumber(value));
+  op.push(INDEFINITE);
   op.finish();
 }
 
 /** Reports nothing but a stack underflow. */
 export function popFloat(physical: PhysicalMemory, base: number): number {
-  const op = new Operation(stateAt(physical, base), 0);
+  const state = stateAt(physical, base);
+  const slot = state.slot(0);
+  if (state.get(slot + Slot.Form) === Form.Pair && state.rounding === Rounding.Nearest) {
+    state.setEmpty(slot, true);
+    state.rotate(1);
+    state.c1 = false;
+    return state.view.getFloat64(slot + Slot.High, true);
+  }
+  const op = new Operation(state, 0);
   const value = op.value(0);
   op.pop();
   op.finish();

@@ -2,7 +2,7 @@
 import { SegmentNumber } from '../decode/instruction.js';
 import { Segment, State } from '../layout.js';
 import { Field, Mxcsr, SELECTOR_WAS_LOADED, XMM_SIZE } from './layout.js';
-import { exportRegister, importRegister, REGISTER_COUNT } from './registers.js';
+import { exportRegister, importEmptyRegister, importRegister, REGISTER_COUNT } from './registers.js';
 import { decode, EXTENDED, Kind } from './soft/real.js';
 import { physicalSlot, type X87State } from './state.js';
 
@@ -118,9 +118,7 @@ export function saveRegisters(state: X87State, image: DataView, offset: number, 
 export function loadRegisters(state: X87State, image: DataView, offset: number, stride: number): void {
   for (let i = 0; i < REGISTER_COUNT; i++) {
     const slot = state.slot(i);
-    const empty = state.isEmpty(slot);
-    importRegister(state.view, slot, image, offset + i * stride);
-    state.setEmpty(slot, empty);
+    (state.isEmpty(slot) ? importEmptyRegister : importRegister)(state.view, slot, image, offset + i * stride);
   }
 }
 

@@ -50,6 +50,11 @@ function setRaw(view: DataView, slot: number, signAndExponent: number, upper: nu
   view.setUint16(slot + Slot.SignAndExponent, signAndExponent, true);
 }
 
+function copyRaw(target: DataView, to: number, source: DataView, from: number): void {
+  const top = source.getUint16(from + Slot.SignAndExponent, true);
+  setRaw(target, to, top, source.getUint32(from + 4, true), source.getUint32(from, true));
+}
+
 export function setPair(view: DataView, slot: number, high: number, low: number): void {
   view.setFloat64(slot + Slot.High, high, true);
   view.setFloat64(slot + Slot.Low, low, true);
@@ -58,10 +63,7 @@ export function setPair(view: DataView, slot: number, high: number, low: number)
 
 /** Writes the 80 bits of the register in `slot` at `offset` of `target`, which may be the slot itself. */
 export function exportRegister(view: DataView, slot: number, target: DataView, offset: number): void {
-  if (view.getInt32(slot + Slot.Form, true) & Form.Raw) {
-    const top = view.getUint16(slot + Slot.SignAndExponent, true);
-    return setRaw(target, offset, top, view.getUint32(slot + 4, true), view.getUint32(slot, true));
-  }
+  if (view.getInt32(slot + Slot.Form, true) & Form.Raw) return copyRaw(target, offset, view, slot);
   const high = view.getFloat64(slot + Slot.High, true);
   const low = view.getFloat64(slot + Slot.Low, true);
   const sign = view.getUint16(slot + Slot.High + 6, true) & SIGN;
@@ -75,6 +77,12 @@ export function exportRegister(view: DataView, slot: number, target: DataView, o
   const upper = Math.floor((high * toMagnitude) / unit);
   const lower = ((high * toMagnitude) / unit - upper + (low * toMagnitude) / unit) * WORD;
   setRaw(target, offset, sign | (exponent - boost + EXTENDED.bias), lower < 0 ? upper - 1 : upper, lower >>> 0);
+}
+
+/** Most registers are empty when threads switch, and are not worth converting. */
+export function importEmptyRegister(view: DataView, slot: number, source: DataView, offset: number): void {
+  copyRaw(view, slot, source, offset);
+  view.setInt32(slot + Slot.Form, Form.Raw | Form.Empty, true);
 }
 
 /** Fills the register in `slot` from the 80 bits at `offset` of `source`, in the fastest form that holds them. */

@@ -12,8 +12,8 @@ import { lowOf, type Pair } from './stack.js';
 
 export interface Operator {
   apply(a: Value, b: Value): Value;
-  /** Conditions which together prove that a result in range is exact. */
-  exactIf?(a: Value, b: Value, result: Value): Value[];
+  /** A condition which proves that a result in range is exact. */
+  exactIf?(a: Value, b: Value, result: Value): Value;
   /** Whether a zero result has underflowed. Without this, a result that is exact needs no check of its range. */
   underflowed?(a: Value, b: Value): Value;
   /** The reach of the result, from those of the operands. */
@@ -52,7 +52,10 @@ export const negate = ({ high, low, reach }: Pair): Pair => ({
 
 export const add: Operator = {
   apply: f64.add,
-  exactIf: (a, b, sum) => [f64.eq(f64.sub(sum, a), b), f64.eq(f64.sub(sum, b), a)],
+  exactIf: (a, b, sum) => {
+    const miss = (one: Value, other: Value): Value => i64.reinterpret(f64.sub(f64.sub(sum, one), other));
+    return i64.eqz(i64.or(miss(a, b), miss(b, a)));
+  },
   reach: (a, b) => Math.max(a, b) + DOUBLE.precision,
   deferred: RoundUp.OfSum,
   routine: addPairs,
@@ -62,7 +65,7 @@ export const subtract: Operator = { ...add, negatesRight: true };
 
 export const multiply: Operator = {
   apply: f64.mul,
-  exactIf: (a, b) => [i32.geU(i32.add(trailingZeros(a), trailingZeros(b)), DOUBLE.precision)],
+  exactIf: (a, b) => i32.geU(i32.add(trailingZeros(a), trailingZeros(b)), DOUBLE.precision),
   underflowed: (a, b) => i32.and(isNonzero(a), isNonzero(b)),
   reach: (a, b) => a + b + 2,
   deferred: RoundUp.OfProduct,
@@ -82,7 +85,7 @@ function shortcut({ e }: FastPath, operator: Operator, mode: Mode, [left, right]
   const { apply, exactIf, underflowed } = operator;
   const [a, b] = [left.high, right.high];
   const high = e.temp(apply(a, b));
-  if (mode === KEEPS_DOUBLES) for (const condition of exactIf?.(a, b, high) ?? []) decline(i32.eqz(condition));
+  if (mode === KEEPS_DOUBLES && exactIf) decline(i32.eqz(exactIf(a, b, high)));
   const reach = operator.reach?.(left.reach ?? DOUBLE.bias, right.reach ?? DOUBLE.bias) ?? DOUBLE.bias;
   if (reach <= SAFE_REACH) return { high, reach };
   if (underflowed) {

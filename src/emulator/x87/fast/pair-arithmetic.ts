@@ -54,7 +54,7 @@ const isShort = (high: Value, low: Value): Value =>
   i32.and(isZero(low), i32.eqz(i32.and(i32.wrap(i64.reinterpret(high)), BEYOND_SHORT)));
 
 /** `high` must be the double nearest to `high + low`. `decisive` says that this rounds as the true result does. */
-function returnRounded(f: FunctionBuilder, [high, low]: [Value, Value], decisive: Value): void {
+function returnRounded(f: FunctionBuilder, [high, low]: [Value, Value], decisive: Value, seldomClear = false): void {
   requireRange(f, high);
   // Adding 1.5 × 2^52 last places does the rounding.
   const toRounder = ({ precision }: Format): Value =>
@@ -66,7 +66,10 @@ function returnRounded(f: FunctionBuilder, [high, low]: [Value, Value], decisive
   // The boundaries are an error of 0 and of half a last place, so measure from midway between them.
   const places = (count: number): Value => f64.mul(rounder, f64.const(count / (1.5 * 2 ** (DOUBLE.precision - 1))));
   const offCentre = f64.abs(f64.sub(f64.abs(error), places(0.25)));
-  f.if(f64.gt(offCentre, places(0.25 - MARGIN)), () => giveUpUnless(f, decisive));
+  const clear = f64.le(offCentre, places(0.25 - MARGIN));
+  // Whichever test a branch predictor can learn comes first.
+  const [usual, other] = seldomClear ? [decisive, clear] : [clear, decisive];
+  f.if(i32.eqz(usual), () => giveUpUnless(f, other));
   const inexact = f.temp(isNonzero(error));
   f.ifUnlikely(i32.eqz(i32.and(words(), Word.Inexact)), () =>
     f.emit(i32.store(Field.Words, i32.or(words(), i32.mul(inexact, Word.Inexact)))),
@@ -88,7 +91,7 @@ export const addPairs = pairRoutine('x87 add', (f, a, aLow, b, bLow) => {
   const [lows, lowsError] = twoSum(f, f64, aLow, bLow);
   const [rest, restError] = twoSum(f, f64, highsError, lows);
   f.if(isZero(highs), () => returnIf(f, isZero(rest), highs));
-  returnRounded(f, twoSum(f, f64, highs, rest), i32.and(isZero(lowsError), isZero(restError)));
+  returnRounded(f, twoSum(f, f64, highs, rest), isZero(f64.add(f64.abs(lowsError), f64.abs(restError))), true);
 });
 
 export const multiplyPairs = pairRoutine('x87 multiply', (f, a, aLow, b, bLow) => {

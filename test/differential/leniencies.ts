@@ -250,7 +250,7 @@ const FLOATING_ERRORS: Excuse[] = [
     forms: /^Fldcw/,
     floating: (image) => image.setUint16(IMAGE.control, image.getUint16(IMAGE.control, true) & 0xf3f, true),
   },
-  { reason: 'adds a dot product in another order', forms: /^Dpps/, parts: ['floating'] },
+  { reason: 'adds a dot product from +0, in another order', forms: /^Dpp/, parts: ['floating'] },
   {
     reason: 'mishandles the end of a substring search',
     forms: /^Pcmp.str/,

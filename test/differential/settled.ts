@@ -18,6 +18,12 @@ export const SETTLED: [title: string, code: string, before: Parts, after: Parts]
   ['fldpi obeys the rounding mode', 'd9eb', { cw: 0x77fn }, { st0: 0x4000c90fdaa22168c234n }],
   ['fsin has 64 bits', 'd9e8 d9fe', {}, { st0: 0x3ffed76aa47848677021n }],
   ['an empty x87 register gives the indefinite value', 'd9c1', {}, { st0: 0xffffc000000000000000n }],
+  [
+    'a dot product of negative zeros is negative',
+    '660f3a41c131',
+    { xmm1: 0xbff0000000000000_bff0000000000000n },
+    { xmm0: 1n << 63n },
+  ],
   ['cmpss ignores the high bits of its predicate', 'f30fc2c008', {}, { xmm0: 0xffffffffn }],
   [
     'phaddd reads all of its source first',

@@ -2,16 +2,16 @@ import { afterAll, describe, expect, test } from 'vitest';
 import { loadUnicorn } from '../../src/emulator/unicorn/index.js';
 import { partsLike, SETTLED, settledCase } from '../differential/settled.js';
 import { CaseRunner } from '../emulator/floating/machine.js';
-import { HostCpu } from './hardware/host-cpu.js';
+import { Comparison } from './hardware/comparison.js';
 
 describe.runIf(process.arch === 'x64')('the host’s CPU confirms, and Unicorn denies, that', async () => {
   const unicorn = new CaseRunner(await loadUnicorn());
-  const host = new HostCpu();
+  const host = new Comparison();
   afterAll(() => host.dispose());
 
   test.each(SETTLED)('%s', (_title, code, before, after) => {
     const state = settledCase(code, before);
-    expect(partsLike(host.run([state])[0], after)).toEqual(after);
+    expect(partsLike(host.runOnHost([state])[0], after)).toEqual(after);
     expect(partsLike(unicorn.run(state), after)).not.toEqual(after);
   });
 });

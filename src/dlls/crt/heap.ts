@@ -2,6 +2,7 @@
 import type { Routine } from '../../kernel/ke/routine.js';
 import { alignUp } from '../../kernel/rtl/struct.js';
 import { type Call, cdecl, type Declaration, data, internal, type Result } from '../api/index.js';
+import { processHeap } from '../ntdll/heap/index.js';
 import { validate as validateHeap } from '../ntdll/heap/walk.js';
 import { MINUS_ONE, NULL, setErrno } from './errno.js';
 import { ENOMEM, failure, validate } from './errors.js';
@@ -33,14 +34,14 @@ function* retry(
 }
 
 const tryAllocate = (call: Call, size: number, zero = false): number =>
-  size > HEAP_MAXREQ ? 0 : crt(call).heap.allocate(size || 1, zero);
+  size > HEAP_MAXREQ ? 0 : processHeap(call.process).allocate(size || 1, zero);
 
 function allocate(call: Call, size: number, zero = false): Result {
   return tryAllocate(call, size, zero) || retry(call, size, () => tryAllocate(call, size, zero));
 }
 
 function free(call: Call, block: number): void {
-  if (block !== 0) crt(call).heap.free(block);
+  if (block !== 0) processHeap(call.process).free(block);
 }
 
 function reallocate(call: Call, block: number, size: number, zero = false): Result {
@@ -49,7 +50,7 @@ function reallocate(call: Call, block: number, size: number, zero = false): Resu
     free(call, block);
     return 0;
   }
-  const attempt = (): number => (size > HEAP_MAXREQ ? 0 : crt(call).heap.reallocate(block, size, zero));
+  const attempt = (): number => (size > HEAP_MAXREQ ? 0 : processHeap(call.process).reallocate(block, size, zero));
   return attempt() || retry(call, size, attempt);
 }
 
@@ -71,7 +72,7 @@ function freeAligned(call: Call, block: number): void {
 }
 
 const sizeOfAligned = (call: Call, block: number, alignment: number): number =>
-  crt(call).heap.sizeOf(call.memory.u32(headerOf(block))) - paddingFor(alignment);
+  processHeap(call.process).sizeOf(call.memory.u32(headerOf(block))) - paddingFor(alignment);
 
 function reallocateAligned(call: Call, block: number, size: number, alignment: number, offset = 0): number {
   if (block === 0) return allocateAligned(call, size, alignment, offset);
@@ -95,7 +96,7 @@ export const heapFunctions = (): Declaration[] => [
     'size_t _msize(void* memblock)',
     (call, block) => {
       validate(block);
-      return crt(call).heap.sizeOf(block);
+      return processHeap(call.process).sizeOf(block);
     },
     MINUS_ONE,
   ),
@@ -103,7 +104,7 @@ export const heapFunctions = (): Declaration[] => [
     'void* _expand(void* memblock, size_t size)',
     (call, block, size) => {
       validate(block);
-      const expanded = size <= HEAP_MAXREQ && crt(call).heap.reallocate(block, size, false, true);
+      const expanded = size <= HEAP_MAXREQ && processHeap(call.process).reallocate(block, size, false, true);
       if (!expanded) throw failure(ENOMEM);
       return expanded;
     },
@@ -125,8 +126,8 @@ export const heapFunctions = (): Declaration[] => [
     MINUS_ONE,
   ),
   cdecl('int _query_new_mode()', (call) => crt(call).get('_newmode')),
-  cdecl('HANDLE _get_heap_handle()', (call) => crt(call).heap.address),
-  cdecl('int _heapchk()', (call) => (validateHeap(crt(call).heap) ? HEAPOK : HEAPBADNODE)),
+  cdecl('HANDLE _get_heap_handle()', (call) => processHeap(call.process).address),
+  cdecl('int _heapchk()', (call) => (validateHeap(processHeap(call.process)) ? HEAPOK : HEAPBADNODE)),
   // The heap gives memory back as soon as it can, and there is no small-block heap.
   cdecl('int _heapmin()', () => 0),
   cdecl('size_t _get_sbh_threshold()', () => 0),

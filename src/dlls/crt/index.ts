@@ -33,6 +33,7 @@ import { bufferPrinting, legacyPrinting, universalPrinting } from './stdio/print
 import { legacyScanning, stringScanning, universalScanning } from './stdio/scanf.js';
 import { checkedStringFunctions } from './strings/checked.js';
 import { characterFunctions, characterTables } from './strings/ctype.js';
+import { intrinsics } from './strings/intrinsics.js';
 import { mbstringFunctions } from './strings/mbstring.js';
 import { checkedMemoryFunctions, memoryFunctions } from './strings/memory.js';
 import { integerConversions, otherConversions } from './strings/numbers.js';
@@ -52,6 +53,7 @@ const stateless = (): Declaration[] => [
   ...integerConversions(),
   ...integerFunctions(),
   ...searchFunctions(),
+  ...intrinsics(),
 ];
 
 export const ntdllCrt = (): Declaration[] => [

@@ -38,14 +38,16 @@ export const standardFile = (call: Call, index: number): number => crt(call).add
 /** The accessors are written out, and not made by `struct`, because every character that is read passes through them. */
 export class FileFields {
   readonly memory: AddressSpace;
-  readonly runtime: Runtime;
 
   constructor(
     readonly call: Call,
     readonly address: number,
   ) {
     this.memory = call.memory;
-    this.runtime = crt(call);
+  }
+
+  get runtime(): Runtime {
+    return crt(this.call);
   }
 
   /** The next byte to read or write. */
@@ -92,6 +94,7 @@ export class FileFields {
   /** Whether `length` bytes can be taken from the buffer or put there at once, with no I/O and no wait for the lock. */
   isReady(direction: typeof IOREAD | typeof IOWRT, length: number): boolean {
     if (this.count < length || !(this.flags & direction)) return false;
+    if (this.call.process.eprocess.ActiveThreads === 1) return true;
     const owner = this.memory.u32(this.lock + OWNING_THREAD);
     return owner === 0 || owner === this.call.thread.id;
   }

@@ -127,8 +127,8 @@ export const characterFunctions = (): Declaration[] => [
     'int iswctype(wint_t c, WORD desc)',
     (call, code, mask) => (wideType(call, code) | (code === TAB && mask === BLANK ? BLANK : 0)) & mask,
   ),
-  cdecl('int tolower|towlower(int c)', (call, code) => lowerCase(call, call.text === WIDE ? code & WEOF : code)),
-  cdecl('int toupper|towupper(int c)', (call, code) => upperCase(call, call.text === WIDE ? code & WEOF : code)),
+  cdecl('int _tolower_l|towlower(int c)', (call, code) => lowerCase(call, call.text === WIDE ? code & WEOF : code)),
+  cdecl('int _toupper_l|towupper(int c)', (call, code) => upperCase(call, call.text === WIDE ? code & WEOF : code)),
   cdecl('int _tolower(int c)', (_, code) => code + CASE_DISTANCE),
   cdecl('int _toupper(int c)', (_, code) => code - CASE_DISTANCE),
   cdecl('int __isascii|iswascii(UINT c)', (call, code) => (call.text === WIDE ? code & WEOF : code) < ASCII_END),
@@ -163,6 +163,6 @@ export const characterTables = (): Declaration[] => [
   ...withLocale(
     `${Object.keys(CLASSES)
       .map((name) => `is${name} isw${name}`)
-      .join(' ')} _isctype iswctype isblank iswblank tolower toupper towlower towupper`,
+      .join(' ')} _isctype iswctype isblank iswblank towlower towupper`,
   ),
 ];

@@ -1,4 +1,4 @@
-// memcpy and the other functions on counted memory.
+// The rarer functions on counted memory.
 import type { Memory } from '../../../emulator/memory.js';
 import { type Call, cdecl, type Declaration } from '../../api/index.js';
 import { ERRNO } from '../errno.js';
@@ -11,14 +11,6 @@ export function findByte(memory: Memory, start: number, byte: number, count: num
     const index = part.indexOf(byte);
     if (index >= 0) return start + done + index;
     done += part.length;
-  }
-  return 0;
-}
-
-function compare({ memory }: Call, first: number, second: number, count: number): number {
-  for (let i = 0; i < count; i++) {
-    const difference = memory.u8(first + i) - memory.u8(second + i);
-    if (difference !== 0) return Math.sign(difference);
   }
   return 0;
 }
@@ -41,21 +33,6 @@ function copyChecked(
 }
 
 export const memoryFunctions = (): Declaration[] => [
-  // Programs depend on memcpy allowing overlap, as Microsoft's does.
-  ...(['memcpy', 'memmove'] as const).map((name) =>
-    cdecl(`void* ${name}(void* dest, void* src, size_t count)`, ({ memory }, target, source, count) => {
-      memory.copy(target, source, count);
-      return target;
-    }),
-  ),
-  cdecl('void* memset(void* dest, BYTE c, size_t count)', ({ memory }, target, byte, count) => {
-    memory.fill(target, count, byte);
-    return target;
-  }),
-  cdecl('int memcmp(void* buffer1, void* buffer2, size_t count)', compare),
-  cdecl('void* memchr(void* buffer, BYTE c, size_t count)', ({ memory }, buffer, byte, count) =>
-    findByte(memory, buffer, byte, count),
-  ),
   cdecl('void* _memccpy(void* dest, void* src, BYTE c, size_t count)', ({ memory }, target, source, byte, count) => {
     const found = findByte(memory, source, byte, count);
     const length = found ? found - source + 1 : count;

@@ -1,4 +1,6 @@
 // Measuring, copying, comparing and searching terminated strings, narrow and wide.
+import { Access } from '../../../emulator/memory.js';
+import { PAGE_MASK, PAGE_SIZE } from '../../../emulator/physical-memory.js';
 import { type Call, cdecl, type Declaration } from '../../api/index.js';
 import { charAt, setCharAt, unitsOf } from '../text.js';
 import { changeCase, lowerCase, upperCase } from './ctype.js';
@@ -22,7 +24,22 @@ function append(call: Call, target: number, source: number, most?: number): numb
   return target;
 }
 
+/** Goes through physical memory a page at a time, since strcmp is hot. */
+function compareNarrow({ memory }: Call, first: number, second: number, most: number): number {
+  const { bytes } = memory.physical;
+  for (let done = 0; done < most; ) {
+    const a = memory.translate(first + done, Access.Read);
+    const b = memory.translate(second + done, Access.Read);
+    const length = Math.min(most - done, PAGE_SIZE - Math.max(a & PAGE_MASK, b & PAGE_MASK));
+    for (let i = 0; i < length; i++)
+      if (bytes[a + i] !== bytes[b + i] || bytes[a + i] === 0) return Math.sign(bytes[a + i] - bytes[b + i]);
+    done += length;
+  }
+  return 0;
+}
+
 export function compare(call: Call, first: number, second: number, most = Infinity): number {
+  if (call.text.unit === 1) return compareNarrow(call, first, second, most);
   for (let i = 0; i < most; i++) {
     const a = charAt(call, first, i);
     const b = charAt(call, second, i);
@@ -79,7 +96,6 @@ export function fill(call: Call, string: number, character: number, most?: numbe
 }
 
 export const stringFunctions = (): Declaration[] => [
-  cdecl('size_t strlen|wcslen(TCHAR* str)', (call, string) => lengthOf(call, string)),
   cdecl('size_t strnlen|wcsnlen(TCHAR* str, size_t numberOfElements)', lengthOf),
   cdecl('TCHAR* strcpy|wcscpy(TCHAR* strDestination, TCHAR* strSource)', (call, target, source) => {
     setCharAt(call, target, copy(call, target, source), 0);

@@ -3,10 +3,19 @@ import { advapi32Files } from '../kernel32/files/security.js';
 import { registryKeys } from './registry/keys.js';
 import { registryValues } from './registry/values.js';
 import { advapi32Security } from './security/index.js';
+import { accounts } from './services/accounts.js';
+import { cryptography } from './services/cryptography.js';
 
 export const advapi32: SystemDll = {
   name: 'advapi32.dll',
   base: 0x77dd0000,
   dependencies: ['kernel32.dll'],
-  declarations: () => [...advapi32Security, ...advapi32Files, ...registryKeys, ...registryValues],
+  declarations: () => [
+    ...advapi32Security,
+    ...advapi32Files,
+    ...registryKeys,
+    ...registryValues,
+    ...accounts,
+    ...cryptography,
+  ],
 };

@@ -12,18 +12,23 @@ import { localMemory } from './heap/local-memory.js';
 import { initOnce } from './locks/init-once.js';
 import { interlocked } from './locks/interlocked.js';
 import { locks } from './locks/locks.js';
+import { formatMessage } from './messages/format-message.js';
 import { conversion } from './nls/conversion.js';
 import { dateFormats } from './nls/date-format.js';
 import { localeInfo } from './nls/locale-info.js';
 import { numberFormats } from './nls/number-format.js';
 import { nlsStrings } from './nls/strings.js';
 import { kernel32Process } from './process/index.js';
+import { processStatus } from './status/process-status.js';
+import { toolhelp } from './status/toolhelp.js';
 import { atoms } from './strings/atoms.js';
 import { lstr } from './strings/lstr.js';
 import { hardware } from './system/hardware.js';
 import { identity } from './system/identity.js';
 import { pointers } from './system/pointers.js';
 import { settings } from './system/settings.js';
+import { legacyPool } from './thread-pool/legacy.js';
+import { modernPool } from './thread-pool/modern.js';
 import { clocks } from './time/clocks.js';
 import { timeConversions } from './time/conversions.js';
 
@@ -59,5 +64,10 @@ export const kernel32: SystemDll = {
     ...numberFormats,
     ...lstr,
     ...atoms,
+    ...legacyPool,
+    ...modernPool,
+    ...toolhelp,
+    ...processStatus,
+    ...formatMessage,
   ],
 };

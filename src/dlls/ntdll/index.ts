@@ -1,4 +1,5 @@
-import type { SystemDll } from '../api/index.js';
+import { alias, type Declaration, type SystemDll } from '../api/index.js';
+import { namesOf } from '../api/names.js';
 import { ntdllCrt } from '../crt/index.js';
 import { ntdllExceptions } from '../exceptions/index.js';
 import { ntdllLoader } from '../loader/index.js';
@@ -7,24 +8,39 @@ import { heapApis } from './heap/api.js';
 import { lockApis } from './locks/api.js';
 import { slists } from './locks/slist.js';
 import { ntdllNative } from './native/index.js';
+import { nativeRegistry } from './registry/keys.js';
+import { bitmaps } from './rtl/bitmaps.js';
 import { memoryApis } from './rtl/memory.js';
+import { countedStrings } from './rtl/strings.js';
 import { timeApis } from './rtl/time.js';
 import { versionApis } from './rtl/version.js';
+import { systemInformation } from './system/query.js';
+
+/** In user mode each system service has two names. */
+function withZwNames(declarations: Declaration[]): Declaration[] {
+  const services = declarations.flatMap(namesOf).filter((name) => /^Nt(?!CurrentTeb)[A-Z]/.test(name));
+  return [...declarations, ...services.map((name) => alias(name.replace('Nt', 'Zw'), name))];
+}
 
 export const ntdll: SystemDll = {
   name: 'ntdll.dll',
   base: 0x7c900000,
-  declarations: () => [
-    ...ntdllNative,
-    ...ntdllLoader,
-    ...ntdllExceptions,
-    ...ntdllFiles,
-    ...heapApis,
-    ...lockApis,
-    ...slists,
-    ...memoryApis,
-    ...timeApis,
-    ...versionApis,
-    ...ntdllCrt(),
-  ],
+  declarations: () =>
+    withZwNames([
+      ...ntdllNative,
+      ...ntdllLoader,
+      ...ntdllExceptions,
+      ...ntdllFiles,
+      ...heapApis,
+      ...lockApis,
+      ...slists,
+      ...memoryApis,
+      ...timeApis,
+      ...versionApis,
+      ...ntdllCrt(),
+      ...countedStrings,
+      ...bitmaps,
+      ...systemInformation,
+      ...nativeRegistry,
+    ]),
 };

@@ -1,6 +1,8 @@
 // COM's result codes.
+
+import type { Routine } from '../../kernel/ke/routine.js';
 import { ERROR_INVALID_PARAMETER, ERROR_NOT_ENOUGH_MEMORY, ERROR_OUTOFMEMORY } from '../../kernel/rtl/winerror.js';
-import type { ApiOptions } from '../api/index.js';
+import { type ApiOptions, stdcall } from '../api/index.js';
 
 const FACILITY_WIN32 = 0x80070000;
 
@@ -18,3 +20,19 @@ export const E_INVALIDARG = hresultOf(ERROR_INVALID_PARAMETER);
 
 /** For a function that returns its failure as an HRESULT. */
 export const RETURNS_HRESULT: ApiOptions = { failure: (_call, error) => hresultOf(error) };
+
+function* thenSucceed(routine: Routine<unknown>): Routine<number> {
+  yield* routine;
+  return S_OK;
+}
+
+/** As `stdcall`, for a body that returns nothing: the function gives S_OK unless that throws. */
+export const hresult: typeof stdcall = (prototype, body) =>
+  stdcall(
+    prototype,
+    (call, ...values) => {
+      const result = body(call, ...values);
+      return typeof result === 'object' ? thenSucceed(result) : S_OK;
+    },
+    RETURNS_HRESULT,
+  );

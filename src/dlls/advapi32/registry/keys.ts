@@ -11,20 +11,16 @@ import { waitForObjects } from '../../../kernel/ke/dispatcher.js';
 import { Event, MODIFY_STATE } from '../../../kernel/ke/synchronization.js';
 import { DELETE, MAXIMUM_ALLOWED } from '../../../kernel/ob/access.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
-import {
-  ERROR_BADKEY,
-  ERROR_INVALID_PARAMETER,
-  ERROR_MORE_DATA,
-  ERROR_NO_MORE_ITEMS,
-  ERROR_SUCCESS,
-} from '../../../kernel/rtl/winerror.js';
+import { ERROR_BADKEY, ERROR_INVALID_PARAMETER, ERROR_MORE_DATA, ERROR_SUCCESS } from '../../../kernel/rtl/winerror.js';
 import { encodeDescriptor } from '../../../kernel/se/descriptor.js';
 import { type Call, type Declaration, objectAttributes, stdcall } from '../../api/index.js';
+import {
+  entryAt,
+  REG_CREATED_NEW_KEY,
+  REG_OPENED_EXISTING_KEY,
+  REG_OPTION_VOLATILE,
+} from '../../ntdll/registry/keys.js';
 import { checked, HKEY_CURRENT_USER, keyOf, PREDEFINED_KEYS, PROBES, registry, relative } from './roots.js';
-
-const REG_OPTION_VOLATILE = 1;
-const REG_CREATED_NEW_KEY = 1;
-const REG_OPENED_EXISTING_KEY = 2;
 
 function open(call: Call, handle: number, path: string | null, access: number, result: number): number {
   if (result === 0) throw new Win32Error(ERROR_INVALID_PARAMETER);
@@ -62,11 +58,6 @@ function deleteSubkeys(call: Call, key: Key): void {
     deleteSubkeys(call, checked(call, child, DELETE));
     registry(call).delete(child);
   }
-}
-
-export function entryAt<Entry>(entries: readonly Entry[], index: number): Entry {
-  if (index >= entries.length) throw new Win32Error(ERROR_NO_MORE_ITEMS);
-  return entries[index];
 }
 
 /** `size` points to the capacity, and gets the length. */

@@ -14,7 +14,8 @@ import {
 } from '../../../kernel/rtl/winerror.js';
 import { type Call, type Declaration, stdcall } from '../../api/index.js';
 import { expandVariables } from '../../kernel32/environment/variables.js';
-import { entryAt, writeName } from './keys.js';
+import { entryAt } from '../../ntdll/registry/keys.js';
+import { writeName } from './keys.js';
 import { checked, keyOf, PROBES, registry, relative } from './roots.js';
 
 const RRF_RT_ANY = 0xffff;

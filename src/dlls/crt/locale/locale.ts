@@ -1,6 +1,6 @@
 // The current locale. The machine has two, "C" and English (United States), the second with a choice of code page.
 
-import { CP_UTF8, codePage } from '../../kernel32/nls/code-pages.js';
+import { CP_UTF8, codePage } from '../../../kernel/rtl/code-pages.js';
 import { EILSEQ, failure } from '../errors.js';
 import { BYTES } from '../text.js';
 

@@ -1,7 +1,8 @@
 // setlocale and localeconv, collation, and what the C++ library asks about the locale.
+
+import { ANSI_CODE_PAGE, CP_UTF8, findCodePage, OEM_CODE_PAGE } from '../../../kernel/rtl/code-pages.js';
 import { ANSI, WIDE } from '../../../kernel/rtl/strings.js';
 import { alias, type Call, cdecl, type Declaration, data, internal } from '../../api/index.js';
-import { ANSI_CODE_PAGE, CP_UTF8, findCodePage, OEM_CODE_PAGE } from '../../kernel32/nls/code-pages.js';
 import { collate, NORM_IGNORECASE, sortKey } from '../../kernel32/nls/collation.js';
 import { ENGLISH } from '../../kernel32/nls/locales.js';
 import { MINUS_ONE, NULL } from '../errno.js';

@@ -1,8 +1,8 @@
 // conio.h: the keyboard and the screen, wherever the standard streams lead.
 import type { Routine } from '../../../kernel/ke/routine.js';
+import { codePage } from '../../../kernel/rtl/code-pages.js';
 import { WIDE } from '../../../kernel/rtl/strings.js';
 import { type Call, cdecl, type Declaration } from '../../api/index.js';
-import { codePage } from '../../kernel32/nls/code-pages.js';
 import { MINUS_ONE } from '../errno.js';
 import { crt } from '../runtime.js';
 import { BYTES, EOF, unitsIn } from '../text.js';

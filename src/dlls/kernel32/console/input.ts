@@ -1,13 +1,13 @@
 // Reading the console, as text or as key events.
 import type { Console, KeyEvent } from '../../../kernel/io/console/console.js';
 import { ConsoleInput } from '../../../kernel/io/console/files.js';
+import { codePage } from '../../../kernel/rtl/code-pages.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { STATUS_SUCCESS } from '../../../kernel/rtl/status.js';
 import { WIDE } from '../../../kernel/rtl/strings.js';
 import { struct } from '../../../kernel/rtl/struct.js';
 import { ERROR_BROKEN_PIPE } from '../../../kernel/rtl/winerror.js';
 import { type Call, type Declaration, stdcall } from '../../api/index.js';
-import { codePage } from '../nls/code-pages.js';
 import { consoleOf } from './settings.js';
 
 const KEY_EVENT = 1;

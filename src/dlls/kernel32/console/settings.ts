@@ -2,10 +2,10 @@
 import { type Console, ENABLE_ECHO_INPUT, ENABLE_LINE_INPUT } from '../../../kernel/io/console/console.js';
 import { ConsoleInput, ConsoleOutput } from '../../../kernel/io/console/files.js';
 import { LONGEST_PATH } from '../../../kernel/io/path.js';
+import { findCodePage } from '../../../kernel/rtl/code-pages.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { ERROR_ACCESS_DENIED, ERROR_INVALID_PARAMETER } from '../../../kernel/rtl/winerror.js';
 import { type Call, type Declaration, stdcall } from '../../api/index.js';
-import { findCodePage } from '../nls/code-pages.js';
 
 /** Up to ENABLE_AUTO_POSITION, and up to ENABLE_LVB_GRID_WORLDWIDE. */
 const INPUT_MODES = 0x1ff;

@@ -3,34 +3,14 @@ import type { UNICODE_STRING } from '../../../kernel/layouts/index.js';
 import type { Process } from '../../../kernel/ps/process.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { ANSI, readUnicodeString, WIDE } from '../../../kernel/rtl/strings.js';
-import { struct, type ViewOf } from '../../../kernel/rtl/struct.js';
+import type { ViewOf } from '../../../kernel/rtl/struct.js';
 import { ERROR_ENVVAR_NOT_FOUND, ERROR_SUCCESS } from '../../../kernel/rtl/winerror.js';
+import { STARTF_USESTDHANDLES } from '../../../kernel/subsystem/flags.js';
 import { readEnvironment } from '../../../kernel/subsystem/parameters.js';
 import { alias, type Call, type Declaration, INVALID_HANDLE_VALUE, stdcall } from '../../api/index.js';
 import { allocateCopy, processHeap } from '../../ntdll/heap/index.js';
+import { STARTUPINFO } from '../process/create-process.js';
 import { allVariables, expandVariables, getVariable, setAllVariables, setVariable } from './variables.js';
-
-const STARTUPINFO = struct('_STARTUPINFO', {
-  cb: 'Uint4B',
-  lpReserved: 'Ptr32 Void',
-  lpDesktop: 'Ptr32 Void',
-  lpTitle: 'Ptr32 Void',
-  dwX: 'Uint4B',
-  dwY: 'Uint4B',
-  dwXSize: 'Uint4B',
-  dwYSize: 'Uint4B',
-  dwXCountChars: 'Uint4B',
-  dwYCountChars: 'Uint4B',
-  dwFillAttribute: 'Uint4B',
-  dwFlags: 'Uint4B',
-  wShowWindow: 'Uint2B',
-  cbReserved2: 'Uint2B',
-  lpReserved2: 'Ptr32 Void',
-  hStdInput: 'Ptr32 Void',
-  hStdOutput: 'Ptr32 Void',
-  hStdError: 'Ptr32 Void',
-});
-const STARTF_USESTDHANDLES = 0x100;
 
 /** ANSI copies of the strings in the parameter block, made once each. */
 class AnsiCopies {
@@ -105,10 +85,5 @@ export const environment: Declaration[] = [
       call.text.writeIfFits(call.memory, buffer, size, text);
       return text.length + 1;
     },
-  ),
-  stdcall(
-    'BOOL NeedCurrentDirectoryForExePath[AW](LPCTSTR ExeName)',
-    (call, name) =>
-      name?.includes('\\') || getVariable(call.process, 'NoDefaultCurrentDirectoryInExePath') === undefined,
   ),
 ];

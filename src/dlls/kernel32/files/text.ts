@@ -1,10 +1,10 @@
 // The character set of file names in the A functions, which a process may switch from ANSI to OEM.
 
+import { codePage, OEM_CODE_PAGE } from '../../../kernel/rtl/code-pages.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { ANSI } from '../../../kernel/rtl/strings.js';
 import { ERROR_PATH_NOT_FOUND } from '../../../kernel/rtl/winerror.js';
 import { type Call, type Declaration, stdcall } from '../../api/index.js';
-import { codePage, OEM_CODE_PAGE } from '../nls/code-pages.js';
 
 class FileApis {
   areOem = false;

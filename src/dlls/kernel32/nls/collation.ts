@@ -6,7 +6,7 @@ import { compareOrdinal, downcase } from '../../ntdll/rtl/case.js';
 export const NORM_IGNORECASE = 0x1;
 export const NORM_IGNORENONSPACE = 0x2;
 export const NORM_IGNORESYMBOLS = 0x4;
-const SORT_DIGITSASNUMBERS = 0x8;
+export const SORT_DIGITSASNUMBERS = 0x8;
 const LINGUISTIC_IGNORECASE = 0x10;
 const LINGUISTIC_IGNOREDIACRITIC = 0x20;
 const SORT_STRINGSORT = 0x1000;

@@ -1,4 +1,15 @@
 // MultiByteToWideChar, its inverse, and questions about code pages.
+
+import {
+  ANSI_CODE_PAGE,
+  actualCodePage,
+  CODE_PAGES,
+  CP_UTF7,
+  codePage,
+  findCodePage,
+  isLeadByte,
+  OEM_CODE_PAGE,
+} from '../../../kernel/rtl/code-pages.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { ANSI, WIDE } from '../../../kernel/rtl/strings.js';
 import { array, layout, struct } from '../../../kernel/rtl/struct.js';
@@ -9,16 +20,6 @@ import {
 } from '../../../kernel/rtl/winerror.js';
 import { type Call, type Declaration, stdcall } from '../../api/index.js';
 import { enumerate, readSource, writeUnits } from './buffers.js';
-import {
-  ANSI_CODE_PAGE,
-  actualCodePage,
-  CODE_PAGES,
-  CP_UTF7,
-  codePage,
-  findCodePage,
-  isLeadByte,
-  OEM_CODE_PAGE,
-} from './code-pages.js';
 
 const MB_COMPOSITE = 0x2;
 const MB_ERR_INVALID_CHARS = 0x8;

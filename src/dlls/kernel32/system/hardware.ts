@@ -103,11 +103,6 @@ export const hardware: Declaration[] = [
     ({ kernel }, feature) =>
       feature < PROCESSOR_FEATURE_MAX && kernel.sharedData.view.ProcessorFeatures.get(feature) !== 0,
   ),
-  stdcall('BOOL IsWow64Process(HANDLE hProcess, PBOOL Wow64Process)', (call, handle, result) => {
-    call.handles.get(handle, Process);
-    call.memory.setU32(result, 0);
-    return true;
-  }),
   stdcall(
     'BOOL IsWow64Process2(HANDLE hProcess, USHORT* pProcessMachine, USHORT* pNativeMachine)',
     (call, handle, own, native) => {

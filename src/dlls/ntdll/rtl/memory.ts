@@ -64,7 +64,6 @@ export const memoryApis: Declaration[] = [
     'PVOID RtlEncodeSystemPointer|RtlDecodeSystemPointer(PVOID Ptr)',
     (call, pointer) => pointer ^ call.process.state(Cookies).system,
   ),
-  stdcall('PPEB RtlGetCurrentPeb()', (call) => call.process.eprocess.Peb),
   stdcall('ULONG RtlGetNtGlobalFlags()', (call) => call.process.peb.NtGlobalFlag),
   stdcall('DWORD RtlComputeCrc32(DWORD dwInitial, BYTE* pData, INT iLen)', ({ memory }, initial, data, length) => {
     let crc = ~initial;

@@ -29,12 +29,12 @@ export function readClock({ kernel }: Call): Clock {
 export const unitsSinceBoot = (call: Call): bigint => BigInt(Math.floor(readClock(call).now / NANOSECONDS_PER_UNIT));
 
 export const timeApis: Declaration[] = [
-  stdcall('NTSTATUS NtQuerySystemTime|ZwQuerySystemTime(PLARGE_INTEGER SystemTime)', (call, pointer) => {
+  stdcall('NTSTATUS NtQuerySystemTime(PLARGE_INTEGER SystemTime)', (call, pointer) => {
     call.memory.setU64(pointer, readClock(call).systemTime);
     return STATUS_SUCCESS;
   }),
   stdcall(
-    'NTSTATUS NtQueryPerformanceCounter|ZwQueryPerformanceCounter(PLARGE_INTEGER Counter, PLARGE_INTEGER Frequency)',
+    'NTSTATUS NtQueryPerformanceCounter(PLARGE_INTEGER Counter, PLARGE_INTEGER Frequency)',
     (call, counter, frequency) => {
       call.memory.setU64(counter, unitsSinceBoot(call));
       if (frequency) call.memory.setU64(frequency, PERFORMANCE_FREQUENCY);
@@ -42,14 +42,14 @@ export const timeApis: Declaration[] = [
     },
   ),
   stdcall(
-    'NTSTATUS NtQueryTimerResolution|ZwQueryTimerResolution(PULONG MaximumTime, PULONG MinimumTime, PULONG CurrentTime)',
+    'NTSTATUS NtQueryTimerResolution(PULONG MaximumTime, PULONG MinimumTime, PULONG CurrentTime)',
     (call, ...pointers) => {
       for (const pointer of pointers) call.memory.setU32(pointer, TICK_IN_UNITS);
       return STATUS_SUCCESS;
     },
   ),
   stdcall(
-    'NTSTATUS NtSetTimerResolution|ZwSetTimerResolution(ULONG DesiredTime, BOOLEAN SetResolution, PULONG ActualTime)',
+    'NTSTATUS NtSetTimerResolution(ULONG DesiredTime, BOOLEAN SetResolution, PULONG ActualTime)',
     (call, _desired, _set, actual) => {
       call.memory.setU32(actual, TICK_IN_UNITS);
       return STATUS_SUCCESS;

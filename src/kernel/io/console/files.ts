@@ -1,8 +1,8 @@
 // The console as files: bytes in its code pages.
 
-import { CP_UTF8, codePage } from '../../../dlls/kernel32/nls/code-pages.js';
 import { IO_KEYBOARD_INCREMENT } from '../../ke/constants.js';
 import type { Kernel } from '../../kernel.js';
+import { CP_UTF8, codePage } from '../../rtl/code-pages.js';
 import { NtError } from '../../rtl/errors.js';
 import { STATUS_INVALID_HANDLE, STATUS_SUCCESS } from '../../rtl/status.js';
 import { ByteQueue } from '../byte-queue.js';

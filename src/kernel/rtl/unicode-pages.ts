@@ -1,6 +1,7 @@
 // UTF-8 and UTF-7 as code pages.
-import { ANSI } from '../../../kernel/rtl/strings.js';
+
 import type { CodePage } from './code-pages.js';
+import { ANSI } from './strings.js';
 
 function isValidUtf8(bytes: Uint8Array): boolean {
   try {

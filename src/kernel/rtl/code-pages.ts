@@ -1,8 +1,8 @@
 // Code pages: between bytes and UTF-16. A page's tables are built when it is first used, and never change.
-import { Win32Error } from '../../../kernel/rtl/errors.js';
-import { ANSI, WIDE } from '../../../kernel/rtl/strings.js';
-import { ERROR_INVALID_PARAMETER } from '../../../kernel/rtl/winerror.js';
+import { Win32Error } from './errors.js';
+import { ANSI, WIDE } from './strings.js';
 import { utf7, utf8 } from './unicode-pages.js';
+import { ERROR_INVALID_PARAMETER } from './winerror.js';
 
 export const ANSI_CODE_PAGE = 1252;
 export const OEM_CODE_PAGE = 437;

@@ -1,0 +1,107 @@
+// RTL_BITMAP: a guest's array of bits.
+import type { Memory } from '../../../emulator/memory.js';
+import { RTL_BITMAP } from '../../../kernel/layouts/index.js';
+import { type Call, type Declaration, stdcall } from '../../api/index.js';
+
+const NOT_FOUND = 0xffffffff;
+
+class Bitmap {
+  readonly size: number;
+  private readonly buffer: number;
+  private readonly memory: Memory;
+
+  constructor({ memory }: Call, address: number) {
+    ({ SizeOfBitMap: this.size, Buffer: this.buffer } = RTL_BITMAP.at(memory, address));
+    this.memory = memory;
+  }
+
+  /** Where the first bit from `start` that is not `value` is, but at most `end`. */
+  runEnd(value: boolean, start: number, end = this.size): number {
+    let index = start;
+    while (index < end) {
+      const different = (this.memory.u8(this.buffer + (index >>> 3)) ^ (value ? 0xff : 0)) >>> (index % 8);
+      if (different & 1) break;
+      index += different ? 1 : 8 - (index % 8);
+    }
+    return Math.min(index, end);
+  }
+
+  holds(value: boolean, start: number, count: number): boolean {
+    return count > 0 && start + count <= this.size && this.runEnd(value, start, start + count) === start + count;
+  }
+
+  fill(value: boolean, start = 0, count = this.size): void {
+    const end = Math.min(start + count, this.size);
+    for (let index = start; index < end; index += 8 - (index % 8)) {
+      const mask = ((1 << Math.min(end - index, 8)) - 1) << (index % 8);
+      const address = this.buffer + (index >>> 3);
+      this.memory.setU8(address, value ? this.memory.u8(address) | mask : this.memory.u8(address) & ~mask);
+    }
+  }
+
+  count(value: boolean): number {
+    let total = 0;
+    for (let start = this.runEnd(!value, 0); start < this.size; ) {
+      const end = this.runEnd(value, start);
+      total += end - start;
+      start = this.runEnd(!value, end);
+    }
+    return total;
+  }
+
+  /** From the hint to the end, and then from the start. */
+  find(value: boolean, count: number, hint: number): number {
+    for (let start = hint; start + count <= this.size; ) {
+      const end = this.runEnd(value, start, start + count);
+      if (end === start + count) return start;
+      start = this.runEnd(!value, end);
+    }
+    return hint > 0 ? this.find(value, count, 0) : NOT_FOUND;
+  }
+}
+
+const fill =
+  (value: boolean) =>
+  (call: Call, map: number, start?: number, count?: number): void =>
+    new Bitmap(call, map).fill(value, start, count);
+const holds =
+  (value: boolean) =>
+  (call: Call, map: number, start: number, count = 1): boolean =>
+    new Bitmap(call, map).holds(value, start, count);
+
+const find =
+  (value: boolean, inverts: boolean) =>
+  (call: Call, map: number, count: number, hint: number): number => {
+    const bitmap = new Bitmap(call, map);
+    const start = bitmap.find(value, count, hint);
+    if (inverts && start !== NOT_FOUND) bitmap.fill(!value, start, count);
+    return start;
+  };
+
+export const bitmaps: Declaration[] = [
+  stdcall(
+    'void RtlInitializeBitMap(PRTL_BITMAP BitMapHeader, PULONG BitMapBuffer, ULONG SizeOfBitMap)',
+    (call, address, buffer, size) => {
+      RTL_BITMAP.initialize(call.memory, address, { Buffer: buffer, SizeOfBitMap: size });
+    },
+  ),
+  stdcall('void RtlSetAllBits(PRTL_BITMAP BitMapHeader)', fill(true)),
+  stdcall('void RtlClearAllBits(PRTL_BITMAP BitMapHeader)', fill(false)),
+  stdcall('void RtlSetBits(PRTL_BITMAP BitMapHeader, ULONG StartingIndex, ULONG NumberToSet)', fill(true)),
+  stdcall('void RtlClearBits(PRTL_BITMAP BitMapHeader, ULONG StartingIndex, ULONG NumberToClear)', fill(false)),
+  stdcall('BOOLEAN RtlTestBit(PRTL_BITMAP BitMapHeader, ULONG BitNumber)', holds(true)),
+  stdcall('BOOLEAN RtlAreBitsSet(PRTL_BITMAP BitMapHeader, ULONG StartingIndex, ULONG Length)', holds(true)),
+  stdcall('BOOLEAN RtlAreBitsClear(PRTL_BITMAP BitMapHeader, ULONG StartingIndex, ULONG Length)', holds(false)),
+  stdcall('ULONG RtlNumberOfSetBits(PRTL_BITMAP BitMapHeader)', (call, map) => new Bitmap(call, map).count(true)),
+  stdcall('ULONG RtlNumberOfClearBits(PRTL_BITMAP BitMapHeader)', (call, map) => new Bitmap(call, map).count(false)),
+  stdcall('ULONG RtlFindSetBits(PRTL_BITMAP BitMapHeader, ULONG NumberToFind, ULONG HintIndex)', find(true, false)),
+  stdcall('ULONG RtlFindClearBits(PRTL_BITMAP BitMapHeader, ULONG NumberToFind, ULONG HintIndex)', find(false, false)),
+  stdcall(
+    'ULONG RtlFindSetBitsAndClear(PRTL_BITMAP BitMapHeader, ULONG NumberToFind, ULONG HintIndex)',
+    find(true, true),
+  ),
+  stdcall(
+    'ULONG RtlFindClearBitsAndSet(PRTL_BITMAP BitMapHeader, ULONG NumberToFind, ULONG HintIndex)',
+    find(false, true),
+  ),
+];

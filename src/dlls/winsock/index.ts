@@ -1,0 +1,34 @@
+// The two Winsock DLLs. Programs import the functions of version 1.1 by ordinal, and three of those differ between them.
+import { forward, type SystemDll } from '../api/index.js';
+import { withOrdinals } from '../api/names.js';
+import { addresses } from './addresses.js';
+import { session } from './session.js';
+
+const SHARED_ORDINALS = `accept=1 bind=2 closesocket=3 connect=4 getpeername=5 getsockname=6 getsockopt=7 htonl=8 htons=9
+  listen=13 ntohl=14 ntohs=15 recv=16 recvfrom=17 select=18 send=19 sendto=20 setsockopt=21 shutdown=22 socket=23
+  gethostbyaddr=51 gethostbyname=52 getprotobyname=53 getprotobynumber=54 getservbyname=55 getservbyport=56
+  gethostname=57 WSAAsyncSelect=101 WSAGetLastError=111 WSASetLastError=112 WSACancelBlockingCall=113
+  WSAIsBlocking=114 WSAStartup=115 WSACleanup=116 __WSAFDIsSet=151`;
+const WS2_32_ORDINALS = `${SHARED_ORDINALS} ioctlsocket=10 inet_addr=11 inet_ntoa=12`;
+const WSOCK32_ORDINALS = `${SHARED_ORDINALS} inet_addr=10 inet_ntoa=11 ioctlsocket=12`;
+
+export const winsockDlls: SystemDll[] = [
+  {
+    name: 'ws2_32.dll',
+    base: 0x71ab0000,
+    dependencies: ['kernel32.dll'],
+    declarations: () => withOrdinals([...session(), ...addresses()], WS2_32_ORDINALS),
+  },
+  {
+    name: 'wsock32.dll',
+    base: 0x71ad0000,
+    dependencies: ['ws2_32.dll'],
+    declarations: () => {
+      const names = WSOCK32_ORDINALS.split(/=\d+\s*/).filter(Boolean);
+      return withOrdinals(
+        names.map((name) => forward(name, `ws2_32.${name}`)),
+        WSOCK32_ORDINALS,
+      );
+    },
+  },
+];

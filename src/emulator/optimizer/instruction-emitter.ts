@@ -11,6 +11,7 @@ import type { ModuleBuilder } from '../wasm/module-builder.js';
 import { type Int, i32, int, Pointer, Value } from '../wasm/value.js';
 import { Cells } from './cells.js';
 import { type Escape, Exits } from './exits.js';
+import { LookUp } from './look-up.js';
 import { Path } from './path.js';
 import type { Node } from './region-graph.js';
 import { WIDEST_FRAME, Window } from './windows.js';
@@ -22,7 +23,7 @@ export abstract class InstructionEmitter extends BaseEmitter {
   readonly optimizing = true;
   guessed = false;
   protected readonly fuelLeft = this.local(Type.I32);
-  protected readonly tlbScratch = this.local(Type.I32);
+  protected readonly lookUp: LookUp;
   protected readonly cells = new Cells(this);
   protected readonly exits = new Exits(this, this.cells, this.fuelLeft);
   protected path = new Path();
@@ -37,8 +38,10 @@ export abstract class InstructionEmitter extends BaseEmitter {
     protected readonly frameRegisters: readonly Register[],
     /** The running core's state, if it may be guessed from. */
     private readonly state: Int32Array | undefined,
+    likelyEntry: number,
   ) {
     super(module, { ...REGION });
+    this.lookUp = new LookUp(this.local(Type.I32), likelyEntry);
   }
 
   get form(): Form {
@@ -144,17 +147,22 @@ export abstract class InstructionEmitter extends BaseEmitter {
     const shared = cautious ? undefined : this.throughWindow(address, size, use);
     if (shared) return shared;
 
-    const entry = this.variable(tlbEntry(address, use));
+    const before = this.shortLived(Type.I32);
     const crosses = straddles(address, size);
     const missed = this.escape(Status.Missed);
     if (cautious) {
+      const entry = this.temp(tlbEntry(address, use));
+      this.set(before, i32.add(address, entry));
       this.ifUnlikely(i32.or(i32.eqz(entry), crosses), () => {
         const [physical] = this.call(RUNTIME.tryAccess, address, size, use);
         this.emit(missed(i32.eqz(physical)));
-        this.set(entry, i32.sub(i32.sub(physical, address), 1));
+        this.set(before, i32.sub(physical, 1));
       });
-    } else this.emit(crosses.constant === 0 ? missed(i32.eqz(entry)) : missed(i32.eqz(entry), crosses));
-    return new Pointer(this.temp(i32.add(address, entry)), () => 1);
+    } else {
+      if (crosses.constant !== 0) this.emit(missed(crosses));
+      this.emit(this.lookUp.code(address, use, before, missed, true));
+    }
+    return new Pointer(before, () => 1);
   }
 
   private throughWindow(address: Value, size: number, use: Use): Pointer | undefined {
@@ -170,7 +178,7 @@ export abstract class InstructionEmitter extends BaseEmitter {
     const first = window.include(origin.offset, size, use, node);
     if (!first) return undefined;
     path.windows.set(origin.base, window);
-    this.emit(window.check(address, this.tlbScratch, this.escape(inFrame ? Status.FrameMissed : Status.Missed)));
+    this.emit(window.check(address, this.lookUp, this.escape(inFrame ? Status.FrameMissed : Status.Missed)));
     return first;
   }
 

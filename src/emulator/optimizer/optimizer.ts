@@ -1,9 +1,10 @@
 // Decides what to translate, and when to translate it again. None of this changes what a program does.
 import type { AddressSpace } from '../address-space.js';
 import { type Instruction, Kind, Register } from '../decode/instruction.js';
+import { registerOffset } from '../emit/base-emitter.js';
 import { Status } from '../emit/services.js';
 import { Header, Shared } from '../layout.js';
-import type { PhysicalMemory } from '../physical-memory.js';
+import { PAGE_MASK, PAGE_SIZE, type PhysicalMemory } from '../physical-memory.js';
 import { type Block, frameAt, type Region } from '../runtime/block.js';
 import { type CodeCache, PATIENCE } from '../runtime/code-cache.js';
 import type { Linker } from '../runtime/linker.js';
@@ -140,7 +141,13 @@ export class Optimizer {
     const frameRegisters = entry.frameless
       ? []
       : frameRegistersOf(structure.nodes.flatMap(({ instructions }) => instructions));
-    const emitter = new RegionEmitter(module, structure, frameRegisters, entry.unguessable ? undefined : this.words);
+    const emitter = new RegionEmitter(
+      module,
+      structure,
+      frameRegisters,
+      entry.unguessable ? undefined : this.words,
+      this.stackEntry(space),
+    );
     module.add(emitter, `region_${entry.address.toString(16)}`).build();
     const { callees, guessed } = emitter;
     const table = new WebAssembly.Table({ element: 'anyfunc', initial: callees.length });
@@ -166,6 +173,13 @@ export class Optimizer {
       this.setHeat(block, this.threshold);
     }
     this.code.publish(entry, space);
+  }
+
+  /** The TLB entry that the running core's stack has or would have, or else 0. */
+  private stackEntry(space: AddressSpace): number {
+    const page = this.words[registerOffset(Register.Esp, 4) / 4] & ~PAGE_MASK;
+    const frame = frameAt(space, page);
+    return frame === 0 ? 0 : (frame * PAGE_SIZE - page - 1) | 0;
   }
 
   private setHeat(block: Block, heat: number): void {

@@ -32,8 +32,9 @@ export class RegionEmitter extends InstructionEmitter implements Emitter {
     private readonly structure: Structure,
     frameRegisters: readonly Register[],
     state: Int32Array | undefined,
+    likelyEntry: number,
   ) {
-    super(module, frameRegisters, state);
+    super(module, frameRegisters, state, likelyEntry);
   }
 
   private get entry(): Block {
@@ -282,6 +283,6 @@ export class RegionEmitter extends InstructionEmitter implements Emitter {
     const own = this.path.originOf(register);
     if (own.base === base && own.offset === offset && this.path.windows.get(base) === window) return;
     const anchor = i32.add(this.register(register).get(), window.anchor - offset);
-    this.emit(window.check(anchor, this.tlbScratch, this.escape(Status.FrameMissed, address)));
+    this.emit(window.check(anchor, this.lookUp, this.escape(Status.FrameMissed, address)));
   }
 }

@@ -7,6 +7,7 @@ import { type Code, later } from '../wasm/encoder.js';
 import { type Local, unlikelyIfCode } from '../wasm/function-builder.js';
 import { i32, Pointer, type Value } from '../wasm/value.js';
 import type { Escape } from './exits.js';
+import type { LookUp } from './look-up.js';
 
 /** A wider window would too often straddle two pages. */
 const WIDEST = 64;
@@ -43,18 +44,18 @@ export class Window {
     return new Pointer(this.pointer, () => start - this.low + 1);
   }
 
-  check(anchor: Value, entry: Local, leave: Escape): Code {
+  check(anchor: Value, lookUp: LookUp, leave: Escape): Code {
     return later(() => {
       if (this.accesses === 0) return [];
       const first = i32.add(anchor, this.low);
       const crosses = straddles(first, this.high - this.low);
-      const found = entry.assign(tlbEntry(first, this.use));
-      const point = this.pointer.assign(i32.add(first, entry));
-      if (crosses.constant === 0) return [found, leave(i32.eqz(entry)), point];
-      if (this.accesses === 1) return [found, leave(i32.eqz(entry), crosses), point];
+      // A frame is looked up seldom, and seldom while anything waits for it.
+      const found = lookUp.code(first, this.use, this.pointer, leave, this.owner !== undefined);
+      if (crosses.constant === 0) return found;
+      if (this.accesses === 1) return [leave(crosses), found];
       // Two pages will do if their frames are neighbours too.
-      const apart = i32.ne(entry, tlbEntry(i32.add(first, PAGE_SIZE), this.use));
-      return [found, leave(i32.eqz(entry)), unlikelyIfCode(crosses, leave(apart)), point];
+      const apart = i32.ne(tlbEntry(first, this.use), tlbEntry(i32.add(first, PAGE_SIZE), this.use));
+      return [unlikelyIfCode(crosses, leave(apart)), found];
     });
   }
 }

@@ -10,6 +10,7 @@ const COMMANDS: Record<string, () => Promise<(parent: Command) => void>> = {
   inspect: async () => (await import('./inspect.js')).addInspectCommand,
   debug: async () => (await import('./debug.js')).addDebugCommand,
   image: async () => (await import('./image.js')).addImageCommand,
+  explain: async () => (await import('./explain.js')).addExplainCommand,
 };
 
 async function main(): Promise<void> {

@@ -15,7 +15,7 @@ export interface Interleaving {
   plan(busy: readonly Processor[]): Slice[];
 }
 
-const SOLO_SLICE = 500_000;
+const SOLO_SLICE = 2_000_000;
 const SHORTEST_SLICE = 20_000;
 const LONGEST_SLICE = 100_000;
 

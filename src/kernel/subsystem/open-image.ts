@@ -1,6 +1,7 @@
 // Stage 1: find the program, see whether it may and can run, and make its section.
 import { ImageError } from '../../images/image-error.js';
 import { checkRunnable } from '../../images/runnable.js';
+import { imageFileExecutionOption } from '../config/execution-options.js';
 import { baseName, fullPath } from '../io/path.js';
 import type { Routine } from '../ke/routine.js';
 import type { Kernel } from '../kernel.js';
@@ -33,7 +34,7 @@ export function* openImage(caller: Thread, request: CreationRequest): Routine<Op
       const { path, image } = section;
       const restriction = checkRestrictions(kernel, section);
       const option =
-        request.flags & ANY_DEBUG ? undefined : kernel.options.policy.executionOptions[baseName(path)]?.debugger;
+        request.flags & ANY_DEBUG ? undefined : imageFileExecutionOption(kernel, baseName(path), 'Debugger');
       const debuggerLine = typeof option === 'string' && option !== '' ? option : undefined;
       // Ids are reused oldest first, so the one that the process is about to get is known already.
       const pid = kernel.ps.cidTable.view.FirstFree;

@@ -1,4 +1,4 @@
-import type { Declaration } from '../../api/index.js';
+import { type Declaration, forward } from '../../api/index.js';
 import { processCreation } from './create-process.js';
 import { debugging } from './debugging.js';
 import { exits } from './exit.js';
@@ -11,6 +11,15 @@ import { startFunctions } from './start.js';
 import { synchronization } from './synchronization.js';
 import { threads } from './threads.js';
 import { waits } from './waits.js';
+
+/** Later versions of kernel32 export these too, and today's import libraries take them from there. */
+const FROM_ADVAPI32 = [
+  'CreateProcessAsUserA',
+  'CreateProcessAsUserW',
+  'OpenProcessToken',
+  'OpenThreadToken',
+  'SetThreadToken',
+];
 
 export const kernel32Process: Declaration[] = [
   ...startFunctions,
@@ -25,4 +34,5 @@ export const kernel32Process: Declaration[] = [
   ...waits,
   ...jobs,
   ...debugging,
+  ...FROM_ADVAPI32.map((name) => forward(name, `advapi32.${name}`)),
 ];

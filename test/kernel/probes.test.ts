@@ -1,0 +1,48 @@
+import { describe, expect, test } from 'vitest';
+import { expectProbeToPass, fixture, minint } from '../support/cli.js';
+import { boot } from '../support/system.js';
+
+describe('self-checking programs', () => {
+  test.each([
+    ['the PEB, the TEB and the loader lists agree with the API', 'peb'],
+    ['a first thread is born suspended in kernel32', 'start'],
+    ["a stack has the image's size, grows through its guard page and overflows", 'stack'],
+    ['image headers decide where threads run', 'affinity'],
+    ["Win32VersionValue overrides the PEB's version", 'version'],
+    ['a child inherits its job and priority class', 'inherit'],
+    ['a remote thread needs the right, or the debug privilege', 'remote'],
+    ["a debugger gets its child's events in order", 'debugger'],
+    ['a debugger can break, step, edit, attach and detach', 'breakpoints'],
+    ['faults reach handlers with an exact context', 'faults'],
+    ['jobs count, limit and end their members', 'jobs'],
+    ['priorities, quanta, boosts and suspension decide who runs', 'scheduler'],
+    ['DACLs and restricted tokens refuse what they should', 'rights'],
+    ['pages are reserved, committed, protected and guarded', 'virtual'],
+  ])('%s', (_, name) => {
+    expectProbeToPass(name);
+  });
+
+  test('an entry point that returns ends the process with its value', () => {
+    expect(minint(['run', fixture('bare')]).status).toBe(42);
+  });
+
+  test('a starved thread is lifted after about four seconds', () => {
+    expectProbeToPass('scheduler', { args: ['starve'] });
+  });
+
+  test.each([1, 2, 4, 32])(
+    'threads keep their own state on %i processors under 20 seeds',
+    async (cpus) => {
+      for (let seed = 0; seed < 20; seed++) {
+        const machine = boot({ cpus, seed, memory: 64 });
+        const { exitCode } = await machine.run('threads');
+        expect({ seed, exitCode, output: machine.output() }).toEqual({
+          seed,
+          exitCode: 0,
+          output: '16 checks, 0 failed\n',
+        });
+      }
+    },
+    600_000,
+  );
+});

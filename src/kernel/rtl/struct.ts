@@ -1,5 +1,8 @@
 // Typed views of structures in guest memory. A view holds no data: every field access reads or writes memory.
 import type { Memory } from '../../emulator/memory.js';
+import { alignUp } from '../../images/bytes.js';
+
+export { alignUp };
 
 /** Scalars go by the names that WinDbg's `dt` prints. */
 type WideScalar = 'Uint8B' | 'Int8B';
@@ -121,7 +124,6 @@ export const bits = (position: number, count: number): Bits => ({ kind: 'bits', 
 /** A structure whose inside nothing here uses. */
 export const opaque = (name: string, size: number): AnyStruct => new Struct(name, size, {});
 
-export const alignUp = (value: number, unit: number): number => Math.ceil(value / unit) * unit;
 export const alignDown = (value: number, unit: number): number => value - (value % unit);
 
 const SCALAR_SIZES: Partial<Record<Scalar, number>> = { UChar: 1, Char: 1, Uint2B: 2, Int2B: 2, Uint8B: 8, Int8B: 8 };

@@ -97,7 +97,7 @@ export function listDirectory({ node }: DiskFile, expression: string): FileStatu
   if (expression.length > paths.LONGEST_NAME) throw new NtError(status.STATUS_OBJECT_NAME_INVALID);
   const matches = wildcardMatcher(expression);
   const entries = node.list(matches).map((child) => child.status);
-  if (!node.parent || !matches('.')) return entries;
+  if (!node.parent || !(matches('.') || matches(''))) return entries;
   return [{ ...node.status, name: '.' }, { ...node.parent.status, name: '..' }, ...entries];
 }
 

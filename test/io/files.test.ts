@@ -2,6 +2,7 @@ import { readdirSync, readFileSync, statSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { expectProbeToPass, minint, scratch } from '../support/cli.js';
+import { boot } from '../support/system.js';
 import { tool } from './support.js';
 
 describe.each([
@@ -100,15 +101,9 @@ test('a file larger than the memory disk can be changed in the overlay', () => {
   expect(statSync(join(cwd, 'huge')).size).toBe(5 * 2 ** 30);
 });
 
-test('files in memory end in a full disk, and deleting gives the room back', () => {
-  expect(
-    tool(
-      scratch(),
-      [],
-      [
-        ['fill', 'big'],
-        ['write', 'small', 'x'],
-      ],
-    ).lines,
-  ).toEqual(['error 112', 'ok']);
+test('files in memory end in a full disk, and deleting gives the room back', async () => {
+  const machine = boot();
+  machine.kernel.io.files.quota.freeClusters = 100;
+  await machine.run('file-tool', 'fill', 'big', 'write', 'small', 'x', 'delete', 'small');
+  expect([machine.output(), machine.kernel.io.files.quota.freeClusters]).toEqual(['error 112\nok\nok\n', 100]);
 });

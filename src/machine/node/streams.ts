@@ -27,12 +27,14 @@ function isNullDevice(device: number, isCharacterDevice: boolean): boolean {
   return isCharacterDevice && (process.platform === 'win32' || statSync(devNull).rdev === device);
 }
 
-function writeAll(stream: number, data: Uint8Array): boolean {
+/** Past the deadline, what a full pipe will not take is dropped: the run is about to be stopped. */
+function writeAll(stream: number, data: Uint8Array, deadline = Infinity): boolean {
   for (let done = 0; done < data.length; ) {
     try {
       done += writeSync(stream, data, done);
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code !== 'EAGAIN') return false;
+      if (performance.now() > deadline) break;
       Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, FULL_PIPE_RETRY_MS);
     }
   }
@@ -70,8 +72,11 @@ class StandardInput extends InputBuffer {
   }
 }
 
-/** A debugger that has its own use for Ctrl+C passes false. */
-export function createNodeStreams(catchesInterrupts: boolean): NodeStreams {
+/** `timeout` is in seconds. */
+export function createNodeStreams(catchesInterrupts: boolean, timeout = Infinity): NodeStreams {
+  const deadline = performance.now() + 1000 * timeout;
+  // Making Node's own stream is the only way to have a full pipe refuse a write, rather than block in it.
+  if (timeout !== Infinity) void process.stdout;
   const input = new StandardInput();
   const onInterrupt = (): void => input.interrupt();
   let isRaw = false;
@@ -87,7 +92,7 @@ export function createNodeStreams(catchesInterrupts: boolean): NodeStreams {
     readInput: () => input.read(),
     writeOutput: (stream, data) => {
       // Only Node's own stream can write UTF-8 to a Windows console.
-      if (process.platform !== 'win32' || !isatty(stream)) return writeAll(stream, data);
+      if (process.platform !== 'win32' || !isatty(stream)) return writeAll(stream, data, deadline);
       (stream === 1 ? process.stdout : process.stderr).write(data);
       return true;
     },

@@ -9,25 +9,16 @@ import {
   joinPath,
   resolvePath,
 } from '../../../kernel/io/path.js';
-import { UNICODE_STRING } from '../../../kernel/layouts/index.js';
+import { OBJECT_ATTRIBUTES, UNICODE_STRING } from '../../../kernel/layouts/index.js';
 import { OBJ_INHERIT } from '../../../kernel/ob/handles.js';
 import type { ObjectAttributes } from '../../../kernel/ob/open.js';
 import { NtError } from '../../../kernel/rtl/errors.js';
 import * as status from '../../../kernel/rtl/status.js';
 import { initUnicodeString, readUnicodeString, WIDE } from '../../../kernel/rtl/strings.js';
-import { struct } from '../../../kernel/rtl/struct.js';
 import { decodeDescriptor } from '../../../kernel/se/descriptor.js';
 import { type Call, type Declaration, stdcall } from '../../api/index.js';
 import { allocateOrFail } from '../heap/index.js';
 
-const OBJECT_ATTRIBUTES = struct('_OBJECT_ATTRIBUTES', {
-  Length: 'Uint4B',
-  RootDirectory: 'Ptr32 Void',
-  ObjectName: 'Ptr32 _UNICODE_STRING',
-  Attributes: 'Uint4B',
-  SecurityDescriptor: 'Ptr32 Void',
-  SecurityQualityOfService: 'Ptr32 Void',
-});
 const RTL_RELATIVE_NAME_SIZE = 16;
 const VOLUME_DEVICE = '\\Device\\HarddiskVolume';
 /** C: is volume 1. */

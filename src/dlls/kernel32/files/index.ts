@@ -1,5 +1,6 @@
 import type { Declaration } from '../../api/index.js';
 import { attributes } from './attributes.js';
+import { changes } from './changes.js';
 import { create } from './create.js';
 import { find } from './find.js';
 import { legacy } from './legacy.js';
@@ -16,6 +17,7 @@ import { volumes } from './volumes.js';
 
 export const kernel32Files: Declaration[] = [
   ...attributes,
+  ...changes,
   ...create,
   ...find,
   ...legacy,

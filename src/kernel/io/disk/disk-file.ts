@@ -11,6 +11,13 @@ import type { Irp } from '../irp.js';
 import { DirectoryNode, FileNode, type FileStatus, type Node } from './node.js';
 import { checkDeletable, checkNodeAccess } from './open.js';
 import { CLUSTER_SIZE, clustersOf } from './storage.js';
+import {
+  ChangeAction,
+  FILE_NOTIFY_CHANGE_ATTRIBUTES,
+  FILE_NOTIFY_CHANGE_LAST_WRITE,
+  FILE_NOTIFY_CHANGE_SIZE,
+  Watch,
+} from './watch.js';
 
 /** NTFS's limit. */
 const LARGEST_FILE = 2 ** 44;
@@ -21,6 +28,7 @@ export class DiskFile extends File {
   readonly fileType = io.FileType.Disk;
   /** What is left of a listing of the directory. */
   listing: { pattern: string; entries: FileStatus[] } | undefined;
+  private watch: Watch | undefined;
   private readonly share: number;
   private readonly deletesOnClose: boolean;
   /** A time that was set through this open is not moved by its writes. */
@@ -113,7 +121,9 @@ export class DiskFile extends File {
     const { node } = this;
     const changed = (node.attributes ^ attributes) & io.SETTABLE_ATTRIBUTES;
     node.attributes ^= changed;
-    if (changed) node.isChanged = true;
+    if (changed === 0) return;
+    node.isChanged = true;
+    node.files.report(node, ChangeAction.Modified, FILE_NOTIFY_CHANGE_ATTRIBUTES);
     if (changed & io.FILE_ATTRIBUTE_READONLY) node.files.publish(node, 'attributes');
   }
 
@@ -125,6 +135,7 @@ export class DiskFile extends File {
     node.isChanged ||= (creationTime ?? accessTime) !== undefined;
     if (writeTime === undefined) return;
     this.keepsWriteTime = true;
+    node.files.report(node, ChangeAction.Modified, FILE_NOTIFY_CHANGE_LAST_WRITE);
     node.files.publish(node, 'time');
   }
 
@@ -150,6 +161,14 @@ export class DiskFile extends File {
     if (existing !== node || name !== node.name) node.files.move(node, directory, name, replaced);
   }
 
+  /** The first call on an open decides what is watched. */
+  watchChanges(filter: number, seesSubtree: boolean): Watch {
+    if (!(this.node instanceof DirectoryNode)) throw new NtError(status.STATUS_INVALID_PARAMETER);
+    this.watch ??= new Watch(this.node, filter, seesSubtree);
+    this.node.files.watches.add(this.watch);
+    return this.watch;
+  }
+
   /** All sections of one file share a segment, which keeps the open that made it. */
   provideSegment(): FileSegment {
     const node = this.data;
@@ -171,6 +190,7 @@ export class DiskFile extends File {
   protected override cleanUp(): void {
     const { node } = this;
     if (node instanceof FileNode) node.locks.releaseAll(this);
+    if (this.watch) node.files.watches.delete(this.watch);
     node.sharing.count(this.access, this.share, -1);
     if (this.keepsWriteTime) node.files.publish(node, 'time');
     const isEmpty = (): boolean => !(node instanceof DirectoryNode) || node.list().length === 0;
@@ -201,6 +221,7 @@ export class DiskFile extends File {
     node.attributes |= io.FILE_ATTRIBUTE_ARCHIVE;
     if (node.segment) node.segment.size = node.size;
     if (!this.keepsWriteTime) node.writeTime = this.kernel.clock.systemTime;
+    node.files.report(node, ChangeAction.Modified, FILE_NOTIFY_CHANGE_SIZE | FILE_NOTIFY_CHANGE_LAST_WRITE);
   }
 }
 

@@ -11,6 +11,7 @@ import { type HostFiles, isFailure } from '../host.js';
 import * as paths from '../path.js';
 import { type Area, DirectoryNode, FileNode, type Node } from './node.js';
 import { HostStorage, MemoryStorage, Quota, type Storage, succeed } from './storage.js';
+import { ChangeAction, FILE_NOTIFY_CHANGE_DIR_NAME, FILE_NOTIFY_CHANGE_FILE_NAME, type Watch } from './watch.js';
 
 const OWN_DIRECTORIES = [
   paths.TEMP_DIRECTORY,
@@ -44,6 +45,7 @@ export class FileSystem {
   /** By upper-case letter. */
   readonly drives = new Map<string, DirectoryNode>();
   readonly userArea: Area = { mode: 'memory', security: ownedBy(USER) };
+  readonly watches = new Set<Watch>();
   private readonly mounts = new Map<string, DirectoryNode>();
 
   constructor(
@@ -93,6 +95,7 @@ export class FileSystem {
       node.origin = { directory, name };
     }
     this.enter(node, directory, name);
+    this.report(node, ChangeAction.Added);
     return node;
   }
 
@@ -100,6 +103,7 @@ export class FileSystem {
     if (node.area.mode === 'writable') succeed(this.host.remove(node.hostPath));
     else if (!node.origin) this.quota.freeClusters++;
     if (node instanceof FileNode && node.useCount === 0) node.discard();
+    this.report(node, ChangeAction.Removed);
     this.leave(node);
   }
 
@@ -115,8 +119,17 @@ export class FileSystem {
       if (replaced) this.remove(replaced);
       this.transplant(node, directory, name);
     } else if (replaced) this.remove(replaced);
+    const stays = node.parent === directory;
+    this.report(node, stays ? ChangeAction.RenamedOldName : ChangeAction.Removed);
     this.leave(node);
     this.enter(node, directory, name);
+    this.report(node, stays ? ChangeAction.RenamedNewName : ChangeAction.Added);
+  }
+
+  /** `kind` is of FILE_NOTIFY_CHANGE bits. The default is a change of name. */
+  report(node: Node, action: ChangeAction, kind?: number): void {
+    const naming = node instanceof FileNode ? FILE_NOTIFY_CHANGE_FILE_NAME : FILE_NOTIFY_CHANGE_DIR_NAME;
+    for (const watch of this.watches) watch.notice(node, action, kind ?? naming);
   }
 
   /** Passes on to the host what it can keep of a node's attributes and times. */

@@ -28,9 +28,8 @@ export function alignUp(value: number, alignment: number): number {
 
 /** The bytes before the first zero, one character each. */
 export function zeroTerminated(bytes: Uint8Array): string {
-  let text = '';
-  for (let i = 0; i < bytes.length && bytes[i] !== 0; i++) text += String.fromCharCode(bytes[i]);
-  return text;
+  const end = bytes.indexOf(0);
+  return String.fromCharCode(...(end < 0 ? bytes : bytes.subarray(0, end)));
 }
 
 /** Appends little-endian values to a block that will lie at `origin`. */

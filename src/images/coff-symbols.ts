@@ -44,11 +44,17 @@ export function readCoffSymbols(image: PeImage): ImageSymbol[] {
   };
 
   const symbols: ImageSymbol[] = [];
-  for (let at = 0; at < size; at += IMAGE_SIZEOF_SYMBOL * (1 + table[at + SymbolRecord.NumberOfAuxSymbols])) {
+  let total = 0;
+  for (
+    let at = 0;
+    at < size && total < MAXIMUM_TABLE_SIZE;
+    at += IMAGE_SIZEOF_SYMBOL * (1 + table[at + SymbolRecord.NumberOfAuxSymbols])
+  ) {
     const section = image.sections[view.getInt16(at + SymbolRecord.SectionNumber, true) - 1];
     const storage = table[at + SymbolRecord.StorageClass];
     if (!section || (storage !== IMAGE_SYM_CLASS_EXTERNAL && storage !== IMAGE_SYM_CLASS_STATIC)) continue;
     const name = undecorate(nameAt(at));
+    total += name.length;
     const rva = section.virtualAddress + view.getUint32(at + SymbolRecord.Value, true);
     if (name !== '' && !name.startsWith('.') && rva < image.sizeOfImage) symbols.push({ name, rva });
   }

@@ -1,7 +1,7 @@
 // The export directory: looking up, listing and writing.
 import type { ByteWriter } from './bytes.js';
 import { IMAGE_DIRECTORY_ENTRY_EXPORT } from './constants.js';
-import { type DataDirectory, type ImageView, readName } from './image-view.js';
+import { type DataDirectory, type ImageView, MAXIMUM_TOTAL_NAME_LENGTH, readName } from './image-view.js';
 
 const enum ExportDirectory {
   TimeDateStamp = 4,
@@ -17,6 +17,7 @@ const enum ExportDirectory {
 
 /** Ordinals have 16 bits. */
 const MAXIMUM_EXPORTS = 0x10000;
+const MAXIMUM_FORWARDER_LENGTH = 512;
 
 /** A forwarder reads `ntdll.RtlAllocateHeap` or `ntdll.#12`. */
 export type ExportTarget = { rva: number } | { forward: string };
@@ -70,10 +71,12 @@ export class ExportTable {
       const target = this.target(slot);
       if (target) exports.push({ name, ordinal: this.base + slot, ...target });
     };
-    for (let index = 0; index < this.nameCount; index++) {
+    for (let index = 0, total = 0; index < this.nameCount && total < MAXIMUM_TOTAL_NAME_LENGTH; index++) {
       const slot = this.slotOfName(index);
       named.add(slot);
-      add(slot, readName(this.image, this.image.u32(this.names + 4 * index)));
+      const name = readName(this.image, this.image.u32(this.names + 4 * index));
+      total += name.length;
+      add(slot, name);
     }
     for (let slot = 0; slot < this.functionCount; slot++) if (!named.has(slot)) add(slot);
     return exports;
@@ -96,7 +99,7 @@ export class ExportTable {
     const rva = slot < this.functionCount ? this.image.u32(this.functions + 4 * slot) : 0;
     if (rva === 0) return undefined;
     const isForwarder = rva > this.directory.rva && rva < this.directory.rva + this.directory.size;
-    return isForwarder ? { forward: readName(this.image, rva) } : { rva };
+    return isForwarder ? { forward: readName(this.image, rva, MAXIMUM_FORWARDER_LENGTH) } : { rva };
   }
 }
 

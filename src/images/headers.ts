@@ -15,7 +15,7 @@ import {
   SECTOR_SIZE,
 } from './constants.js';
 import { findNtHeaders } from './identify.js';
-import { ImageError } from './image-error.js';
+import { damaged, ImageError } from './image-error.js';
 
 const MAXIMUM_SECTIONS = 96;
 /** MM_SIZE_OF_LARGEST_IMAGE. */
@@ -42,7 +42,6 @@ export interface Headers {
   sections: SectionHeader[];
 }
 
-const damaged = (what: string): ImageError => new ImageError(`a damaged executable: ${what}`);
 const isPowerOfTwo = (value: number): boolean => value !== 0 && (value & (value - 1)) === 0;
 
 /** Views of the three parts of the IMAGE_NT_HEADERS at `offset`, through which they can also be changed. */

@@ -2,6 +2,7 @@
 import { type ByteSource, readPadded, viewOf, zeroTerminated } from './bytes.js';
 import { IMAGE_DOS_SIGNATURE, IMAGE_NT_SIGNATURE, IMAGE_OS2_SIGNATURE, NEW_HEADER_POINTER } from './constants.js';
 import {
+  damaged,
   ImageError,
   STATUS_INVALID_IMAGE_NOT_MZ,
   STATUS_INVALID_IMAGE_PROTECT,
@@ -62,7 +63,7 @@ export function findNtHeaders(source: ByteSource): number {
   const offset = dos.getUint32(NEW_HEADER_POINTER, true);
   const signature = viewOf(readPadded(source, offset, 4));
   if (signature.getUint32(0, true) === IMAGE_NT_SIGNATURE) {
-    if (offset % 4 !== 0) throw new ImageError('a damaged executable: its PE header is not aligned to 4 bytes');
+    if (offset % 4 !== 0) throw damaged('its PE header is not aligned to 4 bytes');
     return offset;
   }
   if (signature.getUint16(0, true) === IMAGE_OS2_SIGNATURE)

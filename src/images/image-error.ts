@@ -21,3 +21,5 @@ export class ImageError extends Error {
     super(message);
   }
 }
+
+export const damaged = (what: string): ImageError => new ImageError(`a damaged executable: ${what}`);

@@ -20,12 +20,13 @@ export interface ImageView {
 
 /** Longer than any decorated C++ name that a linker accepts. */
 const MAXIMUM_NAME_LENGTH = 4096;
+/** Entries may share one long name, so a small file could otherwise fill the host's memory with copies of it. */
+export const MAXIMUM_TOTAL_NAME_LENGTH = 8 << 20;
 
-export function readName(image: ImageView, rva: number): string {
-  let name = '';
-  for (let byte = image.u8(rva); byte !== 0 && name.length < MAXIMUM_NAME_LENGTH; byte = image.u8(++rva))
-    name += String.fromCharCode(byte);
-  return name;
+export function readName(image: ImageView, rva: number, most = MAXIMUM_NAME_LENGTH): string {
+  const codes: number[] = [];
+  for (let byte = image.u8(rva); byte !== 0 && codes.length < most; byte = image.u8(++rva)) codes.push(byte);
+  return String.fromCharCode(...codes);
 }
 
 const enum NtHeader {

@@ -6,8 +6,8 @@ import {
   IMAGE_DIRECTORY_ENTRY_IMPORT,
   IMAGE_ORDINAL_FLAG,
 } from './constants.js';
-import { ImageError } from './image-error.js';
-import { type DataDirectory, type ImageView, readName } from './image-view.js';
+import { damaged } from './image-error.js';
+import { type DataDirectory, type ImageView, MAXIMUM_TOTAL_NAME_LENGTH, readName } from './image-view.js';
 
 const enum Descriptor {
   OriginalFirstThunk = 0,
@@ -36,9 +36,11 @@ const enum BoundDescriptor {
 /** As a descriptor's time stamp: see the bound import directory. As its forwarder chain: there is none. */
 const ALL_ONES = 0xffffffff;
 const MAXIMUM_BOUND_MODULES = 256;
+const MAXIMUM_FILE_NAME = 255;
 const DELAY_USES_RVAS = 1;
 /** Descriptors may share one list of thunks, so a small file could name billions of imports. */
 const MAXIMUM_IMPORTS = 0x10000;
+const MAXIMUM_MODULES = 1024;
 
 export interface Import {
   /** A name or an ordinal. */
@@ -63,13 +65,16 @@ export interface ImportDefinition {
   addressTable: number;
 }
 
+/** Reads the lists of one directory, within one set of limits. */
 class ThunkReader {
-  private left = MAXIMUM_IMPORTS;
+  private modules = 0;
+  private imports = 0;
+  private nameLength = 0;
 
   constructor(private readonly image: ImageView) {}
 
-  count(): void {
-    if (this.left-- === 0) throw new ImageError(`a damaged executable: it has over ${MAXIMUM_IMPORTS} imports`);
+  countModule(): void {
+    if (++this.modules > MAXIMUM_MODULES) throw damaged(`it imports from over ${MAXIMUM_MODULES} DLLs`);
   }
 
   /** `origin` is what to take from a pointer to make it an RVA. */
@@ -77,13 +82,20 @@ class ThunkReader {
     const { image } = this;
     const imports: Import[] = [];
     for (let offset = 0; ; offset += 4) {
-      this.count();
       const thunk = image.u32(names + offset);
       if (thunk === 0) return imports;
+      if (++this.imports > MAXIMUM_IMPORTS) throw damaged(`it has over ${MAXIMUM_IMPORTS} imports`);
       const slot = addresses + offset;
       if (thunk & IMAGE_ORDINAL_FLAG) imports.push({ symbol: thunk & 0xffff, hint: 0, slot });
-      else imports.push({ symbol: readName(image, thunk - origin + 2), hint: image.u16(thunk - origin), slot });
+      else imports.push({ symbol: this.name(thunk - origin + 2), hint: image.u16(thunk - origin), slot });
     }
+  }
+
+  private name(rva: number): string {
+    const name = readName(this.image, rva);
+    this.nameLength += name.length;
+    if (this.nameLength > MAXIMUM_TOTAL_NAME_LENGTH) throw damaged('the names of its imports do not end');
+    return name;
   }
 }
 
@@ -101,7 +113,7 @@ export function readImports(image: ImageView): ImportedModule[] {
     const isEmpty = image.u32(addresses) === 0;
     const isBound = image.u32(at + Descriptor.TimeDateStamp) !== 0;
     const namesLost = !hasNames && isBound && isAddress(image.u32(addresses), sizeOfImage);
-    thunks.count();
+    thunks.countModule();
     if (isEmpty) continue;
     const dll = readName(image, name);
     const imports = namesLost ? [] : thunks.read(hasNames ? original : addresses, addresses);
@@ -119,7 +131,7 @@ function boundTimeStamp(image: ImageView, descriptor: number, dll: string): numb
     const name = image.u16(at + BoundDescriptor.OffsetModuleName);
     const forwarders = image.u16(at + BoundDescriptor.NumberOfModuleForwarderRefs);
     if (name === 0) break;
-    if (forwarders === 0 && readName(image, rva + name).toLowerCase() === dll.toLowerCase())
+    if (forwarders === 0 && readName(image, rva + name, MAXIMUM_FILE_NAME).toLowerCase() === dll.toLowerCase())
       return image.u32(at + BoundDescriptor.TimeDateStamp);
     at += (1 + forwarders) * BoundDescriptor.Size;
   }
@@ -136,6 +148,7 @@ export function readDelayImports(image: ImageView): ImportedModule[] {
   const thunks = new ThunkReader(image);
   let at = image.directory(IMAGE_DIRECTORY_ENTRY_DELAY_IMPORT).rva;
   for (; at !== 0 && image.u32(at + DelayDescriptor.Name) !== 0; at += DelayDescriptor.Size) {
+    thunks.countModule();
     const origin = image.u32(at + DelayDescriptor.Attributes) & DELAY_USES_RVAS ? 0 : image.imageBase;
     const field = (offset: number): number => image.u32(at + offset) - origin;
     const imports = thunks.read(field(DelayDescriptor.NameTable), field(DelayDescriptor.AddressTable), origin);

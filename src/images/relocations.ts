@@ -2,7 +2,7 @@
 import { PAGE_MASK } from '../emulator/physical-memory.js';
 import type { ByteWriter } from './bytes.js';
 import { IMAGE_DIRECTORY_ENTRY_BASERELOC } from './constants.js';
-import { ImageError } from './image-error.js';
+import { damaged } from './image-error.js';
 import type { DataDirectory, ImageView } from './image-view.js';
 
 export const enum RelocationType {
@@ -34,7 +34,7 @@ export function forEachRelocation(
     for (let at = block + BLOCK_HEADER_SIZE; at + 2 <= blockEnd; at += 2) {
       const entry = image.u16(at);
       const type = entry >>> TYPE_SHIFT;
-      if (type > RelocationType.HighAdjust) throw new ImageError(`a damaged executable: relocation type ${type}`);
+      if (type > RelocationType.HighAdjust) throw damaged(`relocation type ${type}`);
       if (type === RelocationType.HighAdjust) at += 2;
       if (type !== RelocationType.Absolute) visit(type, page + (entry & PAGE_MASK), image.u16(at));
     }

@@ -1,7 +1,7 @@
 // The resource directory: a tree of types, names and languages.
 import type { ByteWriter } from './bytes.js';
 import { IMAGE_DIRECTORY_ENTRY_RESOURCE } from './constants.js';
-import { ImageError } from './image-error.js';
+import { damaged } from './image-error.js';
 import type { ImageView } from './image-view.js';
 
 export const RT_STRING = 6;
@@ -27,7 +27,7 @@ const ENTRY_SIZE = 8;
 const INDIRECT = 0x80000000;
 /** Directories may be shared, so a small tree could hold billions of leaves. */
 const MAXIMUM_RESOURCES = 0x10000;
-const MAXIMUM_NAME_LENGTH = 1024;
+const MAXIMUM_NAME_LENGTH = 260;
 
 export interface ResourceNode {
   id: ResourceId;
@@ -83,7 +83,7 @@ export class ResourceTree {
     const visit = (parent: ResourceNode | undefined): ResourceNode[] => {
       const nodes = [...this.children(parent)];
       visits += nodes.length;
-      if (visits > 3 * MAXIMUM_RESOURCES) throw new ImageError('a damaged executable: its resources do not end');
+      if (visits > 3 * MAXIMUM_RESOURCES) throw damaged('its resources do not end');
       return nodes;
     };
     for (const type of visit(this.root))

@@ -83,6 +83,16 @@ test.each([
   expect(result).toMatchObject({ exitCode, message: expect.stringContaining(message) });
 });
 
+test('refuses 60,000 imports that share one name of 4 KB, without making a copy for each', async () => {
+  const thunks = Array(60_000)
+    .fill(dword(DATA_RVA + 0x40))
+    .flat();
+  const descriptor = [0, 0, 0, DATA_RVA + 0x30, DATA_RVA + 0x2000, ...Array(7).fill(0)].flatMap(dword);
+  const data = [...descriptor, ...Buffer.from('ntdll'.padEnd(16, '\0') + 'x'.repeat(0x1fc0)), ...thunks, ...dword(0)];
+  const result = await runFiles({ 'odd.exe': program({ data, directories: { 1: { rva: DATA_RVA, size: 40 } } }) });
+  expect(result).toMatchObject({ exitCode: 0xc000007b, message: expect.stringContaining('names of its imports') });
+});
+
 test('names a missing DLL in one line, with status 126', () => {
   const { status, stderr } = minint(['run', 'odd.exe'], { cwd: scratch({ 'odd.exe': calls('absent\x1b.dll', 'f') }) });
   expect([status, stderr]).toEqual([126, 'minint: absent\\x1b.dll, which odd.exe needs, was not found\n']);

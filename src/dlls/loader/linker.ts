@@ -28,6 +28,7 @@ import { findDllFile, findLoadedModule } from './search.js';
 export type SymbolId = string | number;
 
 const LONGEST_FORWARDER_CHAIN = 32;
+const MOST_FORWARDERS_FOLLOWED = 0x10000;
 const DEEPEST_IMPORT_NESTING = 200;
 
 const nameOf = (symbol: SymbolId): string => (typeof symbol === 'string' ? symbol : `#${symbol}`);
@@ -44,6 +45,7 @@ export class Linker {
   readonly added: Module[] = [];
   private readonly process: Process;
   private depth = 0;
+  private forwarders = 0;
 
   constructor(
     private readonly thread: Thread,
@@ -91,7 +93,7 @@ export class Linker {
       if (!target) return undefined;
       if ('rva' in target) return image.address(target.rva);
       const dot = target.forward.lastIndexOf('.');
-      if (dot < 0) return undefined;
+      if (dot < 0 || ++this.forwarders > MOST_FORWARDERS_FOLLOWED) return undefined;
       const name = target.forward.slice(dot + 1);
       module = yield* this.require(target.forward.slice(0, dot), user);
       [symbol, hint] = [/^#\d+$/.test(name) ? Number(name.slice(1)) : name, undefined];

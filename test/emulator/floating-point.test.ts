@@ -48,6 +48,24 @@ describe.each(TIERS)('%s code', (_, factory) => {
     expect([core.popFloat(), core.popFloat()]).toEqual([1, 32]);
   });
 
+  test('a store across two pages is whole, or with an unmasked exception does not happen', () => {
+    const machine = new BareMachine(factory);
+    const { core, space } = machine;
+    const [first, second] = [DATA + 0xffd, DATA + 0x1ffe];
+    space.setU16(DATA, 0x377);
+    space.setU32(second, 0x11223344);
+    core.pushFloat(1e300);
+    core.pushFloat(-1.5);
+    machine.load(`
+      d92d ${dword(DATA)}   ; fldcw, to unmask overflow
+      db3d ${dword(first)}  ; fstp tword
+      d91d ${dword(second)} ; fstp dword`);
+    machine.finish();
+    expect(Buffer.from(space.read(first, 10)).toString('hex')).toBe('00000000000000c0ffbf');
+    expect(space.u32(second)).toBe(0x11223344);
+    expect(core.popFloat()).toBe(1e300);
+  });
+
   test('a loop follows the control word, whichever was in force when it was translated', () => {
     const machine = new BareMachine(factory);
     machine.load(`

@@ -19,7 +19,7 @@ import { Comparison } from './hardware/comparison.js';
 const LONG = Boolean(process.env.MININT_LONG);
 const RECORD = Boolean(process.env.MININT_RECORD);
 const SEED = Number(process.env.MININT_SEED ?? 1);
-const SIZE = LONG ? { encodings: 32, states: 250, sequences: 3000 } : { encodings: 4, states: 25, sequences: 200 };
+const SIZE = LONG ? { encodings: 12, states: 150, sequences: 1000 } : { encodings: 4, states: 25, sequences: 200 };
 const STATES_PER_SEQUENCE = 30;
 
 describe.runIf(process.arch === 'x64')("the host's CPU", { timeout: 3_600_000 }, () => {

@@ -71,7 +71,7 @@ export class Comparison {
     }
   }
 
-  private runOnHost(cases: Buffer[]) {
+  runOnHost(cases: Buffer[]) {
     const output = execFileSync(this.runner, { input: Buffer.concat(cases), maxBuffer: 1 << 30 });
     return cases.map((_, i) => normalize(output.subarray(i * CASE_SIZE, (i + 1) * CASE_SIZE)));
   }

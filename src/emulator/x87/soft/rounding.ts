@@ -48,7 +48,7 @@ const roundsAway = (rounding: Rounding, negative: boolean): boolean =>
   rounding === (negative ? Rounding.Down : Rounding.Up);
 
 /** Rounds a finite `x` to a multiple of 2^unit. Returns `x` itself if it is one. */
-export function roundToUnit(context: Context, x: Real, unit: number): Real {
+function roundToUnit(context: Context, x: Real, unit: number): Real {
   context.roundedUp = false;
   if (x.exponent >= unit) return x;
   const dropped = unit - x.exponent;

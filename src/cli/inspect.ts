@@ -7,7 +7,7 @@ import { CREATION_STEPS } from '../kernel/ps/steps.js';
 import type { NodeHost } from '../machine/node/host.js';
 import { Probes } from '../machine/probes.js';
 import { findSubject, type Who } from '../machine/subject.js';
-import { Symbols } from '../machine/symbols.js';
+import { locate } from '../machine/guest.js';
 import { addRunningCommand, type RunFlags } from './options.js';
 import { print, toJson, writeFully } from './output.js';
 import { ExitStatus, Refusal } from './refusal.js';
@@ -89,7 +89,7 @@ function withOutputToStderr(host: NodeHost): NodeHost {
 
 function stopAt(place: string, kernel: Kernel, probes: Probes, reached: (who: Who) => void): void {
   if (place !== 'exit' && !(place in CREATION_STEPS)) {
-    probes.onExecute(place === 'entry' ? (each) => new Symbols(each).entryPoint : expressionLocator(place), (thread) =>
+    probes.onExecute((process) => locate(process, place) ?? expressionLocator(place)(process), (thread) =>
       reached(thread.ids),
     );
     return;

@@ -124,9 +124,9 @@ export class Arguments {
   private operand(): number {
     if (++this.depth > DEEPEST) throw new MinintError('the expression is nested too deeply');
     const sign = this.take(/^[-+~!]/)?.[0];
-    const value = sign ? UNARY[sign](this.operand()) >>> 0 : this.primary();
+    const value = sign ? UNARY[sign](this.operand()) : this.primary();
     this.depth--;
-    return value;
+    return value >>> 0;
   }
 
   private primary(): number {
@@ -137,6 +137,7 @@ export class Arguments {
       const size = READ_SIZES.get(opening[1]?.toLowerCase());
       return size ? this.scope.read(value, size) : value;
     }
+    if (this.take(/^fs:/i)) return (this.scope.register('$teb') ?? 0) + this.operand();
     const character = this.take(/^'(.)'/)?.[1];
     if (character) return character.charCodeAt(0);
     const word = this.take(/^\./) ? 'eip' : this.take(WORD)?.[0];

@@ -1,0 +1,21 @@
+// Drives the debugger through the real command line.
+import { expect } from 'vitest';
+import { fixture, minint } from '../support/cli.js';
+
+/** What each command of a script printed, by its place in the script. */
+export const answersIn = (stdout) => stdout.split(/^\d+:[\d-]{3}> .*\n/m).slice(1);
+
+export function debug(commands, { program = 'patient', args = [], flags = [], status = 0, ...options } = {}) {
+  const result = minint(['debug', ...flags, '-c', commands.join('; '), fixture(program), ...args], options);
+  expect(result.status, result.stdout + result.stderr).toBe(status);
+  return { ...result, answers: answersIn(result.stdout) };
+}
+
+/** Runs a script of commands, of which any may be paired with what it must print. */
+export function expectScript(steps, options = {}) {
+  const pairs = steps.map((step) => [step].flat());
+  const result = debug(pairs.map(([command]) => command), options);
+  for (const [index, [command, ...patterns]] of pairs.entries())
+    for (const pattern of patterns) expect(result.answers[index], command).toMatch(pattern);
+  return result;
+}

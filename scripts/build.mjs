@@ -13,7 +13,7 @@ const { version } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'))
 rmSync(join(root, 'dist'), { recursive: true, force: true });
 await build({
   absWorkingDir: root,
-  entryPoints: { minint: 'src/cli/main.ts', index: 'src/index.ts' },
+  entryPoints: { minint: 'src/cli/main.ts', index: 'src/index.ts', 'explore-worker': 'src/cli/explore-worker.ts' },
   outdir: 'dist',
   bundle: true,
   splitting: true,
@@ -29,6 +29,17 @@ await build({
   logLevel: 'error',
 });
 chmodSync(join(root, 'dist/minint.js'), 0o755);
+await build({
+  absWorkingDir: root,
+  entryPoints: ['src/browser.ts'],
+  outdir: 'dist',
+  bundle: true,
+  format: 'esm',
+  platform: 'browser',
+  plugins: [icedPlugin],
+  minify: true,
+  logLevel: 'error',
+});
 
 if (process.argv[2] === '--types') {
   const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');

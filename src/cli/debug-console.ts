@@ -1,6 +1,7 @@
 // The debugger's prompt on this process's terminal, or fed from a script.
 import { createInterface } from 'node:readline';
 import { command } from '../debugger/commands/command.js';
+import { listenForGdb } from '../debugger/gdb/socket.js';
 import { Prompt } from '../debugger/prompt.js';
 import { writeRecording } from '../debugger/replay/recording.js';
 import type { DebugSession } from '../debugger/session.js';
@@ -90,6 +91,19 @@ export class DebugConsole {
     await work;
     process.stdin.destroy();
     return succeeded || terminal;
+  }
+
+  /** Until the first GDB that connects goes away. */
+  async serveGdb(port: number): Promise<void> {
+    const server = await listenForGdb(this.session, port).catch((error) => {
+      throw new Refusal(
+        `cannot listen on port ${port}: ${error.code === 'EADDRINUSE' ? 'it is in use' : error.message}`,
+      );
+    });
+    say(`waiting for GDB: target remote 127.0.0.1:${server.port}`);
+    this.stopReading = server.close;
+    if (this.hasQuit) server.close();
+    await server.finished;
   }
 
   dispose(): void {

@@ -1,23 +1,23 @@
 // minint debug
-import { readFileSync } from 'node:fs';
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import { formatStop } from '../debugger/commands/execution.js';
 import type { Target } from '../debugger/replay/history.js';
 import { type Recording, readRecording } from '../debugger/replay/recording.js';
 import { DebugSession } from '../debugger/session.js';
 import type { KernelEvent } from '../kernel/events.js';
 import { MinintError } from '../machine/error.js';
-import { explainFailure } from '../machine/launch.js';
 import { createMemoryHost, createMemoryStreams } from '../machine/memory-host.js';
 import { DebugConsole, saveRecording } from './debug-console.js';
 import { EventLog } from './event-log.js';
-import { addRunningCommand, type RunFlags } from './options.js';
+import { addRunningCommand, integer, type RunFlags } from './options.js';
+import { launchRefusal, reportAudit, reportUnkeptChanges, statusOfExitCode, statusOfHalt } from './outcome.js';
 import { writeFully } from './output.js';
-import { causeOf, ExitStatus, Refusal, say } from './refusal.js';
-import { prepare } from './setup.js';
+import { ExitStatus, Refusal, say } from './refusal.js';
+import { loadEngine, prepare, readGiven } from './setup.js';
 
 interface DebugFlags extends RunFlags {
   commands?: string;
+  gdb?: number;
   input?: string;
   record?: string;
   replay?: string;
@@ -27,6 +27,11 @@ export function addDebugCommand(parent: Command): void {
   const description = "debug a program with WinDbg's commands, forwards and backwards";
   addRunningCommand(parent, 'debug', description, 'minint debug -c "bp main; g; k; t-" hello.exe', '[program]')
     .option('-c, --commands <COMMANDS>', 'run these, separated by semicolons, and exit')
+    .addOption(
+      new Option('--gdb <PORT>', 'serve the GDB remote protocol on loopback; 0 picks a port')
+        .argParser(integer(0, 65535))
+        .conflicts('commands'),
+    )
     .option('--input <FILE>', "the program's standard input")
     .option('--record <FILE>', 'save the session as a recording when it ends')
     .option('--replay <FILE>', 'open a recording, in place of a program')
@@ -38,12 +43,13 @@ async function debug(name: string | undefined, args: string[], flags: DebugFlags
     throw new Refusal('give either a program, or a recording after --replay');
   // Where the commands come from a terminal, the program gets what is typed while it runs.
   const input = flags.input === undefined ? undefined : readGiven(flags.input);
-  const interactive = !input && flags.commands === undefined && process.stdin.isTTY;
+  const readsCommands = flags.commands === undefined && flags.gdb === undefined;
+  const interactive = !input && readsCommands && process.stdin.isTTY;
   const streams = createMemoryStreams({ input, interactive, output: writeFully, notice: say });
   const recording = flags.replay === undefined ? undefined : openRecording(flags.replay);
-  const stdio = flags.commands !== undefined && !input ? 'inherit' : undefined;
+  const stdio = !readsCommands && !input ? 'inherit' : undefined;
   const setup = recording
-    ? { ...recording, host: { ...createMemoryHost(), dispose() {} }, engine: undefined }
+    ? { ...recording, host: { ...createMemoryHost(), dispose() {} }, engine: await loadEngine(flags) }
     : await prepare(name as string, args, flags, { stdio, catchesInterrupts: false });
   const eventLog = flags.events === undefined ? undefined : new EventLog(flags.events, setup.settings);
   const target: Target = {
@@ -52,8 +58,7 @@ async function debug(name: string | undefined, args: string[], flags: DebugFlags
     maxInstructions: flags.maxInstructions,
     onEvent(event: KernelEvent): void {
       eventLog?.write(event);
-      if (event.event.startsWith('process.audit') && event.record !== undefined)
-        say(`security log ${event.record}: ${String(event.text).replaceAll('\n', ' ')}`);
+      reportAudit(event);
     },
   };
   const session = new DebugSession(target, recording);
@@ -61,28 +66,19 @@ async function debug(name: string | undefined, args: string[], flags: DebugFlags
   try {
     await (recording ? session.seek(recording.position) : session.goToEntry());
     const { failure } = session.history.launch;
-    if (failure)
-      throw new Refusal(`cannot run ${name ?? flags.replay}: ${explainFailure(failure).cause}`, ExitStatus.NotRunnable);
-    console.show(formatStop(session));
-    const succeeded = await (flags.commands === undefined ? console.converse(streams) : console.script(flags.commands));
+    if (failure) throw launchRefusal(name ?? setup.program.path, failure);
+    if (flags.gdb === undefined) console.show(formatStop(session));
+    let succeeded = true;
+    if (flags.gdb !== undefined) await console.serveGdb(flags.gdb);
+    else succeeded = await (flags.commands === undefined ? console.converse(streams) : console.script(flags.commands));
     if (flags.record !== undefined) saveRecording(session, flags.record);
     process.exitCode = console.hasTimedOut ? ExitStatus.Limit : succeeded ? exitStatus(session) : ExitStatus.Usage;
   } finally {
     console.dispose();
-    const unkept = recording ? [] : session.kernel.io.unkeptChanges();
-    if (unkept.length > 0) say(`changes to ${unkept.join(', ')} were not kept; add --write to keep them`);
+    if (!recording) reportUnkeptChanges(session.kernel);
     session.dispose();
     setup.host.dispose();
     eventLog?.close();
-  }
-}
-
-function readGiven(path: string): Buffer {
-  try {
-    return readFileSync(path);
-  } catch (error) {
-    const isMissing = (error as NodeJS.ErrnoException).code === 'ENOENT';
-    throw new Refusal(`cannot read ${path}: ${causeOf(error)}`, isMissing ? ExitStatus.NoSuchFile : ExitStatus.Usage);
   }
 }
 
@@ -96,9 +92,9 @@ function openRecording(path: string): Recording {
 
 /** As for `run` if the session was left at the program's end, and otherwise 0. */
 function exitStatus({ ending, exitCode = 0, events, history }: DebugSession): number {
-  if (ending && ending.reason !== 'exit')
-    return ending.reason === 'halt' && ending.halt.kind !== 'limit' ? ExitStatus.Usage : ExitStatus.Limit;
+  if (ending?.reason === 'halt') return statusOfHalt(ending.halt);
+  if (ending?.reason === 'deadlock') return ExitStatus.Limit;
   if (events.some(({ event, pid }) => event === 'loader.failure' && pid === history.launch.process?.id))
     return ExitStatus.NotRunnable;
-  return exitCode <= 0xff ? exitCode : exitCode & 0xff || 1;
+  return statusOfExitCode(exitCode);
 }

@@ -1,13 +1,12 @@
 // minint inspect
 import { type Command, InvalidArgumentError } from 'commander';
-import { expressionLocator } from '../debugger/breakpoints.js';
+import { placeLocator } from '../debugger/breakpoints.js';
 import { inspectAsData, inspectAsText, PARTS, type PartName, USUAL_PARTS } from '../debugger/inspection.js';
 import type { Kernel } from '../kernel/kernel.js';
 import { CREATION_STEPS } from '../kernel/ps/steps.js';
 import type { NodeHost } from '../machine/node/host.js';
 import { Probes } from '../machine/probes.js';
 import { findSubject, type Who } from '../machine/subject.js';
-import { locate } from '../machine/guest.js';
 import { addRunningCommand, type RunFlags } from './options.js';
 import { print, toJson, writeFully } from './output.js';
 import { ExitStatus, Refusal } from './refusal.js';
@@ -89,9 +88,7 @@ function withOutputToStderr(host: NodeHost): NodeHost {
 
 function stopAt(place: string, kernel: Kernel, probes: Probes, reached: (who: Who) => void): void {
   if (place !== 'exit' && !(place in CREATION_STEPS)) {
-    probes.onExecute((process) => locate(process, place) ?? expressionLocator(place)(process), (thread) =>
-      reached(thread.ids),
-    );
+    probes.onExecute(placeLocator(place), (thread) => reached(thread.ids));
     return;
   }
   let program: number | undefined;

@@ -8,6 +8,8 @@ declare const MININT_VERSION: string;
 const COMMANDS: Record<string, () => Promise<(parent: Command) => void>> = {
   run: async () => (await import('./run.js')).addRunCommand,
   inspect: async () => (await import('./inspect.js')).addInspectCommand,
+  trace: async () => (await import('./trace.js')).addTraceCommand,
+  explore: async () => (await import('./explore.js')).addExploreCommand,
   debug: async () => (await import('./debug.js')).addDebugCommand,
   image: async () => (await import('./image.js')).addImageCommand,
   explain: async () => (await import('./explain.js')).addExplainCommand,

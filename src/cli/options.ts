@@ -1,6 +1,6 @@
 // The options of every command that runs a program.
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { DEFAULT_SETTINGS, SETTING_RANGES } from '../machine/system.js';
+import { DEFAULT_SETTINGS, SCHEDULES, SETTING_RANGES } from '../machine/system.js';
 
 export interface Mount {
   host: string;
@@ -13,6 +13,7 @@ export interface RunFlags {
   seed: number;
   memory: number;
   engine: 'wasm' | 'unicorn';
+  schedule: (typeof SCHEDULES)[number];
   write?: boolean;
   mount?: Mount[];
   env?: Record<string, string>;
@@ -89,6 +90,11 @@ export function addRunningCommand(
       DEFAULT_SETTINGS.seed,
     )
     .addOption(new Option('--engine <NAME>', 'the CPU').choices(['wasm', 'unicorn']).default('wasm'))
+    .addOption(
+      new Option('--schedule <KIND>', 'how cores take turns; pct is what explore uses')
+        .choices(SCHEDULES)
+        .default('rounds'),
+    )
     .option('--write', 'let the guest change the current folder')
     .option('--mount <HOST=GUEST[,rw]>', 'give the guest a further folder', mount)
     .option('--env <NAME=VALUE>', "set a variable; the host's are never passed on", variable)

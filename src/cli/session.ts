@@ -4,13 +4,11 @@ import { describeCrash, describeHalt, describePlace } from '../debugger/reports.
 import type { KernelEvent } from '../kernel/events.js';
 import { describeStatus } from '../kernel/rtl/format.js';
 import type { Launch } from '../kernel/subsystem/shell.js';
-import { explainFailure } from '../machine/launch.js';
 import { type Limits, System, type SystemStop } from '../machine/system.js';
 import { EventLog } from './event-log.js';
+import { launchRefusal, reportAudit, reportUnkeptChanges, statusOfExitCode, statusOfHalt } from './outcome.js';
 import { ExitStatus, say } from './refusal.js';
 import type { Setup } from './setup.js';
-
-const MOST_FILES_NAMED = 5;
 
 export class Session {
   readonly system: System;
@@ -47,11 +45,7 @@ export class Session {
 
   /** For a command that has seen enough. */
   close(): void {
-    const unkept = this.system.kernel.io.unkeptChanges();
-    if (unkept.length > 0) {
-      const more = unkept.length > MOST_FILES_NAMED ? ` and ${unkept.length - MOST_FILES_NAMED} more` : '';
-      say(`changes to ${unkept.slice(0, MOST_FILES_NAMED).join(', ')}${more} were not kept; add --write to keep them`);
-    }
+    reportUnkeptChanges(this.system.kernel);
     this.system.dispose();
     this.setup.host.dispose();
     this.eventLog?.close();
@@ -63,9 +57,7 @@ export class Session {
       this.unloadable.add(event.pid);
       say(String(event.message));
     }
-    if (event.record !== undefined && event.event.startsWith('process.audit')) {
-      say(`security log ${event.record}: ${String(event.text).replace('\n', ' ').replaceAll('\n', '; ')}`);
-    }
+    reportAudit(event);
   }
 
   private conclude(stop: SystemStop): number {
@@ -76,7 +68,7 @@ export class Session {
         return this.exitStatus();
       case 'halt':
         say(...describeHalt(kernel, stop.halt));
-        return stop.halt.kind === 'limit' ? ExitStatus.Limit : ExitStatus.Usage;
+        return statusOfHalt(stop.halt);
       case 'deadlock':
         say(...(stop.message.split('\n') as [string]));
         return ExitStatus.Limit;
@@ -100,13 +92,12 @@ export class Session {
       return ExitStatus.Interrupted;
     }
     if (failure) {
-      const { cause, isMissing } = explainFailure(failure);
-      say(`cannot run ${this.setup.name}: ${cause}`);
-      return isMissing ? ExitStatus.NoSuchFile : ExitStatus.NotRunnable;
+      const { message, status } = launchRefusal(this.setup.name, failure);
+      say(message);
+      return status;
     }
     if (process && this.unloadable.has(process.id)) return ExitStatus.NotRunnable;
-    if (exitCode <= 0xff) return exitCode;
-    say(`${this.setup.name} exited with ${describeStatus(exitCode)}`);
-    return exitCode & 0xff || 1;
+    if (exitCode > 0xff) say(`${this.setup.name} exited with ${describeStatus(exitCode)}`);
+    return statusOfExitCode(exitCode);
   }
 }

@@ -27,8 +27,8 @@ export async function prepare(
   hostOptions?: NodeHostOptions,
 ): Promise<Setup> {
   const { cpus, seed, memory, clock: bootTime = DEFAULT_SETTINGS.bootTime, write, mount: mounts, entropy, env } = flags;
-  const settings = { cpus, seed, memory, bootTime, policy: loadPolicy(flags) };
-  const engine = flags.engine === 'unicorn' ? await loadUnicorn() : undefined;
+  const settings = { cpus, seed, memory, bootTime, policy: loadPolicy(flags), schedule: flags.schedule };
+  const engine = await loadEngine(flags);
   const file = locateProgram(name);
   try {
     const host = createNodeHost({
@@ -37,6 +37,7 @@ export async function prepare(
       mounts,
       entropy,
       stdio: 'inherit',
+      timeout: flags.timeout,
       ...hostOptions,
     });
     return { flags, settings, host, engine, program: { path: host.guestPath(file), args, env }, name };
@@ -52,6 +53,16 @@ export function locateProgram(name: string): string {
   return found.path;
 }
 
+/** A file that an option names. */
+export function readGiven(path: string): Buffer {
+  try {
+    return readFileSync(path);
+  } catch (error) {
+    const isMissing = (error as NodeJS.ErrnoException).code === 'ENOENT';
+    throw new Refusal(`cannot read ${path}: ${causeOf(error)}`, isMissing ? ExitStatus.NoSuchFile : ExitStatus.Usage);
+  }
+}
+
 function loadPolicy({ policy: file, audit }: RunFlags): Policy {
   try {
     const policy = file === undefined ? DEFAULT_POLICY : readPolicyFile(readFileSync(file));
@@ -63,7 +74,8 @@ function loadPolicy({ policy: file, audit }: RunFlags): Policy {
   }
 }
 
-async function loadUnicorn(): Promise<EngineFactory> {
+export async function loadEngine({ engine }: RunFlags): Promise<EngineFactory | undefined> {
+  if (engine !== 'unicorn') return undefined;
   try {
     return await (await import('../emulator/unicorn/index.js')).loadUnicorn();
   } catch (error) {

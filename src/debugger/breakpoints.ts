@@ -5,6 +5,7 @@ import type { Process } from '../kernel/ps/process.js';
 import type { Thread } from '../kernel/ps/thread.js';
 import { describeStatus, hex, printable } from '../kernel/rtl/format.js';
 import { MinintError } from '../machine/error.js';
+import { locate } from '../machine/guest.js';
 import type { Access, Locator } from '../machine/probes.js';
 import { moduleName, Symbols } from '../machine/symbols.js';
 import { wildcard } from '../machine/wildcard.js';
@@ -101,9 +102,9 @@ export function eventTrap(matches: (event: KernelEvent) => boolean): Trap {
 }
 
 /** A silent stop before the instruction at an address. */
-export function codeTrap(locate: Locator, holds: (thread: Thread) => boolean = () => true): Trap {
+export function codeTrap(place: Locator, holds: (thread: Thread) => boolean = () => true): Trap {
   return (timeline, report) =>
-    timeline.probes.onExecute(locate, (thread) => {
+    timeline.probes.onExecute(place, (thread) => {
       if (holds(thread)) report({ ...thread.ids, message: [] });
     });
 }
@@ -118,10 +119,10 @@ function tryEvaluate(expression: string, process: Process, thread?: Thread): num
   }
 }
 
-export const expressionLocator =
-  (expression: string): Locator =>
-  (process) =>
-    tryEvaluate(expression, process);
+/** For a command line: `entry`, a symbol, or else an expression. */
+export function placeLocator(place: string): Locator {
+  return (process) => locate(process, place) ?? tryEvaluate(place, process);
+}
 
 function breakpointTrap(breakpoint: Breakpoint): Trap {
   const { condition, id } = breakpoint;
@@ -129,11 +130,11 @@ function breakpointTrap(breakpoint: Breakpoint): Trap {
     !condition || !thread || tryEvaluate(condition, thread.process, thread) !== 0;
   const announce = (hit: Hit): Hit => ({ ...hit, breakpoint, message: [`Breakpoint ${id} hit`, ...hit.message] });
   if (breakpoint.kind === 'code' || breakpoint.kind === 'symbol') {
-    const locate: Locator =
+    const place: Locator =
       breakpoint.kind === 'symbol'
-        ? expressionLocator(breakpoint.expression)
+        ? (process) => tryEvaluate(breakpoint.expression, process)
         : (process) => (process.id === breakpoint.pid ? breakpoint.address : undefined);
-    return (timeline, report) => codeTrap(locate, holds)(timeline, (hit) => report(announce(hit)));
+    return (timeline, report) => codeTrap(place, holds)(timeline, (hit) => report(announce(hit)));
   }
   const { pid, address, length, kind } = breakpoint;
   return (timeline, report) =>

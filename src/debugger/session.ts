@@ -95,12 +95,17 @@ export class DebugSession {
     return this.move(() => this.history.backward([...this.breakpoints.traps, ...further]));
   }
 
-  /** Moves the selected thread. */
-  step(kind: Step): Promise<Journey> {
-    const isBack = kind.endsWith('-back');
+  /** Moves the selected thread. With `isAlone`, other threads pass their breakpoints meanwhile. */
+  step(kind: Step, { isAlone = false } = {}): Promise<Journey> {
     return this.move(() => {
-      const traps = isBack ? this.breakpoints.traps : this.forwardTraps;
-      return STEPS[kind](this.history, userThreadOf(this.subject), traps);
+      const thread = userThreadOf(this.subject);
+      const { id } = thread;
+      const ownOnly =
+        (trap: Trap): Trap =>
+        (timeline, report) =>
+          trap(timeline, (hit) => hit.tid === id && report(hit));
+      const traps = kind.endsWith('-back') ? this.breakpoints.traps : this.forwardTraps;
+      return STEPS[kind](this.history, thread, isAlone ? traps.map(ownOnly) : traps);
     });
   }
 

@@ -8,8 +8,7 @@ import { PassiveMemory } from '../kernel/mm/query.js';
 import { MinintError } from './error.js';
 import { guestProcess, guestThread } from './guest.js';
 import { Hooks } from './hooks.js';
-import { intercept, peekArguments, whenReturned } from './intercept.js';
-import { peek } from './peek.js';
+import { intercept, peekArguments, peekReturnAddress, whenReturned } from './intercept.js';
 import { moduleName, Symbols } from './symbols.js';
 import type { ApiBody, ApiCall, ApiObserver, Unhook } from './types.js';
 import { wildcard } from './wildcard.js';
@@ -26,7 +25,7 @@ function publicCall(call: Call): ApiCall {
     dll: api.dll,
     name: api.name,
     args: Object.fromEntries(api.parameters.map(({ name }, index) => [name, values[index]])),
-    returnAddress: peek(() => memory.u32(call.esp)) ?? 0,
+    returnAddress: peekReturnAddress(call),
     thread: guestThread(thread),
     process: guestProcess(process),
     get lastError(): number {
@@ -39,7 +38,7 @@ function publicCall(call: Call): ApiCall {
 }
 
 /** Takes `Name` or `dll!Name`, with wildcards. A plain name also matches what it is forwarded to. */
-export function apiMatcher(pattern: string): (call: Call) => boolean {
+function apiMatcher(pattern: string): (call: Call) => boolean {
   const [name, dll] = pattern.split('!').reverse();
   const matches = wildcard(`${dll === undefined ? '*' : dll.replace(/\.dll$/i, '')}!${name}`);
   const known = new Map<Api, boolean>();

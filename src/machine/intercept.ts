@@ -48,3 +48,6 @@ export function peekArguments(call: Call): Argument[] {
     peek(() => decodeArguments(Object.create(call, { memory: { value: memory } }))) ?? call.api.parameters.map(raw)
   );
 }
+
+export const peekReturnAddress = ({ process, esp }: Call): number =>
+  peek(() => new PassiveMemory(process).u32(esp)) ?? 0;

@@ -15,6 +15,8 @@ export interface MachineOptions {
   cpus?: number;
   /** Picks the schedule and the guest's random numbers; the default is 0. */
   seed?: number;
+  /** With `pct` and a seed, the run that `minint explore` made with that seed. */
+  schedule?: 'rounds' | 'pct';
   /** Megabytes of RAM; the default is 1024. */
   memory?: number;
   /** The time at boot; the default is 2026-01-01T00:00:00Z. */

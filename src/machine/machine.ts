@@ -46,7 +46,7 @@ class Transcript {
 }
 
 export function assembleMachine(options: MachineOptions, surround: (memory: MemoryHost) => Surroundings): Machine {
-  const { cpus, seed, memory, clock, entropy, policy = {}, env, files = {}, stdin = '', onOutput } = options;
+  const { cpus, seed, schedule, memory, clock, entropy, policy = {}, env, files = {}, stdin = '', onOutput } = options;
   const output = { stdout: new Transcript(), stderr: new Transcript() };
   const write = (stream: 'stdout' | 'stderr', bytes: Uint8Array): void =>
     onOutput ? hooks.guard(() => onOutput(stream, new Uint8Array(bytes))) : output[stream].add(bytes);
@@ -58,7 +58,14 @@ export function assembleMachine(options: MachineOptions, surround: (memory: Memo
   });
   const given = checked(() => Object.entries(files).map(([name, data]) => inMemory.addFile(name, toBytes(data))));
   const { host, engine, findProgram } = checked(() => surround(inMemory));
-  const settings = checked(() => ({ cpus, seed, memory, bootTime: clock?.getTime(), policy: parsePolicy(policy) }));
+  const settings = checked(() => ({
+    cpus,
+    seed,
+    schedule,
+    memory,
+    bootTime: clock?.getTime(),
+    policy: parsePolicy(policy),
+  }));
   const system = checked(() => new System(settings, host, engine));
   const { kernel } = system;
   const hooks: Hooks = kernel.state(Hooks);

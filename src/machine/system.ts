@@ -12,10 +12,13 @@ import { DEFAULT_POLICY, type Policy } from '../kernel/se/policy.js';
 import type { Stop } from '../kernel/stop.js';
 import type { Launch } from '../kernel/subsystem/shell.js';
 import { commandLineOf, environmentOf } from './launch.js';
+import { PctInterleaving } from './pct.js';
 
 const MEGABYTE = 1 << 20;
 /** Milliseconds for which the machine may keep the host's event loop waiting. */
 const TURN = 50;
+
+export const SCHEDULES = ['rounds', 'pct'] as const;
 
 /** With the host's answers, these decide a run. Plain data, so that a recording can hold them. */
 export interface Settings {
@@ -26,6 +29,8 @@ export interface Settings {
   /** The time at boot, in milliseconds since 1970. */
   bootTime: number;
   policy: Policy;
+  /** How the cores take turns: fairly, or as `explore` has them, to bring races out. */
+  schedule: (typeof SCHEDULES)[number];
 }
 
 export const DEFAULT_SETTINGS: Settings = {
@@ -34,6 +39,7 @@ export const DEFAULT_SETTINGS: Settings = {
   memory: 1024,
   bootTime: Date.UTC(2026, 0, 1),
   policy: DEFAULT_POLICY,
+  schedule: 'rounds',
 };
 
 export const SETTING_RANGES = { cpus: [1, 32], seed: [0, 2 ** 32 - 1], memory: [16, MAXIMUM_RAM / MEGABYTE] } as const;
@@ -60,6 +66,8 @@ export class System {
   readonly settings: Settings;
   readonly dlls = new SystemDlls(SYSTEM_DLLS);
   readonly kernel: Kernel;
+  /** Kept between calls, so that a caller that stops at every breakpoint still gives turns. */
+  private turnEnd = performance.now() + TURN;
 
   constructor(settings: Partial<Settings>, host: Host, engine: EngineFactory = createWasmEngine) {
     const given = Object.entries(settings).filter(([, value]) => value !== undefined);
@@ -72,6 +80,7 @@ export class System {
       engine,
       userMode: this.dlls,
     });
+    if (this.settings.schedule === 'pct') this.kernel.execution.interleaving = new PctInterleaving(this.settings.seed);
   }
 
   /** The launch happens when the machine next runs. */
@@ -87,14 +96,17 @@ export class System {
 
   /** Runs to the next stop, and lets the host's event loop turn meanwhile. */
   async run({ until, stopBefore, deadline = Infinity, shouldPause }: Limits = {}): Promise<SystemStop> {
-    let turnEnd = performance.now() + TURN;
     for (;;) {
-      const stop = this.kernel.execution.run({ until, stopBefore, shouldPause: () => performance.now() > turnEnd });
+      const stop = this.kernel.execution.run({
+        until,
+        stopBefore,
+        shouldPause: () => performance.now() > this.turnEnd,
+      });
       if (stop.reason === 'host') await settledOrLate(stop.ready, deadline);
       else if (stop.reason !== 'paused') return stop;
-      if (performance.now() > turnEnd) {
+      if (performance.now() > this.turnEnd) {
         await nextTurn();
-        turnEnd = performance.now() + TURN;
+        this.turnEnd = performance.now() + TURN;
       }
       if (performance.now() >= deadline) return { reason: 'timeout' };
       if (shouldPause?.()) return { reason: 'paused' };
@@ -113,6 +125,7 @@ function checkSettings(settings: Settings): void {
       throw new RangeError(`${name} must be a whole number from ${lowest} to ${highest}, not ${value}`);
     }
   }
+  if (!SCHEDULES.includes(settings.schedule)) throw new RangeError(`the schedule must be ${SCHEDULES.join(' or ')}`);
   if (!Number.isFinite(settings.bootTime)) throw new RangeError('the clock must be a valid date');
 }
 

@@ -47,7 +47,11 @@ test('memory is shown, searched and changed, also where it is read-only', () => 
 
 test('dt shows types, values, chosen fields and what pointers lead to', () => {
   expectScript([
-    ['dt _PEB', 'nt!_PEB\n   +0x000 InheritedAddressSpace : UChar\n', '   +0x00c Ldr              : Ptr32 _PEB_LDR_DATA\n'],
+    [
+      'dt _PEB',
+      'nt!_PEB\n   +0x000 InheritedAddressSpace : UChar\n',
+      '   +0x00c Ldr              : Ptr32 _PEB_LDR_DATA\n',
+    ],
     ['dt nt!_EPROCESS ProcessExiting', /^nt!_EPROCESS\n {3}\+0x248 ProcessExiting {3}: Pos 2, 1 Bit\n$/],
     ['dt ntdll!_PEB @$peb', ': 0x00400000 Void\n', "BeingDebugged    : 0 ''", '_UNICODE_STRING "Service Pack 3"'],
     ['dt _PEB @$peb Ldr.Length', /Ldr .*\n {6}\+0x000 Length {11}: 0x28\n$/],
@@ -62,9 +66,19 @@ test('user and kernel structures show in the same prompt', () => {
   expectScript(
     [
       'g kernel32!WaitForSingleObject',
-      ['!peb', 'PEB at 7ffdf000', '    BeingDebugged:            No', /CommandLine: {2}'.*patient.exe child'/, /msvcrt.dll/],
+      [
+        '!peb',
+        'PEB at 7ffdf000',
+        '    BeingDebugged:            No',
+        /CommandLine: {2}'.*patient.exe child'/,
+        /msvcrt.dll/,
+      ],
       ['!teb', 'TEB at 7ffde000', '    StackBase:            00230000', '    PEB Address:          7ffdf000'],
-      ['!process 0 0', /^\*{4} NT ACTIVE PROCESS DUMP/, /Image: System\n[^]*csrss.exe[^]*patient.exe[^]*patient.exe/],
+      [
+        '!process 0 0',
+        /^\*{4} NT ACTIVE PROCESS DUMP/,
+        /Image: System\n[\s\S]*csrss.exe[\s\S]*patient.exe[\s\S]*patient.exe/,
+      ],
       ['!process', /BasePriority +8/, /THREAD \w{8} .* RUNNING on processor 0/],
       ['!thread', /Win32 Start Address patient!mainCRTStartup/, /Priority \d+ BasePriority 8/, /patient!child_in_job/],
       ['!pcr', 'KPCR for Processor 0 at ffdff000', /SelfTib: 7ffde000/],
@@ -100,7 +114,9 @@ test('steps go into, over and out of recursive calls, and the stack is right wit
 });
 
 test('breakpoints are listed, disabled and deferred, and run their commands', () => {
-  const { stdout } = debug(['bp patient!add "dd esp+4 L1; g"', 'bp main', 'bd 1', 'ba w4 name', 'bl', 'bc 2', 'g'], { status: 7 });
+  const { stdout } = debug(['bp patient!add "dd esp+4 L1; g"', 'bp main', 'bd 1', 'ba w4 name', 'bl', 'bc 2', 'g'], {
+    status: 7,
+  });
   expect(stdout).toMatch(/ 0 e \w{8} .*patient!add "dd esp\+4 L1; g"\n 1 d .*patient!main\n 2 e \w{8} w 4 /);
   expect([...stdout.matchAll(/^0022\w{4} {2}(\w{8})$/gm)].map(([, value]) => Number(value))).toEqual([0, 1, 2]);
   expectScript(['.restart', ['bp msvcrt!exit', 'deferred'], ['g', 'Breakpoint 0 hit', 'msvcrt!exit:']]);
@@ -113,8 +129,17 @@ test('threads are listed and switched, and a step stays in its thread while the 
       'g patient!add',
       '!tt 0n300000',
       ['~', /^ {3}0 {2}Id: .* Teb: 7ffde000 .*\n.*Teb: 7ffdd000.*\n.*Teb: 7ffdc000.*\n$/],
-      ['~*k', /WaitForMultipleObjects[^]*patient!count[^]*patient!count/],
-      '~1s', 'r $tid', 't', 'r $tid', '~2s', 'r $tid', 'r', 't', 'r $tid', 't-',
+      ['~*k', /WaitForMultipleObjects[\s\S]*patient!count[\s\S]*patient!count/],
+      '~1s',
+      'r $tid',
+      't',
+      'r $tid',
+      '~2s',
+      'r $tid',
+      'r',
+      't',
+      'r $tid',
+      't-',
     ],
     { args: ['threads'] },
   );
@@ -142,15 +167,36 @@ test('a stop at a kernel event shows the process as that step left it', () => {
 
 test('a crash stops at the faulting instruction, and an edit there mends it', () => {
   expectScript(
-    ['bp patient!add', 'g', 'gu', ['g', 'STATUS_ACCESS_VIOLATION', 'first chance', /ds:0023:00000010=\?{8}/], 't-', 't', 'r eax=400002', ['g', 'exitCode=0x30090']],
+    [
+      'bp patient!add',
+      'g',
+      'gu',
+      ['g', 'STATUS_ACCESS_VIOLATION', 'first chance', /ds:0023:00000010=\?{8}/],
+      't-',
+      't',
+      'r eax=400002',
+      ['g', 'exitCode=0x30090'],
+    ],
     { args: ['crash'], status: 0x90 },
   );
 });
 
 test('a deadlock, a limit and a timeout end the run by name', () => {
-  expectScript([['g', 'deadlock'], ['k', 'kernel32!Sleep']], { args: ['stuck'], status: 124 });
-  expectScript([['g', 'limit of 50000'], '!tt 0n49000', ['g', 'limit']], { args: ['spin'], flags: ['--max-instructions', '50000'], status: 124 });
-  expect(debug(['bp /w "0" patient!add', 'g', 'g'], { args: ['spin'], flags: ['--timeout', '2'], status: 124 }).stderr).toContain('--timeout');
+  expectScript(
+    [
+      ['g', 'deadlock'],
+      ['k', 'kernel32!Sleep'],
+    ],
+    { args: ['stuck'], status: 124 },
+  );
+  expectScript([['g', 'limit of 50000'], '!tt 0n49000', ['g', 'limit']], {
+    args: ['spin'],
+    flags: ['--max-instructions', '50000'],
+    status: 124,
+  });
+  expect(
+    debug(['bp /w "0" patient!add', 'g', 'g'], { args: ['spin'], flags: ['--timeout', '2'], status: 124 }).stderr,
+  ).toContain('--timeout');
 });
 
 test('commands may be piped, and each mistake is named', () => {
@@ -173,7 +219,11 @@ test('commands may be piped, and each mistake is named', () => {
   const { stdout, stderr, status } = minint(['debug', fixture('patient')], { input });
   const answers = answersIn(stdout);
   for (const [index, message] of Object.values(mistakes).entries()) expect(answers[index]).toContain(message);
-  expect(answers.slice(-3)).toEqual([expect.stringContaining('!exchain'), expect.stringContaining('Show a structure'), '']);
+  expect(answers.slice(-3)).toEqual([
+    expect.stringContaining('!exchain'),
+    expect.stringContaining('Show a structure'),
+    '',
+  ]);
   expect([status, stderr]).toEqual([125, '']);
 });
 

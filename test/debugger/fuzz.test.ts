@@ -1,13 +1,13 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { evaluate } from '../../src/debugger/expression.js';
 import { Prompt } from '../../src/debugger/prompt.js';
 import { readRecording, seal } from '../../src/debugger/replay/recording.js';
 import { DebugSession } from '../../src/debugger/session.js';
 import { MinintError } from '../../src/machine/error.js';
 import { createMemoryHost } from '../../src/machine/memory-host.js';
-import { fixture } from '../support/cli.js';
+import { startSession } from './support.js';
 
 const scope = { register: () => undefined, symbol: () => undefined, read: (address) => address };
 
@@ -19,25 +19,27 @@ function orRefused(work) {
   }
 }
 
-function startSession() {
-  const host = createMemoryHost({ files: { 'patient.exe': readFileSync(fixture('patient')) } });
-  const session = new DebugSession({ settings: { memory: 32 }, program: { path: 'C:\\work\\patient.exe' }, host, maxInstructions: 20_000 });
-  onTestFinished(() => session.dispose());
-  return session;
-}
-
 test('operators bind and wrap as they do in C', () => {
   const term = fc.tuple(fc.constantFrom('+', '-', '*', '&', '|', '^'), fc.nat(0xffffffff));
   const agrees = (first, rest) => {
-    const spell = (number) => [number(first), ...rest.map(([operator, value]) => `${operator} ${number(value)}`)].join(' ');
+    const spell = (number) =>
+      [number(first), ...rest.map(([operator, value]) => `${operator} ${number(value)}`)].join(' ');
     const expected = BigInt.asUintN(32, new Function(`return ${spell((value) => `${value}n`)}`)());
-    expect(evaluate(spell((value) => value.toString(16)), scope)).toBe(Number(expected));
+    expect(
+      evaluate(
+        spell((value) => value.toString(16)),
+        scope,
+      ),
+    ).toBe(Number(expected));
   };
   fc.assert(fc.property(fc.nat(0xffffffff), fc.array(term, { maxLength: 6 }), agrees), { seed: 1, numRuns: 1000 });
 });
 
 test('any text is a 32-bit value or a named mistake', () => {
-  const token = fc.oneof(fc.constantFrom(...'( ) poi( - ! ~ * / % << == && 0 0n9 ffffffffff fs: \'a\' constructor'.split(' ')), fc.string({ unit: 'binary', maxLength: 2 }));
+  const token = fc.oneof(
+    fc.constantFrom(..."( ) poi( - ! ~ * / % << == && 0 0n9 ffffffffff fs: 'a' constructor".split(' ')),
+    fc.string({ unit: 'binary', maxLength: 2 }),
+  );
   const survives = (tokens) => {
     const value = orRefused(() => evaluate(tokens.join(''), scope)) ?? 0;
     expect(value).toBe(value >>> 0);
@@ -51,7 +53,11 @@ test('any command with any arguments, at any point of a run, prints only printab
   const prompt = new Prompt(session, (lines) => expect(lines.join('')).not.toMatch(/\p{Cc}/u));
   await session.go();
   const names = prompt.complete('')[0].filter((name) => !/^[gtp]-/.test(name) && !/^e/.test(name));
-  const word = fc.constantFrom(...'0 1 4 1c -1 fffffffc 80000000 esp eip @$peb @$teb @$proc @$thread L2 L0 * w4 _PEB _ETHREAD -r s k "x" \x1b main ( = constructor'.split(' '));
+  const word = fc.constantFrom(
+    ...'0 1 4 1c -1 fffffffc 80000000 esp eip @$peb @$teb @$proc @$thread L2 L0 * w4 _PEB _ETHREAD -r s k "x" \x1b main ( = constructor'.split(
+      ' ',
+    ),
+  );
   const line = fc.tuple(fc.constantFrom(...names), fc.array(word, { maxLength: 3 }));
   const lines = fc.sample(line, { seed: 3, numRuns: 1500 }).map((parts) => parts.flat().join(' '));
   let succeeded = 0;
@@ -75,9 +81,15 @@ test('completion knows commands, symbols, types and fields', async () => {
 
 test('a recording with any value changed, and a good checksum, replays or is refused by name', async () => {
   const [, body] = readFileSync(new URL('version-1.recording', import.meta.url), 'utf8').split('\n');
-  const places = (value) => (typeof value === 'object' && value ? Object.keys(value).flatMap((key) => [[value, key], ...places(value[key])]) : []);
+  const places = (value) =>
+    typeof value === 'object' && value
+      ? Object.keys(value).flatMap((key) => [[value, key], ...places(value[key])])
+      : [];
   let refused = 0;
-  for (const [choice, replacement] of fc.sample(fc.tuple(fc.nat(), fc.oneof(fc.jsonValue({ maxDepth: 1 }), fc.nat(64))), { seed: 4, numRuns: 250 })) {
+  for (const [choice, replacement] of fc.sample(
+    fc.tuple(fc.nat(), fc.oneof(fc.jsonValue({ maxDepth: 1 }), fc.nat(64))),
+    { seed: 4, numRuns: 250 },
+  )) {
     const contents = JSON.parse(body);
     const all = places(contents);
     const [owner, key] = all[choice % all.length];

@@ -6,7 +6,9 @@ const json = (flags, ...args) => JSON.parse(inspect(['--json', ...flags], ...arg
 
 test('inspect shows the PEB, TEB, process, thread and registers at the entry point', () => {
   const { stdout, status } = inspect([]);
-  expect(stdout).toMatch(/^PEB at 7ffdf000\n[^]*\nTEB at 7ffde000\n[^]*\nPROCESS [^]*\nTHREAD [^]*patient!mainCRTStartup:\n/);
+  expect(stdout).toMatch(
+    /^PEB at 7ffdf000\n[\s\S]*\nTEB at 7ffde000\n[\s\S]*\nPROCESS [\s\S]*\nTHREAD [\s\S]*patient!mainCRTStartup:\n/,
+  );
   expect(status).toBe(0);
 });
 
@@ -22,21 +24,38 @@ test('the JSON has numbers, Windows field names and nested structures that agree
 
 test('--at takes a symbol, an address, a creation step or the exit', () => {
   const { stack, registers } = json(['--at', 'add', '--show', 'stack,registers']);
-  expect(stack.map(({ symbol }) => symbol.split('+')[0]).slice(0, 3)).toEqual(['patient!add', 'patient!count', 'patient!main']);
+  expect(stack.map(({ symbol }) => symbol.split('+')[0]).slice(0, 3)).toEqual([
+    'patient!add',
+    'patient!count',
+    'patient!main',
+  ]);
   expect(json(['--at', `0x${registers.eip.toString(16)}`]).registers).toEqual(registers);
-  expect(json(['--at', 'process.peb', '--show', 'all'])).toMatchObject({ peb: { fields: { Ldr: 0 } }, teb: null, threads: [] });
+  expect(json(['--at', 'process.peb', '--show', 'all'])).toMatchObject({
+    peb: { fields: { Ldr: 0 } },
+    teb: null,
+    threads: [],
+  });
   const { stdout, stderr } = inspect(['--json', '--at', 'exit'], 'child');
   expect(JSON.parse(stdout).eprocess.fields.ExitStatus).toBe(0);
   expect(stderr).toBe('patient 3 120\n');
 });
 
-test.each(['image.open', 'process.eprocess', 'thread.ethread', 'thread.kthread', 'exit'])('every part can be shown at %s', (step) => {
-  const { status, stderr, stdout } = inspect(['--at', step, '--show', 'all']);
-  expect([status, stderr]).toEqual([0, '']);
-  expect(stdout).toContain('PROCESS');
-});
+test.each(['image.open', 'process.eprocess', 'thread.ethread', 'thread.kthread', 'exit'])(
+  'every part can be shown at %s',
+  (step) => {
+    const { status, stderr, stdout } = inspect(['--at', step, '--show', 'all']);
+    expect([status, stderr]).toEqual([0, '']);
+    expect(stdout).toContain('PROCESS');
+  },
+);
 
 test('a place that is never reached, and a part that does not exist, are named', () => {
-  expect(inspect(['--at', 'nowhere'])).toMatchObject({ status: 125, stderr: expect.stringContaining('without reaching nowhere') });
-  expect(inspect(['--show', 'nothing'])).toMatchObject({ status: 125, stderr: expect.stringContaining('Choose from peb') });
+  expect(inspect(['--at', 'nowhere'])).toMatchObject({
+    status: 125,
+    stderr: expect.stringContaining('without reaching nowhere'),
+  });
+  expect(inspect(['--show', 'nothing'])).toMatchObject({
+    status: 125,
+    stderr: expect.stringContaining('Choose from peb'),
+  });
 });

@@ -41,15 +41,41 @@ test('replay repeats neither output nor writes to the host, and delivers input a
 });
 
 test('an edit is made again on the way past it, and an earlier edit replaces it', () => {
-  const steps = ['g count', 'ed counter 10', ['g', 'patient 19 120'], 'g- main', ['dd counter L1', '00000000'], 'g factorial'];
-  expectScript([...steps, ['dd counter L1', '00000013'], 'g- main', 'ed counter 1', ['g', 'patient 4 120']], { status: 7 });
+  const steps = [
+    'g count',
+    'ed counter 10',
+    ['g', 'patient 19 120'],
+    'g- main',
+    ['dd counter L1', '00000000'],
+    'g factorial',
+  ];
+  expectScript([...steps, ['dd counter L1', '00000013'], 'g- main', 'ed counter 1', ['g', 'patient 4 120']], {
+    status: 7,
+  });
 });
 
 test('a debugged run gives the same event log as a plain one', () => {
   const cwd = scratch();
   const flags = (log) => ['--seed', '3', '--events', log];
   minint(['run', ...flags('plain'), fixture('patient'), 'threads'], { cwd });
-  const commands = ['bp count', 'g', 'g', 'ba r4 counter', 'g', 'g', 'bc *', '!tt 0n500001', 't 3', 'p', 't-', '~*k', '!address', 's 0 L?80000000 1 2 3', 'g', 'g'];
+  const commands = [
+    'bp count',
+    'g',
+    'g',
+    'ba r4 counter',
+    'g',
+    'g',
+    'bc *',
+    '!tt 0n500001',
+    't 3',
+    'p',
+    't-',
+    '~*k',
+    '!address',
+    's 0 L?80000000 1 2 3',
+    'g',
+    'g',
+  ];
   debug(commands, { args: ['threads'], flags: flags('debugged'), cwd });
   expect(readFileSync(join(cwd, 'debugged'), 'utf8')).toBe(readFileSync(join(cwd, 'plain'), 'utf8'));
 });

@@ -1,6 +1,21 @@
-// Drives the debugger through the real command line.
-import { expect } from 'vitest';
+// Drives the debugger through the real command line, or in this process.
+import { readFileSync } from 'node:fs';
+import { expect, onTestFinished } from 'vitest';
+import { DebugSession } from '../../src/debugger/session.js';
+import { createMemoryHost } from '../../src/machine/memory-host.js';
 import { fixture, minint } from '../support/cli.js';
+
+export function startSession() {
+  const host = createMemoryHost({ files: { 'patient.exe': readFileSync(fixture('patient')) } });
+  const session = new DebugSession({
+    settings: { memory: 32 },
+    program: { path: 'C:\\work\\patient.exe' },
+    host,
+    maxInstructions: 20_000,
+  });
+  onTestFinished(() => session.dispose());
+  return session;
+}
 
 /** What each command of a script printed, by its place in the script. */
 export const answersIn = (stdout) => stdout.split(/^\d+:[\d-]{3}> .*\n/m).slice(1);
@@ -14,7 +29,10 @@ export function debug(commands, { program = 'patient', args = [], flags = [], st
 /** Runs a script of commands, of which any may be paired with what it must print. */
 export function expectScript(steps, options = {}) {
   const pairs = steps.map((step) => [step].flat());
-  const result = debug(pairs.map(([command]) => command), options);
+  const result = debug(
+    pairs.map(([command]) => command),
+    options,
+  );
   for (const [index, [command, ...patterns]] of pairs.entries())
     for (const pattern of patterns) expect(result.answers[index], command).toMatch(pattern);
   return result;

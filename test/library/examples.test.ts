@@ -6,7 +6,9 @@ import { expect, test } from 'vitest';
 import { ROOT, scratch } from '../support/cli.js';
 
 const page = readFileSync(join(ROOT, 'docs/library.md'), 'utf8');
-const examples = [...page.matchAll(/^## (.*)\n(?:(?!^## )[^])*?^```js\n([^]*?)^```\n(?:\n```text\n([^]*?)^```)?/gm)].map((match) => match.slice(1));
+const examples = [
+  ...page.matchAll(/^## (.*)\n(?:(?!^## )[\s\S])*?^```js\n([\s\S]*?)^```\n(?:\n```text\n([\s\S]*?)^```)?/gm),
+].map((match) => match.slice(1));
 
 function project(files) {
   const folder = scratch(files);
@@ -14,7 +16,8 @@ function project(files) {
   symlinkSync(ROOT, join(folder, 'node_modules/minint'), 'junction');
   symlinkSync(realpathSync(join(ROOT, 'node_modules/vitest')), join(folder, 'node_modules/vitest'), 'junction');
   symlinkSync(join(ROOT, 'fixtures'), join(folder, 'fixtures'), 'junction');
-  return (...args) => execFileSync(process.execPath, args, { cwd: folder, encoding: 'utf8', env: { ...process.env, NO_COLOR: '1' } });
+  return (...args) =>
+    execFileSync(process.execPath, args, { cwd: folder, encoding: 'utf8', env: { ...process.env, NO_COLOR: '1' } });
 }
 
 test('every example is found', () => expect(examples).toHaveLength(page.match(/^```js$/gm).length));

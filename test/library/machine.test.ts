@@ -21,18 +21,21 @@ test('both entry points export the same two names, and no handle leads to the ke
   expect(JSON.stringify(machine.thread).length).toBeLessThan(300);
 });
 
-test.each([library, browser])('a machine runs programs from bytes and from its files, one after another', async (entry) => {
-  const machine = await entry.createMachine({ files: { 'tools/p.exe': readFileSync(fixture('patient')) } });
-  const first = machine.launch(readFileSync(fixture('bare')));
-  expect(await machine.run()).toEqual({ reason: 'exit', exitCode: 42 });
-  machine.launch('tools/p.exe');
-  expect(await machine.run()).toEqual({ reason: 'exit', exitCode: 7 });
-  machine.launch(readFileSync(fixture('bare')), { name: 'late.exe' });
-  expect((await machine.run()).exitCode).toBe(42);
-  expect([first.exitCode, machine.stdout]).toEqual([42, 'patient 3 120\r\n']);
-  machine.dispose();
-  await expect(machine.run()).rejects.toThrow('disposed');
-});
+test.each([library, browser])(
+  'a machine runs programs from bytes and from its files, one after another',
+  async (entry) => {
+    const machine = await entry.createMachine({ files: { 'tools/p.exe': readFileSync(fixture('patient')) } });
+    const first = machine.launch(readFileSync(fixture('bare')));
+    expect(await machine.run()).toEqual({ reason: 'exit', exitCode: 42 });
+    machine.launch('tools/p.exe');
+    expect(await machine.run()).toEqual({ reason: 'exit', exitCode: 7 });
+    machine.launch(readFileSync(fixture('bare')), { name: 'late.exe' });
+    expect((await machine.run()).exitCode).toBe(42);
+    expect([first.exitCode, machine.stdout]).toEqual([42, 'patient 3 120\r\n']);
+    machine.dispose();
+    await expect(machine.run()).rejects.toThrow('disposed');
+  },
+);
 
 test('a folder changes only with write', async () => {
   for (const write of [false, true]) {
@@ -61,7 +64,10 @@ test('hooks that are added to hot code fire, until they are removed', async () =
   await machine.runTo('add');
   await machine.step();
   const [before, seen] = [process.readU32('counter'), { calls: 0, writes: 0 }];
-  const unhooks = [machine.onExecute('add', () => seen.calls++), process.onAccess('counter', 4, 'write', () => seen.writes++)];
+  const unhooks = [
+    machine.onExecute('add', () => seen.calls++),
+    process.onAccess('counter', 4, 'write', () => seen.writes++),
+  ];
   await machine.run({ maxInstructions: 1000 });
   const added = process.readU32('counter') - before;
   for (const unhook of unhooks) unhook();
@@ -89,7 +95,12 @@ test('hooks that only look leave the events as they were', async () => {
 test('an API is observed with its result, also after a wait or through a forwarder, and can be replaced', async () => {
   const machine = await patient('child');
   const seen = [];
-  machine.onApi('WaitForSingleObject', ({ args }) => (result) => seen.push([args.dwMilliseconds, result]));
+  machine.onApi(
+    'WaitForSingleObject',
+    ({ args }) =>
+      (result) =>
+        seen.push([args.dwMilliseconds, result]),
+  );
   machine.replaceApi('kernel32!lstrcpyA', ({ process, args }) => {
     const [target] = Object.values(args);
     process.write(target, new TextEncoder().encode('other'));
@@ -126,14 +137,23 @@ test('notify routines and the security log tell of each process', async () => {
   machine.onThread((_, created) => seen.push(created ? 'thread' : 'thread exit'));
   machine.onImageLoad((_, { name }) => name === 'patient' && seen.push('image'));
   await machine.run();
-  const [start, end] = [['image', 'process', 'thread'], ['thread exit', 'process exit']];
+  const [start, end] = [
+    ['image', 'process', 'thread'],
+    ['thread exit', 'process exit'],
+  ];
   expect(seen).toEqual([...start, ...start, ...end, ...end]);
   expect(machine.securityLog.map(({ id }) => id)).toEqual([592, 592, 593, 593]);
 });
 
 test('a crash and a deadlock are described', async () => {
-  expect(await (await patient('crash')).run()).toMatchObject({ exitCode: 0xc0000005, message: expect.stringMatching(/ACCESS_VIOLATION.*patient!main/) });
-  expect(await (await patient('stuck')).run()).toMatchObject({ reason: 'deadlock', message: expect.stringContaining('waits for') });
+  expect(await (await patient('crash')).run()).toMatchObject({
+    exitCode: 0xc0000005,
+    message: expect.stringMatching(/ACCESS_VIOLATION.*patient!main/),
+  });
+  expect(await (await patient('stuck')).run()).toMatchObject({
+    reason: 'deadlock',
+    message: expect.stringContaining('waits for'),
+  });
 });
 
 test("what a hook throws rejects the run, and the machine's own refusals are MinintErrors", async () => {

@@ -22,7 +22,8 @@ function registers({ session, args }: Context): string[] {
     const value = scopeOf(session.subject).register(name);
     const part = registerPart(name);
     if (value === undefined) throw new MinintError(`there is no register "${name}"`);
-    if (!args.take(/^=/)) shown.push(`${name}=${hex(value, Math.ceil((part?.bits ?? (name.startsWith('$') ? 32 : 16)) / 4))}`);
+    if (!args.take(/^=/))
+      shown.push(`${name}=${hex(value, Math.ceil((part?.bits ?? (name.startsWith('$') ? 32 : 16)) / 4))}`);
     else if (!part) throw new MinintError(`${name} cannot be set`);
     else {
       const mask = (2 ** part.bits - 1) << part.shift;

@@ -4,7 +4,7 @@ import { bytesToHex } from '@noble/hashes/utils';
 import { REGISTER_NAMES } from '../../kernel/ke/registers.js';
 import { MinintError } from '../../machine/error.js';
 import { PolicyError, parsePolicy } from '../../machine/policy-file.js';
-import { type Program, SETTING_RANGES, type Settings } from '../../machine/system.js';
+import { type Program, SCHEDULES, SETTING_RANGES, type Settings } from '../../machine/system.js';
 import type { History, Past } from './history.js';
 import type { Answer } from './journal.js';
 import { PHASES, type Position } from './position.js';
@@ -75,6 +75,7 @@ const CONTENTS = record({
     seed: integer(...SETTING_RANGES.seed),
     memory: integer(...SETTING_RANGES.memory),
     bootTime: time,
+    schedule: optional(oneOf(...SCHEDULES)),
     policy: record({}),
   }),
   program: record({

@@ -1,0 +1,144 @@
+// minint explore
+import { once } from 'node:events';
+import { availableParallelism } from 'node:os';
+import { Worker } from 'node:worker_threads';
+import { type Command, InvalidArgumentError } from 'commander';
+import { type Outcome, Outcomes, seedsOf } from '../debugger/explore/outcomes.js';
+import { describeStatus, printable } from '../kernel/rtl/format.js';
+import { DEFAULT_SETTINGS } from '../machine/system.js';
+import type { Job, Reply } from './explore-worker.js';
+import { addRunningCommand, integer, type RunFlags } from './options.js';
+import { print, toJson } from './output.js';
+import { Refusal, say } from './refusal.js';
+import { locateProgram, readGiven } from './setup.js';
+
+interface ExploreFlags extends RunFlags {
+  runs: number;
+  shard?: [number, number];
+  jobs?: number;
+  input?: string;
+  compareOutput?: boolean;
+  check?: boolean;
+  json?: boolean;
+}
+
+/** So that a livelock is an outcome, and not the end of the exploration. */
+const USUAL_INSTRUCTION_LIMIT = 2e9;
+const BAR_WIDTH = 30;
+
+function shard(text: string): [number, number] {
+  const [, index, count] = (/^(\d+)\/(\d+)$/.exec(text) ?? []).map(Number);
+  if (!(count >= 1 && index <= count)) throw new InvalidArgumentError('It must be I/N with I at most N, such as 2/8.');
+  return [index, count];
+}
+
+export function addExploreCommand(parent: Command): void {
+  addRunningCommand(
+    parent,
+    'explore',
+    'try many schedules, and report the ways in which a program ends',
+    'minint explore --runs 500 race.exe',
+  )
+    .option('--runs <N>', 'how many seeds to try, from --seed on', integer(1, 2 ** 32), 200)
+    .option('--shard <I/N>', 'try only this share of them', shard)
+    .option('--jobs <N>', 'worker threads (default: one for each processor of the host)', integer(1, 256))
+    .option('--input <FILE>', "each run's standard input")
+    .option('--compare-output', 'tell runs apart by their standard output too')
+    .option('--check', 'exit with 1 unless every run exits with 0, all alike')
+    .option('--json', 'print JSON')
+    .action(explore);
+}
+
+async function explore(name: string, args: string[], given: ExploreFlags): Promise<void> {
+  if (given.write || given.mount?.some(({ writable }) => writable))
+    throw new Refusal("explore cannot write to the host's folders: each run must find them as the first did");
+  if (given.events !== undefined)
+    throw new Refusal('explore writes no event log; add --events to the command that it prints');
+  if (given.cpus === 1) say('with one processor, threads change places only when they wait or use up a quantum');
+  locateProgram(name);
+  const flags: ExploreFlags = { maxInstructions: USUAL_INSTRUCTION_LIMIT, ...given, schedule: 'pct' };
+  const input = flags.input === undefined ? undefined : readGiven(flags.input);
+  const outcomes = await runAll({ name, args, flags, input, comparesOutput: flags.compareOutput === true }, flags);
+  const list = outcomes.list.map((outcome) => ({ ...outcome, command: replayCommand(name, args, flags, outcome) }));
+  if (flags.json) print(toJson({ runs: outcomes.runs, outcomes: list }));
+  else {
+    const rows = list.flatMap((each) => [
+      `${String(each.count).padStart(7)}  ${describe(each)}`,
+      `         ${each.command}`,
+    ]);
+    print(
+      [`${outcomes.runs} runs, ${list.length} outcome${list.length === 1 ? '' : 's'}`, ...rows]
+        .map(printable)
+        .join('\n'),
+    );
+  }
+  if (flags.check && (list.length > 1 || list.some(({ exitCode }) => exitCode !== 0))) process.exitCode = 1;
+}
+
+async function runAll(
+  job: Job,
+  { seed: first, runs, shard = [1, 1], jobs = availableParallelism() }: ExploreFlags,
+): Promise<Outcomes> {
+  const outcomes = new Outcomes();
+  const seeds = seedsOf(first, runs, shard);
+  const total = Math.ceil(Math.max(runs - ((shard[0] + shard[1] - 1) % shard[1]), 0) / shard[1]);
+  const script = new URL('explore-worker.js', import.meta.url);
+  const workers = Array.from({ length: Math.min(jobs, total) }, () => new Worker(script, { workerData: job }));
+  const drive = async (worker: Worker): Promise<void> => {
+    for (const seed of seeds) {
+      worker.postMessage(seed);
+      const [reply]: Reply[] = await once(worker, 'message');
+      if ('message' in reply) throw new Refusal(reply.message, reply.status);
+      outcomes.add(seed, reply.ending);
+      const bar = '#'.repeat((BAR_WIDTH * outcomes.runs) / total).padEnd(BAR_WIDTH, '.');
+      showProgress(`[${bar}] ${outcomes.runs}/${total} runs, outcomes: ${outcomes.list.length}`);
+    }
+  };
+  try {
+    await Promise.all(workers.map(drive));
+    return outcomes;
+  } finally {
+    showProgress('');
+    await Promise.all(workers.map((worker) => worker.terminate()));
+  }
+}
+
+function showProgress(line: string): void {
+  if (process.stderr.isTTY) process.stderr.write(`\r${line}\x1b[K`);
+}
+
+function describe({ reason, exitCode, detail, outputHash }: Outcome): string {
+  if (exitCode === null) return reason === 'limit' ? 'stopped by --max-instructions or --timeout' : (detail ?? reason);
+  const code = exitCode <= 0xff ? `exit code ${exitCode}` : describeStatus(exitCode);
+  return `${code}${detail ? ` ${detail}` : ''}${outputHash ? `, output ${outputHash}` : ''}`;
+}
+
+function quote(word: string): string {
+  if (/^[\w@%+=:,./-]+$/.test(word)) return word;
+  return process.platform === 'win32' ? `"${word.replaceAll('"', '""')}"` : `'${word.replaceAll("'", "'\\''")}'`;
+}
+
+function replayCommand(name: string, args: string[], flags: ExploreFlags, { seed, reason }: Outcome): string {
+  const option = (flag: string, value: unknown, usual?: unknown): string[] =>
+    value === undefined || value === usual ? [] : [flag, String(value)];
+  const words = [
+    ...['minint', 'run', '--schedule', 'pct', '--seed', String(seed)],
+    ...option('--cpus', flags.cpus, DEFAULT_SETTINGS.cpus),
+    ...option('--memory', flags.memory, DEFAULT_SETTINGS.memory),
+    ...option('--engine', flags.engine, 'wasm'),
+    ...option('--entropy', flags.entropy, 'seed'),
+    ...option('--clock', flags.clock === undefined ? undefined : new Date(flags.clock).toISOString()),
+    ...option('--policy', flags.policy),
+    ...(flags.audit ? ['--audit'] : []),
+    ...(flags.mount ?? []).flatMap(({ host, guest }) => ['--mount', `${host}=${guest}`]),
+    ...Object.entries(flags.env ?? {}).flatMap((variable) => ['--env', variable.join('=')]),
+    ...(reason === 'limit'
+      ? [...option('--max-instructions', flags.maxInstructions), ...option('--timeout', flags.timeout)]
+      : []),
+    name,
+    ...args,
+  ];
+  const pipe =
+    flags.input === undefined ? '' : `${process.platform === 'win32' ? 'type' : 'cat'} ${quote(flags.input)} | `;
+  return pipe + words.map(quote).join(' ');
+}

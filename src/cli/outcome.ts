@@ -1,0 +1,28 @@
+// What every command that runs a program says about how it went, and the exit status that follows.
+import type { KernelEvent } from '../kernel/events.js';
+import type { Kernel } from '../kernel/kernel.js';
+import type { Halt, NtError, Win32Error } from '../kernel/rtl/errors.js';
+import { explainFailure } from '../machine/launch.js';
+import { ExitStatus, Refusal, say } from './refusal.js';
+
+const MOST_FILES_NAMED = 5;
+
+export function reportAudit({ event, record, text }: KernelEvent): void {
+  if (record !== undefined && event.startsWith('process.audit'))
+    say(`security log ${record}: ${String(text).replace('\n', ' ').replaceAll('\n', '; ')}`);
+}
+
+export function reportUnkeptChanges({ io }: Kernel): void {
+  const unkept = io.unkeptChanges();
+  if (unkept.length === 0) return;
+  const more = unkept.length > MOST_FILES_NAMED ? ` and ${unkept.length - MOST_FILES_NAMED} more` : '';
+  say(`changes to ${unkept.slice(0, MOST_FILES_NAMED).join(', ')}${more} were not kept; add --write to keep them`);
+}
+
+export function launchRefusal(name: string, failure: NtError | Win32Error): Refusal {
+  const { cause, isMissing } = explainFailure(failure);
+  return new Refusal(`cannot run ${name}: ${cause}`, isMissing ? ExitStatus.NoSuchFile : ExitStatus.NotRunnable);
+}
+
+export const statusOfExitCode = (code: number): number => (code <= 0xff ? code : code & 0xff || 1);
+export const statusOfHalt = ({ kind }: Halt): number => (kind === 'limit' ? ExitStatus.Limit : ExitStatus.Usage);

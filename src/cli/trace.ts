@@ -1,0 +1,122 @@
+// minint trace
+import { type Command, Option } from 'commander';
+import { placeLocator } from '../debugger/breakpoints.js';
+import { DrcovFormat } from '../debugger/trace/drcov.js';
+import type { Format, Output } from '../debugger/trace/format.js';
+import { callLines, instructionLines, jsonLines, TEXT } from '../debugger/trace/lines.js';
+import { PerfettoFormat } from '../debugger/trace/perfetto.js';
+import { TenetFormat } from '../debugger/trace/tenet.js';
+import { Trace } from '../debugger/trace/trace.js';
+import type { Kernel } from '../kernel/kernel.js';
+import type { Thread } from '../kernel/ps/thread.js';
+import { Probes } from '../machine/probes.js';
+import { addRunningCommand, integer, type RunFlags } from './options.js';
+import { OutputFile, toJson, writeFully } from './output.js';
+import { Refusal, say } from './refusal.js';
+import { Session } from './session.js';
+import { prepare } from './setup.js';
+
+const FORMATS = ['text', 'jsonl', 'tenet', 'drcov', 'perfetto'] as const;
+
+interface TraceFlags extends RunFlags {
+  format: (typeof FORMATS)[number];
+  output?: string;
+  api?: boolean;
+  fields?: boolean;
+  module?: string[];
+  thread?: number;
+  from?: string;
+  count?: number;
+}
+
+export function addTraceCommand(parent: Command): void {
+  addRunningCommand(
+    parent,
+    'trace',
+    'log instructions, API calls or scheduling as a program runs',
+    'minint trace --from main --count 100 hello.exe',
+  )
+    .addOption(new Option('--format <FORMAT>', 'what to write').choices(FORMATS).default('text'))
+    .option('-o, --output <FILE>', 'where to write it (default: stderr)')
+    .option('--api', 'API calls, with arguments and results, in place of instructions')
+    .addOption(
+      new Option('--fields', 'only accesses to the PEB, TEBs, loader data and the shared page').conflicts('api'),
+    )
+    .option('--module <NAME>', 'only code in this module; may be repeated', (name, earlier: string[] = []) => [
+      ...earlier,
+      name,
+    ])
+    .option('--thread <ID>', 'only this thread', integer(1))
+    .option('--from <SYMBOL>', 'start at a symbol, a hexadecimal address or "entry"')
+    .option('--count <N>', 'end the trace after this many records; the program runs on', integer(1))
+    .action(trace);
+}
+
+/** Buffered, so it must be flushed before anything else goes to the terminal. */
+class StandardError {
+  private pending = '';
+
+  write(data: string | Uint8Array): void {
+    if (typeof data === 'string') this.pending += data;
+    if (typeof data !== 'string' || this.pending.length > 1 << 14) this.close();
+    if (typeof data !== 'string') writeFully(2, data);
+  }
+
+  close(): void {
+    writeFully(2, this.pending);
+    this.pending = '';
+  }
+}
+
+function checkFlags({ format, api, fields, module, output }: TraceFlags): void {
+  const hasLines = format === 'text' || format === 'jsonl';
+  if (fields && !hasLines) throw new Refusal('--fields needs --format text or jsonl');
+  if (api && !hasLines && format !== 'perfetto') throw new Refusal('--api needs --format text, jsonl or perfetto');
+  if (module && !api && format === 'perfetto') throw new Refusal('with --format perfetto, --module needs --api');
+  if (format === 'drcov' && output === undefined && process.stderr.isTTY)
+    throw new Refusal('drcov is binary: name a file with -o');
+}
+
+function makeFormat(
+  kernel: Kernel,
+  output: Output,
+  { format, api = false, fields = false, thread }: TraceFlags,
+): Format {
+  if (format === 'tenet') return new TenetFormat(output);
+  if (format === 'drcov') return new DrcovFormat(kernel, output);
+  if (format === 'perfetto') return new PerfettoFormat(kernel, output, { toJson, withCalls: api, thread });
+  const style = format === 'text' ? TEXT : jsonLines(toJson);
+  return api ? callLines(style, output) : instructionLines(kernel, style, output, fields);
+}
+
+async function trace(program: string, args: string[], flags: TraceFlags): Promise<void> {
+  checkFlags(flags);
+  const setup = await prepare(program, args, flags);
+  const stderr = new StandardError();
+  const file = flags.output === undefined ? stderr : new OutputFile(flags.output);
+  const writeOutput = (stream: 1 | 2, data: Uint8Array): boolean => {
+    stderr.close();
+    return setup.host.writeOutput(stream, data);
+  };
+  const session = new Session({ ...setup, host: { ...setup.host, writeOutput } });
+  const { kernel } = session.system;
+  kernel.events.listeners.add(() => stderr.close());
+  const format = makeFormat(kernel, (data) => file.write(data), flags);
+  const log = new Trace(kernel, format, { modules: flags.module, thread: flags.thread, count: flags.count });
+  const probes = new Probes(kernel);
+  const stopWaiting = probes.onExecute(flags.from === undefined ? () => undefined : placeLocator(flags.from), () => {
+    stopWaiting();
+    log.start();
+  });
+  if (flags.from === undefined) log.start();
+  const stopBefore = (thread: Thread): boolean => {
+    log.enter(thread);
+    return false;
+  };
+  let stop = await session.run({ stopBefore });
+  for (; stop.reason === 'breakpoint'; stop = await session.run({ stopBefore })) probes.serve(stop);
+  log.finish();
+  if (session.launch.failure === undefined) file.close();
+  if (log.records === 0 && session.launch.process) say('nothing was traced; check --from, --module and --thread');
+  process.exitCode = session.finish(stop);
+}

@@ -1,0 +1,185 @@
+// Answers GDB's packets from a debugging session. An empty answer means that a packet is not supported.
+import { viewOf } from '../../images/bytes.js';
+import { baseName } from '../../kernel/io/path.js';
+import { PassiveMemory } from '../../kernel/mm/query.js';
+import type { Thread } from '../../kernel/ps/thread.js';
+import { hex } from '../../kernel/rtl/format.js';
+import { explain, MinintError } from '../../machine/error.js';
+import { peekBytes } from '../../machine/peek.js';
+import { hasRegisters } from '../../machine/subject.js';
+import { Symbols } from '../../machine/symbols.js';
+import { formatStop } from '../commands/execution.js';
+import { Prompt } from '../prompt.js';
+import { userThreadOf } from '../scope.js';
+import type { DebugSession } from '../session.js';
+import { hexBytes } from '../views/code.js';
+import { formatThreadSummary } from '../views/kernel.js';
+import { isSystemFile, Motion } from './motion.js';
+import { fromHex, PACKET_SIZE } from './packets.js';
+import { registerValues, WRITABLE_REGISTERS } from './registers.js';
+
+const FEATURES = `PacketSize=${hex(PACKET_SIZE, 1)};QStartNoAckMode+;qXfer:features:read+;qXfer:libraries:read+;swbreak+;hwbreak+;ReverseContinue+;ReverseStep+`;
+const TARGET =
+  '<?xml version="1.0"?><!DOCTYPE target SYSTEM "gdb-target.dtd"><target><architecture>i386</architecture></target>';
+/** GDB takes a DLL's address to be that of its first section. */
+const FIRST_SECTION = 0x1000;
+const LONGEST_WATCH = 0x10000;
+const N = '([\\da-f]{1,8})';
+
+type Handler = (...parts: string[]) => string | Promise<string>;
+
+const number = (digits: string): number => Number.parseInt(digits, 16);
+const hexText = (text: string): string => hexBytes(new TextEncoder().encode(text));
+const xmlText = (text: string): string => text.replace(/[^\w .-]/gu, (each) => `&#${each.codePointAt(0)};`);
+
+export class GdbStub {
+  /** Set once GDB has asked to detach or to kill. */
+  farewell: 'detach' | 'kill' | undefined;
+  private readonly motion: Motion;
+  private readonly breakpoints = new Map<string, number>();
+  private readonly handlers: [RegExp, Handler][];
+
+  /** `notify` sends a packet ahead of the answer. */
+  constructor(
+    private readonly session: DebugSession,
+    private readonly notify: (payload: string) => void,
+  ) {
+    this.motion = new Motion(session);
+    const handlers: Record<string, Handler> = {
+      'qSupported.*': () => FEATURES,
+      QStartNoAckMode: () => 'OK',
+      'qAttached.*': () => '0',
+      [`qXfer:features:read:target.xml:${N},${N}`]: (...range) => this.excerpt(TARGET, range),
+      [`qXfer:libraries:read::${N},${N}`]: (...range) => this.excerpt(this.libraries(), range),
+      '\\?': () => this.motion.stopReply(),
+      qC: () => `QC${hex(this.thread.id, 1)}`,
+      qfThreadInfo: () => `m${this.threads.map(({ id }) => hex(id, 1)).join(',')}`,
+      qsThreadInfo: () => 'l',
+      [`qThreadExtraInfo,${N}`]: (id) =>
+        hexText(formatThreadSummary(this.find(id))[0].replace(/^.*Win32Thread: \w+ /, '')),
+      [`qGetTIBAddr:${N}`]: (id) => hex(this.find(id).tcb.Teb),
+      [`T${N}`]: (id) => this.find(id) && 'OK',
+      'H[gc](-1|[\\da-f]{1,8})': (id) => this.select(id),
+      g: () => registerValues(this.thread).map(hexBytes).join(''),
+      [`p${N}`]: (index) => hexBytes(registerValues(this.thread)[number(index)] ?? new Uint8Array()) || 'E01',
+      [`P${N}=([\\da-f]+)`]: (index, value) => this.setRegister(number(index), fromHex(value)),
+      [`m${N},${N}`]: (address, length) => this.read(number(address), number(length)),
+      [`M${N},${N}:((?:[\\da-f]{2})*)`]: (address, _, digits) => this.write(number(address), fromHex(digits)),
+      [`([Zz])([0124]),${N},${N}`]: (action, ...place) => this.changeBreakpoint(action === 'Z', place),
+      'vCont\\?': () => 'vCont;c;C;s;S',
+      'vCont;(.+)': (actions) => this.resume(actions.split(';')),
+      '(c|s|[CS][\\da-f]{2})': (action) => this.resume([action]),
+      bc: () => this.motion.backward('continue'),
+      bs: () => this.motion.backward('step'),
+      'qRcmd,((?:[\\da-f]{2})*)': (digits) => this.monitor(new TextDecoder().decode(fromHex(digits))),
+      'D.*': () => this.leave('detach'),
+      'k|vKill.*': () => this.leave('kill'),
+    };
+    this.handlers = Object.entries(handlers).map(([pattern, handler]) => [new RegExp(`^(?:${pattern})$`), handler]);
+  }
+
+  async answer(payload: string): Promise<string> {
+    try {
+      for (const [pattern, handler] of this.handlers) {
+        const match = pattern.exec(payload);
+        if (match) return await handler(...match.slice(1));
+      }
+      return '';
+    } catch (error) {
+      explain(error);
+      return 'E01';
+    }
+  }
+
+  private get thread(): Thread {
+    return userThreadOf(this.session.subject);
+  }
+
+  private get threads(): Thread[] {
+    return this.session.kernel.ps.findProcess(this.motion.pid)?.threads.filter(hasRegisters) ?? [];
+  }
+
+  private find(id: string): Thread {
+    const thread = this.threads.find((each) => each.id === number(id));
+    if (!thread) throw new MinintError('there is no such thread');
+    return thread;
+  }
+
+  /** 0 and -1 mean any thread. */
+  private select(id: string): string {
+    if (number(id) > 0) this.session.select(this.find(id).process, this.find(id));
+    return 'OK';
+  }
+
+  private excerpt(document: string, range: string[]): string {
+    const [offset, length] = range.map(number);
+    return (offset + length < document.length ? 'm' : 'l') + document.slice(offset, offset + length);
+  }
+
+  /** By file name alone, so that GDB looks for them beside the program or in its solib-search-path. */
+  private libraries(): string {
+    const { process } = this.session.subject;
+    const dlls = new Symbols(process).modules.filter(({ path }) => path !== process.path && !isSystemFile(path));
+    const rows = dlls.map(
+      ({ path, base }) =>
+        `<library name="${xmlText(baseName(path))}"><segment address="0x${hex(base + FIRST_SECTION)}"/></library>`,
+    );
+    return `<library-list>${rows.join('')}</library-list>`;
+  }
+
+  private setRegister(index: number, value: Uint8Array): string {
+    if (index >= WRITABLE_REGISTERS.length || value.length !== 4) return 'E01';
+    this.session.writeRegister(WRITABLE_REGISTERS[index], viewOf(value).getUint32(0, true));
+    return 'OK';
+  }
+
+  private read(address: number, length: number): string {
+    const memory = new PassiveMemory(this.session.subject.process);
+    return hexBytes(peekBytes(memory, address, Math.min(length, PACKET_SIZE / 2))) || 'E01';
+  }
+
+  private write(address: number, bytes: Uint8Array): string {
+    if (bytes.length > 0) this.session.writeMemory(address, bytes);
+    return 'OK';
+  }
+
+  /** Types 0 and 1 are code, 2 is a write, and 4 is any access. For a read alone, GDB falls back on 4. */
+  private changeBreakpoint(adds: boolean, place: string[]): string {
+    const [type, address, length] = place.map(number);
+    const { breakpoints } = this.session;
+    const { pid } = this.motion;
+    const key = place.join();
+    breakpoints.remove(this.breakpoints.get(key) ?? -1);
+    this.breakpoints.delete(key);
+    if (!adds) return 'OK';
+    if (type >= 2 && (length === 0 || length > LONGEST_WATCH)) return 'E01';
+    const added = breakpoints.add(
+      type < 2 ? { kind: 'code', pid, address } : { kind: type === 2 ? 'write' : 'read', pid, address, length },
+    );
+    this.breakpoints.set(key, added.id);
+    return 'OK';
+  }
+
+  /** Threads cannot be held back, as that would change the schedule; and a signal to deliver is already on its way. */
+  private async resume(actions: string[]): Promise<string> {
+    const step = actions.find((action) => /^s/i.test(action));
+    this.select(step?.split(':')[1] ?? '0');
+    const reply = await this.motion.forward(!step ? 'continue' : actions.length === 1 ? 'step-alone' : 'step');
+    if (this.session.ending && reply.startsWith('T')) this.print(formatStop(this.session).slice(0, 1));
+    return reply;
+  }
+
+  private print(lines: string[]): void {
+    for (const line of lines) this.notify(`O${hexText(`${line.slice(0, PACKET_SIZE / 8)}\n`)}`);
+  }
+
+  private async monitor(line: string): Promise<string> {
+    await new Prompt(this.session, (lines) => this.print(lines)).execute(line);
+    return 'OK';
+  }
+
+  private leave(how: 'detach' | 'kill'): string {
+    this.farewell = how;
+    return 'OK';
+  }
+}

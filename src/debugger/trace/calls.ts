@@ -1,0 +1,104 @@
+// API calls as records. As in strace, a call is one record unless something else is logged before it returns: then it
+// is an unfinished record and, later, a resumed one.
+
+import type { Api } from '../../dlls/api/api.js';
+import type { Call, Result, Value } from '../../dlls/api/index.js';
+import type { Argument } from '../../dlls/api/prototype.js';
+import { TEB } from '../../kernel/layouts/index.js';
+import { PassiveMemory } from '../../kernel/mm/query.js';
+import { errorName, statusName } from '../../kernel/rtl/errors.js';
+import { hex, printable } from '../../kernel/rtl/format.js';
+import { peekArguments, peekReturnAddress, whenReturned } from '../../machine/intercept.js';
+import { moduleName, Symbols } from '../../machine/symbols.js';
+
+export interface ApiRecord {
+  /** The instruction count, and the virtual time, at the call. */
+  n: number;
+  time: number;
+  cpu: number;
+  pid: number;
+  tid: number;
+  api: Api;
+  args: Argument[];
+  caller: string;
+  state: 'whole' | 'unfinished' | 'resumed';
+  result?: Value;
+  /** If the call changed the thread's last error. */
+  lastError?: number;
+  endTime?: number;
+}
+
+const LONGEST_STRING_SHOWN = 256;
+
+export class CallLog {
+  private held: ApiRecord | undefined;
+  private isClosed = false;
+
+  constructor(private readonly write: (record: ApiRecord) => void) {}
+
+  follow(call: Call, proceed: (call: Call) => Result): Result {
+    const { kernel, thread, process, api } = call;
+    const teb = TEB.at(new PassiveMemory(process), thread.tcb.Teb);
+    const errorBefore = teb.LastErrorValue;
+    const record: ApiRecord = {
+      n: kernel.engine.instructions - 1,
+      time: kernel.clock.processorTime,
+      cpu: call.core.number,
+      ...thread.ids,
+      api,
+      args: peekArguments(call),
+      caller: new Symbols(process).describe(peekReturnAddress(call)),
+      state: 'unfinished',
+    };
+    this.flush();
+    this.held = record;
+    return whenReturned(proceed(call), (result) => {
+      const state = this.held === record ? 'whole' : 'resumed';
+      if (state === 'whole') this.held = undefined;
+      this.flush();
+      const lastError = teb.LastErrorValue === errorBefore ? undefined : teb.LastErrorValue;
+      if (!this.isClosed) this.write({ ...record, state, result, lastError, endTime: kernel.clock.processorTime });
+    });
+  }
+
+  close(): void {
+    this.flush();
+    this.isClosed = true;
+  }
+
+  private flush(): void {
+    if (this.held) this.write(this.held);
+    this.held = undefined;
+  }
+}
+
+export const apiName = ({ dll, name }: Api): string => `${moduleName(dll)}!${name}`;
+
+function formatValue(value: Argument, isDecimal: boolean): string {
+  if (typeof value === 'string') {
+    const shown = printable(JSON.stringify(value.slice(0, LONGEST_STRING_SHOWN)));
+    return value.length > LONGEST_STRING_SHOWN ? `${shown}...` : shown;
+  }
+  if (value === null || typeof value === 'boolean') return String(value).toUpperCase();
+  return isDecimal || (value >= 0 && value < 10)
+    ? `${value}`
+    : `0x${typeof value === 'bigint' ? value.toString(16) : hex(value, 1)}`;
+}
+
+const isDecimal = (kind: string): boolean => ['signed', 'signed64', 'double', 'float'].includes(kind);
+
+export function formatArguments({ api, args }: ApiRecord): string {
+  const shown = api.parameters.map(({ name, kind }, index) => `${name}=${formatValue(args[index], isDecimal(kind))}`);
+  return [...shown, ...(api.declaration.prototype.includes('...') ? ['...'] : [])].join(', ');
+}
+
+/** Such as `kernel32!CloseHandle(hObject=0x44) = FALSE ERROR_INVALID_HANDLE`. */
+export function formatCall(record: ApiRecord): string {
+  const { api, state, result, lastError } = record;
+  const start = state === 'resumed' ? `<... ${apiName(api)} resumed>` : `${apiName(api)}(${formatArguments(record)})`;
+  if (state === 'unfinished') return `${start} <unfinished ...>`;
+  const error = lastError ? ` ${errorName(lastError) ?? `error ${lastError}`}` : '';
+  if (result === undefined) return start + error;
+  const status = api.returnType === 'NTSTATUS' ? statusName(Number(result)) : undefined;
+  return `${start} = ${status ?? formatValue(result, isDecimal(api.returnKind))}${error}`;
+}

@@ -1,0 +1,117 @@
+// The two formats with a line for each instruction or API call: text for people, and JSON Lines for programs.
+import { GENERAL_REGISTERS, type MemoryAccess } from '../../emulator/engine.js';
+import type { Kernel } from '../../kernel/kernel.js';
+import { hex } from '../../kernel/rtl/format.js';
+import { hexBytes } from '../views/code.js';
+import { type ApiRecord, apiName, formatCall } from './calls.js';
+import { type Code, CodeCache } from './code-cache.js';
+import type { Format, Output, Tracked } from './format.js';
+import { Labels } from './labels.js';
+
+type Origin = Pick<ApiRecord, 'n' | 'cpu' | 'pid' | 'tid'>;
+
+interface Step extends Origin {
+  code: Code;
+  registers: [name: string, value: number][];
+  memory: (MemoryAccess & { field: string | undefined })[];
+}
+
+export interface Style {
+  step(step: Step): string;
+  call(record: ApiRecord): string;
+}
+
+const REGISTERS = [...GENERAL_REGISTERS, 'eflags'];
+
+const origin = ({ n, cpu, pid, tid }: Origin): string => `${String(n).padStart(8)} ${cpu} ${pid}.${tid}`;
+
+export const TEXT: Style = {
+  step(step: Step): string {
+    const { code, registers, memory } = step;
+    const effects = [
+      ...registers.map(([name, value]) => `${name === 'eflags' ? 'efl' : name}=${hex(value)}`),
+      ...memory.map(
+        ({ address, data, write, field }) =>
+          `[${hex(address)}${field ? ` ${field}` : ''}]${write ? '<-' : '->'}${hexBytes(data.toReversed())}`,
+      ),
+    ];
+    const place = `${hex(code.address)} ${(code.symbol ?? '').padEnd(32)}`;
+    return `${origin(step)} ${place} ${code.text.padEnd(40)} ${effects.join(' ')}`.trimEnd();
+  },
+  call: (record) => `${origin(record)} ${formatCall(record)}`,
+};
+
+/** A 64-bit value is a number if that is exact, and otherwise a string of decimal digits. */
+function plain(value: unknown): unknown {
+  if (typeof value !== 'bigint') return value;
+  return Number.isSafeInteger(Number(value)) ? Number(value) : value.toString();
+}
+
+export const jsonLines = (toJson: (value: unknown) => string): Style => ({
+  step: ({ n, cpu, pid, tid, code, registers, memory }) =>
+    toJson({
+      n,
+      cpu,
+      pid,
+      tid,
+      eip: code.address,
+      text: code.text,
+      symbol: code.symbol,
+      registers: Object.fromEntries(registers),
+      memory: memory.map(({ address, length, write, data, field }) => ({
+        address,
+        size: length,
+        write,
+        bytes: hexBytes(data),
+        field,
+      })),
+    }),
+  call: ({ n, cpu, pid, tid, api, args, caller, state, result, lastError }) =>
+    toJson({
+      n,
+      cpu,
+      pid,
+      tid,
+      api: apiName(api),
+      args: Object.fromEntries(api.parameters.map(({ name }, index) => [name, plain(args[index])])),
+      caller,
+      result: plain(result),
+      lastError,
+      ...(state !== 'whole' && { [state]: true }),
+    }),
+});
+
+export const callLines = (style: Style, output: Output): Format => ({
+  call: (record) => output(`${style.call(record)}\n`),
+});
+
+const changedRegisters = ({ before, after }: Tracked): Step['registers'] =>
+  REGISTERS.map((name, index): [string, number] => [name, after[index]]).filter(
+    ([, value], index) => value !== before[index],
+  );
+
+/** With `fieldsOnly`, just the instructions that touch a labelled field. */
+export function instructionLines(kernel: Kernel, style: Style, output: Output, fieldsOnly: boolean): Format {
+  const cache = new CodeCache(kernel);
+  const labels = new Labels(kernel);
+  return {
+    needsFlags: true,
+    instruction(who, core, eip, accesses): boolean {
+      const { thread, pid, tid } = who;
+      const memory = accesses.map(({ address, length, write, data }) => {
+        return {
+          address,
+          length,
+          write,
+          data: data.subarray(0, length),
+          field: labels.of(thread.process, address, length),
+        };
+      });
+      if (fieldsOnly && !memory.some(({ field }) => field)) return false;
+      const n = kernel.engine.instructions - 1;
+      const code = cache.at(thread.process, eip);
+      output(`${style.step({ n, cpu: core.number, pid, tid, code, registers: changedRegisters(who), memory })}\n`);
+      return true;
+    },
+  };
+}

@@ -1,0 +1,132 @@
+// Feeds a format with the instructions, API calls and events that pass the filters. It only looks, so the run is the
+// same as without it.
+import { type Call, systemDlls } from '../../dlls/api/index.js';
+import type { Core, MemoryAccess, Tracer } from '../../emulator/engine.js';
+import type { KernelEvent } from '../../kernel/events.js';
+import type { Kernel } from '../../kernel/kernel.js';
+import type { Thread } from '../../kernel/ps/thread.js';
+import { intercept, peekReturnAddress } from '../../machine/intercept.js';
+import { type Module, moduleName, Symbols } from '../../machine/symbols.js';
+import { CallLog } from './calls.js';
+import { EFLAGS_INDEX, type Format, type Tracked } from './format.js';
+
+export interface Filters {
+  /** Code in these modules; for API calls, those that they make or export. */
+  modules?: readonly string[];
+  thread?: number;
+  /** The most records. */
+  count?: number;
+}
+
+export class Trace implements Tracer {
+  /** How many records have been written. */
+  records = 0;
+  private readonly threads = new WeakMap<Thread, Tracked>();
+  private readonly modules: Set<string> | undefined;
+  private readonly calls: CallLog | undefined;
+  private current: Tracked | undefined;
+  /** The module that the last instruction was in, and whether it is wanted. */
+  private range = { base: 0, size: 0, isWanted: false };
+  private stopWatching: (() => void) | undefined;
+  private isFinished = false;
+
+  constructor(
+    private readonly kernel: Kernel,
+    private readonly format: Format,
+    private readonly filters: Filters,
+  ) {
+    this.modules = filters.modules && new Set(filters.modules.map((name) => moduleName(name).toLowerCase()));
+    this.calls = format.call && new CallLog((record) => format.call?.(record));
+  }
+
+  start(): void {
+    const { kernel, format, calls } = this;
+    if (this.stopWatching || this.isFinished) return;
+    const onEvent = (event: KernelEvent): void => {
+      if (this.isOpen && format.event?.(event)) this.records++;
+    };
+    kernel.events.listeners.add(onEvent);
+    const remove =
+      calls &&
+      intercept(systemDlls({ kernel }), (call, proceed) =>
+        this.takes(call) ? calls.follow(call, proceed) : proceed(call),
+      );
+    if (format.instruction) kernel.engine.tracer = this;
+    this.stopWatching = () => {
+      kernel.events.listeners.delete(onEvent);
+      remove?.();
+      kernel.engine.tracer = undefined;
+    };
+  }
+
+  /** Must be called whenever a thread is about to enter guest code, where the kernel may have changed its registers. */
+  enter(thread: Thread): void {
+    if (!this.isOpen) this.finish();
+    if (!this.stopWatching) return;
+    const registers = (): Uint32Array => new Uint32Array(EFLAGS_INDEX + 1);
+    this.current = this.threads.get(thread) ?? { thread, ...thread.ids, before: registers(), after: registers() };
+    this.threads.set(thread, this.current);
+    this.snapshot(thread.core, this.current.after);
+    this.range = { base: 0, size: 0, isWanted: false };
+  }
+
+  instruction(core: Core, address: number, _length: number, accesses: readonly MemoryAccess[]): void {
+    const who = this.current as Tracked;
+    const { thread = who.tid } = this.filters;
+    if (thread !== who.tid || !this.isOpen) return;
+    const { before, after } = who;
+    who.before = after;
+    who.after = before;
+    this.snapshot(core, before);
+    if (this.modules && !this.isInWantedModule(who.thread, address)) return;
+    if (this.format.instruction?.(who, core, address, accesses)) this.records++;
+  }
+
+  finish(): void {
+    if (this.isFinished) return;
+    this.isFinished = true;
+    this.stopWatching?.();
+    this.stopWatching = undefined;
+    this.calls?.close();
+    this.format.finish?.();
+  }
+
+  private get isOpen(): boolean {
+    return this.records < (this.filters.count ?? Infinity);
+  }
+
+  private snapshot(core: Core, registers: Uint32Array): void {
+    registers[0] = core.eax;
+    registers[1] = core.ecx;
+    registers[2] = core.edx;
+    registers[3] = core.ebx;
+    registers[4] = core.esp;
+    registers[5] = core.ebp;
+    registers[6] = core.esi;
+    registers[7] = core.edi;
+    if (this.format.needsFlags) registers[EFLAGS_INDEX] = core.eflags;
+  }
+
+  private wants(module: Pick<Module, 'name'> | undefined): boolean {
+    return !this.modules || (module !== undefined && this.modules.has(module.name.toLowerCase()));
+  }
+
+  private isInWantedModule({ process }: Thread, address: number): boolean {
+    if (address < this.range.base || address >= this.range.base + this.range.size) {
+      const module = new Symbols(process).moduleAt(address);
+      this.range = { base: module?.base ?? 0, size: module?.size ?? 0, isWanted: this.wants(module) };
+    }
+    return this.range.isWanted;
+  }
+
+  /** Counts the call if it is wanted. */
+  private takes(call: Call): boolean {
+    const { thread = call.thread.id } = this.filters;
+    if (!this.isOpen || thread !== call.thread.id) return false;
+    const isWanted =
+      this.wants({ name: moduleName(call.api.dll) }) ||
+      this.wants(new Symbols(call.process).moduleAt(peekReturnAddress(call)));
+    if (isWanted) this.records++;
+    return isWanted;
+  }
+}

@@ -47,15 +47,13 @@ export function withFrame<F extends Fields, Result>(
   use: (frame: ReturnType<Struct<F>['at']>) => Routine<Result>,
 ): Routine<Result> {
   return call.withStack(layout.size, function* (address) {
-    const next = chainHead(call);
     const frame = layout.initialize(call.memory, address);
-    Object.assign(EXCEPTION_REGISTRATION_RECORD.at(call.memory, address), {
-      Next: next,
-      Handler: call.address(handler),
-    });
+    const registration = EXCEPTION_REGISTRATION_RECORD.at(call.memory, address);
+    Object.assign(registration, { Next: chainHead(call), Handler: call.address(handler) });
     setChainHead(call, address);
     const result = yield* use(frame);
-    setChainHead(call, next);
+    // Read afresh: Delphi raises again by unwinding, linking this record past what is gone, and returning.
+    setChainHead(call, registration.Next);
     return result;
   });
 }

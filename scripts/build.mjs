@@ -1,48 +1,77 @@
 // Bundles the command line and the library into dist/. With --types, also writes the library's declarations.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, readFileSync, rmSync } from 'node:fs';
+import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
+import { handlersPlugin } from './handlers-plugin.mjs';
 import { icedPlugin } from './iced-plugin.mjs';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
+const dist = join(root, 'dist');
 const { version } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
 
-rmSync(join(root, 'dist'), { recursive: true, force: true });
-await build({
+const common = {
   absWorkingDir: root,
-  entryPoints: { minint: 'src/cli/main.ts', index: 'src/index.ts', 'explore-worker': 'src/cli/explore-worker.ts' },
-  outdir: 'dist',
+  outdir: dist,
   bundle: true,
-  splitting: true,
   format: 'esm',
+  minify: true,
+  plugins: [icedPlugin, handlersPlugin],
+  logLevel: 'error',
+};
+const forNode = {
+  ...common,
   platform: 'node',
   target: 'node20',
-  external: ['commander', 'koffi'],
-  plugins: [icedPlugin],
-  minify: true,
+  external: ['koffi'],
   sourcemap: 'linked',
   sourcesContent: false,
-  define: { MININT_VERSION: JSON.stringify(version) },
-  logLevel: 'error',
-});
-chmodSync(join(root, 'dist/minint.js'), 0o755);
-await build({
-  absWorkingDir: root,
-  entryPoints: ['src/browser.ts'],
-  outdir: 'dist',
-  bundle: true,
-  format: 'esm',
-  platform: 'browser',
-  plugins: [icedPlugin],
-  minify: true,
-  logLevel: 'error',
-});
+};
+const forBrowsers = { ...common, platform: 'browser', target: 'es2022' };
 
-if (process.argv[2] === '--types') {
-  const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
-  const options = ['--declaration', '--emitDeclarationOnly', '--outDir', 'dist/types'];
-  execFileSync(process.execPath, [tsc, ...options], { cwd: root, stdio: ['ignore', 2, 2] });
+/** One CommonJS file, since that is what V8 can cache the bytecode of. */
+function bundleCommandLine() {
+  return build({
+    ...forNode,
+    entryPoints: { cli: 'src/cli/main.ts' },
+    format: 'cjs',
+    outExtension: { '.js': '.cjs' },
+    supported: { 'dynamic-import': false },
+    define: { MININT_VERSION: JSON.stringify(version), 'import.meta.url': 'bundleUrl' },
+    banner: { js: `'use strict';const bundleUrl=require('node:url').pathToFileURL(__filename).href;` },
+  });
 }
+
+/** Runs a small program first, because V8 compiles a function only when it is called. */
+function saveBytecode() {
+  const [launcher, cache] = [join(dist, 'minint.js'), join(dist, 'cli.cjs.cache')];
+  const warmUp = `
+    const { writeFileSync } = await import('node:fs');
+    const { script } = await import(${JSON.stringify(pathToFileURL(launcher))});
+    process.on('exit', () => writeFileSync(${JSON.stringify(cache)}, script.createCachedData()));`;
+  const [program, file] = [join(root, 'fixtures/bin/threads.exe'), join(dist, 'warm-up.mjs')];
+  writeFileSync(cache, '');
+  writeFileSync(file, warmUp);
+  execFileSync(process.execPath, [file, 'run', program], {
+    stdio: ['ignore', 'pipe', 2],
+    env: { ...process.env, MININT_DEBUG: '' },
+  });
+  rmSync(file);
+}
+
+function writeTypes() {
+  const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
+  execFileSync(process.execPath, [tsc, '--project', 'tsconfig.types.json'], { cwd: root, stdio: ['ignore', 2, 2] });
+}
+
+rmSync(dist, { recursive: true, force: true });
+await Promise.all([
+  build({ ...forNode, splitting: true, entryPoints: { minint: 'src/cli/launcher.ts', index: 'src/index.ts', 'explore-worker': 'src/cli/explore-worker.ts' } }),
+  build({ ...forBrowsers, entryPoints: ['src/browser.ts'] }),
+  bundleCommandLine(),
+]);
+chmodSync(join(dist, 'minint.js'), 0o755);
+saveBytecode();
+if (process.argv[2] === '--types') writeTypes();

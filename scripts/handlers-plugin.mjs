@@ -19,10 +19,13 @@ async function generate() {
   return bundle.buildCommonHandlers();
 }
 
+let generated;
+
 export const handlersPlugin = {
   name: 'prebuilt-handlers',
   async setup(build) {
-    const { bytes, ...rest } = await generate();
+    generated ??= generate();
+    const { bytes, ...rest } = await generated;
     const contents = `import bytes from 'prebuilt-handlers'; export const prebuilt = { bytes, ...${JSON.stringify(rest)} };`;
     build.onLoad({ filter: /interpreter[\\/]prebuilt\.ts$/ }, () => ({ contents }));
     build.onResolve({ filter: /^prebuilt-handlers$/ }, ({ path }) => ({ path, namespace: 'handlers' }));

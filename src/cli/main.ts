@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 // The command line. A command's code is loaded only when it is the one that was asked for.
 import { Command, CommanderError } from 'commander';
 import { ExitStatus, Refusal, say } from './refusal.js';
@@ -52,4 +51,4 @@ function statusAfter(error: unknown): number {
 }
 
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => process.exit(ExitStatus.OutputClosed));
-await main().catch((error) => process.exit(statusAfter(error)));
+main().catch((error) => process.exit(statusAfter(error)));

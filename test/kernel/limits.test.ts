@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { fixture, minint } from '../support/cli.js';
 
 const env = { ...process.env, NODE_OPTIONS: '--max-old-space-size=512' };
-const greedy = (what, ...flags) => minint(['run', '--memory', '128', ...flags, fixture('greedy'), what], { env });
+const greedy = (what, ...flags) => minint(['run', '--memory', '32', ...flags, fixture('greedy'), what], { env });
 
 describe('a guest that never has enough', () => {
   test.each(['memory', 'handles', 'objects', 'threads', 'processes'])(

@@ -9,6 +9,11 @@ export const NANOSECONDS_PER_UNIT = 100;
 export const UNITS_PER_MS = NANOSECONDS_PER_MS / NANOSECONDS_PER_UNIT;
 const MS_FROM_1601_TO_1970 = 11_644_473_600_000n;
 
+/** Programs find that Windows has been up for a minute. Some, such as Go's, take an uptime of 0 for a broken clock. */
+const EARLIER_TICKS = 3840;
+
+export const ticksToUnits = (ticks: number): bigint => BigInt(ticks) * BigInt(TICK / NANOSECONDS_PER_UNIT);
+
 export const toFileTime = (unixMs: number): bigint =>
   (BigInt(Math.floor(unixMs)) + MS_FROM_1601_TO_1970) * BigInt(UNITS_PER_MS);
 export const fromFileTime = (time: bigint): number => Number(time / BigInt(UNITS_PER_MS) - MS_FROM_1601_TO_1970);
@@ -46,15 +51,16 @@ export class Clock {
 
   /** As a FILETIME, at the last tick. */
   get systemTime(): bigint {
-    return this.bootTime + this.interruptTime;
+    return this.bootTime + ticksToUnits(this.ticks);
   }
 
   get preciseSystemTime(): bigint {
     return this.bootTime + BigInt(Math.floor(this.now / NANOSECONDS_PER_UNIT));
   }
 
-  private get interruptTime(): bigint {
-    return BigInt(this.ticks) * BigInt(TICK / NANOSECONDS_PER_UNIT);
+  /** As GetTickCount64. */
+  get uptime(): number {
+    return Math.floor(((this.ticks + EARLIER_TICKS) * TICK) / NANOSECONDS_PER_MS);
   }
 
   /** Accounts for work that is not instructions. */
@@ -109,6 +115,7 @@ export class Clock {
   }
 
   private publish(): void {
-    this.kernel.sharedData.setTime(this.ticks, this.interruptTime, this.systemTime);
+    const ticks = this.ticks + EARLIER_TICKS;
+    this.kernel.sharedData.setTime(ticks, ticksToUnits(ticks), this.systemTime);
   }
 }

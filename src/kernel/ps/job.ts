@@ -1,5 +1,5 @@
 // Jobs: groups of processes that are counted, limited and ended together. The limits are read from the EJOB.
-import { NANOSECONDS_PER_UNIT, TICK } from '../ke/clock.js';
+import { ticksToUnits } from '../ke/clock.js';
 import { DispatcherType } from '../ke/constants.js';
 import { signal } from '../ke/dispatcher.js';
 import { DispatcherObject } from '../ke/synchronization.js';
@@ -53,7 +53,6 @@ const enum JobMessage {
 }
 
 const JOB_OBJECT_POST_AT_END_OF_JOB = 1;
-const UNITS_PER_TICK = BigInt(TICK / NANOSECONDS_PER_UNIT);
 
 export class Job extends DispatcherObject {
   static readonly type = defineType('Job', EJOB.size, {
@@ -143,11 +142,11 @@ export class Job extends DispatcherObject {
   /** A member has spent a clock tick in user mode. */
   chargeTick(process: Process): void {
     const { ejob } = this;
-    ejob.TotalUserTime.QuadPart += UNITS_PER_TICK;
-    ejob.ThisPeriodTotalUserTime.QuadPart += UNITS_PER_TICK;
+    ejob.TotalUserTime.QuadPart += ticksToUnits(1);
+    ejob.ThisPeriodTotalUserTime.QuadPart += ticksToUnits(1);
     if (
       this.limits(JobLimit.ProcessTime) &&
-      BigInt(process.pcb.UserTime) * UNITS_PER_TICK > ejob.PerProcessUserTimeLimit.QuadPart
+      ticksToUnits(process.pcb.UserTime) > ejob.PerProcessUserTimeLimit.QuadPart
     ) {
       if (this.kill(process, ERROR_NOT_ENOUGH_QUOTA)) this.port?.post(JobMessage.EndOfProcessTime, process.id);
     }

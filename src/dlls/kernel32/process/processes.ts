@@ -1,7 +1,7 @@
 // Opening processes, and asking about them.
 
 import { PAGE_SIZE } from '../../../emulator/physical-memory.js';
-import { NANOSECONDS_PER_UNIT, TICK } from '../../../kernel/ke/clock.js';
+import { ticksToUnits } from '../../../kernel/ke/clock.js';
 import { CURRENT_PROCESS } from '../../../kernel/ob/handles.js';
 import { openObject } from '../../../kernel/ob/open.js';
 import { PROCESS_QUERY_INFORMATION, PROCESS_SET_QUOTA, Process } from '../../../kernel/ps/process.js';
@@ -22,7 +22,7 @@ const PROCESS_QUERY_LIMITED_INFORMATION = 0x1000;
 export function timesOf(object: Process | Thread): bigint[] {
   const [block, { KernelTime, UserTime }] =
     object instanceof Process ? [object.eprocess, object.pcb] : [object.ethread, object.tcb];
-  const spent = [KernelTime, UserTime].map((ticks) => BigInt(ticks) * BigInt(TICK / NANOSECONDS_PER_UNIT));
+  const spent = [KernelTime, UserTime].map(ticksToUnits);
   return [block.CreateTime.QuadPart, block.ExitTime.QuadPart, ...spent];
 }
 

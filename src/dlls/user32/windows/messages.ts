@@ -47,7 +47,7 @@ function peek(
     ((lowest | highest) === 0 || (each.message >= lowest && each.message <= highest));
   const queue = ownQueue(call);
   const found = queue.find(wanted, remove);
-  if (found) MSG.initialize(call.memory, address, { ...found, time: queue.time });
+  if (found) MSG.initialize(call.memory, address, { ...found, time: call.kernel.clock.uptime });
   return found;
 }
 

@@ -1,5 +1,4 @@
 // A thread's message queue, and the windows that it serves. Nothing is drawn, and there is no keyboard or mouse.
-import { NANOSECONDS_PER_MS } from '../../../kernel/ke/clock.js';
 import { Event } from '../../../kernel/ke/synchronization.js';
 import type { Kernel } from '../../../kernel/kernel.js';
 import type { Thread } from '../../../kernel/ps/thread.js';
@@ -124,11 +123,6 @@ export class MessageQueue {
   removeWindow({ handle }: Window): void {
     for (const { message } of this.timers.values()) if (message.hwnd === handle) this.killTimer(handle, message.wParam);
     this.desktop.windows.delete(handle);
-  }
-
-  /** As GetTickCount. */
-  get time(): number {
-    return Math.floor(this.thread.kernel.clock.now / NANOSECONDS_PER_MS);
   }
 
   dispose(): void {

@@ -68,7 +68,15 @@ function writeTypes() {
 
 rmSync(dist, { recursive: true, force: true });
 await Promise.all([
-  build({ ...forNode, splitting: true, entryPoints: { minint: 'src/cli/launcher.ts', index: 'src/index.ts', 'explore-worker': 'src/cli/explore-worker.ts' } }),
+  build({
+    ...forNode,
+    splitting: true,
+    entryPoints: {
+      minint: 'src/cli/launcher.ts',
+      index: 'src/index.ts',
+      'explore-worker': 'src/cli/explore-worker.ts',
+    },
+  }),
   build({ ...forBrowsers, entryPoints: ['src/browser.ts'] }),
   bundleCommandLine(),
 ]);

@@ -27,7 +27,7 @@ export class Callbacks {
     this.parked.push(callback);
   }
 
-  /** The routine that the guest is returning to. A callee may wreck ESP as long as it keeps ESI. */
+  /** The routine that the guest is returning to. A callee may wreck ESP if it keeps ESI; if it wrecks both, the newest. */
   take({ esp, esi }: Core): Routine | undefined {
     let index = this.parked.findLastIndex((each) => each.arguments <= esp && esp <= each.frame);
     if (index < 0) index = this.parked.findLastIndex((each) => each.frame === esi);

@@ -3,7 +3,7 @@ import { queueUserApc, resumeThread, suspendThread } from '../../../kernel/ke/ap
 import { waitForObjects } from '../../../kernel/ke/dispatcher.js';
 import { Event, MODIFY_STATE } from '../../../kernel/ke/synchronization.js';
 import { delay } from '../../../kernel/ke/wait.js';
-import { CLIENT_ID, OBJECT_ATTRIBUTES, UNICODE_STRING } from '../../../kernel/layouts/index.js';
+import { CLIENT_ID } from '../../../kernel/layouts/index.js';
 import { OBJ_INHERIT } from '../../../kernel/ob/handles.js';
 import { createObject, type ObjectAttributes, openNamedObject } from '../../../kernel/ob/open.js';
 import { terminateProcess, terminateThread } from '../../../kernel/ps/exit.js';
@@ -16,8 +16,6 @@ import {
 import { THREAD_SET_CONTEXT, THREAD_TERMINATE, Thread } from '../../../kernel/ps/thread.js';
 import { STATUS_OBJECT_NAME_EXISTS, STATUS_SUCCESS } from '../../../kernel/rtl/status.js';
 import { rtlNtStatusToDosError } from '../../../kernel/rtl/status-to-error.js';
-import { readUnicodeString } from '../../../kernel/rtl/strings.js';
-import { decodeDescriptor } from '../../../kernel/se/descriptor.js';
 import { createThread } from '../../../kernel/subsystem/create-thread.js';
 import { CREATE_SUSPENDED, STACK_SIZE_PARAM_IS_A_RESERVATION } from '../../../kernel/subsystem/flags.js';
 import { type Call, type Declaration, readNtTimeout, stdcall } from '../../api/index.js';
@@ -26,6 +24,7 @@ import { duplicateHandle } from '../../kernel32/process/handles.js';
 import { openProcess } from '../../kernel32/process/processes.js';
 import { getThreadContext, openThread, setThreadContext, suspendable } from '../../kernel32/process/threads.js';
 import { waitable, waitables } from '../../kernel32/process/waits.js';
+import { readObjectAttributes } from '../files/names.js';
 
 const STATUS_NO_YIELD_PERFORMED = 0x40000024;
 const NOTIFICATION_EVENT = 0;
@@ -39,16 +38,10 @@ const succeeding =
     return STATUS_SUCCESS;
   };
 
-function readAttributes({ memory }: Call, address: number, access: number): ObjectAttributes {
-  if (address === 0) return { access };
-  const { ObjectName, Attributes, SecurityDescriptor } = OBJECT_ATTRIBUTES.at(memory, address);
-  return {
-    access,
-    name: ObjectName ? readUnicodeString(UNICODE_STRING.at(memory, ObjectName)) : null,
-    inherit: (Attributes & OBJ_INHERIT) !== 0,
-    security: SecurityDescriptor ? decodeDescriptor(memory, SecurityDescriptor) : undefined,
-  };
-}
+const readAttributes = (call: Call, address: number, access: number): ObjectAttributes => ({
+  ...readObjectAttributes(call, address),
+  access,
+});
 
 function changeEvent(change: (event: Event) => void): (call: Call, handle: number, previous: number) => number {
   return succeeding((call, handle: number, previous: number) => {

@@ -49,7 +49,9 @@ describe('the command line', () => {
 
   test('passes everything after the program to the guest unchanged', () => {
     const args = ['--cpus', '-h', 'two words', '', 'a"b', 'end\\', 'c:\\a b\\', '*.*', 'héllo', '日本語'];
-    const { stdout } = minint(['run', '--env', 'Greeting=grüß=dich', fixture('arguments'), ...args], { cwd: scratch({ 'a.txt': '' }) });
+    const { stdout } = minint(['run', '--env', 'Greeting=grüß=dich', fixture('arguments'), ...args], {
+      cwd: scratch({ 'a.txt': '' }),
+    });
     expect(stdout.split('\n')).toEqual([...args, 'grüß=dich', '']);
   });
 
@@ -60,11 +62,16 @@ describe('the command line', () => {
   });
 
   test.each(COMMANDS)('%s --help has an example', (command) => {
-    expect(minint([command, '--help'])).toMatchObject({ status: 0, stdout: expect.stringMatching(new RegExp(`Examples?:\\n +minint ${command} `)) });
+    expect(minint([command, '--help'])).toMatchObject({
+      status: 0,
+      stdout: expect.stringMatching(new RegExp(`Examples?:\\n +minint ${command} `)),
+    });
   });
 
   test('prints its version, and lists its commands when given none', () => {
-    expect(minint(['--version']).stdout).toBe(`${JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8')).version}\n`);
+    expect(minint(['--version']).stdout).toBe(
+      `${JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8')).version}\n`,
+    );
     const { status, stderr } = minint([]);
     for (const command of COMMANDS) expect(stderr).toContain(`\n  ${command} `);
     expect(status).toBe(125);

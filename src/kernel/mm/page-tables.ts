@@ -29,12 +29,14 @@ export class PageTables {
   /** Pages with a frame. */
   resident = 0;
   private readonly tables: number[] = [];
+  private readonly homeOffset: number;
 
   constructor(
     private readonly kernel: Kernel,
     pager: Pager,
   ) {
     this.space = kernel.system.createAddressSpace(pager);
+    this.homeOffset = kernel.frames.moveIn();
   }
 
   /** Makes a page present; its protection has been checked. */
@@ -46,7 +48,7 @@ export class PageTables {
       else this.fillCluster(region, segment, address);
       return;
     }
-    const frame = this.space.entry(address) & PTE_FRAME || this.kernel.frames.allocate();
+    const frame = this.space.entry(address) & PTE_FRAME || this.kernel.frames.allocate(address + this.homeOffset);
     this.set(address, frame | accessBits(region.protections[region.pageOf(address)]));
   }
 
@@ -90,6 +92,7 @@ export class PageTables {
     }
     physical.observer?.directoryFreed(this.space.directory);
     frames.free(this.space.directory);
+    frames.moveOut(this.homeOffset);
   }
 
   private fillCluster(region: Region, segment: Segment, address: number): void {
@@ -97,7 +100,9 @@ export class PageTables {
     for (let each = Math.max(start, region.base); each < Math.min(start + CLUSTER, region.end); each += PAGE_SIZE) {
       const page = region.pageOf(each);
       if (this.space.entry(each) !== 0 || !isAccessible(region.protections[page])) continue;
-      this.set(each, segment.frame(region.firstPage + page) | PTE_PROTOTYPE | PTE_PRESENT | PTE_USER);
+      // The home of a page that may be copied is kept for the copy.
+      const home = region.protections[page] & ANY_WRITECOPY ? 0 : each + this.homeOffset;
+      this.set(each, segment.frame(region.firstPage + page, home) | PTE_PROTOTYPE | PTE_PRESENT | PTE_USER);
     }
   }
 
@@ -109,7 +114,7 @@ export class PageTables {
       this.set(address, shared | PTE_PROTOTYPE | accessBits(region.protections[page]));
       return;
     }
-    const copy = this.kernel.frames.allocate();
+    const copy = this.kernel.frames.allocate(address + this.homeOffset);
     this.kernel.physical.bytes.copyWithin(copy, shared, shared + PAGE_SIZE);
     region.protections[page] = asWriteInPlace(region.protections[page]);
     this.set(address, copy | accessBits(region.protections[page]));

@@ -46,11 +46,11 @@ export abstract class Segment {
   /** Writes changed pages back to the file, if there is one. */
   flush(): void {}
 
-  frame(page: number): number {
+  frame(page: number, home = 0): number {
     let frame = this.frames.get(page);
     if (frame === undefined) {
       const bytes = this.initialBytes(page);
-      frame = this.kernel.frames.allocate();
+      frame = this.kernel.frames.allocate(home);
       this.kernel.physical.bytes.set(bytes, frame);
       this.frames.set(page, frame);
     }

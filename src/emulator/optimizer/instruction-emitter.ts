@@ -148,20 +148,16 @@ export abstract class InstructionEmitter extends BaseEmitter {
     if (shared) return shared;
 
     const before = this.shortLived(Type.I32);
-    const crosses = straddles(address, size);
     const missed = this.escape(Status.Missed);
     if (cautious) {
       const entry = this.temp(tlbEntry(address, use));
       this.set(before, i32.add(address, entry));
-      this.ifUnlikely(i32.or(i32.eqz(entry), crosses), () => {
+      this.ifUnlikely(i32.or(i32.eqz(entry), straddles(address, size)), () => {
         const [physical] = this.call(RUNTIME.tryAccess, address, size, use);
         this.emit(missed(i32.eqz(physical)));
         this.set(before, i32.sub(physical, 1));
       });
-    } else {
-      if (crosses.constant !== 0) this.emit(missed(crosses));
-      this.emit(this.lookUp.code(address, use, before, missed, true));
-    }
+    } else this.emit(this.lookUp.code(address, size, use, before, missed));
     return new Pointer(before, () => 1);
   }
 

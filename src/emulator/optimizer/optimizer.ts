@@ -14,7 +14,9 @@ import { type CodeSource, RegionGraph } from './region-graph.js';
 import { structureOf } from './splitting.js';
 
 /** A block must be hot once more for every so many instructions that would be translated a second time. */
-const REPEATED_PER_WAIT = 40;
+const REPEATED_PER_WAIT = 20;
+/** V8's time for each instruction grows with the function, and has doubled at about this size. */
+const DOUBLING_SIZE = 150;
 /** A failed check costs as much as this many instructions of optimized code, several times over. */
 const TOLERABLE_MISS_DISTANCE = 3000;
 /** A block is warm if it has run this share of the threshold. */
@@ -95,7 +97,9 @@ export class Optimizer {
       (sum, node) => sum + (node.block.translations > 0 ? node.instructions.length : 0),
       0,
     );
-    const waits = Math.floor(repeated / REPEATED_PER_WAIT) + Math.min(block.translations ** 2, 1000);
+    const waits =
+      Math.floor((repeated / REPEATED_PER_WAIT) * (1 + repeated / DOUBLING_SIZE)) +
+      Math.min(block.translations ** 2, 1000);
     block.postponed = !block.postponed && waits > 0 && this.threshold > 0;
     if (block.postponed) this.setHeat(block, this.threshold * waits);
     else this.translate(graph, space);
@@ -122,6 +126,8 @@ export class Optimizer {
       },
       instructionsOf: (block) =>
         decoded.get(block) ?? (decoded.set(block, code.instructionsOf(block)).get(block) as Instruction[]),
+      takesOver: (block) =>
+        block !== entry && block.region !== undefined && entry.users?.includes(block.region) === true,
       targetsOf: (block, jump) => [...(block.page.targets.get(jump) ?? [])],
       isWarm: (block) => {
         block.warm ||=
@@ -175,11 +181,10 @@ export class Optimizer {
     this.code.publish(entry, space);
   }
 
-  /** The TLB entry that the running core's stack has or would have, or else 0. */
+  /** The TLB entry that the running core's stack has or would have. */
   private stackEntry(space: AddressSpace): number {
     const page = this.words[registerOffset(Register.Esp, 4) / 4] & ~PAGE_MASK;
-    const frame = frameAt(space, page);
-    return frame === 0 ? 0 : (frame * PAGE_SIZE - page - 1) | 0;
+    return (frameAt(space, page) * PAGE_SIZE - page - 1) | 0;
   }
 
   private setHeat(block: Block, heat: number): void {

@@ -16,6 +16,8 @@ export interface CodeSource {
   /** Undefined if optimized code must not run on into this address. */
   blockAt(address: number): Block | undefined;
   instructionsOf(block: Block): readonly Instruction[];
+  /** Whether the block starts a region that already contains this one's entry, and so will not be left for it again. */
+  takesOver(block: Block): boolean;
   targetsOf(block: Block, jump: number): readonly number[];
   /** Whether the block has run often enough, lately, to be worth a copy of its callee. */
   isWarm(block: Block): boolean;
@@ -90,8 +92,8 @@ export class RegionGraph {
     let to = frame.nodes.get(address);
     if (!to) {
       const block = this.source.blockAt(address);
-      if (block) to = this.nodeFor(block, frame);
-      else this.coldExits.add(address);
+      if (!block) this.coldExits.add(address);
+      else if (frame.depth > 0 || !this.source.takesOver(block)) to = this.nodeFor(block, frame);
     }
     if (to) from.successors.set(address, to);
   }

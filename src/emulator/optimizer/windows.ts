@@ -1,10 +1,8 @@
 // One TLB check for several accesses at known distances from the same register. The check comes at the first,
 // and its code is written last, when the range that it must cover is known.
-import { straddles, tlbEntry } from '../emit/base-emitter.js';
 import { Use } from '../emit/emitter.js';
-import { PAGE_SIZE } from '../physical-memory.js';
 import { type Code, later } from '../wasm/encoder.js';
-import { type Local, unlikelyIfCode } from '../wasm/function-builder.js';
+import type { Local } from '../wasm/function-builder.js';
 import { i32, Pointer, type Value } from '../wasm/value.js';
 import type { Escape } from './exits.js';
 import type { LookUp } from './look-up.js';
@@ -17,7 +15,6 @@ export class Window {
   private low = Number.POSITIVE_INFINITY;
   private high = Number.NEGATIVE_INFINITY;
   private use = Use.Read;
-  private accesses = 0;
 
   constructor(
     /** The offset, from the register's origin, of the address that `check` is given. */
@@ -40,22 +37,13 @@ export class Window {
     this.low = low;
     this.high = high;
     if (use !== Use.Read) this.use = Use.Write;
-    this.accesses++;
     return new Pointer(this.pointer, () => start - this.low + 1);
   }
 
   check(anchor: Value, lookUp: LookUp, leave: Escape): Code {
-    return later(() => {
-      if (this.accesses === 0) return [];
-      const first = i32.add(anchor, this.low);
-      const crosses = straddles(first, this.high - this.low);
-      // A frame is looked up seldom, and seldom while anything waits for it.
-      const found = lookUp.code(first, this.use, this.pointer, leave, this.owner !== undefined);
-      if (crosses.constant === 0) return found;
-      if (this.accesses === 1) return [leave(crosses), found];
-      // Two pages will do if their frames are neighbours too.
-      const apart = i32.ne(tlbEntry(first, this.use), tlbEntry(i32.add(first, PAGE_SIZE), this.use));
-      return [unlikelyIfCode(crosses, leave(apart)), found];
-    });
+    const size = (): number => this.high - this.low;
+    return later(() =>
+      size() > 0 ? lookUp.code(i32.add(anchor, this.low), size(), this.use, this.pointer, leave) : [],
+    );
   }
 }

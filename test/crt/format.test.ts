@@ -25,6 +25,7 @@ const dialect = (universal) => ({
   wide: false,
   wideByDefault: false,
   c99: universal,
+  counts: true,
   converter: { narrow: (text) => text, widen: (text) => text },
 });
 

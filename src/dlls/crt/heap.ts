@@ -1,9 +1,9 @@
 // malloc and operator new, over the process heap.
 import type { Routine } from '../../kernel/ke/routine.js';
-import { alignUp } from '../../kernel/rtl/struct.js';
+import { alignUp, struct } from '../../kernel/rtl/struct.js';
 import { type Call, cdecl, type Declaration, data, internal, type Result } from '../api/index.js';
 import { processHeap } from '../ntdll/heap/index.js';
-import { validate as validateHeap } from '../ntdll/heap/walk.js';
+import { entries, validate as validateHeap } from '../ntdll/heap/walk.js';
 import { MINUS_ONE, NULL, setErrno } from './errno.js';
 import { ENOMEM, failure, validate } from './errors.js';
 import { crt, POINTER_SIZE } from './runtime.js';
@@ -12,6 +12,8 @@ import { aliases } from './variants.js';
 const HEAP_MAXREQ = 0xffffffe0;
 const HEAPOK = -2;
 const HEAPBADNODE = -4;
+const HEAPEND = -5;
+const HEAPINFO = struct('_HEAPINFO', { _pentry: 'Ptr32 Void', _size: 'Uint4B', _useflag: 'Int4B' });
 
 function* callNewHandler(call: Call, size: number): Routine<boolean> {
   const handler = crt(call).get('_pnhHeap');
@@ -82,6 +84,20 @@ function reallocateAligned(call: Call, block: number, size: number, alignment: n
   return moved;
 }
 
+function walk(call: Call, address: number): number {
+  const info = HEAPINFO.at(call.memory, address);
+  let isNext = info._pentry === 0;
+  for (const { kind, address, size } of entries(processHeap(call.process))) {
+    if (kind === 'region') continue;
+    if (isNext) {
+      Object.assign(info, { _pentry: address, _size: size, _useflag: Number(kind === 'busy') });
+      return HEAPOK;
+    }
+    isNext = address === info._pentry;
+  }
+  return isNext ? HEAPEND : HEAPBADNODE;
+}
+
 export const heapFunctions = (): Declaration[] => [
   internal(data('_pnhHeap', POINTER_SIZE)),
   internal(data('_newmode', 4)),
@@ -128,6 +144,7 @@ export const heapFunctions = (): Declaration[] => [
   cdecl('int _query_new_mode()', (call) => crt(call).get('_newmode')),
   cdecl('HANDLE _get_heap_handle()', (call) => processHeap(call.process).address),
   cdecl('int _heapchk()', (call) => (validateHeap(processHeap(call.process)) ? HEAPOK : HEAPBADNODE)),
+  cdecl('int _heapwalk(_HEAPINFO* entryinfo)', walk),
   // The heap gives memory back as soon as it can, and there is no small-block heap.
   cdecl('int _heapmin()', () => 0),
   cdecl('size_t _get_sbh_threshold()', () => 0),

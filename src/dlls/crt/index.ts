@@ -38,6 +38,7 @@ import { mbstringFunctions } from './strings/mbstring.js';
 import { checkedMemoryFunctions, memoryFunctions } from './strings/memory.js';
 import { integerConversions, otherConversions } from './strings/numbers.js';
 import { stringFunctions } from './strings/strings.js';
+import { systemFunctions } from './system.js';
 import { calendarFunctions } from './time/calendar.js';
 import { timeFormatting } from './time/format.js';
 import { zoneFunctions } from './time/zone.js';
@@ -74,6 +75,7 @@ const everything = (universal: boolean): Declaration[] => [
   ...abortFunctions(),
   ...threadFunctions(),
   ...spawnFunctions(),
+  ...systemFunctions(universal),
   ...errorNumbers(),
   ...lockFunctions(),
   ...heapFunctions(),

@@ -11,6 +11,7 @@ import { crt, type Runtime } from './runtime.js';
 
 /** The streams of `_iob` have the locks from this one on. */
 export const STREAM_LOCKS = 16;
+const SETLOCALE_LOCK = 12;
 const LOCKS = 48;
 
 export const lockAddress = (runtime: Runtime, number: number): number =>
@@ -26,6 +27,8 @@ export const enter = ({ thread }: Call, lock: number): Result =>
 
 export const lockFunctions = (): Declaration[] => [
   internal(data('_locktable', LOCKS * RTL_CRITICAL_SECTION.size)),
+  cdecl('void _lock_locales()', (call) => enter(call, lockAddress(crt(call), SETLOCALE_LOCK))),
+  cdecl('void _unlock_locales()', (call) => leaveCriticalSection(call.thread, lockAddress(crt(call), SETLOCALE_LOCK))),
   cdecl('void _lock(UINT locknum)', (call, number) => enter(call, lockAddress(crt(call), number))),
   cdecl('void _unlock(UINT locknum)', (call, number) =>
     leaveCriticalSection(call.thread, lockAddress(crt(call), number)),

@@ -9,6 +9,8 @@ export interface Dialect {
   readonly wideByDefault: boolean;
   /** The sizes hh, j, z and t, and %F. */
   readonly c99: boolean;
+  /** Whether printf allows %n. */
+  readonly counts: boolean;
   /** Converts an argument of the other width. Each throws if it cannot. */
   readonly converter: { narrow(text: string): string; widen(bytes: string): string };
 }
@@ -43,12 +45,16 @@ export class Arguments {
   ) {}
 
   u32(): number {
-    this.address += 4;
-    return this.memory.u32(this.address - 4);
+    return this.memory.u32(this.take(4));
   }
 
   u64(): bigint {
-    this.address += 8;
-    return this.memory.u64(this.address - 8);
+    return this.memory.u64(this.take(8));
+  }
+
+  /** The address of the next argument. */
+  protected take(size: number): number {
+    this.address += size;
+    return this.address - size;
   }
 }

@@ -1,6 +1,6 @@
 // What printf makes of a format and its arguments. Narrow text is held as one character for each byte.
 import { WIDE } from '../../../kernel/rtl/strings.js';
-import { ENOMEM, failure } from '../errors.js';
+import { ENOMEM, failure, validate } from '../errors.js';
 import { BYTES } from '../text.js';
 import { Double } from './decimal.js';
 import { type Arguments, type Dialect, integerBits, isWideArgument, storeInteger } from './dialect.js';
@@ -93,6 +93,7 @@ function convert(directive: Directive, list: Arguments, dialect: Dialect, writte
   if (conversion === 'p')
     return integer({ ...directive, precision: POINTER_DIGITS, size: '', conversion: 'X' }, list, dialect);
   if (conversion !== 'n') return conversion;
+  validate(dialect.counts);
   storeInteger(list.memory, list.u32(), integerBits(dialect, directive.size), BigInt(written));
   return '';
 }

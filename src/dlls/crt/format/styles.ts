@@ -18,9 +18,14 @@ const SCANF_LEGACY_WIDE_SPECIFIERS = 0x2;
 export const TWO_DIGIT_EXPONENT = 1;
 const LEGACY = PRINTF_LEGACY_WIDE_SPECIFIERS | PRINTF_LEGACY_MSVCRT_COMPATIBILITY;
 
-/** What _set_output_format changes. */
+/** What _set_output_format and _set_printf_count_output change. */
 export class OutputFormat {
   flags = 0;
+  counts: boolean;
+
+  constructor(runtime: Runtime) {
+    this.counts = !runtime.validates;
+  }
 }
 
 const usualOptions = (runtime: Runtime): number =>
@@ -43,6 +48,7 @@ export function printDialect(call: Call, options = usualOptions(crt(call))): Dia
     wide,
     wideByDefault: wide && (options & PRINTF_LEGACY_WIDE_SPECIFIERS) !== 0,
     c99: runtime.universal,
+    counts: runtime.state(OutputFormat).counts,
     converter: runtime.state(Locale),
   };
 }

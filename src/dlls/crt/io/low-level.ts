@@ -93,6 +93,20 @@ function resize(call: Call, fd: number, size: number): number {
   return 0;
 }
 
+function openInto(
+  call: Call,
+  result: number,
+  name: string | null,
+  flags: number,
+  sharing: number,
+  mode: number,
+): number {
+  validate(result);
+  call.output(result, -1);
+  call.output(result, o.open(call, name, flags, sharing, mode));
+  return 0;
+}
+
 const setUmask = (call: Call, mask: number): number => crt(call).exchange('_umaskval', mask & (o.S_IREAD | o.S_IWRITE));
 
 export const lowLevelFunctions = (): Declaration[] => [
@@ -110,14 +124,10 @@ export const lowLevelFunctions = (): Declaration[] => [
     (call, name, mode) => o.open(call, name, o.O_CREAT | o.O_TRUNC | o.O_RDWR, o.SH_DENYNO, mode),
     MINUS_ONE,
   ),
+  cdecl('errno_t _sopen_s|_wsopen_s(int* pfh, LPCTSTR filename, int oflag, int shflag, int pmode)', openInto, ERRNO),
   cdecl(
-    'errno_t _sopen_s|_wsopen_s(int* pfh, LPCTSTR filename, int oflag, int shflag, int pmode)',
-    (call, result, ...rest) => {
-      validate(result);
-      call.output(result, -1);
-      call.output(result, o.open(call, ...rest));
-      return 0;
-    },
+    'errno_t _sopen_dispatch|_wsopen_dispatch(LPCTSTR filename, int oflag, int shflag, int pmode, int* pfh, int secure)',
+    (call, name, flags, sharing, mode, result) => openInto(call, result, name, flags, sharing, mode),
     ERRNO,
   ),
   cdecl(

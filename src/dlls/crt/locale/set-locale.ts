@@ -27,6 +27,7 @@ const NUMERIC = { c: ['.', '', ''], english: ['.', ',', '\x03'] };
 const MONETARY = { c: ['', '', '', '', '', '', ''], english: ['USD', '$', '.', ',', '\x03', '', '-'] };
 const MONETARY_NUMBERS = { c: new Array(8).fill(CHAR_MAX), english: [2, 2, 1, 0, 1, 0, 3, 0] };
 const GROUPINGS = [2, 7];
+const LCONV_NUMBERS = 40;
 const LCONV_SIZE = 80;
 
 function settingFor(runtime: Runtime, text: string): l.Setting | undefined {
@@ -123,6 +124,13 @@ function setLocale(call: Call, category: number, text: string | null): number {
   return runtime.state(Texts).of(call.text, nameOf(locale, category));
 }
 
+/** For programs whose char is unsigned, so that CHAR_MAX is 255. */
+function useUnsignedChar(call: Call): number {
+  if (!crt(call).state(l.Locale).isEnglish(l.LC_MONETARY))
+    call.memory.fill(call.address('__lconv_c') + LCONV_NUMBERS, MONETARY_NUMBERS.c.length, 0xff);
+  return 0;
+}
+
 const collates = (call: Call): boolean => crt(call).state(l.Locale).isEnglish(l.LC_COLLATE);
 
 function collation(call: Call, flags: number, first: number, second: number, most?: number): number {
@@ -149,8 +157,8 @@ export const localeFunctions = (): Declaration[] => [
   internal(data('__thread_locale_mode', 4, () => Uint8Array.of(DISABLE_PER_THREAD_LOCALE))),
   cdecl('TCHAR* setlocale|_wsetlocale(int category, LPCTSTR locale)', setLocale, NULL),
   cdecl('lconv* localeconv()', (call) => call.address('__lconv_c')),
-  // For programs whose char is unsigned, so that CHAR_MAX is 255. MinGW links it in, but compares with 127.
-  cdecl('int __lconv_init()', () => 0),
+  cdecl('int __lconv_init()', useUnsignedChar),
+  alias('__initialize_lconv_for_unsigned_char', '__lconv_init'),
   cdecl('int ___mb_cur_max_func()', (call) => crt(call).get('__mb_cur_max')),
   alias('___mb_cur_max_l_func', '___mb_cur_max_func'),
   cdecl('UINT ___lc_codepage_func()', (call) => crt(call).get('__lc_codepage')),

@@ -152,6 +152,18 @@ export const controlFunctions = (): Declaration[] => [
     call.output(sse, unit.sse);
     return 1;
   }),
+  cdecl('void _set_controlfp(UINT new, UINT mask)', (call, flags, mask) => control(call, flags, mask & ~EM_DENORMAL)),
+  // FLT_ROUNDS counts towards zero, to nearest, up, down.
+  cdecl('int __fpe_flt_rounds()', (call) => [1, 3, 2, 0][roundingMode(call)]),
+  cdecl('int fegetexceptflag(fexcept_t* pstatus, int excepts)', (call, result, which) => {
+    call.memory.setU32(result, new Unit(call).status & which);
+    return 0;
+  }),
+  cdecl('int fesetexceptflag(fexcept_t* pstatus, int excepts)', (call, flags, which) => {
+    const unit = new Unit(call);
+    unit.status = merge(unit.status, call.memory.u32(flags), which);
+    return 0;
+  }),
   cdecl('UINT _statusfp()', (call) => new Unit(call).status),
   cdecl('UINT _clearfp()', clear),
   cdecl('void _fpreset()', (call) => {

@@ -6,6 +6,7 @@ import { setErrno } from '../errno.js';
 import { EDOM, ERANGE } from '../errors.js';
 import { crt } from '../runtime.js';
 import { words } from '../variants.js';
+import { besselJ, besselY } from './bessel.js';
 import * as special from './special.js';
 
 type Operation = (...values: number[]) => number;
@@ -119,6 +120,16 @@ export function mathFunctions(): Declaration[] {
       onSse(`__libm_sse2_${name}f`, `${name}f`, true),
     ]),
     ...words('hypot hypotf logb logbf copysign copysignf nextafter').map((name) => alias(`_${name}`, name)),
+    ...(
+      [
+        ['_j', besselJ],
+        ['_y', besselY],
+      ] as const
+    ).flatMap(([name, bessel]) => [
+      cdecl(`double ${name}0(double x)`, (call, x) => checked(call, [x], bessel(0, x))),
+      cdecl(`double ${name}1(double x)`, (call, x) => checked(call, [x], bessel(1, x))),
+      cdecl(`double ${name}n(int n, double x)`, (call, order, x) => checked(call, [x], bessel(order, x))),
+    ]),
     alias('_cabs', 'hypot'),
   ];
 }

@@ -2,7 +2,7 @@
 import type { Routine } from '../../../kernel/ke/routine.js';
 import { delay } from '../../../kernel/ke/wait.js';
 import { ANSI } from '../../../kernel/rtl/strings.js';
-import { type Call, cdecl, type Declaration, data, internal, milliseconds, stdcall, x86 } from '../../api/index.js';
+import { type Call, cdecl, type Declaration, data, internal, milliseconds, stdcall } from '../../api/index.js';
 import { getter, initializeErrorList } from '../errno.js';
 import { descriptors } from '../io/transfer.js';
 import { publishLocale } from '../locale/set-locale.js';
@@ -59,33 +59,4 @@ export const initialization = (): Declaration[] => [
   cdecl('void _sleep(ULONG duration)', function* (call, duration) {
     yield* delay(call.thread, milliseconds(Math.max(duration, 1)));
   }),
-  // The check of ESP in a debug build: the caller has just compared it, and all registers must survive.
-  x86(
-    '_chkesp',
-    `
-    74 ~same    ; je same
-    cc          ; int3
-    same: c3    ; ret`,
-  ),
-  x86(
-    '_encode_pointer',
-    `
-    ff 74 24 04                       ; push dword [esp+4]
-    e8 >kernel32!EncodePointer        ; call EncodePointer
-    c3                                ; ret`,
-  ),
-  x86(
-    '_decode_pointer',
-    `
-    ff 74 24 04                       ; push dword [esp+4]
-    e8 >kernel32!DecodePointer        ; call DecodePointer
-    c3                                ; ret`,
-  ),
-  x86(
-    '_encoded_null',
-    `
-    6a 00                             ; push 0
-    e8 >kernel32!EncodePointer        ; call EncodePointer
-    c3                                ; ret`,
-  ),
 ];

@@ -19,6 +19,8 @@ export const IOEOF = 0x10;
 export const IOERR = 0x20;
 export const IORW = 0x80;
 export const IOYOURBUF = 0x100;
+/** Ours, for a stream from tmpfile. */
+export const IOTEMPORARY = 0x10000;
 export const IN_USE = IOREAD | IOWRT | IORW;
 
 export const enum Field {

@@ -127,7 +127,11 @@ function* setBuffering(call: Call, file: number, buffer: number, mode: number, w
   return 0;
 }
 
-const openTemporary = (call: Call): number => openFile(call, temporaryPath(call, 't'), 'w+bxD');
+function openTemporary(call: Call): number {
+  const stream = new Stream(call, openFile(call, temporaryPath(call, 't'), 'w+bxD'));
+  stream.flags |= f.IOTEMPORARY;
+  return stream.address;
+}
 
 /** The _s functions give the stream through a pointer. */
 function* storing(call: Call, result: number, open: () => number | Routine<number>): Routine<number> {
@@ -172,6 +176,11 @@ export const streamOpening = (): Declaration[] => [
     },
     MINUS_ONE,
   ),
+  cdecl('int _rmtmp()', function* (call) {
+    const streams = openStreams(call).filter(({ flags }) => flags & f.IOTEMPORARY);
+    for (const stream of streams) yield* attempt(stream, stream.close());
+    return streams.length;
+  }),
   cdecl('int _fcloseall()', function* (call) {
     const streams = openStreams(call).filter(({ index }) => index > f.STDERR);
     for (const stream of streams) yield* attempt(stream, stream.close());

@@ -3,6 +3,7 @@ import { type Call, cdecl, type Declaration, type Result } from '../../api/index
 import { MINUS_ONE } from '../errno.js';
 import { validate } from '../errors.js';
 import { Arguments } from '../format/dialect.js';
+import { reorder } from '../format/positional.js';
 import { print } from '../format/print.js';
 import * as styles from '../format/styles.js';
 import { crt } from '../runtime.js';
@@ -19,6 +20,10 @@ type Sink = (call: Call, text: string, ...leading: number[]) => Result;
 /** `list` is a va_list. `options` are the Universal CRT's. */
 export function formatText(call: Call, format: string | null, list: number, options?: number): string {
   return print(unitsIn(call, format), new Arguments(call.memory, list), styles.printDialect(call, options));
+}
+
+function formatPositional(call: Call, format: string | null, list: number, options?: number): string {
+  return print(...reorder(unitsIn(call, format), call.memory, list), styles.printDialect(call, options));
 }
 
 const toStream: Sink = (call, text, file) => putText(streamAt(call, file), text, text.length);
@@ -80,12 +85,22 @@ export function family(
   ];
 }
 
-const printing = (names: string, leading: string, sink: Sink): Declaration[] =>
-  family(names, leading, (call, format, list, values) => sink(call, formatText(call, format, list), ...values));
+const printing = (names: string, leading: string, sink: Sink, make = formatText): Declaration[] =>
+  family(names, leading, (call, format, list, values) => sink(call, make(call, format, list), ...values));
 
 export const bufferPrinting = (): Declaration[] => [
   ...printing('sprintf|swprintf', 'TCHAR* buffer, ', toBuffer),
   ...printing('_snprintf|_snwprintf', 'TCHAR* buffer, size_t count, ', toBuffer),
+];
+
+const countOutput = (): Declaration[] => [
+  cdecl('int _get_printf_count_output()', (call) => crt(call).state(styles.OutputFormat).counts),
+  cdecl('int _set_printf_count_output(BOOL enable)', (call, enable) => {
+    const format = crt(call).state(styles.OutputFormat);
+    const old = format.counts;
+    format.counts = enable;
+    return old;
+  }),
 ];
 
 export const legacyPrinting = (): Declaration[] => [
@@ -95,6 +110,12 @@ export const legacyPrinting = (): Declaration[] => [
   ...printing('fprintf|fwprintf', 'FILE* stream, ', toStream),
   ...printing('fprintf_s|fwprintf_s', 'FILE* stream, ', toStream),
   ...printing('_cprintf|_cwprintf', '', toConsole),
+  ...printing('_cprintf_s|_cwprintf_s', '', toConsole),
+  ...printing('_printf_p|_wprintf_p', '', toStdout, formatPositional),
+  ...printing('_fprintf_p|_fwprintf_p', 'FILE* stream, ', toStream, formatPositional),
+  ...printing('_sprintf_p|_swprintf_p', 'TCHAR* buffer, size_t sizeOfBuffer, ', toTerminated, formatPositional),
+  ...printing('_scprintf_p|_scwprintf_p', '', (_, text) => text.length, formatPositional),
+  ...countOutput(),
   ...printing('_scprintf|_scwprintf', '', (_, text) => text.length),
   ...printing('sprintf_s|swprintf_s', 'TCHAR* buffer, size_t sizeOfBuffer, ', toChecked),
   ...printing('_snprintf_c|_swprintf_c', 'TCHAR* buffer, size_t count, ', toTerminated),
@@ -141,15 +162,24 @@ export function common(
   );
 }
 
-const commonPrinting = (names: string, leading: string, sink: Sink): Declaration =>
+const commonPrinting = (names: string, leading: string, sink: Sink, make = formatText): Declaration =>
   common(names, leading, (call, format, list, options, values) =>
-    sink(call, formatText(call, format, list, options), ...values),
+    sink(call, make(call, format, list, options), ...values),
   );
 
 export const universalPrinting = (): Declaration[] => [
   commonPrinting('__stdio_common_vfprintf|__stdio_common_vfwprintf', 'FILE* stream, ', toStream),
   commonPrinting('__stdio_common_vfprintf_s|__stdio_common_vfwprintf_s', 'FILE* stream, ', toStream),
   commonPrinting('__conio_common_vcprintf|__conio_common_vcwprintf', '', toConsole),
+  commonPrinting('__conio_common_vcprintf_s|__conio_common_vcwprintf_s', '', toConsole),
+  commonPrinting('__stdio_common_vfprintf_p|__stdio_common_vfwprintf_p', 'FILE* stream, ', toStream, formatPositional),
+  commonPrinting(
+    '__stdio_common_vsprintf_p|__stdio_common_vswprintf_p',
+    'TCHAR* buffer, size_t size, ',
+    toTerminated,
+    formatPositional,
+  ),
+  ...countOutput(),
   commonPrinting('__stdio_common_vsprintf_s|__stdio_common_vswprintf_s', 'TCHAR* buffer, size_t size, ', toChecked),
   commonPrinting(
     '__stdio_common_vsnprintf_s|__stdio_common_vsnwprintf_s',

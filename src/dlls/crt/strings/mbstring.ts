@@ -3,6 +3,7 @@ import { cdecl, type Declaration, data } from '../../api/index.js';
 import { MINUS_ONE } from '../errno.js';
 import { EINVAL, failure } from '../errors.js';
 import { aliases, words } from '../variants.js';
+import { skip } from './strings.js';
 
 const MB_CP_SBCS = 0;
 const ANSI_CODE_PAGE = 1252;
@@ -34,12 +35,16 @@ export const mbstringFunctions = (): Declaration[] => [
   ...words(
     'len nlen cpy ncpy cat ncat cmp ncmp chr rchr str spn cspn pbrk tok coll cpy_s ncpy_s cat_s ncat_s tok_s',
   ).flatMap((name) => aliases(`_mbs${name}=str${name}`)),
-  ...words('icmp nicmp dup lwr upr rev set nset icoll ncoll nicoll lwr_s upr_s').flatMap((name) =>
+  ...words('icmp nicmp dup lwr upr rev set nset icoll ncoll nicoll lwr_s upr_s set_s nset_s').flatMap((name) =>
     aliases(`_mbs${name}=_str${name}`),
   ),
   ...words('cpy cat cmp icmp set coll icoll cpy_s cat_s').flatMap((name) => aliases(`_mbsnb${name}=_mbsn${name}`)),
   ...words('alnum alpha digit graph lower print punct space upper').flatMap((name) =>
     aliases(`_ismbc${name}=is${name} _ismbb${name}=is${name}`),
   ),
+  cdecl('BYTE* _mbsspnp(BYTE* str, BYTE* charset)', (call, string, set) => {
+    const found = skip(call, string, set, true);
+    return call.memory.u8(found) && found;
+  }),
   ...aliases('_mbsnbcnt=strnlen _mbsnccnt=strnlen _mbctolower=tolower _mbctoupper=toupper'),
 ];

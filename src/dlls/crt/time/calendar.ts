@@ -191,5 +191,5 @@ export const calendarFunctions = (): Declaration[] => [
     ),
   ]),
   ...aliases(`time=_time32 gmtime=_gmtime32 localtime=_localtime32 mktime=_mktime32 _mkgmtime=_mkgmtime32
-    difftime=_difftime32 ctime=_ctime32 _wctime=_wctime32 _ftime=_ftime32`),
+    difftime=_difftime32 ctime=_ctime32 _wctime=_wctime32 _ftime=_ftime32 _ftime_s=_ftime32_s`),
 ];

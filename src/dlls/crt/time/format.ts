@@ -5,7 +5,7 @@ import { NULL } from '../errno.js';
 import { ERANGE, failure, invalid, validate } from '../errors.js';
 import { Locale } from '../locale/locale.js';
 import { crt } from '../runtime.js';
-import { withLocale } from '../variants.js';
+import { aliases, withLocale } from '../variants.js';
 import { SECONDS_PER_HOUR, zoneOf } from './zone.js';
 
 export const TM = struct('tm', {
@@ -139,5 +139,8 @@ export const timeFormatting = (): Declaration[] => [
   ),
   cdecl('TCHAR* _Getdays|_W_Getdays()', (call) => listNames(call, DAYS), NULL),
   cdecl('TCHAR* _Getmonths|_W_Getmonths()', (call) => listNames(call, MONTHS), NULL),
+  // The C++ library gets a copy of the locale's names only to pass it back to _Strftime, and then to free it.
+  cdecl('void* _Gettnames|_W_Gettnames()', (call) => listNames(call, MONTHS), NULL),
+  ...aliases('_Strftime=strftime _Wcsftime=wcsftime'),
   ...withLocale('strftime wcsftime'),
 ];

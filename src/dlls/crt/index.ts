@@ -1,6 +1,6 @@
 // The C runtimes: msvcrt.dll, its numbered successors and the Universal CRT, all over the same code.
 import { type Declaration, forward, type SystemDll } from '../api/index.js';
-import { parsePrototype } from '../api/prototype.js';
+import { namesOf } from '../api/names.js';
 import { crtExceptions } from '../exceptions/index.js';
 import { errorNumbers } from './errno.js';
 import { heapFunctions } from './heap.js';
@@ -123,13 +123,8 @@ const vcruntime = (): Declaration[] =>
   [
     ...words(`memchr memcmp memcpy memmove memset strchr strrchr strstr wcschr wcsrchr wcsstr _purecall
       _get_purecall_handler _set_purecall_handler`),
-    ...exportedNames(crtExceptions),
+    ...crtExceptions.filter((each) => !each.internal).flatMap(namesOf),
   ].map((name) => forward(name, `ucrtbase.${name}`));
-
-const exportedNames = (declarations: Declaration[]): readonly string[] =>
-  declarations
-    .filter((each) => !each.internal)
-    .flatMap((each) => (each.kind === 'api' ? parsePrototype(each.prototype).names : each.name));
 
 export const runtimes: SystemDll[] = [
   ...Object.entries(BASES).map(([name, base]) => ({

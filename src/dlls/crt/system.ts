@@ -35,7 +35,6 @@ export const systemFunctions = (universal: boolean): Declaration[] => [
   cover('_decode_pointer', 'DecodePointer', 1),
   x86('_encoded_null', '6a 00 e8 >kernel32!EncodePointer c3 ; push 0; call EncodePointer; ret'),
   cover('_seterrormode', 'SetErrorMode', 1),
-  cover('_beep', 'Beep', 2),
   cover('_loaddll', 'LoadLibraryA', 1),
   cover('_getdllprocaddr', 'GetProcAddress', 2),
   cdecl('int _unloaddll(HMODULE handle)', function* (call, module) {

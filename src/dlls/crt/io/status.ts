@@ -12,7 +12,9 @@ import type { FileStatus } from '../../../kernel/io/disk/node.js';
 import { findFiles, statFile, withFile } from '../../../kernel/io/operations.js';
 import { MAX_PATH, resolvePath } from '../../../kernel/io/path.js';
 import { toFileTime } from '../../../kernel/ke/clock.js';
+import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { array, struct } from '../../../kernel/rtl/struct.js';
+import { ERROR_NO_MORE_FILES } from '../../../kernel/rtl/winerror.js';
 import { type Call, cdecl, type Declaration } from '../../api/index.js';
 import { MINUS_ONE } from '../errno.js';
 import { EINVAL, ENOENT, failure, required, validate } from '../errors.js';
@@ -125,7 +127,7 @@ function findFunctions(suffix: keyof typeof SHAPES): Declaration[] {
   function storeNext(call: Call, entries: FileStatus[] | undefined, buffer: number): number {
     if (!entries || !buffer) throw failure(EINVAL);
     const status = entries.pop();
-    if (!status) throw failure(ENOENT);
+    if (!status) throw new Win32Error(ERROR_NO_MORE_FILES);
     const [time_create, time_access, time_write] = timesOf(time, status);
     const attrib = status.attributes & ~FILE_ATTRIBUTE_NORMAL;
     const { name } = Object.assign(FINDDATA.at(call.memory, buffer), {

@@ -4,6 +4,7 @@ const EULER_GAMMA = 0.5772156649015329;
 const ASYMPTOTIC_FROM = 30;
 const ASYMPTOTIC_TERMS = 30;
 const HIGHEST_ORDER = 10_000;
+const VANISHING_ORDER = 1000;
 const RESCALE = 1e150;
 const TINY = 1e-100;
 
@@ -43,7 +44,7 @@ function recurUpwards(order: number, x: number, zeroth: number, first: number): 
 export function besselJ(order: number, x: number): number {
   if (order < 0 || x < 0) return (order % 2 && order < 0 !== x < 0 ? -1 : 1) * besselJ(Math.abs(order), Math.abs(x));
   if (!Number.isFinite(x) || order > HIGHEST_ORDER) return Number.NaN;
-  if (x < TINY) return [1, x / 2][order] ?? 0;
+  if (x < TINY || order > 2 * x + VANISHING_ORDER) return [1, x / 2][order] ?? 0;
   if (x < ASYMPTOTIC_FROM || x <= order) return firstKinds(x, order)[order];
   return recurUpwards(order, x, asymptotic(0, x)[0], asymptotic(1, x)[0]);
 }

@@ -64,23 +64,13 @@ function* cleanUp(call: Call): Routine {
   yield* flushAll(call);
 }
 
-/** _exit. */
-export function* exitAtOnce(call: Call, code: number): Routine {
-  crt(call).set('_C_Termination_Done', 1);
-  yield* exitProcess(call, code >>> 0);
-}
-
-/** For a program that calls ExitProcess itself. The Universal CRT always flushes, and never calls the handlers. */
-export function* detach(call: Call): Routine {
-  if (crt(call).universal) yield* flushAll(call);
-  else if (!crt(call).get('_C_Termination_Done')) yield* cleanUp(call);
-}
+/** _exit. The streams are still flushed, when the DLL is told that the process is ending. */
+export const exitAtOnce = (call: Call, code: number): Routine => exitProcess(call, code >>> 0);
 
 export const exitFunctions = (): Declaration[] => [
   internal(data('_atexit_table', ONEXIT_TABLE.size)),
   internal(data('_at_quick_exit_table', ONEXIT_TABLE.size)),
   internal(data('_thread_local_exit_callback', POINTER_SIZE)),
-  internal(data('_C_Termination_Done', 4)),
   cdecl('void _initterm(void** first, void** last)', (call, first, last) => callEach(call, first, last, false)),
   cdecl('int _initterm_e(void** first, void** last)', (call, first, last) => callEach(call, first, last, true)),
   cdecl('int atexit(void* func)', (call, handler) => register(call, call.address('_atexit_table'), handler), MINUS_ONE),
@@ -122,5 +112,6 @@ export const exitFunctions = (): Declaration[] => [
   cdecl('void _exit(int status)', exitAtOnce),
   cdecl('void _Exit(int status)', exitAtOnce),
   cdecl('void _cexit()', cleanUp),
-  cdecl('void _c_exit()', (call) => crt(call).set('_C_Termination_Done', 1)),
+  // It is _cexit without the handlers and the flush, which leaves nothing.
+  cdecl('void _c_exit()', () => {}),
 ];

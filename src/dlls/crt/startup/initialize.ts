@@ -8,12 +8,11 @@ import { descriptors } from '../io/transfer.js';
 import { publishLocale } from '../locale/set-locale.js';
 import { initializeLocks } from '../locks.js';
 import { crt, startRuntime, variable } from '../runtime.js';
-import { openStandardStreams } from '../stdio/open.js';
+import { flushAll, openStandardStreams } from '../stdio/open.js';
 import { initializeCharacterTables } from '../strings/ctype.js';
 import { initializeZone } from '../time/zone.js';
 import { initializeArguments } from './arguments.js';
 import { environmentArray } from './environment.js';
-import { detach } from './exit.js';
 
 const DLL_PROCESS_DETACH = 0;
 const DLL_PROCESS_ATTACH = 1;
@@ -37,7 +36,7 @@ function attach(call: Call): void {
 }
 
 function* detachProcess(call: Call): Routine<boolean> {
-  yield* detach(call);
+  yield* flushAll(call);
   return true;
 }
 

@@ -58,7 +58,7 @@ export class Stream extends f.FileFields {
     this.begin(f.IOREAD);
     if (this.count <= 0 && most >= this.size) {
       this.setWindow(this.base, 0);
-      return yield* this.readInto(target, Math.min(most - (most % this.size), LARGEST_TRANSFER));
+      return yield* this.readInto(target, Math.min(most - (most % this.size || 0), LARGEST_TRANSFER));
     }
     if (this.count <= 0 && !(yield* this.fill())) return 0;
     const length = Math.min(most, this.count);
@@ -138,7 +138,7 @@ export class Stream extends f.FileFields {
     }
     if (!(flags & direction)) this.setWindow(this.base, 0);
     this.flags = flags | direction;
-    if (this.base === 0 && !this.isImmediate)
+    if (this.base === 0 && (direction === f.IOREAD || !this.isImmediate))
       this.setBuffer(this.runtime.allocate(BUFFER_SIZE), BUFFER_SIZE, f.IOMYBUF);
   }
 

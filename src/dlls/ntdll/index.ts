@@ -10,6 +10,7 @@ import { slists } from './locks/slist.js';
 import { ntdllNative } from './native/index.js';
 import { nativeRegistry } from './registry/keys.js';
 import { bitmaps } from './rtl/bitmaps.js';
+import { environmentBlocks } from './rtl/environment.js';
 import { memoryApis } from './rtl/memory.js';
 import { countedStrings } from './rtl/strings.js';
 import { timeApis } from './rtl/time.js';
@@ -40,6 +41,7 @@ export const ntdll: SystemDll = {
       ...ntdllCrt(),
       ...countedStrings,
       ...bitmaps,
+      ...environmentBlocks,
       ...systemInformation,
       ...nativeRegistry,
     ]),

@@ -1,9 +1,8 @@
 // The shell's DLLs: shell32, shlwapi and userenv.
 import { PROFILE_DIRECTORY } from '../../kernel/io/path.js';
-import { ERROR_INSUFFICIENT_BUFFER } from '../../kernel/rtl/winerror.js';
 import { Token } from '../../kernel/se/token.js';
-import { type Call, type Declaration, forward, type SystemDll, stdcall } from '../api/index.js';
-import { writeSized } from '../kernel32/system/identity.js';
+import { type Declaration, forward, type SystemDll, stdcall } from '../api/index.js';
+import { writeSizedWithTerminator } from '../kernel32/system/identity.js';
 import { ALL_USERS_DIRECTORY, PROFILES_DIRECTORY, shell } from './folders.js';
 import { paths } from './paths.js';
 import { shellStrings } from './strings.js';
@@ -11,26 +10,19 @@ import { shellStrings } from './strings.js';
 /** The pseudo-handle that Windows 8 added, and that Rust passes. */
 const CURRENT_PROCESS_TOKEN = 0xfffffffc;
 
-/** The size that comes back always counts the terminator. */
-function giveDirectory(call: Call, buffer: number, size: number, path: string): boolean {
-  writeSized(call, buffer, size, path, ERROR_INSUFFICIENT_BUFFER);
-  call.memory.setU32(size, path.length + 1);
-  return true;
-}
-
 const profiles: Declaration[] = [
   stdcall(
     'BOOL GetUserProfileDirectory[AW](HANDLE hToken, LPTSTR lpProfileDir, LPDWORD lpcchSize)',
     (call, token, buffer, size) => {
       if (token !== CURRENT_PROCESS_TOKEN) call.handles.get(token, Token);
-      return giveDirectory(call, buffer, size, PROFILE_DIRECTORY);
+      return writeSizedWithTerminator(call, buffer, size, PROFILE_DIRECTORY);
     },
   ),
   stdcall('BOOL GetProfilesDirectory[AW](LPTSTR lpProfileDir, LPDWORD lpcchSize)', (call, buffer, size) =>
-    giveDirectory(call, buffer, size, PROFILES_DIRECTORY),
+    writeSizedWithTerminator(call, buffer, size, PROFILES_DIRECTORY),
   ),
   stdcall('BOOL GetAllUsersProfileDirectory[AW](LPTSTR lpProfileDir, LPDWORD lpcchSize)', (call, buffer, size) =>
-    giveDirectory(call, buffer, size, ALL_USERS_DIRECTORY),
+    writeSizedWithTerminator(call, buffer, size, ALL_USERS_DIRECTORY),
   ),
 ];
 

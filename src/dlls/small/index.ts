@@ -2,7 +2,7 @@
 import { STATUS_SUCCESS } from '../../kernel/rtl/status.js';
 import { ERROR_SUCCESS } from '../../kernel/rtl/winerror.js';
 import { fillRandom } from '../advapi32/services/cryptography.js';
-import { type Declaration, forward, type SystemDll, stdcall } from '../api/index.js';
+import { type Declaration, forward, ordinal, type SystemDll, stdcall } from '../api/index.js';
 import { psapiForwards } from '../kernel32/status/process-status.js';
 import { tickCount } from '../kernel32/time/clocks.js';
 import { versionDll } from '../loader/index.js';
@@ -47,6 +47,14 @@ const gdi32 = (): Declaration[] => [
   ),
 ];
 
+/** Importing this is how a program has the DLL loaded. On Windows too it does nothing. */
+const comctl32 = (): Declaration[] => [
+  ordinal(
+    17,
+    stdcall('void InitCommonControls()', () => {}),
+  ),
+];
+
 const bcryptPrimitives = (): Declaration[] => [stdcall('BOOL ProcessPrng(PBYTE pbData, SIZE_T cbData)', fillRandom)];
 
 /** The machine never sleeps, so a registration is never called. */
@@ -71,6 +79,7 @@ const rpcrt4 = (): Declaration[] => [
 const DLLS: [name: string, base: number, declarations: SystemDll['declarations']][] = [
   ['bcrypt', 0x75b00000, () => bcrypt],
   ['bcryptprimitives', 0x75b40000, bcryptPrimitives],
+  ['comctl32', 0x5d090000, comctl32],
   ['cryptbase', 0x75b80000, () => [forward('SystemFunction036', 'advapi32.SystemFunction036')]],
   ['gdi32', 0x77f10000, gdi32],
   ['powrprof', 0x74ad0000, powrprof],

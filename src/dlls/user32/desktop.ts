@@ -55,6 +55,10 @@ const METRICS: Record<number, number | undefined> = {
   81: 1,
 };
 
+export class LastMessage {
+  time = 0;
+}
+
 function objectInformation({ text }: Call, handle: number, index: number): Uint8Array {
   const names = OBJECTS[handle];
   if (!names) throw new Win32Error(ERROR_INVALID_HANDLE);
@@ -76,6 +80,7 @@ export const desktop = (): Declaration[] => [
     call.memory.fill(point, 8);
     return true;
   }),
+  stdcall('LONG GetMessageTime()', (call) => call.thread.state(LastMessage).time),
   stdcall('int GetSystemMetrics(int nIndex)', (_call, index) => METRICS[index] ?? 0),
   stdcall('HWND GetDesktopWindow()', () => DESKTOP_WINDOW),
   stdcall('HWINSTA GetProcessWindowStation()', () => WINDOW_STATION),

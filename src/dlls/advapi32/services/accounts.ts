@@ -1,9 +1,9 @@
 // The user's name, and services that this machine does not run: the event log, tracing and the service manager.
 import { Win32Error } from '../../../kernel/rtl/errors.js';
-import { ERROR_INSUFFICIENT_BUFFER, ERROR_INVALID_HANDLE, ERROR_SUCCESS } from '../../../kernel/rtl/winerror.js';
+import { ERROR_INVALID_HANDLE, ERROR_SUCCESS } from '../../../kernel/rtl/winerror.js';
 import { LOCAL_SYSTEM, USER_NAME } from '../../../kernel/se/sid.js';
 import { type Declaration, stdcall } from '../../api/index.js';
-import { writeSized } from '../../kernel32/system/identity.js';
+import { writeSizedWithTerminator } from '../../kernel32/system/identity.js';
 import { GuestObjects } from '../../ntdll/heap/guest-objects.js';
 
 const ERROR_FAILED_SERVICE_CONTROLLER_CONNECT = 1063;
@@ -17,9 +17,7 @@ class EventSources extends GuestObjects<string> {
 export const accounts: Declaration[] = [
   stdcall('BOOL GetUserName[AW](LPTSTR lpBuffer, LPDWORD pcbBuffer)', (call, buffer, size) => {
     const name = call.thread.token.user === LOCAL_SYSTEM ? 'SYSTEM' : USER_NAME;
-    writeSized(call, buffer, size, name, ERROR_INSUFFICIENT_BUFFER);
-    call.memory.setU32(size, name.length + 1);
-    return true;
+    return writeSizedWithTerminator(call, buffer, size, name);
   }),
 
   stdcall('HANDLE RegisterEventSource[AW](LPCTSTR lpUNCServerName, LPCTSTR lpSourceName)', (call, server, name) => {

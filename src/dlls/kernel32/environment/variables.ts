@@ -7,7 +7,7 @@ import { STATUS_INVALID_PARAMETER, STATUS_NO_MEMORY } from '../../../kernel/rtl/
 import { encodeEnvironment, readEnvironment } from '../../../kernel/subsystem/parameters.js';
 import { upcase } from '../../ntdll/rtl/case.js';
 
-export const LONGEST_VALUE = 32767;
+const LONGEST_VALUE = 32767;
 const LARGEST_BLOCK = 1 << 22;
 
 export const allVariables = ({ memory, parameters }: Process): string[] =>

@@ -1,6 +1,11 @@
 // Which system this is: its version and its name.
 import { Win32Error } from '../../../kernel/rtl/errors.js';
-import { ERROR_BUFFER_OVERFLOW, ERROR_INVALID_PARAMETER, ERROR_MORE_DATA } from '../../../kernel/rtl/winerror.js';
+import {
+  ERROR_BUFFER_OVERFLOW,
+  ERROR_INSUFFICIENT_BUFFER,
+  ERROR_INVALID_PARAMETER,
+  ERROR_MORE_DATA,
+} from '../../../kernel/rtl/winerror.js';
 import { COMPUTER_NAME } from '../../../kernel/se/sid.js';
 import { type Call, type Declaration, forward, stdcall } from '../../api/index.js';
 import { verifyVersion, writeVersion } from '../../ntdll/rtl/version.js';
@@ -11,10 +16,17 @@ export const HOST_NAME = COMPUTER_NAME.toLowerCase();
 const NAMES = [COMPUTER_NAME, HOST_NAME, '', HOST_NAME];
 
 /** For the functions whose size parameter is the capacity on entry, and then the length or the capacity needed. */
-export function writeSized(call: Call, buffer: number, size: number, text: string, tooSmall: number): boolean {
+function writeSized(call: Call, buffer: number, size: number, text: string, tooSmall: number): boolean {
   const length = call.text.writeIfFits(call.memory, buffer, buffer && call.memory.u32(size), text);
   call.memory.setU32(size, length);
   if (length > text.length) throw new Win32Error(tooSmall);
+  return true;
+}
+
+/** Likewise, for those that count the terminator also when they succeed. */
+export function writeSizedWithTerminator(call: Call, buffer: number, size: number, text: string): boolean {
+  writeSized(call, buffer, size, text, ERROR_INSUFFICIENT_BUFFER);
+  call.memory.setU32(size, text.length + 1);
   return true;
 }
 

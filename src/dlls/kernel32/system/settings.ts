@@ -1,4 +1,5 @@
 // Small settings of a process or thread that a program sets and reads back.
+import { delay } from '../../../kernel/ke/wait.js';
 import { Process } from '../../../kernel/ps/process.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { ERROR_INVALID_PARAMETER, ERROR_NOT_SUPPORTED } from '../../../kernel/rtl/winerror.js';
@@ -50,6 +51,13 @@ export const settings: Declaration[] = [
     const old = own.executionState;
     if (flags & ES_CONTINUOUS) own.executionState = flags;
     return old;
+  }),
+  // Memory is sequentially consistent, so there is never anything to flush.
+  stdcall('void FlushProcessWriteBuffers()', () => {}),
+  // There is no speaker, but a beep still takes its time.
+  stdcall('BOOL Beep(DWORD dwFreq, DWORD dwDuration)', function* (call, _frequency, duration) {
+    yield* delay(call.thread, duration);
+    return true;
   }),
   // The processor has no execute-disable bit, so DEP is always off.
   stdcall('DEP_SYSTEM_POLICY_TYPE GetSystemDEPPolicy()', (call) => call.kernel.sharedData.view.NXSupportPolicy),

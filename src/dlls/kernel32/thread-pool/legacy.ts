@@ -1,11 +1,15 @@
 // XP's thread pool: work items, timer queues and registered waits.
+import { CompletionPort } from '../../../kernel/io/completion-port.js';
+import { File } from '../../../kernel/io/file.js';
 import type { Routine } from '../../../kernel/ke/routine.js';
 import { Event, MODIFY_STATE } from '../../../kernel/ke/synchronization.js';
 import { SYNCHRONIZE } from '../../../kernel/ob/access.js';
 import { KernelObject } from '../../../kernel/ob/object.js';
+import type { Process } from '../../../kernel/ps/process.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { STATUS_TIMEOUT } from '../../../kernel/rtl/status.js';
-import { ERROR_INVALID_HANDLE, ERROR_IO_PENDING } from '../../../kernel/rtl/winerror.js';
+import { rtlNtStatusToDosError } from '../../../kernel/rtl/status-to-error.js';
+import { ERROR_INVALID_HANDLE, ERROR_INVALID_PARAMETER, ERROR_IO_PENDING } from '../../../kernel/rtl/winerror.js';
 import { type Call, type Declaration, INVALID_HANDLE_VALUE, milliseconds, stdcall } from '../../api/index.js';
 import { PoolGroup, PoolObject, PoolTimer, PoolWait } from './objects.js';
 import { ThreadPool, workerThread } from './pool.js';
@@ -61,7 +65,41 @@ function unregister(call: Call, handle: number, completion = 0): Routine<boolean
   return retire(call, [PoolObject.at(call, handle, PoolWait)], completion);
 }
 
+/** One worker takes the packets of every bound file, and queues a callback for each. A packet's key is its routine. */
+class BoundFiles {
+  readonly port: CompletionPort;
+  isServed = false;
+
+  constructor({ kernel }: Process) {
+    this.port = new CompletionPort(kernel);
+  }
+
+  *serve(listener: Call): Routine {
+    for (;;) {
+      const { taken } = yield* this.port.remove(listener.thread, 1, {});
+      for (const { key, status, information, context } of taken)
+        yield* queue(listener, (worker) => worker.guest(key, [rtlNtStatusToDosError(status), information, context]));
+    }
+  }
+
+  dispose(): void {
+    this.port.dereference();
+  }
+}
+
 export const legacyPool: Declaration[] = [
+  stdcall(
+    'BOOL BindIoCompletionCallback(HANDLE FileHandle, LPOVERLAPPED_COMPLETION_ROUTINE Function, ULONG Flags)',
+    function* (call, handle, routine) {
+      const file = call.handles.get(handle, File);
+      const bound = call.process.state(BoundFiles);
+      if (file.completion) throw new Win32Error(ERROR_INVALID_PARAMETER);
+      file.completion = { port: bound.port.reference(), key: routine };
+      if (bound.isServed) return true;
+      bound.isServed = true;
+      return yield* queue(call, (worker) => bound.serve(worker));
+    },
+  ),
   workerThread,
   stdcall(
     'BOOL QueueUserWorkItem(LPTHREAD_START_ROUTINE Function, PVOID Context, ULONG Flags)',

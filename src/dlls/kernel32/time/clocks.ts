@@ -1,12 +1,12 @@
 // Reading the machine's clocks. Its time zone is UTC, so local time is system time.
-import { NANOSECONDS_PER_MS, NANOSECONDS_PER_UNIT, TICK } from '../../../kernel/ke/clock.js';
+import { NANOSECONDS_PER_UNIT, TICK } from '../../../kernel/ke/clock.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { ERROR_PRIVILEGE_NOT_HELD } from '../../../kernel/rtl/winerror.js';
 import { type Call, type Declaration, stdcall } from '../../api/index.js';
 import { writeSystemTime } from '../../ntdll/rtl/calendar.js';
-import { PERFORMANCE_FREQUENCY, readClock, unitsSinceBoot } from '../../ntdll/rtl/time.js';
+import { interruptTime, PERFORMANCE_FREQUENCY, readClock, unitsSinceBoot } from '../../ntdll/rtl/time.js';
 
-export const tickCount = (call: Call): number => Math.floor((readClock(call).ticks * TICK) / NANOSECONDS_PER_MS);
+export const tickCount = (call: Call): number => readClock(call).uptime;
 
 function store(call: Call, pointer: number, value: bigint): boolean {
   call.memory.setU64(pointer, value);
@@ -27,7 +27,7 @@ export const clocks: Declaration[] = [
     { probes: true },
   ),
   stdcall('BOOL QueryUnbiasedInterruptTime|QueryInterruptTime(PULONGLONG UnbiasedTime)', (call, pointer) =>
-    store(call, pointer, BigInt((readClock(call).ticks * TICK) / NANOSECONDS_PER_UNIT)),
+    store(call, pointer, interruptTime(call)),
   ),
   stdcall(
     'void QueryUnbiasedInterruptTimePrecise|QueryInterruptTimePrecise(PULONGLONG lpInterruptTimePrecise)',

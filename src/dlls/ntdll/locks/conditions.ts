@@ -8,7 +8,7 @@ import { AddressWaits } from './address-waits.js';
 import { enterCriticalSection, leaveCriticalSection } from './critical-section.js';
 import { acquireSlimLock, releaseSlimLock } from './slim-lock.js';
 
-export const CONDITION_VARIABLE_LOCKMODE_SHARED = 1;
+const CONDITION_VARIABLE_LOCKMODE_SHARED = 1;
 
 export class ConditionWaits extends AddressWaits {}
 export class ValueWaits extends AddressWaits {}

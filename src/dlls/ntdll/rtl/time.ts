@@ -26,7 +26,18 @@ export function readClock({ kernel }: Call): Clock {
   return kernel.clock;
 }
 
-export const unitsSinceBoot = (call: Call): bigint => BigInt(Math.floor(readClock(call).now / NANOSECONDS_PER_UNIT));
+/** As in the shared page. */
+export function interruptTime(call: Call): bigint {
+  readClock(call);
+  return call.kernel.memory.u64(call.kernel.sharedData.view.InterruptTime.address);
+}
+
+/** The same, and the time since that tick. */
+export function unitsSinceBoot(call: Call): bigint {
+  const atTick = interruptTime(call);
+  const { now, ticks } = call.kernel.clock;
+  return atTick + BigInt(Math.floor((now - ticks * TICK) / NANOSECONDS_PER_UNIT));
+}
 
 export const timeApis: Declaration[] = [
   stdcall('NTSTATUS NtQuerySystemTime(PLARGE_INTEGER SystemTime)', (call, pointer) => {

@@ -1,5 +1,5 @@
 // Facts about the machine that both the native and the Win32 queries give.
-import { NANOSECONDS_PER_UNIT, TICK } from '../../../kernel/ke/clock.js';
+import { ticksToUnits } from '../../../kernel/ke/clock.js';
 import type { Kernel } from '../../../kernel/kernel.js';
 
 /** Family 6, model 26, stepping 5, as `cpuid` has it. */
@@ -8,10 +8,8 @@ export const PROCESSOR_REVISION = 0x1a05;
 
 export const activeProcessors = ({ options }: Kernel): number => 2 ** options.cpus - 1;
 
-export const ticksToTime = (ticks: number): bigint => BigInt(ticks) * BigInt(TICK / NANOSECONDS_PER_UNIT);
-
 /** For each processor its idle, kernel and user time. As on Windows, kernel time includes idle time. */
 export const systemTimes = ({ scheduler }: Kernel): bigint[][] =>
   scheduler.processors.map(({ idleThread, prcb }) =>
-    [idleThread.tcb.KernelTime, prcb.KernelTime, prcb.UserTime].map(ticksToTime),
+    [idleThread.tcb.KernelTime, prcb.KernelTime, prcb.UserTime].map(ticksToUnits),
   );

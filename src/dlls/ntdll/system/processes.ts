@@ -3,12 +3,12 @@
 import type { Memory } from '../../../emulator/memory.js';
 import { PAGE_SIZE } from '../../../emulator/physical-memory.js';
 import { baseName } from '../../../kernel/io/path.js';
+import { ticksToUnits } from '../../../kernel/ke/clock.js';
 import type { Kernel } from '../../../kernel/kernel.js';
 import { UNICODE_STRING } from '../../../kernel/layouts/index.js';
 import type { Process } from '../../../kernel/ps/process.js';
 import { initUnicodeString } from '../../../kernel/rtl/strings.js';
 import { alignUp, layout } from '../../../kernel/rtl/struct.js';
-import { ticksToTime } from './machine.js';
 
 /** Its threads follow it, and then its name. */
 const SYSTEM_PROCESS_INFORMATION = layout('_SYSTEM_PROCESS_INFORMATION', 0xb8, {
@@ -82,8 +82,8 @@ export function writeProcessList(memory: Memory, start: number, processes: Proce
       NextEntryOffset: process === processes.at(-1) ? 0 : size,
       NumberOfThreads: threads.length,
       CreateTime: eprocess.CreateTime.QuadPart,
-      UserTime: ticksToTime(pcb.UserTime),
-      KernelTime: ticksToTime(pcb.KernelTime),
+      UserTime: ticksToUnits(pcb.UserTime),
+      KernelTime: ticksToUnits(pcb.KernelTime),
       BasePriority: pcb.BasePriority,
       UniqueProcessId: id,
       InheritedFromUniqueProcessId: eprocess.InheritedFromUniqueProcessId,
@@ -101,8 +101,8 @@ export function writeProcessList(memory: Memory, start: number, processes: Proce
         address + SYSTEM_PROCESS_INFORMATION.size + index * SYSTEM_THREAD_INFORMATION.size,
         {
           ...{ WaitTime, Priority, BasePriority, ContextSwitches, ThreadState, WaitReason, UniqueThread },
-          KernelTime: ticksToTime(tcb.KernelTime),
-          UserTime: ticksToTime(tcb.UserTime),
+          KernelTime: ticksToUnits(tcb.KernelTime),
+          UserTime: ticksToUnits(tcb.UserTime),
           CreateTime: ethread.CreateTime.QuadPart,
           StartAddress: ethread.StartAddress,
           UniqueProcess: id,

@@ -8,7 +8,7 @@ import {
   SYSTEM_RANGE_START,
   USER_PROBE_ADDRESS,
 } from '../../../kernel/mm/constants.js';
-import { NtError, unimplemented } from '../../../kernel/rtl/errors.js';
+import { NtError } from '../../../kernel/rtl/errors.js';
 import { STATUS_INFO_LENGTH_MISMATCH, STATUS_INVALID_INFO_CLASS, STATUS_SUCCESS } from '../../../kernel/rtl/status.js';
 import { layout } from '../../../kernel/rtl/struct.js';
 import { type Call, type Declaration, stdcall } from '../../api/index.js';
@@ -25,8 +25,6 @@ const enum SystemClass {
   Flags = 9,
   KernelDebugger = 35,
   RangeStart = 50,
-  /** XP has no class from here up. */
-  Limit = 70,
 }
 
 const SYSTEM_PERFORMANCE_INFORMATION = layout('_SYSTEM_PERFORMANCE_INFORMATION', 0x138, {
@@ -85,9 +83,7 @@ function answerFor({ kernel, memory }: Call, kind: SystemClass): Answer {
     case SystemClass.RangeStart:
       return plain(Uint32Array.of(SYSTEM_RANGE_START));
     default:
-      throw kind < SystemClass.Limit
-        ? unimplemented(`system information class ${kind}`)
-        : new NtError(STATUS_INVALID_INFO_CLASS);
+      throw new NtError(STATUS_INVALID_INFO_CLASS);
   }
 }
 

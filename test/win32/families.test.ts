@@ -1,0 +1,21 @@
+import { test } from 'vitest';
+import { expectProbeToPass } from '../support/cli.js';
+
+test.each([
+  ['heaps, and local and global memory', 'heaps'],
+  ['fibers and local storage', 'fibers'],
+  ['code pages, locales and messages', 'languages'],
+  ['the environment, time and system information', 'system-state'],
+])('%s behave as on Windows', (_, name) => void expectProbeToPass(name));
+
+test.each([1, 4])('locks exclude, and thread pools run their callbacks, on %i processors', (cpus) => {
+  for (const name of ['user-locks', 'thread-pools']) expectProbeToPass(name, { flags: ['--cpus', String(cpus)] });
+});
+
+test('the registry keeps values, and a restricted token cannot write to the machine hive', () => {
+  expectProbeToPass('registry', { args: ['restricted'] });
+});
+
+test('COM and the shell helpers work, and Winsock reports that the network is down', () => {
+  expectProbeToPass('small-dlls', { args: ['down'] });
+});

@@ -1,5 +1,5 @@
 // Every folder here is the test's own: the guest is given "inside", and "outside" lies next to it.
-import { lstatSync, readdirSync, readFileSync, statSync, symlinkSync } from 'node:fs';
+import { lstatSync, mkdirSync, readdirSync, readFileSync, statSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
@@ -74,6 +74,13 @@ test('a link within the mount is followed; one that leaves it or loops is not li
     ],
   );
   expect(lines).toEqual(['own', '.|..|good-link|own.txt|sub', '.|..|deep.txt']);
+});
+
+test('a folder that holds only a hidden link is not said to have been removed', () => {
+  const cwd = scratch();
+  mkdirSync(join(cwd, 'folder'));
+  symlinkSync('nowhere', join(cwd, 'folder', 'link'));
+  expect(tool(cwd, ['--write'], [['rmdir', 'folder']]).lines).toEqual(['error 145']);
 });
 
 test('a link is judged again after its folder has moved', () => {

@@ -49,10 +49,14 @@ export const statFile = (thread: Thread, name: string): FileStatus =>
 export const setFileAttributes = (thread: Thread, name: string, attributes: number): void =>
   withFile(thread, name, { access: io.FILE_WRITE_ATTRIBUTES }, (file) => file.setAttributes(attributes));
 
-export const deleteFile = (thread: Thread, name: string): void =>
-  withFile(thread, name, { access: DELETE, options: io.FILE_NON_DIRECTORY_FILE }, (file) =>
-    file.setDeletePending(true),
-  );
+export function deleteFile(thread: Thread, name: string, options = io.FILE_NON_DIRECTORY_FILE): void {
+  const { deleteFailure } = withFile(thread, name, { access: DELETE, options }, (file) => {
+    checkNotCurrent(thread, file);
+    file.setDeletePending(true);
+    return file;
+  });
+  if (deleteFailure) throw deleteFailure;
+}
 
 export function renameFile(thread: Thread, from: string, to: string, replaces = false): void {
   withFile(thread, from, { access: DELETE }, (file) => {
@@ -66,12 +70,7 @@ export function createDirectory(thread: Thread, name: string, security?: Securit
   withFile(thread, name, request, () => {});
 }
 
-export function removeDirectory(thread: Thread, name: string): void {
-  withFile(thread, name, { access: DELETE, options: io.FILE_DIRECTORY_FILE }, (file) => {
-    checkNotCurrent(thread, file);
-    file.setDeletePending(true);
-  });
-}
+export const removeDirectory = (thread: Thread, name: string): void => deleteFile(thread, name, io.FILE_DIRECTORY_FILE);
 
 /** On Windows a process holds its current directory open, and does not share deletion. */
 function checkNotCurrent({ kernel, process }: Thread, { node }: DiskFile): void {

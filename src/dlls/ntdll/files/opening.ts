@@ -1,10 +1,10 @@
 // The native calls that take a file's name.
 import * as io from '../../../kernel/io/constants.js';
 import { File, type OpenRequest } from '../../../kernel/io/file.js';
-import { statFile, withFile } from '../../../kernel/io/operations.js';
+import { deleteFile, statFile } from '../../../kernel/io/operations.js';
 import { pipeName } from '../../../kernel/io/path.js';
 import { PipeEnd } from '../../../kernel/io/pipes/pipe-end.js';
-import { DELETE, mapGenericRights } from '../../../kernel/ob/access.js';
+import { mapGenericRights } from '../../../kernel/ob/access.js';
 import { OBJ_INHERIT } from '../../../kernel/ob/handles.js';
 import { NtError } from '../../../kernel/rtl/errors.js';
 import * as status from '../../../kernel/rtl/status.js';
@@ -91,7 +91,7 @@ export const opening: Declaration[] = [
     },
   ),
   stdcall('NTSTATUS NtDeleteFile(POBJECT_ATTRIBUTES ObjectAttributes)', (call, object) => {
-    withFile(call.thread, pathOf(call, object), { access: DELETE }, (file) => file.setDeletePending(true));
+    deleteFile(call.thread, pathOf(call, object), 0);
     return status.STATUS_SUCCESS;
   }),
   stdcall(

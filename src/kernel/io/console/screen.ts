@@ -2,7 +2,7 @@
 // began, so the cursor moves only by relative escapes, and what the terminal showed before is left alone.
 import { ESCAPE } from './keys.js';
 
-export const DEFAULT_ATTRIBUTES = 0x07;
+const DEFAULT_ATTRIBUTES = 0x07;
 const INTENSITY = 0x8;
 const TAB_WIDTH = 8;
 const CSI = `${ESCAPE}[`;

@@ -2,6 +2,7 @@
 import { FileSegment } from '../../mm/segment.js';
 import { DELETE } from '../../ob/access.js';
 import { NtError } from '../../rtl/errors.js';
+import { describeStatus } from '../../rtl/format.js';
 import * as status from '../../rtl/status.js';
 import type { SecurityDescriptor } from '../../se/descriptor.js';
 import type { Token } from '../../se/token.js';
@@ -28,11 +29,14 @@ export class DiskFile extends File {
   readonly fileType = io.FileType.Disk;
   /** What is left of a listing of the directory. */
   listing: { pattern: string; entries: FileStatus[] } | undefined;
+  /** Why the file is still there, though closing this open should have deleted it. */
+  deleteFailure: NtError | undefined;
   private watch: Watch | undefined;
   private readonly share: number;
   private readonly deletesOnClose: boolean;
   /** A time that was set through this open is not moved by its writes. */
   private keepsWriteTime = false;
+  private hasLostWrite = false;
 
   constructor(
     readonly node: Node,
@@ -175,10 +179,7 @@ export class DiskFile extends File {
     node.segment ??= new FileSegment(this.kernel, node.size, {
       path: this.reference().path,
       read: (offset, length) => node.storage.read(offset, length),
-      write: (offset, data) => {
-        node.storage.write(offset, data);
-        this.modified();
-      },
+      write: (offset, data) => this.writeBack(offset, data),
       close: () => {
         node.segment = undefined;
         this.dereference();
@@ -201,6 +202,7 @@ export class DiskFile extends File {
       // Closing a handle cannot fail, so what the host will not delete stays.
       if (!(error instanceof NtError)) throw error;
       node.isDeletePending = false;
+      this.deleteFailure = error;
     } finally {
       node.openCount--;
     }
@@ -212,6 +214,19 @@ export class DiskFile extends File {
     if (!(node instanceof FileNode) || --node.useCount > 0) return;
     if (node.isDeletePending) node.discard();
     node.storage.close?.();
+  }
+
+  /** A mapped page may be written back as its process ends, when there is nobody to fail. */
+  private writeBack(offset: number, data: Uint8Array): void {
+    try {
+      this.data.storage.write(offset, data);
+      this.modified();
+    } catch (error) {
+      if (!(error instanceof NtError)) throw error;
+      if (!this.hasLostWrite)
+        this.kernel.io.host.notice(`delayed write to ${this.path} failed: ${describeStatus(error.status)}`);
+      this.hasLostWrite = true;
+    }
   }
 
   private modified(): void {

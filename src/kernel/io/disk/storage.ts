@@ -7,7 +7,7 @@ import { NO_BYTES } from '../irp.js';
 
 export const CLUSTER_SIZE = 4096;
 /** The most that files in memory may hold. Each name costs a cluster too. */
-export const MEMORY_DISK_SIZE = 2 ** 30;
+const MEMORY_DISK_SIZE = 2 ** 30;
 
 const STATUS_OF_FAILURE: Record<HostFailure['error'], number> = {
   'not-found': status.STATUS_OBJECT_NAME_NOT_FOUND,

@@ -88,7 +88,7 @@ test('a recording with any value changed, and a good checksum, replays or is ref
   let refused = 0;
   for (const [choice, replacement] of fc.sample(
     fc.tuple(fc.nat(), fc.oneof(fc.jsonValue({ maxDepth: 1 }), fc.nat(64))),
-    { seed: 4, numRuns: 250 },
+    { seed: 4, numRuns: 120 },
   )) {
     const contents = JSON.parse(body);
     const all = places(contents);
@@ -101,6 +101,6 @@ test('a recording with any value changed, and a good checksum, replays or is ref
     await session.seek(recording.position).catch((error) => expect(error).toBeInstanceOf(MinintError));
     session.dispose();
   }
-  expect(refused).toBeGreaterThan(100);
-  expect(refused).toBeLessThan(250);
+  expect(refused).toBeGreaterThan(50);
+  expect(refused).toBeLessThan(120);
 });

@@ -36,7 +36,7 @@ const inOrder = (...parts) => new RegExp(parts.map(({ source }) => source).join(
 
 test('GDB steps through source, reads and writes variables, and sees the exit code', async () => {
   const commands = [
-    'break count',
+    "break 'count@4'",
     'continue',
     'step',
     'next',
@@ -101,7 +101,7 @@ test('GDB goes backwards by lines, to a watchpoint and to the start, and nothing
 });
 
 test('GDB lists threads and hits breakpoints in each', async () => {
-  const { transcript } = await debugWithGdb('threads', ['break count', 'continue', 'continue', 'info threads', 'kill']);
+  const { transcript } = await debugWithGdb('threads', ["break 'count@4'", 'continue', 'continue', 'info threads', 'kill']);
   expect(transcript).toMatch(
     inOrder(/Thread \d hit Breakpoint 1/, /Thread \d hit Breakpoint 1/, /1 +Thread \d+ \(WAIT/, /RUNNING on processor/),
   );

@@ -1,8 +1,9 @@
 // Commands that show, change and search memory.
 
 import { littleEndian } from '../../dlls/api/listing.js';
-import type { Memory } from '../../emulator/memory.js';
 import { PAGE_SIZE } from '../../emulator/physical-memory.js';
+import { SYSTEM_RANGE_START } from '../../kernel/mm/constants.js';
+import type { Process } from '../../kernel/ps/process.js';
 import { hex } from '../../kernel/rtl/format.js';
 import { ANSI, WIDE } from '../../kernel/rtl/strings.js';
 import { alignDown } from '../../kernel/rtl/struct.js';
@@ -23,6 +24,7 @@ import { formatType } from '../views/types.js';
 import { labelled } from '../views/user.js';
 import { type Command, type Context, command, readCount } from './command.js';
 
+const ADDRESS_SPACE = 2 ** 32;
 const USUAL_BYTES = 128;
 const USUAL_CHARACTERS = 384;
 const MOST_MATCHES = 1000;
@@ -53,8 +55,16 @@ function fitting(value: number, size: number): number[] {
   return littleEndian(value, size);
 }
 
-function* search(memory: Memory, start: number, end: number, pattern: Uint8Array): Generator<number> {
-  for (let from = start; from < end; from = alignDown(from, PAGE_SIZE) + PAGE_SIZE) {
+/** The first address from this one on that may be readable, so that a search passes free space at once. */
+function skipUnmapped({ parts: { vm }, kernel }: Process, address: number): number {
+  if (address < SYSTEM_RANGE_START) return Math.max(address, vm?.regions.atOrAbove(address)?.base ?? SYSTEM_RANGE_START);
+  let page = address;
+  while (page < ADDRESS_SPACE && !kernel.memory.directoryEntry(page)) page = alignDown(page, PAGE_SIZE) + PAGE_SIZE;
+  return page;
+}
+
+function* search({ process, memory }: Context, start: number, end: number, pattern: Uint8Array): Generator<number> {
+  for (let from = start; from < end; from = skipUnmapped(process, alignDown(from, PAGE_SIZE) + PAGE_SIZE)) {
     const length = PAGE_SIZE - (from % PAGE_SIZE);
     const bytes = peekBytes(memory, from, Math.min(length + pattern.length - 1, end - from));
     for (let at = bytes.indexOf(pattern[0]); at >= 0 && at < length; at = bytes.indexOf(pattern[0], at + 1))
@@ -62,13 +72,14 @@ function* search(memory: Memory, start: number, end: number, pattern: Uint8Array
   }
 }
 
-function searchCommand({ args, memory }: Context): string[] {
+function searchCommand(context: Context): string[] {
+  const { args, memory } = context;
   const kind = args.take(/^-([bwdau])\b/)?.[1] ?? 'b';
   const start = args.expression();
   const end = args.take(/^l\??/i) ? start + args.expression() * (SIZES[kind] ?? 1) : args.expression() + 1;
   const size = SIZES[kind] ?? 1;
   const lines: string[] = [];
-  for (const address of search(memory, start, Math.min(end, 2 ** 32), readBytes(args, kind))) {
+  for (const address of search(context, start, Math.min(end, ADDRESS_SPACE), readBytes(args, kind))) {
     if (lines.length === MOST_MATCHES) return [...lines, `Only the first ${MOST_MATCHES} matches are shown`];
     lines.push(...formatUnits(memory, address, size, 16 / size, true));
   }

@@ -75,9 +75,33 @@ function decode({ memory, text }: Call, kind: Kind, address: number): Argument {
   }
 }
 
+/** The cheapest APIs have few parameters, and building a list of them would be much of their cost. */
+function callBody(call: Call): Result {
+  const { declaration, parameters, stackSize } = call.api;
+  const { body } = declaration;
+  switch (stackSize === 4 * parameters.length ? parameters.length : undefined) {
+    case 0:
+      return body(call);
+    case 1:
+      return body(call, wordArgument(call, 0));
+    case 2:
+      return body(call, wordArgument(call, 0), wordArgument(call, 1));
+    case 3:
+      return body(call, wordArgument(call, 0), wordArgument(call, 1), wordArgument(call, 2));
+    default:
+      return body(call, ...decodeArguments(call));
+  }
+}
+
+function wordArgument(call: Call, index: number): Argument {
+  const { kind } = call.api.parameters[index];
+  const address = call.esp + 4 + 4 * index;
+  return kind === 'unsigned' ? call.memory.u32(address) : decode(call, kind, address);
+}
+
 function invoke(call: Call): Result {
   try {
-    const result = call.api.declaration.body(call, ...decodeArguments(call));
+    const result = callBody(call);
     return isRoutine(result) ? failLater(call, result) : result;
   } catch (error) {
     return fail(call, error);
@@ -119,7 +143,8 @@ function* finishLater(call: Call, routine: Extract<Result, object>): Routine {
 function setResult(call: Call, value: Value): void {
   if (value === undefined) return;
   const { core, api } = call;
-  if (api.returnKind === 'double' || api.returnKind === 'float') core.pushFloat(Number(value));
+  if (typeof value === 'number' && api.returnKind === 'unsigned') core.eax = value;
+  else if (api.returnKind === 'double' || api.returnKind === 'float') core.pushFloat(Number(value));
   else if (typeof value === 'bigint' || api.returnKind === 'signed64' || api.returnKind === 'unsigned64') {
     core.eax = Number(BigInt.asUintN(32, BigInt(value)));
     core.edx = Number(BigInt.asUintN(32, BigInt(value) >> 32n));

@@ -24,6 +24,16 @@ class Bytes extends Charset {
     return text;
   }
 
+  override read(memory: Memory, address: number, most?: number): string {
+    let text = '';
+    while (text.length < SHORT) {
+      const byte = text.length === most ? 0 : memory.u8(address + text.length);
+      if (byte === 0) return text;
+      text += String.fromCharCode(byte);
+    }
+    return super.read(memory, address, most);
+  }
+
   length(memory: Memory, address: number, most = Infinity): number {
     for (let length = 0; length < SHORT; length++)
       if (length >= most || memory.u8(address + length) === 0) return length;

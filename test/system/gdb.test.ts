@@ -101,7 +101,13 @@ test('GDB goes backwards by lines, to a watchpoint and to the start, and nothing
 });
 
 test('GDB lists threads and hits breakpoints in each', async () => {
-  const { transcript } = await debugWithGdb('threads', ["break 'count@4'", 'continue', 'continue', 'info threads', 'kill']);
+  const { transcript } = await debugWithGdb('threads', [
+    "break 'count@4'",
+    'continue',
+    'continue',
+    'info threads',
+    'kill',
+  ]);
   expect(transcript).toMatch(
     inOrder(/Thread \d hit Breakpoint 1/, /Thread \d hit Breakpoint 1/, /1 +Thread \d+ \(WAIT/, /RUNNING on processor/),
   );

@@ -57,7 +57,8 @@ function fitting(value: number, size: number): number[] {
 
 /** The first address from this one on that may be readable, so that a search passes free space at once. */
 function skipUnmapped({ parts: { vm }, kernel }: Process, address: number): number {
-  if (address < SYSTEM_RANGE_START) return Math.max(address, vm?.regions.atOrAbove(address)?.base ?? SYSTEM_RANGE_START);
+  if (address < SYSTEM_RANGE_START)
+    return Math.max(address, vm?.regions.atOrAbove(address)?.base ?? SYSTEM_RANGE_START);
   let page = address;
   while (page < ADDRESS_SPACE && !kernel.memory.directoryEntry(page)) page = alignDown(page, PAGE_SIZE) + PAGE_SIZE;
   return page;

@@ -68,7 +68,8 @@ export class Frames {
   private findFree(): number {
     if (this.used === this.total) this.reclaim();
     if (this.used === this.total) throw new NtError(STATUS_NO_MEMORY);
-    for (let index = this.freed.pop(); index !== undefined; index = this.freed.pop()) if (this.isFree(index)) return index;
+    for (let index = this.freed.pop(); index !== undefined; index = this.freed.pop())
+      if (this.isFree(index)) return index;
     do this.cursor = (this.cursor || this.total) - 1;
     while (!this.isFree(this.cursor));
     return this.cursor;

@@ -1,10 +1,11 @@
-// Bundles the command line and the library into dist/. With --types, also writes the library's declarations.
+// Bundles the command line, the library and the workbench into dist/. With --types, also writes the library's declarations.
 import { execFileSync } from 'node:child_process';
 import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
+import { buildWeb } from './build-web.mjs';
 import { handlersPlugin } from './handlers-plugin.mjs';
 import { icedPlugin } from './iced-plugin.mjs';
 
@@ -79,6 +80,7 @@ await Promise.all([
   }),
   build({ ...forBrowsers, entryPoints: ['src/browser.ts'] }),
   bundleCommandLine(),
+  buildWeb(forBrowsers),
 ]);
 chmodSync(join(dist, 'minint.js'), 0o755);
 saveBytecode();

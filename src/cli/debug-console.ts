@@ -1,6 +1,7 @@
 // The debugger's prompt on this process's terminal, or fed from a script.
 import { createInterface } from 'node:readline';
 import { command } from '../debugger/commands/command.js';
+import { repetitionOf } from '../debugger/commands/repetition.js';
 import { listenForGdb } from '../debugger/gdb/socket.js';
 import { Prompt } from '../debugger/prompt.js';
 import { writeRecording } from '../debugger/replay/recording.js';
@@ -11,8 +12,6 @@ import type { MemoryStreams } from '../machine/memory-host.js';
 import { OutputFile, print } from './output.js';
 import { ExitStatus, Refusal, say } from './refusal.js';
 
-/** As in WinDbg, an empty line repeats one of these. */
-const REPEATED = /^\s*([tp]-?|u|d[bwdcq]|d[dp]s)(?=\s|$)[^;]*$/i;
 const LONGEST_DELAY = 2 ** 31 - 1;
 
 export function saveRecording(session: DebugSession, path: string): void {
@@ -78,7 +77,7 @@ export class DebugConsole {
         if (this.hasQuit) return;
         reader.setPrompt('');
         const text = line.trim() === '' && terminal ? repeated : line;
-        repeated = REPEATED.exec(text)?.[1] ?? '';
+        repeated = repetitionOf(text);
         succeeded = (await prompt.execute(text, { echo: !terminal })) && succeeded;
         ask();
       });

@@ -1,6 +1,6 @@
 // --events: every kernel event as a line of JSON, after one line that says which format and which machine this is.
 import type { KernelEvent } from '../kernel/events.js';
-import type { Settings } from '../machine/system.js';
+import type { Settings } from '../machine/settings.js';
 import { OutputFile, toJson } from './output.js';
 
 const FORMAT_VERSION = 1;

@@ -5,7 +5,7 @@ import { Worker } from 'node:worker_threads';
 import { type Command, InvalidArgumentError } from 'commander';
 import { type Outcome, Outcomes, seedsOf } from '../debugger/explore/outcomes.js';
 import { describeStatus, printable } from '../kernel/rtl/format.js';
-import { DEFAULT_SETTINGS } from '../machine/system.js';
+import { DEFAULT_SETTINGS } from '../machine/settings.js';
 import type { Job, Reply } from './explore-worker.js';
 import { addRunningCommand, integer, type RunFlags } from './options.js';
 import { print, toJson } from './output.js';

@@ -12,6 +12,7 @@ const COMMANDS: Record<string, () => Promise<(parent: Command) => void>> = {
   debug: async () => (await import('./debug.js')).addDebugCommand,
   image: async () => (await import('./image.js')).addImageCommand,
   explain: async () => (await import('./explain.js')).addExplainCommand,
+  web: async () => (await import('./web.js')).addWebCommand,
 };
 
 async function main(): Promise<void> {

@@ -1,6 +1,6 @@
 // The options of every command that runs a program.
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { DEFAULT_SETTINGS, SCHEDULES, SETTING_RANGES } from '../machine/system.js';
+import { DEFAULT_SETTINGS, SCHEDULES, SETTING_RANGES } from '../machine/settings.js';
 
 export interface Mount {
   host: string;

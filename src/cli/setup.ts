@@ -5,7 +5,8 @@ import { DEFAULT_POLICY, type Policy } from '../kernel/se/policy.js';
 import { createNodeHost, type NodeHost, type NodeHostOptions } from '../machine/node/host.js';
 import { findProgram } from '../machine/node/program.js';
 import { readPolicyFile } from '../machine/policy-file.js';
-import { DEFAULT_SETTINGS, type Program, type Settings } from '../machine/system.js';
+import { DEFAULT_SETTINGS, type Settings } from '../machine/settings.js';
+import type { Program } from '../machine/system.js';
 import type { RunFlags } from './options.js';
 import { causeOf, ExitStatus, Refusal } from './refusal.js';
 
@@ -26,8 +27,8 @@ export async function prepare(
   flags: RunFlags,
   hostOptions?: NodeHostOptions,
 ): Promise<Setup> {
-  const { cpus, seed, memory, clock: bootTime = DEFAULT_SETTINGS.bootTime, write, mount: mounts, entropy, env } = flags;
-  const settings = { cpus, seed, memory, bootTime, policy: loadPolicy(flags), schedule: flags.schedule };
+  const { write, mount: mounts, entropy, env } = flags;
+  const settings = settingsOf(flags);
   const engine = await loadEngine(flags);
   const file = locateProgram(name);
   try {
@@ -44,6 +45,11 @@ export async function prepare(
   } catch (error) {
     throw new Refusal((error as Error).message);
   }
+}
+
+export function settingsOf(flags: RunFlags): Settings {
+  const { cpus, seed, memory, clock: bootTime = DEFAULT_SETTINGS.bootTime, schedule } = flags;
+  return { cpus, seed, memory, bootTime, policy: loadPolicy(flags), schedule };
 }
 
 export function locateProgram(name: string): string {

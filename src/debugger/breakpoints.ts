@@ -74,18 +74,25 @@ export class Breakpoints {
   }
 }
 
-export function describeEvent(record: KernelEvent): string {
+/** The values that are the event's own. Printable. */
+export function describeValues(record: KernelEvent): string {
   const { event, pid, tid, stage, time, instructions, ...values } = record;
-  const who = `(${hex(pid, 1)}${tid === undefined ? '' : `.${hex(tid, 1)}`}):`;
   if (event === 'exception')
-    return `${who} ${describeStatus(values.code as number)} (${values.firstChance ? 'first' : 'second'} chance)`;
-  if (event === 'csrss.exception') return `${who} ${describeStatus(values.code as number)} was not handled`;
+    return `${describeStatus(values.code as number)} (${values.firstChance ? 'first' : 'second'} chance)`;
+  if (event === 'csrss.exception') return `${describeStatus(values.code as number)} was not handled`;
   const show = (value: unknown): string =>
     typeof value === 'number' && value > 9 ? `0x${value.toString(16)}` : JSON.stringify(value);
   const details = Object.entries(values)
     .filter(([name, value]) => value !== undefined && !(name === 'applied' && value))
     .map(([name, value]) => `${name}=${show(value)}`);
-  return printable([who, event, ...details].join(' '));
+  return printable(details.join(' '));
+}
+
+export function describeEvent(record: KernelEvent): string {
+  const { event, pid, tid } = record;
+  const who = `(${hex(pid, 1)}${tid === undefined ? '' : `.${hex(tid, 1)}`}):`;
+  const isException = event === 'exception' || event === 'csrss.exception';
+  return [who, isException ? '' : event, describeValues(record)].filter(Boolean).join(' ');
 }
 
 export function eventTrap(matches: (event: KernelEvent) => boolean): Trap {

@@ -2,47 +2,19 @@
 import { SystemDlls } from '../dlls/api/system-dlls.js';
 import { SYSTEM_DLLS } from '../dlls/index.js';
 import type { EngineFactory } from '../emulator/engine.js';
-import { MAXIMUM_RAM } from '../emulator/physical-memory.js';
 import { createWasmEngine } from '../emulator/wasm-engine.js';
 import type { Host } from '../kernel/io/host.js';
 import { WORK_DIRECTORY } from '../kernel/io/path.js';
 import type { RunOptions } from '../kernel/ke/execution.js';
 import { Kernel } from '../kernel/kernel.js';
-import { DEFAULT_POLICY, type Policy } from '../kernel/se/policy.js';
 import type { Stop } from '../kernel/stop.js';
 import type { Launch } from '../kernel/subsystem/shell.js';
 import { commandLineOf, environmentOf } from './launch.js';
 import { PctInterleaving } from './pct.js';
+import { checkSettings, DEFAULT_SETTINGS, MEGABYTE, type Settings } from './settings.js';
 
-const MEGABYTE = 1 << 20;
 /** Milliseconds for which the machine may keep the host's event loop waiting. */
 const TURN = 50;
-
-export const SCHEDULES = ['rounds', 'pct'] as const;
-
-/** With the host's answers, these decide a run. Plain data, so that a recording can hold them. */
-export interface Settings {
-  cpus: number;
-  seed: number;
-  /** Megabytes of RAM. */
-  memory: number;
-  /** The time at boot, in milliseconds since 1970. */
-  bootTime: number;
-  policy: Policy;
-  /** How the cores take turns: fairly, or as `explore` has them, to bring races out. */
-  schedule: (typeof SCHEDULES)[number];
-}
-
-export const DEFAULT_SETTINGS: Settings = {
-  cpus: 4,
-  seed: 0,
-  memory: 1024,
-  bootTime: Date.UTC(2026, 0, 1),
-  policy: DEFAULT_POLICY,
-  schedule: 'rounds',
-};
-
-export const SETTING_RANGES = { cpus: [1, 32], seed: [0, 2 ** 32 - 1], memory: [16, MAXIMUM_RAM / MEGABYTE] } as const;
 
 export interface Program {
   /** A full guest path. */
@@ -116,17 +88,6 @@ export class System {
   dispose(): void {
     this.kernel.dispose();
   }
-}
-
-function checkSettings(settings: Settings): void {
-  for (const [name, [lowest, highest]] of Object.entries(SETTING_RANGES)) {
-    const value = settings[name as keyof typeof SETTING_RANGES];
-    if (!Number.isInteger(value) || value < lowest || value > highest) {
-      throw new RangeError(`${name} must be a whole number from ${lowest} to ${highest}, not ${value}`);
-    }
-  }
-  if (!SCHEDULES.includes(settings.schedule)) throw new RangeError(`the schedule must be ${SCHEDULES.join(' or ')}`);
-  if (!Number.isFinite(settings.bootTime)) throw new RangeError('the clock must be a valid date');
 }
 
 const nextTurn = (): Promise<void> => new Promise((resolve) => setTimeout(resolve));

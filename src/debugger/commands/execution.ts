@@ -27,7 +27,7 @@ export function formatStop(session: DebugSession): string[] {
   return [...lines, ...(thread && hasRegisters(thread) ? formatRegisters(thread, readRegisters(thread)) : [])];
 }
 
-function describeEnding({ kernel, history, exitCode }: DebugSession, ending: Ending): string[] {
+export function describeEnding({ kernel, history, exitCode }: DebugSession, ending: Ending): string[] {
   if (ending.reason === 'halt') return describeHalt(kernel, ending.halt);
   if (ending.reason === 'deadlock') return ending.message.split('\n');
   const { failure } = history.launch;

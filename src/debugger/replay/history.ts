@@ -3,9 +3,11 @@
 import type { EngineFactory } from '../../emulator/engine.js';
 import type { KernelEvent } from '../../kernel/events.js';
 import type { Host } from '../../kernel/io/host.js';
+import type { Kernel } from '../../kernel/kernel.js';
 import type { Launch } from '../../kernel/subsystem/shell.js';
 import { MinintError } from '../../machine/error.js';
-import { type Program, type Settings, System } from '../../machine/system.js';
+import type { Settings } from '../../machine/settings.js';
+import { type Program, System } from '../../machine/system.js';
 import type { Hit, Trap } from '../breakpoints.js';
 import { Journal, type JournalData } from './journal.js';
 import { JournalHost } from './journal-host.js';
@@ -22,7 +24,9 @@ export interface Target {
   /** Called for each new machine, before it runs. It may listen, but must change nothing. */
   onBoot?(system: System): void;
   /** Called once for each event, however often it is replayed. */
-  onEvent?(event: KernelEvent): void;
+  onEvent?(event: KernelEvent, kernel: Kernel): void;
+  /** Called after an edit: what was heard of the run beyond this position no longer holds. */
+  onDiverge?(position: Position, kernel: Kernel): void;
 }
 
 /** What a recording adds to a target. */
@@ -44,7 +48,7 @@ interface Run {
   timeline: Timeline;
 }
 
-const MOST_LOGGED_EVENTS = 250_000;
+export const MOST_LOGGED_EVENTS = 250_000;
 
 export class History {
   /** The first kernel events of the run, as far as it has ever been followed. */
@@ -136,6 +140,7 @@ export class History {
     this.events.splice(timeline.events);
     this.eventsSeen = timeline.events;
     host.diverge();
+    this.target.onDiverge?.(timeline.position, timeline.kernel);
   }
 
   dispose(): void {
@@ -151,7 +156,7 @@ export class History {
     system.kernel.events.listeners.add((event) => {
       if (timeline.events <= this.eventsSeen) return;
       if (++this.eventsSeen <= MOST_LOGGED_EVENTS) this.events.push(event);
-      onEvent?.(event);
+      onEvent?.(event, system.kernel);
     });
     onBoot?.(system);
     return { system, launch: system.launch(program), host, timeline };

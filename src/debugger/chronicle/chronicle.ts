@@ -1,0 +1,59 @@
+// What has happened in a run, as far as it has ever been followed: its launches, its schedule, its API calls and its
+// output. It outlives each step backwards, so a front end can show what lies on both sides of the position.
+import type { KernelEvent } from '../../kernel/events.js';
+import type { Kernel } from '../../kernel/kernel.js';
+import { printable } from '../../kernel/rtl/format.js';
+import { MOST_LOGGED_EVENTS, type Target } from '../replay/history.js';
+import type { Position } from '../replay/position.js';
+import { describeCrash } from '../reports.js';
+import { Calls } from './calls.js';
+import { Creations } from './creations.js';
+import { Output } from './output.js';
+import { Schedule } from './schedule.js';
+
+export class Chronicle {
+  readonly creations = new Creations();
+  readonly schedule = new Schedule();
+  readonly calls = new Calls();
+  readonly output = new Output();
+  private events = 0;
+
+  /** For the session's target. */
+  readonly listeners: Pick<Target, 'onBoot' | 'onEvent' | 'onDiverge'> = {
+    onBoot: (system) => this.calls.follow(system),
+    onEvent: (event, kernel) => this.hear(event, kernel),
+    onDiverge: (position, kernel) => this.forgetAfter(position, kernel),
+  };
+
+  /** The run has more events than are kept. */
+  get isFull(): boolean {
+    return this.events > MOST_LOGGED_EVENTS;
+  }
+
+  write(kernel: Kernel, data: Uint8Array): void {
+    this.output.add({ instructions: kernel.engine.instructions, events: this.events, data });
+  }
+
+  /** Adds to the output what the command line would say on stderr. */
+  say(kernel: Kernel, ...lines: string[]): void {
+    this.write(kernel, new TextEncoder().encode(`minint: ${lines.map(printable).join('\r\n')}\r\n`));
+  }
+
+  private hear(event: KernelEvent, kernel: Kernel): void {
+    const index = this.events++;
+    const { event: name, record, text, message } = event;
+    if (name === 'csrss.exception') this.say(kernel, ...describeCrash(kernel, event));
+    if (name === 'loader.failure') this.say(kernel, String(message));
+    if (name.startsWith('process.audit') && record !== undefined)
+      this.say(kernel, `security log ${record}:`, ...String(text).split('\n'));
+    if (this.isFull) return;
+    this.creations.hear(event, index, kernel);
+    this.schedule.hear(event, index, kernel);
+  }
+
+  private forgetAfter(position: Position, kernel: Kernel): void {
+    this.events = position.events;
+    this.creations.forgetAfter(position, kernel);
+    for (const part of [this.schedule, this.calls, this.output]) part.forgetAfter(position);
+  }
+}

@@ -1,0 +1,63 @@
+// The stack twice over: as calls, and as the words from ESP up.
+import { useState } from 'preact/hooks';
+import { hex } from '../../../kernel/rtl/format.js';
+import type { ThreadView } from '../../worker/code.js';
+import { useWorkbench } from '../hooks.js';
+import { Pane } from '../widgets/controls.js';
+import { List } from '../widgets/list.js';
+
+export function CallStack({ frames }: Pick<ThreadView, 'frames'>) {
+  const { store, code } = useWorkbench();
+  // A recursion has many frames at one address.
+  const [chosen, choose] = useState(0);
+  return (
+    <Pane title="Call stack">
+      <List
+        label="Call stack"
+        class="frames"
+        count={frames.length}
+        row={(index) => ({
+          title: `${frames[index].name}, with its frame at ${hex(frames[index].frame)}`,
+          cells: (
+            <>
+              <span class="dim end">{index}</span>
+              <span class="symbol">{frames[index].name}</span>
+            </>
+          ),
+        })}
+        selected={code && frames[chosen]?.eip === code.address ? chosen : 0}
+        onSelect={(index) => {
+          choose(index);
+          store.showCode(frames[index].eip);
+        }}
+      />
+    </Pane>
+  );
+}
+
+export function StackWords({ words }: Pick<ThreadView, 'words'>) {
+  const { store } = useWorkbench();
+  const [chosen, choose] = useState<number>();
+  return (
+    <Pane title="Stack">
+      <List
+        label="Stack"
+        class="words"
+        count={words.length}
+        row={(index) => ({
+          title: words[index].name,
+          cells: (
+            <>
+              <span class="dim">{hex(words[index].address)}</span>
+              <span>{hex(words[index].value)}</span>
+              <span class="symbol">{words[index].name}</span>
+            </>
+          ),
+        })}
+        selected={words.findIndex(({ address }) => address === chosen)}
+        onSelect={(index) => choose(words[index].address)}
+        onOpen={(index) => store.showBytes(words[index].address, 4)}
+      />
+    </Pane>
+  );
+}

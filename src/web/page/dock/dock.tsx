@@ -1,0 +1,46 @@
+// What stays in sight under every view: the guest's console, and beside it the API log or the prompt.
+import { useState } from 'preact/hooks';
+import { clamp } from '../format.js';
+import { ROW_HEIGHT, rowsForKey, useWorkbench } from '../hooks.js';
+import { Tabs } from '../widgets/controls.js';
+import { CallLog } from './call-log.js';
+import { GuestConsole } from './guest-console.js';
+import { PromptPane } from './prompt-pane.js';
+
+const LOGS = { calls: 'API calls', prompt: 'Prompt' };
+/** Pixels. At its lowest, only the headings show. */
+const LOWEST = 29;
+const LEFT_FOR_THE_VIEW = 260;
+const SHARE_OF_THE_WINDOW = 0.23;
+
+export function Dock() {
+  const { store, log } = useWorkbench();
+  const [height, setHeight] = useState(Math.round(innerHeight * SHARE_OF_THE_WINDOW));
+  const highest = innerHeight - LEFT_FOR_THE_VIEW;
+  const grow = (pixels: number): void => setHeight((old) => clamp(old + pixels, LOWEST, highest));
+  const tabs = <Tabs label="Log" titles={LOGS} chosen={log} onChoose={(log) => store.update({ log })} />;
+  return (
+    <>
+      <hr
+        class="splitter"
+        tabIndex={0}
+        aria-label="Height of the dock"
+        aria-valuenow={height}
+        aria-valuemin={LOWEST}
+        aria-valuemax={highest}
+        onPointerDown={({ currentTarget, pointerId }) => currentTarget.setPointerCapture(pointerId)}
+        onPointerMove={({ currentTarget, pointerId, clientY }) => {
+          if (currentTarget.hasPointerCapture(pointerId)) grow(currentTarget.getBoundingClientRect().top - clientY);
+        }}
+        onKeyDown={({ key }) => grow(-ROW_HEIGHT * (rowsForKey(key, 10) ?? 0))}
+      />
+      <div class="dock panes" style={{ height: `${height}px` }}>
+        <GuestConsole />
+        <section class="pane" aria-label={LOGS[log]}>
+          <header>{tabs}</header>
+          {log === 'calls' ? <CallLog /> : <PromptPane />}
+        </section>
+      </div>
+    </>
+  );
+}

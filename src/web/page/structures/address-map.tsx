@@ -1,0 +1,71 @@
+// The user half of the address space, in runs of pages that are alike. Choosing one shows its bytes.
+import { useState } from 'preact/hooks';
+import { hex } from '../../../kernel/rtl/format.js';
+import type { Region } from '../../worker/memory.js';
+import { classes, formatSize } from '../format.js';
+import { useQuery, useWorkbench } from '../hooks.js';
+import { Pane } from '../widgets/controls.js';
+import { List, type Row } from '../widgets/list.js';
+
+const SHORT_PROTECTIONS: Record<string, string> = {
+  PAGE_NOACCESS: '---',
+  PAGE_READONLY: 'r--',
+  PAGE_READWRITE: 'rw-',
+  PAGE_WRITECOPY: 'rc-',
+  PAGE_EXECUTE: '--x',
+  PAGE_EXECUTE_READ: 'r-x',
+  PAGE_EXECUTE_READWRITE: 'rwx',
+  PAGE_EXECUTE_WRITECOPY: 'rcx',
+};
+
+function purposeOf({ usage, detail }: Region): string {
+  if (usage === 'Image') return detail.slice(detail.lastIndexOf('\\') + 1);
+  // The debugger's views give thread ids in hexadecimal.
+  const thread = /^thread (\w+)$/.exec(detail)?.[1];
+  if (thread) return `${usage}, thread ${Number.parseInt(thread, 16)}`;
+  return detail || (usage === '<unknown>' ? 'private' : usage);
+}
+
+function rowOf(region: Region, isWide: boolean): Row {
+  const { base, size, allocationBase, type, state, protection, usage, detail, isNew } = region;
+  const brief = protection.includes('PAGE_GUARD') ? 'guard' : (SHORT_PROTECTIONS[protection.split('|')[0]] ?? '');
+  return {
+    class: classes({ written: isNew, reserved: !protection, first: base === allocationBase }),
+    title: `${hex(base)} to ${hex(base + size)}: ${type} ${state} ${protection} ${detail}`,
+    cells: (
+      <>
+        <i class={`usage ${usage.toLowerCase().replace(/\W/g, '')}`} />
+        <span class="mono">{hex(base)}</span>
+        <span class="end">{formatSize(size)}</span>
+        <span class="mono dim">{isWide ? protection.replaceAll('PAGE_', '') || 'reserved' : brief}</span>
+        <span class={base === allocationBase ? '' : 'dim'}>{purposeOf(region)}</span>
+      </>
+    ),
+  };
+}
+
+/** With `address`, the selection is shared with a hex view. */
+export function AddressMap({ address, isWide = false }: { address?: number; isWide?: boolean }) {
+  const { store } = useWorkbench();
+  const regions = useQuery('regions');
+  const [chosen, choose] = useState(-1);
+  const all = regions ?? [];
+  const at = isWide ? (address ?? -1) : chosen;
+  const open = (index: number): void => store.showBytes(all[index].base);
+  const committed = all.reduce((sum, { size, protection }) => sum + (protection ? size : 0), 0);
+  return (
+    <Pane title="Address space" tools={committed > 0 && <span class="dim">{formatSize(committed)} committed</span>}>
+      <List
+        label="Address space"
+        class={isWide ? 'regions wide' : 'regions'}
+        count={all.length}
+        empty={regions && 'Nothing is mapped.'}
+        row={(index) => rowOf(all[index], isWide)}
+        selected={all.findIndex(({ base, size }) => at >= base && at < base + size)}
+        reveal={{ index: all.findIndex(({ isNew }) => isNew) }}
+        onSelect={isWide ? open : (index) => choose(all[index].base)}
+        onOpen={open}
+      />
+    </Pane>
+  );
+}

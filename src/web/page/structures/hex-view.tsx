@@ -1,0 +1,95 @@
+// Memory as bytes, anywhere in the 4 GB. Only the rows in sight are read.
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { hex } from '../../../kernel/rtl/format.js';
+import { clamp, classes } from '../format.js';
+import { ROW_HEIGHT, rowsForKey, useQuery, useSize, useWheelRows, useWorkbench } from '../hooks.js';
+import type { ByteRange } from '../store.js';
+import { Entry, Link, Pane } from '../widgets/controls.js';
+
+const ADDRESSES = 2 ** 32;
+/** Pixels that sixteen bytes to a row need. */
+const WIDE = 500;
+
+const holds = (range: ByteRange | undefined, address: number): boolean =>
+  range !== undefined && address >= range.address && address < range.address + range.size;
+
+const characterOf = (byte: number | undefined): string =>
+  byte === undefined ? ' ' : byte >= 0x20 && byte < 0x7f ? String.fromCharCode(byte) : '·';
+
+/** `structure` is the one that the tree shows. */
+export function HexView({ structure }: { structure: ByteRange | undefined }) {
+  const { store, bytes: selection } = useWorkbench();
+  const element = useRef<HTMLDivElement>(null);
+  const { width, height } = useSize(element);
+  const [columns, rows] = [width >= WIDE ? 16 : 8, Math.max(Math.floor(height / ROW_HEIGHT), 1)];
+  const [wanted, setTop] = useState(0);
+  const top = clamp(wanted - (wanted % columns), 0, ADDRESSES - rows * columns);
+  const cursor = (selection ?? structure)?.address ?? 0;
+  const answer = useQuery('bytes', top, (rows + 1) * columns);
+
+  useLayoutEffect(() => {
+    const row = Math.floor((cursor - top) / columns);
+    if (row < 0 || row > rows || !selection) setTop(cursor);
+    else if (row === rows) setTop(top + columns);
+  }, [cursor, selection]);
+
+  const word = answer?.values.slice(cursor - answer.address).slice(0, 4);
+  const isWhole = answer && cursor >= answer.address && word?.length === 4 && !word.includes(undefined);
+  const pointer = isWhole ? word.reduceRight<number>((value, byte = 0) => value * 256 + byte, 0) : undefined;
+
+  function onKeyDown(event: KeyboardEvent): void {
+    const { key } = event;
+    const distance = key === 'ArrowLeft' ? -1 : key === 'ArrowRight' ? 1 : (rowsForKey(key, rows) ?? 0) * columns;
+    if (distance !== 0) store.showBytes(clamp(cursor + distance, 0, ADDRESSES - 1));
+    else if (key === 'Enter' && pointer !== undefined) store.showBytes(pointer);
+    else return;
+    event.preventDefault();
+  }
+
+  function onClick({ target }: MouseEvent): void {
+    const { address } = (target as HTMLElement).dataset;
+    if (address) store.showBytes(Number(address));
+  }
+
+  function cells(first: number, text: (byte: number | undefined) => string) {
+    return answer?.values.slice(first, first + columns).map((byte, column) => {
+      const address = answer.address + first + column;
+      const marks = { dim: !byte, written: answer.written[first + column], selected: holds(selection, address) };
+      return (
+        <span key={column} data-address={address} class={classes({ ...marks, inside: holds(structure, address) })}>
+          {text(byte)}
+        </span>
+      );
+    });
+  }
+
+  const tools = (
+    <>
+      {pointer !== undefined && (
+        <span class="mono dim">
+          [{hex(cursor)}] = <Link onClick={() => store.showBytes(pointer)}>{hex(pointer)}</Link>
+        </span>
+      )}
+      <Entry
+        label="Go to address"
+        onEnter={(text) => store.evaluate(text).then((at) => at !== undefined && store.showBytes(at))}
+      />
+    </>
+  );
+  const onWheel = useWheelRows((count) => setTop(Math.max(top + count * columns, 0)));
+  const behaviour = { role: 'application', tabIndex: 0, 'aria-label': 'Bytes', onKeyDown, onClick, onWheel } as const;
+  return (
+    <Pane title="Memory" tools={tools}>
+      <div ref={element} class="hex" {...behaviour}>
+        {answer &&
+          Array.from({ length: Math.min(rows + 1, (ADDRESSES - answer.address) / columns) }, (_, row) => (
+            <div key={row} class="row">
+              <span class="dim">{hex(answer.address + row * columns)}</span>
+              <span class="digits">{cells(row * columns, (byte) => (byte === undefined ? '??' : hex(byte, 2)))}</span>
+              <span>{cells(row * columns, characterOf)}</span>
+            </div>
+          ))}
+      </div>
+    </Pane>
+  );
+}

@@ -1,0 +1,69 @@
+// All that the page can ask of the worker.
+import { evaluate } from '../../debugger/expression.js';
+import { scopeOf } from '../../debugger/scope.js';
+import { MinintError } from '../../machine/error.js';
+import type { Notice, Opening, Project } from '../protocol.js';
+import * as code from './code.js';
+import { headersOf } from './images.js';
+import * as memory from './memory.js';
+import { Run } from './run.js';
+import * as scheduling from './scheduling.js';
+import * as story from './story.js';
+
+export type Api = ReturnType<typeof createApi>;
+
+export function createApi(notify: (notice: Notice) => void) {
+  const terminal = { columns: 80, rows: 25 };
+  let current: Run | undefined;
+
+  /** Gives undefined while there is no run: a question may cross a new program on its way. */
+  const ofRun =
+    <Args extends unknown[], Result>(work: (run: Run, ...args: Args) => Result) =>
+    (...args: Args): Result | undefined =>
+      current && work(current, ...args);
+
+  return {
+    /** Ends the run before, if any. Fails with the command line's message if the program cannot be run. */
+    async load(project: Project, opening: Opening): Promise<void> {
+      const previous = current;
+      current = undefined;
+      previous?.close();
+      const run = new Run(project, terminal, notify);
+      current = run;
+      const refusal = await run.start(opening, opening.keepsBreakpoints ? previous?.session.breakpoints : undefined);
+      if (refusal === undefined || current !== run) return;
+      current = undefined;
+      run.close();
+      throw new MinintError(refusal);
+    },
+    headersOf,
+    resizeConsole: (columns: number, rows: number) => void Object.assign(terminal, { columns, rows }),
+
+    execute: ofRun((run, line: string) => run.execute(line)),
+    complete: ofRun((run, line: string) => (run.session.isRunning ? undefined : run.prompt.complete(line))),
+    pause: ofRun((run) => run.pause()),
+    goToEvent: ofRun((run, index: number) => run.jump(() => run.session.goToEvent(index))),
+    goToInstruction: ofRun((run, instructions: number) =>
+      run.jump(() => run.session.seek({ instructions, events: 0, at: 'instruction' })),
+    ),
+    select: ofRun((run, pid: number, tid?: number) => run.select({ pid, tid })),
+    type: ofRun((run, keys: string) => run.host.pushInput(new TextEncoder().encode(keys))),
+    evaluate: ofRun((run, expression: string) => evaluate(expression, scopeOf(run.subject))),
+
+    launches: ofRun(story.launches),
+    steps: ofRun(story.steps),
+    events: ofRun(story.events),
+    calls: ofRun(story.calls),
+    output: ofRun(story.output),
+    processes: ofRun(scheduling.processes),
+    lanes: ofRun(scheduling.lanes),
+    landmarks: ofRun(memory.landmarks),
+    structure: ofRun(memory.structure),
+    stepTree: ofRun(memory.stepTree),
+    bytes: ofRun(memory.bytes),
+    regions: ofRun(memory.regions),
+    listing: ofRun(code.listing),
+    thread: ofRun(code.thread),
+    breakpoints: ofRun(code.breakpoints),
+  };
+}

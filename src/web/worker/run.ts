@@ -1,0 +1,166 @@
+// One project's debugging session. The page's requests to move it take turns here, and each ends with a snapshot.
+import type { Breakpoints } from '../../debugger/breakpoints.js';
+import { Chronicle } from '../../debugger/chronicle/chronicle.js';
+import { command } from '../../debugger/commands/command.js';
+import { Prompt } from '../../debugger/prompt.js';
+import { writeRecording } from '../../debugger/replay/recording.js';
+import { DebugSession } from '../../debugger/session.js';
+import { splitCommandLine } from '../../dlls/crt/startup/arguments.js';
+import type { HostTerminal } from '../../kernel/io/host.js';
+import { fullPath, WORK_DIRECTORY } from '../../kernel/io/path.js';
+import { printable } from '../../kernel/rtl/format.js';
+import { explainFailure } from '../../machine/launch.js';
+import { createMemoryHost, type MemoryHost } from '../../machine/memory-host.js';
+import { defaultSubject, findSubject, type Subject, type Who } from '../../machine/subject.js';
+import type { Notice, Opening, Project } from '../protocol.js';
+import { editedFiles } from './images.js';
+import { snapshotOf } from './snapshot.js';
+
+/** A new run is followed this far and then wound back, so that its launches and its schedule can be shown at once. */
+const SURVEY = { instructions: 250_000_000, milliseconds: 1500 };
+/** Milliseconds between snapshots of a machine that is running. */
+const PROGRESS_INTERVAL = 250;
+
+export class Run {
+  readonly chronicle = new Chronicle();
+  readonly host: MemoryHost;
+  readonly session: DebugSession;
+  readonly prompt: Prompt;
+  private phase: 'open' | 'surveying' | 'closed' = 'open';
+  private queue: Promise<unknown> = Promise.resolve();
+  /** Raised to drop the requests that have not had their turn. */
+  private generation = 0;
+  private lastPrinted = '';
+
+  constructor(
+    private readonly project: Project,
+    terminal: Pick<HostTerminal, 'columns' | 'rows'>,
+    private readonly notify: (notice: Notice) => void,
+  ) {
+    const { chronicle } = this;
+    const { settings, env, entropy, maxInstructions } = project;
+    this.host = createMemoryHost({
+      files: editedFiles(project),
+      entropy,
+      terminal,
+      output: (_, data) => chronicle.write(this.session.kernel, data),
+      notice: (text) => chronicle.say(this.session.kernel, text),
+    });
+    const [, ...args] = splitCommandLine(`program ${project.arguments}`, false).map(({ text }) => text);
+    const program = { path: fullPath(project.program, WORK_DIRECTORY), args, env };
+    const host = { ...this.host, wait: (milliseconds: number) => this.awaitInput(milliseconds) };
+    this.session = new DebugSession({ settings, program, host, maxInstructions, ...chronicle.listeners });
+    this.prompt = new Prompt(this.session, (lines) => this.print(lines), [
+      command('.record', '[file]', 'Download the session as a recording, for minint debug --replay', ({ args }) => {
+        const name = args.quoted() ?? (args.rest || `${project.program}.recording`);
+        notify({ kind: 'download', name, text: writeRecording(this.session.history) });
+        return [printable(`Open it with: minint debug --replay ${name}`)];
+      }),
+    ]);
+  }
+
+  /** While the machine moves, the session's own may have ended. */
+  get subject(): Subject {
+    const { isRunning, subject, kernel } = this.session;
+    if (!isRunning) return subject;
+    const { process, thread } = subject;
+    const lives = kernel.ps.processes.includes(process) && thread !== undefined && process.threads.includes(thread);
+    return lives ? subject : defaultSubject(kernel);
+  }
+
+  /** Gives the reason, if the program cannot be run. */
+  start({ place, commands }: Opening, breakpoints: Breakpoints | undefined): Promise<string | undefined> {
+    const { session, chronicle } = this;
+    return this.enqueue(async (isWanted) => {
+      const { outcome } = await session.goToEntry();
+      const { failure } = session.history.launch;
+      if (failure) return printable(`cannot run ${this.project.program}: ${explainFailure(failure).cause}`);
+      const hasEntered = outcome === 'interrupted' && session.position.at === 'instruction';
+      if (hasEntered && isWanted()) {
+        const entry = session.position;
+        await this.survey();
+        const step =
+          place && chronicle.creations.all[place.launch]?.steps.find(({ event }) => event.event === place.step);
+        if (this.phase !== 'closed') await (step ? session.goToEvent(step.index) : session.seek(entry));
+      }
+      Object.assign(session.breakpoints, breakpoints);
+      if (commands && hasEntered && isWanted()) await this.prompt.execute(commands, { echo: true });
+      return undefined;
+    });
+  }
+
+  /** Runs a line of the prompt's commands. Gives the complaint, if one of them fails. */
+  execute(line: string): Promise<string | undefined> {
+    return this.enqueue(async () => ((await this.prompt.execute(line, { echo: true })) ? undefined : this.lastPrinted));
+  }
+
+  /** A move to a place, which takes over from whatever move is under way. */
+  async jump(move: () => Promise<unknown>): Promise<void> {
+    this.pause();
+    await this.enqueue(move);
+  }
+
+  select(who: Who): Promise<void> {
+    return this.jump(async () => {
+      const subject = findSubject(this.session.kernel, who);
+      if (subject) this.session.select(subject.process, subject.thread);
+    });
+  }
+
+  pause(): void {
+    this.generation++;
+    this.prompt.cancel();
+    this.session.pause();
+    // A machine that waits for input looks up only when it is woken.
+    this.host.pushInput(new Uint8Array());
+  }
+
+  close(): void {
+    this.phase = 'closed';
+    this.pause();
+    this.queue.then(() => this.session.dispose());
+  }
+
+  private async survey(): Promise<void> {
+    this.phase = 'surveying';
+    const timer = setTimeout(() => this.session.pause(), SURVEY.milliseconds);
+    await this.session.seek({ instructions: SURVEY.instructions, events: 0, at: 'instruction' });
+    clearTimeout(timer);
+    this.chronicle.schedule.reach(this.session.kernel.clock.now);
+    if (this.phase === 'surveying') this.phase = 'open';
+  }
+
+  private async awaitInput(milliseconds: number): Promise<void> {
+    if (this.phase === 'surveying') this.session.pause();
+    if (!this.session.history.wantsPause) await this.host.wait(milliseconds);
+  }
+
+  private enqueue<Result>(work: (isWanted: () => boolean) => Promise<Result>): Promise<Result | undefined> {
+    const { generation } = this;
+    const isWanted = (): boolean => generation === this.generation;
+    const turn = this.queue.then(async () => {
+      if (!isWanted()) return undefined;
+      const timer = setInterval(() => this.publish(), PROGRESS_INTERVAL);
+      try {
+        return await work(isWanted);
+      } finally {
+        clearInterval(timer);
+        this.publish();
+      }
+    });
+    this.queue = turn.catch(() => {});
+    return turn;
+  }
+
+  private publish(): void {
+    if (this.phase !== 'open' || this.session.history.launch.failure) return;
+    this.chronicle.schedule.reach(this.session.kernel.clock.now);
+    this.notify({ kind: 'snapshot', snapshot: snapshotOf(this) });
+  }
+
+  private print(lines: string[]): void {
+    if (lines.length === 0 || this.phase === 'closed') return;
+    this.lastPrinted = lines[lines.length - 1];
+    this.notify({ kind: 'printed', lines });
+  }
+}

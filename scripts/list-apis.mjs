@@ -6,6 +6,7 @@ import { build } from 'esbuild';
 const root = fileURLToPath(new URL('..', import.meta.url));
 const page = new URL('../docs/apis.md', import.meta.url);
 const LINE_WIDTH = 120;
+const MOST_LACKED = 1 / 4;
 
 const { outputFiles } = await build({
   stdin: {
@@ -45,20 +46,22 @@ function block(names) {
   return ['```text', ...lines, '```'].join('\n');
 }
 
-/** A DLL that has everything of an earlier one lists only what it adds. */
+/** A DLL that has most of an earlier one's names lists only the differences. */
 function section({ name, names }, earlier) {
-  const [base] = earlier
-    .filter((other) => [...other.names].every((each) => names.has(each)))
-    .sort((a, b) => b.names.size - a.names.size);
-  const added = new Set([...names].filter((each) => !base?.names.has(each)));
-  const lead = base ? `, among them all of ${base.name}'s${added.size > 0 ? ', and these' : ''}` : '';
-  return [`## ${name}`, `Exports: ${names.size}${lead}.`, ...(added.size > 0 ? [block(added)] : [])].join('\n\n');
+  const without = (some, others) => new Set([...some].filter((each) => !others.has(each)));
+  const base = earlier.find((other) => without(other.names, names).size < other.names.size * MOST_LACKED);
+  if (!base) return `## ${name}\n\nExports: ${names.size}.\n\n${block(names)}`;
+  const differences = [
+    ['It adds:', without(names, base.names)],
+    ['It lacks:', without(base.names, names)],
+  ].flatMap(([lead, list]) => (list.size > 0 ? [lead, block(list)] : []));
+  return [`## ${name}`, `Exports: ${names.size}, as in ${base.name}.`, ...differences].join('\n\n');
 }
 
 const dlls = SYSTEM_DLLS.map((dll) => ({ name: dll.name, names: exportsOf(dll) }));
 const text = `# Implemented APIs
 
-\`node scripts/list-apis.mjs\` makes this page from the declarations in \`src/dlls/\`. Any other import from a Windows DLL
+\`npm run docs\` makes this page from the declarations in \`src/dlls/\`. Any other import from a Windows DLL
 links, and stops the run by name if it is called; \`minint image FILE\` lists those of a program. \`Name[AW]\` is both the
 narrow and the wide form, and ntdll has each \`Nt\` service under its \`Zw\` name too. [Win32](win32.md) says where behaviour
 differs from Windows'.
@@ -68,6 +71,6 @@ ${dlls.map((dll, index) => section(dll, dlls.slice(0, index))).join('\n\n')}
 
 if (!process.argv.includes('--check')) writeFileSync(page, text);
 else if (readFileSync(page, 'utf8') !== text) {
-  console.error('docs/apis.md is out of date: run node scripts/list-apis.mjs');
+  console.error('docs/apis.md is out of date: run npm run docs');
   process.exitCode = 1;
 }

@@ -2,6 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { closeSync, openSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { stripVTControlCharacters } from 'node:util';
 import { expect, test } from 'vitest';
 import { createMemoryHost } from '../../src/machine/memory-host.js';
 import { System } from '../../src/machine/system.js';
@@ -109,4 +110,21 @@ test('on a terminal with no line editing of its own, the console echoes and edit
   await system.run();
   system.dispose();
   expect(shown).toBe('\x1b[0;91mαβ\x1b[0mé line?hx\b \bé\r\nkey?\r\n6 checks, 0 failed\r\n');
+});
+
+test('the terminal shows the active screen buffer, and the first again when that is closed', async () => {
+  let shown = '';
+  const output = (_, bytes) => {
+    shown += Buffer.from(bytes).toString();
+  };
+  const host = createMemoryHost({ terminal: { columns: 80, rows: 25 }, output });
+  const system = new System({ memory: 64 }, host);
+  system.launch({ path: host.addFile('buffers.exe', readFileSync(fixture('screen-buffers'))) });
+  await system.run();
+  system.dispose();
+  expect(shown.split('\x1b[J').map((screen) => stripVTControlCharacters(screen).match(/\w+/g).join(''))).toEqual([
+    'first',
+    'secondshown',
+    'firsthidden',
+  ]);
 });

@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
@@ -20,6 +21,11 @@ test('what twenty real programs import is implemented, or the manual says why no
   const [, section] = read('docs/win32.md').split('## Imports that are left out');
   const excused = [...section.matchAll(/^\| (`.*?`) +\| \w/gm)].flatMap(([, names]) => names.match(/\w+/g));
   expect(missing.sort()).toEqual(excused.sort());
+});
+
+test('the list of APIs in the manual is up to date', () => {
+  const { status, stderr } = spawnSync(process.execPath, [join(ROOT, 'scripts/list-apis.mjs'), '--check']);
+  expect(status, String(stderr)).toBe(0);
 });
 
 test('every DLL builds, its forwarders lead somewhere, and no two overlap', () => {

@@ -5,6 +5,10 @@ test.each([
   ['heaps, and local and global memory', 'heaps'],
   ['fibers and local storage', 'fibers'],
   ['code pages, locales and messages', 'languages'],
+  ['the clipboard, screen copies, message times and registered classes', 'desktop'],
+  ["the shell's paths, launches and operations on trees", 'shell-tools'],
+  ['Internet addresses, names and hashes', 'addresses'],
+  ["attribute lists, volumes, file security and the loader's part of the PEB", 'system-tools'],
   ['the environment, time and system information', 'system-state'],
 ])('%s behave as on Windows', (_, name) => void expectProbeToPass(name));
 

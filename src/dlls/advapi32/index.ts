@@ -1,5 +1,4 @@
 import type { SystemDll } from '../api/index.js';
-import { advapi32Files } from '../kernel32/files/security.js';
 import { registryKeys } from './registry/keys.js';
 import { registryValues } from './registry/values.js';
 import { advapi32Security } from './security/index.js';
@@ -10,12 +9,5 @@ export const advapi32: SystemDll = {
   name: 'advapi32.dll',
   base: 0x77dd0000,
   dependencies: ['kernel32.dll'],
-  declarations: () => [
-    ...advapi32Security,
-    ...advapi32Files,
-    ...registryKeys,
-    ...registryValues,
-    ...accounts,
-    ...cryptography,
-  ],
+  declarations: () => [...advapi32Security, ...registryKeys, ...registryValues, ...accounts, ...cryptography],
 };

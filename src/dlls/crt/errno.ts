@@ -1,7 +1,9 @@
 // Each thread's errno, the errno that a Windows error becomes, and the text of each.
+
 import { NtError, Win32Error } from '../../kernel/rtl/errors.js';
 import { rtlNtStatusToDosError } from '../../kernel/rtl/status-to-error.js';
 import { ANSI } from '../../kernel/rtl/strings.js';
+import * as w from '../../kernel/rtl/winerror.js';
 import { type ApiOptions, type Call, cdecl, type Declaration, data, type Value } from '../api/index.js';
 import * as e from './errors.js';
 import { crt, POINTER_SIZE, type Runtime, variable } from './runtime.js';
@@ -10,20 +12,46 @@ const range = (first: number, last: number): number[] => Array.from({ length: la
 
 /** The Win32 error codes that give each errno. Any other gives EINVAL. */
 const CAUSES: [errno: number, errors: number[]][] = [
-  [e.ENOENT, [2, 3, 15, 18, 53, 67, 123, 161, 206]],
-  [e.EMFILE, [4]],
-  [e.EACCES, [5, 16, ...range(19, 36), 65, 82, 83, 108, 132, 158, 167]],
-  [e.EBADF, [6, 114, 130]],
-  [e.ENOMEM, [7, 8, 9, 1816]],
-  [e.E2BIG, [10]],
-  [e.ENOEXEC, [11, ...range(188, 202)]],
-  [e.EXDEV, [17]],
-  [e.EEXIST, [80, 183]],
-  [e.EAGAIN, [89, 164, 215]],
-  [e.EPIPE, [109]],
-  [e.ENOSPC, [112]],
-  [e.ECHILD, [128, 129]],
-  [e.ENOTEMPTY, [145]],
+  [
+    e.ENOENT,
+    [
+      w.ERROR_FILE_NOT_FOUND,
+      w.ERROR_PATH_NOT_FOUND,
+      w.ERROR_INVALID_DRIVE,
+      w.ERROR_NO_MORE_FILES,
+      w.ERROR_BAD_NETPATH,
+      w.ERROR_BAD_NET_NAME,
+      w.ERROR_BAD_PATHNAME,
+      w.ERROR_FILENAME_EXCED_RANGE,
+    ],
+  ],
+  [e.EMFILE, [w.ERROR_TOO_MANY_OPEN_FILES]],
+  [
+    e.EACCES,
+    [
+      w.ERROR_ACCESS_DENIED,
+      w.ERROR_CURRENT_DIRECTORY,
+      ...range(w.ERROR_WRITE_PROTECT, w.ERROR_SHARING_BUFFER_EXCEEDED),
+      w.ERROR_NETWORK_ACCESS_DENIED,
+      w.ERROR_CANNOT_MAKE,
+      w.ERROR_FAIL_I24,
+      w.ERROR_DRIVE_LOCKED,
+      w.ERROR_SEEK_ON_DEVICE,
+      w.ERROR_NOT_LOCKED,
+      w.ERROR_LOCK_FAILED,
+    ],
+  ],
+  [e.EBADF, [w.ERROR_INVALID_HANDLE, w.ERROR_INVALID_TARGET_HANDLE, w.ERROR_DIRECT_ACCESS_HANDLE]],
+  [e.ENOMEM, [w.ERROR_ARENA_TRASHED, w.ERROR_NOT_ENOUGH_MEMORY, w.ERROR_INVALID_BLOCK, w.ERROR_NOT_ENOUGH_QUOTA]],
+  [e.E2BIG, [w.ERROR_BAD_ENVIRONMENT]],
+  [e.ENOEXEC, [w.ERROR_BAD_FORMAT, ...range(w.ERROR_INVALID_STARTING_CODESEG, w.ERROR_INFLOOP_IN_RELOC_CHAIN)]],
+  [e.EXDEV, [w.ERROR_NOT_SAME_DEVICE]],
+  [e.EEXIST, [w.ERROR_FILE_EXISTS, w.ERROR_ALREADY_EXISTS]],
+  [e.EAGAIN, [w.ERROR_NO_PROC_SLOTS, w.ERROR_MAX_THRDS_REACHED, w.ERROR_NESTING_NOT_ALLOWED]],
+  [e.EPIPE, [w.ERROR_BROKEN_PIPE]],
+  [e.ENOSPC, [w.ERROR_DISK_FULL]],
+  [e.ECHILD, [w.ERROR_WAIT_NO_CHILDREN, w.ERROR_CHILD_NOT_COMPLETE]],
+  [e.ENOTEMPTY, [w.ERROR_DIR_NOT_EMPTY]],
 ];
 
 const UNKNOWN = 'Unknown error';

@@ -1,6 +1,7 @@
 import type { SystemDll } from '../api/index.js';
 import { kernel32Exceptions } from '../exceptions/index.js';
 import { kernel32Loader } from '../loader/index.js';
+import { countedPaths } from '../shell/counted-paths.js';
 import { kernel32Console } from './console/index.js';
 import { environment } from './environment/api.js';
 import { fibers } from './fibers/fibers.js';
@@ -69,5 +70,6 @@ export const kernel32: SystemDll = {
     ...toolhelp,
     ...processStatus,
     ...formatMessage,
+    ...countedPaths,
   ],
 };

@@ -19,14 +19,18 @@ export const API_SET_FALLBACKS = ['kernel32.dll', 'ntdll.dll', 'advapi32.dll', '
 const KNOWN_DLLS = 'ntdll kernel32 advapi32 msvcrt ucrtbase user32 gdi32 ole32 oleaut32 shell32 shlwapi version';
 
 /** Every Windows has these. An import from one that is not built here links, as any unknown import does. */
-const OTHER_WINDOWS_DLLS = `activeds authz avrt bcrypt bcryptprimitives cabinet cfgmgr32 combase comctl32 comdlg32 credui
-  crtdll crypt32 cryptbase cryptui dbghelp ddraw dinput dnsapi dsound dwmapi gdiplus glu32 hid imagehlp imm32 iphlpapi
-  lz32 mpr msacm32 msi msimg32 msvcp60 msvfw32 mswsock ncrypt netapi32 normaliz odbc32 oleacc oledlg olepro32 opengl32
-  pdh powrprof propsys psapi rasapi32 rpcrt4 secur32 setupapi shcore shfolder sspicli urlmon userenv usp10 uxtheme wer
-  winhttp wininet winmm winscard winspool wintrust wldap32 ws2_32 wsock32 wtsapi32`;
+const OTHER_WINDOWS_DLLS = `
+  activeds authz avicap32 avifil32 avrt bcrypt bcryptprimitives bthprops cabinet cfgmgr32 combase comctl32 comdlg32
+  credui crtdll crypt32 cryptbase cryptnet cryptui d2d1 d3d11 d3d9 dbgeng dbghelp ddraw dhcpcsvc dinput dinput8 dnsapi
+  dsound dwmapi dwrite dxgi dxva2 esent fltlib fwpuclnt gdiplus glu32 hid httpapi imagehlp imm32 iphlpapi ktmw32 lz32
+  mapi32 mf mfc42 mfc42u mfplat mfreadwrite mlang mpr msacm32 mscms msi msimg32 mssign32 msvcirt msvcp60 msvfw32
+  mswsock ncrypt netapi32 normaliz ntdsapi odbc32 odbccp32 oleacc oledlg olepro32 opengl32 pdh powrprof propsys psapi
+  rasapi32 rpcrt4 rstrtmgr secur32 sensapi setupapi sfc shcore shfolder snmpapi sspicli tapi32 urlmon userenv usp10
+  uxtheme wer wevtapi windowscodecs winhttp wininet winmm winscard winspool wintrust winusb wlanapi wldap32 ws2_32
+  wsock32 wtsapi32 xmllite`;
 
 const isListed = (list: string, name: string): boolean =>
-  list.split(/\s+/).includes(name.toLowerCase().replace(/\.(dll|drv)$/, ''));
+  list.split(/\s+/).includes(name.toLowerCase().replace(/\.(dll|drv|cpl)$/, ''));
 
 export const isKnownDll = (name: string): boolean => isListed(KNOWN_DLLS, name);
 export const isWindowsDll = (name: string): boolean => isKnownDll(name) || isListed(OTHER_WINDOWS_DLLS, name);

@@ -1,4 +1,5 @@
 // Stage 6: the first code that every thread runs, and what the loader does when a thread or the process ends.
+
 import { readLoadConfig } from '../../images/load-config.js';
 import { baseName, SYSTEM_DIRECTORY } from '../../kernel/io/path.js';
 import type { Routine } from '../../kernel/ke/routine.js';
@@ -26,6 +27,7 @@ import {
 } from './modules.js';
 import { attachModules, callTlsCallbacks, detachModules, executable, notifyOfThread, Reason } from './notifications.js';
 import { relocate } from './patch.js';
+import { completePeb, pebData } from './peb-fields.js';
 import { searchPath } from './search.js';
 import { StaticTls } from './static-tls.js';
 
@@ -53,6 +55,7 @@ function* loadStaticModules({ process, thread }: Call): Routine<Module[]> {
 function* initializeProcess(call: Call, context: number): Routine {
   const { process, thread, kernel } = call;
   const config = readLoadConfig(process.image);
+  completePeb(call);
   applyProcessOptions(process, config);
   yield* applyImageAffinity(call);
   createProcessHeap(process, config?.processHeapFlags);
@@ -108,6 +111,7 @@ export function* ldrShutdownThread(call: Call): Routine {
 }
 
 export const initialization: Declaration[] = [
+  ...pebData,
   internal(data('PebLdr', PEB_LDR_DATA.size)),
   internal(
     stdcall('void LdrpInitialize(PCONTEXT Context, PVOID SystemDllBase, PVOID Unused)', function* (call, context) {

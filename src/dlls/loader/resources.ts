@@ -1,4 +1,5 @@
 // Finding, loading and listing a module's resources. An HRSRC is the address of its data entry.
+
 import type { MappedImage } from '../../images/image-view.js';
 import { DataEntry, type ResourceId, type ResourceNode, ResourceTree, RT_STRING } from '../../images/resources.js';
 import type { Routine } from '../../kernel/ke/routine.js';
@@ -7,6 +8,7 @@ import * as status from '../../kernel/rtl/status.js';
 import { WIDE } from '../../kernel/rtl/strings.js';
 import { ERROR_INVALID_HANDLE } from '../../kernel/rtl/winerror.js';
 import { type Call, type Declaration, stdcall } from '../api/index.js';
+import { PROBES } from '../results.js';
 import { imageOfHandle } from './data-files.js';
 import { isInteger } from './libraries.js';
 
@@ -15,7 +17,6 @@ const ENGLISH_US = 0x409;
 const PRIMARY_LANGUAGE = 0x3ff;
 const STRINGS_PER_BLOCK = 16;
 const LONGEST_ID = 0xffff;
-const PROBES = { probes: true };
 
 /** By the depth at which a search fails. */
 const NOT_FOUND = [status.STATUS_RESOURCE_TYPE_NOT_FOUND, status.STATUS_RESOURCE_NAME_NOT_FOUND];

@@ -1,34 +1,23 @@
-// ole32: apartments, task memory and GUIDs. No class is registered, so no object can be created.
+// ole32: apartments, task memory and GUIDs.
+
 import { WIDE } from '../../kernel/rtl/strings.js';
 import { type Call, type Declaration, internal, stdcall, x86 } from '../api/index.js';
 import { allocateCopy, processHeap } from '../ntdll/heap/index.js';
+import { Apartment, CO_E_CLASSSTRING, CO_E_NOTINITIALIZED, classes } from './classes.js';
 import { GUID_SIZE, parseGuid, randomGuid, readGuid } from './guid.js';
 import { E_INVALIDARG, E_NOINTERFACE, RETURNS_HRESULT, S_FALSE, S_OK } from './hresult.js';
 
 const COINIT_APARTMENTTHREADED = 2;
 const RPC_E_CHANGED_MODE = 0x80010106;
-const REGDB_E_CLASSNOTREG = 0x80040154;
-const CO_E_NOTINITIALIZED = 0x800401f0;
-const CO_E_CLASSSTRING = 0x800401f3;
 const MEMCTX_TASK = 1;
 /** IUnknown and IMalloc. */
 const ALLOCATOR_INTERFACES = /^0000000[02]-0000-0000-C000-000000000046$/;
-
-class Apartment {
-  entries = 0;
-  model = 0;
-}
 
 function enter(call: Call, model = COINIT_APARTMENTTHREADED): number {
   const apartment = call.thread.state(Apartment);
   if (apartment.entries > 0 && apartment.model !== model) return RPC_E_CHANGED_MODE;
   apartment.model = model;
   return apartment.entries++ === 0 ? S_OK : S_FALSE;
-}
-
-function noClass(call: Call, result: number): number {
-  call.memory.setU32(result, 0);
-  return call.thread.state(Apartment).entries > 0 ? REGDB_E_CLASSNOTREG : CO_E_NOTINITIALIZED;
 }
 
 function reallocate({ process }: Call, block: number, size: number): number {
@@ -87,15 +76,6 @@ export const com: Declaration[] = [
     const apartment = call.thread.state(Apartment);
     apartment.entries = Math.max(apartment.entries - 1, 0);
   }),
-  stdcall(
-    'HRESULT CoCreateInstance(REFCLSID rclsid, LPUNKNOWN pUnkOuter, DWORD dwClsContext, REFIID riid, LPVOID* ppv)',
-    (call, ...values) => noClass(call, values[4]),
-  ),
-  stdcall(
-    'HRESULT CoGetClassObject(REFCLSID rclsid, DWORD dwClsContext, LPVOID pvReserved, REFIID riid, LPVOID* ppv)',
-    (call, ...values) => noClass(call, values[4]),
-  ),
-  stdcall('HRESULT CLSIDFromProgID(LPCWSTR lpszProgID, LPCLSID lpclsid)', () => CO_E_CLASSSTRING),
   stdcall('HRESULT CoGetMalloc(DWORD dwMemContext, LPMALLOC* ppMalloc)', (call, context, result) => {
     call.memory.setU32(result, context === MEMCTX_TASK ? call.address('TaskAllocator') : 0);
     return context === MEMCTX_TASK ? S_OK : E_INVALIDARG;
@@ -125,4 +105,11 @@ export const com: Declaration[] = [
   ),
   stdcall('HRESULT CLSIDFromString(LPCWSTR lpsz, LPCLSID pclsid)', fromString(CO_E_CLASSSTRING)),
   stdcall('HRESULT IIDFromString(LPCWSTR lpsz, LPIID lpiid)', fromString(E_INVALIDARG)),
+  // No call ever crosses between processes, so there is nothing to secure.
+  stdcall(
+    `HRESULT CoInitializeSecurity(PSECURITY_DESCRIPTOR pSecDesc, LONG cAuthSvc, SOLE_AUTHENTICATION_SERVICE* asAuthSvc,
+      void* pReserved1, DWORD dwAuthnLevel, DWORD dwImpLevel, void* pAuthList, DWORD dwCapabilities, void* pReserved3)`,
+    (call) => (call.thread.state(Apartment).entries > 0 ? S_OK : CO_E_NOTINITIALIZED),
+  ),
+  ...classes,
 ];

@@ -1,8 +1,11 @@
 // The shell's DLLs: shell32, shlwapi and userenv.
+
 import { PROFILE_DIRECTORY } from '../../kernel/io/path.js';
 import { Token } from '../../kernel/se/token.js';
 import { type Declaration, forward, type SystemDll, stdcall } from '../api/index.js';
-import { writeSizedWithTerminator } from '../kernel32/system/identity.js';
+import { writeSizedWithTerminator } from '../results.js';
+import { execution } from './execute.js';
+import { fileOperations } from './file-operations.js';
 import { ALL_USERS_DIRECTORY, PROFILES_DIRECTORY, shell } from './folders.js';
 import { paths } from './paths.js';
 import { shellStrings } from './strings.js';
@@ -27,7 +30,12 @@ const profiles: Declaration[] = [
 ];
 
 export const shellDlls: SystemDll[] = [
-  { name: 'shell32.dll', base: 0x7c9c0000, dependencies: ['ole32.dll'], declarations: () => shell },
+  {
+    name: 'shell32.dll',
+    base: 0x7c9c0000,
+    dependencies: ['ole32.dll'],
+    declarations: () => [...shell, ...execution, ...fileOperations],
+  },
   {
     name: 'shfolder.dll',
     base: 0x76780000,

@@ -1,48 +1,22 @@
 // shlwapi's path functions. All but a few work on the text alone.
+
 import { FILE_ATTRIBUTE_DIRECTORY } from '../../kernel/io/constants.js';
-import { statFile } from '../../kernel/io/operations.js';
+import { findFiles, statFile } from '../../kernel/io/operations.js';
 import { MAX_PATH } from '../../kernel/io/path.js';
 import { type Call, type Declaration, stdcall } from '../api/index.js';
 import { upcase } from '../ntdll/rtl/case.js';
-
-const ROOT = /^(?:.:\\?|\\\\[^\\]*(?:\\[^\\]*)?|\\)?/s;
-
-const rootOf = (path: string): string => (ROOT.exec(path) as RegExpExecArray)[0];
-const isRelative = (path: string): boolean => rootOf(path) === '';
-const withBackslash = (path: string): string => (path === '' || path.endsWith('\\') ? path : `${path}\\`);
-const isRoot = (path: string): boolean => path !== '' && rootOf(path) === path && !path.endsWith(':');
-
-function nameOffset(path: string): number {
-  let offset = 0;
-  for (const { index } of path.matchAll(/[\\/:](?=[^\\/])/g)) offset = index + 1;
-  return offset;
-}
-
-function extensionOffset(path: string): number {
-  const dot = path.lastIndexOf('.');
-  return dot < 0 || /[\\ ]/.test(path.slice(dot)) ? path.length : dot;
-}
-
-function withoutName(path: string): string {
-  const root = /^(?:.:\\?|\\\\?)?/s.exec(path)?.[0] ?? '';
-  return path.slice(0, Math.max(path.lastIndexOf('\\'), root.length));
-}
-
-function canonical(path: string): string {
-  const root = rootOf(path);
-  const parts: string[] = [];
-  const all = path.slice(root.length).split('\\');
-  for (const [index, part] of all.entries()) {
-    if (part === '..') parts.pop();
-    else if (part !== '.' || index === all.length - 1) parts.push(part === '.' ? '' : part);
-  }
-  return (root + parts.join('\\')).replace(/^.:$/s, '$&\\') || '\\';
-}
-
-function combine(directory: string, file: string): string {
-  if (isRelative(file)) return canonical(file ? withBackslash(directory) + file : directory);
-  return canonical(/^\\(?!\\)/.test(file) ? rootOf(directory).replace(/\\$/, '') + file : file);
-}
+import {
+  canonical,
+  combine,
+  extensionOffset,
+  isRelative,
+  isRoot,
+  nameOffset,
+  rootOf,
+  routeTo,
+  withBackslash,
+  withoutName,
+} from './path-text.js';
 
 /** With * and ?, in time proportional to the product of the lengths at worst. */
 function matches(name: string, pattern: string): boolean {
@@ -186,5 +160,16 @@ export const paths: Declaration[] = [
   stdcall(
     'BOOL PathIsDirectory[AW](LPCTSTR pszPath)',
     (call, path) => path !== null && statFile(call.thread, path).attributes & FILE_ATTRIBUTE_DIRECTORY,
+  ),
+  stdcall('BOOL PathIsDirectoryEmpty[AW](LPCTSTR pszPath)', (call, path) =>
+    findFiles(call.thread, `${path}\\*`).every(({ name }) => name === '.' || name === '..'),
+  ),
+  stdcall(
+    'BOOL PathRelativePathTo[AW](LPTSTR pszPath, PCTSTR pszFrom, DWORD dwAttrFrom, PCTSTR pszTo, DWORD dwAttrTo)',
+    (call, buffer, from, attributes, to) => {
+      const start = attributes & FILE_ATTRIBUTE_DIRECTORY ? pathAt(call, from) : withoutName(pathAt(call, from));
+      const route = routeTo(start, pathAt(call, to));
+      return store(call, buffer, route ?? '') && route !== undefined;
+    },
   ),
 ];

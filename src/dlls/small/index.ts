@@ -1,31 +1,24 @@
 // The DLLs of which programs without windows need only a few functions each.
-import { STATUS_SUCCESS } from '../../kernel/rtl/status.js';
+
 import { ERROR_SUCCESS } from '../../kernel/rtl/winerror.js';
 import { fillRandom } from '../advapi32/services/cryptography.js';
 import { type Declaration, forward, ordinal, type SystemDll, stdcall } from '../api/index.js';
 import { psapiForwards } from '../kernel32/status/process-status.js';
 import { tickCount } from '../kernel32/time/clocks.js';
 import { versionDll } from '../loader/index.js';
-import { randomGuid } from '../ole/guid.js';
-import { SCREEN, SCREEN_DC } from '../user32/desktop.js';
+import { allocateCopy, processHeap } from '../ntdll/heap/index.js';
+import { GUID_SIZE, parseGuid, randomGuid, readGuid } from '../ole/guid.js';
+import { dwordBytes } from '../results.js';
 import { bcrypt } from './bcrypt.js';
+import { crypt32 } from './crypt32.js';
+import { gdi32 } from './gdi32.js';
+import { iphlpapi, mpr, netapi32, secur32 } from './network.js';
 
+const RPC_S_OK = 0;
+const RPC_S_INVALID_STRING_UUID = 1705;
 const TIMERR_NOERROR = 0;
 const TIMERR_NOCANDO = 97;
 const TIMECAPS = [1, 1_000_000];
-
-/** By index: HORZSIZE, VERTSIZE, HORZRES, VERTRES, BITSPIXEL, PLANES, NUMCOLORS, LOGPIXELSX and LOGPIXELSY. */
-const DEVICE_CAPS: Record<number, number | undefined> = {
-  4: 320,
-  6: 240,
-  8: SCREEN.width,
-  10: SCREEN.height,
-  12: 32,
-  14: 1,
-  24: -1,
-  88: 96,
-  90: 96,
-};
 
 const winmm = (): Declaration[] => [
   stdcall('DWORD timeGetTime()', tickCount),
@@ -35,16 +28,10 @@ const winmm = (): Declaration[] => [
   ),
   stdcall('MMRESULT timeGetDevCaps(LPTIMECAPS ptc, UINT cbtc)', (call, caps, size) => {
     if (caps === 0 || size < 4 * TIMECAPS.length) return TIMERR_NOCANDO;
-    call.memory.write(caps, new Uint8Array(Uint32Array.from(TIMECAPS).buffer));
+    call.memory.write(caps, dwordBytes(...TIMECAPS));
     return TIMERR_NOERROR;
   }),
   stdcall('UINT waveOutGetNumDevs|waveInGetNumDevs()', () => 0),
-];
-
-const gdi32 = (): Declaration[] => [
-  stdcall('int GetDeviceCaps(HDC hdc, int index)', (_call, context, index) =>
-    context === SCREEN_DC ? (DEVICE_CAPS[index] ?? 0) : 0,
-  ),
 ];
 
 /** Importing this is how a program has the DLL loaded. On Windows too it does nothing. */
@@ -72,7 +59,21 @@ const powrprof = (): Declaration[] => [
 const rpcrt4 = (): Declaration[] => [
   stdcall('RPC_STATUS UuidCreate|UuidCreateSequential(UUID* Uuid)', (call, result) => {
     call.memory.write(result, randomGuid(call.kernel));
-    return STATUS_SUCCESS;
+    return RPC_S_OK;
+  }),
+  stdcall('RPC_STATUS UuidToString[AW](UUID* Uuid, RPC_TSTR* StringUuid)', ({ memory, process, text }, id, result) => {
+    memory.setU32(result, allocateCopy(process, text.encode(`${readGuid(memory, id).toLowerCase()}\0`)));
+    return RPC_S_OK;
+  }),
+  stdcall('RPC_STATUS UuidFromString[AW](LPCTSTR StringUuid, UUID* Uuid)', (call, text, result) => {
+    const bytes = text === null ? new Uint8Array(GUID_SIZE) : parseGuid(text);
+    if (bytes) call.memory.write(result, bytes);
+    return bytes ? RPC_S_OK : RPC_S_INVALID_STRING_UUID;
+  }),
+  stdcall('RPC_STATUS RpcStringFree[AW](RPC_TSTR* String)', ({ memory, process }, variable) => {
+    processHeap(process).free(memory.u32(variable));
+    memory.setU32(variable, 0);
+    return RPC_S_OK;
   }),
 ];
 
@@ -80,11 +81,16 @@ const DLLS: [name: string, base: number, declarations: SystemDll['declarations']
   ['bcrypt', 0x75b00000, () => bcrypt],
   ['bcryptprimitives', 0x75b40000, bcryptPrimitives],
   ['comctl32', 0x5d090000, comctl32],
+  ['crypt32', 0x77a80000, () => crypt32],
   ['cryptbase', 0x75b80000, () => [forward('SystemFunction036', 'advapi32.SystemFunction036')]],
-  ['gdi32', 0x77f10000, gdi32],
+  ['gdi32', 0x77f10000, () => gdi32],
+  ['iphlpapi', 0x76d60000, () => iphlpapi],
+  ['mpr', 0x71b20000, () => mpr],
+  ['netapi32', 0x5b860000, () => netapi32],
   ['powrprof', 0x74ad0000, powrprof],
   ['psapi', 0x76bf0000, psapiForwards],
   ['rpcrt4', 0x77e70000, rpcrt4],
+  ['secur32', 0x77fe0000, () => secur32],
   ['version', 0x77c00000, () => versionDll],
   ['winmm', 0x76b40000, winmm],
 ];

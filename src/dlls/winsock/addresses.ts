@@ -1,18 +1,27 @@
-// Byte order, the text form of addresses, and names. Only what needs no network succeeds.
+// Byte order, and the text form of addresses. None of it needs a network.
 import type { Thread } from '../../kernel/ps/thread.js';
-import { unimplemented, Win32Error } from '../../kernel/rtl/errors.js';
+import { Win32Error } from '../../kernel/rtl/errors.js';
 import { ANSI } from '../../kernel/rtl/strings.js';
 import { type Call, type Declaration, stdcall } from '../api/index.js';
-import { HOST_NAME } from '../kernel32/system/identity.js';
 import { allocateOrFail } from '../ntdll/heap/index.js';
-import { checkStarted, failsWith, SOCKET_ERROR, WSAEFAULT, WSAEINVAL, WSAENETDOWN } from './session.js';
+import { dwordBytes, writeSizedWithTerminator } from '../results.js';
+import { formatAddress, IPV4_SIZE, IPV6_SIZE, parseDotted, parseIpv4, parseIpv6 } from './address-text.js';
+import { checkStarted, SOCKET_ERROR, WSAEFAULT, WSAEINVAL } from './session.js';
 
 const AF_INET = 2;
 const AF_INET6 = 23;
 const INADDR_NONE = 0xffffffff;
 const WSAEAFNOSUPPORT = 10047;
-const WSANO_DATA = 11004;
 const LONGEST_ADDRESS = '255.255.255.255\0'.length;
+/** In a sockaddr of either family. */
+const PORT_OFFSET = 2;
+const LARGEST_PORT = 0xffff;
+
+/** The size of an address, and the offset and size of its sockaddr; `withPort` captures the host and the port. */
+const FAMILIES = new Map([
+  [AF_INET, { size: IPV4_SIZE, offset: 4, socketSize: 16, parse: parseDotted, withPort: /^(.*):(\d+)$/ }],
+  [AF_INET6, { size: IPV6_SIZE, offset: 8, socketSize: 28, parse: parseIpv6, withPort: /^\[(.*)\](?::(\d+))?$/ }],
+]);
 
 class TextBuffer {
   readonly address: number;
@@ -24,88 +33,84 @@ class TextBuffer {
 
 const swap32 = (value: number): number =>
   (value << 24) | ((value & 0xff00) << 8) | ((value >>> 8) & 0xff00) | (value >>> 24);
-const dotted = (address: number): string => [0, 8, 16, 24].map((shift) => (address >>> shift) & 0xff).join('.');
+export const swap16 = (value: number): number => swap32(value) >>> 16;
 
-/** One to four numbers as C writes them, of which the last fills the bytes that are left. */
-function parseAddress(text: string): number {
-  const parts = text.split(' ', 1)[0].split('.', 5);
-  if (parts.length > 4 || !parts.every((part) => /^(0x[\da-f]+|0[0-7]*|[1-9]\d*)$/i.test(part))) return INADDR_NONE;
-  const numbers = parts.map((part) => (/^0\d/.test(part) ? Number.parseInt(part, 8) : Number(part)));
-  const last = numbers.pop() as number;
-  if (numbers.some((number) => number > 0xff) || last >= 2 ** (32 - 8 * numbers.length)) return INADDR_NONE;
-  return swap32(numbers.reduce((all, number, i) => all | (number << (24 - 8 * i)), last));
+function familyOf(number: number, error = WSAEAFNOSUPPORT) {
+  const family = FAMILIES.get(number);
+  if (!family) throw new Win32Error(error);
+  return family;
 }
 
-function checkFamily(family: number): void {
-  if (family === AF_INET6) throw unimplemented('the text form of IPv6 addresses');
-  if (family !== AF_INET) throw new Win32Error(WSAEAFNOSUPPORT);
+function toSocketAddress(call: Call, text: string, number: number, address: number, length: number): void {
+  const { memory } = call;
+  const { offset, socketSize, parse, withPort } = familyOf(number, WSAEINVAL);
+  const capacity = memory.u32(length);
+  memory.setU32(length, socketSize);
+  if (capacity < socketSize) throw new Win32Error(WSAEFAULT);
+  const [, host = text, port = '0'] = withPort.exec(text) ?? [];
+  const bytes = parse(host);
+  if (!bytes || Number(port) > LARGEST_PORT) throw new Win32Error(WSAEINVAL);
+  memory.fill(address, socketSize);
+  memory.setU16(address, number);
+  memory.setU16(address + PORT_OFFSET, swap16(Number(port)));
+  memory.write(address + offset, bytes);
 }
 
-/** These both return their error and set it. */
-const RETURNS_ERROR = {
-  failure: (call: Call, error: number): number => {
-    call.lastError = error;
-    return error;
-  },
-};
+function fromSocketAddress({ memory }: Call, address: number, length: number): string {
+  const { size, offset, socketSize } = familyOf(memory.u16(address), WSAEINVAL);
+  if (length < socketSize) throw new Win32Error(WSAEINVAL);
+  const host = formatAddress(memory.read(address + offset, size));
+  const port = swap16(memory.u16(address + PORT_OFFSET));
+  return port === 0 ? host : `${size === IPV6_SIZE ? `[${host}]` : host}:${port}`;
+}
 
-export const addresses = (): Declaration[] => [
+export const addresses: Declaration[] = [
   stdcall('u_long htonl|ntohl(u_long value)', (_call, value) => swap32(value)),
-  stdcall('u_short htons|ntohs(USHORT value)', (_call, value) => swap32(value) >>> 16),
-  stdcall('u_long inet_addr(LPCSTR cp)', (_call, text) => parseAddress(text ?? '')),
+  stdcall('u_short htons|ntohs(USHORT value)', (_call, value) => swap16(value)),
+  stdcall('u_long inet_addr(LPCSTR cp)', (_call, text) => {
+    const bytes = parseIpv4((text ?? '').split(' ', 1)[0]);
+    return bytes ? new Uint32Array(bytes.buffer)[0] : INADDR_NONE;
+  }),
   stdcall('char* inet_ntoa(in_addr in)', (call, address) => {
     const buffer = call.thread.state(TextBuffer).address;
-    ANSI.write(call.memory, buffer, dotted(address));
+    ANSI.write(call.memory, buffer, formatAddress(dwordBytes(address)));
     return buffer;
   }),
   stdcall(
     'INT inet_pton|InetPtonW(INT Family, LPCTSTR pszAddrString, PVOID pAddrBuf)',
     (call, family, text, result) => {
-      checkFamily(family);
-      const address = parseAddress(text ?? '');
-      if (dotted(address) !== text) return 0;
-      call.memory.setU32(result, address);
-      return 1;
+      const bytes = familyOf(family).parse(text ?? '');
+      if (bytes) call.memory.write(result, bytes);
+      return bytes !== undefined;
     },
     SOCKET_ERROR,
   ),
   stdcall(
     'PCTSTR inet_ntop|InetNtopW(INT Family, PVOID pAddr, PTSTR pStringBuf, size_t StringBufSize)',
     (call, family, address, buffer, capacity) => {
-      checkFamily(family);
-      const text = dotted(call.memory.u32(address));
+      const text = formatAddress(call.memory.read(address, familyOf(family).size));
       if (call.text.writeIfFits(call.memory, buffer, capacity, text) > text.length) throw new Win32Error(WSAEINVAL);
       return buffer;
     },
   ),
   stdcall(
-    'int gethostname|GetHostNameW(PTSTR name, int namelen)',
-    (call, buffer, capacity) => {
+    `INT WSAStringToAddress[AW](LPCTSTR AddressString, INT AddressFamily, LPWSAPROTOCOL_INFO lpProtocolInfo,
+      LPSOCKADDR lpAddress, LPINT lpAddressLength)`,
+    (call, text, family, _protocol, address, length) => {
       checkStarted(call);
-      if (!buffer || call.text.writeIfFits(call.memory, buffer, capacity, HOST_NAME) > HOST_NAME.length)
-        throw new Win32Error(WSAEFAULT);
+      toSocketAddress(call, text ?? '', family, address, length);
       return 0;
     },
     SOCKET_ERROR,
   ),
-  stdcall('hostent* gethostbyname(LPCSTR name)', failsWith(WSAENETDOWN)),
-  stdcall('hostent* gethostbyaddr(char* addr, int len, int type)', failsWith(WSAENETDOWN)),
   stdcall(
-    'INT getaddrinfo|GetAddrInfoW(LPCTSTR pNodeName, LPCTSTR pServiceName, ADDRINFO* pHints, PADDRINFO* ppResult)',
-    failsWith(WSAENETDOWN),
-    RETURNS_ERROR,
+    `INT WSAAddressToString[AW](LPSOCKADDR lpsaAddress, DWORD dwAddressLength, LPWSAPROTOCOL_INFO lpProtocolInfo,
+      LPTSTR lpszAddressString, LPDWORD lpdwAddressStringLength)`,
+    (call, address, length, _protocol, buffer, size) => {
+      checkStarted(call);
+      writeSizedWithTerminator(call, buffer, size, fromSocketAddress(call, address, length), WSAEFAULT);
+      return 0;
+    },
+    SOCKET_ERROR,
   ),
-  stdcall(
-    `INT getnameinfo|GetNameInfoW(SOCKADDR* pSockaddr, socklen_t SockaddrLength, PTCHAR pNodeBuffer, DWORD NodeBufferSize,
-      PTCHAR pServiceBuffer, DWORD ServiceBufferSize, INT Flags)`,
-    failsWith(WSAENETDOWN),
-    RETURNS_ERROR,
-  ),
-  // No list is ever made, so only NULL can be passed.
-  stdcall('void freeaddrinfo|FreeAddrInfoW(PADDRINFO pAddrInfo)', () => {}),
-  // The machine has no files of services and protocols.
-  stdcall('servent* getservbyname(LPCSTR name, LPCSTR proto)', failsWith(WSANO_DATA)),
-  stdcall('servent* getservbyport(int port, LPCSTR proto)', failsWith(WSANO_DATA)),
-  stdcall('protoent* getprotobyname(LPCSTR name)', failsWith(WSANO_DATA)),
-  stdcall('protoent* getprotobynumber(int number)', failsWith(WSANO_DATA)),
 ];

@@ -1,7 +1,9 @@
 // The two Winsock DLLs. Programs import the functions of version 1.1 by ordinal, and three of those differ between them.
+
 import { forward, type SystemDll } from '../api/index.js';
 import { withOrdinals } from '../api/names.js';
 import { addresses } from './addresses.js';
+import { names } from './names.js';
 import { session } from './session.js';
 
 const SHARED_ORDINALS = `accept=1 bind=2 closesocket=3 connect=4 getpeername=5 getsockname=6 getsockopt=7 htonl=8 htons=9
@@ -17,16 +19,16 @@ export const winsockDlls: SystemDll[] = [
     name: 'ws2_32.dll',
     base: 0x71ab0000,
     dependencies: ['kernel32.dll'],
-    declarations: () => withOrdinals([...session(), ...addresses()], WS2_32_ORDINALS),
+    declarations: () => withOrdinals([...session(), ...addresses, ...names], WS2_32_ORDINALS),
   },
   {
     name: 'wsock32.dll',
     base: 0x71ad0000,
     dependencies: ['ws2_32.dll'],
     declarations: () => {
-      const names = WSOCK32_ORDINALS.split(/=\d+\s*/).filter(Boolean);
+      const forwarded = WSOCK32_ORDINALS.split(/=\d+\s*/).filter(Boolean);
       return withOrdinals(
-        names.map((name) => forward(name, `ws2_32.${name}`)),
+        forwarded.map((name) => forward(name, `ws2_32.${name}`)),
         WSOCK32_ORDINALS,
       );
     },

@@ -64,6 +64,7 @@ const ON_A_SOCKET = {
   'WSADuplicateSocket[AW]': 'DWORD dwProcessId, LPWSAPROTOCOL_INFO lpProtocolInfo',
   WSAEnumNetworkEvents: 'WSAEVENT hEventObject, LPWSANETWORKEVENTS lpNetworkEvents',
   WSAEventSelect: 'WSAEVENT hEventObject, long lNetworkEvents',
+  WSAGetOverlappedResult: 'LPWSAOVERLAPPED lpOverlapped, LPDWORD lpcbTransfer, BOOL fWait, LPDWORD lpdwFlags',
   WSAIoctl: `DWORD dwIoControlCode, LPVOID lpvInBuffer, DWORD cbInBuffer, LPVOID lpvOutBuffer, DWORD cbOutBuffer,
     LPDWORD lpcbBytesReturned, ${OVERLAPPED}`,
   WSARecv: `${BUFFERS}, LPDWORD lpFlags, ${OVERLAPPED}`,

@@ -108,8 +108,9 @@ export function findFiles(thread: Thread, pattern: string): FileStatus[] {
   const directory = path.slice(0, path.length - leaf.length);
   if (/[*?]/.test(paths.afterDevicePrefix(directory) ?? directory))
     throw new NtError(status.STATUS_OBJECT_NAME_INVALID);
-  if (!(thread.kernel.io.locate(directory).node instanceof DirectoryNode))
-    throw new NtError(status.STATUS_OBJECT_PATH_NOT_FOUND);
+  const parent = thread.kernel.io.locate(paths.withoutTrailingSlash(directory)).node;
+  if (!parent) throw new NtError(status.STATUS_OBJECT_PATH_NOT_FOUND);
+  if (!(parent instanceof DirectoryNode)) throw new NtError(status.STATUS_NOT_A_DIRECTORY);
   const entries = withFile(thread, directory, { access: io.FILE_LIST_DIRECTORY }, (file) => {
     if (/[*?<>"]/.test(leaf)) return listDirectory(file, toExpression(leaf, /\*\.$/.test(pattern)));
     const node = leaf === '' ? undefined : thread.kernel.io.locate(path).node;

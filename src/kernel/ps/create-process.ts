@@ -35,6 +35,7 @@ export type StepValues = Record<string, EventValue>;
 export interface ProcessRequest {
   section: ImageSegment;
   inheritHandles: boolean;
+  onlyHandles?: ReadonlySet<number>;
   breakaway: boolean;
   attributes: ObjectAttributes;
   /** The token to copy, if not the parent's. */
@@ -81,12 +82,12 @@ export function* pspCreateProcess(
 function createEprocess(
   process: Process,
   parent: Process,
-  { section, inheritHandles, attributes, token }: ProcessRequest,
+  { section, inheritHandles, onlyHandles, attributes, token }: ProcessRequest,
 ): StepValues {
   process.path = section.path;
   initializeEprocess(process, baseName(section.path), (token ?? parent.token).duplicate(), parent);
   process.security = process.token.newDescriptor(attributes.security);
-  if (inheritHandles) process.handles.inherit(parent.handles);
+  if (inheritHandles) process.handles.inherit(parent.handles, onlyHandles);
   const { eprocess, handles } = process;
   return {
     eprocess: process.address,

@@ -44,6 +44,7 @@ export function* createProcess(caller: Thread, request: CreationRequest): Routin
     const { process, handle: processHandle } = yield* pspCreateProcess(caller, {
       section,
       inheritHandles,
+      onlyHandles: request.onlyHandles,
       breakaway,
       attributes,
       token,

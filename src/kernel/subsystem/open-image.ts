@@ -86,7 +86,7 @@ function programNames(commandLine: string): string[] {
   );
 }
 
-function createSection({ kernel, token }: Thread, path: string): ImageSegment {
+export function createSection({ kernel, token }: Thread, path: string): ImageSegment {
   let section: ImageSegment | undefined;
   try {
     section = kernel.images.open(kernel.io.openImage(path, token));

@@ -34,6 +34,8 @@ export interface CreationRequest {
   commandLine: string;
   flags: number;
   inheritHandles: boolean;
+  /** Of the inheritable handles, only these. */
+  onlyHandles?: ReadonlySet<number>;
   /** Each is NAME=value. */
   environment: string[];
   currentDirectory: string;

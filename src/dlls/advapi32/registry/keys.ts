@@ -1,4 +1,5 @@
 // Opening, creating, listing, watching and deleting registry keys.
+
 import type { Key } from '../../../kernel/config/key.js';
 import {
   KEY_ENUMERATE_SUB_KEYS,
@@ -11,8 +12,16 @@ import { waitForObjects } from '../../../kernel/ke/dispatcher.js';
 import { Event, MODIFY_STATE } from '../../../kernel/ke/synchronization.js';
 import { DELETE, MAXIMUM_ALLOWED } from '../../../kernel/ob/access.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
-import { ERROR_BADKEY, ERROR_INVALID_PARAMETER, ERROR_MORE_DATA, ERROR_SUCCESS } from '../../../kernel/rtl/winerror.js';
+import {
+  ERROR_BAD_NETPATH,
+  ERROR_BADKEY,
+  ERROR_INVALID_HANDLE,
+  ERROR_INVALID_PARAMETER,
+  ERROR_MORE_DATA,
+  ERROR_SUCCESS,
+} from '../../../kernel/rtl/winerror.js';
 import { encodeDescriptor } from '../../../kernel/se/descriptor.js';
+import { COMPUTER_NAME } from '../../../kernel/se/sid.js';
 import { type Call, type Declaration, objectAttributes, stdcall } from '../../api/index.js';
 import {
   entryAt,
@@ -20,7 +29,8 @@ import {
   REG_OPENED_EXISTING_KEY,
   REG_OPTION_VOLATILE,
 } from '../../ntdll/registry/keys.js';
-import { checked, HKEY_CURRENT_USER, keyOf, PREDEFINED_KEYS, PROBES, registry, relative } from './roots.js';
+import { PROBES } from '../../results.js';
+import { checked, HKEY_CURRENT_USER, keyOf, PREDEFINED_KEYS, registry, relative } from './roots.js';
 
 function open(call: Call, handle: number, path: string | null, access: number, result: number): number {
   if (result === 0) throw new Win32Error(ERROR_INVALID_PARAMETER);
@@ -214,5 +224,15 @@ export const registryKeys: Declaration[] = [
       if (!returnsAtOnce) yield* waitForObjects(call.thread, [event]);
       return ERROR_SUCCESS;
     },
+  ),
+  stdcall(
+    'LSTATUS RegConnectRegistry[AW](LPCTSTR lpMachineName, HKEY hKey, PHKEY phkResult)',
+    (call, machine, key, result) => {
+      if (machine && machine.replace(/^\\\\/, '').toUpperCase() !== COMPUTER_NAME) return ERROR_BAD_NETPATH;
+      if (!(key in PREDEFINED_KEYS)) return ERROR_INVALID_HANDLE;
+      call.memory.setU32(result, key);
+      return ERROR_SUCCESS;
+    },
+    PROBES,
   ),
 ];

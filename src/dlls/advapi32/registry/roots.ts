@@ -14,17 +14,18 @@ import { ERROR_BAD_PATHNAME } from '../../../kernel/rtl/winerror.js';
 import { checkAccess } from '../../../kernel/se/access-check.js';
 import type { Call } from '../../api/index.js';
 
+const HKEY_CLASSES_ROOT = 0x80000000;
 export const HKEY_CURRENT_USER = 0x80000001;
+const HKEY_LOCAL_MACHINE = 0x80000002;
+const HKEY_USERS = 0x80000003;
+const HKEY_CURRENT_CONFIG = 0x80000005;
 export const PREDEFINED_KEYS: Record<number, string> = {
-  2147483648: CLASSES_KEY,
+  [HKEY_CLASSES_ROOT]: CLASSES_KEY,
   [HKEY_CURRENT_USER]: CURRENT_USER_KEY,
-  2147483650: MACHINE_KEY,
-  2147483651: USERS_KEY,
-  2147483653: CURRENT_CONFIG_KEY,
+  [HKEY_LOCAL_MACHINE]: MACHINE_KEY,
+  [HKEY_USERS]: USERS_KEY,
+  [HKEY_CURRENT_CONFIG]: CURRENT_CONFIG_KEY,
 };
-
-/** Functions of the registry return their error, also for a bad pointer. */
-export const PROBES = { probes: true };
 
 export const registry = (call: Call): Registry => call.kernel.state(Registry);
 

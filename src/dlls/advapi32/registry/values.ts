@@ -1,4 +1,5 @@
 // Reading, writing, listing and deleting registry values. The A forms convert the string types.
+
 import type { Key } from '../../../kernel/config/key.js';
 import { KEY_QUERY_VALUE, KEY_SET_VALUE } from '../../../kernel/config/key-object.js';
 import { LARGEST_VALUE, namedValue } from '../../../kernel/config/registry.js';
@@ -15,8 +16,9 @@ import {
 import { type Call, type Declaration, stdcall } from '../../api/index.js';
 import { expandVariables } from '../../kernel32/environment/variables.js';
 import { entryAt } from '../../ntdll/registry/keys.js';
+import { PROBES } from '../../results.js';
 import { writeName } from './keys.js';
-import { checked, keyOf, PROBES, registry, relative } from './roots.js';
+import { checked, keyOf, registry, relative } from './roots.js';
 
 const RRF_RT_ANY = 0xffff;
 const RRF_NOEXPAND = 0x10000000;

@@ -18,7 +18,7 @@ import { decodeSid } from '../../../kernel/se/sid.js';
 import { type Call, type Declaration, stdcall } from '../../api/index.js';
 
 const ACL_REVISION_DS = 4;
-const LARGEST_ACL = 0xffff;
+export const LARGEST_ACL = 0xffff;
 const ACL_SIZE_INFORMATION = 2;
 
 /** Puts `count` entries in before the one at `index`, or at the end. */

@@ -1,30 +1,21 @@
-// Security descriptors: a program's own, and those of kernel objects.
-import { mapGenericRights, READ_CONTROL, WRITE_DAC, WRITE_OWNER } from '../../../kernel/ob/access.js';
-import { KernelObject } from '../../../kernel/ob/object.js';
-import { NtError, unimplemented, Win32Error } from '../../../kernel/rtl/errors.js';
+// Security descriptors in a program's own memory.
+import { mapGenericRights } from '../../../kernel/ob/access.js';
+import { NtError, Win32Error } from '../../../kernel/rtl/errors.js';
 import { struct } from '../../../kernel/rtl/struct.js';
 import * as error from '../../../kernel/rtl/winerror.js';
 import { checkAccess } from '../../../kernel/se/access-check.js';
 import {
-  DACL_SECURITY_INFORMATION,
-  decodeAcl,
   decodeDescriptor,
   descriptorPart,
   encodeDescriptor,
-  GROUP_SECURITY_INFORMATION,
-  OWNER_SECURITY_INFORMATION,
   SE_DACL_PRESENT,
   SE_SELF_RELATIVE,
   SECURITY_DESCRIPTOR,
   SECURITY_DESCRIPTOR_REVISION,
-  type SecurityDescriptor,
-  selectParts,
 } from '../../../kernel/se/descriptor.js';
-import { decodeSid } from '../../../kernel/se/sid.js';
 import { TOKEN_IMPERSONATION, TOKEN_QUERY, Token } from '../../../kernel/se/token.js';
 import { type Call, type Declaration, stdcall } from '../../api/index.js';
-import { allocateCopy } from '../../ntdll/heap/index.js';
-import { requireRoom } from './sized.js';
+import { writeSizedBytes } from '../../results.js';
 
 const GENERIC_MAPPING = struct('_GENERIC_MAPPING', {
   read: 'Uint4B',
@@ -32,7 +23,6 @@ const GENERIC_MAPPING = struct('_GENERIC_MAPPING', {
   execute: 'Uint4B',
   all: 'Uint4B',
 });
-const SACL_SECURITY_INFORMATION = 8;
 const SE_SACL_PRESENT = 0x10;
 /** By part: the control bits that say it is present, and that it was defaulted. */
 const CONTROL = { Owner: [0, 0x1], Group: [0, 0x2], Dacl: [SE_DACL_PRESENT, 0x8], Sacl: [SE_SACL_PRESENT, 0x20] };
@@ -62,27 +52,6 @@ function getPart(call: Call, address: number, part: Part, present: number, value
   call.output(value, descriptorPart(call.memory, address, part));
   call.output(present, Number((Control & presentBit) !== 0));
   call.output(defaulted, Number((Control & defaultedBit) !== 0));
-  return true;
-}
-
-function readSecurity(call: Call, handle: number, information: number): Uint8Array {
-  return encodeDescriptor(
-    selectParts(call.handles.get(handle, KernelObject, READ_CONTROL).security ?? {}, information),
-  );
-}
-
-function writeSecurity(call: Call, handle: number, information: number, given: SecurityDescriptor): void {
-  if (information & SACL_SECURITY_INFORMATION) throw unimplemented("an object's audit list");
-  const needed =
-    (information & DACL_SECURITY_INFORMATION ? WRITE_DAC : 0) |
-    (information & (OWNER_SECURITY_INFORMATION | GROUP_SECURITY_INFORMATION) ? WRITE_OWNER : 0);
-  const object = call.handles.get(handle, KernelObject, needed);
-  object.security = { ...object.security, ...selectParts(given, information) };
-}
-
-function writeSized(call: Call, bytes: Uint8Array, buffer: number, capacity: number, needed: number): boolean {
-  requireRoom(call, bytes.length, capacity, needed);
-  call.memory.write(buffer, bytes);
   return true;
 }
 
@@ -177,46 +146,13 @@ export const descriptors: Declaration[] = [
   stdcall(
     'BOOL MakeSelfRelativeSD(PSECURITY_DESCRIPTOR pAbsolute, PSECURITY_DESCRIPTOR pSelfRelative, LPDWORD lpdwBufferLength)',
     (call, address, buffer, size) =>
-      writeSized(call, encodeDescriptor(decodeDescriptor(call.memory, address)), buffer, call.memory.u32(size), size),
-  ),
-
-  stdcall(
-    `BOOL GetKernelObjectSecurity(HANDLE Handle, SECURITY_INFORMATION RequestedInformation,
-      PSECURITY_DESCRIPTOR pSecurityDescriptor, DWORD nLength, LPDWORD lpnLengthNeeded)`,
-    (call, handle, information, ...output) => writeSized(call, readSecurity(call, handle, information), ...output),
-    { probes: true },
-  ),
-
-  stdcall(
-    'BOOL SetKernelObjectSecurity(HANDLE Handle, SECURITY_INFORMATION SecurityInformation, PSECURITY_DESCRIPTOR SecurityDescriptor)',
-    (call, handle, information, address) => {
-      writeSecurity(call, handle, information, decodeDescriptor(call.memory, address));
-      return true;
-    },
-    { probes: true },
-  ),
-
-  stdcall(
-    `LSTATUS GetSecurityInfo(HANDLE handle, SE_OBJECT_TYPE ObjectType, SECURITY_INFORMATION SecurityInfo, PSID* ppsidOwner,
-      PSID* ppsidGroup, PACL* ppDacl, PACL* ppSacl, PSECURITY_DESCRIPTOR* ppSecurityDescriptor)`,
-    (call, handle, _, information, ...results) => {
-      const address = allocateCopy(call.process, readSecurity(call, handle, information));
-      const parts = (['Owner', 'Group', 'Dacl', 'Sacl'] as const).map((part) =>
-        descriptorPart(call.memory, address, part),
-      );
-      for (const [index, value] of [...parts, address].entries()) call.output(results[index], value);
-      return error.ERROR_SUCCESS;
-    },
-  ),
-
-  stdcall(
-    `LSTATUS SetSecurityInfo(HANDLE handle, SE_OBJECT_TYPE ObjectType, SECURITY_INFORMATION SecurityInfo, PSID psidOwner,
-      PSID psidGroup, PACL pDacl, PACL pSacl)`,
-    (call, handle, _, information, ownerSid, groupSid, dacl) => {
-      const [owner, group] = [ownerSid, groupSid].map((sid) => (sid ? decodeSid(call.memory, sid) : undefined));
-      writeSecurity(call, handle, information, { owner, group, dacl: dacl ? decodeAcl(call.memory, dacl) : null });
-      return error.ERROR_SUCCESS;
-    },
+      writeSizedBytes(
+        call,
+        encodeDescriptor(decodeDescriptor(call.memory, address)),
+        buffer,
+        call.memory.u32(size),
+        size,
+      ),
   ),
 
   stdcall('void MapGenericMask(PDWORD AccessMask, PGENERIC_MAPPING GenericMapping)', ({ memory }, mask, mapping) =>

@@ -1,6 +1,8 @@
 import type { Declaration } from '../../api/index.js';
 import { accessLists } from './acls.js';
 import { descriptors } from './descriptors.js';
+import { explicitAccess } from './explicit-access.js';
+import { objectSecurity } from './objects.js';
 import { privileges } from './privileges.js';
 import { sids } from './sids.js';
 import { tokenInformation } from './token-information.js';
@@ -13,4 +15,6 @@ export const advapi32Security: Declaration[] = [
   ...sids,
   ...accessLists,
   ...descriptors,
+  ...explicitAccess,
+  ...objectSecurity,
 ];

@@ -18,7 +18,7 @@ import {
   writePrivileges,
 } from '../../../kernel/se/token.js';
 import { type Call, type Declaration, stdcall } from '../../api/index.js';
-import { requireRoom, writeName } from './sized.js';
+import { requireRoom, writeSizedText } from '../../results.js';
 import { MOST_ENTRIES } from './tokens.js';
 
 const PRIVILEGE_SET_ALL_NECESSARY = 1;
@@ -83,7 +83,7 @@ export const privileges: Declaration[] = [
     (call, _, luid, buffer, size) => {
       const name = privilegeName(Number(call.memory.u64(luid)));
       if (!name) throw new Win32Error(error.ERROR_NO_SUCH_PRIVILEGE);
-      writeName(call, buffer, size, name);
+      writeSizedText(call, buffer, size, name);
       return true;
     },
   ),

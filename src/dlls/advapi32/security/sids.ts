@@ -9,7 +9,7 @@ import {
 import * as se from '../../../kernel/se/sid.js';
 import { type Call, type Declaration, stdcall } from '../../api/index.js';
 import { allocateCopy, processHeap } from '../../ntdll/heap/index.js';
-import { requireRoom, writeName } from './sized.js';
+import { requireRoom, writeSizedText } from '../../results.js';
 
 const COUNT_OFFSET = 1;
 const AUTHORITY_OFFSET = 2;
@@ -54,6 +54,14 @@ const ACCOUNTS = [
   { sid: 'S-1-5-32-546', name: 'Guests', domain: 'BUILTIN', use: Use.Alias, type: 28, code: 'BG' },
   { sid: se.POWER_USERS, name: 'Power Users', domain: 'BUILTIN', use: Use.Alias, type: 29, code: 'PU' },
 ];
+
+export function accountNamed(wanted: string | null): (typeof ACCOUNTS)[number] {
+  const account = ACCOUNTS.find((each) =>
+    [each.name, `${each.domain}\\${each.name}`].some((name) => name.toUpperCase() === wanted?.toUpperCase()),
+  );
+  if (!account) throw new Win32Error(ERROR_NONE_MAPPED);
+  return account;
+}
 
 const lengthOf = ({ memory }: Call, sid: number): number => se.sidLength(memory.u8(sid + COUNT_OFFSET));
 
@@ -164,8 +172,8 @@ export const sids: Declaration[] = [
       const account = ACCOUNTS.find(({ sid }) => sid === se.decodeSid(call.memory, address));
       if (!account) throw new Win32Error(ERROR_NONE_MAPPED);
       both(
-        () => writeName(call, name, nameSize, account.name),
-        () => writeName(call, domain, domainSize, account.domain),
+        () => writeSizedText(call, name, nameSize, account.name),
+        () => writeSizedText(call, domain, domainSize, account.domain),
       );
       call.output(use, account.use);
       return true;
@@ -176,13 +184,10 @@ export const sids: Declaration[] = [
     `BOOL LookupAccountName[AW](LPCTSTR lpSystemName, LPCTSTR lpAccountName, PSID Sid, LPDWORD cbSid,
       LPTSTR ReferencedDomainName, LPDWORD cchReferencedDomainName, PSID_NAME_USE peUse)`,
     (call, _, wanted, sid, sidSize, domain, domainSize, use) => {
-      const account = ACCOUNTS.find((each) =>
-        [each.name, `${each.domain}\\${each.name}`].some((name) => name.toUpperCase() === wanted?.toUpperCase()),
-      );
-      if (!account) throw new Win32Error(ERROR_NONE_MAPPED);
+      const account = accountNamed(wanted);
       both(
         () => writeSid(call, account.sid, sid, sidSize),
-        () => writeName(call, domain, domainSize, account.domain),
+        () => writeSizedText(call, domain, domainSize, account.domain),
       );
       call.output(use, account.use);
       return true;

@@ -7,7 +7,7 @@ import { encodeAcl } from '../../../kernel/se/descriptor.js';
 import { encodeSid } from '../../../kernel/se/sid.js';
 import { type Group, groupsSize, TOKEN_QUERY, Token, writeGroups, writePrivileges } from '../../../kernel/se/token.js';
 import { type Declaration, stdcall } from '../../api/index.js';
-import { requireRoom } from './sized.js';
+import { requireRoom } from '../../results.js';
 
 /** TOKEN_INFORMATION_CLASS, as far as XP's goes. */
 const enum TokenClass {

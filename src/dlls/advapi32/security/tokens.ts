@@ -1,11 +1,17 @@
 // Opening, copying, restricting and impersonating tokens.
+
 import type { Routine } from '../../../kernel/ke/routine.js';
 import { MAXIMUM_ALLOWED, mapGenericRights } from '../../../kernel/ob/access.js';
 import { OBJ_INHERIT } from '../../../kernel/ob/handles.js';
 import { openObject } from '../../../kernel/ob/open.js';
 import { THREAD_SET_THREAD_TOKEN, Thread } from '../../../kernel/ps/thread.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
-import { ERROR_INVALID_PARAMETER, ERROR_NO_IMPERSONATION_TOKEN, ERROR_NO_TOKEN } from '../../../kernel/rtl/winerror.js';
+import {
+  ERROR_BAD_TOKEN_TYPE,
+  ERROR_INVALID_PARAMETER,
+  ERROR_NO_IMPERSONATION_TOKEN,
+  ERROR_NO_TOKEN,
+} from '../../../kernel/rtl/winerror.js';
 import { isMember } from '../../../kernel/se/access-check.js';
 import { privilegeLuid } from '../../../kernel/se/privileges.js';
 import { decodeSid } from '../../../kernel/se/sid.js';
@@ -26,7 +32,6 @@ import { queried } from '../../kernel32/process/processes.js';
 import { queriedThread } from '../../kernel32/process/threads.js';
 
 const DISABLE_MAX_PRIVILEGE = 1;
-const ERROR_BAD_TOKEN_TYPE = 1349;
 export const MOST_ENTRIES = 1024;
 
 /** Takes over a reference to the token. */

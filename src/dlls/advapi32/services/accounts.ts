@@ -1,12 +1,16 @@
 // The user's name, and services that this machine does not run: the event log, tracing and the service manager.
-import { Win32Error } from '../../../kernel/rtl/errors.js';
-import { ERROR_INVALID_HANDLE, ERROR_SUCCESS } from '../../../kernel/rtl/winerror.js';
-import { LOCAL_SYSTEM, USER_NAME } from '../../../kernel/se/sid.js';
-import { type Declaration, stdcall } from '../../api/index.js';
-import { writeSizedWithTerminator } from '../../kernel32/system/identity.js';
-import { GuestObjects } from '../../ntdll/heap/guest-objects.js';
 
-const ERROR_FAILED_SERVICE_CONTROLLER_CONNECT = 1063;
+import { Win32Error } from '../../../kernel/rtl/errors.js';
+import {
+  ERROR_FAILED_SERVICE_CONTROLLER_CONNECT,
+  ERROR_INVALID_HANDLE,
+  ERROR_SUCCESS,
+} from '../../../kernel/rtl/winerror.js';
+import { LOCAL_SYSTEM, USER_NAME } from '../../../kernel/se/sid.js';
+import { type Call, type Declaration, stdcall } from '../../api/index.js';
+import { GuestObjects } from '../../ntdll/heap/guest-objects.js';
+import { alwaysFails, writeSizedWithTerminator } from '../../results.js';
+
 const RPC_S_SERVER_UNAVAILABLE = 1722;
 const LONGEST_REPORT = 31839;
 
@@ -14,11 +18,12 @@ class EventSources extends GuestObjects<string> {
   protected readonly error = ERROR_INVALID_HANDLE;
 }
 
+export const userName = ({ thread }: Call): string => (thread.token.user === LOCAL_SYSTEM ? 'SYSTEM' : USER_NAME);
+
 export const accounts: Declaration[] = [
-  stdcall('BOOL GetUserName[AW](LPTSTR lpBuffer, LPDWORD pcbBuffer)', (call, buffer, size) => {
-    const name = call.thread.token.user === LOCAL_SYSTEM ? 'SYSTEM' : USER_NAME;
-    return writeSizedWithTerminator(call, buffer, size, name);
-  }),
+  stdcall('BOOL GetUserName[AW](LPTSTR lpBuffer, LPDWORD pcbBuffer)', (call, buffer, size) =>
+    writeSizedWithTerminator(call, buffer, size, userName(call)),
+  ),
 
   stdcall('HANDLE RegisterEventSource[AW](LPCTSTR lpUNCServerName, LPCTSTR lpSourceName)', (call, server, name) => {
     if (server) throw new Win32Error(RPC_S_SERVER_UNAVAILABLE);
@@ -64,10 +69,12 @@ export const accounts: Declaration[] = [
     () => ERROR_SUCCESS,
   ),
 
-  stdcall('SC_HANDLE OpenSCManager[AW](LPCTSTR lpMachineName, LPCTSTR lpDatabaseName, DWORD dwDesiredAccess)', () => {
-    throw new Win32Error(RPC_S_SERVER_UNAVAILABLE);
-  }),
-  stdcall('BOOL StartServiceCtrlDispatcher[AW](SERVICE_TABLE_ENTRY* lpServiceStartTable)', () => {
-    throw new Win32Error(ERROR_FAILED_SERVICE_CONTROLLER_CONNECT);
-  }),
+  stdcall(
+    'SC_HANDLE OpenSCManager[AW](LPCTSTR lpMachineName, LPCTSTR lpDatabaseName, DWORD dwDesiredAccess)',
+    alwaysFails(RPC_S_SERVER_UNAVAILABLE),
+  ),
+  stdcall(
+    'BOOL StartServiceCtrlDispatcher[AW](SERVICE_TABLE_ENTRY* lpServiceStartTable)',
+    alwaysFails(ERROR_FAILED_SERVICE_CONTROLLER_CONNECT),
+  ),
 ];

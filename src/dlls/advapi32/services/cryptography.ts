@@ -1,10 +1,12 @@
 // Random numbers and hashes, from CryptoAPI. Its providers here have no keys.
+
 import { md5, sha1 } from '@noble/hashes/legacy';
 import { sha256, sha384, sha512 } from '@noble/hashes/sha2';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { ERROR_INVALID_PARAMETER, ERROR_MORE_DATA } from '../../../kernel/rtl/winerror.js';
 import { type Call, type Declaration, stdcall } from '../../api/index.js';
 import { GuestObjects } from '../../ntdll/heap/guest-objects.js';
+import { dwordBytes, PROBES } from '../../results.js';
 
 const NTE_BAD_HASH = 0x80090002;
 const NTE_BAD_ALGID = 0x80090008;
@@ -15,18 +17,24 @@ const HP_HASHVAL = 2;
 const HP_HASHSIZE = 4;
 const CHUNK = 1 << 16;
 
-/** By ALG_ID. */
-const ALGORITHMS = new Map([
-  [0x8003, md5],
-  [0x8004, sha1],
-  [0x800c, sha256],
-  [0x800d, sha384],
-  [0x800e, sha512],
-]);
+/** Each with its ALG_ID, and its name in bcrypt. */
+export const HASHES = [
+  { id: 0x8003, name: 'MD5', hash: md5 },
+  { id: 0x8004, name: 'SHA1', hash: sha1 },
+  { id: 0x800c, name: 'SHA256', hash: sha256 },
+  { id: 0x800d, name: 'SHA384', hash: sha384 },
+  { id: 0x800e, name: 'SHA512', hash: sha512 },
+];
+
+export interface HashState {
+  readonly outputLen: number;
+  update(bytes: Uint8Array): unknown;
+  digest(): Uint8Array;
+}
 
 interface Hash {
   readonly id: number;
-  readonly state: ReturnType<typeof sha256.create>;
+  readonly state: HashState;
   digest?: Uint8Array;
 }
 
@@ -44,14 +52,17 @@ export function fillRandom({ kernel, memory }: Call, buffer: number, length: num
   return true;
 }
 
+export function hashMemory({ memory }: Call, state: HashState, data: number, length: number): void {
+  for (let done = 0; done < length; done += CHUNK)
+    state.update(memory.read(data + done, Math.min(length - done, CHUNK)));
+}
+
 function parameterOf(hash: Hash, kind: number, finishes: boolean): Uint8Array {
   if (kind === HP_HASHVAL && finishes) hash.digest ??= hash.state.digest();
   if (kind === HP_HASHVAL) return hash.digest ?? new Uint8Array(hash.state.outputLen);
   if (kind !== HP_ALGID && kind !== HP_HASHSIZE) throw new Win32Error(NTE_BAD_TYPE);
-  return new Uint8Array(Uint32Array.of(kind === HP_ALGID ? hash.id : hash.state.outputLen).buffer);
+  return dwordBytes(kind === HP_ALGID ? hash.id : hash.state.outputLen);
 }
-
-const PROBES = { probes: true };
 
 export const cryptography: Declaration[] = [
   stdcall('BOOLEAN SystemFunction036(PVOID RandomBuffer, ULONG RandomBufferLength)', fillRandom),
@@ -78,7 +89,7 @@ export const cryptography: Declaration[] = [
     'BOOL CryptCreateHash(HCRYPTPROV hProv, ALG_ID Algid, HCRYPTKEY hKey, DWORD dwFlags, HCRYPTHASH* phHash)',
     (call, provider, id, _key, _flags, result) => {
       call.process.state(Providers).get(provider);
-      const algorithm = ALGORITHMS.get(id);
+      const algorithm = HASHES.find((each) => each.id === id)?.hash;
       if (!algorithm) throw new Win32Error(NTE_BAD_ALGID);
       call.memory.setU32(result, call.process.state(Hashes).add({ id, state: algorithm.create() }));
       return true;
@@ -90,8 +101,7 @@ export const cryptography: Declaration[] = [
     (call, handle, data, length) => {
       const { state, digest } = call.process.state(Hashes).get(handle);
       if (digest) throw new Win32Error(NTE_BAD_HASH_STATE);
-      for (let done = 0; done < length; done += CHUNK)
-        state.update(call.memory.read(data + done, Math.min(length - done, CHUNK)));
+      hashMemory(call, state, data, length);
       return true;
     },
     PROBES,

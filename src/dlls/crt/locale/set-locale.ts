@@ -5,6 +5,7 @@ import { ANSI, WIDE } from '../../../kernel/rtl/strings.js';
 import { alias, type Call, cdecl, type Declaration, data, internal } from '../../api/index.js';
 import { collate, NORM_IGNORECASE, sortKey } from '../../kernel32/nls/collation.js';
 import { ENGLISH } from '../../kernel32/nls/locales.js';
+import { dwordBytes } from '../../results.js';
 import { MINUS_ONE, NULL } from '../errno.js';
 import { required, validate } from '../errors.js';
 import { crt, POINTER_SIZE, type Runtime, variable } from '../runtime.js';
@@ -97,7 +98,7 @@ export function publishLocale(runtime: Runtime): void {
   const numbers = new Uint32Array(Uint8Array.from(MONETARY_NUMBERS[kind(l.LC_MONETARY)]).buffer);
   const wide = strings.filter((_, index) => !GROUPINGS.includes(index)).map((text) => texts.of(WIDE, text));
   const words = [...strings.map((text) => texts.of(ANSI, text)), ...numbers, ...wide];
-  memory.write(runtime.address('__lconv_c'), new Uint8Array(Uint32Array.from(words).buffer));
+  memory.write(runtime.address('__lconv_c'), dwordBytes(...words));
 
   runtime.set('__mb_cur_max', locale.codePage === CP_UTF8 ? 4 : 1);
   runtime.set('__lc_codepage', locale.codePage);

@@ -1,9 +1,11 @@
 // The runtime's own copies of the environment. _putenv changes the process's too, but not the other way round.
+
 import { foldCase } from '../../../kernel/io/path.js';
 import { ANSI, type Charset, WIDE } from '../../../kernel/rtl/strings.js';
 import { readEnvironment } from '../../../kernel/subsystem/parameters.js';
 import { type Call, cdecl, type Declaration } from '../../api/index.js';
 import { setVariable } from '../../kernel32/environment/variables.js';
+import { dwordBytes } from '../../results.js';
 import { ERRNO, getter, MINUS_ONE, NULL } from '../errno.js';
 import { EINVAL, ERANGE, failure, required, validate } from '../errors.js';
 import { crt, POINTER_SIZE, readPointers, variable } from '../runtime.js';
@@ -55,7 +57,7 @@ function replace(call: Call, charset: Charset, name: string, value: string): voi
   const added = value ? [runtime.newString(charset, `${name}=${value}`)] : [];
   const removed = entries.splice(index < 0 ? entries.length : index, 1, ...added);
   const array = runtime.allocate((entries.length + 1) * POINTER_SIZE);
-  call.memory.write(array, new Uint8Array(Uint32Array.from(entries).buffer));
+  call.memory.write(array, dwordBytes(...entries));
   runtime.set(currentName(charset), array);
   for (const block of [old, ...removed]) if (blocks.delete(block)) runtime.heap.free(block);
   for (const block of [array, ...added]) blocks.add(block);

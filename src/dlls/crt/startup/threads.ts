@@ -1,10 +1,12 @@
 // Threads that are started through the runtime.
+
 import type { Routine } from '../../../kernel/ke/routine.js';
 import { CURRENT_THREAD, OBJ_INHERIT } from '../../../kernel/ob/handles.js';
 import type { Thread } from '../../../kernel/ps/thread.js';
 import { createThread } from '../../../kernel/subsystem/create-thread.js';
 import { type Call, cdecl, type Declaration, internal, objectAttributes, x86 } from '../../api/index.js';
 import { exitThread } from '../../kernel32/process/exit.js';
+import { dwordBytes } from '../../results.js';
 import { MINUS_ONE, NULL } from '../errno.js';
 import { validate } from '../errors.js';
 import { crt } from '../runtime.js';
@@ -25,7 +27,7 @@ function* begin(
 ): Routine<{ thread: Thread; handle: number }> {
   validate(routine);
   const parameter = crt(call).allocate(8);
-  call.memory.write(parameter, new Uint8Array(Uint32Array.of(routine, argument).buffer));
+  call.memory.write(parameter, dwordBytes(routine, argument));
   return yield* createThread(call.thread, call.process, { start: call.address(thunk), parameter, stackSize, flags });
 }
 

@@ -1,12 +1,13 @@
 // Reading and changing the screen's cells, in runs and in rectangles.
+
 import type { Cell, Screen } from '../../../kernel/io/console/screen.js';
 import { struct } from '../../../kernel/rtl/struct.js';
 import { type Call, type Declaration, stdcall } from '../../api/index.js';
+import { PROBES } from '../../results.js';
 import { characterCode, characterOf } from './input.js';
 import { type Point, pointOf, SMALL_RECT, screenOf } from './output.js';
 
 const CHAR_INFO = struct('_CHAR_INFO', { Char: 'Uint2B', Attributes: 'Uint2B' });
-const PROBES = { probes: true };
 
 const toCharacter = (call: Call, code: number): string =>
   characterOf(call, code, call.kernel.io.console.outputCodePage);
@@ -40,7 +41,7 @@ function paint(call: Call, screen: Screen, points: Point[], change: (index: numb
     output += screen.paint(points[start].x, points[start].y, cells.slice(start, end));
     start = end;
   }
-  call.kernel.io.console.send(output);
+  call.kernel.io.console.show(screen, output);
   return true;
 }
 

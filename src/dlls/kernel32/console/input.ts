@@ -118,4 +118,9 @@ export const input: Declaration[] = [
     consoleOf(call, handle, ConsoleInput).takeEvents(Infinity);
     return true;
   }),
+  // The terminal passes on no mouse.
+  stdcall('BOOL GetNumberOfConsoleMouseButtons(LPDWORD lpNumberOfMouseButtons)', (call, result) => {
+    call.memory.setU32(result, 0);
+    return true;
+  }),
 ];

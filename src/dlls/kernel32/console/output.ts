@@ -29,7 +29,7 @@ export interface Point {
 export const pointOf = (coord: number): Point => ({ x: (coord << 16) >> 16, y: coord >> 16 });
 const sizeCoord = ({ columns, rows }: Screen): number => columns | (rows << 16);
 
-export const screenOf = (call: Call, handle: number): Screen => consoleOf(call, handle, ConsoleOutput).screen;
+export const screenOf = (call: Call, handle: number): Screen => call.handles.get(handle, ConsoleOutput).screen;
 
 function check(isValid: boolean): true {
   if (!isValid) throw new Win32Error(ERROR_INVALID_PARAMETER);
@@ -43,7 +43,7 @@ export const output: Declaration[] = [
     function* (call, handle, buffer, length, count) {
       const file = call.handles.get(handle, ConsoleOutput);
       if (call.text === WIDE)
-        call.kernel.io.console.writeText(WIDE.readCounted(call.memory, buffer, length), file.stream);
+        call.kernel.io.console.writeText(WIDE.readCounted(call.memory, buffer, length), file.stream, file.screen);
       else yield* file.write(call.thread, call.memory.read(buffer, length));
       call.output(count, length);
       return true;
@@ -69,7 +69,7 @@ export const output: Declaration[] = [
     const screen = screenOf(call, handle);
     const { x, y } = pointOf(coord);
     check(screen.contains(x, y));
-    call.kernel.io.console.send(screen.moveTo(x, y));
+    call.kernel.io.console.show(screen, screen.moveTo(x, y));
     return true;
   }),
   stdcall(

@@ -1,4 +1,5 @@
 // The console's modes, code pages and title. Only a handle to a terminal is a console handle.
+
 import { type Console, ENABLE_ECHO_INPUT, ENABLE_LINE_INPUT } from '../../../kernel/io/console/console.js';
 import { ConsoleInput, ConsoleOutput } from '../../../kernel/io/console/files.js';
 import { LONGEST_PATH } from '../../../kernel/io/path.js';
@@ -6,6 +7,7 @@ import { findCodePage } from '../../../kernel/rtl/code-pages.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { ERROR_ACCESS_DENIED, ERROR_INVALID_PARAMETER } from '../../../kernel/rtl/winerror.js';
 import { type Call, type Declaration, stdcall } from '../../api/index.js';
+import { alwaysFails } from '../../results.js';
 
 /** Up to ENABLE_AUTO_POSITION, and up to ENABLE_LVB_GRID_WORLDWIDE. */
 const INPUT_MODES = 0x1ff;
@@ -41,10 +43,6 @@ function setCodePage({ kernel }: Call, which: 'inputCodePage' | 'outputCodePage'
   return true;
 }
 
-function refuseSecondConsole(): never {
-  throw new Win32Error(ERROR_ACCESS_DENIED);
-}
-
 export const settings: Declaration[] = [
   stdcall('BOOL GetConsoleMode(HANDLE hConsoleHandle, LPDWORD lpMode)', (call, handle, result) => {
     const mode = isInput(call, handle)
@@ -72,8 +70,8 @@ export const settings: Declaration[] = [
   ),
   stdcall('HWND GetConsoleWindow()', () => 0),
   // There is one console, and every process has it.
-  stdcall('BOOL AllocConsole()', refuseSecondConsole),
-  stdcall('BOOL AttachConsole(DWORD dwProcessId)', refuseSecondConsole),
+  stdcall('BOOL AllocConsole()', alwaysFails(ERROR_ACCESS_DENIED)),
+  stdcall('BOOL AttachConsole(DWORD dwProcessId)', alwaysFails(ERROR_ACCESS_DENIED)),
   stdcall('BOOL FreeConsole()', ({ handles, process }) => {
     for (const handle of handles.table.handles()) {
       const { object } = handles.open(handle);

@@ -7,8 +7,8 @@ import { ERROR_INVALID_PARAMETER, ERROR_NO_MORE_ITEMS, ERROR_SUCCESS } from '../
 import { type Declaration, stdcall } from '../../api/index.js';
 import { allocateOrFail, processHeap } from '../../ntdll/heap/index.js';
 
-const TLS_MINIMUM_AVAILABLE = 64;
-const TLS_EXPANSION_SLOTS = 1024;
+export const TLS_MINIMUM_AVAILABLE = 64;
+export const TLS_EXPANSION_SLOTS = 1024;
 const SLOT_COUNT = TLS_MINIMUM_AVAILABLE + TLS_EXPANSION_SLOTS;
 const TLS_OUT_OF_INDEXES = 0xffffffff;
 const TLS_SLOTS = TEB.offsetOf('TlsSlots');
@@ -55,8 +55,7 @@ export const threadStorage: Declaration[] = [
   stdcall(
     'DWORD TlsAlloc()',
     ({ process }) => {
-      // Index 0 is never handed out, as on Windows, where programs have come to rely on that.
-      for (let index = 1; index < SLOT_COUNT; index++) if (mark(process, index, true)) return index;
+      for (let index = 0; index < SLOT_COUNT; index++) if (mark(process, index, true)) return index;
       throw new Win32Error(ERROR_NO_MORE_ITEMS);
     },
     { failure: TLS_OUT_OF_INDEXES },

@@ -11,6 +11,7 @@ import { paths } from './paths.js';
 import { pipes } from './pipes.js';
 import { profiles } from './profiles.js';
 import { readWrite } from './read-write.js';
+import { serialPorts } from './serial-ports.js';
 import { standardHandles } from './standard-handles.js';
 import { text } from './text.js';
 import { volumes } from './volumes.js';
@@ -28,6 +29,7 @@ export const kernel32Files: Declaration[] = [
   ...pipes,
   ...profiles,
   ...readWrite,
+  ...serialPorts,
   ...standardHandles,
   ...text,
   ...volumes,

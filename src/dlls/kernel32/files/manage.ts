@@ -1,4 +1,5 @@
 // Making, copying, moving and deleting files and directories.
+
 import * as io from '../../../kernel/io/constants.js';
 import type { DiskFile } from '../../../kernel/io/disk/disk-file.js';
 import { COPY_CHUNK } from '../../../kernel/io/disk/file-system.js';
@@ -7,8 +8,13 @@ import type { Routine } from '../../../kernel/ke/routine.js';
 import { GENERIC_READ, GENERIC_WRITE } from '../../../kernel/ob/access.js';
 import { NtError, Win32Error } from '../../../kernel/rtl/errors.js';
 import { STATUS_NOT_SAME_DEVICE } from '../../../kernel/rtl/status.js';
-import { ERROR_INVALID_FUNCTION, ERROR_PRIVILEGE_NOT_HELD } from '../../../kernel/rtl/winerror.js';
+import {
+  ERROR_INVALID_FUNCTION,
+  ERROR_PRIVILEGE_NOT_HELD,
+  ERROR_REQUEST_ABORTED,
+} from '../../../kernel/rtl/winerror.js';
 import { type Call, type Declaration, objectAttributes, stdcall } from '../../api/index.js';
+import { alwaysFails } from '../../results.js';
 import { creatingFile } from './create.js';
 import { fileName } from './text.js';
 
@@ -21,7 +27,6 @@ const PROGRESS_STOP = 2;
 const PROGRESS_QUIET = 3;
 const CALLBACK_CHUNK_FINISHED = 0;
 const CALLBACK_STREAM_SWITCH = 1;
-const ERROR_REQUEST_ABORTED = 1235;
 
 type Name = string | null;
 
@@ -36,7 +41,7 @@ function copyContents(source: DiskFile, target: DiskFile): void {
   target.setTimes({ writeTime });
 }
 
-function copyFile(call: Call, from: Name, to: Name, mustBeNew: boolean): boolean {
+export function copyFile(call: Call, from: Name, to: Name, mustBeNew: boolean): boolean {
   const { thread } = call;
   const options = io.FILE_NON_DIRECTORY_FILE;
   const disposition = mustBeNew ? io.Disposition.Create : io.Disposition.OverwriteIf;
@@ -142,7 +147,8 @@ export const manage: Declaration[] = [
       throw new Win32Error(ERROR_INVALID_FUNCTION);
     },
   ),
-  stdcall('BOOLEAN CreateSymbolicLink[AW](LPCTSTR lpSymlinkFileName, LPCTSTR lpTargetFileName, DWORD dwFlags)', () => {
-    throw new Win32Error(ERROR_PRIVILEGE_NOT_HELD);
-  }),
+  stdcall(
+    'BOOLEAN CreateSymbolicLink[AW](LPCTSTR lpSymlinkFileName, LPCTSTR lpTargetFileName, DWORD dwFlags)',
+    alwaysFails(ERROR_PRIVILEGE_NOT_HELD),
+  ),
 ];

@@ -1,4 +1,5 @@
 // Path names: full, long, short, final and temporary ones, and the current and system directories.
+
 import { Disposition } from '../../../kernel/io/constants.js';
 import { setCurrentDirectory, statFile, withFile } from '../../../kernel/io/operations.js';
 import * as path from '../../../kernel/io/path.js';
@@ -7,6 +8,7 @@ import * as error from '../../../kernel/rtl/winerror.js';
 import { type Call, type Declaration, stdcall } from '../../api/index.js';
 import { diskFile } from '../../ntdll/files/information.js';
 import { devicePath, filePartOf } from '../../ntdll/files/names.js';
+import { alwaysFails } from '../../results.js';
 import { getVariable } from '../environment/variables.js';
 import { searchPath } from './search-path.js';
 import { fileName, outgoingName, returnName } from './text.js';
@@ -119,7 +121,8 @@ export const paths: Declaration[] = [
   stdcall('UINT GetSystemWindowsDirectory[AW](LPTSTR lpBuffer, UINT uSize)', (call, buffer, capacity) =>
     returnName(call, buffer, capacity, path.SYSTEM_ROOT),
   ),
-  stdcall('UINT GetSystemWow64Directory[AW](LPTSTR lpBuffer, UINT uSize)', () => {
-    throw new Win32Error(error.ERROR_CALL_NOT_IMPLEMENTED);
-  }),
+  stdcall(
+    'UINT GetSystemWow64Directory[AW](LPTSTR lpBuffer, UINT uSize)',
+    alwaysFails(error.ERROR_CALL_NOT_IMPLEMENTED),
+  ),
 ];

@@ -1,4 +1,5 @@
 // Reading, writing, seeking, locking and controlling an open file.
+
 import { FILE_WRITE_DATA } from '../../../kernel/io/constants.js';
 import { DiskFile } from '../../../kernel/io/disk/disk-file.js';
 import type { LockRange } from '../../../kernel/io/disk/locks.js';
@@ -12,13 +13,13 @@ import { controlRequest } from '../../ntdll/files/control.js';
 import { diskFile } from '../../ntdll/files/information.js';
 import { readRequest, writableFile, writeRequest } from '../../ntdll/files/requests.js';
 import { seek } from '../../ntdll/files/set-information.js';
+import { PROBES } from '../../results.js';
 import { OVERLAPPED, offsetIn, runRequest, runWithRoutine } from './overlapped.js';
 import { standardHandle } from './standard-handles.js';
 
 const INVALID_SET_FILE_POINTER = 0xffffffff;
 const LOCKFILE_FAIL_IMMEDIATELY = 1;
 const LOCKFILE_EXCLUSIVE_LOCK = 2;
-const PROBES = { probes: true };
 
 export const joinHalves = (low: number, high: number): bigint => (BigInt(high) << 32n) + BigInt(low >>> 0);
 

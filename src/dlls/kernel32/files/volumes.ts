@@ -1,19 +1,21 @@
 // Drives and what they say of themselves.
+
 import { FILE_DIRECTORY_FILE } from '../../../kernel/io/constants.js';
 import { CLUSTER_SIZE } from '../../../kernel/io/disk/storage.js';
 import { withFile } from '../../../kernel/io/operations.js';
-import { foldCase, LONGEST_NAME, resolvePath } from '../../../kernel/io/path.js';
+import { afterDevicePrefix, foldCase, LONGEST_NAME, resolvePath } from '../../../kernel/io/path.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
+import { hex } from '../../../kernel/rtl/format.js';
 import * as error from '../../../kernel/rtl/winerror.js';
-import { type Call, type Declaration, stdcall } from '../../api/index.js';
+import { type Call, type Declaration, INVALID_HANDLE_VALUE, stdcall } from '../../api/index.js';
 import { diskFile, VOLUME_SERIAL_NUMBER } from '../../ntdll/files/information.js';
 import { devicePath } from '../../ntdll/files/names.js';
 import { VOLUME } from '../../ntdll/files/volume.js';
+import { GuestObjects } from '../../ntdll/heap/guest-objects.js';
 import { fileName, returnName } from './text.js';
 
 const DRIVE_NO_ROOT_DIR = 1;
 const DRIVE_FIXED = 3;
-const ERROR_DIR_NOT_ROOT = 144;
 const OTHER_DEVICES = { NUL: '\\Device\\Null', PIPE: '\\Device\\NamedPipe' };
 
 const driveLetters = ({ kernel }: Call): string[] => [...kernel.io.files.drives.keys()].sort();
@@ -23,6 +25,22 @@ function checkDirectory(call: Call, name: string | null): boolean {
   const path = name === null ? '\\' : fileName(call, name).replace(/^.:$/, '$&\\');
   if (!call.kernel.io.find(resolvePath(call.process, path))) throw new Win32Error(error.ERROR_PATH_NOT_FOUND);
   return withFile(call.thread, path, { access: 0, options: FILE_DIRECTORY_FILE }, ({ node }) => !node.parent);
+}
+
+/** A volume's GUID ends with the code of its drive letter. */
+const volumeName = (letter: string): string =>
+  `\\\\?\\Volume{00000000-0000-0000-0000-${hex(letter.charCodeAt(0), 12)}}\\`;
+
+/** The drives that each search has yet to give. */
+class VolumeSearches extends GuestObjects<string[]> {
+  protected readonly error = error.ERROR_INVALID_HANDLE;
+}
+
+function nextVolume(call: Call, letters: string[], buffer: number, capacity: number): true {
+  if (letters.length === 0) throw new Win32Error(error.ERROR_NO_MORE_FILES);
+  writeWhole(call, buffer, capacity, volumeName(letters[0]), error.ERROR_FILENAME_EXCED_RANGE);
+  letters.shift();
+  return true;
 }
 
 function writeWhole({ memory, text }: Call, buffer: number, capacity: number, value: string, failure: number): number {
@@ -97,7 +115,7 @@ export const volumes: Declaration[] = [
       LPDWORD lpVolumeSerialNumber, LPDWORD lpMaximumComponentLength, LPDWORD lpFileSystemFlags,
       LPTSTR lpFileSystemNameBuffer, DWORD nFileSystemNameSize)`,
     (call, name, ...outputs) => {
-      if (!checkDirectory(call, name)) throw new Win32Error(ERROR_DIR_NOT_ROOT);
+      if (!checkDirectory(call, name)) throw new Win32Error(error.ERROR_DIR_NOT_ROOT);
       return describeVolume(call, ...outputs);
     },
   ),
@@ -127,6 +145,42 @@ export const volumes: Declaration[] = [
       const answer = name === null ? [...devices.keys()].join('\0') : devices.get(foldCase(name));
       if (answer === undefined) throw new Win32Error(error.ERROR_FILE_NOT_FOUND);
       return writeWhole(call, buffer, capacity, `${answer}\0`, error.ERROR_INSUFFICIENT_BUFFER);
+    },
+  ),
+  stdcall(
+    'HANDLE FindFirstVolume[AW](LPTSTR lpszVolumeName, DWORD cchBufferLength)',
+    (call, ...result) => {
+      const letters = driveLetters(call);
+      nextVolume(call, letters, ...result);
+      return call.process.state(VolumeSearches).add(letters);
+    },
+    { failure: INVALID_HANDLE_VALUE },
+  ),
+  stdcall(
+    'BOOL FindNextVolume[AW](HANDLE hFindVolume, LPTSTR lpszVolumeName, DWORD cchBufferLength)',
+    (call, search, ...result) => nextVolume(call, call.process.state(VolumeSearches).get(search), ...result),
+  ),
+  stdcall('BOOL FindVolumeClose(HANDLE hFindVolume)', (call, search) =>
+    call.process.state(VolumeSearches).delete(search),
+  ),
+  stdcall(
+    'BOOL GetVolumeNameForVolumeMountPoint[AW](LPCTSTR lpszVolumeMountPoint, LPTSTR lpszVolumeName, DWORD cchBufferLength)',
+    (call, name, ...result) => {
+      if (!name?.endsWith('\\')) throw new Win32Error(error.ERROR_INVALID_NAME);
+      if (!checkDirectory(call, name)) throw new Win32Error(error.ERROR_NOT_A_REPARSE_POINT);
+      const path = resolvePath(call.process, name);
+      return nextVolume(call, [foldCase(afterDevicePrefix(path) ?? path)[0]], ...result);
+    },
+  ),
+  stdcall(
+    `BOOL GetVolumePathNamesForVolumeName[AW](LPCTSTR lpszVolumeName, LPTCH lpszVolumePathNames, DWORD cchBufferLength,
+      PDWORD lpcchReturnLength)`,
+    (call, name, buffer, capacity, needed) => {
+      const letter = driveLetters(call).find((each) => foldCase(volumeName(each)) === foldCase(name ?? ''));
+      if (!letter) throw new Win32Error(error.ERROR_FILE_NOT_FOUND);
+      const list = `${letter}:\\\0`;
+      call.output(needed, list.length + 1);
+      return writeWhole(call, buffer, capacity, list, error.ERROR_MORE_DATA) > 0;
     },
   ),
 ];

@@ -1,7 +1,9 @@
 // Local and global memory, which are the same thing: process heap blocks, fixed or behind a moveable handle.
+
 import type { Process } from '../../../kernel/ps/process.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import {
+  ERROR_DISCARDED,
   ERROR_INVALID_HANDLE,
   ERROR_NOT_ENOUGH_MEMORY,
   ERROR_NOT_LOCKED,
@@ -10,13 +12,12 @@ import {
 import { alias, type Call, type Declaration, stdcall } from '../../api/index.js';
 import { allocateOrFail, type Heap, processHeap } from '../../ntdll/heap/index.js';
 
-const MEM_MOVEABLE = 0x2;
+export const MEM_MOVEABLE = 0x2;
 const MEM_ZEROINIT = 0x40;
 const MEM_MODIFY = 0x80;
 const MEM_DISCARDED = 0x4000;
 const MEM_INVALID_HANDLE = 0x8000;
 const MOST_LOCKS = 0xff;
-const ERROR_DISCARDED = 157;
 /** A moveable handle points at the second half of an 8-byte entry, so it is never the address of a block. */
 const HANDLE_OFFSET = 4;
 
@@ -94,11 +95,11 @@ function orFail(block: number): number {
   return block;
 }
 
-const local = (call: Call): LocalMemory => call.process.state(LocalMemory);
+export const localMemoryOf = (call: Call): LocalMemory => call.process.state(LocalMemory);
 
 function unlock(call: Call, handle: number): boolean {
-  const { locks } = local(call);
-  local(call).blockOf(handle);
+  const { locks } = localMemoryOf(call);
+  localMemoryOf(call).blockOf(handle);
   const count = locks.get(handle);
   if (!count) throw new Win32Error(ERROR_NOT_LOCKED);
   locks.set(handle, count - 1);
@@ -108,15 +109,15 @@ function unlock(call: Call, handle: number): boolean {
 
 export const localMemory: Declaration[] = [
   stdcall('HLOCAL LocalAlloc|GlobalAlloc(UINT uFlags, SIZE_T uBytes)', (call, flags, size) =>
-    local(call).allocate(flags, size),
+    localMemoryOf(call).allocate(flags, size),
   ),
   stdcall('HLOCAL LocalReAlloc|GlobalReAlloc(HLOCAL hMem, SIZE_T uBytes, UINT uFlags)', (call, handle, size, flags) =>
-    local(call).reallocate(handle, size, flags),
+    localMemoryOf(call).reallocate(handle, size, flags),
   ),
   stdcall(
     'HLOCAL LocalFree|GlobalFree(HLOCAL hMem)',
     (call, handle) => {
-      if (handle !== 0) local(call).free(handle);
+      if (handle !== 0) localMemoryOf(call).free(handle);
       return 0;
     },
     {
@@ -127,11 +128,11 @@ export const localMemory: Declaration[] = [
     },
   ),
   stdcall('LPVOID LocalLock|GlobalLock(HLOCAL hMem)', (call, handle) => {
-    const { locks } = local(call);
+    const { locks } = localMemoryOf(call);
     const count = locks.get(handle);
     if (count === undefined)
-      return handle % (2 * HANDLE_OFFSET) === HANDLE_OFFSET ? local(call).blockOf(handle) : handle;
-    const block = local(call).blockOf(handle);
+      return handle % (2 * HANDLE_OFFSET) === HANDLE_OFFSET ? localMemoryOf(call).blockOf(handle) : handle;
+    const block = localMemoryOf(call).blockOf(handle);
     if (block === 0) throw new Win32Error(ERROR_DISCARDED);
     locks.set(handle, Math.min(count + 1, MOST_LOCKS));
     return block;
@@ -139,13 +140,14 @@ export const localMemory: Declaration[] = [
   stdcall('BOOL LocalUnlock(HLOCAL hMem)', unlock),
   stdcall(
     'BOOL GlobalUnlock(HGLOBAL hMem)',
-    (call, handle) => local(call).blockOf(handle) === handle || unlock(call, handle),
+    (call, handle) => localMemoryOf(call).blockOf(handle) === handle || unlock(call, handle),
   ),
-  stdcall('SIZE_T LocalSize|GlobalSize(HLOCAL hMem)', (call, handle) => local(call).sizeOf(handle)),
-  stdcall('HLOCAL LocalHandle|GlobalHandle(LPCVOID pMem)', (call, block) => local(call).handleOf(block)),
+  stdcall('SIZE_T LocalSize|GlobalSize(HLOCAL hMem)', (call, handle) => localMemoryOf(call).sizeOf(handle)),
+  stdcall('HLOCAL LocalHandle|GlobalHandle(LPCVOID pMem)', (call, block) => localMemoryOf(call).handleOf(block)),
   stdcall(
     'UINT LocalFlags|GlobalFlags(HLOCAL hMem)',
-    (call, handle) => (local(call).blockOf(handle) ? (local(call).locks.get(handle) ?? 0) : MEM_DISCARDED),
+    (call, handle) =>
+      localMemoryOf(call).blockOf(handle) ? (localMemoryOf(call).locks.get(handle) ?? 0) : MEM_DISCARDED,
     { failure: MEM_INVALID_HANDLE },
   ),
   alias('GlobalWire', 'GlobalLock'),

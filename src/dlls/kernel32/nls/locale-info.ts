@@ -1,9 +1,11 @@
 // Which locale a program has, and what that says.
+
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { WIDE } from '../../../kernel/rtl/strings.js';
 import { ERROR_INVALID_FLAGS, ERROR_INVALID_PARAMETER } from '../../../kernel/rtl/winerror.js';
 import { alias, type Call, type Declaration, stdcall } from '../../api/index.js';
 import { wide } from '../../api/wide.js';
+import { dwordBytes } from '../../results.js';
 import { enumerate, writeText, writeUnits } from './buffers.js';
 import { datePicture } from './date-format.js';
 import { ENGLISH, findLocale, INVARIANT, Info, infoOf, type Locale, localeOf } from './locales.js';
@@ -18,6 +20,8 @@ const ENUM_ALL_CALENDARS = 0xffffffff;
 const MUI_LANGUAGE_ID = 0x4;
 const GEOCLASS_NATION = 16;
 const UNITED_STATES = 244;
+/** By GEOTYPE: the nation, its ISO codes of two and three letters, and its name. */
+const GEOGRAPHY: Record<number, string | undefined> = { 1: `${UNITED_STATES}`, 4: 'US', 5: 'USA', 8: 'United States' };
 const USER_NAME = infoOf(ENGLISH, Info.Name);
 const USER_ID = ENGLISH.id.toString(16);
 
@@ -26,7 +30,7 @@ function give(call: Call, value: string | undefined, type: number, buffer: numbe
   if (!(type & RETURN_NUMBER)) return writeText(call, buffer, capacity, value);
   const number = Number.parseInt(value, HEXADECIMAL_TYPES.includes(type & TYPE_MASK) ? 16 : 10);
   if (Number.isNaN(number)) throw new Win32Error(ERROR_INVALID_FLAGS);
-  return writeUnits(call.memory, buffer, capacity, new Uint8Array(Uint32Array.of(number).buffer), call.text.unit);
+  return writeUnits(call.memory, buffer, capacity, dwordBytes(number), call.text.unit);
 }
 
 function getInfo(call: Call, key: number | string | null, type: number, buffer: number, capacity: number): number {
@@ -93,6 +97,19 @@ export const localeInfo: Declaration[] = [
     `BOOL GetUserPreferredUILanguages|GetSystemPreferredUILanguages(DWORD dwFlags, PULONG pulNumLanguages,
       PZZWSTR pwszLanguagesBuffer, PULONG pcchLanguagesBuffer)`,
     preferredLanguages,
+  ),
+  stdcall(
+    'int GetGeoInfo[AW](GEOID Location, GEOTYPE GeoType, LPTSTR lpGeoData, int cchData, LANGID LangId)',
+    (call, place, type, buffer, capacity) => {
+      const value = GEOGRAPHY[type];
+      if (place !== UNITED_STATES || value === undefined) throw new Win32Error(ERROR_INVALID_PARAMETER);
+      return writeText(call, buffer, capacity, value);
+    },
+  ),
+  wide(
+    'int ResolveLocaleName(LPCWSTR lpNameToResolve, LPWSTR lpLocaleName, int cchLocaleName)',
+    (call, name, buffer, capacity) =>
+      writeText(call, buffer, capacity, /^en(-|$)/i.test(name ?? USER_NAME) ? USER_NAME : ''),
   ),
   alias('GetThreadPreferredUILanguages', 'GetUserPreferredUILanguages'),
   stdcall('BOOL EnumSystemLocales[AW](LOCALE_ENUMPROC lpLocaleEnumProc, DWORD dwFlags)', (call, callback) =>

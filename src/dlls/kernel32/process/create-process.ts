@@ -1,5 +1,6 @@
 // CreateProcess: gathers what the caller knows of itself, and takes the kernel's one path.
-import { currentDirectory, fullPath, withoutTrailingSlash } from '../../../kernel/io/path.js';
+
+import { currentDirectory, fullPath, resolvePath, withoutTrailingSlash } from '../../../kernel/io/path.js';
 import type { Routine } from '../../../kernel/ke/routine.js';
 import type { Thread } from '../../../kernel/ps/thread.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
@@ -9,9 +10,11 @@ import { ERROR_BAD_FORMAT, ERROR_INVALID_PARAMETER } from '../../../kernel/rtl/w
 import type { Token } from '../../../kernel/se/token.js';
 import { type CreatedProcess, createProcess as create } from '../../../kernel/subsystem/create-process.js';
 import { ANY_DEBUG, CREATE_UNICODE_ENVIRONMENT, STARTF_USESTDHANDLES } from '../../../kernel/subsystem/flags.js';
+import { createSection } from '../../../kernel/subsystem/open-image.js';
 import { readEnvironment, searchPath } from '../../../kernel/subsystem/parameters.js';
 import type { CreationRequest, Startup } from '../../../kernel/subsystem/request.js';
 import { type Call, type Declaration, objectAttributes, stdcall } from '../../api/index.js';
+import { attributeLists, listedHandles } from './attribute-lists.js';
 import { debugPortOf } from './debugging.js';
 
 export const STARTUPINFO = struct('_STARTUPINFO', {
@@ -42,9 +45,11 @@ const PROCESS_INFORMATION = struct('_PROCESS_INFORMATION', {
   dwThreadId: 'Uint4B',
 });
 
+const EXTENDED_STARTUPINFO_PRESENT = 0x80000;
+const SCS_32BIT_BINARY = 0;
 const LONGEST_TITLE = 0x7ffe;
-/** What WinExec returns for success. */
-const ABOVE_ERRORS = 33;
+/** What WinExec and ShellExecute return for success. */
+export const ABOVE_ERRORS = 33;
 
 type Request = Partial<Omit<CreationRequest, 'parent' | 'debugPort'>> & { commandLine: string };
 
@@ -122,6 +127,9 @@ export function* createProcessAs(call: Call, token: Token | undefined, ...values
   ] = values;
   const { memory } = call;
   if (applicationName === null && commandLine === null) throw new Win32Error(ERROR_INVALID_PARAMETER);
+  const isExtended = flags & EXTENDED_STARTUPINFO_PRESENT;
+  const onlyHandles = listedHandles(call, isExtended && memory.u32(startup + STARTUPINFO.size));
+  if (onlyHandles && !inheritHandles) throw new Win32Error(ERROR_INVALID_PARAMETER);
   PROCESS_INFORMATION.initialize(memory, result);
   const { process, thread, processHandle, threadHandle } = yield* createProcess(call.thread, {
     applicationName: applicationName ?? undefined,
@@ -129,6 +137,7 @@ export function* createProcessAs(call: Call, token: Token | undefined, ...values
     processAttributes: objectAttributes(memory, processAttributes),
     threadAttributes: objectAttributes(memory, threadAttributes),
     inheritHandles,
+    onlyHandles,
     flags,
     environment: environment
       ? readEnvironment(memory, environment, flags & CREATE_UNICODE_ENVIRONMENT ? WIDE : ANSI)
@@ -166,5 +175,14 @@ export const processCreation: Declaration[] = [
       return ABOVE_ERRORS;
     },
     { failure: (_, error) => (error < ABOVE_ERRORS - 1 ? error : ERROR_BAD_FORMAT) },
+  ),
+  ...attributeLists,
+  stdcall(
+    'BOOL GetBinaryType[AW](LPCTSTR lpApplicationName, LPDWORD lpBinaryType)',
+    ({ memory, process, thread }, name, result) => {
+      createSection(thread, resolvePath(process, name ?? '')).dereference();
+      memory.setU32(result, SCS_32BIT_BINARY);
+      return true;
+    },
   ),
 ];

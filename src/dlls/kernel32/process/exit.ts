@@ -33,6 +33,10 @@ export const exits: Declaration[] = [
   stdcall('void ExitProcess(UINT uExitCode)', exitProcess),
   stdcall('void ExitThread(DWORD dwExitCode)', exitThread),
   stdcall('void FatalExit(int ExitCode)', exitProcess),
+  stdcall('void FatalAppExit[AW](UINT uAction, LPCTSTR lpMessageText)', (call, _action, text) => {
+    call.kernel.io.host.notice(`fatal application exit: ${text ?? ''}`);
+    return exitProcess(call, 0);
+  }),
 
   stdcall('BOOL TerminateProcess(HANDLE hProcess, UINT uExitCode)', (call, handle, code) => {
     ps.terminateProcess(call.handles.get(handle, Process, PROCESS_TERMINATE), code);

@@ -1,4 +1,5 @@
 // The Virtual functions, and other processes' memory.
+
 import { Access } from '../../../emulator/memory.js';
 import { MEM_RELEASE } from '../../../kernel/mm/constants.js';
 import { CURRENT_PROCESS } from '../../../kernel/ob/handles.js';
@@ -7,8 +8,7 @@ import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { ERROR_INVALID_PARAMETER } from '../../../kernel/rtl/winerror.js';
 import { type Call, type Declaration, stdcall } from '../../api/index.js';
 import { allocate, free, memoryOf, protect, query, readMemory, writeEvenCode } from '../../ntdll/native/memory.js';
-
-const PROBES = { probes: true };
+import { PROBES } from '../../results.js';
 
 function virtualAlloc(
   call: Call,

@@ -11,6 +11,8 @@ import { STATUS_INVALID_CID } from '../../../kernel/rtl/status.js';
 import { ERROR_INSUFFICIENT_BUFFER, ERROR_INVALID_PARAMETER } from '../../../kernel/rtl/winerror.js';
 import type { ProcessRecord } from '../../../kernel/subsystem/client.js';
 import { type Call, type Declaration, stdcall } from '../../api/index.js';
+import { ioCounters } from '../../ntdll/system/processes.js';
+import { PROBES } from '../../results.js';
 
 const HIGHEST_SHUTDOWN_LEVEL = 0x4ff;
 const SHUTDOWN_NORETRY = 1;
@@ -124,4 +126,13 @@ export const processes: Declaration[] = [
     Object.assign(ownRecord(call), { ShutdownLevel: level, ShutdownFlags: flags });
     return true;
   }),
+  stdcall(
+    'BOOL GetProcessIoCounters(HANDLE hProcess, PIO_COUNTERS lpIoCounters)',
+    (call, handle, result) => {
+      const counters = ioCounters(call.handles.get(handle, Process, PROCESS_QUERY_INFORMATION));
+      call.memory.write(result, new Uint8Array(BigInt64Array.from(counters).buffer));
+      return true;
+    },
+    PROBES,
+  ),
 ];

@@ -1,4 +1,5 @@
 // The process status functions. As from Windows 7 on, they are kernel32's with a K32 prefix, and psapi forwards to them.
+
 import { PAGE_SIZE } from '../../../emulator/physical-memory.js';
 import { PROCESS_QUERY_INFORMATION, PROCESS_VM_READ, Process } from '../../../kernel/ps/process.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
@@ -14,6 +15,7 @@ import { type Call, type Declaration, forward, stdcall } from '../../api/index.j
 import { namesOf } from '../../api/names.js';
 import { type Module, modulesOf } from '../../loader/modules.js';
 import { handleCount, memoryCounters, runningProcesses } from '../../ntdll/system/processes.js';
+import { PROBES } from '../../results.js';
 
 /** The extended form has PrivateUsage after it. */
 const PROCESS_MEMORY_COUNTERS = layout('_PROCESS_MEMORY_COUNTERS', 0x28, {
@@ -36,7 +38,6 @@ const PERFORMANCE_INFORMATION = layout('_PERFORMANCE_INFORMATION', 0x38, {
   ThreadCount: [0x34, 'Uint4B'],
 });
 const MODULEINFO_SIZE = 12;
-const PROBES = { probes: true };
 
 const queried = (call: Call, handle: number, more = 0): Process =>
   call.handles.get(handle, Process, PROCESS_QUERY_INFORMATION | more);

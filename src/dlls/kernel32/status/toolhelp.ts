@@ -1,4 +1,5 @@
 // Toolhelp: snapshots of the processes, threads and modules that there are.
+
 import { MAX_PATH } from '../../../kernel/io/path.js';
 import type { Kernel } from '../../../kernel/kernel.js';
 import { defineType, KernelObject } from '../../../kernel/ob/object.js';
@@ -15,6 +16,7 @@ import { type Call, type Declaration, INVALID_HANDLE_VALUE, stdcall } from '../.
 import { modulesOf } from '../../loader/modules.js';
 import { Heaps } from '../../ntdll/heap/heaps.js';
 import { executableName, runningProcesses } from '../../ntdll/system/processes.js';
+import { dwordBytes } from '../../results.js';
 
 const TH32CS_SNAPHEAPLIST = 0x1;
 const TH32CS_SNAPPROCESS = 0x2;
@@ -96,7 +98,7 @@ const walker =
     let address = pointer + 4 * (numbers.length + 1);
     const end = strings.reduce((sum, [, capacity]) => sum + capacity * text.unit, address);
     if (pointer + memory.u32(pointer) < end) throw new Win32Error(ERROR_INSUFFICIENT_BUFFER);
-    memory.write(pointer + 4, new Uint8Array(Uint32Array.from(numbers).buffer));
+    memory.write(pointer + 4, dwordBytes(...numbers));
     for (const [string, capacity] of strings) {
       text.write(memory, address, string.slice(0, capacity - 1));
       address += capacity * text.unit;

@@ -1,17 +1,15 @@
 // What processors and memory the machine has.
+
 import { PAGE_SIZE } from '../../../emulator/physical-memory.js';
 import { IMAGE_FILE_MACHINE_I386 } from '../../../images/constants.js';
 import { ALLOCATION_GRANULARITY, LOWEST_USER_ADDRESS, USER_PROBE_ADDRESS } from '../../../kernel/mm/constants.js';
 import { Process } from '../../../kernel/ps/process.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { layout, struct } from '../../../kernel/rtl/struct.js';
-import {
-  ERROR_INSUFFICIENT_BUFFER,
-  ERROR_INVALID_FUNCTION,
-  ERROR_INVALID_PARAMETER,
-} from '../../../kernel/rtl/winerror.js';
+import { ERROR_INVALID_FUNCTION, ERROR_INVALID_PARAMETER } from '../../../kernel/rtl/winerror.js';
 import { type Call, type Declaration, stdcall } from '../../api/index.js';
 import { activeProcessors, PROCESSOR_LEVEL, PROCESSOR_REVISION, systemTimes } from '../../ntdll/system/machine.js';
+import { alwaysFails, requireRoom } from '../../results.js';
 
 const SYSTEM_INFO = struct('_SYSTEM_INFO', {
   dwOemId: 'Uint4B',
@@ -70,12 +68,6 @@ function topology({ kernel }: Call): { Relationship: Relation; mask: number }[] 
   return [...cores, { Relationship: Relation.ProcessorPackage, mask }, { Relationship: Relation.NumaNode, mask }];
 }
 
-function needRoom({ memory }: Call, length: number, needed: number): void {
-  const capacity = memory.u32(length);
-  memory.setU32(length, needed);
-  if (capacity < needed) throw new Win32Error(ERROR_INSUFFICIENT_BUFFER);
-}
-
 /** The load in percent; then the total and available bytes of RAM, of commit, and of the address space. */
 function memoryStatus({ kernel: { frames }, process }: Call): number[] {
   const addressSpace = USER_PROBE_ADDRESS - LOWEST_USER_ADDRESS;
@@ -112,9 +104,10 @@ export const hardware: Declaration[] = [
       return true;
     },
   ),
-  stdcall('BOOL Wow64DisableWow64FsRedirection|Wow64RevertWow64FsRedirection(PVOID OldValue)', () => {
-    throw new Win32Error(ERROR_INVALID_FUNCTION);
-  }),
+  stdcall(
+    'BOOL Wow64DisableWow64FsRedirection|Wow64RevertWow64FsRedirection(PVOID OldValue)',
+    alwaysFails(ERROR_INVALID_FUNCTION),
+  ),
   stdcall('DWORD GetActiveProcessorCount|GetMaximumProcessorCount(WORD GroupNumber)', (call, group) => {
     if (group !== 0 && group !== Relation.All) throw new Win32Error(ERROR_INVALID_PARAMETER);
     return call.kernel.options.cpus;
@@ -130,7 +123,7 @@ export const hardware: Declaration[] = [
     (call, buffer, length) => {
       const parts = topology(call);
       const { size } = LOGICAL_PROCESSOR_INFORMATION;
-      needRoom(call, length, parts.length * size);
+      requireRoom(call, parts.length * size, call.memory.u32(length), length);
       for (const [index, { Relationship, mask }] of parts.entries())
         LOGICAL_PROCESSOR_INFORMATION.initialize(call.memory, buffer + index * size, {
           Relationship,
@@ -147,7 +140,12 @@ export const hardware: Declaration[] = [
       const isWanted = (relation: Relation): boolean => wanted === Relation.All || wanted === relation;
       const parts = topology(call).filter(({ Relationship }) => isWanted(Relationship));
       const { size: Size } = LOGICAL_PROCESSOR_INFORMATION_EX;
-      needRoom(call, length, parts.length * Size + (isWanted(Relation.Group) ? GROUP_INFORMATION_EX.size : 0));
+      requireRoom(
+        call,
+        parts.length * Size + (isWanted(Relation.Group) ? GROUP_INFORMATION_EX.size : 0),
+        call.memory.u32(length),
+        length,
+      );
       for (const [index, { Relationship, mask }] of parts.entries())
         LOGICAL_PROCESSOR_INFORMATION_EX.initialize(call.memory, buffer + index * Size, {
           Relationship,

@@ -1,10 +1,12 @@
 // Small settings of a process or thread that a program sets and reads back.
+
 import { delay } from '../../../kernel/ke/wait.js';
 import { Process } from '../../../kernel/ps/process.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { ERROR_INVALID_PARAMETER, ERROR_NOT_SUPPORTED } from '../../../kernel/rtl/winerror.js';
 import { type Declaration, stdcall } from '../../api/index.js';
 import { RETURNS_HRESULT, S_OK } from '../../ole/hresult.js';
+import { alwaysFails } from '../../results.js';
 
 /** EPROCESS.DefaultHardErrorProcessing is the error mode with this bit inverted. */
 const SEM_FAILCRITICALERRORS = 1;
@@ -70,9 +72,7 @@ export const settings: Declaration[] = [
       return true;
     },
   ),
-  stdcall('BOOL SetProcessDEPPolicy(DWORD dwFlags)', () => {
-    throw new Win32Error(ERROR_NOT_SUPPORTED);
-  }),
+  stdcall('BOOL SetProcessDEPPolicy(DWORD dwFlags)', alwaysFails(ERROR_NOT_SUPPORTED)),
   stdcall(
     'LONG GetCurrentPackageId|GetCurrentPackageFullName(UINT32* bufferLength, BYTE* buffer)',
     () => APPMODEL_ERROR_NO_PACKAGE,

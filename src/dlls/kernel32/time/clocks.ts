@@ -1,10 +1,11 @@
 // Reading the machine's clocks. Its time zone is UTC, so local time is system time.
+
 import { NANOSECONDS_PER_UNIT, TICK } from '../../../kernel/ke/clock.js';
-import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { ERROR_PRIVILEGE_NOT_HELD } from '../../../kernel/rtl/winerror.js';
 import { type Call, type Declaration, stdcall } from '../../api/index.js';
 import { writeSystemTime } from '../../ntdll/rtl/calendar.js';
 import { interruptTime, PERFORMANCE_FREQUENCY, readClock, unitsSinceBoot } from '../../ntdll/rtl/time.js';
+import { alwaysFails } from '../../results.js';
 
 export const tickCount = (call: Call): number => readClock(call).uptime;
 
@@ -42,9 +43,7 @@ export const clocks: Declaration[] = [
   stdcall('void GetSystemTime|GetLocalTime(LPSYSTEMTIME lpSystemTime)', (call, pointer) =>
     writeSystemTime(call.memory, pointer, readClock(call).systemTime),
   ),
-  stdcall('BOOL SetSystemTime|SetLocalTime(SYSTEMTIME* lpSystemTime)', () => {
-    throw new Win32Error(ERROR_PRIVILEGE_NOT_HELD);
-  }),
+  stdcall('BOOL SetSystemTime|SetLocalTime(SYSTEMTIME* lpSystemTime)', alwaysFails(ERROR_PRIVILEGE_NOT_HELD)),
   stdcall(
     'BOOL GetSystemTimeAdjustment(PDWORD lpTimeAdjustment, PDWORD lpTimeIncrement, PBOOL lpTimeAdjustmentDisabled)',
     ({ memory }, adjustment, increment, disabled) => {

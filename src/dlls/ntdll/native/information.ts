@@ -1,4 +1,5 @@
 // NtQueryInformationProcess and its kin. A class that XP has and we lack stops the run by name.
+
 import { PAGE_SIZE } from '../../../emulator/physical-memory.js';
 import type { Routine } from '../../../kernel/ke/routine.js';
 import { UNICODE_STRING } from '../../../kernel/layouts/index.js';
@@ -13,6 +14,7 @@ import { type Call, type Declaration, stdcall } from '../../api/index.js';
 import { exitStatusOf } from '../../kernel32/process/exit.js';
 import { queried, timesOf } from '../../kernel32/process/processes.js';
 import { queriedThread } from '../../kernel32/process/threads.js';
+import { ioCounters } from '../system/processes.js';
 
 enum ProcessClass {
   Basic = 0,
@@ -99,17 +101,8 @@ function aboutProcess(call: Call, process: Process, kind: number): Answer {
         process.id,
         eprocess.InheritedFromUniqueProcessId,
       ];
-    case ProcessClass.IoCounters: {
-      const counts = [
-        'ReadOperationCount',
-        'WriteOperationCount',
-        'OtherOperationCount',
-        'ReadTransferCount',
-        'WriteTransferCount',
-        'OtherTransferCount',
-      ] as const;
-      return halves(counts.map((field) => eprocess[field].QuadPart));
-    }
+    case ProcessClass.IoCounters:
+      return halves(ioCounters(process));
     case ProcessClass.VmCounters: {
       const pages = [
         Vm.PeakWorkingSetSize,

@@ -1,4 +1,5 @@
 // The registry's native services.
+
 import type { Key } from '../../../kernel/config/key.js';
 import { KEY_ENUMERATE_SUB_KEYS, KEY_QUERY_VALUE, KEY_SET_VALUE } from '../../../kernel/config/key-object.js';
 import {
@@ -17,6 +18,7 @@ import * as status from '../../../kernel/rtl/status.js';
 import { WIDE } from '../../../kernel/rtl/strings.js';
 import { concatenate } from '../../../kernel/se/descriptor.js';
 import { type Call, type Declaration, stdcall } from '../../api/index.js';
+import { dwordBytes } from '../../results.js';
 import { readCounted } from '../rtl/strings.js';
 
 const enum ValueClass {
@@ -53,7 +55,7 @@ function give(
   length: number,
   returned: number,
 ): number {
-  const record = concatenate([new Uint8Array(Uint32Array.from(header).buffer), ...rest]);
+  const record = concatenate([dwordBytes(...header), ...rest]);
   call.memory.setU32(returned, record.length);
   if (length < 4 * header.length) return status.STATUS_BUFFER_TOO_SMALL;
   call.memory.write(buffer, record.subarray(0, length));

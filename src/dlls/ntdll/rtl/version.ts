@@ -65,6 +65,9 @@ function currentVersion({ process, kernel }: Call): Record<Field, number> {
   };
 }
 
+export const servicePackName = (csdVersion: number): string =>
+  csdVersion >>> 8 ? `Service Pack ${csdVersion >>> 8}` : '';
+
 export function writeVersion(call: Call, address: number, text: Charset, checksSize: boolean): void {
   const { memory } = call;
   const size = memory.u32(address);
@@ -72,11 +75,7 @@ export function writeVersion(call: Call, address: number, text: Charset, checksS
   if (checksSize && !isExtended && size !== tailOffset(text)) throw new Win32Error(ERROR_INSUFFICIENT_BUFFER);
   const { dwMajorVersion, dwMinorVersion, dwBuildNumber, dwPlatformId, ...tail } = currentVersion(call);
   Object.assign(VERSION_HEAD.at(memory, address), { dwMajorVersion, dwMinorVersion, dwBuildNumber, dwPlatformId });
-  text.write(
-    memory,
-    address + VERSION_HEAD.size,
-    tail.wServicePackMajor ? `Service Pack ${tail.wServicePackMajor}` : '',
-  );
+  text.write(memory, address + VERSION_HEAD.size, servicePackName(call.process.peb.OSCSDVersion));
   if (isExtended) VERSION_TAIL.initialize(memory, address + tailOffset(text), tail);
 }
 

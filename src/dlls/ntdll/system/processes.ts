@@ -112,3 +112,9 @@ export function writeProcessList(memory: Memory, start: number, processes: Proce
     address += size;
   }
 }
+
+/** An IO_COUNTERS. */
+export const ioCounters = ({ eprocess }: Process): bigint[] =>
+  (['Operation', 'Transfer'] as const).flatMap((measure) =>
+    (['Read', 'Write', 'Other'] as const).map((kind) => eprocess[`${kind}${measure}Count`].QuadPart),
+  );

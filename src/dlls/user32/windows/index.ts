@@ -1,10 +1,10 @@
 import type { Declaration } from '../../api/index.js';
-import { messages } from './messages.js';
+import { messages, messageTime } from './messages.js';
 import { session } from './session.js';
 import { windows } from './windows.js';
 
 /** Any of these makes its process a GUI one, as far as the start cursor is concerned. */
-export function asGuiCall(declaration: Declaration): Declaration {
+function asGuiCall(declaration: Declaration): Declaration {
   if (declaration.kind !== 'api') return declaration;
   return {
     ...declaration,
@@ -15,4 +15,4 @@ export function asGuiCall(declaration: Declaration): Declaration {
   };
 }
 
-export const user32Windows: Declaration[] = [...windows, ...messages, ...session].map(asGuiCall);
+export const user32Windows: Declaration[] = [...[...windows, ...messages, ...session].map(asGuiCall), messageTime];

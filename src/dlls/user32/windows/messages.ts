@@ -47,7 +47,9 @@ function peek(
     ((lowest | highest) === 0 || (each.message >= lowest && each.message <= highest));
   const queue = ownQueue(call);
   const found = queue.find(wanted, remove);
-  if (found) MSG.initialize(call.memory, address, { ...found, time: call.kernel.clock.uptime });
+  if (!found) return undefined;
+  queue.lastTime = call.kernel.clock.uptime;
+  MSG.initialize(call.memory, address, { ...found, time: queue.lastTime });
   return found;
 }
 
@@ -77,6 +79,8 @@ function waitForMessageOrObjects(
     alertable: (flags & MWMO_ALERTABLE) !== 0,
   });
 }
+
+export const messageTime = stdcall('LONG GetMessageTime()', (call) => ownQueue(call).lastTime);
 
 export const messages: Declaration[] = [
   stdcall(

@@ -59,6 +59,8 @@ class MessageEvent extends Event {
 export class MessageQueue {
   /** Set when something arrives, and reset when the thread looks. */
   readonly arrival: Event;
+  /** When the thread last fetched a message. */
+  lastTime = 0;
   private readonly posted: Message[] = [];
   private readonly timers = new Map<string, { message: Message; isDue: boolean; cancel: () => void }>();
   private readonly desktop: Desktop;

@@ -1,7 +1,9 @@
 // What belongs to the whole desktop: message boxes, the cursor, and shutting down.
+
 import { unimplemented, Win32Error } from '../../../kernel/rtl/errors.js';
 import { struct } from '../../../kernel/rtl/struct.js';
 import {
+  ERROR_INVALID_MSGBOX_STYLE,
   ERROR_INVALID_PARAMETER,
   ERROR_PRIVILEGE_NOT_HELD,
   ERROR_RESOURCE_NAME_NOT_FOUND,
@@ -24,7 +26,6 @@ const STOCK_CURSORS = 0x1000000;
 const STOCK_ICONS = 0x2000000;
 
 const EWX_SHUTDOWN_REBOOT_OR_POWEROFF = 0xb;
-const ERROR_INVALID_MSGBOX_STYLE = 1438;
 
 const BUTTON_IDS = { OK: 1, Cancel: 2, Abort: 3, Retry: 4, Ignore: 5, Yes: 6, No: 7, 'Try Again': 10, Continue: 11 };
 /** By the low four bits of the type. */

@@ -231,4 +231,9 @@ export const windows: Declaration[] = [
     'LRESULT CallWindowProc[AW](WNDPROC lpPrevWndFunc, HWND hWnd, UINT Msg, WPARAM wParam, LPARAM lParam)',
     (call, procedure, ...message) => call.guest(procedure, message),
   ),
+  stdcall('BOOL EnumWindows(WNDENUMPROC lpEnumFunc, LPARAM lParam)', function* (call, callback, parameter) {
+    for (const { handle, longs } of [...call.kernel.state(Desktop).windows.values()].reverse())
+      if (!longs.get(GWL_HWNDPARENT) && !(yield* call.guest(callback, [handle, parameter]))) return false;
+    return true;
+  }),
 ];

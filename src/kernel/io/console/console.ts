@@ -38,7 +38,7 @@ export class Console {
   /** A request that never completes, through which keys keep coming for a guest that only looks or waits. */
   private watch: Irp | undefined;
   private readonly decoder = new TextDecoder();
-  private readonly parts: { screen?: Screen; keyboard?: ConsoleInput } = {};
+  private readonly parts: { screen?: Screen; active?: Screen; keyboard?: ConsoleInput } = {};
 
   constructor(
     private readonly kernel: Kernel,
@@ -60,6 +60,7 @@ export class Console {
     return this.parts.keyboard;
   }
 
+  /** The buffer that the standard handles write to. */
   get screen(): Screen {
     if (this.parts.screen) return this.parts.screen;
     const { columns, rows } = this.kernel.io.host.terminal();
@@ -67,13 +68,29 @@ export class Console {
     return this.parts.screen;
   }
 
+  /** The buffer that the terminal shows. */
+  get activeScreen(): Screen {
+    return this.parts.active ?? this.screen;
+  }
+
+  activate(screen: Screen): void {
+    if (screen !== this.activeScreen) this.send(screen.drawOver(this.activeScreen));
+    this.parts.active = screen;
+  }
+
   /** Lost, as on a hidden console, if there is no terminal. */
-  writeText(text: string, stream = this.screenStream): void {
-    if (stream) this.send(this.screen.write(text), stream);
+  writeText(text: string, stream = this.screenStream, screen?: Screen): void {
+    const target = stream && (screen ?? this.activeScreen);
+    if (target) this.show(target, target.write(text), stream);
+  }
+
+  /** Sends what a change of a buffer has returned, if that buffer is the active one. */
+  show(screen: Screen, output: string, stream = this.screenStream): void {
+    if (screen === this.activeScreen) this.send(output, stream);
   }
 
   /** Escapes or text for the terminal, which the screen has already accounted for. */
-  send(output: string, stream = this.screenStream): void {
+  private send(output: string, stream = this.screenStream): void {
     if (stream) this.kernel.io.writeOutput(stream, new TextEncoder().encode(output));
   }
 
@@ -174,7 +191,7 @@ export class Console {
       this.line = this.line.slice(0, -1);
     } else if (this.line.length < MOST_EVENTS) this.line += character;
     if (!(this.inputMode & ENABLE_ECHO_INPUT)) return;
-    const output = this.screen.write(echo);
+    const output = this.activeScreen.write(echo);
     if (this.isRaw) this.send(output);
   }
 

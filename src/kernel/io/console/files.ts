@@ -9,6 +9,7 @@ import { ByteQueue } from '../byte-queue.js';
 import { FileType } from '../constants.js';
 import { File } from '../file.js';
 import type { Irp } from '../irp.js';
+import type { Screen } from './screen.js';
 
 const CTRL_Z = '\x1a';
 
@@ -51,8 +52,19 @@ export class ConsoleOutput extends File {
   constructor(
     kernel: Kernel,
     readonly stream: 1 | 2,
+    /** A buffer that lasts as long as this object, in place of the console's first. */
+    private readonly ownScreen?: Screen,
   ) {
     super(kernel);
+  }
+
+  get screen(): Screen {
+    return this.ownScreen ?? this.kernel.io.console.screen;
+  }
+
+  protected override cleanUp(): void {
+    const { console } = this.kernel.io;
+    if (this.ownScreen && this.ownScreen === console.activeScreen) console.activate(console.screen);
   }
 
   startRead(): void {
@@ -63,7 +75,7 @@ export class ConsoleOutput extends File {
     const { console } = this.kernel.io;
     const page = console.outputCodePage;
     const text = page === CP_UTF8 ? this.utf8.decode(data, { stream: true }) : codePage(page).decode(data).text;
-    console.writeText(text, this.stream);
+    console.writeText(text, this.stream, this.screen);
     irp.complete(STATUS_SUCCESS, data.length);
   }
 }

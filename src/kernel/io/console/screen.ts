@@ -76,6 +76,18 @@ export class Screen {
     return output + colourEscape(DEFAULT_ATTRIBUTES) + this.moveTo(home.x, home.y);
   }
 
+  /** Replaces what the terminal shows of another buffer. */
+  drawOver(shown: Screen): string {
+    const { x, y } = this;
+    [this.x, this.y] = [0, shown.y];
+    let output = `${this.moveTo(0, 0)}${CSI}J`;
+    for (const [row, { length }] of this.lines.entries()) {
+      const cells = Array.from({ length }, (_, column) => this.cell(column, row));
+      if (length > 0) output += this.paint(0, row, cells);
+    }
+    return output + this.moveTo(x, y);
+  }
+
   private follow(character: string): void {
     if (this.sequence === 'start') this.sequence = character === '[' ? 'control' : undefined;
     else if (this.sequence) this.sequence = character < '@' ? 'control' : undefined;

@@ -1,0 +1,82 @@
+// The list of further attributes that a STARTUPINFOEX carries to CreateProcess.
+
+import type { Memory } from '../../../emulator/memory.js';
+import { OBJ_INHERIT } from '../../../kernel/ob/handles.js';
+import { unimplemented, Win32Error } from '../../../kernel/rtl/errors.js';
+import { hex } from '../../../kernel/rtl/format.js';
+import { struct, type ViewOf } from '../../../kernel/rtl/struct.js';
+import {
+  ERROR_BAD_LENGTH,
+  ERROR_GEN_FAILURE,
+  ERROR_INVALID_PARAMETER,
+  ERROR_OBJECT_NAME_EXISTS,
+} from '../../../kernel/rtl/winerror.js';
+import { type Call, type Declaration, stdcall } from '../../api/index.js';
+import { requireRoom } from '../../results.js';
+
+/** `Size` entries follow, of which `Count` are in use. */
+const ATTRIBUTE_LIST = struct('_PROC_THREAD_ATTRIBUTE_LIST', {
+  PresentFlags: 'Uint4B',
+  Size: 'Uint4B',
+  Count: 'Uint4B',
+  Reserved: 'Uint4B',
+  ExtendedFlags: 'Ptr32 Void',
+});
+const ATTRIBUTE = struct('_PROC_THREAD_ATTRIBUTE', { Attribute: 'Uint4B', Size: 'Uint4B', Value: 'Ptr32 Void' });
+
+const PROC_THREAD_ATTRIBUTE_HANDLE_LIST = 0x20002;
+const MOST_ATTRIBUTES = 32;
+const HANDLE_SIZE = 4;
+
+const entryAddress = (list: number, index: number): number => list + ATTRIBUTE_LIST.size + index * ATTRIBUTE.size;
+
+function entriesOf(memory: Memory, list: number): ViewOf<typeof ATTRIBUTE>[] {
+  const { Count } = ATTRIBUTE_LIST.at(memory, list);
+  if (Count > MOST_ATTRIBUTES) throw new Win32Error(ERROR_INVALID_PARAMETER);
+  return Array.from({ length: Count }, (_, index) => ATTRIBUTE.at(memory, entryAddress(list, index)));
+}
+
+/** The only handles that the child is to inherit, if the list names any. */
+export function listedHandles({ memory, handles }: Call, list: number): Set<number> | undefined {
+  let listed: Set<number> | undefined;
+  for (const { Attribute, Size, Value } of list ? entriesOf(memory, list) : []) {
+    if (Attribute !== PROC_THREAD_ATTRIBUTE_HANDLE_LIST)
+      throw unimplemented(`the process attribute 0x${hex(Attribute)}`);
+    listed = new Set();
+    for (let offset = 0; offset < Size; offset += HANDLE_SIZE) {
+      const handle = memory.u32(Value + offset);
+      if (!((handles.find(handle)?.attributes ?? 0) & OBJ_INHERIT)) throw new Win32Error(ERROR_INVALID_PARAMETER);
+      listed.add(handle);
+    }
+  }
+  return listed;
+}
+
+export const attributeLists: Declaration[] = [
+  stdcall(
+    `BOOL InitializeProcThreadAttributeList(LPPROC_THREAD_ATTRIBUTE_LIST lpAttributeList, DWORD dwAttributeCount,
+      DWORD dwFlags, PSIZE_T lpSize)`,
+    (call, list, count, flags, size) => {
+      if (flags !== 0 || count > MOST_ATTRIBUTES) throw new Win32Error(ERROR_INVALID_PARAMETER);
+      requireRoom(call, entryAddress(0, count), list && call.memory.u32(size), size);
+      ATTRIBUTE_LIST.initialize(call.memory, list, { Size: count });
+      return true;
+    },
+  ),
+  stdcall(
+    `BOOL UpdateProcThreadAttribute(LPPROC_THREAD_ATTRIBUTE_LIST lpAttributeList, DWORD dwFlags, DWORD_PTR Attribute,
+      PVOID lpValue, SIZE_T cbSize, PVOID lpPreviousValue, PSIZE_T lpReturnSize)`,
+    ({ memory }, address, _flags, Attribute, Value, Size) => {
+      const list = ATTRIBUTE_LIST.at(memory, address);
+      if (list.Count >= list.Size) throw new Win32Error(ERROR_GEN_FAILURE);
+      if (Attribute === PROC_THREAD_ATTRIBUTE_HANDLE_LIST && (Size === 0 || Size % HANDLE_SIZE !== 0))
+        throw new Win32Error(ERROR_BAD_LENGTH);
+      if (entriesOf(memory, address).some((entry) => entry.Attribute === Attribute))
+        throw new Win32Error(ERROR_OBJECT_NAME_EXISTS);
+      ATTRIBUTE.initialize(memory, entryAddress(address, list.Count++), { Attribute, Size, Value });
+      return true;
+    },
+  ),
+  // A list owns nothing.
+  stdcall('void DeleteProcThreadAttributeList(LPPROC_THREAD_ATTRIBUTE_LIST lpAttributeList)', () => {}),
+];

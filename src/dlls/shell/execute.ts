@@ -1,0 +1,93 @@
+// ShellExecute. It starts programs; no kind of document or URL has an application to open it.
+import type { Routine } from '../../kernel/ke/routine.js';
+import { Win32Error } from '../../kernel/rtl/errors.js';
+import { struct } from '../../kernel/rtl/struct.js';
+import * as error from '../../kernel/rtl/winerror.js';
+import { type Call, type Declaration, stdcall } from '../api/index.js';
+import { searchPath } from '../kernel32/files/search-path.js';
+import { ABOVE_ERRORS, createProcess } from '../kernel32/process/create-process.js';
+
+const SHELLEXECUTEINFO = struct('_SHELLEXECUTEINFO', {
+  cbSize: 'Uint4B',
+  fMask: 'Uint4B',
+  hwnd: 'Ptr32 Void',
+  lpVerb: 'Ptr32 Void',
+  lpFile: 'Ptr32 Void',
+  lpParameters: 'Ptr32 Void',
+  lpDirectory: 'Ptr32 Void',
+  nShow: 'Int4B',
+  hInstApp: 'Ptr32 Void',
+  lpIDList: 'Ptr32 Void',
+  lpClass: 'Ptr32 Void',
+  hkeyClass: 'Ptr32 Void',
+  dwHotKey: 'Uint4B',
+  hIcon: 'Ptr32 Void',
+  hProcess: 'Ptr32 Void',
+});
+
+const SEE_MASK_NOCLOSEPROCESS = 0x40;
+const SE_ERR_NOASSOC = 31;
+
+type Text = string | null;
+
+/** Returns the handle of the process. The user is an administrator already, so `runas` changes nothing. */
+function* execute(
+  call: Call,
+  verb: Text,
+  file: Text,
+  parameters: Text,
+  directory: Text,
+  show: number,
+): Routine<number> {
+  const name = file?.replaceAll('"', '') ?? '';
+  if (/^[a-z][a-z\d+.-]+:/i.test(name)) throw new Win32Error(error.ERROR_NO_ASSOCIATION);
+  const path =
+    (directory && searchPath(call.process, name, '.exe', directory)) || searchPath(call.process, name, '.exe');
+  if (!path) throw new Win32Error(error.ERROR_FILE_NOT_FOUND);
+  if (!/\.(exe|com)$/i.test(path) || !/^(open|runas|)$/i.test(verb ?? ''))
+    throw new Win32Error(error.ERROR_NO_ASSOCIATION);
+  const { processHandle, threadHandle, thread } = yield* createProcess(call.thread, {
+    applicationName: path,
+    commandLine: `"${path}" ${parameters ?? ''}`,
+    currentDirectory: directory || undefined,
+    startup: { window: { ShowWindowFlags: show } },
+  });
+  call.handles.discard(threadHandle, thread);
+  return processHandle;
+}
+
+/** The failure as an "instance handle", which is how 16-bit Windows reported it. */
+function instanceOf(call: Call, code: number): number {
+  call.lastError = code;
+  if (code === error.ERROR_NO_ASSOCIATION) return SE_ERR_NOASSOC;
+  return code < SE_ERR_NOASSOC ? code : error.ERROR_BAD_FORMAT;
+}
+
+export const execution: Declaration[] = [
+  stdcall(
+    `HINSTANCE ShellExecute[AW](HWND hwnd, LPCTSTR lpOperation, LPCTSTR lpFile, LPCTSTR lpParameters, LPCTSTR lpDirectory,
+      INT nShowCmd)`,
+    function* (call, _window, ...request) {
+      call.handles.close(yield* execute(call, ...request));
+      return ABOVE_ERRORS;
+    },
+    { failure: instanceOf },
+  ),
+  stdcall('BOOL ShellExecuteEx[AW](SHELLEXECUTEINFO* pExecInfo)', function* (call, address) {
+    const info = SHELLEXECUTEINFO.at(call.memory, address);
+    const [verb, file, parameters, directory] = [info.lpVerb, info.lpFile, info.lpParameters, info.lpDirectory].map(
+      (pointer) => (pointer ? call.text.read(call.memory, pointer) : null),
+    );
+    info.hProcess = 0;
+    try {
+      const handle = yield* execute(call, verb, file, parameters, directory, info.nShow);
+      if (info.fMask & SEE_MASK_NOCLOSEPROCESS) info.hProcess = handle;
+      else call.handles.close(handle);
+    } catch (failure) {
+      if (failure instanceof Win32Error) info.hInstApp = instanceOf(call, failure.code);
+      throw failure;
+    }
+    info.hInstApp = ABOVE_ERRORS;
+    return true;
+  }),
+];

@@ -1,0 +1,107 @@
+// The names of hosts, services and protocols. Only what needs no network succeeds.
+import type { Thread } from '../../kernel/ps/thread.js';
+import { Win32Error } from '../../kernel/rtl/errors.js';
+import { ANSI } from '../../kernel/rtl/strings.js';
+import { struct } from '../../kernel/rtl/struct.js';
+import { type Call, type Declaration, stdcall } from '../api/index.js';
+import { HOST_NAME } from '../kernel32/system/identity.js';
+import { allocateOrFail } from '../ntdll/heap/index.js';
+import { swap16 } from './addresses.js';
+import { checkStarted, failsWith, SOCKET_ERROR, WSAEFAULT, WSAENETDOWN } from './session.js';
+
+const WSANO_DATA = 11004;
+const PROTOCOLS = { ip: 0, icmp: 1, tcp: 6, udp: 17, ipv6: 41 };
+/** The commonest ports, for TCP and UDP alike. */
+const SERVICES = {
+  echo: 7,
+  ftp: 21,
+  ssh: 22,
+  telnet: 23,
+  smtp: 25,
+  domain: 53,
+  http: 80,
+  pop3: 110,
+  ntp: 123,
+  imap: 143,
+  https: 443,
+};
+
+/** A servent, whose first three fields are a protoent; then the end of its list of aliases. Two strings follow. */
+const ENTRY = struct('servent', {
+  name: 'Ptr32 Char',
+  aliases: 'Ptr32 Void',
+  number: 'Uint2B',
+  protocol: 'Ptr32 Char',
+  noAlias: 'Ptr32 Char',
+});
+const NAME_SIZE = 8;
+
+class EntryBuffer {
+  readonly address: number;
+
+  constructor({ process }: Thread) {
+    this.address = allocateOrFail(process, ENTRY.size + 2 * NAME_SIZE);
+  }
+}
+
+/** By name or by number. Only a service has a protocol. */
+function lookUp(call: Call, table: Record<string, number>, key: string | number | null, protocol = ''): number {
+  checkStarted(call);
+  const wanted = typeof key === 'string' ? key.toLowerCase() : key;
+  const found = Object.entries(table).find(([name, number]) => name === wanted || number === wanted);
+  if (!found || !['', 'tcp', 'udp'].includes(protocol)) throw new Win32Error(WSANO_DATA);
+  const { address } = call.thread.state(EntryBuffer);
+  const entry = ENTRY.initialize(call.memory, address, {
+    name: address + ENTRY.size,
+    aliases: address + ENTRY.offsetOf('noAlias'),
+    number: table === SERVICES ? swap16(found[1]) : found[1],
+    protocol: address + ENTRY.size + NAME_SIZE,
+  });
+  ANSI.write(call.memory, entry.name, found[0]);
+  ANSI.write(call.memory, entry.protocol, protocol);
+  return address;
+}
+
+/** These both return their error and set it. */
+const RETURNS_ERROR = {
+  failure: (call: Call, error: number): number => {
+    call.lastError = error;
+    return error;
+  },
+};
+
+export const names: Declaration[] = [
+  stdcall(
+    'int gethostname|GetHostNameW(PTSTR name, int namelen)',
+    (call, buffer, capacity) => {
+      checkStarted(call);
+      if (!buffer || call.text.writeIfFits(call.memory, buffer, capacity, HOST_NAME) > HOST_NAME.length)
+        throw new Win32Error(WSAEFAULT);
+      return 0;
+    },
+    SOCKET_ERROR,
+  ),
+  stdcall('hostent* gethostbyname(LPCSTR name)', failsWith(WSAENETDOWN)),
+  stdcall('hostent* gethostbyaddr(char* addr, int len, int type)', failsWith(WSAENETDOWN)),
+  stdcall(
+    'INT getaddrinfo|GetAddrInfoW(LPCTSTR pNodeName, LPCTSTR pServiceName, ADDRINFO* pHints, PADDRINFO* ppResult)',
+    failsWith(WSAENETDOWN),
+    RETURNS_ERROR,
+  ),
+  stdcall(
+    `INT getnameinfo|GetNameInfoW(SOCKADDR* pSockaddr, socklen_t SockaddrLength, PTCHAR pNodeBuffer, DWORD NodeBufferSize,
+      PTCHAR pServiceBuffer, DWORD ServiceBufferSize, INT Flags)`,
+    failsWith(WSAENETDOWN),
+    RETURNS_ERROR,
+  ),
+  // No list is ever made, so only NULL can be passed.
+  stdcall('void freeaddrinfo|FreeAddrInfoW(PADDRINFO pAddrInfo)', () => {}),
+  stdcall('servent* getservbyname(LPCSTR name, LPCSTR proto)', (call, name, protocol) =>
+    lookUp(call, SERVICES, name, protocol ?? 'tcp'),
+  ),
+  stdcall('servent* getservbyport(USHORT port, LPCSTR proto)', (call, port, protocol) =>
+    lookUp(call, SERVICES, swap16(port), protocol ?? 'tcp'),
+  ),
+  stdcall('protoent* getprotobyname(LPCSTR name)', (call, name) => lookUp(call, PROTOCOLS, name)),
+  stdcall('protoent* getprotobynumber(int number)', (call, number) => lookUp(call, PROTOCOLS, number)),
+];

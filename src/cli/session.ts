@@ -1,7 +1,6 @@
 // One run of one program from the command line: its limits, its reports, and its exit status.
 
 import { describeCrash, describeHalt, describePlace } from '../debugger/reports.js';
-import type { KernelEvent } from '../kernel/events.js';
 import { describeStatus } from '../kernel/rtl/format.js';
 import type { Launch } from '../kernel/subsystem/shell.js';
 import { type Limits, System, type SystemStop } from '../machine/system.js';
@@ -26,7 +25,7 @@ export class Session {
     this.system = new System(settings, host, engine);
     const { events } = this.system.kernel;
     if (this.eventLog) events.listeners.add(this.eventLog.write);
-    events.listeners.add((event) => this.report(event));
+    this.reportEvents();
     this.launch = this.system.launch(program);
   }
 
@@ -51,13 +50,14 @@ export class Session {
     this.eventLog?.close();
   }
 
-  private report(event: KernelEvent): void {
-    if (event.event === 'csrss.exception') say(...describeCrash(this.system.kernel, event));
-    if (event.event === 'loader.failure') {
-      this.unloadable.add(event.pid);
-      say(String(event.message));
-    }
-    reportAudit(event);
+  private reportEvents(): void {
+    const { kernel } = this.system;
+    kernel.events.on('csrss.exception', (event) => say(...describeCrash(kernel, event)));
+    kernel.events.on('loader.failure', ({ pid, message }) => {
+      this.unloadable.add(pid);
+      say(String(message));
+    });
+    for (const event of ['process.audit', 'process.audit-exit']) kernel.events.on(event, reportAudit);
   }
 
   private conclude(stop: SystemStop): number {

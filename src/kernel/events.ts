@@ -26,19 +26,32 @@ export interface KernelEvent extends EventValues {
   instructions: number;
 }
 
+type Listener = (event: KernelEvent) => void;
+
 export class Events {
-  readonly listeners = new Set<(event: KernelEvent) => void>();
+  /** These hear every event. */
+  readonly listeners = new Set<Listener>();
   /** As PsSetCreateProcessNotifyRoutine and its kin register. */
   readonly processNotify = new Set<(process: Process, created: boolean) => void>();
   readonly threadNotify = new Set<(thread: Thread, created: boolean) => void>();
   readonly imageNotify = new Set<(process: Process, path: string, base: number, size: number) => void>();
   /** Called as each step ends. What it throws fails the creation there, as lack of memory would. */
   beforeStep: ((id: StepId) => void) | undefined;
+  private readonly byName = new Map<string, Listener[]>();
 
   constructor(private readonly kernel: Kernel) {}
 
+  /** Unlike one of `listeners`, this costs nothing at other events. */
+  on(event: string, listener: Listener): void {
+    this.byName.set(event, [...(this.byName.get(event) ?? []), listener]);
+  }
+
+  isHeard(event: string): boolean {
+    return this.listeners.size > 0 || this.byName.has(event);
+  }
+
   emit(event: string, values: EventValues): void {
-    if (this.listeners.size === 0) return;
+    if (!this.isHeard(event)) return;
     const stage = CREATION_STEPS[event as StepId];
     const { pid, tid, applied = true, ...rest } = values;
     const subject = { ...(stage && { stage }), pid, ...(tid !== undefined && { tid }), ...(stage && { applied }) };
@@ -50,6 +63,7 @@ export class Events {
       instructions: this.kernel.engine.instructions,
     };
     for (const listener of this.listeners) listener(record);
+    for (const listener of this.byName.get(event) ?? []) listener(record);
   }
 
   /** Emits an event from a routine. A listener that requests a stop finds the machine just as the event left it. */

@@ -10,7 +10,7 @@ test('the session starts at the entry point, with registers and code as WinDbg l
     ['? poi(fs:30) - 0n16 * 2', '= 7ffdefe0'],
     ['u patient!add L2', /^patient!add:\n\w{8} 8b442408 {8}mov {5}eax,dword ptr \[esp\+8\]\n.*\n$/],
     ['u', /^patient!add\+0x8:\n\w{8} c3 +ret\npatient!count:\n/],
-    ['ub factorial L1', /ret\n$/],
+    ['ub count L1', /ret\n$/],
     ['k', /^ChildEBP RetAddr\n0022ffc0 \w{8} patient!mainCRTStartup\n0022fff0 00000000 kernel32!BaseProcessStart\+/],
     ['lm m pat*', /^start {4}end {8}module name\n00400000 \w{8} {3}patient .*\n$/],
     ['x patient!fact*', /^004\w{5} patient!factorial\n$/],

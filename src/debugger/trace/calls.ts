@@ -8,8 +8,9 @@ import { TEB } from '../../kernel/layouts/index.js';
 import { PassiveMemory } from '../../kernel/mm/query.js';
 import { errorName, statusName } from '../../kernel/rtl/errors.js';
 import { hex, printable } from '../../kernel/rtl/format.js';
-import { peekArguments, peekReturnAddress, whenReturned } from '../../machine/intercept.js';
+import { peekReturnAddress, whenReturned } from '../../machine/intercept.js';
 import { moduleName, Symbols } from '../../machine/symbols.js';
+import { LONGEST_STRING_SHOWN, shownArguments } from './arguments.js';
 
 export interface ApiRecord {
   /** The instruction count, and the virtual time, at the call. */
@@ -23,12 +24,10 @@ export interface ApiRecord {
   caller: string;
   state: 'whole' | 'unfinished' | 'resumed';
   result?: Value;
-  /** If the call changed the thread's last error. */
+  /** If the call set the thread's last error. */
   lastError?: number;
   endTime?: number;
 }
-
-const LONGEST_STRING_SHOWN = 256;
 
 export class CallLog {
   private held: ApiRecord | undefined;
@@ -46,7 +45,7 @@ export class CallLog {
       cpu: call.core.number,
       ...thread.ids,
       api,
-      args: peekArguments(call),
+      args: shownArguments(call),
       caller: new Symbols(process).describe(peekReturnAddress(call)),
       state: 'unfinished',
     };
@@ -56,7 +55,7 @@ export class CallLog {
       const state = this.held === record ? 'whole' : 'resumed';
       if (state === 'whole') this.held = undefined;
       this.flush();
-      const lastError = teb.LastErrorValue === errorBefore ? undefined : teb.LastErrorValue;
+      const lastError = call.hasSetError || teb.LastErrorValue !== errorBefore ? teb.LastErrorValue : undefined;
       if (!this.isClosed) this.write({ ...record, state, result, lastError, endTime: kernel.clock.processorTime });
     });
   }

@@ -21,6 +21,7 @@ export class Call {
   readonly esp: number;
   /** EIP on entry: the stub's `ret`. */
   readonly eip: number;
+  hasSetError = false;
 
   constructor(
     readonly thread: Thread,
@@ -65,6 +66,7 @@ export class Call {
   }
 
   set lastError(code: number) {
+    this.hasSetError = true;
     this.memory.setU32(this.thread.tcb.Teb + LAST_ERROR, code);
   }
 

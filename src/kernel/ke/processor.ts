@@ -99,7 +99,7 @@ export class Processor {
     this.prcb.KeContextSwitches++;
     thread.tcb.ContextSwitches++;
     const { events, clock } = this.kernel;
-    if (events.listeners.size === 0) return;
+    if (!events.isHeard('thread.switch')) return;
     const { Priority: priority } = thread.tcb;
     events.emit('thread.switch', {
       ...thread.ids,

@@ -33,10 +33,14 @@ export interface AnyStruct {
 }
 
 export class Located {
-  constructor(
-    readonly memory: Memory,
-    readonly address: number,
-  ) {}
+  // Only declared, since V8 is very slow to define the fields of a class that has many subclasses.
+  declare readonly memory: Memory;
+  declare readonly address: number;
+
+  constructor(memory: Memory, address: number) {
+    this.memory = memory;
+    this.address = address;
+  }
 }
 
 export class ArrayView<Element extends FieldType> extends Located {
@@ -177,21 +181,36 @@ export function writerOf(type: FieldType): Writer | undefined {
     memory.setU32(address, (memory.u32(address) & ~mask) | ((value << type.position) & mask));
 }
 
+/** Most fields are double words, which are worth accessors that V8 can see through. */
+function dwordAccessors(offset: number): PropertyDescriptor {
+  return {
+    get(this: Located) {
+      return this.memory.u32(this.address + offset);
+    },
+    set(this: Located, value: number) {
+      this.memory.setU32(this.address + offset, value);
+    },
+  };
+}
+
+function accessors(offset: number, type: FieldType): PropertyDescriptor {
+  const [read, write] = [readerOf(type), writerOf(type)];
+  if (read === readDword) return dwordAccessors(offset);
+  return {
+    get(this: Located) {
+      return read(this.memory, this.address + offset);
+    },
+    set:
+      write &&
+      function (this: Located, value: never) {
+        write(this.memory, this.address + offset, value);
+      },
+  };
+}
+
 function makeViewClass(fields: Fields): typeof Located {
   class StructView extends Located {}
-  for (const [name, [offset, type]] of Object.entries(fields)) {
-    const read = readerOf(type);
-    const write = writerOf(type);
-    Object.defineProperty(StructView.prototype, name, {
-      get(this: Located) {
-        return read(this.memory, this.address + offset);
-      },
-      set:
-        write &&
-        function (this: Located, value: never) {
-          write(this.memory, this.address + offset, value);
-        },
-    });
-  }
+  for (const [name, [offset, type]] of Object.entries(fields))
+    Object.defineProperty(StructView.prototype, name, accessors(offset, type));
   return StructView;
 }

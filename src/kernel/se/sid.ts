@@ -1,6 +1,5 @@
 // Security identifiers. On the host they are strings such as "S-1-5-18".
 import type { Memory } from '../../emulator/memory.js';
-import { viewOf } from '../../images/bytes.js';
 import { NtError } from '../rtl/errors.js';
 import { STATUS_INVALID_SID } from '../rtl/status.js';
 
@@ -37,11 +36,11 @@ export const sidLength = (subAuthorities: number): number => HEADER_SIZE + 4 * s
 export function encodeSid(sid: Sid): Uint8Array {
   const [authority, ...parts] = sid.split('-').slice(2).map(Number);
   const bytes = new Uint8Array(sidLength(parts.length));
-  const view = viewOf(bytes);
+  bytes[0] = SID_REVISION;
+  bytes[1] = parts.length;
   // The authority is the one big-endian field in Windows, and is six bytes long.
-  view.setBigUint64(0, BigInt(authority));
-  bytes.set([SID_REVISION, parts.length]);
-  for (const [index, part] of parts.entries()) view.setUint32(sidLength(index), part, true);
+  for (let i = 2; i < HEADER_SIZE; i++) bytes[i] = authority / 256 ** (HEADER_SIZE - 1 - i);
+  for (let i = 0; i < 4 * parts.length; i++) bytes[HEADER_SIZE + i] = parts[i >> 2] >>> (8 * i);
   return bytes;
 }
 

@@ -1,0 +1,36 @@
+// An API's arguments as a trace shows them: as its body gets them, but with text in place of pointers to text.
+import type { Call } from '../../dlls/api/index.js';
+import type { Argument } from '../../dlls/api/prototype.js';
+import type { Memory } from '../../emulator/memory.js';
+import { UNICODE_STRING } from '../../kernel/layouts/index.js';
+import { PassiveMemory } from '../../kernel/mm/query.js';
+import { ANSI, type Charset, readUnicodeString, WIDE } from '../../kernel/rtl/strings.js';
+import { peekArguments } from '../../machine/intercept.js';
+import { peek } from '../../machine/peek.js';
+
+export const LONGEST_STRING_SHOWN = 256;
+/** In OBJECT_ATTRIBUTES. */
+const OBJECT_NAME = 8;
+
+type Reader = (memory: Memory, address: number, text: Charset) => string;
+
+const terminated: Reader = (memory, address, text) => text.read(memory, address, LONGEST_STRING_SHOWN + 1);
+const counted: Reader = (memory, address) => readUnicodeString(UNICODE_STRING.at(memory, address));
+
+/** Only the types that are always inputs. */
+const READERS: Record<string, Reader> = {
+  PCSTR: (memory, address) => terminated(memory, address, ANSI),
+  PCWSTR: (memory, address) => terminated(memory, address, WIDE),
+  PCTSTR: terminated,
+  PCUNICODE_STRING: counted,
+  POBJECT_ATTRIBUTES: (memory, address, text) => counted(memory, memory.u32(address + OBJECT_NAME), text),
+};
+
+/** A pointer that leads nowhere, such as an ordinal in place of a name, stays a number. */
+export function shownArguments(call: Call): Argument[] {
+  const memory = new PassiveMemory(call.process);
+  return peekArguments(call).map((value, index) => {
+    const read = READERS[call.api.parameters[index].type];
+    return read && typeof value === 'number' ? (peek(() => read(memory, value, call.text)) ?? value) : value;
+  });
+}

@@ -5,11 +5,13 @@ import { join } from 'node:path';
 import { ROOT, WORK } from './setup.mjs';
 
 const LONGEST_RUN_MS = 600_000;
+/** Extra certificates can triple the time of `node -e 0`, which would flatter every ratio to it. */
+const PLAIN_NODE = { NODE_EXTRA_CA_CERTS: '', NODE_OPTIONS: '' };
 
 /** `expect` is the text that the output must hold, or a test of its bytes. */
 export function measure(command, { expect = '', input, env } = {}) {
   const usage = join(WORK, 'usage');
-  const options = { cwd: WORK, input, env: { ...process.env, ...env }, maxBuffer: 2 ** 28 };
+  const options = { cwd: WORK, input, env: { ...process.env, ...PLAIN_NODE, ...env }, maxBuffer: 2 ** 28 };
   const limited = ['timeout', LONGEST_RUN_MS / 1000, ...command].map(String);
   const began = performance.now();
   const { status, stdout, stderr, error } = spawnSync('/usr/bin/time', ['-f', '%M', '-o', usage, ...limited], options);

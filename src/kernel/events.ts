@@ -50,10 +50,11 @@ export class Events {
     return this.listeners.size > 0 || this.byName.has(event);
   }
 
-  emit(event: string, values: EventValues): void {
+  /** `more` spares a caller the joining of values that nobody may want. */
+  emit(event: string, values: EventValues, more?: Partial<EventValues>): void {
     if (!this.isHeard(event)) return;
     const stage = CREATION_STEPS[event as StepId];
-    const { pid, tid, applied = true, ...rest } = values;
+    const { pid, tid, applied = true, ...rest } = { ...values, ...more };
     const subject = { ...(stage && { stage }), pid, ...(tid !== undefined && { tid }), ...(stage && { applied }) };
     const record = {
       event,
@@ -67,14 +68,14 @@ export class Events {
   }
 
   /** Emits an event from a routine. A listener that requests a stop finds the machine just as the event left it. */
-  *announce(event: string, values: EventValues): Routine {
-    this.emit(event, values);
+  *announce(event: string, values: EventValues, more?: Partial<EventValues>): Routine {
+    this.emit(event, values, more);
     if (this.kernel.execution.takeStopRequest()) yield { stop: { reason: 'requested' } };
   }
 
   /** Announces a step of process creation, unless `beforeStep` makes it fail. */
-  step(id: StepId, values: EventValues): Routine {
+  step(id: StepId, values: EventValues, more?: Partial<EventValues>): Routine {
     this.beforeStep?.(id);
-    return this.announce(id, values);
+    return this.announce(id, values, more);
   }
 }

@@ -1,6 +1,5 @@
 import { describe, expect, test } from 'vitest';
 import { expectProbeToPass, fixture, minint } from '../support/cli.js';
-import { boot } from '../support/system.js';
 
 describe('self-checking programs', () => {
   test.each([
@@ -30,19 +29,7 @@ describe('self-checking programs', () => {
     expectProbeToPass('scheduler', { args: ['starve'] });
   });
 
-  test.each([1, 2, 4, 32])(
-    'threads keep their own state on %i processors under 20 seeds',
-    async (cpus) => {
-      for (let seed = 0; seed < 20; seed++) {
-        const machine = boot({ cpus, seed, memory: 64 });
-        const { exitCode } = await machine.run('threads');
-        expect({ seed, exitCode, output: machine.output() }).toEqual({
-          seed,
-          exitCode: 0,
-          output: '16 checks, 0 failed\n',
-        });
-      }
-    },
-    600_000,
-  );
+  test.each([1, 2, 4, 32])('threads keep their own state on %i processors under 20 seeds', (cpus) => {
+    for (let seed = 0; seed < 20; seed++) expectProbeToPass('threads', { flags: [`--cpus=${cpus}`, `--seed=${seed}`] });
+  });
 });

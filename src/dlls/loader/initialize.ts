@@ -66,8 +66,7 @@ function* initializeProcess(call: Call, context: number): Routine {
   if (process.peb.BeingDebugged) yield* call.guest(call.address('DbgBreakPoint'));
   yield* attachModules(call, modules, context);
   yield* callTlsCallbacks(call, executable(call), Reason.ProcessAttach);
-  yield* kernel.events.step('start.loader', {
-    ...thread.ids,
+  yield* kernel.events.step('start.loader', thread.ids, {
     ProcessHeap: process.peb.ProcessHeap,
     modules: modulesOf(process).map(({ name, base }) => ({ name, base })),
     initialized: modulesOf(process, 'InInitializationOrder').map(({ name }) => name),

@@ -83,7 +83,7 @@ export function modulesOf(process: Process, order: Order = 'InLoadOrder'): Modul
     loaderData(process)[`${order}ModuleList`],
     LDR_DATA_TABLE_ENTRY.offsetOf(`${order}Links`),
   );
-  return Array.from(entries, (address) => new Module(process, address));
+  return [...entries].map((address) => new Module(process, address));
 }
 
 export function moduleAt(process: Process, base: number): Module | undefined {

@@ -34,12 +34,20 @@ export class ImageSegment extends Segment {
   private changed = false;
   private pageProtections: Uint16Array | undefined;
 
-  constructor(
+  private constructor(
     kernel: Kernel,
     public file: ImageFile,
-    public image: PeImage,
+    readonly image: PeImage,
   ) {
     super(kernel, alignUp(image.sizeOfImage, PAGE_SIZE));
+  }
+
+  /** The headers outlive `file`: a cached segment reads through whichever open of it is the latest. */
+  static read(kernel: Kernel, file: ImageFile): ImageSegment {
+    let segment: ImageSegment | undefined;
+    const read: ByteSource['read'] = (offset, length) => (segment?.file ?? file).source.read(offset, length);
+    segment = new ImageSegment(kernel, file, readImage({ size: file.source.size, read }));
+    return segment;
   }
 
   get path(): string {
@@ -113,17 +121,15 @@ export class ImageCache {
   }
 
   private activate(file: ImageFile): ImageSegment {
-    let image: PeImage;
     try {
-      image = readImage(file.source);
+      const segment = this.standby.get(file.version) ?? ImageSegment.read(this.kernel, file);
+      segment.file = file;
+      this.standby.delete(file.version);
+      this.active.set(file.version, segment);
+      return segment;
     } catch (error) {
       file.close();
       throw error;
     }
-    const segment = this.standby.get(file.version) ?? new ImageSegment(this.kernel, file, image);
-    Object.assign(segment, { file, image });
-    this.standby.delete(file.version);
-    this.active.set(file.version, segment);
-    return segment;
   }
 }

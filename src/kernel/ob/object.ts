@@ -31,16 +31,19 @@ export function defineType(name: string, bodySize: number, rights: GenericMappin
 export type ObjectClass<T extends KernelObject> = abstract new (...parameters: never[]) => T;
 
 export abstract class KernelObject {
+  // Only declared, for the reason that Located's are.
+  declare readonly kernel: Kernel;
+  declare readonly type: ObjectType;
   /** Of the body. */
-  readonly address: number;
-  readonly header: ViewOf<typeof OBJECT_HEADER>;
+  declare readonly address: number;
+  declare readonly header: ViewOf<typeof OBJECT_HEADER>;
   /** Its name in the object namespace, while it has one. */
-  name: string | undefined;
+  declare name: string | undefined;
 
-  constructor(
-    readonly kernel: Kernel,
-    readonly type: ObjectType,
-  ) {
+  constructor(kernel: Kernel, type: ObjectType) {
+    this.kernel = kernel;
+    this.type = type;
+    this.name = undefined;
     const typeAddress = kernel.objects.typeAddress(type);
     const header = kernel.pool.allocate(BODY_OFFSET + type.bodySize, type.name.padEnd(4).slice(0, 4));
     this.address = header + BODY_OFFSET;

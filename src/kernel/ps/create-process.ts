@@ -50,7 +50,7 @@ export function* pspCreateProcess(
   const parent = caller.process;
   const process = new Process(caller.kernel);
   const step = (id: StepId, values: StepValues): Routine =>
-    process.kernel.events.step(id, { pid: process.id, ...values });
+    process.kernel.events.step(id, { pid: process.id }, values);
   let handle = 0;
   let created = false;
   try {

@@ -20,6 +20,7 @@ import { NtError } from '../rtl/errors.js';
 import { initializeListHead, insertTailList } from '../rtl/list.js';
 import { Rollback } from '../rtl/rollback.js';
 import { STATUS_ACCESS_DENIED, STATUS_PENDING, STATUS_PROCESS_IS_TERMINATING, STATUS_SUCCESS } from '../rtl/status.js';
+import { assign } from '../rtl/struct.js';
 import type { SecurityDescriptor } from '../se/descriptor.js';
 import { allocateClientId, type StepValues } from './create-process.js';
 import { exitThread, unlinkThread } from './exit.js';
@@ -53,7 +54,7 @@ export function* pspCreateThread(process: Process, start: UserStart | SystemStar
   const { kernel, eprocess } = process;
   const rollback = new Rollback();
   let tid: number | undefined;
-  const step = (id: StepId, values: StepValues): Routine => kernel.events.step(id, { pid: process.id, tid, ...values });
+  const step = (id: StepId, values: StepValues): Routine => kernel.events.step(id, { pid: process.id, tid }, values);
   try {
     if (eprocess.ProcessExiting) throw new NtError(STATUS_PROCESS_IS_TERMINATING);
     eprocess.ActiveThreads++;
@@ -75,8 +76,7 @@ export function* pspCreateThread(process: Process, start: UserStart | SystemStar
     rollback.commit();
     // A thread holds a reference to itself until it has ended.
     kernel.scheduler.ready(thread.reference());
-    yield* kernel.events.announce('thread.ready', {
-      ...thread.ids,
+    yield* kernel.events.announce('thread.ready', thread.ids, {
       suspendCount: thread.tcb.SuspendCount,
       state: ThreadState[thread.tcb.State],
     });
@@ -157,7 +157,8 @@ function nextIdealProcessor({ pcb, kernel }: Process): number {
 }
 
 function buildTrapFrame(thread: Thread, { context, stack }: UserStart): void {
-  Object.assign(thread.trapFrame, context, {
+  assign(thread.trapFrame, context);
+  assign(thread.trapFrame, {
     HardwareEsp: stack.base - 4,
     EFlags: EFLAGS_ALWAYS,
     SegCs: KGDT_R3_CODE,
@@ -201,8 +202,7 @@ function* kiThreadStartup(thread: Thread, start: UserStart | SystemStart): Routi
   const { kernel, process } = thread;
   yield* waitWhileSuspended(thread);
   const { core } = thread;
-  yield* kernel.events.announce('start.ki-thread-startup', {
-    ...thread.ids,
+  yield* kernel.events.announce('start.ki-thread-startup', thread.ids, {
     cpu: core.number,
     trapFrame: thread.tcb.TrapFrame,
     eip: core.eip,
@@ -221,7 +221,7 @@ export function createIdleThread(idle: Process, processor: Processor): Thread {
   const thread = createEthread(idle);
   idle.eprocess.ActiveThreads++;
   keInitThread(thread);
-  Object.assign(thread.tcb, {
+  assign(thread.tcb, {
     BasePriority: 0,
     Priority: 0,
     Affinity: processor.mask,

@@ -49,8 +49,8 @@ export function* pspExitThread(thread: Thread): Routine {
   eprocess.LastThreadExitStatus = exitCode;
   if (isLast) terminateProcess(process, exitCode);
   if (process.debugPort) yield* process.debugPort.reportExit(thread, isLast);
-  yield* kernel.events.announce('thread.exit', { ...thread.ids, exitCode });
-  if (isLast) yield* kernel.events.announce('process.exit', { ...thread.ids, exitCode: eprocess.ExitStatus >>> 0 });
+  yield* kernel.events.announce('thread.exit', thread.ids, { exitCode });
+  if (isLast) yield* kernel.events.announce('process.exit', thread.ids, { exitCode: eprocess.ExitStatus >>> 0 });
   for (const notify of kernel.events.threadNotify) notify(thread, false);
 
   rundownThread(thread);

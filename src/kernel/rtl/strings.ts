@@ -8,9 +8,9 @@ const LONGEST_STRING = 1 << 26;
 const CHUNK = 4096;
 
 function fromCodes(codes: Uint8Array | Uint16Array): string {
+  if (codes.length <= CHUNK) return Reflect.apply(String.fromCharCode, null, codes);
   let text = '';
-  for (let i = 0; i < codes.length; i += CHUNK)
-    text += Reflect.apply(String.fromCharCode, null, codes.subarray(i, i + CHUNK));
+  for (let i = 0; i < codes.length; i += CHUNK) text += fromCodes(codes.subarray(i, i + CHUNK));
   return text;
 }
 
@@ -28,7 +28,10 @@ export abstract class Charset {
   }
 
   readCounted(memory: Memory, address: number, length: number): string {
-    return this.decode(memory.read(address, Math.min(length, LONGEST_STRING) * this.unit));
+    const size = Math.min(length, LONGEST_STRING) * this.unit;
+    if (size === 0) return '';
+    const inPage = memory.span(address, size);
+    return this.decode(inPage.length === size ? inPage : memory.read(address, size));
   }
 
   /** Writes the text and its terminator. */
@@ -78,13 +81,27 @@ class Ansi extends Charset {
   }
 }
 
+function storeWide(text: string, bytes: Uint8Array): Uint8Array {
+  for (let i = 0; i < text.length; i++) {
+    const code = text.charCodeAt(i);
+    bytes[2 * i] = code;
+    bytes[2 * i + 1] = code >> 8;
+  }
+  return bytes;
+}
+
 class Wide extends Charset {
   readonly unit = 2;
 
   encode(text: string): Uint8Array {
-    const codes = new Uint16Array(text.length);
-    for (let i = 0; i < text.length; i++) codes[i] = text.charCodeAt(i);
-    return new Uint8Array(codes.buffer);
+    return storeWide(text, new Uint8Array(2 * text.length));
+  }
+
+  override write(memory: Memory, address: number, text: string): void {
+    const size = 2 * text.length + 2;
+    const inPage = memory.writableSpan(address, size);
+    if (inPage.length === size) storeWide(`${text}\0`, inPage);
+    else super.write(memory, address, text);
   }
 
   decode(bytes: Uint8Array): string {
@@ -94,7 +111,13 @@ class Wide extends Charset {
 
   length(memory: Memory, address: number, most = Infinity): number {
     let length = 0;
-    while (length < most && memory.u16(address + 2 * length) !== 0) length++;
+    while (length < most && memory.u16(address + 2 * length) !== 0) {
+      // That character may straddle two pages. The rest of its last page cannot fault.
+      const page = memory.span(address + 2 * length + 1);
+      length++;
+      for (let i = 1; i + 1 < page.length && length < most; i += 2, length++)
+        if ((page[i] | page[i + 1]) === 0) return length;
+    }
     return length;
   }
 }

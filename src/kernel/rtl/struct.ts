@@ -92,12 +92,18 @@ export class Struct<F extends Fields> implements AnyStruct {
   /** Zeroes the structure, then sets the given fields. */
   initialize(memory: Memory, address: number, values: Partial<View<F>> = {}): View<F> {
     memory.fill(address, this.size);
-    return Object.assign(this.at(memory, address), values);
+    return assign(this.at(memory, address), values);
   }
 
   offsetOf(field: keyof F): number {
     return this.fields[field][0];
   }
+}
+
+/** Sets fields. Object.assign would too, but calls setters through V8's runtime, at ten times the cost. */
+export function assign<V extends Located>(view: V, values: Partial<V>): V {
+  for (const field in values) view[field] = values[field] as V[typeof field];
+  return view;
 }
 
 /** A structure with explicit offsets. */

@@ -1,6 +1,5 @@
 // Security descriptors and ACLs, between their form in memory and plain values. Audit lists are not kept.
 import type { Memory } from '../../emulator/memory.js';
-import { viewOf } from '../../images/bytes.js';
 import { NtError } from '../rtl/errors.js';
 import { STATUS_INVALID_ACL, STATUS_UNKNOWN_REVISION } from '../rtl/status.js';
 import { struct } from '../rtl/struct.js';
@@ -69,18 +68,23 @@ export function concatenate(parts: Uint8Array[]): Uint8Array {
   return bytes;
 }
 
+/** Cheaper, for a few bytes, than a DataView. */
+function put(bytes: Uint8Array, offset: number, size: number, value: number): void {
+  for (let i = 0; i < size; i++) bytes[offset + i] = value >>> (8 * i);
+}
+
 export function encodeAce({ type, flags, mask, sid }: Ace): Uint8Array {
   const bytes = concatenate([new Uint8Array(ACE.size), encodeSid(sid)]);
   bytes.set([type, flags, bytes.length]);
-  viewOf(bytes).setUint32(ACE.offsetOf('Mask'), mask, true);
+  put(bytes, ACE.offsetOf('Mask'), 4, mask);
   return bytes;
 }
 
 export function encodeAcl(aces: Ace[]): Uint8Array {
   const bytes = concatenate([new Uint8Array(ACL.size), ...aces.map(encodeAce)]);
   bytes[0] = ACL_REVISION;
-  viewOf(bytes).setUint16(ACL.offsetOf('AclSize'), bytes.length, true);
-  viewOf(bytes).setUint16(ACL.offsetOf('AceCount'), aces.length, true);
+  put(bytes, ACL.offsetOf('AclSize'), 2, bytes.length);
+  put(bytes, ACL.offsetOf('AceCount'), 2, aces.length);
   return bytes;
 }
 
@@ -112,19 +116,18 @@ export function encodeDescriptor({ owner, group, dacl }: SecurityDescriptor): Ui
     ['Owner', owner && encodeSid(owner)],
     ['Group', group && encodeSid(group)],
   ] as const;
-  let bytes: Uint8Array = new Uint8Array(SECURITY_DESCRIPTOR.size);
-  bytes[0] = SECURITY_DESCRIPTOR_REVISION;
-  viewOf(bytes).setUint16(
-    SECURITY_DESCRIPTOR.offsetOf('Control'),
-    SE_SELF_RELATIVE | (dacl === undefined ? 0 : SE_DACL_PRESENT),
-    true,
-  );
+  const header = new Uint8Array(SECURITY_DESCRIPTOR.size);
+  header[0] = SECURITY_DESCRIPTOR_REVISION;
+  put(header, SECURITY_DESCRIPTOR.offsetOf('Control'), 2, SE_SELF_RELATIVE | (dacl === undefined ? 0 : SE_DACL_PRESENT));
+  const present: Uint8Array[] = [header];
+  let end = header.length;
   for (const [field, part] of parts) {
     if (!part) continue;
-    viewOf(bytes).setUint32(SECURITY_DESCRIPTOR.offsetOf(field), bytes.length, true);
-    bytes = concatenate([bytes, part]);
+    put(header, SECURITY_DESCRIPTOR.offsetOf(field), 4, end);
+    present.push(part);
+    end += part.length;
   }
-  return bytes;
+  return concatenate(present);
 }
 
 /** The address of a part in either form of descriptor, or 0. */

@@ -33,7 +33,14 @@ const HEADER_SIZE = 8;
 
 export const sidLength = (subAuthorities: number): number => HEADER_SIZE + 4 * subAuthorities;
 
+const MOST_REMEMBERED = 256;
+/** The same few SIDs are in every token and descriptor. */
+const encoded = new Map<Sid, Uint8Array>();
+
+/** The result must not be changed. */
 export function encodeSid(sid: Sid): Uint8Array {
+  const known = encoded.get(sid);
+  if (known) return known;
   const [authority, ...parts] = sid.split('-').slice(2).map(Number);
   const bytes = new Uint8Array(sidLength(parts.length));
   bytes[0] = SID_REVISION;
@@ -41,6 +48,7 @@ export function encodeSid(sid: Sid): Uint8Array {
   // The authority is the one big-endian field in Windows, and is six bytes long.
   for (let i = 2; i < HEADER_SIZE; i++) bytes[i] = authority / 256 ** (HEADER_SIZE - 1 - i);
   for (let i = 0; i < 4 * parts.length; i++) bytes[HEADER_SIZE + i] = parts[i >> 2] >>> (8 * i);
+  if (encoded.size < MOST_REMEMBERED) encoded.set(sid, bytes);
   return bytes;
 }
 

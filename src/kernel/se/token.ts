@@ -16,6 +16,9 @@ export const TOKEN_ADJUST_PRIVILEGES = 0x20;
 export const TOKEN_PRIMARY = 1;
 export const TOKEN_IMPERSONATION = 2;
 
+const COUNTS = ['VariableLength', 'UserAndGroupCount', 'RestrictedSidCount', 'PrivilegeCount'] as const;
+const POINTERS = ['UserAndGroups', 'RestrictedSids', 'Privileges', 'PrimaryGroup', 'DefaultDacl'] as const;
+
 export interface Group {
   sid: Sid;
   attributes: number;
@@ -54,12 +57,16 @@ export class Token extends KernelObject {
   }
 
   static create(kernel: Kernel, contents: TokenContents, type = TOKEN_PRIMARY): Token {
+    return Token.make(kernel, type, (token) => token.store(contents));
+  }
+
+  private static make(kernel: Kernel, type: number, fill: (token: Token) => void): Token {
     const token = new Token(kernel);
     try {
       token.view.TokenType = type;
       token.view.TokenId.LowPart = kernel.security.allocateLuid();
-      token.store(contents);
-      token.security = { owner: contents.groups[0].sid, group: contents.primaryGroup, dacl: contents.defaultDacl };
+      fill(token);
+      token.security = token.newDescriptor();
       return token;
     } catch (error) {
       token.dereference();
@@ -108,13 +115,17 @@ export class Token extends KernelObject {
 
   /** SeSinglePrivilegeCheck: held, and enabled. */
   hasEnabled(name: Privilege): boolean {
-    return this.privileges.some(
-      ({ luid, attributes }) => luid === privilegeLuid(name) && attributes & SE_PRIVILEGE_ENABLED,
-    );
+    const wanted = privilegeLuid(name);
+    for (let index = 0; index < this.view.PrivilegeCount; index++) {
+      const entry = this.view.Privileges + index * LUID_AND_ATTRIBUTES.size;
+      if (this.kernel.memory.u32(entry) === wanted)
+        return (LUID_AND_ATTRIBUTES.at(this.kernel.memory, entry).Attributes & SE_PRIVILEGE_ENABLED) !== 0;
+    }
+    return false;
   }
 
   duplicate(type = TOKEN_PRIMARY): Token {
-    return Token.create(this.kernel, this.contents, type);
+    return Token.make(this.kernel, type, (token) => token.copy(this));
   }
 
   restrict({ denyOnly, keepsPrivilege, restricting }: Restrictions): Token {
@@ -147,6 +158,20 @@ export class Token extends KernelObject {
     if (this.view.DynamicPart) this.kernel.pool.free(this.view.DynamicPart);
   }
 
+  /** SepDuplicateToken: the variable part is copied whole, and the pointers into it are moved. */
+  private copy({ view: from }: Token): void {
+    const { view } = this;
+    const { memory, pool } = this.kernel;
+    view.DynamicPart = pool.allocate(from.VariableLength, 'SeTd');
+    memory.copy(view.DynamicPart, from.DynamicPart, from.VariableLength);
+    const distance = view.DynamicPart - from.DynamicPart;
+    for (const field of COUNTS) view[field] = from[field];
+    for (const field of POINTERS) view[field] = from[field] + distance;
+    view.AuthenticationId.LowPart = from.AuthenticationId.LowPart;
+    moveSids(memory, view.UserAndGroups, view.UserAndGroupCount, distance);
+    moveSids(memory, view.RestrictedSids, view.RestrictedSidCount, distance);
+  }
+
   private store({ groups, restricting, privileges, primaryGroup, defaultDacl, logonId }: TokenContents): void {
     const { view } = this;
     const { memory, pool } = this.kernel;
@@ -170,6 +195,11 @@ export class Token extends KernelObject {
     memory.write(view.DefaultDacl, dacl);
     view.AuthenticationId.LowPart = logonId;
   }
+}
+
+function moveSids(memory: Memory, address: number, count: number, distance: number): void {
+  for (let index = 0; index < count; index++)
+    SID_AND_ATTRIBUTES.at(memory, address + index * SID_AND_ATTRIBUTES.size).Sid += distance;
 }
 
 export function groupsSize(groups: Group[]): number {

@@ -52,7 +52,7 @@ export class Client {
     const client = new Client(csrss, process);
     csrss.clients.set(process, client);
     const step = (id: StepId, values: StepValues): Routine =>
-      process.kernel.events.step(id, { pid: process.id, ...values });
+      process.kernel.events.step(id, { pid: process.id }, values);
 
     const processHandle = client.duplicate(process, client.undo);
     const threadHandle = client.duplicate(thread, client.undoFor(thread));

@@ -66,8 +66,7 @@ export function* createProcess(caller: Thread, request: CreationRequest): Routin
 
     const suspended = (flags & flag.CREATE_SUSPENDED) !== 0;
     if (!suspended) resumeThread(thread);
-    yield* kernel.events.step('start.resume', {
-      ...thread.ids,
+    yield* kernel.events.step('start.resume', thread.ids, {
       applied: !suspended,
       suspendCount: thread.tcb.SuspendCount,
     });

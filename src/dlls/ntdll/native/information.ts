@@ -200,8 +200,7 @@ function* setStartAddress(call: Call, thread: Thread, entryPoint: number): Routi
   const baseProcessStart = call.address('kernel32!BaseProcessStart');
   if (call.returnAddress > baseProcessStart && call.returnAddress < call.address('kernel32!BaseThreadStart')) {
     const { ExceptionList: exceptionRecord } = thread.teb.NtTib;
-    yield* call.kernel.events.announce('start.base-process-start', {
-      ...thread.ids,
+    yield* call.kernel.events.announce('start.base-process-start', thread.ids, {
       cpu: call.core.number,
       baseProcessStart,
       exceptionRecord,

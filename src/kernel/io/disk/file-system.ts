@@ -47,6 +47,7 @@ export class FileSystem {
   readonly userArea: Area = { mode: 'memory', security: ownedBy(USER) };
   readonly watches = new Set<Watch>();
   private readonly mounts = new Map<string, DirectoryNode>();
+  private systemDllCount = 0;
 
   constructor(
     readonly kernel: Kernel,
@@ -59,8 +60,10 @@ export class FileSystem {
 
   /** Takes in the mounts and system DLLs that have been added since the last call. */
   attachNewcomers(): void {
-    const system = this.provideDirectory(paths.SYSTEM_DIRECTORY);
-    for (const name of this.kernel.userMode.names) if (!system.find(name)) this.addSystemDll(system, name);
+    for (const name of this.kernel.userMode.names.slice(this.systemDllCount)) {
+      this.addSystemDll(this.provideDirectory(paths.SYSTEM_DIRECTORY), name);
+      this.systemDllCount++;
+    }
     for (const { path, mode } of this.host.mounts().toSorted((a, b) => a.path.length - b.path.length)) {
       if (this.mounts.has(path)) continue;
       const root = this.provideDirectory(path);

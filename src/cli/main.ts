@@ -1,6 +1,7 @@
 // The command line. A command's code is loaded only when it is the one that was asked for.
 import { Command, CommanderError } from 'commander';
 import { ExitStatus, Refusal, say } from './refusal.js';
+import { tuneV8 } from './v8-flags.js';
 
 declare const MININT_VERSION: string;
 
@@ -51,5 +52,6 @@ function statusAfter(error: unknown): number {
   return ExitStatus.Usage;
 }
 
+tuneV8();
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => process.exit(ExitStatus.OutputClosed));
 main().catch((error) => process.exit(statusAfter(error)));

@@ -17,6 +17,8 @@ import { structureOf } from './splitting.js';
 const REPEATED_PER_WAIT = 20;
 /** V8's time for each instruction grows with the function, and has doubled at about this size. */
 const DOUBLING_SIZE = 150;
+/** Rather than wait longer than this in the interpreter, a block gets a stopgap. */
+const LONGEST_INTERPRETED_WAIT = 3;
 /** A failed check costs as much as this many instructions of optimized code, several times over. */
 const TOLERABLE_MISS_DISTANCE = 3000;
 /** A block is warm if it has run this share of the threshold. */
@@ -56,7 +58,8 @@ export class Optimizer {
     const { hot, troubled } = this;
     if (!hot && !troubled) return false;
     this.hot = this.troubled = undefined;
-    if (troubled && this.isCurrent(troubled.entry, space)) this.translate(this.graphFrom(troubled.entry, space), space);
+    if (troubled && this.isCurrent(troubled.entry, space))
+      this.translate(this.graphFrom(troubled.entry, space, troubled.isStopgap), space);
     if (hot && this.isCurrent(hot.block, space)) this.promote(hot.block, hot.from, space);
     return true;
   }
@@ -88,26 +91,37 @@ export class Optimizer {
     this.setHeat(block, this.threshold);
     // Its region may only have been waiting for a page to be mapped.
     this.code.publish(block, space);
-    if (this.words[(block.header + Header.Region) / 4] !== 0) return;
+    const isRunnable = this.words[(block.header + Header.Region) / 4] !== 0;
+    if (isRunnable && !block.region?.isStopgap) return;
 
-    const grown =
-      from && this.threshold > 0 && this.leftFor(from, block, space) ? this.graphFrom(from.entry, space) : undefined;
-    const graph = grown?.nodes.some((node) => node.block === block) ? grown : this.graphFrom(block, space);
-    const repeated = graph.nodes.reduce(
-      (sum, node) => sum + (node.block.translations > 0 ? node.instructions.length : 0),
-      0,
-    );
-    const waits =
-      Math.floor((repeated / REPEATED_PER_WAIT) * (1 + repeated / DOUBLING_SIZE)) +
-      Math.min(block.translations ** 2, 1000);
-    block.postponed = !block.postponed && waits > 0 && this.threshold > 0;
-    if (block.postponed) this.setHeat(block, this.threshold * waits);
-    else this.translate(graph, space);
+    if (from && this.threshold > 0 && this.leftFor(from, block, space)) block.parent = from.entry;
+    const graph = this.graphFor(block, space);
+    const waits = this.waitsFor(graph, block);
+    block.postponed = !block.postponed && waits > 0;
+    if (!block.postponed) return this.translate(graph, space);
+    if (waits > LONGEST_INTERPRETED_WAIT && !isRunnable) this.translate(this.graphFrom(block, space, true), space);
+    this.setHeat(block, this.threshold * waits);
+  }
+
+  /** That of the region which leaves for the block, if it would now take the block in; or else the block's own. */
+  private graphFor(block: Block, space: AddressSpace): RegionGraph {
+    const { parent } = block;
+    const lacksIt = parent?.region && this.isCurrent(parent, space) && !parent.region.blocks.includes(block);
+    const grown = lacksIt ? this.graphFrom(parent, space) : undefined;
+    return grown?.nodes.some((node) => node.block === block) ? grown : this.graphFrom(block, space);
+  }
+
+  /** How many more times the block must become hot before the graph is worth translating. */
+  private waitsFor({ nodes }: RegionGraph, block: Block): number {
+    if (this.threshold === 0) return 0;
+    const repeated = nodes.reduce((sum, node) => sum + (node.block.translations > 0 ? node.instructions.length : 0), 0);
+    const cost = (repeated / REPEATED_PER_WAIT) * (1 + repeated / DOUBLING_SIZE);
+    return Math.floor(cost) + Math.min(block.translations ** 2, 1000);
   }
 
   /** Whether the region came to the block by a way that it would include if it were made now. */
   private leftFor(region: Region, block: Block, space: AddressSpace): boolean {
-    if (!this.isCurrent(region.entry, space)) return false;
+    if (region.isStopgap || !this.isCurrent(region.entry, space)) return false;
     if (region.coldExits.has(block.address)) return true;
     const jump = this.words[Shared.JumpedFrom / 4] >>> 0;
     this.words[Shared.JumpedFrom / 4] = 0;
@@ -116,7 +130,7 @@ export class Optimizer {
     return true;
   }
 
-  private graphFrom(entry: Block, space: AddressSpace): RegionGraph {
+  private graphFrom(entry: Block, space: AddressSpace, isStopgap = false): RegionGraph {
     const { code, threshold } = this;
     const decoded = new Map<Block, readonly Instruction[]>();
     const source: CodeSource = {
@@ -126,8 +140,10 @@ export class Optimizer {
       },
       instructionsOf: (block) =>
         decoded.get(block) ?? (decoded.set(block, code.instructionsOf(block)).get(block) as Instruction[]),
-      takesOver: (block) =>
-        block !== entry && block.region !== undefined && entry.users?.includes(block.region) === true,
+      takesOver: ({ region }) =>
+        region !== undefined &&
+        region.entry !== entry &&
+        (isStopgap || (!region.isStopgap && entry.users?.includes(region) === true)),
       targetsOf: (block, jump) => [...(block.page.targets.get(jump) ?? [])],
       isWarm: (block) => {
         block.warm ||=
@@ -137,7 +153,7 @@ export class Optimizer {
         return block.warm;
       },
     };
-    return new RegionGraph(entry, source);
+    return new RegionGraph(entry, source, isStopgap);
   }
 
   private translate(graph: RegionGraph, space: AddressSpace): void {
@@ -154,14 +170,14 @@ export class Optimizer {
       entry.unguessable ? undefined : this.words,
       this.stackEntry(space),
     );
-    module.add(emitter, `region_${entry.address.toString(16)}`).build();
+    const { coldExits, indirectJumps, isStopgap } = graph;
+    module.add(emitter, `region_${entry.address.toString(16)}`).build(isStopgap);
     const { callees, guessed } = emitter;
     const table = new WebAssembly.Table({ element: 'anyfunc', initial: callees.length });
     const [run] = this.linker.instantiate(module.compile(), table);
 
     const blocks = [...new Set(graph.nodes.map(({ block }) => block))];
     const pages = [...new Set(blocks.flatMap(({ page, secondPage }) => [page, secondPage ?? page]))];
-    const { coldExits, indirectJumps } = graph;
     this.code.addRegion({
       entry,
       blocks,
@@ -173,9 +189,11 @@ export class Optimizer {
       guessed,
       coldExits,
       indirectJumps,
+      isStopgap,
     });
-    for (const block of blocks) {
+    for (const block of isStopgap ? [] : blocks) {
       block.translations++;
+      block.postponed = false;
       this.setHeat(block, this.threshold);
     }
     this.code.publish(entry, space);

@@ -41,15 +41,27 @@ export class RegionEmitter extends InstructionEmitter implements Emitter {
     return this.structure.nodes[0].block;
   }
 
-  build(): void {
+  build(isStopgap: boolean): void {
     const { structure } = this;
     const [entry] = structure.nodes;
     const prologue = this.code;
+    if (isStopgap) this.retireWhenHot();
     this.reload();
     this.arrive(entry);
     for (const node of structure.nodes) this.emitNode(node);
     this.cells.solve();
     this.code = [this.exits.wrap([prologue, structure.codeOf(entry)], entry.block.header)];
+  }
+
+  /** Counts as the interpreter would, and in the end hands the block back to it, which then asks for a better region. */
+  private retireWhenHot(): void {
+    const { header } = this.entry;
+    const heat = this.temp(i32.sub(i32.load(header + Header.Heat), 1));
+    this.emit(i32.store(header + Header.Heat, heat));
+    this.ifUnlikely(i32.ltS(heat, 0), () => {
+      this.emit([i32.store(header + Header.Region, 0), i32.store(header + Header.RegionStamp, 0)]);
+      this.return(Status.Left);
+    });
   }
 
   private emitNode(node: Node): void {

@@ -4,6 +4,7 @@ import type { Block } from '../runtime/block.js';
 
 /** In instructions. */
 export const LARGEST_REGION = 2000;
+const LARGEST_STOPGAP = 100;
 const MOST_NODES = 400;
 const LARGEST_INLINED = 60;
 const MOST_CALLEES = 2;
@@ -16,7 +17,7 @@ export interface CodeSource {
   /** Undefined if optimized code must not run on into this address. */
   blockAt(address: number): Block | undefined;
   instructionsOf(block: Block): readonly Instruction[];
-  /** Whether the block starts a region that already contains this one's entry, and so will not be left for it again. */
+  /** Whether to leave for the block's own region, rather than take the block in. */
   takesOver(block: Block): boolean;
   targetsOf(block: Block, jump: number): readonly number[];
   /** Whether the block has run often enough, lately, to be worth a copy of its callee. */
@@ -72,6 +73,8 @@ export class RegionGraph {
   constructor(
     entry: Block,
     private readonly source: CodeSource,
+    /** A stopgap is a small region that serves while a costly one is put off. */
+    readonly isStopgap: boolean,
   ) {
     this.nodeFor(entry, new Frame());
     // Breadth first: the list grows as it is walked.
@@ -80,7 +83,8 @@ export class RegionGraph {
   }
 
   private nodeFor(block: Block, frame: Frame): Node | undefined {
-    if (this.size + block.count > LARGEST_REGION || this.nodes.length === MOST_NODES) return undefined;
+    const largest = this.isStopgap ? LARGEST_STOPGAP : LARGEST_REGION;
+    if (this.size + block.count > largest || this.nodes.length === MOST_NODES) return undefined;
     const node = new Node(block, frame, this.source.instructionsOf(block));
     frame.nodes.set(block.address, node);
     this.nodes.push(node);
@@ -138,6 +142,7 @@ export class RegionGraph {
   }
 
   private shouldInline({ frame, block }: Node, callee: number): boolean {
+    if (this.isStopgap) return false;
     if (frame.depth === DEEPEST_INLINING || this.size > INLINING_BUDGET || !this.source.isWarm(block)) return false;
     const size = this.functionSizes.get(callee) ?? this.measure(callee);
     this.functionSizes.set(callee, size);

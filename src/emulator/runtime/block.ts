@@ -43,6 +43,8 @@ export class Block {
   users: Region[] | undefined;
   /** All optimized code that has this block among its callees. */
   callers: Region[] | undefined;
+  /** The entry of the region that was last seen to leave for this block because it lacks it. */
+  parent: Block | undefined;
   /** Worked out when first needed. */
   endsInRepeat: boolean | undefined;
   /** How often it has been part of a new region. */
@@ -92,4 +94,6 @@ export interface Region {
   readonly coldExits: ReadonlySet<number>;
   /** The addresses of its indirect jumps and calls. */
   readonly indirectJumps: ReadonlySet<number>;
+  /** Whether it is a small one that serves while a costly one is put off. */
+  readonly isStopgap: boolean;
 }

@@ -50,8 +50,13 @@ function saveBytecode() {
   const [launcher, cache] = [join(dist, 'minint.js'), join(dist, 'cli.cjs.cache')];
   const warmUp = `
     const { writeFileSync } = await import('node:fs');
+    const { setFlagsFromString } = await import('node:v8');
     const { script } = await import(${JSON.stringify(pathToFileURL(launcher))});
-    process.on('exit', () => writeFileSync(${JSON.stringify(cache)}, script.createCachedData()));`;
+    process.on('exit', () => {
+      // The cache is good only for the flags that it was saved under.
+      if (process.versions.node < '24') setFlagsFromString('--no-experimental-wasm-branch-hinting');
+      writeFileSync(${JSON.stringify(cache)}, script.createCachedData());
+    });`;
   const [program, file] = [join(root, 'fixtures/bin/threads.exe'), join(dist, 'warm-up.mjs')];
   writeFileSync(cache, '');
   writeFileSync(file, warmUp);

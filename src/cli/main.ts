@@ -1,7 +1,6 @@
 // The command line. A command's code is loaded only when it is the one that was asked for.
 import { Command, CommanderError } from 'commander';
 import { ExitStatus, Refusal, say } from './refusal.js';
-import { tuneV8 } from './v8-flags.js';
 
 declare const MININT_VERSION: string;
 
@@ -52,6 +51,5 @@ function statusAfter(error: unknown): number {
   return ExitStatus.Usage;
 }
 
-tuneV8();
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => process.exit(ExitStatus.OutputClosed));
 main().catch((error) => process.exit(statusAfter(error)));

@@ -1,6 +1,7 @@
 // From the command line's words to what a machine is made of.
 import { readFileSync } from 'node:fs';
 import type { EngineFactory } from '../emulator/engine.js';
+import { createTunedEngine } from '../emulator/wasm-engine.js';
 import { DEFAULT_POLICY, type Policy } from '../kernel/se/policy.js';
 import { createNodeHost, type NodeHost, type NodeHostOptions } from '../machine/node/host.js';
 import { findProgram } from '../machine/node/program.js';
@@ -9,13 +10,13 @@ import { DEFAULT_SETTINGS, type Settings } from '../machine/settings.js';
 import type { Program } from '../machine/system.js';
 import type { RunFlags } from './options.js';
 import { causeOf, ExitStatus, Refusal } from './refusal.js';
+import { enableBranchHints } from './v8-flags.js';
 
 export interface Setup {
   flags: RunFlags;
   settings: Settings;
   host: NodeHost;
-  /** Undefined for the default. */
-  engine: EngineFactory | undefined;
+  engine: EngineFactory;
   program: Program;
   /** The program as the user named it. */
   name: string;
@@ -80,8 +81,8 @@ function loadPolicy({ policy: file, audit }: RunFlags): Policy {
   }
 }
 
-export async function loadEngine({ engine }: RunFlags): Promise<EngineFactory | undefined> {
-  if (engine !== 'unicorn') return undefined;
+export async function loadEngine({ engine }: RunFlags): Promise<EngineFactory> {
+  if (engine !== 'unicorn') return createTunedEngine({ beforeOptimizing: enableBranchHints });
   try {
     return await (await import('../emulator/unicorn/index.js')).loadUnicorn();
   } catch (error) {

@@ -1,8 +1,16 @@
 // V8 settings for the command line. The library leaves its host's process alone.
-import { setFlagsFromString } from 'node:v8';
+import { createRequire } from 'node:module';
 
-/** Translated code marks its rare branches, and runs about a third faster if V8 reads the marks. Later ones always do. */
-export function tuneV8(): void {
+let isDone = false;
+
+/**
+ * Translated code marks its rare branches, and runs about a third faster if V8 reads the marks, as newer ones always do.
+ * Call this late: once a flag has changed, V8 refuses all cached bytecode, Node's own included.
+ */
+export function enableBranchHints(): void {
   const [major, minor] = process.versions.v8.split('.').map(Number);
-  if (major < 13 || (major === 13 && minor < 6)) setFlagsFromString('--experimental-wasm-branch-hinting');
+  if (isDone || major > 13 || (major === 13 && minor >= 6)) return;
+  isDone = true;
+  const v8: typeof import('node:v8') = createRequire(import.meta.url)('node:v8');
+  v8.setFlagsFromString('--experimental-wasm-branch-hinting');
 }

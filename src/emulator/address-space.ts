@@ -14,6 +14,8 @@ export const ENTRIES_PER_TABLE = 1024;
 export type Pager = (address: number, access: Access) => number;
 
 export class AddressSpace extends Memory {
+  /** A hint: the distance from most pages to their frames. Access to those is faster. Set it before any code runs. */
+  home = 0;
   private readonly words: Int32Array;
   private readonly toRead: number;
   private readonly toWrite: number;

@@ -86,6 +86,8 @@ export const enum Shared {
   FilledCount = 0x614,
   /** The header of the entry of the region that was just left other than by a return, or 0. */
   LeftFrom = 0x618,
+  /** The current address space's `home`. */
+  Home = 0x61c,
 }
 
 export const CRC_TABLE = 0x1000;
@@ -102,6 +104,8 @@ export const MOST_FILLED_PAGES = 0x4_0000;
 /** By a hash of EIP: the block last found there. */
 export const BLOCK_CACHE = 0x20_0000;
 export const BLOCK_CACHE_ENTRIES = 0x1_0000;
+/** By virtual page number: a byte of AtHome bits. */
+export const HOME_MAP = 0x30_0000;
 /** By virtual page number: the physical minus the virtual address, minus 1, or 0 for a miss. */
 export const READ_TLB = 0x40_0000;
 export const WRITE_TLB = 0x80_0800;

@@ -19,7 +19,7 @@ import {
 import { fillCrcTable } from './integer/bits.js';
 import { Field, Header, Shared, State } from './layout.js';
 import { AccessFault } from './memory.js';
-import { Optimizer } from './optimizer/optimizer.js';
+import { DEFAULT_TUNING, Optimizer, type Tuning } from './optimizer/optimizer.js';
 import { LARGEST_REGION } from './optimizer/region-graph.js';
 import { Accesses } from './runtime/accesses.js';
 import type { Block } from './runtime/block.js';
@@ -34,12 +34,6 @@ import { Spaces } from './runtime/spaces.js';
 import { Tlb } from './runtime/tlb.js';
 import type { WasmFunction } from './wasm/module-builder.js';
 
-export interface Tuning {
-  /** How often a block is interpreted before it is optimized. At 0, code is also optimized ahead of execution. */
-  hotThreshold: number;
-}
-
-const DEFAULT_TUNING: Tuning = { hotThreshold: 1500 };
 /** The most that generated code can run after its fuel is gone. This close to a limit, instructions are stepped. */
 const BRAKING_DISTANCE = OVERDRAFT + LARGEST_REGION + 1;
 /** V8 swaps in its better code for a function only at the next call, so new code is left and entered again soon. */
@@ -72,7 +66,7 @@ class WasmEngine implements Engine {
   constructor(
     private readonly platform: Platform,
     coreCount: number,
-    { hotThreshold }: Tuning,
+    tuning: Tuning,
   ) {
     const { physical } = platform;
     const stop = (): void => this.stop();
@@ -82,11 +76,11 @@ class WasmEngine implements Engine {
     this.core = this.cores[0];
     this.core.activate();
     this.linker = new Linker(physical);
-    this.tlb = new Tlb(physical);
-    this.code = new CodeCache(physical, this.linker, this.tlb, { stop, hasBreakpoint }, hotThreshold);
+    this.tlb = new Tlb(physical, this.linker);
+    this.code = new CodeCache(physical, this.linker, this.tlb, { stop, hasBreakpoint }, tuning.hotThreshold);
     this.spaces = new Spaces(physical, this.tlb, this.code, stop);
     this.accesses = new Accesses(physical, this.tlb, stop);
-    this.optimizer = new Optimizer(physical, this.linker, this.code, hasBreakpoint, hotThreshold);
+    this.optimizer = new Optimizer(physical, this.linker, this.code, hasBreakpoint, tuning);
     physical.observer = this.spaces;
     fillCrcTable(physical);
     for (const [name, service] of Object.entries(this.services()))
@@ -186,7 +180,7 @@ class WasmEngine implements Engine {
     const recording = this.currentTracer !== undefined || core.usesDebugRegisters;
     if (recording && !accesses.recording) this.tlb.flush();
     accesses.recording = recording;
-    this.spaces.enter(core.space.directory, !recording && accesses.watchpoints.size === 0);
+    this.spaces.enter(core.space, !recording && accesses.watchpoints.size === 0);
     if (this.code.isFull) {
       this.code.clear();
       this.stop();
@@ -307,8 +301,8 @@ class WasmEngine implements Engine {
   }
 }
 
-export function createTunedEngine(tuning: Tuning): EngineFactory {
-  return (platform, coreCount) => new WasmEngine(platform, coreCount, tuning);
+export function createTunedEngine(tuning: Partial<Tuning>): EngineFactory {
+  return (platform, coreCount) => new WasmEngine(platform, coreCount, { ...DEFAULT_TUNING, ...tuning });
 }
 
-export const createWasmEngine: EngineFactory = createTunedEngine(DEFAULT_TUNING);
+export const createWasmEngine: EngineFactory = createTunedEngine({});

@@ -42,13 +42,13 @@ export class Subject {
   private readonly page = new Uint8Array(PAGE_SIZE);
 
   constructor(factory: EngineFactory) {
-    const machine = new BareMachine(factory, 1, 32 << 20);
+    const machine = new BareMachine(factory);
     this.machine = machine;
     for (const start of [CODE, DATA, STACK_TOP - 16 * PAGE_SIZE]) {
       for (let page = 0; page < 16; page++) machine.space.setEntry(start + page * PAGE_SIZE, 0);
     }
-    // An access that straddles neighbouring frames can take a faster path, so there is one pair of each kind.
-    const first = machine.allocate();
+    // An access that straddles frames at home can take a faster path, so there is one pair of each kind.
+    const first = ARENAS[0] + machine.space.home;
     this.frames = [first, first + PAGE_SIZE, machine.allocate(), machine.allocate()];
     for (const [i, frame] of this.frames.entries()) machine.mapFrame(ARENAS[i >> 1] + (i & 1) * PAGE_SIZE, frame);
     for (const arena of ARENAS) this.mapReadOnly(arena + ARENA_SIZE, this.page.fill(0x5a));

@@ -51,6 +51,22 @@ describe.each(TIERS)('%s code', (_, factory) => {
     }
   });
 
+  test('sees a hot store that reaches in from the page before, which was plain data at first', () => {
+    const target = CODE + 0x5000;
+    const machine = new BareMachine(factory);
+    machine.space.write(target, returning(0));
+    const store = (value: number) => {
+      Object.assign(machine.core, { eip: CODE + 0x1000, edi: target - 2, edx: (value << 24) | (0xb8 << 16) });
+      machine.finish();
+    };
+    machine.load('b9 64000000  89 17 e2 fc', CODE + 0x1000);
+    machine.load(`31 db b9 64000000  e8 ${dword(target - CODE - 12)} 01 c3 e2 f7`);
+    for (const value of [2, 5]) {
+      store(value);
+      expect(sumOfCalls(machine)).toBe(100 * value);
+    }
+  });
+
   test('sees a page that is mapped anew, or unmapped', () => {
     const machine = warmMachine();
     machine.space.write(DATA, returning(4));

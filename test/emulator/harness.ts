@@ -17,6 +17,7 @@ export const STACK_TOP = 0x13_0000;
 export const FS_BASE = 0x7ffd_f000;
 export const REFUSED = 5;
 const GDT = 0x8003_f000;
+const HOME = RAM_START + (24 << 20);
 
 export const INTERPRETED = createTunedEngine({ hotThreshold: 2 ** 30 });
 export const OPTIMIZED = createTunedEngine({ hotThreshold: 0 });
@@ -42,9 +43,10 @@ export class BareMachine {
   private nextFrame = RAM_START;
 
   /** Has 16 pages each of code, data and stack, and one page behind FS. */
-  constructor(factory: EngineFactory, coreCount = 1, ramSize = 16 << 20) {
-    this.physical = new PhysicalMemory(ramSize);
+  constructor(factory: EngineFactory, coreCount = 1) {
+    this.physical = new PhysicalMemory(32 << 20);
     this.space = this.newSpace();
+    this.space.home = HOME;
     const supervisor = new AddressSpace(this.physical, this.space.directory, () => REFUSED, true);
     this.mapFrame(GDT, this.allocate(), PTE_PRESENT | PTE_WRITE);
     supervisor.setU64(GDT + 0x08, 0x00cf_9b00_0000_ffffn);
@@ -89,8 +91,12 @@ export class BareMachine {
     space.setEntry(address, frame | bits);
   }
 
+  /** Three in four of the first space's low pages are at home, so that accesses take both ways, and cross between. */
   map(address: number, pages: number, space = this.space) {
-    for (let i = 0; i < pages; i++) this.mapFrame(address + i * PAGE_SIZE, this.allocate(), undefined, space);
+    for (let page = address; page < address + pages * PAGE_SIZE; page += PAGE_SIZE) {
+      const atHome = space === this.space && page < 8 << 20 && (page / PAGE_SIZE) % 4 !== 2 && !space.entry(page);
+      this.mapFrame(page, atHome ? page + HOME : this.allocate(), undefined, space);
+    }
   }
 
   frameOf(address: number) {

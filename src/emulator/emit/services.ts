@@ -53,6 +53,8 @@ export const RUNTIME = {
   dispatch: integers(3, 1),
   /** (address, size, use) → physical address, or 0 if only the host can tell. */
   tryAccess: integers(3, 1),
+  /** (address): enters its page in the home map. */
+  markHome: integers(1, 0),
   /** (address, size, use) → physical address. May fault. */
   access: integers(3, 1),
   /** (vector, index in DETAILS) */

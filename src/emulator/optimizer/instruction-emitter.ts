@@ -23,7 +23,7 @@ export abstract class InstructionEmitter extends BaseEmitter {
   readonly optimizing = true;
   guessed = false;
   protected readonly fuelLeft = this.local(Type.I32);
-  protected readonly lookUp: LookUp;
+  protected readonly lookUp = new LookUp(this.local(Type.I32));
   protected readonly cells = new Cells(this);
   protected readonly exits = new Exits(this, this.cells, this.fuelLeft);
   protected path = new Path();
@@ -38,10 +38,8 @@ export abstract class InstructionEmitter extends BaseEmitter {
     protected readonly frameRegisters: readonly Register[],
     /** The running core's state, if it may be guessed from. */
     private readonly state: Int32Array | undefined,
-    likelyEntry: number,
   ) {
     super(module, { ...REGION });
-    this.lookUp = new LookUp(this.local(Type.I32), likelyEntry);
   }
 
   get form(): Form {
@@ -147,18 +145,17 @@ export abstract class InstructionEmitter extends BaseEmitter {
     const shared = cautious ? undefined : this.throughWindow(address, size, use);
     if (shared) return shared;
 
-    const before = this.shortLived(Type.I32);
+    const physical = this.shortLived(Type.I32);
     const missed = this.escape(Status.Missed);
     if (cautious) {
       const entry = this.temp(tlbEntry(address, use));
-      this.set(before, i32.add(address, entry));
+      this.set(physical, i32.add(i32.add(address, 1), entry));
       this.ifUnlikely(i32.or(i32.eqz(entry), straddles(address, size)), () => {
-        const [physical] = this.call(RUNTIME.tryAccess, address, size, use);
+        this.set(physical, this.call(RUNTIME.tryAccess, address, size, use)[0]);
         this.emit(missed(i32.eqz(physical)));
-        this.set(before, i32.sub(physical, 1));
       });
-    } else this.emit(this.lookUp.code(address, size, use, before, missed));
-    return new Pointer(before, () => 1);
+    } else this.emit(this.lookUp.code({ address, size, use }, physical, missed));
+    return new Pointer(physical, () => 0);
   }
 
   private throughWindow(address: Value, size: number, use: Use): Pointer | undefined {

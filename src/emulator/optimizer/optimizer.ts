@@ -1,10 +1,9 @@
 // Decides what to translate, and when to translate it again. None of this changes what a program does.
 import type { AddressSpace } from '../address-space.js';
 import { type Instruction, Kind, Register } from '../decode/instruction.js';
-import { registerOffset } from '../emit/base-emitter.js';
 import { Status } from '../emit/services.js';
 import { Header, Shared } from '../layout.js';
-import { PAGE_MASK, PAGE_SIZE, type PhysicalMemory } from '../physical-memory.js';
+import type { PhysicalMemory } from '../physical-memory.js';
 import { type Block, frameAt, type Region } from '../runtime/block.js';
 import { type CodeCache, PATIENCE } from '../runtime/code-cache.js';
 import type { Linker } from '../runtime/linker.js';
@@ -13,6 +12,14 @@ import { RegionEmitter } from './region-emitter.js';
 import { type CodeSource, RegionGraph } from './region-graph.js';
 import { structureOf } from './splitting.js';
 
+export interface Tuning {
+  /** How often a block is interpreted before it is optimized. At 0, code is also optimized ahead of execution. */
+  hotThreshold: number;
+  /** Called before each region is compiled. */
+  beforeOptimizing?(): void;
+}
+
+export const DEFAULT_TUNING: Tuning = { hotThreshold: 1500 };
 /** A block must be hot once more for every so many instructions that would be translated a second time. */
 const REPEATED_PER_WAIT = 20;
 /** V8's time for each instruction grows with the function, and has doubled at about this size. */
@@ -26,6 +33,7 @@ const WARM_SHARE = 1 / 16;
 
 export class Optimizer {
   private readonly words: Int32Array;
+  private readonly threshold: number;
   /** A block that has become hot, and the region that led to it. */
   private hot: { block: Block; from: Region | undefined } | undefined;
   private troubled: Region | undefined;
@@ -35,8 +43,9 @@ export class Optimizer {
     private readonly linker: Linker,
     private readonly code: CodeCache,
     private readonly hasBreakpoint: (address: number) => boolean,
-    private readonly threshold: number,
+    private readonly tuning: Tuning,
   ) {
+    this.threshold = tuning.hotThreshold;
     this.words = physical.words;
   }
 
@@ -157,6 +166,7 @@ export class Optimizer {
   }
 
   private translate(graph: RegionGraph, space: AddressSpace): void {
+    this.tuning.beforeOptimizing?.();
     const entry = graph.nodes[0].block;
     const structure = structureOf(graph);
     const module = new ModuleBuilder();
@@ -168,7 +178,6 @@ export class Optimizer {
       structure,
       frameRegisters,
       entry.unguessable ? undefined : this.words,
-      this.stackEntry(space),
     );
     const { coldExits, indirectJumps, isStopgap } = graph;
     module.add(emitter, `region_${entry.address.toString(16)}`).build(isStopgap);
@@ -197,12 +206,6 @@ export class Optimizer {
       this.setHeat(block, this.threshold);
     }
     this.code.publish(entry, space);
-  }
-
-  /** The TLB entry that the running core's stack has or would have. */
-  private stackEntry(space: AddressSpace): number {
-    const page = this.words[registerOffset(Register.Esp, 4) / 4] & ~PAGE_MASK;
-    return (frameAt(space, page) * PAGE_SIZE - page - 1) | 0;
   }
 
   private setHeat(block: Block, heat: number): void {

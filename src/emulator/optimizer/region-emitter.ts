@@ -32,9 +32,8 @@ export class RegionEmitter extends InstructionEmitter implements Emitter {
     private readonly structure: Structure,
     frameRegisters: readonly Register[],
     state: Int32Array | undefined,
-    likelyEntry: number,
   ) {
-    super(module, frameRegisters, state, likelyEntry);
+    super(module, frameRegisters, state);
   }
 
   private get entry(): Block {

@@ -19,7 +19,7 @@ export class Window {
   constructor(
     /** The offset, from the register's origin, of the address that `check` is given. */
     readonly anchor: number,
-    /** Holds the physical address of the byte before the window. */
+    /** Holds the physical address of the window. */
     private readonly pointer: Local,
     /** A stack frame's window lasts and grows from block to block. Any other grows only in its own block. */
     readonly owner: object | undefined,
@@ -37,13 +37,14 @@ export class Window {
     this.low = low;
     this.high = high;
     if (use !== Use.Read) this.use = Use.Write;
-    return new Pointer(this.pointer, () => start - this.low + 1);
+    return new Pointer(this.pointer, () => start - this.low);
   }
 
   check(anchor: Value, lookUp: LookUp, leave: Escape): Code {
-    const size = (): number => this.high - this.low;
-    return later(() =>
-      size() > 0 ? lookUp.code(i32.add(anchor, this.low), size(), this.use, this.pointer, leave) : [],
-    );
+    return later(() => {
+      const { low, high, use, owner } = this;
+      if (high <= low) return [];
+      return lookUp.code({ address: i32.add(anchor, low), size: high - low, use, isFrame: !owner }, this.pointer, leave);
+    });
   }
 }

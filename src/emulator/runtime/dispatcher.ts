@@ -8,6 +8,7 @@ import { BLOCK_CACHE, BLOCK_CACHE_ENTRIES, Field, Header, Shared, State } from '
 import type { FunctionBuilder, Local } from '../wasm/function-builder.js';
 import { type CompiledModule, ModuleBuilder } from '../wasm/module-builder.js';
 import { type Int, i32, select, type Value } from '../wasm/value.js';
+import { buildMarkHome } from './home-map.js';
 import type { Linker } from './linker.js';
 import { buildAccess, buildTryAccess } from './tlb.js';
 
@@ -106,6 +107,7 @@ const forwarding = (name: keyof typeof RUNTIME & keyof typeof HOST) => (f: Funct
 const BUILDERS: Record<keyof typeof RUNTIME, (f: FunctionBuilder) => void> = {
   dispatch: buildDispatch,
   tryAccess: buildTryAccess,
+  markHome: buildMarkHome,
   access: buildAccess,
   raise: forwarding('raise'),
   systemCall: forwarding('systemCall'),

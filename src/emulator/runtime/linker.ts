@@ -50,6 +50,10 @@ export class Linker {
     this.linked.set(callee, implementation);
   }
 
+  provided(callee: Signature): WasmFunction {
+    return this.linked.get(callee) as WasmFunction;
+  }
+
   instantiate(module: CompiledModule, table = this.table): WasmFunction[] {
     return module.instantiate(this.physical.wasm, (callee) => this.resolve(callee), table);
   }

@@ -2,7 +2,7 @@
 //
 // A block is known to be mapped for as long as its stamp is the current one. Each address space has its own stamp,
 // and gets a new one whenever one of its pages of code is unmapped or moved.
-import { ENTRIES_PER_TABLE, PDE_SHIFT, PTE_FRAME } from '../address-space.js';
+import { type AddressSpace, ENTRIES_PER_TABLE, PDE_SHIFT, PTE_FRAME } from '../address-space.js';
 import { Shared } from '../layout.js';
 import { type MemoryObserver, PAGE_SHIFT, type PhysicalMemory } from '../physical-memory.js';
 import type { CodeCache } from './code-cache.js';
@@ -21,12 +21,13 @@ export class Spaces implements MemoryObserver {
   ) {}
 
   /** `walk` lets generated code fill the TLB by itself. */
-  enter(directory: number, walk: boolean): void {
+  enter({ directory, home }: AddressSpace, walk: boolean): void {
     const { words } = this.physical;
     words[Shared.Directory / 4] = walk ? directory : 0;
     if (directory === this.current) return;
     this.tlb.flush();
     this.current = directory;
+    words[Shared.Home / 4] = home;
     words[Shared.Stamp / 4] = this.stamps.get(directory) ?? this.restamp(directory);
   }
 

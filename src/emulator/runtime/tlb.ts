@@ -1,6 +1,6 @@
 // The software TLB: one table for reads and one for writes, both for the address space that ran last.
 // A page is kept out of it whenever the host must see its accesses: if it is watched, or for writes if it holds code.
-import { ENTRIES_PER_TABLE, PDE_SHIFT, PTE_FRAME, PTE_PRESENT, PTE_USER, PTE_WRITE } from '../address-space.js';
+import { PTE_FRAME, PTE_PRESENT, PTE_USER, PTE_WRITE } from '../address-space.js';
 import { tlbIndex } from '../emit/base-emitter.js';
 import { Use } from '../emit/emitter.js';
 import { HOST, RUNTIME } from '../emit/services.js';
@@ -8,6 +8,8 @@ import { CODE_MAPS, FILLED_PAGES, MOST_FILLED_PAGES, READ_TLB, Shared, WRITE_TLB
 import { PAGE_MASK, PAGE_SHIFT, PAGE_SIZE, type PhysicalMemory } from '../physical-memory.js';
 import type { FunctionBuilder } from '../wasm/function-builder.js';
 import { i32, select, type Value } from '../wasm/value.js';
+import { AtHome, pageTableEntry, revoke } from './home-map.js';
+import type { Linker } from './linker.js';
 
 /** One unaligned word of a code map covers at least this many bytes. */
 const WIDEST_MAP_TEST = 24;
@@ -25,10 +27,8 @@ export function buildTryAccess(f: FunctionBuilder): void {
     i32.or(i32.eqz(directory), i32.or(i32.gtU(i32.add(inPage, size), PAGE_SIZE), i32.eq(filled, MOST_FILLED_PAGES))),
   );
 
-  const table = f.temp(i32.load(i32.add(directory, i32.shl(i32.shrU(address, PDE_SHIFT), 2))));
-  giveUpIf(i32.eqz(i32.and(table, PTE_PRESENT)));
   const index = f.temp(tlbIndex(address));
-  const entry = f.temp(i32.load(i32.add(i32.and(table, PTE_FRAME), i32.and(index, 4 * ENTRIES_PER_TABLE - 1))));
+  const entry = pageTableEntry(f, directory, address);
   giveUpIf(i32.and(i32.xor(entry, -1), select(use, PTE_PRESENT | PTE_USER | PTE_WRITE, PTE_PRESENT | PTE_USER)));
   const physical = f.temp(i32.or(i32.and(entry, PTE_FRAME), inPage));
 
@@ -50,6 +50,7 @@ export function buildTryAccess(f: FunctionBuilder): void {
     f.emit(i32.store(index, translation, WRITE_TLB));
     f.emit(i32.store(Shared.Fills, i32.add(i32.load(Shared.Fills), 1)));
   });
+  f.call(RUNTIME.markHome, address);
   f.return(physical);
 }
 
@@ -63,7 +64,10 @@ export function buildAccess(f: FunctionBuilder): void {
 export class Tlb {
   private readonly words: Int32Array;
 
-  constructor(private readonly physical: PhysicalMemory) {
+  constructor(
+    private readonly physical: PhysicalMemory,
+    private readonly linker: Linker,
+  ) {
     this.words = physical.words;
   }
 
@@ -78,17 +82,20 @@ export class Tlb {
     words[Shared.Fills / 4]++;
     words[READ_TLB / 4 + page] = physical - address - 1;
     if (writable) words[WRITE_TLB / 4 + page] = physical - address - 1;
+    this.linker.provided(RUNTIME.markHome)(address);
   }
 
   forget(page: number): void {
     this.words[READ_TLB / 4 + page] = 0;
     this.words[WRITE_TLB / 4 + page] = 0;
+    revoke(this.physical.bytes, page, AtHome.Read | AtHome.Write);
   }
 
   /** Makes every write to a frame miss, by whatever address. */
   protect(frame: number): void {
     const { words } = this;
     if (words[Shared.FilledCount / 4] > LONGEST_SEARCH) this.flush();
+    revoke(this.physical.bytes, (frame * PAGE_SIZE - words[Shared.Home / 4]) >>> PAGE_SHIFT, AtHome.Write);
     for (let i = words[Shared.FilledCount / 4] - 1; i >= 0; i--) {
       const page = words[FILLED_PAGES / 4 + i];
       if (((page << PAGE_SHIFT) + words[WRITE_TLB / 4 + page] + 1) >>> PAGE_SHIFT === frame)

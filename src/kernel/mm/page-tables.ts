@@ -29,14 +29,13 @@ export class PageTables {
   /** Pages with a frame. */
   resident = 0;
   private readonly tables: number[] = [];
-  private readonly homeOffset: number;
 
   constructor(
     private readonly kernel: Kernel,
     pager: Pager,
   ) {
     this.space = kernel.system.createAddressSpace(pager);
-    this.homeOffset = kernel.frames.moveIn();
+    this.space.home = kernel.frames.moveIn();
   }
 
   /** Makes a page present; its protection has been checked. */
@@ -48,7 +47,7 @@ export class PageTables {
       else this.fillCluster(region, segment, address);
       return;
     }
-    const frame = this.space.entry(address) & PTE_FRAME || this.kernel.frames.allocate(address + this.homeOffset);
+    const frame = this.space.entry(address) & PTE_FRAME || this.kernel.frames.allocate(address + this.space.home);
     this.set(address, frame | accessBits(region.protections[region.pageOf(address)]));
   }
 
@@ -92,7 +91,7 @@ export class PageTables {
     }
     physical.observer?.directoryFreed(this.space.directory);
     frames.free(this.space.directory);
-    frames.moveOut(this.homeOffset);
+    frames.moveOut(this.space.home);
   }
 
   private fillCluster(region: Region, segment: Segment, address: number): void {
@@ -101,7 +100,7 @@ export class PageTables {
       const page = region.pageOf(each);
       if (this.space.entry(each) !== 0 || !isAccessible(region.protections[page])) continue;
       // The home of a page that may be copied is kept for the copy.
-      const home = region.protections[page] & ANY_WRITECOPY ? 0 : each + this.homeOffset;
+      const home = region.protections[page] & ANY_WRITECOPY ? 0 : each + this.space.home;
       this.set(each, segment.frame(region.firstPage + page, home) | PTE_PROTOTYPE | PTE_PRESENT | PTE_USER);
     }
   }
@@ -114,7 +113,7 @@ export class PageTables {
       this.set(address, shared | PTE_PROTOTYPE | accessBits(region.protections[page]));
       return;
     }
-    const copy = this.kernel.frames.allocate(address + this.homeOffset);
+    const copy = this.kernel.frames.allocate(address + this.space.home);
     this.kernel.physical.bytes.copyWithin(copy, shared, shared + PAGE_SIZE);
     region.protections[page] = asWriteInPlace(region.protections[page]);
     this.set(address, copy | accessBits(region.protections[page]));

@@ -34,7 +34,7 @@ export function fastest(runs, command, options) {
   return Array.from({ length: runs }, () => measure(command, options)).reduce((a, b) => (b.ms < a.ms ? b : a));
 }
 
-export const minint = (...args) => [process.execPath, join(ROOT, 'dist/minint.js'), ...args];
+export const minint = (...args) => [process.execPath, join(ROOT, 'dist/minint.cjs'), ...args];
 
 let nodeStart;
 export function nodeStartMs() {

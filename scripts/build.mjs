@@ -8,6 +8,7 @@ import { build } from 'esbuild';
 import { buildWeb } from './build-web.mjs';
 import { handlersPlugin } from './handlers-plugin.mjs';
 import { icedPlugin } from './iced-plugin.mjs';
+import { systemDllsPlugin, writeSystemDlls } from './system-dlls.mjs';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const dist = join(root, 'dist');
@@ -26,19 +27,19 @@ const forNode = {
   ...common,
   platform: 'node',
   target: 'node20',
+  plugins: [...common.plugins, systemDllsPlugin],
   external: ['koffi'],
   sourcemap: 'linked',
   sourcesContent: false,
 };
+const asCommonJs = { ...forNode, format: 'cjs', outExtension: { '.js': '.cjs' } };
 const forBrowsers = { ...common, platform: 'browser', target: 'es2022' };
 
 /** One CommonJS file, since that is what V8 can cache the bytecode of. */
 function bundleCommandLine() {
   return build({
-    ...forNode,
+    ...asCommonJs,
     entryPoints: { cli: 'src/cli/main.ts' },
-    format: 'cjs',
-    outExtension: { '.js': '.cjs' },
     supported: { 'dynamic-import': false },
     define: { MININT_VERSION: JSON.stringify(version), 'import.meta.url': 'bundleUrl' },
     banner: { js: `'use strict';const bundleUrl=require('node:url').pathToFileURL(__filename).href;` },
@@ -47,11 +48,11 @@ function bundleCommandLine() {
 
 /** Runs a small program first, because V8 compiles a function only when it is called. */
 function saveBytecode() {
-  const [launcher, cache] = [join(dist, 'minint.js'), join(dist, 'cli.cjs.cache')];
+  const [launcher, cache] = [join(dist, 'minint.cjs'), join(dist, 'cli.cjs.cache')];
   const warmUp = `
     const { writeFileSync } = await import('node:fs');
     const { setFlagsFromString } = await import('node:v8');
-    const { script } = await import(${JSON.stringify(pathToFileURL(launcher))});
+    const { script } = (await import(${JSON.stringify(pathToFileURL(launcher))})).default;
     process.on('exit', () => {
       // The cache is good only for the flags that it was saved under.
       if (process.versions.node < '24') setFlagsFromString('--no-experimental-wasm-branch-hinting');
@@ -78,15 +79,16 @@ await Promise.all([
     ...forNode,
     splitting: true,
     entryPoints: {
-      minint: 'src/cli/launcher.ts',
       index: 'src/index.ts',
       'explore-worker': 'src/cli/explore-worker.ts',
     },
   }),
   build({ ...forBrowsers, entryPoints: ['src/browser.ts'] }),
+  build({ ...asCommonJs, entryPoints: { minint: 'src/cli/launcher.ts' } }),
   bundleCommandLine(),
+  writeSystemDlls(dist),
   buildWeb(forBrowsers),
 ]);
-chmodSync(join(dist, 'minint.js'), 0o755);
+chmodSync(join(dist, 'minint.cjs'), 0o755);
 saveBytecode();
 if (process.argv[2] === '--types') writeTypes();

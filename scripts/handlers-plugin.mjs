@@ -1,23 +1,7 @@
 // An esbuild plugin that puts the interpreter's common handlers into the bundle, ready made.
-import { fileURLToPath } from 'node:url';
-import { build } from 'esbuild';
-import { icedPlugin } from './iced-plugin.mjs';
+import { evaluate } from './evaluate.mjs';
 
-const generator = fileURLToPath(new URL('../src/emulator/interpreter/common-forms.ts', import.meta.url));
-
-async function generate() {
-  const options = {
-    entryPoints: [generator],
-    bundle: true,
-    format: 'esm',
-    target: 'node20',
-    write: false,
-    plugins: [icedPlugin],
-  };
-  const [{ contents }] = (await build(options)).outputFiles;
-  const bundle = await import(`data:text/javascript;base64,${Buffer.from(contents).toString('base64')}`);
-  return bundle.buildCommonHandlers();
-}
+const generate = async () => (await evaluate(`export * from './emulator/interpreter/common-forms.ts'`)).buildCommonHandlers();
 
 let generated;
 

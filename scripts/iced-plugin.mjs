@@ -12,6 +12,7 @@ function defineEnum(name, members) {
   let table;
   const build = () => {
     const names = members.split(',');
+    if (names.length > 1000) return new Proxy({}, { get: (seen, key) => (seen[key] ??= names[key] ?? names.indexOf(key)) });
     const both = { ...names };
     for (let value = 0; value < names.length; value++) both[names[value]] = value;
     return both;
@@ -19,7 +20,7 @@ function defineEnum(name, members) {
   Object.defineProperty(module.exports, name, { enumerable: true, get: () => (table ??= build()) });
 }`;
 
-/** An enum that counts from 0 becomes a list of names, which is made into a table when first used. */
+/** An enum that counts from 0 becomes a list of names, which is made into a table when first used, unless it is huge. */
 function compactEnum(declaration, name, body) {
   const members = [...body.matchAll(/(\w+):(\d+),/g)];
   if (!members.every(([, , value], index) => Number(value) === index)) return declaration;

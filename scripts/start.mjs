@@ -16,4 +16,4 @@ if ([...sources, 'package-lock.json'].some((path) => modified(path) > modified('
 
 process.argv.push(...(args.length > 0 ? args : ['explain', join(root, 'fixtures/bin/rotation.exe')]));
 process.chdir(process.env.INIT_CWD ?? '.');
-await import('../dist/minint.js');
+await import('../dist/minint.cjs');

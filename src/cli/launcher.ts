@@ -1,13 +1,19 @@
 #!/usr/bin/env node
 // Starts the bundled command line from the bytecode that the build saved, which spares most of the start-up time.
 // V8 ignores a cache that another version of it made, and then compiles as usual.
+// This is built as CommonJS, since Node takes half as long again to start an ES module.
 import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import { fileURLToPath } from 'node:url';
+import { join } from 'node:path';
 import { Script } from 'node:vm';
 
-const bundle = fileURLToPath(new URL('cli.cjs', import.meta.url));
-const require = createRequire(bundle);
+/** Slow to load, and most runs never use them. */
+const DEFERRED = ['node:child_process', 'node:os', 'node:tty'];
+
+const bundle = join(__dirname, 'cli.cjs');
+
+function load(name: string): unknown {
+  return DEFERRED.includes(name) ? new Proxy({}, { get: (_, key) => require(name)[key] }) : require(name);
+}
 
 function compile(): Script {
   const source = `(function (require, __filename) {${readFileSync(bundle, 'utf8')}\n})`;
@@ -16,5 +22,5 @@ function compile(): Script {
 
 /** The build saves its bytecode. Source maps apply only to what Node loads itself. */
 export const script = process.env.MININT_DEBUG ? undefined : compile();
-if (script) script.runInThisContext()(require, bundle);
+if (script) script.runInThisContext()(load, bundle);
 else require(bundle);

@@ -1,6 +1,6 @@
 // The command line. A command's code is loaded only when it is the one that was asked for.
 import { Command, CommanderError } from 'commander';
-import { ExitStatus, Refusal, say } from './refusal.js';
+import { causeOf, ExitStatus, Refusal, say } from './refusal.js';
 
 declare const MININT_VERSION: string;
 
@@ -45,11 +45,14 @@ function statusAfter(error: unknown): number {
     if (error.message) say(error.message);
     return error.status;
   }
+  const { syscall, code } = (error ?? {}) as NodeJS.ErrnoException;
+  if (syscall === 'write' && (code === 'EPIPE' || code === 'ECONNRESET')) return ExitStatus.OutputClosed;
+  if (syscall === 'write') return statusAfter(new Refusal(`cannot write the output: ${causeOf(error)}`));
   const hint = 'this is a fault in minint; MININT_DEBUG=1 shows where';
   if (process.env.MININT_DEBUG) console.error(error);
   else say(`internal error: ${error instanceof Error ? error.message : JSON.stringify(error)} (${hint})`);
   return ExitStatus.Usage;
 }
 
-for (const stream of [process.stdout, process.stderr]) stream.on('error', () => process.exit(ExitStatus.OutputClosed));
+process.on('uncaughtException', (error) => process.exit(statusAfter(error)));
 main().catch((error) => process.exit(statusAfter(error)));

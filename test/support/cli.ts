@@ -7,7 +7,7 @@ import { fileURLToPath } from 'node:url';
 import { expect, onTestFinished } from 'vitest';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
-export const CLI = join(ROOT, 'dist/minint.js');
+export const CLI = join(ROOT, 'dist/minint.cjs');
 
 export const fixture = (name) => join(ROOT, 'fixtures/bin', name.includes('.') ? name : `${name}.exe`);
 

@@ -5,6 +5,8 @@ import { alignUp } from '../../kernel/rtl/struct.js';
 import { type Api, apisOf, STUB_SIZE, stubCode } from './api.js';
 import type { Declaration, SystemDll } from './declare.js';
 import { type Listing, parseListing } from './listing.js';
+import { namesOf } from './names.js';
+import type { DllIndex } from './prebuilt.js';
 
 /** Room before each function for a hot patch's jump. */
 const PATCH_ROOM = 5;
@@ -26,11 +28,11 @@ export class DllLayout {
   /** A later declaration replaces an earlier one of the same name. */
   constructor(
     readonly dll: SystemDll,
-    declarations: readonly Declaration[],
+    private readonly list: readonly Declaration[],
     private readonly firstService: number,
   ) {
     const apis = new Map<string, Api>();
-    for (const declaration of declarations) {
+    for (const declaration of list) {
       if (declaration.kind !== 'api') this.declarations.set(declaration.name, declaration);
       for (const api of declaration.kind === 'api' ? apisOf(dll.name, declaration) : []) {
         apis.set(api.name, api);
@@ -56,6 +58,15 @@ export class DllLayout {
   exports(name: string): boolean {
     const declaration = this.declarations.get(name);
     return declaration !== undefined && !declaration.internal;
+  }
+
+  index(): DllIndex {
+    const places = new Map(this.list.map((declaration, place) => [declaration, place]));
+    const symbols = [...this.declarations].map(([name, each]) => [name, each.kind === 'forward' ? each.target : this.rvaOf(name)]);
+    return {
+      symbols: Object.fromEntries(symbols),
+      services: this.apis.map(({ declaration, name }) => [places.get(declaration) as number, namesOf(declaration).indexOf(name)]),
+    };
   }
 
   /** `resolve` gives the address of `dll!Name`. */

@@ -11,6 +11,7 @@ const ADDRESS_SIZE = 0x67;
 const PREFIXES = new Set([0x26, 0x2e, 0x36, 0x3e, 0x64, 0x65, 0x66, ADDRESS_SIZE, LOCK, REPNE, REPE]);
 
 const { OpKind, Register: Named, DecoderOptions, FlowControl } = iced;
+const { INVALID } = iced.Code;
 // Encodings that later CPUs gave a meaning to (tzcnt, lzcnt, endbr32) keep their old one.
 const OPTIONS = DecoderOptions.NoMPFX_0FBC | DecoderOptions.NoMPFX_0FBD | DecoderOptions.ForceReservedNop;
 
@@ -54,7 +55,7 @@ export function decode(
   for (let offset = 0; offset < bytes.length; ) {
     decoder.decodeOut(scratch);
     const code = scratch.code;
-    if (code === iced.Code.INVALID) {
+    if (code === INVALID) {
       const cutOff = decoder.lastError === iced.DecoderError.NoMoreBytes && bytes.length - offset < LONGEST_INSTRUCTION;
       if (!cutOff) instructions.push(invalid(bytes.subarray(offset), (address + offset) >>> 0, scratch));
       break;
@@ -212,8 +213,8 @@ function invalid(bytes: Uint8Array, address: number, decoded: Decoded): Instruct
   lenient.free();
   const length = Math.max(1, decoded.length);
   let form = UNDEFINED;
-  if (decoded.code !== iced.Code.INVALID && decoded.hasLockPrefix) form = MISPLACED_LOCK;
-  else if (decoded.code === iced.Code.INVALID && length >= LONGEST_INSTRUCTION) form = TOO_LONG;
+  if (decoded.code !== INVALID && decoded.hasLockPrefix) form = MISPLACED_LOCK;
+  else if (decoded.code === INVALID && length >= LONGEST_INSTRUCTION) form = TOO_LONG;
   const none = Register.None;
   return {
     form,

@@ -16,8 +16,11 @@ export interface NodeStreams extends HostStreams, Pick<Host, 'notice'> {
   dispose(): void;
 }
 
+/** Node's `tty` takes a while to load, which a redirected run need not wait for. */
+const isTerminal = (descriptor: number): boolean => fstatSync(descriptor).isCharacterDevice() && isatty(descriptor);
+
 function describeStream(descriptor: number): HostStream {
-  if (isatty(descriptor)) return { kind: 'terminal' };
+  if (isTerminal(descriptor)) return { kind: 'terminal' };
   const stats = fstatSync(descriptor);
   if (stats.isFile()) return { kind: 'file', size: descriptor === 0 ? stats.size : 0 };
   return { kind: descriptor === 0 && isNullDevice(stats.rdev, stats.isCharacterDevice()) ? 'null' : 'pipe' };
@@ -43,7 +46,7 @@ function writeAll(stream: number, data: Uint8Array, deadline = Infinity): boolea
 
 class StandardInput extends InputBuffer {
   private isListening = false;
-  private isDialogue = isatty(0);
+  private isDialogue = isTerminal(0);
   private deadline: number | undefined;
   private readonly onData = (data: Uint8Array): void => {
     const { isRaw } = process.stdin;
@@ -82,7 +85,7 @@ export function createNodeStreams(catchesInterrupts: boolean, timeout = Infinity
   let isRaw = false;
 
   function setRawInput(raw: boolean): void {
-    if (raw !== isRaw && isatty(0)) process.stdin.setRawMode(raw);
+    if (raw !== isRaw && isTerminal(0)) process.stdin.setRawMode(raw);
     isRaw = raw;
   }
 
@@ -92,12 +95,12 @@ export function createNodeStreams(catchesInterrupts: boolean, timeout = Infinity
     readInput: () => input.read(),
     writeOutput: (stream, data) => {
       // Only Node's own stream can write UTF-8 to a Windows console.
-      if (process.platform !== 'win32' || !isatty(stream)) return writeAll(stream, data, deadline);
+      if (process.platform !== 'win32' || !isTerminal(stream)) return writeAll(stream, data, deadline);
       (stream === 1 ? process.stdout : process.stderr).write(data);
       return true;
     },
     terminal: () => {
-      const screen = isatty(1) ? process.stdout : isatty(2) ? process.stderr : DEFAULT_TERMINAL;
+      const screen = isTerminal(1) ? process.stdout : isTerminal(2) ? process.stderr : DEFAULT_TERMINAL;
       const { columns, rows } = screen.columns > 0 ? screen : DEFAULT_TERMINAL;
       return { columns, rows, editsLines: true };
     },

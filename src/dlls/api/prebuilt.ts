@@ -1,0 +1,15 @@
+// Laying out and building a system DLL takes longer than most programs run, so Node's bundles come with them made.
+// Their build replaces this file with one that reads what `SystemDlls.prebuild` gave it. Elsewhere they are made on demand.
+
+export interface DllIndex {
+  /** Of every name that has an address; the target of a forwarder. */
+  readonly symbols: Readonly<Record<string, number | string>>;
+  /** For each service, the place of its declaration in the DLL's list, and of its name in that. */
+  readonly services: readonly (readonly [declaration: number, name: number])[];
+}
+
+export interface PrebuiltDll extends DllIndex {
+  readonly file: Uint8Array;
+}
+
+export const readPrebuilt: ((name: string) => PrebuiltDll) | undefined = undefined;

@@ -1,7 +1,8 @@
 // An esbuild plugin that puts the interpreter's common handlers into the bundle, ready made.
 import { evaluate } from './evaluate.mjs';
 
-const generate = async () => (await evaluate(`export * from './emulator/interpreter/common-forms.ts'`)).buildCommonHandlers();
+const generate = async () =>
+  (await evaluate(`export * from './emulator/interpreter/common-forms.ts'`)).buildCommonHandlers();
 
 let generated;
 

@@ -7,12 +7,12 @@ import { join } from 'node:path';
 import { Script } from 'node:vm';
 
 /** Slow to load, and most runs never use them. */
-const DEFERRED = ['node:child_process', 'node:os', 'node:tty'];
+const DEFERRED = /^node:(child_process|http|module|net|os|readline|tty|worker_threads)$/;
 
 const bundle = join(__dirname, 'cli.cjs');
 
 function load(name: string): unknown {
-  return DEFERRED.includes(name) ? new Proxy({}, { get: (_, key) => require(name)[key] }) : require(name);
+  return DEFERRED.test(name) ? new Proxy({}, { get: (_, key) => require(name)[key] }) : require(name);
 }
 
 function compile(): Script {

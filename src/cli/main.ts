@@ -1,18 +1,27 @@
-// The command line. A command's code is loaded only when it is the one that was asked for.
+// The command line.
+// Nothing in it is imported dynamically: the bundler would make every constant a variable, and all of the machine slower.
 import { Command, CommanderError } from 'commander';
+import { addDebugCommand } from './debug.js';
+import { addExplainCommand } from './explain.js';
+import { addExploreCommand } from './explore.js';
+import { addImageCommand } from './image.js';
+import { addInspectCommand } from './inspect.js';
 import { causeOf, ExitStatus, Refusal, say } from './refusal.js';
+import { addRunCommand } from './run.js';
+import { addTraceCommand } from './trace.js';
+import { addWebCommand } from './web.js';
 
 declare const MININT_VERSION: string;
 
-const COMMANDS: Record<string, () => Promise<(parent: Command) => void>> = {
-  run: async () => (await import('./run.js')).addRunCommand,
-  inspect: async () => (await import('./inspect.js')).addInspectCommand,
-  trace: async () => (await import('./trace.js')).addTraceCommand,
-  explore: async () => (await import('./explore.js')).addExploreCommand,
-  debug: async () => (await import('./debug.js')).addDebugCommand,
-  image: async () => (await import('./image.js')).addImageCommand,
-  explain: async () => (await import('./explain.js')).addExplainCommand,
-  web: async () => (await import('./web.js')).addWebCommand,
+const COMMANDS: Record<string, (parent: Command) => void> = {
+  run: addRunCommand,
+  explain: addExplainCommand,
+  inspect: addInspectCommand,
+  trace: addTraceCommand,
+  debug: addDebugCommand,
+  explore: addExploreCommand,
+  image: addImageCommand,
+  web: addWebCommand,
 };
 
 async function main(): Promise<void> {
@@ -35,7 +44,7 @@ async function main(): Promise<void> {
       '\nOptions come before the program. For those of a command: minint COMMAND --help\n\nExample:\n  minint explain hello.exe',
     );
   const wanted = Object.keys(COMMANDS).filter((name) => name === process.argv[2]);
-  for (const name of wanted.length > 0 ? wanted : Object.keys(COMMANDS)) (await COMMANDS[name]())(program);
+  for (const name of wanted.length > 0 ? wanted : Object.keys(COMMANDS)) COMMANDS[name](program);
   await program.parseAsync();
 }
 

@@ -1,6 +1,7 @@
 // From the command line's words to what a machine is made of.
 import { readFileSync } from 'node:fs';
 import type { EngineFactory } from '../emulator/engine.js';
+import { loadUnicorn } from '../emulator/unicorn/index.js';
 import { createTunedEngine } from '../emulator/wasm-engine.js';
 import { DEFAULT_POLICY, type Policy } from '../kernel/se/policy.js';
 import { createNodeHost, type NodeHost, type NodeHostOptions } from '../machine/node/host.js';
@@ -84,7 +85,7 @@ function loadPolicy({ policy: file, audit }: RunFlags): Policy {
 export async function loadEngine({ engine }: RunFlags): Promise<EngineFactory> {
   if (engine !== 'unicorn') return createTunedEngine({ beforeOptimizing: enableBranchHints });
   try {
-    return await (await import('../emulator/unicorn/index.js')).loadUnicorn();
+    return await loadUnicorn();
   } catch (error) {
     throw new Refusal((error as Error).message);
   }

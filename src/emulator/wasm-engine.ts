@@ -158,7 +158,7 @@ class WasmEngine implements Engine {
       this.prepare();
       const clear = limitEnd - now - BRAKING_DISTANCE;
       const careful = atBreakpoint || clear < 0 || accesses.recording || core.needsStepping;
-      const atPoint = careful ? this.step() : this.runFreely(Math.min(budgetEnd - now, clear));
+      const atPoint = careful ? this.stepThroughBlock(limitEnd) : this.runFreely(Math.min(budgetEnd - now, clear));
       if (this.yielded) return Exit.Yielded;
       if (atPoint && this.instructions >= budgetEnd) return Exit.Preempted;
       if (accesses.watchHit) return Exit.Watchpoint;
@@ -202,27 +202,39 @@ class WasmEngine implements Engine {
     return atPoint;
   }
 
+  /** A breakpoint always starts a block, and only a block's last instruction can be a preemption point. */
+  private stepThroughBlock(limitEnd: number): boolean {
+    const { core } = this;
+    this.setFuel(0);
+    if (core.usesDebugRegisters && !(core.systemFlags & Flag.Resume) && core.repeating !== core.eip)
+      this.debugTrap(executionHits(core), core.eip);
+    let atPoint = this.step(this.recordAt(core.eip));
+    if (!this.currentTracer || core.usesDebugRegisters) return atPoint;
+    const end = this.words[((this.stepped as Block).header + Header.End) >> 2];
+    while (this.nextRecord < end && !this.mustStop && this.countAtEmpty < limitEnd) {
+      this.nextRecord += Field.Size;
+      atPoint = this.step(this.nextRecord - Field.Size);
+    }
+    return atPoint;
+  }
+
   /** Runs one instruction, and says whether it ended at a preemption point. */
-  private step(): boolean {
+  private step(record: number): boolean {
     const { core, words, accesses } = this;
     const { eip, systemFlags } = core;
-    if (core.usesDebugRegisters && !(systemFlags & Flag.Resume) && core.repeating !== eip)
-      this.debugTrap(executionHits(core), eip);
-
-    const record = this.recordAt(eip);
-    const next = words[(record + Field.Next) / 4] >>> 0;
+    const next = words[(record + Field.Next) >> 2];
     core.inhibitsTrap = false;
     accesses.startRecord();
-    this.setFuel(0);
-    const outcome = (this.linker.functions[words[(record + Field.Handler) / 4]] as WasmFunction)(record);
+    const outcome = (this.linker.functions[words[(record + Field.Handler) >> 2]] as WasmFunction)(record);
     this.countAtEmpty++;
     accesses.commit();
     if (systemFlags & Flag.Resume) core.eflags &= ~Flag.Resume;
-    core.repeating = core.eip === eip && this.isRepeat(this.stepped as Block) ? eip : undefined;
+    const repeats = outcome === Outcome.PreemptionPoint && core.eip === eip && this.isRepeat(this.stepped as Block);
+    core.repeating = repeats ? eip : undefined;
     this.currentTracer?.instruction(core, eip, (next - eip) >>> 0, accesses.finishRecord());
 
     if (outcome === Outcome.SystemCall) this.systemCall();
-    else if (!core.inhibitsTrap) {
+    else if (!core.inhibitsTrap && (core.usesDebugRegisters || systemFlags & Flag.Trap)) {
       const hits = core.usesDebugRegisters ? dataHits(core, accesses.recorded) : 0;
       this.debugTrap(hits | (systemFlags & Flag.Trap ? SINGLE_STEP : 0), eip);
     }

@@ -1,4 +1,5 @@
 // What the kernel needs from the system DLLs, which are built in a layer above it.
+import type { Core } from '../emulator/engine.js';
 import type { Routine } from './ke/routine.js';
 import type { Thread } from './ps/thread.js';
 
@@ -10,5 +11,5 @@ export interface UserMode {
   /** Where `dll!symbol` is in every process that has the DLL. */
   address(symbol: string): number;
   /** Serves a `sysenter`. Returns what remains to be done, if the call must wait or call the guest. */
-  systemCall(thread: Thread): Routine | undefined;
+  systemCall(thread: Thread, core: Core): Routine | undefined;
 }

@@ -53,7 +53,11 @@ test('--fields logs just the accesses to system structures, by name', () => {
   expect(lines).toContainEqual(expect.stringMatching(/culprit!configure.*\[7ffdf002 PEB.BeingDebugged\]<-01$/));
   for (const line of lines) expect(line).toMatch(/ [PT]EB\./);
   const { text } = trace(['--fields'], 'peb');
-  for (const label of ['PEB_LDR_DATA.InLoadOrderModuleList', 'LDR_DATA_TABLE_ENTRY.BaseDllName', 'KUSER_SHARED_DATA.NtMajorVersion'])
+  for (const label of [
+    'PEB_LDR_DATA.InLoadOrderModuleList',
+    'LDR_DATA_TABLE_ENTRY.BaseDllName',
+    'KUSER_SHARED_DATA.NtMajorVersion',
+  ])
     expect(text).toContain(label);
 });
 

@@ -6,52 +6,61 @@ import type { Format, Output, Tracked } from './format.js';
 const FLUSH_AT = 1 << 16;
 /** The most that a line needs, other than for the bytes of its accesses; and that each access does. */
 const ROOM_FOR_REGISTERS = 160;
-const ROOM_FOR_ACCESS = 16;
+const ROOM_FOR_ACCESS = 20;
 
 const ascii = (text: string): Uint8Array => new TextEncoder().encode(text);
-const DIGITS = ascii('0123456789abcdef');
-const [COMMA, COLON, NEWLINE, X] = ascii(',:\nx');
-const word = (text: string): number => new DataView(ascii(text).buffer).getUint32(0);
+const [COMMA, COLON, NEWLINE] = ascii(',:\n');
+const word = (text: string): number => new DataView(ascii(text).buffer).getInt32(0, true);
 const NAMES = GENERAL_REGISTERS.map((name) => word(`${name}=`));
 const [EIP, READ, WRITE] = ['eip=', ',mr=', ',mw='].map(word);
+const HEX_PREFIX = word('0x  ');
+/** From the character after '9' to 'a'. */
+const TO_LETTER = 39;
+
+/** Sixteen bits as four characters, first in the lowest byte, without a branch or a table. */
+function digits(half: number): number {
+  const bytes = (half >>> 8) | ((half & 0xff) << 16);
+  const nibbles = ((bytes >>> 4) & 0x000f_000f) | ((bytes & 0x000f_000f) << 8);
+  const letters = ((nibbles + 0x0606_0606) >>> 4) & 0x0101_0101;
+  return nibbles + 0x3030_3030 + Math.imul(letters, TO_LETTER);
+}
 
 class Bytes {
-  bytes = new Uint8Array(2 * FLUSH_AT);
+  view = new DataView(new ArrayBuffer(2 * FLUSH_AT));
   length = 0;
-  private view = new DataView(this.bytes.buffer);
+  private capacity = 2 * FLUSH_AT;
+
+  get bytes(): Uint8Array {
+    return new Uint8Array(this.view.buffer, 0, this.length);
+  }
 
   reserve(room: number): void {
-    if (this.length + room <= this.bytes.length) return;
-    const larger = new Uint8Array(2 * (this.length + room));
+    if (this.length + room <= this.capacity) return;
+    this.capacity = 2 * (this.length + room);
+    const larger = new Uint8Array(this.capacity);
     larger.set(this.bytes);
-    this.bytes = larger;
     this.view = new DataView(larger.buffer);
   }
 
   /** Four characters, a number in hexadecimal, and one more character. */
   item(prefix: number, value: number, end: number): void {
-    const { bytes } = this;
-    let at = this.length;
-    this.view.setUint32(at, prefix);
-    bytes[at + 4] = DIGITS[0];
-    bytes[at + 5] = X;
-    at += 6;
-    for (let shift = (31 - Math.clz32(value | 1)) & ~3; shift >= 0; shift -= 4)
-      bytes[at++] = DIGITS[(value >>> shift) & 15];
-    bytes[at] = end;
-    this.length = at + 1;
+    const { view, length } = this;
+    const zeros = Math.clz32(value | 1) >> 2;
+    const significant = value << (4 * zeros);
+    view.setInt32(length, prefix, true);
+    view.setInt16(length + 4, HEX_PREFIX, true);
+    view.setInt32(length + 6, digits(significant >>> 16), true);
+    view.setInt32(length + 10, digits(significant & 0xffff), true);
+    view.setUint8(length + 14 - zeros, end);
+    this.length = length + 15 - zeros;
   }
 
   access({ address, length, write, data }: MemoryAccess): void {
     this.reserve(ROOM_FOR_ACCESS + 2 * length);
-    this.item(write ? WRITE : READ, address, COLON);
-    const { bytes } = this;
-    let at = this.length;
-    for (let index = 0; index < length; index++) {
-      bytes[at++] = DIGITS[data[index] >>> 4];
-      bytes[at++] = DIGITS[data[index] & 15];
-    }
-    this.length = at;
+    this.item(write ? WRITE : READ, address | 0, COLON);
+    for (let index = 0; index < length; index += 2)
+      this.view.setInt32(this.length + 2 * index, digits((data[index] << 8) | data[index + 1]), true);
+    this.length += 2 * length;
   }
 }
 
@@ -59,23 +68,25 @@ export class TenetFormat implements Format {
   private readonly out = new Bytes();
   /** The last instruction's accesses, which belong on the next line. */
   private readonly pending = new Bytes();
-  private readonly shown = new Float64Array(NAMES.length).fill(-1);
+  private readonly shown = new Int32Array(NAMES.length);
   private who: Tracked | undefined;
 
   constructor(private readonly output: Output) {}
 
   instruction(who: Tracked, _core: Core, address: number, accesses: readonly MemoryAccess[]): boolean {
-    this.who ??= who;
-    if (who !== this.who) return false;
+    const isFirst = this.who === undefined;
+    if (isFirst) this.who = who;
+    else if (who !== this.who) return false;
     const { out, pending, shown } = this;
     const { before } = who;
     out.reserve(ROOM_FOR_REGISTERS + pending.length);
-    for (let index = 0; index < shown.length; index++) {
-      if (shown[index] === before[index]) continue;
-      shown[index] = before[index];
-      out.item(NAMES[index], before[index], COMMA);
+    for (let index = 0; index < NAMES.length; index++) {
+      const value = before[index] | 0;
+      if (shown[index] === value && !isFirst) continue;
+      shown[index] = value;
+      out.item(NAMES[index], value, COMMA);
     }
-    out.item(EIP, address, NEWLINE);
+    out.item(EIP, address | 0, NEWLINE);
     if (pending.length > 0) this.addPending();
     for (let index = 0; index < accesses.length; index++) pending.access(accesses[index]);
     if (out.length >= FLUSH_AT) this.finish();
@@ -83,18 +94,17 @@ export class TenetFormat implements Format {
   }
 
   finish(): void {
-    this.output(this.out.bytes.subarray(0, this.out.length));
+    this.output(this.out.bytes);
     this.out.length = 0;
   }
 
   /** Before the line's end. */
   private addPending(): void {
     const { out, pending } = this;
-    const [target, source] = [out.bytes, pending.bytes];
-    let at = out.length - 1;
-    for (let index = 0; index < pending.length; index++) target[at++] = source[index];
-    target[at] = NEWLINE;
-    out.length = at + 1;
+    const start = out.length - 1;
+    for (let at = 0; at < pending.length; at += 4) out.view.setInt32(start + at, pending.view.getInt32(at, true), true);
+    out.view.setUint8(start + pending.length, NEWLINE);
+    out.length += pending.length;
     pending.length = 0;
   }
 }

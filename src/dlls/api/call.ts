@@ -14,24 +14,28 @@ import type { Api } from './api.js';
 const LAST_ERROR = TEB.offsetOf('LastErrorValue');
 
 export class Call {
-  readonly process: Process;
+  // Only declared: one is made for every call, and V8 would run a separate function to define them.
+  declare readonly thread: Thread;
+  declare readonly api: Api;
   /** The caller's memory. A bad pointer throws AccessFault, which the body need not catch. */
-  readonly memory: AddressSpace;
+  declare readonly memory: AddressSpace;
   /** ESP on entry, where the return address is. */
-  readonly esp: number;
+  declare readonly esp: number;
   /** EIP on entry: the stub's `ret`. */
-  readonly eip: number;
-  hasSetError = false;
+  declare readonly eip: number;
+  declare hasSetError: boolean;
 
-  constructor(
-    readonly thread: Thread,
-    readonly api: Api,
-    core: Core,
-  ) {
-    this.process = thread.process;
+  constructor(thread: Thread, api: Api, core: Core, eip: number) {
+    this.thread = thread;
+    this.api = api;
     this.memory = core.space;
     this.esp = core.esp;
-    this.eip = core.eip;
+    this.eip = eip;
+    this.hasSetError = false;
+  }
+
+  get process(): Process {
+    return this.thread.process;
   }
 
   get kernel(): Kernel {

@@ -1,4 +1,5 @@
 // From a stub's `sysenter` to an API's body and back: arguments, results, and what each kind of failure becomes.
+import type { Core } from '../../emulator/engine.js';
 import { AccessFault } from '../../emulator/memory.js';
 import { dispatchException } from '../../kernel/ke/exception.js';
 import type { Routine } from '../../kernel/ke/routine.js';
@@ -21,16 +22,17 @@ const NTSTATUS_FROM_WIN32 = 0xc0070000;
 
 export const isRoutine = (result: Result): result is Extract<Result, object> => typeof result === 'object';
 
-export function dispatch(dlls: SystemDlls, thread: Thread): Routine | undefined {
-  const { core } = thread;
-  if (core.eip === dlls.callbackReturn) return returnFromCallback(thread);
+export function dispatch(dlls: SystemDlls, thread: Thread, core: Core): Routine | undefined {
+  const { eip } = core;
+  if (eip === dlls.callbackReturn) return returnFromCallback(thread);
   const api = dlls.service(core.eax);
   if (!api) throw unknownService(dlls, thread);
-  const call = new Call(thread, api, core);
+  const call = new Call(thread, api, core, eip);
   try {
     const result = dlls.interceptor ? dlls.interceptor(call, invoke) : invoke(call);
-    if (isRoutine(result)) return finishLater(call, result);
-    setResult(call, result as Value);
+    if (typeof result === 'number' && api.returnKind === 'unsigned') core.eax = result;
+    else if (isRoutine(result)) return finishLater(call, result);
+    else setResult(call, result as Value);
     return undefined;
   } catch (error) {
     return raise(call, error);
@@ -143,8 +145,7 @@ function* finishLater(call: Call, routine: Extract<Result, object>): Routine {
 function setResult(call: Call, value: Value): void {
   if (value === undefined) return;
   const { core, api } = call;
-  if (typeof value === 'number' && api.returnKind === 'unsigned') core.eax = value;
-  else if (api.returnKind === 'double' || api.returnKind === 'float') core.pushFloat(Number(value));
+  if (api.returnKind === 'double' || api.returnKind === 'float') core.pushFloat(Number(value));
   else if (typeof value === 'bigint' || api.returnKind === 'signed64' || api.returnKind === 'unsigned64') {
     core.eax = Number(BigInt.asUintN(32, BigInt(value)));
     core.edx = Number(BigInt.asUintN(32, BigInt(value) >> 32n));

@@ -62,10 +62,16 @@ export class DllLayout {
 
   index(): DllIndex {
     const places = new Map(this.list.map((declaration, place) => [declaration, place]));
-    const symbols = [...this.declarations].map(([name, each]) => [name, each.kind === 'forward' ? each.target : this.rvaOf(name)]);
+    const symbols = [...this.declarations].map(([name, each]) => [
+      name,
+      each.kind === 'forward' ? each.target : this.rvaOf(name),
+    ]);
     return {
       symbols: Object.fromEntries(symbols),
-      services: this.apis.map(({ declaration, name }) => [places.get(declaration) as number, namesOf(declaration).indexOf(name)]),
+      services: this.apis.map(({ declaration, name }) => [
+        places.get(declaration) as number,
+        namesOf(declaration).indexOf(name),
+      ]),
     };
   }
 

@@ -1,4 +1,5 @@
 // One machine's system DLLs. Each is laid out and built only when a guest first needs it.
+import type { Core } from '../../emulator/engine.js';
 import type { Routine } from '../../kernel/ke/routine.js';
 import type { Thread } from '../../kernel/ps/thread.js';
 import type { UserMode } from '../../kernel/user-mode.js';
@@ -27,11 +28,12 @@ export class SystemDlls implements UserMode {
   readonly missing = new MissingImports();
   /** Wraps every call, to trace or to replace it. */
   interceptor: Interceptor | undefined;
+  /** EIP after the `sysenter` with which a called guest function comes back. That one has no number: EAX is the result. */
+  callbackReturn = 0;
   private readonly dlls: SystemDll[];
   private readonly layouts: (DllLayout | undefined)[] = [];
   private readonly loaded: (Loaded | undefined)[] = [];
   private readonly addresses = new Map<string, number>();
-  private callbackReturnEip = 0;
   /** One DLL's code may name another's addresses, so none of the ready-made ones is good after a change. */
   private readPrebuilt = readPrebuilt;
 
@@ -41,12 +43,6 @@ export class SystemDlls implements UserMode {
 
   get names(): string[] {
     return this.dlls.map(({ name }) => name);
-  }
-
-  /** EIP after the `sysenter` with which a called guest function comes back. That one has no number: EAX is the result. */
-  get callbackReturn(): number {
-    this.callbackReturnEip ||= this.address('ntdll!RtlpCallbackReturn') + SYSENTER_SIZE;
-    return this.callbackReturnEip;
   }
 
   find(name: string): SystemDll | undefined {
@@ -106,8 +102,8 @@ export class SystemDlls implements UserMode {
     return this.loaded[dll]?.apis[index] ?? this.describeService(dll, index);
   }
 
-  systemCall(thread: Thread): Routine | undefined {
-    return dispatch(this, thread);
+  systemCall(thread: Thread, core: Core): Routine | undefined {
+    return dispatch(this, thread, core);
   }
 
   private load(index: number): Loaded | undefined {
@@ -115,6 +111,7 @@ export class SystemDlls implements UserMode {
     if (!dll || this.loaded[index]) return this.loaded[index];
     const made = this.readPrebuilt?.(dll.name) ?? (this.layout(dll.name) as DllLayout).index();
     this.loaded[index] = { ...made, declarations: dll.declarations(), apis: new Array(made.services.length) };
+    if (dll.name === 'ntdll.dll') this.callbackReturn = (this.address('ntdll!RtlpCallbackReturn') + SYSENTER_SIZE) | 0;
     return this.loaded[index];
   }
 

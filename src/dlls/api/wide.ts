@@ -7,6 +7,6 @@ import { stdcall } from './declare.js';
 export const wide: typeof stdcall = (prototype, body, options) =>
   stdcall(
     prototype,
-    (call, ...values) => body(new Call(call.thread, { ...call.api, text: WIDE }, call.core), ...values),
+    (call, ...values) => body(new Call(call.thread, { ...call.api, text: WIDE }, call.core, call.eip), ...values),
     options,
   );

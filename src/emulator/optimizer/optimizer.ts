@@ -173,12 +173,7 @@ export class Optimizer {
     const frameRegisters = entry.frameless
       ? []
       : frameRegistersOf(structure.nodes.flatMap(({ instructions }) => instructions));
-    const emitter = new RegionEmitter(
-      module,
-      structure,
-      frameRegisters,
-      entry.unguessable ? undefined : this.words,
-    );
+    const emitter = new RegionEmitter(module, structure, frameRegisters, entry.unguessable ? undefined : this.words);
     const { coldExits, indirectJumps, isStopgap } = graph;
     module.add(emitter, `region_${entry.address.toString(16)}`).build(isStopgap);
     const { callees, guessed } = emitter;

@@ -44,7 +44,11 @@ export class Window {
     return later(() => {
       const { low, high, use, owner } = this;
       if (high <= low) return [];
-      return lookUp.code({ address: i32.add(anchor, low), size: high - low, use, isFrame: !owner }, this.pointer, leave);
+      return lookUp.code(
+        { address: i32.add(anchor, low), size: high - low, use, isFrame: !owner },
+        this.pointer,
+        leave,
+      );
     });
   }
 }

@@ -69,6 +69,7 @@ export class Accesses {
 
   /** When an instruction has retired. */
   commit(): void {
+    if (this.bounces.length === 0) return;
     const { bytes } = this.physical;
     for (let bounce = this.bounces.pop(); bounce; bounce = this.bounces.pop()) {
       const { buffer, first, second, inFirst, size } = bounce;
@@ -89,8 +90,9 @@ export class Accesses {
 
   /** Fills in what was written. */
   finishRecord(): readonly MemoryAccess[] {
-    for (const access of this.recorded) if (access.write) this.capture(access);
-    return this.recorded;
+    const { recorded } = this;
+    for (let i = 0; i < recorded.length; i++) if (recorded[i].write) this.capture(recorded[i]);
+    return recorded;
   }
 
   private bounce(first: number, second: number, inFirst: number, size: number, write: boolean): number {

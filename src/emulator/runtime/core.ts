@@ -26,6 +26,7 @@ export class WasmCore implements Core {
   inhibitsTrap = false;
   /** The address of the `rep` instruction that is part done, whose breakpoints have had their turn. */
   repeating: number | undefined;
+  usesDebugRegisters = false;
   private readonly physical: PhysicalMemory;
   private readonly words: Int32Array;
   private readonly debugRegisters = new Uint32Array(8);
@@ -58,11 +59,11 @@ export class WasmCore implements Core {
 
   /** Whether the host must look between any two instructions. */
   get needsStepping(): boolean {
-    return (this.word(State.SystemFlags) & (Flag.Trap | Flag.Resume)) !== 0 || !this.flat || this.usesDebugRegisters;
-  }
-
-  get usesDebugRegisters(): boolean {
-    return (this.debugRegisters[DEBUG_CONTROL] & DEBUG_ENABLE_BITS) !== 0;
+    return (
+      (this.words[this.first + State.SystemFlags / 4] & (Flag.Trap | Flag.Resume)) !== 0 ||
+      !this.flat ||
+      this.usesDebugRegisters
+    );
   }
 
   get systemFlags(): number {
@@ -126,7 +127,7 @@ export class WasmCore implements Core {
   }
 
   get eip(): number {
-    return this.word(State.Eip) >>> 0;
+    return this.words[this.first + State.Eip / 4] >>> 0;
   }
   set eip(value: number) {
     this.setWord(State.Eip, value);
@@ -166,6 +167,7 @@ export class WasmCore implements Core {
 
   setDebugRegister(index: number, value: number): void {
     this.debugRegisters[index] = value;
+    this.usesDebugRegisters = (this.debugRegisters[DEBUG_CONTROL] & DEBUG_ENABLE_BITS) !== 0;
   }
 
   saveFloatingPoint(area: Uint8Array): void {

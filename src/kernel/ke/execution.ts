@@ -84,12 +84,12 @@ export class Execution implements Platform {
     return BigInt(Math.floor(this.kernel.clock.now));
   }
 
-  systemCall(): boolean {
+  systemCall(core: Core): boolean {
     const { kernel } = this;
     const thread = kernel.currentThread as Thread;
     kernel.clock.spend(SYSTEM_CALL_TIME);
     try {
-      thread.routine = kernel.userMode.systemCall(thread);
+      thread.routine = kernel.userMode.systemCall(thread, core);
     } catch (error) {
       this.failure = error;
       return false;

@@ -49,8 +49,7 @@ export function* pspCreateProcess(
 ): Routine<{ process: Process; handle: number }> {
   const parent = caller.process;
   const process = new Process(caller.kernel);
-  const step = (id: StepId, values: StepValues): Routine =>
-    process.kernel.events.step(id, { pid: process.id }, values);
+  const step = (id: StepId, values: StepValues): Routine => process.kernel.events.step(id, { pid: process.id }, values);
   let handle = 0;
   let created = false;
   try {

@@ -118,7 +118,12 @@ export function encodeDescriptor({ owner, group, dacl }: SecurityDescriptor): Ui
   ] as const;
   const header = new Uint8Array(SECURITY_DESCRIPTOR.size);
   header[0] = SECURITY_DESCRIPTOR_REVISION;
-  put(header, SECURITY_DESCRIPTOR.offsetOf('Control'), 2, SE_SELF_RELATIVE | (dacl === undefined ? 0 : SE_DACL_PRESENT));
+  put(
+    header,
+    SECURITY_DESCRIPTOR.offsetOf('Control'),
+    2,
+    SE_SELF_RELATIVE | (dacl === undefined ? 0 : SE_DACL_PRESENT),
+  );
   const present: Uint8Array[] = [header];
   let end = header.length;
   for (const [field, part] of parts) {

@@ -1,6 +1,5 @@
 // This process's own standard streams and Ctrl+C, for a guest. Nothing is read from stdin until the guest reads.
-import { fstatSync, statSync, writeSync } from 'node:fs';
-import { devNull } from 'node:os';
+import { fstatSync, type Stats, statSync, writeSync } from 'node:fs';
 import { isatty } from 'node:tty';
 import type { Host, HostInput, HostStream, HostStreams } from '../../kernel/io/host.js';
 import { printable } from '../../kernel/rtl/format.js';
@@ -16,18 +15,25 @@ export interface NodeStreams extends HostStreams, Pick<Host, 'notice'> {
   dispose(): void;
 }
 
+const isNullDevice = ({ rdev }: Stats): boolean =>
+  process.platform !== 'win32' && statSync('/dev/null', { throwIfNoEntry: false })?.rdev === rdev;
+
 /** Node's `tty` takes a while to load, which a redirected run need not wait for. */
-const isTerminal = (descriptor: number): boolean => fstatSync(descriptor).isCharacterDevice() && isatty(descriptor);
+function isTerminal(descriptor: number): boolean {
+  const stats = fstatSync(descriptor);
+  return stats.isCharacterDevice() && !isNullDevice(stats) && isatty(descriptor);
+}
 
 function describeStream(descriptor: number): HostStream {
   if (isTerminal(descriptor)) return { kind: 'terminal' };
   const stats = fstatSync(descriptor);
   if (stats.isFile()) return { kind: 'file', size: descriptor === 0 ? stats.size : 0 };
-  return { kind: descriptor === 0 && isNullDevice(stats.rdev, stats.isCharacterDevice()) ? 'null' : 'pipe' };
-}
-
-function isNullDevice(device: number, isCharacterDevice: boolean): boolean {
-  return isCharacterDevice && (process.platform === 'win32' || statSync(devNull).rdev === device);
+  return {
+    kind:
+      descriptor === 0 && stats.isCharacterDevice() && (process.platform === 'win32' || isNullDevice(stats))
+        ? 'null'
+        : 'pipe',
+  };
 }
 
 /** Past the deadline, what a full pipe will not take is dropped: the run is about to be stopped. */

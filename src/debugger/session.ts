@@ -114,6 +114,11 @@ export class DebugSession {
     return this.move(async () => ({ outcome: await this.history.seek(position), hits: [] }));
   }
 
+  /** To where this many instructions have run. */
+  goToInstruction(instructions: number): Promise<Journey> {
+    return this.seek({ instructions, events: 0, at: 'instruction' });
+  }
+
   /** To just after `events[index]`. */
   async goToEvent(index: number): Promise<Journey> {
     const event = this.events[index];

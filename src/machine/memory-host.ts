@@ -1,6 +1,7 @@
 // A host that needs nothing of its platform: files are given as bytes, and input is pushed in.
 import type { Host, HostEntry, HostFailure, HostResult, HostStreams } from '../kernel/io/host.js';
 import { baseName, directoryName, fullPath, WORK_DIRECTORY } from '../kernel/io/path.js';
+import { MinintError } from './error.js';
 import { InputBuffer } from './input-buffer.js';
 
 export interface MemoryStdio {
@@ -76,7 +77,7 @@ export function createMemoryHost(options: MemoryHostOptions = {}): MemoryHost {
 
   function addFile(name: string, data: Uint8Array): string {
     const path = fullPath(name, WORK_DIRECTORY);
-    if (!path.startsWith(`${WORK_DIRECTORY}\\`)) throw new Error(`"${name}" is not a name in ${WORK_DIRECTORY}`);
+    if (!path.startsWith(`${WORK_DIRECTORY}\\`)) throw new MinintError(`"${name}" is not a name in ${WORK_DIRECTORY}`);
     indexes.set(path, contents.push(data) - 1);
     for (let child = path; child !== WORK_DIRECTORY; child = directoryName(child)) {
       const parent = directoryName(child);

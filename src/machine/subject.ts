@@ -1,7 +1,9 @@
 // Which process and thread a question is about.
+import { baseName } from '../kernel/io/path.js';
 import type { Kernel } from '../kernel/kernel.js';
 import type { Process } from '../kernel/ps/process.js';
 import type { Thread } from '../kernel/ps/thread.js';
+import { printable } from '../kernel/rtl/format.js';
 
 /** Early in its creation a process has no thread. */
 export interface Subject {
@@ -16,6 +18,9 @@ export interface Who {
 
 /** False for a system thread, one that has ended, and one whose trap frame is yet to be built. */
 export const hasRegisters = (thread: Thread): boolean => thread.hasTeb && thread.tcb.TrapFrame !== 0;
+
+/** Printable, and not cut to 15 characters as EPROCESS.ImageFileName is. */
+export const nameOf = ({ path, imageName }: Process): string => printable(path ? baseName(path) : imageName);
 
 /** With no `tid`, the running thread if it is that process's, and otherwise its first. */
 export function findSubject(kernel: Kernel, { pid, tid }: Who): Subject | undefined {

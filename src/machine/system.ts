@@ -90,7 +90,7 @@ export class System {
   }
 }
 
-const nextTurn = (): Promise<void> => new Promise((resolve) => setTimeout(resolve));
+export const nextTurn = (): Promise<void> => new Promise((resolve) => setTimeout(resolve));
 
 /** The longest delay that a timer takes. */
 const LONGEST_DELAY = 2 ** 31 - 1;

@@ -30,6 +30,11 @@ export class Chronicle {
     return this.events > MOST_LOGGED_EVENTS;
   }
 
+  /** A thread can run for long without an event. */
+  noteTime({ clock }: Kernel): void {
+    if (!this.isFull) this.schedule.reach(clock.now);
+  }
+
   write(kernel: Kernel, data: Uint8Array): void {
     this.output.add({ instructions: kernel.engine.instructions, events: this.events, data });
   }

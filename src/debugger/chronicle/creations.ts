@@ -13,12 +13,15 @@ import { type Landmark, landmark, landmarksOf, listHeads } from '../views/landma
 export interface Write {
   landmark: Landmark;
   before?: Uint8Array;
+  /** How many bytes differ. */
+  size: number;
 }
 
 export interface CreationStep {
   /** Among the run's events. */
   index: number;
   event: KernelEvent;
+  /** The largest first. */
   writes: Write[];
   /** The bases of the allocations that it added to the address space. */
   allocations: number[];
@@ -38,9 +41,8 @@ interface Likeness {
 }
 
 const MOST_CREATIONS = 1000;
+const HAND_OVER_STAGES: (number | undefined)[] = [3, 4];
 const LAST_STEP = 'start.base-process-start';
-
-const isSame = (a: Uint8Array, b: Uint8Array): boolean => a.every((byte, index) => byte === b[index]);
 
 export class Creations {
   readonly all: Creation[] = [];
@@ -48,6 +50,7 @@ export class Creations {
   private readonly underWay = new Map<Creation, Likeness>();
 
   hear(event: KernelEvent, index: number, kernel: Kernel): void {
+    if (event.event === 'thread.switch') this.passOverSwitch(kernel);
     if (!event.stage) return;
     if (event.event === 'image.open') this.open(event, kernel);
     const [creation, earlier] = [...this.underWay].findLast(([{ pid }]) => pid === event.pid) ?? [];
@@ -59,8 +62,10 @@ export class Creations {
     const now = likenessOf(creation, kernel);
     for (const [key, { landmark, bytes }] of now.structures) {
       const before = earlier.structures.get(key)?.bytes;
-      if (!before || !isSame(before, bytes)) step.writes.push({ landmark, before });
+      const size = bytes.filter((byte, offset) => byte !== (before?.[offset] ?? 0)).length;
+      if (!before || size > 0) step.writes.push({ landmark, before, size });
     }
+    step.writes.sort((a, b) => b.size - a.size);
     step.allocations = now.allocations.filter((base) => !earlier.allocations.includes(base));
     if (event.event === LAST_STEP) this.underWay.delete(creation);
     else this.underWay.set(creation, now);
@@ -79,6 +84,13 @@ export class Creations {
       creation.steps = creation.steps.filter(({ index }) => index < events);
       if (creation.steps.at(-1)?.event.event !== LAST_STEP) this.underWay.set(creation, likenessOf(creation, kernel));
     }
+  }
+
+  /** While its thread is made and csrss is told, a switch falls between steps, and what it writes belongs to neither. */
+  private passOverSwitch(kernel: Kernel): void {
+    for (const creation of this.underWay.keys())
+      if (HAND_OVER_STAGES.includes(creation.steps.at(-1)?.event.stage))
+        this.underWay.set(creation, likenessOf(creation, kernel));
   }
 
   private open({ pid, path }: KernelEvent, kernel: Kernel): void {

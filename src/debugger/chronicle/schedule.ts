@@ -2,7 +2,7 @@
 import type { KernelEvent } from '../../kernel/events.js';
 import { ThreadState } from '../../kernel/ke/constants.js';
 import type { Kernel } from '../../kernel/kernel.js';
-import { printable } from '../../kernel/rtl/format.js';
+import { nameOf } from '../../machine/subject.js';
 import type { Position } from '../replay/position.js';
 
 /** One thread's stay on one core. Times are virtual nanoseconds. */
@@ -44,7 +44,7 @@ export class Schedule {
     }
     const process = ps.findProcess(record.pid);
     if (!process) return;
-    const who = { pid: process.id, tid, name: printable(process.imageName), isSystem: process.isSystem };
+    const who = { pid: process.id, tid, name: nameOf(process), isSystem: process.isSystem };
     this.lanes[cpu].push({ start: Math.max(time, last?.end ?? 0), end: Infinity, ...who, priority, event });
   }
 

@@ -82,7 +82,7 @@ export const executionCommands: Command[] = [
     args.end();
     if (instructions === undefined)
       return [`Position: 0n${session.position.instructions} instructions, 0n${session.position.events} events`];
-    await session.seek({ instructions: Number(instructions), events: 0, at: 'instruction' });
+    await session.goToInstruction(Number(instructions));
     return formatStop(session);
   }),
   command('!events', '[pattern]', 'List the kernel events seen so far', ({ session, args }) => {

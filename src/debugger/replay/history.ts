@@ -7,7 +7,7 @@ import type { Kernel } from '../../kernel/kernel.js';
 import type { Launch } from '../../kernel/subsystem/shell.js';
 import { MinintError } from '../../machine/error.js';
 import type { Settings } from '../../machine/settings.js';
-import { type Program, System } from '../../machine/system.js';
+import { nextTurn, type Program, System } from '../../machine/system.js';
 import type { Hit, Trap } from '../breakpoints.js';
 import { Journal, type JournalData } from './journal.js';
 import { JournalHost } from './journal-host.js';
@@ -100,6 +100,9 @@ export class History {
   /** A pause on the way back leaves the machine where it was. */
   async seek(position: Position): Promise<Outcome> {
     if (comparePositions(position, this.timeline.position) >= 0) return this.travel(this.timeline, { position });
+    // A short replay gives the event loop no turn, and a long series of them must be pausable too.
+    await nextTurn();
+    if (this.wantsPause) return 'paused';
     let spare = this.start();
     try {
       const outcome = await this.travel(spare.timeline, { position });

@@ -10,7 +10,7 @@ import type { AnyStruct, Located } from '../../kernel/rtl/struct.js';
 import { CSR_NT_SESSION, CSR_PROCESS, CSR_THREAD, W32PROCESS } from '../../kernel/subsystem/records.js';
 import { peek } from '../../machine/peek.js';
 import { type Place, wellKnown } from '../../machine/structures.js';
-import type { Subject } from '../../machine/subject.js';
+import { nameOf, type Subject } from '../../machine/subject.js';
 import type { StructureName } from '../../machine/types.js';
 
 export interface Landmark extends Place<AnyStruct> {
@@ -100,8 +100,8 @@ export function neighboursOf({ process: own }: Subject): Landmark[] {
     ]);
   return [ps.idle, ...ps.processes]
     .flatMap((process) => [
-      landmark(layouts.EPROCESS, process.address, `${process.imageName} ${process.id}`),
-      landmark(CSR_PROCESS, subsystem.clients.get(process)?.record?.address ?? 0, `${process.imageName} ${process.id}`),
+      landmark(layouts.EPROCESS, process.address, `${nameOf(process)} ${process.id}`),
+      landmark(CSR_PROCESS, subsystem.clients.get(process)?.record?.address ?? 0, `${nameOf(process)} ${process.id}`),
       ...ofThreads(process),
     ])
     .filter(({ address }) => address !== 0);

@@ -37,7 +37,7 @@ export interface TreeRow extends Partial<Pick<FieldRow, 'offset' | 'pointer'>> {
   note?: string;
   leadsTo?: Destination;
   isWritten: boolean;
-  /** The value that was overwritten. */
+  /** The value that was overwritten, unless that was zero. */
   was?: string;
 }
 
@@ -129,7 +129,7 @@ export class Tree {
       leadsTo,
       isWritten,
     };
-    if (was !== value) row.was = was;
+    if (was !== value && peekBytes(this.earlier, field.address, field.size).some(Boolean)) row.was = was;
     return [row, ...(contents && isOpen ? this.inside(contents, row) : [])];
   }
 

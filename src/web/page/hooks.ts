@@ -48,8 +48,8 @@ export function useQuery<Name extends Method>(method: Name, ...args: Parameters<
 
 /** What an answer was at the stop before this one, so that changes can be marked. */
 export function useEarlier<Answer>(answer: Answer | undefined): Answer | undefined {
-  const { snapshot, run } = useWorkbench();
-  const [place, owner] = [placeOf(snapshot), [run, snapshot?.pid, snapshot?.tid].join()];
+  const { snapshot, run, isLoading } = useWorkbench();
+  const [place, owner] = [placeOf(snapshot), [run, isLoading, snapshot?.pid, snapshot?.tid].join()];
   const seen = useRef<{ place: string; owner: string; latest?: Answer; earlier?: Answer }>({ place, owner }).current;
   if (snapshot?.isRunning) return undefined;
   if (place !== seen.place || owner !== seen.owner)

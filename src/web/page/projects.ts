@@ -4,11 +4,15 @@ import { EXAMPLES, type Example } from './examples.js';
 import { type Files, fetchFile, isProgramName } from './files.js';
 import { messageOf, type State, type Store } from './store.js';
 
-const FIRST_STEP: StepPlace = { launch: 0, step: 'image.open' };
+/** Where the user's own program opens: the process is whole, so every view has something to show. */
+const LAST_STEP: StepPlace = { launch: 0, step: 'start.base-process-start' };
 
 export class Projects {
   /** From the server's command line. */
   private defaults: RunOptions = { arguments: '', settings: {} };
+
+  /** Counted, so that a slow download does not replace what was opened after it. */
+  private openings = 0;
 
   constructor(private readonly store: Store) {}
 
@@ -23,7 +27,10 @@ export class Projects {
 
   async openExample(example: Example): Promise<void> {
     const { files: names, view, structure } = example;
-    const contents = await Promise.all(names.map(async (name) => [name, await fetchFile(`examples/${name}`)]));
+    const turn = ++this.openings;
+    const fetching = Promise.all(names.map(async (name) => [name, await fetchFile(`examples/${name}`)]));
+    const contents = await this.store.move(fetching);
+    if (!contents || turn !== this.openings) return;
     const settings = { ...this.defaults.settings, ...example.settings };
     const project = { ...this.defaults, settings, files: Object.fromEntries(contents), program: names[0], edits: {} };
     const tree = structure && {
@@ -57,8 +64,9 @@ export class Projects {
 
   private open(project: Project, example?: Example, shown: Partial<State> = {}): Promise<void> {
     const { store } = this;
+    this.openings++;
     store.update({ example, bytes: undefined, trail: store.state.trail.slice(0, 1), ...shown });
-    const place = example ? example.place : store.state.view === 'creation' ? FIRST_STEP : undefined;
+    const place = example ? example.place : store.state.view === 'creation' ? LAST_STEP : undefined;
     return this.load(project, { place, commands: example?.commands });
   }
 

@@ -43,9 +43,7 @@ export function createApi(notify: (notice: Notice) => void) {
     complete: ofRun((run, line: string) => (run.session.isRunning ? undefined : run.prompt.complete(line))),
     pause: ofRun((run) => run.pause()),
     goToEvent: ofRun((run, index: number) => run.jump(() => run.session.goToEvent(index))),
-    goToInstruction: ofRun((run, instructions: number) =>
-      run.jump(() => run.session.seek({ instructions, events: 0, at: 'instruction' })),
-    ),
+    goToInstruction: ofRun((run, instructions: number) => run.jump(() => run.session.goToInstruction(instructions))),
     select: ofRun((run, pid: number, tid?: number) => run.select({ pid, tid })),
     type: ofRun((run, keys: string) => run.host.pushInput(new TextEncoder().encode(keys))),
     evaluate: ofRun((run, expression: string) => evaluate(expression, scopeOf(run.subject))),

@@ -49,13 +49,13 @@ export function structure(run: Run, root: Root, opened: Record<string, boolean>)
   return found ? new Tree(run.subject, { opened, writes: stepOf(run)?.writes }).rows([found]) : [];
 }
 
-/** All the structures of the process that is being made, with those that the step wrote first. */
+/** All the structures of the process that is being made, with those that the step wrote first. Stage 1 has none. */
 export function stepTree(run: Run, opened: Record<string, boolean>, isBrief: boolean): TreeRow[] {
-  const step = run.chronicle.creations.stepAt(run.session.position);
-  if (step && !stepOf(run)) return [];
+  if (run.chronicle.creations.stepAt(run.session.position)?.event.event === 'image.open') return [];
+  const step = stepOf(run);
   const written = step?.writes.map(({ landmark }) => landmark) ?? [];
   const others = landmarksOf(run.subject).filter(({ name }) => !written.some((each) => each.name === name));
-  return new Tree(run.subject, { opened, writes: stepOf(run)?.writes, isBrief }).rows([...written, ...others]);
+  return new Tree(run.subject, { opened, writes: step?.writes, isBrief }).rows([...written, ...others]);
 }
 
 export function bytes(run: Run, address: number, length: number): Bytes {

@@ -17,7 +17,7 @@ import { editedFiles } from './images.js';
 import { snapshotOf } from './snapshot.js';
 
 /** A new run is followed this far and then wound back, so that its launches and its schedule can be shown at once. */
-const SURVEY = { instructions: 250_000_000, milliseconds: 1500 };
+const SURVEY = { leastInstructions: 50_000, mostInstructions: 250_000_000, milliseconds: 1500 };
 /** Milliseconds between snapshots of a machine that is running. */
 const PROGRESS_INTERVAL = 250;
 
@@ -123,10 +123,13 @@ export class Run {
 
   private async survey(): Promise<void> {
     this.phase = 'surveying';
-    const timer = setTimeout(() => this.session.pause(), SURVEY.milliseconds);
-    await this.session.seek({ instructions: SURVEY.instructions, events: 0, at: 'instruction' });
+    const { session } = this;
+    const goOn = (count: number) => session.goToInstruction(session.position.instructions + count);
+    await goOn(SURVEY.leastInstructions);
+    const timer = setTimeout(() => session.pause(), SURVEY.milliseconds);
+    if (!session.history.wantsPause) await goOn(SURVEY.mostInstructions);
     clearTimeout(timer);
-    this.chronicle.schedule.reach(this.session.kernel.clock.now);
+    this.chronicle.noteTime(this.session.kernel);
     if (this.phase === 'surveying') this.phase = 'open';
   }
 
@@ -154,7 +157,7 @@ export class Run {
 
   private publish(): void {
     if (this.phase !== 'open' || this.session.history.launch.failure) return;
-    this.chronicle.schedule.reach(this.session.kernel.clock.now);
+    this.chronicle.noteTime(this.session.kernel);
     this.notify({ kind: 'snapshot', snapshot: snapshotOf(this) });
   }
 

@@ -4,6 +4,7 @@ import { ThreadState } from '../../kernel/ke/constants.js';
 import type { Process } from '../../kernel/ps/process.js';
 import type { Thread } from '../../kernel/ps/thread.js';
 import { printable } from '../../kernel/rtl/format.js';
+import { nameOf } from '../../machine/subject.js';
 import type { Run } from './run.js';
 
 export interface ProcessRow {
@@ -41,7 +42,7 @@ function threadRow(thread: Thread, depth: number): ProcessRow {
   return {
     ...thread.ids,
     depth,
-    name: printable(process.imageName),
+    name: nameOf(process),
     isSystem: process.isSystem,
     state: isWaiting && isSuspended ? 'Suspended' : (ThreadState[tcb.State] ?? `state ${tcb.State}`),
     detail: isWaiting && wait && !isSuspended ? printable(`for ${wait.target.describe()}`) : '',
@@ -66,11 +67,11 @@ export function processes({ session, subject }: Run): { cpus: number; rows: Proc
   }
   const rowsUnder = (parent: Process | undefined, depth: number): ProcessRow[] =>
     (children.get(parent) ?? []).flatMap((process) => {
-      const { id: pid, imageName, isSystem, pcb, eprocess, threads } = process;
+      const { id: pid, isSystem, pcb, eprocess, threads } = process;
       const numbers = { basePriority: pcb.BasePriority, affinity: pcb.Affinity };
       const state = eprocess.ProcessExiting ? 'Exiting' : '';
       return [
-        { pid, depth, name: printable(imageName), isSystem, state, detail: '', ...numbers },
+        { pid, depth, name: nameOf(process), isSystem, state, detail: '', ...numbers },
         ...threads.map((thread) => threadRow(thread, depth + 1)),
         ...rowsUnder(process, depth + 1),
       ];

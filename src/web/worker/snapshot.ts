@@ -29,7 +29,8 @@ function statusOf({ session, subject: { process, thread } }: Run): string {
   const hit = stop.hits.find(({ breakpoint }) => breakpoint);
   const { lastEvent } = history.timeline;
   if (position.at === 'event' && lastEvent && !hit && stop.outcome !== 'paused') return describeEvent(lastEvent);
-  const why = hit?.message.join('. ') ?? (stop.outcome === 'paused' ? 'Paused' : 'Stopped');
+  if (hit && hit.message.length > 1) return hit.message.join('. ');
+  const why = hit?.message[0] ?? (stop.outcome === 'paused' ? 'Paused' : 'Stopped');
   if (!thread || !hasRegisters(thread)) return why;
   const [symbols, { eip }] = [new Symbols(process), readRegisters(thread)];
   return `${why} at ${eip === symbols.entryPoint ? 'the entry point, ' : ''}${symbols.describe(eip)}`;

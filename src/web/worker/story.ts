@@ -10,6 +10,7 @@ import type { Run } from './run.js';
 export interface StepSummary {
   /** Among the run's events. */
   index: number;
+  pid: number;
   id: string;
   stage: number;
   stageTitle: string;
@@ -48,6 +49,7 @@ export function launches({ chronicle }: Run): { pid: number; name: string; first
 export function steps({ chronicle }: Run, launch: number): StepSummary[] {
   return (chronicle.creations.all[launch]?.steps ?? []).map(({ index, event, writes }) => ({
     index,
+    pid: event.pid,
     id: event.event,
     stage: event.stage as number,
     stageTitle: STAGE_TITLES[event.stage as number],
@@ -69,12 +71,23 @@ function pageOf<Item>(all: readonly Item[], past: number, request: PageRequest, 
   return { first, rows: found.slice(first, first + count), total: found.length, past: before };
 }
 
+function describeSwitch({ cpu, tid, priority, previous }: KernelEvent): string {
+  return `CPU ${cpu} ${tid ? `runs it at priority ${priority}` : 'goes idle'}${previous ? `, after thread ${previous}` : ''}`;
+}
+
 export function events({ session, chronicle }: Run, request: PageRequest): Page<EventRow> {
   const page = pageOf(session.events, session.history.timeline.events, request, ({ event }) => event);
   const rows = page.rows.map((index) => {
     const record = session.events[index];
     const { event, time, pid, tid } = record;
-    return { index, event, time, pid, tid, values: describeValues(record) };
+    return {
+      index,
+      event,
+      time,
+      pid,
+      tid,
+      values: (event === 'thread.switch' ? describeSwitch : describeValues)(record),
+    };
   });
   return { ...page, rows, isFull: chronicle.isFull };
 }

@@ -19,6 +19,7 @@ export function Breakpoints() {
   };
   const toggle = ({ id, enabled }: BreakpointRow): boolean => give(`${enabled ? 'bd' : 'be'} ${id}`);
   const remove = ({ id }: BreakpointRow): boolean => give(`bc ${id}`);
+  const keys = new Map(Object.entries({ ' ': toggle, Delete: remove, Backspace: remove }));
   return (
     <Pane
       title="Breakpoints"
@@ -56,9 +57,7 @@ export function Breakpoints() {
         onSelect={(index) => choose(rows[index].id)}
         onOpen={(index) => rows[index].address !== undefined && store.showCode(rows[index].address)}
         opensOnClick
-        onKey={(key, index) =>
-          key === ' ' ? toggle(rows[index]) : (key === 'Delete' || key === 'Backspace') && remove(rows[index])
-        }
+        onKey={(key, index) => index >= 0 && (keys.get(key)?.(rows[index]) ?? false)}
       />
     </Pane>
   );

@@ -37,7 +37,7 @@ export function Listing({ eip, hasNoThread }: { eip: number | undefined; hasNoTh
   const workbench = useWorkbench();
   const { store, code, version, snapshot } = workbench;
   const element = useRef<HTMLDivElement>(null);
-  const rows = Math.max(Math.floor(useSize(element).height / ROW_HEIGHT), 1);
+  const rows = Math.max(Math.round(useSize(element).height / ROW_HEIGHT), 1);
   const [lines, setLines] = useState<Line[]>([]);
   const [cursor, setCursor] = useState<number>();
   const [scrolls, setScrolls] = useState(0);

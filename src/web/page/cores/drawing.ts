@@ -79,10 +79,15 @@ function drawStay(pen: Pen, geometry: Geometry, stay: Stay, top: number, height:
   const width = Math.max(right - left - 1, NARROWEST);
   pen.fillStyle = threadColour(stay);
   pen.fillRect(left, top, width, height);
+  if (isSelected) {
+    pen.fillStyle = styleValue('text');
+    pen.fillRect(left, top + height + 1, width, 2);
+  }
   pen.fillStyle = INK_ON_COLOUR;
-  if (isSelected) pen.fillRect(left, top + height - 3, width, 3);
-  const label = [`${stay.name} ${stay.tid}`, `${stay.tid}`].find((text) => pen.measureText(text).width + 8 < width);
-  if (label && height >= 12) pen.fillText(label, left + 4, top + height / 2);
+  const label = [`${stay.name}, thread ${stay.tid}`, `thread ${stay.tid}`, `${stay.tid}`].find(
+    (text) => pen.measureText(text).width + 5 < width,
+  );
+  if (label && height >= 12) pen.fillText(label, left + 3, top + height / 2);
 }
 
 function drawMarker(pen: Pen, x: number, y: number, size: number): void {

@@ -9,6 +9,7 @@ import { Pane } from '../widgets/controls.js';
 import { List, type Row } from '../widgets/list.js';
 
 const MOST_CORES_DRAWN = 8;
+const MOST_CORES_IN_NARROW_COLUMN = 4;
 
 function Affinity({ row: { affinity, cpu }, cpus }: { row: ProcessRow; cpus: number }) {
   const mask = `0x${hex(affinity, 1)}`;
@@ -31,7 +32,7 @@ function rowOf(row: ProcessRow, cpus: number): Row {
     title: `${state} ${where}`.trim(),
     cells: (
       <>
-        <span style={{ paddingLeft: `${Math.min(depth, 8) * 10}px` }}>
+        <span style={{ paddingLeft: `${Math.min(depth, 8) * 8}px` }}>
           {tid !== undefined && <i class="swatch" style={{ background: threadColour(row) }} />}
           {tid === undefined ? name : 'thread'} <span class="dim">{tid ?? pid}</span>
         </span>
@@ -59,7 +60,10 @@ export function ProcessTree() {
     ({ pid, tid }) => pid === snapshot?.pid && tid === (wantsProcess ? undefined : snapshot.tid),
   );
   return (
-    <Pane title="Processes and threads" class="processes">
+    <Pane
+      title="Processes and threads"
+      class={classes({ processes: true, 'many-cores': cpus > MOST_CORES_IN_NARROW_COLUMN })}
+    >
       <div class="row columns">
         <span>Name and id</span>
         <span>State</span>

@@ -62,8 +62,10 @@ export function Timeline() {
   ]);
 
   function onWheel(event: WheelEvent): void {
-    event.preventDefault();
     const { deltaX, deltaY, offsetX } = event;
+    // Over the cores' names, the wheel scrolls through them.
+    if (offsetX < geometry.xOf(span.from)) return;
+    event.preventDefault();
     if (Math.abs(deltaX) > Math.abs(deltaY)) show(span.from + deltaX * geometry.nanosecondsPerPixel, length);
     else zoom(ZOOM_STEP ** (-deltaY / WHEEL_PIXELS_PER_STEP), geometry.timeAt(offsetX));
     setTip(undefined);

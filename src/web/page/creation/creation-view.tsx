@@ -49,6 +49,7 @@ function Writes({ step }: { step: StepSummary | undefined }) {
   const rows = useQuery('stepTree', opened, isBrief);
   const legend =
     step &&
+    step.pid === snapshot?.pid &&
     (step.wrote.length > 0 ? (
       <span class="badge written">written by this step</span>
     ) : (

@@ -2,7 +2,7 @@
 import { useState } from 'preact/hooks';
 import { clamp } from '../format.js';
 import { ROW_HEIGHT, rowsForKey, useWorkbench } from '../hooks.js';
-import { Tabs } from '../widgets/controls.js';
+import { IconButton, Tabs } from '../widgets/controls.js';
 import { CallLog } from './call-log.js';
 import { GuestConsole } from './guest-console.js';
 import { PromptPane } from './prompt-pane.js';
@@ -11,11 +11,13 @@ const LOGS = { calls: 'API calls', prompt: 'Prompt' };
 /** Pixels. At its lowest, only the headings show. */
 const LOWEST = 29;
 const LEFT_FOR_THE_VIEW = 260;
-const SHARE_OF_THE_WINDOW = 0.23;
+const SHARES_OF_THE_WINDOW = [0.23, 0.55];
 
 export function Dock() {
   const { store, log } = useWorkbench();
-  const [height, setHeight] = useState(Math.round(innerHeight * SHARE_OF_THE_WINDOW));
+  const [usual, large] = SHARES_OF_THE_WINDOW.map((share) => Math.round(innerHeight * share));
+  const [height, setHeight] = useState(usual);
+  const isLarge = height > (usual + large) / 2;
   const highest = innerHeight - LEFT_FOR_THE_VIEW;
   const grow = (pixels: number): void => setHeight((old) => clamp(old + pixels, LOWEST, highest));
   const tabs = <Tabs label="Log" titles={LOGS} chosen={log} onChoose={(log) => store.update({ log })} />;
@@ -34,10 +36,17 @@ export function Dock() {
         }}
         onKeyDown={({ key }) => grow(-ROW_HEIGHT * (rowsForKey(key, 10) ?? 0))}
       />
-      <div class="dock panes" style={{ height: `${height}px` }}>
+      <div class="dock panes" style={{ height: `min(${height}px, 100vh - ${LEFT_FOR_THE_VIEW}px)` }}>
         <GuestConsole />
         <section class="pane" aria-label={LOGS[log]}>
-          <header>{tabs}</header>
+          <header>
+            {tabs}
+            <IconButton
+              icon={isLarge ? 'down' : 'up'}
+              label={isLarge ? 'Shrink the dock' : 'Enlarge the dock'}
+              onClick={() => setHeight(isLarge ? usual : large)}
+            />
+          </header>
           {log === 'calls' ? <CallLog /> : <PromptPane />}
         </section>
       </div>

@@ -10,7 +10,7 @@ import { List } from '../widgets/list.js';
 const ECHO = /^\d+:[\d-]{3}> /;
 
 /** Outlives the pane, which is replaced whenever the API log is shown. */
-const history: string[] = [];
+const typed: string[] = [];
 
 function commonStart([first, ...others]: string[]): string {
   const shares = (length: number): boolean =>
@@ -24,12 +24,12 @@ export function PromptPane() {
   const workbench = useWorkbench();
   const { store, transcript, snapshot } = workbench;
   const [line, setLine] = useState('');
-  const recalled = useRef(history.length);
+  const recalled = useRef(typed.length);
 
   function submit(): void {
-    const text = line.trim() || repetitionOf(history.at(-1) ?? '');
-    if (line.trim() && text !== history.at(-1)) history.push(text);
-    recalled.current = history.length;
+    const text = line.trim() || repetitionOf(typed.at(-1) ?? '');
+    if (line.trim() && text !== typed.at(-1)) typed.push(text);
+    recalled.current = typed.length;
     setLine('');
     if (text) store.move(store.client.call('execute', text));
   }
@@ -47,8 +47,8 @@ export function PromptPane() {
     if (key === 'Enter' && isStopped(workbench)) submit();
     else if (key === 'Tab' && !shiftKey && line !== '') store.attempt(complete());
     else if (key === 'ArrowUp' || key === 'ArrowDown') {
-      recalled.current = clamp(recalled.current + (key === 'ArrowUp' ? -1 : 1), 0, history.length);
-      setLine(history[recalled.current] ?? '');
+      recalled.current = clamp(recalled.current + (key === 'ArrowUp' ? -1 : 1), 0, typed.length);
+      setLine(typed[recalled.current] ?? '');
     } else return;
     event.preventDefault();
   }
@@ -64,7 +64,7 @@ export function PromptPane() {
         reveal={{ index: transcript.length - 1, key: transcript }}
       />
       <label class="command-line">
-        <span class="dim">{snapshot?.prompt || '*BUSY*'}</span>
+        <span class="dim">{snapshot?.isRunning ? '*BUSY*' : snapshot?.prompt}</span>
         <input
           id={PROMPT_ID}
           aria-label="Command"

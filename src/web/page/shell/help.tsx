@@ -13,6 +13,7 @@ const LOOKING: Keys = [
   ['Move in a list', ['↑', '↓', 'Home', 'End']],
   ['Close or open a field', ['←', '→']],
   ['Follow a pointer or a jump', ['Enter']],
+  ['Go back from a pointer', ['Backspace']],
   ['Set a breakpoint on the line', ['B', 'F9']],
   ['Run to the line', ['H']],
   ['Zoom the timeline, or fit it', ['+', '-', '0']],

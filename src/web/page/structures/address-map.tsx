@@ -3,7 +3,7 @@ import { useState } from 'preact/hooks';
 import { hex } from '../../../kernel/rtl/format.js';
 import type { Region } from '../../worker/memory.js';
 import { classes, formatSize } from '../format.js';
-import { useQuery, useWorkbench } from '../hooks.js';
+import { useEarlier, useQuery, useWorkbench } from '../hooks.js';
 import { Pane } from '../widgets/controls.js';
 import { List, type Row } from '../widgets/list.js';
 
@@ -26,6 +26,8 @@ function purposeOf({ usage, detail }: Region): string {
   return detail || (usage === '<unknown>' ? 'private' : usage);
 }
 
+const keyOf = ({ base, size, protection }: Region): string => [base, size, protection].join();
+
 function rowOf(region: Region, isWide: boolean): Row {
   const { base, size, allocationBase, type, state, protection, usage, detail, isNew } = region;
   const brief = protection.includes('PAGE_GUARD') ? 'guard' : (SHORT_PROTECTIONS[protection.split('|')[0]] ?? '');
@@ -46,10 +48,15 @@ function rowOf(region: Region, isWide: boolean): Row {
 
 /** With `address`, the selection is shared with a hex view. */
 export function AddressMap({ address, isWide = false }: { address?: number; isWide?: boolean }) {
-  const { store } = useWorkbench();
+  const { store, snapshot } = useWorkbench();
   const regions = useQuery('regions');
   const [chosen, choose] = useState(-1);
-  const all = regions ?? [];
+  const earlier = useEarlier(regions);
+  // At a step, the worker marks what that made. Elsewhere, what differs from the stop before is marked.
+  const known = new Set(earlier?.map(keyOf));
+  const all = (regions ?? []).map((each) =>
+    earlier && !snapshot?.step ? { ...each, isNew: !known.has(keyOf(each)) } : each,
+  );
   const at = isWide ? (address ?? -1) : chosen;
   const open = (index: number): void => store.showBytes(all[index].base);
   const committed = all.reduce((sum, { size, protection }) => sum + (protection ? size : 0), 0);

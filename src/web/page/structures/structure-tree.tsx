@@ -59,6 +59,8 @@ export function StructureTree({ rows, empty, earlier = [], link, onToggle }: Tre
 
   function onKey(key: string, index: number): boolean {
     const row = rows[index];
+    if (key === 'Backspace' && link && trail.length > 1) store.showStructure(trail.slice(0, -1));
+    if (!row) return false;
     const parent = rows.findLastIndex(({ depth }, each) => each < index && depth < row.depth);
     if (key === ' ' || (key === 'ArrowRight' && !row.isOpen) || (key === 'ArrowLeft' && row.isOpen)) toggle(row);
     else if (key === 'ArrowLeft' && parent >= 0) select(parent);
@@ -95,7 +97,7 @@ export function StructureTree({ rows, empty, earlier = [], link, onToggle }: Tre
           <span class="value">
             {isLink ? <Link onClick={() => follow(row)}>{value}</Link> : value}
             {note && <span class={kind === 'root' ? 'badge written' : 'symbol'}>{note}</span>}
-            {was !== undefined && <s class="dim">{was}</s>}
+            {was !== undefined && <span class="was">{`was ${was || 'empty'}`}</span>}
           </span>
           <span class="dim type">{kind === 'field' && type}</span>
         </>

@@ -8,6 +8,8 @@ const PATHS = {
   out: 'M6 10V7a3 3 0 0 1 3-3h4M10.5 1.5 13 4l-2.5 2.5M5.5 13.5h1',
   restart: 'M3.5 3v10M13 3v10L6 8z',
   next: 'M6 3.5 10.5 8 6 12.5',
+  up: 'M4 10l4-4 4 4',
+  down: 'M4 6l4 4 4-4',
   open: 'M2 12.5v-9h4l1.5 2H14v7z',
   close: 'M4 4l8 8M12 4l-8 8',
   plus: 'M3.5 8h9M8 3.5v9',

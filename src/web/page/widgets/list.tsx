@@ -26,7 +26,7 @@ interface ListProps {
   /** By Enter or a double click; by a single click too, with `opensOnClick`. */
   onOpen?(index: number): void;
   opensOnClick?: boolean;
-  /** Whether it has dealt with the key. */
+  /** Whether it has dealt with the key. The index is -1 if no row is selected. */
   onKey?(key: string, index: number): boolean;
   onScroll?(first: number, count: number): void;
 }
@@ -45,16 +45,17 @@ export function List(props: ListProps) {
   const reach = page + 2 * SPARE_ROWS;
 
   /** A row that is near is brought just into sight, and one that is far away to the middle. */
-  function show(index = -1): void {
+  function show(index = -1, margin = 0): void {
     const list = element.current;
     if (!list || index < 0 || height === 0) return;
-    const [lowest, highest] = [(index + 1) * ROW_HEIGHT - height, index * ROW_HEIGHT];
+    const [lowest, highest] = [(index + 1 + margin) * ROW_HEIGHT - height, (index - margin) * ROW_HEIGHT];
     const nearest = clamp(list.scrollTop, lowest, highest);
-    list.scrollTop = Math.abs(nearest - list.scrollTop) <= 2 * ROW_HEIGHT ? nearest : (lowest + highest) / 2;
+    const middle = (index - Math.floor(page / 2)) * ROW_HEIGHT;
+    list.scrollTop = Math.abs(nearest - list.scrollTop) <= 2 * ROW_HEIGHT ? nearest : middle;
     setTop(list.scrollTop);
   }
   useLayoutEffect(() => show(selected), [selected, height === 0]);
-  useLayoutEffect(() => show(reveal?.index), [reveal?.index, reveal?.key, height === 0]);
+  useLayoutEffect(() => show(reveal?.index, Math.floor(page / 3)), [reveal?.index, reveal?.key, height === 0]);
   useLayoutEffect(() => props.onScroll?.(first, reach), [first, reach]);
 
   function onKeyDown(event: KeyboardEvent): void {
@@ -63,8 +64,7 @@ export function List(props: ListProps) {
     const from = selected >= 0 ? selected : (reveal?.index ?? -1);
     const distance = key === 'Home' ? -count : key === 'End' ? count : rowsForKey(key, page);
     if (distance !== undefined) onSelect(clamp(from + distance, 0, count - 1));
-    else if (selected < 0 || selected >= count) return;
-    else if (key === 'Enter') onOpen?.(selected);
+    else if (key === 'Enter' && selected >= 0 && selected < count) onOpen?.(selected);
     else if (!props.onKey?.(key, selected)) return;
     event.preventDefault();
   }

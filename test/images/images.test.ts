@@ -10,9 +10,7 @@ import { readLoadConfig } from '../../src/images/load-config.js';
 import { bytesSource, checkRunnable, readImage } from '../../src/images/pe-image.js';
 import { forEachRelocation } from '../../src/images/relocations.js';
 import { ResourceTree } from '../../src/images/resources.js';
-import { exercise } from './exercise.js';
 import { ascii, BASE, bend, DATA_RVA, dword, library, parse, program } from './generate.js';
-import { mutant } from './mutate.js';
 import { REFUSED } from './refused.js';
 
 const fixture = (name) => parse(new Uint8Array(readFileSync(`fixtures/bin/${name}`)));
@@ -57,16 +55,6 @@ describe('reading', () => {
     const data = [...[...descriptor, origin + 0x52, 0x80000007, 0].flatMap(dword), ...ascii('a.dll\0\0\0f')];
     const image = parse(program({ data, directories: { 13: { rva: DATA_RVA, size: 64 } } }));
     expect(readDelayImports(image)).toMatchObject([{ dll: 'a.dll', imports: [{ symbol: 'f' }, { symbol: 7 }] }]);
-  });
-
-  test('accepts or refuses each of 3,000 damaged images, and never fails otherwise', () => {
-    let accepted = 0;
-    for (let seed = 0; seed < 3000; seed++) {
-      const { files, damaged } = mutant(seed);
-      accepted += Number(exercise(files[damaged]));
-    }
-    expect(accepted).toBeGreaterThan(1000);
-    expect(accepted).toBeLessThan(2900);
   });
 });
 

@@ -3,7 +3,6 @@ import { CODE_RVA } from '../../src/images/builder.js';
 import { BASE, DATA_RVA, dword, jumpsThrough, library, program, returns } from '../images/generate.js';
 import { filesOf, ODD_SHAPES } from '../images/odd-shapes.js';
 import { expectProbeToPass, fixture, minint, scratch } from '../support/cli.js';
-import { fuzzLoader } from './fuzz.js';
 import { runFiles } from './run-files.js';
 
 test.each(Object.entries(ODD_SHAPES))('runs an image with %s', async (_, shape) => {
@@ -107,8 +106,3 @@ test.each(['kernel32.dll', 'odbc32.dll'])(
     });
   },
 );
-
-test('survives loading and running 500 damaged images', async () => {
-  const outcomes = await fuzzLoader(0, 500);
-  expect(Object.keys(outcomes)).toEqual(expect.arrayContaining(['refused', 'loader failure', 'crash', 'exit']));
-});

@@ -56,7 +56,9 @@ export function runRequest(call: Call, request: requests.Request, overlapped: nu
     const context = event & NO_PACKET ? 0 : overlapped;
     irp = requests.submit(call, request, { statusBlock: overlapped, event: (event & ~NO_PACKET) >>> 0, context });
   } catch (failure) {
-    if (view && failure instanceof NtError) view.Internal = failure.status;
+    // Callers take a client that came early as success, set the event themselves, and then ask for the result.
+    if (view && failure instanceof NtError && failure.status !== status.STATUS_PIPE_CONNECTED)
+      view.Internal = failure.status;
     throw failure;
   }
   return requests.conclude(irp, !view || !request.file.overlapped, () => {

@@ -48,7 +48,7 @@ describe('minint web', () => {
 
   test('gives out no other file, from beside the program or beside the page', async () => {
     const address = await startWeb(['tool.exe'], { cwd: scratch({ 'tool.exe': BARE, 'secret.txt': 'secret' }) });
-    const paths = ['/secret.txt', '/program/../secret.txt', '/../minint.js', '/%2e%2e/minint.js', '/..\\minint.js'];
+    const paths = ['/secret.txt', '/program/../secret.txt', '/../index.js', '/%2e%2e/index.js', '/..\\index.js'];
     for (const path of [...paths, '/examples', '/examples/', '//page.js', '/%', '/constructor'])
       expect([path, (await ask(address, path)).status]).toEqual([path, 404]);
     expect((await ask(address, '/program', { method: 'PUT' })).status).toBe(405);

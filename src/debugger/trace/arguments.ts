@@ -18,7 +18,7 @@ const terminated: Reader = (memory, address, text) => text.read(memory, address,
 const counted: Reader = (memory, address) => readUnicodeString(UNICODE_STRING.at(memory, address));
 
 /** Only the types that are always inputs. */
-const READERS: Record<string, Reader> = {
+const READERS: Partial<Record<string, Reader>> = {
   PCSTR: (memory, address) => terminated(memory, address, ANSI),
   PCWSTR: (memory, address) => terminated(memory, address, WIDE),
   PCTSTR: terminated,

@@ -75,14 +75,14 @@ export const libraries: Declaration[] = [
     yield* call.guest(call.address('ExitThread'), [code]);
   }),
   stdcall(
-    'FARPROC GetProcAddress(HMODULE hModule, char* lpProcName)',
+    'FARPROC GetProcAddress(HMODULE hModule, PCSTR lpProcName)',
     (call, handle, name) => getProcedureAddress(call, handle, isInteger(name) ? name : ANSI.read(call.memory, name)),
     { probes: true },
   ),
   stdcall('HMODULE GetModuleHandle[AW](LPCTSTR lpModuleName)', (call, name) =>
     name === null ? call.process.peb.ImageBaseAddress : moduleNamed(call, name).base,
   ),
-  stdcall('BOOL GetModuleHandleEx[AW](DWORD dwFlags, TCHAR* lpModuleName, HMODULE* phModule)', getModuleHandleEx),
+  stdcall('BOOL GetModuleHandleEx[AW](DWORD dwFlags, PCTSTR lpModuleName, HMODULE* phModule)', getModuleHandleEx),
   stdcall('DWORD GetModuleFileName[AW](HMODULE hModule, LPTSTR lpFilename, DWORD nSize)', getModuleFileName),
   stdcall('BOOL DisableThreadLibraryCalls(HMODULE hLibModule)', (call, handle) => {
     disableThreadCalls(call, handle);

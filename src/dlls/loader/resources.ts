@@ -107,13 +107,13 @@ function loadString(call: Call, module: number, id: number, buffer: number, capa
 
 export const resources: Declaration[] = [
   stdcall(
-    'HRSRC FindResource[AW](HMODULE hModule, TCHAR* lpName, TCHAR* lpType)',
+    'HRSRC FindResource[AW](HMODULE hModule, PCTSTR lpName, PCTSTR lpType)',
     (call, module, name, type) =>
       findResource(call, module, readResourceId(call, type), readResourceId(call, name), LANG_NEUTRAL),
     PROBES,
   ),
   stdcall(
-    'HRSRC FindResourceEx[AW](HMODULE hModule, TCHAR* lpType, TCHAR* lpName, WORD wLanguage)',
+    'HRSRC FindResourceEx[AW](HMODULE hModule, PCTSTR lpType, PCTSTR lpName, WORD wLanguage)',
     (call, module, type, name, language) =>
       findResource(call, module, readResourceId(call, type), readResourceId(call, name), language),
     PROBES,
@@ -137,12 +137,12 @@ export const resources: Declaration[] = [
     PROBES,
   ),
   stdcall(
-    'BOOL EnumResourceNames[AW](HMODULE hModule, TCHAR* lpType, ENUMRESNAMEPROC lpEnumFunc, LONG_PTR lParam)',
+    'BOOL EnumResourceNames[AW](HMODULE hModule, PCTSTR lpType, ENUMRESNAMEPROC lpEnumFunc, LONG_PTR lParam)',
     (call, module, type, callback, value) => enumerate(call, module, [type], callback, value),
     PROBES,
   ),
   stdcall(
-    'BOOL EnumResourceLanguages[AW](HMODULE hModule, TCHAR* lpType, TCHAR* lpName, ENUMRESLANGPROC lpEnumFunc, LONG_PTR lParam)',
+    'BOOL EnumResourceLanguages[AW](HMODULE hModule, PCTSTR lpType, PCTSTR lpName, ENUMRESLANGPROC lpEnumFunc, LONG_PTR lParam)',
     (call, module, type, name, callback, value) => enumerate(call, module, [type, name], callback, value),
     PROBES,
   ),

@@ -113,7 +113,7 @@ function commit(call: Call, { path, resources }: Update): void {
 export const resourceUpdates: Declaration[] = [
   stdcall('HANDLE BeginUpdateResource[AW](LPCTSTR pFileName, BOOL bDeleteExistingResources)', begin),
   stdcall(
-    'BOOL UpdateResource[AW](HANDLE hUpdate, TCHAR* lpType, TCHAR* lpName, WORD wLanguage, LPVOID lpData, DWORD cb)',
+    'BOOL UpdateResource[AW](HANDLE hUpdate, PCTSTR lpType, PCTSTR lpName, WORD wLanguage, LPVOID lpData, DWORD cb)',
     change,
   ),
   stdcall('BOOL EndUpdateResource[AW](HANDLE hUpdate, BOOL fDiscard)', (call, handle, discards) => {

@@ -185,22 +185,22 @@ export const localeFunctions = (): Declaration[] => [
   cdecl('_locale_t _get_current_locale()', (call) => crt(call).allocate(LOCALE_T_SIZE), NULL),
   cdecl('void _free_locale(_locale_t locale)', (call, locale) => void crt(call).heap.free(locale)),
   cdecl(
-    'int strcoll|wcscoll(TCHAR* string1, TCHAR* string2)',
+    'int strcoll|wcscoll(PCTSTR string1, PCTSTR string2)',
     (call, ...rest) => collation(call, 0, ...rest),
     MINUS_ONE,
   ),
   cdecl(
-    'int _strncoll|_wcsncoll(TCHAR* string1, TCHAR* string2, size_t count)',
+    'int _strncoll|_wcsncoll(PCTSTR string1, PCTSTR string2, size_t count)',
     (call, ...rest) => collation(call, 0, ...rest),
     MINUS_ONE,
   ),
   cdecl(
-    'int _stricoll|_wcsicoll(TCHAR* string1, TCHAR* string2)',
+    'int _stricoll|_wcsicoll(PCTSTR string1, PCTSTR string2)',
     (call, ...rest) => collation(call, NORM_IGNORECASE, ...rest),
     MINUS_ONE,
   ),
   cdecl(
-    'int _strnicoll|_wcsnicoll(TCHAR* string1, TCHAR* string2, size_t count)',
+    'int _strnicoll|_wcsnicoll(PCTSTR string1, PCTSTR string2, size_t count)',
     (call, ...rest) => collation(call, NORM_IGNORECASE, ...rest),
     MINUS_ONE,
   ),

@@ -83,7 +83,7 @@ export const abortFunctions = (): Declaration[] => [
     MINUS_ONE,
   ),
   cdecl(
-    'void _invalid_parameter(wchar_t* expression, wchar_t* function, wchar_t* file, UINT line, UINT reserved)',
+    'void _invalid_parameter(PCWSTR expression, PCWSTR function, PCWSTR file, UINT line, UINT reserved)',
     invalidParameter,
   ),
   cdecl('void _invalid_parameter_noinfo()', invalidParameter),
@@ -91,10 +91,7 @@ export const abortFunctions = (): Declaration[] => [
     yield* invalidParameter(call);
     yield* invokeWatson(call);
   }),
-  cdecl(
-    'void _invoke_watson(wchar_t* expression, wchar_t* function, wchar_t* file, UINT line, UINT reserved)',
-    invokeWatson,
-  ),
+  cdecl('void _invoke_watson(PCWSTR expression, PCWSTR function, PCWSTR file, UINT line, UINT reserved)', invokeWatson),
   cdecl('void* _set_invalid_parameter_handler(void* pNew)', (call, handler) =>
     crt(call).exchange('_invalid_parameter_handler', handler),
   ),

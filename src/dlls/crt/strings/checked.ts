@@ -72,22 +72,22 @@ function inPlace(call: Call, string: number, size: number, change: () => void): 
 
 export const checkedStringFunctions = (universal: boolean): Declaration[] => [
   cdecl(
-    'errno_t strcpy_s|wcscpy_s(TCHAR* dest, size_t size, TCHAR* src)',
+    'errno_t strcpy_s|wcscpy_s(TCHAR* dest, size_t size, PCTSTR src)',
     (call, ...rest) => copyChecked(call, false, ...rest),
     ERRNO,
   ),
   cdecl(
-    'errno_t strncpy_s|wcsncpy_s(TCHAR* dest, size_t size, TCHAR* src, size_t count)',
+    'errno_t strncpy_s|wcsncpy_s(TCHAR* dest, size_t size, PCTSTR src, size_t count)',
     (call, ...rest) => copyChecked(call, false, ...rest),
     ERRNO,
   ),
   cdecl(
-    'errno_t strcat_s|wcscat_s(TCHAR* dest, size_t size, TCHAR* src)',
+    'errno_t strcat_s|wcscat_s(TCHAR* dest, size_t size, PCTSTR src)',
     (call, ...rest) => copyChecked(call, true, ...rest),
     ERRNO,
   ),
   cdecl(
-    'errno_t strncat_s|wcsncat_s(TCHAR* dest, size_t size, TCHAR* src, size_t count)',
+    'errno_t strncat_s|wcsncat_s(TCHAR* dest, size_t size, PCTSTR src, size_t count)',
     (call, ...rest) => copyChecked(call, true, ...rest),
     ERRNO,
   ),
@@ -118,14 +118,14 @@ export const checkedStringFunctions = (universal: boolean): Declaration[] => [
   ),
   // The Universal CRT gave wcstok the standard's third parameter, which may be NULL.
   cdecl(
-    'TCHAR* strtok|wcstok(TCHAR* strToken, TCHAR* strDelimit, ...)',
+    'TCHAR* strtok|wcstok(TCHAR* strToken, PCTSTR strDelimit, ...)',
     (call, string, delimiters) => {
       const context = universal && call.text === WIDE && call.memory.u32(call.varargs);
       return context ? tokenizeWith(call, string, delimiters, context) : tokenize(call, string, delimiters);
     },
     NULL,
   ),
-  cdecl('TCHAR* strtok_s|wcstok_s(TCHAR* str, TCHAR* delimiters, TCHAR** context)', tokenizeWith, NULL),
+  cdecl('TCHAR* strtok_s|wcstok_s(TCHAR* str, PCTSTR delimiters, TCHAR** context)', tokenizeWith, NULL),
   ...aliases('__strncnt=strnlen __wcsncnt=wcsnlen'),
   ...withoutUnderscore(
     'strdup stricmp strcmpi strnicmp memicmp strlwr strupr strset strnset strrev wcsdup wcsicmp wcsnicmp wcslwr wcsupr wcsrev',

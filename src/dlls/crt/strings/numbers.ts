@@ -64,18 +64,18 @@ const INTEGER_TYPES = [
 
 export const integerConversions = (): Declaration[] => [
   cdecl(
-    'long strtol|wcstol(TCHAR* string, TCHAR** endptr, int base)',
+    'long strtol|wcstol(PCTSTR string, TCHAR** endptr, int base)',
     (call, ...rest) => toInteger(call, 32, true, ...rest),
     NULL,
   ),
   cdecl(
-    'ULONG strtoul|wcstoul(TCHAR* string, TCHAR** endptr, int base)',
+    'ULONG strtoul|wcstoul(PCTSTR string, TCHAR** endptr, int base)',
     (call, ...rest) => toInteger(call, 32, false, ...rest),
     NULL,
   ),
-  cdecl('int atoi|_wtoi(TCHAR* str)', (call, string) => toDecimal(call, 32, string), NULL),
-  cdecl('long atol|_wtol(TCHAR* str)', (call, string) => toDecimal(call, 32, string), NULL),
-  cdecl('__int64 _atoi64|_wtoi64(TCHAR* str)', (call, string) => toDecimal(call, 64, string), NULL),
+  cdecl('int atoi|_wtoi(PCTSTR str)', (call, string) => toDecimal(call, 32, string), NULL),
+  cdecl('long atol|_wtol(PCTSTR str)', (call, string) => toDecimal(call, 32, string), NULL),
+  cdecl('__int64 _atoi64|_wtoi64(PCTSTR str)', (call, string) => toDecimal(call, 64, string), NULL),
   ...INTEGER_TYPES.map(([type, name, bits]) =>
     cdecl(
       `TCHAR* ${name}a|${name}w(${type} value, TCHAR* buffer, int radix)`,
@@ -116,29 +116,29 @@ function storeParsed(call: Call, string: number, save: (value: number) => number
 
 export const otherConversions = (): Declaration[] => [
   cdecl(
-    '__int64 _strtoi64|_wcstoi64(TCHAR* string, TCHAR** endptr, int base)',
+    '__int64 _strtoi64|_wcstoi64(PCTSTR string, TCHAR** endptr, int base)',
     (call, ...rest) => toInteger(call, 64, true, ...rest),
     NULL,
   ),
   cdecl(
-    'ULONGLONG _strtoui64|_wcstoui64(TCHAR* string, TCHAR** endptr, int base)',
+    'ULONGLONG _strtoui64|_wcstoui64(PCTSTR string, TCHAR** endptr, int base)',
     (call, ...rest) => toInteger(call, 64, false, ...rest),
     NULL,
   ),
-  cdecl('double strtod|wcstod(TCHAR* string, TCHAR** endptr)', toFloat, NULL),
+  cdecl('double strtod|wcstod(PCTSTR string, TCHAR** endptr)', toFloat, NULL),
   cdecl(
-    'float strtof|wcstof(TCHAR* string, TCHAR** endptr)',
+    'float strtof|wcstof(PCTSTR string, TCHAR** endptr)',
     (call, string, end) => toFloat(call, string, end, Math.fround),
     NULL,
   ),
-  cdecl('double atof|_wtof(TCHAR* str)', toFloat, NULL),
-  cdecl('int _atodbl(double* value, char* str)', (call, result, string) =>
+  cdecl('double atof|_wtof(PCTSTR str)', toFloat, NULL),
+  cdecl('int _atodbl(double* value, PCSTR str)', (call, result, string) =>
     storeParsed(call, string, (value) => {
       call.memory.setF64(result, value);
       return value;
     }),
   ),
-  cdecl('int _atoflt(float* value, char* str)', (call, result, string) =>
+  cdecl('int _atoflt(float* value, PCSTR str)', (call, result, string) =>
     storeParsed(call, string, (value) => {
       call.memory.setF32(result, value);
       return Math.fround(value);

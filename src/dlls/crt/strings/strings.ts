@@ -96,38 +96,38 @@ export function fill(call: Call, string: number, character: number, most?: numbe
 }
 
 export const stringFunctions = (): Declaration[] => [
-  cdecl('size_t strnlen|wcsnlen(TCHAR* str, size_t numberOfElements)', lengthOf),
-  cdecl('TCHAR* strcpy|wcscpy(TCHAR* strDestination, TCHAR* strSource)', (call, target, source) => {
+  cdecl('size_t strnlen|wcsnlen(PCTSTR str, size_t numberOfElements)', lengthOf),
+  cdecl('TCHAR* strcpy|wcscpy(TCHAR* strDestination, PCTSTR strSource)', (call, target, source) => {
     setCharAt(call, target, copy(call, target, source), 0);
     return target;
   }),
-  cdecl('TCHAR* strncpy|wcsncpy(TCHAR* strDest, TCHAR* strSource, size_t count)', (call, target, source, count) => {
+  cdecl('TCHAR* strncpy|wcsncpy(TCHAR* strDest, PCTSTR strSource, size_t count)', (call, target, source, count) => {
     const length = copy(call, target, source, count);
     call.memory.fill(target + length * call.text.unit, (count - length) * call.text.unit);
     return target;
   }),
-  cdecl('TCHAR* strcat|wcscat(TCHAR* strDestination, TCHAR* strSource)', append),
-  cdecl('TCHAR* strncat|wcsncat(TCHAR* strDest, TCHAR* strSource, size_t count)', append),
-  cdecl('int strcmp|wcscmp(TCHAR* string1, TCHAR* string2)', compare),
-  cdecl('int strncmp|wcsncmp(TCHAR* string1, TCHAR* string2, size_t count)', compare),
-  cdecl('int _stricmp|_wcsicmp(TCHAR* string1, TCHAR* string2)', compareFolded),
-  cdecl('int _strcmpi(char* string1, char* string2)', compareFolded),
-  cdecl('int _strnicmp|_wcsnicmp(TCHAR* string1, TCHAR* string2, size_t count)', compareFolded),
+  cdecl('TCHAR* strcat|wcscat(TCHAR* strDestination, PCTSTR strSource)', append),
+  cdecl('TCHAR* strncat|wcsncat(TCHAR* strDest, PCTSTR strSource, size_t count)', append),
+  cdecl('int strcmp|wcscmp(PCTSTR string1, PCTSTR string2)', compare),
+  cdecl('int strncmp|wcsncmp(PCTSTR string1, PCTSTR string2, size_t count)', compare),
+  cdecl('int _stricmp|_wcsicmp(PCTSTR string1, PCTSTR string2)', compareFolded),
+  cdecl('int _strcmpi(PCSTR string1, PCSTR string2)', compareFolded),
+  cdecl('int _strnicmp|_wcsnicmp(PCTSTR string1, PCTSTR string2, size_t count)', compareFolded),
   cdecl('int _memicmp(void* buffer1, void* buffer2, size_t count)', (call, ...rest) =>
     compareFolded(call, ...rest, false),
   ),
-  cdecl('TCHAR* strchr|wcschr(TCHAR* str, int c)', (call, string, c) => find(call, string, asCharacter(call, c))),
-  cdecl('TCHAR* strrchr|wcsrchr(TCHAR* str, int c)', (call, string, c) => findLast(call, string, asCharacter(call, c))),
-  cdecl('TCHAR* strstr|wcsstr(TCHAR* str, TCHAR* strSearch)', findString),
+  cdecl('TCHAR* strchr|wcschr(PCTSTR str, int c)', (call, string, c) => find(call, string, asCharacter(call, c))),
+  cdecl('TCHAR* strrchr|wcsrchr(PCTSTR str, int c)', (call, string, c) => findLast(call, string, asCharacter(call, c))),
+  cdecl('TCHAR* strstr|wcsstr(PCTSTR str, PCTSTR strSearch)', findString),
   cdecl(
-    'size_t strspn|wcsspn(TCHAR* str, TCHAR* strCharSet)',
+    'size_t strspn|wcsspn(PCTSTR str, PCTSTR strCharSet)',
     (call, string, set) => (skip(call, string, set, true) - string) / call.text.unit,
   ),
   cdecl(
-    'size_t strcspn|wcscspn(TCHAR* str, TCHAR* strCharSet)',
+    'size_t strcspn|wcscspn(PCTSTR str, PCTSTR strCharSet)',
     (call, string, set) => (skip(call, string, set, false) - string) / call.text.unit,
   ),
-  cdecl('TCHAR* strpbrk|wcspbrk(TCHAR* str, TCHAR* strCharSet)', (call, string, set) => {
+  cdecl('TCHAR* strpbrk|wcspbrk(PCTSTR str, PCTSTR strCharSet)', (call, string, set) => {
     const found = skip(call, string, set, false);
     return charAt(call, found) && found;
   }),

@@ -26,6 +26,7 @@ export interface NamedAddress {
 const LONGEST_FORWARD_CHAIN = 8;
 
 const underscores = (name: string): number => name.search(/[^_]|$/);
+const plainestFirst = (a: ImageSymbol, b: ImageSymbol): number => underscores(a.name) - underscores(b.name);
 
 class SymbolTable {
   /** Ascending, and at one address the best name first. */
@@ -42,9 +43,8 @@ class SymbolTable {
     const known = new Set(exported.map(({ name }) => name));
     const others = readCoffSymbols(image)
       .filter(({ name }) => !known.has(name))
-      .map(({ name, rva }) => ({ name: printable(name), rva }))
-      .sort((a, b) => underscores(a.name) - underscores(b.name));
-    this.sorted = [...exported, ...others].sort((a, b) => a.rva - b.rva);
+      .map(({ name, rva }) => ({ name: printable(name), rva }));
+    this.sorted = [...exported.sort(plainestFirst), ...others.sort(plainestFirst)].sort((a, b) => a.rva - b.rva);
   }
 
   /** How many symbols are at or below `rva`. */

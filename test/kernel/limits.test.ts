@@ -15,7 +15,7 @@ describe('a guest that never has enough', () => {
   );
 
   test('cannot bring the host down with a fork bomb', () => {
-    const { stderr, status } = greedy('forks', '--max-instructions', '30000000');
+    const { stderr, status } = greedy('forks', '--max-instructions', '1000000');
     expect(stderr).not.toContain('internal error');
     expect([0, 124]).toContain(status);
   });

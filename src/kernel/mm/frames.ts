@@ -83,7 +83,7 @@ export class Frames {
     return frame;
   }
 
-  /** A sixteenth of RAM is never promised, which leaves room for page tables and mapped files. */
+  /** A sixteenth of RAM is never promised, which leaves room for images and mapped files. */
   get commitLimit(): number {
     return this.total - (this.total >>> 4);
   }

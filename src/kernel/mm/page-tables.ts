@@ -12,7 +12,7 @@ import {
 import { PAGE_SIZE } from '../../emulator/physical-memory.js';
 import type { Kernel } from '../kernel.js';
 import { alignDown } from '../rtl/struct.js';
-import { ANY_WRITE_IN_PLACE, ANY_WRITECOPY, PAGE_GUARD, PAGE_NOACCESS } from './constants.js';
+import { ANY_WRITE_IN_PLACE, ANY_WRITECOPY, PAGE_GUARD, PAGE_NOACCESS, USER_SHARED_DATA } from './constants.js';
 import type { Region } from './regions.js';
 import type { Segment } from './segment.js';
 
@@ -29,13 +29,35 @@ export class PageTables {
   /** Pages with a frame. */
   resident = 0;
   private readonly tables: number[] = [];
+  /** The page tables that commit has been charged for, by directory index. The last is the shared page's. */
+  private readonly promised = new Set([USER_SHARED_DATA >>> PDE_SHIFT]);
 
   constructor(
     private readonly kernel: Kernel,
     pager: Pager,
   ) {
-    this.space = kernel.system.createAddressSpace(pager);
+    kernel.frames.charge(this.charged);
+    try {
+      this.space = kernel.system.createAddressSpace(pager);
+    } catch (error) {
+      kernel.frames.charge(-this.charged);
+      throw error;
+    }
     this.space.home = kernel.frames.moveIn();
+  }
+
+  /** The tables and the directory. */
+  private get charged(): number {
+    return this.promised.size + 1;
+  }
+
+  /** Charges commit for the tables that a region will need, so that a fault in it cannot fail for want of one. */
+  provideFor({ base, end }: Region): void {
+    for (let index = base >>> PDE_SHIFT; index <= (end - 1) >>> PDE_SHIFT; index++) {
+      if (this.promised.has(index)) continue;
+      this.kernel.frames.charge(1);
+      this.promised.add(index);
+    }
   }
 
   /** Makes a page present; its protection has been checked. */
@@ -91,6 +113,7 @@ export class PageTables {
     }
     physical.observer?.directoryFreed(this.space.directory);
     frames.free(this.space.directory);
+    frames.charge(-this.charged);
     frames.moveOut(this.space.home);
   }
 

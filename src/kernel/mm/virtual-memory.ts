@@ -183,11 +183,8 @@ export class VirtualMemory {
   }
 
   private reserve(region: Region, commit: boolean): Range {
-    if (commit) {
-      this.charge(region, region.protections.length);
-      region.protections.fill(region.allocationProtect);
-    }
-    return { base: this.insert(region).base, size: region.size };
+    if (commit) region.protections.fill(region.allocationProtect);
+    return { base: this.insert(region, commit ? region.protections.length : 0).base, size: region.size };
   }
 
   private place(base: number, size: number, topDown: boolean, alignment: number): number {
@@ -200,11 +197,16 @@ export class VirtualMemory {
     return gap;
   }
 
-  private insert(region: Region): Region {
+  /** A view is charged for each page that it may copy. */
+  private insert(region: Region, committed = 0): Region {
     const { segment, protections } = region;
+    let copies = 0;
     for (let page = 0; segment && page < protections.length; page++) {
       protections[page] = segment.protection(region.firstPage + page, region.allocationProtect);
+      if (protections[page] & ANY_WRITECOPY) copies++;
     }
+    this.tables.provideFor(region);
+    this.charge(region, committed + copies);
     segment?.reference();
     this.regions.insert(region);
     this.process.countRegion(region.size);

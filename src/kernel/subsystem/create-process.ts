@@ -1,4 +1,5 @@
 // CreateProcess, stages 1 to 5. Every process takes this one path; stage 6 is the new thread's own.
+import { AccessFault } from '../../emulator/memory.js';
 import { IMAGE_SUBSYSTEM_WINDOWS_GUI } from '../../images/constants.js';
 import { resumeThread } from '../ke/apc.js';
 import type { Routine } from '../ke/routine.js';
@@ -7,9 +8,9 @@ import { terminateProcess } from '../ps/exit.js';
 import { priorityClassFromFlags } from '../ps/priority.js';
 import type { Process } from '../ps/process.js';
 import type { Thread } from '../ps/thread.js';
-import { Win32Error } from '../rtl/errors.js';
+import { NtError, Win32Error } from '../rtl/errors.js';
 import { Rollback } from '../rtl/rollback.js';
-import { STATUS_UNSUCCESSFUL } from '../rtl/status.js';
+import { STATUS_IN_PAGE_ERROR, STATUS_NO_MEMORY, STATUS_UNSUCCESSFUL } from '../rtl/status.js';
 import { ERROR_DIRECTORY, ERROR_FILENAME_EXCED_RANGE, ERROR_INVALID_PARAMETER } from '../rtl/winerror.js';
 import type { Restriction } from '../se/policy.js';
 import { createFirstThread } from './create-thread.js';
@@ -72,6 +73,9 @@ export function* createProcess(caller: Thread, request: CreationRequest): Routin
     });
     rollback.commit();
     return created;
+  } catch (error) {
+    // The child's memory could not be brought in. That is no fault of the caller's.
+    throw error instanceof AccessFault && error.reason === STATUS_IN_PAGE_ERROR ? new NtError(STATUS_NO_MEMORY) : error;
   } finally {
     rollback.run();
     held.run();

@@ -76,13 +76,13 @@ static void heap(int count) {
 
 /* Distinct functions, each called until it is hot. */
 static void code(int count) {
-    /* xor eax, eax; mov ecx, 20; again: add eax, N; dec ecx; jnz again; ret */
-    static const BYTE model[16] = {0x31, 0xc0, 0xb9, 20, 0, 0, 0, 0x05, 0, 0, 0, 0, 0x49, 0x75, 0xf8, 0xc3};
+    /* xor eax, eax; mov ecx, 120; again: add eax, N; dec ecx; jnz again; ret */
+    static const BYTE model[16] = {0x31, 0xc0, 0xb9, 120, 0, 0, 0, 0x05, 0, 0, 0, 0, 0x49, 0x75, 0xf8, 0xc3};
     BYTE(*functions)[16] = VirtualAlloc(NULL, count * sizeof model, MEM_COMMIT, PAGE_EXECUTE_READWRITE);
     REQUIRE(functions);
     for (int i = 0; i < count; i++) memcpy((BYTE *)memcpy(functions[i], model, sizeof model) + 8, &i, sizeof i);
     for (int round = 0; round < 100 * ROUNDS; round++)
-        for (int i = 0; i < count; i++) REQUIRE(((int (*)(void))functions[i])() == 20 * i);
+        for (int i = 0; i < count; i++) REQUIRE(((int (*)(void))functions[i])() == 120 * i);
 }
 
 static const struct { const char *name; void (*run)(int); } workloads[] = {

@@ -1,25 +1,28 @@
 // Decides what to translate, and when to translate it again. None of this changes what a program does.
 import type { AddressSpace } from '../address-space.js';
-import { type Instruction, Kind, Register } from '../decode/instruction.js';
+import type { Instruction } from '../decode/instruction.js';
 import { Status } from '../emit/services.js';
 import { Header, Shared } from '../layout.js';
 import type { PhysicalMemory } from '../physical-memory.js';
 import { type Block, frameAt, type Region } from '../runtime/block.js';
 import { type CodeCache, PATIENCE } from '../runtime/code-cache.js';
 import type { Linker } from '../runtime/linker.js';
-import { ModuleBuilder } from '../wasm/module-builder.js';
-import { RegionEmitter } from './region-emitter.js';
+import { compileRegions } from './compile.js';
 import { type CodeSource, RegionGraph } from './region-graph.js';
-import { structureOf } from './splitting.js';
 
 export interface Tuning {
   /** How often a block is interpreted before it is optimized. At 0, code is also optimized ahead of execution. */
   hotThreshold: number;
-  /** Called before each region is compiled. */
+  /** Even the smallest module costs V8 as much as interpreting this many instructions until they are hot. */
+  moduleCost: number;
+  /** Up to this many, each region is a module of its own. */
+  modulesBeforeSharing: number;
+  /** Called before each module is compiled. */
   beforeOptimizing?(): void;
 }
 
-export const DEFAULT_TUNING: Tuning = { hotThreshold: 1500 };
+export const DEFAULT_TUNING: Tuning = { hotThreshold: 1500, moduleCost: 50, modulesBeforeSharing: 1000 };
+const REGIONS_PER_MODULE = 16;
 /** A block must be hot once more for every so many instructions that would be translated a second time. */
 const REPEATED_PER_WAIT = 20;
 /** V8's time for each instruction grows with the function, and has doubled at about this size. */
@@ -37,6 +40,8 @@ export class Optimizer {
   /** A block that has become hot, and the region that led to it. */
   private hot: { block: Block; from: Region | undefined } | undefined;
   private troubled: Region | undefined;
+  /** The entries of the next shared module. */
+  private readonly waiting = new Set<Block>();
 
   constructor(
     physical: PhysicalMemory,
@@ -68,7 +73,7 @@ export class Optimizer {
     if (!hot && !troubled) return false;
     this.hot = this.troubled = undefined;
     if (troubled && this.isCurrent(troubled.entry, space))
-      this.translate(this.graphFrom(troubled.entry, space, troubled.isStopgap), space);
+      this.translate([this.graphFrom(troubled.entry, space, troubled.isStopgap)], space);
     if (hot && this.isCurrent(hot.block, space)) this.promote(hot.block, hot.from, space);
     return true;
   }
@@ -102,14 +107,17 @@ export class Optimizer {
     this.code.publish(block, space);
     const isRunnable = this.words[(block.header + Header.Region) / 4] !== 0;
     if (isRunnable && !block.region?.isStopgap) return;
+    const { moduleCost } = this.tuning;
+    if (!this.code.admitsRegion()) return this.setHeat(block, this.threshold * moduleCost);
 
     if (from && this.threshold > 0 && this.leftFor(from, block, space)) block.parent = from.entry;
     const graph = this.graphFor(block, space);
     const waits = this.waitsFor(graph, block);
-    block.postponed = !block.postponed && waits > 0;
-    if (!block.postponed) return this.translate(graph, space);
-    if (waits > LONGEST_INTERPRETED_WAIT && !isRunnable) this.translate(this.graphFrom(block, space, true), space);
-    this.setHeat(block, this.threshold * waits);
+    const delay = this.threshold * (waits + Math.floor(moduleCost / sizeOf(graph.nodes)));
+    if (block.postponed || delay === 0) return this.submit(graph, space);
+    block.postponed = true;
+    if (waits > LONGEST_INTERPRETED_WAIT && !isRunnable) this.translate([this.graphFrom(block, space, true)], space);
+    this.setHeat(block, delay);
   }
 
   /** That of the region which leaves for the block, if it would now take the block in; or else the block's own. */
@@ -123,7 +131,7 @@ export class Optimizer {
   /** How many more times the block must become hot before the graph is worth translating. */
   private waitsFor({ nodes }: RegionGraph, block: Block): number {
     if (this.threshold === 0) return 0;
-    const repeated = nodes.reduce((sum, node) => sum + (node.block.translations > 0 ? node.instructions.length : 0), 0);
+    const repeated = sizeOf(nodes.filter((node) => node.block.translations > 0));
     const cost = (repeated / REPEATED_PER_WAIT) * (1 + repeated / DOUBLING_SIZE);
     return Math.floor(cost) + Math.min(block.translations ** 2, 1000);
   }
@@ -165,42 +173,27 @@ export class Optimizer {
     return new RegionGraph(entry, source, isStopgap);
   }
 
-  private translate(graph: RegionGraph, space: AddressSpace): void {
-    this.tuning.beforeOptimizing?.();
+  /** Where there are many modules, regions wait to share one, until one of them is hot again. */
+  private submit(graph: RegionGraph, space: AddressSpace): void {
+    if (this.code.modules < this.tuning.modulesBeforeSharing) return this.translate([graph], space);
     const entry = graph.nodes[0].block;
-    const structure = structureOf(graph);
-    const module = new ModuleBuilder();
-    const frameRegisters = entry.frameless
-      ? []
-      : frameRegistersOf(structure.nodes.flatMap(({ instructions }) => instructions));
-    const emitter = new RegionEmitter(module, structure, frameRegisters, entry.unguessable ? undefined : this.words);
-    const { coldExits, indirectJumps, isStopgap } = graph;
-    module.add(emitter, `region_${entry.address.toString(16)}`).build(isStopgap);
-    const { callees, guessed } = emitter;
-    const table = new WebAssembly.Table({ element: 'anyfunc', initial: callees.length });
-    const [run] = this.linker.instantiate(module.compile(), table);
+    if (!this.waiting.delete(entry) && this.waiting.size + 1 < REGIONS_PER_MODULE) return void this.waiting.add(entry);
+    const others = [...this.waiting].filter((block) => this.isCurrent(block, space));
+    this.waiting.clear();
+    this.translate([graph, ...others.map((block) => this.graphFrom(block, space))], space);
+  }
 
-    const blocks = [...new Set(graph.nodes.map(({ block }) => block))];
-    const pages = [...new Set(blocks.flatMap(({ page, secondPage }) => [page, secondPage ?? page]))];
-    this.code.addRegion({
-      entry,
-      blocks,
-      pages,
-      run,
-      slot: this.linker.install(run),
-      callees,
-      table,
-      guessed,
-      coldExits,
-      indirectJumps,
-      isStopgap,
-    });
-    for (const block of isStopgap ? [] : blocks) {
-      block.translations++;
-      block.postponed = false;
-      this.setHeat(block, this.threshold);
+  private translate(graphs: RegionGraph[], space: AddressSpace): void {
+    this.tuning.beforeOptimizing?.();
+    for (const region of compileRegions(graphs, this.linker, this.words)) {
+      this.code.addRegion(region);
+      for (const block of region.isStopgap ? [] : region.blocks) {
+        block.translations++;
+        block.postponed = false;
+        this.setHeat(block, this.threshold);
+      }
+      this.code.publish(region.entry, space);
     }
-    this.code.publish(entry, space);
   }
 
   private setHeat(block: Block, heat: number): void {
@@ -208,13 +201,4 @@ export class Optimizer {
   }
 }
 
-/** EBP counts if it is only ever set as a frame pointer is. */
-function frameRegistersOf(instructions: readonly Instruction[]): Register[] {
-  const isRegister = ({ form, values }: Instruction, operand: number, register: Register): boolean =>
-    form.operands[operand]?.kind === Kind.General && values[operand] === register;
-  const keepsFrame = (instruction: Instruction): boolean =>
-    !isRegister(instruction, 0, Register.Ebp) ||
-    ['push', 'pop'].includes(instruction.form.mnemonic) ||
-    isRegister(instruction, 1, Register.Esp);
-  return instructions.every(keepsFrame) ? [Register.Esp, Register.Ebp] : [Register.Esp];
-}
+const sizeOf = (nodes: RegionGraph['nodes']): number => nodes.reduce((sum, node) => sum + node.instructions.length, 0);

@@ -21,14 +21,14 @@ import { Window } from './windows.js';
 const MOST_COMPARED = 3;
 
 export class RegionEmitter extends InstructionEmitter implements Emitter {
-  /** In the order of the region's own table. */
-  readonly callees: Block[] = [];
   /** What is known at the start of each node that something leads to. */
   private readonly starts = new Map<Node, Path>();
   private readonly carried = new Map<Node, Map<unknown, BlockState>>();
 
   constructor(
     module: ModuleBuilder,
+    /** In the order of the module's table. */
+    private readonly callees: Block[],
     private readonly structure: Structure,
     frameRegisters: readonly Register[],
     state: Int32Array | undefined,

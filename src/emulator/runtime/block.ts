@@ -85,7 +85,7 @@ export interface Region {
   readonly run: WasmFunction;
   /** In the dispatcher's table. */
   readonly slot: number;
-  /** The blocks whose regions it calls without the dispatcher, through a table of its own in the same order. */
+  /** The blocks whose regions its module calls without the dispatcher, through the module's table in the same order. */
   readonly callees: readonly Block[];
   readonly table: WebAssembly.Table;
   /** Whether it relies on a guess about the core's state. */

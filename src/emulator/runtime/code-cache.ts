@@ -17,8 +17,11 @@ const WINDOW = 256;
 const CODE_MAP_SIZE = PAGE_SIZE / 8 + 32;
 /** With less than this left of the arena, the cache starts afresh. */
 const RESERVE = 1 << 20;
-/** Each function may be a module of its own, and Node aborts near 32,000 of those. */
-const MOST_FUNCTIONS = 6000;
+/** Node aborts near 32,000 modules, in all its machines together. */
+const MOST_MODULES = 5000;
+const MOST_FUNCTIONS = 30_000;
+/** A refusal costs about as much as a translation, so starting afresh only after this many adds little. */
+const MOST_REFUSALS = 2 * MOST_FUNCTIONS;
 export const PATIENCE = 200;
 
 export interface CodeListener {
@@ -33,7 +36,10 @@ export class CodeCache {
   private readonly pagesByFrame = new Map<number, CodePage[]>();
   private readonly codeMaps = new Map<number, number>();
   private readonly blocksByHeader = new Map<number, Block>();
+  /** For each module of optimized code, known by its table, how many of its regions are in use. */
+  private readonly regionCounts = new Map<WebAssembly.Table, number>();
   private free = ARENA;
+  private refusals = 0;
 
   constructor(
     private readonly physical: PhysicalMemory,
@@ -89,7 +95,18 @@ export class CodeCache {
   }
 
   get isFull(): boolean {
-    return this.free > RAM_START - RESERVE || this.linker.installed > MOST_FUNCTIONS;
+    return this.free > RAM_START - RESERVE || this.refusals > MOST_REFUSALS;
+  }
+
+  get modules(): number {
+    return this.regionCounts.size;
+  }
+
+  /** Whether there is room for one more region. */
+  admitsRegion(): boolean {
+    if (this.modules < MOST_MODULES && this.linker.installed < MOST_FUNCTIONS) return true;
+    this.refusals++;
+    return false;
   }
 
   /** No generated code may be on the stack. */
@@ -97,10 +114,12 @@ export class CodeCache {
     for (const frame of this.pagesByFrame.keys()) this.unwatch(frame);
     this.codeMaps.clear();
     this.blocksByHeader.clear();
+    this.regionCounts.clear();
     this.words.fill(0, BLOCK_CACHE / 4, BLOCK_CACHE / 4 + BLOCK_CACHE_ENTRIES);
     this.linker.uninstallAll();
     this.handlers.clear();
     this.free = ARENA;
+    this.refusals = 0;
   }
 
   /** Drops the blocks that these bytes, all in one frame, are part of. */
@@ -128,6 +147,7 @@ export class CodeCache {
     const { entry } = region;
     if (entry.region) this.dropRegion(entry.region);
     entry.region = region;
+    this.countRegion(region, 1);
     for (const block of region.blocks) block.users = [...(block.users ?? []), region];
     for (const [index, callee] of region.callees.entries()) {
       callee.callers = [...(callee.callers ?? []), region];
@@ -143,7 +163,14 @@ export class CodeCache {
     for (const block of region.blocks) block.users = block.users?.filter((user) => user !== region);
     for (const block of region.callees) block.callers = block.callers?.filter((caller) => caller !== region);
     this.linker.uninstall(region.slot);
+    this.countRegion(region, -1);
     this.listener.stop();
+  }
+
+  private countRegion({ table }: Region, change: number): void {
+    const count = (this.regionCounts.get(table) ?? 0) + change;
+    if (count > 0) this.regionCounts.set(table, count);
+    else this.regionCounts.delete(table);
   }
 
   private decodeNew(space: AddressSpace, address: number, frame: number): Block | undefined {

@@ -1,0 +1,53 @@
+// Makes graphs into regions, which share one module and one table of callees.
+import { type Instruction, Kind, Register } from '../decode/instruction.js';
+import type { Block, Region } from '../runtime/block.js';
+import type { Linker } from '../runtime/linker.js';
+import { ModuleBuilder } from '../wasm/module-builder.js';
+import { RegionEmitter } from './region-emitter.js';
+import type { RegionGraph } from './region-graph.js';
+import { structureOf } from './splitting.js';
+
+/** `state` is the running core's, about which a region may guess. */
+export function compileRegions(graphs: readonly RegionGraph[], linker: Linker, state: Int32Array): Region[] {
+  const module = new ModuleBuilder();
+  const callees: Block[] = [];
+  const emitters = graphs.map((graph) => emit(graph, module, callees, state));
+  const table = new WebAssembly.Table({ element: 'anyfunc', initial: callees.length });
+  return linker.instantiate(module.compile(), table).map((run, index) => {
+    const { nodes, coldExits, indirectJumps, isStopgap } = graphs[index];
+    const blocks = [...new Set(nodes.map(({ block }) => block))];
+    return {
+      entry: blocks[0],
+      blocks,
+      pages: [...new Set(blocks.flatMap(({ page, secondPage }) => [page, secondPage ?? page]))],
+      run,
+      slot: linker.install(run),
+      callees,
+      table,
+      guessed: emitters[index].guessed,
+      coldExits,
+      indirectJumps,
+      isStopgap,
+    };
+  });
+}
+
+function emit(graph: RegionGraph, module: ModuleBuilder, callees: Block[], state: Int32Array): RegionEmitter {
+  const { address, frameless, unguessable } = graph.nodes[0].block;
+  const structure = structureOf(graph);
+  const frameRegisters = frameless ? [] : frameRegistersOf(structure.nodes.flatMap(({ instructions }) => instructions));
+  const emitter = new RegionEmitter(module, callees, structure, frameRegisters, unguessable ? undefined : state);
+  module.add(emitter, `region_${address.toString(16)}`).build(graph.isStopgap);
+  return emitter;
+}
+
+/** EBP counts if it is only ever set as a frame pointer is. */
+function frameRegistersOf(instructions: readonly Instruction[]): Register[] {
+  const isRegister = ({ form, values }: Instruction, operand: number, register: Register): boolean =>
+    form.operands[operand]?.kind === Kind.General && values[operand] === register;
+  const keepsFrame = (instruction: Instruction): boolean =>
+    !isRegister(instruction, 0, Register.Ebp) ||
+    ['push', 'pop'].includes(instruction.form.mnemonic) ||
+    isRegister(instruction, 1, Register.Esp);
+  return instructions.every(keepsFrame) ? [Register.Esp, Register.Ebp] : [Register.Esp];
+}

@@ -6,7 +6,7 @@ import type { Place, Use } from '../emit/emitter.js';
 import { REGION, RUNTIME, Status } from '../emit/services.js';
 import { segmentState } from '../layout.js';
 import { type Code, Type } from '../wasm/encoder.js';
-import { blockCode, branchCode, unlikelyBranchCode } from '../wasm/function-builder.js';
+import { blockCode, branchCode, type Local, unlikelyBranchCode } from '../wasm/function-builder.js';
 import type { ModuleBuilder } from '../wasm/module-builder.js';
 import { type Int, i32, int, Pointer, Value } from '../wasm/value.js';
 import { Cells } from './cells.js';
@@ -31,6 +31,8 @@ export abstract class InstructionEmitter extends BaseEmitter {
   declare protected instruction: Instruction;
   /** Whether the code emitted so far cannot run on. */
   protected ended = false;
+  /** By register, for `Path.writtenParts`. */
+  private readonly partLocals: Local[] = [];
 
   constructor(
     module: ModuleBuilder,
@@ -94,8 +96,18 @@ export abstract class InstructionEmitter extends BaseEmitter {
     const shift = 8 * (offset & 3);
     const mask = (1 << (8 * size)) - 1;
     return {
-      get: () => this.temp(i32.and(i32.shrU(whole.get(), shift), mask)),
-      set: (value) => whole.set(i32.or(i32.and(whole.get(), ~(mask << shift)), i32.shl(i32.and(value, mask), shift))),
+      get: () => {
+        const part = this.nesting === 0 ? this.path.writtenParts[offset >> 2] : undefined;
+        if (part?.offset === offset && part.size === size) return this.temp(part.value);
+        return this.temp(i32.and(i32.shrU(whole.get(), shift), mask));
+      },
+      set: (wide) => {
+        this.partLocals[offset >> 2] ??= this.local(Type.I32);
+        const value = this.partLocals[offset >> 2];
+        this.set(value, i32.and(wide, mask));
+        whole.set(i32.or(i32.and(whole.get(), ~(mask << shift)), i32.shl(value, shift)));
+        if (this.nesting === 0) this.path.writtenParts[offset >> 2] = { offset, size, value };
+      },
     };
   }
 
@@ -109,6 +121,7 @@ export abstract class InstructionEmitter extends BaseEmitter {
       get: () => new Value(Type.I32, cell.get().code, undefined, this.path.originOf(register)),
       set: (value) => {
         cell.set(value);
+        this.path.writtenParts[register] = undefined;
         const { origin } = int(value);
         const old = this.path.origins[register];
         const stepped =

@@ -90,7 +90,10 @@ export class System {
   }
 }
 
-export const nextTurn = (): Promise<void> => new Promise((resolve) => setTimeout(resolve));
+/** Node's timers wait a millisecond at least. Browsers have nothing else. */
+const soon: (then: () => void) => unknown = globalThis.setImmediate ?? setTimeout;
+
+export const nextTurn = (): Promise<void> => new Promise((resolve) => soon(resolve));
 
 /** The longest delay that a timer takes. */
 const LONGEST_DELAY = 2 ** 31 - 1;

@@ -7,7 +7,7 @@ import { foldCase, fullPath, isValidName, joinPath, SYSTEM_ROOT, withoutTrailing
 
 const APP_DIRECTORY = 'C:\\app';
 /** What a Windows host would take for a device, or for another name. */
-const SPECIAL_ON_WINDOWS = /^(nul|con|conin\$|conout\$|aux|prn|com[0-9¹²³]|lpt[0-9¹²³]) *(\.|$)|[. ]$/i;
+const SPECIAL_ON_WINDOWS = /^(nul|con|conin\$|conout\$|aux|prn|(com|lpt)[0-9\xb9\xb2\xb3]) *(\.|$)|[. ]$/i;
 
 interface Mount extends HostMount {
   /** With no links in it. */

@@ -21,7 +21,7 @@ export type BreakpointPlace =
   /** `read` stops for writes too, as a processor's breakpoints do. */
   | { kind: 'read' | 'write'; pid: number; address: number; length: number };
 
-export interface BreakpointOptions {
+interface BreakpointOptions {
   /** An expression; the breakpoint is passed while it is zero. */
   condition?: string;
   /** For the prompt to run at each stop. */

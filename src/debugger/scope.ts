@@ -13,7 +13,7 @@ import { walkStack } from './stack.js';
 import { readSelectors } from './views/code.js';
 
 /** Some of the bits of a 32-bit register. */
-export interface RegisterPart {
+interface RegisterPart {
   register: RegisterName;
   shift: number;
   bits: number;

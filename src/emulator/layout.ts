@@ -93,7 +93,6 @@ export const enum Shared {
 export const CRC_TABLE = 0x1000;
 /** For x87/ and simd/: operands of helpers, and constant tables. Not part of any core. */
 export const SCRATCH = 0x1_0000;
-export const SCRATCH_SIZE = 0x1_0000;
 /** Copies of operands that straddle two pages. */
 export const BOUNCE_BUFFERS = 0x2_0000;
 /** The states of the cores that are not running. */

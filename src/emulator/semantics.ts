@@ -42,7 +42,7 @@ const TABLES = [
 ];
 
 /** Undefined if the form is not one of this CPU's. */
-export function findSemantics({ code, mnemonic, features }: Form): Semantics | undefined {
+function findSemantics({ code, mnemonic, features }: Form): Semantics | undefined {
   if (!features.every((feature) => FEATURES.has(feature))) return undefined;
   for (const table of TABLES) {
     const semantics = table().get(code) ?? table().get(mnemonic);

@@ -21,14 +21,14 @@ const DEFAULT_RESERVE = 0x100000;
 
 type Fields<Header> = { [Name in keyof Header as Header[Name] extends number ? Name : never]?: number };
 
-export interface SectionDefinition {
+interface SectionDefinition {
   name: string;
   rva: number;
   data: Uint8Array;
   characteristics: number;
 }
 
-export interface ImageDefinition {
+interface ImageDefinition {
   /** In ascending order. */
   sections: readonly SectionDefinition[];
   /** By IMAGE_DIRECTORY_ENTRY_*. */
@@ -39,7 +39,7 @@ export interface ImageDefinition {
   optional?: Fields<Format.ImageOptionalHeader>;
 }
 
-export interface DllDefinition {
+interface DllDefinition {
   name: string;
   imageBase: number;
   timeDateStamp: number;

@@ -20,7 +20,7 @@ const MAXIMUM_EXPORTS = 0x10000;
 const MAXIMUM_FORWARDER_LENGTH = 512;
 
 /** A forwarder reads `ntdll.RtlAllocateHeap` or `ntdll.#12`. */
-export type ExportTarget = { rva: number } | { forward: string };
+type ExportTarget = { rva: number } | { forward: string };
 export type Export = { name?: string; ordinal: number } & ExportTarget;
 /** Without an ordinal, it gets the lowest free one. */
 export type ExportDefinition = { name?: string; ordinal?: number } & ExportTarget;

@@ -42,7 +42,7 @@ const DELAY_USES_RVAS = 1;
 const MAXIMUM_IMPORTS = 0x10000;
 const MAXIMUM_MODULES = 1024;
 
-export interface Import {
+interface Import {
   /** A name or an ordinal. */
   symbol: string | number;
   hint: number;

@@ -16,7 +16,7 @@ export { type ByteSource, bytesSource } from './bytes.js';
 export { ImageError } from './image-error.js';
 export { checkRunnable } from './runnable.js';
 
-export interface PageAccess {
+interface PageAccess {
   readonly read: boolean;
   /** Copy-on-write, unless `shared`. */
   readonly write: boolean;

@@ -10,7 +10,7 @@ const enum Block {
 
 const TEXT_TYPE = 1;
 
-export interface VersionValue {
+interface VersionValue {
   /** From the start of the resource. */
   offset: number;
   /** As the block states it: in characters for text, and otherwise in bytes. */

@@ -7,7 +7,7 @@ import type { Thread } from './ps/thread.js';
 
 export type EventValue = number | string | boolean | null | undefined | EventValue[] | { [name: string]: EventValue };
 
-export interface EventValues {
+interface EventValues {
   /** The process that the event is about. */
   pid: number;
   tid?: number;

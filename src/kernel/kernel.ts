@@ -23,7 +23,7 @@ import { Security } from './se/security.js';
 import { Subsystem } from './subsystem/csrss.js';
 import type { UserMode } from './user-mode.js';
 
-export interface KernelOptions {
+interface KernelOptions {
   cpus: number;
   seed: number;
   /** Bytes of RAM. */

@@ -42,14 +42,14 @@ export interface NodeMachineOptions extends MachineOptions {
   mounts?: { host: string; guest: string; writable?: boolean }[];
 }
 
-export interface LaunchOptions {
+interface LaunchOptions {
   args?: readonly string[];
   env?: Record<string, string>;
   /** For a program given as bytes, its name in C:\work; the default is program.exe. */
   name?: string;
 }
 
-export interface LaunchedProgram {
+interface LaunchedProgram {
   /** Undefined until the machine has run far enough to create it. */
   readonly process: GuestProcess | undefined;
   /** Undefined until it has ended. */

@@ -17,7 +17,7 @@ import type { GuestThread, Unhook } from './types.js';
 import { wildcard } from './wildcard.js';
 
 /** What a platform adds to the files in memory. */
-export interface Surroundings {
+interface Surroundings {
   host: Host;
   engine?: EngineFactory;
   /** The guest's path for a program that is not among those files. */

@@ -22,7 +22,7 @@ export interface MemoryStreams extends HostStreams, Pick<Host, 'notice'> {
   interrupt(): void;
 }
 
-export interface MemoryHostOptions extends MemoryStdio {
+interface MemoryHostOptions extends MemoryStdio {
   /** By path under C:\work, with either kind of slash. The guest's changes never reach these bytes. */
   files?: Record<string, Uint8Array>;
   entropy?: 'seed' | 'host';

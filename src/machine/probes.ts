@@ -16,7 +16,7 @@ import type { SystemStop } from './system.js';
 /** Where to break in a process, if anywhere. Asked again whenever the process maps an image. */
 export type Locator = (process: Process) => number | undefined;
 
-export interface WatchedRange {
+interface WatchedRange {
   pid: number;
   address: number;
   length: number;

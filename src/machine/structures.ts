@@ -67,7 +67,7 @@ const WELL_KNOWN: Record<StructureName, [AnyStruct, (subject: Subject) => number
   shared: [layouts.KUSER_SHARED_DATA, () => USER_SHARED_DATA],
 };
 
-export const STRUCTURE_NAMES = Object.keys(WELL_KNOWN) as StructureName[];
+const STRUCTURE_NAMES = Object.keys(WELL_KNOWN) as StructureName[];
 
 /** Undefined if it does not exist yet, or any more. */
 export function wellKnown(name: StructureName, subject: Subject): Place<AnyStruct> | undefined {

@@ -17,7 +17,7 @@ export interface Module {
   image: PeImage;
 }
 
-export interface NamedAddress {
+interface NamedAddress {
   /** `module!name`. */
   name: string;
   address: number;

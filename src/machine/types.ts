@@ -80,8 +80,8 @@ export interface GuestThread {
   structure(name: StructureName): Structure;
 }
 
-export type ApiArgument = number | boolean | bigint | string | null;
-export type ApiResult = number | boolean | bigint | undefined;
+type ApiArgument = number | boolean | bigint | string | null;
+type ApiResult = number | boolean | bigint | undefined;
 
 export interface ApiCall {
   /** Such as `kernel32.dll`. */

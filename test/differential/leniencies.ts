@@ -14,7 +14,7 @@ export interface Case {
   theirs: Outcome;
 }
 
-export interface Excuse extends Leniency {
+interface Excuse extends Leniency {
   reason: string;
   /** Of iced's names for forms. */
   forms?: RegExp;

@@ -12,7 +12,7 @@ import { checkForm } from './single.js';
 export const isAdvertised = ({ features }: Form) => features.every((feature) => FEATURES.has(feature));
 export const advertisedForms = listForms().filter(isAdvertised);
 
-export interface Round {
+interface Round {
   seed: number;
   states: number;
   programs: number;

@@ -4,7 +4,7 @@ import { hex } from '../../kernel/rtl/format.js';
 export const PACKET_SIZE = 0x4000;
 const INTERRUPT = '\x03';
 
-export type Received = { kind: 'packet'; payload: string } | { kind: 'interrupt' | 'damaged' | 'resend' };
+type Received = { kind: 'packet'; payload: string } | { kind: 'interrupt' | 'damaged' | 'resend' };
 
 const checksum = (payload: string): string =>
   hex([...payload].reduce((sum, each) => sum + each.charCodeAt(0), 0) & 0xff, 2);

@@ -5,7 +5,7 @@ import type { DebugSession } from '../session.js';
 import { frame, PacketReader } from './packets.js';
 import { GdbStub } from './stub.js';
 
-export interface GdbServer {
+interface GdbServer {
   port: number;
   /** Settles when GDB has gone and, if it detached, the program has ended. */
   finished: Promise<void>;

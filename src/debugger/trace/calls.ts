@@ -86,7 +86,7 @@ function formatValue(value: Argument, isDecimal: boolean): string {
 
 const isDecimal = (kind: string): boolean => ['signed', 'signed64', 'double', 'float'].includes(kind);
 
-export function formatArguments({ api, args }: ApiRecord): string {
+function formatArguments({ api, args }: ApiRecord): string {
   const shown = api.parameters.map(({ name, kind }, index) => `${name}=${formatValue(args[index], isDecimal(kind))}`);
   return [...shown, ...(api.declaration.prototype.includes('...') ? ['...'] : [])].join(', ');
 }

@@ -10,7 +10,7 @@ import { type Module, moduleName, Symbols } from '../../machine/symbols.js';
 import { CallLog } from './calls.js';
 import { EFLAGS_INDEX, type Format, type Tracked } from './format.js';
 
-export interface Filters {
+interface Filters {
   /** Code in these modules; for API calls, those that they make or export. */
   modules?: readonly string[];
   thread?: number;

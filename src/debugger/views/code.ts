@@ -59,7 +59,7 @@ function formatOperand(thread: Thread, registers: Registers, operand: MemoryOper
   return `${segment}:${hex(readSelectors(thread)[segment as SegmentRegister], 4)}:${hex(offset)}=${contents}`;
 }
 
-export function formatInstruction({ address, bytes, mnemonic, operands }: Disassembled): string {
+function formatInstruction({ address, bytes, mnemonic, operands }: Disassembled): string {
   return `${hex(address)} ${(hexBytes(bytes) || '??').padEnd(15)} ${mnemonic.padEnd(7)} ${operands}`.trimEnd();
 }
 

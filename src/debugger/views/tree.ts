@@ -41,7 +41,7 @@ export interface TreeRow extends Partial<Pick<FieldRow, 'offset' | 'pointer'>> {
   was?: string;
 }
 
-export interface TreeOptions {
+interface TreeOptions {
   /** By path. A row that is not here is open if it was written, or is the only root. */
   opened: Record<string, boolean>;
   writes?: readonly Write[];

@@ -21,7 +21,7 @@ export interface FieldRow {
   inside?: Place;
 }
 
-export function typeName(type: FieldType): string {
+function typeName(type: FieldType): string {
   if (typeof type === 'string') return type;
   if (type.kind === 'bits') return `Pos ${type.position}, ${type.count} Bit${type.count === 1 ? '' : 's'}`;
   return type.kind === 'array' ? `[${type.count}] ${typeName(type.element)}` : type.name;
@@ -76,7 +76,7 @@ export function fieldRows(memory: Memory, owner: Place): FieldRow[] {
   });
 }
 
-export interface TypeOptions {
+interface TypeOptions {
   /** Levels of embedded and pointed-to structures to open. */
   depth?: number;
   /** Only these: each a path such as `NtTib.StackBase`, whose parts may end in `*`. A final `.` opens the field. */

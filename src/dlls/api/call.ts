@@ -106,7 +106,7 @@ export class Call {
   }
 }
 
-export function* callGuest(
+function* callGuest(
   thread: Thread,
   address: number,
   values: readonly number[],

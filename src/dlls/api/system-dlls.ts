@@ -14,7 +14,7 @@ import { type DllIndex, type PrebuiltDll, readPrebuilt } from './prebuilt.js';
 const SERVICE_DLL_SHIFT = 16;
 const SERVICE_INDEX_MASK = (1 << SERVICE_DLL_SHIFT) - 1;
 
-export const dllFileName = (name: string): string => (name.includes('.') ? name : `${name}.dll`).toLowerCase();
+const dllFileName = (name: string): string => (name.includes('.') ? name : `${name}.dll`).toLowerCase();
 
 /** What a running guest needs of a DLL. */
 interface Loaded extends DllIndex {

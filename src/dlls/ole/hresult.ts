@@ -7,7 +7,7 @@ import { type ApiOptions, stdcall } from '../api/index.js';
 const FACILITY_WIN32 = 0x80070000;
 
 /** A Win32Error may also carry an HRESULT, which passes through. */
-export function hresultOf(error: number): number {
+function hresultOf(error: number): number {
   if (error === 0 || error >= 2 ** 31) return error;
   return FACILITY_WIN32 + (error === ERROR_NOT_ENOUGH_MEMORY ? ERROR_OUTOFMEMORY : error);
 }

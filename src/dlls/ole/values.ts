@@ -40,7 +40,7 @@ export const VARIANT_SIZE = 16;
 export const VARIANT_VALUE = 8;
 /** By type; -1 where there is no such type. */
 export const SIZES = [0, 0, 2, 4, 4, 8, 8, 8, 4, 4, 4, 2, VARIANT_SIZE, 4, 16, -1, 1, 1, 2, 4, 8, 8, 4, 4];
-export const DISP_E_BADVARTYPE = 0x80020008;
+const DISP_E_BADVARTYPE = 0x80020008;
 export const DISP_E_ARRAYISLOCKED = 0x8002000d;
 
 /** Each dimension's count and lower bound follow, the last dimension's first. */

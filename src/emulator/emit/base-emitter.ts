@@ -13,7 +13,7 @@ import { Flags } from './flags.js';
 export const registerOffset = (register: number, size: number): number =>
   size === 1 ? 4 * (register & 3) + (register >> 2) : 4 * register;
 
-export const tlbFor = (use: Use): number => (use === Use.Read ? READ_TLB : WRITE_TLB);
+const tlbFor = (use: Use): number => (use === Use.Read ? READ_TLB : WRITE_TLB);
 export const tlbIndex = (address: Int): Value => i32.shl(i32.shrU(address, PAGE_SHIFT), 2);
 export const tlbEntry = (address: Int, use: Use): Value => i32.load(tlbIndex(address), tlbFor(use));
 

@@ -68,7 +68,7 @@ const position = (flag: number): number => 31 - Math.clz32(flag);
 const shiftFor = (size: number): number => 32 - 8 * size;
 
 /** Flags, each as 0 or 1. */
-export type FlagValues = Partial<Record<Flag, Int>>;
+type FlagValues = Partial<Record<Flag, Int>>;
 
 export class Flags {
   known: KnownMode | undefined;

@@ -11,7 +11,7 @@ export interface Cell {
 }
 
 /** The cells that may be newer than memory where paths join. Known only once every path has been emitted. */
-export class Join {
+class Join {
   readonly arrivals: Dirty[] = [];
   cells = 0n;
 }

@@ -15,7 +15,7 @@ import {
 import { i32, i64, type Value } from '../wasm/value.js';
 import { type Cells, type Dirty, dirtyCells } from './cells.js';
 
-export interface ExitSite {
+interface ExitSite {
   readonly address: number;
   /** Instructions that have retired but are not yet taken from the fuel. */
   readonly uncounted: number;

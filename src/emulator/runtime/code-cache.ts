@@ -24,7 +24,7 @@ const MOST_FUNCTIONS = 30_000;
 const MOST_REFUSALS = 2 * MOST_FUNCTIONS;
 export const PATIENCE = 200;
 
-export interface CodeListener {
+interface CodeListener {
   /** Code that may be running, or waiting for a call to return, is no longer valid. */
   stop(): void;
   hasBreakpoint(address: number): boolean;

@@ -43,7 +43,7 @@ export const blockCode = (label: Label, body: Code): Code => scope(BLOCK, label,
 export const loopCode = (label: Label, body: Code): Code => scope(LOOP, label, body);
 export const branchCode = (label: Label): Code => [0x0c, depthOf(label)];
 export const unlikelyBranchCode = (label: Label, condition: Value): Code => [condition, UNLIKELY, 0x0d, depthOf(label)];
-export const unlikelyIfCode = (condition: Value, body: Code): Code => [condition, UNLIKELY, scope(IF, {}, body)];
+const unlikelyIfCode = (condition: Value, body: Code): Code => [condition, UNLIKELY, scope(IF, {}, body)];
 export const returnCode = (value: Int): Code => [int(value), 0x0f];
 export const UNREACHABLE = 0x00;
 

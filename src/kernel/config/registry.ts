@@ -21,8 +21,8 @@ const ENTRY_COST = 256;
 const HIVE_DEPTH = 2;
 const STATUS_CHILD_MUST_BE_VOLATILE = 0xc0000181;
 
-export const REG_NOTIFY_CHANGE_NAME = 0x1;
-export const REG_NOTIFY_CHANGE_LAST_SET = 0x4;
+const REG_NOTIFY_CHANGE_NAME = 0x1;
+const REG_NOTIFY_CHANGE_LAST_SET = 0x4;
 
 export interface KeyOptions {
   className?: string;

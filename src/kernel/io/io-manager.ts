@@ -32,7 +32,7 @@ import { afterDevicePrefix, LONGEST_PATH, pipeName } from './path.js';
 import { NamedPipes, PipeRoot } from './pipes/named-pipes.js';
 
 /** Why the host's side has ended a run. */
-export type Hangup = 'output-closed' | 'interrupted';
+type Hangup = 'output-closed' | 'interrupted';
 
 export class IoManager {
   readonly input: HostInputQueue;

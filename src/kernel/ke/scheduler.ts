@@ -5,7 +5,7 @@ import { LOW_REALTIME_PRIORITY, QUANTUM_PER_TICK, ThreadState } from './constant
 import { Processor } from './processor.js';
 import { ReadyQueues } from './ready-queues.js';
 
-export const lowestProcessor = (mask: number): number => 31 - Math.clz32(mask & -mask);
+const lowestProcessor = (mask: number): number => 31 - Math.clz32(mask & -mask);
 
 export class Scheduler {
   readonly processors: Processor[];

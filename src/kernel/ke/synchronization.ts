@@ -12,7 +12,7 @@ import { DispatcherType, EVENT_INCREMENT } from './constants.js';
 import { type DispatcherHeader, initializeHeader, signal, takeOwnership } from './dispatcher.js';
 
 /** EVENT_QUERY_STATE and its twins; likewise the next. */
-export const QUERY_STATE = 1;
+const QUERY_STATE = 1;
 export const MODIFY_STATE = 2;
 const RIGHTS = {
   read: QUERY_STATE,

@@ -2,7 +2,7 @@
 import { array, bits, layout, opaque } from '../rtl/struct.js';
 import { CLIENT_ID, DISPATCHER_HEADER, KSEMAPHORE, KTIMER, KWAIT_BLOCK, LARGE_INTEGER, LIST_ENTRY } from './basic.js';
 
-export const KAPC_STATE = layout('_KAPC_STATE', 0x18, {
+const KAPC_STATE = layout('_KAPC_STATE', 0x18, {
   ApcListHead: [0x0, array(LIST_ENTRY, 2)],
   Process: [0x10, 'Ptr32 _KPROCESS'],
   KernelApcInProgress: [0x14, 'UChar'],

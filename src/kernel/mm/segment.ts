@@ -4,7 +4,7 @@ import type { Kernel } from '../kernel.js';
 import { ANY_WRITE_IN_PLACE, MEM_MAPPED } from './constants.js';
 
 /** Where a data section's bytes come from and go to. */
-export interface SegmentFile {
+interface SegmentFile {
   readonly path: string;
   /** Short at the end of the file. */
   read(offset: number, length: number): Uint8Array;

@@ -34,7 +34,7 @@ export interface Range {
   size: number;
 }
 
-export interface ViewRequest {
+interface ViewRequest {
   /** 0 or absent for anywhere. */
   base?: number;
   offset?: number;

@@ -32,7 +32,7 @@ const IMAGE_FILE_NAME_LENGTH = 15;
 
 export type StepValues = Record<string, EventValue>;
 
-export interface ProcessRequest {
+interface ProcessRequest {
   section: ImageSegment;
   inheritHandles: boolean;
   onlyHandles?: ReadonlySet<number>;

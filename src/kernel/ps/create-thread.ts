@@ -33,7 +33,7 @@ const KERNEL_STACK_SIZE = 3 * PAGE_SIZE;
 /** Under the trap frame: the switch frame, and the start frame that KiThreadStartup consumes. */
 const START_FRAMES_SIZE = 0x1c;
 
-export interface UserStart {
+interface UserStart {
   kind: 'user';
   stack: UserStack;
   /** The initial context: kernel32's start function, the user's, and the parameter. */
@@ -44,7 +44,7 @@ export interface UserStart {
   security?: SecurityDescriptor;
 }
 
-export interface SystemStart {
+interface SystemStart {
   kind: 'system';
   routine(self: Thread): Routine;
 }

@@ -20,7 +20,7 @@ import { terminateProcess } from './exit.js';
 import type { Process } from './process.js';
 import type { Thread } from './thread.js';
 
-export type DebugDetails =
+type DebugDetails =
   | { kind: 'exception'; record: ExceptionRecord; firstChance: boolean }
   | { kind: 'create-process' | 'create-thread' }
   | { kind: 'exit-process' | 'exit-thread'; exitCode: number }

@@ -6,11 +6,11 @@ import { ERROR_INVALID_PARAMETER } from './winerror.js';
 
 export const ANSI_CODE_PAGE = 1252;
 export const OEM_CODE_PAGE = 437;
-export const MAC_CODE_PAGE = 10000;
+const MAC_CODE_PAGE = 10000;
 export const CP_UTF7 = 65000;
 export const CP_UTF8 = 65001;
 
-export interface EncodeOptions {
+interface EncodeOptions {
   /** The bytes, as one number, for a character that the page lacks. */
   replacement?: number;
   /** Whether a similar character may stand for one that the page lacks, as "a" for "ā". */

@@ -179,7 +179,7 @@ export function readerOf(type: FieldType): Reader {
 }
 
 /** Undefined for arrays and structures, which are written part by part. */
-export function writerOf(type: FieldType): Writer | undefined {
+function writerOf(type: FieldType): Writer | undefined {
   if (typeof type === 'string') return WRITERS_BY_SIZE[sizeOf(type)];
   if (type.kind !== 'bits') return undefined;
   const mask = (2 ** type.count - 1) << type.position;

@@ -33,7 +33,7 @@ const RESTRICTING_SIDS: Partial<Record<RestrictionLevel, sid.Sid[]>> = {
   untrusted: [sid.RESTRICTED_CODE, sid.EVERYONE],
 };
 
-export interface AuditRecord {
+interface AuditRecord {
   /** 592 for a process's creation, 593 for its exit. */
   id: number;
   /** As Event Viewer would show it. */

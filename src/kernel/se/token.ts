@@ -29,7 +29,7 @@ export interface HeldPrivilege {
   attributes: number;
 }
 
-export interface TokenContents {
+interface TokenContents {
   /** The user comes first. */
   groups: Group[];
   /** If there are any, an access must also be granted to these alone. */
@@ -41,7 +41,7 @@ export interface TokenContents {
 }
 
 /** What CreateRestrictedToken takes away. */
-export interface Restrictions {
+interface Restrictions {
   denyOnly: Sid[];
   keepsPrivilege(luid: number): boolean;
   restricting: Sid[];

@@ -14,7 +14,7 @@ import { CREATE_SUSPENDED, STACK_SIZE_PARAM_IS_A_RESERVATION } from './flags.js'
 
 const SMALLEST_FIRST_STACK = 0x40000;
 
-export interface ThreadRequest {
+interface ThreadRequest {
   start: number;
   parameter: number;
   stackSize?: number;
@@ -25,7 +25,7 @@ export interface ThreadRequest {
 }
 
 /** The thread is kept alive by the caller's handle to it. */
-export interface CreatedThread {
+interface CreatedThread {
   thread: Thread;
   handle: number;
 }

@@ -17,7 +17,7 @@ import type { CreationRequest } from './request.js';
 const MOST_REDIRECTIONS = 8;
 const MAX_PATH = 260;
 
-export interface OpenedImage {
+interface OpenedImage {
   /** Referenced. */
   section: ImageSegment;
   commandLine: string;

@@ -16,7 +16,7 @@ import { searchPath } from './parameters.js';
 const LINGER_TICKS = 320;
 const MOST_WAITS_REPORTED = 40;
 
-export interface LaunchRequest {
+interface LaunchRequest {
   /** A full guest path. */
   path: string;
   commandLine: string;

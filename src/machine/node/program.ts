@@ -2,7 +2,7 @@
 import { accessSync, constants, readdirSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 
-export interface FoundProgram {
+interface FoundProgram {
   path: string;
   /** Why it cannot be a program, if that shows without reading it. */
   problem?: string;

@@ -10,7 +10,7 @@ import { DEFAULT_TERMINAL } from '../memory-host.js';
 const PROMPT_INPUT_MS = 400;
 const FULL_PIPE_RETRY_MS = 2;
 
-export interface NodeStreams extends HostStreams, Pick<Host, 'notice'> {
+interface NodeStreams extends HostStreams, Pick<Host, 'notice'> {
   /** Lets go of stdin, the terminal's mode and Ctrl+C. */
   dispose(): void;
 }

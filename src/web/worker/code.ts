@@ -26,7 +26,7 @@ export interface Line {
   breakpoint?: Pick<Breakpoint, 'id' | 'enabled'>;
 }
 
-export interface ListingRequest {
+interface ListingRequest {
   /** The first line is this many instructions after (or, if negative, before) the one at `from`. */
   from: number;
   shift: number;

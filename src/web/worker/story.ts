@@ -37,7 +37,7 @@ export interface Page<Row> {
   isFull: boolean;
 }
 
-export interface EventRow extends Pick<KernelEvent, 'event' | 'time' | 'pid' | 'tid'> {
+interface EventRow extends Pick<KernelEvent, 'event' | 'time' | 'pid' | 'tid'> {
   index: number;
   values: string;
 }

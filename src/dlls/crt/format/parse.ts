@@ -2,9 +2,9 @@
 import { isSpace } from '../text.js';
 
 /** Gives the character at an index, and 0 at the end. */
-export type Characters = (index: number) => number;
+type Characters = (index: number) => number;
 
-export interface Parsed<Value> {
+interface Parsed<Value> {
   readonly value: Value;
   /** How many characters it took; 0 if there was no number. */
   readonly length: number;
@@ -70,7 +70,7 @@ export function scaleExactly(significand: bigint, exponent: number): number {
   return Number(kept) * 2 ** half * 2 ** (exponent + dropped - half);
 }
 
-export interface ParsedFloat extends Parsed<number> {
+interface ParsedFloat extends Parsed<number> {
   /** It overflowed, or underflowed to zero. */
   readonly outOfRange: boolean;
 }

@@ -6,7 +6,7 @@ import { type Declaration, data, INVALID_HANDLE_VALUE } from '../../api/index.js
 import { EBADF, EMFILE, failure, invalid } from '../errors.js';
 import { POINTER_SIZE, type Runtime } from '../runtime.js';
 
-export const FOPEN = 0x01;
+const FOPEN = 0x01;
 export const FEOFLAG = 0x02;
 export const FPIPE = 0x08;
 export const FNOINHERIT = 0x10;

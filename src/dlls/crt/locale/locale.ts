@@ -7,7 +7,7 @@ import { BYTES } from '../text.js';
 export const CATEGORIES = ['LC_ALL', 'LC_COLLATE', 'LC_CTYPE', 'LC_MONETARY', 'LC_NUMERIC', 'LC_TIME'];
 export const LC_ALL = 0;
 export const LC_COLLATE = 1;
-export const LC_CTYPE = 2;
+const LC_CTYPE = 2;
 export const LC_MONETARY = 3;
 export const LC_NUMERIC = 4;
 const LC_TIME = 5;

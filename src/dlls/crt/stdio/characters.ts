@@ -26,7 +26,7 @@ function* writeThen(stream: Stream, data: Uint8Array, result: number): Routine<n
   return result;
 }
 
-export function putBytes(stream: Stream, data: Uint8Array, result: number): Result {
+function putBytes(stream: Stream, data: Uint8Array, result: number): Result {
   if (!stream.isReady(IOWRT, data.length)) return writeThen(stream, data, result);
   stream.memory.write(stream.advance(data.length), data);
   return result;

@@ -11,7 +11,7 @@ const FLS_OUT_OF_INDEXES = 0xffffffff;
 /** One fiber's values, by index. */
 export type Values = Map<number, number>;
 
-export class FiberStorage {
+class FiberStorage {
   /** The callback, or 0, of each index in use. */
   readonly callbacks = new Map<number, number>();
   /** Of every fiber and thread that has set one. */

@@ -46,7 +46,7 @@ const TYPE_3: Classes = [
   ['[\\udc00-\\udfff]', 0x1000],
   ['\\p{L}', 0x8000],
 ];
-export const CT_CTYPE1 = 1;
+const CT_CTYPE1 = 1;
 const CT_CTYPE2 = 2;
 const CT_CTYPE3 = 4;
 export const TYPE_KINDS: Record<number, Classes> = { [CT_CTYPE1]: TYPE_1, [CT_CTYPE2]: TYPE_2, [CT_CTYPE3]: TYPE_3 };

@@ -109,7 +109,7 @@ export function queryFile(call: Call, handle: number, kind: number, address: num
   return writeAnswer(call.memory, layout, { address, size }, values, name);
 }
 
-export interface DirectoryQuery {
+interface DirectoryQuery {
   kind: number;
   address: number;
   size: number;

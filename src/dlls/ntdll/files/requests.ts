@@ -21,7 +21,7 @@ const MOST_PENDING_REQUESTS = 10_000;
 const PROBE_SIZE = 1 << 16;
 
 /** How the guest hears of a request's end. Pointers and handles may be 0. */
-export interface Notification {
+interface Notification {
   statusBlock?: number;
   event?: number;
   apc?: (irp: Irp) => UserApc;

@@ -36,7 +36,7 @@ const SECTION_BASIC_INFORMATION = struct('_SECTION_BASIC_INFORMATION', {
   Size: 'Int8B',
 });
 
-export interface SectionRequest extends ObjectAttributes {
+interface SectionRequest extends ObjectAttributes {
   /** A handle, or 0 for shared memory. */
   file: number;
   /** 0 for that of the file. */

@@ -3,7 +3,7 @@ import { NO_BLOCK } from './blocks.js';
 import { HEADER_SIZE, type Heap } from './heap.js';
 import type { HeapSegment } from './segment.js';
 
-export interface HeapEntry {
+interface HeapEntry {
   readonly kind: 'region' | 'busy' | 'free';
   readonly address: number;
   readonly size: number;

@@ -23,7 +23,7 @@ import {
 /** NTFS's limit. */
 const LARGEST_FILE = 2 ** 44;
 
-export type FileTimes = Partial<Pick<FileStatus, 'creationTime' | 'accessTime' | 'writeTime'>>;
+type FileTimes = Partial<Pick<FileStatus, 'creationTime' | 'accessTime' | 'writeTime'>>;
 
 export class DiskFile extends File {
   readonly fileType = io.FileType.Disk;

@@ -13,7 +13,7 @@ import { File } from '../file.js';
 import { foldCase, LONGEST_NAME } from '../path.js';
 import { PipeEnd } from './pipe-end.js';
 
-export interface PipeRequest {
+interface PipeRequest {
   /** Empty for a pipe that no name finds. */
   name: string;
   /** FILE_READ_DATA and FILE_WRITE_DATA, as a client may have them. */

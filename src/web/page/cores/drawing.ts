@@ -49,7 +49,7 @@ export class Geometry {
   }
 }
 
-export interface Scene {
+interface Scene {
   lanes: Stay[][];
   /** The machine's time, and the thread that is being looked at. */
   now: number;

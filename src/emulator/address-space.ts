@@ -6,6 +6,8 @@ import { PAGE_MASK, PAGE_SHIFT, type PhysicalMemory, RAM_START } from './physica
 export const PTE_PRESENT = 1;
 export const PTE_WRITE = 2;
 export const PTE_USER = 4;
+/** A page has these only if both levels grant them. */
+export const PTE_RIGHTS = PTE_WRITE | PTE_USER;
 export const PTE_FRAME = ~PAGE_MASK;
 export const PDE_SHIFT = 22;
 export const ENTRIES_PER_TABLE = 1024;
@@ -43,9 +45,15 @@ export class AddressSpace extends Memory {
   }
 
   /** The page table entry of `address`, or 0 if it has no page table. Has no side effects. */
-  entry(address: number): number {
+  storedEntry(address: number): number {
     const pde = this.directoryEntry(address);
     return pde & PTE_PRESENT ? this.words[entryIndex(pde, address)] : 0;
+  }
+
+  /** Likewise, less the rights that the directory withholds: only that closes a self-mapped table to user mode. */
+  entry(address: number): number {
+    const pde = this.directoryEntry(address);
+    return pde & PTE_PRESENT ? this.words[entryIndex(pde, address)] & (pde | ~PTE_RIGHTS) : 0;
   }
 
   /** The page table must exist. */

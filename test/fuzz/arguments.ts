@@ -5,7 +5,7 @@ import { ANSI, WIDE } from '../../src/kernel/rtl/strings.js';
 const PAGE = 0x1000;
 const SMALL = [0, 0, 0, 1, 1, 2, 3, 4, 5, 7, 8, 12, 16, 24, 32, 64, 100, 256, 260, 0x400, 0x409, 0x1000, 65001];
 const EXTREME = [-1, -2, -8, 0x7fffffff, 0x80000000, 0x80000001, 0x80000002, 0xffff, 0x10000, 0x7ffffff, 0x40000000];
-const BAD_POINTERS = [0, 1, 0xfff, 0x400000, 0x7ffe0000, 0x7ffeffff, 0x7ffffffe, 0x80001000, 0xfffffffe];
+const BAD_POINTERS = [0, 1, 0xfff, 0x400000, 0x7ffe0000, 0x7ffeffff, 0x7ffffffe, 0x80001000, 0xc0000008, 0xfffffffe];
 const TEXTS = [
   ...[
     '',

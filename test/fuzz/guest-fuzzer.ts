@@ -56,7 +56,7 @@ export class GuestFuzzer {
       this.takeOver(system);
       system.launch({ path: 'C:\\work\\bare.exe' });
       const guarded = (options) =>
-        runInNewContext('step()', { step: () => execution.run(options) }, { timeout: PATIENCE });
+        runInNewContext('step()', { step: () => execution.run(options) }, { timeout: PATIENCE, displayErrors: false });
       for (let reached = -1; ; ) {
         const isStuck = reached === this.next;
         reached = this.next;

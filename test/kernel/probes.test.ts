@@ -17,6 +17,7 @@ describe('self-checking programs', () => {
     ['priorities, quanta, boosts and suspension decide who runs', 'scheduler'],
     ['DACLs and restricted tokens refuse what they should', 'rights'],
     ['pages are reserved, committed, protected and guarded', 'virtual'],
+    ['system space is closed to user mode, page tables included', 'system-space'],
   ])('%s', (_, name) => {
     expectProbeToPass(name);
   });

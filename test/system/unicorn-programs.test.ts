@@ -6,9 +6,12 @@ import { expectProbeToPass, fixture, minint, scratch } from '../support/cli.js';
 const flags = ['--engine', 'unicorn'];
 
 describe('--engine unicorn', () => {
-  test.each(['peb', 'affinity', 'threads', 'faults', 'debugger', 'seh', 'stack'])('passes the %s probe', (name) => {
-    expectProbeToPass(name, { flags });
-  });
+  test.each(['peb', 'affinity', 'threads', 'faults', 'debugger', 'seh', 'stack', 'system-space'])(
+    'passes the %s probe',
+    (name) => {
+      expectProbeToPass(name, { flags });
+    },
+  );
 
   test('computes what the default engine does', () => {
     const args = [fixture('bench'), 'float', '2'];

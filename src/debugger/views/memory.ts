@@ -145,7 +145,7 @@ export function formatPageTableEntries(process: Process, address: number): strin
     const flags = `-------${entry & PTE_USER ? 'U' : 'K'}${entry & PTE_WRITE ? 'W' : 'R'}EV`;
     return entry & PTE_PRESENT ? `pfn ${hex(entry >>> PAGE_SHIFT, 1).padEnd(6)}${flags}` : 'not valid';
   };
-  const [pde, pte] = [space.directoryEntry(address), space.entry(address)];
+  const [pde, pte] = [space.directoryEntry(address), space.storedEntry(address)];
   const row = (left: string, right: string): string => left.padEnd(25) + right;
   return [
     `${' '.repeat(17)}VA ${hex(address)}`,

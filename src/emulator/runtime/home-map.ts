@@ -1,6 +1,14 @@
 // A byte for each virtual page, which tells optimized code in one test that an access may go ahead at the address
 // space's usual distance, its home, even if it runs over into the next page. It is a summary of the TLB, kept with it.
-import { ENTRIES_PER_TABLE, PDE_SHIFT, PTE_FRAME, PTE_PRESENT, PTE_USER, PTE_WRITE } from '../address-space.js';
+import {
+  ENTRIES_PER_TABLE,
+  PDE_SHIFT,
+  PTE_FRAME,
+  PTE_PRESENT,
+  PTE_RIGHTS,
+  PTE_USER,
+  PTE_WRITE,
+} from '../address-space.js';
 import { tlbIndex } from '../emit/base-emitter.js';
 import { CODE_MAPS, HOME_MAP, Shared } from '../layout.js';
 import { PAGE_SHIFT, PAGE_SIZE } from '../physical-memory.js';
@@ -18,11 +26,11 @@ export const enum AtHome {
 const OWN = AtHome.Read | AtHome.Write;
 const TO_BOTH = 2;
 
-/** The page table entry of an address in the current address space, or 0. */
+/** As `AddressSpace.entry`, in the current address space. */
 export function pageTableEntry(f: FunctionBuilder, directory: Value, address: Value): Value {
   const table = f.temp(i32.load(i32.add(directory, i32.shl(i32.shrU(address, PDE_SHIFT), 2))));
   const slot = i32.add(i32.and(table, PTE_FRAME), i32.and(tlbIndex(address), 4 * ENTRIES_PER_TABLE - 1));
-  return f.temp(select(i32.and(table, PTE_PRESENT), i32.load(slot), 0));
+  return f.temp(select(i32.and(table, PTE_PRESENT), i32.and(i32.load(slot), i32.or(table, ~PTE_RIGHTS)), 0));
 }
 
 function rightsAtHome(f: FunctionBuilder, directory: Value, page: Value): Value {

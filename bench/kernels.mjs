@@ -1,5 +1,5 @@
 // Times the eight CPU kernels on minint, the host and the peers.
-import { fastest, measure, minint } from './measure.mjs';
+import { fastest, job, measure, minint } from './measure.mjs';
 import { atLeast, atMost } from './report.mjs';
 import { copyFixture, execute, installPackages, installV86, runs32BitCode, source } from './setup.mjs';
 
@@ -18,14 +18,15 @@ const KERNELS = {
 const FLAGS = ['-O2', '-fno-tree-vectorize', '-fno-tree-loop-distribute-patterns', '-fno-pie', '-fno-stack-protector'];
 /** A peer that would need much longer than this for a kernel runs fewer repeats. */
 const PEER_MS = 2500;
+const ROUNDS = 12;
 
-// A runner is (kernel, repeat, checksum, runs) => milliseconds, without its own start.
+// A peer's runner is (kernel, repeat, checksum) => milliseconds, without its own start.
 
 function commandRunner(...command) {
   let start;
-  return (kernel, repeat, expect, runs) => {
-    start ??= fastest(5, [...command, 'mix', 0]).ms;
-    return fastest(runs, [...command, kernel, repeat], { expect }).ms - start;
+  return (kernel, repeat, expect) => {
+    start ??= fastest(5, job([...command, 'mix', 0]))[0].ms;
+    return measure([...command, kernel, repeat], { expect }).ms - start;
   };
 }
 
@@ -76,13 +77,26 @@ export const PEERS = {
 
 /** The time for `full` repeats, scaled up from fewer if the peer is slow. */
 function timePeer(run, native, kernel, full) {
-  const time = (repeat) => run(kernel, repeat, measure([native, kernel, repeat]).output, 1) * (full / repeat);
+  const time = (repeat) => run(kernel, repeat, measure([native, kernel, repeat]).output) * (full / repeat);
   // An even count, since the rounds of `calls` alternate between two sizes.
   const even = (repeat) => Math.min(full, 2 * Math.ceil(repeat / 2));
   const pilot = even(full / 30);
   const estimate = time(pilot);
   const repeat = even((full * PEER_MS) / Math.max(estimate, 1));
   return repeat > pilot ? time(repeat) : estimate;
+}
+
+/** For each command, the time of each kernel without that of starting. Every round runs them all. */
+function timeInTurns(names, ...commands) {
+  const cases = [['mix', 0], ...names.map((name) => [name, ...KERNELS[name]])];
+  const jobs = cases.flatMap(([name, repeat, expect]) =>
+    commands.map((command) => job([...command, name, repeat], { expect })),
+  );
+  const times = fastest(ROUNDS, ...jobs).map(({ ms }) => ms);
+  return commands.map((_, which) => {
+    const [start, ...rest] = times.filter((_, i) => i % commands.length === which);
+    return rest.map((ms) => ms - start);
+  });
 }
 
 const geometricMean = (values) => Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
@@ -92,9 +106,8 @@ export function kernels({ peers, only = Object.keys(KERNELS) }) {
   if (unknown) throw new Error(`there is no kernel named ${unknown}`);
   const bits = runs32BitCode() ? 32 : 64;
   const native = buildForLinux(bits);
-  const timeFully = (run) => only.map((kernel) => run(kernel, ...KERNELS[kernel], 3));
-  const nativeMs = timeFully(commandRunner(native));
-  const ms = { minint: timeFully(commandRunner(...minint('run', copyFixture('bench.exe')))) };
+  const [nativeMs, ours] = timeInTurns(only, [native], minint('run', copyFixture('bench.exe')));
+  const ms = { minint: ours };
   for (const peer of peers.filter((name) => name in PEERS)) {
     const run = PEERS[peer].runner();
     ms[peer] = only.map((kernel) => timePeer(run, native, kernel, KERNELS[kernel][0]));

@@ -29,15 +29,21 @@ export function measure(command, { expect = '', input, env } = {}) {
   };
 }
 
-/** Other work on the host only ever adds time, so the fastest run is the truest. */
-export function fastest(runs, command, options) {
-  return Array.from({ length: runs }, () => measure(command, options)).reduce((a, b) => (b.ms < a.ms ? b : a));
+/**
+ * The fastest result of each job. Other work on the host only ever adds time, so that one is the truest. The jobs take
+ * turns, since a host's speed drifts, and a ratio must not compare one moment with another.
+ */
+export function fastest(rounds, ...jobs) {
+  const results = Array.from({ length: rounds }, () => jobs.map((run) => run()));
+  return results.reduce((best, round) => best.map((result, i) => (round[i].ms < result.ms ? round[i] : result)));
 }
+
+export const job = (command, options) => () => measure(command, options);
 
 export const minint = (...args) => [process.execPath, join(ROOT, 'dist/minint.cjs'), ...args];
 
-let nodeStart;
-export function nodeStartMs() {
-  nodeStart ??= fastest(15, [process.execPath, '-e', '0']).ms;
-  return nodeStart;
+/** Adds `ratio`, to the time of `node -e 0`. Both are less the time that measuring takes. */
+export function againstNode(rounds, run) {
+  const [ours, node, nothing] = fastest(rounds, run, job([process.execPath, '-e', '0']), job(['true']));
+  return { ...ours, ratio: (ours.ms - nothing.ms) / (node.ms - nothing.ms) };
 }

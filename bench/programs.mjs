@@ -4,7 +4,7 @@ import { copyFileSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { fetchProgram } from '../test/system/programs/fetch.mjs';
-import { fastest, measure, minint, nodeStartMs } from './measure.mjs';
+import { againstNode, fastest, job, measure, minint } from './measure.mjs';
 import { atMost } from './report.mjs';
 import { ROOT, WORK } from './setup.mjs';
 import { startWine } from './wine.mjs';
@@ -46,14 +46,14 @@ export function compress({ peers }) {
     },
   };
   const wine = peers.includes('wine') && startWine();
-  const rows = Object.entries(jobs).map(([name, job]) => {
+  const rows = Object.entries(jobs).map(([name, pack]) => {
     const title = `\`${name}\` on 20 MB`;
-    const seconds = job(minint('run', '--write')).ms / 1000;
-    if (!wine) return atMost(title, seconds, Infinity, 's');
-    const ratio = seconds / (job([wine.loader], wine.env).ms / 1000);
+    const ours = () => pack(minint('run', '--write'));
+    if (!wine) return atMost(title, ours().ms / 1000, Infinity, 's');
+    const [seconds, theirs] = fastest(2, ours, () => pack([wine.loader], wine.env)).map(({ ms }) => ms / 1000);
     return atMost(
       `${title} (${seconds.toFixed(1)} s)`,
-      ratio,
+      seconds / theirs,
       wine.native ? 3 : 1,
       wine.native ? '× Wine' : '× Wine under QEMU',
     );
@@ -63,15 +63,21 @@ export function compress({ peers }) {
 
 export function cold() {
   writeFileSync(join(WORK, 'n.txt'), numbers(20_000));
-  const rg = fastest(3, minint('run', program('rg'), '-c', '-j2', '-g', 'n.txt', '7', '.'), { expect: 'n.txt:6878' });
-  const esbuild = fastest(3, minint('run', program('esbuild'), '--loader=ts', '--minify'), {
-    input: 'let x: number = 1+2\n',
-    expect: 'let x=3;',
-  });
+  const rg = againstNode(
+    8,
+    job(minint('run', program('rg'), '-c', '-j2', '-g', 'n.txt', '7', '.'), { expect: 'n.txt:6878' }),
+  );
+  const esbuild = againstNode(
+    8,
+    job(minint('run', program('esbuild'), '--loader=ts', '--minify'), {
+      input: 'let x: number = 1+2\n',
+      expect: 'let x=3;',
+    }),
+  );
   return {
     rows: [
-      atMost('`rg.exe`, one search', rg.ms / nodeStartMs(), 25, '× `node -e 0`'),
-      atMost('`esbuild.exe`, one line', esbuild.ms / nodeStartMs(), 80, '× `node -e 0`'),
+      atMost('`rg.exe`, one search', rg.ratio, 25, '× `node -e 0`'),
+      atMost('`esbuild.exe`, one line', esbuild.ratio, 80, '× `node -e 0`'),
     ],
   };
 }

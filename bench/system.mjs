@@ -1,7 +1,7 @@
 // Times the machine itself: start-up, system calls, tracing, process creation and growth.
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { fastest, minint, nodeStartMs } from './measure.mjs';
+import { againstNode, fastest, job, minint } from './measure.mjs';
 import { atLeast, atMost } from './report.mjs';
 import { copyFixture, execute, installPackages, source, WORK } from './setup.mjs';
 
@@ -14,7 +14,7 @@ const GROWTH = {
   code: ['hot functions', 2000],
 };
 
-function workload(name, count, runs = 3) {
+function workload(name, count) {
   if (!existsSync(join(WORK, 'workloads.exe'))) {
     installPackages('gcc-mingw-w64-i686');
     execute(
@@ -27,30 +27,29 @@ function workload(name, count, runs = 3) {
       'workloads.exe',
     );
   }
-  return fastest(runs, minint('run', 'workloads.exe', name, count), { expect: 'done' });
+  return job(minint('run', 'workloads.exe', name, count), { expect: 'done' });
 }
 
 export function start() {
-  const { ms, megabytes } = workload('hello', 0, 15);
+  const { ratio, megabytes } = againstNode(30, workload('hello', 0));
   return {
     rows: [
-      atMost('A hello program, whole process', ms / nodeStartMs(), 5, '× `node -e 0`'),
+      atMost('A hello program, whole process', ratio, 5, '× `node -e 0`'),
       atMost('A hello program, resident', megabytes, 150, 'MB'),
     ],
   };
 }
 
 export function api() {
-  const ms = workload('api', API_CALLS).ms - workload('loop', API_CALLS).ms;
+  const [calls, loop] = fastest(3, workload('api', API_CALLS), workload('loop', API_CALLS));
+  const ms = calls.ms - loop.ms;
   return { rows: [atMost('A cheap API call (`GetACP`)', (ms * 1e6) / API_CALLS, 100, 'ns')] };
 }
 
 export function trace() {
   const [empty, full] = [0, 1].map((repeat) => {
-    const { ms } = fastest(
-      2,
-      minint('trace', '--format', 'tenet', '-o', 'trace', copyFixture('bench.exe'), 'tree', repeat),
-    );
+    const command = minint('trace', '--format', 'tenet', '-o', 'trace', copyFixture('bench.exe'), 'tree', repeat);
+    const [{ ms }] = fastest(2, job(command));
     const text = readFileSync(join(WORK, 'trace'));
     let lines = 0;
     for (let at = text.indexOf(10); at >= 0; at = text.indexOf(10, at + 1)) lines++;
@@ -62,13 +61,14 @@ export function trace() {
 
 export function children() {
   copyFixture('bare.exe');
-  const ms = workload('children', CHILDREN).ms - workload('children', 0).ms;
+  const [family, alone] = fastest(5, workload('children', CHILDREN), workload('children', 0));
+  const ms = family.ms - alone.ms;
   return { rows: [atLeast('Create, run and end a bare child', (1000 * CHILDREN) / ms, 500, 'a second')] };
 }
 
 export function growth() {
   const rows = Object.entries(GROWTH).flatMap(([name, [what, count]]) => {
-    const [few, many] = [workload(name, count, 2), workload(name, 10 * count, 2)];
+    const [few, many] = fastest(2, workload(name, count), workload(name, 10 * count));
     const title = `From ${count.toLocaleString('en')} to ${(10 * count).toLocaleString('en')} ${what}`;
     return [
       atMost(`${title}, time`, many.ms / few.ms, 12, '×'),
@@ -79,9 +79,8 @@ export function growth() {
 }
 
 export function cores() {
-  const [one, many] = [1, 32].map((count) =>
-    fastest(4, minint('run', '--cpus', count, copyFixture('bench.exe'), 'crc', 3000)),
-  );
+  const on = (count) => job(minint('run', '--cpus', count, copyFixture('bench.exe'), 'crc', 3000));
+  const [one, many] = fastest(6, on(1), on(32));
   if (one.output !== many.output) throw new Error('the checksum depends on the number of cores');
   return { rows: [atMost('One busy thread on 32 cores', many.ms / one.ms, 1.1, '× one core')] };
 }

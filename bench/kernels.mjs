@@ -1,5 +1,5 @@
 // Times the eight CPU kernels on minint, the host and the peers.
-import { fastest, job, measure, minint } from './measure.mjs';
+import { fastest, measure, minint } from './measure.mjs';
 import { atLeast, atMost } from './report.mjs';
 import { copyFixture, execute, installPackages, installV86, runs32BitCode, source } from './setup.mjs';
 
@@ -18,22 +18,19 @@ const KERNELS = {
 const FLAGS = ['-O2', '-fno-tree-vectorize', '-fno-tree-loop-distribute-patterns', '-fno-pie', '-fno-stack-protector'];
 /** A peer that would need much longer than this for a kernel runs fewer repeats. */
 const PEER_MS = 2500;
-const ROUNDS = 12;
+const ROUNDS = 8;
 
-// A peer's runner is (kernel, repeat, checksum) => milliseconds, without its own start.
+// A runner has `time(kernel, repeat, checksum)` in milliseconds, and `start()`, the part of that spent in starting.
 
 function commandRunner(...command) {
-  let start;
-  return (kernel, repeat, expect) => {
-    start ??= fastest(5, job([...command, 'mix', 0]))[0].ms;
-    return measure([...command, kernel, repeat], { expect }).ms - start;
-  };
+  const time = (kernel, repeat, expect) => measure([...command, kernel, repeat], { expect }).ms;
+  return { time, start: () => time('mix', 0) };
 }
 
 function bareRunner(peer, ...rest) {
   execute('gcc', '-m32', '-c', ...FLAGS, source('bare.c'));
   execute('gcc', '-m32', '-c', ...FLAGS, source('kernels.c'));
-  return (kernel, repeat, expect) => {
+  const time = (kernel, repeat, expect) => {
     const symbols = [`--defsym=kernel=k_${kernel}`, `--defsym=repeat=${repeat}`];
     // Data gets pages of its own: both peers are slow to write to a page that holds code.
     const layout = [
@@ -50,6 +47,7 @@ function bareRunner(peer, ...rest) {
     const { output } = measure([process.execPath, source('bare-metal.mjs'), peer, 'bare', ...rest], { expect });
     return Number(output.split(' ')[1]);
   };
+  return { time, start: () => 0 };
 }
 
 function buildForLinux(bits) {
@@ -75,27 +73,29 @@ export const PEERS = {
   },
 };
 
-/** The time for `full` repeats, scaled up from fewer if the peer is slow. */
-function timePeer(run, native, kernel, full) {
-  const time = (repeat) => run(kernel, repeat, measure([native, kernel, repeat]).output) * (full / repeat);
+/** The repeat count and checksum of a kernel for a peer: fewer repeats if it is slow. */
+function shortened(peer, native, kernel) {
+  const [full] = KERNELS[kernel];
   // An even count, since the rounds of `calls` alternate between two sizes.
-  const even = (repeat) => Math.min(full, 2 * Math.ceil(repeat / 2));
-  const pilot = even(full / 30);
-  const estimate = time(pilot);
-  const repeat = even((full * PEER_MS) / Math.max(estimate, 1));
-  return repeat > pilot ? time(repeat) : estimate;
+  const withChecksum = (wanted) => {
+    const repeat = Math.min(full, 2 * Math.ceil(wanted / 2));
+    return [repeat, measure([native, kernel, repeat]).output];
+  };
+  const pilot = withChecksum(full / 30);
+  const ms = Math.max(peer.time(kernel, ...pilot) - peer.start(), 1);
+  return withChecksum((pilot[0] * PEER_MS) / ms);
 }
 
-/** For each command, the time of each kernel without that of starting. Every round runs them all. */
-function timeInTurns(names, ...commands) {
-  const cases = [['mix', 0], ...names.map((name) => [name, ...KERNELS[name]])];
-  const jobs = cases.flatMap(([name, repeat, expect]) =>
-    commands.map((command) => job([...command, name, repeat], { expect })),
-  );
-  const times = fastest(ROUNDS, ...jobs).map(({ ms }) => ms);
-  return commands.map((_, which) => {
-    const [start, ...rest] = times.filter((_, i) => i % commands.length === which);
-    return rest.map((ms) => ms - start);
+/** For each runner, the time of each kernel at its full count, without that of starting. Every round runs them all. */
+function timeInTurns(names, runners) {
+  const jobs = [
+    ...runners.map((runner) => runner.start),
+    ...names.flatMap((name, k) => runners.map((runner) => () => runner.time(name, ...runner.sizes[k]))),
+  ];
+  const times = fastest(ROUNDS, ...jobs.map((run) => () => ({ ms: run() })));
+  return runners.map(({ sizes }, which) => {
+    const [start, ...rest] = times.filter((_, i) => i % runners.length === which);
+    return rest.map(({ ms }, k) => ((ms - start.ms) * KERNELS[names[k]][0]) / sizes[k][0]);
   });
 }
 
@@ -106,14 +106,17 @@ export function kernels({ peers, only = Object.keys(KERNELS) }) {
   if (unknown) throw new Error(`there is no kernel named ${unknown}`);
   const bits = runs32BitCode() ? 32 : 64;
   const native = buildForLinux(bits);
-  const [nativeMs, ours] = timeInTurns(only, [native], minint('run', copyFixture('bench.exe')));
-  const ms = { minint: ours };
-  for (const peer of peers.filter((name) => name in PEERS)) {
-    const run = PEERS[peer].runner();
-    ms[peer] = only.map((kernel) => timePeer(run, native, kernel, KERNELS[kernel][0]));
-  }
-  const series = Object.entries(ms).map(([name, times]) => {
-    const ratios = times.map((time, i) => time / nativeMs[i]);
+  const names = peers.filter((name) => name in PEERS);
+  const sizes = only.map((kernel) => KERNELS[kernel]);
+  const [nativeMs, ...ms] = timeInTurns(only, [
+    { ...commandRunner(native), sizes },
+    { ...commandRunner(...minint('run', copyFixture('bench.exe'))), sizes },
+    ...names
+      .map((name) => PEERS[name].runner())
+      .map((peer) => ({ ...peer, sizes: only.map((kernel) => shortened(peer, native, kernel)) })),
+  ]);
+  const series = ['minint', ...names].map((name, which) => {
+    const ratios = ms[which].map((time, i) => time / nativeMs[i]);
     return { name, ratios, mean: geometricMean(ratios) };
   });
   return { rows: judge(only, bits, series), kernels: { names: only, bits, nativeMs, series } };

@@ -3,7 +3,7 @@ import { PROFILE_DIRECTORY, SYSTEM_DIRECTORY, SYSTEM_ROOT, TEMP_DIRECTORY } from
 import { errorName, NtError, type Win32Error } from '../kernel/rtl/errors.js';
 import { describeStatus } from '../kernel/rtl/format.js';
 import { rtlNtStatusToDosError } from '../kernel/rtl/status-to-error.js';
-import { ERROR_FILE_NOT_FOUND, ERROR_PATH_NOT_FOUND } from '../kernel/rtl/winerror.js';
+import { ERROR_COMMITMENT_LIMIT, ERROR_FILE_NOT_FOUND, ERROR_PATH_NOT_FOUND } from '../kernel/rtl/winerror.js';
 import { COMPUTER_NAME, USER_NAME } from '../kernel/se/sid.js';
 
 /** Quoted so that Microsoft's C runtime gets the same arguments back. The host's shell has expanded any wildcards. */
@@ -52,8 +52,9 @@ export function explainFailure(failure: NtError | Win32Error): { cause: string; 
   const code = failure instanceof NtError ? rtlNtStatusToDosError(failure.status) : failure.code;
   const isMissing = code === ERROR_FILE_NOT_FOUND || code === ERROR_PATH_NOT_FOUND;
   const named = failure instanceof NtError ? describeStatus(failure.status) : (errorName(code) ?? `error ${code}`);
+  const why = code === ERROR_COMMITMENT_LIMIT ? ': it needs more memory than the machine has' : '';
   return {
-    cause: failure.message ?? (isMissing ? 'there is no such file' : `creating its process failed with ${named}`),
+    cause: failure.message ?? (isMissing ? 'there is no such file' : `creating its process failed with ${named}${why}`),
     isMissing,
   };
 }

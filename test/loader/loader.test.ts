@@ -1,3 +1,5 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { CODE_RVA } from '../../src/images/builder.js';
 import { BASE, DATA_RVA, dword, jumpsThrough, library, program, returns } from '../images/generate.js';
@@ -6,7 +8,16 @@ import { expectProbeToPass, fixture, minint, scratch } from '../support/cli.js';
 import { runFiles } from './run-files.js';
 
 test.each(Object.entries(ODD_SHAPES))('runs an image with %s', async (_, shape) => {
-  expect(await runFiles(filesOf(shape))).toMatchObject({ reason: 'exit', exitCode: 42, message: undefined });
+  const result = await runFiles(filesOf(shape), { memory: 1024 });
+  expect(result).toMatchObject({ reason: 'exit', exitCode: 42, message: undefined });
+});
+
+test('refuses an image whose writable sections are more than the machine can commit', () => {
+  const cwd = scratch();
+  writeFileSync(join(cwd, 'huge.exe'), ODD_SHAPES['a huge section with no data']());
+  const { status, stderr } = minint(['run', '--memory', '64', 'huge.exe'], { cwd });
+  expect(stderr).toMatch(/STATUS_COMMITMENT_LIMIT.*more memory than the machine has/);
+  expect(status).toBe(126);
 });
 
 test("loads, counts and unloads a program's own DLLs", () => {

@@ -2,8 +2,8 @@
 import { createMemoryHost } from '../../src/machine/memory-host.js';
 import { System } from '../../src/machine/system.js';
 
-export async function runFiles(files, { program = 'odd.exe', until = 1_000_000, seconds = 20 } = {}) {
-  const system = new System({ memory: 64, cpus: 1 }, createMemoryHost({ files }));
+export async function runFiles(files, { program = 'odd.exe', until = 1_000_000, seconds = 20, memory = 64 } = {}) {
+  const system = new System({ memory, cpus: 1 }, createMemoryHost({ files }));
   try {
     const events = [];
     system.kernel.events.listeners.add((event) => events.push(event));

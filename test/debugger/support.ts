@@ -5,13 +5,14 @@ import { DebugSession } from '../../src/debugger/session.js';
 import { createMemoryHost } from '../../src/machine/memory-host.js';
 import { fixture, minint } from '../support/cli.js';
 
-export function startSession() {
+export function startSession(target = {}) {
   const host = createMemoryHost({ files: { 'patient.exe': readFileSync(fixture('patient')) } });
   const session = new DebugSession({
     settings: { memory: 32 },
     program: { path: 'C:\\work\\patient.exe' },
     host,
     maxInstructions: 20_000,
+    ...target,
   });
   onTestFinished(() => session.dispose());
   return session;

@@ -37,26 +37,43 @@ export const isSystemFile = (path: string): boolean => path.startsWith(SYSTEM_DI
 export class Motion {
   readonly pid: number;
   private entry: Position | undefined;
+  /** An interrupt that finds the machine at rest holds for the next move, as the protocol demands. */
+  private owesInterrupt = false;
 
   constructor(private readonly session: DebugSession) {
     this.pid = session.history.launch.process?.id ?? 0;
+  }
+
+  interrupt(): void {
+    this.owesInterrupt = true;
+    this.session.pause();
+  }
+
+  /** For a move that was not made here. */
+  dropInterrupt(): void {
+    this.owesInterrupt = false;
   }
 
   async forward(how: 'continue' | 'step' | 'step-alone'): Promise<string> {
     const { session, pid } = this;
     this.noteEntry();
     if (session.ending) return session.ending.reason === 'exit' ? this.stopReply() : `X${hex(Signal.Kill, 2)}`;
+    if (this.owesInterrupt) return this.signalReply(Signal.Interrupt);
     const isOwnDll = ({ event, path }: KernelEvent): boolean => event === 'image.load' && !isSystemFile(String(path));
     const go = (): Promise<unknown> => session.go([eventTrap((event) => event.pid === pid && isOwnDll(event))]);
     if (how === 'continue') await go();
     else await session.step('into', { isAlone: how === 'step-alone' });
-    while (!session.ending && session.stop.outcome !== 'paused' && this.isOfNoInterest) await go();
+    while (!session.ending && this.isOfNoInterest) {
+      if (this.owesInterrupt) return this.signalReply(Signal.Interrupt);
+      await go();
+    }
     return this.stopReply();
   }
 
   async backward(how: 'continue' | 'step'): Promise<string> {
     const { session, pid } = this;
     this.noteEntry();
+    if (this.owesInterrupt) return this.signalReply(Signal.Interrupt);
     const { thread } = session.subject;
     const isAtEntry = (): boolean => this.entry !== undefined && comparePositions(session.position, this.entry) <= 0;
     const canMove = !isAtEntry() && (how === 'continue' || (thread && session.history.timeline.previousOf(thread.id)));
@@ -100,6 +117,7 @@ export class Motion {
   /** Also selects a thread of the program's, whoever it was that stopped. */
   private signalReply(signal: Signal): string {
     const { session } = this;
+    if (signal === Signal.Interrupt) this.dropInterrupt();
     const process = session.kernel.ps.findProcess(this.pid);
     const { thread } = session.subject;
     if (process && !(thread?.process === process && hasRegisters(thread)))

@@ -53,7 +53,7 @@ async function converse(session: DebugSession, socket: Socket, first: string): P
   };
   const receive = (text: string): void => {
     for (const received of reader.read(text)) {
-      if (received.kind === 'interrupt') session.pause();
+      if (received.kind === 'interrupt') stub.interrupt();
       else if (acknowledges) socket.write({ packet: '+', damaged: '-', resend: last }[received.kind], 'latin1');
       if (received.kind !== 'packet') continue;
       if (received.payload === 'QStartNoAckMode') acknowledges = false;
@@ -64,7 +64,7 @@ async function converse(session: DebugSession, socket: Socket, first: string): P
   const closed = new Promise((resolve) => socket.on('data', receive).once('close', resolve));
   receive(first);
   await closed;
-  session.pause();
+  stub.interrupt();
   await work;
   if (stub.farewell === 'detach') await session.seek({ instructions: Infinity, events: Infinity, at: 'end' });
 }

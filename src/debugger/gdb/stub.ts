@@ -91,6 +91,10 @@ export class GdbStub {
     }
   }
 
+  interrupt(): void {
+    this.motion.interrupt();
+  }
+
   private get thread(): Thread {
     return userThreadOf(this.session.subject);
   }
@@ -175,6 +179,7 @@ export class GdbStub {
 
   private async monitor(line: string): Promise<string> {
     await new Prompt(this.session, (lines) => this.print(lines)).execute(line);
+    this.motion.dropInterrupt();
     return 'OK';
   }
 

@@ -118,12 +118,15 @@ test('GDB is told of a crash at its line', async () => {
 });
 
 test('Ctrl+C in GDB stops an endless loop', async () => {
-  const interruptSoon = (gdb) =>
-    gdb.stdout.on('data', (data) => data.includes('spinning') && setTimeout(() => gdb.kill('SIGINT'), 2000));
-  const { transcript } = await debugWithGdb(
-    'spin',
-    ['echo spinning\\n', 'continue', 'print counter > 0', 'kill'],
-    interruptSoon,
-  );
+  const interruptOnceResumed = (gdb) => {
+    // GDB writes a few characters at a time, so a read can end anywhere.
+    let log = '';
+    gdb.stderr.on('data', (data) => {
+      log += data;
+      if (!gdb.killed && /vCont;c#[\s\S]*wait: exit/.test(log)) gdb.kill('SIGINT');
+    });
+  };
+  const commands = ['tbreak add if a == 1', 'continue', 'set debug remote 1', 'continue', 'print counter > 0', 'kill'];
+  const { transcript } = await debugWithGdb('spin', commands, interruptOnceResumed);
   expect(transcript).toMatch(inOrder(/SIGINT/, /\$1 = 1/));
 });

@@ -207,6 +207,12 @@ const INTEGER_ERRORS: Excuse[] = [
   { reason: 'stores 24 bits of a table’s base, as the 386 did', forms: /^S[gi]dt_m1632_16/, parts: ['memory'] },
 ];
 
+function quietTopOfStack(image: DataView) {
+  const significand = image.getBigUint64(IMAGE.stack, true);
+  const isNotANumber = (image.getUint16(IMAGE.stack + 8, true) & 0x7fff) === 0x7fff && significand > 1n << 63n;
+  if (isNotANumber) image.setBigUint64(IMAGE.stack, significand | (1n << 62n), true);
+}
+
 const FLOATING_ERRORS: Excuse[] = [
   {
     reason: 'computes in doubles',
@@ -214,6 +220,7 @@ const FLOATING_ERRORS: Excuse[] = [
     parts: ['floating'],
   },
   { reason: 'does not round constants', forms: /^Fld(l2t|l2e|pi|lg2|ln2)$/, parts: ['floating'] },
+  { reason: 'leaves a loaded NaN signalling', forms: /^Fld_m32fp$/, floating: quietTopOfStack },
   { reason: 'mishandles values out of range', forms: /^F(xtract|bstp|isttp|scale)/, parts: ['floating', 'memory'] },
   {
     reason: 'has other reserved bits and pointers in an environment',

@@ -16,6 +16,7 @@ export const SETTLED: [title: string, code: string, before: Parts, after: Parts]
   ['ldmxcsr refuses reserved bits', '0fae13', { m0: 0x80001f80n }, { vector: 13n }],
   ['fcomi clears OF, SF and AF', 'd9e8 d9e8 dbf1', { eflags: 0x890n }, { eflags: 0x40n }],
   ['fldpi obeys the rounding mode', 'd9eb', { cw: 0x77fn }, { st0: 0x4000c90fdaa22168c234n }],
+  ['fld makes a signalling NaN quiet', 'd903', { m0: 0x7fbc8000n }, { st0: 0x7ffffc80000000000000n }],
   ['fsin has 64 bits', 'd9e8 d9fe', {}, { st0: 0x3ffed76aa47848677021n }],
   ['an empty x87 register gives the indefinite value', 'd9c1', {}, { st0: 0xffffc000000000000000n }],
   [

@@ -72,7 +72,7 @@ export class Prompt {
       }
       if (this.session.stop === stop) continue;
       this.next = {};
-      if (this.session.stop.outcome === 'paused') break;
+      if (this.session.wasPaused) break;
       this.queue.unshift(...this.session.stop.hits.flatMap(({ breakpoint }) => split(breakpoint?.commands ?? '')));
     }
     return true;

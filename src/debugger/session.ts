@@ -34,6 +34,8 @@ export class DebugSession {
   subject: Subject;
   /** How the last move ended. */
   stop: Journey = { outcome: 'arrived', hits: [] };
+  /** Whether a pause was asked for during the last move, which may still have ended for another reason. */
+  wasPaused = false;
   isRunning = false;
 
   constructor(target: Target, past?: Past) {
@@ -157,6 +159,7 @@ export class DebugSession {
     this.history.wantsPause = false;
     try {
       this.stop = await travel();
+      this.wasPaused = this.history.wantsPause;
     } finally {
       this.isRunning = false;
       if (this.history.timeline !== before || this.position !== from) this.subject = this.subjectHere([]);

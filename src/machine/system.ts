@@ -68,18 +68,16 @@ export class System {
 
   /** Runs to the next stop, and lets the host's event loop turn meanwhile. */
   async run({ until, stopBefore, deadline = Infinity, shouldPause }: Limits = {}): Promise<SystemStop> {
+    // For a caller that stops every few instructions, the end of the round can be minutes away.
+    if (this.owesTurn) {
+      await this.giveTurn();
+      if (performance.now() >= deadline) return { reason: 'timeout' };
+    }
     for (;;) {
-      const stop = this.kernel.execution.run({
-        until,
-        stopBefore,
-        shouldPause: () => performance.now() > this.turnEnd,
-      });
+      const stop = this.kernel.execution.run({ until, stopBefore, shouldPause: () => this.owesTurn });
       if (stop.reason === 'host') await settledOrLate(stop.ready, deadline);
       else if (stop.reason !== 'paused') return stop;
-      if (performance.now() > this.turnEnd) {
-        await nextTurn();
-        this.turnEnd = performance.now() + TURN;
-      }
+      if (this.owesTurn) await this.giveTurn();
       if (performance.now() >= deadline) return { reason: 'timeout' };
       if (shouldPause?.()) return { reason: 'paused' };
     }
@@ -87,6 +85,15 @@ export class System {
 
   dispose(): void {
     this.kernel.dispose();
+  }
+
+  private get owesTurn(): boolean {
+    return performance.now() > this.turnEnd;
+  }
+
+  private async giveTurn(): Promise<void> {
+    await nextTurn();
+    this.turnEnd = performance.now() + TURN;
   }
 }
 

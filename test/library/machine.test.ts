@@ -57,6 +57,17 @@ test('limits hold, also under a hook that fires all the time, and the run goes o
   expect(await machine.shutdown()).toEqual({ reason: 'exit', exitCode: 0x40010004 });
 });
 
+test('a timeout holds under a slow hook on data', async () => {
+  const machine = await patient('spin');
+  await machine.runTo('count');
+  let hits = 0;
+  machine.process.onAccess('counter', 4, 'write', () => {
+    if (++hits > 100) throw new Error('the run has gone on long after its timeout');
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 10);
+  });
+  expect((await machine.run({ timeout: 100 })).reason).toBe('limit');
+});
+
 test('hooks that are added to hot code fire, until they are removed', async () => {
   const machine = await patient('spin');
   await machine.run({ maxInstructions: 5_000_000 });

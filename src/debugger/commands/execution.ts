@@ -19,7 +19,7 @@ export function formatStop(session: DebugSession): string[] {
   const { stop, subject, ending, position, history } = session;
   const lines = stop.hits.flatMap(({ message }) => message);
   const { lastEvent } = history.timeline;
-  if (stop.outcome === 'paused') lines.push('Paused');
+  if (session.wasPaused && !ending) lines.push('Paused');
   if (position.at === 'event' && lastEvent && !stop.hits.some(({ event }) => event))
     lines.push(describeEvent(lastEvent));
   if (ending) lines.push(...describeEnding(session, ending).map(printable));
@@ -54,9 +54,9 @@ const stepping = (names: string, kind: Step, summary: string): Command =>
     if (!kind.endsWith('-back')) mustNotHaveEnded(session);
     const lines: string[] = [];
     for (let done = 0; done < count; done++) {
-      const { outcome, hits } = await session.step(kind);
+      const { hits } = await session.step(kind);
       lines.push(...formatStop(session));
-      if (outcome === 'paused' || session.ending || hits.some(({ message }) => message.length > 0)) break;
+      if (session.wasPaused || session.ending || hits.some(({ message }) => message.length > 0)) break;
     }
     return lines;
   });

@@ -97,7 +97,7 @@ export class Timeline {
   }
 
   async travel(goal: Goal, wantsPause: () => boolean): Promise<Outcome> {
-    for (let hasPosition = true, isPausing = false; ; ) {
+    for (let hasPosition = true, hasHadRound = false; ; ) {
       if (hasPosition && goal.position && this.hasReached(goal.position)) return 'arrived';
       if (this.ending) return 'ended';
       const stop = await this.advance(goal, wantsPause);
@@ -108,11 +108,11 @@ export class Timeline {
         this.makeDueEdits();
         if (goal.isInterrupted?.()) return 'interrupted';
         if (stop.reason === 'count' && this.meets(goal)) return 'arrived';
-        if (isPausing && !this.ending) return 'paused';
-      } else if (stop.reason === 'paused') {
+        if (wantsPause() && !this.ending) return 'paused';
+      } else if (wantsPause()) {
         // No thread has come to an instruction: they all wait, and nothing has happened since the last event.
-        if (isPausing) return this.pauseAtLastEvent();
-        isPausing = true;
+        if (stop.reason === 'paused' && hasHadRound) return this.pauseAtLastEvent();
+        hasHadRound ||= stop.reason === 'paused';
         this.mustSettle = true;
       }
     }

@@ -15,6 +15,8 @@ import { checkSettings, DEFAULT_SETTINGS, MEGABYTE, type Settings } from './sett
 
 /** Milliseconds for which the machine may keep the host's event loop waiting. */
 const TURN = 50;
+/** Instructions between two looks at the time while each is being traced. */
+const TRACED_STRETCH = 10_000;
 
 export interface Program {
   /** A full guest path. */
@@ -67,14 +69,17 @@ export class System {
   }
 
   /** Runs to the next stop, and lets the host's event loop turn meanwhile. */
-  async run({ until, stopBefore, deadline = Infinity, shouldPause }: Limits = {}): Promise<SystemStop> {
-    // For a caller that stops every few instructions, the end of the round can be minutes away.
-    if (this.owesTurn) {
-      await this.giveTurn();
-      if (performance.now() >= deadline) return { reason: 'timeout' };
-    }
+  async run({ until = Infinity, stopBefore, deadline = Infinity, shouldPause }: Limits = {}): Promise<SystemStop> {
+    const { engine, execution } = this.kernel;
     for (;;) {
-      const stop = this.kernel.execution.run({ until, stopBefore, shouldPause: () => this.owesTurn });
+      // With a tracer, or a caller that stops every few instructions, the end of the round can be minutes away.
+      if (this.owesTurn) {
+        await this.giveTurn();
+        if (performance.now() >= deadline) return { reason: 'timeout' };
+      }
+      const end = Math.min(until, engine.tracer ? engine.instructions + TRACED_STRETCH : Infinity);
+      const stop = execution.run({ until: end, stopBefore, shouldPause: () => this.owesTurn });
+      if (stop.reason === 'count' && engine.instructions >= end && end < until) continue;
       if (stop.reason === 'host') await settledOrLate(stop.ready, deadline);
       else if (stop.reason !== 'paused') return stop;
       if (this.owesTurn) await this.giveTurn();

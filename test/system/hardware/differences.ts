@@ -1,12 +1,14 @@
 // Which differences from the host's CPU count.
 import { cpus } from 'node:os';
 import { differingParts, NO_FAULT, part } from '../../emulator/floating/machine.js';
+import { DOUBLE, type Layout, SINGLE } from '../../emulator/floating/values.js';
 
 const TRANSCENDENTAL = /^(Fsin|Fcos|Fsincos|Fptan|Fpatan|F2xm1|Fyl2x|Fyl2xp1)$/;
 const ESTIMATE = /^(Rcp|Rsqrt)/;
 const SMALLEST_NORMAL = 1n << 23n;
 const LAST_INSTRUCTION = ['fop', 'fip', 'fdp'];
-const NOT_KEPT = cpus()[0].model.includes('Intel') ? ['fop', 'fdp'] : [];
+const INTEL = cpus()[0].model.includes('Intel');
+const NOT_KEPT = INTEL ? ['fop', 'fdp'] : [];
 const C1 = 0x200n;
 
 /** Neighbouring 80-bit values have neighbouring ranks. */
@@ -24,6 +26,16 @@ function estimatesAgree(a: bigint, b: bigint) {
   });
 }
 
+/** The manual leaves open which of several NaNs a lane of a dot product gets. Ours is AMD's choice. */
+function dotProductsAgree({ bytes, precision }: Layout, a: bigint, b: bigint) {
+  const width = 8 * bytes;
+  const quietNaN = (1n << BigInt(width - 1)) - (1n << BigInt(precision - 2));
+  return Array.from({ length: 128 / width }, (_, lane) => BigInt(lane * width)).every((shift) => {
+    const [ours, theirs] = [BigInt.asUintN(width, a >> shift), BigInt.asUintN(width, b >> shift)];
+    return ours === theirs || (ours & theirs & quietNaN) === quietNaN;
+  });
+}
+
 /** In 64-bit mode there are eight more XMM registers. AMD has its own MXCSR mask, and omits the last instruction. */
 function fxsavesAgree(name: string, ours: bigint, theirs: bigint) {
   const compared = { m0: 0xffff_ffff_ffffn, m1: 0xffff_ffffn << 64n }[name];
@@ -32,6 +44,9 @@ function fxsavesAgree(name: string, ours: bigint, theirs: bigint) {
 
 function isAllowed(form: string, name: string, ours: bigint, theirs: bigint) {
   if (ESTIMATE.test(form)) return name.startsWith('xmm') && estimatesAgree(ours, theirs);
+  if (INTEL && form.startsWith('Dpp')) {
+    return name.startsWith('xmm') && dotProductsAgree(form.startsWith('Dpps') ? SINGLE : DOUBLE, ours, theirs);
+  }
   if (form === 'Fxsave_m512byte') return fxsavesAgree(name, ours, theirs);
   if (!TRANSCENDENTAL.test(form)) return false;
   return name === 'sw' ? (ours ^ theirs) === C1 : name.startsWith('st') && within(rank(ours), rank(theirs), 1n);

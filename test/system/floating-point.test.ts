@@ -15,6 +15,7 @@ import { CaseRunner } from '../emulator/floating/machine.js';
 import { DIGESTS, digest, digestCases, digests, examples } from '../emulator/floating/settled.js';
 import { INTERPRETED } from '../emulator/harness.js';
 import { Comparison } from './hardware/comparison.js';
+import { hostPicksOtherNaNs } from './hardware/differences.js';
 
 const LONG = Boolean(process.env.MININT_LONG);
 const RECORD = Boolean(process.env.MININT_RECORD);
@@ -57,8 +58,9 @@ describe.runIf(process.arch === 'x64')("the host's CPU", { timeout: 3_600_000 },
     ['mixed sequences', 'Addpd_xmm_xmmm128', forms],
   ] as const)('agrees on random %s', ([title, typical, group]) => {
     const random = new Random(SEED);
+    const exact = group.filter(({ name }) => !hostPicksOtherNaNs(name));
     for (let i = 0; i < SIZE.sequences; i++) {
-      const program = randomSequence(group, random);
+      const program = randomSequence(exact, random);
       const code = title.endsWith('loops') ? asLoop(program) : program.flatMap((instruction) => [...instruction.code]);
       for (let n = 0; n < STATES_PER_SEQUENCE; n++) comparison.add(title, randomCase(code, typical, random, true));
     }

@@ -100,7 +100,7 @@ export function randomCase(code: ArrayLike<number>, name: string, random: Random
 
 /** Their results are not fixed to the bit, or depend on the processor's mode. */
 const UNFIT_FOR_SEQUENCES =
-  /^(Fsin|Fcos|Fptan|Fpatan|F2xm1|Fyl2x|Rcp|Rsqrt|Dpp|Maskmov|Ldmxcsr|Fxsave|Fxrstor|Fnstenv|Fnsave)/;
+  /^(Fsin|Fcos|Fptan|Fpatan|F2xm1|Fyl2x|Rcp|Rsqrt|Maskmov|Ldmxcsr|Fxsave|Fxrstor|Fnstenv|Fnsave)/;
 const EVERYDAY = /^F(ld_|ld1|stp?_|xch|addp?_|subr?p?_|mulp?_|divr?p?_|nstsw)|^(Add|Sub|Mul|Div|Movs)[sp]?d_/;
 
 /** Keeps to the top of the stack, which is seldom empty. */

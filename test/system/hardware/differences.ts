@@ -15,10 +15,17 @@ const C1 = 0x200n;
 const rank = (bits: bigint) => ((bits >> 64n) << 63n) | BigInt.asUintN(63, bits);
 const within = (a: bigint, b: bigint, most: bigint) => a - b <= most && b - a <= most;
 
+/** Ours beside theirs, for each lane of an XMM register. */
+function lanes({ bytes }: Layout, a: bigint, b: bigint) {
+  const width = 8 * bytes;
+  return Array.from({ length: 128 / width }, (_, lane) =>
+    [a, b].map((bits) => BigInt.asUintN(width, bits >> BigInt(lane * width))),
+  );
+}
+
 /** The manuals allow an estimate a relative error of 1.5 × 2^-12, which is at most 6144 last places. */
 function estimatesAgree(a: bigint, b: bigint) {
-  return [0n, 32n, 64n, 96n].every((shift) => {
-    const [ours, theirs] = [BigInt.asUintN(32, a >> shift), BigInt.asUintN(32, b >> shift)];
+  return lanes(SINGLE, a, b).every(([ours, theirs]) => {
     const exponent = (theirs >> 23n) & 0xffn;
     // Just where a reciprocal becomes too small to keep is left open too.
     if (exponent === 0n && ours !== theirs) return within(ours, theirs | SMALLEST_NORMAL, 6144n);
@@ -27,13 +34,11 @@ function estimatesAgree(a: bigint, b: bigint) {
 }
 
 /** The manual leaves open which of several NaNs a lane of a dot product gets. Ours is AMD's choice. */
-function dotProductsAgree({ bytes, precision }: Layout, a: bigint, b: bigint) {
-  const width = 8 * bytes;
-  const quietNaN = (1n << BigInt(width - 1)) - (1n << BigInt(precision - 2));
-  return Array.from({ length: 128 / width }, (_, lane) => BigInt(lane * width)).every((shift) => {
-    const [ours, theirs] = [BigInt.asUintN(width, a >> shift), BigInt.asUintN(width, b >> shift)];
-    return ours === theirs || (ours & theirs & quietNaN) === quietNaN;
-  });
+export const hostPicksOtherNaNs = (form: string) => INTEL && form.startsWith('Dpp');
+
+function dotProductsAgree(layout: Layout, a: bigint, b: bigint) {
+  const quietNaN = (1n << BigInt(8 * layout.bytes - 1)) - (1n << BigInt(layout.precision - 2));
+  return lanes(layout, a, b).every(([ours, theirs]) => ours === theirs || (ours & theirs & quietNaN) === quietNaN);
 }
 
 /** In 64-bit mode there are eight more XMM registers. AMD has its own MXCSR mask, and omits the last instruction. */
@@ -44,7 +49,7 @@ function fxsavesAgree(name: string, ours: bigint, theirs: bigint) {
 
 function isAllowed(form: string, name: string, ours: bigint, theirs: bigint) {
   if (ESTIMATE.test(form)) return name.startsWith('xmm') && estimatesAgree(ours, theirs);
-  if (INTEL && form.startsWith('Dpp')) {
+  if (hostPicksOtherNaNs(form)) {
     return name.startsWith('xmm') && dotProductsAgree(form.startsWith('Dpps') ? SINGLE : DOUBLE, ours, theirs);
   }
   if (form === 'Fxsave_m512byte') return fxsavesAgree(name, ours, theirs);

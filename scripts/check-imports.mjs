@@ -16,11 +16,17 @@ function complaint(file, target) {
   if (isBuiltin(target))
     return MAY_USE_NODE.some((place) => file.startsWith(place)) ? '' : 'would not run in a browser';
   if (!target.startsWith('.')) return '';
-  return height(posix.join(posix.dirname(file), target)) > height(file) ? 'points up' : '';
+  const reached = height(posix.join(posix.dirname(file), target));
+  if (reached < 0) return 'is of a folder that has no place among the layers';
+  return reached > height(file) ? 'points up' : '';
 }
 
 for (const entry of readdirSync(source, { recursive: true }).filter((name) => /\.tsx?$/.test(name))) {
   const file = entry.replaceAll('\\', '/');
+  if (height(file) < 0) {
+    console.error(`src/${file}: its folder has no place among the layers`);
+    process.exitCode = 1;
+  }
   for (const { fileName } of typescript.preProcessFile(readFileSync(join(source, file), 'utf8')).importedFiles) {
     const problem = complaint(file, fileName);
     if (!problem) continue;

@@ -9,11 +9,11 @@ const LIBRARIES = ['preact', '@xterm/xterm', '@xterm/addon-fit', 'pe-library', '
 /** `options` are esbuild's, for browsers. */
 export async function buildWeb(options) {
   const root = options.absWorkingDir;
-  const [source, outdir] = [join(root, 'src/web'), join(options.outdir, 'web')];
+  const [source, outdir] = [join(root, 'web'), join(options.outdir, 'web')];
   const entryPoints = {
-    page: 'src/web/page/main.tsx',
-    style: 'src/web/styles/index.css',
-    worker: 'src/web/worker/main.ts',
+    page: 'web/page/main.tsx',
+    style: 'web/styles/index.css',
+    worker: 'web/worker/main.ts',
   };
   await build({ ...options, outdir, entryPoints });
 

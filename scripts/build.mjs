@@ -39,7 +39,7 @@ const forBrowsers = { ...common, platform: 'browser', target: 'es2022' };
 function bundleCommandLine() {
   return build({
     ...asCommonJs,
-    entryPoints: { cli: 'src/cli/main.ts' },
+    entryPoints: { cli: 'cli/main.ts' },
     supported: { 'dynamic-import': false },
     define: { MININT_VERSION: JSON.stringify(version), 'import.meta.url': 'bundleUrl' },
     banner: { js: `'use strict';const bundleUrl=require('node:url').pathToFileURL(__filename).href;` },
@@ -79,12 +79,12 @@ await Promise.all([
     ...forNode,
     splitting: true,
     entryPoints: {
-      index: 'src/index.ts',
-      'explore-worker': 'src/cli/explore-worker.ts',
+      index: 'machine/index.ts',
+      'explore-worker': 'cli/explore-worker.ts',
     },
   }),
-  build({ ...forBrowsers, entryPoints: ['src/browser.ts'] }),
-  build({ ...asCommonJs, entryPoints: { minint: 'src/cli/launcher.ts' } }),
+  build({ ...forBrowsers, entryPoints: ['machine/browser.ts'] }),
+  build({ ...asCommonJs, entryPoints: { minint: 'cli/launcher.ts' } }),
   bundleCommandLine(),
   writeSystemDlls(dist),
   buildWeb(forBrowsers),

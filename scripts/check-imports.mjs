@@ -4,13 +4,13 @@ import { isBuiltin } from 'node:module';
 import { join, posix } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import typescript from 'typescript';
+import { LAYERS } from './layers.mjs';
 
-const LAYERS = ['emulator', 'images', 'kernel', 'dlls', 'machine', 'debugger', 'web', 'cli'];
+const NOT_SOURCE = ['bench', 'dist', 'docs', 'fixtures', 'node_modules', 'scripts', 'test'];
 const MAY_USE_NODE = ['cli/', 'machine/node/', 'debugger/gdb/socket.ts', 'emulator/unicorn/'];
 
-const source = process.argv[2] ?? fileURLToPath(new URL('../src', import.meta.url));
-// The library's entry points lie directly in src/, above every folder.
-const height = (path) => (path.includes('/') ? LAYERS.indexOf(path.split('/')[0]) : LAYERS.length);
+const root = process.argv[2] ?? fileURLToPath(new URL('..', import.meta.url));
+const height = (path) => LAYERS.indexOf(path.split('/')[0]);
 
 function complaint(file, target) {
   if (isBuiltin(target))
@@ -21,16 +21,25 @@ function complaint(file, target) {
   return reached > height(file) ? 'points up' : '';
 }
 
-for (const entry of readdirSync(source, { recursive: true }).filter((name) => /\.tsx?$/.test(name))) {
-  const file = entry.replaceAll('\\', '/');
-  if (height(file) < 0) {
-    console.error(`src/${file}: its folder has no place among the layers`);
-    process.exitCode = 1;
-  }
-  for (const { fileName } of typescript.preProcessFile(readFileSync(join(source, file), 'utf8')).importedFiles) {
+function refuse(file, problem) {
+  console.error(`${file}: ${problem}`);
+  process.exitCode = 1;
+}
+
+const sources = readdirSync(root, { withFileTypes: true })
+  .filter(({ name }) => !name.startsWith('.') && !NOT_SOURCE.includes(name))
+  .flatMap((entry) =>
+    entry.isDirectory()
+      ? readdirSync(join(root, entry.name), { recursive: true }).map((name) => join(entry.name, name))
+      : [entry.name],
+  )
+  .filter((name) => /\.tsx?$/.test(name))
+  .map((name) => name.replaceAll('\\', '/'));
+
+for (const file of sources) {
+  if (height(file) < 0) refuse(file, 'its folder has no place among the layers');
+  for (const { fileName } of typescript.preProcessFile(readFileSync(join(root, file), 'utf8')).importedFiles) {
     const problem = complaint(file, fileName);
-    if (!problem) continue;
-    console.error(`src/${file}: the import of ${fileName} ${problem}`);
-    process.exitCode = 1;
+    if (problem) refuse(file, `the import of ${fileName} ${problem}`);
   }
 }

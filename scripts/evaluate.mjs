@@ -3,10 +3,10 @@ import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { icedPlugin } from './iced-plugin.mjs';
 
-/** Returns the exports of a module with this text, whose imports are relative to src/. */
+/** Returns the exports of a module with this text, whose imports are relative to the repository's root. */
 export async function evaluate(contents) {
   const { outputFiles } = await build({
-    stdin: { contents, resolveDir: fileURLToPath(new URL('../src', import.meta.url)) },
+    stdin: { contents, resolveDir: fileURLToPath(new URL('..', import.meta.url)) },
     bundle: true,
     format: 'esm',
     target: 'node20',

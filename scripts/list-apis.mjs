@@ -10,7 +10,7 @@ const MOST_LACKED = 1 / 4;
 
 const { outputFiles } = await build({
   stdin: {
-    contents: "export * from './src/dlls/index.js'; export * from './src/dlls/api/names.js';",
+    contents: "export * from './dlls/index.js'; export * from './dlls/api/names.js';",
     resolveDir: root,
   },
   bundle: true,
@@ -61,7 +61,7 @@ function section({ name, names }, earlier) {
 const dlls = SYSTEM_DLLS.map((dll) => ({ name: dll.name, names: exportsOf(dll) }));
 const text = `# Implemented APIs
 
-\`npm run docs\` makes this page from the declarations in \`src/dlls/\`. Any other import from a Windows DLL
+\`npm run docs\` makes this page from the declarations in \`dlls/\`. Any other import from a Windows DLL
 links, and stops the run by name if it is called; \`minint image FILE\` lists those of a program. \`Name[AW]\` is both the
 narrow and the wide form, and ntdll has each \`Nt\` service under its \`Zw\` name too. [Win32](win32.md) says where behaviour
 differs from Windows'.

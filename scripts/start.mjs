@@ -2,10 +2,11 @@
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { LAYERS } from './layers.mjs';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const modified = (path) => statSync(join(root, path), { throwIfNoEntry: false })?.mtimeMs ?? 0;
-const sources = ['src', 'scripts'].flatMap((folder) =>
+const sources = [...LAYERS, 'scripts'].flatMap((folder) =>
   readdirSync(join(root, folder), { recursive: true }).map((name) => join(folder, name)),
 );
 const args = process.argv.splice(2);

@@ -6,7 +6,7 @@ import { fixture, jsonLines, minint, ROOT, scratch } from '../support/cli.js';
 /** The rows of the manual's table: stage, event id, source file, and the command that shows the step. */
 const DOCUMENTED = [
   ...readFileSync(join(ROOT, 'docs/process-creation.md'), 'utf8').matchAll(
-    /^\| (\d) +\| `([\w.-]+)` +\|.*\]\(\.\.\/(src\/[^)]+)\) +\|.*\|$/gm,
+    /^\| (\d) +\| `([\w.-]+)` +\|.*\]\(\.\.\/([^)]+)\) +\|.*\|$/gm,
   ),
 ];
 

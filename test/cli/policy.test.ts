@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { PolicyError, readPolicyFile } from '../../src/machine/policy-file.js';
+import { PolicyError, readPolicyFile } from '../../machine/policy-file.js';
 import { fixture, minint, ROOT, scratch } from '../support/cli.js';
 
 const SAMPLE = readFileSync(join(ROOT, 'test/cli/policy-v1.json'), 'utf8');

@@ -1,13 +1,13 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Arguments } from '../../src/dlls/crt/format/dialect.js';
-import { parseFloatText, parseInteger } from '../../src/dlls/crt/format/parse.js';
-import { print } from '../../src/dlls/crt/format/print.js';
-import { Scanner } from '../../src/dlls/crt/format/scan.js';
-import { splitCommandLine } from '../../src/dlls/crt/startup/arguments.js';
-import { Memory } from '../../src/emulator/memory.js';
-import { complete } from '../../src/kernel/ke/routine.js';
-import { Win32Error } from '../../src/kernel/rtl/errors.js';
+import { Arguments } from '../../dlls/crt/format/dialect.js';
+import { parseFloatText, parseInteger } from '../../dlls/crt/format/parse.js';
+import { print } from '../../dlls/crt/format/print.js';
+import { Scanner } from '../../dlls/crt/format/scan.js';
+import { splitCommandLine } from '../../dlls/crt/startup/arguments.js';
+import { Memory } from '../../emulator/memory.js';
+import { complete } from '../../kernel/ke/routine.js';
+import { Win32Error } from '../../kernel/rtl/errors.js';
 
 const SIZE = 4096;
 const RESULT = 1024;

@@ -1,12 +1,12 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { evaluate } from '../../src/debugger/expression.js';
-import { Prompt } from '../../src/debugger/prompt.js';
-import { readRecording, seal } from '../../src/debugger/replay/recording.js';
-import { DebugSession } from '../../src/debugger/session.js';
-import { MinintError } from '../../src/machine/error.js';
-import { createMemoryHost } from '../../src/machine/memory-host.js';
+import { evaluate } from '../../debugger/expression.js';
+import { Prompt } from '../../debugger/prompt.js';
+import { readRecording, seal } from '../../debugger/replay/recording.js';
+import { DebugSession } from '../../debugger/session.js';
+import { MinintError } from '../../machine/error.js';
+import { createMemoryHost } from '../../machine/memory-host.js';
 import { startSession } from './support.js';
 
 const scope = { register: () => undefined, symbol: () => undefined, read: (address) => address };

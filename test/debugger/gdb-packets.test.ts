@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { frame, PacketReader } from '../../src/debugger/gdb/packets.js';
-import { GdbStub } from '../../src/debugger/gdb/stub.js';
+import { frame, PacketReader } from '../../debugger/gdb/packets.js';
+import { GdbStub } from '../../debugger/gdb/stub.js';
 import { startSession } from './support.js';
 
 test('a packet is found after any noise, however the stream is cut', () => {

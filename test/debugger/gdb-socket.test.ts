@@ -1,7 +1,7 @@
 import { connect } from 'node:net';
 import { expect, onTestFinished, test } from 'vitest';
-import { frame, PacketReader } from '../../src/debugger/gdb/packets.js';
-import { listenForGdb } from '../../src/debugger/gdb/socket.js';
+import { frame, PacketReader } from '../../debugger/gdb/packets.js';
+import { listenForGdb } from '../../debugger/gdb/socket.js';
 import { startSession } from './support.js';
 
 const INTERRUPT = '\x03';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { Prompt } from '../../src/debugger/prompt.js';
+import { Prompt } from '../../debugger/prompt.js';
 import { startSession } from './support.js';
 
 const SPIN = { path: 'C:\\work\\patient.exe', args: ['spin'] };

@@ -1,8 +1,8 @@
 // Drives the debugger through the real command line, or in this process.
 import { readFileSync } from 'node:fs';
 import { expect, onTestFinished } from 'vitest';
-import { DebugSession } from '../../src/debugger/session.js';
-import { createMemoryHost } from '../../src/machine/memory-host.js';
+import { DebugSession } from '../../debugger/session.js';
+import { createMemoryHost } from '../../machine/memory-host.js';
 import { fixture, minint } from '../support/cli.js';
 
 export function startSession(target = {}) {

@@ -1,5 +1,5 @@
 // Random encodings of a form, and random states in which its memory operands mostly land on mapped pages.
-import { PAGE_SIZE } from '../../src/emulator/physical-memory.js';
+import { PAGE_SIZE } from '../../emulator/physical-memory.js';
 import { FS_BASE } from '../emulator/harness.js';
 import { type Decoded, decode, FLAG, type MemoryUse, NO_REGISTER, STATUS_FLAGS } from './decoded.js';
 import { fillFloatingOperand, tameFloatingState } from './floating-values.js';

@@ -1,6 +1,6 @@
 // x87 and SSE states that Unicorn can be trusted with: exceptions masked, full precision, a stack with room and with
 // operands. The comparison with the host's CPU covers the rest.
-import { FXSAVE_SIZE } from '../../src/emulator/engine.js';
+import { FXSAVE_SIZE } from '../../emulator/engine.js';
 import type { Form } from './forms.js';
 import type { Random } from './random.js';
 

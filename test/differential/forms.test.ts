@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { FEATURES } from '../../src/emulator/cpuid.js';
-import { Vector } from '../../src/emulator/engine.js';
+import { FEATURES } from '../../emulator/cpuid.js';
+import { Vector } from '../../emulator/engine.js';
 import { BareMachine, CODE, DATA, INTERPRETED, STACK_TOP, TIERS } from '../emulator/harness.js';
 import { Tally } from './compare.js';
 import { decode } from './decoded.js';

@@ -1,6 +1,6 @@
 // Where Unicorn 2.0.1 is no judge, and why. docs/cpu-testing.md says how each reason was verified.
-import { Vector } from '../../src/emulator/engine.js';
-import { PAGE_SIZE } from '../../src/emulator/physical-memory.js';
+import { Vector } from '../../emulator/engine.js';
+import { PAGE_SIZE } from '../../emulator/physical-memory.js';
 import { arenaIndex, isData, linearAddress, offsetOf, type Specimen } from './cases.js';
 import type { Leniency } from './compare.js';
 import { FLAG, STATUS_FLAGS } from './decoded.js';

@@ -1,5 +1,5 @@
 // The engines that are compared.
-import type { EngineFactory } from '../../src/emulator/engine.js';
+import type { EngineFactory } from '../../emulator/engine.js';
 import { INTERPRETED, MIXED, OPTIMIZED } from '../emulator/harness.js';
 import { Subject } from './subject.js';
 

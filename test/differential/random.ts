@@ -1,5 +1,5 @@
 // Seeded choices, which favour the values at which arithmetic changes its behaviour.
-import { Random as Stream } from '../../src/kernel/rtl/random.js';
+import { Random as Stream } from '../../kernel/rtl/random.js';
 
 const EDGES = [
   0, 1, 2, 7, 8, 9, 15, 16, 17, 31, 32, 33, 0x7f, 0x80, 0x99, 0x9a, 0xff, 0x100, 0x7fff, 0x8000, 0xffff, 0x10000,

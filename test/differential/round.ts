@@ -1,6 +1,6 @@
 // A round: one new encoding of every advertised form, on many states, and some random programs.
-import { FEATURES } from '../../src/emulator/cpuid.js';
-import type { EngineFactory } from '../../src/emulator/engine.js';
+import { FEATURES } from '../../emulator/cpuid.js';
+import type { EngineFactory } from '../../emulator/engine.js';
 import { randomMemory } from './cases.js';
 import type { Tally } from './compare.js';
 import { type Form, listForms } from './forms.js';

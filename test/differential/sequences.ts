@@ -1,5 +1,5 @@
 // Runs random programs in every mode: whole, cut up by limits, and traced. All must be preempted at the same places.
-import { Exit } from '../../src/emulator/engine.js';
+import { Exit } from '../../emulator/engine.js';
 import { randomMemory, randomRegisters } from './cases.js';
 import { describeRegisters, differences, hex, type Tally } from './compare.js';
 import { tameFloatingState } from './floating-values.js';

@@ -1,12 +1,6 @@
 // One engine under test: puts it in a state, runs it, and says what became of it.
-import {
-  type EngineFactory,
-  Exit,
-  FXSAVE_SIZE,
-  GENERAL_REGISTERS,
-  SEGMENT_REGISTERS,
-} from '../../src/emulator/engine.js';
-import { PAGE_SIZE } from '../../src/emulator/physical-memory.js';
+import { type EngineFactory, Exit, FXSAVE_SIZE, GENERAL_REGISTERS, SEGMENT_REGISTERS } from '../../emulator/engine.js';
+import { PAGE_SIZE } from '../../emulator/physical-memory.js';
 import { BareMachine, CODE, DATA, FS_BASE, STACK_TOP } from '../emulator/harness.js';
 
 /** Where code starts: in the middle of a page that is otherwise full of int3. */

@@ -1,6 +1,6 @@
 import { describe, expect, test, vi } from 'vitest';
-import { Exit } from '../../src/emulator/engine.js';
-import { CodeCache } from '../../src/emulator/runtime/code-cache.js';
+import { Exit } from '../../emulator/engine.js';
+import { CodeCache } from '../../emulator/runtime/code-cache.js';
 import { BareMachine, CODE, DATA, dword, hex, INTERPRETED, OPTIMIZED, TIERS } from './harness.js';
 
 const FUNCTION = CODE + 0x3000;

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { Exit } from '../../src/emulator/engine.js';
+import { Exit } from '../../emulator/engine.js';
 import { BareMachine, CODE, DATA, dword, INTERPRETED, TIERS } from './harness.js';
 import { BUSY } from './programs.js';
 

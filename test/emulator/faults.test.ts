@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { Exit, Vector } from '../../src/emulator/engine.js';
-import { Access } from '../../src/emulator/memory.js';
+import { Exit, Vector } from '../../emulator/engine.js';
+import { Access } from '../../emulator/memory.js';
 import { BareMachine, CODE, DATA, dword, FS_BASE, hex, REFUSED, STACK_TOP, TIERS } from './harness.js';
 
 const END = DATA + 0x1_0000;

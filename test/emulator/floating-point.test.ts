@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { FXSAVE_SIZE } from '../../src/emulator/engine.js';
+import { FXSAVE_SIZE } from '../../emulator/engine.js';
 import { Random } from '../differential/random.js';
 import { randomCase } from './floating/cases.js';
 import { CaseRunner, changes, FXSAVE, normalize } from './floating/machine.js';

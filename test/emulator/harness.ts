@@ -1,15 +1,8 @@
 // A bare machine: page tables, Windows' GDT and an engine, with no kernel.
-import { AddressSpace, PTE_FRAME, PTE_PRESENT, PTE_USER, PTE_WRITE } from '../../src/emulator/address-space.js';
-import {
-  type Core,
-  type Engine,
-  type EngineFactory,
-  Exit,
-  GENERAL_REGISTERS,
-  Vector,
-} from '../../src/emulator/engine.js';
-import { PAGE_SIZE, PhysicalMemory, RAM_START } from '../../src/emulator/physical-memory.js';
-import { createTunedEngine } from '../../src/emulator/wasm-engine.js';
+import { AddressSpace, PTE_FRAME, PTE_PRESENT, PTE_USER, PTE_WRITE } from '../../emulator/address-space.js';
+import { type Core, type Engine, type EngineFactory, Exit, GENERAL_REGISTERS, Vector } from '../../emulator/engine.js';
+import { PAGE_SIZE, PhysicalMemory, RAM_START } from '../../emulator/physical-memory.js';
+import { createTunedEngine } from '../../emulator/wasm-engine.js';
 
 export const CODE = 0x40_0000;
 export const DATA = 0x50_0000;

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { Exit } from '../../src/emulator/engine.js';
+import { Exit } from '../../emulator/engine.js';
 import { BareMachine, CODE, DATA, dword, TIERS } from './harness.js';
 import { SUM } from './programs.js';
 

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Exit, GENERAL_REGISTERS } from '../../src/emulator/engine.js';
+import { Exit, GENERAL_REGISTERS } from '../../emulator/engine.js';
 import { BareMachine, CODE, DATA, INTERPRETED, MIXED, OPTIMIZED } from './harness.js';
 
 const RUNS = Number(process.env.MININT_RANDOM_CODE_RUNS ?? 2);

@@ -1,7 +1,7 @@
 // FUZZ_ROUNDS and FUZZ_SEED make a longer or another run; FUZZ_ONLY is a pattern for `dll!Name`.
 import { expect, test } from 'vitest';
-import { SystemDlls } from '../../src/dlls/api/system-dlls.js';
-import { SYSTEM_DLLS } from '../../src/dlls/index.js';
+import { SystemDlls } from '../../dlls/api/system-dlls.js';
+import { SYSTEM_DLLS } from '../../dlls/index.js';
 import { GuestFuzzer } from './guest-fuzzer.js';
 
 const { FUZZ_ROUNDS, FUZZ_SEED = '1', FUZZ_ONLY = '' } = process.env;

@@ -1,6 +1,6 @@
 // Arguments for a fuzzed call. Most suit their parameter's type, so that a call gets past its first checks.
-import { MEM_COMMIT, MEM_RESERVE, PAGE_EXECUTE_READWRITE } from '../../src/kernel/mm/constants.js';
-import { ANSI, WIDE } from '../../src/kernel/rtl/strings.js';
+import { MEM_COMMIT, MEM_RESERVE, PAGE_EXECUTE_READWRITE } from '../../kernel/mm/constants.js';
+import { ANSI, WIDE } from '../../kernel/rtl/strings.js';
 
 const PAGE = 0x1000;
 const SMALL = [0, 0, 0, 1, 1, 2, 3, 4, 5, 7, 8, 12, 16, 24, 32, 64, 100, 256, 260, 0x400, 0x409, 0x1000, 65001];

@@ -1,12 +1,12 @@
 // Runs hostile cases inside a real process, on a machine whose files are all in memory, and sorts out how each ends.
 import { readFileSync } from 'node:fs';
 import { runInNewContext } from 'node:vm';
-import { stdcall } from '../../src/dlls/api/index.js';
-import { AccessFault } from '../../src/emulator/memory.js';
-import { CONTEXT } from '../../src/kernel/layouts/index.js';
-import { Random } from '../../src/kernel/rtl/random.js';
-import { createMemoryHost } from '../../src/machine/memory-host.js';
-import { System } from '../../src/machine/system.js';
+import { stdcall } from '../../dlls/api/index.js';
+import { AccessFault } from '../../emulator/memory.js';
+import { CONTEXT } from '../../kernel/layouts/index.js';
+import { Random } from '../../kernel/rtl/random.js';
+import { createMemoryHost } from '../../machine/memory-host.js';
+import { System } from '../../machine/system.js';
 import { fixture } from '../support/cli.js';
 import { Arguments } from './arguments.js';
 

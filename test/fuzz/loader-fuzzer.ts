@@ -1,7 +1,7 @@
 // Launches damaged images, many to a machine. Each must be refused, fail, crash, end or be stopped, and none may hang.
-import { terminateProcess } from '../../src/kernel/ps/exit.js';
-import { createMemoryHost } from '../../src/machine/memory-host.js';
-import { System } from '../../src/machine/system.js';
+import { terminateProcess } from '../../kernel/ps/exit.js';
+import { createMemoryHost } from '../../machine/memory-host.js';
+import { System } from '../../machine/system.js';
 import { mutant } from '../images/mutate.js';
 
 const INSTRUCTIONS = 5000;

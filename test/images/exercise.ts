@@ -1,10 +1,10 @@
 // Puts a file through every reader and editor. Only an ImageError may come of it.
-import { readCoffSymbols } from '../../src/images/coff-symbols.js';
-import { describeImage } from '../../src/images/describe.js';
-import { editHeaders, replaceResources } from '../../src/images/edit.js';
-import { ImageError } from '../../src/images/image-error.js';
-import { forEachRelocation } from '../../src/images/relocations.js';
-import { ResourceTree } from '../../src/images/resources.js';
+import { readCoffSymbols } from '../../images/coff-symbols.js';
+import { describeImage } from '../../images/describe.js';
+import { editHeaders, replaceResources } from '../../images/edit.js';
+import { ImageError } from '../../images/image-error.js';
+import { forEachRelocation } from '../../images/relocations.js';
+import { ResourceTree } from '../../images/resources.js';
 import { parse } from './generate.js';
 
 function attempt(work) {

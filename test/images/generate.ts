@@ -1,9 +1,9 @@
 // Small generated images, and the means to bend their headers.
 import { Format } from 'pe-library';
-import { buildImage, CODE_RVA, dataRva, linkDll } from '../../src/images/builder.js';
-import { viewOf } from '../../src/images/bytes.js';
-import { ntHeaderViews } from '../../src/images/headers.js';
-import { bytesSource, readImage } from '../../src/images/pe-image.js';
+import { buildImage, CODE_RVA, dataRva, linkDll } from '../../images/builder.js';
+import { viewOf } from '../../images/bytes.js';
+import { ntHeaderViews } from '../../images/headers.js';
+import { bytesSource, readImage } from '../../images/pe-image.js';
 
 export const BASE = 0x400000;
 export const DATA_RVA = dataRva(1);

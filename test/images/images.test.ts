@@ -1,15 +1,15 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { CODE_RVA } from '../../src/images/builder.js';
-import { readCoffSymbols } from '../../src/images/coff-symbols.js';
-import { editHeaders, replaceResources } from '../../src/images/edit.js';
-import { ExportTable, readExports } from '../../src/images/exports.js';
-import { readDelayImports, readImports } from '../../src/images/imports.js';
-import { readLoadConfig } from '../../src/images/load-config.js';
-import { bytesSource, checkRunnable, readImage } from '../../src/images/pe-image.js';
-import { forEachRelocation } from '../../src/images/relocations.js';
-import { ResourceTree } from '../../src/images/resources.js';
+import { CODE_RVA } from '../../images/builder.js';
+import { readCoffSymbols } from '../../images/coff-symbols.js';
+import { editHeaders, replaceResources } from '../../images/edit.js';
+import { ExportTable, readExports } from '../../images/exports.js';
+import { readDelayImports, readImports } from '../../images/imports.js';
+import { readLoadConfig } from '../../images/load-config.js';
+import { bytesSource, checkRunnable, readImage } from '../../images/pe-image.js';
+import { forEachRelocation } from '../../images/relocations.js';
+import { ResourceTree } from '../../images/resources.js';
 import { ascii, BASE, bend, DATA_RVA, dword, library, parse, program } from './generate.js';
 import { REFUSED } from './refused.js';
 

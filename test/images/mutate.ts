@@ -1,6 +1,6 @@
 // Seeded damage to images, aimed mostly at the headers and the directories.
 import { readFileSync } from 'node:fs';
-import { viewOf } from '../../src/images/bytes.js';
+import { viewOf } from '../../images/bytes.js';
 import { parse } from './generate.js';
 import { filesOf, ODD_SHAPES } from './odd-shapes.js';
 

@@ -1,6 +1,6 @@
 // Images that look wrong and that XP runs. Each `odd.exe` exits with 42 if it was loaded as XP loads it.
-import { buildImage, CODE_RVA, CODE_SECTION, DATA_SECTION } from '../../src/images/builder.js';
-import { ntHeaderViews } from '../../src/images/headers.js';
+import { buildImage, CODE_RVA, CODE_SECTION, DATA_SECTION } from '../../images/builder.js';
+import { ntHeaderViews } from '../../images/headers.js';
 import {
   ascii,
   BASE,

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { ByteQueue } from '../../src/kernel/io/byte-queue.js';
-import { MemoryStorage, Quota } from '../../src/kernel/io/disk/storage.js';
-import { fullPath } from '../../src/kernel/io/path.js';
-import { wildcardMatcher } from '../../src/kernel/io/wildcards.js';
+import { ByteQueue } from '../../kernel/io/byte-queue.js';
+import { MemoryStorage, Quota } from '../../kernel/io/disk/storage.js';
+import { fullPath } from '../../kernel/io/path.js';
+import { wildcardMatcher } from '../../kernel/io/wildcards.js';
 
 const SEEDED = { seed: 1, numRuns: 300 };
 const textOf = (...units) => fc.string({ unit: fc.constantFrom(...units), maxLength: 10 });

@@ -3,8 +3,8 @@ import { lstatSync, mkdirSync, readdirSync, readFileSync, statSync, symlinkSync 
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
-import { isFailure } from '../../src/kernel/io/host.js';
-import { createNodeHost } from '../../src/machine/node/host.js';
+import { isFailure } from '../../kernel/io/host.js';
+import { createNodeHost } from '../../machine/node/host.js';
 import { scratch } from '../support/cli.js';
 import { tool } from './support.js';
 

@@ -4,8 +4,8 @@ import { closeSync, openSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import { expect, test } from 'vitest';
-import { createMemoryHost } from '../../src/machine/memory-host.js';
-import { System } from '../../src/machine/system.js';
+import { createMemoryHost } from '../../machine/memory-host.js';
+import { System } from '../../machine/system.js';
 import { fixture, minint, scratch } from '../support/cli.js';
 import { converse, streamsCommand } from './support.js';
 

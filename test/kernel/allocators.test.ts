@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { MEM_COMMIT, MEM_RESERVE, MEM_TOP_DOWN, PAGE_READWRITE } from '../../src/kernel/mm/constants.js';
-import { HandleTable } from '../../src/kernel/ob/handle-table.js';
+import { MEM_COMMIT, MEM_RESERVE, MEM_TOP_DOWN, PAGE_READWRITE } from '../../kernel/mm/constants.js';
+import { HandleTable } from '../../kernel/ob/handle-table.js';
 import { boot } from '../support/system.js';
 
 const RUNS = { seed: 1, numRuns: 40 };

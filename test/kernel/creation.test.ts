@@ -1,11 +1,11 @@
 // Each step of process creation is stopped at, and its effect is read from the machine's memory.
 import { describe, expect, test } from 'vitest';
-import { ThreadState } from '../../src/kernel/ke/constants.js';
-import { readRegisters } from '../../src/kernel/ke/registers.js';
-import { CREATION_STEPS } from '../../src/kernel/ps/steps.js';
-import { DEFAULT_POLICY } from '../../src/kernel/se/policy.js';
-import { CSR_PROCESS, CSR_THREAD, W32PROCESS } from '../../src/kernel/subsystem/records.js';
-import { Symbols } from '../../src/machine/symbols.js';
+import { ThreadState } from '../../kernel/ke/constants.js';
+import { readRegisters } from '../../kernel/ke/registers.js';
+import { CREATION_STEPS } from '../../kernel/ps/steps.js';
+import { DEFAULT_POLICY } from '../../kernel/se/policy.js';
+import { CSR_PROCESS, CSR_THREAD, W32PROCESS } from '../../kernel/subsystem/records.js';
+import { Symbols } from '../../machine/symbols.js';
 import { boot } from '../support/system.js';
 
 const STEPS = Object.keys(CREATION_STEPS);

@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest';
-import { CREATION_STEPS } from '../../src/kernel/ps/steps.js';
-import { NtError } from '../../src/kernel/rtl/errors.js';
-import { STATUS_NO_MEMORY } from '../../src/kernel/rtl/status.js';
-import { DEFAULT_POLICY } from '../../src/kernel/se/policy.js';
+import { CREATION_STEPS } from '../../kernel/ps/steps.js';
+import { NtError } from '../../kernel/rtl/errors.js';
+import { STATUS_NO_MEMORY } from '../../kernel/rtl/status.js';
+import { DEFAULT_POLICY } from '../../kernel/se/policy.js';
 import { boot } from '../support/system.js';
 
 /** Runs the launcher, and counts everything that a process can hold before and after its launches. */

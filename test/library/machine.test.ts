@@ -1,8 +1,8 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import * as browser from '../../src/browser.js';
-import * as library from '../../src/index.js';
+import * as browser from '../../machine/browser.js';
+import * as library from '../../machine/index.js';
 import { fixture, scratch } from '../support/cli.js';
 
 const { createMachine, MinintError } = library;

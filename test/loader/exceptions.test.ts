@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { undecorateTypeName } from '../../src/dlls/exceptions/type-names.js';
-import { CODE_RVA } from '../../src/images/builder.js';
+import { undecorateTypeName } from '../../dlls/exceptions/type-names.js';
+import { CODE_RVA } from '../../images/builder.js';
 import { BASE, DATA_RVA, dword, program } from '../images/generate.js';
 import { expectProbeToPass, fixture, minint } from '../support/cli.js';
 import { runFiles } from './run-files.js';

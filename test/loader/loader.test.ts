@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { CODE_RVA } from '../../src/images/builder.js';
+import { CODE_RVA } from '../../images/builder.js';
 import { BASE, DATA_RVA, dword, jumpsThrough, library, program, returns } from '../images/generate.js';
 import { filesOf, ODD_SHAPES } from '../images/odd-shapes.js';
 import { expectProbeToPass, fixture, minint, scratch } from '../support/cli.js';

@@ -1,6 +1,6 @@
 // Runs generated files on a machine of their own, in memory.
-import { createMemoryHost } from '../../src/machine/memory-host.js';
-import { System } from '../../src/machine/system.js';
+import { createMemoryHost } from '../../machine/memory-host.js';
+import { System } from '../../machine/system.js';
 
 export async function runFiles(files, { program = 'odd.exe', until = 1_000_000, seconds = 20, memory = 64 } = {}) {
   const system = new System({ memory, cpus: 1 }, createMemoryHost({ files }));

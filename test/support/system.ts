@@ -1,7 +1,7 @@
 // A machine inside the test's own process, for tests that look at the kernel.
 import { onTestFinished } from 'vitest';
-import { createNodeHost } from '../../src/machine/node/host.js';
-import { System } from '../../src/machine/system.js';
+import { createNodeHost } from '../../machine/node/host.js';
+import { System } from '../../machine/system.js';
 import { fixture } from './cli.js';
 
 export function boot(settings = {}) {

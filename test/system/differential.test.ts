@@ -1,6 +1,6 @@
 // Set MININT_CASES for a long run, and MININT_SEED for other cases. See docs/cpu-testing.md.
 import { afterAll, expect, test } from 'vitest';
-import { loadUnicorn } from '../../src/emulator/unicorn/index.js';
+import { loadUnicorn } from '../../emulator/unicorn/index.js';
 import { Tally } from '../differential/compare.js';
 import { advertisedForms, runRound } from '../differential/round.js';
 

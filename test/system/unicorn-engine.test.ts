@@ -1,7 +1,7 @@
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { Exit, FXSAVE_SIZE, Vector } from '../../src/emulator/engine.js';
-import { Access } from '../../src/emulator/memory.js';
-import { loadUnicorn } from '../../src/emulator/unicorn/index.js';
+import { Exit, FXSAVE_SIZE, Vector } from '../../emulator/engine.js';
+import { Access } from '../../emulator/memory.js';
+import { loadUnicorn } from '../../emulator/unicorn/index.js';
 import { BareMachine, CODE, DATA, FS_BASE, hex, REFUSED } from '../emulator/harness.js';
 
 const factory = await loadUnicorn();

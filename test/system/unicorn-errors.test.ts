@@ -1,5 +1,5 @@
 import { afterAll, describe, expect, test } from 'vitest';
-import { loadUnicorn } from '../../src/emulator/unicorn/index.js';
+import { loadUnicorn } from '../../emulator/unicorn/index.js';
 import { partsLike, SETTLED, settledCase } from '../differential/settled.js';
 import { CaseRunner } from '../emulator/floating/machine.js';
 import { Comparison } from './hardware/comparison.js';

@@ -1,6 +1,6 @@
 // The workbench in Chromium: its four views and its dock.
 import { describe, expect, test } from 'vitest';
-import { CREATION_STEPS } from '../../src/kernel/ps/steps.js';
+import { CREATION_STEPS } from '../../kernel/ps/steps.js';
 import { fixture, minint } from '../support/cli.js';
 import { eventually, useChromium } from '../support/workbench.js';
 

@@ -2,10 +2,10 @@ import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { SystemDlls } from '../../src/dlls/api/system-dlls.js';
-import { SYSTEM_DLLS } from '../../src/dlls/index.js';
-import { apiSetHost } from '../../src/dlls/loader/dll-names.js';
-import { bytesSource, readImage } from '../../src/images/pe-image.js';
+import { SystemDlls } from '../../dlls/api/system-dlls.js';
+import { SYSTEM_DLLS } from '../../dlls/index.js';
+import { apiSetHost } from '../../dlls/loader/dll-names.js';
+import { bytesSource, readImage } from '../../images/pe-image.js';
 import { ROOT } from '../support/cli.js';
 
 const read = (path) => readFileSync(join(ROOT, path), 'utf8');

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Heaps } from '../../src/dlls/ntdll/heap/heaps.js';
-import { HEAP_GROWABLE } from '../../src/dlls/ntdll/heap/layout.js';
-import { entries, validate } from '../../src/dlls/ntdll/heap/walk.js';
+import { Heaps } from '../../dlls/ntdll/heap/heaps.js';
+import { HEAP_GROWABLE } from '../../dlls/ntdll/heap/layout.js';
+import { entries, validate } from '../../dlls/ntdll/heap/walk.js';
 import { boot } from '../support/system.js';
 
 /** A real process, stopped as it is about to exit. */

@@ -1,5 +1,5 @@
 // A case: code, and all the state that an x87, MMX or SSE instruction can see. The layout is that of runner.c.
-import { type EngineFactory, GENERAL_REGISTERS, Vector } from '../../../src/emulator/engine.js';
+import { type EngineFactory, GENERAL_REGISTERS, Vector } from '../../../emulator/engine.js';
 import { BareMachine, CODE, DATA } from '../harness.js';
 
 export const NO_FAULT = 0xff;

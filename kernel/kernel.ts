@@ -9,6 +9,7 @@ import { Clock } from './ke/clock.js';
 import { Execution } from './ke/execution.js';
 import { Scheduler } from './ke/scheduler.js';
 import { SharedData } from './ke/shared-data.js';
+import { MappedFiles } from './mm/file-segment.js';
 import { Frames } from './mm/frames.js';
 import { ImageCache } from './mm/image-segment.js';
 import { Pool } from './mm/pool.js';
@@ -44,6 +45,7 @@ export class Kernel {
   readonly memory: AddressSpace;
   readonly pool: Pool;
   readonly images = new ImageCache(this);
+  readonly mappedFiles = new MappedFiles(this);
   readonly objects = new ObjectManager(this);
   readonly events = new Events(this);
   readonly execution: Execution;
@@ -66,7 +68,10 @@ export class Kernel {
     this.entropy = new Random(options.seed, 'entropy');
     this.physical = new PhysicalMemory(options.memory);
     this.frames = new Frames(this.physical);
-    this.frames.reclaim = () => this.images.trim(0);
+    this.frames.reclaim = () => {
+      this.images.trim(0);
+      for (let pass = 0; pass < 2 && this.frames.used === this.frames.total; pass++) this.mappedFiles.trim();
+    };
     this.system = new SystemSpace(this.physical, this.frames);
     this.memory = this.system.memory;
     this.pool = new Pool(this.system, this.frames);

@@ -15,6 +15,8 @@ const NOTICES = 0;
 
 export class JournalHost implements Host {
   readonly randomBytes?: (length: number) => Uint8Array;
+  readonly size?: Host['size'];
+  readonly append?: Host['append'];
   /** Set once the run is thrown away, so that tearing it down leaves the real host alone. */
   isAbandoned = false;
   private readonly live: Host;
@@ -25,6 +27,13 @@ export class JournalHost implements Host {
 
   constructor(private readonly journal: Journal) {
     this.live = journal.live;
+    if (journal.data.hasSizes) {
+      this.size = (descriptor) => this.sizeOf(this.files[descriptor]);
+      this.append = (descriptor, data) =>
+        this.changeFile(this.files[descriptor], (live) =>
+          this.live.append ? this.live.append(live, data) : { error: 'denied' },
+        );
+    }
     if (!journal.data.hasEntropy) return;
     this.randomBytes = (length) =>
       this.next(`randomBytes ${length}`, () => this.live.randomBytes?.(length) ?? new Uint8Array(length));
@@ -53,10 +62,13 @@ export class JournalHost implements Host {
   }
 
   open(path: string, mode: 'read' | 'write' | 'create'): HostResult<number> {
-    if (mode === 'create') return this.once(() => this.create(path)) ?? this.open(path, 'write');
-    const question = ['open', path, mode];
-    const file = { name: this.keyOf(question), path, mode, version: 0 };
-    return this.ask(question, () => failureOf(this.journal.descriptor(file))) ?? this.files.push(file) - 1;
+    const refusal = mode === 'create' ? this.once(() => this.create(path)) : undefined;
+    if (refusal) return refusal;
+    const access = mode === 'read' ? mode : 'write';
+    const question = ['open', path, access];
+    const file: OpenFile = { name: this.keyOf(question), path, mode: access, version: 0 };
+    const failure = this.ask(question, () => failureOf(this.journal.descriptor(file)));
+    return failure && mode !== 'create' ? failure : this.files.push(file) - 1;
   }
 
   close(descriptor: number): void {
@@ -162,6 +174,15 @@ export class JournalHost implements Host {
     if (isFailure(descriptor)) return descriptor;
     this.live.close(descriptor);
     return undefined;
+  }
+
+  /** Only the guest asks this, so the answers can be kept in order. */
+  private sizeOf(file: OpenFile): number | undefined {
+    if (file.standard !== undefined) return undefined;
+    return this.next(`size ${file.name}`, () => {
+      const descriptor = this.journal.descriptor(file);
+      return isFailure(descriptor) ? undefined : this.live.size?.(descriptor);
+    });
   }
 
   private changeFile(file: OpenFile, live: (descriptor: number) => HostResult): HostResult {

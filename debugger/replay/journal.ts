@@ -8,6 +8,8 @@ export type Answer = undefined | null | boolean | number | string | object;
 
 export interface JournalData {
   hasEntropy: boolean;
+  /** Whether the run saw others change the sizes of its open files. Absent from the oldest recordings. */
+  hasSizes?: boolean;
   /** By the question, which includes how many changes had been made. */
   answers: Map<string, Answer>;
   /** The result of each change to the host's files. */
@@ -34,6 +36,7 @@ export class Journal {
     readonly live: Host,
     readonly data: JournalData = {
       hasEntropy: live.randomBytes !== undefined,
+      hasSizes: live.size !== undefined && live.append !== undefined,
       answers: new Map(),
       changes: [],
       sequences: new Map(),
@@ -57,7 +60,7 @@ export class Journal {
     const result = new Uint8Array(length);
     let done = 0;
     while (done < length) {
-      const block = this.block(file, Math.floor((offset + done) / BLOCK_SIZE));
+      const block = this.block(file, Math.floor((offset + done) / BLOCK_SIZE), offset + length);
       if (isFailure(block)) return block;
       const part = block.subarray((offset + done) % BLOCK_SIZE).subarray(0, length - done);
       if (part.length === 0) break;
@@ -83,14 +86,19 @@ export class Journal {
     for (const name of this.descriptors.keys()) this.close(name);
   }
 
-  private block(file: OpenFile, index: number): HostResult<Uint8Array> {
+  /** A block that stops short of `end` is read again, since the file may have grown. What it held stays. */
+  private block(file: OpenFile, index: number, end: number): HostResult<Uint8Array> {
     const key = `${file.name} ${file.version} ${index}`;
     const known = this.data.blocks.get(key);
-    if (known) return known;
+    if (known && known.length >= Math.min(end - index * BLOCK_SIZE, BLOCK_SIZE)) return known;
+    if (known && (!this.data.hasSizes || file.standard !== undefined)) return known;
     const descriptor = this.descriptor(file);
     const block = isFailure(descriptor) ? descriptor : this.live.read(descriptor, index * BLOCK_SIZE, BLOCK_SIZE);
-    if (!isFailure(block)) this.data.blocks.set(key, new Uint8Array(block));
-    return block;
+    if (isFailure(block) || (known && known.length >= block.length)) return known ?? block;
+    const kept = new Uint8Array(block);
+    if (known) kept.set(known);
+    this.data.blocks.set(key, kept);
+    return kept;
   }
 }
 

@@ -40,7 +40,10 @@ const position = record({ instructions: count, events: count, at: oneOf(...PHASE
 const failure = record({
   error: oneOf('not-found', 'exists', 'not-empty', 'denied', 'bad-name', 'full', 'too-many', 'other-device', 'failed'),
 });
-const stream = anyOf(record({ kind: oneOf('terminal', 'pipe', 'null') }), record({ kind: oneOf('file'), size: count }));
+const stream = anyOf(
+  record({ kind: oneOf('terminal', 'pipe', 'null') }),
+  record({ kind: oneOf('file'), size: count, position: optional(count), appends: optional(flag) }),
+);
 
 /** What the host may answer to each call. */
 const ANSWERS: Record<string, Shape> = {
@@ -50,7 +53,10 @@ const ANSWERS: Record<string, Shape> = {
       mode: oneOf('read-only', 'overlay', 'writable'),
     }),
   ),
-  stat: anyOf(failure, record({ isDirectory: flag, isReadOnly: flag, size: count, modified: time })),
+  stat: anyOf(
+    failure,
+    record({ isDirectory: flag, isReadOnly: flag, size: count, modified: time, identity: optional(text) }),
+  ),
   list: anyOf(failure, list(text)),
   open: optional(failure),
   streams: tuple(stream, stream, stream),
@@ -62,6 +68,7 @@ const ANSWERS: Record<string, Shape> = {
 function answerShape(call: string): Shape {
   const length = /^randomBytes (\d+)$/.exec(call)?.[1];
   if (length) return (value) => value instanceof Uint8Array && value.length === Number(length);
+  if (call.startsWith('size ')) return optional(count);
   return Object.hasOwn(ANSWERS, call) ? ANSWERS[call] : () => false;
 }
 
@@ -94,6 +101,7 @@ const CONTENTS = record({
   ),
   journal: record({
     hasEntropy: flag,
+    hasSizes: optional(flag),
     answers: list(keyed((question) => answerShape(/^\[\d+,"(\w+)"/.exec(question)?.[1] ?? ''))),
     changes: list(optional(failure)),
     sequences: list(keyed((call) => list(tuple(answerShape(call), integer(1, Number.MAX_SAFE_INTEGER))))),

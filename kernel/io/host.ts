@@ -14,6 +14,8 @@ export interface HostEntry {
   size: number;
   /** Milliseconds since 1970. */
   modified: number;
+  /** The same for all the names of one file, and otherwise meaningless. */
+  identity?: string;
 }
 
 export interface HostFailure {
@@ -35,6 +37,10 @@ export interface HostFiles {
   read(descriptor: number, offset: number, length: number): HostResult<Uint8Array>;
   write(descriptor: number, offset: number, data: Uint8Array): HostResult;
   resize(descriptor: number, size: number): HostResult;
+  /** The file's size now, if it can be told. Without this call, only the machine changes an open file. */
+  size?(descriptor: number): number | undefined;
+  /** Writes at the end, in one step for all who write the file. Needs `size`. */
+  append?(descriptor: number, data: Uint8Array): HostResult;
   makeDirectory(path: string): HostResult;
   remove(path: string): HostResult;
   /** Replaces a file that has the new name. */
@@ -43,7 +49,15 @@ export interface HostFiles {
 }
 
 /** A stream that is a file is reached as descriptor 0, 1 or 2. */
-export type HostStream = { kind: 'terminal' | 'pipe' | 'null' } | { kind: 'file'; size: number };
+export type HostStream = { kind: 'terminal' | 'pipe' | 'null' } | HostStreamFile;
+
+export interface HostStreamFile {
+  kind: 'file';
+  size: number;
+  position?: number;
+  /** Whether every write goes to the end. */
+  appends?: boolean;
+}
 
 /** "soon" asks the machine to stand still and `wait`, so that the run does not depend on how fast input comes. */
 export type HostInput = Uint8Array | 'soon' | 'none' | 'end';

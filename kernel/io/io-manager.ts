@@ -4,6 +4,7 @@ import type { ImageFile } from '../mm/image-segment.js';
 import { mapGenericRights } from '../ob/access.js';
 import type { KernelObject } from '../ob/object.js';
 import { NtError } from '../rtl/errors.js';
+import { describeStatus } from '../rtl/format.js';
 import * as status from '../rtl/status.js';
 import type { Token } from '../se/token.js';
 import type { Stop } from '../stop.js';
@@ -14,8 +15,10 @@ import {
   Disposition,
   FILE_EXECUTE,
   FILE_NON_DIRECTORY_FILE,
+  FILE_READ_ATTRIBUTES,
   FILE_READ_DATA,
   FILE_SHARE_ALL,
+  FILE_WRITE_DATA,
   OpenAction,
 } from './constants.js';
 import { DiskFile } from './disk/disk-file.js';
@@ -25,7 +28,7 @@ import { DirectoryNode, FileNode, type Node } from './disk/node.js';
 import { openOnDisk } from './disk/open.js';
 import { HostStorage } from './disk/storage.js';
 import { File, NullFile, type Opened, type OpenRequest } from './file.js';
-import type { Host } from './host.js';
+import type { Host, HostStreamFile } from './host.js';
 import { HostInputQueue } from './host-input.js';
 import { HostPipe } from './host-pipes.js';
 import { afterDevicePrefix, LONGEST_PATH, pipeName } from './path.js';
@@ -40,6 +43,7 @@ export class IoManager {
   readonly pipes: NamedPipes;
   /** Once set, the machine only ever stops, with the reason "exit". */
   hangup: Hangup | undefined;
+  private readonly losses = new Set<string>();
   private readonly standardFiles = new WeakSet<KernelObject>();
   private fileSystem: FileSystem | undefined;
   private sharedConsole: Console | undefined;
@@ -118,7 +122,7 @@ export class IoManager {
   contents(path: string): Uint8Array | undefined {
     const node = this.find(path);
     if (!(node instanceof FileNode)) return undefined;
-    const bytes = node.storage.read(0, node.size).slice();
+    const bytes = node.read(0, node.size).slice();
     if (node.useCount === 0) node.storage.close?.();
     return bytes;
   }
@@ -131,7 +135,7 @@ export class IoManager {
   /** New objects for the host's standard input, output and error; the caller owns a reference to each. */
   openStandardFiles(): KernelObject[] {
     const files = this.host.streams().map((stream, number) => {
-      if (stream.kind === 'file') return this.openStreamFile(number, stream.size);
+      if (stream.kind === 'file') return this.openStreamFile(number, stream);
       if (stream.kind === 'terminal')
         return number === 0 ? this.console.keyboard.reference() : new ConsoleOutput(this.kernel, number as 1 | 2);
       return stream.kind === 'null' ? new NullFile(this.kernel) : new HostPipe(this.kernel, number);
@@ -156,7 +160,24 @@ export class IoManager {
     while (this.hangup) yield { reason: 'exit' };
   }
 
+  /** Writes back what was stored through views of files. The guest sees no change. */
+  flushViews(): void {
+    for (const segment of this.kernel.mappedFiles.segments) segment.writeBack();
+  }
+
+  /** A sentence for each file whose pages could not be written back. The host has had each as a notice. */
+  lostWrites(): string[] {
+    return [...this.losses];
+  }
+
+  reportLostWrite(path: string, reason: number): void {
+    const sentence = `delayed write to ${path} failed: ${describeStatus(reason)}`;
+    if (!this.losses.has(sentence)) this.host.notice(sentence);
+    this.losses.add(sentence);
+  }
+
   dispose(): void {
+    this.flushViews();
     this.sharedConsole?.dispose();
     this.fileSystem?.closeHostFiles();
   }
@@ -182,12 +203,13 @@ export class IoManager {
     throw new NtError(status.STATUS_INVALID_HANDLE);
   }
 
-  private openStreamFile(descriptor: number, size: number): DiskFile {
+  private openStreamFile(descriptor: number, { size, position = 0, appends }: HostStreamFile): DiskFile {
     const node = new FileNode(this.files, `C:\\${['stdin', 'stdout', 'stderr'][descriptor]}`);
     node.ownArea = this.files.userArea;
     node.storage = new HostStorage(this.host, () => node.name, size, descriptor);
     const { read, write } = File.type.mapping;
-    return new DiskFile(node, descriptor === 0 ? read : write, { share: FILE_SHARE_ALL });
+    const access = descriptor === 0 ? read : write & ~(appends ? FILE_WRITE_DATA : 0);
+    return Object.assign(new DiskFile(node, access | FILE_READ_ATTRIBUTES, { share: FILE_SHARE_ALL }), { position });
   }
 }
 

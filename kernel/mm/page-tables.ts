@@ -97,6 +97,15 @@ export class PageTables {
     }
   }
 
+  /** Takes a segment's pages out of a view, which will fault them in again. Its private copies stay. */
+  withdraw(region: Region, pages: Iterable<number>): void {
+    for (const page of pages) {
+      const address = region.base + (page - region.firstPage) * PAGE_SIZE;
+      if (address >= region.base && address < region.end && this.space.entry(address) & PTE_PROTOTYPE)
+        this.set(address, 0);
+    }
+  }
+
   /** The page's bytes as a read would find them, with no fault; may be short. */
   peek(region: Region, address: number): Uint8Array {
     const frame = this.space.entry(address) & PTE_FRAME;
@@ -137,7 +146,7 @@ export class PageTables {
       return;
     }
     const copy = this.kernel.frames.allocate(address + this.space.home);
-    this.kernel.physical.bytes.copyWithin(copy, shared, shared + PAGE_SIZE);
+    this.kernel.physical.bytes.set(segment.peek(region.firstPage + page), copy);
     region.protections[page] = asWriteInPlace(region.protections[page]);
     this.set(address, copy | accessBits(region.protections[page]));
   }

@@ -3,16 +3,6 @@ import { PAGE_SIZE } from '../../emulator/physical-memory.js';
 import type { Kernel } from '../kernel.js';
 import { ANY_WRITE_IN_PLACE, MEM_MAPPED } from './constants.js';
 
-/** Where a data section's bytes come from and go to. */
-interface SegmentFile {
-  readonly path: string;
-  /** Short at the end of the file. */
-  read(offset: number, length: number): Uint8Array;
-  write(offset: number, data: Uint8Array): void;
-  /** The segment is gone. */
-  close(): void;
-}
-
 export abstract class Segment {
   /** MEM_MAPPED or MEM_IMAGE. */
   abstract readonly type: number;
@@ -43,7 +33,7 @@ export abstract class Segment {
   /** A view is about to get write access to the page. */
   willWrite(_page: number): void {}
 
-  /** Writes changed pages back to the file, if there is one. */
+  /** Writes changed pages back to the file, if there is one. Throws NtError. */
   flush(): void {}
 
   frame(page: number, home = 0): number {
@@ -96,59 +86,5 @@ export class AnonymousSegment extends Segment {
   protected unused(): void {
     this.freeFrames();
     this.kernel.frames.charge(-Math.ceil(this.size / PAGE_SIZE));
-  }
-}
-
-/** A mapped file. All sections of one file must share one of these, and `size` follows the file's. */
-export class FileSegment extends Segment {
-  readonly type = MEM_MAPPED;
-  /** Stays set after a flush, since the views keep their write access. */
-  private readonly written = new Set<number>();
-
-  constructor(
-    kernel: Kernel,
-    size: number,
-    private readonly file: SegmentFile,
-  ) {
-    super(kernel, size);
-  }
-
-  get path(): string {
-    return this.file.path;
-  }
-
-  override willWrite(page: number): void {
-    this.written.add(page);
-  }
-
-  override flush(): void {
-    for (const page of this.written) {
-      const offset = page * PAGE_SIZE;
-      if (offset < this.size) this.file.write(offset, this.peek(page).slice(0, this.size - offset));
-    }
-  }
-
-  /** Keeps resident pages coherent with a write that went to the file directly. */
-  fileWritten(offset: number, data: Uint8Array): void {
-    for (let done = 0; done < data.length; ) {
-      const within = (offset + done) % PAGE_SIZE;
-      const part = data.subarray(done, done + PAGE_SIZE - within);
-      const frame = this.frames.get(Math.floor((offset + done) / PAGE_SIZE));
-      if (frame !== undefined) this.kernel.physical.writableFrame(frame).set(part, within);
-      done += part.length;
-    }
-  }
-
-  protected initialBytes(page: number): Uint8Array {
-    return this.file.read(page * PAGE_SIZE, PAGE_SIZE);
-  }
-
-  protected unused(): void {
-    try {
-      this.flush();
-    } finally {
-      this.freeFrames();
-      this.file.close();
-    }
   }
 }

@@ -24,6 +24,7 @@ import {
   USER_PROBE_ADDRESS,
   USER_SHARED_DATA,
 } from './constants.js';
+import { FileSegment } from './file-segment.js';
 import { asWriteCopy, asWriteInPlace, PageTables } from './page-tables.js';
 import { Region, Regions } from './regions.js';
 import type { Segment } from './segment.js';
@@ -137,6 +138,7 @@ export class VirtualMemory {
     const write = access === Access.Write;
     if (protect === 0 || protect & PAGE_NOACCESS || (write && !(protect & ANY_WRITE)))
       return status.STATUS_ACCESS_VIOLATION;
+    this.process.kernel.mappedFiles.balance();
     try {
       if (protect & PAGE_GUARD) {
         this.protectPage(region, page, protect & ~PAGE_GUARD);
@@ -208,6 +210,7 @@ export class VirtualMemory {
     this.tables.provideFor(region);
     this.charge(region, committed + copies);
     segment?.reference();
+    if (segment instanceof FileSegment) segment.views.set(region, this.tables);
     this.regions.insert(region);
     this.process.countRegion(region.size);
     return region;
@@ -218,6 +221,7 @@ export class VirtualMemory {
     this.charge(region, -region.charged);
     this.regions.remove(region);
     this.process.countRegion(-region.size);
+    if (region.segment instanceof FileSegment) region.segment.views.delete(region);
     region.segment?.dereference();
   }
 

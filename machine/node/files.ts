@@ -1,6 +1,7 @@
 // The host's files, through the sandbox. Only regular files and folders exist for a guest.
 import * as fs from 'node:fs';
 import type { HostEntry, HostFailure, HostFiles, HostResult } from '../../kernel/io/host.js';
+import { SharedPositions } from './inherited-files.js';
 import type { Sandbox } from './sandbox.js';
 
 const FAILURES: Record<string, HostFailure['error']> = {
@@ -26,7 +27,7 @@ const FAILURES: Record<string, HostFailure['error']> = {
 };
 const OWNER_WRITE = 0o200;
 const ALL_WRITE = 0o222;
-const { O_RDONLY, O_RDWR, O_CREAT, O_EXCL, O_NOFOLLOW = 0, O_NONBLOCK = 0 } = fs.constants;
+const { O_RDONLY, O_WRONLY, O_RDWR, O_APPEND, O_CREAT, O_EXCL, O_NOFOLLOW = 0, O_NONBLOCK = 0 } = fs.constants;
 const OPEN_FLAGS = { read: O_RDONLY, write: O_RDWR, create: O_RDWR | O_CREAT | O_EXCL };
 
 function attempt<Value>(action: () => Value): HostResult<Value> {
@@ -42,10 +43,31 @@ function perform(action: () => unknown): HostResult {
 }
 
 function describe(path: string): HostResult<HostEntry> {
-  const stats = fs.statSync(path);
+  const stats = fs.statSync(path, { bigint: true });
   if (!stats.isFile() && !stats.isDirectory()) return { error: 'not-found' };
-  const isReadOnly = (stats.mode & OWNER_WRITE) === 0;
-  return { isDirectory: stats.isDirectory(), isReadOnly, size: stats.size, modified: Math.floor(stats.mtimeMs) };
+  return {
+    isDirectory: stats.isDirectory(),
+    isReadOnly: (Number(stats.mode) & OWNER_WRITE) === 0,
+    size: Number(stats.size),
+    modified: Number(stats.mtimeMs),
+    identity: identityOf(stats),
+  };
+}
+
+/** Some file systems number no files. */
+const identityOf = ({ dev, ino }: fs.BigIntStats): string | undefined => (ino ? `${dev}:${ino}` : undefined);
+
+function sizeOf(descriptor: number): number | undefined {
+  const stats = attempt(() => fs.fstatSync(descriptor));
+  return 'size' in stats ? stats.size : undefined;
+}
+
+/** A second descriptor for an open file, whose writes go to its end; undefined if the path now leads elsewhere. */
+function openAppender(descriptor: number, path: string): number | undefined {
+  const appender = attempt(() => fs.openSync(path, O_WRONLY | O_APPEND | O_NOFOLLOW | O_NONBLOCK));
+  if (typeof appender !== 'number') return undefined;
+  const [first, second] = [descriptor, appender].map((each) => identityOf(fs.fstatSync(each, { bigint: true })));
+  return first === second ? appender : void fs.closeSync(appender);
 }
 
 function change(path: string, { isReadOnly, modified }: Partial<HostEntry>): void {
@@ -62,38 +84,29 @@ function rename(sandbox: Sandbox, from: string, to: string): HostResult {
   return void fs.renameSync(sandbox.entry(from, true), target);
 }
 
-/**
- * A standard stream shares its position with the shell, and Node cannot ask what that is. So transfers in sequence
- * go by that position, and others count from where an output ended at the start.
- */
-class StreamPositions {
-  private readonly next = [0, 0, 0];
-  private readonly starts = this.next.map((_, stream) => (stream > 0 && attemptSize(stream)) || 0);
-
-  start(descriptor: number): number {
-    return this.starts[descriptor] ?? 0;
-  }
-
-  /** Runs `transfer` with the position to give Node, and returns the count of bytes that it moved. */
-  at(descriptor: number, offset: number, transfer: (position: number | null) => number): number {
-    if (this.next[descriptor] !== offset) return transfer(this.start(descriptor) + offset);
-    const count = transfer(null);
-    this.next[descriptor] += count;
-    return count;
-  }
-}
-
-function attemptSize(descriptor: number): number {
-  const size = attempt(() => fs.fstatSync(descriptor).size);
-  return typeof size === 'number' ? size : 0;
-}
-
 export function createNodeFiles(sandbox: Sandbox): HostFiles {
-  const positions = new StreamPositions();
+  const positions = new SharedPositions();
+  const opened = new Map<number, { path: string; appender?: number }>();
 
   function open(path: string, mode: keyof typeof OPEN_FLAGS): number {
     const real = mode === 'create' ? sandbox.entry(path, true) : sandbox.target(path, mode === 'write');
-    return fs.openSync(real, OPEN_FLAGS[mode] | O_NOFOLLOW | O_NONBLOCK);
+    const descriptor = fs.openSync(real, OPEN_FLAGS[mode] | O_NOFOLLOW | O_NONBLOCK);
+    opened.set(descriptor, { path: real });
+    return descriptor;
+  }
+
+  function close(descriptor: number): void {
+    const file = opened.get(descriptor);
+    opened.delete(descriptor);
+    if (file?.appender) fs.closeSync(file.appender);
+    if (file) fs.closeSync(descriptor);
+  }
+
+  function append(descriptor: number, data: Uint8Array): void {
+    const file = opened.get(descriptor);
+    if (file) file.appender ??= openAppender(descriptor, file.path);
+    if (file?.appender) fs.writeFileSync(file.appender, data);
+    else write(descriptor, fs.fstatSync(descriptor).size, data);
   }
 
   function read(descriptor: number, offset: number, length: number): Uint8Array {
@@ -120,10 +133,12 @@ export function createNodeFiles(sandbox: Sandbox): HostFiles {
     stat: (path) => attempt(() => describe(sandbox.target(path, false))),
     list: (path) => attempt(() => fs.readdirSync(sandbox.target(path, false)).sort()),
     open: (path, mode) => attempt(() => open(path, mode)),
-    close: (descriptor) => void perform(() => descriptor > 2 && fs.closeSync(descriptor)),
+    close: (descriptor) => void perform(() => close(descriptor)),
     read: (descriptor, offset, length) => attempt(() => read(descriptor, offset, length)),
     write: (descriptor, offset, data) => perform(() => write(descriptor, offset, data)),
-    resize: (descriptor, size) => perform(() => fs.ftruncateSync(descriptor, positions.start(descriptor) + size)),
+    resize: (descriptor, size) => perform(() => fs.ftruncateSync(descriptor, size)),
+    size: sizeOf,
+    append: (descriptor, data) => perform(() => append(descriptor, data)),
     makeDirectory: (path) => perform(() => fs.mkdirSync(sandbox.entry(path, true))),
     remove: (path) => perform(() => remove(path)),
     rename: (from, to) => attempt(() => rename(sandbox, from, to)),

@@ -44,5 +44,7 @@ export function layerHosts(upper: Host, lower: Host): Host {
       descriptor >= UPPER ? upper.read(descriptor - UPPER, ...range) : lower.read(descriptor, ...range),
     write: refusedAbove(lower.write),
     resize: refusedAbove(lower.resize),
+    size: (descriptor) => (descriptor >= UPPER ? undefined : lower.size?.(descriptor)),
+    append: lower.append && refusedAbove(lower.append),
   };
 }

@@ -5,6 +5,7 @@ import type { Host, HostInput, HostStream, HostStreams } from '../../kernel/io/h
 import { printable } from '../../kernel/rtl/format.js';
 import { INPUT_BLOCK, InputBuffer } from '../input-buffer.js';
 import { DEFAULT_TERMINAL } from '../memory-host.js';
+import { inheritedState } from './inherited-files.js';
 
 /** A pipe that fills a block within this many milliseconds is as repeatable as a file. A slower one is a dialogue. */
 const PROMPT_INPUT_MS = 400;
@@ -27,7 +28,7 @@ function isTerminal(descriptor: number): boolean {
 function describeStream(descriptor: number): HostStream {
   if (isTerminal(descriptor)) return { kind: 'terminal' };
   const stats = fstatSync(descriptor);
-  if (stats.isFile()) return { kind: 'file', size: descriptor === 0 ? stats.size : 0 };
+  if (stats.isFile()) return { kind: 'file', ...inheritedState(descriptor) };
   return {
     kind:
       descriptor === 0 && stats.isCharacterDevice() && (process.platform === 'win32' || isNullDevice(stats))

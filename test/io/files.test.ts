@@ -9,7 +9,7 @@ describe.each([
   ['in memory', []],
   ['on the host', ['--write']],
 ])('%s', (_, flags) => {
-  test.each(['files', 'directories', 'mappings', 'file-security'])(
+  test.each(['files', 'dispositions', 'directories', 'mappings', 'file-security'])(
     'the %s fixture passes, and leaves nothing',
     (name) => {
       const cwd = scratch();

@@ -1,9 +1,10 @@
 // Opening files.
 import * as io from '../../../kernel/io/constants.js';
 import { Disposition } from '../../../kernel/io/constants.js';
+import { DiskFile } from '../../../kernel/io/disk/disk-file.js';
 import { File } from '../../../kernel/io/file.js';
 import { createFile } from '../../../kernel/io/operations.js';
-import { DELETE } from '../../../kernel/ob/access.js';
+import { DELETE, GENERIC_WRITE } from '../../../kernel/ob/access.js';
 import { NtError, Win32Error } from '../../../kernel/rtl/errors.js';
 import { STATUS_OBJECT_NAME_COLLISION } from '../../../kernel/rtl/status.js';
 import { struct } from '../../../kernel/rtl/struct.js';
@@ -31,7 +32,7 @@ const DISPOSITIONS: Partial<Record<number, Disposition>> = {
   [Creation.CreateAlways]: Disposition.OverwriteIf,
   [Creation.OpenExisting]: Disposition.Open,
   [Creation.OpenAlways]: Disposition.OpenIf,
-  [Creation.TruncateExisting]: Disposition.Overwrite,
+  [Creation.TruncateExisting]: Disposition.Open,
 };
 
 const FILE_FLAG_BACKUP_SEMANTICS = 0x02000000;
@@ -63,6 +64,8 @@ type Parameters = [access: number, share: number, security: number, creation: nu
 export function openFile(call: Call, name: string, ...[access, share, security, creation, flags]: Parameters): number {
   const disposition = DISPOSITIONS[creation];
   if (disposition === undefined || share & ~io.FILE_SHARE_ALL) throw new Win32Error(ERROR_INVALID_PARAMETER);
+  const truncates = creation === Creation.TruncateExisting;
+  if (truncates && !(access & GENERIC_WRITE)) throw new Win32Error(ERROR_INVALID_PARAMETER);
   const deletes = flags & FILE_FLAG_DELETE_ON_CLOSE;
   const { handle, action } = creatingFile(() =>
     createFile(call.thread, name, {
@@ -76,6 +79,13 @@ export function openFile(call: Call, name: string, ...[access, share, security, 
       overlapped: (flags & FILE_FLAG_OVERLAPPED) !== 0,
     }),
   );
+  const file = call.handles.get(handle, File);
+  try {
+    if (truncates && file instanceof DiskFile) file.resize(0);
+  } catch (error) {
+    call.handles.close(handle);
+    throw error;
+  }
   const mayCreate = creation === Creation.CreateAlways || creation === Creation.OpenAlways;
   return withCreationResult(call, { handle, existed: mayCreate && action !== io.OpenAction.Created });
 }

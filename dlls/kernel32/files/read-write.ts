@@ -26,7 +26,7 @@ export const joinHalves = (low: number, high: number): bigint => (BigInt(high) <
 /** `origin` is FILE_BEGIN, FILE_CURRENT or FILE_END. */
 export function moveFilePointer(call: Call, handle: number, distance: bigint, origin: number, limit?: bigint): bigint {
   const file = call.handles.get(handle, File);
-  const start = [0, file.position, file instanceof DiskFile ? file.node.size : 0][origin];
+  const start = [0, file.position, file instanceof DiskFile ? file.status.size : 0][origin];
   if (start === undefined) throw new Win32Error(ERROR_INVALID_PARAMETER);
   const position = BigInt(start) + distance;
   if (position < 0n) throw new Win32Error(ERROR_NEGATIVE_SEEK);

@@ -1,8 +1,7 @@
 // One open of a file or directory on a drive.
-import { FileSegment } from '../../mm/segment.js';
+import { FileSegment } from '../../mm/file-segment.js';
 import { DELETE } from '../../ob/access.js';
 import { NtError } from '../../rtl/errors.js';
-import { describeStatus } from '../../rtl/format.js';
 import * as status from '../../rtl/status.js';
 import type { SecurityDescriptor } from '../../se/descriptor.js';
 import type { Token } from '../../se/token.js';
@@ -11,7 +10,7 @@ import { File, type OpenRequest } from '../file.js';
 import type { Irp } from '../irp.js';
 import { DirectoryNode, FileNode, type FileStatus, type Node } from './node.js';
 import { checkDeletable, checkNodeAccess } from './open.js';
-import { CLUSTER_SIZE, clustersOf } from './storage.js';
+import type { ShareAccess } from './share-access.js';
 import {
   ChangeAction,
   FILE_NOTIFY_CHANGE_ATTRIBUTES,
@@ -33,10 +32,10 @@ export class DiskFile extends File {
   deleteFailure: NtError | undefined;
   private watch: Watch | undefined;
   private readonly share: number;
+  private readonly sharing: ShareAccess;
   private readonly deletesOnClose: boolean;
   /** A time that was set through this open is not moved by its writes. */
   private keepsWriteTime = false;
-  private hasLostWrite = false;
 
   constructor(
     readonly node: Node,
@@ -47,7 +46,8 @@ export class DiskFile extends File {
     this.access = access;
     this.share = share;
     this.deletesOnClose = (options & io.FILE_DELETE_ON_CLOSE) !== 0;
-    node.sharing.count(access, share, 1);
+    this.sharing = node.sharing;
+    this.sharing.count(access, share, 1);
     node.openCount++;
     if (node instanceof FileNode) node.useCount++;
   }
@@ -57,6 +57,7 @@ export class DiskFile extends File {
   }
 
   get status(): FileStatus {
+    if (this.node instanceof FileNode) this.node.refresh();
     return this.node.status;
   }
 
@@ -76,9 +77,10 @@ export class DiskFile extends File {
   }
 
   startRead(irp: Irp, length: number, offset = this.position): void {
-    const { locks, size } = this.data;
-    locks.checkTransfer(irp, offset, length, false);
-    if (length > 0 && offset >= size) throw new NtError(status.STATUS_END_OF_FILE);
+    const node = this.data;
+    node.locks.checkTransfer(irp, offset, length, false);
+    if (offset + length > node.size) node.refresh();
+    if (length > 0 && offset >= node.size) throw new NtError(status.STATUS_END_OF_FILE);
     const bytes = this.readAt(offset, length);
     if (length > 0 && bytes.length === 0) throw new NtError(status.STATUS_END_OF_FILE);
     if (!this.overlapped) this.position = offset + bytes.length;
@@ -88,21 +90,16 @@ export class DiskFile extends File {
   /** An offset of Infinity is the end, where all of an append-only open's writes go. */
   startWrite(irp: Irp, data: Uint8Array, wanted = this.position): void {
     const { locks, size } = this.data;
-    const offset = wanted === Infinity || !(this.access & io.FILE_WRITE_DATA) ? size : wanted;
-    locks.checkTransfer(irp, offset, data.length, true);
-    if (data.length > 0) this.writeAt(offset, data);
-    if (!this.overlapped) this.position = offset + data.length;
+    const appends = wanted === Infinity || !(this.access & io.FILE_WRITE_DATA);
+    locks.checkTransfer(irp, appends ? size : wanted, data.length, true);
+    if (data.length > 0 && appends) this.append(data);
+    else if (data.length > 0) this.writeAt(wanted, data);
+    if (!this.overlapped) this.position = appends ? this.node.size : wanted + data.length;
     irp.complete(status.STATUS_SUCCESS, data.length);
   }
 
-  /** While the file is mapped its pages, which are the size of clusters, are the truth. */
   readAt(offset: number, length: number): Uint8Array {
-    const { segment, storage } = this.data;
-    if (!segment) return storage.read(offset, length);
-    const bytes = new Uint8Array(Math.max(Math.min(length, storage.size - offset), 0));
-    for (const [page, start, end] of clustersOf(offset, bytes.length))
-      bytes.set(segment.peek(page).subarray(start, end), page * CLUSTER_SIZE + start - offset);
-    return bytes;
+    return this.data.read(offset, length);
   }
 
   writeAt(offset: number, data: Uint8Array): void {
@@ -162,6 +159,7 @@ export class DiskFile extends File {
     checkNodeAccess(directory, token, node instanceof FileNode ? io.FILE_ADD_FILE : io.FILE_ADD_SUBDIRECTORY);
     const replaced = existing === node ? undefined : existing;
     if (replaced) checkReplaceable(replaced, token, replaces);
+    if (replaced?.sharing === node.sharing) throw new NtError(status.STATUS_SHARING_VIOLATION);
     if (existing !== node || name !== node.name) node.files.move(node, directory, name, replaced);
   }
 
@@ -179,7 +177,9 @@ export class DiskFile extends File {
     node.segment ??= new FileSegment(this.kernel, node.size, {
       path: this.reference().path,
       read: (offset, length) => node.storage.read(offset, length),
-      write: (offset, data) => this.writeBack(offset, data),
+      write: (offset, data) => node.storage.write(offset, data),
+      changed: () => this.modified(),
+      lost: ({ status }) => this.kernel.io.reportLostWrite(this.path, status),
       close: () => {
         node.segment = undefined;
         this.dereference();
@@ -192,7 +192,7 @@ export class DiskFile extends File {
     const { node } = this;
     if (node instanceof FileNode) node.locks.releaseAll(this);
     if (this.watch) node.files.watches.delete(this.watch);
-    node.sharing.count(this.access, this.share, -1);
+    this.sharing.count(this.access, this.share, -1);
     if (this.keepsWriteTime) node.files.publish(node, 'time');
     const isEmpty = (): boolean => !(node instanceof DirectoryNode) || node.list().length === 0;
     try {
@@ -216,17 +216,11 @@ export class DiskFile extends File {
     node.storage.close?.();
   }
 
-  /** A mapped page may be written back as its process ends, when there is nobody to fail. */
-  private writeBack(offset: number, data: Uint8Array): void {
-    try {
-      this.data.storage.write(offset, data);
-      this.modified();
-    } catch (error) {
-      if (!(error instanceof NtError)) throw error;
-      if (!this.hasLostWrite)
-        this.kernel.io.host.notice(`delayed write to ${this.path} failed: ${describeStatus(error.status)}`);
-      this.hasLostWrite = true;
-    }
+  private append(data: Uint8Array): void {
+    const { segment, storage } = this.data;
+    if (segment || !storage.append) return this.writeAt(storage.size, data);
+    storage.append(data);
+    this.modified();
   }
 
   private modified(): void {

@@ -7,9 +7,10 @@ import { allow, type SecurityDescriptor } from '../../se/descriptor.js';
 import { ADMINISTRATORS, DOMAIN_USERS, EVERYONE, LOCAL_SYSTEM, RESTRICTED_CODE, USER } from '../../se/sid.js';
 import { FILE_ATTRIBUTE_READONLY } from '../constants.js';
 import { File } from '../file.js';
-import { type HostFiles, isFailure } from '../host.js';
+import { type HostEntry, type HostFiles, isFailure } from '../host.js';
 import * as paths from '../path.js';
 import { type Area, DirectoryNode, FileNode, type Node } from './node.js';
+import { ShareAccess } from './share-access.js';
 import { HostStorage, MemoryStorage, Quota, type Storage, succeed } from './storage.js';
 import { ChangeAction, FILE_NOTIFY_CHANGE_DIR_NAME, FILE_NOTIFY_CHANGE_FILE_NAME, type Watch } from './watch.js';
 
@@ -32,6 +33,10 @@ function ownedBy(owner: string): SecurityDescriptor {
   return { owner, group: DOMAIN_USERS, dacl: [...masters, ...readers] };
 }
 
+function spareName(directory: DirectoryNode): string {
+  for (let number = 0; ; number++) if (!directory.find(`~minint${number}.tmp`)) return `~minint${number}.tmp`;
+}
+
 /** A name in a directory, whether or not something has it. A root has no directory. */
 export interface Place {
   directory: DirectoryNode | undefined;
@@ -47,6 +52,7 @@ export class FileSystem {
   readonly userArea: Area = { mode: 'memory', security: ownedBy(USER) };
   readonly watches = new Set<Watch>();
   private readonly mounts = new Map<string, DirectoryNode>();
+  private readonly identities = new Map<string, ShareAccess>();
   private systemDllCount = 0;
 
   constructor(
@@ -104,24 +110,23 @@ export class FileSystem {
 
   remove(node: Node): void {
     if (node.area.mode === 'writable') succeed(this.host.remove(node.hostPath));
-    else if (!node.origin) this.quota.freeClusters++;
-    if (node instanceof FileNode && node.useCount === 0) node.discard();
-    this.report(node, ChangeAction.Removed);
-    this.leave(node);
+    this.forget(node);
   }
 
-  /** What `replaced` names is gone afterwards. */
+  /** Files are told apart by what they are on the host, not by their paths: a link is a second name for one. */
+  sharingOf({ identity }: HostEntry): ShareAccess {
+    if (identity === undefined) return new ShareAccess();
+    const sharing = this.identities.get(identity) ?? new ShareAccess();
+    this.identities.set(identity, sharing);
+    return sharing;
+  }
+
+  /** What `replaced` names is gone afterwards, and is untouched if the move fails. */
   move(node: Node, directory: DirectoryNode, name: string, replaced?: Node): void {
     const [fromHost, toHost] = [node.area.mode === 'writable', directory.area.mode === 'writable'];
-    if (fromHost && node.area === directory.area) {
-      if (replaced && replaced.name !== name) this.remove(replaced);
-      succeed(this.host.rename(node.hostPath, paths.joinPath(directory.hostPath, name)));
-      node.origin = { directory, name };
-    } else if (fromHost || toHost) {
-      if (!(node instanceof FileNode)) throw new NtError(status.STATUS_NOT_SAME_DEVICE);
-      if (replaced) this.remove(replaced);
-      this.transplant(node, directory, name);
-    } else if (replaced) this.remove(replaced);
+    if (fromHost && node.area === directory.area) this.renameOnHost(node, directory, name, replaced);
+    else if (fromHost || toHost) this.transplant(node, directory, name, replaced);
+    if (replaced) this.forget(replaced);
     const stays = node.parent === directory;
     this.report(node, stays ? ChangeAction.RenamedOldName : ChangeAction.Removed);
     this.leave(node);
@@ -148,7 +153,7 @@ export class FileSystem {
     const changes = new Set<string>();
     const nodes: Node[] = [...this.mounts.values()].filter(({ area }) => area.mode === 'overlay');
     for (const node of nodes) {
-      if (node.isChanged) changes.add(node.path);
+      if (node.isChanged || (node instanceof FileNode && node.segment?.isWritten)) changes.add(node.path);
       if (!(node instanceof DirectoryNode)) continue;
       for (const name of node.hidden) changes.add(paths.joinPath(node.path, name));
       for (const child of node.knownChildren) if (!child.ownArea) nodes.push(child);
@@ -162,6 +167,13 @@ export class FileSystem {
       if (node instanceof FileNode) node.storage.close?.();
       else if (node instanceof DirectoryNode) for (const child of node.knownChildren) nodes.push(child);
     }
+  }
+
+  private forget(node: Node): void {
+    if (node.area.mode !== 'writable' && !node.origin) this.quota.freeClusters++;
+    if (node instanceof FileNode && node.useCount === 0) node.discard();
+    this.report(node, ChangeAction.Removed);
+    this.leave(node);
   }
 
   private enter(node: Node, directory: DirectoryNode, name: string): void {
@@ -184,29 +196,46 @@ export class FileSystem {
     if (isFailure(result) && result.error === 'exists') throw new NtError(status.STATUS_ACCESS_DENIED);
     const storage = new HostStorage(this.host, () => node.hostPath, 0, succeed(result));
     node.origin = { directory, name };
+    const entry = this.host.stat(node.hostPath);
+    if (!isFailure(entry)) node.sharing = this.sharingOf(entry);
     return storage;
   }
 
+  /** The host replaces only a name of the same spelling, and in one step. The letter case comes after. */
+  private renameOnHost(node: Node, directory: DirectoryNode, name: string, replaced?: Node): void {
+    const taken = replaced?.origin?.name ?? name;
+    const pathOf = (leaf: string): string => paths.joinPath(directory.hostPath, leaf);
+    succeed(this.host.rename(node.hostPath, pathOf(taken)));
+    const isRespelled = taken !== name && !isFailure(this.host.rename(pathOf(taken), pathOf(name)));
+    node.origin = { directory, name: isRespelled ? name : taken };
+  }
+
   /** The guest sees one volume, so a rename between memory and the host must work: it is a copy. */
-  private transplant(node: FileNode, directory: DirectoryNode, name: string): void {
-    const { storage: old, origin } = node;
+  private transplant(node: Node, directory: DirectoryNode, name: string, replaced?: Node): void {
+    if (!(node instanceof FileNode)) throw new NtError(status.STATUS_NOT_SAME_DEVICE);
+    const { storage: old, origin, sharing } = node;
     const oldPath = node.area.mode === 'writable' ? node.hostPath : undefined;
     const toHost = directory.area.mode === 'writable';
+    const replacesOnHost = toHost && replaced !== undefined;
     old.open?.(false);
-    const storage = toHost ? this.createOnHost(node, directory, name) : new MemoryStorage(this.quota);
+    const first = replacesOnHost ? spareName(directory) : name;
+    const storage = toHost ? this.createOnHost(node, directory, first) : new MemoryStorage(this.quota);
     try {
       for (let done = 0; done < old.size; done += COPY_CHUNK) storage.write(done, old.read(done, COPY_CHUNK));
-      if (oldPath) succeed(this.host.remove(oldPath));
+      if (replacesOnHost) this.renameOnHost(node, directory, name, replaced);
+      else if (oldPath) succeed(this.host.remove(oldPath));
     } catch (error) {
       if (toHost) this.host.remove(node.hostPath);
       else storage.resize(0);
       storage.close?.();
-      node.origin = origin;
+      Object.assign(node, { origin, sharing });
       throw error;
     }
+    // There is no way back from a replacement, so an original that will not go stays, as after MoveFile's copy.
+    if (replacesOnHost && oldPath) this.host.remove(oldPath);
     node.discard();
     if (!oldPath && origin?.directory) origin.directory.hidden.add(origin.name);
-    if (!toHost) node.origin = undefined;
+    if (!toHost) Object.assign(node, { origin: undefined, sharing: new ShareAccess() });
     old.close?.();
     node.storage = storage;
   }

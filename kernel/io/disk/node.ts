@@ -1,6 +1,6 @@
 // Files and directories, as all their opens share them. The host's appear in the tree when they are first looked at.
 import { toFileTime } from '../../ke/clock.js';
-import type { FileSegment } from '../../mm/segment.js';
+import type { FileSegment } from '../../mm/file-segment.js';
 import type { SecurityDescriptor } from '../../se/descriptor.js';
 import {
   FILE_ATTRIBUTE_ARCHIVE,
@@ -13,7 +13,7 @@ import { foldCase, isValidName, joinPath } from '../path.js';
 import type { FileSystem } from './file-system.js';
 import { Locks } from './locks.js';
 import { ShareAccess } from './share-access.js';
-import { HostStorage, MemoryStorage, type Storage, succeed } from './storage.js';
+import { CLUSTER_SIZE, clustersOf, HostStorage, MemoryStorage, type Storage, succeed } from './storage.js';
 
 /** A directory and all below it, down to the next area. */
 export interface Area {
@@ -50,7 +50,8 @@ export abstract class Node {
   isDeletePending = false;
   /** File objects that still have handles. */
   openCount = 0;
-  readonly sharing = new ShareAccess();
+  /** All the names that the host has for one file share this. */
+  sharing = new ShareAccess();
 
   constructor(
     readonly files: FileSystem,
@@ -121,7 +122,26 @@ export class FileNode extends Node {
     if (this.storage instanceof MemoryStorage) this.storage.resize(0);
   }
 
+  /** Sees what another program of the host's has done to the size. A mapped file is the machine's alone. */
+  refresh(): void {
+    if (this.segment || this.imageCount > 0) return;
+    const { size } = this;
+    this.storage.refresh?.();
+    if (this.size !== size) this.version++;
+  }
+
+  /** While the file is mapped its pages, which are the size of clusters, are the truth. */
+  read(offset: number, length: number): Uint8Array {
+    const { segment, storage } = this;
+    if (!segment) return storage.read(offset, length);
+    const bytes = new Uint8Array(Math.max(Math.min(length, storage.size - offset), 0));
+    for (const [page, start, end] of clustersOf(offset, bytes.length))
+      bytes.set(segment.peek(page).subarray(start, end), page * CLUSTER_SIZE + start - offset);
+    return bytes;
+  }
+
   override adopt(entry: HostEntry): void {
+    this.sharing = this.files.sharingOf(entry);
     if (entry.size !== this.size || toFileTime(entry.modified) !== this.writeTime) this.version++;
     super.adopt(entry);
     this.attributes = FILE_ATTRIBUTE_ARCHIVE | (entry.isReadOnly ? FILE_ATTRIBUTE_READONLY : 0);

@@ -58,6 +58,7 @@ function openExisting(node: Node, token: Token, request: OpenRequest): Opened<Di
   if (options & io.FILE_DELETE_ON_CLOSE) checkDeletable(node);
   if (node instanceof FileNode && (access | implied) & (io.FILE_READ_DATA | io.FILE_EXECUTE | io.ANY_WRITE_DATA))
     node.storage.open?.(((access | implied) & io.ANY_WRITE_DATA) !== 0);
+  if (node instanceof FileNode) node.refresh();
 
   const file = new DiskFile(node, access, request);
   if (!overwrites) return { file, action: OpenAction.Opened };

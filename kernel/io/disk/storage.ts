@@ -40,10 +40,13 @@ export class Quota {
 export interface Source extends ByteSource {
   open?(forWriting: boolean): void;
   close?(): void;
+  /** Takes in a change of size that somebody else has made. */
+  refresh?(): void;
 }
 
 export interface Storage extends Source {
   write(offset: number, data: Uint8Array): void;
+  append?(data: Uint8Array): void;
   resize(size: number): void;
 }
 
@@ -74,6 +77,10 @@ export class HostStorage implements Storage {
     this.descriptor = undefined;
   }
 
+  refresh(): void {
+    if (this.descriptor !== undefined) this.size = this.host.size?.(this.descriptor) ?? this.size;
+  }
+
   read(offset: number, length: number): Uint8Array {
     const wanted = Math.min(length, this.size - offset);
     return wanted > 0 ? succeed(this.host.read(this.open(false), offset, wanted)) : NO_BYTES;
@@ -82,6 +89,13 @@ export class HostStorage implements Storage {
   write(offset: number, data: Uint8Array): void {
     succeed(this.host.write(this.open(true), offset, data));
     this.size = Math.max(this.size, offset + data.length);
+  }
+
+  append(data: Uint8Array): void {
+    if (!this.host.append) return this.write(this.size, data);
+    succeed(this.host.append(this.open(true), data));
+    this.size += data.length;
+    this.refresh();
   }
 
   resize(size: number): void {
@@ -112,6 +126,10 @@ export class MemoryStorage implements Storage {
 
   close(): void {
     this.base?.close?.();
+  }
+
+  refresh(): void {
+    if (this.changedSize === undefined) this.base?.refresh?.();
   }
 
   read(offset: number, length: number): Uint8Array {

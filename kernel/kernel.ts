@@ -13,6 +13,7 @@ import { MappedFiles } from './mm/file-segment.js';
 import { Frames } from './mm/frames.js';
 import { ImageCache } from './mm/image-segment.js';
 import { Pool } from './mm/pool.js';
+import { Quota } from './mm/quota.js';
 import { SystemSpace } from './mm/system-space.js';
 import { ObjectManager } from './ob/object-manager.js';
 import { ProcessManager } from './ps/process-manager.js';
@@ -44,6 +45,7 @@ export class Kernel {
   /** The kernel's own view of the upper half. */
   readonly memory: AddressSpace;
   readonly pool: Pool;
+  readonly quota: Quota;
   readonly images = new ImageCache(this);
   readonly mappedFiles = new MappedFiles(this);
   readonly objects = new ObjectManager(this);
@@ -75,11 +77,13 @@ export class Kernel {
     this.system = new SystemSpace(this.physical, this.frames);
     this.memory = this.system.memory;
     this.pool = new Pool(this.system, this.frames);
+    this.quota = new Quota(options.memory);
     this.execution = new Execution(this);
     this.engine = options.engine(this.execution, options.cpus);
     this.sharedData = new SharedData(this);
     this.clock = new Clock(this);
     this.scheduler = new Scheduler(this);
+    this.objects.createNamespace();
     this.security = new Security(this);
     this.ps = new ProcessManager(this);
     this.ps.createSystemProcesses();

@@ -29,10 +29,11 @@ export function readNtTimeout({ memory, kernel }: Call, pointer: number): number
 
 /** From an LPSECURITY_ATTRIBUTES, which may be NULL. */
 export function objectAttributes(memory: Memory, pointer: number, name?: string | null): ObjectAttributes {
-  if (pointer === 0) return { name };
+  const named = { name: name ? `\\BaseNamedObjects\\${name}` : '', openIf: true };
+  if (pointer === 0) return named;
   const { lpSecurityDescriptor: descriptor, bInheritHandle } = SECURITY_ATTRIBUTES.at(memory, pointer);
   return {
-    name,
+    ...named,
     inherit: bInheritHandle !== 0,
     security: descriptor ? decodeDescriptor(memory, descriptor) : undefined,
   };

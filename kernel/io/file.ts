@@ -4,7 +4,7 @@ import { signal } from '../ke/dispatcher.js';
 import type { Routine } from '../ke/routine.js';
 import { DispatcherObject } from '../ke/synchronization.js';
 import type { Kernel } from '../kernel.js';
-import { SYNCHRONIZE } from '../ob/access.js';
+import { FILE_MAPPING } from '../ob/access.js';
 import { defineType } from '../ob/object.js';
 import type { Thread } from '../ps/thread.js';
 import { NtError } from '../rtl/errors.js';
@@ -36,12 +36,7 @@ export interface Opened<Kind extends File = File> {
 const FILE_OBJECT_SIZE = 0x70;
 
 export abstract class File extends DispatcherObject {
-  static readonly type = defineType('File', FILE_OBJECT_SIZE, {
-    read: SYNCHRONIZE | 0x89,
-    write: SYNCHRONIZE | 0x116,
-    execute: SYNCHRONIZE | 0xa0,
-    all: SYNCHRONIZE | 0x1ff,
-  });
+  static readonly type = defineType('File', FILE_OBJECT_SIZE, FILE_MAPPING);
   abstract readonly fileType: FileType;
   abstract readonly path: string;
   /** What the open was granted. */

@@ -1,6 +1,6 @@
 // Win32 path names.
 import type { Process } from '../ps/process.js';
-import { readUnicodeString } from '../rtl/strings.js';
+import { foldCase, readUnicodeString } from '../rtl/strings.js';
 
 export const SYSTEM_ROOT = 'C:\\WINDOWS';
 export const SYSTEM_DIRECTORY = 'C:\\WINDOWS\\system32';
@@ -78,9 +78,4 @@ export const isValidName = (name: string): boolean =>
   name !== '..' &&
   ![...name].some((character) => character < ' ');
 
-/** Names are compared in upper case, one UTF-16 unit for one. */
-export function foldCase(name: string): string {
-  const upper = name.toUpperCase();
-  if (upper.length === name.length) return upper;
-  return name.replace(/./gs, (unit) => (unit.toUpperCase().length === 1 ? unit.toUpperCase() : unit));
-}
+export { foldCase };

@@ -1,6 +1,6 @@
 // Objects, handles and pool.
 import { array, bits, layout, opaque } from '../rtl/struct.js';
-import { LIST_ENTRY, UNICODE_STRING } from './basic.js';
+import { LARGE_INTEGER, LIST_ENTRY, UNICODE_STRING } from './basic.js';
 
 export const OBJECT_HEADER = layout('_OBJECT_HEADER', 0x20, {
   PointerCount: [0x0, 'Int4B'],
@@ -15,6 +15,53 @@ export const OBJECT_HEADER = layout('_OBJECT_HEADER', 0x20, {
   QuotaBlockCharged: [0x10, 'Ptr32 Void'],
   SecurityDescriptor: [0x14, 'Ptr32 Void'],
   Body: [0x18, opaque('_QUAD', 0x8)],
+});
+
+export const OBJECT_HEADER_NAME_INFO = layout('_OBJECT_HEADER_NAME_INFO', 0x10, {
+  Directory: [0x0, 'Ptr32 _OBJECT_DIRECTORY'],
+  Name: [0x4, UNICODE_STRING],
+  QueryReferences: [0xc, 'Uint4B'],
+});
+
+export const OBJECT_DIRECTORY = layout('_OBJECT_DIRECTORY', 0xa4, {
+  HashBuckets: [0x0, array('Ptr32 _OBJECT_DIRECTORY_ENTRY', 37)],
+  Lock: [0x94, opaque('_EX_PUSH_LOCK', 0x4)],
+  DeviceMap: [0x98, 'Ptr32 _DEVICE_MAP'],
+  SessionId: [0x9c, 'Uint4B'],
+  Reserved: [0xa0, 'Uint2B'],
+  SymbolicLinkUsageCount: [0xa2, 'Uint2B'],
+});
+
+export const OBJECT_DIRECTORY_ENTRY = layout('_OBJECT_DIRECTORY_ENTRY', 0x8, {
+  ChainLink: [0x0, 'Ptr32 _OBJECT_DIRECTORY_ENTRY'],
+  Object: [0x4, 'Ptr32 Void'],
+});
+
+export const OBJECT_SYMBOLIC_LINK = layout('_OBJECT_SYMBOLIC_LINK', 0x20, {
+  CreationTime: [0x0, LARGE_INTEGER],
+  LinkTarget: [0x8, UNICODE_STRING],
+  LinkTargetRemaining: [0x10, UNICODE_STRING],
+  LinkTargetObject: [0x18, 'Ptr32 Void'],
+  DosDeviceDriveIndex: [0x1c, 'Uint4B'],
+});
+
+export const DEVICE_OBJECT = layout('_DEVICE_OBJECT', 0xb8, {
+  Type: [0x0, 'Int2B'],
+  Size: [0x2, 'Uint2B'],
+  ReferenceCount: [0x4, 'Int4B'],
+  DriverObject: [0x8, 'Ptr32 _DRIVER_OBJECT'],
+  NextDevice: [0xc, 'Ptr32 _DEVICE_OBJECT'],
+  AttachedDevice: [0x10, 'Ptr32 _DEVICE_OBJECT'],
+  CurrentIrp: [0x14, 'Ptr32 _IRP'],
+  Timer: [0x18, 'Ptr32 _IO_TIMER'],
+  Flags: [0x1c, 'Uint4B'],
+  Characteristics: [0x20, 'Uint4B'],
+  Vpb: [0x24, 'Ptr32 _VPB'],
+  DeviceExtension: [0x28, 'Ptr32 Void'],
+  DeviceType: [0x2c, 'Uint4B'],
+  StackSize: [0x30, 'UChar'],
+  AlignmentRequirement: [0x5c, 'Uint4B'],
+  SectorSize: [0xac, 'Uint2B'],
 });
 
 const GENERIC_MAPPING = layout('_GENERIC_MAPPING', 0x10, {

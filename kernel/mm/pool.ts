@@ -1,5 +1,6 @@
 // The kernel's allocator. Small blocks share a page with others of their size and follow a tagged POOL_HEADER;
 // large ones take whole pages. A page goes back to the system as soon as it is empty.
+// As on Windows, a freed block keeps its tag and contents, and the headers of a page lead from one to the next.
 import { PAGE_SIZE } from '../../emulator/physical-memory.js';
 import { POOL_HEADER } from '../layouts/index.js';
 import { NtError } from '../rtl/errors.js';
@@ -8,8 +9,10 @@ import { alignDown, alignUp } from '../rtl/struct.js';
 import type { Frames } from './frames.js';
 import { POOL_END, POOL_START, type SystemSpace } from './system-space.js';
 
-const BLOCK_UNIT = 32;
+const BLOCK_UNIT = POOL_HEADER.size;
 const LARGEST_BLOCK = PAGE_SIZE / 2;
+/** POOL_HEADER.PoolType is 0 for a free block. Nothing is ever paged out. */
+const NON_PAGED_IN_USE = 1;
 const TAG_OFFSET = POOL_HEADER.offsetOf('PoolTag');
 
 interface Run {
@@ -41,7 +44,8 @@ export class Pool {
 
     const block = this.take(this.withRoom(blockSize).values().next().value ?? this.createRun(blockSize));
     const { memory } = this.system;
-    memory.fill(block, blockSize);
+    memory.fill(block + TAG_OFFSET, blockSize - TAG_OFFSET);
+    POOL_HEADER.at(memory, block).PoolType = NON_PAGED_IN_USE;
     for (let i = 0; i < tag.length; i++) memory.setU8(block + TAG_OFFSET + i, tag.charCodeAt(i));
     return block + POOL_HEADER.size;
   }
@@ -50,6 +54,7 @@ export class Pool {
     const run = this.runs.get(alignDown(address, PAGE_SIZE));
     if (!run) throw new Error(`${address.toString(16)} is not in the pool`);
     this.bytesInUse -= run.blockSize;
+    if (run.blockSize <= LARGEST_BLOCK) POOL_HEADER.at(this.system.memory, address - POOL_HEADER.size).PoolType = 0;
     if (--run.used === 0) return this.deleteRun(run);
     run.free.push(address - POOL_HEADER.size);
     this.withRoom(run.blockSize).add(run);
@@ -80,9 +85,19 @@ export class Pool {
       throw new NtError(STATUS_INSUFFICIENT_RESOURCES);
     }
     for (let i = Math.floor((pages * PAGE_SIZE) / blockSize) - 1; i >= 0; i--) run.free.push(run.base + i * blockSize);
+    if (blockSize <= LARGEST_BLOCK) this.writeHeaders(run);
     this.runs.set(run.base, run);
     this.withRoom(blockSize).add(run);
     return run;
+  }
+
+  /** What is left at the end of the page is a free block too. */
+  private writeHeaders({ base, blockSize }: Run): void {
+    for (let offset = 0; offset < PAGE_SIZE; offset += blockSize) {
+      const previous = Math.min(offset, blockSize) / BLOCK_UNIT;
+      const size = Math.min(blockSize, PAGE_SIZE - offset) / BLOCK_UNIT;
+      this.system.memory.setU32(base + offset, previous | (size << (8 * POOL_HEADER.offsetOf('BlockSize'))));
+    }
   }
 
   private deleteRun(run: Run): void {

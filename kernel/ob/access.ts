@@ -1,4 +1,4 @@
-// Access rights that every kind of object shares.
+// Access rights, and the attributes of objects and handles. User mode knows these too.
 
 export const DELETE = 0x10000;
 export const READ_CONTROL = 0x20000;
@@ -9,9 +9,28 @@ export const STANDARD_RIGHTS_REQUIRED = DELETE | READ_CONTROL | WRITE_DAC | WRIT
 export const ACCESS_SYSTEM_SECURITY = 0x1000000;
 export const MAXIMUM_ALLOWED = 0x2000000;
 export const GENERIC_ALL = 0x10000000;
-const GENERIC_EXECUTE = 0x20000000;
+export const GENERIC_EXECUTE = 0x20000000;
 export const GENERIC_WRITE = 0x40000000;
 export const GENERIC_READ = 0x80000000;
+
+export const DIRECTORY_QUERY = 1;
+export const DIRECTORY_TRAVERSE = 2;
+export const DIRECTORY_CREATE_OBJECT = 4;
+export const DIRECTORY_CREATE_SUBDIRECTORY = 8;
+export const SYMBOLIC_LINK_QUERY = 1;
+
+export const CURRENT_PROCESS = 0xffffffff;
+export const CURRENT_THREAD = 0xfffffffe;
+
+/** The first two belong to a handle, and are kept in the low bits of its entry's object pointer. */
+export const OBJ_PROTECT_CLOSE = 0x1;
+export const OBJ_INHERIT = 0x2;
+export const OBJ_PERMANENT = 0x10;
+export const OBJ_EXCLUSIVE = 0x20;
+export const OBJ_CASE_INSENSITIVE = 0x40;
+export const OBJ_OPENIF = 0x80;
+export const OBJ_OPENLINK = 0x100;
+export const OBJ_VALID_ATTRIBUTES = 0x7f2;
 
 /** What the four generic rights mean for one type. */
 export interface GenericMapping {
@@ -20,6 +39,14 @@ export interface GenericMapping {
   execute: number;
   all: number;
 }
+
+/** Of files and devices. */
+export const FILE_MAPPING: GenericMapping = {
+  read: SYNCHRONIZE | 0x89,
+  write: SYNCHRONIZE | 0x116,
+  execute: SYNCHRONIZE | 0xa0,
+  all: SYNCHRONIZE | 0x1ff,
+};
 
 export function mapGenericRights(access: number, mapping: GenericMapping): number {
   let specific = access & ~(GENERIC_READ | GENERIC_WRITE | GENERIC_EXECUTE | GENERIC_ALL);

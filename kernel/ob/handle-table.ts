@@ -4,6 +4,7 @@ import { PAGE_SIZE } from '../../emulator/physical-memory.js';
 import type { Kernel } from '../kernel.js';
 import { HANDLE_TABLE, HANDLE_TABLE_ENTRY } from '../layouts/index.js';
 import { NtError } from '../rtl/errors.js';
+import { initializeListHead } from '../rtl/list.js';
 import { STATUS_INSUFFICIENT_RESOURCES } from '../rtl/status.js';
 import type { ViewOf } from '../rtl/struct.js';
 
@@ -24,6 +25,7 @@ export class HandleTable {
     oldestFirst = false,
   ) {
     this.view = HANDLE_TABLE.at(kernel.memory, kernel.pool.allocate(HANDLE_TABLE.size, 'Obtb'));
+    initializeListHead(this.view.HandleTableList);
     this.view.StrictFIFO = Number(oldestFirst);
   }
 

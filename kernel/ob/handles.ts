@@ -7,15 +7,12 @@ import {
   STATUS_INVALID_HANDLE,
   STATUS_OBJECT_TYPE_MISMATCH,
 } from '../rtl/status.js';
+import { CURRENT_PROCESS, CURRENT_THREAD, OBJ_INHERIT, OBJ_PROTECT_CLOSE } from './access.js';
 import { type HandleEntry, HandleTable } from './handle-table.js';
 import { BODY_OFFSET, KernelObject, type ObjectClass } from './object.js';
 
-export const CURRENT_PROCESS = 0xffffffff;
-export const CURRENT_THREAD = 0xfffffffe;
+export { CURRENT_PROCESS, CURRENT_THREAD, OBJ_INHERIT, OBJ_PROTECT_CLOSE };
 
-/** Attributes, in the low bits of an entry's object pointer. */
-export const OBJ_PROTECT_CLOSE = 1;
-export const OBJ_INHERIT = 2;
 const ATTRIBUTE_BITS = 7;
 
 export interface OpenHandle {
@@ -34,8 +31,10 @@ export class Handles {
 
   /** Makes a handle, with no access check. It takes a reference of its own. */
   insert(object: KernelObject, access = object.type.mapping.all, attributes = 0): number {
+    if ((object.exclusiveProcess ?? this.process) !== this.process) throw new NtError(STATUS_ACCESS_DENIED);
     const handle = this.table.allocate(object.header.address + attributes, access);
     object.reference().header.HandleCount++;
+    object.typeObject.countHandles(1);
     return handle;
   }
 
@@ -121,7 +120,9 @@ export class Handles {
   private remove(handle: number): void {
     const { object } = this.open(handle);
     this.table.free(handle);
-    if (--object.header.HandleCount === 0) object.kernel.objects.setName(object, undefined);
+    object.header.HandleCount--;
+    object.typeObject.countHandles(-1);
+    object.dropUnusedName();
     try {
       object.handleClosed(this.process);
     } finally {

@@ -1,20 +1,102 @@
-// Finds objects by address and by name, and keeps each type's OBJECT_TYPE.
+// Finds objects by address, and keeps the types and the top of the namespace.
 import type { Kernel } from '../kernel.js';
-import { OBJECT_TYPE } from '../layouts/index.js';
 import { Halt } from '../rtl/errors.js';
 import { hex } from '../rtl/format.js';
-import { initUnicodeString } from '../rtl/strings.js';
-import type { KernelObject, ObjectClass, ObjectType } from './object.js';
+import { allow, type SecurityDescriptor } from '../se/descriptor.js';
+import { ADMINISTRATORS, EVERYONE, LOCAL_SYSTEM, RESTRICTED_CODE } from '../se/sid.js';
+import { GENERIC_ALL, GENERIC_EXECUTE, GENERIC_READ, GENERIC_WRITE } from './access.js';
+import { Directory } from './directory.js';
+import { resolveName } from './lookup.js';
+import { DEFINED_TYPES, type KernelObject, type ObjectClass, type ObjectType } from './object.js';
+import { SymbolicLink } from './symbolic-link.js';
+import { TypeObject } from './type-object.js';
+
+/** In the order of XP's type indexes, which programs that read the system's handle list rely on. */
+const XP_TYPES = `Type Directory SymbolicLink Token Process Thread Job DebugObject Event EventPair Mutant Callback
+  Semaphore Timer Profile KeyedEvent WindowStation Desktop Section Key Port WaitablePort Adapter Controller Device
+  Driver IoCompletion File WmiGuid`.split(/\s+/);
+
+const DIRECTORIES = ['\\Device', '\\KernelObjects', '\\KnownDlls', '\\Sessions', '\\Sessions\\BNOLINKS', '\\Windows'];
+/** There is one session, so its names and the global ones are in the same directories. */
+const LINKS = {
+  '\\DosDevices': '\\??',
+  '\\SystemRoot': '\\??\\C:\\WINDOWS',
+  '\\GLOBAL??\\Global': '\\GLOBAL??',
+  '\\GLOBAL??\\GLOBALROOT': '',
+  '\\KnownDlls\\KnownDllPath': 'C:\\WINDOWS\\system32',
+  '\\BaseNamedObjects\\Global': '\\BaseNamedObjects',
+  '\\BaseNamedObjects\\Local': '\\BaseNamedObjects',
+  '\\BaseNamedObjects\\Session': '\\Sessions\\BNOLINKS',
+  '\\Sessions\\BNOLINKS\\0': '\\BaseNamedObjects',
+};
+
+const systemOwned = (othersMay: number): SecurityDescriptor => ({
+  owner: ADMINISTRATORS,
+  group: LOCAL_SYSTEM,
+  dacl: [
+    allow(LOCAL_SYSTEM, GENERIC_ALL),
+    allow(ADMINISTRATORS, GENERIC_ALL),
+    allow(EVERYONE, othersMay),
+    allow(RESTRICTED_CODE, othersMay),
+  ],
+});
+const READ_ONLY = systemOwned(GENERIC_READ | GENERIC_EXECUTE);
+const OPEN_TO_ALL = systemOwned(GENERIC_READ | GENERIC_EXECUTE | GENERIC_WRITE);
 
 export class ObjectManager {
+  /** ObpRootDirectoryObject. Like the next, it is made by `createNamespace`. */
+  root!: Directory;
+  /** \GLOBAL??, which is also \??. */
+  dosDevices!: Directory;
+  private typeDirectory: Directory | undefined;
+  readonly types = new Map<ObjectType, TypeObject>();
   private readonly byAddress = new Map<number, KernelObject>();
-  private readonly byName = new Map<string, KernelObject>();
-  private readonly types = new Map<ObjectType, number>();
+  private lastTypeIndex = XP_TYPES.length;
 
   constructor(private readonly kernel: Kernel) {}
 
   get count(): number {
     return this.byAddress.size;
+  }
+
+  /** ObInitSystem. */
+  createNamespace(): void {
+    const { kernel } = this;
+    // The first type is the type of types, and so its own.
+    const first = new TypeObject(kernel, TypeObject.type, 1);
+    this.types.set(TypeObject.type, first);
+    first.typeObject = first;
+    first.header.Type = first.address;
+    first.countObjects(1);
+    for (const name of XP_TYPES) {
+      const type = DEFINED_TYPES.get(name);
+      if (type) this.typeObjectOf(type);
+    }
+
+    this.root = new Directory(kernel);
+    this.root.security = READ_ONLY;
+    this.root.isPermanent = true;
+    this.typeDirectory = this.publish('\\ObjectTypes', new Directory(kernel), READ_ONLY);
+    for (const [{ name }, object] of this.types) this.publish(`\\ObjectTypes\\${name}`, object);
+    this.dosDevices = this.publish('\\GLOBAL??', new Directory(kernel), OPEN_TO_ALL);
+    this.publish('\\BaseNamedObjects', new Directory(kernel), OPEN_TO_ALL);
+    for (const path of DIRECTORIES) this.publish(path, new Directory(kernel), READ_ONLY);
+    for (const [path, target] of Object.entries(LINKS)) this.link(path, target);
+  }
+
+  /** Gives one of the kernel's own objects a permanent name, which takes over the creator's reference. */
+  publish<T extends KernelObject>(path: string, object: T, security?: SecurityDescriptor): T {
+    const place = resolveName(this.kernel, { type: SymbolicLink, attributes: { name: path } });
+    if (place.object) throw new Error(`${path} exists already`);
+    if (security) object.security = security;
+    object.isPermanent = true;
+    place.directory.insert(place.leaf, object);
+    object.dereference();
+    return object;
+  }
+
+  link(path: string, target: string): void {
+    this.publish(path, new SymbolicLink(this.kernel, target), READ_ONLY);
   }
 
   find(address: number): KernelObject | undefined {
@@ -28,37 +110,27 @@ export class ObjectManager {
     throw new Halt('limit', `a kernel structure is corrupt: ${hex(address)} is not the object that it should be`);
   }
 
-  named(name: string): KernelObject | undefined {
-    return this.byName.get(name);
-  }
-
-  setName(object: KernelObject, name: string | undefined): void {
-    if (object.name !== undefined) this.byName.delete(object.name);
-    if (name !== undefined) this.byName.set(name, object);
-    object.name = name;
-  }
-
   add(object: KernelObject): void {
     this.byAddress.set(object.address, object);
-    OBJECT_TYPE.at(this.kernel.memory, object.header.Type).TotalNumberOfObjects++;
+    if (this.types.size === 0) return;
+    object.typeObject = this.typeObjectOf(object.type);
+    object.header.Type = object.typeObject.address;
+    object.typeObject.countObjects(1);
   }
 
   remove(object: KernelObject): void {
-    this.setName(object, undefined);
     this.byAddress.delete(object.address);
-    OBJECT_TYPE.at(this.kernel.memory, this.typeAddress(object.type)).TotalNumberOfObjects--;
+    object.typeObject.countObjects(-1);
   }
 
-  typeAddress(type: ObjectType): number {
-    let address = this.types.get(type);
-    if (address === undefined) {
-      address = this.kernel.pool.allocate(OBJECT_TYPE.size + 2 * type.name.length + 2, 'ObjT');
-      const view = OBJECT_TYPE.at(this.kernel.memory, address);
-      initUnicodeString(view.Name, address + OBJECT_TYPE.size, type.name);
-      view.Index = this.types.size + 1;
-      view.TypeInfo.ValidAccessMask = type.mapping.all;
-      this.types.set(type, address);
+  /** A type that XP lacks is made when it is first used. */
+  private typeObjectOf(type: ObjectType): TypeObject {
+    let object = this.types.get(type);
+    if (!object) {
+      object = new TypeObject(this.kernel, type, XP_TYPES.indexOf(type.name) + 1 || ++this.lastTypeIndex);
+      this.types.set(type, object);
+      if (this.typeDirectory) this.publish(`\\ObjectTypes\\${type.name}`, object);
     }
-    return address;
+    return object;
   }
 }

@@ -143,3 +143,10 @@ export function initUnicodeString(
   string.MaximumLength = capacity;
   string.Buffer = buffer;
 }
+
+/** Names are compared in upper case, one UTF-16 unit for one. */
+export function foldCase(name: string): string {
+  const upper = name.toUpperCase();
+  if (upper.length === name.length) return upper;
+  return name.replace(/./gs, (unit) => (unit.toUpperCase().length === 1 ? unit.toUpperCase() : unit));
+}

@@ -21,7 +21,7 @@ export class Port<Message> extends KernelObject {
 
   constructor(kernel: Kernel, name: string) {
     super(kernel, PORT_TYPE);
-    kernel.objects.setName(this, name);
+    kernel.objects.publish(name, this.reference());
   }
 
   /** A datagram: nobody waits for the reply. */

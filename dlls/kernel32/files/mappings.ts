@@ -73,7 +73,7 @@ export const mappings: Declaration[] = [
       if (name === null) throw new Win32Error(ERROR_INVALID_PARAMETER);
       const access =
         (wanted === FILE_MAP_COPY ? SECTION_MAP_READ : wanted) | (wanted & FILE_MAP_EXECUTE ? SECTION_MAP_EXECUTE : 0);
-      return openNamedObject(call.thread, Section, { name, inherit, access });
+      return openNamedObject(call.thread, Section, { ...objectAttributes(call.memory, 0, name), inherit, access });
     },
   ),
   stdcall(

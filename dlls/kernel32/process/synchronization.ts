@@ -1,7 +1,7 @@
 // Events, mutexes, semaphores and waitable timers.
 import { queueUserApc } from '../../../kernel/ke/apc.js';
 import { Event, MODIFY_STATE, Mutant, Semaphore, Timer } from '../../../kernel/ke/synchronization.js';
-import type { KernelObject, ObjectClass } from '../../../kernel/ob/object.js';
+import type { KernelObject, NamedClass } from '../../../kernel/ob/object.js';
 import { createObject, openNamedObject } from '../../../kernel/ob/open.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { ERROR_INVALID_PARAMETER } from '../../../kernel/rtl/winerror.js';
@@ -23,7 +23,7 @@ const MOST_APCS_BEHIND = 1024;
 
 export function create<T extends KernelObject>(
   call: Call,
-  type: ObjectClass<T>,
+  type: NamedClass<T>,
   security: number,
   name: string | null,
   make: () => T,
@@ -36,11 +36,11 @@ export function create<T extends KernelObject>(
 }
 
 export function opener(
-  type: ObjectClass<KernelObject>,
+  type: NamedClass<KernelObject>,
 ): (call: Call, access: number, inherit: boolean, name: string | null) => number {
   return (call, access, inherit, name) => {
     if (name === null) throw new Win32Error(ERROR_INVALID_PARAMETER);
-    return openNamedObject(call.thread, type, { access, inherit, name });
+    return openNamedObject(call.thread, type, { ...objectAttributes(call.memory, 0, name), access, inherit });
   };
 }
 

@@ -9,13 +9,11 @@ import {
   joinPath,
   resolvePath,
 } from '../../../kernel/io/path.js';
-import { OBJECT_ATTRIBUTES, UNICODE_STRING } from '../../../kernel/layouts/index.js';
-import { OBJ_INHERIT } from '../../../kernel/ob/handles.js';
-import type { ObjectAttributes } from '../../../kernel/ob/open.js';
+import { UNICODE_STRING } from '../../../kernel/layouts/index.js';
+import { captureObjectAttributes, type ObjectAttributes } from '../../../kernel/ob/attributes.js';
 import { NtError } from '../../../kernel/rtl/errors.js';
 import * as status from '../../../kernel/rtl/status.js';
 import { initUnicodeString, readUnicodeString, WIDE } from '../../../kernel/rtl/strings.js';
-import { decodeDescriptor } from '../../../kernel/se/descriptor.js';
 import { type Call, type Declaration, stdcall } from '../../api/index.js';
 import { allocateOrFail } from '../heap/index.js';
 
@@ -25,14 +23,7 @@ const VOLUME_DEVICE = '\\Device\\HarddiskVolume';
 const LETTER_OF_VOLUME_0 = 'B'.charCodeAt(0);
 
 export function readObjectAttributes({ memory }: Call, pointer: number): ObjectAttributes & { root: number } {
-  if (pointer === 0) return { root: 0 };
-  const { RootDirectory, ObjectName, Attributes, SecurityDescriptor } = OBJECT_ATTRIBUTES.at(memory, pointer);
-  return {
-    root: RootDirectory,
-    name: ObjectName ? readUnicodeString(UNICODE_STRING.at(memory, ObjectName)) : undefined,
-    inherit: (Attributes & OBJ_INHERIT) !== 0,
-    security: SecurityDescriptor ? decodeDescriptor(memory, SecurityDescriptor) : undefined,
-  };
+  return { root: 0, ...captureObjectAttributes(memory, pointer) };
 }
 
 /** The name of the device that holds a path on a drive, and the rest of the path. */

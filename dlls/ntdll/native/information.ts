@@ -181,7 +181,7 @@ function aboutObject(call: Call, handle: number, kind: number): Answer {
       return [...known, ...new Array(OBJECT_BASIC_WORDS - known.length).fill(0)];
     }
     case ObjectClass.Name:
-      return { text: object.name?.replace(/^(?!\\)/, '\\BaseNamedObjects\\') ?? '' };
+      return { text: object.fullName };
     case ObjectClass.Type:
       return { text: object.type.name, size: OBJECT_TYPE_SIZE };
     default:

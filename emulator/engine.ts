@@ -140,6 +140,12 @@ export interface Engine {
    */
   run(core: Core, budget: number, limit: number, resume: boolean): Exit;
 
+  /**
+   * Between runs: counts instructions whose whole effect the platform brings about itself.
+   * Refuses if a tracer, a breakpoint or a watchpoint might have seen them.
+   */
+  skip(count: number): boolean;
+
   /** Invisible to the guest, and effective at once, also in hot code. Each returns its own removal. */
   addBreakpoint(space: AddressSpace | undefined, address: number): () => void;
   addWatchpoint(watchpoint: Watchpoint): () => void;

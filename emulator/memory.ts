@@ -25,6 +25,9 @@ const fits = (address: number, size: number): boolean => (address & PAGE_MASK) <
 const restOfPage = (address: number, most: number): number => Math.min(most, PAGE_SIZE - (address & PAGE_MASK));
 
 export abstract class Memory {
+  /** Bytes in a pointer of the code that runs here. */
+  pointerSize = 4;
+
   constructor(
     protected readonly bytes: Uint8Array,
     protected readonly view: DataView,
@@ -62,6 +65,14 @@ export abstract class Memory {
     return BigInt.asIntN(64, this.u64(address));
   }
 
+  pointer(address: number): number {
+    return this.pointerSize === 4 ? this.u32(address) : Number(this.u64(address));
+  }
+
+  signedPointer(address: number): number {
+    return this.pointerSize === 4 ? this.i32(address) : Number(this.i64(address));
+  }
+
   f32(address: number): number {
     return this.gather(address, 4).getFloat32(0, true);
   }
@@ -90,6 +101,11 @@ export abstract class Memory {
     if (fits(address, 8)) return this.view.setBigUint64(this.locateForWrite(address, 8), value, true);
     straddlingView.setBigUint64(0, value, true);
     this.scatter(address, 8);
+  }
+
+  setPointer(address: number, value: number): void {
+    if (this.pointerSize === 4) this.setU32(address, value);
+    else this.setU64(address, BigInt(value));
   }
 
   setF32(address: number, value: number): void {

@@ -123,6 +123,12 @@ class WasmEngine implements Engine {
     }
   }
 
+  skip(count: number): boolean {
+    if (this.currentTracer || this.breakpoints.any || this.accesses.watchpoints.size > 0) return false;
+    this.countAtEmpty += count;
+    return true;
+  }
+
   addBreakpoint(space: AddressSpace | undefined, address: number): () => void {
     if (!this.breakpoints.anyAt(address >>> 0)) this.code.split(address >>> 0);
     return this.breakpoints.add(space, address >>> 0);

@@ -22,6 +22,7 @@ import { Extensions } from './rtl/extensions.js';
 import { Random } from './rtl/random.js';
 import type { Policy } from './se/policy.js';
 import { Security } from './se/security.js';
+import { ServiceDispatcher } from './services/dispatch.js';
 import { Subsystem } from './subsystem/csrss.js';
 import type { UserMode } from './user-mode.js';
 
@@ -50,6 +51,7 @@ export class Kernel {
   readonly mappedFiles = new MappedFiles(this);
   readonly objects = new ObjectManager(this);
   readonly events = new Events(this);
+  readonly services = new ServiceDispatcher(this);
   readonly execution: Execution;
   readonly engine: Engine;
   readonly sharedData: SharedData;

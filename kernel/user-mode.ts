@@ -10,6 +10,6 @@ export interface UserMode {
   file(name: string): Uint8Array | undefined;
   /** Where `dll!symbol` is in every process that has the DLL. */
   address(symbol: string): number;
-  /** Serves a `sysenter`. Returns what remains to be done, if the call must wait or call the guest. */
-  systemCall(thread: Thread, core: Core): Routine | undefined;
+  /** Serves the `sysenter` in an API's stub, and returns what remains to be done. False if it is a system service's. */
+  systemCall(thread: Thread, core: Core): Routine | undefined | false;
 }

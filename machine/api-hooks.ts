@@ -1,10 +1,11 @@
 // The library's ways into the system DLLs: watch an API, replace it, or add one.
-import { type Api, STUB_TRAP_END } from '../dlls/api/api.js';
+import type { Api } from '../dlls/api/api.js';
 import { type Call, cdecl, stdcall, systemDlls, type Value } from '../dlls/api/index.js';
-import { parsePrototype } from '../dlls/api/prototype.js';
 import type { Kernel } from '../kernel/kernel.js';
 import { TEB } from '../kernel/layouts/index.js';
 import { PassiveMemory } from '../kernel/mm/query.js';
+import { findKind, type Kind } from '../kernel/rtl/c-types.js';
+import { parsePrototype } from '../kernel/rtl/prototype.js';
 import { MinintError } from './error.js';
 import { guestProcess, guestThread } from './guest.js';
 import { Hooks } from './hooks.js';
@@ -42,10 +43,10 @@ function apiMatcher(pattern: string): (call: Call) => boolean {
   const [name, dll] = pattern.split('!').reverse();
   const matches = wildcard(`${dll === undefined ? '*' : dll.replace(/\.dll$/i, '')}!${name}`);
   const known = new Map<Api, boolean>();
-  return ({ api, process, eip }) => {
+  return ({ api, process }) => {
     const answer =
       known.get(api) ??
-      (matches(`${moduleName(api.dll)}!${api.name}`) || new Symbols(process).resolve(pattern) === eip - STUB_TRAP_END);
+      (matches(`${moduleName(api.dll)}!${api.name}`) || new Symbols(process).resolve(pattern) === api.address);
     known.set(api, answer);
     return answer;
   };
@@ -54,7 +55,7 @@ function apiMatcher(pattern: string): (call: Call) => boolean {
 export function observeApi(kernel: Kernel, pattern: string, observer: ApiObserver): Unhook {
   const hooks = kernel.state(Hooks);
   const matches = apiMatcher(pattern);
-  return intercept(systemDlls({ kernel }), (call, proceed) => {
+  return intercept(kernel, (call, proceed) => {
     const after = matches(call) ? hooks.guard(() => observer(publicCall(call))) : undefined;
     if (typeof after !== 'function') return proceed(call);
     return whenReturned(proceed(call), (value) => hooks.guard(() => after(value)));
@@ -64,7 +65,7 @@ export function observeApi(kernel: Kernel, pattern: string, observer: ApiObserve
 export function replaceApi(kernel: Kernel, pattern: string, body: ApiBody): Unhook {
   const hooks = kernel.state(Hooks);
   const matches = apiMatcher(pattern);
-  return intercept(systemDlls({ kernel }), (call, proceed) => {
+  return intercept(kernel, (call, proceed) => {
     const value = matches(call) ? hooks.guard(() => apiResult(body(publicCall(call)))) : undefined;
     return value ?? proceed(call);
   });
@@ -81,9 +82,10 @@ export function addApi(kernel: Kernel, dll: string, prototype: string, body: Api
     .replace(/\s+/g, ' ')
     .replace(/ ?([()]) ?/g, '$1')
     .trim();
-  parsePrototype(plain);
+  const kinds = (type: string): Kind => findKind(type) ?? 'unsigned';
+  parsePrototype(plain, kinds);
   const declaration = declare(plain, (call) => hooks.guard(() => apiResult(body(publicCall(call)))));
-  dlls.add(dll, declaration, ADDED_DLLS + ADDED_DLL_SPACING * dlls.names.length);
+  dlls.add(dll, { ...declaration, kinds }, ADDED_DLLS + ADDED_DLL_SPACING * dlls.names.length);
 }
 
 /** The dispatcher would take any object, a promise for instance, for a routine. */

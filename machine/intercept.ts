@@ -1,22 +1,63 @@
 // Lets several parties wrap API calls at once, each unaware of the others.
-import type { Call } from '../dlls/api/call.js';
-import type { Result, Value } from '../dlls/api/declare.js';
-import { decodeArguments, type Interceptor, isRoutine } from '../dlls/api/dispatch.js';
-import type { Argument } from '../dlls/api/prototype.js';
-import type { SystemDlls } from '../dlls/api/system-dlls.js';
+import { type Api, describeApi } from '../dlls/api/api.js';
+import { Call } from '../dlls/api/call.js';
+import { type Result, stdcall, type Value } from '../dlls/api/declare.js';
+import { type Interceptor, isRoutine } from '../dlls/api/dispatch.js';
+import { systemDlls } from '../dlls/api/system-dlls.js';
+import type { Kernel } from '../kernel/kernel.js';
 import { PassiveMemory } from '../kernel/mm/query.js';
+import { readArgument } from '../kernel/rtl/arguments.js';
+import { readValue } from '../kernel/rtl/cell.js';
+import type { Argument } from '../kernel/rtl/prototype.js';
+import { CONTEXT_CHANGED } from '../kernel/services/declare.js';
+import type { ServiceInterceptor, Status } from '../kernel/services/dispatch.js';
+import { findService, type Service } from '../kernel/services/table.js';
 import { peek } from './peek.js';
 
-const chains = new WeakMap<SystemDlls, Interceptor[]>();
+/** The calls that the program itself makes, of APIs and of services; every service; or every call. */
+export type Reach = 'program' | 'services' | 'all';
+
+class Interceptors {
+  chain: Interceptor[] = [];
+  private readonly apis = new Map<Service, Api>();
+
+  constructor(private readonly kernel: Kernel) {}
+
+  install(chain: Interceptor[]): void {
+    const whole = chain.length > 0 ? chain.reduce(nest) : undefined;
+    this.chain = chain;
+    systemDlls({ kernel: this.kernel }).interceptor = whole;
+    this.kernel.services.interceptor = whole && this.forServices(whole);
+  }
+
+  /** Shows a service as the function of ntdll that its stub is. */
+  private forServices(interceptor: Interceptor): ServiceInterceptor {
+    return (service, { thread, memory, arguments: first }, proceed) => {
+      const call = new Call(thread, this.apiOf(service), memory, first - memory.pointerSize);
+      const result = interceptor(call, () => mapResult(proceed(), (it) => (it === CONTEXT_CHANGED ? undefined : it)));
+      return mapResult(result, (it) => (it === undefined ? CONTEXT_CHANGED : Number(it) >>> 0)) as Status;
+    };
+  }
+
+  private apiOf(service: Service): Api {
+    const { name, number, prototype } = service;
+    const address = this.kernel.userMode.address(`ntdll!${name}`);
+    const declaration = stdcall(prototype, () => undefined);
+    if (!this.apis.has(service)) this.apis.set(service, describeApi('ntdll.dll', name, declaration, number, address));
+    return this.apis.get(service) as Api;
+  }
+}
+
+export const isService = ({ api }: Call): boolean => findService(api.number) !== undefined;
+const isProgramsOwn = (call: Call): boolean => !systemDlls(call).isReturnPoint(peekReturnAddress(call));
 
 /** The first to be added is the outermost. Returns the way to remove it; with none left, calls cost nothing more. */
-export function intercept(dlls: SystemDlls, interceptor: Interceptor): () => void {
-  const install = (chain: Interceptor[]): void => {
-    chains.set(dlls, chain);
-    dlls.interceptor = chain.length > 0 ? chain.reduce(nest) : undefined;
-  };
-  install([...(chains.get(dlls) ?? []), interceptor]);
-  return () => install((chains.get(dlls) ?? []).filter((each) => each !== interceptor));
+export function intercept(kernel: Kernel, interceptor: Interceptor, reach: Reach = 'program'): () => void {
+  const interceptors = kernel.state(Interceptors);
+  const isSeen = { program: isProgramsOwn, services: isService, all: () => true }[reach];
+  const link: Interceptor = (call, proceed) => (isSeen(call) ? interceptor(call, proceed) : proceed(call));
+  interceptors.install([...interceptors.chain, link]);
+  return () => interceptors.install(interceptors.chain.filter((each) => each !== link));
 }
 
 function nest(outer: Interceptor, inner: Interceptor): Interceptor {
@@ -25,29 +66,27 @@ function nest(outer: Interceptor, inner: Interceptor): Interceptor {
 
 /** Passes an API's result on, and shows it to `observe` once there is one: at once, or after the API has waited. */
 export function whenReturned(result: Result, observe: (value: Value) => void): Result {
-  if (isRoutine(result)) return observeLater(result, observe);
-  observe(result as Value);
-  return result;
+  return mapResult(result, (value) => {
+    observe(value);
+    return value;
+  });
 }
 
-function* observeLater(routine: Extract<Result, object>, observe: (value: Value) => void): Extract<Result, object> {
-  const value = yield* routine;
-  observe(value as Value);
-  return value;
+const mapResult = (result: Result, change: (value: Value) => Value): Result =>
+  isRoutine(result) ? mapLater(result, change) : change(result as Value);
+
+function* mapLater(routine: Extract<Result, object>, change: (value: Value) => Value): Extract<Result, object> {
+  return change((yield* routine) as Value);
 }
 
 /** The decoded arguments, read without faulting a page in. If a string cannot be read, they are all left as numbers. */
-export function peekArguments(call: Call): Argument[] {
-  const memory = new PassiveMemory(call.process);
-  let address = call.esp + 4;
-  const raw = ({ size }: { size: number }): Argument => {
-    address += size;
-    return peek(() => memory.u32(address - size)) ?? null;
-  };
+export function peekArguments({ process, api, arguments: first }: Call): Argument[] {
+  const memory = new PassiveMemory(process);
   return (
-    peek(() => decodeArguments(Object.create(call, { memory: { value: memory } }))) ?? call.api.parameters.map(raw)
+    peek(() => api.parameters.map((parameter) => readArgument(memory, first, parameter, api.text))) ??
+    api.parameters.map(({ offset }) => peek(() => readValue(memory, first + offset, 'pointer')) ?? null)
   );
 }
 
 export const peekReturnAddress = ({ process, esp }: Call): number =>
-  peek(() => new PassiveMemory(process).u32(esp)) ?? 0;
+  peek(() => new PassiveMemory(process).pointer(esp)) ?? 0;

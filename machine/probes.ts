@@ -1,7 +1,7 @@
 // Breakpoints and watchpoints with a function behind each, for the library's hooks and for the debugger.
 
 import { isRoutine } from '../dlls/api/dispatch.js';
-import { type Call, type Result, systemDlls } from '../dlls/api/index.js';
+import type { Call, Result } from '../dlls/api/index.js';
 import type { WatchHit } from '../emulator/engine.js';
 import type { KernelEvent } from '../kernel/events.js';
 import type { Kernel } from '../kernel/kernel.js';
@@ -131,7 +131,7 @@ export class Probes {
     const onEvent = (event: KernelEvent): void =>
       this.compare(this.running && !event.stage ? this.running : { by: 'event', event });
     listeners.add(onEvent);
-    const remove = intercept(systemDlls(this), (call, proceed) => {
+    const remove = intercept(this.kernel, (call, proceed) => {
       const result = this.during({ by: 'api', call, isAtEntry: true }, () => proceed(call));
       return isRoutine(result) ? this.follow(call, result, this.kernel.engine.instructions) : result;
     });

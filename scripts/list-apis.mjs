@@ -26,7 +26,7 @@ const exportsOf = (dll) =>
   new Set(
     dll
       .declarations()
-      .filter(({ internal }) => !internal)
+      .filter(({ internal, isLacking }) => !internal && !isLacking)
       .flatMap(namesOf),
   );
 

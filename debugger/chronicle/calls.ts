@@ -30,9 +30,9 @@ export class Calls {
   private readonly unfinished = new WeakMap<LoggedCall, string>();
 
   /** For each new machine. A replay decodes only the calls that wait, as an edit may yet change how they end. */
-  follow({ dlls }: System): void {
+  follow({ kernel }: System): void {
     let count = 0;
-    const stop = intercept(dlls, (call, proceed) => {
+    const stop = intercept(kernel, (call, proceed) => {
       const index = count++;
       if (count === MOST_CALLS) stop();
       const known = this.all[index];

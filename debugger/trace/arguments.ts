@@ -1,9 +1,9 @@
 // An API's arguments as a trace shows them: as its body gets them, but with text in place of pointers to text.
 import type { Call } from '../../dlls/api/index.js';
-import type { Argument } from '../../dlls/api/prototype.js';
 import type { Memory } from '../../emulator/memory.js';
 import { UNICODE_STRING } from '../../kernel/layouts/index.js';
 import { PassiveMemory } from '../../kernel/mm/query.js';
+import type { Argument } from '../../kernel/rtl/prototype.js';
 import { ANSI, type Charset, readUnicodeString, WIDE } from '../../kernel/rtl/strings.js';
 import { peekArguments } from '../../machine/intercept.js';
 import { peek } from '../../machine/peek.js';

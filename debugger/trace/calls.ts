@@ -3,11 +3,11 @@
 
 import type { Api } from '../../dlls/api/api.js';
 import type { Call, Result, Value } from '../../dlls/api/index.js';
-import type { Argument } from '../../dlls/api/prototype.js';
 import { TEB } from '../../kernel/layouts/index.js';
 import { PassiveMemory } from '../../kernel/mm/query.js';
 import { errorName, statusName } from '../../kernel/rtl/errors.js';
 import { hex, printable } from '../../kernel/rtl/format.js';
+import type { Argument } from '../../kernel/rtl/prototype.js';
 import { peekReturnAddress, whenReturned } from '../../machine/intercept.js';
 import { moduleName, Symbols } from '../../machine/symbols.js';
 import { LONGEST_STRING_SHOWN, shownArguments } from './arguments.js';

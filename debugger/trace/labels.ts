@@ -1,5 +1,4 @@
 // Names for addresses inside the structures that Windows shares with a program, such as `PEB.BeingDebugged`.
-import { systemDlls } from '../../dlls/api/index.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import * as layouts from '../../kernel/layouts/index.js';
 import { USER_SHARED_DATA } from '../../kernel/mm/constants.js';
@@ -49,7 +48,7 @@ export class Labels {
   /** Structures come and go only in APIs and at events. */
   constructor(kernel: Kernel) {
     kernel.events.listeners.add(() => this.forget());
-    intercept(systemDlls({ kernel }), (call, proceed) => {
+    intercept(kernel, (call, proceed) => {
       this.forget();
       return proceed(call);
     });

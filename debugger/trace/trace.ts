@@ -1,6 +1,6 @@
 // Feeds a format with the instructions, API calls and events that pass the filters. It only looks, so the run is the
 // same as without it.
-import { type Call, systemDlls } from '../../dlls/api/index.js';
+import type { Call } from '../../dlls/api/index.js';
 import type { Core, MemoryAccess, Tracer } from '../../emulator/engine.js';
 import type { KernelEvent } from '../../kernel/events.js';
 import type { Kernel } from '../../kernel/kernel.js';
@@ -47,10 +47,7 @@ export class Trace implements Tracer {
     };
     kernel.events.listeners.add(onEvent);
     const remove =
-      calls &&
-      intercept(systemDlls({ kernel }), (call, proceed) =>
-        this.takes(call) ? calls.follow(call, proceed) : proceed(call),
-      );
+      calls && intercept(kernel, (call, proceed) => (this.takes(call) ? calls.follow(call, proceed) : proceed(call)));
     if (format.instruction) kernel.engine.tracer = this;
     this.stopWatching = () => {
       kernel.events.listeners.delete(onEvent);

@@ -1,14 +1,20 @@
 // One call of an API, as its body sees it.
 import type { AddressSpace } from '../../emulator/address-space.js';
 import type { Core, GeneralRegister } from '../../emulator/engine.js';
-import type { Routine } from '../../kernel/ke/routine.js';
+import { PAGE_SIZE } from '../../emulator/physical-memory.js';
 import type { Kernel } from '../../kernel/kernel.js';
-import { TEB } from '../../kernel/layouts/index.js';
+import { TEB, UNICODE_STRING } from '../../kernel/layouts/index.js';
 import type { Handles } from '../../kernel/ob/handles.js';
 import type { Process } from '../../kernel/ps/process.js';
 import type { Thread } from '../../kernel/ps/thread.js';
-import type { Charset } from '../../kernel/rtl/strings.js';
-import { alignUp } from '../../kernel/rtl/struct.js';
+import { kindOf } from '../../kernel/rtl/c-types.js';
+import { Cell, sizeOfValue } from '../../kernel/rtl/cell.js';
+import { NtError } from '../../kernel/rtl/errors.js';
+import type { CellOf } from '../../kernel/rtl/prototype.js';
+import { STATUS_NAME_TOO_LONG } from '../../kernel/rtl/status.js';
+import { type Charset, initUnicodeString, LONGEST_UNICODE_STRING } from '../../kernel/rtl/strings.js';
+import { alignDown, assign, type Fields, type Struct, type ViewOf } from '../../kernel/rtl/struct.js';
+import type { Routine } from '../../kernel/services/gate.js';
 import type { Api } from './api.js';
 
 const LAST_ERROR = TEB.offsetOf('LastErrorValue');
@@ -21,17 +27,20 @@ export class Call {
   declare readonly memory: AddressSpace;
   /** ESP on entry, where the return address is. */
   declare readonly esp: number;
-  /** EIP on entry: the stub's `ret`. */
-  declare readonly eip: number;
+  /** The lowest address of the stack that the body has taken. The register itself moves only to make a call. */
+  declare top: number;
   declare hasSetError: boolean;
+  /** It was not entered by its stub, and enters none: see quiet.ts. */
+  declare readonly isQuiet: boolean;
 
-  constructor(thread: Thread, api: Api, core: Core, eip: number) {
+  constructor(thread: Thread, api: Api, memory: AddressSpace, esp: number, isQuiet = false) {
     this.thread = thread;
     this.api = api;
-    this.memory = core.space;
-    this.esp = core.esp;
-    this.eip = eip;
+    this.memory = memory;
+    this.esp = esp;
+    this.top = esp;
     this.hasSetError = false;
+    this.isQuiet = isQuiet;
   }
 
   get process(): Process {
@@ -47,6 +56,7 @@ export class Call {
     return this.thread.core;
   }
 
+  /** @deprecated Call a service. */
   get handles(): Handles {
     return this.process.handles;
   }
@@ -57,12 +67,17 @@ export class Call {
   }
 
   get returnAddress(): number {
-    return this.memory.u32(this.esp);
+    return this.memory.pointer(this.esp);
+  }
+
+  /** The address of the first argument. */
+  get arguments(): number {
+    return this.esp + this.api.convention.pointerSize;
   }
 
   /** The va_list of the arguments after the declared ones. */
   get varargs(): number {
-    return this.esp + 4 + this.api.stackSize;
+    return this.arguments + this.api.stackSize;
   }
 
   get lastError(): number {
@@ -74,7 +89,7 @@ export class Call {
     this.memory.setU32(this.thread.tcb.Teb + LAST_ERROR, code);
   }
 
-  /** Stores a DWORD result, unless the pointer is NULL. */
+  /** @deprecated Declare the parameter `_Out_opt_`. */
   output(pointer: number, value: number): void {
     if (pointer !== 0) this.memory.setU32(pointer, value);
   }
@@ -84,13 +99,63 @@ export class Call {
     return this.kernel.userMode.address(symbol.includes('!') ? symbol : `${this.api.dll}!${symbol}`);
   }
 
+  /** Room on the guest's stack until the API returns. Keep it to a few kilobytes: a guest's stack may be small. */
+  alloca(size: number): number {
+    const { pointerSize } = this.memory;
+    // The slot under the return address is kept for the frame pointer.
+    const from = Math.min(this.top, this.esp - pointerSize);
+    const top = alignDown(from - size, pointerSize);
+    for (let page = from - PAGE_SIZE; page > top; page -= PAGE_SIZE) this.memory.u8(page);
+    if (size > PAGE_SIZE) this.memory.u8(top);
+    this.top = top;
+    return top;
+  }
+
+  /** A structure on the stack, zeroed but for `values`. */
+  local<F extends Fields>(type: Struct<F>, values?: Partial<ViewOf<Struct<F>>>): ViewOf<Struct<F>> {
+    const view = type.initialize(this.memory, this.alloca(type.in(this.memory).size));
+    return values ? assign(view, values) : view;
+  }
+
+  /** A variable on the stack: `call.cell('HANDLE')`. */
+  cell<Type extends string>(type: Type, value: number | bigint | boolean = 0): CellOf<Type> {
+    const kind = kindOf(type);
+    const cell = new Cell<number | bigint>(this.memory, this.alloca(sizeOfValue(this.memory, kind)), kind);
+    cell.value = value;
+    return cell as CellOf<Type>;
+  }
+
+  /** The address of a copy on the stack. */
+  bytes(bytes: Uint8Array): number {
+    const address = this.alloca(bytes.length);
+    this.memory.write(address, bytes);
+    return address;
+  }
+
+  string(text: string, charset = this.text): number {
+    return this.bytes(charset.encode(`${text}\0`));
+  }
+
+  unicodeString(text: string): ViewOf<typeof UNICODE_STRING> {
+    if (text.length > LONGEST_UNICODE_STRING) throw new NtError(STATUS_NAME_TOO_LONG);
+    const string = this.local(UNICODE_STRING);
+    initUnicodeString(string, this.alloca(2 * text.length + 2), text);
+    return string;
+  }
+
+  /** Gives back the stack that `routine` takes, as a loop must. */
+  *scoped<Result>(routine: () => Routine<Result>): Routine<Result> {
+    const { top } = this;
+    try {
+      return yield* routine();
+    } finally {
+      this.top = top;
+    }
+  }
+
   /** Room on the guest's stack for as long as `use` runs, for what a callback is to be shown. */
-  *withStack<Result>(size: number, use: (address: number) => Routine<Result>): Routine<Result> {
-    const { esp } = this.core;
-    this.core.esp = esp - alignUp(size, 4);
-    const result = yield* use(this.core.esp);
-    this.core.esp = esp;
-    return result;
+  withStack<Result>(size: number, use: (address: number) => Routine<Result>): Routine<Result> {
+    return this.scoped(() => use(this.alloca(size)));
   }
 
   /**
@@ -102,27 +167,26 @@ export class Call {
     values: readonly number[] = [],
     registers?: Partial<Record<GeneralRegister, number>>,
   ): Routine<number> {
-    return callGuest(this.thread, address, values, registers);
+    return callGuest(this, address, values, registers);
   }
 }
 
 function* callGuest(
-  thread: Thread,
+  { thread, memory, top: frame }: Call,
   address: number,
   values: readonly number[],
   registers?: Partial<Record<GeneralRegister, number>>,
 ): Routine<number> {
   const { core } = thread;
-  const { memory } = thread.process;
   const { eip, esp, ebx, ebp, esi, edi } = core;
-  const first = esp - 4 * values.length;
+  const first = frame - 4 * values.length;
   for (let index = values.length - 1; index >= 0; index--) memory.setU32(first + 4 * index, values[index]);
   memory.setU32(first - 4, thread.kernel.userMode.address('ntdll!RtlpCallbackReturn'));
   core.esp = first - 4;
   core.eip = address;
-  core.esi = esp;
+  core.esi = frame;
   if (registers) Object.assign(core, registers);
-  yield { callback: { arguments: first, frame: esp } };
+  yield { callback: { arguments: first, frame } };
 
   const after = thread.core;
   after.eip = eip;

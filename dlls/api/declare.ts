@@ -1,13 +1,14 @@
 // What a system DLL is made of. Its image, its stubs, its trace lines and the list of APIs all follow from these.
-import type { Routine } from '../../kernel/ke/routine.js';
+import type { kindOf } from '../../kernel/rtl/c-types.js';
+import type { Value } from '../../kernel/rtl/convention.js';
+import type { ArgumentsOf } from '../../kernel/rtl/prototype.js';
+import type { Routine } from '../../kernel/services/gate.js';
 import type { Call } from './call.js';
-import type { Argument, ArgumentsOf } from './prototype.js';
 
-/** Goes to EAX, to EDX:EAX or to ST(0), as the return type says. */
-export type Value = number | boolean | bigint | undefined;
+export type { Value };
 // biome-ignore lint/suspicious/noConfusingVoidType: a body with no return statement returns void
 export type Result = Value | void | Routine<Value | void>;
-export type Body = (call: Call, ...values: Argument[]) => Result;
+export type Body = (call: Call, ...values: unknown[]) => Result;
 
 export interface ApiOptions {
   /**
@@ -23,6 +24,8 @@ interface Common {
   /** Has a symbol, but is not exported. */
   readonly internal?: boolean;
   readonly ordinal?: number;
+  /** Is exported, but stops the run if it is called. */
+  readonly isLacking?: boolean;
 }
 
 export interface ApiDeclaration extends Common, ApiOptions {
@@ -30,6 +33,9 @@ export interface ApiDeclaration extends Common, ApiOptions {
   readonly convention: 'stdcall' | 'cdecl' | 'thiscall';
   readonly prototype: string;
   readonly body: Body;
+  readonly isWide?: boolean;
+  /** For a prototype from outside, whose types need not be known. */
+  readonly kinds?: typeof kindOf;
 }
 
 export type Declaration =
@@ -41,7 +47,8 @@ export type Declaration =
       readonly size: number;
       readonly initial?: () => Uint8Array;
     })
-  | (Common & { readonly kind: 'forward' | 'alias'; readonly name: string; readonly target: string });
+  | (Common & { readonly kind: 'forward'; readonly name: string; readonly target: string })
+  | (Common & { readonly kind: 'alias'; readonly name: string; readonly target: string; readonly offset: number });
 
 export interface SystemDll {
   /** In lower case, with its extension. */
@@ -77,7 +84,12 @@ export const data = (name: string, size: number, initial?: () => Uint8Array): De
 });
 /** An export that is another DLL's: `forward('HeapAlloc', 'ntdll.RtlAllocateHeap')`. */
 export const forward = (name: string, target: string): Declaration => ({ kind: 'forward', name, target });
-/** A second name for something in the same DLL. */
-export const alias = (name: string, target: string): Declaration => ({ kind: 'alias', name, target });
+/** A second name for something in the same DLL, or for a place inside it. */
+export const alias = (name: string, target: string, offset = 0): Declaration => ({
+  kind: 'alias',
+  name,
+  target,
+  offset,
+});
 export const internal = (declaration: Declaration): Declaration => ({ ...declaration, internal: true });
 export const ordinal = (number: number, declaration: Declaration): Declaration => ({ ...declaration, ordinal: number });

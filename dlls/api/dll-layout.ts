@@ -2,11 +2,12 @@
 import { buildDll, CODE_RVA, dataRva } from '../../images/builder.js';
 import type { ExportDefinition } from '../../images/exports.js';
 import { alignUp } from '../../kernel/rtl/struct.js';
-import { type Api, apisOf, STUB_SIZE, stubCode } from './api.js';
-import type { Declaration, SystemDll } from './declare.js';
+import { type Api, describeApi } from './api.js';
+import type { ApiDeclaration, Declaration, SystemDll } from './declare.js';
 import { type Listing, parseListing } from './listing.js';
 import { namesOf } from './names.js';
 import type { DllIndex } from './prebuilt.js';
+import { apiStub, STUB_SIZE } from './stubs.js';
 
 /** Room before each function for a hot patch's jump. */
 const PATCH_ROOM = 5;
@@ -16,7 +17,7 @@ const DATA_ALIGNMENT = 8;
 const TIME_DATE_STAMP = 0x4802a12c;
 
 export class DllLayout {
-  /** In the order of their service numbers, from `firstService`. */
+  /** In the order of their numbers, from `firstNumber`. */
   readonly apis: Api[] = [];
   /** Every name that has an address here. */
   readonly rvas = new Map<string, number>();
@@ -29,24 +30,17 @@ export class DllLayout {
   constructor(
     readonly dll: SystemDll,
     private readonly list: readonly Declaration[],
-    private readonly firstService: number,
+    private readonly firstNumber: number,
   ) {
-    const apis = new Map<string, Api>();
-    for (const declaration of list) {
-      if (declaration.kind !== 'api') this.declarations.set(declaration.name, declaration);
-      for (const api of declaration.kind === 'api' ? apisOf(dll.name, declaration) : []) {
-        apis.set(api.name, api);
-        this.declarations.set(api.name, declaration);
-      }
-    }
+    for (const declaration of list) for (const name of namesOf(declaration)) this.declarations.set(name, declaration);
     for (const [name, declaration] of this.declarations) {
-      if (declaration.kind === 'api') this.placeStub(apis.get(name) as Api);
+      if (declaration.kind === 'api') this.placeStub(name, declaration);
       if (declaration.kind === 'x86') this.placeListing(name, parseListing(declaration.listing));
     }
     for (const [name, declaration] of this.declarations)
       if (declaration.kind === 'data') this.placeData(name, declaration.size);
     for (const [name, declaration] of this.declarations)
-      if (declaration.kind === 'alias') this.rvas.set(name, this.rvaOf(declaration.target));
+      if (declaration.kind === 'alias') this.rvas.set(name, this.rvaOf(declaration.target) + declaration.offset);
   }
 
   rvaOf(name: string): number {
@@ -57,7 +51,7 @@ export class DllLayout {
 
   exports(name: string): boolean {
     const declaration = this.declarations.get(name);
-    return declaration !== undefined && !declaration.internal;
+    return declaration !== undefined && !declaration.internal && !declaration.isLacking;
   }
 
   index(): DllIndex {
@@ -68,10 +62,7 @@ export class DllLayout {
     ]);
     return {
       symbols: Object.fromEntries(symbols),
-      services: this.apis.map(({ declaration, name }) => [
-        places.get(declaration) as number,
-        namesOf(declaration).indexOf(name),
-      ]),
+      apis: this.apis.map(({ declaration, name }) => [places.get(declaration) as number, name]),
     };
   }
 
@@ -95,9 +86,10 @@ export class DllLayout {
     this.codeSize += PATCH_ROOM + size;
   }
 
-  private placeStub(api: Api): void {
-    this.apis.push(api);
-    this.placeCode(api.name, STUB_SIZE);
+  private placeStub(name: string, declaration: ApiDeclaration): void {
+    const { dll, apis, firstNumber } = this;
+    this.placeCode(name, STUB_SIZE);
+    apis.push(describeApi(dll.name, name, declaration, firstNumber + apis.length, dll.base + this.rvaOf(name)));
   }
 
   private placeListing(name: string, listing: Listing): void {
@@ -113,8 +105,8 @@ export class DllLayout {
   private buildCode(resolve: (symbol: string) => number): Uint8Array {
     const { base, name: dllName } = this.dll;
     const code = new Uint8Array(this.codeSize).fill(INT3);
-    for (const [index, api] of this.apis.entries())
-      code.set(stubCode(this.firstService + index, api), this.rvaOf(api.name) - CODE_RVA);
+    for (const api of this.apis)
+      code.set(apiStub(api, resolve('ntdll!RtlpCallbackReturn')), this.rvaOf(api.name) - CODE_RVA);
     for (const [name, listing] of this.listings) {
       const rva = this.rvaOf(name);
       code.set(

@@ -1,8 +1,12 @@
 // All that a file of API declarations needs from this folder.
+export type { Routine } from '../../kernel/services/gate.js';
 export { Call } from './call.js';
+export { exportsOf, kernel32, nt, ntdll, orFail, statusOf } from './clients.js';
 export type { ApiOptions, Declaration, Result, SystemDll, Value } from './declare.js';
 export { alias, cdecl, data, forward, internal, ordinal, stdcall, thiscall, x86 } from './declare.js';
+export { quietly } from './quiet.js';
 export { systemDlls } from './system-dlls.js';
+export { viaWide, wide } from './wide.js';
 export {
   INFINITE,
   INVALID_HANDLE_VALUE,

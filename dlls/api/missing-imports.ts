@@ -7,7 +7,7 @@ import {
   PAGE_EXECUTE_READWRITE,
 } from '../../kernel/mm/constants.js';
 import type { Process } from '../../kernel/ps/process.js';
-import { STUB_SIZE, stubCode } from './api.js';
+import { STUB_SIZE, trapCode } from './stubs.js';
 
 const FIRST_SERVICE = 0x40000000;
 
@@ -43,7 +43,7 @@ export class MissingImports {
     const symbol = `${dll}!${name}`;
     const pages = process.state(StubPages);
     if (!this.services.has(symbol)) this.services.set(symbol, FIRST_SERVICE + this.names.push(symbol) - 1);
-    if (!pages.stubs.has(symbol)) pages.stubs.set(symbol, pages.write(stubCode(this.services.get(symbol) as number)));
+    if (!pages.stubs.has(symbol)) pages.stubs.set(symbol, pages.write(trapCode(this.services.get(symbol) as number)));
     return pages.stubs.get(symbol) as number;
   }
 

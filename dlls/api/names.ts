@@ -1,11 +1,9 @@
 // The names that a declaration exports, for those who derive further declarations from it.
+import { namesIn } from '../../kernel/rtl/prototype.js';
 import type { Declaration } from './declare.js';
 
 export function namesOf(declaration: Declaration): string[] {
-  if (declaration.kind !== 'api') return [declaration.name];
-  const { prototype } = declaration;
-  const name = prototype.slice(prototype.indexOf(' ') + 1, prototype.indexOf('('));
-  return name.endsWith('[AW]') ? ['A', 'W'].map((suffix) => name.replace('[AW]', suffix)) : name.split('|');
+  return declaration.kind === 'api' ? namesIn(declaration.prototype) : [declaration.name];
 }
 
 /** `list` is of NAME=ORDINAL. An ordinal belongs to one name, and the declaration that has it replaces the one without. */

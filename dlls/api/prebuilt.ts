@@ -4,8 +4,8 @@
 export interface DllIndex {
   /** Of every name that has an address; the target of a forwarder. */
   readonly symbols: Readonly<Record<string, number | string>>;
-  /** For each service, the place of its declaration in the DLL's list, and of its name in that. */
-  readonly services: readonly (readonly [declaration: number, name: number])[];
+  /** By number: the place of each API's declaration in the DLL's list, and its name. */
+  readonly apis: readonly (readonly [declaration: number, name: string])[];
 }
 
 export interface PrebuiltDll extends DllIndex {

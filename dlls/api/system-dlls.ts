@@ -1,26 +1,30 @@
 // One machine's system DLLs. Each is laid out and built only when a guest first needs it.
 import type { Core } from '../../emulator/engine.js';
-import type { Routine } from '../../kernel/ke/routine.js';
 import type { Thread } from '../../kernel/ps/thread.js';
+import { Halt } from '../../kernel/rtl/errors.js';
+import { findService, type Routine, returnFromCallback } from '../../kernel/services/gate.js';
 import type { UserMode } from '../../kernel/user-mode.js';
-import { type Api, apisOf, SYSENTER_SIZE } from './api.js';
+import { type Api, describeApi } from './api.js';
+import { apiCallee, serviceCallee } from './callees.js';
 import type { ApiDeclaration, Declaration, SystemDll } from './declare.js';
-import { dispatch, type Interceptor } from './dispatch.js';
+import { type Interceptor, serveApi } from './dispatch.js';
 import { DllLayout } from './dll-layout.js';
 import { MissingImports } from './missing-imports.js';
+import type { Callee } from './nested.js';
 import { type DllIndex, type PrebuiltDll, readPrebuilt } from './prebuilt.js';
+import { STUB_RETURN_POINT, SYSENTER_SIZE } from './stubs.js';
 
-/** A service number is the DLL's place in the list, counted from 1, above the function's place in the DLL. */
-const SERVICE_DLL_SHIFT = 16;
-const SERVICE_INDEX_MASK = (1 << SERVICE_DLL_SHIFT) - 1;
+/** An API's number is the DLL's place in the list, counted from 1, above the function's place in the DLL. */
+const DLL_SHIFT = 16;
+const INDEX_MASK = (1 << DLL_SHIFT) - 1;
 
 const dllFileName = (name: string): string => (name.includes('.') ? name : `${name}.dll`).toLowerCase();
 
 /** What a running guest needs of a DLL. */
 interface Loaded extends DllIndex {
   readonly declarations: readonly Declaration[];
-  /** By service, those that have been called. */
-  readonly apis: (Api | undefined)[];
+  /** By number, those that have been called. */
+  readonly described: (Api | undefined)[];
   file?: Uint8Array;
 }
 
@@ -29,11 +33,13 @@ export class SystemDlls implements UserMode {
   /** Wraps every call, to trace or to replace it. */
   interceptor: Interceptor | undefined;
   /** EIP after the `sysenter` with which a called guest function comes back. That one has no number: EAX is the result. */
-  callbackReturn = 0;
+  private callbackReturn = 0;
   private readonly dlls: SystemDll[];
   private readonly layouts: (DllLayout | undefined)[] = [];
   private readonly loaded: (Loaded | undefined)[] = [];
   private readonly addresses = new Map<string, number>();
+  private readonly callees = new Map<string, Callee>();
+  private readonly returnPoints = new Set<number>();
   /** One DLL's code may name another's addresses, so none of the ready-made ones is good after a change. */
   private readPrebuilt = readPrebuilt;
 
@@ -53,7 +59,7 @@ export class SystemDlls implements UserMode {
     const index = this.indexOf(name);
     if (index < 0) return undefined;
     const dll = this.dlls[index];
-    this.layouts[index] ??= new DllLayout(dll, dll.declarations(), (index + 1) << SERVICE_DLL_SHIFT);
+    this.layouts[index] ??= new DllLayout(dll, dll.declarations(), (index + 1) << DLL_SHIFT);
     return this.layouts[index];
   }
 
@@ -95,32 +101,68 @@ export class SystemDlls implements UserMode {
     return address;
   }
 
-  /** The function behind a stub's number. */
-  service(number: number): Api | undefined {
-    const dll = (number >>> SERVICE_DLL_SHIFT) - 1;
-    const index = number & SERVICE_INDEX_MASK;
-    return this.loaded[dll]?.apis[index] ?? this.describeService(dll, index);
+  has(symbol: string): boolean {
+    if (this.addresses.has(symbol)) return true;
+    const [dll, name] = symbol.split('!');
+    return Object.hasOwn(this.load(this.indexOf(dll))?.symbols ?? {}, name);
   }
 
-  systemCall(thread: Thread, core: Core): Routine | undefined {
-    return dispatch(this, thread, core);
+  /** `dll!Name`, or what that is forwarded to. */
+  api(symbol: string): Api {
+    const address = this.address(symbol);
+    for (const [dll, loaded] of this.loaded.entries()) {
+      const index = loaded?.apis.findIndex(([, name]) => loaded.symbols[name] === address - this.dlls[dll].base) ?? -1;
+      if (index >= 0) return this.numbered(((dll + 1) << DLL_SHIFT) + index) as Api;
+    }
+    throw new Error(`${symbol} has no prototype to be called by`);
+  }
+
+  callee(symbol: string): Callee {
+    let callee = this.callees.get(symbol);
+    if (!callee) {
+      const service = findService(symbol.replace('ntdll!', ''));
+      callee = service?.declaration ? serviceCallee(this, service) : apiCallee(this, this.api(symbol));
+      this.callees.set(symbol, callee);
+    }
+    return callee;
+  }
+
+  /** Whether a call that returns there was made by an API, and not by the program. */
+  isReturnPoint(address: number): boolean {
+    return this.returnPoints.has(address);
+  }
+
+  systemCall(thread: Thread, core: Core): Routine | undefined | false {
+    if (core.eip === this.callbackReturn) return returnFromCallback(thread, core.eip - SYSENTER_SIZE);
+    const api = this.numbered(core.eax);
+    if (api) return serveApi(this, api, thread, core);
+    const missing = this.missing.nameOf(core.eax);
+    if (missing) throw new Halt('unimplemented', `${missing} is not implemented`, { esp: core.esp });
+    return false;
+  }
+
+  private numbered(number: number): Api | undefined {
+    const loaded = this.loaded[(number >>> DLL_SHIFT) - 1];
+    return loaded && (loaded.described[number & INDEX_MASK] ?? this.describe(loaded, number));
   }
 
   private load(index: number): Loaded | undefined {
     const dll = this.dlls[index];
     if (!dll || this.loaded[index]) return this.loaded[index];
     const made = this.readPrebuilt?.(dll.name) ?? (this.layout(dll.name) as DllLayout).index();
-    this.loaded[index] = { ...made, declarations: dll.declarations(), apis: new Array(made.services.length) };
+    this.loaded[index] = { ...made, declarations: dll.declarations(), described: new Array(made.apis.length) };
     if (dll.name === 'ntdll.dll') this.callbackReturn = (this.address('ntdll!RtlpCallbackReturn') + SYSENTER_SIZE) | 0;
     return this.loaded[index];
   }
 
-  private describeService(dll: number, index: number): Api | undefined {
-    const loaded = this.loaded[dll];
-    if (!loaded?.services[index]) return undefined;
-    const [declaration, name] = loaded.services[index];
-    loaded.apis[index] = apisOf(this.dlls[dll].name, loaded.declarations[declaration] as ApiDeclaration)[name];
-    return loaded.apis[index];
+  private describe({ apis, declarations, symbols, described }: Loaded, number: number): Api | undefined {
+    if (!apis[number & INDEX_MASK]) return undefined;
+    const dll = this.dlls[(number >>> DLL_SHIFT) - 1];
+    const [place, name] = apis[number & INDEX_MASK];
+    const api = describeApi(dll.name, name, declarations[place] as ApiDeclaration, number, dll.base + +symbols[name]);
+    described[number & INDEX_MASK] = api;
+    this.returnPoints.add(api.address + STUB_RETURN_POINT);
+    return api;
   }
 
   private indexOf(name: string): number {

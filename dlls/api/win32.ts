@@ -12,7 +12,7 @@ export const INVALID_HANDLE_VALUE = 0xffffffff;
 
 const SECURITY_ATTRIBUTES = struct('_SECURITY_ATTRIBUTES', {
   nLength: 'Uint4B',
-  lpSecurityDescriptor: 'Ptr32 Void',
+  lpSecurityDescriptor: 'Ptr Void',
   bInheritHandle: 'Int4B',
 });
 

@@ -13,7 +13,7 @@ const HEAP_MAXREQ = 0xffffffe0;
 const HEAPOK = -2;
 const HEAPBADNODE = -4;
 const HEAPEND = -5;
-const HEAPINFO = struct('_HEAPINFO', { _pentry: 'Ptr32 Void', _size: 'Uint4B', _useflag: 'Int4B' });
+const HEAPINFO = struct('_HEAPINFO', { _pentry: 'Ptr Void', _size: 'Uint4B', _useflag: 'Int4B' });
 
 function* callNewHandler(call: Call, size: number): Routine<boolean> {
   const handler = crt(call).get('_pnhHeap');

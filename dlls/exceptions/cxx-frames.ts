@@ -16,15 +16,15 @@ const CXX_FRAME = struct('EHRegistrationNode', { ...REGISTRATION, State: 'Int4B'
 /** Stands in for the function's frame while one of its catch blocks, or the translator, is running. */
 const GUARD = struct('CatchGuardRN', {
   ...REGISTRATION,
-  Frame: 'Ptr32 Void',
-  FuncInfo: 'Ptr32 Void',
+  Frame: 'Ptr Void',
+  FuncInfo: 'Ptr Void',
   /** The try block whose catch block is running; 0 if none is. */
-  Within: 'Ptr32 Void',
-  Target: 'Ptr32 Void',
-  Record: 'Ptr32 Void',
-  OuterRecord: 'Ptr32 Void',
-  OuterContext: 'Ptr32 Void',
-  SavedEsp: 'Ptr32 Void',
+  Within: 'Ptr Void',
+  Target: 'Ptr Void',
+  Record: 'Ptr Void',
+  OuterRecord: 'Ptr Void',
+  OuterContext: 'Ptr Void',
+  SavedEsp: 'Ptr Void',
   Rethrown: 'Uint4B',
 });
 type Guard = ViewOf<typeof GUARD>;

@@ -22,12 +22,12 @@ const EH_MAGIC_NUMBER1 = 0x19930520;
 /** In guest memory, since the standard library asks for the addresses of these. */
 const THREAD_STATE = struct('_EH_THREAD_STATE', {
   /** The record and the context of the exception that the innermost catch block is handling. */
-  Exception: 'Ptr32 Void',
-  Context: 'Ptr32 Void',
+  Exception: 'Ptr Void',
+  Context: 'Ptr Void',
   ProcessingThrow: 'Int4B',
-  Translator: 'Ptr32 Void',
-  Terminate: 'Ptr32 Void',
-  Unexpected: 'Ptr32 Void',
+  Translator: 'Ptr Void',
+  Terminate: 'Ptr Void',
+  Unexpected: 'Ptr Void',
 });
 type StateField = keyof typeof THREAD_STATE.fields;
 
@@ -59,7 +59,7 @@ function throwObject(call: Call, object: number, info: number): Routine {
   const current = info === 0 ? threadState(call).Exception : undefined;
   if (current === 0) return terminate(call);
   const record = current ? readExceptionRecord(call.memory, current) : cxxRecord(object, info);
-  return dispatchException(call.thread, { ...record, flags: EXCEPTION_NONCONTINUABLE, address: call.eip });
+  return dispatchException(call.thread, { ...record, flags: EXCEPTION_NONCONTINUABLE, address: call.core.eip });
 }
 
 export function* terminate(call: Call): Routine {

@@ -4,25 +4,25 @@ import { ANSI } from '../../kernel/rtl/strings.js';
 import { struct, type ViewOf } from '../../kernel/rtl/struct.js';
 
 /** Also the layout of a type_info. The decorated name follows it. */
-export const TYPE_DESCRIPTOR = struct('TypeDescriptor', { pVFTable: 'Ptr32 Void', spare: 'Ptr32 Void' });
+export const TYPE_DESCRIPTOR = struct('TypeDescriptor', { pVFTable: 'Ptr Void', spare: 'Ptr Void' });
 
 /** Where a base class lies within an object. `pdisp` is negative unless it is a virtual base. */
 export const PMD = struct('PMD', { mdisp: 'Int4B', pdisp: 'Int4B', vdisp: 'Int4B' });
 
 export const THROW_INFO = struct('ThrowInfo', {
   attributes: 'Uint4B',
-  pmfnUnwind: 'Ptr32 Void',
-  pForwardCompat: 'Ptr32 Void',
+  pmfnUnwind: 'Ptr Void',
+  pForwardCompat: 'Ptr Void',
   /** A count, then that many pointers. */
-  pCatchableTypeArray: 'Ptr32 Void',
+  pCatchableTypeArray: 'Ptr Void',
 });
 
 export const CATCHABLE_TYPE = struct('CatchableType', {
   properties: 'Uint4B',
-  pType: 'Ptr32 Void',
+  pType: 'Ptr Void',
   thisDisplacement: PMD,
   size: 'Uint4B',
-  copyFunction: 'Ptr32 Void',
+  copyFunction: 'Ptr Void',
 });
 export const CT_IS_SIMPLE_TYPE = 0x1;
 export const CT_BY_REFERENCE_ONLY = 0x2;
@@ -31,16 +31,16 @@ export const CT_HAS_VIRTUAL_BASE = 0x4;
 export const FUNC_INFO = struct('FuncInfo', {
   magicNumber: 'Uint4B',
   maxState: 'Int4B',
-  pUnwindMap: 'Ptr32 Void',
+  pUnwindMap: 'Ptr Void',
   nTryBlocks: 'Uint4B',
-  pTryBlockMap: 'Ptr32 Void',
+  pTryBlockMap: 'Ptr Void',
   nIPMapEntries: 'Uint4B',
-  pIPtoStateMap: 'Ptr32 Void',
-  pESTypeList: 'Ptr32 Void',
+  pIPtoStateMap: 'Ptr Void',
+  pESTypeList: 'Ptr Void',
   EHFlags: 'Uint4B',
 });
 
-export const UNWIND_MAP_ENTRY = struct('UnwindMapEntry', { toState: 'Int4B', action: 'Ptr32 Void' });
+export const UNWIND_MAP_ENTRY = struct('UnwindMapEntry', { toState: 'Int4B', action: 'Ptr Void' });
 
 /** States from tryLow to tryHigh are inside the try block, and those up to catchHigh inside its catch blocks. */
 export const TRY_BLOCK = struct('TryBlockMapEntry', {
@@ -48,14 +48,14 @@ export const TRY_BLOCK = struct('TryBlockMapEntry', {
   tryHigh: 'Int4B',
   catchHigh: 'Int4B',
   nCatches: 'Uint4B',
-  pHandlerArray: 'Ptr32 Void',
+  pHandlerArray: 'Ptr Void',
 });
 
 export const HANDLER_TYPE = struct('HandlerType', {
   adjectives: 'Uint4B',
-  pType: 'Ptr32 Void',
+  pType: 'Ptr Void',
   dispCatchObj: 'Int4B',
-  addressOfHandler: 'Ptr32 Void',
+  addressOfHandler: 'Ptr Void',
 });
 /** const, volatile and __unaligned: the same bits in `adjectives` and in a ThrowInfo's `attributes`. */
 export const QUALIFIERS = 0x7;
@@ -66,20 +66,20 @@ export const OBJECT_LOCATOR = struct('RTTICompleteObjectLocator', {
   signature: 'Uint4B',
   offset: 'Int4B',
   cdOffset: 'Int4B',
-  pTypeDescriptor: 'Ptr32 Void',
-  pClassDescriptor: 'Ptr32 Void',
+  pTypeDescriptor: 'Ptr Void',
+  pClassDescriptor: 'Ptr Void',
 });
 
 export const CLASS_HIERARCHY = struct('RTTIClassHierarchyDescriptor', {
   signature: 'Uint4B',
   attributes: 'Uint4B',
   numBaseClasses: 'Uint4B',
-  pBaseClassArray: 'Ptr32 Void',
+  pBaseClassArray: 'Ptr Void',
 });
 
 /** In the array, each class is followed by its own bases. */
 export const BASE_CLASS = struct('RTTIBaseClassDescriptor', {
-  pTypeDescriptor: 'Ptr32 Void',
+  pTypeDescriptor: 'Ptr Void',
   numContainedBases: 'Uint4B',
   where: PMD,
   attributes: 'Uint4B',

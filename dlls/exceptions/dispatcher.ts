@@ -28,8 +28,8 @@ import { callVectoredHandlers, VectoredHandlers } from './vectored.js';
 /** Guards the call of a handler, so that an exception or an unwind within it is known for what it is. */
 const HANDLER_FRAME = struct('_HANDLER_FRAME', {
   ...REGISTRATION,
-  Establisher: 'Ptr32 Void',
-  DispatcherContext: 'Ptr32 Void',
+  Establisher: 'Ptr Void',
+  DispatcherContext: 'Ptr Void',
 });
 
 interface Verdict {

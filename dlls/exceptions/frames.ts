@@ -26,7 +26,7 @@ export const EXCEPTION_CONTINUE_SEARCH = 0;
 export const EXCEPTION_EXECUTE_HANDLER = 1;
 
 /** The fields with which every registration record begins. */
-export const REGISTRATION = { Next: 'Ptr32 Void', Handler: 'Ptr32 Void' } as const;
+export const REGISTRATION = { Next: 'Ptr Void', Handler: 'Ptr Void' } as const;
 
 export const chainHead = ({ thread }: Call): number => thread.teb.NtTib.ExceptionList;
 

@@ -19,10 +19,10 @@ const JUMP_BUFFER = struct('_JUMP_BUFFER', {
   Esi: 'Uint4B',
   Esp: 'Uint4B',
   Eip: 'Uint4B',
-  Registration: 'Ptr32 Void',
+  Registration: 'Ptr Void',
   TryLevel: 'Int4B',
   Cookie: 'Uint4B',
-  UnwindFunc: 'Ptr32 Void',
+  UnwindFunc: 'Ptr Void',
   UnwindData: array('Uint4B', UNWIND_DATA_SIZE),
 });
 type JumpBuffer = ViewOf<typeof JUMP_BUFFER>;

@@ -27,10 +27,10 @@ export function raiseStatus(call: Call, code: number, chained = 0): Routine<numb
 
 export const ntdllRaising: Declaration[] = [
   stdcall('void RtlRaiseException(PEXCEPTION_RECORD ExceptionRecord)', (call, record) =>
-    dispatchException(call.thread, { ...readExceptionRecord(call.memory, record), address: call.eip }),
+    dispatchException(call.thread, { ...readExceptionRecord(call.memory, record), address: call.core.eip }),
   ),
   stdcall('void RtlRaiseStatus(NTSTATUS Status)', (call, code) =>
-    dispatchException(call.thread, { code, flags: EXCEPTION_NONCONTINUABLE, address: call.eip, parameters: [] }),
+    dispatchException(call.thread, { code, flags: EXCEPTION_NONCONTINUABLE, address: call.core.eip, parameters: [] }),
   ),
   x86('DbgBreakPoint', 'cc c3 ; int3; ret'),
 ];
@@ -41,7 +41,7 @@ export const kernel32Raising: Declaration[] = [
     (call, code, flags, count, values) => {
       const length = values && Math.min(count, EXCEPTION_MAXIMUM_PARAMETERS);
       const parameters = Array.from({ length }, (_, index) => call.memory.u32(values + 4 * index));
-      const record = { code, flags: flags & EXCEPTION_NONCONTINUABLE, address: call.eip, parameters };
+      const record = { code, flags: flags & EXCEPTION_NONCONTINUABLE, address: call.core.eip, parameters };
       return dispatchException(call.thread, record);
     },
   ),

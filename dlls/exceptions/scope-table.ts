@@ -11,12 +11,12 @@ import { chainHead, Disposition, END_OF_CHAIN, REGISTRATION, withFrame, withPoin
 /** The function's EBP points just past it, and its EXCEPTION_POINTERS* lies just before it. */
 export const SCOPE_FRAME = struct('_EH3_EXCEPTION_REGISTRATION', {
   ...REGISTRATION,
-  ScopeTable: 'Ptr32 Void',
+  ScopeTable: 'Ptr Void',
   TryLevel: 'Int4B',
 });
 
 /** With no filter, the handler is a __finally block. */
-const SCOPE = struct('_SCOPETABLE_ENTRY', { EnclosingLevel: 'Int4B', Filter: 'Ptr32 Void', Handler: 'Ptr32 Void' });
+const SCOPE = struct('_SCOPETABLE_ENTRY', { EnclosingLevel: 'Int4B', Filter: 'Ptr Void', Handler: 'Ptr Void' });
 
 /** In version 4 the scopes follow this, and the pointer to it is XORed with the module's security cookie. */
 const COOKIE_OFFSETS = struct('_EH4_SCOPETABLE', {

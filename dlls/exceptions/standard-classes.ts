@@ -9,8 +9,8 @@ import { allocateCopy, processHeap } from '../ntdll/heap/index.js';
 import { cxxRecord } from './cxx-objects.js';
 import { raise } from './raise.js';
 
-const EXCEPTION_DATA = struct('__std_exception_data', { What: 'Ptr32 Char', DoFree: 'UChar' });
-const EXCEPTION = struct('exception', { VFTable: 'Ptr32 Void', Data: EXCEPTION_DATA });
+const EXCEPTION_DATA = struct('__std_exception_data', { What: 'Ptr Char', DoFree: 'UChar' });
+const EXCEPTION = struct('exception', { VFTable: 'Ptr Void', Data: EXCEPTION_DATA });
 type ExceptionData = ViewOf<typeof EXCEPTION_DATA>;
 
 /** Each class, and its bases. */

@@ -8,7 +8,7 @@ import { Disposition, REGISTRATION, returnToFrame, withFrame } from './frames.js
 
 export type Outcome = { result: number } | { exception: { code: number; address: number } };
 
-const TRY_FRAME = struct('_TRY_FRAME', { ...REGISTRATION, Caught: 'Uint4B', Code: 'Uint4B', Address: 'Ptr32 Void' });
+const TRY_FRAME = struct('_TRY_FRAME', { ...REGISTRATION, Caught: 'Uint4B', Code: 'Uint4B', Address: 'Ptr Void' });
 
 export function tryGuest(call: Call, address: number, values: readonly number[]): Routine<Outcome> {
   return withFrame(call, TRY_FRAME, 'ntdll!RtlpCatchAll', function* (frame) {

@@ -21,6 +21,8 @@ export function importSource(dlls: SystemDlls, beside: (name: string) => PeImage
       (each) => dlls.file(each) ?? [],
     );
     const tables = files.map((file) => exportsOf(readImage(bytesSource(file))));
-    return { has: (symbol) => tables.some((has) => has(symbol)) };
+    const isLacking = (symbol: string | number): boolean =>
+      dlls.layout('ntdll')?.declarations.get(`${symbol}`)?.isLacking === true;
+    return { has: (symbol) => tables.some((has) => has(symbol)) && !(name === 'ntdll.dll' && isLacking(symbol)) };
   };
 }

@@ -8,6 +8,7 @@ import { heapApis } from './heap/api.js';
 import { lockApis } from './locks/api.js';
 import { slists } from './locks/slist.js';
 import { ntdllNative } from './native/index.js';
+import { serviceStubs } from './native/stubs.js';
 import { nativeRegistry } from './registry/keys.js';
 import { bitmaps } from './rtl/bitmaps.js';
 import { environmentBlocks } from './rtl/environment.js';
@@ -20,7 +21,13 @@ import { systemInformation } from './system/query.js';
 /** In user mode each system service has two names. */
 function withZwNames(declarations: Declaration[]): Declaration[] {
   const services = declarations.flatMap(namesOf).filter((name) => /^Nt(?!CurrentTeb)[A-Z]/.test(name));
-  return [...declarations, ...services.map((name) => alias(name.replace('Nt', 'Zw'), name))];
+  const stubs = serviceStubs();
+  return [
+    ...stubs.filter((stub) => stub.isLacking),
+    ...declarations,
+    ...services.map((name) => alias(name.replace('Nt', 'Zw'), name)),
+    ...stubs.filter((stub) => !stub.isLacking),
+  ];
 }
 
 export const ntdll: SystemDll = {

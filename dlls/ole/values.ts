@@ -49,7 +49,7 @@ export const SAFEARRAY = struct('tagSAFEARRAY', {
   fFeatures: 'Uint2B',
   cbElements: 'Uint4B',
   cLocks: 'Uint4B',
-  pvData: 'Ptr32 Void',
+  pvData: 'Ptr Void',
 });
 export type SafeArray = ViewOf<typeof SAFEARRAY>;
 export const BOUND_SIZE = 8;

@@ -1,6 +1,5 @@
 // shlwapi's string functions.
-import { type Call, type Declaration, stdcall } from '../api/index.js';
-import { wide } from '../api/wide.js';
+import { type Call, type Declaration, stdcall, wide } from '../api/index.js';
 import { NORM_IGNORECASE, SORT_DIGITSASNUMBERS } from '../kernel32/nls/collation.js';
 import { appendString, compareStrings, copyString } from '../kernel32/strings/lstr.js';
 import { allocateCopy } from '../ntdll/heap/index.js';

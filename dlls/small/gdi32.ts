@@ -13,7 +13,7 @@ const BITMAP = struct('tagBITMAP', {
   bmWidthBytes: 'Int4B',
   bmPlanes: 'Uint2B',
   bmBitsPixel: 'Uint2B',
-  bmBits: 'Ptr32 Void',
+  bmBits: 'Ptr Void',
 });
 /** Its first fields. */
 const BITMAPINFOHEADER = struct('tagBITMAPINFOHEADER', {

@@ -28,11 +28,11 @@ const SERVICES = {
 
 /** A servent, whose first three fields are a protoent; then the end of its list of aliases. Two strings follow. */
 const ENTRY = struct('servent', {
-  name: 'Ptr32 Char',
-  aliases: 'Ptr32 Void',
+  name: 'Ptr Char',
+  aliases: 'Ptr Void',
   number: 'Uint2B',
-  protocol: 'Ptr32 Char',
-  noAlias: 'Ptr32 Char',
+  protocol: 'Ptr Char',
+  noAlias: 'Ptr Char',
 });
 const NAME_SIZE = 8;
 

@@ -20,7 +20,7 @@ const WSADATA = struct('WSAData', {
   szSystemStatus: array('Char', 129),
   iMaxSockets: 'Uint2B',
   iMaxUdpDg: 'Uint2B',
-  lpVendorInfo: 'Ptr32 Char',
+  lpVendorInfo: 'Ptr Char',
 });
 const HIGHEST_VERSION = 0x202;
 const FD_SETSIZE_LIMIT = 0x10000;

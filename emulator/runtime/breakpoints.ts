@@ -13,6 +13,10 @@ export class Breakpoints {
     };
   }
 
+  get any(): boolean {
+    return this.byAddress.size > 0;
+  }
+
   /** In any address space. */
   anyAt(address: number): boolean {
     return this.byAddress.size > 0 && this.byAddress.has(address);

@@ -65,6 +65,12 @@ export class UnicornEngine implements Engine {
     return this.watchHit ? Exit.Watchpoint : Exit.Limit;
   }
 
+  skip(count: number): boolean {
+    if (this.tracer || this.monitor.breakpoints.size > 0 || this.monitor.watchpoints.size > 0) return false;
+    this.instructions += count;
+    return true;
+  }
+
   addBreakpoint(space: AddressSpace | undefined, address: number): () => void {
     return addTo(this.monitor.breakpoints, { space, address });
   }

@@ -47,6 +47,7 @@ export function writeExceptionRecord(memory: Memory, address: number, record: Ex
 /** The running thread's registers are those at the exception. Afterwards they are those with which it goes on. */
 export function* dispatchException(thread: Thread, record: ExceptionRecord, firstChance = true): Routine {
   const { process, kernel } = thread;
+  kernel.execution.enterKernel();
   yield* kernel.events.announce('exception', {
     ...thread.ids,
     code: record.code,

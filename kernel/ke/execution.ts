@@ -10,7 +10,8 @@ import type { Stop } from '../stop.js';
 import { dispatchException } from './exception.js';
 import { type Interleaving, SeededInterleaving, type Slice } from './interleaving.js';
 import { advanceRoutine, pendingKernelWork } from './kernel-mode.js';
-import { exceptionFor, isFastFail } from './traps.js';
+import { type Routine, STEP } from './routine.js';
+import { exceptionFor, isFastFail, isSystemService } from './traps.js';
 
 /** Nanoseconds of virtual time, so that a loop of API calls or of kernel work also lets the clock move. */
 const SYSTEM_CALL_TIME = 200;
@@ -29,6 +30,8 @@ type Loop = Generator<Stop, void, void>;
 
 export class Execution implements Platform {
   interleaving: Interleaving;
+  /** Instructions that took no time: those of the stubs between one system DLL and the next, and the kernel. */
+  untimed = 0;
   private options: RunOptions = {};
   private readonly loop = this.runForever();
   private stopRequested = false;
@@ -39,6 +42,9 @@ export class Execution implements Platform {
   private failure: unknown;
   /** The instruction count at the last breakpoint, where the next instruction must run in spite of it. */
   private breakpointCount = -1;
+  /** The running routine has been charged its kernel step. */
+  private isInKernel = false;
+  private isStepping = false;
 
   constructor(private readonly kernel: Kernel) {
     this.interleaving = new SeededInterleaving(kernel.options.seed);
@@ -84,12 +90,35 @@ export class Execution implements Platform {
     return BigInt(Math.floor(this.kernel.clock.now));
   }
 
+  /** A call that may wait, or that calls back, costs a kernel step, and then the scheduler has its say. */
+  enterKernel(): void {
+    if (!this.isInKernel) this.kernel.clock.spend(KERNEL_STEP_TIME);
+    this.isInKernel = true;
+  }
+
+  /** Gives back the time of instructions that have run. */
+  discount(count: number): void {
+    this.untimed += count;
+    this.kernel.clock.spend(-count);
+  }
+
+  /** Counts a stub's instructions without running them, unless someone could tell. */
+  skip(count: number): boolean {
+    const { engine } = this.kernel;
+    const { until = Infinity, stopBefore } = this.options;
+    if (stopBefore || this.stopRequested || engine.instructions + count > until || !engine.skip(count)) return false;
+    this.discount(count);
+    return true;
+  }
+
   systemCall(core: Core): boolean {
+    if (this.isStepping) return false;
     const { kernel } = this;
     const thread = kernel.currentThread as Thread;
     kernel.clock.spend(SYSTEM_CALL_TIME);
     try {
-      thread.routine = kernel.userMode.systemCall(thread, core);
+      const rest = kernel.userMode.systemCall(thread, core);
+      thread.routine = rest === false ? kernel.services.kiFastCallEntry(thread, core) : rest;
     } catch (error) {
       this.failure = error;
       return false;
@@ -143,39 +172,94 @@ export class Execution implements Platform {
   }
 
   private *runInKernel(thread: Thread): Loop {
-    this.kernel.clock.spend(KERNEL_STEP_TIME);
-    for (let stop = advanceRoutine(thread); stop; stop = advanceRoutine(thread)) yield stop;
+    this.isInKernel = false;
+    this.enterKernel();
+    yield* this.runRoutine(thread);
+  }
+
+  private *runRoutine(thread: Thread): Loop {
+    for (let request = advanceRoutine(thread); request; request = advanceRoutine(thread)) {
+      if (request === STEP) yield* this.step(thread);
+      else yield request;
+    }
     if (this.takeStopRequest()) yield { reason: 'requested' };
   }
 
   private *runInUserMode(thread: Thread, core: Core, exact: boolean): Loop {
     const { engine, clock } = this.kernel;
-    const end = engine.instructions + Math.max(this.sliceLength - clock.elapsed, 1);
-    for (;;) {
-      if (this.takeStopRequest()) yield { reason: 'requested' };
-      while (this.options.stopBefore?.(thread) || engine.instructions >= (this.options.until ?? Infinity))
-        yield { reason: 'count' };
+    const end = this.timed + Math.max(this.sliceLength - clock.elapsed, 1);
+    for (let goesOn = true; goesOn; ) {
+      if (this.isLookingBefore()) yield* this.stopsBefore(thread);
       const now = engine.instructions;
-      const limit = Math.min(this.options.until ?? Infinity, exact ? end : Infinity) - now;
-      const exit = engine.run(core, exact ? Infinity : end - now, limit, now === this.breakpointCount);
+      const left = end - this.timed;
+      const limit = Math.min((this.options.until ?? Infinity) - now, exact ? left : Infinity);
+      const exit = engine.run(core, exact ? Infinity : left, limit, now === this.breakpointCount);
       if (this.failure) throw this.failure;
-      const goesOn = this.handleExit(thread, core, exit) && !(exact && engine.instructions === end);
-      if (engine.watchHit) yield { reason: 'watchpoint', hit: engine.watchHit };
-      if (exit === Exit.Breakpoint) yield { reason: 'breakpoint' };
-      if (!goesOn) break;
+      goesOn = this.handleExit(thread, core, exit, end);
+      if (engine.watchHit || exit === Exit.Breakpoint) yield* this.stopsAfter(exit);
+      // An API starts at once, before the scheduler can take the processor away.
+      if (thread.routine) {
+        if (this.takeStopRequest()) yield { reason: 'requested' };
+        this.isInKernel = false;
+        if (exit === Exit.Fault) this.enterKernel();
+        yield* this.runRoutine(thread);
+        goesOn = !this.isInKernel && this.mayStayInUserMode(thread);
+      }
+      if (exact && this.timed >= end) break;
     }
     if (this.takeStopRequest()) yield { reason: 'requested' };
-    // An API that must wait starts at once, before the scheduler can take the processor away.
-    if (thread.routine) yield* this.runInKernel(thread);
   }
 
-  /** Whether the thread goes on in user mode. */
-  private handleExit(thread: Thread, core: Core, exit: Exit): boolean {
+  /** One instruction of a nested call's stub, for those who watch. One that faults is left for the routine to find. */
+  private *step(thread: Thread): Loop {
+    const { engine } = this.kernel;
+    const { routine } = thread;
+    thread.routine = undefined;
+    for (let exit = Exit.Breakpoint; exit === Exit.Breakpoint; ) {
+      yield* this.stopsBefore(thread);
+      const now = engine.instructions;
+      this.isStepping = true;
+      exit = engine.run(thread.core, Infinity, 1, now === this.breakpointCount);
+      this.isStepping = false;
+      this.discount(engine.instructions - now);
+      yield* this.stopsAfter(exit);
+    }
+    thread.routine = routine;
+  }
+
+  private get timed(): number {
+    return this.kernel.engine.instructions - this.untimed;
+  }
+
+  private isLookingBefore(): boolean {
+    return this.stopRequested || this.options.stopBefore !== undefined || (this.options.until ?? Infinity) < Infinity;
+  }
+
+  private *stopsBefore(thread: Thread): Loop {
+    if (this.takeStopRequest()) yield { reason: 'requested' };
+    while (this.options.stopBefore?.(thread) || this.kernel.engine.instructions >= (this.options.until ?? Infinity))
+      yield { reason: 'count' };
+  }
+
+  private *stopsAfter(exit: Exit): Loop {
     const { engine } = this.kernel;
     if (exit === Exit.Breakpoint) this.breakpointCount = engine.instructions;
-    if (exit === Exit.Fault)
-      thread.routine = dispatchException(thread, exceptionFor(engine.fault, core), !isFastFail(engine.fault));
+    if (engine.watchHit) yield { reason: 'watchpoint', hit: engine.watchHit };
+    if (exit === Exit.Breakpoint) yield { reason: 'breakpoint' };
+  }
+
+  /** Whether the thread goes on in user mode. Untimed instructions use up the engine's budget, but not the slice. */
+  private handleExit(thread: Thread, core: Core, exit: Exit, end: number): boolean {
+    if (exit === Exit.Fault) thread.routine = this.trap(thread, core);
     if (exit === Exit.Yielded) return this.mayStayInUserMode(thread);
-    return exit !== Exit.Preempted && exit !== Exit.Fault;
+    return exit === Exit.Preempted ? this.timed < end : exit !== Exit.Fault;
+  }
+
+  private trap(thread: Thread, core: Core): Routine | undefined {
+    const { fault } = this.kernel.engine;
+    if (!isSystemService(fault)) return dispatchException(thread, exceptionFor(fault, core), !isFastFail(fault));
+    this.kernel.clock.spend(SYSTEM_CALL_TIME);
+    core.eip = fault.interrupt.next;
+    return this.kernel.services.kiSystemService(thread, core.edx);
   }
 }

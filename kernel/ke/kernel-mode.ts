@@ -5,7 +5,7 @@ import type { Thread } from '../ps/thread.js';
 import type { Stop } from '../stop.js';
 import { deliverUserApc } from './apc.js';
 import { dispatchException } from './exception.js';
-import type { Routine } from './routine.js';
+import { type Routine, STEP } from './routine.js';
 import { accessException } from './traps.js';
 import { waitWhileSuspended } from './wait.js';
 
@@ -29,12 +29,20 @@ export function pendingKernelWork(thread: Thread): Routine | undefined {
   }
 }
 
-/** Runs the thread's routine to its next request. Returns a stop, if that is what it asks for. */
-export function advanceRoutine(thread: Thread): Stop | undefined {
+/** Runs the thread's routine to its next request. Returns that, if the routine is to go on right after it. */
+export function advanceRoutine(thread: Thread): Stop | typeof STEP | undefined {
   const routine = thread.routine as Routine;
   const { done, value: request } = routine.next();
-  if (!done && !(request && 'callback' in request)) return request?.stop;
-  thread.routine = undefined;
-  if (request && 'callback' in request) thread.callbacks.park({ routine, ...request.callback });
+  if (done) {
+    thread.routine = undefined;
+    return undefined;
+  }
+  if (request === STEP) return request;
+  if (request && 'stop' in request) return request.stop;
+  thread.kernel.execution.enterKernel();
+  if (request) {
+    thread.routine = undefined;
+    thread.callbacks.park({ routine, ...request.callback });
+  }
   return undefined;
 }

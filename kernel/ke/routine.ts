@@ -1,7 +1,11 @@
 // Kernel and API code that can wait is a generator. What it yields is a request to the loop that drives it.
 import type { Stop } from '../stop.js';
 
+/** Run the next instruction of a nested call's stub, in no time, and come straight back. */
+export const STEP = 'step';
+
 export type Request =
+  | typeof STEP
   /** The thread has left its processor, or may now be preempted. */
   | undefined
   /** Return to the host; nothing else runs before this routine goes on. */

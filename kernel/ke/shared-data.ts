@@ -13,6 +13,7 @@ export const OS_VERSION = { major: 5, minor: 1, build: 2600, servicePack: 0x300,
 
 /** 15.625 ms, in units of 2^-24 ms. */
 const TICK_COUNT_MULTIPLIER = 0x0fa00000;
+const RET = 0xc3n;
 const NT_PRODUCT_WIN_NT = 1;
 const VER_SUITE_SINGLEUSERTS = 0x100;
 /** PF_COMPARE_EXCHANGE_DOUBLE, PF_MMX, PF_XMMI, PF_RDTSC, PF_XMMI64 and PF_SSE3. */
@@ -39,6 +40,14 @@ export class SharedData extends Segment {
     });
     WIDE.write(kernel.memory, this.view.NtSystemRoot.address, SYSTEM_ROOT);
     for (const feature of PROCESSOR_FEATURES) this.view.ProcessorFeatures.set(feature, 1);
+  }
+
+  /** Waits for the first process, since ntdll is not laid out before. */
+  setSystemCall(): void {
+    const { userMode } = this.kernel;
+    this.view.SystemCall = userMode.address('ntdll!KiFastSystemCall');
+    this.view.SystemCallReturn = userMode.address('ntdll!KiFastSystemCallRet');
+    this.view.TestRetInstruction = RET;
   }
 
   setTime(ticks: number, interruptTime: bigint, systemTime: bigint): void {

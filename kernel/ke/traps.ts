@@ -2,7 +2,6 @@
 import { type Core, type Fault, FXSAVE_SIZE, Vector } from '../../emulator/engine.js';
 import { Access, type AccessFault } from '../../emulator/memory.js';
 import { viewOf } from '../../images/bytes.js';
-import { unimplemented } from '../rtl/errors.js';
 import * as status from '../rtl/status.js';
 import { EFLAGS_TRAP } from './constants.js';
 import { EXCEPTION_NONCONTINUABLE, type ExceptionRecord } from './exception.js';
@@ -75,6 +74,9 @@ export function exceptionFor(fault: Fault, core: Core): ExceptionRecord {
 /** `int 29h` is later than XP, but is how today's runtimes abort. No handler sees it. */
 export const isFastFail = (fault: Fault): boolean => fault.interrupt?.number === INT_FAST_FAIL;
 
+export const isSystemService = (fault: Fault): fault is Fault & Required<Pick<Fault, 'interrupt'>> =>
+  fault.interrupt?.number === INT_SYSTEM_SERVICE;
+
 function interruptException(
   { number, next }: NonNullable<Fault['interrupt']>,
   instruction: number,
@@ -89,8 +91,6 @@ function interruptException(
       // The service expects an int3 after it, and skips that byte.
       core.eip = next + 1;
       return record(status.STATUS_BREAKPOINT, next, core.eax, core.ecx, core.edx);
-    case INT_SYSTEM_SERVICE:
-      throw unimplemented(`system service 0x${core.eax.toString(16)}, called by its number through int 2Eh,`);
     default:
       return record(status.STATUS_ACCESS_VIOLATION, instruction, Access.Read, NO_ADDRESS);
   }

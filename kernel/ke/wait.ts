@@ -37,6 +37,7 @@ export function* waitFor(thread: Thread, target: WaitTarget, options: WaitOption
   const { timeout = Infinity, alertable = false, reason = WaitReason.UserRequest } = options;
   const { tcb, kernel } = thread;
   const { clock } = kernel;
+  kernel.execution.enterKernel();
   const deadline = timeout > 0 ? clock.tickAfter(timeout) : 0;
   for (;;) {
     if (target.suspendable && thread.isSuspended) yield* waitWhileSuspended(thread);

@@ -150,6 +150,7 @@ function mapImageAndNtdll(process: Process, section: ImageSegment): StepValues {
     const ntdllBase = mapImage(process, ntdll);
     if (ntdllBase !== ntdll.image.imageBase)
       throw new NtError(STATUS_CONFLICTING_ADDRESSES, 'it takes the addresses that ntdll.dll needs');
+    kernel.sharedData.setSystemCall();
     return { imageBase: eprocess.SectionBaseAddress, imageSize: section.size, ntdllBase };
   } finally {
     ntdll.dereference();

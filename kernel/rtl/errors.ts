@@ -28,6 +28,9 @@ export class Halt {
   ) {}
 }
 
+/** NT_SUCCESS: neither an error nor a warning. */
+export const isSuccess = (status: number): boolean => (status | 0) >= 0;
+
 export const unimplemented = (what: string): Halt => new Halt('unimplemented', `${what} is not implemented`);
 
 const nameIn = (table: Record<string, number>, code: number): string | undefined =>

@@ -1,7 +1,9 @@
 // Text for people.
 import { statusName } from './errors.js';
 
-export const hex = (value: number, digits = 8): string => (value >>> 0).toString(16).padStart(digits, '0');
+/** A negative number is shown as its 32 bits. */
+export const hex = (value: number, digits = 8): string =>
+  (value < 0 ? value >>> 0 : value).toString(16).padStart(digits, '0');
 
 export function describeStatus(status: number): string {
   const code = `0x${hex(status).toUpperCase()}`;

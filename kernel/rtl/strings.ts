@@ -125,6 +125,9 @@ class Wide extends Charset {
 export const ANSI: Charset = new Ansi();
 export const WIDE: Charset = new Wide();
 
+/** In characters, with room for a terminator. */
+export const LONGEST_UNICODE_STRING = 0x7ffe;
+
 type UnicodeString = ViewOf<typeof UNICODE_STRING>;
 
 export function readUnicodeString(string: UnicodeString): string {

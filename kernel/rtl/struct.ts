@@ -6,7 +6,10 @@ export { alignUp };
 
 /** Scalars go by the names that WinDbg's `dt` prints. */
 type WideScalar = 'Uint8B' | 'Int8B';
-type Scalar = 'UChar' | 'Char' | 'Uint2B' | 'Int2B' | 'Uint4B' | 'Int4B' | WideScalar | `Ptr32 ${string}`;
+/** These are as wide as the pointers of the memory that they lie in. Only the low 32 bits of a handle count. */
+type PointerSized = `Ptr ${string}` | 'UintPtr' | 'IntPtr' | 'Handle';
+type FixedScalar = 'UChar' | 'Char' | 'Uint2B' | 'Int2B' | 'Uint4B' | 'Int4B' | WideScalar | `Ptr32 ${string}`;
+type Scalar = FixedScalar | PointerSized;
 
 export interface Bits {
   readonly kind: 'bits';
@@ -29,6 +32,7 @@ export interface AnyStruct {
   readonly name: string;
   readonly size: number;
   readonly fields: Fields;
+  forPointers(pointerSize: number): AnyStruct;
   at(memory: Memory, address: number): Located;
 }
 
@@ -53,11 +57,18 @@ export class ArrayView<Element extends FieldType> extends Located {
   }
 
   get(index: number): Value<Element> {
-    return readerOf(this.element)(this.memory, this.address + index * sizeOf(this.element)) as Value<Element>;
+    return readerOf(this.element)(
+      this.memory,
+      this.address + index * sizeOf(this.element, this.memory.pointerSize),
+    ) as Value<Element>;
   }
 
   set(index: number, value: Value<Element> & (number | bigint)): void {
-    writerOf(this.element)?.(this.memory, this.address + index * sizeOf(this.element), value as never);
+    writerOf(this.element)?.(
+      this.memory,
+      this.address + index * sizeOf(this.element, this.memory.pointerSize),
+      value as never,
+    );
   }
 }
 
@@ -74,24 +85,44 @@ type Value<T> = T extends WideScalar
 type View<F extends Fields> = Located & { -readonly [Name in keyof F]: Value<F[Name][1]> };
 export type ViewOf<S extends AnyStruct> = ReturnType<S['at']>;
 
+/** `size`, `fields` and `offsetOf` are those of a 32-bit process. Code that serves any process asks `in(memory)` first. */
 export class Struct<F extends Fields> implements AnyStruct {
   readonly kind = 'struct';
   private viewClass: typeof Located | undefined;
+  private wide: Struct<F> | undefined;
 
   constructor(
     readonly name: string,
     readonly size: number,
     readonly fields: F,
+    /** Lays it out for 8-byte pointers, if that differs. */
+    private readonly widen?: () => Struct<F>,
   ) {}
 
+  forPointers(pointerSize: number): Struct<F> {
+    if (pointerSize === 4 || !this.widen) return this;
+    this.wide ??= this.widen();
+    return this.wide;
+  }
+
+  in(memory: Memory): Struct<F> {
+    return this.forPointers(memory.pointerSize);
+  }
+
   at(memory: Memory, address: number): View<F> {
-    this.viewClass ??= makeViewClass(this.fields);
-    return new this.viewClass(memory, address) as View<F>;
+    const placed = this.in(memory);
+    placed.viewClass ??= makeViewClass(placed.fields);
+    return new placed.viewClass(memory, address) as View<F>;
+  }
+
+  /** The element of an array of these. */
+  atIndex(memory: Memory, first: number, index: number): View<F> {
+    return this.at(memory, first + index * this.in(memory).size);
   }
 
   /** Zeroes the structure, then sets the given fields. */
   initialize(memory: Memory, address: number, values: Partial<View<F>> = {}): View<F> {
-    memory.fill(address, this.size);
+    memory.fill(address, this.in(memory).size);
     return assign(this.at(memory, address), values);
   }
 
@@ -114,15 +145,22 @@ export function layout<const F extends Fields>(name: string, size: number, field
 type Placed<T extends Record<string, FieldType>> = { [Name in keyof T]: readonly [number, T[Name]] };
 
 /** A structure laid out as a C compiler would: in order, each field naturally aligned. */
-export function struct<const T extends Record<string, FieldType>>(name: string, types: T): Struct<Placed<T>> {
+export function struct<const T extends Record<string, FieldType>>(
+  name: string,
+  types: T,
+  pointerSize = 4,
+): Struct<Placed<T>> {
   const fields: Fields = {};
   let end = 0;
+  let alignment = 1;
   for (const [field, type] of Object.entries(types)) {
-    const offset = alignUp(end, alignmentOf(type));
+    const offset = alignUp(end, alignmentOf(type, pointerSize));
     fields[field] = [offset, type];
-    end = offset + sizeOf(type);
+    end = offset + sizeOf(type, pointerSize);
+    alignment = Math.max(alignment, alignmentOf(type, pointerSize));
   }
-  return new Struct(name, alignUp(end, Math.max(...Object.values(types).map(alignmentOf))), fields as Placed<T>);
+  const widen = pointerSize === 4 ? () => struct(name, types, 8) : undefined;
+  return new Struct(name, alignUp(end, alignment), fields as Placed<T>, widen);
 }
 
 export const array = <const T extends FieldType>(element: T, count: number): ArrayType<T> => ({
@@ -138,16 +176,18 @@ export const alignDown = (value: number, unit: number): number => value - (value
 
 const SCALAR_SIZES: Partial<Record<Scalar, number>> = { UChar: 1, Char: 1, Uint2B: 2, Int2B: 2, Uint8B: 8, Int8B: 8 };
 
-export function sizeOf(type: FieldType): number {
-  if (typeof type === 'string') return SCALAR_SIZES[type] ?? 4;
+const isPointerSized = (type: Scalar): boolean => type.startsWith('Ptr ') || type.endsWith('Ptr') || type === 'Handle';
+
+export function sizeOf(type: FieldType, pointerSize = 4): number {
+  if (typeof type === 'string') return SCALAR_SIZES[type] ?? (pointerSize > 4 && isPointerSized(type) ? 8 : 4);
   if (type.kind === 'bits') return 4;
-  return type.kind === 'array' ? type.count * sizeOf(type.element) : type.size;
+  return type.kind === 'array' ? type.count * sizeOf(type.element, pointerSize) : type.forPointers(pointerSize).size;
 }
 
-function alignmentOf(type: FieldType): number {
-  if (typeof type === 'string' || type.kind === 'bits') return sizeOf(type);
-  if (type.kind === 'array') return alignmentOf(type.element);
-  return Math.max(1, ...Object.values(type.fields).map(([, field]) => alignmentOf(field)));
+function alignmentOf(type: FieldType, pointerSize: number): number {
+  if (typeof type === 'string' || type.kind === 'bits') return sizeOf(type, pointerSize);
+  if (type.kind === 'array') return alignmentOf(type.element, pointerSize);
+  return Math.max(1, ...Object.values(type.fields).map(([, field]) => alignmentOf(field, pointerSize)));
 }
 
 type Reader = (memory: Memory, address: number) => number | bigint | Located;
@@ -161,8 +201,13 @@ const READERS: Partial<Record<Scalar, Reader>> = {
   Int4B: (memory, address) => memory.i32(address),
   Uint8B: (memory, address) => memory.u64(address),
   Int8B: (memory, address) => memory.i64(address),
+  IntPtr: (memory, address) => memory.signedPointer(address),
+  Handle: (memory, address) => memory.u32(address),
 };
 const readDword: Reader = (memory, address) => memory.u32(address);
+const readPointer: Reader = (memory, address) => memory.pointer(address);
+const writePointer: Writer = (memory, address, value) => memory.setPointer(address, value);
+const writeHandle: Writer = (memory, address, value) => memory.setPointer(address, value | 0);
 
 const WRITERS_BY_SIZE: Record<number, Writer> = {
   1: (memory, address, value) => memory.setU8(address, value),
@@ -172,7 +217,7 @@ const WRITERS_BY_SIZE: Record<number, Writer> = {
 };
 
 export function readerOf(type: FieldType): Reader {
-  if (typeof type === 'string') return READERS[type] ?? readDword;
+  if (typeof type === 'string') return READERS[type] ?? (isPointerSized(type) ? readPointer : readDword);
   if (type.kind === 'bits') return (memory, address) => (memory.u32(address) >>> type.position) % 2 ** type.count;
   if (type.kind === 'array') return (memory, address) => new ArrayView(memory, address, type.element);
   return (memory, address) => type.at(memory, address);
@@ -180,7 +225,8 @@ export function readerOf(type: FieldType): Reader {
 
 /** Undefined for arrays and structures, which are written part by part. */
 function writerOf(type: FieldType): Writer | undefined {
-  if (typeof type === 'string') return WRITERS_BY_SIZE[sizeOf(type)];
+  if (type === 'Handle') return writeHandle;
+  if (typeof type === 'string') return isPointerSized(type) ? writePointer : WRITERS_BY_SIZE[sizeOf(type)];
   if (type.kind !== 'bits') return undefined;
   const mask = (2 ** type.count - 1) << type.position;
   return (memory, address, value) =>

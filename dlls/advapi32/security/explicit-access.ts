@@ -10,11 +10,11 @@ import { LARGEST_ACL } from './acls.js';
 import { accountNamed } from './sids.js';
 
 const TRUSTEE = struct('_TRUSTEE', {
-  pMultipleTrustee: 'Ptr32 Void',
+  pMultipleTrustee: 'Ptr Void',
   MultipleTrusteeOperation: 'Uint4B',
   TrusteeForm: 'Uint4B',
   TrusteeType: 'Uint4B',
-  ptstrName: 'Ptr32 Void',
+  ptstrName: 'Ptr Void',
 });
 const EXPLICIT_ACCESS = struct('_EXPLICIT_ACCESS', {
   grfAccessPermissions: 'Uint4B',

@@ -17,7 +17,7 @@ const dividing = (call: Call, divisor: bigint, divide: () => bigint | number): R
     : dispatchException(call.thread, {
         code: STATUS_INTEGER_DIVIDE_BY_ZERO,
         flags: 0,
-        address: call.eip,
+        address: call.core.eip,
         parameters: [],
       });
 

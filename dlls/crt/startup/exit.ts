@@ -8,7 +8,7 @@ import { ENOMEM, failure } from '../errors.js';
 import { crt, POINTER_SIZE } from '../runtime.js';
 import { flushAll } from '../stdio/open.js';
 
-const ONEXIT_TABLE = struct('_onexit_table_t', { first: 'Ptr32 Void', last: 'Ptr32 Void', end: 'Ptr32 Void' });
+const ONEXIT_TABLE = struct('_onexit_table_t', { first: 'Ptr Void', last: 'Ptr Void', end: 'Ptr Void' });
 const DLL_PROCESS_DETACH = 0;
 const TABLE_GROWTH = 32 * POINTER_SIZE;
 

@@ -11,11 +11,11 @@ import { RunningFiber, releaseFiberStorage, type Values } from './local-storage.
 
 /** The first five fields are where Windows has them; GetFiberData reads the first. */
 const FIBER = struct('_FIBER', {
-  FiberData: 'Ptr32 Void',
-  ExceptionList: 'Ptr32 _EXCEPTION_REGISTRATION_RECORD',
-  StackBase: 'Ptr32 Void',
-  StackLimit: 'Ptr32 Void',
-  DeallocationStack: 'Ptr32 Void',
+  FiberData: 'Ptr Void',
+  ExceptionList: 'Ptr _EXCEPTION_REGISTRATION_RECORD',
+  StackBase: 'Ptr Void',
+  StackLimit: 'Ptr Void',
+  DeallocationStack: 'Ptr Void',
   eax: 'Uint4B',
   ebx: 'Uint4B',
   esi: 'Uint4B',

@@ -45,7 +45,7 @@ const CREATEFILE2_EXTENDED_PARAMETERS = struct('_CREATEFILE2_EXTENDED_PARAMETERS
   dwFileAttributes: 'Uint4B',
   dwFileFlags: 'Uint4B',
   dwSecurityQosFlags: 'Uint4B',
-  lpSecurityAttributes: 'Ptr32 _SECURITY_ATTRIBUTES',
+  lpSecurityAttributes: 'Ptr _SECURITY_ATTRIBUTES',
 });
 
 /** Win32 calls a taken name ERROR_FILE_EXISTS where a file was to be made. */

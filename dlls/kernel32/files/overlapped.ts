@@ -26,11 +26,11 @@ export const OVERLAPPED = layout('_OVERLAPPED', 0x14, {
   Internal: [0x0, 'Uint4B'],
   InternalHigh: [0x4, 'Uint4B'],
   Offset: [0x8, 'Int8B'],
-  hEvent: [0x10, 'Ptr32 Void'],
+  hEvent: [0x10, 'Ptr Void'],
 });
 const OVERLAPPED_ENTRY = struct('_OVERLAPPED_ENTRY', {
   lpCompletionKey: 'Uint4B',
-  lpOverlapped: 'Ptr32 _OVERLAPPED',
+  lpOverlapped: 'Ptr _OVERLAPPED',
   Internal: 'Uint4B',
   dwNumberOfBytesTransferred: 'Uint4B',
 });

@@ -15,15 +15,15 @@ import { entryAt, nextEntry } from '../../ntdll/heap/walk.js';
 
 /** The last four are those of a region. For a block the first is its moveable handle, and the rest are the system's. */
 const PROCESS_HEAP_ENTRY = struct('_PROCESS_HEAP_ENTRY', {
-  lpData: 'Ptr32 Void',
+  lpData: 'Ptr Void',
   cbData: 'Uint4B',
   cbOverhead: 'UChar',
   iRegionIndex: 'UChar',
   wFlags: 'Uint2B',
   dwCommittedSize: 'Uint4B',
   dwUnCommittedSize: 'Uint4B',
-  lpFirstBlock: 'Ptr32 Void',
-  lpLastBlock: 'Ptr32 Void',
+  lpFirstBlock: 'Ptr Void',
+  lpLastBlock: 'Ptr Void',
 });
 const ENTRY_FLAGS = { region: 1, busy: 4, free: 0 };
 const CREATION_OPTIONS = flags.HEAP_NO_SERIALIZE | flags.HEAP_GENERATE_EXCEPTIONS | flags.HEAP_CREATE_ENABLE_EXECUTE;

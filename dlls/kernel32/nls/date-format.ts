@@ -1,6 +1,5 @@
 // GetDateFormat and GetTimeFormat.
-import { type Call, type Declaration, stdcall } from '../../api/index.js';
-import { wide } from '../../api/wide.js';
+import { type Call, type Declaration, stdcall, wide } from '../../api/index.js';
 import { type CalendarTime, fromCalendar, SYSTEMTIME, toCalendar } from '../../ntdll/rtl/calendar.js';
 import { writeText } from './buffers.js';
 import { Info, infoOf, type Locale, localeOf } from './locales.js';

@@ -3,8 +3,7 @@
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { WIDE } from '../../../kernel/rtl/strings.js';
 import { ERROR_INVALID_FLAGS, ERROR_INVALID_PARAMETER } from '../../../kernel/rtl/winerror.js';
-import { alias, type Call, type Declaration, stdcall } from '../../api/index.js';
-import { wide } from '../../api/wide.js';
+import { alias, type Call, type Declaration, stdcall, wide } from '../../api/index.js';
 import { dwordBytes } from '../../results.js';
 import { enumerate, writeText, writeUnits } from './buffers.js';
 import { datePicture } from './date-format.js';

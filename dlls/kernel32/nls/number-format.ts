@@ -2,8 +2,7 @@
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { struct } from '../../../kernel/rtl/struct.js';
 import { ERROR_INVALID_PARAMETER } from '../../../kernel/rtl/winerror.js';
-import { type Call, type Declaration, stdcall } from '../../api/index.js';
-import { wide } from '../../api/wide.js';
+import { type Call, type Declaration, stdcall, wide } from '../../api/index.js';
 import { writeText } from './buffers.js';
 import { Info, infoOf, type Locale, localeOf } from './locales.js';
 
@@ -12,11 +11,11 @@ const CURRENCYFMT = struct('_currencyfmt', {
   NumDigits: 'Uint4B',
   LeadingZero: 'Uint4B',
   Grouping: 'Uint4B',
-  lpDecimalSep: 'Ptr32 Void',
-  lpThousandSep: 'Ptr32 Void',
+  lpDecimalSep: 'Ptr Void',
+  lpThousandSep: 'Ptr Void',
   NegativeOrder: 'Uint4B',
   PositiveOrder: 'Uint4B',
-  lpCurrencySymbol: 'Ptr32 Void',
+  lpCurrencySymbol: 'Ptr Void',
 });
 
 const NEGATIVE_NUMBERS = '(n)|-n|- n|n-|n -'.split('|');

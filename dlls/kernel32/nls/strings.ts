@@ -2,8 +2,7 @@
 import { unimplemented, Win32Error } from '../../../kernel/rtl/errors.js';
 import { WIDE } from '../../../kernel/rtl/strings.js';
 import { ERROR_INVALID_FLAGS, ERROR_INVALID_PARAMETER, ERROR_SUCCESS } from '../../../kernel/rtl/winerror.js';
-import { alias, type Call, type Declaration, stdcall } from '../../api/index.js';
-import { wide } from '../../api/wide.js';
+import { alias, type Call, type Declaration, stdcall, wide } from '../../api/index.js';
 import { compareOrdinal, downcase, upcase } from '../../ntdll/rtl/case.js';
 import { readSource, readText, writeUnits } from './buffers.js';
 import { characterType, TYPE_KINDS } from './character-types.js';

@@ -20,9 +20,9 @@ const ATTRIBUTE_LIST = struct('_PROC_THREAD_ATTRIBUTE_LIST', {
   Size: 'Uint4B',
   Count: 'Uint4B',
   Reserved: 'Uint4B',
-  ExtendedFlags: 'Ptr32 Void',
+  ExtendedFlags: 'Ptr Void',
 });
-const ATTRIBUTE = struct('_PROC_THREAD_ATTRIBUTE', { Attribute: 'Uint4B', Size: 'Uint4B', Value: 'Ptr32 Void' });
+const ATTRIBUTE = struct('_PROC_THREAD_ATTRIBUTE', { Attribute: 'Uint4B', Size: 'Uint4B', Value: 'Ptr Void' });
 
 const PROC_THREAD_ATTRIBUTE_HANDLE_LIST = 0x20002;
 const MOST_ATTRIBUTES = 32;

@@ -19,9 +19,9 @@ import { debugPortOf } from './debugging.js';
 
 export const STARTUPINFO = struct('_STARTUPINFO', {
   cb: 'Uint4B',
-  lpReserved: 'Ptr32 Void',
-  lpDesktop: 'Ptr32 Void',
-  lpTitle: 'Ptr32 Void',
+  lpReserved: 'Ptr Void',
+  lpDesktop: 'Ptr Void',
+  lpTitle: 'Ptr Void',
   dwX: 'Uint4B',
   dwY: 'Uint4B',
   dwXSize: 'Uint4B',
@@ -32,15 +32,15 @@ export const STARTUPINFO = struct('_STARTUPINFO', {
   dwFlags: 'Uint4B',
   wShowWindow: 'Uint2B',
   cbReserved2: 'Uint2B',
-  lpReserved2: 'Ptr32 Void',
-  hStdInput: 'Ptr32 Void',
-  hStdOutput: 'Ptr32 Void',
-  hStdError: 'Ptr32 Void',
+  lpReserved2: 'Ptr Void',
+  hStdInput: 'Ptr Void',
+  hStdOutput: 'Ptr Void',
+  hStdError: 'Ptr Void',
 });
 
 const PROCESS_INFORMATION = struct('_PROCESS_INFORMATION', {
-  hProcess: 'Ptr32 Void',
-  hThread: 'Ptr32 Void',
+  hProcess: 'Ptr Void',
+  hThread: 'Ptr Void',
   dwProcessId: 'Uint4B',
   dwThreadId: 'Uint4B',
 });

@@ -162,7 +162,7 @@ function* outputDebugString(call: Call, text: string | null): Routine {
   const record: ExceptionRecord = {
     code: DBG_PRINTEXCEPTION_C,
     flags: 0,
-    address: call.eip,
+    address: call.core.eip,
     parameters: [shown.length + 1, address],
   };
   yield* debugPort.reportException(thread, record, true);

@@ -14,8 +14,8 @@ import { alwaysFails, requireRoom } from '../../results.js';
 const SYSTEM_INFO = struct('_SYSTEM_INFO', {
   dwOemId: 'Uint4B',
   dwPageSize: 'Uint4B',
-  lpMinimumApplicationAddress: 'Ptr32 Void',
-  lpMaximumApplicationAddress: 'Ptr32 Void',
+  lpMinimumApplicationAddress: 'Ptr Void',
+  lpMaximumApplicationAddress: 'Ptr Void',
   dwActiveProcessorMask: 'Uint4B',
   dwNumberOfProcessors: 'Uint4B',
   dwProcessorType: 'Uint4B',

@@ -8,9 +8,9 @@ import { type Callback, PoolGroup, PoolObject, PoolTimer, PoolWait } from './obj
 
 const TP_CALLBACK_ENVIRON = struct('_TP_CALLBACK_ENVIRON', {
   Version: 'Uint4B',
-  Pool: 'Ptr32 _TP_POOL',
-  CleanupGroup: 'Ptr32 _TP_CLEANUP_GROUP',
-  CleanupGroupCancelCallback: 'Ptr32 Void',
+  Pool: 'Ptr _TP_POOL',
+  CleanupGroup: 'Ptr _TP_CLEANUP_GROUP',
+  CleanupGroupCancelCallback: 'Ptr Void',
 });
 
 /** What a program sees as a pool: only a limit on how many of its callbacks run at once. */

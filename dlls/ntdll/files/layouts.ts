@@ -114,7 +114,7 @@ export const FILE_ALL_INFORMATION = struct('_FILE_ALL_INFORMATION', {
 });
 export const FILE_RENAME_INFORMATION = struct('_FILE_RENAME_INFORMATION', {
   ReplaceIfExists: 'UChar',
-  RootDirectory: 'Ptr32 Void',
+  RootDirectory: 'Ptr Void',
   FileNameLength: 'Uint4B',
   ...NAME,
 });

@@ -31,7 +31,7 @@ const SEC_COMMIT = 0x8000000;
 export const ANY_EXECUTE =
   mm.PAGE_EXECUTE | mm.PAGE_EXECUTE_READ | mm.PAGE_EXECUTE_READWRITE | mm.PAGE_EXECUTE_WRITECOPY;
 const SECTION_BASIC_INFORMATION = struct('_SECTION_BASIC_INFORMATION', {
-  BaseAddress: 'Ptr32 Void',
+  BaseAddress: 'Ptr Void',
   Attributes: 'Uint4B',
   Size: 'Int8B',
 });

@@ -28,7 +28,12 @@ function* afterUnlock({ thread }: Call, heap: Heap, operation: () => Result): Ro
 function allocated(call: Call, address: number, flags: number, size: number): Result {
   if (address !== 0 || !(flags & HEAP_GENERATE_EXCEPTIONS)) return address;
   call.core.eax = 0;
-  return dispatchException(call.thread, { code: STATUS_NO_MEMORY, flags: 0, address: call.eip, parameters: [size] });
+  return dispatchException(call.thread, {
+    code: STATUS_NO_MEMORY,
+    flags: 0,
+    address: call.core.eip,
+    parameters: [size],
+  });
 }
 
 export const heapApis: Declaration[] = [

@@ -23,7 +23,7 @@ export const HEAP = layout('_HEAP', 0x680, {
   Flags: [0xc, 'Uint4B'],
   ForceFlags: [0x10, 'Uint4B'],
   VirtualMemoryThreshold: [0x14, 'Uint4B'],
-  LockVariable: [0x578, 'Ptr32 _HEAP_LOCK'],
+  LockVariable: [0x578, 'Ptr _HEAP_LOCK'],
   Lock: [0x608, RTL_CRITICAL_SECTION],
 });
 

@@ -15,7 +15,7 @@ import {
 import { acquireSlimLock, releaseSlimLock, tryAcquireSlimLock } from './slim-lock.js';
 
 const RTL_CRITICAL_SECTION_DEBUG = layout('_RTL_CRITICAL_SECTION_DEBUG', 0x20, {
-  CriticalSection: [0x4, 'Ptr32 _RTL_CRITICAL_SECTION'],
+  CriticalSection: [0x4, 'Ptr _RTL_CRITICAL_SECTION'],
 });
 const SPIN_COUNT_MASK = 0x00ffffff;
 

@@ -3,7 +3,7 @@ import type { Memory } from '../../../emulator/memory.js';
 import { struct } from '../../../kernel/rtl/struct.js';
 import { type Declaration, stdcall } from '../../api/index.js';
 
-const SLIST_HEADER = struct('_SLIST_HEADER', { Next: 'Ptr32 _SLIST_ENTRY', Depth: 'Uint2B', Sequence: 'Uint2B' });
+const SLIST_HEADER = struct('_SLIST_HEADER', { Next: 'Ptr _SLIST_ENTRY', Depth: 'Uint2B', Sequence: 'Uint2B' });
 
 function push(memory: Memory, head: number, first: number, last: number, count: number): number {
   const header = SLIST_HEADER.at(memory, head);

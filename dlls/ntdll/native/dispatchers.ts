@@ -1,9 +1,5 @@
-// Where the kernel enters user mode, and the calls with which user mode goes back to what it interrupted.
-import { setContext } from '../../../kernel/ke/context.js';
-import { dispatchException, readExceptionRecord } from '../../../kernel/ke/exception.js';
-import { CONTEXT } from '../../../kernel/layouts/index.js';
-import { STATUS_SUCCESS } from '../../../kernel/rtl/status.js';
-import { type Declaration, internal, stdcall, x86 } from '../../api/index.js';
+// Where the kernel enters user mode.
+import { type Declaration, internal, x86 } from '../../api/index.js';
 
 export const dispatchers: Declaration[] = [
   x86(
@@ -27,8 +23,6 @@ export const dispatchers: Declaration[] = [
     e9 >LdrpInitialize              ; jmp   LdrpInitialize`,
   ),
 
-  x86('KiFastSystemCallRet', 'c3    ; ret'),
-
   // The return address of every guest function that an API calls.
   internal(x86('RtlpCallbackReturn', '0f 34   ; sysenter')),
 
@@ -46,23 +40,4 @@ export const dispatchers: Declaration[] = [
     33 c0                           ; xor   eax, eax
     c2 04 00                        ; ret   4`,
   ),
-
-  stdcall('NTSTATUS NtContinue(PCONTEXT Context, BOOLEAN TestAlert)', ({ thread, memory }, context, testAlert) => {
-    setContext(thread, CONTEXT.at(memory, context));
-    if (testAlert) thread.testAlert();
-  }),
-
-  stdcall(
-    'NTSTATUS NtRaiseException(PEXCEPTION_RECORD ExceptionRecord, PCONTEXT Context, BOOLEAN FirstChance)',
-    ({ thread, memory }, address, context, firstChance) => {
-      const record = readExceptionRecord(memory, address);
-      setContext(thread, CONTEXT.at(memory, context));
-      return dispatchException(thread, record, firstChance);
-    },
-  ),
-
-  stdcall('NTSTATUS NtTestAlert()', ({ thread }) => {
-    thread.testAlert();
-    return STATUS_SUCCESS;
-  }),
 ];

@@ -28,8 +28,8 @@ import { alignDown, struct } from '../../../kernel/rtl/struct.js';
 import { type Call, type Declaration, stdcall } from '../../api/index.js';
 
 const MEMORY_BASIC_INFORMATION = struct('_MEMORY_BASIC_INFORMATION', {
-  BaseAddress: 'Ptr32 Void',
-  AllocationBase: 'Ptr32 Void',
+  BaseAddress: 'Ptr Void',
+  AllocationBase: 'Ptr Void',
   AllocationProtect: 'Uint4B',
   RegionSize: 'Uint4B',
   State: 'Uint4B',

@@ -36,7 +36,7 @@ const SYSTEM_THREAD_INFORMATION = layout('_SYSTEM_THREAD_INFORMATION', 0x40, {
   UserTime: [0x8, 'Int8B'],
   CreateTime: [0x10, 'Int8B'],
   WaitTime: [0x18, 'Uint4B'],
-  StartAddress: [0x1c, 'Ptr32 Void'],
+  StartAddress: [0x1c, 'Ptr Void'],
   UniqueProcess: [0x20, 'Uint4B'],
   UniqueThread: [0x24, 'Uint4B'],
   Priority: [0x28, 'Int4B'],

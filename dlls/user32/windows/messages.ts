@@ -11,7 +11,7 @@ import { Desktop, type Message, MessageQueue, WM_QUIT, WM_TIMER } from './queue.
 import { send } from './windows.js';
 
 const MSG = struct('_MSG', {
-  hwnd: 'Ptr32 Void',
+  hwnd: 'Ptr Void',
   message: 'Uint4B',
   wParam: 'Uint4B',
   lParam: 'Uint4B',

@@ -13,7 +13,7 @@ import { type Call, type Declaration, stdcall } from '../../api/index.js';
 const CURSORINFO = struct('_CURSORINFO', {
   cbSize: 'Uint4B',
   flags: 'Uint4B',
-  hCursor: 'Ptr32 Void',
+  hCursor: 'Ptr Void',
   x: 'Int4B',
   y: 'Int4B',
 });

@@ -30,15 +30,15 @@ const SYSTEM_CLASSES = ['STATIC', 'BUTTON', 'EDIT', 'LISTBOX', 'COMBOBOX', 'SCRO
 /** A WNDCLASSEX has its size before these, and one more icon after. */
 const WNDCLASS = struct('_WNDCLASS', {
   style: 'Uint4B',
-  lpfnWndProc: 'Ptr32 Void',
+  lpfnWndProc: 'Ptr Void',
   cbClsExtra: 'Int4B',
   cbWndExtra: 'Int4B',
-  hInstance: 'Ptr32 Void',
-  hIcon: 'Ptr32 Void',
-  hCursor: 'Ptr32 Void',
-  hbrBackground: 'Ptr32 Void',
-  lpszMenuName: 'Ptr32 Void',
-  lpszClassName: 'Ptr32 Void',
+  hInstance: 'Ptr Void',
+  hIcon: 'Ptr Void',
+  hCursor: 'Ptr Void',
+  hbrBackground: 'Ptr Void',
+  lpszMenuName: 'Ptr Void',
+  lpszClassName: 'Ptr Void',
 });
 
 interface WindowClass {

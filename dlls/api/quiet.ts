@@ -1,0 +1,28 @@
+// Calls for code that has no stub to return to, or cannot be a routine: a heap that grows under one of the DLLs' own
+// allocations, or the shell's CreateProcess. They are served and traced like any, but run no instructions.
+import { TEB } from '../../kernel/layouts/index.js';
+import type { Thread } from '../../kernel/ps/thread.js';
+import { complete, type Routine } from '../../kernel/services/gate.js';
+import type { Api } from './api.js';
+import { Call } from './call.js';
+import { systemDlls } from './system-dlls.js';
+
+/** GDI's batch in the TEB, which nothing else here uses, is the stack of `quietly`. */
+const SCRATCH_END = TEB.offsetOf('RealClientId');
+
+let innermost: Call | undefined;
+
+/** As if the thread were in the API `symbol`, with its stack at `esp`. */
+export const quietCall = (thread: Thread, symbol: string, esp: number): Call =>
+  new Call(thread, systemDlls(thread).callee(symbol).signature as Api, thread.process.memory, esp, true);
+
+/** The routine must not wait, and has about a kilobyte of stack. */
+export function quietly<Result>(thread: Thread, symbol: string, routine: (call: Call) => Routine<Result>): Result {
+  const outer = innermost;
+  innermost = quietCall(thread, symbol, outer?.thread === thread ? outer.top : thread.tcb.Teb + SCRATCH_END);
+  try {
+    return complete(routine(innermost));
+  } finally {
+    innermost = outer;
+  }
+}

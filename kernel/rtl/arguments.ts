@@ -1,0 +1,28 @@
+// From the slots on a guest's stack to the values that a body, a trace or a hook gets.
+import type { Memory } from '../../emulator/memory.js';
+import { Cell, readValue } from './cell.js';
+import type { Argument, Parameter } from './prototype.js';
+import { ANSI, type Charset, WIDE } from './strings.js';
+
+/** `first` is the address of the first argument; `text` is the form of an LPCTSTR. */
+export function readArgument(memory: Memory, first: number, { kind, offset }: Parameter, text: Charset): Argument {
+  const value = readValue(memory, first + offset, kind);
+  switch (kind) {
+    case 'boolean':
+    case 'flag':
+      return value !== 0;
+    case 'ansi':
+    case 'wide':
+    case 'text':
+      return value === 0 ? null : (kind === 'ansi' ? ANSI : kind === 'wide' ? WIDE : text).read(memory, Number(value));
+    default:
+      return value;
+  }
+}
+
+export function bodyArgument(memory: Memory, first: number, parameter: Parameter, text: Charset): Argument | Cell {
+  const { kind, cell, offset } = parameter;
+  if (kind === 'unsigned' || kind === 'handle') return memory.u32(first + offset);
+  if (cell) return new Cell(memory, memory.pointer(first + offset), cell.kind, cell.isOptional);
+  return readArgument(memory, first, parameter, text);
+}

@@ -1,0 +1,113 @@
+// KiSystemService: from `sysenter` or `int 2Eh` to a service's body, and back with a status.
+import type { Core } from '../../emulator/engine.js';
+import { AccessFault } from '../../emulator/memory.js';
+import type { Routine } from '../ke/routine.js';
+import type { Kernel } from '../kernel.js';
+import type { Thread } from '../ps/thread.js';
+import { bodyArgument } from '../rtl/arguments.js';
+import { Cell } from '../rtl/cell.js';
+import { Halt, NtError, Win32Error } from '../rtl/errors.js';
+import { STATUS_INVALID_SYSTEM_SERVICE, STATUS_SUCCESS } from '../rtl/status.js';
+import { rtlNtStatusToDosError } from '../rtl/status-to-error.js';
+import { WIDE } from '../rtl/strings.js';
+import { CONTEXT_CHANGED, type ServiceCall, type ServiceResult } from './declare.js';
+import { findService, type Service } from './table.js';
+
+export type Status = number | Routine<number>;
+/** `proceed` runs the service, with its failures already turned into what the caller would get. */
+export type ServiceInterceptor = (service: Service, call: ServiceCall, proceed: () => Status) => Status;
+
+/** Under the arguments are the return addresses of the stub and of KiFastSystemCall. */
+const FAST_CALL_ARGUMENTS = 8;
+/** The way through KiFastSystemCall is this much longer than an API's stub, and takes no more time. */
+const FAST_CALL_INSTRUCTIONS = 3;
+
+export class ServiceDispatcher {
+  /** Wraps every service, to trace or to replace it. */
+  interceptor: ServiceInterceptor | undefined;
+  /** Its message says to a person what the status cannot. */
+  lastFailure: NtError | undefined;
+
+  constructor(private readonly kernel: Kernel) {}
+
+  /** `sysenter` keeps neither EIP nor ESP: the caller's stack is in EDX, and every call returns to one place. */
+  kiFastCallEntry(thread: Thread, core: Core): Routine | undefined {
+    this.kernel.execution.discount(FAST_CALL_INSTRUCTIONS);
+    return this.enterFast(thread, core);
+  }
+
+  enterFast(thread: Thread, core: Core): Routine | undefined {
+    const { edx } = core;
+    core.esp = edx;
+    core.eip = this.kernel.sharedData.view.SystemCallReturn;
+    // As `sysexit` needs them.
+    core.ecx = edx;
+    core.edx = core.eip;
+    return this.kiSystemService(thread, edx + FAST_CALL_ARGUMENTS);
+  }
+
+  /** The number is in EAX, and the status will be. */
+  kiSystemService(thread: Thread, first: number): Routine | undefined {
+    const service = findService(thread.core.eax);
+    const status = service ? this.run(service, thread, first) : STATUS_INVALID_SYSTEM_SERVICE;
+    if (typeof status === 'object') return returnLater(thread, status);
+    if (status !== CONTEXT_CHANGED) thread.core.eax = status;
+    return undefined;
+  }
+
+  /** Leaves the registers alone, unless the service is about them. */
+  run(service: Service, thread: Thread, first: number): Status {
+    const { process, processor } = thread;
+    const { kernel, interceptor } = this;
+    const call = { kernel, process, thread, handles: process.handles, memory: process.memory, arguments: first };
+    if (processor) processor.prcb.KeSystemCalls++;
+    return interceptor ? interceptor(service, call, () => this.invoke(service, call)) : this.invoke(service, call);
+  }
+
+  private invoke(service: Service, call: ServiceCall): Status {
+    try {
+      if (!service.declaration) throw new Halt('unimplemented', `ntdll.dll!${service.name} is not implemented`);
+      const result = service.declaration.body(call, ...captureArguments(service, call));
+      return typeof result === 'object' ? this.finish(service, call, result) : Number(result ?? STATUS_SUCCESS);
+    } catch (error) {
+      return this.fail(service, call, error);
+    }
+  }
+
+  private *finish(service: Service, call: ServiceCall, routine: Extract<ServiceResult, object>): Routine<number> {
+    this.kernel.execution.enterKernel();
+    try {
+      return Number((yield* routine) ?? STATUS_SUCCESS);
+    } catch (error) {
+      return this.fail(service, call, error);
+    }
+  }
+
+  private fail({ name, declaration, signature }: Service, call: ServiceCall, error: unknown): number {
+    if (error instanceof Halt) {
+      const api = declaration && `ntdll.dll!${name}`;
+      throw new Halt(error.kind, error.message, { api, esp: call.arguments - signature.convention.pointerSize });
+    }
+    const failure = error instanceof AccessFault ? new NtError(error.reason) : error;
+    if (failure instanceof NtError) this.lastFailure = failure;
+    if (failure instanceof NtError && signature.returnType === 'NTSTATUS') return failure.status;
+    if (!(failure instanceof NtError || (failure instanceof Win32Error && signature.returnType !== 'NTSTATUS')))
+      throw error;
+    call.thread.teb.LastErrorValue = failure instanceof NtError ? rtlNtStatusToDosError(failure.status) : failure.code;
+    return 0;
+  }
+}
+
+/** Every place for a result is probed first, so that a service that has done its work can also report it. */
+function captureArguments({ signature }: Service, { memory, arguments: first }: ServiceCall): unknown[] {
+  return signature.taken.map((parameter) => {
+    const value = bodyArgument(memory, first, parameter, WIDE);
+    if (value instanceof Cell && parameter.cell?.isWritten) value.probe();
+    return value;
+  });
+}
+
+function* returnLater(thread: Thread, routine: Routine<number>): Routine {
+  const status = yield* routine;
+  if (status !== CONTEXT_CHANGED) thread.core.eax = status;
+}

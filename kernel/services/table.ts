@@ -1,0 +1,58 @@
+// KiServiceTable. XP's services have XP's numbers; the others are numbered from 0x1000, as win32k's are.
+import { namesIn, parsePrototype, type Signature } from '../rtl/prototype.js';
+import type { ServiceDeclaration } from './declare.js';
+import { exceptionServices } from './exceptions.js';
+import { XP_SERVICES } from './numbers.js';
+
+/** It has no annotation because its type, a list of prototypes, is what the DLLs' client is made from. */
+export const SERVICES = [
+  // One line a topic, in the order of the alphabet.
+  ...exceptionServices,
+];
+
+const SECOND_TABLE = 0x1000;
+
+export class Service {
+  private parsed: Signature | undefined;
+
+  constructor(
+    readonly number: number,
+    readonly name: string,
+    /** Undefined for one that XP has and this kernel lacks. */
+    readonly declaration: ServiceDeclaration | undefined,
+  ) {}
+
+  get signature(): Signature {
+    this.parsed ??= parsePrototype(this.prototype);
+    return this.parsed;
+  }
+
+  get prototype(): string {
+    if (this.declaration) return this.declaration.prototype;
+    const parameters = Array.from({ length: XP_SERVICES[this.number].argumentCount }, (_, at) => `PVOID Argument${at}`);
+    return `NTSTATUS ${this.name}(${parameters.join(', ')})`;
+  }
+}
+
+let table: Map<number | string, Service> | undefined;
+
+function buildTable(): Map<number | string, Service> {
+  const declared = new Map<string, ServiceDeclaration>(SERVICES.map((each) => [namesIn(each.prototype)[0], each]));
+  const listed = XP_SERVICES.map(({ name }, number) => new Service(number, name, declared.get(name)));
+  for (const { name } of listed) declared.delete(name);
+  const added = [...declared].map(([name, each], index) => new Service(SECOND_TABLE + index, name, each));
+  const services = new Map<number | string, Service>();
+  for (const each of [...listed, ...added]) services.set(each.number, each).set(each.name, each);
+  return services;
+}
+
+/** By number, or by its Nt name. */
+export function findService(key: number | string): Service | undefined {
+  table ??= buildTable();
+  return table.get(key);
+}
+
+export function allServices(): Service[] {
+  table ??= buildTable();
+  return [...new Set(table.values())];
+}

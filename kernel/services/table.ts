@@ -2,12 +2,14 @@
 import { namesIn, parsePrototype, type Signature } from '../rtl/prototype.js';
 import type { ServiceDeclaration } from './declare.js';
 import { exceptionServices } from './exceptions.js';
+import { handleServices } from './handles.js';
 import { XP_SERVICES } from './numbers.js';
 
 /** It has no annotation because its type, a list of prototypes, is what the DLLs' client is made from. */
 export const SERVICES = [
   // One line a topic, in the order of the alphabet.
   ...exceptionServices,
+  ...handleServices,
 ];
 
 const SECOND_TABLE = 0x1000;

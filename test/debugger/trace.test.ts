@@ -51,7 +51,7 @@ test('--module and --thread keep only what they name', () => {
 test('--fields logs just the accesses to system structures, by name', () => {
   const lines = trace(['--fields'], 'culprit').text.trim().split('\n');
   expect(lines).toContainEqual(expect.stringMatching(/culprit!configure.*\[7ffdf002 PEB.BeingDebugged\]<-01$/));
-  for (const line of lines) expect(line).toMatch(/ [PT]EB\./);
+  for (const line of lines) expect(line).toMatch(/ ([PT]EB|KUSER_SHARED_DATA)\./);
   const { text } = trace(['--fields'], 'peb');
   for (const label of [
     'PEB_LDR_DATA.InLoadOrderModuleList',

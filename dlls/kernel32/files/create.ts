@@ -15,6 +15,7 @@ import {
   INVALID_HANDLE_VALUE,
   objectAttributes,
   stdcall,
+  viaWide,
   withCreationResult,
 } from '../../api/index.js';
 import { fileName } from './text.js';
@@ -91,7 +92,7 @@ export function openFile(call: Call, name: string, ...[access, share, security, 
 }
 
 export const create: Declaration[] = [
-  stdcall(
+  viaWide(
     `HANDLE CreateFile[AW](LPCTSTR lpFileName, DWORD dwDesiredAccess, DWORD dwShareMode,
       LPSECURITY_ATTRIBUTES lpSecurityAttributes, DWORD dwCreationDisposition, DWORD dwFlagsAndAttributes,
       HANDLE hTemplateFile)`,

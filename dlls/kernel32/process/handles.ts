@@ -2,7 +2,7 @@
 import { mapGenericRights } from '../../../kernel/ob/access.js';
 import { CURRENT_THREAD, OBJ_INHERIT, OBJ_PROTECT_CLOSE } from '../../../kernel/ob/handles.js';
 import { PROCESS_DUP_HANDLE, Process } from '../../../kernel/ps/process.js';
-import { type Call, type Declaration, stdcall } from '../../api/index.js';
+import { type Call, type Declaration, nt, stdcall } from '../../api/index.js';
 
 const DUPLICATE_CLOSE_SOURCE = 1;
 const DUPLICATE_SAME_ACCESS = 2;
@@ -50,8 +50,8 @@ export function duplicateHandle(
 }
 
 export const handles: Declaration[] = [
-  stdcall('BOOL CloseHandle(HANDLE hObject)', (call, handle) => {
-    call.handles.close(actual(call, handle));
+  stdcall('BOOL CloseHandle(HANDLE hObject)', function* (call, handle) {
+    yield* nt.NtClose(call, actual(call, handle));
     return true;
   }),
 

@@ -66,10 +66,6 @@ export const services: Declaration[] = [
   stdcall('void RtlExitUserProcess(NTSTATUS ExitStatus)', exitProcess),
 
   stdcall(
-    'NTSTATUS NtClose(HANDLE Handle)',
-    succeeding((call, handle) => call.handles.close(handle)),
-  ),
-  stdcall(
     `NTSTATUS NtDuplicateObject(HANDLE SourceProcessHandle, HANDLE SourceHandle, HANDLE TargetProcessHandle,
       PHANDLE TargetHandle, ACCESS_MASK DesiredAccess, ULONG HandleAttributes, ULONG Options)`,
     succeeding((call, from, handle, to, result, access, attributes, options) =>

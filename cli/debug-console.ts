@@ -9,16 +9,17 @@ import type { DebugSession } from '../debugger/session.js';
 import { printable } from '../kernel/rtl/format.js';
 import { MinintError } from '../machine/error.js';
 import type { MemoryStreams } from '../machine/memory-host.js';
-import { OutputFile, print } from './output.js';
+import { awaitReaders, endNow } from './ending.js';
+import { print } from './output.js';
+import { OutputFile } from './output-file.js';
 import { ExitStatus, Refusal, say } from './refusal.js';
 
 const LONGEST_DELAY = 2 ** 31 - 1;
 
-export function saveRecording(session: DebugSession, path: string): void {
-  const text = writeRecording(session.history);
-  const file = new OutputFile(path);
-  file.write(text);
-  file.close();
+/** False if a write failed. */
+export function saveRecording(session: DebugSession, file: OutputFile): boolean {
+  file.write(writeRecording(session.history));
+  return file.close();
 }
 
 export class DebugConsole {
@@ -74,6 +75,7 @@ export class DebugConsole {
     reader.on('line', (line) => {
       if (terminal && session.isRunning) return guest.pushInput(new TextEncoder().encode(`${line}\r\n`));
       work = work.then(async () => {
+        await awaitReaders();
         if (this.hasQuit) return;
         reader.setPrompt('');
         const text = line.trim() === '' && terminal ? repeated : line;
@@ -111,7 +113,7 @@ export class DebugConsole {
   }
 
   private readonly interrupt = (): void => {
-    if (!this.session.isRunning) process.exit(ExitStatus.Interrupted);
+    if (!this.session.isRunning) endNow(ExitStatus.Interrupted);
     this.session.pause();
   };
 
@@ -131,7 +133,7 @@ export class DebugConsole {
   private record(path: string): string[] {
     if (path === '') throw new MinintError('name the file to write');
     try {
-      saveRecording(this.session, path);
+      if (!saveRecording(this.session, new OutputFile(path))) return [];
     } catch (error) {
       throw error instanceof Refusal ? new MinintError(error.message) : error;
     }

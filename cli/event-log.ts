@@ -1,7 +1,8 @@
 // --events: every kernel event as a line of JSON, after one line that says which format and which machine this is.
 import type { KernelEvent } from '../kernel/events.js';
 import type { Settings } from '../machine/settings.js';
-import { OutputFile, toJson } from './output.js';
+import { toJson } from './output.js';
+import { OutputFile } from './output-file.js';
 
 const FORMAT_VERSION = 1;
 
@@ -16,7 +17,8 @@ export class EventLog {
 
   readonly write = (event: KernelEvent): void => this.file.write(`${toJson(event)}\n`);
 
-  close(): void {
-    this.file.close();
+  close(wasRefused: boolean): void {
+    if (wasRefused) this.file.closeUnlessReplacing();
+    else this.file.close();
   }
 }

@@ -7,7 +7,7 @@ import { type Outcome, Outcomes, seedsOf } from '../debugger/explore/outcomes.js
 import { describeStatus, printable } from '../kernel/rtl/format.js';
 import { DEFAULT_SETTINGS } from '../machine/settings.js';
 import type { Job, Reply } from './explore-worker.js';
-import { addRunningCommand, integer, type RunFlags } from './options.js';
+import { addRunningCommand, fileName, integer, type RunFlags } from './options.js';
 import { print, toJson } from './output.js';
 import { Refusal, say } from './refusal.js';
 import { locateProgram, readGiven } from './setup.js';
@@ -33,7 +33,7 @@ function shard(text: string): [number, number] {
 }
 
 export function addExploreCommand(parent: Command): void {
-  addRunningCommand(
+  const command = addRunningCommand(
     parent,
     'explore',
     'try many schedules, and report the ways in which a program ends',
@@ -42,11 +42,13 @@ export function addExploreCommand(parent: Command): void {
     .option('--runs <N>', 'how many seeds to try, from --seed on', integer(1, 2 ** 32), 200)
     .option('--shard <I/N>', 'try only this share of them', shard)
     .option('--jobs <N>', 'worker threads (default: one for each processor of the host)', integer(1, 256))
-    .option('--input <FILE>', "each run's standard input")
+    .option('--input <FILE>', "each run's standard input", fileName)
     .option('--compare-output', 'tell runs apart by their standard output too')
     .option('--check', 'exit with 1 unless every run exits with 0, all alike')
     .option('--json', 'print JSON')
     .action(explore);
+  command.options.find((option) => option.name() === 'schedule')?.default('pct');
+  command.setOptionValueWithSource('schedule', 'pct', 'default');
 }
 
 async function explore(name: string, args: string[], given: ExploreFlags): Promise<void> {
@@ -55,9 +57,14 @@ async function explore(name: string, args: string[], given: ExploreFlags): Promi
   if (given.events !== undefined)
     throw new Refusal('explore writes no event log; add --events to the command that it prints');
   if (given.cpus === 1) say('with one processor, threads change places only when they wait or use up a quantum');
+  if (runsInShard(given) === 0) {
+    const problem = `this shard has none of the ${given.runs} runs`;
+    if (given.check) throw new Refusal(`${problem}, so there is nothing to check; raise --runs`);
+    say(problem);
+  }
   locateProgram(name);
-  const flags: ExploreFlags = { maxInstructions: USUAL_INSTRUCTION_LIMIT, ...given, schedule: 'pct' };
-  const input = flags.input === undefined ? undefined : readGiven(flags.input);
+  const flags: ExploreFlags = { maxInstructions: USUAL_INSTRUCTION_LIMIT, ...given };
+  const input = flags.input === undefined ? undefined : readGiven(flags.input, 'the input');
   const outcomes = await runAll({ name, args, flags, input, comparesOutput: flags.compareOutput === true }, flags);
   const list = outcomes.list.map((outcome) => ({ ...outcome, command: replayCommand(name, args, flags, outcome) }));
   if (flags.json) print(toJson({ runs: outcomes.runs, outcomes: list }));
@@ -75,13 +82,15 @@ async function explore(name: string, args: string[], given: ExploreFlags): Promi
   if (flags.check && (list.length > 1 || list.some(({ exitCode }) => exitCode !== 0))) process.exitCode = 1;
 }
 
-async function runAll(
-  job: Job,
-  { seed: first, runs, shard = [1, 1], jobs = availableParallelism() }: ExploreFlags,
-): Promise<Outcomes> {
+function runsInShard({ runs, shard: [index, count] = [1, 1] }: ExploreFlags): number {
+  return Math.ceil(Math.max(runs - ((index + count - 1) % count), 0) / count);
+}
+
+async function runAll(job: Job, flags: ExploreFlags): Promise<Outcomes> {
+  const { seed: first, runs, shard = [1, 1], jobs = availableParallelism() } = flags;
   const outcomes = new Outcomes();
   const seeds = seedsOf(first, runs, shard);
-  const total = Math.ceil(Math.max(runs - ((shard[0] + shard[1] - 1) % shard[1]), 0) / shard[1]);
+  const total = runsInShard(flags);
   const script = new URL('explore-worker.js', import.meta.url);
   const workers = Array.from({ length: Math.min(jobs, total) }, () => new Worker(script, { workerData: job }));
   const drive = async (worker: Worker): Promise<void> => {
@@ -122,7 +131,7 @@ function replayCommand(name: string, args: string[], flags: ExploreFlags, { seed
   const option = (flag: string, value: unknown, usual?: unknown): string[] =>
     value === undefined || value === usual ? [] : [flag, String(value)];
   const words = [
-    ...['minint', 'run', '--schedule', 'pct', '--seed', String(seed)],
+    ...['minint', 'run', '--schedule', flags.schedule, '--seed', String(seed)],
     ...option('--cpus', flags.cpus, DEFAULT_SETTINGS.cpus),
     ...option('--memory', flags.memory, DEFAULT_SETTINGS.memory),
     ...option('--engine', flags.engine, 'wasm'),

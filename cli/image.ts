@@ -10,8 +10,9 @@ import { bytesSource, ImageError, readImage } from '../images/pe-image.js';
 import { findProgram } from '../machine/node/program.js';
 import { ImageFiles } from './image-files.js';
 import { formatImageReport } from './image-report.js';
-import { integer } from './options.js';
-import { OutputFile, print, toJson } from './output.js';
+import { fileName, integer } from './options.js';
+import { print, toJson } from './output.js';
+import { OutputFile } from './output-file.js';
 import { causeOf, ExitStatus, Refusal, say } from './refusal.js';
 
 interface ImageFlags {
@@ -60,7 +61,7 @@ function showImage(files: ImageFiles, path: string, name: string, flags: ImageFl
   if (bytes && flags.output !== undefined) {
     const output = new OutputFile(flags.output);
     output.write(bytes);
-    output.close();
+    if (!output.close()) return;
   }
   print(flags.json ? toJson(report) : formatImageReport(flags.output ?? name, report));
   if (isEdited && flags.output === undefined) say('the edits were only shown; add -o FILE to write them');
@@ -77,7 +78,7 @@ export function addImageCommand(parent: Command): void {
     .option('--affinity <MASK>', "set the load configuration's ProcessAffinityMask", dword)
     .option('--stack <RESERVE[,COMMIT]>', "set the size of the first thread's stack", stackSizes)
     .option('--win32-version <V>', 'set Win32VersionValue: a number, or MAJOR.MINOR.BUILD', win32Version)
-    .option('-o, --output <FILE>', 'write the edited copy')
+    .option('-o, --output <FILE>', 'write the edited copy', fileName)
     .addHelpText('after', '\nExample:\n  minint image --affinity 0x6 -o pinned.exe hello.exe')
     .action((name: string, flags: ImageFlags) => {
       const path = findProgram(name)?.path;

@@ -8,7 +8,7 @@ import type { NodeHost } from '../machine/node/host.js';
 import { Probes } from '../machine/probes.js';
 import { findSubject, type Who } from '../machine/subject.js';
 import { addRunningCommand, type RunFlags } from './options.js';
-import { print, toJson, writeFully } from './output.js';
+import { print, toJson, writeStandard } from './output.js';
 import { ExitStatus, Refusal } from './refusal.js';
 import { Session } from './session.js';
 import { prepare } from './setup.js';
@@ -66,8 +66,8 @@ async function inspect(program: string, args: string[], flags: InspectFlags): Pr
     const subject = arrivals[0] && findSubject(kernel, arrivals[0]);
     if (subject) {
       if (json) print(toJson(inspectAsData(subject, show)));
-      else writeFully(1, inspectAsText(subject, show));
-      return session.close();
+      else writeStandard(1, inspectAsText(subject, show));
+      return;
     }
     if (stop.reason === 'breakpoint' || stop.reason === 'requested') continue;
     const hasExited = stop.reason === 'exit' && session.launch.process !== undefined;

@@ -1,12 +1,13 @@
 // The command line.
 // Nothing in it is imported dynamically: the bundler would make every constant a variable, and all of the machine slower.
-import { Command, CommanderError } from 'commander';
+import { Command } from 'commander';
 import { addDebugCommand } from './debug.js';
+import { conduct } from './ending.js';
 import { addExplainCommand } from './explain.js';
 import { addExploreCommand } from './explore.js';
 import { addImageCommand } from './image.js';
 import { addInspectCommand } from './inspect.js';
-import { causeOf, ExitStatus, Refusal, say } from './refusal.js';
+import { say } from './refusal.js';
 import { addRunCommand } from './run.js';
 import { addTraceCommand } from './trace.js';
 import { addWebCommand } from './web.js';
@@ -48,20 +49,4 @@ async function main(): Promise<void> {
   await program.parseAsync();
 }
 
-function statusAfter(error: unknown): number {
-  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : ExitStatus.Usage;
-  if (error instanceof Refusal) {
-    if (error.message) say(error.message);
-    return error.status;
-  }
-  const { syscall, code } = (error ?? {}) as NodeJS.ErrnoException;
-  if (syscall === 'write' && (code === 'EPIPE' || code === 'ECONNRESET')) return ExitStatus.OutputClosed;
-  if (syscall === 'write') return statusAfter(new Refusal(`cannot write the output: ${causeOf(error)}`));
-  const hint = 'this is a fault in minint; MININT_DEBUG=1 shows where';
-  if (process.env.MININT_DEBUG) console.error(error);
-  else say(`internal error: ${error instanceof Error ? error.message : JSON.stringify(error)} (${hint})`);
-  return ExitStatus.Usage;
-}
-
-process.on('uncaughtException', (error) => process.exit(statusAfter(error)));
-main().catch((error) => process.exit(statusAfter(error)));
+void conduct(main);

@@ -36,6 +36,11 @@ export function integer(lowest: number, highest = Number.MAX_SAFE_INTEGER): (tex
   };
 }
 
+export function fileName(text: string): string {
+  if (text === '') throw new InvalidArgumentError('It must name a file.');
+  return text;
+}
+
 function seconds(text: string): number {
   if (!/^(\d+\.?\d*|\.\d+)$/.test(text) || Number(text) === 0)
     throw new InvalidArgumentError('It must be a number of seconds above 0.');
@@ -103,8 +108,8 @@ export function addRunningCommand(
       new Option('--entropy <SOURCE>', 'where random numbers come from').choices(['seed', 'host']).default('seed'),
     )
     .option('--audit', 'write security log records 592 and 593 to stderr')
-    .option('--policy <FILE>', 'JSON with auditing, restriction rules, execution options and privileges')
-    .option('--events <FILE>', 'write every kernel event as JSON Lines')
+    .option('--policy <FILE>', 'JSON with auditing, restriction rules, execution options and privileges', fileName)
+    .option('--events <FILE>', 'write every kernel event as JSON Lines', fileName)
     .option('--max-instructions <N>', 'stop after this many instructions', integer(1))
     .option('--timeout <SECONDS>', 'stop after this much real time', seconds)
     .option('--memory <MB>', "the machine's RAM", integer(...SETTING_RANGES.memory), DEFAULT_SETTINGS.memory)

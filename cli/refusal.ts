@@ -1,5 +1,6 @@
 // How minint itself ends a run: one line on stderr, and an exit status that scripts can tell from the guest's.
 import { printable } from '../kernel/rtl/format.js';
+import { standardOutlet } from '../machine/node/outlet.js';
 
 export const enum ExitStatus {
   Limit = 124,
@@ -14,6 +15,8 @@ export class Refusal extends Error {
   constructor(
     message: string,
     readonly status = ExitStatus.Usage,
+    /** Further lines of our own. */
+    readonly advice: string[] = [],
   ) {
     super(message);
   }
@@ -21,7 +24,7 @@ export class Refusal extends Error {
 
 /** The first line is prefixed with our name. Each is made safe for a terminal. */
 export function say(first: string, ...more: string[]): void {
-  process.stderr.write(`minint: ${[first, ...more].map(printable).join('\n')}\n`);
+  standardOutlet(2).write(`minint: ${[first, ...more].map(printable).join('\n')}\n`);
 }
 
 /** What went wrong with a file of the host's, without Node's error code and call. */

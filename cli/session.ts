@@ -4,15 +4,19 @@ import { describeCrash, describeHalt, describePlace } from '../debugger/reports.
 import { describeStatus } from '../kernel/rtl/format.js';
 import type { Launch } from '../kernel/subsystem/shell.js';
 import { type Limits, System, type SystemStop } from '../machine/system.js';
+import { atEnd, endNow, isOutputStalled, limitTime } from './ending.js';
 import { EventLog } from './event-log.js';
 import { launchRefusal, reportAudit, reportUnkeptChanges, statusOfExitCode, statusOfHalt } from './outcome.js';
 import { ExitStatus, say } from './refusal.js';
 import type { Setup } from './setup.js';
 
+/** Milliseconds within which the guest must hear of Ctrl+C. */
+const ANSWER_TIME = 600;
+
 export class Session {
   readonly system: System;
   readonly launch: Launch;
-  private readonly eventLog: EventLog | undefined;
+  private isClosed = false;
   private readonly deadline: number;
   /** The processes that the loader has given up on. */
   private readonly unloadable = new Set<number>();
@@ -20,13 +24,24 @@ export class Session {
   /** Nothing has run yet, so listeners that are added now hear every step. */
   constructor(private readonly setup: Setup) {
     const { flags, settings, host, engine, program } = setup;
-    this.deadline = performance.now() + 1000 * (flags.timeout ?? Infinity);
-    this.eventLog = flags.events === undefined ? undefined : new EventLog(flags.events, settings);
+    this.deadline = limitTime(flags.timeout);
+    const eventLog = flags.events === undefined ? undefined : new EventLog(flags.events, settings);
     this.system = new System(settings, host, engine);
+    this.system.isHeldUp = isOutputStalled;
     const { events } = this.system.kernel;
-    if (this.eventLog) events.listeners.add(this.eventLog.write);
+    if (eventLog) events.listeners.add(eventLog.write);
     this.reportEvents();
     this.launch = this.system.launch(program);
+    const onInterrupt = (): void => this.hurryInterrupt();
+    atEnd(() => eventLog?.close(this.launch.failure !== undefined));
+    atEnd(() => {
+      this.isClosed = true;
+      process.off('SIGINT', onInterrupt);
+      reportUnkeptChanges(this.system.kernel);
+      this.system.dispose();
+      host.dispose();
+    });
+    process.on('SIGINT', onInterrupt);
   }
 
   /** To the next stop, within the command line's limits. */
@@ -35,19 +50,15 @@ export class Session {
     return this.system.run({ ...limits, until, deadline: this.deadline });
   }
 
-  /** Says why the run ended, unless that is the guest's own business, and returns the exit status. */
-  finish(stop: SystemStop): number {
-    const status = this.conclude(stop);
-    this.close();
-    return status;
-  }
-
-  /** For a command that has seen enough. */
-  close(): void {
-    reportUnkeptChanges(this.system.kernel);
-    this.system.dispose();
-    this.setup.host.dispose();
-    this.eventLog?.close();
+  /** A machine that is crawling, or waits for a reader, may not come to Ctrl+C for minutes. */
+  private hurryInterrupt(): void {
+    const isUnanswered = this.system.kernel.io.interrupts.hurry();
+    const giveUp = (): void => {
+      if (this.isClosed || !isUnanswered()) return;
+      say('interrupted');
+      endNow(ExitStatus.Interrupted);
+    };
+    setTimeout(giveUp, ANSWER_TIME).unref();
   }
 
   private reportEvents(): void {
@@ -60,7 +71,8 @@ export class Session {
     for (const event of ['process.audit', 'process.audit-exit']) kernel.events.on(event, reportAudit);
   }
 
-  private conclude(stop: SystemStop): number {
+  /** Says why the run ended, unless that is the guest's own business, and returns the exit status. */
+  finish(stop: SystemStop): number {
     const { kernel } = this.system;
     const { timeout, maxInstructions } = this.setup.flags;
     switch (stop.reason) {

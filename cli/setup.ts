@@ -3,12 +3,15 @@ import { readFileSync } from 'node:fs';
 import type { EngineFactory } from '../emulator/engine.js';
 import { loadUnicorn } from '../emulator/unicorn/index.js';
 import { createTunedEngine } from '../emulator/wasm-engine.js';
+import { isFailure } from '../kernel/io/host.js';
 import { DEFAULT_POLICY, type Policy } from '../kernel/se/policy.js';
 import { createNodeHost, type NodeHost, type NodeHostOptions } from '../machine/node/host.js';
 import { findProgram } from '../machine/node/program.js';
 import { readPolicyFile } from '../machine/policy-file.js';
 import { DEFAULT_SETTINGS, type Settings } from '../machine/settings.js';
 import type { Program } from '../machine/system.js';
+import { claimInput, claimOpened, claimStandardInput } from './claims.js';
+import { endSoon } from './ending.js';
 import type { RunFlags } from './options.js';
 import { causeOf, ExitStatus, Refusal } from './refusal.js';
 import { enableBranchHints } from './v8-flags.js';
@@ -33,6 +36,7 @@ export async function prepare(
   const settings = settingsOf(flags);
   const engine = await loadEngine(flags);
   const file = locateProgram(name);
+  claimStandardInput();
   try {
     const host = createNodeHost({
       currentFolder: process.cwd(),
@@ -40,13 +44,27 @@ export async function prepare(
       mounts,
       entropy,
       stdio: 'inherit',
-      timeout: flags.timeout,
       ...hostOptions,
     });
-    return { flags, settings, host, engine, program: { path: host.guestPath(file), args, env }, name };
+    const program = { path: host.guestPath(file), args, env };
+    return { flags, settings, host: guardingOutputs(host), engine, program, name };
   } catch (error) {
     throw new Refusal((error as Error).message);
   }
+}
+
+function guardingOutputs(host: NodeHost): NodeHost {
+  return {
+    ...host,
+    open(...request) {
+      const opened = host.open(...request);
+      const refusal = isFailure(opened) ? undefined : claimOpened(opened);
+      if (!refusal) return opened;
+      host.close(opened as number);
+      endSoon(refusal);
+      return { error: 'denied' };
+    },
+  };
 }
 
 export function settingsOf(flags: RunFlags): Settings {
@@ -58,11 +76,13 @@ export function locateProgram(name: string): string {
   const found = findProgram(name);
   if (!found) throw new Refusal(`cannot run ${name}: there is no such file`, ExitStatus.NoSuchFile);
   if (found.problem) throw new Refusal(`cannot run ${name}: ${found.problem}`, ExitStatus.NotRunnable);
+  claimInput(found.path, 'the program');
   return found.path;
 }
 
-/** A file that an option names. */
-export function readGiven(path: string): Buffer {
+/** A file that an option names. `role` is what it is to the command. */
+export function readGiven(path: string, role: string): Buffer {
+  claimInput(path, role);
   try {
     return readFileSync(path);
   } catch (error) {
@@ -72,6 +92,7 @@ export function readGiven(path: string): Buffer {
 }
 
 function loadPolicy({ policy: file, audit }: RunFlags): Policy {
+  if (file !== undefined) claimInput(file, 'the policy');
   try {
     const policy = file === undefined ? DEFAULT_POLICY : readPolicyFile(readFileSync(file));
     return audit ? { ...policy, audit } : policy;
@@ -87,6 +108,7 @@ export async function loadEngine({ engine }: RunFlags): Promise<EngineFactory> {
   try {
     return await loadUnicorn();
   } catch (error) {
-    throw new Refusal((error as Error).message);
+    const [message, ...advice] = (error as Error).message.split('\n');
+    throw new Refusal(message, ExitStatus.Usage, advice);
   }
 }

@@ -10,8 +10,10 @@ import { Trace } from '../debugger/trace/trace.js';
 import type { Kernel } from '../kernel/kernel.js';
 import type { Thread } from '../kernel/ps/thread.js';
 import { Probes } from '../machine/probes.js';
-import { addRunningCommand, integer, type RunFlags } from './options.js';
-import { OutputFile, toJson, writeFully } from './output.js';
+import { atEnd } from './ending.js';
+import { addRunningCommand, fileName, integer, type RunFlags } from './options.js';
+import { toJson } from './output.js';
+import { OutputFile } from './output-file.js';
 import { Refusal, say } from './refusal.js';
 import { Session } from './session.js';
 import { prepare } from './setup.js';
@@ -37,7 +39,7 @@ export function addTraceCommand(parent: Command): void {
     'minint trace --from main --count 100 hello.exe',
   )
     .addOption(new Option('--format <FORMAT>', 'what to write').choices(FORMATS).default('text'))
-    .option('-o, --output <FILE>', 'where to write it (default: stderr)')
+    .option('-o, --output <FILE>', 'where to write it (default: stderr)', fileName)
     .option('--api', 'API calls, with arguments and results, in place of instructions')
     .addOption(
       new Option('--fields', 'only accesses to the PEB, TEBs, loader data and the shared page').conflicts('api'),
@@ -50,22 +52,6 @@ export function addTraceCommand(parent: Command): void {
     .option('--from <SYMBOL>', 'start at a symbol, a hexadecimal address or "entry"')
     .option('--count <N>', 'end the trace after this many records; the program runs on', integer(1))
     .action(trace);
-}
-
-/** Buffered, so it must be flushed before anything else goes to the terminal. */
-class StandardError {
-  private pending = '';
-
-  write(data: string | Uint8Array): void {
-    if (typeof data === 'string') this.pending += data;
-    if (typeof data !== 'string' || this.pending.length > 1 << 14) this.close();
-    if (typeof data !== 'string') writeFully(2, data);
-  }
-
-  close(): void {
-    writeFully(2, this.pending);
-    this.pending = '';
-  }
 }
 
 function checkFlags({ format, api, fields, module, output }: TraceFlags): void {
@@ -92,17 +78,20 @@ function makeFormat(
 async function trace(program: string, args: string[], flags: TraceFlags): Promise<void> {
   checkFlags(flags);
   const setup = await prepare(program, args, flags);
-  const stderr = new StandardError();
-  const file = flags.output === undefined ? stderr : new OutputFile(flags.output);
+  const file = new OutputFile(flags.output);
   const writeOutput = (stream: 1 | 2, data: Uint8Array): boolean => {
-    stderr.close();
+    file.catchUp();
     return setup.host.writeOutput(stream, data);
   };
   const session = new Session({ ...setup, host: { ...setup.host, writeOutput } });
   const { kernel } = session.system;
-  kernel.events.listeners.add(() => stderr.close());
+  kernel.events.listeners.add(() => file.catchUp());
   const format = makeFormat(kernel, (data) => file.write(data), flags);
   const log = new Trace(kernel, format, { modules: flags.module, thread: flags.thread, count: flags.count });
+  atEnd(() => {
+    log.finish();
+    if (!session.launch.failure) file.close();
+  });
   const probes = new Probes(kernel);
   const stopWaiting = probes.onExecute(flags.from === undefined ? () => undefined : placeLocator(flags.from), () => {
     stopWaiting();
@@ -116,7 +105,7 @@ async function trace(program: string, args: string[], flags: TraceFlags): Promis
   let stop = await session.run({ stopBefore });
   for (; stop.reason === 'breakpoint'; stop = await session.run({ stopBefore })) probes.serve(stop);
   log.finish();
-  if (session.launch.failure === undefined) file.close();
+  if (!session.launch.failure) file.catchUp();
   if (log.records === 0 && session.launch.process) say('nothing was traced; check --from, --module and --thread');
   process.exitCode = session.finish(stop);
 }

@@ -33,7 +33,7 @@ async function web(name: string | undefined, args: string[], flags: WebFlags, co
   const files = readPage(fileURLToPath(new URL('web', import.meta.url)));
   if (name !== undefined) {
     const path = locateProgram(name);
-    files.set('program', readGiven(path));
+    files.set('program', readGiven(path, 'the program'));
     Object.assign(startup, { program: basename(path), arguments: commandLineOf('', args).trim() });
   }
   files.set('startup.json', Buffer.from(JSON.stringify(startup)));

@@ -40,6 +40,8 @@ export class System {
   readonly settings: Settings;
   readonly dlls = new SystemDlls(SYSTEM_DLLS);
   readonly kernel: Kernel;
+  /** Asked between turns. The machine stands still while it is true, as it must while a reader is behind. */
+  isHeldUp = (): boolean => false;
   /** Kept between calls, so that a caller that stops at every breakpoint still gives turns. */
   private turnEnd = performance.now() + TURN;
 
@@ -74,7 +76,7 @@ export class System {
     for (;;) {
       // With a tracer, or a caller that stops every few instructions, the end of the round can be minutes away.
       if (this.owesTurn) {
-        await this.giveTurn();
+        await this.giveTurn(deadline, shouldPause);
         if (performance.now() >= deadline) return { reason: 'timeout' };
       }
       const end = Math.min(until, engine.tracer ? engine.instructions + TRACED_STRETCH : Infinity);
@@ -82,7 +84,7 @@ export class System {
       if (stop.reason === 'count' && engine.instructions >= end && end < until) continue;
       if (stop.reason === 'host') await settledOrLate(stop.ready, deadline);
       else if (stop.reason !== 'paused') return stop;
-      if (this.owesTurn) await this.giveTurn();
+      if (this.owesTurn) await this.giveTurn(deadline, shouldPause);
       if (performance.now() >= deadline) return { reason: 'timeout' };
       if (shouldPause?.()) return { reason: 'paused' };
     }
@@ -96,8 +98,9 @@ export class System {
     return performance.now() > this.turnEnd;
   }
 
-  private async giveTurn(): Promise<void> {
-    await nextTurn();
+  private async giveTurn(deadline: number, shouldPause?: () => boolean): Promise<void> {
+    do await nextTurn();
+    while (this.isHeldUp() && performance.now() < deadline && !shouldPause?.());
     this.turnEnd = performance.now() + TURN;
   }
 }

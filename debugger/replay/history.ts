@@ -146,8 +146,10 @@ export class History {
     this.target.onDiverge?.(timeline.position, timeline.kernel);
   }
 
+  /** What the program has stored through views reaches the host, unless the host's files are from its future. */
   dispose(): void {
-    discard(this.run);
+    if (this.run.host.matchesHostFiles) this.run.system.dispose();
+    else discard(this.run);
     this.journal.dispose();
   }
 

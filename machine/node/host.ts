@@ -16,8 +16,6 @@ export interface NodeHostOptions {
   stdio?: 'inherit' | MemoryStdio;
   /** With inherited streams: whether Ctrl+C goes to the guest. The default is true. */
   catchesInterrupts?: boolean;
-  /** With inherited streams: after this many seconds, a write no longer waits for room in a pipe. */
-  timeout?: number;
 }
 
 export interface NodeHost extends Host {
@@ -39,7 +37,7 @@ export function createNodeHost(options: NodeHostOptions = {}): NodeHost {
   return {
     dispose: () => {},
     ...createNodeFiles(sandbox),
-    ...(stdio === 'inherit' ? createNodeStreams(catchesInterrupts, options.timeout) : createMemoryStreams(stdio)),
+    ...(stdio === 'inherit' ? createNodeStreams(catchesInterrupts) : createMemoryStreams(stdio)),
     ...(options.entropy === 'host' && { randomBytes: hostRandomBytes }),
     guestPath: (program) => sandbox.expose(program),
   };

@@ -1,15 +1,15 @@
 // This process's own standard streams and Ctrl+C, for a guest. Nothing is read from stdin until the guest reads.
-import { fstatSync, type Stats, statSync, writeSync } from 'node:fs';
+import { fstatSync, type Stats, statSync } from 'node:fs';
 import { isatty } from 'node:tty';
 import type { Host, HostInput, HostStream, HostStreams } from '../../kernel/io/host.js';
 import { printable } from '../../kernel/rtl/format.js';
 import { INPUT_BLOCK, InputBuffer } from '../input-buffer.js';
 import { DEFAULT_TERMINAL } from '../memory-host.js';
 import { inheritedState } from './inherited-files.js';
+import { standardOutlet } from './outlet.js';
 
 /** A pipe that fills a block within this many milliseconds is as repeatable as a file. A slower one is a dialogue. */
 const PROMPT_INPUT_MS = 400;
-const FULL_PIPE_RETRY_MS = 2;
 
 interface NodeStreams extends HostStreams, Pick<Host, 'notice'> {
   /** Lets go of stdin, the terminal's mode and Ctrl+C. */
@@ -35,20 +35,6 @@ function describeStream(descriptor: number): HostStream {
         ? 'null'
         : 'pipe',
   };
-}
-
-/** Past the deadline, what a full pipe will not take is dropped: the run is about to be stopped. */
-function writeAll(stream: number, data: Uint8Array, deadline = Infinity): boolean {
-  for (let done = 0; done < data.length; ) {
-    try {
-      done += writeSync(stream, data, done);
-    } catch (error) {
-      if ((error as NodeJS.ErrnoException).code !== 'EAGAIN') return false;
-      if (performance.now() > deadline) break;
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, FULL_PIPE_RETRY_MS);
-    }
-  }
-  return true;
 }
 
 class StandardInput extends InputBuffer {
@@ -82,11 +68,7 @@ class StandardInput extends InputBuffer {
   }
 }
 
-/** `timeout` is in seconds. */
-export function createNodeStreams(catchesInterrupts: boolean, timeout = Infinity): NodeStreams {
-  const deadline = performance.now() + 1000 * timeout;
-  // Making Node's own stream is the only way to have a full pipe refuse a write, rather than block in it.
-  if (timeout !== Infinity) void process.stdout;
+export function createNodeStreams(catchesInterrupts: boolean): NodeStreams {
   const input = new StandardInput();
   const onInterrupt = (): void => input.interrupt();
   let isRaw = false;
@@ -100,12 +82,7 @@ export function createNodeStreams(catchesInterrupts: boolean, timeout = Infinity
   return {
     streams: () => [0, 1, 2].map(describeStream),
     readInput: () => input.read(),
-    writeOutput: (stream, data) => {
-      // Only Node's own stream can write UTF-8 to a Windows console.
-      if (process.platform !== 'win32' || !isTerminal(stream)) return writeAll(stream, data, deadline);
-      (stream === 1 ? process.stdout : process.stderr).write(data);
-      return true;
-    },
+    writeOutput: (stream, data) => standardOutlet(stream).write(data),
     terminal: () => {
       const screen = isTerminal(1) ? process.stdout : isTerminal(2) ? process.stderr : DEFAULT_TERMINAL;
       const { columns, rows } = screen.columns > 0 ? screen : DEFAULT_TERMINAL;
@@ -114,7 +91,7 @@ export function createNodeStreams(catchesInterrupts: boolean, timeout = Infinity
     setRawInput,
     takeInterrupt: () => (catchesInterrupts ? input.takeInterrupt() : 'never'),
     wait: (milliseconds) => input.wait(milliseconds),
-    notice: (text) => void writeAll(2, new TextEncoder().encode(`minint: ${printable(text)}\n`)),
+    notice: (text) => void standardOutlet(2).write(`minint: ${printable(text)}\n`),
     dispose: () => {
       setRawInput(false);
       input.release();

@@ -1,4 +1,5 @@
 // Ctrl+C and Ctrl+Break. As csrss does, this starts a thread in each process, which calls that process's handlers.
+import { TICK } from '../../ke/clock.js';
 import type { Routine } from '../../ke/routine.js';
 import type { Kernel } from '../../kernel.js';
 import type { Process } from '../../ps/process.js';
@@ -60,9 +61,24 @@ export class Interrupts {
     }
   }
 
+  /**
+   * For a host that has just seen Ctrl+C, and records nothing: ends the round, and asks at once. The result says
+   * whether the key has had no effect yet, because the machine has hardly moved since.
+   */
+  hurry(): () => boolean {
+    const { clock, execution } = this.kernel;
+    const then = clock.now;
+    this.askedAt = -1;
+    execution.interrupt();
+    return () => this.askedAt === -1 || (this.isArmed && !this.hasHandler() && clock.now - then < TICK);
+  }
+
   private awaitsOnlyInterrupt(): boolean {
     const { scheduler, clock } = this.kernel;
-    if (scheduler.busy.length > 0 || clock.nextTimer() !== Infinity) return false;
+    return scheduler.busy.length === 0 && clock.nextTimer() === Infinity && this.hasHandler();
+  }
+
+  private hasHandler(): boolean {
     return consoleProcesses(this.kernel).some((process) => process.state(ControlHandlers).addresses.length > 0);
   }
 

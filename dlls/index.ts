@@ -1,14 +1,33 @@
 // Every system DLL.
 import { advapi32 } from './advapi32/index.js';
 import type { SystemDll } from './api/index.js';
+import { bcrypt } from './bcrypt.js';
+import { bcryptprimitives } from './bcryptprimitives.js';
+import { comctl32 } from './comctl32.js';
 import { runtimes } from './crt/index.js';
+import { crypt32 } from './crypt32.js';
+import { cryptbase } from './cryptbase.js';
+import { iphlpapi } from './iphlpapi.js';
 import { kernel32 } from './kernel32/index.js';
+import { mpr } from './mpr.js';
+import { netapi32 } from './netapi32.js';
 import { ntdll } from './ntdll/index.js';
-import { oleDlls } from './ole/index.js';
-import { shellDlls } from './shell/index.js';
-import { smallDlls } from './small/index.js';
+import { ole32 } from './ole32/index.js';
+import { oleaut32 } from './oleaut32/index.js';
+import { powrprof } from './powrprof.js';
+import { psapi } from './psapi.js';
+import { rpcrt4 } from './rpcrt4.js';
+import { secur32 } from './secur32.js';
+import { shell32 } from './shell32/index.js';
+import { shfolder } from './shfolder.js';
+import { shlwapi } from './shlwapi/index.js';
+import { gdi32 } from './small/gdi32.js';
 import { user32 } from './user32/index.js';
-import { winsockDlls } from './winsock/index.js';
+import { userenv } from './userenv.js';
+import { version } from './version.js';
+import { winmm } from './winmm.js';
+import { ws2_32 } from './ws2_32/index.js';
+import { wsock32 } from './wsock32.js';
 
 export const SYSTEM_DLLS: readonly SystemDll[] = [
   ntdll,
@@ -16,8 +35,27 @@ export const SYSTEM_DLLS: readonly SystemDll[] = [
   advapi32,
   user32,
   ...runtimes,
-  ...oleDlls,
-  ...shellDlls,
-  ...winsockDlls,
-  ...smallDlls,
+  ole32,
+  oleaut32,
+  shell32,
+  shfolder,
+  shlwapi,
+  userenv,
+  ws2_32,
+  wsock32,
+  bcrypt,
+  bcryptprimitives,
+  comctl32,
+  crypt32,
+  cryptbase,
+  iphlpapi,
+  mpr,
+  netapi32,
+  powrprof,
+  psapi,
+  rpcrt4,
+  secur32,
+  version,
+  winmm,
+  { name: 'gdi32.dll', base: 0x77f10000, dependencies: ['kernel32.dll'], declarations: () => gdi32 },
 ];

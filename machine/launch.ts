@@ -2,9 +2,9 @@
 import { PROFILE_DIRECTORY, SYSTEM_DIRECTORY, SYSTEM_ROOT, TEMP_DIRECTORY } from '../kernel/io/path.js';
 import { errorName, NtError, type Win32Error } from '../kernel/rtl/errors.js';
 import { describeStatus } from '../kernel/rtl/format.js';
+import { COMPUTER_NAME, USER_NAME } from '../kernel/rtl/sid.js';
 import { rtlNtStatusToDosError } from '../kernel/rtl/status-to-error.js';
 import { ERROR_COMMITMENT_LIMIT, ERROR_FILE_NOT_FOUND, ERROR_PATH_NOT_FOUND } from '../kernel/rtl/winerror.js';
-import { COMPUTER_NAME, USER_NAME } from '../kernel/se/sid.js';
 
 /** Quoted so that Microsoft's C runtime gets the same arguments back. The host's shell has expanded any wildcards. */
 export function commandLineOf(path: string, args: readonly string[]): string {

@@ -1,6 +1,7 @@
 // Reads a policy as its author wrote it. A mistake is named with its key; nothing is ignored or guessed.
+
+import { PRIVILEGES } from '../kernel/se/constants.js';
 import { DEFAULT_POLICY, type Policy, RESTRICTION_LEVELS, type RestrictionRule } from '../kernel/se/policy.js';
-import { PRIVILEGES } from '../kernel/se/privileges.js';
 
 const VERSION = 1;
 const PRIVILEGE_STATES = ['enabled', 'disabled', 'removed'] as const;

@@ -1,9 +1,9 @@
 import type { SystemDll } from '../api/index.js';
+import { cryptography } from './cryptography/hashes.js';
+import { accounts } from './event-log.js';
 import { registryKeys } from './registry/keys.js';
 import { registryValues } from './registry/values.js';
 import { advapi32Security } from './security/index.js';
-import { accounts } from './services/accounts.js';
-import { cryptography } from './services/cryptography.js';
 
 export const advapi32: SystemDll = {
   name: 'advapi32.dll',

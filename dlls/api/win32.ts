@@ -2,9 +2,9 @@
 import type { Memory } from '../../emulator/memory.js';
 import { UNITS_PER_MS } from '../../kernel/ke/clock.js';
 import type { ObjectAttributes } from '../../kernel/ob/open.js';
+import { decodeDescriptor } from '../../kernel/rtl/descriptor.js';
 import { struct } from '../../kernel/rtl/struct.js';
 import { ERROR_ALREADY_EXISTS, ERROR_SUCCESS } from '../../kernel/rtl/winerror.js';
-import { decodeDescriptor } from '../../kernel/se/descriptor.js';
 import type { Call } from './call.js';
 
 export const INFINITE = 0xffffffff;

@@ -1,7 +1,6 @@
 import type { SystemDll } from '../api/index.js';
 import { kernel32Exceptions } from '../exceptions/index.js';
 import { kernel32Loader } from '../loader/index.js';
-import { countedPaths } from '../shell/counted-paths.js';
 import { kernel32Console } from './console/index.js';
 import { environment } from './environment/api.js';
 import { fibers } from './fibers/fibers.js';
@@ -19,6 +18,7 @@ import { dateFormats } from './nls/date-format.js';
 import { localeInfo } from './nls/locale-info.js';
 import { numberFormats } from './nls/number-format.js';
 import { nlsStrings } from './nls/strings.js';
+import { countedPaths } from './path-text/counted-paths.js';
 import { kernel32Process } from './process/index.js';
 import { processStatus } from './status/process-status.js';
 import { toolhelp } from './status/toolhelp.js';

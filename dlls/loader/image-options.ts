@@ -1,9 +1,9 @@
 // What the execution options and the load configuration change in a new process.
 import type { LoadConfig } from '../../images/load-config.js';
-import { imageFileExecutionOption } from '../../kernel/config/execution-options.js';
 import { baseName } from '../../kernel/io/path.js';
 import type { Routine } from '../../kernel/ke/routine.js';
 import type { Process } from '../../kernel/ps/process.js';
+import { imageFileExecutionOption } from '../../kernel/registry/execution-options.js';
 import type { Call } from '../api/index.js';
 import { getVariable } from '../kernel32/environment/variables.js';
 

@@ -6,7 +6,7 @@ import { printed } from '../kernel32/messages/format-message.js';
 import { readSource } from '../kernel32/nls/buffers.js';
 import { C1_ALPHA, C1_DIGIT, C1_LOWER, C1_UPPER, characterType } from '../kernel32/nls/character-types.js';
 import { downcase, upcase } from '../ntdll/rtl/case.js';
-import { characterOf } from '../shell/strings.js';
+import { characterOf } from '../shlwapi/strings.js';
 
 const LONGEST_PRINTED = 1024;
 const LARGEST_CHARACTER = 0xffff;

@@ -1,5 +1,5 @@
 // Bytes that wait to be read, in the pieces in which they came.
-import { concatenate } from '../se/descriptor.js';
+import { concatenate } from '../rtl/descriptor.js';
 
 export class ByteQueue {
   length = 0;

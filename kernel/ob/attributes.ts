@@ -1,10 +1,10 @@
 // OBJECT_ATTRIBUTES, as a service takes it from its caller.
 import type { Memory } from '../../emulator/memory.js';
 import { OBJECT_ATTRIBUTES, UNICODE_STRING } from '../layouts/index.js';
+import { decodeDescriptor, type SecurityDescriptor } from '../rtl/descriptor.js';
 import { NtError } from '../rtl/errors.js';
 import { STATUS_DATATYPE_MISALIGNMENT, STATUS_INVALID_PARAMETER, STATUS_OBJECT_NAME_INVALID } from '../rtl/status.js';
 import { readUnicodeString } from '../rtl/strings.js';
-import { decodeDescriptor, type SecurityDescriptor } from '../se/descriptor.js';
 import {
   OBJ_CASE_INSENSITIVE,
   OBJ_EXCLUSIVE,

@@ -1,9 +1,9 @@
 // Finds objects by address, and keeps the types and the top of the namespace.
 import type { Kernel } from '../kernel.js';
+import { allow, type SecurityDescriptor } from '../rtl/descriptor.js';
 import { Halt } from '../rtl/errors.js';
 import { hex } from '../rtl/format.js';
-import { allow, type SecurityDescriptor } from '../se/descriptor.js';
-import { ADMINISTRATORS, EVERYONE, LOCAL_SYSTEM, RESTRICTED_CODE } from '../se/sid.js';
+import { ADMINISTRATORS, EVERYONE, LOCAL_SYSTEM, RESTRICTED_CODE } from '../rtl/sid.js';
 import { GENERIC_ALL, GENERIC_EXECUTE, GENERIC_READ, GENERIC_WRITE } from './access.js';
 import { Directory } from './directory.js';
 import { resolveName } from './lookup.js';

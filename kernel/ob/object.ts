@@ -3,9 +3,9 @@
 import type { Kernel } from '../kernel.js';
 import { OBJECT_HEADER, OBJECT_HEADER_NAME_INFO } from '../layouts/index.js';
 import type { Process } from '../ps/process.js';
+import { decodeDescriptor, encodeDescriptor, type SecurityDescriptor } from '../rtl/descriptor.js';
 import type { ViewOf } from '../rtl/struct.js';
 import { checkAccess } from '../se/access-check.js';
-import { decodeDescriptor, encodeDescriptor, type SecurityDescriptor } from '../se/descriptor.js';
 import type { Token } from '../se/token.js';
 import { type GenericMapping, READ_CONTROL, STANDARD_RIGHTS_REQUIRED } from './access.js';
 import type { DirectoryEntry } from './directory.js';

@@ -8,16 +8,16 @@ import {
   WRITE_DAC,
   WRITE_OWNER,
 } from '../ob/access.js';
-import { NtError } from '../rtl/errors.js';
-import { STATUS_ACCESS_DENIED, STATUS_PRIVILEGE_NOT_HELD } from '../rtl/status.js';
 import {
   ACCESS_ALLOWED_ACE_TYPE,
   ACCESS_DENIED_ACE_TYPE,
   type Ace,
   INHERIT_ONLY_ACE,
   type SecurityDescriptor,
-} from './descriptor.js';
-import { SE_GROUP_ENABLED, SE_GROUP_USE_FOR_DENY_ONLY, type Sid } from './sid.js';
+} from '../rtl/descriptor.js';
+import { NtError } from '../rtl/errors.js';
+import { SE_GROUP_ENABLED, SE_GROUP_USE_FOR_DENY_ONLY, type Sid } from '../rtl/sid.js';
+import { STATUS_ACCESS_DENIED, STATUS_PRIVILEGE_NOT_HELD } from '../rtl/status.js';
 import type { Group, Token } from './token.js';
 
 /** Returns the rights granted, or throws. */

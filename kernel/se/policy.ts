@@ -3,7 +3,7 @@ import { sha256 } from '@noble/hashes/sha2';
 import { bytesToHex } from '@noble/hashes/utils';
 import type { ByteSource } from '../../images/pe-image.js';
 import { baseName } from '../io/path.js';
-import type { Privilege } from './privileges.js';
+import type { Privilege } from './constants.js';
 
 /** Software restriction levels, from the strictest. */
 export const RESTRICTION_LEVELS = ['disallowed', 'untrusted', 'constrained', 'normal-user', 'unrestricted'] as const;

@@ -2,8 +2,8 @@
 import type { Kernel } from '../kernel.js';
 import { GENERIC_ALL } from '../ob/access.js';
 import type { Process } from '../ps/process.js';
-import { allow } from './descriptor.js';
-import type { RestrictionLevel } from './policy.js';
+import { allow } from '../rtl/descriptor.js';
+import * as sid from '../rtl/sid.js';
 import {
   ENABLED_PRIVILEGES,
   PRIVILEGES,
@@ -11,8 +11,8 @@ import {
   SE_PRIVILEGE_ENABLED,
   SE_PRIVILEGE_ENABLED_BY_DEFAULT,
   SYSTEM_ONLY_PRIVILEGES,
-} from './privileges.js';
-import * as sid from './sid.js';
+} from './constants.js';
+import type { RestrictionLevel } from './policy.js';
 import { type Group, Token } from './token.js';
 
 const SYSTEM_LOGON = 0x3e7;

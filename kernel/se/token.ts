@@ -3,9 +3,9 @@ import type { Memory } from '../../emulator/memory.js';
 import type { Kernel } from '../kernel.js';
 import { LUID_AND_ATTRIBUTES, SID_AND_ATTRIBUTES, TOKEN } from '../layouts/index.js';
 import { defineType, KernelObject } from '../ob/object.js';
-import { type Ace, decodeAcl, encodeAcl, type SecurityDescriptor } from './descriptor.js';
-import { type Privilege, privilegeLuid, SE_PRIVILEGE_ENABLED } from './privileges.js';
-import { decodeSid, encodeSid, SE_GROUP_NORMAL, SE_GROUP_USE_FOR_DENY_ONLY, type Sid } from './sid.js';
+import { type Ace, decodeAcl, encodeAcl, type SecurityDescriptor } from '../rtl/descriptor.js';
+import { decodeSid, encodeSid, SE_GROUP_NORMAL, SE_GROUP_USE_FOR_DENY_ONLY, type Sid } from '../rtl/sid.js';
+import { type Privilege, privilegeLuid, SE_PRIVILEGE_ENABLED } from './constants.js';
 
 export const TOKEN_ASSIGN_PRIMARY = 0x1;
 export const TOKEN_DUPLICATE = 0x2;

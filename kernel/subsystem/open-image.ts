@@ -1,12 +1,12 @@
 // Stage 1: find the program, see whether it may and can run, and make its section.
 import { ImageError } from '../../images/image-error.js';
 import { checkRunnable } from '../../images/runnable.js';
-import { imageFileExecutionOption } from '../config/execution-options.js';
 import { baseName, fullPath } from '../io/path.js';
 import type { Routine } from '../ke/routine.js';
 import type { Kernel } from '../kernel.js';
 import type { ImageSegment } from '../mm/image-segment.js';
 import type { Thread } from '../ps/thread.js';
+import { imageFileExecutionOption } from '../registry/execution-options.js';
 import { Win32Error } from '../rtl/errors.js';
 import * as error from '../rtl/winerror.js';
 import { type Restriction, restrictionFor } from '../se/policy.js';

@@ -1,17 +1,19 @@
 // Opening, creating, listing, watching and deleting registry keys.
 
-import type { Key } from '../../../kernel/config/key.js';
+import { waitForObjects } from '../../../kernel/ke/dispatcher.js';
+import { Event, MODIFY_STATE } from '../../../kernel/ke/synchronization.js';
+import { DELETE, MAXIMUM_ALLOWED } from '../../../kernel/ob/access.js';
+import type { Key } from '../../../kernel/registry/key.js';
 import {
   KEY_ENUMERATE_SUB_KEYS,
   KEY_NOTIFY,
   KEY_QUERY_VALUE,
   KEY_SET_VALUE,
-} from '../../../kernel/config/key-object.js';
-import { type KeyOptions, openKey } from '../../../kernel/config/registry.js';
-import { waitForObjects } from '../../../kernel/ke/dispatcher.js';
-import { Event, MODIFY_STATE } from '../../../kernel/ke/synchronization.js';
-import { DELETE, MAXIMUM_ALLOWED } from '../../../kernel/ob/access.js';
+} from '../../../kernel/registry/key-object.js';
+import { type KeyOptions, openKey } from '../../../kernel/registry/registry.js';
+import { encodeDescriptor } from '../../../kernel/rtl/descriptor.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
+import { COMPUTER_NAME } from '../../../kernel/rtl/sid.js';
 import {
   ERROR_BAD_NETPATH,
   ERROR_BADKEY,
@@ -20,8 +22,6 @@ import {
   ERROR_MORE_DATA,
   ERROR_SUCCESS,
 } from '../../../kernel/rtl/winerror.js';
-import { encodeDescriptor } from '../../../kernel/se/descriptor.js';
-import { COMPUTER_NAME } from '../../../kernel/se/sid.js';
 import { type Call, type Declaration, objectAttributes, stdcall } from '../../api/index.js';
 import {
   entryAt,

@@ -5,10 +5,10 @@ import {
   CURRENT_USER_KEY,
   MACHINE_KEY,
   USERS_KEY,
-} from '../../../kernel/config/initial-keys.js';
-import type { Key } from '../../../kernel/config/key.js';
-import { KeyObject } from '../../../kernel/config/key-object.js';
-import { keyOfHandle, Registry, subkeyOf } from '../../../kernel/config/registry.js';
+} from '../../../kernel/registry/initial-keys.js';
+import type { Key } from '../../../kernel/registry/key.js';
+import { KeyObject } from '../../../kernel/registry/key-object.js';
+import { keyOfHandle, Registry, subkeyOf } from '../../../kernel/registry/registry.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { ERROR_BAD_PATHNAME } from '../../../kernel/rtl/winerror.js';
 import { checkAccess } from '../../../kernel/se/access-check.js';

@@ -1,9 +1,9 @@
 // Reading, writing, listing and deleting registry values. The A forms convert the string types.
 
-import type { Key } from '../../../kernel/config/key.js';
-import { KEY_QUERY_VALUE, KEY_SET_VALUE } from '../../../kernel/config/key-object.js';
-import { LARGEST_VALUE, namedValue } from '../../../kernel/config/registry.js';
-import * as values from '../../../kernel/config/values.js';
+import type { Key } from '../../../kernel/registry/key.js';
+import { KEY_QUERY_VALUE, KEY_SET_VALUE } from '../../../kernel/registry/key-object.js';
+import { LARGEST_VALUE, namedValue } from '../../../kernel/registry/registry.js';
+import * as values from '../../../kernel/registry/values.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { ANSI, WIDE } from '../../../kernel/rtl/strings.js';
 import {

@@ -1,10 +1,5 @@
 // Building access control lists in a program's own memory.
-import { NtError, Win32Error } from '../../../kernel/rtl/errors.js';
-import {
-  ERROR_ALLOTTED_SPACE_EXCEEDED,
-  ERROR_INSUFFICIENT_BUFFER,
-  ERROR_INVALID_PARAMETER,
-} from '../../../kernel/rtl/winerror.js';
+
 import {
   ACCESS_ALLOWED_ACE_TYPE,
   ACCESS_DENIED_ACE_TYPE,
@@ -13,8 +8,14 @@ import {
   ACL_REVISION,
   aceAddresses,
   encodeAce,
-} from '../../../kernel/se/descriptor.js';
-import { decodeSid } from '../../../kernel/se/sid.js';
+} from '../../../kernel/rtl/descriptor.js';
+import { NtError, Win32Error } from '../../../kernel/rtl/errors.js';
+import { decodeSid } from '../../../kernel/rtl/sid.js';
+import {
+  ERROR_ALLOTTED_SPACE_EXCEEDED,
+  ERROR_INSUFFICIENT_BUFFER,
+  ERROR_INVALID_PARAMETER,
+} from '../../../kernel/rtl/winerror.js';
 import { type Call, type Declaration, stdcall } from '../../api/index.js';
 
 const ACL_REVISION_DS = 4;

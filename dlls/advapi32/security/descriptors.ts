@@ -1,9 +1,5 @@
 // Security descriptors in a program's own memory.
 import { mapGenericRights } from '../../../kernel/ob/access.js';
-import { NtError, Win32Error } from '../../../kernel/rtl/errors.js';
-import { struct } from '../../../kernel/rtl/struct.js';
-import * as error from '../../../kernel/rtl/winerror.js';
-import { checkAccess } from '../../../kernel/se/access-check.js';
 import {
   decodeDescriptor,
   descriptorPart,
@@ -12,7 +8,11 @@ import {
   SE_SELF_RELATIVE,
   SECURITY_DESCRIPTOR,
   SECURITY_DESCRIPTOR_REVISION,
-} from '../../../kernel/se/descriptor.js';
+} from '../../../kernel/rtl/descriptor.js';
+import { NtError, Win32Error } from '../../../kernel/rtl/errors.js';
+import { struct } from '../../../kernel/rtl/struct.js';
+import * as error from '../../../kernel/rtl/winerror.js';
+import { checkAccess } from '../../../kernel/se/access-check.js';
 import { TOKEN_IMPERSONATION, TOKEN_QUERY, Token } from '../../../kernel/se/token.js';
 import { type Call, type Declaration, stdcall } from '../../api/index.js';
 import { writeSizedBytes } from '../../results.js';

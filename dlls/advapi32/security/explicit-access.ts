@@ -1,9 +1,10 @@
 // Access control lists as lists of trustees and their rights.
+
+import * as se from '../../../kernel/rtl/descriptor.js';
 import { unimplemented, Win32Error } from '../../../kernel/rtl/errors.js';
+import { decodeSid, type Sid } from '../../../kernel/rtl/sid.js';
 import { struct, type ViewOf } from '../../../kernel/rtl/struct.js';
 import { ERROR_INVALID_ACL, ERROR_INVALID_PARAMETER, ERROR_SUCCESS } from '../../../kernel/rtl/winerror.js';
-import * as se from '../../../kernel/se/descriptor.js';
-import { decodeSid, type Sid } from '../../../kernel/se/sid.js';
 import { type Call, type Declaration, stdcall } from '../../api/index.js';
 import { allocateCopy } from '../../ntdll/heap/index.js';
 import { LARGEST_ACL } from './acls.js';

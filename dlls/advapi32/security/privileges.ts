@@ -8,7 +8,7 @@ import {
   privilegeName,
   SE_PRIVILEGE_ENABLED,
   SE_PRIVILEGE_REMOVED,
-} from '../../../kernel/se/privileges.js';
+} from '../../../kernel/se/constants.js';
 import {
   type HeldPrivilege,
   readPrivileges,

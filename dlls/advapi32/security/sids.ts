@@ -1,12 +1,12 @@
 // Building, comparing and naming SIDs.
 import { NtError, unimplemented, Win32Error } from '../../../kernel/rtl/errors.js';
+import * as se from '../../../kernel/rtl/sid.js';
 import {
   ERROR_INSUFFICIENT_BUFFER,
   ERROR_INVALID_PARAMETER,
   ERROR_INVALID_SID,
   ERROR_NONE_MAPPED,
 } from '../../../kernel/rtl/winerror.js';
-import * as se from '../../../kernel/se/sid.js';
 import { type Call, type Declaration, stdcall } from '../../api/index.js';
 import { allocateCopy, processHeap } from '../../ntdll/heap/index.js';
 import { requireRoom, writeSizedText } from '../../results.js';

@@ -1,10 +1,10 @@
 // GetTokenInformation.
 import type { Memory } from '../../../emulator/memory.js';
 import { LUID_AND_ATTRIBUTES } from '../../../kernel/layouts/index.js';
+import { encodeAcl } from '../../../kernel/rtl/descriptor.js';
 import { unimplemented, Win32Error } from '../../../kernel/rtl/errors.js';
+import { encodeSid } from '../../../kernel/rtl/sid.js';
 import { ERROR_INVALID_PARAMETER } from '../../../kernel/rtl/winerror.js';
-import { encodeAcl } from '../../../kernel/se/descriptor.js';
-import { encodeSid } from '../../../kernel/se/sid.js';
 import { type Group, groupsSize, TOKEN_QUERY, Token, writeGroups, writePrivileges } from '../../../kernel/se/token.js';
 import { type Declaration, stdcall } from '../../api/index.js';
 import { requireRoom } from '../../results.js';

@@ -6,6 +6,7 @@ import { OBJ_INHERIT } from '../../../kernel/ob/handles.js';
 import { openObject } from '../../../kernel/ob/open.js';
 import { THREAD_SET_THREAD_TOKEN, Thread } from '../../../kernel/ps/thread.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
+import { decodeSid } from '../../../kernel/rtl/sid.js';
 import {
   ERROR_BAD_TOKEN_TYPE,
   ERROR_INVALID_PARAMETER,
@@ -13,8 +14,7 @@ import {
   ERROR_NO_TOKEN,
 } from '../../../kernel/rtl/winerror.js';
 import { isMember } from '../../../kernel/se/access-check.js';
-import { privilegeLuid } from '../../../kernel/se/privileges.js';
-import { decodeSid } from '../../../kernel/se/sid.js';
+import { privilegeLuid } from '../../../kernel/se/constants.js';
 import {
   readGroups,
   readPrivileges,

@@ -9,9 +9,9 @@ import type { Routine } from '../../../kernel/ke/routine.js';
 import { GENERIC_READ, GENERIC_WRITE } from '../../../kernel/ob/access.js';
 import { OBJ_INHERIT } from '../../../kernel/ob/handles.js';
 import { NtError, Win32Error } from '../../../kernel/rtl/errors.js';
+import { USER_NAME } from '../../../kernel/rtl/sid.js';
 import { STATUS_INVALID_DEVICE_REQUEST, STATUS_SUCCESS } from '../../../kernel/rtl/status.js';
 import { ERROR_INVALID_NAME, ERROR_INVALID_PARAMETER, ERROR_PATH_NOT_FOUND } from '../../../kernel/rtl/winerror.js';
-import { USER_NAME } from '../../../kernel/se/sid.js';
 import {
   type Call,
   type Declaration,

@@ -1,13 +1,13 @@
 // Which system this is: its version and its name.
 
 import { Win32Error } from '../../../kernel/rtl/errors.js';
+import { COMPUTER_NAME } from '../../../kernel/rtl/sid.js';
 import {
   ERROR_BUFFER_OVERFLOW,
   ERROR_INVALID_PARAMETER,
   ERROR_MORE_DATA,
   ERROR_OLD_WIN_VERSION,
 } from '../../../kernel/rtl/winerror.js';
-import { COMPUTER_NAME } from '../../../kernel/se/sid.js';
 import { type Declaration, forward, stdcall } from '../../api/index.js';
 import { verifyVersion, writeVersion } from '../../ntdll/rtl/version.js';
 import { writeSizedText } from '../../results.js';

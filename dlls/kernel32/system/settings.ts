@@ -5,7 +5,7 @@ import { Process } from '../../../kernel/ps/process.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { ERROR_INVALID_PARAMETER, ERROR_NOT_SUPPORTED } from '../../../kernel/rtl/winerror.js';
 import { type Declaration, stdcall } from '../../api/index.js';
-import { RETURNS_HRESULT, S_OK } from '../../ole/hresult.js';
+import { RETURNS_HRESULT, S_OK } from '../../hresult.js';
 import { alwaysFails } from '../../results.js';
 
 /** EPROCESS.DefaultHardErrorProcessing is the error mode with this bit inverted. */

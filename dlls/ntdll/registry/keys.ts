@@ -1,7 +1,9 @@
 // The registry's native services.
 
-import type { Key } from '../../../kernel/config/key.js';
-import { KEY_ENUMERATE_SUB_KEYS, KEY_QUERY_VALUE, KEY_SET_VALUE } from '../../../kernel/config/key-object.js';
+import { OBJECT_ATTRIBUTES } from '../../../kernel/layouts/index.js';
+import { DELETE } from '../../../kernel/ob/access.js';
+import type { Key } from '../../../kernel/registry/key.js';
+import { KEY_ENUMERATE_SUB_KEYS, KEY_QUERY_VALUE, KEY_SET_VALUE } from '../../../kernel/registry/key-object.js';
 import {
   keyOfHandle,
   LARGEST_VALUE,
@@ -9,14 +11,12 @@ import {
   openKey,
   Registry,
   subkeyOf,
-} from '../../../kernel/config/registry.js';
-import type { RegistryValue } from '../../../kernel/config/values.js';
-import { OBJECT_ATTRIBUTES } from '../../../kernel/layouts/index.js';
-import { DELETE } from '../../../kernel/ob/access.js';
+} from '../../../kernel/registry/registry.js';
+import type { RegistryValue } from '../../../kernel/registry/values.js';
+import { concatenate } from '../../../kernel/rtl/descriptor.js';
 import { NtError, unimplemented } from '../../../kernel/rtl/errors.js';
 import * as status from '../../../kernel/rtl/status.js';
 import { WIDE } from '../../../kernel/rtl/strings.js';
-import { concatenate } from '../../../kernel/se/descriptor.js';
 import { type Call, type Declaration, stdcall } from '../../api/index.js';
 import { dwordBytes } from '../../results.js';
 import { readCounted } from '../rtl/strings.js';

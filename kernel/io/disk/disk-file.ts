@@ -1,9 +1,9 @@
 // One open of a file or directory on a drive.
 import { FileSegment } from '../../mm/file-segment.js';
 import { DELETE } from '../../ob/access.js';
+import type { SecurityDescriptor } from '../../rtl/descriptor.js';
 import { NtError } from '../../rtl/errors.js';
 import * as status from '../../rtl/status.js';
-import type { SecurityDescriptor } from '../../se/descriptor.js';
 import type { Token } from '../../se/token.js';
 import * as io from '../constants.js';
 import { File, type OpenRequest } from '../file.js';

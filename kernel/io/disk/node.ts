@@ -1,7 +1,7 @@
 // Files and directories, as all their opens share them. The host's appear in the tree when they are first looked at.
 import { toFileTime } from '../../ke/clock.js';
 import type { FileSegment } from '../../mm/file-segment.js';
-import type { SecurityDescriptor } from '../../se/descriptor.js';
+import type { SecurityDescriptor } from '../../rtl/descriptor.js';
 import {
   FILE_ATTRIBUTE_ARCHIVE,
   FILE_ATTRIBUTE_DIRECTORY,

@@ -1,9 +1,9 @@
 // Opening a file or directory on a drive: dispositions, security, attributes and sharing, in NTFS's order.
 import { DELETE, MAXIMUM_ALLOWED, mapGenericRights, WRITE_DAC, WRITE_OWNER } from '../../ob/access.js';
+import { INHERIT_ONLY_ACE, type SecurityDescriptor } from '../../rtl/descriptor.js';
 import { NtError } from '../../rtl/errors.js';
 import * as status from '../../rtl/status.js';
 import { checkAccess } from '../../se/access-check.js';
-import { INHERIT_ONLY_ACE, type SecurityDescriptor } from '../../se/descriptor.js';
 import type { Token } from '../../se/token.js';
 import * as io from '../constants.js';
 import { Disposition, OpenAction } from '../constants.js';

@@ -1,0 +1,80 @@
+// The user's name, and services that this machine does not run: the event log, tracing and the service manager.
+
+import { Win32Error } from '../../kernel/rtl/errors.js';
+import { LOCAL_SYSTEM, USER_NAME } from '../../kernel/rtl/sid.js';
+import {
+  ERROR_FAILED_SERVICE_CONTROLLER_CONNECT,
+  ERROR_INVALID_HANDLE,
+  ERROR_SUCCESS,
+} from '../../kernel/rtl/winerror.js';
+import { type Call, type Declaration, stdcall } from '../api/index.js';
+import { GuestObjects } from '../ntdll/heap/guest-objects.js';
+import { alwaysFails, writeSizedWithTerminator } from '../results.js';
+
+const RPC_S_SERVER_UNAVAILABLE = 1722;
+const LONGEST_REPORT = 31839;
+
+class EventSources extends GuestObjects<string> {
+  protected readonly error = ERROR_INVALID_HANDLE;
+}
+
+export const userName = ({ thread }: Call): string => (thread.token.user === LOCAL_SYSTEM ? 'SYSTEM' : USER_NAME);
+
+export const accounts: Declaration[] = [
+  stdcall('BOOL GetUserName[AW](LPTSTR lpBuffer, LPDWORD pcbBuffer)', (call, buffer, size) =>
+    writeSizedWithTerminator(call, buffer, size, userName(call)),
+  ),
+
+  stdcall('HANDLE RegisterEventSource[AW](LPCTSTR lpUNCServerName, LPCTSTR lpSourceName)', (call, server, name) => {
+    if (server) throw new Win32Error(RPC_S_SERVER_UNAVAILABLE);
+    return call.process.state(EventSources).add((name ?? '').slice(0, 256));
+  }),
+  stdcall('BOOL DeregisterEventSource(HANDLE hEventLog)', (call, handle) =>
+    call.process.state(EventSources).delete(handle),
+  ),
+  // There is no application log to read back, so a report goes where debug output does.
+  stdcall(
+    `BOOL ReportEvent[AW](HANDLE hEventLog, WORD wType, WORD wCategory, DWORD dwEventID, PSID lpUserSid, WORD wNumStrings,
+      DWORD dwDataSize, LPCTSTR* lpStrings, LPVOID lpRawData)`,
+    ({ process, memory, text, kernel, thread }, handle, _type, _category, id, _user, count, _size, strings) => {
+      let report = `${process.state(EventSources).get(handle)}: event ${id}:`;
+      for (let i = 0; i < count && report.length < LONGEST_REPORT; i++)
+        report += ` ${text.read(memory, memory.u32(strings + 4 * i), LONGEST_REPORT)}`;
+      kernel.events.emit('debug.string', { ...thread.ids, text: report });
+      return true;
+    },
+    { probes: true },
+  ),
+
+  // No trace session is ever running, so a provider's events have nowhere to go, as is usual on Windows.
+  stdcall(
+    'ULONG EventRegister(LPCGUID ProviderId, PENABLECALLBACK EnableCallback, PVOID CallbackContext, PREGHANDLE RegHandle)',
+    (call, _id, _callback, _context, handle) => {
+      call.memory.setU64(handle, BigInt(call.process.state(EventSources).add('')));
+      return ERROR_SUCCESS;
+    },
+  ),
+  stdcall('LSTATUS EventUnregister(ULONGLONG RegHandle)', (call, handle) => {
+    if (handle) call.process.state(EventSources).delete(Number(handle));
+    return ERROR_SUCCESS;
+  }),
+  stdcall('BOOLEAN EventEnabled(ULONGLONG RegHandle, PCEVENT_DESCRIPTOR EventDescriptor)', () => false),
+  stdcall(
+    'ULONG EventWrite(ULONGLONG RegHandle, PCEVENT_DESCRIPTOR EventDescriptor, ULONG UserDataCount, PEVENT_DATA_DESCRIPTOR UserData)',
+    () => ERROR_SUCCESS,
+  ),
+  stdcall(
+    `ULONG EventWriteTransfer(ULONGLONG RegHandle, PCEVENT_DESCRIPTOR EventDescriptor, LPCGUID ActivityId,
+      LPCGUID RelatedActivityId, ULONG UserDataCount, PEVENT_DATA_DESCRIPTOR UserData)`,
+    () => ERROR_SUCCESS,
+  ),
+
+  stdcall(
+    'SC_HANDLE OpenSCManager[AW](LPCTSTR lpMachineName, LPCTSTR lpDatabaseName, DWORD dwDesiredAccess)',
+    alwaysFails(RPC_S_SERVER_UNAVAILABLE),
+  ),
+  stdcall(
+    'BOOL StartServiceCtrlDispatcher[AW](SERVICE_TABLE_ENTRY* lpServiceStartTable)',
+    alwaysFails(ERROR_FAILED_SERVICE_CONTROLLER_CONNECT),
+  ),
+];

@@ -1,0 +1,17 @@
+// The common controls, of which there are none.
+import { type Declaration, ordinal, type SystemDll, stdcall } from './api/index.js';
+
+/** Importing this is how a program has the DLL loaded. On Windows too it does nothing. */
+const functions: Declaration[] = [
+  ordinal(
+    17,
+    stdcall('void InitCommonControls()', () => {}),
+  ),
+];
+
+export const comctl32: SystemDll = {
+  name: 'comctl32.dll',
+  base: 0x5d090000,
+  dependencies: ['kernel32.dll'],
+  declarations: () => functions,
+};

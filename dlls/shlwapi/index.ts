@@ -1,0 +1,10 @@
+import type { SystemDll } from '../api/index.js';
+import { paths } from './paths.js';
+import { shellStrings } from './strings.js';
+
+export const shlwapi: SystemDll = {
+  name: 'shlwapi.dll',
+  base: 0x77f60000,
+  dependencies: ['kernel32.dll'],
+  declarations: () => [...paths, ...shellStrings],
+};

@@ -5,6 +5,7 @@ export { exportsOf, kernel32, nt, ntdll, orFail, statusOf } from './clients.js';
 export type { ApiOptions, Declaration, Result, SystemDll, Value } from './declare.js';
 export { alias, cdecl, data, forward, internal, ordinal, stdcall, thiscall, x86 } from './declare.js';
 export { quietly } from './quiet.js';
+export { report } from './report.js';
 export { systemDlls } from './system-dlls.js';
 export { viaWide, wide } from './wide.js';
 export {

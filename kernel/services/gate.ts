@@ -10,6 +10,7 @@ import type { Status } from './dispatch.js';
 import type { SERVICES, Service } from './table.js';
 
 export { complete, type Routine, STEP } from '../ke/routine.js';
+export type { ReportId } from './steps.js';
 export { allServices, findService, type Service } from './table.js';
 
 export type ServicePrototype = (typeof SERVICES)[number]['prototype'];

@@ -4,12 +4,14 @@ import type { ServiceDeclaration } from './declare.js';
 import { exceptionServices } from './exceptions.js';
 import { handleServices } from './handles.js';
 import { XP_SERVICES } from './numbers.js';
+import { stepServices } from './steps.js';
 
 /** It has no annotation because its type, a list of prototypes, is what the DLLs' client is made from. */
 export const SERVICES = [
   // One line a topic, in the order of the alphabet.
   ...exceptionServices,
   ...handleServices,
+  ...stepServices,
 ];
 
 const SECOND_TABLE = 0x1000;

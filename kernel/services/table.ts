@@ -2,6 +2,7 @@
 import { namesIn, parsePrototype, type Signature } from '../rtl/prototype.js';
 import type { ServiceDeclaration } from './declare.js';
 import { exceptionServices } from './exceptions.js';
+import { fileServices } from './files/index.js';
 import { handleServices } from './handles.js';
 import { XP_SERVICES } from './numbers.js';
 import { stepServices } from './steps.js';
@@ -10,6 +11,7 @@ import { stepServices } from './steps.js';
 export const SERVICES = [
   // One line a topic, in the order of the alphabet.
   ...exceptionServices,
+  ...fileServices,
   ...handleServices,
   ...stepServices,
 ];

@@ -1,5 +1,5 @@
 // Sizes, times, attributes and the other facts about a file, by name or by handle.
-import { FILE_WRITE_ATTRIBUTES } from '../../../kernel/io/constants.js';
+import { FILE_WRITE_ATTRIBUTES, FileClass } from '../../../kernel/io/constants.js';
 import type { FileStatus } from '../../../kernel/io/disk/node.js';
 import { File } from '../../../kernel/io/file.js';
 import { setFileAttributes, statFile } from '../../../kernel/io/operations.js';
@@ -8,10 +8,15 @@ import { NtError, Win32Error } from '../../../kernel/rtl/errors.js';
 import { STATUS_SUCCESS } from '../../../kernel/rtl/status.js';
 import { layout } from '../../../kernel/rtl/struct.js';
 import { ERROR_HANDLE_EOF, ERROR_INVALID_PARAMETER, ERROR_SUCCESS } from '../../../kernel/rtl/winerror.js';
+import {
+  diskFile,
+  queryDirectory,
+  queryFile,
+  statusOf,
+  VOLUME_SERIAL_NUMBER,
+} from '../../../kernel/services/files/information.js';
+import { setFile, timeToSet } from '../../../kernel/services/files/set-information.js';
 import { type Call, type Declaration, stdcall } from '../../api/index.js';
-import { diskFile, queryDirectory, queryFile, statusOf, VOLUME_SERIAL_NUMBER } from '../../ntdll/files/information.js';
-import { FileClass } from '../../ntdll/files/layouts.js';
-import { setFile, timeToSet } from '../../ntdll/files/set-information.js';
 import { fileName } from './text.js';
 
 const INVALID = { failure: 0xffffffff };

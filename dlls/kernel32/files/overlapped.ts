@@ -10,6 +10,9 @@ import * as status from '../../../kernel/rtl/status.js';
 import { rtlNtStatusToDosError } from '../../../kernel/rtl/status-to-error.js';
 import { layout, struct } from '../../../kernel/rtl/struct.js';
 import * as error from '../../../kernel/rtl/winerror.js';
+import { portOf, postPacket } from '../../../kernel/services/files/ports.js';
+import * as requests from '../../../kernel/services/files/requests.js';
+import { associatePort } from '../../../kernel/services/files/set-information.js';
 import {
   type Call,
   type Declaration,
@@ -18,9 +21,6 @@ import {
   type Result,
   stdcall,
 } from '../../api/index.js';
-import { portOf, postPacket } from '../../ntdll/files/ports.js';
-import * as requests from '../../ntdll/files/requests.js';
-import { associatePort } from '../../ntdll/files/set-information.js';
 
 export const OVERLAPPED = layout('_OVERLAPPED', 0x14, {
   Internal: [0x0, 'Uint4B'],

@@ -5,9 +5,10 @@ import { setCurrentDirectory, statFile, withFile } from '../../../kernel/io/oper
 import * as path from '../../../kernel/io/path.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import * as error from '../../../kernel/rtl/winerror.js';
+import { diskFile } from '../../../kernel/services/files/information.js';
+import { devicePath } from '../../../kernel/services/files/names.js';
 import { type Call, type Declaration, stdcall } from '../../api/index.js';
-import { diskFile } from '../../ntdll/files/information.js';
-import { devicePath, filePartOf } from '../../ntdll/files/names.js';
+import { filePartOf } from '../../ntdll/files/paths.js';
 import { alwaysFails } from '../../results.js';
 import { getVariable } from '../environment/variables.js';
 import { searchPath } from './search-path.js';

@@ -12,6 +12,8 @@ import { NtError, Win32Error } from '../../../kernel/rtl/errors.js';
 import { USER_NAME } from '../../../kernel/rtl/sid.js';
 import { STATUS_INVALID_DEVICE_REQUEST, STATUS_SUCCESS } from '../../../kernel/rtl/status.js';
 import { ERROR_INVALID_NAME, ERROR_INVALID_PARAMETER, ERROR_PATH_NOT_FOUND } from '../../../kernel/rtl/winerror.js';
+import { controlRequest, FSCTL_PIPE_LISTEN, FSCTL_PIPE_TRANSCEIVE } from '../../../kernel/services/files/control.js';
+import { setPipeMode } from '../../../kernel/services/files/set-information.js';
 import {
   type Call,
   type Declaration,
@@ -20,8 +22,6 @@ import {
   stdcall,
   withCreationResult,
 } from '../../api/index.js';
-import { controlRequest, FSCTL_PIPE_LISTEN, FSCTL_PIPE_TRANSCEIVE } from '../../ntdll/files/control.js';
-import { setPipeMode } from '../../ntdll/files/set-information.js';
 import { FILE_FLAG_OVERLAPPED, RETURNS_HANDLE } from './create.js';
 import { runRequest } from './overlapped.js';
 

@@ -7,10 +7,10 @@ import { afterDevicePrefix, foldCase, LONGEST_NAME, resolvePath } from '../../..
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { hex } from '../../../kernel/rtl/format.js';
 import * as error from '../../../kernel/rtl/winerror.js';
+import { diskFile, VOLUME_SERIAL_NUMBER } from '../../../kernel/services/files/information.js';
+import { devicePath } from '../../../kernel/services/files/names.js';
+import { VOLUME } from '../../../kernel/services/files/volume.js';
 import { type Call, type Declaration, INVALID_HANDLE_VALUE, stdcall } from '../../api/index.js';
-import { diskFile, VOLUME_SERIAL_NUMBER } from '../../ntdll/files/information.js';
-import { devicePath } from '../../ntdll/files/names.js';
-import { VOLUME } from '../../ntdll/files/volume.js';
 import { GuestObjects } from '../../ntdll/heap/guest-objects.js';
 import { fileName, returnName } from './text.js';
 

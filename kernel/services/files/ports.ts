@@ -1,15 +1,11 @@
 // Completion ports, natively.
-import {
-  type CompletionPacket,
-  CompletionPort,
-  IO_COMPLETION_MODIFY_STATE,
-} from '../../../kernel/io/completion-port.js';
-import { createObject } from '../../../kernel/ob/open.js';
-import { NtError } from '../../../kernel/rtl/errors.js';
-import * as status from '../../../kernel/rtl/status.js';
-import { type Call, type Declaration, readNtTimeout, stdcall } from '../../api/index.js';
+import { type CompletionPacket, CompletionPort, IO_COMPLETION_MODIFY_STATE } from '../../io/completion-port.js';
+import { createObject } from '../../ob/open.js';
+import { NtError } from '../../rtl/errors.js';
+import * as status from '../../rtl/status.js';
+import { type ServiceCall as Call, service } from '../declare.js';
 import { readObjectAttributes } from './names.js';
-import { IO_STATUS_BLOCK } from './requests.js';
+import { IO_STATUS_BLOCK, readNtTimeout } from './requests.js';
 
 export const portOf = ({ handles }: Call, handle: number): CompletionPort =>
   handles.get(handle, CompletionPort, IO_COMPLETION_MODIFY_STATE);
@@ -18,8 +14,8 @@ export function postPacket(call: Call, handle: number, packet: CompletionPacket)
   if (!portOf(call, handle).post(packet)) throw new NtError(status.STATUS_INSUFFICIENT_RESOURCES);
 }
 
-export const ports: Declaration[] = [
-  stdcall(
+export const ports = [
+  service(
     `NTSTATUS NtCreateIoCompletion(PHANDLE IoCompletionHandle, ACCESS_MASK DesiredAccess,
       POBJECT_ATTRIBUTES ObjectAttributes, ULONG Count)`,
     (call, result, access, object) => {
@@ -34,7 +30,7 @@ export const ports: Declaration[] = [
       return existed ? status.STATUS_OBJECT_NAME_EXISTS : status.STATUS_SUCCESS;
     },
   ),
-  stdcall(
+  service(
     `NTSTATUS NtSetIoCompletion(HANDLE IoCompletionHandle, PVOID KeyContext, PVOID ApcContext, ULONG IoStatus,
       ULONG_PTR IoStatusInformation)`,
     (call, handle, key, context, result, information) => {
@@ -42,7 +38,7 @@ export const ports: Declaration[] = [
       return status.STATUS_SUCCESS;
     },
   ),
-  stdcall(
+  service(
     `NTSTATUS NtRemoveIoCompletion(HANDLE IoCompletionHandle, PVOID* KeyContext, PVOID* ApcContext,
       PIO_STATUS_BLOCK IoStatusBlock, PLARGE_INTEGER Timeout)`,
     function* (call, handle, key, context, block, timeout) {

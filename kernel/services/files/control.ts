@@ -1,11 +1,11 @@
 // Device and file system control codes. The drives have no reparse points, compression or sparse files.
-import { DiskFile } from '../../../kernel/io/disk/disk-file.js';
-import { File } from '../../../kernel/io/file.js';
-import type { Irp } from '../../../kernel/io/irp.js';
-import { PipeEnd } from '../../../kernel/io/pipes/pipe-end.js';
-import { NtError } from '../../../kernel/rtl/errors.js';
-import * as status from '../../../kernel/rtl/status.js';
-import type { Call } from '../../api/index.js';
+import { DiskFile } from '../../io/disk/disk-file.js';
+import { File } from '../../io/file.js';
+import type { Irp } from '../../io/irp.js';
+import { PipeEnd } from '../../io/pipes/pipe-end.js';
+import { NtError } from '../../rtl/errors.js';
+import * as status from '../../rtl/status.js';
+import type { ServiceCall as Call } from '../declare.js';
 import type { Request } from './requests.js';
 
 const FSCTL_GET_COMPRESSION = 0x9003c;

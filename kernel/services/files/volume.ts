@@ -1,12 +1,12 @@
 // What every drive says of itself. The figures are fixed, so that a run does not depend on the host's disk.
-import { FileType } from '../../../kernel/io/constants.js';
-import { CLUSTER_SIZE } from '../../../kernel/io/disk/storage.js';
-import { File } from '../../../kernel/io/file.js';
-import { LONGEST_NAME } from '../../../kernel/io/path.js';
-import { NtError } from '../../../kernel/rtl/errors.js';
-import { STATUS_INVALID_INFO_CLASS } from '../../../kernel/rtl/status.js';
-import { type AnyStruct, struct } from '../../../kernel/rtl/struct.js';
-import type { Call } from '../../api/index.js';
+import { FileType } from '../../io/constants.js';
+import { CLUSTER_SIZE } from '../../io/disk/storage.js';
+import { File } from '../../io/file.js';
+import { LONGEST_NAME } from '../../io/path.js';
+import { NtError } from '../../rtl/errors.js';
+import { STATUS_INVALID_INFO_CLASS } from '../../rtl/status.js';
+import { type AnyStruct, struct } from '../../rtl/struct.js';
+import type { ServiceCall as Call } from '../declare.js';
 import { type Answer, VOLUME_SERIAL_NUMBER, writeAnswer } from './information.js';
 
 const SECTOR_SIZE = 512;

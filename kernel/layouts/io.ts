@@ -1,39 +1,8 @@
 // The structures of the file information classes. Where a name follows, its offset is that of the field FileName.
-import type { FileStatus } from '../../../kernel/io/disk/node.js';
-import { CLUSTER_SIZE } from '../../../kernel/io/disk/storage.js';
-import { alignUp, array, struct } from '../../../kernel/rtl/struct.js';
+import { FileClass } from '../io/constants.js';
+import { array, struct } from '../rtl/struct.js';
 
-export enum FileClass {
-  Directory = 1,
-  FullDirectory = 2,
-  BothDirectory = 3,
-  Basic = 4,
-  Standard = 5,
-  Internal = 6,
-  Ea = 7,
-  Access = 8,
-  Name = 9,
-  Rename = 10,
-  Link = 11,
-  Names = 12,
-  Disposition = 13,
-  Position = 14,
-  Mode = 16,
-  Alignment = 17,
-  All = 18,
-  Allocation = 19,
-  EndOfFile = 20,
-  Stream = 22,
-  Pipe = 23,
-  Completion = 30,
-  NetworkOpen = 34,
-  AttributeTag = 35,
-  IdBothDirectory = 37,
-  IdFullDirectory = 38,
-  IoCompletionNotification = 41,
-  NormalizedName = 48,
-  Id = 59,
-}
+export const IO_STATUS_BLOCK = struct('_IO_STATUS_BLOCK', { Status: 'Uint4B', Information: 'UintPtr' });
 
 const TIMES = { CreationTime: 'Int8B', LastAccessTime: 'Int8B', LastWriteTime: 'Int8B', ChangeTime: 'Int8B' } as const;
 const ENTRY = {
@@ -118,19 +87,3 @@ export const FILE_RENAME_INFORMATION = struct('_FILE_RENAME_INFORMATION', {
   FileNameLength: 'Uint4B',
   ...NAME,
 });
-
-/** By field name; a field that has no value here is zero. */
-export type FieldValues = Record<string, number | bigint>;
-
-export function statusFields({ creationTime, accessTime, writeTime, size, attributes, id }: FileStatus): FieldValues {
-  return {
-    CreationTime: creationTime,
-    LastAccessTime: accessTime,
-    LastWriteTime: writeTime,
-    ChangeTime: writeTime,
-    EndOfFile: BigInt(size),
-    AllocationSize: BigInt(alignUp(size, CLUSTER_SIZE)),
-    FileAttributes: attributes,
-    FileId: BigInt(id),
-  };
-}

@@ -1,17 +1,17 @@
-import { CompletionPort } from '../../../kernel/io/completion-port.js';
-import * as io from '../../../kernel/io/constants.js';
-import type { DiskFile } from '../../../kernel/io/disk/disk-file.js';
-import { File } from '../../../kernel/io/file.js';
-import { directoryName, joinPath } from '../../../kernel/io/path.js';
-import { PipeEnd } from '../../../kernel/io/pipes/pipe-end.js';
-import { DELETE } from '../../../kernel/ob/access.js';
-import { NtError } from '../../../kernel/rtl/errors.js';
-import * as status from '../../../kernel/rtl/status.js';
-import { WIDE } from '../../../kernel/rtl/strings.js';
-import type { Call } from '../../api/index.js';
+import { CompletionPort } from '../../io/completion-port.js';
+import * as io from '../../io/constants.js';
+import { FileClass } from '../../io/constants.js';
+import type { DiskFile } from '../../io/disk/disk-file.js';
+import { File } from '../../io/file.js';
+import { directoryName, joinPath } from '../../io/path.js';
+import { PipeEnd } from '../../io/pipes/pipe-end.js';
+import * as layouts from '../../layouts/io.js';
+import { DELETE } from '../../ob/access.js';
+import { NtError } from '../../rtl/errors.js';
+import * as status from '../../rtl/status.js';
+import { WIDE } from '../../rtl/strings.js';
+import type { ServiceCall as Call } from '../declare.js';
 import { diskFile } from './information.js';
-import * as layouts from './layouts.js';
-import { FileClass } from './layouts.js';
 import { fromNtName } from './names.js';
 
 export function associatePort(file: File, port: CompletionPort, key: number): void {

@@ -1,17 +1,18 @@
 // Querying an open file or directory, by information class.
 import type { Memory } from '../../../emulator/memory.js';
-import * as io from '../../../kernel/io/constants.js';
-import { DiskFile } from '../../../kernel/io/disk/disk-file.js';
-import type { FileStatus } from '../../../kernel/io/disk/node.js';
-import { File } from '../../../kernel/io/file.js';
-import { listDirectory } from '../../../kernel/io/operations.js';
-import { NtError } from '../../../kernel/rtl/errors.js';
-import * as status from '../../../kernel/rtl/status.js';
-import { WIDE } from '../../../kernel/rtl/strings.js';
-import { type AnyStruct, alignUp, struct } from '../../../kernel/rtl/struct.js';
-import type { Call } from '../../api/index.js';
-import * as layouts from './layouts.js';
-import { type FieldValues, FileClass } from './layouts.js';
+import * as io from '../../io/constants.js';
+import { FileClass } from '../../io/constants.js';
+import { DiskFile } from '../../io/disk/disk-file.js';
+import type { FileStatus } from '../../io/disk/node.js';
+import { CLUSTER_SIZE } from '../../io/disk/storage.js';
+import { File } from '../../io/file.js';
+import { listDirectory } from '../../io/operations.js';
+import * as layouts from '../../layouts/io.js';
+import { NtError } from '../../rtl/errors.js';
+import * as status from '../../rtl/status.js';
+import { WIDE } from '../../rtl/strings.js';
+import { type AnyStruct, alignUp, struct } from '../../rtl/struct.js';
+import type { ServiceCall as Call } from '../declare.js';
 
 export const VOLUME_SERIAL_NUMBER = 0x4d494e54;
 const FILE_SYNCHRONOUS_IO_NONALERT = 0x20;
@@ -96,7 +97,7 @@ export function queryFile(call: Call, handle: number, kind: number, address: num
   if (kind === FileClass.Stream && isDirectory) return { status: status.STATUS_SUCCESS, size: 0 };
   const isDeletePending = file instanceof DiskFile && file.node.isDeletePending;
   const values = {
-    ...layouts.statusFields(known),
+    ...statusFields(known),
     NumberOfLinks: Number(!isDeletePending),
     DeletePending: Number(isDeletePending),
     Directory: Number(isDirectory),
@@ -134,7 +135,7 @@ export function queryDirectory(call: Call, handle: number, query: DirectoryQuery
   for (let offset = 0; ; ) {
     const entry = entries[entries.length - 1];
     const place = { address: query.address + offset, size: query.size - offset };
-    const answer = writeAnswer(call.memory, layout, place, layouts.statusFields(entry), entry.name);
+    const answer = writeAnswer(call.memory, layout, place, statusFields(entry), entry.name);
     if (answer.status !== status.STATUS_SUCCESS) return answer;
     entries.pop();
     const step = alignUp(answer.size, 8);
@@ -143,4 +144,20 @@ export function queryDirectory(call: Call, handle: number, query: DirectoryQuery
     call.memory.setU32(place.address, step);
     offset += step;
   }
+}
+
+/** By field name; a field that has no value here is zero. */
+export type FieldValues = Record<string, number | bigint>;
+
+export function statusFields({ creationTime, accessTime, writeTime, size, attributes, id }: FileStatus): FieldValues {
+  return {
+    CreationTime: creationTime,
+    LastAccessTime: accessTime,
+    LastWriteTime: writeTime,
+    ChangeTime: writeTime,
+    EndOfFile: BigInt(size),
+    AllocationSize: BigInt(alignUp(size, CLUSTER_SIZE)),
+    FileAttributes: attributes,
+    FileId: BigInt(id),
+  };
 }

@@ -1,18 +1,25 @@
 // Starting an I/O request for a guest, and telling it of the end: buffer, status block, event, APC and port.
 import { Access, AccessFault } from '../../../emulator/memory.js';
-import { ANY_WRITE_DATA, FILE_READ_DATA } from '../../../kernel/io/constants.js';
-import { DiskFile } from '../../../kernel/io/disk/disk-file.js';
-import { File } from '../../../kernel/io/file.js';
-import { Irp, isError } from '../../../kernel/io/irp.js';
-import { queueUserApc, type UserApc } from '../../../kernel/ke/apc.js';
-import { Event, MODIFY_STATE } from '../../../kernel/ke/synchronization.js';
-import type { Thread } from '../../../kernel/ps/thread.js';
-import { NtError } from '../../../kernel/rtl/errors.js';
-import * as status from '../../../kernel/rtl/status.js';
-import { struct } from '../../../kernel/rtl/struct.js';
-import type { Call, Result, Value } from '../../api/index.js';
+import { ANY_WRITE_DATA, FILE_READ_DATA } from '../../io/constants.js';
+import { DiskFile } from '../../io/disk/disk-file.js';
+import { File } from '../../io/file.js';
+import { Irp, isError } from '../../io/irp.js';
+import { queueUserApc, type UserApc } from '../../ke/apc.js';
+import { Event, MODIFY_STATE } from '../../ke/synchronization.js';
+import { IO_STATUS_BLOCK } from '../../layouts/io.js';
+import type { Thread } from '../../ps/thread.js';
+import { NtError } from '../../rtl/errors.js';
+import * as status from '../../rtl/status.js';
+import type { ServiceCall as Call, ServiceResult as Result } from '../declare.js';
 
-export const IO_STATUS_BLOCK = struct('_IO_STATUS_BLOCK', { Status: 'Uint4B', Information: 'Uint4B' });
+export { IO_STATUS_BLOCK };
+
+export function readNtTimeout({ memory, kernel }: Call, pointer: number): number {
+  if (pointer === 0) return Infinity;
+  const time = memory.i64(pointer);
+  if (time === -(2n ** 63n)) return Infinity;
+  return Math.max(Number(time < 0n ? -time : time - kernel.clock.systemTime) / 10_000, 0);
+}
 
 const FILE_SKIP_COMPLETION_PORT_ON_SUCCESS = 0x1;
 const FILE_SKIP_SET_EVENT_ON_HANDLE = 0x2;
@@ -119,7 +126,7 @@ export function submit(call: Call, request: Request, notification: Notification)
 }
 
 /** Waits for the request if `waits` is set, without leaving the fast path for one that is already complete. */
-export function conclude(irp: Irp, waits: boolean, result: () => Value): Result {
+export function conclude(irp: Irp, waits: boolean, result: () => number | boolean): Result {
   if (!irp.isPending || !waits) return result();
   return (function* () {
     yield* irp.wait();

@@ -1,19 +1,19 @@
 // The native calls that take a file's name.
-import * as io from '../../../kernel/io/constants.js';
-import { File, type OpenRequest } from '../../../kernel/io/file.js';
-import { deleteFile, statFile } from '../../../kernel/io/operations.js';
-import { pipeName } from '../../../kernel/io/path.js';
-import { PipeEnd } from '../../../kernel/io/pipes/pipe-end.js';
-import { mapGenericRights } from '../../../kernel/ob/access.js';
-import { OBJ_INHERIT } from '../../../kernel/ob/handles.js';
-import { NtError } from '../../../kernel/rtl/errors.js';
-import * as status from '../../../kernel/rtl/status.js';
-import type { AnyStruct } from '../../../kernel/rtl/struct.js';
-import { type Call, type Declaration, readNtTimeout, stdcall } from '../../api/index.js';
-import { writeAnswer } from './information.js';
-import { FILE_BASIC_INFORMATION, FILE_NETWORK_OPEN_INFORMATION, statusFields } from './layouts.js';
+import * as io from '../../io/constants.js';
+import { File, type OpenRequest } from '../../io/file.js';
+import { deleteFile, statFile } from '../../io/operations.js';
+import { pipeName } from '../../io/path.js';
+import { PipeEnd } from '../../io/pipes/pipe-end.js';
+import { FILE_BASIC_INFORMATION, FILE_NETWORK_OPEN_INFORMATION } from '../../layouts/io.js';
+import { mapGenericRights } from '../../ob/access.js';
+import { OBJ_INHERIT } from '../../ob/handles.js';
+import { NtError } from '../../rtl/errors.js';
+import * as status from '../../rtl/status.js';
+import type { AnyStruct } from '../../rtl/struct.js';
+import { type ServiceCall as Call, service } from '../declare.js';
+import { statusFields, writeAnswer } from './information.js';
 import { fromNtName, readObjectAttributes } from './names.js';
-import { IO_STATUS_BLOCK } from './requests.js';
+import { IO_STATUS_BLOCK, readNtTimeout } from './requests.js';
 import { setPipeMode } from './set-information.js';
 
 /** FILE_SYNCHRONOUS_IO_ALERT and FILE_SYNCHRONOUS_IO_NONALERT. */
@@ -54,21 +54,21 @@ function queryAttributes(call: Call, attributes: number, layout: AnyStruct, addr
   return writeAnswer(call.memory, layout, { address, size: layout.size }, values).status;
 }
 
-export const opening: Declaration[] = [
-  stdcall(
+export const opening = [
+  service(
     `NTSTATUS NtCreateFile(PHANDLE FileHandle, ACCESS_MASK DesiredAccess, POBJECT_ATTRIBUTES ObjectAttributes,
       PIO_STATUS_BLOCK IoStatusBlock, PLARGE_INTEGER AllocationSize, ULONG FileAttributes, ULONG ShareAccess,
       ULONG CreateDisposition, ULONG CreateOptions, PVOID EaBuffer, ULONG EaLength)`,
     (call, handle, access, object, statusBlock, _size, attributes, share, disposition, options) =>
       open(call, object, { access, attributes, share, disposition, options }, { handle, statusBlock }),
   ),
-  stdcall(
+  service(
     `NTSTATUS NtOpenFile(PHANDLE FileHandle, ACCESS_MASK DesiredAccess, POBJECT_ATTRIBUTES ObjectAttributes,
       PIO_STATUS_BLOCK IoStatusBlock, ULONG ShareAccess, ULONG OpenOptions)`,
     (call, handle, access, object, statusBlock, share, options) =>
       open(call, object, { access, share, disposition: io.Disposition.Open, options }, { handle, statusBlock }),
   ),
-  stdcall(
+  service(
     `NTSTATUS NtCreateNamedPipeFile(PHANDLE FileHandle, ACCESS_MASK DesiredAccess, POBJECT_ATTRIBUTES ObjectAttributes,
       PIO_STATUS_BLOCK IoStatusBlock, ULONG ShareAccess, ULONG CreateDisposition, ULONG CreateOptions,
       BOOL NamedPipeType, BOOL ReadMode, BOOL CompletionMode, ULONG MaximumInstances, ULONG InboundQuota,
@@ -90,15 +90,15 @@ export const opening: Declaration[] = [
       return giveHandle(call, server, io.OpenAction.Created, inherit, { handle, statusBlock });
     },
   ),
-  stdcall('NTSTATUS NtDeleteFile(POBJECT_ATTRIBUTES ObjectAttributes)', (call, object) => {
+  service('NTSTATUS NtDeleteFile(POBJECT_ATTRIBUTES ObjectAttributes)', (call, object) => {
     deleteFile(call.thread, pathOf(call, object), 0);
     return status.STATUS_SUCCESS;
   }),
-  stdcall(
+  service(
     'NTSTATUS NtQueryAttributesFile(POBJECT_ATTRIBUTES ObjectAttributes, PFILE_BASIC_INFORMATION FileInformation)',
     (call, object, address) => queryAttributes(call, object, FILE_BASIC_INFORMATION, address),
   ),
-  stdcall(
+  service(
     'NTSTATUS NtQueryFullAttributesFile(POBJECT_ATTRIBUTES ObjectAttributes, PFILE_NETWORK_OPEN_INFORMATION FileInformation)',
     (call, object, address) => queryAttributes(call, object, FILE_NETWORK_OPEN_INFORMATION, address),
   ),

@@ -1,9 +1,9 @@
 // The native calls that take a file's handle.
-import { File } from '../../../kernel/io/file.js';
-import { UNICODE_STRING } from '../../../kernel/layouts/index.js';
-import * as status from '../../../kernel/rtl/status.js';
-import { readUnicodeString } from '../../../kernel/rtl/strings.js';
-import { type Call, type Declaration, type Result, stdcall } from '../../api/index.js';
+import { File } from '../../io/file.js';
+import { UNICODE_STRING } from '../../layouts/index.js';
+import * as status from '../../rtl/status.js';
+import { readUnicodeString } from '../../rtl/strings.js';
+import { type ServiceCall as Call, type ServiceResult as Result, service } from '../declare.js';
 import { controlRequest } from './control.js';
 import { type Answer, diskFile, queryDirectory, queryFile } from './information.js';
 import * as requests from './requests.js';
@@ -33,8 +33,8 @@ function report({ memory }: Call, statusBlock: number, answer: Answer = { status
 const offsetAt = ({ memory }: Call, pointer: number): number | undefined =>
   pointer ? requests.fileOffset(memory.i64(pointer)) : undefined;
 
-export const transfers: Declaration[] = [
-  stdcall(
+export const transfers = [
+  service(
     `NTSTATUS NtReadFile(HANDLE FileHandle, HANDLE Event, PIO_APC_ROUTINE ApcRoutine, PVOID ApcContext,
       PIO_STATUS_BLOCK IoStatusBlock, PVOID Buffer, ULONG Length, PLARGE_INTEGER ByteOffset, PULONG Key)`,
     (call, handle, event, routine, context, block, buffer, length, offset) =>
@@ -47,7 +47,7 @@ export const transfers: Declaration[] = [
         block,
       ),
   ),
-  stdcall(
+  service(
     `NTSTATUS NtWriteFile(HANDLE FileHandle, HANDLE Event, PIO_APC_ROUTINE ApcRoutine, PVOID ApcContext,
       PIO_STATUS_BLOCK IoStatusBlock, PVOID Buffer, ULONG Length, PLARGE_INTEGER ByteOffset, PULONG Key)`,
     (call, handle, event, routine, context, block, buffer, length, offset) =>
@@ -60,14 +60,21 @@ export const transfers: Declaration[] = [
         block,
       ),
   ),
-  stdcall(
-    `NTSTATUS NtFsControlFile|NtDeviceIoControlFile(HANDLE FileHandle, HANDLE Event, PIO_APC_ROUTINE ApcRoutine,
+  service(
+    `NTSTATUS NtFsControlFile(HANDLE FileHandle, HANDLE Event, PIO_APC_ROUTINE ApcRoutine,
       PVOID ApcContext, PIO_STATUS_BLOCK IoStatusBlock, ULONG ControlCode, PVOID InputBuffer, ULONG InputBufferLength,
       PVOID OutputBuffer, ULONG OutputBufferLength)`,
     (call, handle, event, routine, context, block, code, ...buffers) =>
       perform(call, controlRequest(call, handle, code, ...buffers), event, routine, context, block),
   ),
-  stdcall(
+  service(
+    `NTSTATUS NtDeviceIoControlFile(HANDLE FileHandle, HANDLE Event, PIO_APC_ROUTINE ApcRoutine,
+      PVOID ApcContext, PIO_STATUS_BLOCK IoStatusBlock, ULONG ControlCode, PVOID InputBuffer, ULONG InputBufferLength,
+      PVOID OutputBuffer, ULONG OutputBufferLength)`,
+    (call, handle, event, routine, context, block, code, ...buffers) =>
+      perform(call, controlRequest(call, handle, code, ...buffers), event, routine, context, block),
+  ),
+  service(
     'NTSTATUS NtFlushBuffersFile(HANDLE FileHandle, PIO_STATUS_BLOCK IoStatusBlock)',
     function* (call, handle, block) {
       const file = requests.writableFile(call, handle);
@@ -75,7 +82,7 @@ export const transfers: Declaration[] = [
       return report(call, block);
     },
   ),
-  stdcall(
+  service(
     `NTSTATUS NtLockFile(HANDLE FileHandle, HANDLE Event, PIO_APC_ROUTINE ApcRoutine, PVOID ApcContext,
       PIO_STATUS_BLOCK IoStatusBlock, PLARGE_INTEGER ByteOffset, PLARGE_INTEGER Length, ULONG Key,
       BOOLEAN FailImmediately, BOOLEAN ExclusiveLock)`,
@@ -92,7 +99,7 @@ export const transfers: Declaration[] = [
       );
     },
   ),
-  stdcall(
+  service(
     `NTSTATUS NtUnlockFile(HANDLE FileHandle, PIO_STATUS_BLOCK IoStatusBlock, PLARGE_INTEGER ByteOffset,
       PLARGE_INTEGER Length, ULONG Key)`,
     (call, handle, block, offset, length) => {
@@ -101,11 +108,11 @@ export const transfers: Declaration[] = [
       return perform(call, { file, start: (irp) => file.data.locks.unlock(irp, range) }, 0, 0, 0, block);
     },
   ),
-  stdcall('NTSTATUS NtCancelIoFile(HANDLE FileHandle, PIO_STATUS_BLOCK IoStatusBlock)', (call, handle, block) => {
+  service('NTSTATUS NtCancelIoFile(HANDLE FileHandle, PIO_STATUS_BLOCK IoStatusBlock)', (call, handle, block) => {
     requests.cancelRequests(call.handles.get(handle, File).pending, ({ thread }) => thread === call.thread);
     return report(call, block);
   }),
-  stdcall(
+  service(
     'NTSTATUS NtCancelIoFileEx(HANDLE FileHandle, PIO_STATUS_BLOCK IoRequestToCancel, PIO_STATUS_BLOCK IoStatusBlock)',
     (call, handle, wanted, block) =>
       report(call, block, {
@@ -113,12 +120,12 @@ export const transfers: Declaration[] = [
         size: 0,
       }),
   ),
-  stdcall(
+  service(
     `NTSTATUS NtQueryInformationFile(HANDLE FileHandle, PIO_STATUS_BLOCK IoStatusBlock, PVOID FileInformation,
       ULONG Length, ULONG FileInformationClass)`,
     (call, handle, block, address, size, kind) => report(call, block, queryFile(call, handle, kind, address, size)),
   ),
-  stdcall(
+  service(
     `NTSTATUS NtSetInformationFile(HANDLE FileHandle, PIO_STATUS_BLOCK IoStatusBlock, PVOID FileInformation,
       ULONG Length, ULONG FileInformationClass)`,
     (call, handle, block, address, size, kind) => {
@@ -126,12 +133,12 @@ export const transfers: Declaration[] = [
       return report(call, block);
     },
   ),
-  stdcall(
+  service(
     `NTSTATUS NtQueryVolumeInformationFile(HANDLE FileHandle, PIO_STATUS_BLOCK IoStatusBlock, PVOID FsInformation,
       ULONG Length, ULONG FsInformationClass)`,
     (call, handle, block, address, size, kind) => report(call, block, queryVolume(call, handle, kind, address, size)),
   ),
-  stdcall(
+  service(
     `NTSTATUS NtQueryDirectoryFile(HANDLE FileHandle, HANDLE Event, PIO_APC_ROUTINE ApcRoutine, PVOID ApcContext,
       PIO_STATUS_BLOCK IoStatusBlock, PVOID FileInformation, ULONG Length, ULONG FileInformationClass,
       BOOLEAN ReturnSingleEntry, PUNICODE_STRING FileName, BOOLEAN RestartScan)`,

@@ -1,0 +1,5 @@
+import { opening } from './opening.js';
+import { ports } from './ports.js';
+import { transfers } from './transfers.js';
+
+export const fileServices = [...opening, ...ports, ...transfers];

@@ -1,13 +1,13 @@
 // malloc and operator new, over the process heap.
-import type { Routine } from '../../kernel/ke/routine.js';
+
 import { alignUp, struct } from '../../kernel/rtl/struct.js';
-import { type Call, cdecl, type Declaration, data, internal, type Result } from '../api/index.js';
+import { type Call, cdecl, type Declaration, data, internal, type Result, type Routine } from '../api/index.js';
 import { processHeap } from '../ntdll/heap/index.js';
 import { entries, validate as validateHeap } from '../ntdll/heap/walk.js';
-import { MINUS_ONE, NULL, setErrno } from './errno.js';
-import { ENOMEM, failure, validate } from './errors.js';
-import { crt, POINTER_SIZE } from './runtime.js';
-import { aliases } from './variants.js';
+import { MINUS_ONE, NULL, setErrno } from '../ntdll/libc/errno.js';
+import { ENOMEM, failure, validate } from '../ntdll/libc/errors.js';
+import { crt, POINTER_SIZE } from '../ntdll/libc/runtime.js';
+import { aliases } from '../ntdll/libc/variants.js';
 
 const HEAP_MAXREQ = 0xffffffe0;
 const HEAPOK = -2;

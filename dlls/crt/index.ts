@@ -1,22 +1,24 @@
 // The C runtimes: msvcrt.dll, its numbered successors and the Universal CRT, all over the same code.
+
 import { type Declaration, forward, type SystemDll } from '../api/index.js';
 import { namesOf } from '../api/names.js';
 import { crtExceptions } from '../exceptions/index.js';
+import { stateless } from '../ntdll/libc/index.js';
+import { UCRTBASE } from '../ntdll/libc/runtime.js';
+import { words } from '../ntdll/libc/variants.js';
 import { errorNumbers } from './errno.js';
 import { heapFunctions } from './heap.js';
 import { lowLevelFunctions } from './io/low-level.js';
 import { pathFunctions } from './io/paths.js';
 import { statusFunctions } from './io/status.js';
 import { temporaryNames } from './io/temporary.js';
-import { multibyteFunctions, stringConversions } from './locale/multibyte.js';
+import { multibyteFunctions } from './locale/multibyte.js';
 import { localeFunctions } from './locale/set-locale.js';
 import { lockFunctions } from './locks.js';
 import { controlFunctions } from './math/control.js';
 import { mathFunctions } from './math/functions.js';
-import { compilerHelpers, integerFunctions, otherIntegerFunctions } from './math/integers.js';
+import { otherIntegerFunctions } from './math/integers.js';
 import { numberFunctions } from './math/numbers.js';
-import { UCRTBASE } from './runtime.js';
-import { searchFunctions } from './search.js';
 import { spawnFunctions } from './spawn.js';
 import { abortFunctions } from './startup/abort.js';
 import { argumentFunctions } from './startup/arguments.js';
@@ -29,41 +31,17 @@ import { blockIo } from './stdio/blocks.js';
 import { characterIo } from './stdio/characters.js';
 import { consoleIo } from './stdio/console.js';
 import { streamOpening } from './stdio/open.js';
-import { bufferPrinting, legacyPrinting, universalPrinting } from './stdio/printf.js';
-import { legacyScanning, stringScanning, universalScanning } from './stdio/scanf.js';
+import { legacyPrinting, universalPrinting } from './stdio/printf.js';
+import { legacyScanning, universalScanning } from './stdio/scanf.js';
 import { checkedStringFunctions } from './strings/checked.js';
-import { characterFunctions, characterTables } from './strings/ctype.js';
-import { intrinsics } from './strings/intrinsics.js';
 import { mbstringFunctions } from './strings/mbstring.js';
-import { checkedMemoryFunctions, memoryFunctions } from './strings/memory.js';
-import { integerConversions, otherConversions } from './strings/numbers.js';
-import { stringFunctions } from './strings/strings.js';
+import { checkedMemoryFunctions } from './strings/memory.js';
+import { otherConversions } from './strings/numbers.js';
+import { characterTables } from './strings/tables.js';
 import { systemFunctions } from './system.js';
 import { calendarFunctions } from './time/calendar.js';
 import { timeFormatting } from './time/format.js';
 import { zoneFunctions } from './time/zone.js';
-import { words } from './variants.js';
-
-export { formatText } from './stdio/printf.js';
-
-/** These need no files, locale or other state, so ntdll has them too. */
-const stateless = (): Declaration[] => [
-  ...memoryFunctions(),
-  ...stringFunctions(),
-  ...characterFunctions(),
-  ...integerConversions(),
-  ...integerFunctions(),
-  ...searchFunctions(),
-  ...intrinsics(),
-];
-
-export const ntdllCrt = (): Declaration[] => [
-  ...stateless(),
-  ...bufferPrinting(),
-  ...stringScanning(),
-  ...stringConversions(),
-  ...compilerHelpers(),
-];
 
 const everything = (universal: boolean): Declaration[] => [
   ...stateless(),

@@ -1,13 +1,13 @@
 // The runtime's numbered locks. They are real critical sections, since MinGW's own stdio takes them too.
 import { RTL_CRITICAL_SECTION } from '../../kernel/layouts/index.js';
 import { type Call, cdecl, type Declaration, data, internal, type Result } from '../api/index.js';
+import { crt, type Runtime } from '../ntdll/libc/runtime.js';
 import {
   enterCriticalSection,
   initializeCriticalSection,
   leaveCriticalSection,
   tryEnterCriticalSection,
 } from '../ntdll/locks/critical-section.js';
-import { crt, type Runtime } from './runtime.js';
 
 /** The streams of `_iob` have the locks from this one on. */
 export const STREAM_LOCKS = 16;

@@ -1,19 +1,19 @@
 // Starting other programs: _spawn, _exec, system and _popen.
+
 import { FileNode } from '../../kernel/io/disk/node.js';
 import { joinPath } from '../../kernel/io/path.js';
 import { waitForObjects } from '../../kernel/ke/dispatcher.js';
-import type { Routine } from '../../kernel/ke/routine.js';
 import { OBJ_INHERIT } from '../../kernel/ob/handles.js';
 import { Process } from '../../kernel/ps/process.js';
-import { type Call, cdecl, type Declaration } from '../api/index.js';
+import { type Call, cdecl, type Declaration, type Routine } from '../api/index.js';
 import { createProcess } from '../kernel32/process/create-process.js';
-import { MINUS_ONE, NULL } from './errno.js';
-import { EBADF, ECHILD, ENOENT, failure, required, validate } from './errors.js';
+import { MINUS_ONE, NULL } from '../ntdll/libc/errno.js';
+import { EBADF, ECHILD, ENOENT, failure, required, validate } from '../ntdll/libc/errors.js';
+import { crt, POINTER_SIZE, readPointers } from '../ntdll/libc/runtime.js';
 import { openPipe } from './io/low-level.js';
 import { O_BINARY, O_NOINHERIT, O_TEXT } from './io/open.js';
 import { nodeAt } from './io/temporary.js';
 import { descriptors } from './io/transfer.js';
-import { crt, POINTER_SIZE, readPointers } from './runtime.js';
 import { getenv } from './startup/environment.js';
 import { exitAtOnce } from './startup/exit.js';
 import { openDescriptor } from './stdio/open.js';

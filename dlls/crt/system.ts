@@ -3,7 +3,7 @@ import { PAGE_SIZE } from '../../emulator/physical-memory.js';
 import { MEM_COMMIT, PAGE_GUARD, PAGE_READWRITE } from '../../kernel/mm/constants.js';
 import { alignDown } from '../../kernel/rtl/struct.js';
 import { type Call, cdecl, type Declaration, x86 } from '../api/index.js';
-import { bytesOf } from './listings.js';
+import { bytesOf } from '../ntdll/libc/listings.js';
 
 const STARTF_USESHOWWINDOW = 0x1;
 const SW_SHOWDEFAULT = 10;

@@ -9,7 +9,7 @@ import type { Routine } from '../../kernel/ke/routine.js';
 import { EXCEPTION_RECORD, EXCEPTION_REGISTRATION_RECORD } from '../../kernel/layouts/index.js';
 import { struct, type ViewOf } from '../../kernel/rtl/struct.js';
 import { alias, type Call, cdecl, type Declaration, internal, stdcall } from '../api/index.js';
-import { crt } from '../crt/runtime.js';
+import { crt } from '../ntdll/libc/runtime.js';
 import * as tables from './cxx-tables.js';
 import { isUnwinding } from './dispatcher.js';
 import { Disposition, withFrame } from './frames.js';

@@ -2,8 +2,8 @@
 import type { Routine } from '../../kernel/ke/routine.js';
 import * as status from '../../kernel/rtl/status.js';
 import { alias, type Call, cdecl, type Declaration } from '../api/index.js';
-import { crt, POINTER_SIZE } from '../crt/runtime.js';
 import { SIG_DFL, SIG_IGN, SIGFPE, SIGILL, SIGSEGV, takeSignalHandler } from '../crt/startup/signals.js';
+import { crt, POINTER_SIZE } from '../ntdll/libc/runtime.js';
 import { CXX_EXCEPTION } from './cxx-objects.js';
 import { EXCEPTION_CONTINUE_EXECUTION, EXCEPTION_CONTINUE_SEARCH } from './frames.js';
 import { unhandledExceptionFilter } from './unhandled.js';

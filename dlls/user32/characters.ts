@@ -1,10 +1,11 @@
 // user32's functions for characters and for formatting.
+
+import { C1_ALPHA, C1_DIGIT, C1_LOWER, C1_UPPER, characterType } from '../../kernel/rtl/character-types.js';
 import { ANSI_CODE_PAGE, codePage, isLeadByte, OEM_CODE_PAGE } from '../../kernel/rtl/code-pages.js';
 import { ANSI } from '../../kernel/rtl/strings.js';
 import { type Call, cdecl, type Declaration, stdcall } from '../api/index.js';
 import { printed } from '../kernel32/messages/format-message.js';
 import { readSource } from '../kernel32/nls/buffers.js';
-import { C1_ALPHA, C1_DIGIT, C1_LOWER, C1_UPPER, characterType } from '../kernel32/nls/character-types.js';
 import { downcase, upcase } from '../ntdll/rtl/case.js';
 import { characterOf } from '../shlwapi/strings.js';
 

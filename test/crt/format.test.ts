@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Arguments } from '../../dlls/crt/format/dialect.js';
-import { parseFloatText, parseInteger } from '../../dlls/crt/format/parse.js';
-import { print } from '../../dlls/crt/format/print.js';
-import { Scanner } from '../../dlls/crt/format/scan.js';
 import { splitCommandLine } from '../../dlls/crt/startup/arguments.js';
+import { Arguments } from '../../dlls/ntdll/libc/format/dialect.js';
+import { parseFloatText, parseInteger } from '../../dlls/ntdll/libc/format/parse.js';
+import { print } from '../../dlls/ntdll/libc/format/print.js';
+import { Scanner } from '../../dlls/ntdll/libc/format/scan.js';
 import { Memory } from '../../emulator/memory.js';
 import { complete } from '../../kernel/ke/routine.js';
 import { Win32Error } from '../../kernel/rtl/errors.js';

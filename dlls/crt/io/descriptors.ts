@@ -3,8 +3,8 @@ import { FileType } from '../../../kernel/io/constants.js';
 import { File } from '../../../kernel/io/file.js';
 import { array, struct, type ViewOf } from '../../../kernel/rtl/struct.js';
 import { type Declaration, data, INVALID_HANDLE_VALUE } from '../../api/index.js';
-import { EBADF, EMFILE, failure, invalid } from '../errors.js';
-import { POINTER_SIZE, type Runtime } from '../runtime.js';
+import { EBADF, EMFILE, failure, invalid } from '../../ntdll/libc/errors.js';
+import { POINTER_SIZE, type Runtime } from '../../ntdll/libc/runtime.js';
 
 const FOPEN = 0x01;
 export const FEOFLAG = 0x02;

@@ -1,16 +1,17 @@
 // The functions of io.h that work on descriptors.
+
 import { FILE_WRITE_DATA } from '../../../kernel/io/constants.js';
 import { DiskFile } from '../../../kernel/io/disk/disk-file.js';
 import { Irp } from '../../../kernel/io/irp.js';
 import { createPipe } from '../../../kernel/io/pipes/anonymous.js';
-import type { Routine } from '../../../kernel/ke/routine.js';
 import { delay } from '../../../kernel/ke/wait.js';
 import { OBJ_INHERIT } from '../../../kernel/ob/handles.js';
 import { NtError } from '../../../kernel/rtl/errors.js';
-import { type Call, cdecl, type Declaration, data, internal } from '../../api/index.js';
-import { ERRNO, failsWith, getter, MINUS_ONE } from '../errno.js';
-import { EACCES, EBADF, EDEADLOCK, EINVAL, failure, validate } from '../errors.js';
-import { crt, variable } from '../runtime.js';
+import { type Call, cdecl, type Declaration, data, internal, type Routine } from '../../api/index.js';
+import { ERRNO, failsWith, MINUS_ONE } from '../../ntdll/libc/errno.js';
+import { EACCES, EBADF, EDEADLOCK, EINVAL, failure, validate } from '../../ntdll/libc/errors.js';
+import { crt, variable } from '../../ntdll/libc/runtime.js';
+import { getter } from '../errno.js';
 import { descriptorTable, Encoding, FDEV, FEOFLAG, FNOINHERIT, FPIPE, FTEXT } from './descriptors.js';
 import * as o from './open.js';
 import { descriptors, fileOf, read, SEEK_CUR, seek, write } from './transfer.js';

@@ -4,9 +4,9 @@ import { DiskFile } from '../../../kernel/io/disk/disk-file.js';
 import { createFile } from '../../../kernel/io/operations.js';
 import { DELETE, GENERIC_READ, GENERIC_WRITE } from '../../../kernel/ob/access.js';
 import type { Call } from '../../api/index.js';
-import { required, validate } from '../errors.js';
-import { crt } from '../runtime.js';
-import { BYTES } from '../text.js';
+import { required, validate } from '../../ntdll/libc/errors.js';
+import { crt } from '../../ntdll/libc/runtime.js';
+import { BYTES } from '../../ntdll/libc/text.js';
 import { Encoding, FAPPEND, FNOINHERIT, FTEXT } from './descriptors.js';
 import { CTRL_Z, descriptors } from './transfer.js';
 

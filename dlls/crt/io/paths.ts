@@ -3,11 +3,11 @@ import { FILE_ATTRIBUTE_DIRECTORY, FILE_ATTRIBUTE_READONLY } from '../../../kern
 import * as files from '../../../kernel/io/operations.js';
 import { currentDirectory, fullPath, joinPath, MAX_PATH } from '../../../kernel/io/path.js';
 import { type Call, cdecl, type Declaration } from '../../api/index.js';
-import { ERRNO, MINUS_ONE, NULL } from '../errno.js';
-import { EACCES, ENOENT, ERANGE, failure, required, validate } from '../errors.js';
-import { crt } from '../runtime.js';
+import { ERRNO, MINUS_ONE, NULL } from '../../ntdll/libc/errno.js';
+import { EACCES, ENOENT, ERANGE, failure, required, validate } from '../../ntdll/libc/errors.js';
+import { crt } from '../../ntdll/libc/runtime.js';
+import { storeChecked } from '../../ntdll/libc/text.js';
 import { getenv } from '../startup/environment.js';
-import { storeChecked } from '../text.js';
 import { S_IWRITE } from './open.js';
 import { nodeAt } from './temporary.js';
 

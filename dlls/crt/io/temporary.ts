@@ -3,11 +3,11 @@
 import { DirectoryNode } from '../../../kernel/io/disk/node.js';
 import { joinPath, MAX_PATH, resolvePath, TEMP_DIRECTORY } from '../../../kernel/io/path.js';
 import { type Call, cdecl, type Declaration } from '../../api/index.js';
-import { ERRNO, NULL } from '../errno.js';
-import { EEXIST, failure, validate } from '../errors.js';
-import { crt } from '../runtime.js';
+import { ERRNO, NULL } from '../../ntdll/libc/errno.js';
+import { EEXIST, failure, validate } from '../../ntdll/libc/errors.js';
+import { crt } from '../../ntdll/libc/runtime.js';
+import { storeChecked } from '../../ntdll/libc/text.js';
 import { getenv } from '../startup/environment.js';
-import { storeChecked } from '../text.js';
 
 const RADIX = 32;
 const PLACEHOLDER = 'XXXXXX';

@@ -5,13 +5,12 @@ import { ANY_WRITE_DATA, FILE_READ_DATA } from '../../../kernel/io/constants.js'
 import { DiskFile } from '../../../kernel/io/disk/disk-file.js';
 import { File } from '../../../kernel/io/file.js';
 import { NO_BYTES } from '../../../kernel/io/irp.js';
-import type { Routine } from '../../../kernel/ke/routine.js';
 import { CP_UTF8, codePage } from '../../../kernel/rtl/code-pages.js';
 import { WIDE } from '../../../kernel/rtl/strings.js';
-import type { Call } from '../../api/index.js';
-import { EBADF, EINVAL, failure, validate } from '../errors.js';
-import { crt } from '../runtime.js';
-import { BYTES } from '../text.js';
+import type { Call, Routine } from '../../api/index.js';
+import { EBADF, EINVAL, failure, validate } from '../../ntdll/libc/errors.js';
+import { crt } from '../../ntdll/libc/runtime.js';
+import { BYTES } from '../../ntdll/libc/text.js';
 import { type Descriptor, Descriptors, Encoding, FAPPEND, FDEV, FEOFLAG, FTEXT, LF } from './descriptors.js';
 
 export const SEEK_SET = 0;

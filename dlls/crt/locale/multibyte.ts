@@ -1,16 +1,15 @@
 // Conversions between multibyte and wide characters, by the code page of the locale.
+
 import { WIDE } from '../../../kernel/rtl/strings.js';
 import { alias, type Call, cdecl, type Declaration } from '../../api/index.js';
-import { ERRNO, MINUS_ONE } from '../errno.js';
-import { EILSEQ, ERANGE, failure, STRUNCATE, validate } from '../errors.js';
-import { crt } from '../runtime.js';
-import { BYTES, EOF, storeChecked, TRUNCATE, unitsOf, WEOF } from '../text.js';
-import { withLocale } from '../variants.js';
-import { Locale } from './locale.js';
+import { ERRNO, MINUS_ONE } from '../../ntdll/libc/errno.js';
+import { EILSEQ, ERANGE, failure, STRUNCATE, validate } from '../../ntdll/libc/errors.js';
+import { convertInto, convertString, localeOf, stringConversions } from '../../ntdll/libc/multibyte.js';
+import { crt } from '../../ntdll/libc/runtime.js';
+import { BYTES, EOF, storeChecked, TRUNCATE, unitsOf, WEOF } from '../../ntdll/libc/text.js';
+import { withLocale } from '../../ntdll/libc/variants.js';
 
 const INCOMPLETE = -2;
-
-const localeOf = (call: Call): Locale => crt(call).state(Locale);
 
 /** mbrtowc. An mbstate_t holds the bytes of an unfinished character. */
 function decodeOne(call: Call, result: number, source: number, count: number, state = 0): number {
@@ -47,42 +46,6 @@ function encodeOne(call: Call, buffer: number, code: number, size = Infinity): n
   return bytes.length;
 }
 
-interface Converted {
-  text: string;
-  /** Where it stopped in the source; 0 if it reached the terminator and has room for it. */
-  next: number;
-}
-
-/** Converts whole characters while they fit in `room`. The called function's width is the result's. */
-function convertString(call: Call, source: number, room: number): Converted {
-  validate(source);
-  const { memory } = call;
-  const locale = localeOf(call);
-  const widens = call.text === WIDE;
-  let text = '';
-  for (let next = source; ; ) {
-    if (text.length === room) return { text, next };
-    const first = widens ? memory.u8(next) : memory.u16(next);
-    if (first === 0) return { text, next: 0 };
-    const unit = widens
-      ? BYTES.read(memory, next, locale.sequenceLength(first))
-      : WIDE.read(memory, next, first >> 10 === 0x36 ? 2 : 1);
-    const converted = first < 0x80 ? unit : widens ? locale.widen(unit) : locale.narrow(unit);
-    if (text.length + converted.length > room) return { text, next };
-    text += converted;
-    next += unit.length * (widens ? 1 : 2);
-  }
-}
-
-/** With no buffer, only counts. `pointer` is where the restartable forms keep their place. */
-function convertInto(call: Call, buffer: number, source: number, count: number, pointer = 0): number {
-  const { text, next } = convertString(call, source, buffer ? count : Infinity);
-  if (buffer === 0) return text.length;
-  call.memory.write(buffer, unitsOf(call).encode(next ? text : `${text}\0`));
-  call.output(pointer, next);
-  return text.length;
-}
-
 function convertChecked(
   call: Call,
   result: number,
@@ -101,10 +64,6 @@ function convertChecked(
   const stoppedShort = next !== 0 && (call.text === WIDE ? call.memory.u8(next) : call.memory.u16(next)) !== 0;
   return count === TRUNCATE && stoppedShort ? STRUNCATE : 0;
 }
-
-export const stringConversions = (): Declaration[] => [
-  cdecl('size_t wcstombs|mbstowcs(TCHAR* dest, void* source, size_t count)', convertInto, MINUS_ONE),
-];
 
 export const multibyteFunctions = (): Declaration[] => [
   ...stringConversions(),

@@ -5,15 +5,15 @@ import { ANSI, WIDE } from '../../../kernel/rtl/strings.js';
 import { alias, type Call, cdecl, type Declaration, data, internal } from '../../api/index.js';
 import { collate, NORM_IGNORECASE, sortKey } from '../../kernel32/nls/collation.js';
 import { ENGLISH } from '../../kernel32/nls/locales.js';
+import { MINUS_ONE, NULL } from '../../ntdll/libc/errno.js';
+import { required, validate } from '../../ntdll/libc/errors.js';
+import * as l from '../../ntdll/libc/locale.js';
+import { crt, POINTER_SIZE, type Runtime, variable } from '../../ntdll/libc/runtime.js';
+import { compare, compareFolded } from '../../ntdll/libc/strings.js';
+import { unitsIn, unitsOf } from '../../ntdll/libc/text.js';
+import { withLocale } from '../../ntdll/libc/variants.js';
 import { dwordBytes } from '../../results.js';
-import { MINUS_ONE, NULL } from '../errno.js';
-import { required, validate } from '../errors.js';
-import { crt, POINTER_SIZE, type Runtime, variable } from '../runtime.js';
-import { classifyHighBytes } from '../strings/ctype.js';
-import { compare, compareFolded } from '../strings/strings.js';
-import { unitsIn, unitsOf } from '../text.js';
-import { withLocale } from '../variants.js';
-import * as l from './locale.js';
+import { classifyHighBytes } from '../strings/tables.js';
 
 const ENGLISH_NAME =
   /^(?:(?:english|english-(?:american|usa?)|american(?:[- ]english)?|enu|usa?)(?:_(?:united[- ]states|usa?|america))?)?$/i;

@@ -1,8 +1,8 @@
 // The floating-point control and status words, in the runtime's own encoding, for the x87 and SSE together.
 import { FXSAVE_SIZE } from '../../../emulator/engine.js';
 import { type Call, cdecl, type Declaration } from '../../api/index.js';
-import { ERRNO } from '../errno.js';
-import { validate } from '../errors.js';
+import { ERRNO } from '../../ntdll/libc/errno.js';
+import { validate } from '../../ntdll/libc/errors.js';
 
 /** In an `fxsave` image. */
 const FCW = 0;

@@ -1,11 +1,21 @@
 // The functions of math.h. Each is written once, for double; the float, x87 and SSE2 forms are made from that.
-import type { Routine } from '../../../kernel/ke/routine.js';
+
 import { ANSI } from '../../../kernel/rtl/strings.js';
-import { alias, type Call, cdecl, type Declaration, data, internal, type Result, x86 } from '../../api/index.js';
-import { setErrno } from '../errno.js';
-import { EDOM, ERANGE } from '../errors.js';
-import { crt } from '../runtime.js';
-import { words } from '../variants.js';
+import {
+  alias,
+  type Call,
+  cdecl,
+  type Declaration,
+  data,
+  internal,
+  type Result,
+  type Routine,
+  x86,
+} from '../../api/index.js';
+import { setErrno } from '../../ntdll/libc/errno.js';
+import { EDOM, ERANGE } from '../../ntdll/libc/errors.js';
+import { crt } from '../../ntdll/libc/runtime.js';
+import { words } from '../../ntdll/libc/variants.js';
 import { besselJ, besselY } from './bessel.js';
 import * as special from './special.js';
 

@@ -1,9 +1,9 @@
 // Taking floating-point numbers apart, classifying them, and rounding them to integers.
 import { alias, type Call, cdecl, type Declaration, data } from '../../api/index.js';
-import { setErrno } from '../errno.js';
-import { EDOM } from '../errors.js';
-import { Double } from '../format/decimal.js';
-import { aliases } from '../variants.js';
+import { setErrno } from '../../ntdll/libc/errno.js';
+import { EDOM } from '../../ntdll/libc/errors.js';
+import { Double } from '../../ntdll/libc/format/decimal.js';
+import { aliases } from '../../ntdll/libc/variants.js';
 import { roundingMode } from './control.js';
 import { checked } from './functions.js';
 import * as special from './special.js';

@@ -1,6 +1,6 @@
 // The mathematics that JavaScript lacks, or defines otherwise than C.
-import { Double, FRACTION_BITS } from '../format/decimal.js';
-import { scaleExactly } from '../format/parse.js';
+import { Double, FRACTION_BITS } from '../../ntdll/libc/format/decimal.js';
+import { scaleExactly } from '../../ntdll/libc/format/parse.js';
 
 const scratch = new DataView(new ArrayBuffer(8));
 

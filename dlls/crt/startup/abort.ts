@@ -1,12 +1,12 @@
 // The ways in which the runtime ends a program that has gone wrong. Messages go to standard error, never to a box.
+
 import { File } from '../../../kernel/io/file.js';
-import type { Routine } from '../../../kernel/ke/routine.js';
 import { exitProcess } from '../../../kernel/ps/exit.js';
 import { ANSI } from '../../../kernel/rtl/strings.js';
-import { type Call, cdecl, type Declaration, data, internal, x86 } from '../../api/index.js';
-import { MINUS_ONE, NULL } from '../errno.js';
-import { validate } from '../errors.js';
-import { crt, POINTER_SIZE } from '../runtime.js';
+import { type Call, cdecl, type Declaration, data, internal, type Routine, x86 } from '../../api/index.js';
+import { MINUS_ONE, NULL } from '../../ntdll/libc/errno.js';
+import { validate } from '../../ntdll/libc/errors.js';
+import { crt, POINTER_SIZE } from '../../ntdll/libc/runtime.js';
 import { report } from '../stdio/characters.js';
 import { exitAtOnce } from './exit.js';
 import { ABNORMAL_EXIT_CODE, deliver, SIGABRT } from './signals.js';

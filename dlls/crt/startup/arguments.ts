@@ -1,11 +1,12 @@
 // From the command line to argv.
+
 import { findFiles } from '../../../kernel/io/operations.js';
 import { foldCase } from '../../../kernel/io/path.js';
 import { NtError } from '../../../kernel/rtl/errors.js';
 import { ANSI, type Charset, readUnicodeString, WIDE } from '../../../kernel/rtl/strings.js';
 import { type Call, cdecl, type Declaration } from '../../api/index.js';
+import { crt, variable } from '../../ntdll/libc/runtime.js';
 import { getter } from '../errno.js';
-import { crt, variable } from '../runtime.js';
 import { environmentArray } from './environment.js';
 
 const ARGV_EXPANDED_ARGUMENTS = 2;

@@ -5,10 +5,11 @@ import { ANSI, type Charset, WIDE } from '../../../kernel/rtl/strings.js';
 import { readEnvironment } from '../../../kernel/subsystem/parameters.js';
 import { type Call, cdecl, type Declaration } from '../../api/index.js';
 import { setVariable } from '../../kernel32/environment/variables.js';
+import { ERRNO, MINUS_ONE, NULL } from '../../ntdll/libc/errno.js';
+import { EINVAL, ERANGE, failure, required, validate } from '../../ntdll/libc/errors.js';
+import { crt, POINTER_SIZE, readPointers, variable } from '../../ntdll/libc/runtime.js';
 import { dwordBytes } from '../../results.js';
-import { ERRNO, getter, MINUS_ONE, NULL } from '../errno.js';
-import { EINVAL, ERANGE, failure, required, validate } from '../errors.js';
-import { crt, POINTER_SIZE, readPointers, variable } from '../runtime.js';
+import { getter } from '../errno.js';
 
 const currentName = (charset: Charset): string => (charset === WIDE ? '_wenviron' : '_environ');
 

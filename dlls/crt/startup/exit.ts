@@ -1,11 +1,11 @@
 // Constructors, exit handlers, and the ways for a program to end in good order.
-import type { Routine } from '../../../kernel/ke/routine.js';
+
 import { struct } from '../../../kernel/rtl/struct.js';
-import { type Call, cdecl, type Declaration, data, internal } from '../../api/index.js';
+import { type Call, cdecl, type Declaration, data, internal, type Routine } from '../../api/index.js';
 import { exitProcess } from '../../kernel32/process/exit.js';
-import { MINUS_ONE, NULL } from '../errno.js';
-import { ENOMEM, failure } from '../errors.js';
-import { crt, POINTER_SIZE } from '../runtime.js';
+import { MINUS_ONE, NULL } from '../../ntdll/libc/errno.js';
+import { ENOMEM, failure } from '../../ntdll/libc/errors.js';
+import { crt, POINTER_SIZE } from '../../ntdll/libc/runtime.js';
 import { flushAll } from '../stdio/open.js';
 
 const ONEXIT_TABLE = struct('_onexit_table_t', { first: 'Ptr Void', last: 'Ptr Void', end: 'Ptr Void' });

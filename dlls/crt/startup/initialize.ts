@@ -1,15 +1,24 @@
 // The DLL's entry point, and what a program's start-up code tells it or asks of it.
-import type { Routine } from '../../../kernel/ke/routine.js';
+
 import { delay } from '../../../kernel/ke/wait.js';
 import { ANSI } from '../../../kernel/rtl/strings.js';
-import { type Call, cdecl, type Declaration, data, internal, milliseconds, stdcall } from '../../api/index.js';
+import {
+  type Call,
+  cdecl,
+  type Declaration,
+  data,
+  internal,
+  milliseconds,
+  type Routine,
+  stdcall,
+} from '../../api/index.js';
+import { crt, startRuntime, variable } from '../../ntdll/libc/runtime.js';
 import { getter, initializeErrorList } from '../errno.js';
 import { descriptors } from '../io/transfer.js';
 import { publishLocale } from '../locale/set-locale.js';
 import { initializeLocks } from '../locks.js';
-import { crt, startRuntime, variable } from '../runtime.js';
 import { flushAll, openStandardStreams } from '../stdio/open.js';
-import { initializeCharacterTables } from '../strings/ctype.js';
+import { initializeCharacterTables } from '../strings/tables.js';
 import { initializeZone } from '../time/zone.js';
 import { initializeArguments } from './arguments.js';
 import { environmentArray } from './environment.js';

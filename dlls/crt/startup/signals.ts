@@ -1,10 +1,9 @@
 // signal and raise. The handlers for faults belong to a thread, and the others to the process.
-import type { Routine } from '../../../kernel/ke/routine.js';
-import { type Call, cdecl, type Declaration, data, internal, stdcall } from '../../api/index.js';
+import { type Call, cdecl, type Declaration, data, internal, type Routine, stdcall } from '../../api/index.js';
 import { addCtrlHandler } from '../../kernel32/console/control.js';
-import { MINUS_ONE } from '../errno.js';
-import { EINVAL, failure } from '../errors.js';
-import { crt, POINTER_SIZE } from '../runtime.js';
+import { MINUS_ONE } from '../../ntdll/libc/errno.js';
+import { EINVAL, failure } from '../../ntdll/libc/errors.js';
+import { crt, POINTER_SIZE } from '../../ntdll/libc/runtime.js';
 import { exitAtOnce } from './exit.js';
 
 const SIGINT = 2;

@@ -1,15 +1,14 @@
 // Threads that are started through the runtime.
 
-import type { Routine } from '../../../kernel/ke/routine.js';
 import { CURRENT_THREAD, OBJ_INHERIT } from '../../../kernel/ob/handles.js';
 import type { Thread } from '../../../kernel/ps/thread.js';
 import { createThread } from '../../../kernel/subsystem/create-thread.js';
-import { type Call, cdecl, type Declaration, internal, objectAttributes, x86 } from '../../api/index.js';
+import { type Call, cdecl, type Declaration, internal, objectAttributes, type Routine, x86 } from '../../api/index.js';
 import { exitThread } from '../../kernel32/process/exit.js';
+import { MINUS_ONE, NULL } from '../../ntdll/libc/errno.js';
+import { validate } from '../../ntdll/libc/errors.js';
+import { crt } from '../../ntdll/libc/runtime.js';
 import { dwordBytes } from '../../results.js';
-import { MINUS_ONE, NULL } from '../errno.js';
-import { validate } from '../errors.js';
-import { crt } from '../runtime.js';
 
 /** The handle that _beginthread returned, which the thread closes itself as it ends. */
 class OwnHandle {

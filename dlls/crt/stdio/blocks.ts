@@ -1,11 +1,10 @@
 // fread and fwrite, and a stream's position and state.
-import type { Routine } from '../../../kernel/ke/routine.js';
-import { type Call, cdecl, type Declaration, type Result } from '../../api/index.js';
-import { ERRNO, MINUS_ONE, NULL, recordFailure } from '../errno.js';
-import { ERANGE, validate } from '../errors.js';
+import { type Call, cdecl, type Declaration, type Result, type Routine } from '../../api/index.js';
+import { ERRNO, MINUS_ONE, NULL, recordFailure } from '../../ntdll/libc/errno.js';
+import { ERANGE, validate } from '../../ntdll/libc/errors.js';
+import { withoutLock } from '../../ntdll/libc/variants.js';
 import { asLong } from '../io/low-level.js';
 import { SEEK_SET } from '../io/transfer.js';
-import { withoutLock } from '../variants.js';
 import { IOEOF, IOERR, IOREAD, IOWRT } from './file.js';
 import { type Stream, streamAt } from './stream.js';
 

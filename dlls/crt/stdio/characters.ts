@@ -1,15 +1,16 @@
 // Text on streams, narrow and wide. Wide characters are converted by the locale only in ordinary text mode.
-import type { Routine } from '../../../kernel/ke/routine.js';
+
 import { ANSI, WIDE } from '../../../kernel/rtl/strings.js';
-import { type Call, cdecl, type Declaration, type Result } from '../../api/index.js';
-import { describeErrno, MINUS_ONE, NULL } from '../errno.js';
-import { ERANGE, invalid, validate } from '../errors.js';
+import { type Call, cdecl, type Declaration, type Result, type Routine } from '../../api/index.js';
+import { MINUS_ONE, NULL } from '../../ntdll/libc/errno.js';
+import { ERANGE, invalid, validate } from '../../ntdll/libc/errors.js';
+import { Locale } from '../../ntdll/libc/locale.js';
+import { findByte } from '../../ntdll/libc/memory.js';
+import { BYTES, charAt, EOF, setCharAt, unitsIn, WEOF } from '../../ntdll/libc/text.js';
+import { aliases, withoutLock } from '../../ntdll/libc/variants.js';
+import { describeErrno } from '../errno.js';
 import { Encoding, FTEXT, LF } from '../io/descriptors.js';
 import { isUnicode } from '../io/transfer.js';
-import { Locale } from '../locale/locale.js';
-import { findByte } from '../strings/memory.js';
-import { BYTES, charAt, EOF, setCharAt, unitsIn, WEOF } from '../text.js';
-import { aliases, withoutLock } from '../variants.js';
 import { IOREAD, IOWRT, STDERR, STDIN, STDOUT } from './file.js';
 import { type Stream, standardStream, streamAt } from './stream.js';
 

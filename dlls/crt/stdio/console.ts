@@ -1,12 +1,12 @@
 // conio.h: the keyboard and the screen, wherever the standard streams lead.
-import type { Routine } from '../../../kernel/ke/routine.js';
+
 import { codePage } from '../../../kernel/rtl/code-pages.js';
 import { WIDE } from '../../../kernel/rtl/strings.js';
-import { type Call, cdecl, type Declaration } from '../../api/index.js';
-import { MINUS_ONE } from '../errno.js';
-import { crt } from '../runtime.js';
-import { BYTES, EOF, unitsIn } from '../text.js';
-import { withoutLock } from '../variants.js';
+import { type Call, cdecl, type Declaration, type Routine } from '../../api/index.js';
+import { MINUS_ONE } from '../../ntdll/libc/errno.js';
+import { crt } from '../../ntdll/libc/runtime.js';
+import { BYTES, EOF, unitsIn } from '../../ntdll/libc/text.js';
+import { withoutLock } from '../../ntdll/libc/variants.js';
 
 /** A key with no character comes as this, and then its scan code. */
 const EXTENDED_KEY = 0xe0;

@@ -2,8 +2,8 @@
 import type { AddressSpace } from '../../../emulator/address-space.js';
 import { RTL_CRITICAL_SECTION } from '../../../kernel/layouts/index.js';
 import type { Call } from '../../api/index.js';
+import { crt, type Runtime } from '../../ntdll/libc/runtime.js';
 import { lockAddress, STREAM_LOCKS } from '../locks.js';
-import { crt, type Runtime } from '../runtime.js';
 
 export const FILE_SIZE = 32;
 export const IOB_ENTRIES = 20;

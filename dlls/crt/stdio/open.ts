@@ -1,16 +1,16 @@
 // Opening, flushing and closing streams.
-import type { Routine } from '../../../kernel/ke/routine.js';
+
 import { RTL_CRITICAL_SECTION } from '../../../kernel/layouts/index.js';
-import { type Call, cdecl, type Declaration, data } from '../../api/index.js';
+import { type Call, cdecl, type Declaration, data, type Routine } from '../../api/index.js';
+import { ERRNO, MINUS_ONE, NULL, recordFailure } from '../../ntdll/libc/errno.js';
+import { EMFILE, failure, required, validate } from '../../ntdll/libc/errors.js';
+import { crt, type Runtime, variable } from '../../ntdll/libc/runtime.js';
+import { aliases, withoutLock } from '../../ntdll/libc/variants.js';
 import { initializeCriticalSection, leaveCriticalSection } from '../../ntdll/locks/critical-section.js';
-import { ERRNO, MINUS_ONE, NULL, recordFailure } from '../errno.js';
-import { EMFILE, failure, required, validate } from '../errors.js';
 import * as o from '../io/open.js';
 import { temporaryPath } from '../io/temporary.js';
 import { descriptors } from '../io/transfer.js';
 import { enter } from '../locks.js';
-import { crt, type Runtime, variable } from '../runtime.js';
-import { aliases, withoutLock } from '../variants.js';
 import * as f from './file.js';
 import { CHAR_BUFFER_SIZE, Stream, standardStream, streamAt } from './stream.js';
 

@@ -1,26 +1,19 @@
 // The printf family. They differ in where the text goes, and in what happens when it does not fit.
+
 import { type Call, cdecl, type Declaration, type Result } from '../../api/index.js';
-import { MINUS_ONE } from '../errno.js';
-import { validate } from '../errors.js';
-import { Arguments } from '../format/dialect.js';
-import { reorder } from '../format/positional.js';
-import { print } from '../format/print.js';
-import * as styles from '../format/styles.js';
-import { crt } from '../runtime.js';
-import { storeChecked, TRUNCATE, unitsIn, unitsOf } from '../text.js';
-import { aliases } from '../variants.js';
+import { MINUS_ONE } from '../../ntdll/libc/errno.js';
+import { validate } from '../../ntdll/libc/errors.js';
+import { reorder } from '../../ntdll/libc/format/positional.js';
+import { print } from '../../ntdll/libc/format/print.js';
+import * as styles from '../../ntdll/libc/format/styles.js';
+import { bufferPrinting, formatText, printing, type Sink, toBuffer } from '../../ntdll/libc/printf.js';
+import { crt } from '../../ntdll/libc/runtime.js';
+import { storeChecked, TRUNCATE, unitsIn, unitsOf } from '../../ntdll/libc/text.js';
+import { aliases } from '../../ntdll/libc/variants.js';
 import { putText } from './characters.js';
 import { toConsole } from './console.js';
 import { STDOUT } from './file.js';
 import { standardStream, streamAt } from './stream.js';
-
-/** Given the text and the arguments before the format. */
-type Sink = (call: Call, text: string, ...leading: number[]) => Result;
-
-/** `list` is a va_list. `options` are the Universal CRT's. */
-export function formatText(call: Call, format: string | null, list: number, options?: number): string {
-  return print(unitsIn(call, format), new Arguments(call.memory, list), styles.printDialect(call, options));
-}
 
 function formatPositional(call: Call, format: string | null, list: number, options?: number): string {
   return print(...reorder(unitsIn(call, format), call.memory, list), styles.printDialect(call, options));
@@ -28,14 +21,6 @@ function formatPositional(call: Call, format: string | null, list: number, optio
 
 const toStream: Sink = (call, text, file) => putText(streamAt(call, file), text, text.length);
 const toStdout: Sink = (call, text) => putText(standardStream(call, STDOUT), text, text.length);
-
-/** As _snprintf: text that fills the buffer has no terminator, and longer text gives -1. */
-function toBuffer(call: Call, text: string, buffer: number, size = Infinity): number {
-  if (buffer === 0 && size === 0) return text.length;
-  validate(buffer);
-  call.memory.write(buffer, unitsOf(call).encode(`${text}\0`.slice(0, size)));
-  return text.length <= size ? text.length : -1;
-}
 
 /** Always terminates the text. Returns whether all of it fitted. */
 function truncating(call: Call, text: string, buffer: number, size: number): boolean {
@@ -55,43 +40,6 @@ const toCheckedCount: Sink = (call, text, buffer, size, count) => {
   validate(buffer && size);
   return toTerminated(call, text, buffer, Math.min(size, count + 1));
 };
-
-/**
- * Declares a function with `...` and its twin with a va_list, narrow and wide, and their forms that take a locale.
- * `names` is such as "_snprintf|_snwprintf", and `leading` is the parameters before the format.
- */
-export function family(
-  names: string,
-  leading: string,
-  body: (call: Call, format: string | null, list: number, leading: number[]) => Result,
-): Declaration[] {
-  const count = leading.split(',').length - 1;
-  const declare = (name: string, trailing: string): Declaration =>
-    cdecl(
-      `int ${name}(${leading}LPCTSTR format, ${trailing})` as string,
-      (call, ...values) => {
-        const list = trailing.endsWith('...') ? call.varargs : (values.at(-1) as number);
-        return body(call, values[count] as string | null, list, values.slice(0, count) as number[]);
-      },
-      MINUS_ONE,
-    );
-  const listed = names.replace(/(^|\|)(_?)/g, '$1$2v');
-  const localized = (pair: string): string => pair.replace(/_?([^|]+)/g, '_$1_l');
-  return [
-    declare(names, '...'),
-    declare(listed, 'va_list argptr'),
-    declare(localized(names), '_locale_t locale, ...'),
-    declare(localized(listed), '_locale_t locale, va_list argptr'),
-  ];
-}
-
-const printing = (names: string, leading: string, sink: Sink, make = formatText): Declaration[] =>
-  family(names, leading, (call, format, list, values) => sink(call, make(call, format, list), ...values));
-
-export const bufferPrinting = (): Declaration[] => [
-  ...printing('sprintf|swprintf', 'TCHAR* buffer, ', toBuffer),
-  ...printing('_snprintf|_snwprintf', 'TCHAR* buffer, size_t count, ', toBuffer),
-];
 
 const countOutput = (): Declaration[] => [
   cdecl('int _get_printf_count_output()', (call) => crt(call).state(styles.OutputFormat).counts),

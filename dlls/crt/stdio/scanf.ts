@@ -1,35 +1,15 @@
 // The scanf family.
-import { complete, type Routine } from '../../../kernel/ke/routine.js';
-import type { Call, Declaration } from '../../api/index.js';
-import { validate } from '../errors.js';
-import { Arguments } from '../format/dialect.js';
-import { type Input, Scanner } from '../format/scan.js';
-import { SCANF_SECURECRT, scanDialect } from '../format/styles.js';
-import { charAt, EOF, unitsIn } from '../text.js';
+
+import type { Call, Declaration, Routine } from '../../api/index.js';
+import type { Input } from '../../ntdll/libc/format/scan.js';
+import { SCANF_SECURECRT } from '../../ntdll/libc/format/styles.js';
+import { family } from '../../ntdll/libc/printf.js';
+import { fromString, type Scan, scanning } from '../../ntdll/libc/scanf.js';
+import { EOF } from '../../ntdll/libc/text.js';
 import { getCharacter, ungetCharacter } from './characters.js';
 import { STDIN, standardFile } from './file.js';
-import { common, family } from './printf.js';
+import { common } from './printf.js';
 import { streamAt } from './stream.js';
-
-type Scan = (input: Input) => Routine<number>;
-
-const scanning =
-  (call: Call, format: string | null, list: number, secure: boolean, options?: number): Scan =>
-  (input) =>
-    new Scanner(input, new Arguments(call.memory, list), scanDialect(call, options), secure).scan(
-      unitsIn(call, format),
-    );
-
-function fromString(call: Call, scan: Scan, string: number, length = Infinity): number {
-  validate(string);
-  let index = 0;
-  return complete(
-    scan({
-      ready: () => (index < length && charAt(call, string, index)) || EOF,
-      skip: () => void index++,
-    }),
-  );
-}
 
 function fromStream(call: Call, scan: Scan, file = standardFile(call, STDIN)): Routine<number> {
   const stream = streamAt(call, file);
@@ -58,11 +38,6 @@ const SOURCES = [
   ['sscanf|swscanf', 'TCHAR* buffer, ', fromString],
   ['_snscanf|_snwscanf', 'TCHAR* input, size_t length, ', fromString],
 ] as const;
-
-export const stringScanning = (): Declaration[] =>
-  family('sscanf', 'char* buffer, ', (call, format, list, [source]) =>
-    fromString(call, scanning(call, format, list, false), source),
-  );
 
 export const legacyScanning = (): Declaration[] =>
   SOURCES.flatMap(([names, leading, from]) =>

@@ -1,11 +1,11 @@
 // Buffered reading and writing of a FILE. A failure marks the stream, and is thrown.
-import type { Routine } from '../../../kernel/ke/routine.js';
-import type { Call } from '../../api/index.js';
+
+import type { Call, Routine } from '../../api/index.js';
+import { EBADF, failure, validate } from '../../ntdll/libc/errors.js';
+import { EOF } from '../../ntdll/libc/text.js';
 import { enterCriticalSection, leaveCriticalSection } from '../../ntdll/locks/critical-section.js';
-import { EBADF, failure, validate } from '../errors.js';
 import { type Descriptor, FAPPEND, FDEV } from '../io/descriptors.js';
 import * as io from '../io/transfer.js';
-import { EOF } from '../text.js';
 import * as f from './file.js';
 
 const BUFFER_SIZE = 4096;

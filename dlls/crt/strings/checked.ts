@@ -1,13 +1,13 @@
 // The string functions that need the runtime: those that check sizes, allocate, or remember their place.
 import { WIDE } from '../../../kernel/rtl/strings.js';
 import { type Call, cdecl, type Declaration } from '../../api/index.js';
-import { ERRNO, NULL } from '../errno.js';
-import { invalid, STRUNCATE, validate } from '../errors.js';
-import { crt } from '../runtime.js';
-import { charAt, setCharAt, storeChecked, TRUNCATE, unitsOf } from '../text.js';
-import { aliases, withLocale, withoutUnderscore } from '../variants.js';
-import { changeCase, lowerCase, upperCase } from './ctype.js';
-import { fill, lengthOf, skip } from './strings.js';
+import { changeCase, lowerCase, upperCase } from '../../ntdll/libc/ctype.js';
+import { ERRNO, NULL } from '../../ntdll/libc/errno.js';
+import { invalid, STRUNCATE, validate } from '../../ntdll/libc/errors.js';
+import { crt } from '../../ntdll/libc/runtime.js';
+import { fill, lengthOf, skip } from '../../ntdll/libc/strings.js';
+import { charAt, setCharAt, storeChecked, TRUNCATE, unitsOf } from '../../ntdll/libc/text.js';
+import { aliases, withLocale, withoutUnderscore } from '../../ntdll/libc/variants.js';
 
 /** Returns the length of a string that must end within its buffer. */
 function checkTerminated(call: Call, string: number, size: number): number {

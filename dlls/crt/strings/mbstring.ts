@@ -1,9 +1,9 @@
 // mbstring.h. The machine has no double-byte code page, so each of these is its single-byte counterpart.
 import { cdecl, type Declaration, data } from '../../api/index.js';
-import { MINUS_ONE } from '../errno.js';
-import { EINVAL, failure } from '../errors.js';
-import { aliases, words } from '../variants.js';
-import { skip } from './strings.js';
+import { MINUS_ONE } from '../../ntdll/libc/errno.js';
+import { EINVAL, failure } from '../../ntdll/libc/errors.js';
+import { skip } from '../../ntdll/libc/strings.js';
+import { aliases, words } from '../../ntdll/libc/variants.js';
 
 const MB_CP_SBCS = 0;
 const ANSI_CODE_PAGE = 1252;

@@ -1,19 +1,9 @@
-// The rarer functions on counted memory.
-import type { Memory } from '../../../emulator/memory.js';
-import { type Call, cdecl, type Declaration } from '../../api/index.js';
-import { ERRNO } from '../errno.js';
-import { ERANGE, validate } from '../errors.js';
-import { aliases } from '../variants.js';
+// Copying counted memory, with a check of the target's size.
 
-export function findByte(memory: Memory, start: number, byte: number, count: number): number {
-  for (let done = 0; done < count; ) {
-    const part = memory.span(start + done, count - done);
-    const index = part.indexOf(byte);
-    if (index >= 0) return start + done + index;
-    done += part.length;
-  }
-  return 0;
-}
+import { type Call, cdecl, type Declaration } from '../../api/index.js';
+import { ERRNO } from '../../ntdll/libc/errno.js';
+import { ERANGE, validate } from '../../ntdll/libc/errors.js';
+import { aliases } from '../../ntdll/libc/variants.js';
 
 function copyChecked(
   { memory, text }: Call,
@@ -31,21 +21,6 @@ function copyChecked(
   memory.copy(target, source, count * text.unit);
   return 0;
 }
-
-export const memoryFunctions = (): Declaration[] => [
-  cdecl('void* _memccpy(void* dest, void* src, BYTE c, size_t count)', ({ memory }, target, source, byte, count) => {
-    const found = findByte(memory, source, byte, count);
-    const length = found ? found - source + 1 : count;
-    memory.copy(target, source, length);
-    return found && target + length;
-  }),
-  cdecl('void _swab(char* src, char* dest, int n)', ({ memory }, source, target, count) => {
-    for (let i = 0; i + 1 < count; i += 2) {
-      const pair = memory.u16(source + i);
-      memory.setU16(target + i, (pair << 8) | (pair >> 8));
-    }
-  }),
-];
 
 export const checkedMemoryFunctions = (): Declaration[] => [
   cdecl(

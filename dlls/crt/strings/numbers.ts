@@ -1,37 +1,21 @@
-// Conversions between numbers and strings: strtol, strtod, atoi, _itoa, _ecvt and their kin.
+// Conversions between numbers and strings: strtod, _strtoi64, _ecvt and their kin.
+
 import { ANSI } from '../../../kernel/rtl/strings.js';
 import { type Call, cdecl, type Declaration } from '../../api/index.js';
-import { ERRNO, NULL, setErrno } from '../errno.js';
-import { ERANGE, validate } from '../errors.js';
-import { Double, round } from '../format/decimal.js';
-import { parseFloatAt, parseInteger } from '../format/parse.js';
-import { printFloat } from '../format/print-float.js';
-import { floatStyle } from '../format/styles.js';
-import { crt } from '../runtime.js';
-import { charAt, storeChecked } from '../text.js';
-import { aliases, withLocale, withoutUnderscore } from '../variants.js';
+import { ERRNO, NULL, setErrno } from '../../ntdll/libc/errno.js';
+import { ERANGE, validate } from '../../ntdll/libc/errors.js';
+import { Double, round } from '../../ntdll/libc/format/decimal.js';
+import { parseFloatAt } from '../../ntdll/libc/format/parse.js';
+import { printFloat } from '../../ntdll/libc/format/print-float.js';
+import { floatStyle } from '../../ntdll/libc/format/styles.js';
+import { digitsOf, INTEGER_TYPES, store, toInteger } from '../../ntdll/libc/integers.js';
+import { crt } from '../../ntdll/libc/runtime.js';
+import { charAt, storeChecked } from '../../ntdll/libc/text.js';
+import { aliases, withLocale, withoutUnderscore } from '../../ntdll/libc/variants.js';
 
-const LARGEST_RADIX = 36;
 const CVT_BUFFER_SIZE = 349;
 const OVERFLOW = 3;
 const UNDERFLOW = 4;
-
-function toInteger(call: Call, bits: number, signed: boolean, string: number, end: number, radix: number): bigint {
-  call.output(end, string);
-  validate(string && (radix === 0 || (radix >= 2 && radix <= LARGEST_RADIX)));
-  const { value, length } = parseInteger((index) => charAt(call, string, index), radix);
-  call.output(end, string + length * call.text.unit);
-  const limit = 1n << BigInt(signed ? bits - 1 : bits);
-  if (value < limit && value >= (signed ? -limit : 1n - limit)) return value;
-  setErrno(call, ERANGE);
-  return signed && value < 0n ? -limit : limit - 1n;
-}
-
-/** The atoi of msvcrt.dll wraps around where later ones saturate. */
-function toDecimal(call: Call, bits: number, string: number): bigint {
-  if (crt(call).validates) return toInteger(call, bits, true, string, 0, 10);
-  return parseInteger((index) => charAt(call, string, index), 10, true).value;
-}
 
 function toFloat(call: Call, string: number, end = 0, narrow = (value: number): number => value): number {
   validate(string);
@@ -42,48 +26,6 @@ function toFloat(call: Call, string: number, end = 0, narrow = (value: number): 
   if (parsed.outOfRange || lost) setErrno(call, ERANGE);
   return value;
 }
-
-/** Only decimal numbers get a minus sign. */
-function digitsOf(value: bigint, bits: number, radix: number): string {
-  validate(radix >= 2 && radix <= LARGEST_RADIX);
-  return (radix === 10 ? value : BigInt.asUintN(bits, value)).toString(radix);
-}
-
-function store(call: Call, buffer: number, text: string): number {
-  call.text.write(call.memory, buffer, text);
-  return buffer;
-}
-
-const INTEGER_TYPES = [
-  ['int', '_ito', 32],
-  ['long', '_lto', 32],
-  ['ULONG', '_ulto', 32],
-  ['__int64', '_i64to', 64],
-  ['ULONGLONG', '_ui64to', 64],
-] as const;
-
-export const integerConversions = (): Declaration[] => [
-  cdecl(
-    'long strtol|wcstol(PCTSTR string, TCHAR** endptr, int base)',
-    (call, ...rest) => toInteger(call, 32, true, ...rest),
-    NULL,
-  ),
-  cdecl(
-    'ULONG strtoul|wcstoul(PCTSTR string, TCHAR** endptr, int base)',
-    (call, ...rest) => toInteger(call, 32, false, ...rest),
-    NULL,
-  ),
-  cdecl('int atoi|_wtoi(PCTSTR str)', (call, string) => toDecimal(call, 32, string), NULL),
-  cdecl('long atol|_wtol(PCTSTR str)', (call, string) => toDecimal(call, 32, string), NULL),
-  cdecl('__int64 _atoi64|_wtoi64(PCTSTR str)', (call, string) => toDecimal(call, 64, string), NULL),
-  ...INTEGER_TYPES.map(([type, name, bits]) =>
-    cdecl(
-      `TCHAR* ${name}a|${name}w(${type} value, TCHAR* buffer, int radix)`,
-      (call, ...[value, buffer, radix]) => store(call, buffer, digitsOf(BigInt(value), bits, radix)),
-      NULL,
-    ),
-  ),
-];
 
 /** What _ecvt and _fcvt give: bare digits, and through pointers where the point goes and the sign. */
 function bareDigits(call: Call, fixed: boolean, value: number, count: number, point: number, sign: number): string {

@@ -1,11 +1,11 @@
 // The clock, and conversions between time_t and struct tm. Most come with a 32-bit and with a 64-bit time_t.
 import { fromFileTime, NANOSECONDS_PER_UNIT, UNITS_PER_MS } from '../../../kernel/ke/clock.js';
 import { type Call, cdecl, type Declaration } from '../../api/index.js';
-import { ERRNO, MINUS_ONE, NULL } from '../errno.js';
-import { EINVAL, failure, validate } from '../errors.js';
-import { crt } from '../runtime.js';
-import { storeChecked } from '../text.js';
-import { aliases } from '../variants.js';
+import { ERRNO, MINUS_ONE, NULL } from '../../ntdll/libc/errno.js';
+import { EINVAL, failure, validate } from '../../ntdll/libc/errors.js';
+import { crt } from '../../ntdll/libc/runtime.js';
+import { storeChecked } from '../../ntdll/libc/text.js';
+import { aliases } from '../../ntdll/libc/variants.js';
 import { asctime, TM, type Tm } from './format.js';
 import { isSummer, MS_PER_SECOND, SECONDS_PER_HOUR, zoneOf } from './zone.js';
 

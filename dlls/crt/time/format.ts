@@ -1,11 +1,11 @@
 // A struct tm as text.
 import { struct } from '../../../kernel/rtl/struct.js';
 import { type Call, cdecl, type Declaration } from '../../api/index.js';
-import { NULL } from '../errno.js';
-import { ERANGE, failure, invalid, validate } from '../errors.js';
-import { Locale } from '../locale/locale.js';
-import { crt } from '../runtime.js';
-import { aliases, withLocale } from '../variants.js';
+import { NULL } from '../../ntdll/libc/errno.js';
+import { ERANGE, failure, invalid, validate } from '../../ntdll/libc/errors.js';
+import { Locale } from '../../ntdll/libc/locale.js';
+import { crt } from '../../ntdll/libc/runtime.js';
+import { aliases, withLocale } from '../../ntdll/libc/variants.js';
 import { SECONDS_PER_HOUR, zoneOf } from './zone.js';
 
 export const TM = struct('tm', {

@@ -1,9 +1,11 @@
 // The time zone. The machine keeps UTC; the TZ variable, such as PST8PDT, names another with the United States' rules.
+
 import { ANSI } from '../../../kernel/rtl/strings.js';
 import { type Call, cdecl, type Declaration, data } from '../../api/index.js';
-import { ERRNO, getter } from '../errno.js';
-import { ERANGE, validate } from '../errors.js';
-import { crt, POINTER_SIZE, type Runtime, variable } from '../runtime.js';
+import { ERRNO } from '../../ntdll/libc/errno.js';
+import { ERANGE, validate } from '../../ntdll/libc/errors.js';
+import { crt, POINTER_SIZE, type Runtime, variable } from '../../ntdll/libc/runtime.js';
+import { getter } from '../errno.js';
 import { getenv } from '../startup/environment.js';
 
 export const SECONDS_PER_HOUR = 3600;

@@ -1,11 +1,12 @@
 // Comparing, mapping and classifying strings.
+
+import { characterType, TYPE_KINDS } from '../../../kernel/rtl/character-types.js';
 import { unimplemented, Win32Error } from '../../../kernel/rtl/errors.js';
 import { WIDE } from '../../../kernel/rtl/strings.js';
 import { ERROR_INVALID_FLAGS, ERROR_INVALID_PARAMETER, ERROR_SUCCESS } from '../../../kernel/rtl/winerror.js';
 import { alias, type Call, type Declaration, stdcall, wide } from '../../api/index.js';
 import { compareOrdinal, downcase, upcase } from '../../ntdll/rtl/case.js';
 import { readSource, readText, writeUnits } from './buffers.js';
-import { characterType, TYPE_KINDS } from './character-types.js';
 import { collate, NORM_IGNORENONSPACE, NORM_IGNORESYMBOLS, sortKey } from './collation.js';
 import { localeOf } from './locales.js';
 

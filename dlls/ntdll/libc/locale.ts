@@ -1,8 +1,8 @@
 // The current locale. The machine has two, "C" and English (United States), the second with a choice of code page.
 
 import { CP_UTF8, codePage } from '../../../kernel/rtl/code-pages.js';
-import { EILSEQ, failure } from '../errors.js';
-import { BYTES } from '../text.js';
+import { EILSEQ, failure } from './errors.js';
+import { BYTES } from './text.js';
 
 export const CATEGORIES = ['LC_ALL', 'LC_COLLATE', 'LC_CTYPE', 'LC_MONETARY', 'LC_NUMERIC', 'LC_TIME'];
 export const LC_ALL = 0;

@@ -1,5 +1,5 @@
 // The values of errno, and how a function's body fails with one.
-import { Win32Error } from '../../kernel/rtl/errors.js';
+import { Win32Error } from '../../../kernel/rtl/errors.js';
 
 export const ENOENT = 2;
 export const E2BIG = 7;

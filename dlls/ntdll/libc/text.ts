@@ -1,7 +1,7 @@
 // Narrow and wide strings as the C runtime sees them: arrays of bytes or of words, with no code page.
-import type { Memory } from '../../emulator/memory.js';
-import { ANSI, Charset, WIDE } from '../../kernel/rtl/strings.js';
-import type { Call } from '../api/index.js';
+import type { Memory } from '../../../emulator/memory.js';
+import { ANSI, Charset, WIDE } from '../../../kernel/rtl/strings.js';
+import type { Call } from '../../api/index.js';
 import { ERANGE, invalid, validate } from './errors.js';
 
 /** Up to this length, going byte by byte is faster than making views. */

@@ -1,5 +1,5 @@
 // What printf makes of a format and its arguments. Narrow text is held as one character for each byte.
-import { WIDE } from '../../../kernel/rtl/strings.js';
+import { WIDE } from '../../../../kernel/rtl/strings.js';
 import { ENOMEM, failure, validate } from '../errors.js';
 import { BYTES } from '../text.js';
 import { Double } from './decimal.js';

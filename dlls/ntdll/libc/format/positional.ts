@@ -1,5 +1,5 @@
 // The formats of _printf_p, in which %2$s names the second argument.
-import type { Memory } from '../../../emulator/memory.js';
+import type { Memory } from '../../../../emulator/memory.js';
 import { validate } from '../errors.js';
 import { Arguments } from './dialect.js';
 

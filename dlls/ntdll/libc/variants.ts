@@ -1,5 +1,5 @@
 // The runtime exports many functions under further names.
-import { alias, type Declaration } from '../api/index.js';
+import { alias, type Declaration } from '../../api/index.js';
 
 export const words = (list: string): string[] => list.trim().split(/\s+/);
 

@@ -1,5 +1,5 @@
 // What differs between the runtimes' printf and scanf, and between their narrow and wide forms.
-import type { Memory } from '../../../emulator/memory.js';
+import type { Memory } from '../../../../emulator/memory.js';
 import type { FloatStyle } from './print-float.js';
 
 export interface Dialect {

@@ -1,12 +1,12 @@
 // Character classes and case. The narrow tests are x86 that looks in the same table as the headers' macros do.
+
+import { characterType } from '../../../kernel/rtl/character-types.js';
 import { WIDE } from '../../../kernel/rtl/strings.js';
 import { type Call, cdecl, type Declaration, data, x86 } from '../../api/index.js';
-import { characterType } from '../../kernel32/nls/character-types.js';
-import { bytesOf } from '../listings.js';
-import { Locale } from '../locale/locale.js';
-import { crt, type Runtime, variable } from '../runtime.js';
-import { charAt, setCharAt, WEOF } from '../text.js';
-import { aliases, withLocale } from '../variants.js';
+import { bytesOf } from './listings.js';
+import { Locale } from './locale.js';
+import { crt } from './runtime.js';
+import { charAt, setCharAt, WEOF } from './text.js';
 
 const UPPER = 0x1;
 const LOWER = 0x2;
@@ -14,17 +14,17 @@ const DIGIT = 0x4;
 const SPACE = 0x8;
 const PUNCT = 0x10;
 const CONTROL = 0x20;
-const BLANK = 0x40;
+export const BLANK = 0x40;
 const HEX = 0x80;
 const LETTER = 0x100;
 const ALPHA = LETTER | UPPER | LOWER;
 const TAB = 9;
-const ASCII_END = 0x80;
+export const ASCII_END = 0x80;
 const CASE_DISTANCE = 0x20;
 /** EOF, and then each byte. */
-const TABLE_ENTRIES = 257;
+export const TABLE_ENTRIES = 257;
 
-const CLASSES: Record<string, number> = {
+export const CLASSES: Record<string, number> = {
   alpha: ALPHA,
   upper: UPPER,
   lower: LOWER,
@@ -61,18 +61,6 @@ function wideType(call: Call, code: number): number {
   if (code === WEOF) return 0;
   if (code < ASCII_END && code !== TAB) return call.memory.u16(crt(call).address('_ctype') + 2 * (code + 1));
   return code === TAB ? SPACE | CONTROL : characterType(String.fromCharCode(code));
-}
-
-/** Fills in the upper half of the table, which is empty in the "C" locale. */
-export function classifyHighBytes(runtime: Runtime): void {
-  const locale = runtime.state(Locale);
-  for (let byte = ASCII_END; byte < TABLE_ENTRIES - 1; byte++) {
-    const code = locale.characterOf(byte);
-    runtime.memory.setU16(
-      runtime.address('_ctype') + 2 * (byte + 1),
-      code === undefined ? 0 : characterType(String.fromCharCode(code)),
-    );
-  }
 }
 
 function otherCase(call: Call, code: number, change: (text: string) => string): number {
@@ -136,33 +124,4 @@ export const characterFunctions = (): Declaration[] => [
   cdecl('int __iscsym|__iswcsym(int c)', (call, code) => isSymbol(call, code, ALPHA | DIGIT)),
   cdecl('int __iscsymf|__iswcsymf(int c)', (call, code) => isSymbol(call, code, ALPHA)),
   cdecl('int isblank|iswblank(int c)', (_, code) => (code === TAB || code === 0x20 ? BLANK : 0)),
-];
-
-export function initializeCharacterTables(runtime: Runtime): void {
-  runtime.set('_pctype', runtime.address('_ctype') + 2);
-  runtime.set('_pwctype', runtime.address('_wctype') + 2);
-  runtime.memory.copy(runtime.address('_wctype'), runtime.address('_ctype'), 2 * TABLE_ENTRIES);
-}
-
-const MAPPINGS: Record<string, number> = { toupper: 1, tolower: 2 };
-
-export const characterTables = (): Declaration[] => [
-  data('_wctype', 2 * TABLE_ENTRIES),
-  ...variable('_pctype'),
-  ...variable('_pwctype'),
-  cdecl('WORD* __pctype_func()', (call) => crt(call).get('_pctype')),
-  cdecl('WORD* __pwctype_func()', (call) => crt(call).get('_pwctype')),
-  cdecl('WORD wctype(LPCSTR property)', (_, name) =>
-    name === 'blank' ? BLANK : Object.hasOwn(CLASSES, `${name}`) && CLASSES[`${name}`],
-  ),
-  cdecl('WORD wctrans(LPCSTR property)', (_, name) => Object.hasOwn(MAPPINGS, `${name}`) && MAPPINGS[`${name}`]),
-  cdecl('wint_t towctrans(wint_t c, WORD category)', (call, code, mapping) =>
-    call.guest(call.address(mapping === MAPPINGS.toupper ? 'towupper' : 'towlower'), [code]),
-  ),
-  ...aliases('is_wctype=iswctype isascii=__isascii toascii=__toascii'),
-  ...withLocale(
-    `${Object.keys(CLASSES)
-      .map((name) => `is${name} isw${name}`)
-      .join(' ')} _isctype iswctype isblank iswblank towlower towupper`,
-  ),
 ];

@@ -1,7 +1,6 @@
 // Sorting and searching with the program's own comparison. They are x86, so that a comparison is an ordinary call.
 // qsort makes the same choices as Microsoft's, since a program's output shows the order of equal elements.
-import type { Routine } from '../../kernel/ke/routine.js';
-import { type Call, cdecl, type Declaration, internal, x86 } from '../api/index.js';
+import { type Call, cdecl, type Declaration, internal, type Routine, x86 } from '../../api/index.js';
 
 // The parts share one frame. It holds the comparison at [ebp-4], at [ebp-8] the address of its context or 0, and in
 // qsort the width of an element at [ebp+16]. ESI and EDI are the first and the last element of a range.

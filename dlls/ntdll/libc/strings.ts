@@ -2,8 +2,8 @@
 import { Access } from '../../../emulator/memory.js';
 import { PAGE_MASK, PAGE_SIZE } from '../../../emulator/physical-memory.js';
 import { type Call, cdecl, type Declaration } from '../../api/index.js';
-import { charAt, setCharAt, unitsOf } from '../text.js';
 import { changeCase, lowerCase, upperCase } from './ctype.js';
+import { charAt, setCharAt, unitsOf } from './text.js';
 
 export const lengthOf = (call: Call, string: number, most?: number): number =>
   unitsOf(call).length(call.memory, string, most);

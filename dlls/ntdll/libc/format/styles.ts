@@ -1,7 +1,7 @@
 // Which rules a call of printf or scanf follows. The Universal CRT is told in each call, by these flags.
-import { WIDE } from '../../../kernel/rtl/strings.js';
-import type { Call } from '../../api/index.js';
-import { Locale } from '../locale/locale.js';
+import { WIDE } from '../../../../kernel/rtl/strings.js';
+import type { Call } from '../../../api/index.js';
+import { Locale } from '../locale.js';
 import { crt, type Runtime } from '../runtime.js';
 import type { Dialect } from './dialect.js';
 import type { FloatStyle } from './print-float.js';

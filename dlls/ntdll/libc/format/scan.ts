@@ -1,6 +1,7 @@
 // What scanf does with a format and its input.
-import type { Routine } from '../../../kernel/ke/routine.js';
-import { WIDE } from '../../../kernel/rtl/strings.js';
+
+import { WIDE } from '../../../../kernel/rtl/strings.js';
+import type { Routine } from '../../../api/index.js';
 import { BYTES, EOF, isSpace } from '../text.js';
 import { type Arguments, type Dialect, integerBits, isWideArgument, storeInteger } from './dialect.js';
 import { digitValue, parseFloatText, parseInteger } from './parse.js';

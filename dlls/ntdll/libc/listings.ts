@@ -1,5 +1,5 @@
 // Numbers in x86 listings.
-import { littleEndian } from '../api/listing.js';
+import { littleEndian } from '../../api/listing.js';
 
 export const bytesOf = (value: number, size = 4): string =>
   littleEndian(value, size)

@@ -1,11 +1,11 @@
 // One C runtime DLL in one process. A process may load several, and each has its own files, errno and exit handlers.
-import type { AddressSpace } from '../../emulator/address-space.js';
-import type { Process } from '../../kernel/ps/process.js';
-import type { Thread } from '../../kernel/ps/thread.js';
-import { Extensions } from '../../kernel/rtl/extensions.js';
-import type { Charset } from '../../kernel/rtl/strings.js';
-import { type Call, cdecl, type Declaration, data } from '../api/index.js';
-import { processHeap } from '../ntdll/heap/index.js';
+import type { AddressSpace } from '../../../emulator/address-space.js';
+import type { Process } from '../../../kernel/ps/process.js';
+import type { Thread } from '../../../kernel/ps/thread.js';
+import { Extensions } from '../../../kernel/rtl/extensions.js';
+import type { Charset } from '../../../kernel/rtl/strings.js';
+import { type Call, cdecl, type Declaration, data } from '../../api/index.js';
+import { processHeap } from '../heap/index.js';
 import { ENOMEM, failure } from './errors.js';
 
 export const UCRTBASE = 'ucrtbase.dll';

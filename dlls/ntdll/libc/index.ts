@@ -1,0 +1,32 @@
+// The part of the C library that ntdll exports. The C runtimes are built over the same code.
+
+import type { Declaration } from '../../api/index.js';
+import { compilerHelpers, integerFunctions } from './arithmetic.js';
+import { characterFunctions } from './ctype.js';
+import { integerConversions } from './integers.js';
+import { intrinsics } from './intrinsics.js';
+import { memoryFunctions } from './memory.js';
+import { stringConversions } from './multibyte.js';
+import { bufferPrinting } from './printf.js';
+import { stringScanning } from './scanf.js';
+import { searchFunctions } from './search.js';
+import { stringFunctions } from './strings.js';
+
+/** These need no files, locale or other state, so ntdll has them too. */
+export const stateless = (): Declaration[] => [
+  ...memoryFunctions(),
+  ...stringFunctions(),
+  ...characterFunctions(),
+  ...integerConversions(),
+  ...integerFunctions(),
+  ...searchFunctions(),
+  ...intrinsics(),
+];
+
+export const ntdllCrt = (): Declaration[] => [
+  ...stateless(),
+  ...bufferPrinting(),
+  ...stringScanning(),
+  ...stringConversions(),
+  ...compilerHelpers(),
+];

@@ -2,11 +2,11 @@
 
 import { type Declaration, forward, type SystemDll } from '../api/index.js';
 import { namesOf } from '../api/names.js';
-import { crtExceptions } from '../exceptions/index.js';
 import { stateless } from '../ntdll/libc/index.js';
 import { UCRTBASE } from '../ntdll/libc/runtime.js';
 import { words } from '../ntdll/libc/variants.js';
 import { errorNumbers } from './errno.js';
+import { crtExceptions } from './exceptions/index.js';
 import { heapFunctions } from './heap.js';
 import { lowLevelFunctions } from './io/low-level.js';
 import { pathFunctions } from './io/paths.js';

@@ -1,8 +1,8 @@
 import type { SystemDll } from '../api/index.js';
-import { kernel32Exceptions } from '../exceptions/index.js';
 import { kernel32Loader } from '../loader/index.js';
 import { kernel32Console } from './console/index.js';
 import { environment } from './environment/api.js';
+import { kernel32Exceptions } from './exceptions/index.js';
 import { fibers } from './fibers/fibers.js';
 import { fiberStorage } from './fibers/local-storage.js';
 import { threadStorage } from './fibers/thread-storage.js';

@@ -8,6 +8,7 @@ import { initializeListHead, insertTailList, listRecords, removeEntryList } from
 import { initUnicodeString, readUnicodeString } from '../../kernel/rtl/strings.js';
 import type { ViewOf } from '../../kernel/rtl/struct.js';
 import { systemDlls } from '../api/index.js';
+import { HandlerTables } from '../ntdll/exceptions/safe-seh.js';
 import { allocateOrFail, processHeap } from '../ntdll/heap/index.js';
 
 export const LDRP_STATIC_LINK = 0x2;
@@ -123,5 +124,6 @@ export function removeModule({ process, entry }: Module): void {
   removeEntryList(entry.InLoadOrderLinks);
   removeEntryList(entry.InMemoryOrderLinks);
   if (entry.InInitializationOrderLinks.Flink !== 0) removeEntryList(entry.InInitializationOrderLinks);
+  process.state(HandlerTables).byBase.delete(entry.DllBase);
   processHeap(process).free(entry.address);
 }

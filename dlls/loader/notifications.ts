@@ -6,7 +6,7 @@ import { NtError } from '../../kernel/rtl/errors.js';
 import { describeStatus, hex } from '../../kernel/rtl/format.js';
 import { STATUS_DLL_INIT_FAILED } from '../../kernel/rtl/status.js';
 import type { Call } from '../api/index.js';
-import { type Outcome, tryGuest } from '../exceptions/try-guest.js';
+import { type Outcome, tryGuest } from '../ntdll/exceptions/try-guest.js';
 import {
   LDRP_DONT_CALL_FOR_THREADS,
   LDRP_ENTRY_PROCESSED,

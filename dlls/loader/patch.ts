@@ -6,6 +6,7 @@ import { PAGE_READWRITE } from '../../kernel/mm/constants.js';
 import { NtError } from '../../kernel/rtl/errors.js';
 import { STATUS_CONFLICTING_ADDRESSES, STATUS_ILLEGAL_DLL_RELOCATION } from '../../kernel/rtl/status.js';
 import { alignDown } from '../../kernel/rtl/struct.js';
+import { HandlerTables } from '../ntdll/exceptions/safe-seh.js';
 import { LDRP_IMAGE_DLL, LDRP_IMAGE_NOT_AT_BASE, type Module } from './modules.js';
 
 /** `work` calls `open` for the address of each DWORD that it is about to write. */
@@ -28,6 +29,11 @@ export function patchImage({ process, base, size }: Module, work: (open: (rva: n
 
 /** Does nothing to an image that is where it wants to be. */
 export function relocate(module: Module): void {
+  applyRelocations(module);
+  module.process.state(HandlerTables).add(module.image);
+}
+
+function applyRelocations(module: Module): void {
   const { image, name } = module;
   const { memory } = image;
   const delta = (module.base - image.preferredBase) | 0;

@@ -1,48 +1,13 @@
 // KiDispatchException: the debugger, then the guest's own handlers, then the debugger again, then the exception port.
-import { AccessFault, type Memory } from '../../emulator/memory.js';
+import { AccessFault } from '../../emulator/memory.js';
 import { EXCEPTION_RECORD } from '../layouts/index.js';
 import { exitProcess } from '../ps/exit.js';
 import type { Thread } from '../ps/thread.js';
+import { type ExceptionRecord, writeExceptionRecord } from '../rtl/exception-record.js';
 import { STATUS_BREAKPOINT, STATUS_STACK_OVERFLOW } from '../rtl/status.js';
 import { enterDispatcher, pushContext } from './apc.js';
 import { readRegisters } from './registers.js';
 import type { Routine } from './routine.js';
-
-export const EXCEPTION_NONCONTINUABLE = 1;
-export const EXCEPTION_MAXIMUM_PARAMETERS = 15;
-
-export interface ExceptionRecord {
-  code: number;
-  flags: number;
-  address: number;
-  parameters: number[];
-  /** The guest address of the record that this one is chained to. */
-  chained?: number;
-}
-
-export function readExceptionRecord(memory: Memory, address: number): ExceptionRecord {
-  const view = EXCEPTION_RECORD.at(memory, address);
-  const length = Math.min(view.NumberParameters, EXCEPTION_MAXIMUM_PARAMETERS);
-  const parameters = Array.from({ length }, (_, index) => view.ExceptionInformation.get(index));
-  return {
-    code: view.ExceptionCode >>> 0,
-    flags: view.ExceptionFlags,
-    address: view.ExceptionAddress,
-    parameters,
-    chained: view.ExceptionRecord,
-  };
-}
-
-/** Writes no further than the record's last parameter. */
-export function writeExceptionRecord(memory: Memory, address: number, record: ExceptionRecord): void {
-  const view = EXCEPTION_RECORD.at(memory, address);
-  view.ExceptionCode = record.code;
-  view.ExceptionFlags = record.flags;
-  view.ExceptionRecord = record.chained ?? 0;
-  view.ExceptionAddress = record.address;
-  view.NumberParameters = record.parameters.length;
-  for (const [index, value] of record.parameters.entries()) view.ExceptionInformation.set(index, value);
-}
 
 /** The running thread's registers are those at the exception. Afterwards they are those with which it goes on. */
 export function* dispatchException(thread: Thread, record: ExceptionRecord, firstChance = true): Routine {

@@ -2,9 +2,9 @@
 import { type Core, type Fault, FXSAVE_SIZE, Vector } from '../../emulator/engine.js';
 import { Access, type AccessFault } from '../../emulator/memory.js';
 import { viewOf } from '../../images/bytes.js';
+import { EXCEPTION_NONCONTINUABLE, type ExceptionRecord } from '../rtl/exception-record.js';
 import * as status from '../rtl/status.js';
 import { EFLAGS_TRAP } from './constants.js';
-import { EXCEPTION_NONCONTINUABLE, type ExceptionRecord } from './exception.js';
 import { FXSAVE } from './float-save.js';
 
 const INT_FAST_FAIL = 0x29;

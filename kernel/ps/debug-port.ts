@@ -2,7 +2,6 @@
 // waits for the answer, with the other threads of its process frozen.
 import { freezeThread } from '../ke/apc.js';
 import { WaitReason } from '../ke/constants.js';
-import type { ExceptionRecord } from '../ke/exception.js';
 import type { Routine } from '../ke/routine.js';
 import { WaitQueue } from '../ke/wait.js';
 import type { Kernel } from '../kernel.js';
@@ -10,6 +9,7 @@ import { MEM_IMAGE } from '../mm/constants.js';
 import { SYNCHRONIZE } from '../ob/access.js';
 import { defineType, KernelObject } from '../ob/object.js';
 import { NtError } from '../rtl/errors.js';
+import type { ExceptionRecord } from '../rtl/exception-record.js';
 import {
   STATUS_DEBUGGER_INACTIVE,
   STATUS_INVALID_PARAMETER,

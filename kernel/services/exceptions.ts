@@ -1,7 +1,9 @@
 // The services with which user mode goes back to what an exception or an APC interrupted.
 import { setContext } from '../ke/context.js';
-import { dispatchException, readExceptionRecord } from '../ke/exception.js';
+import { dispatchException } from '../ke/exception.js';
+import { registersOfContext } from '../ke/registers.js';
 import { CONTEXT } from '../layouts/index.js';
+import { readExceptionRecord } from '../rtl/exception-record.js';
 import { CONTEXT_CHANGED, service } from './declare.js';
 
 export const exceptionServices = [
@@ -19,6 +21,17 @@ export const exceptionServices = [
       yield* dispatchException(thread, record, firstChance);
       return CONTEXT_CHANGED;
     },
+  ),
+
+  // Where Windows would show its error box, the exception port is told, and the host reports the crash.
+  service(
+    'NTSTATUS NtReportException(PEXCEPTION_RECORD ExceptionRecord, PCONTEXT Context)',
+    ({ kernel, thread, memory }, record, context) =>
+      kernel.subsystem.reportException(
+        thread,
+        readExceptionRecord(memory, record),
+        registersOfContext(CONTEXT.at(memory, context)),
+      ),
   ),
 
   service('NTSTATUS NtTestAlert()', ({ thread }) => void thread.testAlert()),

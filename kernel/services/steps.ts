@@ -46,14 +46,14 @@ const REPORTS = {
   'start.loader': { ...ids, ProcessHeap: number, modules: [{ name: string, base: number }], initialized: [string] },
   'loader.failure': { pid: number, status: number, message: string },
   'debug.string': { ...ids, text: string },
-  'user.message-box': { ...ids, caption: string, text: string, answer: number },
+  'user.message-box': { ...ids, caption: 'string?', text: 'string?', answer: string },
 } as const satisfies Record<string, Shape>;
 
 export type ReportId = keyof typeof REPORTS;
 
 function conform(shape: Shape, value: unknown): EventValue {
   if (typeof shape === 'string') {
-    if (typeof value === shape.replace('?', '') || (value === undefined && shape.endsWith('?')))
+    if (typeof value === shape.replace('?', '') || ((value ?? null) === null && shape.endsWith('?')))
       return value as EventValue;
   } else if (Array.isArray(shape)) {
     if (Array.isArray(value)) return value.map((each) => conform(shape[0], each));

@@ -1,6 +1,5 @@
 // The Windows subsystem: a process whose one thread serves a port, and which knows every Windows process.
 import { waitForObjects } from '../ke/dispatcher.js';
-import type { ExceptionRecord } from '../ke/exception.js';
 import type { Registers } from '../ke/registers.js';
 import type { Routine } from '../ke/routine.js';
 import type { Kernel } from '../kernel.js';
@@ -8,6 +7,7 @@ import { terminateProcess } from '../ps/exit.js';
 import { PriorityClass, setPriorityClass } from '../ps/priority.js';
 import type { Process } from '../ps/process.js';
 import type { Thread } from '../ps/thread.js';
+import type { ExceptionRecord } from '../rtl/exception-record.js';
 import { initializeListHead, listRecords } from '../rtl/list.js';
 import type { ViewOf } from '../rtl/struct.js';
 import { Client, type CreateProcessMessage, type ProcessRecord } from './client.js';

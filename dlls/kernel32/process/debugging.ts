@@ -2,7 +2,6 @@
 
 import { Disposition, FILE_NON_DIRECTORY_FILE, FILE_SHARE_READ } from '../../../kernel/io/constants.js';
 import { createFile } from '../../../kernel/io/operations.js';
-import { type ExceptionRecord, writeExceptionRecord } from '../../../kernel/ke/exception.js';
 import type { Routine } from '../../../kernel/ke/routine.js';
 import { EXCEPTION_RECORD } from '../../../kernel/layouts/index.js';
 import { GENERIC_READ } from '../../../kernel/ob/access.js';
@@ -10,6 +9,7 @@ import { type DebugEvent, DebugPort } from '../../../kernel/ps/debug-port.js';
 import { PROCESS_CREATE_THREAD, PROCESS_VM_OPERATION, Process } from '../../../kernel/ps/process.js';
 import type { Thread } from '../../../kernel/ps/thread.js';
 import { NtError, Win32Error } from '../../../kernel/rtl/errors.js';
+import { type ExceptionRecord, writeExceptionRecord } from '../../../kernel/rtl/exception-record.js';
 import {
   STATUS_ACCESS_DENIED,
   STATUS_INVALID_CID,

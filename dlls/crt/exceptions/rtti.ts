@@ -1,10 +1,10 @@
 // Run-time type information: typeid, dynamic_cast and the methods of type_info.
-import { AccessFault } from '../../emulator/memory.js';
-import type { Routine } from '../../kernel/ke/routine.js';
-import { ANSI } from '../../kernel/rtl/strings.js';
-import type { ViewOf } from '../../kernel/rtl/struct.js';
-import { type Call, cdecl, type Declaration, internal, thiscall, x86 } from '../api/index.js';
-import { allocateCopy, processHeap } from '../ntdll/heap/index.js';
+import { AccessFault } from '../../../emulator/memory.js';
+import { ANSI } from '../../../kernel/rtl/strings.js';
+import type { ViewOf } from '../../../kernel/rtl/struct.js';
+import type { Routine } from '../../../kernel/services/gate.js';
+import { type Call, cdecl, type Declaration, internal, thiscall, x86 } from '../../api/index.js';
+import { allocateCopy, processHeap } from '../../ntdll/heap/index.js';
 import * as tables from './cxx-tables.js';
 import { throwStandard } from './standard-classes.js';
 import { undecorateTypeName } from './type-names.js';
@@ -57,7 +57,7 @@ function findTarget(call: Call, object: number, source: number, sourceType: numb
 }
 
 /** A fault in reading an object's tables means that it has none. */
-function inspecting(call: Call, read: () => number | Routine<number>): number | Routine<number> {
+function inspecting(call: Call, read: () => number | Routine): number | Routine {
   try {
     return read();
   } catch (error) {
@@ -112,8 +112,10 @@ export const rtti: Declaration[] = [
   x86('__std_type_info_destroy_list', 'c3 ; ret'),
   x86('__clean_type_info_names_internal', 'c3 ; ret'),
   thiscall('char* ?name@type_info@@QBEPBDXZ()', (call) => nameOf(call, call.core.ecx)),
-  thiscall('char* ?name@type_info@@QBEPBDPAU__type_info_node@@@Z(void* root)', (call) => nameOf(call, call.core.ecx)),
-  thiscall('char* ?_name_internal_method@type_info@@QBEPBDPAU__type_info_node@@@Z(void* root)', (call) =>
+  thiscall('char* ?name@type_info@@QBEPBDPAU__type_info_node@@@Z(_Ignored_ void* root)', (call) =>
+    nameOf(call, call.core.ecx),
+  ),
+  thiscall('char* ?_name_internal_method@type_info@@QBEPBDPAU__type_info_node@@@Z(_Ignored_ void* root)', (call) =>
     nameOf(call, call.core.ecx),
   ),
   thiscall('char* ?raw_name@type_info@@QBEPBDXZ()', ({ core }) => core.ecx + tables.TYPE_DESCRIPTOR.size),
@@ -132,7 +134,9 @@ export const rtti: Declaration[] = [
       (call, other) => compare(call, call.core.ecx, other) < 0,
     ),
   ]),
-  cdecl('char* __std_type_info_name(void* data, void* root)', (call, data) => nameOf(call, data - DATA_OFFSET)),
+  cdecl('char* __std_type_info_name(void* data, _Ignored_ void* root)', (call, data) =>
+    nameOf(call, data - DATA_OFFSET),
+  ),
   cdecl('int __std_type_info_compare(void* lhs, void* rhs)', (call, a, b) =>
     compare(call, a - DATA_OFFSET, b - DATA_OFFSET),
   ),

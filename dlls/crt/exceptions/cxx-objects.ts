@@ -1,19 +1,14 @@
 // The life of a thrown C++ object: throwing it, matching it with a catch clause, copying it and destroying it.
-import {
-  dispatchException,
-  EXCEPTION_NONCONTINUABLE,
-  type ExceptionRecord,
-  readExceptionRecord,
-} from '../../kernel/ke/exception.js';
-import type { Routine } from '../../kernel/ke/routine.js';
-import { EXCEPTION_RECORD, EXCEPTION_REGISTRATION_RECORD } from '../../kernel/layouts/index.js';
-import { struct, type ViewOf } from '../../kernel/rtl/struct.js';
-import { alias, type Call, cdecl, type Declaration, internal, stdcall } from '../api/index.js';
-import { crt } from '../ntdll/libc/runtime.js';
+
+import { EXCEPTION_RECORD, EXCEPTION_REGISTRATION_RECORD } from '../../../kernel/layouts/index.js';
+import { EXCEPTION_NONCONTINUABLE } from '../../../kernel/rtl/exception-record.js';
+import { struct, type ViewOf } from '../../../kernel/rtl/struct.js';
+import type { Routine } from '../../../kernel/services/gate.js';
+import { alias, type Call, cdecl, type Declaration, internal, kernel32, stdcall } from '../../api/index.js';
+import { Disposition, isUnwinding, withFrame } from '../../ntdll/exceptions/frames.js';
+import { tryGuest } from '../../ntdll/exceptions/try-guest.js';
+import { crt } from '../../ntdll/libc/runtime.js';
 import * as tables from './cxx-tables.js';
-import { isUnwinding } from './dispatcher.js';
-import { Disposition, withFrame } from './frames.js';
-import { tryGuest } from './try-guest.js';
 
 /** "msc". Its parameters are a version, the object and its ThrowInfo. */
 export const CXX_EXCEPTION = 0xe06d7363;
@@ -50,16 +45,19 @@ export function thrownBy({ memory }: Call, record: number): Thrown | undefined {
   return { object: values.get(1), info: tables.THROW_INFO.at(memory, values.get(2)) };
 }
 
-export function cxxRecord(object: number, info: number): Omit<ExceptionRecord, 'address'> {
-  return { code: CXX_EXCEPTION, flags: EXCEPTION_NONCONTINUABLE, parameters: [EH_MAGIC_NUMBER1, object, info] };
+export function* throwObject(call: Call, object: number, info: number): Routine {
+  const { memory } = call;
+  const parameters = [EH_MAGIC_NUMBER1, object, info];
+  const address = call.alloca(parameters.length * memory.pointerSize);
+  for (const [index, value] of parameters.entries()) memory.setPointer(address + index * memory.pointerSize, value);
+  yield* kernel32.RaiseException(call, CXX_EXCEPTION, EXCEPTION_NONCONTINUABLE, parameters.length, address);
 }
 
-/** With no ThrowInfo, throws the current exception again. */
-function throwObject(call: Call, object: number, info: number): Routine {
-  const current = info === 0 ? threadState(call).Exception : undefined;
-  if (current === 0) return terminate(call);
-  const record = current ? readExceptionRecord(call.memory, current) : cxxRecord(object, info);
-  return dispatchException(call.thread, { ...record, flags: EXCEPTION_NONCONTINUABLE, address: call.core.eip });
+function* throwAgain(call: Call): Routine {
+  const current = threadState(call).Exception;
+  if (current === 0) return yield* terminate(call);
+  const { ExceptionCode, NumberParameters, ExceptionInformation } = EXCEPTION_RECORD.at(call.memory, current);
+  yield* kernel32.RaiseException(call, ExceptionCode, EXCEPTION_NONCONTINUABLE, NumberParameters, ExceptionInformation);
 }
 
 export function* terminate(call: Call): Routine {
@@ -129,7 +127,9 @@ const addressOf =
     threadState(call).address + THREAD_STATE.offsetOf(field);
 
 export const cxxObjects: Declaration[] = [
-  stdcall('void _CxxThrowException(void* pExceptionObject, ThrowInfo* pThrowInfo)', throwObject),
+  stdcall('void _CxxThrowException(void* pExceptionObject, ThrowInfo* pThrowInfo)', (call, object, info) =>
+    info ? throwObject(call, object, info) : throwAgain(call),
+  ),
   cdecl('void __DestructExceptionObject(PEXCEPTION_RECORD pExcept)', destroyExceptionObject),
   cdecl('void* __AdjustPointer(void* pThis, PMD* pmd)', ({ memory }, object, where) =>
     tables.baseWithin(object, tables.PMD.at(memory, where)),

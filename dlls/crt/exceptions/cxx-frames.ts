@@ -1,14 +1,23 @@
 // The frame handler of C++ functions: finds a catch block and runs it, or runs the destructors.
 // A catch block runs below the frames that it has unwound, so the thrown object lives on until it ends.
-import type { Routine } from '../../kernel/ke/routine.js';
-import { EXCEPTION_RECORD } from '../../kernel/layouts/index.js';
-import { STATUS_LONGJUMP } from '../../kernel/rtl/status.js';
-import { struct, type ViewOf } from '../../kernel/rtl/struct.js';
-import { alias, type Call, cdecl, type Declaration, internal, stdcall, x86 } from '../api/index.js';
+
+import { EXCEPTION_RECORD } from '../../../kernel/layouts/index.js';
+import { STATUS_LONGJUMP } from '../../../kernel/rtl/status.js';
+import { struct, type ViewOf } from '../../../kernel/rtl/struct.js';
+import type { Routine } from '../../../kernel/services/gate.js';
+import { alias, type Call, cdecl, type Declaration, internal, stdcall, x86 } from '../../api/index.js';
+import {
+  Disposition,
+  isOnStack,
+  isUnwinding,
+  REGISTRATION,
+  returnToFrame,
+  unwind,
+  withFrame,
+  withPointers,
+} from '../../ntdll/exceptions/frames.js';
 import * as objects from './cxx-objects.js';
 import * as tables from './cxx-tables.js';
-import { isUnwinding, unwind } from './dispatcher.js';
-import { Disposition, isOnStack, REGISTRATION, returnToFrame, withFrame, withPointers } from './frames.js';
 
 /** The function's EBP points just past it, and the ESP of its current try block lies just before it. */
 const CXX_FRAME = struct('EHRegistrationNode', { ...REGISTRATION, State: 'Int4B' });
@@ -116,7 +125,7 @@ export class CxxFunction {
           const variable = (this.ebp + clause.dispCatchObj) >>> 0;
           if (clause.dispCatchObj !== 0) yield* objects.buildCatchObject(call, variable, clause, type, thrown.object);
         }
-        yield* unwind(call, target, { address: record });
+        yield* unwind(call, target, record);
         yield* this.unwindTo(block.tryLow);
         return yield* this.runCatchBlock(block, clause.addressOfHandler, record, context);
       }
@@ -211,7 +220,7 @@ function* translatorGuardHandler(call: Call, record: number, address: number, co
   const owner = new CxxFunction(call, guard.Frame, guard.FuncInfo);
   if ((yield* owner.search(record, context, guard.Within, guard.Target)) === undefined) return undefined;
   guard.Rethrown = 1;
-  yield* unwind(call, address, { address: record });
+  yield* unwind(call, address, record);
   yield* objects.destroyExceptionObject(call, record);
   return returnToFrame(call, address);
 }

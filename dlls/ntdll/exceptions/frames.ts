@@ -1,8 +1,9 @@
 // The SEH chain, as host routines use it: to register a handler of their own, and to leave for another frame.
-import type { Routine } from '../../kernel/ke/routine.js';
-import { EXCEPTION_POINTERS, EXCEPTION_REGISTRATION_RECORD } from '../../kernel/layouts/index.js';
-import type { Fields, Struct } from '../../kernel/rtl/struct.js';
-import type { Call } from '../api/index.js';
+
+import { EXCEPTION_POINTERS, EXCEPTION_RECORD, EXCEPTION_REGISTRATION_RECORD } from '../../../kernel/layouts/index.js';
+import type { Fields, Struct } from '../../../kernel/rtl/struct.js';
+import type { Routine } from '../../../kernel/services/gate.js';
+import { type Call, ntdll } from '../../api/index.js';
 
 export const END_OF_CHAIN = 0xffffffff;
 
@@ -10,7 +11,7 @@ export const EXCEPTION_UNWINDING = 0x2;
 export const EXCEPTION_EXIT_UNWIND = 0x4;
 export const EXCEPTION_STACK_INVALID = 0x8;
 export const EXCEPTION_NESTED_CALL = 0x10;
-export const EXCEPTION_UNWIND = EXCEPTION_UNWINDING | EXCEPTION_EXIT_UNWIND;
+const EXCEPTION_UNWIND = EXCEPTION_UNWINDING | EXCEPTION_EXIT_UNWIND;
 
 /** What a frame's handler returns. */
 export const enum Disposition {
@@ -37,6 +38,14 @@ export function setChainHead({ thread }: Call, frame: number): void {
 export function isOnStack({ thread }: Call, frame: number): boolean {
   const { StackLimit, StackBase } = thread.teb.NtTib;
   return frame % 4 === 0 && frame >= StackLimit && frame + EXCEPTION_REGISTRATION_RECORD.size <= StackBase;
+}
+
+export const isUnwinding = (call: Call, record: number): boolean =>
+  (EXCEPTION_RECORD.at(call.memory, record).ExceptionFlags & EXCEPTION_UNWIND) !== 0;
+
+/** Calls and removes the handlers of all frames below `target`. */
+export function* unwind(call: Call, target: number, record = 0): Routine {
+  if (chainHead(call) !== target) yield* ntdll.RtlUnwind(call, target, null, record, 0);
 }
 
 /** Runs `use` with a record of this layout, otherwise zeroed, at the head of the chain. */

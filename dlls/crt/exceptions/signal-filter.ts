@@ -1,12 +1,12 @@
 // The filter that the C runtime puts around main: a fault goes to its signal's handler, if the program has set one.
-import type { Routine } from '../../kernel/ke/routine.js';
-import * as status from '../../kernel/rtl/status.js';
-import { alias, type Call, cdecl, type Declaration } from '../api/index.js';
-import { SIG_DFL, SIG_IGN, SIGFPE, SIGILL, SIGSEGV, takeSignalHandler } from '../crt/startup/signals.js';
-import { crt, POINTER_SIZE } from '../ntdll/libc/runtime.js';
+
+import * as status from '../../../kernel/rtl/status.js';
+import type { Routine } from '../../../kernel/services/gate.js';
+import { alias, type Call, cdecl, type Declaration, kernel32 } from '../../api/index.js';
+import { EXCEPTION_CONTINUE_EXECUTION, EXCEPTION_CONTINUE_SEARCH } from '../../ntdll/exceptions/frames.js';
+import { crt, POINTER_SIZE } from '../../ntdll/libc/runtime.js';
+import { SIG_DFL, SIG_IGN, SIGFPE, SIGILL, SIGSEGV, takeSignalHandler } from '../startup/signals.js';
 import { CXX_EXCEPTION } from './cxx-objects.js';
-import { EXCEPTION_CONTINUE_EXECUTION, EXCEPTION_CONTINUE_SEARCH } from './frames.js';
-import { unhandledExceptionFilter } from './unhandled.js';
 
 /** The second is the _FPE_* code that a SIGFPE handler also gets. */
 function signalFor(code: number): [signal: number, detail: number] | undefined {
@@ -38,7 +38,7 @@ function signalFor(code: number): [signal: number, detail: number] | undefined {
 function* exceptionFilter(call: Call, code: number, pointers: number): Routine<number> {
   const signal = signalFor(code);
   const handler = signal ? takeSignalHandler(call, signal[0]) : SIG_DFL;
-  if (handler === SIG_DFL) return yield* unhandledExceptionFilter(call, pointers);
+  if (handler === SIG_DFL) return yield* kernel32.UnhandledExceptionFilter(call, pointers);
   const published = crt(call).threadBuffer(call.thread, '_pxcptinfoptrs', POINTER_SIZE);
   call.memory.setU32(published, pointers);
   if (handler !== SIG_IGN) yield* call.guest(handler, signal);

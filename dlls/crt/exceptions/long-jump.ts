@@ -1,12 +1,13 @@
 // setjmp and longjmp. A longjmp unwinds the SEH chain, so __finally blocks and destructors run on the way.
-import type { Routine } from '../../kernel/ke/routine.js';
-import { STATUS_LONGJUMP } from '../../kernel/rtl/status.js';
-import { array, struct, type ViewOf } from '../../kernel/rtl/struct.js';
-import { alias, type Call, cdecl, type Declaration, stdcall } from '../api/index.js';
+
+import { STATUS_LONGJUMP } from '../../../kernel/rtl/status.js';
+import { array, struct, type ViewOf } from '../../../kernel/rtl/struct.js';
+import type { Routine } from '../../../kernel/services/gate.js';
+import { alias, type Call, cdecl, type Declaration, stdcall } from '../../api/index.js';
+import { chainHead, END_OF_CHAIN, unwind } from '../../ntdll/exceptions/frames.js';
+import { pushRecord } from '../../ntdll/exceptions/raise.js';
+import { SCOPE_FRAME, Scopes } from '../../ntdll/exceptions/scope-table.js';
 import { CxxFunction } from './cxx-frames.js';
-import { unwind } from './dispatcher.js';
-import { chainHead, END_OF_CHAIN } from './frames.js';
-import { SCOPE_FRAME, Scopes } from './scope-table.js';
 
 const UNWIND_DATA_SIZE = 6;
 /** "VC20": the fields after it are there. */
@@ -63,7 +64,8 @@ const hasUnwindFunction = (buffer: JumpBuffer): boolean => buffer.Cookie === JMP
 
 function* unwindAndRestore(call: Call, buffer: JumpBuffer, value: number): Routine {
   // Zero is how a coroutine library asks for no unwinding.
-  if (buffer.Registration !== 0) yield* unwind(call, buffer.Registration, { code: STATUS_LONGJUMP });
+  const record = { code: STATUS_LONGJUMP, flags: 0, address: call.returnAddress, parameters: [] };
+  if (buffer.Registration !== 0) yield* unwind(call, buffer.Registration, pushRecord(call, record));
   if (hasUnwindFunction(buffer)) yield* call.guest(buffer.UnwindFunc, [buffer.address]);
   restore(call, buffer, value);
 }

@@ -1,12 +1,12 @@
 // Where the kernel delivers an exception: the vectored handlers, then the SEH chain. And RtlUnwind, the second pass.
 
-import { pushContext } from '../../kernel/ke/apc.js';
-import { EXCEPTION_NONCONTINUABLE, writeExceptionRecord } from '../../kernel/ke/exception.js';
-import type { Routine } from '../../kernel/ke/routine.js';
-import { CONTEXT, EXCEPTION_RECORD, EXCEPTION_REGISTRATION_RECORD } from '../../kernel/layouts/index.js';
-import * as status from '../../kernel/rtl/status.js';
-import { struct } from '../../kernel/rtl/struct.js';
-import { type Call, cdecl, type Declaration, internal, stdcall, x86 } from '../api/index.js';
+import { EXCEPTION_RECORD, EXCEPTION_REGISTRATION_RECORD } from '../../../kernel/layouts/index.js';
+import { EXCEPTION_NONCONTINUABLE } from '../../../kernel/rtl/exception-record.js';
+import * as status from '../../../kernel/rtl/status.js';
+import { struct } from '../../../kernel/rtl/struct.js';
+import type { Routine } from '../../../kernel/services/gate.js';
+import { type Call, cdecl, type Declaration, internal, stdcall, x86 } from '../../api/index.js';
+import { callerContext } from './capture.js';
 import {
   chainHead,
   Disposition,
@@ -14,16 +14,16 @@ import {
   EXCEPTION_EXIT_UNWIND,
   EXCEPTION_NESTED_CALL,
   EXCEPTION_STACK_INVALID,
-  EXCEPTION_UNWIND,
   EXCEPTION_UNWINDING,
   isOnStack,
+  isUnwinding,
   REGISTRATION,
   setChainHead,
   withFrame,
 } from './frames.js';
-import { raiseStatus } from './raise.js';
+import { pushRecord, raiseStatus } from './raise.js';
 import { isValidHandler } from './safe-seh.js';
-import { callVectoredHandlers, VectoredHandlers } from './vectored.js';
+import { callVectoredHandlers } from './vectored.js';
 
 /** Guards the call of a handler, so that an exception or an unwind within it is known for what it is. */
 const HANDLER_FRAME = struct('_HANDLER_FRAME', {
@@ -55,7 +55,7 @@ function* searchChain(call: Call, recordAddress: number, context: number): Routi
   let nested = 0;
   for (let address = chainHead(call); address !== END_OF_CHAIN; ) {
     const frame = EXCEPTION_REGISTRATION_RECORD.at(call.memory, address);
-    if (!isOnStack(call, address) || !isValidHandler(call.thread, frame.Handler)) {
+    if (!isOnStack(call, address) || !isValidHandler(call, frame.Handler)) {
       record.ExceptionFlags |= EXCEPTION_STACK_INVALID;
       return false;
     }
@@ -101,24 +101,10 @@ function* unwindChain(call: Call, target: number, record: number, context: numbe
   }
 }
 
-/** Calls and removes the handlers of all frames below `target`. `record` is an address, or the code for a new one. */
-export function* unwind(call: Call, target: number, record: { address: number } | { code: number }): Routine {
-  if (chainHead(call) === target) return;
-  const context = pushContext(call.thread).address;
-  yield* call.withStack(CONTEXT.size + EXCEPTION_RECORD.size + 4, (own) => {
-    if ('code' in record)
-      writeExceptionRecord(call.memory, own, { ...record, flags: 0, address: call.returnAddress, parameters: [] });
-    return unwindChain(call, target, 'code' in record ? own : record.address, context);
-  });
-}
-
 function protector(call: Call, frame: number, dispatcherContext: number, disposition: Disposition): Disposition {
-  call.memory.setU32(dispatcherContext, HANDLER_FRAME.at(call.memory, frame).Establisher);
+  call.memory.setPointer(dispatcherContext, HANDLER_FRAME.at(call.memory, frame).Establisher);
   return disposition;
 }
-
-export const isUnwinding = (call: Call, record: number): boolean =>
-  (EXCEPTION_RECORD.at(call.memory, record).ExceptionFlags & EXCEPTION_UNWIND) !== 0;
 
 export const dispatching: Declaration[] = [
   x86(
@@ -141,28 +127,27 @@ export const dispatching: Declaration[] = [
     stdcall(
       'BOOLEAN RtlDispatchException(PEXCEPTION_RECORD ExceptionRecord, PCONTEXT Context)',
       function* (call, record, context) {
-        const { exception, continuation } = call.process.state(VectoredHandlers);
         const resumes =
-          (yield* callVectoredHandlers(call, exception, record, context)) ||
+          (yield* callVectoredHandlers(call, 'Exception', record, context)) ||
           (yield* searchChain(call, record, context));
-        if (resumes) yield* callVectoredHandlers(call, continuation, record, context);
+        if (resumes) yield* callVectoredHandlers(call, 'Continue', record, context);
         return resumes;
       },
     ),
   ),
   // On x86 it returns to its caller, whatever TargetIp says.
   stdcall(
-    'PVOID RtlUnwind(PVOID TargetFrame, PVOID TargetIp, PEXCEPTION_RECORD ExceptionRecord, PVOID ReturnValue)',
-    function* (call, target, _targetIp, address, result) {
-      if (address !== 0) EXCEPTION_RECORD.at(call.memory, address).ExceptionFlags |= EXCEPTION_UNWINDING;
-      yield* unwind(call, target, address ? { address } : { code: status.STATUS_UNWIND });
+    'PVOID RtlUnwind(PVOID TargetFrame, _Ignored_ PVOID TargetIp, PEXCEPTION_RECORD ExceptionRecord, PVOID ReturnValue)',
+    function* (call, target, address, result) {
+      const own = { code: status.STATUS_UNWIND, flags: 0, address: call.returnAddress, parameters: [] };
+      yield* unwindChain(call, target, address || pushRecord(call, own), callerContext(call).address);
       return result;
     },
   ),
   internal(
     cdecl(
-      'int RtlpExceptionProtector(PEXCEPTION_RECORD Record, PVOID Frame, PCONTEXT Context, PVOID Dispatcher)',
-      (call, record, frame, _context, dispatcher) =>
+      'int RtlpExceptionProtector(PEXCEPTION_RECORD Record, PVOID Frame, _Ignored_ PCONTEXT Context, PVOID Dispatcher)',
+      (call, record, frame, dispatcher) =>
         isUnwinding(call, record)
           ? Disposition.ContinueSearch
           : protector(call, frame, dispatcher, Disposition.NestedException),
@@ -170,8 +155,8 @@ export const dispatching: Declaration[] = [
   ),
   internal(
     cdecl(
-      'int RtlpUnwindProtector(PEXCEPTION_RECORD Record, PVOID Frame, PCONTEXT Context, PVOID Dispatcher)',
-      (call, record, frame, _context, dispatcher) =>
+      'int RtlpUnwindProtector(PEXCEPTION_RECORD Record, PVOID Frame, _Ignored_ PCONTEXT Context, PVOID Dispatcher)',
+      (call, record, frame, dispatcher) =>
         isUnwinding(call, record)
           ? protector(call, frame, dispatcher, Disposition.CollidedUnwind)
           : Disposition.ContinueSearch,

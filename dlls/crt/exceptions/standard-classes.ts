@@ -1,13 +1,13 @@
 // exception, bad_cast, bad_typeid and __non_rtti_object, which the C runtimes export and throw.
 // Old runtimes have them in the global namespace and newer ones in std; both spellings are here.
-import type { Routine } from '../../kernel/ke/routine.js';
-import { hex } from '../../kernel/rtl/format.js';
-import { ANSI } from '../../kernel/rtl/strings.js';
-import { struct, type ViewOf } from '../../kernel/rtl/struct.js';
-import { alias, type Call, cdecl, type Declaration, internal, thiscall, x86 } from '../api/index.js';
-import { allocateCopy, processHeap } from '../ntdll/heap/index.js';
-import { cxxRecord } from './cxx-objects.js';
-import { raise } from './raise.js';
+
+import { hex } from '../../../kernel/rtl/format.js';
+import { ANSI } from '../../../kernel/rtl/strings.js';
+import { struct, type ViewOf } from '../../../kernel/rtl/struct.js';
+import type { Routine } from '../../../kernel/services/gate.js';
+import { alias, type Call, cdecl, type Declaration, internal, thiscall, x86 } from '../../api/index.js';
+import { allocateCopy, processHeap } from '../../ntdll/heap/index.js';
+import { throwObject } from './cxx-objects.js';
 
 const EXCEPTION_DATA = struct('__std_exception_data', { What: 'Ptr Char', DoFree: 'UChar' });
 const EXCEPTION = struct('exception', { VFTable: 'Ptr Void', Data: EXCEPTION_DATA });
@@ -50,11 +50,10 @@ function construct(call: Call, name: ClassName, object: number, fill: (data: Exc
   return object;
 }
 
-export function throwStandard(call: Call, name: ClassName, text: string): Routine<number> {
-  return call.withStack(EXCEPTION.size, (object) => {
-    construct(call, name, object, (data) => setText(call, data, text));
-    return raise(call, cxxRecord(object, call.address(`${name}::throwInfo`)));
-  });
+/** Never returns. */
+export function throwStandard(call: Call, name: ClassName, text: string): Routine {
+  const object = construct(call, name, call.local(EXCEPTION).address, (data) => setText(call, data, text));
+  return throwObject(call, object, call.address(`${name}::throwInfo`));
 }
 
 /** For listings. */
@@ -137,7 +136,7 @@ const methods = (): Declaration[] => [
     copyData(call, dataOf(call, other), dataOf(call, ecx));
     return ecx;
   }),
-  thiscall('void* exception::fromLiteral(char** what, int unused)', (call, pointer) =>
+  thiscall('void* exception::fromLiteral(char** what, _Ignored_ int unused)', (call, pointer) =>
     construct(call, 'exception', call.core.ecx, (data) => Object.assign(data, { What: call.memory.u32(pointer) })),
   ),
 ];

@@ -1,12 +1,10 @@
 // __try, __except and __finally as Microsoft's compiler lays them out: one frame a function, and a table of its scopes.
-import type { Routine } from '../../kernel/ke/routine.js';
-import { EXCEPTION_REGISTRATION_RECORD } from '../../kernel/layouts/index.js';
-import { STATUS_UNWIND } from '../../kernel/rtl/status.js';
-import { struct, type ViewOf } from '../../kernel/rtl/struct.js';
-import { alias, type Call, cdecl, type Declaration, internal, x86 } from '../api/index.js';
-import { destroyExceptionObject } from './cxx-objects.js';
-import { isUnwinding, unwind } from './dispatcher.js';
-import { chainHead, Disposition, END_OF_CHAIN, REGISTRATION, withFrame, withPointers } from './frames.js';
+
+import { EXCEPTION_REGISTRATION_RECORD } from '../../../kernel/layouts/index.js';
+import { struct, type ViewOf } from '../../../kernel/rtl/struct.js';
+import type { Routine } from '../../../kernel/services/gate.js';
+import { type Call, cdecl, type Declaration, internal, x86 } from '../../api/index.js';
+import { Disposition, isUnwinding, REGISTRATION, unwind, withFrame, withPointers } from './frames.js';
 
 /** The function's EBP points just past it, and its EXCEPTION_POINTERS* lies just before it. */
 export const SCOPE_FRAME = struct('_EH3_EXCEPTION_REGISTRATION', {
@@ -83,7 +81,7 @@ export class Scopes {
       if (verdict < 0) return Disposition.ContinueExecution;
       if (verdict === 0) continue;
       if (beforeUnwind) yield* beforeUnwind();
-      yield* unwind(call, frame.address, { address: record });
+      yield* unwind(call, frame.address, record);
       yield* this.unwindTo(level);
       frame.TryLevel = EnclosingLevel;
       Object.assign(call.core, { ebp, eip: Handler });
@@ -116,30 +114,6 @@ export class Scopes {
 export const finallyMarker: Declaration = internal(x86('RtlpFinallyMarker', '6a 01 58 c3 ; push 1; pop eax; ret'));
 
 export const exceptHandler3: Declaration = cdecl(
-  'int _except_handler3(PEXCEPTION_RECORD ExceptionRecord, PVOID EstablisherFrame, PCONTEXT ContextRecord, PVOID DispatcherContext)',
+  'int _except_handler3(PEXCEPTION_RECORD ExceptionRecord, PVOID EstablisherFrame, PCONTEXT ContextRecord, _Ignored_ PVOID DispatcherContext)',
   (call, record, frame, context) => new Scopes(call, frame).handle(record, context),
 );
-
-export const scopeTables: Declaration[] = [
-  exceptHandler3,
-  alias('_except_handler2', '_except_handler3'),
-  cdecl(
-    `int _except_handler4_common(PUINT_PTR CookiePointer, PVOID CookieCheckFunction, PEXCEPTION_RECORD ExceptionRecord,
-      PVOID EstablisherFrame, PCONTEXT ContextRecord, PVOID DispatcherContext)`,
-    function* (call, cookie, check, record, frame, context) {
-      const scopes = new Scopes(call, frame, cookie);
-      yield* scopes.checkCookies(check);
-      return yield* scopes.handle(record, context, () => destroyExceptionObject(call, record));
-    },
-  ),
-  cdecl('void _global_unwind2(PVOID Frame)', (call, frame) => unwind(call, frame, { code: STATUS_UNWIND })),
-  cdecl('void _local_unwind2(PVOID Frame, int Level)', (call, frame, level) => new Scopes(call, frame).unwindTo(level)),
-  cdecl('void _local_unwind4(PUINT_PTR CookiePointer, PVOID Frame, int Level)', (call, cookie, frame, level) =>
-    new Scopes(call, frame, cookie).unwindTo(level),
-  ),
-  cdecl('int _abnormal_termination()', (call) => {
-    const head = chainHead(call);
-    const marker = call.address('ntdll!RtlpFinallyMarker');
-    return head !== END_OF_CHAIN && EXCEPTION_REGISTRATION_RECORD.at(call.memory, head).Handler === marker;
-  }),
-];

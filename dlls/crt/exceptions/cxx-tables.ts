@@ -1,7 +1,7 @@
 // The tables that Microsoft's C++ compiler emits for exceptions and for run-time type information.
-import type { Memory } from '../../emulator/memory.js';
-import { ANSI } from '../../kernel/rtl/strings.js';
-import { struct, type ViewOf } from '../../kernel/rtl/struct.js';
+import type { Memory } from '../../../emulator/memory.js';
+import { ANSI } from '../../../kernel/rtl/strings.js';
+import { struct, type ViewOf } from '../../../kernel/rtl/struct.js';
 
 /** Also the layout of a type_info. The decorated name follows it. */
 export const TYPE_DESCRIPTOR = struct('TypeDescriptor', { pVFTable: 'Ptr Void', spare: 'Ptr Void' });

@@ -1,10 +1,10 @@
 // __try and __except for the host: calls guest code, and catches whatever it does not handle itself.
-import type { Routine } from '../../kernel/ke/routine.js';
-import { EXCEPTION_RECORD } from '../../kernel/layouts/index.js';
-import { struct } from '../../kernel/rtl/struct.js';
-import { type Call, cdecl, type Declaration, internal } from '../api/index.js';
-import { isUnwinding, unwind } from './dispatcher.js';
-import { Disposition, REGISTRATION, returnToFrame, withFrame } from './frames.js';
+
+import { EXCEPTION_RECORD } from '../../../kernel/layouts/index.js';
+import { struct } from '../../../kernel/rtl/struct.js';
+import type { Routine } from '../../../kernel/services/gate.js';
+import { type Call, cdecl, type Declaration, internal } from '../../api/index.js';
+import { Disposition, isUnwinding, REGISTRATION, returnToFrame, unwind, withFrame } from './frames.js';
 
 export type Outcome = { result: number } | { exception: { code: number; address: number } };
 
@@ -22,7 +22,7 @@ export const catchAll: Declaration = internal(
     if (isUnwinding(call, record)) return Disposition.ContinueSearch;
     const { ExceptionCode, ExceptionAddress } = EXCEPTION_RECORD.at(call.memory, record);
     Object.assign(TRY_FRAME.at(call.memory, frame), { Caught: 1, Code: ExceptionCode, Address: ExceptionAddress });
-    yield* unwind(call, frame, { address: record });
+    yield* unwind(call, frame, record);
     return returnToFrame(call, frame);
   }),
 );

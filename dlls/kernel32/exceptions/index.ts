@@ -1,0 +1,44 @@
+// Raising exceptions, and what kernel32 passes on to ntdll.
+import {
+  EXCEPTION_MAXIMUM_PARAMETERS,
+  EXCEPTION_NONCONTINUABLE,
+  readExceptionRecord,
+} from '../../../kernel/rtl/exception-record.js';
+import { STATUS_FAIL_FAST_EXCEPTION } from '../../../kernel/rtl/status.js';
+import { type Declaration, forward, internal, nt, stdcall } from '../../api/index.js';
+import { callerContext } from '../../ntdll/exceptions/capture.js';
+import { pushRecord, raise } from '../../ntdll/exceptions/raise.js';
+import { exceptHandler3 } from '../../ntdll/exceptions/scope-table.js';
+import { unhandled } from './unhandled.js';
+
+export const kernel32Exceptions: Declaration[] = [
+  stdcall(
+    'void RaiseException(DWORD dwExceptionCode, DWORD dwExceptionFlags, DWORD nNumberOfArguments, ULONG_PTR* lpArguments)',
+    function* (call, code, flags, count, values) {
+      const { memory } = call;
+      const length = values && Math.min(count, EXCEPTION_MAXIMUM_PARAMETERS);
+      const parameters = Array.from({ length }, (_, index) => memory.pointer(values + index * memory.pointerSize));
+      yield* raise(call, { code, flags: flags & EXCEPTION_NONCONTINUABLE, parameters });
+    },
+  ),
+  stdcall(
+    'void RaiseFailFastException(PEXCEPTION_RECORD pExceptionRecord, PCONTEXT pContextRecord, _Ignored_ DWORD dwFlags)',
+    function* (call, given, context) {
+      const own = { code: STATUS_FAIL_FAST_EXCEPTION, address: 0, parameters: [] };
+      const record = given ? readExceptionRecord(call.memory, given) : own;
+      const address = record.address || call.returnAddress;
+      const pushed = pushRecord(call, { ...record, flags: EXCEPTION_NONCONTINUABLE, address });
+      yield* nt.NtRaiseException(call, pushed, context || callerContext(call), false);
+    },
+  ),
+  ...unhandled,
+  internal(exceptHandler3),
+  forward('DebugBreak', 'ntdll.DbgBreakPoint'),
+  ...['RtlUnwind', 'RtlCaptureContext', 'RtlCaptureStackBackTrace'].map((name) => forward(name, `ntdll.${name}`)),
+  ...[
+    'AddVectoredExceptionHandler',
+    'RemoveVectoredExceptionHandler',
+    'AddVectoredContinueHandler',
+    'RemoveVectoredContinueHandler',
+  ].map((name) => forward(name, `ntdll.Rtl${name}`)),
+];

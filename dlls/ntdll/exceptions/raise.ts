@@ -1,0 +1,46 @@
+// Raising exceptions. Each goes through the kernel, so that a debugger has the first chance.
+import { EXCEPTION_RECORD } from '../../../kernel/layouts/index.js';
+import {
+  EXCEPTION_NONCONTINUABLE,
+  type ExceptionRecord,
+  writeExceptionRecord,
+} from '../../../kernel/rtl/exception-record.js';
+import { type Call, type Declaration, internal, ntdll, type Routine, stdcall, x86 } from '../../api/index.js';
+import { callerContext } from './capture.js';
+
+/** The address of a copy on the stack. */
+export function pushRecord(call: Call, record: ExceptionRecord): number {
+  const { address } = call.local(EXCEPTION_RECORD);
+  writeExceptionRecord(call.memory, address, record);
+  return address;
+}
+
+/** Raises from within an API, which goes on only if a handler continues execution. */
+export function raise(call: Call, record: Omit<ExceptionRecord, 'address'>): Routine<number> {
+  return ntdll.RtlRaiseException(call, pushRecord(call, { ...record, address: 0 }));
+}
+
+/** Never returns. */
+export function raiseStatus(call: Call, code: number, chained = 0): Routine<number> {
+  return raise(call, { code, flags: EXCEPTION_NONCONTINUABLE, parameters: [], chained });
+}
+
+/** Jumps to the service, since a handler that continues execution goes straight back to the caller. */
+function raiseException(call: Call, record: number): void {
+  const { memory, core } = call;
+  EXCEPTION_RECORD.at(memory, record).ExceptionAddress = call.returnAddress;
+  const firstChance = 1;
+  const words = [call.address('RtlpRaiseFailed'), record, callerContext(call).address, firstChance];
+  const esp = call.alloca(words.length * memory.pointerSize);
+  for (const [index, word] of words.entries()) memory.setPointer(esp + index * memory.pointerSize, word);
+  core.esp = esp;
+  core.eip = call.address('NtRaiseException');
+}
+
+export const raising: Declaration[] = [
+  stdcall('void RtlRaiseException(PEXCEPTION_RECORD ExceptionRecord)', raiseException),
+  internal(x86('RtlpRaiseFailed', '50 e8 >RtlRaiseStatus ; push eax; call RtlRaiseStatus')),
+  stdcall('void RtlRaiseStatus(NTSTATUS Status)', (call, code) => raiseStatus(call, code)),
+  x86('DbgBreakPoint', 'cc c3 ; int3; ret'),
+  x86('DbgUserBreakPoint', 'cc c3 ; int3; ret'),
+];

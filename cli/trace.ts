@@ -24,6 +24,7 @@ interface TraceFlags extends RunFlags {
   format: (typeof FORMATS)[number];
   output?: string;
   api?: boolean;
+  syscalls?: boolean;
   fields?: boolean;
   module?: string[];
   thread?: number;
@@ -41,8 +42,12 @@ export function addTraceCommand(parent: Command): void {
     .addOption(new Option('--format <FORMAT>', 'what to write').choices(FORMATS).default('text'))
     .option('-o, --output <FILE>', 'where to write it (default: stderr)', fileName)
     .option('--api', 'API calls, with arguments and results, in place of instructions')
+    .option('--syscalls', 'system services; with --api, under the call that made them')
     .addOption(
-      new Option('--fields', 'only accesses to the PEB, TEBs, loader data and the shared page').conflicts('api'),
+      new Option('--fields', 'only accesses to the PEB, TEBs, loader data and the shared page').conflicts([
+        'api',
+        'syscalls',
+      ]),
     )
     .option('--module <NAME>', 'only code in this module; may be repeated', (name, earlier: string[] = []) => [
       ...earlier,
@@ -54,11 +59,12 @@ export function addTraceCommand(parent: Command): void {
     .action(trace);
 }
 
-function checkFlags({ format, api, fields, module, output }: TraceFlags): void {
+function checkFlags({ format, api, syscalls, fields, module, output }: TraceFlags): void {
+  const calls = api ? '--api' : syscalls && '--syscalls';
   const hasLines = format === 'text' || format === 'jsonl';
   if (fields && !hasLines) throw new Refusal('--fields needs --format text or jsonl');
-  if (api && !hasLines && format !== 'perfetto') throw new Refusal('--api needs --format text, jsonl or perfetto');
-  if (module && !api && format === 'perfetto') throw new Refusal('with --format perfetto, --module needs --api');
+  if (calls && !hasLines && format !== 'perfetto') throw new Refusal(`${calls} needs --format text, jsonl or perfetto`);
+  if (module && !calls && format === 'perfetto') throw new Refusal('with --format perfetto, --module needs --api');
   if (format === 'drcov' && output === undefined && process.stderr.isTTY)
     throw new Refusal('drcov is binary: name a file with -o');
 }
@@ -66,13 +72,14 @@ function checkFlags({ format, api, fields, module, output }: TraceFlags): void {
 function makeFormat(
   kernel: Kernel,
   output: Output,
-  { format, api = false, fields = false, thread }: TraceFlags,
+  { format, api = false, syscalls = false, fields = false, thread }: TraceFlags,
 ): Format {
+  const withCalls = api || syscalls;
   if (format === 'tenet') return new TenetFormat(output);
   if (format === 'drcov') return new DrcovFormat(kernel, output);
-  if (format === 'perfetto') return new PerfettoFormat(kernel, output, { toJson, withCalls: api, thread });
+  if (format === 'perfetto') return new PerfettoFormat(kernel, output, { toJson, withCalls, thread });
   const style = format === 'text' ? TEXT : jsonLines(toJson);
-  return api ? callLines(style, output) : instructionLines(kernel, style, output, fields);
+  return withCalls ? callLines(style, output) : instructionLines(kernel, style, output, fields);
 }
 
 async function trace(program: string, args: string[], flags: TraceFlags): Promise<void> {
@@ -87,7 +94,8 @@ async function trace(program: string, args: string[], flags: TraceFlags): Promis
   const { kernel } = session.system;
   kernel.events.listeners.add(() => file.catchUp());
   const format = makeFormat(kernel, (data) => file.write(data), flags);
-  const log = new Trace(kernel, format, { modules: flags.module, thread: flags.thread, count: flags.count });
+  const calls = { apis: flags.api === true, services: flags.syscalls === true };
+  const log = new Trace(kernel, format, { calls, modules: flags.module, thread: flags.thread, count: flags.count });
   atEnd(() => {
     log.finish();
     if (!session.launch.failure) file.close();
@@ -98,10 +106,11 @@ async function trace(program: string, args: string[], flags: TraceFlags): Promis
     log.start();
   });
   if (flags.from === undefined) log.start();
-  const stopBefore = (thread: Thread): boolean => {
+  const enter = (thread: Thread): boolean => {
     log.enter(thread);
     return false;
   };
+  const stopBefore = format.instruction && enter;
   let stop = await session.run({ stopBefore });
   for (; stop.reason === 'breakpoint'; stop = await session.run({ stopBefore })) probes.serve(stop);
   log.finish();

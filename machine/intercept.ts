@@ -15,7 +15,7 @@ import { findService, type Service } from '../kernel/services/table.js';
 import { peek } from './peek.js';
 
 /** The calls that the program itself makes, of APIs and of services; every service; or every call. */
-export type Reach = 'program' | 'services' | 'all';
+type Reach = 'program' | 'services' | 'all';
 
 class Interceptors {
   chain: Interceptor[] = [];
@@ -49,7 +49,7 @@ class Interceptors {
 }
 
 export const isService = ({ api }: Call): boolean => findService(api.number) !== undefined;
-const isProgramsOwn = (call: Call): boolean => !systemDlls(call).isReturnPoint(peekReturnAddress(call));
+export const isProgramsOwn = (call: Call): boolean => !systemDlls(call).isReturnPoint(peekReturnAddress(call));
 
 /** The first to be added is the outermost. Returns the way to remove it; with none left, calls cost nothing more. */
 export function intercept(kernel: Kernel, interceptor: Interceptor, reach: Reach = 'program'): () => void {

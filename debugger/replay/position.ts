@@ -7,6 +7,8 @@ export interface Position {
   events: number;
   /** Just after the last of those events; just before the next instruction; or where the run cannot go on. */
   at: (typeof PHASES)[number];
+  /** It counts as a recording of that version did, and has not been passed since: see version-1.ts. */
+  version?: 1;
 }
 
 export const PHASES = ['event', 'instruction', 'end'] as const;

@@ -23,9 +23,10 @@ import {
   tuple,
   values,
 } from './shape.js';
+import { asVersion1 } from './version-1.js';
 
 const MAGIC = 'minint-recording';
-const VERSION = 1;
+const VERSION = 2;
 
 export interface Recording extends Past {
   settings: Settings;
@@ -36,7 +37,7 @@ export interface Recording extends Past {
 const count = integer(0, Number.MAX_SAFE_INTEGER);
 const dword = integer(0, 0xffffffff);
 const time: Shape = (value) => typeof value === 'number' && !Number.isNaN(new Date(value).getTime());
-const position = record({ instructions: count, events: count, at: oneOf(...PHASES) });
+const position = record({ instructions: count, events: count, at: oneOf(...PHASES), version: oneOf(undefined, 1) });
 const failure = record({
   error: oneOf('not-found', 'exists', 'not-empty', 'denied', 'bad-name', 'full', 'too-many', 'other-device', 'failed'),
 });
@@ -147,15 +148,18 @@ export const seal = (body: string): string => `${MAGIC} ${VERSION} ${checksum(bo
 export function readRecording(file: string): Recording {
   const [header, version, sum] = new RegExp(`^\uFEFF?${MAGIC} (\\d+) ?(\\S*)`).exec(file) ?? [];
   if (!header) throw new MinintError('it is not a minint recording');
-  if (Number(version) !== VERSION)
-    throw new MinintError(`it is of version ${version}, and this minint reads version ${VERSION}; try a newer minint`);
+  if (Number(version) < 1 || Number(version) > VERSION)
+    throw new MinintError(`it is of version ${version}, and this minint reads up to ${VERSION}; try a newer minint`);
   const body = file.slice(header.length).trim();
   if (checksum(body) !== sum) throw new MinintError('it is damaged or cut short: its checksum does not match');
   const contents = parse(body);
   if (!CONTENTS(contents)) throw new MinintError('it is damaged: its contents are not those of a recording');
-  const { settings, journal, ...rest } = contents as Recording;
+  const { settings, journal, program, position, edits } = contents as Recording;
+  const counted = Number(version) === 1 ? asVersion1 : (same: Position): Position => same;
   return {
-    ...rest,
+    program,
+    position: counted(position),
+    edits: edits.map((edit) => ({ ...edit, position: counted(edit.position) })),
     settings: { ...settings, policy: checkPolicy(settings.policy) },
     journal: {
       ...journal,

@@ -11,6 +11,7 @@ import { poke } from '../../machine/poke.js';
 import { Probes } from '../../machine/probes.js';
 import type { System, SystemStop } from '../../machine/system.js';
 import { BOOT, comparePositions, type Position } from './position.js';
+import { approach, hasPassed } from './version-1.js';
 
 export type Change =
   { pid: number; address: number; bytes: Uint8Array } | { tid: number; register: RegisterName; value: number };
@@ -129,21 +130,32 @@ export class Timeline {
   }
 
   private hasReached(position: Position): boolean {
+    if (position.version === 1) return hasPassed(position, this.position, this.kernel);
     return comparePositions(this.position, position) >= 0;
   }
 
   private advance(goal: Goal, shouldPause: () => boolean): Promise<SystemStop> {
-    const [next] = [goal.position, this.edits[this.editsMade]?.position]
-      .filter((position) => position !== undefined)
-      .sort(comparePositions);
-    this.stopAtEvent = next?.events ?? Infinity;
-    const nextCount = next && this.events >= next.events && next.at !== 'end' ? next.instructions : Infinity;
+    const stops = [goal.position, this.edits[this.editsMade]?.position].flatMap((next) =>
+      next ? this.stopFor(next) : [],
+    );
+    this.stopAtEvent = Math.min(...stops.map(({ events }) => (events > this.events ? events : Infinity)));
+    const nextCount = Math.min(...stops.map(({ instructions }) => instructions));
     const stopBefore = (thread: Thread): boolean => {
       this.noteRunning(thread.id);
       return this.mustSettle || (goal.isMet?.(thread) ?? false);
     };
     const until = Math.min(goal.until ?? Infinity, nextCount, this.mostInstructions);
     return this.system.run({ until, stopBefore, shouldPause });
+  }
+
+  /** Where to stop next on the way to a position: at an event, or at a count, whichever comes first. */
+  private stopFor(next: Position): { events: number; instructions: number } {
+    const { events, instructions, at } = next;
+    if (next.version !== 1)
+      return { events, instructions: this.events >= events && at !== 'end' ? instructions : Infinity };
+    if (at === 'end') return { events: Infinity, instructions: Infinity };
+    const count = approach(next, this.kernel, this.position.at === 'instruction') + Number(at === 'event');
+    return { events: at === 'event' ? Math.max(events, this.events + 1) : Infinity, instructions: count };
   }
 
   /** False if replay could not find this stop again. */
@@ -164,8 +176,11 @@ export class Timeline {
   }
 
   private makeDueEdits(): void {
-    while (this.editsMade < this.edits.length && this.hasReached(this.edits[this.editsMade].position))
-      this.make(this.edits[this.editsMade++]);
+    while (this.editsMade < this.edits.length && this.hasReached(this.edits[this.editsMade].position)) {
+      const edit = this.edits[this.editsMade++];
+      if (edit.position.version === 1) edit.position = this.position;
+      this.make(edit);
+    }
   }
 
   private noteRunning(tid: number): void {

@@ -22,6 +22,8 @@ export interface ApiRecord {
   api: Api;
   args: Argument[];
   caller: string;
+  /** Set if it is logged as a system service: 1 under the API call that made it, and otherwise 0. */
+  depth?: number;
   state: 'whole' | 'unfinished' | 'resumed';
   result?: Value;
   /** If the call set the thread's last error. */
@@ -35,7 +37,7 @@ export class CallLog {
 
   constructor(private readonly write: (record: ApiRecord) => void) {}
 
-  follow(call: Call, proceed: (call: Call) => Result): Result {
+  follow(call: Call, proceed: (call: Call) => Result, depth?: number): Result {
     const { kernel, thread, process, api } = call;
     const teb = TEB.at(new PassiveMemory(process), thread.tcb.Teb);
     const errorBefore = teb.LastErrorValue;
@@ -47,6 +49,7 @@ export class CallLog {
       api,
       args: shownArguments(call),
       caller: new Symbols(process).describe(peekReturnAddress(call)),
+      depth,
       state: 'unfinished',
     };
     this.flush();

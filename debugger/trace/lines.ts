@@ -38,7 +38,7 @@ export const TEXT: Style = {
     const place = `${hex(code.address)} ${(code.symbol ?? '').padEnd(32)}`;
     return `${origin(step)} ${place} ${code.text.padEnd(40)} ${effects.join(' ')}`.trimEnd();
   },
-  call: (record) => `${origin(record)} ${formatCall(record)}`,
+  call: (record) => `${origin(record)} ${'  '.repeat(record.depth ?? 0)}${formatCall(record)}`,
 };
 
 /** A 64-bit value is a number if that is exact, and otherwise a string of decimal digits. */
@@ -66,13 +66,13 @@ export const jsonLines = (toJson: (value: unknown) => string): Style => ({
         field,
       })),
     }),
-  call: ({ n, cpu, pid, tid, api, args, caller, state, result, lastError }) =>
+  call: ({ n, cpu, pid, tid, api, args, caller, depth, state, result, lastError }) =>
     toJson({
       n,
       cpu,
       pid,
       tid,
-      api: apiName(api),
+      ...(depth === undefined ? { api: apiName(api) } : { service: api.name, number: api.number, nested: depth > 0 }),
       args: Object.fromEntries(api.parameters.map(({ name }, index) => [name, plain(args[index])])),
       caller,
       result: plain(result),

@@ -1,16 +1,18 @@
 // Feeds a format with the instructions, API calls and events that pass the filters. It only looks, so the run is the
 // same as without it.
-import type { Call } from '../../dlls/api/index.js';
+import type { Call, Result } from '../../dlls/api/index.js';
 import type { Core, MemoryAccess, Tracer } from '../../emulator/engine.js';
 import type { KernelEvent } from '../../kernel/events.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import type { Thread } from '../../kernel/ps/thread.js';
-import { intercept, peekReturnAddress } from '../../machine/intercept.js';
+import { intercept, isProgramsOwn, isService, peekReturnAddress } from '../../machine/intercept.js';
 import { type Module, moduleName, Symbols } from '../../machine/symbols.js';
 import { CallLog } from './calls.js';
 import { EFLAGS_INDEX, type Format, type Tracked } from './format.js';
 
 interface Filters {
+  /** Which calls a format that shows calls is given: by default the program's own. */
+  calls?: { apis: boolean; services: boolean };
   /** Code in these modules; for API calls, those that they make or export. */
   modules?: readonly string[];
   thread?: number;
@@ -22,6 +24,8 @@ export class Trace implements Tracer {
   /** How many records have been written. */
   records = 0;
   private readonly threads = new WeakMap<Thread, Tracked>();
+  /** By thread: whether the program's latest call was of a wanted module, as those nested in it then are. */
+  private readonly isInWantedCall = new WeakMap<Thread, boolean>();
   private readonly modules: Set<string> | undefined;
   private readonly calls: CallLog | undefined;
   private current: Tracked | undefined;
@@ -46,8 +50,7 @@ export class Trace implements Tracer {
       if (this.isOpen && format.event?.(event)) this.records++;
     };
     kernel.events.listeners.add(onEvent);
-    const remove =
-      calls && intercept(kernel, (call, proceed) => (this.takes(call) ? calls.follow(call, proceed) : proceed(call)));
+    const remove = calls && intercept(kernel, (call, proceed) => this.follow(calls, call, proceed), 'all');
     if (format.instruction) kernel.engine.tracer = this;
     this.stopWatching = () => {
       kernel.events.listeners.delete(onEvent);
@@ -116,14 +119,26 @@ export class Trace implements Tracer {
     return this.range.isWanted;
   }
 
+  private follow(log: CallLog, call: Call, proceed: (call: Call) => Result): Result {
+    const { apis = true, services = false } = this.filters.calls ?? {};
+    const isOwn = isProgramsOwn(call);
+    const asService = services && isService(call);
+    if (!this.isOpen) return proceed(call);
+    if (isOwn && this.modules) this.isInWantedCall.set(call.thread, this.isOfWantedModule(call));
+    if (!(asService || (apis && isOwn)) || !this.takes(call)) return proceed(call);
+    return log.follow(call, proceed, asService ? Number(apis && !isOwn) : undefined);
+  }
+
   /** Counts the call if it is wanted. */
-  private takes(call: Call): boolean {
-    const { thread = call.thread.id } = this.filters;
-    if (!this.isOpen || thread !== call.thread.id) return false;
-    const isWanted =
-      this.wants({ name: moduleName(call.api.dll) }) ||
-      this.wants(new Symbols(call.process).moduleAt(peekReturnAddress(call)));
+  private takes({ thread }: Call): boolean {
+    const { thread: id = thread.id } = this.filters;
+    const isWanted = id === thread.id && (this.isInWantedCall.get(thread) ?? !this.modules);
     if (isWanted) this.records++;
     return isWanted;
+  }
+
+  private isOfWantedModule(call: Call): boolean {
+    const caller = new Symbols(call.process).moduleAt(peekReturnAddress(call));
+    return this.wants({ name: moduleName(call.api.dll) }) || this.wants(caller);
   }
 }

@@ -6,12 +6,20 @@ import type { Memory } from '../../emulator/memory.js';
 import { EFLAGS_TRAP } from '../../kernel/ke/constants.js';
 import type { Signature } from '../../kernel/rtl/prototype.js';
 import type { Charset } from '../../kernel/rtl/strings.js';
-import { isInterrupted, type Routine, STEP, skipInstructions } from '../../kernel/services/gate.js';
+import {
+  discountInstructions,
+  isInterrupted,
+  type Routine,
+  STEP,
+  skipInstructions,
+} from '../../kernel/services/gate.js';
 import type { Call } from './call.js';
 import { type Passed, pushArguments } from './passing.js';
 import { STUB_RETURN_POINT } from './stubs.js';
 
 const DR7 = 7;
+/** From a return point: its `jmp`, and the `sysenter` there. */
+const RETURN_INSTRUCTIONS = 2;
 
 /** A stretch of a stub that has no branch. */
 export interface Stretch {
@@ -63,7 +71,11 @@ export function* callNested(call: Call, callee: Callee, values: readonly Passed[
     if (isBack && !isInterrupted(thread) && isPlain(call, callee) && !skip(call, callee.wayOut))
       yield* step(call, callee.wayOut);
   }
-  if (thread.core.eip !== returnPoint) yield { callback: { arguments: first, frame } };
+  if (thread.core.eip !== returnPoint) {
+    const left = thread.core.eip === callee.wayOut.places[0] ? callee.wayOut.places.length : 0;
+    yield { callback: { arguments: first, frame } };
+    discountInstructions(thread, left + RETURN_INSTRUCTIONS);
+  }
 
   core = thread.core;
   const result = Number(callee.signature.convention.takeResult(core, callee.signature.returnKind));

@@ -32,6 +32,8 @@ export class Execution implements Platform {
   interleaving: Interleaving;
   /** Instructions that took no time: those of the stubs between one system DLL and the next, and the kernel. */
   untimed = 0;
+  /** The machine has stopped inside such a stub. */
+  isInNestedCall = false;
   private options: RunOptions = {};
   private readonly loop = this.runForever();
   private stopRequested = false;
@@ -215,6 +217,7 @@ export class Execution implements Platform {
     const { engine } = this.kernel;
     const { routine } = thread;
     thread.routine = undefined;
+    this.isInNestedCall = true;
     for (let exit = Exit.Breakpoint; exit === Exit.Breakpoint; ) {
       yield* this.stopsBefore(thread);
       const now = engine.instructions;
@@ -224,6 +227,7 @@ export class Execution implements Platform {
       this.discount(engine.instructions - now);
       yield* this.stopsAfter(exit);
     }
+    this.isInNestedCall = false;
     thread.routine = routine;
   }
 

@@ -19,8 +19,8 @@ export type ServiceInterceptor = (service: Service, call: ServiceCall, proceed: 
 
 /** Under the arguments are the return addresses of the stub and of KiFastSystemCall. */
 const FAST_CALL_ARGUMENTS = 8;
-/** The way through KiFastSystemCall is this much longer than an API's stub, and takes no more time. */
-const FAST_CALL_INSTRUCTIONS = 3;
+/** The way through KiFastSystemCall is longer than an API's stub by this, and by a `ret`. It takes no more time. */
+const FAST_CALL_INSTRUCTIONS = 2;
 
 export class ServiceDispatcher {
   /** Wraps every service, to trace or to replace it. */
@@ -33,25 +33,26 @@ export class ServiceDispatcher {
   /** `sysenter` keeps neither EIP nor ESP: the caller's stack is in EDX, and every call returns to one place. */
   kiFastCallEntry(thread: Thread, core: Core): Routine | undefined {
     this.kernel.execution.discount(FAST_CALL_INSTRUCTIONS);
-    return this.enterFast(thread, core);
+    return this.enterFast(thread, core, 1);
   }
 
-  enterFast(thread: Thread, core: Core): Routine | undefined {
+  /** `untimed` counts instructions of the way back. */
+  enterFast(thread: Thread, core: Core, untimed = 0): Routine | undefined {
     const { edx } = core;
     core.esp = edx;
     core.eip = this.kernel.sharedData.view.SystemCallReturn;
     // As `sysexit` needs them.
     core.ecx = edx;
     core.edx = core.eip;
-    return this.kiSystemService(thread, edx + FAST_CALL_ARGUMENTS);
+    return this.kiSystemService(thread, edx + FAST_CALL_ARGUMENTS, untimed);
   }
 
   /** The number is in EAX, and the status will be. */
-  kiSystemService(thread: Thread, first: number): Routine | undefined {
+  kiSystemService(thread: Thread, first: number, untimed = 0): Routine | undefined {
     const service = findService(thread.core.eax);
     const status = service ? this.run(service, thread, first) : STATUS_INVALID_SYSTEM_SERVICE;
-    if (typeof status === 'object') return returnLater(thread, status);
-    if (status !== CONTEXT_CHANGED) thread.core.eax = status;
+    if (typeof status === 'object') return exitLater(thread, status, untimed);
+    kiServiceExit(thread, status, untimed);
     return undefined;
   }
 
@@ -107,7 +108,12 @@ function captureArguments({ signature }: Service, { memory, arguments: first }: 
   });
 }
 
-function* returnLater(thread: Thread, routine: Routine<number>): Routine {
-  const status = yield* routine;
-  if (status !== CONTEXT_CHANGED) thread.core.eax = status;
+function kiServiceExit(thread: Thread, status: number, untimed: number): void {
+  if (status === CONTEXT_CHANGED) return;
+  thread.core.eax = status;
+  thread.kernel.execution.discount(untimed);
+}
+
+function* exitLater(thread: Thread, routine: Routine<number>, untimed: number): Routine {
+  kiServiceExit(thread, yield* routine, untimed);
 }

@@ -32,6 +32,9 @@ export function failureOf({ kernel }: Thread, status: number): NtError {
 /** Counts a stub's instructions without running them, unless someone is looking. */
 export const skipInstructions = ({ kernel }: Thread, count: number): boolean => kernel.execution.skip(count);
 
+/** For instructions of a nested call's way back that the thread has run by itself. */
+export const discountInstructions = ({ kernel }: Thread, count: number): void => kernel.execution.discount(count);
+
 /** Whether the thread must pass through the kernel before its next instruction. */
 export const isInterrupted = (thread: Thread): boolean =>
   thread.mustExit || thread.isSuspended || thread.tcb.ApcState.UserApcPending !== 0;

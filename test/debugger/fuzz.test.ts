@@ -80,7 +80,7 @@ test('completion knows commands, symbols, types and fields', async () => {
 });
 
 test('a recording with any value changed, and a good checksum, replays or is refused by name', async () => {
-  const [, body] = readFileSync(new URL('version-1.recording', import.meta.url), 'utf8').split('\n');
+  const [, body] = readFileSync(new URL('version-1/entry.recording', import.meta.url), 'utf8').split('\n');
   const places = (value) =>
     typeof value === 'object' && value
       ? Object.keys(value).flatMap((key) => [[value, key], ...places(value[key])])

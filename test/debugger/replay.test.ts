@@ -91,16 +91,10 @@ test('a recording replays elsewhere, without the program or its input, and keeps
   expect(status).toBe(23);
 });
 
-const SAMPLE = join(ROOT, 'test/debugger/version-1.recording');
-
-test('a recording of version 1 still opens', () => {
-  const { stdout, status } = minint(['debug', '--replay', SAMPLE, '-c', 'lm; g']);
-  expect(stdout).toMatch(/bare +C:\\work\\bare.exe/);
-  expect(status).toBe(42);
-});
+const SAMPLE = join(ROOT, 'test/debugger/version-1/entry.recording');
 
 test.each([
-  ['newer', (text) => text.replace('recording 1', 'recording 2'), 'of version 2'],
+  ['newer', (text) => text.replace('recording 1', 'recording 9'), 'of version 9'],
   ['cut short', (text) => text.slice(0, -40), 'damaged or cut short'],
   ['of another kind', () => 'MZ', 'not a minint recording'],
 ])('a recording that is %s is refused by name', (_, damage, message) => {

@@ -3,6 +3,7 @@ import { CONTEXT } from '../layouts/index.js';
 import type { Thread } from '../ps/thread.js';
 import { NtError } from '../rtl/errors.js';
 import {
+  STATUS_ALERTED,
   STATUS_KERNEL_APC,
   STATUS_SUSPEND_COUNT_EXCEEDED,
   STATUS_THREAD_IS_TERMINATING,
@@ -10,7 +11,7 @@ import {
   STATUS_USER_APC,
 } from '../rtl/status.js';
 import { alignDown } from '../rtl/struct.js';
-import { EFLAGS_ALWAYS, KGDT_R3_DATA, KGDT_R3_TEB, WaitReason } from './constants.js';
+import { EFLAGS_ALWAYS, KGDT_R3_DATA, KGDT_R3_TEB, USER_MODE, WaitReason } from './constants.js';
 import { CONTEXT_ALL, type Context, getContext } from './context.js';
 import { unwait } from './wait.js';
 
@@ -28,6 +29,12 @@ export function queueUserApc(thread: Thread, apc: UserApc): void {
     throw new NtError(STATUS_UNSUCCESSFUL);
   thread.userApcs.push(apc);
   if (thread.wait && thread.tcb.Alertable && thread.testAlert()) unwait(thread, STATUS_USER_APC, 0);
+}
+
+/** KeAlertThread: ends the thread's alertable wait, or else its next one. */
+export function alertThread(thread: Thread): void {
+  if (thread.wait && thread.tcb.Alertable) unwait(thread, STATUS_ALERTED, 0);
+  else thread.tcb.Alerted.set(USER_MODE, 1);
 }
 
 /** KiInitializeUserApc: the dispatcher finds the routine, its parameters and the interrupted context on the stack. */

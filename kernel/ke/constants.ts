@@ -32,6 +32,9 @@ export enum DispatcherType {
   SynchronizationTimer = 9,
 }
 
+/** KPROCESSOR_MODE. */
+export const USER_MODE = 1;
+
 export const PRIORITY_COUNT = 32;
 export const LOW_REALTIME_PRIORITY = 16;
 export const HIGHEST_DYNAMIC_PRIORITY = 15;

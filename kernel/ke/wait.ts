@@ -1,6 +1,6 @@
 // Putting a thread to sleep and waking it: timeouts, alerts, suspension and the boost at the end of a wait.
 import type { Thread } from '../ps/thread.js';
-import { STATUS_KERNEL_APC, STATUS_SUCCESS, STATUS_TIMEOUT, STATUS_USER_APC } from '../rtl/status.js';
+import { STATUS_ALERTED, STATUS_KERNEL_APC, STATUS_SUCCESS, STATUS_TIMEOUT, STATUS_USER_APC } from '../rtl/status.js';
 import { HIGHEST_DYNAMIC_PRIORITY, LOW_REALTIME_PRIORITY, ThreadState, WaitReason } from './constants.js';
 import type { Routine } from './routine.js';
 import { renewQuantum } from './scheduler.js';
@@ -43,6 +43,7 @@ export function* waitFor(thread: Thread, target: WaitTarget, options: WaitOption
     if (target.suspendable && thread.isSuspended) yield* waitWhileSuspended(thread);
     const status = target.attempt();
     if (status !== undefined) return status;
+    if (alertable && thread.takeAlert()) return STATUS_ALERTED;
     if (alertable && thread.testAlert()) return STATUS_USER_APC;
     if (clock.ticks >= deadline) return STATUS_TIMEOUT;
 

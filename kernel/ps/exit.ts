@@ -69,8 +69,7 @@ export function* pspExitThread(thread: Thread): Routine {
 function rundownThread(thread: Thread): void {
   thread.extensions.dispose();
   Mutant.abandonAll(thread);
-  thread.impersonation?.dereference();
-  thread.impersonation = undefined;
+  thread.impersonate(undefined);
   thread.userApcs.length = 0;
   thread.kernel.subsystem.removeThread(thread);
   if (thread.hasTeb && thread.teb.FreeStackOnTermination) freeUserStack(thread);

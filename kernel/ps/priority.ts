@@ -3,40 +3,20 @@ import { HIGHEST_DYNAMIC_PRIORITY, LOW_REALTIME_PRIORITY, PRIORITY_COUNT } from 
 import { NtError } from '../rtl/errors.js';
 import { STATUS_INVALID_PARAMETER } from '../rtl/status.js';
 import type { Token } from '../se/token.js';
+import { PRIORITY_CLASSES, PriorityClass, SATURATED_LEVEL } from './constants.js';
 import type { Process } from './process.js';
 import type { Thread } from './thread.js';
 
-/** EPROCESS.PriorityClass. */
-export enum PriorityClass {
-  Idle = 1,
-  Normal = 2,
-  High = 3,
-  Realtime = 4,
-  BelowNormal = 5,
-  AboveNormal = 6,
-}
+export { PriorityClass };
 
-/** From the lowest, each with its Win32 flag and its base priority. */
-const CLASSES = [
-  { value: PriorityClass.Idle, flag: 0x40, base: 4 },
-  { value: PriorityClass.BelowNormal, flag: 0x4000, base: 6 },
-  { value: PriorityClass.Normal, flag: 0x20, base: 8 },
-  { value: PriorityClass.AboveNormal, flag: 0x8000, base: 10 },
-  { value: PriorityClass.High, flag: 0x80, base: 13 },
-  { value: PriorityClass.Realtime, flag: 0x100, base: 24 },
-];
-
-/** THREAD_PRIORITY_TIME_CRITICAL, and negated THREAD_PRIORITY_IDLE: these pin a thread to the end of its range. */
-const SATURATED_LEVEL = 15;
-
-const classOf = (value: PriorityClass): (typeof CLASSES)[number] =>
-  CLASSES.find((each) => each.value === value) ?? CLASSES[2];
+const classOf = (value: PriorityClass): (typeof PRIORITY_CLASSES)[number] =>
+  PRIORITY_CLASSES.find((each) => each.value === value) ?? PRIORITY_CLASSES[2];
 
 export const priorityClassFlag = (value: PriorityClass): number => classOf(value).flag;
 
 /** Of several flags the lowest class wins. Realtime needs a privilege, and is silently High without it. */
 export function priorityClassFromFlags(flags: number, caller: Token): PriorityClass | undefined {
-  const value = CLASSES.find(({ flag }) => flags & flag)?.value;
+  const value = PRIORITY_CLASSES.find(({ flag }) => flags & flag)?.value;
   return value === PriorityClass.Realtime && !caller.holds('SeIncreaseBasePriorityPrivilege')
     ? PriorityClass.High
     : value;
@@ -44,9 +24,14 @@ export function priorityClassFromFlags(flags: number, caller: Token): PriorityCl
 
 /** A job's limit outranks the request. */
 export function setPriorityClass(process: Process, wanted: PriorityClass): void {
-  const levels = process.threads.map((thread) => [thread, priorityLevel(thread)] as const);
   process.eprocess.PriorityClass = process.job?.priorityClass ?? wanted;
-  process.pcb.BasePriority = classOf(process.eprocess.PriorityClass).base;
+  setBasePriority(process, classOf(process.eprocess.PriorityClass).base);
+}
+
+/** Its threads keep their levels. */
+export function setBasePriority(process: Process, base: number): void {
+  const levels = process.threads.map((thread) => [thread, priorityLevel(thread)] as const);
+  process.pcb.BasePriority = base;
   for (const [thread, level] of levels) applyLevel(thread, level);
 }
 
@@ -83,10 +68,7 @@ export function setProcessAffinity(process: Process, wanted: number): void {
   events.emit('process.affinity', { pid: process.id, mask });
 }
 
-/** Returns the previous mask. */
-export function setThreadAffinity(thread: Thread, mask: number): number {
+export function setThreadAffinity(thread: Thread, mask: number): void {
   if (mask === 0 || mask & ~thread.process.pcb.Affinity) throw new NtError(STATUS_INVALID_PARAMETER);
-  const previous = thread.tcb.Affinity;
   thread.kernel.scheduler.setAffinity(thread, mask);
-  return previous;
 }

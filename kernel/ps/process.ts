@@ -16,21 +16,13 @@ import { ANSI } from '../rtl/strings.js';
 import type { ViewOf } from '../rtl/struct.js';
 import { Token } from '../se/token.js';
 import { grantClientAccess } from './client-access.js';
+import { PROCESS_QUERY_INFORMATION, PROCESS_VM_READ } from './constants.js';
 import { DebugPort } from './debug-port.js';
 import { deleteProcess } from './exit.js';
 import { Job } from './job.js';
 import { Thread } from './thread.js';
 
-export const PROCESS_TERMINATE = 0x1;
-export const PROCESS_CREATE_THREAD = 0x2;
-export const PROCESS_VM_OPERATION = 0x8;
-export const PROCESS_VM_READ = 0x10;
-export const PROCESS_VM_WRITE = 0x20;
-export const PROCESS_DUP_HANDLE = 0x40;
-export const PROCESS_SET_QUOTA = 0x100;
-export const PROCESS_SET_INFORMATION = 0x200;
-export const PROCESS_QUERY_INFORMATION = 0x400;
-export const PROCESS_SUSPEND_RESUME = 0x800;
+export * from './constants.js';
 
 export class Process extends KernelObject {
   static readonly type = defineType('Process', EPROCESS.size, {

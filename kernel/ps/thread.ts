@@ -2,6 +2,7 @@
 import type { Core } from '../../emulator/engine.js';
 import type { UserApc } from '../ke/apc.js';
 import { Callbacks } from '../ke/callbacks.js';
+import { USER_MODE } from '../ke/constants.js';
 import type { Processor } from '../ke/processor.js';
 import type { Routine } from '../ke/routine.js';
 import type { Wait } from '../ke/wait.js';
@@ -12,16 +13,11 @@ import { Extensions } from '../rtl/extensions.js';
 import type { ViewOf } from '../rtl/struct.js';
 import type { Token } from '../se/token.js';
 import { grantClientAccess } from './client-access.js';
+import { THREAD_QUERY_INFORMATION } from './constants.js';
 import { deleteThread } from './exit.js';
 import type { Process } from './process.js';
 
-export const THREAD_TERMINATE = 0x1;
-export const THREAD_SUSPEND_RESUME = 0x2;
-export const THREAD_GET_CONTEXT = 0x8;
-export const THREAD_SET_CONTEXT = 0x10;
-export const THREAD_SET_INFORMATION = 0x20;
-export const THREAD_QUERY_INFORMATION = 0x40;
-export const THREAD_SET_THREAD_TOKEN = 0x80;
+export * from './constants.js';
 
 export class Thread extends KernelObject {
   static readonly type = defineType('Thread', ETHREAD.size, {
@@ -45,6 +41,8 @@ export class Thread extends KernelObject {
   stackGuarantee = 0;
   /** The token that it is impersonating, referenced. */
   impersonation: Token | undefined;
+  /** What its program calls it, for a debugger. XP has no such field either. */
+  description = '';
   readonly extensions = new Extensions<Thread>(this);
 
   constructor(readonly process: Process) {
@@ -100,6 +98,21 @@ export class Thread extends KernelObject {
 
   get isSuspended(): boolean {
     return (this.tcb.SuspendCount > 0 || this.tcb.FreezeCount !== 0) && !this.isTerminating;
+  }
+
+  /** PsImpersonateClient, or with no token PsRevertThreadToSelf. */
+  impersonate(token: Token | undefined): void {
+    const previous = this.impersonation;
+    this.impersonation = this.hasExited ? undefined : token?.reference();
+    this.ethread.ActiveImpersonationInfo = Number(this.impersonation !== undefined);
+    previous?.dereference();
+  }
+
+  /** Whether it has been alerted since this was last asked. */
+  takeAlert(): boolean {
+    const wasAlerted = this.tcb.Alerted.get(USER_MODE) !== 0;
+    this.tcb.Alerted.set(USER_MODE, 0);
+    return wasAlerted;
   }
 
   /** KeTestAlertThread: if an APC is queued, has it delivered on the way back to user mode. */

@@ -4,6 +4,7 @@ import { dispatchException } from '../ke/exception.js';
 import { registersOfContext } from '../ke/registers.js';
 import { CONTEXT } from '../layouts/index.js';
 import { readExceptionRecord } from '../rtl/exception-record.js';
+import { STATUS_ALERTED } from '../rtl/status.js';
 import { CONTEXT_CHANGED, service } from './declare.js';
 
 export const exceptionServices = [
@@ -34,5 +35,5 @@ export const exceptionServices = [
       ),
   ),
 
-  service('NTSTATUS NtTestAlert()', ({ thread }) => void thread.testAlert()),
+  service('NTSTATUS NtTestAlert()', ({ thread }) => (thread.takeAlert() ? STATUS_ALERTED : void thread.testAlert())),
 ];

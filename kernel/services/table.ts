@@ -5,6 +5,7 @@ import { exceptionServices } from './exceptions.js';
 import { fileServices } from './files/index.js';
 import { handleServices } from './handles.js';
 import { XP_SERVICES } from './numbers.js';
+import { processAndThreadServices } from './process/index.js';
 import { stepServices } from './steps.js';
 
 /** It has no annotation because its type, a list of prototypes, is what the DLLs' client is made from. */
@@ -14,6 +15,7 @@ export const SERVICES = [
   ...fileServices,
   ...handleServices,
   ...stepServices,
+  ...processAndThreadServices,
 ];
 
 const SECOND_TABLE = 0x1000;

@@ -1,19 +1,10 @@
-// The native forms of the calls on handles, threads, processes and events.
-import { queueUserApc, resumeThread, suspendThread } from '../../../kernel/ke/apc.js';
 import { waitForObjects } from '../../../kernel/ke/dispatcher.js';
 import { Event, MODIFY_STATE } from '../../../kernel/ke/synchronization.js';
 import { delay } from '../../../kernel/ke/wait.js';
 import { CLIENT_ID } from '../../../kernel/layouts/index.js';
 import { OBJ_INHERIT } from '../../../kernel/ob/handles.js';
 import { createObject, type ObjectAttributes, openNamedObject } from '../../../kernel/ob/open.js';
-import { terminateProcess, terminateThread } from '../../../kernel/ps/exit.js';
-import {
-  PROCESS_SUSPEND_RESUME,
-  PROCESS_TERMINATE,
-  PROCESS_VM_OPERATION,
-  Process,
-} from '../../../kernel/ps/process.js';
-import { THREAD_SET_CONTEXT, THREAD_TERMINATE, Thread } from '../../../kernel/ps/thread.js';
+import { PROCESS_VM_OPERATION, Process } from '../../../kernel/ps/process.js';
 import { STATUS_OBJECT_NAME_EXISTS, STATUS_SUCCESS } from '../../../kernel/rtl/status.js';
 import { rtlNtStatusToDosError } from '../../../kernel/rtl/status-to-error.js';
 import { createThread } from '../../../kernel/subsystem/create-thread.js';
@@ -21,12 +12,9 @@ import { CREATE_SUSPENDED, STACK_SIZE_PARAM_IS_A_RESERVATION } from '../../../ke
 import { type Call, type Declaration, readNtTimeout, stdcall } from '../../api/index.js';
 import { exitProcess, exitThread } from '../../kernel32/process/exit.js';
 import { duplicateHandle } from '../../kernel32/process/handles.js';
-import { openProcess } from '../../kernel32/process/processes.js';
-import { getThreadContext, openThread, setThreadContext, suspendable } from '../../kernel32/process/threads.js';
 import { waitable, waitables } from '../../kernel32/process/waits.js';
 import { readObjectAttributes } from '../files/names.js';
 
-const STATUS_NO_YIELD_PERFORMED = 0x40000024;
 const NOTIFICATION_EVENT = 0;
 const WAIT_ALL = 0;
 
@@ -51,9 +39,6 @@ function changeEvent(change: (event: Event) => void): (call: Call, handle: numbe
   });
 }
 
-const threadsOf = (call: Call, handle: number): Thread[] =>
-  call.handles.get(handle, Process, PROCESS_SUSPEND_RESUME).threads.filter((thread) => !thread.isTerminating);
-
 export const services: Declaration[] = [
   stdcall('ULONG RtlNtStatusToDosError(NTSTATUS Status)', (_, status) => rtlNtStatusToDosError(status)),
   stdcall('DWORD RtlGetLastWin32Error()', (call) => call.lastError),
@@ -70,60 +55,6 @@ export const services: Declaration[] = [
       PHANDLE TargetHandle, ACCESS_MASK DesiredAccess, ULONG HandleAttributes, ULONG Options)`,
     succeeding((call, from, handle, to, result, access, attributes, options) =>
       duplicateHandle(call, from, handle, to, result, access, attributes & OBJ_INHERIT, options),
-    ),
-  ),
-
-  stdcall(
-    'NTSTATUS NtOpenProcess(PHANDLE ProcessHandle, ACCESS_MASK DesiredAccess, POBJECT_ATTRIBUTES ObjectAttributes, PCLIENT_ID ClientId)',
-    succeeding((call, result, access, attributes, id) => {
-      const { inherit = false } = readAttributes(call, attributes, access);
-      call.memory.setU32(result, openProcess(call, access, inherit, CLIENT_ID.at(call.memory, id).UniqueProcess));
-    }),
-  ),
-  stdcall(
-    'NTSTATUS NtOpenThread(PHANDLE ThreadHandle, ACCESS_MASK DesiredAccess, POBJECT_ATTRIBUTES ObjectAttributes, PCLIENT_ID ClientId)',
-    succeeding((call, result, access, attributes, id) => {
-      const { inherit = false } = readAttributes(call, attributes, access);
-      call.memory.setU32(result, openThread(call, access, inherit, CLIENT_ID.at(call.memory, id).UniqueThread));
-    }),
-  ),
-
-  // With no handle, it ends the caller's other threads.
-  stdcall(
-    'NTSTATUS NtTerminateProcess(HANDLE ProcessHandle, NTSTATUS ExitStatus)',
-    succeeding((call, handle, status) => {
-      if (handle) terminateProcess(call.handles.get(handle, Process, PROCESS_TERMINATE), status);
-      else terminateProcess(call.process, status, call.thread);
-    }),
-  ),
-  stdcall(
-    'NTSTATUS NtTerminateThread(HANDLE ThreadHandle, NTSTATUS ExitStatus)',
-    succeeding((call, handle, status) =>
-      terminateThread(handle ? call.handles.get(handle, Thread, THREAD_TERMINATE) : call.thread, status),
-    ),
-  ),
-  stdcall(
-    'NTSTATUS NtSuspendThread(HANDLE ThreadHandle, PULONG PreviousSuspendCount)',
-    succeeding((call, handle, previous) => call.output(previous, suspendThread(suspendable(call, handle)))),
-  ),
-  stdcall(
-    'NTSTATUS NtResumeThread(HANDLE ThreadHandle, PULONG PreviousSuspendCount)',
-    succeeding((call, handle, previous) => call.output(previous, resumeThread(suspendable(call, handle)))),
-  ),
-  stdcall(
-    'NTSTATUS NtSuspendProcess(HANDLE ProcessHandle)',
-    succeeding((call, handle) => threadsOf(call, handle).forEach(suspendThread)),
-  ),
-  stdcall(
-    'NTSTATUS NtResumeProcess(HANDLE ProcessHandle)',
-    succeeding((call, handle) => threadsOf(call, handle).forEach(resumeThread)),
-  ),
-  stdcall('NTSTATUS NtGetContextThread(HANDLE ThreadHandle, PCONTEXT Context)', succeeding(getThreadContext)),
-  stdcall('NTSTATUS NtSetContextThread(HANDLE ThreadHandle, PCONTEXT Context)', succeeding(setThreadContext)),
-  stdcall(
-    'NTSTATUS NtQueueApcThread(HANDLE ThreadHandle, PVOID ApcRoutine, PVOID Argument1, PVOID Argument2, PVOID Argument3)',
-    succeeding((call, handle, routine, ...parameters) =>
-      queueUserApc(call.handles.get(handle, Thread, THREAD_SET_CONTEXT), { routine, parameters }),
     ),
   ),
 
@@ -191,8 +122,5 @@ export const services: Declaration[] = [
   ),
   stdcall('NTSTATUS NtDelayExecution(BOOLEAN Alertable, PLARGE_INTEGER DelayInterval)', (call, alertable, interval) =>
     delay(call.thread, readNtTimeout(call, interval), alertable),
-  ),
-  stdcall('NTSTATUS NtYieldExecution()', ({ kernel, thread }) =>
-    kernel.execution.yieldExecution(thread, 1) ? STATUS_SUCCESS : STATUS_NO_YIELD_PERFORMED,
   ),
 ];

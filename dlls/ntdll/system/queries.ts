@@ -1,0 +1,86 @@
+// Asking the kernel for an information class, with the buffer on the stack or, for a list, on the heap.
+
+import { UNICODE_STRING } from '../../../kernel/layouts/index.js';
+import { PROCESS_BASIC_INFORMATION, THREAD_BASIC_INFORMATION } from '../../../kernel/layouts/process-information.js';
+import { ProcessClass, ThreadClass } from '../../../kernel/ps/constants.js';
+import { sizeOfValue } from '../../../kernel/rtl/cell.js';
+import { isSuccess, NtError } from '../../../kernel/rtl/errors.js';
+import { STATUS_BUFFER_TOO_SMALL, STATUS_INFO_LENGTH_MISMATCH } from '../../../kernel/rtl/status.js';
+import { readUnicodeString } from '../../../kernel/rtl/strings.js';
+import type { Fields, Struct, ViewOf } from '../../../kernel/rtl/struct.js';
+import { type Call, nt, type Routine, statusOf } from '../../api/index.js';
+import { allocateOrFail, processHeap } from '../heap/index.js';
+
+type Query = (buffer: number, length: number, returned: number) => Routine<number>;
+type Setting = (buffer: number, length: number) => Routine<number>;
+type Scalar = 'ULONG' | 'LONG' | 'ULONG_PTR' | 'HANDLE';
+
+/** One class of one subject. */
+export class Information {
+  constructor(
+    private readonly call: Call,
+    private readonly query: Query,
+    private readonly setting?: Setting,
+  ) {}
+
+  *record<F extends Fields>(type: Struct<F>, values?: Partial<ViewOf<Struct<F>>>): Routine<ViewOf<Struct<F>>> {
+    const view = this.call.local(type, values);
+    yield* this.query(view.address, type.in(view.memory).size, 0);
+    return view;
+  }
+
+  *value(type: Scalar = 'ULONG'): Routine<number> {
+    const cell = this.call.cell(type);
+    yield* this.query(cell.address, sizeOfValue(cell.memory, cell.kind), 0);
+    return cell.value;
+  }
+
+  text(): Routine<string> {
+    return this.list((buffer) => readUnicodeString(UNICODE_STRING.at(this.call.memory, buffer)));
+  }
+
+  /** For an answer of any size. The buffer lasts only while `read` runs. */
+  *list<Result>(read: (buffer: number, size: number) => Result): Routine<Result> {
+    const { process } = this.call;
+    const size = this.call.cell('ULONG');
+    for (;;) {
+      const buffer = allocateOrFail(process, size.value);
+      try {
+        const status = yield* statusOf(this.query(buffer, size.value, size.address));
+        if (isSuccess(status)) return read(buffer, size.value);
+        if (status !== STATUS_INFO_LENGTH_MISMATCH && status !== STATUS_BUFFER_TOO_SMALL) throw new NtError(status);
+      } finally {
+        processHeap(process).free(buffer);
+      }
+    }
+  }
+
+  setRecord<F extends Fields>(type: Struct<F>, values: Partial<ViewOf<Struct<F>>>): Routine<number> {
+    return (this.setting as Setting)(this.call.local(type, values).address, type.in(this.call.memory).size);
+  }
+
+  setValue(value: number | boolean, type: Scalar = 'ULONG'): Routine<number> {
+    const cell = this.call.cell(type, value);
+    return (this.setting as Setting)(cell.address, sizeOfValue(cell.memory, cell.kind));
+  }
+}
+
+export const ofProcess = (call: Call, handle: number, kind: ProcessClass): Information =>
+  new Information(
+    call,
+    (...output) => nt.NtQueryInformationProcess(call, handle, kind, ...output),
+    (...input) => nt.NtSetInformationProcess(call, handle, kind, ...input),
+  );
+
+export const ofThread = (call: Call, handle: number, kind: ThreadClass): Information =>
+  new Information(
+    call,
+    (...output) => nt.NtQueryInformationThread(call, handle, kind, ...output),
+    (...input) => nt.NtSetInformationThread(call, handle, kind, ...input),
+  );
+
+export const basicsOfProcess = (call: Call, handle: number): Routine<ViewOf<typeof PROCESS_BASIC_INFORMATION>> =>
+  ofProcess(call, handle, ProcessClass.Basic).record(PROCESS_BASIC_INFORMATION);
+
+export const basicsOfThread = (call: Call, handle: number): Routine<ViewOf<typeof THREAD_BASIC_INFORMATION>> =>
+  ofThread(call, handle, ThreadClass.Basic).record(THREAD_BASIC_INFORMATION);

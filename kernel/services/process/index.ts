@@ -1,0 +1,11 @@
+import { processInformationServices } from './process-information.js';
+import { processServices } from './processes.js';
+import { threadInformationServices } from './thread-information.js';
+import { threadServices } from './threads.js';
+
+export const processAndThreadServices = [
+  ...processServices,
+  ...processInformationServices,
+  ...threadServices,
+  ...threadInformationServices,
+];

@@ -1,5 +1,7 @@
 // KiServiceTable. XP's services have XP's numbers; the others are numbered from 0x1000, as win32k's are.
 import { namesIn, parsePrototype, type Signature } from '../rtl/prototype.js';
+import { atomServices } from './atoms.js';
+import { consoleServices } from './console/index.js';
 import type { ServiceDeclaration } from './declare.js';
 import { exceptionServices } from './exceptions.js';
 import { fileServices } from './files/index.js';
@@ -11,6 +13,8 @@ import { stepServices } from './steps.js';
 /** It has no annotation because its type, a list of prototypes, is what the DLLs' client is made from. */
 export const SERVICES = [
   // One line a topic, in the order of the alphabet.
+  ...atomServices,
+  ...consoleServices,
   ...exceptionServices,
   ...fileServices,
   ...handleServices,

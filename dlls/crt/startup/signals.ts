@@ -1,6 +1,14 @@
 // signal and raise. The handlers for faults belong to a thread, and the others to the process.
-import { type Call, cdecl, type Declaration, data, internal, type Routine, stdcall } from '../../api/index.js';
-import { addCtrlHandler } from '../../kernel32/console/control.js';
+import {
+  type Call,
+  cdecl,
+  type Declaration,
+  data,
+  internal,
+  kernel32,
+  type Routine,
+  stdcall,
+} from '../../api/index.js';
 import { MINUS_ONE } from '../../ntdll/libc/errno.js';
 import { EINVAL, failure } from '../../ntdll/libc/errors.js';
 import { crt, POINTER_SIZE } from '../../ntdll/libc/runtime.js';
@@ -47,13 +55,13 @@ export function* deliver(call: Call, signal: number): Routine<boolean> {
   return handler !== SIG_DFL;
 }
 
-function setHandler(call: Call, signal: number, handler: number): number {
+function* setHandler(call: Call, signal: number, handler: number): Routine<number> {
   const slot = slotOf(call, signal);
   const old = call.memory.u32(slot);
   if (handler === SIG_GET) return old;
   if (handler > SIG_GET && handler <= SIG_ACK) throw failure(EINVAL);
   if ((signal === SIGINT || signal === SIGBREAK) && !crt(call).exchange('_ctrl_handler_installed', 1))
-    addCtrlHandler(call.process, call.address('ctrlevent_capture'));
+    yield* kernel32.SetConsoleCtrlHandler(call, call.address('ctrlevent_capture'), true);
   call.memory.setU32(slot, handler);
   return old;
 }

@@ -1,111 +1,142 @@
-// Writing to the console, and its cursor, colours and size.
-import { ConsoleOutput } from '../../../kernel/io/console/files.js';
-import type { Screen } from '../../../kernel/io/console/screen.js';
-import { Win32Error } from '../../../kernel/rtl/errors.js';
+// Writing to the console, and its buffers with their cursor, colours and size.
+import { ConsoleSetting } from '../../../kernel/io/console/constants.js';
+import { coordOf, pointOf } from '../../../kernel/layouts/console.js';
 import { WIDE } from '../../../kernel/rtl/strings.js';
-import { struct } from '../../../kernel/rtl/struct.js';
-import { ERROR_INVALID_PARAMETER } from '../../../kernel/rtl/winerror.js';
-import { type Call, type Declaration, stdcall } from '../../api/index.js';
-import { consoleOf } from './settings.js';
+import { assign, struct } from '../../../kernel/rtl/struct.js';
+import { type Declaration, INVALID_HANDLE_VALUE, nt, stdcall } from '../../api/index.js';
+import { check, query, SMALL_RECT, set } from './client.js';
 
-export const SMALL_RECT = struct('_SMALL_RECT', { Left: 'Int2B', Top: 'Int2B', Right: 'Int2B', Bottom: 'Int2B' });
-const COORD = struct('_COORD', { X: 'Int2B', Y: 'Int2B' });
 const CONSOLE_SCREEN_BUFFER_INFO = struct('_CONSOLE_SCREEN_BUFFER_INFO', {
-  dwSize: COORD,
-  dwCursorPosition: COORD,
+  dwSize: 'Uint4B',
+  dwCursorPosition: 'Uint4B',
   wAttributes: 'Uint2B',
   srWindow: SMALL_RECT,
-  dwMaximumWindowSize: COORD,
+  dwMaximumWindowSize: struct('_COORD', { X: 'Int2B', Y: 'Int2B' }),
 });
 const CONSOLE_CURSOR_INFO = struct('_CONSOLE_CURSOR_INFO', { dwSize: 'Uint4B', bVisible: 'Int4B' });
-const FULL_CURSOR = 100;
-
-export interface Point {
-  x: number;
-  y: number;
-}
-
-/** A COORD that was passed by value. */
-export const pointOf = (coord: number): Point => ({ x: (coord << 16) >> 16, y: coord >> 16 });
-const sizeCoord = ({ columns, rows }: Screen): number => columns | (rows << 16);
-
-export const screenOf = (call: Call, handle: number): Screen => call.handles.get(handle, ConsoleOutput).screen;
-
-function check(isValid: boolean): true {
-  if (!isValid) throw new Win32Error(ERROR_INVALID_PARAMETER);
-  return true;
-}
+const CONSOLE_FONT_INFO = struct('_CONSOLE_FONT_INFO', { nFont: 'Uint4B', dwFontSize: 'Uint4B' });
+const SECURITY_ATTRIBUTES = struct('_SECURITY_ATTRIBUTES', {
+  nLength: 'Uint4B',
+  lpSecurityDescriptor: 'Ptr Void',
+  bInheritHandle: 'Int4B',
+});
+const CONSOLE_TEXTMODE_BUFFER = 1;
+const CONSOLE_WINDOWED_MODE = 2;
+/** The one font is XP's default raster font. */
+const FONT_SIZE = coordOf(8, 12);
 
 export const output: Declaration[] = [
   stdcall(
     `BOOL WriteConsole[AW](HANDLE hConsoleOutput, LPCVOID lpBuffer, DWORD nNumberOfCharsToWrite,
-      LPDWORD lpNumberOfCharsWritten, LPVOID lpReserved)`,
+      _Out_opt_ LPDWORD lpNumberOfCharsWritten, _Ignored_ LPVOID lpReserved)`,
     function* (call, handle, buffer, length, count) {
-      const file = call.handles.get(handle, ConsoleOutput);
-      if (call.text === WIDE)
-        call.kernel.io.console.writeText(WIDE.readCounted(call.memory, buffer, length), file.stream, file.screen);
-      else yield* file.write(call.thread, call.memory.read(buffer, length));
-      call.output(count, length);
+      yield* nt.NtConsoleWrite(call, handle, buffer, length, call.text === WIDE);
+      count.value = length;
       return true;
     },
     { probes: true },
   ),
   stdcall(
+    `HANDLE CreateConsoleScreenBuffer(_Ignored_ DWORD dwDesiredAccess, _Ignored_ DWORD dwShareMode,
+      LPSECURITY_ATTRIBUTES lpSecurityAttributes, DWORD dwFlags, _Ignored_ LPVOID lpScreenBufferData)`,
+    function* (call, attributes, kind) {
+      check(kind === CONSOLE_TEXTMODE_BUFFER);
+      const handle = call.cell('HANDLE');
+      yield* nt.NtConsoleCreateScreen(
+        call,
+        handle,
+        attributes !== 0 && SECURITY_ATTRIBUTES.at(call.memory, attributes).bInheritHandle !== 0,
+      );
+      return handle.value;
+    },
+    { failure: INVALID_HANDLE_VALUE },
+  ),
+  stdcall('BOOL SetConsoleActiveScreenBuffer(HANDLE hConsoleOutput)', (call, handle) =>
+    set(call, handle, ConsoleSetting.IsActive, true),
+  ),
+  stdcall(
     'BOOL GetConsoleScreenBufferInfo(HANDLE hConsoleOutput, PCONSOLE_SCREEN_BUFFER_INFO lpConsoleScreenBufferInfo)',
-    (call, handle, address) => {
-      const { columns, rows, x, y, attributes } = screenOf(call, handle);
-      const info = CONSOLE_SCREEN_BUFFER_INFO.initialize(call.memory, address, { wAttributes: attributes });
-      for (const size of [info.dwSize, info.dwMaximumWindowSize]) Object.assign(size, { X: columns, Y: rows });
-      Object.assign(info.dwCursorPosition, { X: Math.min(x, columns - 1), Y: y });
-      Object.assign(info.srWindow, { Right: columns - 1, Bottom: rows - 1 });
+    function* (call, handle, address) {
+      const dwSize = yield* query(call, handle, ConsoleSetting.Size);
+      const dwCursorPosition = yield* query(call, handle, ConsoleSetting.CursorPosition);
+      const wAttributes = yield* query(call, handle, ConsoleSetting.Attributes);
+      const { x, y } = pointOf(dwSize);
+      const info = assign(CONSOLE_SCREEN_BUFFER_INFO.at(call.memory, address), {
+        dwSize,
+        dwCursorPosition,
+        wAttributes,
+      });
+      assign(info.dwMaximumWindowSize, { X: x, Y: y });
+      assign(info.srWindow, { Left: 0, Top: 0, Right: x - 1, Bottom: y - 1 });
       return true;
     },
   ),
-  stdcall('BOOL SetConsoleTextAttribute(HANDLE hConsoleOutput, WORD wAttributes)', (call, handle, attributes) => {
-    screenOf(call, handle).attributes = attributes;
-    return true;
-  }),
-  stdcall('BOOL SetConsoleCursorPosition(HANDLE hConsoleOutput, COORD dwCursorPosition)', (call, handle, coord) => {
-    const screen = screenOf(call, handle);
-    const { x, y } = pointOf(coord);
-    check(screen.contains(x, y));
-    call.kernel.io.console.show(screen, screen.moveTo(x, y));
-    return true;
-  }),
+  stdcall('BOOL SetConsoleTextAttribute(HANDLE hConsoleOutput, WORD wAttributes)', (call, handle, attributes) =>
+    set(call, handle, ConsoleSetting.Attributes, attributes),
+  ),
+  stdcall('BOOL SetConsoleCursorPosition(HANDLE hConsoleOutput, COORD dwCursorPosition)', (call, handle, coord) =>
+    set(call, handle, ConsoleSetting.CursorPosition, coord),
+  ),
   stdcall(
     'BOOL GetConsoleCursorInfo(HANDLE hConsoleOutput, PCONSOLE_CURSOR_INFO lpConsoleCursorInfo)',
-    (call, handle, address) => {
-      const { size, isVisible } = consoleOf(call, handle, ConsoleOutput).cursor;
-      CONSOLE_CURSOR_INFO.initialize(call.memory, address, { dwSize: size, bVisible: Number(isVisible) });
+    function* (call, handle, address) {
+      const dwSize = yield* query(call, handle, ConsoleSetting.CursorSize);
+      const bVisible = yield* query(call, handle, ConsoleSetting.CursorVisible);
+      CONSOLE_CURSOR_INFO.initialize(call.memory, address, { dwSize, bVisible });
       return true;
     },
   ),
   stdcall(
     'BOOL SetConsoleCursorInfo(HANDLE hConsoleOutput, CONSOLE_CURSOR_INFO* lpConsoleCursorInfo)',
-    (call, handle, address) => {
-      const console = consoleOf(call, handle, ConsoleOutput);
+    function* (call, handle, address) {
       const { dwSize, bVisible } = CONSOLE_CURSOR_INFO.at(call.memory, address);
-      check(dwSize > 0 && dwSize <= FULL_CURSOR);
-      console.cursor.size = dwSize;
-      console.showCursor(bVisible !== 0);
-      return true;
+      yield* set(call, handle, ConsoleSetting.CursorSize, dwSize);
+      return yield* set(call, handle, ConsoleSetting.CursorVisible, bVisible);
     },
   ),
   stdcall('COORD GetLargestConsoleWindowSize(HANDLE hConsoleOutput)', (call, handle) =>
-    sizeCoord(screenOf(call, handle)),
+    query(call, handle, ConsoleSetting.Size),
   ),
-  // The terminal's size is not the guest's to change.
   stdcall('BOOL SetConsoleScreenBufferSize(HANDLE hConsoleOutput, COORD dwSize)', (call, handle, size) =>
-    check(size === sizeCoord(screenOf(call, handle))),
+    set(call, handle, ConsoleSetting.Size, size),
   ),
   stdcall(
     'BOOL SetConsoleWindowInfo(HANDLE hConsoleOutput, BOOL bAbsolute, SMALL_RECT* lpConsoleWindow)',
-    (call, handle, isAbsolute, address) => {
-      const { columns, rows } = screenOf(call, handle);
+    function* (call, handle, isAbsolute, address) {
+      const size = yield* query(call, handle, ConsoleSetting.Size);
       const { Left, Top, Right, Bottom } = SMALL_RECT.at(call.memory, address);
-      return check(
-        Left === 0 && Top === 0 && Right === (isAbsolute ? columns - 1 : 0) && Bottom === (isAbsolute ? rows - 1 : 0),
-      );
+      return check(Left === 0 && Top === 0 && coordOf(Right + 1, Bottom + 1) === (isAbsolute ? size : coordOf(1, 1)));
+    },
+  ),
+  // A terminal has no full screen.
+  stdcall(
+    'BOOL SetConsoleDisplayMode(HANDLE hConsoleOutput, DWORD dwFlags, _Out_opt_ PCOORD lpNewScreenBufferDimensions)',
+    function* (call, handle, mode, size) {
+      size.value = yield* query(call, handle, ConsoleSetting.Size);
+      return check(mode === CONSOLE_WINDOWED_MODE);
+    },
+  ),
+  stdcall('BOOL GetConsoleDisplayMode(_Out_ LPDWORD lpModeFlags)', (_call, flags) => {
+    flags.value = 0;
+    return true;
+  }),
+  stdcall('DWORD GetNumberOfConsoleFonts()', () => 1),
+  stdcall('COORD GetConsoleFontSize(HANDLE hConsoleOutput, DWORD nFont)', function* (call, handle, font) {
+    yield* query(call, handle, ConsoleSetting.Size);
+    return check(font === 0) && FONT_SIZE;
+  }),
+  stdcall('BOOL SetConsoleFont(HANDLE hConsoleOutput, DWORD nFont)', function* (call, handle, font) {
+    yield* query(call, handle, ConsoleSetting.Size);
+    return check(font === 0);
+  }),
+  // XP gives the window's size here, in characters.
+  stdcall(
+    'BOOL GetCurrentConsoleFont(HANDLE hConsoleOutput, _Ignored_ BOOL bMaximumWindow, PCONSOLE_FONT_INFO lpConsoleCurrentFont)',
+    function* (call, handle, address) {
+      CONSOLE_FONT_INFO.initialize(call.memory, address, {
+        dwFontSize: yield* query(call, handle, ConsoleSetting.Size),
+      });
+      return true;
     },
   ),
 ];

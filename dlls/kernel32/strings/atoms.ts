@@ -1,90 +1,96 @@
-// Atom tables: one for each process, and one for the machine.
+// Atoms: the process's own table, and the machine's.
+import { ATOM_BASIC_INFORMATION } from '../../../kernel/layouts/atom.js';
+import { AtomTable, LAST_ATOM, LONGEST_ATOM_NAME, MAXINTATOM } from '../../../kernel/rtl/atom-table.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
+import { WIDE } from '../../../kernel/rtl/strings.js';
 import * as errors from '../../../kernel/rtl/winerror.js';
-import { type Call, type Declaration, stdcall } from '../../api/index.js';
-import { upcase } from '../../ntdll/rtl/case.js';
+import { type Call, type Declaration, nt, type Routine, stdcall } from '../../api/index.js';
+import { allocateOrFail, processHeap } from '../../ntdll/heap/index.js';
 
-const MAXINTATOM = 0xc000;
-const LAST_ATOM = 0xffff;
-const LONGEST_NAME = 255;
+/** Beside its name, about what an atom costs the host. */
+const ENTRY_SIZE = 0x100;
 
-class AtomTable {
-  private readonly atoms = new Map<number, { name: string; references: number }>();
-  private readonly byName = new Map<string, number>();
-  private lowestFree = MAXINTATOM;
-
-  add(name: string | number): number {
-    if (typeof name === 'number') return name;
-    while (this.atoms.has(this.lowestFree)) this.lowestFree++;
-    const atom = this.byName.get(upcase(name)) ?? this.lowestFree;
-    if (atom > LAST_ATOM) throw new Win32Error(errors.ERROR_NOT_ENOUGH_MEMORY);
-    const entry = this.atoms.get(atom) ?? { name, references: 0 };
-    entry.references++;
-    this.atoms.set(atom, entry);
-    this.byName.set(upcase(name), atom);
-    return atom;
-  }
-
-  find(name: string | number): number {
-    const atom = typeof name === 'number' ? name : this.byName.get(upcase(name));
-    if (atom === undefined) throw new Win32Error(errors.ERROR_FILE_NOT_FOUND);
-    return atom;
-  }
-
-  nameOf(atom: number): string {
-    const name = atom > 0 && atom < MAXINTATOM ? `#${atom}` : this.atoms.get(atom)?.name;
-    if (name === undefined) throw new Win32Error(errors.ERROR_INVALID_HANDLE);
-    return name;
-  }
-
-  delete(atom: number): number {
-    const name = this.nameOf(atom);
-    const entry = this.atoms.get(atom);
-    if (!entry || --entry.references > 0) return 0;
-    this.atoms.delete(atom);
-    this.byName.delete(upcase(name));
-    this.lowestFree = Math.min(this.lowestFree, atom);
-    return 0;
+/** Each atom takes a block of the heap, so that a guest's own memory limits them. */
+class LocalAtoms extends AtomTable {
+  constructor(process: Call['process']) {
+    super((name) => {
+      const block = allocateOrFail(process, ENTRY_SIZE + WIDE.unit * name.length);
+      return () => processHeap(process).free(block);
+    });
   }
 }
 
-const table = (call: Call): AtomTable =>
-  call.api.name.startsWith('Global') ? call.kernel.state(AtomTable) : call.process.state(AtomTable);
+const local = (call: Call): LocalAtoms => call.process.state(LocalAtoms);
 
-/** A small pointer, or a name such as "#12", is an integer atom, which stands for itself. */
-function nameAt({ memory, text }: Call, pointer: number): string | number {
-  const name = pointer > LAST_ATOM ? text.read(memory, pointer, LONGEST_NAME + 1) : `#${pointer}`;
-  const number = /^#\d+$/.test(name) ? Number(name.slice(1)) : undefined;
-  if (name === '') throw new Win32Error(errors.ERROR_INVALID_NAME);
-  if (name.length > LONGEST_NAME || number === 0 || (number ?? 0) >= MAXINTATOM)
-    throw new Win32Error(errors.ERROR_INVALID_PARAMETER);
-  return number ?? name;
+/** A pointer that is small enough is an integer atom, which stands for itself. */
+function byName(use: (call: Call, name: string) => number | Routine<number>) {
+  return (call: Call, pointer: number): number | Routine<number> => {
+    if (pointer < MAXINTATOM) return pointer;
+    if (pointer <= LAST_ATOM) throw new Win32Error(errors.ERROR_INVALID_PARAMETER);
+    return use(call, call.text.read(call.memory, pointer, LONGEST_ATOM_NAME + 1));
+  };
 }
 
-const add = (call: Call, name: number): number => table(call).add(nameAt(call, name));
-const find = (call: Call, name: number): number => table(call).find(nameAt(call, name));
+const globally = (service: 'NtAddAtom' | 'NtFindAtom') =>
+  byName(function* (call, name) {
+    const atom = call.cell('ATOM');
+    yield* nt[service](call, name, WIDE.unit * name.length, atom);
+    return atom.value;
+  });
 
-function getName(call: Call, atom: number, buffer: number, capacity: number): number {
+function localName(call: Call, atom: number, buffer: number, capacity: number): number {
   if (capacity <= 0) throw new Win32Error(errors.ERROR_MORE_DATA);
-  return call.text.writeIfFits(
-    call.memory,
-    buffer,
-    capacity,
-    table(call)
-      .nameOf(atom)
-      .slice(0, capacity - 1),
-  );
+  const name = local(call)
+    .get(atom)
+    .name.slice(0, capacity - 1);
+  if (name === '') throw new Win32Error(errors.ERROR_INSUFFICIENT_BUFFER);
+  return call.text.writeIfFits(call.memory, buffer, capacity, name);
+}
+
+/** Of a name that does not fit, the wide form returns as much as does, with no terminator, and the other fails. */
+function* globalName(call: Call, atom: number, buffer: number, capacity: number): Routine<number> {
+  if (capacity <= 0) throw new Win32Error(errors.ERROR_MORE_DATA);
+  const size = ATOM_BASIC_INFORMATION.size + WIDE.unit * LONGEST_ATOM_NAME;
+  const info = ATOM_BASIC_INFORMATION.at(call.memory, call.alloca(size));
+  yield* nt.NtQueryInformationAtom(call, atom, 0, info, size, null);
+  const name = WIDE.readCounted(call.memory, info.Name.address, info.NameLength / WIDE.unit);
+  if (call.text === WIDE) {
+    call.memory.write(buffer, WIDE.encode(`${name}\0`.slice(0, capacity)));
+    return Math.min(name.length, capacity);
+  }
+  call.text.write(call.memory, buffer, name.slice(0, capacity - 1));
+  if (name.length >= capacity) throw new Win32Error(errors.ERROR_MORE_DATA);
+  return name.length;
 }
 
 export const atoms: Declaration[] = [
-  stdcall('ATOM AddAtom[AW](LPCTCH lpString)', add),
-  stdcall('ATOM GlobalAddAtom[AW](LPCTCH lpString)', add),
-  stdcall('ATOM FindAtom[AW](LPCTCH lpString)', find),
-  stdcall('ATOM GlobalFindAtom[AW](LPCTCH lpString)', find),
-  stdcall('UINT GetAtomName[AW](ATOM nAtom, LPTSTR lpBuffer, int nSize)', getName),
-  stdcall('UINT GlobalGetAtomName[AW](ATOM nAtom, LPTSTR lpBuffer, int nSize)', getName),
-  stdcall('ATOM DeleteAtom|GlobalDeleteAtom(ATOM nAtom)', (call, atom) => table(call).delete(atom), {
-    failure: LAST_ATOM,
-  }),
-  stdcall('BOOL InitAtomTable(DWORD nSize)', (call) => Boolean(table(call))),
+  stdcall(
+    'ATOM AddAtom[AW](LPCTCH lpString)',
+    byName((call, name) => local(call).add(name)),
+  ),
+  stdcall(
+    'ATOM FindAtom[AW](LPCTCH lpString)',
+    byName((call, name) => local(call).find(name)),
+  ),
+  stdcall('UINT GetAtomName[AW](ATOM nAtom, LPTSTR lpBuffer, int nSize)', localName),
+  stdcall(
+    'ATOM DeleteAtom(ATOM nAtom)',
+    (call, atom) => {
+      if (atom >= MAXINTATOM) local(call).delete(atom);
+      return 0;
+    },
+    { failure: LAST_ATOM },
+  ),
+  stdcall('BOOL InitAtomTable(_Ignored_ DWORD nSize)', (call) => Boolean(local(call))),
+  stdcall('ATOM GlobalAddAtom[AW](LPCTCH lpString)', globally('NtAddAtom')),
+  stdcall('ATOM GlobalFindAtom[AW](LPCTCH lpString)', globally('NtFindAtom')),
+  stdcall('UINT GlobalGetAtomName[AW](ATOM nAtom, LPTSTR lpBuffer, int nSize)', globalName),
+  stdcall(
+    'ATOM GlobalDeleteAtom(ATOM nAtom)',
+    function* (call, atom) {
+      if (atom >= MAXINTATOM) yield* nt.NtDeleteAtom(call, atom);
+      return 0;
+    },
+    { failure: LAST_ATOM },
+  ),
 ];

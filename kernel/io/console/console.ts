@@ -5,14 +5,12 @@ import type { Thread } from '../../ps/thread.js';
 import { STATUS_SUCCESS } from '../../rtl/status.js';
 import type { HostStream } from '../host.js';
 import { Irp } from '../irp.js';
+import { ENABLE_ECHO_INPUT, ENABLE_LINE_INPUT, ENABLE_MOUSE_INPUT, ENABLE_PROCESSED_INPUT } from './constants.js';
 import { ConsoleInput } from './files.js';
 import { ESCAPE, type Key, parseKeys } from './keys.js';
 import { Screen } from './screen.js';
+import { ConsoleStrings } from './strings.js';
 
-export const ENABLE_PROCESSED_INPUT = 0x1;
-export const ENABLE_LINE_INPUT = 0x2;
-export const ENABLE_ECHO_INPUT = 0x4;
-const ENABLE_MOUSE_INPUT = 0x10;
 const COOKED = ENABLE_PROCESSED_INPUT | ENABLE_LINE_INPUT | ENABLE_ECHO_INPUT;
 /** ENABLE_PROCESSED_OUTPUT and ENABLE_WRAP_AT_EOL_OUTPUT. */
 const DEFAULT_OUTPUT_MODE = 0x3;
@@ -28,7 +26,7 @@ export class Console {
   outputMode = DEFAULT_OUTPUT_MODE;
   inputCodePage = OEM_CODE_PAGE;
   outputCodePage = OEM_CODE_PAGE;
-  title = '';
+  readonly strings: ConsoleStrings;
   readonly cursor = { size: 25, isVisible: true };
   readonly events: KeyEvent[] = [];
   /** Text that is ready for reads. */
@@ -43,7 +41,9 @@ export class Console {
   constructor(
     private readonly kernel: Kernel,
     private readonly streams: HostStream[],
-  ) {}
+  ) {
+    this.strings = new ConsoleStrings(kernel.quota);
+  }
 
   get hasKeyboard(): boolean {
     return this.streams[0].kind === 'terminal';
@@ -127,7 +127,7 @@ export class Console {
     const isCooked = (this.inputMode & COOKED) === COOKED;
     if (isCooked) this.watch?.cancel();
     this.request(irp, !isCooked, () => {
-      if (this.typed === '') this.typeKeys();
+      if (this.typed === '') this.typeKeys(irp.thread.process.path.replace(/.*\\/, ''));
       if (this.typed !== '' || this.kernel.io.input.hasEnded) deliver();
     });
   }
@@ -171,20 +171,20 @@ export class Console {
     });
   }
 
-  private typeKeys(): void {
+  private typeKeys(program: string): void {
     const byLine = (this.inputMode & ENABLE_LINE_INPUT) !== 0;
     while (this.events.length > 0 && !(byLine && this.typed !== '')) {
       const [{ character, isDown }] = this.takeEvents(1);
-      if (isDown && byLine) this.edit(character);
+      if (isDown && byLine) this.edit(character, program);
       else if (isDown) this.typed += character;
     }
   }
 
-  private edit(character: string): void {
+  private edit(character: string, program: string): void {
     let echo = character < ' ' && character !== '\t' ? '' : character;
     if (character === '\r') {
       echo = '\r\n';
-      this.typed = this.line + echo;
+      this.typed = this.strings.expandAlias(program, this.line) + echo;
       this.line = '';
     } else if (character === '\b') {
       echo = this.line === '' ? '' : '\b \b';

@@ -8,21 +8,26 @@ import { NtError } from '../../rtl/errors.js';
 import type { Stop } from '../../stop.js';
 import { createThread } from '../../subsystem/create-thread.js';
 import type { Host } from '../host.js';
-import { ENABLE_PROCESSED_INPUT } from './console.js';
+import { CTRL_C_EVENT, ENABLE_PROCESSED_INPUT } from './constants.js';
 import { keyOf } from './keys.js';
 
-export const CTRL_C_EVENT = 0;
-export const CTRL_BREAK_EVENT = 1;
 const CTRL_C = '\x03';
 const IDLE_WAIT_MS = 60_000;
 
-export class ControlHandlers {
-  /** Guest functions, oldest first. */
-  readonly addresses: number[] = [];
+export class ControlState {
+  hasHandler = false;
 }
 
 export const consoleProcesses = (kernel: Kernel): Process[] =>
   [...kernel.ps.processes].filter((process) => process.section && !process.hasExited && process.eprocess.Peb !== 0);
+
+/** A group is named by its first process, and is taken to be that process with its children, and theirs. */
+export function processGroup(kernel: Kernel, leader: number): Process[] {
+  const ids = new Set([leader]);
+  return consoleProcesses(kernel).filter(
+    ({ id, eprocess }) => (id === leader || ids.has(eprocess.InheritedFromUniqueProcessId)) && ids.add(id),
+  );
+}
 
 export function* sendControlEvent(caller: Thread, processes: Process[], event: number): Routine {
   const start = caller.kernel.userMode.address('kernel32!CtrlRoutine');
@@ -79,7 +84,7 @@ export class Interrupts {
   }
 
   private hasHandler(): boolean {
-    return consoleProcesses(this.kernel).some((process) => process.state(ControlHandlers).addresses.length > 0);
+    return consoleProcesses(this.kernel).some((process) => process.state(ControlState).hasHandler);
   }
 
   private ask(): void {

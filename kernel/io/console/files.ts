@@ -65,6 +65,7 @@ export class ConsoleOutput extends File {
   protected override cleanUp(): void {
     const { console } = this.kernel.io;
     if (this.ownScreen && this.ownScreen === console.activeScreen) console.activate(console.screen);
+    this.kernel.quota.refund(this.ownScreen?.cost ?? 0);
   }
 
   startRead(): void {
@@ -72,10 +73,14 @@ export class ConsoleOutput extends File {
   }
 
   startWrite(irp: Irp, data: Uint8Array): void {
+    this.show(data);
+    irp.complete(STATUS_SUCCESS, data.length);
+  }
+
+  show(data: Uint8Array): void {
     const { console } = this.kernel.io;
     const page = console.outputCodePage;
     const text = page === CP_UTF8 ? this.utf8.decode(data, { stream: true }) : codePage(page).decode(data).text;
     console.writeText(text, this.stream, this.screen);
-    irp.complete(STATUS_SUCCESS, data.length);
   }
 }

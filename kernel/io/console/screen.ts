@@ -5,6 +5,7 @@ import { ESCAPE } from './keys.js';
 const DEFAULT_ATTRIBUTES = 0x07;
 const INTENSITY = 0x8;
 const TAB_WIDTH = 8;
+const CELL_COST = 48;
 const CSI = `${ESCAPE}[`;
 /** Windows' colours have blue in bit 0 and red in bit 2, and a terminal's the other way round. */
 const TERMINAL_COLOURS = [0, 4, 2, 6, 1, 5, 3, 7];
@@ -37,6 +38,11 @@ export class Screen {
     readonly rows: number,
   ) {
     this.lines = Array.from({ length: rows }, () => []);
+  }
+
+  /** About the most bytes that the host spends on it. */
+  get cost(): number {
+    return this.columns * this.rows * CELL_COST;
   }
 
   contains(x: number, y: number): boolean {

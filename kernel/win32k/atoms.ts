@@ -1,0 +1,16 @@
+// The machine's two atom tables.
+import type { Kernel } from '../kernel.js';
+import { costOfText } from '../mm/quota.js';
+import { AtomTable } from '../rtl/atom-table.js';
+
+export class GlobalAtoms extends AtomTable {
+  constructor({ quota }: Kernel) {
+    super((name) => {
+      quota.charge(costOfText(name));
+      return () => quota.refund(costOfText(name));
+    });
+  }
+}
+
+/** The names of window classes, registered messages and clipboard formats. */
+export class UserAtoms extends GlobalAtoms {}

@@ -2,6 +2,7 @@
 // tabulated by the Volatility Framework. The kernel and the inspector both read memory through this one table.
 export * from './basic.js';
 export * from './context.js';
+export * from './memory.js';
 export * from './object.js';
 export * from './peb.js';
 export * from './process.js';

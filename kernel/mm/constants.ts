@@ -15,6 +15,8 @@ export const PAGE_WRITECOMBINE = 0x400;
 export const ANY_WRITE_IN_PLACE = PAGE_READWRITE | PAGE_EXECUTE_READWRITE;
 export const ANY_WRITECOPY = PAGE_WRITECOPY | PAGE_EXECUTE_WRITECOPY;
 export const ANY_WRITE = ANY_WRITE_IN_PLACE | ANY_WRITECOPY;
+export const ANY_EXECUTE = PAGE_EXECUTE | PAGE_EXECUTE_READ | PAGE_EXECUTE_READWRITE | PAGE_EXECUTE_WRITECOPY;
+export const PAGE_MODIFIERS = PAGE_GUARD | PAGE_NOCACHE | PAGE_WRITECOMBINE;
 
 export const MEM_COMMIT = 0x1000;
 export const MEM_RESERVE = 0x2000;
@@ -25,7 +27,41 @@ export const MEM_PRIVATE = 0x20000;
 export const MEM_MAPPED = 0x40000;
 export const MEM_RESET = 0x80000;
 export const MEM_TOP_DOWN = 0x100000;
+export const MEM_WRITE_WATCH = 0x200000;
+export const MEM_PHYSICAL = 0x400000;
 export const MEM_IMAGE = 0x1000000;
+/** For a view: round its base and offset down to a page, not to 64 KB. */
+export const AT_ROUND_TO_PAGE = 0x40000000;
+export const WRITE_WATCH_FLAG_RESET = 1;
+/** Who holds a page in memory. */
+export const MAP_PROCESS = 1;
+export const MAP_SYSTEM = 2;
+
+export const MemoryBasicInformation = 0;
+export const MemoryWorkingSetList = 1;
+export const MemorySectionName = 2;
+
+export const SECTION_QUERY = 0x1;
+export const SECTION_MAP_WRITE = 0x2;
+export const SECTION_MAP_READ = 0x4;
+export const SECTION_MAP_EXECUTE = 0x8;
+export const SECTION_EXTEND_SIZE = 0x10;
+export const SECTION_ALL_ACCESS = 0xf001f;
+
+export const SEC_BASED = 0x200000;
+export const SEC_NO_CHANGE = 0x400000;
+export const SEC_FILE = 0x800000;
+export const SEC_IMAGE = 0x1000000;
+export const SEC_RESERVE = 0x4000000;
+export const SEC_COMMIT = 0x8000000;
+export const SEC_NOCACHE = 0x10000000;
+
+export const SectionBasicInformation = 0;
+export const SectionImageInformation = 1;
+
+/** SECTION_INHERIT: whether a forked process would get the view. */
+export const ViewShare = 1;
+export const ViewUnmap = 2;
 
 export const ALLOCATION_GRANULARITY = 0x10000;
 export const LOWEST_USER_ADDRESS = 0x10000;

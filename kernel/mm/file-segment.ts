@@ -3,8 +3,6 @@ import { PAGE_SIZE } from '../../emulator/physical-memory.js';
 import type { Kernel } from '../kernel.js';
 import { NtError } from '../rtl/errors.js';
 import { MEM_MAPPED } from './constants.js';
-import type { PageTables } from './page-tables.js';
-import type { Region } from './regions.js';
 import { Segment } from './segment.js';
 
 /** Memory is short when less than this part of it is free. */
@@ -18,6 +16,7 @@ interface SegmentFile {
   /** Short at the end of the file. */
   read(offset: number, length: number): Uint8Array;
   write(offset: number, data: Uint8Array): void;
+  resize(size: number): void;
   changed(): void;
   /** Changed pages could not be written, and there is nobody left to fail. */
   lost(error: NtError): void;
@@ -28,7 +27,6 @@ interface SegmentFile {
 /** All sections of one file must share one of these, and `size` follows the file's. */
 export class FileSegment extends Segment {
   readonly type = MEM_MAPPED;
-  readonly views = new Map<Region, PageTables>();
   /** Stays set after a flush, since the views keep their write access. */
   private readonly written = new Set<number>();
   /** Resident, but in no view's page tables. */
@@ -63,6 +61,10 @@ export class FileSegment extends Segment {
   override flush(): void {
     if (this.isWritten) this.file.changed();
     this.writePages();
+  }
+
+  extend(size: number): void {
+    this.file.resize(size);
   }
 
   /** A flush that the guest does not see, and that cannot fail. */

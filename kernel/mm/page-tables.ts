@@ -13,7 +13,8 @@ import { PAGE_SIZE } from '../../emulator/physical-memory.js';
 import type { Kernel } from '../kernel.js';
 import { alignDown } from '../rtl/struct.js';
 import { ANY_WRITE_IN_PLACE, ANY_WRITECOPY, PAGE_GUARD, PAGE_NOACCESS, USER_SHARED_DATA } from './constants.js';
-import type { Region } from './regions.js';
+import { asWriteInPlace } from './protection.js';
+import { type Region, WRITTEN } from './regions.js';
 import type { Segment } from './segment.js';
 
 /** A software bit: the frame is a section's, not this process's. */
@@ -70,7 +71,8 @@ export class PageTables {
       return;
     }
     const frame = this.space.entry(address) & PTE_FRAME || this.kernel.frames.allocate(address + this.space.home);
-    this.set(address, frame | accessBits(region.protections[region.pageOf(address)]));
+    if (write && region.isWatched) region.marks[region.pageOf(address)] |= WRITTEN;
+    this.set(address, frame | accessBits(region, region.pageOf(address)));
   }
 
   /** Whether the page has a frame of this process's own. */
@@ -79,12 +81,12 @@ export class PageTables {
     return entry !== 0 && (entry & PTE_PROTOTYPE) === 0;
   }
 
-  /** Brings the entry into line with the page's new protection. */
-  protect(address: number, protect: number): void {
+  /** Brings the entry into line with the page's new protection, or marks. */
+  refresh(region: Region, address: number): void {
     const entry = this.space.entry(address);
     if (entry === 0) return;
     const allowed = entry & PTE_PROTOTYPE ? ~PTE_WRITE : ~0;
-    const updated = (entry & (PTE_FRAME | PTE_PROTOTYPE)) | (accessBits(protect) & allowed);
+    const updated = (entry & (PTE_FRAME | PTE_PROTOTYPE)) | (accessBits(region, region.pageOf(address)) & allowed);
     if (updated !== entry) this.set(address, updated);
   }
 
@@ -142,13 +144,13 @@ export class PageTables {
     const shared = segment.frame(region.firstPage + page);
     if ((region.protections[page] & ANY_WRITECOPY) === 0) {
       segment.willWrite(region.firstPage + page);
-      this.set(address, shared | PTE_PROTOTYPE | accessBits(region.protections[page]));
+      this.set(address, shared | PTE_PROTOTYPE | accessBits(region, page));
       return;
     }
     const copy = this.kernel.frames.allocate(address + this.space.home);
     this.kernel.physical.bytes.set(segment.peek(region.firstPage + page), copy);
-    region.protections[page] = asWriteInPlace(region.protections[page]);
-    this.set(address, copy | accessBits(region.protections[page]));
+    region.setProtection(asWriteInPlace(region.protections[page]), page);
+    this.set(address, copy | accessBits(region, page));
   }
 
   private set(address: number, entry: number): void {
@@ -162,13 +164,9 @@ export class PageTables {
   }
 }
 
-function accessBits(protect: number): number {
+function accessBits(region: Region, page: number): number {
+  const protect = region.protections[page];
   if (!isAccessible(protect)) return 0;
-  return PTE_PRESENT | PTE_USER | (protect & ANY_WRITE_IN_PLACE ? PTE_WRITE : 0);
+  const mustFault = region.isWatched && !(region.marks[page] & WRITTEN);
+  return PTE_PRESENT | PTE_USER | (protect & ANY_WRITE_IN_PLACE && !mustFault ? PTE_WRITE : 0);
 }
-
-// Each WRITECOPY bit is one place above its READWRITE twin.
-export const asWriteInPlace = (protect: number): number =>
-  (protect & ~ANY_WRITECOPY) | ((protect & ANY_WRITECOPY) >>> 1);
-export const asWriteCopy = (protect: number): number =>
-  (protect & ~ANY_WRITE_IN_PLACE) | ((protect & ANY_WRITE_IN_PLACE) << 1);

@@ -6,15 +6,7 @@ import type { Process } from '../ps/process.js';
 import { NtError } from '../rtl/errors.js';
 import { STATUS_ACCESS_VIOLATION, STATUS_INVALID_PARAMETER } from '../rtl/status.js';
 import { alignDown } from '../rtl/struct.js';
-import {
-  MEM_COMMIT,
-  MEM_FREE,
-  MEM_PRIVATE,
-  MEM_RESERVE,
-  PAGE_NOACCESS,
-  SYSTEM_RANGE_START,
-  USER_PROBE_ADDRESS,
-} from './constants.js';
+import * as mm from './constants.js';
 import type { VirtualMemory } from './virtual-memory.js';
 
 /** MEMORY_BASIC_INFORMATION. */
@@ -29,34 +21,56 @@ export interface MemoryInformation {
 }
 
 export function queryVirtualMemory(vm: VirtualMemory, address: number): MemoryInformation {
-  if (address >= USER_PROBE_ADDRESS) throw new NtError(STATUS_INVALID_PARAMETER);
+  if (address >= mm.USER_PROBE_ADDRESS) throw new NtError(STATUS_INVALID_PARAMETER);
   const BaseAddress = alignDown(address, PAGE_SIZE);
   const region = vm.regions.atOrAbove(address);
   if (!region || region.base > address) {
-    const RegionSize = (region?.base ?? USER_PROBE_ADDRESS) - BaseAddress;
+    const RegionSize = (region?.base ?? mm.USER_PROBE_ADDRESS) - BaseAddress;
     return {
       BaseAddress,
       AllocationBase: 0,
       AllocationProtect: 0,
       RegionSize,
-      State: MEM_FREE,
-      Protect: PAGE_NOACCESS,
+      State: mm.MEM_FREE,
+      Protect: mm.PAGE_NOACCESS,
       Type: 0,
     };
   }
   const first = region.pageOf(address);
   const Protect = region.protections[first];
-  let end = first + 1;
-  while (end < region.protections.length && region.protections[end] === Protect) end++;
   return {
     BaseAddress,
     AllocationBase: region.base,
     AllocationProtect: region.allocationProtect,
-    RegionSize: (end - first) * PAGE_SIZE,
-    State: Protect ? MEM_COMMIT : MEM_RESERVE,
+    RegionSize: (region.endOfRun(first) - first) * PAGE_SIZE,
+    State: Protect ? mm.MEM_COMMIT : mm.MEM_RESERVE,
     Protect,
-    Type: region.segment?.type ?? MEM_PRIVATE,
+    Type: region.segment?.type ?? mm.MEM_PRIVATE,
   };
+}
+
+const PROTECTION_NUMBERS = [
+  mm.PAGE_NOACCESS,
+  mm.PAGE_READONLY,
+  mm.PAGE_EXECUTE,
+  mm.PAGE_EXECUTE_READ,
+  mm.PAGE_READWRITE,
+  mm.PAGE_WRITECOPY,
+  mm.PAGE_EXECUTE_READWRITE,
+  mm.PAGE_EXECUTE_WRITECOPY,
+];
+const SHARED_PAGE = 0x100;
+
+/** Each resident page's address, with its protection in the low bits as the memory manager numbers them. */
+export function workingSetList({ regions, tables, space }: VirtualMemory): number[] {
+  const pages: number[] = [];
+  for (const region of regions)
+    for (let address = region.base; address < region.end; address += PAGE_SIZE) {
+      if (!(space.entry(address) & PTE_PRESENT)) continue;
+      const protection = PROTECTION_NUMBERS.indexOf(region.protections[region.pageOf(address)] & ~mm.PAGE_MODIFIERS);
+      pages.push(address + protection + (tables.isPrivate(address) ? 0 : SHARED_PAGE));
+    }
+  return pages;
 }
 
 /**
@@ -84,7 +98,7 @@ export class PassiveMemory extends Memory {
   private pageAt(address: number): Uint8Array | undefined {
     const { kernel } = this.process;
     const vm = this.process.hasAddressSpace ? this.process.vm : undefined;
-    if (address >= SYSTEM_RANGE_START) {
+    if (address >= mm.SYSTEM_RANGE_START) {
       const entry = (vm?.space ?? kernel.memory).entry(address);
       return entry & PTE_PRESENT ? kernel.physical.frame(entry & PTE_FRAME) : undefined;
     }

@@ -1,12 +1,8 @@
 // The section object: a handle's worth of a segment.
 import type { Kernel } from '../kernel.js';
 import { defineType, KernelObject } from '../ob/object.js';
+import { SEC_COMMIT, SECTION_MAP_EXECUTE, SECTION_MAP_READ, SECTION_MAP_WRITE, SECTION_QUERY } from './constants.js';
 import type { Segment } from './segment.js';
-
-export const SECTION_QUERY = 0x1;
-export const SECTION_MAP_WRITE = 0x2;
-export const SECTION_MAP_READ = 0x4;
-export const SECTION_MAP_EXECUTE = 0x8;
 
 export class Section extends KernelObject {
   static readonly type = defineType('Section', 0x28, {
@@ -19,9 +15,10 @@ export class Section extends KernelObject {
   constructor(
     kernel: Kernel,
     readonly segment: Segment,
-    readonly size: number,
+    public size: number,
     /** The most that a view may ask for. */
     readonly protect: number,
+    readonly attributes = SEC_COMMIT,
   ) {
     super(kernel, Section.type);
     segment.reference();

@@ -2,11 +2,14 @@
 import { PAGE_SIZE } from '../../emulator/physical-memory.js';
 import type { Kernel } from '../kernel.js';
 import { ANY_WRITE_IN_PLACE, MEM_MAPPED } from './constants.js';
+import type { PageTables } from './page-tables.js';
+import type { Region } from './regions.js';
 
 export abstract class Segment {
   /** MEM_MAPPED or MEM_IMAGE. */
   abstract readonly type: number;
   abstract readonly path: string | undefined;
+  readonly views = new Map<Region, PageTables>();
   protected readonly frames = new Map<number, number>();
   private references = 0;
 
@@ -29,6 +32,9 @@ export abstract class Segment {
   isShared(_page: number, viewProtect: number): boolean {
     return (viewProtect & ANY_WRITE_IN_PLACE) !== 0;
   }
+
+  /** For pages that were only reserved. Throws NtError. */
+  commit(_start: number, _end: number): void {}
 
   /** A view is about to get write access to the page. */
   willWrite(_page: number): void {}
@@ -74,9 +80,34 @@ export class AnonymousSegment extends Segment {
   readonly type = MEM_MAPPED;
   readonly path = undefined;
 
-  constructor(kernel: Kernel, size: number) {
+  /** The pages that are committed, unless all were from the start. */
+  private readonly committed: Set<number> | undefined;
+
+  constructor(kernel: Kernel, size: number, isReserved = false) {
     super(kernel, size);
-    kernel.frames.charge(Math.ceil(size / PAGE_SIZE));
+    this.committed = isReserved ? new Set() : undefined;
+    kernel.frames.charge(this.charged);
+  }
+
+  private get charged(): number {
+    return this.committed?.size ?? Math.ceil(this.size / PAGE_SIZE);
+  }
+
+  override protection(page: number, protect: number): number {
+    return this.committed?.has(page) === false ? 0 : protect;
+  }
+
+  /** Every view gains the pages. */
+  override commit(start: number, end: number): void {
+    const { committed } = this;
+    if (!committed) return;
+    const pages = Array.from({ length: end - start }, (_, at) => start + at).filter((page) => !committed.has(page));
+    this.kernel.frames.charge(pages.length);
+    for (const page of pages) {
+      committed.add(page);
+      for (const view of this.views.keys())
+        if (page >= view.firstPage) view.setProtection(view.allocationProtect, page - view.firstPage);
+    }
   }
 
   protected initialBytes(): Uint8Array {
@@ -85,6 +116,6 @@ export class AnonymousSegment extends Segment {
 
   protected unused(): void {
     this.freeFrames();
-    this.kernel.frames.charge(-Math.ceil(this.size / PAGE_SIZE));
+    this.kernel.frames.charge(-this.charged);
   }
 }

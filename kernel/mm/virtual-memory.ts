@@ -9,39 +9,36 @@ import { alignDown, alignUp } from '../rtl/struct.js';
 import {
   ALLOCATION_GRANULARITY,
   ANY_WRITE,
-  ANY_WRITE_IN_PLACE,
   ANY_WRITECOPY,
   MEM_COMMIT,
-  MEM_IMAGE,
   MEM_RESERVE,
   MEM_TOP_DOWN,
+  MEM_WRITE_WATCH,
   PAGE_GUARD,
   PAGE_NOACCESS,
-  PAGE_NOCACHE,
   PAGE_READONLY,
   PAGE_READWRITE,
-  PAGE_WRITECOMBINE,
   USER_PROBE_ADDRESS,
   USER_SHARED_DATA,
 } from './constants.js';
-import { FileSegment } from './file-segment.js';
-import { asWriteCopy, asWriteInPlace, PageTables } from './page-tables.js';
-import { Region, Regions } from './regions.js';
+import { PageTables } from './page-tables.js';
+import { asWriteInPlace, checkPrivateProtection, checkProtection, protectionInView } from './protection.js';
+import { pagesOf, type Range, Region, Regions } from './regions.js';
 import type { Segment } from './segment.js';
 import { growStack } from './user-stack.js';
 
-export interface Range {
-  base: number;
-  size: number;
-}
-
-interface ViewRequest {
+export interface Placement {
   /** 0 or absent for anywhere. */
   base?: number;
+  topDown?: boolean;
+  /** Where the search for a place ends. */
+  ceiling?: number;
+}
+
+export interface ViewRequest extends Placement {
   offset?: number;
   size: number;
   protect: number;
-  topDown?: boolean;
 }
 
 export class VirtualMemory {
@@ -56,22 +53,25 @@ export class VirtualMemory {
   }
 
   /** NtAllocateVirtualMemory. `address` is 0 for anywhere. */
-  allocate(address: number, size: number, type: number, protect: number): Range {
+  allocate(address: number, size: number, type: number, protect: number, ceiling?: number): Range {
     checkProtection(protect);
     if (size === 0 || address + size > USER_PROBE_ADDRESS) throw new NtError(status.STATUS_INVALID_PARAMETER);
     if (address !== 0 && (type & MEM_RESERVE) === 0) return this.commit(pagesOf(address, size), protect);
-    if (protect & ANY_WRITECOPY) throw new NtError(status.STATUS_INVALID_PAGE_PROTECTION);
+    checkPrivateProtection(protect);
 
     const wanted = alignDown(address, ALLOCATION_GRANULARITY);
     const length = alignUp(address + size, PAGE_SIZE) - wanted;
     if (address !== 0 && wanted === 0) throw new NtError(status.STATUS_CONFLICTING_ADDRESSES);
-    const base = this.place(wanted, length, (type & MEM_TOP_DOWN) !== 0, ALLOCATION_GRANULARITY);
-    return this.reserve(new Region(base, length, protect), (type & MEM_COMMIT) !== 0);
+    const base = this.place(length, { base: wanted, topDown: (type & MEM_TOP_DOWN) !== 0, ceiling });
+    const region = new Region(base, length, protect);
+    region.isWatched = (type & MEM_WRITE_WATCH) !== 0;
+    return this.reserve(region, (type & MEM_COMMIT) !== 0);
   }
 
   /** One page, as high as possible and not bound to 64 KB: a PEB or a TEB. */
   allocateBlockPage(): number {
-    const region = new Region(this.place(0, PAGE_SIZE, true, PAGE_SIZE), PAGE_SIZE, PAGE_READWRITE);
+    const base = orNoMemory(this.regions.highestGap(PAGE_SIZE, USER_SHARED_DATA, PAGE_SIZE));
+    const region = new Region(base, PAGE_SIZE, PAGE_READWRITE);
     region.secured = true;
     return this.reserve(region, true).base;
   }
@@ -84,17 +84,26 @@ export class VirtualMemory {
   /** A size of 0 means the whole allocation. */
   decommit(address: number, size: number): Range {
     const [region, range] = this.rangeToFree(address, size);
-    const pages = protectionsOf(region, range);
-    this.charge(region, -pages.reduce((count, protect) => count + Number(protect !== 0), 0));
-    pages.fill(0);
+    this.charge(region, -committedIn(region, range));
+    region.setProtection(0, region.pageOf(range.base), region.pageOf(range.base + range.size));
     this.tables.clear(range.base, range.base + range.size);
     return range;
   }
 
-  /** Frees the whole allocation that starts at `address`. */
-  release(address: number): Range {
-    const [region, range] = this.rangeToFree(address, 0);
-    this.remove(region);
+  /** A size of 0 means the whole allocation. What is left of it on each side becomes an allocation of its own. */
+  release(address: number, size = 0): Range {
+    const [region, range] = this.rangeToFree(address, size);
+    const end = range.base + range.size;
+    const parts = [
+      ...(range.base > region.base ? [region.slice(region.base, range.base)] : []),
+      ...(end < region.end ? [region.slice(end, region.end)] : []),
+    ];
+    for (const part of parts) region.charged -= part.charged;
+    this.remove(region, range);
+    for (const part of parts) {
+      this.regions.insert(part);
+      this.process.countRegion(part.size);
+    }
     return range;
   }
 
@@ -103,26 +112,27 @@ export class VirtualMemory {
     checkProtection(protect);
     const range = pagesOf(address, Math.max(size, 1));
     const region = this.regionHolding(range, status.STATUS_CONFLICTING_ADDRESSES);
-    const pages = protectionsOf(region, range);
+    if (!region.segment) checkPrivateProtection(protect);
+    const pages = region.protectionsOf(range);
     if (pages.includes(0)) throw new NtError(status.STATUS_NOT_COMMITTED);
     const old = pages[0];
-    for (let page = range.base; page < range.base + range.size; page += PAGE_SIZE)
-      this.protectPage(region, page, protect);
+    this.protectPages(region, range, protect);
     return { ...range, old };
   }
 
   /** Maps a view of a segment, and returns its address. */
-  map(segment: Segment, { base = 0, offset = 0, size, protect, topDown = false }: ViewRequest): number {
+  map(segment: Segment, request: ViewRequest): number {
+    const { offset = 0, size, protect } = request;
     const length = alignUp(size, PAGE_SIZE);
-    const place = this.place(base, length, topDown, ALLOCATION_GRANULARITY);
-    return this.insert(new Region(place, length, protect, segment, offset / PAGE_SIZE)).base;
+    return this.insert(new Region(this.place(length, request), length, protect, segment, offset / PAGE_SIZE)).base;
   }
 
-  /** Unmaps the view that holds `address`. */
-  unmap(address: number): void {
+  /** Unmaps the view that holds `address`, and returns what it was. */
+  unmap(address: number): Region {
     const region = this.regions.containing(address);
     if (!region?.segment || region.base === USER_SHARED_DATA) throw new NtError(status.STATUS_NOT_MAPPED_VIEW);
     this.remove(region);
+    return region;
   }
 
   destroy(): void {
@@ -141,7 +151,7 @@ export class VirtualMemory {
     this.process.kernel.mappedFiles.balance();
     try {
       if (protect & PAGE_GUARD) {
-        this.protectPage(region, page, protect & ~PAGE_GUARD);
+        this.protectPages(region, { base: page, size: PAGE_SIZE }, protect & ~PAGE_GUARD);
         const refusal = growStack(this.process, page);
         if (refusal) return refusal;
       }
@@ -154,49 +164,43 @@ export class VirtualMemory {
     return status.STATUS_SUCCESS;
   }
 
-  private protectPage(region: Region, address: number, wanted: number): void {
-    const { segment } = region;
-    const page = region.pageOf(address);
-    let protect = wanted;
-    if (!segment) {
-      if (wanted & ANY_WRITECOPY) throw new NtError(status.STATUS_INVALID_PARAMETER);
-    } else if (this.tables.isPrivate(address)) {
-      protect = asWriteInPlace(wanted);
-    } else if (wanted & ANY_WRITE_IN_PLACE && !segment.isShared(region.firstPage + page, region.allocationProtect)) {
-      const copies = segment.type === MEM_IMAGE || region.allocationProtect & ANY_WRITECOPY;
-      if (!copies) throw new NtError(status.STATUS_SECTION_PROTECTION);
-      protect = asWriteCopy(wanted);
+  /** Changes every page or none. */
+  private protectPages(region: Region, { base, size }: Range, wanted: number): void {
+    for (let address = base; address < base + size; address += PAGE_SIZE) {
+      const page = region.pageOf(address);
+      const protect = protectionInView(region, page, wanted);
+      region.setProtection(this.tables.isPrivate(address) ? asWriteInPlace(protect) : protect, page);
+      this.tables.refresh(region, address);
     }
-    region.protections[page] = protect;
-    this.tables.protect(address, protect);
   }
 
   private commit(range: Range, protect: number): Range {
     const region = this.regionHolding(range, status.STATUS_CONFLICTING_ADDRESSES);
-    if (!region.segment && protect & ANY_WRITECOPY) throw new NtError(status.STATUS_INVALID_PAGE_PROTECTION);
-    if (!region.segment)
-      this.charge(
-        region,
-        protectionsOf(region, range).reduce((count, old) => count + Number(old === 0), 0),
-      );
-    for (let page = range.base; page < range.base + range.size; page += PAGE_SIZE)
-      this.protectPage(region, page, protect);
+    const { segment } = region;
+    if (segment) {
+      if (segment.path) throw new NtError(status.STATUS_ALREADY_COMMITTED);
+      const first = region.firstPage + region.pageOf(range.base);
+      protectionInView(region, 0, protect);
+      segment.commit(first, first + range.size / PAGE_SIZE);
+    } else {
+      checkPrivateProtection(protect);
+      this.charge(region, range.size / PAGE_SIZE - committedIn(region, range));
+    }
+    this.protectPages(region, range, protect);
     return range;
   }
 
   private reserve(region: Region, commit: boolean): Range {
-    if (commit) region.protections.fill(region.allocationProtect);
+    if (commit) region.setProtection(region.allocationProtect, 0, region.protections.length);
     return { base: this.insert(region, commit ? region.protections.length : 0).base, size: region.size };
   }
 
-  private place(base: number, size: number, topDown: boolean, alignment: number): number {
+  private place(size: number, { base = 0, topDown, ceiling = USER_SHARED_DATA }: Placement): number {
     if (base !== 0) {
       if (!this.regions.isFree(base, size)) throw new NtError(status.STATUS_CONFLICTING_ADDRESSES);
       return base;
     }
-    const gap = topDown ? this.regions.highestGap(size, alignment) : this.regions.lowestGap(size, alignment);
-    if (gap === undefined) throw new NtError(status.STATUS_NO_MEMORY);
-    return gap;
+    return orNoMemory(topDown ? this.regions.highestGap(size, ceiling) : this.regions.lowestGap(size, ceiling));
   }
 
   /** A view is charged for each page that it may copy. */
@@ -204,24 +208,24 @@ export class VirtualMemory {
     const { segment, protections } = region;
     let copies = 0;
     for (let page = 0; segment && page < protections.length; page++) {
-      protections[page] = segment.protection(region.firstPage + page, region.allocationProtect);
-      if (protections[page] & ANY_WRITECOPY) copies++;
+      region.setProtection(segment.protection(region.firstPage + page, region.allocationProtect), page);
+      if ((protections[page] || region.allocationProtect) & ANY_WRITECOPY) copies++;
     }
     this.tables.provideFor(region);
     this.charge(region, committed + copies);
     segment?.reference();
-    if (segment instanceof FileSegment) segment.views.set(region, this.tables);
+    segment?.views.set(region, this.tables);
     this.regions.insert(region);
     this.process.countRegion(region.size);
     return region;
   }
 
-  private remove(region: Region): void {
-    this.tables.clear(region.base, region.end);
+  private remove(region: Region, { base, size }: Range = region): void {
+    this.tables.clear(base, base + size);
     this.charge(region, -region.charged);
     this.regions.remove(region);
     this.process.countRegion(-region.size);
-    if (region.segment instanceof FileSegment) region.segment.views.delete(region);
+    region.segment?.views.delete(region);
     region.segment?.dereference();
   }
 
@@ -248,18 +252,10 @@ export class VirtualMemory {
   }
 }
 
-function pagesOf(address: number, size: number): Range {
-  const base = alignDown(address, PAGE_SIZE);
-  return { base, size: alignUp(address + size, PAGE_SIZE) - base };
-}
+const committedIn = (region: Region, range: Range): number =>
+  region.protectionsOf(range).reduce((count, protect) => count + Number(protect !== 0), 0);
 
-function protectionsOf(region: Region, { base, size }: Range): Uint16Array {
-  return region.protections.subarray(region.pageOf(base), region.pageOf(base + size));
-}
-
-function checkProtection(protect: number): void {
-  const basic = protect & ~(PAGE_GUARD | PAGE_NOCACHE | PAGE_WRITECOMBINE);
-  const isOneKind = basic !== 0 && basic <= 0x80 && (basic & (basic - 1)) === 0;
-  if (!isOneKind || (basic === PAGE_NOACCESS && protect !== basic))
-    throw new NtError(status.STATUS_INVALID_PAGE_PROTECTION);
+function orNoMemory(gap: number | undefined): number {
+  if (gap === undefined) throw new NtError(status.STATUS_NO_MEMORY);
+  return gap;
 }

@@ -6,6 +6,7 @@ import type { ServiceDeclaration } from './declare.js';
 import { exceptionServices } from './exceptions.js';
 import { fileServices } from './files/index.js';
 import { handleServices } from './handles.js';
+import { memoryServices } from './memory/index.js';
 import { XP_SERVICES } from './numbers.js';
 import { processAndThreadServices } from './process/index.js';
 import { stepServices } from './steps.js';
@@ -18,6 +19,7 @@ export const SERVICES = [
   ...exceptionServices,
   ...fileServices,
   ...handleServices,
+  ...memoryServices,
   ...stepServices,
   ...processAndThreadServices,
 ];

@@ -1,97 +1,101 @@
 // File mappings and named shared memory.
+
+import { File } from '../../../kernel/io/file.js';
+import { IO_STATUS_BLOCK } from '../../../kernel/layouts/io.js';
 import * as mm from '../../../kernel/mm/constants.js';
-import {
-  SECTION_MAP_EXECUTE,
-  SECTION_MAP_READ,
-  SECTION_MAP_WRITE,
-  SECTION_QUERY,
-  Section,
-} from '../../../kernel/mm/section.js';
-import { STANDARD_RIGHTS_REQUIRED } from '../../../kernel/ob/access.js';
-import { openNamedObject } from '../../../kernel/ob/open.js';
+import { createSection } from '../../../kernel/mm/create-section.js';
+import { Section } from '../../../kernel/mm/section.js';
+import { CURRENT_PROCESS, STANDARD_RIGHTS_REQUIRED } from '../../../kernel/ob/access.js';
+import { createObject, openNamedObject } from '../../../kernel/ob/open.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { ERROR_INVALID_PARAMETER } from '../../../kernel/rtl/winerror.js';
-import {
-  type Call,
-  type Declaration,
-  INVALID_HANDLE_VALUE,
-  objectAttributes,
-  stdcall,
-  withCreationResult,
-} from '../../api/index.js';
-import { ANY_EXECUTE, createSection, flushView, mapView } from '../../ntdll/files/sections.js';
-import { joinHalves } from './read-write.js';
+import { type Declaration, INVALID_HANDLE_VALUE, kernel32, nt, stdcall, viaWide } from '../../api/index.js';
+import { objectAttributes, withCreationResult } from '../../api/win32.js';
+import { mapSection, withRange } from '../../ntdll/memory/virtual.js';
 
 const FILE_MAP_COPY = 0x1;
 const FILE_MAP_EXECUTE = 0x20;
-/** The rest of flProtect is SEC_ flags. */
-const PROTECTION_BITS = 0xfff;
+const SECTION_ATTRIBUTES = mm.SEC_FILE | mm.SEC_IMAGE | mm.SEC_RESERVE | mm.SEC_COMMIT | mm.SEC_NOCACHE;
+
+/** The protections that a mapping may have, and the rights that its handle gets beyond reading. */
+const MAPPING_RIGHTS: Partial<Record<number, number>> = {
+  [mm.PAGE_READONLY]: 0,
+  [mm.PAGE_WRITECOPY]: 0,
+  [mm.PAGE_READWRITE]: mm.SECTION_MAP_WRITE,
+  [mm.PAGE_EXECUTE_READ]: mm.SECTION_MAP_EXECUTE,
+  [mm.PAGE_EXECUTE_WRITECOPY]: mm.SECTION_MAP_EXECUTE,
+  [mm.PAGE_EXECUTE_READWRITE]: mm.SECTION_MAP_WRITE | mm.SECTION_MAP_EXECUTE,
+};
 
 function viewProtection(access: number): number {
   const executes = (access & FILE_MAP_EXECUTE) !== 0;
-  if (access & SECTION_MAP_WRITE) return executes ? mm.PAGE_EXECUTE_READWRITE : mm.PAGE_READWRITE;
+  if (access & mm.SECTION_MAP_WRITE) return executes ? mm.PAGE_EXECUTE_READWRITE : mm.PAGE_READWRITE;
   if ((access & ~FILE_MAP_EXECUTE) === FILE_MAP_COPY) return executes ? mm.PAGE_EXECUTE_WRITECOPY : mm.PAGE_WRITECOPY;
-  if (access & SECTION_MAP_READ) return executes ? mm.PAGE_EXECUTE_READ : mm.PAGE_READONLY;
+  if (access & mm.SECTION_MAP_READ) return executes ? mm.PAGE_EXECUTE_READ : mm.PAGE_READONLY;
   return mm.PAGE_NOACCESS;
 }
 
-function mapViewOfFile(
-  call: Call,
-  handle: number,
-  access: number,
-  high: number,
-  low: number,
-  size: number,
-  base = 0,
-): number {
-  const offset = Number(joinHalves(low, high));
-  return mapView(call, handle, call.process, { base, offset, size, protect: viewProtection(access) }).base;
-}
+const joined = (high: number, low: number): bigint => (BigInt(high) << 32n) | BigInt(low);
 
 export const mappings: Declaration[] = [
-  stdcall(
+  viaWide(
     `HANDLE CreateFileMapping[AW](HANDLE hFile, LPSECURITY_ATTRIBUTES lpFileMappingAttributes, DWORD flProtect,
       DWORD dwMaximumSizeHigh, DWORD dwMaximumSizeLow, LPCTSTR lpName)`,
     (call, file, security, flags, high, low, name) => {
-      const protect = flags & PROTECTION_BITS;
-      const rights =
-        (protect & mm.ANY_WRITE_IN_PLACE ? SECTION_MAP_WRITE : 0) | (protect & ANY_EXECUTE ? SECTION_MAP_EXECUTE : 0);
-      const result = createSection(call, {
-        ...objectAttributes(call.memory, security, name),
-        access: STANDARD_RIGHTS_REQUIRED | SECTION_QUERY | SECTION_MAP_READ | rights,
-        file: file === INVALID_HANDLE_VALUE ? 0 : file,
-        size: Number(joinHalves(low, high)),
+      const [protect, attributes] = [flags & ~SECTION_ATTRIBUTES, flags & SECTION_ATTRIBUTES || mm.SEC_COMMIT];
+      const rights = MAPPING_RIGHTS[protect];
+      const isShared = file === INVALID_HANDLE_VALUE;
+      if (rights === undefined || (isShared && !high && !low)) throw new Win32Error(ERROR_INVALID_PARAMETER);
+      const access = STANDARD_RIGHTS_REQUIRED | mm.SECTION_QUERY | mm.SECTION_MAP_READ | rights;
+      const request = {
+        file: isShared ? undefined : call.handles.get(file, File, rights & mm.SECTION_MAP_WRITE || 1),
+        size: Number(joined(high, low)),
         protect,
-        flags,
-      });
-      return withCreationResult(call, result);
+        attributes,
+      };
+      return withCreationResult(
+        call,
+        createObject(call.thread, Section, { ...objectAttributes(call.memory, security, name), access }, () =>
+          createSection(call.kernel, request),
+        ),
+      );
     },
   ),
-  stdcall(
+  viaWide(
     'HANDLE OpenFileMapping[AW](DWORD dwDesiredAccess, BOOL bInheritHandle, LPCTSTR lpName)',
     (call, wanted, inherit, name) => {
-      if (name === null) throw new Win32Error(ERROR_INVALID_PARAMETER);
-      const access =
-        (wanted === FILE_MAP_COPY ? SECTION_MAP_READ : wanted) | (wanted & FILE_MAP_EXECUTE ? SECTION_MAP_EXECUTE : 0);
-      return openNamedObject(call.thread, Section, { ...objectAttributes(call.memory, 0, name), inherit, access });
+      const data = wanted === FILE_MAP_COPY ? mm.SECTION_MAP_READ : wanted & ~FILE_MAP_EXECUTE;
+      return openNamedObject(call.thread, Section, {
+        ...objectAttributes(call.memory, 0, name),
+        inherit,
+        access: data,
+      });
     },
   ),
   stdcall(
     `LPVOID MapViewOfFile(HANDLE hFileMappingObject, DWORD dwDesiredAccess, DWORD dwFileOffsetHigh,
       DWORD dwFileOffsetLow, SIZE_T dwNumberOfBytesToMap)`,
-    mapViewOfFile,
+    (call, ...values) => kernel32.MapViewOfFileEx(call, ...values, null),
   ),
   stdcall(
     `LPVOID MapViewOfFileEx(HANDLE hFileMappingObject, DWORD dwDesiredAccess, DWORD dwFileOffsetHigh,
       DWORD dwFileOffsetLow, SIZE_T dwNumberOfBytesToMap, LPVOID lpBaseAddress)`,
-    mapViewOfFile,
+    function* (call, section, access, high, low, size, base) {
+      return (yield* mapSection(call, section, viewProtection(access), { base, size, offset: joined(high, low) })).base;
+    },
   ),
-  stdcall('BOOL UnmapViewOfFile(LPCVOID lpBaseAddress)', ({ process }, address) => {
-    process.vm.unmap(address);
+  stdcall('BOOL UnmapViewOfFile(LPCVOID lpBaseAddress)', function* (call, address) {
+    yield* nt.NtUnmapViewOfSection(call, CURRENT_PROCESS, address);
     return true;
   }),
-  stdcall('BOOL FlushViewOfFile(LPCVOID lpBaseAddress, SIZE_T dwNumberOfBytesToFlush)', ({ process }, address) => {
-    flushView(process, address);
-    return true;
-  }),
+  stdcall(
+    'BOOL FlushViewOfFile(LPCVOID lpBaseAddress, SIZE_T dwNumberOfBytesToFlush)',
+    function* (call, address, length) {
+      const ioStatus = call.local(IO_STATUS_BLOCK);
+      yield* withRange(call, address, length, (base, size) =>
+        nt.NtFlushVirtualMemory(call, CURRENT_PROCESS, base, size, ioStatus),
+      );
+      return true;
+    },
+  ),
 ];

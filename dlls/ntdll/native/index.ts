@@ -1,7 +1,6 @@
 import type { Declaration } from '../../api/index.js';
 import { dispatchers } from './dispatchers.js';
 import { information } from './information.js';
-import { nativeMemory } from './memory.js';
 import { services } from './services.js';
 
-export const ntdllNative: Declaration[] = [...dispatchers, ...services, ...information, ...nativeMemory];
+export const ntdllNative: Declaration[] = [...dispatchers, ...services, ...information];

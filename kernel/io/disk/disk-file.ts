@@ -178,6 +178,7 @@ export class DiskFile extends File {
       path: this.reference().path,
       read: (offset, length) => node.storage.read(offset, length),
       write: (offset, data) => node.storage.write(offset, data),
+      resize: (size) => this.resize(size),
       changed: () => this.modified(),
       lost: ({ status }) => this.kernel.io.reportLostWrite(this.path, status),
       close: () => {

@@ -1,0 +1,54 @@
+// BaseCreateStack: a thread's or a fiber's stack is reserved whole, and committed from the top down to a guard page.
+import { PAGE_SIZE } from '../../../emulator/physical-memory.js';
+import {
+  ALLOCATION_GRANULARITY,
+  MEM_COMMIT,
+  MEM_RELEASE,
+  MEM_RESERVE,
+  PAGE_GUARD,
+  PAGE_READWRITE,
+} from '../../../kernel/mm/constants.js';
+import { CURRENT_PROCESS } from '../../../kernel/ob/access.js';
+import { NtError } from '../../../kernel/rtl/errors.js';
+import { STATUS_NO_MEMORY } from '../../../kernel/rtl/status.js';
+import { alignUp } from '../../../kernel/rtl/struct.js';
+import type { Routine } from '../../../kernel/services/gate.js';
+import type { Call } from '../../api/call.js';
+import { allocatePages, freePages, protectPages } from './virtual.js';
+
+const MEGABYTE = 0x100000;
+
+/** The fields of an INITIAL_TEB. */
+export interface Stack {
+  /** The end of the reservation. */
+  StackBase: number;
+  /** The lowest committed byte above the guard page. */
+  StackLimit: number;
+  StackAllocationBase: number;
+}
+
+export function* createStack(
+  call: Call,
+  reserveSize: number,
+  commitSize: number,
+  process = CURRENT_PROCESS,
+): Routine<Stack> {
+  const commit = alignUp(Math.max(commitSize, 1), PAGE_SIZE);
+  const reserve = alignUp(commit >= reserveSize ? alignUp(commit, MEGABYTE) : reserveSize, ALLOCATION_GRANULARITY);
+  if (reserve >= 2 ** (8 * call.memory.pointerSize - 1)) throw new NtError(STATUS_NO_MEMORY);
+  const { base } = yield* allocatePages(call, 0, reserve, MEM_RESERVE, PAGE_READWRITE, process);
+  const stack = { StackBase: base + reserve, StackLimit: base + reserve - commit, StackAllocationBase: base };
+  const guard = commit < reserve ? PAGE_SIZE : 0;
+  try {
+    yield* allocatePages(call, stack.StackLimit - guard, commit + guard, MEM_COMMIT, PAGE_READWRITE, process);
+    if (guard) yield* protectPages(call, stack.StackLimit - guard, guard, PAGE_READWRITE | PAGE_GUARD, process);
+  } catch (error) {
+    if (error instanceof NtError) yield* freeStack(call, stack, process);
+    throw error;
+  }
+  return stack;
+}
+
+export function* freeStack(call: Call, { StackAllocationBase }: Stack, process = CURRENT_PROCESS): Routine {
+  yield* freePages(call, StackAllocationBase, 0, MEM_RELEASE, process);
+}

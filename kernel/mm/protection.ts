@@ -1,0 +1,55 @@
+// Which page protections are valid, and what a section or a view allows.
+import { NtError } from '../rtl/errors.js';
+import { STATUS_INVALID_PAGE_PROTECTION, STATUS_SECTION_PROTECTION } from '../rtl/status.js';
+import {
+  ANY_EXECUTE,
+  ANY_WRITE_IN_PLACE,
+  ANY_WRITECOPY,
+  MEM_IMAGE,
+  PAGE_EXECUTE_WRITECOPY,
+  PAGE_MODIFIERS,
+  PAGE_NOACCESS,
+} from './constants.js';
+import type { Region } from './regions.js';
+
+const isOneBit = (bits: number): boolean => bits !== 0 && (bits & (bits - 1)) === 0;
+
+// Each WRITECOPY bit is one place above its READWRITE twin.
+export const asWriteInPlace = (protect: number): number =>
+  (protect & ~ANY_WRITECOPY) | ((protect & ANY_WRITECOPY) >>> 1);
+const asWriteCopy = (protect: number): number =>
+  (protect & ~ANY_WRITE_IN_PLACE) | ((protect & ANY_WRITE_IN_PLACE) << 1);
+
+/** One kind of access and at most one modifier, of which PAGE_NOACCESS takes none. */
+export function checkProtection(protect: number): void {
+  const modifiers = protect & PAGE_MODIFIERS;
+  const basic = protect - modifiers;
+  if (
+    basic > PAGE_EXECUTE_WRITECOPY ||
+    !isOneBit(basic) ||
+    (modifiers && (basic === PAGE_NOACCESS || !isOneBit(modifiers)))
+  )
+    throw new NtError(STATUS_INVALID_PAGE_PROTECTION);
+}
+
+/** Private memory has nothing to copy from. */
+export function checkPrivateProtection(protect: number): void {
+  if (protect & ANY_WRITECOPY) throw new NtError(STATUS_INVALID_PAGE_PROTECTION);
+}
+
+/** Whether `wanted` would write or execute what `granted` does not let. A copy may always be written. */
+export const exceeds = (wanted: number, granted: number): boolean =>
+  [ANY_WRITE_IN_PLACE, ANY_EXECUTE].some((right) => wanted & right && !(granted & right));
+
+/** What a page gets when `wanted` is asked for: a view that may not write to its section writes to a copy. */
+export function protectionInView(
+  { segment, firstPage, allocationProtect }: Region,
+  page: number,
+  wanted: number,
+): number {
+  if (!segment) return wanted;
+  const copies = segment.type === MEM_IMAGE || allocationProtect & ANY_WRITECOPY;
+  const protect = copies && !segment.isShared(firstPage + page, allocationProtect) ? asWriteCopy(wanted) : wanted;
+  if (segment.type !== MEM_IMAGE && exceeds(protect, allocationProtect)) throw new NtError(STATUS_SECTION_PROTECTION);
+  return protect;
+}

@@ -1,0 +1,41 @@
+// The arguments that the memory services share.
+import { AccessFault } from '../../../emulator/memory.js';
+import { USER_PROBE_ADDRESS, USER_SHARED_DATA } from '../../mm/constants.js';
+import type { Range } from '../../mm/regions.js';
+import type { VirtualMemory } from '../../mm/virtual-memory.js';
+import type { Handles } from '../../ob/handles.js';
+import { PROCESS_VM_OPERATION, Process } from '../../ps/process.js';
+import type { Cell } from '../../rtl/cell.js';
+import { NtError } from '../../rtl/errors.js';
+
+const MOST_ZERO_BITS = 21;
+
+export const memoryOf = (handles: Handles, process: number, access = PROCESS_VM_OPERATION): VirtualMemory =>
+  handles.get(process, Process, access).vm;
+
+export function check(isValid: boolean | number, failure: number): void {
+  if (!isValid) throw new NtError(failure);
+}
+
+/** Fails with the status for its address or for its size unless the range is in user space. */
+export function checkRange(address: number, size: number, badAddress: number, badSize: number): void {
+  check(address < USER_PROBE_ADDRESS, badAddress);
+  check(address + size <= USER_PROBE_ADDRESS, badSize);
+}
+
+/** Where an allocation must end if so many high bits of its addresses are to be zero. */
+export function ceilingOf(zeroBits: number, failure: number): number {
+  check(zeroBits <= MOST_ZERO_BITS, failure);
+  return Math.min(2 ** (32 - zeroBits), USER_SHARED_DATA);
+}
+
+/** The service may have just freed or protected its caller's variables. What it did stands all the same. */
+export function reportRange(range: Range, base: Cell, size: Cell, more?: () => void): void {
+  try {
+    size.value = range.size;
+    base.value = range.base;
+    more?.();
+  } catch (error) {
+    if (!(error instanceof AccessFault)) throw error;
+  }
+}

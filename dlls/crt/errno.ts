@@ -4,7 +4,7 @@ import { ANSI } from '../../kernel/rtl/strings.js';
 import { type Call, cdecl, type Declaration, data } from '../api/index.js';
 import { dosErrnoAddress, ERRNO, errnoAddress, record } from '../ntdll/libc/errno.js';
 import * as e from '../ntdll/libc/errors.js';
-import { crt, POINTER_SIZE, type Runtime, variable } from '../ntdll/libc/runtime.js';
+import { crt, type Runtime, variable, WIDEST_POINTER } from '../ntdll/libc/runtime.js';
 
 const UNKNOWN = 'Unknown error';
 const MESSAGES = `No error|Operation not permitted|No such file or directory|No such process|Interrupted function call
@@ -39,7 +39,7 @@ function copyMessage(call: Call, buffer: number, size: number, text: string): nu
 
 export function initializeErrorList(runtime: Runtime): void {
   const list = runtime.newStrings(ANSI, MESSAGES);
-  runtime.memory.copy(runtime.address('_sys_errlist'), list, MESSAGES.length * POINTER_SIZE);
+  runtime.memory.copy(runtime.address('_sys_errlist'), list, MESSAGES.length * runtime.memory.pointerSize);
 }
 
 const accessors = (name: string, address: (call: Call) => number): Declaration[] => [
@@ -64,7 +64,7 @@ export const errorNumbers = (): Declaration[] => [
   ...accessors('errno', errnoAddress),
   ...accessors('doserrno', dosErrnoAddress),
   cdecl('void _dosmaperr(ULONG error)', (call, error) => void record(call, error & e.ERRNO_MASK)),
-  data('_sys_errlist', MESSAGES.length * POINTER_SIZE),
+  data('_sys_errlist', MESSAGES.length * WIDEST_POINTER),
   ...variable('_sys_nerr', MESSAGES.length - 1),
   cdecl('char** __sys_errlist()', (call) => call.address('_sys_errlist')),
   cdecl('int* __sys_nerr()', (call) => call.address('_sys_nerr')),
@@ -85,12 +85,12 @@ export const errorNumbers = (): Declaration[] => [
 ];
 
 /** A function that copies out one of the runtime's variables. */
-export const getter = (name: string, variable: string): Declaration =>
+export const getter = (name: string, variable: string, type: 'int' | 'void*' = 'int'): Declaration =>
   cdecl(
-    `errno_t ${name as '_get'}(void* value)`,
+    `errno_t ${name as '_get'}(_Out_ ${type as 'int'}* value)`,
     (call, result) => {
-      e.validate(result);
-      call.output(result, crt(call).get(variable));
+      e.validate(result.address);
+      result.value = crt(call).get(variable);
       return 0;
     },
     ERRNO,

@@ -1,19 +1,33 @@
 // malloc and operator new, over the process heap.
 
-import { alignUp, struct } from '../../kernel/rtl/struct.js';
-import { type Call, cdecl, type Declaration, data, internal, type Result, type Routine } from '../api/index.js';
+import { alignDown, alignUp, struct } from '../../kernel/rtl/struct.js';
+import { ERROR_NO_MORE_ITEMS } from '../../kernel/rtl/winerror.js';
+import {
+  type Call,
+  cdecl,
+  type Declaration,
+  data,
+  internal,
+  kernel32,
+  type Result,
+  type Routine,
+} from '../api/index.js';
+import { PROCESS_HEAP_ENTRY } from '../kernel32/heap/heaps.js';
 import { processHeap } from '../ntdll/heap/index.js';
-import { entries, validate as validateHeap } from '../ntdll/heap/walk.js';
 import { MINUS_ONE, NULL, setErrno } from '../ntdll/libc/errno.js';
-import { ENOMEM, failure, validate } from '../ntdll/libc/errors.js';
-import { crt, POINTER_SIZE } from '../ntdll/libc/runtime.js';
+import { ENOMEM, ENOSYS, failure, validate } from '../ntdll/libc/errors.js';
+import { crt, variable, WIDEST_POINTER } from '../ntdll/libc/runtime.js';
 import { aliases } from '../ntdll/libc/variants.js';
 
 const HEAP_MAXREQ = 0xffffffe0;
 const HEAPOK = -2;
 const HEAPBADNODE = -4;
 const HEAPEND = -5;
-const HEAPINFO = struct('_HEAPINFO', { _pentry: 'Ptr Void', _size: 'Uint4B', _useflag: 'Int4B' });
+const HEAPBADPTR = -6;
+const ENTRY_BUSY = 0x4;
+/** A region, or a part of one that is not committed. */
+const NOT_A_BLOCK = 0x3;
+const HEAPINFO = struct('_HEAPINFO', { _pentry: 'Ptr Void', _size: 'UintPtr', _useflag: 'Int4B' });
 
 function* callNewHandler(call: Call, size: number): Routine<boolean> {
   const handler = crt(call).get('_pnhHeap');
@@ -57,24 +71,25 @@ function reallocate(call: Call, block: number, size: number, zero = false): Resu
 }
 
 // An aligned block lies inside an ordinary one. The aligned word before it says where that begins.
-const headerOf = (block: number): number => block - (block % POINTER_SIZE) - POINTER_SIZE;
-const paddingFor = (alignment: number): number => Math.max(alignment, POINTER_SIZE) + 2 * POINTER_SIZE;
+const HEADER = WIDEST_POINTER;
+const headerOf = (block: number): number => alignDown(block, HEADER) - HEADER;
+const paddingFor = (alignment: number): number => Math.max(alignment, HEADER) + 2 * HEADER;
 
 function allocateAligned(call: Call, size: number, alignment: number, offset = 0): number {
   validate(alignment !== 0 && (alignment & (alignment - 1)) === 0 && (offset === 0 || offset < size));
   const outer = tryAllocate(call, size + paddingFor(alignment), true);
   if (outer === 0) throw failure(ENOMEM);
-  const block = alignUp(outer + POINTER_SIZE + offset, Math.max(alignment, POINTER_SIZE)) - offset;
-  call.memory.setU32(headerOf(block), outer);
+  const block = alignUp(outer + HEADER + offset, Math.max(alignment, HEADER)) - offset;
+  call.memory.setPointer(headerOf(block), outer);
   return block;
 }
 
 function freeAligned(call: Call, block: number): void {
-  if (block !== 0) free(call, call.memory.u32(headerOf(block)));
+  if (block !== 0) free(call, call.memory.pointer(headerOf(block)));
 }
 
 const sizeOfAligned = (call: Call, block: number, alignment: number): number =>
-  processHeap(call.process).sizeOf(call.memory.u32(headerOf(block))) - paddingFor(alignment);
+  processHeap(call.process).sizeOf(call.memory.pointer(headerOf(block))) - paddingFor(alignment);
 
 function reallocateAligned(call: Call, block: number, size: number, alignment: number, offset = 0): number {
   if (block === 0) return allocateAligned(call, size, alignment, offset);
@@ -84,22 +99,38 @@ function reallocateAligned(call: Call, block: number, size: number, alignment: n
   return moved;
 }
 
-function walk(call: Call, address: number): number {
+function* walk(call: Call, address: number): Routine<number> {
+  if (address === 0) return HEAPBADPTR;
   const info = HEAPINFO.at(call.memory, address);
-  let isNext = info._pentry === 0;
-  for (const { kind, address, size } of entries(processHeap(call.process))) {
-    if (kind === 'region') continue;
-    if (isNext) {
-      Object.assign(info, { _pentry: address, _size: size, _useflag: Number(kind === 'busy') });
-      return HEAPOK;
-    }
-    isNext = address === info._pentry;
-  }
-  return isNext ? HEAPEND : HEAPBADNODE;
+  const heap = call.process.peb.ProcessHeap;
+  if (info._pentry && info._useflag && !(yield* kernel32.HeapValidate(call, heap, 0, info._pentry))) return HEAPBADNODE;
+  const entry = call.local(PROCESS_HEAP_ENTRY, {
+    lpData: info._pentry,
+    cbData: info._size,
+    wFlags: info._useflag && ENTRY_BUSY,
+  });
+  do
+    if (!(yield* kernel32.HeapWalk(call, heap, entry)))
+      return call.lastError === ERROR_NO_MORE_ITEMS ? HEAPEND : HEAPBADNODE;
+  while (entry.wFlags & NOT_A_BLOCK);
+  Object.assign(info, {
+    _pentry: entry.lpData,
+    _size: entry.cbData,
+    _useflag: Number((entry.wFlags & ENTRY_BUSY) !== 0),
+  });
+  return HEAPOK;
+}
+
+function unsupported(): never {
+  throw failure(ENOSYS);
+}
+
+function* check(call: Call): Routine<number> {
+  return (yield* kernel32.HeapValidate(call, call.process.peb.ProcessHeap, 0, null)) ? HEAPOK : HEAPBADNODE;
 }
 
 export const heapFunctions = (): Declaration[] => [
-  internal(data('_pnhHeap', POINTER_SIZE)),
+  internal(data('_pnhHeap', WIDEST_POINTER)),
   internal(data('_newmode', 4)),
   cdecl('void* malloc(size_t size)', allocate),
   cdecl('void* calloc(size_t number, size_t size)', (call, count, size) => allocate(call, count * size, true)),
@@ -143,7 +174,12 @@ export const heapFunctions = (): Declaration[] => [
   ),
   cdecl('int _query_new_mode()', (call) => crt(call).get('_newmode')),
   cdecl('HANDLE _get_heap_handle()', (call) => processHeap(call.process).address),
-  cdecl('int _heapchk()', (call) => (validateHeap(processHeap(call.process)) ? HEAPOK : HEAPBADNODE)),
+  cdecl('int _heapchk()', check),
+  // On Windows NT it too only checks.
+  cdecl('int _heapset(_Ignored_ UINT fill)', check),
+  cdecl('int _heapadd(_Ignored_ void* memblock, _Ignored_ size_t size)', unsupported, MINUS_ONE),
+  cdecl('size_t _heapused(_Ignored_ size_t* used, _Ignored_ size_t* committed)', unsupported, NULL),
+  ...variable('_amblksiz', 8192),
   cdecl('int _heapwalk(_HEAPINFO* entryinfo)', walk),
   // The heap gives memory back as soon as it can, and there is no small-block heap.
   cdecl('int _heapmin()', () => 0),
@@ -162,7 +198,7 @@ export const heapFunctions = (): Declaration[] => [
     (call, block, count, size, alignment) => reallocateAligned(call, block, count * size, alignment),
     NULL,
   ),
-  cdecl('size_t _aligned_msize(void* memblock, size_t alignment, size_t offset)', (call, block, alignment) =>
+  cdecl('size_t _aligned_msize(void* memblock, size_t alignment, _Ignored_ size_t offset)', (call, block, alignment) =>
     sizeOfAligned(call, block, alignment),
   ),
   cdecl('void _aligned_free(void* memblock)', freeAligned),

@@ -9,6 +9,7 @@ import { errorNumbers } from './errno.js';
 import { crtExceptions } from './exceptions/index.js';
 import { heapFunctions } from './heap.js';
 import { lowLevelFunctions } from './io/low-level.js';
+import { pathParts } from './io/path-parts.js';
 import { pathFunctions } from './io/paths.js';
 import { statusFunctions } from './io/status.js';
 import { temporaryNames } from './io/temporary.js';
@@ -59,6 +60,7 @@ const everything = (universal: boolean): Declaration[] => [
   ...heapFunctions(),
   ...lowLevelFunctions(),
   ...pathFunctions(),
+  ...pathParts(),
   ...statusFunctions(),
   ...temporaryNames(),
   ...streamOpening(),
@@ -86,6 +88,8 @@ const everything = (universal: boolean): Declaration[] => [
 const BASES = {
   'msvcrt.dll': 0x77c10000,
   'crtdll.dll': 0x73d90000,
+  'msvcrt20.dll': 0x73bd0000,
+  'msvcrt40.dll': 0x78080000,
   'msvcr70.dll': 0x7c000000,
   'msvcr71.dll': 0x7c340000,
   'msvcr80.dll': 0x78130000,

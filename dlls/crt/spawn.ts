@@ -1,19 +1,17 @@
 // Starting other programs: _spawn, _exec, system and _popen.
 
-import { FileNode } from '../../kernel/io/disk/node.js';
-import { joinPath } from '../../kernel/io/path.js';
-import { waitForObjects } from '../../kernel/ke/dispatcher.js';
-import { OBJ_INHERIT } from '../../kernel/ob/handles.js';
-import { Process } from '../../kernel/ps/process.js';
-import { type Call, cdecl, type Declaration, type Routine } from '../api/index.js';
-import { createProcess } from '../kernel32/process/create-process.js';
+import { LONGEST_UNICODE_STRING, WIDE } from '../../kernel/rtl/strings.js';
+import type { ViewOf } from '../../kernel/rtl/struct.js';
+import { type Call, cdecl, type Declaration, INFINITE, kernel32, orFail, type Routine } from '../api/index.js';
+import { PROCESS_INFORMATION, STARTUPINFO } from '../kernel32/process/create-process.js';
 import { MINUS_ONE, NULL } from '../ntdll/libc/errno.js';
-import { EBADF, ECHILD, ENOENT, failure, required, validate } from '../ntdll/libc/errors.js';
-import { crt, POINTER_SIZE, readPointers } from '../ntdll/libc/runtime.js';
+import { E2BIG, EBADF, ECHILD, ENOENT, failure, validate } from '../ntdll/libc/errors.js';
+import { crt, readPointers } from '../ntdll/libc/runtime.js';
+import { ensuring } from './cleanup.js';
+import { descriptors } from './io/descriptors.js';
 import { openPipe } from './io/low-level.js';
 import { O_BINARY, O_NOINHERIT, O_TEXT } from './io/open.js';
-import { nodeAt } from './io/temporary.js';
-import { descriptors } from './io/transfer.js';
+import { alongPath, firstExisting } from './io/paths.js';
 import { getenv } from './startup/environment.js';
 import { exitAtOnce } from './startup/exit.js';
 import { openDescriptor } from './stdio/open.js';
@@ -26,46 +24,64 @@ const DETACHED_PROCESS = 0x8;
 const EXTENSIONS = ['.com', '.exe', '.bat', '.cmd'];
 const STANDARD_STREAMS = 3;
 
-type Request = Parameters<typeof createProcess>[1];
+const CREATE_UNICODE_ENVIRONMENT = 0x400;
+const HANDLE_FLAG_INHERIT = 1;
+const STARTF_USESTDHANDLES = 0x100;
+
+type Startup = Partial<ViewOf<typeof STARTUPINFO>>;
 
 /** The process behind each stream of _popen. */
 class Pipes {
   readonly processes = new Map<number, number>();
 }
 
-function findProgram(call: Call, name: string, searches: boolean): string | undefined {
-  const directories =
-    searches && !/[\\/:]/.test(name)
-      ? (getenv(call, 'PATH')?.replaceAll('"', '').split(';').filter(Boolean) ?? [])
-      : [];
+function* findProgram(call: Call, name: string, searches: boolean): Routine<string | undefined> {
   const extensions = /\.[^\\/]*$/.test(name) ? ['', ...EXTENSIONS] : EXTENSIONS;
-  return [name, ...directories.map((directory) => joinPath(directory, name))]
-    .flatMap((path) => extensions.map((extension) => path + extension))
-    .find((path) => nodeAt(call, path) instanceof FileNode);
+  const paths = [name, ...(searches && !/[\\/:]/.test(name) ? alongPath(call, 'PATH', name) : [])];
+  return yield* firstExisting(
+    call,
+    paths.flatMap((path) => extensions.map((extension) => path + extension)),
+    false,
+  );
 }
 
-const findShell = (call: Call): string | undefined => findProgram(call, getenv(call, 'COMSPEC') ?? 'cmd.exe', true);
+function* findShell(call: Call): Routine<string | undefined> {
+  return (yield* firstExisting(call, [getenv(call, 'COMSPEC')], false)) ?? (yield* findProgram(call, 'cmd.exe', true));
+}
 
 /** Returns the handle of the process. */
-function* start(call: Call, program: string | undefined, request: Request): Routine<number> {
+function* start(
+  call: Call,
+  program: string | undefined,
+  line: string,
+  startup: Startup,
+  flags = 0,
+  environment?: string[],
+): Routine<number> {
   if (!program) throw failure(ENOENT);
-  const { processHandle, threadHandle } = yield* createProcess(call.thread, {
-    applicationName: program,
-    inheritHandles: true,
-    ...request,
-  });
-  call.handles.close(threadHandle);
-  return processHandle;
+  const block = environment?.map((each) => `${each}\0`).join('');
+  if (Math.max(line.length, block?.length ?? 0) > LONGEST_UNICODE_STRING) throw failure(E2BIG);
+  const info = call.local(STARTUPINFO, { cb: STARTUPINFO.in(call.memory).size, ...startup });
+  const result = call.local(PROCESS_INFORMATION);
+  const variables = block === undefined ? null : call.text.encode(`${block}\0\0`);
+  const all = flags | (call.text === WIDE ? CREATE_UNICODE_ENVIRONMENT : 0);
+  yield* orFail(
+    call,
+    kernel32.CreateProcess(call, program, line, null, null, true, all, variables, null, info, result),
+  );
+  yield* kernel32.CloseHandle(call, result.hThread);
+  return result.hProcess;
 }
 
 /** Returns the exit code, and closes the handle. */
 function* finish(call: Call, handle: number): Routine<number> {
-  const child = call.handles.find(handle)?.object;
-  if (!(child instanceof Process) || child === call.process) throw failure(ECHILD);
-  yield* waitForObjects(call.thread, [child]);
-  const code = call.handles.get(handle, Process).eprocess.ExitStatus;
-  call.handles.close(handle);
-  return code;
+  const code = call.cell('DWORD');
+  const isChild = (handle | 0) > 0 && (yield* kernel32.GetExitCodeProcess(call, handle, code));
+  if (!isChild) throw failure(ECHILD);
+  yield* kernel32.WaitForSingleObject(call, handle, INFINITE);
+  yield* kernel32.GetExitCodeProcess(call, handle, code);
+  yield* kernel32.CloseHandle(call, handle);
+  return code.value;
 }
 
 /** As on Windows, the arguments are joined with spaces and not quoted. */
@@ -78,41 +94,32 @@ function* spawn(
 ): Routine<number> {
   validate(mode >= P_WAIT && mode <= P_DETACH && values.length > 0);
   const detached = mode === P_DETACH;
-  const startup = { runtimeData: descriptors(call).bequeath(detached ? STANDARD_STREAMS : 0) };
-  const handle = yield* start(call, program, {
-    commandLine: values.join(' '),
-    environment,
-    flags: detached ? DETACHED_PROCESS : 0,
-    startup,
-  });
+  const bequest = descriptors(call).bequeath(detached ? STANDARD_STREAMS : 0);
+  const startup = { cbReserved2: bequest.length, lpReserved2: call.bytes(bequest) };
+  const handle = yield* start(call, program, values.join(' '), startup, detached ? DETACHED_PROCESS : 0, environment);
   if (mode === P_OVERLAY) yield* exitAtOnce(call, 0);
-  if (detached) call.handles.close(handle);
+  if (detached) yield* kernel32.CloseHandle(call, handle);
   return mode === P_WAIT ? yield* finish(call, handle) : detached ? 0 : handle;
 }
 
 /** The letters of a name say how it takes the arguments (l or v), whether it searches PATH (p), and for an environment (e). */
 function variants(letters: string): Declaration[] {
   const listed = letters[0] === 'l';
-  function run(call: Call, mode: number, name: string | null): Routine<number> {
+  function* run(call: Call, mode: number, name: string | null, array: number): Routine<number> {
     const { memory, text, varargs } = call;
-    const strings = (array: number): string[] => readPointers(memory, array).map((each) => text.read(memory, each));
-    const first = varargs - POINTER_SIZE;
-    const values = strings(listed ? first : memory.u32(first));
-    const block = letters.endsWith('e') && memory.u32(varargs + (listed ? values.length * POINTER_SIZE : 0));
-    return spawn(
-      call,
-      mode,
-      findProgram(call, required(name), letters.includes('p')),
-      values,
-      block ? strings(block) : undefined,
-    );
+    const strings = (at: number): string[] => readPointers(memory, at).map((each) => text.read(memory, each));
+    validate(name && array);
+    const values = strings(listed ? varargs - memory.pointerSize : array);
+    const block = letters.endsWith('e') && memory.pointer(varargs + (listed ? values.length * memory.pointerSize : 0));
+    const program = yield* findProgram(call, name, letters.includes('p'));
+    return yield* spawn(call, mode, program, values, block ? strings(block) : undefined);
   }
   const suffix = letters as 'v';
   return [
-    cdecl(`int _spawn${suffix}|_wspawn${suffix}(int mode, LPCTSTR cmdname, void* arguments, ...)`, run, MINUS_ONE),
+    cdecl(`intptr_t _spawn${suffix}|_wspawn${suffix}(int mode, LPCTSTR cmdname, void* arguments, ...)`, run, MINUS_ONE),
     cdecl(
       `int _exec${suffix}|_wexec${suffix}(LPCTSTR cmdname, void* arguments, ...)`,
-      (call, name) => run(call, P_OVERLAY, name),
+      (call, ...rest) => run(call, P_OVERLAY, ...rest),
       MINUS_ONE,
     ),
   ];
@@ -122,38 +129,47 @@ function* openProcess(call: Call, command: string | null, mode: string | null): 
   validate(command !== null && mode !== null && /^ *[rw] *[bt]? *$/.test(mode));
   const table = descriptors(call);
   const theirs = Number(mode.includes('r'));
-  const ends = openPipe(call, 0, O_NOINHERIT | (mode.includes('b') ? O_BINARY : mode.includes('t') ? O_TEXT : 0));
-  const standardHandles = [0, 1, 2].map((fd) => table.find(fd === theirs ? ends[fd] : fd)?.osfhnd ?? 0);
-  call.handles.setAttributes(standardHandles[theirs], OBJ_INHERIT);
-  const shell = findShell(call);
+  const shell = yield* findShell(call);
+  const ends = yield* openPipe(
+    call,
+    0,
+    O_NOINHERIT | (mode.includes('b') ? O_BINARY : mode.includes('t') ? O_TEXT : 0),
+  );
+  const handles = [0, 1, 2].map((fd) => table.find(fd === theirs ? ends[fd] : fd)?.osfhnd ?? 0);
+  yield* kernel32.SetHandleInformation(call, handles[theirs], HANDLE_FLAG_INHERIT, HANDLE_FLAG_INHERIT);
+  const [hStdInput, hStdOutput, hStdError] = handles;
+  const starting = start(call, shell, `${shell} /c ${command}`, {
+    dwFlags: STARTF_USESTDHANDLES,
+    hStdInput,
+    hStdOutput,
+    hStdError,
+  });
   try {
-    const handle = yield* start(call, shell, { commandLine: `${shell} /c ${command}`, startup: { standardHandles } });
+    const handle = yield* ensuring(starting, () => table.close(ends[theirs]));
     const file = openDescriptor(call, ends[1 - theirs], mode);
     crt(call).state(Pipes).processes.set(file, handle);
     return file;
   } catch (error) {
-    table.close(ends[1 - theirs]);
+    yield* table.close(ends[1 - theirs]);
     throw error;
-  } finally {
-    if (!call.thread.isTerminating) table.close(ends[theirs]);
   }
 }
 
 export const spawnFunctions = (): Declaration[] => [
   ...['l', 'le', 'lp', 'lpe', 'v', 've', 'vp', 'vpe'].flatMap(variants),
   cdecl(
-    'HANDLE _cwait(int* termstat, HANDLE procHandle, int action)',
+    'HANDLE _cwait(_Out_opt_ int* termstat, HANDLE procHandle, _Ignored_ int action)',
     function* (call, status, handle) {
-      call.output(status, yield* finish(call, handle));
+      status.value = yield* finish(call, handle);
       return handle;
     },
     MINUS_ONE,
   ),
   cdecl(
     'int system|_wsystem(LPCTSTR command)',
-    (call, command) => {
-      const shell = findShell(call);
-      return command === null ? shell !== undefined : spawn(call, P_WAIT, shell, [`${shell}`, '/c', command]);
+    function* (call, command) {
+      const shell = yield* findShell(call);
+      return command === null ? shell !== undefined : yield* spawn(call, P_WAIT, shell, [`${shell}`, '/c', command]);
     },
     MINUS_ONE,
   ),

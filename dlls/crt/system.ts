@@ -1,8 +1,9 @@
 // Thin covers for Win32 functions, and the runtime's dealings with the stack.
+
 import { PAGE_SIZE } from '../../emulator/physical-memory.js';
 import { MEM_COMMIT, PAGE_GUARD, PAGE_READWRITE } from '../../kernel/mm/constants.js';
 import { alignDown } from '../../kernel/rtl/struct.js';
-import { type Call, cdecl, type Declaration, x86 } from '../api/index.js';
+import { type Call, cdecl, type Declaration, kernel32, type Routine, x86 } from '../api/index.js';
 import { bytesOf } from '../ntdll/libc/listings.js';
 
 const STARTF_USESHOWWINDOW = 0x1;
@@ -21,11 +22,11 @@ const cover = (name: string, target: string, count: number): Declaration =>
   );
 
 /** After an overflow the stack has no guard page. This puts one below where the thread is now. */
-function resetStackOverflow({ thread, process, esp }: Call): boolean {
-  const { NtTib, DeallocationStack } = thread.teb;
-  const guard = alignDown(esp, PAGE_SIZE) - PAGE_SIZE;
+function* resetStackOverflow(call: Call): Routine<boolean> {
+  const { NtTib, DeallocationStack } = call.thread.teb;
+  const guard = alignDown(call.esp, PAGE_SIZE) - 2 * PAGE_SIZE;
   if (guard < DeallocationStack + STACK_RESERVE || guard >= NtTib.StackBase) return false;
-  process.vm.allocate(guard, PAGE_SIZE, MEM_COMMIT, PAGE_READWRITE | PAGE_GUARD);
+  if (!(yield* kernel32.VirtualAlloc(call, guard, PAGE_SIZE, MEM_COMMIT, PAGE_READWRITE | PAGE_GUARD))) return false;
   NtTib.StackLimit = guard + PAGE_SIZE;
   return true;
 }
@@ -35,6 +36,8 @@ export const systemFunctions = (universal: boolean): Declaration[] => [
   cover('_decode_pointer', 'DecodePointer', 1),
   x86('_encoded_null', '6a 00 e8 >kernel32!EncodePointer c3 ; push 0; call EncodePointer; ret'),
   cover('_seterrormode', 'SetErrorMode', 1),
+  cover('_beep', 'Beep', 2),
+  cdecl('void _sleep(ULONG duration)', (call, duration) => kernel32.Sleep(call, Math.max(duration, 1))),
   cover('_loaddll', 'LoadLibraryA', 1),
   cover('_getdllprocaddr', 'GetProcAddress', 2),
   cdecl('int _unloaddll(HMODULE handle)', function* (call, module) {

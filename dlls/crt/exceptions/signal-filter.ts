@@ -4,7 +4,7 @@ import * as status from '../../../kernel/rtl/status.js';
 import type { Routine } from '../../../kernel/services/gate.js';
 import { alias, type Call, cdecl, type Declaration, kernel32 } from '../../api/index.js';
 import { EXCEPTION_CONTINUE_EXECUTION, EXCEPTION_CONTINUE_SEARCH } from '../../ntdll/exceptions/frames.js';
-import { crt, POINTER_SIZE } from '../../ntdll/libc/runtime.js';
+import { crt } from '../../ntdll/libc/runtime.js';
 import { SIG_DFL, SIG_IGN, SIGFPE, SIGILL, SIGSEGV, takeSignalHandler } from '../startup/signals.js';
 import { CXX_EXCEPTION } from './cxx-objects.js';
 
@@ -39,7 +39,7 @@ function* exceptionFilter(call: Call, code: number, pointers: number): Routine<n
   const signal = signalFor(code);
   const handler = signal ? takeSignalHandler(call, signal[0]) : SIG_DFL;
   if (handler === SIG_DFL) return yield* kernel32.UnhandledExceptionFilter(call, pointers);
-  const published = crt(call).threadBuffer(call.thread, '_pxcptinfoptrs', POINTER_SIZE);
+  const published = crt(call).threadBuffer(call.thread, '_pxcptinfoptrs', call.memory.pointerSize);
   call.memory.setU32(published, pointers);
   if (handler !== SIG_IGN) yield* call.guest(handler, signal);
   call.memory.setU32(published, 0);

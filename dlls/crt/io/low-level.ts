@@ -1,20 +1,26 @@
 // The functions of io.h that work on descriptors.
 
-import { FILE_WRITE_DATA } from '../../../kernel/io/constants.js';
-import { DiskFile } from '../../../kernel/io/disk/disk-file.js';
-import { Irp } from '../../../kernel/io/irp.js';
-import { createPipe } from '../../../kernel/io/pipes/anonymous.js';
-import { delay } from '../../../kernel/ke/wait.js';
-import { OBJ_INHERIT } from '../../../kernel/ob/handles.js';
-import { NtError } from '../../../kernel/rtl/errors.js';
-import { type Call, cdecl, type Declaration, data, internal, type Routine } from '../../api/index.js';
+import type { Cell } from '../../../kernel/rtl/cell.js';
+import { Win32Error } from '../../../kernel/rtl/errors.js';
+import { type Call, cdecl, type Declaration, data, internal, kernel32, orFail, type Routine } from '../../api/index.js';
 import { ERRNO, failsWith, MINUS_ONE } from '../../ntdll/libc/errno.js';
-import { EACCES, EBADF, EDEADLOCK, EINVAL, failure, validate } from '../../ntdll/libc/errors.js';
+import { EBADF, EDEADLOCK, EINVAL, failure, validate } from '../../ntdll/libc/errors.js';
 import { crt, variable } from '../../ntdll/libc/runtime.js';
+import { ensuring } from '../cleanup.js';
 import { getter } from '../errno.js';
-import { descriptorTable, Encoding, FDEV, FEOFLAG, FNOINHERIT, FPIPE, FTEXT } from './descriptors.js';
+import {
+  descriptors,
+  descriptorTable,
+  Encoding,
+  FDEV,
+  FEOFLAG,
+  FNOINHERIT,
+  FPIPE,
+  FTEXT,
+  kindOfHandle,
+} from './descriptors.js';
 import * as o from './open.js';
-import { descriptors, fileOf, read, SEEK_CUR, seek, write } from './transfer.js';
+import { read, SEEK_CUR, SEEK_SET, seek, write } from './transfer.js';
 
 const LARGEST_LONG = 0x7fffffff;
 const LK_UNLCK = 0;
@@ -24,87 +30,103 @@ const LK_NBRLCK = 4;
 const LOCK_ATTEMPTS = 10;
 const LOCK_PAUSE = 1000;
 
-export function asLong(position: number): number {
+export const CURRENT_PROCESS = -1;
+const DUPLICATE_SAME_ACCESS = 2;
+
+export function* asLong(routine: Routine<number>): Routine<number> {
+  const position = yield* routine;
   if (position > LARGEST_LONG) throw failure(EINVAL);
   return position;
 }
 
-export function diskFileOf(call: Call, fd: number, rights = 0): DiskFile {
-  const file = fileOf(call, descriptors(call).get(fd));
-  if (!(file instanceof DiskFile)) throw failure(EINVAL);
-  if (rights & ~file.access) throw failure(EACCES);
-  return file;
+export const handleOf = (call: Call, fd: number): number => descriptors(call).get(fd).osfhnd;
+
+export function* lengthOfFile(call: Call, fd: number): Routine<number> {
+  if (descriptors(call).get(fd).osfile & (FDEV | FPIPE)) return 0;
+  const size = call.cell('LARGE_INTEGER');
+  yield* orFail(call, kernel32.GetFileSizeEx(call, handleOf(call, fd), size));
+  return Number(size.value);
 }
 
-function lengthOf(call: Call, fd: number): number {
-  const file = fileOf(call, descriptors(call).get(fd));
-  return file instanceof DiskFile ? file.status.size : 0;
+/** The copy is inheritable. */
+export function* duplicateHandle(call: Call, handle: number): Routine<number> {
+  const copy = call.cell('HANDLE');
+  yield* orFail(
+    call,
+    kernel32.DuplicateHandle(call, CURRENT_PROCESS, handle, CURRENT_PROCESS, copy, 0, true, DUPLICATE_SAME_ACCESS),
+  );
+  return copy.value;
 }
 
-function duplicate(call: Call, fd: number, target = descriptors(call).lowestFree()): number {
+function* duplicate(call: Call, fd: number, target?: number): Routine<number> {
   const table = descriptors(call);
   const { osfhnd, osfile, textmode } = table.get(fd);
   if (fd === target) return target;
-  const { object, access } = call.handles.open(osfhnd);
-  const handle = call.handles.insert(object, access, OBJ_INHERIT);
-  if (table.find(target)) table.close(target);
-  return table.open(target, handle, osfile & ~FNOINHERIT, textmode);
+  const handle = yield* duplicateHandle(call, osfhnd);
+  if (target !== undefined && table.find(target)) yield* table.close(target);
+  return yield* table.adopt(handle, osfile & ~FNOINHERIT, textmode, target);
 }
 
 function setMode(call: Call, fd: number, mode: number): number {
-  const descriptor = descriptors(call).get(fd);
   validate(mode & o.TRANSLATIONS && (mode & (mode - 1)) === 0);
+  const descriptor = descriptors(call).get(fd);
   const { osfile, textmode } = descriptor;
   descriptor.osfile = (osfile & ~FTEXT) | o.descriptorFlags(mode);
   descriptor.textmode = o.encodingOf(mode);
   if (!(osfile & FTEXT)) return o.O_BINARY;
-  return textmode === Encoding.Ansi ? o.O_TEXT : textmode === Encoding.Utf8 ? o.O_U8TEXT : o.O_WTEXT;
+  return textmode === Encoding.Ansi
+    ? o.O_TEXT
+    : textmode === Encoding.Utf8 && crt(call).universal
+      ? o.O_U8TEXT
+      : o.O_WTEXT;
 }
 
 /** Returns the descriptors to read and to write. */
-export function openPipe(call: Call, size: number, mode: number): number[] {
+export function* openPipe(call: Call, size: number, mode: number): Routine<number[]> {
   const table = descriptors(call);
+  table.lowestFree();
   const flags = FPIPE | o.descriptorFlags(o.withDefaultMode(call, mode));
-  return createPipe(call.kernel, size).map((end) =>
-    table.open(table.lowestFree(), call.handles.adopt(end, end.access, mode & o.O_NOINHERIT ? 0 : OBJ_INHERIT), flags),
-  );
+  const [reading, writing] = [call.cell('HANDLE'), call.cell('HANDLE')];
+  yield* orFail(call, kernel32.CreatePipe(call, reading, writing, o.inheritance(call, mode), size));
+  const first = yield* table.adopt(reading.value, flags, o.encodingOf(mode));
+  try {
+    return [first, yield* table.adopt(writing.value, flags, o.encodingOf(mode))];
+  } catch (error) {
+    yield* table.close(first);
+    throw error;
+  }
 }
 
 function* lockRange(call: Call, fd: number, mode: number, length: number): Routine<number> {
   validate(mode <= LK_NBRLCK && length >= 0);
-  const persists = mode === LK_LOCK || mode === LK_RLCK;
+  const position = yield* seek(call, fd, 0, SEEK_CUR);
+  const change = mode === LK_UNLCK ? kernel32.UnlockFile : kernel32.LockFile;
   for (let attempt = 1; ; attempt++) {
-    const file = diskFileOf(call, fd);
-    const range = { offset: BigInt(file.position), length: BigInt(length) };
-    try {
-      if (mode === LK_UNLCK) file.data.locks.unlock(new Irp(call.thread, file), range);
-      else file.data.locks.lock(new Irp(call.thread, file), range, true, false);
-      return 0;
-    } catch (error) {
-      if (!persists || !(error instanceof NtError)) throw error;
-      if (attempt === LOCK_ATTEMPTS) throw failure(EDEADLOCK);
-    }
-    yield* delay(call.thread, LOCK_PAUSE);
+    if (yield* change(call, handleOf(call, fd), position >>> 0, Math.floor(position / 2 ** 32), length, 0)) return 0;
+    if (mode !== LK_LOCK && mode !== LK_RLCK) throw new Win32Error(call.lastError);
+    if (attempt === LOCK_ATTEMPTS) throw failure(EDEADLOCK);
+    yield* kernel32.Sleep(call, LOCK_PAUSE);
   }
 }
 
-function resize(call: Call, fd: number, size: number): number {
+function* resize(call: Call, fd: number, size: number | bigint): Routine<number> {
   validate(size >= 0);
-  diskFileOf(call, fd, FILE_WRITE_DATA).resize(size);
+  const position = yield* seek(call, fd, 0, SEEK_CUR);
+  yield* seek(call, fd, Number(size), SEEK_SET);
+  yield* ensuring(orFail(call, kernel32.SetEndOfFile(call, handleOf(call, fd))), () =>
+    seek(call, fd, position, SEEK_SET),
+  );
   return 0;
 }
 
-function openInto(
+function* openInto(
   call: Call,
-  result: number,
-  name: string | null,
-  flags: number,
-  sharing: number,
-  mode: number,
-): number {
-  validate(result);
-  call.output(result, -1);
-  call.output(result, o.open(call, name, flags, sharing, mode));
+  result: Cell,
+  ...request: [name: string | null, flags: number, sharing: number, mode: number]
+): Routine<number> {
+  validate(result.address);
+  result.value = -1;
+  result.value = yield* o.open(call, ...request);
   return 0;
 }
 
@@ -125,39 +147,33 @@ export const lowLevelFunctions = (): Declaration[] => [
     (call, name, mode) => o.open(call, name, o.O_CREAT | o.O_TRUNC | o.O_RDWR, o.SH_DENYNO, mode),
     MINUS_ONE,
   ),
-  cdecl('errno_t _sopen_s|_wsopen_s(int* pfh, LPCTSTR filename, int oflag, int shflag, int pmode)', openInto, ERRNO),
   cdecl(
-    'errno_t _sopen_dispatch|_wsopen_dispatch(LPCTSTR filename, int oflag, int shflag, int pmode, int* pfh, int secure)',
+    'errno_t _sopen_s|_wsopen_s(_Out_ int* pfh, LPCTSTR filename, int oflag, int shflag, int pmode)',
+    openInto,
+    ERRNO,
+  ),
+  cdecl(
+    'errno_t _sopen_dispatch|_wsopen_dispatch(LPCTSTR filename, int oflag, int shflag, int pmode, _Out_ int* pfh, _Ignored_ int secure)',
     (call, name, flags, sharing, mode, result) => openInto(call, result, name, flags, sharing, mode),
     ERRNO,
   ),
   cdecl(
     'int _close(int fd)',
-    (call, fd) => {
-      descriptors(call).close(fd);
+    function* (call, fd) {
+      yield* descriptors(call).close(fd);
       return 0;
     },
     MINUS_ONE,
   ),
   cdecl(
     'int _read(int fd, void* buffer, UINT count)',
-    function* (call, fd, buffer, count) {
-      validate(count <= LARGEST_LONG && (buffer || count === 0));
-      const bytes = yield* read(call, fd, count);
-      call.memory.write(buffer, bytes);
-      return bytes.length;
+    (call, fd, buffer, count) => {
+      validate(count <= LARGEST_LONG);
+      return read(call, fd, buffer, count);
     },
-    { ...MINUS_ONE, probes: true },
+    MINUS_ONE,
   ),
-  cdecl(
-    'int _write(int fd, void* buffer, UINT count)',
-    function* (call, fd, buffer, count) {
-      validate(buffer || count === 0);
-      yield* write(call, fd, call.memory.read(buffer, count));
-      return count;
-    },
-    { ...MINUS_ONE, probes: true },
-  ),
+  cdecl('int _write(int fd, void* buffer, UINT count)', write, { ...MINUS_ONE, probes: true }),
   cdecl('long _lseek(int fd, long offset, int origin)', (call, ...rest) => asLong(seek(call, ...rest)), MINUS_ONE),
   cdecl(
     '__int64 _lseeki64(int fd, __int64 offset, int origin)',
@@ -166,41 +182,41 @@ export const lowLevelFunctions = (): Declaration[] => [
   ),
   cdecl('long _tell(int fd)', (call, fd) => asLong(seek(call, fd, 0, SEEK_CUR)), MINUS_ONE),
   cdecl('__int64 _telli64(int fd)', (call, fd) => seek(call, fd, 0, SEEK_CUR), MINUS_ONE),
-  cdecl('long _filelength(int fd)', (call, fd) => asLong(lengthOf(call, fd)), MINUS_ONE),
-  cdecl('__int64 _filelengthi64(int fd)', lengthOf, MINUS_ONE),
+  cdecl('long _filelength(int fd)', (call, fd) => asLong(lengthOfFile(call, fd)), MINUS_ONE),
+  cdecl('__int64 _filelengthi64(int fd)', lengthOfFile, MINUS_ONE),
   cdecl(
     'int _eof(int fd)',
-    (call, fd) => {
-      const descriptor = descriptors(call).get(fd);
-      return (descriptor.osfile & FEOFLAG) !== 0 || fileOf(call, descriptor).position >= lengthOf(call, fd);
+    function* (call, fd) {
+      if (descriptors(call).get(fd).osfile & FEOFLAG) return true;
+      return (yield* seek(call, fd, 0, SEEK_CUR)) >= (yield* lengthOfFile(call, fd));
     },
     MINUS_ONE,
   ),
   cdecl('int _chsize(int fd, long size)', resize, MINUS_ONE),
-  cdecl('errno_t _chsize_s(int fd, __int64 size)', (call, fd, size) => resize(call, fd, Number(size)), ERRNO),
+  cdecl('errno_t _chsize_s(int fd, __int64 size)', resize, ERRNO),
   cdecl(
     'int _commit(int fd)',
     function* (call, fd) {
-      const file = fileOf(call, descriptors(call).get(fd), FILE_WRITE_DATA);
-      yield* file.perform(call.thread, (irp) => file.startFlush(irp));
+      if (!(yield* kernel32.FlushFileBuffers(call, handleOf(call, fd)))) throw failure(EBADF);
       return 0;
     },
     MINUS_ONE,
   ),
-  cdecl('int _dup(int fd)', duplicate, MINUS_ONE),
+  cdecl('int _dup(int fd)', (call, fd) => duplicate(call, fd), MINUS_ONE),
   cdecl(
     'int _dup2(int fd1, int fd2)',
-    (call, fd, target) => {
-      duplicate(call, fd, target);
+    function* (call, fd, target) {
+      yield* duplicate(call, fd, target);
       return 0;
     },
     MINUS_ONE,
   ),
   cdecl(
     'int _pipe(int* pfds, UINT psize, int textmode)',
-    (call, result, size, mode) => {
+    function* (call, result, size, mode) {
       validate(result);
-      for (const [index, fd] of openPipe(call, size, mode).entries()) call.memory.setU32(result + 4 * index, fd);
+      for (const [index, fd] of (yield* openPipe(call, size, mode)).entries())
+        call.memory.setU32(result + 4 * index, fd);
       return 0;
     },
     MINUS_ONE,
@@ -216,23 +232,23 @@ export const lowLevelFunctions = (): Declaration[] => [
     failsWith(0),
   ),
   cdecl('int _setmode(int fd, int mode)', setMode, MINUS_ONE),
-  cdecl('HANDLE _get_osfhandle(int fd)', (call, fd) => descriptors(call).get(fd).osfhnd, MINUS_ONE),
+  cdecl('HANDLE _get_osfhandle(int fd)', handleOf, MINUS_ONE),
   cdecl(
     'int _open_osfhandle(HANDLE osfhandle, int flags)',
-    (call, handle, flags) => {
+    function* (call, handle, flags) {
       const table = descriptors(call);
-      const kind = table.kindOf(handle);
+      const kind = yield* kindOfHandle(call, handle);
       if (kind === undefined) throw failure(EBADF);
-      return table.open(table.lowestFree(), handle, kind | o.descriptorFlags(flags), o.encodingOf(flags));
+      return yield* table.adopt(handle, kind | o.descriptorFlags(flags), o.encodingOf(flags), table.lowestFree());
     },
     MINUS_ONE,
   ),
   cdecl('int _umask(int pmode)', setUmask),
   cdecl(
-    'errno_t _umask_s(int mode, int* pOldMode)',
+    'errno_t _umask_s(int mode, _Out_ int* pOldMode)',
     (call, mask, old) => {
-      validate(old);
-      call.output(old, setUmask(call, mask));
+      validate(old.address);
+      old.value = setUmask(call, mask);
       return 0;
     },
     ERRNO,

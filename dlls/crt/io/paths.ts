@@ -1,120 +1,159 @@
-// Files and directories by name, and the parts of a name.
+// Files and directories by name.
+
 import { FILE_ATTRIBUTE_DIRECTORY, FILE_ATTRIBUTE_READONLY } from '../../../kernel/io/constants.js';
-import * as files from '../../../kernel/io/operations.js';
-import { currentDirectory, fullPath, joinPath, MAX_PATH } from '../../../kernel/io/path.js';
-import { type Call, cdecl, type Declaration } from '../../api/index.js';
+import { Win32Error } from '../../../kernel/rtl/errors.js';
+import { joinPath, MAX_PATH } from '../../../kernel/rtl/paths.js';
+import { ERROR_ACCESS_DENIED } from '../../../kernel/rtl/winerror.js';
+import { type Call, cdecl, type Declaration, kernel32, orFail, type Routine } from '../../api/index.js';
 import { ERRNO, MINUS_ONE, NULL } from '../../ntdll/libc/errno.js';
 import { EACCES, ENOENT, ERANGE, failure, required, validate } from '../../ntdll/libc/errors.js';
 import { crt } from '../../ntdll/libc/runtime.js';
 import { storeChecked } from '../../ntdll/libc/text.js';
 import { getenv } from '../startup/environment.js';
 import { S_IWRITE } from './open.js';
-import { nodeAt } from './temporary.js';
 
+const INVALID_FILE_ATTRIBUTES = 0xffffffff;
 const W_OK = 2;
 const R_OK = 4;
 const DRIVES = 'ABCDEFGHIJKLMNOPQRSTUVWXYZ';
-/** The room that _splitpath assumes for a drive, a directory, a name and an extension. */
-const PART_SIZES = [3, 256, 256, 256];
 
 /** A is 1; a path with no drive gives 0. */
 export const driveOf = (path: string): number => (path[1] === ':' ? DRIVES.indexOf(path[0].toUpperCase()) + 1 : 0);
-const absolute = (call: Call, name: string | null): string => fullPath(name || '.', currentDirectory(call.process));
 
-function checkAccess(call: Call, name: string | null, mode: number): number {
+/** For the Win32 functions that fill a buffer with a path, or else say how much room it needs. */
+function* pathFrom(call: Call, get: (size: number, buffer: number) => Routine<number>): Routine<string> {
+  for (let size = MAX_PATH; ; ) {
+    const buffer = call.alloca(size * call.text.unit);
+    const length = yield* orFail(call, get(size, buffer));
+    if (length < size) return call.text.readCounted(call.memory, buffer, length);
+    size = length + 1;
+  }
+}
+
+export const absolute = (call: Call, name: string | null): Routine<string> =>
+  pathFrom(call, (size, buffer) =>
+    name ? kernel32.GetFullPathName(call, name, size, buffer, null) : kernel32.GetCurrentDirectory(call, size, buffer),
+  );
+
+const attributesOf = (call: Call, name: string | null): Routine<number> =>
+  orFail(call, kernel32.GetFileAttributes(call, required(name)), INVALID_FILE_ATTRIBUTES);
+
+/** The first of the names that there is a file or a directory of, or only the one or the other. */
+export function* firstExisting(
+  call: Call,
+  names: readonly (string | null | undefined)[],
+  isDirectory?: boolean,
+): Routine<string | undefined> {
+  for (const name of names) {
+    if (!name) continue;
+    const attributes = yield* kernel32.GetFileAttributes(call, name);
+    if (attributes !== INVALID_FILE_ATTRIBUTES && isDirectory !== !(attributes & FILE_ATTRIBUTE_DIRECTORY)) return name;
+  }
+  return undefined;
+}
+
+/** The name in each of the directories that a variable lists. */
+export const alongPath = (call: Call, variable: string, name: string): string[] =>
+  (getenv(call, variable) ?? '')
+    .replaceAll('"', '')
+    .split(';')
+    .filter(Boolean)
+    .map((directory) => joinPath(directory, name));
+
+function* checkAccess(call: Call, name: string | null, mode: number): Routine<number> {
   validate(!crt(call).validates || (mode & ~(W_OK | R_OK)) === 0);
-  const { attributes } = files.statFile(call.thread, required(name));
+  const attributes = yield* attributesOf(call, name);
   if (mode & W_OK && attributes & FILE_ATTRIBUTE_READONLY && !(attributes & FILE_ATTRIBUTE_DIRECTORY))
-    throw failure(EACCES);
+    throw new Win32Error(ERROR_ACCESS_DENIED);
   return 0;
 }
 
 /** With no buffer, makes one of at least that size. */
-function storePath(call: Call, buffer: number, size: number, path: string): number {
+function* storePath(call: Call, buffer: number, size: number, getPath: Routine<string>): Routine<number> {
+  const path = yield* getPath;
   if (buffer !== 0 && path.length >= size) throw failure(ERANGE);
   const target = buffer || crt(call).allocate(Math.max(size, path.length + 1) * call.text.unit);
   call.text.write(call.memory, target, path);
   return target;
 }
 
-function directoryOn(call: Call, drive: number): string {
-  const path = absolute(call, drive === 0 ? null : `${DRIVES[drive - 1]}:`);
-  if (drive > DRIVES.length || (drive !== 0 && !nodeAt(call, path))) throw failure(EACCES);
-  return path;
+function* directoryOn(call: Call, drive: number): Routine<string> {
+  if (drive === 0) return yield* absolute(call, null);
+  if (drive > DRIVES.length || !((yield* kernel32.GetLogicalDrives(call)) & (1 << (drive - 1)))) throw failure(EACCES);
+  return yield* absolute(call, `${DRIVES[drive - 1]}:`);
 }
 
-function split(call: Call, path: string | null, buffers: number[], sizes: number[]): number {
-  const [, ...parts] = /^(.:)?(.*[\\/])?(.*?)(\.[^.]*)?$/s.exec(required(path)) as RegExpExecArray;
-  const fits = buffers.every((buffer, index) => buffer === 0 || (parts[index] ?? '').length < sizes[index]);
-  for (const [index, buffer] of buffers.entries())
-    if (buffer) call.text.write(call.memory, buffer, (fits && parts[index]) || '');
-  return fits ? 0 : ERANGE;
+/** Each drive's current directory is remembered in a variable such as =C:. */
+function* changeDirectory(call: Call, name: string): Routine<number> {
+  yield* orFail(call, kernel32.SetCurrentDirectory(call, name));
+  const path = yield* absolute(call, null);
+  if (driveOf(path)) yield* kernel32.SetEnvironmentVariable(call, `=${DRIVES[driveOf(path) - 1]}:`, path);
+  return 1;
 }
 
-function join(...[drive, directory, name, extension]: (string | null)[]): string {
-  return (
-    (drive ? `${drive[0]}:` : '') +
-    (directory?.replace(/(?<=[^\\/])$/, '\\') ?? '') +
-    (name ?? '') +
-    (extension?.replace(/^(?=[^.])/, '.') ?? '')
-  );
+function* getDiskFree(call: Call, drive: number, result: number): Routine<number> {
+  validate(result && drive <= DRIVES.length);
+  const root = drive ? `${DRIVES[drive - 1]}:\\` : null;
+  // The total and the free clusters come first in a _diskfree_t.
+  return (yield* kernel32.GetDiskFreeSpaceA(call, root, result + 8, result + 12, result + 4, result))
+    ? 0
+    : call.lastError;
 }
 
-function searchEnvironment(
+function* searchEnvironment(
   call: Call,
   name: string | null,
   variable: string | null,
   buffer: number,
   size = MAX_PATH,
-): number {
-  const directories = getenv(call, required(variable))?.replaceAll('"', '').split(';').filter(Boolean) ?? [];
-  const found = [absolute(call, name), ...directories.map((each) => joinPath(each, required(name)))].find((path) =>
-    nodeAt(call, path),
-  );
+): Routine<number> {
+  validate(name !== null && variable !== null && buffer && size);
+  const found = name && (yield* firstExisting(call, [yield* absolute(call, name), ...alongPath(call, variable, name)]));
   storeChecked(call, buffer, size, found ?? '');
   if (!found) throw failure(ENOENT);
   return 0;
 }
 
-/** A function of one name, which returns 0 or -1. */
-const byName = (names: string, operation: (thread: Call['thread'], name: string) => void): Declaration =>
+/** From the result of a Win32 function. */
+function* zeroOrFail(call: Call, routine: Routine<number>): Routine<number> {
+  yield* orFail(call, routine);
+  return 0;
+}
+
+const byName = (names: string, operation: (call: Call, name: string) => Routine<number>): Declaration =>
   cdecl(
     `int ${names as 'remove'}(LPCTSTR path)`,
-    (call, name) => {
-      operation(call.thread, required(name));
-      return 0;
-    },
+    (call, name) => zeroOrFail(call, operation(call, required(name))),
     MINUS_ONE,
   );
 
 export const pathFunctions = (): Declaration[] => [
-  byName('remove|_wremove', files.deleteFile),
-  byName('_unlink|_wunlink', files.deleteFile),
-  byName('_mkdir|_wmkdir', files.createDirectory),
-  byName('_rmdir|_wrmdir', files.removeDirectory),
-  byName('_chdir|_wchdir', files.setCurrentDirectory),
+  byName('remove|_wremove', kernel32.DeleteFile),
+  byName('_unlink|_wunlink', kernel32.DeleteFile),
+  byName('_mkdir|_wmkdir', (call, name) => kernel32.CreateDirectory(call, name, null)),
+  byName('_rmdir|_wrmdir', kernel32.RemoveDirectory),
+  byName('_chdir|_wchdir', changeDirectory),
   cdecl(
     'int rename|_wrename(LPCTSTR oldname, LPCTSTR newname)',
-    (call, from, to) => {
-      files.renameFile(call.thread, required(from), required(to));
-      return 0;
-    },
+    (call, from, to) => zeroOrFail(call, kernel32.MoveFile(call, required(from), required(to))),
     MINUS_ONE,
   ),
   cdecl('int _access|_waccess(LPCTSTR path, int mode)', checkAccess, MINUS_ONE),
   cdecl('errno_t _access_s|_waccess_s(LPCTSTR path, int mode)', checkAccess, ERRNO),
   cdecl(
     'int _chmod|_wchmod(LPCTSTR filename, int pmode)',
-    ({ thread }, name, mode) => {
-      const others = files.statFile(thread, required(name)).attributes & ~FILE_ATTRIBUTE_READONLY;
-      files.setFileAttributes(thread, required(name), others | (mode & S_IWRITE ? 0 : FILE_ATTRIBUTE_READONLY));
-      return 0;
+    function* (call, name, mode) {
+      const others = (yield* attributesOf(call, name)) & ~FILE_ATTRIBUTE_READONLY;
+      return yield* zeroOrFail(
+        call,
+        kernel32.SetFileAttributes(call, name, others | (mode & S_IWRITE ? 0 : FILE_ATTRIBUTE_READONLY)),
+      );
     },
     MINUS_ONE,
   ),
   cdecl(
     'TCHAR* _getcwd|_wgetcwd(TCHAR* buffer, int maxlen)',
-    (call, buffer, size) => storePath(call, buffer, size, currentDirectory(call.process)),
+    (call, buffer, size) => storePath(call, buffer, size, absolute(call, null)),
     NULL,
   ),
   cdecl(
@@ -127,45 +166,18 @@ export const pathFunctions = (): Declaration[] => [
     (call, buffer, name, size) => storePath(call, buffer, buffer ? size : MAX_PATH, absolute(call, name)),
     NULL,
   ),
-  cdecl('int _getdrive()', (call) => driveOf(currentDirectory(call.process))),
-  cdecl('ULONG _getdrives()', (call) =>
-    [...DRIVES].reduce((mask, letter, index) => (nodeAt(call, `${letter}:\\`) ? mask | (1 << index) : mask), 0),
-  ),
+  cdecl('int _getdrive()', function* (call) {
+    return driveOf(yield* absolute(call, null));
+  }),
+  cdecl('ULONG _getdrives()', (call) => kernel32.GetLogicalDrives(call)),
+  cdecl('UINT _getdiskfree(UINT drive, _diskfree_t* driveinfo)', getDiskFree, ERRNO),
   cdecl(
     'int _chdrive(UINT drive)',
-    (call, drive) => {
-      validate(drive > 0, EACCES);
-      files.setCurrentDirectory(call.thread, directoryOn(call, drive));
-      return 0;
+    function* (call, drive) {
+      validate(drive > 0 && drive <= DRIVES.length, EACCES);
+      return yield* zeroOrFail(call, changeDirectory(call, `${DRIVES[drive - 1]}:`));
     },
     MINUS_ONE,
-  ),
-  cdecl(
-    'void _splitpath|_wsplitpath(LPCTSTR path, TCHAR* drive, TCHAR* dir, TCHAR* fname, TCHAR* ext)',
-    (call, path, ...buffers) => split(call, path, buffers, PART_SIZES),
-    NULL,
-  ),
-  cdecl(
-    `errno_t _splitpath_s|_wsplitpath_s(LPCTSTR path, TCHAR* drive, size_t driveSize, TCHAR* dir, size_t dirSize,
-    TCHAR* fname, size_t nameSize, TCHAR* ext, size_t extSize)`,
-    (call, path, ...rest) =>
-      split(
-        call,
-        path,
-        rest.filter((_, index) => index % 2 === 0),
-        rest.filter((_, index) => index % 2 === 1),
-      ),
-    ERRNO,
-  ),
-  cdecl(
-    'void _makepath|_wmakepath(TCHAR* path, LPCTSTR drive, LPCTSTR dir, LPCTSTR fname, LPCTSTR ext)',
-    (call, buffer, ...parts) => storeChecked(call, buffer, Infinity, join(...parts)),
-    NULL,
-  ),
-  cdecl(
-    'errno_t _makepath_s|_wmakepath_s(TCHAR* path, size_t size, LPCTSTR drive, LPCTSTR dir, LPCTSTR fname, LPCTSTR ext)',
-    (call, buffer, size, ...parts) => storeChecked(call, buffer, size, join(...parts)),
-    ERRNO,
   ),
   cdecl('void _searchenv|_wsearchenv(LPCTSTR filename, LPCTSTR varname, TCHAR* pathname)', searchEnvironment, NULL),
   cdecl(

@@ -1,144 +1,191 @@
 // Reading, writing and seeking through a descriptor, and the translations of text mode.
 
-import { ConsoleOutput } from '../../../kernel/io/console/files.js';
-import { ANY_WRITE_DATA, FILE_READ_DATA } from '../../../kernel/io/constants.js';
-import { DiskFile } from '../../../kernel/io/disk/disk-file.js';
-import { File } from '../../../kernel/io/file.js';
-import { NO_BYTES } from '../../../kernel/io/irp.js';
 import { CP_UTF8, codePage } from '../../../kernel/rtl/code-pages.js';
+import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { WIDE } from '../../../kernel/rtl/strings.js';
-import type { Call, Routine } from '../../api/index.js';
-import { EBADF, EINVAL, failure, validate } from '../../ntdll/libc/errors.js';
-import { crt } from '../../ntdll/libc/runtime.js';
+import { ERROR_ACCESS_DENIED, ERROR_BROKEN_PIPE } from '../../../kernel/rtl/winerror.js';
+import { type Call, kernel32, orFail, type Routine } from '../../api/index.js';
+import { EBADF, EINVAL, ENOSPC, failure, validate } from '../../ntdll/libc/errors.js';
 import { BYTES } from '../../ntdll/libc/text.js';
-import { type Descriptor, Descriptors, Encoding, FAPPEND, FDEV, FEOFLAG, FTEXT, LF } from './descriptors.js';
+import {
+  type Descriptor,
+  descriptors,
+  Encoding,
+  FAPPEND,
+  FCRLF,
+  FDEV,
+  FEOFLAG,
+  FPIPE,
+  FTEXT,
+  LF,
+} from './descriptors.js';
 
 export const SEEK_SET = 0;
 export const SEEK_CUR = 1;
 export const SEEK_END = 2;
 export const CTRL_Z = 0x1a;
-const CR = 0x0d;
+/** A read in text mode may give less than was asked for anyway. */
+const LONGEST_TEXT_READ = 1 << 26;
+/** Text goes to the stack to be translated, this much at a time. */
+export const TEXT_CHUNK = 4096;
 
-export const descriptors = (call: Call): Descriptors => crt(call).state(Descriptors);
 export const isUnicode = (descriptor: Descriptor): boolean =>
   (descriptor.osfile & FTEXT) !== 0 && descriptor.textmode !== Encoding.Ansi;
 
-/** A descriptor that has none of the rights is a bad one. */
-export function fileOf(call: Call, descriptor: Descriptor, anyOfRights = 0): File {
-  const open = call.handles.find(descriptor.osfhnd);
-  if (!(open?.object instanceof File) || (anyOfRights && !(open.access & anyOfRights))) throw failure(EBADF);
-  return open.object;
+/** Calls ReadFile, WriteFile or one of their like, and returns the count. */
+function* transferBy(
+  name: string,
+  call: Call,
+  handle: number,
+  buffer: number | Uint8Array,
+  count: number,
+): Routine<number> {
+  const { top } = call;
+  const done = call.cell('DWORD');
+  const succeeded = yield* kernel32[name](call, handle, buffer, count, done, null);
+  call.top = top;
+  if (succeeded) return done.value;
+  const error = call.lastError;
+  if (error === ERROR_BROKEN_PIPE && name === 'ReadFile') return 0;
+  // A descriptor that is open only for the other direction is a bad one.
+  throw error === ERROR_ACCESS_DENIED ? failure(EBADF) : new Win32Error(error);
 }
 
-function joined(first: Uint8Array, second: Uint8Array): Uint8Array {
-  const whole = new Uint8Array(first.length + second.length);
-  whole.set(first);
-  whole.set(second, first.length);
-  return whole;
+export const readHandle = (call: Call, handle: number, buffer: number, count: number): Routine<number> =>
+  transferBy('ReadFile', call, handle, buffer, count);
+export const writeHandle = (call: Call, handle: number, bytes: Uint8Array): Routine<number> =>
+  transferBy('WriteFile', call, handle, bytes, bytes.length);
+
+/** Returns the new position. */
+export function* seekHandle(call: Call, handle: number, offset: number, origin: number): Routine<number> {
+  const { top } = call;
+  const position = call.cell('LARGE_INTEGER');
+  yield* orFail(call, kernel32.SetFilePointerEx(call, handle, BigInt(offset), position, origin));
+  call.top = top;
+  return Number(position.value);
 }
 
-function* readRaw(call: Call, descriptor: Descriptor, count: number): Routine<Uint8Array> {
-  const file = fileOf(call, descriptor, FILE_READ_DATA);
-  const early = descriptor.pipech;
-  if (early === LF) return yield* file.read(call.thread, count);
-  descriptor.pipech = LF;
-  return joined(Uint8Array.of(early), count > 1 ? yield* file.read(call.thread, count - 1) : NO_BYTES);
-}
-
-/** Whether LF comes next. It is taken if so, and anything else is left to be read again. */
-function* takeLineFeed(call: Call, descriptor: Descriptor, unit: number): Routine<boolean> {
-  const next = yield* readRaw(call, descriptor, unit);
-  const file = fileOf(call, descriptor);
-  if (next[0] === LF && !next[1]) return true;
-  if (file instanceof DiskFile) file.position -= next.length;
-  else descriptor.pipech = next[0] ?? LF;
-  return false;
-}
-
-/** From the console's code page, or from UTF-8, reading on if the bytes stop in the middle of a character. */
-function* decodeBytes(call: Call, descriptor: Descriptor, bytes: Uint8Array): Routine<string> {
-  const page = descriptor.osfile & FDEV ? call.kernel.io.console.inputCodePage : CP_UTF8;
-  if (page !== CP_UTF8) return codePage(page).decode(bytes).text;
-  const tail = /[\xc2-\xf4][\x80-\xbf]{0,2}$/.exec(BYTES.decode(bytes.subarray(-3)))?.[0] ?? '';
-  const missing = tail && Math.clz32(~(tail.charCodeAt(0) << 24)) - tail.length;
-  const whole = Number(missing) > 0 ? joined(bytes, yield* readRaw(call, descriptor, Number(missing))) : bytes;
-  return codePage(CP_UTF8).decode(whole).text;
-}
-
-function* readText(call: Call, descriptor: Descriptor, count: number): Routine<Uint8Array> {
-  const encoding = descriptor.textmode;
-  const file = fileOf(call, descriptor);
-  const isConsole = encoding !== Encoding.Ansi && descriptor.osfile & FDEV;
-  const isUtf16 = encoding === Encoding.Utf16 && !isConsole;
-  // A byte of UTF-8 can become a wide character, and the last one may turn out to be half of a pair.
-  const raw = yield* readRaw(
-    call,
-    descriptor,
-    encoding === Encoding.Ansi || isUtf16 ? count : Math.max(count / 2 - 1, 1),
-  );
-  let text =
-    encoding === Encoding.Ansi
-      ? BYTES.decode(raw)
-      : isUtf16
-        ? WIDE.decode(raw)
-        : yield* decodeBytes(call, descriptor, raw);
-
-  const end = text.indexOf('\x1a');
-  if (end >= 0) {
-    if (!(descriptor.osfile & FDEV)) descriptor.osfile |= FEOFLAG;
-    if (file instanceof DiskFile) file.position -= (text.length - end) * (isUtf16 ? 2 : 1);
-    text = text.slice(0, end);
-  } else if (text.endsWith('\r') && (yield* takeLineFeed(call, descriptor, isUtf16 ? 2 : 1))) text += '\n';
-  return (encoding === Encoding.Ansi ? BYTES : WIDE).encode(text.replaceAll('\r\n', '\n')).subarray(0, count);
-}
-
-/** At most `count` bytes; none at the end. */
-export function* read(call: Call, fd: number, count: number): Routine<Uint8Array> {
+export function* seek(call: Call, fd: number, offset: number, origin: number): Routine<number> {
   const descriptor = descriptors(call).get(fd);
-  if (count === 0 || descriptor.osfile & FEOFLAG) return NO_BYTES;
-  validate(!isUnicode(descriptor) || count % 2 === 0);
-  return yield* (descriptor.osfile & FTEXT ? readText : readRaw)(call, descriptor, count);
-}
-
-/** The bytes that stand in the file for what a program writes. */
-export function translated(descriptor: Descriptor, data: Uint8Array): Uint8Array {
-  if (!(descriptor.osfile & FTEXT)) return data;
-  if (descriptor.textmode === Encoding.Ansi)
-    return data.includes(LF) ? BYTES.encode(BYTES.decode(data).replaceAll('\n', '\r\n')) : data;
-  const text = WIDE.decode(data).replaceAll('\n', '\r\n');
-  return descriptor.textmode === Encoding.Utf8 ? new TextEncoder().encode(text) : WIDE.encode(text);
-}
-
-export function* write(call: Call, fd: number, data: Uint8Array): Routine {
-  const descriptor = descriptors(call).get(fd);
-  if (data.length === 0) return;
-  validate(!isUnicode(descriptor) || data.length % 2 === 0);
-  const file = fileOf(call, descriptor, ANY_WRITE_DATA);
-  if (descriptor.osfile & FAPPEND && file instanceof DiskFile) file.position = file.status.size;
-  if (file instanceof ConsoleOutput && isUnicode(descriptor))
-    call.kernel.io.console.writeText(WIDE.decode(data).replaceAll('\n', '\r\n'), file.stream);
-  else yield* file.write(call.thread, translated(descriptor, data));
-}
-
-/** Returns the new position. As on Windows, seeking on a pipe or a device does not fail, and means nothing. */
-export function seek(call: Call, fd: number, offset: number, origin: number): number {
-  const descriptor = descriptors(call).get(fd);
-  const file = fileOf(call, descriptor);
-  const position = offset + [0, file.position, file instanceof DiskFile ? file.status.size : 0][origin];
-  if (!(position >= 0 && Number.isSafeInteger(position))) throw failure(EINVAL);
-  file.position = position;
+  if (!(origin >= SEEK_SET && origin <= SEEK_END)) throw failure(EINVAL);
+  // On Windows this does not fail, and means nothing.
+  if (descriptor.osfile & (FDEV | FPIPE)) return 0;
+  const position = yield* seekHandle(call, descriptor.osfhnd, offset, origin);
   descriptor.osfile &= ~FEOFLAG;
   return position;
 }
 
-/** How many bytes of the file the last `unread` bytes that were read stand for. */
-export function lengthInFile(call: Call, descriptor: Descriptor, unread: Uint8Array): number {
-  const file = fileOf(call, descriptor);
-  if (!(descriptor.osfile & FTEXT) || !(file instanceof DiskFile) || isUnicode(descriptor))
-    return translated(descriptor, unread).length;
-  const reach = Math.min(2 * unread.length, file.position);
-  const raw = file.readAt(file.position - reach, reach);
-  let start = raw.length;
-  for (let left = unread.length; left > 0; left--) start -= raw[start - 1] === LF && raw[start - 2] === CR ? 2 : 1;
-  return raw.length - start;
+function* isWideConsole(call: Call, descriptor: Descriptor): Routine<boolean> {
+  if (!isUnicode(descriptor) || !(descriptor.osfile & FDEV)) return false;
+  return (yield* call.scoped(() => kernel32.GetConsoleMode(call, descriptor.osfhnd, call.cell('DWORD')))) !== 0;
+}
+
+function* readRaw(call: Call, descriptor: Descriptor, buffer: number, count: number): Routine<number> {
+  const early = descriptor.pipech;
+  if (early === LF) return yield* readHandle(call, descriptor.osfhnd, buffer, count);
+  call.memory.setU8(buffer, early);
+  descriptor.pipech = LF;
+  return 1 + (count > 1 ? yield* readHandle(call, descriptor.osfhnd, buffer + 1, count - 1) : 0);
+}
+
+/** A few bytes, a character for each. */
+const readAhead = (call: Call, descriptor: Descriptor, count: number): Routine<string> =>
+  call.withStack(count, function* (buffer) {
+    return BYTES.readCounted(call.memory, buffer, yield* readRaw(call, descriptor, buffer, count));
+  });
+
+/** Decides a CR at the end of what was read. On disk, the LF of a pair is left for the next read if this one has more. */
+function* finishLine(call: Call, descriptor: Descriptor, text: string, unit: number): Routine<string> {
+  const next = yield* readAhead(call, descriptor, unit);
+  const isPair = next === '\n\0'.slice(0, unit);
+  const isDisk = !(descriptor.osfile & (FDEV | FPIPE));
+  if (isPair && (!isDisk || text.length === 1 || isUnicode(descriptor))) return `${text}\n`;
+  if (next === '') return text;
+  if (isDisk) yield* seekHandle(call, descriptor.osfhnd, -next.length, SEEK_CUR);
+  else descriptor.pipech = next.charCodeAt(0);
+  return isPair ? text.slice(0, -1) : text;
+}
+
+/** A byte can become a wide character, and the last one may turn out to begin a pair. */
+function* readUtf8(call: Call, descriptor: Descriptor, buffer: number, count: number): Routine<string> {
+  const length = yield* readRaw(call, descriptor, buffer, Math.max(count / 2 - 1, 1));
+  let bytes = BYTES.readCounted(call.memory, buffer, length);
+  const tail = /[\xc2-\xf4][\x80-\xbf]{0,2}$/.exec(bytes.slice(-3))?.[0];
+  const missing = tail ? Math.clz32(~(tail.charCodeAt(0) << 24)) - tail.length : 0;
+  if (missing > 0) bytes += yield* readAhead(call, descriptor, missing);
+  return codePage(CP_UTF8).decode(BYTES.encode(bytes)).text;
+}
+
+function* readText(call: Call, descriptor: Descriptor, buffer: number, count: number): Routine<number> {
+  const { memory } = call;
+  const units = isUnicode(descriptor) ? WIDE : BYTES;
+  const isConsole = yield* isWideConsole(call, descriptor);
+  let text: string;
+  if (isConsole)
+    text = WIDE.readCounted(
+      memory,
+      buffer,
+      yield* transferBy('ReadConsoleW', call, descriptor.osfhnd, buffer, count / 2),
+    );
+  else if (descriptor.textmode === Encoding.Utf8) text = yield* readUtf8(call, descriptor, buffer, count);
+  else text = units.decode(memory.read(buffer, yield* readRaw(call, descriptor, buffer, count)));
+
+  descriptor.osfile = (descriptor.osfile & ~FCRLF) | (text[0] === '\n' ? FCRLF : 0);
+  const end = text.indexOf('\x1a');
+  if (end >= 0) {
+    if (!(descriptor.osfile & FDEV)) descriptor.osfile |= FEOFLAG;
+    text = text.slice(0, end);
+  } else if (text.endsWith('\r') && !isConsole)
+    text = yield* finishLine(call, descriptor, text, descriptor.textmode === Encoding.Utf16 ? 2 : 1);
+  const bytes = units.encode(text.replaceAll('\r\n', '\n')).subarray(0, count);
+  memory.write(buffer, bytes);
+  return bytes.length;
+}
+
+/** Returns how many bytes it read, at most `count`; none at the end. */
+export function* read(call: Call, fd: number, buffer: number, count: number): Routine<number> {
+  const descriptor = descriptors(call).get(fd);
+  if (count === 0 || descriptor.osfile & FEOFLAG) return 0;
+  validate(buffer && (!isUnicode(descriptor) || count % 2 === 0));
+  if (!(descriptor.osfile & FTEXT)) return yield* readRaw(call, descriptor, buffer, count);
+  return yield* readText(call, descriptor, buffer, Math.min(count, LONGEST_TEXT_READ));
+}
+
+/** The bytes that stand in the file for what a program writes. */
+export function translated(descriptor: Descriptor, data: Uint8Array, encoding = descriptor.textmode): Uint8Array {
+  if (!(descriptor.osfile & FTEXT)) return data;
+  if (encoding === Encoding.Ansi)
+    return data.includes(LF) ? BYTES.encode(BYTES.decode(data).replaceAll('\n', '\r\n')) : data;
+  const text = WIDE.decode(data).replaceAll('\n', '\r\n');
+  return encoding === Encoding.Utf8 ? codePage(CP_UTF8).encode(text).bytes : WIDE.encode(text);
+}
+
+function* writeText(call: Call, descriptor: Descriptor, buffer: number, count: number): Routine<number> {
+  const { memory } = call;
+  const isConsole = yield* isWideConsole(call, descriptor);
+  let done = 0;
+  while (done < count) {
+    let length = Math.min(count - done, TEXT_CHUNK);
+    const splitsPair =
+      isUnicode(descriptor) && length < count - done && memory.u16(buffer + done + length) >> 10 === 0x37;
+    if (splitsPair) length -= 2;
+    const bytes = translated(descriptor, memory.read(buffer + done, length), isConsole ? Encoding.Utf16 : undefined);
+    if (isConsole) yield* transferBy('WriteConsoleW', call, descriptor.osfhnd, bytes, bytes.length / 2);
+    else if ((yield* writeHandle(call, descriptor.osfhnd, bytes)) < bytes.length) break;
+    done += length;
+  }
+  return done;
+}
+
+/** Returns how many of the program's bytes it wrote. */
+export function* write(call: Call, fd: number, buffer: number, count: number): Routine<number> {
+  const descriptor = descriptors(call).get(fd);
+  if (count === 0) return 0;
+  validate(buffer && (!isUnicode(descriptor) || count % 2 === 0));
+  if (descriptor.osfile & FAPPEND) yield* seek(call, fd, 0, SEEK_END);
+  const written = yield* descriptor.osfile & FTEXT
+    ? writeText(call, descriptor, buffer, count)
+    : transferBy('WriteFile', call, descriptor.osfhnd, buffer, count);
+  if (written === 0) throw failure(ENOSPC);
+  return written;
 }

@@ -8,7 +8,7 @@ import { ENGLISH } from '../../kernel32/nls/locales.js';
 import { MINUS_ONE, NULL } from '../../ntdll/libc/errno.js';
 import { required, validate } from '../../ntdll/libc/errors.js';
 import * as l from '../../ntdll/libc/locale.js';
-import { crt, POINTER_SIZE, type Runtime, variable } from '../../ntdll/libc/runtime.js';
+import { crt, type Runtime, variable, WIDEST_POINTER } from '../../ntdll/libc/runtime.js';
 import { compare, compareFolded } from '../../ntdll/libc/strings.js';
 import { unitsIn, unitsOf } from '../../ntdll/libc/text.js';
 import { withLocale } from '../../ntdll/libc/variants.js';
@@ -106,7 +106,7 @@ export function publishLocale(runtime: Runtime): void {
   for (let category = l.LC_COLLATE; category < l.CATEGORIES.length; category++) {
     const english = locale.isEnglish(category);
     memory.setU32(runtime.address('__lc_handle') + category * 4, english ? ENGLISH.id : 0);
-    memory.setU32(runtime.address('__lc_names') + category * POINTER_SIZE, english ? texts.of(WIDE, 'en-US') : 0);
+    memory.setU32(runtime.address('__lc_names') + category * memory.pointerSize, english ? texts.of(WIDE, 'en-US') : 0);
   }
 }
 
@@ -153,7 +153,7 @@ export const localeFunctions = (): Declaration[] => [
   data('__lc_codepage', 4),
   data('__lc_collate_cp', 4),
   data('__lc_handle', 4 * l.CATEGORIES.length),
-  internal(data('__lc_names', POINTER_SIZE * l.CATEGORIES.length)),
+  internal(data('__lc_names', WIDEST_POINTER * l.CATEGORIES.length)),
   internal(data('__lconv_c', LCONV_SIZE)),
   internal(data('__thread_locale_mode', 4, () => Uint8Array.of(DISABLE_PER_THREAD_LOCALE))),
   cdecl('TCHAR* setlocale|_wsetlocale(int category, LPCTSTR locale)', setLocale, NULL),

@@ -135,23 +135,26 @@ export const controlFunctions = (): Declaration[] => [
   cdecl('UINT _control87(UINT new, UINT mask)', control),
   cdecl('UINT _controlfp(UINT new, UINT mask)', (call, flags, mask) => control(call, flags, mask & ~EM_DENORMAL)),
   cdecl(
-    'errno_t _controlfp_s(UINT* currentControl, UINT newControl, UINT mask)',
+    'errno_t _controlfp_s(_Out_opt_ UINT* currentControl, UINT newControl, UINT mask)',
     (call, result, flags, mask) => {
       const isValid = (flags & mask & ~ALL_CONTROLS) === 0;
-      call.output(result, control(call, flags, isValid ? mask & ~EM_DENORMAL : 0));
+      result.value = control(call, flags, isValid ? mask & ~EM_DENORMAL : 0);
       validate(isValid);
       return 0;
     },
     ERRNO,
   ),
-  cdecl('int __control87_2(UINT new, UINT mask, UINT* x86_cw, UINT* sse2_cw)', (call, flags, mask, x87, sse) => {
-    const unit = new Unit(call);
-    if (x87) unit.x87 = merge(unit.x87, flags, mask);
-    if (sse) unit.sse = merge(unit.sse, flags, mask);
-    call.output(x87, unit.x87);
-    call.output(sse, unit.sse);
-    return 1;
-  }),
+  cdecl(
+    'int __control87_2(UINT new, UINT mask, _Out_opt_ UINT* x86_cw, _Out_opt_ UINT* sse2_cw)',
+    (call, flags, mask, x87, sse) => {
+      const unit = new Unit(call);
+      if (x87) unit.x87 = merge(unit.x87, flags, mask);
+      if (sse) unit.sse = merge(unit.sse, flags, mask);
+      x87.value = unit.x87;
+      sse.value = unit.sse;
+      return 1;
+    },
+  ),
   cdecl('void _set_controlfp(UINT new, UINT mask)', (call, flags, mask) => control(call, flags, mask & ~EM_DENORMAL)),
   // FLT_ROUNDS counts towards zero, to nearest, up, down.
   cdecl('int __fpe_flt_rounds()', (call) => [1, 3, 2, 0][roundingMode(call)]),

@@ -1,5 +1,5 @@
 // Division, rotation and random numbers.
-import { cdecl, type Declaration, x86 } from '../../api/index.js';
+import { cdecl, type Declaration, exportsOf, kernel32, orFail, x86 } from '../../api/index.js';
 import { dividing } from '../../ntdll/libc/arithmetic.js';
 import { ERRNO } from '../../ntdll/libc/errno.js';
 import { validate } from '../../ntdll/libc/errors.js';
@@ -9,6 +9,11 @@ import { aliases } from '../../ntdll/libc/variants.js';
 const RAND_MULTIPLIER = 214013;
 const RAND_INCREMENT = 2531011;
 const RAND_MAX = 0x7fff;
+
+/** rand_s loads it on first use. */
+class RandomGenerator {
+  module = 0;
+}
 
 const rotated = (value: bigint, count: number): bigint =>
   (value << BigInt(count & 63)) | (value >> BigInt(64 - (count & 63)));
@@ -46,9 +51,11 @@ export const otherIntegerFunctions = (): Declaration[] => [
   }),
   cdecl(
     'errno_t rand_s(UINT* randomValue)',
-    (call, result) => {
+    function* (call, result) {
       validate(result);
-      call.memory.write(result, call.kernel.randomBytes(4));
+      const generator = crt(call).state(RandomGenerator);
+      generator.module ||= yield* orFail(call, kernel32.LoadLibraryA(call, 'advapi32.dll'));
+      yield* exportsOf('advapi32').SystemFunction036(call, result, 4);
       return 0;
     },
     ERRNO,

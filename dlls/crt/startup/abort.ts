@@ -1,12 +1,11 @@
 // The ways in which the runtime ends a program that has gone wrong. Messages go to standard error, never to a box.
 
-import { File } from '../../../kernel/io/file.js';
-import { exitProcess } from '../../../kernel/ps/exit.js';
 import { ANSI } from '../../../kernel/rtl/strings.js';
-import { type Call, cdecl, type Declaration, data, internal, type Routine, x86 } from '../../api/index.js';
+import { type Call, cdecl, type Declaration, data, internal, kernel32, type Routine, x86 } from '../../api/index.js';
 import { MINUS_ONE, NULL } from '../../ntdll/libc/errno.js';
 import { validate } from '../../ntdll/libc/errors.js';
-import { crt, POINTER_SIZE } from '../../ntdll/libc/runtime.js';
+import { crt, WIDEST_POINTER } from '../../ntdll/libc/runtime.js';
+import { CURRENT_PROCESS } from '../io/low-level.js';
 import { report } from '../stdio/characters.js';
 import { exitAtOnce } from './exit.js';
 import { ABNORMAL_EXIT_CODE, deliver, SIGABRT } from './signals.js';
@@ -21,8 +20,14 @@ const INVALID_PARAMETER_ARGUMENTS = 5;
 
 /** Goes round stdio, which may be what is broken. */
 function* writeMessage(call: Call, text: string): Routine {
-  const file = call.handles.find(call.process.parameters.StandardError)?.object;
-  if (file instanceof File) yield* file.write(call.thread, ANSI.encode(text));
+  yield* kernel32.WriteFile(
+    call,
+    call.process.parameters.StandardError,
+    ANSI.encode(text),
+    text.length,
+    call.cell('DWORD'),
+    null,
+  );
 }
 
 function* abort(call: Call): Routine {
@@ -39,19 +44,22 @@ function* runtimeError(call: Call, number: number): Routine {
   yield* exitAtOnce(call, RUNTIME_ERROR_EXIT_CODE);
 }
 
-const invokeWatson = (call: Call): Routine => exitProcess(call.thread, STATUS_INVALID_CRUNTIME_PARAMETER);
+const invokeWatson = (call: Call): Routine<number> =>
+  kernel32.TerminateProcess(call, CURRENT_PROCESS, STATUS_INVALID_CRUNTIME_PARAMETER);
 const threadHandlerSlot = (call: Call): number =>
-  crt(call).threadBuffer(call.thread, 'invalid parameter handler', POINTER_SIZE);
+  crt(call).threadBuffer(call.thread, 'invalid parameter handler', call.memory.pointerSize);
 
 function* invalidParameter(call: Call, ...details: number[]): Routine {
-  const handler = call.memory.u32(threadHandlerSlot(call)) || crt(call).get('_invalid_parameter_handler');
+  const handler = call.memory.pointer(threadHandlerSlot(call)) || crt(call).get('_invalid_parameter_handler');
   if (!handler) yield* invokeWatson(call);
   yield* call.guest(handler, details.length > 0 ? details : new Array(INVALID_PARAMETER_ARGUMENTS).fill(0));
 }
 
 export const abortFunctions = (): Declaration[] => [
-  internal(data('_abort_behavior', 4, () => Uint8Array.of(WRITE_ABORT_MSG | CALL_REPORTFAULT))),
-  ...['_invalid_parameter_handler', '_purecall_handler', '_error_mode'].map((name) => internal(data(name, 4))),
+  internal(data('_abort_behavior', WIDEST_POINTER, () => Uint8Array.of(WRITE_ABORT_MSG | CALL_REPORTFAULT))),
+  ...['_invalid_parameter_handler', '_purecall_handler', '_error_mode'].map((name) =>
+    internal(data(name, WIDEST_POINTER)),
+  ),
   cdecl('void abort()', abort, NULL),
   cdecl('UINT _set_abort_behavior(UINT flags, UINT mask)', (call, flags, mask) =>
     crt(call).exchange('_abort_behavior', (crt(call).get('_abort_behavior') & ~mask) | (flags & mask)),
@@ -91,17 +99,17 @@ export const abortFunctions = (): Declaration[] => [
     yield* invalidParameter(call);
     yield* invokeWatson(call);
   }),
-  cdecl('void _invoke_watson(PCWSTR expression, PCWSTR function, PCWSTR file, UINT line, UINT reserved)', invokeWatson),
+  cdecl('void _invoke_watson()', invokeWatson),
   cdecl('void* _set_invalid_parameter_handler(void* pNew)', (call, handler) =>
     crt(call).exchange('_invalid_parameter_handler', handler),
   ),
   cdecl('void* _get_invalid_parameter_handler()', (call) => crt(call).get('_invalid_parameter_handler')),
   cdecl('void* _set_thread_local_invalid_parameter_handler(void* pNew)', (call, handler) => {
-    const old = call.memory.u32(threadHandlerSlot(call));
-    call.memory.setU32(threadHandlerSlot(call), handler);
+    const old = call.memory.pointer(threadHandlerSlot(call));
+    call.memory.setPointer(threadHandlerSlot(call), handler);
     return old;
   }),
-  cdecl('void* _get_thread_local_invalid_parameter_handler()', (call) => call.memory.u32(threadHandlerSlot(call))),
+  cdecl('void* _get_thread_local_invalid_parameter_handler()', (call) => call.memory.pointer(threadHandlerSlot(call))),
   // A function that was given an invalid parameter returns through this.
   internal(
     x86(

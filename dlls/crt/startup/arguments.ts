@@ -1,12 +1,10 @@
 // From the command line to argv.
 
-import { findFiles } from '../../../kernel/io/operations.js';
-import { foldCase } from '../../../kernel/io/path.js';
-import { NtError } from '../../../kernel/rtl/errors.js';
-import { ANSI, type Charset, readUnicodeString, WIDE } from '../../../kernel/rtl/strings.js';
-import { type Call, cdecl, type Declaration } from '../../api/index.js';
+import { ANSI, type Charset, foldCase, readUnicodeString, WIDE } from '../../../kernel/rtl/strings.js';
+import { type Call, cdecl, type Declaration, type Routine } from '../../api/index.js';
 import { crt, variable } from '../../ntdll/libc/runtime.js';
 import { getter } from '../errno.js';
+import { matchingNames } from '../io/status.js';
 import { environmentArray } from './environment.js';
 
 const ARGV_EXPANDED_ARGUMENTS = 2;
@@ -54,43 +52,37 @@ export function splitCommandLine(line: string, doubledQuoteEnds: boolean): Argum
 }
 
 /** A pattern that matches nothing stays as it is. */
-function expand(call: Call, { text, quoted }: Argument): string[] {
+function* expand(call: Call, { text, quoted }: Argument): Routine<string[]> {
   if (quoted || !/[*?]/.test(text)) return [text];
-  try {
-    const directory = /^.*[\\/:]/s.exec(text)?.[0] ?? '';
-    const names = findFiles(call.thread, text)
-      .map(({ name }) => name)
-      .filter((name) => name !== '.' && name !== '..');
-    names.sort((a, b) => (foldCase(a) < foldCase(b) ? -1 : 1));
-    return names.length > 0 ? names.map((name) => directory + name) : [text];
-  } catch (error) {
-    if (error instanceof NtError) return [text];
-    throw error;
-  }
+  const directory = /^.*[\\/:]/s.exec(text)?.[0] ?? '';
+  const names = (yield* call.scoped(() => matchingNames(call, text))).filter((name) => name !== '.' && name !== '..');
+  names.sort((a, b) => (foldCase(a) < foldCase(b) ? -1 : 1));
+  return names.length > 0 ? names.map((name) => directory + name) : [text];
 }
 
 /** Sets __argc, and __argv or __wargv, which it returns. */
-function setArguments(call: Call, charset: Charset, wildcards: boolean): number {
+function* setArguments(call: Call, charset: Charset, wildcards: boolean): Routine<number> {
   const runtime = crt(call);
   const { CommandLine, ImagePathName } = call.process.parameters;
   const line = readUnicodeString(CommandLine) || readUnicodeString(ImagePathName);
-  const texts = splitCommandLine(line, !/^(ucrt|msvcr(9|1))/.test(runtime.dll)).flatMap((each) =>
-    wildcards ? expand(call, each) : each.text,
-  );
+  const groups: string[][] = [];
+  for (const each of splitCommandLine(line, !/^(ucrt|msvcr(9|1))/.test(runtime.dll)))
+    groups.push(wildcards ? yield* expand(call, each) : [each.text]);
+  const texts = groups.flat();
   const array = runtime.newStrings(charset, texts);
   runtime.set('__argc', texts.length);
   runtime.set(charset === WIDE ? '__wargv' : '__argv', array);
   return array;
 }
 
-export function initializeArguments(call: Call): void {
+export function* initializeArguments(call: Call): Routine {
   const runtime = crt(call);
   const { CommandLine, ImagePathName } = call.process.parameters;
   runtime.set('_acmdln', runtime.newString(ANSI, readUnicodeString(CommandLine)));
   runtime.set('_wcmdln', CommandLine.Buffer);
   runtime.set('_pgmptr', runtime.newString(ANSI, readUnicodeString(ImagePathName)));
   runtime.set('_wpgmptr', ImagePathName.Buffer);
-  setArguments(call, ANSI, false);
+  yield* setArguments(call, ANSI, false);
 }
 
 /** What WinMain is given. */
@@ -103,19 +95,22 @@ function afterProgramName(call: Call): number {
 export const argumentFunctions = (): Declaration[] => [
   ...['__argc', '__argv', '__wargv', '_acmdln', '_wcmdln', '_pgmptr', '_wpgmptr'].flatMap((name) => variable(name)),
   cdecl(
-    'int __getmainargs|__wgetmainargs(int* argc, TCHAR*** argv, TCHAR*** env, BOOL doWildCard, void* startInfo)',
-    (call, count, values, environment, wildcards) => {
-      call.output(values, setArguments(call, call.text, wildcards));
-      call.output(count, crt(call).get('__argc'));
-      call.output(environment, environmentArray(call, call.text));
+    `int __getmainargs|__wgetmainargs(_Out_opt_ int* argc, _Out_opt_ TCHAR*** argv, _Out_opt_ TCHAR*** env, BOOL doWildCard,
+      _In_opt_ int* newMode)`,
+    function* (call, count, values, environment, wildcards, newMode) {
+      values.value = yield* setArguments(call, call.text, wildcards);
+      count.value = crt(call).get('__argc');
+      environment.value = environmentArray(call, call.text);
+      // The oldest runtimes have no fifth parameter.
+      if (!/^(crtdll|msvcrt\d)/.test(crt(call).dll)) crt(call).set('_newmode', newMode.value);
       return 0;
     },
   ),
-  cdecl('errno_t _configure_narrow_argv|_configure_wide_argv(int mode)', (call, mode) => {
-    if (mode !== 0) setArguments(call, call.text, mode === ARGV_EXPANDED_ARGUMENTS);
+  cdecl('errno_t _configure_narrow_argv|_configure_wide_argv(int mode)', function* (call, mode) {
+    if (mode !== 0) yield* setArguments(call, call.text, mode === ARGV_EXPANDED_ARGUMENTS);
     return 0;
   }),
   cdecl('TCHAR* _get_narrow_winmain_command_line|_get_wide_winmain_command_line()', afterProgramName),
-  getter('_get_pgmptr', '_pgmptr'),
-  getter('_get_wpgmptr', '_wpgmptr'),
+  getter('_get_pgmptr', '_pgmptr', 'void*'),
+  getter('_get_wpgmptr', '_wpgmptr', 'void*'),
 ];

@@ -1,14 +1,11 @@
 // The runtime's own copies of the environment. _putenv changes the process's too, but not the other way round.
 
-import { foldCase } from '../../../kernel/io/path.js';
-import { ANSI, type Charset, WIDE } from '../../../kernel/rtl/strings.js';
+import { ANSI, type Charset, foldCase, LONGEST_UNICODE_STRING, WIDE } from '../../../kernel/rtl/strings.js';
 import { readEnvironment } from '../../../kernel/subsystem/parameters.js';
-import { type Call, cdecl, type Declaration } from '../../api/index.js';
-import { setVariable } from '../../kernel32/environment/variables.js';
+import { type Call, cdecl, type Declaration, kernel32, type Routine } from '../../api/index.js';
 import { ERRNO, MINUS_ONE, NULL } from '../../ntdll/libc/errno.js';
 import { EINVAL, ERANGE, failure, required, validate } from '../../ntdll/libc/errors.js';
-import { crt, POINTER_SIZE, readPointers, variable } from '../../ntdll/libc/runtime.js';
-import { dwordBytes } from '../../results.js';
+import { crt, readPointers, variable, writePointers } from '../../ntdll/libc/runtime.js';
 import { getter } from '../errno.js';
 
 const currentName = (charset: Charset): string => (charset === WIDE ? '_wenviron' : '_environ');
@@ -57,19 +54,19 @@ function replace(call: Call, charset: Charset, name: string, value: string): voi
   const index = indexIn(call, charset, entries, name);
   const added = value ? [runtime.newString(charset, `${name}=${value}`)] : [];
   const removed = entries.splice(index < 0 ? entries.length : index, 1, ...added);
-  const array = runtime.allocate((entries.length + 1) * POINTER_SIZE);
-  call.memory.write(array, dwordBytes(...entries));
+  const array = runtime.allocate((entries.length + 1) * call.memory.pointerSize);
+  writePointers(call.memory, array, entries);
   runtime.set(currentName(charset), array);
   for (const block of [old, ...removed]) if (blocks.delete(block)) runtime.heap.free(block);
   for (const block of [array, ...added]) blocks.add(block);
 }
 
 /** An empty value removes the variable. */
-function put(call: Call, name: string, value: string): number {
-  validate(name !== '' && !name.includes('=', 1));
+function* put(call: Call, name: string, value: string): Routine<number> {
+  validate(name !== '' && name.length + value.length < LONGEST_UNICODE_STRING && !name.includes('=', 1));
   for (const charset of [ANSI, WIDE])
     if (crt(call).get(currentName(charset)) !== 0) replace(call, charset, name, value);
-  setVariable(call.process, name, value || null);
+  yield* kernel32.SetEnvironmentVariable(call, name, value || null);
   return 0;
 }
 
@@ -81,28 +78,28 @@ export const environmentFunctions = (): Declaration[] => [
   cdecl('TCHAR** _get_initial_narrow_environment|_get_initial_wide_environment()', (call) =>
     environmentArray(call, call.text),
   ),
-  getter('_get_environ', '_environ'),
-  getter('_get_wenviron', '_wenviron'),
+  getter('_get_environ', '_environ', 'void*'),
+  getter('_get_wenviron', '_wenviron', 'void*'),
   cdecl('TCHAR* getenv|_wgetenv(LPCTSTR varname)', (call, name) => find(call, required(name)), NULL),
   cdecl(
-    'errno_t getenv_s|_wgetenv_s(size_t* pReturnValue, TCHAR* buffer, size_t size, LPCTSTR varname)',
+    'errno_t getenv_s|_wgetenv_s(_Out_ size_t* pReturnValue, TCHAR* buffer, size_t size, LPCTSTR varname)',
     (call, needed, buffer, size, name) => {
-      validate(needed && Boolean(buffer) === size > 0);
+      validate(needed.address && Boolean(buffer) === size > 0);
       const value = getenv(call, required(name));
       const fits = value !== undefined && value.length < size;
-      call.output(needed, value === undefined ? 0 : value.length + 1);
+      needed.value = value === undefined ? 0 : value.length + 1;
       if (buffer) call.text.write(call.memory, buffer, fits ? value : '');
       return value === undefined || fits || size === 0 ? 0 : ERANGE;
     },
     ERRNO,
   ),
   cdecl(
-    'errno_t _dupenv_s|_wdupenv_s(TCHAR** buffer, size_t* numberOfElements, LPCTSTR varname)',
+    'errno_t _dupenv_s|_wdupenv_s(_Out_ TCHAR** buffer, _Out_opt_ size_t* numberOfElements, LPCTSTR varname)',
     (call, result, size, name) => {
-      validate(result);
+      validate(result.address);
       const value = getenv(call, required(name));
-      call.output(result, value === undefined ? 0 : crt(call).newString(call.text, value));
-      call.output(size, value === undefined ? 0 : value.length + 1);
+      result.value = value === undefined ? 0 : crt(call).newString(call.text, value);
+      size.value = value === undefined ? 0 : value.length + 1;
       return 0;
     },
     ERRNO,

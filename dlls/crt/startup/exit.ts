@@ -1,21 +1,20 @@
 // Constructors, exit handlers, and the ways for a program to end in good order.
 
 import { struct } from '../../../kernel/rtl/struct.js';
-import { type Call, cdecl, type Declaration, data, internal, type Routine } from '../../api/index.js';
-import { exitProcess } from '../../kernel32/process/exit.js';
+import { type Call, cdecl, type Declaration, data, internal, kernel32, type Routine } from '../../api/index.js';
 import { MINUS_ONE, NULL } from '../../ntdll/libc/errno.js';
 import { ENOMEM, failure } from '../../ntdll/libc/errors.js';
-import { crt, POINTER_SIZE } from '../../ntdll/libc/runtime.js';
+import { crt, WIDEST_POINTER } from '../../ntdll/libc/runtime.js';
 import { flushAll } from '../stdio/open.js';
 
 const ONEXIT_TABLE = struct('_onexit_table_t', { first: 'Ptr Void', last: 'Ptr Void', end: 'Ptr Void' });
 const DLL_PROCESS_DETACH = 0;
-const TABLE_GROWTH = 32 * POINTER_SIZE;
+const TABLE_GROWTH = 32 * WIDEST_POINTER;
 
 /** Stops at the first result other than 0, if `checked`, and returns it. */
 function* callEach(call: Call, first: number, last: number, checked: boolean): Routine<number> {
-  for (let at = first; at < last; at += POINTER_SIZE) {
-    const initializer = call.memory.u32(at);
+  for (let at = first; at < last; at += call.memory.pointerSize) {
+    const initializer = call.memory.pointer(at);
     const result = initializer && (yield* call.guest(initializer));
     if (checked && result !== 0) return result;
   }
@@ -26,19 +25,19 @@ function* callEach(call: Call, first: number, last: number, checked: boolean): R
 function append(call: Call, handler: number, first: number, last: number): number {
   const { memory } = call;
   const { heap } = crt(call);
-  const old = memory.u32(first);
-  const used = memory.u32(last) - old;
+  const old = memory.pointer(first);
+  const used = memory.pointer(last) - old;
   const size = 2 * used + TABLE_GROWTH;
   const list = old === 0 ? heap.allocate(size) : heap.sizeOf(old) > used ? old : heap.reallocate(old, size);
   if (list === 0) throw failure(ENOMEM);
-  memory.setU32(list + used, handler);
-  memory.setU32(first, list);
-  memory.setU32(last, list + used + POINTER_SIZE);
+  memory.setPointer(list + used, handler);
+  memory.setPointer(first, list);
+  memory.setPointer(last, list + used + memory.pointerSize);
   return handler;
 }
 
 function register(call: Call, table: number, handler: number): number {
-  append(call, handler, table, table + ONEXIT_TABLE.offsetOf('last'));
+  append(call, handler, table, table + call.memory.pointerSize);
   const view = ONEXIT_TABLE.at(call.memory, table);
   view.end = view.last;
   return 0;
@@ -48,12 +47,12 @@ function register(call: Call, table: number, handler: number): number {
 function* execute(call: Call, table: number): Routine<number> {
   const view = ONEXIT_TABLE.at(call.memory, table);
   while (view.last > view.first) {
-    view.last -= POINTER_SIZE;
-    const handler = call.memory.u32(view.last);
+    view.last -= call.memory.pointerSize;
+    const handler = call.memory.pointer(view.last);
     if (handler) yield* call.guest(handler);
   }
   crt(call).heap.free(view.first);
-  call.memory.fill(table, ONEXIT_TABLE.size);
+  call.memory.fill(table, ONEXIT_TABLE.in(call.memory).size);
   return 0;
 }
 
@@ -65,12 +64,12 @@ function* cleanUp(call: Call): Routine {
 }
 
 /** _exit. The streams are still flushed, when the DLL is told that the process is ending. */
-export const exitAtOnce = (call: Call, code: number): Routine => exitProcess(call, code >>> 0);
+export const exitAtOnce = (call: Call, code: number): Routine<number> => kernel32.ExitProcess(call, code);
 
 export const exitFunctions = (): Declaration[] => [
-  internal(data('_atexit_table', ONEXIT_TABLE.size)),
-  internal(data('_at_quick_exit_table', ONEXIT_TABLE.size)),
-  internal(data('_thread_local_exit_callback', POINTER_SIZE)),
+  internal(data('_atexit_table', ONEXIT_TABLE.forPointers(WIDEST_POINTER).size)),
+  internal(data('_at_quick_exit_table', ONEXIT_TABLE.forPointers(WIDEST_POINTER).size)),
+  internal(data('_thread_local_exit_callback', WIDEST_POINTER)),
   cdecl('void _initterm(void** first, void** last)', (call, first, last) => callEach(call, first, last, false)),
   cdecl('int _initterm_e(void** first, void** last)', (call, first, last) => callEach(call, first, last, true)),
   cdecl('int atexit(void* func)', (call, handler) => register(call, call.address('_atexit_table'), handler), MINUS_ONE),
@@ -93,7 +92,7 @@ export const exitFunctions = (): Declaration[] => [
   cdecl('int _initialize_onexit_table(void* table)', (call, table) => {
     if (table === 0) return -1;
     const { first, end } = ONEXIT_TABLE.at(call.memory, table);
-    if (first === end) call.memory.fill(table, ONEXIT_TABLE.size);
+    if (first === end) call.memory.fill(table, ONEXIT_TABLE.in(call.memory).size);
     return 0;
   }),
   cdecl('int _register_onexit_function(void* table, void* function)', register, MINUS_ONE),

@@ -1,20 +1,10 @@
 // The DLL's entry point, and what a program's start-up code tells it or asks of it.
 
-import { delay } from '../../../kernel/ke/wait.js';
 import { ANSI } from '../../../kernel/rtl/strings.js';
-import {
-  type Call,
-  cdecl,
-  type Declaration,
-  data,
-  internal,
-  milliseconds,
-  type Routine,
-  stdcall,
-} from '../../api/index.js';
+import { type Call, cdecl, type Declaration, data, internal, type Routine, stdcall } from '../../api/index.js';
 import { crt, startRuntime, variable } from '../../ntdll/libc/runtime.js';
 import { getter, initializeErrorList } from '../errno.js';
-import { descriptors } from '../io/transfer.js';
+import { descriptors } from '../io/descriptors.js';
 import { publishLocale } from '../locale/set-locale.js';
 import { initializeLocks } from '../locks.js';
 import { flushAll, openStandardStreams } from '../stdio/open.js';
@@ -28,7 +18,7 @@ const DLL_PROCESS_ATTACH = 1;
 const DLL_THREAD_DETACH = 3;
 const VERSION_VARIABLES = ['_osplatform', '_osver', '_winver', '_winmajor', '_winminor'];
 
-function attach(call: Call): void {
+function* attach(call: Call): Routine<boolean> {
   const runtime = startRuntime(call);
   const { OSPlatformId, OSBuildNumber, OSMajorVersion: major, OSMinorVersion: minor } = call.process.peb;
   for (const [index, value] of [OSPlatformId, OSBuildNumber, (major << 8) + minor, major, minor].entries())
@@ -38,10 +28,11 @@ function attach(call: Call): void {
   initializeCharacterTables(runtime);
   initializeZone(runtime);
   publishLocale(runtime);
-  descriptors(call).inherit();
+  yield* descriptors(call).inherit();
   openStandardStreams(call);
-  initializeArguments(call);
+  yield* initializeArguments(call);
   environmentArray(call, ANSI);
+  return true;
 }
 
 function* detachProcess(call: Call): Routine<boolean> {
@@ -51,11 +42,14 @@ function* detachProcess(call: Call): Routine<boolean> {
 
 export const initialization = (): Declaration[] => [
   internal(
-    stdcall('BOOL DllMain(HINSTANCE hinstDLL, DWORD fdwReason, LPVOID lpvReserved)', (call, _, reason) => {
-      if (reason === DLL_PROCESS_ATTACH) attach(call);
-      if (reason === DLL_THREAD_DETACH) crt(call).forgetThread(call.thread);
-      return reason === DLL_PROCESS_DETACH ? detachProcess(call) : true;
-    }),
+    stdcall(
+      'BOOL DllMain(_Ignored_ HINSTANCE hinstDLL, DWORD fdwReason, _Ignored_ LPVOID lpvReserved)',
+      (call, reason) => {
+        if (reason === DLL_PROCESS_ATTACH) return attach(call);
+        if (reason === DLL_THREAD_DETACH) crt(call).forgetThread(call.thread);
+        return reason === DLL_PROCESS_DETACH ? detachProcess(call) : true;
+      },
+    ),
   ),
   ...VERSION_VARIABLES.flatMap((name) => [...variable(name), getter(`_get${name}`, name)]),
   internal(data('_app_type', 4)),
@@ -64,7 +58,4 @@ export const initialization = (): Declaration[] => [
   cdecl('void __set_app_type(int at)', (call, type) => crt(call).set('_app_type', type)),
   cdecl('void _set_app_type(int at)', (call, type) => crt(call).set('_app_type', type)),
   cdecl('int _query_app_type()', (call) => crt(call).get('_app_type')),
-  cdecl('void _sleep(ULONG duration)', function* (call, duration) {
-    yield* delay(call.thread, milliseconds(Math.max(duration, 1)));
-  }),
 ];

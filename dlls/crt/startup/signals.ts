@@ -1,4 +1,5 @@
 // signal and raise. The handlers for faults belong to a thread, and the others to the process.
+
 import {
   type Call,
   cdecl,
@@ -11,7 +12,7 @@ import {
 } from '../../api/index.js';
 import { MINUS_ONE } from '../../ntdll/libc/errno.js';
 import { EINVAL, failure } from '../../ntdll/libc/errors.js';
-import { crt, POINTER_SIZE } from '../../ntdll/libc/runtime.js';
+import { crt, WIDEST_POINTER } from '../../ntdll/libc/runtime.js';
 import { exitAtOnce } from './exit.js';
 
 const SIGINT = 2;
@@ -35,16 +36,16 @@ export const ABNORMAL_EXIT_CODE = 3;
 /** Where the signal's handler is kept. */
 function slotOf(call: Call, signal: number): number {
   if ([SIGILL, SIGFPE, SIGSEGV].includes(signal))
-    return crt(call).threadBuffer(call.thread, 'signals', NSIG * POINTER_SIZE) + signal * POINTER_SIZE;
+    return crt(call).threadBuffer(call.thread, 'signals', NSIG * WIDEST_POINTER) + signal * WIDEST_POINTER;
   if (![SIGINT, SIGTERM, SIGBREAK, SIGABRT, SIGABRT_COMPAT].includes(signal)) throw failure(EINVAL);
-  return call.address('_signal_table') + (signal === SIGABRT_COMPAT ? SIGABRT : signal) * POINTER_SIZE;
+  return call.address('_signal_table') + (signal === SIGABRT_COMPAT ? SIGABRT : signal) * WIDEST_POINTER;
 }
 
 /** A handler serves once: the signal has its default action again before the handler is called. */
 export function takeSignalHandler(call: Call, signal: number): number {
   const slot = slotOf(call, signal);
-  const handler = call.memory.u32(slot);
-  if (handler !== SIG_IGN) call.memory.setU32(slot, SIG_DFL);
+  const handler = call.memory.pointer(slot);
+  if (handler !== SIG_IGN) call.memory.setPointer(slot, SIG_DFL);
   return handler;
 }
 
@@ -57,17 +58,17 @@ export function* deliver(call: Call, signal: number): Routine<boolean> {
 
 function* setHandler(call: Call, signal: number, handler: number): Routine<number> {
   const slot = slotOf(call, signal);
-  const old = call.memory.u32(slot);
+  const old = call.memory.pointer(slot);
   if (handler === SIG_GET) return old;
   if (handler > SIG_GET && handler <= SIG_ACK) throw failure(EINVAL);
   if ((signal === SIGINT || signal === SIGBREAK) && !crt(call).exchange('_ctrl_handler_installed', 1))
     yield* kernel32.SetConsoleCtrlHandler(call, call.address('ctrlevent_capture'), true);
-  call.memory.setU32(slot, handler);
+  call.memory.setPointer(slot, handler);
   return old;
 }
 
 export const signalFunctions = (): Declaration[] => [
-  internal(data('_signal_table', NSIG * POINTER_SIZE)),
+  internal(data('_signal_table', NSIG * WIDEST_POINTER)),
   internal(data('_ctrl_handler_installed', 4)),
   internal(
     stdcall('BOOL ctrlevent_capture(DWORD dwCtrlType)', (call, event) =>
@@ -83,6 +84,6 @@ export const signalFunctions = (): Declaration[] => [
     },
     MINUS_ONE,
   ),
-  cdecl('void** __pxcptinfoptrs()', (call) => crt(call).threadBuffer(call.thread, '_pxcptinfoptrs', POINTER_SIZE)),
+  cdecl('void** __pxcptinfoptrs()', (call) => crt(call).threadBuffer(call.thread, '_pxcptinfoptrs', WIDEST_POINTER)),
   cdecl('int* __fpecode()', (call) => crt(call).threadBuffer(call.thread, '_fpecode', 4)),
 ];

@@ -1,33 +1,39 @@
 // Threads that are started through the runtime.
 
-import { CURRENT_THREAD, OBJ_INHERIT } from '../../../kernel/ob/handles.js';
-import type { Thread } from '../../../kernel/ps/thread.js';
-import { createThread } from '../../../kernel/subsystem/create-thread.js';
-import { type Call, cdecl, type Declaration, internal, objectAttributes, type Routine, x86 } from '../../api/index.js';
-import { exitThread } from '../../kernel32/process/exit.js';
+import { Win32Error } from '../../../kernel/rtl/errors.js';
+import { type Call, cdecl, type Declaration, internal, kernel32, type Routine, x86 } from '../../api/index.js';
 import { MINUS_ONE, NULL } from '../../ntdll/libc/errno.js';
 import { validate } from '../../ntdll/libc/errors.js';
-import { crt } from '../../ntdll/libc/runtime.js';
-import { dwordBytes } from '../../results.js';
+import { crt, writePointers } from '../../ntdll/libc/runtime.js';
 
-/** The handle that _beginthread returned, which the thread closes itself as it ends. */
-class OwnHandle {
-  handle = 0;
+const CREATE_SUSPENDED = 0x4;
+const CURRENT_THREAD = -2;
+
+/** By thread id: the handle that _beginthread returned, which the thread closes itself as it ends. */
+class OwnHandles {
+  readonly byId = new Map<number, number>();
 }
 
 /** The thread starts in `thunk`, which is given a block that holds the routine and its argument. */
 function* begin(
   call: Call,
   thunk: string,
-  routine: number,
-  argument: number,
+  start: [routine: number, argument: number],
   stackSize: number,
-  flags = 0,
-): Routine<{ thread: Thread; handle: number }> {
-  validate(routine);
-  const parameter = crt(call).allocate(8);
-  call.memory.write(parameter, dwordBytes(routine, argument));
-  return yield* createThread(call.thread, call.process, { start: call.address(thunk), parameter, stackSize, flags });
+  flags: number,
+  security = 0,
+): Routine<[handle: number, id: number]> {
+  validate(start[0]);
+  const runtime = crt(call);
+  const [block, id] = [runtime.allocate(start.length * call.memory.pointerSize), call.cell('DWORD')];
+  writePointers(call.memory, block, start);
+  const handle = yield* kernel32.CreateThread(call, security, stackSize, call.address(thunk), block, flags, id);
+  if (!handle) {
+    runtime.heap.free(block);
+    throw new Win32Error(call.lastError);
+  }
+  runtime.state(OwnHandles).byId.delete(id.value);
+  return [handle, id.value];
 }
 
 /** It does not return, so the routine may be cdecl or stdcall. */
@@ -54,29 +60,31 @@ export const threadFunctions = (): Declaration[] => [
   cdecl(
     'HANDLE _beginthread(void* start_address, UINT stack_size, void* arglist)',
     function* (call, routine, stackSize, argument) {
-      const { thread, handle } = yield* begin(call, '_threadstart', routine, argument, stackSize);
-      thread.state(OwnHandle).handle = handle;
+      const [handle, id] = yield* begin(call, '_threadstart', [routine, argument], stackSize, CREATE_SUSPENDED);
+      crt(call).state(OwnHandles).byId.set(id, handle);
+      yield* kernel32.ResumeThread(call, handle);
       return handle;
     },
     MINUS_ONE,
   ),
   cdecl(
-    'HANDLE _beginthreadex(void* security, UINT stack_size, void* start_address, void* arglist, UINT initflag, UINT* thrdaddr)',
-    function* (call, security, stackSize, routine, argument, flags, id) {
-      const { inherit } = objectAttributes(call.memory, security);
-      const { thread, handle } = yield* begin(call, '_threadstartex', routine, argument, stackSize, flags);
-      if (inherit) call.handles.setAttributes(handle, OBJ_INHERIT);
-      call.output(id, thread.id);
+    `HANDLE _beginthreadex(void* security, UINT stack_size, void* start_address, void* arglist, UINT initflag,
+      _Out_opt_ UINT* thrdaddr)`,
+    function* (call, security, stackSize, routine, argument, flags, result) {
+      const [handle, id] = yield* begin(call, '_threadstartex', [routine, argument], stackSize, flags, security);
+      result.value = id;
       return handle;
     },
     NULL,
   ),
-  cdecl('void _endthread()', (call) => {
-    const { handle } = call.thread.state(OwnHandle);
-    if (handle && call.handles.find(handle)?.object === call.thread) call.handles.close(handle);
-    return exitThread(call, 0);
+  cdecl('void _endthread()', function* (call) {
+    const { byId } = crt(call).state(OwnHandles);
+    const handle = byId.get(call.thread.id);
+    byId.delete(call.thread.id);
+    if (handle) yield* kernel32.CloseHandle(call, handle);
+    yield* kernel32.ExitThread(call, 0);
   }),
-  cdecl('void _endthreadex(UINT retval)', exitThread),
+  cdecl('void _endthreadex(UINT retval)', (call, code) => kernel32.ExitThread(call, code)),
   cdecl('ULONG __threadid()', (call) => call.thread.id),
   cdecl('HANDLE __threadhandle()', () => CURRENT_THREAD),
   cdecl('int _getpid()', (call) => call.process.id),

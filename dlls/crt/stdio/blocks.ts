@@ -8,8 +8,6 @@ import { SEEK_SET } from '../io/transfer.js';
 import { IOEOF, IOERR, IOREAD, IOWRT } from './file.js';
 import { type Stream, streamAt } from './stream.js';
 
-const LARGEST_WRITE = 1 << 20;
-
 /** Repeats `step`, which is given the bytes done so far and returns how many more it did. Returns the whole items. */
 function* transfer(call: Call, size: number, count: number, step: (done: number) => Routine<number>): Routine<number> {
   let done = 0;
@@ -32,18 +30,12 @@ function readItems(call: Call, buffer: number, size: number, count: number, file
   return count;
 }
 
-function* writeSome(stream: Stream, source: number, most: number): Routine<number> {
-  const length = Math.min(most, LARGEST_WRITE);
-  yield* stream.write(stream.memory.read(source, length));
-  return length;
-}
-
 function writeItems(call: Call, buffer: number, size: number, count: number, file: number): Result {
   const total = size * count;
   if (total === 0) return 0;
   const stream = streamAt(call, file);
   if (!stream.isReady(IOWRT, total))
-    return stream.locked(transfer(call, size, count, (done) => writeSome(stream, buffer + done, total - done)));
+    return stream.locked(transfer(call, size, count, (done) => stream.writeSome(buffer + done, total - done)));
   call.memory.copy(stream.next, buffer, total);
   stream.advance(total);
   return count;
@@ -52,6 +44,11 @@ function writeItems(call: Call, buffer: number, size: number, count: number, fil
 function seek(call: Call, file: number, offset: number | bigint, origin: number): Routine<number> {
   const stream = streamAt(call, file);
   return stream.locked(stream.seek(Number(offset), origin));
+}
+
+function tell(call: Call, file: number): Routine<number> {
+  const stream = streamAt(call, file);
+  return stream.locked(stream.tell());
 }
 
 function clearErrors(call: Call, file: number): number {
@@ -80,19 +77,21 @@ export const blockIo = (): Declaration[] => [
   cdecl(
     'int _putw(int binint, FILE* stream)',
     function* (call, word, file) {
-      yield* writeSome(streamAt(call, file), call.esp + 4, 4);
+      const stream = streamAt(call, file);
+      yield* stream.locked(stream.write(call.memory.read(call.arguments, 4)));
       return word;
     },
     MINUS_ONE,
   ),
   cdecl('int fseek(FILE* stream, long offset, int origin)', seek, MINUS_ONE),
   cdecl('int _fseeki64(FILE* stream, __int64 offset, int origin)', seek, MINUS_ONE),
-  cdecl('long ftell(FILE* stream)', (call, file) => asLong(streamAt(call, file).tell()), MINUS_ONE),
-  cdecl('__int64 _ftelli64(FILE* stream)', (call, file) => streamAt(call, file).tell(), MINUS_ONE),
+  cdecl('long ftell(FILE* stream)', (call, file) => asLong(tell(call, file)), MINUS_ONE),
+  cdecl('__int64 _ftelli64(FILE* stream)', tell, MINUS_ONE),
   cdecl(
     'int fgetpos(FILE* stream, fpos_t* pos)',
-    (call, file, position) => {
-      call.memory.setU64(position, BigInt(streamAt(call, file).tell()));
+    function* (call, file, position) {
+      validate(position);
+      call.memory.setU64(position, BigInt.asUintN(64, BigInt(yield* tell(call, file))));
       return 0;
     },
     MINUS_ONE,

@@ -126,6 +126,13 @@ function unget(call: Call, given: number, file: number): number {
   return given !== EOF && code !== WEOF && ungetCharacter(streamAt(call, file), code) ? code : EOF;
 }
 
+/** For the functions that the macros call when they have counted past the end of the buffer. */
+function exhausted(call: Call, file: number): Stream {
+  const stream = streamAt(call, file);
+  stream.setWindow(stream.next, 0);
+  return stream;
+}
+
 // A wint_t is a word, so EOF is WEOF too.
 export const characterIo = (): Declaration[] => [
   cdecl('int fgetc|fgetwc(FILE* stream)', (call, file) => get(streamAt(call, file)), MINUS_ONE),
@@ -134,9 +141,8 @@ export const characterIo = (): Declaration[] => [
   cdecl('int fputc|fputwc(int c, FILE* stream)', (call, code, file) => put(streamAt(call, file), code), MINUS_ONE),
   cdecl('int putc|putwc(int c, FILE* stream)', (call, code, file) => put(streamAt(call, file), code), MINUS_ONE),
   cdecl('int putchar|putwchar(int c)', (call, code) => put(standardStream(call, STDOUT), code), MINUS_ONE),
-  // The macros call these when they have counted past the end of the buffer.
-  cdecl('int _filbuf|_filwbuf(FILE* stream)', (call, file) => get(streamAt(call, file)), MINUS_ONE),
-  cdecl('int _flsbuf|_flswbuf(int c, FILE* stream)', (call, code, file) => put(streamAt(call, file), code), MINUS_ONE),
+  cdecl('int _filbuf|_filwbuf(FILE* stream)', (call, file) => get(exhausted(call, file)), MINUS_ONE),
+  cdecl('int _flsbuf|_flswbuf(int c, FILE* stream)', (call, code, file) => put(exhausted(call, file), code), MINUS_ONE),
   cdecl('int ungetc|ungetwc(int c, FILE* stream)', unget, MINUS_ONE),
   cdecl('TCHAR* fgets|fgetws(TCHAR* str, int numChars, FILE* stream)', getLine, NULL),
   cdecl('TCHAR* gets|_getws(TCHAR* buffer)', getStandardLine, NULL),

@@ -1,11 +1,11 @@
 // A FILE. It is in guest memory with msvcrt's layout, because the getc and putc macros work on it directly.
+
 import type { AddressSpace } from '../../../emulator/address-space.js';
 import { RTL_CRITICAL_SECTION } from '../../../kernel/layouts/index.js';
 import type { Call } from '../../api/index.js';
 import { crt, type Runtime } from '../../ntdll/libc/runtime.js';
 import { lockAddress, STREAM_LOCKS } from '../locks.js';
 
-export const FILE_SIZE = 32;
 export const IOB_ENTRIES = 20;
 export const STDIN = 0;
 export const STDOUT = 1;
@@ -19,23 +19,23 @@ export const IOEOF = 0x10;
 export const IOERR = 0x20;
 export const IORW = 0x80;
 export const IOYOURBUF = 0x100;
+/** fflush commits to disk. */
+export const IOCOMMIT = 0x4000;
 /** Ours, for a stream from tmpfile. */
 export const IOTEMPORARY = 0x10000;
 export const IN_USE = IOREAD | IOWRT | IORW;
 
-export const enum Field {
-  Ptr = 0,
-  Cnt = 4,
-  Base = 8,
-  Flag = 12,
-  File = 16,
-  CharBuf = 20,
-  BufSiz = 24,
+/** `_ptr`, `_cnt` and `_base` each take a pointer's room. These follow them, and then one more pointer. */
+const enum Field {
+  Flag = 0,
+  File = 4,
+  CharBuf = 8,
+  BufSiz = 12,
 }
 
-const OWNING_THREAD = RTL_CRITICAL_SECTION.offsetOf('OwningThread');
-
-export const standardFile = (call: Call, index: number): number => crt(call).address('_iob') + index * FILE_SIZE;
+export const fileSize = (pointerSize: number): number => 4 * pointerSize + 16;
+export const standardFile = (call: Call, index: number): number =>
+  crt(call).address('_iob') + index * fileSize(call.memory.pointerSize);
 
 /** The accessors are written out, and not made by `struct`, because every character that is read passes through them. */
 export class FileFields {
@@ -48,56 +48,74 @@ export class FileFields {
     this.memory = call.memory;
   }
 
+  get countField(): number {
+    return this.address + this.memory.pointerSize;
+  }
+
+  get baseField(): number {
+    return this.address + 2 * this.memory.pointerSize;
+  }
+
+  private get rest(): number {
+    return this.address + 3 * this.memory.pointerSize;
+  }
+
+  get charBuffer(): number {
+    return this.rest + Field.CharBuf;
+  }
+
   get runtime(): Runtime {
     return crt(this.call);
   }
 
   /** The next byte to read or write. */
   get next(): number {
-    return this.memory.u32(this.address + Field.Ptr);
+    return this.memory.pointer(this.address);
   }
 
   /** How many bytes are left to read, or how much room is left to write. */
   get count(): number {
-    return this.memory.i32(this.address + Field.Cnt);
+    return this.memory.i32(this.countField);
   }
 
   get base(): number {
-    return this.memory.u32(this.address + Field.Base);
+    return this.memory.pointer(this.baseField);
   }
 
   get size(): number {
-    return this.memory.u32(this.address + Field.BufSiz);
+    return this.memory.u32(this.rest + Field.BufSiz);
   }
 
   get fd(): number {
-    return this.memory.i32(this.address + Field.File);
+    return this.memory.i32(this.rest + Field.File);
   }
 
   get flags(): number {
-    return this.memory.u32(this.address + Field.Flag);
+    return this.memory.u32(this.rest + Field.Flag);
   }
 
   set flags(flags: number) {
-    this.memory.setU32(this.address + Field.Flag, flags);
+    this.memory.setU32(this.rest + Field.Flag, flags);
   }
 
   /** Its place in `_iob`; IOB_ENTRIES or more if it is on the heap. */
   get index(): number {
-    return ((this.address - this.runtime.address('_iob')) >>> 0) / FILE_SIZE;
+    const offset = this.address - this.runtime.address('_iob');
+    return offset < 0 ? IOB_ENTRIES : offset / fileSize(this.memory.pointerSize);
   }
 
   /** One on the heap is followed by its critical section. */
   get lock(): number {
     const { index } = this;
-    return index < IOB_ENTRIES ? lockAddress(this.runtime, STREAM_LOCKS + index) : this.address + FILE_SIZE;
+    return index < IOB_ENTRIES
+      ? lockAddress(this.runtime, STREAM_LOCKS + index)
+      : this.address + fileSize(this.memory.pointerSize);
   }
 
   /** Whether `length` bytes can be taken from the buffer or put there at once, with no I/O and no wait for the lock. */
   isReady(direction: typeof IOREAD | typeof IOWRT, length: number): boolean {
     if (this.count < length || !(this.flags & direction)) return false;
-    if (this.call.process.eprocess.ActiveThreads === 1) return true;
-    const owner = this.memory.u32(this.lock + OWNING_THREAD);
+    const owner = RTL_CRITICAL_SECTION.at(this.memory, this.lock).OwningThread;
     return owner === 0 || owner === this.call.thread.id;
   }
 
@@ -109,21 +127,21 @@ export class FileFields {
   }
 
   setWindow(next: number, count: number): void {
-    this.memory.setU32(this.address + Field.Ptr, next);
-    this.memory.setU32(this.address + Field.Cnt, count);
+    this.memory.setPointer(this.address, next);
+    this.memory.setU32(this.countField, count);
   }
 
   setBuffer(base: number, size: number, owner: number): void {
     if (this.flags & IOMYBUF) this.runtime.heap.free(this.base);
     this.flags = (this.flags & ~(IOMYBUF | IOYOURBUF | IONBF)) | owner;
-    this.memory.setU32(this.address + Field.Base, base);
-    this.memory.setU32(this.address + Field.BufSiz, size);
+    this.memory.setPointer(this.baseField, base);
+    this.memory.setU32(this.rest + Field.BufSiz, size);
     this.setWindow(base, 0);
   }
 
   attach(fd: number, flags: number): void {
-    this.memory.fill(this.address, FILE_SIZE);
-    this.memory.setU32(this.address + Field.File, fd);
+    this.memory.fill(this.address, fileSize(this.memory.pointerSize));
+    this.memory.setU32(this.rest + Field.File, fd);
     this.flags = flags;
   }
 }

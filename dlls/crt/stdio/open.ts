@@ -1,16 +1,17 @@
 // Opening, flushing and closing streams.
 
 import { RTL_CRITICAL_SECTION } from '../../../kernel/layouts/index.js';
-import { type Call, cdecl, type Declaration, data, type Routine } from '../../api/index.js';
+import type { Cell } from '../../../kernel/rtl/cell.js';
+import { type Call, cdecl, type Declaration, data, kernel32, type Routine } from '../../api/index.js';
 import { ERRNO, MINUS_ONE, NULL, recordFailure } from '../../ntdll/libc/errno.js';
 import { EMFILE, failure, required, validate } from '../../ntdll/libc/errors.js';
-import { crt, type Runtime, variable } from '../../ntdll/libc/runtime.js';
+import { crt, type Runtime, variable, WIDEST_POINTER } from '../../ntdll/libc/runtime.js';
 import { aliases, withoutLock } from '../../ntdll/libc/variants.js';
-import { initializeCriticalSection, leaveCriticalSection } from '../../ntdll/locks/critical-section.js';
+import { descriptors, NO_CONSOLE } from '../io/descriptors.js';
+import { handleOf } from '../io/low-level.js';
 import * as o from '../io/open.js';
 import { temporaryPath } from '../io/temporary.js';
-import { descriptors } from '../io/transfer.js';
-import { enter } from '../locks.js';
+import { enter, initializeLock, leave } from '../locks.js';
 import * as f from './file.js';
 import { CHAR_BUFFER_SIZE, Stream, standardStream, streamAt } from './stream.js';
 
@@ -26,6 +27,9 @@ const MODIFIERS: Record<string, number> = {
   b: o.O_BINARY,
   t: o.O_TEXT,
   x: o.O_EXCL,
+  S: o.O_SEQUENTIAL,
+  R: o.O_RANDOM,
+  T: o.O_SHORT_LIVED,
   D: o.O_TEMPORARY,
   N: o.O_NOINHERIT,
 };
@@ -37,11 +41,14 @@ class Files {
   limit = 512;
 
   constructor(runtime: Runtime) {
-    this.all = Array.from({ length: f.IOB_ENTRIES }, (_, index) => runtime.address('_iob') + index * f.FILE_SIZE);
+    this.all = Array.from(
+      { length: f.IOB_ENTRIES },
+      (_, index) => runtime.address('_iob') + index * f.fileSize(runtime.memory.pointerSize),
+    );
   }
 }
 
-const isOpen = (call: Call, file: number): boolean => (call.memory.u32(file + f.Field.Flag) & f.IN_USE) !== 0;
+const isOpen = (call: Call, file: number): boolean => (new Stream(call, file).flags & f.IN_USE) !== 0;
 
 function freeStream(call: Call): Stream {
   const runtime = crt(call);
@@ -49,8 +56,11 @@ function freeStream(call: Call): Stream {
   const unused = all.find((file) => !isOpen(call, file));
   if (unused) return new Stream(call, unused);
   if (all.length >= limit) throw failure(EMFILE);
-  const stream = new Stream(call, runtime.allocate(f.FILE_SIZE + RTL_CRITICAL_SECTION.size));
-  initializeCriticalSection(call.memory, stream.lock);
+  const stream = new Stream(
+    call,
+    runtime.allocate(f.fileSize(call.memory.pointerSize) + RTL_CRITICAL_SECTION.in(call.memory).size),
+  );
+  initializeLock(runtime, stream.lock);
   all.push(stream.address);
   return stream;
 }
@@ -59,22 +69,33 @@ function parseMode(mode: string | null): [open: number, stream: number] {
   const [, kind, letters, encoding] = /^ *([rwa])([^,]*)(?:, *ccs *= *(\S+))?/.exec(required(mode)) ?? [];
   validate(kind && (encoding === undefined || encoding.toUpperCase() in ENCODINGS));
   const [access, direction] = ACCESS[kind];
-  const flags = [...letters].reduce(
+  // Of the two hints about the order of access, the first counts.
+  const flags = [...letters.replace(/(?<=[SR].*)[SR]/g, '')].reduce(
     (all, letter) => all | (MODIFIERS[letter] ?? 0),
     access | (encoding ? ENCODINGS[encoding.toUpperCase()] : 0),
   );
-  return letters.includes('+') ? [(flags & ~o.O_WRONLY) | o.O_RDWR, f.IORW] : [flags, direction];
+  const commit = letters.includes('c') ? f.IOCOMMIT : 0;
+  return letters.includes('+') ? [(flags & ~o.O_WRONLY) | o.O_RDWR, f.IORW | commit] : [flags, direction | commit];
 }
 
-function openFile(
+function* openFile(
   call: Call,
   name: string | null,
   mode: string | null,
   sharing = o.SH_DENYNO,
-  stream = freeStream(call),
-): number {
+  given?: Stream,
+): Routine<number> {
   const [flags, direction] = parseMode(mode);
-  stream.attach(o.open(call, name, flags, sharing), direction);
+  validate(name !== null);
+  const stream = given ?? freeStream(call);
+  // It is marked as in use while the file opens, since other threads may run.
+  stream.attach(NO_CONSOLE, f.IOREAD);
+  try {
+    stream.attach(yield* o.open(call, name, flags, sharing), direction);
+  } catch (error) {
+    stream.flags = 0;
+    throw error;
+  }
   return stream.address;
 }
 
@@ -100,7 +121,7 @@ function* reopen(call: Call, name: string | null, mode: string | null, file: num
   const stream = streamAt(call, file);
   validate(name !== null && mode !== null);
   if (isOpen(call, file)) yield* attempt(stream, stream.close());
-  return openFile(call, name, mode, o.SH_DENYNO, stream);
+  return yield* openFile(call, name, mode, o.SH_DENYNO, stream);
 }
 
 const openStreams = (call: Call): Stream[] =>
@@ -122,33 +143,35 @@ function* setBuffering(call: Call, file: number, buffer: number, mode: number, w
   validate(mode === f.IONBF || ((mode === 0 || mode === IOLBF) && wanted >= 2 && wanted < 2 ** 31));
   const size = wanted & ~1;
   yield* attempt(stream, stream.flush());
-  if (mode === f.IONBF) stream.setBuffer(file + f.Field.CharBuf, CHAR_BUFFER_SIZE, f.IONBF);
+  if (mode === f.IONBF) stream.setBuffer(stream.charBuffer, CHAR_BUFFER_SIZE, f.IONBF);
   else stream.setBuffer(buffer || crt(call).allocate(size), size, buffer ? f.IOYOURBUF : f.IOMYBUF);
   return 0;
 }
 
-function openTemporary(call: Call): number {
-  const stream = new Stream(call, openFile(call, temporaryPath(call, 't'), 'w+bxD'));
+function* openTemporary(call: Call): Routine<number> {
+  const stream = new Stream(call, yield* openFile(call, yield* temporaryPath(call, 't'), 'w+bxD'));
   stream.flags |= f.IOTEMPORARY;
   return stream.address;
 }
 
 /** The _s functions give the stream through a pointer. */
-function* storing(call: Call, result: number, open: () => number | Routine<number>): Routine<number> {
-  validate(result);
-  call.output(result, 0);
-  const opened = open();
-  call.output(result, typeof opened === 'number' ? opened : yield* opened);
+function* storing(result: Cell, open: Routine<number>): Routine<number> {
+  validate(result.address);
+  result.value = 0;
+  result.value = yield* open;
   return 0;
 }
 
 export function openStandardStreams(call: Call): void {
   for (const index of [f.STDIN, f.STDOUT, f.STDERR])
-    standardStream(call, index).attach(index, index === f.STDIN ? f.IOREAD : f.IOWRT);
+    standardStream(call, index).attach(
+      (handleOf(call, index) | 0) === NO_CONSOLE ? NO_CONSOLE : index,
+      index === f.STDIN ? f.IOREAD : f.IOWRT,
+    );
 }
 
 export const streamOpening = (): Declaration[] => [
-  data('_iob', f.IOB_ENTRIES * f.FILE_SIZE),
+  data('_iob', f.IOB_ENTRIES * f.fileSize(WIDEST_POINTER)),
   ...variable('_commode'),
   cdecl('FILE* __iob_func()', (call) => f.standardFile(call, 0)),
   cdecl('FILE* __acrt_iob_func(UINT index)', f.standardFile),
@@ -158,16 +181,16 @@ export const streamOpening = (): Declaration[] => [
   cdecl('FILE* freopen|_wfreopen(LPCTSTR path, LPCTSTR mode, FILE* stream)', reopen, NULL),
   cdecl('FILE* tmpfile()', openTemporary, NULL),
   cdecl(
-    'errno_t fopen_s|_wfopen_s(FILE** pFile, LPCTSTR filename, LPCTSTR mode)',
-    (call, result, name, mode) => storing(call, result, () => openFile(call, name, mode, o.SH_SECURE)),
+    'errno_t fopen_s|_wfopen_s(_Out_ FILE** pFile, LPCTSTR filename, LPCTSTR mode)',
+    (call, result, name, mode) => storing(result, openFile(call, name, mode, o.SH_SECURE)),
     ERRNO,
   ),
   cdecl(
-    'errno_t freopen_s|_wfreopen_s(FILE** pFile, LPCTSTR path, LPCTSTR mode, FILE* stream)',
-    (call, result, ...rest) => storing(call, result, () => reopen(call, ...rest)),
+    'errno_t freopen_s|_wfreopen_s(_Out_ FILE** pFile, LPCTSTR path, LPCTSTR mode, FILE* stream)',
+    (call, result, ...rest) => storing(result, reopen(call, ...rest)),
     ERRNO,
   ),
-  cdecl('errno_t tmpfile_s(FILE** pFile)', (call, result) => storing(call, result, () => openTemporary(call)), ERRNO),
+  cdecl('errno_t tmpfile_s(_Out_ FILE** pFile)', (call, result) => storing(result, openTemporary(call)), ERRNO),
   cdecl(
     'int fclose(FILE* stream)',
     function* (call, file) {
@@ -186,14 +209,22 @@ export const streamOpening = (): Declaration[] => [
     for (const stream of streams) yield* attempt(stream, stream.close());
     return streams.length;
   }),
-  cdecl('int fflush(FILE* stream)', function* (call, file) {
-    const stream = new Stream(call, file);
-    // The Universal CRT keeps what was read ahead.
-    if (file && crt(call).universal && !(stream.flags & f.IOWRT)) return 0;
-    return (yield* file ? attempt(stream, stream.flush()) : flushAll(call)) ? 0 : -1;
-  }),
+  cdecl(
+    'int fflush(FILE* stream)',
+    function* (call, file) {
+      const stream = new Stream(call, file);
+      // The Universal CRT keeps what was read ahead.
+      if (file && crt(call).universal && !(stream.flags & f.IOWRT)) return 0;
+      if (!(yield* file ? attempt(stream, stream.flush()) : flushAll(call))) return -1;
+      return file && stream.flags & f.IOCOMMIT && !(yield* kernel32.FlushFileBuffers(call, stream.descriptor.osfhnd))
+        ? -1
+        : 0;
+    },
+    MINUS_ONE,
+  ),
   cdecl('int _flushall()', function* (call) {
-    yield* flushAll(call);
+    for (const stream of openStreams(call))
+      if (stream.flags & f.IOWRT || !crt(call).universal) yield* attempt(stream, stream.flush());
     return openStreams(call).length;
   }),
   cdecl('int setvbuf(FILE* stream, char* buffer, int mode, size_t size)', setBuffering, MINUS_ONE),
@@ -213,15 +244,12 @@ export const streamOpening = (): Declaration[] => [
     MINUS_ONE,
   ),
   cdecl('void _lock_file(FILE* file)', (call, file) => enter(call, new Stream(call, file).lock)),
-  cdecl('void _unlock_file(FILE* file)', (call, file) =>
-    leaveCriticalSection(call.thread, new Stream(call, file).lock),
-  ),
+  cdecl('void _unlock_file(FILE* file)', (call, file) => leave(call, new Stream(call, file).lock)),
   cdecl(
-    'errno_t _get_stream_buffer_pointers(FILE* stream, char*** base, char*** pointer, int** count)',
+    'errno_t _get_stream_buffer_pointers(FILE* stream, _Out_opt_ char*** base, _Out_opt_ char*** pointer, _Out_opt_ int** count)',
     (call, file, base, next, count) => {
-      call.output(base, file + f.Field.Base);
-      call.output(next, file + f.Field.Ptr);
-      call.output(count, file + f.Field.Cnt);
+      const stream = streamAt(call, file);
+      [base.value, next.value, count.value] = [stream.baseField, file, stream.countField];
       return 0;
     },
   ),

@@ -3,34 +3,28 @@
 import type { Call, Routine } from '../../api/index.js';
 import { EBADF, failure, validate } from '../../ntdll/libc/errors.js';
 import { EOF } from '../../ntdll/libc/text.js';
-import { enterCriticalSection, leaveCriticalSection } from '../../ntdll/locks/critical-section.js';
-import { type Descriptor, FAPPEND, FDEV } from '../io/descriptors.js';
+import { ensuring } from '../cleanup.js';
+import { type Descriptor, descriptors, FAPPEND, FCRLF, FDEV, FTEXT } from '../io/descriptors.js';
+import { lengthOfFile } from '../io/low-level.js';
 import * as io from '../io/transfer.js';
+import { enter, leave } from '../locks.js';
 import * as f from './file.js';
 
 const BUFFER_SIZE = 4096;
 /** An unbuffered stream has room for one wide character in the FILE itself. */
 export const CHAR_BUFFER_SIZE = 2;
-/** A transfer that goes round the buffer is made in parts of this size. */
-const LARGEST_TRANSFER = 1 << 20;
 
 export class Stream extends f.FileFields {
   get descriptor(): Descriptor {
-    const descriptor = io.descriptors(this.call).find(this.fd);
+    const descriptor = descriptors(this.call).find(this.fd);
     if (!descriptor) throw failure(EBADF);
     return descriptor;
   }
 
   *locked<Result>(work: Routine<Result>): Routine<Result> {
-    const { thread } = this.call;
-    const { lock } = this;
-    yield* enterCriticalSection(thread, lock);
-    try {
-      return yield* work;
-    } finally {
-      // A thread that is terminated keeps what it holds.
-      if (!thread.isTerminating) leaveCriticalSection(thread, lock);
-    }
+    const { call, lock } = this;
+    yield* enter(call, lock) ?? [];
+    return yield* ensuring(work, () => leave(call, lock));
   }
 
   /** _filbuf. Returns false at the end of the file. */
@@ -58,7 +52,7 @@ export class Stream extends f.FileFields {
     this.begin(f.IOREAD);
     if (this.count <= 0 && most >= this.size) {
       this.setWindow(this.base, 0);
-      return yield* this.readInto(target, Math.min(most - (most % this.size || 0), LARGEST_TRANSFER));
+      return yield* this.readInto(target, most - (most % this.size || 0));
     }
     if (this.count <= 0 && !(yield* this.fill())) return 0;
     const length = Math.min(most, this.count);
@@ -77,15 +71,33 @@ export class Stream extends f.FileFields {
     return true;
   }
 
-  *write(data: Uint8Array): Routine {
-    if (data.length === 0) return;
-    this.begin(f.IOWRT);
-    if (data.length > this.count) {
+  /** Fills the buffer, or writes whole buffers' worth straight from the source. Returns how many bytes it took. */
+  *writeSome(source: number, most: number): Routine<number> {
+    const goesRound = this.count <= 0 && this.size > 0 && most >= this.size;
+    // Microsoft's lets such a write follow a read with no seek between them.
+    if (!(goesRound && this.flags & f.IORW && this.flags & f.IOREAD)) this.begin(f.IOWRT);
+    const isBuffered = this.flags & (f.IOMYBUF | f.IOYOURBUF);
+    if (this.count <= 0 || !isBuffered) {
       yield* this.drain();
-      if (!(this.flags & (f.IOMYBUF | f.IOYOURBUF)) || data.length >= this.size) return yield* this.writeOut(data);
+      this.setWindow(this.base, 0);
+      if (!isBuffered || most >= this.size)
+        return yield* this.writeOut(source, isBuffered ? most - (most % this.size) : most);
       this.setWindow(this.base, this.size);
     }
-    this.memory.write(this.advance(data.length), data);
+    const length = Math.min(most, this.count);
+    this.memory.copy(this.next, source, length);
+    this.advance(length);
+    return length;
+  }
+
+  /** What the runtime itself has made goes by way of the stack. */
+  *write(data: Uint8Array): Routine {
+    const { call } = this;
+    const { top } = call;
+    for (let done = 0; done < data.length; call.top = top) {
+      const part = data.subarray(done, done + io.TEXT_CHUNK);
+      done += yield* this.writeSome(call.bytes(part), part.length);
+    }
   }
 
   /** Also discards what was read ahead, and lets a stream that is open for both change its direction. */
@@ -95,37 +107,39 @@ export class Stream extends f.FileFields {
     if (this.flags & f.IORW) this.flags &= ~f.IOWRT;
   }
 
-  tell(): number {
-    const { call, descriptor, base, next } = this;
-    if (this.flags & f.IOWRT && next > base) {
-      const position = io.seek(call, this.fd, 0, descriptor.osfile & FAPPEND ? io.SEEK_END : io.SEEK_CUR);
-      return position + io.translated(descriptor, this.memory.read(base, next - base)).length;
-    }
-    const unread = this.memory.read(next, this.flags & f.IOREAD ? Math.max(this.count, 0) : 0);
-    return io.fileOf(call, descriptor).position - io.lengthInFile(call, descriptor, unread);
+  /** In text mode it takes each LF in the buffer for a CR LF, and so is wrong on other files, as on Windows. */
+  *tell(): Routine<number> {
+    const { call, descriptor, base, next, count, fd } = this;
+    const inFile = (start: number, end: number): number =>
+      io.translated(descriptor, this.memory.read(start, Math.max(end - start, 0))).length;
+    const isWriting = this.flags & f.IOWRT && next > base;
+    const position = yield* io.seek(call, fd, 0, isWriting && descriptor.osfile & FAPPEND ? io.SEEK_END : io.SEEK_CUR);
+    if (isWriting) return position + inFile(base, next);
+    if (!(this.flags & f.IOREAD) || count <= 0) return position;
+    if (this.flags & f.IONBF) return position - count;
+    const isText = descriptor.osfile & FTEXT && !io.isUnicode(descriptor);
+    if (!isText || position < this.size || position === (yield* lengthOfFile(call, fd)))
+      return position - inFile(next, next + count);
+    return position - this.size - (descriptor.osfile & FCRLF ? 1 : 0) + inFile(base, next);
   }
 
   /** Returns 0, as fseek does. */
   *seek(offset: number, origin: number): Routine<number> {
     validate(origin >= io.SEEK_SET && origin <= io.SEEK_END);
-    const start = origin === io.SEEK_CUR ? this.tell() : 0;
+    const start = origin === io.SEEK_CUR ? yield* this.tell() : 0;
     yield* this.flush();
     this.flags &= ~(f.IOEOF | (this.flags & f.IORW ? f.IOREAD : 0));
-    io.seek(this.call, this.fd, start + offset, origin === io.SEEK_CUR ? io.SEEK_SET : origin);
+    yield* io.seek(this.call, this.fd, start + offset, origin === io.SEEK_CUR ? io.SEEK_SET : origin);
     return 0;
   }
 
   *close(): Routine {
     if (!(this.flags & f.IN_USE)) throw failure(EBADF);
-    try {
-      yield* this.drain();
-    } finally {
-      if (!this.call.thread.isTerminating) {
-        this.setBuffer(0, 0, 0);
-        this.flags = 0;
-        io.descriptors(this.call).close(this.fd);
-      }
-    }
+    yield* ensuring(this.drain(), () => {
+      this.setBuffer(0, 0, 0);
+      this.flags = 0;
+      return descriptors(this.call).close(this.fd);
+    });
   }
 
   /** Turns the stream to reading or writing. One that is open for both may turn only after a seek, or at the end. */
@@ -151,18 +165,17 @@ export class Stream extends f.FileFields {
     const { base, next } = this;
     if (!(this.flags & f.IOWRT) || next <= base) return;
     this.setWindow(base, 0);
-    yield* this.writeOut(this.memory.read(base, next - base));
+    for (let at = base; at < next; ) at += yield* this.writeOut(at, next - at);
   }
 
-  private *writeOut(data: Uint8Array): Routine {
-    yield* this.markingErrors(io.write(this.call, this.fd, data));
+  private writeOut(source: number, length: number): Routine<number> {
+    return this.markingErrors(io.write(this.call, this.fd, source, length));
   }
 
   private *readInto(target: number, most: number): Routine<number> {
-    const bytes = yield* this.markingErrors(io.read(this.call, this.fd, most));
-    if (bytes.length === 0) this.flags |= f.IOEOF;
-    this.memory.write(target, bytes);
-    return bytes.length;
+    const length = yield* this.markingErrors(io.read(this.call, this.fd, target, most));
+    if (length === 0) this.flags |= f.IOEOF;
+    return length;
   }
 
   private *markingErrors<Result>(transfer: Routine<Result>): Routine<Result> {

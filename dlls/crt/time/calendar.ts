@@ -1,11 +1,11 @@
 // The clock, and conversions between time_t and struct tm. Most come with a 32-bit and with a 64-bit time_t.
-import { fromFileTime, NANOSECONDS_PER_UNIT, UNITS_PER_MS } from '../../../kernel/ke/clock.js';
-import { type Call, cdecl, type Declaration } from '../../api/index.js';
+import { type Call, cdecl, type Declaration, kernel32, type Routine } from '../../api/index.js';
 import { ERRNO, MINUS_ONE, NULL } from '../../ntdll/libc/errno.js';
 import { EINVAL, failure, validate } from '../../ntdll/libc/errors.js';
 import { crt } from '../../ntdll/libc/runtime.js';
 import { storeChecked } from '../../ntdll/libc/text.js';
 import { aliases } from '../../ntdll/libc/variants.js';
+import { CURRENT_PROCESS } from '../io/low-level.js';
 import { asctime, TM, type Tm } from './format.js';
 import { isSummer, MS_PER_SECOND, SECONDS_PER_HOUR, zoneOf } from './zone.js';
 
@@ -19,8 +19,39 @@ const TIME_UTC = 1;
 
 export type TimeBits = 32 | 64;
 
-export const toSeconds = (fileTime: bigint): number => Math.floor(fromFileTime(fileTime) / MS_PER_SECOND);
-export const now = (call: Call): number => toSeconds(call.kernel.clock.systemTime);
+const UNITS_PER_SECOND = 10_000_000n;
+const UNITS_PER_MS = 10_000;
+const NANOSECONDS_PER_UNIT = 100;
+/** From 1601, where a FILETIME begins, to 1970. */
+const EPOCH = 11644473600;
+
+export const toSeconds = (fileTime: bigint): number => Number(fileTime / UNITS_PER_SECOND) - EPOCH;
+export const fromSeconds = (seconds: number): bigint => BigInt(seconds + EPOCH) * UNITS_PER_SECOND;
+
+function* systemTime(call: Call, isPrecise = false): Routine<bigint> {
+  const time = call.cell('LONGLONG');
+  yield* (isPrecise ? kernel32.GetSystemTimePreciseAsFileTime : kernel32.GetSystemTimeAsFileTime)(call, time);
+  return time.value;
+}
+
+export function* now(call: Call): Routine<number> {
+  return toSeconds(yield* systemTime(call));
+}
+
+class ProcessStart {
+  time: bigint | undefined;
+}
+
+function* clock(call: Call): Routine<number> {
+  const start = crt(call).state(ProcessStart);
+  if (start.time === undefined) {
+    const [created, other] = [call.cell('LONGLONG'), call.cell('LONGLONG')];
+    yield* kernel32.GetProcessTimes(call, CURRENT_PROCESS, created, other, other, other);
+    start.time = created.value;
+  }
+  return Math.floor(Number((yield* systemTime(call, true)) - start.time) / UNITS_PER_MS);
+}
+
 export const readTime = ({ memory }: Call, bits: TimeBits, address: number): number =>
   bits === 32 ? memory.i32(address) : Number(memory.i64(address));
 
@@ -78,15 +109,16 @@ function storeText(
   return buffer;
 }
 
-function storeTimeb(call: Call, bits: TimeBits, address: number): number {
+function* storeTimeb(call: Call, bits: TimeBits, address: number): Routine<number> {
   validate(address);
   const zone = zoneOf(call);
+  const time = yield* systemTime(call);
   const rest = [
-    fromFileTime(call.kernel.clock.systemTime) % MS_PER_SECOND,
+    Number(time % UNITS_PER_SECOND) / UNITS_PER_MS,
     zone.offset / 60,
-    Number(isSummer(zone, now(call) - zone.offset)),
+    Number(isSummer(zone, toSeconds(time) - zone.offset)),
   ];
-  writeTime(call, bits, address, now(call));
+  writeTime(call, bits, address, toSeconds(time));
   call.memory.write(address + bits / 8, new Uint8Array(Int16Array.from(rest).buffer));
   return 0;
 }
@@ -115,9 +147,10 @@ function sized(bits: TimeBits): Declaration[] {
   ]);
   return [
     ...splitting,
-    cdecl(`${type} _time${bits}(time_t* destTime)`, (call, result) => {
-      if (result) writeTime(call, bits, result, now(call));
-      return now(call);
+    cdecl(`${type} _time${bits}(time_t* destTime)`, function* (call, result) {
+      const time = yield* now(call);
+      if (result) writeTime(call, bits, result, time);
+      return time;
     }),
     cdecl(`${type} _mktime${bits}(tm* timeptr)`, (call, tm) => join(call, bits, tm, true), MINUS_ONE),
     cdecl(`${type} _mkgmtime${bits}(tm* timeptr)`, (call, tm) => join(call, bits, tm, false), MINUS_ONE),
@@ -140,14 +173,11 @@ function sized(bits: TimeBits): Declaration[] {
     ),
     cdecl(`void _ftime${bits}(timeb* timeptr)`, (call, address) => storeTimeb(call, bits, address), NULL),
     cdecl(`errno_t _ftime${bits}_s(timeb* timeptr)`, (call, address) => storeTimeb(call, bits, address), ERRNO),
-    cdecl(`int _timespec${bits}_get(timespec* time_spec, int base)`, (call, address, base) => {
+    cdecl(`int _timespec${bits}_get(timespec* time_spec, int base)`, function* (call, address, base) {
       if (base !== TIME_UTC) return 0;
-      const time = call.kernel.clock.preciseSystemTime;
+      const time = yield* systemTime(call, true);
       writeTime(call, bits, address, toSeconds(time));
-      call.memory.setU32(
-        address + bits / 8,
-        Number(time % BigInt(UNITS_PER_MS * MS_PER_SECOND)) * NANOSECONDS_PER_UNIT,
-      );
+      call.memory.setU32(address + bits / 8, Number(time % UNITS_PER_SECOND) * NANOSECONDS_PER_UNIT);
       return base;
     }),
   ];
@@ -164,11 +194,26 @@ const STAMPS: [name: 'date' | 'time', text: (tm: Tm) => string][] = [
 export const calendarFunctions = (): Declaration[] => [
   ...sized(32),
   ...sized(64),
-  cdecl(
-    'clock_t clock()',
-    ({ kernel, process }) =>
-      Number(kernel.clock.preciseSystemTime - process.eprocess.CreateTime.QuadPart) / UNITS_PER_MS,
-  ),
+  cdecl('clock_t clock()', clock),
+  cdecl('UINT _getsystime(tm* time)', function* (call, result) {
+    const time = yield* systemTime(call);
+    TM.initialize(call.memory, result, split(call, toSeconds(time), true));
+    return Math.floor(Number(time % UNITS_PER_SECOND) / UNITS_PER_MS);
+  }),
+  cdecl('UINT _setsystime(tm* time, UINT milliseconds)', function* (call, address, milliseconds) {
+    const tm = TM.at(call.memory, address);
+    const fields = [
+      tm.tm_year + FIRST_YEAR,
+      tm.tm_mon + 1,
+      0,
+      tm.tm_mday,
+      tm.tm_hour,
+      tm.tm_min,
+      tm.tm_sec,
+      milliseconds,
+    ];
+    return (yield* kernel32.SetLocalTime(call, new Uint8Array(Uint16Array.from(fields).buffer))) ? 0 : call.lastError;
+  }),
   cdecl('TCHAR* asctime|_wasctime(tm* timeptr)', (call, tm) => storeText(call, TM.at(call.memory, tm)), NULL),
   cdecl(
     'errno_t asctime_s|_wasctime_s(TCHAR* buffer, size_t size, tm* tmSource)',
@@ -181,12 +226,16 @@ export const calendarFunctions = (): Declaration[] => [
   ...STAMPS.flatMap(([name, text]) => [
     cdecl(
       `TCHAR* _str${name}|_wstr${name}(TCHAR* buffer)`,
-      (call, buffer) => storeChecked(call, buffer, Infinity, text(split(call, now(call), true))) + buffer,
+      function* (call, buffer) {
+        return storeChecked(call, buffer, Infinity, text(split(call, yield* now(call), true))) + buffer;
+      },
       NULL,
     ),
     cdecl(
       `errno_t _str${name}_s|_wstr${name}_s(TCHAR* buffer, size_t size)`,
-      (call, buffer, size) => storeChecked(call, buffer, size, text(split(call, now(call), true))),
+      function* (call, buffer, size) {
+        return storeChecked(call, buffer, size, text(split(call, yield* now(call), true)));
+      },
       ERRNO,
     ),
   ]),

@@ -4,7 +4,7 @@ import { ANSI } from '../../../kernel/rtl/strings.js';
 import { type Call, cdecl, type Declaration, data } from '../../api/index.js';
 import { ERRNO } from '../../ntdll/libc/errno.js';
 import { ERANGE, validate } from '../../ntdll/libc/errors.js';
-import { crt, POINTER_SIZE, type Runtime, variable } from '../../ntdll/libc/runtime.js';
+import { crt, type Runtime, variable, WIDEST_POINTER } from '../../ntdll/libc/runtime.js';
 import { getter } from '../errno.js';
 import { getenv } from '../startup/environment.js';
 
@@ -39,7 +39,11 @@ function publish(runtime: Runtime, { offset, names, hasSummer }: Zone): void {
   runtime.set('_daylight', Number(hasSummer));
   runtime.set('_dstbias', hasSummer ? -SECONDS_PER_HOUR : 0);
   for (const [index, name] of names.entries())
-    ANSI.write(runtime.memory, runtime.memory.u32(runtime.address('_tzname') + index * POINTER_SIZE), name);
+    ANSI.write(
+      runtime.memory,
+      runtime.memory.pointer(runtime.address('_tzname') + index * runtime.memory.pointerSize),
+      name,
+    );
 }
 
 function tzset(call: Call): Zone {
@@ -55,7 +59,10 @@ export const zoneOf = (call: Call): Zone => crt(call).state(CurrentZone).zone ??
 
 export function initializeZone(runtime: Runtime): void {
   for (const index of [0, 1])
-    runtime.memory.setU32(runtime.address('_tzname') + index * POINTER_SIZE, runtime.allocate(NAME_SIZE));
+    runtime.memory.setPointer(
+      runtime.address('_tzname') + index * runtime.memory.pointerSize,
+      runtime.allocate(NAME_SIZE),
+    );
   publish(runtime, parseZone('PST8PDT'));
 }
 
@@ -80,16 +87,19 @@ export const zoneFunctions = (): Declaration[] => [
     getter(`_get${name}`, name),
     cdecl(`long* _${name as '_timezone'}()`, (call) => call.address(name)),
   ]),
-  data('_tzname', 2 * POINTER_SIZE),
+  data('_tzname', 2 * WIDEST_POINTER),
   cdecl('char** __tzname()', (call) => call.address('_tzname')),
   cdecl('char** __p__tzname()', (call) => call.address('_tzname')),
   cdecl('void _tzset()', (call) => void tzset(call)),
   cdecl(
-    'errno_t _get_tzname(size_t* pReturnValue, char* timeZoneName, size_t sizeInBytes, UINT index)',
+    'errno_t _get_tzname(_Out_ size_t* pReturnValue, char* timeZoneName, size_t sizeInBytes, UINT index)',
     (call, needed, buffer, size, index) => {
-      validate(needed && index <= 1 && Boolean(buffer) === size > 0);
-      const name = ANSI.read(call.memory, call.memory.u32(call.address('_tzname') + index * POINTER_SIZE));
-      call.output(needed, name.length + 1);
+      validate(needed.address && index <= 1 && Boolean(buffer) === size > 0);
+      const name = ANSI.read(
+        call.memory,
+        call.memory.pointer(call.address('_tzname') + index * call.memory.pointerSize),
+      );
+      needed.value = name.length + 1;
       return buffer && ANSI.writeIfFits(call.memory, buffer, size, name) > name.length ? ERANGE : 0;
     },
     ERRNO,

@@ -14,7 +14,7 @@ import * as flags from '../../ntdll/heap/layout.js';
 import { entryAt, nextEntry } from '../../ntdll/heap/walk.js';
 
 /** The last four are those of a region. For a block the first is its moveable handle, and the rest are the system's. */
-const PROCESS_HEAP_ENTRY = struct('_PROCESS_HEAP_ENTRY', {
+export const PROCESS_HEAP_ENTRY = struct('_PROCESS_HEAP_ENTRY', {
   lpData: 'Ptr Void',
   cbData: 'Uint4B',
   cbOverhead: 'UChar',

@@ -38,7 +38,7 @@ export const STARTUPINFO = struct('_STARTUPINFO', {
   hStdError: 'Ptr Void',
 });
 
-const PROCESS_INFORMATION = struct('_PROCESS_INFORMATION', {
+export const PROCESS_INFORMATION = struct('_PROCESS_INFORMATION', {
   hProcess: 'Ptr Void',
   hThread: 'Ptr Void',
   dwProcessId: 'Uint4B',

@@ -18,6 +18,7 @@ export const EPIPE = 32;
 export const EDOM = 33;
 export const ERANGE = 34;
 export const EDEADLOCK = 36;
+export const ENOSYS = 40;
 export const ENOTEMPTY = 41;
 export const EILSEQ = 42;
 export const STRUNCATE = 80;

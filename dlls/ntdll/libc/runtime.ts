@@ -1,15 +1,18 @@
 // One C runtime DLL in one process. A process may load several, and each has its own files, errno and exit handlers.
+
 import type { AddressSpace } from '../../../emulator/address-space.js';
-import type { Process } from '../../../kernel/ps/process.js';
-import type { Thread } from '../../../kernel/ps/thread.js';
 import { Extensions } from '../../../kernel/rtl/extensions.js';
 import type { Charset } from '../../../kernel/rtl/strings.js';
-import { type Call, cdecl, type Declaration, data } from '../../api/index.js';
+import { type Call, cdecl, type Declaration, data, systemDlls } from '../../api/index.js';
 import { processHeap } from '../heap/index.js';
 import { ENOMEM, failure } from './errors.js';
 
 export const UCRTBASE = 'ucrtbase.dll';
-export const POINTER_SIZE = 4;
+/** A DLL's variables have room for pointers of either width. */
+export const WIDEST_POINTER = 8;
+
+type Process = Call['process'];
+type Thread = Call['thread'];
 
 /** What the runtime keeps for each thread. */
 class ThreadData {
@@ -47,7 +50,7 @@ export class Runtime {
   address(name: string): number {
     let address = this.addresses.get(name);
     if (address === undefined) {
-      address = this.process.kernel.userMode.address(`${this.dll}!${name}`);
+      address = systemDlls(this.process).address(`${this.dll}!${name}`);
       this.addresses.set(name, address);
     }
     return address;
@@ -55,11 +58,11 @@ export class Runtime {
 
   /** One of the DLL's variables. Programs read and write them too, so there is no other copy. */
   get(name: string): number {
-    return this.memory.u32(this.address(name));
+    return this.memory.pointer(this.address(name));
   }
 
   set(name: string, value: number): void {
-    this.memory.setU32(this.address(name), value);
+    this.memory.setPointer(this.address(name), value < 0 ? value >>> 0 : value);
   }
 
   /** Returns the old value. */
@@ -85,11 +88,12 @@ export class Runtime {
 
   /** A NULL-terminated array of strings, such as argv, in one block. */
   newStrings(charset: Charset, texts: readonly string[]): number {
-    const pointers = (texts.length + 1) * POINTER_SIZE;
+    const { pointerSize } = this.memory;
+    const pointers = (texts.length + 1) * pointerSize;
     const block = this.allocate(texts.reduce((size, text) => size + (text.length + 1) * charset.unit, pointers));
     let next = block + pointers;
     for (const [index, text] of texts.entries()) {
-      this.memory.setU32(block + index * POINTER_SIZE, next);
+      this.memory.setPointer(block + index * pointerSize, next);
       charset.write(this.memory, next, text);
       next += (text.length + 1) * charset.unit;
     }
@@ -143,12 +147,16 @@ export const startRuntime = (call: Call): Runtime => call.process.state(Runtimes
 /** The pointers of a NULL-terminated array. */
 export function readPointers(memory: AddressSpace, array: number): number[] {
   const pointers: number[] = [];
-  for (let at = array; memory.u32(at) !== 0; at += POINTER_SIZE) pointers.push(memory.u32(at));
+  for (let at = array; memory.pointer(at) !== 0; at += memory.pointerSize) pointers.push(memory.pointer(at));
   return pointers;
+}
+
+export function writePointers(memory: AddressSpace, array: number, pointers: readonly number[]): void {
+  for (const [index, pointer] of pointers.entries()) memory.setPointer(array + index * memory.pointerSize, pointer);
 }
 
 /** An exported variable, and the `__p_` function through which newer headers reach it. */
 export const variable = (name: string, initial = 0): Declaration[] => [
-  data(name, POINTER_SIZE, () => new Uint8Array(Int32Array.of(initial).buffer)),
+  data(name, WIDEST_POINTER, () => new Uint8Array(Int32Array.of(initial).buffer)),
   cdecl(`void* __p_${name}()`, (call) => crt(call).address(name)),
 ];

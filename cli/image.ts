@@ -3,7 +3,7 @@ import { dirname } from 'node:path';
 import { type Command, InvalidArgumentError } from 'commander';
 import { SystemDlls } from '../dlls/api/system-dlls.js';
 import { SYSTEM_DLLS } from '../dlls/index.js';
-import { importSource } from '../dlls/loader/import-source.js';
+import { importSource } from '../dlls/ntdll/loader/import-source.js';
 import { describeImage } from '../images/describe.js';
 import { editHeaders, type HeaderEdits } from '../images/edit.js';
 import { bytesSource, ImageError, readImage } from '../images/pe-image.js';

@@ -1,12 +1,9 @@
 // What the directory readers need of an image. A file offers it (PeImage), and so does guest memory (MappedImage).
 import type { Memory } from '../emulator/memory.js';
-import { DIRECTORIES_OFFSET, IMAGE_NUMBEROF_DIRECTORY_ENTRIES, NEW_HEADER_POINTER } from './constants.js';
+import { NEW_HEADER_POINTER } from './constants.js';
+import { type DataDirectory, NtHeaders } from './nt-headers.js';
 
-export interface DataDirectory {
-  /** Zero if there is none. */
-  rva: number;
-  size: number;
-}
+export type { DataDirectory };
 
 export interface ImageView {
   /** What the addresses stored in the image are relative to. */
@@ -26,69 +23,28 @@ export const MAXIMUM_TOTAL_NAME_LENGTH = 8 << 20;
 export function readName(image: ImageView, rva: number, most = MAXIMUM_NAME_LENGTH): string {
   const codes: number[] = [];
   for (let byte = image.u8(rva); byte !== 0 && codes.length < most; byte = image.u8(++rva)) codes.push(byte);
-  return String.fromCharCode(...codes);
+  return codes.length <= MAXIMUM_NAME_LENGTH
+    ? String.fromCharCode(...codes)
+    : codes.map((code) => String.fromCharCode(code)).join('');
 }
 
-const enum NtHeader {
-  TimeDateStamp = 8,
-  Characteristics = 22,
-  AddressOfEntryPoint = 40,
-  ImageBase = 52,
-  SizeOfImage = 80,
-  DllCharacteristics = 94,
-  SizeOfHeapReserve = 104,
-  SizeOfHeapCommit = 108,
-  NumberOfRvaAndSizes = 116,
-}
-
-/** An image in guest memory, headers and all as they are now. Any read may throw AccessFault. */
+/** An image in guest memory. Any read may throw AccessFault. */
 export class MappedImage implements ImageView {
   constructor(
     readonly memory: Memory,
     readonly imageBase: number,
   ) {}
 
-  get ntHeaders(): number {
-    return this.u32(NEW_HEADER_POINTER);
-  }
-
-  get timeDateStamp(): number {
-    return this.u32(this.ntHeaders + NtHeader.TimeDateStamp);
-  }
-
-  get characteristics(): number {
-    return this.u16(this.ntHeaders + NtHeader.Characteristics);
-  }
-
-  get addressOfEntryPoint(): number {
-    return this.u32(this.ntHeaders + NtHeader.AddressOfEntryPoint);
-  }
-
-  get preferredBase(): number {
-    return this.u32(this.ntHeaders + NtHeader.ImageBase);
+  get headers(): NtHeaders {
+    return new NtHeaders(this.memory, this.imageBase + this.memory.u32(this.imageBase + NEW_HEADER_POINTER));
   }
 
   get sizeOfImage(): number {
-    return this.u32(this.ntHeaders + NtHeader.SizeOfImage);
-  }
-
-  get dllCharacteristics(): number {
-    return this.u16(this.ntHeaders + NtHeader.DllCharacteristics);
-  }
-
-  get sizeOfHeapReserve(): number {
-    return this.u32(this.ntHeaders + NtHeader.SizeOfHeapReserve);
-  }
-
-  get sizeOfHeapCommit(): number {
-    return this.u32(this.ntHeaders + NtHeader.SizeOfHeapCommit);
+    return this.headers.sizeOfImage;
   }
 
   directory(index: number): DataDirectory {
-    const count = Math.min(this.u32(this.ntHeaders + NtHeader.NumberOfRvaAndSizes), IMAGE_NUMBEROF_DIRECTORY_ENTRIES);
-    if (index >= count) return { rva: 0, size: 0 };
-    const entry = this.ntHeaders + DIRECTORIES_OFFSET + 8 * index;
-    return { rva: this.u32(entry), size: this.u32(entry + 4) };
+    return this.headers.directory(index);
   }
 
   address(rva: number): number {
@@ -105,5 +61,12 @@ export class MappedImage implements ImageView {
 
   u32(rva: number): number {
     return this.memory.u32(this.address(rva));
+  }
+}
+
+/** A file in guest memory just as it is on the disk. */
+export class MappedFile extends MappedImage {
+  override address(rva: number): number {
+    return this.imageBase + (this.headers.fileOffset(rva) ?? rva);
   }
 }

@@ -92,7 +92,7 @@ class ThunkReader {
   }
 
   private name(rva: number): string {
-    const name = readName(this.image, rva);
+    const name = readName(this.image, rva, MAXIMUM_TOTAL_NAME_LENGTH + 1);
     this.nameLength += name.length;
     if (this.nameLength > MAXIMUM_TOTAL_NAME_LENGTH) throw damaged('the names of its imports do not end');
     return name;
@@ -126,16 +126,22 @@ export function readImports(image: ImageView): ImportedModule[] {
 function boundTimeStamp(image: ImageView, descriptor: number, dll: string): number | undefined {
   const stamp = image.u32(descriptor + Descriptor.TimeDateStamp);
   if (stamp !== ALL_ONES) return image.u32(descriptor + Descriptor.ForwarderChain) === ALL_ONES ? stamp : undefined;
+  return readBindings(image).find((each) => each.dll.toLowerCase() === dll.toLowerCase())?.boundTo;
+}
+
+/** The bound import directory. */
+export function readBindings(image: ImageView): Pick<ImportedModule, 'dll' | 'boundTo'>[] {
+  const bindings = [];
   const { rva } = image.directory(IMAGE_DIRECTORY_ENTRY_BOUND_IMPORT);
-  for (let at = rva, count = 0; rva !== 0 && count < MAXIMUM_BOUND_MODULES; count++) {
+  for (let at = rva; rva !== 0 && rva < image.sizeOfImage && bindings.length < MAXIMUM_BOUND_MODULES; ) {
     const name = image.u16(at + BoundDescriptor.OffsetModuleName);
     const forwarders = image.u16(at + BoundDescriptor.NumberOfModuleForwarderRefs);
     if (name === 0) break;
-    if (forwarders === 0 && readName(image, rva + name, MAXIMUM_FILE_NAME).toLowerCase() === dll.toLowerCase())
-      return image.u32(at + BoundDescriptor.TimeDateStamp);
+    const boundTo = forwarders === 0 ? image.u32(at + BoundDescriptor.TimeDateStamp) : undefined;
+    bindings.push({ dll: readName(image, rva + name, MAXIMUM_FILE_NAME), boundTo });
     at += (1 + forwarders) * BoundDescriptor.Size;
   }
-  return undefined;
+  return bindings;
 }
 
 function isAddress(thunk: number, sizeOfImage: number): boolean {

@@ -9,7 +9,7 @@ import { apiCallee, serviceCallee } from './callees.js';
 import type { ApiDeclaration, Declaration, SystemDll } from './declare.js';
 import { type Interceptor, serveApi } from './dispatch.js';
 import { DllLayout } from './dll-layout.js';
-import { MissingImports } from './missing-imports.js';
+import { MISSING_API, missingName } from './missing-imports.js';
 import type { Callee } from './nested.js';
 import { type DllIndex, type PrebuiltDll, readPrebuilt } from './prebuilt.js';
 import { STUB_RETURN_POINT, SYSENTER_SIZE } from './stubs.js';
@@ -29,7 +29,6 @@ interface Loaded extends DllIndex {
 }
 
 export class SystemDlls implements UserMode {
-  readonly missing = new MissingImports();
   /** Wraps every call, to trace or to replace it. */
   interceptor: Interceptor | undefined;
   /** EIP after the `sysenter` with which a called guest function comes back. That one has no number: EAX is the result. */
@@ -136,7 +135,7 @@ export class SystemDlls implements UserMode {
     if (core.eip === this.callbackReturn) return returnFromCallback(thread, core.eip - SYSENTER_SIZE);
     const api = this.numbered(core.eax);
     if (api) return serveApi(this, api, thread, core);
-    const missing = this.missing.nameOf(core.eax);
+    const missing = core.eax === MISSING_API && missingName(core.space, core.eip);
     if (missing) throw new Halt('unimplemented', `${missing} is not implemented`, { esp: core.esp });
     return false;
   }

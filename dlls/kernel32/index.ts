@@ -1,5 +1,4 @@
 import type { SystemDll } from '../api/index.js';
-import { kernel32Loader } from '../loader/index.js';
 import { kernel32Console } from './console/index.js';
 import { environment } from './environment/api.js';
 import { kernel32Exceptions } from './exceptions/index.js';
@@ -9,6 +8,7 @@ import { threadStorage } from './fibers/thread-storage.js';
 import { kernel32Files } from './files/index.js';
 import { heaps } from './heap/heaps.js';
 import { localMemory } from './heap/local-memory.js';
+import { kernel32Libraries } from './libraries/index.js';
 import { initOnce } from './locks/init-once.js';
 import { interlocked } from './locks/interlocked.js';
 import { locks } from './locks/locks.js';
@@ -39,7 +39,7 @@ export const kernel32: SystemDll = {
   dependencies: ['ntdll.dll'],
   declarations: () => [
     ...kernel32Process,
-    ...kernel32Loader,
+    ...kernel32Libraries,
     ...kernel32Exceptions,
     ...kernel32Files,
     ...kernel32Console,

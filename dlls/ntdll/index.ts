@@ -1,10 +1,10 @@
 import { alias, type Declaration, type SystemDll } from '../api/index.js';
 import { namesOf } from '../api/names.js';
-import { ntdllLoader } from '../loader/index.js';
 import { ntdllExceptions } from './exceptions/index.js';
 import { ntdllFiles } from './files/index.js';
 import { heapApis } from './heap/api.js';
 import { ntdllCrt } from './libc/index.js';
+import { ntdllLoader } from './loader/index.js';
 import { lockApis } from './locks/api.js';
 import { slists } from './locks/slist.js';
 import { ntdllNative } from './native/index.js';

@@ -8,7 +8,7 @@ import { ExportTable, readExports } from '../../images/exports.js';
 import { readDelayImports, readImports } from '../../images/imports.js';
 import { readLoadConfig } from '../../images/load-config.js';
 import { bytesSource, checkRunnable, readImage } from '../../images/pe-image.js';
-import { forEachRelocation } from '../../images/relocations.js';
+import { relocationBlocks } from '../../images/relocations.js';
 import { ResourceTree } from '../../images/resources.js';
 import { ascii, BASE, bend, DATA_RVA, dword, library, parse, program } from './generate.js';
 import { REFUSED } from './refused.js';
@@ -82,7 +82,8 @@ describe('building', () => {
         library({ imports: [{ dll: 'a.dll', symbols, addressTable: DATA_RVA }], relocations, symbols: named }),
       );
       const found = [];
-      forEachRelocation(image, (_, rva) => found.push(rva));
+      for (const { page, entries } of relocationBlocks(image))
+        for (const { offset } of entries) found.push(page + offset);
       expect(found).toEqual(relocations.toSorted((a, b) => a - b));
       expect(readImports(image)[0].imports.map(({ symbol }) => symbol)).toEqual(symbols);
       expect(readCoffSymbols(image)).toEqual(named);

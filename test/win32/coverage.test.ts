@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { SystemDlls } from '../../dlls/api/system-dlls.js';
 import { SYSTEM_DLLS } from '../../dlls/index.js';
-import { apiSetHost } from '../../dlls/loader/dll-names.js';
+import { apiSetHost } from '../../dlls/ntdll/loader/dll-names.js';
 import { bytesSource, readImage } from '../../images/pe-image.js';
 import { ROOT } from '../support/cli.js';
 

@@ -94,8 +94,8 @@ export class CxxFunction {
   /** Destroys the objects that were made after `target`. */
   *unwindTo(target: number): Routine {
     const { call, info, ebp } = this;
-    const thread = objects.threadState(call);
-    thread.ProcessingThrow++;
+    const own = objects.threadState(call);
+    own.ProcessingThrow++;
     for (let { state } = this; state > target && state > NO_STATE && state < info.maxState; ) {
       const { toState, action } = tables.UNWIND_MAP_ENTRY.at(
         call.memory,
@@ -105,7 +105,7 @@ export class CxxFunction {
       this.frame.State = state;
       if (action !== 0) yield* objects.callNoThrow(call, action, [], { ebp });
     }
-    thread.ProcessingThrow--;
+    own.ProcessingThrow--;
   }
 
   /** Tries the try blocks inside the catch block of `within`, or all. A match unwinds the SEH chain to `target`. */
@@ -159,17 +159,17 @@ export class CxxFunction {
 
   private *runCatchBlock(block: TryBlock, handler: number, record: number, context: number): Routine<undefined> {
     const { call, frame, ebp } = this;
-    const thread = objects.threadState(call);
+    const own = objects.threadState(call);
     const esp = call.memory.u32(frame.address - 4);
     frame.State = block.tryHigh + 1;
     const eip = yield* this.withGuard('CatchGuardHandler', block.address, function* (guard) {
       Object.assign(guard, {
         Record: record,
-        OuterRecord: thread.Exception,
-        OuterContext: thread.Context,
+        OuterRecord: own.Exception,
+        OuterContext: own.Context,
         SavedEsp: esp,
       });
-      Object.assign(thread, { Exception: record, Context: context });
+      Object.assign(own, { Exception: record, Context: context });
       const continuation = yield* call.guest(handler, [], { ebp });
       guard.Rethrown = 0;
       yield* leaveCatchBlock(call, guard);

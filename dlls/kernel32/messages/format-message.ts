@@ -5,11 +5,11 @@ import { rtlNtStatusToDosError } from '../../../kernel/rtl/status-to-error.js';
 import { ANSI, WIDE } from '../../../kernel/rtl/strings.js';
 import * as errors from '../../../kernel/rtl/winerror.js';
 import { type Call, type Declaration, stdcall } from '../../api/index.js';
-import { moduleAt } from '../../loader/modules.js';
-import { findResourceData } from '../../loader/resources.js';
 import { allocateOrFail } from '../../ntdll/heap/index.js';
 import { formatText } from '../../ntdll/libc/printf.js';
 import { unitsOf } from '../../ntdll/libc/text.js';
+import { moduleAt } from '../../ntdll/loader/modules.js';
+import { findResourceData } from '../../ntdll/loader/resources.js';
 import { findLocale } from '../nls/locales.js';
 import { systemMessage } from './system-messages.js';
 

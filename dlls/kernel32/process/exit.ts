@@ -4,15 +4,16 @@ import * as ps from '../../../kernel/ps/exit.js';
 import { PROCESS_QUERY_INFORMATION, PROCESS_TERMINATE, Process } from '../../../kernel/ps/process.js';
 import { THREAD_QUERY_INFORMATION, THREAD_TERMINATE, Thread } from '../../../kernel/ps/thread.js';
 import { STATUS_PENDING } from '../../../kernel/rtl/status.js';
-import { type Call, type Declaration, stdcall } from '../../api/index.js';
-import { ldrShutdownProcess, ldrShutdownThread } from '../../loader/index.js';
+import { type Call, type Declaration, ntdll, stdcall } from '../../api/index.js';
+import { releaseFiberStorage } from '../fibers/local-storage.js';
 
 const STILL_ACTIVE = STATUS_PENDING;
 
 /** The other threads end first, wherever they are. Never returns. */
 export function* exitProcess(call: Call, code: number): Routine {
   ps.terminateProcess(call.process, code, call.thread);
-  yield* ldrShutdownProcess(call);
+  yield* releaseFiberStorage(call);
+  yield* ntdll.LdrShutdownProcess(call);
   yield* ps.exitProcess(call.thread, code);
 }
 
@@ -20,7 +21,10 @@ export function* exitProcess(call: Call, code: number): Routine {
 export function* exitThread(call: Call, code: number): Routine {
   const { thread, process } = call;
   const isAlone = (): boolean => process.eprocess.ActiveThreads === 1;
-  if (!isAlone()) yield* ldrShutdownThread(call);
+  if (!isAlone()) {
+    yield* releaseFiberStorage(call);
+    yield* ntdll.LdrShutdownThread(call);
+  }
   if (isAlone()) yield* exitProcess(call, code);
   thread.teb.FreeStackOnTermination = 1;
   yield* ps.exitThread(thread, code);

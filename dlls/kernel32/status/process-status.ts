@@ -13,7 +13,7 @@ import {
 } from '../../../kernel/rtl/winerror.js';
 import { type Call, type Declaration, forward, stdcall } from '../../api/index.js';
 import { namesOf } from '../../api/names.js';
-import { type Module, modulesOf } from '../../loader/modules.js';
+import { type Module, modulesOf } from '../../ntdll/loader/modules.js';
 import { handleCount, memoryCounters, runningProcesses } from '../../ntdll/system/processes.js';
 import { PROBES } from '../../results.js';
 

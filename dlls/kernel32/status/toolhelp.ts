@@ -13,8 +13,8 @@ import {
 } from '../../../kernel/rtl/winerror.js';
 import { checkAccess } from '../../../kernel/se/access-check.js';
 import { type Call, type Declaration, INVALID_HANDLE_VALUE, stdcall } from '../../api/index.js';
-import { modulesOf } from '../../loader/modules.js';
 import { Heaps } from '../../ntdll/heap/heaps.js';
+import { modulesOf } from '../../ntdll/loader/modules.js';
 import { executableName, runningProcesses } from '../../ntdll/system/processes.js';
 import { dwordBytes } from '../../results.js';
 

@@ -5,8 +5,12 @@ import {
   type ExceptionRecord,
   writeExceptionRecord,
 } from '../../../kernel/rtl/exception-record.js';
+import { discountInstructions } from '../../../kernel/services/gate.js';
 import { type Call, type Declaration, internal, ntdll, type Routine, stdcall, x86 } from '../../api/index.js';
 import { callerContext } from './capture.js';
+
+/** Raising takes the time of one stub, not of two. */
+const SERVICE_STUB_INSTRUCTIONS = 3;
 
 /** The address of a copy on the stack. */
 export function pushRecord(call: Call, record: ExceptionRecord): number {
@@ -33,6 +37,7 @@ function raiseException(call: Call, record: number): void {
   const words = [call.address('RtlpRaiseFailed'), record, callerContext(call).address, firstChance];
   const esp = call.alloca(words.length * memory.pointerSize);
   for (const [index, word] of words.entries()) memory.setPointer(esp + index * memory.pointerSize, word);
+  discountInstructions(call.thread, SERVICE_STUB_INSTRUCTIONS);
   core.esp = esp;
   core.eip = call.address('NtRaiseException');
 }

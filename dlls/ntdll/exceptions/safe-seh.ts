@@ -18,7 +18,7 @@ export class HandlerTables {
   add(image: MappedImage): void {
     const { imageBase, sizeOfImage: size } = image;
     const config = readLoadConfig(image);
-    if (image.dllCharacteristics & IMAGE_DLLCHARACTERISTICS_NO_SEH)
+    if (image.headers.dllCharacteristics & IMAGE_DLLCHARACTERISTICS_NO_SEH)
       this.byBase.set(imageBase, { size, address: 0, count: 0 });
     else if (config?.seHandlerTable && config.seHandlerCount)
       this.byBase.set(imageBase, {
@@ -38,11 +38,11 @@ export function isValidHandler({ process, thread, memory }: Call, handler: numbe
   );
   if (!found) return true;
   const [base, { address, count }] = found;
-  for (let low = 0, high = count - 1; low <= high; ) {
+  for (let low = 0, high = count; low < high; ) {
     const middle = (low + high) >> 1;
     const listed = base + memory.u32(address + 4 * middle);
     if (listed === handler) return true;
-    if (listed > handler) high = middle - 1;
+    if (listed > handler) high = middle;
     else low = middle + 1;
   }
   return false;

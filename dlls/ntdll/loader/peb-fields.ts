@@ -1,11 +1,12 @@
 // The fields of the PEB that point into ntdll, which the kernel cannot fill in.
-import { PEB, RTL_BITMAP, RTL_CRITICAL_SECTION } from '../../kernel/layouts/index.js';
-import { initUnicodeString } from '../../kernel/rtl/strings.js';
-import { type Call, type Declaration, data, internal } from '../api/index.js';
-import { TLS_EXPANSION_SLOTS, TLS_MINIMUM_AVAILABLE } from '../kernel32/fibers/thread-storage.js';
-import { initializeCriticalSection } from '../ntdll/locks/critical-section.js';
-import { servicePackName } from '../ntdll/rtl/version.js';
+import { PEB, RTL_BITMAP, RTL_CRITICAL_SECTION } from '../../../kernel/layouts/index.js';
+import { initUnicodeString } from '../../../kernel/rtl/strings.js';
+import { type Call, type Declaration, data, internal } from '../../api/index.js';
+import { initializeCriticalSection } from '../locks/critical-section.js';
+import { servicePackName } from '../rtl/version.js';
 
+const TLS_MINIMUM_AVAILABLE = 64;
+const TLS_EXPANSION_SLOTS = 1024;
 const CSD_VERSION_SIZE = 0x40;
 const BITMAPS = [
   ['TlsBitmap', TLS_MINIMUM_AVAILABLE],
@@ -21,7 +22,10 @@ export function completePeb(call: Call): void {
   initializeCriticalSection(memory, peb.FastPebLock);
   for (const [name, SizeOfBitMap] of BITMAPS) {
     peb[name] = call.address(name);
-    RTL_BITMAP.initialize(memory, peb[name], { SizeOfBitMap, Buffer: peb.address + PEB.offsetOf(`${name}Bits`) });
+    RTL_BITMAP.initialize(memory, peb[name], {
+      SizeOfBitMap,
+      Buffer: peb.address + PEB.in(memory).offsetOf(`${name}Bits`),
+    });
   }
   // Index 0 is never handed out, and programs have come to rely on that.
   peb.TlsBitmapBits.set(0, 1);

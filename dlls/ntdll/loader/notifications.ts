@@ -1,12 +1,12 @@
 // The calls that tell modules of processes and threads that come and go: TLS callbacks, then DllMain.
-import { AccessFault } from '../../emulator/memory.js';
-import { readTls } from '../../images/tls.js';
-import type { Routine } from '../../kernel/ke/routine.js';
-import { NtError } from '../../kernel/rtl/errors.js';
-import { describeStatus, hex } from '../../kernel/rtl/format.js';
-import { STATUS_DLL_INIT_FAILED } from '../../kernel/rtl/status.js';
-import type { Call } from '../api/index.js';
-import { type Outcome, tryGuest } from '../ntdll/exceptions/try-guest.js';
+import { AccessFault } from '../../../emulator/memory.js';
+import { readTls } from '../../../images/tls.js';
+import { NtError } from '../../../kernel/rtl/errors.js';
+import { describeStatus, hex } from '../../../kernel/rtl/format.js';
+import { STATUS_DLL_INIT_FAILED } from '../../../kernel/rtl/status.js';
+import type { Routine } from '../../../kernel/services/gate.js';
+import type { Call } from '../../api/index.js';
+import { type Outcome, tryGuest } from '../exceptions/try-guest.js';
 import {
   LDRP_DONT_CALL_FOR_THREADS,
   LDRP_ENTRY_PROCESSED,
@@ -29,8 +29,12 @@ export const enum Reason {
 export function* callTlsCallbacks(call: Call, module: Module | undefined, reason: Reason): Routine {
   if (module?.entry.TlsIndex !== HAS_TLS) return;
   try {
-    for (let at = readTls(module.image)?.addressOfCallBacks; at && call.memory.u32(at) !== 0; at += 4)
-      if ('exception' in (yield* tryGuest(call, call.memory.u32(at), [module.base, reason, 0]))) return;
+    for (
+      let at = readTls(module.image)?.addressOfCallBacks;
+      at && call.memory.pointer(at) !== 0;
+      at += call.memory.pointerSize
+    )
+      if ('exception' in (yield* tryGuest(call, call.memory.pointer(at), [module.base, reason, 0]))) return;
   } catch (error) {
     if (!(error instanceof AccessFault)) throw error;
   }

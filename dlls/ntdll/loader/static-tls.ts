@@ -1,12 +1,13 @@
 // Static thread-local storage: a slot for each module that has some, and in each thread a block for each slot.
-import { readTls, type TlsDirectory } from '../../images/tls.js';
-import type { Process } from '../../kernel/ps/process.js';
-import type { Thread } from '../../kernel/ps/thread.js';
-import { NtError } from '../../kernel/rtl/errors.js';
-import { STATUS_NO_MEMORY } from '../../kernel/rtl/status.js';
-import { alignUp } from '../../kernel/rtl/struct.js';
-import { allocateOrFail, processHeap } from '../ntdll/heap/index.js';
-import type { Module } from './modules.js';
+import { readTls, type TlsDirectory } from '../../../images/tls.js';
+import { NtError } from '../../../kernel/rtl/errors.js';
+import { STATUS_NO_MEMORY } from '../../../kernel/rtl/status.js';
+import { alignUp } from '../../../kernel/rtl/struct.js';
+import type { Call } from '../../api/index.js';
+import { allocateOrFail, processHeap } from '../heap/index.js';
+import type { Module, Process } from './modules.js';
+
+type Thread = Call['thread'];
 
 /** The TlsIndex of a module that has a slot, as XP marks it. */
 export const HAS_TLS = 0xffff;
@@ -17,10 +18,14 @@ class ThreadBlocks {
   readonly vectors: number[] = [];
   readonly blocks = new Map<number, number>();
   capacity = 0;
+  /** Runs when the thread ends, however it does. */
+  dispose: (() => void) | undefined;
 }
 
 export class StaticTls {
   private readonly slots: ({ base: number; directory: TlsDirectory } | undefined)[] = [];
+  /** Those that have started. */
+  private readonly threads = new Set<Thread>();
 
   constructor(private readonly process: Process) {}
 
@@ -33,22 +38,25 @@ export class StaticTls {
     this.slots[index] = { base: module.base, directory };
     module.entry.TlsIndex = HAS_TLS;
     this.process.memory.setU32(directory.addressOfIndex, index);
-    for (const thread of this.process.threads) if (thread.hasTeb) this.allocate(thread, index, directory);
+    for (const thread of this.threads) this.allocate(thread, index, directory);
   }
 
   removeModule(module: Module): void {
     const index = this.slots.findIndex((slot) => slot?.base === module.base);
     if (index < 0) return;
     this.slots[index] = undefined;
-    for (const thread of this.process.threads) this.free(thread, index);
+    for (const thread of this.threads) this.free(thread, index);
   }
 
   addThread(thread: Thread): void {
+    this.threads.add(thread);
+    thread.state(ThreadBlocks).dispose = () => this.threads.delete(thread);
     for (const [index, slot] of this.slots.entries()) if (slot) this.allocate(thread, index, slot.directory);
   }
 
   removeThread(thread: Thread): void {
     const own = thread.state(ThreadBlocks);
+    this.threads.delete(thread);
     for (const index of own.blocks.keys()) this.free(thread, index);
     for (const vector of own.vectors.splice(0)) processHeap(this.process).free(vector);
     own.capacity = 0;
@@ -66,7 +74,7 @@ export class StaticTls {
     const block = alignUp(allocation, alignment);
     blocks.set(index, allocation);
     memory.copy(block, start, size);
-    memory.setU32(this.vectorOf(thread) + 4 * index, block);
+    memory.setPointer(this.vectorOf(thread) + index * memory.pointerSize, block);
   }
 
   private vectorOf(thread: Thread): number {
@@ -74,8 +82,8 @@ export class StaticTls {
     const own = thread.state(ThreadBlocks);
     if (own.capacity < this.slots.length) {
       const capacity = 2 * this.slots.length;
-      const vector = allocateOrFail(this.process, 4 * capacity);
-      memory.copy(vector, thread.teb.ThreadLocalStoragePointer, 4 * own.capacity);
+      const vector = allocateOrFail(this.process, capacity * memory.pointerSize);
+      memory.copy(vector, thread.teb.ThreadLocalStoragePointer, own.capacity * memory.pointerSize);
       own.vectors.push(vector);
       own.capacity = capacity;
       thread.teb.ThreadLocalStoragePointer = vector;

@@ -1,18 +1,22 @@
 // LdrLoadDll, LdrGetProcedureAddress and LdrUnloadDll. A load that fails leaves nothing behind.
-import { ExportTable } from '../../images/exports.js';
-import type { Routine } from '../../kernel/ke/routine.js';
-import { NtError } from '../../kernel/rtl/errors.js';
-import { STATUS_DLL_NOT_FOUND, STATUS_ORDINAL_NOT_FOUND, STATUS_PROCEDURE_NOT_FOUND } from '../../kernel/rtl/status.js';
-import type { Call } from '../api/index.js';
-import { blame, Linker, type SymbolId } from './linker.js';
+import { ExportTable } from '../../../images/exports.js';
+import { NtError } from '../../../kernel/rtl/errors.js';
+import {
+  STATUS_DLL_NOT_FOUND,
+  STATUS_ORDINAL_NOT_FOUND,
+  STATUS_PROCEDURE_NOT_FOUND,
+} from '../../../kernel/rtl/status.js';
+import type { Routine } from '../../../kernel/services/gate.js';
+import type { Call } from '../../api/index.js';
+import { Linker, type SymbolId } from './linker.js';
 import { LoaderState, withLoaderLock } from './lock.js';
-import { LDRP_DONT_CALL_FOR_THREADS, LDRP_UNLOAD_IN_PROGRESS, type Module, moduleAt, removeModule } from './modules.js';
+import { blame, unmap } from './mapping.js';
+import { LDRP_UNLOAD_IN_PROGRESS, type Module, moduleAt, removeModule } from './modules.js';
 import { attachModules, detachModules } from './notifications.js';
+import { tellOfLoads, tellOfUnload } from './observers.js';
 import { changeLoadCount, Dependencies } from './references.js';
-import { searchPath } from './search.js';
+import { DEFAULT_SEARCH, type Search } from './search.js';
 import { StaticTls } from './static-tls.js';
-
-export const DONT_RESOLVE_DLL_REFERENCES = 0x1;
 
 /** 0 means the program. */
 export function requireModule({ process }: Call, base: number): Module {
@@ -35,27 +39,27 @@ export function addStaticTls(modules: readonly Module[]): void {
 }
 
 function* discard(call: Call, modules: readonly Module[]): Routine {
-  const { process, thread } = call;
+  const { process } = call;
   const doomed = modules.filter((module) => !module.has(LDRP_UNLOAD_IN_PROGRESS));
   for (const { entry } of doomed) entry.Flags |= LDRP_UNLOAD_IN_PROGRESS;
   yield* detachModules(call, doomed, 0);
   for (const module of doomed) {
     const { base } = module;
+    yield* tellOfUnload(call, module);
     process.state(StaticTls).removeModule(module);
     process.state(Dependencies).forget(module);
     removeModule(module);
-    process.vm.unmap(base);
-    if (process.debugPort) yield* process.debugPort.reportUnload(thread, base);
+    yield* unmap(call, base);
   }
 }
 
-/** `flags` are LoadLibraryEx's. Returns the module's base. */
-export function loadDll(call: Call, name: string, flags = 0, folders?: string[]): Routine<number> {
+/** Returns the module's base. */
+export function loadDll(call: Call, name: string, search: Search = DEFAULT_SEARCH, inert = false): Routine<number> {
   return withLoaderLock(call, function* () {
-    const linker = new Linker(call.thread, folders ?? searchPath(call.process, name, flags));
+    const linker = new Linker(call, search);
     let module: Module | undefined;
     try {
-      module = yield* linker.load(name, (flags & DONT_RESOLVE_DLL_REFERENCES) !== 0);
+      module = yield* linker.load(name, inert);
       if (!module) throw new NtError(STATUS_DLL_NOT_FOUND);
       addStaticTls(linker.added);
     } catch (error) {
@@ -64,6 +68,7 @@ export function loadDll(call: Call, name: string, flags = 0, folders?: string[])
     }
     const { base } = module;
     changeLoadCount(module, 1);
+    yield* tellOfLoads(call, linker.added);
     try {
       // A DllMain may ask for a DLL that is mapped and is still awaiting its own turn.
       yield* attachModules(call, call.process.state(Dependencies).closure(module), 0);
@@ -92,11 +97,12 @@ export function getProcedureAddress(call: Call, base: number, symbol: SymbolId):
   if (!target) throw absent;
   if ('rva' in target) return module.image.address(target.rva);
   return withLoaderLock(call, function* () {
-    const linker = new Linker(call.thread, searchPath(call.process));
+    const linker = new Linker(call, DEFAULT_SEARCH);
     try {
       const address = yield* linker.resolve(module, symbol, module);
       if (address === undefined) throw absent;
       addStaticTls(linker.added);
+      yield* tellOfLoads(call, linker.added);
       yield* attachModules(call, linker.added, 0);
       return address;
     } catch (error) {
@@ -104,10 +110,4 @@ export function getProcedureAddress(call: Call, base: number, symbol: SymbolId):
       throw error;
     }
   });
-}
-
-/** A module with static TLS goes on being called. */
-export function disableThreadCalls(call: Call, base: number): void {
-  const { entry } = requireModule(call, base);
-  if (entry.TlsIndex === 0) entry.Flags |= LDRP_DONT_CALL_FOR_THREADS;
 }

@@ -1,8 +1,8 @@
 // Foresees, without running anything, what the loader would bind each import to.
-import type { ImportSource, Library } from '../../images/describe.js';
-import { ExportTable } from '../../images/exports.js';
-import { bytesSource, type PeImage, readImage } from '../../images/pe-image.js';
-import type { SystemDlls } from '../api/system-dlls.js';
+import type { ImportSource, Library } from '../../../images/describe.js';
+import { ExportTable } from '../../../images/exports.js';
+import { bytesSource, type PeImage, readImage } from '../../../images/pe-image.js';
+import type { SystemDlls } from '../../api/system-dlls.js';
 import { API_SET_FALLBACKS, apiSetHost, canonicalName, isKnownDll, isWindowsDll, withExtension } from './dll-names.js';
 
 function exportsOf(image: PeImage): Library['has'] {

@@ -1,44 +1,35 @@
 // One load: maps a DLL and all that it imports, and fills in their import tables. No guest code runs here.
-import { AccessFault } from '../../emulator/memory.js';
-import { ExportTable } from '../../images/exports.js';
-import { ImageError } from '../../images/image-error.js';
-import { type ImportedModule, readImports } from '../../images/imports.js';
-import { baseName } from '../../kernel/io/path.js';
-import type { Routine } from '../../kernel/ke/routine.js';
-import { mapImage } from '../../kernel/ps/map-image.js';
-import type { Process } from '../../kernel/ps/process.js';
-import type { Thread } from '../../kernel/ps/thread.js';
-import { NtError } from '../../kernel/rtl/errors.js';
-import { hex } from '../../kernel/rtl/format.js';
-import * as status from '../../kernel/rtl/status.js';
-import { systemDlls } from '../api/index.js';
+import { ExportTable } from '../../../images/exports.js';
+import { type ImportedModule, readBindings, readImports } from '../../../images/imports.js';
+import { NtError } from '../../../kernel/rtl/errors.js';
+import { baseName } from '../../../kernel/rtl/paths.js';
+import * as status from '../../../kernel/rtl/status.js';
+import { type Call, type Routine, systemDlls } from '../../api/index.js';
+import { HandlerTables } from '../exceptions/safe-seh.js';
 import { API_SET_FALLBACKS, apiSetHost, canonicalName, isWindowsDll, withExtension } from './dll-names.js';
+import { blame, mapDll, unmap } from './mapping.js';
+import { MissingStubs } from './missing-stubs.js';
 import {
   insertModule,
   LDRP_IMAGE_DLL,
   LDRP_IMAGE_NOT_AT_BASE,
   type Module,
+  type Process,
   queueForInitialization,
 } from './modules.js';
-import { patchImage, relocate } from './patch.js';
+import { ImagePatch, relocate } from './patch.js';
 import { Dependencies } from './references.js';
-import { findDllFile, findLoadedModule } from './search.js';
+import { findDllFile, findLoadedModule, type Search } from './search.js';
 
 /** A name or an ordinal. */
 export type SymbolId = string | number;
 
 const LONGEST_FORWARDER_CHAIN = 32;
 const MOST_FORWARDERS_FOLLOWED = 0x10000;
+const LONGEST_NAME_SHOWN = 256;
 const DEEPEST_IMPORT_NESTING = 200;
 
 const nameOf = (symbol: SymbolId): string => (typeof symbol === 'string' ? symbol : `#${symbol}`);
-
-/** Turns the ways in which a damaged file fails into a status that names it. */
-export function blame(file: string, error: unknown): unknown {
-  if (error instanceof ImageError) return new NtError(status.STATUS_INVALID_IMAGE_FORMAT, `${file}: ${error.message}`);
-  if (!(error instanceof AccessFault)) return error;
-  return new NtError(error.reason, `${file} is damaged: one of its tables points to 0x${hex(error.address)}`);
-}
 
 export class Linker {
   /** The modules that this load has brought in, oldest first. */
@@ -48,17 +39,17 @@ export class Linker {
   private forwarders = 0;
 
   constructor(
-    private readonly thread: Thread,
-    private readonly folders: readonly string[],
+    private readonly call: Call,
+    private readonly search: Search,
   ) {
-    this.process = thread.process;
+    this.process = call.process;
   }
 
   /** Undefined if there is no such file. An `inert` DLL is only mapped, and never initialised. */
   *load(name: string, inert = false): Routine<Module | undefined> {
     const { process } = this;
     const loaded = findLoadedModule(process, name);
-    const path = loaded ? undefined : findDllFile(process, name, this.folders);
+    const path = loaded ? undefined : yield* findDllFile(this.call, name, this.search);
     if (path === undefined) return loaded;
     try {
       return findLoadedModule(process, `${path}.`) ?? (yield* this.map(path, inert));
@@ -79,7 +70,8 @@ export class Linker {
       throw new NtError(status.STATUS_STACK_OVERFLOW, `imports are nested over ${DEEPEST_IMPORT_NESTING} DLLs deep`);
     const system = module.isSystem ? systemDlls(this.process).find(module.name) : undefined;
     for (const name of system?.dependencies ?? []) yield* this.require(name, module);
-    for (const imported of readImports(module.image)) yield* this.snap(module, imported);
+    if (!(yield* this.isBound(module)))
+      for (const imported of readImports(module.image)) yield* this.snap(module, imported);
     this.depth--;
   }
 
@@ -102,30 +94,35 @@ export class Linker {
   }
 
   private *map(path: string, inert: boolean): Routine<Module> {
-    const { process, thread } = this;
-    const { images, io } = process.kernel;
-    const segment = images.open(io.openImage(path, thread.token));
-    let base: number;
-    try {
-      base = mapImage(process, segment);
-    } finally {
-      segment.dereference();
-    }
+    const { process, call } = this;
+    const base = yield* mapDll(call, path);
     let module: Module;
     try {
       module = insertModule(process, base, path);
     } catch (error) {
-      process.vm.unmap(base);
+      yield* unmap(call, base);
       throw error;
     }
     this.added.push(module);
-    if (process.debugPort) yield* process.debugPort.reportLoad(thread, base);
-    relocate(module);
+    yield* relocate(call, module);
+    process.state(HandlerTables).add(module.image);
     // A program loaded as a library is only there for its resources and exports.
     if (inert || !module.has(LDRP_IMAGE_DLL)) return module;
     yield* this.linkImports(module);
     queueForInitialization(module);
     return module;
+  }
+
+  /** If every DLL in the bound import directory is as it was at binding, the import directory is never read. */
+  private *isBound(importer: Module): Routine<boolean> {
+    const bindings = readBindings(importer.image);
+    if (bindings.some(({ dll }) => isWindowsDll(canonicalName(dll)))) return false;
+    for (const { dll, boundTo } of bindings) {
+      const library = yield* this.load(dll);
+      if (library) this.process.state(Dependencies).add(importer, library);
+      if (!library || !isAsBound(library, boundTo)) return false;
+    }
+    return bindings.length > 0;
   }
 
   /** LdrpSnapIAT. */
@@ -134,7 +131,7 @@ export class Linker {
     if (library) this.process.state(Dependencies).add(importer, library);
     else if (!isWindowsDll(canonicalName(dll))) throw notFound(dll, importer);
     const isSystem = library?.isSystem ?? true;
-    if (!isSystem && library?.entry.TimeDateStamp === boundTo && !library?.has(LDRP_IMAGE_NOT_AT_BASE)) return;
+    if (library && isAsBound(library, boundTo)) return;
     if (imports.length === 0)
       throw new NtError(status.STATUS_ENTRYPOINT_NOT_FOUND, `${importer.name} is bound to another version of ${dll}`);
 
@@ -144,9 +141,10 @@ export class Linker {
       if (address === undefined && !isSystem) throw missingExport(dll, symbol, importer);
       addresses.push(address ?? (yield* this.substitute(dll, symbol, importer)));
     }
-    patchImage(importer, (open) => {
-      for (const [index, { slot }] of imports.entries()) this.process.memory.setU32(open(slot), addresses[index]);
-    });
+    const patch = new ImagePatch(this.call, importer);
+    for (const [index, { slot }] of imports.entries())
+      this.call.memory.setPointer(yield* patch.open(slot), addresses[index]);
+    yield* patch.close();
   }
 
   /** What an import is bound to when the system DLL that it names lacks it. */
@@ -155,9 +153,15 @@ export class Linker {
     const file = withExtension(dll);
     const other = apiSetHost(file) && API_SET_FALLBACKS.find((name) => dlls.layout(name)?.exports(nameOf(symbol)));
     const address = other ? yield* this.resolve(yield* this.require(other, importer), symbol, importer) : undefined;
-    return address ?? dlls.missing.stub(this.process, file.toLowerCase(), nameOf(symbol));
+    return (
+      address ??
+      (yield* this.process.state(MissingStubs).addressOf(this.call, `${file.toLowerCase()}!${nameOf(symbol)}`))
+    );
   }
 }
+
+const isAsBound = (library: Module, stamp: number | undefined): boolean =>
+  library.entry.TimeDateStamp === stamp && !library.isSystem && !library.has(LDRP_IMAGE_NOT_AT_BASE);
 
 function notFound(name: string, importer?: Module): NtError {
   const needed = importer ? `, which ${importer.name} needs,` : '';
@@ -166,5 +170,8 @@ function notFound(name: string, importer?: Module): NtError {
 
 function missingExport(dll: string, symbol: SymbolId, importer: Module): NtError {
   const code = typeof symbol === 'string' ? status.STATUS_ENTRYPOINT_NOT_FOUND : status.STATUS_ORDINAL_NOT_FOUND;
-  return new NtError(code, `${dll} does not export ${nameOf(symbol)}, which ${importer.name} needs`);
+  return new NtError(
+    code,
+    `${dll} does not export ${nameOf(symbol).slice(0, LONGEST_NAME_SHOWN)}, which ${importer.name} needs`,
+  );
 }

@@ -1,18 +1,20 @@
 // A process's modules. The three lists under PEB.Ldr are the record of them; a Module is a view of one entry.
-import { IMAGE_FILE_DLL } from '../../images/constants.js';
-import { MappedImage } from '../../images/image-view.js';
-import { baseName, directoryName, SYSTEM_DIRECTORY } from '../../kernel/io/path.js';
-import { LDR_DATA_TABLE_ENTRY, PEB_LDR_DATA } from '../../kernel/layouts/index.js';
-import type { Process } from '../../kernel/ps/process.js';
-import { initializeListHead, insertTailList, listRecords, removeEntryList } from '../../kernel/rtl/list.js';
-import { initUnicodeString, readUnicodeString } from '../../kernel/rtl/strings.js';
-import type { ViewOf } from '../../kernel/rtl/struct.js';
-import { systemDlls } from '../api/index.js';
-import { HandlerTables } from '../ntdll/exceptions/safe-seh.js';
-import { allocateOrFail, processHeap } from '../ntdll/heap/index.js';
+import { IMAGE_FILE_DLL } from '../../../images/constants.js';
+import { MappedImage } from '../../../images/image-view.js';
+import { LDR_DATA_TABLE_ENTRY, PEB_LDR_DATA } from '../../../kernel/layouts/index.js';
+import { initializeListHead, insertTailList, listRecords, removeEntryList } from '../../../kernel/rtl/list.js';
+import { baseName, directoryName, SYSTEM_DIRECTORY } from '../../../kernel/rtl/paths.js';
+import { initUnicodeString, readUnicodeString } from '../../../kernel/rtl/strings.js';
+import type { ViewOf } from '../../../kernel/rtl/struct.js';
+import { type Call, systemDlls } from '../../api/index.js';
+import { HandlerTables } from '../exceptions/safe-seh.js';
+import { allocateOrFail, processHeap } from '../heap/index.js';
+
+export type Process = Call['process'];
 
 export const LDRP_STATIC_LINK = 0x2;
 export const LDRP_IMAGE_DLL = 0x4;
+export const LDRP_LOAD_NOTIFICATIONS_SENT = 0x8;
 export const LDRP_UNLOAD_IN_PROGRESS = 0x2000;
 export const LDRP_ENTRY_PROCESSED = 0x4000;
 export const LDRP_DONT_CALL_FOR_THREADS = 0x40000;
@@ -70,7 +72,7 @@ export function loaderData({ memory, peb }: Process): ViewOf<typeof PEB_LDR_DATA
 }
 
 export function createLoaderData(process: Process, address: number): void {
-  const data = PEB_LDR_DATA.initialize(process.memory, address, { Length: PEB_LDR_DATA.size });
+  const data = PEB_LDR_DATA.initialize(process.memory, address, { Length: PEB_LDR_DATA.in(process.memory).size });
   initializeListHead(data.InLoadOrderModuleList);
   initializeListHead(data.InMemoryOrderModuleList);
   initializeListHead(data.InInitializationOrderModuleList);
@@ -82,7 +84,7 @@ export function modulesOf(process: Process, order: Order = 'InLoadOrder'): Modul
   if (process.peb.Ldr === 0) return [];
   const entries = listRecords(
     loaderData(process)[`${order}ModuleList`],
-    LDR_DATA_TABLE_ENTRY.offsetOf(`${order}Links`),
+    LDR_DATA_TABLE_ENTRY.in(process.memory).offsetOf(`${order}Links`),
   );
   return [...entries].map((address) => new Module(process, address));
 }
@@ -98,8 +100,9 @@ export function moduleContaining(process: Process, address: number): Module | un
 /** Lists a mapped image in load order and in memory order (which, despite its name, is the same). */
 export function insertModule(process: Process, base: number, path: string): Module {
   const { memory } = process;
-  const { characteristics, addressOfEntryPoint, sizeOfImage, timeDateStamp } = new MappedImage(memory, base);
-  const address = allocateOrFail(process, LDR_DATA_TABLE_ENTRY.size + 2 * (path.length + 1));
+  const { characteristics, addressOfEntryPoint, sizeOfImage, timeDateStamp } = new MappedImage(memory, base).headers;
+  const { size } = LDR_DATA_TABLE_ENTRY.in(memory);
+  const address = allocateOrFail(process, size + 2 * (path.length + 1));
   const entry = LDR_DATA_TABLE_ENTRY.initialize(memory, address, {
     DllBase: base,
     EntryPoint: addressOfEntryPoint && base + addressOfEntryPoint,
@@ -107,7 +110,7 @@ export function insertModule(process: Process, base: number, path: string): Modu
     Flags: characteristics & IMAGE_FILE_DLL ? LDRP_IMAGE_DLL : 0,
     TimeDateStamp: timeDateStamp,
   });
-  const text = address + LDR_DATA_TABLE_ENTRY.size;
+  const text = address + size;
   initUnicodeString(entry.FullDllName, text, path);
   initUnicodeString(entry.BaseDllName, text + 2 * (path.length - baseName(path).length), baseName(path));
   initializeListHead(entry.HashLinks);

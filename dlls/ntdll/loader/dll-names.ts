@@ -30,10 +30,13 @@ const OTHER_WINDOWS_DLLS = `
   wsock32 wtsapi32 xmllite`;
 
 const isListed = (list: string, name: string): boolean =>
-  list.split(/\s+/).includes(name.toLowerCase().replace(/\.(dll|drv|cpl)$/, ''));
+  name !== '' && list.split(/\s+/).includes(name.toLowerCase().replace(/\.(dll|drv|cpl)$/, ''));
 
 export const isKnownDll = (name: string): boolean => isListed(KNOWN_DLLS, name);
 export const isWindowsDll = (name: string): boolean => isKnownDll(name) || isListed(OTHER_WINDOWS_DLLS, name);
+/** A small number in place of a pointer to a name. */
+export const isInteger = (pointer: number): boolean => pointer <= 0xffff;
+export const isRooted = (name: string): boolean => /^([\\/]|.:)/.test(name);
 export const hasPath = (name: string): boolean => /[\\/:]/.test(name);
 
 /** Adds `.dll` to a name with no dot. A final dot says that the file has no extension. */

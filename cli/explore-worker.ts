@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import { parentPort, workerData } from 'node:worker_threads';
 import type { Ending } from '../debugger/explore/outcomes.js';
-import { Symbols } from '../machine/symbols.js';
+import { Symbols } from '../machine/inspection/symbols.js';
 import { System } from '../machine/system.js';
 import type { RunFlags } from './options.js';
 import { launchRefusal } from './outcome.js';

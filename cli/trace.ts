@@ -9,7 +9,7 @@ import { TenetFormat } from '../debugger/trace/tenet.js';
 import { Trace } from '../debugger/trace/trace.js';
 import type { Kernel } from '../kernel/kernel.js';
 import type { Thread } from '../kernel/ps/thread.js';
-import { Probes } from '../machine/probes.js';
+import { Probes } from '../machine/inspection/probes.js';
 import { atEnd } from './ending.js';
 import { addRunningCommand, fileName, integer, type RunFlags } from './options.js';
 import { toJson } from './output.js';

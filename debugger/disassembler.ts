@@ -3,8 +3,8 @@ import type { Formatter, Instruction } from 'iced-x86';
 import { iced } from '../emulator/decode/iced.js';
 import type { Memory } from '../emulator/memory.js';
 import { hex } from '../kernel/rtl/format.js';
-import { peekBytes } from '../machine/peek.js';
-import type { Symbols } from '../machine/symbols.js';
+import { peekBytes } from '../machine/inspection/peek.js';
+import type { Symbols } from '../machine/inspection/symbols.js';
 
 export interface MemoryOperand {
   segment: string;

@@ -8,8 +8,8 @@ import type { Thread } from '../kernel/ps/thread.js';
 import type { Halt } from '../kernel/rtl/errors.js';
 import { describeStatus, hex } from '../kernel/rtl/format.js';
 import { STATUS_ACCESS_VIOLATION } from '../kernel/rtl/status.js';
-import { peek } from '../machine/peek.js';
-import { Symbols } from '../machine/symbols.js';
+import { peek } from '../machine/inspection/peek.js';
+import { Symbols } from '../machine/inspection/symbols.js';
 import { formatRegisters, formatStack } from './views/code.js';
 
 const MOST_FRAMES = 16;

@@ -3,8 +3,8 @@
 import type { Memory } from '../emulator/memory.js';
 import { PassiveMemory } from '../kernel/mm/query.js';
 import type { Process } from '../kernel/ps/process.js';
-import { peek } from '../machine/peek.js';
-import { Symbols } from '../machine/symbols.js';
+import { peek } from '../machine/inspection/peek.js';
+import { Symbols } from '../machine/inspection/symbols.js';
 import { callsBefore, type Disassembled, disassemble } from './disassembler.js';
 
 export interface Frame {

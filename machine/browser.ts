@@ -1,10 +1,10 @@
 // The library, for browsers and workers. Its machines have only the files that they are given.
 import { MinintError } from './error.js';
-import { assembleMachine } from './machine.js';
-import type { Machine, MachineOptions } from './machine-types.js';
+import { assembleMachine } from './library/machine.js';
+import type { Machine, MachineOptions } from './library/machine-types.js';
 
-export type * from './machine-types.js';
-export type * from './types.js';
+export type * from './library/machine-types.js';
+export type * from './library/types.js';
 export { MinintError };
 
 /** Boots a machine. */

@@ -1,5 +1,5 @@
 // The library, for Node. docs/library.md is its manual.
 export { MinintError } from './error.js';
-export type * from './machine-types.js';
+export type * from './library/machine-types.js';
+export type * from './library/types.js';
 export { createMachine } from './node/machine.js';
-export type * from './types.js';

@@ -2,9 +2,9 @@
 import type { Call, Result, Value } from '../../dlls/api/index.js';
 import { TEB } from '../../kernel/layouts/index.js';
 import { PassiveMemory } from '../../kernel/mm/query.js';
-import { intercept, peekArguments, peekReturnAddress, whenReturned } from '../../machine/intercept.js';
-import { peek } from '../../machine/peek.js';
-import { Symbols } from '../../machine/symbols.js';
+import { intercept, peekArguments, peekReturnAddress, whenReturned } from '../../machine/inspection/intercept.js';
+import { peek } from '../../machine/inspection/peek.js';
+import { Symbols } from '../../machine/inspection/symbols.js';
 import type { System } from '../../machine/system.js';
 import type { Position } from '../replay/position.js';
 import { type ApiRecord, apiName, formatCall } from '../trace/calls.js';

@@ -5,7 +5,7 @@ import type { Kernel } from '../../kernel/kernel.js';
 import { PassiveMemory } from '../../kernel/mm/query.js';
 import { printable } from '../../kernel/rtl/format.js';
 import { CSR_THREAD } from '../../kernel/subsystem/records.js';
-import { peekBytes } from '../../machine/peek.js';
+import { peekBytes } from '../../machine/inspection/peek.js';
 import type { Position } from '../replay/position.js';
 import { type Landmark, landmark, landmarksOf, listHeads } from '../views/landmarks.js';
 

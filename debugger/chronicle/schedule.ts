@@ -2,7 +2,7 @@
 import type { KernelEvent } from '../../kernel/events.js';
 import { ThreadState } from '../../kernel/ke/constants.js';
 import type { Kernel } from '../../kernel/kernel.js';
-import { nameOf } from '../../machine/subject.js';
+import { nameOf } from '../../machine/inspection/subject.js';
 import type { Position } from '../replay/position.js';
 
 /** One thread's stay on one core. Times are virtual nanoseconds. */

@@ -1,7 +1,7 @@
 // Commands that set what to stop for.
 import { hex, printable } from '../../kernel/rtl/format.js';
 import { MinintError } from '../../machine/error.js';
-import { Symbols } from '../../machine/symbols.js';
+import { Symbols } from '../../machine/inspection/symbols.js';
 import type { Breakpoint, BreakpointPlace } from '../breakpoints.js';
 import { Arguments, evaluate, UnknownSymbol } from '../expression.js';
 import { scopeOf } from '../scope.js';

@@ -2,7 +2,7 @@
 import { readRegisters } from '../../kernel/ke/registers.js';
 import { hex } from '../../kernel/rtl/format.js';
 import { MinintError } from '../../machine/error.js';
-import { wildcard } from '../../machine/wildcard.js';
+import { wildcard } from '../../machine/inspection/wildcard.js';
 import { type Disassembled, disassemble, disassembleBefore } from '../disassembler.js';
 import { registerPart, scopeOf, userThreadOf } from '../scope.js';
 import { formatCode, formatRegisters, formatStack } from '../views/code.js';

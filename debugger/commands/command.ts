@@ -2,7 +2,7 @@
 import type { Memory } from '../../emulator/memory.js';
 import type { Process } from '../../kernel/ps/process.js';
 import { MinintError } from '../../machine/error.js';
-import type { Symbols } from '../../machine/symbols.js';
+import type { Symbols } from '../../machine/inspection/symbols.js';
 import type { Arguments } from '../expression.js';
 import type { DebugSession } from '../session.js';
 

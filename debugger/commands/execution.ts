@@ -2,9 +2,9 @@
 import { readRegisters } from '../../kernel/ke/registers.js';
 import { describeStatus, printable } from '../../kernel/rtl/format.js';
 import { MinintError } from '../../machine/error.js';
+import { hasRegisters } from '../../machine/inspection/subject.js';
+import { wildcard } from '../../machine/inspection/wildcard.js';
 import { explainFailure } from '../../machine/launch.js';
-import { hasRegisters } from '../../machine/subject.js';
-import { wildcard } from '../../machine/wildcard.js';
 import { codeTrap, describeEvent, type Trap } from '../breakpoints.js';
 import type { Ending } from '../replay/timeline.js';
 import { describeHalt } from '../reports.js';

@@ -8,9 +8,9 @@ import { hex } from '../../kernel/rtl/format.js';
 import { ANSI, WIDE } from '../../kernel/rtl/strings.js';
 import { alignDown } from '../../kernel/rtl/struct.js';
 import { MinintError } from '../../machine/error.js';
-import { peekBytes } from '../../machine/peek.js';
-import { allStructures, findStructure } from '../../machine/structures.js';
-import { wildcard } from '../../machine/wildcard.js';
+import { peekBytes } from '../../machine/inspection/peek.js';
+import { allStructures, findStructure } from '../../machine/inspection/structures.js';
+import { wildcard } from '../../machine/inspection/wildcard.js';
 import type { Arguments } from '../expression.js';
 import {
   addressMap,

@@ -9,7 +9,7 @@ import { errorName } from '../../kernel/rtl/errors.js';
 import { describeStatus, hex } from '../../kernel/rtl/format.js';
 import { Token } from '../../kernel/se/token.js';
 import { MinintError } from '../../machine/error.js';
-import { wildcard } from '../../machine/wildcard.js';
+import { wildcard } from '../../machine/inspection/wildcard.js';
 import { threadOf, userThreadOf } from '../scope.js';
 import { formatProcess, formatProcessor, formatReadyThreads, formatThread } from '../views/kernel.js';
 import { formatHandle, formatHandles, formatJob, formatToken } from '../views/objects.js';

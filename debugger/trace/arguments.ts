@@ -5,8 +5,8 @@ import { UNICODE_STRING } from '../../kernel/layouts/index.js';
 import { PassiveMemory } from '../../kernel/mm/query.js';
 import type { Argument } from '../../kernel/rtl/prototype.js';
 import { ANSI, type Charset, readUnicodeString, WIDE } from '../../kernel/rtl/strings.js';
-import { peekArguments } from '../../machine/intercept.js';
-import { peek } from '../../machine/peek.js';
+import { peekArguments } from '../../machine/inspection/intercept.js';
+import { peek } from '../../machine/inspection/peek.js';
 
 export const LONGEST_STRING_SHOWN = 256;
 /** In OBJECT_ATTRIBUTES. */

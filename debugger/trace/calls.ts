@@ -8,8 +8,8 @@ import { PassiveMemory } from '../../kernel/mm/query.js';
 import { errorName, statusName } from '../../kernel/rtl/errors.js';
 import { hex, printable } from '../../kernel/rtl/format.js';
 import type { Argument } from '../../kernel/rtl/prototype.js';
-import { peekReturnAddress, whenReturned } from '../../machine/intercept.js';
-import { moduleName, Symbols } from '../../machine/symbols.js';
+import { peekReturnAddress, whenReturned } from '../../machine/inspection/intercept.js';
+import { moduleName, Symbols } from '../../machine/inspection/symbols.js';
 import { LONGEST_STRING_SHOWN, shownArguments } from './arguments.js';
 
 export interface ApiRecord {

@@ -4,7 +4,7 @@ import { PAGE_MASK } from '../../emulator/physical-memory.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { PassiveMemory } from '../../kernel/mm/query.js';
 import type { Process } from '../../kernel/ps/process.js';
-import { type Module, Symbols } from '../../machine/symbols.js';
+import { type Module, Symbols } from '../../machine/inspection/symbols.js';
 import { type Disassembled, disassemble } from '../disassembler.js';
 
 export interface Code extends Disassembled {

@@ -4,7 +4,7 @@ import type { Core } from '../../emulator/engine.js';
 import { viewOf } from '../../images/bytes.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { hex, printable } from '../../kernel/rtl/format.js';
-import type { Module } from '../../machine/symbols.js';
+import type { Module } from '../../machine/inspection/symbols.js';
 import { CodeCache } from './code-cache.js';
 import type { Format, Output, Tracked } from './format.js';
 

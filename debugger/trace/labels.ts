@@ -7,9 +7,9 @@ import type { Process } from '../../kernel/ps/process.js';
 import { hex } from '../../kernel/rtl/format.js';
 import { listRecords } from '../../kernel/rtl/list.js';
 import { type AnyStruct, sizeOf } from '../../kernel/rtl/struct.js';
-import { intercept } from '../../machine/intercept.js';
-import { peek } from '../../machine/peek.js';
-import { members, type Place } from '../../machine/structures.js';
+import { intercept } from '../../machine/inspection/intercept.js';
+import { peek } from '../../machine/inspection/peek.js';
+import { members, type Place } from '../../machine/inspection/structures.js';
 
 const MOST_MODULES = 1024;
 

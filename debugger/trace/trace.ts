@@ -5,8 +5,8 @@ import type { Core, MemoryAccess, Tracer } from '../../emulator/engine.js';
 import type { KernelEvent } from '../../kernel/events.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import type { Thread } from '../../kernel/ps/thread.js';
-import { intercept, isProgramsOwn, isService, peekReturnAddress } from '../../machine/intercept.js';
-import { type Module, moduleName, Symbols } from '../../machine/symbols.js';
+import { intercept, isProgramsOwn, isService, peekReturnAddress } from '../../machine/inspection/intercept.js';
+import { type Module, moduleName, Symbols } from '../../machine/inspection/symbols.js';
 import { CallLog } from './calls.js';
 import { EFLAGS_INDEX, type Format, type Tracked } from './format.js';
 

@@ -5,8 +5,8 @@ import { PassiveMemory } from '../../kernel/mm/query.js';
 import type { Process } from '../../kernel/ps/process.js';
 import type { Thread } from '../../kernel/ps/thread.js';
 import { hex } from '../../kernel/rtl/format.js';
-import { peek, peekBytes } from '../../machine/peek.js';
-import { Symbols } from '../../machine/symbols.js';
+import { peek, peekBytes } from '../../machine/inspection/peek.js';
+import { Symbols } from '../../machine/inspection/symbols.js';
 import { type Disassembled, disassemble, type MemoryOperand } from '../disassembler.js';
 import { walkStack } from '../stack.js';
 

@@ -9,9 +9,9 @@ import { PassiveMemory } from '../../kernel/mm/query.js';
 import type { Process } from '../../kernel/ps/process.js';
 import type { Thread } from '../../kernel/ps/thread.js';
 import { hex, printable } from '../../kernel/rtl/format.js';
-import { peek } from '../../machine/peek.js';
-import { hasRegisters } from '../../machine/subject.js';
-import { Symbols } from '../../machine/symbols.js';
+import { peek } from '../../machine/inspection/peek.js';
+import { hasRegisters } from '../../machine/inspection/subject.js';
+import { Symbols } from '../../machine/inspection/symbols.js';
 import { formatStack } from './code.js';
 import { labelled } from './user.js';
 

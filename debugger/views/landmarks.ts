@@ -8,10 +8,10 @@ import { listRecords } from '../../kernel/rtl/list.js';
 import { readUnicodeString } from '../../kernel/rtl/strings.js';
 import type { AnyStruct, Located } from '../../kernel/rtl/struct.js';
 import { CSR_NT_SESSION, CSR_PROCESS, CSR_THREAD, W32PROCESS } from '../../kernel/subsystem/records.js';
-import { peek } from '../../machine/peek.js';
-import { type Place, wellKnown } from '../../machine/structures.js';
-import { nameOf, type Subject } from '../../machine/subject.js';
-import type { StructureName } from '../../machine/types.js';
+import { peek } from '../../machine/inspection/peek.js';
+import { type Place, wellKnown } from '../../machine/inspection/structures.js';
+import { nameOf, type Subject } from '../../machine/inspection/subject.js';
+import type { StructureName } from '../../machine/library/types.js';
 
 export interface Landmark extends Place<AnyStruct> {
   /** Printable. It tells this one from the others of a subject, and stays the same from one subject to the next. */

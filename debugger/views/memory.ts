@@ -8,8 +8,8 @@ import { PassiveMemory, queryVirtualMemory } from '../../kernel/mm/query.js';
 import type { Process } from '../../kernel/ps/process.js';
 import { hex, printable } from '../../kernel/rtl/format.js';
 import type { Charset } from '../../kernel/rtl/strings.js';
-import { peek, peekBytes } from '../../machine/peek.js';
-import { Symbols } from '../../machine/symbols.js';
+import { peek, peekBytes } from '../../machine/inspection/peek.js';
+import { Symbols } from '../../machine/inspection/symbols.js';
 import { hexBytes } from './code.js';
 
 const BYTES_PER_LINE = 16;

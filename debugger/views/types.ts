@@ -5,8 +5,8 @@ import { hex, printable } from '../../kernel/rtl/format.js';
 import { ANSI, readUnicodeString } from '../../kernel/rtl/strings.js';
 import { type AnyStruct, type FieldType, readerOf, sizeOf } from '../../kernel/rtl/struct.js';
 import { MinintError } from '../../machine/error.js';
-import { peek } from '../../machine/peek.js';
-import { isStructure, members, type Place, pointee } from '../../machine/structures.js';
+import { peek } from '../../machine/inspection/peek.js';
+import { isStructure, members, type Place, pointee } from '../../machine/inspection/structures.js';
 
 export interface FieldRow {
   name: string;

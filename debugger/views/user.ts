@@ -17,8 +17,8 @@ import { listRecords } from '../../kernel/rtl/list.js';
 import { readUnicodeString } from '../../kernel/rtl/strings.js';
 import type { ViewOf } from '../../kernel/rtl/struct.js';
 import { readEnvironment } from '../../kernel/subsystem/parameters.js';
-import { peek } from '../../machine/peek.js';
-import { type Module, Symbols } from '../../machine/symbols.js';
+import { peek } from '../../machine/inspection/peek.js';
+import { type Module, Symbols } from '../../machine/inspection/symbols.js';
 
 const END_OF_CHAIN = 0xffffffff;
 /** A guest can make its lists endless. */

@@ -1,8 +1,8 @@
 // A machine in Node: it can also reach the host's folders, and use Unicorn.
 import type { EngineFactory } from '../../emulator/engine.js';
 import { MinintError } from '../error.js';
-import { assembleMachine } from '../machine.js';
-import type { Machine, NodeMachineOptions } from '../machine-types.js';
+import { assembleMachine } from '../library/machine.js';
+import type { Machine, NodeMachineOptions } from '../library/machine-types.js';
 import { createNodeHost } from './host.js';
 import { layerHosts } from './layered-host.js';
 import { findProgram } from './program.js';

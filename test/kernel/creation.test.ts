@@ -5,7 +5,7 @@ import { readRegisters } from '../../kernel/ke/registers.js';
 import { CREATION_STEPS } from '../../kernel/ps/steps.js';
 import { DEFAULT_POLICY } from '../../kernel/se/policy.js';
 import { CSR_PROCESS, CSR_THREAD, W32PROCESS } from '../../kernel/subsystem/records.js';
-import { Symbols } from '../../machine/symbols.js';
+import { Symbols } from '../../machine/inspection/symbols.js';
 import { boot } from '../support/system.js';
 
 const STEPS = Object.keys(CREATION_STEPS);

@@ -9,9 +9,9 @@ import { type Registers, readRegisters } from '../../kernel/ke/registers.js';
 import { PassiveMemory } from '../../kernel/mm/query.js';
 import { hex, printable } from '../../kernel/rtl/format.js';
 import { MinintError } from '../../machine/error.js';
-import { peek } from '../../machine/peek.js';
-import { hasRegisters, type Subject } from '../../machine/subject.js';
-import { Symbols } from '../../machine/symbols.js';
+import { peek } from '../../machine/inspection/peek.js';
+import { hasRegisters, type Subject } from '../../machine/inspection/subject.js';
+import { Symbols } from '../../machine/inspection/symbols.js';
 import type { Run } from './run.js';
 
 export interface Line {

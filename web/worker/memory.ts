@@ -4,8 +4,8 @@ import { type Landmark, landmarksOf, neighboursOf, systemLandmarks } from '../..
 import { type AddressRange, addressMap } from '../../debugger/views/memory.js';
 import { type Destination, destinationOf, EarlierMemory, Tree, type TreeRow } from '../../debugger/views/tree.js';
 import { PassiveMemory } from '../../kernel/mm/query.js';
-import { peek } from '../../machine/peek.js';
-import { findStructure } from '../../machine/structures.js';
+import { peek } from '../../machine/inspection/peek.js';
+import { findStructure } from '../../machine/inspection/structures.js';
 import type { Run } from './run.js';
 
 /** A name alone means the selected process's or thread's structure of that name, wherever it is. */

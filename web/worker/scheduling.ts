@@ -4,7 +4,7 @@ import { ThreadState } from '../../kernel/ke/constants.js';
 import type { Process } from '../../kernel/ps/process.js';
 import type { Thread } from '../../kernel/ps/thread.js';
 import { printable } from '../../kernel/rtl/format.js';
-import { nameOf } from '../../machine/subject.js';
+import { nameOf } from '../../machine/inspection/subject.js';
 import type { Run } from './run.js';
 
 export interface ProcessRow {

@@ -4,8 +4,8 @@ import { describeEnding } from '../../debugger/commands/execution.js';
 import type { KernelEvent } from '../../kernel/events.js';
 import { readRegisters } from '../../kernel/ke/registers.js';
 import { describeStatus, printable } from '../../kernel/rtl/format.js';
-import { hasRegisters } from '../../machine/subject.js';
-import { Symbols } from '../../machine/symbols.js';
+import { hasRegisters } from '../../machine/inspection/subject.js';
+import { Symbols } from '../../machine/inspection/symbols.js';
 import type { Snapshot } from '../protocol.js';
 import type { Run } from './run.js';
 

@@ -1,19 +1,19 @@
 // The library's handles on processes, threads and structures. The kernel's objects stay in closures and private fields.
-import { littleEndian } from '../dlls/api/listing.js';
-import { REGISTER_NAMES, readRegisters, writeRegister } from '../kernel/ke/registers.js';
-import { MEM_COMMIT, MEM_RESERVE, PAGE_EXECUTE_READWRITE } from '../kernel/mm/constants.js';
-import { PassiveMemory } from '../kernel/mm/query.js';
-import type { Process } from '../kernel/ps/process.js';
-import type { Thread } from '../kernel/ps/thread.js';
-import { ANSI, WIDE } from '../kernel/rtl/strings.js';
-import type { AnyStruct } from '../kernel/rtl/struct.js';
-import { MinintError, translated } from './error.js';
+import { littleEndian } from '../../dlls/api/listing.js';
+import { REGISTER_NAMES, readRegisters, writeRegister } from '../../kernel/ke/registers.js';
+import { MEM_COMMIT, MEM_RESERVE, PAGE_EXECUTE_READWRITE } from '../../kernel/mm/constants.js';
+import { PassiveMemory } from '../../kernel/mm/query.js';
+import type { Process } from '../../kernel/ps/process.js';
+import type { Thread } from '../../kernel/ps/thread.js';
+import { ANSI, WIDE } from '../../kernel/rtl/strings.js';
+import type { AnyStruct } from '../../kernel/rtl/struct.js';
+import { MinintError, translated } from '../error.js';
+import { poke } from '../inspection/poke.js';
+import type { Access } from '../inspection/probes.js';
+import { encodeValue, findStructure, locateField, type Place, readValue, wellKnown } from '../inspection/structures.js';
+import { findSubject, hasRegisters, type Subject } from '../inspection/subject.js';
+import { moduleName, Symbols } from '../inspection/symbols.js';
 import { Hooks } from './hooks.js';
-import { poke } from './poke.js';
-import type { Access } from './probes.js';
-import { encodeValue, findStructure, locateField, type Place, readValue, wellKnown } from './structures.js';
-import { findSubject, hasRegisters, type Subject } from './subject.js';
-import { moduleName, Symbols } from './symbols.js';
 import type {
   FieldValues,
   GuestModule,

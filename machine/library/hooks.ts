@@ -1,6 +1,6 @@
 // What the hooks of one machine share. A hook runs deep inside the kernel, so what it throws is kept for `run` to throw.
-import type { Kernel } from '../kernel/kernel.js';
-import { Probes } from './probes.js';
+import type { Kernel } from '../../kernel/kernel.js';
+import { Probes } from '../inspection/probes.js';
 
 export class Hooks {
   readonly probes: Probes;

@@ -1,12 +1,12 @@
 // Names for a process's addresses, from the exports and COFF symbols of its mapped images. The loader's lists are not
 // used: they do not exist at first, and a guest may edit them.
-import { type ImageSymbol, readCoffSymbols } from '../images/coff-symbols.js';
-import { readExports } from '../images/exports.js';
-import type { PeImage } from '../images/pe-image.js';
-import { ImageSegment } from '../kernel/mm/image-segment.js';
-import type { Region } from '../kernel/mm/regions.js';
-import type { Process } from '../kernel/ps/process.js';
-import { hex, printable } from '../kernel/rtl/format.js';
+import { type ImageSymbol, readCoffSymbols } from '../../images/coff-symbols.js';
+import { readExports } from '../../images/exports.js';
+import type { PeImage } from '../../images/pe-image.js';
+import { ImageSegment } from '../../kernel/mm/image-segment.js';
+import type { Region } from '../../kernel/mm/regions.js';
+import type { Process } from '../../kernel/ps/process.js';
+import { hex, printable } from '../../kernel/rtl/format.js';
 
 export interface Module {
   /** With no folder and no extension, as in `kernel32!Sleep`. */

@@ -1,17 +1,17 @@
 // Breakpoints and watchpoints with a function behind each, for the library's hooks and for the debugger.
 
-import { isRoutine } from '../dlls/api/dispatch.js';
-import type { Call, Result } from '../dlls/api/index.js';
-import type { WatchHit } from '../emulator/engine.js';
-import type { KernelEvent } from '../kernel/events.js';
-import type { Kernel } from '../kernel/kernel.js';
-import { SYSTEM_RANGE_START } from '../kernel/mm/constants.js';
-import { PassiveMemory } from '../kernel/mm/query.js';
-import type { Process } from '../kernel/ps/process.js';
-import type { Thread } from '../kernel/ps/thread.js';
+import { isRoutine } from '../../dlls/api/dispatch.js';
+import type { Call, Result } from '../../dlls/api/index.js';
+import type { WatchHit } from '../../emulator/engine.js';
+import type { KernelEvent } from '../../kernel/events.js';
+import type { Kernel } from '../../kernel/kernel.js';
+import { SYSTEM_RANGE_START } from '../../kernel/mm/constants.js';
+import { PassiveMemory } from '../../kernel/mm/query.js';
+import type { Process } from '../../kernel/ps/process.js';
+import type { Thread } from '../../kernel/ps/thread.js';
+import type { SystemStop } from '../system.js';
 import { intercept } from './intercept.js';
 import { peekBytes } from './peek.js';
-import type { SystemStop } from './system.js';
 
 /** Where to break in a process, if anywhere. Asked again whenever the process maps an image. */
 export type Locator = (process: Process) => number | undefined;

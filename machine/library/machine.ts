@@ -1,20 +1,20 @@
 // The library's Machine, over a System. Node's entry point and the browser's differ only in the host that they give it.
-import type { EngineFactory } from '../emulator/engine.js';
-import type { Host } from '../kernel/io/host.js';
-import { fullPath, WORK_DIRECTORY } from '../kernel/io/path.js';
+import type { EngineFactory } from '../../emulator/engine.js';
+import type { Host } from '../../kernel/io/host.js';
+import { fullPath, WORK_DIRECTORY } from '../../kernel/io/path.js';
+import { MinintError, translated } from '../error.js';
+import { defaultSubject } from '../inspection/subject.js';
+import { moduleName } from '../inspection/symbols.js';
+import { wildcard } from '../inspection/wildcard.js';
+import { createMemoryHost, type MemoryHost } from '../memory-host.js';
+import { parsePolicy } from '../policy-file.js';
+import { System } from '../system.js';
 import { addApi, observeApi, replaceApi } from './api-hooks.js';
-import { MinintError, translated } from './error.js';
 import { guestProcess, guestThread, locate } from './guest.js';
 import { Hooks } from './hooks.js';
 import type { Machine, MachineOptions } from './machine-types.js';
-import { createMemoryHost, type MemoryHost } from './memory-host.js';
-import { parsePolicy } from './policy-file.js';
 import { Runner } from './runner.js';
-import { defaultSubject } from './subject.js';
-import { moduleName } from './symbols.js';
-import { System } from './system.js';
 import type { GuestThread, Unhook } from './types.js';
-import { wildcard } from './wildcard.js';
 
 /** What a platform adds to the files in memory. */
 interface Surroundings {

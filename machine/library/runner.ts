@@ -1,18 +1,18 @@
 // The library's ways of running a machine: to the end, to a place, by instructions, or through one guest function.
-import { FXSAVE_SIZE } from '../emulator/engine.js';
-import type { KernelEvent } from '../kernel/events.js';
-import { REGISTER_NAMES, readRegisters, writeRegister } from '../kernel/ke/registers.js';
-import type { Thread } from '../kernel/ps/thread.js';
-import { describeStatus } from '../kernel/rtl/format.js';
-import { alignDown } from '../kernel/rtl/struct.js';
-import type { Launch } from '../kernel/subsystem/shell.js';
-import { MinintError, translated } from './error.js';
+import { FXSAVE_SIZE } from '../../emulator/engine.js';
+import type { KernelEvent } from '../../kernel/events.js';
+import { REGISTER_NAMES, readRegisters, writeRegister } from '../../kernel/ke/registers.js';
+import type { Thread } from '../../kernel/ps/thread.js';
+import { describeStatus } from '../../kernel/rtl/format.js';
+import { alignDown } from '../../kernel/rtl/struct.js';
+import type { Launch } from '../../kernel/subsystem/shell.js';
+import { MinintError, translated } from '../error.js';
+import type { Locator } from '../inspection/probes.js';
+import { explainFailure } from '../launch.js';
+import type { Program, System, SystemStop } from '../system.js';
 import { guestProcess } from './guest.js';
 import { Hooks } from './hooks.js';
-import { explainFailure } from './launch.js';
 import type { RunLimits, RunResult } from './machine-types.js';
-import type { Locator } from './probes.js';
-import type { Program, System, SystemStop } from './system.js';
 import type { Location } from './types.js';
 
 const STACK_ALIGNMENT = 16;

@@ -1,17 +1,17 @@
 // Lets several parties wrap API calls at once, each unaware of the others.
-import { type Api, describeApi } from '../dlls/api/api.js';
-import { Call } from '../dlls/api/call.js';
-import { type Result, stdcall, type Value } from '../dlls/api/declare.js';
-import { type Interceptor, isRoutine } from '../dlls/api/dispatch.js';
-import { systemDlls } from '../dlls/api/system-dlls.js';
-import type { Kernel } from '../kernel/kernel.js';
-import { PassiveMemory } from '../kernel/mm/query.js';
-import { readArgument } from '../kernel/rtl/arguments.js';
-import { readValue } from '../kernel/rtl/cell.js';
-import type { Argument } from '../kernel/rtl/prototype.js';
-import { CONTEXT_CHANGED } from '../kernel/services/declare.js';
-import type { ServiceInterceptor, Status } from '../kernel/services/dispatch.js';
-import { findService, type Service } from '../kernel/services/table.js';
+import { type Api, describeApi } from '../../dlls/api/api.js';
+import { Call } from '../../dlls/api/call.js';
+import { type Result, stdcall, type Value } from '../../dlls/api/declare.js';
+import { type Interceptor, isRoutine } from '../../dlls/api/dispatch.js';
+import { systemDlls } from '../../dlls/api/system-dlls.js';
+import type { Kernel } from '../../kernel/kernel.js';
+import { PassiveMemory } from '../../kernel/mm/query.js';
+import { readArgument } from '../../kernel/rtl/arguments.js';
+import { readValue } from '../../kernel/rtl/cell.js';
+import type { Argument } from '../../kernel/rtl/prototype.js';
+import { CONTEXT_CHANGED } from '../../kernel/services/declare.js';
+import type { ServiceInterceptor, Status } from '../../kernel/services/dispatch.js';
+import { findService, type Service } from '../../kernel/services/table.js';
 import { peek } from './peek.js';
 
 /** The calls that the program itself makes, of APIs and of services; every service; or every call. */

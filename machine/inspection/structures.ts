@@ -1,14 +1,14 @@
 // The kernel's layout table, looked up by name: structures, fields by path, and the structures of a thread or process.
-import type { Memory } from '../emulator/memory.js';
-import * as layouts from '../kernel/layouts/index.js';
-import { USER_SHARED_DATA } from '../kernel/mm/constants.js';
-import { PassiveMemory } from '../kernel/mm/query.js';
-import { readUnicodeString } from '../kernel/rtl/strings.js';
-import { type AnyStruct, type FieldType, readerOf, sizeOf } from '../kernel/rtl/struct.js';
-import { MinintError } from './error.js';
+import type { Memory } from '../../emulator/memory.js';
+import * as layouts from '../../kernel/layouts/index.js';
+import { USER_SHARED_DATA } from '../../kernel/mm/constants.js';
+import { PassiveMemory } from '../../kernel/mm/query.js';
+import { readUnicodeString } from '../../kernel/rtl/strings.js';
+import { type AnyStruct, type FieldType, readerOf, sizeOf } from '../../kernel/rtl/struct.js';
+import { MinintError } from '../error.js';
+import type { FieldValue, FieldValues, StructureName } from '../library/types.js';
 import { peek } from './peek.js';
 import type { Subject } from './subject.js';
-import type { FieldValue, FieldValues, StructureName } from './types.js';
 
 /** A value of some type, somewhere in memory. */
 export interface Place<Type extends FieldType = FieldType> {

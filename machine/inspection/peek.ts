@@ -1,5 +1,5 @@
 // Reading what may not be there.
-import { AccessFault, type Memory } from '../emulator/memory.js';
+import { AccessFault, type Memory } from '../../emulator/memory.js';
 
 /** Undefined if `read` meets memory that cannot be read. */
 export function peek<Result>(read: () => Result): Result | undefined {

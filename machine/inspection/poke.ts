@@ -1,5 +1,5 @@
 // Writing from outside, as a debugger does: to read-only pages and to the kernel's half too.
-import { PAGE_SIZE } from '../emulator/physical-memory.js';
+import { PAGE_SIZE } from '../../emulator/physical-memory.js';
 import {
   ANY_WRITE,
   KERNEL_SHARED_DATA,
@@ -7,13 +7,13 @@ import {
   PAGE_GUARD,
   SYSTEM_RANGE_START,
   USER_SHARED_DATA,
-} from '../kernel/mm/constants.js';
-import { PassiveMemory } from '../kernel/mm/query.js';
-import type { Process } from '../kernel/ps/process.js';
-import { NtError } from '../kernel/rtl/errors.js';
-import { hex } from '../kernel/rtl/format.js';
-import { alignDown } from '../kernel/rtl/struct.js';
-import { MinintError } from './error.js';
+} from '../../kernel/mm/constants.js';
+import { PassiveMemory } from '../../kernel/mm/query.js';
+import type { Process } from '../../kernel/ps/process.js';
+import { NtError } from '../../kernel/rtl/errors.js';
+import { hex } from '../../kernel/rtl/format.js';
+import { alignDown } from '../../kernel/rtl/struct.js';
+import { MinintError } from '../error.js';
 import { peek, peekBytes } from './peek.js';
 
 /** Writes nothing unless the whole range is committed. */

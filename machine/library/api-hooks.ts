@@ -1,18 +1,18 @@
 // The library's ways into the system DLLs: watch an API, replace it, or add one.
-import type { Api } from '../dlls/api/api.js';
-import { type Call, cdecl, stdcall, systemDlls, type Value } from '../dlls/api/index.js';
-import type { Kernel } from '../kernel/kernel.js';
-import { TEB } from '../kernel/layouts/index.js';
-import { PassiveMemory } from '../kernel/mm/query.js';
-import { findKind, type Kind } from '../kernel/rtl/c-types.js';
-import { parsePrototype } from '../kernel/rtl/prototype.js';
-import { MinintError } from './error.js';
+import type { Api } from '../../dlls/api/api.js';
+import { type Call, cdecl, stdcall, systemDlls, type Value } from '../../dlls/api/index.js';
+import type { Kernel } from '../../kernel/kernel.js';
+import { TEB } from '../../kernel/layouts/index.js';
+import { PassiveMemory } from '../../kernel/mm/query.js';
+import { findKind, type Kind } from '../../kernel/rtl/c-types.js';
+import { parsePrototype } from '../../kernel/rtl/prototype.js';
+import { MinintError } from '../error.js';
+import { intercept, peekArguments, peekReturnAddress, whenReturned } from '../inspection/intercept.js';
+import { moduleName, Symbols } from '../inspection/symbols.js';
+import { wildcard } from '../inspection/wildcard.js';
 import { guestProcess, guestThread } from './guest.js';
 import { Hooks } from './hooks.js';
-import { intercept, peekArguments, peekReturnAddress, whenReturned } from './intercept.js';
-import { moduleName, Symbols } from './symbols.js';
 import type { ApiBody, ApiCall, ApiObserver, Unhook } from './types.js';
-import { wildcard } from './wildcard.js';
 
 /** Where DLLs that the user adds are placed, a megabyte apart, clear of the system's. */
 const ADDED_DLLS = 0x50000000;

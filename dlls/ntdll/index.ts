@@ -12,6 +12,7 @@ import { serviceStubs } from './native/stubs.js';
 import { nativeRegistry } from './registry/keys.js';
 import { bitmaps } from './rtl/bitmaps.js';
 import { environmentBlocks } from './rtl/environment.js';
+import { handleTables } from './rtl/handle-tables.js';
 import { memoryApis } from './rtl/memory.js';
 import { countedStrings } from './rtl/strings.js';
 import { timeApis } from './rtl/time.js';
@@ -48,6 +49,7 @@ export const ntdll: SystemDll = {
       ...ntdllCrt(),
       ...countedStrings,
       ...bitmaps,
+      ...handleTables,
       ...environmentBlocks,
       ...systemInformation,
       ...nativeRegistry,

@@ -3,9 +3,10 @@ import type { AccessFault } from '../../emulator/memory.js';
 import { dispatchException } from '../ke/exception.js';
 import type { Routine } from '../ke/routine.js';
 import { accessException } from '../ke/traps.js';
+import type { Process } from '../ps/process.js';
 import type { Thread } from '../ps/thread.js';
 import { NtError } from '../rtl/errors.js';
-import { STATUS_ILLEGAL_INSTRUCTION } from '../rtl/status.js';
+import { STATUS_ILLEGAL_INSTRUCTION, STATUS_PROCESS_IS_TERMINATING } from '../rtl/status.js';
 import type { Status } from './dispatch.js';
 import type { SERVICES, Service } from './table.js';
 
@@ -49,4 +50,12 @@ export function returnFromCallback(thread: Thread, address: number): Routine {
   if (routine) return routine;
   thread.core.eip = address;
   return dispatchException(thread, { code: STATUS_ILLEGAL_INSTRUCTION, flags: 0, address, parameters: [] });
+}
+
+/** The thread that FS leads to. When the host itself acts for a process, any of its threads will do. */
+export function runningThread(process: Process): Thread {
+  const { currentThread } = process.kernel;
+  const thread = currentThread?.process === process ? currentThread : process.threads.find(({ hasTeb }) => hasTeb);
+  if (!thread) throw new NtError(STATUS_PROCESS_IS_TERMINATING);
+  return thread;
 }

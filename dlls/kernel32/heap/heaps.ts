@@ -1,39 +1,23 @@
-// HeapCreate and its kin. As on XP, the four that matter are ntdll's under other names.
-import { Win32Error } from '../../../kernel/rtl/errors.js';
-import { struct } from '../../../kernel/rtl/struct.js';
-import {
-  ERROR_INSUFFICIENT_BUFFER,
-  ERROR_INVALID_HANDLE,
-  ERROR_INVALID_PARAMETER,
-  ERROR_NO_MORE_ITEMS,
-} from '../../../kernel/rtl/winerror.js';
-import { type Declaration, forward, stdcall } from '../../api/index.js';
-import { heapAt } from '../../ntdll/heap/api.js';
-import { Heaps } from '../../ntdll/heap/heaps.js';
+// HeapCreate and its kin. As on XP, those that matter are ntdll's under other names.
+import { NtError, Win32Error } from '../../../kernel/rtl/errors.js';
+import { ERROR_INVALID_HANDLE } from '../../../kernel/rtl/winerror.js';
+import { type Declaration, forward, ntdll, orFail, type Routine, stdcall } from '../../api/index.js';
 import * as flags from '../../ntdll/heap/layout.js';
-import { entryAt, nextEntry } from '../../ntdll/heap/walk.js';
 
-/** The last four are those of a region. For a block the first is its moveable handle, and the rest are the system's. */
-export const PROCESS_HEAP_ENTRY = struct('_PROCESS_HEAP_ENTRY', {
-  lpData: 'Ptr Void',
-  cbData: 'Uint4B',
-  cbOverhead: 'UChar',
-  iRegionIndex: 'UChar',
-  wFlags: 'Uint2B',
-  dwCommittedSize: 'Uint4B',
-  dwUnCommittedSize: 'Uint4B',
-  lpFirstBlock: 'Ptr Void',
-  lpLastBlock: 'Ptr Void',
-});
-const ENTRY_FLAGS = { region: 1, busy: 4, free: 0 };
 const CREATION_OPTIONS = flags.HEAP_NO_SERIALIZE | flags.HEAP_GENERATE_EXCEPTIONS | flags.HEAP_CREATE_ENABLE_EXECUTE;
 
-const HeapCompatibilityInformation = 0;
-const HeapEnableTerminationOnCorruption = 1;
-const LOW_FRAGMENTATION_HEAP = 2;
+/** A PROCESS_HEAP_ENTRY is ntdll's entry with other flags: a region, an uncommitted range, busy, and moveable. */
+const ENTRY_FLAGS = [
+  [flags.RTL_HEAP_SEGMENT, 0x1],
+  [flags.RTL_HEAP_UNCOMMITTED_RANGE, 0x2],
+  [flags.RTL_HEAP_BUSY, 0x4],
+  [flags.HEAP_SETTABLE_USER_FLAG1 >>> flags.ENTRY_FLAGS_SHIFT, 0x10],
+];
 
-class FrontEnds {
-  readonly lowFragmentation = new WeakSet<object>();
+function* succeeds(routine: Routine<number>): Routine<boolean> {
+  const status = yield* routine;
+  if (status) throw new NtError(status);
+  return true;
 }
 
 export const heaps: Declaration[] = [
@@ -51,60 +35,31 @@ export const heaps: Declaration[] = [
     'HANDLE HeapCreate(DWORD flOptions, SIZE_T dwInitialSize, SIZE_T dwMaximumSize)',
     (call, options, initial, maximum) => {
       const all = (options & CREATION_OPTIONS) | flags.HEAP_CLASS_PRIVATE | (maximum ? 0 : flags.HEAP_GROWABLE);
-      return call.process.state(Heaps).create(all, maximum ? Math.max(initial, maximum) : 0).address;
+      return orFail(
+        call,
+        ntdll.RtlCreateHeap(call, all, null, maximum && Math.max(initial, maximum), initial, null, null),
+      );
     },
   ),
-  stdcall('BOOL HeapDestroy(HANDLE hHeap)', (call, handle) => {
-    if (!call.process.state(Heaps).destroy(handle)) throw new Win32Error(ERROR_INVALID_HANDLE);
+  stdcall('BOOL HeapDestroy(HANDLE hHeap)', function* (call, handle) {
+    if (handle === 0 || (yield* ntdll.RtlDestroyHeap(call, handle))) throw new Win32Error(ERROR_INVALID_HANDLE);
     return true;
   }),
-  stdcall('BOOL HeapWalk(HANDLE hHeap, LPPROCESS_HEAP_ENTRY lpEntry)', (call, handle, pointer) => {
-    const heap = heapAt(call, handle);
-    const { lpData, lpLastBlock } = PROCESS_HEAP_ENTRY.at(call.memory, pointer);
-    const previous = lpData ? entryAt(heap, lpData, lpLastBlock) : undefined;
-    if (lpData && !previous) throw new Win32Error(ERROR_INVALID_PARAMETER);
-    const entry = nextEntry(heap, previous);
-    if (!entry) throw new Win32Error(ERROR_NO_MORE_ITEMS);
-    const { base, size, committedEnd } = entry.segment;
-    const region = {
-      dwCommittedSize: committedEnd - base,
-      dwUnCommittedSize: base + size - committedEnd,
-      lpFirstBlock: base + entry.size,
-      lpLastBlock: base + size,
-    };
-    PROCESS_HEAP_ENTRY.initialize(call.memory, pointer, {
-      lpData: entry.address,
-      cbData: entry.size,
-      cbOverhead: entry.overhead,
-      iRegionIndex: [...heap.segments.keys()].indexOf(base),
-      wFlags: ENTRY_FLAGS[entry.kind],
-      ...(entry.kind === 'region' ? region : { lpLastBlock: entry.block }),
-    });
+  stdcall('BOOL HeapWalk(HANDLE hHeap, LPPROCESS_HEAP_ENTRY lpEntry)', function* (call, handle, pointer) {
+    yield* succeeds(ntdll.RtlWalkHeap(call, handle, pointer));
+    const entry = flags.RTL_HEAP_WALK_ENTRY.at(call.memory, pointer);
+    const native = entry.Flags;
+    entry.Flags = ENTRY_FLAGS.reduce((all, [from, to]) => (native & from ? all | to : all), 0);
     return true;
   }),
-  // Neither setting has anything to change: blocks are always sorted by size, and the books cannot be corrupted.
   stdcall(
     `BOOL HeapSetInformation(HANDLE HeapHandle, HEAP_INFORMATION_CLASS HeapInformationClass, PVOID HeapInformation,
       SIZE_T HeapInformationLength)`,
-    (call, handle, kind, buffer, length) => {
-      if (kind === HeapEnableTerminationOnCorruption) return true;
-      if (kind !== HeapCompatibilityInformation) throw new Win32Error(ERROR_INVALID_PARAMETER);
-      if (length < 4) throw new Win32Error(ERROR_INSUFFICIENT_BUFFER);
-      if (call.memory.u32(buffer) !== LOW_FRAGMENTATION_HEAP) throw new Win32Error(ERROR_INVALID_PARAMETER);
-      call.process.state(FrontEnds).lowFragmentation.add(heapAt(call, handle));
-      return true;
-    },
+    (call, ...values) => succeeds(ntdll.RtlSetHeapInformation(call, ...values)),
   ),
   stdcall(
     `BOOL HeapQueryInformation(HANDLE HeapHandle, HEAP_INFORMATION_CLASS HeapInformationClass, PVOID HeapInformation,
       SIZE_T HeapInformationLength, PSIZE_T ReturnLength)`,
-    (call, handle, kind, buffer, length, returned) => {
-      if (kind !== HeapCompatibilityInformation) throw new Win32Error(ERROR_INVALID_PARAMETER);
-      call.output(returned, 4);
-      if (length < 4) throw new Win32Error(ERROR_INSUFFICIENT_BUFFER);
-      const isLow = call.process.state(FrontEnds).lowFragmentation.has(heapAt(call, handle));
-      call.memory.setU32(buffer, isLow ? LOW_FRAGMENTATION_HEAP : 0);
-      return true;
-    },
+    (call, ...values) => succeeds(ntdll.RtlQueryHeapInformation(call, ...values)),
   ),
 ];

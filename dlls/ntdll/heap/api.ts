@@ -1,109 +1,102 @@
 // ntdll's heap functions, to which kernel32's are forwarded.
-import { dispatchException } from '../../../kernel/ke/exception.js';
-import type { Routine } from '../../../kernel/ke/routine.js';
-import { unimplemented, Win32Error } from '../../../kernel/rtl/errors.js';
-import { STATUS_NO_MEMORY } from '../../../kernel/rtl/status.js';
-import { ERROR_INVALID_PARAMETER } from '../../../kernel/rtl/winerror.js';
-import { type Call, type Declaration, type Result, stdcall, type Value } from '../../api/index.js';
-import { enterCriticalSection, leaveCriticalSection } from '../locks/critical-section.js';
+import { NtError, unimplemented } from '../../../kernel/rtl/errors.js';
+import { STATUS_INVALID_PARAMETER, STATUS_NO_MEMORY, STATUS_SUCCESS } from '../../../kernel/rtl/status.js';
+import { ERROR_NOT_ENOUGH_MEMORY } from '../../../kernel/rtl/winerror.js';
+import { type Call, type Declaration, ntdll, type Result, type Routine, stdcall } from '../../api/index.js';
+import { raise } from '../exceptions/raise.js';
 import type { Heap } from './heap.js';
-import { Heaps } from './heaps.js';
-import { HEAP_GENERATE_EXCEPTIONS, HEAP_NO_SERIALIZE, HEAP_REALLOC_IN_PLACE_ONLY, HEAP_ZERO_MEMORY } from './layout.js';
-import { largestFreeBlock, validate } from './walk.js';
+import { Heaps, heapAt } from './heaps.js';
+import { heapInspection } from './inspection.js';
+import { HEAP_GENERATE_EXCEPTIONS, HEAP_NO_SERIALIZE, RTL_HEAP_PARAMETERS } from './layout.js';
+import { andThen, type Outcome, visibly } from './outcome.js';
 
-export const heapAt = (call: Call, handle: number): Heap => call.process.state(Heaps).at(handle);
-
-/** An operation is one step of the host, so it needs the heap's lock only while HeapLock holds that. */
-function serialized(call: Call, heap: Heap, flags: number, operation: () => Result): Result {
-  return heap.locks === 0 || flags & HEAP_NO_SERIALIZE ? operation() : afterUnlock(call, heap, operation);
+/** The books change in one step of the host, so an operation needs the heap's lock only while HeapLock holds that. */
+function serialized(heap: Heap, flags: number, operation: () => Outcome): Outcome {
+  return heap.locks === 0 || flags & HEAP_NO_SERIALIZE
+    ? operation()
+    : andThen((call) => awaitUnlock(call, heap), operation);
 }
 
-function* afterUnlock({ thread }: Call, heap: Heap, operation: () => Result): Routine<Value> {
-  yield* enterCriticalSection(thread, heap.lock);
-  leaveCriticalSection(thread, heap.lock);
-  const result = operation();
-  return (typeof result === 'object' ? yield* result : result) as Value;
+function* awaitUnlock(call: Call, { lock }: Heap): Routine<number> {
+  yield* ntdll.RtlEnterCriticalSection(call, lock);
+  return yield* ntdll.RtlLeaveCriticalSection(call, lock);
 }
 
-function allocated(call: Call, address: number, flags: number, size: number): Result {
-  if (address !== 0 || !(flags & HEAP_GENERATE_EXCEPTIONS)) return address;
-  call.core.eax = 0;
-  return dispatchException(call.thread, {
-    code: STATUS_NO_MEMORY,
-    flags: 0,
-    address: call.core.eip,
-    parameters: [size],
-  });
+function allocated(call: Call, outcome: Outcome, flags: number, size: number): Result {
+  return typeof outcome === 'number' && outcome !== 0 ? outcome : finishAllocation(call, outcome, flags, size);
+}
+
+function* finishAllocation(call: Call, outcome: Outcome, flags: number, size: number): Routine<number> {
+  const address = typeof outcome === 'number' ? outcome : yield* outcome(call);
+  if (address !== 0) return address;
+  call.lastError = ERROR_NOT_ENOUGH_MEMORY;
+  if (flags & HEAP_GENERATE_EXCEPTIONS) yield* raise(call, { code: STATUS_NO_MEMORY, flags: 0, parameters: [size] });
+  return 0;
 }
 
 export const heapApis: Declaration[] = [
+  ...heapInspection,
   stdcall(
     `PVOID RtlCreateHeap(ULONG Flags, PVOID HeapBase, SIZE_T ReserveSize, SIZE_T CommitSize, PVOID Lock,
       PRTL_HEAP_PARAMETERS Parameters)`,
-    (call, flags, base, reserve, commit) => {
-      if (base !== 0) throw unimplemented('a heap in memory that the caller supplies');
-      return call.process.state(Heaps).create(flags, Math.max(reserve, commit)).address;
+    (call, flags, base, reserve, commit, lock, pointer) => {
+      // The other parameters only tune when a heap grows and shrinks.
+      const parameters = pointer ? RTL_HEAP_PARAMETERS.at(call.memory, pointer) : undefined;
+      if (parameters?.CommitRoutine) throw unimplemented('a heap with a commit routine');
+      return call.process.state(Heaps).create(call, flags, { base, reserve, commit, lock });
     },
   ),
-  stdcall('PVOID RtlDestroyHeap(PVOID HeapHandle)', (call, handle) =>
-    call.process.state(Heaps).destroy(handle) ? 0 : handle,
-  ),
-  stdcall('PVOID RtlAllocateHeap(PVOID HeapHandle, ULONG Flags, SIZE_T Size)', (call, handle, flags, size) => {
+  stdcall('PVOID RtlDestroyHeap(PVOID HeapHandle)', function* (call, handle) {
+    return (yield* call.process.state(Heaps).destroy(call, handle)) ? 0 : handle;
+  }),
+  stdcall('PVOID RtlAllocateHeap(PVOID HeapHandle, ULONG Flags, SIZE_T Size)', (call, handle, given, size) => {
     const heap = heapAt(call, handle);
-    const all = flags | heap.flags;
-    return serialized(call, heap, all, () =>
-      allocated(call, heap.allocate(size, (all & HEAP_ZERO_MEMORY) !== 0), all, size),
+    const flags = given | heap.flags;
+    return allocated(
+      call,
+      serialized(heap, flags, () => heap.take(size, flags)),
+      flags,
+      size,
     );
   }),
   stdcall(
     'PVOID RtlReAllocateHeap(PVOID HeapHandle, ULONG Flags, PVOID BaseAddress, SIZE_T Size)',
-    (call, handle, flags, address, size) => {
+    (call, handle, given, address, size) => {
       const heap = heapAt(call, handle);
-      const all = flags | heap.flags;
-      const [zero, inPlace] = [(all & HEAP_ZERO_MEMORY) !== 0, (all & HEAP_REALLOC_IN_PLACE_ONLY) !== 0];
-      return serialized(call, heap, all, () =>
-        allocated(call, heap.reallocate(address, size, zero, inPlace), all, size),
+      const flags = given | heap.flags;
+      if (address === 0) throw new NtError(STATUS_SUCCESS);
+      return allocated(
+        call,
+        serialized(heap, flags, () => heap.resize(address, size, flags)),
+        flags,
+        size,
       );
     },
   ),
   stdcall('BOOLEAN RtlFreeHeap(PVOID HeapHandle, ULONG Flags, PVOID BaseAddress)', (call, handle, flags, address) => {
     if (address === 0) return true;
     const heap = heapAt(call, handle);
-    return serialized(call, heap, flags, () => {
-      if (heap.free(address)) return true;
-      throw new Win32Error(ERROR_INVALID_PARAMETER);
-    });
+    return visibly(
+      call,
+      serialized(heap, flags, () => {
+        const outcome = heap.giveBack(address);
+        if (outcome === 0) throw new NtError(STATUS_INVALID_PARAMETER);
+        return outcome;
+      }),
+    );
   }),
-  stdcall(
-    'SIZE_T RtlSizeHeap(PVOID HeapHandle, ULONG Flags, PVOID BaseAddress)',
-    (call, handle, _flags, address) => heapAt(call, handle).sizeOf(address),
-    { failure: -1 },
-  ),
-  stdcall(
-    'BOOLEAN RtlValidateHeap(PVOID HeapHandle, ULONG Flags, PVOID BaseAddress)',
-    (call, handle, _flags, address) =>
-      address ? heapAt(call, handle).isIntact(address) : validate(heapAt(call, handle)),
-    { probes: true },
-  ),
-  stdcall('SIZE_T RtlCompactHeap(PVOID HeapHandle, ULONG Flags)', (call, handle) =>
-    largestFreeBlock(heapAt(call, handle)),
-  ),
   stdcall('BOOLEAN RtlLockHeap(PVOID HeapHandle)', function* (call, handle) {
     const heap = heapAt(call, handle);
-    yield* enterCriticalSection(call.thread, heap.lock);
+    if (heap.flags & HEAP_NO_SERIALIZE) return true;
+    yield* ntdll.RtlEnterCriticalSection(call, heap.lock);
     heap.locks++;
     return true;
   }),
-  stdcall('BOOLEAN RtlUnlockHeap(PVOID HeapHandle)', (call, handle) => {
+  stdcall('BOOLEAN RtlUnlockHeap(PVOID HeapHandle)', function* (call, handle) {
     const heap = heapAt(call, handle);
-    if (heap.locks === 0) return false;
+    if (heap.locks === 0) return (heap.flags & HEAP_NO_SERIALIZE) !== 0;
     heap.locks--;
-    leaveCriticalSection(call.thread, heap.lock);
+    yield* ntdll.RtlLeaveCriticalSection(call, heap.lock);
     return true;
-  }),
-  stdcall('ULONG RtlGetProcessHeaps(ULONG NumberOfHeaps, PVOID* ProcessHeaps)', (call, capacity, array) => {
-    const handles = [...call.process.state(Heaps).all.keys()];
-    for (const [index, handle] of handles.slice(0, capacity).entries()) call.memory.setU32(array + 4 * index, handle);
-    return handles.length;
   }),
 ];

@@ -11,6 +11,7 @@ const enum Field {
   Address,
   Size,
   Requested,
+  Flags,
   Segment,
   Before,
   After,
@@ -50,6 +51,15 @@ export class Blocks {
 
   requested(block: number): number {
     return this.get(block, Field.Requested);
+  }
+
+  /** Of a busy block. */
+  flags(block: number): number {
+    return this.get(block, Field.Flags);
+  }
+
+  setFlags(block: number, flags: number): void {
+    this.set(block, Field.Flags, flags);
   }
 
   segment(block: number): number {

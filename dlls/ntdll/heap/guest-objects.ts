@@ -1,6 +1,6 @@
 // Host-side objects whose handles are not the kernel's. Each takes a heap block, whose address is its handle.
-import type { Process } from '../../../kernel/ps/process.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
+import type { Call } from '../../api/call.js';
 import { allocateOrFail, processHeap } from './heaps.js';
 
 /** About what an object costs the host, so that a guest's own memory limits how many it can make. */
@@ -11,7 +11,7 @@ export abstract class GuestObjects<T> {
   protected abstract readonly error: number;
   protected readonly objects = new Map<number, T>();
 
-  constructor(private readonly process: Process) {}
+  constructor(private readonly process: Call['process']) {}
 
   add(object: T): number {
     const handle = allocateOrFail(this.process, OBJECT_SIZE);

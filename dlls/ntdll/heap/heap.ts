@@ -1,94 +1,95 @@
 // A heap. As on XP a block is 8-aligned and has an 8-byte header; here that only says where its record is.
+// After its bytes come a tail, in a debug heap, and the value that its owner may keep with it.
 import { AccessFault, type Memory } from '../../../emulator/memory.js';
-import {
-  ALLOCATION_GRANULARITY,
-  PAGE_EXECUTE_READWRITE,
-  PAGE_READWRITE,
-  USER_SHARED_DATA,
-} from '../../../kernel/mm/constants.js';
-import type { VirtualMemory } from '../../../kernel/mm/virtual-memory.js';
-import { NtError } from '../../../kernel/rtl/errors.js';
-import { STATUS_NO_MEMORY } from '../../../kernel/rtl/status.js';
+import { ALLOCATION_GRANULARITY, USER_SHARED_DATA } from '../../../kernel/mm/constants.js';
+import type { Call } from '../../api/call.js';
 import { Blocks, GRANULE, NO_BLOCK } from './blocks.js';
 import * as heaps from './layout.js';
-import { HeapSegment } from './segment.js';
+import { andThen, type Outcome, settle } from './outcome.js';
+import type { HeapSegment } from './segment.js';
+import { Segments } from './segments.js';
 
 export const HEADER_SIZE = GRANULE;
-/** From this size up a block has an allocation of its own, and a heap of fixed size refuses it. */
-const LARGE_BLOCK = 0x7f000;
-const LARGE_HEADER_SIZE = 0x18;
-const FIRST_GROWTH = 0x100000;
-const LARGEST_GROWTH = 0x1000000;
+/** The flags of a call that stay with its block. */
+const BLOCK_FLAGS = heaps.HEAP_SETTABLE_USER_VALUE | heaps.HEAP_SETTABLE_USER_FLAGS;
+
+const rounded = (size: number): number => (Math.max(size, 1) + GRANULE - 1) & -GRANULE;
 
 /** Sizes that cannot be had give 0, and pointers that are not of a busy block are refused and change nothing. */
 export class Heap {
   /** Its handle. */
   readonly address: number;
   readonly blocks = new Blocks();
-  /** By base, oldest first. */
-  readonly segments = new Map<number, HeapSegment>();
+  readonly segments: Segments;
+  readonly memory: Memory;
   /** How many times HeapLock holds it. */
   locks = 0;
-  private readonly memory: Memory;
-  private readonly tailSize: number;
-  private growth = FIRST_GROWTH;
-  /** The last segment that became empty. It is kept, so that use that hovers at a boundary does not thrash. */
-  private idle: HeapSegment | undefined;
+  /** HeapCompatibilityInformation. It changes nothing: free blocks are always sorted by size. */
+  frontEnd = 0;
 
   constructor(
-    private readonly vm: VirtualMemory,
+    private readonly process: Call['process'],
     readonly flags: number,
-    reserve: number,
+    first: HeapSegment,
+    /** The address of its critical section. */
+    readonly lock: number,
   ) {
-    this.memory = vm.space;
-    this.tailSize = flags & heaps.HEAP_TAIL_CHECKING_ENABLED ? GRANULE : 0;
-    const first = this.addSegment(reserve, heaps.HEAP.size, heaps.HEAP.size);
-    if (!first) throw new NtError(STATUS_NO_MEMORY);
+    this.memory = process.memory;
     this.address = first.base;
-    heaps.HEAP.initialize(this.memory, this.address, {
-      Signature: heaps.HEAP_SIGNATURE,
-      Flags: flags,
-      ForceFlags: flags & heaps.HEAP_FORCED_FLAGS,
-      VirtualMemoryThreshold: LARGE_BLOCK / GRANULE,
-      LockVariable: this.lock,
-    });
+    this.segments = new Segments(this.blocks, first, heaps.HEAP.size, heaps.protectionFor(flags));
   }
 
-  /** The address of its critical section. */
-  get lock(): number {
-    return this.address + heaps.HEAP.offsetOf('Lock');
-  }
-
+  /** This and the next two are for the system's own needs: they enter the kernel quietly. */
   allocate(size: number, zero = false): number {
-    return this.allocateWithRoom(size, zero, 0);
+    return settle(this.process, this.take(size, zero ? heaps.HEAP_ZERO_MEMORY : 0));
   }
 
-  /** Freeing NULL succeeds. */
   free(address: number): boolean {
-    const block = this.blockAt(address);
-    if (block === NO_BLOCK) return address === 0;
-    if (this.flags & heaps.HEAP_FREE_CHECKING_ENABLED)
-      this.fillPattern(address, this.blocks.requested(block), heaps.FREED_PATTERN);
-    const merged = this.blocks.release(block);
-    if (this.blocks.isAlone(merged)) this.emptied(this.segmentOf(merged));
-    return true;
+    return settle(this.process, this.giveBack(address)) !== 0;
   }
 
-  /** On failure the block stays as it was. `zero` is for the part that is added. */
   reallocate(address: number, size: number, zero = false, inPlaceOnly = false): number {
+    const flags = (zero ? heaps.HEAP_ZERO_MEMORY : 0) | (inPlaceOnly ? heaps.HEAP_REALLOC_IN_PLACE_ONLY : 0);
+    return settle(this.process, this.resize(address, size, flags));
+  }
+
+  /** A large block gets `room` to grow into. */
+  take(size: number, flags: number, room = 0): Outcome {
+    if (size >= USER_SHARED_DATA) return 0;
+    const needed = this.blockSize(size, flags);
+    const block = needed < heaps.LARGE_BLOCK ? this.blocks.find(needed) : NO_BLOCK;
+    return block === NO_BLOCK ? this.grow(needed, size, flags, room) : this.use(block, needed, size, flags);
+  }
+
+  /** 1 or 0. Freeing NULL succeeds. */
+  giveBack(address: number): Outcome {
+    const block = this.blockAt(address);
+    if (block === NO_BLOCK) return Number(address === 0);
+    if (this.flags & heaps.HEAP_FREE_CHECKING_ENABLED)
+      this.fill(address, this.blocks.requested(block), heaps.FREED_PATTERN);
+    return this.release(block);
+  }
+
+  /** On failure the block stays as it was. HEAP_ZERO_MEMORY is for the part that is added. */
+  resize(address: number, size: number, given: number): Outcome {
+    const { blocks } = this;
     const block = this.blockAt(address);
     if (block === NO_BLOCK || size >= USER_SHARED_DATA) return 0;
-    const old = this.blocks.requested(block);
-    if (this.resize(block, size, inPlaceOnly)) {
-      this.prepare(address, old, size, zero);
-      return address;
-    }
-    // The room to spare makes a large block that grows in small steps take linear time.
-    const moved = inPlaceOnly ? 0 : this.allocateWithRoom(size, zero, size > old ? size >>> 2 : 0);
-    if (moved === 0) return 0;
-    this.memory.copy(moved, address, Math.min(old, size));
-    this.free(address);
-    return moved;
+    const segment = this.segments.of(block);
+    const flags = (given & ~BLOCK_FLAGS) | blocks.flags(block);
+    const [old, value, needed] = [blocks.requested(block), this.userValue(block), this.blockSize(size, flags)];
+    const end = blocks.address(block) + needed;
+    const inPlaceOnly = flags & heaps.HEAP_REALLOC_IN_PLACE_ONLY;
+    if (needed > blocks.room(block) || !(inPlaceOnly || segment.dedicated === needed >= heaps.LARGE_BLOCK))
+      return inPlaceOnly ? 0 : this.move(block, size, flags);
+    if (end > segment.committedEnd)
+      return andThen(
+        (call) => segment.commitTo(call, end),
+        (done) => done && this.resize(address, size, given),
+      );
+    blocks.claim(block, segment.dedicated ? blocks.size(block) : needed, size);
+    this.prepare(block, old, flags, value);
+    return segment.dedicated ? andThen(segment.decommitFrom(end), () => address) : address;
   }
 
   /** The size that was asked for, or -1 if this is not a busy block. */
@@ -100,22 +101,10 @@ export class Heap {
   /** Whether this is a busy block whose header, and tail if it has one, have not been overwritten. */
   isIntact(address: number): boolean {
     const size = this.sizeOf(address);
-    return size >= 0 && this.memory.read(address + size, this.tailSize).every((byte) => byte === heaps.TAIL_BYTE);
+    return size >= 0 && this.memory.read(address + size, this.tailSize(size)).every((byte) => byte === heaps.TAIL_BYTE);
   }
 
-  destroy(): void {
-    for (const segment of this.segments.values()) segment.release();
-  }
-
-  private blockSize(size: number): number {
-    return ((Math.max(size, 1) + GRANULE - 1) & -GRANULE) + HEADER_SIZE + this.tailSize;
-  }
-
-  segmentOf(block: number): HeapSegment {
-    return this.segments.get(this.blocks.segment(block)) as HeapSegment;
-  }
-
-  private blockAt(address: number): number {
+  blockAt(address: number): number {
     if (address < ALLOCATION_GRANULARITY) return NO_BLOCK;
     try {
       const block = this.memory.i32(address - 4);
@@ -126,84 +115,92 @@ export class Heap {
     }
   }
 
-  private allocateWithRoom(size: number, zero: boolean, room: number): number {
-    if (size >= USER_SHARED_DATA) return 0;
-    const needed = this.blockSize(size);
-    const large = needed >= LARGE_BLOCK;
-    const block = large ? this.addLarge(needed, room) : this.blocks.find(needed) || this.grow(needed);
-    if (block === NO_BLOCK) return 0;
+  /** Where a block keeps its owner's value, or 0 if it was made without room for one. */
+  userValueAddress(block: number): number {
+    if (!(this.blocks.flags(block) & heaps.HEAP_SETTABLE_USER_VALUE)) return 0;
+    const size = this.blocks.requested(block);
+    return this.blocks.address(block) + HEADER_SIZE + rounded(size) + this.tailSize(size) + this.memory.pointerSize;
+  }
+
+  userValue(block: number): number {
+    const address = this.userValueAddress(block);
+    return address && this.memory.pointer(address);
+  }
+
+  private tailSize(size: number): number {
+    return this.flags & heaps.HEAP_TAIL_CHECKING_ENABLED && size < heaps.LARGE_BLOCK ? GRANULE : 0;
+  }
+
+  private blockSize(size: number, flags: number): number {
+    const hasExtra = flags & heaps.HEAP_SETTABLE_USER_VALUE || this.flags & heaps.HEAP_VALIDATING;
+    return HEADER_SIZE + rounded(size) + this.tailSize(size) + (hasExtra ? 2 * this.memory.pointerSize : 0);
+  }
+
+  private grow(needed: number, size: number, flags: number, room: number): Outcome {
+    if (!(this.flags & heaps.HEAP_GROWABLE)) return 0;
+    const { segments } = this;
+    return andThen(
+      (call) => (needed < heaps.LARGE_BLOCK ? segments.grow(call, needed) : segments.addDedicated(call, needed, room)),
+      (block) => block && this.use(block, needed, size, flags),
+    );
+  }
+
+  /** The block is claimed before its pages are committed, so that no other thread takes it meanwhile. */
+  private use(block: number, needed: number, size: number, flags: number): Outcome {
+    const { blocks } = this;
+    const segment = this.segments.of(block);
+    const end = blocks.address(block) + needed;
+    blocks.claim(block, segment.dedicated ? blocks.size(block) : needed, size);
+    blocks.setFlags(block, flags & BLOCK_FLAGS);
+    // The pages of a large block are new, and so zero.
+    return end > segment.committedEnd
+      ? this.commit(block, end, flags)
+      : this.prepare(block, segment.dedicated ? size : 0, flags, 0);
+  }
+
+  private commit(block: number, end: number, flags: number): Outcome {
+    return andThen(
+      (call) => this.segments.of(block).commitTo(call, end),
+      (done) => (done ? this.prepare(block, 0, flags, 0) : andThen(this.release(block), () => 0)),
+    );
+  }
+
+  /** The room to spare makes a large block that grows in small steps take linear time. */
+  private move(block: number, size: number, flags: number): Outcome {
+    const [address, old] = [this.blocks.address(block) + HEADER_SIZE, this.blocks.requested(block)];
+    const value = this.userValue(block);
+    return andThen(this.take(size, flags, size > old ? size >>> 2 : 0), (moved) => {
+      if (moved === 0) return 0;
+      this.memory.copy(moved, address, Math.min(old, size));
+      if (value) this.memory.setPointer(this.userValueAddress(this.blockAt(moved)), value);
+      return andThen(this.giveBack(address), () => moved);
+    });
+  }
+
+  private release(block: number): Outcome {
+    const merged = this.blocks.release(block);
+    return this.blocks.isAlone(merged) ? this.segments.emptied(this.segments.of(merged)) : 1;
+  }
+
+  /** Writes the header, the bytes from `start` on, which are new, and what follows them. Returns the block's address. */
+  private prepare(block: number, start: number, flags: number, value: number): number {
+    const { memory } = this;
     const address = this.blocks.address(block) + HEADER_SIZE;
-    if (!this.segmentOf(block).commitTo(address - HEADER_SIZE + needed)) return 0;
-    this.blocks.claim(block, large ? this.blocks.size(block) : needed, size);
-    this.memory.setU32(address - 4, block);
-    this.prepare(address, large && zero ? size : 0, size, zero);
+    const size = this.blocks.requested(block);
+    memory.setU32(address - 4, block);
+    if (flags & heaps.HEAP_ZERO_MEMORY) memory.fill(address + start, size - start);
+    else if (this.flags & heaps.HEAP_FREE_CHECKING_ENABLED)
+      this.fill(address + start, size - start, heaps.FRESH_PATTERN);
+    if (this.tailSize(size)) memory.fill(address + size, GRANULE, heaps.TAIL_BYTE);
+    if (flags & heaps.HEAP_SETTABLE_USER_VALUE) {
+      memory.setPointer(this.userValueAddress(block) - memory.pointerSize, 0);
+      memory.setPointer(this.userValueAddress(block), value);
+    }
     return address;
   }
 
-  private resize(block: number, size: number, inPlaceOnly: boolean): boolean {
-    const { blocks } = this;
-    const segment = this.segmentOf(block);
-    const needed = this.blockSize(size);
-    const end = blocks.address(block) + needed;
-    const belongs = inPlaceOnly || segment.dedicated === needed >= LARGE_BLOCK;
-    if (!belongs || needed > blocks.room(block) || !segment.commitTo(end)) return false;
-    blocks.claim(block, segment.dedicated ? blocks.size(block) : needed, size);
-    if (segment.dedicated) segment.decommitFrom(end);
-    return true;
-  }
-
-  /** Fills the bytes from `start` to `size`, which are new, and the tail. */
-  private prepare(address: number, start: number, size: number, zero: boolean): void {
-    if (zero) this.memory.fill(address + start, size - start);
-    else if (this.flags & heaps.HEAP_FREE_CHECKING_ENABLED)
-      this.fillPattern(address + start, size - start, heaps.FRESH_PATTERN);
-    if (this.tailSize) this.memory.fill(address + size, this.tailSize, heaps.TAIL_BYTE);
-  }
-
-  private fillPattern(address: number, size: number, pattern: number): void {
-    if (size >= LARGE_BLOCK) return;
+  private fill(address: number, size: number, pattern: number): void {
+    if (size >= heaps.LARGE_BLOCK) return;
     for (let offset = 0; offset + 4 <= size; offset += 4) this.memory.setU32(address + offset, pattern);
-  }
-
-  private addLarge(needed: number, room: number): number {
-    if (!(this.flags & heaps.HEAP_GROWABLE)) return NO_BLOCK;
-    const size = LARGE_HEADER_SIZE + needed;
-    const segment =
-      this.addSegment(size + room, LARGE_HEADER_SIZE, size) ?? this.addSegment(size, LARGE_HEADER_SIZE, size);
-    if (!segment) return NO_BLOCK;
-    segment.dedicated = true;
-    return segment.firstBlock;
-  }
-
-  private grow(needed: number): number {
-    if (!(this.flags & heaps.HEAP_GROWABLE)) return NO_BLOCK;
-    const segment = this.addSegment(this.growth, 0, needed) ?? this.addSegment(needed, 0, needed);
-    this.growth = Math.min(2 * this.growth, LARGEST_GROWTH);
-    return segment?.firstBlock ?? NO_BLOCK;
-  }
-
-  private addSegment(size: number, headerSize: number, commit: number): HeapSegment | undefined {
-    const protect = this.flags & heaps.HEAP_CREATE_ENABLE_EXECUTE ? PAGE_EXECUTE_READWRITE : PAGE_READWRITE;
-    const segment = HeapSegment.reserve(this.vm, size, protect);
-    // The base is taken only if the guest has released one of this heap's segments behind its back.
-    if (!segment || this.segments.has(segment.base) || !segment.commitTo(segment.base + commit))
-      return void segment?.release();
-    segment.firstBlock = this.blocks.add(segment.base + headerSize, segment.size - headerSize, segment.base);
-    this.segments.set(segment.base, segment);
-    return segment;
-  }
-
-  private emptied(segment: HeapSegment): void {
-    if (segment.dedicated) return this.removeSegment(segment);
-    if (segment.base === this.address || segment === this.idle) return;
-    const { idle, blocks } = this;
-    if (idle && blocks.isAlone(idle.firstBlock) && !blocks.isBusy(idle.firstBlock)) this.removeSegment(idle);
-    this.idle = segment;
-  }
-
-  private removeSegment(segment: HeapSegment): void {
-    this.blocks.remove(segment.firstBlock);
-    this.segments.delete(segment.base);
-    segment.release();
   }
 }

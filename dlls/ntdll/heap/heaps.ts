@@ -1,22 +1,64 @@
 // The heaps of a process, and their list in the PEB.
-import type { Process } from '../../../kernel/ps/process.js';
+import { PAGE_SIZE } from '../../../emulator/physical-memory.js';
+import { ALLOCATION_GRANULARITY, MEM_COMMIT, MEM_FREE } from '../../../kernel/mm/constants.js';
 import { NtError } from '../../../kernel/rtl/errors.js';
-import { STATUS_INVALID_HANDLE, STATUS_NO_MEMORY } from '../../../kernel/rtl/status.js';
+import { STATUS_INVALID_HANDLE, STATUS_INVALID_PARAMETER, STATUS_NO_MEMORY } from '../../../kernel/rtl/status.js';
+import { alignUp } from '../../../kernel/rtl/struct.js';
+import type { Routine } from '../../../kernel/services/gate.js';
+import type { Call } from '../../api/call.js';
 import { initializeCriticalSection } from '../locks/critical-section.js';
+import { queryPages } from '../memory/virtual.js';
+import { GRANULE } from './blocks.js';
 import { Heap } from './heap.js';
 import * as flags from './layout.js';
+import { settle } from './outcome.js';
+import { HeapSegment } from './segment.js';
+
+type Process = Call['process'];
 
 const DEFAULT_RESERVE = 0x100000;
-const SMALLEST_RESERVE = 0x10000;
 const LARGEST_PROCESS_RESERVE = 0x10000000;
 const MOST_HEAPS = 4096;
 
-/** FLG_HEAP_ENABLE_TAIL_CHECK, FLG_HEAP_ENABLE_FREE_CHECK and FLG_HEAP_VALIDATE_PARAMETERS, and what each turns on. */
+const CHECKING = flags.HEAP_TAIL_CHECKING_ENABLED | flags.HEAP_FREE_CHECKING_ENABLED;
+/** FLG_HEAP_ENABLE_TAIL_CHECK, _ENABLE_FREE_CHECK, _VALIDATE_PARAMETERS and _VALIDATE_ALL, and what each turns on. */
 const DEBUG_FLAGS = [
   [0x10, flags.HEAP_TAIL_CHECKING_ENABLED],
   [0x20, flags.HEAP_FREE_CHECKING_ENABLED],
-  [0x40, flags.HEAP_VALIDATE_PARAMETERS_ENABLED | flags.HEAP_SKIP_VALIDATION_CHECKS],
+  [0x40, flags.HEAP_VALIDATE_PARAMETERS_ENABLED | flags.HEAP_SKIP_VALIDATION_CHECKS | CHECKING],
+  [0x80, flags.HEAP_VALIDATE_ALL_ENABLED | flags.HEAP_SKIP_VALIDATION_CHECKS | CHECKING],
 ];
+
+/** RtlCreateHeap's arguments, each 0 for its default. */
+interface HeapRequest {
+  base?: number;
+  reserve?: number;
+  commit?: number;
+  lock?: number;
+}
+
+function* firstSegment(call: Call, { base, reserve, commit = 0 }: HeapRequest, protect: number): Routine<HeapSegment> {
+  if (base) return yield* borrowSegment(call, base, reserve, protect);
+  const size = reserve || alignUp(commit || 1, ALLOCATION_GRANULARITY);
+  const segment =
+    size < 2 ** 31 &&
+    (yield* HeapSegment.create(call, size, Math.max(Math.min(commit, size), flags.HEAP.size), protect));
+  if (!segment) throw new NtError(STATUS_NO_MEMORY);
+  return segment;
+}
+
+/** Memory that the creator has reserved, and perhaps committed. */
+function* borrowSegment(call: Call, base: number, reserve: number | undefined, protect: number): Routine<HeapSegment> {
+  const { BaseAddress, State, RegionSize, AllocationBase } = yield* queryPages(call, base);
+  if (BaseAddress !== base || State === MEM_FREE) throw new NtError(STATUS_INVALID_PARAMETER);
+  const next = yield* queryPages(call, base + RegionSize);
+  const hasMore = next.AllocationBase === AllocationBase && next.State !== MEM_COMMIT;
+  const size = Math.min(RegionSize + (hasMore ? next.RegionSize : 0), reserve ? alignUp(reserve, PAGE_SIZE) : Infinity);
+  const segment = new HeapSegment(base, size, protect, base + (State === MEM_COMMIT ? Math.min(RegionSize, size) : 0));
+  segment.borrowed = true;
+  if (!(yield* segment.commitTo(call, base + flags.HEAP.size))) throw new NtError(STATUS_NO_MEMORY);
+  return segment;
+}
 
 export class Heaps {
   /** By handle, oldest first. */
@@ -31,41 +73,52 @@ export class Heaps {
     return heap;
   }
 
-  create(options: number, reserve: number): Heap {
-    const { peb, vm, memory } = this.process;
+  /** Returns the handle. */
+  *create(call: Call, options: number, request: HeapRequest): Routine<number> {
+    const { peb, memory } = this.process;
     if (this.all.size >= MOST_HEAPS) throw new NtError(STATUS_NO_MEMORY);
-    const allFlags = DEBUG_FLAGS.reduce((sum, [global, own]) => (peb.NtGlobalFlag & global ? sum | own : sum), options);
-    const heap = new Heap(vm, allFlags, reserve || SMALLEST_RESERVE);
-    initializeCriticalSection(memory, heap.lock);
-    this.all.set(heap.address, heap);
+    const Flags = DEBUG_FLAGS.reduce((sum, [global, own]) => (peb.NtGlobalFlag & global ? sum | own : sum), options);
+    const first = yield* firstSegment(call, request, flags.protectionFor(Flags));
+    const header = flags.HEAP.initialize(memory, first.base, {
+      Signature: flags.HEAP_SIGNATURE,
+      Flags,
+      ForceFlags: Flags & flags.HEAP_FORCED_FLAGS,
+      VirtualMemoryThreshold: flags.LARGE_BLOCK / GRANULE,
+    });
+    initializeCriticalSection(memory, header.Lock.address);
+    header.LockVariable = request.lock || header.Lock.address;
+    this.all.set(first.base, new Heap(this.process, Flags, first, header.LockVariable));
     this.publish();
-    return heap;
+    return first.base;
   }
 
   /** The process heap cannot be destroyed. */
-  destroy(handle: number): boolean {
+  *destroy(call: Call, handle: number): Routine<boolean> {
     const heap = this.all.get(handle);
     if (!heap || heap === this.main) return false;
     this.all.delete(handle);
-    heap.destroy();
     this.publish();
+    yield* heap.segments.releaseAll(call);
     return true;
   }
 
   private publish(): void {
     const { peb, memory } = this.process;
     const handles = [...this.all.keys()].slice(0, Math.min(peb.MaximumNumberOfHeaps, MOST_HEAPS));
-    for (const [index, handle] of handles.entries()) memory.setU32(peb.ProcessHeaps + 4 * index, handle);
+    for (const [index, handle] of handles.entries())
+      memory.setPointer(peb.ProcessHeaps + index * memory.pointerSize, handle);
     peb.NumberOfHeaps = handles.length;
   }
 }
+
+export const heapAt = (call: Call, handle: number): Heap => call.process.state(Heaps).at(handle);
 
 /** The loader's first step. `options` are the load configuration's ProcessHeapFlags, if it has any. */
 export function createProcessHeap(process: Process, options = 0): Heap {
   const heaps = process.state(Heaps);
   if (!heaps.main) {
     const reserve = Math.min(process.peb.HeapSegmentReserve || DEFAULT_RESERVE, LARGEST_PROCESS_RESERVE);
-    heaps.main = heaps.create(options | flags.HEAP_GROWABLE, reserve);
+    heaps.main = heaps.at(settle(process, (call) => heaps.create(call, options | flags.HEAP_GROWABLE, { reserve })));
     process.peb.ProcessHeap = heaps.main.address;
   }
   return heaps.main;

@@ -1,10 +1,14 @@
-// Going through a heap's blocks in order, for HeapWalk, HeapValidate and HeapCompact.
-import { NO_BLOCK } from './blocks.js';
+// Going through a heap in order: each region with its blocks and its uncommitted end, and then the large blocks.
+import { GRANULE, NO_BLOCK } from './blocks.js';
 import { HEADER_SIZE, type Heap } from './heap.js';
 import type { HeapSegment } from './segment.js';
 
-interface HeapEntry {
-  readonly kind: 'region' | 'busy' | 'free';
+/** On Windows a free block starts with the links of its list, and an uncommitted range follows its descriptor. */
+const FREE_HEADER_SIZE = 2 * GRANULE;
+const RANGE_DESCRIPTOR_SIZE = 4 * GRANULE;
+
+export interface HeapEntry {
+  readonly kind: 'region' | 'busy' | 'free' | 'uncommitted';
   readonly address: number;
   readonly size: number;
   readonly overhead: number;
@@ -13,16 +17,25 @@ interface HeapEntry {
   readonly block: number;
 }
 
-function blockEntry(heap: Heap, block: number): HeapEntry {
-  const { blocks } = heap;
-  const segment = heap.segmentOf(block);
-  const address = blocks.address(block) + HEADER_SIZE;
+function uncommittedEntry(segment: HeapSegment): HeapEntry | undefined {
+  const { committedEnd: address, end, dedicated } = segment;
+  if (dedicated || address >= end) return undefined;
+  return { kind: 'uncommitted', address, size: end - address, overhead: 0, segment, block: NO_BLOCK };
+}
+
+function blockEntry({ blocks, segments }: Heap, block: number): HeapEntry | undefined {
+  const segment = segments.of(block);
+  const start = blocks.address(block);
   if (blocks.isBusy(block)) {
     const size = blocks.requested(block);
-    return { kind: 'busy', address, size, overhead: Math.min(blocks.size(block) - size, 0xff), segment, block };
+    const overhead = segment.dedicated ? 0 : Math.min(blocks.size(block) - size, 0xff);
+    return { kind: 'busy', address: start + HEADER_SIZE, size, overhead, segment, block };
   }
-  const size = Math.max(Math.min(blocks.size(block) - HEADER_SIZE, segment.committedEnd - address), 0);
-  return { kind: 'free', address, size, overhead: HEADER_SIZE, segment, block };
+  const [address, end] = [start + FREE_HEADER_SIZE, start + blocks.size(block)];
+  const size = (end > segment.committedEnd ? segment.committedEnd - RANGE_DESCRIPTOR_SIZE : end) - address;
+  return size < 0
+    ? uncommittedEntry(segment)
+    : { kind: 'free', address, size, overhead: FREE_HEADER_SIZE, segment, block };
 }
 
 function firstEntry(heap: Heap, segment: HeapSegment | undefined): HeapEntry | undefined {
@@ -33,22 +46,28 @@ function firstEntry(heap: Heap, segment: HeapSegment | undefined): HeapEntry | u
 
 /** The entry after `previous`, or the first. */
 export function nextEntry(heap: Heap, previous?: HeapEntry): HeapEntry | undefined {
-  if (previous) {
+  if (previous && previous.kind !== 'uncommitted') {
     const block = previous.kind === 'region' ? previous.block : heap.blocks.after(previous.block);
-    if (block !== NO_BLOCK) return blockEntry(heap, block);
+    const entry = block === NO_BLOCK ? uncommittedEntry(previous.segment) : blockEntry(heap, block);
+    if (entry) return entry;
   }
-  const segments = [...heap.segments.values()];
+  const segments = [...heap.segments.all.values()].sort((a, b) => Number(a.dedicated) - Number(b.dedicated));
   return firstEntry(heap, segments[previous ? segments.indexOf(previous.segment) + 1 : 0]);
 }
 
+/** Those that are memory. */
 export function* entries(heap: Heap): Generator<HeapEntry> {
-  for (let entry = nextEntry(heap); entry; entry = nextEntry(heap, entry)) yield entry;
+  for (let entry = nextEntry(heap); entry; entry = nextEntry(heap, entry))
+    if (entry.kind !== 'uncommitted') yield entry;
 }
 
-/** The entry that `nextEntry` gave for this address. A free block is found through the number that went with it. */
+/** The entry that `nextEntry` gave for this address. A block is found through the number that went with it. */
 export function entryAt(heap: Heap, address: number, block: number): HeapEntry | undefined {
-  if (heap.blocks.exists(block) && heap.blocks.address(block) + HEADER_SIZE === address) return blockEntry(heap, block);
-  return firstEntry(heap, heap.segments.get(address));
+  const entry = heap.blocks.exists(block) ? blockEntry(heap, block) : undefined;
+  if (entry?.address === address) return entry;
+  const segment = [...heap.segments.all.values()].find(({ base, end }) => address >= base && address < end);
+  if (segment?.base === address) return firstEntry(heap, segment);
+  return segment?.committedEnd === address ? uncommittedEntry(segment) : undefined;
 }
 
 export function validate(heap: Heap): boolean {

@@ -1,5 +1,6 @@
 import { alias, type Declaration, type SystemDll } from '../api/index.js';
 import { namesOf } from '../api/names.js';
+import { environmentBlocks } from './environment/api.js';
 import { ntdllExceptions } from './exceptions/index.js';
 import { ntdllFiles } from './files/index.js';
 import { heapApis } from './heap/api.js';
@@ -11,7 +12,6 @@ import { ntdllNative } from './native/index.js';
 import { serviceStubs } from './native/stubs.js';
 import { nativeRegistry } from './registry/keys.js';
 import { bitmaps } from './rtl/bitmaps.js';
-import { environmentBlocks } from './rtl/environment.js';
 import { handleTables } from './rtl/handle-tables.js';
 import { memoryApis } from './rtl/memory.js';
 import { countedStrings } from './rtl/strings.js';

@@ -9,8 +9,8 @@ import {
   ERROR_INVALID_PARAMETER,
   ERROR_NOT_ENOUGH_MEMORY,
 } from '../../kernel/rtl/winerror.js';
-import { type Call, type Declaration, stdcall } from '../api/index.js';
-import { localMemoryOf, MEM_MOVEABLE } from '../kernel32/heap/local-memory.js';
+import { type Call, type Declaration, kernel32, quietly, stdcall } from '../api/index.js';
+import { MEM_MOVEABLE } from '../kernel32/heap/local-memory.js';
 import { upcase } from '../ntdll/rtl/case.js';
 
 const CF_TEXT = 1;
@@ -41,6 +41,11 @@ class Copies {
 
 const clipboardOf = (call: Call): Clipboard => call.kernel.state(Clipboard);
 
+const global = ({ thread }: Call, name: string, ...values: number[]): number =>
+  quietly(thread, 'kernel32!GlobalLock', (call) => kernel32[`Global${name}`](call, ...values));
+const blockOf = ({ memory }: Call, handle: number): number =>
+  handle & memory.pointerSize ? memory.pointer(handle) : handle;
+
 function opened(call: Call): Clipboard {
   if (clipboardOf(call).opener?.thread !== call.thread) throw new Win32Error(ERROR_CLIPBOARD_NOT_OPEN);
   return clipboardOf(call);
@@ -50,7 +55,7 @@ function keepCopy(call: Call, format: number, bytes: Uint8Array, handle: number)
   const { byFormat } = call.process.state(Copies);
   const old = byFormat.get(format)?.handle;
   byFormat.set(format, { bytes, handle });
-  if (old && old !== handle && localMemoryOf(call).locks.has(old)) localMemoryOf(call).free(old);
+  if (old && old !== handle && old & call.memory.pointerSize) global(call, 'Free', old);
   return handle;
 }
 
@@ -59,10 +64,10 @@ function setData(call: Call, format: number, handle: number): number {
   const { formats } = clipboard;
   if (format === 0 || format > LAST_FORMAT) throw new Win32Error(ERROR_INVALID_PARAMETER);
   if (handle === 0) throw unimplemented('rendering a clipboard format later');
-  const size = localMemoryOf(call).sizeOf(handle);
+  const size = global(call, 'Size', handle);
   if ([...formats.values()].reduce((sum, { length }) => sum + length, size) > MOST_BYTES)
     throw new Win32Error(ERROR_NOT_ENOUGH_MEMORY);
-  const bytes = call.memory.read(localMemoryOf(call).blockOf(handle), size);
+  const bytes = call.memory.read(blockOf(call, handle), size);
   formats.set(format, bytes);
   const text = TEXT_FORMATS.get(format)?.decode(bytes);
   for (const [other, charset] of TEXT_FORMATS)
@@ -76,8 +81,8 @@ function getData(call: Call, format: number): number {
   if (!bytes) return 0;
   const copy = call.process.state(Copies).byFormat.get(format);
   if (copy?.bytes === bytes) return copy.handle;
-  const handle = localMemoryOf(call).allocate(MEM_MOVEABLE, bytes.length);
-  call.memory.write(localMemoryOf(call).blockOf(handle), bytes);
+  const handle = global(call, 'Alloc', MEM_MOVEABLE, bytes.length);
+  call.memory.write(blockOf(call, handle), bytes);
   return keepCopy(call, format, bytes, handle);
 }
 

@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Heaps } from '../../dlls/ntdll/heap/heaps.js';
 import { HEAP_GROWABLE } from '../../dlls/ntdll/heap/layout.js';
+import { settle } from '../../dlls/ntdll/heap/outcome.js';
 import { entries, validate } from '../../dlls/ntdll/heap/walk.js';
 import { boot } from '../support/system.js';
 
@@ -19,6 +20,11 @@ async function liveProcess() {
   launch('bare');
   await system.run();
   return process;
+}
+
+function createHeap(process) {
+  const heaps = process.state(Heaps);
+  return heaps.at(settle(process, (call) => heaps.create(call, HEAP_GROWABLE, {})));
 }
 
 const size = fc.oneof(
@@ -45,7 +51,7 @@ test.each([
 
   const property = fc.property(fc.array(step, { maxLength: 120, size: 'max' }), (steps) => {
     const charge = process.eprocess.CommitCharge;
-    const heap = heaps.create(HEAP_GROWABLE, 0);
+    const heap = createHeap(process);
     const live = [];
     for (const [index, { action, size, which, zero }] of steps.entries()) {
       const [old] = action === 'allocate' ? [] : live.splice(which % live.length, 1);
@@ -64,7 +70,7 @@ test.each([
     expect(validate(heap)).toBe(true);
     for (const { address, size, byte } of live) expect(holds(address, size, byte) && heap.free(address)).toBe(true);
     expect([...entries(heap)].map(({ kind }) => kind).join(' ')).toMatch(/^region free( region free)?$/);
-    heaps.destroy(heap.address);
+    settle(process, (call) => heaps.destroy(call, heap.address));
     expect(process.eprocess.CommitCharge).toBe(charge);
   });
   fc.assert(property, { seed: 1, numRuns: 30 });
@@ -72,7 +78,7 @@ test.each([
 
 test('an overrun costs only the block whose header it hit', async () => {
   const process = await liveProcess();
-  const heap = process.state(Heaps).create(HEAP_GROWABLE, 0);
+  const heap = createHeap(process);
   const [first, second, third] = [16, 16, 16].map((size) => heap.allocate(size));
   process.memory.fill(first, 40, 0x41);
   expect(validate(heap)).toBe(false);
@@ -89,7 +95,7 @@ test('an overrun costs only the block whose header it hit', async () => {
 test("a debug heap has XP's flags, and finds a write past the end of a block", async () => {
   const process = await liveProcess();
   process.peb.NtGlobalFlag = 0x70;
-  const heap = process.state(Heaps).create(HEAP_GROWABLE, 0);
+  const heap = createHeap(process);
   const block = heap.allocate(5);
   expect([0xc, 0x10].map((offset) => process.memory.u32(heap.address + offset))).toEqual([0x50000062, 0x40000060]);
   expect(heap.isIntact(block)).toBe(true);

@@ -14,7 +14,7 @@ import {
   ERROR_UNSUPPORTED_TYPE,
 } from '../../../kernel/rtl/winerror.js';
 import { type Call, type Declaration, stdcall } from '../../api/index.js';
-import { expandVariables } from '../../kernel32/environment/variables.js';
+import { expandVariables } from '../../ntdll/environment/variables.js';
 import { entryAt } from '../../ntdll/registry/keys.js';
 import { PROBES } from '../../results.js';
 import { writeName } from './keys.js';

@@ -1,22 +1,27 @@
 // The environment, the command line and the start-up information.
 import type { UNICODE_STRING } from '../../../kernel/layouts/index.js';
-import type { Process } from '../../../kernel/ps/process.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { ANSI, readUnicodeString, WIDE } from '../../../kernel/rtl/strings.js';
 import type { ViewOf } from '../../../kernel/rtl/struct.js';
-import { ERROR_ENVVAR_NOT_FOUND, ERROR_SUCCESS } from '../../../kernel/rtl/winerror.js';
+import { ERROR_ENVVAR_NOT_FOUND, ERROR_INVALID_PARAMETER } from '../../../kernel/rtl/winerror.js';
 import { STARTF_USESTDHANDLES } from '../../../kernel/subsystem/flags.js';
-import { readEnvironment } from '../../../kernel/subsystem/parameters.js';
-import { alias, type Call, type Declaration, INVALID_HANDLE_VALUE, stdcall } from '../../api/index.js';
+import { encodeEnvironment, readEnvironment } from '../../../kernel/subsystem/parameters.js';
+import { alias, type Call, type Declaration, INVALID_HANDLE_VALUE, ntdll, stdcall, viaWide } from '../../api/index.js';
+import {
+  allVariables,
+  createBlock,
+  expandVariables,
+  getVariable,
+  setVariable,
+} from '../../ntdll/environment/variables.js';
 import { allocateCopy, processHeap } from '../../ntdll/heap/index.js';
 import { STARTUPINFO } from '../process/create-process.js';
-import { allVariables, expandVariables, getVariable, setAllVariables, setVariable } from './variables.js';
 
 /** ANSI copies of the strings in the parameter block, made once each. */
 class AnsiCopies {
   private readonly copies = new Map<number, number>();
 
-  constructor(private readonly process: Process) {}
+  constructor(private readonly process: Call['process']) {}
 
   of(string: ViewOf<typeof UNICODE_STRING>): number {
     const copy =
@@ -36,7 +41,7 @@ export const environment: Declaration[] = [
     const handle = (value: number): number =>
       parameters.WindowFlags & STARTF_USESTDHANDLES ? value : INVALID_HANDLE_VALUE;
     STARTUPINFO.initialize(call.memory, pointer, {
-      cb: STARTUPINFO.size,
+      cb: STARTUPINFO.in(call.memory).size,
       lpReserved: inCallersForm(call, parameters.ShellInfo),
       lpDesktop: inCallersForm(call, parameters.DesktopInfo),
       lpTitle: inCallersForm(call, parameters.WindowTitle),
@@ -61,12 +66,11 @@ export const environment: Declaration[] = [
     (call, name, buffer, size) => {
       const value = getVariable(call.process, name ?? '');
       if (value === undefined) throw new Win32Error(ERROR_ENVVAR_NOT_FOUND);
-      if (value === '') call.lastError = ERROR_SUCCESS;
       return call.text.writeIfFits(call.memory, buffer, size, value);
     },
   ),
-  stdcall('BOOL SetEnvironmentVariable[AW](LPCTSTR lpName, LPCTSTR lpValue)', (call, name, value) => {
-    setVariable(call.process, name ?? '', value);
+  viaWide('BOOL SetEnvironmentVariable[AW](LPCTSTR lpName, LPCTSTR lpValue)', function* (call, name, value) {
+    yield* setVariable(call, name ?? '', value);
     return true;
   }),
   stdcall('LPTCH GetEnvironmentStrings[AW]()', ({ process, text }) =>
@@ -74,8 +78,10 @@ export const environment: Declaration[] = [
   ),
   alias('GetEnvironmentStrings', 'GetEnvironmentStringsA'),
   stdcall('BOOL FreeEnvironmentStrings[AW](LPTCH penv)', (call, block) => processHeap(call.process).free(block)),
-  stdcall('BOOL SetEnvironmentStringsW(LPWCH NewEnvironment)', (call, block) => {
-    setAllVariables(call.process, readEnvironment(call.memory, block));
+  stdcall('BOOL SetEnvironmentStrings[AW](LPTCH NewEnvironment)', function* (call, block) {
+    const variables = readEnvironment(call.memory, block, call.text);
+    if (!variables.every((each) => each.includes('=', 1))) throw new Win32Error(ERROR_INVALID_PARAMETER);
+    yield* ntdll.RtlSetCurrentEnvironment(call, yield* createBlock(call, encodeEnvironment(variables)), null);
     return true;
   }),
   stdcall(

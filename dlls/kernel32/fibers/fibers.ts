@@ -1,12 +1,11 @@
 // Fibers. A switch happens inside SwitchToFiber, whose stub then returns on the other fiber's stack.
 import { Access } from '../../../emulator/memory.js';
-import { createUserStack } from '../../../kernel/mm/user-stack.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
-import { struct } from '../../../kernel/rtl/struct.js';
+import { assign, struct, type ViewOf } from '../../../kernel/rtl/struct.js';
 import { ERROR_ALREADY_FIBER, ERROR_ALREADY_THREAD, ERROR_INVALID_PARAMETER } from '../../../kernel/rtl/winerror.js';
-import { type Call, type Declaration, stdcall } from '../../api/index.js';
+import { type Call, type Declaration, kernel32, type Routine, stdcall } from '../../api/index.js';
 import { allocateOrFail, processHeap } from '../../ntdll/heap/index.js';
-import { exitThread } from '../process/exit.js';
+import { createStack, freeStack, imageStackSizes } from '../../ntdll/memory/stack.js';
 import { RunningFiber, releaseFiberStorage, type Values } from './local-storage.js';
 
 /** The first five fields are where Windows has them; GetFiberData reads the first. */
@@ -16,12 +15,15 @@ const FIBER = struct('_FIBER', {
   StackBase: 'Ptr Void',
   StackLimit: 'Ptr Void',
   DeallocationStack: 'Ptr Void',
-  eax: 'Uint4B',
-  ebx: 'Uint4B',
-  esi: 'Uint4B',
-  edi: 'Uint4B',
-  ebp: 'Uint4B',
-  esp: 'Uint4B',
+  eax: 'UintPtr',
+  ebx: 'UintPtr',
+  esi: 'UintPtr',
+  edi: 'UintPtr',
+  ebp: 'UintPtr',
+  esp: 'UintPtr',
+  Flags: 'Uint4B',
+  ControlWord: 'Uint4B',
+  MxCsr: 'Uint4B',
 });
 const REGISTERS = ['eax', 'ebx', 'esi', 'edi', 'ebp', 'esp'] as const;
 const TIB_FIELDS = ['ExceptionList', 'StackBase', 'StackLimit'] as const;
@@ -29,16 +31,23 @@ const END_OF_CHAIN = 0xffffffff;
 /** A return address and an argument for SwitchToFiber's `ret 4`, under the word that a new thread's stack has. */
 const FIRST_FRAME_SIZE = 12;
 const FIBER_FLAG_FLOAT_SWITCH = 1;
+/** As `fxsave` lays it out. */
+const FLOAT_AREA = { size: 512, controlWord: 0, mxCsr: 24 };
+const INITIAL_FLOAT_MODES = { ControlWord: 0x27f, MxCsr: 0x1f80 };
+type Fiber = ViewOf<typeof FIBER>;
 
 class Fibers {
   /** The local storage of every fiber, by its address. */
   readonly all = new Map<number, Values>();
 }
 
-function register(call: Call, data: number, flags: number, values: Values): number {
+function checkFlags(flags: number): void {
   if (flags & ~FIBER_FLAG_FLOAT_SWITCH) throw new Win32Error(ERROR_INVALID_PARAMETER);
-  const address = allocateOrFail(call.process, FIBER.size);
-  FIBER.at(call.memory, address).FiberData = data;
+}
+
+function register(call: Call, data: number, flags: number, values: Values): number {
+  const address = allocateOrFail(call.process, FIBER.in(call.memory).size);
+  FIBER.initialize(call.memory, address, { FiberData: data, Flags: flags, ...INITIAL_FLOAT_MODES });
   call.process.state(Fibers).all.set(address, values);
   return address;
 }
@@ -50,6 +59,7 @@ function unregister(call: Call, address: number): void {
 
 function convertThread(call: Call, data: number, flags = 0): number {
   const { teb } = call.thread;
+  checkFlags(flags);
   if (teb.HasFiberData) throw new Win32Error(ERROR_ALREADY_FIBER);
   teb.NtTib.FiberData = register(call, data, flags, call.thread.state(RunningFiber).values);
   teb.HasFiberData = 1;
@@ -57,22 +67,45 @@ function convertThread(call: Call, data: number, flags = 0): number {
 }
 
 /** A fiber starts as a thread does, so it has the same last exception handler, and returning ends the thread. */
-function create(call: Call, commit: number, reserve: number, flags: number, start: number, data: number): number {
-  const { process, memory } = call;
-  const { image } = process;
-  const stack = createUserStack(process, reserve || image.sizeOfStackReserve, commit || image.sizeOfStackCommit);
-  const fiber = FIBER.initialize(memory, register(call, data, flags, new Map()), {
-    FiberData: data,
+function* create(
+  call: Call,
+  commit: number,
+  reserve: number,
+  flags: number,
+  start: number,
+  data: number,
+): Routine<number> {
+  const { memory } = call;
+  checkFlags(flags);
+  const image = imageStackSizes(call);
+  const { StackBase, StackLimit, StackAllocationBase } = yield* createStack(
+    call,
+    reserve || image.reserve,
+    commit || image.commit,
+  );
+  const fiber = assign(FIBER.at(memory, register(call, data, flags, [])), {
     ExceptionList: END_OF_CHAIN,
-    StackBase: stack.base,
-    StackLimit: stack.limit,
-    DeallocationStack: stack.deallocation,
+    StackBase,
+    StackLimit,
+    DeallocationStack: StackAllocationBase,
     eax: start,
     ebx: data,
-    esp: stack.base - FIRST_FRAME_SIZE,
+    esp: StackBase - FIRST_FRAME_SIZE,
   });
-  memory.setU32(fiber.esp, call.address('BaseThreadStartThunk'));
+  memory.setPointer(fiber.esp, call.address('BaseThreadStartThunk'));
   return fiber.address;
+}
+
+/** At a call the floating-point registers are empty, so only their modes are a fiber's own. */
+function switchFloatModes(core: Call['core'], from: Fiber, to: Fiber): void {
+  const area = new Uint8Array(FLOAT_AREA.size);
+  const view = new DataView(area.buffer);
+  core.saveFloatingPoint(area);
+  from.ControlWord = view.getUint16(FLOAT_AREA.controlWord, true);
+  from.MxCsr = view.getUint16(FLOAT_AREA.mxCsr, true);
+  view.setUint16(FLOAT_AREA.controlWord, to.ControlWord, true);
+  view.setUint16(FLOAT_AREA.mxCsr, to.MxCsr, true);
+  core.restoreFloatingPoint(area);
 }
 
 function switchTo({ thread, process, memory, core }: Call, address: number): void {
@@ -80,7 +113,7 @@ function switchTo({ thread, process, memory, core }: Call, address: number): voi
   const { NtTib: tib } = teb;
   const [from, to] = [FIBER.at(memory, tib.FiberData), FIBER.at(memory, address)];
   // A bad fiber must fault before anything has changed.
-  memory.probe(address, FIBER.size, Access.Read);
+  memory.probe(address, FIBER.in(memory).size, Access.Read);
   from.DeallocationStack = teb.DeallocationStack;
   for (const name of REGISTERS) from[name] = core[name];
   for (const name of TIB_FIELDS) from[name] = tib[name];
@@ -88,8 +121,9 @@ function switchTo({ thread, process, memory, core }: Call, address: number): voi
   teb.DeallocationStack = to.DeallocationStack;
   for (const name of REGISTERS) core[name] = to[name];
   for (const name of TIB_FIELDS) tib[name] = to[name];
+  if (to.Flags & FIBER_FLAG_FLOAT_SWITCH) switchFloatModes(core, from, to);
   tib.FiberData = address;
-  thread.state(RunningFiber).values = process.state(Fibers).all.get(address) ?? new Map();
+  thread.state(RunningFiber).values = process.state(Fibers).all.get(address) ?? [];
 }
 
 export const fibers: Declaration[] = [
@@ -117,10 +151,10 @@ export const fibers: Declaration[] = [
   stdcall('void DeleteFiber(LPVOID lpFiber)', function* (call, address) {
     const values = call.process.state(Fibers).all.get(address);
     if (!values) return;
-    if (address === call.thread.teb.NtTib.FiberData) yield* exitThread(call, 1);
+    if (address === call.thread.teb.NtTib.FiberData) yield* kernel32.ExitThread(call, 1);
     yield* releaseFiberStorage(call, values);
     const stack = FIBER.at(call.memory, address).DeallocationStack;
     unregister(call, address);
-    if (stack) call.process.vm.release(stack);
+    if (stack) yield* freeStack(call, { StackAllocationBase: stack });
   }),
 ];

@@ -1,15 +1,13 @@
 // Fiber-local storage. XP has none, so there is no layout to follow, and the values are kept on the host.
-import type { Routine } from '../../../kernel/ke/routine.js';
-import type { Thread } from '../../../kernel/ps/thread.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { ERROR_INVALID_PARAMETER, ERROR_NOT_ENOUGH_MEMORY, ERROR_SUCCESS } from '../../../kernel/rtl/winerror.js';
-import { type Call, type Declaration, stdcall } from '../../api/index.js';
+import { type Call, type Declaration, type Routine, stdcall } from '../../api/index.js';
 
 const FLS_MAXIMUM_AVAILABLE = 4080;
 const FLS_OUT_OF_INDEXES = 0xffffffff;
 
-/** One fiber's values, by index. */
-export type Values = Map<number, number>;
+/** One fiber's values, by index. There are none until it sets one. */
+export type Values = number[];
 
 class FiberStorage {
   /** The callback, or 0, of each index in use. */
@@ -19,27 +17,24 @@ class FiberStorage {
 }
 
 export class RunningFiber {
-  values: Values = new Map();
-
-  constructor(private readonly thread: Thread) {}
+  values: Values = [];
+  storage: FiberStorage | undefined;
 
   dispose(): void {
-    const { process } = this.thread;
-    if (process.hasAddressSpace) process.state(FiberStorage).all.delete(this.values);
+    this.storage?.all.delete(this.values);
   }
 }
 
 function* release(call: Call, values: Values, index: number, callback: number | undefined): Routine {
-  const value = values.get(index);
+  const value = values[index];
   if (value && callback) yield* call.guest(callback, [value]);
-  values.delete(index);
+  if (value) values[index] = 0;
 }
 
 /** Calls the callbacks for a fiber that is ending; by default the running one. */
 export function* releaseFiberStorage(call: Call, values = call.thread.state(RunningFiber).values): Routine {
   const { callbacks, all } = call.process.state(FiberStorage);
-  for (const index of [...callbacks.keys()].sort((a, b) => a - b))
-    yield* release(call, values, index, callbacks.get(index));
+  for (let index = 1; index < values.length; index++) yield* release(call, values, index, callbacks.get(index));
   all.delete(values);
 }
 
@@ -68,13 +63,17 @@ export const fiberStorage: Declaration[] = [
     return true;
   }),
   stdcall('PVOID FlsGetValue|FlsGetValue2(DWORD dwFlsIndex)', (call, index) => {
+    const { values } = call.thread.state(RunningFiber);
     checkIndex(index);
-    if (call.api.name === 'FlsGetValue') call.lastError = ERROR_SUCCESS;
-    return call.thread.state(RunningFiber).values.get(index) ?? 0;
+    if (call.api.name === 'FlsGetValue') call.lastError = values.length > 0 ? ERROR_SUCCESS : ERROR_INVALID_PARAMETER;
+    return values[index] ?? 0;
   }),
   stdcall('BOOL FlsSetValue(DWORD dwFlsIndex, PVOID lpFlsData)', (call, index, value) => {
+    const fiber = call.thread.state(RunningFiber);
     checkIndex(index);
-    call.process.state(FiberStorage).all.add(call.thread.state(RunningFiber).values.set(index, value));
+    fiber.values[index] = value;
+    fiber.storage = call.process.state(FiberStorage);
+    fiber.storage.all.add(fiber.values);
     return true;
   }),
 ];

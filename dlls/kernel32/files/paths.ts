@@ -8,9 +8,9 @@ import * as error from '../../../kernel/rtl/winerror.js';
 import { diskFile } from '../../../kernel/services/files/information.js';
 import { devicePath } from '../../../kernel/services/files/names.js';
 import { type Call, type Declaration, stdcall } from '../../api/index.js';
+import { getVariable } from '../../ntdll/environment/variables.js';
 import { filePartOf } from '../../ntdll/files/paths.js';
 import { alwaysFails } from '../../results.js';
-import { getVariable } from '../environment/variables.js';
 import { searchPath } from './search-path.js';
 import { fileName, outgoingName, returnName } from './text.js';
 

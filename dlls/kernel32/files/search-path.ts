@@ -9,7 +9,7 @@ import {
   SYSTEM_ROOT,
 } from '../../../kernel/io/path.js';
 import type { Process } from '../../../kernel/ps/process.js';
-import { getVariable } from '../environment/variables.js';
+import { getVariable } from '../../ntdll/environment/variables.js';
 
 /** As SearchPath. The extension is added to a name that has none. By default the order is that of CreateProcess. */
 export function searchPath(

@@ -1,12 +1,25 @@
 // HeapCreate and its kin. As on XP, those that matter are ntdll's under other names.
 import { NtError, Win32Error } from '../../../kernel/rtl/errors.js';
+import { struct } from '../../../kernel/rtl/struct.js';
 import { ERROR_INVALID_HANDLE } from '../../../kernel/rtl/winerror.js';
 import { type Declaration, forward, ntdll, orFail, type Routine, stdcall } from '../../api/index.js';
 import * as flags from '../../ntdll/heap/layout.js';
 
 const CREATION_OPTIONS = flags.HEAP_NO_SERIALIZE | flags.HEAP_GENERATE_EXCEPTIONS | flags.HEAP_CREATE_ENABLE_EXECUTE;
 
-/** A PROCESS_HEAP_ENTRY is ntdll's entry with other flags: a region, an uncommitted range, busy, and moveable. */
+/** The last four are those of a region. For a block the first is its moveable handle. */
+export const PROCESS_HEAP_ENTRY = struct('_PROCESS_HEAP_ENTRY', {
+  lpData: 'Ptr Void',
+  cbData: 'Uint4B',
+  cbOverhead: 'UChar',
+  iRegionIndex: 'UChar',
+  wFlags: 'Uint2B',
+  dwCommittedSize: 'Uint4B',
+  dwUnCommittedSize: 'Uint4B',
+  lpFirstBlock: 'Ptr Void',
+  lpLastBlock: 'Ptr Void',
+});
+/** ntdll's flags and its own for a region, an uncommitted range, a busy block and a moveable one. */
 const ENTRY_FLAGS = [
   [flags.RTL_HEAP_SEGMENT, 0x1],
   [flags.RTL_HEAP_UNCOMMITTED_RANGE, 0x2],
@@ -46,10 +59,21 @@ export const heaps: Declaration[] = [
     return true;
   }),
   stdcall('BOOL HeapWalk(HANDLE hHeap, LPPROCESS_HEAP_ENTRY lpEntry)', function* (call, handle, pointer) {
-    yield* succeeds(ntdll.RtlWalkHeap(call, handle, pointer));
-    const entry = flags.RTL_HEAP_WALK_ENTRY.at(call.memory, pointer);
-    const native = entry.Flags;
-    entry.Flags = ENTRY_FLAGS.reduce((all, [from, to]) => (native & from ? all | to : all), 0);
+    const entry = call.local(flags.RTL_HEAP_WALK_ENTRY, {
+      DataAddress: PROCESS_HEAP_ENTRY.at(call.memory, pointer).lpData,
+    });
+    yield* succeeds(ntdll.RtlWalkHeap(call, handle, entry));
+    PROCESS_HEAP_ENTRY.initialize(call.memory, pointer, {
+      lpData: entry.DataAddress,
+      cbData: entry.DataSize,
+      cbOverhead: entry.OverheadBytes,
+      iRegionIndex: entry.SegmentIndex,
+      wFlags: ENTRY_FLAGS.reduce((all, [native, own]) => (entry.Flags & native ? all | own : all), 0),
+      dwCommittedSize: entry.CommittedSize,
+      dwUnCommittedSize: entry.UnCommittedSize,
+      lpFirstBlock: entry.FirstEntry,
+      lpLastBlock: entry.LastEntry,
+    });
     return true;
   }),
   stdcall(

@@ -6,6 +6,7 @@ import { THREAD_QUERY_INFORMATION, THREAD_TERMINATE, Thread } from '../../../ker
 import { STATUS_PENDING } from '../../../kernel/rtl/status.js';
 import { type Call, type Declaration, ntdll, stdcall } from '../../api/index.js';
 import { releaseFiberStorage } from '../fibers/local-storage.js';
+import { releaseThreadStorage } from '../fibers/thread-storage.js';
 
 const STILL_ACTIVE = STATUS_PENDING;
 
@@ -24,6 +25,7 @@ export function* exitThread(call: Call, code: number): Routine {
   if (!isAlone()) {
     yield* releaseFiberStorage(call);
     yield* ntdll.LdrShutdownThread(call);
+    releaseThreadStorage(call);
   }
   if (isAlone()) yield* exitProcess(call, code);
   thread.teb.FreeStackOnTermination = 1;

@@ -26,6 +26,8 @@ export class Heap {
   locks = 0;
   /** HeapCompatibilityInformation. It changes nothing: free blocks are always sorted by size. */
   frontEnd = 0;
+  /** Saves a walk the search for a free block, which has no header. */
+  lastWalked = NO_BLOCK;
 
   constructor(
     private readonly process: Call['process'],

@@ -31,13 +31,14 @@ function regionIndex(heap: Heap, { segment }: HeapEntry): number {
 
 function walk(call: Call, handle: number, pointer: number): number {
   const heap = heapAt(call, handle);
-  const { DataAddress, LastEntry } = heaps.RTL_HEAP_WALK_ENTRY.at(call.memory, pointer);
-  const previous = DataAddress ? entryAt(heap, DataAddress, LastEntry) : undefined;
+  const { DataAddress } = heaps.RTL_HEAP_WALK_ENTRY.at(call.memory, pointer);
+  const previous = DataAddress ? entryAt(heap, DataAddress) : undefined;
   if (DataAddress && !previous) return status.STATUS_INVALID_PARAMETER;
   const entry = nextEntry(heap, previous);
   if (!entry) return status.STATUS_NO_MORE_ENTRIES;
   const { kind, block, segment } = entry;
   const { base, end, committedEnd } = segment;
+  heap.lastWalked = block;
   const isBusy = kind === 'busy';
   heaps.RTL_HEAP_WALK_ENTRY.initialize(call.memory, pointer, {
     DataAddress: entry.address,
@@ -52,7 +53,7 @@ function walk(call: Call, handle: number, pointer: number): number {
           FirstEntry: base + entry.size,
           LastEntry: end,
         }
-      : { CommittedSize: isBusy ? heap.userValue(block) : 0, LastEntry: block }),
+      : { CommittedSize: isBusy ? heap.userValue(block) : 0 }),
   });
   return status.STATUS_SUCCESS;
 }

@@ -49,10 +49,10 @@ export const RTL_HEAP_PARAMETERS = struct('_RTL_HEAP_PARAMETERS', {
   CommitRoutine: 'Ptr Void',
 });
 
-/** The last four are those of a region. For a block the first is its user value, and the rest are the system's. */
+/** The last four are those of a region. For a block the first is its user value. */
 export const RTL_HEAP_WALK_ENTRY = struct('_RTL_HEAP_WALK_ENTRY', {
   DataAddress: 'Ptr Void',
-  DataSize: 'Uint4B',
+  DataSize: 'UintPtr',
   OverheadBytes: 'UChar',
   SegmentIndex: 'UChar',
   Flags: 'Uint2B',

@@ -61,13 +61,15 @@ export function* entries(heap: Heap): Generator<HeapEntry> {
     if (entry.kind !== 'uncommitted') yield entry;
 }
 
-/** The entry that `nextEntry` gave for this address. A block is found through the number that went with it. */
-export function entryAt(heap: Heap, address: number, block: number): HeapEntry | undefined {
-  const entry = heap.blocks.exists(block) ? blockEntry(heap, block) : undefined;
+/** The entry that `nextEntry` gave for this address. */
+export function entryAt(heap: Heap, address: number): HeapEntry | undefined {
+  const block = heap.blockAt(address) || heap.lastWalked;
+  let entry = heap.blocks.exists(block) ? blockEntry(heap, block) : undefined;
   if (entry?.address === address) return entry;
   const segment = [...heap.segments.all.values()].find(({ base, end }) => address >= base && address < end);
-  if (segment?.base === address) return firstEntry(heap, segment);
-  return segment?.committedEnd === address ? uncommittedEntry(segment) : undefined;
+  entry = firstEntry(heap, segment);
+  while (entry && entry.segment === segment && entry.address < address) entry = nextEntry(heap, entry);
+  return entry?.address === address ? entry : undefined;
 }
 
 export function validate(heap: Heap): boolean {

@@ -17,6 +17,9 @@ import type { Call } from '../../api/call.js';
 import { allocatePages, freePages, protectPages } from './virtual.js';
 
 const MEGABYTE = 0x100000;
+const NT_HEADERS_POINTER = 0x3c;
+/** From the start of IMAGE_NT_HEADERS, in both widths. */
+const SIZE_OF_STACK_RESERVE = 0x60;
 
 /** The fields of an INITIAL_TEB. */
 export interface Stack {
@@ -49,6 +52,17 @@ export function* createStack(
   return stack;
 }
 
-export function* freeStack(call: Call, { StackAllocationBase }: Stack, process = CURRENT_PROCESS): Routine {
+export function* freeStack(
+  call: Call,
+  { StackAllocationBase }: Pick<Stack, 'StackAllocationBase'>,
+  process = CURRENT_PROCESS,
+): Routine {
   yield* freePages(call, StackAllocationBase, 0, MEM_RELEASE, process);
+}
+
+/** What the program's headers ask for. */
+export function imageStackSizes({ process, memory }: Call): { reserve: number; commit: number } {
+  const base = process.peb.ImageBaseAddress;
+  const sizes = base + memory.u32(base + NT_HEADERS_POINTER) + SIZE_OF_STACK_RESERVE;
+  return { reserve: memory.pointer(sizes), commit: memory.pointer(sizes + memory.pointerSize) };
 }

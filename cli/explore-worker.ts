@@ -28,11 +28,11 @@ async function runOnce({ name, args, flags, input, comparesOutput }: Job, seed: 
     const launch = system.launch(program);
     let crash: string | undefined;
     let unloadable: string | undefined;
-    system.kernel.events.listeners.add(({ event, pid, address, message }) => {
+    system.kernel.events.listeners.add((heard) => {
       const { process } = launch;
-      if (event === 'csrss.exception' && pid === process?.id)
-        crash ??= `at ${new Symbols(process).describe(address as number)}`;
-      if (event === 'loader.failure' && pid === process?.id) unloadable = String(message);
+      if (heard.pid !== process?.id) return;
+      if (heard.event === 'csrss.exception') crash ??= `at ${new Symbols(process).describe(heard.address)}`;
+      if (heard.event === 'loader.failure') unloadable = heard.message;
     });
     const deadline = performance.now() + 1000 * (flags.timeout ?? Infinity);
     const stop = await system.run({ until: flags.maxInstructions, deadline });

@@ -7,9 +7,9 @@ import { ExitStatus, Refusal, say } from './refusal.js';
 
 const MOST_FILES_NAMED = 5;
 
-export function reportAudit({ event, record, text }: KernelEvent): void {
-  if (record !== undefined && event.startsWith('process.audit'))
-    say(`security log ${record}: ${String(text).replace('\n', ' ').replaceAll('\n', '; ')}`);
+export function reportAudit(heard: KernelEvent): void {
+  if ((heard.event === 'process.audit' || heard.event === 'process.audit-exit') && heard.text)
+    say(`security log ${heard.record}: ${heard.text.replace('\n', ' ').replaceAll('\n', '; ')}`);
 }
 
 export function reportUnkeptChanges({ io }: Kernel): void {

@@ -66,9 +66,9 @@ export class Session {
     kernel.events.on('csrss.exception', (event) => say(...describeCrash(kernel, event)));
     kernel.events.on('loader.failure', ({ pid, message }) => {
       this.unloadable.add(pid);
-      say(String(message));
+      say(message);
     });
-    for (const event of ['process.audit', 'process.audit-exit']) kernel.events.on(event, reportAudit);
+    for (const event of ['process.audit', 'process.audit-exit'] as const) kernel.events.on(event, reportAudit);
   }
 
   /** Says why the run ended, unless that is the guest's own business, and returns the exit status. */

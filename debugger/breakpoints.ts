@@ -67,8 +67,8 @@ export class Breakpoints {
 
   get traps(): Trap[] {
     const patterns = [...this.events].map(wildcard);
-    const isRoutine = ({ event, firstChance, code }: KernelEvent): boolean =>
-      event === 'exception' && firstChance === true && ROUTINE_EXCEPTIONS.includes(code as number);
+    const isRoutine = (heard: KernelEvent): boolean =>
+      heard.event === 'exception' && heard.firstChance && ROUTINE_EXCEPTIONS.includes(heard.code);
     const events = eventTrap((event) => patterns.some((matches) => matches(event.event)) && !isRoutine(event));
     return [...this.list.filter(({ enabled }) => enabled).map(breakpointTrap), events];
   }
@@ -77,9 +77,9 @@ export class Breakpoints {
 /** The values that are the event's own. Printable. */
 export function describeValues(record: KernelEvent): string {
   const { event, pid, tid, stage, time, instructions, ...values } = record;
-  if (event === 'exception')
-    return `${describeStatus(values.code as number)} (${values.firstChance ? 'first' : 'second'} chance)`;
-  if (event === 'csrss.exception') return `${describeStatus(values.code as number)} was not handled`;
+  if (record.event === 'exception')
+    return `${describeStatus(record.code)} (${record.firstChance ? 'first' : 'second'} chance)`;
+  if (record.event === 'csrss.exception') return `${describeStatus(record.code)} was not handled`;
   const show = (value: unknown): string =>
     typeof value === 'number' && value > 9 ? `0x${value.toString(16)}` : JSON.stringify(value);
   const details = Object.entries(values)

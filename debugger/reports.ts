@@ -1,7 +1,7 @@
 // What minint says when a guest crashes, or when the machine has to stop. Each report is a headline and more lines.
 import { Access } from '../emulator/memory.js';
 import type { KernelEvent } from '../kernel/events.js';
-import { type Registers, readRegisters } from '../kernel/ke/registers.js';
+import { readRegisters } from '../kernel/ke/registers.js';
 import type { Kernel } from '../kernel/kernel.js';
 import { PassiveMemory } from '../kernel/mm/query.js';
 import type { Thread } from '../kernel/ps/thread.js';
@@ -17,14 +17,10 @@ const MOST_FRAMES = 16;
 type Report = [string, ...string[]];
 
 /** From the event with which the exception port hears of it. */
-export function describeCrash(kernel: Kernel, event: KernelEvent): Report {
+export function describeCrash(kernel: Kernel, event: KernelEvent<'csrss.exception'>): Report {
   const thread = kernel.ps.findThread(event.tid as number) as Thread;
-  const [code, address, [access, target]] = [
-    event.code as number,
-    event.address as number,
-    event.parameters as number[],
-  ];
-  const registers = event.registers as Registers;
+  const { code, address, parameters, registers } = event;
+  const [access, target] = parameters;
   const detail =
     code === STATUS_ACCESS_VIOLATION && target !== undefined
       ? `, ${access === Access.Write ? 'writing' : 'reading'} 0x${hex(target)}`

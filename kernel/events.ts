@@ -1,32 +1,14 @@
 // What the kernel tells those who watch it. Listening never changes a run.
+import type { EventId, KernelEvent, Subject, ValuesOf } from './event-types.js';
 import type { Routine } from './ke/routine.js';
 import type { Kernel } from './kernel.js';
 import type { Process } from './ps/process.js';
 import { CREATION_STEPS, type StepId } from './ps/steps.js';
 import type { Thread } from './ps/thread.js';
 
-export type EventValue = number | string | boolean | null | undefined | EventValue[] | { [name: string]: EventValue };
+export type { KernelEvent };
 
-interface EventValues {
-  /** The process that the event is about. */
-  pid: number;
-  tid?: number;
-  /** For a step of process creation: false if its condition did not hold. */
-  applied?: boolean;
-  [name: string]: EventValue;
-}
-
-export interface KernelEvent extends EventValues {
-  event: string;
-  /** For a step of process creation, 1 to 6. */
-  stage?: number;
-  /** Virtual nanoseconds since boot. */
-  time: number;
-  /** Instructions run so far, on all cores. */
-  instructions: number;
-}
-
-type Listener = (event: KernelEvent) => void;
+type Listener<Id extends EventId = EventId> = (event: KernelEvent<Id>) => void;
 
 export class Events {
   /** These hear every event. */
@@ -42,19 +24,18 @@ export class Events {
   constructor(private readonly kernel: Kernel) {}
 
   /** Unlike one of `listeners`, this costs nothing at other events. */
-  on(event: string, listener: Listener): void {
-    this.byName.set(event, [...(this.byName.get(event) ?? []), listener]);
+  on<Id extends EventId>(event: Id, listener: Listener<Id>): void {
+    this.byName.set(event, [...(this.byName.get(event) ?? []), listener as Listener]);
   }
 
-  isHeard(event: string): boolean {
+  isHeard(event: EventId): boolean {
     return this.listeners.size > 0 || this.byName.has(event);
   }
 
-  /** `more` spares a caller the joining of values that nobody may want. */
-  emit(event: string, values: EventValues, more?: Partial<EventValues>): void {
+  emit<Id extends EventId>(event: Id, about: Subject, values: ValuesOf<Id>): void {
     if (!this.isHeard(event)) return;
     const stage = CREATION_STEPS[event as StepId];
-    const { pid, tid, applied = true, ...rest } = { ...values, ...more };
+    const { pid, tid, applied = true, ...rest } = { ...about, ...values };
     const subject = { ...(stage && { stage }), pid, ...(tid !== undefined && { tid }), ...(stage && { applied }) };
     const record = {
       event,
@@ -62,20 +43,20 @@ export class Events {
       ...rest,
       time: this.kernel.clock.now,
       instructions: this.kernel.engine.instructions,
-    };
+    } as KernelEvent;
     for (const listener of this.listeners) listener(record);
     for (const listener of this.byName.get(event) ?? []) listener(record);
   }
 
   /** Emits an event from a routine. A listener that requests a stop finds the machine just as the event left it. */
-  *announce(event: string, values: EventValues, more?: Partial<EventValues>): Routine {
-    this.emit(event, values, more);
+  *announce<Id extends EventId>(event: Id, about: Subject, values: ValuesOf<Id>): Routine {
+    this.emit(event, about, values);
     if (this.kernel.execution.takeStopRequest()) yield { stop: { reason: 'requested' } };
   }
 
   /** Announces a step of process creation, unless `beforeStep` makes it fail. */
-  step(id: StepId, values: EventValues, more?: Partial<EventValues>): Routine {
+  step<Id extends StepId>(id: Id, about: Subject, values: ValuesOf<Id>): Routine {
     this.beforeStep?.(id);
-    return this.announce(id, values, more);
+    return this.announce(id, about, values);
   }
 }

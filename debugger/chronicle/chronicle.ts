@@ -46,11 +46,10 @@ export class Chronicle {
 
   private hear(event: KernelEvent, kernel: Kernel): void {
     const index = this.events++;
-    const { event: name, record, text, message } = event;
-    if (name === 'csrss.exception') this.say(kernel, ...describeCrash(kernel, event));
-    if (name === 'loader.failure') this.say(kernel, String(message));
-    if (name.startsWith('process.audit') && record !== undefined)
-      this.say(kernel, `security log ${record}:`, ...String(text).split('\n'));
+    if (event.event === 'csrss.exception') this.say(kernel, ...describeCrash(kernel, event));
+    if (event.event === 'loader.failure') this.say(kernel, event.message);
+    if ((event.event === 'process.audit' || event.event === 'process.audit-exit') && event.text)
+      this.say(kernel, `security log ${event.record}:`, ...event.text.split('\n'));
     if (this.isFull) return;
     this.creations.hear(event, index, kernel);
     this.schedule.hear(event, index, kernel);

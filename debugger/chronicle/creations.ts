@@ -93,11 +93,11 @@ export class Creations {
         this.underWay.set(creation, likenessOf(creation, kernel));
   }
 
-  private open({ pid, path }: KernelEvent, kernel: Kernel): void {
+  private open({ pid, path }: KernelEvent<'image.open'>, kernel: Kernel): void {
     // A launch that failed, or that a Debugger option redirected, leaves its id to the next.
     for (const creation of this.underWay.keys()) if (creation.pid === pid) this.underWay.delete(creation);
     if (this.all.length === MOST_CREATIONS) return;
-    const creation = { pid, name: printable(baseName(path as string)), steps: [] };
+    const creation = { pid, name: printable(baseName(path)), steps: [] };
     this.all.push(creation);
     this.underWay.set(creation, likenessOf(creation, kernel));
   }
@@ -108,7 +108,7 @@ function likenessOf({ pid, steps }: Creation, kernel: Kernel): Likeness {
   const watched = [...(process ? landmarksOf({ process, thread: process.threads[0] }) : []), ...listHeads(kernel)];
   // Nothing points to csrss's record of the thread until the step after the one that makes it.
   const last = steps.at(-1)?.event;
-  if (last?.event === 'csrss.thread-block') watched.push(landmark(CSR_THREAD, last.record as number));
+  if (last?.event === 'csrss.thread-block') watched.push(landmark(CSR_THREAD, last.record));
   const memory = new PassiveMemory(process ?? kernel.ps.system);
   const structures = watched.map((each) => {
     const bytes = peekBytes(memory, each.address, each.type.size);

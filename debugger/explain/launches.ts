@@ -25,19 +25,19 @@ export class Launches {
     const launch = this.byId.get(event.pid);
     if (!launch) return undefined;
     if (event.event === 'process.eprocess') Object.assign(launch, { parent: event.parent, affinity: event.affinity });
-    if (event.event === 'process.affinity') launch.affinity = event.mask as number;
-    if (event.event === 'process.exit') launch.exitCode = event.exitCode as number;
+    if (event.event === 'process.affinity') launch.affinity = event.mask;
+    if (event.event === 'process.exit') launch.exitCode = event.exitCode;
     const hasStarted = event.event === 'start.base-process-start' || launch.steps.has('start.base-process-start');
-    if (hasStarted && event.cpu !== undefined) launch.ranOn |= 1 << (event.cpu as number);
+    if (hasStarted && 'cpu' in event) launch.ranOn |= 1 << event.cpu;
     if (!event.stage || launch.steps.has(event.event)) return undefined;
     launch.steps.set(event.event, event);
     return launch;
   }
 
   /** A Debugger option, or a failure, makes stage 1 start again for the same id. */
-  private open({ pid, path }: KernelEvent): void {
+  private open({ pid, path }: KernelEvent<'image.open'>): void {
     if (this.all.at(-1)?.steps.size === 1) this.all.pop();
-    const launch = { pid, name: baseName(path as string), ranOn: 0, steps: new Map() };
+    const launch = { pid, name: baseName(path), ranOn: 0, steps: new Map() };
     this.all.push(launch);
     this.byId.set(pid, launch);
   }

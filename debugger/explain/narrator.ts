@@ -26,7 +26,8 @@ export class Narrator {
     const { bold, dim, all, width } = this.style;
     this.first ??= launch;
     const inFull = all || launch === this.first;
-    if (!inFull && step.applied === this.first.steps.get(step.event)?.applied && !step.debugger) return [];
+    const isRedirected = step.event === 'image.open' && step.debugger;
+    if (!inFull && step.applied === this.first.steps.get(step.event)?.applied && !isRedirected) return [];
 
     const lines: string[] = [];
     if (launch !== this.current) {

@@ -1,4 +1,5 @@
 // One plain sentence for each step of process creation, made from the values in its event.
+import type { Version } from '../../kernel/event-types.js';
 import type { KernelEvent } from '../../kernel/events.js';
 import type { StepId } from '../../kernel/ps/steps.js';
 import { hex } from '../../kernel/rtl/format.js';
@@ -17,7 +18,7 @@ const x = (value: unknown): string => `0x${hex(value as number)}`;
 const short = (value: unknown): string => `0x${hex(value as number, 1)}`;
 const kilobytes = (value: unknown): string => `${(value as number) / 1024} KB`;
 const count = (value: unknown, noun: string): string => `${value} ${noun}${value === 1 ? '' : 's'}`;
-const version = (e: KernelEvent): string => `${e.major}.${e.minor}.${e.build}`;
+const version = (e: Partial<Version>): string => `${e.major}.${e.minor}.${e.build}`;
 
 export function processorsIn(mask: number): string {
   const numbers = Array.from({ length: 32 }, (_, bit) => bit).filter((bit) => mask & (1 << bit));
@@ -27,10 +28,10 @@ export function processorsIn(mask: number): string {
 
 const affinity = (mask: unknown): string => `${short(mask)} (CPU ${processorsIn(mask as number)})`;
 
-type Sentence = (e: KernelEvent) => string;
+type Sentence<Id extends StepId> = (e: KernelEvent<Id>) => string;
 
 /** What the step did and, for one with a condition, why it did nothing. */
-const SENTENCES: Record<StepId, [Sentence, Sentence?]> = {
+const SENTENCES: { [Id in StepId]: [Sentence<Id>, Sentence<Id>?] } = {
   'image.open': [
     (e) =>
       e.debugger
@@ -149,7 +150,7 @@ const SENTENCES: Record<StepId, [Sentence, Sentence?]> = {
   ],
   'csrss.duplicate-handles': [
     (e) =>
-      `csrss duplicates both handles into its own table, so the process's handle count goes from ${(e.handleCount as number) - 1} to ${e.handleCount}.`,
+      `csrss duplicates both handles into its own table, so the process's handle count goes from ${e.handleCount - 1} to ${e.handleCount}.`,
   ],
   'csrss.priority-class': [
     (e) =>
@@ -196,7 +197,7 @@ const SENTENCES: Record<StepId, [Sentence, Sentence?]> = {
   ],
   'start.loader': [
     (e) =>
-      `LdrInitializeThunk has made the heap (${x(e.ProcessHeap)}) and the module lists, bound the imports, set up TLS, and initialised ${(e.initialized as string[]).join(', ')}.`,
+      `LdrInitializeThunk has made the heap (${x(e.ProcessHeap)}) and the module lists, bound the imports, set up TLS, and initialised ${e.initialized.join(', ')}.`,
   ],
   'start.base-process-start': [
     (e) =>
@@ -207,5 +208,5 @@ const SENTENCES: Record<StepId, [Sentence, Sentence?]> = {
 /** For an event that is a step of process creation. It holds guest text, such as the program's name. */
 export function sentenceFor(event: KernelEvent): string {
   const [applied, skipped = applied] = SENTENCES[event.event as StepId];
-  return (event.applied ? applied : skipped)(event);
+  return (event.applied ? applied : skipped)(event as never);
 }

@@ -59,7 +59,7 @@ export class Motion {
     this.noteEntry();
     if (session.ending) return session.ending.reason === 'exit' ? this.stopReply() : `X${hex(Signal.Kill, 2)}`;
     if (this.owesInterrupt) return this.signalReply(Signal.Interrupt);
-    const isOwnDll = ({ event, path }: KernelEvent): boolean => event === 'image.load' && !isSystemFile(String(path));
+    const isOwnDll = (heard: KernelEvent): boolean => heard.event === 'image.load' && !isSystemFile(heard.path);
     const go = (): Promise<unknown> => session.go([eventTrap((event) => event.pid === pid && isOwnDll(event))]);
     if (how === 'continue') await go();
     else await session.step('into', { isAlone: how === 'step-alone' });
@@ -96,7 +96,7 @@ export class Motion {
     if (breakpoint?.kind === 'read' || breakpoint?.kind === 'write')
       return `${this.signalReply(Signal.Trap)}${breakpoint.kind === 'read' ? 'a' : ''}watch:${hex(breakpoint.address)};`;
     if (event?.event === 'image.load') return `${this.signalReply(Signal.Trap)}library:;`;
-    if (event?.code !== undefined) return this.signalReply(SIGNALS.get(event.code as number) ?? Signal.Abort);
+    if (event && 'code' in event) return this.signalReply(SIGNALS.get(event.code) ?? Signal.Abort);
     return this.signalReply(Signal.Trap) + (breakpoint ? 'swbreak:;' : '');
   }
 

@@ -38,11 +38,11 @@ export class PerfettoFormat implements Format {
     const isWanted = (this.options.thread ?? tid) === tid;
     const imageName = this.kernel.ps.findProcess(pid)?.imageName;
     if (event === 'process.eprocess') this.write({ ph: 'M', name: 'process_name', pid, args: { name: imageName } });
-    if (event !== 'thread.switch') {
+    if (record.event !== 'thread.switch') {
       if (isWanted) this.write({ ph: 'i', s: 't', name: event, pid, tid: tid ?? pid, ts: microseconds(time), args });
       return isWanted;
     }
-    const [cpu, since, priority] = [args.cpu, args.cpuTime, args.priority] as number[];
+    const { cpu, cpuTime: since, priority } = record;
     this.endSlice(cpu, since);
     if (pid === 0 || !isWanted) return false;
     this.running.set(cpu, { name: `${imageName} ${pid}.${tid}`, since, args: { pid, tid, priority } });

@@ -40,7 +40,7 @@ export const accounts: Declaration[] = [
       let report = `${process.state(EventSources).get(handle)}: event ${id}:`;
       for (let i = 0; i < count && report.length < LONGEST_REPORT; i++)
         report += ` ${text.read(memory, memory.u32(strings + 4 * i), LONGEST_REPORT)}`;
-      kernel.events.emit('debug.string', { ...thread.ids, text: report });
+      kernel.events.emit('debug.string', thread.ids, { text: report });
       return true;
     },
     { probes: true },

@@ -39,6 +39,6 @@ function boostStarved(thread: Thread): void {
   const { tcb, kernel } = thread;
   tcb.PriorityDecrement += HIGHEST_DYNAMIC_PRIORITY - tcb.Priority;
   tcb.Quantum = 2 * thread.process.pcb.ThreadQuantum;
-  kernel.events.emit('thread.starvation-boost', { ...thread.ids, from: tcb.Priority });
+  kernel.events.emit('thread.starvation-boost', thread.ids, { from: tcb.Priority });
   kernel.scheduler.setPriority(thread, HIGHEST_DYNAMIC_PRIORITY);
 }

@@ -13,8 +13,7 @@ import type { Routine } from './routine.js';
 export function* dispatchException(thread: Thread, record: ExceptionRecord, firstChance = true): Routine {
   const { process, kernel } = thread;
   kernel.execution.enterKernel();
-  yield* kernel.events.announce('exception', {
-    ...thread.ids,
+  yield* kernel.events.announce('exception', thread.ids, {
     code: record.code,
     address: record.address,
     parameters: record.parameters,

@@ -101,8 +101,7 @@ export class Processor {
     const { events, clock } = this.kernel;
     if (!events.isHeard('thread.switch')) return;
     const { Priority: priority } = thread.tcb;
-    events.emit('thread.switch', {
-      ...thread.ids,
+    events.emit('thread.switch', thread.ids, {
       cpu: this.number,
       cpuTime: clock.processorTime,
       priority,

@@ -1,8 +1,9 @@
 // Stage 2: NtCreateProcess makes the executive process object. Each step is a function, in the order of its event.
 // If one fails, dropping the only reference deletes the process, which frees whatever it has by then.
+
 import { IMAGE_FILE_UP_SYSTEM_ONLY } from '../../images/constants.js';
 import { readLoadConfig } from '../../images/load-config.js';
-import type { EventValue } from '../events.js';
+import type { ValuesOf } from '../event-types.js';
 import { baseName, SYSTEM_DIRECTORY } from '../io/path.js';
 import { fromFileTime } from '../ke/clock.js';
 import { DispatcherType, NORMAL_BASE_PRIORITY, THREAD_QUANTUM } from '../ke/constants.js';
@@ -30,8 +31,6 @@ const MOST_CLIENT_IDS = 32_768;
 const WORKING_SET_PAGES = { MinimumWorkingSetSize: 50, MaximumWorkingSetSize: 345 };
 const IMAGE_FILE_NAME_LENGTH = 15;
 
-export type StepValues = Record<string, EventValue>;
-
 interface ProcessRequest {
   section: ImageSegment;
   inheritHandles: boolean;
@@ -49,7 +48,8 @@ export function* pspCreateProcess(
 ): Routine<{ process: Process; handle: number }> {
   const parent = caller.process;
   const process = new Process(caller.kernel);
-  const step = (id: StepId, values: StepValues): Routine => process.kernel.events.step(id, { pid: process.id }, values);
+  const step = <Id extends StepId>(id: Id, values: ValuesOf<Id>): Routine =>
+    process.kernel.events.step(id, { pid: process.id }, values);
   let handle = 0;
   let created = false;
   try {
@@ -82,7 +82,7 @@ function createEprocess(
   process: Process,
   parent: Process,
   { section, inheritHandles, onlyHandles, attributes, token }: ProcessRequest,
-): StepValues {
+): ValuesOf<'process.eprocess'> {
   process.path = section.path;
   initializeEprocess(process, baseName(section.path), (token ?? parent.token).duplicate(), parent);
   process.security = process.token.newDescriptor(attributes.security);
@@ -120,14 +120,14 @@ export function allocateClientId({ kernel, address }: Process | Thread): number 
   return kernel.ps.cidTable.allocate(address, 0);
 }
 
-export function createAddressSpace(process: Process): StepValues {
+export function createAddressSpace(process: Process): ValuesOf<'process.address-space'> {
   process.parts.vm = new VirtualMemory(process);
   process.eprocess.HasAddressSpace = 1;
   process.pcb.DirectoryTableBase.set(0, process.memory.directory);
   return { directoryTableBase: process.memory.directory };
 }
 
-export function keInitializeProcess({ pcb, eprocess, kernel }: Process): StepValues {
+export function keInitializeProcess({ pcb, eprocess, kernel }: Process): ValuesOf<'process.kprocess'> {
   initializeHeader(pcb.Header, DispatcherType.Process, KPROCESS.size);
   for (const list of [pcb.ProfileListHead, pcb.ReadyListHead, pcb.ThreadListHead]) initializeListHead(list);
   pcb.BasePriority = NORMAL_BASE_PRIORITY;
@@ -137,7 +137,7 @@ export function keInitializeProcess({ pcb, eprocess, kernel }: Process): StepVal
   return { basePriority: pcb.BasePriority, quantum: pcb.ThreadQuantum, threadSeed: pcb.ThreadSeed };
 }
 
-function mapImageAndNtdll(process: Process, section: ImageSegment): StepValues {
+function mapImageAndNtdll(process: Process, section: ImageSegment): ValuesOf<'process.map-image'> {
   const { eprocess, kernel } = process;
   eprocess.SectionBaseAddress = mapImage(process, section);
   section.reference();
@@ -157,7 +157,7 @@ function mapImageAndNtdll(process: Process, section: ImageSegment): StepValues {
   }
 }
 
-function audit(process: Process): StepValues {
+function audit(process: Process): ValuesOf<'process.audit'> {
   const { security, options } = process.kernel;
   if (!options.policy.audit) return { applied: false };
   process.audited = true;
@@ -165,7 +165,7 @@ function audit(process: Process): StepValues {
   return { record: id, text };
 }
 
-function joinParentsJob(process: Process, { job }: Process, breakaway: boolean): StepValues {
+function joinParentsJob(process: Process, { job }: Process, breakaway: boolean): ValuesOf<'process.job'> {
   if (!job) return { applied: false };
   if (job.releasesChild(breakaway)) return { applied: false, job: job.address, brokeAway: true };
   job.admit(process);
@@ -173,7 +173,7 @@ function joinParentsJob(process: Process, { job }: Process, breakaway: boolean):
 }
 
 /** The kernel only writes the PEB; the loader makes the mask the process's affinity, in stage 6. */
-function chooseUniprocessor({ image, peb, kernel }: Process): StepValues {
+function chooseUniprocessor({ image, peb, kernel }: Process): ValuesOf<'process.up-system-only'> {
   if (!(image.characteristics & IMAGE_FILE_UP_SYSTEM_ONLY)) return { applied: false };
   const processor = kernel.ps.rotatingUniprocessor;
   kernel.ps.rotatingUniprocessor = (processor + 1) % kernel.options.cpus;
@@ -181,14 +181,14 @@ function chooseUniprocessor({ image, peb, kernel }: Process): StepValues {
   return { processor, mask: peb.ImageProcessAffinityMask };
 }
 
-function copyImageAffinity({ image, peb, kernel }: Process): StepValues {
+function copyImageAffinity({ image, peb, kernel }: Process): ValuesOf<'process.image-affinity'> {
   const mask = readLoadConfig(image)?.processAffinityMask ?? 0;
   if (mask === 0 || image.characteristics & IMAGE_FILE_UP_SYSTEM_ONLY) return { applied: false, mask };
   peb.ImageProcessAffinityMask = mask;
   return { mask, usable: (mask & ~kernel.scheduler.activeMask) === 0 };
 }
 
-function link({ eprocess, kernel }: Process): StepValues {
+function link({ eprocess, kernel }: Process): ValuesOf<'process.link'> {
   const head = kernel.ps.activeProcessHead;
   insertTailList(head, eprocess.ActiveProcessLinks);
   return {

@@ -1,5 +1,7 @@
 // Stage 3, the kernel's half: PspCreateThread, which makes every thread. Each step is a function, in event order.
+
 import { PAGE_SIZE } from '../../emulator/physical-memory.js';
+import type { ValuesOf } from '../event-types.js';
 import {
   DispatcherType,
   EFLAGS_ALWAYS,
@@ -22,7 +24,7 @@ import { initializeListHead, insertTailList } from '../rtl/list.js';
 import { Rollback } from '../rtl/rollback.js';
 import { STATUS_ACCESS_DENIED, STATUS_PENDING, STATUS_PROCESS_IS_TERMINATING, STATUS_SUCCESS } from '../rtl/status.js';
 import { assign } from '../rtl/struct.js';
-import { allocateClientId, type StepValues } from './create-process.js';
+import { allocateClientId } from './create-process.js';
 import { exitThread, unlinkThread } from './exit.js';
 import { createTeb } from './peb.js';
 import { PROCESS_CREATE_THREAD, type Process } from './process.js';
@@ -54,7 +56,8 @@ export function* pspCreateThread(process: Process, start: UserStart | SystemStar
   const { kernel, eprocess } = process;
   const rollback = new Rollback();
   let tid: number | undefined;
-  const step = (id: StepId, values: StepValues): Routine => kernel.events.step(id, { pid: process.id, tid }, values);
+  const step = <Id extends StepId>(id: Id, values: ValuesOf<Id>): Routine =>
+    kernel.events.step(id, { pid: process.id, tid }, values);
   try {
     if (eprocess.ProcessExiting) throw new NtError(STATUS_PROCESS_IS_TERMINATING);
     eprocess.ActiveThreads++;
@@ -102,7 +105,7 @@ function assignId(thread: Thread): number {
   return thread.id;
 }
 
-function setStartAddresses({ ethread }: Thread, start: UserStart | SystemStart): StepValues {
+function setStartAddresses({ ethread }: Thread, start: UserStart | SystemStart): ValuesOf<'thread.start-address'> {
   if (start.kind === 'system') {
     ethread.SystemThread = 1;
     return { applied: false };
@@ -112,7 +115,7 @@ function setStartAddresses({ ethread }: Thread, start: UserStart | SystemStart):
   return { startAddress: ethread.StartAddress, win32StartAddress: ethread.Win32StartAddress };
 }
 
-function keInitThread(thread: Thread, start?: UserStart | SystemStart): StepValues {
+function keInitThread(thread: Thread, start?: UserStart | SystemStart): ValuesOf<'thread.kthread'> {
   const { tcb, process, kernel } = thread;
   const { pcb } = process;
   initializeHeader(tcb.Header, DispatcherType.Thread, KTHREAD.size);
@@ -174,7 +177,7 @@ function buildTrapFrame(thread: Thread, { context, stack }: UserStart): void {
 }
 
 /** As on XP, the process routines hear of a process when it gets its first thread. */
-function notify(thread: Thread, created: boolean): StepValues {
+function notify(thread: Thread, created: boolean): ValuesOf<'thread.notify'> {
   const { process } = thread;
   const { processNotify, threadNotify } = thread.kernel.events;
   const isFirst = process.eprocess.ActiveThreads === 1;
@@ -184,7 +187,7 @@ function notify(thread: Thread, created: boolean): StepValues {
   return { routines: threadNotify.size + (isFirst ? processNotify.size : 0) };
 }
 
-function checkCreator(thread: Thread, start: UserStart | SystemStart): StepValues {
+function checkCreator(thread: Thread, start: UserStart | SystemStart): ValuesOf<'thread.access-check'> {
   const { process } = thread;
   if (start.kind === 'user' && !(start.processAccess & PROCESS_CREATE_THREAD)) throw new NtError(STATUS_ACCESS_DENIED);
   thread.security = process.token.newDescriptor(start.kind === 'user' ? start.security : undefined);

@@ -163,7 +163,7 @@ export class DebugPort extends KernelObject {
       handled: false,
     };
     this.events.push(event);
-    this.kernel.events.emit('debug.event', { ...thread.ids, kind: details.kind });
+    this.kernel.events.emit('debug.event', thread.ids, { kind: details.kind });
     this.debuggers.wakeAll();
     return event;
   }

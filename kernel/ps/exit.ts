@@ -105,7 +105,7 @@ function rundownProcess(process: Process): void {
   const { kernel, eprocess, parts } = process;
   if (process.audited) {
     const { id, text } = kernel.security.auditExit(process);
-    kernel.events.emit('process.audit-exit', { pid: process.id, record: id, text });
+    kernel.events.emit('process.audit-exit', { pid: process.id }, { record: id, text });
   }
   process.extensions.dispose();
   process.debugPort?.detach(process);

@@ -16,7 +16,7 @@ export function mapImage(process: Process, segment: ImageSegment, where: Placeme
     size,
     protect: PAGE_EXECUTE_WRITECOPY,
   });
-  kernel.events.emit('image.load', { pid: process.id, path, base, size });
+  kernel.events.emit('image.load', { pid: process.id }, { path, base, size });
   for (const notify of kernel.events.imageNotify) notify(process, path, base, size);
   return base;
 }

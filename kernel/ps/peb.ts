@@ -1,10 +1,11 @@
 // MmCreatePeb and MmCreateTeb: the blocks that the kernel writes into a process's own memory.
+
 import { PAGE_SIZE } from '../../emulator/physical-memory.js';
 import { readLoadConfig } from '../../images/load-config.js';
+import type { ValuesOf, Version } from '../event-types.js';
 import { OS_VERSION } from '../ke/shared-data.js';
 import { PEB, TEB } from '../layouts/index.js';
 import type { UserStack } from '../mm/user-stack.js';
-import type { StepValues } from './create-process.js';
 import type { Process } from './process.js';
 import type { Thread } from './thread.js';
 
@@ -16,7 +17,7 @@ const LOCALE_EN_US = 0x409;
 const CRITICAL_SECTION_TIMEOUT = -25_920_000_000_000n;
 const STATIC_UNICODE_BYTES = 522;
 
-export function createPeb(process: Process): StepValues {
+export function createPeb(process: Process): ValuesOf<'process.peb'> {
   const { eprocess, image, kernel } = process;
   eprocess.Peb = process.vm.allocateBlockPage();
   const peb = PEB.initialize(process.memory, eprocess.Peb, {
@@ -42,7 +43,7 @@ export function createPeb(process: Process): StepValues {
   return { peb: peb.address, processors: peb.NumberOfProcessors, subsystem: peb.ImageSubsystem, ...versionOf(process) };
 }
 
-export function overrideVersion(process: Process): StepValues {
+export function overrideVersion(process: Process): ValuesOf<'process.version-override'> {
   const { peb, image } = process;
   const value = image.win32VersionValue;
   if (value === 0) return { applied: false, win32VersionValue: value };
@@ -54,11 +55,11 @@ export function overrideVersion(process: Process): StepValues {
   return { win32VersionValue: value, ...versionOf(process) };
 }
 
-function versionOf({ peb }: Process): StepValues {
+function versionOf({ peb }: Process): Version {
   return { major: peb.OSMajorVersion, minor: peb.OSMinorVersion, build: peb.OSBuildNumber, platform: peb.OSPlatformId };
 }
 
-export function createTeb(thread: Thread, stack: UserStack): StepValues {
+export function createTeb(thread: Thread, stack: UserStack): ValuesOf<'thread.teb'> {
   const { process, tcb } = thread;
   tcb.Teb = process.vm.allocateBlockPage();
   const teb = TEB.initialize(process.memory, tcb.Teb, {

@@ -65,7 +65,7 @@ export function setProcessAffinity(process: Process, wanted: number): void {
   const mask = process.job?.affinity ?? wanted;
   process.pcb.Affinity = mask;
   for (const thread of process.threads) scheduler.setAffinity(thread, mask);
-  events.emit('process.affinity', { pid: process.id, mask });
+  events.emit('process.affinity', { pid: process.id }, { mask });
 }
 
 export function setThreadAffinity(thread: Thread, mask: number): void {

@@ -1,5 +1,5 @@
 // How user mode tells those who watch the machine what it has done: its steps of process creation, and its notices.
-import type { EventValue } from '../events.js';
+import type { EventId, Subject, ValuesOf } from '../event-types.js';
 import { CREATION_STEPS, type StepId } from '../ps/steps.js';
 import { NtError } from '../rtl/errors.js';
 import { STATUS_INVALID_PARAMETER } from '../rtl/status.js';
@@ -47,14 +47,13 @@ const REPORTS = {
   'loader.failure': { pid: number, status: number, message: string },
   'debug.string': { ...ids, text: string },
   'user.message-box': { ...ids, caption: 'string?', text: 'string?', answer: string },
-} as const satisfies Record<string, Shape>;
+} as const satisfies Partial<Record<EventId, Shape>>;
 
 export type ReportId = keyof typeof REPORTS;
 
-function conform(shape: Shape, value: unknown): EventValue {
+function conform(shape: Shape, value: unknown): unknown {
   if (typeof shape === 'string') {
-    if (typeof value === shape.replace('?', '') || ((value ?? null) === null && shape.endsWith('?')))
-      return value as EventValue;
+    if (typeof value === shape.replace('?', '') || ((value ?? null) === null && shape.endsWith('?'))) return value;
   } else if (Array.isArray(shape)) {
     if (Array.isArray(value)) return value.map((each) => conform(shape[0], each));
   } else if (typeof value === 'object' && value !== null) {
@@ -81,8 +80,10 @@ export const stepServices = [
       // Ids are reused oldest first, so the one that a new process is about to get is known already.
       const subject = id === 'image.open' ? { pid: kernel.ps.cidTable.view.FirstFree } : thread.ids;
       const given = { ...subject, ...parse(memory.read(json, length)) };
-      const values = conform(REPORTS[id as ReportId], given) as typeof subject;
-      return id in CREATION_STEPS ? kernel.events.step(id as StepId, values) : kernel.events.announce(id, values);
+      const values = conform(REPORTS[id as ReportId], given) as Subject & ValuesOf<ReportId & StepId>;
+      return id in CREATION_STEPS
+        ? kernel.events.step(id as StepId, values, values)
+        : kernel.events.announce(id as ReportId, values, values);
     },
   ),
 ];

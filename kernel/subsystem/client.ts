@@ -1,6 +1,6 @@
 // Stage 4, csrss's half: what it does when it hears of a new process, and undoes when that ends.
+import type { ValuesOf } from '../event-types.js';
 import type { Routine } from '../ke/routine.js';
-import type { StepValues } from '../ps/create-process.js';
 import type { DebugPort } from '../ps/debug-port.js';
 import { PriorityClass, setPriorityClass } from '../ps/priority.js';
 import { Process } from '../ps/process.js';
@@ -51,7 +51,7 @@ export class Client {
     if (process.eprocess.ProcessExiting || thread.process !== process) throw new NtError(STATUS_PROCESS_IS_TERMINATING);
     const client = new Client(csrss, process);
     csrss.clients.set(process, client);
-    const step = (id: StepId, values: StepValues): Routine =>
+    const step = <Id extends StepId>(id: Id, values: ValuesOf<Id>): Routine =>
       process.kernel.events.step(id, { pid: process.id }, values);
 
     const processHandle = client.duplicate(process, client.undo);
@@ -109,7 +109,7 @@ export class Client {
   }
 
   /** With none given it is Normal, except that a parent below Normal passes its class on. */
-  private choosePriorityClass({ priorityClass, parent }: CreateProcessMessage): StepValues {
+  private choosePriorityClass({ priorityClass, parent }: CreateProcessMessage): ValuesOf<'csrss.priority-class'> {
     const inherited = [PriorityClass.Idle, PriorityClass.BelowNormal].find(
       (each) => each === parent.eprocess.PriorityClass,
     );
@@ -132,7 +132,7 @@ export class Client {
     return record;
   }
 
-  private setExceptionPort(): StepValues {
+  private setExceptionPort(): ValuesOf<'csrss.exception-port'> {
     const { eprocess } = this.process;
     eprocess.ExceptionPort = this.csrss.port.address;
     this.undo.add(() => Object.assign(eprocess, { ExceptionPort: 0 }));
@@ -140,7 +140,7 @@ export class Client {
   }
 
   /** A debuggee's children are debugged too, unless its debugger asked for it alone. */
-  private setDebugPort({ debugPort, parent, flags }: CreateProcessMessage): StepValues {
+  private setDebugPort({ debugPort, parent, flags }: CreateProcessMessage): ValuesOf<'csrss.debug-port'> {
     const port = debugPort ?? (parent.eprocess.NoDebugInherit ? undefined : parent.debugPort);
     if (!port) return { applied: false };
     port.connect(this.process);
@@ -158,7 +158,7 @@ export class Client {
     return record;
   }
 
-  private listThread(record: ProcessRecord, thread: Thread, { Link }: ThreadRecord): StepValues {
+  private listThread(record: ProcessRecord, thread: Thread, { Link }: ThreadRecord): ValuesOf<'csrss.thread-list'> {
     insertTailList(record.ThreadList, Link);
     record.ThreadCount++;
     this.undoFor(thread).add(() => {
@@ -168,21 +168,21 @@ export class Client {
     return { threadCount: record.ThreadCount };
   }
 
-  private joinSession(): StepValues {
+  private joinSession(): ValuesOf<'csrss.session-count'> {
     const { session } = this.csrss;
     session.ProcessCount++;
     this.undo.add(() => session.ProcessCount--);
     return { session: session.SessionId, processCount: session.ProcessCount };
   }
 
-  private list(record: ProcessRecord): StepValues {
+  private list(record: ProcessRecord): ValuesOf<'csrss.process-list'> {
     const { ProcessList } = this.csrss.session;
     insertTailList(ProcessList, record.ListLink);
     this.undo.add(() => removeEntryList(record.ListLink));
     return { head: ProcessList.address };
   }
 
-  private createW32Process(): StepValues {
+  private createW32Process(): ValuesOf<'csrss.w32process'> {
     const { eprocess, kernel, address, id } = this.process;
     eprocess.Win32Process = this.allocate(W32PROCESS.size, 'Uspi', this.undo);
     this.undo.add(() => Object.assign(eprocess, { Win32Process: 0 }));
@@ -190,7 +190,7 @@ export class Client {
     return { w32process: eprocess.Win32Process };
   }
 
-  private showStartCursor({ feedback }: CreateProcessMessage): StepValues {
+  private showStartCursor({ feedback }: CreateProcessMessage): ValuesOf<'csrss.start-cursor'> {
     if (!feedback) return { applied: false };
     const { cursor } = this.csrss;
     this.undo.add(() => cursor.end(this.process, 'exit'));

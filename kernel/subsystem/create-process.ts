@@ -1,9 +1,11 @@
 // CreateProcess, stages 1 to 5. Every process takes this one path; stage 6 is the new thread's own.
+
 import { AccessFault } from '../../emulator/memory.js';
 import { IMAGE_SUBSYSTEM_WINDOWS_GUI } from '../../images/constants.js';
+import type { ValuesOf } from '../event-types.js';
 import { resumeThread } from '../ke/apc.js';
 import type { Routine } from '../ke/routine.js';
-import { pspCreateProcess, type StepValues } from '../ps/create-process.js';
+import { pspCreateProcess } from '../ps/create-process.js';
 import { terminateProcess } from '../ps/exit.js';
 import { priorityClassFromFlags } from '../ps/priority.js';
 import type { Process } from '../ps/process.js';
@@ -62,7 +64,11 @@ export function* createProcess(caller: Thread, request: CreationRequest): Routin
     rollback.add(() => terminateProcess(process, STATUS_UNSUCCESSFUL));
 
     const created = { process, thread, processHandle, threadHandle };
-    yield* kernel.events.step('csrss.restricted-token', { pid: process.id, ...restrictToken(process, restriction) });
+    yield* kernel.events.step(
+      'csrss.restricted-token',
+      { pid: process.id },
+      { ...restrictToken(process, restriction) },
+    );
     yield* tellSubsystem(caller, created, request);
 
     const suspended = (flags & flag.CREATE_SUSPENDED) !== 0;
@@ -100,7 +106,7 @@ function checkRequest({ kernel }: Thread, { flags, currentDirectory, commandLine
     throw new Win32Error(ERROR_DIRECTORY);
 }
 
-function restrictToken(process: Process, { level, rule }: Restriction): StepValues {
+function restrictToken(process: Process, { level, rule }: Restriction): ValuesOf<'csrss.restricted-token'> {
   if (level === 'unrestricted') return { applied: false, level, rule };
   const old = process.token;
   process.eprocess.Token.Object = process.kernel.security.restrictToLevel(old, level).address;
@@ -116,14 +122,17 @@ function* tellSubsystem(
   const { kernel, process: parent } = caller;
   const { flags } = request;
   const isGui = process.image.subsystem === IMAGE_SUBSYSTEM_WINDOWS_GUI;
-  yield* kernel.events.step('csrss.message', {
-    pid: process.id,
-    processHandle,
-    threadHandle,
-    flags,
-    parent: parent.id,
-    gui: isGui,
-  });
+  yield* kernel.events.step(
+    'csrss.message',
+    { pid: process.id },
+    {
+      processHandle,
+      threadHandle,
+      flags,
+      parent: parent.id,
+      gui: isGui,
+    },
+  );
   yield* kernel.subsystem.port.request(caller, {
     kind: 'create-process',
     parent,

@@ -75,15 +75,18 @@ function* createSuspended(
     rollback.add(() => process.vm.release(stack.deallocation));
     const context = { Eip: kernel.userMode.address(`kernel32!${thunk}`), Eax: request.start, Ebx: request.parameter };
     const sizes = { reserve: stack.base - stack.deallocation, commit: stack.base - stack.limit };
-    yield* kernel.events.step('thread.stack', {
-      pid: process.id,
-      stackBase: stack.base,
-      stackLimit: stack.limit,
-      ...sizes,
-      eip: context.Eip,
-      eax: context.Eax,
-      ebx: context.Ebx,
-    });
+    yield* kernel.events.step(
+      'thread.stack',
+      { pid: process.id },
+      {
+        stackBase: stack.base,
+        stackLimit: stack.limit,
+        ...sizes,
+        eip: context.Eip,
+        eax: context.Eax,
+        ebx: context.Ebx,
+      },
+    );
 
     const thread = yield* pspCreateThread(process, {
       kind: 'user',

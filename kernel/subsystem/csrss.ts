@@ -78,8 +78,7 @@ export class Subsystem {
     if (message.kind === 'create-process') return Client.create(this, message);
     if (message.kind === 'shutdown') return this.endProcesses(self);
     const { code, address, parameters } = message.record;
-    return this.kernel.events.announce('csrss.exception', {
-      ...message.thread.ids,
+    return this.kernel.events.announce('csrss.exception', message.thread.ids, {
       code,
       address,
       parameters,
@@ -93,7 +92,7 @@ export class Subsystem {
     for (let next = this.nextToEnd(told); next; next = this.nextToEnd(told)) {
       const [process, { ShutdownLevel: level }] = next;
       told.add(process);
-      yield* this.kernel.events.announce('csrss.shutdown', { pid: process.id, level });
+      yield* this.kernel.events.announce('csrss.shutdown', { pid: process.id }, { level });
       terminateProcess(process, DBG_TERMINATE_PROCESS);
       yield* waitForObjects(self, [process], { timeout: HUNG_APP_TIMEOUT });
     }

@@ -39,15 +39,18 @@ export function* openImage(caller: Thread, request: CreationRequest): Routine<Op
       // Ids are reused oldest first, so the one that the process is about to get is known already.
       const pid = kernel.ps.cidTable.view.FirstFree;
       const { imageBase, sizeOfImage, subsystem } = image;
-      yield* kernel.events.step('image.open', {
-        pid,
-        path,
-        commandLine,
-        imageBase,
-        sizeOfImage,
-        subsystem,
-        debugger: debuggerLine,
-      });
+      yield* kernel.events.step(
+        'image.open',
+        { pid },
+        {
+          path,
+          commandLine,
+          imageBase,
+          sizeOfImage,
+          subsystem,
+          debugger: debuggerLine,
+        },
+      );
       if (!debuggerLine) {
         opened = { section, commandLine, restriction };
         return opened;

@@ -35,7 +35,7 @@ export class StartCursor {
     w32process(process).W32PF_Flags |= W32PF_THREADCONNECTED;
     const extended = this.starting.has(process);
     if (extended) this.expireAfter(process, WAIT_FOR_WINDOW, 'no-window');
-    this.kernel.events.emit('cursor.gui-call', { pid: process.id, extended });
+    this.kernel.events.emit('cursor.gui-call', { pid: process.id }, { extended });
   }
 
   end(process: Process, reason: Ending): void {
@@ -44,7 +44,7 @@ export class StartCursor {
     cancel();
     this.starting.delete(process);
     w32process(process).W32PF_Flags &= ~W32PF_APPSTARTING;
-    this.kernel.events.emit('cursor.revert', { pid: process.id, reason });
+    this.kernel.events.emit('cursor.revert', { pid: process.id }, { reason });
   }
 
   private expireAfter(process: Process, milliseconds: number, reason: Ending): void {

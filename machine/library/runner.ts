@@ -130,10 +130,11 @@ export class Runner {
       throw new MinintError(`cannot run ${failed.request.path}: ${explainFailure(failed.failure).cause}`);
   }
 
-  private note({ event, pid, code, address, message }: KernelEvent): void {
+  private note(heard: KernelEvent): void {
     const process = this.latest?.process;
-    if ((event !== 'loader.failure' && event !== 'csrss.exception') || pid !== process?.id) return;
-    const place = (): string => guestProcess(process).symbol(address as number);
-    this.trouble = event === 'loader.failure' ? `${message}` : `${describeStatus(code as number)} at ${place()}`;
+    if (heard.pid !== process?.id) return;
+    if (heard.event === 'loader.failure') this.trouble = heard.message;
+    if (heard.event === 'csrss.exception')
+      this.trouble = `${describeStatus(heard.code)} at ${guestProcess(process).symbol(heard.address)}`;
   }
 }

@@ -12,13 +12,12 @@ import type { Run } from './run.js';
 const TROUBLES = ['exception', 'csrss.exception', 'loader.failure'];
 
 function describeEvent(record: KernelEvent): string {
-  const { event, stage, pid, tid, cpu } = record;
-  const code = record.exitCode as number;
+  const { event, stage, pid, tid } = record;
   if (stage) return `Stage ${stage}, after ${event}`;
-  if (event === 'loader.failure') return String(record.message);
-  if (event === 'process.exit')
-    return `Process ${pid} exits with ${code > 0xff ? describeStatus(code) : `code ${code}`}`;
-  if (event === 'thread.switch') return tid ? `CPU ${cpu} switches to thread ${tid}` : `CPU ${cpu} goes idle`;
+  if (record.event === 'loader.failure') return record.message;
+  if (record.event === 'process.exit')
+    return `Process ${pid} exits with ${record.exitCode > 0xff ? describeStatus(record.exitCode) : `code ${record.exitCode}`}`;
+  if (record.event === 'thread.switch') return `CPU ${record.cpu} ${tid ? `switches to thread ${tid}` : 'goes idle'}`;
   return `${TROUBLES.includes(event) ? 'Exception' : event}: ${describeValues(record)}`;
 }
 

@@ -71,7 +71,7 @@ function pageOf<Item>(all: readonly Item[], past: number, request: PageRequest, 
   return { first, rows: found.slice(first, first + count), total: found.length, past: before };
 }
 
-function describeSwitch({ cpu, tid, priority, previous }: KernelEvent): string {
+function describeSwitch({ cpu, tid, priority, previous }: KernelEvent<'thread.switch'>): string {
   return `CPU ${cpu} ${tid ? `runs it at priority ${priority}` : 'goes idle'}${previous ? `, after thread ${previous}` : ''}`;
 }
 
@@ -86,7 +86,7 @@ export function events({ session, chronicle }: Run, request: PageRequest): Page<
       time,
       pid,
       tid,
-      values: (event === 'thread.switch' ? describeSwitch : describeValues)(record),
+      values: record.event === 'thread.switch' ? describeSwitch(record) : describeValues(record),
     };
   });
   return { ...page, rows, isFull: chronicle.isFull };

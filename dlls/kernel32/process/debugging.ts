@@ -154,7 +154,7 @@ function debuggable({ kernel, thread }: Call, id: number): Process {
 
 function* outputDebugString(call: Call, text: string | null): Routine {
   const { kernel, thread, process } = call;
-  kernel.events.emit('debug.string', { ...thread.ids, text });
+  kernel.events.emit('debug.string', thread.ids, { text });
   const { debugPort } = process;
   if (!debugPort || text === null) return;
   const shown = text.slice(0, LONGEST_DEBUG_STRING);

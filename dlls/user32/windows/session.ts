@@ -51,7 +51,7 @@ function messageBox(
   if (!buttons) throw new Win32Error(ERROR_INVALID_MSGBOX_STYLE);
   const answer = buttons[(type >>> 8) & 0xf] ?? buttons[0];
   kernel.subsystem.cursor.end(process, 'window');
-  kernel.events.emit('user.message-box', { ...thread.ids, caption, text, answer });
+  kernel.events.emit('user.message-box', thread.ids, { caption, text, answer });
   kernel.io.host.notice(`message box "${caption ?? 'Error'}": ${text ?? ''} [${answer}]`);
   return BUTTON_IDS[answer];
 }

@@ -1,5 +1,5 @@
 // Makes changed copies of an image: other header fields, or other resources. Every function throws ImageError.
-import { calculateCheckSumForPE, Format } from 'pe-library';
+import { Format } from 'pe-library';
 import { CONSTANT_SECTION, sectionHeader } from './builder.js';
 import { alignUp, ByteWriter, bytesSource, readPadded, viewOf } from './bytes.js';
 import * as pe from './constants.js';
@@ -21,6 +21,8 @@ export interface HeaderEdits {
 }
 
 const MAXIMUM_FILE_SIZE = 1 << 30;
+const DEBUG_ENTRY_SIZE = 28;
+const DEBUG_ENTRY_POINTER = 24;
 
 export function editHeaders(image: PeImage, edits: HeaderEdits): Uint8Array {
   const { processAffinityMask: mask, upSystemOnly } = edits;
@@ -45,8 +47,18 @@ function copyOf({ source, headers }: PeImage): FileBytes {
 }
 
 function sealed(image: PeImage, bytes: FileBytes): FileBytes {
-  if (image.checkSum !== 0) calculateCheckSumForPE(bytes.buffer, true);
+  if (image.checkSum === 0) return bytes;
+  const { optional } = ntHeaderViews(bytes.buffer, image.headers.offset);
+  optional.checkSum = 0;
+  optional.checkSum = checkSumOf(bytes);
   return bytes;
+}
+
+/** As CheckSumMappedFile. pe-library's own gets the last bytes wrong unless the length is a multiple of 4. */
+function checkSumOf(bytes: Uint8Array): number {
+  let sum = 0;
+  for (let at = 0; at < bytes.length; at++) sum += bytes[at] << (8 * (at % 2));
+  return (sum % 0xffff || 0xffff) + bytes.length;
 }
 
 function withAffinity(image: PeImage, mask: number): FileBytes {
@@ -85,7 +97,22 @@ function splice(image: PeImage, offset: number, removed: number, inserted: Uint8
   image.sections.forEach((section, index) => {
     table.set(index, { ...section, pointerToRawData: moved(section.pointerToRawData) });
   });
+  const view = viewOf(bytes);
+  for (const place of debugPointers(image))
+    if (place < offset || place >= offset + removed)
+      view.setUint32(moved(place), moved(view.getUint32(moved(place), true)), true);
   return bytes;
+}
+
+/** Where in the file each entry of the debug directory has its PointerToRawData. */
+function debugPointers(image: PeImage): number[] {
+  const { rva, size } = image.directory(pe.IMAGE_DIRECTORY_ENTRY_DEBUG);
+  const first = rva && image.fileOffset(rva, size);
+  if (!first) return [];
+  return Array.from(
+    { length: size / DEBUG_ENTRY_SIZE },
+    (_, at) => first + at * DEBUG_ENTRY_SIZE + DEBUG_ENTRY_POINTER,
+  );
 }
 
 function sectionTable(image: PeImage, bytes: FileBytes, count: number): Format.ImageSectionHeaderArray {

@@ -12,6 +12,7 @@ import { type Interleaving, SeededInterleaving, type Slice } from './interleavin
 import { advanceRoutine, pendingKernelWork } from './kernel-mode.js';
 import { type Routine, STEP } from './routine.js';
 import { exceptionFor, isFastFail, isSystemService } from './traps.js';
+import { Watch } from './watch.js';
 
 /** Nanoseconds of virtual time, so that a loop of API calls or of kernel work also lets the clock move. */
 const SYSTEM_CALL_TIME = 200;
@@ -22,7 +23,7 @@ export interface RunOptions {
   until?: number;
   /** Asked whenever a thread is about to enter guest code; true stops there, as `until` does. */
   stopBefore?: (thread: Thread) => boolean;
-  /** Asked between rounds, many times a second. */
+  /** Asked between rounds and between calls, many times a second. */
   shouldPause?: () => boolean;
 }
 
@@ -47,6 +48,9 @@ export class Execution implements Platform {
   /** The running routine has been charged its kernel step. */
   private isInKernel = false;
   private isStepping = false;
+  private readonly watch = new Watch();
+  /** The host wants a pause, and will get it before the next instruction. */
+  private owesPause = false;
 
   constructor(private readonly kernel: Kernel) {
     this.interleaving = new SeededInterleaving(kernel.options.seed);
@@ -62,6 +66,7 @@ export class Execution implements Platform {
 
   run(options: RunOptions = {}): Stop {
     this.options = options;
+    this.owesPause = false;
     const { done, value } = this.loop.next();
     if (done) throw new Error('the machine has failed, and cannot run again');
     return value;
@@ -108,7 +113,7 @@ export class Execution implements Platform {
   skip(count: number): boolean {
     const { engine } = this.kernel;
     const { until = Infinity, stopBefore } = this.options;
-    if (stopBefore || this.stopRequested || engine.instructions + count > until || !engine.skip(count)) return false;
+    if (this.mustStop() || stopBefore || engine.instructions + count > until || !engine.skip(count)) return false;
     this.discount(count);
     return true;
   }
@@ -125,7 +130,12 @@ export class Execution implements Platform {
       this.failure = error;
       return false;
     }
-    return !this.stopRequested && this.mayStayInUserMode(thread);
+    return !this.mustStop() && this.mayStayInUserMode(thread);
+  }
+
+  private mustStop(): boolean {
+    if (this.watch.isDue()) this.owesPause = this.options.shouldPause?.() ?? false;
+    return this.stopRequested || this.owesPause;
   }
 
   private mayStayInUserMode(thread: Thread): boolean {
@@ -236,11 +246,17 @@ export class Execution implements Platform {
   }
 
   private isLookingBefore(): boolean {
-    return this.stopRequested || this.options.stopBefore !== undefined || (this.options.until ?? Infinity) < Infinity;
+    return (
+      this.stopRequested ||
+      this.owesPause ||
+      this.options.stopBefore !== undefined ||
+      (this.options.until ?? Infinity) < Infinity
+    );
   }
 
   private *stopsBefore(thread: Thread): Loop {
     if (this.takeStopRequest()) yield { reason: 'requested' };
+    if (this.owesPause) yield { reason: 'paused' };
     while (this.options.stopBefore?.(thread) || this.kernel.engine.instructions >= (this.options.until ?? Infinity))
       yield { reason: 'count' };
   }

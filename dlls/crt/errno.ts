@@ -46,7 +46,7 @@ const accessors = (name: string, address: (call: Call) => number): Declaration[]
   cdecl(
     `errno_t _get_${name}(int* value)`,
     (call, value) => {
-      e.validate(value);
+      if (!value) return e.EINVAL;
       call.memory.copy(value, address(call), 4);
       return 0;
     },

@@ -13,6 +13,7 @@ import { pathParts } from './io/path-parts.js';
 import { pathFunctions } from './io/paths.js';
 import { statusFunctions } from './io/status.js';
 import { temporaryNames } from './io/temporary.js';
+import { collationFunctions, localeCovers } from './locale/collation.js';
 import { multibyteFunctions } from './locale/multibyte.js';
 import { localeFunctions } from './locale/set-locale.js';
 import { lockFunctions } from './locks.js';
@@ -20,6 +21,10 @@ import { controlFunctions } from './math/control.js';
 import { mathFunctions } from './math/functions.js';
 import { otherIntegerFunctions } from './math/integers.js';
 import { numberFunctions } from './math/numbers.js';
+import { multibyteCharacters } from './mbcs/characters.js';
+import { multibyteCopies } from './mbcs/copy.js';
+import { japaneseFunctions } from './mbcs/japanese.js';
+import { multibyteSearches } from './mbcs/search.js';
 import { spawnFunctions } from './spawn.js';
 import { abortFunctions } from './startup/abort.js';
 import { argumentFunctions } from './startup/arguments.js';
@@ -35,7 +40,7 @@ import { streamOpening } from './stdio/open.js';
 import { legacyPrinting, universalPrinting } from './stdio/printf.js';
 import { legacyScanning, universalScanning } from './stdio/scanf.js';
 import { checkedStringFunctions } from './strings/checked.js';
-import { mbstringFunctions } from './strings/mbstring.js';
+import { extendedConversions } from './strings/extended.js';
 import { checkedMemoryFunctions } from './strings/memory.js';
 import { otherConversions } from './strings/numbers.js';
 import { characterTables } from './strings/tables.js';
@@ -74,7 +79,13 @@ const everything = (universal: boolean): Declaration[] => [
   ...otherConversions(),
   ...localeFunctions(),
   ...multibyteFunctions(),
-  ...mbstringFunctions(),
+  ...collationFunctions(),
+  ...localeCovers(),
+  ...multibyteCharacters(),
+  ...japaneseFunctions(),
+  ...multibyteSearches(),
+  ...multibyteCopies(),
+  ...extendedConversions(),
   ...mathFunctions(),
   ...numberFunctions(),
   ...controlFunctions(),

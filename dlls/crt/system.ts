@@ -12,7 +12,7 @@ const SW_SHOWDEFAULT = 10;
 const STACK_RESERVE = 3 * PAGE_SIZE;
 
 /** A cdecl function that passes its arguments on to a stdcall one. */
-const cover = (name: string, target: string, count: number): Declaration =>
+export const cover = (name: string, target: string, count: number): Declaration =>
   x86(
     name,
     `
@@ -36,6 +36,12 @@ export const systemFunctions = (universal: boolean): Declaration[] => [
   cover('_decode_pointer', 'DecodePointer', 1),
   x86('_encoded_null', '6a 00 e8 >kernel32!EncodePointer c3 ; push 0; call EncodePointer; ret'),
   cover('_seterrormode', 'SetErrorMode', 1),
+  ...Object.entries({ '': 'ec', w: '66 ed', d: 'ed' }).map(([size, code]) =>
+    x86(`_inp${size}`, `8b 54 24 04 31 c0 ${code} c3 ; mov edx, [esp+4]; xor eax, eax; in; ret`),
+  ),
+  ...Object.entries({ '': 'ee', w: '66 ef', d: 'ef' }).map(([size, code]) =>
+    x86(`_outp${size}`, `8b 54 24 04 8b 44 24 08 ${code} c3 ; mov edx, [esp+4]; mov eax, [esp+8]; out; ret`),
+  ),
   cover('_beep', 'Beep', 2),
   cdecl('void _sleep(ULONG duration)', (call, duration) => kernel32.Sleep(call, Math.max(duration, 1))),
   cover('_loaddll', 'LoadLibraryA', 1),

@@ -15,6 +15,7 @@ import { locks } from './locks/locks.js';
 import { formatMessage } from './messages/format-message.js';
 import { conversion } from './nls/conversion.js';
 import { dateFormats } from './nls/date-format.js';
+import { enumerations } from './nls/enumerations.js';
 import { localeInfo } from './nls/locale-info.js';
 import { numberFormats } from './nls/number-format.js';
 import { nlsStrings } from './nls/strings.js';
@@ -60,6 +61,7 @@ export const kernel32: SystemDll = {
     ...pointers,
     ...conversion,
     ...localeInfo,
+    ...enumerations,
     ...nlsStrings,
     ...dateFormats,
     ...numberFormats,

@@ -2,18 +2,22 @@
 
 import { type Call, cdecl, type Declaration } from '../../api/index.js';
 import { ERRNO, NULL } from '../../ntdll/libc/errno.js';
-import { ERANGE, required } from '../../ntdll/libc/errors.js';
+import { ERANGE, failure, validate } from '../../ntdll/libc/errors.js';
 import { storeChecked } from '../../ntdll/libc/text.js';
 
 /** The room that _splitpath assumes for a drive, a directory, a name and an extension. */
 const PART_SIZES = [3, 256, 256, 256];
 
 function split(call: Call, path: string | null, buffers: number[], sizes: number[]): number {
-  const [, ...parts] = /^(.:)?(.*[\\/])?(.*?)(\.[^.]*)?$/s.exec(required(path)) as RegExpExecArray;
-  const fits = buffers.every((buffer, index) => buffer === 0 || (parts[index] ?? '').length < sizes[index]);
+  const [, ...parts] = /^(.:)?(.*[\\/])?(.*?)(\.[^.]*)?$/s.exec(path ?? '') as RegExpExecArray;
+  const isValid =
+    path !== null && buffers.every((buffer, index) => sizes === PART_SIZES || Boolean(buffer) === sizes[index] > 0);
+  const fits = isValid && buffers.every((buffer, index) => buffer === 0 || (parts[index] ?? '').length < sizes[index]);
   for (const [index, buffer] of buffers.entries())
-    if (buffer) call.text.write(call.memory, buffer, (fits && parts[index]) || '');
-  return fits ? 0 : ERANGE;
+    if (buffer && sizes[index]) call.text.write(call.memory, buffer, (fits && parts[index]) || '');
+  validate(isValid);
+  if (!fits) throw failure(ERANGE);
+  return 0;
 }
 
 function join(...[drive, directory, name, extension]: (string | null)[]): string {
@@ -50,7 +54,11 @@ export const pathParts = (): Declaration[] => [
   ),
   cdecl(
     'errno_t _makepath_s|_wmakepath_s(TCHAR* path, size_t size, LPCTSTR drive, LPCTSTR dir, LPCTSTR fname, LPCTSTR ext)',
-    (call, buffer, size, ...parts) => storeChecked(call, buffer, size, join(...parts)),
+    (call, buffer, size, ...parts) => {
+      validate(buffer);
+      call.memory.write(buffer, call.text.encode(join(...parts).slice(0, size)));
+      return storeChecked(call, buffer, size, join(...parts));
+    },
     ERRNO,
   ),
 ];

@@ -70,6 +70,7 @@ function* checkAccess(call: Call, name: string | null, mode: number): Routine<nu
 
 /** With no buffer, makes one of at least that size. */
 function* storePath(call: Call, buffer: number, size: number, getPath: Routine<string>): Routine<number> {
+  validate(buffer === 0 || size > 0);
   const path = yield* getPath;
   if (buffer !== 0 && path.length >= size) throw failure(ERANGE);
   const target = buffer || crt(call).allocate(Math.max(size, path.length + 1) * call.text.unit);

@@ -5,6 +5,7 @@ import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { WIDE } from '../../../kernel/rtl/strings.js';
 import { ERROR_ACCESS_DENIED, ERROR_BROKEN_PIPE } from '../../../kernel/rtl/winerror.js';
 import { type Call, kernel32, orFail, type Routine } from '../../api/index.js';
+import { dosErrnoAddress } from '../../ntdll/libc/errno.js';
 import { EBADF, EINVAL, ENOSPC, failure, validate } from '../../ntdll/libc/errors.js';
 import { BYTES } from '../../ntdll/libc/text.js';
 import {
@@ -48,7 +49,9 @@ function* transferBy(
   const error = call.lastError;
   if (error === ERROR_BROKEN_PIPE && name === 'ReadFile') return 0;
   // A descriptor that is open only for the other direction is a bad one.
-  throw error === ERROR_ACCESS_DENIED ? failure(EBADF) : new Win32Error(error);
+  if (error !== ERROR_ACCESS_DENIED) throw new Win32Error(error);
+  call.memory.setU32(dosErrnoAddress(call), error);
+  throw failure(EBADF);
 }
 
 export const readHandle = (call: Call, handle: number, buffer: number, count: number): Routine<number> =>

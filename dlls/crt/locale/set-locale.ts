@@ -1,62 +1,36 @@
-// setlocale and localeconv, collation, and what the C++ library asks about the locale.
+// setlocale and localeconv, and what the C++ library asks about the locale.
 
-import { ANSI_CODE_PAGE, CP_UTF8, findCodePage, OEM_CODE_PAGE } from '../../../kernel/rtl/code-pages.js';
-import { ANSI, WIDE } from '../../../kernel/rtl/strings.js';
+import { CP_UTF8 } from '../../../kernel/rtl/code-pages.js';
+import { type ANSI, WIDE } from '../../../kernel/rtl/strings.js';
 import { alias, type Call, cdecl, type Declaration, data, internal } from '../../api/index.js';
-import { collate, NORM_IGNORECASE, sortKey } from '../../kernel32/nls/collation.js';
-import { ENGLISH } from '../../kernel32/nls/locales.js';
+import { Info } from '../../kernel32/nls/english.js';
+import { isDoubleByte } from '../../ntdll/libc/code-page.js';
 import { MINUS_ONE, NULL } from '../../ntdll/libc/errno.js';
-import { required, validate } from '../../ntdll/libc/errors.js';
+import { validate } from '../../ntdll/libc/errors.js';
 import * as l from '../../ntdll/libc/locale.js';
-import { crt, type Runtime, variable, WIDEST_POINTER } from '../../ntdll/libc/runtime.js';
-import { compare, compareFolded } from '../../ntdll/libc/strings.js';
-import { unitsIn, unitsOf } from '../../ntdll/libc/text.js';
-import { withLocale } from '../../ntdll/libc/variants.js';
+import { localeOf } from '../../ntdll/libc/locale.js';
+import { newLocaleObject } from '../../ntdll/libc/locale-objects.js';
+import { crt, type Runtime, variable, WIDEST_POINTER, writePointers } from '../../ntdll/libc/runtime.js';
+import { BYTES } from '../../ntdll/libc/text.js';
 import { dwordBytes } from '../../results.js';
 import { classifyHighBytes } from '../strings/tables.js';
+import { inCodePage, localeFact, settingFor } from './names.js';
 
-const ENGLISH_NAME =
-  /^(?:(?:english|english-(?:american|usa?)|american(?:[- ]english)?|enu|usa?)(?:_(?:united[- ]states|usa?|america))?)?$/i;
-const ENGLISH_TAG = /^en(?:[-_]us)?$/i;
 const NAME_BUFFER_SIZE = 512;
 const CHAR_MAX = 127;
 const DISABLE_PER_THREAD_LOCALE = 2;
-const LOCALE_T_SIZE = 8;
 
-/** The members of struct lconv in order: its strings, then its numbers. Wide copies of most strings follow them. */
-const NUMERIC = { c: ['.', '', ''], english: ['.', ',', '\x03'] };
-const MONETARY = { c: ['', '', '', '', '', '', ''], english: ['USD', '$', '.', ',', '\x03', '', '-'] };
-const MONETARY_NUMBERS = { c: new Array(8).fill(CHAR_MAX), english: [2, 2, 1, 0, 1, 0, 3, 0] };
+/** The strings of struct lconv, by LCTYPE: three for numbers and seven for money. Eight numbers follow, and wide strings. */
+const NUMERIC = [0xe, 0xf, 0x10];
+const MONETARY = [0x15, 0x14, 0x16, 0x17, 0x18, 0x50, 0x51];
+const MONETARY_NUMBERS = [0x1a, 0x19, 0x54, 0x55, 0x56, 0x57, 0x52, 0x53];
 const GROUPINGS = [2, 7];
-const LCONV_NUMBERS = 40;
-const LCONV_SIZE = 80;
-
-function settingFor(runtime: Runtime, text: string): l.Setting | undefined {
-  if (text === 'C') return l.C_SETTING;
-  const [language, page = 'ACP'] = text.split('.');
-  const codePage = /^ACP$/i.test(page)
-    ? ANSI_CODE_PAGE
-    : /^OCP$/i.test(page)
-      ? OEM_CODE_PAGE
-      : /^utf-?8$/i.test(page)
-        ? CP_UTF8
-        : Number(page);
-  if (
-    codePage === CP_UTF8
-      ? !runtime.universal
-      : !(codePage >= OEM_CODE_PAGE) || findCodePage(codePage)?.maxCharSize !== 1
-  )
-    return undefined;
-  if (runtime.universal && ENGLISH_TAG.test(language)) return { name: text, codePage };
-  return ENGLISH_NAME.test(language)
-    ? { name: `English_United States.${codePage === CP_UTF8 ? 'utf8' : codePage}`, codePage }
-    : undefined;
-}
+const LCONV_STRINGS = NUMERIC.length + MONETARY.length;
 
 /** All the settings after a change, or undefined if the machine has no such locale. */
-function changed(runtime: Runtime, category: number, text: string): l.Setting[] | undefined {
+function changed(runtime: Runtime, before: l.Setting[], category: number, text: string): l.Setting[] | undefined {
   const listed = new Map(text.split(';').map((each) => each.split('=') as [string, string]));
-  const settings = runtime.state(l.Locale).settings.map((old, index) => {
+  const settings = before.map((old, index) => {
     const name = text.startsWith('LC_')
       ? listed.get(l.CATEGORIES[index])
       : category === l.LC_ALL || category === index
@@ -91,61 +65,76 @@ class Texts {
 /** Brings the variables that programs read into line with the settings. */
 export function publishLocale(runtime: Runtime): void {
   const { memory } = runtime;
-  const locale = runtime.state(l.Locale);
+  const { settings, codePage } = runtime.state(l.Locale);
   const texts = runtime.state(Texts);
-  const kind = (category: number): 'english' | 'c' => (locale.isEnglish(category) ? 'english' : 'c');
-  const strings = [...NUMERIC[kind(l.LC_NUMERIC)], ...MONETARY[kind(l.LC_MONETARY)]];
-  const numbers = new Uint32Array(Uint8Array.from(MONETARY_NUMBERS[kind(l.LC_MONETARY)]).buffer);
-  const wide = strings.filter((_, index) => !GROUPINGS.includes(index)).map((text) => texts.of(WIDE, text));
-  const words = [...strings.map((text) => texts.of(ANSI, text)), ...numbers, ...wide];
-  memory.write(runtime.address('__lconv_c'), dwordBytes(...words));
+  const facts = (category: number, types: number[]): string[] =>
+    types.map((type) => (settings[category].id ? localeFact(settings[category].id, type) : ''));
+  const strings = [
+    settings[l.LC_NUMERIC].point,
+    ...facts(l.LC_NUMERIC, NUMERIC.slice(1)),
+    ...facts(l.LC_MONETARY, MONETARY),
+  ];
+  const narrow = strings.map((text, index) =>
+    GROUPINGS.includes(index)
+      ? String.fromCharCode(...text.split(';').map(Number).filter(Boolean))
+      : inCodePage(settings[index < NUMERIC.length ? l.LC_NUMERIC : l.LC_MONETARY].codePage, text),
+  );
+  const lconv = runtime.address('__lconv_c');
+  const numbers = lconv + LCONV_STRINGS * memory.pointerSize;
+  writePointers(
+    memory,
+    lconv,
+    narrow.map((text) => texts.of(BYTES, text)),
+  );
+  memory.write(
+    numbers,
+    Uint8Array.from(facts(l.LC_MONETARY, MONETARY_NUMBERS), (text) => (text ? Number(text) : CHAR_MAX)),
+  );
+  writePointers(
+    memory,
+    numbers + MONETARY_NUMBERS.length,
+    strings.filter((_, index) => !GROUPINGS.includes(index)).map((text) => texts.of(WIDE, text)),
+  );
 
-  runtime.set('__mb_cur_max', locale.codePage === CP_UTF8 ? 4 : 1);
-  runtime.set('__lc_codepage', locale.codePage);
-  runtime.set('__lc_collate_cp', locale.settings[l.LC_COLLATE].codePage);
-  for (let category = l.LC_COLLATE; category < l.CATEGORIES.length; category++) {
-    const english = locale.isEnglish(category);
-    memory.setU32(runtime.address('__lc_handle') + category * 4, english ? ENGLISH.id : 0);
-    memory.setU32(runtime.address('__lc_names') + category * memory.pointerSize, english ? texts.of(WIDE, 'en-US') : 0);
-  }
+  runtime.set('__mb_cur_max', codePage === CP_UTF8 ? 4 : isDoubleByte(codePage) ? 2 : 1);
+  runtime.set('__lc_codepage', codePage);
+  runtime.set('__lc_collate_cp', settings[l.LC_COLLATE].codePage);
+  const ids = settings.map(({ id }, category) => (category === l.LC_ALL ? 0 : id));
+  memory.write(runtime.address('__lc_handle'), dwordBytes(...ids));
+  writePointers(
+    memory,
+    runtime.address('__lc_names'),
+    ids.map((id) => id && texts.of(WIDE, localeFact(id, Info.Name))),
+  );
 }
 
 function setLocale(call: Call, category: number, text: string | null): number {
   validate(category in l.CATEGORIES);
   const runtime = crt(call);
   const locale = runtime.state(l.Locale);
-  const settings = text === null ? locale.settings : text.length < NAME_BUFFER_SIZE && changed(runtime, category, text);
+  const settings =
+    text === null
+      ? locale.settings
+      : text.length < NAME_BUFFER_SIZE && changed(runtime, locale.settings, category, text);
   if (!settings) return 0;
   if (settings.some(({ name }, index) => name !== locale.settings[index].name)) {
     const { codePage } = locale;
     locale.settings = settings;
     publishLocale(runtime);
-    if (codePage !== locale.codePage) classifyHighBytes(runtime);
+    if (codePage !== locale.codePage) classifyHighBytes(call);
   }
   return runtime.state(Texts).of(call.text, nameOf(locale, category));
 }
 
 /** For programs whose char is unsigned, so that CHAR_MAX is 255. */
 function useUnsignedChar(call: Call): number {
-  if (!crt(call).state(l.Locale).isEnglish(l.LC_MONETARY))
-    call.memory.fill(call.address('__lconv_c') + LCONV_NUMBERS, MONETARY_NUMBERS.c.length, 0xff);
+  if (!crt(call).state(l.Locale).isSet(l.LC_MONETARY))
+    call.memory.fill(
+      call.address('__lconv_c') + LCONV_STRINGS * call.memory.pointerSize,
+      MONETARY_NUMBERS.length,
+      0xff,
+    );
   return 0;
-}
-
-const collates = (call: Call): boolean => crt(call).state(l.Locale).isEnglish(l.LC_COLLATE);
-
-function collation(call: Call, flags: number, first: number, second: number, most?: number): number {
-  validate(first && second);
-  if (!collates(call)) return (flags ? compareFolded : compare)(call, first, second, most);
-  return Math.sign(collate(call.text.read(call.memory, first, most), call.text.read(call.memory, second, most), flags));
-}
-
-/** strxfrm: strcmp orders the results as strcoll orders the originals. */
-function transform(call: Call, buffer: number, text: string | null, size: number): number {
-  const digits = (unit: string): string => unit.charCodeAt(0).toString(16).padStart(4, '0');
-  const key = collates(call) ? sortKey(required(text), 0).replace(/./gs, digits) : unitsIn(call, text);
-  call.memory.write(buffer, unitsOf(call).encode(`${key}\0`.slice(0, size)));
-  return key.length;
 }
 
 export const localeFunctions = (): Declaration[] => [
@@ -154,10 +143,13 @@ export const localeFunctions = (): Declaration[] => [
   data('__lc_collate_cp', 4),
   data('__lc_handle', 4 * l.CATEGORIES.length),
   internal(data('__lc_names', WIDEST_POINTER * l.CATEGORIES.length)),
-  internal(data('__lconv_c', LCONV_SIZE)),
+  internal(data('__lconv_c', 2 * LCONV_STRINGS * WIDEST_POINTER)),
   internal(data('__thread_locale_mode', 4, () => Uint8Array.of(DISABLE_PER_THREAD_LOCALE))),
   cdecl('TCHAR* setlocale|_wsetlocale(int category, LPCTSTR locale)', setLocale, NULL),
   cdecl('lconv* localeconv()', (call) => call.address('__lconv_c')),
+  ...['__setlc_active', '__unguarded_readlc_active'].map((name) => data(name, 4)),
+  cdecl('UINT ___setlc_active_func()', (call) => call.memory.u32(call.address('__setlc_active'))),
+  cdecl('UINT* ___unguarded_readlc_active_add_func()', (call) => call.address('__unguarded_readlc_active')),
   cdecl('int __lconv_init()', useUnsignedChar),
   alias('__initialize_lconv_for_unsigned_char', '__lconv_init'),
   cdecl('int ___mb_cur_max_func()', (call) => crt(call).get('__mb_cur_max')),
@@ -176,34 +168,24 @@ export const localeFunctions = (): Declaration[] => [
   ),
   cdecl(
     '_locale_t _create_locale|_wcreate_locale(int category, LPCTSTR locale)',
-    (call, category, text) =>
-      text !== null && category in l.CATEGORIES && changed(crt(call), category, text)
-        ? crt(call).allocate(LOCALE_T_SIZE)
-        : 0,
+    (call, category, text) => {
+      const settings =
+        text !== null &&
+        category in l.CATEGORIES &&
+        changed(
+          crt(call),
+          l.CATEGORIES.map(() => l.C_SETTING),
+          category,
+          text,
+        );
+      return settings ? newLocaleObject(call, settings, settings[l.LC_CTYPE].codePage) : 0;
+    },
     NULL,
   ),
-  cdecl('_locale_t _get_current_locale()', (call) => crt(call).allocate(LOCALE_T_SIZE), NULL),
-  cdecl('void _free_locale(_locale_t locale)', (call, locale) => void crt(call).heap.free(locale)),
   cdecl(
-    'int strcoll|wcscoll(PCTSTR string1, PCTSTR string2)',
-    (call, ...rest) => collation(call, 0, ...rest),
-    MINUS_ONE,
+    '_locale_t _get_current_locale()',
+    (call) => newLocaleObject(call, localeOf(call).settings, localeOf(call).multibytePage),
+    NULL,
   ),
-  cdecl(
-    'int _strncoll|_wcsncoll(PCTSTR string1, PCTSTR string2, size_t count)',
-    (call, ...rest) => collation(call, 0, ...rest),
-    MINUS_ONE,
-  ),
-  cdecl(
-    'int _stricoll|_wcsicoll(PCTSTR string1, PCTSTR string2)',
-    (call, ...rest) => collation(call, NORM_IGNORECASE, ...rest),
-    MINUS_ONE,
-  ),
-  cdecl(
-    'int _strnicoll|_wcsnicoll(PCTSTR string1, PCTSTR string2, size_t count)',
-    (call, ...rest) => collation(call, NORM_IGNORECASE, ...rest),
-    MINUS_ONE,
-  ),
-  cdecl('size_t strxfrm|wcsxfrm(TCHAR* strDest, LPCTSTR strSource, size_t count)', transform, MINUS_ONE),
-  ...withLocale('strcoll wcscoll _strncoll _wcsncoll _stricoll _wcsicoll _strnicoll _wcsnicoll strxfrm wcsxfrm'),
+  cdecl('void _free_locale(_locale_t locale)', (call, locale) => void (locale && crt(call).heap.free(locale))),
 ];

@@ -21,6 +21,7 @@ import * as special from './special.js';
 
 type Operation = (...values: number[]) => number;
 
+const SETS_ERRNO_FOR_NAN = /^(_CI)?(a?(sin|cos|tan)h?|atan2|exp|log|log10|sqrt)$/;
 const DOMAIN = 1;
 const SING = 2;
 const OVERFLOW = 3;
@@ -76,6 +77,8 @@ function* reportError(call: Call, type: number, values: number[], result: number
 export function checked(call: Call, values: number[], result: number): Result {
   if (Number.isFinite(result)) return result;
   const isNan = Number.isNaN(result);
+  // Before the Universal CRT, so is a NaN as an argument.
+  if (isNan && !crt(call).universal && SETS_ERRNO_FOR_NAN.test(call.api.name)) setErrno(call, EDOM);
   if (isNan ? values.some(Number.isNaN) : !values.every(Number.isFinite)) return result;
   const value = isNan ? special.indefinite() : result;
   if (crt(call).get('_user_matherr'))

@@ -51,8 +51,9 @@ const threadHandlerSlot = (call: Call): number =>
 
 function* invalidParameter(call: Call, ...details: number[]): Routine {
   const handler = call.memory.pointer(threadHandlerSlot(call)) || crt(call).get('_invalid_parameter_handler');
-  if (!handler) yield* invokeWatson(call);
-  yield* call.guest(handler, details.length > 0 ? details : new Array(INVALID_PARAMETER_ARGUMENTS).fill(0));
+  if (!handler && crt(call).validates) yield* invokeWatson(call);
+  if (handler)
+    yield* call.guest(handler, details.length > 0 ? details : new Array(INVALID_PARAMETER_ARGUMENTS).fill(0));
 }
 
 export const abortFunctions = (): Declaration[] => [

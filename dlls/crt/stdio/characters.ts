@@ -57,7 +57,7 @@ export function* getCharacter(stream: Stream): Routine<number> {
   const locale = stream.runtime.state(Locale);
   let bytes = String.fromCharCode(first);
   while (bytes.length < locale.sequenceLength(first)) bytes += String.fromCharCode(yield* stream.get());
-  return locale.widen(bytes).charCodeAt(0);
+  return locale.widen(bytes, false).charCodeAt(0);
 }
 
 export const ungetCharacter = (stream: Stream, code: number): boolean =>

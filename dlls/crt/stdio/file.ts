@@ -6,6 +6,7 @@ import type { Call } from '../../api/index.js';
 import { crt, type Runtime } from '../../ntdll/libc/runtime.js';
 import { lockAddress, STREAM_LOCKS } from '../locks.js';
 
+export const BUFFER_SIZE = 4096;
 export const IOB_ENTRIES = 20;
 export const STDIN = 0;
 export const STDOUT = 1;
@@ -142,6 +143,7 @@ export class FileFields {
   attach(fd: number, flags: number): void {
     this.memory.fill(this.address, fileSize(this.memory.pointerSize));
     this.memory.setU32(this.rest + Field.File, fd);
+    this.memory.setU32(this.rest + Field.BufSiz, BUFFER_SIZE);
     this.flags = flags;
   }
 }

@@ -195,7 +195,7 @@ export const streamOpening = (): Declaration[] => [
     'int fclose(FILE* stream)',
     function* (call, file) {
       const stream = streamAt(call, file);
-      return (yield* attempt(stream, stream.close())) ? 0 : -1;
+      return isOpen(call, file) && (yield* attempt(stream, stream.close())) ? 0 : -1;
     },
     MINUS_ONE,
   ),

@@ -6,6 +6,7 @@ import { validate } from '../../ntdll/libc/errors.js';
 import { reorder } from '../../ntdll/libc/format/positional.js';
 import { print } from '../../ntdll/libc/format/print.js';
 import * as styles from '../../ntdll/libc/format/styles.js';
+import { usingLocale } from '../../ntdll/libc/locale-objects.js';
 import { bufferPrinting, formatText, printing, type Sink, toBuffer } from '../../ntdll/libc/printf.js';
 import { crt } from '../../ntdll/libc/runtime.js';
 import { storeChecked, TRUNCATE, unitsIn, unitsOf } from '../../ntdll/libc/text.js';
@@ -99,12 +100,14 @@ export function common(
   return cdecl(
     prototype,
     (call, options, ...values) =>
-      body(
-        call,
-        values.at(-3) as string | null,
-        values.at(-1) as number,
-        Number(BigInt.asUintN(32, options as bigint)),
-        values.slice(0, -3) as number[],
+      usingLocale(call, values.at(-2) as number, () =>
+        body(
+          call,
+          values.at(-3) as string | null,
+          values.at(-1) as number,
+          Number(BigInt.asUintN(32, options as bigint)),
+          values.slice(0, -3) as number[],
+        ),
       ),
     MINUS_ONE,
   );

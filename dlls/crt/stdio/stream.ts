@@ -10,7 +10,6 @@ import * as io from '../io/transfer.js';
 import { enter, leave } from '../locks.js';
 import * as f from './file.js';
 
-const BUFFER_SIZE = 4096;
 /** An unbuffered stream has room for one wide character in the FILE itself. */
 export const CHAR_BUFFER_SIZE = 2;
 
@@ -153,7 +152,7 @@ export class Stream extends f.FileFields {
     if (!(flags & direction)) this.setWindow(this.base, 0);
     this.flags = flags | direction;
     if (this.base === 0 && (direction === f.IOREAD || !this.isImmediate))
-      this.setBuffer(this.runtime.allocate(BUFFER_SIZE), BUFFER_SIZE, f.IOMYBUF);
+      this.setBuffer(this.runtime.allocate(f.BUFFER_SIZE), f.BUFFER_SIZE, f.IOMYBUF);
   }
 
   /** Unless setvbuf says otherwise, what each call writes to stderr, or to stdout on a console, appears at once. */

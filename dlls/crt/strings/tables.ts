@@ -1,22 +1,25 @@
 // The tables of character classes that the headers' macros read, and classes and mappings by name.
 
-import { characterType } from '../../../kernel/rtl/character-types.js';
-import { cdecl, type Declaration, data } from '../../api/index.js';
-import { ASCII_END, BLANK, CLASSES, TABLE_ENTRIES } from '../../ntdll/libc/ctype.js';
-import { Locale } from '../../ntdll/libc/locale.js';
+import { type Call, cdecl, type Declaration, data } from '../../api/index.js';
+import {
+  ASCII_END,
+  BLANK,
+  CLASSES,
+  characterFunctions,
+  LEADBYTE,
+  lowerCase,
+  narrowType,
+  TABLE_ENTRIES,
+  upperCase,
+} from '../../ntdll/libc/ctype.js';
+import { allWithLocale, someWithLocale } from '../../ntdll/libc/locale-objects.js';
 import { crt, type Runtime, variable } from '../../ntdll/libc/runtime.js';
-import { aliases, withLocale } from '../../ntdll/libc/variants.js';
+import { aliases } from '../../ntdll/libc/variants.js';
 
 /** Fills in the upper half of the table, which is empty in the "C" locale. */
-export function classifyHighBytes(runtime: Runtime): void {
-  const locale = runtime.state(Locale);
-  for (let byte = ASCII_END; byte < TABLE_ENTRIES - 1; byte++) {
-    const code = locale.characterOf(byte);
-    runtime.memory.setU16(
-      runtime.address('_ctype') + 2 * (byte + 1),
-      code === undefined ? 0 : characterType(String.fromCharCode(code)),
-    );
-  }
+export function classifyHighBytes(call: Call): void {
+  for (let byte = ASCII_END; byte < TABLE_ENTRIES - 1; byte++)
+    call.memory.setU16(call.address('_ctype') + 2 * (byte + 1), narrowType(call, byte));
 }
 
 export function initializeCharacterTables(runtime: Runtime): void {
@@ -41,9 +44,24 @@ export const characterTables = (): Declaration[] => [
     call.guest(call.address(mapping === MAPPINGS.toupper ? 'towupper' : 'towlower'), [code]),
   ),
   ...aliases('is_wctype=iswctype isascii=__isascii toascii=__toascii'),
-  ...withLocale(
+  ...allWithLocale([cdecl('int isleadbyte(int c)', (call, byte) => narrowType(call, byte & 0xff) & LEADBYTE)]),
+  ...localeTwins(),
+];
+
+/** The functions that these stand beside are x86, and know only the current locale. */
+const localeTwins = (): Declaration[] => [
+  ...allWithLocale([
+    ...Object.entries(CLASSES).map(([name, mask]) =>
+      cdecl(`int is${name as 'alpha'}(int c)`, (call, byte) => narrowType(call, byte) & mask),
+    ),
+    cdecl('int _isctype(int c, int mask)', (call, byte, mask) => narrowType(call, byte) & mask),
+    cdecl('int tolower(int c)', lowerCase),
+    cdecl('int toupper(int c)', upperCase),
+  ]).filter((_, index) => index % 2 === 1),
+  ...someWithLocale(
     `${Object.keys(CLASSES)
-      .map((name) => `is${name} isw${name}`)
-      .join(' ')} _isctype iswctype isblank iswblank towlower towupper`,
+      .map((name) => `isw${name}`)
+      .join(' ')} iswctype isblank iswblank towlower towupper`,
+    characterFunctions(),
   ),
 ];

@@ -84,10 +84,14 @@ function splitAt(call: Call, bits: TimeBits, source: number, local: boolean): Tm
   return split(call, time, local);
 }
 
+function tmAt({ memory }: Call, address: number): Tm {
+  validate(address);
+  return TM.at(memory, address);
+}
+
 /** mktime: the fields may be out of range, and are put in range. */
 function join(call: Call, bits: TimeBits, address: number, local: boolean): number {
-  validate(address);
-  const tm = TM.at(call.memory, address);
+  const tm = tmAt(call, address);
   const written =
     Date.UTC(tm.tm_year + FIRST_YEAR, tm.tm_mon, tm.tm_mday, tm.tm_hour, tm.tm_min, tm.tm_sec) / MS_PER_SECOND;
   const zone = zoneOf(call);
@@ -104,7 +108,8 @@ function storeText(
   buffer = crt(call).threadBuffer(call.thread, 'asctime', 2 * TEXT_SIZE),
   size = TEXT_SIZE,
 ): number {
-  validate(buffer && size >= TEXT_SIZE);
+  storeChecked(call, buffer, size, '');
+  validate(size >= TEXT_SIZE);
   call.text.write(call.memory, buffer, asctime(tm, crt(call).universal ? ' ' : '0'));
   return buffer;
 }
@@ -166,6 +171,7 @@ function sized(bits: TimeBits): Declaration[] {
     cdecl(
       `errno_t _ctime${bits}_s|_wctime${bits}_s(TCHAR* buffer, size_t size, time_t* sourceTime)`,
       (call, buffer, size, source) => {
+        storeChecked(call, buffer, size, '');
         storeText(call, splitAt(call, bits, source, true), buffer, size);
         return 0;
       },
@@ -214,11 +220,12 @@ export const calendarFunctions = (): Declaration[] => [
     ];
     return (yield* kernel32.SetLocalTime(call, new Uint8Array(Uint16Array.from(fields).buffer))) ? 0 : call.lastError;
   }),
-  cdecl('TCHAR* asctime|_wasctime(tm* timeptr)', (call, tm) => storeText(call, TM.at(call.memory, tm)), NULL),
+  cdecl('TCHAR* asctime|_wasctime(tm* timeptr)', (call, tm) => storeText(call, tmAt(call, tm)), NULL),
   cdecl(
     'errno_t asctime_s|_wasctime_s(TCHAR* buffer, size_t size, tm* tmSource)',
     (call, buffer, size, tm) => {
-      storeText(call, TM.at(call.memory, tm), buffer, size);
+      storeChecked(call, buffer, size, '');
+      storeText(call, tmAt(call, tm), buffer, size);
       return 0;
     },
     ERRNO,

@@ -1,11 +1,19 @@
 // A struct tm as text.
+
+import { WIDE } from '../../../kernel/rtl/strings.js';
 import { struct } from '../../../kernel/rtl/struct.js';
 import { type Call, cdecl, type Declaration } from '../../api/index.js';
+import { dateText, timeText } from '../../kernel32/nls/date-format.js';
+import { ENGLISH, Info } from '../../kernel32/nls/english.js';
+import { findLocale, infoOf } from '../../kernel32/nls/locales.js';
 import { NULL } from '../../ntdll/libc/errno.js';
 import { ERANGE, failure, invalid, validate } from '../../ntdll/libc/errors.js';
-import { Locale } from '../../ntdll/libc/locale.js';
+import { LC_TIME, localeOf } from '../../ntdll/libc/locale.js';
+import { someWithLocale } from '../../ntdll/libc/locale-objects.js';
 import { crt } from '../../ntdll/libc/runtime.js';
-import { aliases, withLocale } from '../../ntdll/libc/variants.js';
+import { storeChecked, unitsIn, unitsOf } from '../../ntdll/libc/text.js';
+import { aliases } from '../../ntdll/libc/variants.js';
+import { inCodePage } from '../locale/names.js';
 import { SECONDS_PER_HOUR, zoneOf } from './zone.js';
 
 export const TM = struct('tm', {
@@ -27,7 +35,6 @@ const C99_CONVERSIONS = 'CDeFgGhnrRtTuV';
 
 const LONG_DATE = '%A, %B %d, %Y';
 const C_LOCALE = { c: '%m/%d/%y %X', x: '%m/%d/%y', X: '%H:%M:%S', '#c': `${LONG_DATE} %X`, '#x': LONG_DATE };
-const ENGLISH = { ...C_LOCALE, c: '%x %X', x: '%#m/%#d/%Y', X: '%#I:%M:%S %p' };
 const C99_COMPOSITES = {
   D: '%m/%d/%y',
   F: '%Y-%m-%d',
@@ -82,6 +89,7 @@ function nameIn(names: string[], index: number, short: boolean): string {
 const twoDigits = (value: number, filler = '0'): string => String(value).padStart(2, filler);
 
 export function asctime(tm: Tm, dayFiller: string): string {
+  validate(tm.tm_year >= 0 && isInRange(tm, 'c'));
   const time = [tm.tm_hour, tm.tm_min, tm.tm_sec].map((value) => twoDigits(value)).join(':');
   const text = `${nameIn(DAYS, tm.tm_wday, true)} ${nameIn(MONTHS, tm.tm_mon, true)} ${twoDigits(tm.tm_mday, dayFiller)} ${time} ${yearOf(tm)}\n`;
   validate(text.length <= 25);
@@ -95,17 +103,57 @@ function zoneText(call: Call, tm: Tm, asOffset: boolean): string {
   return (minutes > 0 ? '-' : '+') + twoDigits(Math.floor(Math.abs(minutes) / 60)) + twoDigits(Math.abs(minutes) % 60);
 }
 
+/** The fields that each conversion reads, and their limits. */
+const RANGES: [field: keyof Tm, least: number, most: number, conversions: string][] = [
+  ['tm_sec', 0, 60, 'ScX'],
+  ['tm_min', 0, 59, 'McX'],
+  ['tm_hour', 0, 23, 'HIpcX'],
+  ['tm_mday', 1, 31, 'decx'],
+  ['tm_mon', 0, 11, 'mbBcx'],
+  ['tm_year', -1900, 8099, 'yYcx'],
+  ['tm_wday', 0, 6, 'aAwUW'],
+  ['tm_yday', 0, 365, 'jUW'],
+];
+
+const isInRange = (tm: Tm, conversion: string): boolean =>
+  RANGES.every(
+    ([field, least, most, conversions]) =>
+      !conversions.includes(conversion) || (tm[field] >= least && tm[field] <= most),
+  );
+
+/** The conversions that one of the system's locales decides. */
+function localText(id: number, tm: Tm, conversion: string, isLong: boolean): string | undefined {
+  const locale = findLocale(id) ?? ENGLISH;
+  const time = {
+    wYear: yearOf(tm),
+    wMonth: tm.tm_mon + 1,
+    wDay: tm.tm_mday,
+    wDayOfWeek: tm.tm_wday,
+    wHour: tm.tm_hour,
+    wMinute: tm.tm_min,
+    wSecond: tm.tm_sec,
+    wMilliseconds: 0,
+  };
+  const date = infoOf(locale, isLong ? Info.LongDate : Info.ShortDate);
+  const picture = { a: 'ddd', A: 'dddd', b: 'MMM', B: 'MMMM', x: date }[conversion];
+  if (picture) return dateText(locale, time, picture);
+  if (conversion === 'c') return `${dateText(locale, time, date)} ${timeText(locale, time)}`;
+  return conversion === 'X' || conversion === 'p'
+    ? timeText(locale, time, conversion === 'p' ? 'tt' : undefined)
+    : undefined;
+}
+
 function strftime(call: Call, format: string, tm: Tm): string {
   const runtime = crt(call);
   const c99 = runtime.universal;
-  const local = runtime.state(Locale).formatsTimeInEnglish
-    ? ENGLISH
-    : c99
-      ? { ...C_LOCALE, c: '%a %b %e %T %Y' }
-      : C_LOCALE;
+  const local = c99 ? { ...C_LOCALE, c: '%a %b %e %T %Y' } : C_LOCALE;
+  const { id, codePage } = localeOf(call).settings[LC_TIME];
   const composites: Record<string, string> = { ...C99_COMPOSITES, ...local };
   return format.replace(/%(#?)[EO]?(.?)/gs, (_, bare: string, conversion: string) => {
     if (!c99 && C99_CONVERSIONS.includes(conversion)) throw invalid();
+    validate(isInRange(tm, conversion));
+    const own = id ? localText(id, tm, conversion, bare !== '') : undefined;
+    if (own !== undefined) return call.text === WIDE ? own : inCodePage(codePage, own);
     const composite = composites[bare + conversion] ?? composites[conversion];
     if (composite) return strftime(call, composite, tm);
     if (conversion in NUMBERS) {
@@ -125,22 +173,22 @@ function strftime(call: Call, format: string, tm: Tm): string {
 const listNames = (call: Call, names: string[]): number =>
   crt(call).newString(call.text, names.map((name) => `:${name.slice(0, 3)}:${name}`).join(''));
 
-export const timeFormatting = (): Declaration[] => [
-  cdecl(
-    'size_t strftime|wcsftime(TCHAR* strDest, size_t maxsize, LPCTSTR format, tm* timeptr)',
-    (call, buffer, size, format, tm) => {
-      validate(buffer && size && format !== null && tm);
-      call.text.write(call.memory, buffer, '');
-      const text = strftime(call, format, TM.at(call.memory, tm));
-      if (call.text.writeIfFits(call.memory, buffer, size, text) > text.length) throw failure(ERANGE);
-      return text.length;
-    },
-    NULL,
-  ),
-  cdecl('TCHAR* _Getdays|_W_Getdays()', (call) => listNames(call, DAYS), NULL),
-  cdecl('TCHAR* _Getmonths|_W_Getmonths()', (call) => listNames(call, MONTHS), NULL),
-  // The C++ library gets a copy of the locale's names only to pass it back to _Strftime, and then to free it.
-  cdecl('void* _Gettnames|_W_Gettnames()', (call) => listNames(call, MONTHS), NULL),
-  ...aliases('_Strftime=strftime _Wcsftime=wcsftime'),
-  ...withLocale('strftime wcsftime'),
-];
+export const timeFormatting = (): Declaration[] =>
+  someWithLocale('strftime wcsftime', [
+    cdecl(
+      'size_t strftime|wcsftime(TCHAR* strDest, size_t maxsize, LPCTSTR format, tm* timeptr)',
+      (call, buffer, size, format, tm) => {
+        storeChecked(call, buffer, size, '');
+        validate(format !== null && (tm || !format.includes('%')));
+        const text = strftime(call, unitsIn(call, format), TM.at(call.memory, tm));
+        if (unitsOf(call).writeIfFits(call.memory, buffer, size, text) > text.length) throw failure(ERANGE);
+        return text.length;
+      },
+      NULL,
+    ),
+    cdecl('TCHAR* _Getdays|_W_Getdays()', (call) => listNames(call, DAYS), NULL),
+    cdecl('TCHAR* _Getmonths|_W_Getmonths()', (call) => listNames(call, MONTHS), NULL),
+    // The C++ library gets a copy of the locale's names only to pass it back to _Strftime, and then to free it.
+    cdecl('void* _Gettnames|_W_Gettnames()', (call) => listNames(call, MONTHS), NULL),
+    ...aliases('_Strftime=strftime _Wcsftime=wcsftime'),
+  ]);

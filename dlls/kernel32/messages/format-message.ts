@@ -10,6 +10,7 @@ import { formatText } from '../../ntdll/libc/printf.js';
 import { unitsOf } from '../../ntdll/libc/text.js';
 import { moduleAt } from '../../ntdll/loader/modules.js';
 import { findResourceData } from '../../ntdll/loader/resources.js';
+import { ENGLISH } from '../nls/english.js';
 import { findLocale } from '../nls/locales.js';
 import { systemMessage } from './system-messages.js';
 
@@ -51,6 +52,7 @@ function fromTable(call: Call, module: number, id: number, language: number): st
 }
 
 function findMessage(call: Call, flags: number, source: number, id: number, language: number): string {
+  if (flags & FROM_STRING && source === 0) throw new Win32Error(errors.ERROR_INVALID_PARAMETER);
   if (flags & FROM_STRING) return call.text.read(call.memory, source, LONGEST_MESSAGE);
   if (!(flags & (FROM_HMODULE | FROM_SYSTEM))) throw new Win32Error(errors.ERROR_INVALID_PARAMETER);
   const module = source || call.process.peb.ImageBaseAddress;
@@ -61,7 +63,8 @@ function findMessage(call: Call, flags: number, source: number, id: number, lang
   } catch (error) {
     if (!(error instanceof NtError && flags & FROM_SYSTEM)) throw error;
   }
-  if (flags & FROM_SYSTEM && !findLocale(language)) throw new Win32Error(errors.ERROR_RESOURCE_LANG_NOT_FOUND);
+  if (flags & FROM_SYSTEM && findLocale(language) !== ENGLISH)
+    throw new Win32Error(errors.ERROR_RESOURCE_LANG_NOT_FOUND);
   // ntdll's own table would describe a status; here that is the message of the matching error.
   const code = isSystems && flags & FROM_HMODULE && id >= 2 ** 31 ? rtlNtStatusToDosError(id) : id;
   const message =
@@ -74,6 +77,7 @@ function findMessage(call: Call, flags: number, source: number, id: number, lang
 
 function expand(call: Call, message: string, flags: number, pointer: number): string {
   let result = '';
+  const { memory } = call;
   for (const [token, insert, format = 's', escaped] of message.matchAll(TOKEN)) {
     if (escaped === '0') break;
     if (escaped === '') throw new Win32Error(errors.ERROR_INVALID_PARAMETER);
@@ -82,8 +86,8 @@ function expand(call: Call, message: string, flags: number, pointer: number): st
     else if (!insert || flags & IGNORE_INSERTS) result += token;
     else {
       if (pointer === 0) throw new Win32Error(errors.ERROR_INVALID_PARAMETER);
-      const list = flags & ARGUMENT_ARRAY ? pointer : call.memory.u32(pointer);
-      result += printed(call, `%${format}`, list + 4 * (Number(insert) - 1));
+      const list = flags & ARGUMENT_ARRAY ? pointer : memory.pointer(pointer);
+      result += printed(call, `%${format}`, list + memory.pointerSize * (Number(insert) - 1));
     }
     if (result.length > LONGEST_MESSAGE) throw new Win32Error(errors.ERROR_MORE_DATA);
   }
@@ -115,12 +119,16 @@ export const formatMessage: Declaration[] = [
       DWORD nSize, va_list* Arguments)`,
     (call, flags, source, id, language, buffer, capacity, list) => {
       const { memory, text } = call;
+      if (flags & ALLOCATE_BUFFER) {
+        if (buffer === 0) throw new Win32Error(errors.ERROR_NOT_ENOUGH_MEMORY);
+        memory.setPointer(buffer, 0);
+      }
       const expanded = expand(call, findMessage(call, flags, source, id, language), flags, list);
       const message = wrap(expanded, flags & MAX_WIDTH_MASK);
       if (flags & ALLOCATE_BUFFER)
-        memory.setU32(buffer, allocateOrFail(call.process, Math.max(message.length + 1, capacity) * text.unit));
+        memory.setPointer(buffer, allocateOrFail(call.process, Math.max(message.length + 1, capacity) * text.unit));
       else if (message.length >= capacity) throw new Win32Error(errors.ERROR_INSUFFICIENT_BUFFER);
-      text.write(memory, flags & ALLOCATE_BUFFER ? memory.u32(buffer) : buffer, message);
+      text.write(memory, flags & ALLOCATE_BUFFER ? memory.pointer(buffer) : buffer, message);
       return message.length;
     },
     { probes: true },

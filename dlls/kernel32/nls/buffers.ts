@@ -1,14 +1,17 @@
 // How the national language functions take and give text.
+
 import type { Memory } from '../../../emulator/memory.js';
-import type { Routine } from '../../../kernel/ke/routine.js';
+import { ANSI_CODE_PAGE, codePage } from '../../../kernel/rtl/code-pages.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import type { Charset } from '../../../kernel/rtl/strings.js';
+import { WIDE } from '../../../kernel/rtl/strings.js';
 import {
   ERROR_INSUFFICIENT_BUFFER,
   ERROR_INVALID_PARAMETER,
   ERROR_NOT_ENOUGH_MEMORY,
 } from '../../../kernel/rtl/winerror.js';
-import type { Call } from '../../api/index.js';
+import type { Call, Routine } from '../../api/index.js';
+import { Info, type Locale } from './english.js';
 
 /** In characters. Text is copied to the host, whose strings have a limit. */
 const LONGEST_SOURCE = 1 << 26;
@@ -35,24 +38,35 @@ export function writeUnits(memory: Memory, address: number, capacity: number, by
   return bytes.length / unit;
 }
 
-/** Likewise for text, to which this adds the terminator. */
-export const writeText = ({ memory, text }: Call, address: number, capacity: number, value: string): number =>
-  writeUnits(memory, address, capacity, text.encode(`${value}\0`), text.unit);
+export const LOCALE_USE_CP_ACP = 0x40000000;
 
-/** Shows each string to a callback, with any further arguments, until that returns FALSE. */
-export function* enumerate(
-  call: Call,
-  callback: number,
-  strings: readonly string[],
-  more: number[] = [],
-): Routine<boolean> {
+/** Likewise for text, to which this adds the terminator. */
+export function writeText(
+  { memory, text }: Call,
+  address: number,
+  capacity: number,
+  value: string,
+  page = ANSI_CODE_PAGE,
+): number {
+  const bytes =
+    text === WIDE || page === ANSI_CODE_PAGE ? text.encode(`${value}\0`) : codePage(page).encode(`${value}\0`).bytes;
+  return writeUnits(memory, address, capacity, bytes, text.unit);
+}
+
+/** The code page in which an A function gives a locale's text. */
+export const pageFor = (locale: Locale, flags: number): number =>
+  (flags & LOCALE_USE_CP_ACP ? 0 : Number(locale.info[Info.AnsiCodePage])) || ANSI_CODE_PAGE;
+
+/** Calls back with each list of arguments, until that returns FALSE. */
+export function* enumerate(call: Call, callback: number, calls: readonly (string | number)[][]): Routine<boolean> {
   if (callback === 0) throw new Win32Error(ERROR_INVALID_PARAMETER);
-  for (const string of strings) {
-    const goOn = yield* call.withStack((string.length + 1) * call.text.unit, (address) => {
-      call.text.write(call.memory, address, string);
-      return call.guest(callback, [address, ...more]);
-    });
-    if (!goOn) break;
+  for (const values of calls) {
+    const show = (): Routine<number> =>
+      call.guest(
+        callback,
+        values.map((each) => (typeof each === 'string' ? call.string(each) : each)),
+      );
+    if (!(yield* call.scoped(show))) break;
   }
   return true;
 }

@@ -1,7 +1,9 @@
 // The order of words in English: by letters, then by accents, then by case, and last by hyphens and apostrophes.
+
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { ERROR_NOT_ENOUGH_MEMORY } from '../../../kernel/rtl/winerror.js';
 import { compareOrdinal, downcase } from '../../ntdll/rtl/case.js';
+import { toHiragana } from './forms.js';
 
 export const NORM_IGNORECASE = 0x1;
 export const NORM_IGNORENONSPACE = 0x2;
@@ -10,6 +12,8 @@ export const SORT_DIGITSASNUMBERS = 0x8;
 const LINGUISTIC_IGNORECASE = 0x10;
 const LINGUISTIC_IGNOREDIACRITIC = 0x20;
 const SORT_STRINGSORT = 0x1000;
+const NORM_IGNOREKANATYPE = 0x10000;
+const NORM_IGNOREWIDTH = 0x20000;
 const LONGEST_TEXT = 1 << 20;
 
 /** Windows' order for ASCII's symbols. The first two count only in a string sort. */
@@ -63,7 +67,9 @@ export function sortKey(text: string, flags: number): string {
   const accents: number[] = [];
   const cases: number[] = [];
   const widened = flags & SORT_DIGITSASNUMBERS ? text.replace(/\d+/g, (digits) => digits.padStart(20, '0')) : text;
-  for (const original of widened.normalize('NFD')) {
+  const narrowed =
+    flags & NORM_IGNOREWIDTH ? widened.replace(/[\uff01-\uff9f]/g, (wide) => wide.normalize('NFKC')) : widened;
+  for (const original of (flags & NORM_IGNOREKANATYPE ? toHiragana(narrowed) : narrowed).normalize('NFD')) {
     const lower = downcase(original);
     for (const character of LIGATURES[lower] ?? lower) {
       const script = scriptOf(character);

@@ -1,9 +1,9 @@
 // MultiByteToWideChar, its inverse, and questions about code pages.
-
 import {
   ANSI_CODE_PAGE,
   actualCodePage,
   CODE_PAGES,
+  type CodePage,
   CP_UTF7,
   codePage,
   findCodePage,
@@ -21,6 +21,7 @@ import {
 import { type Call, type Declaration, stdcall } from '../../api/index.js';
 import { enumerate, readSource, writeUnits } from './buffers.js';
 
+const CP_SUPPORTED = 2;
 const MB_COMPOSITE = 0x2;
 const MB_ERR_INVALID_CHARS = 0x8;
 const MB_ALL_FLAGS = 0xf;
@@ -37,6 +38,28 @@ const CPINFO = struct('_cpinfo', {
 /** The name follows. */
 const CPINFOEX = layout('_cpinfoex', 0x18, { UnicodeDefaultChar: [0x12, 'Uint2B'], CodePage: [0x14, 'Uint4B'] });
 
+const CP_SYMBOL = 42;
+const SYMBOL_BASE = 0xf000;
+
+/** In the Symbol page, the bytes that are not controls stand for private characters. */
+const SYMBOLS: CodePage = {
+  maxCharSize: 1,
+  leadBytes: [],
+  decode: (bytes) => ({
+    text: Array.from(bytes, (byte) => String.fromCharCode(byte < 0x20 ? byte : SYMBOL_BASE + byte)).join(''),
+    lossy: false,
+  }),
+  encode(text) {
+    if (/[ -\uf01f\uf100-\uffff]/.test(text)) throw new Win32Error(ERROR_NO_UNICODE_TRANSLATION);
+    return { bytes: Uint8Array.from(text, (character) => character.charCodeAt(0)), lossy: false };
+  },
+};
+
+function pageOrSymbols(id: number, flags: number): CodePage {
+  if (id === CP_SYMBOL && flags) throw new Win32Error(ERROR_INVALID_FLAGS);
+  return id === CP_SYMBOL ? SYMBOLS : codePage(id);
+}
+
 function writeInfo({ memory }: Call, id: number, address: number): boolean {
   if (address === 0) throw new Win32Error(ERROR_INVALID_PARAMETER);
   const page = codePage(id);
@@ -51,7 +74,7 @@ export const conversion: Declaration[] = [
     `int MultiByteToWideChar(UINT CodePage, DWORD dwFlags, LPCCH lpMultiByteStr, int cbMultiByte, LPWSTR lpWideCharStr,
       int cchWideChar)`,
     ({ memory }, id, flags, source, length, target, capacity) => {
-      const page = codePage(id);
+      const page = pageOrSymbols(id, flags);
       if (flags & ~MB_ALL_FLAGS || (flags && id === CP_UTF7)) throw new Win32Error(ERROR_INVALID_FLAGS);
       const { text, lossy } = page.decode(readSource(memory, ANSI, source, length));
       if (lossy && flags & MB_ERR_INVALID_CHARS) throw new Win32Error(ERROR_NO_UNICODE_TRANSLATION);
@@ -60,12 +83,12 @@ export const conversion: Declaration[] = [
   ),
   stdcall(
     `int WideCharToMultiByte(UINT CodePage, DWORD dwFlags, LPCWCH lpWideCharStr, int cchWideChar, LPSTR lpMultiByteStr,
-      int cbMultiByte, LPCCH lpDefaultChar, LPBOOL lpUsedDefaultChar)`,
+      int cbMultiByte, LPCCH lpDefaultChar, _Out_opt_ LPBOOL lpUsedDefaultChar)`,
     (call, id, flags, source, length, target, capacity, defaultChar, usedDefault) => {
       const { memory } = call;
-      const page = codePage(id);
+      const page = pageOrSymbols(id, flags);
       const isUnicode = id >= CP_UTF7;
-      if (isUnicode && (defaultChar || usedDefault)) throw new Win32Error(ERROR_INVALID_PARAMETER);
+      if (isUnicode && (defaultChar || usedDefault.address)) throw new Win32Error(ERROR_INVALID_PARAMETER);
       if (flags & ~WC_ALL_FLAGS || (flags && id === CP_UTF7)) throw new Win32Error(ERROR_INVALID_FLAGS);
       const text = WIDE.decode(readSource(memory, WIDE, source, length));
       const { bytes, lossy } = page.encode(flags & WC_COMPOSITECHECK ? text.normalize('NFC') : text, {
@@ -73,7 +96,7 @@ export const conversion: Declaration[] = [
         bestFit: !(flags & WC_NO_BEST_FIT_CHARS),
       });
       if (lossy && isUnicode && flags & WC_ERR_INVALID_CHARS) throw new Win32Error(ERROR_NO_UNICODE_TRANSLATION);
-      call.output(usedDefault, Number(lossy));
+      usedDefault.value = Number(lossy);
       return writeUnits(memory, target, capacity, bytes, 1);
     },
   ),
@@ -87,8 +110,8 @@ export const conversion: Declaration[] = [
   stdcall('BOOL IsDBCSLeadByteEx(UINT CodePage, BYTE TestChar)', (_call, id, byte) => isLeadByte(codePage(id), byte)),
   stdcall('BOOL GetCPInfo(UINT CodePage, LPCPINFO lpCPInfo)', writeInfo),
   stdcall(
-    'BOOL GetCPInfoEx[AW](UINT CodePage, DWORD dwFlags, LPCPINFOEX lpCPInfoEx)',
-    (call, wanted, _flags, address) => {
+    'BOOL GetCPInfoEx[AW](UINT CodePage, _Ignored_ DWORD dwFlags, LPCPINFOEX lpCPInfoEx)',
+    (call, wanted, address) => {
       const id = actualCodePage(wanted);
       writeInfo(call, id, address);
       Object.assign(CPINFOEX.at(call.memory, address), {
@@ -99,7 +122,15 @@ export const conversion: Declaration[] = [
       return true;
     },
   ),
-  stdcall('BOOL EnumSystemCodePages[AW](CODEPAGE_ENUMPROC lpCodePageEnumProc, DWORD dwFlags)', (call, callback) =>
-    enumerate(call, callback, Object.keys(CODE_PAGES)),
+  stdcall(
+    'BOOL EnumSystemCodePages[AW](CODEPAGE_ENUMPROC lpCodePageEnumProc, DWORD dwFlags)',
+    (call, callback, flags) => {
+      if (flags > CP_SUPPORTED) throw new Win32Error(ERROR_INVALID_FLAGS);
+      return enumerate(
+        call,
+        callback,
+        Object.keys(CODE_PAGES).map((id) => [id]),
+      );
+    },
   ),
 ];

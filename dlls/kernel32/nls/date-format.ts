@@ -1,9 +1,14 @@
 // GetDateFormat and GetTimeFormat.
-import { type Call, type Declaration, stdcall, wide } from '../../api/index.js';
-import { type CalendarTime, fromCalendar, SYSTEMTIME, toCalendar } from '../../ntdll/rtl/calendar.js';
-import { writeText } from './buffers.js';
-import { Info, infoOf, type Locale, localeOf } from './locales.js';
 
+import { Win32Error } from '../../../kernel/rtl/errors.js';
+import { ERROR_INVALID_FLAGS } from '../../../kernel/rtl/winerror.js';
+import { type Call, type Declaration, kernel32, type Routine, stdcall, wide } from '../../api/index.js';
+import { type CalendarTime, fromCalendar, SYSTEMTIME, toCalendar } from '../../ntdll/rtl/calendar.js';
+import { pageFor, writeText } from './buffers.js';
+import { Info, type Locale } from './english.js';
+import { chosenLocale, infoOf, LOCALE_NOUSEROVERRIDE } from './locales.js';
+
+const DATE_SHORTDATE = 0x1;
 const DATE_LONGDATE = 0x2;
 const DATE_YEARMONTH = 0x8;
 const TIME_NOMINUTESORSECONDS = 0x1;
@@ -63,40 +68,46 @@ function timeField(
 }
 
 /** Now, if the pointer is NULL. The half that is `ignored` need not be valid. */
-function momentAt({ memory, kernel }: Call, pointer: number, ignored: Partial<CalendarTime>): CalendarTime {
-  if (pointer === 0) return toCalendar(kernel.clock.systemTime);
-  const { wYear, wMonth, wDay, wHour, wMinute, wSecond, wMilliseconds } = SYSTEMTIME.at(memory, pointer);
+function* momentAt(call: Call, given: number, ignored: Partial<CalendarTime>): Routine<CalendarTime> {
+  const pointer = given || call.local(SYSTEMTIME).address;
+  if (!given) yield* kernel32.GetLocalTime(call, pointer);
+  const { wYear, wMonth, wDay, wHour, wMinute, wSecond, wMilliseconds } = SYSTEMTIME.at(call.memory, pointer);
   return toCalendar(fromCalendar({ wYear, wMonth, wDay, wHour, wMinute, wSecond, wMilliseconds, ...ignored }));
 }
 
-function formatDate(
-  call: Call,
+export const dateText = (locale: Locale, time: CalendarTime, picture: string): string =>
+  fillPicture(picture, 'dMyg', (...run) => dateField(locale, time, ...run));
+
+export const timeText = (
+  locale: Locale,
+  time: CalendarTime,
+  picture = infoOf(locale, Info.TimeFormat),
+  flags = 0,
+): string => fillPicture(picture, 'hHmst', (...run) => timeField(locale, time, flags, ...run));
+
+type Request = [
   key: number | string | null,
   flags: number,
   pointer: number,
   picture: string | null,
   buffer: number,
   capacity: number,
-): number {
-  const [locale, time] = [localeOf(key), momentAt(call, pointer, MIDNIGHT)];
-  const text = fillPicture(picture ?? datePicture(locale, flags), 'dMyg', (...run) => dateField(locale, time, ...run));
-  return writeText(call, buffer, capacity, text);
+];
+
+function* formatDate(call: Call, ...[key, flags, pointer, picture, buffer, capacity]: Request): Routine<number> {
+  const locale = chosenLocale(call, key, flags);
+  const kinds = flags & (DATE_SHORTDATE | DATE_LONGDATE | DATE_YEARMONTH);
+  if (picture === null ? kinds & (kinds - 1) : kinds || flags & LOCALE_NOUSEROVERRIDE)
+    throw new Win32Error(ERROR_INVALID_FLAGS);
+  const text = dateText(locale, yield* momentAt(call, pointer, MIDNIGHT), picture ?? datePicture(locale, flags));
+  return writeText(call, buffer, capacity, text, pageFor(locale, flags));
 }
 
-function formatTime(
-  call: Call,
-  key: number | string | null,
-  flags: number,
-  pointer: number,
-  picture: string | null,
-  buffer: number,
-  capacity: number,
-): number {
-  const [locale, time] = [localeOf(key), momentAt(call, pointer, ANY_DAY)];
-  const text = fillPicture(picture ?? infoOf(locale, Info.TimeFormat), 'hHmst', (...run) =>
-    timeField(locale, time, flags, ...run),
-  );
-  return writeText(call, buffer, capacity, text);
+function* formatTime(call: Call, ...[key, flags, pointer, picture, buffer, capacity]: Request): Routine<number> {
+  const locale = chosenLocale(call, key, flags);
+  if (picture !== null && flags & LOCALE_NOUSEROVERRIDE) throw new Win32Error(ERROR_INVALID_FLAGS);
+  const text = timeText(locale, yield* momentAt(call, pointer, ANY_DAY), picture ?? undefined, flags);
+  return writeText(call, buffer, capacity, text, pageFor(locale, flags));
 }
 
 export const dateFormats: Declaration[] = [
@@ -106,7 +117,7 @@ export const dateFormats: Declaration[] = [
   ),
   wide(
     `int GetDateFormatEx(LPCWSTR lpLocaleName, DWORD dwFlags, SYSTEMTIME* lpDate, LPCWSTR lpFormat, LPWSTR lpDateStr,
-      int cchDate, LPCWSTR lpCalendar)`,
+      int cchDate, _Ignored_ LPCWSTR lpCalendar)`,
     formatDate,
   ),
   stdcall(

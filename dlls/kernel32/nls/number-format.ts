@@ -1,10 +1,12 @@
 // GetNumberFormat and GetCurrencyFormat.
+
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { struct } from '../../../kernel/rtl/struct.js';
-import { ERROR_INVALID_PARAMETER } from '../../../kernel/rtl/winerror.js';
+import { ERROR_INVALID_FLAGS, ERROR_INVALID_PARAMETER } from '../../../kernel/rtl/winerror.js';
 import { type Call, type Declaration, stdcall, wide } from '../../api/index.js';
-import { writeText } from './buffers.js';
-import { Info, infoOf, type Locale, localeOf } from './locales.js';
+import { LOCALE_USE_CP_ACP, pageFor, writeText } from './buffers.js';
+import { Info, type Locale } from './english.js';
+import { chosenLocale, infoOf, LOCALE_NOUSEROVERRIDE } from './locales.js';
 
 /** NUMBERFMT is the same without the last two. */
 const CURRENCYFMT = struct('_currencyfmt', {
@@ -42,7 +44,7 @@ function localStyle(locale: Locale, isMoney: boolean): Style {
   return {
     digits: number(isMoney ? Info.CurrencyDigits : Info.Digits),
     leadingZero: number(Info.LeadingZero) !== 0,
-    grouping: Number.parseInt(infoOf(locale, Info.Grouping), 10),
+    grouping: Number(`${infoOf(locale, Info.Grouping)};0`.replace(/;0;0$|;/g, '')),
     decimal: infoOf(locale, Info.Decimal),
     thousand: infoOf(locale, Info.Thousand),
     symbol: infoOf(locale, Info.Currency),
@@ -99,18 +101,20 @@ const formatter =
   (
     call: Call,
     key: number | string | null,
-    _flags: number,
+    flags: number,
     value: string | null,
     style: number,
     buffer: number,
     capacity: number,
   ): number => {
-    const locale = localeOf(key);
+    const locale = chosenLocale(call, key, flags);
+    if (flags & ~LOCALE_USE_CP_ACP & (style ? ~0 : ~LOCALE_NOUSEROVERRIDE)) throw new Win32Error(ERROR_INVALID_FLAGS);
     return writeText(
       call,
       buffer,
       capacity,
       format(value ?? '', style ? givenStyle(call, style, isMoney) : localStyle(locale, isMoney)),
+      pageFor(locale, flags),
     );
   };
 

@@ -2,9 +2,10 @@
 
 import { characterType } from '../../../kernel/rtl/character-types.js';
 import { WIDE } from '../../../kernel/rtl/strings.js';
-import { type Call, cdecl, type Declaration, data, x86 } from '../../api/index.js';
+import { type Call, cdecl, type Declaration, data, internal, x86 } from '../../api/index.js';
+import { downcase, upcase } from '../rtl/case.js';
 import { bytesOf } from './listings.js';
-import { Locale } from './locale.js';
+import { Locale, localeOf } from './locale.js';
 import { crt } from './runtime.js';
 import { charAt, setCharAt, WEOF } from './text.js';
 
@@ -18,6 +19,8 @@ export const BLANK = 0x40;
 const HEX = 0x80;
 const LETTER = 0x100;
 const ALPHA = LETTER | UPPER | LOWER;
+const DEFINED = 0x200;
+export const LEADBYTE = 0x8000;
 const TAB = 9;
 export const ASCII_END = 0x80;
 const CASE_DISTANCE = 0x20;
@@ -63,22 +66,35 @@ function wideType(call: Call, code: number): number {
   return code === TAB ? SPACE | CONTROL : characterType(String.fromCharCode(code));
 }
 
+/** The classes of a byte in the locale. */
+export function narrowType(call: Call, byte: number): number {
+  if (byte < 0 || byte > 0xff) return 0;
+  if (byte < ASCII_END) return wideType(call, byte);
+  const locale = localeOf(call);
+  const code = locale.characterOf(byte);
+  return locale.sequenceLength(byte) > 1
+    ? LEADBYTE
+    : code === undefined
+      ? 0
+      : characterType(String.fromCharCode(code)) & ~DEFINED;
+}
+
 function otherCase(call: Call, code: number, change: (text: string) => string): number {
   const locale = crt(call).state(Locale);
   const wide = call.text === WIDE;
   const from = wide ? (locale.codePage ? code : undefined) : locale.characterOf(code);
   const changed = from === undefined ? '' : change(String.fromCharCode(from));
   const result = wide ? changed : locale.tryNarrow(changed);
-  return result?.length === 1 ? result.charCodeAt(0) : code;
+  return result?.length === 1 && (wide || locale.widen(result) === changed) ? result.charCodeAt(0) : code;
 }
 
 export function lowerCase(call: Call, code: number): number {
-  if (code >= ASCII_END) return otherCase(call, code, (text) => text.toLowerCase());
+  if (code >= ASCII_END) return otherCase(call, code, downcase);
   return code >= 0x41 && code <= 0x5a ? code + CASE_DISTANCE : code;
 }
 
 export function upperCase(call: Call, code: number): number {
-  if (code >= ASCII_END) return otherCase(call, code, (text) => text.toUpperCase());
+  if (code >= ASCII_END) return otherCase(call, code, upcase);
   return code >= 0x61 && code <= 0x7a ? code - CASE_DISTANCE : code;
 }
 
@@ -115,8 +131,10 @@ export const characterFunctions = (): Declaration[] => [
     'int iswctype(wint_t c, WORD desc)',
     (call, code, mask) => (wideType(call, code) | (code === TAB && mask === BLANK ? BLANK : 0)) & mask,
   ),
-  cdecl('int _tolower_l|towlower(int c)', (call, code) => lowerCase(call, call.text === WIDE ? code & WEOF : code)),
-  cdecl('int _toupper_l|towupper(int c)', (call, code) => upperCase(call, call.text === WIDE ? code & WEOF : code)),
+  internal(cdecl('int _tolower_slow(int c)', lowerCase)),
+  internal(cdecl('int _toupper_slow(int c)', upperCase)),
+  { ...cdecl('wint_t towlower(wint_t c)', lowerCase), isWide: true },
+  { ...cdecl('wint_t towupper(wint_t c)', upperCase), isWide: true },
   cdecl('int _tolower(int c)', (_, code) => code + CASE_DISTANCE),
   cdecl('int _toupper(int c)', (_, code) => code - CASE_DISTANCE),
   cdecl('int __isascii|iswascii(UINT c)', (call, code) => (call.text === WIDE ? code & WEOF : code) < ASCII_END),

@@ -81,6 +81,8 @@ export const failsWith = (value: Value): ApiOptions => ({
 });
 export const MINUS_ONE = failsWith(-1);
 export const NULL = failsWith(0);
+/** _NLSCMPERROR. */
+export const NOT_COMPARED = failsWith(0x7fffffff);
 /** For a function that returns errno. */
 export const ERRNO: ApiOptions = { failure: record };
 

@@ -1,4 +1,5 @@
 // Conversions between integers and strings: strtol, atoi, _itoa and their kin.
+import type { Cell } from '../../../kernel/rtl/cell.js';
 
 import { type Call, cdecl, type Declaration } from '../../api/index.js';
 import { NULL, setErrno } from './errno.js';
@@ -7,20 +8,20 @@ import { parseInteger } from './format/parse.js';
 import { crt } from './runtime.js';
 import { charAt } from './text.js';
 
-const LARGEST_RADIX = 36;
+export const LARGEST_RADIX = 36;
 
 export function toInteger(
   call: Call,
   bits: number,
   signed: boolean,
   string: number,
-  end: number,
+  end: Cell | undefined,
   radix: number,
 ): bigint {
-  call.output(end, string);
+  if (end) end.value = string;
   validate(string && (radix === 0 || (radix >= 2 && radix <= LARGEST_RADIX)));
   const { value, length } = parseInteger((index) => charAt(call, string, index), radix);
-  call.output(end, string + length * call.text.unit);
+  if (end) end.value = string + length * call.text.unit;
   const limit = 1n << BigInt(signed ? bits - 1 : bits);
   if (value < limit && value >= (signed ? -limit : 1n - limit)) return value;
   setErrno(call, ERANGE);
@@ -29,14 +30,20 @@ export function toInteger(
 
 /** The atoi of msvcrt.dll wraps around where later ones saturate. */
 function toDecimal(call: Call, bits: number, string: number): bigint {
-  if (crt(call).validates) return toInteger(call, bits, true, string, 0, 10);
+  if (crt(call).validates) return toInteger(call, bits, true, string, undefined, 10);
   return parseInteger((index) => charAt(call, string, index), 10, true).value;
 }
 
 /** Only decimal numbers get a minus sign. */
 export function digitsOf(value: bigint, bits: number, radix: number): string {
-  validate(radix >= 2 && radix <= LARGEST_RADIX);
-  return (radix === 10 ? value : BigInt.asUintN(bits, value)).toString(radix);
+  validate(radix >= 2);
+  if (radix <= LARGEST_RADIX) return (radix === 10 ? value : BigInt.asUintN(bits, value)).toString(radix);
+  // The digits of a larger radix run on past z.
+  const [rest, digit] = [
+    BigInt.asUintN(bits, value) / BigInt(radix),
+    Number(BigInt.asUintN(bits, value) % BigInt(radix)),
+  ];
+  return (rest ? digitsOf(rest, bits, radix) : '') + String.fromCharCode((digit + (digit < 10 ? 0x30 : 0x57)) & 0xff);
 }
 
 export function store(call: Call, buffer: number, text: string): number {
@@ -54,12 +61,12 @@ export const INTEGER_TYPES = [
 
 export const integerConversions = (): Declaration[] => [
   cdecl(
-    'long strtol|wcstol(PCTSTR string, TCHAR** endptr, int base)',
+    'long strtol|wcstol(PCTSTR string, _Out_opt_ TCHAR** endptr, int base)',
     (call, ...rest) => toInteger(call, 32, true, ...rest),
     NULL,
   ),
   cdecl(
-    'ULONG strtoul|wcstoul(PCTSTR string, TCHAR** endptr, int base)',
+    'ULONG strtoul|wcstoul(PCTSTR string, _Out_opt_ TCHAR** endptr, int base)',
     (call, ...rest) => toInteger(call, 32, false, ...rest),
     NULL,
   ),

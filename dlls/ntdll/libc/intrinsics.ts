@@ -118,7 +118,7 @@ const changingCase = (): Declaration[] => [
     'tolower',
     `
     8b 44 24 04                 ; mov eax, [esp+4]
-    83 f8 7f 0f 8f >_tolower_l  ; cmp eax, 0x7f; jg _tolower_l
+    83 f8 7f 0f 8f >_tolower_slow  ; cmp eax, 0x7f; jg _tolower_slow
     8d 50 bf 83 fa 1a 73 ~done  ; lea edx, [eax-0x41]; cmp edx, 26; jae done
     83 c0 20                    ; add eax, 0x20
     done: c3                    ; ret`,
@@ -127,7 +127,7 @@ const changingCase = (): Declaration[] => [
     'toupper',
     `
     8b 44 24 04                 ; mov eax, [esp+4]
-    83 f8 7f 0f 8f >_toupper_l  ; cmp eax, 0x7f; jg _toupper_l
+    83 f8 7f 0f 8f >_toupper_slow  ; cmp eax, 0x7f; jg _toupper_slow
     8d 50 9f 83 fa 1a 73 ~done  ; lea edx, [eax-0x61]; cmp edx, 26; jae done
     83 e8 20                    ; sub eax, 0x20
     done: c3                    ; ret`,

@@ -4,11 +4,8 @@ import { WIDE } from '../../../kernel/rtl/strings.js';
 import { type Call, cdecl, type Declaration } from '../../api/index.js';
 import { MINUS_ONE } from './errno.js';
 import { validate } from './errors.js';
-import { Locale } from './locale.js';
-import { crt } from './runtime.js';
+import { localeOf } from './locale.js';
 import { BYTES, unitsOf } from './text.js';
-
-export const localeOf = (call: Call): Locale => crt(call).state(Locale);
 
 interface Converted {
   text: string;
@@ -42,7 +39,7 @@ export function convertInto(call: Call, buffer: number, source: number, count: n
   const { text, next } = convertString(call, source, buffer ? count : Infinity);
   if (buffer === 0) return text.length;
   call.memory.write(buffer, unitsOf(call).encode(next ? text : `${text}\0`));
-  call.output(pointer, next);
+  if (pointer) call.memory.setPointer(pointer, next);
   return text.length;
 }
 

@@ -6,6 +6,7 @@ import { validate } from './errors.js';
 import { Arguments } from './format/dialect.js';
 import { print } from './format/print.js';
 import * as styles from './format/styles.js';
+import { usingLocale } from './locale-objects.js';
 import { unitsIn, unitsOf } from './text.js';
 
 /** Given the text and the arguments before the format. */
@@ -39,7 +40,10 @@ export function family(
       `int ${name}(${leading}LPCTSTR format, ${trailing})` as string,
       (call, ...values) => {
         const list = trailing.endsWith('...') ? call.varargs : (values.at(-1) as number);
-        return body(call, values[count] as string | null, list, values.slice(0, count) as number[]);
+        const locale = trailing.startsWith('_locale_t') ? (values[count + 1] as number) : 0;
+        return usingLocale(call, locale, () =>
+          body(call, values[count] as string | null, list, values.slice(0, count) as number[]),
+        );
       },
       MINUS_ONE,
     );

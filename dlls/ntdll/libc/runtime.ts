@@ -19,6 +19,7 @@ class ThreadData {
   randomSeed = 1;
   /** Where strtok and wcstok go on, by the size of a character. */
   readonly nextToken: Record<Charset['unit'], number> = { 1: 0, 2: 0 };
+  readonly nextMultibyteToken = { value: 0 };
   readonly buffers = new Map<string, number>();
 }
 

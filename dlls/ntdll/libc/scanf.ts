@@ -11,12 +11,10 @@ import { charAt, EOF, unitsIn } from './text.js';
 
 export type Scan = (input: Input) => Routine<number>;
 
-export const scanning =
-  (call: Call, format: string | null, list: number, secure: boolean, options?: number): Scan =>
-  (input) =>
-    new Scanner(input, new Arguments(call.memory, list), scanDialect(call, options), secure).scan(
-      unitsIn(call, format),
-    );
+export function scanning(call: Call, format: string | null, list: number, secure: boolean, options?: number): Scan {
+  const dialect = scanDialect(call, options);
+  return (input) => new Scanner(input, new Arguments(call.memory, list), dialect, secure).scan(unitsIn(call, format));
+}
 
 export function fromString(call: Call, scan: Scan, string: number, length = Infinity): number {
   validate(string);

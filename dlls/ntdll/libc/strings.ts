@@ -1,8 +1,11 @@
 // Measuring, copying, comparing and searching terminated strings, narrow and wide.
+
 import { Access } from '../../../emulator/memory.js';
 import { PAGE_MASK, PAGE_SIZE } from '../../../emulator/physical-memory.js';
 import { type Call, cdecl, type Declaration } from '../../api/index.js';
 import { changeCase, lowerCase, upperCase } from './ctype.js';
+import { NOT_COMPARED } from './errno.js';
+import { validate } from './errors.js';
 import { charAt, setCharAt, unitsOf } from './text.js';
 
 export const lengthOf = (call: Call, string: number, most?: number): number =>
@@ -60,6 +63,11 @@ export function compareFolded(call: Call, first: number, second: number, most = 
   return 0;
 }
 
+function compareChecked(call: Call, first: number, second: number): number {
+  validate(first && second);
+  return compareFolded(call, first, second);
+}
+
 function find(call: Call, string: number, wanted: number): number {
   for (let at = string; ; at += call.text.unit) {
     const character = charAt(call, at);
@@ -110,11 +118,16 @@ export const stringFunctions = (): Declaration[] => [
   cdecl('TCHAR* strncat|wcsncat(TCHAR* strDest, PCTSTR strSource, size_t count)', append),
   cdecl('int strcmp|wcscmp(PCTSTR string1, PCTSTR string2)', compare),
   cdecl('int strncmp|wcsncmp(PCTSTR string1, PCTSTR string2, size_t count)', compare),
-  cdecl('int _stricmp|_wcsicmp(PCTSTR string1, PCTSTR string2)', compareFolded),
+  cdecl('int _stricmp|_wcsicmp(PCTSTR string1, PCTSTR string2)', compareChecked, NOT_COMPARED),
   cdecl('int _strcmpi(PCSTR string1, PCSTR string2)', compareFolded),
   cdecl('int _strnicmp|_wcsnicmp(PCTSTR string1, PCTSTR string2, size_t count)', compareFolded),
-  cdecl('int _memicmp(void* buffer1, void* buffer2, size_t count)', (call, ...rest) =>
-    compareFolded(call, ...rest, false),
+  cdecl(
+    'int _memicmp(void* buffer1, void* buffer2, size_t count)',
+    (call, first, second, count) => {
+      validate(count === 0 || (first && second));
+      return compareFolded(call, first, second, count, false);
+    },
+    NOT_COMPARED,
   ),
   cdecl('TCHAR* strchr|wcschr(PCTSTR str, int c)', (call, string, c) => find(call, string, asCharacter(call, c))),
   cdecl('TCHAR* strrchr|wcsrchr(PCTSTR str, int c)', (call, string, c) => findLast(call, string, asCharacter(call, c))),

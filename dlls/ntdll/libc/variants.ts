@@ -6,13 +6,9 @@ export const words = (list: string): string[] => list.trim().split(/\s+/);
 /** `strdup` for `_strdup`, and so on: the POSIX names. */
 export const withoutUnderscore = (list: string): Declaration[] => words(list).map((name) => alias(name, `_${name}`));
 
-const suffixed = (list: string, suffix: string): Declaration[] =>
-  words(list).map((name) => alias(`_${name.replace(/^_/, '')}${suffix}`, name));
-
-/** `_strtod_l` for `strtod`. Its last argument, a locale, is not looked at: the current one applies. */
-export const withLocale = (list: string): Declaration[] => suffixed(list, '_l');
 /** `_fread_nolock` for `fread`. A stream's lock is recursive, so taking it again is harmless. */
-export const withoutLock = (list: string): Declaration[] => suffixed(list, '_nolock');
+export const withoutLock = (list: string): Declaration[] =>
+  words(list).map((name) => alias(`_${name.replace(/^_/, '')}_nolock`, name));
 
 /** From a list of `name=target`. */
 export const aliases = (list: string): Declaration[] =>

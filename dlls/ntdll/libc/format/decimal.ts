@@ -66,9 +66,14 @@ export class Double {
         .split('e');
       return { digits: digits.replace('.', ''), point: Number(power) + 1 };
     }
-    const digits = String(exponent >= 0 ? significand << BigInt(exponent) : significand * 5n ** BigInt(-exponent));
-    return { digits, point: digits.length + Math.min(exponent, 0) };
+    return exactDecimal(significand, exponent);
   }
+}
+
+/** Of `significand` times two to the power `exponent`. */
+export function exactDecimal(significand: bigint, exponent: number): Decimal {
+  const digits = String(exponent >= 0 ? significand << BigInt(exponent) : significand * 5n ** BigInt(-exponent));
+  return { digits, point: digits.length + Math.min(exponent, 0) };
 }
 
 /** Keeps `count` digits. It works on characters, as Microsoft's does, which is why infinity can print as 1.#J. */

@@ -1,5 +1,7 @@
 // What differs between the runtimes' printf and scanf, and between their narrow and wide forms.
+
 import type { Memory } from '../../../../emulator/memory.js';
+import type { Locale } from '../locale.js';
 import type { FloatStyle } from './print-float.js';
 
 export interface Dialect {
@@ -11,8 +13,10 @@ export interface Dialect {
   readonly c99: boolean;
   /** Whether printf allows %n. */
   readonly counts: boolean;
+  /** The decimal point, if it is not a full stop. */
+  readonly point?: string;
   /** Converts an argument of the other width. Each throws if it cannot. */
-  readonly converter: { narrow(text: string): string; widen(bytes: string): string };
+  readonly converter: Pick<Locale, 'narrow' | 'tryNarrow' | 'widen'>;
 }
 
 /** Whether the argument of %c, %s, %C, %S or %[ is wide. */
@@ -23,7 +27,8 @@ export function isWideArgument(dialect: Dialect, size: string, conversion: strin
 }
 
 /** The bits in an integer argument. */
-export function integerBits(dialect: Dialect, size: string): number {
+export function integerBits(dialect: Dialect, size: string, { pointerSize }: Memory): number {
+  if (size === 'I' || size === 'z' || size === 't') return 8 * pointerSize;
   if (size === 'll' || size === 'I64' || size === 'j') return 64;
   if (size === 'hh') return dialect.c99 ? 8 : 16;
   return size === 'h' ? 16 : 32;
@@ -48,13 +53,18 @@ export class Arguments {
     return this.memory.u32(this.take(4));
   }
 
+  pointer(): number {
+    return this.memory.pointer(this.take(this.memory.pointerSize));
+  }
+
   u64(): bigint {
     return this.memory.u64(this.take(8));
   }
 
   /** The address of the next argument. */
   protected take(size: number): number {
-    this.address += size;
-    return this.address - size;
+    const { address } = this;
+    this.address += Math.max(size, this.memory.pointerSize);
+    return address;
   }
 }

@@ -19,8 +19,20 @@ const NOT_A_DIGIT = 99;
 const HUGE = 1n << 80n;
 const LONGEST_FLOAT = 1 << 16;
 
+/** The zeros of the other scripts whose digits the wide functions read. */
+const ZEROS = [
+  0x660, 0x6f0, 0x966, 0x9e6, 0xa66, 0xae6, 0xb66, 0xc66, 0xce6, 0xd66, 0xe50, 0xed0, 0xf20, 0x1040, 0x17e0, 0x1810,
+  0xff10,
+];
+
+function otherDigitValue(character: number): number {
+  const zero = ZEROS.find((each) => character >= each && character < each + 10);
+  return zero === undefined ? NOT_A_DIGIT : character - zero;
+}
+
 export function digitValue(character: number): number {
   if (character >= 0x30 && character <= 0x39) return character - 0x30;
+  if (character > 0xff) return otherDigitValue(character);
   const lower = character | LOWER_CASE_BIT;
   return lower >= 0x61 && lower <= 0x7a ? lower - 0x61 + 10 : NOT_A_DIGIT;
 }
@@ -93,12 +105,12 @@ export function parseFloatText(text: string, c99: boolean): ParsedFloat {
 }
 
 /** Reads no further than a number could reach, since the string may be a whole file. */
-export function parseFloatAt(at: Characters, c99: boolean): ParsedFloat {
+export function parseFloatAt(at: Characters, c99: boolean, point = '.'): ParsedFloat {
   const start = skipSpace(at);
   let text = '';
   for (let signs = 0; signs <= 2 && text.length < LONGEST_FLOAT; ) {
     const next = at(start + text.length);
-    const character = String.fromCharCode(next);
+    const character = next === code(point) ? '.' : next === code('.') ? '\0' : String.fromCharCode(next);
     if (next === PLUS || next === MINUS) signs++;
     else if (digitValue(next) === NOT_A_DIGIT && !'.()_'.includes(character)) break;
     text += character;

@@ -24,7 +24,7 @@ class Reordered extends Arguments {
 /** Gives an ordinary format, and the arguments in the order that it takes them. */
 export function reorder(format: string, memory: Memory, list: number): [string, Arguments] {
   const order: number[] = [];
-  const sizes = new Array(ARGMAX).fill(4);
+  const sizes = new Array(ARGMAX).fill(memory.pointerSize);
   function use(position: string): number {
     validate(Number(position) >= 1 && Number(position) <= ARGMAX);
     order.push(Number(position) - 1);
@@ -33,7 +33,7 @@ export function reorder(format: string, memory: Memory, list: number): [string, 
   const plain = format.replace(DIRECTIVE, (whole, position, layout: string, size, conversion) => {
     if (position === undefined) return whole;
     for (const [, star] of layout.matchAll(/\*(\d+)\$/g)) use(star);
-    sizes[use(position)] = /^(I64|ll|j)|[aefg]$/i.test(size + conversion) ? 8 : 4;
+    sizes[use(position)] = /^(I64|ll|j)|[aefg]$/i.test(size + conversion) ? 8 : memory.pointerSize;
     return `%${layout.replace(/\*\d+\$/g, '*')}${size}${conversion}`;
   });
   const addresses = order.map((index) => sizes.slice(0, index).reduce((address, size) => address + size, list));

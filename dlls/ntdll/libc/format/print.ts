@@ -6,10 +6,9 @@ import { Double } from './decimal.js';
 import { type Arguments, type Dialect, integerBits, isWideArgument, storeInteger } from './dialect.js';
 import { printFloat } from './print-float.js';
 
-const LEGACY_DIRECTIVE = /%([-+ #0]*)(\*|\d*)(?:\.(\*|\d*))?(I64|I32|hh|ll|[hlLwIFN])?(.?)/sy;
-const C99_DIRECTIVE = /%([-+ #0]*)(\*|\d*)(?:\.(\*|\d*))?(I64|I32|hh|ll|[hlLwIjzt])?(.?)/sy;
+const LEGACY_DIRECTIVE = /%([-+ #0]*)(\*?\d*)(?:\.(\*|\d*))?(I64|I32|hh|ll|[hlLwIFN])?(.?)/sy;
+const C99_DIRECTIVE = /%([-+ #0]*)(\*?\d*)(?:\.(\*|\d*))?(I64|I32|hh|ll|[hlLwIjzt])?(.?)/sy;
 const RADIXES: Record<string, number> = { d: 10, i: 10, u: 10, o: 8, x: 16, X: 16 };
-const POINTER_DIGITS = 8;
 /** A width or precision can ask for more than the host should hold. */
 const LONGEST_OUTPUT = 1 << 26;
 
@@ -40,7 +39,7 @@ function takeInteger(list: Arguments, bits: number, signed: boolean): number | b
 function integer(directive: Directive, list: Arguments, dialect: Dialect): string {
   const { flags, precision, size, conversion } = directive;
   const signed = conversion === 'd' || conversion === 'i';
-  const value = takeInteger(list, integerBits(dialect, size), signed);
+  const value = takeInteger(list, integerBits(dialect, size, list.memory), signed);
   const magnitude = (value < 0 ? -value : value).toString(RADIXES[conversion]);
   let digits = (magnitude === '0' ? '' : magnitude).padStart(precision < 0 ? 1 : precision, '0');
   let prefix = signed ? signOf(value < 0, flags) : '';
@@ -63,7 +62,7 @@ function float(directive: Directive, list: Arguments, dialect: Dialect): string 
   const named = value.special !== undefined && dialect.floats.standardSpecials;
   const prefix = signOf(value.negative, flags) + (lower === 'a' && !named ? '0x' : '');
   const body = printFloat(value, lower, precision, flags.includes('#'), dialect.floats);
-  const text = pad(directive, prefix, body, flags.includes('0') && !named);
+  const text = pad(directive, prefix, body.replace('.', dialect.point ?? '.'), flags.includes('0') && !named);
   return lower === conversion ? text : text.toUpperCase();
 }
 
@@ -73,14 +72,21 @@ function characters(directive: Directive, list: Arguments, dialect: Dialect): st
   const { memory } = list;
   const wide = isWideArgument(dialect, size, conversion);
   const charset = wide ? WIDE : BYTES;
-  const argument = list.u32();
+  const argument = list.pointer();
   const most = precision < 0 ? undefined : precision;
   let text: string;
-  if (conversion === 'c' || conversion === 'C') text = String.fromCharCode(wide ? argument : argument & 0xff);
+  if (conversion === 'c' || conversion === 'C') text = String.fromCharCode(wide ? argument & 0xffff : argument & 0xff);
   else if (argument === 0) text = '(null)'.slice(0, most);
   else if (conversion !== 'Z') text = charset.read(memory, argument, most);
-  else text = charset.readCounted(memory, memory.u32(argument + 4), Math.floor(memory.u16(argument) / charset.unit));
-  if (wide !== dialect.wide) text = wide ? dialect.converter.narrow(text) : dialect.converter.widen(text);
+  else
+    text = charset.readCounted(
+      memory,
+      memory.pointer(argument + memory.pointerSize),
+      Math.floor(memory.u16(argument) / charset.unit),
+    );
+  // Before the Universal CRT, a single character that cannot be converted is left out.
+  if (wide && !dialect.wide && !dialect.c99 && /c/i.test(conversion)) text = dialect.converter.tryNarrow(text) ?? '';
+  else if (wide !== dialect.wide) text = wide ? dialect.converter.narrow(text) : dialect.converter.widen(text);
   return pad(directive, '', text);
 }
 
@@ -91,10 +97,10 @@ function convert(directive: Directive, list: Arguments, dialect: Dialect, writte
   if ('sScCZ'.includes(conversion)) return characters(directive, list, dialect);
   if ('eEfFgGaA'.includes(conversion)) return float(directive, list, dialect);
   if (conversion === 'p')
-    return integer({ ...directive, precision: POINTER_DIGITS, size: '', conversion: 'X' }, list, dialect);
+    return integer({ ...directive, precision: 2 * list.memory.pointerSize, size: 'I', conversion: 'X' }, list, dialect);
   if (conversion !== 'n') return conversion;
   validate(dialect.counts);
-  storeInteger(list.memory, list.u32(), integerBits(dialect, directive.size), BigInt(written));
+  storeInteger(list.memory, list.pointer(), integerBits(dialect, directive.size, list.memory), BigInt(written));
   return '';
 }
 
@@ -102,7 +108,8 @@ function readDirective(
   [, flags, width, precision, size = '', conversion]: RegExpExecArray,
   list: Arguments,
 ): Directive {
-  const signedWidth = width === '*' ? list.u32() | 0 : Number(width);
+  // Digits after a star go on from the argument's.
+  const signedWidth = width[0] === '*' ? Number(`${list.u32() | 0}${width.slice(1)}`) : Number(width);
   return {
     flags: signedWidth < 0 ? `${flags}-` : flags,
     width: Math.abs(signedWidth),

@@ -99,16 +99,18 @@ export class Scanner {
   private *field([, skipped, digits, size = '', negated, set, conversion = '[']: RegExpExecArray): Routine<boolean> {
     const { list, dialect } = this;
     if (conversion === 'n') {
-      if (!skipped) storeInteger(list.memory, list.u32(), integerBits(dialect, size), BigInt(this.consumed));
+      if (!skipped)
+        storeInteger(list.memory, list.pointer(), integerBits(dialect, size, list.memory), BigInt(this.consumed));
       return true;
     }
     const single = conversion === 'c' || conversion === 'C';
     if (!single && set === undefined) yield* this.skipSpace();
     const most = Math.min(Number(digits) || (single ? 1 : Infinity), LONGEST_STRING);
-    const target = skipped || conversion === '%' ? undefined : list.u32();
+    const target = skipped || conversion === '%' ? undefined : list.pointer();
 
     let matched: boolean;
-    if (conversion in RADIXES) matched = yield* this.integer(target, most, size, RADIXES[conversion]);
+    if (conversion in RADIXES)
+      matched = yield* this.integer(target, most, conversion === 'p' ? 'I' : size, RADIXES[conversion]);
     else if (/[aefg]/i.test(conversion)) matched = yield* this.float(target, most, size);
     else if (/[cs[]/i.test(conversion)) {
       const accepts: Accepts =
@@ -131,14 +133,17 @@ export class Scanner {
     );
     const { value, length } = parseInteger((index) => text.charCodeAt(index) || 0, radix, true);
     if (length > 0 && target !== undefined)
-      storeInteger(this.list.memory, target, integerBits(this.dialect, size), value);
+      storeInteger(this.list.memory, target, integerBits(this.dialect, size, this.list.memory), value);
     return length > 0;
   }
 
   private *float(target: number | undefined, most: number, size: string): Routine<boolean> {
-    const { c99 } = this.dialect;
-    const text = yield* this.take(Math.min(most, LONGEST_NUMBER), (next, before) => startsFloat(before + next, c99));
-    const { value, length } = parseFloatText(text, c99);
+    const { c99, point = '.' } = this.dialect;
+    const plain = (text: string): string => (point === '.' ? text : text.replace('.', '\0').replace(point, '.'));
+    const text = yield* this.take(Math.min(most, LONGEST_NUMBER), (next, before) =>
+      startsFloat(plain(before + next), c99),
+    );
+    const { value, length } = parseFloatText(plain(text), c99);
     if (length === 0 || target === undefined) return length > 0;
     if (size === 'l' || size === 'L') this.list.memory.setF64(target, value);
     else this.list.memory.setF32(target, value);

@@ -49,6 +49,7 @@ export function printDialect(call: Call, options = usualOptions(crt(call))): Dia
     wideByDefault: wide && (options & PRINTF_LEGACY_WIDE_SPECIFIERS) !== 0,
     c99: runtime.universal,
     counts: runtime.state(OutputFormat).counts,
+    point: runtime.state(Locale).point,
     converter: runtime.state(Locale),
   };
 }

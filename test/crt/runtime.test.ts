@@ -8,6 +8,7 @@ describe.each([
   test.each([
     ['formats and parses numbers and text', 'format'],
     ['handles strings, locales, sorting and the heap', 'strings'],
+    ['follows other locales and double-byte code pages', 'locales'],
     ['reads and writes files', 'files'],
     ['does mathematics and dates', 'math'],
     ['starts and ends threads and processes', 'process'],

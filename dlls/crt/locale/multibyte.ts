@@ -41,7 +41,7 @@ function decodeWhole(call: Call, result: number, source: number, count: number):
   return length;
 }
 
-const stateOf = (call: Call, state: number): number => state || crt(call).threadBuffer(call.thread, 'mbstate', 4);
+const stateOf = (call: Call, state: number): number => state || crt(call).threadBuffer(call.thread, call.api.name, 4);
 
 function encodeOne(call: Call, buffer: number, code: number, size = Infinity): number {
   const locale = localeOf(call);

@@ -119,7 +119,8 @@ export const checkedStringFunctions = (universal: boolean): Declaration[] =>
       ),
       cdecl(
         'errno_t _strnset_s|_wcsnset_s(TCHAR* str, size_t size, int c, size_t count)',
-        (call, string, size, c, count) => inPlace(call, string, size, () => fill(call, string, c, count)),
+        (call, string, size, c, count) =>
+          (string || size || count) && inPlace(call, string, size, () => fill(call, string, c, count)),
         ERRNO,
       ),
       cdecl(

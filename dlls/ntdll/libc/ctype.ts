@@ -99,7 +99,9 @@ export function upperCase(call: Call, code: number): number {
 }
 
 export function changeCase(call: Call, string: number, change: typeof lowerCase): number {
-  for (let i = 0; charAt(call, string, i) !== 0; i++) setCharAt(call, string, i, change(call, charAt(call, string, i)));
+  // A string that needs no change may be read-only.
+  for (let i = 0, old = charAt(call, string); old !== 0; old = charAt(call, string, ++i))
+    if (change(call, old) !== old) setCharAt(call, string, i, change(call, old));
   return string;
 }
 

@@ -25,7 +25,9 @@ export function toInteger(
   const limit = 1n << BigInt(signed ? bits - 1 : bits);
   if (value < limit && value >= (signed ? -limit : 1n - limit)) return value;
   setErrno(call, ERANGE);
-  return signed && value < 0n ? -limit : limit - 1n;
+  if (value > 0n) return limit - 1n;
+  // Before the Universal CRT, the largest unsigned number was then negated.
+  return signed ? -limit : crt(call).universal ? limit - 1n : 1n;
 }
 
 /** The atoi of msvcrt.dll wraps around where later ones saturate. */

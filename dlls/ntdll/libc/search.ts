@@ -1,6 +1,9 @@
 // Sorting and searching with the program's own comparison. They are x86, so that a comparison is an ordinary call.
 // qsort makes the same choices as Microsoft's, since a program's output shows the order of equal elements.
+
 import { type Call, cdecl, type Declaration, internal, type Routine, x86 } from '../../api/index.js';
+import { NULL } from './errno.js';
+import { validate } from './errors.js';
 
 // The parts share one frame. It holds the comparison at [ebp-4], at [ebp-8] the address of its context or 0, and in
 // qsort the width of an element at [ebp+16]. ESI and EDI are the first and the last element of a range.
@@ -134,7 +137,9 @@ function* linearSearch(
   adds: boolean,
   ...[key, base, counter, width, compare, ...context]: number[]
 ): Routine<number> {
+  validate(key && counter && width && compare);
   const count = call.memory.u32(counter);
+  validate(base || (count === 0 && !adds));
   for (let i = 0; i < count; i++)
     if ((yield* call.guest(compare, [...context, key, base + i * width])) === 0) return base + i * width;
   if (!adds) return 0;
@@ -150,12 +155,15 @@ export const searchFunctions = (): Declaration[] => [
   x86('bsearch', '31 c0 e9 >_bsearch ; xor eax, eax; jmp _bsearch'),
   x86('bsearch_s', '8d 44 24 18 e9 >_bsearch ; lea eax, [esp+24]; jmp _bsearch'),
   ...(['_lfind', '_lsearch'] as const).flatMap((name) => [
-    cdecl(`void* ${name}(void* key, void* base, UINT* num, UINT width, void* compare)`, (call, ...values) =>
-      linearSearch(call, name === '_lsearch', ...values),
+    cdecl(
+      `void* ${name}(void* key, void* base, UINT* num, UINT width, void* compare)`,
+      (call, ...values) => linearSearch(call, name === '_lsearch', ...values),
+      NULL,
     ),
     cdecl(
       `void* ${name}_s(void* key, void* base, UINT* num, UINT width, void* compare, void* context)`,
       (call, ...values) => linearSearch(call, name === '_lsearch', ...values),
+      NULL,
     ),
   ]),
 ];

@@ -1,6 +1,5 @@
 // The multimedia timer. The machine has no sound devices.
-import { type Declaration, type SystemDll, stdcall } from './api/index.js';
-import { tickCount } from './kernel32/time/clocks.js';
+import { type Declaration, type SystemDll, stdcall, tickCount } from './api/index.js';
 import { dwordBytes } from './results.js';
 
 const TIMERR_NOERROR = 0;

@@ -2,8 +2,10 @@
 export type { Routine } from '../../kernel/services/gate.js';
 export { Call } from './call.js';
 export { exportsOf, kernel32, nt, ntdll, orFail, statusOf } from './clients.js';
+export { interruptTime, preciseInterruptTime, preciseSystemTime, systemTime, tickCount } from './clocks.js';
 export type { ApiOptions, Declaration, Result, SystemDll, Value } from './declare.js';
 export { alias, cdecl, data, forward, internal, ordinal, stdcall, thiscall, x86 } from './declare.js';
+export { baseAttributes, createNamed, localAttributes, openNamed, SECURITY_ATTRIBUTES } from './objects.js';
 export { quietly } from './quiet.js';
 export { report } from './report.js';
 export { systemDlls } from './system-dlls.js';
@@ -12,7 +14,9 @@ export {
   INFINITE,
   INVALID_HANDLE_VALUE,
   milliseconds,
+  ntTimeout,
   objectAttributes,
   readNtTimeout,
+  succeeds,
   withCreationResult,
 } from './win32.js';

@@ -1,25 +1,31 @@
 // Conventions that many Win32 functions share.
 import type { Memory } from '../../emulator/memory.js';
-import { UNITS_PER_MS } from '../../kernel/ke/clock.js';
 import type { ObjectAttributes } from '../../kernel/ob/open.js';
+import type { Cell } from '../../kernel/rtl/cell.js';
 import { decodeDescriptor } from '../../kernel/rtl/descriptor.js';
-import { struct } from '../../kernel/rtl/struct.js';
+import { UNITS_PER_MS } from '../../kernel/rtl/time.js';
 import { ERROR_ALREADY_EXISTS, ERROR_SUCCESS } from '../../kernel/rtl/winerror.js';
+import type { Routine } from '../../kernel/services/gate.js';
 import type { Call } from './call.js';
+import { SECURITY_ATTRIBUTES } from './objects.js';
 
 export const INFINITE = 0xffffffff;
 export const INVALID_HANDLE_VALUE = 0xffffffff;
 
-const SECURITY_ATTRIBUTES = struct('_SECURITY_ATTRIBUTES', {
-  nLength: 'Uint4B',
-  lpSecurityDescriptor: 'Ptr Void',
-  bInheritHandle: 'Int4B',
-});
+/** A Win32 timeout as a service takes it: on the stack, or NULL for INFINITE. */
+export const ntTimeout = (call: Call, timeout: number): Cell<bigint> | null =>
+  timeout === INFINITE ? null : call.cell('LARGE_INTEGER', -timeout * UNITS_PER_MS);
 
-/** A Win32 timeout as the kernel's waits take it. */
+/** For a BOOL function that is one service, whose failure is thrown. */
+export function* succeeds(routine: Routine<unknown>): Routine<boolean> {
+  yield* routine;
+  return true;
+}
+
+/** @deprecated Use ntTimeout. */
 export const milliseconds = (timeout: number): number => (timeout === INFINITE ? Infinity : timeout);
 
-/** Likewise a pointer to a native one: NULL is for ever, negative is relative, and positive is a time of day. */
+/** @deprecated Pass the pointer to a service. */
 export function readNtTimeout({ memory, kernel }: Call, pointer: number): number {
   if (pointer === 0) return Infinity;
   const time = memory.i64(pointer);
@@ -27,7 +33,7 @@ export function readNtTimeout({ memory, kernel }: Call, pointer: number): number
   return Math.max(Number(time < 0n ? -time : time - kernel.clock.systemTime) / UNITS_PER_MS, 0);
 }
 
-/** From an LPSECURITY_ATTRIBUTES, which may be NULL. */
+/** @deprecated Use baseAttributes. */
 export function objectAttributes(memory: Memory, pointer: number, name?: string | null): ObjectAttributes {
   const named = { name: name ? `\\BaseNamedObjects\\${name}` : '', openIf: true };
   if (pointer === 0) return named;
@@ -39,7 +45,7 @@ export function objectAttributes(memory: Memory, pointer: number, name?: string 
   };
 }
 
-/** A function that creates or opens says which it did through the last error. */
+/** @deprecated Use createNamed. */
 export function withCreationResult(call: Call, { handle, existed }: { handle: number; existed: boolean }): number {
   call.lastError = existed ? ERROR_ALREADY_EXISTS : ERROR_SUCCESS;
   return handle;

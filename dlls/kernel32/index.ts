@@ -19,6 +19,7 @@ import { enumerations } from './nls/enumerations.js';
 import { localeInfo } from './nls/locale-info.js';
 import { numberFormats } from './nls/number-format.js';
 import { nlsStrings } from './nls/strings.js';
+import { kernel32Objects } from './objects/index.js';
 import { countedPaths } from './path-text/counted-paths.js';
 import { kernel32Process } from './process/index.js';
 import { processStatus } from './status/process-status.js';
@@ -44,6 +45,7 @@ export const kernel32: SystemDll = {
     ...kernel32Exceptions,
     ...kernel32Files,
     ...kernel32Console,
+    ...kernel32Objects,
     ...heaps,
     ...localMemory,
     ...environment,

@@ -1,22 +1,12 @@
 // Virtual time. An instruction takes a nanosecond, and the processors' slices of one round are simultaneous.
 // As on XP, timers expire and the time of day moves only at a clock tick.
 import type { Kernel } from '../kernel.js';
+import { NANOSECONDS_PER_MS, NANOSECONDS_PER_UNIT, TICK, ticksToUnits, toFileTime } from '../rtl/time.js';
 
-export const NANOSECONDS_PER_MS = 1e6;
-export const TICK = 15.625 * NANOSECONDS_PER_MS;
-/** A FILETIME counts in these, from 1601. */
-export const NANOSECONDS_PER_UNIT = 100;
-export const UNITS_PER_MS = NANOSECONDS_PER_MS / NANOSECONDS_PER_UNIT;
-const MS_FROM_1601_TO_1970 = 11_644_473_600_000n;
+export * from '../rtl/time.js';
 
 /** Programs find that Windows has been up for a minute. Some, such as Go's, take an uptime of 0 for a broken clock. */
 const EARLIER_TICKS = 3840;
-
-export const ticksToUnits = (ticks: number): bigint => BigInt(ticks) * BigInt(TICK / NANOSECONDS_PER_UNIT);
-
-export const toFileTime = (unixMs: number): bigint =>
-  (BigInt(Math.floor(unixMs)) + MS_FROM_1601_TO_1970) * BigInt(UNITS_PER_MS);
-export const fromFileTime = (time: bigint): number => Number(time / BigInt(UNITS_PER_MS) - MS_FROM_1601_TO_1970);
 
 export class Clock {
   ticks = 0;
@@ -56,6 +46,11 @@ export class Clock {
 
   get preciseSystemTime(): bigint {
     return this.bootTime + BigInt(Math.floor(this.now / NANOSECONDS_PER_UNIT));
+  }
+
+  /** Since Windows started, in a FILETIME's units. */
+  get performanceCounter(): bigint {
+    return BigInt(Math.floor((EARLIER_TICKS * TICK + this.now) / NANOSECONDS_PER_UNIT));
   }
 
   /** As GetTickCount64. */

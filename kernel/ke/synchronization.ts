@@ -1,19 +1,18 @@
 // Events, semaphores, mutants and timers.
 import type { Kernel } from '../kernel.js';
 import { DISPATCHER_HEADER, KEVENT, KMUTANT, KSEMAPHORE, KTIMER } from '../layouts/index.js';
-import { SYNCHRONIZE } from '../ob/access.js';
+import { MODIFY_STATE, QUERY_STATE, SYNCHRONIZE } from '../ob/constants.js';
 import { defineType, KernelObject, type ObjectType } from '../ob/object.js';
 import { Thread } from '../ps/thread.js';
 import { NtError } from '../rtl/errors.js';
 import { listRecords, removeEntryList } from '../rtl/list.js';
 import { STATUS_MUTANT_NOT_OWNED, STATUS_SEMAPHORE_LIMIT_EXCEEDED } from '../rtl/status.js';
-import { NANOSECONDS_PER_MS, NANOSECONDS_PER_UNIT } from './clock.js';
+import { NANOSECONDS_PER_MS, NANOSECONDS_PER_UNIT } from '../rtl/time.js';
 import { DispatcherType, EVENT_INCREMENT } from './constants.js';
 import { type DispatcherHeader, initializeHeader, signal, takeOwnership } from './dispatcher.js';
 
-/** EVENT_QUERY_STATE and its twins; likewise the next. */
-const QUERY_STATE = 1;
-export const MODIFY_STATE = 2;
+export { MODIFY_STATE };
+
 const RIGHTS = {
   read: QUERY_STATE,
   write: MODIFY_STATE,
@@ -55,6 +54,11 @@ export class Event extends DispatcherObject {
   reset(): void {
     this.state.SignalState = 0;
   }
+
+  pulse(): void {
+    this.set();
+    this.reset();
+  }
 }
 
 export class Semaphore extends DispatcherObject {
@@ -94,9 +98,12 @@ export class Mutant extends DispatcherObject {
     }
   }
 
-  release(thread: Thread): void {
+  /** Returns the previous signal state. */
+  release(thread: Thread): number {
     if (this.view.OwnerThread !== thread.address) throw new NtError(STATUS_MUTANT_NOT_OWNED);
-    if (++this.state.SignalState === 1) this.disown();
+    const previous = this.state.SignalState++;
+    if (previous === 0) this.disown();
+    return previous;
   }
 
   override describe(): string {
@@ -126,11 +133,17 @@ export class Timer extends DispatcherObject {
     super(kernel, Timer.type, manualReset ? DispatcherType.NotificationTimer : DispatcherType.SynchronizationTimer, 0);
   }
 
+  /** In a FILETIME's units; negative once it has expired. */
+  get remainingTime(): bigint {
+    return this.view.DueTime.QuadPart - BigInt(Math.floor(this.kernel.clock.now / NANOSECONDS_PER_UNIT));
+  }
+
   /** Both times are in milliseconds; a period of 0 means once. */
   set(delay: number, period: number, expired?: () => void): void {
     this.cancel();
     this.state.SignalState = 0;
     this.view.Period = period;
+    if (delay === Infinity) return;
     if (delay > 0) this.arm(delay, expired);
     else this.expire(0, expired);
   }

@@ -13,7 +13,7 @@ import {
   OBJ_OPENLINK,
   OBJ_PERMANENT,
   OBJ_VALID_ATTRIBUTES,
-} from './access.js';
+} from './constants.js';
 
 /** In bytes, so that a terminator still fits a UNICODE_STRING. */
 const LONGEST_NAME = 0xfffc;

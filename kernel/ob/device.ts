@@ -3,7 +3,7 @@ import type { Kernel } from '../kernel.js';
 import { DEVICE_OBJECT } from '../layouts/index.js';
 import { NtError } from '../rtl/errors.js';
 import { STATUS_OBJECT_TYPE_MISMATCH } from '../rtl/status.js';
-import { FILE_MAPPING } from './access.js';
+import { FILE_MAPPING } from './constants.js';
 import type { Lookup } from './lookup.js';
 import { defineType, KernelObject } from './object.js';
 

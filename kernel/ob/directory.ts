@@ -9,7 +9,7 @@ import {
   DIRECTORY_CREATE_SUBDIRECTORY,
   DIRECTORY_QUERY,
   DIRECTORY_TRAVERSE,
-} from './access.js';
+} from './constants.js';
 import { defineType, KernelObject } from './object.js';
 
 const BUCKETS = 37;
@@ -36,6 +36,7 @@ export class Directory extends KernelObject {
   /** By folded name, newest first. */
   private readonly byName = new Map<string, DirectoryEntry[]>();
   private readonly byAddress = new Map<number, DirectoryEntry>();
+  private listed: DirectoryEntry[] | undefined;
 
   constructor(kernel: Kernel) {
     super(kernel, Directory.type);
@@ -43,6 +44,12 @@ export class Directory extends KernelObject {
 
   find(name: string, ignoreCase: boolean): KernelObject | undefined {
     return this.byName.get(foldCase(name))?.find((entry) => ignoreCase || entry.name === name)?.object;
+  }
+
+  /** As `entries`. It is kept until the directory changes, since programs ask for one entry at a time. */
+  get listing(): readonly DirectoryEntry[] {
+    this.listed ??= [...this.entries()];
+    return this.listed;
   }
 
   /** In the order of the buckets, as Windows lists them. */
@@ -119,6 +126,7 @@ export class Directory extends KernelObject {
   private chain(link: number, entry: DirectoryEntry | undefined): void {
     this.kernel.memory.setU32(link, entry?.address ?? 0);
     if (entry) entry.link = link;
+    this.listed = undefined;
   }
 }
 

@@ -7,7 +7,7 @@ import {
   STATUS_INVALID_HANDLE,
   STATUS_OBJECT_TYPE_MISMATCH,
 } from '../rtl/status.js';
-import { CURRENT_PROCESS, CURRENT_THREAD, OBJ_INHERIT, OBJ_PROTECT_CLOSE } from './access.js';
+import { CURRENT_PROCESS, CURRENT_THREAD, OBJ_INHERIT, OBJ_PROTECT_CLOSE } from './constants.js';
 import { type HandleEntry, HandleTable } from './handle-table.js';
 import { BODY_OFFSET, KernelObject, type ObjectClass } from './object.js';
 

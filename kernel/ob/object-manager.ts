@@ -1,10 +1,11 @@
 // Finds objects by address, and keeps the types and the top of the namespace.
+import { KeyedEvent } from '../ke/keyed-event.js';
 import type { Kernel } from '../kernel.js';
 import { allow, type SecurityDescriptor } from '../rtl/descriptor.js';
 import { Halt } from '../rtl/errors.js';
 import { hex } from '../rtl/format.js';
 import { ADMINISTRATORS, EVERYONE, LOCAL_SYSTEM, RESTRICTED_CODE } from '../rtl/sid.js';
-import { GENERIC_ALL, GENERIC_EXECUTE, GENERIC_READ, GENERIC_WRITE } from './access.js';
+import { GENERIC_ALL, GENERIC_EXECUTE, GENERIC_READ, GENERIC_WRITE } from './constants.js';
 import { Directory } from './directory.js';
 import { resolveName } from './lookup.js';
 import { DEFINED_TYPES, type KernelObject, type ObjectClass, type ObjectType } from './object.js';
@@ -48,6 +49,8 @@ export class ObjectManager {
   root!: Directory;
   /** \GLOBAL??, which is also \??. */
   dosDevices!: Directory;
+  /** Where ntdll's locks sleep. */
+  keyedEvent!: KeyedEvent;
   private typeDirectory: Directory | undefined;
   readonly types = new Map<ObjectType, TypeObject>();
   private readonly byAddress = new Map<number, KernelObject>();
@@ -75,13 +78,14 @@ export class ObjectManager {
 
     this.root = new Directory(kernel);
     this.root.security = READ_ONLY;
-    this.root.isPermanent = true;
+    this.root.keepForSystem();
     this.typeDirectory = this.publish('\\ObjectTypes', new Directory(kernel), READ_ONLY);
     for (const [{ name }, object] of this.types) this.publish(`\\ObjectTypes\\${name}`, object);
     this.dosDevices = this.publish('\\GLOBAL??', new Directory(kernel), OPEN_TO_ALL);
     this.publish('\\BaseNamedObjects', new Directory(kernel), OPEN_TO_ALL);
     for (const path of DIRECTORIES) this.publish(path, new Directory(kernel), READ_ONLY);
     for (const [path, target] of Object.entries(LINKS)) this.link(path, target);
+    this.keyedEvent = this.publish('\\KernelObjects\\CritSecOutOfMemoryEvent', new KeyedEvent(kernel), OPEN_TO_ALL);
   }
 
   /** Gives one of the kernel's own objects a permanent name, which takes over the creator's reference. */
@@ -89,7 +93,8 @@ export class ObjectManager {
     const place = resolveName(this.kernel, { type: SymbolicLink, attributes: { name: path } });
     if (place.object) throw new Error(`${path} exists already`);
     if (security) object.security = security;
-    object.isPermanent = true;
+    if (object instanceof SymbolicLink) object.isPermanent = true;
+    else object.keepForSystem();
     place.directory.insert(place.leaf, object);
     object.dereference();
     return object;

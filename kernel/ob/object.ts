@@ -7,7 +7,7 @@ import { decodeDescriptor, encodeDescriptor, type SecurityDescriptor } from '../
 import type { ViewOf } from '../rtl/struct.js';
 import { checkAccess } from '../se/access-check.js';
 import type { Token } from '../se/token.js';
-import { type GenericMapping, READ_CONTROL, STANDARD_RIGHTS_REQUIRED } from './access.js';
+import { type GenericMapping, READ_CONTROL, STANDARD_RIGHTS_REQUIRED } from './constants.js';
 import type { DirectoryEntry } from './directory.js';
 import type { Lookup } from './lookup.js';
 import type { TypeObject } from './type-object.js';
@@ -17,6 +17,7 @@ export const BODY_OFFSET = OBJECT_HEADER.offsetOf('Body');
 const PREFIX_SIZE = OBJECT_HEADER_NAME_INFO.size + BODY_OFFSET;
 /** About what the host spends on an object and its views. */
 const OBJECT_COST = 512;
+const OB_FLAG_KERNEL_OBJECT = 0x2;
 const OB_FLAG_PERMANENT_OBJECT = 0x10;
 /** The top bit of the pool tag of every object. */
 const PROTECTED_POOL = 0x80;
@@ -107,6 +108,15 @@ export abstract class KernelObject {
 
   set isPermanent(permanent: boolean) {
     this.header.Flags = (this.header.Flags & ~OB_FLAG_PERMANENT_OBJECT) | (permanent ? OB_FLAG_PERMANENT_OBJECT : 0);
+  }
+
+  /** Whether the kernel counts on its being there, and so holds it by its name alone. */
+  get isSystems(): boolean {
+    return (this.header.Flags & OB_FLAG_KERNEL_OBJECT) !== 0;
+  }
+
+  keepForSystem(): void {
+    this.header.Flags |= OB_FLAG_KERNEL_OBJECT | OB_FLAG_PERMANENT_OBJECT;
   }
 
   /** The address of the DISPATCHER_HEADER that a wait on this object waits on; 0 if it cannot be waited for. */

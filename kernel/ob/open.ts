@@ -2,14 +2,14 @@
 import type { Thread } from '../ps/thread.js';
 import { NtError } from '../rtl/errors.js';
 import * as status from '../rtl/status.js';
+import type { ObjectAttributes } from './attributes.js';
 import {
   DIRECTORY_CREATE_OBJECT,
   DIRECTORY_CREATE_SUBDIRECTORY,
   MAXIMUM_ALLOWED,
   mapGenericRights,
   OBJ_INHERIT,
-} from './access.js';
-import type { ObjectAttributes } from './attributes.js';
+} from './constants.js';
 import { Directory } from './directory.js';
 import { referenceByName, resolveName } from './lookup.js';
 import type { KernelObject, NamedClass } from './object.js';

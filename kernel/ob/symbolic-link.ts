@@ -2,7 +2,7 @@
 import type { Kernel } from '../kernel.js';
 import { OBJECT_SYMBOLIC_LINK } from '../layouts/index.js';
 import { initUnicodeString, readUnicodeString } from '../rtl/strings.js';
-import { SYMBOLIC_LINK_QUERY } from './access.js';
+import { SYMBOLIC_LINK_QUERY } from './constants.js';
 import { defineType, KernelObject } from './object.js';
 
 export class SymbolicLink extends KernelObject {

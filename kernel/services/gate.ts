@@ -36,6 +36,9 @@ export const skipInstructions = ({ kernel }: Thread, count: number): boolean => 
 /** For instructions of a nested call's way back that the thread has run by itself. */
 export const discountInstructions = ({ kernel }: Thread, count: number): void => kernel.execution.discount(count);
 
+/** As a loop of that many instructions would. */
+export const spendTime = ({ kernel }: Thread, nanoseconds: number): void => kernel.clock.spend(nanoseconds);
+
 /** Whether the thread must pass through the kernel before its next instruction. */
 export const isInterrupted = (thread: Thread): boolean =>
   thread.mustExit || thread.isSuspended || thread.tcb.ApcState.UserApcPending !== 0;

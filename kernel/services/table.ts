@@ -7,9 +7,13 @@ import { exceptionServices } from './exceptions.js';
 import { fileServices } from './files/index.js';
 import { handleServices } from './handles.js';
 import { memoryServices } from './memory/index.js';
+import { namespaceServices } from './namespace.js';
 import { XP_SERVICES } from './numbers.js';
 import { processAndThreadServices } from './process/index.js';
 import { stepServices } from './steps.js';
+import { synchronizationServices } from './synchronization.js';
+import { timeServices } from './time.js';
+import { waitServices } from './waits.js';
 
 /** It has no annotation because its type, a list of prototypes, is what the DLLs' client is made from. */
 export const SERVICES = [
@@ -20,6 +24,10 @@ export const SERVICES = [
   ...fileServices,
   ...handleServices,
   ...memoryServices,
+  ...namespaceServices,
+  ...synchronizationServices,
+  ...timeServices,
+  ...waitServices,
   ...stepServices,
   ...processAndThreadServices,
 ];

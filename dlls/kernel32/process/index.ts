@@ -2,15 +2,12 @@ import { type Declaration, forward } from '../../api/index.js';
 import { processCreation } from './create-process.js';
 import { debugging } from './debugging.js';
 import { exits } from './exit.js';
-import { handles } from './handles.js';
 import { jobs } from './jobs.js';
 import { virtualMemory } from './memory.js';
 import { processes } from './processes.js';
 import { scheduling } from './scheduling.js';
 import { startFunctions } from './start.js';
-import { synchronization } from './synchronization.js';
 import { threads } from './threads.js';
-import { waits } from './waits.js';
 
 /** Later versions of kernel32 export these too, and today's import libraries take them from there. */
 const FROM_ADVAPI32 = [
@@ -28,10 +25,7 @@ export const kernel32Process: Declaration[] = [
   ...processes,
   ...threads,
   ...scheduling,
-  ...handles,
   ...virtualMemory,
-  ...synchronization,
-  ...waits,
   ...jobs,
   ...debugging,
   ...FROM_ADVAPI32.map((name) => forward(name, `advapi32.${name}`)),

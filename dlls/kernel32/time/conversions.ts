@@ -1,9 +1,9 @@
 // Conversions between the forms of time, and between time zones.
 import type { Memory } from '../../../emulator/memory.js';
-import { UNITS_PER_MS } from '../../../kernel/ke/clock.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { WIDE } from '../../../kernel/rtl/strings.js';
 import { array, struct, type ViewOf } from '../../../kernel/rtl/struct.js';
+import { UNITS_PER_MS } from '../../../kernel/rtl/time.js';
 import { ERROR_INVALID_PARAMETER } from '../../../kernel/rtl/winerror.js';
 import { type Call, type Declaration, stdcall } from '../../api/index.js';
 import { fromCalendar, readSystemTime, SYSTEMTIME, toCalendar, writeSystemTime } from '../../ntdll/rtl/calendar.js';
@@ -117,8 +117,8 @@ export const timeConversions: Declaration[] = [
     },
   ),
   stdcall(
-    'BOOL GetTimeZoneInformationForYear(USHORT wYear, PDYNAMIC_TIME_ZONE_INFORMATION pdtzi, LPTIME_ZONE_INFORMATION ptzi)',
-    ({ memory }, _year, given, zone) => {
+    'BOOL GetTimeZoneInformationForYear(_Ignored_ USHORT wYear, PDYNAMIC_TIME_ZONE_INFORMATION pdtzi, LPTIME_ZONE_INFORMATION ptzi)',
+    ({ memory }, given, zone) => {
       if (given) memory.copy(zone, given, TIME_ZONE_INFORMATION.size);
       else writeZone(memory, zone);
       return true;

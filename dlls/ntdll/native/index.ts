@@ -1,6 +1,5 @@
 import type { Declaration } from '../../api/index.js';
 import { dispatchers } from './dispatchers.js';
-import { information } from './information.js';
 import { services } from './services.js';
 
-export const ntdllNative: Declaration[] = [...dispatchers, ...services, ...information];
+export const ntdllNative: Declaration[] = [...dispatchers, ...services];

@@ -1,8 +1,8 @@
 // Between FILETIME and the calendar.
 import type { Memory } from '../../../emulator/memory.js';
-import { fromFileTime, toFileTime } from '../../../kernel/ke/clock.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { struct } from '../../../kernel/rtl/struct.js';
+import { fromFileTime, toFileTime } from '../../../kernel/rtl/time.js';
 import { ERROR_INVALID_PARAMETER } from '../../../kernel/rtl/winerror.js';
 
 const FIRST_YEAR = 1601;

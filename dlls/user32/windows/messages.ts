@@ -5,8 +5,8 @@ import type { Routine } from '../../../kernel/ke/routine.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { struct } from '../../../kernel/rtl/struct.js';
 import { ERROR_INVALID_PARAMETER, ERROR_INVALID_THREAD_ID } from '../../../kernel/rtl/winerror.js';
+import { waitables } from '../../../kernel/services/waits.js';
 import { type Call, type Declaration, milliseconds, stdcall } from '../../api/index.js';
-import { waitables } from '../../kernel32/process/waits.js';
 import { Desktop, type Message, MessageQueue, WM_QUIT, WM_TIMER } from './queue.js';
 import { send } from './windows.js';
 

@@ -18,6 +18,7 @@ import { SystemSpace } from './mm/system-space.js';
 import { ObjectManager } from './ob/object-manager.js';
 import { ProcessManager } from './ps/process-manager.js';
 import type { Thread } from './ps/thread.js';
+import { Registry } from './registry/registry.js';
 import { Extensions } from './rtl/extensions.js';
 import { Random } from './rtl/random.js';
 import type { Policy } from './se/policy.js';
@@ -58,6 +59,7 @@ export class Kernel {
   readonly clock: Clock;
   readonly scheduler: Scheduler;
   readonly security: Security;
+  readonly registry: Registry;
   readonly ps: ProcessManager;
   readonly io: IoManager;
   readonly subsystem: Subsystem;
@@ -87,6 +89,7 @@ export class Kernel {
     this.scheduler = new Scheduler(this);
     this.objects.createNamespace();
     this.security = new Security(this);
+    this.registry = new Registry(this);
     this.ps = new ProcessManager(this);
     this.ps.createSystemProcesses();
     this.io = new IoManager(this, options.host);

@@ -4,8 +4,14 @@ import { OBJ_INHERIT, OBJ_PROTECT_CLOSE, type OpenHandle } from '../../kernel/ob
 import type { Job } from '../../kernel/ps/job.js';
 import type { Process } from '../../kernel/ps/process.js';
 import { hex, printable } from '../../kernel/rtl/format.js';
-import { privilegeName, SE_PRIVILEGE_ENABLED, SE_PRIVILEGE_ENABLED_BY_DEFAULT } from '../../kernel/se/constants.js';
-import { type Group, TOKEN_PRIMARY, type Token } from '../../kernel/se/token.js';
+import type { Group } from '../../kernel/rtl/groups.js';
+import {
+  privilegeName,
+  SE_PRIVILEGE_ENABLED,
+  SE_PRIVILEGE_ENABLED_BY_DEFAULT,
+  TOKEN_PRIMARY,
+} from '../../kernel/se/constants.js';
+import type { Token } from '../../kernel/se/token.js';
 import { MinintError } from '../../machine/error.js';
 import { formatProcessSummary } from './kernel.js';
 import { labelled } from './user.js';

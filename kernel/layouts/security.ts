@@ -1,5 +1,5 @@
 // Tokens and jobs.
-import { array, layout, opaque } from '../rtl/struct.js';
+import { array, layout, opaque, struct } from '../rtl/struct.js';
 import { KEVENT, LARGE_INTEGER, LIST_ENTRY } from './basic.js';
 
 export const LUID = layout('_LUID', 0x8, {
@@ -7,17 +7,40 @@ export const LUID = layout('_LUID', 0x8, {
   HighPart: [0x4, 'Int4B'],
 });
 
-export const SID_AND_ATTRIBUTES = layout('_SID_AND_ATTRIBUTES', 0x8, {
-  Sid: [0x0, 'Ptr32 Void'],
-  Attributes: [0x4, 'Uint4B'],
-});
+export const SID_AND_ATTRIBUTES = struct('_SID_AND_ATTRIBUTES', { Sid: 'Ptr Void', Attributes: 'Uint4B' });
 
 export const LUID_AND_ATTRIBUTES = layout('_LUID_AND_ATTRIBUTES', 0xc, {
   Luid: [0x0, LUID],
   Attributes: [0x8, 'Uint4B'],
 });
 
-const TOKEN_SOURCE = layout('_TOKEN_SOURCE', 0x10, {
+export const PRIVILEGE_SET = struct('_PRIVILEGE_SET', {
+  PrivilegeCount: 'Uint4B',
+  Control: 'Uint4B',
+  Privilege: LUID_AND_ATTRIBUTES,
+});
+
+export const SECURITY_QUALITY_OF_SERVICE = struct('_SECURITY_QUALITY_OF_SERVICE', {
+  Length: 'Uint4B',
+  ImpersonationLevel: 'Uint4B',
+  ContextTrackingMode: 'UChar',
+  EffectiveOnly: 'UChar',
+});
+
+export const TOKEN_STATISTICS = struct('_TOKEN_STATISTICS', {
+  TokenId: LUID,
+  AuthenticationId: LUID,
+  ExpirationTime: 'Int8B',
+  TokenType: 'Int4B',
+  ImpersonationLevel: 'Int4B',
+  DynamicCharged: 'Uint4B',
+  DynamicAvailable: 'Uint4B',
+  GroupCount: 'Uint4B',
+  PrivilegeCount: 'Uint4B',
+  ModifiedId: LUID,
+});
+
+export const TOKEN_SOURCE = layout('_TOKEN_SOURCE', 0x10, {
   SourceName: [0x0, array('Char', 8)],
   SourceIdentifier: [0x8, LUID],
 });

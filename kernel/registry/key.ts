@@ -1,27 +1,42 @@
 // One key of the registry's tree. Names ignore case; subkeys are listed by name, and values by age.
-import { foldCase } from '../io/path.js';
 import type { SecurityDescriptor } from '../rtl/descriptor.js';
+import { foldCase } from '../rtl/strings.js';
+import { RankedList } from './ranked-list.js';
 import type { RegistryValue } from './values.js';
+import type { Watch } from './watch.js';
 
 export const splitKeyPath = (path: string): string[] => path.split('\\').filter(Boolean);
 
+type StoredValue = RegistryValue & { readonly serial: number };
+
+const rankOfKey = (key: Key): string => key.foldedName;
+const rankOfValue = (value: StoredValue): number => value.serial;
+
 export class Key {
-  className = '';
+  name = '';
+  foldedName = '';
   isVolatile = false;
+  isLink = false;
   isDeleted = false;
+  /** What it has been charged for its name, class and descriptor. */
+  cost = 0;
+  watches: Set<Watch> | undefined;
+  readonly children = new RankedList(rankOfKey);
+  readonly values = new RankedList(rankOfValue);
+  /** In bytes. As on Windows, these only grow until the last subkey or value goes. */
+  readonly longest = { name: 0, className: 0, valueName: 0, data: 0 };
   private readonly childrenByName = new Map<string, Key>();
-  private readonly valuesByName = new Map<string, RegistryValue>();
-  /** Kept until the next change, since a program lists one entry a call. */
-  private lists: { children?: Key[]; values?: RegistryValue[] } = {};
+  private readonly valuesByName = new Map<string, StoredValue>();
+  private nextSerial = 0;
 
   constructor(
-    readonly name: string,
+    name: string,
     readonly parent: Key | undefined,
     public security: SecurityDescriptor,
     public lastWriteTime: bigint,
+    readonly className = '',
   ) {
-    parent?.childrenByName.set(foldCase(name), this);
-    if (parent) parent.lists = {};
+    this.link(name);
   }
 
   get path(): string {
@@ -32,35 +47,47 @@ export class Key {
     return this.parent ? this.parent.depth + 1 : 0;
   }
 
-  get children(): readonly Key[] {
-    this.lists.children ??= [...this.childrenByName].sort(([a], [b]) => (a < b ? -1 : 1)).map(([, key]) => key);
-    return this.lists.children;
-  }
-
-  get values(): readonly RegistryValue[] {
-    this.lists.values ??= [...this.valuesByName.values()];
-    return this.lists.values;
-  }
-
-  /** An empty path gives this key. */
-  find(path: string): Key | undefined {
-    return splitKeyPath(path).reduce<Key | undefined>((key, name) => key?.childrenByName.get(foldCase(name)), this);
+  child(name: string): Key | undefined {
+    return this.childrenByName.get(foldCase(name));
   }
 
   value(name: string): RegistryValue | undefined {
     return this.valuesByName.get(foldCase(name));
   }
 
-  /** No value deletes. */
-  store(name: string, value: RegistryValue | undefined): void {
-    if (value) this.valuesByName.set(foldCase(name), value);
-    else this.valuesByName.delete(foldCase(name));
-    this.lists = {};
+  /** A value that is replaced keeps its place, and the case of its name. */
+  store({ name, type, data }: RegistryValue): void {
+    const old = this.valuesByName.get(foldCase(name));
+    const value = { name: old?.name ?? name, type, data, serial: old?.serial ?? this.nextSerial++ };
+    if (old) this.values.remove(old);
+    this.values.add(value);
+    this.valuesByName.set(foldCase(name), value);
+    this.longest.valueName = Math.max(this.longest.valueName, 2 * name.length);
+    this.longest.data = Math.max(this.longest.data, data.length);
+  }
+
+  erase(name: string): void {
+    const old = this.valuesByName.get(foldCase(name));
+    if (old) this.values.remove(old);
+    this.valuesByName.delete(foldCase(name));
+    if (this.values.size === 0) Object.assign(this.longest, { valueName: 0, data: 0 });
+  }
+
+  link(name: string): void {
+    const { parent } = this;
+    this.name = name;
+    this.foldedName = foldCase(name);
+    if (!parent) return;
+    parent.childrenByName.set(this.foldedName, this);
+    parent.children.add(this);
+    parent.longest.name = Math.max(parent.longest.name, 2 * name.length);
+    parent.longest.className = Math.max(parent.longest.className, 2 * this.className.length);
   }
 
   unlink(): void {
-    this.isDeleted = true;
-    this.parent?.childrenByName.delete(foldCase(this.name));
-    if (this.parent) this.parent.lists = {};
+    const { parent } = this;
+    parent?.childrenByName.delete(this.foldedName);
+    parent?.children.remove(this);
+    if (parent?.children.size === 0) Object.assign(parent.longest, { name: 0, className: 0 });
   }
 }

@@ -1,148 +1,161 @@
 // The configuration manager: one machine's registry, which lives in the host's memory and ends with the run.
 import type { Kernel } from '../kernel.js';
-import type { Thread } from '../ps/thread.js';
-import type { SecurityDescriptor } from '../rtl/descriptor.js';
+import { costOfText, RECORD_COST } from '../mm/quota.js';
+import { inheritDescriptor, type SecurityDescriptor } from '../rtl/descriptor.js';
 import { NtError } from '../rtl/errors.js';
 import * as status from '../rtl/status.js';
+import { WIDE } from '../rtl/strings.js';
 import { checkAccess } from '../se/access-check.js';
+import type { Token } from '../se/token.js';
+import * as reg from './constants.js';
 import { createInitialKeys } from './initial-keys.js';
 import { Key, splitKeyPath } from './key.js';
-import { KEY_CREATE_SUB_KEY, KeyObject } from './key-object.js';
+import { KeyObject } from './key-object.js';
 import type { RegistryValue } from './values.js';
 
-export const LARGEST_VALUE = 1 << 20;
 const LONGEST_KEY_NAME = 255;
 const LONGEST_VALUE_NAME = 16383;
 const DEEPEST_KEY = 512;
-/** Bytes that guests may add. Every key, value and watch is charged its contents and a fixed amount. */
-const QUOTA = 32 << 20;
-const ENTRY_COST = 256;
 /** The two levels of roots, which cannot be added to or deleted. */
 const HIVE_DEPTH = 2;
-const STATUS_CHILD_MUST_BE_VOLATILE = 0xc0000181;
+const MOST_LINKS = 32;
+const LINK_VALUE = 'SymbolicLinkValue';
+const KEY_COST = 4 * RECORD_COST;
 
-const REG_NOTIFY_CHANGE_NAME = 0x1;
-const REG_NOTIFY_CHANGE_LAST_SET = 0x4;
-
-export interface KeyOptions {
-  className?: string;
-  isVolatile?: boolean;
+export interface KeyCreation {
+  token: Token;
+  className: string;
+  /** REG_OPTION_ flags. */
+  options: number;
   security?: SecurityDescriptor;
-}
-
-export interface Watch {
-  key: Key;
-  subtree: boolean;
-  filter: number;
-  notify(): void;
+  /** Set if the key did not exist. */
+  wasMade?: boolean;
 }
 
 const costOfValue = (value?: RegistryValue): number =>
-  value ? ENTRY_COST + 2 * value.name.length + value.data.length : 0;
-const costOfKey = (name: string, className = ''): number => 2 * (ENTRY_COST + name.length + className.length);
+  value ? RECORD_COST + costOfText(value.name) + value.data.length : 0;
+const costOfKey = (name: string, className: string, { dacl, sacl }: SecurityDescriptor): number =>
+  KEY_COST + 2 * (2 * name.length + className.length) + RECORD_COST * ((dacl?.length ?? 0) + (sacl?.length ?? 0));
 
 export class Registry {
-  /** \REGISTRY. */
   readonly root: Key;
-  private readonly watches = new Set<Watch>();
-  private used = 0;
 
   constructor(private readonly kernel: Kernel) {
     this.root = createInitialKeys(kernel);
+    kernel.objects.publish('\\REGISTRY', new KeyObject(kernel, this.root));
   }
 
-  /** Makes every key of the path that is missing. A new key inherits its parent's DACL unless it is given one. */
-  create(
-    { token }: Thread,
-    start: Key,
-    path: string,
-    { className = '', isVolatile = false, security }: KeyOptions,
-  ): Key {
-    let key = start;
-    for (const name of splitKeyPath(path)) {
-      const parent = key;
-      key = parent.find(name) ?? parent;
-      if (key !== parent) continue;
-      if (name.length > LONGEST_KEY_NAME || parent.depth < HIVE_DEPTH || parent.depth >= DEEPEST_KEY)
-        throw new NtError(status.STATUS_INVALID_PARAMETER);
-      checkAccess(token, parent.security, KEY_CREATE_SUB_KEY, KeyObject.type.mapping);
-      if (parent.isVolatile && !isVolatile) throw new NtError(STATUS_CHILD_MUST_BE_VOLATILE);
-      this.charge(costOfKey(name, className));
-      const descriptor = token.newDescriptor({
-        dacl: parent.security.dacl,
-        ...(security?.dacl === undefined ? {} : security),
-      });
-      key = Object.assign(new Key(name, parent, descriptor, this.kernel.clock.systemTime), { className, isVolatile });
-      this.changed(parent, REG_NOTIFY_CHANGE_NAME);
+  /** A link is followed unless it is the last key and `opensLink`. Only the last key can be created. */
+  walk(start: Key, path: string, opensLink = false, creation?: KeyCreation): Key {
+    const makesLink = creation && creation.options & reg.REG_OPTION_CREATE_LINK;
+    const ahead = splitKeyPath(path).reverse();
+    let [key, links] = [start, 0];
+    for (let name = ahead.pop(); name !== undefined; name = ahead.pop()) {
+      const next = key.child(name);
+      const isLast = ahead.length === 0;
+      if (!next && isLast && creation) return this.create(key, name, creation);
+      if (!next) throw new NtError(status.STATUS_OBJECT_NAME_NOT_FOUND);
+      if (isLast && makesLink) throw new NtError(status.STATUS_OBJECT_NAME_COLLISION);
+      key = next;
+      if (!key.isLink || (isLast && opensLink)) continue;
+      if (++links > MOST_LINKS) throw new NtError(status.STATUS_NAME_TOO_LONG);
+      ahead.push(...targetOf(key).reverse());
+      key = this.root;
     }
     return key;
   }
 
   delete(key: Key): void {
-    if (key.children.length > 0 || key.depth <= HIVE_DEPTH) throw new NtError(status.STATUS_CANNOT_DELETE);
-    this.charge(-key.values.reduce((sum, value) => sum + costOfValue(value), costOfKey(key.name, key.className)));
+    if (key.children.size > 0 || key.depth <= HIVE_DEPTH) throw new NtError(status.STATUS_CANNOT_DELETE);
+    this.kernel.quota.refund(key.values.all().reduce((sum, value) => sum + costOfValue(value), key.cost));
+    for (const { name } of key.values.all()) key.erase(name);
     key.unlink();
-    this.changed(key, REG_NOTIFY_CHANGE_NAME | REG_NOTIFY_CHANGE_LAST_SET);
-    this.changed(key.parent as Key, REG_NOTIFY_CHANGE_NAME);
+    key.isDeleted = true;
+    for (const watch of key.watches ?? []) watch.report(status.STATUS_NOTIFY_CLEANUP);
+    this.changed(key.parent, reg.REG_NOTIFY_CHANGE_NAME);
+  }
+
+  rename(key: Key, name: string): void {
+    if (name === '' || name.includes('\\') || name.length > LONGEST_KEY_NAME)
+      throw new NtError(status.STATUS_INVALID_PARAMETER);
+    if (key.depth <= HIVE_DEPTH) throw new NtError(status.STATUS_ACCESS_DENIED);
+    if (key.parent?.child(name)) throw new NtError(status.STATUS_CANNOT_DELETE);
+    this.recharge(key, name, key.security);
+    key.unlink();
+    key.link(name);
+    this.changed(key.parent, reg.REG_NOTIFY_CHANGE_NAME);
+  }
+
+  setSecurity(key: Key, security: SecurityDescriptor): void {
+    this.recharge(key, key.name, security);
+    key.security = security;
+    this.changed(key, reg.REG_NOTIFY_CHANGE_SECURITY | reg.REG_NOTIFY_CHANGE_ATTRIBUTES);
   }
 
   setValue(key: Key, value: RegistryValue): void {
     if (value.name.length > LONGEST_VALUE_NAME) throw new NtError(status.STATUS_INVALID_PARAMETER);
-    const old = key.value(value.name);
-    this.charge(costOfValue(value) - costOfValue(old));
-    key.store(value.name, { ...value, name: old?.name ?? value.name });
-    this.changed(key, REG_NOTIFY_CHANGE_LAST_SET);
+    if (key.isLink && (value.type !== reg.REG_LINK || value.name.toLowerCase() !== LINK_VALUE.toLowerCase()))
+      throw new NtError(status.STATUS_ACCESS_DENIED);
+    this.kernel.quota.charge(costOfValue(value) - costOfValue(key.value(value.name)));
+    key.store(value);
+    this.changed(key, reg.REG_NOTIFY_CHANGE_LAST_SET);
   }
 
   deleteValue(key: Key, name: string): void {
-    this.charge(-costOfValue(namedValue(key, name)));
-    key.store(name, undefined);
-    this.changed(key, REG_NOTIFY_CHANGE_LAST_SET);
+    this.kernel.quota.refund(costOfValue(namedValue(key, name)));
+    key.erase(name);
+    this.changed(key, reg.REG_NOTIFY_CHANGE_LAST_SET);
   }
 
-  /** It is told of one change. */
-  watch(watch: Watch): void {
-    this.charge(ENTRY_COST);
-    this.watches.add(watch);
+  private create(parent: Key, name: string, creation: KeyCreation): Key {
+    const { token, className, options } = creation;
+    const isVolatile = (options & reg.REG_OPTION_VOLATILE) !== 0;
+    const isLink = (options & reg.REG_OPTION_CREATE_LINK) !== 0;
+    if (name.length > LONGEST_KEY_NAME || parent.depth < HIVE_DEPTH || parent.depth >= DEEPEST_KEY)
+      throw new NtError(status.STATUS_INVALID_PARAMETER);
+    if (!(options & reg.REG_OPTION_BACKUP_RESTORE && token.hasEnabled('SeRestorePrivilege')))
+      checkAccess(
+        token,
+        parent.security,
+        reg.KEY_CREATE_SUB_KEY | (isLink ? reg.KEY_CREATE_LINK : 0),
+        KeyObject.type.mapping,
+      );
+    if (parent.isVolatile && !isVolatile) throw new NtError(status.STATUS_CHILD_MUST_BE_VOLATILE);
+    const security = token.newDescriptor(
+      inheritDescriptor(parent.security, creation.security, true, token.newDescriptor(creation.security)),
+    );
+    const cost = costOfKey(name, className, security);
+    this.kernel.quota.charge(cost);
+    const key = new Key(name, parent, security, this.kernel.clock.systemTime, className);
+    creation.wasMade = true;
+    this.changed(parent, reg.REG_NOTIFY_CHANGE_NAME);
+    return Object.assign(key, { isVolatile, isLink, cost });
   }
 
-  private changed(key: Key, kind: number): void {
-    key.lastWriteTime = this.kernel.clock.systemTime;
-    for (const watch of this.watches) {
-      const covers = watch.key === key || (watch.subtree && key.path.startsWith(`${watch.key.path}\\`));
-      if (!covers || !(watch.filter & kind)) continue;
-      this.watches.delete(watch);
-      this.charge(-ENTRY_COST);
-      watch.notify();
-    }
+  private recharge(key: Key, name: string, security: SecurityDescriptor): void {
+    const cost = costOfKey(name, key.className, security);
+    this.kernel.quota.charge(cost - key.cost);
+    key.cost = cost;
   }
 
-  private charge(bytes: number): void {
-    if (this.used + bytes > QUOTA) throw new NtError(status.STATUS_INSUFFICIENT_RESOURCES);
-    this.used += bytes;
+  private changed(key: Key | undefined, kind: number): void {
+    if (key) key.lastWriteTime = this.kernel.clock.systemTime;
+    for (let above = key; above; above = above.parent)
+      for (const watch of above.watches ?? [])
+        if (watch.filter & kind && (above === key || watch.coversSubtree)) watch.report(status.STATUS_NOTIFY_ENUM_DIR);
   }
 }
 
-export function subkeyOf(key: Key, path: string): Key {
-  const found = key.find(path);
-  if (!found) throw new NtError(status.STATUS_OBJECT_NAME_NOT_FOUND);
-  return found;
+/** The names on the way from the root. */
+function targetOf(link: Key): string[] {
+  const target = WIDE.decode(namedValue(link, LINK_VALUE).data);
+  const names = /^\\REGISTRY\\/i.test(target) ? splitKeyPath(target).slice(1) : [];
+  if (names.length === 0 || names.length > DEEPEST_KEY) throw new NtError(status.STATUS_OBJECT_NAME_NOT_FOUND);
+  return names;
 }
 
 export function namedValue(key: Key, name: string): RegistryValue {
   const value = key.value(name);
   if (!value) throw new NtError(status.STATUS_OBJECT_NAME_NOT_FOUND);
   return value;
-}
-
-/** Checks the key's DACL, and makes a handle. */
-export function openKey({ kernel, token, process }: Thread, key: Key, access: number): number {
-  const granted = checkAccess(token, key.security, access, KeyObject.type.mapping);
-  return process.handles.adopt(new KeyObject(kernel, key), granted);
-}
-
-export function keyOfHandle({ process }: Thread, handle: number, access: number): Key {
-  const { key } = process.handles.get(handle, KeyObject, access);
-  if (key.isDeleted) throw new NtError(status.STATUS_KEY_DELETED);
-  return key;
 }

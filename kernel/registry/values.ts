@@ -1,13 +1,7 @@
 // Registry values: a type and bytes. Strings are stored in UTF-16.
 import { viewOf } from '../../images/bytes.js';
 import { WIDE } from '../rtl/strings.js';
-
-export const REG_SZ = 1;
-export const REG_EXPAND_SZ = 2;
-export const REG_BINARY = 3;
-export const REG_DWORD = 4;
-export const REG_MULTI_SZ = 7;
-export const REG_QWORD = 11;
+import { REG_DWORD, REG_EXPAND_SZ, REG_SZ, STRING_TYPES } from './constants.js';
 
 export interface RegistryValue {
   /** The default value's is empty. */
@@ -15,9 +9,6 @@ export interface RegistryValue {
   readonly type: number;
   readonly data: Uint8Array;
 }
-
-export const isStringType = (type: number): boolean =>
-  type === REG_SZ || type === REG_EXPAND_SZ || type === REG_MULTI_SZ;
 
 /** A number is a DWORD, and a string that names a variable is expandable. */
 export function encodeValue(name: string, value: string | number): RegistryValue {
@@ -27,5 +18,5 @@ export function encodeValue(name: string, value: string | number): RegistryValue
 
 export function decodeValue({ type, data }: RegistryValue): string | number | undefined {
   if (type === REG_DWORD && data.length === 4) return viewOf(data).getUint32(0, true);
-  return isStringType(type) ? WIDE.decode(data).split('\0', 1)[0] : undefined;
+  return STRING_TYPES.includes(type) ? WIDE.decode(data).split('\0', 1)[0] : undefined;
 }

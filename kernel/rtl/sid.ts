@@ -7,25 +7,33 @@ export type Sid = string;
 
 export const EVERYONE = 'S-1-1-0';
 export const LOCAL = 'S-1-2-0';
+export const CREATOR_OWNER = 'S-1-3-0';
+export const CREATOR_GROUP = 'S-1-3-1';
 export const INTERACTIVE = 'S-1-5-4';
 export const LOGON_SESSION = 'S-1-5-5-0-65432';
+export const ANONYMOUS = 'S-1-5-7';
 export const AUTHENTICATED_USERS = 'S-1-5-11';
 export const RESTRICTED_CODE = 'S-1-5-12';
 export const LOCAL_SYSTEM = 'S-1-5-18';
 export const ADMINISTRATORS = 'S-1-5-32-544';
 export const USERS = 'S-1-5-32-545';
 export const POWER_USERS = 'S-1-5-32-547';
-export const DOMAIN_USERS = 'S-1-5-21-1000000001-1000000002-1000000003-513';
+export const COMPUTER = 'S-1-5-21-1000000001-1000000002-1000000003';
+export const DOMAIN_USERS = `${COMPUTER}-513`;
 /** The account that programs run as. */
-export const USER = 'S-1-5-21-1000000001-1000000002-1000000003-1003';
+export const USER = `${COMPUTER}-1003`;
 
 export const COMPUTER_NAME = 'MININT';
 export const USER_NAME = 'User';
 
+export const SE_GROUP_MANDATORY = 0x1;
+export const SE_GROUP_ENABLED_BY_DEFAULT = 0x2;
 export const SE_GROUP_ENABLED = 0x4;
 /** Mandatory, enabled, and enabled by default. */
 export const SE_GROUP_NORMAL = 0x7;
+export const SE_GROUP_OWNER = 0x8;
 export const SE_GROUP_USE_FOR_DENY_ONLY = 0x10;
+export const SE_GROUP_LOGON_ID = 0xc0000000;
 
 export const SID_REVISION = 1;
 export const SID_MAX_SUB_AUTHORITIES = 15;

@@ -8,17 +8,14 @@ import {
   WRITE_DAC,
   WRITE_OWNER,
 } from '../ob/access.js';
-import {
-  ACCESS_ALLOWED_ACE_TYPE,
-  ACCESS_DENIED_ACE_TYPE,
-  type Ace,
-  INHERIT_ONLY_ACE,
-  type SecurityDescriptor,
-} from '../rtl/descriptor.js';
+import { ACCESS_ALLOWED_ACE_TYPE, ACCESS_DENIED_ACE_TYPE, type Ace, INHERIT_ONLY_ACE } from '../rtl/acl.js';
+import type { SecurityDescriptor } from '../rtl/descriptor.js';
 import { NtError } from '../rtl/errors.js';
+import type { Group } from '../rtl/groups.js';
 import { SE_GROUP_ENABLED, SE_GROUP_USE_FOR_DENY_ONLY, type Sid } from '../rtl/sid.js';
-import { STATUS_ACCESS_DENIED, STATUS_PRIVILEGE_NOT_HELD } from '../rtl/status.js';
-import type { Group, Token } from './token.js';
+import { STATUS_ACCESS_DENIED, STATUS_BAD_IMPERSONATION_LEVEL, STATUS_PRIVILEGE_NOT_HELD } from '../rtl/status.js';
+import { Level } from './constants.js';
+import type { Token } from './token.js';
 
 /** Returns the rights granted, or throws. */
 export function checkAccess(
@@ -27,10 +24,11 @@ export function checkAccess(
   desired: number,
   mapping: GenericMapping,
 ): number {
+  if (token.level < Level.Impersonation) throw new NtError(STATUS_BAD_IMPERSONATION_LEVEL);
   const wanted = mapGenericRights(desired, mapping) & ~MAXIMUM_ALLOWED;
   if (wanted & ACCESS_SYSTEM_SECURITY && !token.hasEnabled('SeSecurityPrivilege'))
     throw new NtError(STATUS_PRIVILEGE_NOT_HELD);
-  const allowed = descriptor?.dacl ? rightsOfToken(token, descriptor.dacl, descriptor.owner, mapping) : mapping.all;
+  const allowed = allowedRights(token, descriptor ?? {}, mapping);
   // Bits that mean nothing for the type, as later Windows versions' ALL_ACCESS masks have, are not held against it.
   if (wanted & mapping.all & ~allowed) throw new NtError(STATUS_ACCESS_DENIED);
   if (!(desired & MAXIMUM_ALLOWED)) return wanted;
@@ -38,13 +36,8 @@ export function checkAccess(
   return wanted | (allowed & mapping.all);
 }
 
-/** Whether the SID would get what an ACE allows it. */
-export function isMember(token: Token, sid: Sid): boolean {
-  const { restricting } = token;
-  return allowsAs(subjectsOf(token), sid) && (restricting.length === 0 || allowsAs(restricting, sid));
-}
-
-function rightsOfToken(token: Token, dacl: Ace[], owner: Sid | undefined, mapping: GenericMapping): number {
+export function allowedRights(token: Token, { dacl, owner }: SecurityDescriptor, mapping: GenericMapping): number {
+  if (!dacl) return mapping.all;
   const { restricting } = token;
   let rights = rightsOf(subjectsOf(token), dacl, owner, mapping);
   if (restricting.length > 0) rights &= rightsOf(restricting, dacl, owner, mapping);

@@ -3,18 +3,23 @@ import type { Kernel } from '../kernel.js';
 import { GENERIC_ALL } from '../ob/access.js';
 import type { Process } from '../ps/process.js';
 import { allow } from '../rtl/descriptor.js';
+import type { Group } from '../rtl/groups.js';
 import * as sid from '../rtl/sid.js';
+import { ANSI } from '../rtl/strings.js';
 import {
   ENABLED_PRIVILEGES,
+  Level,
   PRIVILEGES,
   privilegeLuid,
   SE_PRIVILEGE_ENABLED,
   SE_PRIVILEGE_ENABLED_BY_DEFAULT,
   SYSTEM_ONLY_PRIVILEGES,
+  TOKEN_IMPERSONATION,
 } from './constants.js';
 import type { RestrictionLevel } from './policy.js';
-import { type Group, Token } from './token.js';
+import { Token } from './token.js';
 
+const ANONYMOUS_LOGON = 0x3e6;
 const SYSTEM_LOGON = 0x3e7;
 const USER_LOGON = 0xff98;
 const ENABLED = SE_PRIVILEGE_ENABLED | SE_PRIVILEGE_ENABLED_BY_DEFAULT;
@@ -40,9 +45,19 @@ interface AuditRecord {
   text: string;
 }
 
+const GROUP_ATTRIBUTES: Partial<Record<sid.Sid, number>> = {
+  [sid.ADMINISTRATORS]: sid.SE_GROUP_OWNER,
+  [sid.LOGON_SESSION]: sid.SE_GROUP_LOGON_ID,
+};
+
+function from(source: string, token: Token): Token {
+  token.view.memory.write(token.view.TokenSource.SourceName.address, ANSI.encode(source));
+  return token;
+}
+
 const groupsOf = (user: sid.Sid, ...groups: sid.Sid[]): Group[] => [
   { sid: user, attributes: 0 },
-  ...groups.map((group) => ({ sid: group, attributes: sid.SE_GROUP_NORMAL })),
+  ...groups.map((group) => ({ sid: group, attributes: (sid.SE_GROUP_NORMAL | (GROUP_ATTRIBUTES[group] ?? 0)) >>> 0 })),
 ];
 
 export class Security {
@@ -56,14 +71,31 @@ export class Security {
   }
 
   createSystemToken(): Token {
-    return Token.create(this.kernel, {
-      groups: groupsOf(sid.LOCAL_SYSTEM, sid.ADMINISTRATORS, sid.EVERYONE, sid.AUTHENTICATED_USERS),
+    return from(
+      '*SYSTEM*',
+      Token.create(this.kernel, {
+        groups: groupsOf(sid.LOCAL_SYSTEM, sid.ADMINISTRATORS, sid.EVERYONE, sid.AUTHENTICATED_USERS),
+        restricting: [],
+        privileges: PRIVILEGES.map((name) => ({ luid: privilegeLuid(name), attributes: ENABLED })),
+        primaryGroup: sid.LOCAL_SYSTEM,
+        defaultDacl: [allow(sid.LOCAL_SYSTEM, GENERIC_ALL)],
+        logonId: SYSTEM_LOGON,
+      }),
+    );
+  }
+
+  createAnonymousToken(): Token {
+    const contents = {
+      groups: groupsOf(sid.ANONYMOUS),
       restricting: [],
-      privileges: PRIVILEGES.map((name) => ({ luid: privilegeLuid(name), attributes: ENABLED })),
-      primaryGroup: sid.LOCAL_SYSTEM,
-      defaultDacl: [allow(sid.LOCAL_SYSTEM, GENERIC_ALL)],
-      logonId: SYSTEM_LOGON,
-    });
+      privileges: [],
+      primaryGroup: sid.ANONYMOUS,
+      defaultDacl: [allow(sid.ANONYMOUS, GENERIC_ALL), allow(sid.EVERYONE, GENERIC_ALL)],
+      logonId: ANONYMOUS_LOGON,
+    };
+    const token = Token.create(this.kernel, contents, TOKEN_IMPERSONATION);
+    token.view.ImpersonationLevel = Level.Impersonation;
+    return from('*SYSTEM*', token);
   }
 
   /** An administrator, as XP's first account is. */
@@ -77,24 +109,27 @@ export class Security {
       const state = this.kernel.options.policy.privileges[name] ?? usual;
       return state === 'removed' ? [] : { luid: privilegeLuid(name), attributes: state === 'enabled' ? ENABLED : 0 };
     });
-    return Token.create(this.kernel, {
-      groups: groupsOf(
-        sid.USER,
-        sid.DOMAIN_USERS,
-        sid.EVERYONE,
-        sid.ADMINISTRATORS,
-        sid.USERS,
-        sid.INTERACTIVE,
-        sid.AUTHENTICATED_USERS,
-        sid.LOGON_SESSION,
-        sid.LOCAL,
-      ),
-      restricting: [],
-      privileges,
-      primaryGroup: sid.DOMAIN_USERS,
-      defaultDacl: [allow(sid.USER, GENERIC_ALL), allow(sid.LOCAL_SYSTEM, GENERIC_ALL)],
-      logonId: USER_LOGON,
-    });
+    return from(
+      'User32  ',
+      Token.create(this.kernel, {
+        groups: groupsOf(
+          sid.USER,
+          sid.DOMAIN_USERS,
+          sid.EVERYONE,
+          sid.ADMINISTRATORS,
+          sid.USERS,
+          sid.INTERACTIVE,
+          sid.AUTHENTICATED_USERS,
+          sid.LOGON_SESSION,
+          sid.LOCAL,
+        ),
+        restricting: [],
+        privileges,
+        primaryGroup: sid.DOMAIN_USERS,
+        defaultDacl: [allow(sid.USER, GENERIC_ALL), allow(sid.LOCAL_SYSTEM, GENERIC_ALL)],
+        logonId: USER_LOGON,
+      }),
+    );
   }
 
   /** SaferComputeTokenFromLevel. */

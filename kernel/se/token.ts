@@ -1,33 +1,34 @@
 // Access tokens. The TOKEN and the arrays that it points to are in pool, and every check reads them there.
 import type { Memory } from '../../emulator/memory.js';
 import type { Kernel } from '../kernel.js';
-import { LUID_AND_ATTRIBUTES, SID_AND_ATTRIBUTES, TOKEN } from '../layouts/index.js';
+import { LUID_AND_ATTRIBUTES, SID_AND_ATTRIBUTES, TOKEN, TOKEN_SOURCE } from '../layouts/index.js';
 import { defineType, KernelObject } from '../ob/object.js';
-import { type Ace, decodeAcl, encodeAcl, type SecurityDescriptor } from '../rtl/descriptor.js';
-import { decodeSid, encodeSid, SE_GROUP_NORMAL, SE_GROUP_USE_FOR_DENY_ONLY, type Sid } from '../rtl/sid.js';
-import { type Privilege, privilegeLuid, SE_PRIVILEGE_ENABLED } from './constants.js';
+import { type Ace, decodeAcl, encodeAcl } from '../rtl/acl.js';
+import type { SecurityDescriptor } from '../rtl/descriptor.js';
+import { NtError } from '../rtl/errors.js';
+import {
+  type Group,
+  groupsSize,
+  type HeldPrivilege,
+  readGroups,
+  readPrivileges,
+  writeGroups,
+  writePrivileges,
+} from '../rtl/groups.js';
+import {
+  decodeSid,
+  encodeSid,
+  SE_GROUP_NORMAL,
+  SE_GROUP_OWNER,
+  SE_GROUP_USE_FOR_DENY_ONLY,
+  type Sid,
+} from '../rtl/sid.js';
+import { STATUS_INVALID_OWNER } from '../rtl/status.js';
+import { Level, type Privilege, privilegeLuid, SE_PRIVILEGE_ENABLED, TOKEN_PRIMARY, TOKEN_QUERY } from './constants.js';
 
-export const TOKEN_ASSIGN_PRIMARY = 0x1;
-export const TOKEN_DUPLICATE = 0x2;
-export const TOKEN_IMPERSONATE = 0x4;
-export const TOKEN_QUERY = 0x8;
-export const TOKEN_ADJUST_PRIVILEGES = 0x20;
-
-export const TOKEN_PRIMARY = 1;
-export const TOKEN_IMPERSONATION = 2;
-
+const INHERITED = ['SessionId', 'DefaultOwnerIndex', 'TokenFlags', 'ImpersonationLevel'] as const;
 const COUNTS = ['VariableLength', 'UserAndGroupCount', 'RestrictedSidCount', 'PrivilegeCount'] as const;
 const POINTERS = ['UserAndGroups', 'RestrictedSids', 'Privileges', 'PrimaryGroup', 'DefaultDacl'] as const;
-
-export interface Group {
-  sid: Sid;
-  attributes: number;
-}
-
-export interface HeldPrivilege {
-  luid: number;
-  attributes: number;
-}
 
 interface TokenContents {
   /** The user comes first. */
@@ -36,8 +37,15 @@ interface TokenContents {
   restricting: Group[];
   privileges: HeldPrivilege[];
   primaryGroup: Sid;
-  defaultDacl: Ace[];
+  defaultDacl: Ace[] | null;
   logonId: number;
+}
+
+interface Copying {
+  level?: Level;
+  /** Leave out the privileges that are disabled. */
+  effectiveOnly?: boolean;
+  security?: SecurityDescriptor;
 }
 
 /** What CreateRestrictedToken takes away. */
@@ -66,7 +74,7 @@ export class Token extends KernelObject {
       token.view.TokenType = type;
       token.view.TokenId.LowPart = kernel.security.allocateLuid();
       fill(token);
-      token.security = token.newDescriptor();
+      token.security ??= token.newDescriptor();
       return token;
     } catch (error) {
       token.dereference();
@@ -86,10 +94,24 @@ export class Token extends KernelObject {
     return readPrivileges(this.kernel.memory, this.view.Privileges, this.view.PrivilegeCount);
   }
 
-  /** Privileges can be changed or dropped, never added. */
-  set privileges(privileges: HeldPrivilege[]) {
-    writePrivileges(this.kernel.memory, this.view.Privileges, privileges);
-    this.view.PrivilegeCount = privileges.length;
+  /** A primary token is good for anything. */
+  get level(): Level {
+    return this.view.TokenType === TOKEN_PRIMARY ? Level.Delegation : this.view.ImpersonationLevel;
+  }
+
+  get defaultDacl(): Ace[] | null {
+    return this.view.DefaultDacl ? decodeAcl(this.kernel.memory, this.view.DefaultDacl) : null;
+  }
+
+  /** Of the objects that its holder creates. */
+  get owner(): Sid {
+    const { memory, UserAndGroups, DefaultOwnerIndex } = this.view;
+    return decodeSid(memory, SID_AND_ATTRIBUTES.atIndex(memory, UserAndGroups, DefaultOwnerIndex).Sid);
+  }
+
+  set owner(owner: Sid) {
+    if (!this.mayOwnAs(owner)) throw new NtError(STATUS_INVALID_OWNER);
+    this.view.DefaultOwnerIndex = this.groups.findIndex(({ sid }) => sid === owner);
   }
 
   get user(): Sid {
@@ -104,7 +126,7 @@ export class Token extends KernelObject {
       restricting,
       privileges,
       primaryGroup,
-      defaultDacl: decodeAcl(view.memory, view.DefaultDacl),
+      defaultDacl: this.defaultDacl,
       logonId: view.AuthenticationId.LowPart,
     };
   }
@@ -124,8 +146,26 @@ export class Token extends KernelObject {
     return false;
   }
 
-  duplicate(type = TOKEN_PRIMARY): Token {
-    return Token.make(this.kernel, type, (token) => token.copy(this));
+  mayOwnAs(owner: Sid): boolean {
+    return this.groups.some(
+      ({ sid, attributes }, index) => sid === owner && (index === 0 || attributes & SE_GROUP_OWNER),
+    );
+  }
+
+  change(changes: Partial<TokenContents>): void {
+    this.store({ ...this.contents, ...changes });
+    this.view.ModifiedId.LowPart = this.kernel.security.allocateLuid();
+  }
+
+  duplicate(type = TOKEN_PRIMARY, { level, effectiveOnly, security }: Copying = {}): Token {
+    return Token.make(this.kernel, type, (token) => {
+      token.copy(this);
+      token.inherit(this);
+      if (level !== undefined) token.view.ImpersonationLevel = level;
+      if (effectiveOnly)
+        token.change({ privileges: this.privileges.filter(({ attributes }) => attributes & SE_PRIVILEGE_ENABLED) });
+      if (security) token.security = security;
+    });
   }
 
   restrict({ denyOnly, keepsPrivilege, restricting }: Restrictions): Token {
@@ -135,27 +175,42 @@ export class Token extends KernelObject {
     const contents = {
       ...old,
       groups: old.groups.map((group) =>
-        denyOnly.includes(group.sid) ? { ...group, attributes: SE_GROUP_USE_FOR_DENY_ONLY } : group,
+        denyOnly.includes(group.sid)
+          ? {
+              ...group,
+              attributes: (group.attributes & ~(SE_GROUP_NORMAL | SE_GROUP_OWNER)) | SE_GROUP_USE_FOR_DENY_ONLY,
+            }
+          : group,
       ),
       privileges: old.privileges.filter(({ luid }) => keepsPrivilege(luid)),
       // A list can only shrink, and never to nothing, which would lift the restriction.
       restricting: old.restricting.length === 0 ? added : common.length > 0 ? common : old.restricting,
     };
-    return Token.create(this.kernel, contents, this.view.TokenType);
+    return Token.make(this.kernel, this.view.TokenType, (token) => {
+      token.store(contents);
+      token.inherit(this);
+      token.view.ParentTokenId.LowPart = this.view.TokenId.LowPart;
+      if (denyOnly.includes(this.owner)) token.view.DefaultOwnerIndex = 0;
+    });
   }
 
   /** SeAssignSecurity: the descriptor of an object that this token's holder creates. */
   newDescriptor(given: SecurityDescriptor = {}): SecurityDescriptor {
-    const { memory, PrimaryGroup, DefaultDacl } = this.view;
     return {
-      owner: given.owner ?? this.user,
-      group: given.group ?? decodeSid(memory, PrimaryGroup),
-      dacl: given.dacl === undefined ? decodeAcl(memory, DefaultDacl) : given.dacl,
+      ...given,
+      owner: given.owner ?? this.owner,
+      group: given.group ?? decodeSid(this.kernel.memory, this.view.PrimaryGroup),
+      dacl: given.dacl === undefined ? this.defaultDacl : given.dacl,
     };
   }
 
   protected override deleted(): void {
     if (this.view.DynamicPart) this.kernel.pool.free(this.view.DynamicPart);
+  }
+
+  private inherit({ view: from }: Token): void {
+    for (const field of INHERITED) this.view[field] = from[field];
+    this.kernel.memory.copy(this.view.TokenSource.address, from.TokenSource.address, TOKEN_SOURCE.size);
   }
 
   /** SepDuplicateToken: the variable part is copied whole, and the pointers into it are moved. */
@@ -166,7 +221,7 @@ export class Token extends KernelObject {
     memory.copy(view.DynamicPart, from.DynamicPart, from.VariableLength);
     const distance = view.DynamicPart - from.DynamicPart;
     for (const field of COUNTS) view[field] = from[field];
-    for (const field of POINTERS) view[field] = from[field] + distance;
+    for (const field of POINTERS) view[field] = from[field] && from[field] + distance;
     view.AuthenticationId.LowPart = from.AuthenticationId.LowPart;
     moveSids(memory, view.UserAndGroups, view.UserAndGroupCount, distance);
     moveSids(memory, view.RestrictedSids, view.RestrictedSidCount, distance);
@@ -175,24 +230,28 @@ export class Token extends KernelObject {
   private store({ groups, restricting, privileges, primaryGroup, defaultDacl, logonId }: TokenContents): void {
     const { view } = this;
     const { memory, pool } = this.kernel;
-    const [group, dacl] = [encodeSid(primaryGroup), encodeAcl(defaultDacl)];
-    view.VariableLength =
-      groupsSize(groups) +
-      groupsSize(restricting) +
+    const [group, dacl] = [encodeSid(primaryGroup), defaultDacl && encodeAcl(defaultDacl)];
+    const size =
+      groupsSize(memory, groups) +
+      groupsSize(memory, restricting) +
       privileges.length * LUID_AND_ATTRIBUTES.size +
       group.length +
-      dacl.length;
-    view.DynamicPart = pool.allocate(view.VariableLength, 'SeTd');
+      (dacl?.length ?? 0);
+    const old = view.DynamicPart;
+    view.DynamicPart = pool.allocate(size, 'SeTd');
+    if (old) pool.free(old);
+    view.VariableLength = size;
     view.UserAndGroups = view.DynamicPart;
     view.UserAndGroupCount = groups.length;
     view.RestrictedSids = writeGroups(memory, view.UserAndGroups, groups);
     view.RestrictedSidCount = restricting.length;
     view.Privileges = writeGroups(memory, view.RestrictedSids, restricting);
-    this.privileges = privileges;
+    writePrivileges(memory, view.Privileges, privileges);
+    view.PrivilegeCount = privileges.length;
     view.PrimaryGroup = view.Privileges + privileges.length * LUID_AND_ATTRIBUTES.size;
     memory.write(view.PrimaryGroup, group);
-    view.DefaultDacl = view.PrimaryGroup + group.length;
-    memory.write(view.DefaultDacl, dacl);
+    view.DefaultDacl = dacl ? view.PrimaryGroup + group.length : 0;
+    if (dacl) memory.write(view.DefaultDacl, dacl);
     view.AuthenticationId.LowPart = logonId;
   }
 }
@@ -200,49 +259,4 @@ export class Token extends KernelObject {
 function moveSids(memory: Memory, address: number, count: number, distance: number): void {
   for (let index = 0; index < count; index++)
     SID_AND_ATTRIBUTES.at(memory, address + index * SID_AND_ATTRIBUTES.size).Sid += distance;
-}
-
-export function groupsSize(groups: Group[]): number {
-  return groups.reduce((size, { sid }) => size + SID_AND_ATTRIBUTES.size + encodeSid(sid).length, 0);
-}
-
-export function readGroups(memory: Memory, address: number, count: number): Group[] {
-  const groups: Group[] = [];
-  for (let index = 0; index < count; index++) {
-    const entry = SID_AND_ATTRIBUTES.at(memory, address + index * SID_AND_ATTRIBUTES.size);
-    groups.push({ sid: decodeSid(memory, entry.Sid), attributes: entry.Attributes });
-  }
-  return groups;
-}
-
-/** Writes an array of SID_AND_ATTRIBUTES and then the SIDs, and returns the address after them. */
-export function writeGroups(memory: Memory, address: number, groups: Group[]): number {
-  let next = address + groups.length * SID_AND_ATTRIBUTES.size;
-  for (const [index, { sid, attributes }] of groups.entries()) {
-    const bytes = encodeSid(sid);
-    SID_AND_ATTRIBUTES.initialize(memory, address + index * SID_AND_ATTRIBUTES.size, {
-      Sid: next,
-      Attributes: attributes,
-    });
-    memory.write(next, bytes);
-    next += bytes.length;
-  }
-  return next;
-}
-
-export function readPrivileges(memory: Memory, address: number, count: number): HeldPrivilege[] {
-  const privileges: HeldPrivilege[] = [];
-  for (let index = 0; index < count; index++) {
-    const entry = LUID_AND_ATTRIBUTES.at(memory, address + index * LUID_AND_ATTRIBUTES.size);
-    privileges.push({ luid: entry.Luid.LowPart, attributes: entry.Attributes });
-  }
-  return privileges;
-}
-
-export function writePrivileges(memory: Memory, address: number, privileges: HeldPrivilege[]): void {
-  for (const [index, { luid, attributes }] of privileges.entries()) {
-    LUID_AND_ATTRIBUTES.initialize(memory, address + index * LUID_AND_ATTRIBUTES.size, {
-      Attributes: attributes,
-    }).Luid.LowPart = luid;
-  }
 }

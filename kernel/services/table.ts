@@ -10,6 +10,8 @@ import { memoryServices } from './memory/index.js';
 import { namespaceServices } from './namespace.js';
 import { XP_SERVICES } from './numbers.js';
 import { processAndThreadServices } from './process/index.js';
+import { registryServices } from './registry/index.js';
+import { securityServices } from './security/index.js';
 import { stepServices } from './steps.js';
 import { synchronizationServices } from './synchronization.js';
 import { timeServices } from './time.js';
@@ -30,6 +32,8 @@ export const SERVICES = [
   ...waitServices,
   ...stepServices,
   ...processAndThreadServices,
+  ...registryServices,
+  ...securityServices,
 ];
 
 const SECOND_TABLE = 0x1000;

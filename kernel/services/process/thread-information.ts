@@ -24,7 +24,8 @@ import { Thread } from '../../ps/thread.js';
 import { NtError } from '../../rtl/errors.js';
 import * as status from '../../rtl/status.js';
 import { readUnicodeString } from '../../rtl/strings.js';
-import { TOKEN_IMPERSONATE, TOKEN_IMPERSONATION, Token } from '../../se/token.js';
+import { TOKEN_IMPERSONATE, TOKEN_IMPERSONATION } from '../../se/constants.js';
+import { Token } from '../../se/token.js';
 import {
   type Classes,
   gives,

@@ -1,0 +1,5 @@
+import { keyServices } from './keys.js';
+import { keyNotificationServices } from './notifications.js';
+import { valueServices } from './values.js';
+
+export const registryServices = [...keyServices, ...valueServices, ...keyNotificationServices];

@@ -1,14 +1,16 @@
 // GUIDs, as text in the registry's form without braces.
 import type { Memory } from '../emulator/memory.js';
-import type { Kernel } from '../kernel/kernel.js';
 import { hex } from '../kernel/rtl/format.js';
+import { type Call, nt, type Routine } from './api/index.js';
 
 export const GUID_SIZE = 16;
 /** The first three fields are little-endian. The order is its own inverse. */
 const TEXT_ORDER = [3, 2, 1, 0, 5, 4, 7, 6, 8, 9, 10, 11, 12, 13, 14, 15];
 
-export function readGuid(memory: Memory, address: number): string {
-  const digits = TEXT_ORDER.map((index) => hex(memory.u8(address + index), 2)).join('');
+export const readGuid = (memory: Memory, address: number): string => formatGuid(memory.read(address, GUID_SIZE));
+
+export function formatGuid(bytes: Uint8Array): string {
+  const digits = TEXT_ORDER.map((index) => hex(bytes[index], 2)).join('');
   return digits.replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-').toUpperCase();
 }
 
@@ -19,9 +21,10 @@ export function parseGuid(text: string): Uint8Array | undefined {
 }
 
 /** Of version 4. */
-export function randomGuid(kernel: Kernel): Uint8Array {
-  const bytes = kernel.randomBytes(GUID_SIZE);
-  bytes[7] = (bytes[7] & 0x0f) | 0x40;
-  bytes[8] = (bytes[8] & 0x3f) | 0x80;
-  return bytes;
+export function* writeRandomGuid(call: Call, address: number): Routine {
+  const { memory } = call;
+  memory.fill(address, GUID_SIZE);
+  yield* nt.NtGenerateRandom(call, address, GUID_SIZE);
+  memory.setU8(address + 7, (memory.u8(address + 7) & 0x0f) | 0x40);
+  memory.setU8(address + 8, (memory.u8(address + 8) & 0x3f) | 0x80);
 }

@@ -1,19 +1,17 @@
 // Where users' profiles are.
 
 import { PROFILE_DIRECTORY } from '../kernel/io/path.js';
-import { Token } from '../kernel/se/token.js';
+import { TokenClass } from '../kernel/se/constants.js';
 import { type Declaration, type SystemDll, stdcall } from './api/index.js';
+import { sidOfToken } from './ntdll/security/tokens.js';
 import { writeSizedWithTerminator } from './results.js';
 import { ALL_USERS_DIRECTORY, PROFILES_DIRECTORY } from './shell32/folders.js';
-
-/** The pseudo-handle that Windows 8 added, and that Rust passes. */
-const CURRENT_PROCESS_TOKEN = 0xfffffffc;
 
 const functions: Declaration[] = [
   stdcall(
     'BOOL GetUserProfileDirectory[AW](HANDLE hToken, LPTSTR lpProfileDir, LPDWORD lpcchSize)',
-    (call, token, buffer, size) => {
-      if (token !== CURRENT_PROCESS_TOKEN) call.handles.get(token, Token);
+    function* (call, token, buffer, size) {
+      yield* sidOfToken(call, token, TokenClass.User);
       return writeSizedWithTerminator(call, buffer, size, PROFILE_DIRECTORY);
     },
   ),

@@ -1,30 +1,25 @@
-// The user's name, and services that this machine does not run: the event log, tracing and the service manager.
+// Services that this machine does not run: the event log, tracing and the service manager.
 
 import { Win32Error } from '../../kernel/rtl/errors.js';
-import { LOCAL_SYSTEM, USER_NAME } from '../../kernel/rtl/sid.js';
+import { ANSI } from '../../kernel/rtl/strings.js';
 import {
   ERROR_FAILED_SERVICE_CONTROLLER_CONNECT,
   ERROR_INVALID_HANDLE,
   ERROR_SUCCESS,
 } from '../../kernel/rtl/winerror.js';
-import { type Call, type Declaration, stdcall } from '../api/index.js';
+import { type Declaration, kernel32, stdcall } from '../api/index.js';
 import { GuestObjects } from '../ntdll/heap/guest-objects.js';
-import { alwaysFails, writeSizedWithTerminator } from '../results.js';
+import { withBytes } from '../ntdll/rtl/answers.js';
+import { alwaysFails } from '../results.js';
+import { RPC_S_SERVER_UNAVAILABLE } from './security/accounts.js';
 
-const RPC_S_SERVER_UNAVAILABLE = 1722;
 const LONGEST_REPORT = 31839;
 
 class EventSources extends GuestObjects<string> {
   protected readonly error = ERROR_INVALID_HANDLE;
 }
 
-export const userName = ({ thread }: Call): string => (thread.token.user === LOCAL_SYSTEM ? 'SYSTEM' : USER_NAME);
-
-export const accounts: Declaration[] = [
-  stdcall('BOOL GetUserName[AW](LPTSTR lpBuffer, LPDWORD pcbBuffer)', (call, buffer, size) =>
-    writeSizedWithTerminator(call, buffer, size, userName(call)),
-  ),
-
+export const eventLog: Declaration[] = [
   stdcall('HANDLE RegisterEventSource[AW](LPCTSTR lpUNCServerName, LPCTSTR lpSourceName)', (call, server, name) => {
     if (server) throw new Win32Error(RPC_S_SERVER_UNAVAILABLE);
     return call.process.state(EventSources).add((name ?? '').slice(0, 256));
@@ -34,13 +29,14 @@ export const accounts: Declaration[] = [
   ),
   // There is no application log to read back, so a report goes where debug output does.
   stdcall(
-    `BOOL ReportEvent[AW](HANDLE hEventLog, WORD wType, WORD wCategory, DWORD dwEventID, PSID lpUserSid, WORD wNumStrings,
-      DWORD dwDataSize, LPCTSTR* lpStrings, LPVOID lpRawData)`,
-    ({ process, memory, text, kernel, thread }, handle, _type, _category, id, _user, count, _size, strings) => {
+    `BOOL ReportEvent[AW](HANDLE hEventLog, _Ignored_ WORD wType, _Ignored_ WORD wCategory, DWORD dwEventID,
+      _Ignored_ PSID lpUserSid, WORD wNumStrings, _Ignored_ DWORD dwDataSize, LPCTSTR* lpStrings, _Ignored_ LPVOID lpRawData)`,
+    function* (call, handle, id, count, strings) {
+      const { process, memory, text } = call;
       let report = `${process.state(EventSources).get(handle)}: event ${id}:`;
       for (let i = 0; i < count && report.length < LONGEST_REPORT; i++)
-        report += ` ${text.read(memory, memory.u32(strings + 4 * i), LONGEST_REPORT)}`;
-      kernel.events.emit('debug.string', thread.ids, { text: report });
+        report += ` ${text.read(memory, memory.pointer(strings + i * memory.pointerSize), LONGEST_REPORT)}`;
+      yield* withBytes(call, ANSI.encode(`${report}\0`), (address) => kernel32.OutputDebugStringA(call, address));
       return true;
     },
     { probes: true },

@@ -1,7 +1,10 @@
 import type { SystemDll } from '../api/index.js';
 import { cryptography } from './cryptography/hashes.js';
-import { accounts } from './event-log.js';
+import { eventLog } from './event-log.js';
+import { processesAsUsers } from './process.js';
 import { registryKeys } from './registry/keys.js';
+import { registryListing } from './registry/listing.js';
+import { registryRoots } from './registry/roots.js';
 import { registryValues } from './registry/values.js';
 import { advapi32Security } from './security/index.js';
 
@@ -9,5 +12,14 @@ export const advapi32: SystemDll = {
   name: 'advapi32.dll',
   base: 0x77dd0000,
   dependencies: ['kernel32.dll'],
-  declarations: () => [...advapi32Security, ...registryKeys, ...registryValues, ...accounts, ...cryptography],
+  declarations: () => [
+    ...advapi32Security(),
+    ...processesAsUsers,
+    ...registryRoots,
+    ...registryKeys,
+    ...registryListing,
+    ...registryValues,
+    ...eventLog,
+    ...cryptography,
+  ],
 };

@@ -10,13 +10,14 @@ import { lockApis } from './locks/api.js';
 import { slists } from './locks/slist.js';
 import { ntdllNative } from './native/index.js';
 import { serviceStubs } from './native/stubs.js';
-import { nativeRegistry } from './registry/keys.js';
+import { ntdllRegistry } from './registry/index.js';
 import { bitmaps } from './rtl/bitmaps.js';
 import { handleTables } from './rtl/handle-tables.js';
 import { memoryApis } from './rtl/memory.js';
 import { countedStrings } from './rtl/strings.js';
 import { timeApis } from './rtl/time.js';
 import { versionApis } from './rtl/version.js';
+import { ntdllSecurity } from './security/index.js';
 import { systemInformation } from './system/query.js';
 
 /** In user mode each system service has two names. */
@@ -52,6 +53,7 @@ export const ntdll: SystemDll = {
       ...handleTables,
       ...environmentBlocks,
       ...systemInformation,
-      ...nativeRegistry,
+      ...ntdllRegistry,
+      ...ntdllSecurity,
     ]),
 };

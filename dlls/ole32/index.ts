@@ -2,7 +2,7 @@
 
 import { WIDE } from '../../kernel/rtl/strings.js';
 import { type Call, type Declaration, internal, type SystemDll, stdcall, x86 } from '../api/index.js';
-import { GUID_SIZE, parseGuid, randomGuid, readGuid } from '../guid.js';
+import { GUID_SIZE, parseGuid, readGuid, writeRandomGuid } from '../guid.js';
 import { E_INVALIDARG, E_NOINTERFACE, RETURNS_HRESULT, S_FALSE, S_OK } from '../hresult.js';
 import { allocateCopy, processHeap } from '../ntdll/heap/index.js';
 import { Apartment, CO_E_CLASSSTRING, CO_E_NOTINITIALIZED, classes } from './classes.js';
@@ -31,6 +31,7 @@ function reallocate({ process }: Call, block: number, size: number): number {
 const fromString =
   (invalid: number) =>
   (call: Call, text: string | null, result: number): number => {
+    if (result === 0) return E_INVALIDARG;
     const bytes = text === null ? new Uint8Array(GUID_SIZE) : parseGuid(/^\{(.*)\}$/.exec(text)?.[1] ?? '');
     if (bytes) call.memory.write(result, bytes);
     return bytes ? S_OK : invalid;
@@ -83,8 +84,8 @@ const com: Declaration[] = [
   stdcall('LPVOID CoTaskMemAlloc(SIZE_T cb)', (call, size) => reallocate(call, 0, size)),
   stdcall('LPVOID CoTaskMemRealloc(LPVOID pv, SIZE_T cb)', reallocate),
   stdcall('void CoTaskMemFree(LPVOID pv)', (call, block) => processHeap(call.process).free(block)),
-  stdcall('HRESULT CoCreateGuid(GUID* pguid)', (call, result) => {
-    if (result) call.memory.write(result, randomGuid(call.kernel));
+  stdcall('HRESULT CoCreateGuid(GUID* pguid)', function* (call, result) {
+    if (result) yield* writeRandomGuid(call, result);
     return result ? S_OK : E_INVALIDARG;
   }),
   stdcall(

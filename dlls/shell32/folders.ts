@@ -4,7 +4,7 @@ import { Win32Error } from '../../kernel/rtl/errors.js';
 import { ADMINISTRATORS } from '../../kernel/rtl/sid.js';
 import { WIDE } from '../../kernel/rtl/strings.js';
 import { ERROR_FILE_NOT_FOUND, ERROR_INVALID_PARAMETER } from '../../kernel/rtl/winerror.js';
-import { isMember } from '../../kernel/se/access-check.js';
+import { isMember } from '../advapi32/security/tokens.js';
 import { type Call, type Declaration, forward, stdcall } from '../api/index.js';
 import { splitCommandLine } from '../crt/startup/arguments.js';
 import { readGuid } from '../guid.js';
@@ -115,5 +115,5 @@ export const shell: Declaration[] = [
     call.memory.setU32(result, call.address('ole32!TaskAllocator')),
   ),
   forward('ILFree', 'ole32.CoTaskMemFree'),
-  stdcall('BOOL IsUserAnAdmin()', (call) => isMember(call.thread.token, ADMINISTRATORS)),
+  stdcall('BOOL IsUserAnAdmin()', (call) => isMember(call, 0, ADMINISTRATORS)),
 ];

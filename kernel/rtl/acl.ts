@@ -143,3 +143,10 @@ export const GENERIC_MAPPING = struct('_GENERIC_MAPPING', {
   execute: 'Uint4B',
   all: 'Uint4B',
 });
+
+/** Changes the rights of the entries that apply to the object itself. */
+export const withRights = (
+  aces: Ace[] | null | undefined,
+  change: (mask: number) => number,
+): Ace[] | null | undefined =>
+  aces ? aces.map((ace) => (ace.flags & INHERIT_ONLY_ACE ? ace : { ...ace, mask: change(ace.mask) })) : aces;

@@ -1,238 +1,169 @@
-// Opening, creating, listing, watching and deleting registry keys.
-
-import { waitForObjects } from '../../../kernel/ke/dispatcher.js';
-import { Event, MODIFY_STATE } from '../../../kernel/ke/synchronization.js';
-import { DELETE, MAXIMUM_ALLOWED } from '../../../kernel/ob/access.js';
-import type { Key } from '../../../kernel/registry/key.js';
-import {
-  KEY_ENUMERATE_SUB_KEYS,
-  KEY_NOTIFY,
-  KEY_QUERY_VALUE,
-  KEY_SET_VALUE,
-} from '../../../kernel/registry/key-object.js';
-import { type KeyOptions, openKey } from '../../../kernel/registry/registry.js';
-import { encodeDescriptor } from '../../../kernel/rtl/descriptor.js';
+// Opening, creating, watching and deleting registry keys.
+import { IO_STATUS_BLOCK } from '../../../kernel/layouts/io.js';
+import { DELETE, MAXIMUM_ALLOWED, OBJ_INHERIT, OBJ_OPENLINK } from '../../../kernel/ob/access.js';
+import * as reg from '../../../kernel/registry/constants.js';
+import type { Cell } from '../../../kernel/rtl/cell.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
-import { COMPUTER_NAME } from '../../../kernel/rtl/sid.js';
+import { ERROR_BADKEY, ERROR_INVALID_PARAMETER } from '../../../kernel/rtl/winerror.js';
+import { type Call, type Declaration, data, internal, nt, type Routine, viaWide } from '../../api/index.js';
+import { ifThere, keyAttributes, openKey, subkeyAt, valueAt } from '../../ntdll/registry/keys.js';
+import { handleFrom, withHandle } from '../../ntdll/rtl/answers.js';
+import { securityAttributes } from '../security/tokens.js';
 import {
-  ERROR_BAD_NETPATH,
-  ERROR_BADKEY,
-  ERROR_INVALID_HANDLE,
-  ERROR_INVALID_PARAMETER,
-  ERROR_MORE_DATA,
-  ERROR_SUCCESS,
-} from '../../../kernel/rtl/winerror.js';
-import { type Call, type Declaration, objectAttributes, stdcall } from '../../api/index.js';
-import {
-  entryAt,
-  REG_CREATED_NEW_KEY,
-  REG_OPENED_EXISTING_KEY,
-  REG_OPTION_VOLATILE,
-} from '../../ntdll/registry/keys.js';
-import { PROBES } from '../../results.js';
-import { checked, HKEY_CURRENT_USER, keyOf, PREDEFINED_KEYS, registry, relative } from './roots.js';
+  HKEY_CLASSES_ROOT,
+  handleOf,
+  isPredefined,
+  openSubkey,
+  registry,
+  relative,
+  succeeding,
+  withSubkey,
+} from './roots.js';
 
-function open(call: Call, handle: number, path: string | null, access: number, result: number): number {
-  if (result === 0) throw new Win32Error(ERROR_INVALID_PARAMETER);
-  call.memory.setU32(result, 0);
-  call.memory.setU32(result, openKey(call.thread, keyOf(call, handle, 0, path), access));
-  return ERROR_SUCCESS;
+export const registryViaWide = succeeding(viaWide);
+const TO_EMPTY = DELETE | reg.KEY_ENUMERATE_SUB_KEYS;
+
+interface Creation {
+  className?: string | null;
+  options?: number;
+  attributes?: number;
+  disposition?: Cell;
 }
 
-/** Returns the disposition. */
-function create(
+/** The service makes one key, so those on the way to it are made first if it is not there. */
+export function* createKey(
   call: Call,
-  handle: number,
+  key: number,
   path: string | null,
   access: number,
-  result: number,
-  options: KeyOptions,
-): number {
-  if (result === 0) throw new Win32Error(ERROR_BADKEY);
-  call.memory.setU32(result, 0);
-  const parent = keyOf(call, handle, 0);
-  const existing = parent.find(relative(path ?? ''));
-  const key = existing ?? registry(call).create(call.thread, parent, path ?? '', options);
-  call.memory.setU32(result, openKey(call.thread, key, access));
-  return existing ? REG_OPENED_EXISTING_KEY : REG_CREATED_NEW_KEY;
+  { className, options = 0, attributes = 0, disposition }: Creation = {},
+): Routine<number> {
+  const { descriptor, inherit } = securityAttributes(call, attributes);
+  const flags = (inherit ? OBJ_INHERIT : 0) | (options & reg.REG_OPTION_OPEN_LINK ? OBJ_OPENLINK : 0);
+  const [root, rest] = [yield* handleOf(call, key), relative(key, path)];
+  const create = (name: string, rights: number, how: number): Routine<number> =>
+    handleFrom(call, (result) =>
+      nt.NtCreateKey(
+        call,
+        result,
+        rights,
+        keyAttributes(call, root, name, flags, descriptor),
+        0,
+        className ?? null,
+        how,
+        disposition ?? null,
+      ),
+    );
+  const existing = key === HKEY_CLASSES_ROOT && !options && (yield* ifThere(openSubkey(call, key, path, access)));
+  if (existing && disposition) disposition.value = reg.REG_OPENED_EXISTING_KEY;
+  const made = existing || (yield* ifThere(create(rest, access, options)));
+  if (made) return made;
+  for (const { index } of rest.matchAll(/\\+(?=[^\\])/g)) {
+    const step = yield* create(rest.slice(0, index), MAXIMUM_ALLOWED, options & ~reg.REG_OPTION_CREATE_LINK);
+    yield* call.scoped(() => nt.NtClose(call, step));
+  }
+  return yield* create(rest, access, options);
 }
 
-function deleteKey(call: Call, handle: number, path: string | null): number {
+function deleteKey(call: Call, key: number, path: string | null): Routine<number> {
   if (path === null) throw new Win32Error(ERROR_INVALID_PARAMETER);
-  registry(call).delete(checked(call, keyOf(call, handle, 0, path), DELETE));
-  return ERROR_SUCCESS;
+  return withHandle(call, openSubkey(call, key, path, DELETE), (handle) => nt.NtDeleteKey(call, handle));
 }
 
-function deleteSubkeys(call: Call, key: Key): void {
-  for (const child of key.children) {
-    deleteSubkeys(call, checked(call, child, DELETE));
-    registry(call).delete(child);
+/** Links are deleted, and not followed. */
+function* deleteSubkeys(call: Call, key: number): Routine {
+  for (let first = yield* ifThere(subkeyAt(call, key, 0)); first; first = yield* ifThere(subkeyAt(call, key, 0))) {
+    const { name } = first;
+    yield* call.scoped(() =>
+      withHandle(call, openKey(call, key, name, TO_EMPTY, OBJ_OPENLINK), function* (child) {
+        yield* deleteSubkeys(call, child);
+        yield* nt.NtDeleteKey(call, child);
+      }),
+    );
   }
 }
 
-/** `size` points to the capacity, and gets the length. */
-export function writeName({ memory, text }: Call, buffer: number, size: number, name: string): void {
-  if (buffer && name.length >= memory.u32(size)) throw new Win32Error(ERROR_MORE_DATA);
-  if (buffer) text.write(memory, buffer, name);
-  if (size) memory.setU32(size, name.length);
+function* deleteValues(call: Call, key: number): Routine {
+  for (let first = yield* ifThere(valueAt(call, key, 0)); first; first = yield* ifThere(valueAt(call, key, 0))) {
+    const { name } = first;
+    yield* call.scoped(() => nt.NtDeleteValueKey(call, key, name));
+  }
 }
 
-const longest = <Entry>(entries: readonly Entry[], length: (entry: Entry) => number): number =>
-  entries.reduce((most, entry) => Math.max(most, length(entry)), 0);
+function cleared(result: Cell, ifAbsent: number): Cell {
+  if (result.isAbsent) throw new Win32Error(ifAbsent);
+  result.value = 0;
+  return result;
+}
 
 export const registryKeys: Declaration[] = [
-  stdcall(
-    'LSTATUS RegOpenKeyEx[AW](HKEY hKey, LPCTSTR lpSubKey, DWORD ulOptions, REGSAM samDesired, PHKEY phkResult)',
-    (call, handle, path, _options, access, result) => open(call, handle, path, access, result),
-    PROBES,
-  ),
-  stdcall(
-    'LSTATUS RegOpenKey[AW](HKEY hKey, LPCTSTR lpSubKey, PHKEY phkResult)',
-    (call, handle, path, result) => {
-      if (path || result === 0) return open(call, handle, path, MAXIMUM_ALLOWED, result);
-      call.memory.setU32(result, handle);
-      return ERROR_SUCCESS;
+  registryViaWide(
+    'LSTATUS RegOpenKeyEx[AW](HKEY hKey, LPCTSTR lpSubKey, DWORD ulOptions, REGSAM samDesired, _Out_opt_ PHKEY phkResult)',
+    function* (call, key, path, options, access, result) {
+      const flags = options & reg.REG_OPTION_OPEN_LINK ? OBJ_OPENLINK : 0;
+      cleared(result, ERROR_INVALID_PARAMETER).value =
+        !path && isPredefined(key) ? key : yield* openSubkey(call, key, path, access, flags);
     },
-    PROBES,
   ),
-  stdcall(
-    'LSTATUS RegOpenCurrentUser(REGSAM samDesired, PHKEY phkResult)',
-    (call, access, result) => open(call, HKEY_CURRENT_USER, null, access, result),
-    PROBES,
+  registryViaWide(
+    'LSTATUS RegOpenKey[AW](HKEY hKey, LPCTSTR lpSubKey, _Out_opt_ PHKEY phkResult)',
+    function* (call, key, path, result) {
+      cleared(result, ERROR_INVALID_PARAMETER).value = path ? yield* openSubkey(call, key, path, MAXIMUM_ALLOWED) : key;
+    },
   ),
-  stdcall(
+  registryViaWide(
     `LSTATUS RegCreateKeyEx[AW](HKEY hKey, LPCTSTR lpSubKey, DWORD Reserved, LPCTSTR lpClass, DWORD dwOptions,
-      REGSAM samDesired, LPSECURITY_ATTRIBUTES lpSecurityAttributes, PHKEY phkResult, LPDWORD lpdwDisposition)`,
-    (call, handle, path, _reserved, className, flags, access, attributes, result, disposition) => {
-      const { security } = objectAttributes(call.memory, attributes);
-      const options = { className: className ?? '', isVolatile: (flags & REG_OPTION_VOLATILE) !== 0, security };
-      call.output(disposition, create(call, handle, path, access, result, options));
-      return ERROR_SUCCESS;
+      REGSAM samDesired, LPSECURITY_ATTRIBUTES lpSecurityAttributes, _Out_opt_ PHKEY phkResult, _Out_opt_ LPDWORD lpdwDisposition)`,
+    function* (call, key, path, reserved, className, options, access, attributes, result, disposition) {
+      if (reserved) throw new Win32Error(ERROR_INVALID_PARAMETER);
+      cleared(result, ERROR_BADKEY).value = yield* createKey(call, key, path, access, {
+        className,
+        options,
+        attributes,
+        disposition,
+      });
     },
-    PROBES,
   ),
-  stdcall(
-    'LSTATUS RegCreateKey[AW](HKEY hKey, LPCTSTR lpSubKey, PHKEY phkResult)',
-    (call, handle, path, result) => {
-      create(call, handle, path, MAXIMUM_ALLOWED, result, {});
-      return ERROR_SUCCESS;
+  registryViaWide(
+    'LSTATUS RegCreateKey[AW](HKEY hKey, LPCTSTR lpSubKey, _Out_opt_ PHKEY phkResult)',
+    function* (call, key, path, result) {
+      cleared(result, ERROR_BADKEY).value = yield* createKey(call, key, path, MAXIMUM_ALLOWED);
     },
-    PROBES,
   ),
-  stdcall('LSTATUS RegCloseKey(HKEY hKey)', (call, handle) => {
-    if (!(handle in PREDEFINED_KEYS)) call.handles.close(handle);
-    return ERROR_SUCCESS;
-  }),
-  stdcall('LSTATUS RegFlushKey(HKEY hKey)', (call, handle) => {
-    keyOf(call, handle, 0);
-    return ERROR_SUCCESS;
-  }),
-  stdcall('LSTATUS RegDeleteKey[AW](HKEY hKey, LPCTSTR lpSubKey)', deleteKey, PROBES),
-  stdcall(
-    'LSTATUS RegDeleteKeyEx[AW](HKEY hKey, LPCTSTR lpSubKey, REGSAM samDesired, DWORD Reserved)',
+  registry('LSTATUS RegFlushKey(HKEY hKey)', (call, key) =>
+    withSubkey(call, key, null, 0, (handle) => nt.NtFlushKey(call, handle)),
+  ),
+  registryViaWide('LSTATUS RegDeleteKey[AW](HKEY hKey, LPCTSTR lpSubKey)', deleteKey),
+  registryViaWide(
+    'LSTATUS RegDeleteKeyEx[AW](HKEY hKey, LPCTSTR lpSubKey, _Ignored_ REGSAM samDesired, _Ignored_ DWORD Reserved)',
     deleteKey,
-    PROBES,
   ),
-  stdcall(
-    'LSTATUS RegDeleteTree[AW](HKEY hKey, LPCTSTR lpSubKey)',
-    (call, handle, path) => {
-      const key = keyOf(call, handle, path ? DELETE : KEY_SET_VALUE, path);
-      deleteSubkeys(call, key);
-      if (path) registry(call).delete(key);
-      else for (const { name } of key.values) registry(call).deleteValue(key, name);
-      return ERROR_SUCCESS;
-    },
-    PROBES,
+  registryViaWide('LSTATUS RegDeleteTree[AW](HKEY hKey, LPCTSTR lpSubKey)', (call, key, path) =>
+    withSubkey(call, key, path, TO_EMPTY, function* (handle) {
+      yield* deleteSubkeys(call, handle);
+      yield* path ? nt.NtDeleteKey(call, handle) : deleteValues(call, handle);
+    }),
   ),
-  stdcall(
-    'LSTATUS RegEnumKey[AW](HKEY hKey, DWORD dwIndex, LPTSTR lpName, DWORD cchName)',
-    (call, handle, index, buffer, capacity) => {
-      const { name } = entryAt(keyOf(call, handle, KEY_ENUMERATE_SUB_KEYS).children, index);
-      return call.text.writeIfFits(call.memory, buffer, capacity, name) > name.length ? ERROR_MORE_DATA : ERROR_SUCCESS;
-    },
-    PROBES,
-  ),
-  stdcall(
-    `LSTATUS RegEnumKeyEx[AW](HKEY hKey, DWORD dwIndex, LPTSTR lpName, LPDWORD lpcchName, LPDWORD lpReserved,
-      LPTSTR lpClass, LPDWORD lpcchClass, PFILETIME lpftLastWriteTime)`,
-    (call, handle, index, name, nameSize, _reserved, className, classSize, time) => {
-      const key = entryAt(keyOf(call, handle, KEY_ENUMERATE_SUB_KEYS).children, index);
-      writeName(call, name, nameSize, key.name);
-      writeName(call, className, classSize, key.className);
-      if (time) call.memory.setU64(time, key.lastWriteTime);
-      return ERROR_SUCCESS;
-    },
-    PROBES,
-  ),
-  stdcall(
-    `LSTATUS RegQueryInfoKey[AW](HKEY hKey, LPTSTR lpClass, LPDWORD lpcchClass, LPDWORD lpReserved, LPDWORD lpcSubKeys,
-      LPDWORD lpcbMaxSubKeyLen, LPDWORD lpcbMaxClassLen, LPDWORD lpcValues, LPDWORD lpcbMaxValueNameLen,
-      LPDWORD lpcbMaxValueLen, LPDWORD lpcbSecurityDescriptor, PFILETIME lpftLastWriteTime)`,
-    (
-      call,
-      handle,
-      className,
-      classSize,
-      _reserved,
-      keys,
-      keyName,
-      keyClass,
-      values,
-      valueName,
-      valueSize,
-      security,
-      time,
-    ) => {
-      const key = keyOf(call, handle, KEY_QUERY_VALUE);
-      call.output(keys, key.children.length);
-      call.output(
-        keyName,
-        longest(key.children, (child) => child.name.length),
-      );
-      call.output(
-        keyClass,
-        longest(key.children, (child) => child.className.length),
-      );
-      call.output(values, key.values.length);
-      call.output(
-        valueName,
-        longest(key.values, (value) => value.name.length),
-      );
-      call.output(
-        valueSize,
-        longest(key.values, (value) => value.data.length),
-      );
-      call.output(security, encodeDescriptor(key.security).length);
-      if (time) call.memory.setU64(time, key.lastWriteTime);
-      writeName(call, className, classSize, key.className);
-      return ERROR_SUCCESS;
-    },
-    PROBES,
-  ),
-  stdcall(
+
+  // A request outlives the call, so its status goes to a variable that nothing reads.
+  internal(data('RegNotifyStatus', IO_STATUS_BLOCK.forPointers(8).size)),
+  registry(
     'LSTATUS RegNotifyChangeKeyValue(HKEY hKey, BOOL bWatchSubtree, DWORD dwNotifyFilter, HANDLE hEvent, BOOL fAsynchronous)',
-    function* (call, handle, subtree, filter, eventHandle, returnsAtOnce) {
-      const key = keyOf(call, handle, KEY_NOTIFY);
-      const event = returnsAtOnce
-        ? call.handles.get(eventHandle, Event, MODIFY_STATE).reference()
-        : new Event(call.kernel, true, false);
-      const notify = (): void => {
-        event.set();
-        event.dereference();
-      };
-      registry(call).watch({ key, subtree, filter, notify });
-      if (!returnsAtOnce) yield* waitForObjects(call.thread, [event]);
-      return ERROR_SUCCESS;
+    function* (call, key, subtree, filter, event, returnsAtOnce) {
+      if (returnsAtOnce && !event) throw new Win32Error(ERROR_INVALID_PARAMETER);
+      yield* nt.NtNotifyChangeKey(
+        call,
+        yield* handleOf(call, key),
+        event,
+        0,
+        0,
+        call.address('RegNotifyStatus'),
+        filter,
+        subtree,
+        0,
+        0,
+        returnsAtOnce,
+      );
     },
-  ),
-  stdcall(
-    'LSTATUS RegConnectRegistry[AW](LPCTSTR lpMachineName, HKEY hKey, PHKEY phkResult)',
-    (call, machine, key, result) => {
-      if (machine && machine.replace(/^\\\\/, '').toUpperCase() !== COMPUTER_NAME) return ERROR_BAD_NETPATH;
-      if (!(key in PREDEFINED_KEYS)) return ERROR_INVALID_HANDLE;
-      call.memory.setU32(result, key);
-      return ERROR_SUCCESS;
-    },
-    PROBES,
   ),
 ];

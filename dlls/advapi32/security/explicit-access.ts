@@ -1,22 +1,23 @@
 // Access control lists as lists of trustees and their rights.
+import * as acl from '../../../kernel/rtl/acl.js';
+import { controlOf, decodeDescriptor, encodeDescriptor, SE_SELF_RELATIVE } from '../../../kernel/rtl/descriptor.js';
+import { Win32Error } from '../../../kernel/rtl/errors.js';
+import {
+  ADMINISTRATORS,
+  AUTHENTICATED_USERS,
+  DOMAIN_USERS,
+  EVERYONE,
+  encodeSid,
+  USER,
+  USERS,
+} from '../../../kernel/rtl/sid.js';
+import { struct } from '../../../kernel/rtl/struct.js';
+import { ERROR_INVALID_PARAMETER, ERROR_INVALID_SECURITY_DESCR } from '../../../kernel/rtl/winerror.js';
+import { type Call, type Declaration, type Routine, stdcall } from '../../api/index.js';
+import { allocateCopy, allocateOrFail } from '../../ntdll/heap/index.js';
+import { registry as checked } from '../registry/roots.js';
+import { buildTrustee, Form, sidOfTrustee, TRUSTEE } from './trustees.js';
 
-import * as se from '../../../kernel/rtl/descriptor.js';
-import { unimplemented, Win32Error } from '../../../kernel/rtl/errors.js';
-import { decodeSid, type Sid } from '../../../kernel/rtl/sid.js';
-import { struct, type ViewOf } from '../../../kernel/rtl/struct.js';
-import { ERROR_INVALID_ACL, ERROR_INVALID_PARAMETER, ERROR_SUCCESS } from '../../../kernel/rtl/winerror.js';
-import { type Call, type Declaration, stdcall } from '../../api/index.js';
-import { allocateCopy } from '../../ntdll/heap/index.js';
-import { LARGEST_ACL } from './acls.js';
-import { accountNamed } from './sids.js';
-
-const TRUSTEE = struct('_TRUSTEE', {
-  pMultipleTrustee: 'Ptr Void',
-  MultipleTrusteeOperation: 'Uint4B',
-  TrusteeForm: 'Uint4B',
-  TrusteeType: 'Uint4B',
-  ptstrName: 'Ptr Void',
-});
 const EXPLICIT_ACCESS = struct('_EXPLICIT_ACCESS', {
   grfAccessPermissions: 'Uint4B',
   grfAccessMode: 'Uint4B',
@@ -24,69 +25,150 @@ const EXPLICIT_ACCESS = struct('_EXPLICIT_ACCESS', {
   Trustee: TRUSTEE,
 });
 
-const TRUSTEE_IS_SID = 0;
-const TRUSTEE_IS_NAME = 1;
-const INHERITANCE_FLAGS = 0xf;
 const enum Mode {
   NotUsed,
   Grant,
   Set,
   Deny,
   Revoke,
-}
-
-function sidOf({ memory, text, thread }: Call, { TrusteeForm, ptstrName }: ViewOf<typeof TRUSTEE>): Sid {
-  if (TrusteeForm === TRUSTEE_IS_SID) return decodeSid(memory, ptstrName);
-  if (TrusteeForm !== TRUSTEE_IS_NAME) throw new Win32Error(ERROR_INVALID_PARAMETER);
-  const name = text.read(memory, ptstrName);
-  return name === 'CURRENT_USER' ? thread.token.user : accountNamed(name).sid;
+  AuditSuccess,
+  AuditFailure,
 }
 
 /** Denials go first, as the access check needs them to. */
-function applyEntry(call: Call, aces: se.Ace[], address: number): se.Ace[] {
-  const {
-    grfAccessPermissions: mask,
-    grfAccessMode: mode,
-    grfInheritance,
-    Trustee,
-  } = EXPLICIT_ACCESS.at(call.memory, address);
-  if (mode === Mode.NotUsed) return aces;
-  if (mode > Mode.Revoke) throw unimplemented("an object's audit list");
-  const ace = { ...se.allow(sidOf(call, Trustee), mask), flags: grfInheritance & INHERITANCE_FLAGS };
-  if (mode === Mode.Deny) return [{ ...ace, type: se.ACCESS_DENIED_ACE_TYPE }, ...aces];
-  if (mode === Mode.Revoke) return aces.filter(({ sid, type }) => sid !== ace.sid || type !== ace.type);
-  return [...aces.filter(({ sid }) => mode === Mode.Grant || sid !== ace.sid), ace];
+function applied(aces: acl.Ace[], mode: Mode, ace: acl.Ace): acl.Ace[] {
+  const isOwn = ({ sid, flags }: acl.Ace): boolean => sid === ace.sid && !(flags & acl.INHERITED_ACE);
+  if (mode === Mode.Deny) return [{ ...ace, type: acl.ACCESS_DENIED_ACE_TYPE }, ...aces];
+  if (mode === Mode.Revoke) return aces.filter((each) => !isOwn(each) || each.type === acl.ACCESS_DENIED_ACE_TYPE);
+  if (mode > Mode.Revoke) {
+    const outcome = mode === Mode.AuditSuccess ? acl.SUCCESSFUL_ACCESS_ACE_FLAG : acl.FAILED_ACCESS_ACE_FLAG;
+    return [{ ...ace, type: acl.SYSTEM_AUDIT_ACE_TYPE, flags: ace.flags | outcome }, ...aces];
+  }
+  const kept = aces.filter((each) => mode === Mode.Grant || !isOwn(each));
+  const same = kept.find((each) => isOwn(each) && each.type === ace.type && each.flags === ace.flags);
+  if (same) return kept.map((each) => (each === same ? { ...same, mask: same.mask | ace.mask } : each));
+  const place =
+    kept.findLastIndex(({ type, flags }) => type === acl.ACCESS_DENIED_ACE_TYPE && !(flags & acl.INHERITED_ACE)) + 1;
+  return [...kept.slice(0, place), ace, ...kept.slice(place)];
+}
+
+function* withEntries(
+  call: Call,
+  old: acl.Ace[] | null | undefined,
+  count: number,
+  entries: number,
+): Routine<typeof old> {
+  if (count > acl.LARGEST_ACL / acl.ACE.size) throw new Win32Error(ERROR_INVALID_PARAMETER);
+  let aces = old;
+  for (let index = 0; index < count; index++) {
+    const {
+      grfAccessPermissions,
+      grfAccessMode: mode,
+      grfInheritance,
+      Trustee,
+    } = EXPLICIT_ACCESS.atIndex(call.memory, entries, index);
+    if (mode > Mode.AuditFailure) throw new Win32Error(ERROR_INVALID_PARAMETER);
+    const ace = acl.allow(
+      yield* sidOfTrustee(call, Trustee),
+      grfAccessPermissions,
+      grfInheritance & acl.INHERITANCE_FLAGS,
+    );
+    aces = mode === Mode.NotUsed ? (aces ?? []) : applied(aces ?? [], mode, ace);
+  }
+  return aces;
+}
+
+function modeOf({ type, flags }: acl.Ace): Mode {
+  if (type % acl.OBJECT_ACE_TYPES === acl.SYSTEM_AUDIT_ACE_TYPE)
+    return flags & acl.SUCCESSFUL_ACCESS_ACE_FLAG ? Mode.AuditSuccess : Mode.AuditFailure;
+  return type % acl.OBJECT_ACE_TYPES === acl.ACCESS_DENIED_ACE_TYPE ? Mode.Deny : Mode.Grant;
+}
+
+/** One block: the entries, and then their SIDs. */
+function listEntries(call: Call, aces: acl.Ace[]): number {
+  const { size } = EXPLICIT_ACCESS.in(call.memory);
+  const block = allocateOrFail(
+    call.process,
+    aces.reduce((sum, { sid }) => sum + size + encodeSid(sid).length, 0),
+  );
+  let next = block + size * aces.length;
+  for (const [index, ace] of aces.entries()) {
+    const values = {
+      grfAccessPermissions: ace.mask,
+      grfAccessMode: modeOf(ace),
+      grfInheritance: ace.flags & (acl.INHERITANCE_FLAGS | acl.INHERITED_ACE),
+    };
+    buildTrustee(
+      call,
+      EXPLICIT_ACCESS.initialize(call.memory, block + index * size, values).Trustee.address,
+      Form.Sid,
+      next,
+    );
+    call.memory.write(next, encodeSid(ace.sid));
+    next += encodeSid(ace.sid).length;
+  }
+  return block;
 }
 
 export const explicitAccess: Declaration[] = [
   stdcall(
     `void BuildExplicitAccessWithName[AW](PEXPLICIT_ACCESS pExplicitAccess, LPTSTR pTrusteeName, DWORD AccessPermissions,
       ACCESS_MODE AccessMode, DWORD Inheritance)`,
-    ({ memory }, address, ptstrName, grfAccessPermissions, grfAccessMode, grfInheritance) => {
-      const entry = EXPLICIT_ACCESS.initialize(memory, address, {
+    (call, address, name, grfAccessPermissions, grfAccessMode, grfInheritance) => {
+      const { Trustee } = EXPLICIT_ACCESS.initialize(call.memory, address, {
         grfAccessPermissions,
         grfAccessMode,
         grfInheritance,
       });
-      Object.assign(entry.Trustee, { TrusteeForm: TRUSTEE_IS_NAME, ptstrName });
+      buildTrustee(call, Trustee.address, Form.Name, name);
     },
   ),
-  stdcall('void BuildTrusteeWithSid[AW](PTRUSTEE pTrustee, PSID pSid)', ({ memory }, address, ptstrName) => {
-    TRUSTEE.initialize(memory, address, { TrusteeForm: TRUSTEE_IS_SID, ptstrName });
-  }),
-  stdcall('void BuildTrusteeWithName[AW](PTRUSTEE pTrustee, LPTSTR pName)', ({ memory }, address, ptstrName) => {
-    TRUSTEE.initialize(memory, address, { TrusteeForm: TRUSTEE_IS_NAME, ptstrName });
-  }),
-  stdcall(
-    'LSTATUS SetEntriesInAcl[AW](ULONG cCountOfExplicitEntries, PEXPLICIT_ACCESS pListOfExplicitEntries, PACL OldAcl, PACL* NewAcl)',
-    (call, count, entries, old, result) => {
-      if (count > LARGEST_ACL / se.ACE.size) throw new Win32Error(ERROR_INVALID_PARAMETER);
-      let aces = old ? se.decodeAcl(call.memory, old) : [];
-      for (let index = 0; index < count; index++) aces = applyEntry(call, aces, entries + index * EXPLICIT_ACCESS.size);
-      const bytes = se.encodeAcl(aces);
-      if (bytes.length > LARGEST_ACL) throw new Win32Error(ERROR_INVALID_ACL);
-      call.memory.setU32(result, old || count ? allocateCopy(call.process, bytes) : 0);
-      return ERROR_SUCCESS;
+  checked(
+    'LSTATUS SetEntriesInAcl[AW](ULONG cCountOfExplicitEntries, PEXPLICIT_ACCESS pListOfExplicitEntries, PACL OldAcl, _Out_ PACL* NewAcl)',
+    function* (call, count, entries, old, result) {
+      result.value = 0;
+      const aces = yield* withEntries(call, old ? acl.decodeAcl(call.memory, old) : null, count, entries);
+      if (aces) result.value = allocateCopy(call.process, acl.encodeAcl(aces));
+    },
+  ),
+  checked(
+    'LSTATUS GetExplicitEntriesFromAcl[AW](PACL pacl, _Out_opt_ PULONG pcCountOfExplicitEntries, _Out_opt_ PEXPLICIT_ACCESS* pListOfExplicitEntries)',
+    (call, list, count, result) => {
+      if (count.isAbsent || result.isAbsent) throw new Win32Error(ERROR_INVALID_PARAMETER);
+      const aces = list ? acl.decodeAcl(call.memory, list) : [];
+      result.value = aces.length && listEntries(call, aces);
+      count.value = aces.length;
+    },
+  ),
+  checked(
+    'LSTATUS GetEffectiveRightsFromAcl[AW](PACL pacl, PTRUSTEE pTrustee, _Out_ PACCESS_MASK pAccessRights)',
+    function* (call, list, trustee, result) {
+      const own = yield* sidOfTrustee(call, TRUSTEE.at(call.memory, trustee));
+      const sids = [own, EVERYONE, ...(own === USER ? [AUTHENTICATED_USERS, DOMAIN_USERS, ADMINISTRATORS, USERS] : [])];
+      const aces = acl
+        .decodeAcl(call.memory, list)
+        .filter(({ sid, flags }) => sids.includes(sid) && !(flags & acl.INHERIT_ONLY_ACE));
+      result.value = aces.reduceRight(
+        (rights, ace) => (modeOf(ace) === Mode.Deny ? rights & ~ace.mask : rights | ace.mask),
+        0,
+      );
+    },
+  ),
+  checked(
+    `LSTATUS BuildSecurityDescriptor[AW](PTRUSTEE pOwner, PTRUSTEE pGroup, ULONG cCountOfAccessEntries,
+      PEXPLICIT_ACCESS pListOfAccessEntries, ULONG cCountOfAuditEntries, PEXPLICIT_ACCESS pListOfAuditEntries,
+      PSECURITY_DESCRIPTOR pOldSD, _Out_ PULONG pSizeNewSD, _Out_ PSECURITY_DESCRIPTOR* pNewSD)`,
+    function* (call, owner, group, accessCount, accesses, auditCount, audits, old, size, result) {
+      const { memory } = call;
+      if (old && !(controlOf(memory, old) & SE_SELF_RELATIVE)) throw new Win32Error(ERROR_INVALID_SECURITY_DESCR);
+      const descriptor = old ? decodeDescriptor(memory, old) : {};
+      if (owner) descriptor.owner = yield* sidOfTrustee(call, TRUSTEE.at(memory, owner));
+      if (group) descriptor.group = yield* sidOfTrustee(call, TRUSTEE.at(memory, group));
+      descriptor.dacl = yield* withEntries(call, descriptor.dacl, accessCount, accesses);
+      descriptor.sacl = yield* withEntries(call, descriptor.sacl, auditCount, audits);
+      const bytes = encodeDescriptor(descriptor);
+      result.value = allocateCopy(call.process, bytes);
+      size.value = bytes.length;
     },
   ),
 ];

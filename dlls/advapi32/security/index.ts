@@ -1,20 +1,24 @@
 import type { Declaration } from '../../api/index.js';
-import { accessLists } from './acls.js';
-import { descriptors } from './descriptors.js';
+import { accounts } from './accounts.js';
 import { explicitAccess } from './explicit-access.js';
 import { objectSecurity } from './objects.js';
+import { policy } from './policy.js';
 import { privileges } from './privileges.js';
+import { textDescriptors } from './sddl.js';
 import { sids } from './sids.js';
-import { tokenInformation } from './token-information.js';
+import { thinFunctions } from './thin.js';
 import { tokens } from './tokens.js';
+import { trustees } from './trustees.js';
 
-export const advapi32Security: Declaration[] = [
+export const advapi32Security = (): Declaration[] => [
+  ...thinFunctions(),
   ...tokens,
-  ...tokenInformation,
   ...privileges,
   ...sids,
-  ...accessLists,
-  ...descriptors,
+  ...accounts,
+  ...policy,
+  ...textDescriptors,
+  ...trustees,
   ...explicitAccess,
   ...objectSecurity,
 ];

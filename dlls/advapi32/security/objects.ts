@@ -1,121 +1,139 @@
-// The security descriptors of kernel objects, by handle, and of files, by name too.
-import { DiskFile } from '../../../kernel/io/disk/disk-file.js';
-import { withFile } from '../../../kernel/io/operations.js';
-import { READ_CONTROL, WRITE_DAC, WRITE_OWNER } from '../../../kernel/ob/access.js';
-import { KernelObject } from '../../../kernel/ob/object.js';
-import * as se from '../../../kernel/rtl/descriptor.js';
-import { unimplemented } from '../../../kernel/rtl/errors.js';
+// The security descriptors of objects, by handle or by name.
+import { FILE_SHARE_ALL } from '../../../kernel/io/constants.js';
+import { IO_STATUS_BLOCK } from '../../../kernel/layouts/io.js';
+import { decodeAcl } from '../../../kernel/rtl/acl.js';
+import type { Cell } from '../../../kernel/rtl/cell.js';
+import * as sd from '../../../kernel/rtl/descriptor.js';
+import { unimplemented, Win32Error } from '../../../kernel/rtl/errors.js';
 import { decodeSid } from '../../../kernel/rtl/sid.js';
-import { ERROR_SUCCESS } from '../../../kernel/rtl/winerror.js';
-import { type Call, type Declaration, stdcall } from '../../api/index.js';
-import { fileName } from '../../kernel32/files/text.js';
+import { ERROR_INVALID_PARAMETER } from '../../../kernel/rtl/winerror.js';
+import { rightsToQuery, rightsToSet } from '../../../kernel/se/constants.js';
+import { type Call, type Declaration, nt, type Routine, viaWide } from '../../api/index.js';
+import { pathAttributes } from '../../ntdll/files/paths.js';
 import { allocateCopy } from '../../ntdll/heap/index.js';
-import { PROBES, writeSizedBytes } from '../../results.js';
+import { answerOf, handleFrom, withBytes, withHandle } from '../../ntdll/rtl/answers.js';
+import { PROBES } from '../../results.js';
+import { registryViaWide } from '../registry/keys.js';
+import * as roots from '../registry/roots.js';
 
-const SACL_SECURITY_INFORMATION = 8;
 const SE_FILE_OBJECT = 1;
+const SE_REGISTRY_KEY = 4;
+const PROTECTED_DACL_SECURITY_INFORMATION = 0x80000000;
+const PROTECTED_SACL_SECURITY_INFORMATION = 0x40000000;
+const NAMED_ROOTS = new Map([
+  ['CLASSES_ROOT', roots.HKEY_CLASSES_ROOT],
+  ['CURRENT_USER', roots.HKEY_CURRENT_USER],
+  ['MACHINE', roots.HKEY_LOCAL_MACHINE],
+  ['USERS', roots.HKEY_USERS],
+]);
 
-/** A handle, or a file's name. */
+/** A handle, or a name. */
 type Target = number | string | null;
 
-function withObject<Result>(call: Call, target: Target, access: number, use: (object: KernelObject) => Result): Result {
-  if (typeof target === 'number') return use(call.handles.get(target, KernelObject, access));
-  return withFile(call.thread, fileName(call, target), { access }, use);
-}
-
-/** A file's descriptor belongs to the file, not to one open of it. */
-const descriptorOf = (object: KernelObject): se.SecurityDescriptor =>
-  object instanceof DiskFile ? object.node.descriptor : (object.security ?? {});
-
-const readSecurity = (call: Call, target: Target, parts: number): Uint8Array =>
-  se.encodeDescriptor(se.selectParts(withObject(call, target, READ_CONTROL, descriptorOf), parts));
-
-function writeSecurity(call: Call, target: Target, parts: number, given: se.SecurityDescriptor): void {
-  if (parts & SACL_SECURITY_INFORMATION) throw unimplemented("an object's audit list");
-  const access =
-    (parts & se.DACL_SECURITY_INFORMATION ? WRITE_DAC : 0) |
-    (parts & (se.OWNER_SECURITY_INFORMATION | se.GROUP_SECURITY_INFORMATION) ? WRITE_OWNER : 0);
-  withObject(call, target, access, (object) => {
-    const holder = object instanceof DiskFile ? object.node : object;
-    holder.security = { ...descriptorOf(object), ...se.selectParts(given, parts) };
-  });
-}
-
-function getWhole(call: Call, target: Target, parts: number, buffer: number, capacity: number, needed: number): true {
-  return writeSizedBytes(call, readSecurity(call, target, parts), buffer, capacity, needed);
-}
-
-function setWhole(call: Call, target: Target, parts: number, descriptor: number): true {
-  writeSecurity(call, target, parts, se.decodeDescriptor(call.memory, descriptor));
-  return true;
-}
-
-function checkType(target: Target, type: number): void {
-  if (typeof target !== 'number' && type !== SE_FILE_OBJECT) throw unimplemented('naming an object that is not a file');
-}
-
-function getParts(call: Call, target: Target, type: number, parts: number, ...results: number[]): number {
-  checkType(target, type);
-  const address = allocateCopy(call.process, readSecurity(call, target, parts));
-  const pointers = (['Owner', 'Group', 'Dacl', 'Sacl'] as const).map((part) =>
-    se.descriptorPart(call.memory, address, part),
-  );
-  for (const [index, value] of [...pointers, address].entries()) call.output(results[index], value);
-  return ERROR_SUCCESS;
-}
-
-function setParts(
+function* withObject<Result>(
   call: Call,
   target: Target,
   type: number,
-  parts: number,
-  ...[ownerSid, groupSid, dacl]: number[]
-): number {
-  checkType(target, type);
-  const [owner, group] = [ownerSid, groupSid].map((sid) => (sid ? decodeSid(call.memory, sid) : undefined));
-  writeSecurity(call, target, parts, { owner, group, dacl: dacl ? se.decodeAcl(call.memory, dacl) : null });
-  return ERROR_SUCCESS;
+  access: number,
+  use: (handle: number) => Routine<Result>,
+): Routine<Result> {
+  if (typeof target === 'number')
+    return yield* use(type === SE_REGISTRY_KEY ? yield* roots.handleOf(call, target) : target);
+  if (target === null) throw new Win32Error(ERROR_INVALID_PARAMETER);
+  if (type === SE_FILE_OBJECT) return yield* withHandle(call, openForSecurity(call, target, access), use);
+  if (type !== SE_REGISTRY_KEY) throw unimplemented('naming an object that is neither a file nor a key');
+  const [first, ...rest] = target.split('\\');
+  const root = NAMED_ROOTS.get(first.toUpperCase());
+  if (!root) throw new Win32Error(ERROR_INVALID_PARAMETER);
+  return yield* withHandle(call, roots.openSubkey(call, root, rest.join('\\'), access), use);
+}
+
+/** Not for synchronous use, since the DACL that is to be mended may deny even SYNCHRONIZE. */
+const openForSecurity = (call: Call, name: string, access: number): Routine<number> =>
+  handleFrom(call, function* (result) {
+    return yield* nt.NtOpenFile(
+      call,
+      result,
+      access,
+      yield* pathAttributes(call, name),
+      call.local(IO_STATUS_BLOCK),
+      FILE_SHARE_ALL,
+      0,
+    );
+  });
+
+function* getParts(call: Call, target: Target, type: number, parts: number, ...results: Cell[]): Routine {
+  const { memory } = call;
+  if (results.every(({ isAbsent }) => isAbsent)) throw new Win32Error(ERROR_INVALID_PARAMETER);
+  if (results[4].isAbsent && results.some(({ isAbsent }, index) => isAbsent && parts & (1 << index)))
+    throw new Win32Error(ERROR_INVALID_PARAMETER);
+  const address = yield* withObject(call, target, type, rightsToQuery(parts), (handle) =>
+    answerOf(
+      call,
+      (...answer) => nt.NtQuerySecurityObject(call, handle, parts, ...answer),
+      (buffer, size) => allocateCopy(call.process, memory.read(buffer, size)),
+    ),
+  );
+  const pointers = (['Owner', 'Group', 'Dacl', 'Sacl'] as const).map((part) =>
+    sd.descriptorPart(memory, address, part),
+  );
+  for (const [index, value] of [...pointers, address].entries()) results[index].value = value;
+}
+
+function setParts(call: Call, target: Target, type: number, parts: number, ...pointers: number[]): Routine<number> {
+  const { memory } = call;
+  const given = pointers.map((pointer, index) => (parts & (1 << index) ? pointer : 0));
+  const [owner, group] = given.slice(0, 2).map((sid) => (sid ? decodeSid(memory, sid) : undefined));
+  const [dacl, sacl] = given.slice(2).map((list) => (list ? decodeAcl(memory, list) : null));
+  const control =
+    (parts & PROTECTED_DACL_SECURITY_INFORMATION ? sd.SE_DACL_PROTECTED : 0) |
+    (parts & PROTECTED_SACL_SECURITY_INFORMATION ? 2 * sd.SE_DACL_PROTECTED : 0);
+  return withObject(call, target, type, rightsToSet(parts), (handle) =>
+    withBytes(call, sd.encodeDescriptor({ owner, group, dacl, sacl, control }), (descriptor) =>
+      nt.NtSetSecurityObject(call, handle, parts, descriptor),
+    ),
+  );
 }
 
 export const objectSecurity: Declaration[] = [
-  stdcall(
-    `BOOL GetKernelObjectSecurity(HANDLE Handle, SECURITY_INFORMATION RequestedInformation,
-      PSECURITY_DESCRIPTOR pSecurityDescriptor, DWORD nLength, LPDWORD lpnLengthNeeded)`,
-    getWhole,
-    PROBES,
-  ),
-  stdcall(
+  viaWide(
     `BOOL GetFileSecurity[AW](LPCTSTR lpFileName, SECURITY_INFORMATION RequestedInformation,
       PSECURITY_DESCRIPTOR pSecurityDescriptor, DWORD nLength, LPDWORD lpnLengthNeeded)`,
-    getWhole,
+    function* (call, name, parts, ...output) {
+      yield* withObject(call, name, SE_FILE_OBJECT, rightsToQuery(parts), (file) =>
+        nt.NtQuerySecurityObject(call, file, parts, ...output),
+      );
+      return true;
+    },
     PROBES,
   ),
-  stdcall(
-    'BOOL SetKernelObjectSecurity(HANDLE Handle, SECURITY_INFORMATION SecurityInformation, PSECURITY_DESCRIPTOR SecurityDescriptor)',
-    setWhole,
-    PROBES,
-  ),
-  stdcall(
+  viaWide(
     'BOOL SetFileSecurity[AW](LPCTSTR lpFileName, SECURITY_INFORMATION SecurityInformation, PSECURITY_DESCRIPTOR pSecurityDescriptor)',
-    setWhole,
+    function* (call, name, parts, descriptor) {
+      yield* withObject(call, name, SE_FILE_OBJECT, rightsToSet(parts), (file) =>
+        nt.NtSetSecurityObject(call, file, parts, descriptor),
+      );
+      return true;
+    },
     PROBES,
   ),
-  stdcall(
-    `LSTATUS GetSecurityInfo(HANDLE handle, SE_OBJECT_TYPE ObjectType, SECURITY_INFORMATION SecurityInfo, PSID* ppsidOwner,
-      PSID* ppsidGroup, PACL* ppDacl, PACL* ppSacl, PSECURITY_DESCRIPTOR* ppSecurityDescriptor)`,
+  roots.registry(
+    `LSTATUS GetSecurityInfo(HANDLE handle, SE_OBJECT_TYPE ObjectType, SECURITY_INFORMATION SecurityInfo, _Out_opt_ PSID* ppsidOwner,
+      _Out_opt_ PSID* ppsidGroup, _Out_opt_ PACL* ppDacl, _Out_opt_ PACL* ppSacl, _Out_opt_ PSECURITY_DESCRIPTOR* ppSecurityDescriptor)`,
     getParts,
   ),
-  stdcall(
+  registryViaWide(
     `LSTATUS GetNamedSecurityInfo[AW](LPCTSTR pObjectName, SE_OBJECT_TYPE ObjectType, SECURITY_INFORMATION SecurityInfo,
-      PSID* ppsidOwner, PSID* ppsidGroup, PACL* ppDacl, PACL* ppSacl, PSECURITY_DESCRIPTOR* ppSecurityDescriptor)`,
+      _Out_opt_ PSID* ppsidOwner, _Out_opt_ PSID* ppsidGroup, _Out_opt_ PACL* ppDacl, _Out_opt_ PACL* ppSacl,
+      _Out_opt_ PSECURITY_DESCRIPTOR* ppSecurityDescriptor)`,
     getParts,
   ),
-  stdcall(
+  roots.registry(
     `LSTATUS SetSecurityInfo(HANDLE handle, SE_OBJECT_TYPE ObjectType, SECURITY_INFORMATION SecurityInfo, PSID psidOwner,
       PSID psidGroup, PACL pDacl, PACL pSacl)`,
     setParts,
   ),
-  stdcall(
+  registryViaWide(
     `LSTATUS SetNamedSecurityInfo[AW](LPCTSTR pObjectName, SE_OBJECT_TYPE ObjectType, SECURITY_INFORMATION SecurityInfo,
       PSID psidOwner, PSID psidGroup, PACL pDacl, PACL pSacl)`,
     setParts,

@@ -1,196 +1,86 @@
-// Building, comparing and naming SIDs.
-import { NtError, unimplemented, Win32Error } from '../../../kernel/rtl/errors.js';
-import * as se from '../../../kernel/rtl/sid.js';
-import {
-  ERROR_INSUFFICIENT_BUFFER,
-  ERROR_INVALID_PARAMETER,
-  ERROR_INVALID_SID,
-  ERROR_NONE_MAPPED,
-} from '../../../kernel/rtl/winerror.js';
-import { type Call, type Declaration, stdcall } from '../../api/index.js';
-import { allocateCopy, processHeap } from '../../ntdll/heap/index.js';
-import { requireRoom, writeSizedText } from '../../results.js';
+// Well-known SIDs, the domains of SIDs, and SIDs as text.
+import type { Cell } from '../../../kernel/rtl/cell.js';
+import { Win32Error } from '../../../kernel/rtl/errors.js';
+import { decodeSid, encodeSid, SID_MAX_SUB_AUTHORITIES, type Sid } from '../../../kernel/rtl/sid.js';
+import * as error from '../../../kernel/rtl/winerror.js';
+import { type Call, type Declaration, stdcall, viaWide } from '../../api/index.js';
+import { allocateCopy } from '../../ntdll/heap/index.js';
+import { BUILTIN, LOGON_IDS_TYPE, WELL_KNOWN } from './well-known.js';
 
-const COUNT_OFFSET = 1;
-const AUTHORITY_OFFSET = 2;
-const AUTHORITY_SIZE = 6;
-const MOST_GIVEN_PARTS = 8;
+const ACCOUNT_DOMAIN = /^S-1-5-21(-\d+){3}/;
 
-/** SID_NAME_USE. */
-const enum Use {
-  User = 1,
-  Group = 2,
-  Alias = 4,
-  WellKnownGroup = 5,
+/** Undefined unless it is two letters of SDDL, or numbers in decimal or hexadecimal. */
+export function parseSid(text: string): Sid | undefined {
+  const known = WELL_KNOWN.find(({ code }) => code && code === text.toUpperCase());
+  if (known || !/^S(-(0x[\da-f]{1,12}|\d{1,15})){3,}$/i.test(text)) return known?.sid;
+  const [revision, authority, ...parts] = text.split('-').slice(1).map(Number);
+  if (revision !== 1 || authority >= 2 ** 48 || parts.length > SID_MAX_SUB_AUTHORITIES) return undefined;
+  return ['S-1', authority, ...parts.map((part) => Math.min(part, 2 ** 32 - 1))].join('-');
 }
 
-/** Each with its WELL_KNOWN_SID_TYPE and its name in SDDL, where it has them. */
-const ACCOUNTS = [
-  { sid: se.USER, name: se.USER_NAME, domain: se.COMPUTER_NAME, use: Use.User },
-  { sid: se.DOMAIN_USERS, name: 'None', domain: se.COMPUTER_NAME, use: Use.Group },
-  { sid: se.EVERYONE, name: 'Everyone', domain: '', use: Use.WellKnownGroup, type: 1, code: 'WD' },
-  { sid: se.LOCAL, name: 'LOCAL', domain: '', use: Use.WellKnownGroup, type: 2 },
-  { sid: 'S-1-3-0', name: 'CREATOR OWNER', domain: '', use: Use.WellKnownGroup, type: 3, code: 'CO' },
-  { sid: se.INTERACTIVE, name: 'INTERACTIVE', domain: 'NT AUTHORITY', use: Use.WellKnownGroup, type: 11, code: 'IU' },
-  {
-    sid: se.AUTHENTICATED_USERS,
-    name: 'Authenticated Users',
-    domain: 'NT AUTHORITY',
-    use: Use.WellKnownGroup,
-    type: 17,
-    code: 'AU',
-  },
-  {
-    sid: se.RESTRICTED_CODE,
-    name: 'RESTRICTED',
-    domain: 'NT AUTHORITY',
-    use: Use.WellKnownGroup,
-    type: 18,
-    code: 'RC',
-  },
-  { sid: se.LOCAL_SYSTEM, name: 'SYSTEM', domain: 'NT AUTHORITY', use: Use.WellKnownGroup, type: 22, code: 'SY' },
-  { sid: se.ADMINISTRATORS, name: 'Administrators', domain: 'BUILTIN', use: Use.Alias, type: 26, code: 'BA' },
-  { sid: se.USERS, name: 'Users', domain: 'BUILTIN', use: Use.Alias, type: 27, code: 'BU' },
-  { sid: 'S-1-5-32-546', name: 'Guests', domain: 'BUILTIN', use: Use.Alias, type: 28, code: 'BG' },
-  { sid: se.POWER_USERS, name: 'Power Users', domain: 'BUILTIN', use: Use.Alias, type: 29, code: 'PU' },
-];
-
-export function accountNamed(wanted: string | null): (typeof ACCOUNTS)[number] {
-  const account = ACCOUNTS.find((each) =>
-    [each.name, `${each.domain}\\${each.name}`].some((name) => name.toUpperCase() === wanted?.toUpperCase()),
-  );
-  if (!account) throw new Win32Error(ERROR_NONE_MAPPED);
-  return account;
+function sidAt({ memory }: Call, address: number): Sid {
+  if (!address) throw new Win32Error(error.ERROR_INVALID_SID);
+  return decodeSid(memory, address);
 }
 
-const lengthOf = ({ memory }: Call, sid: number): number => se.sidLength(memory.u8(sid + COUNT_OFFSET));
-
-function initialize({ memory }: Call, sid: number, authority: number, count: number): boolean {
-  if (count > se.SID_MAX_SUB_AUTHORITIES) throw new Win32Error(ERROR_INVALID_PARAMETER);
-  memory.write(sid, Uint8Array.of(se.SID_REVISION, count, ...memory.read(authority, AUTHORITY_SIZE)));
+function giveSid({ memory }: Call, sid: Sid, buffer: number, size: Cell, ifNoBuffer?: number): true {
+  const bytes = encodeSid(sid);
+  const isShort = size.value < bytes.length;
+  size.value = bytes.length;
+  if (size.isAbsent || (!buffer && (ifNoBuffer || !isShort))) throw new Win32Error(error.ERROR_INVALID_PARAMETER);
+  if (isShort) throw new Win32Error(error.ERROR_INSUFFICIENT_BUFFER);
+  memory.write(buffer, bytes);
   return true;
 }
 
-function isValid({ memory }: Call, sid: number): boolean {
-  try {
-    return Boolean(se.decodeSid(memory, sid));
-  } catch (error) {
-    if (error instanceof NtError) return false;
-    throw error;
-  }
-}
-
-function wellKnown(type: number): se.Sid {
-  const account = ACCOUNTS.find((each) => each.type === type);
-  if (!account) throw unimplemented(`well-known SID type ${type}`);
-  return account.sid;
-}
-
-function writeSid(call: Call, sid: se.Sid, buffer: number, size: number): void {
-  const bytes = se.encodeSid(sid);
-  requireRoom(call, bytes.length, call.memory.u32(size), size);
-  call.memory.write(buffer, bytes);
-}
-
-/** Both sizes are reported even when the first buffer is too small. */
-function both(first: () => void, second: () => void): void {
-  try {
-    first();
-  } finally {
-    second();
-  }
+function domainOf(sid: Sid): Sid {
+  const domain = `${sid}-`.startsWith(`${BUILTIN}-`) ? BUILTIN : ACCOUNT_DOMAIN.exec(sid)?.[0];
+  if (!domain) throw new Win32Error(error.ERROR_NON_DOMAIN_SID);
+  return domain;
 }
 
 export const sids: Declaration[] = [
-  stdcall('BOOL IsValidSid(PSID pSid)', isValid, { probes: true }),
-  stdcall('DWORD GetLengthSid(PSID pSid)', lengthOf),
-  stdcall('DWORD GetSidLengthRequired(UCHAR nSubAuthorityCount)', (_, count) => se.sidLength(count)),
+  stdcall('BOOL IsWellKnownSid(PSID pSid, WELL_KNOWN_SID_TYPE WellKnownSidType)', (call, address, type) => {
+    const [sid, known] = [sidAt(call, address), WELL_KNOWN.at(type)];
+    if (type === LOGON_IDS_TYPE) return /^S-1-5-5-\d+-\d+$/.test(sid);
+    return known?.relative ? sid.replace(ACCOUNT_DOMAIN, '') === known.relative : sid === known?.sid;
+  }),
   stdcall(
-    'BOOL InitializeSid(PSID Sid, PSID_IDENTIFIER_AUTHORITY pIdentifierAuthority, BYTE nSubAuthorityCount)',
-    initialize,
-  ),
-  stdcall('PSID_IDENTIFIER_AUTHORITY GetSidIdentifierAuthority(PSID pSid)', (_, sid) => sid + AUTHORITY_OFFSET),
-  stdcall('PUCHAR GetSidSubAuthorityCount(PSID pSid)', (_, sid) => sid + COUNT_OFFSET),
-  stdcall('PDWORD GetSidSubAuthority(PSID pSid, DWORD nSubAuthority)', (_, sid, index) => sid + se.sidLength(index)),
-  stdcall(
-    'BOOL EqualSid(PSID pSid1, PSID pSid2)',
-    ({ memory }, first, second) => se.decodeSid(memory, first) === se.decodeSid(memory, second),
-  ),
-  stdcall('PVOID FreeSid(PSID pSid)', (call, sid) => (processHeap(call.process).free(sid) ? 0 : sid)),
-  stdcall(
-    'BOOL IsWellKnownSid(PSID pSid, WELL_KNOWN_SID_TYPE WellKnownSidType)',
-    (call, sid, type) => se.decodeSid(call.memory, sid) === wellKnown(type),
-  ),
-
-  stdcall(
-    'BOOL CopySid(DWORD nDestinationSidLength, PSID pDestinationSid, PSID pSourceSid)',
-    (call, capacity, target, source) => {
-      if (capacity < lengthOf(call, source)) throw new Win32Error(ERROR_INSUFFICIENT_BUFFER);
-      call.memory.copy(target, source, lengthOf(call, source));
-      return true;
+    'BOOL CreateWellKnownSid(WELL_KNOWN_SID_TYPE WellKnownSidType, PSID DomainSid, PSID pSid, _Inout_opt_ DWORD* cbSid)',
+    (call, type, domain, buffer, size) => {
+      const known = WELL_KNOWN.at(type);
+      if (!known || type === LOGON_IDS_TYPE || (known.relative && !domain))
+        throw new Win32Error(error.ERROR_INVALID_PARAMETER);
+      return giveSid(call, known.relative ? sidAt(call, domain) + known.relative : known.sid, buffer, size);
     },
   ),
 
   stdcall(
-    `BOOL AllocateAndInitializeSid(PSID_IDENTIFIER_AUTHORITY pIdentifierAuthority, BYTE nSubAuthorityCount,
-      DWORD nSubAuthority0, DWORD nSubAuthority1, DWORD nSubAuthority2, DWORD nSubAuthority3, DWORD nSubAuthority4,
-      DWORD nSubAuthority5, DWORD nSubAuthority6, DWORD nSubAuthority7, PSID* pSid)`,
-    (call, authority, count, ...rest) => {
-      if (count > MOST_GIVEN_PARTS) throw new Win32Error(ERROR_INVALID_SID);
-      const sid = allocateCopy(call.process, new Uint8Array(se.sidLength(count)));
-      for (let index = 0; index < count; index++) call.memory.setU32(sid + se.sidLength(index), rest[index]);
-      call.memory.setU32(rest[MOST_GIVEN_PARTS], sid);
-      return initialize(call, sid, authority, count);
+    'BOOL GetWindowsAccountDomainSid(PSID pSid, PSID pDomainSid, _Inout_opt_ DWORD* cbDomainSid)',
+    (call, sid, buffer, size) => {
+      const domain = ACCOUNT_DOMAIN.exec(sidAt(call, sid))?.[0];
+      if (!domain) throw new Win32Error(error.ERROR_NON_ACCOUNT_SID);
+      return giveSid(call, domain, buffer, size, error.ERROR_INVALID_PARAMETER);
     },
   ),
-
-  stdcall(
-    'BOOL CreateWellKnownSid(WELL_KNOWN_SID_TYPE WellKnownSidType, PSID DomainSid, PSID pSid, DWORD* cbSid)',
-    (call, type, _, buffer, size) => {
-      writeSid(call, wellKnown(type), buffer, size);
-      return true;
-    },
-  ),
-
-  stdcall('BOOL ConvertSidToStringSid[AW](PSID Sid, LPTSTR* StringSid)', ({ memory, process, text }, sid, result) => {
-    memory.setU32(result, allocateCopy(process, text.encode(`${se.decodeSid(memory, sid)}\0`)));
+  stdcall('BOOL EqualDomainSid(PSID pSid1, PSID pSid2, _Out_opt_ BOOL* pfEqual)', (call, first, second, result) => {
+    const both = [sidAt(call, first), sidAt(call, second)];
+    if (result.isAbsent) throw new Win32Error(error.ERROR_INVALID_PARAMETER);
+    result.value = domainOf(both[0]) === domainOf(both[1]);
+    call.lastError = error.ERROR_SUCCESS;
     return true;
   }),
 
-  stdcall('BOOL ConvertStringSidToSid[AW](LPCTSTR StringSid, PSID* Sid)', (call, text, result) => {
-    if (text === null) throw new Win32Error(ERROR_INVALID_PARAMETER);
-    const sid = ACCOUNTS.find(({ code }) => code === text)?.sid ?? text;
-    if (!/^S-1-\d{1,14}(-\d{1,10}){1,15}$/i.test(sid)) throw new Win32Error(ERROR_INVALID_SID);
-    call.memory.setU32(result, allocateCopy(call.process, se.encodeSid(sid)));
+  stdcall('BOOL ConvertSidToStringSid[AW](PSID Sid, _Out_opt_ LPTSTR* StringSid)', (call, sid, result) => {
+    if (!sid || result.isAbsent) throw new Win32Error(error.ERROR_INVALID_PARAMETER);
+    result.value = allocateCopy(call.process, call.text.encode(`${sidAt(call, sid)}\0`));
     return true;
   }),
-
-  stdcall(
-    `BOOL LookupAccountSid[AW](LPCTSTR lpSystemName, PSID Sid, LPTSTR Name, LPDWORD cchName, LPTSTR ReferencedDomainName,
-      LPDWORD cchReferencedDomainName, PSID_NAME_USE peUse)`,
-    (call, _, address, name, nameSize, domain, domainSize, use) => {
-      const account = ACCOUNTS.find(({ sid }) => sid === se.decodeSid(call.memory, address));
-      if (!account) throw new Win32Error(ERROR_NONE_MAPPED);
-      both(
-        () => writeSizedText(call, name, nameSize, account.name),
-        () => writeSizedText(call, domain, domainSize, account.domain),
-      );
-      call.output(use, account.use);
-      return true;
-    },
-  ),
-
-  stdcall(
-    `BOOL LookupAccountName[AW](LPCTSTR lpSystemName, LPCTSTR lpAccountName, PSID Sid, LPDWORD cbSid,
-      LPTSTR ReferencedDomainName, LPDWORD cchReferencedDomainName, PSID_NAME_USE peUse)`,
-    (call, _, wanted, sid, sidSize, domain, domainSize, use) => {
-      const account = accountNamed(wanted);
-      both(
-        () => writeSid(call, account.sid, sid, sidSize),
-        () => writeSizedText(call, domain, domainSize, account.domain),
-      );
-      call.output(use, account.use);
-      return true;
-    },
-  ),
+  viaWide('BOOL ConvertStringSidToSid[AW](LPCTSTR StringSid, _Out_opt_ PSID* Sid)', (call, text, result) => {
+    if (text === null || result.isAbsent) throw new Win32Error(error.ERROR_INVALID_PARAMETER);
+    const sid = parseSid(text);
+    if (!sid) throw new Win32Error(error.ERROR_INVALID_SID);
+    result.value = allocateCopy(call.process, encodeSid(sid));
+    return true;
+  }),
 ];

@@ -1,163 +1,137 @@
-// Opening, copying, restricting and impersonating tokens.
+// Copying, restricting, impersonating and testing tokens.
 
-import type { Routine } from '../../../kernel/ke/routine.js';
-import { MAXIMUM_ALLOWED, mapGenericRights } from '../../../kernel/ob/access.js';
-import { OBJ_INHERIT } from '../../../kernel/ob/handles.js';
-import { openObject } from '../../../kernel/ob/open.js';
-import { THREAD_SET_THREAD_TOKEN, Thread } from '../../../kernel/ps/thread.js';
-import { Win32Error } from '../../../kernel/rtl/errors.js';
-import { decodeSid } from '../../../kernel/rtl/sid.js';
+import { PRIVILEGE_SET, SECURITY_ATTRIBUTES } from '../../../kernel/layouts/index.js';
+import { CURRENT_THREAD } from '../../../kernel/ob/access.js';
+import { allow } from '../../../kernel/rtl/acl.js';
+import { encodeDescriptor } from '../../../kernel/rtl/descriptor.js';
+import { isSuccess } from '../../../kernel/rtl/errors.js';
+import * as lists from '../../../kernel/rtl/groups.js';
+import { decodeSid, type Sid } from '../../../kernel/rtl/sid.js';
+import { rtlNtStatusToDosError } from '../../../kernel/rtl/status-to-error.js';
+import * as se from '../../../kernel/se/constants.js';
+import { type Call, type Declaration, nt, type Routine, stdcall } from '../../api/index.js';
+import { withBuffer, withHandle } from '../../ntdll/rtl/answers.js';
 import {
-  ERROR_BAD_TOKEN_TYPE,
-  ERROR_INVALID_PARAMETER,
-  ERROR_NO_IMPERSONATION_TOKEN,
-  ERROR_NO_TOKEN,
-} from '../../../kernel/rtl/winerror.js';
-import { isMember } from '../../../kernel/se/access-check.js';
-import { privilegeLuid } from '../../../kernel/se/constants.js';
-import {
-  readGroups,
-  readPrivileges,
-  TOKEN_ASSIGN_PRIMARY,
-  TOKEN_DUPLICATE,
-  TOKEN_IMPERSONATE,
-  TOKEN_IMPERSONATION,
-  TOKEN_PRIMARY,
-  TOKEN_QUERY,
-  Token,
-} from '../../../kernel/se/token.js';
-import { type Call, type Declaration, objectAttributes, stdcall } from '../../api/index.js';
-import { createProcessAs } from '../../kernel32/process/create-process.js';
-import { queried } from '../../kernel32/process/processes.js';
-import { queriedThread } from '../../kernel32/process/threads.js';
+  duplicateToken,
+  impersonateCopy,
+  openEffectiveToken,
+  queryToken,
+  setThreadToken,
+} from '../../ntdll/security/tokens.js';
+import { dwordBytes, PROBES } from '../../results.js';
 
-const DISABLE_MAX_PRIVILEGE = 1;
-export const MOST_ENTRIES = 1024;
+/** The right that a made-up object gives to the SID that is being tested. */
+const MEMBER = 1;
 
-/** Takes over a reference to the token. */
-function impersonate(thread: Thread, token: Token | undefined): boolean {
-  if (thread.hasExited) token?.dereference();
-  else {
-    thread.impersonation?.dereference();
-    thread.impersonation = token;
-    thread.ethread.ActiveImpersonationInfo = Number(token !== undefined);
-  }
-  return true;
+/** From an LPSECURITY_ATTRIBUTES, which may be NULL. */
+export function securityAttributes({ memory }: Call, address: number): { descriptor: number; inherit: boolean } {
+  const given = address ? SECURITY_ATTRIBUTES.at(memory, address) : undefined;
+  return { descriptor: given?.lpSecurityDescriptor ?? 0, inherit: Boolean(given?.bInheritHandle) };
 }
 
-function duplicate(
-  call: Call,
-  handle: number,
-  access: number,
-  security: number,
-  level: number,
-  type: number,
-  result: number,
-): boolean {
-  if (type !== TOKEN_PRIMARY && type !== TOKEN_IMPERSONATION) throw new Win32Error(ERROR_INVALID_PARAMETER);
-  const { inherit } = objectAttributes(call.memory, security);
-  const { mapping } = Token.type;
-  const granted =
-    access & MAXIMUM_ALLOWED ? mapping.all : mapGenericRights(access, mapping) || call.handles.open(handle).access;
-  const token = call.handles.get(handle, Token, TOKEN_DUPLICATE).duplicate(type);
-  token.view.ImpersonationLevel = level;
-  call.memory.setU32(result, call.handles.adopt(token, granted, inherit ? OBJ_INHERIT : 0));
-  return true;
+/** By an access check, so that deny-only groups and restricting SIDs count. No token means the thread's. */
+export function* isMember(call: Call, token: number, sid: Sid): Routine<boolean> {
+  if (!token)
+    return yield* withHandle(call, openEffectiveToken(call, se.TOKEN_DUPLICATE), (own) =>
+      withHandle(call, duplicateToken(call, own, se.TOKEN_QUERY, se.Level.Identification), (copy) =>
+        isMember(call, copy, sid),
+      ),
+    );
+  const descriptor = encodeDescriptor({ owner: sid, group: sid, dacl: [allow(sid, MEMBER)] });
+  const [mapping, verdict] = [dwordBytes(MEMBER, MEMBER, MEMBER, MEMBER), call.cell('NTSTATUS')];
+  yield* nt.NtAccessCheck(
+    call,
+    descriptor,
+    token,
+    MEMBER,
+    mapping,
+    call.local(PRIVILEGE_SET),
+    call.cell('ULONG', PRIVILEGE_SET.size),
+    call.cell('ACCESS_MASK'),
+    verdict,
+  );
+  return isSuccess(verdict.value);
 }
+
+/** As `stdcall`, for a body that fails by throwing: it gives TRUE otherwise. */
+export const boolean: typeof stdcall = (prototype, body) =>
+  stdcall(
+    prototype,
+    function* (call, ...values) {
+      const result = body(call, ...values);
+      if (typeof result === 'object') yield* result;
+      return true;
+    },
+    PROBES,
+  );
 
 export const tokens: Declaration[] = [
-  stdcall(
-    'BOOL OpenProcessToken(HANDLE ProcessHandle, DWORD DesiredAccess, PHANDLE TokenHandle)',
-    (call, process, access, result) => {
-      call.memory.setU32(result, openObject(call.thread, queried(call, process).token, { access }));
-      return true;
+  boolean(
+    'BOOL DuplicateToken(HANDLE ExistingTokenHandle, SECURITY_IMPERSONATION_LEVEL ImpersonationLevel, _Out_ PHANDLE DuplicateTokenHandle)',
+    function* (call, token, level, result) {
+      result.value = yield* duplicateToken(call, token, se.TOKEN_IMPERSONATE | se.TOKEN_QUERY, level);
     },
-    { probes: true },
   ),
-
-  stdcall(
-    'BOOL OpenThreadToken(HANDLE ThreadHandle, DWORD DesiredAccess, BOOL OpenAsSelf, PHANDLE TokenHandle)',
-    (call, thread, access, asSelf, result) => {
-      const token = queriedThread(call, thread).impersonation;
-      if (!token) throw new Win32Error(ERROR_NO_TOKEN);
-      call.memory.setU32(
-        result,
-        call.handles.insert(token, token.grant((asSelf ? call.process : call.thread).token, access)),
-      );
-      return true;
-    },
-    { probes: true },
-  ),
-
-  stdcall(
-    'BOOL DuplicateToken(HANDLE ExistingTokenHandle, SECURITY_IMPERSONATION_LEVEL ImpersonationLevel, PHANDLE DuplicateTokenHandle)',
-    (call, handle, level, result) =>
-      duplicate(call, handle, TOKEN_IMPERSONATE | TOKEN_QUERY, 0, level, TOKEN_IMPERSONATION, result),
-  ),
-  stdcall(
+  boolean(
     `BOOL DuplicateTokenEx(HANDLE hExistingToken, DWORD dwDesiredAccess, LPSECURITY_ATTRIBUTES lpTokenAttributes,
-      SECURITY_IMPERSONATION_LEVEL ImpersonationLevel, TOKEN_TYPE TokenType, PHANDLE phNewToken)`,
-    duplicate,
+      SECURITY_IMPERSONATION_LEVEL ImpersonationLevel, TOKEN_TYPE TokenType, _Out_ PHANDLE phNewToken)`,
+    function* (call, token, access, attributes, level, type, result) {
+      const { descriptor, inherit } = securityAttributes(call, attributes);
+      result.value = yield* duplicateToken(call, token, access, level, type, descriptor, inherit);
+    },
   ),
 
-  stdcall(
+  boolean(
     `BOOL CreateRestrictedToken(HANDLE ExistingTokenHandle, DWORD Flags, DWORD DisableSidCount,
       PSID_AND_ATTRIBUTES SidsToDisable, DWORD DeletePrivilegeCount, PLUID_AND_ATTRIBUTES PrivilegesToDelete,
       DWORD RestrictedSidCount, PSID_AND_ATTRIBUTES SidsToRestrict, PHANDLE NewTokenHandle)`,
-    ({ memory, handles }, handle, flags, denyCount, deny, dropCount, drop, restrictCount, restrict, result) => {
-      if (Math.max(denyCount, dropCount, restrictCount) > MOST_ENTRIES) throw new Win32Error(ERROR_INVALID_PARAMETER);
-      const dropped = readPrivileges(memory, drop, dropCount).map(({ luid }) => luid);
-      const token = handles.get(handle, Token, TOKEN_DUPLICATE).restrict({
-        denyOnly: readGroups(memory, deny, denyCount).map(({ sid }) => sid),
-        keepsPrivilege: (luid) =>
-          flags & DISABLE_MAX_PRIVILEGE ? luid === privilegeLuid('SeChangeNotifyPrivilege') : !dropped.includes(luid),
-        restricting: readGroups(memory, restrict, restrictCount).map(({ sid }) => sid),
+    (call, token, flags, denyCount, deny, dropCount, drop, restrictCount, restrict, result) => {
+      const { memory } = call;
+      const [denied, restricting] = [
+        lists.readGroups(memory, deny, denyCount),
+        lists.readGroups(memory, restrict, restrictCount),
+      ];
+      const dropped = lists.readPrivileges(memory, drop, flags & se.DISABLE_MAX_PRIVILEGE ? 0 : dropCount);
+      const [first, second] = [denied, restricting].map((groups) => lists.tokenGroupsSize(memory, groups));
+      return withBuffer(call, first + second + lists.tokenPrivilegesSize(dropped), (block) => {
+        lists.writeTokenGroups(memory, block, denied);
+        lists.writeTokenGroups(memory, block + first, restricting);
+        lists.writeTokenPrivileges(memory, block + first + second, dropped);
+        return nt.NtFilterToken(call, token, flags, block, block + first + second, block + first, result);
       });
-      memory.setU32(result, handles.adopt(token, handles.open(handle).access));
-      return true;
-    },
-    { probes: true },
-  ),
-
-  stdcall(
-    'BOOL IsTokenRestricted(HANDLE TokenHandle)',
-    (call, handle) => call.handles.get(handle, Token, TOKEN_QUERY).restricting.length > 0,
-  ),
-
-  stdcall(
-    'BOOL CheckTokenMembership(HANDLE TokenHandle, PSID SidToCheck, PBOOL IsMember)',
-    ({ memory, handles, thread }, handle, sid, result) => {
-      const token = handle ? handles.get(handle, Token, TOKEN_QUERY) : thread.token;
-      if (handle && token.view.TokenType !== TOKEN_IMPERSONATION) throw new Win32Error(ERROR_NO_IMPERSONATION_TOKEN);
-      memory.setU32(result, Number(isMember(token, decodeSid(memory, sid))));
-      return true;
     },
   ),
-
-  stdcall('BOOL ImpersonateSelf(SECURITY_IMPERSONATION_LEVEL ImpersonationLevel)', ({ thread, process }) =>
-    impersonate(thread, process.token.duplicate(TOKEN_IMPERSONATION)),
+  stdcall('BOOL IsTokenRestricted(HANDLE TokenHandle)', (call, token) =>
+    queryToken(call, token, se.TokenClass.RestrictedSids, (buffer) => call.memory.u32(buffer) > 0),
   ),
-  stdcall('BOOL ImpersonateLoggedOnUser(HANDLE hToken)', (call, handle) =>
-    impersonate(call.thread, call.handles.get(handle, Token, TOKEN_QUERY).duplicate(TOKEN_IMPERSONATION)),
-  ),
-  stdcall('BOOL RevertToSelf()', (call) => impersonate(call.thread, undefined)),
 
-  stdcall('BOOL SetThreadToken(PHANDLE Thread, HANDLE Token)', (call, pointer, handle) => {
-    const thread = pointer ? call.handles.get(call.memory.u32(pointer), Thread, THREAD_SET_THREAD_TOKEN) : call.thread;
-    const token = handle ? call.handles.get(handle, Token, TOKEN_IMPERSONATE) : undefined;
-    if (token && token.view.TokenType !== TOKEN_IMPERSONATION) throw new Win32Error(ERROR_BAD_TOKEN_TYPE);
-    return impersonate(thread, token?.reference());
+  boolean(
+    'BOOL CheckTokenMembership(HANDLE TokenHandle, PSID SidToCheck, _Out_ PBOOL IsMember)',
+    function* (call, token, sid, result) {
+      result.value = false;
+      result.value = yield* isMember(call, token, decodeSid(call.memory, sid));
+    },
+  ),
+  boolean(
+    `BOOL AccessCheck(PSECURITY_DESCRIPTOR pSecurityDescriptor, HANDLE ClientToken, DWORD DesiredAccess,
+      PGENERIC_MAPPING GenericMapping, PPRIVILEGE_SET PrivilegeSet, LPDWORD PrivilegeSetLength, LPDWORD GrantedAccess,
+      _Out_ LPBOOL AccessStatus)`,
+    function* (call, descriptor, token, desired, mapping, used, usedSize, granted, result) {
+      const verdict = call.cell('NTSTATUS');
+      yield* nt.NtAccessCheck(call, descriptor, token, desired, mapping, used, usedSize, granted, verdict);
+      result.value = isSuccess(verdict.value);
+      if (!result.value) call.lastError = rtlNtStatusToDosError(verdict.value);
+    },
+  ),
+
+  boolean('BOOL ImpersonateLoggedOnUser(HANDLE hToken)', function* (call, token) {
+    const type = yield* queryToken(call, token, se.TokenClass.Type, (buffer) => call.memory.u32(buffer));
+    yield* type === se.TOKEN_PRIMARY
+      ? impersonateCopy(call, token, se.Level.Impersonation)
+      : setThreadToken(call, token);
   }),
-
-  stdcall(
-    `BOOL CreateProcessAsUser[AW](HANDLE hToken, LPCTSTR lpApplicationName, LPCTSTR lpCommandLine,
-      LPSECURITY_ATTRIBUTES lpProcessAttributes, LPSECURITY_ATTRIBUTES lpThreadAttributes, BOOL bInheritHandles,
-      DWORD dwCreationFlags, LPVOID lpEnvironment, LPCTSTR lpCurrentDirectory, LPSTARTUPINFO lpStartupInfo,
-      LPPROCESS_INFORMATION lpProcessInformation)`,
-    (call, handle, ...values): Routine<boolean> => {
-      const token = call.handles.get(handle, Token, TOKEN_ASSIGN_PRIMARY | TOKEN_DUPLICATE | TOKEN_QUERY);
-      if (token.view.TokenType !== TOKEN_PRIMARY) throw new Win32Error(ERROR_BAD_TOKEN_TYPE);
-      return createProcessAs(call, token, ...values);
-    },
+  boolean('BOOL RevertToSelf()', (call) => setThreadToken(call, 0)),
+  boolean('BOOL SetThreadToken(_In_opt_ PHANDLE Thread, HANDLE Token)', (call, thread, token) =>
+    setThreadToken(call, token, thread.isAbsent ? CURRENT_THREAD : thread.value),
   ),
 ];

@@ -1,9 +1,10 @@
 // The descriptors of kernel objects, and access checks for a server's own objects.
 
+import { Access } from '../../../emulator/memory.js';
 import { PRIVILEGE_SET } from '../../layouts/index.js';
 import { ACCESS_SYSTEM_SECURITY, type GenericMapping, MAXIMUM_ALLOWED, mapGenericRights } from '../../ob/access.js';
 import { KernelObject } from '../../ob/object.js';
-import { GENERIC_MAPPING } from '../../rtl/acl.js';
+import { GENERIC_MAPPING, withRights } from '../../rtl/acl.js';
 import * as sd from '../../rtl/descriptor.js';
 import { NtError } from '../../rtl/errors.js';
 import { writePrivileges } from '../../rtl/groups.js';
@@ -25,11 +26,7 @@ const GENERIC_RIGHTS = 0xf0000000;
 /** Generic rights are kept as they were given, and shown as what they mean for the object. */
 function withSpecificRights(descriptor: sd.SecurityDescriptor, mapping: GenericMapping): sd.SecurityDescriptor {
   const [dacl, sacl] = [descriptor.dacl, descriptor.sacl].map((aces) =>
-    aces === null
-      ? null
-      : aces?.map((ace) =>
-          ace.flags & sd.INHERIT_ONLY_ACE ? ace : { ...ace, mask: mapGenericRights(ace.mask, mapping) },
-        ),
+    withRights(aces, (mask) => mapGenericRights(mask, mapping)),
   );
   return { ...descriptor, dacl, sacl };
 }
@@ -54,12 +51,11 @@ export const objectSecurityServices = [
     ({ memory, handles, thread: { token } }, handle, parts, address) => {
       const given = sd.decodeDescriptor(memory, address);
       const object = handles.get(handle, KernelObject, rightsToSet(parts));
-      if (
-        parts & sd.OWNER_SECURITY_INFORMATION &&
-        !(given.owner && (token.mayOwnAs(given.owner) || token.hasEnabled('SeRestorePrivilege')))
-      )
+      const owner = parts & sd.OWNER_SECURITY_INFORMATION ? given.owner : null;
+      if (owner === undefined || (parts & sd.GROUP_SECURITY_INFORMATION && !given.group))
+        throw new NtError(status.STATUS_INVALID_SECURITY_DESCR);
+      if (owner && !token.mayOwnAs(owner) && !token.hasEnabled('SeRestorePrivilege'))
         throw new NtError(status.STATUS_INVALID_OWNER);
-      if (parts & sd.GROUP_SECURITY_INFORMATION && !given.group) throw new NtError(status.STATUS_INVALID_PRIMARY_GROUP);
       object.security = sd.replaceParts(object.security ?? {}, given, parts);
     },
   ),
@@ -70,6 +66,7 @@ export const objectSecurityServices = [
       _Out_ PACCESS_MASK GrantedAccess, _Out_ PNTSTATUS AccessStatus)`,
     (call, address, handle, desired, mappingAddress, set, setLength, granted, verdict) => {
       const { memory } = call;
+      memory.probe(set, setLength.value, Access.Write);
       if (desired & GENERIC_RIGHTS) throw new NtError(status.STATUS_GENERIC_NOT_MAPPED);
       const token = queriedToken(call, handle);
       if (token.view.TokenType !== TOKEN_IMPERSONATION) throw new NtError(status.STATUS_NO_IMPERSONATION_TOKEN);

@@ -1,7 +1,7 @@
 // From _open's flags to CreateFile's, and to a descriptor's.
 
 import * as io from '../../../kernel/io/constants.js';
-import { DELETE, GENERIC_READ, GENERIC_WRITE } from '../../../kernel/ob/access.js';
+import { DELETE, GENERIC_READ, GENERIC_WRITE } from '../../../kernel/ob/constants.js';
 import { type Located, struct } from '../../../kernel/rtl/struct.js';
 import type { Call } from '../../api/index.js';
 import { INVALID_HANDLE_VALUE, kernel32, orFail, type Routine } from '../../api/index.js';

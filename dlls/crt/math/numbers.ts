@@ -62,7 +62,7 @@ function typed({ type, suffix, letter, smallest, narrow }: (typeof TYPES)[number
     cdecl(`${type} fma${suffix}(${type} x, ${type} y, ${type} z)`, (_, ...[x, y, z]) =>
       narrow(special.fusedMultiplyAdd(x, y, z)),
     ),
-    cdecl(`${type} nan${suffix}(char* input)`, () => Number.NaN),
+    cdecl(`${type} nan${suffix}(_Ignored_ char* input)`, () => Number.NaN),
     cdecl(`${type} rint${suffix}(${type} x)`, roundAsSet),
     cdecl(`long lrint${suffix}(${type} x)`, (call, x) => toInteger(call, roundAsSet(call, x), 32)),
     cdecl(`__int64 llrint${suffix}(${type} x)`, (call, x) => toInteger(call, roundAsSet(call, x), 64)),

@@ -1,8 +1,8 @@
 // The runtime's own copies of the environment. _putenv changes the process's too, but not the other way round.
 
 import { ANSI, type Charset, foldCase, LONGEST_UNICODE_STRING, WIDE } from '../../../kernel/rtl/strings.js';
-import { readEnvironment } from '../../../kernel/subsystem/parameters.js';
 import { type Call, cdecl, type Declaration, kernel32, type Routine } from '../../api/index.js';
+import { allVariables } from '../../ntdll/environment/variables.js';
 import { ERRNO, MINUS_ONE, NULL } from '../../ntdll/libc/errno.js';
 import { EINVAL, ERANGE, failure, required, validate } from '../../ntdll/libc/errors.js';
 import { crt, readPointers, variable, writePointers } from '../../ntdll/libc/runtime.js';
@@ -19,9 +19,7 @@ class Replaceable {
 export function environmentArray(call: Call, charset: Charset): number {
   const runtime = crt(call);
   if (runtime.get(currentName(charset)) === 0) {
-    const variables = readEnvironment(call.memory, call.process.parameters.Environment).filter(
-      (each) => each[0] !== '=',
-    );
+    const variables = allVariables(call.process).filter((each) => each[0] !== '=');
     const array = runtime.newStrings(charset, variables);
     runtime.set(currentName(charset), array);
     runtime.set(charset === WIDE ? '__winitenv' : '__initenv', array);

@@ -1,7 +1,7 @@
 // conio.h: the keyboard and the screen, wherever the standard streams lead.
 
 import { FILE_SHARE_READ, FILE_SHARE_WRITE } from '../../../kernel/io/constants.js';
-import { GENERIC_READ, GENERIC_WRITE } from '../../../kernel/ob/access.js';
+import { GENERIC_READ, GENERIC_WRITE } from '../../../kernel/ob/constants.js';
 import { WIDE } from '../../../kernel/rtl/strings.js';
 import { struct, type ViewOf } from '../../../kernel/rtl/struct.js';
 import { type Call, cdecl, type Declaration, kernel32, orFail, type Routine } from '../../api/index.js';

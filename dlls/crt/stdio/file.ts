@@ -38,6 +38,33 @@ export const fileSize = (pointerSize: number): number => 4 * pointerSize + 16;
 export const standardFile = (call: Call, index: number): number =>
   crt(call).address('_iob') + index * fileSize(call.memory.pointerSize);
 
+/** Where a runtime's streams and their locks are. It is the same in every process that has the function. */
+interface Places {
+  readonly iob: number;
+  readonly size: number;
+  readonly locks: number;
+  readonly lockSize: number;
+  readonly ownerOffset: number;
+}
+
+const places = new WeakMap<Call['api'], Places>();
+
+function placesOf(call: Call): Places {
+  let found = places.get(call.api);
+  if (!found) {
+    const section = RTL_CRITICAL_SECTION.in(call.memory);
+    found = {
+      iob: standardFile(call, 0),
+      size: fileSize(call.memory.pointerSize),
+      locks: lockAddress(crt(call), STREAM_LOCKS),
+      lockSize: section.size,
+      ownerOffset: section.offsetOf('OwningThread'),
+    };
+    places.set(call.api, found);
+  }
+  return found;
+}
+
 /** The accessors are written out, and not made by `struct`, because every character that is read passes through them. */
 export class FileFields {
   readonly memory: AddressSpace;
@@ -101,22 +128,25 @@ export class FileFields {
 
   /** Its place in `_iob`; IOB_ENTRIES or more if it is on the heap. */
   get index(): number {
-    const offset = this.address - this.runtime.address('_iob');
+    const offset = this.address - placesOf(this.call).iob;
     return offset < 0 ? IOB_ENTRIES : offset / fileSize(this.memory.pointerSize);
   }
 
-  /** One on the heap is followed by its critical section. */
   get lock(): number {
-    const { index } = this;
-    return index < IOB_ENTRIES
-      ? lockAddress(this.runtime, STREAM_LOCKS + index)
-      : this.address + fileSize(this.memory.pointerSize);
+    return this.lockIn(placesOf(this.call));
+  }
+
+  /** One on the heap is followed by its critical section. */
+  private lockIn({ iob, locks, lockSize, size }: Places): number {
+    const offset = this.address - iob;
+    return offset >= 0 && offset < IOB_ENTRIES * size ? locks + (offset / size) * lockSize : this.address + size;
   }
 
   /** Whether `length` bytes can be taken from the buffer or put there at once, with no I/O and no wait for the lock. */
   isReady(direction: typeof IOREAD | typeof IOWRT, length: number): boolean {
     if (this.count < length || !(this.flags & direction)) return false;
-    const owner = RTL_CRITICAL_SECTION.at(this.memory, this.lock).OwningThread;
+    const known = placesOf(this.call);
+    const owner = this.memory.u32(this.lockIn(known) + known.ownerOffset);
     return owner === 0 || owner === this.call.thread.id;
   }
 

@@ -39,7 +39,7 @@ export function digitValue(character: number): number {
 
 function skipSpace(at: Characters): number {
   let index = 0;
-  while (isSpace(at(index))) index++;
+  while (isSpace(at(index)) || (at(index) > 0xff && /\p{Z}/u.test(String.fromCharCode(at(index))))) index++;
   return index;
 }
 
@@ -48,7 +48,7 @@ export function parseInteger(at: Characters, radix: number, wraps = false): Pars
   let index = skipSpace(at);
   const negative = at(index) === MINUS;
   if (negative || at(index) === PLUS) index++;
-  const zero = at(index) === code('0');
+  const zero = digitValue(at(index)) === 0;
   const prefixed = zero && (at(index + 1) | LOWER_CASE_BIT) === code('x');
   const base = radix || (prefixed ? 16 : zero ? 8 : 10);
   if (prefixed && base === 16) index += 2;

@@ -85,9 +85,46 @@ static void code(int count) {
         for (int i = 0; i < count; i++) REQUIRE(((int (*)(void))functions[i])() == 120 * i);
 }
 
+static void variables(int count) {
+    char name[20], value[2];
+    for (int round = 0; round < ROUNDS; round++)
+        for (int i = 0; i < count; i++) {
+            sprintf(name, "V%07d", i);
+            REQUIRE(SetEnvironmentVariableA(name, "x") && GetEnvironmentVariableA(name, value, sizeof value) == 1);
+        }
+}
+
+static void pages(int count) {
+    MEMORY_BASIC_INFORMATION page;
+    char *region = VirtualAlloc(NULL, count * 0x1000, MEM_RESERVE, PAGE_READWRITE);
+    for (int round = 0; round < ROUNDS; round++)
+        for (int i = 0; i < count; i++)
+            REQUIRE(VirtualQuery(region + i * 0x1000, &page, sizeof page) && page.RegionSize == (count - i) * 0x1000);
+}
+
+static void names(int count) {
+    char folder[MAX_PATH], name[MAX_PATH];
+    GetTempPathA(sizeof folder, folder);
+    while (count--) REQUIRE(GetTempFileNameA(folder, "tmp", 0, name));
+}
+
+static void keys(int count) {
+    char name[20];
+    HKEY parent, key;
+    REQUIRE(!RegCreateKeyA(HKEY_CURRENT_USER, "Software\\Keys", &parent));
+    for (int round = 0; round < ROUNDS; round++) {
+        for (int i = 0; i < count; i++) {
+            sprintf(name, "K%d", i);
+            REQUIRE(!RegCreateKeyA(parent, name, &key) && !RegCloseKey(key));
+        }
+        for (int i = 0; i < count; i++) REQUIRE(!RegEnumKeyA(parent, 0, name, sizeof name) && !RegDeleteKeyA(parent, name));
+    }
+}
+
 static const struct { const char *name; void (*run)(int); } workloads[] = {
     {"hello", hello},     {"loop", loop},           {"api", api},   {"children", children}, {"member", member},
-    {"threads", threads}, {"processes", processes}, {"heap", heap}, {"code", code},
+    {"threads", threads}, {"processes", processes}, {"heap", heap}, {"code", code},         {"variables", variables},
+    {"pages", pages},     {"names", names},         {"keys", keys},
 };
 
 int main(int argc, char **argv) {

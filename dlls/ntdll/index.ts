@@ -8,13 +8,12 @@ import { ntdllCrt } from './libc/index.js';
 import { ntdllLoader } from './loader/index.js';
 import { lockApis } from './locks/api.js';
 import { slists } from './locks/slist.js';
+import { userStacks } from './memory/stack.js';
 import { ntdllNative } from './native/index.js';
 import { serviceStubs } from './native/stubs.js';
 import { ntdllRegistry } from './registry/index.js';
-import { bitmaps } from './rtl/bitmaps.js';
-import { handleTables } from './rtl/handle-tables.js';
+import { runtimeLibrary } from './rtl/index.js';
 import { memoryApis } from './rtl/memory.js';
-import { countedStrings } from './rtl/strings.js';
 import { timeApis } from './rtl/time.js';
 import { versionApis } from './rtl/version.js';
 import { ntdllSecurity } from './security/index.js';
@@ -42,15 +41,14 @@ export const ntdll: SystemDll = {
       ...ntdllExceptions,
       ...ntdllFiles,
       ...heapApis,
+      ...userStacks,
       ...lockApis,
       ...slists,
       ...memoryApis,
       ...timeApis,
       ...versionApis,
       ...ntdllCrt(),
-      ...countedStrings,
-      ...bitmaps,
-      ...handleTables,
+      ...runtimeLibrary,
       ...environmentBlocks,
       ...systemInformation,
       ...ntdllRegistry,

@@ -4,9 +4,9 @@ import { C1_ALPHA, C1_DIGIT, C1_LOWER, C1_UPPER, characterType } from '../../ker
 import { ANSI_CODE_PAGE, codePage, isLeadByte, OEM_CODE_PAGE } from '../../kernel/rtl/code-pages.js';
 import { ANSI } from '../../kernel/rtl/strings.js';
 import { type Call, cdecl, type Declaration, stdcall } from '../api/index.js';
-import { printed } from '../kernel32/messages/format-message.js';
 import { readSource } from '../kernel32/nls/buffers.js';
 import { downcase, upcase } from '../ntdll/rtl/case.js';
+import { printed } from '../ntdll/rtl/messages.js';
 import { characterOf } from '../shlwapi/strings.js';
 
 const LONGEST_PRINTED = 1024;

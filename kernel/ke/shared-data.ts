@@ -6,6 +6,7 @@ import type { Kernel } from '../kernel.js';
 import { type KSYSTEM_TIME, KUSER_SHARED_DATA } from '../layouts/index.js';
 import { KERNEL_SHARED_DATA, MEM_PRIVATE } from '../mm/constants.js';
 import { Segment } from '../mm/segment.js';
+import { cookieFor } from '../rtl/random.js';
 import { WIDE } from '../rtl/strings.js';
 import type { ViewOf } from '../rtl/struct.js';
 
@@ -36,6 +37,7 @@ export class SharedData extends Segment {
       NtMajorVersion: OS_VERSION.major,
       NtMinorVersion: OS_VERSION.minor,
       SuiteMask: VER_SUITE_SINGLEUSERTS,
+      Cookie: cookieFor(kernel.options.seed, 'the system'),
       NumberOfPhysicalPages: kernel.frames.total,
     });
     WIDE.write(kernel.memory, this.view.NtSystemRoot.address, SYSTEM_ROOT);

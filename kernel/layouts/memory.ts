@@ -11,6 +11,13 @@ export const MEMORY_BASIC_INFORMATION = struct('_MEMORY_BASIC_INFORMATION', {
   Type: 'Uint4B',
 });
 
+export const MEMORY_REGION_INFORMATION = struct('_MEMORY_REGION_INFORMATION', {
+  AllocationBase: 'Ptr Void',
+  AllocationProtect: 'Uint4B',
+  RegionType: 'Uint4B',
+  RegionSize: 'UintPtr',
+});
+
 export const SECTION_BASIC_INFORMATION = struct('_SECTION_BASIC_INFORMATION', {
   BaseAddress: 'Ptr Void',
   AllocationAttributes: 'Uint4B',

@@ -40,6 +40,7 @@ export const MAP_SYSTEM = 2;
 export const MemoryBasicInformation = 0;
 export const MemoryWorkingSetList = 1;
 export const MemorySectionName = 2;
+export const MemoryRegionInformation = 3;
 
 export const SECTION_QUERY = 0x1;
 export const SECTION_MAP_WRITE = 0x2;
@@ -72,3 +73,5 @@ export const SYSTEM_RANGE_START = 0x80000000;
 export const KERNEL_SHARED_DATA = 0xffdf0000;
 /** The page directory maps itself here, which lays every page table out in order. */
 export const PTE_BASE = 0xc0000000;
+
+export const VmPrefetchInformation = 0;

@@ -3,7 +3,7 @@ import { Access } from '../../emulator/memory.js';
 import { PAGE_SIZE } from '../../emulator/physical-memory.js';
 import { NtError } from '../rtl/errors.js';
 import { STATUS_ACCESS_VIOLATION, STATUS_INVALID_PARAMETER_1, STATUS_NOT_LOCKED } from '../rtl/status.js';
-import { pagesOf, type Range, type Region, WRITTEN } from './regions.js';
+import { pagesOf, type Range, type Region, WRITTEN } from './region.js';
 import type { VirtualMemory } from './virtual-memory.js';
 
 function* addressesIn({ base, size }: Range): Generator<number> {

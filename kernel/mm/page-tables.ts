@@ -14,7 +14,7 @@ import type { Kernel } from '../kernel.js';
 import { alignDown } from '../rtl/struct.js';
 import { ANY_WRITE_IN_PLACE, ANY_WRITECOPY, PAGE_GUARD, PAGE_NOACCESS, USER_SHARED_DATA } from './constants.js';
 import { asWriteInPlace } from './protection.js';
-import { type Region, WRITTEN } from './regions.js';
+import { type Region, WRITTEN } from './region.js';
 import type { Segment } from './segment.js';
 
 /** A software bit: the frame is a section's, not this process's. */

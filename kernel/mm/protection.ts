@@ -9,8 +9,9 @@ import {
   PAGE_EXECUTE_WRITECOPY,
   PAGE_MODIFIERS,
   PAGE_NOACCESS,
+  PAGE_NOCACHE,
 } from './constants.js';
-import type { Region } from './regions.js';
+import type { Region } from './region.js';
 
 const isOneBit = (bits: number): boolean => bits !== 0 && (bits & (bits - 1)) === 0;
 
@@ -37,19 +38,19 @@ export function checkPrivateProtection(protect: number): void {
   if (protect & ANY_WRITECOPY) throw new NtError(STATUS_INVALID_PAGE_PROTECTION);
 }
 
-/** Whether `wanted` would write or execute what `granted` does not let. A copy may always be written. */
+/** Whether `wanted` would read, write or execute what `granted` does not let. A copy may always be written. */
 export const exceeds = (wanted: number, granted: number): boolean =>
+  ((granted & PAGE_NOACCESS) !== 0 && !(wanted & PAGE_NOACCESS)) ||
   [ANY_WRITE_IN_PLACE, ANY_EXECUTE].some((right) => wanted & right && !(granted & right));
 
-/** What a page gets when `wanted` is asked for: a view that may not write to its section writes to a copy. */
+/** What a page gets when `wanted` is asked for: an image's page that is not shared is written to a copy. */
 export function protectionInView(
   { segment, firstPage, allocationProtect }: Region,
   page: number,
   wanted: number,
 ): number {
   if (!segment) return wanted;
-  const copies = segment.type === MEM_IMAGE || allocationProtect & ANY_WRITECOPY;
-  const protect = copies && !segment.isShared(firstPage + page, allocationProtect) ? asWriteCopy(wanted) : wanted;
-  if (segment.type !== MEM_IMAGE && exceeds(protect, allocationProtect)) throw new NtError(STATUS_SECTION_PROTECTION);
-  return protect;
+  if (segment.type === MEM_IMAGE) return segment.isShared(firstPage + page) ? wanted : asWriteCopy(wanted);
+  if (exceeds(wanted, allocationProtect)) throw new NtError(STATUS_SECTION_PROTECTION);
+  return wanted | (allocationProtect & PAGE_NOCACHE);
 }

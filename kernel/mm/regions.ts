@@ -1,97 +1,14 @@
-// A process's reserved ranges (NT's virtual address descriptors), in address order.
-import { PAGE_SHIFT, PAGE_SIZE } from '../../emulator/physical-memory.js';
+// A process's regions, in address order.
 import { alignDown, alignUp } from '../rtl/struct.js';
 import { ALLOCATION_GRANULARITY, LOWEST_USER_ADDRESS, USER_SHARED_DATA } from './constants.js';
-import type { Segment } from './segment.js';
+import type { Region } from './region.js';
 
-export interface Range {
-  base: number;
-  size: number;
-}
-
-/** The whole pages that hold these bytes. */
-export function pagesOf(address: number, size: number): Range {
-  const base = alignDown(address, PAGE_SIZE);
-  return { base, size: alignUp(address + size, PAGE_SIZE) - base };
-}
-
-/** Bits of a page's marks. */
-export const WRITTEN = 1;
-export const LOCKED_IN_PROCESS = 2;
-export const LOCKED_IN_SYSTEM = 4;
-
-export class Region {
-  /** By page; 0 for one that is only reserved. Changed only by `setProtection`. */
-  readonly protections: Uint16Array;
-  /** A write to one of its pages faults until the page is marked WRITTEN. */
-  isWatched = false;
-  private pageMarks: Uint8Array | undefined;
-  /** Pages that are known to have one protection, so that a query of each does not walk them all. */
-  private run = { start: 0, end: 0 };
-  /** Pages charged to the process. */
-  charged = 0;
-  /** The kernel relies on it, so the guest may neither free it nor change its protection. */
-  secured = false;
-
-  constructor(
-    readonly base: number,
-    readonly size: number,
-    readonly allocationProtect: number,
-    /** Undefined for private memory. */
-    readonly segment?: Segment,
-    /** The segment's page at `base`. */
-    readonly firstPage = 0,
-  ) {
-    this.protections = new Uint16Array(size >>> PAGE_SHIFT);
-  }
-
-  get end(): number {
-    return this.base + this.size;
-  }
-
-  pageOf(address: number): number {
-    return (address - this.base) >>> PAGE_SHIFT;
-  }
-
-  protectionsOf({ base, size }: Range): Uint16Array {
-    return this.protections.subarray(this.pageOf(base), this.pageOf(base + size));
-  }
-
-  get marks(): Uint8Array {
-    this.pageMarks ??= new Uint8Array(this.protections.length);
-    return this.pageMarks;
-  }
-
-  setProtection(protect: number, start: number, end = start + 1): void {
-    const { run } = this;
-    this.protections.fill(protect, start, end);
-    if (protect === 0) this.pageMarks?.fill(0, start, end);
-    if (end <= run.start || start >= run.end) return;
-    if (run.end - end > start - run.start) run.start = end;
-    else run.end = Math.max(start, run.start);
-  }
-
-  /** The first page after this one that has another protection. */
-  endOfRun(page: number): number {
-    const { protections, run } = this;
-    let end = page + 1;
-    while (protections[end - 1] === protections[end] && !(end > run.start && end <= run.end)) end++;
-    const joins = end > run.start && end <= run.end;
-    if (joins) for (end = run.end; protections[end - 1] === protections[end]; ) end++;
-    if (joins || end - page > run.end - run.start) this.run = { start: joins ? Math.min(page, run.start) : page, end };
-    return end;
-  }
-
-  /** A private region of its own for a part of this one. */
-  slice(base: number, end: number): Region {
-    const part = new Region(base, end - base, this.allocationProtect);
-    const [first, last] = [this.pageOf(base), this.pageOf(end)];
-    part.protections.set(this.protections.subarray(first, last));
-    part.pageMarks = this.pageMarks?.slice(first, last);
-    part.isWatched = this.isWatched;
-    part.charged = part.protections.reduce((count, protect) => count + Number(protect !== 0), 0);
-    return part;
-  }
+/** Where to look for a place. By default, upwards through all of user space and at multiples of 64 KB. */
+export interface Bounds {
+  topDown?: boolean;
+  lowest?: number;
+  ceiling?: number;
+  alignment?: number;
 }
 
 export class Regions implements Iterable<Region> {
@@ -117,24 +34,10 @@ export class Regions implements Iterable<Region> {
     return base >= LOWEST_USER_ADDRESS && end <= USER_SHARED_DATA && end <= (this.atOrAbove(base)?.base ?? end);
   }
 
-  /** A place for `size` bytes that ends at or under `ceiling`. */
-  lowestGap(size: number, ceiling: number): number | undefined {
-    const { sorted } = this;
-    let base = this.floor;
-    for (let i = this.indexOf(base); i < sorted.length && base + size > sorted[i].base; i++) {
-      const isFloor = base === this.floor && base >= sorted[i].base;
-      base = alignUp(sorted[i].end, ALLOCATION_GRANULARITY);
-      if (isFloor) this.floor = base;
-    }
-    return base + size <= ceiling ? base : undefined;
-  }
-
-  highestGap(size: number, ceiling: number, alignment = ALLOCATION_GRANULARITY): number | undefined {
-    let base = alignDown(ceiling - size, alignment);
-    for (let i = this.sorted.length - 1; i >= 0 && this.sorted[i].end > base; i--) {
-      base = Math.min(base, alignDown(this.sorted[i].base - size, alignment));
-    }
-    return base >= LOWEST_USER_ADDRESS ? base : undefined;
+  findGap(size: number, bounds: Bounds): number | undefined {
+    const { lowest = 0, ceiling = USER_SHARED_DATA, alignment = ALLOCATION_GRANULARITY } = bounds;
+    const base = bounds.topDown ? this.highestGap(size, ceiling, alignment) : this.lowestGap(size, lowest, alignment);
+    return base >= Math.max(lowest, LOWEST_USER_ADDRESS) && base + size <= ceiling ? base : undefined;
   }
 
   insert(region: Region): void {
@@ -144,6 +47,23 @@ export class Regions implements Iterable<Region> {
   remove(region: Region): void {
     this.floor = Math.min(this.floor, alignDown(region.base, ALLOCATION_GRANULARITY));
     this.sorted.splice(this.indexOf(region.base), 1);
+  }
+
+  private lowestGap(size: number, lowest: number, alignment: number): number {
+    const { sorted } = this;
+    for (let taken = this.containing(this.floor); taken; taken = this.containing(this.floor))
+      this.floor = alignUp(taken.end, ALLOCATION_GRANULARITY);
+    let base = alignUp(Math.max(this.floor, lowest), alignment);
+    for (let i = this.indexOf(base); i < sorted.length && base + size > sorted[i].base; i++)
+      base = Math.max(base, alignUp(sorted[i].end, alignment));
+    return base;
+  }
+
+  private highestGap(size: number, ceiling: number, alignment: number): number {
+    let base = alignDown(ceiling - size, alignment);
+    for (let i = this.sorted.length - 1; i >= 0 && this.sorted[i].end > base; i--)
+      base = Math.min(base, alignDown(this.sorted[i].base - size, alignment));
+    return base;
   }
 
   /** Of the first region that ends above the address. */

@@ -1,9 +1,9 @@
 // The pages behind a section, shared by all of its views and filled on first touch.
 import { PAGE_SIZE } from '../../emulator/physical-memory.js';
 import type { Kernel } from '../kernel.js';
-import { ANY_WRITE_IN_PLACE, MEM_MAPPED } from './constants.js';
+import { MEM_MAPPED } from './constants.js';
 import type { PageTables } from './page-tables.js';
-import type { Region } from './regions.js';
+import type { Region } from './region.js';
 
 export abstract class Segment {
   /** MEM_MAPPED or MEM_IMAGE. */
@@ -29,8 +29,8 @@ export abstract class Segment {
   }
 
   /** Whether making the page writable lets a view change it for everyone. */
-  isShared(_page: number, viewProtect: number): boolean {
-    return (viewProtect & ANY_WRITE_IN_PLACE) !== 0;
+  isShared(_page: number): boolean {
+    return true;
   }
 
   /** For pages that were only reserved. Throws NtError. */

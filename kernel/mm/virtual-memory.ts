@@ -23,16 +23,14 @@ import {
 } from './constants.js';
 import { PageTables } from './page-tables.js';
 import { asWriteInPlace, checkPrivateProtection, checkProtection, protectionInView } from './protection.js';
-import { pagesOf, type Range, Region, Regions } from './regions.js';
+import { pagesOf, type Range, Region } from './region.js';
+import { type Bounds, Regions } from './regions.js';
 import type { Segment } from './segment.js';
 import { growStack } from './user-stack.js';
 
-export interface Placement {
+export interface Placement extends Bounds {
   /** 0 or absent for anywhere. */
   base?: number;
-  topDown?: boolean;
-  /** Where the search for a place ends. */
-  ceiling?: number;
 }
 
 export interface ViewRequest extends Placement {
@@ -53,7 +51,7 @@ export class VirtualMemory {
   }
 
   /** NtAllocateVirtualMemory. `address` is 0 for anywhere. */
-  allocate(address: number, size: number, type: number, protect: number, ceiling?: number): Range {
+  allocate(address: number, size: number, type: number, protect: number, bounds?: Bounds): Range {
     checkProtection(protect);
     if (size === 0 || address + size > USER_PROBE_ADDRESS) throw new NtError(status.STATUS_INVALID_PARAMETER);
     if (address !== 0 && (type & MEM_RESERVE) === 0) return this.commit(pagesOf(address, size), protect);
@@ -62,7 +60,7 @@ export class VirtualMemory {
     const wanted = alignDown(address, ALLOCATION_GRANULARITY);
     const length = alignUp(address + size, PAGE_SIZE) - wanted;
     if (address !== 0 && wanted === 0) throw new NtError(status.STATUS_CONFLICTING_ADDRESSES);
-    const base = this.place(length, { base: wanted, topDown: (type & MEM_TOP_DOWN) !== 0, ceiling });
+    const base = this.place(length, { base: wanted, topDown: (type & MEM_TOP_DOWN) !== 0, ...bounds });
     const region = new Region(base, length, protect);
     region.isWatched = (type & MEM_WRITE_WATCH) !== 0;
     return this.reserve(region, (type & MEM_COMMIT) !== 0);
@@ -70,7 +68,7 @@ export class VirtualMemory {
 
   /** One page, as high as possible and not bound to 64 KB: a PEB or a TEB. */
   allocateBlockPage(): number {
-    const base = orNoMemory(this.regions.highestGap(PAGE_SIZE, USER_SHARED_DATA, PAGE_SIZE));
+    const base = this.place(PAGE_SIZE, { topDown: true, alignment: PAGE_SIZE });
     const region = new Region(base, PAGE_SIZE, PAGE_READWRITE);
     region.secured = true;
     return this.reserve(region, true).base;
@@ -164,7 +162,6 @@ export class VirtualMemory {
     return status.STATUS_SUCCESS;
   }
 
-  /** Changes every page or none. */
   private protectPages(region: Region, { base, size }: Range, wanted: number): void {
     for (let address = base; address < base + size; address += PAGE_SIZE) {
       const page = region.pageOf(address);
@@ -195,12 +192,11 @@ export class VirtualMemory {
     return { base: this.insert(region, commit ? region.protections.length : 0).base, size: region.size };
   }
 
-  private place(size: number, { base = 0, topDown, ceiling = USER_SHARED_DATA }: Placement): number {
-    if (base !== 0) {
-      if (!this.regions.isFree(base, size)) throw new NtError(status.STATUS_CONFLICTING_ADDRESSES);
-      return base;
-    }
-    return orNoMemory(topDown ? this.regions.highestGap(size, ceiling) : this.regions.lowestGap(size, ceiling));
+  private place(size: number, { base = 0, ...bounds }: Placement): number {
+    if (base !== 0 && !this.regions.isFree(base, size)) throw new NtError(status.STATUS_CONFLICTING_ADDRESSES);
+    const place = base || this.regions.findGap(size, bounds);
+    if (place === undefined) throw new NtError(status.STATUS_NO_MEMORY);
+    return place;
   }
 
   /** A view is charged for each page that it may copy. */
@@ -254,8 +250,3 @@ export class VirtualMemory {
 
 const committedIn = (region: Region, range: Range): number =>
   region.protectionsOf(range).reduce((count, protect) => count + Number(protect !== 0), 0);
-
-function orNoMemory(gap: number | undefined): number {
-  if (gap === undefined) throw new NtError(status.STATUS_NO_MEMORY);
-  return gap;
-}

@@ -29,3 +29,7 @@ export class Random {
     return Uint8Array.from({ length }, () => this.u32());
   }
 }
+
+/** The secret with which pointers are encoded. */
+export const cookieFor = (seed: number, owner: string): number =>
+  new DataView(new Random(seed, `cookie of ${owner}`).bytes(4).buffer).getUint32(0, true);

@@ -4,7 +4,7 @@ import { type ImageSymbol, readCoffSymbols } from '../../images/coff-symbols.js'
 import { readExports } from '../../images/exports.js';
 import type { PeImage } from '../../images/pe-image.js';
 import { ImageSegment } from '../../kernel/mm/image-segment.js';
-import type { Region } from '../../kernel/mm/regions.js';
+import type { Region } from '../../kernel/mm/region.js';
 import type { Process } from '../../kernel/ps/process.js';
 import { hex, printable } from '../../kernel/rtl/format.js';
 

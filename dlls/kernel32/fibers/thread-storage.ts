@@ -1,6 +1,6 @@
 // Thread-local storage: 64 slots in the TEB and 1,024 more on the heap, with their bitmaps in the PEB.
 import { PEB, TEB } from '../../../kernel/layouts/index.js';
-import { CURRENT_THREAD } from '../../../kernel/ob/access.js';
+import { CURRENT_THREAD } from '../../../kernel/ob/constants.js';
 import { ThreadClass } from '../../../kernel/ps/constants.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { ERROR_INVALID_PARAMETER, ERROR_NO_MORE_ITEMS, ERROR_SUCCESS } from '../../../kernel/rtl/winerror.js';

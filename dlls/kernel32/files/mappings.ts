@@ -1,16 +1,11 @@
 // File mappings and named shared memory.
-
-import { File } from '../../../kernel/io/file.js';
 import { IO_STATUS_BLOCK } from '../../../kernel/layouts/io.js';
 import * as mm from '../../../kernel/mm/constants.js';
-import { createSection } from '../../../kernel/mm/create-section.js';
-import { Section } from '../../../kernel/mm/section.js';
-import { CURRENT_PROCESS, STANDARD_RIGHTS_REQUIRED } from '../../../kernel/ob/access.js';
-import { createObject, openNamedObject } from '../../../kernel/ob/open.js';
+import { CURRENT_PROCESS, STANDARD_RIGHTS_REQUIRED } from '../../../kernel/ob/constants.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { ERROR_INVALID_PARAMETER } from '../../../kernel/rtl/winerror.js';
 import { type Declaration, INVALID_HANDLE_VALUE, kernel32, nt, stdcall, viaWide } from '../../api/index.js';
-import { objectAttributes, withCreationResult } from '../../api/win32.js';
+import { baseAttributes, createNamed, openNamed } from '../../api/objects.js';
 import { mapSection, withRange } from '../../ntdll/memory/virtual.js';
 
 const FILE_MAP_COPY = 0x1;
@@ -47,29 +42,21 @@ export const mappings: Declaration[] = [
       const isShared = file === INVALID_HANDLE_VALUE;
       if (rights === undefined || (isShared && !high && !low)) throw new Win32Error(ERROR_INVALID_PARAMETER);
       const access = STANDARD_RIGHTS_REQUIRED | mm.SECTION_QUERY | mm.SECTION_MAP_READ | rights;
-      const request = {
-        file: isShared ? undefined : call.handles.get(file, File, rights & mm.SECTION_MAP_WRITE || 1),
-        size: Number(joined(high, low)),
-        protect,
-        attributes,
-      };
-      return withCreationResult(
-        call,
-        createObject(call.thread, Section, { ...objectAttributes(call.memory, security, name), access }, () =>
-          createSection(call.kernel, request),
-        ),
+      const [object, size] = [baseAttributes(call, security, name), call.cell('ULONGLONG', joined(high, low))];
+      return createNamed(call, (handle) =>
+        nt.NtCreateSection(call, handle, access, object, size, protect, attributes, isShared ? 0 : file),
       );
     },
   ),
   viaWide(
     'HANDLE OpenFileMapping[AW](DWORD dwDesiredAccess, BOOL bInheritHandle, LPCTSTR lpName)',
-    (call, wanted, inherit, name) => {
+    (call, wanted, ...rest) => {
       const data = wanted === FILE_MAP_COPY ? mm.SECTION_MAP_READ : wanted & ~FILE_MAP_EXECUTE;
-      return openNamedObject(call.thread, Section, {
-        ...objectAttributes(call.memory, 0, name),
-        inherit,
-        access: data,
-      });
+      return openNamed(nt.NtOpenSection)(
+        call,
+        data | (wanted & FILE_MAP_EXECUTE ? mm.SECTION_MAP_EXECUTE : 0),
+        ...rest,
+      );
     },
   ),
   stdcall(

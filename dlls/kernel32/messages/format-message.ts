@@ -1,4 +1,4 @@
-// FormatMessage: finding a message, filling in its inserts and breaking its lines.
+// FormatMessage: finding a message, which ntdll then fills in.
 
 import { NtError, Win32Error } from '../../../kernel/rtl/errors.js';
 import { rtlNtStatusToDosError } from '../../../kernel/rtl/status-to-error.js';
@@ -6,11 +6,11 @@ import { ANSI, WIDE } from '../../../kernel/rtl/strings.js';
 import * as errors from '../../../kernel/rtl/winerror.js';
 import { type Call, type Declaration, stdcall } from '../../api/index.js';
 import { allocateOrFail } from '../../ntdll/heap/index.js';
-import { formatText } from '../../ntdll/libc/printf.js';
-import { unitsOf } from '../../ntdll/libc/text.js';
 import { moduleAt } from '../../ntdll/loader/modules.js';
 import { findResourceData } from '../../ntdll/loader/resources.js';
+import { formatMessage as format, LONGEST_MESSAGE } from '../../ntdll/rtl/messages.js';
 import { ENGLISH } from '../nls/english.js';
+
 import { findLocale } from '../nls/locales.js';
 import { systemMessage } from './system-messages.js';
 
@@ -26,10 +26,6 @@ const RT_MESSAGETABLE = 11;
 const BLOCK_SIZE = 12;
 const ENTRY_HEADER_SIZE = 4;
 const MESSAGE_RESOURCE_UNICODE = 1;
-const LONGEST_MESSAGE = 0x10000;
-
-const TOKEN = /%([1-9]\d?)(?:!([^!]*)!)?|%(.?)|\r\n?|\n|[^%\r\n]+/gs;
-const ESCAPES: Record<string, string> = { n: '\r\n', r: '\r', t: '\t' };
 
 /** A table is a count, blocks of (first id, last id, offset), and entries of (size, flags, text). */
 function fromTable(call: Call, module: number, id: number, language: number): string | undefined {
@@ -75,44 +71,6 @@ function findMessage(call: Call, flags: number, source: number, id: number, lang
   return message;
 }
 
-function expand(call: Call, message: string, flags: number, pointer: number): string {
-  let result = '';
-  const { memory } = call;
-  for (const [token, insert, format = 's', escaped] of message.matchAll(TOKEN)) {
-    if (escaped === '0') break;
-    if (escaped === '') throw new Win32Error(errors.ERROR_INVALID_PARAMETER);
-    if (/^[\r\n]/.test(token)) result += flags & MAX_WIDTH_MASK ? ' ' : '\r\n';
-    else if (escaped) result += ESCAPES[escaped] ?? (flags & IGNORE_INSERTS ? token : escaped);
-    else if (!insert || flags & IGNORE_INSERTS) result += token;
-    else {
-      if (pointer === 0) throw new Win32Error(errors.ERROR_INVALID_PARAMETER);
-      const list = flags & ARGUMENT_ARRAY ? pointer : memory.pointer(pointer);
-      result += printed(call, `%${format}`, list + memory.pointerSize * (Number(insert) - 1));
-    }
-    if (result.length > LONGEST_MESSAGE) throw new Win32Error(errors.ERROR_MORE_DATA);
-  }
-  return result;
-}
-
-/** As printf, for functions outside the C runtime. */
-export const printed = (call: Call, format: string, list: number): string =>
-  call.text.decode(unitsOf(call).encode(formatText(call, format, list)));
-
-/** Breaks at the last space before each line is full, or else inside the word. */
-function wrap(text: string, width: number): string {
-  if (width === 0 || width === MAX_WIDTH_MASK) return text;
-  let [done, line] = ['', ''];
-  for (const character of text) {
-    line += character;
-    if (character === '\n' || character === '\r') [done, line] = [done + line, ''];
-    if (line.length < width) continue;
-    const space = line.lastIndexOf(' ');
-    done += `${space < 0 ? line : line.slice(0, space).trimEnd()}\r\n`;
-    line = space < 0 ? '' : line.slice(space + 1);
-  }
-  return done + line;
-}
-
 export const formatMessage: Declaration[] = [
   stdcall(
     `DWORD FormatMessage[AW](DWORD dwFlags, LPCVOID lpSource, DWORD dwMessageId, DWORD dwLanguageId, LPTSTR lpBuffer,
@@ -123,8 +81,15 @@ export const formatMessage: Declaration[] = [
         if (buffer === 0) throw new Win32Error(errors.ERROR_NOT_ENOUGH_MEMORY);
         memory.setPointer(buffer, 0);
       }
-      const expanded = expand(call, findMessage(call, flags, source, id, language), flags, list);
-      const message = wrap(expanded, flags & MAX_WIDTH_MASK);
+      const width = flags & MAX_WIDTH_MASK;
+      const { text: message, status } = format(call, findMessage(call, flags, source, id, language), {
+        width: width === MAX_WIDTH_MASK ? Infinity : width,
+        ignoresInserts: (flags & IGNORE_INSERTS) !== 0,
+        isAnsi: text === ANSI,
+        isArray: (flags & ARGUMENT_ARRAY) !== 0,
+        list,
+      });
+      if (status) throw new NtError(status);
       if (flags & ALLOCATE_BUFFER)
         memory.setPointer(buffer, allocateOrFail(call.process, Math.max(message.length + 1, capacity) * text.unit));
       else if (message.length >= capacity) throw new Win32Error(errors.ERROR_INSUFFICIENT_BUFFER);

@@ -1,6 +1,6 @@
 // The Virtual functions, and other processes' memory.
 import * as mm from '../../../kernel/mm/constants.js';
-import { CURRENT_PROCESS } from '../../../kernel/ob/access.js';
+import { CURRENT_PROCESS } from '../../../kernel/ob/constants.js';
 import { NtError, Win32Error } from '../../../kernel/rtl/errors.js';
 import { STATUS_ACCESS_VIOLATION } from '../../../kernel/rtl/status.js';
 import { ERROR_INVALID_PARAMETER } from '../../../kernel/rtl/winerror.js';
@@ -86,6 +86,16 @@ export const virtualMemory: Declaration[] = [
       const returned = call.cell('SIZE_T');
       yield* nt.NtQueryVirtualMemory(call, process, address, mm.MemoryBasicInformation, buffer, length, returned);
       return returned.value;
+    },
+  ),
+  stdcall(
+    `BOOL PrefetchVirtualMemory(HANDLE hProcess, ULONG_PTR NumberOfEntries, PWIN32_MEMORY_RANGE_ENTRY VirtualAddresses,
+      ULONG Flags)`,
+    (call, process, count, ranges, flags) => {
+      const information = call.cell('ULONG', flags);
+      return succeeds(
+        nt.NtSetInformationVirtualMemory(call, process, mm.VmPrefetchInformation, count, ranges, information, 4),
+      );
     },
   ),
   stdcall('BOOL VirtualLock(LPVOID lpAddress, SIZE_T dwSize)', (call, address, length) =>

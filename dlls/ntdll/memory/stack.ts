@@ -1,5 +1,6 @@
 // BaseCreateStack: a thread's or a fiber's stack is reserved whole, and committed from the top down to a guard page.
 import { PAGE_SIZE } from '../../../emulator/physical-memory.js';
+import { INITIAL_TEB } from '../../../kernel/layouts/index.js';
 import {
   ALLOCATION_GRANULARITY,
   MEM_COMMIT,
@@ -8,13 +9,15 @@ import {
   PAGE_GUARD,
   PAGE_READWRITE,
 } from '../../../kernel/mm/constants.js';
-import { CURRENT_PROCESS } from '../../../kernel/ob/access.js';
+import { CURRENT_PROCESS } from '../../../kernel/ob/constants.js';
 import { NtError } from '../../../kernel/rtl/errors.js';
-import { STATUS_NO_MEMORY } from '../../../kernel/rtl/status.js';
+import { STATUS_INVALID_PARAMETER, STATUS_NO_MEMORY, STATUS_SUCCESS } from '../../../kernel/rtl/status.js';
 import { alignUp } from '../../../kernel/rtl/struct.js';
 import type { Routine } from '../../../kernel/services/gate.js';
 import type { Call } from '../../api/call.js';
-import { allocatePages, freePages, protectPages } from './virtual.js';
+import { nt } from '../../api/clients.js';
+import { type Declaration, stdcall } from '../../api/declare.js';
+import { allocatePages, freePages, protectPages, withRange } from './virtual.js';
 
 const MEGABYTE = 0x100000;
 const NT_HEADERS_POINTER = 0x3c;
@@ -35,11 +38,14 @@ export function* createStack(
   reserveSize: number,
   commitSize: number,
   process = CURRENT_PROCESS,
+  zeroBits = 0,
 ): Routine<Stack> {
   const commit = alignUp(Math.max(commitSize, 1), PAGE_SIZE);
   const reserve = alignUp(commit >= reserveSize ? alignUp(commit, MEGABYTE) : reserveSize, ALLOCATION_GRANULARITY);
   if (reserve >= 2 ** (8 * call.memory.pointerSize - 1)) throw new NtError(STATUS_NO_MEMORY);
-  const { base } = yield* allocatePages(call, 0, reserve, MEM_RESERVE, PAGE_READWRITE, process);
+  const { base } = yield* withRange(call, 0, reserve, (address, size) =>
+    nt.NtAllocateVirtualMemory(call, process, address, zeroBits, size, MEM_RESERVE, PAGE_READWRITE),
+  );
   const stack = { StackBase: base + reserve, StackLimit: base + reserve - commit, StackAllocationBase: base };
   const guard = commit < reserve ? PAGE_SIZE : 0;
   try {
@@ -66,3 +72,24 @@ export function imageStackSizes({ process, memory }: Call): { reserve: number; c
   const sizes = base + memory.u32(base + NT_HEADERS_POINTER) + SIZE_OF_STACK_RESERVE;
   return { reserve: memory.pointer(sizes), commit: memory.pointer(sizes + memory.pointerSize) };
 }
+
+export const userStacks: Declaration[] = [
+  stdcall(
+    `NTSTATUS RtlCreateUserStack(SIZE_T CommittedStackSize, SIZE_T MaximumStackSize, ULONG_PTR ZeroBits, SIZE_T PageSize,
+      ULONG_PTR ReserveAlignment, PINITIAL_TEB InitialTeb)`,
+    function* (call, commit, reserve, zeroBits, commitUnit, reserveUnit, result) {
+      if (!commitUnit || !reserveUnit) return STATUS_INVALID_PARAMETER;
+      const image = imageStackSizes(call);
+      const sizes = [
+        alignUp(reserve || image.reserve, reserveUnit),
+        alignUp(commit || image.commit, commitUnit),
+      ] as const;
+      INITIAL_TEB.initialize(call.memory, result, yield* createStack(call, ...sizes, CURRENT_PROCESS, zeroBits));
+      return STATUS_SUCCESS;
+    },
+  ),
+  stdcall('NTSTATUS RtlFreeUserStack(PVOID AllocationBase)', function* (call, StackAllocationBase) {
+    yield* freeStack(call, { StackAllocationBase });
+    return STATUS_SUCCESS;
+  }),
+];

@@ -1,7 +1,7 @@
 // The memory services for callers that have numbers rather than variables. Each throws NtError.
 import { MEMORY_BASIC_INFORMATION } from '../../../kernel/layouts/index.js';
 import { MEM_RELEASE, MemoryBasicInformation, ViewShare } from '../../../kernel/mm/constants.js';
-import { CURRENT_PROCESS } from '../../../kernel/ob/access.js';
+import { CURRENT_PROCESS } from '../../../kernel/ob/constants.js';
 import type { ViewOf } from '../../../kernel/rtl/struct.js';
 import type { Routine } from '../../../kernel/services/gate.js';
 import type { Call } from '../../api/call.js';

@@ -1,9 +1,17 @@
 // RTL_BITMAP: a guest's array of bits.
-import type { Memory } from '../../../emulator/memory.js';
+import { Access, type Memory } from '../../../emulator/memory.js';
 import { RTL_BITMAP } from '../../../kernel/layouts/index.js';
+import type { Cell } from '../../../kernel/rtl/cell.js';
+import { assign, struct } from '../../../kernel/rtl/struct.js';
 import { type Call, type Declaration, stdcall } from '../../api/index.js';
 
 const NOT_FOUND = 0xffffffff;
+const RTL_BITMAP_RUN = struct('_RTL_BITMAP_RUN', { StartingIndex: 'Uint4B', NumberOfBits: 'Uint4B' });
+
+interface Run {
+  start: number;
+  length: number;
+}
 
 class Bitmap {
   readonly size: number;
@@ -41,16 +49,33 @@ class Bitmap {
 
   count(value: boolean): number {
     let total = 0;
-    for (let start = this.runEnd(!value, 0); start < this.size; ) {
+    for (const { length } of this.runs(value)) total += length;
+    return total;
+  }
+
+  *runs(value: boolean, from = 0): Generator<Run> {
+    for (let start = this.runEnd(!value, from); start < this.size; ) {
       const end = this.runEnd(value, start);
-      total += end - start;
+      yield { start, length: end - start };
       start = this.runEnd(!value, end);
     }
-    return total;
+  }
+
+  /** The first `most` clear runs, or the longest. */
+  clearRuns(most: number, longest: boolean): Run[] {
+    let runs: Run[] = [];
+    const best = (): Run[] => (longest ? runs.sort((a, b) => b.length - a.length) : runs).slice(0, most);
+    for (const run of this.runs(false)) {
+      if (runs.push(run) <= 2 * most) continue;
+      if (!longest) break;
+      runs = best();
+    }
+    return best();
   }
 
   /** From the hint to the end, and then from the start. */
   find(value: boolean, count: number, hint: number): number {
+    if (count === 0) return hint < this.size ? hint & ~7 : 0;
     for (let start = hint; start + count <= this.size; ) {
       const end = this.runEnd(value, start, start + count);
       if (end === start + count) return start;
@@ -78,6 +103,25 @@ const find =
     return start;
   };
 
+function report(run: Run | undefined, start: Cell, otherwise = 0): number {
+  start.value = run?.start ?? otherwise;
+  return run?.length ?? 0;
+}
+
+function nextClearRun(call: Call, map: number, from: number, start: Cell): number {
+  const bitmap = new Bitmap(call, map);
+  return report(bitmap.runs(false, from).next().value, start, Math.max(from, bitmap.size));
+}
+
+function lastClearRun(call: Call, map: number, from: number, result: Cell): number {
+  const bitmap = new Bitmap(call, map);
+  let end = Math.min(from + 1, bitmap.size);
+  while (end > 0 && bitmap.holds(true, end - 1, 1)) end--;
+  let start = end;
+  while (start > 0 && bitmap.holds(false, start - 1, 1)) start--;
+  return report({ start, length: end - start }, result);
+}
+
 export const bitmaps: Declaration[] = [
   stdcall(
     'void RtlInitializeBitMap(PRTL_BITMAP BitMapHeader, PULONG BitMapBuffer, ULONG SizeOfBitMap)',
@@ -103,5 +147,29 @@ export const bitmaps: Declaration[] = [
   stdcall(
     'ULONG RtlFindClearBitsAndSet(PRTL_BITMAP BitMapHeader, ULONG NumberToFind, ULONG HintIndex)',
     find(false, true),
+  ),
+  stdcall(
+    'ULONG RtlFindNextForwardRunClear(PRTL_BITMAP BitMapHeader, ULONG FromIndex, _Out_ PULONG StartingRunIndex)',
+    nextClearRun,
+  ),
+  stdcall(
+    'ULONG RtlFindLastBackwardRunClear(PRTL_BITMAP BitMapHeader, ULONG FromIndex, _Out_ PULONG StartingRunIndex)',
+    lastClearRun,
+  ),
+  stdcall('ULONG RtlFindLongestRunClear(PRTL_BITMAP BitMapHeader, _Out_ PULONG StartingIndex)', (call, map, start) =>
+    report(new Bitmap(call, map).clearRuns(1, true)[0], start),
+  ),
+  stdcall(
+    'ULONG RtlFindClearRuns(PRTL_BITMAP BitMapHeader, PRTL_BITMAP_RUN RunArray, ULONG SizeOfRunArray, BOOLEAN LocateLongestRuns)',
+    (call, map, array, most, longest) => {
+      call.memory.probe(array, most * RTL_BITMAP_RUN.size, Access.Write);
+      const runs = new Bitmap(call, map).clearRuns(most, longest);
+      for (const [index, run] of runs.entries())
+        assign(RTL_BITMAP_RUN.atIndex(call.memory, array, index), {
+          StartingIndex: run.start,
+          NumberOfBits: run.length,
+        });
+      return runs.length;
+    },
   ),
 ];

@@ -22,3 +22,6 @@ export function compareOrdinal(first: string, second: string, ignoreCase = false
   const [a, b] = ignoreCase ? [upcase(first), upcase(second)] : [first, second];
   return Number(a > b) - Number(a < b);
 }
+
+/** ntdll's functions for 8-bit text know only these letters. */
+export const upcaseAscii = (text: string): string => text.replace(/[a-z]+/g, (letters) => letters.toUpperCase());

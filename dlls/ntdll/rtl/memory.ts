@@ -1,26 +1,46 @@
 // ntdll's helpers for memory, pointers, checksums and pseudo-random numbers.
-import { viewOf } from '../../../images/bytes.js';
-import type { Kernel } from '../../../kernel/kernel.js';
-import type { Process } from '../../../kernel/ps/process.js';
-import { Random } from '../../../kernel/rtl/random.js';
-import { alias, type Declaration, stdcall } from '../../api/index.js';
+import { KUSER_SHARED_DATA } from '../../../kernel/layouts/index.js';
+import { USER_SHARED_DATA } from '../../../kernel/mm/constants.js';
+import { CURRENT_PROCESS } from '../../../kernel/ob/constants.js';
+import { ProcessClass } from '../../../kernel/ps/constants.js';
+import { type Call, type Declaration, type Routine, stdcall } from '../../api/index.js';
+import { ofProcess } from '../system/queries.js';
 
 const CRC32_POLYNOMIAL = 0xedb88320;
 /** D. H. Lehmer's generator, with the constants that RtlUniform documents. */
 const LEHMER = { multiplier: 0x7fffffedn, increment: 0x7fffffc3n, modulus: 0x7fffffffn };
 
-const cookieFor = ({ options }: Kernel, owner: string): number =>
-  viewOf(new Random(options.seed, `cookie of ${owner}`).bytes(4)).getInt32(0, true);
+const SHUFFLED_VALUES = 128;
+
+const uniform = (seed: number): number =>
+  Number((BigInt(seed) * LEHMER.multiplier + LEHMER.increment) % LEHMER.modulus);
+
+/** MacLaren and Marsaglia's method: one sequence picks from a table that another refills. */
+class Shuffle {
+  private readonly table: number[] = [];
+
+  constructor() {
+    while (this.table.length < SHUFFLED_VALUES) this.table.push(uniform(uniform(this.table.at(-1) ?? SHUFFLED_VALUES)));
+  }
+
+  next(seed: { value: number }): number {
+    const fresh = uniform(seed.value);
+    seed.value = uniform(fresh);
+    return this.table.splice(seed.value % SHUFFLED_VALUES, 1, fresh)[0];
+  }
+}
 
 /** As on XP, a pointer is encoded by exclusive or with a secret. */
-class Cookies {
-  readonly process: number;
-  readonly system: number;
+const encoded = (pointer: number, cookie: number): number => pointer - (pointer >>> 0) + ((pointer ^ cookie) >>> 0);
 
-  constructor({ kernel, id }: Process) {
-    this.process = cookieFor(kernel, `process ${id}`);
-    this.system = cookieFor(kernel, 'the system');
-  }
+class ProcessCookie {
+  value: number | undefined;
+}
+
+function* encodeFirst(call: Call, pointer: number): Routine<number> {
+  const cookie = yield* ofProcess(call, CURRENT_PROCESS, ProcessClass.Cookie).value();
+  call.process.state(ProcessCookie).value = cookie;
+  return encoded(pointer, cookie);
 }
 
 export const memoryApis: Declaration[] = [
@@ -56,13 +76,12 @@ export const memoryApis: Declaration[] = [
       return same;
     },
   ),
-  stdcall(
-    'PVOID RtlEncodePointer|RtlDecodePointer(PVOID Ptr)',
-    (call, pointer) => pointer ^ call.process.state(Cookies).process,
-  ),
-  stdcall(
-    'PVOID RtlEncodeSystemPointer|RtlDecodeSystemPointer(PVOID Ptr)',
-    (call, pointer) => pointer ^ call.process.state(Cookies).system,
+  stdcall('PVOID RtlEncodePointer|RtlDecodePointer(PVOID Ptr)', (call, pointer) => {
+    const { value } = call.process.state(ProcessCookie);
+    return value === undefined ? encodeFirst(call, pointer) : encoded(pointer, value);
+  }),
+  stdcall('PVOID RtlEncodeSystemPointer|RtlDecodeSystemPointer(PVOID Ptr)', ({ memory }, pointer) =>
+    encoded(pointer, KUSER_SHARED_DATA.at(memory, USER_SHARED_DATA).Cookie),
   ),
   stdcall('ULONG RtlGetNtGlobalFlags()', (call) => call.process.peb.NtGlobalFlag),
   stdcall('DWORD RtlComputeCrc32(DWORD dwInitial, BYTE* pData, INT iLen)', ({ memory }, initial, data, length) => {
@@ -73,11 +92,9 @@ export const memoryApis: Declaration[] = [
     }
     return ~crc;
   }),
-  stdcall('ULONG RtlUniform(PULONG Seed)', ({ memory }, seed) => {
-    memory.setU32(seed, Number((BigInt(memory.u32(seed)) * LEHMER.multiplier + LEHMER.increment) % LEHMER.modulus));
-    return memory.u32(seed);
+  stdcall('ULONG RtlUniform(_Inout_ PULONG Seed)', (_, seed) => {
+    seed.value = uniform(seed.value);
+    return seed.value;
   }),
-  // Windows shuffles the sequence for these two, whose contract is only the range.
-  alias('RtlRandom', 'RtlUniform'),
-  alias('RtlRandomEx', 'RtlUniform'),
+  stdcall('ULONG RtlRandom|RtlRandomEx(_Inout_ PULONG Seed)', (call, seed) => call.process.state(Shuffle).next(seed)),
 ];

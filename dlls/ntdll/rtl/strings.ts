@@ -1,22 +1,20 @@
 // Counted strings. An ANSI_STRING has a UNICODE_STRING's layout, so each pair of functions shares a body.
 import { UNICODE_STRING } from '../../../kernel/layouts/index.js';
 import { NtError } from '../../../kernel/rtl/errors.js';
-import {
-  STATUS_BUFFER_OVERFLOW,
-  STATUS_BUFFER_TOO_SMALL,
-  STATUS_INVALID_PARAMETER,
-  STATUS_NAME_TOO_LONG,
-  STATUS_SUCCESS,
-} from '../../../kernel/rtl/status.js';
-import { ANSI, type Charset, WIDE } from '../../../kernel/rtl/strings.js';
-import { alignDown } from '../../../kernel/rtl/struct.js';
-import { alias, type Call, type Declaration, stdcall } from '../../api/index.js';
+import * as status from '../../../kernel/rtl/status.js';
+import { type Charset, WIDE } from '../../../kernel/rtl/strings.js';
+import { assign } from '../../../kernel/rtl/struct.js';
+import { alias, type Call, type Declaration, stdcall, wide } from '../../api/index.js';
 import { allocateOrFail, processHeap } from '../heap/index.js';
-import { compareOrdinal, downcase, upcase } from './case.js';
+import { upcase, upcaseAscii } from './case.js';
 
 const LARGEST_SIZE = 0xffff;
-const PREFIX_BASES: Record<string, number> = { '0b': 2, '0o': 8, '0x': 16 };
-const BASES = [2, 8, 10, 16];
+const DUPLICATE_TERMINATED = 1;
+const DUPLICATE_EVEN_EMPTY = 2;
+const FIND_FROM_END = 1;
+const FIND_OTHERS = 2;
+const FIND_IGNORING_CASE = 4;
+const HASH_STRING_ALGORITHM_X65599 = 1;
 
 export function readCounted({ memory, text: own }: Call, address: number, text: Charset = own): string {
   const { Buffer, Length } = UNICODE_STRING.at(memory, address);
@@ -30,156 +28,180 @@ export function storeCounted(
   value: string,
   text: Charset,
   allocates = false,
-  tooSmall = STATUS_BUFFER_OVERFLOW,
+  tooSmall = status.STATUS_BUFFER_OVERFLOW,
 ): number {
   const string = UNICODE_STRING.at(call.memory, address);
   const size = value.length * text.unit;
-  if (size + text.unit > LARGEST_SIZE) throw new NtError(STATUS_NAME_TOO_LONG);
+  if (size + text.unit > LARGEST_SIZE) throw new NtError(status.STATUS_NAME_TOO_LONG);
   if (allocates)
-    Object.assign(string, { MaximumLength: size + text.unit, Buffer: allocateOrFail(call.process, size + text.unit) });
+    assign(string, { MaximumLength: size + text.unit, Buffer: allocateOrFail(call.process, size + text.unit) });
   if (size > string.MaximumLength) throw new NtError(tooSmall);
   call.memory.write(string.Buffer, text.encode(size + text.unit <= string.MaximumLength ? `${value}\0` : value));
   string.Length = size;
-  return STATUS_SUCCESS;
+  return status.STATUS_SUCCESS;
 }
 
-function initialize({ memory, text }: Call, address: number, source: number): number {
-  const Length = source && text.unit * text.length(memory, source, Math.floor(LARGEST_SIZE / text.unit) - 1);
+/** A string that is too long is cut short, or else refused. */
+function initialize({ memory, text }: Call, address: number, source: number, refuses: boolean): number {
+  const most = Math.floor(LARGEST_SIZE / text.unit) - 1;
+  const length = source && text.length(memory, source, most + 1);
+  if (refuses && length > most) return status.STATUS_NAME_TOO_LONG;
+  const Length = text.unit * Math.min(length, most);
   UNICODE_STRING.initialize(memory, address, { Length, MaximumLength: source && Length + text.unit, Buffer: source });
-  return STATUS_SUCCESS;
+  return status.STATUS_SUCCESS;
 }
 
-function compare(call: Call, first: number, second: number, ignoreCase: boolean): number {
-  return compareOrdinal(readCounted(call, first), readCounted(call, second), ignoreCase);
+/** The difference of the first characters that differ, or else of the lengths. */
+function difference({ text }: Call, first: string, second: string, ignoreCase: boolean): number {
+  const [a, b] = ignoreCase ? [first, second].map(text === WIDE ? upcase : upcaseAscii) : [first, second];
+  for (let at = 0; at < a.length && at < b.length; at++)
+    if (a[at] !== b[at]) return a.charCodeAt(at) - b.charCodeAt(at);
+  return a.length - b.length;
 }
 
-const append = (call: Call, address: number, more: string, text = call.text): number =>
-  storeCounted(call, address, readCounted(call, address, text) + more, text, false, STATUS_BUFFER_TOO_SMALL);
+const compare = (call: Call, first: number, second: number, ignoreCase: boolean): number =>
+  difference(call, readCounted(call, first), readCounted(call, second), ignoreCase);
 
-const converter =
-  (from: Charset, to: Charset, change = (text: string): string => text) =>
-  (call: Call, target: number, source: number, allocates: boolean): number =>
-    storeCounted(call, target, change(readCounted(call, source, from)), to, allocates);
+/** Writes at the offset, with a terminator only if the text is wide and there is room. */
+function place({ memory, text }: Call, address: number, offset: number, value: string): number {
+  const string = UNICODE_STRING.at(memory, address);
+  const size = offset + value.length * text.unit;
+  if (size > string.MaximumLength) return status.STATUS_BUFFER_TOO_SMALL;
+  const terminates = text === WIDE && size + text.unit <= string.MaximumLength;
+  memory.write(string.Buffer + offset, text.encode(terminates ? `${value}\0` : value));
+  string.Length = size;
+  return status.STATUS_SUCCESS;
+}
 
-const bufferConverter =
-  (from: Charset, to: Charset) =>
-  (call: Call, target: number, room: number, written: number, source: number, size: number): number => {
-    const length = Math.floor(Math.min(size / from.unit, room / to.unit));
-    call.memory.write(target, to.encode(from.readCounted(call.memory, source, length)));
-    call.output(written, length * to.unit);
-    return STATUS_SUCCESS;
-  };
+const append = (call: Call, address: number, more: string | null): number =>
+  more ? place(call, address, UNICODE_STRING.at(call.memory, address).Length, more) : status.STATUS_SUCCESS;
 
-function parseInteger(call: Call, text: string, given: number, result: number): number {
-  const [, sign, rest] = /^[\0- ]*([-+]?)(.*)/s.exec(text) as RegExpExecArray;
-  const prefixed = given === 0 ? PREFIX_BASES[rest.slice(0, 2)] : undefined;
-  const base = prefixed ?? (given || 10);
-  if (!BASES.includes(base)) return STATUS_INVALID_PARAMETER;
-  let value = 0;
-  for (const character of rest.slice(prefixed ? 2 : 0)) {
-    const digit = Number.parseInt(character, base);
-    if (Number.isNaN(digit)) break;
-    value = Math.imul(value, base) + digit;
-  }
-  call.memory.setU32(result, sign === '-' ? -value : value);
-  return STATUS_SUCCESS;
+function copy(call: Call, target: number, value: string): void {
+  const room = Math.floor(UNICODE_STRING.at(call.memory, target).MaximumLength / call.text.unit);
+  place(call, target, 0, value.slice(0, room));
+}
+
+function isValid({ memory }: Call, address: number): boolean {
+  const { Length, MaximumLength, Buffer } = UNICODE_STRING.at(memory, address);
+  return (Length | MaximumLength) % 2 === 0 && Length <= MaximumLength && (Buffer !== 0 || MaximumLength === 0);
+}
+
+function duplicate(call: Call, flags: number, source: number, target: number): number {
+  const areFlags = flags <= DUPLICATE_TERMINATED || flags === (DUPLICATE_TERMINATED | DUPLICATE_EVEN_EMPTY);
+  if (!areFlags || !source || !target || !isValid(call, source)) return status.STATUS_INVALID_PARAMETER;
+  const value = readCounted(call, source);
+  const size = value || flags & DUPLICATE_EVEN_EMPTY ? 2 * (value.length + (flags & DUPLICATE_TERMINATED)) : 0;
+  if (size > LARGEST_SIZE) return status.STATUS_NAME_TOO_LONG;
+  UNICODE_STRING.initialize(call.memory, target, {
+    MaximumLength: size,
+    Buffer: size && allocateOrFail(call.process, size),
+  });
+  return place(call, target, 0, value);
+}
+
+/** In bytes: of the text up to and with the character or, from the end, of that before it. */
+function findCharacter(call: Call, flags: number, string: number, characters: number): number | undefined {
+  const [text, set] = [string, characters]
+    .map((each) => readCounted(call, each))
+    .map((each) => (flags & FIND_IGNORING_CASE ? upcase(each) : each));
+  const members = new Set(set.split(''));
+  const hits = text.split('').map((each) => members.has(each) !== ((flags & FIND_OTHERS) !== 0));
+  if (!hits.includes(true)) return undefined;
+  return 2 * (flags & FIND_FROM_END ? hits.lastIndexOf(true) : hits.indexOf(true) + 1);
 }
 
 export const countedStrings: Declaration[] = [
-  stdcall('void RtlInitAnsiString|RtlInitUnicodeString(PSTRING DestinationString, PCVOID SourceString)', initialize),
+  stdcall(
+    'void RtlInitAnsiString|RtlInitUnicodeString(PSTRING DestinationString, PCVOID SourceString)',
+    (call, ...values) => initialize(call, ...values, false),
+  ),
   stdcall(
     'NTSTATUS RtlInitAnsiStringEx|RtlInitUnicodeStringEx(PSTRING DestinationString, PCVOID SourceString)',
-    initialize,
+    (call, ...values) => initialize(call, ...values, true),
   ),
   alias('RtlInitString', 'RtlInitAnsiString'),
   stdcall('void RtlFreeAnsiString|RtlFreeUnicodeString(PSTRING String)', (call, address) => {
     processHeap(call.process).free(UNICODE_STRING.at(call.memory, address).Buffer);
     UNICODE_STRING.initialize(call.memory, address);
   }),
+  alias('RtlFreeOemString', 'RtlFreeAnsiString'),
   stdcall(
-    'BOOLEAN RtlCreateUnicodeString(PUNICODE_STRING DestinationString, LPCWSTR SourceString)',
-    (call, address, text) => storeCounted(call, address, text ?? '', WIDE, true) === STATUS_SUCCESS,
+    'BOOLEAN RtlCreateUnicodeStringFromAsciiz|RtlCreateUnicodeString(PUNICODE_STRING DestinationString, LPCTSTR SourceString)',
+    (call, address, text) => storeCounted(call, address, text ?? '', WIDE, true) === status.STATUS_SUCCESS,
   ),
-  stdcall(
-    'BOOLEAN RtlCreateUnicodeStringFromAsciiz(PUNICODE_STRING DestinationString, LPCSTR SourceString)',
-    (call, address, text) => storeCounted(call, address, text ?? '', WIDE, true) === STATUS_SUCCESS,
+  wide(
+    'NTSTATUS RtlDuplicateUnicodeString(ULONG Flags, PCUNICODE_STRING StringIn, PUNICODE_STRING StringOut)',
+    duplicate,
   ),
+  stdcall('NTSTATUS RtlValidateUnicodeString(ULONG Flags, PCUNICODE_STRING String)', (call, flags, address) =>
+    flags === 0 && (!address || isValid(call, address)) ? status.STATUS_SUCCESS : status.STATUS_INVALID_PARAMETER,
+  ),
+  stdcall('void RtlEraseUnicodeString(PUNICODE_STRING String)', ({ memory }, address) => {
+    const string = UNICODE_STRING.at(memory, address);
+    memory.fill(string.Buffer, string.Buffer && string.MaximumLength);
+    string.Length = 0;
+  }),
   stdcall(
     'void RtlCopyString|RtlCopyUnicodeString(PSTRING DestinationString, PSTRING SourceString)',
-    (call, target, source) => {
-      const room = alignDown(UNICODE_STRING.at(call.memory, target).MaximumLength, call.text.unit) / call.text.unit;
-      storeCounted(call, target, source ? readCounted(call, source).slice(0, room) : '', call.text);
-    },
+    (call, target, source) => copy(call, target, source ? readCounted(call, source) : ''),
+  ),
+  stdcall('void RtlUpperString(PSTRING DestinationString, PSTRING SourceString)', (call, target, source) =>
+    copy(call, target, upcaseAscii(readCounted(call, source))),
   ),
   stdcall(
     'LONG RtlCompareString|RtlCompareUnicodeString(PSTRING String1, PSTRING String2, BOOLEAN CaseInSensitive)',
     compare,
   ),
+  wide(
+    'LONG RtlCompareUnicodeStrings(PCWCH String1, SIZE_T Length1, PCWCH String2, SIZE_T Length2, BOOLEAN CaseInSensitive)',
+    (call, first, firstLength, second, secondLength, ignoreCase) =>
+      difference(
+        call,
+        WIDE.readCounted(call.memory, first, firstLength),
+        WIDE.readCounted(call.memory, second, secondLength),
+        ignoreCase,
+      ),
+  ),
   stdcall(
     'BOOLEAN RtlEqualString|RtlEqualUnicodeString(PSTRING String1, PSTRING String2, BOOLEAN CaseInSensitive)',
     (...values) => compare(...values) === 0,
   ),
+  wide(
+    'BOOLEAN RtlEqualDomainName(PCUNICODE_STRING Name1, PCUNICODE_STRING Name2)',
+    (...values) => compare(...values, true) === 0,
+  ),
+  alias('RtlEqualComputerName', 'RtlEqualDomainName'),
   stdcall(
     'BOOLEAN RtlPrefixString|RtlPrefixUnicodeString(PSTRING String1, PSTRING String2, BOOLEAN CaseInSensitive)',
     (call, first, second, ignoreCase) => {
       const prefix = readCounted(call, first);
-      return compareOrdinal(prefix, readCounted(call, second).slice(0, prefix.length), ignoreCase) === 0;
+      return difference(call, prefix, readCounted(call, second).slice(0, prefix.length), ignoreCase) === 0;
     },
   ),
   stdcall(
     'NTSTATUS RtlAppendStringToString|RtlAppendUnicodeStringToString(PSTRING Destination, PSTRING Source)',
     (call, target, source) => append(call, target, readCounted(call, source)),
   ),
-  stdcall(
-    'NTSTATUS RtlAppendAsciizToString|RtlAppendUnicodeToString(PSTRING Destination, LPCTSTR Source)',
-    (call, target, text) => append(call, target, text ?? ''),
+  stdcall('NTSTATUS RtlAppendAsciizToString|RtlAppendUnicodeToString(PSTRING Destination, LPCTSTR Source)', append),
+  wide(
+    `NTSTATUS RtlFindCharInUnicodeString(ULONG Flags, PCUNICODE_STRING StringToSearch, PCUNICODE_STRING CharSet,
+      _Out_ PUSHORT NonInclusivePrefixLength)`,
+    (call, flags, string, characters, result) => {
+      result.value = 0;
+      if (flags & ~(FIND_FROM_END | FIND_OTHERS | FIND_IGNORING_CASE)) return status.STATUS_INVALID_PARAMETER;
+      const found = findCharacter(call, flags, string, characters);
+      result.value = found ?? 0;
+      return found === undefined ? status.STATUS_NOT_FOUND : status.STATUS_SUCCESS;
+    },
   ),
-  stdcall(
-    'NTSTATUS RtlAnsiStringToUnicodeString(PUNICODE_STRING Destination, PCANSI_STRING Source, BOOLEAN Allocate)',
-    converter(ANSI, WIDE),
-  ),
-  stdcall(
-    'NTSTATUS RtlUnicodeStringToAnsiString(PANSI_STRING Destination, PCUNICODE_STRING Source, BOOLEAN Allocate)',
-    converter(WIDE, ANSI),
-  ),
-  stdcall(
-    'NTSTATUS RtlUpcaseUnicodeString(PUNICODE_STRING Destination, PCUNICODE_STRING Source, BOOLEAN Allocate)',
-    converter(WIDE, WIDE, upcase),
-  ),
-  stdcall(
-    'NTSTATUS RtlDowncaseUnicodeString(PUNICODE_STRING Destination, PCUNICODE_STRING Source, BOOLEAN Allocate)',
-    converter(WIDE, WIDE, downcase),
-  ),
-  stdcall(
-    'NTSTATUS RtlMultiByteToUnicodeN(PWCH UnicodeString, ULONG MaxBytes, PULONG BytesWritten, PCCH MultiByteString, ULONG Bytes)',
-    bufferConverter(ANSI, WIDE),
-  ),
-  stdcall(
-    'NTSTATUS RtlUnicodeToMultiByteN(PCHAR MultiByteString, ULONG MaxBytes, PULONG BytesWritten, PCWCH UnicodeString, ULONG Bytes)',
-    bufferConverter(WIDE, ANSI),
-  ),
-  stdcall('WCHAR RtlUpcaseUnicodeChar(WCHAR SourceCharacter)', (_call, code) =>
-    upcase(String.fromCharCode(code)).charCodeAt(0),
-  ),
-  stdcall('WCHAR RtlDowncaseUnicodeChar(WCHAR SourceCharacter)', (_call, code) =>
-    downcase(String.fromCharCode(code)).charCodeAt(0),
-  ),
-  stdcall(
-    'CHAR RtlUpperChar(CHAR Character)',
-    (_call, code) => ANSI.encode(upcase(ANSI.decode(Uint8Array.of(code))))[0],
-  ),
-  stdcall('NTSTATUS RtlCharToInteger(LPCSTR String, ULONG Base, PULONG Value)', (call, text, base, result) =>
-    parseInteger(call, text ?? '', base, result),
-  ),
-  stdcall(
-    'NTSTATUS RtlUnicodeStringToInteger(PCUNICODE_STRING String, ULONG Base, PULONG Value)',
-    (call, string, base, result) => parseInteger(call, readCounted(call, string, WIDE), base, result),
-  ),
-  stdcall(
-    'NTSTATUS RtlIntegerToUnicodeString(ULONG Value, ULONG Base, PUNICODE_STRING String)',
-    (call, value, base, string) =>
-      BASES.includes(base || 10)
-        ? storeCounted(call, string, value.toString(base || 10).toUpperCase(), WIDE)
-        : STATUS_INVALID_PARAMETER,
+  wide(
+    'NTSTATUS RtlHashUnicodeString(PCUNICODE_STRING String, BOOLEAN CaseInSensitive, ULONG HashAlgorithm, _Out_opt_ PULONG HashValue)',
+    (call, string, ignoreCase, algorithm, result) => {
+      if (!string || result.isAbsent || algorithm > HASH_STRING_ALGORITHM_X65599)
+        return status.STATUS_INVALID_PARAMETER;
+      const text = ignoreCase ? upcase(readCounted(call, string)) : readCounted(call, string);
+      result.value = text.split('').reduce((hash, each) => Math.imul(hash, 65599) + each.charCodeAt(0), 0);
+      return status.STATUS_SUCCESS;
+    },
   ),
 ];

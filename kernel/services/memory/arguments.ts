@@ -1,7 +1,7 @@
 // The arguments that the memory services share.
 import { AccessFault } from '../../../emulator/memory.js';
 import { USER_PROBE_ADDRESS, USER_SHARED_DATA } from '../../mm/constants.js';
-import type { Range } from '../../mm/regions.js';
+import type { Range } from '../../mm/region.js';
 import type { VirtualMemory } from '../../mm/virtual-memory.js';
 import type { Handles } from '../../ob/handles.js';
 import { PROCESS_VM_OPERATION, Process } from '../../ps/process.js';

@@ -1,3 +1,4 @@
+import { extendedServices } from './extended.js';
 import { queryServices } from './query.js';
 import { sectionServices } from './sections.js';
 import { transferServices } from './transfer.js';
@@ -10,4 +11,5 @@ export const memoryServices = [
   ...transferServices,
   ...sectionServices,
   ...viewServices,
+  ...extendedServices,
 ];

@@ -1,7 +1,7 @@
 // Asking about an address space: what a page is, which file it shows, and which pages have been written.
 import { Access, type Memory } from '../../../emulator/memory.js';
 import { PAGE_SIZE } from '../../../emulator/physical-memory.js';
-import { MEMORY_BASIC_INFORMATION, UNICODE_STRING } from '../../layouts/index.js';
+import { MEMORY_BASIC_INFORMATION, MEMORY_REGION_INFORMATION, UNICODE_STRING } from '../../layouts/index.js';
 import * as mm from '../../mm/constants.js';
 import { writtenPages } from '../../mm/page-marks.js';
 import { queryVirtualMemory, workingSetList } from '../../mm/query.js';
@@ -31,6 +31,20 @@ const CLASSES: Partial<Record<number, (vm: VirtualMemory, address: number, answe
     const { size } = MEMORY_BASIC_INFORMATION.in(memory);
     check(length >= size, status.STATUS_INFO_LENGTH_MISMATCH);
     MEMORY_BASIC_INFORMATION.initialize(memory, buffer, queryVirtualMemory(vm, address));
+    returned.value = size;
+  },
+
+  [mm.MemoryRegionInformation](vm, address, { memory, buffer, length, returned }) {
+    const { size } = MEMORY_REGION_INFORMATION.in(memory);
+    const region = vm.regions.containing(address);
+    check(length >= size, status.STATUS_INFO_LENGTH_MISMATCH);
+    if (!region) throw new NtError(status.STATUS_INVALID_ADDRESS);
+    MEMORY_REGION_INFORMATION.initialize(memory, buffer, {
+      AllocationBase: region.base,
+      AllocationProtect: region.allocationProtect,
+      RegionType: region.segment?.type ?? mm.MEM_PRIVATE,
+      RegionSize: region.size,
+    });
     returned.value = size;
   },
 

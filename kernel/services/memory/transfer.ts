@@ -39,7 +39,9 @@ export const transferServices = [
     'NTSTATUS NtWriteVirtualMemory(HANDLE ProcessHandle, PVOID BaseAddress, PVOID Buffer, SIZE_T BufferSize, _Out_opt_ PSIZE_T NumberOfBytesWritten)',
     ({ handles, memory }, process, address, buffer, size, count) => {
       count.value = 0;
-      return copy(memoryOf(handles, process, PROCESS_VM_WRITE).space, address, memory, buffer, size, count);
+      const { space } = memoryOf(handles, process, PROCESS_VM_WRITE);
+      memory.probe(buffer, size, Access.Read);
+      return copy(space, address, memory, buffer, size, count);
     },
   ),
 

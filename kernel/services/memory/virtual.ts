@@ -2,7 +2,8 @@
 import * as mm from '../../mm/constants.js';
 import { lockPages, unlockPages } from '../../mm/page-marks.js';
 import { checkProtection } from '../../mm/protection.js';
-import { LOCKED_IN_PROCESS, pagesOf, type Range } from '../../mm/regions.js';
+import { LOCKED_IN_PROCESS, pagesOf, type Range } from '../../mm/region.js';
+import type { Bounds } from '../../mm/regions.js';
 import type { VirtualMemory } from '../../mm/virtual-memory.js';
 import type { Cell } from '../../rtl/cell.js';
 import { unimplemented } from '../../rtl/errors.js';
@@ -28,6 +29,25 @@ function reset(vm: VirtualMemory, address: number, size: number): Range {
   return range;
 }
 
+export function allocate(
+  { handles }: ServiceCall,
+  process: number,
+  base: Cell,
+  size: Cell,
+  type: number,
+  protect: number,
+  bounds: Bounds,
+): void {
+  check(isAllocationType(type), status.STATUS_INVALID_PARAMETER_5);
+  checkProtection(protect);
+  checkRange(base.value, size.value, status.STATUS_INVALID_PARAMETER_2, status.STATUS_INVALID_PARAMETER_4);
+  check(size.value, status.STATUS_INVALID_PARAMETER_4);
+  const vm = memoryOf(handles, process);
+  if (type === mm.MEM_RESET) return reportRange(reset(vm, base.value, size.value), base, size);
+  if (type & mm.MEM_PHYSICAL) throw unimplemented('a window for physical pages');
+  reportRange(vm.allocate(base.value, size.value, type, protect, bounds), base, size);
+}
+
 function lockRequest({ thread }: ServiceCall, base: Cell, size: Cell, type: number): [Range, number] {
   check(type && !(type & ~(mm.MAP_PROCESS | mm.MAP_SYSTEM)) && size.value, status.STATUS_INVALID_PARAMETER);
   checkRange(base.value, size.value, status.STATUS_INVALID_PARAMETER, status.STATUS_INVALID_PARAMETER);
@@ -38,17 +58,10 @@ function lockRequest({ thread }: ServiceCall, base: Cell, size: Cell, type: numb
 export const virtualMemoryServices = [
   service(
     'NTSTATUS NtAllocateVirtualMemory(HANDLE ProcessHandle, _Inout_ PVOID* BaseAddress, ULONG_PTR ZeroBits, _Inout_ PSIZE_T RegionSize, ULONG AllocationType, ULONG Protect)',
-    ({ handles }, process, base, zeroBits, size, type, protect) => {
-      const ceiling = ceilingOf(zeroBits, status.STATUS_INVALID_PARAMETER_3);
-      check(isAllocationType(type), status.STATUS_INVALID_PARAMETER_5);
-      checkProtection(protect);
-      checkRange(base.value, size.value, status.STATUS_INVALID_PARAMETER_2, status.STATUS_INVALID_PARAMETER_4);
-      check(size.value, status.STATUS_INVALID_PARAMETER_4);
-      const vm = memoryOf(handles, process);
-      if (type === mm.MEM_RESET) return reportRange(reset(vm, base.value, size.value), base, size);
-      if (type & mm.MEM_PHYSICAL) throw unimplemented('a window for physical pages');
-      reportRange(vm.allocate(base.value, size.value, type, protect, ceiling), base, size);
-    },
+    (call, process, base, zeroBits, size, type, protect) =>
+      allocate(call, process, base, size, type, protect, {
+        ceiling: ceilingOf(zeroBits, status.STATUS_INVALID_PARAMETER_3),
+      }),
   ),
 
   service(

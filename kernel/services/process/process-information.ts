@@ -10,7 +10,7 @@ import {
   VM_COUNTERS,
   VM_COUNTERS_EX,
 } from '../../layouts/process-information.js';
-import { MAXIMUM_ALLOWED } from '../../ob/access.js';
+import { MAXIMUM_ALLOWED } from '../../ob/constants.js';
 import { openObject } from '../../ob/open.js';
 import {
   PRIORITY_CLASSES,
@@ -26,6 +26,7 @@ import { exitStatusOf, handleCount, ioCounters, memoryCounters, timesOf } from '
 import { setBasePriority, setPriorityClass, setProcessAffinity } from '../../ps/priority.js';
 import { Process } from '../../ps/process.js';
 import { NtError } from '../../rtl/errors.js';
+import { cookieFor } from '../../rtl/random.js';
 import * as status from '../../rtl/status.js';
 import type { ViewOf } from '../../rtl/struct.js';
 import type { Privilege } from '../../se/constants.js';
@@ -112,7 +113,10 @@ const QUERIES: Classes<Process> = {
   [ProcessClass.DebugFlags]: givesValue('Uint4B', ({ eprocess }) => !eprocess.NoDebugInherit),
   [ProcessClass.HandleTracing]: refused(status.STATUS_INVALID_PARAMETER),
   [ProcessClass.ExecuteFlags]: givesValue('Uint4B', () => MEM_EXECUTE_OPTION_ENABLE),
-  [ProcessClass.Cookie]: givesValue('Uint4B', ({ eprocess }) => eprocess.Cookie),
+  [ProcessClass.Cookie]: givesValue('Uint4B', ({ eprocess, kernel, id }) => {
+    eprocess.Cookie ||= cookieFor(kernel.options.seed, `process ${id}`);
+    return eprocess.Cookie;
+  }),
   [ProcessClass.ImageFileNameWin32]: givesText(({ path }) => path),
 };
 

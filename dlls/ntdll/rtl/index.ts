@@ -1,0 +1,24 @@
+import type { Declaration } from '../../api/index.js';
+import { internetAddresses } from './addresses.js';
+import { arithmetic } from './arithmetic.js';
+import { bitmaps } from './bitmaps.js';
+import { compression } from './compression.js';
+import { textConversions } from './conversions.js';
+import { handleTables } from './handle-tables.js';
+import { messageApis } from './messages.js';
+import { numberText } from './number-text.js';
+import { countedStrings } from './strings.js';
+import { textTests } from './text-tests.js';
+
+export const runtimeLibrary: Declaration[] = [
+  ...countedStrings,
+  ...textConversions,
+  ...numberText,
+  ...textTests,
+  ...messageApis,
+  ...internetAddresses,
+  ...arithmetic,
+  ...bitmaps,
+  ...compression,
+  ...handleTables,
+];

@@ -22,6 +22,7 @@ import { nlsStrings } from './nls/strings.js';
 import { kernel32Objects } from './objects/index.js';
 import { countedPaths } from './path-text/counted-paths.js';
 import { kernel32Process } from './process/index.js';
+import { heapWalks } from './status/heap-walk.js';
 import { processStatus } from './status/process-status.js';
 import { toolhelp } from './status/toolhelp.js';
 import { atoms } from './strings/atoms.js';
@@ -72,6 +73,7 @@ export const kernel32: SystemDll = {
     ...legacyPool,
     ...modernPool,
     ...toolhelp,
+    ...heapWalks,
     ...processStatus,
     ...formatMessage,
     ...countedPaths,

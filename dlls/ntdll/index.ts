@@ -17,7 +17,7 @@ import { memoryApis } from './rtl/memory.js';
 import { timeApis } from './rtl/time.js';
 import { versionApis } from './rtl/version.js';
 import { ntdllSecurity } from './security/index.js';
-import { systemInformation } from './system/query.js';
+import { ntdllSystem } from './system/index.js';
 
 /** In user mode each system service has two names. */
 function withZwNames(declarations: Declaration[]): Declaration[] {
@@ -50,8 +50,8 @@ export const ntdll: SystemDll = {
       ...ntdllCrt(),
       ...runtimeLibrary,
       ...environmentBlocks,
-      ...systemInformation,
       ...ntdllRegistry,
       ...ntdllSecurity,
+      ...ntdllSystem,
     ]),
 };

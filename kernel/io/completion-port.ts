@@ -3,7 +3,7 @@ import { IO_DISK_INCREMENT, WaitReason } from '../ke/constants.js';
 import type { Routine } from '../ke/routine.js';
 import { unwait, type WaitOptions, type WaitTarget, waitFor } from '../ke/wait.js';
 import type { Kernel } from '../kernel.js';
-import { SYNCHRONIZE } from '../ob/access.js';
+import { SYNCHRONIZE } from '../ob/constants.js';
 import { defineType, KernelObject } from '../ob/object.js';
 import type { Thread } from '../ps/thread.js';
 import { STATUS_ABANDONED, STATUS_SUCCESS } from '../rtl/status.js';

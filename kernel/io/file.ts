@@ -4,7 +4,7 @@ import { signal } from '../ke/dispatcher.js';
 import type { Routine } from '../ke/routine.js';
 import { DispatcherObject } from '../ke/synchronization.js';
 import type { Kernel } from '../kernel.js';
-import { FILE_MAPPING } from '../ob/access.js';
+import { FILE_MAPPING } from '../ob/constants.js';
 import { defineType } from '../ob/object.js';
 import type { Thread } from '../ps/thread.js';
 import type { SecurityDescriptor } from '../rtl/descriptor.js';

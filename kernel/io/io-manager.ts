@@ -1,7 +1,7 @@
 // The I/O manager: sends each path to its device, and stands between the machine and the host's streams.
 import type { Kernel } from '../kernel.js';
 import type { ImageFile } from '../mm/image-segment.js';
-import { mapGenericRights } from '../ob/access.js';
+import { mapGenericRights } from '../ob/constants.js';
 import type { KernelObject } from '../ob/object.js';
 import { NtError } from '../rtl/errors.js';
 import { describeStatus } from '../rtl/format.js';

@@ -1,5 +1,5 @@
 // What a thread does to files by name. Names are Win32 ones, and may be relative. All of these throw NtError.
-import { DELETE, SYNCHRONIZE } from '../ob/access.js';
+import { DELETE, SYNCHRONIZE } from '../ob/constants.js';
 import { OBJ_INHERIT } from '../ob/handles.js';
 import type { Process } from '../ps/process.js';
 import type { Thread } from '../ps/thread.js';

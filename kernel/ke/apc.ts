@@ -11,24 +11,28 @@ import {
   STATUS_USER_APC,
 } from '../rtl/status.js';
 import { alignDown } from '../rtl/struct.js';
+import type { UserApc } from './apc-queue.js';
 import { EFLAGS_ALWAYS, KGDT_R3_DATA, KGDT_R3_TEB, USER_MODE, WaitReason } from './constants.js';
 import { CONTEXT_ALL, type Context, getContext } from './context.js';
 import { unwait } from './wait.js';
 
-const MAXIMUM_SUSPEND_COUNT = 127;
-const MOST_QUEUED_APCS = 1 << 20;
+export type { UserApc };
 
-/** A guest's stdcall function of three parameters. */
-export interface UserApc {
-  routine: number;
-  parameters: [number, number, number];
-}
+const MAXIMUM_SUSPEND_COUNT = 127;
 
 export function queueUserApc(thread: Thread, apc: UserApc): void {
-  if (thread.isTerminating || !thread.hasTeb || thread.userApcs.length === MOST_QUEUED_APCS)
-    throw new NtError(STATUS_UNSUCCESSFUL);
+  if (thread.isTerminating || !thread.hasTeb) throw new NtError(STATUS_UNSUCCESSFUL);
   thread.userApcs.push(apc);
   if (thread.wait && thread.tcb.Alertable && thread.testAlert()) unwait(thread, STATUS_USER_APC, 0);
+}
+
+/** For a sender that cannot be refused, such as a timer: the APC is dropped if the thread cannot take it. */
+export function offerUserApc(thread: Thread, apc: UserApc): void {
+  try {
+    queueUserApc(thread, apc);
+  } catch (error) {
+    if (!(error instanceof NtError)) throw error;
+  }
 }
 
 /** KeAlertThread: ends the thread's alertable wait, or else its next one. */

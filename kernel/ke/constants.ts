@@ -62,3 +62,5 @@ export const EFLAGS_TRAP = 0x100;
 export const EFLAGS_ALWAYS = 0x202;
 /** The status flags, TF, DF, AC and ID. */
 export const EFLAGS_USER = 0x240dd5;
+
+export const OS_VERSION = { major: 5, minor: 1, build: 2600, servicePack: 0x300, platform: 2 };

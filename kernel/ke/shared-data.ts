@@ -9,8 +9,7 @@ import { Segment } from '../mm/segment.js';
 import { cookieFor } from '../rtl/random.js';
 import { WIDE } from '../rtl/strings.js';
 import type { ViewOf } from '../rtl/struct.js';
-
-export const OS_VERSION = { major: 5, minor: 1, build: 2600, servicePack: 0x300, platform: 2 };
+import { OS_VERSION } from './constants.js';
 
 /** 15.625 ms, in units of 2^-24 ms. */
 const TICK_COUNT_MULTIPLIER = 0x0fa00000;

@@ -41,8 +41,9 @@ export function growStack(process: Process, page: number): number {
   if (page < DeallocationStack || page >= NtTib.StackBase) return STATUS_GUARD_PAGE_VIOLATION;
 
   // The lowest page is never committed; the one above it is left for the handlers of the overflow.
+  const { Spare3: guarantee } = thread.teb;
   const lastPage = DeallocationStack + PAGE_SIZE;
-  const overflows = page <= lastPage + PAGE_SIZE + thread.stackGuarantee;
+  const overflows = page <= lastPage + PAGE_SIZE + guarantee;
   try {
     if (overflows) process.vm.allocate(lastPage, Math.max(page - lastPage, PAGE_SIZE), MEM_COMMIT, PAGE_READWRITE);
     else process.vm.allocate(page - PAGE_SIZE, PAGE_SIZE, MEM_COMMIT, PAGE_READWRITE | PAGE_GUARD);

@@ -1,5 +1,5 @@
 // Who may open a process or a thread.
-import { MAXIMUM_ALLOWED, READ_CONTROL, SYNCHRONIZE } from '../ob/access.js';
+import { MAXIMUM_ALLOWED, READ_CONTROL, SYNCHRONIZE } from '../ob/constants.js';
 import type { KernelObject } from '../ob/object.js';
 import { NtError } from '../rtl/errors.js';
 import { STATUS_ACCESS_DENIED } from '../rtl/status.js';

@@ -46,6 +46,8 @@ export const DEBUG_OBJECT_FLAGS_INFORMATION = 1;
 /** The element of TEB.DbgSsReserved that holds a debugger thread's handle to its debug object. */
 export const DEBUG_OBJECT_SLOT = 1;
 
+/** Later than XP. */
+export const DBG_REPLY_LATER = 0x40010001;
 export const DBG_EXCEPTION_HANDLED = 0x10001;
 export const DBG_CONTINUE = 0x10002;
 export const DBG_TERMINATE_THREAD = 0x40010003;
@@ -65,6 +67,19 @@ export const enum DebugState {
   SingleStep,
   LoadDll,
   UnloadDll,
+}
+
+/** DEBUG_EVENT.dwDebugEventCode. */
+export const enum DebugEventCode {
+  Exception = 1,
+  CreateThread,
+  CreateProcess,
+  ExitThread,
+  ExitProcess,
+  LoadDll,
+  UnloadDll,
+  OutputDebugString,
+  Rip,
 }
 
 /** PROCESSINFOCLASS. Those after ImageInformation are later than XP. */
@@ -103,7 +118,6 @@ export const enum ProcessClass {
   ExecuteFlags = 34,
   Cookie = 36,
   ImageInformation = 37,
-  CycleTime = 38,
   ThreadStackAllocation = 41,
   ImageFileNameWin32 = 43,
 }
@@ -174,3 +188,44 @@ export const SATURATED_LEVEL = 16;
 export const MAXIMUM_PROCESSORS = 32;
 /** As both limits of a working set, it asks for the set to be emptied. */
 export const TRIM_WORKING_SET = -1;
+
+/** SYSTEM_INFORMATION_CLASS. Those after LogicalProcessor are later than XP. */
+export const enum SystemClass {
+  Basic = 0,
+  Processor = 1,
+  Performance = 2,
+  TimeOfDay = 3,
+  Process = 5,
+  ProcessorPerformance = 8,
+  Flags = 9,
+  Module = 11,
+  Handle = 16,
+  PageFile = 18,
+  FileCache = 21,
+  Interrupt = 23,
+  TimeAdjustment = 28,
+  KernelDebugger = 35,
+  RegistryQuota = 37,
+  RangeStart = 50,
+  ExtendedProcess = 57,
+  RecommendedSharedDataAlignment = 58,
+  EmulationBasic = 62,
+  EmulationProcessor = 63,
+  ExtendedHandle = 64,
+  LogicalProcessor = 73,
+  LogicalProcessorEx = 107,
+  CpuSet = 175,
+}
+
+/** POWER_INFORMATION_LEVEL. */
+export const enum PowerLevel {
+  Capabilities = 4,
+  BatteryState = 5,
+  Processor = 11,
+}
+
+export const ES_CONTINUOUS = 0x80000000;
+/** EPROCESS.DefaultHardErrorProcessing is the error mode with this bit inverted. */
+export const SEM_FAILCRITICALERRORS = 1;
+/** In the status of a hard error: it is shown whatever the error mode. */
+export const HARDERROR_OVERRIDE_ERRORMODE = 0x10000000;

@@ -1,30 +1,44 @@
 // The port between a guest debugger and its debuggees. A thread that has something to report queues an event and
-// waits for the answer, with the other threads of its process frozen.
+// waits for the answer, with the other threads of its process frozen. The port is signalled while an event is ready.
 import { freezeThread } from '../ke/apc.js';
-import { WaitReason } from '../ke/constants.js';
+import { DispatcherType, WaitReason } from '../ke/constants.js';
+import { signal, waitForObjects } from '../ke/dispatcher.js';
 import type { Routine } from '../ke/routine.js';
-import { WaitQueue } from '../ke/wait.js';
+import { DispatcherObject } from '../ke/synchronization.js';
+import { type WaitOptions, WaitQueue, waitWhileSuspended } from '../ke/wait.js';
 import type { Kernel } from '../kernel.js';
+import { NT_TIB } from '../layouts/index.js';
 import { MEM_IMAGE } from '../mm/constants.js';
-import { SYNCHRONIZE } from '../ob/access.js';
-import { defineType, KernelObject } from '../ob/object.js';
+import { SYNCHRONIZE } from '../ob/constants.js';
+import { defineType } from '../ob/object.js';
 import { NtError } from '../rtl/errors.js';
 import type { ExceptionRecord } from '../rtl/exception-record.js';
+import { MAX_PATH } from '../rtl/paths.js';
 import {
   STATUS_DEBUGGER_INACTIVE,
   STATUS_INVALID_PARAMETER,
   STATUS_PORT_ALREADY_SET,
   STATUS_SUCCESS,
 } from '../rtl/status.js';
-import { terminateProcess } from './exit.js';
+import { WIDE } from '../rtl/strings.js';
+import {
+  DBG_EXCEPTION_NOT_HANDLED,
+  DBG_REPLY_LATER,
+  DBG_TERMINATE_PROCESS,
+  DBG_TERMINATE_THREAD,
+} from './constants.js';
+import { terminateProcess, terminateThread } from './exit.js';
 import type { Process } from './process.js';
 import type { Thread } from './thread.js';
 
 type DebugDetails =
   | { kind: 'exception'; record: ExceptionRecord; firstChance: boolean }
-  | { kind: 'create-process' | 'create-thread' }
+  | { kind: 'create-process' }
+  | { kind: 'create-thread' }
   | { kind: 'exit-process' | 'exit-thread'; exitCode: number }
-  | { kind: 'load-dll' | 'unload-dll'; base: number };
+  /** `namePointer` is where the debuggee has the address of the DLL's path; 0 for a DLL that was there before. */
+  | { kind: 'load-dll'; base: number; namePointer: number }
+  | { kind: 'unload-dll'; base: number };
 
 export interface DebugEvent {
   readonly thread: Thread;
@@ -33,61 +47,72 @@ export interface DebugEvent {
   readonly frozen: Thread[];
   readonly answer: WaitQueue;
   delivered: boolean;
-  handled: boolean;
+  verdict: number;
 }
 
-export class DebugPort extends KernelObject {
+export class DebugPort extends DispatcherObject {
   static readonly type = defineType('DebugObject', 0x3c, {
     read: 1,
     write: 2,
     execute: SYNCHRONIZE,
     all: SYNCHRONIZE | 0xf,
   });
-  killOnClose = true;
-  private readonly debuggees = new Set<Process>();
+  /** A process has one event with the debugger at a time: the first of its queue. */
+  private readonly queues = new Map<Process, DebugEvent[]>();
+  /** The debuggees whose first event has not been delivered, in the order in which they became so. */
+  private readonly ready = new Set<Process>();
   /** Those that the debugger has been told of. */
   private readonly announced = new WeakSet<Thread | Process>();
-  private readonly events: DebugEvent[] = [];
-  private readonly debuggers = new WaitQueue('a debug event');
 
-  constructor(kernel: Kernel) {
-    super(kernel, DebugPort.type);
+  constructor(
+    kernel: Kernel,
+    public killOnClose: boolean,
+  ) {
+    super(kernel, DebugPort.type, DispatcherType.NotificationEvent, 0);
   }
 
   connect(process: Process): void {
     if (process.debugPort) throw new NtError(STATUS_PORT_ALREADY_SET);
     process.peb.BeingDebugged = 1;
     process.eprocess.DebugPort = this.reference().address;
-    this.debuggees.add(process);
+    this.queues.set(process, []);
   }
 
-  /** Connects a running process, and makes up the events that the debugger has missed. */
+  /** Connects a running process, and makes up the events that the debugger has missed. Its children stay free. */
   attach(process: Process): void {
     this.connect(process);
-    for (const thread of process.threads)
-      for (const details of this.introductions(thread)) this.post(thread, details, true);
+    process.eprocess.NoDebugInherit = 1;
+    const { threads } = process;
+    const missed = threads.flatMap((thread) => this.introductions(thread).map((details) => ({ thread, details })));
+    // The last event holds them all.
+    for (const each of missed) this.post(each.thread, each.details, each === missed.at(-1) ? threads : []);
   }
 
   detach(process: Process): void {
-    for (const event of this.events.filter(({ thread }) => thread.process === process)) this.finish(event, false);
+    for (const event of this.queues.get(process) ?? []) release(event);
+    this.queues.delete(process);
+    this.update(process);
     process.peb.BeingDebugged = 0;
     process.eprocess.DebugPort = 0;
-    this.debuggees.delete(process);
     for (const each of [process, ...process.threads]) this.announced.delete(each);
     this.dereference();
   }
 
-  /** The debugger has gone. */
-  close(): void {
-    for (const process of this.debuggees) {
+  /** With the last handle, the debugger has gone. */
+  override handleClosed(): void {
+    if (this.header.HandleCount > 0) return;
+    for (const process of [...this.queues.keys()]) {
       this.detach(process);
       if (this.killOnClose) terminateProcess(process, STATUS_DEBUGGER_INACTIVE);
     }
-    this.dereference();
+    signal(this.kernel, this.state, 0);
   }
 
   *reportStart(thread: Thread): Routine {
-    for (const details of this.introductions(thread)) yield* this.report(thread, details);
+    for (const details of this.introductions(thread)) {
+      if (details.kind !== 'load-dll') yield* this.report(thread, details);
+      else yield* this.reportMapped(thread, details.base);
+    }
   }
 
   *reportExit(thread: Thread, isLast: boolean): Routine {
@@ -96,8 +121,10 @@ export class DebugPort extends KernelObject {
       yield* this.report(thread, { kind: 'exit-thread', exitCode: thread.ethread.ExitStatus });
   }
 
+  /** The loader leaves the address of the path in the TEB's ArbitraryUserPointer. */
   *reportLoad(thread: Thread, base: number): Routine {
-    yield* this.report(thread, { kind: 'load-dll', base });
+    const namePointer = thread.tcb.Teb + NT_TIB.in(thread.process.memory).offsetOf('ArbitraryUserPointer');
+    yield* this.report(thread, { kind: 'load-dll', base, namePointer });
   }
 
   *reportUnload(thread: Thread, base: number): Routine {
@@ -109,50 +136,76 @@ export class DebugPort extends KernelObject {
     return this.report(thread, { kind: 'exception', record, firstChance });
   }
 
-  /** NtWaitForDebugEvent. A process has one event with the debugger at a time. */
-  *receive(debuggerThread: Thread, timeout: number): Routine<DebugEvent | undefined> {
-    for (;;) {
-      const busy = this.events.filter(({ delivered }) => delivered).map(({ thread }) => thread.process);
-      const event = this.events.find(({ thread }) => !busy.includes(thread.process));
-      if (event) {
+  /** The next event, or the status that ended the wait for one. */
+  *receive(debuggerThread: Thread, options: WaitOptions): Routine<DebugEvent | number> {
+    this.reference();
+    try {
+      for (;;) {
+        const status = yield* waitForObjects(debuggerThread, [this], options);
+        if (status !== STATUS_SUCCESS) return status;
+        if (this.header.HandleCount === 0) return STATUS_DEBUGGER_INACTIVE;
+        const [process] = this.ready;
+        const event = this.queues.get(process)?.[0];
+        if (!event) continue;
         event.delivered = true;
+        this.update(process);
         return event;
       }
-      if ((yield* this.debuggers.wait(debuggerThread, { timeout })) !== STATUS_SUCCESS) return undefined;
+    } finally {
+      this.dereference();
     }
   }
 
-  /** NtDebugContinue. */
-  continue(pid: number, tid: number, handled: boolean): void {
-    const event = this.events.find(
-      ({ delivered, thread }) => delivered && thread.process.id === pid && thread.id === tid,
-    );
-    if (!event) throw new NtError(STATUS_INVALID_PARAMETER);
-    this.finish(event, handled);
+  continue(pid: number, tid: number, verdict: number): void {
+    const process = this.kernel.ps.findProcess(pid) as Process;
+    const queue = this.queues.get(process) ?? [];
+    const [event] = queue;
+    if (!event?.delivered || event.thread.id !== tid) throw new NtError(STATUS_INVALID_PARAMETER);
+    if (verdict === DBG_TERMINATE_THREAD) terminateThread(event.thread, verdict);
+    if (verdict === DBG_TERMINATE_PROCESS) terminateProcess(process, verdict);
+    event.verdict = verdict;
+    // No thread waits to send a made-up event again.
+    if (verdict === DBG_REPLY_LATER && event.answer.size === 0) event.delivered = false;
+    else release(queue.shift() as DebugEvent);
+    this.update(process);
   }
 
-  /** The first thread stands for its process, and brings the DLLs that are mapped already. */
+  /** The first thread stands for its process, and brings the DLLs that are mapped already, from the highest. */
   private introductions(thread: Thread): DebugDetails[] {
     const { eprocess, vm } = thread.process;
     if (this.announced.has(thread)) return [];
     this.announced.add(thread);
     if (this.announced.has(thread.process)) return [{ kind: 'create-thread' }];
     this.announced.add(thread.process);
-    const dlls = [...vm.regions].filter(
-      ({ segment, base }) => segment?.type === MEM_IMAGE && base !== eprocess.SectionBaseAddress,
-    );
-    return [{ kind: 'create-process' }, ...dlls.reverse().map(({ base }) => ({ kind: 'load-dll' as const, base }))];
+    const dlls = [...vm.regions]
+      .filter(({ segment, base }) => segment?.type === MEM_IMAGE && base !== eprocess.SectionBaseAddress)
+      .map(({ base }) => ({ kind: 'load-dll' as const, base, namePointer: 0 }));
+    return [{ kind: 'create-process' }, ...dlls.reverse()];
   }
 
+  /** For a DLL that the kernel has mapped, whose name it must supply itself. */
+  private *reportMapped(thread: Thread, base: number): Routine {
+    const { teb, process } = thread;
+    const path = process.vm.regions.containing(base)?.segment?.path ?? '';
+    WIDE.write(process.memory, teb.StaticUnicodeBuffer.address, path.slice(0, MAX_PATH));
+    teb.NtTib.ArbitraryUserPointer = teb.StaticUnicodeBuffer.address;
+    yield* this.reportLoad(thread, base);
+    teb.NtTib.ArbitraryUserPointer = 0;
+  }
+
+  /** A debugger that puts an event off gets it again when the thread next runs. */
   private *report(thread: Thread, details: DebugDetails): Routine<boolean> {
-    if (thread.process.debugPort !== this || thread.ethread.HideFromDebugger) return false;
-    const event = this.post(thread, details, false);
-    yield* event.answer.wait(thread, { reason: WaitReason.Executive });
-    return event.handled;
+    while (thread.process.debugPort === this && !thread.ethread.HideFromDebugger) {
+      const others = thread.process.threads.filter((each) => each !== thread);
+      const event = this.post(thread, details, others);
+      yield* event.answer.wait(thread, { reason: WaitReason.Executive });
+      if (event.verdict !== DBG_REPLY_LATER) return event.verdict !== DBG_EXCEPTION_NOT_HANDLED;
+      if (thread.isSuspended) yield* waitWhileSuspended(thread);
+    }
+    return false;
   }
 
-  private post(thread: Thread, details: DebugDetails, freezesSender: boolean): DebugEvent {
-    const frozen = thread.process.threads.filter((each) => freezesSender || each !== thread);
+  private post(thread: Thread, details: DebugDetails, frozen: Thread[]): DebugEvent {
     for (const each of frozen) freezeThread(each.reference(), 1);
     const event = {
       thread: thread.reference(),
@@ -160,22 +213,27 @@ export class DebugPort extends KernelObject {
       frozen,
       answer: new WaitQueue('its debugger'),
       delivered: false,
-      handled: false,
+      verdict: DBG_EXCEPTION_NOT_HANDLED,
     };
-    this.events.push(event);
+    this.queues.get(thread.process)?.push(event);
     this.kernel.events.emit('debug.event', thread.ids, { kind: details.kind });
-    this.debuggers.wakeAll();
+    this.update(thread.process);
     return event;
   }
 
-  private finish(event: DebugEvent, handled: boolean): void {
-    this.events.splice(this.events.indexOf(event), 1);
-    event.handled = handled;
-    event.answer.wakeAll();
-    for (const thread of event.frozen) {
-      freezeThread(thread, -1);
-      thread.dereference();
-    }
-    event.thread.dereference();
+  private update(process: Process): void {
+    if (this.queues.get(process)?.[0]?.delivered === false) this.ready.add(process);
+    else this.ready.delete(process);
+    if (this.ready.size > 0) signal(this.kernel, this.state, 0);
+    else this.state.SignalState = 0;
   }
+}
+
+function release({ answer, frozen, thread }: DebugEvent): void {
+  answer.wakeAll();
+  for (const each of frozen) {
+    freezeThread(each, -1);
+    each.dereference();
+  }
+  thread.dereference();
 }

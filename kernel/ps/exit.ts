@@ -7,6 +7,7 @@ import { unwait } from '../ke/wait.js';
 import { NtError } from '../rtl/errors.js';
 import { isListEmpty, removeEntryList } from '../rtl/list.js';
 import { STATUS_USER_APC } from '../rtl/status.js';
+import { DEBUG_OBJECT_SLOT } from './constants.js';
 import type { Process } from './process.js';
 import type { Thread } from './thread.js';
 
@@ -70,17 +71,19 @@ function rundownThread(thread: Thread): void {
   thread.extensions.dispose();
   Mutant.abandonAll(thread);
   thread.impersonate(undefined);
-  thread.userApcs.length = 0;
+  thread.userApcs.clear();
   thread.kernel.subsystem.removeThread(thread);
-  if (thread.hasTeb && thread.teb.FreeStackOnTermination) freeUserStack(thread);
+  if (thread.hasTeb) releaseUserParts(thread);
   unlinkThread(thread);
 }
 
-function freeUserStack({ process, teb }: Thread): void {
+/** A debugger's debug object goes with its thread. The TEB is the guest's to change, and may name neither that nor a stack. */
+function releaseUserParts({ process, teb }: Thread): void {
+  const debugObject = teb.DbgSsReserved.get(DEBUG_OBJECT_SLOT);
   try {
-    process.vm.release(teb.DeallocationStack);
+    if (debugObject && process.handles.find(debugObject)) process.handles.close(debugObject);
+    if (teb.FreeStackOnTermination) process.vm.release(teb.DeallocationStack);
   } catch (error) {
-    // The TEB is the guest's to change, and may no longer name a stack.
     if (!(error instanceof NtError)) throw error;
   }
 }

@@ -1,12 +1,13 @@
 // Jobs: groups of processes that are counted, limited and ended together. The limits are read from the EJOB.
+import type { CompletionPort } from '../io/completion-port.js';
 import { ticksToUnits } from '../ke/clock.js';
 import { DispatcherType } from '../ke/constants.js';
 import { signal } from '../ke/dispatcher.js';
 import { DispatcherObject } from '../ke/synchronization.js';
 import type { Kernel } from '../kernel.js';
 import { EJOB, EPROCESS } from '../layouts/index.js';
-import { SYNCHRONIZE } from '../ob/access.js';
-import { defineType, type KernelObject } from '../ob/object.js';
+import { SYNCHRONIZE } from '../ob/constants.js';
+import { defineType } from '../ob/object.js';
 import { NtError } from '../rtl/errors.js';
 import { initializeListHead, insertTailList, listRecords, removeEntryList } from '../rtl/list.js';
 import {
@@ -14,16 +15,14 @@ import {
   STATUS_COMMITMENT_LIMIT,
   STATUS_PROCESS_IS_TERMINATING,
   STATUS_QUOTA_EXCEEDED,
+  STATUS_SUCCESS,
 } from '../rtl/status.js';
 import { ERROR_NOT_ENOUGH_QUOTA } from '../rtl/winerror.js';
+import { JOB_OBJECT_QUERY } from './constants.js';
+import { IO_COUNTER_NAMES } from './counters.js';
 import { terminateProcess } from './exit.js';
 import { type PriorityClass, setPriorityClass, setProcessAffinity } from './priority.js';
 import { Process } from './process.js';
-
-export const JOB_OBJECT_ASSIGN_PROCESS = 0x1;
-export const JOB_OBJECT_SET_ATTRIBUTES = 0x2;
-export const JOB_OBJECT_QUERY = 0x4;
-export const JOB_OBJECT_TERMINATE = 0x8;
 
 /** JOB_OBJECT_LIMIT_*. */
 export const enum JobLimit {
@@ -63,7 +62,7 @@ export class Job extends DispatcherObject {
   });
   readonly ejob = EJOB.at(this.kernel.memory, this.address);
   /** The completion port that hears of its members, referenced. */
-  port: { object: KernelObject; post(message: number, processId: number): void } | undefined;
+  port: CompletionPort | undefined;
 
   constructor(kernel: Kernel) {
     super(kernel, Job.type, DispatcherType.NotificationEvent, 0);
@@ -86,6 +85,25 @@ export class Job extends DispatcherObject {
     return this.limits(JobLimit.PriorityClass) ? this.ejob.PriorityClass : undefined;
   }
 
+  /** Of all that are or were its members. */
+  get ioCounters(): Record<string, bigint> {
+    const { ejob, processes } = this;
+    return Object.fromEntries(
+      IO_COUNTER_NAMES.map((name) => [
+        name,
+        processes.reduce((sum, { eprocess }) => sum + eprocess[name].QuadPart, ejob[name]),
+      ]),
+    );
+  }
+
+  /** The port hears at once of the members that there are. */
+  associate(port: CompletionPort, key: number): void {
+    this.port = port.reference();
+    this.ejob.CompletionPort = port.address;
+    this.ejob.CompletionKey = key;
+    for (const { id } of this.processes) this.post(JobMessage.NewProcess, id);
+  }
+
   limits(limit: JobLimit): boolean {
     return (this.ejob.LimitFlags & limit) !== 0;
   }
@@ -104,7 +122,7 @@ export class Job extends DispatcherObject {
     if (process.eprocess.ProcessExiting) throw new NtError(STATUS_PROCESS_IS_TERMINATING);
     ejob.TotalProcesses++;
     const isFull = this.limits(JobLimit.ActiveProcess) && ejob.ActiveProcesses >= ejob.ActiveProcessLimit;
-    if (isFull) this.port?.post(JobMessage.ActiveProcessLimit, 0);
+    if (isFull) this.post(JobMessage.ActiveProcessLimit, 0);
     if (isFull || this.state.SignalState > 0) {
       this.kill(process, ERROR_NOT_ENOUGH_QUOTA);
       throw new NtError(STATUS_QUOTA_EXCEEDED);
@@ -114,7 +132,7 @@ export class Job extends DispatcherObject {
     ejob.ActiveProcesses++;
     this.countCommit(process, process.eprocess.CommitCharge);
     this.applyLimits(process);
-    this.port?.post(JobMessage.NewProcess, process.id);
+    this.post(JobMessage.NewProcess, process.id);
   }
 
   applyLimits(process: Process): void {
@@ -128,7 +146,7 @@ export class Job extends DispatcherObject {
       this.limits(JobLimit.ProcessMemory) && process.eprocess.CommitCharge + pages > ejob.ProcessMemoryLimit;
     const overJob = this.limits(JobLimit.JobMemory) && ejob.CurrentJobMemoryUsed + pages > ejob.JobMemoryLimit;
     if (pages < 0 || !(overProcess || overJob)) return;
-    this.port?.post(overProcess ? JobMessage.ProcessMemoryLimit : JobMessage.JobMemoryLimit, process.id);
+    this.post(overProcess ? JobMessage.ProcessMemoryLimit : JobMessage.JobMemoryLimit, process.id);
     throw new NtError(STATUS_COMMITMENT_LIMIT);
   }
 
@@ -148,7 +166,7 @@ export class Job extends DispatcherObject {
       this.limits(JobLimit.ProcessTime) &&
       ticksToUnits(process.pcb.UserTime) > ejob.PerProcessUserTimeLimit.QuadPart
     ) {
-      if (this.kill(process, ERROR_NOT_ENOUGH_QUOTA)) this.port?.post(JobMessage.EndOfProcessTime, process.id);
+      if (this.kill(process, ERROR_NOT_ENOUGH_QUOTA)) this.post(JobMessage.EndOfProcessTime, process.id);
     }
     if (this.limits(JobLimit.JobTime) && ejob.ThisPeriodTotalUserTime.QuadPart > ejob.PerJobUserTimeLimit.QuadPart)
       this.endOfJobTime();
@@ -159,9 +177,10 @@ export class Job extends DispatcherObject {
   }
 
   processExited(process: Process): void {
+    for (const name of IO_COUNTER_NAMES) this.ejob[name] += process.eprocess[name].QuadPart;
     this.ejob.TotalPageFaultCount += process.eprocess.Vm.PageFaultCount;
-    this.port?.post(JobMessage.ExitProcess, process.id);
-    if (--this.ejob.ActiveProcesses === 0) this.port?.post(JobMessage.ActiveProcessZero, 0);
+    this.post(JobMessage.ExitProcess, process.id);
+    if (--this.ejob.ActiveProcesses === 0) this.post(JobMessage.ActiveProcessZero, 0);
   }
 
   /** A member is being deleted. */
@@ -175,13 +194,27 @@ export class Job extends DispatcherObject {
   }
 
   protected override deleted(): void {
-    this.port?.object.dereference();
+    this.port?.dereference();
+  }
+
+  /** Delivery is not promised: a message for which the quota has no room is dropped. */
+  private post(message: JobMessage, processId: number): void {
+    try {
+      this.port?.post({
+        key: this.ejob.CompletionKey,
+        context: processId,
+        status: STATUS_SUCCESS,
+        information: message,
+      });
+    } catch (error) {
+      if (!(error instanceof NtError)) throw error;
+    }
   }
 
   private endOfJobTime(): void {
     if (this.port && this.ejob.EndOfJobTimeAction === JOB_OBJECT_POST_AT_END_OF_JOB) {
       this.ejob.LimitFlags &= ~JobLimit.JobTime;
-      this.port.post(JobMessage.EndOfJobTime, 0);
+      this.post(JobMessage.EndOfJobTime, 0);
       return;
     }
     for (const process of this.processes) this.kill(process, ERROR_NOT_ENOUGH_QUOTA);

@@ -3,7 +3,7 @@
 import { PAGE_SIZE } from '../../emulator/physical-memory.js';
 import { readLoadConfig } from '../../images/load-config.js';
 import type { ValuesOf, Version } from '../event-types.js';
-import { OS_VERSION } from '../ke/shared-data.js';
+import { OS_VERSION } from '../ke/constants.js';
 import { PEB, TEB } from '../layouts/index.js';
 import type { UserStack } from '../mm/user-stack.js';
 import type { Process } from './process.js';

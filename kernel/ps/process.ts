@@ -5,7 +5,7 @@ import type { Kernel } from '../kernel.js';
 import { EPROCESS, ETHREAD, PEB, RTL_USER_PROCESS_PARAMETERS } from '../layouts/index.js';
 import type { ImageSegment } from '../mm/image-segment.js';
 import type { VirtualMemory } from '../mm/virtual-memory.js';
-import { SYNCHRONIZE } from '../ob/access.js';
+import { SYNCHRONIZE } from '../ob/constants.js';
 import type { Handles } from '../ob/handles.js';
 import { defineType, KernelObject } from '../ob/object.js';
 import { NtError } from '../rtl/errors.js';

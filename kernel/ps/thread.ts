@@ -1,13 +1,13 @@
 // A thread: its ETHREAD, and the host routine that it is in, if it is in the kernel.
 import type { Core } from '../../emulator/engine.js';
-import type { UserApc } from '../ke/apc.js';
+import { ApcQueue } from '../ke/apc-queue.js';
 import { Callbacks } from '../ke/callbacks.js';
 import { USER_MODE } from '../ke/constants.js';
 import type { Processor } from '../ke/processor.js';
 import type { Routine } from '../ke/routine.js';
 import type { Wait } from '../ke/wait.js';
 import { ETHREAD, KTRAP_FRAME, TEB } from '../layouts/index.js';
-import { SYNCHRONIZE } from '../ob/access.js';
+import { SYNCHRONIZE } from '../ob/constants.js';
 import { defineType, KernelObject } from '../ob/object.js';
 import { Extensions } from '../rtl/extensions.js';
 import type { ViewOf } from '../rtl/struct.js';
@@ -34,14 +34,12 @@ export class Thread extends KernelObject {
   routine: Routine | undefined;
   wait: Wait | undefined;
   readonly callbacks = new Callbacks(this);
-  readonly userApcs: UserApc[] = [];
+  readonly userApcs = new ApcQueue(this.kernel.quota);
   /** It has been told to end, and will start to when it next runs. */
   mustExit = false;
-  /** Bytes of stack that are kept for the handlers of an overflow, beyond the usual page. XP's TEB has no such field. */
-  stackGuarantee = 0;
   /** The token that it is impersonating, referenced. */
   impersonation: Token | undefined;
-  /** What its program calls it, for a debugger. XP has no such field either. */
+  /** What its program calls it, for a debugger. XP has no such field. */
   description = '';
   readonly extensions = new Extensions<Thread>(this);
 

@@ -7,7 +7,7 @@ import {
   READ_CONTROL,
   WRITE_DAC,
   WRITE_OWNER,
-} from '../ob/access.js';
+} from '../ob/constants.js';
 import { ACCESS_ALLOWED_ACE_TYPE, ACCESS_DENIED_ACE_TYPE, type Ace, INHERIT_ONLY_ACE } from '../rtl/acl.js';
 import type { SecurityDescriptor } from '../rtl/descriptor.js';
 import { NtError } from '../rtl/errors.js';

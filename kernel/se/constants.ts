@@ -1,5 +1,5 @@
 // Tokens' rights, types and information classes, and the privileges.
-import { ACCESS_SYSTEM_SECURITY, READ_CONTROL, WRITE_DAC, WRITE_OWNER } from '../ob/access.js';
+import { ACCESS_SYSTEM_SECURITY, READ_CONTROL, WRITE_DAC, WRITE_OWNER } from '../ob/constants.js';
 import * as sd from '../rtl/descriptor.js';
 
 export const TOKEN_ASSIGN_PRIMARY = 0x1;

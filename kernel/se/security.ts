@@ -1,6 +1,6 @@
 // The security reference monitor: the two logons, restricted tokens by level, and the security log.
 import type { Kernel } from '../kernel.js';
-import { GENERIC_ALL } from '../ob/access.js';
+import { GENERIC_ALL } from '../ob/constants.js';
 import type { Process } from '../ps/process.js';
 import { allow } from '../rtl/descriptor.js';
 import type { Group } from '../rtl/groups.js';

@@ -5,7 +5,7 @@ import type { Cell } from '../rtl/cell.js';
 import { NtError, unimplemented } from '../rtl/errors.js';
 import { STATUS_INFO_LENGTH_MISMATCH, STATUS_INVALID_INFO_CLASS } from '../rtl/status.js';
 import { initUnicodeString } from '../rtl/strings.js';
-import { ArrayView, type Fields, type Struct, sizeOf, type ViewOf } from '../rtl/struct.js';
+import { ArrayView, assign, type Fields, type Struct, sizeOf, type ViewOf } from '../rtl/struct.js';
 import type { ServiceCall, ServiceResult } from './declare.js';
 
 export interface Request<Subject> extends ServiceCall {
@@ -45,16 +45,44 @@ export function requireRoom(request: Request<unknown>, size: number, refusal = S
   if (request.length < size) throw new NtError(refusal);
 }
 
-export const gives =
+export const gives = <Subject, F extends Fields>(
+  type: Struct<F>,
+  answer: (subject: Subject) => NoInfer<Values<F>>,
+): InformationClass<Subject> => fills(type, (subject: Subject, view) => assign(view, answer(subject)));
+
+/** For a structure with others inside it, which is zero when `fill` gets it. */
+export const fills =
   <Subject, F extends Fields>(
     type: Struct<F>,
-    answer: (subject: Subject, request: Request<Subject>) => NoInfer<Values<F>>,
+    fill: (subject: Subject, answer: ViewOf<Struct<F>>) => void,
   ): InformationClass<Subject> =>
   (request) => {
     requireLength(request, type.in(request.memory).size);
-    type.initialize(request.memory, request.buffer, answer(request.open(), request));
+    fill(request.open(), type.initialize(request.memory, request.buffer) as ViewOf<Struct<F>>);
     reportSize(request, request.length);
   };
+
+/** An array, in a buffer that may be longer. */
+export const givesList =
+  <Subject, F extends Fields>(
+    type: Struct<F>,
+    answer: (subject: Subject, request: Request<Subject>) => NoInfer<Values<F>>[],
+    refusal?: number,
+  ): InformationClass<Subject> =>
+  (request) => {
+    const { memory, buffer } = request;
+    const { size } = type.in(memory);
+    const entries = answer(request.open(), request);
+    requireRoom(request, entries.length * size, refusal);
+    for (const [index, values] of entries.entries()) type.initialize(memory, buffer + index * size, values);
+  };
+
+/** As `gives`, in a buffer that may be longer. */
+export const givesOne = <Subject, F extends Fields>(
+  type: Struct<F>,
+  answer: (subject: Subject) => NoInfer<Values<F>>,
+  refusal?: number,
+): InformationClass<Subject> => givesList(type, (subject: Subject) => [answer(subject)], refusal);
 
 export const givesValue =
   <Subject>(
@@ -70,12 +98,12 @@ export const givesValue =
 
 /** A UNICODE_STRING, followed by its text. */
 export const givesText =
-  <Subject>(answer: (subject: Subject) => string, refusal?: number): InformationClass<Subject> =>
+  <Subject>(answer: (subject: Subject) => string): InformationClass<Subject> =>
   (request) => {
     const { memory, buffer } = request;
     const text = answer(request.open());
     const { size } = UNICODE_STRING.in(memory);
-    requireRoom(request, size + (text ? 2 * text.length + 2 : 0), refusal);
+    requireRoom(request, size + (text ? 2 * text.length + 2 : 0));
     const string = UNICODE_STRING.initialize(memory, buffer);
     if (text) initUnicodeString(string, buffer + size, text);
   };

@@ -14,6 +14,7 @@ import { registryServices } from './registry/index.js';
 import { securityServices } from './security/index.js';
 import { stepServices } from './steps.js';
 import { synchronizationServices } from './synchronization.js';
+import { systemServices } from './system/index.js';
 import { timeServices } from './time.js';
 import { waitServices } from './waits.js';
 
@@ -34,6 +35,7 @@ export const SERVICES = [
   ...processAndThreadServices,
   ...registryServices,
   ...securityServices,
+  ...systemServices,
 ];
 
 const SECOND_TABLE = 0x1000;

@@ -1,5 +1,5 @@
 // The clocks, and timers.
-import { queueUserApc } from '../ke/apc.js';
+import { offerUserApc } from '../ke/apc.js';
 import { Timer } from '../ke/synchronization.js';
 import { TIMER_BASIC_INFORMATION } from '../layouts/object-information.js';
 import { MODIFY_STATE, SignalType } from '../ob/constants.js';
@@ -19,7 +19,7 @@ function queueTimerApc(timer: Timer, thread: Thread, routine: number, context: n
   if (objects.find(thread.address) !== thread || thread.isTerminating) return timer.cancel();
   const now = clock.systemTime;
   if (thread.userApcs.length < MOST_APCS_BEHIND)
-    queueUserApc(thread, { routine, parameters: [context, Number(BigInt.asUintN(32, now)), Number(now >> 32n)] });
+    offerUserApc(thread, { routine, parameters: [context, Number(BigInt.asUintN(32, now)), Number(now >> 32n)] });
 }
 
 /** Who has asked for a finer clock. All get the one that there is. */

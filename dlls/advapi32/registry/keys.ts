@@ -1,6 +1,6 @@
 // Opening, creating, watching and deleting registry keys.
 import { IO_STATUS_BLOCK } from '../../../kernel/layouts/io.js';
-import { DELETE, MAXIMUM_ALLOWED, OBJ_INHERIT, OBJ_OPENLINK } from '../../../kernel/ob/access.js';
+import { DELETE, MAXIMUM_ALLOWED, OBJ_INHERIT, OBJ_OPENLINK } from '../../../kernel/ob/constants.js';
 import * as reg from '../../../kernel/registry/constants.js';
 import type { Cell } from '../../../kernel/rtl/cell.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';

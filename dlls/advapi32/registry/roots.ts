@@ -1,5 +1,5 @@
 // From an HKEY, which may be one of the predefined ones, to a handle.
-import { MAXIMUM_ALLOWED } from '../../../kernel/ob/access.js';
+import { MAXIMUM_ALLOWED } from '../../../kernel/ob/constants.js';
 import { CLASSES_KEY, CURRENT_CONFIG_KEY, MACHINE_KEY, USERS_KEY } from '../../../kernel/registry/constants.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import {

@@ -1,7 +1,7 @@
 // Copying, restricting, impersonating and testing tokens.
 
 import { PRIVILEGE_SET, SECURITY_ATTRIBUTES } from '../../../kernel/layouts/index.js';
-import { CURRENT_THREAD } from '../../../kernel/ob/access.js';
+import { CURRENT_THREAD } from '../../../kernel/ob/constants.js';
 import { allow } from '../../../kernel/rtl/acl.js';
 import { encodeDescriptor } from '../../../kernel/rtl/descriptor.js';
 import { isSuccess } from '../../../kernel/rtl/errors.js';

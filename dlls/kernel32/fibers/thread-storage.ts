@@ -5,7 +5,7 @@ import { ThreadClass } from '../../../kernel/ps/constants.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { ERROR_INVALID_PARAMETER, ERROR_NO_MORE_ITEMS, ERROR_SUCCESS } from '../../../kernel/rtl/winerror.js';
 import { type Call, type Declaration, stdcall } from '../../api/index.js';
-import { allocateOrFail, processHeap } from '../../ntdll/heap/index.js';
+import { allocateOrFail } from '../../ntdll/heap/index.js';
 import { ofThread } from '../../ntdll/system/queries.js';
 
 export const TLS_MINIMUM_AVAILABLE = 64;
@@ -27,12 +27,6 @@ function bitOf({ process, memory }: Call, index: number): [number, number] {
   const expands = index >= TLS_MINIMUM_AVAILABLE;
   const bitmap = process.peb.address + PEB.in(memory).offsetOf(expands ? 'TlsExpansionBitmapBits' : 'TlsBitmapBits');
   return [bitmap + ((expands ? index - TLS_MINIMUM_AVAILABLE : index) >>> 3), 1 << (index % 8)];
-}
-
-/** For a thread that has run its last DllMain. */
-export function releaseThreadStorage({ process, thread: { teb } }: Call): void {
-  processHeap(process).free(teb.TlsExpansionSlots);
-  teb.TlsExpansionSlots = 0;
 }
 
 export const threadStorage: Declaration[] = [

@@ -4,7 +4,7 @@ import { Disposition } from '../../../kernel/io/constants.js';
 import { DiskFile } from '../../../kernel/io/disk/disk-file.js';
 import { File } from '../../../kernel/io/file.js';
 import { createFile } from '../../../kernel/io/operations.js';
-import { DELETE, GENERIC_WRITE } from '../../../kernel/ob/access.js';
+import { DELETE, GENERIC_WRITE } from '../../../kernel/ob/constants.js';
 import { NtError, Win32Error } from '../../../kernel/rtl/errors.js';
 import { STATUS_OBJECT_NAME_COLLISION } from '../../../kernel/rtl/status.js';
 import { struct } from '../../../kernel/rtl/struct.js';

@@ -5,7 +5,7 @@ import { File } from '../../../kernel/io/file.js';
 import { deleteFile } from '../../../kernel/io/operations.js';
 import { resolvePath } from '../../../kernel/io/path.js';
 import type { Routine } from '../../../kernel/ke/routine.js';
-import { GENERIC_READ, GENERIC_WRITE } from '../../../kernel/ob/access.js';
+import { GENERIC_READ, GENERIC_WRITE } from '../../../kernel/ob/constants.js';
 import { array, struct } from '../../../kernel/rtl/struct.js';
 import { diskFile } from '../../../kernel/services/files/information.js';
 import { writableFile } from '../../../kernel/services/files/requests.js';

@@ -5,7 +5,7 @@ import type { DiskFile } from '../../../kernel/io/disk/disk-file.js';
 import { COPY_CHUNK } from '../../../kernel/io/disk/file-system.js';
 import * as files from '../../../kernel/io/operations.js';
 import type { Routine } from '../../../kernel/ke/routine.js';
-import { GENERIC_READ, GENERIC_WRITE } from '../../../kernel/ob/access.js';
+import { GENERIC_READ, GENERIC_WRITE } from '../../../kernel/ob/constants.js';
 import { NtError, Win32Error } from '../../../kernel/rtl/errors.js';
 import { STATUS_NOT_SAME_DEVICE } from '../../../kernel/rtl/status.js';
 import {

@@ -6,7 +6,7 @@ import { pipeName, resolvePath } from '../../../kernel/io/path.js';
 import { createPipe } from '../../../kernel/io/pipes/anonymous.js';
 import { PipeEnd } from '../../../kernel/io/pipes/pipe-end.js';
 import type { Routine } from '../../../kernel/ke/routine.js';
-import { GENERIC_READ, GENERIC_WRITE } from '../../../kernel/ob/access.js';
+import { GENERIC_READ, GENERIC_WRITE } from '../../../kernel/ob/constants.js';
 import { OBJ_INHERIT } from '../../../kernel/ob/handles.js';
 import { NtError, Win32Error } from '../../../kernel/rtl/errors.js';
 import { USER_NAME } from '../../../kernel/rtl/sid.js';

@@ -3,7 +3,7 @@ import { Disposition, FILE_NON_DIRECTORY_FILE } from '../../../kernel/io/constan
 import type { DiskFile } from '../../../kernel/io/disk/disk-file.js';
 import { withFile } from '../../../kernel/io/operations.js';
 import { joinPath, SYSTEM_ROOT } from '../../../kernel/io/path.js';
-import { GENERIC_READ, GENERIC_WRITE } from '../../../kernel/ob/access.js';
+import { GENERIC_READ, GENERIC_WRITE } from '../../../kernel/ob/constants.js';
 import { NtError, Win32Error } from '../../../kernel/rtl/errors.js';
 import { hex } from '../../../kernel/rtl/format.js';
 import { rtlNtStatusToDosError } from '../../../kernel/rtl/status-to-error.js';

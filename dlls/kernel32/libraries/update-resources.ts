@@ -2,7 +2,7 @@
 import { replaceResources } from '../../../images/edit.js';
 import { bytesSource, ImageError, type PeImage, readImage } from '../../../images/pe-image.js';
 import { type Resource, type ResourceId, ResourceTree, sameResourceId } from '../../../images/resources.js';
-import { GENERIC_READ, GENERIC_WRITE } from '../../../kernel/ob/access.js';
+import { GENERIC_READ, GENERIC_WRITE } from '../../../kernel/ob/constants.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import {
   ERROR_INVALID_HANDLE,

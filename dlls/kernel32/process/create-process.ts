@@ -2,6 +2,8 @@
 
 import { currentDirectory, fullPath, resolvePath, withoutTrailingSlash } from '../../../kernel/io/path.js';
 import type { Routine } from '../../../kernel/ke/routine.js';
+import { DEBUG_OBJECT_SLOT } from '../../../kernel/ps/constants.js';
+import { DebugPort } from '../../../kernel/ps/debug-port.js';
 import type { Thread } from '../../../kernel/ps/thread.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { ANSI, WIDE } from '../../../kernel/rtl/strings.js';
@@ -15,7 +17,6 @@ import { readEnvironment, searchPath } from '../../../kernel/subsystem/parameter
 import type { CreationRequest, Startup } from '../../../kernel/subsystem/request.js';
 import { type Call, type Declaration, objectAttributes, stdcall } from '../../api/index.js';
 import { attributeLists, listedHandles } from './attribute-lists.js';
-import { debugPortOf } from './debugging.js';
 
 export const STARTUPINFO = struct('_STARTUPINFO', {
   cb: 'Uint4B',
@@ -50,6 +51,12 @@ const SCS_32BIT_BINARY = 0;
 const LONGEST_TITLE = 0x7ffe;
 /** What WinExec and ShellExecute return for success. */
 export const ABOVE_ERRORS = 33;
+
+function debugPortOf({ teb, process: { handles }, kernel }: Thread): DebugPort {
+  const slots = teb.DbgSsReserved;
+  if (!slots.get(DEBUG_OBJECT_SLOT)) slots.set(DEBUG_OBJECT_SLOT, handles.adopt(new DebugPort(kernel, true)));
+  return handles.get(slots.get(DEBUG_OBJECT_SLOT), DebugPort);
+}
 
 type Request = Partial<Omit<CreationRequest, 'parent' | 'debugPort'>> & { commandLine: string };
 

@@ -1,66 +1,53 @@
 // Ending threads and processes: in order, with the DLLs told, or by force.
-import type { Routine } from '../../../kernel/ke/routine.js';
-import * as ps from '../../../kernel/ps/exit.js';
-import { PROCESS_QUERY_INFORMATION, PROCESS_TERMINATE, Process } from '../../../kernel/ps/process.js';
-import { THREAD_QUERY_INFORMATION, THREAD_TERMINATE, Thread } from '../../../kernel/ps/thread.js';
-import { STATUS_PENDING } from '../../../kernel/rtl/status.js';
-import { type Call, type Declaration, ntdll, stdcall } from '../../api/index.js';
+import { HARDERROR_OVERRIDE_ERRORMODE } from '../../../kernel/ps/constants.js';
+import { Win32Error } from '../../../kernel/rtl/errors.js';
+import { STATUS_FATAL_APP_EXIT } from '../../../kernel/rtl/status.js';
+import { ERROR_INVALID_HANDLE } from '../../../kernel/rtl/winerror.js';
+import { type Declaration, kernel32, nt, ntdll, stdcall, succeeds, viaWide } from '../../api/index.js';
+import { endOtherThreads } from '../../ntdll/system/exit.js';
+import { basicsOfProcess, basicsOfThread } from '../../ntdll/system/queries.js';
 import { releaseFiberStorage } from '../fibers/local-storage.js';
-import { releaseThreadStorage } from '../fibers/thread-storage.js';
 
-const STILL_ACTIVE = STATUS_PENDING;
+const OPTION_OK = 1;
 
-/** The other threads end first, wherever they are. Never returns. */
-export function* exitProcess(call: Call, code: number): Routine {
-  ps.terminateProcess(call.process, code, call.thread);
-  yield* releaseFiberStorage(call);
-  yield* ntdll.LdrShutdownProcess(call);
-  yield* ps.exitProcess(call.thread, code);
+/** To the services, no handle would mean the caller. */
+function required(handle: number): number {
+  if (handle === 0) throw new Win32Error(ERROR_INVALID_HANDLE);
+  return handle;
 }
-
-/** Never returns. */
-export function* exitThread(call: Call, code: number): Routine {
-  const { thread, process } = call;
-  const isAlone = (): boolean => process.eprocess.ActiveThreads === 1;
-  if (!isAlone()) {
-    yield* releaseFiberStorage(call);
-    yield* ntdll.LdrShutdownThread(call);
-    releaseThreadStorage(call);
-  }
-  if (isAlone()) yield* exitProcess(call, code);
-  thread.teb.FreeStackOnTermination = 1;
-  yield* ps.exitThread(thread, code);
-}
-
-export const exitStatusOf = (object: Process | Thread): number =>
-  object.hasExited ? (object instanceof Process ? object.eprocess : object.ethread).ExitStatus >>> 0 : STILL_ACTIVE;
 
 export const exits: Declaration[] = [
-  stdcall('void ExitProcess(UINT uExitCode)', exitProcess),
-  stdcall('void ExitThread(DWORD dwExitCode)', exitThread),
-  stdcall('void FatalExit(int ExitCode)', exitProcess),
-  stdcall('void FatalAppExit[AW](UINT uAction, LPCTSTR lpMessageText)', (call, _action, text) => {
-    call.kernel.io.host.notice(`fatal application exit: ${text ?? ''}`);
-    return exitProcess(call, 0);
+  stdcall('void ExitProcess(UINT uExitCode)', function* (call, code) {
+    yield* endOtherThreads(call, code);
+    yield* releaseFiberStorage(call);
+    yield* ntdll.RtlExitUserProcess(call, code);
+  }),
+  stdcall('void ExitThread(DWORD dwExitCode)', function* (call, code) {
+    yield* releaseFiberStorage(call);
+    yield* ntdll.RtlExitUserThread(call, code);
   }),
 
-  stdcall('BOOL TerminateProcess(HANDLE hProcess, UINT uExitCode)', (call, handle, code) => {
-    ps.terminateProcess(call.handles.get(handle, Process, PROCESS_TERMINATE), code);
+  stdcall('void FatalExit(int ExitCode)', (call, code) => kernel32.ExitProcess(call, code)),
+  viaWide('void FatalAppExit[AW](_Ignored_ UINT uAction, LPCTSTR lpMessageText)', function* (call, text) {
+    const parameter = call.cell('PVOID', call.unicodeString(text ?? '').address);
+    const status = STATUS_FATAL_APP_EXIT | HARDERROR_OVERRIDE_ERRORMODE;
+    yield* nt.NtRaiseHardError(call, status, 1, 1, parameter, OPTION_OK, call.cell('ULONG'));
+    yield* kernel32.ExitProcess(call, 0);
+  }),
+
+  stdcall('BOOL TerminateProcess(HANDLE hProcess, UINT uExitCode)', (call, handle, code) =>
+    succeeds(nt.NtTerminateProcess(call, required(handle), code)),
+  ),
+  stdcall('BOOL TerminateThread(HANDLE hThread, DWORD dwExitCode)', (call, handle, code) =>
+    succeeds(nt.NtTerminateThread(call, required(handle), code)),
+  ),
+
+  stdcall('BOOL GetExitCodeProcess(HANDLE hProcess, _Out_opt_ LPDWORD lpExitCode)', function* (call, handle, code) {
+    code.value = (yield* basicsOfProcess(call, handle)).ExitStatus;
     return true;
   }),
-
-  stdcall('BOOL TerminateThread(HANDLE hThread, DWORD dwExitCode)', (call, handle, code) => {
-    ps.terminateThread(call.handles.get(handle, Thread, THREAD_TERMINATE), code);
-    return true;
-  }),
-
-  stdcall('BOOL GetExitCodeProcess(HANDLE hProcess, LPDWORD lpExitCode)', (call, handle, code) => {
-    call.memory.setU32(code, exitStatusOf(call.handles.get(handle, Process, PROCESS_QUERY_INFORMATION)));
-    return true;
-  }),
-
-  stdcall('BOOL GetExitCodeThread(HANDLE hThread, LPDWORD lpExitCode)', (call, handle, code) => {
-    call.memory.setU32(code, exitStatusOf(call.handles.get(handle, Thread, THREAD_QUERY_INFORMATION)));
+  stdcall('BOOL GetExitCodeThread(HANDLE hThread, _Out_opt_ LPDWORD lpExitCode)', function* (call, handle, code) {
+    code.value = (yield* basicsOfThread(call, handle)).ExitStatus;
     return true;
   }),
 ];

@@ -7,6 +7,7 @@ import { virtualMemory } from './memory.js';
 import { processes } from './processes.js';
 import { scheduling } from './scheduling.js';
 import { startFunctions } from './start.js';
+import { threadControl } from './thread-control.js';
 import { threads } from './threads.js';
 
 /** Later versions of kernel32 export these too, and today's import libraries take them from there. */
@@ -24,6 +25,7 @@ export const kernel32Process: Declaration[] = [
   ...exits,
   ...processes,
   ...threads,
+  ...threadControl,
   ...scheduling,
   ...virtualMemory,
   ...jobs,

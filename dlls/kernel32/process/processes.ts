@@ -1,138 +1,165 @@
 // Opening processes, and asking about them.
-
-import { PAGE_SIZE } from '../../../emulator/physical-memory.js';
-import { ticksToUnits } from '../../../kernel/ke/clock.js';
-import { CURRENT_PROCESS } from '../../../kernel/ob/handles.js';
-import { openObject } from '../../../kernel/ob/open.js';
-import { PROCESS_QUERY_INFORMATION, PROCESS_SET_QUOTA, Process } from '../../../kernel/ps/process.js';
-import type { Thread } from '../../../kernel/ps/thread.js';
-import { NtError, Win32Error } from '../../../kernel/rtl/errors.js';
-import { STATUS_INVALID_CID } from '../../../kernel/rtl/status.js';
+import { CLIENT_ID, IO_COUNTERS, OBJECT_ATTRIBUTES, SECTION_IMAGE_INFORMATION } from '../../../kernel/layouts/index.js';
+import { KERNEL_USER_TIMES, QUOTA_LIMITS } from '../../../kernel/layouts/process-information.js';
+import { CURRENT_PROCESS, OBJ_INHERIT } from '../../../kernel/ob/constants.js';
+import { PROCESS_QUERY_INFORMATION, ProcessClass } from '../../../kernel/ps/constants.js';
+import type { Cell } from '../../../kernel/rtl/cell.js';
+import { Halt, Win32Error } from '../../../kernel/rtl/errors.js';
 import { ERROR_INSUFFICIENT_BUFFER, ERROR_INVALID_PARAMETER } from '../../../kernel/rtl/winerror.js';
-import type { ProcessRecord } from '../../../kernel/subsystem/client.js';
-import { type Call, type Declaration, stdcall } from '../../api/index.js';
-import { ioCounters } from '../../ntdll/system/processes.js';
-import { PROBES } from '../../results.js';
+import { type Call, type Declaration, nt, type Routine, stdcall, succeeds } from '../../api/index.js';
+import { basicsOfProcess, type Information, ofProcess } from '../../ntdll/system/queries.js';
 
-const HIGHEST_SHUTDOWN_LEVEL = 0x4ff;
-const SHUTDOWN_NORETRY = 1;
-const TRIM_WORKING_SET = 0xffffffff;
-/** Later than XP; a program that asks for it alone means to query. */
-const PROCESS_QUERY_LIMITED_INFORMATION = 0x1000;
+const PROCESS_NAME_NATIVE = 1;
+/** QUOTA_LIMITS_HARDWS_MIN_DISABLE and QUOTA_LIMITS_HARDWS_MAX_DISABLE. */
+const SOFT_WORKING_SET = 0xa;
 
-/** Creation, exit, kernel and user time, as FILETIMEs. */
-export function timesOf(object: Process | Thread): bigint[] {
-  const [block, { KernelTime, UserTime }] =
-    object instanceof Process ? [object.eprocess, object.pcb] : [object.ethread, object.tcb];
-  const spent = [KernelTime, UserTime].map(ticksToUnits);
-  return [block.CreateTime.QuadPart, block.ExitTime.QuadPart, ...spent];
+/** By NtOpenProcess or NtOpenThread. */
+export function* openClient(
+  call: Call,
+  service: typeof nt.NtOpenProcess,
+  access: number,
+  inherit: boolean,
+  id: { UniqueProcess: number } | { UniqueThread: number },
+): Routine<number> {
+  const handle = call.cell('HANDLE');
+  const Length = OBJECT_ATTRIBUTES.in(call.memory).size;
+  const attributes = call.local(OBJECT_ATTRIBUTES, { Length, Attributes: inherit ? OBJ_INHERIT : 0 });
+  yield* service(call, handle, access, attributes, call.local(CLIENT_ID, id));
+  return handle.value;
 }
 
-export function writeTimes({ memory }: Call, object: Process | Thread, pointers: number[]): boolean {
-  for (const [index, time] of timesOf(object).entries()) memory.setU64(pointers[index], time);
+/** Has the process open for as long as `use` runs. */
+export function* withProcess<Result>(
+  call: Call,
+  id: number,
+  access: number,
+  use: (handle: number) => Routine<Result>,
+): Routine<Result> {
+  const handle = yield* openClient(call, nt.NtOpenProcess, access, false, { UniqueProcess: id });
+  return yield* withHandle(call, handle, use);
+}
+
+/** Closes the handle after `use`, also if that fails. */
+export function* withHandle<Result>(
+  call: Call,
+  handle: number,
+  use: (handle: number) => Routine<Result>,
+): Routine<Result> {
+  let result: Result;
+  try {
+    result = yield* use(handle);
+  } catch (error) {
+    if (!(error instanceof Halt)) yield* nt.NtClose(call, handle);
+    throw error;
+  }
+  yield* nt.NtClose(call, handle);
+  return result;
+}
+
+export function* getTimes(information: Information, ...cells: Cell<bigint>[]): Routine<boolean> {
+  const { CreateTime, ExitTime, KernelTime, UserTime } = yield* information.record(KERNEL_USER_TIMES);
+  for (const [index, time] of [CreateTime, ExitTime, KernelTime, UserTime].entries()) cells[index].value = time;
   return true;
 }
 
-export function openProcess({ kernel, thread }: Call, access: number, inherit: boolean, id: number): number {
-  const process = kernel.ps.findProcess(id);
-  if (!process) throw new NtError(STATUS_INVALID_CID);
-  return openObject(thread, process, {
-    access: access & PROCESS_QUERY_LIMITED_INFORMATION ? access | PROCESS_QUERY_INFORMATION : access,
-    inherit,
-  });
+function* getWorkingSetSize(call: Call, handle: number, minimum: Cell, maximum: Cell): Routine<boolean> {
+  const limits = yield* ofProcess(call, handle, ProcessClass.QuotaLimits).record(QUOTA_LIMITS);
+  minimum.value = limits.MinimumWorkingSetSize;
+  maximum.value = limits.MaximumWorkingSetSize;
+  return true;
 }
 
-export const queried = (call: Call, handle: number): Process =>
-  call.handles.get(handle, Process, PROCESS_QUERY_INFORMATION);
-const ownRecord = ({ kernel, process }: Call): ProcessRecord =>
-  kernel.subsystem.clients.get(process)?.record as ProcessRecord;
+function* subsystemVersion(call: Call, handle: number): Routine<number> {
+  const image = yield* ofProcess(call, handle, ProcessClass.ImageInformation).record(SECTION_IMAGE_INFORMATION);
+  return (image.SubSystemMajorVersion << 16) | image.SubSystemMinorVersion;
+}
 
 export const processes: Declaration[] = [
   stdcall('HANDLE GetCurrentProcess()', () => CURRENT_PROCESS),
   stdcall('DWORD GetCurrentProcessId()', (call) => call.thread.teb.ClientId.UniqueProcess),
-  stdcall('DWORD GetProcessId(HANDLE Process)', (call, handle) => queried(call, handle).id),
-  stdcall('HANDLE OpenProcess(DWORD dwDesiredAccess, BOOL bInheritHandle, DWORD dwProcessId)', openProcess),
-
+  stdcall('DWORD GetProcessId(HANDLE Process)', function* (call, handle) {
+    return (yield* basicsOfProcess(call, handle)).UniqueProcessId;
+  }),
   stdcall(
-    `BOOL GetProcessTimes(HANDLE hProcess, LPFILETIME lpCreationTime, LPFILETIME lpExitTime, LPFILETIME lpKernelTime,
-      LPFILETIME lpUserTime)`,
-    (call, handle, ...pointers) => writeTimes(call, queried(call, handle), pointers),
+    'HANDLE OpenProcess(DWORD dwDesiredAccess, BOOL bInheritHandle, DWORD dwProcessId)',
+    (call, access, inherit, id) => openClient(call, nt.NtOpenProcess, access, inherit, { UniqueProcess: id }),
   ),
 
-  stdcall('BOOL GetProcessHandleCount(HANDLE hProcess, PDWORD pdwHandleCount)', (call, handle, count) => {
-    call.memory.setU32(count, queried(call, handle).parts.handles?.table.view.HandleCount ?? 0);
+  stdcall(
+    `BOOL GetProcessTimes(HANDLE hProcess, _Out_ PLONGLONG lpCreationTime, _Out_ PLONGLONG lpExitTime,
+      _Out_ PLONGLONG lpKernelTime, _Out_ PLONGLONG lpUserTime)`,
+    (call, handle, ...times) => getTimes(ofProcess(call, handle, ProcessClass.Times), ...times),
+  ),
+
+  stdcall('BOOL GetProcessHandleCount(HANDLE hProcess, _Out_ PDWORD pdwHandleCount)', function* (call, handle, count) {
+    count.value = yield* ofProcess(call, handle, ProcessClass.HandleCount).value();
     return true;
   }),
 
+  stdcall('BOOL GetProcessIoCounters(HANDLE hProcess, PIO_COUNTERS lpIoCounters)', (call, handle, result) =>
+    succeeds(nt.NtQueryInformationProcess(call, handle, ProcessClass.IoCounters, result, IO_COUNTERS.size, null)),
+  ),
+
   stdcall(
-    'BOOL QueryFullProcessImageName[AW](HANDLE hProcess, DWORD dwFlags, LPTSTR lpExeName, PDWORD lpdwSize)',
-    (call, handle, _, buffer, size) => {
-      const { path } = queried(call, handle);
-      if (call.text.writeIfFits(call.memory, buffer, call.memory.u32(size), path) > path.length)
-        throw new Win32Error(ERROR_INSUFFICIENT_BUFFER);
-      call.memory.setU32(size, path.length);
+    'BOOL QueryFullProcessImageName[AW](HANDLE hProcess, DWORD dwFlags, LPTSTR lpExeName, _Inout_ PDWORD lpdwSize)',
+    function* (call, handle, flags, buffer, size) {
+      if (flags > PROCESS_NAME_NATIVE) throw new Win32Error(ERROR_INVALID_PARAMETER);
+      const path = yield* ofProcess(
+        call,
+        handle,
+        flags ? ProcessClass.ImageFileName : ProcessClass.ImageFileNameWin32,
+      ).text();
+      if (size.value <= path.length) throw new Win32Error(ERROR_INSUFFICIENT_BUFFER);
+      call.text.write(call.memory, buffer, path);
+      size.value = path.length;
       return true;
     },
   ),
 
-  stdcall('BOOL IsWow64Process(HANDLE hProcess, PBOOL Wow64Process)', (call, handle, result) => {
-    queried(call, handle);
-    call.memory.setU32(result, 0);
+  stdcall('BOOL IsWow64Process(HANDLE hProcess, _Out_ PBOOL Wow64Process)', function* (call, handle, result) {
+    result.value = (yield* ofProcess(call, handle, ProcessClass.Wow64).value('ULONG_PTR')) !== 0;
     return true;
   }),
 
-  stdcall('BOOL ProcessIdToSessionId(DWORD dwProcessId, DWORD* pSessionId)', (call, id, result) => {
-    if (!call.kernel.ps.findProcess(id)) throw new Win32Error(ERROR_INVALID_PARAMETER);
-    call.memory.setU32(result, call.kernel.subsystem.session.SessionId);
+  stdcall('BOOL ProcessIdToSessionId(DWORD dwProcessId, _Out_opt_ DWORD* pSessionId)', function* (call, id, result) {
+    if (result.isAbsent) throw new Win32Error(ERROR_INVALID_PARAMETER);
+    result.value = yield* withProcess(call, id, PROCESS_QUERY_INFORMATION, (handle) =>
+      ofProcess(call, handle, ProcessClass.Session).value(),
+    );
     return true;
   }),
 
-  stdcall('DWORD GetProcessVersion(DWORD ProcessId)', (call, id) => {
-    const eprocess = (id ? call.kernel.ps.findProcess(id) : call.process)?.eprocess;
-    if (!eprocess) throw new Win32Error(ERROR_INVALID_PARAMETER);
-    return (eprocess.SubSystemMajorVersion << 16) | eprocess.SubSystemMinorVersion;
-  }),
+  stdcall('DWORD GetProcessVersion(DWORD ProcessId)', (call, id) =>
+    id === 0
+      ? subsystemVersion(call, CURRENT_PROCESS)
+      : withProcess(call, id, PROCESS_QUERY_INFORMATION, (handle) => subsystemVersion(call, handle)),
+  ),
 
   stdcall(
-    'BOOL GetProcessWorkingSetSize(HANDLE hProcess, PSIZE_T lpMinimumWorkingSetSize, PSIZE_T lpMaximumWorkingSetSize)',
-    (call, handle, minimum, maximum) => {
-      const { Vm } = queried(call, handle).eprocess;
-      call.memory.setU32(minimum, Vm.MinimumWorkingSetSize * PAGE_SIZE);
-      call.memory.setU32(maximum, Vm.MaximumWorkingSetSize * PAGE_SIZE);
-      return true;
+    `BOOL GetProcessWorkingSetSize(HANDLE hProcess, _Out_ PSIZE_T lpMinimumWorkingSetSize,
+      _Out_ PSIZE_T lpMaximumWorkingSetSize)`,
+    getWorkingSetSize,
+  ),
+  stdcall(
+    `BOOL GetProcessWorkingSetSizeEx(HANDLE hProcess, _Out_ PSIZE_T lpMinimumWorkingSetSize,
+      _Out_ PSIZE_T lpMaximumWorkingSetSize, _Out_ PDWORD Flags)`,
+    (call, handle, minimum, maximum, flags) => {
+      flags.value = SOFT_WORKING_SET;
+      return getWorkingSetSize(call, handle, minimum, maximum);
+    },
+  ),
+  stdcall(
+    'BOOL SetProcessWorkingSetSize(HANDLE hProcess, SSIZE_T dwMinimumWorkingSetSize, SSIZE_T dwMaximumWorkingSetSize)',
+    (call, handle, MinimumWorkingSetSize, MaximumWorkingSetSize) => {
+      const information = ofProcess(call, handle, ProcessClass.QuotaLimits);
+      return succeeds(information.setRecord(QUOTA_LIMITS, { MinimumWorkingSetSize, MaximumWorkingSetSize }));
     },
   ),
 
-  // These limits are only advice on Windows too, and with no paging file there is nowhere to trim to.
-  stdcall(
-    'BOOL SetProcessWorkingSetSize(HANDLE hProcess, SIZE_T dwMinimumWorkingSetSize, SIZE_T dwMaximumWorkingSetSize)',
-    (call, handle, minimum, maximum) => {
-      const { Vm } = call.handles.get(handle, Process, PROCESS_SET_QUOTA).eprocess;
-      if (minimum > maximum) throw new Win32Error(ERROR_INVALID_PARAMETER);
-      if (minimum !== TRIM_WORKING_SET)
-        Object.assign(Vm, { MinimumWorkingSetSize: minimum / PAGE_SIZE, MaximumWorkingSetSize: maximum / PAGE_SIZE });
-      return true;
-    },
+  stdcall('BOOL GetProcessShutdownParameters(LPDWORD lpdwLevel, LPDWORD lpdwFlags)', (call, level, flags) =>
+    succeeds(nt.NtUserGetShutdownParameters(call, level, flags)),
   ),
-
-  stdcall('BOOL GetProcessShutdownParameters(LPDWORD lpdwLevel, LPDWORD lpdwFlags)', (call, level, flags) => {
-    call.memory.setU32(level, ownRecord(call).ShutdownLevel);
-    call.memory.setU32(flags, ownRecord(call).ShutdownFlags);
-    return true;
-  }),
-
-  stdcall('BOOL SetProcessShutdownParameters(DWORD dwLevel, DWORD dwFlags)', (call, level, flags) => {
-    if (level > HIGHEST_SHUTDOWN_LEVEL || flags & ~SHUTDOWN_NORETRY) throw new Win32Error(ERROR_INVALID_PARAMETER);
-    Object.assign(ownRecord(call), { ShutdownLevel: level, ShutdownFlags: flags });
-    return true;
-  }),
-  stdcall(
-    'BOOL GetProcessIoCounters(HANDLE hProcess, PIO_COUNTERS lpIoCounters)',
-    (call, handle, result) => {
-      const counters = ioCounters(call.handles.get(handle, Process, PROCESS_QUERY_INFORMATION));
-      call.memory.write(result, new Uint8Array(BigInt64Array.from(counters).buffer));
-      return true;
-    },
-    PROBES,
+  stdcall('BOOL SetProcessShutdownParameters(DWORD dwLevel, DWORD dwFlags)', (call, level, flags) =>
+    succeeds(nt.NtUserSetShutdownParameters(call, level, flags)),
   ),
 ];

@@ -1,66 +1,63 @@
 // The process status functions. As from Windows 7 on, they are kernel32's with a K32 prefix, and psapi forwards to them.
-
 import { PAGE_SIZE } from '../../../emulator/physical-memory.js';
-import { PROCESS_QUERY_INFORMATION, PROCESS_VM_READ, Process } from '../../../kernel/ps/process.js';
+import { VM_COUNTERS_EX } from '../../../kernel/layouts/process-information.js';
+import {
+  SYSTEM_BASIC_INFORMATION,
+  SYSTEM_PERFORMANCE_INFORMATION,
+} from '../../../kernel/layouts/system-information.js';
+import { MemorySectionName, MemoryWorkingSetList } from '../../../kernel/mm/constants.js';
+import { ProcessClass, SystemClass, TRIM_WORKING_SET } from '../../../kernel/ps/constants.js';
+import type { Cell } from '../../../kernel/rtl/cell.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
-import { layout } from '../../../kernel/rtl/struct.js';
+import { struct } from '../../../kernel/rtl/struct.js';
 import {
   ERROR_BAD_LENGTH,
-  ERROR_FILE_INVALID,
   ERROR_INSUFFICIENT_BUFFER,
   ERROR_INVALID_HANDLE,
-  ERROR_PARTIAL_COPY,
+  ERROR_INVALID_PARAMETER,
 } from '../../../kernel/rtl/winerror.js';
-import { type Call, type Declaration, forward, stdcall } from '../../api/index.js';
+import {
+  type Call,
+  type Declaration,
+  forward,
+  kernel32,
+  nt,
+  type Routine,
+  stdcall,
+  succeeds,
+} from '../../api/index.js';
 import { namesOf } from '../../api/names.js';
-import { type Module, modulesOf } from '../../ntdll/loader/modules.js';
-import { handleCount, memoryCounters, runningProcesses } from '../../ntdll/system/processes.js';
-import { PROBES } from '../../results.js';
+import { Information, ofProcess, ofSystem } from '../../ntdll/system/queries.js';
+import { alwaysFails, PROBES } from '../../results.js';
+import { listProcesses } from './process-list.js';
+import { Remote, type RemoteModule } from './remote.js';
 
-/** The extended form has PrivateUsage after it. */
-const PROCESS_MEMORY_COUNTERS = layout('_PROCESS_MEMORY_COUNTERS', 0x28, {
-  cb: [0x0, 'Uint4B'],
-  PageFaultCount: [0x4, 'Uint4B'],
-  PeakWorkingSetSize: [0x8, 'Uint4B'],
-  WorkingSetSize: [0xc, 'Uint4B'],
-  PagefileUsage: [0x20, 'Uint4B'],
-  PeakPagefileUsage: [0x24, 'Uint4B'],
+const PERFORMANCE_INFORMATION = struct('_PERFORMANCE_INFORMATION', {
+  cb: 'Uint4B',
+  CommitTotal: 'UintPtr',
+  CommitLimit: 'UintPtr',
+  CommitPeak: 'UintPtr',
+  PhysicalTotal: 'UintPtr',
+  PhysicalAvailable: 'UintPtr',
+  SystemCache: 'UintPtr',
+  KernelTotal: 'UintPtr',
+  KernelPaged: 'UintPtr',
+  KernelNonpaged: 'UintPtr',
+  PageSize: 'UintPtr',
+  HandleCount: 'Uint4B',
+  ProcessCount: 'Uint4B',
+  ThreadCount: 'Uint4B',
 });
-const PERFORMANCE_INFORMATION = layout('_PERFORMANCE_INFORMATION', 0x38, {
-  cb: [0x0, 'Uint4B'],
-  CommitTotal: [0x4, 'Uint4B'],
-  CommitLimit: [0x8, 'Uint4B'],
-  PhysicalTotal: [0x10, 'Uint4B'],
-  PhysicalAvailable: [0x14, 'Uint4B'],
-  PageSize: [0x28, 'Uint4B'],
-  HandleCount: [0x2c, 'Uint4B'],
-  ProcessCount: [0x30, 'Uint4B'],
-  ThreadCount: [0x34, 'Uint4B'],
-});
-const MODULEINFO_SIZE = 12;
-
-const queried = (call: Call, handle: number, more = 0): Process =>
-  call.handles.get(handle, Process, PROCESS_QUERY_INFORMATION | more);
-
-function modules(call: Call, handle: number): Module[] {
-  const process = queried(call, handle, PROCESS_VM_READ);
-  const all = process.hasAddressSpace && process.eprocess.Peb ? modulesOf(process) : [];
-  if (all.length === 0) throw new Win32Error(ERROR_PARTIAL_COPY);
-  return all;
-}
+const MODULEINFO = struct('_MODULEINFO', { lpBaseOfDll: 'Ptr Void', SizeOfImage: 'Uint4B', EntryPoint: 'Ptr Void' });
+/** What follows is the kernel's counters from PeakWorkingSetSize on, with or without the last. */
+const PROCESS_MEMORY_COUNTERS = struct('_PROCESS_MEMORY_COUNTERS', { cb: 'Uint4B', PageFaultCount: 'Uint4B' });
+const LIST_MODULES_ALL = 3;
 
 /** NULL is the executable. */
-function moduleOf(call: Call, handle: number, base: number): Module {
-  const found = modules(call, handle).find((module) => base === 0 || module.base === base);
+function* moduleOf(remote: Remote, base: number): Routine<RemoteModule> {
+  const found = (yield* remote.modules()).find((module) => base === 0 || module.base === base);
   if (!found) throw new Win32Error(ERROR_INVALID_HANDLE);
   return found;
-}
-
-/** Returns the bytes written. */
-function writeArray({ memory }: Call, buffer: number, size: number, values: number[]): number {
-  const fitting = Uint32Array.from(values.slice(0, size >>> 2));
-  memory.write(buffer, new Uint8Array(fitting.buffer));
-  return fitting.byteLength;
 }
 
 function writeTruncated({ memory, text }: Call, buffer: number, capacity: number, name: string): number {
@@ -69,114 +66,154 @@ function writeTruncated({ memory, text }: Call, buffer: number, capacity: number
   return Math.min(name.length, capacity);
 }
 
-function enumerateModules(call: Call, handle: number, buffer: number, size: number, needed: number): boolean {
-  const bases = modules(call, handle).map(({ base }) => base);
-  writeArray(call, buffer, size, bases);
-  call.memory.setU32(needed, 4 * bases.length);
+const givesModuleText = (field: 'name' | 'path') =>
+  function* (call: Call, handle: number, base: number, buffer: number, capacity: number): Routine<number> {
+    const remote = new Remote(call, handle);
+    return writeTruncated(call, buffer, capacity, yield* remote.text((yield* moduleOf(remote, base))[field]));
+  };
+
+function* enumerateModules(call: Call, handle: number, buffer: number, size: number, needed: Cell): Routine<boolean> {
+  const { memory } = call;
+  const modules = yield* new Remote(call, handle).modules();
+  for (const [index, { base }] of modules.slice(0, Math.floor(size / memory.pointerSize)).entries())
+    memory.setPointer(buffer + index * memory.pointerSize, base);
+  needed.value = modules.length * memory.pointerSize;
   return true;
 }
 
-const devicePath = (path: string): string => path.replace(/^C:/i, '\\Device\\HarddiskVolume1');
+function* getMemoryInfo(call: Call, handle: number, buffer: number, size: number): Routine<boolean> {
+  const { memory } = call;
+  const placed = VM_COUNTERS_EX.in(memory);
+  const from = placed.offsetOf('PeakWorkingSetSize');
+  const extended = PROCESS_MEMORY_COUNTERS.size + placed.size - from;
+  const cb = size >= extended ? extended : extended - memory.pointerSize;
+  if (size < cb) throw new Win32Error(ERROR_INSUFFICIENT_BUFFER);
+  const { address, PageFaultCount } = yield* ofProcess(call, handle, ProcessClass.VmCounters).record(VM_COUNTERS_EX);
+  PROCESS_MEMORY_COUNTERS.initialize(memory, buffer, { cb, PageFaultCount });
+  memory.write(buffer + PROCESS_MEMORY_COUNTERS.size, memory.read(address + from, cb - PROCESS_MEMORY_COUNTERS.size));
+  return true;
+}
 
+function* getPerformanceInfo(call: Call, buffer: number, size: number): Routine<boolean> {
+  const cb = PERFORMANCE_INFORMATION.in(call.memory).size;
+  if (size < cb) throw new Win32Error(ERROR_BAD_LENGTH);
+  const basics = yield* ofSystem(call, SystemClass.Basic).record(SYSTEM_BASIC_INFORMATION);
+  const pages = yield* ofSystem(call, SystemClass.Performance).record(SYSTEM_PERFORMANCE_INFORMATION);
+  const processes = yield* listProcesses(call);
+  PERFORMANCE_INFORMATION.initialize(call.memory, buffer, {
+    cb,
+    CommitTotal: pages.CommittedPages,
+    CommitLimit: pages.CommitLimit,
+    PhysicalTotal: basics.NumberOfPhysicalPages,
+    PhysicalAvailable: pages.AvailablePages,
+    PageSize: PAGE_SIZE,
+    HandleCount: processes.reduce((sum, { handleCount }) => sum + handleCount, 0),
+    ProcessCount: processes.length,
+    ThreadCount: processes.reduce((sum, { threads }) => sum + threads.length, 0),
+  });
+  return true;
+}
+
+/** A bad pointer fails any of them. */
 export const processStatus: Declaration[] = [
   stdcall(
-    'BOOL K32EnumProcesses(DWORD* lpidProcess, DWORD cb, LPDWORD lpcbNeeded)',
-    (call, buffer, size, written) => {
-      call.memory.setU32(
-        written,
-        writeArray(
-          call,
-          buffer,
-          size,
-          runningProcesses(call.kernel).map(({ id }) => id),
-        ),
-      );
+    'BOOL K32EnumProcesses(DWORD* lpidProcess, DWORD cb, _Out_ LPDWORD lpcbNeeded)',
+    function* (call, buffer, size, written) {
+      const ids = Uint32Array.from((yield* listProcesses(call)).slice(0, size >>> 2), ({ id }) => id);
+      call.memory.write(buffer, new Uint8Array(ids.buffer));
+      written.value = ids.byteLength;
       return true;
     },
-    PROBES,
   ),
   stdcall(
-    'BOOL K32EnumProcessModules(HANDLE hProcess, HMODULE* lphModule, DWORD cb, LPDWORD lpcbNeeded)',
+    'BOOL K32EnumProcessModules(HANDLE hProcess, HMODULE* lphModule, DWORD cb, _Out_ LPDWORD lpcbNeeded)',
     enumerateModules,
-    PROBES,
   ),
   stdcall(
-    'BOOL K32EnumProcessModulesEx(HANDLE hProcess, HMODULE* lphModule, DWORD cb, LPDWORD lpcbNeeded, DWORD dwFilterFlag)',
-    enumerateModules,
-    PROBES,
+    'BOOL K32EnumProcessModulesEx(HANDLE hProcess, HMODULE* lphModule, DWORD cb, _Out_ LPDWORD lpcbNeeded, DWORD dwFilterFlag)',
+    (call, handle, buffer, size, needed, filter) => {
+      // A process has modules of one width only, which any filter lists.
+      if (filter > LIST_MODULES_ALL) throw new Win32Error(ERROR_INVALID_PARAMETER);
+      return enumerateModules(call, handle, buffer, size, needed);
+    },
   ),
   stdcall(
     'DWORD K32GetModuleBaseName[AW](HANDLE hProcess, HMODULE hModule, LPTSTR lpBaseName, DWORD nSize)',
-    (call, handle, base, buffer, capacity) => writeTruncated(call, buffer, capacity, moduleOf(call, handle, base).name),
-    PROBES,
+    givesModuleText('name'),
   ),
   stdcall(
     'DWORD K32GetModuleFileNameEx[AW](HANDLE hProcess, HMODULE hModule, LPTSTR lpFilename, DWORD nSize)',
-    (call, handle, base, buffer, capacity) => writeTruncated(call, buffer, capacity, moduleOf(call, handle, base).path),
-    PROBES,
+    givesModuleText('path'),
   ),
   stdcall(
     'BOOL K32GetModuleInformation(HANDLE hProcess, HMODULE hModule, LPMODULEINFO lpmodinfo, DWORD cb)',
-    (call, handle, base, buffer, size) => {
-      if (size < MODULEINFO_SIZE) throw new Win32Error(ERROR_INSUFFICIENT_BUFFER);
-      const module = moduleOf(call, handle, base);
-      return writeArray(call, buffer, size, [module.base, module.size, module.entry.EntryPoint]) > 0;
+    function* (call, handle, module, buffer, room) {
+      if (room < MODULEINFO.in(call.memory).size) throw new Win32Error(ERROR_INSUFFICIENT_BUFFER);
+      const { base, size, entryPoint } = yield* moduleOf(new Remote(call, handle), module);
+      MODULEINFO.initialize(call.memory, buffer, { lpBaseOfDll: base, SizeOfImage: size, EntryPoint: entryPoint });
+      return true;
     },
-    PROBES,
   ),
   stdcall(
     'DWORD K32GetProcessImageFileName[AW](HANDLE hProcess, LPTSTR lpImageFileName, DWORD nSize)',
-    (call, handle, buffer, capacity) => {
-      const path = devicePath(queried(call, handle).path);
-      if (call.text.writeIfFits(call.memory, buffer, capacity, path) > path.length)
-        throw new Win32Error(ERROR_INSUFFICIENT_BUFFER);
+    function* (call, handle, buffer, capacity) {
+      const path = yield* ofProcess(call, handle, ProcessClass.ImageFileName).text();
+      if (capacity <= path.length) throw new Win32Error(ERROR_INSUFFICIENT_BUFFER);
+      call.text.write(call.memory, buffer, path);
       return path.length;
     },
-    PROBES,
   ),
   stdcall(
     'DWORD K32GetMappedFileName[AW](HANDLE hProcess, LPVOID lpv, LPTSTR lpFilename, DWORD nSize)',
-    (call, handle, address, buffer, capacity) => {
-      const path = queried(call, handle).vm.regions.containing(address)?.segment?.path;
-      if (!path) throw new Win32Error(ERROR_FILE_INVALID);
-      return writeTruncated(call, buffer, capacity, devicePath(path));
+    function* (call, handle, address, buffer, capacity) {
+      const name = new Information(call, (...output) =>
+        nt.NtQueryVirtualMemory(call, handle, address, MemorySectionName, ...output),
+      );
+      return writeTruncated(call, buffer, capacity, yield* name.text());
     },
-    PROBES,
   ),
   stdcall(
     'BOOL K32GetProcessMemoryInfo(HANDLE Process, PPROCESS_MEMORY_COUNTERS ppsmemCounters, DWORD cb)',
-    (call, handle, buffer, size) => {
-      const counters = memoryCounters(queried(call, handle));
-      const basic = PROCESS_MEMORY_COUNTERS.size;
-      if (size < basic) throw new Win32Error(ERROR_INSUFFICIENT_BUFFER);
-      const extra = writeArray(call, buffer + basic, size - basic, [counters.PagefileUsage]);
-      PROCESS_MEMORY_COUNTERS.initialize(call.memory, buffer, { cb: basic + extra, ...counters });
-      return true;
-    },
-    PROBES,
+    getMemoryInfo,
+  ),
+  stdcall('BOOL K32GetPerformanceInfo(PPERFORMANCE_INFORMATION pPerformanceInformation, DWORD cb)', getPerformanceInfo),
+
+  stdcall('BOOL K32EmptyWorkingSet(HANDLE hProcess)', (call, handle) =>
+    kernel32.SetProcessWorkingSetSize(call, handle, TRIM_WORKING_SET, TRIM_WORKING_SET),
+  ),
+  stdcall('BOOL K32QueryWorkingSet(HANDLE hProcess, PVOID pv, DWORD cb)', (call, handle, buffer, size) =>
+    succeeds(nt.NtQueryVirtualMemory(call, handle, 0, MemoryWorkingSetList, buffer, size, null)),
+  ),
+  stdcall('BOOL K32InitializeProcessForWsWatch(HANDLE hProcess)', (call, handle) =>
+    succeeds(nt.NtSetInformationProcess(call, handle, ProcessClass.WorkingSetWatch, null, 0)),
   ),
   stdcall(
-    'BOOL K32GetPerformanceInfo(PPERFORMANCE_INFORMATION pPerformanceInformation, DWORD cb)',
-    ({ kernel, memory }, buffer, size) => {
-      if (size < PERFORMANCE_INFORMATION.size) throw new Win32Error(ERROR_BAD_LENGTH);
-      const { frames } = kernel;
-      const processes = runningProcesses(kernel);
-      PERFORMANCE_INFORMATION.initialize(memory, buffer, {
-        cb: PERFORMANCE_INFORMATION.size,
-        CommitTotal: frames.committed,
-        CommitLimit: frames.commitLimit,
-        PhysicalTotal: frames.total,
-        PhysicalAvailable: frames.total - frames.used,
-        PageSize: PAGE_SIZE,
-        HandleCount: processes.reduce((sum, process) => sum + handleCount(process), 0),
-        ProcessCount: processes.length,
-        ThreadCount: processes.reduce((sum, { threads }) => sum + threads.length, 0),
-      });
+    'BOOL K32GetWsChanges(HANDLE hProcess, PPSAPI_WS_WATCH_INFORMATION lpWatchInfo, DWORD cb)',
+    (call, handle, buffer, size) =>
+      succeeds(nt.NtQueryInformationProcess(call, handle, ProcessClass.WorkingSetWatch, buffer, size, null)),
+  ),
+
+  // This machine has no drivers and no paging file.
+  stdcall(
+    'BOOL K32EnumDeviceDrivers(_Ignored_ LPVOID* lpImageBase, _Ignored_ DWORD cb, _Out_ LPDWORD lpcbNeeded)',
+    (_call, needed) => {
+      needed.value = 0;
       return true;
     },
-    PROBES,
   ),
-];
+  stdcall(
+    'DWORD K32GetDeviceDriverBaseName[AW](_Ignored_ LPVOID ImageBase, _Ignored_ LPTSTR lpBaseName, _Ignored_ DWORD nSize)',
+    alwaysFails(ERROR_INVALID_HANDLE),
+  ),
+  stdcall(
+    'DWORD K32GetDeviceDriverFileName[AW](_Ignored_ LPVOID ImageBase, _Ignored_ LPTSTR lpFilename, _Ignored_ DWORD nSize)',
+    alwaysFails(ERROR_INVALID_HANDLE),
+  ),
+  stdcall(
+    'BOOL K32EnumPageFiles[AW](_Ignored_ PENUM_PAGE_FILE_CALLBACK pCallBackRoutine, _Ignored_ LPVOID pContext)',
+    () => true,
+  ),
+].map((declaration) => ({ ...declaration, ...PROBES }));
 
 export function psapiForwards(): Declaration[] {
   const names = processStatus.flatMap(namesOf);

@@ -1,135 +1,215 @@
-// Toolhelp: snapshots of the processes, threads and modules that there are.
-
-import { MAX_PATH } from '../../../kernel/io/path.js';
-import type { Kernel } from '../../../kernel/kernel.js';
-import { defineType, KernelObject } from '../../../kernel/ob/object.js';
-import { PROCESS_QUERY_INFORMATION, PROCESS_VM_READ, type Process } from '../../../kernel/ps/process.js';
+// Toolhelp: snapshots of the processes, threads, modules and heaps that there are. As on Windows, a snapshot is a
+// section, which holds the entries in their wide form and the place reached in each list.
+import type { Memory } from '../../../emulator/memory.js';
+import { OBJECT_ATTRIBUTES } from '../../../kernel/layouts/index.js';
+import { PAGE_READWRITE, SEC_COMMIT, SECTION_ALL_ACCESS } from '../../../kernel/mm/constants.js';
+import { CURRENT_PROCESS, OBJ_INHERIT } from '../../../kernel/ob/constants.js';
+import { PROCESS_QUERY_INFORMATION, PROCESS_VM_READ } from '../../../kernel/ps/constants.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
+import { MAX_PATH } from '../../../kernel/rtl/paths.js';
+import { type Charset, WIDE } from '../../../kernel/rtl/strings.js';
 import {
-  ERROR_INSUFFICIENT_BUFFER,
-  ERROR_INVALID_PARAMETER,
-  ERROR_NO_MORE_FILES,
-  ERROR_PARTIAL_COPY,
-} from '../../../kernel/rtl/winerror.js';
-import { checkAccess } from '../../../kernel/se/access-check.js';
-import { type Call, type Declaration, INVALID_HANDLE_VALUE, stdcall } from '../../api/index.js';
-import { Heaps } from '../../ntdll/heap/heaps.js';
-import { modulesOf } from '../../ntdll/loader/modules.js';
-import { executableName, runningProcesses } from '../../ntdll/system/processes.js';
-import { dwordBytes } from '../../results.js';
+  type AnyStruct,
+  alignUp,
+  assign,
+  type Fields,
+  type Struct,
+  struct,
+  type ViewOf,
+} from '../../../kernel/rtl/struct.js';
+import { ERROR_INSUFFICIENT_BUFFER, ERROR_NO_MORE_FILES } from '../../../kernel/rtl/winerror.js';
+import {
+  type Call,
+  type Declaration,
+  INVALID_HANDLE_VALUE,
+  kernel32,
+  nt,
+  type Routine,
+  stdcall,
+} from '../../api/index.js';
+import { mapSection } from '../../ntdll/memory/virtual.js';
+import { withProcess } from '../process/processes.js';
+import { HEAPLIST32, MODULEENTRY32, PROCESSENTRY32, THREADENTRY32 } from './entries.js';
+import { listProcesses } from './process-list.js';
+import { Remote } from './remote.js';
 
-const TH32CS_SNAPHEAPLIST = 0x1;
-const TH32CS_SNAPPROCESS = 0x2;
-const TH32CS_SNAPTHREAD = 0x4;
-const TH32CS_SNAPMODULE = 0x8;
+const TH32CS_INHERIT = 0x80000000;
 const MODULE_NAME_SIZE = 256;
 const HF32_DEFAULT = 1;
+/** The section begins with one for each list. */
+const CURSOR = struct('_SNAPSHOT_CURSOR', { First: 'Uint4B', Count: 'Uint4B', Next: 'Uint4B' });
 
-/** Every entry is its size, then DWORDs, then strings of fixed capacities. */
 interface Entry {
-  numbers: number[];
-  strings?: [text: string, capacity: number][];
+  write(memory: Memory, address: number): void;
+  strings: string[];
 }
 
-/** On Windows this is a section. Its kernel memory stands for the entries, and so limits how many a guest can hold. */
-class Snapshot extends KernelObject {
-  static readonly type = defineType('Snapshot', 0x1000, { read: 0, write: 0, execute: 0, all: 0 });
-  readonly positions = new Map<number, number>();
-
-  constructor(
-    kernel: Kernel,
-    readonly lists: Map<number, Entry[]>,
-  ) {
-    super(kernel, Snapshot.type);
-  }
+interface List {
+  type: AnyStruct;
+  /** Of its strings, in characters. */
+  capacities: number[];
+  collect(call: Call, id: number): Routine<Entry[]>;
 }
 
-function readable({ kernel, thread, process: own }: Call, id: number): Process {
-  const process = id === 0 ? own : kernel.ps.findProcess(id);
-  if (!process) throw new Win32Error(ERROR_INVALID_PARAMETER);
-  if (process !== own)
-    checkAccess(thread.token, process.security, PROCESS_QUERY_INFORMATION | PROCESS_VM_READ, process.type.mapping);
-  if (!process.hasAddressSpace || !process.eprocess.Peb || !process.peb.Ldr) throw new Win32Error(ERROR_PARTIAL_COPY);
-  return process;
-}
+const entry = <F extends Fields>(type: Struct<F>, values: Partial<ViewOf<Struct<F>>>, ...strings: string[]): Entry => ({
+  write: (memory, address) => type.initialize(memory, address, values),
+  strings,
+});
 
-const LISTS: Record<number, (call: Call, id: number) => Entry[]> = {
-  [TH32CS_SNAPPROCESS]: ({ kernel }) =>
-    runningProcesses(kernel).map((process) => ({
-      numbers: [
-        0,
-        process.id,
-        0,
-        0,
-        process.threads.length,
-        process.eprocess.InheritedFromUniqueProcessId,
-        process.pcb.BasePriority,
-        0,
-      ],
-      strings: [[process.id === 0 ? '[System Process]' : executableName(process), MAX_PATH]],
-    })),
-  [TH32CS_SNAPTHREAD]: ({ kernel }) =>
-    runningProcesses(kernel).flatMap(({ threads, id }) =>
-      threads.map((thread) => ({ numbers: [0, thread.id, id, thread.tcb.BasePriority, 0, 0] })),
-    ),
-  [TH32CS_SNAPMODULE]: (call, id) =>
-    modulesOf(readable(call, id)).map(({ base, size, name, path, entry, process }) => ({
-      numbers: [1, process.id, entry.LoadCount, entry.LoadCount, base, size, base],
-      strings: [
-        [name, MODULE_NAME_SIZE],
-        [path, MAX_PATH],
-      ],
-    })),
-  [TH32CS_SNAPHEAPLIST]: (call, id) => {
-    const process = readable(call, id);
-    const { all, main } = process.state(Heaps);
-    return [...all.values()].map((heap) => ({ numbers: [process.id, heap.address, heap === main ? HF32_DEFAULT : 0] }));
+const inProcess = (call: Call, id: number, read: (remote: Remote) => Routine<Entry[]>): Routine<Entry[]> =>
+  id === call.process.id
+    ? read(new Remote(call, CURRENT_PROCESS))
+    : withProcess(call, id, PROCESS_QUERY_INFORMATION | PROCESS_VM_READ, (handle) => read(new Remote(call, handle)));
+
+const HEAPS: List = {
+  type: HEAPLIST32,
+  capacities: [],
+  collect: (call, th32ProcessID) =>
+    inProcess(call, th32ProcessID, function* (remote) {
+      return (yield* remote.heaps()).map(({ handle, isDefault }) =>
+        entry(HEAPLIST32, { th32ProcessID, th32HeapID: handle, dwFlags: isDefault ? HF32_DEFAULT : 0 }),
+      );
+    }),
+};
+
+const PROCESSES: List = {
+  type: PROCESSENTRY32,
+  capacities: [MAX_PATH],
+  *collect(call) {
+    return (yield* listProcesses(call)).map(({ id, threads, parent, priority, name }) =>
+      entry(
+        PROCESSENTRY32,
+        { th32ProcessID: id, cntThreads: threads.length, th32ParentProcessID: parent, pcPriClassBase: priority },
+        id === 0 ? '[System Process]' : name,
+      ),
+    );
   },
 };
 
-const walker =
-  (kind: number, restarts: boolean) =>
-  ({ memory, text, handles }: Call, handle: number, pointer: number): boolean => {
-    const { lists, positions } = handles.get(handle, Snapshot);
-    const index = restarts ? 0 : (positions.get(kind) ?? 0);
-    const entry = lists.get(kind)?.[index];
-    if (!entry) throw new Win32Error(ERROR_NO_MORE_FILES);
-    const { numbers, strings = [] } = entry;
-    let address = pointer + 4 * (numbers.length + 1);
-    const end = strings.reduce((sum, [, capacity]) => sum + capacity * text.unit, address);
-    if (pointer + memory.u32(pointer) < end) throw new Win32Error(ERROR_INSUFFICIENT_BUFFER);
-    memory.write(pointer + 4, dwordBytes(...numbers));
-    for (const [string, capacity] of strings) {
-      text.write(memory, address, string.slice(0, capacity - 1));
-      address += capacity * text.unit;
+const THREADS: List = {
+  type: THREADENTRY32,
+  capacities: [],
+  *collect(call) {
+    return (yield* listProcesses(call)).flatMap(({ id: th32OwnerProcessID, threads }) =>
+      threads.map(({ id, priority }) =>
+        entry(THREADENTRY32, { th32ThreadID: id, th32OwnerProcessID, tpBasePri: priority }),
+      ),
+    );
+  },
+};
+
+const MODULES: List = {
+  type: MODULEENTRY32,
+  capacities: [MODULE_NAME_SIZE, MAX_PATH],
+  collect: (call, th32ProcessID) =>
+    inProcess(call, th32ProcessID, function* (remote) {
+      const entries = [];
+      for (const { base, size, loadCount, name, path } of yield* remote.modules()) {
+        const counts = { GlblcntUsage: loadCount, ProccntUsage: loadCount };
+        const values = {
+          th32ModuleID: 1,
+          th32ProcessID,
+          ...counts,
+          modBaseAddr: base,
+          modBaseSize: size,
+          hModule: base,
+        };
+        entries.push(
+          entry(MODULEENTRY32, values, yield* remote.text(name, MAX_PATH), yield* remote.text(path, MAX_PATH)),
+        );
+      }
+      return entries;
+    }),
+};
+
+/** By the number of their bit in the flags. */
+const LISTS = [HEAPS, PROCESSES, THREADS, MODULES];
+
+/** The offset of each string, and then of the end. */
+function offsetsOf({ type, capacities }: List, memory: Memory, text: Charset): number[] {
+  const offsets = [type.forPointers(memory.pointerSize).fields.TEXT[0]];
+  for (const [index, capacity] of capacities.entries()) offsets.push(offsets[index] + capacity * text.unit);
+  return offsets;
+}
+
+const strideOf = (list: List, memory: Memory): number => alignUp(Math.max(...offsetsOf(list, memory, WIDE)), 8);
+
+function* withView(call: Call, section: number, use: (base: number) => void): Routine<true> {
+  const { base } = yield* mapSection(call, section, PAGE_READWRITE);
+  try {
+    use(base);
+  } finally {
+    yield* nt.NtUnmapViewOfSection(call, CURRENT_PROCESS, base);
+  }
+  return true;
+}
+
+function* createSnapshot(call: Call, flags: number, id: number): Routine<number> {
+  const { memory } = call;
+  const contents: Entry[][] = [];
+  for (const [bit, list] of LISTS.entries())
+    contents.push(flags & (1 << bit) ? yield* list.collect(call, id || call.process.id) : []);
+  const starts = [LISTS.length * CURSOR.size];
+  for (const [bit, list] of LISTS.entries()) starts.push(starts[bit] + contents[bit].length * strideOf(list, memory));
+
+  const section = call.cell('HANDLE');
+  const Length = OBJECT_ATTRIBUTES.in(memory).size;
+  const attributes = call.local(OBJECT_ATTRIBUTES, { Length, Attributes: flags & TH32CS_INHERIT ? OBJ_INHERIT : 0 });
+  const size = call.cell('LARGE_INTEGER', starts[LISTS.length]);
+  yield* nt.NtCreateSection(call, section, SECTION_ALL_ACCESS, attributes, size, PAGE_READWRITE, SEC_COMMIT, 0);
+  yield* withView(call, section.value, (base) => {
+    for (const [bit, list] of LISTS.entries()) {
+      assign(CURSOR.atIndex(memory, base, bit), { First: starts[bit], Count: contents[bit].length });
+      const offsets = offsetsOf(list, memory, WIDE);
+      for (const [index, { write, strings }] of contents[bit].entries()) {
+        const address = base + starts[bit] + index * strideOf(list, memory);
+        write(memory, address);
+        for (const [at, text] of strings.entries())
+          WIDE.write(memory, address + offsets[at], text.slice(0, list.capacities[at] - 1));
+      }
     }
-    positions.set(kind, index + 1);
-    return true;
+  });
+  return section.value;
+}
+
+const walks =
+  (list: List, restarts: boolean) =>
+  (call: Call, snapshot: number, result: number): Routine<true> => {
+    const { memory, text } = call;
+    const [stored, given] = [WIDE, text].map((form) => offsetsOf(list, memory, form));
+    const room = memory.u32(result);
+    if (room < Math.max(...given)) throw new Win32Error(ERROR_INSUFFICIENT_BUFFER);
+    return withView(call, snapshot, (base) => {
+      const cursor = CURSOR.atIndex(memory, base, LISTS.indexOf(list));
+      if (restarts) cursor.Next = 0;
+      if (cursor.Next >= cursor.Count) throw new Win32Error(ERROR_NO_MORE_FILES);
+      const address = base + cursor.First + cursor.Next++ * strideOf(list, memory);
+      memory.write(result, memory.read(address, stored[0]));
+      memory.setU32(result, room);
+      for (const [at, capacity] of list.capacities.entries())
+        text.write(memory, result + given[at], WIDE.read(memory, address + stored[at], capacity - 1));
+    });
   };
 
 export const toolhelp: Declaration[] = [
+  stdcall('HANDLE CreateToolhelp32Snapshot(DWORD dwFlags, DWORD th32ProcessID)', createSnapshot, {
+    failure: INVALID_HANDLE_VALUE,
+    probes: true,
+  }),
+  stdcall('BOOL Process32First|Process32FirstW(HANDLE hSnapshot, LPPROCESSENTRY32 lppe)', walks(PROCESSES, true)),
+  stdcall('BOOL Process32Next|Process32NextW(HANDLE hSnapshot, LPPROCESSENTRY32 lppe)', walks(PROCESSES, false)),
+  stdcall('BOOL Thread32First(HANDLE hSnapshot, LPTHREADENTRY32 lpte)', walks(THREADS, true)),
+  stdcall('BOOL Thread32Next(HANDLE hSnapshot, LPTHREADENTRY32 lpte)', walks(THREADS, false)),
+  stdcall('BOOL Module32First|Module32FirstW(HANDLE hSnapshot, LPMODULEENTRY32 lpme)', walks(MODULES, true)),
+  stdcall('BOOL Module32Next|Module32NextW(HANDLE hSnapshot, LPMODULEENTRY32 lpme)', walks(MODULES, false)),
+  stdcall('BOOL Heap32ListFirst(HANDLE hSnapshot, LPHEAPLIST32 lphl)', walks(HEAPS, true)),
+  stdcall('BOOL Heap32ListNext(HANDLE hSnapshot, LPHEAPLIST32 lphl)', walks(HEAPS, false)),
   stdcall(
-    'HANDLE CreateToolhelp32Snapshot(DWORD dwFlags, DWORD th32ProcessID)',
-    (call, flags, id) => {
-      const kinds = Object.keys(LISTS)
-        .map(Number)
-        .filter((kind) => flags & kind);
-      return call.handles.adopt(new Snapshot(call.kernel, new Map(kinds.map((kind) => [kind, LISTS[kind](call, id)]))));
-    },
-    { failure: INVALID_HANDLE_VALUE, probes: true },
+    `BOOL Toolhelp32ReadProcessMemory(DWORD th32ProcessID, LPCVOID lpBaseAddress, LPVOID lpBuffer, SIZE_T cbRead,
+      SIZE_T* lpNumberOfBytesRead)`,
+    (call, id, ...transfer) =>
+      withProcess(call, id || call.process.id, PROCESS_VM_READ, (handle) =>
+        kernel32.ReadProcessMemory(call, handle, ...transfer),
+      ),
   ),
-  stdcall(
-    'BOOL Process32First|Process32FirstW(HANDLE hSnapshot, LPPROCESSENTRY32 lppe)',
-    walker(TH32CS_SNAPPROCESS, true),
-  ),
-  stdcall(
-    'BOOL Process32Next|Process32NextW(HANDLE hSnapshot, LPPROCESSENTRY32 lppe)',
-    walker(TH32CS_SNAPPROCESS, false),
-  ),
-  stdcall('BOOL Thread32First(HANDLE hSnapshot, LPTHREADENTRY32 lpte)', walker(TH32CS_SNAPTHREAD, true)),
-  stdcall('BOOL Thread32Next(HANDLE hSnapshot, LPTHREADENTRY32 lpte)', walker(TH32CS_SNAPTHREAD, false)),
-  stdcall('BOOL Module32First|Module32FirstW(HANDLE hSnapshot, LPMODULEENTRY32 lpme)', walker(TH32CS_SNAPMODULE, true)),
-  stdcall('BOOL Module32Next|Module32NextW(HANDLE hSnapshot, LPMODULEENTRY32 lpme)', walker(TH32CS_SNAPMODULE, false)),
-  stdcall('BOOL Heap32ListFirst(HANDLE hSnapshot, LPHEAPLIST32 lphl)', walker(TH32CS_SNAPHEAPLIST, true)),
-  stdcall('BOOL Heap32ListNext(HANDLE hSnapshot, LPHEAPLIST32 lphl)', walker(TH32CS_SNAPHEAPLIST, false)),
 ];

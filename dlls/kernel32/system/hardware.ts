@@ -1,197 +1,194 @@
 // What processors and memory the machine has.
-
 import { PAGE_SIZE } from '../../../emulator/physical-memory.js';
-import { IMAGE_FILE_MACHINE_I386 } from '../../../images/constants.js';
-import { ALLOCATION_GRANULARITY, LOWEST_USER_ADDRESS, USER_PROBE_ADDRESS } from '../../../kernel/mm/constants.js';
-import { Process } from '../../../kernel/ps/process.js';
-import { Win32Error } from '../../../kernel/rtl/errors.js';
-import { layout, struct } from '../../../kernel/rtl/struct.js';
-import { ERROR_INVALID_FUNCTION, ERROR_INVALID_PARAMETER } from '../../../kernel/rtl/winerror.js';
-import { type Call, type Declaration, stdcall } from '../../api/index.js';
-import { activeProcessors, PROCESSOR_LEVEL, PROCESSOR_REVISION, systemTimes } from '../../ntdll/system/machine.js';
-import { alwaysFails, requireRoom } from '../../results.js';
+import { VM_COUNTERS } from '../../../kernel/layouts/process-information.js';
+import * as layouts from '../../../kernel/layouts/system-information.js';
+import { CURRENT_PROCESS } from '../../../kernel/ob/constants.js';
+import { ProcessClass, SystemClass } from '../../../kernel/ps/constants.js';
+import { isSuccess, NtError, Win32Error } from '../../../kernel/rtl/errors.js';
+import { STATUS_INFO_LENGTH_MISMATCH } from '../../../kernel/rtl/status.js';
+import { array, struct, type ViewOf } from '../../../kernel/rtl/struct.js';
+import {
+  ERROR_INSUFFICIENT_BUFFER,
+  ERROR_INVALID_FUNCTION,
+  ERROR_INVALID_PARAMETER,
+} from '../../../kernel/rtl/winerror.js';
+import { type Call, type Declaration, nt, type Routine, statusOf, stdcall } from '../../api/index.js';
+import { ofProcess, ofSystem, sharedData } from '../../ntdll/system/queries.js';
+import { alwaysFails } from '../../results.js';
 
 const SYSTEM_INFO = struct('_SYSTEM_INFO', {
   dwOemId: 'Uint4B',
   dwPageSize: 'Uint4B',
   lpMinimumApplicationAddress: 'Ptr Void',
   lpMaximumApplicationAddress: 'Ptr Void',
-  dwActiveProcessorMask: 'Uint4B',
+  dwActiveProcessorMask: 'UintPtr',
   dwNumberOfProcessors: 'Uint4B',
   dwProcessorType: 'Uint4B',
   dwAllocationGranularity: 'Uint4B',
   wProcessorLevel: 'Uint2B',
   wProcessorRevision: 'Uint2B',
 });
-const LOGICAL_PROCESSOR_INFORMATION = layout('_SYSTEM_LOGICAL_PROCESSOR_INFORMATION', 0x18, {
-  ProcessorMask: [0x0, 'Uint4B'],
-  Relationship: [0x4, 'Uint4B'],
+/** The sizes are the total and the available bytes of RAM, of commit, and of the address space. */
+const MEMORYSTATUS = struct('_MEMORYSTATUS', {
+  dwLength: 'Uint4B',
+  dwMemoryLoad: 'Uint4B',
+  Sizes: array('UintPtr', 6),
 });
-/** For a core, a node or a package. */
-const LOGICAL_PROCESSOR_INFORMATION_EX = layout('_SYSTEM_LOGICAL_PROCESSOR_INFORMATION_EX', 0x2c, {
-  Relationship: [0x0, 'Uint4B'],
-  Size: [0x4, 'Uint4B'],
-  GroupCount: [0x1e, 'Uint2B'],
-  Mask: [0x20, 'Uint4B'],
-});
-const GROUP_INFORMATION_EX = layout('_SYSTEM_LOGICAL_PROCESSOR_INFORMATION_EX', 0x4c, {
-  Relationship: [0x0, 'Uint4B'],
-  Size: [0x4, 'Uint4B'],
-  MaximumGroupCount: [0x8, 'Uint2B'],
-  ActiveGroupCount: [0xa, 'Uint2B'],
-  MaximumProcessorCount: [0x20, 'UChar'],
-  ActiveProcessorCount: [0x21, 'UChar'],
-  ActiveProcessorMask: [0x48, 'Uint4B'],
+const MEMORYSTATUSEX = struct('_MEMORYSTATUSEX', {
+  dwLength: 'Uint4B',
+  dwMemoryLoad: 'Uint4B',
+  Sizes: array('Uint8B', 7),
 });
 
-const enum Relation {
-  ProcessorCore,
-  NumaNode,
-  ProcessorPackage = 3,
-  Group,
-  All = 0xffff,
-}
+const ALL_PROCESSOR_GROUPS = 0xffff;
 const PROCESSOR_INTEL_PENTIUM = 586;
 const PROCESSOR_FEATURE_MAX = 64;
-const MEMORYSTATUS_SIZE = 32;
-const MEMORYSTATUSEX_SIZE = 64;
+const NO_NODE = 0xff;
 /** SYSTEM_POWER_STATUS: on mains, no battery, and unknown for the battery's three figures. */
 const POWER_STATUS = [1, 128, 255, 0, 255, 255, 255, 255, 255, 255, 255, 255];
 
-/** One package in one node, with one thread to a core. */
-function topology({ kernel }: Call): { Relationship: Relation; mask: number }[] {
-  const cores = Array.from({ length: kernel.options.cpus }, (_, cpu) => ({
-    Relationship: Relation.ProcessorCore,
-    mask: 2 ** cpu,
-  }));
-  const mask = activeProcessors(kernel);
-  return [...cores, { Relationship: Relation.ProcessorPackage, mask }, { Relationship: Relation.NumaNode, mask }];
+const basics = (call: Call): Routine<ViewOf<typeof layouts.SYSTEM_BASIC_INFORMATION>> =>
+  ofSystem(call, SystemClass.Basic).record(layouts.SYSTEM_BASIC_INFORMATION);
+
+function* memoryStatus(call: Call): Routine<{ load: number; sizes: number[] }> {
+  const { NumberOfPhysicalPages: total, MinimumUserModeAddress, MaximumUserModeAddress } = yield* basics(call);
+  const performance = yield* ofSystem(call, SystemClass.Performance).record(layouts.SYSTEM_PERFORMANCE_INFORMATION);
+  const { VirtualSize } = yield* ofProcess(call, CURRENT_PROCESS, ProcessClass.VmCounters).record(VM_COUNTERS);
+  const { AvailablePages, CommitLimit, CommittedPages } = performance;
+  const space = MaximumUserModeAddress + 1 - MinimumUserModeAddress;
+  const pages = [total, AvailablePages, CommitLimit, CommitLimit - CommittedPages];
+  const load = Math.floor((100 * (total - AvailablePages)) / total);
+  return { load, sizes: [...pages.map((count) => count * PAGE_SIZE), space, space - VirtualSize] };
 }
 
-/** The load in percent; then the total and available bytes of RAM, of commit, and of the address space. */
-function memoryStatus({ kernel: { frames }, process }: Call): number[] {
-  const addressSpace = USER_PROBE_ADDRESS - LOWEST_USER_ADDRESS;
-  const pages = [frames.total, frames.total - frames.used, frames.commitLimit, frames.commitLimit - frames.committed];
-  const load = Math.floor((100 * frames.used) / frames.total);
-  return [load, ...pages.map((count) => count * PAGE_SIZE), addressSpace, addressSpace - process.eprocess.VirtualSize];
+/** These functions have their own word for a short buffer. */
+function* fitting(query: Routine<number>): Routine<boolean> {
+  const status = yield* statusOf(query);
+  if (status === STATUS_INFO_LENGTH_MISMATCH) throw new Win32Error(ERROR_INSUFFICIENT_BUFFER);
+  if (!isSuccess(status)) throw new NtError(status);
+  return true;
+}
+
+function requireFirstNode(node: number): void {
+  if (node !== 0) throw new Win32Error(ERROR_INVALID_PARAMETER);
 }
 
 export const hardware: Declaration[] = [
-  stdcall('void GetSystemInfo|GetNativeSystemInfo(LPSYSTEM_INFO lpSystemInfo)', ({ memory, kernel }, address) => {
-    SYSTEM_INFO.initialize(memory, address, {
-      dwPageSize: PAGE_SIZE,
-      lpMinimumApplicationAddress: LOWEST_USER_ADDRESS,
-      lpMaximumApplicationAddress: USER_PROBE_ADDRESS - 1,
-      dwActiveProcessorMask: activeProcessors(kernel),
-      dwNumberOfProcessors: kernel.options.cpus,
+  stdcall('void GetSystemInfo|GetNativeSystemInfo(LPSYSTEM_INFO lpSystemInfo)', function* (call, address) {
+    const system = yield* basics(call);
+    const processor = yield* ofSystem(call, SystemClass.Processor).record(layouts.SYSTEM_PROCESSOR_INFORMATION);
+    SYSTEM_INFO.initialize(call.memory, address, {
+      dwOemId: processor.ProcessorArchitecture,
+      dwPageSize: system.PageSize,
+      lpMinimumApplicationAddress: system.MinimumUserModeAddress,
+      lpMaximumApplicationAddress: system.MaximumUserModeAddress,
+      dwActiveProcessorMask: system.ActiveProcessorsAffinityMask,
+      dwNumberOfProcessors: system.NumberOfProcessors,
       dwProcessorType: PROCESSOR_INTEL_PENTIUM,
-      dwAllocationGranularity: ALLOCATION_GRANULARITY,
-      wProcessorLevel: PROCESSOR_LEVEL,
-      wProcessorRevision: PROCESSOR_REVISION,
+      dwAllocationGranularity: system.AllocationGranularity,
+      wProcessorLevel: processor.ProcessorLevel,
+      wProcessorRevision: processor.ProcessorRevision,
     });
   }),
   stdcall(
     'BOOL IsProcessorFeaturePresent(DWORD ProcessorFeature)',
-    ({ kernel }, feature) =>
-      feature < PROCESSOR_FEATURE_MAX && kernel.sharedData.view.ProcessorFeatures.get(feature) !== 0,
+    (call, feature) => feature < PROCESSOR_FEATURE_MAX && sharedData(call).ProcessorFeatures.get(feature) !== 0,
   ),
   stdcall(
-    'BOOL IsWow64Process2(HANDLE hProcess, USHORT* pProcessMachine, USHORT* pNativeMachine)',
-    (call, handle, own, native) => {
-      call.handles.get(handle, Process);
-      call.memory.setU16(own, 0);
-      if (native) call.memory.setU16(native, IMAGE_FILE_MACHINE_I386);
+    'BOOL IsWow64Process2(HANDLE hProcess, _Out_ USHORT* pProcessMachine, _Out_opt_ USHORT* pNativeMachine)',
+    function* (call, handle, own, native) {
+      const isEmulated = yield* ofProcess(call, handle, ProcessClass.Wow64).value('ULONG_PTR');
+      own.value = isEmulated && sharedData(call).ImageNumberLow;
+      native.value = sharedData(call).ImageNumberHigh;
       return true;
     },
   ),
   stdcall(
-    'BOOL Wow64DisableWow64FsRedirection|Wow64RevertWow64FsRedirection(PVOID OldValue)',
+    'BOOL Wow64DisableWow64FsRedirection|Wow64RevertWow64FsRedirection(_Ignored_ PVOID OldValue)',
     alwaysFails(ERROR_INVALID_FUNCTION),
   ),
-  stdcall('DWORD GetActiveProcessorCount|GetMaximumProcessorCount(WORD GroupNumber)', (call, group) => {
-    if (group !== 0 && group !== Relation.All) throw new Win32Error(ERROR_INVALID_PARAMETER);
-    return call.kernel.options.cpus;
+
+  stdcall('DWORD GetActiveProcessorCount|GetMaximumProcessorCount(WORD GroupNumber)', ({ process }, group) => {
+    if (group !== 0 && group !== ALL_PROCESSOR_GROUPS) throw new Win32Error(ERROR_INVALID_PARAMETER);
+    return process.peb.NumberOfProcessors;
   }),
   stdcall('WORD GetActiveProcessorGroupCount|GetMaximumProcessorGroupCount()', () => 1),
-  stdcall('BOOL GetNumaHighestNodeNumber(PULONG HighestNodeNumber)', (call, result) => {
-    call.memory.setU32(result, 0);
+  stdcall('BOOL GetNumaHighestNodeNumber(_Out_ PULONG HighestNodeNumber)', (_call, result) => {
+    result.value = 0;
     return true;
   }),
-  stdcall('SIZE_T GetLargePageMinimum()', () => 0),
+  stdcall('BOOL GetNumaProcessorNode(UCHAR Processor, _Out_ PUCHAR NodeNumber)', ({ process }, processor, node) => {
+    node.value = processor < process.peb.NumberOfProcessors ? 0 : NO_NODE;
+    requireFirstNode(node.value);
+    return true;
+  }),
+  stdcall('BOOL GetNumaNodeProcessorMask(UCHAR Node, _Out_ PULONGLONG ProcessorMask)', function* (call, node, mask) {
+    requireFirstNode(node);
+    mask.value = (yield* basics(call)).ActiveProcessorsAffinityMask;
+    return true;
+  }),
   stdcall(
-    'BOOL GetLogicalProcessorInformation(PSYSTEM_LOGICAL_PROCESSOR_INFORMATION Buffer, PDWORD ReturnedLength)',
-    (call, buffer, length) => {
-      const parts = topology(call);
-      const { size } = LOGICAL_PROCESSOR_INFORMATION;
-      requireRoom(call, parts.length * size, call.memory.u32(length), length);
-      for (const [index, { Relationship, mask }] of parts.entries())
-        LOGICAL_PROCESSOR_INFORMATION.initialize(call.memory, buffer + index * size, {
-          Relationship,
-          ProcessorMask: mask,
-        });
+    'BOOL GetNumaAvailableMemoryNode(UCHAR Node, _Out_ PULONGLONG AvailableBytes)',
+    function* (call, node, bytes) {
+      requireFirstNode(node);
+      [, bytes.value] = (yield* memoryStatus(call)).sizes;
       return true;
     },
+  ),
+  stdcall('SIZE_T GetLargePageMinimum()', () => 0),
+
+  stdcall(
+    'BOOL GetLogicalProcessorInformation(PSYSTEM_LOGICAL_PROCESSOR_INFORMATION Buffer, _Inout_ PDWORD ReturnedLength)',
+    (call, buffer, length) =>
+      fitting(nt.NtQuerySystemInformation(call, SystemClass.LogicalProcessor, buffer, length.value, length)),
     { probes: true },
   ),
   stdcall(
     `BOOL GetLogicalProcessorInformationEx(LOGICAL_PROCESSOR_RELATIONSHIP RelationshipType,
-      PSYSTEM_LOGICAL_PROCESSOR_INFORMATION_EX Buffer, PDWORD ReturnedLength)`,
-    (call, wanted, buffer, length) => {
-      const isWanted = (relation: Relation): boolean => wanted === Relation.All || wanted === relation;
-      const parts = topology(call).filter(({ Relationship }) => isWanted(Relationship));
-      const { size: Size } = LOGICAL_PROCESSOR_INFORMATION_EX;
-      requireRoom(
-        call,
-        parts.length * Size + (isWanted(Relation.Group) ? GROUP_INFORMATION_EX.size : 0),
-        call.memory.u32(length),
-        length,
+      PSYSTEM_LOGICAL_PROCESSOR_INFORMATION_EX Buffer, _Inout_opt_ PDWORD ReturnedLength)`,
+    (call, relation, buffer, length) => {
+      if (length.isAbsent) throw new Win32Error(ERROR_INVALID_PARAMETER);
+      const input = call.cell('ULONG', relation);
+      return fitting(
+        nt.NtQuerySystemInformationEx(call, SystemClass.LogicalProcessorEx, input, 4, buffer, length.value, length),
       );
-      for (const [index, { Relationship, mask }] of parts.entries())
-        LOGICAL_PROCESSOR_INFORMATION_EX.initialize(call.memory, buffer + index * Size, {
-          Relationship,
-          Size,
-          GroupCount: 1,
-          Mask: mask,
-        });
-      if (!isWanted(Relation.Group)) return true;
-      GROUP_INFORMATION_EX.initialize(call.memory, buffer + parts.length * Size, {
-        Relationship: Relation.Group,
-        Size: GROUP_INFORMATION_EX.size,
-        MaximumGroupCount: 1,
-        ActiveGroupCount: 1,
-        MaximumProcessorCount: call.kernel.options.cpus,
-        ActiveProcessorCount: call.kernel.options.cpus,
-        ActiveProcessorMask: activeProcessors(call.kernel),
-      });
-      return true;
     },
     { probes: true },
   ),
-  stdcall('void GlobalMemoryStatus(LPMEMORYSTATUS lpBuffer)', (call, buffer) => {
-    for (const [index, value] of [MEMORYSTATUS_SIZE, ...memoryStatus(call)].entries())
-      call.memory.setU32(buffer + 4 * index, Math.min(value, 2 ** 31 - 1));
+
+  stdcall('void GlobalMemoryStatus(LPMEMORYSTATUS lpBuffer)', function* (call, buffer) {
+    const { memory } = call;
+    const { load, sizes } = yield* memoryStatus(call);
+    const { Sizes } = MEMORYSTATUS.initialize(memory, buffer, {
+      dwLength: MEMORYSTATUS.in(memory).size,
+      dwMemoryLoad: load,
+    });
+    // No size may look negative.
+    for (const [index, size] of sizes.entries())
+      Sizes.set(index, Math.min(size, 2 ** (8 * memory.pointerSize - 1) - 1));
   }),
-  stdcall('BOOL GlobalMemoryStatusEx(LPMEMORYSTATUSEX lpBuffer)', (call, buffer) => {
-    if (call.memory.u32(buffer) !== MEMORYSTATUSEX_SIZE) throw new Win32Error(ERROR_INVALID_PARAMETER);
-    const [load, ...sizes] = memoryStatus(call);
-    call.memory.setU32(buffer + 4, load);
-    for (const [index, size] of [...sizes, 0].entries()) call.memory.setU64(buffer + 8 * (index + 1), BigInt(size));
+  stdcall('BOOL GlobalMemoryStatusEx(LPMEMORYSTATUSEX lpBuffer)', function* (call, buffer) {
+    const { dwLength } = MEMORYSTATUSEX.at(call.memory, buffer);
+    if (dwLength !== MEMORYSTATUSEX.size) throw new Win32Error(ERROR_INVALID_PARAMETER);
+    const { load, sizes } = yield* memoryStatus(call);
+    const { Sizes } = MEMORYSTATUSEX.initialize(call.memory, buffer, { dwLength, dwMemoryLoad: load });
+    for (const [index, size] of sizes.entries()) Sizes.set(index, BigInt(size));
     return true;
   }),
-  stdcall('BOOL GetPhysicallyInstalledSystemMemory(PULONGLONG TotalMemoryInKilobytes)', (call, result) => {
-    call.memory.setU64(result, BigInt(Math.floor(call.kernel.options.memory / 1024)));
+  stdcall('BOOL GetPhysicallyInstalledSystemMemory(_Out_ PULONGLONG TotalMemoryInKilobytes)', (call, result) => {
+    result.value = (sharedData(call).NumberOfPhysicalPages * PAGE_SIZE) / 1024;
     return true;
   }),
+
   stdcall(
-    'BOOL GetSystemTimes(PFILETIME lpIdleTime, PFILETIME lpKernelTime, PFILETIME lpUserTime)',
-    (call, ...pointers) => {
-      const times = systemTimes(call.kernel);
-      for (const [part, pointer] of pointers.entries())
-        if (pointer)
-          call.memory.setU64(
-            pointer,
-            times.reduce((sum, each) => sum + each[part], 0n),
-          );
+    'BOOL GetSystemTimes(_Out_opt_ PLONGLONG lpIdleTime, _Out_opt_ PLONGLONG lpKernelTime, _Out_opt_ PLONGLONG lpUserTime)',
+    function* (call, idle, inKernel, inUser) {
+      const type = layouts.SYSTEM_PROCESSOR_PERFORMANCE_INFORMATION;
+      yield* ofSystem(call, SystemClass.ProcessorPerformance).list((buffer, size) => {
+        const times = Array.from({ length: size / type.size }, (_, index) => type.atIndex(call.memory, buffer, index));
+        const total = (field: keyof typeof type.fields): bigint => times.reduce((sum, each) => sum + each[field], 0n);
+        [idle.value, inKernel.value, inUser.value] = [total('IdleTime'), total('KernelTime'), total('UserTime')];
+      });
       return true;
     },
   ),

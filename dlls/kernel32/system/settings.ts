@@ -1,80 +1,92 @@
 // Small settings of a process or thread that a program sets and reads back.
-
-import { delay } from '../../../kernel/ke/wait.js';
-import { Process } from '../../../kernel/ps/process.js';
-import { Win32Error } from '../../../kernel/rtl/errors.js';
+import { CURRENT_PROCESS } from '../../../kernel/ob/constants.js';
+import { ProcessClass, SEM_FAILCRITICALERRORS } from '../../../kernel/ps/constants.js';
+import { unimplemented, Win32Error } from '../../../kernel/rtl/errors.js';
 import { ERROR_INVALID_PARAMETER, ERROR_NOT_SUPPORTED } from '../../../kernel/rtl/winerror.js';
-import { type Declaration, stdcall } from '../../api/index.js';
+import { type Call, type Declaration, kernel32, nt, type Routine, stdcall, succeeds } from '../../api/index.js';
 import { RETURNS_HRESULT, S_OK } from '../../hresult.js';
+import { basicsOfProcess, ofProcess, sharedData } from '../../ntdll/system/queries.js';
 import { alwaysFails } from '../../results.js';
 
-/** EPROCESS.DefaultHardErrorProcessing is the error mode with this bit inverted. */
-const SEM_FAILCRITICALERRORS = 1;
-const THREAD_ERROR_MODES = 0x8003;
-const ES_CONTINUOUS = 0x80000000;
+const SEM_NOALIGNMENTFAULTEXCEPT = 0x4;
+/** Each SEM_ flag that a thread may have, with its bit in the TEB. */
+const THREAD_ERROR_MODES = [
+  { flag: 0x1, bit: 0x10 },
+  { flag: 0x2, bit: 0x20 },
+  { flag: 0x8000, bit: 0x40 },
+];
+const MEM_EXECUTE_OPTION_DISABLE = 1;
 const APPMODEL_ERROR_NO_PACKAGE = 15700;
 
-class ProcessSettings {
-  reportingFlags = 0;
+class ErrorReporting {
+  flags = 0;
 }
 
-class ThreadSettings {
-  executionState = ES_CONTINUOUS;
+export function* errorMode(call: Call): Routine<number> {
+  return (yield* ofProcess(call, CURRENT_PROCESS, ProcessClass.DefaultHardErrorMode).value()) ^ SEM_FAILCRITICALERRORS;
 }
+
+const threadErrorMode = ({ thread: { teb } }: Call): number =>
+  THREAD_ERROR_MODES.reduce((mode, { flag, bit }) => (teb.HardErrorsAreDisabled & bit ? mode | flag : mode), 0);
 
 export const settings: Declaration[] = [
-  stdcall('UINT GetErrorMode()', (call) => call.process.eprocess.DefaultHardErrorProcessing ^ SEM_FAILCRITICALERRORS),
-  stdcall('UINT SetErrorMode(UINT uMode)', ({ process: { eprocess } }, mode) => {
-    const old = eprocess.DefaultHardErrorProcessing ^ SEM_FAILCRITICALERRORS;
-    eprocess.DefaultHardErrorProcessing = mode ^ SEM_FAILCRITICALERRORS;
+  stdcall('UINT GetErrorMode()', errorMode),
+  // The flag for alignment faults cannot be cleared again.
+  stdcall('UINT SetErrorMode(UINT uMode)', function* (call, mode) {
+    const old = yield* errorMode(call);
+    const stored = (mode | (old & SEM_NOALIGNMENTFAULTEXCEPT)) ^ SEM_FAILCRITICALERRORS;
+    yield* ofProcess(call, CURRENT_PROCESS, ProcessClass.DefaultHardErrorMode).setValue(stored);
     return old;
   }),
-  stdcall('DWORD GetThreadErrorMode()', (call) => call.thread.teb.HardErrorsAreDisabled),
-  stdcall('BOOL SetThreadErrorMode(DWORD dwNewMode, LPDWORD lpOldMode)', (call, mode, old) => {
-    if (mode & ~THREAD_ERROR_MODES) throw new Win32Error(ERROR_INVALID_PARAMETER);
-    call.output(old, call.thread.teb.HardErrorsAreDisabled);
-    call.thread.teb.HardErrorsAreDisabled = mode;
+  stdcall('DWORD GetThreadErrorMode()', threadErrorMode),
+  stdcall('BOOL SetThreadErrorMode(DWORD dwNewMode, _Out_opt_ LPDWORD lpOldMode)', (call, mode, old) => {
+    const chosen = THREAD_ERROR_MODES.filter(({ flag }) => mode & flag);
+    if (chosen.reduce((sum, { flag }) => sum + flag, 0) !== mode) throw new Win32Error(ERROR_INVALID_PARAMETER);
+    old.value = threadErrorMode(call);
+    call.thread.teb.HardErrorsAreDisabled = chosen.reduce((sum, { bit }) => sum + bit, 0);
     return true;
   }),
+
   stdcall('HRESULT WerSetFlags(DWORD dwFlags)', (call, flags) => {
-    call.process.state(ProcessSettings).reportingFlags = flags;
+    call.process.state(ErrorReporting).flags = flags;
     return S_OK;
   }),
   stdcall(
-    'HRESULT WerGetFlags(HANDLE hProcess, PDWORD pdwFlags)',
-    (call, handle, flags) => {
-      call.memory.setU32(flags, call.handles.get(handle, Process).state(ProcessSettings).reportingFlags);
+    'HRESULT WerGetFlags(HANDLE hProcess, _Out_ PDWORD pdwFlags)',
+    function* (call, handle, flags) {
+      if ((yield* basicsOfProcess(call, handle)).UniqueProcessId !== call.process.id)
+        throw unimplemented("reading another process's error reporting flags");
+      flags.value = call.process.state(ErrorReporting).flags;
       return S_OK;
     },
     RETURNS_HRESULT,
   ),
-  stdcall('EXECUTION_STATE SetThreadExecutionState(EXECUTION_STATE esFlags)', (call, flags) => {
-    const own = call.thread.state(ThreadSettings);
-    const old = own.executionState;
-    if (flags & ES_CONTINUOUS) own.executionState = flags;
-    return old;
+
+  stdcall('EXECUTION_STATE SetThreadExecutionState(EXECUTION_STATE esFlags)', function* (call, flags) {
+    const previous = call.cell('ULONG');
+    yield* nt.NtSetThreadExecutionState(call, flags, previous);
+    return previous.value;
   }),
   // Memory is sequentially consistent, so there is never anything to flush.
   stdcall('void FlushProcessWriteBuffers()', () => {}),
   // There is no speaker, but a beep still takes its time.
-  stdcall('BOOL Beep(DWORD dwFreq, DWORD dwDuration)', function* (call, _frequency, duration) {
-    yield* delay(call.thread, duration);
-    return true;
-  }),
+  stdcall('BOOL Beep(_Ignored_ DWORD dwFreq, DWORD dwDuration)', (call, duration) =>
+    succeeds(kernel32.Sleep(call, duration)),
+  ),
+
   // The processor has no execute-disable bit, so DEP is always off.
-  stdcall('DEP_SYSTEM_POLICY_TYPE GetSystemDEPPolicy()', (call) => call.kernel.sharedData.view.NXSupportPolicy),
+  stdcall('DEP_SYSTEM_POLICY_TYPE GetSystemDEPPolicy()', (call) => sharedData(call).NXSupportPolicy),
   stdcall(
-    'BOOL GetProcessDEPPolicy(HANDLE hProcess, LPDWORD lpFlags, PBOOL lpPermanent)',
-    (call, handle, flags, permanent) => {
-      call.handles.get(handle, Process);
-      call.output(flags, 0);
-      call.output(permanent, 1);
+    'BOOL GetProcessDEPPolicy(HANDLE hProcess, _Out_opt_ LPDWORD lpFlags, _Out_opt_ PBOOL lpPermanent)',
+    function* (call, handle, flags, permanent) {
+      flags.value = (yield* ofProcess(call, handle, ProcessClass.ExecuteFlags).value()) & MEM_EXECUTE_OPTION_DISABLE;
+      permanent.value = true;
       return true;
     },
   ),
-  stdcall('BOOL SetProcessDEPPolicy(DWORD dwFlags)', alwaysFails(ERROR_NOT_SUPPORTED)),
+  stdcall('BOOL SetProcessDEPPolicy(_Ignored_ DWORD dwFlags)', alwaysFails(ERROR_NOT_SUPPORTED)),
   stdcall(
-    'LONG GetCurrentPackageId|GetCurrentPackageFullName(UINT32* bufferLength, BYTE* buffer)',
+    'LONG GetCurrentPackageId|GetCurrentPackageFullName(_Ignored_ UINT32* bufferLength, _Ignored_ BYTE* buffer)',
     () => APPMODEL_ERROR_NO_PACKAGE,
   ),
 ];

@@ -3,7 +3,7 @@ import { CompletionPort } from '../../../kernel/io/completion-port.js';
 import { File } from '../../../kernel/io/file.js';
 import type { Routine } from '../../../kernel/ke/routine.js';
 import { Event, MODIFY_STATE } from '../../../kernel/ke/synchronization.js';
-import { SYNCHRONIZE } from '../../../kernel/ob/access.js';
+import { SYNCHRONIZE } from '../../../kernel/ob/constants.js';
 import { KernelObject } from '../../../kernel/ob/object.js';
 import type { Process } from '../../../kernel/ps/process.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';

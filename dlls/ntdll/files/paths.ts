@@ -2,7 +2,7 @@
 import * as io from '../../../kernel/io/constants.js';
 import { OBJECT_ATTRIBUTES } from '../../../kernel/layouts/index.js';
 import { FILE_BASIC_INFORMATION, IO_STATUS_BLOCK } from '../../../kernel/layouts/io.js';
-import { OBJ_CASE_INSENSITIVE, SYNCHRONIZE } from '../../../kernel/ob/access.js';
+import { OBJ_CASE_INSENSITIVE, SYNCHRONIZE } from '../../../kernel/ob/constants.js';
 import { NtError } from '../../../kernel/rtl/errors.js';
 import * as paths from '../../../kernel/rtl/paths.js';
 import { STATUS_OBJECT_PATH_NOT_FOUND } from '../../../kernel/rtl/status.js';

@@ -1,6 +1,6 @@
 // What the execution options and the load configuration change in a new process.
 import type { LoadConfig } from '../../../images/load-config.js';
-import { CURRENT_PROCESS } from '../../../kernel/ob/access.js';
+import { CURRENT_PROCESS } from '../../../kernel/ob/constants.js';
 import { ProcessClass } from '../../../kernel/ps/constants.js';
 import { isSuccess } from '../../../kernel/rtl/errors.js';
 import { baseName } from '../../../kernel/rtl/paths.js';

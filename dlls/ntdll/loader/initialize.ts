@@ -2,7 +2,7 @@
 import { MappedImage } from '../../../images/image-view.js';
 import { readLoadConfig } from '../../../images/load-config.js';
 import { CONTEXT, PEB_LDR_DATA } from '../../../kernel/layouts/index.js';
-import { CURRENT_PROCESS } from '../../../kernel/ob/access.js';
+import { CURRENT_PROCESS } from '../../../kernel/ob/constants.js';
 import { NtError } from '../../../kernel/rtl/errors.js';
 import { describeStatus } from '../../../kernel/rtl/format.js';
 import { baseName, SYSTEM_DIRECTORY } from '../../../kernel/rtl/paths.js';

@@ -3,7 +3,7 @@ import { AccessFault } from '../../../emulator/memory.js';
 import * as image from '../../../images/image-error.js';
 import * as io from '../../../kernel/io/constants.js';
 import * as mm from '../../../kernel/mm/constants.js';
-import { CURRENT_PROCESS } from '../../../kernel/ob/access.js';
+import { CURRENT_PROCESS } from '../../../kernel/ob/constants.js';
 import { NtError } from '../../../kernel/rtl/errors.js';
 import { hex } from '../../../kernel/rtl/format.js';
 import { baseName } from '../../../kernel/rtl/paths.js';

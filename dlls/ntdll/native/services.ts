@@ -1,23 +1,11 @@
 import { CLIENT_ID } from '../../../kernel/layouts/index.js';
 import { PROCESS_VM_OPERATION, Process } from '../../../kernel/ps/process.js';
 import { STATUS_SUCCESS } from '../../../kernel/rtl/status.js';
-import { rtlNtStatusToDosError } from '../../../kernel/rtl/status-to-error.js';
 import { createThread } from '../../../kernel/subsystem/create-thread.js';
 import { CREATE_SUSPENDED, STACK_SIZE_PARAM_IS_A_RESERVATION } from '../../../kernel/subsystem/flags.js';
 import { type Declaration, stdcall } from '../../api/index.js';
-import { exitProcess, exitThread } from '../../kernel32/process/exit.js';
 
 export const services: Declaration[] = [
-  stdcall('ULONG RtlNtStatusToDosError(NTSTATUS Status)', (_, status) => rtlNtStatusToDosError(status)),
-  stdcall('DWORD RtlGetLastWin32Error()', (call) => call.lastError),
-  stdcall('void RtlSetLastWin32Error(DWORD Error)', (call, code) => {
-    call.lastError = code;
-  }),
-  stdcall('PPEB RtlGetCurrentPeb()', (call) => call.thread.teb.ProcessEnvironmentBlock),
-  stdcall('ULONG NtGetCurrentProcessorNumber()', (call) => call.core.number),
-  stdcall('void RtlExitUserThread(NTSTATUS ExitStatus)', exitThread),
-  stdcall('void RtlExitUserProcess(NTSTATUS ExitStatus)', exitProcess),
-
   stdcall(
     `NTSTATUS RtlCreateUserThread(HANDLE Process, PSECURITY_DESCRIPTOR Security, BOOLEAN CreateSuspended, ULONG ZeroBits,
       SIZE_T MaximumStackSize, SIZE_T CommittedStackSize, PVOID StartAddress, PVOID Parameter, PHANDLE Thread, PCLIENT_ID ClientId)`,

@@ -1,5 +1,5 @@
 // The Rtl functions of the registry, which name a key by one of a few starting points and a path.
-import { GENERIC_READ, GENERIC_WRITE, MAXIMUM_ALLOWED } from '../../../kernel/ob/access.js';
+import { GENERIC_READ, GENERIC_WRITE, MAXIMUM_ALLOWED } from '../../../kernel/ob/constants.js';
 import { CONTROL_SET_KEY, MACHINE_KEY, USERS_KEY, WINDOWS_NT_KEY } from '../../../kernel/registry/constants.js';
 import { NtError } from '../../../kernel/rtl/errors.js';
 import * as status from '../../../kernel/rtl/status.js';

@@ -1,7 +1,7 @@
 // The registry's services, with text and bytes in place of their structures.
 import { OBJECT_ATTRIBUTES } from '../../../kernel/layouts/index.js';
 import { KEY_NODE_INFORMATION, KEY_VALUE_FULL_INFORMATION } from '../../../kernel/layouts/registry.js';
-import { OBJ_CASE_INSENSITIVE } from '../../../kernel/ob/access.js';
+import { OBJ_CASE_INSENSITIVE } from '../../../kernel/ob/constants.js';
 import { KeyClass, USERS_KEY, ValueClass } from '../../../kernel/registry/constants.js';
 import { NtError } from '../../../kernel/rtl/errors.js';
 import { STATUS_NO_MORE_ENTRIES, STATUS_OBJECT_NAME_NOT_FOUND } from '../../../kernel/rtl/status.js';

@@ -1,6 +1,6 @@
 // RtlQueryRegistryValues: each row of a table names values, which go to a callback or straight into a variable.
 import { UNICODE_STRING } from '../../../kernel/layouts/index.js';
-import { MAXIMUM_ALLOWED } from '../../../kernel/ob/access.js';
+import { MAXIMUM_ALLOWED } from '../../../kernel/ob/constants.js';
 import * as reg from '../../../kernel/registry/constants.js';
 import { isSuccess, NtError } from '../../../kernel/rtl/errors.js';
 import * as status from '../../../kernel/rtl/status.js';

@@ -1,11 +1,12 @@
 // The system's version, as the PEB gives it: an image can override that for its own process.
-import { OS_VERSION } from '../../../kernel/ke/shared-data.js';
+import { OS_VERSION } from '../../../kernel/ke/constants.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
-import { STATUS_SUCCESS } from '../../../kernel/rtl/status.js';
+import { STATUS_REVISION_MISMATCH, STATUS_SUCCESS } from '../../../kernel/rtl/status.js';
 import { type Charset, WIDE } from '../../../kernel/rtl/strings.js';
 import { struct } from '../../../kernel/rtl/struct.js';
 import { ERROR_BAD_ARGUMENTS, ERROR_INSUFFICIENT_BUFFER } from '../../../kernel/rtl/winerror.js';
 import { type Call, type Declaration, stdcall } from '../../api/index.js';
+import { sharedData } from '../system/queries.js';
 
 /** OSVERSIONINFOEX is these two, with 128 characters that name the service pack between them. */
 const VERSION_HEAD = struct('_OSVERSIONINFO', {
@@ -49,10 +50,9 @@ const enum Condition {
 }
 const CONDITION_BITS = 3;
 const FREE_BUILD = 0xf0000000;
-const STATUS_REVISION_MISMATCH = 0xc0000059;
 
-function currentVersion({ process, kernel }: Call): Record<Field, number> {
-  const { peb } = process;
+function currentVersion(call: Call): Record<Field, number> {
+  const { peb } = call.process;
   return {
     dwMajorVersion: peb.OSMajorVersion,
     dwMinorVersion: peb.OSMinorVersion,
@@ -60,8 +60,8 @@ function currentVersion({ process, kernel }: Call): Record<Field, number> {
     dwPlatformId: peb.OSPlatformId,
     wServicePackMajor: peb.OSCSDVersion >>> 8,
     wServicePackMinor: peb.OSCSDVersion & 0xff,
-    wSuiteMask: kernel.sharedData.view.SuiteMask,
-    wProductType: kernel.sharedData.view.NtProductType,
+    wSuiteMask: sharedData(call).SuiteMask,
+    wProductType: sharedData(call).NtProductType,
   };
 }
 
@@ -116,15 +116,15 @@ export const versionApis: Declaration[] = [
     return STATUS_SUCCESS;
   }),
   stdcall(
-    'void RtlGetNtVersionNumbers(PULONG MajorVersion, PULONG MinorVersion, PULONG BuildNumber)',
-    (call, major, minor, build) => {
-      call.output(major, OS_VERSION.major);
-      call.output(minor, OS_VERSION.minor);
-      call.output(build, FREE_BUILD | OS_VERSION.build);
+    'void RtlGetNtVersionNumbers(_Out_opt_ PULONG MajorVersion, _Out_opt_ PULONG MinorVersion, _Out_opt_ PULONG BuildNumber)',
+    (_call, major, minor, build) => {
+      major.value = OS_VERSION.major;
+      minor.value = OS_VERSION.minor;
+      build.value = FREE_BUILD | OS_VERSION.build;
     },
   ),
-  stdcall('BOOLEAN RtlGetNtProductType(PULONG NtProductType)', (call, type) => {
-    call.memory.setU32(type, currentVersion(call).wProductType);
+  stdcall('BOOLEAN RtlGetNtProductType(_Out_ PULONG NtProductType)', (call, type) => {
+    type.value = sharedData(call).NtProductType;
     return true;
   }),
   stdcall(

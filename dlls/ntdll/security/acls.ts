@@ -1,6 +1,6 @@
 // Building access control lists in a program's own memory.
 import { AccessFault } from '../../../emulator/memory.js';
-import { mapGenericRights } from '../../../kernel/ob/access.js';
+import { mapGenericRights } from '../../../kernel/ob/constants.js';
 import * as acl from '../../../kernel/rtl/acl.js';
 import { NtError } from '../../../kernel/rtl/errors.js';
 import { decodeSid } from '../../../kernel/rtl/sid.js';

@@ -1,5 +1,5 @@
 // The descriptors that a server keeps for objects of its own, each in one block of the heap.
-import { mapGenericRights } from '../../../kernel/ob/access.js';
+import { mapGenericRights } from '../../../kernel/ob/constants.js';
 import { decodeAcl, GENERIC_MAPPING, withRights } from '../../../kernel/rtl/acl.js';
 import type { Cell } from '../../../kernel/rtl/cell.js';
 import * as sd from '../../../kernel/rtl/descriptor.js';

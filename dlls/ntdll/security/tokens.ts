@@ -1,6 +1,6 @@
 // The calling thread's token, and what ntdll does with it.
 import { OBJECT_ATTRIBUTES, SECURITY_QUALITY_OF_SERVICE } from '../../../kernel/layouts/index.js';
-import { CURRENT_PROCESS, CURRENT_THREAD, OBJ_INHERIT } from '../../../kernel/ob/access.js';
+import { CURRENT_PROCESS, CURRENT_THREAD, OBJ_INHERIT } from '../../../kernel/ob/constants.js';
 import { ThreadClass } from '../../../kernel/ps/constants.js';
 import { NtError } from '../../../kernel/rtl/errors.js';
 import { readTokenPrivileges, tokenPrivilegesSize, writeTokenPrivileges } from '../../../kernel/rtl/groups.js';

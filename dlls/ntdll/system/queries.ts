@@ -1,11 +1,16 @@
 // Asking the kernel for an information class, with the buffer on the stack or, for a list, on the heap.
 
-import { UNICODE_STRING } from '../../../kernel/layouts/index.js';
+import { KUSER_SHARED_DATA, UNICODE_STRING } from '../../../kernel/layouts/index.js';
 import { PROCESS_BASIC_INFORMATION, THREAD_BASIC_INFORMATION } from '../../../kernel/layouts/process-information.js';
-import { ProcessClass, ThreadClass } from '../../../kernel/ps/constants.js';
+import { USER_SHARED_DATA } from '../../../kernel/mm/constants.js';
+import { ProcessClass, type SystemClass, ThreadClass } from '../../../kernel/ps/constants.js';
 import { sizeOfValue } from '../../../kernel/rtl/cell.js';
 import { isSuccess, NtError } from '../../../kernel/rtl/errors.js';
-import { STATUS_BUFFER_TOO_SMALL, STATUS_INFO_LENGTH_MISMATCH } from '../../../kernel/rtl/status.js';
+import {
+  STATUS_BUFFER_OVERFLOW,
+  STATUS_BUFFER_TOO_SMALL,
+  STATUS_INFO_LENGTH_MISMATCH,
+} from '../../../kernel/rtl/status.js';
 import { readUnicodeString } from '../../../kernel/rtl/strings.js';
 import type { Fields, Struct, ViewOf } from '../../../kernel/rtl/struct.js';
 import { type Call, nt, type Routine, statusOf } from '../../api/index.js';
@@ -14,6 +19,8 @@ import { allocateOrFail, processHeap } from '../heap/index.js';
 type Query = (buffer: number, length: number, returned: number) => Routine<number>;
 type Setting = (buffer: number, length: number) => Routine<number>;
 type Scalar = 'ULONG' | 'LONG' | 'ULONG_PTR' | 'HANDLE';
+
+const TOO_SHORT = [STATUS_INFO_LENGTH_MISMATCH, STATUS_BUFFER_TOO_SMALL, STATUS_BUFFER_OVERFLOW];
 
 /** One class of one subject. */
 export class Information {
@@ -42,13 +49,14 @@ export class Information {
   /** For an answer of any size. The buffer lasts only while `read` runs. */
   *list<Result>(read: (buffer: number, size: number) => Result): Routine<Result> {
     const { process } = this.call;
-    const size = this.call.cell('ULONG');
+    const size = this.call.cell('SIZE_T');
     for (;;) {
       const buffer = allocateOrFail(process, size.value);
+      // Not in the `try`: a thread that ends during the call must not touch the heap.
+      const status = yield* statusOf(this.query(buffer, size.value, size.address));
       try {
-        const status = yield* statusOf(this.query(buffer, size.value, size.address));
         if (isSuccess(status)) return read(buffer, size.value);
-        if (status !== STATUS_INFO_LENGTH_MISMATCH && status !== STATUS_BUFFER_TOO_SMALL) throw new NtError(status);
+        if (!TOO_SHORT.includes(status)) throw new NtError(status);
       } finally {
         processHeap(process).free(buffer);
       }
@@ -78,6 +86,12 @@ export const ofThread = (call: Call, handle: number, kind: ThreadClass): Informa
     (...output) => nt.NtQueryInformationThread(call, handle, kind, ...output),
     (...input) => nt.NtSetInformationThread(call, handle, kind, ...input),
   );
+
+export const ofSystem = (call: Call, kind: SystemClass): Information =>
+  new Information(call, (...output) => nt.NtQuerySystemInformation(call, kind, ...output));
+
+export const sharedData = ({ memory }: Call): ViewOf<typeof KUSER_SHARED_DATA> =>
+  KUSER_SHARED_DATA.at(memory, USER_SHARED_DATA);
 
 export const basicsOfProcess = (call: Call, handle: number): Routine<ViewOf<typeof PROCESS_BASIC_INFORMATION>> =>
   ofProcess(call, handle, ProcessClass.Basic).record(PROCESS_BASIC_INFORMATION);

@@ -1,6 +1,6 @@
 // One open of a file or directory on a drive.
 import { FileSegment } from '../../mm/file-segment.js';
-import { DELETE } from '../../ob/access.js';
+import { DELETE } from '../../ob/constants.js';
 import type { SecurityDescriptor } from '../../rtl/descriptor.js';
 import { NtError } from '../../rtl/errors.js';
 import * as status from '../../rtl/status.js';

@@ -1,5 +1,5 @@
 // Opening a file or directory on a drive: dispositions, security, attributes and sharing, in NTFS's order.
-import { DELETE, MAXIMUM_ALLOWED, mapGenericRights, WRITE_DAC, WRITE_OWNER } from '../../ob/access.js';
+import { DELETE, MAXIMUM_ALLOWED, mapGenericRights, WRITE_DAC, WRITE_OWNER } from '../../ob/constants.js';
 import { INHERIT_ONLY_ACE, type SecurityDescriptor } from '../../rtl/descriptor.js';
 import { NtError } from '../../rtl/errors.js';
 import * as status from '../../rtl/status.js';

@@ -1,5 +1,5 @@
 // IoCheckShareAccess: an open must allow what earlier ones do, and do only what they allow.
-import { DELETE } from '../../ob/access.js';
+import { DELETE } from '../../ob/constants.js';
 import { NtError } from '../../rtl/errors.js';
 import { STATUS_SHARING_VIOLATION } from '../../rtl/status.js';
 import {

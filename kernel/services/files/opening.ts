@@ -5,7 +5,7 @@ import { deleteFile, statFile } from '../../io/operations.js';
 import { pipeName } from '../../io/path.js';
 import { PipeEnd } from '../../io/pipes/pipe-end.js';
 import { FILE_BASIC_INFORMATION, FILE_NETWORK_OPEN_INFORMATION } from '../../layouts/io.js';
-import { mapGenericRights } from '../../ob/access.js';
+import { mapGenericRights } from '../../ob/constants.js';
 import { OBJ_INHERIT } from '../../ob/handles.js';
 import { NtError } from '../../rtl/errors.js';
 import * as status from '../../rtl/status.js';

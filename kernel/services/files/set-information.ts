@@ -6,7 +6,7 @@ import { File } from '../../io/file.js';
 import { directoryName, joinPath } from '../../io/path.js';
 import { PipeEnd } from '../../io/pipes/pipe-end.js';
 import * as layouts from '../../layouts/io.js';
-import { DELETE } from '../../ob/access.js';
+import { DELETE } from '../../ob/constants.js';
 import { NtError } from '../../rtl/errors.js';
 import * as status from '../../rtl/status.js';
 import { WIDE } from '../../rtl/strings.js';

@@ -1,3 +1,5 @@
+import { debugServices } from './debugging.js';
+import { jobServices } from './jobs.js';
 import { processInformationServices } from './process-information.js';
 import { processServices } from './processes.js';
 import { threadInformationServices } from './thread-information.js';
@@ -8,4 +10,6 @@ export const processAndThreadServices = [
   ...processInformationServices,
   ...threadServices,
   ...threadInformationServices,
+  ...jobServices,
+  ...debugServices,
 ];

@@ -1,7 +1,7 @@
 // NtQueryInformationProcess and NtSetInformationProcess.
 import { PAGE_SIZE } from '../../../emulator/physical-memory.js';
 import { LOW_REALTIME_PRIORITY, PRIORITY_COUNT } from '../../ke/constants.js';
-import { IO_COUNTERS } from '../../layouts/index.js';
+import { IO_COUNTERS, SECTION_IMAGE_INFORMATION } from '../../layouts/index.js';
 import {
   KERNEL_USER_TIMES,
   PROCESS_BASIC_INFORMATION,
@@ -10,6 +10,7 @@ import {
   VM_COUNTERS,
   VM_COUNTERS_EX,
 } from '../../layouts/process-information.js';
+import { MEM_RESERVE, PAGE_READWRITE } from '../../mm/constants.js';
 import { MAXIMUM_ALLOWED } from '../../ob/constants.js';
 import { openObject } from '../../ob/open.js';
 import {
@@ -18,6 +19,7 @@ import {
   PROCESS_QUERY_LIMITED_INFORMATION,
   PROCESS_SET_INFORMATION,
   PROCESS_SET_QUOTA,
+  PROCESS_VM_OPERATION,
   PriorityClass,
   ProcessClass,
   TRIM_WORKING_SET,
@@ -25,13 +27,14 @@ import {
 import { exitStatusOf, handleCount, ioCounters, memoryCounters, timesOf } from '../../ps/counters.js';
 import { setBasePriority, setPriorityClass, setProcessAffinity } from '../../ps/priority.js';
 import { Process } from '../../ps/process.js';
-import { NtError } from '../../rtl/errors.js';
+import { NtError, unimplemented } from '../../rtl/errors.js';
 import { cookieFor } from '../../rtl/random.js';
 import * as status from '../../rtl/status.js';
-import type { ViewOf } from '../../rtl/struct.js';
+import { struct, type ViewOf } from '../../rtl/struct.js';
 import type { Privilege } from '../../se/constants.js';
 import {
   type Classes,
+  fills,
   gives,
   givesText,
   givesValue,
@@ -39,11 +42,14 @@ import {
   lacking,
   type Request,
   refused,
+  requireLength,
   serve,
   takes,
   takesValue,
 } from '../classes.js';
 import { type ServiceCall, service } from '../declare.js';
+import { devicePath } from '../files/names.js';
+import { writeImageInformation } from '../memory/sections.js';
 
 /** DEP is off, for good: without PAE there is no execute-disable bit. */
 const MEM_EXECUTE_OPTION_ENABLE = 2;
@@ -51,6 +57,12 @@ const SEM_NOALIGNMENTFAULTEXCEPT = 4;
 /** With a base priority, it marks the process as the foreground one. */
 const FOREGROUND_BIT = 0x80000000;
 const NO_LIMIT = -1;
+const STACK_ALLOCATION = struct('_PROCESS_STACK_ALLOCATION_INFORMATION', {
+  ReserveSize: 'UintPtr',
+  ZeroBits: 'UintPtr',
+  StackBase: 'Ptr Void',
+});
+const STACK_ALLOCATION_PREFIX = 16;
 
 /** kernel32 enables a privilege for the length of such a call, so here it is enough to hold it. */
 export function requirePrivilege({ thread }: ServiceCall, name: Privilege): void {
@@ -106,7 +118,7 @@ const QUERIES: Classes<Process> = {
   [ProcessClass.DeviceMap]: lacking("a process's device map"),
   [ProcessClass.Session]: givesValue('Uint4B', ({ kernel }) => kernel.subsystem.session.SessionId),
   [ProcessClass.Wow64]: givesValue('UintPtr', () => 0),
-  [ProcessClass.ImageFileName]: givesText(({ path }) => path.replace(/^C:/i, '\\Device\\HarddiskVolume1')),
+  [ProcessClass.ImageFileName]: givesText(({ path }) => devicePath(path)),
   [ProcessClass.LuidDeviceMapsEnabled]: givesValue('Uint4B', () => false),
   [ProcessClass.BreakOnTermination]: givesValue('Uint4B', ({ eprocess }) => eprocess.BreakOnTermination),
   [ProcessClass.DebugObjectHandle]: givesValue('Handle', openDebugObject),
@@ -116,6 +128,10 @@ const QUERIES: Classes<Process> = {
   [ProcessClass.Cookie]: givesValue('Uint4B', ({ eprocess, kernel, id }) => {
     eprocess.Cookie ||= cookieFor(kernel.options.seed, `process ${id}`);
     return eprocess.Cookie;
+  }),
+  [ProcessClass.ImageInformation]: fills(SECTION_IMAGE_INFORMATION, ({ section }, { memory, address }) => {
+    if (!section) throw new NtError(status.STATUS_PROCESS_IS_TERMINATING);
+    writeImageInformation(memory, address, section);
   }),
   [ProcessClass.ImageFileNameWin32]: givesText(({ path }) => path),
 };
@@ -128,6 +144,18 @@ function setWorkingSet({ eprocess: { Vm } }: Process, limits: ViewOf<typeof QUOT
   if (most === 0) return;
   Vm.MinimumWorkingSetSize = least / PAGE_SIZE;
   Vm.MaximumWorkingSetSize = most / PAGE_SIZE;
+}
+
+/** The longer form begins with a node's number and three spare words. */
+function reserveStack(request: Request<Process>): void {
+  const { memory, buffer, length } = request;
+  const skipped = length > STACK_ALLOCATION.in(memory).size ? STACK_ALLOCATION_PREFIX : 0;
+  requireLength(request, skipped + STACK_ALLOCATION.in(memory).size);
+  const stack = STACK_ALLOCATION.at(memory, buffer + skipped);
+  if (stack.ZeroBits) throw unimplemented('a stack with ZeroBits');
+  stack.StackBase = request
+    .open(PROCESS_VM_OPERATION)
+    .vm.allocate(0, stack.ReserveSize, MEM_RESERVE, PAGE_READWRITE).base;
 }
 
 const SETTINGS: Classes<Process> = {
@@ -177,10 +205,11 @@ const SETTINGS: Classes<Process> = {
   }),
   [ProcessClass.HandleTracing]: lacking('handle tracing'),
   [ProcessClass.ExecuteFlags]: refused(status.STATUS_NOT_SUPPORTED),
+  [ProcessClass.ThreadStackAllocation]: reserveStack,
 };
 
 /** The limited right of later versions lets a program query all the same. */
-function queried({ handles }: ServiceCall, handle: number): Process {
+export function queriedProcess({ handles }: ServiceCall, handle: number): Process {
   const isLimited = handles.open(handle).access & PROCESS_QUERY_LIMITED_INFORMATION;
   return handles.get(handle, Process, isLimited ? 0 : PROCESS_QUERY_INFORMATION);
 }
@@ -190,7 +219,7 @@ export const processInformationServices = [
     `NTSTATUS NtQueryInformationProcess(HANDLE ProcessHandle, PROCESSINFOCLASS ProcessInformationClass,
       PVOID ProcessInformation, ULONG ProcessInformationLength, _Out_opt_ PULONG ReturnLength)`,
     (call, handle, kind, buffer, length, returned) =>
-      serve(QUERIES, kind, { ...call, buffer, length, returned, open: () => queried(call, handle) }),
+      serve(QUERIES, kind, { ...call, buffer, length, returned, open: () => queriedProcess(call, handle) }),
   ),
   service(
     `NTSTATUS NtSetInformationProcess(HANDLE ProcessHandle, PROCESSINFOCLASS ProcessInformationClass,

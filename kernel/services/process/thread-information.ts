@@ -1,4 +1,5 @@
 // NtQueryInformationThread and NtSetInformationThread.
+import { File } from '../../io/file.js';
 import { KGDT_R3_TEB, LOW_REALTIME_PRIORITY, PRIORITY_COUNT } from '../../ke/constants.js';
 import type { Routine } from '../../ke/routine.js';
 import { KGDTENTRY, UNICODE_STRING } from '../../layouts/index.js';
@@ -23,18 +24,18 @@ import { priorityLevel, setPriorityLevel, setThreadAffinity } from '../../ps/pri
 import { Thread } from '../../ps/thread.js';
 import { NtError } from '../../rtl/errors.js';
 import * as status from '../../rtl/status.js';
-import { readUnicodeString } from '../../rtl/strings.js';
+import { readUnicodeString, WIDE } from '../../rtl/strings.js';
 import { TOKEN_IMPERSONATE, TOKEN_IMPERSONATION } from '../../se/constants.js';
 import { Token } from '../../se/token.js';
 import {
   type Classes,
   gives,
-  givesText,
   givesValue,
-  lacking,
   type Request,
+  refused,
   reportSize,
   requireLength,
+  requireRoom,
   serve,
   takes,
   takesValue,
@@ -57,13 +58,35 @@ function describeSelector(request: Request<Thread>): void {
   const { Selector, Descriptor } = DESCRIPTOR_TABLE_ENTRY.at(memory, buffer);
   const { gdt } = thread.core;
   const offset = Selector - (Selector % KGDTENTRY.size);
-  if (Selector & SELECTOR_IN_LDT) throw new NtError(status.STATUS_NO_LDT);
+  if (Selector & SELECTOR_IN_LDT) throw new NtError(status.STATUS_UNSUCCESSFUL);
   if (offset > gdt.limit) throw new NtError(status.STATUS_ACCESS_VIOLATION);
   const entry = kernel.memory.read(gdt.base + offset, KGDTENTRY.size);
   if ((Selector | 3) === KGDT_R3_TEB)
     [entry[2], entry[3], entry[4], entry[7]] = [Teb, Teb >>> 8, Teb >>> 16, Teb >>> 24];
   memory.write(Descriptor.address, entry);
   reportSize(request, KGDTENTRY.size);
+}
+
+function hasPendingIo(thread: Thread): boolean {
+  const { handles } = thread.process;
+  return [...handles.table.handles()].some((handle) => {
+    const { object } = handles.open(handle);
+    return object instanceof File && [...object.pending].some((irp) => irp.thread === thread);
+  });
+}
+
+/** Its text has no terminator. */
+function giveName(request: Request<Thread>): void {
+  const { memory, buffer } = request;
+  const bytes = WIDE.encode(request.open().description);
+  const { size } = UNICODE_STRING.in(memory);
+  requireRoom(request, size + bytes.length, status.STATUS_BUFFER_TOO_SMALL);
+  UNICODE_STRING.initialize(memory, buffer, {
+    Length: bytes.length,
+    MaximumLength: bytes.length,
+    Buffer: buffer + size,
+  });
+  memory.write(buffer + size, bytes);
 }
 
 const QUERIES: Classes<Thread> = {
@@ -79,17 +102,17 @@ const QUERIES: Classes<Thread> = {
   [ThreadClass.Times]: gives(KERNEL_USER_TIMES, timesOf),
   [ThreadClass.DescriptorTableEntry]: describeSelector,
   [ThreadClass.Win32StartAddress]: givesValue('UintPtr', ({ ethread }) => ethread.Win32StartAddress),
-  [ThreadClass.PerformanceCount]: lacking("a thread's performance count"),
+  [ThreadClass.PerformanceCount]: refused(status.STATUS_NOT_IMPLEMENTED),
   [ThreadClass.AmILastThread]: givesValue('Uint4B', ({ process }) => process.eprocess.ActiveThreads === 1),
   [ThreadClass.PriorityBoost]: givesValue('Uint4B', ({ tcb }) => tcb.DisableBoost),
-  [ThreadClass.IsIoPending]: lacking("asking for a thread's pending I/O"),
+  [ThreadClass.IsIoPending]: givesValue('Uint4B', hasPendingIo),
   [ThreadClass.HideFromDebugger]: givesValue('UChar', ({ ethread }) => ethread.HideFromDebugger),
   [ThreadClass.BreakOnTermination]: givesValue('Uint4B', ({ ethread }) => ethread.BreakOnTermination),
   [ThreadClass.IsTerminated]: givesValue('Uint4B', ({ isTerminating }) => isTerminating),
   [ThreadClass.GroupInformation]: gives(GROUP_AFFINITY, ({ tcb }) => ({ Mask: tcb.Affinity })),
   [ThreadClass.IdealProcessorEx]: gives(PROCESSOR_NUMBER, ({ tcb }) => ({ Number: tcb.IdealProcessor })),
   [ThreadClass.SuspendCount]: givesValue('Uint4B', ({ tcb }) => tcb.SuspendCount),
-  [ThreadClass.Name]: givesText(({ description }) => description, status.STATUS_BUFFER_TOO_SMALL),
+  [ThreadClass.Name]: giveName,
 };
 
 /** BaseProcessStart says this as its last act before the entry point, which is how the kernel learns of the last step. */

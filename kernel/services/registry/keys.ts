@@ -1,7 +1,7 @@
 // Opening, creating, listing, renaming and deleting registry keys.
 import { UNICODE_STRING } from '../../layouts/index.js';
-import { DELETE, MAXIMUM_ALLOWED, mapGenericRights, WRITE_DAC, WRITE_OWNER } from '../../ob/access.js';
 import { captureObjectAttributes, type ObjectAttributes } from '../../ob/attributes.js';
+import { DELETE, MAXIMUM_ALLOWED, mapGenericRights, WRITE_DAC, WRITE_OWNER } from '../../ob/constants.js';
 import { referenceByName } from '../../ob/lookup.js';
 import { handleAttributes } from '../../ob/open.js';
 import * as reg from '../../registry/constants.js';

@@ -2,7 +2,7 @@
 
 import { Access } from '../../../emulator/memory.js';
 import { PRIVILEGE_SET } from '../../layouts/index.js';
-import { ACCESS_SYSTEM_SECURITY, type GenericMapping, MAXIMUM_ALLOWED, mapGenericRights } from '../../ob/access.js';
+import { ACCESS_SYSTEM_SECURITY, type GenericMapping, MAXIMUM_ALLOWED, mapGenericRights } from '../../ob/constants.js';
 import { KernelObject } from '../../ob/object.js';
 import { GENERIC_MAPPING, withRights } from '../../rtl/acl.js';
 import * as sd from '../../rtl/descriptor.js';

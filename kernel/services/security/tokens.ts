@@ -1,8 +1,8 @@
 // Opening, copying, restricting, comparing and impersonating tokens.
 import type { Memory } from '../../../emulator/memory.js';
 import { OBJECT_ATTRIBUTES, SECURITY_QUALITY_OF_SERVICE } from '../../layouts/index.js';
-import { MAXIMUM_ALLOWED, mapGenericRights, OBJ_INHERIT } from '../../ob/access.js';
 import { captureObjectAttributes } from '../../ob/attributes.js';
+import { MAXIMUM_ALLOWED, mapGenericRights, OBJ_INHERIT } from '../../ob/constants.js';
 import { handleAttributes } from '../../ob/open.js';
 import {
   PROCESS_QUERY_INFORMATION,

@@ -66,6 +66,19 @@ const allRegisters =
     moveStack(e, e.form.stackChange);
   };
 
+/** An access that crosses pages works on a copy, so those that may overlap are made a byte at a time. */
+function bytewise(e: Emitter, offset: Value, size: number, use: Use): Place {
+  const bytes = Array.from({ length: size }, (_, i) =>
+    integerAt(e, e.locate(i32.add(offset, i), 1, use, SegmentNumber.Ss), 1),
+  );
+  return {
+    get: () => e.temp(bytes.map((byte) => byte.get()).reduce((low, byte, i) => i32.or(low, i32.shl(byte, 8 * i)))),
+    set(value) {
+      for (const [i, byte] of bytes.entries()) byte.set(i32.shrU(value, 8 * i));
+    },
+  };
+}
+
 function enter(e: Emitter): void {
   const size = stackBytes(e);
   const level = e.fixed(1) & 31;
@@ -73,8 +86,10 @@ function enter(e: Emitter): void {
   const frame = e.temp(i32.sub(e.register(Register.Esp).get(), size));
   const top = e.temp(i32.sub(i32.sub(frame, size * level), e.read(0)));
   const outer = Array.from({ length: Math.max(0, level - 1) }, (_, i) => i32.sub(ebp, size * (i + 1)));
-  const slots = Array.from({ length: level + 1 }, (_, i) => stackSlot(e, -size * (i + 1), size, Use.Write));
-  const links = outer.map((offset) => integerAt(e, e.locate(offset, size, Use.Read, SegmentNumber.Ss), size));
+  const slots = Array.from({ length: level + 1 }, (_, i) =>
+    level > 1 ? bytewise(e, i32.sub(frame, size * i), size, Use.Write) : stackSlot(e, -size * (i + 1), size, Use.Write),
+  );
+  const links = outer.map((offset) => bytewise(e, offset, size, Use.Read));
   // The processor also makes sure that the new top of the stack could be written.
   e.locate(top, 1, Use.Modify, SegmentNumber.Ss);
   slots[0].set(ebp);

@@ -5,7 +5,20 @@ import { type Decoded, decode, FLAG, type MemoryUse, NO_REGISTER, STATUS_FLAGS }
 import { fillFloatingOperand, tameFloatingState } from './floating-values.js';
 import { type Addressing, encode, type Form, littleEndian, randomSelector } from './forms.js';
 import type { Random } from './random.js';
-import { ARENA_SIZE, ARENAS, EBP, ECX, EDX, EFLAGS, EIP, ENTRY, ESP, REGISTERS, type State } from './subject.js';
+import {
+  ARENA_SIZE,
+  ARENAS,
+  EBP,
+  ECX,
+  EDX,
+  EFLAGS,
+  EIP,
+  ENTRY,
+  ESP,
+  REGISTERS,
+  type State,
+  TRAP_FLAG,
+} from './subject.js';
 
 export interface Specimen extends Decoded {
   form: Form;
@@ -18,7 +31,6 @@ export interface Specimen extends Decoded {
 const OVERRIDES = [0x26, 0x2e, 0x36, 0x3e, 0x64, 0x64, 0x65];
 const FS = 0x64;
 const USER_FLAGS = 0x202;
-const TRAP_FLAG = 0x100;
 
 export const isData = (address: number) =>
   ARENAS.some((start) => address >= start && address < start + ARENA_SIZE + PAGE_SIZE);
@@ -29,7 +41,7 @@ export function randomSpecimen(form: Form, random: Random): Specimen {
     const address16 = form.address16 || shortened;
     const repeated = form.repeatable && !random.oneIn(3);
     const prefixes = [
-      ...(random.oneIn(8) ? [random.pick(OVERRIDES)] : []),
+      ...(random.oneIn(form.repeatable ? 2 : 8) ? [random.pick(OVERRIDES)] : []),
       ...(shortened ? [0x67] : []),
       ...(repeated ? [random.pick([0xf2, 0xf3])] : []),
       ...(form.lockable && random.oneIn(6) ? [0xf0] : []),

@@ -1,14 +1,24 @@
 // Says how two outcomes differ, leaving out what a Leniency names.
-import { IMAGE } from './floating-values.js';
-import { EFLAGS, EIP, type Outcome, REGISTERS, type State } from './subject.js';
+import { arenaIndex } from './cases.js';
+import { getExtended, IMAGE } from './floating-values.js';
+import { type Outcome, REGISTERS, type State } from './subject.js';
+
+export interface Bytes {
+  at: number;
+  size: number;
+  /** Only these bits of each byte may differ. */
+  bits?: number;
+  /** They hold a floating-point number, which may have this relative error. */
+  within?: number;
+}
 
 export interface Leniency {
-  /** Bits of EFLAGS. */
-  flags?: number;
-  /** Names from REGISTERS, or `general`, `end`, `memory`, `selectors`, `floating`, `everything`. */
-  parts?: string[];
-  /** Rewrites a copy of an fxsave image so that what may differ is the same. */
-  floating?: (image: DataView) => void;
+  /** Bits, by index in REGISTERS. */
+  registers?: Record<number, number>;
+  /** By linear address. */
+  memory?: Bytes[];
+  /** By offset in an fxsave image. */
+  floating?: Bytes[];
 }
 
 export const hex = (data: Uint8Array) => Buffer.from(data).toString('hex');
@@ -20,31 +30,41 @@ function firstDifference(name: string, a: Uint8Array, b: Uint8Array) {
   return [`${name}+${at.toString(16)} ${hex(a.subarray(at, at + SHOWN))} / ${hex(b.subarray(at, at + SHOWN))}`];
 }
 
-function blur(image: Uint8Array, leniencies: Leniency[]) {
-  const copy = image.slice(0, IMAGE.end);
-  for (const { floating } of leniencies) floating?.(new DataView(copy.buffer));
+function numberAt(data: Uint8Array, { at, size }: Bytes) {
+  const view = new DataView(data.buffer, data.byteOffset);
+  return size === 4 ? view.getFloat32(at, true) : size === 8 ? view.getFloat64(at, true) : getExtended(data, at);
+}
+
+const areClose = (a: number, b: number, within: number) => a === b || Math.abs(a / b - 1) <= within;
+
+/** A copy of `a` that is as `b` wherever the two may differ. */
+function blur(a: Uint8Array, b: Uint8Array, parts: Bytes[], indexOf = (at: number) => at) {
+  const copy = parts.length > 0 ? a.slice() : a;
+  for (const part of parts) {
+    const { at, size, bits = 0xff, within } = part;
+    if (within !== undefined && !areClose(numberAt(a, part), numberAt(b, part), within)) continue;
+    for (let i = 0; i < size; i++) {
+      const index = indexOf(at + i);
+      if (index >= 0) copy[index] ^= (copy[index] ^ b[index]) & bits;
+    }
+  }
   return copy;
 }
 
 export function differences(a: Outcome, b: Outcome, leniencies: Leniency[] = []) {
-  const counts = (part: string) => !leniencies.some(({ parts }) => parts?.includes(part));
+  const bytes = (of: 'memory' | 'floating') => leniencies.flatMap((leniency) => leniency[of] ?? []);
   const found: string[] = [];
-  if (!counts('everything')) return found;
-  const ignoredFlags = leniencies.reduce((mask, { flags = 0 }) => mask | flags, 0);
-  if (a.end !== b.end && counts('end')) found.push(`${a.end} / ${b.end}`);
-  if (a.selectors !== b.selectors && counts('selectors')) found.push(`selectors ${a.selectors} / ${b.selectors}`);
+  if (a.end !== b.end) found.push(`${a.end} / ${b.end}`);
+  if (a.selectors !== b.selectors) found.push(`selectors ${a.selectors} / ${b.selectors}`);
   for (let i = 0; i < REGISTERS.length; i++) {
-    if (
-      (a.registers[i] ^ b.registers[i]) & ~(i === EFLAGS ? ignoredFlags : 0) &&
-      counts(REGISTERS[i]) &&
-      (i >= EIP || counts('general'))
-    ) {
+    const ignored = leniencies.reduce((mask, { registers }) => mask | (registers?.[i] ?? 0), 0);
+    if ((a.registers[i] ^ b.registers[i]) & ~ignored)
       found.push(`${REGISTERS[i]} ${a.registers[i].toString(16)} / ${b.registers[i].toString(16)}`);
-    }
   }
-  if (counts('memory')) found.push(...firstDifference('memory', a.memory, b.memory));
-  if (a.floating && b.floating && counts('floating')) {
-    found.push(...firstDifference('fxsave', blur(a.floating, leniencies), blur(b.floating, leniencies)));
+  found.push(...firstDifference('memory', blur(a.memory, b.memory, bytes('memory'), arenaIndex), b.memory));
+  if (a.floating && b.floating) {
+    const [first, second] = [a.floating.subarray(0, IMAGE.end), b.floating.subarray(0, IMAGE.end)];
+    found.push(...firstDifference('fxsave', blur(first, second, bytes('floating')), second));
   }
   return found;
 }
@@ -66,6 +86,10 @@ export class Tally {
     const failure = this.failures.get(title) ?? { count: 0, example: describe() };
     failure.count++;
     this.failures.set(title, failure);
+  }
+
+  hasFailed(subject: string) {
+    return [...this.failures.keys()].some((title) => title.startsWith(`${subject},`));
   }
 
   report() {

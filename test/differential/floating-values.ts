@@ -27,6 +27,14 @@ function setExtended(view: DataView, at: number, random: Random) {
   );
 }
 
+/** The nearest double, more or less. */
+export function getExtended(bytes: Uint8Array, at: number) {
+  const view = new DataView(bytes.buffer, bytes.byteOffset);
+  const [significand, top] = [Number(view.getBigUint64(at, true)) / 2 ** 63, view.getUint16(at + 8, true)];
+  if ((top & 0x7fff) === 0x7fff && significand !== 1) return Number.NaN;
+  return (top & 0x8000 ? -1 : 1) * significand * 2 ** ((top & 0x7fff) - 16383);
+}
+
 /** The width of the floating-point numbers that an SSE form reads, or 0 for integers and plain bits. */
 function sourceWidth({ mnemonic }: Form) {
   const suffix = /^cvtt?(..)2/.exec(mnemonic)?.[1] ?? (mnemonic.startsWith('p') ? '' : mnemonic.slice(-2));

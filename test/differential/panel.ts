@@ -16,8 +16,8 @@ export class Panel {
     this.all = [this.interpreter, this.optimiser, this.tiered, ...(this.unicorn ? [this.unicorn] : [])];
   }
 
-  install(code: Uint8Array) {
-    for (const subject of this.all) subject.install(code);
+  install(code: Uint8Array, forUnicorn = code) {
+    for (const subject of this.all) subject.install(subject === this.unicorn ? forUnicorn : code);
   }
 
   dispose() {

@@ -17,13 +17,18 @@ interface Round {
   states: number;
   programs: number;
   unicorn?: EngineFactory;
+  /** The forms that are chosen get the same cases as in a whole round. */
+  only?: (form: Form) => boolean;
 }
 
-export function runRound({ seed, states, programs, unicorn }: Round, tally: Tally) {
+export function runRound({ seed, states, programs, unicorn, only }: Round, tally: Tally) {
   const panel = new Panel(unicorn);
   const random = new Random(seed);
   const memory = randomMemory(random);
-  for (const form of advertisedForms) checkForm(panel, form, random.u32(), states, memory.slice(), tally);
+  for (const form of advertisedForms) {
+    const formSeed = random.u32();
+    if (only?.(form) ?? true) checkForm(panel, form, formSeed, states, memory.slice(), tally);
+  }
   for (let i = 0; i < programs; i++) checkProgram(panel, advertisedForms, random.u32(), tally);
   panel.dispose();
 }

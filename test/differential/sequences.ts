@@ -4,11 +4,11 @@ import { randomMemory, randomRegisters } from './cases.js';
 import { describeRegisters, differences, hex, type Tally } from './compare.js';
 import { tameFloatingState } from './floating-values.js';
 import type { Form } from './forms.js';
-import { comparableFloatingState } from './leniencies.js';
+import { unkeptFloatingState } from './leniencies.js';
 import type { Panel } from './panel.js';
 import { DATA, formsFor, ProgramWriter, STACK, X87_DEPTH } from './programs.js';
 import { Random } from './random.js';
-import { EBP, EIP, ENTRY, ESP, type State, type Subject } from './subject.js';
+import { EBP, EFLAGS, EIP, ENTRY, ESP, type State, type Subject } from './subject.js';
 
 const FLAVOURS = ['integer', 'integer', 'simd', 'floating'] as const;
 const MOST_INSTRUCTIONS = 1e6;
@@ -91,6 +91,9 @@ export function checkProgram(panel: Panel, forms: Form[], seed: number, tally: T
   const { outcome } = runInSlices(panel.unicorn, state, MOST_INSTRUCTIONS);
   const stop = expected.outcome.registers[EIP] - ENTRY;
   const flags = program.undefinedFlags.get(Math.min(stop, program.code.length - 1));
-  check('Unicorn', differences(expected.outcome, outcome, [{ flags }, comparableFloatingState()]));
+  check(
+    'Unicorn',
+    differences(expected.outcome, outcome, [{ registers: { [EFLAGS]: flags ?? 0 } }, unkeptFloatingState()]),
+  );
   tally.count('programs compared with Unicorn');
 }

@@ -2,6 +2,7 @@
 import { type EngineFactory, Exit, FXSAVE_SIZE, GENERAL_REGISTERS, SEGMENT_REGISTERS } from '../../emulator/engine.js';
 import { PAGE_SIZE } from '../../emulator/physical-memory.js';
 import { BareMachine, CODE, DATA, FS_BASE, STACK_TOP } from '../emulator/harness.js';
+import type { Specimen } from './cases.js';
 
 /** Where code starts: in the middle of a page that is otherwise full of int3. */
 export const ENTRY = CODE + 0x200;
@@ -12,6 +13,9 @@ export const REGISTERS = [...GENERAL_REGISTERS, 'eip', 'eflags'] as const;
 export const [EAX, ECX, EDX, EBX, ESP, EBP, ESI, EDI, EIP, EFLAGS] = REGISTERS.keys();
 const SELECTORS = { es: 0x23, cs: 0x1b, ss: 0x23, ds: 0x23, fs: 0x3b, gs: 0 };
 const INT3 = 0xcc;
+const AMPLE = 100_000;
+export const READ_ONLY_BYTE = 0x5a;
+export const TRAP_FLAG = 0x100;
 
 export interface State {
   /** In the order of REGISTERS. */
@@ -26,6 +30,12 @@ export interface Outcome extends State {
   /** Why it stopped, with the details of a fault. */
   end: string;
   selectors: string;
+}
+
+/** What a fault leaves. */
+export function unchanged({ segmented }: Specimen, state: State, end: string): Outcome {
+  const selectors = segmented ? SEGMENT_REGISTERS.map((name) => SELECTORS[name].toString(16)).join() : '';
+  return { ...state, end, selectors };
 }
 
 export class Subject {
@@ -45,7 +55,7 @@ export class Subject {
     const first = ARENAS[0] + machine.space.home;
     this.frames = [first, first + PAGE_SIZE, machine.allocate(), machine.allocate()];
     for (const [i, frame] of this.frames.entries()) machine.mapFrame(ARENAS[i >> 1] + (i & 1) * PAGE_SIZE, frame);
-    for (const arena of ARENAS) this.mapReadOnly(arena + ARENA_SIZE, this.page.fill(0x5a));
+    for (const arena of ARENAS) this.mapReadOnly(arena + ARENA_SIZE, this.page.fill(READ_ONLY_BYTE));
     const memory = new Uint8Array(2 * ARENA_SIZE);
     this.outcome = { registers: new Uint32Array(REGISTERS.length), memory, end: '', selectors: '' };
   }
@@ -77,6 +87,25 @@ export class Subject {
     if (segments) for (const name of SEGMENT_REGISTERS) machine.core.loadSegment(name, SELECTORS[name]);
     for (const [i, frame] of this.frames.entries()) outcome.memory.set(machine.physical.frame(frame), i * PAGE_SIZE);
     return outcome;
+  }
+
+  /** Runs the one instruction that is installed. */
+  run({ flow, segmented }: Specimen, state: State) {
+    const { engine, core } = this.machine;
+    // These may lead anywhere, so stop there. All else comes to an int3.
+    const budget = /Indirect|Return|Call/.test(flow) ? 1 : AMPLE;
+    this.enter(state);
+    return this.leave(engine.run(core, budget, AMPLE, false), segmented);
+  }
+
+  /** Meanwhile each arena has a second read-only page. */
+  withMargin<T>(action: () => T) {
+    const margins = ARENAS.map((arena) => arena + ARENA_SIZE + PAGE_SIZE);
+    const { machine } = this;
+    for (const margin of margins) machine.space.setEntry(margin, machine.space.entry(margin - PAGE_SIZE));
+    const result = action();
+    for (const margin of margins) machine.space.setEntry(margin, 0);
+    return result;
   }
 
   private mapReadOnly(address: number, contents: Uint8Array) {

@@ -75,6 +75,7 @@ async function debug(name: string | undefined, args: string[], flags: DebugFlags
     },
   };
   const session = new DebugSession(target, recording);
+  if (recording && flags.gui !== undefined) session.history.act(flags.gui);
   const wasRefused = (): boolean => session.history.launch.failure !== undefined;
   atEnd(() => eventLog?.close(wasRefused()));
   atEnd(() => {

@@ -137,6 +137,7 @@ function replayCommand(name: string, args: string[], flags: ExploreFlags, { seed
     ...option('--engine', flags.engine, 'wasm'),
     ...option('--entropy', flags.entropy, 'seed'),
     ...option('--clock', flags.clock === undefined ? undefined : new Date(flags.clock).toISOString()),
+    ...option('--gui', flags.gui),
     ...option('--policy', flags.policy),
     ...(flags.audit ? ['--audit'] : []),
     ...(flags.mount ?? []).flatMap(({ host, guest }) => ['--mount', `${host}=${guest}`]),

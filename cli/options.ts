@@ -1,6 +1,8 @@
 // The options of every command that runs a program.
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import { MinintError } from '../machine/error.js';
 import { DEFAULT_SETTINGS, SCHEDULES, SETTING_RANGES } from '../machine/settings.js';
+import { checkActions } from '../machine/user-actions.js';
 
 export interface Mount {
   host: string;
@@ -17,6 +19,7 @@ export interface RunFlags {
   write?: boolean;
   mount?: Mount[];
   env?: Record<string, string>;
+  gui?: string;
   clock?: number;
   entropy: 'seed' | 'host';
   audit?: boolean;
@@ -71,6 +74,14 @@ function variable(text: string, earlier: Record<string, string> = {}): Record<st
   return { ...earlier, [match[1]]: match[2] };
 }
 
+function actions(text: string, earlier?: string): string {
+  try {
+    return (earlier === undefined ? '' : `${earlier}; `) + checkActions(text);
+  } catch (error) {
+    throw error instanceof MinintError ? new InvalidArgumentError(`Here ${error.message}.`) : error;
+  }
+}
+
 /** A command whose action gets (program, args, flags). Everything after the program goes to the guest. */
 export function addRunningCommand(
   parent: Command,
@@ -103,6 +114,7 @@ export function addRunningCommand(
     .option('--write', 'let the guest change the current folder')
     .option('--mount <HOST=GUEST[,rw]>', 'give the guest a further folder', mount)
     .option('--env <NAME=VALUE>', "set a variable; the host's are never passed on", variable)
+    .option('--gui <ACTIONS>', 'what a user does in its dialogs: "type 101 ada; click OK"', actions)
     .option('--clock <ISO|now>', 'the time at boot (default: 2026-01-01T00:00:00Z)', clock)
     .addOption(
       new Option('--entropy <SOURCE>', 'where random numbers come from').choices(['seed', 'host']).default('seed'),

@@ -10,6 +10,7 @@ import { findProgram } from '../machine/node/program.js';
 import { readPolicyFile } from '../machine/policy-file.js';
 import { DEFAULT_SETTINGS, type Settings } from '../machine/settings.js';
 import type { Program } from '../machine/system.js';
+import { UserActions } from '../machine/user-actions.js';
 import { claimInput, claimOpened, claimStandardInput } from './claims.js';
 import { endSoon } from './ending.js';
 import type { RunFlags } from './options.js';
@@ -47,7 +48,14 @@ export async function prepare(
       ...hostOptions,
     });
     const program = { path: host.guestPath(file), args, env };
-    return { flags, settings, host: guardingOutputs(host), engine, program, name };
+    return {
+      flags,
+      settings,
+      host: { ...guardingOutputs(host), readActions: new UserActions(flags.gui).read },
+      engine,
+      program,
+      name,
+    };
   } catch (error) {
     throw new Refusal((error as Error).message);
   }

@@ -28,8 +28,8 @@ export function addWebCommand(parent: Command): void {
 async function web(name: string | undefined, args: string[], flags: WebFlags, command: Command): Promise<void> {
   const unusable = HOST_OPTIONS.find((option) => command.getOptionValueSource(option) === 'cli');
   if (unusable) throw new Refusal(`web has no --${unusable}: the machine runs in the browser`);
-  const { env, entropy, maxInstructions } = flags;
-  const startup: Startup = { settings: settingsOf(flags), env, entropy, maxInstructions };
+  const { env, entropy, gui, maxInstructions } = flags;
+  const startup: Startup = { settings: settingsOf(flags), env, entropy, gui, maxInstructions };
   const files = readPage(fileURLToPath(new URL('web', import.meta.url)));
   if (name !== undefined) {
     const path = locateProgram(name);

@@ -57,5 +57,5 @@ export const SYSTEM_DLLS: readonly SystemDll[] = [
   secur32,
   version,
   winmm,
-  { name: 'gdi32.dll', base: 0x77f10000, dependencies: ['kernel32.dll'], declarations: () => gdi32 },
+  gdi32,
 ];

@@ -3,6 +3,7 @@ import { MinintError } from './error.js';
 import { assembleMachine } from './library/machine.js';
 import type { Machine, MachineOptions } from './library/machine-types.js';
 
+export type { WindowView } from '../kernel/win32k/view-types.js';
 export type * from './library/machine-types.js';
 export type * from './library/types.js';
 export { MinintError };

@@ -10,6 +10,7 @@ export interface RunOptions {
   settings: Partial<Settings>;
   env?: Record<string, string>;
   entropy?: 'seed' | 'host';
+  gui?: string;
   maxInstructions?: number;
 }
 

@@ -8,6 +8,7 @@ import { Thread } from '../../kernel/ps/thread.js';
 import { errorName } from '../../kernel/rtl/errors.js';
 import { describeStatus, hex } from '../../kernel/rtl/format.js';
 import { Token } from '../../kernel/se/token.js';
+import { describeWindows, windowViews } from '../../kernel/win32k/view.js';
 import { MinintError } from '../../machine/error.js';
 import { wildcard } from '../../machine/inspection/wildcard.js';
 import { threadOf, userThreadOf } from '../scope.js';
@@ -48,7 +49,18 @@ function processCommand(context: Context): string[] {
   return ['**** NT ACTIVE PROCESS DUMP ****', ...processes.flatMap((each) => [...formatProcess(each, flags), ''])];
 }
 
+function guiCommand({ session, args }: Context): string[] {
+  if (args.isEmpty) {
+    const lines = describeWindows(windowViews(session.kernel));
+    return lines.length > 0 ? lines : ['No window is shown'];
+  }
+  if (session.ending && session.ending.reason !== 'deadlock') throw new MinintError('the run has ended');
+  session.history.act(args.rest);
+  return [];
+}
+
 export const systemCommands: Command[] = [
+  command('gui', '[action]', "Show the program's windows, or give what a user does next in them", guiCommand),
   viewer('!peb', '[address]', 'Show the process environment block', ({ process }, address) =>
     formatPeb(process, address),
   ),

@@ -146,6 +146,12 @@ export class History {
     this.target.onDiverge?.(timeline.position, timeline.kernel);
   }
 
+  /** The user's actions, for after all those given so far. A machine that waits for one can then go on. */
+  act(script: string): void {
+    this.journal.actions.add(script);
+    if (this.timeline.ending?.reason === 'deadlock') this.timeline.ending = undefined;
+  }
+
   /** What the program has stored through views reaches the host, unless the host's files are from its future. */
   dispose(): void {
     if (this.run.host.matchesHostFiles) this.run.system.dispose();

@@ -114,6 +114,14 @@ export class JournalHost implements Host {
     return this.next('readInput', () => this.live.readInput());
   }
 
+  readActions(isStill: boolean): string | undefined {
+    const fresh = this.upcoming('readActions')
+      ? undefined
+      : (this.live.readActions?.(isStill) ?? this.journal.actions.read());
+    if (isStill && fresh === undefined && !this.upcoming('readActions')) return undefined;
+    return this.next('readActions', () => fresh ?? false) || undefined;
+  }
+
   writeOutput(stream: 1 | 2, data: Uint8Array): boolean {
     const fresh = this.countOutput(stream, data.length);
     if (fresh > 0) this.live.writeOutput(stream, data.subarray(data.length - fresh));

@@ -3,6 +3,7 @@
 // The debugger reads images whenever someone looks, so answers about files are kept by what was asked, not by when.
 // Changes to the host's files form one sequence, and an answer holds for one point in it. Input is kept in order.
 import { type Host, type HostFailure, type HostResult, isFailure } from '../../kernel/io/host.js';
+import { UserActions } from '../../machine/user-actions.js';
 
 export type Answer = undefined | null | boolean | number | string | object;
 
@@ -29,6 +30,8 @@ const LARGEST_WHOLE_FILE = 64 << 20;
 export class Journal {
   /** How much of each output has been passed on: bytes of streams 1 and 2, and notices at 0. */
   readonly shown = [0, 0, 0];
+  /** Those given during the session, which come after the host's own. */
+  readonly actions = new UserActions();
   /** The host's own descriptors, by the name under which a file's blocks are kept. */
   private readonly descriptors = new Map<string, number>();
 

@@ -6,6 +6,7 @@ import { MinintError } from '../../machine/error.js';
 import { PolicyError, parsePolicy } from '../../machine/policy-file.js';
 import { SCHEDULES, SETTING_RANGES, type Settings } from '../../machine/settings.js';
 import type { Program } from '../../machine/system.js';
+import { checkActions } from '../../machine/user-actions.js';
 import type { History, Past } from './history.js';
 import type { Answer } from './journal.js';
 import { PHASES, type Position } from './position.js';
@@ -46,6 +47,14 @@ const stream = anyOf(
   record({ kind: oneOf('file'), size: count, position: optional(count), appends: optional(flag) }),
 );
 
+const areActions: Shape = (value) => {
+  try {
+    return Boolean(checkActions(value as string));
+  } catch {
+    return false;
+  }
+};
+
 /** What the host may answer to each call. */
 const ANSWERS: Record<string, Shape> = {
   mounts: list(
@@ -62,6 +71,7 @@ const ANSWERS: Record<string, Shape> = {
   open: optional(failure),
   streams: tuple(stream, stream, stream),
   readInput: anyOf(bytes, oneOf('none', 'end')),
+  readActions: anyOf(oneOf(false), areActions),
   terminal: record({ columns: integer(1, 0x7fff), rows: integer(1, 0x7fff), editsLines: flag }),
   takeInterrupt: oneOf(true, false, 'never'),
 };

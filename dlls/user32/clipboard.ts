@@ -1,129 +1,83 @@
-// The clipboard, which all processes share. It starts empty, and is not the host's.
-
-import type { Thread } from '../../kernel/ps/thread.js';
+// The clipboard. The window manager keeps each format's bytes, and a process is shown a copy in global memory.
+import { MAXINTATOM } from '../../kernel/rtl/atom-table.js';
 import { unimplemented, Win32Error } from '../../kernel/rtl/errors.js';
-import { ANSI, WIDE } from '../../kernel/rtl/strings.js';
-import {
-  ERROR_ACCESS_DENIED,
-  ERROR_CLIPBOARD_NOT_OPEN,
-  ERROR_INVALID_PARAMETER,
-  ERROR_NOT_ENOUGH_MEMORY,
-} from '../../kernel/rtl/winerror.js';
-import { type Call, type Declaration, kernel32, quietly, stdcall } from '../api/index.js';
-import { MEM_MOVEABLE } from '../kernel32/heap/local-memory.js';
-import { upcase } from '../ntdll/rtl/case.js';
+import { ERROR_INVALID_PARAMETER } from '../../kernel/rtl/winerror.js';
+import { UserState } from '../../kernel/win32k/constants.js';
+import { type Call, type Declaration, kernel32, nt, orFail, type Routine, stdcall, viaWide } from '../api/index.js';
+import { userState } from './client.js';
+import { writeAtomName } from './windows/classes.js';
 
-const CF_TEXT = 1;
-const CF_UNICODETEXT = 13;
-/** Either form of text brings the other. */
-const TEXT_FORMATS = new Map([
-  [CF_TEXT, ANSI],
-  [CF_UNICODETEXT, WIDE],
-]);
-const FIRST_REGISTERED = 0xc000;
-const LAST_FORMAT = 0xffff;
-const LONGEST_FORMAT_NAME = 255;
-const MOST_BYTES = 64 << 20;
-
-class Clipboard {
-  readonly formats = new Map<number, Uint8Array>();
-  /** Registered formats and window messages are numbered together. */
-  readonly registered = new Map<string, number>();
-  opener: { thread: Thread; window: number } | undefined;
-  owner = 0;
-  sequence = 0;
-}
+const GMEM_MOVEABLE = 0x2;
 
 /** The global memory in which a process has given or been shown each format, which is the clipboard's to free. */
 class Copies {
-  readonly byFormat = new Map<number, { bytes: Uint8Array; handle: number }>();
+  readonly byFormat = new Map<number, { sequence: number; handle: number }>();
 }
 
-const clipboardOf = (call: Call): Clipboard => call.kernel.state(Clipboard);
-
-const global = ({ thread }: Call, name: string, ...values: number[]): number =>
-  quietly(thread, 'kernel32!GlobalLock', (call) => kernel32[`Global${name}`](call, ...values));
-const blockOf = ({ memory }: Call, handle: number): number =>
-  handle & memory.pointerSize ? memory.pointer(handle) : handle;
-
-function opened(call: Call): Clipboard {
-  if (clipboardOf(call).opener?.thread !== call.thread) throw new Win32Error(ERROR_CLIPBOARD_NOT_OPEN);
-  return clipboardOf(call);
-}
-
-function keepCopy(call: Call, format: number, bytes: Uint8Array, handle: number): number {
+function* keepCopy(call: Call, format: number, handle: number): Routine<number> {
   const { byFormat } = call.process.state(Copies);
   const old = byFormat.get(format)?.handle;
-  byFormat.set(format, { bytes, handle });
-  if (old && old !== handle && old & call.memory.pointerSize) global(call, 'Free', old);
+  byFormat.set(format, { sequence: yield* userState(call, UserState.ClipboardSequence), handle });
+  if (old && old !== handle) yield* kernel32.GlobalFree(call, old);
   return handle;
 }
 
-function setData(call: Call, format: number, handle: number): number {
-  const clipboard = opened(call);
-  const { formats } = clipboard;
-  if (format === 0 || format > LAST_FORMAT) throw new Win32Error(ERROR_INVALID_PARAMETER);
+function* whileLocked(call: Call, handle: number, use: (block: number) => Routine<number>): Routine<number> {
+  const isDone = yield* use(yield* kernel32.GlobalLock(call, handle));
+  const { lastError } = call;
+  yield* kernel32.GlobalUnlock(call, handle);
+  call.lastError = lastError;
+  return isDone;
+}
+
+function* setData(call: Call, format: number, handle: number): Routine<number> {
   if (handle === 0) throw unimplemented('rendering a clipboard format later');
-  const size = global(call, 'Size', handle);
-  if ([...formats.values()].reduce((sum, { length }) => sum + length, size) > MOST_BYTES)
-    throw new Win32Error(ERROR_NOT_ENOUGH_MEMORY);
-  const bytes = call.memory.read(blockOf(call, handle), size);
-  formats.set(format, bytes);
-  const text = TEXT_FORMATS.get(format)?.decode(bytes);
-  for (const [other, charset] of TEXT_FORMATS)
-    if (text !== undefined && !formats.has(other)) formats.set(other, charset.encode(text));
-  clipboard.sequence++;
-  return keepCopy(call, format, bytes, handle);
+  const size = yield* orFail(call, kernel32.GlobalSize(call, handle));
+  yield* orFail(
+    call,
+    whileLocked(call, handle, (block) => nt.NtUserSetClipboardData(call, format, block, size)),
+  );
+  return yield* keepCopy(call, format, handle);
 }
 
-function getData(call: Call, format: number): number {
-  const bytes = opened(call).formats.get(format);
-  if (!bytes) return 0;
+function* getData(call: Call, format: number): Routine<number> {
+  const size = call.cell('SIZE_T');
+  if (!(yield* nt.NtUserGetClipboardData(call, format, null, size))) return 0;
   const copy = call.process.state(Copies).byFormat.get(format);
-  if (copy?.bytes === bytes) return copy.handle;
-  const handle = global(call, 'Alloc', MEM_MOVEABLE, bytes.length);
-  call.memory.write(blockOf(call, handle), bytes);
-  return keepCopy(call, format, bytes, handle);
+  if (copy?.sequence === (yield* userState(call, UserState.ClipboardSequence))) return copy.handle;
+  const handle = yield* orFail(call, kernel32.GlobalAlloc(call, GMEM_MOVEABLE, size.value));
+  yield* whileLocked(call, handle, (block) => nt.NtUserGetClipboardData(call, format, block, size));
+  return yield* keepCopy(call, format, handle);
 }
 
-function register(call: Call, name: string | null): number {
-  const { registered } = clipboardOf(call);
-  if (!name || name.length > LONGEST_FORMAT_NAME) throw new Win32Error(ERROR_INVALID_PARAMETER);
-  const number = registered.get(upcase(name)) ?? FIRST_REGISTERED + registered.size;
-  if (number > LAST_FORMAT) throw new Win32Error(ERROR_NOT_ENOUGH_MEMORY);
-  registered.set(upcase(name), number);
-  return number;
-}
+const isAvailable = (call: Call, format: number): Routine<number> =>
+  nt.NtUserCountClipboardFormats(call, format, format);
 
 export const clipboard: Declaration[] = [
-  stdcall('BOOL OpenClipboard(HWND hWndNewOwner)', (call, window) => {
-    const holder = clipboardOf(call).opener?.thread;
-    if (holder && holder !== call.thread && !holder.isTerminating) throw new Win32Error(ERROR_ACCESS_DENIED);
-    clipboardOf(call).opener = { thread: call.thread, window };
-    return true;
-  }),
-  stdcall('BOOL CloseClipboard()', (call) => {
-    opened(call).opener = undefined;
-    return true;
-  }),
-  stdcall('BOOL EmptyClipboard()', (call) => {
-    const clipboard = opened(call);
-    clipboard.formats.clear();
-    clipboard.owner = clipboard.opener?.window ?? 0;
-    clipboard.sequence++;
-    return true;
-  }),
+  stdcall('BOOL OpenClipboard(HWND hWndNewOwner)', (call, window) => nt.NtUserOpenClipboard(call, window)),
+  stdcall('BOOL CloseClipboard()', (call) => nt.NtUserCloseClipboard(call)),
+  stdcall('BOOL EmptyClipboard()', (call) => nt.NtUserEmptyClipboard(call)),
   stdcall('HANDLE SetClipboardData(UINT uFormat, HANDLE hMem)', setData),
   stdcall('HANDLE GetClipboardData(UINT uFormat)', getData),
-  stdcall('UINT EnumClipboardFormats(UINT format)', (call, previous) => {
-    const formats = [0, ...opened(call).formats.keys()];
-    return formats.includes(previous) ? (formats[formats.indexOf(previous) + 1] ?? 0) : 0;
+  stdcall('UINT EnumClipboardFormats(UINT format)', (call, previous) => nt.NtUserNextClipboardFormat(call, previous)),
+  stdcall('BOOL IsClipboardFormatAvailable(UINT format)', isAvailable),
+  stdcall('int CountClipboardFormats()', (call) => nt.NtUserCountClipboardFormats(call, 0, -1)),
+  stdcall('int GetPriorityClipboardFormat(UINT* paFormatPriorityList, int cFormats)', function* (call, list, count) {
+    for (let index = 0; index < count; index++) {
+      const format = call.memory.u32(list + 4 * index);
+      if (yield* isAvailable(call, format)) return format;
+    }
+    return (yield* nt.NtUserCountClipboardFormats(call, 0, -1)) && -1;
   }),
-  stdcall('BOOL IsClipboardFormatAvailable(UINT format)', (call, format) => clipboardOf(call).formats.has(format)),
-  stdcall('int CountClipboardFormats()', (call) => clipboardOf(call).formats.size),
-  stdcall('DWORD GetClipboardSequenceNumber()', (call) => clipboardOf(call).sequence),
-  stdcall('HWND GetClipboardOwner()', (call) => clipboardOf(call).owner),
-  stdcall('HWND GetOpenClipboardWindow()', (call) => clipboardOf(call).opener?.window ?? 0),
-  stdcall('UINT RegisterClipboardFormat[AW](LPCTSTR lpszFormat)', register),
-  stdcall('UINT RegisterWindowMessage[AW](LPCTSTR lpString)', register),
+  stdcall('DWORD GetClipboardSequenceNumber()', (call) => userState(call, UserState.ClipboardSequence)),
+  stdcall('HWND GetClipboardOwner()', (call) => userState(call, UserState.ClipboardOwner)),
+  stdcall('HWND GetOpenClipboardWindow()', (call) => userState(call, UserState.ClipboardOpener)),
+  viaWide('UINT RegisterClipboardFormat[AW](LPCTSTR lpszFormat)', (call, name) => nt.NtUserRegisterName(call, name)),
+  stdcall(
+    'int GetClipboardFormatName[AW](UINT format, LPTSTR lpszFormatName, int cchMaxCount)',
+    (call, format, buffer, capacity) => {
+      if (format < MAXINTATOM) throw new Win32Error(ERROR_INVALID_PARAMETER);
+      return writeAtomName(call, format, buffer, capacity);
+    },
+  ),
 ];

@@ -46,7 +46,6 @@ const REPORTS = {
   'start.loader': { ...ids, ProcessHeap: number, modules: [{ name: string, base: number }], initialized: [string] },
   'loader.failure': { pid: number, status: number, message: string },
   'debug.string': { ...ids, text: string },
-  'user.message-box': { ...ids, caption: 'string?', text: 'string?', answer: string },
 } as const satisfies Partial<Record<EventId, Shape>>;
 
 export type ReportId = keyof typeof REPORTS;

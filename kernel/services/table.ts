@@ -16,6 +16,7 @@ import { stepServices } from './steps.js';
 import { synchronizationServices } from './synchronization.js';
 import { systemServices } from './system/index.js';
 import { timeServices } from './time.js';
+import { userServices } from './user/index.js';
 import { waitServices } from './waits.js';
 
 /** It has no annotation because its type, a list of prototypes, is what the DLLs' client is made from. */
@@ -36,6 +37,7 @@ export const SERVICES = [
   ...registryServices,
   ...securityServices,
   ...systemServices,
+  ...userServices,
 ];
 
 const SECOND_TABLE = 0x1000;

@@ -9,6 +9,7 @@ import type { Thread } from '../ps/thread.js';
 import { NtError, Win32Error } from '../rtl/errors.js';
 import { printable } from '../rtl/format.js';
 import type { Stop } from '../stop.js';
+import { Operator } from '../win32k/operator.js';
 import { createProcess } from './create-process.js';
 import { searchPath } from './parameters.js';
 
@@ -67,7 +68,11 @@ export class Shell {
   idle(): Stop | undefined {
     const { clock, subsystem } = this.kernel;
     this.running = this.running.filter((launch) => !launch.isOver);
-    if (this.running.length === 0 && subsystem.clients.size === 0) return { reason: 'exit' };
+    const operator = this.kernel.state(Operator);
+    if (this.running.length === 0 && subsystem.clients.size === 0) {
+      operator.leave();
+      return { reason: 'exit' };
+    }
     const next = clock.nextTimer();
     if (this.running.length === 0 && !subsystem.isShuttingDown) {
       this.lingered += next - clock.ticks;
@@ -76,8 +81,9 @@ export class Shell {
         return undefined;
       }
     }
-    if (next === Infinity) return { reason: 'deadlock', message: this.describeWaits() };
-    clock.skipTo(next);
+    if (next < Infinity) clock.skipTo(next);
+    else if (!operator.rescue())
+      return { reason: 'deadlock', message: operator.describeWait() ?? this.describeWaits() };
     return undefined;
   }
 

@@ -1,4 +1,5 @@
 // The library's public types for making and running a machine.
+import type { WindowView } from '../../kernel/win32k/view-types.js';
 import type {
   ApiBody,
   ApiObserver,
@@ -30,6 +31,8 @@ export interface MachineOptions {
   files?: Record<string, Uint8Array | string>;
   /** All of standard input; by default there is none. */
   stdin?: Uint8Array | string;
+  /** What a user does in the programs' dialogs, such as `type 101 ada; click OK`. */
+  gui?: string;
   /** Takes the output as it comes, in place of `stdout` and `stderr`. */
   onOutput?(stream: 'stdout' | 'stderr', bytes: Uint8Array): void;
 }
@@ -67,7 +70,7 @@ export interface RunResult {
   /**
    * `exit`: every launched program has ended. `stopped`: by `stop`, or at the place that was asked for. `limit`: one
    * of the RunLimits. After `deadlock`, and after `halt` (something is not implemented, or the machine has run out of
-   * something), the machine cannot go on.
+   * something), the machine cannot go on. But a program that waits for a user gives `deadlock` too, and goes on after `gui`.
    */
   reason: 'exit' | 'stopped' | 'limit' | 'deadlock' | 'halt';
   /** Of the program that was launched last, once it has ended. */
@@ -87,6 +90,8 @@ export interface Machine {
   /** What has been written so far, decoded as UTF-8. */
   readonly stdout: string;
   readonly stderr: string;
+  /** The top-level windows with their controls, from the front to the back. */
+  readonly windows: WindowView[];
   /** Filled while the policy has `audit`. */
   readonly securityLog: { id: number; text: string }[];
 
@@ -100,6 +105,8 @@ export interface Machine {
   step(count?: number): Promise<RunResult>;
   /** Calls a stdcall or cdecl function on the stopped thread, returns EAX, and puts the registers back. */
   call(location: Location, args?: readonly number[], limits?: RunLimits): Promise<number>;
+  /** Adds to what the user does. Each action is played when a window that it fits waits for input. */
+  gui(actions: string): void;
   /** From a hook or from outside: makes the present run return. */
   stop(): void;
   /** Ends every program, in the order of their shutdown levels. */

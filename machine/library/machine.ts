@@ -2,6 +2,7 @@
 import type { EngineFactory } from '../../emulator/engine.js';
 import type { Host } from '../../kernel/io/host.js';
 import { fullPath, WORK_DIRECTORY } from '../../kernel/io/path.js';
+import { windowViews } from '../../kernel/win32k/view.js';
 import { MinintError, translated } from '../error.js';
 import { defaultSubject } from '../inspection/subject.js';
 import { moduleName } from '../inspection/symbols.js';
@@ -9,6 +10,7 @@ import { wildcard } from '../inspection/wildcard.js';
 import { createMemoryHost, type MemoryHost } from '../memory-host.js';
 import { parsePolicy } from '../policy-file.js';
 import { System } from '../system.js';
+import { UserActions } from '../user-actions.js';
 import { addApi, observeApi, replaceApi } from './api-hooks.js';
 import { guestProcess, guestThread, locate } from './guest.js';
 import { Hooks } from './hooks.js';
@@ -66,7 +68,8 @@ export function assembleMachine(options: MachineOptions, surround: (memory: Memo
     bootTime: clock?.getTime(),
     policy: parsePolicy(policy),
   }));
-  const system = checked(() => new System(settings, host, engine));
+  const actions = new UserActions(options.gui);
+  const system = checked(() => new System(settings, { ...host, readActions: actions.read }, engine));
   const { kernel } = system;
   const hooks: Hooks = kernel.state(Hooks);
   const runner = new Runner(system);
@@ -111,6 +114,9 @@ export function assembleMachine(options: MachineOptions, surround: (memory: Memo
     get stderr() {
       return output.stderr.text;
     },
+    get windows() {
+      return windowViews(kernel);
+    },
     get securityLog() {
       return kernel.security.log.map(({ id, text }) => ({ id, text }));
     },
@@ -135,6 +141,7 @@ export function assembleMachine(options: MachineOptions, surround: (memory: Memo
       ),
     step: (count = 1) => runner.step(count),
     call: (location, args = [], limits) => runner.call(location, args, limits),
+    gui: (script) => actions.add(script),
     stop: () => runner.stop(),
     shutdown() {
       kernel.subsystem.shutdown();

@@ -50,6 +50,7 @@ export class Run {
     const program = { path: fullPath(project.program, WORK_DIRECTORY), args, env };
     const host = { ...this.host, wait: (milliseconds: number) => this.awaitInput(milliseconds) };
     this.session = new DebugSession({ settings, program, host, maxInstructions, ...chronicle.listeners });
+    if (project.gui !== undefined) this.session.history.act(project.gui);
     this.prompt = new Prompt(this.session, (lines) => this.print(lines), [
       command('.record', '[file]', 'Download the session as a recording, for minint debug --replay', ({ args }) => {
         const name = args.quoted() ?? (args.rest || `${project.program}.recording`);

@@ -2,12 +2,12 @@
 import type { Routine } from '../../ke/routine.js';
 import type { Kernel } from '../../kernel.js';
 import type { Thread } from '../../ps/thread.js';
+import { ESCAPE, type Key, parseKeys } from '../../rtl/keys.js';
 import { STATUS_SUCCESS } from '../../rtl/status.js';
 import type { HostStream } from '../host.js';
 import { Irp } from '../irp.js';
 import { ENABLE_ECHO_INPUT, ENABLE_LINE_INPUT, ENABLE_MOUSE_INPUT, ENABLE_PROCESSED_INPUT } from './constants.js';
 import { ConsoleInput } from './files.js';
-import { ESCAPE, type Key, parseKeys } from './keys.js';
 import { Screen } from './screen.js';
 import { ConsoleStrings } from './strings.js';
 

@@ -5,11 +5,11 @@ import type { Kernel } from '../../kernel.js';
 import type { Process } from '../../ps/process.js';
 import type { Thread } from '../../ps/thread.js';
 import { NtError } from '../../rtl/errors.js';
+import { keyOf } from '../../rtl/keys.js';
 import type { Stop } from '../../stop.js';
 import { createThread } from '../../subsystem/create-thread.js';
 import type { Host } from '../host.js';
 import { CTRL_C_EVENT, ENABLE_PROCESSED_INPUT } from './constants.js';
-import { keyOf } from './keys.js';
 
 const CTRL_C = '\x03';
 const IDLE_WAIT_MS = 60_000;

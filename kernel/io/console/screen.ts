@@ -1,6 +1,6 @@
 // The console's screen buffer, kept beside the terminal that shows it. Its first row is the one on which the run
 // began, so the cursor moves only by relative escapes, and what the terminal showed before is left alone.
-import { ESCAPE } from './keys.js';
+import { ESCAPE } from '../../rtl/keys.js';
 
 const DEFAULT_ATTRIBUTES = 0x07;
 const INTENSITY = 0x8;

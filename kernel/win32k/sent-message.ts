@@ -1,0 +1,63 @@
+// A message that one thread has sent to another's window, until both are done with it.
+import type { ENVELOPE, Message } from '../layouts/user.js';
+import { RECORD_COST } from '../mm/quota.js';
+import type { ViewOf } from '../rtl/struct.js';
+import { Account } from './account.js';
+import { QS } from './constants.js';
+import { type MessageQueue, REPLY } from './queue.js';
+
+export class SentMessage {
+  readonly message: Message;
+  readonly isUnicode: number;
+  readonly isForeign: number;
+  readonly replySize: number;
+  /** What it brings from another process and, once it is answered, what goes back. */
+  data: Uint8Array;
+  result: number | undefined;
+  private readonly account: Account;
+  private holders: number;
+
+  constructor(
+    receiver: MessageQueue,
+    { memory, hwnd, message, wParam, lParam, isUnicode, isForeign, data, dataSize, replySize }: ViewOf<typeof ENVELOPE>,
+    /** Undefined if nobody waits for the answer. */
+    readonly sender: MessageQueue | undefined,
+    /** In milliseconds since boot. */
+    readonly deadline: number,
+  ) {
+    this.message = { hwnd, message, wParam, lParam };
+    this.isUnicode = isUnicode;
+    this.isForeign = isForeign;
+    this.replySize = replySize;
+    this.holders = sender ? 2 : 1;
+    this.account = new Account(receiver.thread.kernel.quota);
+    this.account.charge(2 * RECORD_COST + Math.max(dataSize, replySize));
+    try {
+      this.data = memory.read(data, dataSize);
+    } catch (error) {
+      this.account.close();
+      throw error;
+    }
+    sender?.awaited.push(this);
+    receiver.sent.push(this);
+    receiver.announce(QS.SENDMESSAGE);
+  }
+
+  /** Only the first answer counts. */
+  answer(result: number, data: Uint8Array = new Uint8Array()): void {
+    if (this.result !== undefined) return;
+    this.result = result;
+    this.data = data;
+    this.sender?.announce(REPLY);
+  }
+
+  /** The receiver is done. */
+  finish(): void {
+    this.answer(0);
+    this.release();
+  }
+
+  release(): void {
+    if (--this.holders === 0) this.account.close();
+  }
+}

@@ -24,10 +24,10 @@ export function initializeLocks(runtime: Runtime): void {
 
 /** Both return a routine only if another thread wants the lock too. */
 export const enter = (call: Call, lock: number): Routine<number> | undefined =>
-  tryEnterCriticalSection(call.thread, lock) ? undefined : kernel32.EnterCriticalSection(call, lock);
+  tryEnterCriticalSection(call, lock) ? undefined : kernel32.EnterCriticalSection(call, lock);
 
 export function leave(call: Call, lock: number): Routine<number> | undefined {
-  leaveCriticalSection(call.thread, lock);
+  leaveCriticalSection(call, lock);
   return undefined;
 }
 

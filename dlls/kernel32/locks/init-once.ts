@@ -1,10 +1,10 @@
 // One-time initialisation. The low two bits of the guest's word are its state, and the rest is the result.
-import type { Routine } from '../../../kernel/ke/routine.js';
+import type { Cell } from '../../../kernel/rtl/cell.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { hex } from '../../../kernel/rtl/format.js';
 import { ERROR_GEN_FAILURE, ERROR_INVALID_PARAMETER } from '../../../kernel/rtl/winerror.js';
-import { type Call, type Declaration, stdcall } from '../../api/index.js';
-import { AddressWaits } from '../../ntdll/locks/address-waits.js';
+import { type Call, type Declaration, type Routine, stdcall } from '../../api/index.js';
+import { release, Sleepers } from '../../ntdll/locks/sleepers.js';
 
 const enum State {
   Fresh,
@@ -18,64 +18,65 @@ const INIT_ONCE_CHECK_ONLY = 1;
 const INIT_ONCE_ASYNC = 2;
 const INIT_ONCE_INIT_FAILED = 4;
 
-class Latecomers extends AddressWaits {}
+class Latecomers extends Sleepers {}
 
 const runningState = (flags: number): State => (flags & INIT_ONCE_ASYNC ? State.RunningInParallel : State.Running);
 
-function isDone(call: Call, once: number, context: number): boolean {
-  const word = call.memory.u32(once);
+function isDone(call: Call, once: number, context: Cell): boolean {
+  const word = call.memory.pointer(once);
   if ((word & STATE_MASK) !== State.Done) return false;
-  call.output(context, word & ~STATE_MASK);
+  context.value = word - State.Done;
   return true;
 }
 
 /** True if the caller must now do the work. */
-function* begin(call: Call, once: number, flags: number, context: number): Routine<boolean> {
+function* begin(call: Call, once: number, flags: number, context: Cell): Routine<boolean> {
+  if (flags & INIT_ONCE_CHECK_ONLY && flags & INIT_ONCE_ASYNC) throw new Win32Error(ERROR_INVALID_PARAMETER);
   while (!isDone(call, once, context)) {
     if (flags & INIT_ONCE_CHECK_ONLY) throw new Win32Error(ERROR_GEN_FAILURE);
     const state = call.memory.u32(once) & STATE_MASK;
     if (state !== State.Fresh && state !== runningState(flags)) throw new Win32Error(ERROR_INVALID_PARAMETER);
     if (state !== State.Running) {
-      call.memory.setU32(once, runningState(flags));
+      call.memory.setPointer(once, runningState(flags));
       return true;
     }
-    yield* call.process.state(Latecomers).wait(call.thread, once, () => `one-time initialisation ${hex(once)}`);
+    yield* call.process.state(Latecomers).sleep(call, once, () => `one-time initialisation ${hex(once)}`);
   }
   return false;
 }
 
-function complete(call: Call, once: number, flags: number, result: number): boolean {
+function* complete(call: Call, once: number, flags: number, result: number): Routine<boolean> {
   const failed = flags & INIT_ONCE_INIT_FAILED;
   const state = call.memory.u32(once) & STATE_MASK;
   if (result & STATE_MASK || (failed && (result || flags & INIT_ONCE_ASYNC)))
     throw new Win32Error(ERROR_INVALID_PARAMETER);
   if (state === State.Fresh || state === State.Done) throw new Win32Error(ERROR_GEN_FAILURE);
   if (state !== runningState(flags)) throw new Win32Error(ERROR_INVALID_PARAMETER);
-  call.memory.setU32(once, failed ? State.Fresh : result | State.Done);
-  call.process.state(Latecomers).wakeAll(once);
+  call.memory.setPointer(once, failed ? State.Fresh : result + State.Done);
+  yield* release(call, call.process.state(Latecomers).wakeAll(once));
   return true;
 }
 
-function* execute(call: Call, once: number, routine: number, parameter: number, context: number): Routine<boolean> {
+function* execute(call: Call, once: number, routine: number, parameter: number, context: Cell): Routine<boolean> {
   if (!(yield* begin(call, once, 0, context))) return true;
-  if (yield* call.guest(routine, [once, parameter, context]))
-    return complete(call, once, 0, context && call.memory.u32(context));
-  complete(call, once, INIT_ONCE_INIT_FAILED, 0);
+  if (yield* call.guest(routine, [once, parameter, context.address]))
+    return yield* complete(call, once, 0, context.value);
+  yield* complete(call, once, INIT_ONCE_INIT_FAILED, 0);
   return false;
 }
 
 export const initOnce: Declaration[] = [
-  stdcall('void InitOnceInitialize(PINIT_ONCE InitOnce)', (call, once) => call.memory.setU32(once, State.Fresh)),
+  stdcall('void InitOnceInitialize(PINIT_ONCE InitOnce)', (call, once) => call.memory.setPointer(once, State.Fresh)),
   stdcall(
-    'BOOL InitOnceBeginInitialize(LPINIT_ONCE lpInitOnce, DWORD dwFlags, PBOOL fPending, LPVOID* lpContext)',
+    'BOOL InitOnceBeginInitialize(LPINIT_ONCE lpInitOnce, DWORD dwFlags, _Out_ PBOOL fPending, _Out_opt_ LPVOID* lpContext)',
     function* (call, once, flags, pending, context) {
-      call.memory.setU32(pending, Number(yield* begin(call, once, flags, context)));
+      pending.value = yield* begin(call, once, flags, context);
       return true;
     },
   ),
   stdcall('BOOL InitOnceComplete(LPINIT_ONCE lpInitOnce, DWORD dwFlags, LPVOID lpContext)', complete),
   stdcall(
-    'BOOL InitOnceExecuteOnce(PINIT_ONCE InitOnce, PINIT_ONCE_FN InitFn, PVOID Parameter, LPVOID* Context)',
+    'BOOL InitOnceExecuteOnce(PINIT_ONCE InitOnce, PINIT_ONCE_FN InitFn, PVOID Parameter, _Inout_opt_ LPVOID* Context)',
     (call, once, routine, parameter, context) =>
       isDone(call, once, context) || execute(call, once, routine, parameter, context),
   ),

@@ -1,25 +1,26 @@
 // Critical sections, SRW locks, condition variables, WaitOnAddress and lists: ntdll's, with Win32's conventions.
-import type { Routine } from '../../../kernel/ke/routine.js';
-import { Win32Error } from '../../../kernel/rtl/errors.js';
-import { ERROR_TIMEOUT } from '../../../kernel/rtl/winerror.js';
-import { type Call, type Declaration, forward, milliseconds, stdcall } from '../../api/index.js';
+
+import { NtError } from '../../../kernel/rtl/errors.js';
+import { STATUS_SUCCESS } from '../../../kernel/rtl/status.js';
+import { type Call, type Declaration, forward, ntdll, ntTimeout, type Routine, stdcall } from '../../api/index.js';
 import { initializeWithDebugInfo } from '../../ntdll/locks/api.js';
-import { sleepOnCriticalSection, sleepOnSlimLock, waitOnAddress } from '../../ntdll/locks/conditions.js';
 
 const WITH_RTL_PREFIX = `EnterCriticalSection TryEnterCriticalSection LeaveCriticalSection DeleteCriticalSection
   SetCriticalSectionSpinCount InitializeSRWLock AcquireSRWLockExclusive AcquireSRWLockShared TryAcquireSRWLockExclusive
   TryAcquireSRWLockShared ReleaseSRWLockExclusive ReleaseSRWLockShared InitializeConditionVariable WakeConditionVariable
   WakeAllConditionVariable InitializeSListHead QueryDepthSList InterlockedPushEntrySList InterlockedPushListSListEx
+  InterlockedPushListSList
   InterlockedPopEntrySList InterlockedFlushSList`;
 
-function initialize(call: Call, address: number, spinCount = 0): boolean {
-  initializeWithDebugInfo(call, address, spinCount);
+function initialize(call: Call, address: number, spinCount = 0, flags = 0): boolean {
+  initializeWithDebugInfo(call, address, spinCount, flags);
   return true;
 }
 
-function* inTime(wait: Routine<boolean>): Routine<boolean> {
-  if (yield* wait) return true;
-  throw new Win32Error(ERROR_TIMEOUT);
+function* inTime(wait: Routine<number>): Routine<boolean> {
+  const status = yield* wait;
+  if (status === STATUS_SUCCESS) return true;
+  throw new NtError(status);
 }
 
 export const locks: Declaration[] = [
@@ -38,16 +39,16 @@ export const locks: Declaration[] = [
   stdcall(
     'BOOL SleepConditionVariableCS(PCONDITION_VARIABLE ConditionVariable, PCRITICAL_SECTION CriticalSection, DWORD dwMilliseconds)',
     (call, variable, lock, timeout) =>
-      inTime(sleepOnCriticalSection(call.thread, variable, lock, milliseconds(timeout))),
+      inTime(ntdll.RtlSleepConditionVariableCS(call, variable, lock, ntTimeout(call, timeout))),
   ),
   stdcall(
     'BOOL SleepConditionVariableSRW(PCONDITION_VARIABLE ConditionVariable, PSRWLOCK SRWLock, DWORD dwMilliseconds, ULONG Flags)',
     (call, variable, lock, timeout, flags) =>
-      inTime(sleepOnSlimLock(call.thread, variable, lock, milliseconds(timeout), flags)),
+      inTime(ntdll.RtlSleepConditionVariableSRW(call, variable, lock, ntTimeout(call, timeout), flags)),
   ),
   stdcall(
     'BOOL WaitOnAddress(PVOID Address, PVOID CompareAddress, SIZE_T AddressSize, DWORD dwMilliseconds)',
     (call, address, unwanted, size, timeout) =>
-      inTime(waitOnAddress(call.thread, address, unwanted, size, milliseconds(timeout))),
+      inTime(ntdll.RtlWaitOnAddress(call, address, unwanted, size, ntTimeout(call, timeout))),
   ),
 ];

@@ -1,35 +1,35 @@
 // XP's thread pool: work items, timer queues and registered waits.
-import { CompletionPort } from '../../../kernel/io/completion-port.js';
-import { File } from '../../../kernel/io/file.js';
-import type { Routine } from '../../../kernel/ke/routine.js';
-import { Event, MODIFY_STATE } from '../../../kernel/ke/synchronization.js';
-import { SYNCHRONIZE } from '../../../kernel/ob/constants.js';
-import { KernelObject } from '../../../kernel/ob/object.js';
-import type { Process } from '../../../kernel/ps/process.js';
+import { FileClass } from '../../../kernel/io/constants.js';
+import { IO_STATUS_BLOCK } from '../../../kernel/layouts/io.js';
+import { MAXIMUM_ALLOWED } from '../../../kernel/ob/constants.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { STATUS_TIMEOUT } from '../../../kernel/rtl/status.js';
 import { rtlNtStatusToDosError } from '../../../kernel/rtl/status-to-error.js';
-import { ERROR_INVALID_HANDLE, ERROR_INVALID_PARAMETER, ERROR_IO_PENDING } from '../../../kernel/rtl/winerror.js';
-import { type Call, type Declaration, INVALID_HANDLE_VALUE, milliseconds, stdcall } from '../../api/index.js';
-import { PoolGroup, PoolObject, PoolTimer, PoolWait } from './objects.js';
-import { ThreadPool, workerThread } from './pool.js';
+import { struct } from '../../../kernel/rtl/struct.js';
+import { FOREVER } from '../../../kernel/rtl/time.js';
+import { ERROR_INVALID_PARAMETER, ERROR_IO_PENDING } from '../../../kernel/rtl/winerror.js';
+import {
+  type Call,
+  type Declaration,
+  INFINITE,
+  INVALID_HANDLE_VALUE,
+  nt,
+  ntTimeout,
+  type Routine,
+  statusOf,
+  stdcall,
+  succeeds,
+} from '../../api/index.js';
+import { PoolGroup, PoolObject } from './objects.js';
+import { type Job, ThreadPool, workerThread } from './pool.js';
+import { PoolTimer } from './timers.js';
+import { PoolWait } from './waits.js';
 
 const WT_EXECUTEONLYONCE = 0x8;
+const FILE_COMPLETION_INFORMATION = struct('_FILE_COMPLETION_INFORMATION', { Port: 'Handle', Key: 'Ptr Void' });
 
-export function waitable(call: Call, handle: number): KernelObject {
-  const object = call.handles.get(handle, KernelObject, SYNCHRONIZE);
-  if (object.dispatcher === 0) throw new Win32Error(ERROR_INVALID_HANDLE);
-  return object;
-}
-
-function* queue(call: Call, job: (worker: Call) => Routine<unknown>): Routine<boolean> {
-  const pool = call.process.state(ThreadPool);
-  yield* pool.ensureWorker(call);
-  pool.post(function* (worker) {
-    yield* job(worker);
-  });
-  return true;
-}
+const milliseconds = (time: number): number => (time === INFINITE ? Infinity : time);
+const queue = (call: Call, job: Job): Routine<boolean> => succeeds(call.process.state(ThreadPool).post(call, job));
 
 function* drainAll(call: Call, objects: PoolObject[]): Routine {
   for (const object of objects) yield* object.drain(call);
@@ -37,21 +37,20 @@ function* drainAll(call: Call, objects: PoolObject[]): Routine {
 
 /** `completion` is an event to set when the callbacks have ended, or -1 to wait for that, or 0. */
 function* retire(call: Call, objects: PoolObject[], completion: number): Routine<boolean> {
-  const event =
-    completion && completion !== INVALID_HANDLE_VALUE ? call.handles.get(completion, Event, MODIFY_STATE) : undefined;
+  const event = completion === INVALID_HANDLE_VALUE ? 0 : completion;
   for (const object of objects) {
-    object.cancel();
-    object.close();
+    yield* object.close(call);
+    yield* object.cancel(call);
   }
   if (completion === INVALID_HANDLE_VALUE) yield* drainAll(call, objects);
   if (!objects.some(({ isBusy }) => isBusy)) {
-    event?.set();
+    if (event) yield* nt.NtSetEvent(call, event, null);
     return true;
   }
   if (event)
     yield* queue(call, function* (worker) {
       yield* drainAll(worker, objects);
-      if (worker.handles.find(completion)?.object === event) event.set();
+      yield* statusOf(nt.NtSetEvent(worker, event, null));
     });
   throw new Win32Error(ERROR_IO_PENDING);
 }
@@ -67,82 +66,95 @@ function unregister(call: Call, handle: number, completion = 0): Routine<boolean
 
 /** One worker takes the packets of every bound file, and queues a callback for each. A packet's key is its routine. */
 class BoundFiles {
-  readonly port: CompletionPort;
-  isServed = false;
+  private port = 0;
 
-  constructor({ kernel }: Process) {
-    this.port = new CompletionPort(kernel);
+  *bind(call: Call, file: number, routine: number): Routine {
+    if (this.port === 0) {
+      const port = call.cell('HANDLE');
+      yield* nt.NtCreateIoCompletion(call, port, MAXIMUM_ALLOWED, null, INFINITE);
+      this.port = port.value;
+      yield* queue(call, (worker) => this.serve(worker));
+    }
+    const binding = call.local(FILE_COMPLETION_INFORMATION, { Port: this.port, Key: routine });
+    const { size } = FILE_COMPLETION_INFORMATION.in(call.memory);
+    yield* nt.NtSetInformationFile(call, file, call.local(IO_STATUS_BLOCK), binding, size, FileClass.Completion);
   }
 
-  *serve(listener: Call): Routine {
+  private *serve(listener: Call): Routine {
+    const [key, context, result] = [listener.cell('PVOID'), listener.cell('PVOID'), listener.local(IO_STATUS_BLOCK)];
     for (;;) {
-      const { taken } = yield* this.port.remove(listener.thread, 1, {});
-      for (const { key, status, information, context } of taken)
-        yield* queue(listener, (worker) => worker.guest(key, [rtlNtStatusToDosError(status), information, context]));
+      yield* nt.NtRemoveIoCompletion(listener, this.port, key, context, result, null);
+      const [routine, values] = [key.value, [rtlNtStatusToDosError(result.Status), result.Information, context.value]];
+      if (routine) yield* queue(listener, (worker) => worker.guest(routine, values));
     }
   }
+}
 
-  dispose(): void {
-    this.port.dereference();
+function* registerWait(call: Call, handle: number, routine: number, context: number, time: number, flags: number) {
+  const wait = new PoolWait(call.process, (worker, _, status) =>
+    worker.guest(routine, [context, Number(status === STATUS_TIMEOUT)]),
+  );
+  try {
+    yield* wait.set(call, handle, ntTimeout(call, time)?.value ?? FOREVER, !(flags & WT_EXECUTEONLYONCE));
+  } catch (error) {
+    yield* wait.close(call);
+    throw error;
   }
+  return wait.address;
 }
 
 export const legacyPool: Declaration[] = [
   stdcall(
     'BOOL BindIoCompletionCallback(HANDLE FileHandle, LPOVERLAPPED_COMPLETION_ROUTINE Function, ULONG Flags)',
-    function* (call, handle, routine) {
-      const file = call.handles.get(handle, File);
-      const bound = call.process.state(BoundFiles);
-      if (file.completion) throw new Win32Error(ERROR_INVALID_PARAMETER);
-      file.completion = { port: bound.port.reference(), key: routine };
-      if (bound.isServed) return true;
-      bound.isServed = true;
-      return yield* queue(call, (worker) => bound.serve(worker));
+    (call, handle, routine, flags) => {
+      if (flags) throw new Win32Error(ERROR_INVALID_PARAMETER);
+      return succeeds(call.process.state(BoundFiles).bind(call, handle, routine));
     },
   ),
   workerThread,
+  // The flags choose a kind of worker, and here any may wait for long.
   stdcall(
-    'BOOL QueueUserWorkItem(LPTHREAD_START_ROUTINE Function, PVOID Context, ULONG Flags)',
+    'BOOL QueueUserWorkItem(LPTHREAD_START_ROUTINE Function, PVOID Context, _Ignored_ ULONG Flags)',
     (call, routine, context) => queue(call, (worker) => worker.guest(routine, [context])),
   ),
   stdcall('HANDLE CreateTimerQueue()', (call) => new PoolGroup(call.process).address),
   stdcall('BOOL DeleteTimerQueue(HANDLE TimerQueue)', deleteQueue),
   stdcall('BOOL DeleteTimerQueueEx(HANDLE TimerQueue, HANDLE CompletionEvent)', deleteQueue),
   stdcall(
-    `BOOL CreateTimerQueueTimer(PHANDLE phNewTimer, HANDLE TimerQueue, WAITORTIMERCALLBACK Callback, PVOID Parameter,
+    `BOOL CreateTimerQueueTimer(_Out_ PHANDLE phNewTimer, HANDLE TimerQueue, WAITORTIMERCALLBACK Callback, PVOID Parameter,
       DWORD DueTime, DWORD Period, ULONG Flags)`,
     function* (call, result, queueHandle, routine, parameter, due, period, flags) {
       const group = queueHandle ? PoolObject.at(call, queueHandle, PoolGroup) : undefined;
       const timer = new PoolTimer(call.process, (worker) => worker.guest(routine, [parameter, 1]));
       group?.add(timer);
-      call.memory.setU32(result, timer.address);
+      result.value = timer.address;
       yield* timer.set(call, milliseconds(due), flags & WT_EXECUTEONLYONCE ? 0 : period);
       return true;
     },
   ),
   stdcall(
-    'BOOL ChangeTimerQueueTimer(HANDLE TimerQueue, HANDLE Timer, ULONG DueTime, ULONG Period)',
-    function* (call, _queue, timer, due, period) {
+    'BOOL ChangeTimerQueueTimer(_Ignored_ HANDLE TimerQueue, HANDLE Timer, ULONG DueTime, ULONG Period)',
+    function* (call, timer, due, period) {
       yield* PoolObject.at(call, timer, PoolTimer).set(call, milliseconds(due), period);
       return true;
     },
   ),
   stdcall(
-    'BOOL DeleteTimerQueueTimer(HANDLE TimerQueue, HANDLE Timer, HANDLE CompletionEvent)',
-    (call, _queue, timer, completion) => retire(call, [PoolObject.at(call, timer, PoolTimer)], completion),
+    'BOOL DeleteTimerQueueTimer(_Ignored_ HANDLE TimerQueue, HANDLE Timer, HANDLE CompletionEvent)',
+    (call, timer, completion) => retire(call, [PoolObject.at(call, timer, PoolTimer)], completion),
   ),
   stdcall(
-    `BOOL RegisterWaitForSingleObject(PHANDLE phNewWaitObject, HANDLE hObject, WAITORTIMERCALLBACK Callback, PVOID Context,
+    `BOOL RegisterWaitForSingleObject(_Out_ PHANDLE phNewWaitObject, HANDLE hObject, WAITORTIMERCALLBACK Callback, PVOID Context,
       ULONG dwMilliseconds, ULONG dwFlags)`,
-    function* (call, result, handle, routine, context, timeout, flags) {
-      const target = waitable(call, handle);
-      const wait = new PoolWait(call.process, (worker, _wait, status) =>
-        worker.guest(routine, [context, Number(status === STATUS_TIMEOUT)]),
-      );
-      call.memory.setU32(result, wait.address);
-      yield* wait.set(call, target, milliseconds(timeout), !(flags & WT_EXECUTEONLYONCE));
+    function* (call, result, ...given) {
+      result.value = yield* registerWait(call, ...given);
       return true;
     },
+  ),
+  stdcall(
+    `HANDLE RegisterWaitForSingleObjectEx(HANDLE hObject, WAITORTIMERCALLBACK Callback, PVOID Context,
+      ULONG dwMilliseconds, ULONG dwFlags)`,
+    registerWait,
   ),
   stdcall('BOOL UnregisterWait(HANDLE WaitHandle)', unregister),
   stdcall('BOOL UnregisterWaitEx(HANDLE WaitHandle, HANDLE CompletionEvent)', unregister),

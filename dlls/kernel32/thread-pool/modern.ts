@@ -1,10 +1,11 @@
 // Vista's thread pool. Every pool that a program makes is served by the process's one set of workers.
-import type { Routine } from '../../../kernel/ke/routine.js';
-import { WaitQueue } from '../../../kernel/ke/wait.js';
 import { struct } from '../../../kernel/rtl/struct.js';
-import { type Call, type Declaration, readNtTimeout, stdcall } from '../../api/index.js';
-import { waitable } from './legacy.js';
-import { type Callback, PoolGroup, PoolObject, PoolTimer, PoolWait } from './objects.js';
+import { FOREVER, timeUntil } from '../../../kernel/rtl/time.js';
+import { type Call, type Declaration, type Routine, stdcall, systemTime } from '../../api/index.js';
+import { type Callback, PoolGroup, PoolObject } from './objects.js';
+import { Waiters } from './pool.js';
+import { PoolTimer } from './timers.js';
+import { PoolWait } from './waits.js';
 
 const TP_CALLBACK_ENVIRON = struct('_TP_CALLBACK_ENVIRON', {
   Version: 'Uint4B',
@@ -17,16 +18,12 @@ const TP_CALLBACK_ENVIRON = struct('_TP_CALLBACK_ENVIRON', {
 class PrivatePool extends PoolObject {
   room = Infinity;
   active = 0;
-  readonly waiting = new WaitQueue('room in a thread pool');
+  readonly waiting = new Waiters('room in a thread pool');
 }
 
 /** A callback's instance is its worker's id. This is what it has asked to be done when it returns. */
 class Epilogue {
   readonly calls = new Map<string, number[]>();
-}
-
-class CancelCallbacks {
-  readonly byObject = new WeakMap<PoolObject, number>();
 }
 
 /** `values` gives the callback's arguments after its instance and context. */
@@ -44,41 +41,42 @@ function create<T extends PoolObject>(
   );
   object.context = context;
   group?.add(object);
-  call.process.state(CancelCallbacks).byObject.set(object, options?.CleanupGroupCancelCallback ?? 0);
+  object.whenCancelled = options?.CleanupGroupCancelCallback ?? 0;
   return object;
 }
 
 function* runCallback(worker: Call, pool: PrivatePool | undefined, routine: number, values: number[]): Routine {
-  while (pool && pool.active >= pool.room) yield* pool.waiting.wait(worker.thread);
+  while (pool && pool.active >= pool.room) yield* pool.waiting.wait(worker);
   if (pool) pool.active++;
   yield* worker.guest(routine, values);
   const { calls } = worker.thread.state(Epilogue);
   for (const [name, parameters] of [...calls]) yield* worker.guest(worker.address(name), parameters);
   calls.clear();
   if (pool) pool.active--;
-  pool?.waiting.wakeOne();
+  if (pool) yield* pool.waiting.wakeOne(worker);
 }
 
 const afterwards =
   (name: string) =>
-  (call: Call, _instance: number, ...values: number[]): void => {
+  (call: Call, ...values: number[]): void => {
     call.thread.state(Epilogue).calls.set(name, name === 'ReleaseSemaphore' ? [...values, 0] : values);
   };
 
-function drain(call: Call, address: number, cancels: boolean): Routine {
+function* drain(call: Call, address: number, cancels: boolean): Routine {
   const object = PoolObject.at(call, address, PoolObject);
-  if (cancels) object.cancel();
-  return object.drain(call);
+  if (cancels) yield* object.cancel(call);
+  yield* object.drain(call);
 }
 
-const close = (call: Call, address: number): void => PoolObject.at(call, address, PoolObject).close();
+const close = (call: Call, address: number): Routine => PoolObject.at(call, address, PoolObject).close(call);
+const timeAt = ({ memory }: Call, pointer: number): bigint => (pointer ? memory.i64(pointer) : FOREVER);
 
 export const modernPool: Declaration[] = [
-  stdcall('PTP_POOL CreateThreadpool(PVOID reserved)', (call) => new PrivatePool(call.process).address),
+  stdcall('PTP_POOL CreateThreadpool(_Ignored_ PVOID reserved)', (call) => new PrivatePool(call.process).address),
   stdcall('void SetThreadpoolThreadMaximum(PTP_POOL ptpp, DWORD cthrdMost)', (call, address, most) => {
     const pool = PoolObject.at(call, address, PrivatePool);
     pool.room = Math.max(most, 1);
-    pool.waiting.wakeAll();
+    return pool.waiting.wakeAll(call);
   }),
   stdcall('BOOL SetThreadpoolThreadMinimum(PTP_POOL ptpp, DWORD cthrdMic)', (call, address, least) => {
     const pool = PoolObject.at(call, address, PrivatePool);
@@ -91,14 +89,14 @@ export const modernPool: Declaration[] = [
     function* (call, group, cancels, context) {
       const members = [...PoolObject.at(call, group, PoolGroup).members];
       for (const member of members) {
-        member.release();
-        if (cancels) member.cancel();
+        yield* member.disarm(call);
+        if (cancels) yield* member.cancel(call);
       }
       for (const member of members) {
         yield* member.drain(call);
-        const cancelled = call.process.state(CancelCallbacks).byObject.get(member);
+        const cancelled = member.whenCancelled;
         if (cancels && cancelled) yield* call.guest(cancelled, [member.context, context]);
-        member.close();
+        yield* member.close(call);
       }
     },
   ),
@@ -107,7 +105,7 @@ export const modernPool: Declaration[] = [
     function* (call, ...given) {
       const work = create(call, PoolObject, given, () => []);
       yield* work.submit(call);
-      if (!work.group) work.close();
+      if (!work.group) yield* work.close(call);
       return true;
     },
   ),
@@ -123,8 +121,9 @@ export const modernPool: Declaration[] = [
     (call, ...given) => create(call, PoolTimer, given, (timer) => [timer.address]).address,
   ),
   stdcall(
-    'void SetThreadpoolTimer(PTP_TIMER pti, PFILETIME pftDueTime, DWORD msPeriod, DWORD msWindowLength)',
-    (call, timer, due, period) => PoolObject.at(call, timer, PoolTimer).set(call, readNtTimeout(call, due), period),
+    'void SetThreadpoolTimer(PTP_TIMER pti, PFILETIME pftDueTime, DWORD msPeriod, _Ignored_ DWORD msWindowLength)',
+    (call, timer, due, period) =>
+      PoolObject.at(call, timer, PoolTimer).set(call, timeUntil(timeAt(call, due), systemTime(call)), period),
   ),
   stdcall('BOOL IsThreadpoolTimerSet(PTP_TIMER pti)', (call, timer) => PoolObject.at(call, timer, PoolTimer).isSet),
   stdcall(
@@ -133,7 +132,7 @@ export const modernPool: Declaration[] = [
   ),
   stdcall('void SetThreadpoolWait(PTP_WAIT pwa, HANDLE h, PFILETIME pftTimeout)', (call, address, handle, timeout) => {
     const wait = PoolObject.at(call, address, PoolWait);
-    return handle ? wait.set(call, waitable(call, handle), readNtTimeout(call, timeout), false) : wait.release();
+    return handle ? wait.set(call, handle, timeAt(call, timeout), false) : wait.disarm(call);
   }),
   stdcall('void WaitForThreadpoolWorkCallbacks(PTP_WORK pwk, BOOL fCancelPendingCallbacks)', drain),
   stdcall('void WaitForThreadpoolTimerCallbacks(PTP_TIMER pti, BOOL fCancelPendingCallbacks)', drain),
@@ -143,16 +142,22 @@ export const modernPool: Declaration[] = [
   stdcall('void CloseThreadpoolWork(PTP_WORK pwk)', close),
   stdcall('void CloseThreadpoolTimer(PTP_TIMER pti)', close),
   stdcall('void CloseThreadpoolWait(PTP_WAIT pwa)', close),
-  stdcall('BOOL CallbackMayRunLong(PTP_CALLBACK_INSTANCE pci)', () => true),
-  stdcall('void SetEventWhenCallbackReturns(PTP_CALLBACK_INSTANCE pci, HANDLE evt)', afterwards('SetEvent')),
-  stdcall('void ReleaseMutexWhenCallbackReturns(PTP_CALLBACK_INSTANCE pci, HANDLE mut)', afterwards('ReleaseMutex')),
+  stdcall('BOOL CallbackMayRunLong(_Ignored_ PTP_CALLBACK_INSTANCE pci)', () => true),
+  stdcall('void SetEventWhenCallbackReturns(_Ignored_ PTP_CALLBACK_INSTANCE pci, HANDLE evt)', afterwards('SetEvent')),
   stdcall(
-    'void ReleaseSemaphoreWhenCallbackReturns(PTP_CALLBACK_INSTANCE pci, HANDLE sem, DWORD crel)',
+    'void ReleaseMutexWhenCallbackReturns(_Ignored_ PTP_CALLBACK_INSTANCE pci, HANDLE mut)',
+    afterwards('ReleaseMutex'),
+  ),
+  stdcall(
+    'void ReleaseSemaphoreWhenCallbackReturns(_Ignored_ PTP_CALLBACK_INSTANCE pci, HANDLE sem, DWORD crel)',
     afterwards('ReleaseSemaphore'),
   ),
   stdcall(
-    'void LeaveCriticalSectionWhenCallbackReturns(PTP_CALLBACK_INSTANCE pci, PCRITICAL_SECTION pcs)',
+    'void LeaveCriticalSectionWhenCallbackReturns(_Ignored_ PTP_CALLBACK_INSTANCE pci, PCRITICAL_SECTION pcs)',
     afterwards('LeaveCriticalSection'),
   ),
-  stdcall('void FreeLibraryWhenCallbackReturns(PTP_CALLBACK_INSTANCE pci, HMODULE mod)', afterwards('FreeLibrary')),
+  stdcall(
+    'void FreeLibraryWhenCallbackReturns(_Ignored_ PTP_CALLBACK_INSTANCE pci, HMODULE mod)',
+    afterwards('FreeLibrary'),
+  ),
 ];

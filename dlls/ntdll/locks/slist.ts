@@ -8,7 +8,7 @@ const SLIST_HEADER = struct('_SLIST_HEADER', { Next: 'Ptr _SLIST_ENTRY', Depth: 
 function push(memory: Memory, head: number, first: number, last: number, count: number): number {
   const header = SLIST_HEADER.at(memory, head);
   const old = header.Next;
-  memory.setU32(last, old);
+  memory.setPointer(last, old);
   header.Next = first;
   header.Depth += count;
   header.Sequence++;
@@ -17,7 +17,7 @@ function push(memory: Memory, head: number, first: number, last: number, count: 
 
 export const slists: Declaration[] = [
   stdcall('void RtlInitializeSListHead(PSLIST_HEADER ListHead)', (call, head) =>
-    call.memory.fill(head, SLIST_HEADER.size),
+    call.memory.fill(head, SLIST_HEADER.in(call.memory).size),
   ),
   stdcall(
     'PSLIST_ENTRY RtlFirstEntrySList(PSLIST_HEADER ListHead)',
@@ -35,11 +35,16 @@ export const slists: Declaration[] = [
     'PSLIST_ENTRY RtlInterlockedPushListSListEx(PSLIST_HEADER ListHead, PSLIST_ENTRY List, PSLIST_ENTRY ListEnd, ULONG Count)',
     (call, head, first, last, count) => push(call.memory, head, first, last, count),
   ),
+  // It is __fastcall: the head and the first entry come in ECX and EDX.
+  stdcall(
+    'PSLIST_ENTRY RtlInterlockedPushListSList(PSLIST_ENTRY ListEnd, ULONG Count)',
+    ({ memory, core }, last, count) => push(memory, core.ecx, core.edx, last, count),
+  ),
   stdcall('PSLIST_ENTRY RtlInterlockedPopEntrySList(PSLIST_HEADER ListHead)', (call, head) => {
     const header = SLIST_HEADER.at(call.memory, head);
     const first = header.Next;
     if (first === 0) return 0;
-    header.Next = call.memory.u32(first);
+    header.Next = call.memory.pointer(first);
     header.Depth--;
     return first;
   }),

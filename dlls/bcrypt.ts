@@ -3,8 +3,8 @@ import { hmac } from '@noble/hashes/hmac';
 import { NtError, unimplemented } from '../kernel/rtl/errors.js';
 import * as status from '../kernel/rtl/status.js';
 import { ERROR_INVALID_HANDLE } from '../kernel/rtl/winerror.js';
-import { fillRandom, HASHES, type HashState, hashMemory } from './advapi32/cryptography/hashes.js';
-import { type Call, type Declaration, type SystemDll, stdcall } from './api/index.js';
+import { HASHES, type HashState, hashMemory } from './advapi32/cryptography/hashes.js';
+import { type Call, type Declaration, nt, type SystemDll, stdcall } from './api/index.js';
 import { GuestObjects } from './ntdll/heap/guest-objects.js';
 import { dwordBytes } from './results.js';
 
@@ -43,28 +43,27 @@ function close(call: Call, handle: number): number {
 
 const functions: Declaration[] = [
   stdcall(
-    'NTSTATUS BCryptOpenAlgorithmProvider(BCRYPT_ALG_HANDLE* phAlgorithm, LPCWSTR pszAlgId, LPCWSTR pszImplementation, ULONG dwFlags)',
-    (call, result, name, _implementation, flags) => {
+    'NTSTATUS BCryptOpenAlgorithmProvider(_Out_ BCRYPT_ALG_HANDLE* phAlgorithm, LPCWSTR pszAlgId, _Ignored_ LPCWSTR pszImplementation, ULONG dwFlags)',
+    (call, result, name, flags) => {
       const hash = HASHES.find((each) => each.name === name)?.hash;
       if (!hash && name !== 'RNG') throw unimplemented(`the algorithm ${name}`);
       const isKeyed = (flags & BCRYPT_ALG_HANDLE_HMAC_FLAG) !== 0;
-      call.memory.setU32(result, hash ? call.process.state(Handles).add({ hash, isKeyed }) : BCRYPT_RNG_ALG_HANDLE);
+      result.value = hash ? call.process.state(Handles).add({ hash, isKeyed }) : BCRYPT_RNG_ALG_HANDLE;
       return status.STATUS_SUCCESS;
     },
   ),
-  stdcall('NTSTATUS BCryptCloseAlgorithmProvider(BCRYPT_ALG_HANDLE hAlgorithm, ULONG dwFlags)', close),
+  stdcall('NTSTATUS BCryptCloseAlgorithmProvider(BCRYPT_ALG_HANDLE hAlgorithm, _Ignored_ ULONG dwFlags)', close),
   stdcall(
     'NTSTATUS BCryptGenRandom(BCRYPT_ALG_HANDLE hAlgorithm, PUCHAR pbBuffer, ULONG cbBuffer, ULONG dwFlags)',
     (call, handle, buffer, length, flags) => {
       if (!(flags & BCRYPT_USE_SYSTEM_PREFERRED_RNG) && handle !== BCRYPT_RNG_ALG_HANDLE)
         return status.STATUS_INVALID_HANDLE;
-      fillRandom(call, buffer, length);
-      return status.STATUS_SUCCESS;
+      return nt.NtGenerateRandom(call, buffer, length);
     },
   ),
   stdcall(
     `NTSTATUS BCryptGetProperty(BCRYPT_HANDLE hObject, LPCWSTR pszProperty, PUCHAR pbOutput, ULONG cbOutput, ULONG* pcbResult,
-      ULONG dwFlags)`,
+      _Ignored_ ULONG dwFlags)`,
     (call, handle, name, buffer, capacity, size) => {
       const { outputLen, blockLen } = objectOf(call, handle).hash;
       const properties = { HashDigestLength: outputLen, HashBlockLength: blockLen, ObjectLength: OBJECT_LENGTH };
@@ -78,27 +77,27 @@ const functions: Declaration[] = [
     },
   ),
   stdcall(
-    `NTSTATUS BCryptCreateHash(BCRYPT_ALG_HANDLE hAlgorithm, BCRYPT_HASH_HANDLE* phHash, PUCHAR pbHashObject,
-      ULONG cbHashObject, PUCHAR pbSecret, ULONG cbSecret, ULONG dwFlags)`,
-    (call, handle, result, _object, _objectSize, secret, secretSize) => {
+    `NTSTATUS BCryptCreateHash(BCRYPT_ALG_HANDLE hAlgorithm, _Out_ BCRYPT_HASH_HANDLE* phHash, _Ignored_ PUCHAR pbHashObject,
+      _Ignored_ ULONG cbHashObject, PUCHAR pbSecret, ULONG cbSecret, _Ignored_ ULONG dwFlags)`,
+    (call, handle, result, secret, secretSize) => {
       const { hash, isKeyed } = objectOf(call, handle);
       if (secretSize > LONGEST_SECRET) return status.STATUS_INVALID_PARAMETER;
       const given = call.memory.read(secret, isKeyed ? secretSize : 0);
       const key = given.length > hash.blockLen ? hash(given) : given;
       const start = (): HashState => (isKeyed ? hmac.create(hash, key) : hash.create());
-      call.memory.setU32(result, call.process.state(Handles).add({ hash, isKeyed, start }));
+      result.value = call.process.state(Handles).add({ hash, isKeyed, start });
       return status.STATUS_SUCCESS;
     },
   ),
   stdcall(
-    'NTSTATUS BCryptHashData(BCRYPT_HASH_HANDLE hHash, PUCHAR pbInput, ULONG cbInput, ULONG dwFlags)',
+    'NTSTATUS BCryptHashData(BCRYPT_HASH_HANDLE hHash, PUCHAR pbInput, ULONG cbInput, _Ignored_ ULONG dwFlags)',
     (call, handle, data, length) => {
       hashMemory(call, stateOf(call, handle), data, length);
       return status.STATUS_SUCCESS;
     },
   ),
   stdcall(
-    'NTSTATUS BCryptFinishHash(BCRYPT_HASH_HANDLE hHash, PUCHAR pbOutput, ULONG cbOutput, ULONG dwFlags)',
+    'NTSTATUS BCryptFinishHash(BCRYPT_HASH_HANDLE hHash, PUCHAR pbOutput, ULONG cbOutput, _Ignored_ ULONG dwFlags)',
     (call, handle, buffer, size) => {
       const state = stateOf(call, handle);
       if (size !== state.outputLen) return status.STATUS_INVALID_PARAMETER;

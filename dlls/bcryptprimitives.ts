@@ -1,6 +1,6 @@
 // Where later versions of Windows keep the random number generator.
 
-import { fillRandom } from './advapi32/cryptography/hashes.js';
+import { fillRandom } from './advapi32/cryptography/providers.js';
 import { type SystemDll, stdcall } from './api/index.js';
 
 export const bcryptprimitives: SystemDll = {

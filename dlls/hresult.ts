@@ -1,7 +1,7 @@
 // COM's result codes.
 
-import type { Routine } from '../kernel/ke/routine.js';
 import { ERROR_INVALID_PARAMETER, ERROR_NOT_ENOUGH_MEMORY, ERROR_OUTOFMEMORY } from '../kernel/rtl/winerror.js';
+import type { Routine } from '../kernel/services/gate.js';
 import { type ApiOptions, stdcall } from './api/index.js';
 
 const FACILITY_WIN32 = 0x80070000;

@@ -10,9 +10,9 @@ const NET_SETUP_WORKGROUP_NAME = 2;
 
 const functions: Declaration[] = [
   stdcall(
-    'NET_API_STATUS NetGetJoinInformation(LPCWSTR lpServer, LPWSTR* lpNameBuffer, PNETSETUP_JOIN_STATUS BufferType)',
-    (call, _server, name, kind) => {
-      call.memory.setU32(name, allocateCopy(call.process, WIDE.encode('WORKGROUP\0')));
+    'NET_API_STATUS NetGetJoinInformation(_Ignored_ LPCWSTR lpServer, LPWSTR* lpNameBuffer, PNETSETUP_JOIN_STATUS BufferType)',
+    (call, name, kind) => {
+      call.memory.setPointer(name, allocateCopy(call.process, WIDE.encode('WORKGROUP\0')));
       call.memory.setU32(kind, NET_SETUP_WORKGROUP_NAME);
       return ERROR_SUCCESS;
     },

@@ -5,9 +5,9 @@ import { type Declaration, type SystemDll, stdcall } from './api/index.js';
 /** The machine never sleeps, so a registration is never called. */
 const functions: Declaration[] = [
   stdcall(
-    'DWORD PowerRegisterSuspendResumeNotification(DWORD Flags, HANDLE Recipient, PHPOWERNOTIFY RegistrationHandle)',
-    (call, _flags, recipient, result) => {
-      call.memory.setU32(result, recipient);
+    'DWORD PowerRegisterSuspendResumeNotification(_Ignored_ DWORD Flags, HANDLE Recipient, PHPOWERNOTIFY RegistrationHandle)',
+    (call, recipient, result) => {
+      call.memory.setPointer(result, recipient);
       return ERROR_SUCCESS;
     },
   ),

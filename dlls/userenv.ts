@@ -1,6 +1,6 @@
 // Where users' profiles are.
 
-import { PROFILE_DIRECTORY } from '../kernel/io/path.js';
+import { PROFILE_DIRECTORY } from '../kernel/rtl/paths.js';
 import { TokenClass } from '../kernel/se/constants.js';
 import { type Declaration, type SystemDll, stdcall } from './api/index.js';
 import { sidOfToken } from './ntdll/security/tokens.js';

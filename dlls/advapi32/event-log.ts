@@ -44,8 +44,8 @@ export const eventLog: Declaration[] = [
 
   // No trace session is ever running, so a provider's events have nowhere to go, as is usual on Windows.
   stdcall(
-    'ULONG EventRegister(LPCGUID ProviderId, PENABLECALLBACK EnableCallback, PVOID CallbackContext, PREGHANDLE RegHandle)',
-    (call, _id, _callback, _context, handle) => {
+    'ULONG EventRegister(_Ignored_ LPCGUID ProviderId, _Ignored_ PENABLECALLBACK EnableCallback, _Ignored_ PVOID CallbackContext, PREGHANDLE RegHandle)',
+    (call, handle) => {
       call.memory.setU64(handle, BigInt(call.process.state(EventSources).add('')));
       return ERROR_SUCCESS;
     },

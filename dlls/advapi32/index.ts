@@ -1,5 +1,7 @@
 import type { SystemDll } from '../api/index.js';
-import { cryptography } from './cryptography/hashes.js';
+import { hashes } from './cryptography/hashes.js';
+import { sessionKeys } from './cryptography/keys.js';
+import { providers } from './cryptography/providers.js';
 import { eventLog } from './event-log.js';
 import { processesAsUsers } from './process.js';
 import { registryKeys } from './registry/keys.js';
@@ -20,6 +22,8 @@ export const advapi32: SystemDll = {
     ...registryListing,
     ...registryValues,
     ...eventLog,
-    ...cryptography,
+    ...providers,
+    ...hashes,
+    ...sessionKeys,
   ],
 };

@@ -1,6 +1,7 @@
 // Creating COM objects. No class is installed, so there are only those that the program registers itself.
-import type { Routine } from '../../kernel/ke/routine.js';
+
 import { Win32Error } from '../../kernel/rtl/errors.js';
+import type { Routine } from '../../kernel/services/gate.js';
 import { type Call, type Declaration, data, internal, stdcall } from '../api/index.js';
 import { GUID_SIZE, parseGuid, readGuid } from '../guid.js';
 import { E_INVALIDARG, hresult, RETURNS_HRESULT, S_OK } from '../hresult.js';
@@ -38,11 +39,11 @@ function classObjects(call: Call): ClassObjects {
   return call.process.state(ClassObjects);
 }
 
-const invoke = (call: Call, object: number, method: Method, ...values: number[]): Routine<number> =>
-  call.guest(call.memory.u32(call.memory.u32(object) + 4 * method), [object, ...values]);
+export const invoke = (call: Call, object: number, method: number, ...values: number[]): Routine<number> =>
+  call.guest(call.memory.pointer(call.memory.pointer(object) + method * call.memory.pointerSize), [object, ...values]);
 
 function getClassObject(call: Call, id: number, context: number, wanted: number, result: number): Routine<number> {
-  call.memory.setU32(result, 0);
+  call.memory.setPointer(result, 0);
   return invoke(
     call,
     classObjects(call).find(readGuid(call.memory, id), context),
@@ -55,8 +56,8 @@ function getClassObject(call: Call, id: number, context: number, wanted: number,
 export const classes: Declaration[] = [
   internal(data('IID_IClassFactory', GUID_SIZE, () => parseGuid('00000001-0000-0000-C000-000000000046') as Uint8Array)),
   hresult(
-    'HRESULT CoRegisterClassObject(REFCLSID rclsid, LPUNKNOWN pUnk, DWORD dwClsContext, DWORD flags, LPDWORD lpdwRegister)',
-    (call, id, object, context, _flags, cookie) => {
+    'HRESULT CoRegisterClassObject(REFCLSID rclsid, LPUNKNOWN pUnk, DWORD dwClsContext, _Ignored_ DWORD flags, LPDWORD lpdwRegister)',
+    (call, id, object, context, cookie) => {
       if (object === 0 || cookie === 0) throw new Win32Error(E_INVALIDARG);
       call.memory.setU32(cookie, classObjects(call).add({ id: readGuid(call.memory, id), context, object }));
       return invoke(call, object, Method.AddRef);
@@ -68,8 +69,8 @@ export const classes: Declaration[] = [
     return invoke(call, object, Method.Release);
   }),
   stdcall(
-    'HRESULT CoGetClassObject(REFCLSID rclsid, DWORD dwClsContext, LPVOID pvReserved, REFIID riid, LPVOID* ppv)',
-    (call, id, context, _reserved, wanted, result) => getClassObject(call, id, context, wanted, result),
+    'HRESULT CoGetClassObject(REFCLSID rclsid, DWORD dwClsContext, _Ignored_ LPVOID pvReserved, REFIID riid, LPVOID* ppv)',
+    getClassObject,
     RETURNS_HRESULT,
   ),
   stdcall(
@@ -77,8 +78,8 @@ export const classes: Declaration[] = [
     function* (call, id, outer, context, wanted, result) {
       const found = yield* getClassObject(call, id, context, call.address('IID_IClassFactory'), result);
       if (found !== S_OK) return found;
-      const factory = call.memory.u32(result);
-      call.memory.setU32(result, 0);
+      const factory = call.memory.pointer(result);
+      call.memory.setPointer(result, 0);
       const created = yield* invoke(call, factory, Method.CreateInstance, outer, wanted, result);
       yield* invoke(call, factory, Method.Release);
       return created;
@@ -86,8 +87,8 @@ export const classes: Declaration[] = [
     RETURNS_HRESULT,
   ),
   stdcall('HRESULT CLSIDFromProgID(LPCWSTR lpszProgID, LPCLSID lpclsid)', () => CO_E_CLASSSTRING),
-  stdcall('HRESULT ProgIDFromCLSID(REFCLSID clsid, LPOLESTR* lplpszProgID)', (call, _id, result) => {
-    call.memory.setU32(result, 0);
+  stdcall('HRESULT ProgIDFromCLSID(_Ignored_ REFCLSID clsid, LPOLESTR* lplpszProgID)', (call, result) => {
+    call.memory.setPointer(result, 0);
     return REGDB_E_CLASSNOTREG;
   }),
 ];

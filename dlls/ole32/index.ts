@@ -6,6 +6,7 @@ import { GUID_SIZE, parseGuid, readGuid, writeRandomGuid } from '../guid.js';
 import { E_INVALIDARG, E_NOINTERFACE, RETURNS_HRESULT, S_FALSE, S_OK } from '../hresult.js';
 import { allocateCopy, processHeap } from '../ntdll/heap/index.js';
 import { Apartment, CO_E_CLASSSTRING, CO_E_NOTINITIALIZED, classes } from './classes.js';
+import { streams } from './streams.js';
 
 const COINIT_APARTMENTTHREADED = 2;
 const RPC_E_CHANGED_MODE = 0x80010106;
@@ -48,29 +49,31 @@ const taskAllocator: Declaration[] = [
     'HRESULT IMalloc_QueryInterface(IMalloc* This, REFIID riid, void** ppvObject)',
     ({ memory }, self, id, result) => {
       const isOwn = ALLOCATOR_INTERFACES.test(readGuid(memory, id));
-      memory.setU32(result, isOwn ? self : 0);
+      memory.setPointer(result, isOwn ? self : 0);
       return isOwn ? S_OK : E_NOINTERFACE;
     },
   ),
-  stdcall('ULONG IMalloc_AddRef|IMalloc_Release(IMalloc* This)', () => 1),
-  stdcall('void* IMalloc_Alloc(IMalloc* This, SIZE_T cb)', (call, _self, size) => reallocate(call, 0, size)),
-  stdcall('void* IMalloc_Realloc(IMalloc* This, void* pv, SIZE_T cb)', (call, _self, block, size) =>
+  stdcall('ULONG IMalloc_AddRef|IMalloc_Release(_Ignored_ IMalloc* This)', () => 1),
+  stdcall('void* IMalloc_Alloc(_Ignored_ IMalloc* This, SIZE_T cb)', (call, size) => reallocate(call, 0, size)),
+  stdcall('void* IMalloc_Realloc(_Ignored_ IMalloc* This, void* pv, SIZE_T cb)', (call, block, size) =>
     reallocate(call, block, size),
   ),
-  stdcall('void IMalloc_Free(IMalloc* This, void* pv)', (call, _self, block) => processHeap(call.process).free(block)),
-  stdcall('SIZE_T IMalloc_GetSize(IMalloc* This, void* pv)', (call, _self, block) =>
+  stdcall('void IMalloc_Free(_Ignored_ IMalloc* This, void* pv)', (call, block) =>
+    processHeap(call.process).free(block),
+  ),
+  stdcall('SIZE_T IMalloc_GetSize(_Ignored_ IMalloc* This, void* pv)', (call, block) =>
     processHeap(call.process).sizeOf(block),
   ),
-  stdcall('int IMalloc_DidAlloc(IMalloc* This, void* pv)', (call, _self, block) =>
+  stdcall('int IMalloc_DidAlloc(_Ignored_ IMalloc* This, void* pv)', (call, block) =>
     block ? processHeap(call.process).sizeOf(block) >= 0 : -1,
   ),
-  stdcall('void IMalloc_HeapMinimize(IMalloc* This)', () => {}),
+  stdcall('void IMalloc_HeapMinimize(_Ignored_ IMalloc* This)', () => {}),
 ];
 
 const com: Declaration[] = [
   ...taskAllocator.map(internal),
-  stdcall('HRESULT CoInitialize|OleInitialize(LPVOID pvReserved)', (call) => enter(call)),
-  stdcall('HRESULT CoInitializeEx(LPVOID pvReserved, DWORD dwCoInit)', (call, _reserved, flags) =>
+  stdcall('HRESULT CoInitialize|OleInitialize(_Ignored_ LPVOID pvReserved)', (call) => enter(call)),
+  stdcall('HRESULT CoInitializeEx(_Ignored_ LPVOID pvReserved, DWORD dwCoInit)', (call, flags) =>
     enter(call, flags & COINIT_APARTMENTTHREADED),
   ),
   stdcall('void CoUninitialize|OleUninitialize()', (call) => {
@@ -78,7 +81,7 @@ const com: Declaration[] = [
     apartment.entries = Math.max(apartment.entries - 1, 0);
   }),
   stdcall('HRESULT CoGetMalloc(DWORD dwMemContext, LPMALLOC* ppMalloc)', (call, context, result) => {
-    call.memory.setU32(result, context === MEMCTX_TASK ? call.address('TaskAllocator') : 0);
+    call.memory.setPointer(result, context === MEMCTX_TASK ? call.address('TaskAllocator') : 0);
     return context === MEMCTX_TASK ? S_OK : E_INVALIDARG;
   }),
   stdcall('LPVOID CoTaskMemAlloc(SIZE_T cb)', (call, size) => reallocate(call, 0, size)),
@@ -99,7 +102,7 @@ const com: Declaration[] = [
   stdcall(
     'HRESULT StringFromCLSID|StringFromIID(REFGUID rguid, LPOLESTR* lplpsz)',
     ({ memory, process }, id, result) => {
-      memory.setU32(result, allocateCopy(process, WIDE.encode(`{${readGuid(memory, id)}}\0`)));
+      memory.setPointer(result, allocateCopy(process, WIDE.encode(`{${readGuid(memory, id)}}\0`)));
       return S_OK;
     },
     RETURNS_HRESULT,
@@ -113,6 +116,7 @@ const com: Declaration[] = [
     (call) => (call.thread.state(Apartment).entries > 0 ? S_OK : CO_E_NOTINITIALIZED),
   ),
   ...classes,
+  ...streams,
 ];
 
 export const ole32: SystemDll = {

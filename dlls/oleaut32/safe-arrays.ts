@@ -1,7 +1,8 @@
 // The SafeArray functions.
-import type { Routine } from '../../kernel/ke/routine.js';
+
 import { Win32Error } from '../../kernel/rtl/errors.js';
 import { ERROR_NOT_ENOUGH_MEMORY } from '../../kernel/rtl/winerror.js';
+import type { Routine } from '../../kernel/services/gate.js';
 import { type Call, type Declaration, stdcall } from '../api/index.js';
 import { E_INVALIDARG, E_UNEXPECTED, hresult } from '../hresult.js';
 import { allocateOrFail, processHeap } from '../ntdll/heap/index.js';

@@ -37,10 +37,10 @@ function replace(
   source: number,
   length = source && WIDE.length(call.memory, source),
 ): boolean {
-  const old = call.memory.u32(pointer);
+  const old = call.memory.pointer(pointer);
   const string = allocateString(call, source, 2 * length);
   if (!source) call.memory.copy(string, old, Math.min(2 * length, byteLength(call, old)));
-  call.memory.setU32(pointer, string);
+  call.memory.setPointer(pointer, string);
   freeString(call, old);
   return true;
 }

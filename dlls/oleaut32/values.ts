@@ -1,7 +1,8 @@
 // Automation's values: their layouts, and copying and releasing what they own. Variants and arrays can hold each other.
-import type { Routine } from '../../kernel/ke/routine.js';
+
 import { unimplemented, Win32Error } from '../../kernel/rtl/errors.js';
 import { struct, type ViewOf } from '../../kernel/rtl/struct.js';
+import type { Routine } from '../../kernel/services/gate.js';
 import type { Call } from '../api/index.js';
 import { E_INVALIDARG } from '../hresult.js';
 import { allocateOrFail, processHeap } from '../ntdll/heap/index.js';

@@ -1,7 +1,7 @@
 // The Variant functions, and Automation's dates.
 import type { Memory } from '../../emulator/memory.js';
-import { fromFileTime, toFileTime } from '../../kernel/ke/clock.js';
-import type { Routine } from '../../kernel/ke/routine.js';
+import { fromFileTime, toFileTime } from '../../kernel/rtl/time.js';
+import type { Routine } from '../../kernel/services/gate.js';
 import { type Call, type Declaration, stdcall } from '../api/index.js';
 import { hresult, S_FALSE } from '../hresult.js';
 import { readSystemTime, writeSystemTime } from '../ntdll/rtl/calendar.js';
@@ -18,7 +18,7 @@ function valueIn(memory: Memory, variant: number, follows = true): [type: number
   const type = memory.u16(variant);
   checkType(type);
   if (!(type & Type.ByRef)) return [type, type === Type.Decimal ? variant : variant + VARIANT_VALUE];
-  const [base, address] = [type & ~Type.ByRef, memory.u32(variant + VARIANT_VALUE)];
+  const [base, address] = [type & ~Type.ByRef, memory.pointer(variant + VARIANT_VALUE)];
   return base === Type.Variant && follows ? valueIn(memory, address, false) : [base, address];
 }
 
@@ -61,8 +61,8 @@ export const variants: Declaration[] = [
     changeType,
   ),
   hresult(
-    'HRESULT VariantChangeTypeEx(VARIANTARG* pvargDest, VARIANTARG* pvarSrc, LCID lcid, USHORT wFlags, USHORT vt)',
-    (call, target, source, _locale, flags, type) => changeType(call, target, source, flags, type),
+    'HRESULT VariantChangeTypeEx(VARIANTARG* pvargDest, VARIANTARG* pvarSrc, _Ignored_ LCID lcid, USHORT wFlags, USHORT vt)',
+    changeType,
   ),
   // Before day 0 the fraction is still the time since midnight.
   stdcall('INT SystemTimeToVariantTime(LPSYSTEMTIME lpSystemTime, DOUBLE* pvtime)', ({ memory }, time, result) => {
@@ -78,8 +78,8 @@ export const variants: Declaration[] = [
     writeSystemTime(memory, result, toFileTime(1000 * seconds));
     return true;
   }),
-  stdcall('HRESULT GetErrorInfo(ULONG dwReserved, IErrorInfo** pperrinfo)', (call, _reserved, result) => {
-    call.memory.setU32(result, 0);
+  stdcall('HRESULT GetErrorInfo(_Ignored_ ULONG dwReserved, IErrorInfo** pperrinfo)', (call, result) => {
+    call.memory.setPointer(result, 0);
     return S_FALSE;
   }),
 ];

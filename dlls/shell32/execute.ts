@@ -1,11 +1,11 @@
 // ShellExecute. It starts programs; no kind of document or URL has an application to open it.
-import type { Routine } from '../../kernel/ke/routine.js';
 import { Win32Error } from '../../kernel/rtl/errors.js';
+import { MAX_PATH } from '../../kernel/rtl/paths.js';
+import { WIDE } from '../../kernel/rtl/strings.js';
 import { struct } from '../../kernel/rtl/struct.js';
 import * as error from '../../kernel/rtl/winerror.js';
-import { type Call, type Declaration, stdcall } from '../api/index.js';
-import { searchPath } from '../kernel32/files/search-path.js';
-import { ABOVE_ERRORS, createProcess } from '../kernel32/process/create-process.js';
+import { type Call, type Declaration, kernel32, orFail, type Routine, stdcall } from '../api/index.js';
+import { ABOVE_ERRORS, PROCESS_INFORMATION, STARTUPINFO } from '../kernel32/process/create-process.js';
 
 const SHELLEXECUTEINFO = struct('_SHELLEXECUTEINFO', {
   cbSize: 'Uint4B',
@@ -26,9 +26,16 @@ const SHELLEXECUTEINFO = struct('_SHELLEXECUTEINFO', {
 });
 
 const SEE_MASK_NOCLOSEPROCESS = 0x40;
+const STARTF_USESHOWWINDOW = 0x1;
 const SE_ERR_NOASSOC = 31;
 
 type Text = string | null;
+
+function* search(call: Call, directory: Text, name: string): Routine<string> {
+  const buffer = call.alloca(2 * MAX_PATH);
+  const length = yield* kernel32.SearchPathW(call, directory, name, '.exe', MAX_PATH, buffer, null);
+  return length < MAX_PATH ? WIDE.readCounted(call.memory, buffer, length) : '';
+}
 
 /** Returns the handle of the process. The user is an administrator already, so `runas` changes nothing. */
 function* execute(
@@ -41,19 +48,22 @@ function* execute(
 ): Routine<number> {
   const name = file?.replaceAll('"', '') ?? '';
   if (/^[a-z][a-z\d+.-]+:/i.test(name)) throw new Win32Error(error.ERROR_NO_ASSOCIATION);
-  const path =
-    (directory && searchPath(call.process, name, '.exe', directory)) || searchPath(call.process, name, '.exe');
+  const path = (directory && (yield* search(call, directory, name))) || (yield* search(call, null, name));
   if (!path) throw new Win32Error(error.ERROR_FILE_NOT_FOUND);
   if (!/\.(exe|com)$/i.test(path) || !/^(open|runas|)$/i.test(verb ?? ''))
     throw new Win32Error(error.ERROR_NO_ASSOCIATION);
-  const { processHandle, threadHandle, thread } = yield* createProcess(call.thread, {
-    applicationName: path,
-    commandLine: `"${path}" ${parameters ?? ''}`,
-    currentDirectory: directory || undefined,
-    startup: { window: { ShowWindowFlags: show } },
+  const startup = call.local(STARTUPINFO, {
+    cb: STARTUPINFO.in(call.memory).size,
+    dwFlags: STARTF_USESHOWWINDOW,
+    wShowWindow: show,
   });
-  call.handles.discard(threadHandle, thread);
-  return processHandle;
+  const [created, line] = [call.local(PROCESS_INFORMATION), `"${path}" ${parameters ?? ''}`];
+  yield* orFail(
+    call,
+    kernel32.CreateProcessW(call, path, line, null, null, false, 0, null, directory || null, startup, created),
+  );
+  yield* kernel32.CloseHandle(call, created.hThread);
+  return created.hProcess;
 }
 
 /** The failure as an "instance handle", which is how 16-bit Windows reported it. */
@@ -65,10 +75,10 @@ function instanceOf(call: Call, code: number): number {
 
 export const execution: Declaration[] = [
   stdcall(
-    `HINSTANCE ShellExecute[AW](HWND hwnd, LPCTSTR lpOperation, LPCTSTR lpFile, LPCTSTR lpParameters, LPCTSTR lpDirectory,
+    `HINSTANCE ShellExecute[AW](_Ignored_ HWND hwnd, LPCTSTR lpOperation, LPCTSTR lpFile, LPCTSTR lpParameters, LPCTSTR lpDirectory,
       INT nShowCmd)`,
-    function* (call, _window, ...request) {
-      call.handles.close(yield* execute(call, ...request));
+    function* (call, ...request) {
+      yield* kernel32.CloseHandle(call, yield* execute(call, ...request));
       return ABOVE_ERRORS;
     },
     { failure: instanceOf },
@@ -82,7 +92,7 @@ export const execution: Declaration[] = [
     try {
       const handle = yield* execute(call, verb, file, parameters, directory, info.nShow);
       if (info.fMask & SEE_MASK_NOCLOSEPROCESS) info.hProcess = handle;
-      else call.handles.close(handle);
+      else yield* kernel32.CloseHandle(call, handle);
     } catch (failure) {
       if (failure instanceof Win32Error) info.hInstApp = instanceOf(call, failure.code);
       throw failure;

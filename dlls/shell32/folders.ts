@@ -1,19 +1,23 @@
 // shell32: the special folders, and splitting a command line.
-import { PROFILE_DIRECTORY, SYSTEM_DIRECTORY, SYSTEM_ROOT } from '../../kernel/io/path.js';
+
+import type { Cell } from '../../kernel/rtl/cell.js';
 import { Win32Error } from '../../kernel/rtl/errors.js';
+import { PROFILE_DIRECTORY, SYSTEM_DIRECTORY, SYSTEM_ROOT } from '../../kernel/rtl/paths.js';
 import { ADMINISTRATORS } from '../../kernel/rtl/sid.js';
-import { WIDE } from '../../kernel/rtl/strings.js';
+import { readUnicodeString, WIDE } from '../../kernel/rtl/strings.js';
 import { ERROR_FILE_NOT_FOUND, ERROR_INVALID_PARAMETER } from '../../kernel/rtl/winerror.js';
 import { isMember } from '../advapi32/security/tokens.js';
-import { type Call, type Declaration, forward, stdcall } from '../api/index.js';
+import { type Call, type Declaration, forward, type Routine, stdcall } from '../api/index.js';
 import { splitCommandLine } from '../crt/startup/arguments.js';
 import { readGuid } from '../guid.js';
 import { hresult } from '../hresult.js';
 import { allocateCopy, allocateOrFail } from '../ntdll/heap/index.js';
+import { makeTree } from './file-operations.js';
 
 export const PROFILES_DIRECTORY = 'C:\\Documents and Settings';
 export const ALL_USERS_DIRECTORY = `${PROFILES_DIRECTORY}\\All Users`;
 const CSIDL_MASK = 0xff;
+const CSIDL_FLAG_CREATE = 0x8000;
 /** An item list of ours has one item: its size, and a CSIDL. */
 const ITEM_SIZE = 4;
 
@@ -48,72 +52,79 @@ function folderPath(id: number): string {
   return folder[2];
 }
 
-function writePath(call: Call, buffer: number, id: number): boolean {
-  call.text.write(call.memory, buffer, folderPath(id));
+function* pathOf(call: Call, id: number): Routine<string> {
+  if (id & CSIDL_FLAG_CREATE) yield* makeTree(call, folderPath(id));
+  return folderPath(id);
+}
+
+function* writePath(call: Call, buffer: number, id: number): Routine<boolean> {
+  call.text.write(call.memory, buffer, yield* pathOf(call, id));
   return true;
 }
 
-function locate(call: Call, id: number, result: number): void {
-  call.memory.setU32(result, 0);
-  folderPath(id);
-  call.memory.setU32(result, allocateCopy(call.process, Uint8Array.of(ITEM_SIZE, 0, id & CSIDL_MASK, 0, 0, 0)));
+function* locate(call: Call, id: number, result: Cell): Routine {
+  result.value = 0;
+  yield* pathOf(call, id);
+  result.value = allocateCopy(call.process, Uint8Array.of(ITEM_SIZE, 0, id & CSIDL_MASK, 0, 0, 0));
 }
 
 /** The pointers and the strings are one block, for LocalFree. */
-function toArgv({ memory, process }: Call, line: string | null, count: number): number {
-  if (count === 0 || line === null) throw new Win32Error(ERROR_INVALID_PARAMETER);
-  const all = line === '' ? [process.path] : splitCommandLine(line, true).map(({ text }) => text);
+function toArgv({ memory, process }: Call, line: string | null, count: Cell): number {
+  if (count.isAbsent || line === null) throw new Win32Error(ERROR_INVALID_PARAMETER);
+  const { pointerSize } = memory;
+  const all =
+    line === ''
+      ? [readUnicodeString(process.parameters.ImagePathName)]
+      : splitCommandLine(line, true).map(({ text }) => text);
   const argv = allocateOrFail(
     process,
-    all.reduce((size, text) => size + 4 + 2 * (text.length + 1), 4),
+    all.reduce((size, text) => size + pointerSize + 2 * (text.length + 1), pointerSize),
   );
-  let next = argv + 4 * (all.length + 1);
+  let next = argv + pointerSize * (all.length + 1);
   for (const [index, text] of all.entries()) {
-    memory.setU32(argv + 4 * index, next);
+    memory.setPointer(argv + pointerSize * index, next);
     WIDE.write(memory, next, text);
     next += 2 * (text.length + 1);
   }
-  memory.setU32(count, all.length);
+  count.value = all.length;
   return argv;
 }
 
-const folderPaths = hresult(
-  'HRESULT SHGetFolderPath[AW](HWND hwnd, int csidl, HANDLE hToken, DWORD dwFlags, LPTSTR pszPath)',
-  (call, _window, id, _token, _flags, buffer) => writePath(call, buffer, id),
-);
-
+// There is one user, whose folders cannot be moved, so no token or choice of default changes a path.
 export const shell: Declaration[] = [
-  folderPaths,
-  stdcall('LPWSTR* CommandLineToArgvW(LPCWSTR lpCmdLine, int* pNumArgs)', toArgv),
+  hresult(
+    'HRESULT SHGetFolderPath[AW](_Ignored_ HWND hwnd, int csidl, _Ignored_ HANDLE hToken, _Ignored_ DWORD dwFlags, LPTSTR pszPath)',
+    (call, id, buffer) => writePath(call, buffer, id),
+  ),
+  stdcall('LPWSTR* CommandLineToArgvW(LPCWSTR lpCmdLine, _Out_opt_ int* pNumArgs)', toArgv),
   stdcall(
-    'BOOL SHGetSpecialFolderPath[AW](HWND hwnd, LPTSTR pszPath, int csidl, BOOL fCreate)',
-    (call, _window, buffer, id) => writePath(call, buffer, id),
+    'BOOL SHGetSpecialFolderPath[AW](_Ignored_ HWND hwnd, LPTSTR pszPath, int csidl, BOOL fCreate)',
+    (call, buffer, id, creates) => writePath(call, buffer, id | (creates ? CSIDL_FLAG_CREATE : 0)),
   ),
   hresult(
-    'HRESULT SHGetKnownFolderPath(REFKNOWNFOLDERID rfid, DWORD dwFlags, HANDLE hToken, PWSTR* ppszPath)',
-    (call, id, _flags, _token, result) => {
+    'HRESULT SHGetKnownFolderPath(REFKNOWNFOLDERID rfid, DWORD dwFlags, _Ignored_ HANDLE hToken, _Out_ PWSTR* ppszPath)',
+    function* (call, id, flags, result) {
       const guid = readGuid(call.memory, id);
       const folder = FOLDERS.find(([, known]) => guid.startsWith(known));
-      call.memory.setU32(result, folder ? allocateCopy(call.process, WIDE.encode(`${folder[2]}\0`)) : 0);
+      result.value = 0;
       if (!folder) throw new Win32Error(ERROR_FILE_NOT_FOUND);
+      const path = yield* pathOf(call, folder[0] | (flags & CSIDL_FLAG_CREATE));
+      result.value = allocateCopy(call.process, WIDE.encode(`${path}\0`));
     },
   ),
+  hresult('HRESULT SHGetSpecialFolderLocation(_Ignored_ HWND hwnd, int csidl, _Out_ PIDLIST_ABSOLUTE* ppidl)', locate),
   hresult(
-    'HRESULT SHGetSpecialFolderLocation(HWND hwnd, int csidl, PIDLIST_ABSOLUTE* ppidl)',
-    (call, _window, id, result) => locate(call, id, result),
-  ),
-  hresult(
-    'HRESULT SHGetFolderLocation(HWND hwnd, int csidl, HANDLE hToken, DWORD dwFlags, PIDLIST_ABSOLUTE* ppidl)',
-    (call, _window, id, _token, _flags, result) => locate(call, id, result),
+    'HRESULT SHGetFolderLocation(_Ignored_ HWND hwnd, int csidl, _Ignored_ HANDLE hToken, _Ignored_ DWORD dwFlags, _Out_ PIDLIST_ABSOLUTE* ppidl)',
+    locate,
   ),
   stdcall(
     'BOOL SHGetPathFromIDList[AW](PCIDLIST_ABSOLUTE pidl, LPTSTR pszPath)',
     (call, list, buffer) =>
-      list !== 0 && call.memory.u16(list) === ITEM_SIZE && writePath(call, buffer, call.memory.u16(list + 2)),
+      list !== 0 && call.memory.u16(list) === ITEM_SIZE && writePath(call, buffer, call.memory.u8(list + 2)),
   ),
-  hresult('HRESULT SHGetMalloc(IMalloc** ppMalloc)', (call, result) =>
-    call.memory.setU32(result, call.address('ole32!TaskAllocator')),
-  ),
+  hresult('HRESULT SHGetMalloc(_Out_ IMalloc** ppMalloc)', (call, result) => {
+    result.value = call.address('ole32!TaskAllocator');
+  }),
   forward('ILFree', 'ole32.CoTaskMemFree'),
   stdcall('BOOL IsUserAnAdmin()', (call) => isMember(call, 0, ADMINISTRATORS)),
 ];

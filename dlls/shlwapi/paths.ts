@@ -1,8 +1,7 @@
 // shlwapi's path functions. All but a few work on the text alone.
 
 import { FILE_ATTRIBUTE_DIRECTORY } from '../../kernel/io/constants.js';
-import { findFiles, statFile } from '../../kernel/io/operations.js';
-import { MAX_PATH } from '../../kernel/io/path.js';
+import { MAX_PATH } from '../../kernel/rtl/paths.js';
 import { type Call, type Declaration, stdcall } from '../api/index.js';
 import {
   canonical,
@@ -17,6 +16,7 @@ import {
   withoutName,
 } from '../kernel32/path-text/path-text.js';
 import { upcase } from '../ntdll/rtl/case.js';
+import { attributesOf, isDirectory, namesMatching } from './directories.js';
 
 /** With * and ?, in time proportional to the product of the lengths at worst. */
 function matches(name: string, pattern: string): boolean {
@@ -153,17 +153,15 @@ export const paths: Declaration[] = [
       .split(/; */)
       .some((pattern) => pattern === '*.*' || matches(upcase(pathAt(call, file)), pattern)),
   ),
-  stdcall(
-    'BOOL PathFileExists[AW](LPCTSTR pszPath)',
-    (call, path) => path !== null && Boolean(statFile(call.thread, path)),
-  ),
-  stdcall(
-    'BOOL PathIsDirectory[AW](LPCTSTR pszPath)',
-    (call, path) => path !== null && statFile(call.thread, path).attributes & FILE_ATTRIBUTE_DIRECTORY,
-  ),
-  stdcall('BOOL PathIsDirectoryEmpty[AW](LPCTSTR pszPath)', (call, path) =>
-    findFiles(call.thread, `${path}\\*`).every(({ name }) => name === '.' || name === '..'),
-  ),
+  stdcall('BOOL PathFileExists[AW](LPCTSTR pszPath)', function* (call, path) {
+    return path !== null && (yield* attributesOf(call, path)) !== undefined;
+  }),
+  stdcall('BOOL PathIsDirectory[AW](LPCTSTR pszPath)', function* (call, path) {
+    return path !== null && (yield* isDirectory(call, path)) && FILE_ATTRIBUTE_DIRECTORY;
+  }),
+  stdcall('BOOL PathIsDirectoryEmpty[AW](LPCTSTR pszPath)', function* (call, path) {
+    return (yield* namesMatching(call, `${path}\\*`)).length === 0;
+  }),
   stdcall(
     'BOOL PathRelativePathTo[AW](LPTSTR pszPath, PCTSTR pszFrom, DWORD dwAttrFrom, PCTSTR pszTo, DWORD dwAttrTo)',
     (call, buffer, from, attributes, to) => {

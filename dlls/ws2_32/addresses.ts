@@ -1,5 +1,4 @@
 // Byte order, and the text form of addresses. None of it needs a network.
-import type { Thread } from '../../kernel/ps/thread.js';
 import { Win32Error } from '../../kernel/rtl/errors.js';
 import { ANSI } from '../../kernel/rtl/strings.js';
 import { type Call, type Declaration, stdcall } from '../api/index.js';
@@ -26,7 +25,7 @@ const FAMILIES = new Map([
 class TextBuffer {
   readonly address: number;
 
-  constructor({ process }: Thread) {
+  constructor({ process }: Call['thread']) {
     this.address = allocateOrFail(process, LONGEST_ADDRESS);
   }
 }
@@ -94,9 +93,9 @@ export const addresses: Declaration[] = [
     },
   ),
   stdcall(
-    `INT WSAStringToAddress[AW](LPCTSTR AddressString, INT AddressFamily, LPWSAPROTOCOL_INFO lpProtocolInfo,
+    `INT WSAStringToAddress[AW](LPCTSTR AddressString, INT AddressFamily, _Ignored_ LPWSAPROTOCOL_INFO lpProtocolInfo,
       LPSOCKADDR lpAddress, LPINT lpAddressLength)`,
-    (call, text, family, _protocol, address, length) => {
+    (call, text, family, address, length) => {
       checkStarted(call);
       toSocketAddress(call, text ?? '', family, address, length);
       return 0;
@@ -104,9 +103,9 @@ export const addresses: Declaration[] = [
     SOCKET_ERROR,
   ),
   stdcall(
-    `INT WSAAddressToString[AW](LPSOCKADDR lpsaAddress, DWORD dwAddressLength, LPWSAPROTOCOL_INFO lpProtocolInfo,
+    `INT WSAAddressToString[AW](LPSOCKADDR lpsaAddress, DWORD dwAddressLength, _Ignored_ LPWSAPROTOCOL_INFO lpProtocolInfo,
       LPTSTR lpszAddressString, LPDWORD lpdwAddressStringLength)`,
-    (call, address, length, _protocol, buffer, size) => {
+    (call, address, length, buffer, size) => {
       checkStarted(call);
       writeSizedWithTerminator(call, buffer, size, fromSocketAddress(call, address, length), WSAEFAULT);
       return 0;

@@ -1,5 +1,4 @@
 // The names of hosts, services and protocols. Only what needs no network succeeds.
-import type { Thread } from '../../kernel/ps/thread.js';
 import { Win32Error } from '../../kernel/rtl/errors.js';
 import { ANSI } from '../../kernel/rtl/strings.js';
 import { struct } from '../../kernel/rtl/struct.js';
@@ -39,7 +38,7 @@ const NAME_SIZE = 8;
 class EntryBuffer {
   readonly address: number;
 
-  constructor({ process }: Thread) {
+  constructor({ process }: Call['thread']) {
     this.address = allocateOrFail(process, ENTRY.size + 2 * NAME_SIZE);
   }
 }

@@ -1,9 +1,8 @@
 // Starting Winsock, and sockets on a machine whose network is down: none can be made, so no handle is one.
-import { Event } from '../../kernel/ke/synchronization.js';
 import { Win32Error } from '../../kernel/rtl/errors.js';
 import { ANSI } from '../../kernel/rtl/strings.js';
 import { array, struct } from '../../kernel/rtl/struct.js';
-import { type Call, type Declaration, forward, stdcall } from '../api/index.js';
+import { type Call, type Declaration, forward, kernel32, stdcall } from '../api/index.js';
 
 export const WSAEFAULT = 10014;
 export const WSAEINVAL = 10022;
@@ -113,8 +112,8 @@ export const session = (): Declaration[] => [
     SOCKET_ERROR,
   ),
   stdcall(
-    'int select(int nfds, fd_set* readfds, fd_set* writefds, fd_set* exceptfds, timeval* timeout)',
-    (call, _count, ...pointers) => {
+    'int select(_Ignored_ int nfds, fd_set* readfds, fd_set* writefds, fd_set* exceptfds, timeval* timeout)',
+    (call, ...pointers) => {
       const namesAny = pointers.slice(0, 3).some((set) => set && call.memory.u32(set));
       failsWith(namesAny ? WSAENOTSOCK : WSAEINVAL)(call);
     },
@@ -132,7 +131,7 @@ export const session = (): Declaration[] => [
     const prototype: string = `int ${name}(SOCKET s, ${parameters})`;
     return stdcall(prototype, failsWith(WSAENOTSOCK), SOCKET_ERROR);
   }),
-  stdcall('WSAEVENT WSACreateEvent()', (call) => call.handles.adopt(new Event(call.kernel, true, false))),
+  stdcall('WSAEVENT WSACreateEvent()', (call) => kernel32.CreateEventW(call, null, true, false, null)),
   forward('WSACloseEvent', 'kernel32.CloseHandle'),
   forward('WSASetEvent', 'kernel32.SetEvent'),
   forward('WSAResetEvent', 'kernel32.ResetEvent'),

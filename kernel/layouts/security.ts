@@ -14,12 +14,6 @@ export const LUID_AND_ATTRIBUTES = layout('_LUID_AND_ATTRIBUTES', 0xc, {
   Attributes: [0x8, 'Uint4B'],
 });
 
-export const SECURITY_ATTRIBUTES = struct('_SECURITY_ATTRIBUTES', {
-  nLength: 'Uint4B',
-  lpSecurityDescriptor: 'Ptr Void',
-  bInheritHandle: 'Int4B',
-});
-
 export const PRIVILEGE_SET = struct('_PRIVILEGE_SET', {
   PrivilegeCount: 'Uint4B',
   Control: 'Uint4B',

@@ -1,20 +1,40 @@
-// Random numbers and hashes, from CryptoAPI. Its providers here have no keys.
-
+// CryptoAPI's hashes.
+import { hmac } from '@noble/hashes/hmac';
 import { md5, sha1 } from '@noble/hashes/legacy';
 import { sha256, sha384, sha512 } from '@noble/hashes/sha2';
-import { Win32Error } from '../../../kernel/rtl/errors.js';
-import { ERROR_INVALID_PARAMETER, ERROR_MORE_DATA } from '../../../kernel/rtl/winerror.js';
-import { type Call, type Declaration, stdcall } from '../../api/index.js';
+import { unimplemented } from '../../../kernel/rtl/errors.js';
+import { struct } from '../../../kernel/rtl/struct.js';
+import { ERROR_INVALID_PARAMETER } from '../../../kernel/rtl/winerror.js';
+import type { Call, Declaration } from '../../api/index.js';
 import { GuestObjects } from '../../ntdll/heap/guest-objects.js';
-import { dwordBytes, PROBES } from '../../results.js';
+import { dwordBytes } from '../../results.js';
+import { boolean } from '../security/tokens.js';
+import { Keys } from './ciphers.js';
+import { giveBytes, Nte, Providers, refuse, requireNoFlags } from './providers.js';
 
-const NTE_BAD_HASH = 0x80090002;
-const NTE_BAD_ALGID = 0x80090008;
-const NTE_BAD_TYPE = 0x8009000a;
-const NTE_BAD_HASH_STATE = 0x8009000c;
-const HP_ALGID = 1;
-const HP_HASHVAL = 2;
-const HP_HASHSIZE = 4;
+const HMAC_INFO = struct('_HMAC_Info', {
+  HashAlgid: 'Uint4B',
+  pbInnerString: 'Ptr Void',
+  cbInnerString: 'Uint4B',
+  pbOuterString: 'Ptr Void',
+  cbOuterString: 'Uint4B',
+});
+
+const enum Parameter {
+  Algorithm = 1,
+  Value,
+  Size = 4,
+  HmacInfo,
+}
+const CALG_HMAC = 0x8009;
+const LACKING: Partial<Record<number, string>> = {
+  32769: 'MD2',
+  32770: 'MD4',
+  32773: 'CALG_MAC',
+  32776: 'CALG_SSL3_SHAMD5',
+};
+const CRYPT_USERDATA = 1;
+const CRYPT_LITTLE_ENDIAN = 1;
 const CHUNK = 1 << 16;
 
 /** Each with its ALG_ID, and its name in bcrypt. */
@@ -30,26 +50,24 @@ export interface HashState {
   readonly outputLen: number;
   update(bytes: Uint8Array): unknown;
   digest(): Uint8Array;
+  clone(): HashState;
 }
 
 interface Hash {
   readonly id: number;
-  readonly state: HashState;
+  /** An HMAC has none until it is told which hash to use. */
+  state?: HashState;
+  secret?: Uint8Array;
   digest?: Uint8Array;
 }
 
-class Providers extends GuestObjects<number> {
-  protected readonly error = ERROR_INVALID_PARAMETER;
+export class Hashes extends GuestObjects<Hash> {
+  protected readonly error = Nte.BadHash;
 }
 
-class Hashes extends GuestObjects<Hash> {
-  protected readonly error = NTE_BAD_HASH;
-}
-
-export function fillRandom({ kernel, memory }: Call, buffer: number, length: number): boolean {
-  for (let done = 0; done < length; done += CHUNK)
-    memory.write(buffer + done, kernel.randomBytes(Math.min(length - done, CHUNK)));
-  return true;
+export function algorithmOf(id: number): (typeof HASHES)[number]['hash'] {
+  if (LACKING[id]) throw unimplemented(`the hash ${LACKING[id]}`);
+  return HASHES.find((each) => each.id === id)?.hash ?? refuse(Nte.BadAlgorithm);
 }
 
 export function hashMemory({ memory }: Call, state: HashState, data: number, length: number): void {
@@ -57,66 +75,83 @@ export function hashMemory({ memory }: Call, state: HashState, data: number, len
     state.update(memory.read(data + done, Math.min(length - done, CHUNK)));
 }
 
-function parameterOf(hash: Hash, kind: number, finishes: boolean): Uint8Array {
-  if (kind === HP_HASHVAL && finishes) hash.digest ??= hash.state.digest();
-  if (kind === HP_HASHVAL) return hash.digest ?? new Uint8Array(hash.state.outputLen);
-  if (kind !== HP_ALGID && kind !== HP_HASHSIZE) throw new Win32Error(NTE_BAD_TYPE);
-  return dwordBytes(kind === HP_ALGID ? hash.id : hash.state.outputLen);
+const stateOf = ({ state }: Hash): HashState => state ?? refuse(Nte.BadHashState);
+
+/** It takes no more data after this. */
+export function finish(hash: Hash): Uint8Array {
+  hash.digest ??= stateOf(hash).clone().digest();
+  return hash.digest;
 }
 
-export const cryptography: Declaration[] = [
-  stdcall('BOOLEAN SystemFunction036(PVOID RandomBuffer, ULONG RandomBufferLength)', fillRandom),
-  stdcall(
-    'BOOL CryptAcquireContext[AW](HCRYPTPROV* phProv, LPCTSTR szContainer, LPCTSTR szProvider, DWORD dwProvType, DWORD dwFlags)',
-    (call, result, _container, _provider, type) => {
-      call.memory.setU32(result, call.process.state(Providers).add(type));
-      return true;
+function unfinished(call: Call, handle: number): HashState {
+  const hash = call.process.state(Hashes).get(handle);
+  return hash.digest ? refuse(Nte.BadHashState) : stateOf(hash);
+}
+
+export const hashes: Declaration[] = [
+  boolean(
+    'BOOL CryptCreateHash(HCRYPTPROV hProv, ALG_ID Algid, HCRYPTKEY hKey, DWORD dwFlags, _Out_ HCRYPTHASH* phHash)',
+    ({ process }, provider, id, key, flags, result) => {
+      process.state(Providers).get(provider);
+      requireNoFlags(flags);
+      result.value = process
+        .state(Hashes)
+        .add(
+          id === CALG_HMAC
+            ? { id, secret: process.state(Keys).get(key).secret }
+            : { id, state: algorithmOf(id).create() },
+        );
     },
-    PROBES,
   ),
-  stdcall('BOOL CryptReleaseContext(HCRYPTPROV hProv, DWORD dwFlags)', (call, provider) =>
-    call.process.state(Providers).delete(provider),
-  ),
-  stdcall(
-    'BOOL CryptGenRandom(HCRYPTPROV hProv, DWORD dwLen, BYTE* pbBuffer)',
-    (call, provider, length, buffer) => {
-      call.process.state(Providers).get(provider);
-      return fillRandom(call, buffer, length);
+  boolean(
+    'BOOL CryptDuplicateHash(HCRYPTHASH hHash, DWORD* pdwReserved, DWORD dwFlags, _Out_ HCRYPTHASH* phHash)',
+    ({ process }, handle, reserved, flags, result) => {
+      if (reserved || flags) refuse(ERROR_INVALID_PARAMETER);
+      const hash = process.state(Hashes).get(handle);
+      result.value = process.state(Hashes).add({ ...hash, state: hash.state?.clone() });
     },
-    PROBES,
   ),
-  stdcall(
-    'BOOL CryptCreateHash(HCRYPTPROV hProv, ALG_ID Algid, HCRYPTKEY hKey, DWORD dwFlags, HCRYPTHASH* phHash)',
-    (call, provider, id, _key, _flags, result) => {
-      call.process.state(Providers).get(provider);
-      const algorithm = HASHES.find((each) => each.id === id)?.hash;
-      if (!algorithm) throw new Win32Error(NTE_BAD_ALGID);
-      call.memory.setU32(result, call.process.state(Hashes).add({ id, state: algorithm.create() }));
-      return true;
-    },
-    PROBES,
-  ),
-  stdcall(
+  boolean(
     'BOOL CryptHashData(HCRYPTHASH hHash, BYTE* pbData, DWORD dwDataLen, DWORD dwFlags)',
-    (call, handle, data, length) => {
-      const { state, digest } = call.process.state(Hashes).get(handle);
-      if (digest) throw new Win32Error(NTE_BAD_HASH_STATE);
-      hashMemory(call, state, data, length);
-      return true;
+    (call, handle, data, length, flags) => {
+      requireNoFlags(flags, CRYPT_USERDATA);
+      hashMemory(call, unfinished(call, handle), data, length);
     },
-    PROBES,
   ),
-  stdcall(
-    'BOOL CryptGetHashParam(HCRYPTHASH hHash, DWORD dwParam, BYTE* pbData, DWORD* pdwDataLen, DWORD dwFlags)',
-    (call, handle, kind, buffer, size) => {
-      const bytes = parameterOf(call.process.state(Hashes).get(handle), kind, buffer !== 0);
-      const capacity = call.memory.u32(size);
-      call.memory.setU32(size, bytes.length);
-      if (buffer && capacity < bytes.length) throw new Win32Error(ERROR_MORE_DATA);
-      if (buffer) call.memory.write(buffer, bytes);
-      return true;
+  boolean('BOOL CryptHashSessionKey(HCRYPTHASH hHash, HCRYPTKEY hKey, DWORD dwFlags)', (call, handle, key, flags) => {
+    requireNoFlags(flags, CRYPT_LITTLE_ENDIAN);
+    const secret = call.process.state(Keys).get(key).secret.slice();
+    unfinished(call, handle).update(flags ? secret : secret.reverse());
+  }),
+  boolean(
+    'BOOL CryptGetHashParam(HCRYPTHASH hHash, DWORD dwParam, BYTE* pbData, _Inout_ DWORD* pdwDataLen, DWORD dwFlags)',
+    (call, handle, kind, buffer, size, flags) => {
+      const hash = call.process.state(Hashes).get(handle);
+      requireNoFlags(flags);
+      if (kind === Parameter.Algorithm) return giveBytes(call, dwordBytes(hash.id), buffer, size);
+      if (kind !== Parameter.Size && kind !== Parameter.Value) refuse(Nte.BadType);
+      const { outputLen } = stateOf(hash);
+      giveBytes(
+        call,
+        kind === Parameter.Size ? dwordBytes(outputLen) : buffer ? finish(hash) : new Uint8Array(outputLen),
+        buffer,
+        size,
+      );
     },
-    PROBES,
   ),
-  stdcall('BOOL CryptDestroyHash(HCRYPTHASH hHash)', (call, handle) => call.process.state(Hashes).delete(handle)),
+  boolean(
+    'BOOL CryptSetHashParam(HCRYPTHASH hHash, DWORD dwParam, BYTE* pbData, DWORD dwFlags)',
+    ({ process, memory }, handle, kind, data, flags) => {
+      const hash = process.state(Hashes).get(handle);
+      requireNoFlags(flags);
+      if (kind === Parameter.Value) hash.digest = memory.read(data, stateOf(hash).outputLen);
+      else if (kind !== Parameter.HmacInfo || !hash.secret) refuse(Nte.BadType);
+      else {
+        const { HashAlgid, cbInnerString, cbOuterString } = HMAC_INFO.at(memory, data);
+        if (cbInnerString || cbOuterString) throw unimplemented("an HMAC with pads of the caller's own");
+        hash.state = hmac.create(algorithmOf(HashAlgid), hash.secret);
+      }
+    },
+  ),
+  boolean('BOOL CryptDestroyHash(HCRYPTHASH hHash)', (call, handle) => call.process.state(Hashes).delete(handle)),
 ];

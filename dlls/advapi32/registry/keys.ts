@@ -1,6 +1,6 @@
 // Opening, creating, watching and deleting registry keys.
 import { IO_STATUS_BLOCK } from '../../../kernel/layouts/io.js';
-import { DELETE, MAXIMUM_ALLOWED, OBJ_INHERIT, OBJ_OPENLINK } from '../../../kernel/ob/constants.js';
+import { DELETE, MAXIMUM_ALLOWED, OBJ_OPENLINK } from '../../../kernel/ob/constants.js';
 import * as reg from '../../../kernel/registry/constants.js';
 import type { Cell } from '../../../kernel/rtl/cell.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
@@ -8,7 +8,6 @@ import { ERROR_BADKEY, ERROR_INVALID_PARAMETER } from '../../../kernel/rtl/winer
 import { type Call, type Declaration, data, internal, nt, type Routine, viaWide } from '../../api/index.js';
 import { ifThere, keyAttributes, openKey, subkeyAt, valueAt } from '../../ntdll/registry/keys.js';
 import { handleFrom, withHandle } from '../../ntdll/rtl/answers.js';
-import { securityAttributes } from '../security/tokens.js';
 import {
   HKEY_CLASSES_ROOT,
   handleOf,
@@ -38,8 +37,7 @@ export function* createKey(
   access: number,
   { className, options = 0, attributes = 0, disposition }: Creation = {},
 ): Routine<number> {
-  const { descriptor, inherit } = securityAttributes(call, attributes);
-  const flags = (inherit ? OBJ_INHERIT : 0) | (options & reg.REG_OPTION_OPEN_LINK ? OBJ_OPENLINK : 0);
+  const flags = options & reg.REG_OPTION_OPEN_LINK ? OBJ_OPENLINK : 0;
   const [root, rest] = [yield* handleOf(call, key), relative(key, path)];
   const create = (name: string, rights: number, how: number): Routine<number> =>
     handleFrom(call, (result) =>
@@ -47,7 +45,7 @@ export function* createKey(
         call,
         result,
         rights,
-        keyAttributes(call, root, name, flags, descriptor),
+        keyAttributes(call, root, name, flags, attributes),
         0,
         className ?? null,
         how,

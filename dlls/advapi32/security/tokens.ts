@@ -1,6 +1,6 @@
 // Copying, restricting, impersonating and testing tokens.
 
-import { PRIVILEGE_SET, SECURITY_ATTRIBUTES } from '../../../kernel/layouts/index.js';
+import { PRIVILEGE_SET } from '../../../kernel/layouts/index.js';
 import { CURRENT_THREAD } from '../../../kernel/ob/constants.js';
 import { allow } from '../../../kernel/rtl/acl.js';
 import { encodeDescriptor } from '../../../kernel/rtl/descriptor.js';
@@ -22,12 +22,6 @@ import { dwordBytes, PROBES } from '../../results.js';
 
 /** The right that a made-up object gives to the SID that is being tested. */
 const MEMBER = 1;
-
-/** From an LPSECURITY_ATTRIBUTES, which may be NULL. */
-export function securityAttributes({ memory }: Call, address: number): { descriptor: number; inherit: boolean } {
-  const given = address ? SECURITY_ATTRIBUTES.at(memory, address) : undefined;
-  return { descriptor: given?.lpSecurityDescriptor ?? 0, inherit: Boolean(given?.bInheritHandle) };
-}
 
 /** By an access check, so that deny-only groups and restricting SIDs count. No token means the thread's. */
 export function* isMember(call: Call, token: number, sid: Sid): Routine<boolean> {
@@ -76,8 +70,7 @@ export const tokens: Declaration[] = [
     `BOOL DuplicateTokenEx(HANDLE hExistingToken, DWORD dwDesiredAccess, LPSECURITY_ATTRIBUTES lpTokenAttributes,
       SECURITY_IMPERSONATION_LEVEL ImpersonationLevel, TOKEN_TYPE TokenType, _Out_ PHANDLE phNewToken)`,
     function* (call, token, access, attributes, level, type, result) {
-      const { descriptor, inherit } = securityAttributes(call, attributes);
-      result.value = yield* duplicateToken(call, token, access, level, type, descriptor, inherit);
+      result.value = yield* duplicateToken(call, token, access, level, type, attributes);
     },
   ),
 

@@ -1,6 +1,7 @@
 // The path functions of Windows 8, which are told the size of their buffers. kernel32 hosts their API set.
-import { MAX_PATH } from '../../../kernel/io/path.js';
+
 import { Win32Error } from '../../../kernel/rtl/errors.js';
+import { MAX_PATH } from '../../../kernel/rtl/paths.js';
 import { WIDE } from '../../../kernel/rtl/strings.js';
 import { ERROR_FILENAME_EXCED_RANGE, ERROR_INSUFFICIENT_BUFFER } from '../../../kernel/rtl/winerror.js';
 import { type Call, type Declaration, stdcall } from '../../api/index.js';

@@ -1,13 +1,12 @@
 // The registry's services, with text and bytes in place of their structures.
-import { OBJECT_ATTRIBUTES } from '../../../kernel/layouts/index.js';
 import { KEY_NODE_INFORMATION, KEY_VALUE_FULL_INFORMATION } from '../../../kernel/layouts/registry.js';
 import { OBJ_CASE_INSENSITIVE } from '../../../kernel/ob/constants.js';
 import { KeyClass, USERS_KEY, ValueClass } from '../../../kernel/registry/constants.js';
 import { NtError } from '../../../kernel/rtl/errors.js';
 import { STATUS_NO_MORE_ENTRIES, STATUS_OBJECT_NAME_NOT_FOUND } from '../../../kernel/rtl/status.js';
 import { WIDE } from '../../../kernel/rtl/strings.js';
-import type { ViewOf } from '../../../kernel/rtl/struct.js';
-import { type Call, nt, type Routine } from '../../api/index.js';
+import type { Located } from '../../../kernel/rtl/struct.js';
+import { type Call, localAttributes, nt, type Routine } from '../../api/index.js';
 import { answerOf, handleFrom, withBytes } from '../rtl/answers.js';
 import { currentUser } from '../security/tokens.js';
 
@@ -17,21 +16,8 @@ export interface Value {
   data: Uint8Array;
 }
 
-export function keyAttributes(
-  call: Call,
-  root: number,
-  path: string,
-  flags = 0,
-  descriptor = 0,
-): ViewOf<typeof OBJECT_ATTRIBUTES> {
-  return call.local(OBJECT_ATTRIBUTES, {
-    Length: OBJECT_ATTRIBUTES.in(call.memory).size,
-    RootDirectory: root,
-    ObjectName: call.unicodeString(path).address,
-    Attributes: OBJ_CASE_INSENSITIVE | flags,
-    SecurityDescriptor: descriptor,
-  });
-}
+export const keyAttributes = (call: Call, root: number, path: string, flags = 0, security = 0): Located =>
+  localAttributes(call, path, { root, flags: OBJ_CASE_INSENSITIVE | flags, security });
 
 export const openKey = (call: Call, root: number, path: string, access: number, flags = 0): Routine<number> =>
   handleFrom(call, (result) => nt.NtOpenKey(call, result, access, keyAttributes(call, root, path, flags)));

@@ -1,13 +1,13 @@
 // The calling thread's token, and what ntdll does with it.
-import { OBJECT_ATTRIBUTES, SECURITY_QUALITY_OF_SERVICE } from '../../../kernel/layouts/index.js';
-import { CURRENT_PROCESS, CURRENT_THREAD, OBJ_INHERIT } from '../../../kernel/ob/constants.js';
+import { SECURITY_QUALITY_OF_SERVICE } from '../../../kernel/layouts/index.js';
+import { CURRENT_PROCESS, CURRENT_THREAD } from '../../../kernel/ob/constants.js';
 import { ThreadClass } from '../../../kernel/ps/constants.js';
 import { NtError } from '../../../kernel/rtl/errors.js';
 import { readTokenPrivileges, tokenPrivilegesSize, writeTokenPrivileges } from '../../../kernel/rtl/groups.js';
 import { decodeSid, type Sid } from '../../../kernel/rtl/sid.js';
 import * as status from '../../../kernel/rtl/status.js';
 import * as se from '../../../kernel/se/constants.js';
-import { type Call, type Declaration, nt, type Routine, stdcall } from '../../api/index.js';
+import { type Call, type Declaration, localAttributes, nt, type Routine, stdcall } from '../../api/index.js';
 import { answerOf, handleFrom, withHandle } from '../rtl/answers.js';
 
 export const openProcessToken = (call: Call, access: number): Routine<number> =>
@@ -46,20 +46,15 @@ export function duplicateToken(
   access: number,
   level: se.Level,
   type = se.TOKEN_IMPERSONATION,
-  descriptor = 0,
-  inherit = false,
+  security = 0,
 ): Routine<number> {
   return handleFrom(call, (result) => {
     const quality = call.local(SECURITY_QUALITY_OF_SERVICE, {
       Length: SECURITY_QUALITY_OF_SERVICE.size,
       ImpersonationLevel: level,
     });
-    const attributes = call.local(OBJECT_ATTRIBUTES, {
-      Length: OBJECT_ATTRIBUTES.in(call.memory).size,
-      Attributes: inherit ? OBJ_INHERIT : 0,
-      SecurityDescriptor: descriptor,
-      SecurityQualityOfService: quality.address,
-    });
+    const attributes = localAttributes(call, null, { security });
+    attributes.SecurityQualityOfService = quality.address;
     return nt.NtDuplicateToken(call, token, access, attributes, false, type, result);
   });
 }

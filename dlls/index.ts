@@ -22,6 +22,7 @@ import { secur32 } from './secur32.js';
 import { shell32 } from './shell32/index.js';
 import { shfolder } from './shfolder.js';
 import { shlwapi } from './shlwapi/index.js';
+import { unbuiltDlls } from './unbuilt.js';
 import { user32 } from './user32/index.js';
 import { userenv } from './userenv.js';
 import { version } from './version.js';
@@ -35,6 +36,7 @@ export const SYSTEM_DLLS: readonly SystemDll[] = [
   advapi32,
   user32,
   ...runtimes,
+  ...unbuiltDlls,
   ole32,
   oleaut32,
   shell32,

@@ -22,7 +22,7 @@ const MAXIMUM_FORWARDER_LENGTH = 512;
 /** A forwarder reads `ntdll.RtlAllocateHeap` or `ntdll.#12`. */
 type ExportTarget = { rva: number } | { forward: string };
 export type Export = { name?: string; ordinal: number } & ExportTarget;
-/** Without an ordinal, it gets the lowest free one. */
+/** Without an ordinal, it gets one above all that are given. */
 export type ExportDefinition = { name?: string; ordinal?: number } & ExportTarget;
 
 export class ExportTable {
@@ -109,13 +109,8 @@ export function readExports(image: ImageView): Export[] {
 
 /** The ordinal of each export, in the order given. */
 function assignOrdinals(exports: readonly ExportDefinition[]): number[] {
-  const taken = new Set<number | undefined>(exports.map((entry) => entry.ordinal));
-  let next = 1;
-  return exports.map(({ ordinal }) => {
-    if (ordinal !== undefined) return ordinal;
-    while (taken.has(next)) next++;
-    return next++;
-  });
+  let last = Math.max(0, ...exports.map(({ ordinal }) => ordinal ?? 0));
+  return exports.map(({ ordinal }) => ordinal ?? ++last);
 }
 
 export function writeExports(

@@ -129,8 +129,10 @@ function checkSections({ optional, sections }: Headers, fileSize: number): void 
     if (section.virtualAddress < free) throw damaged(`${name} overlaps what comes before it`);
     free = section.virtualAddress + virtualSizeOf(section);
     if (free > imageEnd) throw damaged(`${name} reaches past SizeOfImage`);
-    const stored = section.pointerToRawData && Math.min(section.sizeOfRawData, virtualSizeOf(section));
-    if (stored > 0 && section.pointerToRawData + stored > fileSize)
-      throw new ImageError(`the file is truncated: it ends before the end of ${name}`);
   }
+  // Only the last is checked: the others may claim more of the file than there is.
+  const index = sections.findLastIndex((section) => section.pointerToRawData !== 0 && section.sizeOfRawData !== 0);
+  const last = sections[index];
+  if (last && last.pointerToRawData + Math.min(last.sizeOfRawData, virtualSizeOf(last)) > fileSize)
+    throw new ImageError(`the file is truncated: it ends before the end of section ${index + 1}`);
 }

@@ -7,9 +7,10 @@ import {
   IMAGE_SCN_MEM_READ,
   IMAGE_SCN_MEM_SHARED,
   IMAGE_SCN_MEM_WRITE,
+  IMAGE_SIZEOF_SECTION_HEADER,
   SECTOR_SIZE,
 } from './constants.js';
-import { type Headers, isFlat, readHeaders, type SectionHeader, virtualSizeOf } from './headers.js';
+import { type Headers, isFlat, readHeaders, type SectionHeader, sectionTableOffset, virtualSizeOf } from './headers.js';
 import type { DataDirectory, ImageView } from './image-view.js';
 
 export { type ByteSource, bytesSource } from './bytes.js';
@@ -44,20 +45,29 @@ function accessOf(characteristics: number): PageAccess {
   };
 }
 
-function extentsOf({ optional, sections }: Headers): Extent[] {
+/** What follows SizeOfHeaders is not mapped, unless the headers themselves go on past it. */
+function mappedHeaderSize(headers: Headers): number {
+  const { sizeOfHeaders } = headers.optional;
+  const end = sectionTableOffset(headers) + headers.sections.length * IMAGE_SIZEOF_SECTION_HEADER;
+  return end <= sizeOfHeaders ? sizeOfHeaders : alignUp(end, PAGE_SIZE);
+}
+
+function extentsOf(headers: Headers): Extent[] {
+  const { optional, sections } = headers;
   const imageEnd = alignUp(optional.sizeOfImage, PAGE_SIZE);
   if (isFlat(optional)) {
     const access = accessOf(IMAGE_SCN_MEM_READ | IMAGE_SCN_MEM_WRITE | IMAGE_SCN_MEM_EXECUTE);
     return [{ rva: 0, end: imageEnd, offset: 0, stored: imageEnd, access }];
   }
   const startOf = (index: number): number => sections[index]?.virtualAddress ?? imageEnd;
-  const headerSize = Math.min(alignUp(optional.sizeOfHeaders || 1, SECTOR_SIZE), startOf(0));
+  const headerSize = Math.min(mappedHeaderSize(headers), startOf(0));
   const header = { rva: 0, end: startOf(0), offset: 0, stored: headerSize, access: accessOf(IMAGE_SCN_MEM_READ) };
   const rest = sections.map((section, index) => {
     const { virtualAddress: rva, pointerToRawData, sizeOfRawData } = section;
     const offset = pointerToRawData - (pointerToRawData % SECTOR_SIZE);
     const rawSize = alignUp(pointerToRawData + sizeOfRawData, optional.fileAlignment) - offset;
-    const stored = pointerToRawData && sizeOfRawData && Math.min(rawSize, alignUp(virtualSizeOf(section), PAGE_SIZE));
+    const stored =
+      pointerToRawData && Math.min(rawSize, alignUp(Math.min(sizeOfRawData, virtualSizeOf(section)), PAGE_SIZE));
     return { rva, end: startOf(index + 1), offset, stored, access: accessOf(section.characteristics) };
   });
   return [header, ...rest];

@@ -5,9 +5,11 @@ import { alignUp } from '../../kernel/rtl/struct.js';
 import { type Api, describeApi } from './api.js';
 import type { ApiDeclaration, Declaration, SystemDll } from './declare.js';
 import { type Listing, parseListing } from './listing.js';
+import { missingStub } from './missing-imports.js';
 import { namesOf } from './names.js';
 import type { DllIndex } from './prebuilt.js';
 import { apiStub, STUB_SIZE } from './stubs.js';
+import { xpExports } from './xp-exports.js';
 
 /** Room before each function for a hot patch's jump. */
 const PATCH_ROOM = 5;
@@ -23,6 +25,10 @@ export class DllLayout {
   readonly rvas = new Map<string, number>();
   readonly declarations = new Map<string, Declaration>();
   private readonly listings = new Map<string, Listing>();
+  /** XP's, by name. */
+  private readonly ordinals = new Map<string | undefined, number>();
+  /** XP's exports that are not declared. */
+  private readonly lacking: { name?: string; ordinal: number; rva: number; code: Uint8Array }[] = [];
   private codeSize = 0;
   private dataSize = 0;
 
@@ -37,6 +43,7 @@ export class DllLayout {
       if (declaration.kind === 'api') this.placeStub(name, declaration);
       if (declaration.kind === 'x86') this.placeListing(name, parseListing(declaration.listing));
     }
+    this.placeLacking();
     for (const [name, declaration] of this.declarations)
       if (declaration.kind === 'data') this.placeData(name, declaration.size);
     for (const [name, declaration] of this.declarations)
@@ -68,10 +75,10 @@ export class DllLayout {
 
   /** `resolve` gives the address of `dll!Name`. */
   build(resolve: (symbol: string) => number): Uint8Array {
-    const exports: ExportDefinition[] = [];
+    const exports: ExportDefinition[] = [...this.lacking];
     const symbols: { name: string; rva: number }[] = [];
     for (const [name, declaration] of this.declarations) {
-      const { ordinal } = declaration;
+      const { ordinal = this.ordinals.get(name) } = declaration;
       if (declaration.internal) symbols.push({ name, rva: this.rvaOf(name) });
       else if (declaration.kind === 'forward') exports.push({ name, ordinal, forward: declaration.target });
       else exports.push({ name, ordinal, rva: this.rvaOf(name) });
@@ -84,6 +91,19 @@ export class DllLayout {
   private placeCode(name: string, size: number): void {
     this.rvas.set(name, CODE_RVA + this.codeSize + PATCH_ROOM);
     this.codeSize += PATCH_ROOM + size;
+  }
+
+  private placeLacking(): void {
+    const taken = new Set([...this.declarations.values()].map(({ ordinal }) => ordinal));
+    for (const { name, ordinal } of xpExports(this.dll.name)) {
+      if (taken.has(ordinal)) continue;
+      this.ordinals.set(name, ordinal);
+      const declaration = name === undefined ? undefined : this.declarations.get(name);
+      if (declaration && !declaration.internal) continue;
+      const code = missingStub(`${this.dll.name}!${name ?? `#${ordinal}`}`);
+      this.lacking.push({ name, ordinal, code, rva: CODE_RVA + this.codeSize + PATCH_ROOM });
+      this.codeSize += PATCH_ROOM + code.length;
+    }
   }
 
   private placeStub(name: string, declaration: ApiDeclaration): void {
@@ -107,6 +127,7 @@ export class DllLayout {
     const code = new Uint8Array(this.codeSize).fill(INT3);
     for (const api of this.apis)
       code.set(apiStub(api, resolve('ntdll!RtlpCallbackReturn')), this.rvaOf(api.name) - CODE_RVA);
+    for (const stub of this.lacking) code.set(stub.code, stub.rva - CODE_RVA);
     for (const [name, listing] of this.listings) {
       const rva = this.rvaOf(name);
       code.set(

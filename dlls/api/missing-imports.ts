@@ -12,6 +12,9 @@ const CODE = trapCode(MISSING_API);
 export const missingStub = (symbol: string): Uint8Array =>
   Uint8Array.of(...CODE, ...ANSI.encode(symbol.slice(0, LONGEST_NAME)), 0);
 
+export const isMissingStub = (code: { u8(at: number): number }, at: number): boolean =>
+  CODE.every((byte, index) => code.u8(at + index) === byte);
+
 /** Of the stub whose `sysenter` ends at `eip`. Any code can make that call, so there may be no name. */
 export function missingName(memory: Memory, eip: number): string | undefined {
   try {

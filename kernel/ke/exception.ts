@@ -35,8 +35,8 @@ export function* dispatchException(thread: Thread, record: ExceptionRecord, firs
 function deliver(thread: Thread, record: ExceptionRecord): AccessFault | undefined {
   try {
     const context = pushContext(thread);
-    // A handler sees a breakpoint's own address, where a debugger sees the byte after it.
-    if (record.code === STATUS_BREAKPOINT && context.Eip === record.address + 1) context.Eip = record.address;
+    // A handler sees a breakpoint's own address, where a debugger sees the byte after it. A raised one is stepped back too.
+    if (record.code === STATUS_BREAKPOINT && [0, 1].includes(context.Eip - record.address)) context.Eip--;
     const address = context.address - EXCEPTION_RECORD.offsetOf('ExceptionInformation') - 4 * record.parameters.length;
     writeExceptionRecord(thread.process.memory, address, record);
     enterDispatcher(thread, 'ntdll!KiUserExceptionDispatcher', address, [address, context.address]);

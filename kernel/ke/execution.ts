@@ -277,7 +277,10 @@ export class Execution implements Platform {
 
   private trap(thread: Thread, core: Core): Routine | undefined {
     const { fault } = this.kernel.engine;
-    if (!isSystemService(fault)) return dispatchException(thread, exceptionFor(fault, core), !isFastFail(fault));
+    if (!isSystemService(fault)) {
+      const record = exceptionFor(fault, core);
+      return record && dispatchException(thread, record, !isFastFail(fault));
+    }
     this.kernel.clock.spend(SYSTEM_CALL_TIME);
     core.eip = fault.interrupt.next;
     return this.kernel.services.kiSystemService(thread, core.edx);

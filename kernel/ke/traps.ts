@@ -11,6 +11,8 @@ const INT_FAST_FAIL = 0x29;
 const INT_ASSERTION = 0x2c;
 const INT_DEBUG_SERVICE = 0x2d;
 const INT_SYSTEM_SERVICE = 0x2e;
+/** In EAX: print, load symbols, unload symbols, and run a command. */
+const KERNEL_DEBUGGER_REQUESTS = [1, 3, 4, 5];
 const NO_ADDRESS = 0xffffffff;
 
 const X87_STACK_FAULT = 0x40;
@@ -36,7 +38,8 @@ export function accessException(fault: AccessFault, instruction: number): Except
   return record(fault.reason, instruction, fault.access === Access.Write ? Access.Write : Access.Read, fault.address);
 }
 
-export function exceptionFor(fault: Fault, core: Core): ExceptionRecord {
+/** Undefined if the thread simply goes on. */
+export function exceptionFor(fault: Fault, core: Core): ExceptionRecord | undefined {
   const { instruction, detail } = fault;
   if (fault.page) return accessException(fault.page, instruction);
   if (fault.interrupt) return interruptException(fault.interrupt, instruction, core);
@@ -81,7 +84,7 @@ function interruptException(
   { number, next }: NonNullable<Fault['interrupt']>,
   instruction: number,
   core: Core,
-): ExceptionRecord {
+): ExceptionRecord | undefined {
   switch (number) {
     case INT_FAST_FAIL:
       return { ...record(status.STATUS_STACK_BUFFER_OVERRUN, instruction, core.ecx), flags: EXCEPTION_NONCONTINUABLE };
@@ -90,6 +93,7 @@ function interruptException(
     case INT_DEBUG_SERVICE:
       // The service expects an int3 after it, and skips that byte.
       core.eip = next + 1;
+      if (KERNEL_DEBUGGER_REQUESTS.includes(core.eax)) return undefined;
       return record(status.STATUS_BREAKPOINT, next, core.eax, core.ecx, core.edx);
     default:
       return record(status.STATUS_ACCESS_VIOLATION, instruction, Access.Read, NO_ADDRESS);

@@ -1,5 +1,6 @@
 // Executable images as sections. Processes that run one file share its pages, and so share translated code.
 import { PAGE_SIZE } from '../../emulator/physical-memory.js';
+import { isFlat } from '../../images/headers.js';
 import { type ByteSource, type PeImage, readImage } from '../../images/pe-image.js';
 import type { Kernel } from '../kernel.js';
 import { alignUp } from '../rtl/struct.js';
@@ -63,6 +64,12 @@ export class ImageSegment extends Segment {
 
   override isShared(page: number): boolean {
     return this.image.pageAccess(page * PAGE_SIZE).shared;
+  }
+
+  /** All of a flat image is writable, whatever its program meant. What the file lacks is taken only when touched. */
+  override chargeFor(pages: number): number {
+    const { headers, source } = this.image;
+    return isFlat(headers.optional) ? Math.min(pages, Math.ceil(source.size / PAGE_SIZE)) : pages;
   }
 
   override willWrite(): void {

@@ -33,6 +33,11 @@ export abstract class Segment {
     return true;
   }
 
+  /** How many pages a view is charged for, if it may copy `pages`. */
+  chargeFor(pages: number): number {
+    return pages;
+  }
+
   /** For pages that were only reserved. Throws NtError. */
   commit(_start: number, _end: number): void {}
 

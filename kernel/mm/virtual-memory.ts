@@ -208,7 +208,7 @@ export class VirtualMemory {
       if ((protections[page] || region.allocationProtect) & ANY_WRITECOPY) copies++;
     }
     this.tables.provideFor(region);
-    this.charge(region, committed + copies);
+    this.charge(region, committed + (segment?.chargeFor(copies) ?? 0));
     segment?.reference();
     segment?.views.set(region, this.tables);
     this.regions.insert(region);

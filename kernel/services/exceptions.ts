@@ -4,7 +4,7 @@ import { dispatchException } from '../ke/exception.js';
 import { registersOfContext } from '../ke/registers.js';
 import { CONTEXT } from '../layouts/index.js';
 import { readExceptionRecord } from '../rtl/exception-record.js';
-import { STATUS_ALERTED } from '../rtl/status.js';
+import { STATUS_ALERTED, STATUS_NO_CALLBACK_ACTIVE } from '../rtl/status.js';
 import { CONTEXT_CHANGED, service } from './declare.js';
 
 export const exceptionServices = [
@@ -33,6 +33,12 @@ export const exceptionServices = [
         readExceptionRecord(memory, record),
         registersOfContext(CONTEXT.at(memory, context)),
       ),
+  ),
+
+  // The kernel never calls back into user mode.
+  service(
+    'NTSTATUS NtCallbackReturn(_Ignored_ PVOID Result, _Ignored_ ULONG ResultLength, _Ignored_ NTSTATUS Status)',
+    () => STATUS_NO_CALLBACK_ACTIVE,
   ),
 
   service('NTSTATUS NtTestAlert()', ({ thread }) => (thread.takeAlert() ? STATUS_ALERTED : void thread.testAlert())),

@@ -168,6 +168,41 @@ export const ODD_SHAPES = {
         optional.sizeOfImage = 0x20003000;
       },
     ),
+  'a flat image of nearly 2 GB': () =>
+    bend(flat(4), ({ optional }) => Object.assign(optional, { sizeOfImage: 0x77000000 })),
+  'a section that claims more of the file than there is': () =>
+    bend(readsData(), ({ section }) => section(0, { virtualSize: 0x1000, sizeOfRawData: 0xffff0200 })),
+  'bytes after SizeOfHeaders, which are not mapped': () =>
+    bend(program({ code: [0x6a, 42, 0x58, 0x03, 0x05, ...dword(BASE + 0x1fc), 0xc3] }), ({ optional, put }) => {
+      optional.sizeOfHeaders = 0x1fc;
+      put(0x1fc, dword(1));
+    }),
+  'headers that go on past SizeOfHeaders': () =>
+    bend(exits(), ({ optional }) => Object.assign(optional, { sizeOfHeaders: 0x2c })),
+  'relocations of the types of other processors': () =>
+    bend(
+      program({ imageBase: 0, code: returnsDwordAt(0x10000 + DATA_RVA), data: dword(2 ** 26 + 42 - 0x4000) }),
+      ({ poke, directories }) => {
+        poke(DATA_RVA + 16, [DATA_RVA, 16, 0x60005000, 0x90007000].flatMap(dword));
+        directories.set(RELOCATIONS, { virtualAddress: DATA_RVA + 16, size: 16 });
+      },
+    ),
+  'a relocation of ImageBase, which moves the entry point': () =>
+    program({ imageBase: 0, entryPoint: CODE_RVA + 0x10000, relocations: [NT_OFFSET + 52] }),
+  "an import by one of XP's ordinals": () =>
+    program({ code: callsWith(42, DATA), imports: [{ dll: 'kernel32', symbols: [183], addressTable: DATA_RVA }] }),
+  'an import with a name of 100 KB': () => [
+    uses('f'.repeat(1e5)),
+    answers({ exports: [{ name: 'f'.repeat(1e5), rva: CODE_RVA }] }),
+  ],
+  'bound imports that name another DLL than the import directory does': () => [
+    bend(uses('f', 'absent.dll'), ({ poke, put, directories }) => {
+      poke(DATA_RVA, dword(0x10000000 + CODE_RVA));
+      put(0x40, [...dword(77), ...dword(16), ...dword(0), ...dword(0), ...ascii('odd.dll')]);
+      directories.set(BOUND, { virtualAddress: 0x40, size: 24 });
+    }),
+    answers({ file: { timeDateStamp: 77 } }),
+  ],
   'data appended to the file': () => Uint8Array.from([...program(), ...ascii('signature'.repeat(99))]),
   'an import directory of size 0': () =>
     bend(exits(), ({ directories }) => directories.set(IMPORTS, { ...directories.get(IMPORTS), size: 0 })),

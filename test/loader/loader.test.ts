@@ -1,8 +1,11 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { SystemDlls } from '../../dlls/api/system-dlls.js';
+import { SYSTEM_DLLS } from '../../dlls/index.js';
 import { CODE_RVA } from '../../images/builder.js';
-import { BASE, DATA_RVA, dword, jumpsThrough, library, program, returns } from '../images/generate.js';
+import { ExportTable } from '../../images/exports.js';
+import { BASE, DATA_RVA, dword, jumpsThrough, library, parse, program, returns } from '../images/generate.js';
 import { filesOf, ODD_SHAPES } from '../images/odd-shapes.js';
 import { expectProbeToPass, fixture, minint, scratch } from '../support/cli.js';
 import { runFiles } from './run-files.js';
@@ -26,6 +29,10 @@ test("loads, counts and unloads a program's own DLLs", () => {
 
 test('serves the native loader calls and the newer search flags', () => {
   expectProbeToPass('native-loader');
+});
+
+test("activates manifests, and finds a private assembly's DLL", () => {
+  expectProbeToPass('activation');
 });
 
 test('finds, lists and replaces resources', () => {
@@ -117,3 +124,14 @@ test.each(['kernel32.dll', 'odbc32.dll'])(
     });
   },
 );
+
+test.each([
+  ['authz.dll', 'AuthzAccessCheck', 'AuthzAccessCheck'],
+  ['shlwapi.dll', 2, '#2'],
+])("%s exports XP's %s, which stops the run by name", async (dll, symbol, name) => {
+  const table = new ExportTable(parse(new SystemDlls(SYSTEM_DLLS).file(dll)));
+  expect(typeof symbol === 'string' ? table.byName(symbol) : table.byOrdinal(symbol)).toBeDefined();
+  expect(await runFiles({ 'odd.exe': calls(dll, symbol) })).toMatchObject({
+    halt: `${dll}!${name} is not implemented`,
+  });
+});

@@ -1,5 +1,6 @@
 // kernel32's face of the loader.
 import { type Declaration, forward } from '../../api/index.js';
+import { activationContexts } from './activation.js';
 import { dllDirectories } from './dll-directories.js';
 import { libraries } from './libraries.js';
 import { resources } from './resources.js';
@@ -8,6 +9,7 @@ import { resourceUpdates } from './update-resources.js';
 export const kernel32Libraries: Declaration[] = [
   ...libraries,
   ...dllDirectories,
+  ...activationContexts,
   ...resources,
   ...resourceUpdates,
   forward('RtlPcToFileHeader', 'ntdll.RtlPcToFileHeader'),

@@ -32,7 +32,9 @@ function capture(call: Call, context: Context): Context {
     Eip: call.returnAddress,
     Esp: call.varargs,
   });
-  return assign(context, SEGMENTS);
+  for (const [field, selector] of Object.entries(SEGMENTS))
+    call.memory.setU16(context.address + CONTEXT.offsetOf(field as keyof typeof SEGMENTS), selector);
+  return context;
 }
 
 /** On the stack: the registers with which this API would return. */

@@ -140,8 +140,10 @@ export const dispatching: Declaration[] = [
     'PVOID RtlUnwind(PVOID TargetFrame, _Ignored_ PVOID TargetIp, PEXCEPTION_RECORD ExceptionRecord, PVOID ReturnValue)',
     function* (call, target, address, result) {
       const own = { code: status.STATUS_UNWIND, flags: 0, address: call.returnAddress, parameters: [] };
-      yield* unwindChain(call, target, address || pushRecord(call, own), callerContext(call).address);
-      return result;
+      const context = callerContext(call);
+      context.Eax = result;
+      yield* unwindChain(call, target, address || pushRecord(call, own), context.address);
+      return context.Eax;
     },
   ),
   internal(

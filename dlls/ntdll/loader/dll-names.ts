@@ -20,7 +20,7 @@ const KNOWN_DLLS = 'ntdll kernel32 advapi32 msvcrt ucrtbase user32 gdi32 ole32 o
 
 /** Every Windows has these. An import from one that is not built here links, as any unknown import does. */
 const OTHER_WINDOWS_DLLS = `
-  activeds authz avicap32 avifil32 avrt bcrypt bcryptprimitives bthprops cabinet cfgmgr32 combase comctl32 comdlg32
+  activeds avicap32 avifil32 avrt bcrypt bcryptprimitives bthprops cabinet cfgmgr32 combase comctl32 comdlg32
   credui crtdll crypt32 cryptbase cryptnet cryptui d2d1 d3d11 d3d9 dbgeng dbghelp ddraw dhcpcsvc dinput dinput8 dnsapi
   dsound dwmapi dwrite dxgi dxva2 esent fltlib fwpuclnt gdiplus glu32 hid httpapi imagehlp imm32 iphlpapi ktmw32 lz32
   mapi32 mf mfc42 mfc42u mfplat mfreadwrite mlang mpr msacm32 mscms msi msimg32 mssign32 msvcirt msvcp60 msvfw32

@@ -2,12 +2,16 @@
 import type { ImportSource, Library } from '../../../images/describe.js';
 import { ExportTable } from '../../../images/exports.js';
 import { bytesSource, type PeImage, readImage } from '../../../images/pe-image.js';
+import { isMissingStub } from '../../api/missing-imports.js';
 import type { SystemDlls } from '../../api/system-dlls.js';
 import { API_SET_FALLBACKS, apiSetHost, canonicalName, isKnownDll, isWindowsDll, withExtension } from './dll-names.js';
 
 function exportsOf(image: PeImage): Library['has'] {
   const table = new ExportTable(image);
-  return (symbol) => (typeof symbol === 'string' ? table.byName(symbol) : table.byOrdinal(symbol)) !== undefined;
+  return (symbol) => {
+    const target = typeof symbol === 'string' ? table.byName(symbol) : table.byOrdinal(symbol);
+    return target !== undefined && !('rva' in target && isMissingStub(image, target.rva));
+  };
 }
 
 /** `beside` opens a file in the program's folder. */

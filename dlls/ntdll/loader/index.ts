@@ -1,5 +1,6 @@
 // The loader.
 import type { Declaration } from '../../api/index.js';
+import { activation } from './activation.js';
 import { delayLoading } from './delay-load.js';
 import { dllDirectories } from './directories.js';
 import { imageFunctions } from './image-functions.js';
@@ -20,4 +21,5 @@ export const ntdllLoader: Declaration[] = [
   ...resources,
   ...observers,
   ...delayLoading,
+  ...activation,
 ];

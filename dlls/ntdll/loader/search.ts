@@ -6,6 +6,7 @@ import { STATUS_VARIABLE_NOT_FOUND } from '../../../kernel/rtl/status.js';
 import { readUnicodeString, WIDE } from '../../../kernel/rtl/strings.js';
 import { type Call, ntdll, type Routine, systemDlls } from '../../api/index.js';
 import { attributesOfPath, resolvePath } from '../files/paths.js';
+import { findAssemblyOf } from './activation.js';
 import { canonicalName, hasPath, isKnownDll, isRooted } from './dll-names.js';
 import { type Module, modulesOf, type Process } from './modules.js';
 
@@ -80,7 +81,8 @@ function* foldersOf(call: Call, search: Search): Routine<readonly (string | fals
 export function* findDllFile(call: Call, name: string, search: Search): Routine<string | undefined> {
   const file = canonicalName(name);
   if (isKnownDll(file) && systemDlls(call).find(file)) return `${SYSTEM_DIRECTORY}\\${file}`;
-  const folders = isRooted(file) ? undefined : (yield* foldersOf(call, search)).filter(Boolean);
+  const redirected = findAssemblyOf(call, file)?.assembly.directory;
+  const folders = isRooted(file) ? undefined : [redirected, ...(yield* foldersOf(call, search))].filter(Boolean);
   for (const path of folders?.map((folder) => `${folder}\\${file}`) ?? [file]) {
     const attributes = yield* attributesOfPath(call, path);
     if (attributes !== undefined && !(attributes & FILE_ATTRIBUTE_DIRECTORY)) return resolvePath(call.process, path);

@@ -1,0 +1,28 @@
+// DLLs of XP's that have no function here yet. They load, and each of their exports stops the run by name.
+import type { SystemDll } from './api/index.js';
+
+const BASES = {
+  'authz.dll': 0x776c0000,
+  'comdlg32.dll': 0x763b0000,
+  'dnsapi.dll': 0x76f20000,
+  'imagehlp.dll': 0x76c90000,
+  'imm32.dll': 0x76390000,
+  'msimg32.dll': 0x76380000,
+  'mswsock.dll': 0x71a50000,
+  'oleacc.dll': 0x74c80000,
+  'opengl32.dll': 0x5ed00000,
+  'rasapi32.dll': 0x76ee0000,
+  'setupapi.dll': 0x77920000,
+  'urlmon.dll': 0x7e1e0000,
+  'winhttp.dll': 0x4d4f0000,
+  'winspool.drv': 0x73000000,
+  'wintrust.dll': 0x76c30000,
+  'wtsapi32.dll': 0x76f50000,
+};
+
+export const unbuiltDlls: SystemDll[] = Object.entries(BASES).map(([name, base]) => ({
+  name,
+  base,
+  dependencies: ['kernel32.dll'],
+  declarations: () => [],
+}));

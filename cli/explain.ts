@@ -3,6 +3,7 @@ import type { Command } from 'commander';
 import { Launches } from '../debugger/explain/launches.js';
 import { Narrator, type Style } from '../debugger/explain/narrator.js';
 import { sentenceFor } from '../debugger/explain/sentences.js';
+import { serviceOfStep } from '../kernel/ps/steps.js';
 import type { NodeHost } from '../machine/node/host.js';
 import { addRunningCommand, type RunFlags } from './options.js';
 import { print, toJson } from './output.js';
@@ -36,7 +37,7 @@ async function explain(program: string, args: string[], flags: ExplainFlags): Pr
   session.system.kernel.events.listeners.add((event) => {
     const launch = launches.hear(event);
     if (!launch) return;
-    if (flags.json) print(toJson({ ...event, explanation: sentenceFor(event) }));
+    if (flags.json) print(toJson({ ...event, service: serviceOfStep(event.event), explanation: sentenceFor(event) }));
     else narrator.tell(launch, event).forEach(print);
   });
   const stop = await session.run();

@@ -22,18 +22,22 @@ function foreignSubsystem(subsystem: number): string | undefined {
 }
 
 /** Packers and tiny images leave rubbish in the directories that they do not use. */
-function isManaged(image: PeImage): boolean {
+export function isManaged(image: PeImage): boolean {
   const { rva } = image.directory(IMAGE_DIRECTORY_ENTRY_COM_DESCRIPTOR);
   return rva !== 0 && image.u32(rva) === CLR_HEADER_SIZE;
 }
 
+type Program = Pick<PeImage, 'characteristics' | 'subsystem' | 'majorSubsystemVersion' | 'minorSubsystemVersion'>;
+
+export const checkRunnable = (image: PeImage): void => checkProgram(image, isManaged(image));
+
 /** Throws ImageError. Unlike XP, it lets an image ask for any later subsystem version. */
-export function checkRunnable(image: PeImage): void {
+export function checkProgram(image: Program, needsRuntime: boolean): void {
   if (image.characteristics & IMAGE_FILE_DLL) throw new ImageError('a DLL, not a program');
   const foreign = foreignSubsystem(image.subsystem);
   if (foreign)
     throw new ImageError(`${foreign}, not a Win32 one`, STATUS_INVALID_IMAGE_FORMAT, ERROR_CHILD_NOT_COMPLETE);
-  if (isManaged(image)) throw new ImageError('a .NET program, and there is no .NET runtime');
+  if (needsRuntime) throw new ImageError('a .NET program, and there is no .NET runtime');
   const { majorSubsystemVersion: major, minorSubsystemVersion: minor } = image;
   if (major < 3 || (major === 3 && minor < 10))
     throw new ImageError(`it asks for subsystem version ${major}.${minor}, which is below 3.10`);

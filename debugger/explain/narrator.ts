@@ -1,5 +1,6 @@
 // Lays the story of a run's launches out as text. The first is told in full; later ones, by how they differ from it.
 import type { KernelEvent } from '../../kernel/events.js';
+import { serviceOfStep } from '../../kernel/ps/steps.js';
 import { describeStatus, hex, printable } from '../../kernel/rtl/format.js';
 import type { LaunchStory } from './launches.js';
 import { processorsIn, STAGE_TITLES, sentenceFor } from './sentences.js';
@@ -19,6 +20,7 @@ export class Narrator {
   private first: LaunchStory | undefined;
   private current: LaunchStory | undefined;
   private stage = 0;
+  private service: string | undefined;
 
   constructor(private readonly style: Style) {}
 
@@ -41,6 +43,10 @@ export class Narrator {
     }
     if (inFull && (launch !== this.current || step.stage !== this.stage))
       lines.push('', bold(`Stage ${step.stage}. ${STAGE_TITLES[step.stage as number]}`));
+    const service = serviceOfStep(step.event);
+    if (inFull && (launch !== this.current || service !== this.service))
+      lines.push(dim(service ? `  In ${service}:` : '  In the kernel:'));
+    this.service = service;
     this.current = launch;
     this.stage = step.stage as number;
 

@@ -3,7 +3,7 @@ import type { Version } from '../../kernel/event-types.js';
 import type { KernelEvent } from '../../kernel/events.js';
 import type { StepId } from '../../kernel/ps/steps.js';
 import { hex } from '../../kernel/rtl/format.js';
-import { DEBUG_PROCESS } from '../../kernel/subsystem/flags.js';
+import { DEBUG_PROCESS } from '../../kernel/subsystem/constants.js';
 
 export const STAGE_TITLES: Record<number, string> = {
   1: 'Open the image',

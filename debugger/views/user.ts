@@ -14,9 +14,9 @@ import type { Process } from '../../kernel/ps/process.js';
 import type { Thread } from '../../kernel/ps/thread.js';
 import { hex, printable } from '../../kernel/rtl/format.js';
 import { listRecords } from '../../kernel/rtl/list.js';
+import { readEnvironment } from '../../kernel/rtl/parameters.js';
 import { readUnicodeString } from '../../kernel/rtl/strings.js';
 import type { ViewOf } from '../../kernel/rtl/struct.js';
-import { readEnvironment } from '../../kernel/subsystem/parameters.js';
 import { peek } from '../../machine/inspection/peek.js';
 import { type Module, Symbols } from '../../machine/inspection/symbols.js';
 

@@ -61,3 +61,34 @@ export function* orFail(call: Call, routine: Routine<number>, failure = 0): Rout
   if (result === failure) throw new Win32Error(call.lastError);
   return result;
 }
+
+/** `finally`, for a clean-up that makes calls. A real one would also run when the thread is killed, and must not yield. */
+export function* thenAlways<Result>(routine: Routine<Result>, cleanUp: () => Routine<unknown>): Routine<Result> {
+  let result: Result;
+  try {
+    result = yield* routine;
+  } catch (error) {
+    if (error instanceof NtError || error instanceof Win32Error) yield* cleanUp();
+    throw error;
+  }
+  yield* cleanUp();
+  return result;
+}
+
+/** Closes the handle after the routine. One that `isKept` is closed only if the routine fails. */
+export function* usingHandle<Result>(
+  call: Call,
+  handle: number,
+  routine: Routine<Result>,
+  { isKept = false } = {},
+): Routine<Result> {
+  let hasSucceeded = false;
+  function* run(): Routine<Result> {
+    const result = yield* routine;
+    hasSucceeded = true;
+    return result;
+  }
+  return yield* thenAlways(run(), function* () {
+    if (!(isKept && hasSucceeded)) yield* statusOf(nt.NtClose(call, handle));
+  });
+}

@@ -38,7 +38,7 @@ export const runApi = ({ interceptor }: SystemDlls, call: Call): Result =>
   interceptor ? interceptor(call, invoke) : invoke(call);
 
 /** The cheapest APIs have few parameters, and building a list of them would be much of their cost. */
-function callBody(call: Call): Result {
+export function callBody(call: Call): Result {
   const { memory, api, arguments: first } = call;
   const { taken, text } = api;
   const { body } = api.declaration;

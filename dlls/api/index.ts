@@ -1,7 +1,7 @@
 // All that a file of API declarations needs from this folder.
 export type { Routine } from '../../kernel/services/gate.js';
 export { Call } from './call.js';
-export { exportsOf, kernel32, nt, ntdll, orFail, statusOf } from './clients.js';
+export { exportsOf, kernel32, nt, ntdll, orFail, statusOf, thenAlways, usingHandle } from './clients.js';
 export { interruptTime, preciseInterruptTime, preciseSystemTime, systemTime, tickCount } from './clocks.js';
 export type { ApiOptions, Declaration, Result, SystemDll, Value } from './declare.js';
 export { alias, cdecl, data, forward, internal, ordinal, stdcall, thiscall, x86 } from './declare.js';

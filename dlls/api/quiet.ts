@@ -5,6 +5,8 @@ import type { Thread } from '../../kernel/ps/thread.js';
 import { complete, type Routine } from '../../kernel/services/gate.js';
 import type { Api } from './api.js';
 import { Call } from './call.js';
+import { callBody, isRoutine } from './dispatch.js';
+import { type Passed, pushArguments } from './passing.js';
 import { systemDlls } from './system-dlls.js';
 
 /** GDI's batch in the TEB, which nothing else here uses, is the stack of `quietly`. */
@@ -13,7 +15,7 @@ const SCRATCH_END = TEB.offsetOf('RealClientId');
 let innermost: Call | undefined;
 
 /** As if the thread were in the API `symbol`, with its stack at `esp`. */
-export const quietCall = (thread: Thread, symbol: string, esp: number): Call =>
+const quietCall = (thread: Thread, symbol: string, esp: number): Call =>
   new Call(thread, systemDlls(thread).callee(symbol).signature as Api, thread.process.memory, esp, true);
 
 /** The routine must not wait, and has about a kilobyte of stack. */
@@ -25,4 +27,11 @@ export function quietly<Result>(thread: Thread, symbol: string, routine: (call: 
   } finally {
     innermost = outer;
   }
+}
+
+/** Calls an API from outside user mode. Its failure is thrown, with any words that it has for a person. */
+export function* callQuietly(thread: Thread, esp: number, symbol: string, values: readonly Passed[]): Routine<number> {
+  const { first } = pushArguments(quietCall(thread, symbol, esp), systemDlls(thread).callee(symbol), values);
+  const result = callBody(quietCall(thread, symbol, first - thread.process.memory.pointerSize));
+  return Number(isRoutine(result) ? yield* result : result);
 }

@@ -11,7 +11,9 @@ import { type Interceptor, serveApi } from './dispatch.js';
 import { DllLayout } from './dll-layout.js';
 import { MISSING_API, missingName } from './missing-imports.js';
 import type { Callee } from './nested.js';
+import type { Passed } from './passing.js';
 import { type DllIndex, type PrebuiltDll, readPrebuilt } from './prebuilt.js';
+import { callQuietly } from './quiet.js';
 import { STUB_RETURN_POINT, SYSENTER_SIZE } from './stubs.js';
 
 /** An API's number is the DLL's place in the list, counted from 1, above the function's place in the DLL. */
@@ -129,6 +131,10 @@ export class SystemDlls implements UserMode {
   /** Whether a call that returns there was made by an API, and not by the program. */
   isReturnPoint(address: number): boolean {
     return this.returnPoints.has(address);
+  }
+
+  call(thread: Thread, esp: number, symbol: string, values: readonly Passed[]): Routine<number> {
+    return callQuietly(thread, esp, symbol, values);
   }
 
   systemCall(thread: Thread, core: Core): Routine | undefined | false {

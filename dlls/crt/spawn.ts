@@ -1,9 +1,9 @@
 // Starting other programs: _spawn, _exec, system and _popen.
 
+import { PROCESS_INFORMATION, STARTUPINFO } from '../../kernel/layouts/creation.js';
 import { LONGEST_UNICODE_STRING, WIDE } from '../../kernel/rtl/strings.js';
 import type { ViewOf } from '../../kernel/rtl/struct.js';
 import { type Call, cdecl, type Declaration, INFINITE, kernel32, orFail, type Routine } from '../api/index.js';
-import { PROCESS_INFORMATION, STARTUPINFO } from '../kernel32/process/create-process.js';
 import { MINUS_ONE, NULL } from '../ntdll/libc/errno.js';
 import { E2BIG, EBADF, ECHILD, ENOENT, failure, validate } from '../ntdll/libc/errors.js';
 import { crt, readPointers } from '../ntdll/libc/runtime.js';

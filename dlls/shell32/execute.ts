@@ -1,11 +1,15 @@
 // ShellExecute. It starts programs; no kind of document or URL has an application to open it.
+
+import { PROCESS_INFORMATION, STARTUPINFO } from '../../kernel/layouts/creation.js';
 import { Win32Error } from '../../kernel/rtl/errors.js';
 import { MAX_PATH } from '../../kernel/rtl/paths.js';
 import { WIDE } from '../../kernel/rtl/strings.js';
 import { struct } from '../../kernel/rtl/struct.js';
 import * as error from '../../kernel/rtl/winerror.js';
 import { type Call, type Declaration, kernel32, orFail, type Routine, stdcall } from '../api/index.js';
-import { ABOVE_ERRORS, PROCESS_INFORMATION, STARTUPINFO } from '../kernel32/process/create-process.js';
+
+/** What ShellExecute returns for success. */
+const ABOVE_ERRORS = 33;
 
 const SHELLEXECUTEINFO = struct('_SHELLEXECUTEINFO', {
   cbSize: 'Uint4B',

@@ -64,3 +64,4 @@ export const EFLAGS_ALWAYS = 0x202;
 export const EFLAGS_USER = 0x240dd5;
 
 export const OS_VERSION = { major: 5, minor: 1, build: 2600, servicePack: 0x300, platform: 2 };
+export const CONTEXT_FULL = 0x10007;

@@ -16,7 +16,6 @@ const CONTEXT_SEGMENTS = 0x04;
 const CONTEXT_FLOATING_POINT = 0x08;
 const CONTEXT_DEBUG_REGISTERS = 0x10;
 const CONTEXT_EXTENDED_REGISTERS = 0x20;
-export const CONTEXT_FULL = 0x10007;
 export const CONTEXT_ALL = 0x1003f;
 
 /** The local enables, and each breakpoint's kind and length. */

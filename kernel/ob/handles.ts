@@ -91,12 +91,12 @@ export class Handles {
   }
 
   /** Copies the parent's inheritable handles into this empty table, under the same values. */
-  inherit(parent: Handles, only?: ReadonlySet<number>): void {
+  inherit(parent: Handles): void {
     const gaps: number[] = [];
     try {
       for (const handle of parent.table.handles()) {
         const { object, access, attributes } = parent.open(handle);
-        if (!(attributes & OBJ_INHERIT) || only?.has(handle) === false) continue;
+        if (!(attributes & OBJ_INHERIT)) continue;
         // A new table hands its values out in order, so placeholders take those up to this one.
         while (gaps.at(-1) !== handle) gaps.push(this.table.allocate(this.process.header.address, 0));
         this.table.free(gaps.pop() as number);

@@ -18,6 +18,14 @@ export type { ObjectAttributes };
 
 export const handleAttributes = ({ inherit }: ObjectAttributes): number => (inherit ? OBJ_INHERIT : 0);
 
+/** A creator gets what it asks for, with no access check. */
+export function creatorAccess(
+  { type: { mapping } }: KernelObject,
+  { access = MAXIMUM_ALLOWED }: ObjectAttributes,
+): number {
+  return access & MAXIMUM_ALLOWED ? mapping.all : mapGenericRights(access, mapping);
+}
+
 /** ObOpenObjectByPointer: checks the object's DACL, and makes a handle. */
 export function openObject(caller: Thread, object: KernelObject, attributes: ObjectAttributes): number {
   const granted = object.grant(caller.token, attributes.access ?? object.type.mapping.all);
@@ -72,13 +80,11 @@ function insertObject(
   place?: { directory: Directory; leaf: string },
 ): number {
   try {
-    const { mapping } = object.type;
-    const { access = MAXIMUM_ALLOWED } = attributes;
     // As on XP, an unnamed object has no descriptor unless it is given one.
     if (place || attributes.security) object.security = caller.token.newDescriptor(attributes.security);
     if (attributes.exclusive) object.exclusiveProcess = caller.process;
     place?.directory.insert(place.leaf, object);
-    const granted = access & MAXIMUM_ALLOWED ? mapping.all : mapGenericRights(access, mapping);
+    const granted = creatorAccess(object, attributes);
     const handle = caller.process.handles.insert(object, granted, handleAttributes(attributes));
     if (attributes.permanent) object.isPermanent = true;
     return handle;

@@ -12,8 +12,8 @@ import type { Routine } from '../ke/routine.js';
 import { KPROCESS } from '../layouts/index.js';
 import type { ImageSegment } from '../mm/image-segment.js';
 import { VirtualMemory } from '../mm/virtual-memory.js';
-import { Handles, OBJ_INHERIT } from '../ob/handles.js';
-import type { ObjectAttributes } from '../ob/open.js';
+import { Handles } from '../ob/handles.js';
+import { creatorAccess, handleAttributes, type ObjectAttributes } from '../ob/open.js';
 import { NtError } from '../rtl/errors.js';
 import { initializeListHead, insertTailList } from '../rtl/list.js';
 import { STATUS_CONFLICTING_ADDRESSES, STATUS_INSUFFICIENT_RESOURCES, STATUS_PENDING } from '../rtl/status.js';
@@ -33,27 +33,24 @@ const IMAGE_FILE_NAME_LENGTH = 15;
 
 interface ProcessRequest {
   section: ImageSegment;
+  /** Whose handles, token, job and affinity it takes after. */
+  parent: Process;
   inheritHandles: boolean;
-  onlyHandles?: ReadonlySet<number>;
   breakaway: boolean;
   attributes: ObjectAttributes;
-  /** The token to copy, if not the parent's. */
-  token?: Token;
 }
 
-/** Returns a referenced process, and the caller's handle to it. */
-export function* pspCreateProcess(
-  caller: Thread,
-  request: ProcessRequest,
-): Routine<{ process: Process; handle: number }> {
-  const parent = caller.process;
+/** Returns the caller's handle to the process, which alone keeps it. */
+export function* pspCreateProcess(caller: Thread, request: ProcessRequest): Routine<number> {
+  const { parent, attributes } = request;
+  const { handles } = caller.process;
   const process = new Process(caller.kernel);
   const step = <Id extends StepId>(id: Id, values: ValuesOf<Id>): Routine =>
     process.kernel.events.step(id, { pid: process.id }, values);
   let handle = 0;
   let created = false;
   try {
-    yield* step('process.eprocess', createEprocess(process, parent, request));
+    yield* step('process.eprocess', createEprocess(process, request));
     yield* step('process.address-space', createAddressSpace(process));
     yield* step('process.kprocess', keInitializeProcess(process));
     yield* step('process.map-image', mapImageAndNtdll(process, request.section));
@@ -65,28 +62,27 @@ export function* pspCreateProcess(
     yield* step('process.image-affinity', copyImageAffinity(process));
     yield* step('process.link', link(process));
     process.eprocess.CreateTime.QuadPart = process.kernel.clock.systemTime;
-    handle = parent.handles.insert(process, undefined, request.attributes.inherit ? OBJ_INHERIT : 0);
+    handle = handles.insert(process, creatorAccess(process, attributes), handleAttributes(attributes));
     yield* step('process.handle', {
       handle,
       createTime: new Date(fromFileTime(process.eprocess.CreateTime.QuadPart)).toISOString(),
     });
     created = true;
-    return { process, handle };
+    return handle;
   } finally {
-    if (!created && handle) parent.handles.discard(handle, process);
-    if (!created) process.dereference();
+    if (!created && handle) handles.discard(handle, process);
+    process.dereference();
   }
 }
 
 function createEprocess(
   process: Process,
-  parent: Process,
-  { section, inheritHandles, onlyHandles, attributes, token }: ProcessRequest,
+  { section, parent, inheritHandles, attributes }: ProcessRequest,
 ): ValuesOf<'process.eprocess'> {
   process.path = section.path;
-  initializeEprocess(process, baseName(section.path), (token ?? parent.token).duplicate(), parent);
+  initializeEprocess(process, baseName(section.path), parent.token.duplicate(), parent);
   process.security = process.token.newDescriptor(attributes.security);
-  if (inheritHandles) process.handles.inherit(parent.handles, onlyHandles);
+  if (inheritHandles) process.handles.inherit(parent.handles);
   const { eprocess, handles } = process;
   return {
     eprocess: process.address,

@@ -38,8 +38,8 @@ const START_FRAMES_SIZE = 0x1c;
 interface UserStart {
   kind: 'user';
   stack: UserStack;
-  /** The initial context: kernel32's start function, the user's, and the parameter. */
-  context: { Eip: number; Eax: number; Ebx: number };
+  /** From kernel32, EIP is its start function, EAX the user's, and EBX the parameter. */
+  context: Record<'Eip' | 'HardwareEsp' | 'Eax' | 'Ebx' | 'Ecx' | 'Edx' | 'Esi' | 'Edi' | 'Ebp', number>;
   /** The caller, and the rights of its handle to the process. */
   creator: Thread;
   processAccess: number;
@@ -159,10 +159,9 @@ function nextIdealProcessor({ pcb, kernel }: Process): number {
   return processor;
 }
 
-function buildTrapFrame(thread: Thread, { context, stack }: UserStart): void {
+function buildTrapFrame(thread: Thread, { context }: UserStart): void {
   assign(thread.trapFrame, context);
   assign(thread.trapFrame, {
-    HardwareEsp: stack.base - 4,
     EFlags: EFLAGS_ALWAYS,
     SegCs: KGDT_R3_CODE,
     SegDs: KGDT_R3_DATA,

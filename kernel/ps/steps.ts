@@ -45,3 +45,23 @@ export const CREATION_STEPS = {
 } as const;
 
 export type StepId = keyof typeof CREATION_STEPS;
+
+/** From each of these steps on, the service that the work is done in. KiThreadStartup runs in none. */
+const SERVICE_FROM: Partial<Record<StepId, string>> = {
+  'image.open': 'NtCreateSection',
+  'process.eprocess': 'NtCreateProcessEx',
+  'thread.stack': 'NtAllocateVirtualMemory',
+  'thread.count': 'NtCreateThread',
+  'csrss.restricted-token': 'NtApplyRestriction',
+  'csrss.message': 'NtRequestWaitReplyPort',
+  'start.resume': 'NtResumeThread',
+  'start.ki-thread-startup': undefined,
+  'start.loader': 'NtMapViewOfSection',
+  'start.base-process-start': 'NtSetInformationThread',
+};
+
+export function serviceOfStep(id: string): string | undefined {
+  const ids = Object.keys(CREATION_STEPS) as StepId[];
+  const first = ids.slice(0, ids.indexOf(id as StepId) + 1).findLast((each) => each in SERVICE_FROM);
+  return first && SERVICE_FROM[first];
+}

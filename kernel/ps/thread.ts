@@ -67,9 +67,9 @@ export class Thread extends KernelObject {
     return this.processor.core;
   }
 
-  /** False for a system thread, and for one that has ended. */
+  /** False for one that has ended, and for a system thread, even while it has borrowed one to call a DLL. */
   get hasTeb(): boolean {
-    return this.tcb.Teb !== 0;
+    return this.tcb.Teb !== 0 && !this.ethread.SystemThread;
   }
 
   get teb(): ViewOf<typeof TEB> {

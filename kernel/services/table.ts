@@ -6,9 +6,11 @@ import type { ServiceDeclaration } from './declare.js';
 import { exceptionServices } from './exceptions.js';
 import { fileServices } from './files/index.js';
 import { handleServices } from './handles.js';
+import { lpcServices } from './lpc.js';
 import { memoryServices } from './memory/index.js';
 import { namespaceServices } from './namespace.js';
 import { XP_SERVICES } from './numbers.js';
+import { creationServices } from './process/creation.js';
 import { processAndThreadServices } from './process/index.js';
 import { registryServices } from './registry/index.js';
 import { securityServices } from './security/index.js';
@@ -24,7 +26,9 @@ export const SERVICES = [
   // One line a topic, in the order of the alphabet.
   ...atomServices,
   ...consoleServices,
+  ...creationServices,
   ...exceptionServices,
+  ...lpcServices,
   ...fileServices,
   ...handleServices,
   ...memoryServices,

@@ -1,6 +1,7 @@
 // Stage 4, csrss's half: what it does when it hears of a new process, and undoes when that ends.
 import type { ValuesOf } from '../event-types.js';
 import type { Routine } from '../ke/routine.js';
+import { PROCESS_SET_INFORMATION } from '../ps/constants.js';
 import type { DebugPort } from '../ps/debug-port.js';
 import { PriorityClass, setPriorityClass } from '../ps/priority.js';
 import { Process } from '../ps/process.js';
@@ -9,10 +10,10 @@ import { Thread } from '../ps/thread.js';
 import { NtError } from '../rtl/errors.js';
 import { initializeListHead, insertTailList, removeEntryList } from '../rtl/list.js';
 import { Rollback } from '../rtl/rollback.js';
-import { STATUS_PROCESS_IS_TERMINATING } from '../rtl/status.js';
+import { STATUS_INVALID_PARAMETER, STATUS_PROCESS_IS_TERMINATING } from '../rtl/status.js';
 import type { ViewOf } from '../rtl/struct.js';
+import { DEBUG_ONLY_THIS_PROCESS } from './constants.js';
 import type { Subsystem } from './csrss.js';
-import { DEBUG_ONLY_THIS_PROCESS } from './flags.js';
 import { CSR_PROCESS, CSR_THREAD, W32PROCESS } from './records.js';
 
 const DEFAULT_SHUTDOWN_LEVEL = 0x280;
@@ -46,9 +47,10 @@ export class Client {
 
   /** CsrCreateProcess. */
   static *create(csrss: Subsystem, message: CreateProcessMessage): Routine {
-    const process = message.parent.handles.get(message.processHandle, Process);
+    const process = message.parent.handles.get(message.processHandle, Process, PROCESS_SET_INFORMATION);
     const thread = message.parent.handles.get(message.threadHandle, Thread);
     if (process.eprocess.ProcessExiting || thread.process !== process) throw new NtError(STATUS_PROCESS_IS_TERMINATING);
+    if (csrss.clients.has(process) || process.isSystem) throw new NtError(STATUS_INVALID_PARAMETER);
     const client = new Client(csrss, process);
     csrss.clients.set(process, client);
     const step = <Id extends StepId>(id: Id, values: ValuesOf<Id>): Routine =>

@@ -10,7 +10,9 @@ import type { Thread } from '../ps/thread.js';
 import type { ExceptionRecord } from '../rtl/exception-record.js';
 import { initializeListHead, listRecords } from '../rtl/list.js';
 import type { ViewOf } from '../rtl/struct.js';
+import { callDll } from './call-dll.js';
 import { Client, type CreateProcessMessage, type ProcessRecord } from './client.js';
+import { API_PORT } from './constants.js';
 import { Port } from './port.js';
 import { CSR_NT_SESSION, CSR_PROCESS } from './records.js';
 import { Shell } from './shell.js';
@@ -24,6 +26,7 @@ const HUNG_APP_TIMEOUT = 5000;
 type Message =
   | CreateProcessMessage
   | { kind: 'exception'; thread: Thread; record: ExceptionRecord; registers: Registers }
+  | { kind: 'start-thread'; process: number; start: number; parameter: number }
   | { kind: 'shutdown' };
 
 export class Subsystem {
@@ -40,7 +43,7 @@ export class Subsystem {
     const { ps, pool, memory, security } = kernel;
     this.process = ps.createSystemProcess('csrss.exe', security.createSystemToken(), ps.system);
     setPriorityClass(this.process, PriorityClass.High);
-    this.port = new Port(kernel, '\\Windows\\ApiPort');
+    this.port = new Port(kernel, API_PORT);
     this.process.handles.insert(this.port);
     this.session = CSR_NT_SESSION.at(memory, pool.allocate(CSR_NT_SESSION.size, 'CsrS'));
     initializeListHead(this.session.ProcessList);
@@ -68,6 +71,11 @@ export class Subsystem {
       yield* this.port.request(thread, { kind: 'exception', thread, record, registers });
   }
 
+  /** Has csrss start a thread in a process, as it does for Ctrl+C. One that is ending, or out of memory, gets none. */
+  startThread({ id }: Process, start: number, parameter: number): void {
+    this.port.post({ kind: 'start-thread', process: id, start, parameter });
+  }
+
   /** Starts to end every Windows process. */
   shutdown(): void {
     if (!this.isShuttingDown) this.port.post({ kind: 'shutdown' });
@@ -76,6 +84,7 @@ export class Subsystem {
 
   private handle(self: Thread, message: Message): Routine {
     if (message.kind === 'create-process') return Client.create(this, message);
+    if (message.kind === 'start-thread') return this.createRemoteThread(self, message);
     if (message.kind === 'shutdown') return this.endProcesses(self);
     const { code, address, parameters } = message.record;
     return this.kernel.events.announce('csrss.exception', message.thread.ids, {
@@ -84,6 +93,17 @@ export class Subsystem {
       parameters,
       registers: message.registers,
     });
+  }
+
+  private *createRemoteThread(
+    self: Thread,
+    { process, start, parameter }: Message & { kind: 'start-thread' },
+  ): Routine {
+    const target = this.kernel.ps.findProcess(process);
+    const handle = target && this.clients.get(target)?.record?.ProcessHandle;
+    if (!handle) return;
+    const values = [handle, 0, 0, start, parameter, 0, 0];
+    this.process.handles.close(yield* callDll(self, 'kernel32!CreateRemoteThread', values));
   }
 
   /** From the highest shutdown level to the lowest, and each is gone before the next is told. */

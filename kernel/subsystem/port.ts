@@ -7,8 +7,6 @@ import { defineType, KernelObject } from '../ob/object.js';
 import type { Thread } from '../ps/thread.js';
 import { NtError } from '../rtl/errors.js';
 
-const PORT_TYPE = defineType('Port', 0xa4, { read: 1, write: 1, execute: 0, all: 1 });
-
 interface Envelope<Message> {
   message: Message;
   reply: WaitQueue;
@@ -16,11 +14,12 @@ interface Envelope<Message> {
 }
 
 export class Port<Message> extends KernelObject {
+  static readonly type = defineType('Port', 0xa4, { read: 1, write: 1, execute: 0, all: 1 });
   private readonly queue = new Set<Envelope<Message>>();
   private readonly server = new WaitQueue('a request');
 
   constructor(kernel: Kernel, name: string) {
-    super(kernel, PORT_TYPE);
+    super(kernel, Port.type);
     kernel.objects.publish(name, this.reference());
   }
 

@@ -3,15 +3,16 @@ import { ThreadState } from '../ke/constants.js';
 import type { Routine } from '../ke/routine.js';
 import { WaitQueue } from '../ke/wait.js';
 import type { Kernel } from '../kernel.js';
+import { PROCESS_INFORMATION, STARTUPINFO } from '../layouts/creation.js';
 import { OBJ_INHERIT } from '../ob/handles.js';
-import type { Process } from '../ps/process.js';
+import { Process } from '../ps/process.js';
 import type { Thread } from '../ps/thread.js';
 import { NtError, Win32Error } from '../rtl/errors.js';
 import { printable } from '../rtl/format.js';
+import { encodeEnvironment, sizeOfParameters, writeParameters } from '../rtl/parameters.js';
 import type { Stop } from '../stop.js';
 import { Operator } from '../win32k/operator.js';
-import { createProcess } from './create-process.js';
-import { searchPath } from './parameters.js';
+import { callDll, withPages } from './call-dll.js';
 
 /** Once the launched programs have ended, what they left behind may be idle this long (5 s) before shutdown. */
 const LINGER_TICKS = 320;
@@ -95,34 +96,36 @@ export class Shell {
   }
 
   private *start(self: Thread, launch: Launch): Routine {
-    const { handles } = this.process;
-    const { path, commandLine, environment, currentDirectory } = launch.request;
-    this.standardHandles ??= this.kernel.io
-      .openStandardFiles()
-      .map((file) => handles.adopt(file, undefined, OBJ_INHERIT));
-    const parent = {
-      currentDirectory,
-      searchPath: searchPath(path, currentDirectory, environment),
-      standardHandles: this.standardHandles,
-    };
     try {
-      const request = {
-        applicationName: path,
-        commandLine,
-        environment,
-        currentDirectory,
-        flags: 0,
-        inheritHandles: true,
-        startup: {},
-        parent,
-      };
-      const { process, threadHandle } = yield* createProcess(self, request);
-      handles.close(threadHandle);
-      launch.process = process;
+      launch.process = yield* this.createProcess(self, launch.request);
     } catch (error) {
       if (!(error instanceof NtError || error instanceof Win32Error)) throw error;
       launch.failure = error;
     }
+  }
+
+  /** Takes on the directory and the environment that the program is to inherit, and calls kernel32 as any parent does. */
+  private createProcess(self: Thread, { path, commandLine, ...inherited }: LaunchRequest): Routine<Process> {
+    const { handles, memory } = this.process;
+    this.standardHandles ??= this.kernel.io
+      .openStandardFiles()
+      .map((file) => handles.adopt(file, undefined, OBJ_INHERIT));
+    const [StandardInput, StandardOutput, StandardError] = this.standardHandles;
+    const block = encodeEnvironment(inherited.environment);
+    const sizes = [PROCESS_INFORMATION.size, STARTUPINFO.size, block.length];
+    const own = { ...inherited, imagePath: path, commandLine: '', fields: {} };
+    return withPages(this.process, [...sizes, sizeOfParameters(memory, own)], function* (addresses) {
+      const [result, startup, Environment, parameters] = addresses;
+      memory.write(Environment, block);
+      const fields = { Environment, StandardInput, StandardOutput, StandardError };
+      writeParameters(memory, parameters, parameters, { ...own, fields });
+      STARTUPINFO.initialize(memory, startup, { cb: STARTUPINFO.size });
+      const values = [path, commandLine, 0, 0, true, 0, 0, 0, startup, result];
+      yield* callDll(self, 'kernel32!CreateProcessW', values, parameters);
+      const { hProcess, hThread } = PROCESS_INFORMATION.at(memory, result);
+      handles.close(hThread);
+      return handles.get(hProcess, Process);
+    });
   }
 
   private describeWaits(): string {

@@ -21,6 +21,20 @@ describe('minint explain', () => {
     expect(stderr).toContain('0 failed');
   });
 
+  test('each step names a service that the launch really calls, in that order', () => {
+    const named = new Set(
+      jsonLines(minint(['explain', '--json', fixture('bare')]).stdout).flatMap((it) => it.service ?? []),
+    );
+    const called = jsonLines(minint(['trace', '--syscalls', '--format', 'jsonl', fixture('bare')]).stderr);
+    expect(named.size).toBe(9);
+    let from = 0;
+    for (const name of named) {
+      from = called.findIndex(({ service }, index) => index >= from && service === name);
+      expect(from, name).toBeGreaterThanOrEqual(0);
+    }
+    expect(minint(['explain', fixture('bare')]).stdout).toMatch(/In NtCreateProcessEx:\n +\+ process.eprocess/);
+  });
+
   test('the manual names the source file that emits each step', () => {
     for (const [, , id, file] of DOCUMENTED) expect(readFileSync(join(ROOT, file), 'utf8'), id).toContain(`'${id}'`);
   });

@@ -1,11 +1,13 @@
 // The environment, the command line and the start-up information.
+
+import { STARTUPINFO } from '../../../kernel/layouts/creation.js';
 import type { UNICODE_STRING } from '../../../kernel/layouts/index.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
+import { encodeEnvironment, readEnvironment } from '../../../kernel/rtl/parameters.js';
 import { ANSI, readUnicodeString, WIDE } from '../../../kernel/rtl/strings.js';
 import type { ViewOf } from '../../../kernel/rtl/struct.js';
 import { ERROR_ENVVAR_NOT_FOUND, ERROR_INVALID_PARAMETER } from '../../../kernel/rtl/winerror.js';
-import { STARTF_USESTDHANDLES } from '../../../kernel/subsystem/flags.js';
-import { encodeEnvironment, readEnvironment } from '../../../kernel/subsystem/parameters.js';
+import { STARTF_USESTDHANDLES } from '../../../kernel/subsystem/constants.js';
 import { alias, type Call, type Declaration, INVALID_HANDLE_VALUE, ntdll, stdcall, viaWide } from '../../api/index.js';
 import {
   allVariables,
@@ -15,7 +17,6 @@ import {
   setVariable,
 } from '../../ntdll/environment/variables.js';
 import { allocateCopy, processHeap } from '../../ntdll/heap/index.js';
-import { STARTUPINFO } from '../process/create-process.js';
 
 /** ANSI copies of the strings in the parameter block, made once each. */
 class AnsiCopies {

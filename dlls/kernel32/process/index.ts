@@ -1,14 +1,12 @@
 import { type Declaration, forward } from '../../api/index.js';
-import { processCreation } from './create-process.js';
+import { creation } from '../creation/api.js';
 import { debugging } from './debugging.js';
 import { exits } from './exit.js';
 import { jobs } from './jobs.js';
 import { virtualMemory } from './memory.js';
 import { processes } from './processes.js';
 import { scheduling } from './scheduling.js';
-import { startFunctions } from './start.js';
 import { threadControl } from './thread-control.js';
-import { threads } from './threads.js';
 
 /** Later versions of kernel32 export these too, and today's import libraries take them from there. */
 const FROM_ADVAPI32 = [
@@ -20,11 +18,9 @@ const FROM_ADVAPI32 = [
 ];
 
 export const kernel32Process: Declaration[] = [
-  ...startFunctions,
-  ...processCreation,
+  ...creation,
   ...exits,
   ...processes,
-  ...threads,
   ...threadControl,
   ...scheduling,
   ...virtualMemory,

@@ -1,9 +1,9 @@
 // ntdll's functions for environment blocks. NULL stands for the process's own.
 
 import { UNICODE_STRING } from '../../../kernel/layouts/index.js';
+import { encodeEnvironment } from '../../../kernel/rtl/parameters.js';
 import { STATUS_BUFFER_TOO_SMALL, STATUS_SUCCESS, STATUS_VARIABLE_NOT_FOUND } from '../../../kernel/rtl/status.js';
 import { WIDE } from '../../../kernel/rtl/strings.js';
-import { encodeEnvironment } from '../../../kernel/subsystem/parameters.js';
 import { type Declaration, stdcall } from '../../api/index.js';
 import { freePages } from '../memory/virtual.js';
 import { readCounted, storeCounted } from '../rtl/strings.js';

@@ -1,9 +1,9 @@
 // Reading and changing environment variables. A block's address of 0 stands for the process's own.
 import { MEM_COMMIT, MEM_RESERVE, PAGE_READWRITE } from '../../../kernel/mm/constants.js';
 import { NtError } from '../../../kernel/rtl/errors.js';
+import { readEnvironment } from '../../../kernel/rtl/parameters.js';
 import { STATUS_INVALID_PARAMETER, STATUS_NO_MEMORY } from '../../../kernel/rtl/status.js';
 import type { Routine } from '../../../kernel/services/gate.js';
-import { readEnvironment } from '../../../kernel/subsystem/parameters.js';
 import type { Call } from '../../api/call.js';
 import { ntdll, statusOf } from '../../api/clients.js';
 import { allocatePages, freePages, queryPages } from '../memory/virtual.js';

@@ -1,5 +1,5 @@
 import type { Declaration } from '../../api/index.js';
+import { rtlCreateUserThread } from '../system/create-thread.js';
 import { dispatchers } from './dispatchers.js';
-import { services } from './services.js';
 
-export const ntdllNative: Declaration[] = [...dispatchers, ...services];
+export const ntdllNative: Declaration[] = [...dispatchers, rtlCreateUserThread];

@@ -1,13 +1,9 @@
 // Ctrl+C and Ctrl+Break. As csrss does, this starts a thread in each process, which calls that process's handlers.
 import { TICK } from '../../ke/clock.js';
-import type { Routine } from '../../ke/routine.js';
 import type { Kernel } from '../../kernel.js';
 import type { Process } from '../../ps/process.js';
-import type { Thread } from '../../ps/thread.js';
-import { NtError } from '../../rtl/errors.js';
 import { keyOf } from '../../rtl/keys.js';
 import type { Stop } from '../../stop.js';
-import { createThread } from '../../subsystem/create-thread.js';
 import type { Host } from '../host.js';
 import { CTRL_C_EVENT, ENABLE_PROCESSED_INPUT } from './constants.js';
 
@@ -29,17 +25,8 @@ export function processGroup(kernel: Kernel, leader: number): Process[] {
   );
 }
 
-export function* sendControlEvent(caller: Thread, processes: Process[], event: number): Routine {
-  const start = caller.kernel.userMode.address('kernel32!CtrlRoutine');
-  for (const process of processes) {
-    try {
-      const { handle } = yield* createThread(caller, process, { start, parameter: event });
-      caller.process.handles.close(handle);
-    } catch (error) {
-      // A process that is ending, or is out of memory, misses the event.
-      if (!(error instanceof NtError)) throw error;
-    }
-  }
+export function sendControlEvent({ userMode, subsystem }: Kernel, processes: Process[], event: number): void {
+  for (const process of processes) subsystem.startThread(process, userMode.address('kernel32!CtrlRoutine'), event);
 }
 
 export class Interrupts {
@@ -95,14 +82,12 @@ export class Interrupts {
   }
 
   private deliver(): void {
-    const { io, ps, subsystem } = this.kernel;
+    const { io } = this.kernel;
     if (!(io.console.inputMode & ENABLE_PROCESSED_INPUT)) io.console.addKeys([keyOf(CTRL_C)]);
     else if (this.isArmed) io.hangup = 'interrupted';
     else {
       this.isArmed = true;
-      ps.createSystemThread(subsystem.process, (thread) =>
-        sendControlEvent(thread, consoleProcesses(this.kernel), CTRL_C_EVENT),
-      );
+      sendControlEvent(this.kernel, consoleProcesses(this.kernel), CTRL_C_EVENT);
     }
   }
 }

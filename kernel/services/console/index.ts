@@ -120,10 +120,10 @@ export const consoleServices = [
     },
   ),
 
-  service('NTSTATUS NtConsoleSendControl(ULONG Event, ULONG ProcessGroupId)', ({ kernel, thread }, event, group) => {
+  service('NTSTATUS NtConsoleSendControl(ULONG Event, ULONG ProcessGroupId)', ({ kernel }, event, group) => {
     const processes = group ? processGroup(kernel, group) : consoleProcesses(kernel);
     check(event <= CTRL_BREAK_EVENT && processes.length > 0);
-    return sendControlEvent(thread, processes, event);
+    sendControlEvent(kernel, processes, event);
   }),
 
   service(

@@ -1,6 +1,8 @@
 // NtQueryInformationProcess and NtSetInformationProcess.
+
 import { PAGE_SIZE } from '../../../emulator/physical-memory.js';
 import { LOW_REALTIME_PRIORITY, PRIORITY_COUNT } from '../../ke/constants.js';
+import { PROCESS_ACCESS_TOKEN } from '../../layouts/creation.js';
 import { IO_COUNTERS, SECTION_IMAGE_INFORMATION } from '../../layouts/index.js';
 import {
   KERNEL_USER_TIMES,
@@ -50,6 +52,7 @@ import {
 import { type ServiceCall, service } from '../declare.js';
 import { devicePath } from '../files/names.js';
 import { writeImageInformation } from '../memory/sections.js';
+import { assignPrimaryToken } from './creation.js';
 
 /** DEP is off, for good: without PAE there is no execute-disable bit. */
 const MEM_EXECUTE_OPTION_ENABLE = 2;
@@ -171,7 +174,7 @@ const SETTINGS: Classes<Process> = {
       kernel.scheduler.setPriority(thread, Math.min(thread.tcb.Priority + increment, LOW_REALTIME_PRIORITY - 1));
   }),
   [ProcessClass.ExceptionPort]: refused(status.STATUS_PRIVILEGE_NOT_HELD),
-  [ProcessClass.AccessToken]: lacking("replacing a process's token"),
+  [ProcessClass.AccessToken]: takes(PROCESS_ACCESS_TOKEN, assignPrimaryToken),
   [ProcessClass.LdtInformation]: lacking('a local descriptor table'),
   [ProcessClass.LdtSize]: lacking('a local descriptor table'),
   [ProcessClass.DefaultHardErrorMode]: takesValue('Uint4B', ({ eprocess, pcb }, mode) => {

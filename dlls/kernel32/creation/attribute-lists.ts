@@ -1,7 +1,6 @@
 // The list of further attributes that a STARTUPINFOEX carries to CreateProcess.
 
 import type { Memory } from '../../../emulator/memory.js';
-import { OBJ_INHERIT } from '../../../kernel/ob/handles.js';
 import { unimplemented, Win32Error } from '../../../kernel/rtl/errors.js';
 import { hex } from '../../../kernel/rtl/format.js';
 import { struct, type ViewOf } from '../../../kernel/rtl/struct.js';
@@ -22,32 +21,27 @@ const ATTRIBUTE_LIST = struct('_PROC_THREAD_ATTRIBUTE_LIST', {
   Reserved: 'Uint4B',
   ExtendedFlags: 'Ptr Void',
 });
-const ATTRIBUTE = struct('_PROC_THREAD_ATTRIBUTE', { Attribute: 'Uint4B', Size: 'Uint4B', Value: 'Ptr Void' });
+const ATTRIBUTE = struct('_PROC_THREAD_ATTRIBUTE', { Attribute: 'UintPtr', Size: 'UintPtr', Value: 'Ptr Void' });
 
 const PROC_THREAD_ATTRIBUTE_HANDLE_LIST = 0x20002;
 const MOST_ATTRIBUTES = 32;
-const HANDLE_SIZE = 4;
 
-const entryAddress = (list: number, index: number): number => list + ATTRIBUTE_LIST.size + index * ATTRIBUTE.size;
+const entryAddress = (memory: Memory, list: number, index: number): number =>
+  list + ATTRIBUTE_LIST.in(memory).size + index * ATTRIBUTE.in(memory).size;
 
 function entriesOf(memory: Memory, list: number): ViewOf<typeof ATTRIBUTE>[] {
   const { Count } = ATTRIBUTE_LIST.at(memory, list);
   if (Count > MOST_ATTRIBUTES) throw new Win32Error(ERROR_INVALID_PARAMETER);
-  return Array.from({ length: Count }, (_, index) => ATTRIBUTE.at(memory, entryAddress(list, index)));
+  return Array.from({ length: Count }, (_, index) => ATTRIBUTE.at(memory, entryAddress(memory, list, index)));
 }
 
 /** The only handles that the child is to inherit, if the list names any. */
-export function listedHandles({ memory, handles }: Call, list: number): Set<number> | undefined {
-  let listed: Set<number> | undefined;
+export function listedHandles({ memory }: Call, list: number): { address: number; count: number } | undefined {
+  let listed: { address: number; count: number } | undefined;
   for (const { Attribute, Size, Value } of list ? entriesOf(memory, list) : []) {
     if (Attribute !== PROC_THREAD_ATTRIBUTE_HANDLE_LIST)
       throw unimplemented(`the process attribute 0x${hex(Attribute)}`);
-    listed = new Set();
-    for (let offset = 0; offset < Size; offset += HANDLE_SIZE) {
-      const handle = memory.u32(Value + offset);
-      if (!((handles.find(handle)?.attributes ?? 0) & OBJ_INHERIT)) throw new Win32Error(ERROR_INVALID_PARAMETER);
-      listed.add(handle);
-    }
+    listed = { address: Value, count: Size / memory.pointerSize };
   }
   return listed;
 }
@@ -58,25 +52,25 @@ export const attributeLists: Declaration[] = [
       DWORD dwFlags, PSIZE_T lpSize)`,
     (call, list, count, flags, size) => {
       if (flags !== 0 || count > MOST_ATTRIBUTES) throw new Win32Error(ERROR_INVALID_PARAMETER);
-      requireRoom(call, entryAddress(0, count), list && call.memory.u32(size), size);
+      requireRoom(call, entryAddress(call.memory, 0, count), list && call.memory.u32(size), size);
       ATTRIBUTE_LIST.initialize(call.memory, list, { Size: count });
       return true;
     },
   ),
   stdcall(
-    `BOOL UpdateProcThreadAttribute(LPPROC_THREAD_ATTRIBUTE_LIST lpAttributeList, DWORD dwFlags, DWORD_PTR Attribute,
-      PVOID lpValue, SIZE_T cbSize, PVOID lpPreviousValue, PSIZE_T lpReturnSize)`,
-    ({ memory }, address, _flags, Attribute, Value, Size) => {
+    `BOOL UpdateProcThreadAttribute(LPPROC_THREAD_ATTRIBUTE_LIST lpAttributeList, _Ignored_ DWORD dwFlags, DWORD_PTR Attribute,
+      PVOID lpValue, SIZE_T cbSize, _Ignored_ PVOID lpPreviousValue, _Ignored_ PSIZE_T lpReturnSize)`,
+    ({ memory }, address, Attribute, Value, Size) => {
       const list = ATTRIBUTE_LIST.at(memory, address);
       if (list.Count >= list.Size) throw new Win32Error(ERROR_GEN_FAILURE);
-      if (Attribute === PROC_THREAD_ATTRIBUTE_HANDLE_LIST && (Size === 0 || Size % HANDLE_SIZE !== 0))
+      if (Attribute === PROC_THREAD_ATTRIBUTE_HANDLE_LIST && (Size === 0 || Size % memory.pointerSize !== 0))
         throw new Win32Error(ERROR_BAD_LENGTH);
       if (entriesOf(memory, address).some((entry) => entry.Attribute === Attribute))
         throw new Win32Error(ERROR_OBJECT_NAME_EXISTS);
-      ATTRIBUTE.initialize(memory, entryAddress(address, list.Count++), { Attribute, Size, Value });
+      ATTRIBUTE.initialize(memory, entryAddress(memory, address, list.Count++), { Attribute, Size, Value });
       return true;
     },
   ),
   // A list owns nothing.
-  stdcall('void DeleteProcThreadAttributeList(LPPROC_THREAD_ATTRIBUTE_LIST lpAttributeList)', () => {}),
+  stdcall('void DeleteProcThreadAttributeList(_Ignored_ LPPROC_THREAD_ATTRIBUTE_LIST lpAttributeList)', () => {}),
 ];

@@ -1,0 +1,153 @@
+// The functions that create processes and threads.
+import { PROCESS_INFORMATION, STARTUPINFO } from '../../../kernel/layouts/creation.js';
+import { CURRENT_PROCESS } from '../../../kernel/ob/constants.js';
+import { Win32Error } from '../../../kernel/rtl/errors.js';
+import { readEnvironment } from '../../../kernel/rtl/parameters.js';
+import { withoutTrailingSlash } from '../../../kernel/rtl/paths.js';
+import { ANSI, LONGEST_UNICODE_STRING, WIDE } from '../../../kernel/rtl/strings.js';
+import { ERROR_BAD_FORMAT, ERROR_INVALID_PARAMETER } from '../../../kernel/rtl/winerror.js';
+import * as flag from '../../../kernel/subsystem/constants.js';
+import {
+  baseAttributes,
+  type Call,
+  type Declaration,
+  kernel32,
+  nt,
+  orFail,
+  type Routine,
+  stdcall,
+  viaWide,
+} from '../../api/index.js';
+import { resolvePath } from '../../ntdll/files/paths.js';
+import { createLaterThread } from '../../ntdll/system/create-thread.js';
+import { attributeLists, listedHandles } from './attribute-lists.js';
+import { createProcess } from './create-process.js';
+import { createSection } from './open-image.js';
+import type { Startup } from './request.js';
+import { startFunctions } from './start.js';
+
+const SCS_32BIT_BINARY = 0;
+/** What WinExec returns for success. */
+const ABOVE_ERRORS = 33;
+
+const PARAMETERS = `LPCTSTR lpApplicationName, LPCTSTR lpCommandLine, LPSECURITY_ATTRIBUTES lpProcessAttributes,
+  LPSECURITY_ATTRIBUTES lpThreadAttributes, BOOL bInheritHandles, DWORD dwCreationFlags, LPVOID lpEnvironment,
+  LPCTSTR lpCurrentDirectory, LPSTARTUPINFO lpStartupInfo, LPPROCESS_INFORMATION lpProcessInformation`;
+
+function readStartup({ memory, text }: Call, address: number): Startup {
+  const info = STARTUPINFO.at(memory, address);
+  const read = (pointer: number): string | undefined =>
+    pointer ? text.read(memory, pointer, LONGEST_UNICODE_STRING) : undefined;
+  return {
+    flags: info.dwFlags,
+    standardHandles:
+      info.dwFlags & flag.STARTF_USESTDHANDLES ? [info.hStdInput, info.hStdOutput, info.hStdError] : undefined,
+    runtimeData: info.lpReserved2 ? memory.read(info.lpReserved2, info.cbReserved2) : undefined,
+    title: read(info.lpTitle),
+    desktop: read(info.lpDesktop),
+    window: {
+      StartingX: info.dwX,
+      StartingY: info.dwY,
+      CountX: info.dwXSize,
+      CountY: info.dwYSize,
+      CountCharsX: info.dwXCountChars,
+      CountCharsY: info.dwYCountChars,
+      FillAttribute: info.dwFillAttribute,
+      ShowWindowFlags: info.wShowWindow,
+    },
+  };
+}
+
+function* createProcessInternal(
+  call: Call,
+  token: number,
+  applicationName: string | null,
+  commandLine: string | null,
+  processAttributes: number,
+  threadAttributes: number,
+  inheritHandles: boolean,
+  flags: number,
+  environment: number,
+  directory: string | null,
+  startup: number,
+  result: number,
+): Routine<boolean> {
+  const { memory, process: parent } = call;
+  if (applicationName === null && commandLine === null) throw new Win32Error(ERROR_INVALID_PARAMETER);
+  const isExtended = flags & flag.EXTENDED_STARTUPINFO_PRESENT;
+  const onlyHandles = listedHandles(call, isExtended && memory.pointer(startup + STARTUPINFO.in(memory).size));
+  if (onlyHandles && !inheritHandles) throw new Win32Error(ERROR_INVALID_PARAMETER);
+  const isWide = !environment || flags & flag.CREATE_UNICODE_ENVIRONMENT;
+  PROCESS_INFORMATION.initialize(memory, result);
+  const { process, thread } = yield* createProcess(call, {
+    applicationName,
+    commandLine: commandLine || (applicationName ? `"${applicationName}"` : ''),
+    processAttributes: baseAttributes(call, processAttributes),
+    threadAttributes: baseAttributes(call, threadAttributes),
+    inheritHandles,
+    onlyHandles,
+    flags,
+    environment: readEnvironment(memory, environment || parent.parameters.Environment, isWide ? WIDE : ANSI),
+    currentDirectory: withoutTrailingSlash(resolvePath(parent, directory || '.')),
+    startup: readStartup(call, startup),
+    token,
+  });
+  const ids = { dwProcessId: thread.pid, dwThreadId: thread.tid };
+  PROCESS_INFORMATION.initialize(memory, result, { hProcess: process, hThread: thread.handle, ...ids });
+  return true;
+}
+
+const THREAD_PARAMETERS = `LPSECURITY_ATTRIBUTES lpThreadAttributes, SIZE_T dwStackSize, LPVOID lpStartAddress,
+  LPVOID lpParameter, DWORD dwCreationFlags, _Out_opt_ LPDWORD lpThreadId`;
+
+export const creation: Declaration[] = [
+  stdcall(`BOOL CreateProcess[AW](${PARAMETERS})`, (call, ...values) => createProcessInternal(call, 0, ...values)),
+  stdcall(
+    `BOOL CreateProcessInternal[AW](HANDLE hToken, ${PARAMETERS}, _Ignored_ PHANDLE hNewToken)`,
+    createProcessInternal,
+  ),
+
+  stdcall(
+    'UINT WinExec(LPCSTR lpCmdLine, UINT uCmdShow)',
+    function* (call, commandLine, wShowWindow) {
+      const cb = STARTUPINFO.in(call.memory).size;
+      const startup = call.local(STARTUPINFO, { cb, dwFlags: flag.STARTF_USESHOWWINDOW, wShowWindow });
+      const made = call.local(PROCESS_INFORMATION);
+      yield* orFail(
+        call,
+        kernel32.CreateProcessA(call, null, commandLine ?? '', 0, 0, false, 0, 0, null, startup, made),
+      );
+      yield* nt.NtClose(call, made.hThread);
+      yield* nt.NtClose(call, made.hProcess);
+      return ABOVE_ERRORS;
+    },
+    { failure: (_, error) => (error < ABOVE_ERRORS - 1 ? error : ERROR_BAD_FORMAT) },
+  ),
+
+  viaWide(
+    'BOOL GetBinaryType[AW](LPCTSTR lpApplicationName, _Out_ LPDWORD lpBinaryType)',
+    function* (call, name, type) {
+      yield* nt.NtClose(call, (yield* createSection(call, name ?? '')).section);
+      type.value = SCS_32BIT_BINARY;
+      return true;
+    },
+  ),
+
+  stdcall(`HANDLE CreateThread(${THREAD_PARAMETERS})`, (call, ...values) =>
+    kernel32.CreateRemoteThread(call, CURRENT_PROCESS, ...values),
+  ),
+  stdcall(
+    `HANDLE CreateRemoteThread(HANDLE hProcess, ${THREAD_PARAMETERS})`,
+    function* (call, process, security, size, start, parameter, flags, id) {
+      const [reserve, commit] = flags & flag.STACK_SIZE_PARAM_IS_A_RESERVATION ? [size, 0] : [0, size];
+      const attributes = baseAttributes(call, security);
+      const isSuspended = (flags & flag.CREATE_SUSPENDED) !== 0;
+      const request = { process, start, parameter, reserve, commit, attributes, isSuspended };
+      const { handle, tid } = yield* createLaterThread(call, request);
+      id.value = tid;
+      return handle;
+    },
+  ),
+  ...attributeLists,
+  ...startFunctions,
+];

@@ -13,10 +13,15 @@ export function reportAudit(heard: KernelEvent): void {
 }
 
 export function reportUnkeptChanges({ io }: Kernel): void {
-  const unkept = io.unkeptChanges();
-  if (unkept.length === 0) return;
-  const more = unkept.length > MOST_FILES_NAMED ? ` and ${unkept.length - MOST_FILES_NAMED} more` : '';
-  say(`changes to ${unkept.slice(0, MOST_FILES_NAMED).join(', ')}${more} were not kept; add --write to keep them`);
+  const { inOverlays, elsewhere } = io.unkeptChanges();
+  reportUnkept(inOverlays, 'add --write to keep them');
+  reportUnkept(elsewhere, 'to keep them, mount a folder there with --mount HOST=GUEST,rw');
+}
+
+function reportUnkept(paths: string[], advice: string): void {
+  if (paths.length === 0) return;
+  const more = paths.length > MOST_FILES_NAMED ? ` and ${paths.length - MOST_FILES_NAMED} more` : '';
+  say(`changes to ${paths.slice(0, MOST_FILES_NAMED).join(', ')}${more} were not kept; ${advice}`);
 }
 
 export function launchRefusal(name: string, failure: NtError | Win32Error): Refusal {

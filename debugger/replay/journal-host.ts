@@ -95,6 +95,14 @@ export class JournalHost implements Host {
     return this.once(() => this.live.remove(path));
   }
 
+  checkRemove(path: string): HostResult {
+    return this.ask(['checkRemove', path], () => failureOf(this.live.checkRemove?.(path))) ?? undefined;
+  }
+
+  link(from: string, to: string): HostResult {
+    return this.once(() => (this.live.link ? this.live.link(from, to) : { error: 'denied' }));
+  }
+
   rename(from: string, to: string): HostResult {
     return this.once(() => this.live.rename(from, to));
   }

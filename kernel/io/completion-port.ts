@@ -3,14 +3,17 @@ import { IO_DISK_INCREMENT, WaitReason } from '../ke/constants.js';
 import type { Routine } from '../ke/routine.js';
 import { unwait, type WaitOptions, type WaitTarget, waitFor } from '../ke/wait.js';
 import type { Kernel } from '../kernel.js';
+import { RECORD_COST } from '../mm/quota.js';
 import { SYNCHRONIZE } from '../ob/constants.js';
 import { defineType, KernelObject } from '../ob/object.js';
 import type { Thread } from '../ps/thread.js';
 import { STATUS_ABANDONED, STATUS_SUCCESS } from '../rtl/status.js';
+import { IO_COMPLETION_MODIFY_STATE, IO_COMPLETION_QUERY_STATE } from './constants.js';
+import { Queue } from './queue.js';
 
-export const IO_COMPLETION_MODIFY_STATE = 0x2;
+export { IO_COMPLETION_MODIFY_STATE };
+
 const KQUEUE_SIZE = 0x28;
-const MOST_PACKETS = 1 << 20;
 
 export interface CompletionPacket {
   key: number;
@@ -23,12 +26,12 @@ export interface CompletionPacket {
 
 export class CompletionPort extends KernelObject {
   static readonly type = defineType('IoCompletion', KQUEUE_SIZE, {
-    read: 0x1,
+    read: IO_COMPLETION_QUERY_STATE,
     write: IO_COMPLETION_MODIFY_STATE,
     execute: SYNCHRONIZE,
     all: SYNCHRONIZE | 0x3,
   });
-  private readonly packets: CompletionPacket[] = [];
+  readonly packets = new Queue<CompletionPacket>();
   /** The last to wait is the first to be served. */
   private readonly waiters: { thread: Thread; taken: CompletionPacket[] }[] = [];
 
@@ -36,15 +39,16 @@ export class CompletionPort extends KernelObject {
     super(kernel, CompletionPort.type);
   }
 
-  /** False if the queue is full. */
-  post(packet: CompletionPacket): boolean {
+  /** Throws NtError if the quota is used up. */
+  post(packet: CompletionPacket): void {
     const waiter = this.waiters.at(-1);
     if (waiter) {
       waiter.taken.push(packet);
       unwait(waiter.thread, STATUS_SUCCESS, IO_DISK_INCREMENT);
-    } else if (this.packets.length < MOST_PACKETS) this.packets.push(packet);
-    else return false;
-    return true;
+    } else {
+      this.charge(RECORD_COST);
+      this.packets.push(packet);
+    }
   }
 
   /** Takes up to `most` packets. With none, the status says why the wait ended. */
@@ -54,7 +58,8 @@ export class CompletionPort extends KernelObject {
     const waiter = { thread, taken };
     const target: WaitTarget = {
       attempt: () => {
-        for (const packet of packets.splice(0, most)) taken.push(packet);
+        while (packets.size > 0 && taken.length < most) taken.push(packets.shift() as CompletionPacket);
+        this.refund(RECORD_COST * taken.length);
         return taken.length > 0 ? STATUS_SUCCESS : undefined;
       },
       enlist: () => void waiters.push(waiter),

@@ -4,45 +4,63 @@ import { signal } from '../ke/dispatcher.js';
 import type { Routine } from '../ke/routine.js';
 import { DispatcherObject } from '../ke/synchronization.js';
 import type { Kernel } from '../kernel.js';
-import { FILE_MAPPING } from '../ob/constants.js';
+import { FILE_MAPPING, MAXIMUM_ALLOWED, mapGenericRights } from '../ob/constants.js';
 import { defineType } from '../ob/object.js';
 import type { Thread } from '../ps/thread.js';
 import type { SecurityDescriptor } from '../rtl/descriptor.js';
 import { NtError } from '../rtl/errors.js';
-import { STATUS_END_OF_FILE, STATUS_PIPE_BROKEN, STATUS_SUCCESS } from '../rtl/status.js';
+import * as status from '../rtl/status.js';
+import { STATUS_END_OF_FILE, STATUS_SUCCESS } from '../rtl/status.js';
+import type { Token } from '../se/token.js';
 import type { CompletionPort } from './completion-port.js';
-import { type Disposition, FileType, type OpenAction } from './constants.js';
-import { Irp, isError, NO_BYTES } from './irp.js';
+import * as io from './constants.js';
+import { DeviceType, type Disposition } from './constants.js';
+import { Irp, isError } from './irp.js';
+import type { MailslotParameters } from './mailslots.js';
+import type { PipeParameters } from './pipes/named-pipes.js';
 
 export interface OpenRequest {
   /** May hold generic rights. */
   access: number;
   share: number;
   disposition: Disposition;
-  /** FILE_DIRECTORY_FILE, FILE_NON_DIRECTORY_FILE, FILE_DELETE_ON_CLOSE. */
   options?: number;
   /** Of a new file; likewise the next. */
   attributes?: number;
   security?: SecurityDescriptor;
-  overlapped?: boolean;
 }
 
-export interface Opened<Kind extends File = File> {
-  /** The caller owns a reference. */
-  file: Kind;
-  action: OpenAction;
+/** What a lookup takes to a device. */
+export interface OpenPacket extends OpenRequest {
+  token: Token;
+  processId: number;
+  /** SECURITY_QUALITY_OF_SERVICE: how far a pipe's server may act as the opener. */
+  quality?: { level: number; isDynamic: boolean };
+  /** Either asks for a new one, in place of an open. */
+  pipe?: PipeParameters;
+  mailslot?: MailslotParameters;
 }
+
+export interface Control {
+  code: number;
+  input: Uint8Array;
+  outputLength: number;
+}
+
+/** Values for an information class, by the names of its fields. One that is missing is zero. */
+export type Facts = Record<string, number | bigint>;
 
 const FILE_OBJECT_SIZE = 0x70;
 
 export abstract class File extends DispatcherObject {
   static readonly type = defineType('File', FILE_OBJECT_SIZE, FILE_MAPPING);
-  abstract readonly fileType: FileType;
+  abstract readonly deviceType: DeviceType;
   abstract readonly path: string;
-  /** What the open was granted. */
+  /** The most that its first handle may be granted. */
   access = File.type.mapping.all;
-  /** Whether a request returns before it is complete. */
-  overlapped = false;
+  openAction = io.OpenAction.Opened;
+  /** Those of the open's options that last. */
+  mode = io.FILE_SYNCHRONOUS_IO_NONALERT;
   position = 0;
   completion: { port: CompletionPort; key: number } | undefined;
   /** As SetFileCompletionNotificationModes sets. */
@@ -58,7 +76,23 @@ export abstract class File extends DispatcherObject {
     super(kernel, File.type, DispatcherType.NotificationEvent, 1);
   }
 
-  /** Both throw NtError for a request that fails at once. With no offset they use the file's position. */
+  /** What an open with no descriptor to check is granted. */
+  static rightsIn(desired: number, maximum = File.type.mapping.all): number {
+    return (
+      (mapGenericRights(desired, File.type.mapping) & ~MAXIMUM_ALLOWED) | (desired & MAXIMUM_ALLOWED ? maximum : 0)
+    );
+  }
+
+  /** Whether a request returns before it is complete. */
+  get overlapped(): boolean {
+    return !(this.mode & io.ANY_SYNCHRONOUS_IO);
+  }
+
+  override get fullName(): string {
+    return this.path;
+  }
+
+  /** These throw NtError for a request that fails at once. With no offset they use the file's position. */
   abstract startRead(irp: Irp, length: number, offset?: number): void;
   abstract startWrite(irp: Irp, data: Uint8Array, offset?: number): void;
 
@@ -66,24 +100,23 @@ export abstract class File extends DispatcherObject {
     irp.complete(STATUS_SUCCESS);
   }
 
-  setSignalled(isSignalled: boolean): void {
-    if (isSignalled) signal(this.kernel, this.state, this.boost);
-    else this.state.SignalState = 0;
+  startControl(_irp: Irp, _control: Control): void {
+    throw new NtError(status.STATUS_INVALID_DEVICE_REQUEST);
   }
 
-  /** Waits for at least one byte. Empty at the end of a file or a pipe. */
-  *read(thread: Thread, length: number): Routine<Uint8Array> {
+  /** For a new file, which its maker has not handed on yet. */
+  chargeOrDelete(bytes: number): void {
     try {
-      return (yield* this.perform(thread, (irp) => this.startRead(irp, length))).data;
+      this.charge(bytes);
     } catch (error) {
-      if (error instanceof NtError && [STATUS_END_OF_FILE, STATUS_PIPE_BROKEN].includes(error.status)) return NO_BYTES;
+      this.dereference();
       throw error;
     }
   }
 
-  /** Returns the number of bytes written. The file may keep `data` until then. */
-  *write(thread: Thread, data: Uint8Array): Routine<number> {
-    return (yield* this.perform(thread, (irp) => this.startWrite(irp, data))).information;
+  setSignalled(isSignalled: boolean): void {
+    if (isSignalled) signal(this.kernel, this.state, this.boost);
+    else this.state.SignalState = 0;
   }
 
   /** Starts a request, waits for it, and throws if it has failed. */
@@ -103,6 +136,12 @@ export abstract class File extends DispatcherObject {
     if (this.header.HandleCount === 0) this.cleanUpOnce();
   }
 
+  /** For a `parse`: only the I/O manager opens anything relative to a file. */
+  protected packetIn(context: unknown): OpenPacket {
+    if (context === undefined) throw new NtError(status.STATUS_OBJECT_TYPE_MISMATCH);
+    return context as OpenPacket;
+  }
+
   /** The last handle is gone, though a section may still use the file. */
   protected cleanUp(): void {}
 
@@ -119,15 +158,35 @@ export abstract class File extends DispatcherObject {
   }
 }
 
-export class NullFile extends File {
-  readonly fileType = FileType.Character;
-  readonly path = '\\Device\\Null';
-
-  startRead(): void {
-    throw new NtError(STATUS_END_OF_FILE);
+/** An open of a device itself, which by default has nothing to read or write. */
+export class DeviceFile extends File {
+  constructor(
+    kernel: Kernel,
+    readonly path: string,
+    readonly deviceType: DeviceType,
+  ) {
+    super(kernel);
   }
 
-  startWrite(irp: Irp, data: Uint8Array): void {
+  startRead(_irp: Irp, _length: number): void {
+    throw new NtError(status.STATUS_INVALID_PARAMETER);
+  }
+
+  startWrite(_irp: Irp, _data: Uint8Array): void {
+    throw new NtError(status.STATUS_INVALID_PARAMETER);
+  }
+}
+
+export class NullFile extends DeviceFile {
+  constructor(kernel: Kernel) {
+    super(kernel, '\\Device\\Null', DeviceType.Null);
+  }
+
+  override startRead(irp: Irp): void {
+    irp.complete(STATUS_END_OF_FILE);
+  }
+
+  override startWrite(irp: Irp, data: Uint8Array): void {
     irp.complete(STATUS_SUCCESS, data.length);
   }
 }

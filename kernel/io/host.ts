@@ -43,6 +43,10 @@ export interface HostFiles {
   append?(descriptor: number, data: Uint8Array): HostResult;
   makeDirectory(path: string): HostResult;
   remove(path: string): HostResult;
+  /** Fails as `remove` would, as far as can be told, and removes nothing. */
+  checkRemove?(path: string): HostResult;
+  /** A hard link. Without this call, the host has none. */
+  link?(from: string, to: string): HostResult;
   /** Replaces a file that has the new name. */
   rename(from: string, to: string): HostResult;
   change(path: string, changes: Partial<Pick<HostEntry, 'isReadOnly' | 'modified'>>): HostResult;

@@ -1,38 +1,32 @@
-// The I/O manager: sends each path to its device, and stands between the machine and the host's streams.
+// The I/O manager: sends each open to its device, and stands between the machine and the host's streams.
 import type { Kernel } from '../kernel.js';
 import type { ImageFile } from '../mm/image-segment.js';
-import { mapGenericRights } from '../ob/constants.js';
+import type { ObjectAttributes } from '../ob/attributes.js';
+import { referenceByName, resolveName } from '../ob/lookup.js';
 import type { KernelObject } from '../ob/object.js';
+import type { Thread } from '../ps/thread.js';
 import { NtError } from '../rtl/errors.js';
 import { describeStatus } from '../rtl/format.js';
+import { ntPathOf } from '../rtl/paths.js';
 import * as status from '../rtl/status.js';
 import type { Token } from '../se/token.js';
 import type { Stop } from '../stop.js';
 import { Console } from './console/console.js';
 import { Interrupts } from './console/control.js';
 import { ConsoleInput, ConsoleOutput } from './console/files.js';
-import {
-  Disposition,
-  FILE_EXECUTE,
-  FILE_NON_DIRECTORY_FILE,
-  FILE_READ_ATTRIBUTES,
-  FILE_READ_DATA,
-  FILE_SHARE_ALL,
-  FILE_WRITE_DATA,
-  OpenAction,
-} from './constants.js';
+import * as io from './constants.js';
+import { createDevices, createVolume, Volume } from './devices.js';
 import { DiskFile } from './disk/disk-file.js';
-import { FileSystem, type Place } from './disk/file-system.js';
-import { IMAGE_SHARING, imageFileOf } from './disk/image-file.js';
+import { FileSystem, type Place, type UnkeptChanges } from './disk/file-system.js';
+import { imageFileOf } from './disk/image-file.js';
 import { DirectoryNode, FileNode, type Node } from './disk/node.js';
-import { openOnDisk } from './disk/open.js';
 import { HostStorage } from './disk/storage.js';
-import { File, NullFile, type Opened, type OpenRequest } from './file.js';
+import { File, NullFile, type OpenPacket } from './file.js';
 import type { Host, HostStreamFile } from './host.js';
 import { HostInputQueue } from './host-input.js';
 import { HostPipe } from './host-pipes.js';
-import { afterDevicePrefix, LONGEST_PATH, pipeName } from './path.js';
-import { NamedPipes, PipeRoot } from './pipes/named-pipes.js';
+import { Mailslots } from './mailslots.js';
+import { NamedPipes } from './pipes/named-pipes.js';
 
 /** Why the host's side has ended a run. */
 type Hangup = 'output-closed' | 'interrupted';
@@ -41,6 +35,9 @@ export class IoManager {
   readonly input: HostInputQueue;
   readonly interrupts: Interrupts;
   readonly pipes: NamedPipes;
+  readonly mailslots: Mailslots;
+  /** By drive letter. */
+  readonly volumes = new Map<string, Volume>();
   /** Once set, the machine only ever stops, with the reason "exit". */
   hangup: Hangup | undefined;
   private readonly losses = new Set<string>();
@@ -55,6 +52,9 @@ export class IoManager {
     this.input = new HostInputQueue(kernel, host);
     this.interrupts = new Interrupts(kernel, host);
     this.pipes = new NamedPipes(kernel);
+    this.mailslots = new Mailslots(kernel);
+    createDevices(kernel);
+    this.provideVolume('C');
   }
 
   get console(): Console {
@@ -67,24 +67,33 @@ export class IoManager {
     return this.fileSystem;
   }
 
-  /** Paths here are full ones, as `resolvePath` gives. Throws NtError. */
-  open(token: Token, path: string, request: OpenRequest): Opened {
-    const device = this.openDevice(token, path, mapGenericRights(request.access, File.type.mapping));
-    const opened = device
-      ? { file: device, action: OpenAction.Opened }
-      : openOnDisk(this.files, token, pathOnDrive(path), request);
-    opened.file.overlapped = (request.overlapped ?? false) && opened.file.signalsCompletion;
-    return opened;
+  provideVolume(letter: string): void {
+    if (!this.volumes.has(letter)) this.volumes.set(letter, createVolume(this.kernel, letter));
   }
 
-  locate(path: string): Place {
-    return this.files.locate(pathOnDrive(path));
+  /** IoCreateFile. The caller owns a reference. Only a name that is relative to a handle needs a `caller`. */
+  createFile(attributes: ObjectAttributes, packet: OpenPacket, caller?: Thread): File {
+    this.files.attachNewcomers();
+    const file = referenceByName(this.kernel, { caller, type: File, attributes, context: packet });
+    // The console is always synchronous.
+    if (file.signalsCompletion) file.mode = (packet.options ?? 0) & io.MODE_OPTIONS;
+    return file;
   }
 
-  /** What has the path, with no access check. */
+  /** The place on a drive that a name leads to, with no access check. */
+  locate(attributes: ObjectAttributes, caller?: Thread): Place {
+    this.files.attachNewcomers();
+    const found = resolveName(this.kernel, { caller, type: File, attributes });
+    if (!found.object) throw new NtError(status.STATUS_OBJECT_PATH_NOT_FOUND);
+    if (found.object instanceof DiskFile) return this.files.locate(found.object.node, found.rest);
+    if (!(found.object instanceof Volume)) throw new NtError(status.STATUS_NOT_SAME_DEVICE);
+    return this.files.locate(this.files.drive(found.object.letter), found.rest.slice(1));
+  }
+
+  /** What has a full Win32 path, likewise. */
   find(path: string): Node | undefined {
     try {
-      return this.locate(path).node;
+      return this.locate({ name: ntPathOf(path) }).node;
     } catch (error) {
       if (error instanceof NtError) return undefined;
       throw error;
@@ -93,25 +102,28 @@ export class IoManager {
 
   /** Whether a file, not a directory, has this full path. */
   isFile(path: string): boolean {
-    this.files.attachNewcomers();
     return this.find(path) instanceof FileNode;
   }
 
   isDirectory(path: string): boolean {
-    this.files.attachNewcomers();
     return this.find(path) instanceof DirectoryNode;
   }
 
   /** Opens a file for execution. The system DLLs are in C:\WINDOWS\system32. Throws NtError. */
   openImage(path: string, token: Token): ImageFile {
-    this.files.attachNewcomers();
-    const { file } = openOnDisk(this.files, token, pathOnDrive(path), {
-      access: FILE_EXECUTE,
-      share: IMAGE_SHARING,
-      disposition: Disposition.Open,
-      options: FILE_NON_DIRECTORY_FILE,
-    });
+    const file = this.createFile(
+      { name: ntPathOf(path) },
+      {
+        token,
+        processId: 0,
+        access: io.FILE_EXECUTE,
+        share: io.FILE_SHARE_READ | io.FILE_SHARE_DELETE,
+        disposition: io.Disposition.Open,
+        options: io.FILE_NON_DIRECTORY_FILE,
+      },
+    );
     try {
+      if (!(file instanceof DiskFile)) throw new NtError(status.STATUS_INVALID_FILE_FOR_SECTION);
       return imageFileOf(file.data);
     } finally {
       file.dereference();
@@ -122,14 +134,14 @@ export class IoManager {
   contents(path: string): Uint8Array | undefined {
     const node = this.find(path);
     if (!(node instanceof FileNode)) return undefined;
-    const bytes = node.read(0, node.size).slice();
-    if (node.useCount === 0) node.storage.close?.();
+    const bytes = node.record.read(0, node.size).slice();
+    if (node.record.useCount === 0) node.record.storage.close?.();
     return bytes;
   }
 
-  /** The paths that the guest changed in memory only, and that a writable mount would have kept. */
-  unkeptChanges(): string[] {
-    return this.fileSystem?.unkeptChanges() ?? [];
+  /** The paths that the guest changed in memory only. */
+  unkeptChanges(): UnkeptChanges {
+    return this.fileSystem?.unkeptChanges() ?? { inOverlays: [], elsewhere: [] };
   }
 
   /** New objects for the host's standard input, output and error; the caller owns a reference to each. */
@@ -182,45 +194,14 @@ export class IoManager {
     this.fileSystem?.closeHostFiles();
   }
 
-  private openDevice(token: Token, path: string, access: number): File | undefined {
-    const name = afterDevicePrefix(path) ?? '';
-    const pipe = pipeName(path);
-    if (pipe) return this.pipes.connect(this.pipes.find(pipe), token, access);
-    let device: File | undefined;
-    if (pipe === '') device = new PipeRoot(this.kernel);
-    else if (/^nul$/i.test(name)) device = new NullFile(this.kernel);
-    else if (/^con$/i.test(name)) device = this.openConsole((access & FILE_READ_DATA) !== 0);
-    else if (/\\con(in|out)\$$/i.test(path)) device = this.openConsole(/in\$$/i.test(path));
-    if (device) device.access = access;
-    return device;
-  }
-
-  /** With no terminal, a process is as one with no console. */
-  private openConsole(isInput: boolean): File {
-    const { hasKeyboard, screenStream } = this.console;
-    if (isInput && hasKeyboard) return this.console.keyboard.reference();
-    if (!isInput && screenStream) return new ConsoleOutput(this.kernel, screenStream);
-    throw new NtError(status.STATUS_INVALID_HANDLE);
-  }
-
   private openStreamFile(descriptor: number, { size, position = 0, appends }: HostStreamFile): DiskFile {
     const node = new FileNode(this.files, `C:\\${['stdin', 'stdout', 'stderr'][descriptor]}`);
     node.ownArea = this.files.userArea;
-    node.storage = new HostStorage(this.host, () => node.name, size, descriptor);
+    node.record.storage = new HostStorage(this.host, () => node.name, size, descriptor);
     const { read, write } = File.type.mapping;
-    const access = descriptor === 0 ? read : write & ~(appends ? FILE_WRITE_DATA : 0);
-    return Object.assign(new DiskFile(node, access | FILE_READ_ATTRIBUTES, { share: FILE_SHARE_ALL }), { position });
+    const access = descriptor === 0 ? read : write & ~(appends ? io.FILE_WRITE_DATA : 0);
+    return Object.assign(new DiskFile(node, access | io.FILE_READ_ATTRIBUTES, { share: io.FILE_SHARE_ALL }), {
+      position,
+    });
   }
-}
-
-/** There is no network, and there are no other devices. */
-function pathOnDrive(path: string): string {
-  if (path.length > LONGEST_PATH) throw new NtError(status.STATUS_NAME_TOO_LONG);
-  const device = afterDevicePrefix(path);
-  const plain = device ?? path;
-  if (/^[a-z]:\\/i.test(plain)) return plain;
-  if (/^[a-z]:$/i.test(plain)) throw new NtError(status.STATUS_ACCESS_DENIED);
-  if (/^(\\\\|UNC\\)/i.test(plain)) throw new NtError(status.STATUS_BAD_NETWORK_PATH);
-  const isLeaf = device !== undefined && !device.includes('\\');
-  throw new NtError(isLeaf ? status.STATUS_OBJECT_NAME_NOT_FOUND : status.STATUS_OBJECT_PATH_NOT_FOUND);
 }

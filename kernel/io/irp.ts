@@ -3,8 +3,9 @@ import { WaitReason } from '../ke/constants.js';
 import type { Routine } from '../ke/routine.js';
 import { WaitQueue } from '../ke/wait.js';
 import type { Thread } from '../ps/thread.js';
-import { STATUS_CANCELLED, STATUS_PENDING } from '../rtl/status.js';
+import { STATUS_CANCELLED, STATUS_IO_TIMEOUT, STATUS_PENDING } from '../rtl/status.js';
 import type { File } from './file.js';
+import type { Queue } from './queue.js';
 
 export const NO_BYTES: Uint8Array = new Uint8Array(0);
 
@@ -16,9 +17,15 @@ export class Irp {
   information = 0;
   /** What was read. */
   data = NO_BYTES;
-  /** The guest's IO_STATUS_BLOCK, by which it names the request. */
-  statusBlock = 0;
+  /** Tells a process's locks apart. */
+  key = 0;
+  /** IoMarkIrpPending: its caller is told that it is pending, even if it is complete by then. */
+  isMarkedPending = false;
+  /** The issuer's. */
   onComplete: (() => void) | undefined;
+  /** The device's, which forgets the request. */
+  onCancel: (() => void) | undefined;
+  private cancelTimer: (() => void) | undefined;
   private waiters: WaitQueue | undefined;
 
   constructor(
@@ -26,7 +33,6 @@ export class Irp {
     readonly file: File,
   ) {}
 
-  /** A device skips the requests in its queues that were cancelled meanwhile. */
   get isPending(): boolean {
     return this.status === STATUS_PENDING;
   }
@@ -36,23 +42,40 @@ export class Irp {
     this.status = status;
     this.information = typeof result === 'number' ? result : result.length;
     if (typeof result !== 'number') this.data = result;
-    this.file.pending.delete(this);
+    this.cancelTimer?.();
     this.waiters?.wakeAll(this.file.boost);
     this.onComplete?.();
   }
 
-  cancel(): void {
-    this.complete(STATUS_CANCELLED);
+  cancel(status = STATUS_CANCELLED): void {
+    if (!this.isPending) return;
+    this.complete(status);
+    this.onCancel?.();
   }
 
-  *wait(): Routine {
+  /** Puts a device's record of the request in a queue, which it leaves by itself if it is cancelled. */
+  enqueue<T>(queue: Queue<T>, record: T): void {
+    const member = queue.push(record);
+    this.onCancel = () => queue.remove(member);
+  }
+
+  expireAfter(milliseconds: number): void {
+    const { clock } = this.thread.kernel;
+    if (milliseconds === 0) this.cancel(STATUS_IO_TIMEOUT);
+    else if (milliseconds < Infinity)
+      this.cancelTimer = clock.setTimer(clock.tickAfter(milliseconds), () => this.cancel(STATUS_IO_TIMEOUT));
+  }
+
+  /** If anything else ends the wait, the request is cancelled. */
+  *wait(alertable = false): Routine {
     if (!this.isPending) return;
-    this.file.pending.add(this);
     this.waiters = new WaitQueue(`I/O on ${this.file.describe()}`);
+    this.file.pending.add(this);
     try {
-      yield* this.waiters.wait(this.thread, { reason: WaitReason.Executive });
+      yield* this.waiters.wait(this.thread, { reason: WaitReason.Executive, alertable });
     } finally {
       this.cancel();
+      this.file.pending.delete(this);
     }
   }
 }

@@ -1,6 +1,6 @@
 // FsRtlIsNameInExpression. Besides * and ?, an expression has three forms of the DOS wildcards:
 // < is a * that stops at the last dot, > is a ? that matches nothing at a dot or the end, and " is a dot or the end.
-import { foldCase } from './path.js';
+import { foldCase } from '../rtl/strings.js';
 
 export function wildcardMatcher(expression: string): (name: string) => boolean {
   if (expression === '*') return () => true;

@@ -83,7 +83,87 @@ export const FILE_ALL_INFORMATION = struct('_FILE_ALL_INFORMATION', {
 });
 export const FILE_RENAME_INFORMATION = struct('_FILE_RENAME_INFORMATION', {
   ReplaceIfExists: 'UChar',
-  RootDirectory: 'Ptr Void',
+  RootDirectory: 'Handle',
+  FileNameLength: 'Uint4B',
+  ...NAME,
+});
+
+export const FILE_POSITION_INFORMATION = struct('_FILE_POSITION_INFORMATION', { CurrentByteOffset: 'Int8B' });
+export const FILE_COMPLETION_INFORMATION = struct('_FILE_COMPLETION_INFORMATION', { Port: 'Handle', Key: 'UintPtr' });
+export const FILE_IO_COMPLETION_INFORMATION = struct('_FILE_IO_COMPLETION_INFORMATION', {
+  KeyContext: 'UintPtr',
+  ApcContext: 'UintPtr',
+  IoStatusBlock: IO_STATUS_BLOCK,
+});
+/** The name follows. */
+export const FILE_NOTIFY_INFORMATION = struct('_FILE_NOTIFY_INFORMATION', {
+  NextEntryOffset: 'Uint4B',
+  Action: 'Uint4B',
+  FileNameLength: 'Uint4B',
+});
+
+export const FILE_PIPE_INFORMATION = struct('_FILE_PIPE_INFORMATION', { ReadMode: 'Uint4B', CompletionMode: 'Uint4B' });
+export const FILE_PIPE_LOCAL_INFORMATION = struct('_FILE_PIPE_LOCAL_INFORMATION', {
+  NamedPipeType: 'Uint4B',
+  NamedPipeConfiguration: 'Uint4B',
+  MaximumInstances: 'Uint4B',
+  CurrentInstances: 'Uint4B',
+  InboundQuota: 'Uint4B',
+  ReadDataAvailable: 'Uint4B',
+  OutboundQuota: 'Uint4B',
+  WriteQuotaAvailable: 'Uint4B',
+  NamedPipeState: 'Uint4B',
+  NamedPipeEnd: 'Uint4B',
+});
+/** The data follows. */
+export const FILE_PIPE_PEEK_BUFFER = struct('_FILE_PIPE_PEEK_BUFFER', {
+  NamedPipeState: 'Uint4B',
+  ReadDataAvailable: 'Uint4B',
+  NumberOfMessages: 'Uint4B',
+  MessageLength: 'Uint4B',
+});
+export const FILE_PIPE_WAIT_FOR_BUFFER = struct('_FILE_PIPE_WAIT_FOR_BUFFER', {
+  Timeout: 'Int8B',
+  NameLength: 'Uint4B',
+  TimeoutSpecified: 'UChar',
+  Name: 'Uint2B',
+});
+export const FILE_MAILSLOT_QUERY_INFORMATION = struct('_FILE_MAILSLOT_QUERY_INFORMATION', {
+  MaximumMessageSize: 'Uint4B',
+  MailslotQuota: 'Uint4B',
+  NextMessageSize: 'Uint4B',
+  MessagesAvailable: 'Uint4B',
+  ReadTimeout: 'Int8B',
+});
+export const SECURITY_QUALITY_OF_SERVICE = struct('_SECURITY_QUALITY_OF_SERVICE', {
+  Length: 'Uint4B',
+  ImpersonationLevel: 'Uint4B',
+  ContextTrackingMode: 'UChar',
+  EffectiveOnly: 'UChar',
+});
+
+const SECTORS = { SectorsPerAllocationUnit: 'Uint4B', BytesPerSector: 'Uint4B' } as const;
+const UNITS = { TotalAllocationUnits: 'Int8B', AvailableAllocationUnits: 'Int8B' } as const;
+export const FILE_FS_VOLUME_INFORMATION = struct('_FILE_FS_VOLUME_INFORMATION', {
+  VolumeCreationTime: 'Int8B',
+  VolumeSerialNumber: 'Uint4B',
+  FileNameLength: 'Uint4B',
+  SupportsObjects: 'UChar',
+  ...NAME,
+});
+export const FILE_FS_SIZE_INFORMATION = struct('_FILE_FS_SIZE_INFORMATION', { ...UNITS, ...SECTORS });
+export const FILE_FS_FULL_SIZE_INFORMATION = struct('_FILE_FS_FULL_SIZE_INFORMATION', {
+  ...UNITS,
+  ActualAvailableAllocationUnits: 'Int8B',
+  ...SECTORS,
+});
+export const FILE_FS_DEVICE_INFORMATION = struct('_FILE_FS_DEVICE_INFORMATION', {
+  DeviceType: 'Uint4B',
+  Characteristics: 'Uint4B',
+});
+export const FILE_FS_ATTRIBUTE_INFORMATION = struct('_FILE_FS_ATTRIBUTE_INFORMATION', {
+  FileSystemAttributes: 'Uint4B',
+  MaximumComponentNameLength: 'Uint4B',
   FileNameLength: 'Uint4B',
   ...NAME,
 });

@@ -79,3 +79,22 @@ export const isValidName = (name: string): boolean =>
   name !== '.' &&
   name !== '..' &&
   ![...name].some((character) => character < ' ');
+
+const SHORT_CHARACTER = /[\w!#$%&'()@^`{}~-]/;
+const SHORT_NAME = new RegExp(`^${SHORT_CHARACTER.source}{1,8}(\\.${SHORT_CHARACTER.source}{1,3})?$`);
+/** After this many tries, the name's hash takes the place of all but two of its letters. */
+const PLAIN_ATTEMPTS = 4;
+
+export const isShortName = (name: string): boolean => SHORT_NAME.test(name);
+
+/** A candidate for the 8.3 form of a name. The first attempt is 1. */
+export function shortNameOf(name: string, attempt: number): string {
+  const [, stem, extension = ''] = /^\.*(.*?)(?:\.([^.]*))?$/s.exec(name) as string[];
+  const squeeze = (text: string): string =>
+    [...text.replace(/[. ]/g, '')].map((each) => (SHORT_CHARACTER.test(each) ? each.toUpperCase() : '_')).join('');
+  const hash = [...name].reduce((sum, each) => (37 * sum + each.charCodeAt(0)) % 0x10000, 0);
+  const isPlain = attempt <= PLAIN_ATTEMPTS;
+  const start = isPlain ? squeeze(stem) : squeeze(stem).slice(0, 2) + hash.toString(16).toUpperCase().padStart(4, '0');
+  const tail = `~${isPlain ? attempt : attempt - PLAIN_ATTEMPTS}`;
+  return `${start.slice(0, 8 - tail.length)}${tail}.${squeeze(extension).slice(0, 3)}`.replace(/\.$/, '');
+}

@@ -1,5 +1,6 @@
 // The host's files, through the sandbox. Only regular files and folders exist for a guest.
 import * as fs from 'node:fs';
+import { dirname } from 'node:path';
 import type { HostEntry, HostFailure, HostFiles, HostResult } from '../../kernel/io/host.js';
 import { SharedPositions } from './inherited-files.js';
 import type { Sandbox } from './sandbox.js';
@@ -128,6 +129,12 @@ export function createNodeFiles(sandbox: Sandbox): HostFiles {
     else fs.unlinkSync(real);
   }
 
+  function checkRemove(path: string): HostResult {
+    const real = sandbox.entry(path, true);
+    fs.accessSync(dirname(real), fs.constants.W_OK);
+    return fs.lstatSync(real).isDirectory() && fs.readdirSync(real).length > 0 ? { error: 'not-empty' } : undefined;
+  }
+
   return {
     mounts: () => sandbox.mounts.map(({ path, mode }) => ({ path, mode })),
     stat: (path) => attempt(() => describe(sandbox.target(path, false))),
@@ -141,6 +148,8 @@ export function createNodeFiles(sandbox: Sandbox): HostFiles {
     append: (descriptor, data) => perform(() => append(descriptor, data)),
     makeDirectory: (path) => perform(() => fs.mkdirSync(sandbox.entry(path, true))),
     remove: (path) => perform(() => remove(path)),
+    checkRemove: (path) => attempt(() => checkRemove(path)),
+    link: (from, to) => perform(() => fs.linkSync(sandbox.target(from, true), sandbox.entry(to, true))),
     rename: (from, to) => attempt(() => rename(sandbox, from, to)),
     change: (path, changes) => perform(() => change(sandbox.target(path, true), changes)),
   };

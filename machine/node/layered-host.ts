@@ -15,11 +15,13 @@ export function layerHosts(upper: Host, lower: Host): Host {
     <Rest extends unknown[]>(call: (descriptor: number, ...rest: Rest) => ReturnType<Host['write']>) =>
     (descriptor: number, ...rest: Rest): ReturnType<Host['write']> =>
       descriptor >= UPPER ? { error: 'denied' } : call(descriptor, ...rest);
-  const { makeDirectory, remove, rename, change } = lower;
+  const { makeDirectory, remove, checkRemove, link, rename, change } = lower;
   return {
     ...upper,
     makeDirectory,
     remove,
+    checkRemove,
+    link,
     rename,
     change,
     mounts() {

@@ -1,6 +1,9 @@
 // Copying, restricting, impersonating and testing tokens.
 
+import { FSCTL_PIPE_IMPERSONATE } from '../../../kernel/io/constants.js';
 import { PRIVILEGE_SET } from '../../../kernel/layouts/index.js';
+import { IO_STATUS_BLOCK } from '../../../kernel/layouts/io.js';
+
 import { CURRENT_THREAD } from '../../../kernel/ob/constants.js';
 import { allow } from '../../../kernel/rtl/acl.js';
 import { encodeDescriptor } from '../../../kernel/rtl/descriptor.js';
@@ -123,6 +126,9 @@ export const tokens: Declaration[] = [
       ? impersonateCopy(call, token, se.Level.Impersonation)
       : setThreadToken(call, token);
   }),
+  boolean('BOOL ImpersonateNamedPipeClient(HANDLE hNamedPipe)', (call, pipe) =>
+    nt.NtFsControlFile(call, pipe, 0, 0, 0, call.local(IO_STATUS_BLOCK), FSCTL_PIPE_IMPERSONATE, 0, 0, 0, 0),
+  ),
   boolean('BOOL RevertToSelf()', (call) => setThreadToken(call, 0)),
   boolean('BOOL SetThreadToken(_In_opt_ PHANDLE Thread, HANDLE Token)', (call, thread, token) =>
     setThreadToken(call, token, thread.isAbsent ? CURRENT_THREAD : thread.value),

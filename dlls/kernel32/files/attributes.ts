@@ -1,25 +1,20 @@
 // Sizes, times, attributes and the other facts about a file, by name or by handle.
-import { FILE_WRITE_ATTRIBUTES, FileClass } from '../../../kernel/io/constants.js';
-import type { FileStatus } from '../../../kernel/io/disk/node.js';
-import { File } from '../../../kernel/io/file.js';
-import { setFileAttributes, statFile } from '../../../kernel/io/operations.js';
-import { resolvePath } from '../../../kernel/io/path.js';
-import { NtError, Win32Error } from '../../../kernel/rtl/errors.js';
-import { STATUS_SUCCESS } from '../../../kernel/rtl/status.js';
-import { layout } from '../../../kernel/rtl/struct.js';
-import { ERROR_HANDLE_EOF, ERROR_INVALID_PARAMETER, ERROR_SUCCESS } from '../../../kernel/rtl/winerror.js';
-import {
-  diskFile,
-  queryDirectory,
-  queryFile,
-  statusOf,
-  VOLUME_SERIAL_NUMBER,
-} from '../../../kernel/services/files/information.js';
-import { setFile, timeToSet } from '../../../kernel/services/files/set-information.js';
-import { type Call, type Declaration, stdcall } from '../../api/index.js';
-import { fileName } from './text.js';
+import * as io from '../../../kernel/io/constants.js';
+import { FileClass } from '../../../kernel/io/constants.js';
+import * as layouts from '../../../kernel/layouts/io.js';
+import type { Cell } from '../../../kernel/rtl/cell.js';
+import { Win32Error } from '../../../kernel/rtl/errors.js';
+import { dosDeviceIn } from '../../../kernel/rtl/paths.js';
+import { layout, type ViewOf } from '../../../kernel/rtl/struct.js';
+import * as error from '../../../kernel/rtl/winerror.js';
+import { type Call, type Declaration, nt, type Routine, stdcall } from '../../api/index.js';
+import { openPath, pathAttributes } from '../../ntdll/files/paths.js';
+import { withHandle } from '../../ntdll/rtl/answers.js';
+import { queryFile, queryVolume, setFile } from './native.js';
+import { byName, type Name } from './text.js';
 
 const INVALID = { failure: 0xffffffff };
+export const LABEL_ROOM = 64;
 
 /** FILETIMEs are aligned to four bytes only. */
 const ATTRIBUTES_AND_TIMES = {
@@ -43,140 +38,127 @@ const BY_HANDLE_FILE_INFORMATION = layout('_BY_HANDLE_FILE_INFORMATION', 0x34, {
   nFileIndexLow: [0x30, 'Uint4B'],
 });
 
-/** By FILE_INFO_BY_HANDLE_CLASS. Each directory class is followed by the one that restarts it. */
-const QUERY_CLASSES: Partial<Record<number, FileClass>> = {
-  0: FileClass.Basic,
-  1: FileClass.Standard,
-  2: FileClass.Name,
-  7: FileClass.Stream,
-  9: FileClass.AttributeTag,
-  17: FileClass.Alignment,
-  18: FileClass.Id,
-};
-const DIRECTORY_CLASSES: Partial<Record<number, FileClass>> = {
-  10: FileClass.IdBothDirectory,
-  14: FileClass.FullDirectory,
-};
-const SET_CLASSES: Partial<Record<number, FileClass>> = {
-  0: FileClass.Basic,
-  3: FileClass.Rename,
-  4: FileClass.Disposition,
-  5: FileClass.Allocation,
-  6: FileClass.EndOfFile,
-};
+type Facts = ViewOf<typeof layouts.FILE_NETWORK_OPEN_INFORMATION>;
 
-const highHalf = (size: number): number => Math.floor(size / 2 ** 32);
+const highHalf = (value: bigint): number => Number(value >> 32n);
+const lowHalf = (value: bigint): number => Number(BigInt.asUintN(32, value));
 
-export function attributeData(status: FileStatus): Partial<ReturnType<typeof WIN32_FILE_ATTRIBUTE_DATA.at>> {
+export function attributeData(facts: Facts): Partial<ViewOf<typeof WIN32_FILE_ATTRIBUTE_DATA>> {
   return {
-    dwFileAttributes: status.attributes,
-    ftCreationTime: status.creationTime,
-    ftLastAccessTime: status.accessTime,
-    ftLastWriteTime: status.writeTime,
-    nFileSizeHigh: highHalf(status.size),
-    nFileSizeLow: status.size >>> 0,
+    dwFileAttributes: facts.FileAttributes,
+    ftCreationTime: facts.CreationTime,
+    ftLastAccessTime: facts.LastAccessTime,
+    ftLastWriteTime: facts.LastWriteTime,
+    nFileSizeHigh: highHalf(facts.EndOfFile),
+    nFileSizeLow: lowHalf(facts.EndOfFile),
   };
 }
 
-const statusByHandle = ({ handles }: Call, handle: number): FileStatus => statusOf(handles.get(handle, File));
-
-function returnSize(call: Call, { size }: FileStatus, high: number): number {
-  call.output(high, highHalf(size));
-  if (size >>> 0 === INVALID.failure) call.lastError = ERROR_SUCCESS;
-  return size >>> 0;
+/** A reserved name passes for an empty file, which is how programs test for its directory. */
+export function* factsByName(call: Call, name: Name): Routine<Facts> {
+  const object = yield* pathAttributes(call, name ?? '');
+  const facts = call.local(layouts.FILE_NETWORK_OPEN_INFORMATION, { FileAttributes: io.FILE_ATTRIBUTE_ARCHIVE });
+  if (!dosDeviceIn(name ?? '')) yield* nt.NtQueryFullAttributesFile(call, object, facts);
+  return facts;
 }
 
-function queryByClass(call: Call, handle: number, which: number, address: number, size: number): boolean {
-  const directoryKind = DIRECTORY_CLASSES[which & ~1];
-  const kind = directoryKind ?? QUERY_CLASSES[which];
-  if (kind === undefined) throw new Win32Error(ERROR_INVALID_PARAMETER);
-  const answer = directoryKind
-    ? queryDirectory(call, handle, { kind, address, size, restart: which % 2 === 1 })
-    : queryFile(call, handle, kind, address, size);
-  if (answer.status !== STATUS_SUCCESS) throw new NtError(answer.status);
-  if (answer.size === 0) throw new Win32Error(ERROR_HANDLE_EOF);
-  return true;
+const standardOf = (call: Call, handle: number) =>
+  queryFile(call, handle, FileClass.Standard, layouts.FILE_STANDARD_INFORMATION);
+
+export const setAttributes = (call: Call, handle: number, value: number): Routine<boolean> =>
+  setFile(call, handle, FileClass.Basic, layouts.FILE_BASIC_INFORMATION, {
+    FileAttributes: (value & io.SETTABLE_ATTRIBUTES) | io.FILE_ATTRIBUTE_NORMAL,
+  });
+
+function returnSize(call: Call, size: bigint, high: Cell): number {
+  high.value = highHalf(size);
+  if (lowHalf(size) === INVALID.failure) call.lastError = error.ERROR_SUCCESS;
+  return lowHalf(size);
 }
 
 export const attributes: Declaration[] = [
-  stdcall(
+  byName(
     'DWORD GetFileAttributes[AW](LPCTSTR lpFileName)',
-    (call, name) => statFile(call.thread, fileName(call, name)).attributes,
+    function* (call, name) {
+      if (dosDeviceIn(name ?? '')) return (yield* factsByName(call, name)).FileAttributes;
+      const basic = call.local(layouts.FILE_BASIC_INFORMATION);
+      yield* nt.NtQueryAttributesFile(call, yield* pathAttributes(call, name ?? ''), basic);
+      return basic.FileAttributes;
+    },
     INVALID,
   ),
-  stdcall(
+  byName(
     'BOOL GetFileAttributesEx[AW](LPCTSTR lpFileName, DWORD fInfoLevelId, LPVOID lpFileInformation)',
-    (call, name, level, address) => {
-      if (level !== 0) throw new Win32Error(ERROR_INVALID_PARAMETER);
-      WIN32_FILE_ATTRIBUTE_DATA.initialize(
-        call.memory,
-        address,
-        attributeData(statFile(call.thread, fileName(call, name))),
-      );
+    function* (call, name, level, address) {
+      if (level !== 0) throw new Win32Error(error.ERROR_INVALID_PARAMETER);
+      WIN32_FILE_ATTRIBUTE_DATA.initialize(call.memory, address, attributeData(yield* factsByName(call, name)));
       return true;
     },
   ),
-  stdcall('BOOL SetFileAttributes[AW](LPCTSTR lpFileName, DWORD dwFileAttributes)', (call, name, value) => {
-    setFileAttributes(call.thread, fileName(call, name), value);
-    return true;
-  }),
-  stdcall(
-    'DWORD GetCompressedFileSize[AW](LPCTSTR lpFileName, LPDWORD lpFileSizeHigh)',
-    (call, name, high) => returnSize(call, statFile(call.thread, fileName(call, name)), high),
+  byName('BOOL SetFileAttributes[AW](LPCTSTR lpFileName, DWORD dwFileAttributes)', (call, name, value) =>
+    withHandle(call, openPath(call, name ?? '', io.FILE_WRITE_ATTRIBUTES), (handle) =>
+      setAttributes(call, handle, value),
+    ),
+  ),
+  byName(
+    'DWORD GetCompressedFileSize[AW](LPCTSTR lpFileName, _Out_opt_ LPDWORD lpFileSizeHigh)',
+    function* (call, name, high) {
+      return returnSize(call, (yield* factsByName(call, name)).EndOfFile, high);
+    },
     INVALID,
   ),
   stdcall(
-    'DWORD GetFileSize(HANDLE hFile, LPDWORD lpFileSizeHigh)',
-    (call, handle, high) => returnSize(call, statusByHandle(call, handle), high),
+    'DWORD GetFileSize(HANDLE hFile, _Out_opt_ LPDWORD lpFileSizeHigh)',
+    function* (call, handle, high) {
+      return returnSize(call, (yield* standardOf(call, handle)).EndOfFile, high);
+    },
     INVALID,
   ),
-  stdcall('BOOL GetFileSizeEx(HANDLE hFile, PLARGE_INTEGER lpFileSize)', (call, handle, result) => {
-    call.memory.setU64(result, BigInt(statusByHandle(call, handle).size));
+  stdcall('BOOL GetFileSizeEx(HANDLE hFile, _Out_ PLARGE_INTEGER lpFileSize)', function* (call, handle, size) {
+    size.value = (yield* standardOf(call, handle)).EndOfFile;
     return true;
   }),
   stdcall(
-    'BOOL GetFileTime(HANDLE hFile, LPFILETIME lpCreationTime, LPFILETIME lpLastAccessTime, LPFILETIME lpLastWriteTime)',
-    (call, handle, ...pointers) => {
-      const { creationTime, accessTime, writeTime } = statusByHandle(call, handle);
-      for (const [index, time] of [creationTime, accessTime, writeTime].entries())
-        if (pointers[index]) call.memory.setU64(pointers[index], time);
+    `BOOL GetFileTime(HANDLE hFile, _Out_opt_ PLONGLONG lpCreationTime, _Out_opt_ PLONGLONG lpLastAccessTime,
+      _Out_opt_ PLONGLONG lpLastWriteTime)`,
+    function* (call, handle, creation, access, write) {
+      const basic = yield* queryFile(call, handle, FileClass.Basic, layouts.FILE_BASIC_INFORMATION);
+      creation.value = basic.CreationTime;
+      access.value = basic.LastAccessTime;
+      write.value = basic.LastWriteTime;
       return true;
     },
   ),
   stdcall(
-    'BOOL SetFileTime(HANDLE hFile, FILETIME* lpCreationTime, FILETIME* lpLastAccessTime, FILETIME* lpLastWriteTime)',
-    (call, handle, ...pointers) => {
-      const [creationTime, accessTime, writeTime] = pointers.map((each) =>
-        timeToSet(each ? call.memory.i64(each) : 0n),
-      );
-      diskFile(call, handle, FILE_WRITE_ATTRIBUTES).setTimes({ creationTime, accessTime, writeTime });
-      return true;
-    },
+    `BOOL SetFileTime(HANDLE hFile, _In_opt_ PLONGLONG lpCreationTime, _In_opt_ PLONGLONG lpLastAccessTime,
+      _In_opt_ PLONGLONG lpLastWriteTime)`,
+    (call, handle, creation, access, write) =>
+      setFile(call, handle, FileClass.Basic, layouts.FILE_BASIC_INFORMATION, {
+        CreationTime: creation.value,
+        LastAccessTime: access.value,
+        LastWriteTime: write.value,
+      }),
   ),
   stdcall(
     'BOOL GetFileInformationByHandle(HANDLE hFile, LPBY_HANDLE_FILE_INFORMATION lpFileInformation)',
-    (call, handle, address) => {
-      const status = statusByHandle(call, handle);
+    function* (call, handle, address) {
+      const volume = yield* queryVolume(
+        call,
+        handle,
+        io.VolumeClass.Volume,
+        layouts.FILE_FS_VOLUME_INFORMATION,
+        LABEL_ROOM,
+      );
+      const facts = yield* queryFile(call, handle, FileClass.NetworkOpen, layouts.FILE_NETWORK_OPEN_INFORMATION);
+      const { FileId } = yield* queryFile(call, handle, FileClass.Internal, layouts.FILE_INTERNAL_INFORMATION);
       BY_HANDLE_FILE_INFORMATION.initialize(call.memory, address, {
-        ...attributeData(status),
-        dwVolumeSerialNumber: VOLUME_SERIAL_NUMBER,
-        nNumberOfLinks: 1,
-        nFileIndexLow: status.id,
+        ...attributeData(facts),
+        dwVolumeSerialNumber: volume.VolumeSerialNumber,
+        nNumberOfLinks: (yield* standardOf(call, handle)).NumberOfLinks,
+        nFileIndexHigh: highHalf(FileId),
+        nFileIndexLow: lowHalf(FileId),
       });
       return true;
     },
-  ),
-  stdcall(
-    'BOOL GetFileInformationByHandleEx(HANDLE hFile, DWORD FileInformationClass, LPVOID lpFileInformation, DWORD dwBufferSize)',
-    queryByClass,
-    { probes: true },
-  ),
-  stdcall(
-    'BOOL SetFileInformationByHandle(HANDLE hFile, DWORD FileInformationClass, LPVOID lpFileInformation, DWORD dwBufferSize)',
-    (call, handle, which, address, size) => {
-      setFile(call, handle, SET_CLASSES[which] ?? 0, { address, size }, (name) => resolvePath(call.process, name));
-      return true;
-    },
-    { probes: true },
   ),
 ];

@@ -1,96 +1,56 @@
 // Watching a directory for changes.
-import { ByteWriter } from '../../../images/bytes.js';
 import * as io from '../../../kernel/io/constants.js';
-import type { DiskFile } from '../../../kernel/io/disk/disk-file.js';
-import type { Change } from '../../../kernel/io/disk/watch.js';
-import { type Irp, NO_BYTES } from '../../../kernel/io/irp.js';
-import { createFile } from '../../../kernel/io/operations.js';
-import { NtError } from '../../../kernel/rtl/errors.js';
-import { STATUS_PENDING, STATUS_SUCCESS } from '../../../kernel/rtl/status.js';
-import { WIDE } from '../../../kernel/rtl/strings.js';
-import { struct } from '../../../kernel/rtl/struct.js';
-import { diskFile } from '../../../kernel/services/files/information.js';
-import { type Declaration, type Result, stdcall } from '../../api/index.js';
-import { RETURNS_HANDLE } from './create.js';
-import { runRequest, runWithRoutine } from './overlapped.js';
-import { fileName } from './text.js';
+import { SYNCHRONIZE } from '../../../kernel/ob/constants.js';
+import { STATUS_PENDING } from '../../../kernel/rtl/status.js';
+import { type Call, type Declaration, data, internal, nt, type Routine, stdcall, succeeds } from '../../api/index.js';
+import { pathAttributes } from '../../ntdll/files/paths.js';
+import { PROBES } from '../../results.js';
+import { close, orElse, RETURNS_HANDLE, statusBlock, unless } from './native.js';
+import { request, requestWithRoutine, type Start } from './overlapped.js';
+import { byName } from './text.js';
 
-/** The name follows. */
-const FILE_NOTIFY_INFORMATION = struct('_FILE_NOTIFY_INFORMATION', {
-  NextEntryOffset: 'Uint4B',
-  Action: 'Uint4B',
-  FileNameLength: 'Uint4B',
-});
+/** Any valid filter: only an open's first request decides what is watched. */
+const SAME_FILTER = 1;
+/** Where the requests that nobody reads report. It outlasts them all. */
+const UNREAD_BLOCK = 'BaseChangeStatusBlock';
 
-/** Nothing, if it does not all fit: the guest must then list the directory. */
-function encodeChanges(changes: Change[], capacity: number): Uint8Array {
-  const writer = new ByteWriter();
-  for (const [index, { action, name }] of changes.entries()) {
-    const entry = writer.reserve(FILE_NOTIFY_INFORMATION.size);
-    writer.append(WIDE.encode(name));
-    if (writer.position > capacity) return NO_BYTES;
-    writer.setU32(entry + FILE_NOTIFY_INFORMATION.offsetOf('Action'), action);
-    writer.setU32(entry + FILE_NOTIFY_INFORMATION.offsetOf('FileNameLength'), 2 * name.length);
-    if (index < changes.length - 1) writer.setU32(entry, writer.align(4) - entry);
-  }
-  return writer.finish();
-}
-
-/** One request waits at a time; a newer one cancels it. */
-function startWatching(irp: Irp, file: DiskFile, filter: number, seesSubtree: boolean, capacity: number): void {
-  const watch = file.watchChanges(filter, seesSubtree);
-  for (const earlier of [...file.pending]) earlier.cancel();
-  watch.onChange = () => irp.isPending && irp.complete(STATUS_SUCCESS, encodeChanges(watch.take(), capacity));
-  if (watch.hasNews) watch.onChange();
-}
-
-/** Unlike the other overlapped calls, this one reports a pending request as success. */
-function isStarted(run: () => Result): Result {
-  try {
-    return run();
-  } catch (error) {
-    if (error instanceof NtError && error.status === STATUS_PENDING) return true;
-    throw error;
-  }
-}
+/** With no buffer, the request only signals the handle. */
+const arm = (call: Call, handle: number, filter: number, seesSubtree: boolean): Routine<boolean> =>
+  succeeds(
+    nt.NtNotifyChangeDirectoryFile(call, handle, 0, 0, 0, call.address(UNREAD_BLOCK), null, 0, filter, seesSubtree),
+  );
 
 export const changes: Declaration[] = [
+  internal(data(UNREAD_BLOCK, 16)),
+  // Unlike the other overlapped calls, this one reports a pending request as success.
   stdcall(
     `BOOL ReadDirectoryChangesW(HANDLE hDirectory, LPVOID lpBuffer, DWORD nBufferLength, BOOL bWatchSubtree,
-      DWORD dwNotifyFilter, LPDWORD lpBytesReturned, LPOVERLAPPED lpOverlapped,
+      DWORD dwNotifyFilter, _Out_opt_ LPDWORD lpBytesReturned, LPOVERLAPPED lpOverlapped,
       LPOVERLAPPED_COMPLETION_ROUTINE lpCompletionRoutine)`,
     (call, handle, buffer, capacity, seesSubtree, filter, count, overlapped, routine) => {
-      const file = diskFile(call, handle, io.FILE_LIST_DIRECTORY);
-      const request = { file, buffer, start: (irp: Irp) => startWatching(irp, file, filter, seesSubtree, capacity) };
-      if (overlapped && routine) return runWithRoutine(call, request, overlapped, routine);
-      return isStarted(() => runRequest(call, request, overlapped, count));
+      const start: Start = (...notification) =>
+        nt.NtNotifyChangeDirectoryFile(call, handle, ...notification, buffer, capacity, filter, seesSubtree);
+      if (overlapped && routine) return requestWithRoutine(call, overlapped, routine, start);
+      return succeeds(unless(request(call, handle, overlapped, count, start), STATUS_PENDING));
     },
-    { probes: true },
+    PROBES,
   ),
-  stdcall(
+  byName(
     'HANDLE FindFirstChangeNotification[AW](LPCTSTR lpPathName, BOOL bWatchSubtree, DWORD dwNotifyFilter)',
-    (call, name, seesSubtree, filter) => {
-      const { handle } = createFile(call.thread, fileName(call, name), {
-        access: io.FILE_LIST_DIRECTORY,
-        share: io.FILE_SHARE_ALL,
-        disposition: io.Disposition.Open,
-        options: io.FILE_DIRECTORY_FILE,
-      });
-      const file = diskFile(call, handle);
-      file.setSignalled(false);
-      file.watchChanges(filter, seesSubtree).onChange = () => file.setSignalled(true);
+    function* (call, name, seesSubtree, filter) {
+      const [result, object] = [call.cell('HANDLE'), yield* pathAttributes(call, name ?? '')];
+      const access = io.FILE_LIST_DIRECTORY | SYNCHRONIZE;
+      yield* nt.NtOpenFile(call, result, access, object, statusBlock(call), io.FILE_SHARE_ALL, io.FILE_DIRECTORY_FILE);
+      const handle = result.value;
+      yield* orElse(arm(call, handle, filter, seesSubtree), () => close(call, handle));
       return handle;
     },
     RETURNS_HANDLE,
   ),
-  stdcall('BOOL FindNextChangeNotification(HANDLE hChangeHandle)', (call, handle) => {
-    const file = diskFile(call, handle);
-    // What changed after the first change, while nobody was waiting, signals it again.
-    file.setSignalled(file.watchChanges(0, false).take().length > 1);
-    return true;
-  }),
-  stdcall('BOOL FindCloseChangeNotification(HANDLE hChangeHandle)', ({ handles }, handle) => {
-    handles.close(handle);
-    return true;
-  }),
+  stdcall('BOOL FindNextChangeNotification(HANDLE hChangeHandle)', (call, handle) =>
+    arm(call, handle, SAME_FILTER, false),
+  ),
+  stdcall('BOOL FindCloseChangeNotification(HANDLE hChangeHandle)', (call, handle) =>
+    succeeds(nt.NtClose(call, handle)),
+  ),
 ];

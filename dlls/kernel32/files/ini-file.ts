@@ -1,5 +1,5 @@
 // The text of an .ini file. A change touches only its own lines, so comments and layout stay.
-import { foldCase } from '../../../kernel/io/path.js';
+import { foldCase } from '../../../kernel/rtl/strings.js';
 
 const sectionName = (line: string): string | undefined => /^\s*\[([^\]]*)/.exec(line)?.[1].trim();
 const isEntry = (line: string): boolean => /^\s*[^\s;]/.test(line);

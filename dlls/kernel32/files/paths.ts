@@ -1,29 +1,44 @@
-// Path names: full, long, short, final and temporary ones, and the current and system directories.
-
-import { Disposition } from '../../../kernel/io/constants.js';
-import { setCurrentDirectory, statFile, withFile } from '../../../kernel/io/operations.js';
-import * as path from '../../../kernel/io/path.js';
-import { Win32Error } from '../../../kernel/rtl/errors.js';
+// Path names: full, long, short and temporary ones, and the current and system directories.
+import * as io from '../../../kernel/io/constants.js';
+import type { Cell } from '../../../kernel/rtl/cell.js';
+import { NtError, Win32Error } from '../../../kernel/rtl/errors.js';
+import * as path from '../../../kernel/rtl/paths.js';
+import { STATUS_DELETE_PENDING } from '../../../kernel/rtl/status.js';
+import { ANSI } from '../../../kernel/rtl/strings.js';
 import * as error from '../../../kernel/rtl/winerror.js';
-import { diskFile } from '../../../kernel/services/files/information.js';
-import { devicePath } from '../../../kernel/services/files/names.js';
-import { type Call, type Declaration, stdcall } from '../../api/index.js';
+import {
+  type Call,
+  type Declaration,
+  INVALID_HANDLE_VALUE,
+  kernel32,
+  ntdll,
+  type Routine,
+  stdcall,
+} from '../../api/index.js';
 import { getVariable } from '../../ntdll/environment/variables.js';
-import { filePartOf } from '../../ntdll/files/paths.js';
+import { attributesOfPath, currentDirectory, filePartOf, fullPathFor, resolvePath } from '../../ntdll/files/paths.js';
 import { alwaysFails } from '../../results.js';
+import { factsByName } from './attributes.js';
+import { Creation } from './create.js';
+import { findFirst } from './find.js';
+import { close } from './native.js';
 import { searchPath } from './search-path.js';
-import { fileName, outgoingName, returnName } from './text.js';
+import { byName, fileName, type Name, outgoingName, returnName } from './text.js';
 
-const VOLUME_NAME_GUID = 0x1;
-const VOLUME_NAME_NT = 0x2;
-const VOLUME_NAME_NONE = 0x4;
 const LAST_UNIQUE = 0xffff;
 /** What a temporary file's name may add to its directory's. */
 const TEMP_NAME_ROOM = 14;
+/** The part of a path that is in no directory. */
+const ROOT = /^(?:[\\/]{2}[.?][\\/][^\\/]*|[\\/]{2}[^\\/]*[\\/][^\\/]*|[a-z]:)?/i;
 
-function returnPath(call: Call, buffer: number, capacity: number, name: string, filePart: number): number {
+/** The search for a free name goes on from the last, so that many names do not take quadratic time. */
+class TempNames {
+  last = 0;
+}
+
+function returnPath(call: Call, buffer: number, capacity: number, name: string, filePart: Cell): number {
   const length = returnName(call, buffer, capacity, name);
-  if (length === name.length) call.output(filePart, filePartOf(name, buffer, call.text.unit));
+  if (length === name.length) filePart.value = filePartOf(name, buffer, call.text.unit);
   return length;
 }
 
@@ -31,69 +46,68 @@ function tempPath({ process }: Call): string {
   const [directory = path.SYSTEM_ROOT] = ['TMP', 'TEMP', 'USERPROFILE'].flatMap(
     (name) => getVariable(process, name) || [],
   );
-  return path.joinPath(path.resolvePath(process, directory), '');
+  return path.joinPath(resolvePath(process, directory), '');
 }
 
-function tempFileName(call: Call, directory: string, prefix: string, unique: number): { name: string; number: number } {
-  const { kernel, process, thread } = call;
-  if (directory.length > path.MAX_PATH - TEMP_NAME_ROOM) throw new Win32Error(error.ERROR_BUFFER_OVERFLOW);
-  if (!kernel.io.isDirectory(path.resolvePath(process, directory))) throw new Win32Error(error.ERROR_DIRECTORY);
-  for (let number = unique || 1; number <= LAST_UNIQUE; number++) {
-    const name = path.joinPath(directory, `${prefix.slice(0, 3)}${number.toString(16).toUpperCase()}.tmp`);
-    if (unique === 0 && kernel.io.find(path.resolvePath(process, name))) continue;
-    if (unique === 0) withFile(thread, name, { access: 0, disposition: Disposition.Create }, () => {});
-    return { name, number };
+function* createTempFile(call: Call, nameFor: (number: number) => string): Routine<number> {
+  const names = call.process.state(TempNames);
+  for (let tries = 0; tries < LAST_UNIQUE; tries++) {
+    const number = (names.last % LAST_UNIQUE) + 1;
+    names.last = number;
+    const handle = yield* kernel32.CreateFileW(call, nameFor(number), 0, 0, null, Creation.CreateNew, 0, null);
+    if (handle !== INVALID_HANDLE_VALUE) {
+      yield* close(call, handle);
+      return number;
+    }
+    const code = call.lastError;
+    // A name that is about to be deleted is refused as a directory that cannot be written is.
+    const isDying = code === error.ERROR_ACCESS_DENIED && call.thread.teb.LastStatusValue === STATUS_DELETE_PENDING;
+    if (code !== error.ERROR_FILE_EXISTS && !isDying) break;
   }
-  throw new Win32Error(error.ERROR_FILE_EXISTS);
+  throw new Win32Error(call.lastError);
 }
 
-/** There are no short names, so a path that exists is its own long and short form. */
-function returnExisting(call: Call, name: string | null, buffer: number, capacity: number): number {
-  if (name === null) throw new Win32Error(error.ERROR_INVALID_PARAMETER);
-  statFile(call.thread, fileName(call, name));
-  return returnName(call, buffer, capacity, fileName(call, name));
-}
-
-function finalPath(full: string, flags: number): string {
-  if (flags & VOLUME_NAME_GUID) throw new Win32Error(error.ERROR_PATH_NOT_FOUND);
-  if (flags & VOLUME_NAME_NT) return devicePath(full);
-  return flags & VOLUME_NAME_NONE ? full.slice(2) : `\\\\?\\${full}`;
-}
+/** Spells each name of a path as its directory has it, in the long or the short form. */
+const respell = (isShort: boolean) =>
+  function* (call: Call, given: Name, buffer: number, capacity: number): Routine<number> {
+    if (given === null) throw new Win32Error(error.ERROR_INVALID_PARAMETER);
+    const name = fileName(call, given);
+    yield* factsByName(call, name);
+    let result = ROOT.exec(name)?.[0] ?? '';
+    for (const part of name.slice(result.length).split(/([\\/]+)/)) {
+      const isKept = /^([\\/]*|\.\.?)$/.test(part) || (isShort ? path.isShortName(part) : !part.includes('~'));
+      const { directory, found } = isKept ? {} : yield* call.scoped(() => findFirst(call, result + part));
+      if (directory) yield* close(call, directory);
+      result += found ? (isShort && found.shortName) || found.name : part;
+    }
+    return returnName(call, buffer, capacity, result);
+  };
 
 export const paths: Declaration[] = [
   stdcall('DWORD GetCurrentDirectory[AW](DWORD nBufferLength, LPTSTR lpBuffer)', (call, capacity, buffer) =>
-    returnName(call, buffer, capacity, path.currentDirectory(call.process)),
+    returnName(call, buffer, capacity, currentDirectory(call.process)),
   ),
-  stdcall('BOOL SetCurrentDirectory[AW](LPCTSTR lpPathName)', (call, name) => {
-    setCurrentDirectory(call.thread, name ? fileName(call, name) : '');
+  byName('BOOL SetCurrentDirectory[AW](LPCTSTR lpPathName)', function* (call, name) {
+    const status = yield* ntdll.RtlSetCurrentDirectory_U(call, name ?? '');
+    if (status) throw new NtError(status >>> 0);
     return true;
   }),
   stdcall(
-    'DWORD GetFullPathName[AW](LPCTSTR lpFileName, DWORD nBufferLength, LPTSTR lpBuffer, LPTSTR* lpFilePart)',
+    `DWORD GetFullPathName[AW](LPCTSTR lpFileName, DWORD nBufferLength, LPTSTR lpBuffer,
+      _Out_opt_ LPTSTR* lpFilePart)`,
     (call, name, capacity, buffer, filePart) => {
       if (!name?.trim()) throw new Win32Error(error.ERROR_INVALID_NAME);
-      return returnPath(
-        call,
-        buffer,
-        capacity,
-        path.fullPath(fileName(call, name), path.currentDirectory(call.process)),
-        filePart,
-      );
+      return returnPath(call, buffer, capacity, fullPathFor(call.process, fileName(call, name)), filePart);
     },
   ),
-  stdcall('DWORD GetLongPathName[AW](LPCTSTR lpszShortPath, LPTSTR lpszLongPath, DWORD cchBuffer)', returnExisting),
-  stdcall('DWORD GetShortPathName[AW](LPCTSTR lpszLongPath, LPTSTR lpszShortPath, DWORD cchBuffer)', returnExisting),
-  stdcall(
-    'DWORD GetFinalPathNameByHandle[AW](HANDLE hFile, LPTSTR lpszFilePath, DWORD cchFilePath, DWORD dwFlags)',
-    (call, handle, buffer, capacity, flags) =>
-      returnName(call, buffer, capacity, finalPath(diskFile(call, handle).path, flags)),
-  ),
+  stdcall('DWORD GetLongPathName[AW](LPCTSTR lpszShortPath, LPTSTR lpszLongPath, DWORD cchBuffer)', respell(false)),
+  stdcall('DWORD GetShortPathName[AW](LPCTSTR lpszLongPath, LPTSTR lpszShortPath, DWORD cchBuffer)', respell(true)),
   stdcall(
     `DWORD SearchPath[AW](LPCTSTR lpPath, LPCTSTR lpFileName, LPCTSTR lpExtension, DWORD nBufferLength,
-      LPTSTR lpBuffer, LPTSTR* lpFilePart)`,
-    (call, directories, name, extension, capacity, buffer, filePart) => {
+      LPTSTR lpBuffer, _Out_opt_ LPTSTR* lpFilePart)`,
+    function* (call, directories, name, extension, capacity, buffer, filePart) {
       if (!name?.trim()) throw new Win32Error(error.ERROR_INVALID_PARAMETER);
-      const found = searchPath(call.process, fileName(call, name), extension, directories);
+      const found = yield* searchPath(call, fileName(call, name), extension, directories);
       if (!found) throw new Win32Error(error.ERROR_FILE_NOT_FOUND);
       return returnPath(call, buffer, capacity, found, filePart);
     },
@@ -107,9 +121,15 @@ export const paths: Declaration[] = [
   ),
   stdcall(
     'UINT GetTempFileName[AW](LPCTSTR lpPathName, LPCTSTR lpPrefixString, UINT uUnique, LPTSTR lpTempFileName)',
-    (call, directory, prefix, unique, buffer) => {
-      const { name, number } = tempFileName(call, fileName(call, directory), prefix ?? '', unique & LAST_UNIQUE);
-      call.text.write(call.memory, buffer, outgoingName(call, name));
+    function* (call, given, prefix, unique, buffer) {
+      const directory = given ? fileName(call, given) : '\\';
+      if (directory.length > path.MAX_PATH - TEMP_NAME_ROOM) throw new Win32Error(error.ERROR_BUFFER_OVERFLOW);
+      if (!(((yield* attributesOfPath(call, directory)) ?? 0) & io.FILE_ATTRIBUTE_DIRECTORY))
+        throw new Win32Error(error.ERROR_DIRECTORY);
+      const nameFor = (number: number): string =>
+        path.joinPath(directory, `${prefix?.slice(0, 3) ?? ''}${number.toString(16).toUpperCase()}.tmp`);
+      const number = unique & LAST_UNIQUE || (yield* createTempFile(call, nameFor));
+      call.text.write(call.memory, buffer, outgoingName(call, nameFor(number)));
       return number;
     },
   ),
@@ -123,7 +143,19 @@ export const paths: Declaration[] = [
     returnName(call, buffer, capacity, path.SYSTEM_ROOT),
   ),
   stdcall(
-    'UINT GetSystemWow64Directory[AW](LPTSTR lpBuffer, UINT uSize)',
+    'UINT GetSystemWow64Directory[AW](_Ignored_ LPTSTR lpBuffer, _Ignored_ UINT uSize)',
     alwaysFails(error.ERROR_CALL_NOT_IMPLEMENTED),
+  ),
+  stdcall(
+    `BOOL CheckNameLegalDOS8Dot3[AW](LPCTSTR lpName, LPSTR lpOemName, DWORD OemNameSize,
+      _Out_opt_ PBOOL pbNameContainsSpaces, _Out_ PBOOL pbNameLegal)`,
+    (call, name, oem, capacity, hasSpaces, isLegal) => {
+      if (name === null) throw new Win32Error(error.ERROR_INVALID_PARAMETER);
+      const legal = /^\.\.?$/.test(name) || path.isShortName(name.replace(/(?<=[^.]) (?=[^.])/g, '_'));
+      isLegal.value = legal;
+      hasSpaces.value = legal && name.includes(' ');
+      if (legal && oem) ANSI.writeIfFits(call.memory, oem, capacity, name.toUpperCase());
+      return true;
+    },
   ),
 ];

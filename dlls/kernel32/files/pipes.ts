@@ -1,212 +1,207 @@
-// Anonymous and named pipes.
+// Making anonymous and named pipes, and the conversation over one.
 import * as io from '../../../kernel/io/constants.js';
-import { File } from '../../../kernel/io/file.js';
-import { PipeFile } from '../../../kernel/io/host-pipes.js';
-import { pipeName, resolvePath } from '../../../kernel/io/path.js';
-import { createPipe } from '../../../kernel/io/pipes/anonymous.js';
-import { PipeEnd } from '../../../kernel/io/pipes/pipe-end.js';
-import type { Routine } from '../../../kernel/ke/routine.js';
-import { GENERIC_READ, GENERIC_WRITE } from '../../../kernel/ob/constants.js';
-import { OBJ_INHERIT } from '../../../kernel/ob/handles.js';
-import { NtError, Win32Error } from '../../../kernel/rtl/errors.js';
-import { USER_NAME } from '../../../kernel/rtl/sid.js';
-import { STATUS_INVALID_DEVICE_REQUEST, STATUS_SUCCESS } from '../../../kernel/rtl/status.js';
-import { ERROR_INVALID_NAME, ERROR_INVALID_PARAMETER, ERROR_PATH_NOT_FOUND } from '../../../kernel/rtl/winerror.js';
-import { controlRequest, FSCTL_PIPE_LISTEN, FSCTL_PIPE_TRANSCEIVE } from '../../../kernel/services/files/control.js';
-import { setPipeMode } from '../../../kernel/services/files/set-information.js';
+import { FILE_PIPE_PEEK_BUFFER, FILE_PIPE_WAIT_FOR_BUFFER } from '../../../kernel/layouts/io.js';
+import * as rights from '../../../kernel/ob/constants.js';
+import type { Cell } from '../../../kernel/rtl/cell.js';
+import { Win32Error } from '../../../kernel/rtl/errors.js';
+import { pipeName } from '../../../kernel/rtl/paths.js';
+import { STATUS_BUFFER_OVERFLOW } from '../../../kernel/rtl/status.js';
+import { WIDE } from '../../../kernel/rtl/strings.js';
+import * as error from '../../../kernel/rtl/winerror.js';
 import {
   type Call,
   type Declaration,
-  milliseconds,
-  objectAttributes,
+  INVALID_HANDLE_VALUE,
+  kernel32,
+  nt,
+  orFail,
+  type Routine,
   stdcall,
-  withCreationResult,
 } from '../../api/index.js';
-import { FILE_FLAG_OVERLAPPED, RETURNS_HANDLE } from './create.js';
-import { runRequest } from './overlapped.js';
+import { nativeAttributes, openPath, pathAttributes, resolvePath } from '../../ntdll/files/paths.js';
+import { withBuffer, withHandle } from '../../ntdll/rtl/answers.js';
+import { PROBES } from '../../results.js';
+import { Creation, optionsFor } from './create.js';
+import { close, informationIn, orElse, RETURNS_HANDLE, secured, statusBlock, unless } from './native.js';
+import { request } from './overlapped.js';
+import { relativeTime } from './ports.js';
+import { byName, type Name } from './text.js';
 
+export const PIPE_NOWAIT = 0x1;
+export const PIPE_READMODE_MESSAGE = 0x2;
+export const PIPE_TYPE_MESSAGE = 0x4;
+export const PIPE_UNLIMITED_INSTANCES = 255;
 const PIPE_ACCESS_INBOUND = 0x1;
 const PIPE_ACCESS_OUTBOUND = 0x2;
+/** It is also WRITE_OWNER. */
 const FILE_FLAG_FIRST_PIPE_INSTANCE = 0x80000;
-const PIPE_NOWAIT = 0x1;
-const PIPE_READMODE_MESSAGE = 0x2;
-const PIPE_TYPE_MESSAGE = 0x4;
-const PIPE_SERVER_END = 0x1;
-const PIPE_UNLIMITED_INSTANCES = 255;
+const OPEN_MODE_RIGHTS = rights.WRITE_DAC | rights.WRITE_OWNER | rights.ACCESS_SYSTEM_SECURITY;
 const NMPWAIT_NOWAIT = 1;
 const DEFAULT_TIMEOUT_MS = 50;
-/** What a pipe of the host's says of itself. */
-const HOST_PIPE = { inQuota: 4096, outQuota: 4096, mostInstances: 1 };
+const DEFAULT_SIZE = 4096;
 
-function pipeOf({ handles }: Call, handle: number, access = 0): PipeFile {
-  const file = handles.get(handle, File, access);
-  if (file instanceof PipeFile) return file;
-  throw new NtError(STATUS_INVALID_DEVICE_REQUEST);
+const openRoot = (call: Call): Routine<number> => openPath(call, '\\\\.\\pipe\\', io.FILE_READ_ATTRIBUTES);
+
+type Buffers = [input: number | Uint8Array, inputSize: number, output: number, outputSize: number];
+
+export const controlPipe = (
+  call: Call,
+  handle: number,
+  code: number,
+  buffers: Buffers = [0, 0, 0, 0],
+  overlapped = 0,
+  count?: Cell,
+): Routine<boolean> =>
+  request(call, handle, overlapped, count, (...notification) =>
+    nt.NtFsControlFile(call, handle, ...notification, code, ...buffers),
+  );
+
+function* waitForPipe(call: Call, path: Name, timeout: number): Routine<boolean> {
+  const name = pipeName(resolvePath(call.process, path ?? ''));
+  if (!name) throw new Win32Error(error.ERROR_PATH_NOT_FOUND);
+  const size = FILE_PIPE_WAIT_FOR_BUFFER.size + 2 * name.length;
+  const { address } = FILE_PIPE_WAIT_FOR_BUFFER.initialize(call.memory, call.alloca(size), {
+    Timeout: relativeTime(timeout),
+    TimeoutSpecified: Number(timeout !== 0),
+    NameLength: 2 * name.length,
+  });
+  WIDE.write(call.memory, address + FILE_PIPE_WAIT_FOR_BUFFER.offsetOf('Name'), name);
+  return yield* withHandle(call, openRoot(call), (root) =>
+    controlPipe(call, root, io.FSCTL_PIPE_WAIT, [address, size, 0, 0]),
+  );
 }
-
-function nameOf({ process }: Call, path: string | null, failure = ERROR_PATH_NOT_FOUND): string {
-  const name = pipeName(resolvePath(process, path ?? ''));
-  if (!name) throw new Win32Error(path ? failure : ERROR_PATH_NOT_FOUND);
-  return name;
-}
-
-const waitForPipe = (call: Call, path: string | null, timeout: number): Routine =>
-  call.kernel.io.pipes.waitForInstance(call.thread, nameOf(call, path), timeout ? milliseconds(timeout) : undefined);
 
 export const pipes: Declaration[] = [
+  // An anonymous pipe is the one instance of a pipe with no name, whose server reads.
   stdcall(
-    'BOOL CreatePipe(PHANDLE hReadPipe, PHANDLE hWritePipe, LPSECURITY_ATTRIBUTES lpPipeAttributes, DWORD nSize)',
-    ({ memory, handles, kernel }, reader, writer, security, size) => {
-      const flags = objectAttributes(memory, security).inherit ? OBJ_INHERIT : 0;
-      const [readEnd, writeEnd] = createPipe(kernel, size).map((end) => handles.adopt(end, end.access, flags));
-      memory.setU32(reader, readEnd);
-      memory.setU32(writer, writeEnd);
+    `BOOL CreatePipe(_Out_ PHANDLE hReadPipe, _Out_ PHANDLE hWritePipe, LPSECURITY_ATTRIBUTES lpPipeAttributes,
+      DWORD nSize)`,
+    function* (call, readEnd, writeEnd, security, wanted) {
+      const attributesFor = (root: number) => secured(nativeAttributes(call, '', root), security);
+      const [reader, writer, block] = [call.cell('HANDLE'), call.cell('HANDLE'), statusBlock(call)];
+      const [size, options] = [wanted || DEFAULT_SIZE, io.FILE_SYNCHRONOUS_IO_NONALERT];
+      const [reads, writes] = [
+        rights.GENERIC_READ | io.FILE_WRITE_ATTRIBUTES,
+        rights.GENERIC_WRITE | io.FILE_READ_ATTRIBUTES,
+      ];
+      yield* withHandle(call, openRoot(call), (root) =>
+        nt.NtCreateNamedPipeFile(
+          call,
+          reader,
+          reads,
+          attributesFor(root),
+          block,
+          io.FILE_SHARE_WRITE,
+          io.Disposition.Create,
+          options,
+          false,
+          false,
+          false,
+          1,
+          size,
+          size,
+          null,
+        ),
+      );
+      const connecting = nt.NtOpenFile(
+        call,
+        writer,
+        writes,
+        attributesFor(reader.value),
+        block,
+        io.FILE_SHARE_READ,
+        options,
+      );
+      yield* orElse(connecting, () => close(call, reader.value));
+      readEnd.value = reader.value;
+      writeEnd.value = writer.value;
       return true;
     },
   ),
-  stdcall(
+  byName(
     `HANDLE CreateNamedPipe[AW](LPCTSTR lpName, DWORD dwOpenMode, DWORD dwPipeMode, DWORD nMaxInstances,
       DWORD nOutBufferSize, DWORD nInBufferSize, DWORD nDefaultTimeOut, LPSECURITY_ATTRIBUTES lpSecurityAttributes)`,
-    (call, path, openMode, mode, instances, outQuota, inQuota, timeout, attributes) => {
-      const name = nameOf(call, path, ERROR_INVALID_NAME);
+    function* (call, path, openMode, mode, instances, outQuota, inQuota, timeout, security) {
+      if (instances === 0 || instances > PIPE_UNLIMITED_INSTANCES) throw new Win32Error(error.ERROR_INVALID_PARAMETER);
+      const object = secured(yield* pathAttributes(call, path ?? ''), security);
       const [reads, writes] = [openMode & PIPE_ACCESS_INBOUND, openMode & PIPE_ACCESS_OUTBOUND];
-      const hasMessages = (mode & PIPE_TYPE_MESSAGE) !== 0;
-      const readsMessages = (mode & PIPE_READMODE_MESSAGE) !== 0;
-      if (
-        !(reads || writes) ||
-        instances === 0 ||
-        instances > PIPE_UNLIMITED_INSTANCES ||
-        (readsMessages && !hasMessages)
-      )
-        throw new Win32Error(ERROR_INVALID_PARAMETER);
-      const { inherit, security } = objectAttributes(call.memory, attributes);
-      const server = call.kernel.io.pipes.createInstance(call.thread, {
-        ...{ name, hasMessages, inQuota, outQuota, security },
-        clientRights: (reads && io.FILE_WRITE_DATA) | (writes && io.FILE_READ_DATA),
-        mostInstances: instances === PIPE_UNLIMITED_INSTANCES ? Infinity : instances,
-        defaultTimeout: milliseconds(timeout || DEFAULT_TIMEOUT_MS),
-        mustBeFirst: (openMode & FILE_FLAG_FIRST_PIPE_INSTANCE) !== 0,
-      });
-      setPipeMode(server, readsMessages, (mode & PIPE_NOWAIT) !== 0);
-      const { read, write } = File.type.mapping;
-      server.access = (reads && read) | (writes && write);
-      server.overlapped = (openMode & FILE_FLAG_OVERLAPPED) !== 0;
-      const handle = call.handles.adopt(server, server.access, inherit ? OBJ_INHERIT : 0);
-      return withCreationResult(call, { handle, existed: server.pipe.instances.size > 1 });
+      const [result, block] = [call.cell('HANDLE'), statusBlock(call)];
+      yield* nt.NtCreateNamedPipeFile(
+        call,
+        result,
+        rights.SYNCHRONIZE |
+          (reads && rights.GENERIC_READ) |
+          (writes && rights.GENERIC_WRITE) |
+          (openMode & OPEN_MODE_RIGHTS),
+        object,
+        block,
+        (reads && io.FILE_SHARE_WRITE) | (writes && io.FILE_SHARE_READ),
+        openMode & FILE_FLAG_FIRST_PIPE_INSTANCE ? io.Disposition.Create : io.Disposition.OpenIf,
+        optionsFor(openMode) & (io.FILE_WRITE_THROUGH | io.FILE_SYNCHRONOUS_IO_NONALERT),
+        mode & PIPE_TYPE_MESSAGE,
+        mode & PIPE_READMODE_MESSAGE,
+        mode & PIPE_NOWAIT,
+        instances === PIPE_UNLIMITED_INSTANCES ? io.UNLIMITED_INSTANCES : instances,
+        inQuota,
+        outQuota,
+        call.cell('LONGLONG', relativeTime(timeout || DEFAULT_TIMEOUT_MS)),
+      );
+      call.lastError =
+        informationIn(call, block) === io.OpenAction.Created ? error.ERROR_SUCCESS : error.ERROR_ALREADY_EXISTS;
+      return result.value;
     },
     RETURNS_HANDLE,
   ),
   stdcall('BOOL ConnectNamedPipe(HANDLE hNamedPipe, LPOVERLAPPED lpOverlapped)', (call, handle, overlapped) =>
-    runRequest(call, controlRequest(call, handle, FSCTL_PIPE_LISTEN, 0, 0, 0, 0), overlapped),
+    controlPipe(call, handle, io.FSCTL_PIPE_LISTEN, undefined, overlapped),
   ),
-  stdcall('BOOL DisconnectNamedPipe(HANDLE hNamedPipe)', ({ handles }, handle) => {
-    handles.get(handle, PipeEnd).disconnect();
-    return true;
-  }),
-  stdcall('BOOL WaitNamedPipe[AW](LPCTSTR lpNamedPipeName, DWORD nTimeOut)', function* (call, path, timeout) {
-    yield* waitForPipe(call, path, timeout);
-    return true;
-  }),
+  stdcall('BOOL DisconnectNamedPipe(HANDLE hNamedPipe)', (call, handle) =>
+    controlPipe(call, handle, io.FSCTL_PIPE_DISCONNECT),
+  ),
+  byName('BOOL WaitNamedPipe[AW](LPCTSTR lpNamedPipeName, DWORD nTimeOut)', waitForPipe),
+  // What is left of a message is, as on Windows, negative for a pipe of bytes.
   stdcall(
-    `BOOL PeekNamedPipe(HANDLE hNamedPipe, LPVOID lpBuffer, DWORD nBufferSize, LPDWORD lpBytesRead,
-      LPDWORD lpTotalBytesAvail, LPDWORD lpBytesLeftThisMessage)`,
-    function* (call, handle, buffer, length, count, total, left) {
-      const pipe = pipeOf(call, handle, io.FILE_READ_DATA);
-      const contents = yield* pipe.peek(call.thread, buffer ? length : 0);
-      call.memory.write(buffer, contents.data);
-      call.output(count, contents.data.length);
-      call.output(total, contents.available);
-      call.output(left, Math.max(contents.messageLength - contents.data.length, 0));
-      return true;
+    `BOOL PeekNamedPipe(HANDLE hNamedPipe, LPVOID lpBuffer, DWORD nBufferSize, _Out_opt_ LPDWORD lpBytesRead,
+      _Out_opt_ LPDWORD lpTotalBytesAvail, _Out_opt_ LPDWORD lpBytesLeftThisMessage)`,
+    (call, handle, buffer, length, count, total, left) => {
+      const size = FILE_PIPE_PEEK_BUFFER.size + (buffer ? length : 0);
+      return withBuffer(call, size, function* (reply) {
+        const replied = call.cell('DWORD');
+        yield* unless(
+          controlPipe(call, handle, io.FSCTL_PIPE_PEEK, [0, 0, reply, size], 0, replied),
+          STATUS_BUFFER_OVERFLOW,
+        );
+        const { ReadDataAvailable, MessageLength } = FILE_PIPE_PEEK_BUFFER.at(call.memory, reply);
+        const peeked = replied.value - FILE_PIPE_PEEK_BUFFER.size;
+        call.memory.copy(buffer, reply + FILE_PIPE_PEEK_BUFFER.size, peeked);
+        count.value = peeked;
+        total.value = ReadDataAvailable;
+        left.value = MessageLength - peeked;
+        return true;
+      });
     },
   ),
   stdcall(
     `BOOL TransactNamedPipe(HANDLE hNamedPipe, LPVOID lpInBuffer, DWORD nInBufferSize, LPVOID lpOutBuffer,
-      DWORD nOutBufferSize, LPDWORD lpBytesRead, LPOVERLAPPED lpOverlapped)`,
+      DWORD nOutBufferSize, _Out_opt_ LPDWORD lpBytesRead, LPOVERLAPPED lpOverlapped)`,
     (call, handle, input, inputSize, output, outputSize, count, overlapped) =>
-      runRequest(
-        call,
-        controlRequest(call, handle, FSCTL_PIPE_TRANSCEIVE, input, inputSize, output, outputSize),
-        overlapped,
-        count,
-      ),
-    { probes: true },
+      controlPipe(call, handle, io.FSCTL_PIPE_TRANSCEIVE, [input, inputSize, output, outputSize], overlapped, count),
+    PROBES,
   ),
-  stdcall(
+  byName(
     `BOOL CallNamedPipe[AW](LPCTSTR lpNamedPipeName, LPVOID lpInBuffer, DWORD nInBufferSize, LPVOID lpOutBuffer,
       DWORD nOutBufferSize, LPDWORD lpBytesRead, DWORD nTimeOut)`,
     function* (call, path, input, inputSize, output, outputSize, count, timeout) {
-      const { thread, memory } = call;
-      const { pipes: named } = call.kernel.io;
       if (timeout !== NMPWAIT_NOWAIT) yield* waitForPipe(call, path, timeout);
-      const client = named.connect(named.find(nameOf(call, path)), thread.token, GENERIC_READ | GENERIC_WRITE);
-      try {
-        setPipeMode(client, true, false);
-        const request = memory.read(input, inputSize);
-        const { data, status } = yield* client.perform(thread, (irp) =>
-          client.startTransaction(irp, request, outputSize),
+      const access = rights.GENERIC_READ | rights.GENERIC_WRITE;
+      const opening = kernel32.CreateFileW(call, path, access, 0, null, Creation.OpenExisting, 0, null);
+      return yield* withHandle(call, orFail(call, opening, INVALID_HANDLE_VALUE), function* (pipe) {
+        yield* orFail(
+          call,
+          kernel32.SetNamedPipeHandleState(call, pipe, call.cell('DWORD', PIPE_READMODE_MESSAGE), null, null),
         );
-        memory.write(output, data);
-        call.output(count, data.length);
-        if (status !== STATUS_SUCCESS) throw new NtError(status);
-        return true;
-      } finally {
-        client.dereference();
-      }
-    },
-    { probes: true },
-  ),
-  stdcall(
-    `BOOL SetNamedPipeHandleState(HANDLE hNamedPipe, LPDWORD lpMode, LPDWORD lpMaxCollectionCount,
-      LPDWORD lpCollectDataTimeout)`,
-    (call, handle, pointer) => {
-      const end = pipeOf(call, handle);
-      const mode = pointer && call.memory.u32(pointer);
-      if (mode & ~(end instanceof PipeEnd ? PIPE_NOWAIT | PIPE_READMODE_MESSAGE : 0))
-        throw new Win32Error(ERROR_INVALID_PARAMETER);
-      if (pointer && end instanceof PipeEnd)
-        setPipeMode(end, (mode & PIPE_READMODE_MESSAGE) !== 0, (mode & PIPE_NOWAIT) !== 0);
-      return true;
-    },
-  ),
-  stdcall(
-    `BOOL GetNamedPipeHandleState[AW](HANDLE hNamedPipe, LPDWORD lpState, LPDWORD lpCurInstances,
-      LPDWORD lpMaxCollectionCount, LPDWORD lpCollectDataTimeout, LPTSTR lpUserName, DWORD nMaxUserNameSize)`,
-    (call, handle, state, instances, _count, _timeout, user, capacity) => {
-      const file = pipeOf(call, handle);
-      const end = file instanceof PipeEnd ? file : undefined;
-      call.output(state, (end?.readsMessages ? PIPE_READMODE_MESSAGE : 0) | (end?.neverWaits ? PIPE_NOWAIT : 0));
-      call.output(instances, end?.pipe.instances.size ?? 1);
-      if (user) call.text.writeIfFits(call.memory, user, capacity, USER_NAME);
-      return true;
-    },
-  ),
-  stdcall(
-    `BOOL GetNamedPipeInfo(HANDLE hNamedPipe, LPDWORD lpFlags, LPDWORD lpOutBufferSize, LPDWORD lpInBufferSize,
-      LPDWORD lpMaxInstances)`,
-    (call, handle, flags, outSize, inSize, instances) => {
-      const file = pipeOf(call, handle);
-      const end = file instanceof PipeEnd ? file : undefined;
-      const { inQuota, outQuota, mostInstances } = end ? { ...end.pipe, ...end.instance } : HOST_PIPE;
-      call.output(flags, (end?.isServer ? PIPE_SERVER_END : 0) | (end?.pipe.hasMessages ? PIPE_TYPE_MESSAGE : 0));
-      call.output(outSize, outQuota);
-      call.output(inSize, inQuota);
-      call.output(instances, Math.min(mostInstances, PIPE_UNLIMITED_INSTANCES));
-      return true;
-    },
-  ),
-  stdcall(
-    'BOOL GetNamedPipeClientProcessId(HANDLE Pipe, PULONG ClientProcessId)',
-    ({ handles, memory }, handle, result) => {
-      memory.setU32(result, handles.get(handle, PipeEnd).instance.clientId);
-      return true;
-    },
-  ),
-  stdcall(
-    'BOOL GetNamedPipeServerProcessId(HANDLE Pipe, PULONG ServerProcessId)',
-    ({ handles, memory }, handle, result) => {
-      memory.setU32(result, handles.get(handle, PipeEnd).instance.serverId);
-      return true;
+        return yield* kernel32.TransactNamedPipe(call, pipe, input, inputSize, output, outputSize, count, null);
+      });
     },
   ),
 ];

@@ -1,15 +1,22 @@
 // The profile functions, over .ini files.
-import { Disposition, FILE_NON_DIRECTORY_FILE } from '../../../kernel/io/constants.js';
-import type { DiskFile } from '../../../kernel/io/disk/disk-file.js';
-import { withFile } from '../../../kernel/io/operations.js';
-import { joinPath, SYSTEM_ROOT } from '../../../kernel/io/path.js';
+import { FILE_SHARE_ALL } from '../../../kernel/io/constants.js';
 import { GENERIC_READ, GENERIC_WRITE } from '../../../kernel/ob/constants.js';
-import { NtError, Win32Error } from '../../../kernel/rtl/errors.js';
+import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { hex } from '../../../kernel/rtl/format.js';
-import { rtlNtStatusToDosError } from '../../../kernel/rtl/status-to-error.js';
+import { joinPath, SYSTEM_ROOT } from '../../../kernel/rtl/paths.js';
 import { ANSI, type Charset, WIDE } from '../../../kernel/rtl/strings.js';
 import { ERROR_BAD_LENGTH, ERROR_INVALID_DATA, ERROR_NOT_ENOUGH_MEMORY } from '../../../kernel/rtl/winerror.js';
-import { type Call, type Declaration, stdcall } from '../../api/index.js';
+import {
+  type Call,
+  type Declaration,
+  INVALID_HANDLE_VALUE,
+  kernel32,
+  orFail,
+  type Routine,
+  stdcall,
+} from '../../api/index.js';
+import { withBuffer, withHandle } from '../../ntdll/rtl/answers.js';
+import { Creation } from './create.js';
 import { IniFile } from './ini-file.js';
 
 const LARGEST_PROFILE = 1 << 24;
@@ -21,41 +28,52 @@ type Name = string | null;
 const profilePath = (name: Name): string =>
   name && /[\\/:]/.test(name) ? name : joinPath(SYSTEM_ROOT, name ?? 'win.ini');
 
+const open = (call: Call, name: Name, access: number, creation: Creation): Routine<number> =>
+  orFail(
+    call,
+    kernel32.CreateFileW(call, profilePath(name), access, FILE_SHARE_ALL, null, creation, 0, null),
+    INVALID_HANDLE_VALUE,
+  );
+
 /** A file is Unicode if it starts with the mark, and stays so. */
-function parse(file: DiskFile): { ini: IniFile; charset: Charset; mark: string } {
-  if (file.node.size > LARGEST_PROFILE) throw new Win32Error(ERROR_NOT_ENOUGH_MEMORY);
-  const bytes = file.readAt(0, file.node.size);
+function* parse(call: Call, file: number): Routine<{ ini: IniFile; charset: Charset; mark: string }> {
+  const size = call.cell('LONGLONG');
+  yield* orFail(call, kernel32.GetFileSizeEx(call, file, size));
+  if (size.value > LARGEST_PROFILE) throw new Win32Error(ERROR_NOT_ENOUGH_MEMORY);
+  const bytes = yield* withBuffer(call, Number(size.value), function* (buffer) {
+    const count = call.cell('DWORD');
+    yield* orFail(call, kernel32.ReadFile(call, file, buffer, size.value, count, null));
+    return call.memory.read(buffer, count.value);
+  });
   const mark = WIDE.decode(bytes.subarray(0, 2)) === BYTE_ORDER_MARK ? BYTE_ORDER_MARK : '';
   const charset = mark ? WIDE : ANSI;
   return { ini: new IniFile(charset.decode(bytes).slice(mark.length)), charset, mark };
 }
 
 /** A file that cannot be read is an empty one. */
-function load(call: Call, name: Name): IniFile {
+function* load(call: Call, name: Name): Routine<IniFile> {
   try {
-    return withFile(call.thread, profilePath(name), { access: GENERIC_READ, options: FILE_NON_DIRECTORY_FILE }, parse)
+    return (yield* withHandle(call, open(call, name, GENERIC_READ, Creation.OpenExisting), (file) => parse(call, file)))
       .ini;
   } catch (error) {
-    if (!(error instanceof NtError)) throw error;
-    call.lastError = rtlNtStatusToDosError(error.status);
+    if (!(error instanceof Win32Error)) throw error;
+    call.lastError = error.code;
     return new IniFile('');
   }
 }
 
-function update(call: Call, name: Name, change: (ini: IniFile) => void): boolean {
-  const request = {
-    access: GENERIC_READ | GENERIC_WRITE,
-    disposition: Disposition.OpenIf,
-    options: FILE_NON_DIRECTORY_FILE,
-  };
-  withFile(call.thread, profilePath(name), request, (file) => {
-    const { ini, charset, mark } = parse(file);
+function update(call: Call, name: Name, change: (ini: IniFile) => void): Routine<number> {
+  return withHandle(call, open(call, name, GENERIC_READ | GENERIC_WRITE, Creation.OpenAlways), function* (file) {
+    const { ini, charset, mark } = yield* parse(call, file);
     change(ini);
     const bytes = charset.encode(mark + ini.text);
-    file.writeAt(0, bytes);
-    file.resize(bytes.length);
+    yield* kernel32.SetFilePointer(call, file, 0, null, 0);
+    yield* withBuffer(call, bytes.length, function* (buffer) {
+      call.memory.write(buffer, bytes);
+      yield* orFail(call, kernel32.WriteFile(call, file, buffer, bytes.length, call.cell('DWORD'), null));
+    });
+    return yield* kernel32.SetEndOfFile(call, file);
   });
-  return true;
 }
 
 function returnTruncated({ memory, text }: Call, buffer: number, capacity: number, value: string): number {
@@ -72,7 +90,7 @@ function returnList(call: Call, buffer: number, capacity: number, items: string[
   return returnTruncated(call, buffer, capacity, `${list.slice(0, capacity - 2)}\0`) - 1;
 }
 
-function getString(
+function* getString(
   call: Call,
   section: Name,
   key: Name,
@@ -80,23 +98,23 @@ function getString(
   buffer: number,
   capacity: number,
   name: Name = null,
-): number {
-  const ini = load(call, name);
+): Routine<number> {
+  const ini = yield* load(call, name);
   if (section === null) return returnList(call, buffer, capacity, ini.sections);
   const keys = key === null ? ini.entries(section).flatMap(([each, value]) => (value === undefined ? [] : each)) : [];
   if (keys.length > 0) return returnList(call, buffer, capacity, keys);
   return returnTruncated(call, buffer, capacity, ini.value(section, key ?? '') ?? fallback?.trimEnd() ?? '');
 }
 
-function getInteger(call: Call, section: Name, key: Name, fallback: number, name: Name = null): number {
-  const value = load(call, name).value(section ?? '', key ?? '');
+function* getInteger(call: Call, section: Name, key: Name, fallback: number, name: Name = null): Routine<number> {
+  const value = (yield* load(call, name)).value(section ?? '', key ?? '');
   if (!value) return fallback;
   const [, sign, digits = '0'] = /^([+-]?)(0x[\da-f]{1,64}|\d{1,64})?/i.exec(value) ?? [];
   return Number(BigInt.asUintN(32, sign === '-' ? -BigInt(digits) : BigInt(digits)));
 }
 
-function getSection(call: Call, section: Name, buffer: number, capacity: number, name: Name = null): number {
-  const entries = load(call, name).entries(section ?? '');
+function* getSection(call: Call, section: Name, buffer: number, capacity: number, name: Name = null): Routine<number> {
+  const entries = (yield* load(call, name)).entries(section ?? '');
   return returnList(
     call,
     buffer,
@@ -106,14 +124,14 @@ function getSection(call: Call, section: Name, buffer: number, capacity: number,
 }
 
 /** With no section, the call only flushes a cache, and returns FALSE. */
-function writeString(call: Call, section: Name, key: Name, value: Name, name: Name = null): boolean {
+function writeString(call: Call, section: Name, key: Name, value: Name, name: Name = null): Routine<number> | false {
   if (section === null) return false;
   return update(call, name, (ini) =>
     key === null ? ini.setSection(section, null) : ini.setValue(section, key, value),
   );
 }
 
-function writeSection(call: Call, section: Name, list: number, name: Name = null): boolean {
+function writeSection(call: Call, section: Name, list: number, name: Name = null): Routine<number> | false {
   const { memory, text } = call;
   const entries: string[] = [];
   for (let next = list; next && text.length(memory, next, 1) > 0; next += (text.length(memory, next) + 1) * text.unit) {
@@ -151,7 +169,9 @@ export const profiles: Declaration[] = [
   stdcall('DWORD GetProfileSection[AW](LPCTSTR lpAppName, LPTSTR lpReturnedString, DWORD nSize)', getSection),
   stdcall(
     'DWORD GetPrivateProfileSectionNames[AW](LPTSTR lpszReturnBuffer, DWORD nSize, LPCTSTR lpFileName)',
-    (call, buffer, capacity, name) => returnList(call, buffer, capacity, load(call, name).sections),
+    function* (call, buffer, capacity, name) {
+      return returnList(call, buffer, capacity, (yield* load(call, name)).sections);
+    },
   ),
   stdcall(
     'BOOL WritePrivateProfileString[AW](LPCTSTR lpAppName, LPCTSTR lpKeyName, LPCTSTR lpString, LPCTSTR lpFileName)',
@@ -162,8 +182,8 @@ export const profiles: Declaration[] = [
   stdcall('BOOL WriteProfileSection[AW](LPCTSTR lpAppName, LPTSTR lpString)', writeSection),
   stdcall(
     'BOOL GetPrivateProfileStruct[AW](LPCTSTR lpszSection, LPCTSTR lpszKey, LPVOID lpStruct, UINT uSizeStruct, LPCTSTR szFile)',
-    (call, section, key, address, size, name) => {
-      const value = load(call, name).value(section ?? '', key ?? '') ?? '';
+    function* (call, section, key, address, size, name) {
+      const value = (yield* load(call, name)).value(section ?? '', key ?? '') ?? '';
       if (value.length !== 2 * size + 2) throw new Win32Error(ERROR_BAD_LENGTH);
       const bytes = Uint8Array.from({ length: size }, (_, index) =>
         Number.parseInt(value.slice(2 * index, 2 * index + 2), 16),

@@ -1,31 +1,20 @@
 // Finding a file in a list of directories.
-import {
-  baseName,
-  currentDirectory,
-  directoryName,
-  joinPath,
-  resolvePath,
-  SYSTEM_DIRECTORY,
-  SYSTEM_ROOT,
-} from '../../../kernel/io/path.js';
-import type { Process } from '../../../kernel/ps/process.js';
+import { directoryName, SYSTEM_DIRECTORY, SYSTEM_ROOT } from '../../../kernel/rtl/paths.js';
+import { readUnicodeString } from '../../../kernel/rtl/strings.js';
+import type { Call, Routine } from '../../api/index.js';
 import { getVariable } from '../../ntdll/environment/variables.js';
+import { searchDirectories } from '../../ntdll/files/paths.js';
+import type { Name } from './text.js';
 
-/** As SearchPath. The extension is added to a name that has none. By default the order is that of CreateProcess. */
+/** As SearchPath. By default the order is that of CreateProcess. A name that begins with dots says where it is. */
 export function searchPath(
-  process: Process,
+  call: Call,
   name: string,
-  extension?: string | null,
-  path?: string | null,
-): string | undefined {
-  const leaf = baseName(name.replaceAll('/', '\\')).includes('.') ? name : name + (extension ?? '');
-  const isAnchored = /^([\\/]|.:|\.\.?[\\/])/.test(name);
-  const directories = (path || defaultSearchPath(process)).split(';').filter((directory) => directory !== '');
-  const candidates = isAnchored ? [name, leaf] : directories.map((directory) => joinPath(directory, leaf));
-  return candidates.map((each) => resolvePath(process, each)).find((each) => process.kernel.io.find(each));
-}
-
-function defaultSearchPath(process: Process): string {
-  const first = [directoryName(process.path), currentDirectory(process), SYSTEM_DIRECTORY, SYSTEM_ROOT];
-  return [...first, getVariable(process, 'PATH') ?? ''].join(';');
+  extension: Name = null,
+  path: Name = null,
+): Routine<string | undefined> {
+  const { process } = call;
+  const own = directoryName(readUnicodeString(process.parameters.ImagePathName));
+  const usual = [own, '.', SYSTEM_DIRECTORY, SYSTEM_ROOT, getVariable(process, 'PATH') ?? ''].join(';');
+  return searchDirectories(call, /^\.\.?[\\/]/.test(name) ? '.' : path || usual, name, extension);
 }

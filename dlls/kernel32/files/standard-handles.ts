@@ -1,11 +1,19 @@
 // The three standard handles, which live in the process parameters.
-import { File } from '../../../kernel/io/file.js';
+import { DeviceType, FileType, VolumeClass } from '../../../kernel/io/constants.js';
+import { FILE_FS_DEVICE_INFORMATION } from '../../../kernel/layouts/io.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
-import { ERROR_INVALID_HANDLE } from '../../../kernel/rtl/winerror.js';
+import { ERROR_INVALID_HANDLE, ERROR_SUCCESS } from '../../../kernel/rtl/winerror.js';
 import { type Call, type Declaration, INVALID_HANDLE_VALUE, stdcall } from '../../api/index.js';
+import { queryVolume } from './native.js';
 
 const STD_INPUT_HANDLE = 0xfffffff6;
 const FIELDS = ['StandardInput', 'StandardOutput', 'StandardError'] as const;
+const FILE_TYPES: Partial<Record<number, FileType>> = {
+  [DeviceType.Disk]: FileType.Disk,
+  [DeviceType.Null]: FileType.Character,
+  [DeviceType.Console]: FileType.Character,
+  [DeviceType.NamedPipe]: FileType.Pipe,
+};
 
 function fieldOf(which: number): (typeof FIELDS)[number] {
   const field = FIELDS[STD_INPUT_HANDLE - which];
@@ -25,9 +33,16 @@ export const standardHandles: Declaration[] = [
     process.parameters[fieldOf(which)] = handle;
     return true;
   }),
-  stdcall(
-    'DWORD GetFileType(HANDLE hFile)',
-    (call, handle) => call.handles.get(standardHandle(call, handle), File).fileType,
-  ),
+  stdcall('DWORD GetFileType(HANDLE hFile)', function* (call, handle) {
+    const device = yield* queryVolume(
+      call,
+      standardHandle(call, handle),
+      VolumeClass.Device,
+      FILE_FS_DEVICE_INFORMATION,
+    );
+    const type = FILE_TYPES[device.DeviceType] ?? FileType.Unknown;
+    if (type === FileType.Unknown) call.lastError = ERROR_SUCCESS;
+    return type;
+  }),
   stdcall('UINT SetHandleCount(UINT uNumber)', (_call, count) => count),
 ];

@@ -13,6 +13,7 @@ import {
   attributesOfPath,
   currentDirectory,
   filePartOf,
+  fullPathFor,
   ntPath,
   openPath,
   resolvePath,
@@ -78,8 +79,7 @@ export const pathFunctions: Declaration[] = [
   ),
   stdcall(
     'ULONG RtlGetFullPathName_U(LPCWSTR FileName, ULONG BufferLength, PWSTR Buffer, _Out_opt_ PWSTR* FilePart)',
-    (call, name, ...result) =>
-      name?.trim() ? returnPath(call, paths.fullPath(name, currentDirectory(call.process)), ...result) : 0,
+    (call, name, ...result) => (name?.trim() ? returnPath(call, fullPathFor(call.process, name), ...result) : 0),
   ),
   stdcall(
     `ULONG RtlDosSearchPath_U(LPCWSTR Path, LPCWSTR FileName, LPCWSTR Extension, ULONG BufferLength, PWSTR Buffer,

@@ -1,6 +1,6 @@
 // From a Win32 path, which may be relative, to the OBJECT_ATTRIBUTES that a service takes.
 import * as io from '../../../kernel/io/constants.js';
-import { OBJECT_ATTRIBUTES } from '../../../kernel/layouts/index.js';
+import type { OBJECT_ATTRIBUTES } from '../../../kernel/layouts/index.js';
 import { FILE_BASIC_INFORMATION, IO_STATUS_BLOCK } from '../../../kernel/layouts/io.js';
 import { OBJ_CASE_INSENSITIVE, SYNCHRONIZE } from '../../../kernel/ob/constants.js';
 import { NtError } from '../../../kernel/rtl/errors.js';
@@ -8,7 +8,8 @@ import * as paths from '../../../kernel/rtl/paths.js';
 import { STATUS_OBJECT_PATH_NOT_FOUND } from '../../../kernel/rtl/status.js';
 import { readUnicodeString } from '../../../kernel/rtl/strings.js';
 import type { ViewOf } from '../../../kernel/rtl/struct.js';
-import { type Call, nt, type Routine } from '../../api/index.js';
+import { type Call, localAttributes, nt, type Routine } from '../../api/index.js';
+import { getVariable } from '../environment/variables.js';
 
 type Process = Call['process'];
 export type Attributes = ViewOf<typeof OBJECT_ATTRIBUTES>;
@@ -17,12 +18,22 @@ export type Attributes = ViewOf<typeof OBJECT_ATTRIBUTES>;
 export const currentDirectory = ({ parameters }: Process): string =>
   paths.withoutTrailingSlash(readUnicodeString(parameters.CurrentDirectory.DosPath));
 
+/** Each other drive's current directory is in a variable such as "=D:". */
+function baseFor(process: Process, name: string): string {
+  const current = currentDirectory(process);
+  const drive = /^[a-z]:(?![\\/])/i.exec(name)?.[0].toUpperCase();
+  return (drive && !current.toUpperCase().startsWith(drive) && getVariable(process, `=${drive}`)) || current;
+}
+
+/** RtlGetFullPathName_U. */
+export const fullPathFor = (process: Process, name: string): string => paths.fullPath(name, baseFor(process, name));
+
 /** The full path that the process opens by this name. */
-export const resolvePath = (process: Process, name: string): string =>
-  paths.pathToOpen(name, currentDirectory(process));
+export const resolvePath = (process: Process, name: string): string => paths.pathToOpen(name, baseFor(process, name));
 
 /** RtlDosPathNameToNtPathName_U. A reserved name is a device only in a directory that exists. */
 export function* ntPath(call: Call, name: string): Routine<string> {
+  if (/^con(in|out)\$$/i.test(name)) return paths.ntPathOf(name);
   const directory = paths.dosDeviceIn(name)?.directory;
   if (name.trim() === '' || (directory && (yield* attributesOfPath(call, directory)) === undefined))
     throw new NtError(STATUS_OBJECT_PATH_NOT_FOUND);
@@ -31,12 +42,7 @@ export function* ntPath(call: Call, name: string): Routine<string> {
 
 /** For a native name, which is relative if there is a root. It lies on the stack. */
 export const nativeAttributes = (call: Call, name: string, root = 0): Attributes =>
-  call.local(OBJECT_ATTRIBUTES, {
-    Length: OBJECT_ATTRIBUTES.in(call.memory).size,
-    RootDirectory: root,
-    ObjectName: call.unicodeString(name).address,
-    Attributes: OBJ_CASE_INSENSITIVE,
-  });
+  localAttributes(call, name, { root, flags: OBJ_CASE_INSENSITIVE });
 
 /** Likewise for a Win32 path. */
 export function* pathAttributes(call: Call, name: string): Routine<Attributes> {

@@ -6,7 +6,7 @@ import { CP_UTF8, codePage } from '../../rtl/code-pages.js';
 import { NtError } from '../../rtl/errors.js';
 import { STATUS_INVALID_HANDLE, STATUS_SUCCESS } from '../../rtl/status.js';
 import { ByteQueue } from '../byte-queue.js';
-import { FileType } from '../constants.js';
+import { DeviceType } from '../constants.js';
 import { File } from '../file.js';
 import type { Irp } from '../irp.js';
 import type { Screen } from './screen.js';
@@ -14,7 +14,7 @@ import type { Screen } from './screen.js';
 const CTRL_Z = '\x1a';
 
 export class ConsoleInput extends File {
-  readonly fileType = FileType.Character;
+  readonly deviceType = DeviceType.Console;
   readonly path = 'CONIN$';
   override readonly boost = IO_KEYBOARD_INCREMENT;
   override readonly signalsCompletion = false;
@@ -44,7 +44,7 @@ export class ConsoleInput extends File {
 }
 
 export class ConsoleOutput extends File {
-  readonly fileType = FileType.Character;
+  readonly deviceType = DeviceType.Console;
   readonly path = 'CONOUT$';
   /** A character may be split between two writes. */
   private readonly utf8 = new TextDecoder();

@@ -1,41 +1,38 @@
 // One open of a file or directory on a drive.
 import { FileSegment } from '../../mm/file-segment.js';
-import { DELETE } from '../../ob/constants.js';
+import type { Lookup } from '../../ob/lookup.js';
 import type { SecurityDescriptor } from '../../rtl/descriptor.js';
 import { NtError } from '../../rtl/errors.js';
 import * as status from '../../rtl/status.js';
-import type { Token } from '../../se/token.js';
 import * as io from '../constants.js';
-import { File, type OpenRequest } from '../file.js';
+import { devicePath } from '../devices.js';
+import { type Control, File, type OpenRequest } from '../file.js';
 import type { Irp } from '../irp.js';
+import { Listing } from './listing.js';
 import { DirectoryNode, FileNode, type FileStatus, type Node } from './node.js';
-import { checkDeletable, checkNodeAccess } from './open.js';
+import { checkDeletable, openOnDisk } from './open.js';
+import type { FileRecord } from './record.js';
 import type { ShareAccess } from './share-access.js';
-import {
-  ChangeAction,
-  FILE_NOTIFY_CHANGE_ATTRIBUTES,
-  FILE_NOTIFY_CHANGE_LAST_WRITE,
-  FILE_NOTIFY_CHANGE_SIZE,
-  Watch,
-} from './watch.js';
+import * as watch from './watch.js';
 
 /** NTFS's limit. */
 const LARGEST_FILE = 2 ** 44;
+const COMPRESSION_FORMAT_NONE = Uint8Array.of(0, 0);
+const LISTED_NAME_COST = 8;
 
 type FileTimes = Partial<Pick<FileStatus, 'creationTime' | 'accessTime' | 'writeTime'>>;
 
 export class DiskFile extends File {
-  readonly fileType = io.FileType.Disk;
-  /** What is left of a listing of the directory. */
-  listing: { pattern: string; entries: FileStatus[] } | undefined;
-  /** Why the file is still there, though closing this open should have deleted it. */
-  deleteFailure: NtError | undefined;
-  private watch: Watch | undefined;
+  readonly deviceType = io.DeviceType.Disk;
+  readonly record: FileRecord;
+  listing: Listing | undefined;
+  /** Whether its writes leave the time of the last write alone, as they do once it has set that. */
+  keepsWriteTime = false;
+  private listingCost = 0;
+  private watch: watch.Watch | undefined;
   private readonly share: number;
   private readonly sharing: ShareAccess;
   private readonly deletesOnClose: boolean;
-  /** A time that was set through this open is not moved by its writes. */
-  private keepsWriteTime = false;
 
   constructor(
     readonly node: Node,
@@ -43,21 +40,27 @@ export class DiskFile extends File {
     { share, options = 0 }: Pick<OpenRequest, 'share' | 'options'>,
   ) {
     super(node.files.kernel);
+    this.record = node.record;
     this.access = access;
     this.share = share;
     this.deletesOnClose = (options & io.FILE_DELETE_ON_CLOSE) !== 0;
-    this.sharing = node.sharing;
+    this.sharing = this.record.sharing;
     this.sharing.count(access, share, 1);
     node.openCount++;
-    if (node instanceof FileNode) node.useCount++;
+    this.record.useCount++;
   }
 
+  /** As Win32 has it. */
   get path(): string {
     return this.node.path;
   }
 
+  override get fullName(): string {
+    return devicePath(this.path);
+  }
+
   get status(): FileStatus {
-    if (this.node instanceof FileNode) this.node.refresh();
+    this.record.refresh();
     return this.node.status;
   }
 
@@ -73,37 +76,75 @@ export class DiskFile extends File {
 
   /** The object manager clears an object's descriptor as it frees it, and that must not reach the file. */
   override set security(descriptor: SecurityDescriptor | undefined) {
-    if (descriptor) this.node.security = descriptor;
+    if (descriptor) this.record.security = descriptor;
   }
 
-  startRead(irp: Irp, length: number, offset = this.position): void {
-    const node = this.data;
-    node.locks.checkTransfer(irp, offset, length, false);
-    if (offset + length > node.size) node.refresh();
-    if (length > 0 && offset >= node.size) throw new NtError(status.STATUS_END_OF_FILE);
-    const bytes = this.readAt(offset, length);
-    if (length > 0 && bytes.length === 0) throw new NtError(status.STATUS_END_OF_FILE);
-    if (!this.overlapped) this.position = offset + bytes.length;
+  override parse(path: string, { context }: Lookup): DiskFile {
+    const packet = this.packetIn(context);
+    if (packet.pipe || packet.mailslot) throw new NtError(status.STATUS_OBJECT_NAME_INVALID);
+    return openOnDisk(this.node, path, packet);
+  }
+
+  startRead(irp: Irp, length: number, offset?: number): void {
+    const { record } = this.data;
+    const start = this.startTransfer(irp, offset, length);
+    record.locks.checkTransfer(irp, start, length, false);
+    if (start + length > record.storage.size) record.refresh();
+    const bytes = this.readAt(start, length);
+    if (length > 0 && bytes.length === 0) return irp.complete(status.STATUS_END_OF_FILE);
+    if (!this.overlapped) this.position = start + bytes.length;
     irp.complete(status.STATUS_SUCCESS, bytes);
   }
 
   /** An offset of Infinity is the end, where all of an append-only open's writes go. */
-  startWrite(irp: Irp, data: Uint8Array, wanted = this.position): void {
-    const { locks, size } = this.data;
-    const appends = wanted === Infinity || !(this.access & io.FILE_WRITE_DATA);
-    locks.checkTransfer(irp, appends ? size : wanted, data.length, true);
+  startWrite(irp: Irp, data: Uint8Array, offset?: number): void {
+    const { locks, storage } = this.data.record;
+    const start = this.startTransfer(irp, this.access & io.FILE_WRITE_DATA ? offset : Infinity, data.length);
+    const appends = start === Infinity;
+    locks.checkTransfer(irp, appends ? storage.size : start, data.length, true);
     if (data.length > 0 && appends) this.append(data);
-    else if (data.length > 0) this.writeAt(wanted, data);
-    if (!this.overlapped) this.position = appends ? this.node.size : wanted + data.length;
+    else if (data.length > 0) this.writeAt(start, data);
+    if (!this.overlapped) this.position = appends ? storage.size : start + data.length;
     irp.complete(status.STATUS_SUCCESS, data.length);
   }
 
+  /** The drives have no reparse points, compression or sparse files. */
+  override startControl(irp: Irp, control: Control): void {
+    const { code, outputLength } = control;
+    if (code === io.FSCTL_GET_REPARSE_POINT)
+      throw new NtError(outputLength ? status.STATUS_NOT_A_REPARSE_POINT : status.STATUS_INVALID_USER_BUFFER);
+    if (code === io.FSCTL_IS_VOLUME_MOUNTED) return irp.complete(status.STATUS_SUCCESS);
+    if (code !== io.FSCTL_GET_COMPRESSION) return super.startControl(irp, control);
+    if (outputLength < COMPRESSION_FORMAT_NONE.length) throw new NtError(status.STATUS_INVALID_PARAMETER);
+    irp.complete(status.STATUS_SUCCESS, COMPRESSION_FORMAT_NONE);
+  }
+
+  startWatching(irp: Irp, filter: number, seesSubtree: boolean, length: number): void {
+    const { directory } = this;
+    if (!filter || filter & ~watch.FILE_NOTIFY_VALID_MASK) throw new NtError(status.STATUS_INVALID_PARAMETER);
+    if (directory.isDeletePending) throw new NtError(status.STATUS_DELETE_PENDING);
+    if (!this.watch) this.charge(length);
+    this.watch ??= new watch.Watch(directory, filter, seesSubtree, length);
+    directory.files.watches.add(this.watch);
+    this.watch.request(irp, length);
+  }
+
+  startListing(expression: string): Listing {
+    const listing = new Listing(this.directory, expression);
+    const cost = LISTED_NAME_COST * listing.names.length;
+    this.charge(cost);
+    this.refund(this.listingCost);
+    this.listingCost = cost;
+    this.listing = listing;
+    return listing;
+  }
+
   readAt(offset: number, length: number): Uint8Array {
-    return this.data.read(offset, length);
+    return this.data.record.read(offset, length);
   }
 
   writeAt(offset: number, data: Uint8Array): void {
-    const { segment, storage } = this.data;
+    const { segment, storage } = this.data.record;
     if (offset + data.length > LARGEST_FILE) throw new NtError(status.STATUS_DISK_FULL);
     storage.write(offset, data);
     segment?.fileWritten(offset, data);
@@ -111,7 +152,7 @@ export class DiskFile extends File {
   }
 
   resize(size: number): void {
-    const { segment, storage } = this.data;
+    const { segment, storage } = this.data.record;
     if (size < 0 || size > LARGEST_FILE) throw new NtError(status.STATUS_INVALID_PARAMETER);
     if (segment && size < storage.size) throw new NtError(status.STATUS_USER_MAPPED_FILE);
     storage.resize(size);
@@ -119,91 +160,71 @@ export class DiskFile extends File {
   }
 
   setAttributes(attributes: number): void {
-    const { node } = this;
-    const changed = (node.attributes ^ attributes) & io.SETTABLE_ATTRIBUTES;
-    node.attributes ^= changed;
+    const { node, record } = this;
+    const changed = (record.attributes ^ attributes) & io.SETTABLE_ATTRIBUTES;
     if (changed === 0) return;
+    record.attributes ^= changed;
     node.isChanged = true;
-    node.files.report(node, ChangeAction.Modified, FILE_NOTIFY_CHANGE_ATTRIBUTES);
+    node.files.report(node, watch.ChangeAction.Modified, watch.FILE_NOTIFY_CHANGE_ATTRIBUTES);
     if (changed & io.FILE_ATTRIBUTE_READONLY) node.files.publish(node, 'attributes');
   }
 
   setTimes({ creationTime, accessTime, writeTime }: FileTimes): void {
-    const { node } = this;
-    node.creationTime = creationTime ?? node.creationTime;
-    node.accessTime = accessTime ?? node.accessTime;
-    node.writeTime = writeTime ?? node.writeTime;
+    const { node, record } = this;
+    record.creationTime = creationTime ?? record.creationTime;
+    record.accessTime = accessTime ?? record.accessTime;
+    record.writeTime = writeTime ?? record.writeTime;
     node.isChanged ||= (creationTime ?? accessTime) !== undefined;
     if (writeTime === undefined) return;
     this.keepsWriteTime = true;
-    node.files.report(node, ChangeAction.Modified, FILE_NOTIFY_CHANGE_LAST_WRITE);
+    node.files.report(node, watch.ChangeAction.Modified, watch.FILE_NOTIFY_CHANGE_LAST_WRITE);
     node.files.publish(node, 'time');
   }
 
   /** The name goes when the last handle to the file does. */
   setDeletePending(pending: boolean): void {
     const { node } = this;
-    if (pending) checkDeletable(node);
-    if (pending && node instanceof DirectoryNode && node.list().length > 0)
-      throw new NtError(status.STATUS_DIRECTORY_NOT_EMPTY);
+    if (pending) {
+      checkDeletable(node, this.record.isMapped);
+      if (node instanceof DirectoryNode && !node.isEmpty) throw new NtError(status.STATUS_DIRECTORY_NOT_EMPTY);
+      node.files.checkRemovable(node);
+    }
     node.isDeletePending = pending;
-  }
-
-  rename(token: Token, path: string, replaces: boolean): void {
-    const { node } = this;
-    const { directory, name, node: existing } = this.kernel.io.locate(path);
-    if (!directory || node.ownArea || !node.parent || holdsOpenFiles(node))
-      throw new NtError(status.STATUS_ACCESS_DENIED);
-    if (directory.lineage.includes(node)) throw new NtError(status.STATUS_SHARING_VIOLATION);
-    if (directory.lineage.at(-1) !== node.lineage.at(-1)) throw new NtError(status.STATUS_NOT_SAME_DEVICE);
-    checkNodeAccess(directory, token, node instanceof FileNode ? io.FILE_ADD_FILE : io.FILE_ADD_SUBDIRECTORY);
-    const replaced = existing === node ? undefined : existing;
-    if (replaced) checkReplaceable(replaced, token, replaces);
-    if (replaced?.sharing === node.sharing) throw new NtError(status.STATUS_SHARING_VIOLATION);
-    if (existing !== node || name !== node.name) node.files.move(node, directory, name, replaced);
-  }
-
-  /** The first call on an open decides what is watched. */
-  watchChanges(filter: number, seesSubtree: boolean): Watch {
-    if (!(this.node instanceof DirectoryNode)) throw new NtError(status.STATUS_INVALID_PARAMETER);
-    this.watch ??= new Watch(this.node, filter, seesSubtree);
-    this.node.files.watches.add(this.watch);
-    return this.watch;
   }
 
   /** All sections of one file share a segment, which keeps the open that made it. */
   provideSegment(): FileSegment {
-    const node = this.data;
-    node.segment ??= new FileSegment(this.kernel, node.size, {
+    const { record } = this.data;
+    record.segment ??= new FileSegment(this.kernel, record.storage.size, {
       path: this.reference().path,
-      read: (offset, length) => node.storage.read(offset, length),
-      write: (offset, data) => node.storage.write(offset, data),
+      read: (offset, length) => record.storage.read(offset, length),
+      write: (offset, data) => record.storage.write(offset, data),
       resize: (size) => this.resize(size),
       changed: () => this.modified(),
       lost: ({ status }) => this.kernel.io.reportLostWrite(this.path, status),
       close: () => {
-        node.segment = undefined;
+        record.segment = undefined;
         this.dereference();
       },
     });
-    return node.segment;
+    return record.segment;
   }
 
   protected override cleanUp(): void {
     const { node } = this;
-    if (node instanceof FileNode) node.locks.releaseAll(this);
+    this.record.locks.releaseAll(this);
+    this.watch?.close();
     if (this.watch) node.files.watches.delete(this.watch);
     this.sharing.count(this.access, this.share, -1);
     if (this.keepsWriteTime) node.files.publish(node, 'time');
-    const isEmpty = (): boolean => !(node instanceof DirectoryNode) || node.list().length === 0;
     try {
-      node.isDeletePending ||= this.deletesOnClose && isEmpty();
+      node.isDeletePending ||= this.deletesOnClose && (!(node instanceof DirectoryNode) || node.isEmpty);
       if (node.openCount === 1 && node.isDeletePending) node.files.remove(node);
     } catch (error) {
       // Closing a handle cannot fail, so what the host will not delete stays.
       if (!(error instanceof NtError)) throw error;
       node.isDeletePending = false;
-      this.deleteFailure = error;
+      this.kernel.io.host.notice(`${this.path} could not be deleted`);
     } finally {
       node.openCount--;
     }
@@ -211,43 +232,41 @@ export class DiskFile extends File {
 
   protected override deleted(): void {
     super.deleted();
-    const { node } = this;
-    if (!(node instanceof FileNode) || --node.useCount > 0) return;
-    if (node.isDeletePending) node.discard();
-    node.storage.close?.();
+    const { record } = this;
+    if (--record.useCount > 0) return;
+    if (record.linkCount === 0) record.discard();
+    record.storage.close?.();
+  }
+
+  private get directory(): DirectoryNode {
+    if (this.node instanceof DirectoryNode) return this.node;
+    throw new NtError(status.STATUS_INVALID_PARAMETER);
+  }
+
+  /** Returns where it starts. An overlapped open has no position, and an unbuffered one moves whole sectors. */
+  private startTransfer(irp: Irp, offset: number | undefined, length: number): number {
+    const start = offset ?? this.position;
+    const isRagged = this.mode & io.FILE_NO_INTERMEDIATE_BUFFERING && (start | length) % io.SECTOR_SIZE;
+    if (isRagged || (offset === undefined && this.overlapped)) throw new NtError(status.STATUS_INVALID_PARAMETER);
+    irp.isMarkedPending = this.overlapped;
+    return start;
   }
 
   private append(data: Uint8Array): void {
-    const { segment, storage } = this.data;
+    const { segment, storage } = this.record;
     if (segment || !storage.append) return this.writeAt(storage.size, data);
     storage.append(data);
     this.modified();
   }
 
   private modified(): void {
-    const node = this.data;
-    node.version++;
+    const { node, record } = this;
+    record.version++;
     node.isChanged = true;
-    node.attributes |= io.FILE_ATTRIBUTE_ARCHIVE;
-    if (node.segment) node.segment.size = node.size;
-    if (!this.keepsWriteTime) node.writeTime = this.kernel.clock.systemTime;
-    node.files.report(node, ChangeAction.Modified, FILE_NOTIFY_CHANGE_SIZE | FILE_NOTIFY_CHANGE_LAST_WRITE);
+    record.attributes |= io.FILE_ATTRIBUTE_ARCHIVE;
+    if (record.segment) record.segment.size = node.size;
+    if (!this.keepsWriteTime) record.writeTime = this.kernel.clock.systemTime;
+    const kind = watch.FILE_NOTIFY_CHANGE_SIZE | watch.FILE_NOTIFY_CHANGE_LAST_WRITE;
+    node.files.report(node, watch.ChangeAction.Modified, kind);
   }
-}
-
-function checkReplaceable(node: Node, token: Token, replaces: boolean): void {
-  if (!replaces) throw new NtError(status.STATUS_OBJECT_NAME_COLLISION);
-  if (!(node instanceof FileNode) || node.useCount > 0 || node.attributes & io.FILE_ATTRIBUTE_READONLY)
-    throw new NtError(status.STATUS_ACCESS_DENIED);
-  checkNodeAccess(node, token, DELETE);
-}
-
-/** A directory cannot be renamed while something below it is open, or is a mount. */
-function holdsOpenFiles(node: Node): boolean {
-  const below = node instanceof DirectoryNode ? node.knownChildren : [];
-  for (const each of below) {
-    if (each.openCount > 0 || each.ownArea) return true;
-    if (each instanceof DirectoryNode) for (const child of each.knownChildren) below.push(child);
-  }
-  return false;
 }

@@ -3,12 +3,12 @@ import { fromFileTime } from '../../ke/clock.js';
 import type { Kernel } from '../../kernel.js';
 import { allow, type SecurityDescriptor } from '../../rtl/descriptor.js';
 import { NtError } from '../../rtl/errors.js';
+import * as paths from '../../rtl/paths.js';
 import { ADMINISTRATORS, DOMAIN_USERS, EVERYONE, LOCAL_SYSTEM, RESTRICTED_CODE, USER } from '../../rtl/sid.js';
 import * as status from '../../rtl/status.js';
 import { FILE_ATTRIBUTE_READONLY } from '../constants.js';
 import { File } from '../file.js';
 import { type HostEntry, type HostFiles, isFailure } from '../host.js';
-import * as paths from '../path.js';
 import { type Area, DirectoryNode, FileNode, type Node } from './node.js';
 import { ShareAccess } from './share-access.js';
 import { HostStorage, MemoryStorage, Quota, type Storage, succeed } from './storage.js';
@@ -23,7 +23,7 @@ const OWN_DIRECTORIES = [
     paths.joinPath(paths.PROFILE_DIRECTORY, name),
   ),
 ];
-export const COPY_CHUNK = 1 << 20;
+const COPY_CHUNK = 1 << 20;
 
 /** The owner, Administrators and the system may do everything, and all others may read and execute. */
 function ownedBy(owner: string): SecurityDescriptor {
@@ -44,12 +44,20 @@ export interface Place {
   node: Node | undefined;
 }
 
+/** Paths. */
+export interface UnkeptChanges {
+  inOverlays: string[];
+  /** In no mount. */
+  elsewhere: string[];
+}
+
 export class FileSystem {
   nextId = 1;
   readonly quota = new Quota();
   /** By upper-case letter. */
   readonly drives = new Map<string, DirectoryNode>();
   readonly userArea: Area = { mode: 'memory', security: ownedBy(USER) };
+  readonly byId = new Map<number, Node>();
   readonly watches = new Set<Watch>();
   private readonly mounts = new Map<string, DirectoryNode>();
   private readonly identities = new Map<string, ShareAccess>();
@@ -80,11 +88,14 @@ export class FileSystem {
     }
   }
 
-  /** The path starts with a drive. Throws if the way to its last name is missing. */
-  locate(path: string): Place {
-    const [drive, ...names] = paths.withoutTrailingSlash(path).replace(/\\$/, '').split('\\');
-    let place: Place = { directory: undefined, name: drive, node: this.drives.get(drive[0].toUpperCase()) };
-    if (!place.node) throw new NtError(status.STATUS_OBJECT_PATH_NOT_FOUND);
+  drive(letter: string): DirectoryNode {
+    return this.drives.get(letter) as DirectoryNode;
+  }
+
+  /** The path has no backslash at its start. Throws if the way to its last name is missing. */
+  locate(start: Node, path: string): Place {
+    const names = path === '' ? [] : path.replace(/\\$/, '').split('\\');
+    let place: Place = { directory: start.parent, name: start.name, node: start };
     if (!names.every(paths.isValidName)) throw new NtError(status.STATUS_OBJECT_NAME_INVALID);
     for (const name of names) {
       const directory = place.node;
@@ -98,7 +109,7 @@ export class FileSystem {
   create(directory: DirectoryNode, name: string, isDirectory: boolean): Node {
     const node = isDirectory ? new DirectoryNode(this, name) : new FileNode(this, name);
     if (directory.area.mode !== 'writable') this.quota.charge(1);
-    else if (node instanceof FileNode) node.storage = this.createOnHost(node, directory, name);
+    else if (node instanceof FileNode) node.record.storage = this.createOnHost(node, directory, name);
     else {
       succeed(this.host.makeDirectory(paths.joinPath(directory.hostPath, name)));
       node.origin = { directory, name };
@@ -111,6 +122,22 @@ export class FileSystem {
   remove(node: Node): void {
     if (node.area.mode === 'writable') succeed(this.host.remove(node.hostPath));
     this.forget(node);
+  }
+
+  /** Fails now if the host would refuse to remove it, since the close that does so cannot fail. */
+  checkRemovable(node: Node): void {
+    if (node.area.mode === 'writable') succeed(this.host.checkRemove?.(node.hostPath));
+  }
+
+  /** Gives a file a further name. What `replaced` names is untouched if that fails. */
+  addLink(node: FileNode, directory: DirectoryNode, name: string, replaced?: Node): void {
+    const isOnHost = node.area.mode === 'writable';
+    if (isOnHost ? node.area !== directory.area : directory.area.mode === 'writable')
+      throw new NtError(status.STATUS_NOT_SAME_DEVICE);
+    const link = isOnHost ? this.linkOnHost(node, directory, name, replaced) : this.linkInMemory(node, name);
+    if (replaced) this.forget(replaced);
+    this.enter(link, directory, name);
+    this.report(link, ChangeAction.Added);
   }
 
   /** Files are told apart by what they are on the host, not by their paths: a link is a second name for one. */
@@ -144,34 +171,40 @@ export class FileSystem {
   publish(node: Node, what: 'attributes' | 'time'): void {
     node.isChanged = true;
     if (node.area.mode !== 'writable' || (what === 'attributes' && node instanceof DirectoryNode)) return;
-    const isReadOnly = (node.attributes & FILE_ATTRIBUTE_READONLY) !== 0;
-    this.host.change(node.hostPath, what === 'time' ? { modified: fromFileTime(node.writeTime) } : { isReadOnly });
+    const isReadOnly = (node.record.attributes & FILE_ATTRIBUTE_READONLY) !== 0;
+    this.host.change(
+      node.hostPath,
+      what === 'time' ? { modified: fromFileTime(node.record.writeTime) } : { isReadOnly },
+    );
   }
 
-  /** The paths in overlays that the guest has made, changed or deleted. */
-  unkeptChanges(): string[] {
-    const changes = new Set<string>();
-    const nodes: Node[] = [...this.mounts.values()].filter(({ area }) => area.mode === 'overlay');
+  /** What the guest has made, changed or deleted in memory only. Temporary files are not missed. */
+  unkeptChanges(): UnkeptChanges {
+    const [inOverlays, elsewhere] = [new Set<string>(), new Set<string>()];
+    const nodes: Node[] = [...this.drives.values()];
     for (const node of nodes) {
-      if (node.isChanged || (node instanceof FileNode && node.segment?.isWritten)) changes.add(node.path);
+      const { mode } = node.area;
+      const changes = mode === 'overlay' ? inOverlays : elsewhere;
+      if (mode === 'memory' && node.path === paths.TEMP_DIRECTORY) continue;
+      if (mode !== 'writable' && (node.isChanged || node.record.segment?.isWritten)) changes.add(node.path);
       if (!(node instanceof DirectoryNode)) continue;
       for (const name of node.hidden) changes.add(paths.joinPath(node.path, name));
-      for (const child of node.knownChildren) if (!child.ownArea) nodes.push(child);
+      for (const child of node.knownChildren) nodes.push(child);
     }
-    return [...changes].sort();
+    return { inOverlays: [...inOverlays].sort(), elsewhere: [...elsewhere].sort() };
   }
 
   closeHostFiles(): void {
     const nodes: Node[] = [...this.drives.values()];
     for (const node of nodes) {
-      if (node instanceof FileNode) node.storage.close?.();
+      if (node instanceof FileNode) node.record.storage.close?.();
       else if (node instanceof DirectoryNode) for (const child of node.knownChildren) nodes.push(child);
     }
   }
 
   private forget(node: Node): void {
     if (node.area.mode !== 'writable' && !node.origin) this.quota.freeClusters++;
-    if (node instanceof FileNode && node.useCount === 0) node.discard();
+    if (--node.record.linkCount === 0 && node.record.useCount === 0) node.record.discard();
     this.report(node, ChangeAction.Removed);
     this.leave(node);
   }
@@ -180,14 +213,14 @@ export class FileSystem {
     node.name = name;
     node.isChanged = true;
     directory.link(node);
-    directory.writeTime = this.kernel.clock.systemTime;
+    directory.record.writeTime = this.kernel.clock.systemTime;
   }
 
   private leave({ parent, name, origin, area }: Node): void {
     if (!parent) return;
     parent.unlink(name);
-    parent.writeTime = this.kernel.clock.systemTime;
-    if (area.mode === 'overlay' && origin?.directory === parent) parent.hidden.add(origin.name);
+    parent.record.writeTime = this.kernel.clock.systemTime;
+    if (area.mode === 'overlay' && origin?.directory === parent) parent.hide(origin.name);
   }
 
   /** A name that the sandbox hides, such as a link that leads out of it, is not the guest's to take. */
@@ -197,8 +230,30 @@ export class FileSystem {
     const storage = new HostStorage(this.host, () => node.hostPath, 0, succeed(result));
     node.origin = { directory, name };
     const entry = this.host.stat(node.hostPath);
-    if (!isFailure(entry)) node.sharing = this.sharingOf(entry);
+    if (!isFailure(entry)) node.record.sharing = this.sharingOf(entry);
     return storage;
+  }
+
+  private linkInMemory(node: FileNode, name: string): FileNode {
+    this.quota.charge(1);
+    node.isChanged = true;
+    return new FileNode(this, name, node.record);
+  }
+
+  private linkOnHost(node: FileNode, directory: DirectoryNode, name: string, replaced?: Node): FileNode {
+    if (!this.host.link) throw new NtError(status.STATUS_INVALID_DEVICE_REQUEST);
+    const link = new FileNode(this, name);
+    link.parent = directory;
+    link.origin = { directory, name: replaced ? spareName(directory) : name };
+    succeed(this.host.link(node.hostPath, link.hostPath));
+    try {
+      if (replaced) this.renameOnHost(link, directory, name, replaced);
+    } catch (error) {
+      this.host.remove(link.hostPath);
+      throw error;
+    }
+    link.adopt(succeed(this.host.stat(link.hostPath)));
+    return link;
   }
 
   /** The host replaces only a name of the same spelling, and in one step. The letter case comes after. */
@@ -212,8 +267,9 @@ export class FileSystem {
 
   /** The guest sees one volume, so a rename between memory and the host must work: it is a copy. */
   private transplant(node: Node, directory: DirectoryNode, name: string, replaced?: Node): void {
-    if (!(node instanceof FileNode)) throw new NtError(status.STATUS_NOT_SAME_DEVICE);
-    const { storage: old, origin, sharing } = node;
+    const { record, origin } = node;
+    const { storage: old, sharing } = record;
+    if (!(node instanceof FileNode) || record.linkCount > 1) throw new NtError(status.STATUS_NOT_SAME_DEVICE);
     const oldPath = node.area.mode === 'writable' ? node.hostPath : undefined;
     const toHost = directory.area.mode === 'writable';
     const replacesOnHost = toHost && replaced !== undefined;
@@ -228,16 +284,18 @@ export class FileSystem {
       if (toHost) this.host.remove(node.hostPath);
       else storage.resize(0);
       storage.close?.();
-      Object.assign(node, { origin, sharing });
+      node.origin = origin;
+      record.sharing = sharing;
       throw error;
     }
     // There is no way back from a replacement, so an original that will not go stays, as after MoveFile's copy.
     if (replacesOnHost && oldPath) this.host.remove(oldPath);
-    node.discard();
-    if (!oldPath && origin?.directory) origin.directory.hidden.add(origin.name);
-    if (!toHost) Object.assign(node, { origin: undefined, sharing: new ShareAccess() });
+    record.discard();
+    if (!oldPath && origin?.directory) origin.directory.hide(origin.name);
+    if (!toHost) node.origin = undefined;
+    if (!toHost) record.sharing = new ShareAccess();
     old.close?.();
-    node.storage = storage;
+    record.storage = storage;
   }
 
   private provideDirectory(path: string): DirectoryNode {
@@ -246,6 +304,7 @@ export class FileSystem {
     let directory = this.drives.get(letter) ?? new DirectoryNode(this, `${letter}:\\`);
     directory.ownArea ??= this.userArea;
     this.drives.set(letter, directory);
+    this.kernel.io.provideVolume(letter);
     for (const name of names) {
       const child = directory.find(name);
       directory = child instanceof DirectoryNode ? child : directory.link(new DirectoryNode(this, name));
@@ -255,7 +314,7 @@ export class FileSystem {
 
   private addSystemDll(directory: DirectoryNode, name: string): void {
     const bytes = (): Uint8Array => this.kernel.userMode.file(name) as Uint8Array;
-    directory.link(new FileNode(this, name)).storage = new MemoryStorage(this.quota, {
+    directory.link(new FileNode(this, name)).record.storage = new MemoryStorage(this.quota, {
       get size(): number {
         return bytes().length;
       },

@@ -1,4 +1,5 @@
 // Byte-range locks. They are mandatory: reads and writes meet them too.
+import { RECORD_COST } from '../../mm/quota.js';
 import type { Process } from '../../ps/process.js';
 import { NtError } from '../../rtl/errors.js';
 import * as status from '../../rtl/status.js';
@@ -16,11 +17,13 @@ interface Lock extends LockRange {
   exclusive: boolean;
   file: File;
   process: Process;
+  key: number;
 }
 
 const overlap = (a: LockRange, b: LockRange): boolean =>
   a.offset < b.offset + b.length && b.offset < a.offset + a.length;
-const isOwn = (lock: Lock, { file, thread }: Irp): boolean => lock.file === file && lock.process === thread.process;
+const isOwn = (lock: Lock, { file, thread, key }: Irp): boolean =>
+  lock.file === file && lock.process === thread.process && lock.key === key;
 
 export class Locks {
   private held: Lock[] = [];
@@ -35,7 +38,8 @@ export class Locks {
   }
 
   lock(irp: Irp, range: LockRange, exclusive: boolean, mayWait: boolean): void {
-    const lock = { ...range, exclusive, file: irp.file, process: irp.thread.process };
+    const lock = { ...range, exclusive, file: irp.file, process: irp.thread.process, key: irp.key };
+    if (range.offset + range.length > 2n ** 64n) throw new NtError(status.STATUS_INVALID_LOCK_RANGE);
     if (this.held.length + this.waiting.length >= MOST_LOCKS) throw new NtError(status.STATUS_INSUFFICIENT_RESOURCES);
     if (this.grant(irp, lock)) return;
     if (!mayWait) throw new NtError(status.STATUS_LOCK_NOT_GRANTED);
@@ -45,11 +49,13 @@ export class Locks {
   unlock(irp: Irp, { offset, length }: LockRange): void {
     const lock = this.held.find((each) => isOwn(each, irp) && each.offset === offset && each.length === length);
     if (!lock) throw new NtError(status.STATUS_RANGE_NOT_LOCKED);
+    lock.file.refund(RECORD_COST);
     this.release((each) => each === lock);
     irp.complete(status.STATUS_SUCCESS);
   }
 
   releaseAll(file: File): void {
+    if (this.held.length === 0) return;
     const matches = (lock: Lock): boolean => lock.file === file;
     for (const { irp, lock } of this.waiting) if (matches(lock)) irp.cancel();
     this.release(matches);
@@ -63,8 +69,14 @@ export class Locks {
   private grant(irp: Irp, wanted: Lock): boolean {
     const bars = (lock: Lock): boolean => wanted.exclusive || (lock.exclusive && !isOwn(lock, irp));
     if (this.held.some((lock) => overlap(lock, wanted) && bars(lock))) return false;
-    this.held.push(wanted);
-    irp.complete(status.STATUS_SUCCESS);
+    try {
+      wanted.file.charge(RECORD_COST);
+      this.held.push(wanted);
+      irp.complete(status.STATUS_SUCCESS);
+    } catch (error) {
+      if (!(error instanceof NtError)) throw error;
+      irp.complete(error.status);
+    }
     return true;
   }
 }

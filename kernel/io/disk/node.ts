@@ -1,19 +1,15 @@
-// Files and directories, as all their opens share them. The host's appear in the tree when they are first looked at.
-import { toFileTime } from '../../ke/clock.js';
-import type { FileSegment } from '../../mm/file-segment.js';
+// The tree of names. The host's files appear in it when they are first looked at.
+
 import type { SecurityDescriptor } from '../../rtl/descriptor.js';
-import {
-  FILE_ATTRIBUTE_ARCHIVE,
-  FILE_ATTRIBUTE_DIRECTORY,
-  FILE_ATTRIBUTE_NORMAL,
-  FILE_ATTRIBUTE_READONLY,
-} from '../constants.js';
+import { isValidName, joinPath } from '../../rtl/paths.js';
+import { foldCase } from '../../rtl/strings.js';
+import { toFileTime } from '../../rtl/time.js';
+import * as io from '../constants.js';
 import { type HostEntry, type HostMount, type HostResult, isFailure } from '../host.js';
-import { foldCase, isValidName, joinPath } from '../path.js';
 import type { FileSystem } from './file-system.js';
-import { Locks } from './locks.js';
-import { ShareAccess } from './share-access.js';
-import { CLUSTER_SIZE, clustersOf, HostStorage, MemoryStorage, type Storage, succeed } from './storage.js';
+import { FileRecord } from './record.js';
+import { ShortNames } from './short-names.js';
+import { HostStorage, MemoryStorage, succeed } from './storage.js';
 
 /** A directory and all below it, down to the next area. */
 export interface Area {
@@ -34,34 +30,26 @@ export interface FileStatus {
 }
 
 export abstract class Node {
-  readonly id: number;
   parent: DirectoryNode | undefined;
   /** Where the host has it. A rename in an overlay leaves this behind. A mount's has no directory. */
   origin: { directory?: DirectoryNode; name: string } | undefined;
   /** Set where an area begins. */
   ownArea: Area | undefined;
-  security: SecurityDescriptor | undefined;
-  attributes = 0;
-  creationTime: bigint;
-  accessTime: bigint;
-  writeTime: bigint;
   /** Once the guest has changed it, the host's view of it is no longer asked for. */
   isChanged = false;
   isDeletePending = false;
   /** File objects that still have handles. */
   openCount = 0;
-  /** All the names that the host has for one file share this. */
-  sharing = new ShareAccess();
 
   constructor(
     readonly files: FileSystem,
     public name: string,
-  ) {
-    this.id = files.nextId++;
-    this.creationTime = this.accessTime = this.writeTime = files.kernel.clock.systemTime;
-  }
+    readonly record = new FileRecord(files),
+  ) {}
 
-  abstract get size(): number;
+  get size(): number {
+    return this.record.storage.size;
+  }
 
   /** Itself, then its parent, and so on. */
   get lineage(): Node[] {
@@ -87,66 +75,37 @@ export abstract class Node {
   }
 
   get descriptor(): SecurityDescriptor {
-    return this.security ?? this.area.security;
+    return this.record.security ?? this.area.security;
   }
 
   get status(): FileStatus {
-    const { name, id, size, creationTime, accessTime, writeTime } = this;
-    const attributes = this.attributes | (this instanceof DirectoryNode ? FILE_ATTRIBUTE_DIRECTORY : 0);
-    return { name, id, size, creationTime, accessTime, writeTime, attributes: attributes || FILE_ATTRIBUTE_NORMAL };
+    const { id, creationTime, accessTime, writeTime, attributes: own } = this.record;
+    const attributes =
+      own | (this instanceof DirectoryNode ? io.FILE_ATTRIBUTE_DIRECTORY : 0) || io.FILE_ATTRIBUTE_NORMAL;
+    return { name: this.name, id, size: this.size, creationTime, accessTime, writeTime, attributes };
   }
 
-  /** The host's other times change by themselves, so all three are its time of modification. */
   adopt(entry: HostEntry): void {
-    this.creationTime = this.accessTime = this.writeTime = toFileTime(entry.modified);
+    this.record.adoptTime(entry.modified);
   }
 }
 
 export class FileNode extends Node {
-  storage: Storage = new MemoryStorage(this.files.quota);
-  readonly locks = new Locks();
-  /** Counts changes to its bytes. */
-  version = 0;
-  /** File objects, with or without handles. */
-  useCount = 0;
-  imageCount = 0;
-  segment: FileSegment | undefined;
-  override attributes = FILE_ATTRIBUTE_ARCHIVE;
-
-  get size(): number {
-    return this.storage.size;
-  }
-
-  /** Gives back the memory of a file that has neither a name nor a user. */
-  discard(): void {
-    if (this.storage instanceof MemoryStorage) this.storage.resize(0);
-  }
-
-  /** Sees what another program of the host's has done to the size. A mapped file is the machine's alone. */
-  refresh(): void {
-    if (this.segment || this.imageCount > 0) return;
-    const { size } = this;
-    this.storage.refresh?.();
-    if (this.size !== size) this.version++;
-  }
-
-  /** While the file is mapped its pages, which are the size of clusters, are the truth. */
-  read(offset: number, length: number): Uint8Array {
-    const { segment, storage } = this;
-    if (!segment) return storage.read(offset, length);
-    const bytes = new Uint8Array(Math.max(Math.min(length, storage.size - offset), 0));
-    for (const [page, start, end] of clustersOf(offset, bytes.length))
-      bytes.set(segment.peek(page).subarray(start, end), page * CLUSTER_SIZE + start - offset);
-    return bytes;
+  /** With a record, it is a further name for that file. */
+  constructor(files: FileSystem, name: string, record?: FileRecord) {
+    super(files, name, record);
+    if (record) record.linkCount++;
+    else this.record.attributes = io.FILE_ATTRIBUTE_ARCHIVE;
   }
 
   override adopt(entry: HostEntry): void {
-    this.sharing = this.files.sharingOf(entry);
-    if (entry.size !== this.size || toFileTime(entry.modified) !== this.writeTime) this.version++;
+    const { files, record } = this;
+    record.sharing = files.sharingOf(entry);
+    if (entry.size !== this.size || toFileTime(entry.modified) !== record.writeTime) record.version++;
     super.adopt(entry);
-    this.attributes = FILE_ATTRIBUTE_ARCHIVE | (entry.isReadOnly ? FILE_ATTRIBUTE_READONLY : 0);
-    const onHost = new HostStorage(this.files.host, () => this.hostPath, entry.size);
-    this.storage = this.area.mode === 'writable' ? onHost : new MemoryStorage(this.files.quota, onHost);
+    record.attributes = io.FILE_ATTRIBUTE_ARCHIVE | (entry.isReadOnly ? io.FILE_ATTRIBUTE_READONLY : 0);
+    const onHost = new HostStorage(files.host, () => this.hostPath, entry.size);
+    record.storage = this.area.mode === 'writable' ? onHost : new MemoryStorage(files.quota, onHost);
   }
 }
 
@@ -156,11 +115,9 @@ export class DirectoryNode extends Node {
   private readonly byFoldedName = new Map<string, string>();
   /** The host's names that an overlay has deleted or moved away. */
   readonly hidden = new Set<string>();
+  private readonly foldedHidden = new Set<string>();
+  readonly shortNames = new ShortNames((name) => this.byFoldedName.has(name));
   private isListed = false;
-
-  get size(): number {
-    return 0;
-  }
 
   /** Those in the tree so far. */
   get knownChildren(): Node[] {
@@ -169,26 +126,43 @@ export class DirectoryNode extends Node {
 
   find(name: string): Node | undefined {
     if (!this.isListed) this.readHostNames();
-    return this.load(this.entries.has(name) ? name : (this.byFoldedName.get(foldCase(name)) ?? name));
+    if (this.entries.has(name)) return this.load(name);
+    return this.load(this.byFoldedName.get(foldCase(name)) ?? this.shortNames.longOf(name) ?? name);
   }
 
-  /** Those whose names pass, in NTFS's order. */
-  list(passes: (name: string) => boolean = () => true): Node[] {
+  get isEmpty(): boolean {
+    succeed(this.readHostNames());
+    for (const name of this.entries.keys()) if (this.load(name)) return false;
+    return true;
+  }
+
+  /** Those that pass, in NTFS's order. The host may turn out not to show some. */
+  names(passes: (name: string) => boolean): string[] {
     succeed(this.readHostNames());
     const names = [...this.entries.keys()].filter(passes).map((name) => [`${foldCase(name)}\0${name}`, name]);
-    return names.sort(([a], [b]) => (a < b ? -1 : 1)).flatMap(([, name]) => this.load(name) ?? []);
+    return names.sort(([a], [b]) => (a < b ? -1 : 1)).map(([, name]) => name);
   }
 
   link<Child extends Node>(node: Child): Child {
     node.parent = this;
     this.entries.set(node.name, node);
     this.byFoldedName.set(foldCase(node.name), node.name);
+    this.shortNames.add(node.name);
+    this.files.byId.set(node.record.id, node);
     return node;
   }
 
   unlink(name: string): void {
+    const node = this.entries.get(name);
+    if (node && this.files.byId.get(node.record.id) === node) this.files.byId.delete(node.record.id);
     this.entries.delete(name);
+    this.shortNames.delete(name);
     if (this.byFoldedName.get(foldCase(name)) === name) this.byFoldedName.delete(foldCase(name));
+  }
+
+  hide(name: string): void {
+    this.hidden.add(name);
+    this.foldedHidden.add(foldCase(name));
   }
 
   forgetHostNames(): void {
@@ -201,15 +175,16 @@ export class DirectoryNode extends Node {
     for (const name of isFailure(names) ? [] : names) {
       if (this.entries.has(name) || this.hidden.has(name) || !isValidName(name)) continue;
       this.entries.set(name, undefined);
+      this.shortNames.add(name);
       if (!this.byFoldedName.has(foldCase(name))) this.byFoldedName.set(foldCase(name), name);
     }
     return names;
   }
 
   /** Asks the host again about whatever the guest has neither changed nor open. */
-  private load(name: string): Node | undefined {
+  load(name: string): Node | undefined {
     const known = this.entries.get(name);
-    const isSettled = known instanceof FileNode ? known.isChanged || known.useCount > 0 || !known.origin : known;
+    const isSettled = known instanceof FileNode ? known.isChanged || known.record.useCount > 0 || !known.origin : known;
     if (isSettled || !this.origin || (!known && this.isHidden(name))) return known;
     const entry = this.files.host.stat(known?.hostPath ?? joinPath(this.hostPath, name));
     if (isFailure(entry)) return void this.unlink(name);
@@ -222,6 +197,6 @@ export class DirectoryNode extends Node {
 
   /** A host that ignores case would find a hidden file under another spelling. */
   private isHidden(name: string): boolean {
-    return !this.entries.has(name) && [...this.hidden].some((each) => foldCase(each) === foldCase(name));
+    return !this.entries.has(name) && this.foldedHidden.has(foldCase(name));
   }
 }

@@ -9,6 +9,7 @@ import {
   FILE_SHARE_DELETE,
   FILE_SHARE_READ,
   FILE_SHARE_WRITE,
+  FILE_WRITE_DATA,
 } from '../constants.js';
 
 const USES = [
@@ -21,6 +22,8 @@ const USES = [
 const takesPart = (access: number): boolean => USES.some(({ rights }) => access & rights);
 
 export class ShareAccess {
+  /** While the file is mapped as an image, nobody may open it to write. */
+  imageCount = 0;
   private readonly users = USES.map(() => 0);
   private readonly refusers = USES.map(() => 0);
 
@@ -28,7 +31,8 @@ export class ShareAccess {
     const conflicts = USES.some(
       ({ rights, sharing }, use) => (access & rights && this.refusers[use]) || (!(share & sharing) && this.users[use]),
     );
-    if (conflicts && takesPart(access)) throw new NtError(STATUS_SHARING_VIOLATION);
+    if ((conflicts && takesPart(access)) || (this.imageCount > 0 && access & FILE_WRITE_DATA))
+      throw new NtError(STATUS_SHARING_VIOLATION);
   }
 
   /** `change` is 1 for an open and -1 for its end. */

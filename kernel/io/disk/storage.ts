@@ -2,10 +2,10 @@
 import type { ByteSource } from '../../../images/bytes.js';
 import { NtError } from '../../rtl/errors.js';
 import * as status from '../../rtl/status.js';
+import { CLUSTER_SIZE } from '../constants.js';
 import { type HostFailure, type HostFiles, type HostResult, isFailure } from '../host.js';
 import { NO_BYTES } from '../irp.js';
 
-export const CLUSTER_SIZE = 4096;
 /** The most that files in memory may hold. Each name costs a cluster too. */
 const MEMORY_DISK_SIZE = 2 ** 30;
 

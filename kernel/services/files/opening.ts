@@ -1,105 +1,135 @@
-// The native calls that take a file's name.
+// The services that take a file's name.
 import * as io from '../../io/constants.js';
-import { File, type OpenRequest } from '../../io/file.js';
-import { deleteFile, statFile } from '../../io/operations.js';
-import { pipeName } from '../../io/path.js';
-import { PipeEnd } from '../../io/pipes/pipe-end.js';
-import { FILE_BASIC_INFORMATION, FILE_NETWORK_OPEN_INFORMATION } from '../../layouts/io.js';
-import { mapGenericRights } from '../../ob/constants.js';
-import { OBJ_INHERIT } from '../../ob/handles.js';
+import { DiskFile } from '../../io/disk/disk-file.js';
+import { File, type OpenPacket } from '../../io/file.js';
+import { OBJECT_ATTRIBUTES } from '../../layouts/index.js';
+import * as layouts from '../../layouts/io.js';
+import { captureObjectAttributes } from '../../ob/attributes.js';
+import { DELETE, SYNCHRONIZE } from '../../ob/constants.js';
+import { handleAttributes } from '../../ob/open.js';
+import type { Cell } from '../../rtl/cell.js';
 import { NtError } from '../../rtl/errors.js';
 import * as status from '../../rtl/status.js';
 import type { AnyStruct } from '../../rtl/struct.js';
-import { type ServiceCall as Call, service } from '../declare.js';
-import { statusFields, writeAnswer } from './information.js';
-import { fromNtName, readObjectAttributes } from './names.js';
-import { IO_STATUS_BLOCK, readNtTimeout } from './requests.js';
-import { setPipeMode } from './set-information.js';
+import { type ServiceCall, service } from '../declare.js';
+import { only, reporting, statusFacts, writeAnswer } from './common.js';
 
-/** FILE_SYNCHRONOUS_IO_ALERT and FILE_SYNCHRONOUS_IO_NONALERT. */
-const ANY_SYNCHRONOUS_IO = 0x30;
+const VALID_OPTIONS = 0xffffff;
+const DEFAULT_PIPE_TIMEOUT = -500_000n;
+const DIRECTORY_DISPOSITIONS = [io.Disposition.Open, io.Disposition.Create, io.Disposition.OpenIf];
 
-function pathOf(call: Call, pointer: number): string {
-  const { root, name } = readObjectAttributes(call, pointer);
-  return fromNtName(call, root, name ?? '');
+type Wanted = Omit<OpenPacket, 'token' | 'processId'> & { options: number };
+
+function checkParameters({ access, share, disposition, options }: Wanted): void {
+  const rights = File.rightsIn(access);
+  const hasAll = (bits: number): boolean => (options & bits) === bits;
+  if (
+    disposition > io.Disposition.OverwriteIf ||
+    share & ~io.FILE_SHARE_ALL ||
+    options & ~VALID_OPTIONS ||
+    hasAll(io.ANY_SYNCHRONOUS_IO) ||
+    hasAll(io.FILE_DIRECTORY_FILE | io.FILE_NON_DIRECTORY_FILE) ||
+    (options & io.ANY_SYNCHRONOUS_IO && !(rights & SYNCHRONIZE)) ||
+    (options & io.FILE_DELETE_ON_CLOSE && !(rights & DELETE)) ||
+    (options & io.FILE_DIRECTORY_FILE && !DIRECTORY_DISPOSITIONS.includes(disposition))
+  )
+    throw new NtError(status.STATUS_INVALID_PARAMETER);
 }
 
-interface Outputs {
-  handle: number;
-  statusBlock: number;
+function qualityIn({ memory }: ServiceCall, attributes: number): OpenPacket['quality'] {
+  const pointer = attributes && OBJECT_ATTRIBUTES.at(memory, attributes).SecurityQualityOfService;
+  if (!pointer) return undefined;
+  const { ImpersonationLevel, ContextTrackingMode } = layouts.SECURITY_QUALITY_OF_SERVICE.at(memory, pointer);
+  return { level: ImpersonationLevel & 3, isDynamic: ContextTrackingMode !== 0 };
 }
 
-function giveHandle(call: Call, file: File, action: io.OpenAction, inherit: boolean | undefined, to: Outputs): number {
-  call.memory.setU32(to.handle, call.handles.adopt(file, file.access, inherit ? OBJ_INHERIT : 0));
-  IO_STATUS_BLOCK.initialize(call.memory, to.statusBlock, { Information: action });
-  return status.STATUS_SUCCESS;
+function open(call: ServiceCall, pointer: number, wanted: Wanted): { file: File; flags: number } {
+  const { kernel, thread, process, memory } = call;
+  checkParameters(wanted);
+  const attributes = captureObjectAttributes(memory, pointer);
+  const caller = { token: thread.token, processId: process.id, quality: qualityIn(call, pointer) };
+  const file = kernel.io.createFile(attributes, { ...wanted, ...caller, security: attributes.security }, thread);
+  return { file, flags: handleAttributes(attributes) };
 }
 
-function open(call: Call, attributes: number, request: OpenRequest & { options: number }, to: Outputs): number {
-  const { io: manager } = call.kernel;
-  const { root, name, inherit, security } = readObjectAttributes(call, attributes);
-  if (request.disposition > io.Disposition.OverwriteIf) throw new NtError(status.STATUS_INVALID_PARAMETER);
-  const overlapped = !(request.options & ANY_SYNCHRONOUS_IO);
-  const server = root && !name ? call.handles.get(root, File) : undefined;
-  const { file, action } =
-    server instanceof PipeEnd
-      ? { file: manager.pipes.connect(server.pipe, call.thread.token, request.access), action: io.OpenAction.Opened }
-      : manager.open(call.thread.token, pathOf(call, attributes), { ...request, security });
-  file.overlapped = overlapped && file.signalsCompletion;
-  return giveHandle(call, file, action, inherit, to);
+function openHandle(call: ServiceCall, result: Cell, attributes: number, block: number, wanted: Wanted): number {
+  return reporting(call, block, () => {
+    const { file, flags } = open(call, attributes, wanted);
+    const { openAction } = file;
+    result.value = call.handles.adopt(file, File.rightsIn(wanted.access, file.access), flags);
+    return { status: status.STATUS_SUCCESS, size: openAction };
+  });
 }
 
-function queryAttributes(call: Call, attributes: number, layout: AnyStruct, address: number): number {
-  const values = statusFields(statFile(call.thread, pathOf(call, attributes)));
-  return writeAnswer(call.memory, layout, { address, size: layout.size }, values).status;
+/** Has a file or directory open, without a handle, for as long as `use` runs. */
+function withFile(call: ServiceCall, attributes: number, access: number, use: (file: DiskFile) => void): void {
+  const { file } = open(call, attributes, {
+    access,
+    share: io.FILE_SHARE_ALL,
+    disposition: io.Disposition.Open,
+    options: 0,
+  });
+  try {
+    use(only(DiskFile, file));
+  } finally {
+    file.dereference();
+  }
 }
+
+const queryAttributes = (layout: AnyStruct) => (call: ServiceCall, attributes: number, address: number) =>
+  withFile(call, attributes, 0, (file) =>
+    writeAnswer(call.memory, layout, { address, size: layout.size }, statusFacts(file.status)),
+  );
 
 export const opening = [
   service(
-    `NTSTATUS NtCreateFile(PHANDLE FileHandle, ACCESS_MASK DesiredAccess, POBJECT_ATTRIBUTES ObjectAttributes,
-      PIO_STATUS_BLOCK IoStatusBlock, PLARGE_INTEGER AllocationSize, ULONG FileAttributes, ULONG ShareAccess,
+    `NTSTATUS NtCreateFile(_Out_ PHANDLE FileHandle, ACCESS_MASK DesiredAccess, POBJECT_ATTRIBUTES ObjectAttributes,
+      PIO_STATUS_BLOCK IoStatusBlock, _Ignored_ PLARGE_INTEGER AllocationSize, ULONG FileAttributes, ULONG ShareAccess,
       ULONG CreateDisposition, ULONG CreateOptions, PVOID EaBuffer, ULONG EaLength)`,
-    (call, handle, access, object, statusBlock, _size, attributes, share, disposition, options) =>
-      open(call, object, { access, attributes, share, disposition, options }, { handle, statusBlock }),
-  ),
-  service(
-    `NTSTATUS NtOpenFile(PHANDLE FileHandle, ACCESS_MASK DesiredAccess, POBJECT_ATTRIBUTES ObjectAttributes,
-      PIO_STATUS_BLOCK IoStatusBlock, ULONG ShareAccess, ULONG OpenOptions)`,
-    (call, handle, access, object, statusBlock, share, options) =>
-      open(call, object, { access, share, disposition: io.Disposition.Open, options }, { handle, statusBlock }),
-  ),
-  service(
-    `NTSTATUS NtCreateNamedPipeFile(PHANDLE FileHandle, ACCESS_MASK DesiredAccess, POBJECT_ATTRIBUTES ObjectAttributes,
-      PIO_STATUS_BLOCK IoStatusBlock, ULONG ShareAccess, ULONG CreateDisposition, ULONG CreateOptions,
-      BOOL NamedPipeType, BOOL ReadMode, BOOL CompletionMode, ULONG MaximumInstances, ULONG InboundQuota,
-      ULONG OutboundQuota, PLARGE_INTEGER DefaultTimeout)`,
-    (call, handle, access, object, statusBlock, share, disposition, options, ...pipe) => {
-      const [hasMessages, readsMessages, neverWaits, mostInstances, inQuota, outQuota, timeout] = pipe;
-      const { inherit, security } = readObjectAttributes(call, object);
-      const name = pipeName(pathOf(call, object));
-      if (name === undefined) throw new NtError(status.STATUS_OBJECT_NAME_INVALID);
-      const server = call.kernel.io.pipes.createInstance(call.thread, {
-        ...{ name, hasMessages, mostInstances, inQuota, outQuota, security },
-        clientRights: share & (io.FILE_SHARE_READ | io.FILE_SHARE_WRITE),
-        defaultTimeout: readNtTimeout(call, timeout),
-        mustBeFirst: disposition === io.Disposition.Create,
-      });
-      setPipeMode(server, readsMessages && hasMessages, neverWaits);
-      server.access = mapGenericRights(access, File.type.mapping);
-      server.overlapped = !(options & ANY_SYNCHRONOUS_IO);
-      return giveHandle(call, server, io.OpenAction.Created, inherit, { handle, statusBlock });
+    (call, result, access, object, block, attributes, share, disposition, options, ea, eaLength) => {
+      if (ea && eaLength) throw new NtError(status.STATUS_EAS_NOT_SUPPORTED);
+      return openHandle(call, result, object, block, { access, attributes, share, disposition, options });
     },
   ),
+  service(
+    `NTSTATUS NtOpenFile(_Out_ PHANDLE FileHandle, ACCESS_MASK DesiredAccess, POBJECT_ATTRIBUTES ObjectAttributes,
+      PIO_STATUS_BLOCK IoStatusBlock, ULONG ShareAccess, ULONG OpenOptions)`,
+    (call, result, access, object, block, share, options) =>
+      openHandle(call, result, object, block, { access, share, disposition: io.Disposition.Open, options }),
+  ),
+  service(
+    `NTSTATUS NtCreateNamedPipeFile(_Out_ PHANDLE FileHandle, ACCESS_MASK DesiredAccess,
+      POBJECT_ATTRIBUTES ObjectAttributes, PIO_STATUS_BLOCK IoStatusBlock, ULONG ShareAccess, ULONG CreateDisposition,
+      ULONG CreateOptions, BOOL NamedPipeType, BOOL ReadMode, BOOL CompletionMode, ULONG MaximumInstances,
+      ULONG InboundQuota, ULONG OutboundQuota, _In_opt_ PLARGE_INTEGER DefaultTimeout)`,
+    (call, result, access, object, block, share, disposition, options, ...rest) => {
+      const [hasMessages, readsMessages, neverWaits, mostInstances, inQuota, outQuota, timeout] = rest;
+      const defaultTimeout = timeout.isAbsent ? DEFAULT_PIPE_TIMEOUT : timeout.value;
+      const pipe = { hasMessages, readsMessages, neverWaits, mostInstances, inQuota, outQuota, defaultTimeout };
+      return openHandle(call, result, object, block, { access, share, disposition, options, pipe });
+    },
+  ),
+  service(
+    `NTSTATUS NtCreateMailslotFile(_Out_ PHANDLE FileHandle, ACCESS_MASK DesiredAccess,
+      POBJECT_ATTRIBUTES ObjectAttributes, PIO_STATUS_BLOCK IoStatusBlock, ULONG CreateOptions, ULONG MailslotQuota,
+      ULONG MaximumMessageSize, _In_opt_ PLARGE_INTEGER ReadTimeout)`,
+    (call, result, access, object, block, options, quota, longestMessage, timeout) => {
+      const mailslot = { quota, longestMessage, readTimeout: timeout.isAbsent ? io.NEVER : timeout.value };
+      const wanted = { access, share: io.FILE_SHARE_ALL, disposition: io.Disposition.Create, options, mailslot };
+      return openHandle(call, result, object, block, wanted);
+    },
+  ),
+  // It opens to delete on close, which leaves a directory that is not empty, and says nothing.
   service('NTSTATUS NtDeleteFile(POBJECT_ATTRIBUTES ObjectAttributes)', (call, object) => {
-    deleteFile(call.thread, pathOf(call, object), 0);
-    return status.STATUS_SUCCESS;
+    const wanted = { access: DELETE, share: io.FILE_SHARE_ALL, disposition: io.Disposition.Open };
+    open(call, object, { ...wanted, options: io.FILE_DELETE_ON_CLOSE }).file.dereference();
   }),
   service(
     'NTSTATUS NtQueryAttributesFile(POBJECT_ATTRIBUTES ObjectAttributes, PFILE_BASIC_INFORMATION FileInformation)',
-    (call, object, address) => queryAttributes(call, object, FILE_BASIC_INFORMATION, address),
+    queryAttributes(layouts.FILE_BASIC_INFORMATION),
   ),
   service(
     'NTSTATUS NtQueryFullAttributesFile(POBJECT_ATTRIBUTES ObjectAttributes, PFILE_NETWORK_OPEN_INFORMATION FileInformation)',
-    (call, object, address) => queryAttributes(call, object, FILE_NETWORK_OPEN_INFORMATION, address),
+    queryAttributes(layouts.FILE_NETWORK_OPEN_INFORMATION),
   ),
 ];

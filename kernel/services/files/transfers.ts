@@ -1,159 +1,196 @@
-// The native calls that take a file's handle.
-import { File } from '../../io/file.js';
-import { UNICODE_STRING } from '../../layouts/index.js';
+// Reading, writing, controlling and locking an open file, and cancelling those.
+import { Access, AccessFault } from '../../../emulator/memory.js';
+import * as io from '../../io/constants.js';
+import { DiskFile } from '../../io/disk/disk-file.js';
+import type { File } from '../../io/file.js';
+import type { Irp } from '../../io/irp.js';
+import { Request, ThreadRequests } from '../../io/request.js';
+import { THREAD_TERMINATE, Thread } from '../../ps/thread.js';
+import type { Cell } from '../../rtl/cell.js';
+import { concatenate } from '../../rtl/descriptor.js';
+import { NtError } from '../../rtl/errors.js';
 import * as status from '../../rtl/status.js';
-import { readUnicodeString } from '../../rtl/strings.js';
-import { type ServiceCall as Call, type ServiceResult as Result, service } from '../declare.js';
-import { controlRequest } from './control.js';
-import { type Answer, diskFile, queryDirectory, queryFile } from './information.js';
-import * as requests from './requests.js';
-import { resolveNtTarget, setFile } from './set-information.js';
-import { queryVolume } from './volume.js';
+import { type ServiceCall, type ServiceResult, service } from '../declare.js';
+import { type Answer, fileOf, NOTIFICATION, newRequest, only, reporting } from './common.js';
 
-type NativeNotification = [event: number, routine: number, context: number, statusBlock: number];
+/** More of a buffer than this is probed only if a file could fill it, since probing gives pages memory. */
+const PROBE_SIZE = 1 << 16;
+const SEGMENT_ELEMENT_SIZE = 8;
 
-function perform(
-  call: Call,
-  request: requests.Request,
-  ...[event, routine, context, statusBlock]: NativeNotification
-): Result {
-  const apc = routine
-    ? () => ({ routine, parameters: [context, statusBlock, 0] as [number, number, number] })
-    : undefined;
-  if (statusBlock === 0) return status.STATUS_ACCESS_VIOLATION;
-  const irp = requests.submit(call, request, { event, apc, context, statusBlock });
-  return requests.conclude(irp, !request.file.overlapped, () => irp.status);
+const TRANSFER = 'ULONG Length, _In_opt_ PLARGE_INTEGER ByteOffset, _In_opt_ PULONG Key';
+const CONTROL = 'PVOID InputBuffer, ULONG InputBufferLength, PVOID OutputBuffer, ULONG OutputBufferLength';
+const RANGE = '_In_ PULARGE_INTEGER ByteOffset, _In_ PULARGE_INTEGER Length, ULONG Key';
+
+/** Undefined is the file's position, and Infinity its end. */
+function offsetIn(cell: Cell<bigint>, mayAppend: boolean): number | undefined {
+  if (cell.isAbsent) return undefined;
+  const { value } = cell;
+  if (value === io.FILE_USE_FILE_POINTER_POSITION) return undefined;
+  if (value === io.FILE_WRITE_TO_END_OF_FILE && mayAppend) return Infinity;
+  if (value < 0n) throw new NtError(status.STATUS_INVALID_PARAMETER);
+  return Number(value);
 }
 
-function report({ memory }: Call, statusBlock: number, answer: Answer = { status: 0, size: 0 }): number {
-  requests.IO_STATUS_BLOCK.initialize(memory, statusBlock, { Status: answer.status, Information: answer.size });
-  return answer.status;
+function read(
+  request: Request,
+  buffer: number | number[],
+  length: number,
+  offset: Cell<bigint>,
+  key: Cell,
+): ServiceResult {
+  const start = offsetIn(offset, false);
+  request.buffer = buffer;
+  request.key = key.value;
+  request.counter = 'Read';
+  return request.issue((irp) => irp.file.startRead(irp, length, start));
 }
 
-const offsetAt = ({ memory }: Call, pointer: number): number | undefined =>
-  pointer ? requests.fileOffset(memory.i64(pointer)) : undefined;
+function write(request: Request, take: () => Uint8Array, offset: Cell<bigint>, key: Cell): ServiceResult {
+  const start = offsetIn(offset, true);
+  request.key = key.value;
+  request.counter = 'Write';
+  return request.issue((irp) => irp.file.startWrite(irp, take(), start));
+}
+
+/** A file system meets a bad buffer only as it copies from it. */
+function bytesToWrite({ memory }: ServiceCall, file: File, buffer: number, length: number): Uint8Array {
+  try {
+    return memory.read(buffer, length);
+  } catch (error) {
+    throw error instanceof AccessFault && file instanceof DiskFile
+      ? new NtError(status.STATUS_INVALID_USER_BUFFER)
+      : error;
+  }
+}
+
+/** The pages that a FILE_SEGMENT_ELEMENT array lists. */
+function pagesIn({ memory }: ServiceCall, file: File, segments: number, length: number): number[] {
+  const isFit = file instanceof DiskFile && file.overlapped && file.mode & io.FILE_NO_INTERMEDIATE_BUFFERING;
+  if (!isFit) throw new NtError(status.STATUS_INVALID_PARAMETER);
+  const pages: number[] = [];
+  while (pages.length * io.CLUSTER_SIZE < length) {
+    const page = memory.pointer(segments + SEGMENT_ELEMENT_SIZE * pages.length);
+    if (page % io.CLUSTER_SIZE) throw new NtError(status.STATUS_INVALID_PARAMETER);
+    memory.probe(page, 1, Access.Read);
+    pages.push(page);
+  }
+  if (length > file.kernel.options.memory) throw new NtError(status.STATUS_INSUFFICIENT_RESOURCES);
+  return pages;
+}
+
+/** Two bits of a code say which of FILE_READ_DATA and FILE_WRITE_DATA it needs. */
+function control(call: ServiceCall, handle: number, ...rest: number[]): ServiceResult {
+  const [event, routine, context, block, code, input, inputLength, output, length] = rest;
+  const request = newRequest(call, fileOf(call, handle), event, routine, context, block);
+  if ((code >>> 14) & 3 & ~call.handles.open(handle).access) throw new NtError(status.STATUS_ACCESS_DENIED);
+  const outputLength = output ? length : 0;
+  call.memory.probe(output, Math.min(outputLength, PROBE_SIZE), Access.Write);
+  const bytes = call.memory.read(input, input ? inputLength : 0);
+  request.buffer = output;
+  return request.issue((irp) => irp.file.startControl(irp, { code, input: bytes, outputLength }));
+}
+
+function lockRequest(
+  call: ServiceCall,
+  handle: number,
+  key: number,
+  ...notification: [number, number, number, number]
+) {
+  const file = only(DiskFile, fileOf(call, handle, io.FILE_READ_DATA | io.FILE_WRITE_DATA));
+  const request = newRequest(call, file, ...notification);
+  request.key = key;
+  return { request, locks: file.data.record.locks };
+}
+
+/** `wanted` is the status block of one request, or 0 for all. */
+function cancel(irps: Iterable<Irp>, wanted: number, matches: (irp: Irp) => boolean): Answer {
+  const found = [...irps].filter(
+    (irp) => matches(irp) && (!wanted || (irp instanceof Request && irp.statusBlock === wanted)),
+  );
+  for (const irp of found) irp.cancel();
+  return { status: found.length > 0 ? status.STATUS_SUCCESS : status.STATUS_NOT_FOUND, size: 0 };
+}
 
 export const transfers = [
   service(
-    `NTSTATUS NtReadFile(HANDLE FileHandle, HANDLE Event, PIO_APC_ROUTINE ApcRoutine, PVOID ApcContext,
-      PIO_STATUS_BLOCK IoStatusBlock, PVOID Buffer, ULONG Length, PLARGE_INTEGER ByteOffset, PULONG Key)`,
-    (call, handle, event, routine, context, block, buffer, length, offset) =>
-      perform(
-        call,
-        requests.readRequest(call, handle, buffer, length, offsetAt(call, offset)),
-        event,
-        routine,
-        context,
-        block,
-      ),
+    `NTSTATUS NtReadFile(HANDLE FileHandle, ${NOTIFICATION}, PVOID Buffer, ${TRANSFER})`,
+    (call, handle, event, routine, context, block, buffer, length, offset, key) => {
+      const file = fileOf(call, handle, io.FILE_READ_DATA);
+      const most = Math.max(file instanceof DiskFile ? file.node.size : 0, PROBE_SIZE);
+      call.memory.probe(buffer, Math.min(length, most), Access.Write);
+      return read(newRequest(call, file, event, routine, context, block), buffer, length, offset, key);
+    },
   ),
   service(
-    `NTSTATUS NtWriteFile(HANDLE FileHandle, HANDLE Event, PIO_APC_ROUTINE ApcRoutine, PVOID ApcContext,
-      PIO_STATUS_BLOCK IoStatusBlock, PVOID Buffer, ULONG Length, PLARGE_INTEGER ByteOffset, PULONG Key)`,
-    (call, handle, event, routine, context, block, buffer, length, offset) =>
-      perform(
-        call,
-        requests.writeRequest(call, handle, buffer, length, offsetAt(call, offset)),
-        event,
-        routine,
-        context,
-        block,
-      ),
+    `NTSTATUS NtWriteFile(HANDLE FileHandle, ${NOTIFICATION}, PVOID Buffer, ${TRANSFER})`,
+    (call, handle, event, routine, context, block, buffer, length, offset, key) => {
+      const file = fileOf(call, handle, io.ANY_WRITE_DATA);
+      const request = newRequest(call, file, event, routine, context, block);
+      return write(request, () => bytesToWrite(call, file, buffer, length), offset, key);
+    },
   ),
   service(
-    `NTSTATUS NtFsControlFile(HANDLE FileHandle, HANDLE Event, PIO_APC_ROUTINE ApcRoutine,
-      PVOID ApcContext, PIO_STATUS_BLOCK IoStatusBlock, ULONG ControlCode, PVOID InputBuffer, ULONG InputBufferLength,
-      PVOID OutputBuffer, ULONG OutputBufferLength)`,
-    (call, handle, event, routine, context, block, code, ...buffers) =>
-      perform(call, controlRequest(call, handle, code, ...buffers), event, routine, context, block),
+    `NTSTATUS NtReadFileScatter(HANDLE FileHandle, ${NOTIFICATION}, PFILE_SEGMENT_ELEMENT SegmentArray, ${TRANSFER})`,
+    (call, handle, event, routine, context, block, segments, length, offset, key) => {
+      const file = fileOf(call, handle, io.FILE_READ_DATA);
+      const pages = pagesIn(call, file, segments, length);
+      return read(newRequest(call, file, event, routine, context, block), pages, length, offset, key);
+    },
   ),
   service(
-    `NTSTATUS NtDeviceIoControlFile(HANDLE FileHandle, HANDLE Event, PIO_APC_ROUTINE ApcRoutine,
-      PVOID ApcContext, PIO_STATUS_BLOCK IoStatusBlock, ULONG ControlCode, PVOID InputBuffer, ULONG InputBufferLength,
-      PVOID OutputBuffer, ULONG OutputBufferLength)`,
-    (call, handle, event, routine, context, block, code, ...buffers) =>
-      perform(call, controlRequest(call, handle, code, ...buffers), event, routine, context, block),
+    `NTSTATUS NtWriteFileGather(HANDLE FileHandle, ${NOTIFICATION}, PFILE_SEGMENT_ELEMENT SegmentArray, ${TRANSFER})`,
+    (call, handle, event, routine, context, block, segments, length, offset, key) => {
+      const file = fileOf(call, handle, io.ANY_WRITE_DATA);
+      const pages = pagesIn(call, file, segments, length).map((page) => call.memory.read(page, io.CLUSTER_SIZE));
+      const request = newRequest(call, file, event, routine, context, block);
+      return write(request, () => concatenate(pages).subarray(0, length), offset, key);
+    },
   ),
+  service(
+    `NTSTATUS NtDeviceIoControlFile(HANDLE FileHandle, ${NOTIFICATION}, ULONG IoControlCode, ${CONTROL})`,
+    control,
+  ),
+  service(`NTSTATUS NtFsControlFile(HANDLE FileHandle, ${NOTIFICATION}, ULONG FsControlCode, ${CONTROL})`, control),
+  // It waits even for an overlapped file.
   service(
     'NTSTATUS NtFlushBuffersFile(HANDLE FileHandle, PIO_STATUS_BLOCK IoStatusBlock)',
     function* (call, handle, block) {
-      const file = requests.writableFile(call, handle);
-      yield* file.perform(call.thread, (irp) => file.startFlush(irp));
-      return report(call, block);
+      const request = newRequest(call, fileOf(call, handle, io.ANY_WRITE_DATA), 0, 0, 0, block);
+      const result = request.issue((irp) => irp.file.startFlush(irp));
+      yield* typeof result === 'number' ? request.wait() : result;
+      return request.status;
     },
   ),
   service(
-    `NTSTATUS NtLockFile(HANDLE FileHandle, HANDLE Event, PIO_APC_ROUTINE ApcRoutine, PVOID ApcContext,
-      PIO_STATUS_BLOCK IoStatusBlock, PLARGE_INTEGER ByteOffset, PLARGE_INTEGER Length, ULONG Key,
-      BOOLEAN FailImmediately, BOOLEAN ExclusiveLock)`,
-    (call, handle, event, routine, context, block, offset, length, _key, fails, exclusive) => {
-      const file = diskFile(call, handle);
-      const range = { offset: call.memory.u64(offset), length: call.memory.u64(length) };
-      return perform(
-        call,
-        { file, start: (irp) => file.data.locks.lock(irp, range, exclusive, !fails) },
-        event,
-        routine,
-        context,
-        block,
-      );
+    `NTSTATUS NtLockFile(HANDLE FileHandle, ${NOTIFICATION}, ${RANGE}, BOOLEAN FailImmediately, BOOLEAN ExclusiveLock)`,
+    (call, handle, event, routine, context, block, offset, length, key, fails, exclusive) => {
+      const { request, locks } = lockRequest(call, handle, key, event, routine, context, block);
+      return request.issue((irp) => locks.lock(irp, { offset: offset.value, length: length.value }, exclusive, !fails));
     },
   ),
   service(
-    `NTSTATUS NtUnlockFile(HANDLE FileHandle, PIO_STATUS_BLOCK IoStatusBlock, PLARGE_INTEGER ByteOffset,
-      PLARGE_INTEGER Length, ULONG Key)`,
-    (call, handle, block, offset, length) => {
-      const file = diskFile(call, handle);
-      const range = { offset: call.memory.u64(offset), length: call.memory.u64(length) };
-      return perform(call, { file, start: (irp) => file.data.locks.unlock(irp, range) }, 0, 0, 0, block);
+    `NTSTATUS NtUnlockFile(HANDLE FileHandle, PIO_STATUS_BLOCK IoStatusBlock, ${RANGE})`,
+    (call, handle, block, offset, length, key) => {
+      const { request, locks } = lockRequest(call, handle, key, 0, 0, 0, block);
+      return request.issue((irp) => locks.unlock(irp, { offset: offset.value, length: length.value }));
     },
   ),
-  service('NTSTATUS NtCancelIoFile(HANDLE FileHandle, PIO_STATUS_BLOCK IoStatusBlock)', (call, handle, block) => {
-    requests.cancelRequests(call.handles.get(handle, File).pending, ({ thread }) => thread === call.thread);
-    return report(call, block);
-  }),
+  service('NTSTATUS NtCancelIoFile(HANDLE FileHandle, PIO_STATUS_BLOCK IoStatusBlock)', (call, handle, block) =>
+    reporting(call, block, () => void cancel(fileOf(call, handle).pending, 0, ({ thread }) => thread === call.thread)),
+  ),
   service(
     'NTSTATUS NtCancelIoFileEx(HANDLE FileHandle, PIO_STATUS_BLOCK IoRequestToCancel, PIO_STATUS_BLOCK IoStatusBlock)',
     (call, handle, wanted, block) =>
-      report(call, block, {
-        status: requests.cancelOwnRequests(call, handle, wanted) ? 0 : status.STATUS_NOT_FOUND,
-        size: 0,
-      }),
+      reporting(call, block, () =>
+        cancel(fileOf(call, handle).pending, wanted, ({ thread }) => thread.process === call.process),
+      ),
   ),
   service(
-    `NTSTATUS NtQueryInformationFile(HANDLE FileHandle, PIO_STATUS_BLOCK IoStatusBlock, PVOID FileInformation,
-      ULONG Length, ULONG FileInformationClass)`,
-    (call, handle, block, address, size, kind) => report(call, block, queryFile(call, handle, kind, address, size)),
-  ),
-  service(
-    `NTSTATUS NtSetInformationFile(HANDLE FileHandle, PIO_STATUS_BLOCK IoStatusBlock, PVOID FileInformation,
-      ULONG Length, ULONG FileInformationClass)`,
-    (call, handle, block, address, size, kind) => {
-      setFile(call, handle, kind, { address, size }, (name, file) => resolveNtTarget(call, name, file));
-      return report(call, block);
-    },
-  ),
-  service(
-    `NTSTATUS NtQueryVolumeInformationFile(HANDLE FileHandle, PIO_STATUS_BLOCK IoStatusBlock, PVOID FsInformation,
-      ULONG Length, ULONG FsInformationClass)`,
-    (call, handle, block, address, size, kind) => report(call, block, queryVolume(call, handle, kind, address, size)),
-  ),
-  service(
-    `NTSTATUS NtQueryDirectoryFile(HANDLE FileHandle, HANDLE Event, PIO_APC_ROUTINE ApcRoutine, PVOID ApcContext,
-      PIO_STATUS_BLOCK IoStatusBlock, PVOID FileInformation, ULONG Length, ULONG FileInformationClass,
-      BOOLEAN ReturnSingleEntry, PUNICODE_STRING FileName, BOOLEAN RestartScan)`,
-    (call, handle, event, routine, context, block, address, size, kind, single, name, restart) => {
-      const pattern = name ? readUnicodeString(UNICODE_STRING.at(call.memory, name)) : undefined;
-      const answer = queryDirectory(call, handle, { kind, address, size, single, pattern, restart });
-      const file = diskFile(call, handle);
-      return perform(
-        call,
-        { file, start: (irp) => irp.complete(answer.status, answer.size) },
-        event,
-        routine,
-        context,
-        block,
-      );
+    `NTSTATUS NtCancelSynchronousIoFile(HANDLE ThreadHandle, PIO_STATUS_BLOCK IoRequestToCancel,
+      PIO_STATUS_BLOCK IoStatusBlock)`,
+    (call, handle, wanted, block) => {
+      const { pending } = call.handles.get(handle, Thread, THREAD_TERMINATE).state(ThreadRequests);
+      return reporting(call, block, () => cancel(pending, wanted, ({ file }) => !file.overlapped));
     },
   ),
 ];

@@ -1,65 +1,85 @@
 // What every drive says of itself. The figures are fixed, so that a run does not depend on the host's disk.
-import { FileType } from '../../io/constants.js';
-import { CLUSTER_SIZE } from '../../io/disk/storage.js';
-import { File } from '../../io/file.js';
-import { LONGEST_NAME } from '../../io/path.js';
+import { CLUSTER_SIZE, DeviceType, FILE_WRITE_DATA, SECTOR_SIZE, VolumeClass } from '../../io/constants.js';
+import { type Volume, volumeName } from '../../io/devices.js';
+import type { File } from '../../io/file.js';
+import * as layouts from '../../layouts/io.js';
 import { NtError } from '../../rtl/errors.js';
-import { STATUS_INVALID_INFO_CLASS } from '../../rtl/status.js';
-import { type AnyStruct, struct } from '../../rtl/struct.js';
-import type { ServiceCall as Call } from '../declare.js';
-import { type Answer, VOLUME_SERIAL_NUMBER, writeAnswer } from './information.js';
+import { LONGEST_NAME } from '../../rtl/paths.js';
+import { STATUS_INVALID_DEVICE_REQUEST, STATUS_INVALID_VOLUME_LABEL } from '../../rtl/status.js';
+import type { AnyStruct } from '../../rtl/struct.js';
+import { service } from '../declare.js';
+import { classIn, fileOf, reporting, writeAnswer } from './common.js';
+import { trailingName } from './set-information.js';
 
-const SECTOR_SIZE = 512;
-export const VOLUME = {
-  fileSystem: 'NTFS',
+export const VOLUME_SERIAL_NUMBER = 0x4d494e54;
+const LONGEST_LABEL = 32;
+const FILE_DEVICE_IS_MOUNTED = 0x20;
+
+const DRIVE = {
+  VolumeSerialNumber: VOLUME_SERIAL_NUMBER,
+  TotalAllocationUnits: 2n ** 25n,
+  AvailableAllocationUnits: 2n ** 24n,
+  ActualAvailableAllocationUnits: 2n ** 24n,
+  SectorsPerAllocationUnit: CLUSTER_SIZE / SECTOR_SIZE,
+  BytesPerSector: SECTOR_SIZE,
   /** Case-preserving Unicode names, and access control lists. */
-  flags: 0xe,
-  sectorSize: SECTOR_SIZE,
-  sectorsPerCluster: CLUSTER_SIZE / SECTOR_SIZE,
-  clusters: 2 ** 25,
-  freeClusters: 2 ** 24,
+  FileSystemAttributes: 0xe,
+  MaximumComponentNameLength: LONGEST_NAME,
+  Characteristics: FILE_DEVICE_IS_MOUNTED,
 };
 
-const DEVICE_TYPES = { [FileType.Disk]: 0x7, [FileType.Pipe]: 0x11, [FileType.Character]: 0x15 };
-const SECTORS = { SectorsPerAllocationUnit: 'Uint4B', BytesPerSector: 'Uint4B' } as const;
-const UNITS = { TotalAllocationUnits: 'Int8B', AvailableAllocationUnits: 'Int8B' } as const;
-const FILE_FS_ATTRIBUTE_INFORMATION = struct('_FILE_FS_ATTRIBUTE_INFORMATION', {
-  FileSystemAttributes: 'Uint4B',
-  MaximumComponentNameLength: 'Uint4B',
-  FileNameLength: 'Uint4B',
-  FileName: 'Uint2B',
-});
-
-/** By FS_INFORMATION_CLASS. */
-const QUERIES: Partial<Record<number, AnyStruct>> = {
-  1: struct('_FILE_FS_VOLUME_INFORMATION', {
-    VolumeCreationTime: 'Int8B',
-    VolumeSerialNumber: 'Uint4B',
-    FileNameLength: 'Uint4B',
-    SupportsObjects: 'UChar',
-    FileName: 'Uint2B',
-  }),
-  3: struct('_FILE_FS_SIZE_INFORMATION', { ...UNITS, ...SECTORS }),
-  4: struct('_FILE_FS_DEVICE_INFORMATION', { DeviceType: 'Uint4B', Characteristics: 'Uint4B' }),
-  5: FILE_FS_ATTRIBUTE_INFORMATION,
-  7: struct('_FILE_FS_FULL_SIZE_INFORMATION', { ...UNITS, ActualAvailableAllocationUnits: 'Int8B', ...SECTORS }),
-};
-
-export function queryVolume(call: Call, handle: number, kind: number, address: number, size: number): Answer {
-  const { fileType } = call.handles.get(handle, File);
-  const layout = QUERIES[kind];
-  if (!layout) throw new NtError(STATUS_INVALID_INFO_CLASS);
-  const values = {
-    VolumeSerialNumber: VOLUME_SERIAL_NUMBER,
-    TotalAllocationUnits: BigInt(VOLUME.clusters),
-    AvailableAllocationUnits: BigInt(VOLUME.freeClusters),
-    ActualAvailableAllocationUnits: BigInt(VOLUME.freeClusters),
-    SectorsPerAllocationUnit: VOLUME.sectorsPerCluster,
-    BytesPerSector: VOLUME.sectorSize,
-    DeviceType: DEVICE_TYPES[fileType],
-    FileSystemAttributes: VOLUME.flags,
-    MaximumComponentNameLength: LONGEST_NAME,
-  };
-  const name = layout === FILE_FS_ATTRIBUTE_INFORMATION ? VOLUME.fileSystem : '';
-  return writeAnswer(call.memory, layout, { address, size }, values, name);
+function volumeOf({ kernel, fullName }: File): Volume {
+  const volume = [...kernel.io.volumes.values()].find(({ letter }) =>
+    `${fullName}\\`.startsWith(`${volumeName(letter)}\\`),
+  );
+  if (!volume) throw new NtError(STATUS_INVALID_DEVICE_REQUEST);
+  return volume;
 }
+
+const QUERIES: Partial<Record<number, { layout: AnyStruct; name?: (file: File) => string }>> = {
+  [VolumeClass.Volume]: {
+    layout: layouts.FILE_FS_VOLUME_INFORMATION,
+    name: (file) => (file.deviceType === DeviceType.Disk ? volumeOf(file).label : ''),
+  },
+  [VolumeClass.Size]: { layout: layouts.FILE_FS_SIZE_INFORMATION },
+  [VolumeClass.Device]: { layout: layouts.FILE_FS_DEVICE_INFORMATION },
+  [VolumeClass.Attribute]: { layout: layouts.FILE_FS_ATTRIBUTE_INFORMATION, name: () => 'NTFS' },
+  [VolumeClass.FullSize]: { layout: layouts.FILE_FS_FULL_SIZE_INFORMATION },
+};
+
+export const volume = [
+  service(
+    `NTSTATUS NtQueryVolumeInformationFile(HANDLE FileHandle, PIO_STATUS_BLOCK IoStatusBlock, PVOID FsInformation,
+      ULONG Length, FS_INFORMATION_CLASS FsInformationClass)`,
+    (call, handle, block, address, size, kind) =>
+      reporting(call, block, () => {
+        const { layout, name } = classIn(QUERIES, kind, call.memory, size);
+        const file = fileOf(call, handle);
+        const isDisk = file.deviceType === DeviceType.Disk;
+        const isAnswered =
+          isDisk ||
+          kind === VolumeClass.Device ||
+          (file.deviceType === DeviceType.NamedPipe && kind === VolumeClass.Volume);
+        if (!isAnswered) throw new NtError(STATUS_INVALID_DEVICE_REQUEST);
+        const facts = { ...(isDisk && DRIVE), DeviceType: file.deviceType };
+        return writeAnswer(call.memory, layout, { address, size }, facts, name?.(file));
+      }),
+  ),
+  service(
+    `NTSTATUS NtSetVolumeInformationFile(HANDLE FileHandle, PIO_STATUS_BLOCK IoStatusBlock, PVOID FsInformation,
+      ULONG Length, FS_INFORMATION_CLASS FsInformationClass)`,
+    (call, handle, block, address, size, kind) =>
+      reporting(call, block, () => {
+        const { layout } = classIn(
+          { [VolumeClass.Label]: { layout: layouts.FILE_NAME_INFORMATION } },
+          kind,
+          call.memory,
+          size,
+        );
+        const label = trailingName(layout, layout.at(call.memory, address), size);
+        if (label.length > LONGEST_LABEL) throw new NtError(STATUS_INVALID_VOLUME_LABEL);
+        volumeOf(fileOf(call, handle, FILE_WRITE_DATA)).label = label;
+        return undefined;
+      }),
+  ),
+];

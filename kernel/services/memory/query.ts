@@ -1,6 +1,7 @@
 // Asking about an address space: what a page is, which file it shows, and which pages have been written.
 import { Access, type Memory } from '../../../emulator/memory.js';
 import { PAGE_SIZE } from '../../../emulator/physical-memory.js';
+import { devicePath } from '../../io/devices.js';
 import { MEMORY_BASIC_INFORMATION, MEMORY_REGION_INFORMATION, UNICODE_STRING } from '../../layouts/index.js';
 import * as mm from '../../mm/constants.js';
 import { writtenPages } from '../../mm/page-marks.js';
@@ -12,7 +13,6 @@ import { NtError } from '../../rtl/errors.js';
 import * as status from '../../rtl/status.js';
 import { initUnicodeString } from '../../rtl/strings.js';
 import { service } from '../declare.js';
-import { devicePath } from '../files/names.js';
 import { check, checkRange, memoryOf } from './arguments.js';
 
 interface Answer {

@@ -1,6 +1,11 @@
 // Debug objects: how one program debugs another.
 import { Access } from '../../../emulator/memory.js';
-import { Disposition, FILE_NON_DIRECTORY_FILE, FILE_SHARE_READ } from '../../io/constants.js';
+import {
+  Disposition,
+  FILE_NON_DIRECTORY_FILE,
+  FILE_SHARE_READ,
+  FILE_SYNCHRONOUS_IO_NONALERT,
+} from '../../io/constants.js';
 import {
   DBGKM_EXCEPTION,
   DBGKM_LOAD_DLL,
@@ -16,6 +21,7 @@ import { type DebugEvent, DebugPort } from '../../ps/debug-port.js';
 import { Process } from '../../ps/process.js';
 import { NtError } from '../../rtl/errors.js';
 import { writeExceptionRecord } from '../../rtl/exception-record.js';
+import { ntPathOf } from '../../rtl/paths.js';
 import * as status from '../../rtl/status.js';
 import { type ServiceCall, service } from '../declare.js';
 import { createByName } from '../objects.js';
@@ -40,12 +46,17 @@ function openImage({ kernel, thread, handles }: ServiceCall, { vm }: Process, ba
   const path = vm.regions.containing(base)?.segment?.path;
   if (!path) return 0;
   try {
-    const { file } = kernel.io.open(thread.token, path, {
-      access: GENERIC_READ,
-      share: FILE_SHARE_READ,
-      disposition: Disposition.Open,
-      options: FILE_NON_DIRECTORY_FILE,
-    });
+    const file = kernel.io.createFile(
+      { name: ntPathOf(path) },
+      {
+        token: thread.token,
+        processId: thread.process.id,
+        access: GENERIC_READ,
+        share: FILE_SHARE_READ,
+        disposition: Disposition.Open,
+        options: FILE_NON_DIRECTORY_FILE | FILE_SYNCHRONOUS_IO_NONALERT,
+      },
+    );
     return handles.adopt(file, file.access);
   } catch (error) {
     if (error instanceof NtError) return 0;

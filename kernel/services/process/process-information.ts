@@ -1,6 +1,7 @@
 // NtQueryInformationProcess and NtSetInformationProcess.
 
 import { PAGE_SIZE } from '../../../emulator/physical-memory.js';
+import { devicePath } from '../../io/devices.js';
 import { LOW_REALTIME_PRIORITY, PRIORITY_COUNT } from '../../ke/constants.js';
 import { PROCESS_ACCESS_TOKEN } from '../../layouts/creation.js';
 import { IO_COUNTERS, SECTION_IMAGE_INFORMATION } from '../../layouts/index.js';
@@ -50,7 +51,6 @@ import {
   takesValue,
 } from '../classes.js';
 import { type ServiceCall, service } from '../declare.js';
-import { devicePath } from '../files/names.js';
 import { writeImageInformation } from '../memory/sections.js';
 import { assignPrimaryToken } from './creation.js';
 

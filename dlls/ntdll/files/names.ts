@@ -1,1 +1,0 @@
-export { readObjectAttributes } from '../../../kernel/services/files/names.js';

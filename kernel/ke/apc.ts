@@ -22,6 +22,7 @@ const MAXIMUM_SUSPEND_COUNT = 127;
 
 export function queueUserApc(thread: Thread, apc: UserApc): void {
   if (thread.isTerminating || !thread.hasTeb) throw new NtError(STATUS_UNSUCCESSFUL);
+  if (apc.routine === 0) return;
   thread.userApcs.push(apc);
   if (thread.wait && thread.tcb.Alertable && thread.testAlert()) unwait(thread, STATUS_USER_APC, 0);
 }

@@ -1,5 +1,6 @@
 // Finds objects by address, and keeps the types and the top of the namespace.
 import { KeyedEvent } from '../ke/keyed-event.js';
+import { Event } from '../ke/synchronization.js';
 import type { Kernel } from '../kernel.js';
 import { allow, type SecurityDescriptor } from '../rtl/descriptor.js';
 import { Halt } from '../rtl/errors.js';
@@ -17,7 +18,15 @@ const XP_TYPES = `Type Directory SymbolicLink Token Process Thread Job DebugObje
   Semaphore Timer Profile KeyedEvent WindowStation Desktop Section Key Port WaitablePort Adapter Controller Device
   Driver IoCompletion File WmiGuid`.split(/\s+/);
 
-const DIRECTORIES = ['\\Device', '\\KernelObjects', '\\KnownDlls', '\\Sessions', '\\Sessions\\BNOLINKS', '\\Windows'];
+const DIRECTORIES = [
+  '\\Device',
+  '\\KernelObjects',
+  '\\KnownDlls',
+  '\\Sessions',
+  '\\Sessions\\0',
+  '\\Sessions\\BNOLINKS',
+  '\\Windows',
+];
 /** There is one session, so its names and the global ones are in the same directories. */
 const LINKS = {
   '\\DosDevices': '\\??',
@@ -28,6 +37,7 @@ const LINKS = {
   '\\BaseNamedObjects\\Global': '\\BaseNamedObjects',
   '\\BaseNamedObjects\\Local': '\\BaseNamedObjects',
   '\\BaseNamedObjects\\Session': '\\Sessions\\BNOLINKS',
+  '\\Sessions\\0\\BaseNamedObjects': '\\BaseNamedObjects',
   '\\Sessions\\BNOLINKS\\0': '\\BaseNamedObjects',
 };
 
@@ -51,6 +61,8 @@ export class ObjectManager {
   dosDevices!: Directory;
   /** Where ntdll's locks sleep. */
   keyedEvent!: KeyedEvent;
+  /** ObpDefaultObject, always signalled, stands in a wait for an object that has no state of its own. */
+  defaultObject!: Event;
   private typeDirectory: Directory | undefined;
   readonly types = new Map<ObjectType, TypeObject>();
   private readonly byAddress = new Map<number, KernelObject>();
@@ -85,6 +97,7 @@ export class ObjectManager {
     this.publish('\\BaseNamedObjects', new Directory(kernel), OPEN_TO_ALL);
     for (const path of DIRECTORIES) this.publish(path, new Directory(kernel), READ_ONLY);
     for (const [path, target] of Object.entries(LINKS)) this.link(path, target);
+    this.defaultObject = new Event(kernel, true, true);
     this.keyedEvent = this.publish('\\KernelObjects\\CritSecOutOfMemoryEvent', new KeyedEvent(kernel), OPEN_TO_ALL);
   }
 

@@ -61,6 +61,13 @@ export const handleServices = [
     },
   ),
 
+  // From Windows 10.
+  service(
+    'NTSTATUS NtCompareObjects(HANDLE FirstObjectHandle, HANDLE SecondObjectHandle)',
+    ({ handles }, one, other) =>
+      handles.open(one).object === handles.open(other).object ? status.STATUS_SUCCESS : status.STATUS_NOT_SAME_OBJECT,
+  ),
+
   service('NTSTATUS NtMakeTemporaryObject(HANDLE Handle)', ({ handles }, handle) => {
     const object = handles.get(handle, KernelObject, DELETE);
     if (object.isSystems) return status.STATUS_ACCESS_DENIED;

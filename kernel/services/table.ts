@@ -17,6 +17,7 @@ import { securityServices } from './security/index.js';
 import { stepServices } from './steps.js';
 import { synchronizationServices } from './synchronization.js';
 import { systemServices } from './system/index.js';
+import { threadAlertServices } from './thread-alerts.js';
 import { timeServices } from './time.js';
 import { userServices } from './user/index.js';
 import { waitServices } from './waits.js';
@@ -34,6 +35,7 @@ export const SERVICES = [
   ...memoryServices,
   ...namespaceServices,
   ...synchronizationServices,
+  ...threadAlertServices,
   ...timeServices,
   ...waitServices,
   ...stepServices,

@@ -27,8 +27,7 @@ export const captureTimeout = ({ kernel }: ServiceCall, timeout: Cell<bigint>): 
 
 export function waitable({ handles }: Caller, handle: number): KernelObject {
   const object = handles.get(handle, KernelObject, SYNCHRONIZE);
-  if (!object.dispatcher) throw new NtError(status.STATUS_OBJECT_TYPE_MISMATCH);
-  return object;
+  return object.dispatcher ? object : object.kernel.objects.defaultObject;
 }
 
 /** From an array of handles. */

@@ -4,7 +4,7 @@ import { Win32Error } from '../../kernel/rtl/errors.js';
 import { ANSI, type Charset, WIDE } from '../../kernel/rtl/strings.js';
 import { ERROR_INVALID_WINDOW_HANDLE } from '../../kernel/rtl/winerror.js';
 import { type Control, GW, type UserState } from '../../kernel/win32k/constants.js';
-import { type Call, nt, orFail, type Routine } from '../api/index.js';
+import { type Call, kernel32, nt, orFail, type Routine } from '../api/index.js';
 import { allocateOrFail, processHeap } from '../ntdll/heap/index.js';
 
 /** A window's numbers at one moment. Any message that is sent may outdate them. */
@@ -132,4 +132,11 @@ export function withString<Result>(
 ): Routine<Result> {
   const bytes = charset.encode(`${text}\0`);
   return withBuffer(call, bytes.length, bytes, use);
+}
+
+export function* loadResource(call: Call, instance: number, name: number | string, type: number): Routine<number> {
+  return yield* orFail(
+    call,
+    kernel32.LoadResource(call, instance, yield* orFail(call, kernel32.FindResource(call, instance, name, type))),
+  );
 }

@@ -9,6 +9,8 @@ import { controls } from './dialogs/controls.js';
 import { items } from './dialogs/items.js';
 import { keyboard } from './dialogs/keyboard.js';
 import { manager } from './dialogs/manager.js';
+import { accelerators } from './menus/accelerators.js';
+import { menus } from './menus/index.js';
 import { messages } from './messages/index.js';
 import { rectangles } from './rectangles.js';
 import { stringTables } from './string-tables.js';
@@ -26,7 +28,7 @@ export const user32: SystemDll = {
   dependencies: ['kernel32.dll'],
   declarations: () =>
     [
-      [characters, clipboard, messages, rectangles, stringTables],
+      [characters, clipboard, accelerators, menus, messages, rectangles, stringTables],
       [input, metricQueries, session, station],
       [classes, defaultProcedure, focus, geometry, lifetime, properties, tree],
       [controls, items, keyboard, manager],

@@ -58,6 +58,7 @@ export const WND = struct('_WND', {
   y: 'Int4B',
   width: 'Int4B',
   height: 'Int4B',
+  systemMenu: 'Handle',
   isDying: 'Uint4B',
   // Of a dialog.
   defaultId: 'Uint4B',

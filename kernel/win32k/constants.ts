@@ -149,6 +149,7 @@ export const enum WS {
   TABSTOP = 0x10000,
   GROUP = 0x20000,
   THICKFRAME = 0x40000,
+  SYSMENU = 0x80000,
   DLGFRAME = 0x400000,
   BORDER = 0x800000,
   CAPTION = 0xc00000,
@@ -271,4 +272,7 @@ export const enum UserState {
   ClipboardOpener,
   ClipboardSequence,
   LastInputTime,
+  /** Of the process whose id is the value. */
+  HasBeenIdle,
+  CursorCount,
 }

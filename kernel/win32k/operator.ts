@@ -39,6 +39,7 @@ export class Operator {
   /** The thread has looked for input, and found none. */
   noteIdle(queue: MessageQueue): void {
     queue.isIdle = true;
+    queue.hasBeenIdle = true;
     while (queue.isIdle && this.next() && this.play() === undefined);
     const { clock, io } = this.kernel;
     if (clock.uptime < this.lookAt) return;

@@ -44,6 +44,8 @@ export class MessageQueue {
   wakeMask = 0;
   /** It has looked for input, found none, and had nothing since. */
   isIdle = false;
+  hasBeenIdle = false;
+  cursorCount = 0;
   focus = 0;
   active = 0;
   capture = 0;
@@ -130,7 +132,7 @@ export class MessageQueue {
   dispose(): void {
     for (const window of this.desktop.windows.values()) if (window.queue === this) this.desktop.remove(window);
     for (const message of [...this.sent, ...this.serving]) message.finish();
-    for (const message of this.awaited) message.release();
+    for (const message of this.awaited) message.abandon();
     this.timers.killAll();
     this.account.close();
     this.desktop.queues.delete(this.thread);

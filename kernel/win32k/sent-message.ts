@@ -18,7 +18,7 @@ export class SentMessage {
   private holders: number;
 
   constructor(
-    receiver: MessageQueue,
+    private readonly receiver: MessageQueue,
     { memory, hwnd, message, wParam, lParam, isUnicode, isForeign, data, dataSize, replySize }: ViewOf<typeof ENVELOPE>,
     /** Undefined if nobody waits for the answer. */
     readonly sender: MessageQueue | undefined,
@@ -57,7 +57,14 @@ export class SentMessage {
     this.release();
   }
 
-  release(): void {
+  /** The sender waits no longer. If the receiver has not fetched it, it never will. */
+  abandon(): void {
+    const index = this.receiver.sent.indexOf(this);
+    if (index >= 0) this.receiver.sent.splice(index, 1)[0].release();
+    this.release();
+  }
+
+  private release(): void {
     if (--this.holders === 0) this.account.close();
   }
 }

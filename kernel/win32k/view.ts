@@ -1,7 +1,7 @@
 // The open windows as plain data, and as text.
 import type { Kernel } from '../kernel.js';
 import { printable } from '../rtl/format.js';
-import { BS, Control } from './constants.js';
+import { BS, Control, WS } from './constants.js';
 import { mostChecked } from './controls/index.js';
 import { selectedIn } from './controls/list.js';
 import { Desktop } from './desktop.js';
@@ -33,7 +33,7 @@ export function viewOf(window: Window): WindowView {
     tid: fields.threadId,
     className: window.windowClass.name,
     role,
-    id: idOf(window),
+    id: window.has(WS.CHILD) ? idOf(window) : 0,
   };
   return {
     ...identity,

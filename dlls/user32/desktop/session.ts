@@ -104,6 +104,11 @@ export const session: Declaration[] = [
   stdcall('HCURSOR SetCursor(HCURSOR hCursor)', function* (call, cursor) {
     return (yield* userState(call, UserState.Cursor, cursor)) || CURSOR.stock + IDC_ARROW;
   }),
+  stdcall('int ShowCursor(BOOL bShow)', function* (call, isShown) {
+    const count = ((yield* userState(call, UserState.CursorCount)) | 0) + (isShown ? 1 : -1);
+    yield* userState(call, UserState.CursorCount, count);
+    return count;
+  }),
   stdcall('BOOL GetCursorInfo(PCURSORINFO pci)', function* (call, address) {
     const { cbSize } = CURSORINFO.at(call.memory, address);
     if (cbSize !== CURSORINFO.in(call.memory).size) throw new Win32Error(ERROR_INVALID_PARAMETER);

@@ -3,8 +3,18 @@ import { type Message, MSG } from '../../../kernel/layouts/user.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { WIDE } from '../../../kernel/rtl/strings.js';
 import { BS, Control, Fetch, UserState, WM, WS } from '../../../kernel/win32k/constants.js';
-import { type Call, type Declaration, kernel32, orFail, type Routine, stdcall } from '../../api/index.js';
-import { charsetOf, exchangeExtra, findWindow, makeLong, setFields, userState, windowOf } from '../client.js';
+import { type Call, type Declaration, orFail, type Routine, stdcall } from '../../api/index.js';
+import {
+  charsetOf,
+  exchangeExtra,
+  findWindow,
+  loadResource,
+  makeLong,
+  setFields,
+  userState,
+  windowOf,
+} from '../client.js';
+import { defaultMenu } from '../menus/templates.js';
 import { dispatch, post, takeMessage, translate } from '../messages/index.js';
 import { callProcedure } from '../messages/procedures.js';
 import { send } from '../messages/send.js';
@@ -72,7 +82,8 @@ function* createDialog(
     style: (dialog.style & ~WS.VISIBLE) >>> 0,
   };
   const exStyle = dialog.exStyle | (dialog.style & DS_CONTROL && WS_EX_CONTROLPARENT);
-  const hwnd = yield* orFail(call, createWindow(call, { ...dialog, ...outside, exStyle, parent, instance }));
+  const id = yield* defaultMenu(call, instance, template.menu);
+  const hwnd = yield* orFail(call, createWindow(call, { ...dialog, ...outside, id, exStyle, parent, instance }));
   yield* setFields(call, hwnd, { isDialogUnicode: Number(call.text === WIDE) });
   // A class of the program's own need not have room for a procedure, if it gives none.
   if (procedure) yield* dialogLong(call, hwnd, DWLP_DLGPROC, procedure);
@@ -117,13 +128,7 @@ function* runDialog(call: Call, instance: number, address: number, ...opening: O
 
 const fromResource = (open: typeof createDialog) =>
   function* (call: Call, instance: number, name: number, ...opening: Opening): Routine<number> {
-    const resource = yield* orFail(call, kernel32.FindResource(call, instance, name, RT_DIALOG));
-    return yield* open(
-      call,
-      instance,
-      yield* orFail(call, kernel32.LoadResource(call, instance, resource)),
-      ...opening,
-    );
+    return yield* open(call, instance, yield* loadResource(call, instance, name, RT_DIALOG), ...opening);
   };
 
 function* unhandled(call: Call, message: Message): Routine<number> {

@@ -22,6 +22,7 @@ export type Part = Omit<Creation, 'parent' | 'instance'>;
 
 export class Template {
   readonly dialog: Part;
+  readonly menu: Name;
   readonly count: number;
   private readonly isExtended: boolean;
 
@@ -34,7 +35,8 @@ export class Template {
     const styles = this.styles();
     this.count = this.word();
     const box = this.box();
-    const [, className, title] = [this.name(), this.name(), this.string()];
+    this.menu = this.name();
+    const [className, title] = [this.name(), this.string()];
     this.dialog = { ...styles, ...box, className: className || '#32770', title, id: 0, parameter: 0 };
     if (!(styles.style & DS_SETFONT)) return;
     this.word();

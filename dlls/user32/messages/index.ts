@@ -3,7 +3,18 @@ import { ENVELOPE, type Message, MSG } from '../../../kernel/layouts/user.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { ERROR_INVALID_THREAD_ID } from '../../../kernel/rtl/winerror.js';
 import { DESKTOP_WINDOW, Fetch, HWND_BROADCAST, QS, UserState, VK, WM } from '../../../kernel/win32k/constants.js';
-import { type Call, type Declaration, INFINITE, nt, orFail, type Routine, stdcall, viaWide } from '../../api/index.js';
+import {
+  type Call,
+  type Declaration,
+  INFINITE,
+  kernel32,
+  nt,
+  orFail,
+  type Routine,
+  stdcall,
+  tickCount,
+  viaWide,
+} from '../../api/index.js';
 import { childrenOf, userState } from '../client.js';
 import { callProcedure, formOf } from './procedures.js';
 import { type Filter, fetchMessage, type Manner, refusePointers, sendMessage } from './send.js';
@@ -13,6 +24,7 @@ const MWMO_WAITALL = 1;
 const SMTO_BLOCK = 1;
 const ISMEX_SEND = 1;
 const WAIT_FAILED = { failure: 0xffffffff };
+const WAIT_TIMEOUT = 0x102;
 const BACKSPACE = 0x8;
 
 export function messageAt({ memory }: Call, address: number): Message {
@@ -100,6 +112,20 @@ export const messages: Declaration[] = [
   stdcall(
     'DWORD MsgWaitForMultipleObjectsEx(DWORD nCount, PHANDLE pHandles, DWORD dwMilliseconds, DWORD dwWakeMask, DWORD dwFlags)',
     (call, ...wait) => nt.NtUserWaitMessage(call, ...wait),
+    WAIT_FAILED,
+  ),
+  stdcall(
+    'DWORD WaitForInputIdle(HANDLE hProcess, DWORD dwMilliseconds)',
+    function* (call, process, timeout) {
+      const id = yield* orFail(call, kernel32.GetProcessId(call, process));
+      for (
+        const start = tickCount(call);
+        !(yield* userState(call, UserState.HasBeenIdle, id));
+        yield* kernel32.Sleep(call, 1)
+      )
+        if (timeout !== INFINITE && (tickCount(call) - start) >>> 0 >= timeout) return WAIT_TIMEOUT;
+      return 0;
+    },
     WAIT_FAILED,
   ),
   stdcall('BOOL TranslateMessage(LPMSG lpMsg)', translate),

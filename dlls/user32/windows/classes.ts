@@ -27,8 +27,11 @@ const CLASS_LONGS: Record<number, keyof ClassFields | undefined> = {
 /** A string, or a number that is passed in its place. */
 export type Name = string | number;
 
-export const nameAt = ({ memory, text }: Call, pointer: number, most = LONGEST_ATOM_NAME + 1): Name =>
-  pointer <= LAST_ATOM ? pointer : text.read(memory, pointer, most);
+export const nameAt = (
+  { memory, text }: Pick<Call, 'memory' | 'text'>,
+  pointer: number,
+  most = LONGEST_ATOM_NAME + 1,
+): Name => (pointer <= LAST_ATOM ? pointer : text.read(memory, pointer, most));
 
 /** As for a class, no module means the program's. */
 export const moduleOr = (call: Call, instance: number): number => instance || call.process.peb.ImageBaseAddress;
@@ -54,6 +57,12 @@ const classInfo = (isExtended: boolean) =>
     else assign(WNDCLASS.at(call.memory, address), fields);
     return found.atom;
   };
+
+/** The menu that a window's class names, and the module that has it. */
+export function* classMenu(call: Call, hwnd: number): Routine<[instance: number, name: Name]> {
+  const { hInstance, lpszMenuName, isUnicode } = yield* queryClass(call, hwnd, 0, 0);
+  return [hInstance, nameAt({ memory: call.memory, text: charsetOf(isUnicode) }, lpszMenuName)];
+}
 
 function* exchangeClassLong(call: Call, hwnd: number, index: number, value?: number, size = 4): Routine<number> {
   if (index >= 0) return yield* exchangeExtra(call, hwnd, true, index, size, value);

@@ -7,8 +7,9 @@ import { ERROR_ACCESS_DENIED, ERROR_TLW_WITH_WSCHILD } from '../../../kernel/rtl
 import { DESKTOP_WINDOW, GW, HWND_MESSAGE, SCREEN, WM, WS } from '../../../kernel/win32k/constants.js';
 import { type Call, type Declaration, nt, orFail, type Routine, stdcall } from '../../api/index.js';
 import { charsetOf, descendantsOf, findWindow, rootOf, setFields, setStyle, windowOf, withString } from '../client.js';
+import { defaultMenu } from '../menus/templates.js';
 import { send } from '../messages/send.js';
-import { moduleOr, type Name, nameAt } from './classes.js';
+import { classMenu, moduleOr, type Name, nameAt } from './classes.js';
 
 export const CREATESTRUCT = struct('_CREATESTRUCT', {
   lpCreateParams: 'Ptr Void',
@@ -91,11 +92,13 @@ export function* createWindow(call: Call, creation: Creation): Routine<number> {
     call,
     nt.NtUserCreateWindow(call, className, moduleOr(call, instance), call.local(WND, fields)),
   );
+  const menu = id || style & WS.CHILD ? id : yield* defaultMenu(call, ...(yield* classMenu(call, hwnd)));
+  if (menu !== id) yield* setFields(call, hwnd, { id: menu });
   const text = charsetOf((yield* windowOf(call, hwnd)).isUnicode);
   const given = {
     lpCreateParams: parameter,
     hInstance: instance,
-    hMenu: id,
+    hMenu: menu,
     hwndParent: parent,
     cy: height,
     cx: width,

@@ -141,21 +141,6 @@ export class Console {
     );
   }
 
-  /** As _kbhit. */
-  hasKey(thread: Thread): boolean {
-    this.watchKeys(thread);
-    return this.events.some(({ isDown }) => isDown);
-  }
-
-  /** The next key to be pressed, with no echo; undefined if none can come. */
-  *readKey(thread: Thread): Routine<Key | undefined> {
-    for (;;) {
-      yield* this.waitForEvent(thread);
-      const [event] = this.takeEvents(1);
-      if (!event || event.isDown) return event;
-    }
-  }
-
   dispose(): void {
     this.showCursor(true);
   }

@@ -13,6 +13,7 @@ import { messageServices } from './messages.js';
 import { windowServices } from './windows.js';
 
 const EWX_SHUTDOWN_REBOOT_OR_POWEROFF = 0xb;
+const IMAGE_SUBSYSTEM_WINDOWS_GUI = 2;
 const ISMEX_SEND = 0x1;
 const ISMEX_NOTIFY = 0x2;
 const ISMEX_REPLIED = 0x8;
@@ -44,6 +45,14 @@ const STATES: Record<UserState, Exchange> = {
   [UserState.Cursor]: kept(desktopOf, 'cursor'),
   [UserState.CursorPosition]: kept(desktopOf, 'cursorPosition'),
   [UserState.LastInputTime]: (call) => desktopOf(call).lastInputTime,
+  [UserState.CursorCount]: kept(ownQueue, 'cursorCount'),
+  // Only a program with windows has to get as far as that.
+  [UserState.HasBeenIdle]: (call, id = 0) => {
+    const process = call.kernel.ps.findProcess(id);
+    if (!process?.eprocess.Peb || process.hasExited || process.peb.ImageSubsystem !== IMAGE_SUBSYSTEM_WINDOWS_GUI)
+      return true;
+    return process.threads.some((thread) => desktopOf(call).queues.get(thread)?.hasBeenIdle);
+  },
   [UserState.IsStarting]: ({ kernel }) => kernel.subsystem.cursor.isShowing,
   [UserState.MessageTime]: (call) => ownQueue(call).lastTime,
   [UserState.ExtraInfo]: kept(ownQueue, 'extraInfo'),

@@ -127,7 +127,7 @@ export const messageServices = [
         if ((yield* queue.wait(mask, [], { timeout })) === STATUS_TIMEOUT) break;
       }
       queue.awaited.pop();
-      sent.release();
+      sent.abandon();
       if (sent.result === undefined) throw new Win32Error(errors.ERROR_TIMEOUT);
       call.memory.write(buffer, sent.data);
       result.value = sent.result;

@@ -1,4 +1,7 @@
 // What can be done with a handle of any kind.
+
+import { dispatchException } from '../ke/exception.js';
+import type { Routine } from '../ke/routine.js';
 import { OBJECT_HANDLE_FLAG_INFORMATION } from '../layouts/object-information.js';
 import {
   CURRENT_THREAD,
@@ -14,12 +17,31 @@ import {
 import { KernelObject } from '../ob/object.js';
 import { PROCESS_DUP_HANDLE } from '../ps/constants.js';
 import { Process } from '../ps/process.js';
+import type { Thread } from '../ps/thread.js';
+import { NtError } from '../rtl/errors.js';
 import * as status from '../rtl/status.js';
-import { service } from './declare.js';
+import { CONTEXT_CHANGED, type ServiceCall, type ServiceResult, service } from './declare.js';
 import { queryObject } from './object-information.js';
 
+function* raiseBadClose(thread: Thread, code: number): Routine<number> {
+  thread.core.eax = code;
+  yield* dispatchException(thread, { code, flags: 0, address: thread.core.eip, parameters: [] });
+  return CONTEXT_CHANGED;
+}
+
+/** Under a debugger, closing a bad handle through the stub also raises an exception. */
+function close({ kernel, handles, process, thread }: ServiceCall, handle: number): ServiceResult {
+  try {
+    return handles.close(handle);
+  } catch (error) {
+    const isRaised = process.debugPort && thread.core.eip === kernel.sharedData.view.SystemCallReturn;
+    if (!(error instanceof NtError) || !isRaised || handle === 0 || handle >= CURRENT_THREAD) throw error;
+    return raiseBadClose(thread, error.status);
+  }
+}
+
 export const handleServices = [
-  service('NTSTATUS NtClose(HANDLE Handle)', ({ handles }, handle) => handles.close(handle)),
+  service('NTSTATUS NtClose(HANDLE Handle)', close),
 
   // Rights that the source handle lacks must pass the object's DACL. The source is closed even if the rest fails.
   service(

@@ -85,3 +85,7 @@ test.each([
 ])('the type %s is named %s', (decorated, name) => {
   expect(undecorateTypeName(decorated)).toBe(name);
 });
+
+test('closing a bad handle raises only under a debugger, and int 2Dh only to break', () => {
+  expectProbeToPass('debug-traps');
+});

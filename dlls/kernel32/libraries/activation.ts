@@ -1,4 +1,5 @@
 // Making, activating and asking about activation contexts.
+
 import { IMAGE_DOS_SIGNATURE } from '../../../images/constants.js';
 import { unimplemented, Win32Error } from '../../../kernel/rtl/errors.js';
 import { directoryName, joinPath } from '../../../kernel/rtl/paths.js';
@@ -17,15 +18,15 @@ import {
   orFail,
   type Routine,
   stdcall,
+  succeeds,
 } from '../../api/index.js';
 import { resolvePath } from '../../ntdll/files/paths.js';
 import { type ActivationContext, activeContext, contextsOf, findAssemblyOf } from '../../ntdll/loader/activation.js';
 import { requireModule } from '../../ntdll/loader/load.js';
-import { always } from '../../ntdll/loader/lock.js';
 import { readResourceId } from '../../ntdll/loader/resources.js';
+import { followedBy, orThrow } from '../../ntdll/rtl/answers.js';
 import { dwordBytes } from '../../results.js';
 import { LOAD_LIBRARY_AS_DATAFILE } from './data-files.js';
-import { succeed } from './libraries.js';
 import { readManifestFile, readManifestResource, resolveAssemblies } from './manifests.js';
 
 const enum Valid {
@@ -104,7 +105,7 @@ function* readSource(
   if (resource === undefined && bytes[0] + (bytes[1] << 8) !== IMAGE_DOS_SIGNATURE) return bytes;
   if (resource === undefined) throw new Win32Error(error.ERROR_RESOURCE_TYPE_NOT_FOUND);
   const module = yield* orFail(call, kernel32.LoadLibraryExW(call, `${path}.`, null, LOAD_LIBRARY_AS_DATAFILE));
-  return yield* always(readManifestResource(call, module, resource, language), () =>
+  return yield* followedBy(readManifestResource(call, module, resource, language), () =>
     kernel32.FreeLibrary(call, module),
   );
 }
@@ -220,10 +221,10 @@ export const activationContexts: Declaration[] = [
   forward('AddRefActCtx', 'ntdll.RtlAddRefActivationContext'),
   forward('ReleaseActCtx', 'ntdll.RtlReleaseActivationContext'),
   stdcall('BOOL GetCurrentActCtx(HANDLE* lphActCtx)', (call, result) =>
-    succeed(ntdll.RtlGetActiveActivationContext(call, result)),
+    succeeds(orThrow(ntdll.RtlGetActiveActivationContext(call, result))),
   ),
   stdcall('BOOL ActivateActCtx(PVOID hActCtx, ULONG_PTR* lpCookie)', (call, handle, cookie) =>
-    succeed(ntdll.RtlActivateActivationContext(call, 0, handle, cookie || call.cell('ULONG_PTR'))),
+    succeeds(orThrow(ntdll.RtlActivateActivationContext(call, 0, handle, cookie || call.cell('ULONG_PTR')))),
   ),
   stdcall('BOOL DeactivateActCtx(DWORD dwFlags, ULONG_PTR ulCookie)', function* (call, flags, cookie) {
     yield* ntdll.RtlDeactivateActivationContext(call, flags, cookie);

@@ -1,12 +1,13 @@
 // How a process changes where its DLLs are sought.
+
 import { UNICODE_STRING } from '../../../kernel/layouts/index.js';
-import { type Declaration, ntdll, stdcall, viaWide } from '../../api/index.js';
+import { type Declaration, ntdll, stdcall, succeeds, viaWide } from '../../api/index.js';
 import { SearchSettings } from '../../ntdll/loader/search.js';
-import { succeed } from './libraries.js';
+import { orThrow } from '../../ntdll/rtl/answers.js';
 
 export const dllDirectories: Declaration[] = [
   viaWide('BOOL SetDllDirectory[AW](LPCTSTR lpPathName)', (call, path) =>
-    succeed(ntdll.LdrSetDllDirectory(call, path ?? call.local(UNICODE_STRING))),
+    succeeds(orThrow(ntdll.LdrSetDllDirectory(call, path ?? call.local(UNICODE_STRING)))),
   ),
   stdcall(
     'DWORD GetDllDirectory[AW](DWORD nBufferLength, LPTSTR lpBuffer)',
@@ -16,14 +17,14 @@ export const dllDirectories: Declaration[] = [
     },
   ),
   stdcall('BOOL SetDefaultDllDirectories(DWORD DirectoryFlags)', (call, flags) =>
-    succeed(ntdll.LdrSetDefaultDllDirectories(call, flags)),
+    succeeds(orThrow(ntdll.LdrSetDefaultDllDirectories(call, flags))),
   ),
   stdcall('DLL_DIRECTORY_COOKIE AddDllDirectory(LPCWSTR NewDirectory)', function* (call, name) {
     const cookie = call.cell('DLL_DIRECTORY_COOKIE');
-    yield* succeed(ntdll.LdrAddDllDirectory(call, name ?? '', cookie));
+    yield* orThrow(ntdll.LdrAddDllDirectory(call, name ?? '', cookie));
     return cookie.value;
   }),
   stdcall('BOOL RemoveDllDirectory(DLL_DIRECTORY_COOKIE Cookie)', (call, cookie) =>
-    succeed(ntdll.LdrRemoveDllDirectory(call, cookie)),
+    succeeds(orThrow(ntdll.LdrRemoveDllDirectory(call, cookie))),
   ),
 ];

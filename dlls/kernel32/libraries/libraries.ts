@@ -1,15 +1,26 @@
 // Loading and freeing DLLs, and finding them and their exports.
+
 import { UNICODE_STRING } from '../../../kernel/layouts/index.js';
-import { isSuccess, NtError, Win32Error } from '../../../kernel/rtl/errors.js';
+import { NtError, Win32Error } from '../../../kernel/rtl/errors.js';
 import { STATUS_DLL_NOT_FOUND } from '../../../kernel/rtl/status.js';
 import { ANSI } from '../../../kernel/rtl/strings.js';
 import { ERROR_INSUFFICIENT_BUFFER, ERROR_INVALID_PARAMETER } from '../../../kernel/rtl/winerror.js';
-import { type Call, type Declaration, kernel32, ntdll, type Routine, stdcall, viaWide } from '../../api/index.js';
+import {
+  type Call,
+  type Declaration,
+  kernel32,
+  ntdll,
+  type Routine,
+  stdcall,
+  succeeds,
+  viaWide,
+} from '../../api/index.js';
 import { isInteger, isRooted } from '../../ntdll/loader/dll-names.js';
 import { tagOf } from '../../ntdll/loader/image-functions.js';
 import { requireModule } from '../../ntdll/loader/load.js';
 import { LDR_ADDREF_DLL_PIN, LDR_DONT_RESOLVE } from '../../ntdll/loader/native.js';
 import * as search from '../../ntdll/loader/search.js';
+import { orThrow } from '../../ntdll/rtl/answers.js';
 import { PROBES } from '../../results.js';
 import { LOAD_LIBRARY_AS_DATA, mapDataFile, unmapDataFile } from './data-files.js';
 
@@ -21,13 +32,6 @@ const GET_MODULE_HANDLE_EX_FLAG_UNCHANGED_REFCOUNT = 0x2;
 const GET_MODULE_HANDLE_EX_FLAG_FROM_ADDRESS = 0x4;
 const GET_MODULE_HANDLE_EX_FLAGS = 0x7;
 
-/** Throws the status of one of ntdll's functions if it is a failure. */
-export function* succeed(routine: Routine<number>): Routine<true> {
-  const status = yield* routine;
-  if (!isSuccess(status)) throw new NtError(status);
-  return true;
-}
-
 function* loadLibrary(call: Call, name: string | null, flags: number): Routine<number> {
   const conflicts = flags & search.LOAD_WITH_ALTERED_SEARCH_PATH && flags & search.LOAD_LIBRARY_SEARCH_FLAGS;
   if (name === null || conflicts || (flags & search.LOAD_LIBRARY_SEARCH_DLL_LOAD_DIR && !isRooted(name)))
@@ -36,31 +40,31 @@ function* loadLibrary(call: Call, name: string | null, flags: number): Routine<n
     return yield* mapDataFile(call, name, flags);
   const characteristics = call.cell('ULONG', flags & DONT_RESOLVE_DLL_REFERENCES ? LDR_DONT_RESOLVE : 0);
   const module = call.cell('HMODULE');
-  yield* succeed(ntdll.LdrLoadDll(call, flags & SEARCH_FLAGS, characteristics, name, module));
+  yield* orThrow(ntdll.LdrLoadDll(call, flags & SEARCH_FLAGS, characteristics, name, module));
   return module.value;
 }
 
 function* freeLibrary(call: Call, handle: number): Routine<boolean> {
-  if (tagOf(handle) === 0) return yield* succeed(ntdll.LdrUnloadDll(call, handle));
+  if (tagOf(handle) === 0) return yield* succeeds(orThrow(ntdll.LdrUnloadDll(call, handle)));
   yield* unmapDataFile(call, handle);
   return true;
 }
 
 function* getProcAddress(call: Call, module: number, name: number): Routine<number> {
   const address = call.cell('PVOID');
-  if (isInteger(name)) yield* succeed(ntdll.LdrGetProcedureAddress(call, module, null, name, address));
+  if (isInteger(name)) yield* orThrow(ntdll.LdrGetProcedureAddress(call, module, null, name, address));
   else {
     // An ANSI_STRING has the same fields.
     const Length = ANSI.length(call.memory, name, LONGEST_ANSI_STRING);
     const string = call.local(UNICODE_STRING, { Length, MaximumLength: Length, Buffer: name });
-    yield* succeed(ntdll.LdrGetProcedureAddress(call, module, string, 0, address));
+    yield* orThrow(ntdll.LdrGetProcedureAddress(call, module, string, 0, address));
   }
   return address.value;
 }
 
 function* moduleNamed(call: Call, name: string): Routine<number> {
   const module = call.cell('HMODULE');
-  yield* succeed(ntdll.LdrGetDllHandle(call, null, null, name, module));
+  yield* orThrow(ntdll.LdrGetDllHandle(call, null, null, name, module));
   return module.value;
 }
 
@@ -102,13 +106,13 @@ export const libraries: Declaration[] = [
         throw new Win32Error(ERROR_INVALID_PARAMETER);
       const module = yield* findModule(call, name, (flags & GET_MODULE_HANDLE_EX_FLAG_FROM_ADDRESS) !== 0);
       if (module === 0) throw new NtError(STATUS_DLL_NOT_FOUND);
-      if (!keepsCount) yield* succeed(ntdll.LdrAddRefDll(call, pins && LDR_ADDREF_DLL_PIN, module));
+      if (!keepsCount) yield* orThrow(ntdll.LdrAddRefDll(call, pins && LDR_ADDREF_DLL_PIN, module));
       result.value = module;
       return true;
     },
   ),
   stdcall('DWORD GetModuleFileName[AW](HMODULE hModule, LPTSTR lpFilename, DWORD nSize)', getModuleFileName),
   stdcall('BOOL DisableThreadLibraryCalls(HMODULE hLibModule)', (call, handle) =>
-    succeed(ntdll.LdrDisableThreadCalloutsForDll(call, handle)),
+    succeeds(orThrow(ntdll.LdrDisableThreadCalloutsForDll(call, handle))),
   ),
 ];

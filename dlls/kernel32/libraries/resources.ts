@@ -1,4 +1,5 @@
 // Finding, loading and listing a module's resources. An HRSRC is the address of its data entry.
+
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { WIDE } from '../../../kernel/rtl/strings.js';
 import { struct } from '../../../kernel/rtl/struct.js';
@@ -6,8 +7,8 @@ import { ERROR_INVALID_HANDLE } from '../../../kernel/rtl/winerror.js';
 import { type Call, type Declaration, ntdll, type Routine, stdcall } from '../../api/index.js';
 import { imageOfHandle } from '../../ntdll/loader/image-functions.js';
 import { entriesAt, LANG_NEUTRAL, RESOURCE_LEVELS, readResourceId } from '../../ntdll/loader/resources.js';
+import { orThrow } from '../../ntdll/rtl/answers.js';
 import { PROBES } from '../../results.js';
-import { succeed } from './libraries.js';
 
 const RESOURCE_PATH = struct('_LDR_RESOURCE_INFO', { Type: 'UintPtr', Name: 'UintPtr', Language: 'UintPtr' });
 
@@ -15,7 +16,7 @@ function* findResource(call: Call, module: number, type: number, name: number, L
   const ids = [type, name].map((pointer) => readResourceId(call, pointer));
   const [Type, Name] = ids.map((id) => (typeof id === 'string' ? call.string(id, WIDE) : id & 0xffff));
   const entry = call.cell('PVOID');
-  yield* succeed(
+  yield* orThrow(
     ntdll.LdrFindResource_U(call, module, call.local(RESOURCE_PATH, { Type, Name, Language }), RESOURCE_LEVELS, entry),
   );
   return entry.value;
@@ -25,7 +26,7 @@ const accessing = (part: 'address' | 'size') =>
   function* (call: Call, module: number, entry: number): Routine<number> {
     if (entry === 0) throw new Win32Error(ERROR_INVALID_HANDLE);
     const found = { address: call.cell('PVOID'), size: call.cell('ULONG') };
-    yield* succeed(ntdll.LdrAccessResource(call, module, entry, found.address, found.size));
+    yield* orThrow(ntdll.LdrAccessResource(call, module, entry, found.address, found.size));
     return found[part].value;
   };
 

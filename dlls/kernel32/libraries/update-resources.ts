@@ -1,4 +1,5 @@
 // Changing the resources of a file. Nothing is written until the update ends.
+
 import { replaceResources } from '../../../images/edit.js';
 import { bytesSource, ImageError, type PeImage, readImage } from '../../../images/pe-image.js';
 import { type Resource, type ResourceId, ResourceTree, sameResourceId } from '../../../images/resources.js';
@@ -21,8 +22,8 @@ import {
 } from '../../api/index.js';
 import { resolvePath } from '../../ntdll/files/paths.js';
 import { allocateCopy, allocateOrFail, processHeap } from '../../ntdll/heap/index.js';
-import { always } from '../../ntdll/loader/lock.js';
 import { readResourceId } from '../../ntdll/loader/resources.js';
+import { followedBy } from '../../ntdll/rtl/answers.js';
 
 const OPEN_EXISTING = 3;
 const FILE_BEGIN = 0;
@@ -77,7 +78,7 @@ function* editImage(call: Call, path: string, edit: (image: PeImage) => Uint8Arr
   const opening = kernel32.CreateFileW(call, path, GENERIC_READ + GENERIC_WRITE, 0, null, OPEN_EXISTING, 0, null);
   const file = yield* orFail(call, opening, INVALID_HANDLE_VALUE);
   try {
-    yield* always(editOpenFile(call, file, edit), () => kernel32.CloseHandle(call, file));
+    yield* followedBy(editOpenFile(call, file, edit), () => kernel32.CloseHandle(call, file));
   } catch (error) {
     throw error instanceof ImageError ? new Win32Error(error.win32Error) : error;
   }

@@ -1,6 +1,7 @@
 // The loader.
 import type { Declaration } from '../../api/index.js';
 import { activation } from './activation.js';
+import { debugBuffers } from './debug-buffer.js';
 import { delayLoading } from './delay-load.js';
 import { dllDirectories } from './directories.js';
 import { imageFunctions } from './image-functions.js';
@@ -21,5 +22,6 @@ export const ntdllLoader: Declaration[] = [
   ...resources,
   ...observers,
   ...delayLoading,
+  ...debugBuffers,
   ...activation,
 ];

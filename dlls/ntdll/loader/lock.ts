@@ -5,6 +5,7 @@ import { STATUS_INVALID_PARAMETER_1, STATUS_SUCCESS } from '../../../kernel/rtl/
 import type { Routine } from '../../../kernel/services/gate.js';
 import { type Call, type Declaration, data, internal, ntdll, stdcall } from '../../api/index.js';
 import { initializeCriticalSection } from '../locks/critical-section.js';
+import { followedBy } from '../rtl/answers.js';
 
 const LDR_LOCK_RAISE_ON_ERRORS = 0x1;
 const LDR_LOCK_TRY_ONLY = 0x2;
@@ -25,22 +26,9 @@ export function createLoaderLock(call: Call): void {
   call.process.peb.LoaderLock = lockOf(call);
 }
 
-/** Not a `finally`, which would also run if the thread is terminated inside, or leaves by longjmp. */
-export function* always<Result>(work: Routine<Result>, cleanUp: () => Routine<unknown>): Routine<Result> {
-  let result: Result;
-  try {
-    result = yield* work;
-  } catch (error) {
-    yield* cleanUp();
-    throw error;
-  }
-  yield* cleanUp();
-  return result;
-}
-
 export function* withLoaderLock<Result>(call: Call, work: () => Routine<Result>): Routine<Result> {
   yield* ntdll.RtlEnterCriticalSection(call, lockOf(call));
-  return yield* always(work(), () => ntdll.RtlLeaveCriticalSection(call, lockOf(call)));
+  return yield* followedBy(work(), () => ntdll.RtlLeaveCriticalSection(call, lockOf(call)));
 }
 
 export const loaderLock: Declaration[] = [

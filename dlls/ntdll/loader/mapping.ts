@@ -1,4 +1,5 @@
 // From a file's name to a view of it.
+
 import { AccessFault } from '../../../emulator/memory.js';
 import * as image from '../../../images/image-error.js';
 import * as io from '../../../kernel/io/constants.js';
@@ -11,7 +12,7 @@ import { WIDE } from '../../../kernel/rtl/strings.js';
 import { type Call, nt, type Routine } from '../../api/index.js';
 import { openPath } from '../files/paths.js';
 import { mapSection } from '../memory/virtual.js';
-import { always } from './lock.js';
+import { followedBy } from '../rtl/answers.js';
 
 const SHARE = io.FILE_SHARE_READ | io.FILE_SHARE_DELETE;
 const NOT_AN_IMAGE = [
@@ -38,10 +39,10 @@ export function mapFile(call: Call, path: string, isImage: boolean): Routine<num
     const section = call.cell('HANDLE');
     const file = yield* openPath(call, path, access, SHARE, io.FILE_NON_DIRECTORY_FILE);
     const rights = mm.SECTION_MAP_READ | mm.SECTION_MAP_EXECUTE;
-    yield* always(nt.NtCreateSection(call, section, rights, null, null, protect, kind, file), () =>
+    yield* followedBy(nt.NtCreateSection(call, section, rights, null, null, protect, kind, file), () =>
       nt.NtClose(call, file),
     );
-    return (yield* always(mapSection(call, section.value, protect), () => nt.NtClose(call, section.value))).base;
+    return (yield* followedBy(mapSection(call, section.value, protect), () => nt.NtClose(call, section.value))).base;
   });
 }
 

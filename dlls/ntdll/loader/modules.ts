@@ -24,6 +24,9 @@ export const LDRP_IMAGE_NOT_AT_BASE = 0x200000;
 /** The LoadCount of a module that is never unloaded. */
 export const PINNED = 0xffff;
 
+/** Later versions of Windows add this many to an entry. A program that looks for them finds zeros. */
+const LATER_FIELDS = 10;
+
 type Order = 'InLoadOrder' | 'InMemoryOrder' | 'InInitializationOrder';
 
 export class Module {
@@ -101,8 +104,9 @@ export function moduleContaining(process: Process, address: number): Module | un
 export function insertModule(process: Process, base: number, path: string): Module {
   const { memory } = process;
   const { characteristics, addressOfEntryPoint, sizeOfImage, timeDateStamp } = new MappedImage(memory, base).headers;
-  const { size } = LDR_DATA_TABLE_ENTRY.in(memory);
+  const size = LDR_DATA_TABLE_ENTRY.in(memory).size + LATER_FIELDS * memory.pointerSize;
   const address = allocateOrFail(process, size + 2 * (path.length + 1));
+  memory.fill(address, size);
   const entry = LDR_DATA_TABLE_ENTRY.initialize(memory, address, {
     DllBase: base,
     EntryPoint: addressOfEntryPoint && base + addressOfEntryPoint,

@@ -66,7 +66,10 @@ export function* withHandle<Result>(
 }
 
 /** Unlike a `finally` block, `after` does not run for a thread that has been killed, which can make no more calls. */
-function* followedBy<Result>(routine: Routine<Result>, after: () => Routine<unknown> | undefined): Routine<Result> {
+export function* followedBy<Result>(
+  routine: Routine<Result>,
+  after: () => Routine<unknown> | undefined,
+): Routine<Result> {
   let result: Result;
   try {
     result = yield* routine;

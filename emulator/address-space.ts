@@ -12,13 +12,19 @@ export const PTE_FRAME = ~PAGE_MASK;
 export const PDE_SHIFT = 22;
 export const ENTRIES_PER_TABLE = 1024;
 
+/** Puts a program at 0x140000000, and Go's heap at 0xC000000000, a little above the first 128 MB. */
+export const FOLD_FACTOR = 0xc810_1000;
+export const highWord = (address: number): number => Math.floor(address / 2 ** 32);
+/** The 32 bits that stand for an address in the TLB, and that give its page a home. Below 4 GB, the address itself. */
+export const fold = (address: number): number => (address + Math.imul(highWord(address), FOLD_FACTOR)) >>> 0;
+
 /** Makes the access possible and returns 0, or returns its reason for refusing. */
 export type Pager = (address: number, access: Access) => number;
 
 export class AddressSpace extends Memory {
   /** A hint: the distance from most pages to their frames. Access to those is faster. Set it before any code runs. */
   home = 0;
-  private readonly words: Int32Array;
+  protected readonly words: Int32Array;
   private readonly toRead: number;
   private readonly toWrite: number;
 
@@ -34,6 +40,16 @@ export class AddressSpace extends Memory {
     this.words = physical.words;
     this.toRead = supervisor ? PTE_PRESENT : PTE_PRESENT | PTE_USER;
     this.toWrite = this.toRead | PTE_WRITE;
+  }
+
+  /** The frame from which a page is quickest to reach. It may lie outside RAM, or be another page's home too. */
+  homeOf(address: number): number {
+    return fold(address) + this.home;
+  }
+
+  /** The address that a sum comes to. */
+  wrap(address: number): number {
+    return address >>> 0;
   }
 
   directoryEntry(address: number): number {
@@ -59,7 +75,8 @@ export class AddressSpace extends Memory {
   /** The page table must exist. */
   setEntry(address: number, entry: number): void {
     const index = entryIndex(this.directoryEntry(address), address);
-    if (this.words[index] & PTE_PRESENT) this.physical.observer?.mappingChanged(this.directory, address >>> 0);
+    const old = this.words[index];
+    if (old & PTE_PRESENT) this.physical.observer?.mappingChanged(this.directory, this.wrap(address), old & PTE_FRAME);
     this.words[index] = entry;
   }
 
@@ -68,7 +85,7 @@ export class AddressSpace extends Memory {
     const needed = access === Access.Write ? this.toWrite : this.toRead;
     const entry = this.entry(address);
     if ((entry & needed) === needed) return (entry & PTE_FRAME) | (address & PAGE_MASK);
-    return this.fault(address >>> 0, access);
+    return this.fault(this.wrap(address), access);
   }
 
   private fault(address: number, access: Access): number {

@@ -6,16 +6,48 @@ import type { PhysicalMemory } from './physical-memory.js';
 /** In the order of their encoding. */
 export const GENERAL_REGISTERS = ['eax', 'ecx', 'edx', 'ebx', 'esp', 'ebp', 'esi', 'edi'] as const;
 export type GeneralRegister = (typeof GENERAL_REGISTERS)[number];
+/** Likewise. An index in either list is a register's number. */
+export const WIDE_REGISTERS = [
+  'rax',
+  'rcx',
+  'rdx',
+  'rbx',
+  'rsp',
+  'rbp',
+  'rsi',
+  'rdi',
+  'r8',
+  'r9',
+  'r10',
+  'r11',
+  'r12',
+  'r13',
+  'r14',
+  'r15',
+] as const;
 export const SEGMENT_REGISTERS = ['es', 'cs', 'ss', 'ds', 'fs', 'gs'] as const;
 export type SegmentRegister = (typeof SEGMENT_REGISTERS)[number];
 
 export const FXSAVE_SIZE = 512;
 
-/** One processor, always in ring 3. Registers read as unsigned, and are exact whenever the host can look. */
+/**
+ * One processor, always in ring 3. Registers read as unsigned, and are exact whenever the host can look.
+ * In long mode `eip` is all of RIP, while `eax` to `edi` are lower halves, and writing one clears the upper half.
+ */
 export interface Core extends Record<GeneralRegister | 'eip' | 'eflags', number> {
   readonly number: number;
-  /** CR3. */
+  /** CR3. The core is in long mode while this has pointers of 8 bytes. */
   space: AddressSpace;
+  /** A whole general register, by number, as `Memory.pointer` would read it: in long mode signed, and exact up to 2^53. */
+  register(number: number): number;
+  setRegister(number: number, value: number): void;
+  /** The same in long mode, exact and unsigned. */
+  register64(number: number): bigint;
+  setRegister64(number: number, value: bigint): void;
+  /** In long mode, the base of GS. Every other segment then starts at 0, whatever selectors are loaded. */
+  gsBase: number;
+  /** The XMM registers themselves, 16 bytes each. Valid until the engine next runs. */
+  readonly xmm: DataView;
   /** GDTR: where this core's descriptors are in the platform's supervisor memory. */
   gdt: { base: number; limit: number };
   /** IDTR, for `sidt`. */
@@ -26,7 +58,7 @@ export interface Core extends Record<GeneralRegister | 'eip' | 'eflags', number>
   /** DR0 to DR7. */
   debugRegister(index: number): number;
   setDebugRegister(index: number, value: number): void;
-  /** Writes the x87, MMX and SSE state as `fxsave` would. */
+  /** Writes the x87, MMX and SSE state as `fxsave` would, or in long mode `fxsave64`. */
   saveFloatingPoint(area: Uint8Array): void;
   restoreFloatingPoint(area: Uint8Array): void;
   /** `fld` and `fstp` of a double, for host functions that take or return one on the x87 stack. */
@@ -115,7 +147,8 @@ export interface Platform {
   /** Where the descriptor tables are. */
   readonly supervisor: Memory;
   /**
-   * `sysenter` has retired; EIP is past it. May change any register and any memory, but not the core's address
+   * `sysenter`, which changes no register, or `syscall`, which sets RCX and R11, has retired; EIP is past it.
+   * May change any register and any memory, but not the core's address
    * space. True goes on at the core's EIP; false makes `run` return Exit.Yielded.
    */
   systemCall(core: Core): boolean;

@@ -3,21 +3,24 @@
 
 /** Offsets in a core's state. */
 export const enum State {
+  /** Sixteen of 8 bytes. Of these and of the next four fields, 32-bit code uses only the lower halves. */
   Registers = 0,
   /** Always 0: stands for a missing base or index register. */
-  Zero = 32,
-  Eip = 36,
+  Zero = 128,
+  Eip = 136,
   /** The arithmetic flags; see emit/flags.ts. */
-  FlagLeft = 40,
-  FlagRight = 44,
-  FlagMode = 48,
+  FlagLeft = 144,
+  FlagRight = 152,
+  FlagMode = 160,
   /** The rest of EFLAGS. */
-  SystemFlags = 52,
+  SystemFlags = 164,
   /** Counts retired instructions downwards. Code stops at the first preemption point where it is not positive. */
-  Fuel = 56,
-  Segments = 64,
+  Fuel = 168,
+  /** In long mode. */
+  GsBase = 176,
+  Segments = 192,
   /** FLOATING_POINT_SIZE bytes, laid out by x87/ and simd/. */
-  FloatingPoint = 256,
+  FloatingPoint = 384,
   Size = 1280,
 }
 
@@ -62,6 +65,7 @@ export const enum Field {
   Displacement = 8,
   /** Three words. A general register is given as its offset in the state, as are the three bytes below. */
   Values = 12,
+  /** An offset from State.Segments; in long mode, that of the segment's base in the state. */
   Segment = 24,
   Base = 25,
   Index = 26,

@@ -1,4 +1,4 @@
-// Typed access to a 32-bit virtual address space. Addresses and unsigned results are in 0 to 2^32 - 1.
+// Typed access to a virtual address space.
 import { PAGE_MASK, PAGE_SIZE } from './physical-memory.js';
 
 /** The values are those of an access violation's first parameter. */
@@ -65,12 +65,13 @@ export abstract class Memory {
     return BigInt.asIntN(64, this.u64(address));
   }
 
+  /** One of 8 bytes is signed, which keeps every canonical address, and -1, exact. */
   pointer(address: number): number {
-    return this.pointerSize === 4 ? this.u32(address) : Number(this.u64(address));
+    return this.pointerSize === 4 ? this.u32(address) : this.signedPointer(address);
   }
 
   signedPointer(address: number): number {
-    return this.pointerSize === 4 ? this.i32(address) : Number(this.i64(address));
+    return this.pointerSize === 4 ? this.i32(address) : this.u32(address) + this.i32(address + 4) * 2 ** 32;
   }
 
   f32(address: number): number {

@@ -13,7 +13,7 @@ const WASM_PAGE_SIZE = 0x10000;
 /** How an engine hears of changes that the host makes behind its back. */
 export interface MemoryObserver {
   /** The page table entry of `address` is changing, in the address space with this page directory. */
-  mappingChanged(directory: number, address: number): void;
+  mappingChanged(directory: number, address: number, oldFrame: number): void;
   /** The page directory is about to be freed; its frame may become another address space's. */
   directoryFreed(directory: number): void;
   /** The host is about to write these bytes, all in one frame that is marked in `watched`. */

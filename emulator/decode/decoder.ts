@@ -15,26 +15,33 @@ const { INVALID } = iced.Code;
 // Encodings that later CPUs gave a meaning to (tzcnt, lzcnt, endbr32) keep their old one.
 const OPTIONS = DecoderOptions.NoMPFX_0FBC | DecoderOptions.NoMPFX_0FBD | DecoderOptions.ForceReservedNop;
 
-/** The first register of each group of iced-x86's numbering, from the highest down, with its kind and size. */
-const REGISTER_GROUPS: readonly (readonly [number, Kind, number])[] = [
+type RegisterGroup = readonly [first: number, kind: Kind, size: number, ownNumber?: number];
+
+/** The groups of iced-x86's numbering, from the highest down. */
+const REGISTER_GROUPS: readonly RegisterGroup[] = [
   [Named.MM7 + 1, Kind.OtherRegister, 4],
   [Named.MM0, Kind.Mmx, 8],
   [Named.ST0, Kind.X87, 10],
   [Named.YMM0, Kind.OtherRegister, 4],
   [Named.XMM0, Kind.Xmm, 16],
   [Named.ES, Kind.Segment, 2],
+  [Named.EIP, Kind.OtherRegister, 4],
+  [Named.RAX, Kind.General, 8],
   [Named.EAX, Kind.General, 4],
   [Named.AX, Kind.General, 2],
+  [Named.SPL, Kind.General, 1, Register.Esp],
+  [Named.AH, Kind.General, 1, Register.Ah],
   [Named.AL, Kind.General, 1],
 ];
 
-function registerGroup(register: number): readonly [number, Kind, number] {
+function registerGroup(register: number): RegisterGroup {
   return REGISTER_GROUPS.find(([first]) => register >= first) ?? REGISTER_GROUPS[0];
 }
 
-const REGISTER_NUMBERS = Uint8Array.from({ length: 256 }, (_, register) =>
-  register === Named.None ? Register.None : register - registerGroup(register)[0],
-);
+const REGISTER_NUMBERS = Uint8Array.from({ length: 256 }, (_, register) => {
+  const [first, kind, , ownNumber = 0] = registerGroup(register);
+  return register === Named.None || kind === Kind.OtherRegister ? Register.None : register - first + ownNumber;
+});
 
 /** Forms are the same for every machine. */
 const forms = new Map<number, Form>();

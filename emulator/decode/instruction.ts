@@ -15,7 +15,7 @@ export const enum Kind {
   Immediate,
 }
 
-/** In the order of their encoding. As numbers of 8-bit operands, 4 to 7 mean AH, CH, DH and BH. */
+/** In the order of their encoding. */
 export const enum Register {
   Eax,
   Ecx,
@@ -25,7 +25,17 @@ export const enum Register {
   Ebp,
   Esi,
   Edi,
+  R8,
+  R9,
+  R10,
+  R11,
+  R12,
+  R13,
+  R14,
+  R15,
   None,
+  /** CH, DH and BH follow. */
+  Ah = 32,
 }
 
 export const enum SegmentNumber {

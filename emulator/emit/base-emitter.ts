@@ -1,5 +1,5 @@
 // What the interpreter's emitter and the optimizer's have in common: operands, addresses and temporaries.
-import { type Form, Kind, type Register, SegmentNumber } from '../decode/instruction.js';
+import { type Form, Kind, Register, SegmentNumber } from '../decode/instruction.js';
 import { type Fault, Vector } from '../engine.js';
 import { FLAT_END, READ_TLB, Segment, WRITE_TLB } from '../layout.js';
 import { PAGE_SHIFT, PAGE_SIZE } from '../physical-memory.js';
@@ -9,9 +9,9 @@ import { type Int, i32, i64, OPERATORS, select, type Value } from '../wasm/value
 import { type BlockState, type Emitter, type Place, Use } from './emitter.js';
 import { Flags } from './flags.js';
 
-/** Where in the state a general register of this size is. */
-export const registerOffset = (register: number, size: number): number =>
-  size === 1 ? 4 * (register & 3) + (register >> 2) : 4 * register;
+/** Where in the state a general register is. */
+export const registerOffset = (register: Register): number =>
+  register >= Register.Ah ? 8 * (register - Register.Ah) + 1 : 8 * register;
 
 const tlbFor = (use: Use): number => (use === Use.Read ? READ_TLB : WRITE_TLB);
 export const tlbIndex = (address: Int): Value => i32.shl(i32.shrU(address, PAGE_SHIFT), 2);

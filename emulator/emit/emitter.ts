@@ -62,7 +62,7 @@ export interface Emitter extends FunctionBuilder {
   operand(operand: number, use: Use): Place;
   /** The value of such an operand, or of an immediate. */
   read(operand: number): Value;
-  /** With a size of 1, numbers 4 to 7 are AH to BH. */
+  /** By default the whole of it. */
   register(register: Register, size?: number): Place;
 
   /**

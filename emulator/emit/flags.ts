@@ -30,6 +30,7 @@ export const USER_SYSTEM_FLAGS = 0x24_4500;
 export const FIXED_FLAGS = 0x202;
 
 const SUBTRACT = 0x1000;
+const WIDE = 0x2000;
 const SHIFT_POSITION = 16;
 /** A result that sets none of ZF, SF and PF. */
 export const PLAIN_RESULT = 1;
@@ -216,19 +217,28 @@ const SINGLE_FLAG_CONDITIONS: Record<string, Flag> = {
   p: Flag.Parity,
 };
 
-/** The host's reading of the three words. */
-export function evaluateFlags(left: number, right: number, mode: number): number {
+/** The host's reading of the three words, in the state that starts at `words[first]`. */
+export function evaluateFlags(words: Int32Array, first: number): number {
+  const mode = words[first + State.FlagMode / 4];
+  const left = words[first + State.FlagLeft / 4];
+  const right = words[first + State.FlagRight / 4];
   const shift = mode >>> SHIFT_POSITION;
   const difference = (left - right) | 0;
   const result = mode & SUBTRACT ? difference : left;
+  // With 64 bits, the upper halves decide all but PF and AF.
+  const wide = (mode & WIDE) !== 0;
+  const topLeft = wide ? words[first + State.FlagLeft / 4 + 1] : left;
+  const topRight = wide ? words[first + State.FlagRight / 4 + 1] : right;
+  const exact = (topLeft >>> 0) - (topRight >>> 0) - Number(wide && left >>> 0 < right >>> 0);
+  const topResult = mode & SUBTRACT ? exact | 0 : topLeft;
   const nibble = ((result >>> shift) ^ (result >>> (shift + 4))) & 0xf;
   const evenNibbles = 0x9669;
   const plain =
-    (left >>> 0 < right >>> 0 ? Flag.Carry : 0) |
+    (exact < 0 ? Flag.Carry : 0) |
     ((evenNibbles >>> nibble) & 1 ? Flag.Parity : 0) |
     (((left ^ right ^ difference) >>> shift) & Flag.Adjust) |
-    (result === 0 ? Flag.Zero : 0) |
-    (result < 0 ? Flag.Sign : 0) |
-    (((left ^ right) & (left ^ difference)) < 0 ? Flag.Overflow : 0);
+    ((result | topResult) === 0 ? Flag.Zero : 0) |
+    (topResult < 0 ? Flag.Sign : 0) |
+    (((topLeft ^ topRight) & (topLeft ^ exact)) < 0 ? Flag.Overflow : 0);
   return plain ^ (mode & ARITHMETIC_FLAGS);
 }

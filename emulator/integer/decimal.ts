@@ -4,7 +4,6 @@ import type { Emitter, SemanticsTable } from '../emit/emitter.js';
 import { Flag } from '../emit/flags.js';
 import { Vector } from '../engine.js';
 import { i32, select, type Value } from '../wasm/value.js';
-import { AH } from './widths.js';
 
 type Operator = typeof i32.add;
 
@@ -45,7 +44,7 @@ export const decimalSemantics = (): SemanticsTable => ({
     e.flags.setResult(1, digit);
   },
   aad(e) {
-    const tens = e.temp(i32.mul(e.register(AH, 1).get(), e.read(0)));
+    const tens = e.temp(i32.mul(e.register(Register.Ah, 1).get(), e.read(0)));
     const sum = e.temp(i32.and(i32.add(e.register(Register.Eax, 1).get(), tens), 0xff));
     e.register(Register.Eax, 2).set(sum);
     e.flags.setAddition(1, sum, tens);

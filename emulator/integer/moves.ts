@@ -4,7 +4,7 @@ import { type Emitter, type Semantics, type SemanticsTable, Use } from '../emit/
 import { CONDITIONS, Flag } from '../emit/flags.js';
 import { State } from '../layout.js';
 import { i32, select } from '../wasm/value.js';
-import { AH, addressRegister, signExtend, sizeOf, upperHalf, wrapOffset } from './widths.js';
+import { addressRegister, signExtend, sizeOf, upperHalf, wrapOffset } from './widths.js';
 
 const ALWAYS_SET = 0x2;
 
@@ -75,6 +75,7 @@ export const moveSemantics = (): SemanticsTable => ({
   cld: (e) => setDirection(e, false),
   std: (e) => setDirection(e, true),
   salc: (e) => e.register(Register.Eax, 1).set(i32.sub(0, e.flags.get(Flag.Carry))),
-  lahf: (e) => e.register(AH, 1).set(i32.or(e.flags.all(), ALWAYS_SET)),
-  sahf: (e) => e.flags.setAll(i32.or(e.register(AH, 1).get(), select(e.flags.get(Flag.Overflow), Flag.Overflow, 0))),
+  lahf: (e) => e.register(Register.Ah, 1).set(i32.or(e.flags.all(), ALWAYS_SET)),
+  sahf: (e) =>
+    e.flags.setAll(i32.or(e.register(Register.Ah, 1).get(), select(e.flags.get(Flag.Overflow), Flag.Overflow, 0))),
 });

@@ -3,8 +3,6 @@ import { Register } from '../decode/instruction.js';
 import type { Emitter, Place } from '../emit/emitter.js';
 import { type Int, i32, int, type Value } from '../wasm/value.js';
 
-export const AH = 4 as Register;
-
 /** The size of the first operand. */
 export const sizeOf = (e: Emitter): number => e.form.operands[0].size;
 export const truncate = (size: number, value: Int): Value => i32.and(value, -1 >>> (32 - 8 * size));
@@ -16,7 +14,7 @@ export function signExtend(size: number, value: Int): Value {
 }
 
 /** Where the upper half of a product or a dividend is: AH, DX or EDX. */
-export const upperHalf = (e: Emitter, size: number): Place => e.register(size === 1 ? AH : Register.Edx, size);
+export const upperHalf = (e: Emitter, size: number): Place => e.register(size === 1 ? Register.Ah : Register.Edx, size);
 
 /** A register as an address or a count: only 16 bits of it after an address-size prefix. */
 export const addressRegister = (e: Emitter, register: Register): Place => e.register(register, e.form.addressSize);

@@ -52,7 +52,7 @@ export class HandlerEmitter extends BaseEmitter implements Emitter {
   }
 
   register(register: Register, size = 4): Place {
-    return integerAt(this, registerOffset(register, size), size);
+    return integerAt(this, registerOffset(register), size);
   }
 
   protected registerOperand(operand: number, size: number): Place {
@@ -72,7 +72,8 @@ export class HandlerEmitter extends BaseEmitter implements Emitter {
   }
 
   protected segmentState(segment?: SegmentNumber): Value {
-    return segment === undefined ? i32.load8(this.record, Field.Segment) : i32.const(segmentState(segment));
+    if (segment !== undefined) return i32.const(segmentState(segment));
+    return new Pointer(i32.load8(this.record, Field.Segment), () => State.Segments);
   }
 
   effectiveAddress(): Value {

@@ -2,7 +2,7 @@
 import { type Instruction, Kind, nextAddress } from '../decode/instruction.js';
 import { registerOffset } from '../emit/base-emitter.js';
 import { RUNTIME } from '../emit/services.js';
-import { Field, segmentState } from '../layout.js';
+import { Field, State, segmentState } from '../layout.js';
 import type { PhysicalMemory } from '../physical-memory.js';
 import type { Linker } from '../runtime/linker.js';
 import { semanticsOf } from '../semantics.js';
@@ -76,11 +76,11 @@ export class Handlers {
       for (let i = 0; i < values.length; i++) {
         const operand = form.operands[i];
         words[((record + Field.Values) >> 2) + i] =
-          operand?.kind === Kind.General ? registerOffset(values[i], operand.size) : values[i];
+          operand?.kind === Kind.General ? registerOffset(values[i]) : values[i];
       }
-      bytes[record + Field.Segment] = segmentState(instruction.segment);
-      bytes[record + Field.Base] = registerOffset(instruction.base, 4);
-      bytes[record + Field.Index] = registerOffset(instruction.index, 4);
+      bytes[record + Field.Segment] = segmentState(instruction.segment) - State.Segments;
+      bytes[record + Field.Base] = registerOffset(instruction.base);
+      bytes[record + Field.Index] = registerOffset(instruction.index);
       bytes[record + Field.Scale] = instruction.scale;
       words[(record + Field.Extra) >> 2] = instruction.opcode;
       record += Field.Size;

@@ -90,23 +90,23 @@ export abstract class InstructionEmitter extends BaseEmitter {
   }
 
   register(register: Register, size = 4): Place {
-    const offset = registerOffset(register, size);
-    const whole = this.wholeRegister(offset >> 2);
+    const offset = registerOffset(register);
+    const whole = this.wholeRegister(offset >> 3);
     if (size === 4) return whole;
     const shift = 8 * (offset & 3);
     const mask = (1 << (8 * size)) - 1;
     return {
       get: () => {
-        const part = this.nesting === 0 ? this.path.writtenParts[offset >> 2] : undefined;
+        const part = this.nesting === 0 ? this.path.writtenParts[offset >> 3] : undefined;
         if (part?.offset === offset && part.size === size) return this.temp(part.value);
         return this.temp(i32.and(i32.shrU(whole.get(), shift), mask));
       },
       set: (wide) => {
-        this.partLocals[offset >> 2] ??= this.local(Type.I32);
-        const value = this.partLocals[offset >> 2];
+        this.partLocals[offset >> 3] ??= this.local(Type.I32);
+        const value = this.partLocals[offset >> 3];
         this.set(value, i32.and(wide, mask));
         whole.set(i32.or(i32.and(whole.get(), ~(mask << shift)), i32.shl(value, shift)));
-        if (this.nesting === 0) this.path.writtenParts[offset >> 2] = { offset, size, value };
+        if (this.nesting === 0) this.path.writtenParts[offset >> 3] = { offset, size, value };
       },
     };
   }
@@ -116,7 +116,7 @@ export abstract class InstructionEmitter extends BaseEmitter {
   }
 
   private wholeRegister(register: Register): Place {
-    const cell = this.cell(registerOffset(register, 4), Type.I32);
+    const cell = this.cell(registerOffset(register), Type.I32);
     return {
       get: () => new Value(Type.I32, cell.get().code, undefined, this.path.originOf(register)),
       set: (value) => {

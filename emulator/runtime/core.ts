@@ -1,12 +1,19 @@
 // A processor's registers, which lie in the engine's part of physical memory.
-import type { AddressSpace } from '../address-space.js';
+import { type AddressSpace, highWord } from '../address-space.js';
 import { Register, SegmentNumber } from '../decode/instruction.js';
 import { type Descriptor, descriptorToLoad } from '../descriptors.js';
 import { ARITHMETIC_FLAGS, evaluateFlags, FIXED_FLAGS, Flag, PLAIN_RESULT, USER_SYSTEM_FLAGS } from '../emit/flags.js';
 import { type Core, type Platform, SEGMENT_REGISTERS, type SegmentRegister, type Vector } from '../engine.js';
 import { FLAT_END, PARKED_CORES, Segment, State, segmentState } from '../layout.js';
 import type { PhysicalMemory } from '../physical-memory.js';
-import { popFloat, pushFloat, resetFloatingPoint, restoreFloatingPoint, saveFloatingPoint } from '../x87/host.js';
+import {
+  popFloat,
+  pushFloat,
+  resetFloatingPoint,
+  restoreFloatingPoint,
+  saveFloatingPoint,
+  xmmRegisters,
+} from '../x87/host.js';
 
 const WORD = 2 ** 32;
 const CODE_SELECTOR = 0x1b;
@@ -19,7 +26,6 @@ const DEBUG_CONTROL = 7;
 const DEBUG_ENABLE_BITS = 0xff;
 
 export class WasmCore implements Core {
-  declare space: AddressSpace;
   gdt = { base: 0, limit: 0 };
   idt = { base: 0, limit: 0 };
   /** Set by loading SS, which puts off a single-step trap for one instruction. */
@@ -31,6 +37,10 @@ export class WasmCore implements Core {
   private readonly words: Int32Array;
   private readonly debugRegisters = new Uint32Array(8);
   private flat = true;
+  declare private currentSpace: AddressSpace;
+  private long = false;
+  /** Where the state is when it is active, and when it is parked. */
+  private readonly xmmViews: readonly DataView[];
   /** Where the state is now, as an index of words. */
   private first: number;
 
@@ -41,6 +51,7 @@ export class WasmCore implements Core {
     this.physical = platform.physical;
     this.words = platform.physical.words;
     this.first = this.parking;
+    this.xmmViews = [0, 4 * this.parking].map((base) => xmmRegisters(this.physical, base));
     this.eflags = 0;
     resetFloatingPoint(this.physical, 4 * this.first);
     for (let segment = SegmentNumber.Es; segment <= SegmentNumber.Gs; segment++)
@@ -61,7 +72,7 @@ export class WasmCore implements Core {
   get needsStepping(): boolean {
     return (
       (this.words[this.first + State.SystemFlags / 4] & (Flag.Trap | Flag.Resume)) !== 0 ||
-      !this.flat ||
+      !(this.flat || this.long) ||
       this.usesDebugRegisters
     );
   }
@@ -70,71 +81,106 @@ export class WasmCore implements Core {
     return this.word(State.SystemFlags);
   }
 
+  get space(): AddressSpace {
+    return this.currentSpace;
+  }
+  set space(space: AddressSpace) {
+    this.currentSpace = space;
+    this.long = space.pointerSize === 8;
+  }
+
+  register(number: number): number {
+    return this.pointer(8 * number);
+  }
+
+  setRegister(number: number, value: number): void {
+    this.setPointer(8 * number, value);
+  }
+
+  register64(number: number): bigint {
+    return this.physical.view.getBigUint64(4 * this.first + 8 * number, true);
+  }
+
+  setRegister64(number: number, value: bigint): void {
+    this.physical.view.setBigUint64(4 * this.first + 8 * number, value, true);
+  }
+
+  get gsBase(): number {
+    return this.pointer(State.GsBase);
+  }
+  set gsBase(value: number) {
+    this.setPointer(State.GsBase, value);
+  }
+
+  get xmm(): DataView {
+    return this.xmmViews[this.first === 0 ? 0 : 1];
+  }
+
   get eax(): number {
-    return this.words[this.first + Register.Eax] >>> 0;
+    return this.words[this.first + 2 * Register.Eax] >>> 0;
   }
   set eax(value: number) {
-    this.words[this.first + Register.Eax] = value;
+    this.setLowerHalf(Register.Eax, value);
   }
 
   get ecx(): number {
-    return this.words[this.first + Register.Ecx] >>> 0;
+    return this.words[this.first + 2 * Register.Ecx] >>> 0;
   }
   set ecx(value: number) {
-    this.words[this.first + Register.Ecx] = value;
+    this.setLowerHalf(Register.Ecx, value);
   }
 
   get edx(): number {
-    return this.words[this.first + Register.Edx] >>> 0;
+    return this.words[this.first + 2 * Register.Edx] >>> 0;
   }
   set edx(value: number) {
-    this.words[this.first + Register.Edx] = value;
+    this.setLowerHalf(Register.Edx, value);
   }
 
   get ebx(): number {
-    return this.words[this.first + Register.Ebx] >>> 0;
+    return this.words[this.first + 2 * Register.Ebx] >>> 0;
   }
   set ebx(value: number) {
-    this.words[this.first + Register.Ebx] = value;
+    this.setLowerHalf(Register.Ebx, value);
   }
 
   get esp(): number {
-    return this.words[this.first + Register.Esp] >>> 0;
+    return this.words[this.first + 2 * Register.Esp] >>> 0;
   }
   set esp(value: number) {
-    this.words[this.first + Register.Esp] = value;
+    this.setLowerHalf(Register.Esp, value);
   }
 
   get ebp(): number {
-    return this.words[this.first + Register.Ebp] >>> 0;
+    return this.words[this.first + 2 * Register.Ebp] >>> 0;
   }
   set ebp(value: number) {
-    this.words[this.first + Register.Ebp] = value;
+    this.setLowerHalf(Register.Ebp, value);
   }
 
   get esi(): number {
-    return this.words[this.first + Register.Esi] >>> 0;
+    return this.words[this.first + 2 * Register.Esi] >>> 0;
   }
   set esi(value: number) {
-    this.words[this.first + Register.Esi] = value;
+    this.setLowerHalf(Register.Esi, value);
   }
 
   get edi(): number {
-    return this.words[this.first + Register.Edi] >>> 0;
+    return this.words[this.first + 2 * Register.Edi] >>> 0;
   }
   set edi(value: number) {
-    this.words[this.first + Register.Edi] = value;
+    this.setLowerHalf(Register.Edi, value);
   }
 
   get eip(): number {
-    return this.words[this.first + State.Eip / 4] >>> 0;
+    return this.pointer(State.Eip);
   }
   set eip(value: number) {
-    this.setWord(State.Eip, value);
+    this.setPointer(State.Eip, value);
   }
 
   get eflags(): number {
-    const arithmetic = evaluateFlags(this.word(State.FlagLeft), this.word(State.FlagRight), this.word(State.FlagMode));
+    const arithmetic = evaluateFlags(this.words, this.first);
     return arithmetic | this.word(State.SystemFlags) | FIXED_FLAGS;
   }
   set eflags(value: number) {
@@ -171,11 +217,11 @@ export class WasmCore implements Core {
   }
 
   saveFloatingPoint(area: Uint8Array): void {
-    saveFloatingPoint(this.physical, 4 * this.first, area);
+    saveFloatingPoint(this.physical, 4 * this.first, area, this.long);
   }
 
   restoreFloatingPoint(area: Uint8Array): void {
-    restoreFloatingPoint(this.physical, 4 * this.first, area);
+    restoreFloatingPoint(this.physical, 4 * this.first, area, this.long);
   }
 
   pushFloat(value: number): void {
@@ -203,6 +249,21 @@ export class WasmCore implements Core {
     this.words[this.first + (offset >> 2)] = value;
   }
 
+  private pointer(offset: number): number {
+    const low = this.word(offset) >>> 0;
+    return this.long ? low + this.word(offset + 4) * WORD : low;
+  }
+
+  private setPointer(offset: number, value: number): void {
+    this.setWord(offset, value);
+    this.setWord(offset + 4, highWord(value));
+  }
+
+  private setLowerHalf(register: Register, value: number): void {
+    this.words[this.first + 2 * register] = value;
+    this.words[this.first + 2 * register + 1] = 0;
+  }
+
   private setSegment(
     segment: SegmentNumber,
     selector: number,
@@ -212,12 +273,7 @@ export class WasmCore implements Core {
     const end = base === 0 && limit === FLAT.limit ? FLAT_END : limit + 1;
     this.setWord(state + Segment.Selector, selector);
     this.setWord(state + Segment.Base, base);
-    this.setEnd(state + Segment.ReadEnd, readable ? end : 0);
-    this.setEnd(state + Segment.WriteEnd, writable ? end : 0);
-  }
-
-  private setEnd(offset: number, end: number): void {
-    this.setWord(offset, end);
-    this.setWord(offset + 4, end / WORD);
+    this.setPointer(state + Segment.ReadEnd, readable ? end : 0);
+    this.setPointer(state + Segment.WriteEnd, writable ? end : 0);
   }
 }

@@ -87,7 +87,7 @@ function buildDispatch(f: FunctionBuilder): void {
     // The frame may be checked long before any instruction touches it and brings it into the TLB.
     f.ifUnlikely(i32.eq(status, Status.FrameMissed), () => {
       for (const register of [Register.Esp, Register.Ebp])
-        f.call(RUNTIME.tryAccess, i32.load(registerOffset(register, 4)), 1, Use.Write);
+        f.call(RUNTIME.tryAccess, i32.load(registerOffset(register)), 1, Use.Write);
     });
     const cause = f.temp(status);
     interpret(f, block, status);

@@ -2,7 +2,7 @@
 //
 // A block is known to be mapped for as long as its stamp is the current one. Each address space has its own stamp,
 // and gets a new one whenever one of its pages of code is unmapped or moved.
-import { type AddressSpace, ENTRIES_PER_TABLE, PDE_SHIFT, PTE_FRAME } from '../address-space.js';
+import { type AddressSpace, fold } from '../address-space.js';
 import { Shared } from '../layout.js';
 import { type MemoryObserver, PAGE_SHIFT, type PhysicalMemory } from '../physical-memory.js';
 import type { CodeCache } from './code-cache.js';
@@ -31,13 +31,10 @@ export class Spaces implements MemoryObserver {
     words[Shared.Stamp / 4] = this.stamps.get(directory) ?? this.restamp(directory);
   }
 
-  mappingChanged(directory: number, address: number): void {
+  mappingChanged(directory: number, address: number, oldFrame: number): void {
     const { words, watched } = this.physical;
-    const page = address >>> PAGE_SHIFT;
-    if (directory === this.current) this.tlb.forget(page);
-    const table = words[directory / 4 + (address >>> PDE_SHIFT)] & PTE_FRAME;
-    const frame = words[table / 4 + (page % ENTRIES_PER_TABLE)] >>> PAGE_SHIFT;
-    if (!watched[frame]) return;
+    if (directory === this.current) this.tlb.forget(fold(address) >>> PAGE_SHIFT);
+    if (!watched[oldFrame >>> PAGE_SHIFT]) return;
     const stamp = this.restamp(directory);
     if (directory !== this.current) return;
     words[Shared.Stamp / 4] = stamp;

@@ -1,10 +1,14 @@
 // A core of the Unicorn engine. Its general registers live here; the rest is in the shared processor.
 import type { AddressSpace } from '../address-space.js';
 import { descriptorToLoad, readDescriptor } from '../descriptors.js';
-import type { Core, SegmentRegister } from '../engine.js';
+import { type Core, GENERAL_REGISTERS, type SegmentRegister } from '../engine.js';
 import type { Hardware } from './hardware.js';
 import { REGISTER } from './instance.js';
 import { PLAIN_REGISTERS, type PlainRegisters } from './processor.js';
+
+export function refuseLongMode(): never {
+  throw new Error('the unicorn engine runs only 32-bit programs');
+}
 
 export interface UnicornCore extends PlainRegisters {}
 
@@ -13,6 +17,9 @@ export class UnicornCore implements Core {
   declare space: AddressSpace;
   gdt = { base: 0, limit: 0 };
   idt = { base: 0, limit: 0 };
+  gsBase = 0;
+  readonly register64 = refuseLongMode;
+  readonly setRegister64 = refuseLongMode;
   /** In the order of PLAIN_REGISTERS. */
   readonly values = new Uint32Array(PLAIN_REGISTERS.length);
   private readonly debugRegisters = new Uint32Array(8);
@@ -22,6 +29,18 @@ export class UnicornCore implements Core {
     private readonly hardware: Hardware,
   ) {
     this.eflags = 0x202;
+  }
+
+  register(number: number): number {
+    return this[GENERAL_REGISTERS[number]];
+  }
+
+  setRegister(number: number, value: number): void {
+    this[GENERAL_REGISTERS[number]] = value;
+  }
+
+  get xmm(): DataView {
+    return refuseLongMode();
   }
 
   selector(segment: SegmentRegister): number {

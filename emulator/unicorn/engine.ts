@@ -4,7 +4,7 @@ import type { AddressSpace } from '../address-space.js';
 import type { Core, Engine, Fault, Platform, Tracer, WatchHit, Watchpoint } from '../engine.js';
 import { Exit, Vector } from '../engine.js';
 import { Access, AccessFault } from '../memory.js';
-import { UnicornCore } from './core.js';
+import { refuseLongMode, UnicornCore } from './core.js';
 import { inspect } from './decoding.js';
 import { describeFault, softwareInterrupt } from './faults.js';
 import { Hardware } from './hardware.js';
@@ -46,6 +46,7 @@ export class UnicornEngine implements Engine {
 
   run({ number }: Core, budget: number, limit: number, resume: boolean): Exit {
     const core = this.cores[number];
+    if (core.space.pointerSize === 8) refuseLongMode();
     const start = this.instructions;
     const end = start + Math.min(Math.max(budget, 1), limit);
     this.watchHit = undefined;

@@ -2,7 +2,7 @@
 import { FLOATING_POINT_SIZE, State } from '../layout.js';
 import type { PhysicalMemory } from '../physical-memory.js';
 import { Operation } from './host/operation.js';
-import { fxrstor, fxsave, initialize } from './images.js';
+import { fxrstor, fxsave, Image, initialize } from './images.js';
 import { Field, Mxcsr } from './layout.js';
 import { Form, Slot, setPair } from './registers.js';
 import { propagateNaN } from './soft/arithmetic.js';
@@ -22,12 +22,16 @@ export function resetFloatingPoint(physical: PhysicalMemory, base: number): void
   state.set(Field.Mxcsr, Mxcsr.Initial);
 }
 
-export function saveFloatingPoint(physical: PhysicalMemory, base: number, area: Uint8Array): void {
-  fxsave(stateAt(physical, base), viewOf(area));
+export function saveFloatingPoint(physical: PhysicalMemory, base: number, area: Uint8Array, long: boolean): void {
+  fxsave(stateAt(physical, base), viewOf(area), long ? Image.WidePointers : Image.Legacy);
 }
 
-export function restoreFloatingPoint(physical: PhysicalMemory, base: number, area: Uint8Array): void {
-  fxrstor(stateAt(physical, base), viewOf(area));
+export function restoreFloatingPoint(physical: PhysicalMemory, base: number, area: Uint8Array, long: boolean): void {
+  fxrstor(stateAt(physical, base), viewOf(area), long ? Image.WidePointers : Image.Legacy);
+}
+
+export function xmmRegisters(physical: PhysicalMemory, base: number): DataView {
+  return new DataView(physical.view.buffer, base + Field.Xmm, Field.Registers - Field.Xmm);
 }
 
 /** Reports nothing but a stack overflow. */

@@ -46,6 +46,15 @@ export const enum Fxsave {
   End = 288,
 }
 
+/** The kinds of `fxsave`'s image. */
+export const enum Image {
+  Legacy,
+  /** In long mode there are sixteen XMM registers. */
+  Long,
+  /** `fxsave64` also has the upper halves of the two addresses in place of their selectors. */
+  WidePointers,
+}
+
 export const environmentSize = (width: number): number => Environment.Count * width;
 
 const lastOpcode = (state: X87State): number => state.get(Field.LastOpcode) & OPCODE_MASK;
@@ -56,12 +65,14 @@ function instructionSelector(state: X87State): number {
 
 function setLastInstruction(state: X87State, address: number, selector: number, opcode: number): void {
   state.set(Field.LastInstruction, address);
+  state.set(Field.LastInstructionHigh, 0);
   state.set(Field.LoadedSelector, selector & 0xffff);
   state.set(Field.LastOpcode, (opcode & OPCODE_MASK) | SELECTOR_WAS_LOADED);
 }
 
 function setLastOperand(state: X87State, address: number, selector: number): void {
   state.set(Field.LastOperand, address);
+  state.set(Field.LastOperandHigh, 0);
   state.set(Field.LastOperandSelector, selector & 0xffff);
 }
 
@@ -122,11 +133,12 @@ export function loadRegisters(state: X87State, image: DataView, offset: number, 
   }
 }
 
-function copyXmm(target: DataView, to: number, source: DataView, from: number): void {
-  for (let i = 0; i < REGISTER_COUNT * XMM_SIZE; i += 4) target.setInt32(to + i, source.getInt32(from + i));
+function copyXmm(target: DataView, to: number, source: DataView, from: number, kind: Image): void {
+  const size = (kind === Image.Legacy ? 8 : 16) * XMM_SIZE;
+  for (let i = 0; i < size; i += 4) target.setInt32(to + i, source.getInt32(from + i));
 }
 
-export function fxsave(state: X87State, image: DataView): void {
+export function fxsave(state: X87State, image: DataView, kind = Image.Legacy): void {
   let full = 0;
   for (let i = 0; i < REGISTER_COUNT; i++) {
     if (!state.isEmpty(physicalSlot(i))) full |= 1 << i;
@@ -143,11 +155,14 @@ export function fxsave(state: X87State, image: DataView): void {
   image.setInt32(Fxsave.Mxcsr, state.get(Field.Mxcsr), true);
   image.setInt32(Fxsave.MxcsrMask, Mxcsr.Writable, true);
   saveRegisters(state, image, Fxsave.Registers, XMM_SIZE);
-  copyXmm(image, Fxsave.Xmm, state.view, Field.Xmm);
+  copyXmm(image, Fxsave.Xmm, state.view, Field.Xmm, kind);
+  if (kind !== Image.WidePointers) return;
+  image.setInt32(Fxsave.InstructionSelector, state.get(Field.LastInstructionHigh), true);
+  image.setInt32(Fxsave.OperandSelector, state.get(Field.LastOperandHigh), true);
 }
 
 /** Drops MXCSR's reserved bits. The instruction faults on them instead, and checks first. */
-export function fxrstor(state: X87State, image: DataView): void {
+export function fxrstor(state: X87State, image: DataView, kind = Image.Legacy): void {
   const word = (offset: Fxsave): number => image.getUint16(offset, true);
   state.load(word(Fxsave.Control), word(Fxsave.Status));
   const full = word(Fxsave.FullRegisters);
@@ -157,5 +172,10 @@ export function fxrstor(state: X87State, image: DataView): void {
   setLastOperand(state, image.getInt32(Fxsave.Operand, true), word(Fxsave.OperandSelector));
   state.set(Field.Mxcsr, word(Fxsave.Mxcsr));
   loadRegisters(state, image, Fxsave.Registers, XMM_SIZE);
-  copyXmm(state.view, Field.Xmm, image, Fxsave.Xmm);
+  copyXmm(state.view, Field.Xmm, image, Fxsave.Xmm, kind);
+  if (kind !== Image.WidePointers) return;
+  state.set(Field.LoadedSelector, 0);
+  state.set(Field.LastOperandSelector, 0);
+  state.set(Field.LastInstructionHigh, image.getInt32(Fxsave.InstructionSelector, true));
+  state.set(Field.LastOperandHigh, image.getInt32(Fxsave.OperandSelector, true));
 }

@@ -4,9 +4,9 @@ import { Slot } from './registers.js';
 /** Offsets in the core's state. */
 export const enum Field {
   /** State.FloatingPoint. */
-  Xmm = 256,
+  Xmm = 384,
   /** By physical number, not by place on the stack. */
-  Registers = Xmm + 128,
+  Registers = Xmm + 256,
   /** TOP, times the size of a slot. */
   Top = Registers + 256,
   /** See `Word`. Keeping both words together lets one test decide whether a fast path applies. */
@@ -22,6 +22,9 @@ export const enum Field {
   FirstWitness = LoadedSelector + 4,
   SecondWitness = FirstWitness + 8,
   Mxcsr = SecondWitness + 8,
+  /** In long mode, the upper halves of LastInstruction and LastOperand. */
+  LastInstructionHigh = Mxcsr + 4,
+  LastOperandHigh = LastInstructionHigh + 4,
 }
 
 export const XMM_SIZE = 16;

@@ -70,7 +70,7 @@ export class PageTables {
       else this.fillCluster(region, segment, address);
       return;
     }
-    const frame = this.space.entry(address) & PTE_FRAME || this.kernel.frames.allocate(address + this.space.home);
+    const frame = this.space.entry(address) & PTE_FRAME || this.kernel.frames.allocate(this.space.homeOf(address));
     if (write && region.isWatched) region.marks[region.pageOf(address)] |= WRITTEN;
     this.set(address, frame | accessBits(region, region.pageOf(address)));
   }
@@ -134,7 +134,7 @@ export class PageTables {
       const page = region.pageOf(each);
       if (this.space.entry(each) !== 0 || !isAccessible(region.protections[page])) continue;
       // The home of a page that may be copied is kept for the copy.
-      const home = region.protections[page] & ANY_WRITECOPY ? 0 : each + this.space.home;
+      const home = region.protections[page] & ANY_WRITECOPY ? 0 : this.space.homeOf(each);
       this.set(each, segment.frame(region.firstPage + page, home) | PTE_PROTOTYPE | PTE_PRESENT | PTE_USER);
     }
   }
@@ -147,7 +147,7 @@ export class PageTables {
       this.set(address, shared | PTE_PROTOTYPE | accessBits(region, page));
       return;
     }
-    const copy = this.kernel.frames.allocate(address + this.space.home);
+    const copy = this.kernel.frames.allocate(this.space.homeOf(address));
     this.kernel.physical.bytes.set(segment.peek(region.firstPage + page), copy);
     region.setProtection(asWriteInPlace(region.protections[page]), page);
     this.set(address, copy | accessBits(region, page));

@@ -4,6 +4,7 @@ import { sessionKeys } from './cryptography/keys.js';
 import { providers } from './cryptography/providers.js';
 import { eventLog } from './event-log.js';
 import { processesAsUsers } from './process.js';
+import { registryHives } from './registry/hives.js';
 import { registryKeys } from './registry/keys.js';
 import { registryListing } from './registry/listing.js';
 import { registryRoots } from './registry/roots.js';
@@ -21,6 +22,7 @@ export const advapi32: SystemDll = {
     ...registryKeys,
     ...registryListing,
     ...registryValues,
+    ...registryHives,
     ...eventLog,
     ...providers,
     ...hashes,

@@ -4,10 +4,11 @@ import { costOfText, RECORD_COST } from '../mm/quota.js';
 import { inheritDescriptor, type SecurityDescriptor } from '../rtl/descriptor.js';
 import { NtError } from '../rtl/errors.js';
 import * as status from '../rtl/status.js';
-import { WIDE } from '../rtl/strings.js';
+import { foldCase, WIDE } from '../rtl/strings.js';
 import { checkAccess } from '../se/access-check.js';
 import type { Token } from '../se/token.js';
 import * as reg from './constants.js';
+import type { SavedKey } from './hive-reader.js';
 import { createInitialKeys } from './initial-keys.js';
 import { Key, splitKeyPath } from './key.js';
 import { KeyObject } from './key-object.js';
@@ -32,6 +33,7 @@ export interface KeyCreation {
   wasMade?: boolean;
 }
 
+const isKeyName = (name: string): boolean => name !== '' && !name.includes('\\') && name.length <= LONGEST_KEY_NAME;
 const costOfValue = (value?: RegistryValue): number =>
   value ? RECORD_COST + costOfText(value.name) + value.data.length : 0;
 const costOfKey = (name: string, className: string, { dacl, sacl }: SecurityDescriptor): number =>
@@ -75,9 +77,18 @@ export class Registry {
     this.changed(key.parent, reg.REG_NOTIFY_CHANGE_NAME);
   }
 
+  /** Replaces the key's values and subkeys, or changes nothing. The new keys share its descriptor. */
+  restore(key: Key, saved: SavedKey): void {
+    if (key.depth <= HIVE_DEPTH) throw new NtError(status.STATUS_ACCESS_DENIED);
+    const cost = costOfContents(saved, key.security, key.depth);
+    this.kernel.quota.charge(cost);
+    this.empty(key);
+    graft(key, saved);
+    this.changed(key, reg.REG_NOTIFY_CHANGE_NAME | reg.REG_NOTIFY_CHANGE_LAST_SET);
+  }
+
   rename(key: Key, name: string): void {
-    if (name === '' || name.includes('\\') || name.length > LONGEST_KEY_NAME)
-      throw new NtError(status.STATUS_INVALID_PARAMETER);
+    if (!isKeyName(name)) throw new NtError(status.STATUS_INVALID_PARAMETER);
     if (key.depth <= HIVE_DEPTH) throw new NtError(status.STATUS_ACCESS_DENIED);
     if (key.parent?.child(name)) throw new NtError(status.STATUS_CANNOT_DELETE);
     this.recharge(key, name, key.security);
@@ -132,6 +143,14 @@ export class Registry {
     return Object.assign(key, { isVolatile, isLink, cost });
   }
 
+  private empty(key: Key): void {
+    for (const { name } of key.values.all()) this.deleteValue(key, name);
+    for (const child of key.children.all()) {
+      this.empty(child);
+      this.delete(child);
+    }
+  }
+
   private recharge(key: Key, name: string, security: SecurityDescriptor): void {
     const cost = costOfKey(name, key.className, security);
     this.kernel.quota.charge(cost - key.cost);
@@ -143,6 +162,31 @@ export class Registry {
     for (let above = key; above; above = above.parent)
       for (const watch of above.watches ?? [])
         if (watch.filter & kind && (above === key || watch.coversSubtree)) watch.report(status.STATUS_NOTIFY_ENUM_DIR);
+  }
+}
+
+/** Refuses a tree that could not have been made key by key. */
+function costOfContents({ values, children }: SavedKey, security: SecurityDescriptor, depth: number): number {
+  const repeats = (entries: { name: string }[]): boolean =>
+    new Set(entries.map(({ name }) => foldCase(name))).size < entries.length;
+  if (depth > DEEPEST_KEY || repeats(values) || repeats(children) || !children.every(({ name }) => isKeyName(name)))
+    throw new NtError(status.STATUS_REGISTRY_CORRUPT);
+  const ofValues = values.reduce((sum, value) => sum + costOfValue(value), 0);
+  return children.reduce(
+    (sum, child) => sum + costOfKey(child.name, child.className, security) + costOfContents(child, security, depth + 1),
+    ofValues,
+  );
+}
+
+function graft(key: Key, { values, children }: SavedKey): void {
+  for (const value of values) key.store(value);
+  for (const child of children) {
+    const { name, className, isLink, time } = child;
+    const cost = costOfKey(name, className, key.security);
+    graft(
+      Object.assign(new Key(name, key, key.security, time, className), { isLink, isVolatile: key.isVolatile, cost }),
+      child,
+    );
   }
 }
 

@@ -47,6 +47,12 @@ export const enum TokenClass {
   SessionId,
   GroupsAndPrivileges,
   SandBoxInert = 15,
+  // From later versions of Windows.
+  ElevationType = 18,
+  LinkedToken,
+  Elevation,
+  LogonSid = 28,
+  IsAppContainer,
 }
 
 const IDENTITY = sd.OWNER_SECURITY_INFORMATION | sd.GROUP_SECURITY_INFORMATION;

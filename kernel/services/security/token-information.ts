@@ -4,7 +4,7 @@ import { TOKEN_SOURCE, TOKEN_STATISTICS } from '../../layouts/index.js';
 import { decodeAcl, encodeAcl } from '../../rtl/acl.js';
 import { NtError, unimplemented } from '../../rtl/errors.js';
 import * as lists from '../../rtl/groups.js';
-import { decodeSid, encodeSid } from '../../rtl/sid.js';
+import { ADMINISTRATORS, decodeSid, encodeSid, SE_GROUP_ENABLED, SE_GROUP_LOGON_ID } from '../../rtl/sid.js';
 import * as status from '../../rtl/status.js';
 import {
   TOKEN_ADJUST_DEFAULT,
@@ -19,6 +19,7 @@ import { Token } from '../../se/token.js';
 import { type ServiceCall, service } from '../declare.js';
 import { queriedToken } from './tokens.js';
 
+const TOKEN_ELEVATION_TYPE_DEFAULT = 1;
 const NEVER_EXPIRES = 2n ** 63n - 1n;
 
 type Answer = [size: number, write: (address: number) => unknown];
@@ -81,6 +82,22 @@ const QUERIES: Partial<Record<number, (memory: Memory, token: Token) => Answer>>
     throw unimplemented('TokenGroupsAndPrivileges');
   },
   [TokenClass.SandBoxInert]: (memory, { view }) => dword(memory, Number((view.TokenFlags & TOKEN_SANDBOX_INERT) !== 0)),
+  // As where User Account Control is off: no token has a twin, and an administrator's is elevated.
+  [TokenClass.ElevationType]: (memory) => dword(memory, TOKEN_ELEVATION_TYPE_DEFAULT),
+  [TokenClass.LinkedToken]: () => {
+    throw new NtError(status.STATUS_NO_SUCH_LOGON_SESSION);
+  },
+  [TokenClass.Elevation]: (memory, { groups }) =>
+    dword(
+      memory,
+      Number(groups.some(({ sid, attributes }) => sid === ADMINISTRATORS && attributes & SE_GROUP_ENABLED)),
+    ),
+  [TokenClass.LogonSid]: (memory, { groups }) =>
+    groupList(
+      memory,
+      groups.filter(({ attributes }) => attributes & SE_GROUP_LOGON_ID),
+    ),
+  [TokenClass.IsAppContainer]: (memory) => dword(memory, 0),
 };
 
 /** Each is given the pointer that is the whole of its structure. */

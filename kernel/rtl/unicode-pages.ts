@@ -12,6 +12,23 @@ function isValidUtf8(bytes: Uint8Array): boolean {
   }
 }
 
+/** For the leads that do not take every continuation byte, the first and last that they refuse. */
+const REFUSED_SECONDS: ReadonlyMap<number, number[]> = new Map([
+  [0xe0, [0x80, 0x9f]],
+  [0xed, [0xa0, 0xbf]],
+  [0xf0, [0x80, 0x8f]],
+  [0xf4, [0x90, 0xbf]],
+]);
+
+/** Windows takes such a lead and its second byte for one fault, where the standard sees two. */
+function withBadStartsJoined(bytes: Uint8Array): Uint8Array {
+  const isBadStart = (at: number): boolean => {
+    const range = REFUSED_SECONDS.get(bytes[at]);
+    return range !== undefined && bytes[at + 1] >= range[0] && bytes[at + 1] <= range[1];
+  };
+  return bytes.map((byte, at) => (isBadStart(at) ? 0xff : byte)).filter((_, at) => !isBadStart(at - 1));
+}
+
 const decoder = new TextDecoder('utf-8', { ignoreBOM: true });
 const encoder = new TextEncoder();
 
@@ -21,7 +38,8 @@ export const utf8: CodePage = {
   leadBytes: [],
   decode(bytes) {
     const text = decoder.decode(bytes);
-    return { text, lossy: text.includes('\ufffd') && !isValidUtf8(bytes) };
+    const lossy = text.includes('\ufffd') && !isValidUtf8(bytes);
+    return { text: lossy ? decoder.decode(withBadStartsJoined(bytes)) : text, lossy };
   },
   encode: (text) => ({ bytes: encoder.encode(text), lossy: /\p{Surrogate}/u.test(text) }),
 };

@@ -16,6 +16,7 @@ describe('self-checking programs', () => {
     ['jobs count, limit and end their members', 'jobs'],
     ['priorities, quanta, boosts and suspension decide who runs', 'scheduler'],
     ['DACLs and restricted tokens refuse what they should', 'rights'],
+    ['pages are watched, locked and placed, and sections reserved, extended and mapped', 'sections'],
     ['pages are reserved, committed, protected and guarded', 'virtual'],
     ['system space is closed to user mode, page tables included', 'system-space'],
   ])('%s', (_, name) => {

@@ -3,6 +3,7 @@ import { expectProbeToPass } from '../support/cli.js';
 
 test.each([
   ['heaps, and local and global memory', 'heaps'],
+  ["ntdll's strings, messages, addresses, compression and heaps", 'runtime-library'],
   ['fibers and local storage', 'fibers'],
   ['code pages, locales and messages', 'languages'],
   ['the clipboard, screen copies, message times and registered classes', 'desktop'],

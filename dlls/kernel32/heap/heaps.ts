@@ -1,9 +1,10 @@
 // HeapCreate and its kin. As on XP, those that matter are ntdll's under other names.
-import { NtError, Win32Error } from '../../../kernel/rtl/errors.js';
+import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { struct } from '../../../kernel/rtl/struct.js';
 import { ERROR_INVALID_HANDLE } from '../../../kernel/rtl/winerror.js';
-import { type Declaration, forward, ntdll, orFail, type Routine, stdcall } from '../../api/index.js';
+import { type Declaration, forward, ntdll, orFail, stdcall, succeeds } from '../../api/index.js';
 import * as flags from '../../ntdll/heap/layout.js';
+import { orThrow } from '../../ntdll/rtl/answers.js';
 
 const CREATION_OPTIONS = flags.HEAP_NO_SERIALIZE | flags.HEAP_GENERATE_EXCEPTIONS | flags.HEAP_CREATE_ENABLE_EXECUTE;
 
@@ -26,12 +27,6 @@ const ENTRY_FLAGS = [
   [flags.RTL_HEAP_BUSY, 0x4],
   [flags.HEAP_SETTABLE_USER_FLAG1 >>> flags.ENTRY_FLAGS_SHIFT, 0x10],
 ];
-
-function* succeeds(routine: Routine<number>): Routine<boolean> {
-  const status = yield* routine;
-  if (status) throw new NtError(status);
-  return true;
-}
 
 export const heaps: Declaration[] = [
   forward('HeapAlloc', 'ntdll.RtlAllocateHeap'),
@@ -62,7 +57,7 @@ export const heaps: Declaration[] = [
     const entry = call.local(flags.RTL_HEAP_WALK_ENTRY, {
       DataAddress: PROCESS_HEAP_ENTRY.at(call.memory, pointer).lpData,
     });
-    yield* succeeds(ntdll.RtlWalkHeap(call, handle, entry));
+    yield* orThrow(ntdll.RtlWalkHeap(call, handle, entry));
     PROCESS_HEAP_ENTRY.initialize(call.memory, pointer, {
       lpData: entry.DataAddress,
       cbData: entry.DataSize,
@@ -79,11 +74,11 @@ export const heaps: Declaration[] = [
   stdcall(
     `BOOL HeapSetInformation(HANDLE HeapHandle, HEAP_INFORMATION_CLASS HeapInformationClass, PVOID HeapInformation,
       SIZE_T HeapInformationLength)`,
-    (call, ...values) => succeeds(ntdll.RtlSetHeapInformation(call, ...values)),
+    (call, ...values) => succeeds(orThrow(ntdll.RtlSetHeapInformation(call, ...values))),
   ),
   stdcall(
     `BOOL HeapQueryInformation(HANDLE HeapHandle, HEAP_INFORMATION_CLASS HeapInformationClass, PVOID HeapInformation,
       SIZE_T HeapInformationLength, PSIZE_T ReturnLength)`,
-    (call, ...values) => succeeds(ntdll.RtlQueryHeapInformation(call, ...values)),
+    (call, ...values) => succeeds(orThrow(ntdll.RtlQueryHeapInformation(call, ...values))),
   ),
 ];

@@ -6,13 +6,8 @@ import { STATUS_ACCESS_VIOLATION } from '../../../kernel/rtl/status.js';
 import { ERROR_INVALID_PARAMETER } from '../../../kernel/rtl/winerror.js';
 import type { Routine } from '../../../kernel/services/gate.js';
 import { kernel32, nt, statusOf } from '../../api/clients.js';
-import { type Call, type Declaration, stdcall } from '../../api/index.js';
+import { type Call, type Declaration, stdcall, succeeds } from '../../api/index.js';
 import { allocatePages, freePages, protectPages, withRange } from '../../ntdll/memory/virtual.js';
-
-function* succeeds(routine: Routine<unknown>): Routine<boolean> {
-  yield* routine;
-  return true;
-}
 
 /** The write-watch functions return 0 for success. */
 function* zeroAfter(routine: Routine<unknown>): Routine<number> {

@@ -6,6 +6,8 @@ import { formatText } from '../libc/printf.js';
 import { unitsOf } from '../libc/text.js';
 
 export const LONGEST_MESSAGE = 0x10000;
+const LONGEST_FORMAT = 30;
+const MOST_STARS = 2;
 const TOKEN = /%([1-9]\d?)(?:!([^!]*)(!?))?|%(.?)|\r\n?|./gs;
 const BREAKS: Partial<Record<string, string>> = { n: '\r\n', r: '\r' };
 
@@ -18,11 +20,15 @@ export interface MessageOptions {
   /** Whether `list` is the address of the arguments, and not of a va_list. */
   isArray: boolean;
   list: number;
+  /** It stops when it has made more characters. */
+  most?: number;
 }
 
 /** As printf, for functions outside the C runtime. */
 export const printed = (call: Call, format: string, list: number): string =>
   call.text.decode(unitsOf(call).encode(formatText(call, format, list)));
+
+const starsIn = (format: string): number => format.split('*').length - 1;
 
 /** Breaks a full line at its last blank, or else where it is. */
 class Lines {
@@ -64,7 +70,7 @@ class Inserts {
   /** A format's stars take the numbered argument, and then those that are still unread. */
   print(number: number, format: string): string {
     const { call, options } = this;
-    const stars = Math.min(format.split('*').length - 1, 2);
+    const stars = starsIn(format);
     const isLarge = format.includes('I64');
     const numbered = this.value(number, isLarge && stars === 0);
     const more = Array.from({ length: stars }, (_, at) =>
@@ -99,20 +105,20 @@ class Inserts {
 
 /** With a failure comes the text up to there. */
 export function formatMessage(call: Call, message: string, options: MessageOptions): { text: string; status: number } {
-  const { width, ignoresInserts } = options;
+  const { width, ignoresInserts, most = LONGEST_MESSAGE } = options;
   const [lines, inserts] = [new Lines(width), new Inserts(call, options)];
   const result = (status: number) => ({ text: lines.text, status });
   for (const [token, number, format = 's', closing, escaped] of message.matchAll(TOKEN)) {
     const ending = /^[\r\n]/.test(token) && width === 0 ? '\r\n' : BREAKS[escaped];
+    const isBad = closing === '' || format.length > LONGEST_FORMAT || starsIn(format) > MOST_STARS || !options.list;
     if (escaped === '0') break;
-    if (escaped === '' || (number && !ignoresInserts && (closing === '' || !options.list)))
-      return result(STATUS_INVALID_PARAMETER);
+    if (escaped === '' || (number && !ignoresInserts && isBad)) return result(STATUS_INVALID_PARAMETER);
     if (ending) lines.end(ending);
     else if (escaped === 't') lines.add('\t', true);
     else if (/^[ \r\n]/.test(token)) lines.add(' ', true);
     else if (ignoresInserts) lines.add(token);
     else lines.add(number ? inserts.print(Number(number), format) : (escaped ?? token));
-    if (lines.text.length > LONGEST_MESSAGE) return result(STATUS_BUFFER_OVERFLOW);
+    if (lines.text.length > most) return result(STATUS_BUFFER_OVERFLOW);
   }
   return result(STATUS_SUCCESS);
 }
@@ -122,7 +128,15 @@ export const messageApis: Declaration[] = [
     `NTSTATUS RtlFormatMessage(LPCWSTR MessageFormat, ULONG MaximumWidth, BOOLEAN IgnoreInserts, BOOLEAN ArgumentsAreAnsi,
       BOOLEAN ArgumentsAreAnArray, va_list* Arguments, PWSTR Buffer, ULONG Length, _Out_opt_ PULONG ReturnLength)`,
     (call, message, width, ignoresInserts, isAnsi, isArray, list, buffer, size, returned) => {
-      const { text, status } = formatMessage(call, message ?? '', { width, ignoresInserts, isAnsi, isArray, list });
+      const most = Math.min(size >>> 1, LONGEST_MESSAGE);
+      const { text, status } = formatMessage(call, message ?? '', {
+        width,
+        ignoresInserts,
+        isAnsi,
+        isArray,
+        list,
+        most,
+      });
       const whole = status === STATUS_SUCCESS ? `${text}\0` : text;
       call.memory.write(buffer, WIDE.encode(whole.slice(0, size >>> 1)));
       if (2 * whole.length > size) return STATUS_BUFFER_OVERFLOW;

@@ -17,6 +17,10 @@ test.each([1, 4])('locks exclude, and thread pools run their callbacks, on %i pr
   for (const name of ['user-locks', 'thread-pools']) expectProbeToPass(name, { flags: ['--cpus', String(cpus)] });
 });
 
+test('the native synchronization services work, and a lock wakes a sleeper that is late for its wait', () => {
+  expectProbeToPass('native-sync', { args: ['hook'] });
+});
+
 test('the registry keeps values, and a restricted token cannot write to the machine hive', () => {
   expectProbeToPass('registry', { args: ['restricted'] });
 });

@@ -7,7 +7,7 @@ import { STATUS_TIMEOUT } from '../../../kernel/rtl/status.js';
 import { rtlNtStatusToDosError } from '../../../kernel/rtl/status-to-error.js';
 import { struct } from '../../../kernel/rtl/struct.js';
 import { FOREVER } from '../../../kernel/rtl/time.js';
-import { ERROR_INVALID_PARAMETER, ERROR_IO_PENDING } from '../../../kernel/rtl/winerror.js';
+import { ERROR_IO_PENDING } from '../../../kernel/rtl/winerror.js';
 import {
   type Call,
   type Declaration,
@@ -105,11 +105,8 @@ function* registerWait(call: Call, handle: number, routine: number, context: num
 
 export const legacyPool: Declaration[] = [
   stdcall(
-    'BOOL BindIoCompletionCallback(HANDLE FileHandle, LPOVERLAPPED_COMPLETION_ROUTINE Function, ULONG Flags)',
-    (call, handle, routine, flags) => {
-      if (flags) throw new Win32Error(ERROR_INVALID_PARAMETER);
-      return succeeds(call.process.state(BoundFiles).bind(call, handle, routine));
-    },
+    'BOOL BindIoCompletionCallback(HANDLE FileHandle, LPOVERLAPPED_COMPLETION_ROUTINE Function, _Ignored_ ULONG Flags)',
+    (call, handle, routine) => succeeds(call.process.state(BoundFiles).bind(call, handle, routine)),
   ),
   workerThread,
   // The flags choose a kind of worker, and here any may wait for long.
@@ -135,7 +132,8 @@ export const legacyPool: Declaration[] = [
   stdcall(
     'BOOL ChangeTimerQueueTimer(_Ignored_ HANDLE TimerQueue, HANDLE Timer, ULONG DueTime, ULONG Period)',
     function* (call, timer, due, period) {
-      yield* PoolObject.at(call, timer, PoolTimer).set(call, milliseconds(due), period);
+      const object = PoolObject.at(call, timer, PoolTimer);
+      if (!object.isSpent) yield* object.set(call, milliseconds(due), period);
       return true;
     },
   ),

@@ -52,7 +52,7 @@ class Schedule {
     for (const [timer, setting] of expired) {
       // A timer that has fallen behind fires once a tick.
       if (setting.period) setting.due = Math.max(setting.due + setting.period, time + 1);
-      else this.armed.delete(timer);
+      else timer.isSpent = this.armed.delete(timer);
     }
     this.earliest = [...this.armed.values()].reduce((least, { due }) => Math.min(least, due), Infinity);
     for (const [timer] of expired) {
@@ -68,6 +68,8 @@ class Schedule {
 
 export class PoolTimer extends PoolObject {
   isSet = false;
+  /** It has expired with no period, after which a timer queue's timer cannot be changed. */
+  isSpent = false;
 
   /** Both times are in milliseconds. */
   *set(call: Call, delay: number, period: number): Routine {

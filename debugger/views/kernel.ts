@@ -1,5 +1,5 @@
 // The kernel's state, as WinDbg's `!process`, `!thread`, `!pcr` and `!ready` show it.
-import { TICK } from '../../kernel/ke/clock.js';
+
 import { PRIORITY_COUNT, ThreadState, WaitReason } from '../../kernel/ke/constants.js';
 import type { Processor } from '../../kernel/ke/processor.js';
 import { readRegisters } from '../../kernel/ke/registers.js';
@@ -9,6 +9,7 @@ import { PassiveMemory } from '../../kernel/mm/query.js';
 import type { Process } from '../../kernel/ps/process.js';
 import type { Thread } from '../../kernel/ps/thread.js';
 import { hex, printable } from '../../kernel/rtl/format.js';
+import { TICK } from '../../kernel/rtl/time.js';
 import { peek } from '../../machine/inspection/peek.js';
 import { hasRegisters } from '../../machine/inspection/subject.js';
 import { Symbols } from '../../machine/inspection/symbols.js';

@@ -13,10 +13,6 @@ export { viaWide, wide } from './wide.js';
 export {
   INFINITE,
   INVALID_HANDLE_VALUE,
-  milliseconds,
   ntTimeout,
-  objectAttributes,
-  readNtTimeout,
   succeeds,
-  withCreationResult,
 } from './win32.js';

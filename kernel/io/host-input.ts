@@ -1,6 +1,7 @@
 // The host's standard input, when it is a pipe or a terminal, and the requests that wait for it.
-import { NANOSECONDS_PER_MS, TICK } from '../ke/clock.js';
+
 import type { Kernel } from '../kernel.js';
+import { NANOSECONDS_PER_MS, TICK } from '../rtl/time.js';
 import type { Stop } from '../stop.js';
 import { ByteQueue } from './byte-queue.js';
 import type { Host } from './host.js';

@@ -3,8 +3,6 @@
 import type { Kernel } from '../kernel.js';
 import { NANOSECONDS_PER_MS, NANOSECONDS_PER_UNIT, TICK, ticksToUnits, toFileTime } from '../rtl/time.js';
 
-export * from '../rtl/time.js';
-
 /** Programs find that Windows has been up for a minute. Some, such as Go's, take an uptime of 0 for a broken clock. */
 const EARLIER_TICKS = 3840;
 

@@ -12,8 +12,6 @@ import { unwait, type WaitOptions, type WaitTarget, waitFor } from './wait.js';
 
 export type DispatcherHeader = ViewOf<typeof DISPATCHER_HEADER>;
 
-export { MAXIMUM_WAIT_OBJECTS } from '../ob/constants.js';
-
 /** A KTHREAD has room for this many blocks; a longer wait takes its own from pool. */
 const THREAD_WAIT_OBJECTS = 3;
 

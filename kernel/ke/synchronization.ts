@@ -11,8 +11,6 @@ import { NANOSECONDS_PER_MS, NANOSECONDS_PER_UNIT } from '../rtl/time.js';
 import { DispatcherType, EVENT_INCREMENT } from './constants.js';
 import { type DispatcherHeader, initializeHeader, signal, takeOwnership } from './dispatcher.js';
 
-export { MODIFY_STATE };
-
 const RIGHTS = {
   read: QUERY_STATE,
   write: MODIFY_STATE,

@@ -54,6 +54,8 @@ export function referenceByName<T extends KernelObject>(kernel: Kernel, lookup: 
 function walkFromHandle(root: KernelObject, name: string, lookup: Lookup): Destination | string {
   if (root.parse) return { object: root, rest: name };
   if (name.startsWith('\\')) throw new NtError(status.STATUS_OBJECT_PATH_SYNTAX_BAD);
+  if (!(root instanceof Directory || root instanceof SymbolicLink))
+    throw new NtError(status.STATUS_OBJECT_TYPE_MISMATCH);
   if (name === '') return { object: root, rest: '' };
   return walk(root, `\\${name}`, lookup);
 }

@@ -1,10 +1,10 @@
 // What the kernel counts of a process or a thread, in the form in which programs are told of it.
 import { PAGE_SIZE } from '../../emulator/physical-memory.js';
-import { ticksToUnits } from '../ke/clock.js';
 import type { IO_COUNTERS } from '../layouts/index.js';
 import type { KERNEL_USER_TIMES, VM_COUNTERS_EX } from '../layouts/process-information.js';
 import { STATUS_PENDING } from '../rtl/status.js';
 import type { ViewOf } from '../rtl/struct.js';
+import { ticksToUnits } from '../rtl/time.js';
 import { Process } from './process.js';
 import type { Thread } from './thread.js';
 

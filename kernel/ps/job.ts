@@ -1,6 +1,5 @@
 // Jobs: groups of processes that are counted, limited and ended together. The limits are read from the EJOB.
 import type { CompletionPort } from '../io/completion-port.js';
-import { ticksToUnits } from '../ke/clock.js';
 import { DispatcherType } from '../ke/constants.js';
 import { signal } from '../ke/dispatcher.js';
 import { DispatcherObject } from '../ke/synchronization.js';
@@ -17,6 +16,7 @@ import {
   STATUS_QUOTA_EXCEEDED,
   STATUS_SUCCESS,
 } from '../rtl/status.js';
+import { ticksToUnits } from '../rtl/time.js';
 import { ERROR_NOT_ENOUGH_QUOTA } from '../rtl/winerror.js';
 import { JOB_OBJECT_QUERY } from './constants.js';
 import { IO_COUNTER_NAMES } from './counters.js';

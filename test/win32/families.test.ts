@@ -28,3 +28,7 @@ test('the registry keeps values, and a restricted token cannot write to the mach
 test('COM and the shell helpers work, and Winsock reports that the network is down', () => {
   expectProbeToPass('small-dlls', { args: ['down'] });
 });
+
+test('services answer by number, Win32 reaches them through ntdll, and names are objects', () => {
+  expectProbeToPass('services');
+});

@@ -1,8 +1,9 @@
 // Ctrl+C and Ctrl+Break. As csrss does, this starts a thread in each process, which calls that process's handlers.
-import { TICK } from '../../ke/clock.js';
+
 import type { Kernel } from '../../kernel.js';
 import type { Process } from '../../ps/process.js';
 import { keyOf } from '../../rtl/keys.js';
+import { TICK } from '../../rtl/time.js';
 import type { Stop } from '../../stop.js';
 import type { Host } from '../host.js';
 import { CTRL_C_EVENT, ENABLE_PROCESSED_INPUT } from './constants.js';

@@ -1,11 +1,12 @@
 // The drives: one tree of the machine's own directories and the host's mounts, and the changes to its shape.
-import { fromFileTime } from '../../ke/clock.js';
+
 import type { Kernel } from '../../kernel.js';
 import { allow, type SecurityDescriptor } from '../../rtl/descriptor.js';
 import { NtError } from '../../rtl/errors.js';
 import * as paths from '../../rtl/paths.js';
 import { ADMINISTRATORS, DOMAIN_USERS, EVERYONE, LOCAL_SYSTEM, RESTRICTED_CODE, USER } from '../../rtl/sid.js';
 import * as status from '../../rtl/status.js';
+import { fromFileTime } from '../../rtl/time.js';
 import { FILE_ATTRIBUTE_READONLY } from '../constants.js';
 import { File } from '../file.js';
 import { type HostEntry, type HostFiles, isFailure } from '../host.js';

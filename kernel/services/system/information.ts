@@ -1,7 +1,6 @@
 // NtQuerySystemInformation and NtPowerInformation.
 import { cpuid } from '../../../emulator/cpuid.js';
 import { PAGE_SIZE } from '../../../emulator/physical-memory.js';
-import { ticksToUnits } from '../../ke/clock.js';
 import type { Processor } from '../../ke/processor.js';
 import type { Kernel } from '../../kernel.js';
 import * as layouts from '../../layouts/system-information.js';
@@ -13,6 +12,7 @@ import {
 } from '../../mm/constants.js';
 import { PowerLevel, SystemClass } from '../../ps/constants.js';
 import * as status from '../../rtl/status.js';
+import { ticksToUnits } from '../../rtl/time.js';
 import {
   type Classes,
   gives,

@@ -1,6 +1,5 @@
 // The system's lists: of processes with their threads, and of handles.
 import type { Memory } from '../../../emulator/memory.js';
-import { ticksToUnits } from '../../ke/clock.js';
 import type { Kernel } from '../../kernel.js';
 import {
   SYSTEM_EXTENDED_THREAD_INFORMATION,
@@ -15,6 +14,7 @@ import type { Thread } from '../../ps/thread.js';
 import { baseName } from '../../rtl/paths.js';
 import { initUnicodeString } from '../../rtl/strings.js';
 import { alignUp, assign } from '../../rtl/struct.js';
+import { ticksToUnits } from '../../rtl/time.js';
 import { type InformationClass, requireRoom } from '../classes.js';
 
 /** The idle process first. One that has ended is not listed, though a handle may keep its object. */

@@ -1,6 +1,7 @@
 // Posting, sending, fetching and waiting for messages.
-import { MAXIMUM_WAIT_OBJECTS } from '../../ke/dispatcher.js';
+
 import { ENVELOPE, type Message } from '../../layouts/user.js';
+import { MAXIMUM_WAIT_OBJECTS } from '../../ob/constants.js';
 import { NtError, Win32Error } from '../../rtl/errors.js';
 import { STATUS_INVALID_PARAMETER, STATUS_TIMEOUT } from '../../rtl/status.js';
 import { ANSI } from '../../rtl/strings.js';

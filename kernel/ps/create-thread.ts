@@ -24,10 +24,11 @@ import { initializeListHead, insertTailList } from '../rtl/list.js';
 import { Rollback } from '../rtl/rollback.js';
 import { STATUS_ACCESS_DENIED, STATUS_PENDING, STATUS_PROCESS_IS_TERMINATING, STATUS_SUCCESS } from '../rtl/status.js';
 import { assign } from '../rtl/struct.js';
+import { PROCESS_CREATE_THREAD } from './constants.js';
 import { allocateClientId } from './create-process.js';
 import { exitThread, unlinkThread } from './exit.js';
 import { createTeb } from './peb.js';
-import { PROCESS_CREATE_THREAD, type Process } from './process.js';
+import type { Process } from './process.js';
 import type { StepId } from './steps.js';
 import { Thread } from './thread.js';
 

@@ -22,8 +22,6 @@ import { deleteProcess } from './exit.js';
 import { Job } from './job.js';
 import { Thread } from './thread.js';
 
-export * from './constants.js';
-
 export class Process extends KernelObject {
   static readonly type = defineType('Process', EPROCESS.size, {
     read: 0x410,

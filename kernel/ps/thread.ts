@@ -17,8 +17,6 @@ import { THREAD_QUERY_INFORMATION } from './constants.js';
 import { deleteThread } from './exit.js';
 import type { Process } from './process.js';
 
-export * from './constants.js';
-
 export class Thread extends KernelObject {
   static readonly type = defineType('Thread', ETHREAD.size, {
     read: 0x48,

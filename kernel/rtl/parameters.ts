@@ -17,6 +17,9 @@ export interface ProcessParameters {
   environment: readonly string[];
   title?: string;
   desktop?: string;
+  shellInfo?: string;
+  /** By default, the search path. */
+  dllPath?: string;
   /** lpReserved2, through which the C runtime passes its descriptors on. */
   runtimeData?: Uint8Array;
   /** Those that are plain numbers. */
@@ -54,14 +57,15 @@ export function searchPath(imagePath: string, currentDirectory: string, environm
   ];
 }
 
-function stringsOf({ imagePath, commandLine, environment, title, desktop }: ProcessParameters): [string, string][] {
+function stringsOf(values: ProcessParameters): [string, string][] {
+  const { imagePath, commandLine, environment, title, desktop, shellInfo, dllPath } = values;
   return Object.entries({
-    DllPath: searchPath(imagePath, '.', environment).join(';').slice(0, LONGEST_UNICODE_STRING),
+    DllPath: dllPath ?? searchPath(imagePath, '.', environment).join(';').slice(0, LONGEST_UNICODE_STRING),
     ImagePathName: imagePath,
     CommandLine: commandLine,
     WindowTitle: title ?? imagePath,
     DesktopInfo: desktop ?? 'WinSta0\\Default',
-    ShellInfo: '',
+    ShellInfo: shellInfo ?? '',
   });
 }
 

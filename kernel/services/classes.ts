@@ -131,10 +131,13 @@ export const takesValue =
     return apply(request.open(access), new ArrayView(memory, buffer, type).get(0), request);
   };
 
-/** One that XP has and this kernel lacks. */
-export const lacking = (what: string) => (): never => {
-  throw unimplemented(what);
-};
+/** One that XP has and this kernel lacks. Without a buffer, a program is only finding out that it exists. */
+export const lacking =
+  (what: string): InformationClass<unknown> =>
+  ({ length }) => {
+    if (length > 0) throw unimplemented(what);
+    return STATUS_INFO_LENGTH_MISMATCH;
+  };
 
 /** One that XP refuses to an ordinary program, or on a machine like this one. */
 export const refused = (status: number) => (): number => status;

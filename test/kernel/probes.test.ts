@@ -12,6 +12,8 @@ describe('self-checking programs', () => {
     ['a remote thread needs the right, or the debug privilege', 'remote'],
     ["a debugger gets its child's events in order", 'debugger'],
     ['a debugger can break, step, edit, attach and detach', 'breakpoints'],
+    ['a debug object names DLLs, ends its debuggees when closed, and is started for a crash', 'debug-objects'],
+    ['the services, Toolhelp and psapi describe processes, threads and handles', 'information'],
     ['faults reach handlers with an exact context', 'faults'],
     ['jobs count, limit and end their members', 'jobs'],
     ['priorities, quanta, boosts and suspension decide who runs', 'scheduler'],

@@ -20,7 +20,7 @@ import {
 } from '../../api/index.js';
 import { resolvePath } from '../../ntdll/files/paths.js';
 import { createLaterThread } from '../../ntdll/system/create-thread.js';
-import { attributeLists, listedHandles } from './attribute-lists.js';
+import { attributeLists, readAttributeList } from './attribute-lists.js';
 import { createProcess } from './create-process.js';
 import { createSection } from './open-image.js';
 import type { Startup } from './request.js';
@@ -75,8 +75,8 @@ function* createProcessInternal(
   const { memory, process: parent } = call;
   if (applicationName === null && commandLine === null) throw new Win32Error(ERROR_INVALID_PARAMETER);
   const isExtended = flags & flag.EXTENDED_STARTUPINFO_PRESENT;
-  const onlyHandles = listedHandles(call, isExtended && memory.pointer(startup + STARTUPINFO.in(memory).size));
-  if (onlyHandles && !inheritHandles) throw new Win32Error(ERROR_INVALID_PARAMETER);
+  const listed = readAttributeList(call, isExtended && memory.pointer(startup + STARTUPINFO.in(memory).size));
+  if (listed.onlyHandles && !inheritHandles) throw new Win32Error(ERROR_INVALID_PARAMETER);
   const isWide = !environment || flags & flag.CREATE_UNICODE_ENVIRONMENT;
   PROCESS_INFORMATION.initialize(memory, result);
   const { process, thread } = yield* createProcess(call, {
@@ -85,7 +85,7 @@ function* createProcessInternal(
     processAttributes: baseAttributes(call, processAttributes),
     threadAttributes: baseAttributes(call, threadAttributes),
     inheritHandles,
-    onlyHandles,
+    ...listed,
     flags,
     environment: readEnvironment(memory, environment || parent.parameters.Environment, isWide ? WIDE : ANSI),
     currentDirectory: withoutTrailingSlash(resolvePath(parent, directory || '.')),

@@ -12,6 +12,7 @@ import {
 } from '../../../kernel/rtl/winerror.js';
 import { type Call, type Declaration, stdcall } from '../../api/index.js';
 import { requireRoom } from '../../results.js';
+import type { CreationRequest } from './request.js';
 
 /** `Size` entries follow, of which `Count` are in use. */
 const ATTRIBUTE_LIST = struct('_PROC_THREAD_ATTRIBUTE_LIST', {
@@ -23,6 +24,7 @@ const ATTRIBUTE_LIST = struct('_PROC_THREAD_ATTRIBUTE_LIST', {
 });
 const ATTRIBUTE = struct('_PROC_THREAD_ATTRIBUTE', { Attribute: 'UintPtr', Size: 'UintPtr', Value: 'Ptr Void' });
 
+const PROC_THREAD_ATTRIBUTE_PARENT_PROCESS = 0x20000;
 const PROC_THREAD_ATTRIBUTE_HANDLE_LIST = 0x20002;
 const MOST_ATTRIBUTES = 32;
 
@@ -35,15 +37,15 @@ function entriesOf(memory: Memory, list: number): ViewOf<typeof ATTRIBUTE>[] {
   return Array.from({ length: Count }, (_, index) => ATTRIBUTE.at(memory, entryAddress(memory, list, index)));
 }
 
-/** The only handles that the child is to inherit, if the list names any. */
-export function listedHandles({ memory }: Call, list: number): { address: number; count: number } | undefined {
-  let listed: { address: number; count: number } | undefined;
+export function readAttributeList({ memory }: Call, list: number): Pick<CreationRequest, 'onlyHandles' | 'parent'> {
+  const found: ReturnType<typeof readAttributeList> = {};
   for (const { Attribute, Size, Value } of list ? entriesOf(memory, list) : []) {
-    if (Attribute !== PROC_THREAD_ATTRIBUTE_HANDLE_LIST)
-      throw unimplemented(`the process attribute 0x${hex(Attribute)}`);
-    listed = { address: Value, count: Size / memory.pointerSize };
+    if (Attribute === PROC_THREAD_ATTRIBUTE_HANDLE_LIST)
+      found.onlyHandles = { address: Value, count: Size / memory.pointerSize };
+    else if (Attribute === PROC_THREAD_ATTRIBUTE_PARENT_PROCESS) found.parent = memory.u32(Value);
+    else throw unimplemented(`the process attribute 0x${hex(Attribute)}`);
   }
-  return listed;
+  return found;
 }
 
 export const attributeLists: Declaration[] = [

@@ -65,12 +65,12 @@ function* checkRequest(call: Call, { flags, currentDirectory, commandLine }: Cre
 
 /** Stage 2. It uses the section up. */
 function* createProcessObject(call: Call, { section }: OpenedImage, request: CreationRequest): Routine<number> {
-  const { inheritHandles, processAttributes } = request;
+  const { inheritHandles, processAttributes, parent = CURRENT_PROCESS } = request;
   const flags =
     (inheritHandles ? flag.PROCESS_CREATE_FLAGS_INHERIT_HANDLES : 0) |
     (request.flags & flag.CREATE_BREAKAWAY_FROM_JOB ? flag.PROCESS_CREATE_FLAGS_BREAKAWAY : 0);
   const handle = call.cell('HANDLE');
-  const given = [handle, PROCESS_ALL_ACCESS, processAttributes, CURRENT_PROCESS, flags, section] as const;
+  const given = [handle, PROCESS_ALL_ACCESS, processAttributes, parent, flags, section] as const;
   yield* usingHandle(call, section, nt.NtCreateProcessEx(call, ...given, null, null, 0));
   return handle.value;
 }

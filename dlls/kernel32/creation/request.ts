@@ -18,6 +18,8 @@ export interface CreationRequest {
   inheritHandles: boolean;
   /** Of the inheritable handles, only those in this list. */
   onlyHandles?: { address: number; count: number };
+  /** A handle to the process that it inherits from, if that is not the caller. */
+  parent?: number;
   /** Each is NAME=value. */
   environment: string[];
   currentDirectory: string;

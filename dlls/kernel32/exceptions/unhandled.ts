@@ -8,6 +8,7 @@ import {
   EXCEPTION_CONTINUE_SEARCH,
   EXCEPTION_EXECUTE_HANDLER,
 } from '../../ntdll/exceptions/frames.js';
+import { startDebugger } from '../process/just-in-time.js';
 
 const TOP_LEVEL_FILTER = 'kernel32!BasepCurrentTopLevelFilter';
 
@@ -27,6 +28,7 @@ function* unhandledExceptionFilter(call: Call, pointers: number): Routine<number
   const filter = memory.pointer(call.address(TOP_LEVEL_FILTER));
   const verdict = filter && (yield* call.guest(filter, [pointers])) | 0;
   if (verdict === EXCEPTION_EXECUTE_HANDLER || verdict === EXCEPTION_CONTINUE_EXECUTION) return verdict;
+  if (yield* startDebugger(call)) return EXCEPTION_CONTINUE_SEARCH;
   const { ExceptionRecord, ContextRecord } = EXCEPTION_POINTERS.at(memory, pointers);
   yield* nt.NtReportException(call, ExceptionRecord, ContextRecord);
   return EXCEPTION_EXECUTE_HANDLER;

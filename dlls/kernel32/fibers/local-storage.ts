@@ -51,6 +51,7 @@ export const fiberStorage: Declaration[] = [
       while (callbacks.has(index)) index++;
       if (index >= FLS_MAXIMUM_AVAILABLE) throw new Win32Error(ERROR_NOT_ENOUGH_MEMORY);
       callbacks.set(index, callback);
+      call.thread.state(RunningFiber).values[index] = 0;
       return index;
     },
     { failure: FLS_OUT_OF_INDEXES },

@@ -15,7 +15,7 @@ import {
   PROCESS_ALL_ACCESS,
   ProcessClass,
 } from '../../../kernel/ps/constants.js';
-import { isSuccess, NtError, Win32Error } from '../../../kernel/rtl/errors.js';
+import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { STATUS_SUCCESS, STATUS_TIMEOUT } from '../../../kernel/rtl/status.js';
 import { ANSI } from '../../../kernel/rtl/strings.js';
 import { struct, type ViewOf } from '../../../kernel/rtl/struct.js';
@@ -34,15 +34,17 @@ import {
   succeeds,
   x86,
 } from '../../api/index.js';
+import { REGISTRATION, withFrame } from '../../ntdll/exceptions/frames.js';
 import { raise } from '../../ntdll/exceptions/raise.js';
 import { allocateCopy, processHeap } from '../../ntdll/heap/index.js';
+import { orThrow } from '../../ntdll/rtl/answers.js';
 import { debugObject } from '../../ntdll/system/debug-ui.js';
 import { ofProcess } from '../../ntdll/system/queries.js';
 import { PROBES } from '../../results.js';
 import { withProcess } from './processes.js';
 
 const LONGEST_DEBUG_STRING = 0xfffe;
-const HANDLER_RECORD = struct('_EXCEPTION_REGISTRATION_RECORD', { Next: 'Ptr Void', Handler: 'Ptr Void' });
+const HANDLER_RECORD = struct('_EXCEPTION_REGISTRATION_RECORD', REGISTRATION);
 
 /** The handles that events have given a debugger thread are closed for it, once their thread or process has ended. */
 class Debugger {
@@ -85,21 +87,14 @@ function* closeAll(call: Call, handles: number[]): Routine<boolean> {
   return true;
 }
 
-/** For ntdll's own functions, whose status is not thrown. */
-function* checked(routine: Routine<number>): Routine<number> {
-  const status = yield* routine;
-  if (!isSuccess(status)) throw new NtError(status);
-  return status;
-}
-
 function* waitForDebugEvent(call: Call, address: number, milliseconds: number): Routine<boolean> {
   const [change, timeout] = [call.local(DBGUI_WAIT_STATE_CHANGE), ntTimeout(call, milliseconds)];
   for (;;) {
-    const status = yield* checked(ntdll.DbgUiWaitStateChange(call, change, timeout));
+    const status = yield* orThrow(ntdll.DbgUiWaitStateChange(call, change, timeout));
     if (status === STATUS_TIMEOUT) throw new Win32Error(ERROR_SEM_TIMEOUT);
     if (status === STATUS_SUCCESS) break;
   }
-  yield* checked(ntdll.DbgUiConvertStateChangeStructure(call, change, address));
+  yield* orThrow(ntdll.DbgUiConvertStateChangeStructure(call, change, address));
   call.thread.state(Debugger).note(DEBUG_EVENT.at(call.memory, address));
   return true;
 }
@@ -110,18 +105,13 @@ const isDebugged = (call: Call, handle: number): Routine<number> =>
 /** The text reaches a debugger as an exception, which goes no further than this frame if the debugger passes it on. */
 function* outputDebugString(call: Call, text: string | null): Routine {
   if (text === null) return;
-  const { process, thread } = call;
+  const { process } = call;
   const shown = text.slice(0, LONGEST_DEBUG_STRING);
   yield* report(call, 'debug.string', { text: shown });
   if (!(yield* isDebugged(call, CURRENT_PROCESS))) return;
   const copy = allocateCopy(process, ANSI.encode(`${shown}\0`));
-  const { ExceptionList: Next } = thread.teb.NtTib;
-  thread.teb.NtTib.ExceptionList = call.local(HANDLER_RECORD, {
-    Next,
-    Handler: call.address('BasepContinueHandler'),
-  }).address;
-  yield* raise(call, { code: DBG_PRINTEXCEPTION_C, flags: 0, parameters: [shown.length + 1, copy] });
-  thread.teb.NtTib.ExceptionList = Next;
+  const record = { code: DBG_PRINTEXCEPTION_C, flags: 0, parameters: [shown.length + 1, copy] };
+  yield* withFrame(call, HANDLER_RECORD, 'kernel32!BasepContinueHandler', () => raise(call, record));
   processHeap(process).free(copy);
 }
 
@@ -144,7 +134,7 @@ export const debugging: Declaration[] = [
   stdcall(
     'BOOL ContinueDebugEvent(DWORD dwProcessId, DWORD dwThreadId, DWORD dwContinueStatus)',
     function* (call, pid, tid, verdict) {
-      yield* checked(
+      yield* orThrow(
         ntdll.DbgUiContinue(call, call.local(CLIENT_ID, { UniqueProcess: pid, UniqueThread: tid }), verdict),
       );
       return (
@@ -154,18 +144,18 @@ export const debugging: Declaration[] = [
   ),
 
   stdcall('BOOL DebugActiveProcess(DWORD dwProcessId)', function* (call, id) {
-    yield* checked(ntdll.DbgUiConnectToDbg(call));
-    yield* withProcess(call, id, PROCESS_ALL_ACCESS, (handle) => checked(ntdll.DbgUiDebugActiveProcess(call, handle)));
+    yield* orThrow(ntdll.DbgUiConnectToDbg(call));
+    yield* withProcess(call, id, PROCESS_ALL_ACCESS, (handle) => orThrow(ntdll.DbgUiDebugActiveProcess(call, handle)));
     return true;
   }),
 
   stdcall('BOOL DebugActiveProcessStop(DWORD dwProcessId)', function* (call, id) {
-    yield* withProcess(call, id, PROCESS_ALL_ACCESS, (handle) => checked(ntdll.DbgUiStopDebugging(call, handle)));
+    yield* withProcess(call, id, PROCESS_ALL_ACCESS, (handle) => orThrow(ntdll.DbgUiStopDebugging(call, handle)));
     return yield* closeAll(call, call.thread.state(Debugger).takeAll(id));
   }),
 
   stdcall('BOOL DebugBreakProcess(HANDLE Process)', (call, handle) =>
-    succeeds(checked(ntdll.DbgUiIssueRemoteBreakin(call, handle))),
+    succeeds(orThrow(ntdll.DbgUiIssueRemoteBreakin(call, handle))),
   ),
 
   stdcall('BOOL DebugSetProcessKillOnExit(BOOL KillOnExit)', (call, kill) => {

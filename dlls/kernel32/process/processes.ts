@@ -1,12 +1,13 @@
 // Opening processes, and asking about them.
-import { CLIENT_ID, IO_COUNTERS, OBJECT_ATTRIBUTES, SECTION_IMAGE_INFORMATION } from '../../../kernel/layouts/index.js';
+import { CLIENT_ID, IO_COUNTERS, SECTION_IMAGE_INFORMATION } from '../../../kernel/layouts/index.js';
 import { KERNEL_USER_TIMES, QUOTA_LIMITS } from '../../../kernel/layouts/process-information.js';
 import { CURRENT_PROCESS, OBJ_INHERIT } from '../../../kernel/ob/constants.js';
 import { PROCESS_QUERY_INFORMATION, ProcessClass } from '../../../kernel/ps/constants.js';
 import type { Cell } from '../../../kernel/rtl/cell.js';
-import { Halt, Win32Error } from '../../../kernel/rtl/errors.js';
+import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { ERROR_INSUFFICIENT_BUFFER, ERROR_INVALID_PARAMETER } from '../../../kernel/rtl/winerror.js';
-import { type Call, type Declaration, nt, type Routine, stdcall, succeeds } from '../../api/index.js';
+import { type Call, type Declaration, localAttributes, nt, type Routine, stdcall, succeeds } from '../../api/index.js';
+import { handleFrom, withHandle } from '../../ntdll/rtl/answers.js';
 import { basicsOfProcess, type Information, ofProcess } from '../../ntdll/system/queries.js';
 
 const PROCESS_NAME_NATIVE = 1;
@@ -14,47 +15,30 @@ const PROCESS_NAME_NATIVE = 1;
 const SOFT_WORKING_SET = 0xa;
 
 /** By NtOpenProcess or NtOpenThread. */
-export function* openClient(
+export const openClient = (
   call: Call,
   service: typeof nt.NtOpenProcess,
   access: number,
   inherit: boolean,
   id: { UniqueProcess: number } | { UniqueThread: number },
-): Routine<number> {
-  const handle = call.cell('HANDLE');
-  const Length = OBJECT_ATTRIBUTES.in(call.memory).size;
-  const attributes = call.local(OBJECT_ATTRIBUTES, { Length, Attributes: inherit ? OBJ_INHERIT : 0 });
-  yield* service(call, handle, access, attributes, call.local(CLIENT_ID, id));
-  return handle.value;
-}
+): Routine<number> =>
+  handleFrom(call, (handle) =>
+    service(
+      call,
+      handle,
+      access,
+      localAttributes(call, null, { flags: inherit ? OBJ_INHERIT : 0 }),
+      call.local(CLIENT_ID, id),
+    ),
+  );
 
 /** Has the process open for as long as `use` runs. */
-export function* withProcess<Result>(
+export const withProcess = <Result>(
   call: Call,
   id: number,
   access: number,
   use: (handle: number) => Routine<Result>,
-): Routine<Result> {
-  const handle = yield* openClient(call, nt.NtOpenProcess, access, false, { UniqueProcess: id });
-  return yield* withHandle(call, handle, use);
-}
-
-/** Closes the handle after `use`, also if that fails. */
-export function* withHandle<Result>(
-  call: Call,
-  handle: number,
-  use: (handle: number) => Routine<Result>,
-): Routine<Result> {
-  let result: Result;
-  try {
-    result = yield* use(handle);
-  } catch (error) {
-    if (!(error instanceof Halt)) yield* nt.NtClose(call, handle);
-    throw error;
-  }
-  yield* nt.NtClose(call, handle);
-  return result;
-}
+): Routine<Result> => withHandle(call, openClient(call, nt.NtOpenProcess, access, false, { UniqueProcess: id }), use);
 
 export function* getTimes(information: Information, ...cells: Cell<bigint>[]): Routine<boolean> {
   const { CreateTime, ExitTime, KernelTime, UserTime } = yield* information.record(KERNEL_USER_TIMES);

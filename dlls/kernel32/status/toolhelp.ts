@@ -1,7 +1,6 @@
 // Toolhelp: snapshots of the processes, threads, modules and heaps that there are. As on Windows, a snapshot is a
 // section, which holds the entries in their wide form and the place reached in each list.
 import type { Memory } from '../../../emulator/memory.js';
-import { OBJECT_ATTRIBUTES } from '../../../kernel/layouts/index.js';
 import { PAGE_READWRITE, SEC_COMMIT, SECTION_ALL_ACCESS } from '../../../kernel/mm/constants.js';
 import { CURRENT_PROCESS, OBJ_INHERIT } from '../../../kernel/ob/constants.js';
 import { PROCESS_QUERY_INFORMATION, PROCESS_VM_READ } from '../../../kernel/ps/constants.js';
@@ -23,6 +22,7 @@ import {
   type Declaration,
   INVALID_HANDLE_VALUE,
   kernel32,
+  localAttributes,
   nt,
   type Routine,
   stdcall,
@@ -153,8 +153,7 @@ function* createSnapshot(call: Call, flags: number, id: number): Routine<number>
   for (const [bit, list] of LISTS.entries()) starts.push(starts[bit] + contents[bit].length * strideOf(list, memory));
 
   const section = call.cell('HANDLE');
-  const Length = OBJECT_ATTRIBUTES.in(memory).size;
-  const attributes = call.local(OBJECT_ATTRIBUTES, { Length, Attributes: flags & TH32CS_INHERIT ? OBJ_INHERIT : 0 });
+  const attributes = localAttributes(call, null, { flags: flags & TH32CS_INHERIT ? OBJ_INHERIT : 0 });
   const size = call.cell('LARGE_INTEGER', starts[LISTS.length]);
   yield* nt.NtCreateSection(call, section, SECTION_ALL_ACCESS, attributes, size, PAGE_READWRITE, SEC_COMMIT, 0);
   yield* withView(call, section.value, (base) => {

@@ -175,7 +175,8 @@ export const hardware: Declaration[] = [
     for (const [index, size] of sizes.entries()) Sizes.set(index, BigInt(size));
     return true;
   }),
-  stdcall('BOOL GetPhysicallyInstalledSystemMemory(_Out_ PULONGLONG TotalMemoryInKilobytes)', (call, result) => {
+  stdcall('BOOL GetPhysicallyInstalledSystemMemory(_Out_opt_ PULONGLONG TotalMemoryInKilobytes)', (call, result) => {
+    if (result.isAbsent) throw new Win32Error(ERROR_INVALID_PARAMETER);
     result.value = (sharedData(call).NumberOfPhysicalPages * PAGE_SIZE) / 1024;
     return true;
   }),
@@ -188,10 +189,25 @@ export const hardware: Declaration[] = [
         const times = Array.from({ length: size / type.size }, (_, index) => type.atIndex(call.memory, buffer, index));
         const total = (field: keyof typeof type.fields): bigint => times.reduce((sum, each) => sum + each[field], 0n);
         [idle.value, inKernel.value, inUser.value] = [total('IdleTime'), total('KernelTime'), total('UserTime')];
-      });
+      }, call.process.peb.NumberOfProcessors * type.size);
       return true;
     },
   ),
+  stdcall(
+    'BOOL GetSystemRegistryQuota(_Out_opt_ PDWORD pdwQuotaAllowed, _Out_opt_ PDWORD pdwQuotaUsed)',
+    function* (call, allowed, used) {
+      const quota = yield* ofSystem(call, SystemClass.RegistryQuota).record(layouts.SYSTEM_REGISTRY_QUOTA_INFORMATION);
+      [allowed.value, used.value] = [quota.RegistryQuotaAllowed, quota.RegistryQuotaUsed];
+      return true;
+    },
+  ),
+  // There is no firmware, and the machine never sleeps.
+  stdcall(
+    `UINT GetSystemFirmwareTable(_Ignored_ DWORD FirmwareTableProviderSignature, _Ignored_ DWORD FirmwareTableID,
+      _Ignored_ PVOID pFirmwareTableBuffer, _Ignored_ DWORD BufferSize)`,
+    alwaysFails(ERROR_INVALID_FUNCTION),
+  ),
+  stdcall('BOOL IsSystemResumeAutomatic()', () => false),
   stdcall('BOOL GetSystemPowerStatus(LPSYSTEM_POWER_STATUS lpSystemPowerStatus)', (call, status) => {
     call.memory.write(status, Uint8Array.from(POWER_STATUS));
     return true;

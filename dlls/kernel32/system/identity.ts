@@ -1,5 +1,5 @@
 // Which system this is: its version and its name.
-
+import { KEY_SET_VALUE } from '../../../kernel/registry/constants.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { COMPUTER_NAME } from '../../../kernel/rtl/sid.js';
 import {
@@ -8,13 +8,20 @@ import {
   ERROR_MORE_DATA,
   ERROR_OLD_WIN_VERSION,
 } from '../../../kernel/rtl/winerror.js';
-import { type Declaration, forward, stdcall } from '../../api/index.js';
+import { type Declaration, forward, stdcall, succeeds, viaWide } from '../../api/index.js';
+import { openKey, setValue } from '../../ntdll/registry/keys.js';
+import { stringValue } from '../../ntdll/registry/query-table.js';
+import { withHandle } from '../../ntdll/rtl/answers.js';
 import { verifyVersion, writeVersion } from '../../ntdll/rtl/version.js';
 import { writeSizedText } from '../../results.js';
 
 export const HOST_NAME = COMPUTER_NAME.toLowerCase();
 /** By COMPUTER_NAME_FORMAT: NetBIOS, host, domain and fully qualified; then the same for the physical computer. */
 const NAMES = [COMPUTER_NAME, HOST_NAME, '', HOST_NAME];
+const MAX_COMPUTERNAME_LENGTH = 15;
+const NEXT_NAME_KEY = '\\Registry\\Machine\\System\\CurrentControlSet\\Control\\ComputerName\\ComputerName';
+const FIRST_VERSION_WITH_PRODUCTS = 6;
+const PRODUCT_PROFESSIONAL = 0x30;
 
 export const identity: Declaration[] = [
   stdcall(
@@ -34,6 +41,15 @@ export const identity: Declaration[] = [
       return true;
     },
   ),
+  stdcall(
+    `BOOL GetProductInfo(DWORD dwOSMajorVersion, _Ignored_ DWORD dwOSMinorVersion, _Ignored_ DWORD dwSpMajorVersion,
+      _Ignored_ DWORD dwSpMinorVersion, _Out_opt_ PDWORD pdwReturnedProductType)`,
+    (_call, major, product) => {
+      product.value = major < FIRST_VERSION_WITH_PRODUCTS ? 0 : PRODUCT_PROFESSIONAL;
+      return product.value !== 0;
+    },
+  ),
+
   stdcall('BOOL GetComputerName[AW](LPTSTR lpBuffer, LPDWORD nSize)', (call, buffer, size) =>
     writeSizedText(call, buffer, size, COMPUTER_NAME, ERROR_BUFFER_OVERFLOW),
   ),
@@ -42,6 +58,21 @@ export const identity: Declaration[] = [
     (call, format, buffer, size) => {
       if (format >= 2 * NAMES.length) throw new Win32Error(ERROR_INVALID_PARAMETER);
       return writeSizedText(call, buffer, size, NAMES[format % NAMES.length], ERROR_MORE_DATA);
+    },
+  ),
+  // As on Windows, it is the name for the next boot.
+  viaWide('BOOL SetComputerName[AW](LPCTSTR lpComputerName)', (call, name) => {
+    if (!name || name.length > MAX_COMPUTERNAME_LENGTH || /["/\\[\]:|<>+=;,?*]/.test(name))
+      throw new Win32Error(ERROR_INVALID_PARAMETER);
+    const opening = openKey(call, 0, NEXT_NAME_KEY, KEY_SET_VALUE);
+    return succeeds(withHandle(call, opening, (key) => setValue(call, key, stringValue('ComputerName', name))));
+  }),
+  stdcall(
+    'BOOL DnsHostnameToComputerName[AW](LPCTSTR Hostname, LPTSTR ComputerName, LPDWORD nSize)',
+    (call, host, buffer, size) => {
+      if (!host) throw new Win32Error(ERROR_INVALID_PARAMETER);
+      const name = host.split('.')[0].slice(0, MAX_COMPUTERNAME_LENGTH).toUpperCase();
+      return writeSizedText(call, buffer, size, name, ERROR_MORE_DATA);
     },
   ),
 ];

@@ -16,7 +16,6 @@ const THREAD_ERROR_MODES = [
   { flag: 0x8000, bit: 0x40 },
 ];
 const MEM_EXECUTE_OPTION_DISABLE = 1;
-const APPMODEL_ERROR_NO_PACKAGE = 15700;
 
 class ErrorReporting {
   flags = 0;
@@ -85,8 +84,4 @@ export const settings: Declaration[] = [
     },
   ),
   stdcall('BOOL SetProcessDEPPolicy(_Ignored_ DWORD dwFlags)', alwaysFails(ERROR_NOT_SUPPORTED)),
-  stdcall(
-    'LONG GetCurrentPackageId|GetCurrentPackageFullName(_Ignored_ UINT32* bufferLength, _Ignored_ BYTE* buffer)',
-    () => APPMODEL_ERROR_NO_PACKAGE,
-  ),
 ];

@@ -32,12 +32,4 @@ export const dispatchers: Declaration[] = [
     64 a1 18 00 00 00               ; mov   eax, fs:[18h]
     c3                              ; ret`,
   ),
-
-  x86(
-    'DbgUiRemoteBreakin',
-    `
-    e8 >DbgBreakPoint               ; call  DbgBreakPoint
-    33 c0                           ; xor   eax, eax
-    c2 04 00                        ; ret   4`,
-  ),
 ];

@@ -1,10 +1,15 @@
 // What a call down needs for a while: a buffer of a size that only the callee knows, or a handle.
 import type { Cell } from '../../../kernel/rtl/cell.js';
 import { Halt, isSuccess, NtError } from '../../../kernel/rtl/errors.js';
-import { STATUS_BUFFER_OVERFLOW, STATUS_BUFFER_TOO_SMALL } from '../../../kernel/rtl/status.js';
+import {
+  STATUS_BUFFER_OVERFLOW,
+  STATUS_BUFFER_TOO_SMALL,
+  STATUS_INFO_LENGTH_MISMATCH,
+} from '../../../kernel/rtl/status.js';
 import { type Call, nt, type Routine, statusOf } from '../../api/index.js';
 import { allocateOrFail, processHeap } from '../heap/index.js';
 
+const TOO_SHORT = [STATUS_BUFFER_TOO_SMALL, STATUS_BUFFER_OVERFLOW, STATUS_INFO_LENGTH_MISMATCH];
 const LARGEST_ON_STACK = 0x200;
 
 /** On the stack if it is small, and otherwise on the heap. */
@@ -39,11 +44,10 @@ export function* answerOf<Result>(
   size = LARGEST_ON_STACK,
 ): Routine<Result> {
   return yield* withBuffer(call, size, function* (buffer) {
-    const needed = call.cell('ULONG');
+    const needed = call.cell('SIZE_T');
     const status = yield* statusOf(ask(buffer, size, needed));
     if (isSuccess(status)) return read(buffer, needed.value);
-    if ((status !== STATUS_BUFFER_TOO_SMALL && status !== STATUS_BUFFER_OVERFLOW) || needed.value <= size)
-      throw new NtError(status);
+    if (!TOO_SHORT.includes(status) || needed.value <= size) throw new NtError(status);
     return yield* answerOf(call, ask, read, needed.value);
   });
 }

@@ -86,6 +86,12 @@ function holds(condition: Condition, actual: number, wanted: number): boolean {
   return results[condition - Condition.Equal] ?? false;
 }
 
+/** The first condition that is not "equal" governs all the parts after it. None counts after a part that has none. */
+function governing(conditions: number[]): Condition {
+  const counted = conditions.includes(0) ? conditions.slice(0, conditions.indexOf(0)) : conditions;
+  return counted.find((each) => each > Condition.Equal) ?? counted[0];
+}
+
 export function verifyVersion(call: Call, address: number, text: Charset, types: number, conditions: bigint): boolean {
   if (types === 0 || conditions === 0n) throw new Win32Error(ERROR_BAD_ARGUMENTS);
   const actual = currentVersion(call);
@@ -100,12 +106,8 @@ export function verifyVersion(call: Call, address: number, text: Charset, types:
 
   const parts = VERSION_FIELDS.filter(isAsked);
   const deciding = parts.find((field) => actual[field] !== wanted(field)) ?? parts.at(-1);
-  // The first condition that is not "equal" governs all the parts after it.
-  const governing = parts
-    .slice(0, deciding && parts.indexOf(deciding) + 1)
-    .map(conditionOf)
-    .find((each) => each > Condition.Equal);
-  if (deciding && !holds(governing ?? Condition.Equal, actual[deciding], wanted(deciding))) return false;
+  const leading = parts.slice(0, deciding && parts.indexOf(deciding) + 1).map(conditionOf);
+  if (deciding && !holds(governing(leading), actual[deciding], wanted(deciding))) return false;
   const others = FIELDS.filter((field) => isAsked(field) && !parts.includes(field));
   return others.every((field) => holds(conditionOf(field), actual[field], wanted(field)));
 }

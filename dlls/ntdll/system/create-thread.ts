@@ -29,7 +29,7 @@ export interface ThreadRequest {
   parameter: number;
   reserve: number;
   commit: number;
-  attributes: Located | null;
+  attributes: Located | number | null;
   isSuspended: boolean;
 }
 

@@ -13,6 +13,7 @@ import { isSuccess, NtError } from '../../../kernel/rtl/errors.js';
 import { readExceptionRecord } from '../../../kernel/rtl/exception-record.js';
 import { STATUS_SUCCESS, STATUS_UNSUCCESSFUL } from '../../../kernel/rtl/status.js';
 import { type Call, type Declaration, nt, ntdll, type Routine, stdcall } from '../../api/index.js';
+import { tryGuest } from '../exceptions/try-guest.js';
 import { basicsOfThread } from './queries.js';
 
 export const debugObject = ({ thread }: Call): number => thread.teb.DbgSsReserved.get(DEBUG_OBJECT_SLOT);
@@ -119,6 +120,11 @@ export const debugUi: Declaration[] = [
     return status;
   }),
 
+  // The debugger may have gone before this thread runs, or may pass the breakpoint on.
+  stdcall('void DbgUiRemoteBreakin(_Ignored_ PVOID Context)', function* (call) {
+    if (call.process.peb.BeingDebugged) yield* tryGuest(call, call.address('DbgBreakPoint'), []);
+    yield* ntdll.RtlExitUserThread(call, STATUS_SUCCESS);
+  }),
   stdcall('NTSTATUS DbgUiIssueRemoteBreakin(HANDLE Process)', (call, process) =>
     ntdll.RtlCreateUserThread(call, process, null, false, 0, 0, 0, call.address('DbgUiRemoteBreakin'), 0, null, null),
   ),

@@ -5,22 +5,14 @@ import { PROCESS_BASIC_INFORMATION, THREAD_BASIC_INFORMATION } from '../../../ke
 import { USER_SHARED_DATA } from '../../../kernel/mm/constants.js';
 import { ProcessClass, type SystemClass, ThreadClass } from '../../../kernel/ps/constants.js';
 import { sizeOfValue } from '../../../kernel/rtl/cell.js';
-import { isSuccess, NtError } from '../../../kernel/rtl/errors.js';
-import {
-  STATUS_BUFFER_OVERFLOW,
-  STATUS_BUFFER_TOO_SMALL,
-  STATUS_INFO_LENGTH_MISMATCH,
-} from '../../../kernel/rtl/status.js';
 import { readUnicodeString } from '../../../kernel/rtl/strings.js';
 import type { Fields, Struct, ViewOf } from '../../../kernel/rtl/struct.js';
-import { type Call, nt, type Routine, statusOf } from '../../api/index.js';
-import { allocateOrFail, processHeap } from '../heap/index.js';
+import { type Call, nt, type Routine } from '../../api/index.js';
+import { answerOf } from '../rtl/answers.js';
 
 type Query = (buffer: number, length: number, returned: number) => Routine<number>;
 type Setting = (buffer: number, length: number) => Routine<number>;
 type Scalar = 'ULONG' | 'LONG' | 'ULONG_PTR' | 'HANDLE';
-
-const TOO_SHORT = [STATUS_INFO_LENGTH_MISMATCH, STATUS_BUFFER_TOO_SMALL, STATUS_BUFFER_OVERFLOW];
 
 /** One class of one subject. */
 export class Information {
@@ -47,20 +39,8 @@ export class Information {
   }
 
   /** For an answer of any size. The buffer lasts only while `read` runs. */
-  *list<Result>(read: (buffer: number, size: number) => Result): Routine<Result> {
-    const { process } = this.call;
-    const size = this.call.cell('SIZE_T');
-    for (;;) {
-      const buffer = allocateOrFail(process, size.value);
-      // Not in the `try`: a thread that ends during the call must not touch the heap.
-      const status = yield* statusOf(this.query(buffer, size.value, size.address));
-      try {
-        if (isSuccess(status)) return read(buffer, size.value);
-        if (!TOO_SHORT.includes(status)) throw new NtError(status);
-      } finally {
-        processHeap(process).free(buffer);
-      }
-    }
+  list<Result>(read: (buffer: number, size: number) => Result, firstSize?: number): Routine<Result> {
+    return answerOf(this.call, (buffer, size, needed) => this.query(buffer, size, needed.address), read, firstSize);
   }
 
   setRecord<F extends Fields>(type: Struct<F>, values: Partial<ViewOf<Struct<F>>>): Routine<number> {

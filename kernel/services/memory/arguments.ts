@@ -4,7 +4,8 @@ import { USER_PROBE_ADDRESS, USER_SHARED_DATA } from '../../mm/constants.js';
 import type { Range } from '../../mm/region.js';
 import type { VirtualMemory } from '../../mm/virtual-memory.js';
 import type { Handles } from '../../ob/handles.js';
-import { PROCESS_VM_OPERATION, Process } from '../../ps/process.js';
+import { PROCESS_VM_OPERATION } from '../../ps/constants.js';
+import { Process } from '../../ps/process.js';
 import type { Cell } from '../../rtl/cell.js';
 import { NtError } from '../../rtl/errors.js';
 

@@ -7,7 +7,7 @@ import * as mm from '../../mm/constants.js';
 import { writtenPages } from '../../mm/page-marks.js';
 import { queryVirtualMemory, workingSetList } from '../../mm/query.js';
 import type { VirtualMemory } from '../../mm/virtual-memory.js';
-import { PROCESS_QUERY_INFORMATION } from '../../ps/process.js';
+import { PROCESS_QUERY_INFORMATION } from '../../ps/constants.js';
 import type { Cell } from '../../rtl/cell.js';
 import { NtError } from '../../rtl/errors.js';
 import * as status from '../../rtl/status.js';

@@ -1,7 +1,7 @@
 // Reading and writing another process's memory.
 import { Access, AccessFault, type Memory } from '../../../emulator/memory.js';
 import { PAGE_SIZE } from '../../../emulator/physical-memory.js';
-import { PROCESS_VM_READ, PROCESS_VM_WRITE } from '../../ps/process.js';
+import { PROCESS_VM_READ, PROCESS_VM_WRITE } from '../../ps/constants.js';
 import type { Cell } from '../../rtl/cell.js';
 import { STATUS_ACCESS_VIOLATION, STATUS_PARTIAL_COPY, STATUS_SUCCESS } from '../../rtl/status.js';
 import { service } from '../declare.js';

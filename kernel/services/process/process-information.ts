@@ -128,13 +128,16 @@ const QUERIES: Classes<Process> = {
   [ProcessClass.DebugFlags]: givesValue('Uint4B', ({ eprocess }) => !eprocess.NoDebugInherit),
   [ProcessClass.HandleTracing]: refused(status.STATUS_INVALID_PARAMETER),
   [ProcessClass.ExecuteFlags]: givesValue('Uint4B', () => MEM_EXECUTE_OPTION_ENABLE),
-  [ProcessClass.Cookie]: givesValue('Uint4B', ({ eprocess, kernel, id }) => {
+  [ProcessClass.Cookie]: givesValue('Uint4B', ({ eprocess, kernel, id }, caller) => {
+    if (id !== caller.process.id) throw new NtError(status.STATUS_INVALID_PARAMETER);
     eprocess.Cookie ||= cookieFor(kernel.options.seed, `process ${id}`);
     return eprocess.Cookie;
   }),
-  [ProcessClass.ImageInformation]: fills(SECTION_IMAGE_INFORMATION, ({ section }, { memory, address }) => {
+  [ProcessClass.ImageInformation]: fills(SECTION_IMAGE_INFORMATION, ({ section, eprocess }, { memory, address }) => {
     if (!section) throw new NtError(status.STATUS_PROCESS_IS_TERMINATING);
     writeImageInformation(memory, address, section);
+    const { imageBase } = section.image;
+    SECTION_IMAGE_INFORMATION.at(memory, address).TransferAddress += eprocess.SectionBaseAddress - imageBase;
   }),
   [ProcessClass.ImageFileNameWin32]: givesText(({ path }) => path),
 };
@@ -181,7 +184,7 @@ const SETTINGS: Classes<Process> = {
     eprocess.DefaultHardErrorProcessing = mode;
     pcb.AutoAlignment = Number((mode & SEM_NOALIGNMENTFAULTEXCEPT) !== 0);
   }),
-  [ProcessClass.WorkingSetWatch]: lacking('watching a working set'),
+  [ProcessClass.WorkingSetWatch]: refused(status.STATUS_NOT_SUPPORTED),
   [ProcessClass.UserModeIopl]: refused(status.STATUS_PRIVILEGE_NOT_HELD),
   [ProcessClass.EnableAlignmentFaultFixup]: takesValue('UChar', ({ pcb }, enable) => {
     pcb.AutoAlignment = Number(enable !== 0);

@@ -45,6 +45,7 @@ import { requirePrivilege } from './process-information.js';
 
 const TLS_SLOTS = 64;
 const TLS_EXPANSION_SLOTS = 1024;
+const SELECTORS_SHOWN = 11;
 const SELECTOR_IN_LDT = 4;
 const LIMITED_RIGHTS: Partial<Record<number, number>> = {
   [THREAD_QUERY_INFORMATION]: THREAD_QUERY_LIMITED_INFORMATION,
@@ -56,11 +57,10 @@ function describeSelector(request: Request<Thread>): void {
   requireLength(request, DESCRIPTOR_TABLE_ENTRY.size);
   const { Teb } = request.open().tcb;
   const { Selector, Descriptor } = DESCRIPTOR_TABLE_ENTRY.at(memory, buffer);
-  const { gdt } = thread.core;
   const offset = Selector - (Selector % KGDTENTRY.size);
   if (Selector & SELECTOR_IN_LDT) throw new NtError(status.STATUS_UNSUCCESSFUL);
-  if (offset > gdt.limit) throw new NtError(status.STATUS_ACCESS_VIOLATION);
-  const entry = kernel.memory.read(gdt.base + offset, KGDTENTRY.size);
+  if (offset >= SELECTORS_SHOWN * KGDTENTRY.size) throw new NtError(status.STATUS_ACCESS_VIOLATION);
+  const entry = kernel.memory.read(thread.core.gdt.base + offset, KGDTENTRY.size);
   if ((Selector | 3) === KGDT_R3_TEB)
     [entry[2], entry[3], entry[4], entry[7]] = [Teb, Teb >>> 8, Teb >>> 16, Teb >>> 24];
   memory.write(Descriptor.address, entry);

@@ -8,6 +8,7 @@ import {
   SYSTEM_PROCESS_INFORMATION,
   SYSTEM_THREAD_INFORMATION,
 } from '../../layouts/system-information.js';
+import { listHandles } from '../../ob/handle-list.js';
 import { handleCount, ioCounters, memoryCounters } from '../../ps/counters.js';
 import type { Process } from '../../ps/process.js';
 import type { Thread } from '../../ps/thread.js';
@@ -99,25 +100,9 @@ export const listsHandles =
     const { memory, kernel, buffer } = request;
     const { size } = entry.in(memory);
     const head = headPointers * memory.pointerSize;
-    const processes = kernel.ps.processes.filter((process) => handleCount(process) > 0);
-    const count = processes.reduce((sum, process) => sum + handleCount(process), 0);
-    requireRoom(request, head + count * size);
+    const handles = listHandles(kernel.ps.processes);
+    requireRoom(request, head + handles.length * size);
     memory.fill(buffer, head);
-    memory.setPointer(buffer, count);
-
-    let address = buffer + head;
-    for (const { id, handles } of processes) {
-      for (const handle of handles.table.handles()) {
-        const { object, access, attributes } = handles.open(handle);
-        entry.initialize(memory, address, {
-          UniqueProcessId: id,
-          ObjectTypeIndex: object.typeObject.view.Index,
-          HandleAttributes: attributes,
-          HandleValue: handle,
-          Object: object.address,
-          GrantedAccess: access,
-        });
-        address += size;
-      }
-    }
+    memory.setPointer(buffer, handles.length);
+    for (const [index, values] of handles.entries()) entry.initialize(memory, buffer + head + index * size, values);
   };

@@ -59,8 +59,14 @@ export class AtomTable {
 
   delete(atom: number): void {
     const entry = this.get(atom);
-    if (entry.isPinned || --entry.references > 0) return;
-    this.atoms.get(atom)?.refund();
+    if (!entry.isPinned && --entry.references === 0) this.remove(atom);
+  }
+
+  /** Whoever has added or pinned it. */
+  remove(atom: number): void {
+    const entry = this.atoms.get(atom);
+    if (!entry) return;
+    entry.refund();
     this.atoms.delete(atom);
     this.byName.delete(foldCase(entry.name));
     this.freed.push(atom);

@@ -63,6 +63,12 @@ describe('--gui', () => {
   });
 });
 
+test("an API trace shows the program's calls, and not those of the standard controls", () => {
+  const { stdout, stderr } = minint(['trace', '--api', '--gui', 'close', CRACKME]);
+  expect(stdout + stderr).toContain('user32!EndDialog');
+  expect(stdout + stderr).not.toMatch(/WndProc|DefDlgProc/);
+});
+
 describe('the debugger', () => {
   test("the manual's session finds the serial", () => {
     const [, actions, commands] = /minint debug --gui "(.*)" \\\s+-c "(.*)"/.exec(MANUAL);

@@ -1,24 +1,11 @@
 // Atoms: the process's own table, and the machine's.
 import { ATOM_BASIC_INFORMATION } from '../../../kernel/layouts/atom.js';
-import { AtomTable, LAST_ATOM, LONGEST_ATOM_NAME, MAXINTATOM } from '../../../kernel/rtl/atom-table.js';
+import { LAST_ATOM, LONGEST_ATOM_NAME, MAXINTATOM } from '../../../kernel/rtl/atom-table.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { WIDE } from '../../../kernel/rtl/strings.js';
 import * as errors from '../../../kernel/rtl/winerror.js';
 import { type Call, type Declaration, nt, type Routine, stdcall } from '../../api/index.js';
-import { allocateOrFail, processHeap } from '../../ntdll/heap/index.js';
-
-/** Beside its name, about what an atom costs the host. */
-const ENTRY_SIZE = 0x100;
-
-/** Each atom takes a block of the heap, so that a guest's own memory limits them. */
-class LocalAtoms extends AtomTable {
-  constructor(process: Call['process']) {
-    super((name) => {
-      const block = allocateOrFail(process, ENTRY_SIZE + WIDE.unit * name.length);
-      return () => processHeap(process).free(block);
-    });
-  }
-}
+import { LocalAtoms } from '../../ntdll/rtl/atoms.js';
 
 const local = (call: Call): LocalAtoms => call.process.state(LocalAtoms);
 

@@ -1,6 +1,7 @@
 import type { Declaration } from '../../api/index.js';
 import { internetAddresses } from './addresses.js';
 import { arithmetic } from './arithmetic.js';
+import { atomTables } from './atoms.js';
 import { bitmaps } from './bitmaps.js';
 import { compression } from './compression.js';
 import { textConversions } from './conversions.js';
@@ -18,6 +19,7 @@ export const runtimeLibrary: Declaration[] = [
   ...messageApis,
   ...internetAddresses,
   ...arithmetic,
+  ...atomTables,
   ...bitmaps,
   ...compression,
   ...handleTables,

@@ -2,10 +2,11 @@
 import type { Message } from '../../../kernel/layouts/user.js';
 import { ANSI, type Charset, WIDE } from '../../../kernel/rtl/strings.js';
 import { SYSTEM_CLASSES, WM } from '../../../kernel/win32k/constants.js';
-import type { Call, Routine } from '../../api/index.js';
+import { type Call, exportsOf, type Routine } from '../../api/index.js';
 import { withBuffer, withString } from '../client.js';
 import { BRINGS_TEXT, FETCHES_TEXT } from './payloads.js';
 
+const user32 = exportsOf('user32');
 const MOST_REMEMBERED = 4096;
 
 class Procedures {
@@ -15,12 +16,12 @@ class Procedures {
   readonly forms = new Map<number, Charset>();
 }
 
-/** The address of the given form, if the procedure is one of user32's own. */
-function ownProcedure(call: Call, address: number, text: Charset): number | undefined {
+/** The name of the given form, if the procedure is one of user32's own. */
+function ownProcedure(call: Call, address: number, text: Charset): string | undefined {
   const { names } = call.process.state(Procedures);
   if (names.size === 0)
     for (const [, name] of SYSTEM_CLASSES) for (const form of 'AW') names.set(call.address(name + form), name);
-  return names.has(address) ? call.address(names.get(address) + (text === WIDE ? 'W' : 'A')) : undefined;
+  return names.has(address) ? names.get(address) + (text === WIDE ? 'W' : 'A') : undefined;
 }
 
 /** What the caller is given for a procedure, to pass to CallWindowProc or to set again. */
@@ -28,7 +29,7 @@ export function handOut(call: Call, address: number, form: Charset): number {
   const { forms } = call.process.state(Procedures);
   const own = ownProcedure(call, address, call.text);
   if (own === undefined && form !== call.text && forms.size < MOST_REMEMBERED) forms.set(address, form);
-  return own ?? address;
+  return own ? call.address(own) : address;
 }
 
 export const formOf = (call: Call, address: number): Charset =>
@@ -54,7 +55,9 @@ export function* callProcedure(
   const own = ownProcedure(call, address, given);
   const invoke = (changes: Partial<Message>): Routine<number> => {
     const { hwnd, message: code, wParam, lParam } = { ...message, ...changes };
-    return call.guest(own ?? address, [hwnd, code, wParam, lParam]);
+    // A class of the program's may have DefWindowProc for its procedure, and that counts as the program's call.
+    if (own && !own.startsWith('DefWindowProc')) return user32[own](call, hwnd, code, wParam, lParam);
+    return call.guest(own ? call.address(own) : address, [hwnd, code, wParam, lParam]);
   };
   if (own !== undefined || wanted === given) return yield* invoke({});
   if (message.message === WM.CHAR) {

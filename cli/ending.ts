@@ -1,6 +1,6 @@
 // How the process ends. Whatever ends it (the command, a refusal, a fault of ours, a signal, an output that fails),
 // the same duties are done, the latest first, so that nothing is lost and no file is left half written.
-import { CommanderError } from 'commander';
+import type { CommanderError } from 'commander';
 import { neverBlock, type Outlet, restoreBlocking, standardOutlet } from '../machine/node/outlet.js';
 import { nextTurn } from '../machine/system.js';
 import { causeOf, ExitStatus, Refusal, say } from './refusal.js';
@@ -117,7 +117,7 @@ function writeRefusal(error: unknown, name: string): Refusal {
 
 /** Also says what went wrong. */
 function statusAfter(error: unknown): number {
-  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : ExitStatus.Usage;
+  if (isCommanderError(error)) return error.exitCode === 0 ? 0 : ExitStatus.Usage;
   if (error instanceof Refusal) {
     if (error.message) say(error.message, ...error.advice);
     return error.status;
@@ -127,4 +127,9 @@ function statusAfter(error: unknown): number {
   if (process.env.MININT_DEBUG) console.error(error);
   else say(`internal error: ${error instanceof Error ? error.message : JSON.stringify(error)} (${hint})`);
   return ExitStatus.Usage;
+}
+
+/** Not by its class: explore's workers import this file, and their bundle cannot load commander. */
+function isCommanderError(error: unknown): error is CommanderError {
+  return error instanceof Error && 'code' in error && String(error.code).startsWith('commander.');
 }

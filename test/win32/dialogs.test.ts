@@ -56,6 +56,13 @@ describe('--gui', () => {
     expect(play('tap 1')).toMatchObject({ status: 125, stderr: expect.stringContaining('"tap" is not an action') });
   });
 
+  test('explore plays the actions in every run', () => {
+    const { stdout } = minint(['explore', '--json', '--runs', '2', '--jobs', '1', '--gui', 'close', CRACKME]);
+    expect(JSON.parse(stdout).outcomes).toMatchObject([
+      { exitCode: 2, command: expect.stringContaining('--gui close') },
+    ]);
+  });
+
   test('a dialog with a timer takes actions, and is printed once if none come', () => {
     expect(play(SOLUTION, 'timer').status).toBe(0);
     const { stderr } = minint(['run', '--max-instructions', '20000', CRACKME, 'timer']);

@@ -1,8 +1,14 @@
 // A run's API calls, one line each. They are kept as text, since anything else would keep a discarded machine alive.
-import type { Call, Result, Value } from '../../dlls/api/index.js';
+import type { Result, Value } from '../../dlls/api/index.js';
 import { TEB } from '../../kernel/layouts/index.js';
 import { PassiveMemory } from '../../kernel/mm/query.js';
-import { intercept, peekArguments, peekReturnAddress, whenReturned } from '../../machine/inspection/intercept.js';
+import {
+  intercept,
+  peekArguments,
+  peekReturnAddress,
+  type SeenCall,
+  whenReturned,
+} from '../../machine/inspection/intercept.js';
 import { peek } from '../../machine/inspection/peek.js';
 import { Symbols } from '../../machine/inspection/symbols.js';
 import type { System } from '../../machine/system.js';
@@ -50,8 +56,9 @@ export class Calls {
     for (const call of this.all) if ((call.returned ?? 0) > instructions) call.rest = this.unfinished.get(call) ?? '';
   }
 
-  private record(index: number, call: Call, proceed: (call: Call) => Result): Result {
-    const { kernel, thread, process, api, core } = call;
+  private record(index: number, call: SeenCall, proceed: (call: SeenCall) => Result): Result {
+    const { thread, process, api, core } = call;
+    const { kernel } = thread;
     const [name, instructions] = [apiName(api), kernel.engine.instructions - 1];
     const caller = new Symbols(process).describe(peekReturnAddress(call));
     const when = { n: instructions, time: kernel.clock.processorTime, cpu: core.number };
@@ -75,5 +82,5 @@ export class Calls {
   }
 }
 
-const lastErrorOf = ({ process, tcb }: Call['thread']): number | undefined =>
+const lastErrorOf = ({ process, tcb }: SeenCall['thread']): number | undefined =>
   peek(() => TEB.at(new PassiveMemory(process), tcb.Teb).LastErrorValue);

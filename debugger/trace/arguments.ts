@@ -1,11 +1,10 @@
 // An API's arguments as a trace shows them: as its body gets them, but with text in place of pointers to text.
-import type { Call } from '../../dlls/api/index.js';
 import type { Memory } from '../../emulator/memory.js';
 import { UNICODE_STRING } from '../../kernel/layouts/index.js';
 import { PassiveMemory } from '../../kernel/mm/query.js';
 import type { Argument } from '../../kernel/rtl/prototype.js';
 import { ANSI, type Charset, readUnicodeString, WIDE } from '../../kernel/rtl/strings.js';
-import { peekArguments } from '../../machine/inspection/intercept.js';
+import { peekArguments, type SeenCall } from '../../machine/inspection/intercept.js';
 import { peek } from '../../machine/inspection/peek.js';
 
 export const LONGEST_STRING_SHOWN = 256;
@@ -27,7 +26,7 @@ const READERS: Partial<Record<string, Reader>> = {
 };
 
 /** A pointer that leads nowhere, such as an ordinal in place of a name, stays a number. */
-export function shownArguments(call: Call): Argument[] {
+export function shownArguments(call: SeenCall): Argument[] {
   const memory = new PassiveMemory(call.process);
   return peekArguments(call).map((value, index) => {
     const read = READERS[call.api.parameters[index].type];

@@ -2,13 +2,13 @@
 // is an unfinished record and, later, a resumed one.
 
 import type { Api } from '../../dlls/api/api.js';
-import type { Call, Result, Value } from '../../dlls/api/index.js';
+import type { Result, Value } from '../../dlls/api/index.js';
 import { TEB } from '../../kernel/layouts/index.js';
 import { PassiveMemory } from '../../kernel/mm/query.js';
 import { errorName, statusName } from '../../kernel/rtl/errors.js';
 import { hex, printable } from '../../kernel/rtl/format.js';
 import type { Argument } from '../../kernel/rtl/prototype.js';
-import { peekReturnAddress, whenReturned } from '../../machine/inspection/intercept.js';
+import { peekReturnAddress, type SeenCall, whenReturned } from '../../machine/inspection/intercept.js';
 import { moduleName, Symbols } from '../../machine/inspection/symbols.js';
 import { LONGEST_STRING_SHOWN, shownArguments } from './arguments.js';
 
@@ -37,8 +37,9 @@ export class CallLog {
 
   constructor(private readonly write: (record: ApiRecord) => void) {}
 
-  follow(call: Call, proceed: (call: Call) => Result, depth?: number): Result {
-    const { kernel, thread, process, api } = call;
+  follow(call: SeenCall, proceed: (call: SeenCall) => Result, depth?: number): Result {
+    const { thread, process, api } = call;
+    const { kernel } = thread;
     const teb = TEB.at(new PassiveMemory(process), thread.tcb.Teb);
     const errorBefore = teb.LastErrorValue;
     const record: ApiRecord = {

@@ -1,11 +1,17 @@
 // Feeds a format with the instructions, API calls and events that pass the filters. It only looks, so the run is the
 // same as without it.
-import type { Call, Result } from '../../dlls/api/index.js';
+import type { Result } from '../../dlls/api/index.js';
 import type { Core, MemoryAccess, Tracer } from '../../emulator/engine.js';
 import type { KernelEvent } from '../../kernel/events.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import type { Thread } from '../../kernel/ps/thread.js';
-import { intercept, isProgramsOwn, isService, peekReturnAddress } from '../../machine/inspection/intercept.js';
+import {
+  intercept,
+  isProgramsOwn,
+  isService,
+  peekReturnAddress,
+  type SeenCall,
+} from '../../machine/inspection/intercept.js';
 import { type Module, moduleName, Symbols } from '../../machine/inspection/symbols.js';
 import { CallLog } from './calls.js';
 import { EFLAGS_INDEX, type Format, type Tracked } from './format.js';
@@ -119,7 +125,7 @@ export class Trace implements Tracer {
     return this.range.isWanted;
   }
 
-  private follow(log: CallLog, call: Call, proceed: (call: Call) => Result): Result {
+  private follow(log: CallLog, call: SeenCall, proceed: (call: SeenCall) => Result): Result {
     const { apis = true, services = false } = this.filters.calls ?? {};
     const isOwn = isProgramsOwn(call);
     const asService = services && isService(call);
@@ -130,14 +136,14 @@ export class Trace implements Tracer {
   }
 
   /** Counts the call if it is wanted. */
-  private takes({ thread }: Call): boolean {
+  private takes({ thread }: SeenCall): boolean {
     const { thread: id = thread.id } = this.filters;
     const isWanted = id === thread.id && (this.isInWantedCall.get(thread) ?? !this.modules);
     if (isWanted) this.records++;
     return isWanted;
   }
 
-  private isOfWantedModule(call: Call): boolean {
+  private isOfWantedModule(call: SeenCall): boolean {
     const caller = new Symbols(call.process).moduleAt(peekReturnAddress(call));
     return this.wants({ name: moduleName(call.api.dll) }) || this.wants(caller);
   }

@@ -2,11 +2,7 @@
 import type { AddressSpace } from '../../emulator/address-space.js';
 import type { Core, GeneralRegister } from '../../emulator/engine.js';
 import { PAGE_SIZE } from '../../emulator/physical-memory.js';
-import type { Kernel } from '../../kernel/kernel.js';
 import { TEB, UNICODE_STRING } from '../../kernel/layouts/index.js';
-import type { Handles } from '../../kernel/ob/handles.js';
-import type { Process } from '../../kernel/ps/process.js';
-import type { Thread } from '../../kernel/ps/thread.js';
 import { kindOf } from '../../kernel/rtl/c-types.js';
 import { Cell, sizeOfValue } from '../../kernel/rtl/cell.js';
 import { NtError } from '../../kernel/rtl/errors.js';
@@ -14,14 +10,15 @@ import type { CellOf } from '../../kernel/rtl/prototype.js';
 import { STATUS_NAME_TOO_LONG } from '../../kernel/rtl/status.js';
 import { type Charset, initUnicodeString, LONGEST_UNICODE_STRING } from '../../kernel/rtl/strings.js';
 import { alignDown, assign, type Fields, type Struct, type ViewOf } from '../../kernel/rtl/struct.js';
-import type { Routine } from '../../kernel/services/gate.js';
+import type { UserProcess, UserThread } from '../../kernel/services/gate.js';
+import { type Routine, userModeOf } from '../../kernel/services/gate.js';
 import type { Api } from './api.js';
 
 const LAST_ERROR = TEB.offsetOf('LastErrorValue');
 
 export class Call {
   // Only declared: one is made for every call, and V8 would run a separate function to define them.
-  declare readonly thread: Thread;
+  declare readonly thread: UserThread;
   declare readonly api: Api;
   /** The caller's memory. A bad pointer throws AccessFault, which the body need not catch. */
   declare readonly memory: AddressSpace;
@@ -33,7 +30,7 @@ export class Call {
   /** It was not entered by its stub, and enters none: see quiet.ts. */
   declare readonly isQuiet: boolean;
 
-  constructor(thread: Thread, api: Api, memory: AddressSpace, esp: number, isQuiet = false) {
+  constructor(thread: UserThread, api: Api, memory: AddressSpace, esp: number, isQuiet = false) {
     this.thread = thread;
     this.api = api;
     this.memory = memory;
@@ -43,22 +40,13 @@ export class Call {
     this.isQuiet = isQuiet;
   }
 
-  get process(): Process {
+  get process(): UserProcess {
     return this.thread.process;
-  }
-
-  get kernel(): Kernel {
-    return this.thread.kernel;
   }
 
   /** May be another after each wait. A body whose return type is void can set any register. */
   get core(): Core {
     return this.thread.core;
-  }
-
-  /** @deprecated Call a service. */
-  get handles(): Handles {
-    return this.process.handles;
   }
 
   /** Whether this is the A or the W form. */
@@ -81,22 +69,17 @@ export class Call {
   }
 
   get lastError(): number {
-    return this.memory.u32(this.thread.tcb.Teb + LAST_ERROR);
+    return this.memory.u32(this.thread.tebAddress + LAST_ERROR);
   }
 
   set lastError(code: number) {
     this.hasSetError = true;
-    this.memory.setU32(this.thread.tcb.Teb + LAST_ERROR, code);
-  }
-
-  /** @deprecated Declare the parameter `_Out_opt_`. */
-  output(pointer: number, value: number): void {
-    if (pointer !== 0) this.memory.setU32(pointer, value);
+    this.memory.setU32(this.thread.tebAddress + LAST_ERROR, code);
   }
 
   /** The address of `dll!Name`, or of a name in this API's own DLL. */
   address(symbol: string): number {
-    return this.kernel.userMode.address(symbol.includes('!') ? symbol : `${this.api.dll}!${symbol}`);
+    return userModeOf(this.process).address(symbol.includes('!') ? symbol : `${this.api.dll}!${symbol}`);
   }
 
   /** Room on the guest's stack until the API returns. Keep it to a few kilobytes: a guest's stack may be small. */
@@ -181,7 +164,7 @@ function* callGuest(
   const { eip, esp, ebx, ebp, esi, edi } = core;
   const first = frame - 4 * values.length;
   for (let index = values.length - 1; index >= 0; index--) memory.setU32(first + 4 * index, values[index]);
-  memory.setU32(first - 4, thread.kernel.userMode.address('ntdll!RtlpCallbackReturn'));
+  memory.setU32(first - 4, userModeOf(thread.process).address('ntdll!RtlpCallbackReturn'));
   core.esp = first - 4;
   core.eip = address;
   core.esi = frame;

@@ -24,7 +24,7 @@ function client(make: (name: string) => Client): Record<string, Client> {
 export const nt = client((name) => {
   const symbol = `ntdll!${name}`;
   return function* (call, ...values) {
-    const callee = systemDlls(call).callee(symbol);
+    const callee = systemDlls(call.process).callee(symbol);
     const status = yield* callNested(call, callee, values);
     if (isSuccess(status) || callee.signature.returnType !== 'NTSTATUS') return status;
     throw failureOf(call.thread, status);
@@ -36,7 +36,7 @@ export function exportsOf(dll: string): Readonly<Record<string, Client>> {
   return client((name) => {
     const [symbol, ansi, wide] = ['', 'A', 'W'].map((suffix) => `${dll}!${name}${suffix}`);
     return (call, ...values) => {
-      const dlls = systemDlls(call);
+      const dlls = systemDlls(call.process);
       return callNested(call, dlls.callee(dlls.has(symbol) ? symbol : call.text === WIDE ? wide : ansi), values);
     };
   });

@@ -1,10 +1,10 @@
 // From a stub's `sysenter` to an API's body and back: arguments, results, and what each kind of failure becomes.
 import type { Core } from '../../emulator/engine.js';
 import { AccessFault } from '../../emulator/memory.js';
-import type { Thread } from '../../kernel/ps/thread.js';
 import { bodyArgument } from '../../kernel/rtl/arguments.js';
 import { Halt, NtError, Win32Error } from '../../kernel/rtl/errors.js';
 import { rtlNtStatusToDosError } from '../../kernel/rtl/status-to-error.js';
+import type { UserThread } from '../../kernel/services/gate.js';
 import { type Routine, raiseFault } from '../../kernel/services/gate.js';
 import type { Api } from './api.js';
 import { Call } from './call.js';
@@ -20,7 +20,7 @@ const NTSTATUS_FROM_WIN32 = 0xc0070000;
 export const isRoutine = (result: Result): result is Extract<Result, object> => typeof result === 'object';
 
 /** Returns what remains to be done, if the API must wait or make a call. */
-export function serveApi(dlls: SystemDlls, api: Api, thread: Thread, core: Core): Routine | undefined {
+export function serveApi(dlls: SystemDlls, api: Api, thread: UserThread, core: Core): Routine | undefined {
   const { eip } = core;
   const call = new Call(thread, api, core.space, core.esp);
   try {

@@ -1,9 +1,15 @@
 // One machine's system DLLs. Each is laid out and built only when a guest first needs it.
 import type { Core } from '../../emulator/engine.js';
-import type { Thread } from '../../kernel/ps/thread.js';
 import { Halt } from '../../kernel/rtl/errors.js';
-import { findService, type Routine, returnFromCallback } from '../../kernel/services/gate.js';
-import type { UserMode } from '../../kernel/user-mode.js';
+import type { UserThread } from '../../kernel/services/gate.js';
+import {
+  findService,
+  type Routine,
+  returnFromCallback,
+  type UserMode,
+  type UserProcess,
+  userModeOf,
+} from '../../kernel/services/gate.js';
 import { type Api, describeApi } from './api.js';
 import { apiCallee, serviceCallee } from './callees.js';
 import type { ApiDeclaration, Declaration, SystemDll } from './declare.js';
@@ -133,11 +139,11 @@ export class SystemDlls implements UserMode {
     return this.returnPoints.has(address);
   }
 
-  call(thread: Thread, esp: number, symbol: string, values: readonly Passed[]): Routine<number> {
+  call(thread: UserThread, esp: number, symbol: string, values: readonly Passed[]): Routine<number> {
     return callQuietly(thread, esp, symbol, values);
   }
 
-  systemCall(thread: Thread, core: Core): Routine | undefined | false {
+  systemCall(thread: UserThread, core: Core): Routine | undefined | false {
     if (core.eip === this.callbackReturn) return returnFromCallback(thread, core.eip - SYSENTER_SIZE);
     const api = this.numbered(core.eax);
     if (api) return serveApi(this, api, thread, core);
@@ -176,5 +182,5 @@ export class SystemDlls implements UserMode {
   }
 }
 
-/** The DLLs of the machine that a thread or process is in. */
-export const systemDlls = ({ kernel }: Pick<Thread, 'kernel'>): SystemDlls => kernel.userMode as SystemDlls;
+/** The DLLs of the machine that a process is in. */
+export const systemDlls = (process: UserProcess): SystemDlls => userModeOf(process) as SystemDlls;

@@ -25,5 +25,5 @@ function callWideForm(call: Call): Routine<number> {
       ? readArgument(memory, first, parameter, call.text)
       : readValue(memory, first + parameter.offset, parameter.kind),
   );
-  return callNested(call, systemDlls(call).callee(`${api.dll}!${api.name.replace(/A$/, 'W')}`), values);
+  return callNested(call, systemDlls(call.process).callee(`${api.dll}!${api.name.replace(/A$/, 'W')}`), values);
 }

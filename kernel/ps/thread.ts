@@ -70,6 +70,10 @@ export class Thread extends KernelObject {
     return this.tcb.Teb !== 0 && !this.ethread.SystemThread;
   }
 
+  get tebAddress(): number {
+    return this.tcb.Teb;
+  }
+
   get teb(): ViewOf<typeof TEB> {
     return TEB.at(this.process.memory, this.tcb.Teb);
   }

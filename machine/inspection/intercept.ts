@@ -2,10 +2,12 @@
 import { type Api, describeApi } from '../../dlls/api/api.js';
 import { Call } from '../../dlls/api/call.js';
 import { type Result, stdcall, type Value } from '../../dlls/api/declare.js';
-import { type Interceptor, isRoutine } from '../../dlls/api/dispatch.js';
+import { type Interceptor as ApiInterceptor, isRoutine } from '../../dlls/api/dispatch.js';
 import { systemDlls } from '../../dlls/api/system-dlls.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { PassiveMemory } from '../../kernel/mm/query.js';
+import type { Process } from '../../kernel/ps/process.js';
+import type { Thread } from '../../kernel/ps/thread.js';
 import { readArgument } from '../../kernel/rtl/arguments.js';
 import { readValue } from '../../kernel/rtl/cell.js';
 import type { Argument } from '../../kernel/rtl/prototype.js';
@@ -13,6 +15,10 @@ import { CONTEXT_CHANGED } from '../../kernel/services/declare.js';
 import type { ServiceInterceptor, Status } from '../../kernel/services/dispatch.js';
 import { findService, type Service } from '../../kernel/services/table.js';
 import { peek } from './peek.js';
+
+/** A call as the host sees it: with the kernel's side of its thread and process. */
+export type SeenCall = Call & { readonly thread: Thread; readonly process: Process };
+type Interceptor = (call: SeenCall, proceed: (call: SeenCall) => Result) => Result;
 
 /** The calls that the program itself makes, of APIs and of services; every service; or every call. */
 type Reach = 'program' | 'services' | 'all';
@@ -26,14 +32,14 @@ class Interceptors {
   install(chain: Interceptor[]): void {
     const whole = chain.length > 0 ? chain.reduce(nest) : undefined;
     this.chain = chain;
-    systemDlls({ kernel: this.kernel }).interceptor = whole;
+    systemDlls(this.kernel.ps.system).interceptor = whole as ApiInterceptor | undefined;
     this.kernel.services.interceptor = whole && this.forServices(whole);
   }
 
   /** Shows a service as the function of ntdll that its stub is. */
   private forServices(interceptor: Interceptor): ServiceInterceptor {
     return (service, { thread, memory, arguments: first }, proceed) => {
-      const call = new Call(thread, this.apiOf(service), memory, first - memory.pointerSize);
+      const call = new Call(thread, this.apiOf(service), memory, first - memory.pointerSize) as SeenCall;
       const result = interceptor(call, () => mapResult(proceed(), (it) => (it === CONTEXT_CHANGED ? undefined : it)));
       return mapResult(result, (it) => (it === undefined ? CONTEXT_CHANGED : Number(it) >>> 0)) as Status;
     };
@@ -48,8 +54,9 @@ class Interceptors {
   }
 }
 
-export const isService = ({ api }: Call): boolean => findService(api.number) !== undefined;
-export const isProgramsOwn = (call: Call): boolean => !systemDlls(call).isReturnPoint(peekReturnAddress(call));
+export const isService = ({ api }: SeenCall): boolean => findService(api.number) !== undefined;
+export const isProgramsOwn = (call: SeenCall): boolean =>
+  !systemDlls(call.process).isReturnPoint(peekReturnAddress(call));
 
 /** The first to be added is the outermost. Returns the way to remove it; with none left, calls cost nothing more. */
 export function intercept(kernel: Kernel, interceptor: Interceptor, reach: Reach = 'program'): () => void {
@@ -80,7 +87,7 @@ function* mapLater(routine: Extract<Result, object>, change: (value: Value) => V
 }
 
 /** The decoded arguments, read without faulting a page in. If a string cannot be read, they are all left as numbers. */
-export function peekArguments({ process, api, arguments: first }: Call): Argument[] {
+export function peekArguments({ process, api, arguments: first }: SeenCall): Argument[] {
   const memory = new PassiveMemory(process);
   return (
     peek(() => api.parameters.map((parameter) => readArgument(memory, first, parameter, api.text))) ??
@@ -88,5 +95,5 @@ export function peekArguments({ process, api, arguments: first }: Call): Argumen
   );
 }
 
-export const peekReturnAddress = ({ process, esp }: Call): number =>
+export const peekReturnAddress = ({ process, esp }: SeenCall): number =>
   peek(() => new PassiveMemory(process).pointer(esp)) ?? 0;

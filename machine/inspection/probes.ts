@@ -1,7 +1,7 @@
 // Breakpoints and watchpoints with a function behind each, for the library's hooks and for the debugger.
 
 import { isRoutine } from '../../dlls/api/dispatch.js';
-import type { Call, Result } from '../../dlls/api/index.js';
+import type { Result } from '../../dlls/api/index.js';
 import type { WatchHit } from '../../emulator/engine.js';
 import type { KernelEvent } from '../../kernel/events.js';
 import type { Kernel } from '../../kernel/kernel.js';
@@ -10,7 +10,7 @@ import { PassiveMemory } from '../../kernel/mm/query.js';
 import type { Process } from '../../kernel/ps/process.js';
 import type { Thread } from '../../kernel/ps/thread.js';
 import type { SystemStop } from '../system.js';
-import { intercept } from './intercept.js';
+import { intercept, type SeenCall } from './intercept.js';
 import { peekBytes } from './peek.js';
 
 /** Where to break in a process, if anywhere. Asked again whenever the process maps an image. */
@@ -28,7 +28,7 @@ interface WatchedRange {
 export type Access =
   | ({ by: 'instruction' } & WatchHit)
   /** `isAtEntry`: no instruction has run since the one that entered the API. */
-  | { by: 'api'; call: Call; isAtEntry: boolean }
+  | { by: 'api'; call: SeenCall; isAtEntry: boolean }
   | { by: 'event'; event: KernelEvent }
   | { by: 'kernel' };
 
@@ -153,7 +153,7 @@ export class Probes {
   }
 
   /** Other threads run while an API waits, so each stretch of it is looked at by itself. */
-  private *follow(call: Call, routine: Extract<Result, object>, entered: number): Extract<Result, object> {
+  private *follow(call: SeenCall, routine: Extract<Result, object>, entered: number): Extract<Result, object> {
     try {
       for (;;) {
         const isAtEntry = this.kernel.engine.instructions === entered;

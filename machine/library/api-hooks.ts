@@ -1,13 +1,13 @@
 // The library's ways into the system DLLs: watch an API, replace it, or add one.
 import type { Api } from '../../dlls/api/api.js';
-import { type Call, cdecl, stdcall, systemDlls, type Value } from '../../dlls/api/index.js';
+import { cdecl, stdcall, systemDlls, type Value } from '../../dlls/api/index.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { TEB } from '../../kernel/layouts/index.js';
 import { PassiveMemory } from '../../kernel/mm/query.js';
 import { findKind, type Kind } from '../../kernel/rtl/c-types.js';
 import { parsePrototype } from '../../kernel/rtl/prototype.js';
 import { MinintError } from '../error.js';
-import { intercept, peekArguments, peekReturnAddress, whenReturned } from '../inspection/intercept.js';
+import { intercept, peekArguments, peekReturnAddress, type SeenCall, whenReturned } from '../inspection/intercept.js';
 import { moduleName, Symbols } from '../inspection/symbols.js';
 import { wildcard } from '../inspection/wildcard.js';
 import { guestProcess, guestThread } from './guest.js';
@@ -18,7 +18,7 @@ import type { ApiBody, ApiCall, ApiObserver, Unhook } from './types.js';
 const ADDED_DLLS = 0x50000000;
 const ADDED_DLL_SPACING = 0x100000;
 
-function publicCall(call: Call): ApiCall {
+function publicCall(call: SeenCall): ApiCall {
   const { api, thread, process } = call;
   const memory = new PassiveMemory(process);
   const values = peekArguments(call);
@@ -39,7 +39,7 @@ function publicCall(call: Call): ApiCall {
 }
 
 /** Takes `Name` or `dll!Name`, with wildcards. A plain name also matches what it is forwarded to. */
-function apiMatcher(pattern: string): (call: Call) => boolean {
+function apiMatcher(pattern: string): (call: SeenCall) => boolean {
   const [name, dll] = pattern.split('!').reverse();
   const matches = wildcard(`${dll === undefined ? '*' : dll.replace(/\.dll$/i, '')}!${name}`);
   const known = new Map<Api, boolean>();
@@ -72,7 +72,7 @@ export function replaceApi(kernel: Kernel, pattern: string, body: ApiBody): Unho
 }
 
 export function addApi(kernel: Kernel, dll: string, prototype: string, body: ApiBody): void {
-  const dlls = systemDlls({ kernel });
+  const dlls = systemDlls(kernel.ps.system);
   const hooks = kernel.state(Hooks);
   const declare = /\b__cdecl\b|\.\.\./.test(prototype) ? cdecl : stdcall;
   const plain = prototype
@@ -84,7 +84,7 @@ export function addApi(kernel: Kernel, dll: string, prototype: string, body: Api
     .trim();
   const kinds = (type: string): Kind => findKind(type) ?? 'unsigned';
   parsePrototype(plain, kinds);
-  const declaration = declare(plain, (call) => hooks.guard(() => apiResult(body(publicCall(call)))));
+  const declaration = declare(plain, (call) => hooks.guard(() => apiResult(body(publicCall(call as SeenCall)))));
   dlls.add(dll, { ...declaration, kinds }, ADDED_DLLS + ADDED_DLL_SPACING * dlls.names.length);
 }
 

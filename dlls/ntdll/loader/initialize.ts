@@ -59,7 +59,11 @@ function* relocateProgram(call: Call, program: Module, context: number): Routine
 function* loadStaticModules(call: Call, context: number): Routine<Module[]> {
   const { process } = call;
   const program = insertModule(process, process.peb.ImageBaseAddress, programPath(process));
-  const own = insertModule(process, systemDlls(call).find('ntdll')?.base ?? 0, `${SYSTEM_DIRECTORY}\\ntdll.dll`);
+  const own = insertModule(
+    process,
+    systemDlls(call.process).find('ntdll')?.base ?? 0,
+    `${SYSTEM_DIRECTORY}\\ntdll.dll`,
+  );
   queueForInitialization(own);
   const linker = new Linker(call, DEFAULT_SEARCH);
   yield* linker.require('kernel32.dll', program);

@@ -80,7 +80,7 @@ function* foldersOf(call: Call, search: Search): Routine<readonly (string | fals
 /** The full path of the file, if there is one. */
 export function* findDllFile(call: Call, name: string, search: Search): Routine<string | undefined> {
   const file = canonicalName(name);
-  if (isKnownDll(file) && systemDlls(call).find(file)) return `${SYSTEM_DIRECTORY}\\${file}`;
+  if (isKnownDll(file) && systemDlls(call.process).find(file)) return `${SYSTEM_DIRECTORY}\\${file}`;
   const redirected = findAssemblyOf(call, file)?.assembly.directory;
   const folders = isRooted(file) ? undefined : [redirected, ...(yield* foldersOf(call, search))].filter(Boolean);
   for (const path of folders?.map((folder) => `${folder}\\${file}`) ?? [file]) {

@@ -7,25 +7,29 @@ import type { Host } from './io/host.js';
 import { IoManager } from './io/io-manager.js';
 import { Clock } from './ke/clock.js';
 import { Execution } from './ke/execution.js';
+import { KeyedEvent } from './ke/keyed-event.js';
 import { Scheduler } from './ke/scheduler.js';
 import { SharedData } from './ke/shared-data.js';
+import { Event } from './ke/synchronization.js';
 import { MappedFiles } from './mm/file-segment.js';
 import { Frames } from './mm/frames.js';
 import { ImageCache } from './mm/image-segment.js';
 import { Pool } from './mm/pool.js';
-import { Quota } from './mm/quota.js';
 import { SystemSpace } from './mm/system-space.js';
-import { ObjectManager } from './ob/object-manager.js';
+import { ObjectManager, OPEN_TO_ALL } from './ob/object-manager.js';
 import { ProcessManager } from './ps/process-manager.js';
 import type { Thread } from './ps/thread.js';
 import { Registry } from './registry/registry.js';
 import { Extensions } from './rtl/extensions.js';
+import { Quota } from './rtl/quota.js';
 import { Random } from './rtl/random.js';
 import type { Policy } from './se/policy.js';
 import { Security } from './se/security.js';
 import { ServiceDispatcher } from './services/dispatch.js';
 import { Subsystem } from './subsystem/csrss.js';
 import type { UserMode } from './user-mode.js';
+
+const CRITICAL_SECTION_EVENT = '\\KernelObjects\\CritSecOutOfMemoryEvent';
 
 interface KernelOptions {
   cpus: number;
@@ -63,6 +67,10 @@ export class Kernel {
   readonly ps: ProcessManager;
   readonly io: IoManager;
   readonly subsystem: Subsystem;
+  /** ObpDefaultObject, always signalled, stands in a wait for an object that has no state of its own. */
+  readonly defaultObject: Event;
+  /** Where ntdll's locks sleep. */
+  readonly keyedEvent: KeyedEvent;
   readonly userMode: UserMode;
   /** The thread on whose behalf the host is running, in user mode or in the kernel. */
   currentThread: Thread | undefined;
@@ -88,6 +96,8 @@ export class Kernel {
     this.clock = new Clock(this);
     this.scheduler = new Scheduler(this);
     this.objects.createNamespace();
+    this.defaultObject = new Event(this, true, true);
+    this.keyedEvent = this.objects.publish(CRITICAL_SECTION_EVENT, new KeyedEvent(this), OPEN_TO_ALL);
     this.security = new Security(this);
     this.registry = new Registry(this);
     this.ps = new ProcessManager(this);

@@ -1,7 +1,8 @@
 // What a program is started with, and why it could not be.
-import { PROFILE_DIRECTORY, SYSTEM_DIRECTORY, SYSTEM_ROOT, TEMP_DIRECTORY } from '../kernel/io/path.js';
+
 import { errorName, NtError, type Win32Error } from '../kernel/rtl/errors.js';
 import { describeStatus } from '../kernel/rtl/format.js';
+import { PROFILE_DIRECTORY, SYSTEM_DIRECTORY, SYSTEM_ROOT, TEMP_DIRECTORY } from '../kernel/rtl/paths.js';
 import { COMPUTER_NAME, USER_NAME } from '../kernel/rtl/sid.js';
 import { rtlNtStatusToDosError } from '../kernel/rtl/status-to-error.js';
 import { ERROR_COMMITMENT_LIMIT, ERROR_FILE_NOT_FOUND, ERROR_PATH_NOT_FOUND } from '../kernel/rtl/winerror.js';

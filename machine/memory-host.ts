@@ -1,6 +1,6 @@
 // A host that needs nothing of its platform: files are given as bytes, and input is pushed in.
 import type { Host, HostEntry, HostFailure, HostResult, HostStreams } from '../kernel/io/host.js';
-import { baseName, directoryName, fullPath, WORK_DIRECTORY } from '../kernel/io/path.js';
+import { baseName, directoryName, fullPath, WORK_DIRECTORY } from '../kernel/rtl/paths.js';
 import { MinintError } from './error.js';
 import { InputBuffer } from './input-buffer.js';
 

@@ -1,9 +1,9 @@
 // Each launch's steps, with what each one changed: found by comparing the process's structures with the step before.
 import type { KernelEvent } from '../../kernel/events.js';
-import { baseName } from '../../kernel/io/path.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { PassiveMemory } from '../../kernel/mm/query.js';
 import { printable } from '../../kernel/rtl/format.js';
+import { baseName } from '../../kernel/rtl/paths.js';
 import { CSR_THREAD } from '../../kernel/subsystem/records.js';
 import { peekBytes } from '../../machine/inspection/peek.js';
 import type { Position } from '../replay/position.js';

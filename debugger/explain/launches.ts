@@ -1,6 +1,6 @@
 // Follows each launch through the kernel's events: which steps are its own, and what became of the process.
 import type { KernelEvent } from '../../kernel/events.js';
-import { baseName } from '../../kernel/io/path.js';
+import { baseName } from '../../kernel/rtl/paths.js';
 
 export interface LaunchStory {
   pid: number;

@@ -1,7 +1,7 @@
 // Moving the machine for GDB, and telling it why the machine has stopped.
 import type { KernelEvent } from '../../kernel/events.js';
-import { SYSTEM_DIRECTORY } from '../../kernel/io/path.js';
 import { hex } from '../../kernel/rtl/format.js';
+import { SYSTEM_DIRECTORY } from '../../kernel/rtl/paths.js';
 import * as status from '../../kernel/rtl/status.js';
 import { hasRegisters } from '../../machine/inspection/subject.js';
 import { Symbols } from '../../machine/inspection/symbols.js';

@@ -1,9 +1,9 @@
 // Answers GDB's packets from a debugging session. An empty answer means that a packet is not supported.
 import { viewOf } from '../../images/bytes.js';
-import { baseName } from '../../kernel/io/path.js';
 import { PassiveMemory } from '../../kernel/mm/query.js';
 import type { Thread } from '../../kernel/ps/thread.js';
 import { hex } from '../../kernel/rtl/format.js';
+import { baseName } from '../../kernel/rtl/paths.js';
 import { explain, MinintError } from '../../machine/error.js';
 import { peekBytes } from '../../machine/inspection/peek.js';
 import { hasRegisters } from '../../machine/inspection/subject.js';

@@ -1,7 +1,7 @@
 // Mailslots: many write datagrams to a name, and the one who made it reads them.
 import type { Kernel } from '../kernel.js';
-import { costOfText, RECORD_COST } from '../mm/quota.js';
 import { NtError } from '../rtl/errors.js';
+import { costOfText, RECORD_COST } from '../rtl/quota.js';
 import * as status from '../rtl/status.js';
 import { foldCase } from '../rtl/strings.js';
 import { timeUntil } from '../rtl/time.js';

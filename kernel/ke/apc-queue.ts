@@ -1,5 +1,5 @@
 // A thread's user APCs, oldest first. Each is charged to the quota until it is delivered.
-import { type Quota, RECORD_COST } from '../mm/quota.js';
+import { type Quota, RECORD_COST } from '../rtl/quota.js';
 
 /** A guest's stdcall function of three parameters. */
 export interface UserApc {

@@ -2,7 +2,7 @@
 import type { Kernel } from '../kernel.js';
 import { DISPATCHER_HEADER, KMUTANT, KWAIT_BLOCK } from '../layouts/index.js';
 import type { KernelObject } from '../ob/object.js';
-import { Thread } from '../ps/thread.js';
+import type { Thread } from '../ps/thread.js';
 import { initializeListHead, insertTailList, listRecords, removeEntryList } from '../rtl/list.js';
 import { STATUS_ABANDONED, STATUS_SUCCESS } from '../rtl/status.js';
 import type { ViewOf } from '../rtl/struct.js';
@@ -27,7 +27,7 @@ export function signal(kernel: Kernel, header: DispatcherHeader, increment: numb
   header.SignalState = state;
   for (const block of listRecords(header.WaitListHead, KWAIT_BLOCK.offsetOf('WaitListEntry'))) {
     if (header.SignalState <= 0) return;
-    const thread = kernel.objects.at(KWAIT_BLOCK.at(kernel.memory, block).Thread, Thread);
+    const thread = kernel.ps.threadAt(KWAIT_BLOCK.at(kernel.memory, block).Thread);
     const status = thread.wait?.target.attempt();
     if (status !== undefined) unwait(thread, status, increment);
   }

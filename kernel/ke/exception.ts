@@ -1,7 +1,6 @@
 // KiDispatchException: the debugger, then the guest's own handlers, then the debugger again, then the exception port.
 import { AccessFault } from '../../emulator/memory.js';
 import { EXCEPTION_RECORD } from '../layouts/index.js';
-import { exitProcess } from '../ps/exit.js';
 import type { Thread } from '../ps/thread.js';
 import { type ExceptionRecord, writeExceptionRecord } from '../rtl/exception-record.js';
 import { STATUS_BREAKPOINT, STATUS_STACK_OVERFLOW } from '../rtl/status.js';
@@ -29,7 +28,7 @@ export function* dispatchException(thread: Thread, record: ExceptionRecord, firs
   }
   if (process.debugPort && (yield* process.debugPort.reportException(thread, record, false))) return;
   yield* kernel.subsystem.reportException(thread, record, readRegisters(thread));
-  yield* exitProcess(thread, record.code);
+  yield* kernel.ps.exitProcess(thread, record.code);
 }
 
 function deliver(thread: Thread, record: ExceptionRecord): AccessFault | undefined {

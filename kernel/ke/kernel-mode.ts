@@ -1,6 +1,5 @@
 // What a thread does between two stays in user mode: finish its routine, die, be suspended, take an APC.
 import { AccessFault } from '../../emulator/memory.js';
-import { pspExitThread } from '../ps/exit.js';
 import type { Thread } from '../ps/thread.js';
 import type { Stop } from '../stop.js';
 import { deliverUserApc } from './apc.js';
@@ -15,7 +14,7 @@ export function pendingKernelWork(thread: Thread): Routine | undefined {
     thread.mustExit = false;
     thread.routine?.return();
     thread.callbacks.abandonAll();
-    return pspExitThread(thread);
+    return thread.kernel.ps.pspExitThread(thread);
   }
   if (thread.routine) return thread.routine;
   if (thread.isSuspended) return waitWhileSuspended(thread);

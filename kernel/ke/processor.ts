@@ -3,7 +3,7 @@ import type { Core } from '../../emulator/engine.js';
 import { PAGE_SIZE } from '../../emulator/physical-memory.js';
 import type { Kernel } from '../kernel.js';
 import { KGDTENTRY, KPCR, type KPRCB } from '../layouts/index.js';
-import { Thread } from '../ps/thread.js';
+import type { Thread } from '../ps/thread.js';
 import type { ViewOf } from '../rtl/struct.js';
 import {
   KGDT_R0_CODE,
@@ -71,17 +71,17 @@ export class Processor {
   }
 
   get current(): Thread {
-    return this.kernel.objects.at(this.prcb.CurrentThread, Thread);
+    return this.kernel.ps.threadAt(this.prcb.CurrentThread);
   }
 
   /** The thread in the Standby state here. */
   get next(): Thread | undefined {
     const address = this.prcb.NextThread;
-    return address ? this.kernel.objects.at(address, Thread) : undefined;
+    return address ? this.kernel.ps.threadAt(address) : undefined;
   }
 
   get idleThread(): Thread {
-    return this.kernel.objects.at(this.prcb.IdleThread, Thread);
+    return this.kernel.ps.threadAt(this.prcb.IdleThread);
   }
 
   start(idleThread: Thread): void {

@@ -1,7 +1,7 @@
 // KiDispatcherReadyListHead: XP has one set of 32 queues for all processors.
 import type { Kernel } from '../kernel.js';
 import { KTHREAD, LIST_ENTRY } from '../layouts/index.js';
-import { Thread } from '../ps/thread.js';
+import type { Thread } from '../ps/thread.js';
 import {
   initializeListHead,
   insertHeadList,
@@ -51,7 +51,7 @@ export class ReadyQueues {
 
   *threads(priority: number): Generator<Thread> {
     for (const address of listRecords(this.heads[priority], KTHREAD.offsetOf('WaitListEntry'))) {
-      yield this.kernel.objects.at(address, Thread);
+      yield this.kernel.ps.threadAt(address);
     }
   }
 

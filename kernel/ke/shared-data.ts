@@ -1,11 +1,11 @@
 // KUSER_SHARED_DATA: one frame that the kernel writes and every process sees read-only.
 import { PAGE_SIZE } from '../../emulator/physical-memory.js';
 import { IMAGE_FILE_MACHINE_I386 } from '../../images/constants.js';
-import { SYSTEM_ROOT } from '../io/path.js';
 import type { Kernel } from '../kernel.js';
 import { type KSYSTEM_TIME, KUSER_SHARED_DATA } from '../layouts/index.js';
 import { KERNEL_SHARED_DATA, MEM_PRIVATE } from '../mm/constants.js';
 import { Segment } from '../mm/segment.js';
+import { SYSTEM_ROOT } from '../rtl/paths.js';
 import { cookieFor } from '../rtl/random.js';
 import { WIDE } from '../rtl/strings.js';
 import type { ViewOf } from '../rtl/struct.js';

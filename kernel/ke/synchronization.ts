@@ -3,7 +3,7 @@ import type { Kernel } from '../kernel.js';
 import { DISPATCHER_HEADER, KEVENT, KMUTANT, KSEMAPHORE, KTIMER } from '../layouts/index.js';
 import { MODIFY_STATE, QUERY_STATE, SYNCHRONIZE } from '../ob/constants.js';
 import { defineType, KernelObject, type ObjectType } from '../ob/object.js';
-import { Thread } from '../ps/thread.js';
+import type { Thread } from '../ps/thread.js';
 import { NtError } from '../rtl/errors.js';
 import { listRecords, removeEntryList } from '../rtl/list.js';
 import { STATUS_MUTANT_NOT_OWNED, STATUS_SEMAPHORE_LIMIT_EXCEEDED } from '../rtl/status.js';
@@ -106,9 +106,7 @@ export class Mutant extends DispatcherObject {
 
   override describe(): string {
     const owner = this.view.OwnerThread;
-    return owner
-      ? `${super.describe()}, held by ${this.kernel.objects.at(owner, Thread).describe()}`
-      : super.describe();
+    return owner ? `${super.describe()}, held by ${this.kernel.ps.threadAt(owner).describe()}` : super.describe();
   }
 
   protected override deleted(): void {

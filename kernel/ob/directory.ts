@@ -1,7 +1,7 @@
 // An object directory: 37 chains of entries, in pool. A name holds a reference to its object and one to its directory.
 import type { Kernel } from '../kernel.js';
 import { OBJECT_DIRECTORY, OBJECT_DIRECTORY_ENTRY, OBJECT_HEADER_NAME_INFO } from '../layouts/index.js';
-import { costOfText } from '../mm/quota.js';
+import { costOfText } from '../rtl/quota.js';
 import { Rollback } from '../rtl/rollback.js';
 import { foldCase, initUnicodeString } from '../rtl/strings.js';
 import {

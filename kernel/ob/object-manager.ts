@@ -1,6 +1,4 @@
 // Finds objects by address, and keeps the types and the top of the namespace.
-import { KeyedEvent } from '../ke/keyed-event.js';
-import { Event } from '../ke/synchronization.js';
 import type { Kernel } from '../kernel.js';
 import { allow, type SecurityDescriptor } from '../rtl/descriptor.js';
 import { Halt } from '../rtl/errors.js';
@@ -52,17 +50,13 @@ const systemOwned = (othersMay: number): SecurityDescriptor => ({
   ],
 });
 const READ_ONLY = systemOwned(GENERIC_READ | GENERIC_EXECUTE);
-const OPEN_TO_ALL = systemOwned(GENERIC_READ | GENERIC_EXECUTE | GENERIC_WRITE);
+export const OPEN_TO_ALL = systemOwned(GENERIC_READ | GENERIC_EXECUTE | GENERIC_WRITE);
 
 export class ObjectManager {
   /** ObpRootDirectoryObject. Like the next, it is made by `createNamespace`. */
   root!: Directory;
   /** \GLOBAL??, which is also \??. */
   dosDevices!: Directory;
-  /** Where ntdll's locks sleep. */
-  keyedEvent!: KeyedEvent;
-  /** ObpDefaultObject, always signalled, stands in a wait for an object that has no state of its own. */
-  defaultObject!: Event;
   private typeDirectory: Directory | undefined;
   readonly types = new Map<ObjectType, TypeObject>();
   private readonly byAddress = new Map<number, KernelObject>();
@@ -97,8 +91,6 @@ export class ObjectManager {
     this.publish('\\BaseNamedObjects', new Directory(kernel), OPEN_TO_ALL);
     for (const path of DIRECTORIES) this.publish(path, new Directory(kernel), READ_ONLY);
     for (const [path, target] of Object.entries(LINKS)) this.link(path, target);
-    this.defaultObject = new Event(kernel, true, true);
-    this.keyedEvent = this.publish('\\KernelObjects\\CritSecOutOfMemoryEvent', new KeyedEvent(kernel), OPEN_TO_ALL);
   }
 
   /** Gives one of the kernel's own objects a permanent name, which takes over the creator's reference. */

@@ -5,7 +5,6 @@ import { OBJECT_HEADER, OBJECT_HEADER_NAME_INFO } from '../layouts/index.js';
 import type { Process } from '../ps/process.js';
 import { decodeDescriptor, encodeDescriptor, type SecurityDescriptor } from '../rtl/descriptor.js';
 import type { ViewOf } from '../rtl/struct.js';
-import { checkAccess } from '../se/access-check.js';
 import type { Token } from '../se/token.js';
 import { type GenericMapping, READ_CONTROL, STANDARD_RIGHTS_REQUIRED } from './constants.js';
 import type { DirectoryEntry } from './directory.js';
@@ -141,7 +140,7 @@ export abstract class KernelObject {
 
   /** The rights that the token's holder gets when it asks for `desired`. Throws if it may not have them. */
   grant(token: Token, desired: number): number {
-    return checkAccess(token, this.security, desired, this.type.mapping);
+    return token.checkAccess(this.security, desired, this.type.mapping);
   }
 
   /** For reports, such as who waits for what. */

@@ -4,7 +4,6 @@
 import { IMAGE_FILE_UP_SYSTEM_ONLY } from '../../images/constants.js';
 import { readLoadConfig } from '../../images/load-config.js';
 import type { ValuesOf } from '../event-types.js';
-import { baseName, SYSTEM_DIRECTORY } from '../io/path.js';
 import { DispatcherType, NORMAL_BASE_PRIORITY, THREAD_QUANTUM } from '../ke/constants.js';
 import { initializeHeader } from '../ke/dispatcher.js';
 import type { Routine } from '../ke/routine.js';
@@ -15,6 +14,7 @@ import { Handles } from '../ob/handles.js';
 import { creatorAccess, handleAttributes, type ObjectAttributes } from '../ob/open.js';
 import { NtError } from '../rtl/errors.js';
 import { initializeListHead, insertTailList } from '../rtl/list.js';
+import { baseName, SYSTEM_DIRECTORY } from '../rtl/paths.js';
 import { STATUS_CONFLICTING_ADDRESSES, STATUS_INSUFFICIENT_RESOURCES, STATUS_PENDING } from '../rtl/status.js';
 import { ANSI } from '../rtl/strings.js';
 import { fromFileTime } from '../rtl/time.js';

@@ -10,6 +10,7 @@ import type { Located } from '../rtl/struct.js';
 import type { Token } from '../se/token.js';
 import { createAddressSpace, initializeEprocess, keInitializeProcess } from './create-process.js';
 import { createIdleThread, pspCreateThread } from './create-thread.js';
+import { exitProcess, pspExitThread } from './exit.js';
 import { Process } from './process.js';
 import { Thread } from './thread.js';
 
@@ -22,6 +23,9 @@ export class ProcessManager {
   processSeed = 0;
   /** The processor of the next IMAGE_FILE_UP_SYSTEM_ONLY launch. */
   rotatingUniprocessor = 0;
+  /** For the kernel proper, which lies below this manager and ends threads through it. */
+  readonly exitProcess = exitProcess;
+  readonly pspExitThread = pspExitThread;
   private boot: { idle: Process; system: Process } | undefined;
 
   constructor(private readonly kernel: Kernel) {
@@ -45,6 +49,10 @@ export class ProcessManager {
     return [...addresses]
       .map((address) => this.kernel.objects.at(address, Process))
       .filter((process) => !process.hasExited);
+  }
+
+  threadAt(address: number): Thread {
+    return this.kernel.objects.at(address, Thread);
   }
 
   findProcess(id: number): Process | undefined {

@@ -1,10 +1,10 @@
 // The registry of a freshly installed XP, as far as programs commonly look, and who may change it.
-import { PROFILE_DIRECTORY, SYSTEM_ROOT } from '../io/path.js';
 import { OS_VERSION } from '../ke/constants.js';
 import type { Kernel } from '../kernel.js';
 import { GENERIC_ALL, GENERIC_READ } from '../ob/constants.js';
 import { CONTAINER_INHERIT_ACE } from '../rtl/acl.js';
 import { allow, type SecurityDescriptor } from '../rtl/descriptor.js';
+import { PROFILE_DIRECTORY, SYSTEM_ROOT } from '../rtl/paths.js';
 import { ADMINISTRATORS, COMPUTER_NAME, LOCAL_SYSTEM, RESTRICTED_CODE, USER, USERS } from '../rtl/sid.js';
 import { toFileTime } from '../rtl/time.js';
 import {

@@ -1,8 +1,8 @@
 // The configuration manager: one machine's registry, which lives in the host's memory and ends with the run.
 import type { Kernel } from '../kernel.js';
-import { costOfText, RECORD_COST } from '../mm/quota.js';
 import { inheritDescriptor, type SecurityDescriptor } from '../rtl/descriptor.js';
 import { NtError } from '../rtl/errors.js';
+import { costOfText, RECORD_COST } from '../rtl/quota.js';
 import * as status from '../rtl/status.js';
 import { foldCase, WIDE } from '../rtl/strings.js';
 import { checkAccess } from '../se/access-check.js';

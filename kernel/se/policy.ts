@@ -2,7 +2,7 @@
 import { sha256 } from '@noble/hashes/sha2';
 import { bytesToHex } from '@noble/hashes/utils';
 import type { ByteSource } from '../../images/pe-image.js';
-import { baseName } from '../io/path.js';
+import { baseName } from '../rtl/paths.js';
 import type { Privilege } from './constants.js';
 
 /** Software restriction levels, from the strictest. */

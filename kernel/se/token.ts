@@ -1,7 +1,9 @@
 // Access tokens. The TOKEN and the arrays that it points to are in pool, and every check reads them there.
+
 import type { Memory } from '../../emulator/memory.js';
 import type { Kernel } from '../kernel.js';
 import { LUID_AND_ATTRIBUTES, SID_AND_ATTRIBUTES, TOKEN, TOKEN_SOURCE } from '../layouts/index.js';
+import type { GenericMapping } from '../ob/constants.js';
 import { defineType, KernelObject } from '../ob/object.js';
 import { type Ace, decodeAcl, encodeAcl } from '../rtl/acl.js';
 import type { SecurityDescriptor } from '../rtl/descriptor.js';
@@ -24,6 +26,7 @@ import {
   type Sid,
 } from '../rtl/sid.js';
 import { STATUS_INVALID_OWNER } from '../rtl/status.js';
+import { checkAccess } from './access-check.js';
 import { Level, type Privilege, privilegeLuid, SE_PRIVILEGE_ENABLED, TOKEN_PRIMARY, TOKEN_QUERY } from './constants.js';
 
 const INHERITED = ['SessionId', 'DefaultOwnerIndex', 'TokenFlags', 'ImpersonationLevel'] as const;
@@ -80,6 +83,10 @@ export class Token extends KernelObject {
       token.dereference();
       throw error;
     }
+  }
+
+  checkAccess(descriptor: SecurityDescriptor | undefined, desired: number, mapping: GenericMapping): number {
+    return checkAccess(this, descriptor, desired, mapping);
   }
 
   get groups(): Group[] {

@@ -27,7 +27,7 @@ export const captureTimeout = ({ kernel }: ServiceCall, timeout: Cell<bigint>): 
 
 export function waitable({ handles }: Caller, handle: number): KernelObject {
   const object = handles.get(handle, KernelObject, SYNCHRONIZE);
-  return object.dispatcher ? object : object.kernel.objects.defaultObject;
+  return object.dispatcher ? object : object.kernel.defaultObject;
 }
 
 /** From an array of handles. */
@@ -44,7 +44,7 @@ const meet =
   (role: Role, right: number) =>
   (call: ServiceCall, handle: number, key: number, alertable: boolean, timeout: Cell<bigint>) => {
     if (key % 2) return status.STATUS_INVALID_PARAMETER_1;
-    const event = handle ? call.handles.get(handle, KeyedEvent, right) : call.kernel.objects.keyedEvent;
+    const event = handle ? call.handles.get(handle, KeyedEvent, right) : call.kernel.keyedEvent;
     return event.meet(call.thread, key, role, { alertable, timeout: captureTimeout(call, timeout) });
   };
 

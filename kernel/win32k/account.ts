@@ -1,4 +1,4 @@
-import type { Quota } from '../mm/quota.js';
+import type { Quota } from '../rtl/quota.js';
 
 /** What one holder has charged to the quota, so that all of it can be given back at once. */
 export class Account {

@@ -1,7 +1,7 @@
 // The machine's two atom tables.
 import type { Kernel } from '../kernel.js';
-import { costOfText } from '../mm/quota.js';
 import { AtomTable } from '../rtl/atom-table.js';
+import { costOfText } from '../rtl/quota.js';
 
 export class GlobalAtoms extends AtomTable {
   constructor({ quota }: Kernel) {

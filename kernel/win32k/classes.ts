@@ -1,8 +1,8 @@
 // The window classes of one process.
 import { CLS, type ClassFields } from '../layouts/user.js';
-import { RECORD_COST } from '../mm/quota.js';
 import type { Process } from '../ps/process.js';
 import { Win32Error } from '../rtl/errors.js';
+import { RECORD_COST } from '../rtl/quota.js';
 import { foldCase } from '../rtl/strings.js';
 import * as errors from '../rtl/winerror.js';
 import { Account } from './account.js';

@@ -1,8 +1,8 @@
 // The clipboard, which all processes share. It starts empty, and is not the host's.
 import type { Kernel } from '../kernel.js';
-import { RECORD_COST } from '../mm/quota.js';
 import type { Thread } from '../ps/thread.js';
 import { Win32Error } from '../rtl/errors.js';
+import { RECORD_COST } from '../rtl/quota.js';
 import { ANSI, WIDE } from '../rtl/strings.js';
 import { ERROR_ACCESS_DENIED, ERROR_CLIPBOARD_NOT_OPEN } from '../rtl/winerror.js';
 import { Account } from './account.js';

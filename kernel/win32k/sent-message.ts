@@ -1,6 +1,6 @@
 // A message that one thread has sent to another's window, until both are done with it.
 import type { ENVELOPE, Message } from '../layouts/user.js';
-import { RECORD_COST } from '../mm/quota.js';
+import { RECORD_COST } from '../rtl/quota.js';
 import type { ViewOf } from '../rtl/struct.js';
 import { Account } from './account.js';
 import { QS } from './constants.js';

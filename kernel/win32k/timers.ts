@@ -1,8 +1,8 @@
 // The timers of one message queue. One that is due gives a single WM_TIMER, however late it is fetched.
 import type { Kernel } from '../kernel.js';
 import type { Message } from '../layouts/user.js';
-import { RECORD_COST } from '../mm/quota.js';
 import { Win32Error } from '../rtl/errors.js';
+import { RECORD_COST } from '../rtl/quota.js';
 import { ERROR_NOT_ENOUGH_QUOTA } from '../rtl/winerror.js';
 import { WM } from './constants.js';
 import { USER_QUOTA } from './desktop.js';

@@ -1,6 +1,6 @@
 // A window: its numbers, its text, its place in the tree and, if it is a control, what it holds.
 import type { WindowFields } from '../layouts/user.js';
-import { costOfText, type Quota, RECORD_COST } from '../mm/quota.js';
+import { costOfText, type Quota, RECORD_COST } from '../rtl/quota.js';
 import { Account } from './account.js';
 import type { WindowClass } from './classes.js';
 import { Control, WS } from './constants.js';

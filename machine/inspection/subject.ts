@@ -1,9 +1,10 @@
 // Which process and thread a question is about.
-import { baseName } from '../../kernel/io/path.js';
+
 import type { Kernel } from '../../kernel/kernel.js';
 import type { Process } from '../../kernel/ps/process.js';
 import type { Thread } from '../../kernel/ps/thread.js';
 import { printable } from '../../kernel/rtl/format.js';
+import { baseName } from '../../kernel/rtl/paths.js';
 
 /** Early in its creation a process has no thread. */
 export interface Subject {

@@ -1,7 +1,7 @@
 // The library's Machine, over a System. Node's entry point and the browser's differ only in the host that they give it.
 import type { EngineFactory } from '../../emulator/engine.js';
 import type { Host } from '../../kernel/io/host.js';
-import { fullPath, WORK_DIRECTORY } from '../../kernel/io/path.js';
+import { fullPath, WORK_DIRECTORY } from '../../kernel/rtl/paths.js';
 import { windowViews } from '../../kernel/win32k/view.js';
 import { MinintError, translated } from '../error.js';
 import { defaultSubject } from '../inspection/subject.js';

@@ -1,6 +1,7 @@
 // The host for a machine in Node: real folders, and either this process's streams or the caller's functions.
 import type { Host } from '../../kernel/io/host.js';
-import { foldCase, fullPath, WORK_DIRECTORY } from '../../kernel/io/path.js';
+import { fullPath, WORK_DIRECTORY } from '../../kernel/rtl/paths.js';
+import { foldCase } from '../../kernel/rtl/strings.js';
 import { createMemoryStreams, hostRandomBytes, type MemoryStdio } from '../memory-host.js';
 import { createNodeFiles } from './files.js';
 import { Sandbox } from './sandbox.js';

@@ -1,6 +1,7 @@
 // Files in memory laid over a host's folders, so that one machine can run both paths and bytes.
 import { type Host, isFailure } from '../../kernel/io/host.js';
-import { foldCase, WORK_DIRECTORY } from '../../kernel/io/path.js';
+import { WORK_DIRECTORY } from '../../kernel/rtl/paths.js';
+import { foldCase } from '../../kernel/rtl/strings.js';
 
 /** The upper host's descriptors are moved up by this, past any that the system gives. */
 const UPPER = 2 ** 31;

@@ -3,7 +3,8 @@
 import { realpathSync, statSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import type { HostMount } from '../../kernel/io/host.js';
-import { foldCase, fullPath, isValidName, joinPath, SYSTEM_ROOT, withoutTrailingSlash } from '../../kernel/io/path.js';
+import { fullPath, isValidName, joinPath, SYSTEM_ROOT, withoutTrailingSlash } from '../../kernel/rtl/paths.js';
+import { foldCase } from '../../kernel/rtl/strings.js';
 
 const APP_DIRECTORY = 'C:\\app';
 /** What a Windows host would take for a device, or for another name. */

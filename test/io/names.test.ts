@@ -2,8 +2,8 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { ByteQueue } from '../../kernel/io/byte-queue.js';
 import { MemoryStorage, Quota } from '../../kernel/io/disk/storage.js';
-import { fullPath } from '../../kernel/io/path.js';
 import { wildcardMatcher } from '../../kernel/io/wildcards.js';
+import { fullPath } from '../../kernel/rtl/paths.js';
 
 const SEEDED = { seed: 1, numRuns: 300 };
 const textOf = (...units) => fc.string({ unit: fc.constantFrom(...units), maxLength: 10 });

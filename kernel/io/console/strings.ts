@@ -1,5 +1,5 @@
 // The console's title and its aliases, which replace the first word of a line that a program reads.
-import { costOfText, type Quota } from '../../mm/quota.js';
+import { costOfText, type Quota } from '../../rtl/quota.js';
 import { foldCase } from '../../rtl/strings.js';
 import { ALIAS_SEPARATOR } from './constants.js';
 

@@ -1,7 +1,8 @@
 // Byte-range locks. They are mandatory: reads and writes meet them too.
-import { RECORD_COST } from '../../mm/quota.js';
+
 import type { Process } from '../../ps/process.js';
 import { NtError } from '../../rtl/errors.js';
+import { RECORD_COST } from '../../rtl/quota.js';
 import * as status from '../../rtl/status.js';
 import type { File } from '../file.js';
 import type { Irp } from '../irp.js';

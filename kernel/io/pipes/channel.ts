@@ -1,7 +1,8 @@
 // One direction of a pipe. A write can be read at once, and is complete when what is unread, up to its own end, fits
 // the pipe's size. Until then it can be cancelled, and what is left of it goes.
-import { type Quota, RECORD_COST } from '../../mm/quota.js';
+
 import { concatenate } from '../../rtl/descriptor.js';
+import { type Quota, RECORD_COST } from '../../rtl/quota.js';
 import * as status from '../../rtl/status.js';
 import { type Irp, NO_BYTES } from '../irp.js';
 import { Queue } from '../queue.js';

@@ -2,10 +2,10 @@
 
 import type { Kernel } from '../../kernel.js';
 import { FILE_PIPE_WAIT_FOR_BUFFER } from '../../layouts/io.js';
-import { costOfText } from '../../mm/quota.js';
 import type { Lookup } from '../../ob/lookup.js';
 import type { SecurityDescriptor } from '../../rtl/descriptor.js';
 import { NtError } from '../../rtl/errors.js';
+import { costOfText } from '../../rtl/quota.js';
 import * as status from '../../rtl/status.js';
 import { foldCase, WIDE } from '../../rtl/strings.js';
 import { timeUntil } from '../../rtl/time.js';

@@ -2,10 +2,10 @@
 import type { Memory } from '../../../emulator/memory.js';
 import { IMAGE_SCN_MEM_EXECUTE } from '../../../images/constants.js';
 import { FILE_EXECUTE, FILE_READ_DATA, FILE_WRITE_DATA } from '../../io/constants.js';
+import { createSection, extendSection } from '../../io/create-section.js';
 import { File } from '../../io/file.js';
 import { SECTION_BASIC_INFORMATION, SECTION_IMAGE_INFORMATION } from '../../layouts/index.js';
 import * as mm from '../../mm/constants.js';
-import { createSection, extendSection } from '../../mm/create-section.js';
 import { ImageSegment } from '../../mm/image-segment.js';
 import { checkProtection } from '../../mm/protection.js';
 import { Section } from '../../mm/section.js';

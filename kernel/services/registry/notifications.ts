@@ -5,11 +5,11 @@ import { waitForObjects } from '../../ke/dispatcher.js';
 import type { Routine } from '../../ke/routine.js';
 import { Event } from '../../ke/synchronization.js';
 import { IO_STATUS_BLOCK } from '../../layouts/io.js';
-import { RECORD_COST } from '../../mm/quota.js';
 import { MODIFY_STATE } from '../../ob/constants.js';
 import { KEY_NOTIFY } from '../../registry/constants.js';
 import { KeyObject } from '../../registry/key-object.js';
 import { NtError, unimplemented } from '../../rtl/errors.js';
+import { RECORD_COST } from '../../rtl/quota.js';
 import * as status from '../../rtl/status.js';
 import { type ServiceCall, service } from '../declare.js';
 

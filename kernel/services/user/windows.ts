@@ -1,7 +1,7 @@
 // Classes and windows. The window manager keeps them; user32 sends the messages that their lives call for.
 import { CLS, copyOf, WND } from '../../layouts/user.js';
-import { costOfText } from '../../mm/quota.js';
 import { unimplemented, Win32Error } from '../../rtl/errors.js';
+import { costOfText } from '../../rtl/quota.js';
 import { ANSI, foldCase, WIDE } from '../../rtl/strings.js';
 import * as errors from '../../rtl/winerror.js';
 import { Classes, type WindowClass } from '../../win32k/classes.js';

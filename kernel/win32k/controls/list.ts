@@ -1,6 +1,7 @@
 // The items of a list box or a combo box, whose messages differ mostly in their numbers.
-import { costOfText } from '../../mm/quota.js';
+
 import { unimplemented } from '../../rtl/errors.js';
+import { costOfText } from '../../rtl/quota.js';
 import { foldCase } from '../../rtl/strings.js';
 import { CB, Control, LB, WM } from '../constants.js';
 import type { Item, Window } from '../window.js';

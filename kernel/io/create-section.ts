@@ -1,18 +1,18 @@
 // MmCreateSection and MmExtendSection: what stands behind shared memory, a mapped file or an image.
 import { PAGE_SIZE } from '../../emulator/physical-memory.js';
 import { ImageError } from '../../images/pe-image.js';
-import { DiskFile } from '../io/disk/disk-file.js';
-import { imageFileOf } from '../io/disk/image-file.js';
-import { FileNode } from '../io/disk/node.js';
-import type { File } from '../io/file.js';
 import type { Kernel } from '../kernel.js';
+import { ANY_WRITE_IN_PLACE, SEC_COMMIT, SEC_FILE, SEC_IMAGE, SEC_RESERVE } from '../mm/constants.js';
+import { FileSegment } from '../mm/file-segment.js';
+import { Section } from '../mm/section.js';
+import { AnonymousSegment, type Segment } from '../mm/segment.js';
 import { NtError } from '../rtl/errors.js';
 import * as status from '../rtl/status.js';
 import { alignUp } from '../rtl/struct.js';
-import { ANY_WRITE_IN_PLACE, SEC_COMMIT, SEC_FILE, SEC_IMAGE, SEC_RESERVE } from './constants.js';
-import { FileSegment } from './file-segment.js';
-import { Section } from './section.js';
-import { AnonymousSegment, type Segment } from './segment.js';
+import { DiskFile } from './disk/disk-file.js';
+import { imageFileOf } from './disk/image-file.js';
+import { FileNode } from './disk/node.js';
+import type { File } from './file.js';
 
 /** A 32-bit kernel has no room to describe the pages of more. */
 const LARGEST_SHARED_MEMORY = 2 ** 36;

@@ -1,7 +1,7 @@
 // What the host keeps for guests outside emulated RAM: names, queued packets, window titles. All of it is charged
 // here, against as many bytes as the machine has RAM, so that no guest makes the host grow without bound.
-import { NtError } from '../rtl/errors.js';
-import { STATUS_INSUFFICIENT_RESOURCES } from '../rtl/status.js';
+import { NtError } from './errors.js';
+import { STATUS_INSUFFICIENT_RESOURCES } from './status.js';
 
 /** About what the host spends on a small record and its place in a collection. */
 export const RECORD_COST = 256;

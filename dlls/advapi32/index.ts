@@ -1,4 +1,4 @@
-import type { SystemDll } from '../api/index.js';
+import { ntdll, type SystemDll, stdcall } from '../api/index.js';
 import { hashes } from './cryptography/hashes.js';
 import { sessionKeys } from './cryptography/keys.js';
 import { providers } from './cryptography/providers.js';
@@ -24,6 +24,9 @@ export const advapi32: SystemDll = {
     ...registryValues,
     ...registryHives,
     ...eventLog,
+    stdcall('BOOL IsTextUnicode(PVOID lpv, int iSize, LPINT lpiResult)', (call, ...values) =>
+      ntdll.RtlIsTextUnicode(call, ...values),
+    ),
     ...providers,
     ...hashes,
     ...sessionKeys,

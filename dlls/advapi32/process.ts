@@ -1,7 +1,7 @@
 // Starting a process under a token of the caller's choice.
-import { Win32Error } from '../../kernel/rtl/errors.js';
-import { ERROR_INVALID_HANDLE } from '../../kernel/rtl/winerror.js';
+import { TokenClass } from '../../kernel/se/constants.js';
 import { type Declaration, kernel32, stdcall } from '../api/index.js';
+import { sidOfToken } from '../ntdll/security/tokens.js';
 
 export const processesAsUsers: Declaration[] = [
   stdcall(
@@ -9,9 +9,10 @@ export const processesAsUsers: Declaration[] = [
       LPSECURITY_ATTRIBUTES lpProcessAttributes, LPSECURITY_ATTRIBUTES lpThreadAttributes, BOOL bInheritHandles,
       DWORD dwCreationFlags, LPVOID lpEnvironment, LPCTSTR lpCurrentDirectory, LPSTARTUPINFO lpStartupInfo,
       LPPROCESS_INFORMATION lpProcessInformation)`,
-    (call, token, ...values) => {
-      if (!token) throw new Win32Error(ERROR_INVALID_HANDLE);
-      return kernel32.CreateProcessInternal(call, token, ...values, null);
+    function* (call, token, ...values) {
+      // The handle needs TOKEN_QUERY as well as the right that the kernel asks for.
+      if (token) yield* sidOfToken(call, token, TokenClass.User);
+      return yield* kernel32.CreateProcessInternal(call, token, ...values, null);
     },
   ),
 ];

@@ -20,13 +20,6 @@ export const PRIVILEGE_SET = struct('_PRIVILEGE_SET', {
   Privilege: LUID_AND_ATTRIBUTES,
 });
 
-export const SECURITY_QUALITY_OF_SERVICE = struct('_SECURITY_QUALITY_OF_SERVICE', {
-  Length: 'Uint4B',
-  ImpersonationLevel: 'Uint4B',
-  ContextTrackingMode: 'UChar',
-  EffectiveOnly: 'UChar',
-});
-
 export const TOKEN_STATISTICS = struct('_TOKEN_STATISTICS', {
   TokenId: LUID,
   AuthenticationId: LUID,

@@ -1,6 +1,7 @@
 import type { Declaration } from '../../api/index.js';
 import { accounts } from './accounts.js';
 import { explicitAccess } from './explicit-access.js';
+import { logons } from './logons.js';
 import { objectSecurity } from './objects.js';
 import { policy } from './policy.js';
 import { privileges } from './privileges.js';
@@ -16,6 +17,7 @@ export const advapi32Security = (): Declaration[] => [
   ...privileges,
   ...sids,
   ...accounts,
+  ...logons,
   ...policy,
   ...textDescriptors,
   ...trustees,

@@ -1,5 +1,5 @@
 // The calling thread's token, and what ntdll does with it.
-import { SECURITY_QUALITY_OF_SERVICE } from '../../../kernel/layouts/index.js';
+import { SECURITY_QUALITY_OF_SERVICE } from '../../../kernel/layouts/io.js';
 import { CURRENT_PROCESS, CURRENT_THREAD } from '../../../kernel/ob/constants.js';
 import { ThreadClass } from '../../../kernel/ps/constants.js';
 import { NtError } from '../../../kernel/rtl/errors.js';

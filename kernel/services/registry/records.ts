@@ -46,7 +46,7 @@ export function keyRecord(key: Key, kind: KeyClass): InformationRecord {
     case KeyClass.Name:
       return [layouts.KEY_NAME_INFORMATION, header, name];
     case KeyClass.Cached:
-      return [layouts.KEY_CACHED_INFORMATION, header];
+      return [layouts.KEY_CACHED_INFORMATION, header, padding(restOf(layouts.KEY_CACHED_INFORMATION), 8)];
     default:
       throw new NtError(status.STATUS_INVALID_PARAMETER);
   }

@@ -1,6 +1,7 @@
 // Opening, copying, restricting, comparing and impersonating tokens.
 import type { Memory } from '../../../emulator/memory.js';
-import { OBJECT_ATTRIBUTES, SECURITY_QUALITY_OF_SERVICE } from '../../layouts/index.js';
+import { OBJECT_ATTRIBUTES } from '../../layouts/index.js';
+import { SECURITY_QUALITY_OF_SERVICE } from '../../layouts/io.js';
 import { captureObjectAttributes } from '../../ob/attributes.js';
 import { MAXIMUM_ALLOWED, mapGenericRights, OBJ_INHERIT } from '../../ob/constants.js';
 import { handleAttributes } from '../../ob/open.js';

@@ -40,7 +40,7 @@ export async function prepare(
   claimStandardInput();
   try {
     const host = createNodeHost({
-      currentFolder: process.cwd(),
+      currentFolder: '.',
       write,
       mounts,
       entropy,

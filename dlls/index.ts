@@ -10,6 +10,7 @@ import { cryptbase } from './cryptbase.js';
 import { gdi32 } from './gdi32/index.js';
 import { iphlpapi } from './iphlpapi.js';
 import { kernel32 } from './kernel32/index.js';
+import { lz32 } from './lz32.js';
 import { mpr } from './mpr.js';
 import { netapi32 } from './netapi32.js';
 import { ntdll } from './ntdll/index.js';
@@ -36,6 +37,7 @@ export const SYSTEM_DLLS: readonly SystemDll[] = [
   advapi32,
   user32,
   ...runtimes,
+  lz32,
   ...unbuiltDlls,
   ole32,
   oleaut32,

@@ -11,8 +11,6 @@ import { STATUS_ABANDONED, STATUS_SUCCESS } from '../rtl/status.js';
 import { IO_COMPLETION_MODIFY_STATE, IO_COMPLETION_QUERY_STATE } from './constants.js';
 import { Queue } from './queue.js';
 
-export { IO_COMPLETION_MODIFY_STATE };
-
 const KQUEUE_SIZE = 0x28;
 
 export interface CompletionPacket {

@@ -19,7 +19,7 @@ import { createDevices, createVolume, Volume } from './devices.js';
 import { DiskFile } from './disk/disk-file.js';
 import { FileSystem, type Place, type UnkeptChanges } from './disk/file-system.js';
 import { imageFileOf } from './disk/image-file.js';
-import { DirectoryNode, FileNode, type Node } from './disk/node.js';
+import { FileNode, type Node } from './disk/node.js';
 import { HostStorage } from './disk/storage.js';
 import { File, NullFile, type OpenPacket } from './file.js';
 import type { Host, HostStreamFile } from './host.js';
@@ -91,22 +91,13 @@ export class IoManager {
   }
 
   /** What has a full Win32 path, likewise. */
-  find(path: string): Node | undefined {
+  private find(path: string): Node | undefined {
     try {
       return this.locate({ name: ntPathOf(path) }).node;
     } catch (error) {
       if (error instanceof NtError) return undefined;
       throw error;
     }
-  }
-
-  /** Whether a file, not a directory, has this full path. */
-  isFile(path: string): boolean {
-    return this.find(path) instanceof FileNode;
-  }
-
-  isDirectory(path: string): boolean {
-    return this.find(path) instanceof DirectoryNode;
   }
 
   /** Opens a file for execution. The system DLLs are in C:\WINDOWS\system32. Throws NtError. */

@@ -87,6 +87,10 @@ const PLAIN_ATTEMPTS = 4;
 
 export const isShortName = (name: string): boolean => SHORT_NAME.test(name);
 
+/** DOS also allowed a space, though not at the end of either part. */
+export const isLegalDosName = (name: string): boolean =>
+  /^\.\.?$/.test(name) || isShortName(name.replace(/ (?=[^.])/g, '_'));
+
 /** A candidate for the 8.3 form of a name. The first attempt is 1. */
 export function shortNameOf(name: string, attempt: number): string {
   const [, stem, extension = ''] = /^\.*(.*?)(?:\.([^.]*))?$/s.exec(name) as string[];

@@ -20,6 +20,7 @@ export const ERROR_NOT_SAME_DEVICE = 17;
 export const ERROR_NO_MORE_FILES = 18;
 export const ERROR_WRITE_PROTECT = 19;
 export const ERROR_BAD_LENGTH = 24;
+export const ERROR_SEEK = 25;
 export const ERROR_GEN_FAILURE = 31;
 export const ERROR_SHARING_VIOLATION = 32;
 export const ERROR_LOCK_VIOLATION = 33;

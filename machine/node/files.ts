@@ -3,6 +3,7 @@ import * as fs from 'node:fs';
 import { dirname } from 'node:path';
 import type { HostEntry, HostFailure, HostFiles, HostResult } from '../../kernel/io/host.js';
 import { SharedPositions } from './inherited-files.js';
+import { guestNames, raw } from './names.js';
 import type { Sandbox } from './sandbox.js';
 
 const FAILURES: Record<string, HostFailure['error']> = {
@@ -44,7 +45,7 @@ function perform(action: () => unknown): HostResult {
 }
 
 function describe(path: string): HostResult<HostEntry> {
-  const stats = fs.statSync(path, { bigint: true });
+  const stats = fs.statSync(raw(path), { bigint: true });
   if (!stats.isFile() && !stats.isDirectory()) return { error: 'not-found' };
   return {
     isDirectory: stats.isDirectory(),
@@ -65,24 +66,24 @@ function sizeOf(descriptor: number): number | undefined {
 
 /** A second descriptor for an open file, whose writes go to its end; undefined if the path now leads elsewhere. */
 function openAppender(descriptor: number, path: string): number | undefined {
-  const appender = attempt(() => fs.openSync(path, O_WRONLY | O_APPEND | O_NOFOLLOW | O_NONBLOCK));
+  const appender = attempt(() => fs.openSync(raw(path), O_WRONLY | O_APPEND | O_NOFOLLOW | O_NONBLOCK));
   if (typeof appender !== 'number') return undefined;
   const [first, second] = [descriptor, appender].map((each) => identityOf(fs.fstatSync(each, { bigint: true })));
   return first === second ? appender : void fs.closeSync(appender);
 }
 
 function change(path: string, { isReadOnly, modified }: Partial<HostEntry>): void {
-  const { mode, atime } = fs.statSync(path);
-  if (isReadOnly !== undefined) fs.chmodSync(path, isReadOnly ? mode & ~ALL_WRITE : mode | OWNER_WRITE);
-  if (modified !== undefined) fs.utimesSync(path, atime, new Date(modified));
+  const { mode, atime } = fs.statSync(raw(path));
+  if (isReadOnly !== undefined) fs.chmodSync(raw(path), isReadOnly ? mode & ~ALL_WRITE : mode | OWNER_WRITE);
+  if (modified !== undefined) fs.utimesSync(raw(path), atime, new Date(modified));
 }
 
 /** A guest replaces only what it can see: not a link out of the sandbox, nor a device. */
 function rename(sandbox: Sandbox, from: string, to: string): HostResult {
   const target = sandbox.entry(to, true);
   const isHidden = (): boolean => 'error' in attempt(() => describe(sandbox.target(to, true)));
-  if (fs.lstatSync(target, { throwIfNoEntry: false }) && isHidden()) return { error: 'denied' };
-  return void fs.renameSync(sandbox.entry(from, true), target);
+  if (fs.lstatSync(raw(target), { throwIfNoEntry: false }) && isHidden()) return { error: 'denied' };
+  return void fs.renameSync(raw(sandbox.entry(from, true)), raw(target));
 }
 
 export function createNodeFiles(sandbox: Sandbox): HostFiles {
@@ -91,7 +92,7 @@ export function createNodeFiles(sandbox: Sandbox): HostFiles {
 
   function open(path: string, mode: keyof typeof OPEN_FLAGS): number {
     const real = mode === 'create' ? sandbox.entry(path, true) : sandbox.target(path, mode === 'write');
-    const descriptor = fs.openSync(real, OPEN_FLAGS[mode] | O_NOFOLLOW | O_NONBLOCK);
+    const descriptor = fs.openSync(raw(real), OPEN_FLAGS[mode] | O_NOFOLLOW | O_NONBLOCK);
     opened.set(descriptor, { path: real });
     return descriptor;
   }
@@ -125,20 +126,22 @@ export function createNodeFiles(sandbox: Sandbox): HostFiles {
 
   function remove(path: string): void {
     const real = sandbox.entry(path, true);
-    if (fs.lstatSync(real).isDirectory()) fs.rmdirSync(real);
-    else fs.unlinkSync(real);
+    if (fs.lstatSync(raw(real)).isDirectory()) fs.rmdirSync(raw(real));
+    else fs.unlinkSync(raw(real));
   }
 
   function checkRemove(path: string): HostResult {
     const real = sandbox.entry(path, true);
-    fs.accessSync(dirname(real), fs.constants.W_OK);
-    return fs.lstatSync(real).isDirectory() && fs.readdirSync(real).length > 0 ? { error: 'not-empty' } : undefined;
+    fs.accessSync(raw(dirname(real)), fs.constants.W_OK);
+    return fs.lstatSync(raw(real)).isDirectory() && fs.readdirSync(raw(real)).length > 0
+      ? { error: 'not-empty' }
+      : undefined;
   }
 
   return {
     mounts: () => sandbox.mounts.map(({ path, mode }) => ({ path, mode })),
     stat: (path) => attempt(() => describe(sandbox.target(path, false))),
-    list: (path) => attempt(() => fs.readdirSync(sandbox.target(path, false)).sort()),
+    list: (path) => attempt(() => guestNames(sandbox.target(path, false)).sort()),
     open: (path, mode) => attempt(() => open(path, mode)),
     close: (descriptor) => void perform(() => close(descriptor)),
     read: (descriptor, offset, length) => attempt(() => read(descriptor, offset, length)),
@@ -146,10 +149,10 @@ export function createNodeFiles(sandbox: Sandbox): HostFiles {
     resize: (descriptor, size) => perform(() => fs.ftruncateSync(descriptor, size)),
     size: sizeOf,
     append: (descriptor, data) => perform(() => append(descriptor, data)),
-    makeDirectory: (path) => perform(() => fs.mkdirSync(sandbox.entry(path, true))),
+    makeDirectory: (path) => perform(() => fs.mkdirSync(raw(sandbox.entry(path, true)))),
     remove: (path) => perform(() => remove(path)),
     checkRemove: (path) => attempt(() => checkRemove(path)),
-    link: (from, to) => perform(() => fs.linkSync(sandbox.target(from, true), sandbox.entry(to, true))),
+    link: (from, to) => perform(() => fs.linkSync(raw(sandbox.target(from, true)), raw(sandbox.entry(to, true)))),
     rename: (from, to) => attempt(() => rename(sandbox, from, to)),
     change: (path, changes) => perform(() => change(sandbox.target(path, true), changes)),
   };

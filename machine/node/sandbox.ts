@@ -1,10 +1,11 @@
 // From a guest's path to the host's. This is the one place that decides what a guest can reach, and it trusts
 // nothing that the kernel has checked.
-import { realpathSync, statSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import type { HostMount } from '../../kernel/io/host.js';
 import { fullPath, isValidName, joinPath, SYSTEM_ROOT, withoutTrailingSlash } from '../../kernel/rtl/paths.js';
 import { foldCase } from '../../kernel/rtl/strings.js';
+import { hostPath, raw, realPath } from './names.js';
 
 const APP_DIRECTORY = 'C:\\app';
 /** What a Windows host would take for a device, or for another name. */
@@ -32,7 +33,7 @@ export class Sandbox {
 
   /** Throws an Error that says what is wrong with the request. */
   mount(folder: string, guest: string, mode: HostMount['mode']): void {
-    if (!statSync(folder, { throwIfNoEntry: false })?.isDirectory())
+    if (!statSync(raw(folder), { throwIfNoEntry: false })?.isDirectory())
       throw new Error(`cannot mount ${folder}: it is not a folder`);
     const path = /^[a-z]:([\\/]|$)/i.test(guest) ? withoutTrailingSlash(fullPath(`${guest}\\`, 'C:\\')) : '';
     const folded = foldCase(path);
@@ -40,15 +41,15 @@ export class Sandbox {
       throw new Error(`cannot mount at ${guest}: give a full Windows path, such as C:\\data or D:\\`);
     if (folded === 'C:\\' || isUnder(SYSTEM_ROOT, folded) || this.isMounted(path))
       throw new Error(`cannot mount at ${guest}: that place is taken`);
-    this.mounts.push({ path, mode, folder: realpathSync.native(folder) });
+    this.mounts.push({ path, mode, folder: realPath(folder) });
     this.mounts.sort((a, b) => b.path.length - a.path.length);
   }
 
   /** The guest's path for a file of the host's. If no mount holds it, its folder becomes one, read-only. */
   expose(file: string): string {
-    const named = resolve(file);
-    const real = realpathSync.native(named);
-    const folder = realpathSync.native(dirname(named));
+    const named = resolve(realPath('.'), file);
+    const real = realPath(named);
+    const folder = realPath(dirname(named));
     const path = isInside(folder, real) ? join(folder, basename(named)) : real;
     for (const mount of this.mounts.toReversed()) {
       const names = relative(mount.folder, path).split(sep);
@@ -66,7 +67,7 @@ export class Sandbox {
     const { mount, names } = this.split(path, forChange);
     const name = names.pop();
     if (name === undefined) throw refusal('EACCES');
-    return join(this.follow(mount, names), name);
+    return hostPath(this.follow(mount, names), name);
   }
 
   /** The host's path for what a name leads to. */
@@ -90,10 +91,10 @@ export class Sandbox {
 
   /** A link that leaves the mount does not exist, nor does one that leads to a folder that it is in. */
   private follow({ folder }: Mount, names: string[]): string {
-    const path = join(folder, ...names);
-    const real = realpathSync.native(path);
+    const path = names.reduce(hostPath, folder);
+    const real = realPath(path);
     if (real === path) return real;
-    if (!isInside(folder, real) || isInside(real, realpathSync.native(dirname(path)))) throw refusal('ENOENT');
+    if (!isInside(folder, real) || isInside(real, realPath(dirname(path)))) throw refusal('ENOENT');
     return real;
   }
 }

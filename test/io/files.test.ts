@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, statSync, truncateSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, statSync, symlinkSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { expectProbeToPass, minint, scratch } from '../support/cli.js';
@@ -9,7 +9,7 @@ describe.each([
   ['in memory', []],
   ['on the host', ['--write']],
 ])('%s', (_, flags) => {
-  test.each(['files', 'dispositions', 'directories', 'mappings', 'file-security'])(
+  test.each(['files', 'dispositions', 'directories', 'mappings', 'file-security', 'file-names', 'requests'])(
     'the %s fixture passes, and leaves nothing',
     (name) => {
       const cwd = scratch();
@@ -45,6 +45,43 @@ test('without --write the guest sees its changes, the host does not, and one lin
   expect(readFileSync(join(cwd, 'a.txt'), 'utf8')).toBe('a');
   expect(stderr).toMatch(/^[^\n]*a\.txt.*gone\.txt.*made\.txt.*new.*old.*--write[^\n]*\n$/);
 });
+
+test('even with --write, one line names what was left outside every mount', () => {
+  const { stderr } = tool(
+    scratch(),
+    ['--write'],
+    [
+      ['write', 'C:\\out.txt', 'x'],
+      ['write', 'C:\\TEMP\\scratch', 'x'],
+    ],
+  );
+  expect(stderr).toMatch(/^minint: changes to C:\\out\.txt were not kept.*--mount[^\n]*\n$/);
+});
+
+test.runIf(process.platform === 'linux')(
+  'host names that are not UTF-8 are listed and opened, also as the current folder',
+  () => {
+    const top = scratch();
+    const latin1 = (name) => Buffer.from(join(top, name), 'latin1');
+    mkdirSync(latin1('d\xe9'));
+    writeFileSync(latin1('d\xe9/caf\xe9'), 'old');
+    symlinkSync(latin1('d\xe9'), join(top, 'way'));
+    const steps = [
+      ['list', '*'],
+      ['append', 'CAFÉ', '+'],
+      ['read', 'café'],
+    ];
+    expect(tool(join(top, 'way'), ['--write'], steps).lines).toEqual(['.|..|café', 'ok', 'old+']);
+    expect(readFileSync(latin1('d\xe9/caf\xe9'), 'utf8')).toBe('old+');
+  },
+);
+
+test.each(['packets', 'messages', 'slots', 'reads'])(
+  'unfinished %s end at the quota, and closing gives it back',
+  (kind) => {
+    expectProbeToPass('requests', { flags: ['--memory', '16'], args: [kind] });
+  },
+);
 
 test('with --write the same changes are real', () => {
   const cwd = scratch(FILES);

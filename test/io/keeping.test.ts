@@ -64,6 +64,14 @@ test('a move that fails for lack of space leaves its target, and one that succee
   expect(contents(folder)).toEqual({ TARGET: 'new' });
 });
 
+test('a replacement that fails for lack of space leaves the original and the old backup', async () => {
+  const folder = scratch({ target: 'old', backup: 'older' });
+  expect((await run(folder, ['replace', 'C:\\TEMP\\new', 'target', 'backup'], onFullDisk)).code).toBe(112);
+  expect(contents(folder)).toEqual({ target: 'old', backup: 'older' });
+  expect((await run(folder, ['replace', 'C:\\TEMP\\new', 'target', 'backup'])).code).toBe(0);
+  expect(contents(folder)).toEqual({ target: 'new', backup: 'old' });
+});
+
 test('appends go after what another program has added, a reader sees it, and a replay agrees', async () => {
   const folder = scratch({ log: '' });
   const stdio = { output: () => fs.appendFileSync(join(folder, 'log'), '+') };

@@ -79,7 +79,7 @@ function* copyBytes(
   }
 }
 
-/** It shares only if others have it open already, and then only if the source bars writers: it may be the source. */
+/** It may be the source, so it shares only if that bars writers. It does without the right to delete if it must. */
 function* createTarget(
   call: Call,
   name: string,
@@ -89,9 +89,9 @@ function* createTarget(
 ): Routine<number> {
   const create = (access: number, share: number): Routine<number> =>
     kernel32.CreateFileW(call, name, access, share, null, creation, attributes, null);
-  const handle = yield* create(GENERIC_WRITE | DELETE, 0);
-  if (handle !== INVALID_HANDLE_VALUE) return handle;
   const share = mayShare ? io.FILE_SHARE_READ | io.FILE_SHARE_WRITE : 0;
+  const handle = yield* create(GENERIC_WRITE | DELETE, share);
+  if (handle !== INVALID_HANDLE_VALUE) return handle;
   return yield* orFail(call, create(GENERIC_WRITE, share), INVALID_HANDLE_VALUE);
 }
 

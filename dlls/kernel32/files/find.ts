@@ -75,7 +75,9 @@ export function* findFirst(call: Call, pattern: string): Routine<{ directory?: n
   const path = resolvePath(call.process, pattern);
   const leaf = baseName(path);
   const parent = path.slice(0, path.length - leaf.length).replace(/(?<![:\\])\\$/, '');
-  const opening = openPath(call, parent, io.FILE_LIST_DIRECTORY, io.FILE_SHARE_ALL, io.FILE_DIRECTORY_FILE);
+  // A reserved name is a device only at the end of a path.
+  const verbatim = /^.:/.test(parent) ? `\\\\?\\${parent}` : parent;
+  const opening = openPath(call, verbatim, io.FILE_LIST_DIRECTORY, io.FILE_SHARE_ALL, io.FILE_DIRECTORY_FILE);
   const directory = yield* unless(opening, status.STATUS_OBJECT_NAME_NOT_FOUND, status.STATUS_OBJECT_TYPE_MISMATCH);
   if (directory === undefined) throw new NtError(status.STATUS_OBJECT_PATH_NOT_FOUND);
   function* first(handle: number): Routine<Found> {

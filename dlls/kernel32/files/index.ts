@@ -1,6 +1,7 @@
 import type { Declaration } from '../../api/index.js';
 import { absentDevices } from './absent-devices.js';
 import { attributes } from './attributes.js';
+import { backups } from './backup.js';
 import { byHandle } from './by-handle.js';
 import { changes } from './changes.js';
 import { copy } from './copy.js';
@@ -8,6 +9,7 @@ import { create } from './create.js';
 import { dosDevices } from './dos-devices.js';
 import { find } from './find.js';
 import { legacy } from './legacy.js';
+import { lz } from './lz.js';
 import { mailslots } from './mailslots.js';
 import { manage } from './manage.js';
 import { mappings } from './mappings.js';
@@ -28,6 +30,7 @@ import { volumes } from './volumes.js';
 export const kernel32Files: Declaration[] = [
   ...absentDevices,
   ...attributes,
+  ...backups,
   ...byHandle,
   ...changes,
   ...copy,
@@ -35,6 +38,7 @@ export const kernel32Files: Declaration[] = [
   ...dosDevices,
   ...find,
   ...legacy,
+  ...lz,
   ...mailslots,
   ...manage,
   ...mappings,

@@ -151,7 +151,7 @@ export const paths: Declaration[] = [
       _Out_opt_ PBOOL pbNameContainsSpaces, _Out_ PBOOL pbNameLegal)`,
     (call, name, oem, capacity, hasSpaces, isLegal) => {
       if (name === null) throw new Win32Error(error.ERROR_INVALID_PARAMETER);
-      const legal = /^\.\.?$/.test(name) || path.isShortName(name.replace(/(?<=[^.]) (?=[^.])/g, '_'));
+      const legal = path.isLegalDosName(name);
       isLegal.value = legal;
       hasSpaces.value = legal && name.includes(' ');
       if (legal && oem) ANSI.writeIfFits(call.memory, oem, capacity, name.toUpperCase());

@@ -10,6 +10,7 @@ import { type Call, type Declaration, nt, type Routine, stdcall } from '../../ap
 import { resolvePath } from '../../ntdll/files/paths.js';
 import { GuestObjects } from '../../ntdll/heap/guest-objects.js';
 import { withBuffer } from '../../ntdll/rtl/answers.js';
+import { alwaysFails } from '../../results.js';
 import { factsByName } from './attributes.js';
 import { dosDeviceNames, targetsOf } from './dos-devices.js';
 import { nameIn, RETURNS_HANDLE, statusBlock } from './native.js';
@@ -60,6 +61,12 @@ function* finalPath(call: Call, handle: number, flags: number, buffer: number): 
   return `\\\\?\\${volume}${path}`;
 }
 
+const failsAfterLooking = (code: number) =>
+  function* (call: Call, path: string | null): Routine<never> {
+    yield* factsByName(call, path);
+    throw new Win32Error(code);
+  };
+
 export const volumeNames: Declaration[] = [
   // Where the buffer is too small, the A form does not count the terminator.
   stdcall(
@@ -97,6 +104,26 @@ export const volumeNames: Declaration[] = [
       const guids = root.includes('\\') ? [] : yield* namesOf(call, (yield* targetsOf(call, root))[0], GUID);
       return returnGuid(call, guids, ...result, error.ERROR_NOT_A_REPARSE_POINT);
     },
+  ),
+  stdcall(
+    `HANDLE FindFirstVolumeMountPoint[AW](LPCTSTR lpszRootPathName, _Ignored_ LPTSTR lpszVolumeMountPoint,
+      _Ignored_ DWORD cchBufferLength)`,
+    failsAfterLooking(error.ERROR_NO_MORE_FILES),
+    RETURNS_HANDLE,
+  ),
+  stdcall(
+    `BOOL FindNextVolumeMountPoint[AW](_Ignored_ HANDLE hFind, _Ignored_ LPTSTR lpszVolumeMountPoint,
+      _Ignored_ DWORD cchBufferLength)`,
+    alwaysFails(error.ERROR_INVALID_HANDLE),
+  ),
+  stdcall('BOOL FindVolumeMountPointClose(_Ignored_ HANDLE hFind)', alwaysFails(error.ERROR_INVALID_HANDLE)),
+  stdcall(
+    'BOOL SetVolumeMountPoint[AW](LPCTSTR lpszVolumeMountPoint, _Ignored_ LPCTSTR lpszVolumeName)',
+    failsAfterLooking(error.ERROR_INVALID_FUNCTION),
+  ),
+  stdcall(
+    'BOOL DeleteVolumeMountPoint[AW](LPCTSTR lpszVolumeMountPoint)',
+    failsAfterLooking(error.ERROR_NOT_A_REPARSE_POINT),
   ),
   stdcall(
     `BOOL GetVolumePathNamesForVolumeName[AW](LPCTSTR lpszVolumeName, LPTCH lpszVolumePathNames, DWORD cchBufferLength,

@@ -5,7 +5,13 @@ import type { Cell } from '../../../kernel/rtl/cell.js';
 import { NtError } from '../../../kernel/rtl/errors.js';
 import * as paths from '../../../kernel/rtl/paths.js';
 import * as status from '../../../kernel/rtl/status.js';
-import { initUnicodeString, LONGEST_UNICODE_STRING, readUnicodeString, WIDE } from '../../../kernel/rtl/strings.js';
+import {
+  ANSI,
+  initUnicodeString,
+  LONGEST_UNICODE_STRING,
+  readUnicodeString,
+  WIDE,
+} from '../../../kernel/rtl/strings.js';
 import { struct } from '../../../kernel/rtl/struct.js';
 import { type Call, type Declaration, nt, type Routine, statusOf, stdcall } from '../../api/index.js';
 import { allocateOrFail } from '../heap/index.js';
@@ -110,6 +116,18 @@ export const pathFunctions: Declaration[] = [
       : paths.dosDeviceIn(path ?? '');
     return device ? ((2 * device.directory.length) << 16) | (2 * device.name.length) : 0;
   }),
+  stdcall(
+    'BOOLEAN RtlIsNameLegalDOS8Dot3(PUNICODE_STRING Name, POEM_STRING OemName, _Out_opt_ PBOOLEAN NameContainsSpaces)',
+    ({ memory }, pointer, oem, hasSpaces) => {
+      const name = readUnicodeString(UNICODE_STRING.at(memory, pointer)).toUpperCase();
+      const result = oem ? UNICODE_STRING.at(memory, oem) : undefined;
+      if (!paths.isLegalDosName(name) || (result && result.MaximumLength < name.length)) return false;
+      if (result) memory.write(result.Buffer, ANSI.encode(name));
+      if (result) result.Length = name.length;
+      hasSpaces.value = name.includes(' ');
+      return true;
+    },
+  ),
   stdcall('ULONG RtlGetLongestNtPathLength()', () => paths.MAX_PATH + '\\??\\UNC\\'.length + 1),
 ];
 

@@ -6,6 +6,9 @@ export const FEATURES: ReadonlySet<string> = new Set(
    FPU FPU287 FPU387 MMX FXSR SSE SSE2 SSE3 SSSE3 SSE4_1 SSE4_2 POPCNT`.split(/\s+/),
 );
 
+/** Those that are added in long mode. */
+export const LONG_MODE_FEATURES: ReadonlySet<string> = new Set([...FEATURES, 'X64', 'SYSCALL', 'CMPXCHG16B']);
+
 const bits = (positions: Record<string, number>): number =>
   Object.values(positions).reduce((all, bit) => all | (1 << bit), 0);
 
@@ -25,6 +28,11 @@ const BASIC_EDX = bits({
 });
 const BASIC_ECX = bits({ sse3: 0, ssse3: 9, sse41: 19, sse42: 20, popcnt: 23 });
 const EXTENDED_EDX = bits({ rdtscp: 27 });
+const LONG_MODE = {
+  basicEcx: bits({ cx16: 13 }),
+  extendedEcx: bits({ lahf: 0 }),
+  extendedEdx: bits({ syscall: 11, lm: 29 }),
+};
 const CACHE_LINE_QUADWORDS = 8;
 const EXTENDED = 0x8000_0000;
 const VENDOR = 'GenuineIntel';
@@ -37,17 +45,18 @@ function word(text: string, index: number): number {
   return [0, 1, 2, 3].reduce((all, i) => all | ((text.charCodeAt(4 * index + i) || 0) << (8 * i)), 0);
 }
 
-/** No leaf has subleaves. */
-export function cpuid(leaf: number, coreNumber: number): Answer {
+/** No leaf has subleaves. A 32-bit program sees a processor without long mode, which it could not enter. */
+export function cpuid(leaf: number, coreNumber: number, long = false): Answer {
+  const more = long ? LONG_MODE : { basicEcx: 0, extendedEcx: 0, extendedEdx: 0 };
   switch (leaf >>> 0) {
     case 0:
       return [2, word(VENDOR, 0), word(VENDOR, 2), word(VENDOR, 1)];
     case 1:
-      return [SIGNATURE, (coreNumber << 24) | (CACHE_LINE_QUADWORDS << 8), BASIC_ECX, BASIC_EDX];
+      return [SIGNATURE, (coreNumber << 24) | (CACHE_LINE_QUADWORDS << 8), BASIC_ECX | more.basicEcx, BASIC_EDX];
     case EXTENDED:
       return [EXTENDED + 4, 0, 0, 0];
     case EXTENDED + 1:
-      return [0, 0, 0, EXTENDED_EDX];
+      return [0, 0, more.extendedEcx, EXTENDED_EDX | more.extendedEdx];
     case EXTENDED + 2:
     case EXTENDED + 3:
     case EXTENDED + 4: {

@@ -16,8 +16,6 @@ export const enum State {
   SystemFlags = 164,
   /** Counts retired instructions downwards. Code stops at the first preemption point where it is not positive. */
   Fuel = 168,
-  /** In long mode. */
-  GsBase = 176,
   Segments = 192,
   /** FLOATING_POINT_SIZE bytes, laid out by x87/ and simd/. */
   FloatingPoint = 384,
@@ -33,7 +31,9 @@ export const enum Segment {
   /** As i64: the first offset that may not be read, or FLAT_END. */
   ReadEnd = 8,
   WriteEnd = 16,
-  Size = 24,
+  /** As i64: the base in long mode, which is 0 but for GS. */
+  WideBase = 24,
+  Size = 32,
 }
 
 /** Marks a segment that is the whole address space. */
@@ -42,9 +42,8 @@ export const segmentState = (segment: number): number => State.Segments + Segmen
 
 /** Offsets in the header of a decoded block. Its records follow. */
 export const enum Header {
+  /** As i64. */
   Address = 0,
-  /** The Shared.Stamp under which the block was last found to be mapped. */
-  Stamp = 4,
   /** The table slot of the region that starts here, or 0. */
   Region = 8,
   /** Counts interpreted runs downwards. */
@@ -52,6 +51,8 @@ export const enum Header {
   /** Counts fruitless retries downwards. */
   Patience = 16,
   End = 20,
+  /** The Shared.Stamp under which the block was last found to be mapped. */
+  Stamp = 28,
   /** Like Stamp, but 0 unless there is a region that may run. */
   RegionStamp = 24,
   Size = 32,
@@ -61,11 +62,12 @@ export const enum Header {
 export const enum Field {
   /** A table slot. */
   Handler = 0,
+  /** The lower half of the next instruction's address. */
   Next = 4,
   Displacement = 8,
   /** Three words. A general register is given as its offset in the state, as are the three bytes below. */
   Values = 12,
-  /** An offset from State.Segments; in long mode, that of the segment's base in the state. */
+  /** An offset from State.Segments. */
   Segment = 24,
   Base = 25,
   Index = 26,
@@ -83,7 +85,7 @@ export const enum Shared {
   Attention = 0x604,
   /** Counts the TLB entries ever made. */
   Fills = 0x608,
-  /** The indirect jump by which optimized code last left its region. */
+  /** The lower half of the address of the indirect jump by which optimized code last left its region. */
   JumpedFrom = 0x60c,
   /** CR3, or 0 while the host must see every TLB miss. */
   Directory = 0x610,
@@ -107,12 +109,14 @@ export const MOST_FILLED_PAGES = 0x4_0000;
 /** By a hash of EIP: the block last found there. */
 export const BLOCK_CACHE = 0x20_0000;
 export const BLOCK_CACHE_ENTRIES = 0x1_0000;
-/** By virtual page number: a byte of AtHome bits. */
+/** By virtual page number, as are the next two, and for 64-bit addresses by the folded one: a byte of AtHome bits. */
 export const HOME_MAP = 0x30_0000;
-/** By virtual page number: the physical minus the virtual address, minus 1, or 0 for a miss. */
+/** The physical minus the virtual address, minus 1, or 0 for a miss. */
 export const READ_TLB = 0x40_0000;
 export const WRITE_TLB = 0x80_0800;
 /** By frame number: the address of a bitmap of the bytes that hold decoded code, or 0. */
-export const CODE_MAPS = 0xd0_0000;
+export const CODE_MAPS = 0xc0_1000;
+/** By folded page number, in 16 bits: the upper half of the address that the TLB and the home map describe. */
+export const OWNERS = 0xe0_1000;
 /** Decoded blocks and code maps, up to RAM_START. */
-export const ARENA = 0x100_0000;
+export const ARENA = 0x100_1000;

@@ -1,5 +1,5 @@
 // Finds the meaning of an instruction form.
-import { FEATURES } from './cpuid.js';
+import { FEATURES, LONG_MODE_FEATURES } from './cpuid.js';
 import type { Form } from './decode/instruction.js';
 import type { Semantics, SemanticsTable } from './emit/emitter.js';
 import { Vector } from './engine.js';
@@ -8,6 +8,7 @@ import { bitSemantics } from './integer/bits.js';
 import { controlSemantics } from './integer/control.js';
 import { decimalSemantics } from './integer/decimal.js';
 import { moveSemantics } from './integer/moves.js';
+import { productSemantics } from './integer/products.js';
 import { segmentSemantics } from './integer/segments.js';
 import { shiftSemantics } from './integer/shifts.js';
 import { stackSemantics } from './integer/stack.js';
@@ -31,6 +32,7 @@ const TABLES = [
     controlSemantics,
     decimalSemantics,
     moveSemantics,
+    productSemantics,
     segmentSemantics,
     shiftSemantics,
     stackSemantics,
@@ -42,8 +44,9 @@ const TABLES = [
 ];
 
 /** Undefined if the form is not one of this CPU's. */
-function findSemantics({ code, mnemonic, features }: Form): Semantics | undefined {
-  if (!features.every((feature) => FEATURES.has(feature))) return undefined;
+function findSemantics({ code, mnemonic, features, pointerSize }: Form): Semantics | undefined {
+  const offered = pointerSize === 8 ? LONG_MODE_FEATURES : FEATURES;
+  if (!features.every((feature) => offered.has(feature))) return undefined;
   for (const table of TABLES) {
     const semantics = table().get(code) ?? table().get(mnemonic);
     if (semantics) return semantics;

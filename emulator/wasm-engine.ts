@@ -1,7 +1,8 @@
 // The default engine. Cold code is interpreted by generated handlers, hot code is translated to WebAssembly, and
 // whatever needs a look between any two instructions is stepped from here. All three count instructions alike.
 import type { AddressSpace } from './address-space.js';
-import { Flow } from './decode/instruction.js';
+import { Flow, SegmentNumber } from './decode/instruction.js';
+import type { Use } from './emit/emitter.js';
 import { Flag } from './emit/flags.js';
 import { HOST, Outcome, Status } from './emit/services.js';
 import {
@@ -17,10 +18,11 @@ import {
   type Watchpoint,
 } from './engine.js';
 import { fillCrcTable } from './integer/bits.js';
-import { Field, Header, Shared, State } from './layout.js';
+import { Field, Header, Shared, State, segmentState } from './layout.js';
 import { AccessFault } from './memory.js';
 import { DEFAULT_TUNING, Optimizer, type Tuning } from './optimizer/optimizer.js';
 import { LARGEST_REGION } from './optimizer/region-graph.js';
+import { PAGE_SIZE } from './physical-memory.js';
 import { Accesses } from './runtime/accesses.js';
 import type { Block } from './runtime/block.js';
 import { Breakpoints } from './runtime/breakpoints.js';
@@ -33,6 +35,7 @@ import { type HostFunctions, processorServices, Raised } from './runtime/process
 import { Spaces } from './runtime/spaces.js';
 import { Tlb } from './runtime/tlb.js';
 import type { WasmFunction } from './wasm/module-builder.js';
+import { CANONICAL_END } from './wide-address-space.js';
 
 /** The most that generated code can run after its fuel is gone. This close to a limit, instructions are stepped. */
 const BRAKING_DISTANCE = OVERDRAFT + LARGEST_REGION + 1;
@@ -51,7 +54,8 @@ class WasmEngine implements Engine {
   private readonly accesses: Accesses;
   private readonly optimizer: Optimizer;
   private readonly breakpoints = new Breakpoints();
-  private readonly dispatch: () => Status;
+  /** By pointer size. Each is linked when it is first needed. */
+  private readonly dispatchers: (() => Status)[] = [];
   private core: WasmCore;
   private currentTracer: Tracer | undefined;
   /** What the count of instructions will be when the fuel is 0. */
@@ -79,13 +83,12 @@ class WasmEngine implements Engine {
     this.tlb = new Tlb(physical, this.linker);
     this.code = new CodeCache(physical, this.linker, this.tlb, { stop, hasBreakpoint }, tuning.hotThreshold);
     this.spaces = new Spaces(physical, this.tlb, this.code, stop);
-    this.accesses = new Accesses(physical, this.tlb, stop);
+    this.accesses = new Accesses(physical, this.tlb, stop, () => this.core.eip);
     this.optimizer = new Optimizer(physical, this.linker, this.code, hasBreakpoint, tuning);
     physical.observer = this.spaces;
     fillCrcTable(physical);
     for (const [name, service] of Object.entries(this.services()))
       this.linker.provide(HOST[name as keyof typeof HOST], service);
-    this.dispatch = linkDispatcher(this.linker);
   }
 
   get instructions(): number {
@@ -130,8 +133,9 @@ class WasmEngine implements Engine {
   }
 
   addBreakpoint(space: AddressSpace | undefined, address: number): () => void {
-    if (!this.breakpoints.anyAt(address >>> 0)) this.code.split(address >>> 0);
-    return this.breakpoints.add(space, address >>> 0);
+    const exact = space?.wrap(address) ?? address;
+    if (!this.breakpoints.anyAt(exact)) this.code.split(exact);
+    return this.breakpoints.add(space, exact);
   }
 
   addWatchpoint(watchpoint: Watchpoint): () => void {
@@ -183,6 +187,8 @@ class WasmEngine implements Engine {
   /** Does what had to wait until no generated code was on the stack. */
   private prepare(): void {
     const { core, accesses } = this;
+    const { pointerSize } = core.space;
+    this.dispatchers[pointerSize] ??= linkDispatcher(this.linker, pointerSize);
     const recording = this.currentTracer !== undefined || core.usesDebugRegisters;
     if (recording && !accesses.recording) this.tlb.flush();
     accesses.recording = recording;
@@ -203,7 +209,7 @@ class WasmEngine implements Engine {
     this.setFuel(stretched ? this.stretch : Math.max(0, fuel));
     this.stepped = undefined;
     this.core.repeating = undefined;
-    const atPoint = this.dispatch() === Status.Preempted;
+    const atPoint = this.dispatchers[this.core.space.pointerSize]() === Status.Preempted;
     if (atPoint && stretched) this.stretch = Math.min(LONGEST_STRETCH, Math.round(1.25 * this.stretch));
     return atPoint;
   }
@@ -252,7 +258,8 @@ class WasmEngine implements Engine {
     const follows =
       stepped &&
       this.nextRecord < words[(stepped.header + Header.End) / 4] &&
-      words[(this.nextRecord - Field.Size + Field.Next) / 4] >>> 0 === eip;
+      words[(this.nextRecord - Field.Size + Field.Next) / 4] === (eip | 0) &&
+      Math.abs(eip - stepped.address) < PAGE_SIZE;
     if (!follows || !stepped.isMappedIn(this.core.space)) {
       this.stepped = this.code.fetch(this.core.space, eip);
       this.nextRecord = this.stepped.header + Header.Size;
@@ -305,6 +312,15 @@ class WasmEngine implements Engine {
         () => this.stop(),
       ),
       access: (address, size, use) => this.accesses.locate(this.core.space, address >>> 0, size, use),
+      accessWide: (address: bigint, size: number, use: Use, segment: number) => {
+        const number = Number(address);
+        if (number >= -CANONICAL_END && number + size <= CANONICAL_END)
+          return this.accesses.locate(this.core.space, number, size, use);
+        const vector = segment === segmentState(SegmentNumber.Ss) ? Vector.StackSegment : Vector.GeneralProtection;
+        throw new Raised({ vector, instruction: this.core.eip });
+      },
+      noteWideTarget: (jump: bigint, target: bigint) =>
+        this.optimizer.noteTarget(this.core.space, Number(jump), Number(target)),
       systemCall: () => this.systemCall(),
       findBlock: () => this.findBlock(),
       noteTarget: (jump, target) => this.optimizer.noteTarget(this.core.space, jump >>> 0, target >>> 0),

@@ -5,6 +5,9 @@
 import { AddressSpace, PDE_SHIFT } from './address-space.js';
 import { PAGE_SIZE } from './physical-memory.js';
 
+/** An address is canonical if it is below this, and not below its negative. */
+export const CANONICAL_END = 2 ** 47;
+
 /** Offsets in an entry of the cache. */
 export const enum Cached {
   Entry = 0,

@@ -84,7 +84,9 @@ export interface Form {
   /** The name in iced-x86's `Code`: `Movzx_r32_rm8`. */
   readonly code: string;
   readonly operands: readonly OperandForm[];
-  /** 2 or 4. */
+  /** 8 in long mode, and otherwise 4. */
+  readonly pointerSize: number;
+  /** The same, or half as much after a prefix. */
   readonly addressSize: number;
   readonly repeat: Repeat;
   /** How many bytes it pops, or minus how many it pushes, leaving aside the immediate of `ret` and `enter`. */
@@ -98,7 +100,10 @@ export interface Instruction {
   readonly form: Form;
   readonly address: number;
   readonly length: number;
-  /** By operand: a register's number, or an immediate. */
+  /**
+   * By operand: a register's number, an immediate, or the upper half of a 64-bit displacement.
+   * The upper half of an immediate of 8 bytes comes next, unless that is the third operand, which is sign-extended.
+   */
   readonly values: readonly number[];
   readonly segment: SegmentNumber;
   readonly base: Register;
@@ -110,4 +115,10 @@ export interface Instruction {
   readonly opcode: number;
 }
 
-export const nextAddress = ({ address, length }: Instruction): number => (address + length) >>> 0;
+export const nextAddress = ({ form, address, length }: Instruction): number =>
+  form.pointerSize === 8 ? address + length : (address + length) >>> 0;
+
+/** Of a direct jump or call. */
+export const targetOf = ({ values: [low, high = 0] }: Instruction): number => (low >>> 0) + high * 2 ** 32;
+
+export const memoryOperand = ({ operands }: Form): number => (operands[0].kind === Kind.Memory ? 0 : 1);

@@ -1,34 +1,29 @@
 // What the interpreter's emitter and the optimizer's have in common: operands, addresses and temporaries.
+
 import { type Form, Kind, Register, SegmentNumber } from '../decode/instruction.js';
 import { type Fault, Vector } from '../engine.js';
-import { FLAT_END, READ_TLB, Segment, WRITE_TLB } from '../layout.js';
-import { PAGE_SHIFT, PAGE_SIZE } from '../physical-memory.js';
+import { FLAT_END, Segment } from '../layout.js';
 import type { Type } from '../wasm/encoder.js';
 import { FunctionBuilder, type Local } from '../wasm/function-builder.js';
+import { iN, narrow, operatorsFor, sized, wide } from '../wasm/integer.js';
 import { type Int, i32, i64, OPERATORS, select, type Value } from '../wasm/value.js';
 import { type BlockState, type Emitter, type Place, Use } from './emitter.js';
 import { Flags } from './flags.js';
+import { type Runtime, runtimeFor } from './services.js';
+import { type Key, keyOf, tlbEntry } from './tlb-keys.js';
 
 /** Where in the state a general register is. */
 export const registerOffset = (register: Register): number =>
   register >= Register.Ah ? 8 * (register - Register.Ah) + 1 : 8 * register;
 
-const tlbFor = (use: Use): number => (use === Use.Read ? READ_TLB : WRITE_TLB);
-export const tlbIndex = (address: Int): Value => i32.shl(i32.shrU(address, PAGE_SHIFT), 2);
-export const tlbEntry = (address: Int, use: Use): Value => i32.load(tlbIndex(address), tlbFor(use));
-
-/** Whether `size` bytes from the address reach into the next page. */
-export function straddles(address: Value, size: number): Value {
-  const toTop = 32 - PAGE_SHIFT;
-  if (address.constant !== undefined) return i32.const(Number((address.constant & (PAGE_SIZE - 1)) > PAGE_SIZE - size));
-  return size === 1 ? i32.const(0) : i32.gtU(i32.shl(address, toTop), (PAGE_SIZE - size) << toTop);
-}
-
-/** An integer of 1, 2 or 4 bytes at a physical address. */
+/** An integer of 1, 2, 4 or 8 bytes at a physical address. */
 export function integerAt(e: FunctionBuilder, address: Int, size: number, offset = 0): Place {
-  const load = size === 4 ? i32.load : size === 2 ? i32.load16 : i32.load8;
-  const store = size === 4 ? i32.store : size === 2 ? i32.store16 : i32.store8;
-  return { get: () => e.temp(load(address, offset)), set: (value) => e.emit(store(address, value, offset)) };
+  const load = size === 1 ? i32.load8 : size === 2 ? i32.load16 : operatorsFor(size).load;
+  const store = size === 1 ? i32.store8 : size === 2 ? i32.store16 : operatorsFor(size).store;
+  return {
+    get: () => e.temp(load(address, offset)),
+    set: (value) => e.emit(store(address, sized(size, value), offset)),
+  };
 }
 
 export function valueAt(e: FunctionBuilder, address: Int, type: Type, offset = 0): Place {
@@ -70,13 +65,14 @@ export abstract class BaseEmitter extends FunctionBuilder {
   memory(size: number, use: Use, alignment = 1): Value {
     const offset = this.effectiveAddress();
     // The base of every segment is taken to be aligned.
-    if (alignment > 1) this.raiseIf(i32.and(offset, alignment - 1), Vector.GeneralProtection);
+    if (alignment > 1) this.raiseIf(i32.and(narrow(offset), alignment - 1), Vector.GeneralProtection);
     return this.locate(offset, size, use);
   }
 
   peek(offset: Value, use: Use, segment?: SegmentNumber): Value {
-    const entry = this.temp(select(this.isFlat(use, segment), tlbEntry(offset, use), 0));
-    return this.temp(select(entry, i32.add(i32.add(offset, entry), 1), 0));
+    const key = this.keyOf(sized(this.form.pointerSize, offset));
+    const entry = this.temp(select(this.isFlat(use, segment), tlbEntry(key, use), 0));
+    return this.temp(select(entry, i32.add(i32.add(key.folded, entry), 1), 0));
   }
 
   raiseIf(condition: Value, vector: Vector, detail?: Fault['detail']): void {
@@ -93,12 +89,26 @@ export abstract class BaseEmitter extends FunctionBuilder {
     for (const state of this.blockStates.values()) state.writeBack();
   }
 
+  protected get long(): boolean {
+    return this.form.pointerSize === 8;
+  }
+
+  protected get runtime(): Runtime {
+    return runtimeFor(this.form.pointerSize);
+  }
+
+  protected keyOf(address: Value): Key {
+    return keyOf(address, (value) => this.temp(value));
+  }
+
   protected isFlat(use: Use, segment?: SegmentNumber): Value {
+    if (this.long) return i64.eqz(i64.load(this.segmentState(segment), Segment.WideBase));
     return i64.eq(this.segmentEnd(use, segment), i64.const(FLAT_END));
   }
 
-  /** Checks an offset against its segment, and adds the base. */
+  /** Checks an offset against its segment, and adds the base. One that is not canonical will miss the TLB. */
   protected linear(offset: Value, size: number, use: Use, segment?: SegmentNumber): Value {
+    if (this.long) return this.temp(iN.add(wide(offset), i64.load(this.segmentState(segment), Segment.WideBase)));
     const beyond = i64.gtU(i64.add(i64.extendU(offset), i64.const(size)), this.segmentEnd(use, segment));
     this.raiseIf(beyond, segment === SegmentNumber.Ss ? Vector.StackSegment : Vector.GeneralProtection);
     return this.temp(i32.add(offset, i32.load(this.segmentState(segment), Segment.Base)));

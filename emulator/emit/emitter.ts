@@ -16,9 +16,9 @@ export type SemanticsTable = Record<string, Semantics>;
 
 /** Somewhere a value lives. Neither method can fault. */
 export interface Place {
-  /** Pinned. Integers of 1 or 2 bytes are zero-extended. */
+  /** Pinned. An integer of 8 bytes is an i64, and any other an i32, zero-extended. */
   get(): Value;
-  /** Ignores the bits that do not fit. */
+  /** An integer may be of either type. Ignores the bits that do not fit. */
   set(value: Int): void;
 }
 
@@ -47,22 +47,22 @@ export interface Emitter extends FunctionBuilder {
   /** False while making an interpreter handler, which is a block of one instruction. */
   readonly optimizing: boolean;
   readonly flags: Flags;
-  /** Of this instruction, and of the one after it. */
+  /** Of this instruction, and of the one after it. In long mode these, and the targets of jumps, are i64. */
   readonly address: Value;
   readonly next: Value;
   /** For an x87 instruction, the 11 bits that FOP records. */
   readonly opcode: Value;
 
-  /** An immediate, extended to 32 bits as the instruction prescribes, or the number of a register. */
+  /** An immediate, extended to 32 or 64 bits as the instruction prescribes, or the number of a register. */
   value(operand: number): Value;
   /** The same, known now. The interpreter then needs a handler for each value. */
   fixed(operand: number): number;
 
-  /** A general register or memory operand of up to 4 bytes. Checks the access, so may fault. */
+  /** A general register or memory operand of up to 8 bytes. Checks the access, so may fault. */
   operand(operand: number, use: Use): Place;
   /** The value of such an operand, or of an immediate. */
   read(operand: number): Value;
-  /** By default the whole of it. */
+  /** By default the whole of it. Setting 4 bytes of a register clears any above them. */
   register(register: Register, size?: number): Place;
 
   /**
@@ -80,7 +80,7 @@ export interface Emitter extends FunctionBuilder {
   /** Made at the first request in each block; `create` is also its key. */
   blockState<T extends BlockState>(create: (e: Emitter) => T): T;
 
-  /** The offset of the memory operand in its segment. */
+  /** The offset of the memory operand in its segment: an i64 if the address size is 8. */
   effectiveAddress(): Value;
   /** The selector of that segment. Not pinned, and the same until the block is left. */
   selector(): Value;

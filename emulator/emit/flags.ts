@@ -4,8 +4,12 @@
 // Subtract, and otherwise `left` itself: an addition is stored as its sum and one addend, and a logical result with
 // right = 0. Narrow operands are shifted to the top of the word. Last, each flag is inverted if its own bit is set in
 // the mode. So any flag can be read without a branch, and any one can be changed alone.
+//
+// In long mode left and right have 64 bits, of which the upper half counts only if the mode says Wide.
+
 import { State } from '../layout.js';
 import { Type } from '../wasm/encoder.js';
+import { iN, isWide, narrow, sized, typeFor } from '../wasm/integer.js';
 import { type Int, i32, int, select, type Value } from '../wasm/value.js';
 import type { Emitter } from './emitter.js';
 
@@ -59,14 +63,14 @@ export type Condition = (typeof CONDITIONS)[number];
 /** What is known about the mode at translation time. */
 export interface KnownMode {
   readonly subtract: boolean;
-  readonly shift: number;
+  readonly size: number;
   /** The flags whose bits in the mode may be set. */
   readonly inverted: number;
   readonly rightIsZero: boolean;
 }
 
 const position = (flag: number): number => 31 - Math.clz32(flag);
-const shiftFor = (size: number): number => 32 - 8 * size;
+const shiftFor = (size: number): number => Math.max(0, 32 - 8 * size);
 
 /** Flags, each as 0 or 1. */
 type FlagValues = Partial<Record<Flag, Int>>;
@@ -94,10 +98,10 @@ export class Flags {
 
   /** Sets all six from their places in EFLAGS. Other bits are ignored. */
   setAll(bits: Int): void {
-    this.word(State.FlagMode, i32.and(bits, ARITHMETIC_FLAGS));
-    this.word(State.FlagLeft, PLAIN_RESULT);
-    this.word(State.FlagRight, 0);
-    this.learn({ subtract: false, shift: 0, inverted: ARITHMETIC_FLAGS, rightIsZero: true });
+    this.setMode(i32.and(narrow(bits), ARITHMETIC_FLAGS));
+    this.setOperand(State.FlagLeft, int(PLAIN_RESULT));
+    this.setOperand(State.FlagRight, int(0));
+    this.learn({ subtract: false, size: 4, inverted: ARITHMETIC_FLAGS, rightIsZero: true });
   }
 
   /** Changes the given flags, and keeps the others. */
@@ -110,7 +114,7 @@ export class Flags {
       mask |= flag;
       bits = i32.or(i32.shl(i32.xor(this.uninverted(flag), value), position(flag)), bits);
     }
-    this.word(State.FlagMode, i32.or(i32.and(this.mode, ~mask), bits));
+    this.setMode(i32.or(i32.and(this.mode, ~mask), bits));
     this.known &&= { ...this.known, inverted: this.known.inverted | mask };
   }
 
@@ -140,11 +144,11 @@ export class Flags {
     const less = (): Value => i32.xor(this.get(Flag.Sign), this.get(Flag.Overflow));
     switch (condition) {
       case 'be':
-        return compared ? i32.leU(this.left, this.right) : i32.or(this.get(Flag.Carry), this.get(Flag.Zero));
+        return compared ? iN.leU(this.left, this.right) : i32.or(this.get(Flag.Carry), this.get(Flag.Zero));
       case 'l':
-        return compared ? i32.ltS(this.left, this.right) : less();
+        return compared ? iN.ltS(this.left, this.right) : less();
       case 'le':
-        return compared ? i32.leS(this.left, this.right) : i32.or(less(), this.get(Flag.Zero));
+        return compared ? iN.leS(this.left, this.right) : i32.or(less(), this.get(Flag.Zero));
       default:
         return this.get(SINGLE_FLAG_CONDITIONS[condition]);
     }
@@ -152,23 +156,36 @@ export class Flags {
 
   private uninverted(flag: Flag): Value {
     const { known } = this;
-    if (flag === Flag.Zero) return known?.subtract ? i32.eq(this.left, this.right) : i32.eqz(this.result);
-    if (flag === Flag.Sign) return i32.ltS(this.result, 0);
-    if (flag === Flag.Parity) return i32.eqz(i32.and(i32.popcnt(i32.and(i32.shrU(this.result, this.shift), 0xff)), 1));
+    if (flag === Flag.Zero) return known?.subtract ? iN.eq(this.left, this.right) : iN.eqz(this.result);
+    if (flag === Flag.Sign) return iN.ltS(this.result, 0);
+    if (flag === Flag.Parity)
+      return i32.eqz(i32.and(i32.popcnt(i32.and(narrow(iN.shrU(this.result, this.shift)), 0xff)), 1));
     if (known?.rightIsZero) return int(0);
     const { left, right } = this;
-    if (flag === Flag.Carry) return i32.ltU(left, right);
-    const difference = i32.sub(left, right);
-    if (flag === Flag.Overflow) return i32.shrU(i32.and(i32.xor(left, right), i32.xor(left, difference)), 31);
-    return i32.and(i32.shrU(i32.xor(i32.xor(left, right), difference), i32.add(this.shift, 4)), 1);
+    if (flag === Flag.Carry) return iN.ltU(left, right);
+    const difference = iN.sub(left, right);
+    if (flag === Flag.Overflow)
+      return narrow(iN.shrU(iN.and(iN.xor(left, right), iN.xor(left, difference)), isWide(left) ? 63 : 31));
+    return i32.and(narrow(iN.shrU(iN.xor(iN.xor(left, right), difference), i32.add(this.shift, 4))), 1);
   }
 
   private get left(): Value {
-    return this.e.cell(State.FlagLeft, Type.I32).get();
+    return this.operand(State.FlagLeft);
   }
 
   private get right(): Value {
-    return this.known?.rightIsZero ? int(0) : this.e.cell(State.FlagRight, Type.I32).get();
+    return this.known?.rightIsZero ? int(0) : this.operand(State.FlagRight);
+  }
+
+  /** With its top bit at the top of its type. */
+  private operand(offset: State): Value {
+    const value = this.e.cell(offset, typeFor(this.e.form.pointerSize)).get();
+    return this.known ? sized(this.known.size, value) : iN.shl(value, this.unusedBits);
+  }
+
+  /** When the mode is not known. */
+  private get unusedBits(): Value {
+    return this.e.form.pointerSize === 8 ? select(i32.and(this.mode, WIDE), 0, 32) : int(0);
   }
 
   private get mode(): Value {
@@ -176,17 +193,17 @@ export class Flags {
   }
 
   private get shift(): Value {
-    return this.known ? int(this.known.shift) : i32.shrU(this.mode, SHIFT_POSITION);
+    return this.known ? int(shiftFor(this.known.size)) : i32.add(i32.shrU(this.mode, SHIFT_POSITION), this.unusedBits);
   }
 
   private get result(): Value {
     const subtract = this.known ? int(Number(this.known.subtract)) : i32.and(this.mode, SUBTRACT);
-    return i32.sub(this.left, select(subtract, this.right, 0));
+    return iN.sub(this.left, iN.select(subtract, this.right, 0));
   }
 
   private store(size: number, left: Int, right: Int, subtract: boolean, set: FlagValues): void {
     const shift = shiftFor(size);
-    let mode = int((shift << SHIFT_POSITION) | (subtract ? SUBTRACT : 0));
+    let mode = int((shift << SHIFT_POSITION) | (subtract ? SUBTRACT : 0) | (size === 8 ? WIDE : 0));
     let inverted = 0;
     for (const flag of EACH_FLAG) {
       const value = set[flag];
@@ -194,14 +211,19 @@ export class Flags {
       inverted |= flag;
       mode = i32.or(i32.shl(value, position(flag)), mode);
     }
-    this.word(State.FlagMode, mode);
-    this.word(State.FlagLeft, i32.shl(left, shift));
-    this.word(State.FlagRight, i32.shl(right, shift));
-    this.learn({ subtract, shift, inverted, rightIsZero: int(right).constant === 0 });
+    this.setMode(mode);
+    this.setOperand(State.FlagLeft, iN.shl(sized(size, left), shift));
+    this.setOperand(State.FlagRight, iN.shl(sized(size, right), shift));
+    this.learn({ subtract, size, inverted, rightIsZero: int(right).constant === 0 });
   }
 
-  private word(offset: State, value: Int): void {
-    this.e.cell(offset, Type.I32).set(value);
+  private setMode(value: Value): void {
+    this.e.cell(State.FlagMode, Type.I32).set(value);
+  }
+
+  private setOperand(offset: State, value: Value): void {
+    const { pointerSize } = this.e.form;
+    this.e.cell(offset, typeFor(pointerSize)).set(sized(pointerSize, value));
   }
 
   private learn(mode: KnownMode): void {

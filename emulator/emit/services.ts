@@ -47,39 +47,48 @@ export const enum Inquiry {
   Writable,
 }
 
-/** In WebAssembly, in the dispatcher's module. */
-export const RUNTIME = {
+const signature = (parameters: Type[], ...results: Type[]): Signature => ({ parameters, results });
+const [I32, I64] = [Type.I32, Type.I64];
+
+/** In WebAssembly, in the dispatcher's module. There is one of those for each type of address. */
+const runtime = (address: Type) => ({
   /** (status, return address, depth) → Status. Runs until EIP is that address, unless the depth is 0. */
-  dispatch: integers(3, 1),
+  dispatch: signature([I32, address, I32], I32),
   /** (address, size, use) → physical address, or 0 if only the host can tell. */
-  tryAccess: integers(3, 1),
+  tryAccess: signature([address, I32, I32], I32),
   /** (address): enters its page in the home map. */
-  markHome: integers(1, 0),
-  /** (address, size, use) → physical address. May fault. */
-  access: integers(3, 1),
+  markHome: signature([address]),
+  /** (address, size, use, where the segment's state is) → physical address. May fault. */
+  access: signature([address, I32, I32, I32], I32),
   /** (vector, index in DETAILS) */
   raise: integers(2, 0),
   /** () → Status */
   systemCall: integers(0, 1),
   /** (address of an indirect jump, target) */
-  noteTarget: integers(2, 0),
-};
+  noteTarget: signature([address, address]),
+});
+
+export type Runtime = ReturnType<typeof runtime>;
+const [NARROW_RUNTIME, WIDE_RUNTIME] = [runtime(I32), runtime(I64)];
+export const runtimeFor = (pointerSize: number): Runtime => (pointerSize === 8 ? WIDE_RUNTIME : NARROW_RUNTIME);
 
 /** In TypeScript. */
 export const HOST = {
   access: integers(3, 1),
+  accessWide: signature([I64, I32, I32, I32], I32),
   raise: integers(2, 0),
   systemCall: integers(0, 1),
   noteTarget: integers(2, 0),
+  noteWideTarget: signature([I64, I64]),
   /** () → the header of the block at EIP, or 0 to stop. */
   findBlock: integers(0, 1),
   /** (header, Status): the block's heat or patience has run out. */
   review: integers(2, 0),
   /** () → Status */
   attend: integers(0, 1),
-  /** (vector, next address): a trap. */
+  /** (vector, length of the instruction): a trap. */
   trap: integers(2, 0),
-  /** (number, next address) */
+  /** (number, length of the instruction) */
   interrupt: integers(2, 0),
   /** (segment, selector, whether a load of SS puts off traps). May fault. */
   loadSegment: integers(3, 0),
@@ -90,5 +99,5 @@ export const HOST = {
   /** (leaf) → EAX, EBX, ECX, EDX. */
   cpuid: integers(1, 4),
   coreNumber: integers(0, 1),
-  timestamp: { parameters: [], results: [Type.I64] } as Signature,
+  timestamp: signature([], I64),
 };

@@ -1,14 +1,17 @@
-// Segment registers, far transfers and descriptors. Every code segment is taken to be flat and 32-bit.
-import { Kind, SegmentNumber } from '../decode/instruction.js';
+// Segment registers, far transfers and descriptors. Every code segment is taken to be flat, and of the present mode.
+
+import { Kind, Register, SegmentNumber } from '../decode/instruction.js';
 import { integerAt } from '../emit/base-emitter.js';
 import { type Emitter, type Semantics, type SemanticsTable, Use } from '../emit/emitter.js';
 import { Flag, USER_SYSTEM_FLAGS } from '../emit/flags.js';
 import { HOST, Inquiry } from '../emit/services.js';
 import { SEGMENT_REGISTERS, Vector } from '../engine.js';
 import { Segment, State } from '../layout.js';
+import { narrow } from '../wasm/integer.js';
 import { type Int, i32, select, type Value } from '../wasm/value.js';
+import { checked } from './control.js';
 import { loadFlags, moveStack, push, stackArea, stackBytes, stackSlot } from './stack.js';
-import { sizeOf } from './widths.js';
+import { signExtend, sizeOf } from './widths.js';
 
 const PRIVILEGE = 3;
 const NESTED_TASK = 0x4000;
@@ -27,7 +30,7 @@ const selectorIn = (e: Emitter, segment: Int): Value =>
 
 /** `mov` and `pop` are `alone`: after one that loads SS, there is no trap until ESP can have been loaded too. */
 function load(e: Emitter, segment: Int, selector: Value, alone = false): void {
-  e.call(HOST.loadSegment, segment, i32.and(selector, 0xffff), Number(alone));
+  e.call(HOST.loadSegment, segment, i32.and(narrow(selector), 0xffff), Number(alone));
 }
 
 function farPointer(e: Emitter, operand: number): [offset: Value, selector: Value] {
@@ -46,6 +49,7 @@ const loadFarPointer = (segment: SegmentNumber): Semantics =>
 
 const farJump = interpreted((e) => {
   const [offset, selector] = farPointer(e, 0);
+  checked(e, offset);
   load(e, SegmentNumber.Cs, selector);
   e.jump(offset);
 });
@@ -54,6 +58,7 @@ const farCall = interpreted((e) => {
   const size = stackBytes(e) / 2;
   const [offset, selector] = farPointer(e, 0);
   const caller = selectorIn(e, SegmentNumber.Cs);
+  checked(e, offset);
   // A bad selector is reported before a bad stack, and either leaves CS as it was.
   load(e, SegmentNumber.Cs, selector);
   load(e, SegmentNumber.Cs, caller);
@@ -67,31 +72,37 @@ const farCall = interpreted((e) => {
 
 const farReturn = (withFlags: boolean): Semantics =>
   interpreted((e) => {
+    const switchesStack = withFlags && e.form.pointerSize === 8;
     const total = stackBytes(e);
-    const size = total / (withFlags ? 3 : 2);
+    const size = total / (switchesStack ? 5 : withFlags ? 3 : 2);
     if (withFlags) e.raiseIf(i32.and(i32.load(State.SystemFlags), NESTED_TASK), Vector.GeneralProtection);
     const area = stackArea(e, 0, total, Use.Read);
     const word = (index: number): Value => integerAt(e, area, size, index * size).get();
-    e.raiseIf(i32.ne(i32.and(word(1), PRIVILEGE), PRIVILEGE), Vector.GeneralProtection);
+    e.raiseIf(i32.ne(i32.and(narrow(word(1)), PRIVILEGE), PRIVILEGE), Vector.GeneralProtection);
+    const target = checked(e, word(0));
     load(e, SegmentNumber.Cs, word(1));
+    if (switchesStack) load(e, SegmentNumber.Ss, word(4));
     if (withFlags) loadFlags(e, size, word(2), USER_SYSTEM_FLAGS | Flag.Resume);
-    moveStack(e, e.form.operands.length > 0 ? i32.add(e.read(0), total) : total);
-    e.jump(word(0));
+    if (switchesStack) e.register(Register.Esp).set(word(3));
+    else moveStack(e, e.form.operands.length > 0 ? i32.add(e.read(0), total) : total);
+    e.jump(target);
   });
 
 const inquiring = (inquiry: Inquiry): Semantics =>
   interpreted((e) => {
     const last = e.form.operands.length - 1;
-    const [valid, answer] = e.call(HOST.inquire, inquiry, i32.and(e.read(last), 0xffff));
+    const [valid, answer] = e.call(HOST.inquire, inquiry, i32.and(narrow(e.read(last)), 0xffff));
     if (last > 0) e.if(valid, () => e.operand(0, Use.Write).set(answer));
     e.flags.update({ [Flag.Zero]: valid });
   });
 
 const storeTableRegister = (table: number): Semantics =>
   interpreted((e) => {
-    const target = e.memory(6, Use.Write);
+    const { pointerSize } = e.form;
+    const target = e.memory(2 + pointerSize, Use.Write);
     const [base, limit] = e.call(HOST.tableRegister, table);
-    e.emit([i32.store16(target, limit), i32.store(target, base, 2)]);
+    integerAt(e, target, 2).set(limit);
+    integerAt(e, target, pointerSize, 2).set(signExtend(4, base, pointerSize));
   });
 
 const storing =
@@ -123,6 +134,7 @@ export function segmentSemantics(): SemanticsTable {
     retf: farReturn(false),
     iret: farReturn(true),
     iretd: farReturn(true),
+    iretq: farReturn(true),
     lar: inquiring(Inquiry.AccessRights),
     lsl: inquiring(Inquiry.Limit),
     verr: inquiring(Inquiry.Readable),
@@ -134,15 +146,15 @@ export function segmentSemantics(): SemanticsTable {
     smsw: storing(CR0),
     arpl: adjustPrivilege,
   };
-  for (const operand of ['rm16', 'r32m16']) {
+  for (const operand of ['rm16', 'r32m16', 'r64m16']) {
     table[`Mov_${operand}_Sreg`] = (e) => e.operand(0, Use.Write).set(selectorIn(e, e.value(1)));
     table[`Mov_Sreg_${operand}`] = interpreted((e) => load(e, e.value(0), e.read(1), true));
   }
-  for (const operand of ['ptr1616', 'ptr1632', 'm1616', 'm1632']) {
+  for (const operand of ['ptr1616', 'ptr1632', 'm1616', 'm1632', 'm1664']) {
     table[`Jmp_${operand}`] = farJump;
     table[`Call_${operand}`] = farCall;
   }
-  for (const suffix of SEGMENT_REGISTERS.flatMap((name) => [`w_${name.toUpperCase()}`, `d_${name.toUpperCase()}`])) {
+  for (const suffix of SEGMENT_REGISTERS.flatMap((name) => [...'wdq'].map((size) => `${size}_${name.toUpperCase()}`))) {
     table[`Push${suffix}`] = (e) => push(e, selectorIn(e, e.value(0)));
     table[`Pop${suffix}`] = popSegment;
   }

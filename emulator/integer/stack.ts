@@ -1,9 +1,11 @@
 // Pushes, pops and stack frames.
+
 import { Register, SegmentNumber } from '../decode/instruction.js';
 import { integerAt } from '../emit/base-emitter.js';
 import { type Emitter, type Place, type Semantics, type SemanticsTable, Use } from '../emit/emitter.js';
 import { FIXED_FLAGS, Flag, USER_SYSTEM_FLAGS } from '../emit/flags.js';
 import { Shared, State } from '../layout.js';
+import { iN, narrow, sized } from '../wasm/integer.js';
 import { type Int, i32, type Value } from '../wasm/value.js';
 import { truncate } from './widths.js';
 
@@ -14,7 +16,7 @@ export const stackBytes = (e: Emitter): number => Math.abs(e.form.stackChange);
 
 /** Checks `size` bytes at a distance from ESP, and returns their physical address. */
 export function stackArea(e: Emitter, distance: number, size: number, use: Use): Value {
-  return e.locate(i32.add(e.register(Register.Esp).get(), distance), size, use, SegmentNumber.Ss);
+  return e.locate(iN.add(e.register(Register.Esp).get(), distance), size, use, SegmentNumber.Ss);
 }
 
 export function stackSlot(e: Emitter, distance: number, size: number, use: Use): Place {
@@ -23,7 +25,7 @@ export function stackSlot(e: Emitter, distance: number, size: number, use: Use):
 
 export function moveStack(e: Emitter, distance: Int): void {
   const esp = e.register(Register.Esp);
-  esp.set(i32.add(esp.get(), distance));
+  esp.set(iN.add(esp.get(), distance));
 }
 
 export function push(e: Emitter, value: Value): void {
@@ -33,18 +35,21 @@ export function push(e: Emitter, value: Value): void {
 }
 
 /** Loads the arithmetic flags and the given others. With TF or RF set, the host takes over after this instruction. */
-export function loadFlags(e: Emitter, size: number, value: Value, others = USER_SYSTEM_FLAGS): void {
-  const changed = truncate(size, others);
+export function loadFlags(e: Emitter, size: number, popped: Value, others = USER_SYSTEM_FLAGS): void {
+  const value = narrow(popped);
+  const changed = truncate(Math.min(size, 4), others);
   e.rarely(i32.and(value, i32.and(changed, Flag.Trap | Flag.Resume)), () => e.emit(i32.store(Shared.Attention, 1)));
   const kept = i32.and(i32.load(State.SystemFlags), i32.xor(changed, -1));
   e.emit(i32.store(State.SystemFlags, i32.or(kept, i32.and(value, changed))));
   e.flags.setAll(value);
 }
 
-function pushFlags(e: Emitter): void {
+export function allFlags(e: Emitter): Value {
   const system = i32.or(i32.and(i32.load(State.SystemFlags), USER_SYSTEM_FLAGS), FIXED_FLAGS);
-  push(e, e.temp(i32.or(e.flags.all(), system)));
+  return e.temp(i32.or(e.flags.all(), system));
 }
+
+const pushFlags: Semantics = (e) => push(e, allFlags(e));
 
 function popFlags(e: Emitter): void {
   const size = stackBytes(e);
@@ -69,12 +74,12 @@ const allRegisters =
 /** An access that crosses pages works on a copy, so those that may overlap are made a byte at a time. */
 function bytewise(e: Emitter, offset: Value, size: number, use: Use): Place {
   const bytes = Array.from({ length: size }, (_, i) =>
-    integerAt(e, e.locate(i32.add(offset, i), 1, use, SegmentNumber.Ss), 1),
+    integerAt(e, e.locate(iN.add(offset, i), 1, use, SegmentNumber.Ss), 1),
   );
   return {
-    get: () => e.temp(bytes.map((byte) => byte.get()).reduce((low, byte, i) => i32.or(low, i32.shl(byte, 8 * i)))),
+    get: () => e.temp(bytes.map((byte, i) => iN.shl(sized(size, byte.get()), 8 * i)).reduce(iN.or)),
     set(value) {
-      for (const [i, byte] of bytes.entries()) byte.set(i32.shrU(value, 8 * i));
+      for (const [i, byte] of bytes.entries()) byte.set(iN.shrU(value, 8 * i));
     },
   };
 }
@@ -83,11 +88,11 @@ function enter(e: Emitter): void {
   const size = stackBytes(e);
   const level = e.fixed(1) & 31;
   const ebp = e.register(Register.Ebp).get();
-  const frame = e.temp(i32.sub(e.register(Register.Esp).get(), size));
-  const top = e.temp(i32.sub(i32.sub(frame, size * level), e.read(0)));
-  const outer = Array.from({ length: Math.max(0, level - 1) }, (_, i) => i32.sub(ebp, size * (i + 1)));
+  const frame = e.temp(iN.sub(e.register(Register.Esp).get(), size));
+  const top = e.temp(iN.sub(iN.sub(frame, size * level), e.read(0)));
+  const outer = Array.from({ length: Math.max(0, level - 1) }, (_, i) => iN.sub(ebp, size * (i + 1)));
   const slots = Array.from({ length: level + 1 }, (_, i) =>
-    level > 1 ? bytewise(e, i32.sub(frame, size * i), size, Use.Write) : stackSlot(e, -size * (i + 1), size, Use.Write),
+    level > 1 ? bytewise(e, iN.sub(frame, size * i), size, Use.Write) : stackSlot(e, -size * (i + 1), size, Use.Write),
   );
   const links = outer.map((offset) => bytewise(e, offset, size, Use.Read));
   // The processor also makes sure that the new top of the stack could be written.
@@ -104,7 +109,7 @@ const leave =
   (e) => {
     const frame = e.register(Register.Ebp).get();
     const saved = integerAt(e, e.locate(frame, size, Use.Read, SegmentNumber.Ss), size).get();
-    e.register(Register.Esp).set(i32.add(frame, size));
+    e.register(Register.Esp).set(iN.add(frame, size));
     e.register(Register.Ebp, size).set(saved);
   };
 
@@ -119,6 +124,8 @@ export const stackSemantics = (): SemanticsTable => ({
   },
   pushf: pushFlags,
   pushfd: pushFlags,
+  pushfq: pushFlags,
+  popfq: popFlags,
   popf: popFlags,
   popfd: popFlags,
   pusha: allRegisters(true),
@@ -128,4 +135,5 @@ export const stackSemantics = (): SemanticsTable => ({
   enter,
   Leavew: leave(2),
   Leaved: leave(4),
+  Leaveq: leave(8),
 });

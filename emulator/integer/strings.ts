@@ -1,5 +1,6 @@
 // String instructions. Each repetition counts as an instruction, and all but the last end in a jump to the same one,
 // so faults, single steps and preemption in the middle need nothing special.
+
 import { Register, Repeat, SegmentNumber } from '../decode/instruction.js';
 import { integerAt } from '../emit/base-emitter.js';
 import { type Emitter, type Place, type Semantics, type SemanticsTable, Use } from '../emit/emitter.js';
@@ -7,8 +8,9 @@ import { Flag } from '../emit/flags.js';
 import { State } from '../layout.js';
 import { PAGE_MASK, PAGE_SIZE } from '../physical-memory.js';
 import type { Local } from '../wasm/function-builder.js';
+import { iN, narrow, nonzero, wide } from '../wasm/integer.js';
 import { copyMemory, fillMemory, type Int, i32, i64, select, type Value } from '../wasm/value.js';
-import { addressRegister, sizeOf } from './widths.js';
+import { addressRegister, signExtend, sizeOf } from './widths.js';
 
 /** Fewer repetitions than this are not worth the set-up of a bulk operation. */
 const LEAST_BULK = 4;
@@ -30,13 +32,13 @@ const target = (e: Emitter, size: number, use: Use): Place =>
   integerAt(e, e.locate(pointer(e, Register.Edi), size, use, SegmentNumber.Es), size);
 const least = (e: Emitter, a: Value, b: Value): Value => {
   const other = e.temp(b);
-  return e.temp(select(i32.ltU(a, other), a, other));
+  return e.temp(iN.select(iN.ltU(a, other), a, other));
 };
 
 /** Calls `store` for each offset below `length`, by eights and then by elements. */
 function eachOffset(e: Emitter, size: number, length: Value, store: (offset: Value, bytes: number) => void): void {
   const offset = e.variable(0);
-  for (const bytes of [8, size]) {
+  for (const bytes of new Set([8, size])) {
     e.loop((again) =>
       e.if(i32.leU(i32.add(offset, bytes), length), () => {
         store(offset, bytes);
@@ -80,7 +82,7 @@ const STORE: StringOperation = {
     e.set(count, select(to, count, 0));
     const length = e.temp(i32.mul(count, size));
     const value = e.register(Register.Eax, size).get();
-    const pattern = e.temp(i64.mul(i64.extendU(value), i64.const((2n ** 64n - 1n) / (256n ** BigInt(size) - 1n))));
+    const pattern = e.temp(i64.mul(wide(value), i64.const((2n ** 64n - 1n) / (256n ** BigInt(size) - 1n))));
     const fill = (offset: Value, bytes: number): void => {
       if (bytes === 8) e.emit(i64.store(i32.add(to, offset), pattern));
       else integerAt(e, i32.add(to, offset), size).set(value);
@@ -88,7 +90,7 @@ const STORE: StringOperation = {
     const oneByte = i64.eq(pattern, i64.rotl(pattern, i64.const(8)));
     e.if(
       i32.and(oneByte, i32.gtU(length, MOST_LOOPED)),
-      () => e.emit(fillMemory(to, value, length)),
+      () => e.emit(fillMemory(to, narrow(value), length)),
       () => eachOffset(e, size, length, fill),
     );
   },
@@ -115,8 +117,8 @@ const SCAN: StringOperation = {
 const goesDown = (): Value => i32.and(i32.load(State.SystemFlags), Flag.Direction);
 
 function advance(e: Emitter, { pointers }: StringOperation, bytes: Int): void {
-  const distance = e.temp(select(goesDown(), i32.sub(0, bytes), bytes));
-  for (const register of pointers) addressRegister(e, register).set(i32.add(pointer(e, register), distance));
+  const distance = e.temp(signExtend(4, select(goesDown(), i32.sub(0, bytes), bytes), e.form.addressSize));
+  for (const register of pointers) addressRegister(e, register).set(iN.add(pointer(e, register), distance));
 }
 
 /** Does as many repetitions at once as the pages and the fuel allow, perhaps none, and returns how many. */
@@ -125,12 +127,15 @@ function tryBulk(e: Emitter, operation: StringOperation, remaining: Value): Loca
   const count = e.variable(0);
   if (!operation.bulk || e.form.addressSize === 2) return count;
   const fuel = e.fuel();
-  e.if(i32.and(i32.and(i32.geU(remaining, LEAST_BULK), i32.gtS(fuel, 1)), i32.eqz(goesDown())), () => {
+  e.if(i32.and(i32.and(iN.geU(remaining, LEAST_BULK), i32.gtS(fuel, 1)), i32.eqz(goesDown())), () => {
     const inPage = (register: Register): Value =>
-      i32.divU(i32.sub(PAGE_SIZE, i32.and(pointer(e, register), PAGE_MASK)), size);
+      i32.divU(i32.sub(PAGE_SIZE, i32.and(narrow(pointer(e, register)), PAGE_MASK)), size);
     e.set(
       count,
-      operation.pointers.reduce((most, register) => least(e, most, inPage(register)), least(e, remaining, fuel)),
+      operation.pointers.reduce(
+        (most, register) => least(e, most, inPage(register)),
+        narrow(least(e, remaining, fuel)),
+      ),
     );
     operation.bulk?.(e, size, count);
   });
@@ -142,16 +147,16 @@ function repeat(e: Emitter, operation: StringOperation): void {
   const counter = addressRegister(e, Register.Ecx);
   const remaining = counter.get();
   const again = e.variable(0);
-  e.if(remaining, () => {
+  e.if(nonzero(remaining), () => {
     const count = tryBulk(e, operation, remaining);
     e.if(i32.eqz(count), () => {
       operation.once(e, size);
       e.set(count, 1);
     });
     advance(e, operation, i32.mul(count, size));
-    counter.set(i32.sub(remaining, count));
+    counter.set(iN.sub(remaining, count));
     e.retire(i32.sub(count, 1));
-    e.set(again, i32.ne(remaining, count));
+    e.set(again, iN.ne(remaining, count));
     if (operation.compares)
       e.set(again, i32.and(again, e.flags.test(e.form.repeat === Repeat.WhileEqual ? 'e' : 'ne')));
   });
@@ -173,6 +178,7 @@ export function stringSemantics(): SemanticsTable {
     ['b', 'm8', 'AL'],
     ['w', 'm16', 'AX'],
     ['d', 'm32', 'EAX'],
+    ['q', 'm64', 'RAX'],
   ]) {
     table[`Movs${letter}_${memory}_${memory}`] = stringInstruction(MOVE);
     table[`Cmps${letter}_${memory}_${memory}`] = stringInstruction(COMPARE);

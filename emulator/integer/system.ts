@@ -1,22 +1,27 @@
 // Interrupts, identification, hints, and the instructions that ring 3 may not use.
+
 import { Register } from '../decode/instruction.js';
 import { integerAt } from '../emit/base-emitter.js';
 import { type Emitter, type Semantics, type SemanticsTable, Use } from '../emit/emitter.js';
 import { Flag } from '../emit/flags.js';
 import { HOST } from '../emit/services.js';
 import { Vector } from '../engine.js';
-import { i32, i64 } from '../wasm/value.js';
+import { iN, narrow } from '../wasm/integer.js';
+import { i32, i64, type Value } from '../wasm/value.js';
+import { allFlags } from './stack.js';
 import { signExtend, sizeOf } from './widths.js';
 
 const HINTS = 'nop reservednop pause lfence sfence mfence prefetchnta prefetcht0 prefetcht1 prefetcht2';
 const PRIVILEGED = `hlt cli sti in out insb insw insd outsb outsw outsd lgdt lidt lldt ltr lmsw clts invd wbinvd invlpg
-  rdmsr wrmsr rdpmc sysexit Mov_r32_cr Mov_cr_r32 Mov_r32_dr Mov_dr_r32`;
+  rdmsr wrmsr rdpmc sysexit Mov_r32_cr Mov_cr_r32 Mov_r32_dr Mov_dr_r32
+  swapgs sysret sysretq sysexitq Mov_r64_cr Mov_cr_r64 Mov_r64_dr Mov_dr_r64`;
 const INVALID = 'undefined ud0 ud1 ud2';
 
 const each = (names: string, semantics: Semantics): SemanticsTable =>
   Object.fromEntries(names.split(/\s+/).map((name) => [name, semantics]));
 
-const trap = (e: Emitter, vector: Vector): void => void e.call(HOST.trap, vector, e.next);
+const lengthOf = (e: Emitter): Value => narrow(iN.sub(e.next, e.address));
+const trap = (e: Emitter, vector: Vector): void => void e.call(HOST.trap, vector, lengthOf(e));
 
 function checkBounds(e: Emitter): void {
   const size = sizeOf(e);
@@ -27,7 +32,7 @@ function checkBounds(e: Emitter): void {
 }
 
 function identify(e: Emitter): void {
-  const answer = e.call(HOST.cpuid, e.register(Register.Eax).get());
+  const answer = e.call(HOST.cpuid, e.register(Register.Eax, 4).get());
   for (const [i, register] of [Register.Eax, Register.Ebx, Register.Ecx, Register.Edx].entries())
     e.register(register).set(answer[i]);
 }
@@ -53,9 +58,14 @@ export const systemSemantics = (): SemanticsTable => ({
   int1: (e) => e.interpretOnly(() => trap(e, Vector.Debug)),
   int3: (e) => e.interpretOnly(() => trap(e, Vector.Breakpoint)),
   into: (e) => e.rarely(e.flags.get(Flag.Overflow), () => trap(e, Vector.Overflow)),
-  int: (e) => e.interpretOnly(() => void e.call(HOST.interrupt, e.read(0), e.next)),
+  int: (e) => e.interpretOnly(() => void e.call(HOST.interrupt, e.read(0), lengthOf(e))),
   bound: checkBounds,
   sysenter: (e) => e.systemCall(),
+  syscall(e) {
+    e.register(Register.Ecx).set(e.next);
+    e.register(Register.R11).set(allFlags(e));
+    e.systemCall();
+  },
   cpuid: identify,
   rdtsc: readTimestamp(false),
   rdtscp: readTimestamp(true),

@@ -1,14 +1,25 @@
 // Makes the interpreter's handler for one form: a function that takes the operands from an instruction's record,
 // works on the state in memory, and sets EIP last.
-import { Flow, type Form, type Instruction, type Register, type SegmentNumber } from '../decode/instruction.js';
-import { BaseEmitter, integerAt, registerOffset, straddles, tlbEntry, valueAt } from '../emit/base-emitter.js';
+
+import {
+  Flow,
+  type Form,
+  type Instruction,
+  Kind,
+  memoryOperand,
+  type Register,
+  type SegmentNumber,
+} from '../decode/instruction.js';
+import { BaseEmitter, integerAt, registerOffset, valueAt } from '../emit/base-emitter.js';
 import type { Emitter, Place, Semantics, Use } from '../emit/emitter.js';
-import { DETAILS, HANDLER, Outcome, RUNTIME } from '../emit/services.js';
+import { DETAILS, HANDLER, Outcome } from '../emit/services.js';
+import { straddles, tlbEntry } from '../emit/tlb-keys.js';
 import type { Fault, Vector } from '../engine.js';
 import { Field, State, segmentState } from '../layout.js';
 import type { Type } from '../wasm/encoder.js';
+import { iN, narrow, operatorsFor, wide } from '../wasm/integer.js';
 import type { ModuleBuilder } from '../wasm/module-builder.js';
-import { type Int, i32, Pointer, type Value } from '../wasm/value.js';
+import { type Int, i32, i64, Pointer, type Value } from '../wasm/value.js';
 
 export class HandlerEmitter extends BaseEmitter implements Emitter {
   readonly optimizing = false;
@@ -31,11 +42,12 @@ export class HandlerEmitter extends BaseEmitter implements Emitter {
   }
 
   get address(): Value {
-    return i32.load(State.Eip);
+    return operatorsFor(this.form.pointerSize).load(State.Eip);
   }
 
   get next(): Value {
-    return i32.load(this.record, Field.Next);
+    const next = i32.load(this.record, Field.Next);
+    return this.long ? iN.add(this.address, i32.sub(next, narrow(this.address))) : next;
   }
 
   get opcode(): Value {
@@ -43,7 +55,10 @@ export class HandlerEmitter extends BaseEmitter implements Emitter {
   }
 
   value(operand: number): Value {
-    return i32.load(this.record, Field.Values + 4 * operand);
+    const field = Field.Values + 4 * operand;
+    const form = this.form.operands[operand];
+    if (form?.kind !== Kind.Immediate || form.size < 8) return i32.load(this.record, field);
+    return operand < 2 ? i64.load(this.record, field) : i64.extendS(i32.load(this.record, field));
   }
 
   fixed(operand: number): number {
@@ -51,12 +66,18 @@ export class HandlerEmitter extends BaseEmitter implements Emitter {
     return this.sample.values[operand];
   }
 
-  register(register: Register, size = 4): Place {
-    return integerAt(this, registerOffset(register), size);
+  register(register: Register, size = this.form.pointerSize): Place {
+    return this.registerAt(registerOffset(register), size);
   }
 
   protected registerOperand(operand: number, size: number): Place {
-    return integerAt(this, this.value(operand), size);
+    return this.registerAt(this.value(operand), size);
+  }
+
+  private registerAt(offset: Int, size: number): Place {
+    const place = integerAt(this, offset, size);
+    if (size !== 4 || !this.long) return place;
+    return { get: place.get, set: (value) => this.emit(i64.store(offset, wide(narrow(value)))) };
   }
 
   cell(offset: number, type: Type): Place {
@@ -77,24 +98,28 @@ export class HandlerEmitter extends BaseEmitter implements Emitter {
   }
 
   effectiveAddress(): Value {
-    const register = (field: Field): Value => i32.load(i32.load8(this.record, field));
-    const scaled = i32.shl(register(Field.Index), i32.load8(this.record, Field.Scale));
-    return this.wrapAddress(i32.add(i32.add(register(Field.Base), scaled), i32.load(this.record, Field.Displacement)));
+    const register = (field: Field): Value => operatorsFor(this.form.addressSize).load(i32.load8(this.record, field));
+    const scaled = iN.shl(register(Field.Index), i32.load8(this.record, Field.Scale));
+    const low = i32.load(this.record, Field.Displacement);
+    const displacement =
+      this.form.addressSize === 8 ? iN.or(iN.shl(wide(this.value(memoryOperand(this.form))), 32), low) : low;
+    return this.wrapAddress(iN.add(iN.add(register(Field.Base), scaled), displacement));
   }
 
   locate(offset: Value, size: number, use: Use, segment?: SegmentNumber): Value {
     const address = this.linear(this.temp(offset), size, use, segment);
-    const entry = this.temp(tlbEntry(address, use));
-    const before = this.variable(i32.add(address, entry));
-    this.ifUnlikely(i32.or(i32.eqz(entry), straddles(address, size)), () =>
-      this.set(before, i32.sub(this.call(RUNTIME.access, address, size, use)[0], 1)),
+    const key = this.keyOf(address);
+    const entry = this.temp(tlbEntry(key, use));
+    const before = this.variable(i32.add(key.folded, entry));
+    this.ifUnlikely(i32.or(i32.eqz(entry), straddles(key, size)), () =>
+      this.set(before, i32.sub(this.call(this.runtime.access, address, size, use, this.segmentState(segment))[0], 1)),
     );
     return new Pointer(before, () => 1);
   }
 
   raise(vector: Vector, detail?: Fault['detail']): void {
     this.writeBackBlockStates();
-    this.call(RUNTIME.raise, vector, DETAILS.indexOf(detail));
+    this.call(this.runtime.raise, vector, DETAILS.indexOf(detail));
   }
 
   rarely(condition: Value, slow: () => void, usual?: () => void): void {
@@ -109,7 +134,7 @@ export class HandlerEmitter extends BaseEmitter implements Emitter {
     const { flow } = this.form;
     if (flow === Flow.IndirectJump) this.profile(target);
     const direct = flow === Flow.Jump || flow === Flow.Branch;
-    this.finish(target, direct ? this.temp(i32.leU(target, this.address)) : Outcome.PreemptionPoint);
+    this.finish(target, direct ? this.temp(iN.leU(target, this.address)) : Outcome.PreemptionPoint);
   }
 
   jumpIf(condition: Value, target: Value): void {
@@ -139,15 +164,15 @@ export class HandlerEmitter extends BaseEmitter implements Emitter {
 
   /** Tells the optimizer where an indirect jump goes. */
   private profile(target: Value): void {
-    this.if(i32.ne(target, i32.load(this.record, Field.Extra)), () => {
-      this.emit(i32.store(this.record, target, Field.Extra));
-      this.call(RUNTIME.noteTarget, this.address, target);
+    this.if(i32.ne(narrow(target), i32.load(this.record, Field.Extra)), () => {
+      this.emit(i32.store(this.record, narrow(target), Field.Extra));
+      this.call(this.runtime.noteTarget, this.address, target);
     });
   }
 
   private finish(target: Value, outcome: Int): void {
     this.writeBackBlockStates();
-    this.emit(i32.store(State.Eip, target));
+    integerAt(this, State.Eip, this.form.pointerSize).set(target);
     this.return(outcome);
   }
 }

@@ -1,7 +1,7 @@
 // The interpreter's handlers, made when a form is first met, and the records that they run from.
 import { type Instruction, Kind, nextAddress } from '../decode/instruction.js';
 import { registerOffset } from '../emit/base-emitter.js';
-import { RUNTIME } from '../emit/services.js';
+import { runtimeFor } from '../emit/services.js';
 import { Field, State, segmentState } from '../layout.js';
 import type { PhysicalMemory } from '../physical-memory.js';
 import type { Linker } from '../runtime/linker.js';
@@ -30,15 +30,16 @@ function keyOf({ form, values }: Instruction): number {
   return form.id + FORM_IDS * fixed.reduce((key, operand) => key + (values[operand] & 0xff) * 256 ** operand, 0);
 }
 
-function adoptPrebuilt({ bytes, imports, formIds }: PrebuiltHandlers): void {
-  const signatures = imports.map((name) => RUNTIME[name]);
+function adoptPrebuilt({ bytes, imports, formIds, pointerSize }: PrebuiltHandlers): void {
+  if (batches.has(formIds[0])) return;
+  const signatures = imports.map((name) => runtimeFor(pointerSize)[name]);
   const batch = { module: new CompiledModule(new WebAssembly.Module(bytes), signatures), keys: formIds };
   for (const id of formIds) batches.set(id, batch);
 }
 
 function compileMissing(instructions: readonly Instruction[]): void {
   if (batches.size > MOST_SHARED_HANDLERS) batches.clear();
-  if (batches.size === 0 && prebuilt) adoptPrebuilt(prebuilt);
+  for (const common of prebuilt) if (common.pointerSize === instructions[0].form.pointerSize) adoptPrebuilt(common);
   const module = new ModuleBuilder();
   const keys: number[] = [];
   for (const instruction of instructions) {

@@ -2,4 +2,4 @@
 // start. Where the sources run as they are, those handlers are made on demand like any other.
 import type { PrebuiltHandlers } from './common-forms.js';
 
-export const prebuilt: PrebuiltHandlers | undefined = undefined;
+export const prebuilt: readonly PrebuiltHandlers[] = [];

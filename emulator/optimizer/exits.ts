@@ -1,5 +1,6 @@
 // The ways out of a region to a known address. There are many, so each is only a constant and a branch to code
 // that is shared by all the exits with the same cells to store.
+
 import type { Status } from '../emit/services.js';
 import { Shared, State } from '../layout.js';
 import { type Code, type Label, later, Type } from '../wasm/encoder.js';
@@ -12,6 +13,7 @@ import {
   UNREACHABLE,
   unlikelyBranchCode,
 } from '../wasm/function-builder.js';
+import { iN, narrow, operatorsFor, sized } from '../wasm/integer.js';
 import { i32, i64, type Value } from '../wasm/value.js';
 import { type Cells, type Dirty, dirtyCells } from './cells.js';
 
@@ -26,8 +28,9 @@ interface ExitSite {
 /** Code that leaves if any of the conditions holds, or at once if there is none. */
 export type Escape = (...conditions: Value[]) => Code;
 
-const UNCOUNTED_POSITION = 32;
-const STATUS_POSITION = 48;
+/** A site is one i64. From the bottom: what is uncounted, the status, and the address. */
+const STATUS_POSITION = 12;
+const ADDRESS_POSITION = 15;
 
 export class Exits {
   private readonly site: Local;
@@ -44,7 +47,7 @@ export class Exits {
 
   to({ address, uncounted, status, dirty }: ExitSite): Escape {
     this.sites.push(dirty);
-    const packed = address + uncounted * 2 ** UNCOUNTED_POSITION + status * 2 ** STATUS_POSITION;
+    const packed = (BigInt(address) << BigInt(ADDRESS_POSITION)) + BigInt((status << STATUS_POSITION) + uncounted);
     const branches = (label: Label, conditions: Value[]): Code =>
       conditions.length === 0 ? branchCode(label) : conditions.map((condition) => unlikelyBranchCode(label, condition));
     return (...conditions) => [
@@ -54,19 +57,19 @@ export class Exits {
   }
 
   /** Puts the shared code around the region's body. */
-  wrap(body: Code, header: number): Code {
+  wrap(body: Code, header: number, pointerSize: number): Code {
     const last = {};
     for (const dirty of this.sites) this.labels.set(dirtyCells(dirty), {});
     let code: Code = [body, UNREACHABLE];
     for (const [cells, label] of this.labels)
       code = [blockCode(label, code), this.cells.store(cells), branchCode(last)];
-    const field = (position: number): Value => i32.wrap(i64.shrU(this.site, i64.const(position)));
+    const field = (from: number, to: number): Value => i32.shrU(i32.and(narrow(this.site), (1 << to) - 1), from);
     return [
       blockCode(last, code),
       i32.store(Shared.LeftFrom, header),
-      i32.store(State.Eip, i32.wrap(this.site)),
-      i32.store(State.Fuel, i32.sub(this.fuel, i32.and(field(UNCOUNTED_POSITION), 0xffff))),
-      returnCode(field(STATUS_POSITION)),
+      operatorsFor(pointerSize).store(State.Eip, sized(pointerSize, iN.shrS(this.site, ADDRESS_POSITION))),
+      i32.store(State.Fuel, i32.sub(this.fuel, field(0, STATUS_POSITION))),
+      returnCode(field(STATUS_POSITION, ADDRESS_POSITION)),
     ];
   }
 }

@@ -1,12 +1,23 @@
 // Translates single instructions for a region. Operands are constants and state is in locals. There is no slow
 // path: anything unusual leaves the region, with the state as it was before the instruction, for the interpreter.
-import { type Form, type Instruction, nextAddress, Register, SegmentNumber } from '../decode/instruction.js';
-import { BaseEmitter, registerOffset, straddles, tlbEntry } from '../emit/base-emitter.js';
+
+import {
+  type Form,
+  type Instruction,
+  Kind,
+  memoryOperand,
+  nextAddress,
+  Register,
+  SegmentNumber,
+} from '../decode/instruction.js';
+import { BaseEmitter, registerOffset } from '../emit/base-emitter.js';
 import type { Place, Use } from '../emit/emitter.js';
-import { REGION, RUNTIME, Status } from '../emit/services.js';
+import { REGION, Status } from '../emit/services.js';
+import { straddles, tlbEntry } from '../emit/tlb-keys.js';
 import { segmentState } from '../layout.js';
 import { type Code, Type } from '../wasm/encoder.js';
 import { blockCode, branchCode, type Local, unlikelyBranchCode } from '../wasm/function-builder.js';
+import { fromWords, iN, narrow, sized, typeFor } from '../wasm/integer.js';
 import type { ModuleBuilder } from '../wasm/module-builder.js';
 import { type Int, i32, int, Pointer, Value } from '../wasm/value.js';
 import { Cells } from './cells.js';
@@ -16,14 +27,11 @@ import { Path } from './path.js';
 import type { Node } from './region-graph.js';
 import { WIDEST_FRAME, Window } from './windows.js';
 
-const isAlwaysFlat = (segment: SegmentNumber): boolean =>
-  segment === SegmentNumber.Ds || segment === SegmentNumber.Ss || segment === SegmentNumber.Es;
-
 export abstract class InstructionEmitter extends BaseEmitter {
   readonly optimizing = true;
   guessed = false;
   protected readonly fuelLeft = this.local(Type.I32);
-  protected readonly lookUp = new LookUp(this.local(Type.I32));
+  protected readonly lookUp = new LookUp(this);
   protected readonly cells = new Cells(this);
   protected readonly exits = new Exits(this, this.cells, this.fuelLeft);
   protected path = new Path();
@@ -49,11 +57,11 @@ export abstract class InstructionEmitter extends BaseEmitter {
   }
 
   get address(): Value {
-    return int(this.instruction.address);
+    return this.pointer(this.instruction.address);
   }
 
   get next(): Value {
-    return int(nextAddress(this.instruction));
+    return this.pointer(nextAddress(this.instruction));
   }
 
   get opcode(): Value {
@@ -61,7 +69,10 @@ export abstract class InstructionEmitter extends BaseEmitter {
   }
 
   value(operand: number): Value {
-    return int(this.fixed(operand));
+    const form = this.form.operands[operand];
+    const low = this.fixed(operand);
+    if (form?.kind !== Kind.Immediate || form.size < 8) return int(low);
+    return fromWords(low, this.fixed(operand + 1) ?? low >> 31);
   }
 
   fixed(operand: number): number {
@@ -89,23 +100,24 @@ export abstract class InstructionEmitter extends BaseEmitter {
     return this.state?.[offset / 4];
   }
 
-  register(register: Register, size = 4): Place {
+  register(register: Register, size = this.form.pointerSize): Place {
     const offset = registerOffset(register);
     const whole = this.wholeRegister(offset >> 3);
-    if (size === 4) return whole;
+    if (size === this.form.pointerSize) return whole;
+    if (size === 4) return { get: () => narrow(whole.get()), set: (value) => whole.set(narrow(value)) };
     const shift = 8 * (offset & 3);
     const mask = (1 << (8 * size)) - 1;
     return {
       get: () => {
         const part = this.nesting === 0 ? this.path.writtenParts[offset >> 3] : undefined;
         if (part?.offset === offset && part.size === size) return this.temp(part.value);
-        return this.temp(i32.and(i32.shrU(whole.get(), shift), mask));
+        return this.temp(i32.and(i32.shrU(narrow(whole.get()), shift), mask));
       },
       set: (wide) => {
         this.partLocals[offset >> 3] ??= this.local(Type.I32);
         const value = this.partLocals[offset >> 3];
-        this.set(value, i32.and(wide, mask));
-        whole.set(i32.or(i32.and(whole.get(), ~(mask << shift)), i32.shl(value, shift)));
+        this.set(value, i32.and(narrow(wide), mask));
+        whole.set(iN.or(iN.and(whole.get(), ~(mask << shift)), i32.shl(value, shift)));
         if (this.nesting === 0) this.path.writtenParts[offset >> 3] = { offset, size, value };
       },
     };
@@ -116,13 +128,16 @@ export abstract class InstructionEmitter extends BaseEmitter {
   }
 
   private wholeRegister(register: Register): Place {
-    const cell = this.cell(registerOffset(register), Type.I32);
+    const { pointerSize } = this.form;
+    const type = typeFor(pointerSize);
+    const cell = this.cell(registerOffset(register), type);
     return {
-      get: () => new Value(Type.I32, cell.get().code, undefined, this.path.originOf(register)),
-      set: (value) => {
+      get: () => new Value(type, cell.get().code, undefined, this.path.originOf(register)),
+      set: (content) => {
+        const value = sized(pointerSize, content);
         cell.set(value);
         this.path.writtenParts[register] = undefined;
-        const { origin } = int(value);
+        const { origin } = value;
         const old = this.path.origins[register];
         const stepped =
           this.nesting === 0 &&
@@ -138,22 +153,35 @@ export abstract class InstructionEmitter extends BaseEmitter {
     return int(segmentState(segment));
   }
 
+  private isAlwaysFlat(segment: SegmentNumber): boolean {
+    if (this.long) return segment !== SegmentNumber.Gs;
+    return segment === SegmentNumber.Ds || segment === SegmentNumber.Ss || segment === SegmentNumber.Es;
+  }
+
+  protected pointer(address: number): Value {
+    return sized(this.form.pointerSize, address);
+  }
+
   protected override isFlat(use: Use, segment = this.instruction.segment): Value {
-    return isAlwaysFlat(segment) ? int(1) : super.isFlat(use, segment);
+    return this.isAlwaysFlat(segment) ? int(1) : super.isFlat(use, segment);
   }
 
   effectiveAddress(): Value {
-    const { base, index, scale, displacement } = this.instruction;
-    let sum = base === Register.None ? undefined : this.register(base).get();
+    const { base, index, scale, displacement: low, form } = this.instruction;
+    const size = Math.max(form.addressSize, 4);
+    const displacement = size === 8 ? fromWords(low, this.fixed(memoryOperand(form))) : int(low);
+    let sum = base === Register.None ? undefined : this.register(base, size).get();
     if (index !== Register.None) {
-      const scaled = i32.shl(this.register(index).get(), scale);
-      sum = sum ? i32.add(sum, scaled) : scaled;
+      const scaled = iN.shl(this.register(index, size).get(), scale);
+      sum = sum ? iN.add(sum, scaled) : scaled;
     }
-    return this.wrapAddress(sum ? i32.add(sum, displacement) : int(displacement));
+    return this.wrapAddress(sum ? iN.add(sum, displacement) : displacement);
   }
 
   locate(offset: Value, size: number, use: Use, segment = this.instruction.segment): Value {
-    const address = isAlwaysFlat(segment) ? this.temp(offset) : this.linear(this.temp(offset), size, use, segment);
+    const address = this.isAlwaysFlat(segment)
+      ? this.temp(sized(this.form.pointerSize, offset))
+      : this.linear(this.temp(offset), size, use, segment);
     const { cautious } = this.node.block;
     const shared = cautious ? undefined : this.throughWindow(address, size, use);
     if (shared) return shared;
@@ -161,10 +189,11 @@ export abstract class InstructionEmitter extends BaseEmitter {
     const physical = this.shortLived(Type.I32);
     const missed = this.escape(Status.Missed);
     if (cautious) {
-      const entry = this.temp(tlbEntry(address, use));
-      this.set(physical, i32.add(i32.add(address, 1), entry));
-      this.ifUnlikely(i32.or(i32.eqz(entry), straddles(address, size)), () => {
-        this.set(physical, this.call(RUNTIME.tryAccess, address, size, use)[0]);
+      const key = this.keyOf(address);
+      const entry = this.temp(tlbEntry(key, use));
+      this.set(physical, i32.add(i32.add(key.folded, 1), entry));
+      this.ifUnlikely(i32.or(i32.eqz(entry), straddles(key, size)), () => {
+        this.set(physical, this.call(this.runtime.tryAccess, address, size, use)[0]);
         this.emit(missed(i32.eqz(physical)));
       });
     } else this.emit(this.lookUp.code({ address, size, use }, physical, missed));

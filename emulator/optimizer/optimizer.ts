@@ -55,7 +55,7 @@ export class Optimizer {
   }
 
   noteTarget(space: AddressSpace, jump: number, target: number): void {
-    this.code.findPage(jump, frameAt(space, jump))?.noteTarget(jump, target);
+    this.code.findPage(space, jump, frameAt(space, jump))?.noteTarget(jump, target);
   }
 
   /** Called by the dispatcher. Says whether there is now work for `catchUp`. */
@@ -93,7 +93,7 @@ export class Optimizer {
       from.entry.unguessable = true;
     } else {
       const culprits = from.blocks.filter(
-        ({ address, length, cautious }) => !cautious && (block.address - address) >>> 0 < length,
+        ({ address, length, cautious }) => !cautious && block.address >= address && block.address < address + length,
       );
       if (culprits.length === 0) return;
       for (const culprit of culprits) culprit.cautious = true;
@@ -140,9 +140,9 @@ export class Optimizer {
   private leftFor(region: Region, block: Block, space: AddressSpace): boolean {
     if (region.isStopgap || !this.isCurrent(region.entry, space)) return false;
     if (region.coldExits.has(block.address)) return true;
-    const jump = this.words[Shared.JumpedFrom / 4] >>> 0;
+    const jump = [...region.indirectJumps].find((address) => (address | 0) === this.words[Shared.JumpedFrom / 4]);
     this.words[Shared.JumpedFrom / 4] = 0;
-    if (!region.indirectJumps.has(jump) || region.blocks.includes(block)) return false;
+    if (jump === undefined || region.blocks.includes(block)) return false;
     this.noteTarget(space, jump, block.address);
     return true;
   }

@@ -1,15 +1,17 @@
 // Translates a region's graph into one WebAssembly function: its edges, calls, returns and preemption points.
+
 import { Flow, nextAddress, type Register } from '../decode/instruction.js';
 import type { BlockState, Emitter } from '../emit/emitter.js';
-import { REGION, RUNTIME, Status } from '../emit/services.js';
+import { REGION, Status } from '../emit/services.js';
 import { Header, Shared, State } from '../layout.js';
 import type { Block } from '../runtime/block.js';
 import { DEEPEST_CALL } from '../runtime/dispatcher.js';
 import { semanticsOf } from '../semantics.js';
 import { type Label, later, Type } from '../wasm/encoder.js';
 import { blockCode, type Local, UNREACHABLE } from '../wasm/function-builder.js';
+import { iN, isWide, narrow, nonzero, operatorsFor, sized } from '../wasm/integer.js';
 import type { ModuleBuilder } from '../wasm/module-builder.js';
-import { type Int, i32, int, select, type Value } from '../wasm/value.js';
+import { i32, int, select, type Value } from '../wasm/value.js';
 import { dirtyCells } from './cells.js';
 import { InstructionEmitter } from './instruction-emitter.js';
 import { Path } from './path.js';
@@ -19,6 +21,10 @@ import { Window } from './windows.js';
 
 /** Up to this many targets of an indirect jump are compared one by one. */
 const MOST_COMPARED = 3;
+
+/** Of a constant. */
+const addressOf = (target: Value): number =>
+  isWide(target) ? (target.constant as number) : (target.constant as number) >>> 0;
 
 export class RegionEmitter extends InstructionEmitter implements Emitter {
   /** What is known at the start of each node that something leads to. */
@@ -44,12 +50,13 @@ export class RegionEmitter extends InstructionEmitter implements Emitter {
     const { structure } = this;
     const [entry] = structure.nodes;
     const prologue = this.code;
+    [this.instruction] = entry.instructions;
     if (isStopgap) this.retireWhenHot();
     this.reload();
     this.arrive(entry);
     for (const node of structure.nodes) this.emitNode(node);
     this.cells.solve();
-    this.code = [this.exits.wrap([prologue, structure.codeOf(entry)], entry.block.header)];
+    this.code = [this.exits.wrap([prologue, structure.codeOf(entry)], entry.block.header, this.form.pointerSize)];
   }
 
   /** Counts as the interpreter would, and in the end hands the block back to it, which then asks for a better region. */
@@ -93,12 +100,12 @@ export class RegionEmitter extends InstructionEmitter implements Emitter {
 
   jumpIf(condition: Value, target: Value): void {
     const taken = this.temp(condition);
-    const again = this.node.successors.get((target.constant as number) >>> 0);
+    const again = this.node.successors.get(addressOf(target));
     if (again?.repeats) return this.repeatIf(taken, again);
     this.endWithTransfer();
     const next = nextAddress(this.instruction);
     // Both ways may lead to the same node, which has one edge for them.
-    if ((target.constant as number) >>> 0 !== next) this.branch(taken, () => this.goToDirect(target));
+    if (addressOf(target) !== next) this.branch(taken, () => this.goToDirect(target));
     this.goTo(next, false);
   }
 
@@ -115,16 +122,17 @@ export class RegionEmitter extends InstructionEmitter implements Emitter {
   enter(target: Value): void {
     this.endWithTransfer();
     const next = nextAddress(this.instruction);
-    if (this.node.inlines || target.constant === (next | 0)) return this.jumpIndirectly(target);
+    if (this.node.inlines || (target.constant !== undefined && addressOf(target) === next))
+      return this.jumpIndirectly(target);
     this.flush(target);
     this.ifUnlikely(i32.leS(this.fuelLeft, 0), () => this.return(Status.Preempted));
     const depth = this.temp(i32.add(this.parameters[0], 1));
     const status = this.variable(Status.Left);
     this.block((called) => {
       for (const callee of this.node.callees) {
-        this.if(i32.eq(target, callee.address), () => this.callDirectly(callee, depth, status, called));
+        this.if(iN.eq(target, callee.address), () => this.callDirectly(callee, depth, status, called));
       }
-      this.set(status, this.call(RUNTIME.dispatch, Status.Left, next, depth)[0]);
+      this.set(status, this.call(this.runtime.dispatch, Status.Left, this.next, depth)[0]);
     });
     this.await(status, next);
   }
@@ -152,14 +160,15 @@ export class RegionEmitter extends InstructionEmitter implements Emitter {
   systemCall(): void {
     this.endWithTransfer();
     this.flush(this.next);
-    this.await(this.call(RUNTIME.systemCall)[0], nextAddress(this.instruction));
+    this.await(this.call(this.runtime.systemCall)[0], nextAddress(this.instruction));
   }
 
   /** Goes on at `next`, once the dispatcher has brought EIP there if it is not already. */
   private await(status: Value, next: number): void {
     const overdrawn = i32.shrU(i32.load(State.Fuel), 31);
-    this.ifUnlikely(i32.or(i32.or(status, overdrawn), i32.xor(i32.load(State.Eip), next)), () => {
-      const [outcome] = this.call(RUNTIME.dispatch, status, next, i32.add(this.parameters[0], 1));
+    const elsewhere = nonzero(iN.xor(operatorsFor(this.form.pointerSize).load(State.Eip), next));
+    this.ifUnlikely(i32.or(i32.or(status, overdrawn), elsewhere), () => {
+      const [outcome] = this.call(this.runtime.dispatch, status, this.pointer(next), i32.add(this.parameters[0], 1));
       this.if(outcome, () => this.return(outcome));
     });
     this.reload();
@@ -174,13 +183,14 @@ export class RegionEmitter extends InstructionEmitter implements Emitter {
   }
 
   /** Brings the state in memory up to date. */
-  private flush(eip: Int): void {
+  private flush(eip: Value): void {
+    const { pointerSize } = this.form;
     const { dirty } = this.path;
     this.count();
     this.emit([
       later(() => this.cells.store(dirtyCells(dirty))),
       i32.store(State.Fuel, this.fuelLeft),
-      i32.store(State.Eip, eip),
+      operatorsFor(pointerSize).store(State.Eip, sized(pointerSize, eip)),
     ]);
   }
 
@@ -213,21 +223,21 @@ export class RegionEmitter extends InstructionEmitter implements Emitter {
   }
 
   private goToDirect(target: Value): void {
-    const address = (target.constant as number) >>> 0;
+    const address = addressOf(target);
     this.goTo(address, address <= this.instruction.address);
   }
 
   /** Follows the edge to any target that the graph has, and otherwise leaves. A preemption point. */
   private jumpIndirectly(target: Value): void {
-    if (target.constant !== undefined) return this.goTo(target.constant >>> 0, true);
+    if (target.constant !== undefined) return this.goTo(addressOf(target), true);
     const known = [...this.node.successors.keys()];
     const compare = (addresses: readonly number[]): void => {
-      for (const address of addresses) this.branch(i32.eq(target, address), () => this.goTo(address, true));
+      for (const address of addresses) this.branch(iN.eq(target, address), () => this.goTo(address, true));
     };
     if (known.length <= MOST_COMPARED) compare(known);
     else this.switchOn(target, known, compare);
     if (this.form.flow !== Flow.Return)
-      this.emit([i32.store(Shared.JumpedFrom, this.address), i32.store(Shared.LeftFrom, this.entry.header)]);
+      this.emit([i32.store(Shared.JumpedFrom, narrow(this.address)), i32.store(Shared.LeftFrom, this.entry.header)]);
     this.flush(target);
     this.return(select(i32.leS(this.fuelLeft, 0), Status.Preempted, Status.Left));
   }
@@ -242,7 +252,7 @@ export class RegionEmitter extends InstructionEmitter implements Emitter {
       buckets.set((address >>> shift) & mask, [...(buckets.get((address >>> shift) & mask) ?? []), address]);
     this.block((unknown) => {
       const labels: Label[] = Array.from({ length: mask + 1 }, (_, hash) => buckets.get(hash) ?? unknown);
-      let code = this.capture(() => this.brTable(i32.and(i32.shrU(target, shift), mask), labels, unknown));
+      let code = this.capture(() => this.brTable(i32.and(i32.shrU(narrow(target), shift), mask), labels, unknown));
       for (const bucket of buckets.values())
         code = [blockCode(bucket, code), this.capture(() => compare(bucket)), this.capture(() => this.br(unknown))];
       this.emit(code);
@@ -293,7 +303,7 @@ export class RegionEmitter extends InstructionEmitter implements Emitter {
     const window = start.windows.get(base) as Window;
     const own = this.path.originOf(register);
     if (own.base === base && own.offset === offset && this.path.windows.get(base) === window) return;
-    const anchor = i32.add(this.register(register).get(), window.anchor - offset);
+    const anchor = iN.add(this.register(register).get(), window.anchor - offset);
     this.emit(window.check(anchor, this.lookUp, this.escape(Status.FrameMissed, address)));
   }
 }

@@ -1,5 +1,5 @@
 // Chooses the code of a region: what has run and can be reached from its entry, with small callees inlined.
-import { Flow, type Instruction, nextAddress } from '../decode/instruction.js';
+import { Flow, type Instruction, nextAddress, targetOf } from '../decode/instruction.js';
 import type { Block } from '../runtime/block.js';
 
 /** In instructions. */
@@ -118,9 +118,9 @@ export class RegionGraph {
   private localSuccessors(block: Block, last: Instruction): readonly number[] {
     switch (last.form.flow) {
       case Flow.Jump:
-        return [last.values[0] >>> 0];
+        return [targetOf(last)];
       case Flow.Branch:
-        return [nextAddress(last), last.values[0] >>> 0];
+        return [nextAddress(last), targetOf(last)];
       case Flow.Repeat:
         return [last.address, nextAddress(last)];
       case Flow.IndirectJump:
@@ -136,7 +136,7 @@ export class RegionGraph {
   /** The few functions that a call is known to reach. A call to the next instruction only fetches EIP. */
   private calleesOf(block: Block, last: Instruction): readonly number[] {
     const { flow } = last.form;
-    if (flow === Flow.Call) return last.values[0] >>> 0 === nextAddress(last) ? [] : [last.values[0] >>> 0];
+    if (flow === Flow.Call) return targetOf(last) === nextAddress(last) ? [] : [targetOf(last)];
     const targets = flow === Flow.IndirectCall ? this.source.targetsOf(block, last.address) : [];
     return targets.length <= MOST_CALLEES ? targets : [];
   }

@@ -1,9 +1,11 @@
 // One TLB check for several accesses at known distances from the same register. The check comes at the first,
 // and its code is written last, when the range that it must cover is known.
+
 import { Use } from '../emit/emitter.js';
 import { type Code, later } from '../wasm/encoder.js';
 import type { Local } from '../wasm/function-builder.js';
-import { i32, Pointer, type Value } from '../wasm/value.js';
+import { iN } from '../wasm/integer.js';
+import { Pointer, type Value } from '../wasm/value.js';
 import type { Escape } from './exits.js';
 import type { LookUp } from './look-up.js';
 
@@ -44,11 +46,7 @@ export class Window {
     return later(() => {
       const { low, high, use, owner } = this;
       if (high <= low) return [];
-      return lookUp.code(
-        { address: i32.add(anchor, low), size: high - low, use, isFrame: !owner },
-        this.pointer,
-        leave,
-      );
+      return lookUp.code({ address: iN.add(anchor, low), size: high - low, use, isFrame: !owner }, this.pointer, leave);
     });
   }
 }

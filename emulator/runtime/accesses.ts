@@ -3,13 +3,13 @@
 import type { AddressSpace } from '../address-space.js';
 import { Use } from '../emit/emitter.js';
 import type { MemoryAccess, WatchHit, Watchpoint } from '../engine.js';
-import { BOUNCE_BUFFERS, Shared, State } from '../layout.js';
+import { BOUNCE_BUFFERS, Shared } from '../layout.js';
 import { Access } from '../memory.js';
 import { PAGE_MASK, PAGE_SIZE, type PhysicalMemory } from '../physical-memory.js';
 import type { Tlb } from './tlb.js';
 
 const LARGEST_ACCESS = 512;
-/** `enter` makes up to 64 accesses, of which few can straddle. */
+/** `enter` makes hundreds of accesses, of which few can straddle. */
 const BUFFER_COUNT = 8;
 
 /** A straddling operand that was copied into a buffer, and must be copied back when the instruction ends. */
@@ -43,6 +43,7 @@ export class Accesses {
     private readonly physical: PhysicalMemory,
     private readonly tlb: Tlb,
     private readonly stop: () => void,
+    private readonly instruction: () => number,
   ) {}
 
   /** Returns where the operand can be reached until the instruction ends. Throws AccessFault. */
@@ -54,7 +55,7 @@ export class Accesses {
     if (inFirst < size)
       physical = this.bounce(
         first,
-        space.translate((address + inFirst) >>> 0, write ? Access.Write : Access.Read),
+        space.translate(space.wrap(address + inFirst), write ? Access.Write : Access.Read),
         inFirst,
         size,
         write,
@@ -63,7 +64,7 @@ export class Accesses {
 
     const watched = this.watchpoints.size > 0 && this.watch(space, address, size, use);
     if (this.recording) this.record(address, size, use, physical);
-    else if (!watched && inFirst === size) this.tlb.fill(address, physical, write);
+    else if (!watched && inFirst === size) this.tlb.fill(space, address, physical, write);
     return physical;
   }
 
@@ -120,8 +121,7 @@ export class Accesses {
       const write = point.write && use !== Use.Read;
       if (!(write || (point.read && use !== Use.Write)) || address >= end || point.address >= address + length)
         continue;
-      if (!this.watchHit?.write)
-        this.watchHit = { instruction: this.physical.words[State.Eip / 4] >>> 0, address, length, write };
+      if (!this.watchHit?.write) this.watchHit = { instruction: this.instruction(), address, length, write };
       this.stop();
     }
     return nearby;

@@ -12,7 +12,7 @@ export function frameAt(space: AddressSpace, address: number): number {
   return (entry & EXECUTABLE) === EXECUTABLE ? (entry & PTE_FRAME) >>> PAGE_SHIFT : 0;
 }
 
-/** A frame at one virtual address. Every address space that maps it there shares its blocks. */
+/** A frame at one virtual address. Every address space of one width that maps it there shares its blocks. */
 export class CodePage {
   /** By address; includes a block that reaches in from the page before. */
   readonly blocks = new Map<number, Block>();
@@ -22,6 +22,7 @@ export class CodePage {
   constructor(
     readonly address: number,
     readonly frame: number,
+    readonly pointerSize: number,
   ) {}
 
   noteTarget(jump: number, target: number): void {
@@ -31,7 +32,7 @@ export class CodePage {
   }
 
   isMappedIn(space: AddressSpace): boolean {
-    return frameAt(space, this.address) === this.frame;
+    return frameAt(space, this.address) === this.frame && space.pointerSize === this.pointerSize;
   }
 }
 

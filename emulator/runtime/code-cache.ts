@@ -1,5 +1,5 @@
 // Finds and decodes blocks, and drops them when their bytes change.
-import type { AddressSpace } from '../address-space.js';
+import { type AddressSpace, highWord } from '../address-space.js';
 import { decode, LONGEST_INSTRUCTION } from '../decode/decoder.js';
 import type { Instruction } from '../decode/instruction.js';
 import { Handlers } from '../interpreter/handlers.js';
@@ -57,13 +57,13 @@ export class CodeCache {
     const frame = space.translate(address, Access.Execute) >>> PAGE_SHIFT;
     const block = this.existing(space, address, frame) ?? this.decodeNew(space, address, frame);
     if (block) return block;
-    space.translate(nextPage(address), Access.Execute);
+    space.translate(nextPage(space, address), Access.Execute);
     return this.fetch(space, address);
   }
 
   /** The block that has run at this address before, if any. */
   existing(space: AddressSpace, address: number, frame = frameAt(space, address)): Block | undefined {
-    const block = this.findPage(address, frame)?.blocks.get(address);
+    const block = this.findPage(space, address, frame)?.blocks.get(address);
     return block?.secondPage?.isMappedIn(space) === false ? undefined : block;
   }
 
@@ -80,7 +80,12 @@ export class CodeCache {
   }
 
   instructionsOf({ address, count, page, secondPage }: Block): Instruction[] {
-    return decode(this.bytesAt(address, page.frame, secondPage?.frame), address, (_, done) => done < count);
+    return decode(
+      this.bytesAt(address, page.frame, secondPage?.frame),
+      address,
+      page.pointerSize,
+      (_, done) => done < count,
+    );
   }
 
   /** Lets the dispatcher find the block, for as long as the stamp lasts. */
@@ -175,12 +180,16 @@ export class CodeCache {
 
   private decodeNew(space: AddressSpace, address: number, frame: number): Block | undefined {
     const more = (next: number, count: number): boolean => count < LONGEST_BLOCK && !this.listener.hasBreakpoint(next);
-    const instructions = decode(this.bytesAt(address, frame), address, more);
-    if (instructions.length > 0) return this.add(instructions, this.pageFor(address, frame));
-    const second = frameAt(space, nextPage(address));
+    const instructions = decode(this.bytesAt(address, frame), address, space.pointerSize, more);
+    if (instructions.length > 0) return this.add(instructions, this.pageFor(space, address, frame));
+    const second = frameAt(space, nextPage(space, address));
     if (second === 0) return undefined;
-    const straddler = decode(this.bytesAt(address, frame, second), address, () => false);
-    return this.add(straddler, this.pageFor(address, frame), this.pageFor(nextPage(address), second));
+    const straddler = decode(this.bytesAt(address, frame, second), address, space.pointerSize, () => false);
+    return this.add(
+      straddler,
+      this.pageFor(space, address, frame),
+      this.pageFor(space, nextPage(space, address), second),
+    );
   }
 
   private bytesAt(address: number, frame: number, secondFrame?: number): Uint8Array {
@@ -201,6 +210,7 @@ export class CodeCache {
     const last = instructions[instructions.length - 1];
     const header = this.allocate(Header.Size + Field.Size * instructions.length);
     words[(header + Header.Address) / 4] = address;
+    words[(header + Header.Address) / 4 + 1] = highWord(address);
     words[(header + Header.Stamp) / 4] = 0;
     words[(header + Header.RegionStamp) / 4] = 0;
     words[(header + Header.Heat) / 4] = this.initialHeat;
@@ -235,16 +245,17 @@ export class CodeCache {
     return this.free - size;
   }
 
-  findPage(address: number, frame: number): CodePage | undefined {
+  findPage({ pointerSize }: AddressSpace, address: number, frame: number): CodePage | undefined {
     const pages = this.pagesByFrame.get(frame);
-    if (pages) for (const page of pages) if (page.address === pageOf(address)) return page;
+    if (pages)
+      for (const page of pages) if (page.address === pageOf(address) && page.pointerSize === pointerSize) return page;
     return undefined;
   }
 
-  private pageFor(address: number, frame: number): CodePage {
-    const known = this.findPage(address, frame);
+  private pageFor(space: AddressSpace, address: number, frame: number): CodePage {
+    const known = this.findPage(space, address, frame);
     if (known) return known;
-    const page = new CodePage(pageOf(address), frame);
+    const page = new CodePage(pageOf(address), frame, space.pointerSize);
     if (!this.pagesByFrame.has(frame)) this.watch(frame);
     this.pagesByFrame.get(frame)?.push(page);
     return page;
@@ -303,5 +314,5 @@ export class CodeCache {
   }
 }
 
-const pageOf = (address: number): number => (address & ~PAGE_MASK) >>> 0;
-const nextPage = (address: number): number => pageOf(address + PAGE_SIZE);
+const pageOf = (address: number): number => address - (address & PAGE_MASK);
+const nextPage = (space: AddressSpace, address: number): number => space.wrap(pageOf(address) + PAGE_SIZE);

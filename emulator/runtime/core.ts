@@ -22,6 +22,8 @@ const RING_3 = 3;
 const FLAT = { base: 0, limit: WORD - 1, readable: true, writable: true };
 /** Optimized code takes these to be flat. */
 const FLAT_SEGMENTS = [SegmentNumber.Es, SegmentNumber.Ss, SegmentNumber.Ds];
+const GS_BASE = segmentState(SegmentNumber.Gs) + Segment.WideBase;
+const DEBUG_ADDRESSES = 4;
 const DEBUG_CONTROL = 7;
 const DEBUG_ENABLE_BITS = 0xff;
 
@@ -33,12 +35,13 @@ export class WasmCore implements Core {
   /** The address of the `rep` instruction that is part done, whose breakpoints have had their turn. */
   repeating: number | undefined;
   usesDebugRegisters = false;
+  /** Follows the address space. */
+  long = false;
   private readonly physical: PhysicalMemory;
   private readonly words: Int32Array;
-  private readonly debugRegisters = new Uint32Array(8);
+  private readonly debugRegisters = new Float64Array(8);
   private flat = true;
   declare private currentSpace: AddressSpace;
-  private long = false;
   /** Where the state is when it is active, and when it is parked. */
   private readonly xmmViews: readonly DataView[];
   /** Where the state is now, as an index of words. */
@@ -106,10 +109,10 @@ export class WasmCore implements Core {
   }
 
   get gsBase(): number {
-    return this.pointer(State.GsBase);
+    return this.pointer(GS_BASE);
   }
   set gsBase(value: number) {
-    this.setPointer(State.GsBase, value);
+    this.setPointer(GS_BASE, value);
   }
 
   get xmm(): DataView {
@@ -212,7 +215,7 @@ export class WasmCore implements Core {
   }
 
   setDebugRegister(index: number, value: number): void {
-    this.debugRegisters[index] = value;
+    this.debugRegisters[index] = index < DEBUG_ADDRESSES && this.long ? value : value >>> 0;
     this.usesDebugRegisters = (this.debugRegisters[DEBUG_CONTROL] & DEBUG_ENABLE_BITS) !== 0;
   }
 

@@ -1,11 +1,14 @@
 // The loop, in WebAssembly, that finds the block at EIP and runs its region or interprets it.
 // It calls itself through regions: a guest's call is a host call, which waits for EIP to reach the return address.
+
 import { Register } from '../decode/instruction.js';
 import { registerOffset } from '../emit/base-emitter.js';
 import { Use } from '../emit/emitter.js';
-import { HANDLER, HOST, Outcome, REGION, RUNTIME, Status } from '../emit/services.js';
+import { HANDLER, HOST, Outcome, REGION, type Runtime, runtimeFor, Status } from '../emit/services.js';
 import { BLOCK_CACHE, BLOCK_CACHE_ENTRIES, Field, Header, Shared, State } from '../layout.js';
+import type { Signature } from '../wasm/encoder.js';
 import type { FunctionBuilder, Local } from '../wasm/function-builder.js';
+import { iN, narrow, nonzero, operatorsFor } from '../wasm/integer.js';
 import { type CompiledModule, ModuleBuilder } from '../wasm/module-builder.js';
 import { type Int, i32, select, type Value } from '../wasm/value.js';
 import { buildMarkHome } from './home-map.js';
@@ -22,10 +25,10 @@ const cacheIndex = (address: Int): Value =>
 export const cacheEntry = (address: number): number =>
   BLOCK_CACHE + 4 * ((address ^ (address >>> 14)) & (BLOCK_CACHE_ENTRIES - 1));
 
-function findBlock(f: FunctionBuilder, eip: Value): Value {
-  const block = f.variable(i32.load(cacheIndex(eip), BLOCK_CACHE));
+function findBlock(f: FunctionBuilder, eip: Value, pointerSize: number): Value {
+  const block = f.variable(i32.load(cacheIndex(narrow(eip)), BLOCK_CACHE));
   const differs = i32.or(
-    i32.xor(i32.load(block, Header.Address), eip),
+    nonzero(iN.xor(operatorsFor(pointerSize).load(block, Header.Address), eip)),
     i32.xor(i32.load(block, Header.Stamp), i32.load(Shared.Stamp)),
   );
   f.ifUnlikely(i32.or(differs, i32.eqz(block)), () => {
@@ -63,7 +66,8 @@ function interpret(f: FunctionBuilder, block: Value, status: Local): void {
   );
 }
 
-function buildDispatch(f: FunctionBuilder): void {
+function buildDispatch(f: FunctionBuilder, pointerSize: number): void {
+  const { load } = operatorsFor(pointerSize);
   const [status, returnAddress, depth] = f.parameters;
   f.ifUnlikely(i32.gtU(depth, DEEPEST_CALL), () =>
     f.return(select(i32.geU(status, Status.Stopped), status, Status.Stopped)),
@@ -71,15 +75,14 @@ function buildDispatch(f: FunctionBuilder): void {
   f.loop((again) => {
     f.ifUnlikely(i32.geU(status, Status.Stopped), () => f.return(status));
     f.ifUnlikely(i32.ltS(i32.load(State.Fuel), -OVERDRAFT), () => f.return(Status.Stopped));
-    const eip = f.temp(i32.load(State.Eip));
-    f.if(i32.eqz(i32.or(status, i32.xor(eip, returnAddress))), () => f.if(depth, () => f.return(Status.Left)));
-    const block = findBlock(f, eip);
+    const eip = f.temp(load(State.Eip));
+    f.if(i32.eqz(i32.or(status, nonzero(iN.xor(eip, returnAddress)))), () => f.if(depth, () => f.return(Status.Left)));
+    const block = findBlock(f, eip, pointerSize);
     const fills = f.temp(i32.load(Shared.Fills));
     f.if(i32.eqz(status), () => {
       const region = f.temp(i32.load(block, Header.Region));
       f.if(region, () => {
         f.set(status, f.callIndirect(REGION, region, depth)[0]);
-
         f.br(again);
       });
       countDown(f, block, Header.Heat, status, () => f.return(Status.Stopped));
@@ -87,7 +90,7 @@ function buildDispatch(f: FunctionBuilder): void {
     // The frame may be checked long before any instruction touches it and brings it into the TLB.
     f.ifUnlikely(i32.eq(status, Status.FrameMissed), () => {
       for (const register of [Register.Esp, Register.Ebp])
-        f.call(RUNTIME.tryAccess, i32.load(registerOffset(register)), 1, Use.Write);
+        f.call(runtimeFor(pointerSize).tryAccess, load(registerOffset(register)), 1, Use.Write);
     });
     const cause = f.temp(status);
     interpret(f, block, status);
@@ -100,35 +103,42 @@ function buildDispatch(f: FunctionBuilder): void {
   f.return(Status.Stopped);
 }
 
-/** Calls to JavaScript need a wrapper that is slow to compile, so other modules make the common ones through this. */
-const forwarding = (name: keyof typeof RUNTIME & keyof typeof HOST) => (f: FunctionBuilder) =>
-  f.return(...f.call(HOST[name], ...f.parameters));
+type Builder = (f: FunctionBuilder, pointerSize: number) => void;
 
-const BUILDERS: Record<keyof typeof RUNTIME, (f: FunctionBuilder) => void> = {
+/** Calls to JavaScript need a wrapper that is slow to compile, so other modules make the common ones through this. */
+const forwarding =
+  (narrow: Signature, wide = narrow): Builder =>
+  (f, pointerSize) =>
+    f.return(...f.call(pointerSize === 8 ? wide : narrow, ...f.parameters));
+
+const BUILDERS: Record<keyof Runtime, Builder> = {
   dispatch: buildDispatch,
   tryAccess: buildTryAccess,
   markHome: buildMarkHome,
   access: buildAccess,
-  raise: forwarding('raise'),
-  systemCall: forwarding('systemCall'),
-  noteTarget: forwarding('noteTarget'),
+  raise: forwarding(HOST.raise),
+  systemCall: forwarding(HOST.systemCall),
+  noteTarget: forwarding(HOST.noteTarget, HOST.noteWideTarget),
 };
-const NAMES = Object.keys(BUILDERS) as (keyof typeof RUNTIME)[];
+const NAMES = Object.keys(BUILDERS) as (keyof Runtime)[];
 
-let compiled: CompiledModule | undefined;
+/** By pointer size. */
+const compiled: CompiledModule[] = [];
 
-function compile(): CompiledModule {
+function compile(pointerSize: number): CompiledModule {
   const module = new ModuleBuilder();
-  const functions = NAMES.map((name) => module.define(RUNTIME[name], name));
-  for (const [i, name] of NAMES.entries()) BUILDERS[name](functions[i]);
+  const functions = NAMES.map((name) => module.define(runtimeFor(pointerSize)[name], name));
+  for (const [i, name] of NAMES.entries()) BUILDERS[name](functions[i], pointerSize);
   return module.compile();
 }
 
-/** Provides the RUNTIME functions, given the HOST ones, and returns the way in. */
-export function linkDispatcher(linker: Linker): () => Status {
-  compiled ??= compile();
-  const functions = linker.instantiate(compiled);
-  for (const [i, name] of NAMES.entries()) linker.provide(RUNTIME[name], functions[i]);
-  const dispatch = functions[NAMES.indexOf('dispatch')];
-  return () => dispatch(Status.Left, 0, 0);
+/** Provides the Runtime's functions, given the HOST ones, and returns the way in. */
+export function linkDispatcher(linker: Linker, pointerSize: number): () => Status {
+  compiled[pointerSize] ??= compile(pointerSize);
+  const functions = linker.instantiate(compiled[pointerSize]);
+  for (const [i, name] of NAMES.entries()) linker.provide(runtimeFor(pointerSize)[name], functions[i]);
+  const dispatch: (status: Status, returnAddress: never, depth: number) => Status =
+    functions[NAMES.indexOf('dispatch')];
+  const nowhere = (pointerSize === 8 ? 0n : 0) as never;
+  return () => dispatch(Status.Left, nowhere, 0);
 }

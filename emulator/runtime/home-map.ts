@@ -1,5 +1,6 @@
 // A byte for each virtual page, which tells optimized code in one test that an access may go ahead at the address
 // space's usual distance, its home, even if it runs over into the next page. It is a summary of the TLB, kept with it.
+
 import {
   ENTRIES_PER_TABLE,
   PDE_SHIFT,
@@ -9,11 +10,13 @@ import {
   PTE_USER,
   PTE_WRITE,
 } from '../address-space.js';
-import { tlbIndex } from '../emit/base-emitter.js';
+import { isForeign, keyOf, tlbIndex } from '../emit/tlb-keys.js';
 import { CODE_MAPS, HOME_MAP, Shared } from '../layout.js';
 import { PAGE_SHIFT, PAGE_SIZE } from '../physical-memory.js';
 import type { FunctionBuilder } from '../wasm/function-builder.js';
+import { iN, isWide, narrow } from '../wasm/integer.js';
 import { i32, select, type Value } from '../wasm/value.js';
+import { CACHED_SPANS, Cached } from '../wide-address-space.js';
 
 export const enum AtHome {
   Read = 1,
@@ -23,20 +26,29 @@ export const enum AtHome {
   WriteBoth = 8,
 }
 
+export const LAST_PAGE = 0xf_ffff;
 const OWN = AtHome.Read | AtHome.Write;
 const TO_BOTH = 2;
 
+/** A 64-bit address space has only some of its entries where this looks. Any other reads as 0. */
+function directoryEntry(f: FunctionBuilder, directory: Value, address: Value): Value {
+  if (!isWide(address)) return i32.load(i32.add(directory, i32.shl(i32.shrU(address, PDE_SHIFT), 2)));
+  const span = f.temp(iN.shrU(address, PDE_SHIFT));
+  const cached = f.temp(i32.add(directory, i32.mul(i32.remU(narrow(span), CACHED_SPANS), Cached.Size)));
+  return select(iN.eq(i32.load(cached, Cached.Span), span), i32.load(cached, Cached.Entry), 0);
+}
+
 /** As `AddressSpace.entry`, in the current address space. */
 export function pageTableEntry(f: FunctionBuilder, directory: Value, address: Value): Value {
-  const table = f.temp(i32.load(i32.add(directory, i32.shl(i32.shrU(address, PDE_SHIFT), 2))));
-  const slot = i32.add(i32.and(table, PTE_FRAME), i32.and(tlbIndex(address), 4 * ENTRIES_PER_TABLE - 1));
+  const table = f.temp(directoryEntry(f, directory, address));
+  const slot = i32.add(i32.and(table, PTE_FRAME), i32.and(tlbIndex(narrow(address)), 4 * ENTRIES_PER_TABLE - 1));
   return f.temp(select(i32.and(table, PTE_PRESENT), i32.and(i32.load(slot), i32.or(table, ~PTE_RIGHTS)), 0));
 }
 
 function rightsAtHome(f: FunctionBuilder, directory: Value, page: Value): Value {
   const entry = pageTableEntry(f, directory, page);
   const frame = f.temp(i32.and(entry, PTE_FRAME));
-  const expected = i32.or(i32.add(page, i32.load(Shared.Home)), PTE_PRESENT | PTE_USER);
+  const expected = i32.or(i32.add(keyOf(page, (value) => value).folded, i32.load(Shared.Home)), PTE_PRESENT | PTE_USER);
   const isAtHome = i32.eq(i32.and(entry, PTE_FRAME | PTE_PRESENT | PTE_USER), expected);
   const isWritable = select(i32.load(tlbIndex(frame), CODE_MAPS), 0, i32.and(entry, PTE_WRITE));
   return f.temp(select(isAtHome, select(isWritable, OWN, AtHome.Read), 0));
@@ -46,17 +58,19 @@ function rightsAtHome(f: FunctionBuilder, directory: Value, page: Value): Value 
 export function buildMarkHome(f: FunctionBuilder): void {
   const directory = f.temp(i32.load(Shared.Directory));
   f.if(i32.eqz(directory), () => f.return());
-  const page = f.temp(i32.and(f.parameters[0], -PAGE_SIZE));
-  const number = f.temp(i32.shrU(page, PAGE_SHIFT));
+  const page = f.temp(iN.and(f.parameters[0], -PAGE_SIZE));
+  const { folded, owner } = keyOf(page, (value) => f.temp(value));
+  const number = f.temp(i32.shrU(folded, PAGE_SHIFT));
   const own = rightsAtHome(f, directory, page);
-  const next = rightsAtHome(f, directory, f.temp(i32.add(page, PAGE_SIZE)));
+  const next = rightsAtHome(f, directory, f.temp(iN.add(page, PAGE_SIZE)));
   const before = f.temp(i32.load8(number, HOME_MAP - 1));
   f.emit(i32.store8(number, i32.or(own, i32.shl(i32.and(own, next), TO_BOTH)), HOME_MAP));
-  f.emit(i32.store8(number, i32.or(before, i32.shl(i32.and(own, before), TO_BOTH)), HOME_MAP - 1));
+  const shared = select(isForeign({ folded: i32.sub(folded, PAGE_SIZE), owner }), 0, i32.and(own, before));
+  f.emit(i32.store8(number, i32.or(before, i32.shl(shared, TO_BOTH)), HOME_MAP - 1));
 }
 
 /** Takes these of a page's rights away, also from the page before it. */
 export function revoke(bytes: Uint8Array, page: number, rights: AtHome): void {
   bytes[HOME_MAP + page] &= ~(rights | (rights << TO_BOTH));
-  bytes[HOME_MAP + page - 1] &= ~(rights << TO_BOTH);
+  bytes[HOME_MAP + ((page - 1) & LAST_PAGE)] &= ~(rights << TO_BOTH);
 }

@@ -6,7 +6,12 @@ import { DETAILS, type HOST, Inquiry } from '../emit/services.js';
 import { type Fault, type Platform, Vector } from '../engine.js';
 import type { WasmCore } from './core.js';
 
-export type HostFunctions = Record<keyof typeof HOST, (...operands: number[]) => unknown>;
+type WideName = 'accessWide' | 'noteWideTarget';
+/** An i64 arrives as a signed bigint. */
+export type HostFunctions = Record<Exclude<keyof typeof HOST, WideName>, (...operands: number[]) => unknown> &
+  Record<WideName, (...operands: never[]) => unknown>;
+
+const RING_3 = 3;
 
 /** Thrown through generated code, to `run`. Not an Error, which would cost a stack trace. */
 export class Raised {
@@ -25,21 +30,24 @@ export function processorServices(platform: Platform, running: () => WasmCore, s
     throw new Raised({ vector, instruction: running().eip, ...more });
   }
 
-  function trap(vector: Vector, next: number): never {
+  function trap(vector: Vector, length: number): never {
     const instruction = running().eip;
-    running().eip = next;
+    running().eip = instruction + length;
     raise(vector, { instruction });
   }
 
   return {
     raise: (vector, detail) => raise(vector, detail === 0 ? undefined : { detail: DETAILS[detail] }),
     trap,
-    interrupt(number, next) {
-      if (number === Vector.Breakpoint || number === Vector.Overflow) trap(number, next);
-      raise(Vector.GeneralProtection, { interrupt: { number, next: next >>> 0 } });
+    interrupt(number, length) {
+      if (number === Vector.Breakpoint || number === Vector.Overflow) trap(number, length);
+      raise(Vector.GeneralProtection, { interrupt: { number, next: running().space.wrap(running().eip + length) } });
     },
     loadSegment(segment, selector, alone) {
       const core = running();
+      // There is no way out of long mode.
+      if (core.long && segment === SegmentNumber.Cs && (selector | RING_3) !== core.selector('cs'))
+        raise(Vector.GeneralProtection);
       const vector = core.tryLoadSegment(segment, selector);
       if (vector !== undefined) raise(vector);
       core.inhibitsTrap = alone !== 0 && segment === SegmentNumber.Ss;
@@ -50,7 +58,7 @@ export function processorServices(platform: Platform, running: () => WasmCore, s
       const { base, limit } = table === 0 ? running().gdt : running().idt;
       return [base, limit];
     },
-    cpuid: (leaf) => cpuid(leaf, running().number),
+    cpuid: (leaf) => cpuid(leaf, running().number, running().long),
     coreNumber: () => running().number,
     timestamp: () => platform.timestamp(running()),
   } satisfies Partial<HostFunctions>;

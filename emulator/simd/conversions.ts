@@ -1,7 +1,9 @@
 // SSE's conversions between singles, doubles and integers, and its rounding to whole numbers.
+
 import type { Semantics, SemanticsTable } from '../emit/emitter.js';
 import { Type } from '../wasm/encoder.js';
-import { f32, f64, i32, type Value } from '../wasm/value.js';
+import { typeFor } from '../wasm/integer.js';
+import { f32, f64, i32, i64, type Value } from '../wasm/value.js';
 import { convert, propagateNaN } from '../x87/soft/arithmetic.js';
 import { DOUBLE, type Encoding, integer, SINGLE } from '../x87/soft/real.js';
 import { Exception, Rounding, roundToIntegral, toSigned } from '../x87/soft/rounding.js';
@@ -9,7 +11,7 @@ import type { Checks } from './checks.js';
 import { compute, type LaneFunction, laneHelper } from './host.js';
 import { combine, type Operands, simd, transform } from './operands.js';
 import { SHAPES, type Shape } from './shapes.js';
-import { blend, f32x4, f64x2, i32x4, type Unary, zeros } from './vector.js';
+import { blend, f32x4, f64x2, i32x4, i64x2, type Unary, zeros } from './vector.js';
 
 const { ss, sd, ps, pd } = SHAPES;
 const INTEGER_BYTES = 4;
@@ -33,24 +35,25 @@ function conversion(
 /** Clears the upper half, where leftovers would only fail the checks. */
 const lowHalf = (checks: Checks, source: Value): Value => checks.e.temp(blend(zeros(), source, 8, 1));
 
-function toInteger(shape: Shape, lanes: number, truncate: boolean, fromWhole: Unary): Conversion {
+function toInteger(
+  shape: Shape,
+  lanes: number,
+  truncate: boolean,
+  fromWhole: Unary,
+  bytes = INTEGER_BYTES,
+): Conversion {
   const { encoding } = shape;
   const exact: LaneFunction = (context, bits) => {
     if (truncate) context.rounding = Rounding.Truncate;
-    return toSigned(context, context.read(bits, encoding), 8 * INTEGER_BYTES);
+    return toSigned(context, context.read(bits, encoding), 8 * bytes);
   };
-  return conversion(
-    lanes > 1 ? Type.V128 : Type.I32,
-    [lanes, encoding.bytes, INTEGER_BYTES],
-    exact,
-    (checks, source) => {
-      const value = lanes < shape.lanes ? lowHalf(checks, source) : checks.e.temp(shape.from(source));
-      const whole = checks.e.temp(truncate ? shape.trunc(value) : shape.nearest(value));
-      checks.smallerThan(shape, whole, 2 ** 31);
-      checks.rounding(() => checks.equal(shape, whole, value));
-      return fromWhole(whole);
-    },
-  );
+  return conversion(lanes > 1 ? Type.V128 : typeFor(bytes), [lanes, encoding.bytes, bytes], exact, (checks, source) => {
+    const value = lanes < shape.lanes ? lowHalf(checks, source) : checks.e.temp(shape.from(source));
+    const whole = checks.e.temp(truncate ? shape.trunc(value) : shape.nearest(value));
+    checks.smallerThan(shape, whole, 2 ** (8 * bytes - 1));
+    checks.rounding(() => checks.equal(shape, whole, value));
+    return fromWhole(whole);
+  });
 }
 
 function integersToSingles(lanes: number): Conversion {
@@ -60,6 +63,17 @@ function integersToSingles(lanes: number): Conversion {
     checks.rounding(() => checks.smallerThan(ps, result, 2 ** SINGLE.precision));
     return result;
   });
+}
+
+function fromQuadword(shape: Shape, convertI64: Unary): Semantics {
+  const { encoding } = shape;
+  const exact: LaneFunction = (context, bits) => context.write(integer(BigInt.asIntN(64, bits)), encoding);
+  const apply = conversion(shape.type, [1, 8, encoding.bytes], exact, (checks, source) => {
+    const result = checks.e.temp(convertI64(i64x2.extract(source, 0)));
+    checks.rounding(() => checks.smallerThan(shape, result, 2 ** encoding.precision));
+    return result;
+  });
+  return simd((x) => x.set(0, shape.into(x.get(0), apply(x))));
 }
 
 const resize =
@@ -138,6 +152,8 @@ export function conversionSemantics(): SemanticsTable {
     cvtpi2ps: fromIntegers(2),
     cvtdq2ps: fromIntegers(4),
     cvtsi2sd: simd((x) => x.set(0, sd.into(x.get(0), f64.convertI32(x.getInteger(1))))),
+    Cvtsi2ss_xmm_rm64: fromQuadword(ss, f32.convertI64),
+    Cvtsi2sd_xmm_rm64: fromQuadword(sd, f64.convertI64),
     cvtpi2pd: transform(f64x2.convertLow),
     cvtdq2pd: transform(f64x2.convertLow),
     cvtss2sd: widen(ss, sd, f64.promote),
@@ -145,7 +161,9 @@ export function conversionSemantics(): SemanticsTable {
     cvtsd2ss: narrow(sd, ss, f32.demote, f64.promote),
     cvtpd2ps: narrow(pd, ps, f32x4.demote, f64x2.promoteLow),
   };
-  const toIntegers: Record<string, [Shape, number, Unary]> = {
+  const toIntegers: Record<string, [Shape, number, Unary, bytes?: number]> = {
+    ss2si_r64_xmmm32: [ss, 1, i64.truncSatF32, 8],
+    sd2si_r64_xmmm64: [sd, 1, i64.truncSatF64, 8],
     ss2si: [ss, 1, i32.truncSatF32],
     sd2si: [sd, 1, i32.truncSatF64],
     ps2pi: [ps, 2, i32x4.truncSatF32],
@@ -153,9 +171,9 @@ export function conversionSemantics(): SemanticsTable {
     pd2pi: [pd, 2, i32x4.truncSatF64],
     pd2dq: [pd, 2, i32x4.truncSatF64],
   };
-  for (const [name, [shape, lanes, fromWhole]] of Object.entries(toIntegers)) {
-    for (const stem of ['cvt', 'cvtt']) {
-      const apply = toInteger(shape, lanes, stem === 'cvtt', fromWhole);
+  for (const [name, [shape, lanes, fromWhole, bytes]] of Object.entries(toIntegers)) {
+    for (const stem of bytes ? ['Cvt', 'Cvtt'] : ['cvt', 'cvtt']) {
+      const apply = toInteger(shape, lanes, stem.endsWith('tt'), fromWhole, bytes);
       table[stem + name] = simd((x) => (lanes > 1 ? x.set(0, apply(x)) : x.setInteger(0, apply(x))));
     }
   }

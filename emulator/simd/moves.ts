@@ -1,6 +1,8 @@
 // Moves, and the instructions that rearrange lanes without computing.
+
 import { Register } from '../decode/instruction.js';
 import { type Emitter, type Semantics, type SemanticsTable, Use } from '../emit/emitter.js';
+import { sized } from '../wasm/integer.js';
 import { i64, type Value, v128 } from '../wasm/value.js';
 import { unitOf } from '../x87/fast/unit.js';
 import { combine, Operands, simd, transform } from './operands.js';
@@ -57,7 +59,9 @@ const insertSingle = combine((a, b, x) => {
 });
 
 function insert(shape: IntegerShape): Semantics {
-  return simd((x) => x.set(0, shape.replace(x.get(0), x.immediate % (x.size / shape.bytes), x.getInteger(1))));
+  return simd((x) =>
+    x.set(0, shape.replace(x.get(0), x.immediate % (x.size / shape.bytes), sized(shape.bytes, x.getInteger(1)))),
+  );
 }
 
 function extract(shape: IntegerShape): Semantics {
@@ -161,10 +165,12 @@ export function moveSemantics(): SemanticsTable {
     pinsrb: insert(i8x16),
     pinsrw: insert(i16x8),
     pinsrd: insert(i32x4),
+    pinsrq: insert(i64x2),
     insertps: insertSingle,
     pextrb: extract(i8x16),
     pextrw: extract(i16x8),
     pextrd: extract(i32x4),
+    pextrq: extract(i64x2),
     extractps: extract(i32x4),
   };
 }

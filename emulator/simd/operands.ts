@@ -1,5 +1,7 @@
 // The operands of an MMX or SSE instruction. Each reads as a vector, with zeros beyond its own size.
+
 import { Kind } from '../decode/instruction.js';
+import { integerAt } from '../emit/base-emitter.js';
 import { type Emitter, type Place, type Semantics, Use } from '../emit/emitter.js';
 import { Type } from '../wasm/encoder.js';
 import { i32, i64, int, type Value, v128 } from '../wasm/value.js';
@@ -48,6 +50,7 @@ export class Operands {
     const { kind, size } = this.e.form.operands[operand];
     if (kind === Kind.Xmm) return this.xmm(operand).get();
     if (kind === Kind.Mmx) return this.e.temp(bits.load64(i32.add(this.mmxSlot(operand), Field.Registers)));
+    if (kind === Kind.General && size === 8) return this.e.temp(i64x2.replace(zeros(), 0, this.getInteger(operand)));
     if (kind !== Kind.Memory || size < 4) return this.e.temp(i32x4.replace(zeros(), 0, this.getInteger(operand)));
     return this.e.temp((size === 4 ? bits.load32 : size === 8 ? bits.load64 : v128.load)(this.address));
   }
@@ -60,21 +63,16 @@ export class Operands {
       e.emit(i64.store(this.mmxSlot(operand), i64x2.extract(value, 0), Field.Registers + Slot.Significand));
       e.emit(i32.store16(this.mmxSlot(operand), MMX_SIGN_AND_EXPONENT, Field.Registers + Slot.SignAndExponent));
     } else if (size === VECTOR_SIZE) e.emit(v128.store(this.address, value));
-    else if (size === 8) e.emit(i64.store(this.address, i64x2.extract(value, 0)));
-    else this.setInteger(operand, i32x4.extract(value, 0));
+    else this.setInteger(operand, (size === 8 ? i64x2 : i32x4).extract(value, 0));
   }
 
-  /** A general register, an immediate, or up to 4 bytes of memory. */
+  /** A general register, an immediate, or up to 8 bytes of memory. */
   getInteger(operand: number): Value {
-    if (!this.isMemory(operand)) return this.e.read(operand);
-    const { size } = this.e.form.operands[operand];
-    return (size === 1 ? i32.load8 : size === 2 ? i32.load16 : i32.load)(this.address);
+    return this.isMemory(operand) ? this.inMemory(operand).get() : this.e.read(operand);
   }
 
   setInteger(operand: number, value: Value): void {
-    if (!this.isMemory(operand)) return this.e.operand(operand, Use.Write).set(value);
-    const { size } = this.e.form.operands[operand];
-    this.e.emit((size === 1 ? i32.store8 : size === 2 ? i32.store16 : i32.store)(this.address, value));
+    (this.isMemory(operand) ? this.inMemory(operand) : this.e.operand(operand, Use.Write)).set(value);
   }
 
   /** The 8-bit immediate, which comes last. */
@@ -84,6 +82,10 @@ export class Operands {
 
   get xmm0(): Place {
     return this.e.cell(Field.Xmm, Type.V128);
+  }
+
+  private inMemory(operand: number): Place {
+    return integerAt(this.e, this.address, this.e.form.operands[operand].size);
   }
 
   private xmm(operand: number): Place {

@@ -1,10 +1,12 @@
 // SSE4.2's string comparisons, on the host.
+
 import { Register } from '../decode/instruction.js';
-import type { Semantics, SemanticsTable } from '../emit/emitter.js';
+import type { Emitter, Semantics, SemanticsTable } from '../emit/emitter.js';
 import { Flag } from '../emit/flags.js';
 import { helper } from '../emit/helpers.js';
 import { Type } from '../wasm/encoder.js';
-import { i32, v128 } from '../wasm/value.js';
+import { iN, narrow } from '../wasm/integer.js';
+import { i32, type Value, v128 } from '../wasm/value.js';
 import { FIRST, SECOND } from './host.js';
 import { simd } from './operands.js';
 import { VECTOR_SIZE } from './vector.js';
@@ -86,12 +88,22 @@ function compareStrings(view: DataView, control: number, patternLength: number, 
 
 const host = helper([Type.I32, Type.I32, Type.I32], [Type.I32], ({ view }) => compareStrings.bind(undefined, view));
 
-function stringInstruction(terminated: boolean, result: 'index' | 'mask'): Semantics {
+/** A length of 64 bits is cut down to one that means the same. */
+function lengthIn(e: Emitter, register: Register, size: number): Value {
+  const length = e.register(register, size).get();
+  return size === 4
+    ? length
+    : narrow(iN.select(iN.leU(iN.add(length, VECTOR_SIZE), 2 * VECTOR_SIZE), length, VECTOR_SIZE));
+}
+
+function stringInstruction(terminated: boolean, result: 'index' | 'mask', lengthSize = 4): Semantics {
   return simd((x) => {
     const { e } = x;
     e.emit(v128.store(FIRST, x.get(0)));
     e.emit(v128.store(SECOND, x.get(1)));
-    const lengths = [Register.Eax, Register.Edx].map((register) => (terminated ? 0 : e.register(register).get()));
+    const lengths = [Register.Eax, Register.Edx].map((register) =>
+      terminated ? 0 : lengthIn(e, register, lengthSize),
+    );
     const [outcome] = e.call(host, x.immediate | (terminated ? Control.Terminated : 0), ...lengths);
     if (result === 'mask') x.xmm0.set(v128.load(FIRST));
     else e.register(Register.Ecx).set(i32.shrU(outcome, INDEX_SHIFT));
@@ -103,6 +115,8 @@ export function stringSemantics(): SemanticsTable {
   return {
     pcmpestri: stringInstruction(false, 'index'),
     pcmpestrm: stringInstruction(false, 'mask'),
+    pcmpestri64: stringInstruction(false, 'index', 8),
+    pcmpestrm64: stringInstruction(false, 'mask', 8),
     pcmpistri: stringInstruction(true, 'index'),
     pcmpistrm: stringInstruction(true, 'mask'),
   };

@@ -1,7 +1,7 @@
 // WebAssembly expressions. A Value is code, evaluated anew wherever it is used: pin it with `temp` to use it twice.
 import { type Code, type Encodable, type Encoder, later, signed, signed64, Type, unsigned } from './encoder.js';
 
-/** Says that an i32 lies a known distance from some unknown number, so that nearby accesses can share a check. */
+/** Says that an integer lies a known distance from some unknown number, so that nearby accesses can share a check. */
 export interface Origin {
   readonly base: object;
   readonly offset: number;
@@ -11,7 +11,7 @@ export class Value implements Encodable {
   constructor(
     readonly type: Type,
     readonly code: Code,
-    /** Set for an i32 that is known at translation time. Signed. */
+    /** Set for an integer that is known at translation time, if a number can hold it. Signed. */
     readonly constant: number | undefined = undefined,
     readonly origin: Origin | undefined = undefined,
   ) {}
@@ -126,14 +126,20 @@ export const i32 = {
   store16: store(0x3b),
 };
 
+function constant64(value: bigint | number): Value {
+  const exact = BigInt.asIntN(64, BigInt(value));
+  return new Value(Type.I64, [0x42, signed64(exact)], Number.isSafeInteger(Number(exact)) ? Number(exact) : undefined);
+}
+
 /** Both operands of a binary operator are i64, shift counts included. */
 export const i64 = {
-  const: (value: bigint | number): Value => new Value(Type.I64, [0x42, signed64(BigInt.asIntN(64, BigInt(value)))]),
+  const: constant64,
   ...series(Type.I32, 0x51, COMPARISONS),
   ...series(Type.I64, 0x7c, [...ARITHMETIC, ...BITWISE]),
   eqz: unary(Type.I32, 0x50),
   clz: unary(Type.I64, 0x79),
   ctz: unary(Type.I64, 0x7a),
+  popcnt: unary(Type.I64, 0x7b),
   extendS: unary(Type.I64, 0xac),
   extendU: unary(Type.I64, 0xad),
   reinterpret: unary(Type.I64, 0xbd),

@@ -11,6 +11,7 @@ import {
   Fxsave,
   fxrstor,
   fxsave,
+  Image,
   initialize,
   loadEnvironment,
   loadRegisters,
@@ -71,8 +72,17 @@ function imageInstructions(width: number): SemanticsTable {
 
 const setControl = stateHelper((state, control) => state.setWords(control, state.flags));
 const settleC1 = stateHelper((state) => state.load(state.control, state.status));
-const saveAll = stateHelper((state, address) => fxsave(state, imageAt(state, address)));
-const restoreAll = stateHelper((state, address) => fxrstor(state, imageAt(state, address)));
+const [saveAll, restoreAll] = [fxsave, fxrstor].map((transfer) =>
+  helper([Type.I32, Type.I32], [], (physical) => {
+    const state = new X87State(physical.view);
+    return (address: number, kind: Image) => transfer(state, imageAt(state, address), kind);
+  }),
+);
+
+function imageKind({ form }: Emitter): Image {
+  if (form.pointerSize === 4) return Image.Legacy;
+  return form.mnemonic.endsWith('64') ? Image.WidePointers : Image.Long;
+}
 
 function loadControlWord(e: Emitter): void {
   unitOf(e).wait();
@@ -96,11 +106,16 @@ function storeStatusWord(e: Emitter): void {
   target.set(i32.or(i32.or(i32.shrU(words(), STATUS_SHIFT), top), i32.shl(i32.load(Field.RoundUp), C1_SHIFT)));
 }
 
-function restoreExtendedState(e: Emitter): void {
-  const address = e.memory(FXSAVE_SIZE, Use.Read, XMM_SIZE);
-  e.raiseIf(i32.and(i32.load(address, Fxsave.Mxcsr), ~Mxcsr.Writable), Vector.GeneralProtection);
-  e.call(restoreAll, address);
-}
+/** Modify, since the end of the area keeps its contents. */
+const saveExtendedState: Semantics = (e) =>
+  e.interpretOnly(() => e.call(saveAll, e.memory(FXSAVE_SIZE, Use.Modify, XMM_SIZE), imageKind(e)));
+
+const restoreExtendedState: Semantics = (e) =>
+  e.interpretOnly(() => {
+    const address = e.memory(FXSAVE_SIZE, Use.Read, XMM_SIZE);
+    e.raiseIf(i32.and(i32.load(address, Fxsave.Mxcsr), ~Mxcsr.Writable), Vector.GeneralProtection);
+    e.call(restoreAll, address, imageKind(e));
+  });
 
 const enter = stateHelper((state) => state.enterMmx());
 const leaveMmx = onHost((state) => state.leaveMmx());
@@ -129,9 +144,10 @@ export function controlSemantics(): SemanticsTable {
     fnstsw: storeStatusWord,
     ...imageInstructions(2),
     ...imageInstructions(4),
-    // Modify, since the end of the area keeps its contents.
-    fxsave: (e) => e.interpretOnly(() => e.call(saveAll, e.memory(FXSAVE_SIZE, Use.Modify, XMM_SIZE))),
-    fxrstor: (e) => e.interpretOnly(() => restoreExtendedState(e)),
+    fxsave: saveExtendedState,
+    fxsave64: saveExtendedState,
+    fxrstor: restoreExtendedState,
+    fxrstor64: restoreExtendedState,
     // These meant something to the 8087 and the 287 only.
     fneni: ignored,
     fndisi: ignored,

@@ -1,9 +1,11 @@
 // Turns the definition of an x87 instruction into code: its fast path if it has one, and a call to the host.
+
 import { Kind } from '../decode/instruction.js';
 import { type Emitter, type Semantics, Use } from '../emit/emitter.js';
 import type { Condition } from '../emit/flags.js';
 import { type Helper, helper } from '../emit/helpers.js';
 import { Type } from '../wasm/encoder.js';
+import { narrow, upperWord, wide } from '../wasm/integer.js';
 import { int, type Value } from '../wasm/value.js';
 import { type Decline, withFallback } from './fallback.js';
 import { type Fast, FastPath } from './fast/path.js';
@@ -47,10 +49,14 @@ function hostHelper({ host, pops = 0 }: Definition): Helper {
 /** Notes the instruction and its operand for `fnstenv`. */
 function record(e: Emitter, operand: Value | undefined): void {
   const unit = unitOf(e);
-  unit.note(Field.LastInstruction, e.address);
+  const noteAddress = (low: Field, high: Field, address: Value): void => {
+    unit.note(low, narrow(address));
+    if (e.form.pointerSize === 8) unit.note(high, upperWord(wide(address)));
+  };
+  noteAddress(Field.LastInstruction, Field.LastInstructionHigh, e.address);
   unit.note(Field.LastOpcode, e.opcode);
   if (!operand) return;
-  unit.note(Field.LastOperand, operand);
+  noteAddress(Field.LastOperand, Field.LastOperandHigh, operand);
   unit.owe(Field.LastOperandSelector, e.selector());
 }
 

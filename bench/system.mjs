@@ -12,8 +12,8 @@ const GROWTH = {
   processes: ['live processes', 20],
   heap: ['heap blocks', 100_000],
   code: ['hot functions', 2000],
-  variables: ['environment variables', 4000],
-  pages: ['pages of one region queried', 20_000],
+  variables: ['environment variables', 1000],
+  pages: ['pages of one region queried', 5000],
   names: ['temporary file names', 1000],
   keys: ['registry keys deleted from the front', 2000],
 };

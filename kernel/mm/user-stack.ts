@@ -1,12 +1,9 @@
-// User stacks: reserved whole, committed from the top, and grown through a guard page.
+// User stacks: their creator reserves them, and the kernel grows them through a guard page.
 import { PAGE_SIZE } from '../../emulator/physical-memory.js';
 import type { Process } from '../ps/process.js';
 import { NtError } from '../rtl/errors.js';
 import { STATUS_GUARD_PAGE_VIOLATION, STATUS_STACK_OVERFLOW, STATUS_SUCCESS } from '../rtl/status.js';
-import { alignUp } from '../rtl/struct.js';
-import { ALLOCATION_GRANULARITY, MEM_COMMIT, MEM_RESERVE, PAGE_GUARD, PAGE_READWRITE } from './constants.js';
-
-const MEGABYTE = 0x100000;
+import { MEM_COMMIT, PAGE_GUARD, PAGE_READWRITE } from './constants.js';
 
 /** The three values that go into the TEB. */
 export interface UserStack {
@@ -16,21 +13,6 @@ export interface UserStack {
   limit: number;
   /** The start of the reservation. */
   deallocation: number;
-}
-
-export function createUserStack({ vm }: Process, reserveSize: number, commitSize: number): UserStack {
-  const commit = alignUp(Math.max(commitSize, 1), PAGE_SIZE);
-  const reserve = alignUp(commit >= reserveSize ? alignUp(commit, MEGABYTE) : reserveSize, ALLOCATION_GRANULARITY);
-  const deallocation = vm.allocate(0, reserve, MEM_RESERVE, PAGE_READWRITE).base;
-  const limit = deallocation + reserve - commit;
-  try {
-    vm.allocate(limit, commit, MEM_COMMIT, PAGE_READWRITE);
-    if (limit > deallocation) vm.allocate(limit - PAGE_SIZE, PAGE_SIZE, MEM_COMMIT, PAGE_READWRITE | PAGE_GUARD);
-  } catch (error) {
-    vm.release(deallocation);
-    throw error;
-  }
-  return { base: deallocation + reserve, limit, deallocation };
 }
 
 /** A guard page has been touched and has lost its guard. Returns the exception that this raises, if any. */

@@ -11,10 +11,25 @@ import { HEAP_GENERATE_EXCEPTIONS, HEAP_NO_SERIALIZE, RTL_HEAP_PARAMETERS } from
 import { andThen, type Outcome, visibly } from './outcome.js';
 
 /** The books change in one step of the host, so an operation needs the heap's lock only while HeapLock holds that. */
-function serialized(heap: Heap, flags: number, operation: () => Outcome): Outcome {
-  return heap.locks === 0 || flags & HEAP_NO_SERIALIZE
-    ? operation()
-    : andThen((call) => awaitUnlock(call, heap), operation);
+const mustWait = (heap: Heap, flags: number): boolean => heap.locks > 0 && !(flags & HEAP_NO_SERIALIZE);
+
+const afterUnlock = <Values extends unknown[]>(
+  heap: Heap,
+  operation: (heap: Heap, ...values: Values) => Outcome,
+  ...values: Values
+): Outcome =>
+  andThen(
+    (call) => awaitUnlock(call, heap),
+    () => operation(heap, ...values),
+  );
+
+const take = (heap: Heap, size: number, flags: number): Outcome => heap.take(size, flags);
+const resize = (heap: Heap, address: number, size: number, flags: number): Outcome => heap.resize(address, size, flags);
+
+function giveBack(heap: Heap, address: number): Outcome {
+  const outcome = heap.giveBack(address);
+  if (outcome === 0) throw new NtError(STATUS_INVALID_PARAMETER);
+  return outcome;
 }
 
 function* awaitUnlock(call: Call, { lock }: Heap): Routine<number> {
@@ -54,7 +69,7 @@ export const heapApis: Declaration[] = [
     const flags = given | heap.flags;
     return allocated(
       call,
-      serialized(heap, flags, () => heap.take(size, flags)),
+      mustWait(heap, flags) ? afterUnlock(heap, take, size, flags) : take(heap, size, flags),
       flags,
       size,
     );
@@ -67,7 +82,7 @@ export const heapApis: Declaration[] = [
       if (address === 0) throw new NtError(STATUS_SUCCESS);
       return allocated(
         call,
-        serialized(heap, flags, () => heap.resize(address, size, flags)),
+        mustWait(heap, flags) ? afterUnlock(heap, resize, address, size, flags) : resize(heap, address, size, flags),
         flags,
         size,
       );
@@ -76,14 +91,7 @@ export const heapApis: Declaration[] = [
   stdcall('BOOLEAN RtlFreeHeap(PVOID HeapHandle, ULONG Flags, PVOID BaseAddress)', (call, handle, flags, address) => {
     if (address === 0) return true;
     const heap = heapAt(call, handle);
-    return visibly(
-      call,
-      serialized(heap, flags, () => {
-        const outcome = heap.giveBack(address);
-        if (outcome === 0) throw new NtError(STATUS_INVALID_PARAMETER);
-        return outcome;
-      }),
-    );
+    return visibly(call, mustWait(heap, flags) ? afterUnlock(heap, giveBack, address) : giveBack(heap, address));
   }),
   stdcall('BOOLEAN RtlLockHeap(PVOID HeapHandle)', function* (call, handle) {
     const heap = heapAt(call, handle);

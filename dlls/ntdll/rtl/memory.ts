@@ -7,13 +7,12 @@ import { type Call, type Declaration, type Routine, stdcall } from '../../api/in
 import { ofProcess } from '../system/queries.js';
 
 const CRC32_POLYNOMIAL = 0xedb88320;
-/** D. H. Lehmer's generator, with the constants that RtlUniform documents. */
-const LEHMER = { multiplier: 0x7fffffedn, increment: 0x7fffffc3n, modulus: 0x7fffffffn };
+/** D. H. Lehmer's generator, with the constants that RtlUniform documents. XP's sum wraps at 32 bits. */
+const LEHMER = { multiplier: 0x7fffffed, increment: 0x7fffffc3, modulus: 0x7fffffff };
 
 const SHUFFLED_VALUES = 128;
 
-const uniform = (seed: number): number =>
-  Number((BigInt(seed) * LEHMER.multiplier + LEHMER.increment) % LEHMER.modulus);
+const uniform = (seed: number): number => ((Math.imul(seed, LEHMER.multiplier) + LEHMER.increment) >>> 0) % LEHMER.modulus;
 
 /** MacLaren and Marsaglia's method: one sequence picks from a table that another refills. */
 class Shuffle {

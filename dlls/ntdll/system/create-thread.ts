@@ -29,6 +29,7 @@ export interface ThreadRequest {
   parameter: number;
   reserve: number;
   commit: number;
+  zeroBits?: number;
   attributes: Located | number | null;
   isSuspended: boolean;
 }
@@ -41,7 +42,7 @@ export interface CreatedThread {
 
 export function* createUserThread(call: Call, request: ThreadRequest): Routine<CreatedThread> {
   const { process, pid, attributes, isSuspended } = request;
-  const stack = yield* createStack(call, request.reserve, request.commit, process);
+  const stack = yield* createStack(call, request.reserve, request.commit, process, request.zeroBits);
   const { StackBase: stackBase, StackLimit: stackLimit } = stack;
   try {
     const [eip, eax, ebx] = [call.address(`kernel32!${request.thunk}`), request.start, request.parameter];
@@ -90,14 +91,14 @@ function* idOfProcess(call: Call, handle: number): Routine<number> {
 
 export const rtlCreateUserThread: Declaration = stdcall(
   `NTSTATUS RtlCreateUserThread(HANDLE Process, PSECURITY_DESCRIPTOR Security, BOOLEAN CreateSuspended,
-    _Ignored_ ULONG ZeroBits, SIZE_T MaximumStackSize, SIZE_T CommittedStackSize, PVOID StartAddress, PVOID Parameter,
+    ULONG ZeroBits, SIZE_T MaximumStackSize, SIZE_T CommittedStackSize, PVOID StartAddress, PVOID Parameter,
     _Out_opt_ PHANDLE Thread, PCLIENT_ID ClientId)`,
-  function* (call, process, SecurityDescriptor, isSuspended, reserve, commit, start, parameter, result, id) {
+  function* (call, process, SecurityDescriptor, isSuspended, zeroBits, reserve, commit, start, parameter, result, id) {
     const attributes = call.local(OBJECT_ATTRIBUTES, {
       Length: OBJECT_ATTRIBUTES.in(call.memory).size,
       SecurityDescriptor,
     });
-    const request = { process, start, parameter, reserve, commit, attributes, isSuspended };
+    const request = { process, start, parameter, reserve, commit, zeroBits, attributes, isSuspended };
     const { handle, pid, tid } = yield* createLaterThread(call, request);
     if (id) CLIENT_ID.initialize(call.memory, id, { UniqueProcess: pid, UniqueThread: tid });
     result.value = handle;

@@ -18,6 +18,7 @@ import { timeApis } from './rtl/time.js';
 import { versionApis } from './rtl/version.js';
 import { ntdllSecurity } from './security/index.js';
 import { ntdllSystem } from './system/index.js';
+import { threadPool } from './thread-pool/api.js';
 
 /** In user mode each system service has two names. */
 function withZwNames(declarations: Declaration[]): Declaration[] {
@@ -41,6 +42,7 @@ export const ntdll: SystemDll = {
       ...ntdllExceptions,
       ...ntdllFiles,
       ...heapApis,
+      ...threadPool,
       ...userStacks,
       ...lockApis,
       ...slists,

@@ -2,10 +2,10 @@
 import { struct } from '../../../kernel/rtl/struct.js';
 import { FOREVER, timeUntil } from '../../../kernel/rtl/time.js';
 import { type Call, type Declaration, type Routine, stdcall, systemTime } from '../../api/index.js';
-import { type Callback, PoolGroup, PoolObject } from './objects.js';
-import { Waiters } from './pool.js';
-import { PoolTimer } from './timers.js';
-import { PoolWait } from './waits.js';
+import { type Callback, PoolGroup, PoolObject } from '../../ntdll/thread-pool/objects.js';
+import { Waiters } from '../../ntdll/thread-pool/pool.js';
+import { PoolTimer } from '../../ntdll/thread-pool/timers.js';
+import { PoolWait } from '../../ntdll/thread-pool/waits.js';
 
 const TP_CALLBACK_ENVIRON = struct('_TP_CALLBACK_ENVIRON', {
   Version: 'Uint4B',

@@ -12,7 +12,8 @@ const LEHMER = { multiplier: 0x7fffffed, increment: 0x7fffffc3, modulus: 0x7ffff
 
 const SHUFFLED_VALUES = 128;
 
-const uniform = (seed: number): number => ((Math.imul(seed, LEHMER.multiplier) + LEHMER.increment) >>> 0) % LEHMER.modulus;
+const uniform = (seed: number): number =>
+  ((Math.imul(seed, LEHMER.multiplier) + LEHMER.increment) >>> 0) % LEHMER.modulus;
 
 /** MacLaren and Marsaglia's method: one sequence picks from a table that another refills. */
 class Shuffle {

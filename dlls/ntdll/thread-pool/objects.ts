@@ -3,7 +3,7 @@ import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { STATUS_SUCCESS } from '../../../kernel/rtl/status.js';
 import { ERROR_INVALID_HANDLE } from '../../../kernel/rtl/winerror.js';
 import type { Call, Routine } from '../../api/index.js';
-import { GuestObjects } from '../../ntdll/heap/guest-objects.js';
+import { GuestObjects } from '../heap/guest-objects.js';
 import { ThreadPool, Waiters } from './pool.js';
 
 /** Calls the guest. `result` is a wait's. */

@@ -2,8 +2,8 @@
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { UNITS_PER_MS } from '../../../kernel/rtl/time.js';
 import { type Call, type Declaration, internal, kernel32, nt, type Routine, stdcall } from '../../api/index.js';
-import { allocateOrFail, processHeap } from '../../ntdll/heap/index.js';
-import { release, Sleepers } from '../../ntdll/locks/sleepers.js';
+import { allocateOrFail, processHeap } from '../heap/index.js';
+import { release, Sleepers } from '../locks/sleepers.js';
 
 const MOST_WORKERS = 500;
 /** Each job takes this much of the process heap, about what it costs the host, so that the guest's memory limits them. */
@@ -65,6 +65,7 @@ export class ThreadPool {
   private *ensureWorker(call: Call): Routine {
     if (this.workers > this.busy || this.workers >= MOST_WORKERS) return;
     this.workers++;
+    // As on XP, kernel32 makes the workers, so that they are Win32 threads.
     const handle = yield* kernel32.CreateThread(call, null, 0, call.address('kernel32!BasepWorkerThread'), 0, 0, null);
     if (handle) yield* nt.NtClose(call, handle);
     else if (--this.workers === 0) throw new Win32Error(call.lastError);

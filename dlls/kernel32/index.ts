@@ -29,6 +29,7 @@ import { atoms } from './strings/atoms.js';
 import { lstr } from './strings/lstr.js';
 import { hardware } from './system/hardware.js';
 import { identity } from './system/identity.js';
+import { memoryStatuses } from './system/memory-status.js';
 import { packages } from './system/packages.js';
 import { pointers } from './system/pointers.js';
 import { settings } from './system/settings.js';
@@ -61,6 +62,7 @@ export const kernel32: SystemDll = {
     ...timeConversions,
     ...identity,
     ...hardware,
+    ...memoryStatuses,
     ...settings,
     ...packages,
     ...pointers,

@@ -8,47 +8,26 @@ import { DispatcherObject } from '../ke/synchronization.js';
 import { type WaitOptions, WaitQueue, waitWhileSuspended } from '../ke/wait.js';
 import type { Kernel } from '../kernel.js';
 import { NT_TIB } from '../layouts/index.js';
-import { MEM_IMAGE } from '../mm/constants.js';
 import { SYNCHRONIZE } from '../ob/constants.js';
 import { defineType } from '../ob/object.js';
 import { NtError } from '../rtl/errors.js';
 import type { ExceptionRecord } from '../rtl/exception-record.js';
-import { MAX_PATH } from '../rtl/paths.js';
 import {
   STATUS_DEBUGGER_INACTIVE,
   STATUS_INVALID_PARAMETER,
   STATUS_PORT_ALREADY_SET,
   STATUS_SUCCESS,
 } from '../rtl/status.js';
-import { WIDE } from '../rtl/strings.js';
 import {
   DBG_EXCEPTION_NOT_HANDLED,
   DBG_REPLY_LATER,
   DBG_TERMINATE_PROCESS,
   DBG_TERMINATE_THREAD,
 } from './constants.js';
+import { type DebugDetails, type DebugEvent, mappedDlls, release, whileNamed } from './debug-event.js';
 import { terminateProcess, terminateThread } from './exit.js';
 import type { Process } from './process.js';
 import type { Thread } from './thread.js';
-
-type DebugDetails =
-  | { kind: 'exception'; record: ExceptionRecord; firstChance: boolean }
-  | { kind: 'create-process' }
-  | { kind: 'create-thread' }
-  | { kind: 'exit-process' | 'exit-thread'; exitCode: number }
-  /** `namePointer` is where the debuggee has the address of the DLL's path; 0 for a DLL that was there before. */
-  | { kind: 'load-dll'; base: number; namePointer: number }
-  | { kind: 'unload-dll'; base: number };
-
-export interface DebugEvent {
-  readonly thread: Thread;
-  readonly details: DebugDetails;
-  /** Referenced, with `thread`. */
-  readonly frozen: Thread[];
-  readonly answer: WaitQueue;
-  delivered: boolean;
-  verdict: number;
-}
 
 export class DebugPort extends DispatcherObject {
   static readonly type = defineType('DebugObject', 0x3c, {
@@ -111,7 +90,7 @@ export class DebugPort extends DispatcherObject {
   *reportStart(thread: Thread): Routine {
     for (const details of this.introductions(thread)) {
       if (details.kind !== 'load-dll') yield* this.report(thread, details);
-      else yield* this.reportMapped(thread, details.base);
+      else yield* whileNamed(thread, details.base, this.reportLoad(thread, details.base));
     }
   }
 
@@ -170,27 +149,13 @@ export class DebugPort extends DispatcherObject {
     this.update(process);
   }
 
-  /** The first thread stands for its process, and brings the DLLs that are mapped already, from the highest. */
+  /** The first thread stands for its process, and brings the DLLs that are mapped already. */
   private introductions(thread: Thread): DebugDetails[] {
-    const { eprocess, vm } = thread.process;
     if (this.announced.has(thread)) return [];
     this.announced.add(thread);
     if (this.announced.has(thread.process)) return [{ kind: 'create-thread' }];
     this.announced.add(thread.process);
-    const dlls = [...vm.regions]
-      .filter(({ segment, base }) => segment?.type === MEM_IMAGE && base !== eprocess.SectionBaseAddress)
-      .map(({ base }) => ({ kind: 'load-dll' as const, base, namePointer: 0 }));
-    return [{ kind: 'create-process' }, ...dlls.reverse()];
-  }
-
-  /** For a DLL that the kernel has mapped, whose name it must supply itself. */
-  private *reportMapped(thread: Thread, base: number): Routine {
-    const { teb, process } = thread;
-    const path = process.vm.regions.containing(base)?.segment?.path ?? '';
-    WIDE.write(process.memory, teb.StaticUnicodeBuffer.address, path.slice(0, MAX_PATH));
-    teb.NtTib.ArbitraryUserPointer = teb.StaticUnicodeBuffer.address;
-    yield* this.reportLoad(thread, base);
-    teb.NtTib.ArbitraryUserPointer = 0;
+    return [{ kind: 'create-process' }, ...mappedDlls(thread.process)];
   }
 
   /** A debugger that puts an event off gets it again when the thread next runs. */
@@ -227,13 +192,4 @@ export class DebugPort extends DispatcherObject {
     if (this.ready.size > 0) signal(this.kernel, this.state, 0);
     else this.state.SignalState = 0;
   }
-}
-
-function release({ answer, frozen, thread }: DebugEvent): void {
-  answer.wakeAll();
-  for (const each of frozen) {
-    freezeThread(each, -1);
-    each.dereference();
-  }
-  thread.dereference();
 }

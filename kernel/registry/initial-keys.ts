@@ -33,6 +33,7 @@ function machineKeys(): Contents {
       SystemRoot: SYSTEM_ROOT,
       RegisteredOwner: 'User',
     },
+    [`${WINDOWS_NT_KEY}\\AeDebug`]: {},
     [`${WINDOWS_NT_KEY}\\Winlogon`]: { Shell: 'Explorer.exe' },
     [`${WINDOWS_NT_KEY}\\Time Zones\\UTC`]: { Std: 'Coordinated Universal Time', Dlt: 'Coordinated Universal Time' },
     [`${WINDOWS_NT_KEY}\\ProfileList\\${USER}`]: { ProfileImagePath: PROFILE_DIRECTORY },

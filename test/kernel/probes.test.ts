@@ -29,6 +29,10 @@ describe('self-checking programs', () => {
     expect(minint(['run', fixture('bare')]).status).toBe(42);
   });
 
+  test('queued APCs are charged to the quota until their thread ends', () => {
+    expectProbeToPass('information', { args: ['apcs'], flags: ['--memory=16'] });
+  });
+
   test('a starved thread is lifted after about four seconds', () => {
     expectProbeToPass('scheduler', { args: ['starve'] });
   });

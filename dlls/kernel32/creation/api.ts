@@ -13,13 +13,16 @@ import {
   type Declaration,
   kernel32,
   nt,
+  ntdll,
   orFail,
   type Routine,
   stdcall,
   viaWide,
 } from '../../api/index.js';
 import { resolvePath } from '../../ntdll/files/paths.js';
+import { activeContext } from '../../ntdll/loader/activation.js';
 import { createLaterThread } from '../../ntdll/system/create-thread.js';
+import { basicsOfThread } from '../../ntdll/system/queries.js';
 import { attributeLists, readAttributeList } from './attribute-lists.js';
 import { createProcess } from './create-process.js';
 import { createSection } from './open-image.js';
@@ -142,8 +145,23 @@ export const creation: Declaration[] = [
       const [reserve, commit] = flags & flag.STACK_SIZE_PARAM_IS_A_RESERVATION ? [size, 0] : [0, size];
       const attributes = baseAttributes(call, security);
       const isSuspended = (flags & flag.CREATE_SUSPENDED) !== 0;
-      const request = { process, start, parameter, reserve, commit, attributes, isSuspended };
-      const { handle, tid } = yield* createLaterThread(call, request);
+      // A thread in the same process starts with its creator's activation context.
+      const context = activeContext(call);
+      const request = {
+        process,
+        start,
+        parameter,
+        reserve,
+        commit,
+        attributes,
+        isSuspended: isSuspended || context !== 0,
+      };
+      const { handle, pid, tid } = yield* createLaterThread(call, request);
+      if (context && pid === call.process.id) {
+        const { TebBaseAddress: teb } = yield* basicsOfThread(call, handle);
+        yield* ntdll.RtlActivateActivationContextEx(call, 0, teb, context, call.cell('PVOID'));
+      }
+      if (context && !isSuspended) yield* nt.NtResumeThread(call, handle, null);
       id.value = tid;
       return handle;
     },

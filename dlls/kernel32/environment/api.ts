@@ -32,11 +32,24 @@ class AnsiCopies {
   }
 }
 
+/** kernel32 remembers where it is, and does not notice a change to the parameters. */
+class CommandLine {
+  readonly address: number;
+
+  constructor({ parameters }: Call['process']) {
+    this.address = parameters.CommandLine.Buffer;
+  }
+}
+
 const inCallersForm = (call: Call, string: ViewOf<typeof UNICODE_STRING>): number =>
   call.text === WIDE ? string.Buffer : call.process.state(AnsiCopies).of(string);
 
 export const environment: Declaration[] = [
-  stdcall('LPTSTR GetCommandLine[AW]()', (call) => inCallersForm(call, call.process.parameters.CommandLine)),
+  stdcall('LPTSTR GetCommandLine[AW]()', (call) =>
+    call.text === WIDE
+      ? call.process.state(CommandLine).address
+      : inCallersForm(call, call.process.parameters.CommandLine),
+  ),
   stdcall('void GetStartupInfo[AW](LPSTARTUPINFO lpStartupInfo)', (call, pointer) => {
     const { parameters } = call.process;
     const handle = (value: number): number =>

@@ -94,6 +94,7 @@ export const processes: Declaration[] = [
         flags ? ProcessClass.ImageFileName : ProcessClass.ImageFileNameWin32,
       ).text();
       if (size.value <= path.length) throw new Win32Error(ERROR_INSUFFICIENT_BUFFER);
+      if (buffer === 0) throw new Win32Error(ERROR_INVALID_PARAMETER);
       call.text.write(call.memory, buffer, path);
       size.value = path.length;
       return true;

@@ -1,12 +1,8 @@
-// What processors and memory the machine has.
-import { PAGE_SIZE } from '../../../emulator/physical-memory.js';
-import { VM_COUNTERS } from '../../../kernel/layouts/process-information.js';
 import * as layouts from '../../../kernel/layouts/system-information.js';
-import { CURRENT_PROCESS } from '../../../kernel/ob/constants.js';
 import { ProcessClass, SystemClass } from '../../../kernel/ps/constants.js';
 import { isSuccess, NtError, Win32Error } from '../../../kernel/rtl/errors.js';
 import { STATUS_INFO_LENGTH_MISMATCH } from '../../../kernel/rtl/status.js';
-import { array, struct, type ViewOf } from '../../../kernel/rtl/struct.js';
+import { struct, type ViewOf } from '../../../kernel/rtl/struct.js';
 import {
   ERROR_INSUFFICIENT_BUFFER,
   ERROR_INVALID_FUNCTION,
@@ -28,17 +24,6 @@ const SYSTEM_INFO = struct('_SYSTEM_INFO', {
   wProcessorLevel: 'Uint2B',
   wProcessorRevision: 'Uint2B',
 });
-/** The sizes are the total and the available bytes of RAM, of commit, and of the address space. */
-const MEMORYSTATUS = struct('_MEMORYSTATUS', {
-  dwLength: 'Uint4B',
-  dwMemoryLoad: 'Uint4B',
-  Sizes: array('UintPtr', 6),
-});
-const MEMORYSTATUSEX = struct('_MEMORYSTATUSEX', {
-  dwLength: 'Uint4B',
-  dwMemoryLoad: 'Uint4B',
-  Sizes: array('Uint8B', 7),
-});
 
 const ALL_PROCESSOR_GROUPS = 0xffff;
 const PROCESSOR_INTEL_PENTIUM = 586;
@@ -47,19 +32,8 @@ const NO_NODE = 0xff;
 /** SYSTEM_POWER_STATUS: on mains, no battery, and unknown for the battery's three figures. */
 const POWER_STATUS = [1, 128, 255, 0, 255, 255, 255, 255, 255, 255, 255, 255];
 
-const basics = (call: Call): Routine<ViewOf<typeof layouts.SYSTEM_BASIC_INFORMATION>> =>
+export const basics = (call: Call): Routine<ViewOf<typeof layouts.SYSTEM_BASIC_INFORMATION>> =>
   ofSystem(call, SystemClass.Basic).record(layouts.SYSTEM_BASIC_INFORMATION);
-
-function* memoryStatus(call: Call): Routine<{ load: number; sizes: number[] }> {
-  const { NumberOfPhysicalPages: total, MinimumUserModeAddress, MaximumUserModeAddress } = yield* basics(call);
-  const performance = yield* ofSystem(call, SystemClass.Performance).record(layouts.SYSTEM_PERFORMANCE_INFORMATION);
-  const { VirtualSize } = yield* ofProcess(call, CURRENT_PROCESS, ProcessClass.VmCounters).record(VM_COUNTERS);
-  const { AvailablePages, CommitLimit, CommittedPages } = performance;
-  const space = MaximumUserModeAddress + 1 - MinimumUserModeAddress;
-  const pages = [total, AvailablePages, CommitLimit, CommitLimit - CommittedPages];
-  const load = Math.floor((100 * (total - AvailablePages)) / total);
-  return { load, sizes: [...pages.map((count) => count * PAGE_SIZE), space, space - VirtualSize] };
-}
 
 /** These functions have their own word for a short buffer. */
 function* fitting(query: Routine<number>): Routine<boolean> {
@@ -69,7 +43,7 @@ function* fitting(query: Routine<number>): Routine<boolean> {
   return true;
 }
 
-function requireFirstNode(node: number): void {
+export function requireFirstNode(node: number): void {
   if (node !== 0) throw new Win32Error(ERROR_INVALID_PARAMETER);
 }
 
@@ -127,14 +101,6 @@ export const hardware: Declaration[] = [
     mask.value = (yield* basics(call)).ActiveProcessorsAffinityMask;
     return true;
   }),
-  stdcall(
-    'BOOL GetNumaAvailableMemoryNode(UCHAR Node, _Out_ PULONGLONG AvailableBytes)',
-    function* (call, node, bytes) {
-      requireFirstNode(node);
-      [, bytes.value] = (yield* memoryStatus(call)).sizes;
-      return true;
-    },
-  ),
   stdcall('SIZE_T GetLargePageMinimum()', () => 0),
 
   stdcall(
@@ -155,31 +121,6 @@ export const hardware: Declaration[] = [
     },
     { probes: true },
   ),
-
-  stdcall('void GlobalMemoryStatus(LPMEMORYSTATUS lpBuffer)', function* (call, buffer) {
-    const { memory } = call;
-    const { load, sizes } = yield* memoryStatus(call);
-    const { Sizes } = MEMORYSTATUS.initialize(memory, buffer, {
-      dwLength: MEMORYSTATUS.in(memory).size,
-      dwMemoryLoad: load,
-    });
-    // No size may look negative.
-    for (const [index, size] of sizes.entries())
-      Sizes.set(index, Math.min(size, 2 ** (8 * memory.pointerSize - 1) - 1));
-  }),
-  stdcall('BOOL GlobalMemoryStatusEx(LPMEMORYSTATUSEX lpBuffer)', function* (call, buffer) {
-    const { dwLength } = MEMORYSTATUSEX.at(call.memory, buffer);
-    if (dwLength !== MEMORYSTATUSEX.size) throw new Win32Error(ERROR_INVALID_PARAMETER);
-    const { load, sizes } = yield* memoryStatus(call);
-    const { Sizes } = MEMORYSTATUSEX.initialize(call.memory, buffer, { dwLength, dwMemoryLoad: load });
-    for (const [index, size] of sizes.entries()) Sizes.set(index, BigInt(size));
-    return true;
-  }),
-  stdcall('BOOL GetPhysicallyInstalledSystemMemory(_Out_opt_ PULONGLONG TotalMemoryInKilobytes)', (call, result) => {
-    if (result.isAbsent) throw new Win32Error(ERROR_INVALID_PARAMETER);
-    result.value = (sharedData(call).NumberOfPhysicalPages * PAGE_SIZE) / 1024;
-    return true;
-  }),
 
   stdcall(
     'BOOL GetSystemTimes(_Out_opt_ PLONGLONG lpIdleTime, _Out_opt_ PLONGLONG lpKernelTime, _Out_opt_ PLONGLONG lpUserTime)',

@@ -1,4 +1,6 @@
 // Activation contexts, and each thread's stack of the active ones. Of a manifest, only its DLLs have an effect.
+import { TEB } from '../../../kernel/layouts/index.js';
+import type { Cell } from '../../../kernel/rtl/cell.js';
 import { NtError } from '../../../kernel/rtl/errors.js';
 import * as status from '../../../kernel/rtl/status.js';
 import { foldCase } from '../../../kernel/rtl/strings.js';
@@ -73,6 +75,21 @@ export function findAssemblyOf(call: Call, file: string): { assembly: Assembly; 
 }
 
 /** A cookie is the address of its frame. */
+function activate(call: Call, flags: number, teb: number, handle: number, cookie: Cell): number {
+  const { process, memory } = call;
+  if (flags !== 0 || (handle !== 0 && !contextsOf(call).get(handle)))
+    throw new NtError(status.STATUS_INVALID_PARAMETER);
+  const stack = TEB.at(memory, teb).ActivationContextStack;
+  const frame = allocateOrFail(process, FRAME.in(memory).size);
+  FRAME.initialize(memory, frame, {
+    Previous: stack.ActiveFrame,
+    ActivationContext: contextsOf(call).reference(handle),
+  });
+  stack.ActiveFrame = frame;
+  cookie.value = frame;
+  return status.STATUS_SUCCESS;
+}
+
 function* deactivate(call: Call, flags: number, cookie: number): Routine {
   const stack = call.thread.teb.ActivationContextStack;
   const frames: ViewOf<typeof FRAME>[] = [];
@@ -101,20 +118,11 @@ export const activation: Declaration[] = [
   }),
   stdcall(
     'NTSTATUS RtlActivateActivationContext(ULONG Flags, PVOID Context, _Out_ PULONG_PTR Cookie)',
-    (call, flags, handle, cookie) => {
-      const { process, thread, memory } = call;
-      if (flags !== 0 || (handle !== 0 && !contextsOf(call).get(handle)))
-        throw new NtError(status.STATUS_INVALID_PARAMETER);
-      const stack = thread.teb.ActivationContextStack;
-      const frame = allocateOrFail(process, FRAME.in(memory).size);
-      FRAME.initialize(memory, frame, {
-        Previous: stack.ActiveFrame,
-        ActivationContext: contextsOf(call).reference(handle),
-      });
-      stack.ActiveFrame = frame;
-      cookie.value = frame;
-      return status.STATUS_SUCCESS;
-    },
+    (call, flags, handle, cookie) => activate(call, flags, call.thread.teb.address, handle, cookie),
+  ),
+  stdcall(
+    'NTSTATUS RtlActivateActivationContextEx(ULONG Flags, PTEB Teb, PVOID Context, _Out_ PULONG_PTR Cookie)',
+    activate,
   ),
   stdcall('void RtlDeactivateActivationContext(ULONG Flags, ULONG_PTR Cookie)', deactivate),
 ];

@@ -24,6 +24,8 @@ export const exits: Declaration[] = [
     if (!isLast) {
       yield* ntdll.LdrShutdownThread(call);
       const { teb } = call.thread;
+      const { ActiveFrame: inherited } = teb.ActivationContextStack;
+      if (inherited) yield* ntdll.RtlDeactivateActivationContext(call, 0, inherited);
       processHeap(call.process).free(teb.TlsExpansionSlots);
       teb.TlsExpansionSlots = 0;
       teb.FreeStackOnTermination = 1;

@@ -3,7 +3,7 @@ import { readCoffSymbols } from '../../images/coff-symbols.js';
 import { describeImage } from '../../images/describe.js';
 import { editHeaders, replaceResources } from '../../images/edit.js';
 import { ImageError } from '../../images/image-error.js';
-import { forEachRelocation } from '../../images/relocations.js';
+import { relocationBlocks } from '../../images/relocations.js';
 import { ResourceTree } from '../../images/resources.js';
 import { parse } from './generate.js';
 
@@ -22,7 +22,7 @@ export function exercise(bytes) {
   image.readMapped(0, 0x10000);
   readCoffSymbols(image);
   attempt(() => describeImage(image, () => undefined));
-  attempt(() => forEachRelocation(image, () => {}));
+  attempt(() => [...relocationBlocks(image)].map(({ entries }) => [...entries]));
   attempt(() => new ResourceTree(image).list());
   attempt(() => editHeaders(image, { processAffinityMask: 2, upSystemOnly: true }));
   attempt(() => replaceResources(image, [{ type: 10, name: 'A', language: 0, data: new Uint8Array(3) }]));

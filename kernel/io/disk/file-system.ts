@@ -238,6 +238,8 @@ export class FileSystem {
   private linkInMemory(node: FileNode, name: string): FileNode {
     this.quota.charge(1);
     node.isChanged = true;
+    // The new name may be in an area that allows more.
+    node.record.security = node.descriptor;
     return new FileNode(this, name, node.record);
   }
 

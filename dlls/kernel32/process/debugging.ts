@@ -8,7 +8,6 @@ import {
 import { CLIENT_ID } from '../../../kernel/layouts/index.js';
 import { CURRENT_PROCESS } from '../../../kernel/ob/constants.js';
 import {
-  DBG_PRINTEXCEPTION_C,
   DBG_REPLY_LATER,
   DEBUG_OBJECT_FLAGS_INFORMATION,
   DebugEventCode,
@@ -18,12 +17,11 @@ import {
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { STATUS_SUCCESS, STATUS_TIMEOUT } from '../../../kernel/rtl/status.js';
 import { ANSI } from '../../../kernel/rtl/strings.js';
-import { struct, type ViewOf } from '../../../kernel/rtl/struct.js';
+import type { ViewOf } from '../../../kernel/rtl/struct.js';
 import { ERROR_INVALID_PARAMETER, ERROR_SEM_TIMEOUT } from '../../../kernel/rtl/winerror.js';
 import {
   type Call,
   type Declaration,
-  internal,
   nt,
   ntdll,
   ntTimeout,
@@ -32,19 +30,16 @@ import {
   statusOf,
   stdcall,
   succeeds,
-  x86,
 } from '../../api/index.js';
-import { REGISTRATION, withFrame } from '../../ntdll/exceptions/frames.js';
-import { raise } from '../../ntdll/exceptions/raise.js';
 import { allocateCopy, processHeap } from '../../ntdll/heap/index.js';
 import { orThrow } from '../../ntdll/rtl/answers.js';
+import { offerToDebugger } from '../../ntdll/rtl/debug-print.js';
 import { debugObject } from '../../ntdll/system/debug-ui.js';
 import { ofProcess } from '../../ntdll/system/queries.js';
 import { PROBES } from '../../results.js';
 import { withProcess } from './processes.js';
 
 const LONGEST_DEBUG_STRING = 0xfffe;
-const HANDLER_RECORD = struct('_EXCEPTION_REGISTRATION_RECORD', REGISTRATION);
 
 /** The handles that events have given a debugger thread are closed for it, once their thread or process has ended. */
 class Debugger {
@@ -102,7 +97,6 @@ function* waitForDebugEvent(call: Call, address: number, milliseconds: number): 
 const isDebugged = (call: Call, handle: number): Routine<number> =>
   ofProcess(call, handle, ProcessClass.DebugPort).value('HANDLE');
 
-/** The text reaches a debugger as an exception, which goes no further than this frame if the debugger passes it on. */
 function* outputDebugString(call: Call, text: string | null): Routine {
   if (text === null) return;
   const { process } = call;
@@ -110,15 +104,13 @@ function* outputDebugString(call: Call, text: string | null): Routine {
   yield* report(call, 'debug.string', { text: shown });
   if (!(yield* isDebugged(call, CURRENT_PROCESS))) return;
   const copy = allocateCopy(process, ANSI.encode(`${shown}\0`));
-  const record = { code: DBG_PRINTEXCEPTION_C, flags: 0, parameters: [shown.length + 1, copy] };
-  yield* withFrame(call, HANDLER_RECORD, 'kernel32!BasepContinueHandler', () => raise(call, record));
+  yield* offerToDebugger(call, copy, shown.length + 1);
   processHeap(process).free(copy);
 }
 
 export const debugging: Declaration[] = [
   stdcall('BOOL IsDebuggerPresent()', (call) => call.process.peb.BeingDebugged),
   stdcall('void OutputDebugString[AW](LPCTSTR lpOutputString)', outputDebugString, PROBES),
-  internal(x86('BasepContinueHandler', '33 c0 c3 ; xor eax, eax (ExceptionContinueExecution); ret')),
 
   stdcall(
     'BOOL CheckRemoteDebuggerPresent(HANDLE hProcess, _Out_opt_ PBOOL pbDebuggerPresent)',

@@ -1,7 +1,12 @@
 // The loader lock, an ordinary critical section. It is held during every DllMain, so new threads wait for it.
 
 import { RTL_CRITICAL_SECTION } from '../../../kernel/layouts/index.js';
-import { STATUS_INVALID_PARAMETER_1, STATUS_SUCCESS } from '../../../kernel/rtl/status.js';
+import {
+  STATUS_INVALID_PARAMETER_1,
+  STATUS_INVALID_PARAMETER_2,
+  STATUS_INVALID_PARAMETER_3,
+  STATUS_SUCCESS,
+} from '../../../kernel/rtl/status.js';
 import type { Routine } from '../../../kernel/services/gate.js';
 import { type Call, type Declaration, data, internal, ntdll, stdcall } from '../../api/index.js';
 import { initializeCriticalSection } from '../locks/critical-section.js';
@@ -34,10 +39,12 @@ export function* withLoaderLock<Result>(call: Call, work: () => Routine<Result>)
 export const loaderLock: Declaration[] = [
   internal(data('LdrpLoaderLock', RTL_CRITICAL_SECTION.forPointers(8).size)),
   stdcall(
-    'NTSTATUS LdrLockLoaderLock(ULONG Flags, _Out_opt_ PULONG State, _Out_ PULONG_PTR Cookie)',
+    'NTSTATUS LdrLockLoaderLock(ULONG Flags, _Out_opt_ PULONG State, _Out_opt_ PULONG_PTR Cookie)',
     function* (call, flags, state, cookie) {
+      [state.value, cookie.value] = [0, 0];
       if (flags & ~(LDR_LOCK_RAISE_ON_ERRORS | LDR_LOCK_TRY_ONLY)) return STATUS_INVALID_PARAMETER_1;
-      cookie.value = 0;
+      if (flags & LDR_LOCK_TRY_ONLY && state.isAbsent) return STATUS_INVALID_PARAMETER_2;
+      if (cookie.isAbsent) return STATUS_INVALID_PARAMETER_3;
       const refused = flags & LDR_LOCK_TRY_ONLY && !(yield* ntdll.RtlTryEnterCriticalSection(call, lockOf(call)));
       if (!(flags & LDR_LOCK_TRY_ONLY)) yield* ntdll.RtlEnterCriticalSection(call, lockOf(call));
       state.value = refused ? LockState.NotAcquired : LockState.Acquired;

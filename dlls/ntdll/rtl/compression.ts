@@ -23,7 +23,6 @@ function checkEngine(given: number): void {
 function decompress({ memory }: Call, target: number, room: number, data: Uint8Array, offset: number): number {
   let [start, done] = [-offset, 0];
   for (const chunk of chunksOf(data)) {
-    if (start >= room && start > -offset) break;
     if (start + CHUNK_SIZE > 0) {
       const bytes = chunk(Math.min(CHUNK_SIZE, room - start)).subarray(Math.max(-start, 0));
       memory.fill(target + done, start - done);
@@ -31,6 +30,7 @@ function decompress({ memory }: Call, target: number, room: number, data: Uint8A
       done = Math.max(start, 0) + bytes.length;
     }
     start += CHUNK_SIZE;
+    if (start >= room || done >= room) break;
   }
   return done;
 }

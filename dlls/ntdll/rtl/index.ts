@@ -5,6 +5,7 @@ import { atomTables } from './atoms.js';
 import { bitmaps } from './bitmaps.js';
 import { compression } from './compression.js';
 import { textConversions } from './conversions.js';
+import { debugPrinting } from './debug-print.js';
 import { handleTables } from './handle-tables.js';
 import { messageApis } from './messages.js';
 import { numberText } from './number-text.js';
@@ -23,4 +24,5 @@ export const runtimeLibrary: Declaration[] = [
   ...bitmaps,
   ...compression,
   ...handleTables,
+  ...debugPrinting,
 ];

@@ -26,6 +26,7 @@ const ATTRIBUTE = struct('_PROC_THREAD_ATTRIBUTE', { Attribute: 'UintPtr', Size:
 
 const PROC_THREAD_ATTRIBUTE_PARENT_PROCESS = 0x20000;
 const PROC_THREAD_ATTRIBUTE_HANDLE_LIST = 0x20002;
+const PROC_THREAD_ATTRIBUTE_JOB_LIST = 0x2000d;
 const MOST_ATTRIBUTES = 32;
 
 const entryAddress = (memory: Memory, list: number, index: number): number =>
@@ -37,12 +38,22 @@ function entriesOf(memory: Memory, list: number): ViewOf<typeof ATTRIBUTE>[] {
   return Array.from({ length: Count }, (_, index) => ATTRIBUTE.at(memory, entryAddress(memory, list, index)));
 }
 
-export function readAttributeList({ memory }: Call, list: number): Pick<CreationRequest, 'onlyHandles' | 'parent'> {
+/** Jobs do not nest, so a process can be in only one. */
+function onlyJob(memory: Memory, list: number, size: number): number {
+  if (size !== memory.pointerSize) throw new Win32Error(ERROR_INVALID_PARAMETER);
+  return memory.u32(list);
+}
+
+export function readAttributeList(
+  { memory }: Call,
+  list: number,
+): Pick<CreationRequest, 'onlyHandles' | 'parent' | 'job'> {
   const found: ReturnType<typeof readAttributeList> = {};
   for (const { Attribute, Size, Value } of list ? entriesOf(memory, list) : []) {
     if (Attribute === PROC_THREAD_ATTRIBUTE_HANDLE_LIST)
       found.onlyHandles = { address: Value, count: Size / memory.pointerSize };
     else if (Attribute === PROC_THREAD_ATTRIBUTE_PARENT_PROCESS) found.parent = memory.u32(Value);
+    else if (Attribute === PROC_THREAD_ATTRIBUTE_JOB_LIST) found.job = onlyJob(memory, Value, Size);
     else throw unimplemented(`the process attribute 0x${hex(Attribute)}`);
   }
   return found;

@@ -75,9 +75,10 @@ function* createProcessObject(call: Call, { section }: OpenedImage, request: Cre
   return handle.value;
 }
 
-function* adjustProcess(call: Call, process: number, { token, flags, onlyHandles }: CreationRequest): Routine {
+function* adjustProcess(call: Call, process: number, { token, flags, onlyHandles, job }: CreationRequest): Routine {
   if (token)
     yield* ofProcess(call, process, ProcessClass.AccessToken).setRecord(PROCESS_ACCESS_TOKEN, { Token: token });
+  if (job !== undefined) yield* nt.NtAssignProcessToJobObject(call, job, process);
   if (onlyHandles) yield* nt.NtLimitInheritedHandles(call, process, onlyHandles.address, onlyHandles.count);
   if (flags & flag.CREATE_DEFAULT_ERROR_MODE)
     yield* ofProcess(call, process, ProcessClass.DefaultHardErrorMode).setValue(HARD_ERRORS_ENABLED);

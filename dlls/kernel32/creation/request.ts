@@ -20,6 +20,8 @@ export interface CreationRequest {
   onlyHandles?: { address: number; count: number };
   /** A handle to the process that it inherits from, if that is not the caller. */
   parent?: number;
+  /** A handle to a job that it is to start in. */
+  job?: number;
   /** Each is NAME=value. */
   environment: string[];
   currentDirectory: string;

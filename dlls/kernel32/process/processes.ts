@@ -8,7 +8,7 @@ import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { ERROR_INSUFFICIENT_BUFFER, ERROR_INVALID_PARAMETER } from '../../../kernel/rtl/winerror.js';
 import { type Call, type Declaration, localAttributes, nt, type Routine, stdcall, succeeds } from '../../api/index.js';
 import { handleFrom, withHandle } from '../../ntdll/rtl/answers.js';
-import { basicsOfProcess, type Information, ofProcess } from '../../ntdll/system/queries.js';
+import { basicsOfProcess, type Information, ofProcess, sharedData } from '../../ntdll/system/queries.js';
 
 const PROCESS_NAME_NATIVE = 1;
 /** QUOTA_LIMITS_HARDWS_MIN_DISABLE and QUOTA_LIMITS_HARDWS_MAX_DISABLE. */
@@ -113,6 +113,8 @@ export const processes: Declaration[] = [
     );
     return true;
   }),
+
+  stdcall('DWORD WTSGetActiveConsoleSessionId()', (call) => sharedData(call).ActiveConsoleId),
 
   stdcall('DWORD GetProcessVersion(DWORD ProcessId)', (call, id) =>
     id === 0

@@ -1,4 +1,4 @@
-// One 32-bit x86 instance of Unicorn: its C interface, with checked results and typed arguments.
+// One x86 instance of Unicorn: its C interface, with checked results and typed arguments.
 import type { Library } from './library.js';
 
 /** Unicorn's numbers for registers. Those of FP0 and XMM0 begin runs of eight. */
@@ -19,7 +19,6 @@ export interface Context {
 }
 
 const ARCH_X86 = 4;
-const MODE_32 = 4;
 const PROTECT_ALL = 7;
 const ERROR_INVALID_INSTRUCTION = 10;
 const HOOK = { interrupt: 1, instruction: 2, read: 0x400, write: 0x800, afterRead: 0x2000, translation: 0x8000 };
@@ -34,9 +33,13 @@ export class Instance {
   private readonly word = new Uint32Array(2);
   private readonly cleanUps = new Set<() => void>();
 
-  constructor(private readonly library: Library) {
+  constructor(
+    private readonly library: Library,
+    pointerSize = 4,
+  ) {
     this.call = library.call;
-    this.handle = this.create((result) => this.call.open(ARCH_X86, MODE_32, result));
+    // Unicorn numbers its modes by the size of a pointer.
+    this.handle = this.create((result) => this.call.open(ARCH_X86, pointerSize, result));
     // With an empty list of exits, no guest address ends a run.
     this.check(this.call.ctl(this.handle, CONTROL.useExits, 'int', 1));
   }

@@ -38,7 +38,7 @@ export const isData = (address: number) =>
 export function randomSpecimen(form: Form, random: Random): Specimen {
   for (let attempt = 0; attempt < 1000; attempt++) {
     const shortened = form.anyAddressSize && random.oneIn(8);
-    const address16 = form.address16 || shortened;
+    const address16 = form.shortAddresses || shortened;
     const repeated = form.repeatable && !random.oneIn(3);
     const prefixes = [
       ...(random.oneIn(form.repeatable ? 2 : 8) ? [random.pick(OVERRIDES)] : []),

@@ -12,6 +12,9 @@ export interface MemoryUse {
   index: number;
   scale: number;
   displacement: number;
+  /** The same with all its bits, and whether the base has 64. */
+  whole: bigint;
+  wide: boolean;
   /** Zero for a repeated string instruction. */
   size: number;
   write: boolean;
@@ -50,9 +53,9 @@ function rotatesFully(instruction: iced.Instruction) {
   return /^Rc[lr]_.*imm8$/.test(iced.Code[instruction.code]) && (instruction.immediate8 & 31) > 1;
 }
 
-export function decode(bytes: number[], address = 0): Decoded {
+export function decode(bytes: number[], address = 0, bits = 32): Decoded {
   const code = Uint8Array.from(bytes);
-  const decoder = new iced.Decoder(32, code, iced.DecoderOptions.None);
+  const decoder = new iced.Decoder(bits, code, iced.DecoderOptions.None);
   decoder.ip = BigInt(address);
   const instruction = decoder.decode();
   const info = factory.info(instruction);
@@ -73,6 +76,8 @@ export function decode(bytes: number[], address = 0): Decoded {
       index: registerNumber(use.index),
       scale: use.scale,
       displacement: Number(BigInt.asIntN(32, use.displacement)),
+      whole: use.displacement,
+      wide: iced.RegisterExt.size(use.base) === 8,
       size: iced.MemorySizeExt.size(use.memorySize),
       write: writes(use.access),
     })),

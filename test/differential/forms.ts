@@ -1,4 +1,4 @@
-// Every instruction form that 32-bit code can encode, from iced-x86's own tables, and random encodings of each.
+// Every instruction form that 32-bit or 64-bit code can encode, from iced-x86's own tables, and random encodings of each.
 import { iced } from '../../emulator/decode/iced.js';
 import type { Random } from './random.js';
 
@@ -14,7 +14,11 @@ export interface Form {
   opcode: number[];
   /** The fixed value of ModRM's reg field, or -1. */
   group: number;
-  address16: boolean;
+  /** How many of those bytes come before any REX prefix, and whether there must be one with W. */
+  prefixCount: number;
+  wide: boolean;
+  /** Whether they include an address-size prefix. */
+  shortAddresses: boolean;
   /** Whether an address-size prefix would leave it the same form. */
   anyAddressSize: boolean;
   lockable: boolean;
@@ -35,46 +39,52 @@ const ESCAPES: number[][] = [[], [0x0f], [0x0f, 0x38], [0x0f, 0x3a]];
 const IMMEDIATE_SIZES: Record<string, number> = {
   ...{ imm8: 1, imm8sex16: 1, imm8sex32: 1, imm16: 2, imm32: 4, farbr2_2: 4, farbr4_2: 6 },
   ...{ br16_1: 1, br32_1: 1, br16_2: 2, br32_4: 4, xbegin_2: 2, xbegin_4: 4 },
+  ...{ imm8sex64: 1, imm32sex64: 4, br64_1: 1, br64_4: 4 },
 };
 
 /** The 8086's, AMD's short ud0, and one that VIA never made. */
 const UNDECODABLE = ['Popw_CS', 'Ud0', 'Montmul_16'];
 
 export const littleEndian = (value: number, size: number) =>
-  Array.from({ length: size }, (_, i) => (value >>> (8 * i)) & 0xff);
+  Array.from({ length: size }, (_, i) => Math.floor(value / 256 ** i) & 0xff);
 
 /** Leaves out other vendors' and old steppings' meanings of an opcode, and `fwait` pairs, which are two instructions. */
-export function listForms(): Form[] {
+export function listForms(bits = 32): Form[] {
   return Object.values(iced.Code).flatMap((code) => {
     if (typeof code !== 'number' || UNDECODABLE.includes(iced.Code[code])) return [];
     const instruction = new iced.Instruction();
     instruction.code = code;
     const info = instruction.opCode;
-    const wanted = info.isInstruction && info.mode32 && info.encoding === iced.EncodingKind.Legacy;
-    const forms = wanted && !info.decoderOption && !info.fwait ? [describe(instruction, info)] : [];
+    const wanted =
+      info.isInstruction &&
+      (bits === 64 ? info.mode64 && info.intelDecoder64 : info.mode32) &&
+      info.encoding === iced.EncodingKind.Legacy;
+    const forms = wanted && !info.decoderOption && !info.fwait ? [describe(instruction, info, bits)] : [];
     info.free();
     instruction.free();
     return forms;
   });
 }
 
-function describe(instruction: iced.Instruction, info: iced.OpCodeInfo): Form {
+function describe(instruction: iced.Instruction, info: iced.OpCodeInfo, bits: number): Form {
   const features = [...instruction.cpuidFeatures()].map((feature) => iced.CpuidFeature[feature]);
   const operands = Array.from({ length: info.opCount }, (_, i) => iced.OpCodeOperandKind[info.opKind(i)]);
+  const shortAddresses = info.addressSize === bits / 2;
+  const prefixes = [
+    ...(info.operandSize === 16 ? [0x66] : []),
+    ...(shortAddresses ? [0x67] : []),
+    ...MANDATORY[info.mandatoryPrefix],
+  ];
   return {
     name: iced.Code[info.code],
     mnemonic: iced.Mnemonic[info.mnemonic].toLowerCase(),
     features,
     operands,
-    opcode: [
-      ...(info.operandSize === 16 ? [0x66] : []),
-      ...(info.addressSize === 16 ? [0x67] : []),
-      ...MANDATORY[info.mandatoryPrefix],
-      ...ESCAPES[info.table],
-      ...littleEndian(info.opCode, info.opCodeLength).reverse(),
-    ],
+    opcode: [...prefixes, ...ESCAPES[info.table], ...littleEndian(info.opCode, info.opCodeLength).reverse()],
     group: info.groupIndex,
-    address16: info.addressSize === 16,
+    prefixCount: prefixes.length,
+    wide: info.operandSize === 64 && !info.defaultOpSize64,
+    shortAddresses,
     anyAddressSize: info.addressSize === 0,
     lockable: info.canUseLockPrefix,
     repeatable: instruction.isStringInstruction,
@@ -101,7 +111,8 @@ export function encode(form: Form, random: Random, addressing?: Addressing): num
   else if (form.operands.some((kind) => /_or_mem|_rm$/.test(kind))) code.push(0xc0 | (reg << 3) | random.below(8));
   for (const kind of form.operands) {
     const size = IMMEDIATE_SIZES[kind] ?? 0;
-    if (!kind.startsWith('farbr')) code.push(...littleEndian(random.edgy(), size));
+    if (kind === 'imm64') code.push(...littleEndian(random.edgy(), 4), ...littleEndian(random.edgy(), 4));
+    else if (!kind.startsWith('farbr')) code.push(...littleEndian(random.edgy(), size));
     else code.push(...littleEndian(random.u32(), size - 2), ...littleEndian(randomSelector(random), 2));
   }
   return code;

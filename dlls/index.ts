@@ -1,8 +1,9 @@
-// Every system DLL.
+// Every system DLL, and the system's own programs.
 import { advapi32 } from './advapi32/index.js';
 import type { SystemDll } from './api/index.js';
 import { bcrypt } from './bcrypt.js';
 import { bcryptprimitives } from './bcryptprimitives.js';
+import { cmd } from './cmd/index.js';
 import { comctl32 } from './comctl32.js';
 import { runtimes } from './crt/index.js';
 import { crypt32 } from './crypt32.js';
@@ -19,6 +20,7 @@ import { oleaut32 } from './oleaut32/index.js';
 import { powrprof } from './powrprof.js';
 import { psapi } from './psapi.js';
 import { rpcrt4 } from './rpcrt4.js';
+import { rundll32 } from './rundll32.js';
 import { secur32 } from './secur32.js';
 import { shell32 } from './shell32/index.js';
 import { shfolder } from './shfolder.js';
@@ -62,4 +64,6 @@ export const SYSTEM_DLLS: readonly SystemDll[] = [
   version,
   winmm,
   gdi32,
+  cmd,
+  rundll32,
 ];

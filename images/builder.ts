@@ -50,6 +50,7 @@ interface DllDefinition {
   exports: readonly ExportDefinition[];
   /** An RVA. */
   entryPoint?: number;
+  isProgram?: boolean;
   /** Names for a debugger, beyond the exports. */
   symbols?: readonly ImageSymbol[];
   /** Their address tables lie in `data`. */
@@ -154,7 +155,8 @@ export function linkDll(dll: DllDefinition): ImageDefinition {
     directories[pe.IMAGE_DIRECTORY_ENTRY_IMPORT] = writeImports(tables, dll.imports, setSlot);
   }
   if (dll.relocations) directories[pe.IMAGE_DIRECTORY_ENTRY_BASERELOC] = writeRelocations(tables, dll.relocations);
-  const characteristics = pe.IMAGE_FILE_EXECUTABLE_IMAGE | pe.IMAGE_FILE_32BIT_MACHINE | pe.IMAGE_FILE_DLL;
+  const characteristics =
+    pe.IMAGE_FILE_EXECUTABLE_IMAGE | pe.IMAGE_FILE_32BIT_MACHINE | (dll.isProgram ? 0 : pe.IMAGE_FILE_DLL);
   return {
     sections: [
       { name: '.text', rva: CODE_RVA, data: dll.code, characteristics: CODE_SECTION },

@@ -22,6 +22,7 @@ export function environmentOf(added: Readonly<Record<string, string>>, cpus: num
     ALLUSERSPROFILE: 'C:\\Documents and Settings\\All Users',
     APPDATA: `${PROFILE_DIRECTORY}\\Application Data`,
     COMPUTERNAME: COMPUTER_NAME,
+    ComSpec: `${SYSTEM_DIRECTORY}\\cmd.exe`,
     HOMEDRIVE: 'C:',
     HOMEPATH: PROFILE_DIRECTORY.slice(2),
     NUMBER_OF_PROCESSORS: String(cpus),

@@ -58,7 +58,9 @@ function section({ name, names }, earlier) {
   return [`## ${name}`, `Exports: ${names.size}, as in ${base.name}.`, ...differences].join('\n\n');
 }
 
-const dlls = SYSTEM_DLLS.map((dll) => ({ name: dll.name, names: exportsOf(dll) })).filter(({ names }) => names.size);
+const dlls = SYSTEM_DLLS.filter(({ name }) => !name.endsWith('.exe'))
+  .map((dll) => ({ name: dll.name, names: exportsOf(dll) }))
+  .filter(({ names }) => names.size);
 const text = `# Implemented APIs
 
 \`npm run docs\` makes this page from the declarations in \`dlls/\`. Any other import from a Windows DLL

@@ -56,7 +56,7 @@ export interface SystemDll {
   readonly base: number;
   /** Loaded and initialised before it. */
   readonly dependencies?: readonly string[];
-  /** An internal one named DllMain is the entry point. */
+  /** An internal one named DllMain is the entry point. With one named main instead, it is a program. */
   declarations(): readonly Declaration[];
 }
 

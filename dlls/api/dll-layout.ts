@@ -84,7 +84,9 @@ export class DllLayout {
       else exports.push({ name, ordinal, rva: this.rvaOf(name) });
     }
     const { name, base: imageBase } = this.dll;
-    const contents = { code: this.buildCode(resolve), data: this.buildData(), entryPoint: this.rvas.get('DllMain') };
+    const isProgram = this.rvas.has('main');
+    const entryPoint = this.rvas.get(isProgram ? 'main' : 'DllMain');
+    const contents = { code: this.buildCode(resolve), data: this.buildData(), entryPoint, isProgram };
     return buildDll({ name, imageBase, timeDateStamp: TIME_DATE_STAMP, exports, symbols, ...contents });
   }
 

@@ -30,11 +30,10 @@ describe('the command line', () => {
     expectRefusal(minint(['run', ...flags, fixture('bare')]), 125, cause);
   });
 
-  test('says when the program is missing, a folder or a batch file', () => {
-    const cwd = scratch({ 'folder/file': '', 'build.bat': 'echo hello\r\n' });
+  test('says when the program is missing, or a folder', () => {
+    const cwd = scratch({ 'folder/file': '' });
     expectRefusal(minint(['run', 'absent.exe'], { cwd }), 127, 'no such file');
     expectRefusal(minint(['run', 'folder'], { cwd }), 126, 'it is a folder');
-    expectRefusal(minint(['run', 'build.bat'], { cwd }), 126, 'batch file');
   });
 
   test.each([

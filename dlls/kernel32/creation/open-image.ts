@@ -92,8 +92,6 @@ function* isFile(call: Call, path: string): Routine<boolean> {
 
 function* interpreterFor(call: Call, { path, commandLine }: Program): Routine<Program> {
   if (!(yield* isFile(call, path))) throw new Win32Error(error.ERROR_FILE_NOT_FOUND);
-  if (!(yield* isFile(call, COMMAND_INTERPRETER)))
-    throw new Win32Error(error.ERROR_BAD_EXE_FORMAT, 'it is a batch file, and there is no cmd.exe to run it');
   return { path: COMMAND_INTERPRETER, commandLine: `${COMMAND_INTERPRETER} /c "${commandLine}"` };
 }
 

@@ -22,30 +22,36 @@ function findNothing(call: Call, store: number): never {
 }
 
 const functions: Declaration[] = [
-  stdcall('HCERTSTORE CertOpenSystemStore[AW](HCRYPTPROV hProv, LPCTSTR szSubsystemProtocol)', open),
   stdcall(
-    'HCERTSTORE CertOpenStore(LPSTR lpszStoreProvider, DWORD dwEncodingType, HCRYPTPROV hCryptProv, DWORD dwFlags, void* pvPara)',
+    'HCERTSTORE CertOpenSystemStore[AW](_Ignored_ HCRYPTPROV hProv, _Ignored_ LPCTSTR szSubsystemProtocol)',
+    open,
+  ),
+  stdcall(
+    'HCERTSTORE CertOpenStore(LPSTR lpszStoreProvider, _Ignored_ DWORD dwEncodingType, _Ignored_ HCRYPTPROV hCryptProv, _Ignored_ DWORD dwFlags, _Ignored_ void* pvPara)',
     (call, provider) => {
       if (!EMPTY_PROVIDERS.includes(provider)) throw unimplemented('reading certificates');
       return open(call);
     },
   ),
   stdcall(
-    'BOOL CertCloseStore(HCERTSTORE hCertStore, DWORD dwFlags)',
+    'BOOL CertCloseStore(HCERTSTORE hCertStore, _Ignored_ DWORD dwFlags)',
     (call, store) => store === 0 || call.process.state(Stores).delete(store),
   ),
   stdcall(
-    'PCCERT_CONTEXT CertEnumCertificatesInStore(HCERTSTORE hCertStore, PCCERT_CONTEXT pPrevCertContext)',
+    'PCCERT_CONTEXT CertEnumCertificatesInStore(HCERTSTORE hCertStore, _Ignored_ PCCERT_CONTEXT pPrevCertContext)',
     findNothing,
   ),
-  stdcall('PCCRL_CONTEXT CertEnumCRLsInStore(HCERTSTORE hCertStore, PCCRL_CONTEXT pPrevCrlContext)', findNothing),
   stdcall(
-    `PCCERT_CONTEXT CertFindCertificateInStore(HCERTSTORE hCertStore, DWORD dwCertEncodingType, DWORD dwFindFlags,
-      DWORD dwFindType, void* pvFindPara, PCCERT_CONTEXT pPrevCertContext)`,
+    'PCCRL_CONTEXT CertEnumCRLsInStore(HCERTSTORE hCertStore, _Ignored_ PCCRL_CONTEXT pPrevCrlContext)',
+    findNothing,
+  ),
+  stdcall(
+    `PCCERT_CONTEXT CertFindCertificateInStore(HCERTSTORE hCertStore, _Ignored_ DWORD dwCertEncodingType, _Ignored_ DWORD dwFindFlags,
+      _Ignored_ DWORD dwFindType, _Ignored_ void* pvFindPara, _Ignored_ PCCERT_CONTEXT pPrevCertContext)`,
     findNothing,
   ),
   // No context is ever made, so only NULL can be passed.
-  stdcall('BOOL CertFreeCertificateContext|CertFreeCRLContext(PCCERT_CONTEXT pCertContext)', () => true),
+  stdcall('BOOL CertFreeCertificateContext|CertFreeCRLContext(_Ignored_ PCCERT_CONTEXT pCertContext)', () => true),
 ];
 
 export const crypt32: SystemDll = {

@@ -3,12 +3,15 @@ import { ERROR_NO_DATA } from '../kernel/rtl/winerror.js';
 import { type Declaration, type SystemDll, stdcall } from './api/index.js';
 
 const functions: Declaration[] = [
-  stdcall('ULONG GetAdaptersInfo(PIP_ADAPTER_INFO AdapterInfo, PULONG SizePointer)', () => ERROR_NO_DATA),
   stdcall(
-    'ULONG GetAdaptersAddresses(ULONG Family, ULONG Flags, PVOID Reserved, PIP_ADAPTER_ADDRESSES AdapterAddresses, PULONG SizePointer)',
+    'ULONG GetAdaptersInfo(_Ignored_ PIP_ADAPTER_INFO AdapterInfo, _Ignored_ PULONG SizePointer)',
     () => ERROR_NO_DATA,
   ),
-  stdcall('DWORD GetNetworkParams(PFIXED_INFO pFixedInfo, PULONG pOutBufLen)', () => ERROR_NO_DATA),
+  stdcall(
+    'ULONG GetAdaptersAddresses(_Ignored_ ULONG Family, _Ignored_ ULONG Flags, _Ignored_ PVOID Reserved, _Ignored_ PIP_ADAPTER_ADDRESSES AdapterAddresses, _Ignored_ PULONG SizePointer)',
+    () => ERROR_NO_DATA,
+  ),
+  stdcall('DWORD GetNetworkParams(_Ignored_ PFIXED_INFO pFixedInfo, _Ignored_ PULONG pOutBufLen)', () => ERROR_NO_DATA),
 ];
 
 export const iphlpapi: SystemDll = {

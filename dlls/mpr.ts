@@ -4,15 +4,15 @@ import { type Declaration, type SystemDll, stdcall } from './api/index.js';
 
 const functions: Declaration[] = [
   stdcall(
-    'DWORD WNetGetConnection[AW](LPCTSTR lpLocalName, LPTSTR lpRemoteName, LPDWORD lpnLength)',
+    'DWORD WNetGetConnection[AW](_Ignored_ LPCTSTR lpLocalName, _Ignored_ LPTSTR lpRemoteName, _Ignored_ LPDWORD lpnLength)',
     () => ERROR_NO_NETWORK,
   ),
   stdcall(
-    'DWORD WNetGetUniversalName[AW](LPCTSTR lpLocalPath, DWORD dwInfoLevel, LPVOID lpBuffer, LPDWORD lpBufferSize)',
+    'DWORD WNetGetUniversalName[AW](_Ignored_ LPCTSTR lpLocalPath, _Ignored_ DWORD dwInfoLevel, _Ignored_ LPVOID lpBuffer, _Ignored_ LPDWORD lpBufferSize)',
     () => ERROR_NO_NETWORK,
   ),
   stdcall(
-    'DWORD WNetOpenEnum[AW](DWORD dwScope, DWORD dwType, DWORD dwUsage, LPNETRESOURCE lpNetResource, LPHANDLE lphEnum)',
+    'DWORD WNetOpenEnum[AW](_Ignored_ DWORD dwScope, _Ignored_ DWORD dwType, _Ignored_ DWORD dwUsage, _Ignored_ LPNETRESOURCE lpNetResource, _Ignored_ LPHANDLE lphEnum)',
     () => ERROR_NO_NETWORK,
   ),
 ];

@@ -18,11 +18,11 @@ const functions: Declaration[] = [
     },
   ),
   stdcall(
-    'NET_API_STATUS NetWkstaGetInfo|NetWkstaUserGetInfo(LPWSTR servername, DWORD level, LPBYTE* bufptr)',
+    'NET_API_STATUS NetWkstaGetInfo|NetWkstaUserGetInfo(_Ignored_ LPWSTR servername, _Ignored_ DWORD level, _Ignored_ LPBYTE* bufptr)',
     () => NERR_WKSTA_NOT_STARTED,
   ),
   stdcall(
-    'NET_API_STATUS NetGetDCName(LPCWSTR ServerName, LPCWSTR DomainName, LPBYTE* Buffer)',
+    'NET_API_STATUS NetGetDCName(_Ignored_ LPCWSTR ServerName, _Ignored_ LPCWSTR DomainName, _Ignored_ LPBYTE* Buffer)',
     () => NERR_WKSTA_NOT_STARTED,
   ),
   stdcall('NET_API_STATUS NetApiBufferFree(LPVOID Buffer)', (call, buffer) => {

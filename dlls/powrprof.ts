@@ -11,7 +11,10 @@ const functions: Declaration[] = [
       return ERROR_SUCCESS;
     },
   ),
-  stdcall('DWORD PowerUnregisterSuspendResumeNotification(HPOWERNOTIFY RegistrationHandle)', () => ERROR_SUCCESS),
+  stdcall(
+    'DWORD PowerUnregisterSuspendResumeNotification(_Ignored_ HPOWERNOTIFY RegistrationHandle)',
+    () => ERROR_SUCCESS,
+  ),
 ];
 
 export const powrprof: SystemDll = {

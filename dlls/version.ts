@@ -5,9 +5,17 @@ import { findVersionValue } from '../images/version-info.js';
 import { Win32Error } from '../kernel/rtl/errors.js';
 import { ANSI, WIDE } from '../kernel/rtl/strings.js';
 import { ERROR_INVALID_DATA, ERROR_RESOURCE_TYPE_NOT_FOUND } from '../kernel/rtl/winerror.js';
-import { type Call, type Declaration, kernel32, orFail, type Routine, type SystemDll, stdcall } from './api/index.js';
+import {
+  type Call,
+  type Declaration,
+  kernel32,
+  orFail,
+  type Routine,
+  type SystemDll,
+  stdcall,
+  thenAlways,
+} from './api/index.js';
 import { LOAD_LIBRARY_AS_DATAFILE } from './kernel32/libraries/data-files.js';
-import { followedBy } from './ntdll/rtl/answers.js';
 import { PROBES } from './results.js';
 
 type Count = { value: number };
@@ -28,7 +36,7 @@ function* blockOf(call: Call, module: number): Routine<Uint8Array> {
 
 function* readVersionBlock(call: Call, name: string | null): Routine<Uint8Array> {
   const module = yield* orFail(call, kernel32.LoadLibraryExW(call, name, null, LOAD_LIBRARY_AS_DATAFILE));
-  return yield* followedBy(blockOf(call, module), () => kernel32.FreeLibrary(call, module));
+  return yield* thenAlways(blockOf(call, module), () => kernel32.FreeLibrary(call, module));
 }
 
 function* getSize(call: Call, name: string | null, unused: Count): Routine<number> {

@@ -54,14 +54,17 @@ export const eventLog: Declaration[] = [
     if (handle) call.process.state(EventSources).delete(Number(handle));
     return ERROR_SUCCESS;
   }),
-  stdcall('BOOLEAN EventEnabled(ULONGLONG RegHandle, PCEVENT_DESCRIPTOR EventDescriptor)', () => false),
   stdcall(
-    'ULONG EventWrite(ULONGLONG RegHandle, PCEVENT_DESCRIPTOR EventDescriptor, ULONG UserDataCount, PEVENT_DATA_DESCRIPTOR UserData)',
+    'BOOLEAN EventEnabled(_Ignored_ ULONGLONG RegHandle, _Ignored_ PCEVENT_DESCRIPTOR EventDescriptor)',
+    () => false,
+  ),
+  stdcall(
+    'ULONG EventWrite(_Ignored_ ULONGLONG RegHandle, _Ignored_ PCEVENT_DESCRIPTOR EventDescriptor, _Ignored_ ULONG UserDataCount, _Ignored_ PEVENT_DATA_DESCRIPTOR UserData)',
     () => ERROR_SUCCESS,
   ),
   stdcall(
-    `ULONG EventWriteTransfer(ULONGLONG RegHandle, PCEVENT_DESCRIPTOR EventDescriptor, LPCGUID ActivityId,
-      LPCGUID RelatedActivityId, ULONG UserDataCount, PEVENT_DATA_DESCRIPTOR UserData)`,
+    `ULONG EventWriteTransfer(_Ignored_ ULONGLONG RegHandle, _Ignored_ PCEVENT_DESCRIPTOR EventDescriptor, _Ignored_ LPCGUID ActivityId,
+      _Ignored_ LPCGUID RelatedActivityId, _Ignored_ ULONG UserDataCount, _Ignored_ PEVENT_DATA_DESCRIPTOR UserData)`,
     () => ERROR_SUCCESS,
   ),
 

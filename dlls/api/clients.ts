@@ -1,5 +1,5 @@
 // How a body calls down: `yield* nt.NtClose(call, handle)`, `yield* kernel32.CloseHandle(call, handle)`.
-import { isSuccess, NtError, Win32Error } from '../../kernel/rtl/errors.js';
+import { Halt, isSuccess, NtError, Win32Error } from '../../kernel/rtl/errors.js';
 import type { ParametersOf } from '../../kernel/rtl/prototype.js';
 import { WIDE } from '../../kernel/rtl/strings.js';
 import { failureOf, type Routine, type ServicePrototype } from '../../kernel/services/gate.js';
@@ -63,15 +63,18 @@ export function* orFail(call: Call, routine: Routine<number>, failure = 0): Rout
 }
 
 /** `finally`, for a clean-up that makes calls. A real one would also run when the thread is killed, and must not yield. */
-export function* thenAlways<Result>(routine: Routine<Result>, cleanUp: () => Routine<unknown>): Routine<Result> {
+export function* thenAlways<Result>(
+  routine: Routine<Result>,
+  cleanUp: () => Routine<unknown> | undefined,
+): Routine<Result> {
   let result: Result;
   try {
     result = yield* routine;
   } catch (error) {
-    if (error instanceof NtError || error instanceof Win32Error) yield* cleanUp();
+    if (!(error instanceof Halt)) yield* cleanUp() ?? [];
     throw error;
   }
-  yield* cleanUp();
+  yield* cleanUp() ?? [];
   return result;
 }
 

@@ -86,7 +86,7 @@ export const classes: Declaration[] = [
     },
     RETURNS_HRESULT,
   ),
-  stdcall('HRESULT CLSIDFromProgID(LPCWSTR lpszProgID, LPCLSID lpclsid)', () => CO_E_CLASSSTRING),
+  stdcall('HRESULT CLSIDFromProgID(_Ignored_ LPCWSTR lpszProgID, _Ignored_ LPCLSID lpclsid)', () => CO_E_CLASSSTRING),
   stdcall('HRESULT ProgIDFromCLSID(_Ignored_ REFCLSID clsid, LPOLESTR* lplpszProgID)', (call, result) => {
     call.memory.setPointer(result, 0);
     return REGDB_E_CLASSNOTREG;

@@ -111,8 +111,8 @@ const com: Declaration[] = [
   stdcall('HRESULT IIDFromString(LPCWSTR lpsz, LPIID lpiid)', fromString(E_INVALIDARG)),
   // No call ever crosses between processes, so there is nothing to secure.
   stdcall(
-    `HRESULT CoInitializeSecurity(PSECURITY_DESCRIPTOR pSecDesc, LONG cAuthSvc, SOLE_AUTHENTICATION_SERVICE* asAuthSvc,
-      void* pReserved1, DWORD dwAuthnLevel, DWORD dwImpLevel, void* pAuthList, DWORD dwCapabilities, void* pReserved3)`,
+    `HRESULT CoInitializeSecurity(_Ignored_ PSECURITY_DESCRIPTOR pSecDesc, _Ignored_ LONG cAuthSvc, _Ignored_ SOLE_AUTHENTICATION_SERVICE* asAuthSvc,
+      _Ignored_ void* pReserved1, _Ignored_ DWORD dwAuthnLevel, _Ignored_ DWORD dwImpLevel, _Ignored_ void* pAuthList, _Ignored_ DWORD dwCapabilities, _Ignored_ void* pReserved3)`,
     (call) => (call.thread.state(Apartment).entries > 0 ? S_OK : CO_E_NOTINITIALIZED),
   ),
   ...classes,

@@ -163,7 +163,7 @@ export const paths: Declaration[] = [
     return (yield* namesMatching(call, `${path}\\*`)).length === 0;
   }),
   stdcall(
-    'BOOL PathRelativePathTo[AW](LPTSTR pszPath, PCTSTR pszFrom, DWORD dwAttrFrom, PCTSTR pszTo, DWORD dwAttrTo)',
+    'BOOL PathRelativePathTo[AW](LPTSTR pszPath, PCTSTR pszFrom, DWORD dwAttrFrom, PCTSTR pszTo, _Ignored_ DWORD dwAttrTo)',
     (call, buffer, from, attributes, to) => {
       const start = attributes & FILE_ATTRIBUTE_DIRECTORY ? pathAt(call, from) : withoutName(pathAt(call, from));
       const route = routeTo(start, pathAt(call, to));

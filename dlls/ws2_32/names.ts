@@ -94,7 +94,7 @@ export const names: Declaration[] = [
     RETURNS_ERROR,
   ),
   // No list is ever made, so only NULL can be passed.
-  stdcall('void freeaddrinfo|FreeAddrInfoW(PADDRINFO pAddrInfo)', () => {}),
+  stdcall('void freeaddrinfo|FreeAddrInfoW(_Ignored_ PADDRINFO pAddrInfo)', () => {}),
   stdcall('servent* getservbyname(LPCSTR name, LPCSTR proto)', (call, name, protocol) =>
     lookUp(call, SERVICES, name, protocol ?? 'tcp'),
   ),

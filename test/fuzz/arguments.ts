@@ -59,6 +59,8 @@ export class Arguments {
   results = [0];
   pages = 0;
   random = undefined;
+  /** If set, it is every text. */
+  distinctText = undefined;
 
   constructor(call) {
     this.memory = call.memory;
@@ -98,9 +100,9 @@ export class Arguments {
     return [...words, this.anything(), this.anything()].map((word) => word >>> 0);
   }
 
-  one({ type, kind, size }, page, text) {
+  one({ type, kind }, page, text) {
     if (kind === 'double') return [...new Uint32Array(Float64Array.of(this.pick(FLOATS)).buffer)];
-    if (size === 8) return [this.anything(), this.pick([0, -1, this.anything()])];
+    if (kind.endsWith('64')) return [this.anything(), this.pick([0, -1, this.anything()])];
     if (this.random.below(4) === 0) return this.anything();
     if (/^(H[A-Z]+|PTP_\w+)$/.test(type)) return this.pick(this.pick([this.handles, this.results]));
     if (!/^L?P|\*|^REF|_list|BSTR/.test(type)) return this.pick(this.pick([SMALL, SMALL, SMALL, EXTREME]));
@@ -115,7 +117,7 @@ export class Arguments {
     const { memory } = this;
     const style = this.random.below(8);
     memory.fill(page, PAGE, style === 0 ? 0xff : 0);
-    if (isText && style > 0) return charset.write(memory, page, this.pick(TEXTS));
+    if (isText && style > 0) return charset.write(memory, page, this.distinctText ?? this.pick(TEXTS));
     if (style === 1) return memory.write(page, this.random.bytes(256));
     for (let offset = 0; style > 2 && offset < 96; offset += 4)
       memory.setU32(page + offset, this.pick([0, this.pick(SMALL), page + 4 * this.random.below(24), this.anything()]));

@@ -15,15 +15,21 @@ const INSTRUCTIONS_PER_CASE = 200_000;
 /** Milliseconds for which one step may keep the host, even on a busy one, before it counts as a hang. */
 const PATIENCE = 20_000;
 const MOST_HOST_MEMORY = 1.5 * 2 ** 30;
+const LONG_TEXT = 2000;
+const STOPS = ['halt', 'deadlock', 'still running'];
 const EXCEPTION_CONTINUE_EXECUTION = -1;
 
 /**
  * Each case has a `name`, perhaps a `dll` to load, and `prepare(call, values)`, which gives the address to call and
- * its arguments. A case that ends the process or stops the machine is followed by a new machine.
+ * its arguments; with `repeats`, it is called that many times more, each with another long text. A case that ends the process or stops the machine is followed by a new machine.
  */
 export class GuestFuzzer {
   outcomes = { returned: 0, exception: 0, exit: 0, halt: 0, deadlock: 0, 'still running': 0, fault: 0 };
   faults = [];
+  /** Each case that stopped the machine, as its outcome and its name. */
+  stops = new Set();
+  /** Called with the kernel after each case that has returned. */
+  afterCase = undefined;
   next = 0;
   /** The case that has begun and not ended. */
   current = undefined;
@@ -45,6 +51,7 @@ export class GuestFuzzer {
 
   end(outcome) {
     if (this.current) this.outcomes[outcome]++;
+    if (this.current && STOPS.includes(outcome)) this.stops.add(`${outcome}: ${this.current}`);
     this.current = undefined;
   }
 
@@ -88,8 +95,9 @@ export class GuestFuzzer {
     function* loop(call) {
       fuzzer.end('exception');
       while (fuzzer.next < end) {
-        const { name, dll, prepare } = fuzzer.cases[fuzzer.next];
-        values.random = new Random(fuzzer.seed, `case ${fuzzer.next}`);
+        const { name, dll, prepare, repeats = 0 } = fuzzer.cases[fuzzer.next];
+        const draw = `${name} ${fuzzer.cases[fuzzer.next].draw ?? fuzzer.next}`;
+        values.random = new Random(fuzzer.seed, draw);
         try {
           call.thread.teb.NtTib.ExceptionList = home.handlers;
           if (dll && !loaded.has(dll) && !(yield* call.guest(call.address('LoadLibraryA'), [values.text(call, dll)])))
@@ -99,7 +107,14 @@ export class GuestFuzzer {
           fuzzer.last = `case ${fuzzer.next++}, ${name}(${words.map((word) => word.toString(16))})`;
           fuzzer.current = name;
           const result = yield* call.guest(address, words);
+          for (let count = 0; count < repeats; count++) {
+            values.random = new Random(fuzzer.seed, draw);
+            values.distinctText = `${fuzzer.next}.${count}`.padEnd(LONG_TEXT, 'x');
+            yield* call.guest(...prepare(call, values));
+          }
+          values.distinctText = undefined;
           fuzzer.end('returned');
+          fuzzer.afterCase?.(call.thread.kernel, name);
           values.remember(result);
         } catch (error) {
           // A case has taken away the pages of the arguments.

@@ -29,10 +29,17 @@ test.each([
 });
 
 test('any text is either parsed or a syntax error', () => {
-  const piece = fc.constantFrom(...'( ) & | > < ^ " % @ : 2 a = == if not else for %i in do rem /f + - * /'.split(' '), ' ', '\n');
+  const piece = fc.constantFrom(
+    ...'( ) & | > < ^ " % @ : 2 a = == if not else for %i in do rem /f + - * /'.split(' '),
+    ' ',
+    '\n',
+  );
   const parses = (pieces) => {
     const lines = pieces.join('').split('\n');
-    for (const parse of [() => evaluate(lines[0], () => '1', new Map()), () => new Parser(lines.shift(), () => lines.shift()).statement()])
+    for (const parse of [
+      () => evaluate(lines[0], () => '1', new Map()),
+      () => new Parser(lines.shift(), () => lines.shift()).statement(),
+    ])
       try {
         parse();
       } catch (error) {

@@ -19,12 +19,13 @@ import {
   type Routine,
   stdcall,
   succeeds,
+  thenAlways,
 } from '../../api/index.js';
 import { resolvePath } from '../../ntdll/files/paths.js';
 import { type ActivationContext, activeContext, contextsOf, findAssemblyOf } from '../../ntdll/loader/activation.js';
 import { requireModule } from '../../ntdll/loader/load.js';
 import { readResourceId } from '../../ntdll/loader/resources.js';
-import { followedBy, orThrow } from '../../ntdll/rtl/answers.js';
+import { orThrow } from '../../ntdll/rtl/answers.js';
 import { dwordBytes } from '../../results.js';
 import { LOAD_LIBRARY_AS_DATAFILE } from './data-files.js';
 import { readManifestFile, readManifestResource, resolveAssemblies } from './manifests.js';
@@ -105,7 +106,7 @@ function* readSource(
   if (resource === undefined && bytes[0] + (bytes[1] << 8) !== IMAGE_DOS_SIGNATURE) return bytes;
   if (resource === undefined) throw new Win32Error(error.ERROR_RESOURCE_TYPE_NOT_FOUND);
   const module = yield* orFail(call, kernel32.LoadLibraryExW(call, `${path}.`, null, LOAD_LIBRARY_AS_DATAFILE));
-  return yield* followedBy(readManifestResource(call, module, resource, language), () =>
+  return yield* thenAlways(readManifestResource(call, module, resource, language), () =>
     kernel32.FreeLibrary(call, module),
   );
 }

@@ -18,12 +18,12 @@ import {
   orFail,
   type Routine,
   stdcall,
+  thenAlways,
   viaWide,
 } from '../../api/index.js';
 import { resolvePath } from '../../ntdll/files/paths.js';
 import { allocateCopy, allocateOrFail, processHeap } from '../../ntdll/heap/index.js';
 import { readResourceId } from '../../ntdll/loader/resources.js';
-import { followedBy } from '../../ntdll/rtl/answers.js';
 
 const OPEN_EXISTING = 3;
 const FILE_BEGIN = 0;
@@ -78,7 +78,7 @@ function* editImage(call: Call, path: string, edit: (image: PeImage) => Uint8Arr
   const opening = kernel32.CreateFileW(call, path, GENERIC_READ + GENERIC_WRITE, 0, null, OPEN_EXISTING, 0, null);
   const file = yield* orFail(call, opening, INVALID_HANDLE_VALUE);
   try {
-    yield* followedBy(editOpenFile(call, file, edit), () => kernel32.CloseHandle(call, file));
+    yield* thenAlways(editOpenFile(call, file, edit), () => kernel32.CloseHandle(call, file));
   } catch (error) {
     throw error instanceof ImageError ? new Win32Error(error.win32Error) : error;
   }

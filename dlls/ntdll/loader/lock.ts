@@ -8,9 +8,8 @@ import {
   STATUS_SUCCESS,
 } from '../../../kernel/rtl/status.js';
 import type { Routine } from '../../../kernel/services/gate.js';
-import { type Call, type Declaration, data, internal, ntdll, stdcall } from '../../api/index.js';
+import { type Call, type Declaration, data, internal, ntdll, stdcall, thenAlways } from '../../api/index.js';
 import { initializeCriticalSection } from '../locks/critical-section.js';
-import { followedBy } from '../rtl/answers.js';
 
 const LDR_LOCK_RAISE_ON_ERRORS = 0x1;
 const LDR_LOCK_TRY_ONLY = 0x2;
@@ -33,7 +32,7 @@ export function createLoaderLock(call: Call): void {
 
 export function* withLoaderLock<Result>(call: Call, work: () => Routine<Result>): Routine<Result> {
   yield* ntdll.RtlEnterCriticalSection(call, lockOf(call));
-  return yield* followedBy(work(), () => ntdll.RtlLeaveCriticalSection(call, lockOf(call)));
+  return yield* thenAlways(work(), () => ntdll.RtlLeaveCriticalSection(call, lockOf(call)));
 }
 
 export const loaderLock: Declaration[] = [

@@ -9,10 +9,9 @@ import { NtError } from '../../../kernel/rtl/errors.js';
 import { hex } from '../../../kernel/rtl/format.js';
 import { baseName } from '../../../kernel/rtl/paths.js';
 import { WIDE } from '../../../kernel/rtl/strings.js';
-import { type Call, nt, type Routine } from '../../api/index.js';
+import { type Call, nt, type Routine, thenAlways } from '../../api/index.js';
 import { openPath } from '../files/paths.js';
 import { mapSection } from '../memory/virtual.js';
-import { followedBy } from '../rtl/answers.js';
 
 const SHARE = io.FILE_SHARE_READ | io.FILE_SHARE_DELETE;
 const NOT_AN_IMAGE = [
@@ -39,10 +38,10 @@ export function mapFile(call: Call, path: string, isImage: boolean): Routine<num
     const section = call.cell('HANDLE');
     const file = yield* openPath(call, path, access, SHARE, io.FILE_NON_DIRECTORY_FILE);
     const rights = mm.SECTION_MAP_READ | mm.SECTION_MAP_EXECUTE;
-    yield* followedBy(nt.NtCreateSection(call, section, rights, null, null, protect, kind, file), () =>
+    yield* thenAlways(nt.NtCreateSection(call, section, rights, null, null, protect, kind, file), () =>
       nt.NtClose(call, file),
     );
-    return (yield* followedBy(mapSection(call, section.value, protect), () => nt.NtClose(call, section.value))).base;
+    return (yield* thenAlways(mapSection(call, section.value, protect), () => nt.NtClose(call, section.value))).base;
   });
 }
 

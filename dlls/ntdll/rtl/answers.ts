@@ -1,12 +1,12 @@
 // What a call down needs for a while: a buffer of a size that only the callee knows, or a handle.
 import type { Cell } from '../../../kernel/rtl/cell.js';
-import { Halt, isSuccess, NtError } from '../../../kernel/rtl/errors.js';
+import { isSuccess, NtError } from '../../../kernel/rtl/errors.js';
 import {
   STATUS_BUFFER_OVERFLOW,
   STATUS_BUFFER_TOO_SMALL,
   STATUS_INFO_LENGTH_MISMATCH,
 } from '../../../kernel/rtl/status.js';
-import { type Call, nt, type Routine, statusOf } from '../../api/index.js';
+import { type Call, type Routine, statusOf, thenAlways, usingHandle } from '../../api/index.js';
 import { allocateOrFail, processHeap } from '../heap/index.js';
 
 const TOO_SHORT = [STATUS_BUFFER_TOO_SMALL, STATUS_BUFFER_OVERFLOW, STATUS_INFO_LENGTH_MISMATCH];
@@ -20,7 +20,7 @@ export function* withBuffer<Result>(
 ): Routine<Result> {
   if (size <= LARGEST_ON_STACK) return yield* call.withStack(size, use);
   const block = allocateOrFail(call.process, size);
-  return yield* followedBy(
+  return yield* thenAlways(
     call.scoped(() => use(block)),
     () => void processHeap(call.process).free(block),
   );
@@ -66,23 +66,7 @@ export function* withHandle<Result>(
   use: (handle: number) => Routine<Result>,
 ): Routine<Result> {
   const handle = yield* open;
-  return yield* followedBy(use(handle), () => statusOf(nt.NtClose(call, handle)));
-}
-
-/** Unlike a `finally` block, `after` does not run for a thread that has been killed, which can make no more calls. */
-export function* followedBy<Result>(
-  routine: Routine<Result>,
-  after: () => Routine<unknown> | undefined,
-): Routine<Result> {
-  let result: Result;
-  try {
-    result = yield* routine;
-  } catch (error) {
-    if (!(error instanceof Halt)) yield* after() ?? [];
-    throw error;
-  }
-  yield* after() ?? [];
-  return result;
+  return yield* usingHandle(call, handle, use(handle));
 }
 
 /** Throws the status of one of ntdll's functions, if it is a failure. */

@@ -7,8 +7,10 @@ import { Prompt } from '../debugger/prompt.js';
 import { writeRecording } from '../debugger/replay/recording.js';
 import type { DebugSession } from '../debugger/session.js';
 import { printable } from '../kernel/rtl/format.js';
+import { makeDump } from '../machine/dump/index.js';
 import { MinintError } from '../machine/error.js';
 import type { MemoryStreams } from '../machine/memory-host.js';
+import { saveDump } from './dump.js';
 import { awaitReaders, endNow } from './ending.js';
 import { print } from './output.js';
 import { OutputFile } from './output-file.js';
@@ -17,6 +19,8 @@ import { ExitStatus, Refusal, say } from './refusal.js';
 const LONGEST_DELAY = 2 ** 31 - 1;
 
 /** False if a write failed. */
+const WINDBG_KINDS = new Map(Object.entries({ '/f': 'crash', '/ma': 'process' }));
+
 export function saveRecording(session: DebugSession, file: OutputFile): boolean {
   file.write(writeRecording(session.history));
   return file.close();
@@ -36,6 +40,9 @@ export class DebugConsole {
     this.prompt = new Prompt(session, (lines) => this.show(lines), [
       command('.record', 'file', 'Save the session as a recording, for --replay', ({ args }) =>
         this.record(args.quoted() ?? args.rest),
+      ),
+      command('.dump', '/f|/ma|kind file', 'Write a crash dump, a minidump, or a dump of that kind', ({ args }) =>
+        this.dump(args.word() ?? '', args.quoted() ?? args.rest),
       ),
       command('q', '', 'Quit', () => {
         this.quit();
@@ -128,6 +135,16 @@ export class DebugConsole {
     this.hasTimedOut = true;
     this.session.pause();
     this.quit();
+  }
+
+  private async dump(kind: string, path: string): Promise<string[]> {
+    const dump = makeDump(WINDBG_KINDS.get(kind) ?? kind, this.session.subject);
+    if (!path) throw new MinintError('a file name is missing');
+    try {
+      return (await saveDump(dump, new OutputFile(path))) ? [printable(`Wrote ${path}`)] : [];
+    } catch (error) {
+      throw error instanceof Refusal ? new MinintError(error.message) : error;
+    }
   }
 
   private record(path: string): string[] {

@@ -2,6 +2,7 @@
 // Nothing in it is imported dynamically: the bundler would make every constant a variable, and all of the machine slower.
 import { Command } from 'commander';
 import { addDebugCommand } from './debug.js';
+import { addDumpCommand } from './dump.js';
 import { conduct } from './ending.js';
 import { addExplainCommand } from './explain.js';
 import { addExploreCommand } from './explore.js';
@@ -18,6 +19,7 @@ const COMMANDS: Record<string, (parent: Command) => void> = {
   run: addRunCommand,
   explain: addExplainCommand,
   inspect: addInspectCommand,
+  dump: addDumpCommand,
   trace: addTraceCommand,
   debug: addDebugCommand,
   explore: addExploreCommand,

@@ -38,6 +38,17 @@ export class OutputFile {
     if (typeof data !== 'string') this.outlet.write(data);
   }
 
+  get isStandardOutput(): boolean {
+    return this.outlet === standardOutlet(1);
+  }
+
+  /** Leaves a hole of that many zeros. False if this is not a file that can have one. */
+  skip(length: number): boolean {
+    this.flush();
+    if (this.replacement) this.replacement.position += length;
+    return this.replacement !== undefined;
+  }
+
   /** For what may share a screen with other output, before that is written. */
   catchUp(): void {
     if (!this.replacement) this.flush();
@@ -107,7 +118,12 @@ function followLinks(name: string): string {
 }
 
 class Replacement {
-  readonly outlet = new Outlet((bytes) => fs.writeSync(this.descriptor, bytes));
+  position = 0;
+  readonly outlet = new Outlet((bytes) => {
+    const count = fs.writeSync(this.descriptor, bytes, 0, bytes.length, this.position);
+    this.position += count;
+    return count;
+  });
   private readonly target: string;
   private readonly temporary: string;
   private readonly descriptor: number;
@@ -129,6 +145,7 @@ class Replacement {
   }
 
   commit(): void {
+    fs.ftruncateSync(this.descriptor, this.position);
     this.isOpen = false;
     fs.closeSync(this.descriptor);
     fs.renameSync(this.temporary, this.target);

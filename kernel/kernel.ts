@@ -3,6 +3,8 @@ import type { AddressSpace } from '../emulator/address-space.js';
 import type { Engine, EngineFactory } from '../emulator/engine.js';
 import { PhysicalMemory } from '../emulator/physical-memory.js';
 import { Events } from './events.js';
+import { mapKernelImage } from './image.js';
+import { initializeGlobals } from './initialize-globals.js';
 import type { Host } from './io/host.js';
 import { IoManager } from './io/io-manager.js';
 import { Clock } from './ke/clock.js';
@@ -11,6 +13,7 @@ import { KeyedEvent } from './ke/keyed-event.js';
 import { Scheduler } from './ke/scheduler.js';
 import { SharedData } from './ke/shared-data.js';
 import { Event } from './ke/synchronization.js';
+import type { Globals } from './layouts/globals.js';
 import { MappedFiles } from './mm/file-segment.js';
 import { Frames } from './mm/frames.js';
 import { ImageCache } from './mm/image-segment.js';
@@ -50,13 +53,14 @@ export class Kernel {
   readonly system: SystemSpace;
   /** The kernel's own view of the upper half. */
   readonly memory: AddressSpace;
+  readonly globals: Globals;
   readonly pool: Pool;
   readonly quota: Quota;
   readonly images = new ImageCache(this);
   readonly mappedFiles = new MappedFiles(this);
   readonly objects = new ObjectManager(this);
   readonly events = new Events(this);
-  readonly services = new ServiceDispatcher(this);
+  readonly services: ServiceDispatcher;
   readonly execution: Execution;
   readonly engine: Engine;
   readonly sharedData: SharedData;
@@ -88,6 +92,8 @@ export class Kernel {
     };
     this.system = new SystemSpace(this.physical, this.frames);
     this.memory = this.system.memory;
+    this.globals = mapKernelImage(this.system);
+    this.services = new ServiceDispatcher(this);
     this.pool = new Pool(this.system, this.frames);
     this.quota = new Quota(options.memory);
     this.execution = new Execution(this);
@@ -104,6 +110,7 @@ export class Kernel {
     this.ps.createSystemProcesses();
     this.io = new IoManager(this, options.host);
     this.subsystem = new Subsystem(this);
+    initializeGlobals(this);
   }
 
   /** The guest's random numbers: the host's if it offers them, and otherwise the seed's. */

@@ -2,6 +2,7 @@
 import { readRegisters } from '../../kernel/ke/registers.js';
 import { hex } from '../../kernel/rtl/format.js';
 import { MinintError } from '../../machine/error.js';
+import { kernelModule } from '../../machine/inspection/symbols.js';
 import { wildcard } from '../../machine/inspection/wildcard.js';
 import { type Disassembled, disassemble, disassembleBefore } from '../disassembler.js';
 import { registerPart, scopeOf, userThreadOf } from '../scope.js';
@@ -72,7 +73,8 @@ export const codeCommands: Command[] = [
     args.end();
     const [name, owner = '*'] = pattern.split('!').reverse();
     const matches = wildcard(`*!${name || '*'}`);
-    const modules = symbols.modules.filter((module) => wildcard(owner)(module.name));
+    const modules =
+      owner === 'nt' ? [kernelModule()] : symbols.modules.filter((module) => wildcard(owner)(module.name));
     if (modules.length === 0) throw new MinintError(`no module matches "${owner}"`);
     const found = modules.flatMap((module) => symbols.list(module)).filter((symbol) => matches(symbol.name));
     return found.map((symbol) => `${hex(symbol.address)} ${symbol.name}`);
@@ -87,10 +89,11 @@ export const codeCommands: Command[] = [
     const line = `(${hex(start)})   ${symbols.describe(address)}${above ? `   |  (${hex(above.address)})   ${above.name}` : ''}`;
     return below?.address === address ? [line, 'Exact matches:', `    ${below.name}`] : [line];
   }),
-  command('lm', '[m pattern]', 'List the modules', ({ symbols, args }) => {
+  command('lm', '[k] [m pattern]', "List the modules, or with k the kernel's", ({ symbols, args }) => {
+    const modules = args.take(/^k\b/) ? [kernelModule()] : symbols.modules;
     const matches = wildcard(args.take(/^m\s+(\S+)/)?.[1] ?? '*');
     args.end();
-    return formatModules(symbols.modules.filter(({ name }) => matches(name)));
+    return formatModules(modules.filter(({ name }) => matches(name)));
   }),
   command('?', 'expression', 'Evaluate an expression', ({ args }) => {
     const value = args.expression();

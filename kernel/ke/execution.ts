@@ -1,10 +1,11 @@
 // The machine's main loop. It is a generator that yields each Stop, so that a stop, wherever it falls, leaves the
 // schedule exactly as it would have been without.
 import { type Core, Exit, type Platform } from '../../emulator/engine.js';
-import type { Memory } from '../../emulator/memory.js';
+import { AccessFault, type Memory } from '../../emulator/memory.js';
 import type { PhysicalMemory } from '../../emulator/physical-memory.js';
 import type { Kernel } from '../kernel.js';
 import type { Thread } from '../ps/thread.js';
+import { BugCheck } from '../rtl/bug-check.js';
 import { Halt } from '../rtl/errors.js';
 import type { Stop } from '../stop.js';
 import { dispatchException } from './exception.js';
@@ -145,8 +146,16 @@ export class Execution implements Platform {
   private *runForever(): Loop {
     try {
       for (;;) yield* this.runRound();
-    } catch (error) {
+    } catch (thrown) {
+      const error =
+        thrown instanceof AccessFault
+          ? new BugCheck('PAGE_FAULT_IN_NONPAGED_AREA', thrown.address, 'is not mapped')
+          : thrown;
       if (!(error instanceof Halt)) throw error;
+      if (error instanceof BugCheck) {
+        this.kernel.globals.KiBugCheckData.set(0, error.code);
+        this.kernel.globals.KiBugCheckData.set(1, error.address);
+      }
       for (;;) yield { reason: 'halt', halt: error };
     }
   }

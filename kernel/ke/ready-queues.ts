@@ -1,6 +1,6 @@
 // KiDispatcherReadyListHead: XP has one set of 32 queues for all processors.
 import type { Kernel } from '../kernel.js';
-import { KTHREAD, LIST_ENTRY } from '../layouts/index.js';
+import { KTHREAD } from '../layouts/index.js';
 import type { Thread } from '../ps/thread.js';
 import {
   initializeListHead,
@@ -24,10 +24,7 @@ export class ReadyQueues {
   private summary = 0;
 
   constructor(private readonly kernel: Kernel) {
-    const base = kernel.pool.allocate(PRIORITY_COUNT * LIST_ENTRY.size, 'KeRq');
-    this.heads = Array.from({ length: PRIORITY_COUNT }, (_, i) =>
-      LIST_ENTRY.at(kernel.memory, base + i * LIST_ENTRY.size),
-    );
+    this.heads = Array.from({ length: PRIORITY_COUNT }, (_, i) => kernel.globals.KiDispatcherReadyListHead.get(i));
     this.heads.forEach(initializeListHead);
   }
 

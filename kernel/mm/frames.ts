@@ -61,7 +61,12 @@ export class Frames {
     return Math.floor(this.total / HOMES) * PAGE_SIZE;
   }
 
-  private isFree(index: number): boolean {
+  /** Whether the frame with this index has ever been used. */
+  isTouched(index: number): boolean {
+    return this.states[index] !== FrameState.Untouched;
+  }
+
+  isFree(index: number): boolean {
     return this.states[index] <= FrameState.Free;
   }
 

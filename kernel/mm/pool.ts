@@ -3,6 +3,7 @@
 // As on Windows, a freed block keeps its tag and contents, and the headers of a page lead from one to the next.
 import { PAGE_SIZE } from '../../emulator/physical-memory.js';
 import { POOL_HEADER } from '../layouts/index.js';
+import { BugCheck } from '../rtl/bug-check.js';
 import { NtError } from '../rtl/errors.js';
 import { STATUS_INSUFFICIENT_RESOURCES } from '../rtl/status.js';
 import { alignDown, alignUp } from '../rtl/struct.js';
@@ -21,6 +22,7 @@ interface Run {
   blockSize: number;
   free: number[];
   used: number;
+  largeTag?: string;
 }
 
 export class Pool {
@@ -40,7 +42,7 @@ export class Pool {
   /** Zeroed memory. `tag` is four characters that say whose it is. */
   allocate(size: number, tag: string): number {
     const blockSize = alignUp(size + POOL_HEADER.size, BLOCK_UNIT);
-    if (blockSize > LARGEST_BLOCK) return this.take(this.createRun(alignUp(size, PAGE_SIZE)));
+    if (blockSize > LARGEST_BLOCK) return this.take(this.createRun(alignUp(size, PAGE_SIZE), tag));
 
     const block = this.take(this.withRoom(blockSize).values().next().value ?? this.createRun(blockSize));
     const { memory } = this.system;
@@ -52,12 +54,26 @@ export class Pool {
 
   free(address: number): void {
     const run = this.runs.get(alignDown(address, PAGE_SIZE));
-    if (!run) throw new Error(`${address.toString(16)} is not in the pool`);
+    if (!run) throw new BugCheck('BAD_POOL_CALLER', address, 'is not in the pool');
+    if (run.blockSize <= LARGEST_BLOCK) this.markFree(run, address - POOL_HEADER.size);
     this.bytesInUse -= run.blockSize;
-    if (run.blockSize <= LARGEST_BLOCK) POOL_HEADER.at(this.system.memory, address - POOL_HEADER.size).PoolType = 0;
     if (--run.used === 0) return this.deleteRun(run);
     run.free.push(address - POOL_HEADER.size);
     this.withRoom(run.blockSize).add(run);
+  }
+
+  /** The blocks of the pool's pages, in no order. One of whole pages has no header. */
+  *blocks(): Generator<{ address: number; size: number; largeTag?: string }> {
+    for (const { base, pages, blockSize: size, largeTag } of this.runs.values())
+      for (let address = base; address + size <= base + pages * PAGE_SIZE; address += size)
+        yield { address, size, largeTag };
+  }
+
+  private markFree({ blockSize }: Run, block: number): void {
+    const header = POOL_HEADER.at(this.system.memory, block);
+    if (header.BlockSize * BLOCK_UNIT !== blockSize || header.PoolType === 0)
+      throw new BugCheck('BAD_POOL_HEADER', block, 'is not the POOL_HEADER of a block in use');
+    header.PoolType = 0;
   }
 
   private take(run: Run): number {
@@ -74,9 +90,9 @@ export class Pool {
     return runs;
   }
 
-  private createRun(blockSize: number): Run {
+  private createRun(blockSize: number, largeTag?: string): Run {
     const pages = Math.ceil(blockSize / PAGE_SIZE);
-    const run: Run = { base: this.takeRange(pages), pages: 0, blockSize, free: [], used: 0 };
+    const run: Run = { base: this.takeRange(pages), pages: 0, blockSize, free: [], used: 0, largeTag };
     try {
       for (; run.pages < pages; run.pages++) this.mapPage(run.base + run.pages * PAGE_SIZE);
     } catch {

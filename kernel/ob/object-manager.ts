@@ -1,13 +1,12 @@
 // Finds objects by address, and keeps the types and the top of the namespace.
 import type { Kernel } from '../kernel.js';
+import { BugCheck } from '../rtl/bug-check.js';
 import { allow, type SecurityDescriptor } from '../rtl/descriptor.js';
-import { Halt } from '../rtl/errors.js';
-import { hex } from '../rtl/format.js';
 import { ADMINISTRATORS, EVERYONE, LOCAL_SYSTEM, RESTRICTED_CODE } from '../rtl/sid.js';
 import { GENERIC_ALL, GENERIC_EXECUTE, GENERIC_READ, GENERIC_WRITE } from './constants.js';
 import { Directory } from './directory.js';
 import { resolveName } from './lookup.js';
-import { DEFINED_TYPES, type KernelObject, type ObjectClass, type ObjectType } from './object.js';
+import { DEFINED_TYPES, type KernelObject, type NamedClass, type ObjectClass, type ObjectType } from './object.js';
 import { SymbolicLink } from './symbolic-link.js';
 import { TypeObject } from './type-object.js';
 
@@ -117,7 +116,11 @@ export class ObjectManager {
   at<T extends KernelObject>(address: number, type: ObjectClass<T>): T {
     const object = this.byAddress.get(address);
     if (object instanceof type) return object;
-    throw new Halt('limit', `a kernel structure is corrupt: ${hex(address)} is not the object that it should be`);
+    throw new BugCheck(
+      'REFERENCE_BY_POINTER',
+      address,
+      `is not the ${(type as Partial<NamedClass<T>>).type?.name ?? 'object'} that it should be`,
+    );
   }
 
   add(object: KernelObject): void {

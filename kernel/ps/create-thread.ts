@@ -16,7 +16,8 @@ import type { Processor } from '../ke/processor.js';
 import type { Routine } from '../ke/routine.js';
 import { floatingPointArea, TRAP_FRAME_DEPTH } from '../ke/trap-frame.js';
 import { waitWhileSuspended } from '../ke/wait.js';
-import { KTHREAD } from '../layouts/index.js';
+import { KSEMAPHORE, KTHREAD } from '../layouts/index.js';
+import { routineAddress } from '../layouts/routines.js';
 import type { UserStack } from '../mm/user-stack.js';
 import type { SecurityDescriptor } from '../rtl/descriptor.js';
 import { NtError } from '../rtl/errors.js';
@@ -109,6 +110,7 @@ function assignId(thread: Thread): number {
 function setStartAddresses({ ethread }: Thread, start: UserStart | SystemStart): ValuesOf<'thread.start-address'> {
   if (start.kind === 'system') {
     ethread.SystemThread = 1;
+    ethread.StartAddress = routineAddress('PspSystemThreadStartup');
     return { applied: false };
   }
   ethread.StartAddress = start.context.Eip;
@@ -120,7 +122,10 @@ function keInitThread(thread: Thread, start?: UserStart | SystemStart): ValuesOf
   const { tcb, process, kernel } = thread;
   const { pcb } = process;
   initializeHeader(tcb.Header, DispatcherType.Thread, KTHREAD.size);
+  for (const { Header } of [tcb.SuspendSemaphore, thread.ethread.KeyedWaitSemaphore])
+    initializeHeader(Header, DispatcherType.Semaphore, KSEMAPHORE.size);
   initializeListHead(tcb.MutantListHead);
+  tcb.ServiceTable = kernel.globals.KeServiceDescriptorTableShadow.address;
   tcb.ApcState.Process = process.address;
   tcb.BasePriority = pcb.BasePriority;
   tcb.Priority = pcb.BasePriority;
@@ -223,6 +228,7 @@ function* kiThreadStartup(thread: Thread, start: UserStart | SystemStart): Routi
 export function createIdleThread(idle: Process, processor: Processor): Thread {
   const thread = createEthread(idle);
   idle.eprocess.ActiveThreads++;
+  thread.ethread.StartAddress = routineAddress('KiIdleLoop');
   keInitThread(thread);
   assign(thread.tcb, {
     BasePriority: 0,

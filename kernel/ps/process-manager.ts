@@ -1,8 +1,10 @@
 // The system-wide lists of processes and ids, and the processes that exist from boot.
+
 import { keBalanceSetManager } from '../ke/balance-set.js';
 import type { Routine } from '../ke/routine.js';
 import type { Kernel } from '../kernel.js';
-import { EPROCESS, LIST_ENTRY } from '../layouts/index.js';
+import { EPROCESS } from '../layouts/index.js';
+import { routineAddress } from '../layouts/routines.js';
 import { HandleTable } from '../ob/handle-table.js';
 import type { KernelObject } from '../ob/object.js';
 import { initializeListHead, insertTailList, listRecords } from '../rtl/list.js';
@@ -30,7 +32,10 @@ export class ProcessManager {
 
   constructor(private readonly kernel: Kernel) {
     this.cidTable = new HandleTable(kernel, true);
-    this.activeProcessHead = LIST_ENTRY.at(kernel.memory, kernel.pool.allocate(LIST_ENTRY.size, 'PsHd'));
+    this.activeProcessHead = kernel.globals.PsActiveProcessHead;
+    const { MiSessionSpace: session } = kernel.globals;
+    session.GlobalVirtualAddress = session.address;
+    initializeListHead(session.ProcessList);
     initializeListHead(this.activeProcessHead);
   }
 
@@ -70,7 +75,8 @@ export class ProcessManager {
     const idle = this.createBareProcess('Idle', security.createSystemToken(), undefined);
     for (const processor of scheduler.processors) processor.start(createIdleThread(idle, processor));
     this.boot = { idle, system: this.createSystemProcess('System', security.createSystemToken(), idle) };
-    this.createSystemThread(this.system, keBalanceSetManager);
+    this.createSystemThread(this.system, keBalanceSetManager).ethread.StartAddress =
+      routineAddress('KeBalanceSetManager');
   }
 
   /** A process with no image, whose threads run host routines. It takes over the token. */

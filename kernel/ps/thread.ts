@@ -30,6 +30,8 @@ export class Thread extends KernelObject {
   processor: Processor | undefined;
   /** What it is doing in the kernel or in an API; undefined while it is in guest code. */
   routine: Routine | undefined;
+  /** The name of the service that its routine is in. */
+  service: string | undefined;
   wait: Wait | undefined;
   readonly callbacks = new Callbacks(this);
   readonly userApcs = new ApcQueue(this.kernel.quota);

@@ -5,12 +5,14 @@ import type { Routine } from '../ke/routine.js';
 import type { Kernel } from '../kernel.js';
 import type { Thread } from '../ps/thread.js';
 import { bodyArgument } from '../rtl/arguments.js';
+import { BugCheck } from '../rtl/bug-check.js';
 import { Cell } from '../rtl/cell.js';
 import { Halt, NtError, Win32Error } from '../rtl/errors.js';
 import { STATUS_INVALID_SYSTEM_SERVICE, STATUS_SUCCESS } from '../rtl/status.js';
 import { rtlNtStatusToDosError } from '../rtl/status-to-error.js';
 import { WIDE } from '../rtl/strings.js';
 import { CONTEXT_CHANGED, type ServiceCall, type ServiceResult } from './declare.js';
+import { ServiceTables } from './descriptors.js';
 import { findService, type Service } from './table.js';
 
 export type Status = number | Routine<number>;
@@ -28,7 +30,11 @@ export class ServiceDispatcher {
   /** Its message says to a person what the status cannot. */
   lastFailure: NtError | undefined;
 
-  constructor(private readonly kernel: Kernel) {}
+  private readonly tables: ServiceTables;
+
+  constructor(private readonly kernel: Kernel) {
+    this.tables = new ServiceTables(kernel.globals);
+  }
 
   /** `sysenter` keeps neither EIP nor ESP: the caller's stack is in EDX, and every call returns to one place. */
   kiFastCallEntry(thread: Thread, core: Core): Routine | undefined {
@@ -57,7 +63,8 @@ export class ServiceDispatcher {
   }
 
   /** Leaves the registers alone, unless the service is about them. */
-  run(service: Service, thread: Thread, first: number): Status {
+  run(called: Service, thread: Thread, first: number): Status {
+    const service = this.tables.route(called);
     const { process, processor } = thread;
     const { kernel, interceptor } = this;
     const call = { kernel, process, thread, handles: process.handles, memory: process.memory, arguments: first };
@@ -77,14 +84,19 @@ export class ServiceDispatcher {
 
   private *finish(service: Service, call: ServiceCall, routine: Extract<ServiceResult, object>): Routine<number> {
     this.kernel.execution.enterKernel();
+    const outer = call.thread.service;
+    call.thread.service = service.name;
     try {
       return Number((yield* routine) ?? STATUS_SUCCESS);
     } catch (error) {
       return this.fail(service, call, error);
+    } finally {
+      call.thread.service = outer;
     }
   }
 
   private fail({ name, declaration, signature }: Service, call: ServiceCall, error: unknown): number {
+    if (error instanceof BugCheck) throw error;
     if (error instanceof Halt) {
       const api = declaration && `ntdll.dll!${name}`;
       throw new Halt(error.kind, error.message, { api, esp: call.arguments - signature.convention.pointerSize });

@@ -1,4 +1,5 @@
 // KiServiceTable. XP's services have XP's numbers; the others are numbered from 0x1000, as win32k's are.
+import { SECOND_TABLE } from '../layouts/routines.js';
 import { namesIn, parsePrototype, type Signature } from '../rtl/prototype.js';
 import { atomServices } from './atoms.js';
 import { consoleServices } from './console/index.js';
@@ -45,8 +46,6 @@ export const SERVICES = [
   ...systemServices,
   ...userServices,
 ];
-
-const SECOND_TABLE = 0x1000;
 
 export class Service {
   private parsed: Signature | undefined;

@@ -3,6 +3,8 @@
 import { type ImageSymbol, readCoffSymbols } from '../../images/coff-symbols.js';
 import { readExports } from '../../images/exports.js';
 import type { PeImage } from '../../images/pe-image.js';
+import { KERNEL_PATH, KERNEL_SIZE, kernelImage } from '../../kernel/image.js';
+import { KERNEL_BASE } from '../../kernel/layouts/routines.js';
 import { ImageSegment } from '../../kernel/mm/image-segment.js';
 import type { Region } from '../../kernel/mm/region.js';
 import type { Process } from '../../kernel/ps/process.js';
@@ -91,6 +93,15 @@ function moduleOf(region: Region | undefined): Module | undefined {
   return { name: moduleName(path), path, base: region.base, size: region.size, image };
 }
 
+/** It is in no process's list, and its names need their `nt!`. */
+export const kernelModule = (): Module => ({
+  name: 'nt',
+  path: KERNEL_PATH,
+  base: KERNEL_BASE,
+  size: KERNEL_SIZE,
+  image: kernelImage(),
+});
+
 const displaced = (name: string, offset: number): string => (offset ? `${name}+0x${offset.toString(16)}` : name);
 
 /** Always up to date, and cheap to make. Every name that it gives is printable. */
@@ -103,13 +114,15 @@ export class Symbols {
   }
 
   moduleAt(address: number): Module | undefined {
-    return moduleOf(this.process.parts.vm?.regions.containing(address));
+    const module = moduleOf(this.process.parts.vm?.regions.containing(address));
+    return module ?? (address >= KERNEL_BASE && address < KERNEL_BASE + KERNEL_SIZE ? kernelModule() : undefined);
   }
 
   /** The name may have an extension, and be in any letter case. */
   module(name: string): Module | undefined {
     const wanted = moduleName(name).toLowerCase();
-    return this.modules.find((module) => module.name.toLowerCase() === wanted);
+    const module = this.modules.find((each) => each.name.toLowerCase() === wanted);
+    return module ?? (wanted === 'nt' || wanted === 'ntoskrnl' ? kernelModule() : undefined);
   }
 
   /** The program's entry point. */

@@ -79,6 +79,8 @@ export interface RunResult {
   message?: string;
 }
 
+export type DumpKind = 'physical' | 'crash' | 'process';
+
 export interface Machine {
   /** Run so far, on all cores. */
   readonly instructions: number;
@@ -113,6 +115,8 @@ export interface Machine {
   shutdown(): Promise<RunResult>;
   /** A file as the guest sees it, by its path under C:\work or its full one. */
   readFile(path: string): Uint8Array;
+  /** The parts of the file that `minint dump` would write here. Take them all before the machine runs again. */
+  dump(kind: DumpKind): Iterable<Uint8Array>;
 
   /** Called before the instruction there runs, in any process. A symbol may be of a module that is loaded later. */
   onExecute(location: Location, hook: (thread: GuestThread) => void): Unhook;

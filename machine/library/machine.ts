@@ -3,6 +3,8 @@ import type { EngineFactory } from '../../emulator/engine.js';
 import type { Host } from '../../kernel/io/host.js';
 import { fullPath, WORK_DIRECTORY } from '../../kernel/rtl/paths.js';
 import { windowViews } from '../../kernel/win32k/view.js';
+import { makeDump } from '../dump/index.js';
+import { asBytes } from '../dump/pieces.js';
 import { MinintError, translated } from '../error.js';
 import { defaultSubject } from '../inspection/subject.js';
 import { moduleName } from '../inspection/symbols.js';
@@ -152,6 +154,7 @@ export function assembleMachine(options: MachineOptions, surround: (memory: Memo
       if (!bytes) throw new MinintError(`the machine has no file ${path}`);
       return bytes;
     },
+    dump: (kind) => asBytes(translated(() => makeDump(kind, defaultSubject(kernel))).pieces),
 
     onExecute: (location, hook) =>
       hooks.probes.onExecute(

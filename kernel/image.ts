@@ -1,0 +1,71 @@
+// ntoskrnl.exe as a PE file, and its place in the upper half.
+import { PAGE_SIZE } from '../emulator/physical-memory.js';
+import { buildImage, CODE_RVA, dataRva, linkDll } from '../images/builder.js';
+import type { ImageSymbol } from '../images/coff-symbols.js';
+import * as pe from '../images/constants.js';
+import { bytesSource, type PeImage, readImage } from '../images/pe-image.js';
+import { GLOBALS, type GlobalName, type Globals } from './layouts/globals.js';
+import { addressAtIndex, KERNEL_BASE, ROUTINES, serviceAddress, TEXT_SIZE } from './layouts/routines.js';
+import type { SystemSpace } from './mm/system-space.js';
+import { alignUp } from './rtl/struct.js';
+import { allServices } from './services/table.js';
+
+export const KERNEL_PATH = '\\WINDOWS\\system32\\ntoskrnl.exe';
+const DATA_RVA = dataRva(TEXT_SIZE);
+/** The export directory has the last page. */
+export const KERNEL_SIZE = DATA_RVA + alignUp(GLOBALS.size, PAGE_SIZE) + PAGE_SIZE;
+const INT3 = 0xcc;
+const IMAGE_SUBSYSTEM_NATIVE = 1;
+/** 13 April 2008, the day of XP SP3's files. */
+const LINK_TIME = 0x48020000;
+
+const EXPORTS: GlobalName[] = [
+  'KeNumberProcessors',
+  'KeServiceDescriptorTable',
+  'KiBugCheckData',
+  'MmHighestUserAddress',
+  'MmSystemRangeStart',
+  'MmUserProbeAddress',
+  'NtBuildNumber',
+  'PsInitialSystemProcess',
+];
+
+const symbolOf = (name: GlobalName): ImageSymbol => ({ name, rva: DATA_RVA + GLOBALS.offsetOf(name) });
+export const globalAddress = (name: GlobalName): number => KERNEL_BASE + symbolOf(name).rva;
+
+function link(): ReturnType<typeof linkDll> {
+  const linked = linkDll({
+    name: 'ntoskrnl.exe',
+    imageBase: KERNEL_BASE,
+    timeDateStamp: LINK_TIME,
+    code: new Uint8Array(TEXT_SIZE).fill(INT3),
+    data: new Uint8Array(GLOBALS.size),
+    exports: EXPORTS.map(symbolOf),
+  });
+  return {
+    ...linked,
+    file: { ...linked.file, characteristics: pe.IMAGE_FILE_EXECUTABLE_IMAGE | pe.IMAGE_FILE_32BIT_MACHINE },
+    // Its sections then lie in the file as they do in memory.
+    optional: { ...linked.optional, subsystem: IMAGE_SUBSYSTEM_NATIVE, fileAlignment: CODE_RVA },
+  };
+}
+
+export function mapKernelImage(system: SystemSpace): Globals {
+  for (let rva = 0; rva < KERNEL_SIZE; rva += PAGE_SIZE) system.mapPage(KERNEL_BASE + rva);
+  system.memory.write(KERNEL_BASE, buildImage(link()));
+  return GLOBALS.at(system.memory, KERNEL_BASE + DATA_RVA);
+}
+
+let withSymbols: PeImage | undefined;
+
+/** The same file with a symbol table, which only a debugger needs. */
+export function kernelImage(): PeImage {
+  if (withSymbols) return withSymbols;
+  const symbols = [
+    ...ROUTINES.map((name, index) => ({ name, rva: addressAtIndex(index) - KERNEL_BASE })),
+    ...allServices().map(({ name, number }) => ({ name, rva: serviceAddress(number) - KERNEL_BASE })),
+    ...(Object.keys(GLOBALS.fields) as GlobalName[]).map(symbolOf),
+  ];
+  withSymbols = readImage(bytesSource(buildImage({ ...link(), symbols })));
+  return withSymbols;
+}

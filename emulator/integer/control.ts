@@ -12,7 +12,9 @@ import { addressRegister, wrapOffset } from './widths.js';
 
 /** A target that is not canonical is the fault of the instruction that jumps there. */
 export function checked(e: Emitter, target: Value): Value {
-  if (isWide(target)) e.raiseIf(nonzero(iN.shrU(iN.add(target, CANONICAL_END), 48)), Vector.GeneralProtection);
+  if (!isWide(target)) return target;
+  const upper = iN.shrS(target, Math.log2(CANONICAL_END));
+  e.rarely(nonzero(upper), () => e.raiseIf(iN.ne(upper, -1), Vector.GeneralProtection));
   return target;
 }
 

@@ -166,8 +166,8 @@ export class RegionEmitter extends InstructionEmitter implements Emitter {
   /** Goes on at `next`, once the dispatcher has brought EIP there if it is not already. */
   private await(status: Value, next: number): void {
     const overdrawn = i32.shrU(i32.load(State.Fuel), 31);
-    const elsewhere = nonzero(iN.xor(operatorsFor(this.form.pointerSize).load(State.Eip), next));
-    this.ifUnlikely(i32.or(i32.or(status, overdrawn), elsewhere), () => {
+    const elsewhere = iN.xor(operatorsFor(this.form.pointerSize).load(State.Eip), next);
+    this.ifUnlikely(nonzero(iN.or(i32.or(status, overdrawn), elsewhere)), () => {
       const [outcome] = this.call(this.runtime.dispatch, status, this.pointer(next), i32.add(this.parameters[0], 1));
       this.if(outcome, () => this.return(outcome));
     });

@@ -11,13 +11,12 @@ import { alternate, bits, blend, f32x4, i32x4, permute, type Unary, zeros } from
 
 interface Operator {
   exact(context: SseContext, a: Real, b: Real): Real;
-  /** For operands that are neither NaNs nor denormals. */
   fast(checks: Checks, shape: Shape, a: Value, b: Value): Value;
 }
 
 function checkedSum(checks: Checks, shape: Shape, a: Value, b: Value): Value {
   const sum = checks.e.temp(shape.add(a, b));
-  checks.inRange(shape, sum, sum);
+  checks.inRange(shape, [a, b], sum, sum);
   checks.rounding(() => {
     checks.equal(shape, shape.sub(sum, a), b);
     checks.equal(shape, shape.sub(sum, b), a);
@@ -42,8 +41,8 @@ const MULTIPLY: Operator = {
   exact: soft.multiply,
   fast(checks, shape, a, b) {
     const product = checks.e.temp(shape.mul(a, b));
-    checks.inRange(shape, product, a, b);
-    checks.rounding(() => checks.isExactProduct(shape, product, a, b));
+    checks.inRange(shape, [a, b], product, a, b);
+    checks.rounding(() => checks.wasNotRounded(shape, product, a, b));
     return product;
   },
 };
@@ -52,7 +51,7 @@ const DIVIDE: Operator = {
   exact: soft.divide,
   fast(checks, shape, a, b) {
     const quotient = checks.e.temp(shape.div(a, b));
-    checks.inRange(shape, quotient, a);
+    checks.inRange(shape, [a, b], quotient, a);
     checks.rounding(() => checks.isExactProduct(shape, a, quotient, b));
     return quotient;
   },
@@ -62,6 +61,7 @@ const DIVIDE: Operator = {
 const ROOT: Operator = {
   exact: soft.squareRoot,
   fast(checks, shape, a) {
+    checks.ordinary(shape, a);
     checks.require(shape, shape.le(shape.const(0), a));
     const root = checks.e.temp(shape.sqrt(a));
     checks.rounding(() => checks.isExactProduct(shape, a, root, root));
@@ -78,11 +78,7 @@ function operation(shape: Shape, { exact, fast }: Operator): Operation {
     context.write(exact(context, context.read(a, encoding), context.read(b, encoding)), encoding),
   );
   return (e, a, b) =>
-    compute(e, shape.type, host, [a, b], (checks) => {
-      const [left, right] = [e.temp(shape.from(a)), e.temp(shape.from(b))];
-      checks.ordinary(shape, ...(a === b ? [left] : [left, right]));
-      return fast(checks, shape, left, right);
-    });
+    compute(e, shape.type, host, [a, b], (checks) => fast(checks, shape, e.temp(shape.from(a)), e.temp(shape.from(b))));
 }
 
 function lanewise(shape: Shape, operator: Operator): Semantics {

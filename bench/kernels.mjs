@@ -122,6 +122,30 @@ export function kernels({ peers, only = Object.keys(KERNELS) }) {
   return { rows: judge(only, bits, series), kernels: { names: only, bits, nativeMs, series } };
 }
 
+/** The same kernels, built for x86-64. */
+export function kernels64({ peers, only = Object.keys(KERNELS) }) {
+  installPackages('gcc', 'gcc-mingw-w64-x86-64');
+  execute('x86_64-w64-mingw32-gcc', ...FLAGS, source('main.c'), '-o', 'bench64.exe');
+  const native = buildForLinux(64);
+  const commands = [[native], minint('run', 'bench64.exe')];
+  if (peers.includes('qemu-x86_64')) {
+    installPackages('qemu-user');
+    commands.push(['qemu-x86_64', native]);
+  }
+  const sizes = only.map((kernel) => KERNELS[kernel]);
+  const [nativeMs, ...ms] = timeInTurns(
+    only,
+    commands.map((command) => ({ ...commandRunner(...command), sizes })),
+  );
+  const [ours, qemu] = ms.map((times) => geometricMean(times.map((time, i) => time / nativeMs[i])));
+  return {
+    rows: [
+      atMost('Kernels for x64, geometric mean', ours, 2.5, '× 64-bit native'),
+      ...(qemu ? [atLeast('Kernels for x64 against qemu-x86_64', qemu / ours, 1, '× as fast')] : []),
+    ],
+  };
+}
+
 function judge(names, bits, [ours, ...peers]) {
   const worst = Math.max(...ours.ratios);
   return [

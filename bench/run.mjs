@@ -3,14 +3,14 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Command, InvalidArgumentError } from 'commander';
 import { chart } from './chart.mjs';
-import { kernels, PEERS } from './kernels.mjs';
+import { kernels, kernels64, PEERS } from './kernels.mjs';
 import { cold, compress } from './programs.mjs';
 import { describeHost, kernelTable, targetTable } from './report.mjs';
 import { installPackages, ROOT } from './setup.mjs';
 import { api, children, cores, growth, start, trace } from './system.mjs';
 
-const ROWS = { kernels, compress, start, cold, api, trace, children, growth, cores };
-const ALL_PEERS = [...Object.keys(PEERS), 'wine'];
+const ROWS = { kernels, kernels64, compress, start, cold, api, trace, children, growth, cores };
+const ALL_PEERS = [...Object.keys(PEERS), 'qemu-x86_64', 'wine'];
 const RESULTS = /(?<=<!-- results -->\n).*(?=<!-- end of results -->)/s;
 
 const someOf = (choices) => (text) => {

@@ -13,9 +13,12 @@ export const handlersPlugin = {
   async setup(build) {
     generated ??= generate();
     const modes = await generated;
-    const imports = modes.map((_, i) => `import bytes${i} from 'prebuilt-handlers/${i}';`);
-    const entries = modes.map(({ bytes: _, ...rest }, i) => `{ bytes: bytes${i}, ...${JSON.stringify(rest)} }`);
-    const contents = `${imports.join('')} export const prebuilt = [${entries}];`;
+    // Through `require`, the bytes of a mode are not unpacked until a program needs them.
+    const entries = modes.map(
+      ({ bytes: _, ...rest }, i) =>
+        `{ get bytes() { return require('prebuilt-handlers/${i}'); }, ${JSON.stringify(rest).slice(1)}`,
+    );
+    const contents = `export const prebuilt = [${entries}];`;
     build.onLoad({ filter: /interpreter[\\/]prebuilt\.ts$/ }, () => ({ contents }));
     build.onResolve({ filter: /^prebuilt-handlers\// }, ({ path }) => ({ path, namespace: 'handlers' }));
     build.onLoad({ filter: /./, namespace: 'handlers' }, ({ path }) => ({

@@ -30,10 +30,11 @@ function keyOf({ form, values }: Instruction): number {
   return form.id + FORM_IDS * fixed.reduce((key, operand) => key + (values[operand] & 0xff) * 256 ** operand, 0);
 }
 
-function adoptPrebuilt({ bytes, imports, formIds, pointerSize }: PrebuiltHandlers): void {
+function adoptPrebuilt(common: PrebuiltHandlers): void {
+  const { imports, formIds, pointerSize } = common;
   if (batches.has(formIds[0])) return;
   const signatures = imports.map((name) => runtimeFor(pointerSize)[name]);
-  const batch = { module: new CompiledModule(new WebAssembly.Module(bytes), signatures), keys: formIds };
+  const batch = { module: new CompiledModule(new WebAssembly.Module(common.bytes), signatures), keys: formIds };
   for (const id of formIds) batches.set(id, batch);
 }
 

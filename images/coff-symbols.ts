@@ -25,7 +25,7 @@ const MAXIMUM_TABLE_SIZE = 32 << 20;
 const MAXIMUM_NAME_LENGTH = 1024;
 
 /** `_main` and `_Sleep@4` read `main` and `Sleep`. */
-function undecorate(name: string): string {
+export function undecorate(name: string): string {
   return name.replace(/^[_@]/, '').replace(/@\d+$/, '');
 }
 

@@ -140,6 +140,11 @@ export class JournalHost implements Host {
     if (this.countOutput(NOTICES, 1) > 0) this.live.notice(text);
   }
 
+  warn(text: string): void {
+    if (!this.journal.warnings.has(text)) this.live.notice(text);
+    this.journal.warnings.add(text);
+  }
+
   terminal(): HostTerminal {
     return this.next('terminal', () => this.live.terminal());
   }

@@ -30,6 +30,7 @@ const LARGEST_WHOLE_FILE = 64 << 20;
 export class Journal {
   /** How much of each output has been passed on: bytes of streams 1 and 2, and notices at 0. */
   readonly shown = [0, 0, 0];
+  readonly warnings = new Set<string>();
   /** Those given during the session, which come after the host's own. */
   readonly actions = new UserActions();
   /** The host's own descriptors, by the name under which a file's blocks are kept. */

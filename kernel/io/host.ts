@@ -90,6 +90,8 @@ export interface HostStreams {
 export interface Host extends HostFiles, HostStreams {
   /** A line from minint itself, such as the text of a message box. */
   notice(text: string): void;
+  /** A notice that comes of looking at the machine, and is no part of its run. Without this call, it goes to `notice`. */
+  warn?(text: string): void;
   /**
    * What a user does next in the guest's windows, in the language of win32k/actions.ts. `isStill` says that the machine
    * stands still unless there is something, so that an answer of nothing leaves no mark on the run.

@@ -40,7 +40,7 @@ const opened = new WeakMap<PeImage, DebugInfo>();
 
 export function debugInfoOf(host: Host, { image, path }: { image: PeImage; path: string }): DebugInfo {
   const warn = (problem: string): void =>
-    host.notice(printable(`the debug information of ${baseName(path)} ${problem}; it is not used`));
+    (host.warn ?? host.notice).call(host, printable(`the debug information of ${baseName(path)} ${problem}; it is not used`));
   const info = opened.get(image) ?? new DebugInfo(image, (name) => findFile(host, folderOf(path), [name]), warn);
   opened.set(image, info);
   return info;

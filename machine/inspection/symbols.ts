@@ -1,6 +1,9 @@
-// Names for a process's addresses, from the exports and COFF symbols of its mapped images. The loader's lists are not
-// used: they do not exist at first, and a guest may edit them.
+// Names for a process's addresses, from the exports, COFF symbols and debug information of its mapped images.
+// The loader's lists are not used: they do not exist at first, and a guest may edit them.
 import { type ImageSymbol, readCoffSymbols } from '../../images/coff-symbols.js';
+import type { DebugInfo } from '../../images/debug/debug-info.js';
+import { demangle } from '../../images/debug/demangle.js';
+import type { SourceLine } from '../../images/debug/model.js';
 import { readExports } from '../../images/exports.js';
 import type { PeImage } from '../../images/pe-image.js';
 import { KERNEL_PATH, KERNEL_SIZE, kernelImage } from '../../kernel/image.js';
@@ -9,6 +12,7 @@ import { ImageSegment } from '../../kernel/mm/image-segment.js';
 import type { Region } from '../../kernel/mm/region.js';
 import type { Process } from '../../kernel/ps/process.js';
 import { hex, printable } from '../../kernel/rtl/format.js';
+import { debugInfoOf } from './debug-files.js';
 
 export interface Module {
   /** With no folder and no extension, as in `kernel32!Sleep`. */
@@ -26,6 +30,7 @@ interface NamedAddress {
 }
 
 const LONGEST_FORWARD_CHAIN = 8;
+const SOURCE_PLACE = /^(.+):(\d+)$/;
 
 const underscores = (name: string): number => name.search(/[^_]|$/);
 const plainestFirst = (a: ImageSymbol, b: ImageSymbol): number => underscores(a.name) - underscores(b.name);
@@ -35,7 +40,7 @@ class SymbolTable {
   readonly sorted: ImageSymbol[];
   readonly forwards = new Map<string, string>();
 
-  constructor(image: PeImage) {
+  constructor(image: PeImage, debugInfo: DebugInfo) {
     const exported: ImageSymbol[] = [];
     for (const entry of readExports(image)) {
       const name = printable(entry.name ?? `Ordinal${entry.ordinal}`);
@@ -43,8 +48,9 @@ class SymbolTable {
       else this.forwards.set(name, entry.forward.replace('.', '!'));
     }
     const known = new Set(exported.map(({ name }) => name));
-    const others = readCoffSymbols(image)
-      .filter(({ name }) => !known.has(name))
+    const seen = new Set<string>();
+    const others = [...readCoffSymbols(image), ...debugInfo.symbols()]
+      .filter(({ name, rva }) => !known.has(name) && !seen.has(`${rva} ${name}`) && seen.add(`${rva} ${name}`))
       .map(({ name, rva }) => ({ name: printable(name), rva }));
     this.sorted = [...exported.sort(plainestFirst), ...others.sort(plainestFirst)].sort((a, b) => a.rva - b.rva);
   }
@@ -69,18 +75,12 @@ class SymbolTable {
   named(name: string): ImageSymbol | undefined {
     const lower = name.toLowerCase();
     return (
-      this.sorted.find((each) => each.name === name) ?? this.sorted.find((each) => each.name.toLowerCase() === lower)
+      this.sorted.find((each) => each.name === name) ?? this.sorted.find((each) => each.name.startsWith('_Z') && demangle(each.name) === name) ?? this.sorted.find((each) => each.name.toLowerCase() === lower)
     );
   }
 }
 
 const tables = new WeakMap<PeImage, SymbolTable>();
-
-function tableOf({ image }: Module): SymbolTable {
-  const table = tables.get(image) ?? new SymbolTable(image);
-  tables.set(image, table);
-  return table;
-}
 
 export function moduleName(path: string): string {
   const file = path.slice(path.lastIndexOf('\\') + 1);
@@ -134,20 +134,20 @@ export class Symbols {
   /** The closest symbol at or below the address, in the same module. */
   nearest(address: number): NamedAddress | undefined {
     const module = this.moduleAt(address);
-    return module && qualify(module, tableOf(module).atOrBelow(address - module.base));
+    return module && qualify(module, this.tableOf(module).atOrBelow(address - module.base));
   }
 
   /** The closest symbol above the address, in the same module. */
   following(address: number): NamedAddress | undefined {
     const module = this.moduleAt(address);
-    return module && qualify(module, tableOf(module).sorted[tableOf(module).countUpTo(address - module.base)]);
+    return module && qualify(module, this.tableOf(module).sorted[this.tableOf(module).countUpTo(address - module.base)]);
   }
 
   /** `module!name+0x1a` or `module+0x1000`; undefined outside every module. */
   nameOf(address: number): string | undefined {
     const module = this.moduleAt(address);
     if (!module) return undefined;
-    const symbol = qualify(module, tableOf(module).atOrBelow(address - module.base));
+    const symbol = qualify(module, this.tableOf(module).atOrBelow(address - module.base));
     return symbol ? displaced(symbol.name, address - symbol.address) : displaced(module.name, address - module.base);
   }
 
@@ -156,28 +156,59 @@ export class Symbols {
     return this.nameOf(address) ?? `0x${hex(address)}`;
   }
 
-  /** The address of `module!name`, of a name in any module (the program's own first), or of a module. */
+  /** The address of `module!name`, of a name or `file:line` in any module (the program's own first), or of a module. */
   resolve(text: string, forwards = LONGEST_FORWARD_CHAIN): number | undefined {
-    const [name, owner] = text.split('!').reverse();
+    const [name, owner] = text.replace(/^`(.*)`$/, '$1').split(/(?<!operator)!/).reverse();
     const own = (module: Module): number => Number(module.path === this.process.section?.path);
     const modules = owner ? [this.module(owner) ?? []].flat() : this.modules.sort((a, b) => own(b) - own(a));
     const base = owner === undefined ? this.module(name)?.base : undefined;
     if (base !== undefined) return base;
+    const [, file, line] = SOURCE_PLACE.exec(name) ?? [];
     for (const module of modules) {
-      const forward = tableOf(module).forwards.get(name);
+      const start = file && firstCodeOf(this.debugInfo(module).linesOf(file), Number(line));
+      if (start) return module.base + start;
+      const forward = this.tableOf(module).forwards.get(name);
       if (forward && forwards > 0) return this.resolve(forward, forwards - 1);
-      const symbol = tableOf(module).named(name);
+      const symbol = this.tableOf(module).named(name);
       if (symbol) return module.base + symbol.rva;
     }
     return undefined;
   }
 
+  debugInfo(module: Module): DebugInfo {
+    return debugInfoOf(this.process.kernel.io.host, module);
+  }
+
+  /** The source line that the code comes from. Its range is of addresses. */
+  lineAt(address: number): SourceLine | undefined {
+    const module = this.moduleAt(address);
+    const found = module && this.debugInfo(module).lineAt(address - module.base);
+    return found && { ...found, file: printable(found.file), start: module.base + found.start, end: module.base + found.end };
+  }
+
+  /** Such as ` [main.c @ 12]`, or nothing. A return address is on the line of the call before it. */
+  sourceSuffix(address: number, isReturnAddress = false): string {
+    const found = this.lineAt(address - Number(isReturnAddress));
+    return found ? ` [${found.file} @ ${found.line}]` : '';
+  }
+
   /** Every symbol of a module, by address. */
   list(module: Module): NamedAddress[] {
-    return tableOf(module).sorted.flatMap((symbol) => qualify(module, symbol) ?? []);
+    return this.tableOf(module).sorted.flatMap((symbol) => qualify(module, symbol) ?? []);
+  }
+
+  private tableOf(module: Module): SymbolTable {
+    const table = tables.get(module.image) ?? new SymbolTable(module.image, this.debugInfo(module));
+    tables.set(module.image, table);
+    return table;
   }
 }
 
+/** A line with no code stands for the next that has some. */
+function firstCodeOf(lines: SourceLine[], wanted: number): number | undefined {
+  return lines.filter(({ line }) => line >= wanted).sort((a, b) => a.line - b.line || a.start - b.start)[0]?.start;
+}
+
 function qualify(module: Module, symbol: ImageSymbol | undefined): NamedAddress | undefined {
-  return symbol && { name: `${module.name}!${symbol.name}`, address: module.base + symbol.rva };
+  return symbol && { name: `${module.name}!${demangle(symbol.name)}`, address: module.base + symbol.rva };
 }

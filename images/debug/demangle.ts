@@ -134,7 +134,8 @@ class Reader {
   }
 
   private substitution(): string | undefined {
-    const text = this.among(STANDARD) ?? (this.take(/^S(?!t)/) && (this.seen[this.ordinal(/^[\dA-Z]*_/, 36)] ?? fail()));
+    const text =
+      this.among(STANDARD) ?? (this.take(/^S(?!t)/) && (this.seen[this.ordinal(/^[\dA-Z]*_/, 36)] ?? fail()));
     if (text) this.lastIdentifier = /(\w+)(<.*)?$/.exec(text)?.[1] ?? '';
     return text;
   }
@@ -181,15 +182,24 @@ class Reader {
 function asRust(name: string): string {
   const path = /^(.*)::h[\da-f]{16}$/.exec(name)?.[1];
   const unescaped = (whole: string, code: string): string =>
-    RUST_ESCAPES.get(code) ?? (/^u[\da-f]{2}$/.test(code) ? String.fromCharCode(Number.parseInt(code.slice(1), 16)) : whole);
-  return path?.replace(/(^|::)_\$/g, '$1$$').replace(/\$(\w+)\$/g, unescaped).replaceAll('..', '::') ?? name;
+    RUST_ESCAPES.get(code) ??
+    (/^u[\da-f]{2}$/.test(code) ? String.fromCharCode(Number.parseInt(code.slice(1), 16)) : whole);
+  return (
+    path
+      ?.replace(/(^|::)_\$/g, '$1$$')
+      .replace(/\$(\w+)\$/g, unescaped)
+      .replaceAll('..', '::') ?? name
+  );
 }
 
 /** Any other name stays as it is, and so does one with expressions, arrays or pointers to members among its types. */
 export function demangle(symbol: string): string {
   if (!symbol.startsWith('_Z') || symbol.length > LONGEST_NAME) return symbol;
   try {
-    return asRust(new Reader(symbol.slice(2)).encoding()) + (/(\.(cold|part|isra|constprop)(\.\d+)?)+$/.exec(symbol)?.[0] ?? '');
+    return (
+      asRust(new Reader(symbol.slice(2)).encoding()) +
+      (/(\.(cold|part|isra|constprop)(\.\d+)?)+$/.exec(symbol)?.[0] ?? '')
+    );
   } catch (error) {
     if (error instanceof Unreadable) return symbol;
     throw error;

@@ -23,7 +23,8 @@ function readAt(host: Host, path: string, offset: number, length: number): Uint8
 
 /** Each name must be one that its folder lists, so ".." leads nowhere. */
 function findFile(host: Host, folder: string, names: string[]): ByteSource | undefined {
-  if (!host.mounts().some(({ path }) => asFolder(folder).toLowerCase().startsWith(asFolder(path).toLowerCase()))) return undefined;
+  if (!host.mounts().some(({ path }) => asFolder(folder).toLowerCase().startsWith(asFolder(path).toLowerCase())))
+    return undefined;
   let path = folder;
   for (const name of names) {
     const listed = host.list(path);
@@ -40,7 +41,10 @@ const opened = new WeakMap<PeImage, DebugInfo>();
 
 export function debugInfoOf(host: Host, { image, path }: { image: PeImage; path: string }): DebugInfo {
   const warn = (problem: string): void =>
-    (host.warn ?? host.notice).call(host, printable(`the debug information of ${baseName(path)} ${problem}; it is not used`));
+    (host.warn ?? host.notice).call(
+      host,
+      printable(`the debug information of ${baseName(path)} ${problem}; it is not used`),
+    );
   const info = opened.get(image) ?? new DebugInfo(image, (name) => findFile(host, folderOf(path), [name]), warn);
   opened.set(image, info);
   return info;
@@ -48,7 +52,10 @@ export function debugInfoOf(host: Host, { image, path }: { image: PeImage; path:
 
 /** The lines of the file with the longest tail of the path that is beside the image, or at the top of a mount. */
 export function readSource(host: Host, imagePath: string, sourcePath: string): string[] | undefined {
-  const names = sourcePath.split(/[\\/]/).filter((name) => name !== '' && name !== '.').slice(-MOST_FOLDERS);
+  const names = sourcePath
+    .split(/[\\/]/)
+    .filter((name) => name !== '' && name !== '.')
+    .slice(-MOST_FOLDERS);
   const folders = [folderOf(imagePath), ...host.mounts().map(({ path }) => path)];
   for (let first = 0; first < names.length; first++)
     for (const folder of folders) {

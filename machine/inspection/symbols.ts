@@ -75,7 +75,9 @@ class SymbolTable {
   named(name: string): ImageSymbol | undefined {
     const lower = name.toLowerCase();
     return (
-      this.sorted.find((each) => each.name === name) ?? this.sorted.find((each) => each.name.startsWith('_Z') && demangle(each.name) === name) ?? this.sorted.find((each) => each.name.toLowerCase() === lower)
+      this.sorted.find((each) => each.name === name) ??
+      this.sorted.find((each) => each.name.startsWith('_Z') && demangle(each.name) === name) ??
+      this.sorted.find((each) => each.name.toLowerCase() === lower)
     );
   }
 }
@@ -140,7 +142,9 @@ export class Symbols {
   /** The closest symbol above the address, in the same module. */
   following(address: number): NamedAddress | undefined {
     const module = this.moduleAt(address);
-    return module && qualify(module, this.tableOf(module).sorted[this.tableOf(module).countUpTo(address - module.base)]);
+    return (
+      module && qualify(module, this.tableOf(module).sorted[this.tableOf(module).countUpTo(address - module.base)])
+    );
   }
 
   /** `module!name+0x1a` or `module+0x1000`; undefined outside every module. */
@@ -158,7 +162,10 @@ export class Symbols {
 
   /** The address of `module!name`, of a name or `file:line` in any module (the program's own first), or of a module. */
   resolve(text: string, forwards = LONGEST_FORWARD_CHAIN): number | undefined {
-    const [name, owner] = text.replace(/^`(.*)`$/, '$1').split(/(?<!operator)!/).reverse();
+    const [name, owner] = text
+      .replace(/^`(.*)`$/, '$1')
+      .split(/(?<!operator)!/)
+      .reverse();
     const own = (module: Module): number => Number(module.path === this.process.section?.path);
     const modules = owner ? [this.module(owner) ?? []].flat() : this.modules.sort((a, b) => own(b) - own(a));
     const base = owner === undefined ? this.module(name)?.base : undefined;
@@ -183,7 +190,9 @@ export class Symbols {
   lineAt(address: number): SourceLine | undefined {
     const module = this.moduleAt(address);
     const found = module && this.debugInfo(module).lineAt(address - module.base);
-    return found && { ...found, file: printable(found.file), start: module.base + found.start, end: module.base + found.end };
+    return (
+      found && { ...found, file: printable(found.file), start: module.base + found.start, end: module.base + found.end }
+    );
   }
 
   /** Such as ` [main.c @ 12]`, or nothing. A return address is on the line of the call before it. */

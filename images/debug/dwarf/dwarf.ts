@@ -76,7 +76,8 @@ export function openDwarf(image: PeImage): Format | undefined {
     at: (name, offset) => new Cursor(sections.get(`.debug_${name}`) ?? damaged(`.debug_${name} is missing`), offset),
     units: lazy(() => {
       const units: InfoUnit[] = [];
-      for (let start = 0; start < info.size; start = units[units.length - 1].end) units.push(new InfoUnit(dwarf, start));
+      for (let start = 0; start < info.size; start = units[units.length - 1].end)
+        units.push(new InfoUnit(dwarf, start));
       return units;
     }),
   };

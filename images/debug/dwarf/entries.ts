@@ -23,17 +23,23 @@ interface Abbreviation {
 }
 
 const FIXED_SIZES = new Map<Form, number>(
-  ([
-    [1, [Form.Data1, Form.Flag, Form.Ref1, Form.Strx1, Form.Addrx1]],
-    [2, [Form.Data2, Form.Ref2, Form.Strx2, Form.Addrx2]],
-    [3, [Form.Strx3, Form.Addrx3]],
-    [4, [Form.Data4, Form.Ref4, Form.RefAddr, Form.Strp, Form.LineStrp, Form.SecOffset, Form.Strx4, Form.Addrx4]],
-    [8, [Form.Data8, Form.Ref8, Form.RefSig8]],
-    [16, [Form.Data16]],
-  ] as const).flatMap(([size, forms]) => forms.map((form): [Form, number] => [form, size])),
+  (
+    [
+      [1, [Form.Data1, Form.Flag, Form.Ref1, Form.Strx1, Form.Addrx1]],
+      [2, [Form.Data2, Form.Ref2, Form.Strx2, Form.Addrx2]],
+      [3, [Form.Strx3, Form.Addrx3]],
+      [4, [Form.Data4, Form.Ref4, Form.RefAddr, Form.Strp, Form.LineStrp, Form.SecOffset, Form.Strx4, Form.Addrx4]],
+      [8, [Form.Data8, Form.Ref8, Form.RefSig8]],
+      [16, [Form.Data16]],
+    ] as const
+  ).flatMap(([size, forms]) => forms.map((form): [Form, number] => [form, size])),
 );
 const VARIABLE_SIZED = [Form.Udata, Form.RefUdata, Form.Strx, Form.Addrx, Form.Loclistx, Form.Rnglistx];
-const BLOCK_LENGTH_SIZES = new Map([[Form.Block1, 1], [Form.Block2, 2], [Form.Block4, 4]]);
+const BLOCK_LENGTH_SIZES = new Map([
+  [Form.Block1, 1],
+  [Form.Block2, 2],
+  [Form.Block4, 4],
+]);
 const DEEPEST_TREE = 256;
 const LONGEST_ORIGIN_CHAIN = 4;
 const MOST_FIELDS = 64;
@@ -69,7 +75,11 @@ export class Entry {
     const { form, value } = this.attributes.get(name) ?? {};
     if (typeof value !== 'number' || form === Form.RefSig8) return undefined;
     if (form !== Form.RefAddr) return this.unit.entries().get(this.unit.start + value);
-    return this.unit.dwarf.units().findLast(({ start }) => start <= value)?.entries().get(value);
+    return this.unit.dwarf
+      .units()
+      .findLast(({ start }) => start <= value)
+      ?.entries()
+      .get(value);
   }
 
   /** This entry or, failing that, the declaration or the inline function that it completes. */
@@ -165,7 +175,10 @@ export class InfoUnit {
   private readEntry(cursor: Cursor, { tag, fields }: Abbreviation, parent?: Entry): Entry {
     const entry = new Entry(this, tag, parent);
     for (const [name, form, constant] of fields)
-      entry.attributes.set(name, { form, value: form === Form.ImplicitConst ? constant : this.readValue(cursor, form) });
+      entry.attributes.set(name, {
+        form,
+        value: form === Form.ImplicitConst ? constant : this.readValue(cursor, form),
+      });
     parent?.children.push(entry);
     return entry;
   }

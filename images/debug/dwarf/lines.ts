@@ -4,12 +4,28 @@ import type { SourceLine } from '../model.js';
 import { At } from './constants.js';
 import type { InfoUnit } from './entries.js';
 
-const enum Standard { Extended, Copy, AdvancePc, AdvanceLine, SetFile, NegateStmt = 6, ConstAddPc = 8, FixedAdvancePc }
-const enum Extended { EndSequence = 1, SetAddress }
-const enum Content { Path = 1, DirectoryIndex }
+const enum Standard {
+  Extended,
+  Copy,
+  AdvancePc,
+  AdvanceLine,
+  SetFile,
+  NegateStmt = 6,
+  ConstAddPc = 8,
+  FixedAdvancePc,
+}
+const enum Extended {
+  EndSequence = 1,
+  SetAddress,
+}
+const enum Content {
+  Path = 1,
+  DirectoryIndex,
+}
 const LAST_OPCODE = 255;
 
-const within = (folder = '', path = ''): string => (!folder || /^([a-z]:)?[\\/]/i.test(path) ? path : `${folder}/${path}`);
+const within = (folder = '', path = ''): string =>
+  !folder || /^([a-z]:)?[\\/]/i.test(path) ? path : `${folder}/${path}`;
 
 /** DWARF 5's table of folders or of files. */
 function readPaths(unit: InfoUnit, cursor: Cursor, folderOf: (index: number) => string | undefined): string[] {
@@ -51,7 +67,11 @@ export function readLines(unit: InfoUnit): SourceLine[] {
   const program = cursor.skip(version >= 5 ? 2 : 0).u32() + cursor.position;
   const step = cursor.u8();
   const initial = { address: 0, file: 1, line: 1, isStatement: cursor.skip(version >= 4 ? 1 : 0).u8() !== 0 };
-  const [lineBase, lineRange, firstSpecial] = [cursor.signed(1), cursor.u8() || damaged('no range of lines'), cursor.u8()];
+  const [lineBase, lineRange, firstSpecial] = [
+    cursor.signed(1),
+    cursor.u8() || damaged('no range of lines'),
+    cursor.u8(),
+  ];
   const operandCounts = Array.from({ length: firstSpecial - 1 }, () => cursor.u8());
   const files = readFiles(unit, cursor, version);
 

@@ -15,8 +15,23 @@ const REGISTERS: Record<number, string[]> = {
 };
 
 const enum Op {
-  Addr = 0x03, Deref = 0x06, Const1u = 0x08, Const8s = 0x0f, Constu, Consts, Minus = 0x1c, Plus = 0x22, PlusUconst,
-  Lit0 = 0x30, Reg0 = 0x50, Breg0 = 0x70, Regx = 0x90, Fbreg, CallFrameCfa = 0x9c, StackValue = 0x9f, Addrx = 0xa1,
+  Addr = 0x03,
+  Deref = 0x06,
+  Const1u = 0x08,
+  Const8s = 0x0f,
+  Constu,
+  Consts,
+  Minus = 0x1c,
+  Plus = 0x22,
+  PlusUconst,
+  Lit0 = 0x30,
+  Reg0 = 0x50,
+  Breg0 = 0x70,
+  Regx = 0x90,
+  Fbreg,
+  CallFrameCfa = 0x9c,
+  StackValue = 0x9f,
+  Addrx = 0xa1,
 }
 
 function* oldList(unit: InfoUnit, offset: number, isLocation: boolean): Generator<Stretch> {
@@ -83,7 +98,12 @@ export function locate(entry: Entry, name: At, rva: number, frame: Activation, o
 }
 
 /** Knows the operations that say where a whole value is. With any other, the value counts as not kept. */
-function evaluate(unit: InfoUnit, code: Cursor, frame: Activation, frameBase: () => number | undefined): Place | undefined {
+function evaluate(
+  unit: InfoUnit,
+  code: Cursor,
+  frame: Activation,
+  frameBase: () => number | undefined,
+): Place | undefined {
   const names = REGISTERS[unit.addressSize];
   const moved = frame.base - unit.dwarf.imageBase;
   const stack: number[] = [];
@@ -91,7 +111,8 @@ function evaluate(unit: InfoUnit, code: Cursor, frame: Activation, frameBase: ()
   const operate = (op: number): number | undefined => {
     if (op >= Op.Lit0 && op < Op.Reg0) return op - Op.Lit0;
     if (op >= Op.Breg0 && op < Op.Regx) return (frame.register(names[op - Op.Breg0] ?? '') ?? Number.NaN) + code.sleb();
-    if (op >= Op.Const1u && op <= Op.Const8s) return code[op & 1 ? 'signed' : 'unsigned'](1 << ((op - Op.Const1u) >> 1));
+    if (op >= Op.Const1u && op <= Op.Const8s)
+      return code[op & 1 ? 'signed' : 'unsigned'](1 << ((op - Op.Const1u) >> 1));
     return OPERATIONS[op]?.();
   };
   const OPERATIONS: Record<number, () => number | undefined> = {

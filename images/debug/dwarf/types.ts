@@ -6,7 +6,13 @@ import type { Entry } from './entries.js';
 
 /** By DW_ATE_ code. */
 const ENCODINGS: Record<number, 'boolean' | 'float' | 'signed' | 'unsigned'> = {
-  2: 'boolean', 4: 'float', 5: 'signed', 6: 'signed', 7: 'unsigned', 8: 'unsigned', 16: 'unsigned',
+  2: 'boolean',
+  4: 'float',
+  5: 'signed',
+  6: 'signed',
+  7: 'unsigned',
+  8: 'unsigned',
+  16: 'unsigned',
 };
 const DW_OP_PLUS_UCONST = 0x23;
 const RECORDS = [Tag.Structure, Tag.Class, Tag.Union];
@@ -32,15 +38,22 @@ export function readType(entry: Entry, depth = 0): Type {
       return { kind: ENCODINGS[entry.number(At.Encoding) ?? 0] ?? 'opaque', name, size };
     case Tag.Typedef:
       return { ...typeOf(entry, depth), name };
-    case Tag.Const: case Tag.Volatile: case Tag.Restrict: case Tag.Atomic:
+    case Tag.Const:
+    case Tag.Volatile:
+    case Tag.Restrict:
+    case Tag.Atomic:
       return typeOf(entry, depth);
-    case Tag.Pointer: case Tag.Reference: case Tag.RvalueReference: {
+    case Tag.Pointer:
+    case Tag.Reference:
+    case Tag.RvalueReference: {
       const target = typeOf(entry, depth);
       const sign = entry.tag === Tag.Pointer ? '*' : '&';
       return { kind: 'pointer', name: `${target.name} ${sign}`, size: entry.unit.addressSize, target: () => target };
     }
     case Tag.Array: {
-      const counts = childrenOf(Tag.Subrange).map((range) => range.number(At.Count) ?? (range.number(At.UpperBound) ?? -1) + 1);
+      const counts = childrenOf(Tag.Subrange).map(
+        (range) => range.number(At.Count) ?? (range.number(At.UpperBound) ?? -1) + 1,
+      );
       return counts.slice(0, DEEPEST_TYPE).reduceRight(arrayOf, typeOf(entry, depth));
     }
     case Tag.Enumeration: {

@@ -19,7 +19,13 @@ function readFunction(program: Program, table: Cursor, fileAt: (offset: number) 
     const [file, count] = [fileAt(table.u32()), table.u32()];
     const block = new Cursor(table.block(table.u32() - BLOCK_HEADER_SIZE));
     for (let index = 0; index < count; index++)
-      rows.push({ start: base + block.u32(), end: base + size, file, line: block.u32() & LINE_MASK, isStatement: true });
+      rows.push({
+        start: base + block.u32(),
+        end: base + size,
+        file,
+        line: block.u32() & LINE_MASK,
+        isStatement: true,
+      });
   }
   return rows
     .sort((a, b) => a.start - b.start)
@@ -33,5 +39,7 @@ export function readLines(program: Program, subsections: ByteSource, nameAt: (of
     parts.push([cursor.u32(), cursor.block(cursor.u32())]);
   const files = parts.find(([kind]) => kind === DEBUG_S_FILECHKSMS)?.[1];
   const fileAt = (offset: number): string => nameAt(new Cursor(files ?? damaged('a line is in no file'), offset).u32());
-  return parts.flatMap(([kind, body]) => (kind === DEBUG_S_LINES ? readFunction(program, new Cursor(body), fileAt) : []));
+  return parts.flatMap(([kind, body]) =>
+    kind === DEBUG_S_LINES ? readFunction(program, new Cursor(body), fileAt) : [],
+  );
 }

@@ -13,10 +13,27 @@ import { Types } from './types.js';
 /** Opens a file by its bare name. */
 export type FindFile = (name: string) => ByteSource | undefined;
 
-const enum Stream { Info = 1, Types, Dbi }
-const enum Info { Guid = 12, StreamNames = 28 }
-const enum Dbi { Age = 8, SymbolRecords = 20, ModulesSize = 24, HeaderSize = 64 }
-const enum DebugEntry { Type = 12, SizeOfData = 16, PointerToRawData = 24, Size = 28 }
+const enum Stream {
+  Info = 1,
+  Types,
+  Dbi,
+}
+const enum Info {
+  Guid = 12,
+  StreamNames = 28,
+}
+const enum Dbi {
+  Age = 8,
+  SymbolRecords = 20,
+  ModulesSize = 24,
+  HeaderSize = 64,
+}
+const enum DebugEntry {
+  Type = 12,
+  SizeOfData = 16,
+  PointerToRawData = 24,
+  Size = 28,
+}
 const IMAGE_DEBUG_TYPE_CODEVIEW = 2;
 const IMAGE_FILE_MACHINE_AMD64 = 0x8664;
 const MOST_DEBUG_ENTRIES = 32;
@@ -36,7 +53,9 @@ function wantedBy(image: PeImage): { guid: string; age: number; name: string } |
   const { rva, size } = image.directory(IMAGE_DIRECTORY_ENTRY_DEBUG);
   for (let at = rva; at < rva + Math.min(size, MOST_DEBUG_ENTRIES * DebugEntry.Size); at += DebugEntry.Size) {
     if (image.u32(at + DebugEntry.Type) !== IMAGE_DEBUG_TYPE_CODEVIEW) continue;
-    const record = new Cursor(slice(image.source, image.u32(at + DebugEntry.PointerToRawData), image.u32(at + DebugEntry.SizeOfData)));
+    const record = new Cursor(
+      slice(image.source, image.u32(at + DebugEntry.PointerToRawData), image.u32(at + DebugEntry.SizeOfData)),
+    );
     if (record.end > DebugEntry.PointerToRawData && record.u32() === RSDS)
       return { guid: readGuid(record), age: record.u32(), name: record.text().split(/[\\/]/).at(-1) as string };
   }
@@ -66,7 +85,11 @@ function modulesOf(streams: Streams, sectionRva: (section: number) => number): M
     const [stream, symbols, oldLines, lines] = [streams(list.skip(34).u16()), list.u32(), list.u32(), list.u32()];
     list.skip(16).text();
     list.text();
-    modules.push({ symbols: slice(stream, 4, symbols - 4), lines: slice(stream, symbols + oldLines, lines), ranges: [] });
+    modules.push({
+      symbols: slice(stream, 4, symbols - 4),
+      lines: slice(stream, symbols + oldLines, lines),
+      ranges: [],
+    });
   }
   for (const rest = parts.u32() === CONTRIBUTIONS_V2 ? 14 : 10; !parts.isDone; parts.skip(rest)) {
     const start = sectionRva(parts.u16()) + parts.skip(2).u32();
@@ -89,7 +112,11 @@ function formatOf(image: PeImage, streams: Streams): Format {
   const nameAt = (offset: number): string => new Cursor(strings(), STRINGS_HEADER_SIZE + offset).text();
   const globals = streams(new Cursor(streams(Stream.Dbi), Dbi.SymbolRecords).u16());
   const shared = lazy(() => {
-    const found = { data: [] as ReturnType<typeof readData>[], publics: [] as ImageSymbol[], aliases: new Map<string, number>() };
+    const found = {
+      data: [] as ReturnType<typeof readData>[],
+      publics: [] as ImageSymbol[],
+      aliases: new Map<string, number>(),
+    };
     for (const [kind, body] of recordsOf(globals)) {
       if (isData(kind)) found.data.push(readData(program, body));
       if (kind === Kind.Public) found.publics.push({ rva: program.rva(body.skip(4)), name: body.text() });
@@ -117,7 +144,8 @@ function formatOf(image: PeImage, streams: Streams): Format {
   function symbols(): ImageSymbol[] {
     const named: ImageSymbol[] = [...shared().data];
     for (const module of modules())
-      for (const [kind, body] of recordsOf(module.symbols)) if (isProcedure(kind)) named.push(readProcedure(program, body));
+      for (const [kind, body] of recordsOf(module.symbols))
+        if (isProcedure(kind)) named.push(readProcedure(program, body));
     const taken = new Set(named.map(({ rva }) => rva));
     for (const { name, rva } of shared().publics)
       if (!taken.has(rva)) named.push({ name: program.isWide ? name : undecorate(name), rva });
@@ -133,7 +161,11 @@ export function openPdb(image: PeImage, beside: FindFile): Format | undefined {
   const file = wanted?.name ? beside(wanted.name) : undefined;
   if (!wanted || !file) return undefined;
   const streams = openStreams(file);
-  const [guid, age] = [readGuid(new Cursor(streams(Stream.Info), Info.Guid)), new Cursor(streams(Stream.Dbi), Dbi.Age).u32()];
-  if (guid !== wanted.guid || age !== wanted.age) throw new DebugInfoError(`is from another build: ${wanted.name} does not match`);
+  const [guid, age] = [
+    readGuid(new Cursor(streams(Stream.Info), Info.Guid)),
+    new Cursor(streams(Stream.Dbi), Dbi.Age).u32(),
+  ];
+  if (guid !== wanted.guid || age !== wanted.age)
+    throw new DebugInfoError(`is from another build: ${wanted.name} does not match`);
   return formatOf(image, streams);
 }

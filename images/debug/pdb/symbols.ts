@@ -5,9 +5,27 @@ import { type Activation, covers, displaced, inRegister, type Place, type Type, 
 import { recordsOf } from './streams.js';
 
 export const enum Kind {
-  End = 0x0006, FrameProc = 0x1012, Thunk = 0x1102, Block, Register = 0x1106, Udt = 0x1108, BpRelative = 0x110b,
-  LocalData, GlobalData, Public, LocalProc, GlobalProc, RegisterRelative, SeparatedCode = 0x1132, Local = 0x113e,
-  RangeRegister = 0x1141, RangeFrame, RangeFrameEverywhere = 0x1144, RangeRegisterRelative, InlineSite = 0x114d, InlineSiteEnd,
+  End = 0x0006,
+  FrameProc = 0x1012,
+  Thunk = 0x1102,
+  Block,
+  Register = 0x1106,
+  Udt = 0x1108,
+  BpRelative = 0x110b,
+  LocalData,
+  GlobalData,
+  Public,
+  LocalProc,
+  GlobalProc,
+  RegisterRelative,
+  SeparatedCode = 0x1132,
+  Local = 0x113e,
+  RangeRegister = 0x1141,
+  RangeFrame,
+  RangeFrameEverywhere = 0x1144,
+  RangeRegisterRelative,
+  InlineSite = 0x114d,
+  InlineSiteEnd,
 }
 
 export interface Program {
@@ -17,7 +35,8 @@ export interface Program {
   isWide: boolean;
 }
 
-const numbered = (first: number, names: string): [number, string][] => names.split(' ').map((name, index) => [first + index, name]);
+const numbered = (first: number, names: string): [number, string][] =>
+  names.split(' ').map((name, index) => [first + index, name]);
 /** Where the return address is, in a function that does not realign its stack. */
 const VIRTUAL_FRAME = 'vframe';
 const REGISTERS = new Map([
@@ -58,7 +77,9 @@ class Locals {
 
   enters(kind: Kind, body: Cursor): boolean {
     if (!isProcedure(kind) && kind !== Kind.Block) return false;
-    const { size, rva } = isProcedure(kind) ? readProcedure(this.program, body) : { size: body.skip(8).u32(), rva: this.program.rva(body) };
+    const { size, rva } = isProcedure(kind)
+      ? readProcedure(this.program, body)
+      : { size: body.skip(8).u32(), rva: this.program.rva(body) };
     return this.rva >= rva && this.rva < rva + size;
   }
 

@@ -5,9 +5,26 @@ import { arrayOf, DEEPEST_TYPE, type Member, opaque, type Type } from '../model.
 import { align, loaded } from './streams.js';
 
 const enum Leaf {
-  Modifier = 0x1001, Pointer, Procedure = 0x1008, Bitfield = 0x1205, BaseClass = 0x1400, VirtualBase, IndirectVirtualBase,
-  Index = 0x1404, VirtualTable = 0x1409, Enumerate = 0x1502, Array, Class, Structure, Union, Enum, Member = 0x150d,
-  StaticMember, Method, NestedType, OneMethod,
+  Modifier = 0x1001,
+  Pointer,
+  Procedure = 0x1008,
+  Bitfield = 0x1205,
+  BaseClass = 0x1400,
+  VirtualBase,
+  IndirectVirtualBase,
+  Index = 0x1404,
+  VirtualTable = 0x1409,
+  Enumerate = 0x1502,
+  Array,
+  Class,
+  Structure,
+  Union,
+  Enum,
+  Member = 0x150d,
+  StaticMember,
+  Method,
+  NestedType,
+  OneMethod,
 }
 
 const FIRST_RECORD = 0x1000;
@@ -18,12 +35,26 @@ const NUMERIC_SIZES = [-1, -2, 2, -4, 4, 0, 0, 0, 0, -8, 8];
 const INTRODUCING_METHODS = [4, 6];
 const WIDE_POINTER_MODE = 6;
 const PRIMITIVES: Record<number, [name: string, kind: 'signed' | 'unsigned' | 'float' | 'boolean', size: number]> = {
-  8: ['HRESULT', 'signed', 4], 16: ['signed char', 'signed', 1], 17: ['short', 'signed', 2], 18: ['long', 'signed', 4],
-  19: ['long long', 'signed', 8], 32: ['unsigned char', 'unsigned', 1], 33: ['unsigned short', 'unsigned', 2],
-  34: ['unsigned long', 'unsigned', 4], 35: ['unsigned long long', 'unsigned', 8], 48: ['bool', 'boolean', 1],
-  64: ['float', 'float', 4], 65: ['double', 'float', 8], 112: ['char', 'signed', 1], 113: ['wchar_t', 'unsigned', 2],
-  116: ['int', 'signed', 4], 117: ['unsigned int', 'unsigned', 4], 118: ['long long', 'signed', 8],
-  119: ['unsigned long long', 'unsigned', 8], 122: ['char16_t', 'unsigned', 2], 123: ['char32_t', 'unsigned', 4],
+  8: ['HRESULT', 'signed', 4],
+  16: ['signed char', 'signed', 1],
+  17: ['short', 'signed', 2],
+  18: ['long', 'signed', 4],
+  19: ['long long', 'signed', 8],
+  32: ['unsigned char', 'unsigned', 1],
+  33: ['unsigned short', 'unsigned', 2],
+  34: ['unsigned long', 'unsigned', 4],
+  35: ['unsigned long long', 'unsigned', 8],
+  48: ['bool', 'boolean', 1],
+  64: ['float', 'float', 4],
+  65: ['double', 'float', 8],
+  112: ['char', 'signed', 1],
+  113: ['wchar_t', 'unsigned', 2],
+  116: ['int', 'signed', 4],
+  117: ['unsigned int', 'unsigned', 4],
+  118: ['long long', 'signed', 8],
+  119: ['unsigned long long', 'unsigned', 8],
+  122: ['char16_t', 'unsigned', 2],
+  123: ['char32_t', 'unsigned', 4],
 };
 
 function numeric(cursor: Cursor): number {
@@ -34,7 +65,10 @@ function numeric(cursor: Cursor): number {
 }
 
 const pointerTo = (target: Type, size: number, sign = '*'): Type => ({
-  kind: 'pointer', name: `${target.name} ${sign}`, size, target: () => target,
+  kind: 'pointer',
+  name: `${target.name} ${sign}`,
+  size,
+  target: () => target,
 });
 
 function primitive(index: number): Type {
@@ -45,7 +79,10 @@ function primitive(index: number): Type {
 }
 
 /** What classes, structures, unions and enumerations have in common. */
-function readTag(leaf: Leaf, body: Cursor): { isForward: boolean; under: number; fields: number; size: number; name: string } {
+function readTag(
+  leaf: Leaf,
+  body: Cursor,
+): { isForward: boolean; under: number; fields: number; size: number; name: string } {
   const isForward = (body.skip(2).u16() & FORWARD_REFERENCE) !== 0;
   const under = leaf === Leaf.Enum ? body.u32() : 0;
   const fields = body.u32();
@@ -113,7 +150,11 @@ export class Types {
   /** A long list goes on in an earlier record. */
   private fields(list: number, hasMembers = true): { members: Member[]; values: Map<number, string> } {
     const [members, values] = [[] as Member[], new Map<number, string>()];
-    for (let body = list === 0 ? undefined : this.record(list)[1]; body && !body.isDone; align(body.skip(2)), body.skip(-2)) {
+    for (
+      let body = list === 0 ? undefined : this.record(list)[1];
+      body && !body.isDone;
+      align(body.skip(2)), body.skip(-2)
+    ) {
       const [leaf, attributes] = [body.u16(), body.u16()];
       const index = leaf === Leaf.Enumerate ? 0 : body.u32();
       if (leaf === Leaf.Enumerate) values.set(numeric(body), body.text());

@@ -34,7 +34,9 @@ function sourceAround({ process }: Subject, address: number, before: number, cou
   return readSource(process.kernel.io.host, module.path, found.file)
     ?.slice(first - 1, first - 1 + count)
     .map((text, index) =>
-      printable(`${first + index === found.line ? '>' : ' '}${String(first + index).padStart(5)}: ${text.replaceAll('\t', '    ')}`),
+      printable(
+        `${first + index === found.line ? '>' : ' '}${String(first + index).padStart(5)}: ${text.replaceAll('\t', '    ')}`,
+      ),
     );
 }
 
@@ -60,7 +62,9 @@ function selectFrame({ session: { subject }, symbols, args }: Context): string[]
   args.end();
   const { number, frame, address } = new SourceFrame(subject, wanted && Math.min(wanted, MOST_FRAMES));
   selectedFrames.set(subject, number);
-  return [`${hex(number, 2)} ${hex(frame.frame)} ${hex(frame.returnAddress)} ${symbols.describe(frame.eip)}${symbols.sourceSuffix(address)}`];
+  return [
+    `${hex(number, 2)} ${hex(frame.frame)} ${hex(frame.returnAddress)} ${symbols.describe(frame.eip)}${symbols.sourceSuffix(address)}`,
+  ];
 }
 
 function placeOf({ place }: Value): string {
@@ -78,10 +82,12 @@ function displayVariables(context: Context): string[] {
     const locals = frame.locals();
     if (locals.length === 0 && !symbols.lineAt(frame.address))
       throw new MinintError(`there is no debug information for ${symbols.describe(frame.frame.eip)}`);
-    return locals.filter(([name]) => matches(name)).map(([name, value]) => {
-      const label = options.includes('t') ? `${value.type.name} ${name}` : name.padStart(15);
-      return `${options.includes('v') ? `${placeOf(value).padEnd(8)} ` : ''}${label} = ${summarize(memory, value)}`;
-    });
+    return locals
+      .filter(([name]) => matches(name))
+      .map(([name, value]) => {
+        const label = options.includes('t') ? `${value.type.name} ${name}` : name.padStart(15);
+        return `${options.includes('v') ? `${placeOf(value).padEnd(8)} ` : ''}${label} = ${summarize(memory, value)}`;
+      });
   });
 }
 
@@ -108,7 +114,12 @@ export function displayOwnType(context: Context, name: string, depth: number): s
     if (unknown) throw new MinintError(`${name} has no member "${unknown}"`);
     if (address !== undefined) value.place = { address };
     if (type.kind === 'record')
-      return formatParts(memory, value, depth, (field) => fields.length === 0 || fields.some((each) => wildcard(each)(field)));
+      return formatParts(
+        memory,
+        value,
+        depth,
+        (field) => fields.length === 0 || fields.some((each) => wildcard(each)(field)),
+      );
     if (value.place) return formatValue(context, value, depth);
     return type.kind === 'enum' ? [...type.values].map(([number, label]) => `   ${label} = 0n${number}`) : [type.name];
   });

@@ -10,14 +10,29 @@ const LONG_LONG: Type = { kind: 'signed', name: 'long long', size: 8 };
 const DOUBLE: Type = { kind: 'float', name: 'double', size: 8 };
 const BOOL: Type = { kind: 'boolean', name: 'bool', size: 1 };
 const PRIMITIVES: Type[] = [
-  INT, UNSIGNED, LONG_LONG, DOUBLE, BOOL, { kind: 'signed', name: 'char', size: 1 }, { kind: 'signed', name: 'short', size: 2 },
+  INT,
+  UNSIGNED,
+  LONG_LONG,
+  DOUBLE,
+  BOOL,
+  { kind: 'signed', name: 'char', size: 1 },
+  { kind: 'signed', name: 'short', size: 2 },
   { kind: 'opaque', name: 'void', size: 0 },
 ];
 const LEVELS = [/^[=!]=/, /^[<>]=?/, /^[-+]/, /^[*/%]/];
 /** Both operands are bigints, or both are not. */
 const OPERATIONS: Record<string, (a: number, b: number) => Scalar | boolean> = {
-  '==': (a, b) => a === b, '!=': (a, b) => a !== b, '<': (a, b) => a < b, '<=': (a, b) => a <= b, '>': (a, b) => a > b,
-  '>=': (a, b) => a >= b, '+': (a, b) => a + b, '-': (a, b) => a - b, '*': (a, b) => a * b, '/': (a, b) => a / b, '%': (a, b) => a % b,
+  '==': (a, b) => a === b,
+  '!=': (a, b) => a !== b,
+  '<': (a, b) => a < b,
+  '<=': (a, b) => a <= b,
+  '>': (a, b) => a > b,
+  '>=': (a, b) => a >= b,
+  '+': (a, b) => a + b,
+  '-': (a, b) => a - b,
+  '*': (a, b) => a * b,
+  '/': (a, b) => a / b,
+  '%': (a, b) => a % b,
 };
 const NAME = /^[a-z_]\w*(?:(?:::|!)[a-z_]\w*)*/i;
 const TYPE_IN_PARENTHESES = /^\(\s*(?:(?:struct|union|class|enum) +)?([a-z_][\w:! ]*?)\s*(\**)\)/i;
@@ -92,7 +107,8 @@ class Parser {
     let [a, b] = operands.map((operand) => this.scalar(computed(type, this.scalar(operand))));
     if (b === 0n && '/%'.includes(operator)) refuse('division by zero');
     if (typeof a === 'bigint' && typeof b === 'bigint' && '+-'.includes(operator)) {
-      if (strides[0] && strides[1]) return operator === '-' ? computed(INT, (a - b) / strides[0]) : refuse('pointers cannot be added');
+      if (strides[0] && strides[1])
+        return operator === '-' ? computed(INT, (a - b) / strides[0]) : refuse('pointers cannot be added');
       [a, b] = [a * (strides[1] || 1n), b * (strides[0] || 1n)];
     }
     const result = OPERATIONS[operator](a as number, b as number);

@@ -76,7 +76,10 @@ export class SourceFrame {
     return this.search(name, (module, bare, near) => this.symbols.debugInfo(module).type(bare, near));
   }
 
-  private search<Found>(name: string, find: (module: Module, bare: string, near: number) => Found | undefined): Found | undefined {
+  private search<Found>(
+    name: string,
+    find: (module: Module, bare: string, near: number) => Found | undefined,
+  ): Found | undefined {
     const [bare, owner] = name.split('!').reverse();
     const { symbols } = this;
     for (const module of owner ? [symbols.module(owner)] : [symbols.moduleAt(this.address), ...symbols.modules]) {

@@ -18,18 +18,25 @@ const MOST_ELEMENTS = 16;
 const MOST_LINES = 2000;
 const NAME_WIDTH = 16;
 
-export const addressOf = ({ place }: Value): number | undefined => (place && 'address' in place ? place.address : undefined);
+export const addressOf = ({ place }: Value): number | undefined =>
+  place && 'address' in place ? place.address : undefined;
 
 export const memberOf = (record: Value, { type, offset, bits }: Member): Value => ({
-  type, bits, place: displaced(addressOf(record), offset),
+  type,
+  bits,
+  place: displaced(addressOf(record), offset),
 });
 
 /** With those of base classes and of anonymous parts in their places. */
 export function membersOf(type: Type, budget = { left: DEEPEST_TYPE }): Member[] {
   if (type.kind !== 'record' || budget.left-- <= 0) return [];
-  return type.members().flatMap((member) =>
-    member.name ? member : membersOf(member.type, budget).map((inner) => ({ ...inner, offset: member.offset + inner.offset })),
-  );
+  return type
+    .members()
+    .flatMap((member) =>
+      member.name
+        ? member
+        : membersOf(member.type, budget).map((inner) => ({ ...inner, offset: member.offset + inner.offset })),
+    );
 }
 
 function readFloat(memory: Memory, address: number, size: number): number {
@@ -64,38 +71,56 @@ export function summarize(memory: Memory, value: Value): string {
   const { type, place } = value;
   const address = addressOf(value);
   if (!place) return '<value unavailable>';
-  if (type.kind === 'array' && address !== undefined) return `${type.name} ${quoted(memory, address, type.element, type.count)}`.trim();
+  if (type.kind === 'array' && address !== undefined)
+    return `${type.name} ${quoted(memory, address, type.element, type.count)}`.trim();
   if (type.kind === 'record' || type.kind === 'array' || type.kind === 'opaque') return type.name;
   const scalar = scalarOf(memory, value);
   if (scalar === undefined) return address === undefined ? '<value unavailable>' : '<memory access error>';
   if (typeof scalar === 'number') return String(type.size === 4 ? Number(scalar.toPrecision(7)) : scalar);
   if (type.kind === 'boolean') return String(scalar !== 0n);
-  if (type.kind === 'pointer') return `0x${hex(Number(scalar))} ${quoted(memory, Number(scalar), type.target())}`.trim();
+  if (type.kind === 'pointer')
+    return `0x${hex(Number(scalar))} ${quoted(memory, Number(scalar), type.target())}`.trim();
   const name = type.kind === 'enum' && (type.values.get(Number(scalar)) ?? type.values.get(Number(scalar) >>> 0));
   if (name) return `${name} (0n${scalar})`;
-  const letter = type.size === 1 && scalar >= 0x20n && scalar < 0x7fn ? ` '${String.fromCharCode(Number(scalar))}'` : '';
+  const letter =
+    type.size === 1 && scalar >= 0x20n && scalar < 0x7fn ? ` '${String.fromCharCode(Number(scalar))}'` : '';
   return (type.kind === 'unsigned' ? `0x${scalar.toString(16)}` : `0n${scalar}`) + letter;
 }
 
 /** The members or the elements, `depth` further levels down. With no place, their types. */
-export function formatParts(memory: Memory, whole: Value, depth = 0, isWanted = (_name: string): boolean => true): string[] {
+export function formatParts(
+  memory: Memory,
+  whole: Value,
+  depth = 0,
+  isWanted = (_name: string): boolean => true,
+): string[] {
   const lines: string[] = [];
   const add = (value: Value, indent: string, levels: number): void => {
     const { type } = value;
     const parts =
       type.kind === 'array' && value.place
-        ? Array.from({ length: Math.min(type.count, MOST_ELEMENTS) }, (_, index): Member => ({
-            name: `[${index}]`, type: type.element, offset: index * type.element.size,
-          }))
+        ? Array.from(
+            { length: Math.min(type.count, MOST_ELEMENTS) },
+            (_, index): Member => ({
+              name: `[${index}]`,
+              type: type.element,
+              offset: index * type.element.size,
+            }),
+          )
         : membersOf(type);
     for (const part of parts.filter(({ name }) => value !== whole || isWanted(name))) {
       if (lines.length === MOST_LINES) return;
       const inner = memberOf(value, part);
-      const layout = part.bits ? `Pos ${part.bits.position}, ${part.bits.count} Bit${part.bits.count > 1 ? 's' : ''}` : part.type.name;
-      lines.push(`${indent}+0x${hex(part.offset, 3)} ${part.name.padEnd(NAME_WIDTH)} : ${inner.place ? summarize(memory, inner) : layout}`);
+      const layout = part.bits
+        ? `Pos ${part.bits.position}, ${part.bits.count} Bit${part.bits.count > 1 ? 's' : ''}`
+        : part.type.name;
+      lines.push(
+        `${indent}+0x${hex(part.offset, 3)} ${part.name.padEnd(NAME_WIDTH)} : ${inner.place ? summarize(memory, inner) : layout}`,
+      );
       if (levels > 0) add(inner, `${indent}   `, levels - 1);
     }
-    if (type.kind === 'array' && parts.length === MOST_ELEMENTS && type.count > MOST_ELEMENTS) lines.push(`${indent}...`);
+    if (type.kind === 'array' && parts.length === MOST_ELEMENTS && type.count > MOST_ELEMENTS)
+      lines.push(`${indent}...`);
   };
   add(whole, '   ', depth);
   return lines;

@@ -1,0 +1,71 @@
+import { readFileSync } from 'node:fs';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { membersOf } from '../../debugger/source/values.js';
+import { demangle } from '../../images/debug/demangle.js';
+import { fixture } from '../support/cli.js';
+import { openDebugInfo } from './support.js';
+
+const [dwarfExe, pdbExe, pdb] = ['shapes', 'shapes-pdb', 'shapes-pdb.pdb'].map((name) => readFileSync(fixture(name)));
+const FRAME = { base: 0, callerStack: 0x1000, register: () => 0x1000, pointerAt: () => 0x1000 };
+
+/** Asks everything, and returns the names that came of it. */
+function exercise({ info }) {
+  const names = info.symbols().map(({ name }) => name);
+  const variables = [info.global('last'), ...info.linesOf('shapes.c').flatMap(({ start }) => info.locals(start))];
+  for (const variable of variables.filter(Boolean))
+    info.guarded(
+      () => variable.locate(FRAME) && names.push(variable.name, ...membersOf(variable.type()).map(({ name }) => name)),
+    );
+  return names;
+}
+
+/** The offsets of the bytes that the reader looks at are not known, so those near any that is not zero are taken. */
+const usedOffsets = (bytes, start, end) =>
+  [...bytes.keys()].filter((at) => at >= start && at < end && (bytes[at] || bytes[at - 1]));
+
+const own = dwarfExe.indexOf('doubled');
+test.each([
+  ['DWARF', dwarfExe, usedOffsets(dwarfExe, own - 0x400, dwarfExe.length), (bytes) => openDebugInfo(bytes)],
+  ['a PDB', pdb, usedOffsets(pdb, 0, pdb.length), (bytes) => openDebugInfo(pdbExe, bytes)],
+])('damage to %s gives at most one warning, and no answers after it', (_, file, offsets, open) => {
+  expect(exercise(open(file))).toEqual(expect.arrayContaining(['doubled', 'corners', 'scale']));
+  let warned = 0;
+  const changes = fc.array(fc.tuple(fc.noBias(fc.nat(offsets.length - 1)), fc.nat(255)), {
+    minLength: 8,
+    maxLength: 40,
+  });
+  const property = fc.property(changes, (list) => {
+    const bytes = Uint8Array.from(file);
+    for (const [index, value] of list) bytes[offsets[index]] = value;
+    const opened = open(bytes);
+    exercise(opened);
+    expect(opened.warnings.length).toBeLessThan(2);
+    if (opened.warnings.length > 0) expect(exercise(opened)).toEqual([]);
+    warned += opened.warnings.length;
+  });
+  fc.assert(property, { seed: 1, numRuns: 60 });
+  expect(warned).toBeGreaterThan(5);
+});
+
+const NAMES = [
+  ['_ZN5shape4areaEv', 'shape::area'],
+  ['_ZNSt6vectorIiSaIiEED2Ev', 'std::vector<int, std::allocator<int> >::~vector'],
+  ['_ZN1aIPKcLi3EElsIS1_EEvT_', 'a<char const*, 3>::operator<< <char const*>'],
+  ['_ZZ4mainENKUliE0_clEi', 'main::{lambda(int)#2}::operator()'],
+  ['_ZTVN12_GLOBAL__N_11xE', 'vtable for (anonymous namespace)::x'],
+  ['_ZN4core3ptr23drop_in_place$LT$u8$GT$17h0123456789abcdefE', 'core::ptr::drop_in_place<u8>'],
+  ['_ZN5shape9cut', '_ZN5shape9cut'],
+];
+
+test.each(NAMES)('%s reads %s', (mangled, plain) => expect(demangle(mangled)).toBe(plain));
+
+test('any splice of mangled names gives a name of bounded length', () => {
+  const pieces = fc.array(fc.tuple(fc.constantFrom(...NAMES), fc.nat(20), fc.nat(40)));
+  const property = fc.property(
+    pieces,
+    (list) => demangle(`_Z${list.map(([[name], from, to]) => name.slice(2 + from, to)).join('')}`).length < 1e5,
+  );
+  fc.assert(property, { seed: 1, numRuns: 1000 });
+  expect(demangle(`_Z1aI${'P'.repeat(4000)}iE`)).toMatch(/^_Z/);
+});

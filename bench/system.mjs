@@ -63,6 +63,13 @@ export function trace() {
   return { rows: [atLeast('Tenet trace to a file', millions, 2, 'million instructions/s')] };
 }
 
+export function stepBack() {
+  const debug = (commands, expect) =>
+    job(minint('debug', '-c', commands, copyFixture('bench.exe'), 'crc', 3000), { expect });
+  const [run, back] = fastest(3, debug('g', 'process.exit'), debug('g; t- 0n100; !tt', 'Position'));
+  return { rows: [atMost('A run, then 100 steps back', back.ms / run.ms, 4, '× the run')] };
+}
+
 export function children() {
   copyFixture('bare.exe');
   const [family, alone] = fastest(5, workload('children', CHILDREN), workload('children', 0));

@@ -15,8 +15,12 @@ import { awaitReaders, endNow } from './ending.js';
 import { print } from './output.js';
 import { OutputFile } from './output-file.js';
 import { ExitStatus, Refusal, say } from './refusal.js';
+import { readGiven } from './setup.js';
 
 const LONGEST_DELAY = 2 ** 31 - 1;
+/** Milliseconds for which a replay says nothing. */
+const PATIENCE = 500;
+const CLEAR_LINE = '\r\x1b[K';
 
 /** False if a write failed. */
 const WINDBG_KINDS = new Map(Object.entries({ '/f': 'crash', '/ma': 'process' }));
@@ -26,10 +30,39 @@ export function saveRecording(session: DebugSession, file: OutputFile): boolean 
   return file.close();
 }
 
+function readScript(path: string): string {
+  try {
+    return readGiven(path, 'the script').toString();
+  } catch (error) {
+    throw error instanceof Refusal ? new MinintError(error.message) : error;
+  }
+}
+
+/** A line on the terminal that says how far a long replay has come. */
+class Progress {
+  private began: number | undefined;
+  private shown = '';
+
+  show(done: number): void {
+    this.began ??= performance.now();
+    const line = `Replaying, ${Math.floor(100 * done)}%; Ctrl+C gives up`;
+    if (performance.now() - this.began < PATIENCE || line === this.shown) return;
+    process.stderr.write(CLEAR_LINE + line);
+    this.shown = line;
+  }
+
+  clear(): void {
+    if (this.shown) process.stderr.write(CLEAR_LINE);
+    this.began = undefined;
+    this.shown = '';
+  }
+}
+
 export class DebugConsole {
   hasTimedOut = false;
   private hasQuit = false;
   private readonly prompt: Prompt;
+  private readonly progress = new Progress();
   private readonly timer: NodeJS.Timeout | undefined;
   private stopReading = (): void => {};
 
@@ -44,6 +77,16 @@ export class DebugConsole {
       command('.dump', '/f|/ma|kind file', 'Write a crash dump, a minidump, or a dump of that kind', ({ args }) =>
         this.dump(args.word() ?? '', args.quoted() ?? args.rest),
       ),
+      command(
+        '$< $>< $$< $$><',
+        'file',
+        "Run a file's commands; with > as one block",
+        async ({ args, name, execute }) => {
+          const lines = readScript(args.quoted() ?? args.rest).split(/\r?\n/);
+          for (const line of name.includes('>') ? [lines.join(';')] : lines) await execute(line);
+          return [];
+        },
+      ),
       command('q', '', 'Quit', () => {
         this.quit();
         return [];
@@ -52,9 +95,11 @@ export class DebugConsole {
     if (seconds !== undefined)
       this.timer = setTimeout(() => this.timeOut(seconds), Math.min(1000 * seconds, LONGEST_DELAY));
     process.on('SIGINT', this.interrupt);
+    if (process.stderr.isTTY) session.history.onProgress = (done) => this.progress.show(done);
   }
 
   show(lines: string[]): void {
+    this.progress.clear();
     if (lines.length > 0) print(lines.join('\n'));
   }
 

@@ -1,6 +1,6 @@
 // One run of one program from the command line: its limits, its reports, and its exit status.
 
-import { describeCrash, describeHalt, describePlace } from '../debugger/reports.js';
+import { describeAbort, describeCrash, describeHalt, describePlace, describeThreads } from '../debugger/reports.js';
 import { describeStatus } from '../kernel/rtl/format.js';
 import type { Launch } from '../kernel/subsystem/shell.js';
 import { type Limits, System, type SystemStop } from '../machine/system.js';
@@ -64,6 +64,10 @@ export class Session {
   private reportEvents(): void {
     const { kernel } = this.system;
     kernel.events.on('csrss.exception', (event) => say(...describeCrash(kernel, event)));
+    kernel.events.on('thread.exit', (event) => {
+      const report = describeAbort(kernel, event);
+      if (report) say(...report);
+    });
     kernel.events.on('loader.failure', ({ pid, message }) => {
       this.unloadable.add(pid);
       say(message);
@@ -82,10 +86,13 @@ export class Session {
         say(...describeHalt(kernel, stop.halt));
         return statusOfHalt(stop.halt);
       case 'deadlock':
-        say(...(stop.message.split('\n') as [string]));
+        say(...(stop.message.split('\n') as [string]), ...describeThreads(kernel));
         return ExitStatus.Limit;
       case 'timeout':
-        say(`stopped by --timeout after ${timeout} s and ${kernel.engine.instructions} instructions`);
+        say(
+          `stopped by --timeout after ${timeout} s and ${kernel.engine.instructions} instructions`,
+          ...describeThreads(kernel),
+        );
         return ExitStatus.Limit;
       case 'count':
         say(`stopped by --max-instructions after ${maxInstructions} instructions, ${describePlace(kernel)}`);

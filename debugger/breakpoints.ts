@@ -1,34 +1,40 @@
 // What the user wants to stop for, and how each such wish is set on a machine. A new machine is made for every step
 // backwards, so a breakpoint is plain data.
 import type { KernelEvent } from '../kernel/events.js';
-import type { Process } from '../kernel/ps/process.js';
 import type { Thread } from '../kernel/ps/thread.js';
-import { describeStatus, hex, printable } from '../kernel/rtl/format.js';
 import { MinintError } from '../machine/error.js';
-import type { Access, Locator } from '../machine/inspection/probes.js';
-import { moduleName, Symbols } from '../machine/inspection/symbols.js';
-import { wildcard } from '../machine/inspection/wildcard.js';
+import type { Locator } from '../machine/inspection/probes.js';
+import type { Subject } from '../machine/inspection/subject.js';
 import { locate } from '../machine/library/guest.js';
 import { evaluate } from './expression.js';
 import type { Position } from './replay/position.js';
 import type { Timeline } from './replay/timeline.js';
-import { scopeOf } from './scope.js';
+import { scopeOf, type Variables } from './scope.js';
+import { StopEvents } from './stop-events.js';
+import { describeEvent } from './views/events.js';
+import { dataTrap, deferredDataTrap, type Watch } from './watches.js';
 
 export type BreakpointPlace =
   | { kind: 'code'; pid: number; address: number }
   /** In every process in which the expression has a value, from when it does. */
-  | { kind: 'symbol'; expression: string }
-  /** `read` stops for writes too, as a processor's breakpoints do. */
-  | { kind: 'read' | 'write'; pid: number; address: number; length: number };
+  | { kind: 'symbol'; expression: string; watch?: Watch }
+  | ({ pid: number; address: number } & Watch);
 
-interface BreakpointOptions {
+export interface BreakpointOptions {
+  /** It replaces any other of this number. */
+  id?: number;
   /** An expression; the breakpoint is passed while it is zero. */
   condition?: string;
   /** For the prompt to run at each stop. */
   commands?: string;
+  /** Other threads pass it. */
+  tid?: number;
+  /** Going forwards, it stops from this pass on. */
+  passes?: number;
+  isOneShot?: boolean;
 }
 
-export type Breakpoint = BreakpointPlace & BreakpointOptions & { id: number; enabled: boolean };
+export type Breakpoint = BreakpointPlace & BreakpointOptions & { id: number; enabled: boolean; passed?: number };
 
 export interface Hit {
   /** Whom it concerns. */
@@ -45,18 +51,27 @@ export interface Hit {
 /** Sets something on a machine, and returns the way to take it off. */
 export type Trap = (timeline: Timeline, report: (hit: Hit) => void) => () => void;
 
-/** C++ exceptions, debug strings and thread names: programs raise these in the ordinary course of things. */
-const ROUTINE_EXCEPTIONS = [0xe06d7363, 0x20474343, 0x40010006, 0x406d1388];
+export const allOf =
+  (traps: readonly Trap[]): Trap =>
+  (timeline, report) => {
+    const removals = traps.map((trap) => trap(timeline, report));
+    return () => {
+      for (const remove of removals) remove();
+    };
+  };
 
 export class Breakpoints {
   list: Breakpoint[] = [];
-  /** Patterns for the kernel events to stop at. */
-  events = new Set(['exception', 'csrss.exception', 'loader.failure']);
+  readonly events = new StopEvents();
+
+  constructor(private readonly variables: Variables) {}
 
   add(place: BreakpointPlace, options: BreakpointOptions = {}): Breakpoint {
-    let id = 0;
-    while (this.list.some((each) => each.id === id)) id++;
+    const taken = new Set(this.list.map(({ id }) => id));
+    let id = options.id ?? 0;
+    while (options.id === undefined && taken.has(id)) id++;
     const breakpoint = { ...place, ...options, id, enabled: true };
+    this.remove(id);
     this.list = [...this.list, breakpoint].sort((a, b) => a.id - b.id);
     return breakpoint;
   }
@@ -65,34 +80,30 @@ export class Breakpoints {
     this.list = this.list.filter((each) => each.id !== id);
   }
 
-  get traps(): Trap[] {
-    const patterns = [...this.events].map(wildcard);
-    const isRoutine = (heard: KernelEvent): boolean =>
-      heard.event === 'exception' && heard.firstChance && ROUTINE_EXCEPTIONS.includes(heard.code);
-    const events = eventTrap((event) => patterns.some((matches) => matches(event.event)) && !isRoutine(event));
-    return [...this.list.filter(({ enabled }) => enabled).map(breakpointTrap), events];
+  /** All that are enabled whenever it is set. */
+  trap(direction: 'forward' | 'backward'): Trap {
+    return (timeline, report) => {
+      const traps = this.list
+        .filter(({ enabled }) => enabled)
+        .map((each) => this.trapOf(each, direction === 'forward'));
+      return allOf([...traps, eventTrap(this.events.matcher)])(timeline, report);
+    };
   }
-}
 
-/** The values that are the event's own. Printable. */
-export function describeValues(record: KernelEvent): string {
-  const { event, pid, tid, stage, time, instructions, ...values } = record;
-  if (record.event === 'exception')
-    return `${describeStatus(record.code)} (${record.firstChance ? 'first' : 'second'} chance)`;
-  if (record.event === 'csrss.exception') return `${describeStatus(record.code)} was not handled`;
-  const show = (value: unknown): string =>
-    typeof value === 'number' && value > 9 ? `0x${value.toString(16)}` : JSON.stringify(value);
-  const details = Object.entries(values)
-    .filter(([name, value]) => value !== undefined && !(name === 'applied' && value))
-    .map(([name, value]) => `${name}=${show(value)}`);
-  return printable(details.join(' '));
-}
-
-export function describeEvent(record: KernelEvent): string {
-  const { event, pid, tid } = record;
-  const who = `(${hex(pid, 1)}${tid === undefined ? '' : `.${hex(tid, 1)}`}):`;
-  const isException = event === 'exception' || event === 'csrss.exception';
-  return [who, isException ? '' : event, describeValues(record)].filter(Boolean).join(' ');
+  private trapOf(breakpoint: Breakpoint, countsPasses: boolean): Trap {
+    const { condition, id, tid, passes = 1 } = breakpoint;
+    const holds = (thread: Thread | undefined): boolean => {
+      if (tid !== undefined && thread?.id !== tid) return false;
+      if (condition && thread && tryEvaluate(condition, { process: thread.process, thread }, this.variables) === 0)
+        return false;
+      if (countsPasses) breakpoint.passed = (breakpoint.passed ?? 0) + 1;
+      return !countsPasses || (breakpoint.passed ?? 0) >= passes;
+    };
+    return (timeline, report) =>
+      placeTrap(breakpoint, holds)(timeline, (hit) =>
+        report({ ...hit, breakpoint, message: [`Breakpoint ${id} hit`, ...hit.message] }),
+      );
+  }
 }
 
 export function eventTrap(matches: (event: KernelEvent) => boolean): Trap {
@@ -117,9 +128,9 @@ export function codeTrap(place: Locator, holds: (thread: Thread) => boolean = ()
 }
 
 /** Undefined where the expression cannot be worked out. */
-function tryEvaluate(expression: string, process: Process, thread?: Thread): number | undefined {
+export function tryEvaluate(expression: string, subject: Subject, variables?: Variables): number | undefined {
   try {
-    return evaluate(expression, scopeOf({ process, thread }));
+    return evaluate(expression, scopeOf(subject, variables));
   } catch (error) {
     if (error instanceof MinintError) return undefined;
     throw error;
@@ -128,44 +139,13 @@ function tryEvaluate(expression: string, process: Process, thread?: Thread): num
 
 /** For a command line: `entry`, a symbol, or else an expression. */
 export function placeLocator(place: string): Locator {
-  return (process) => locate(process, place) ?? tryEvaluate(place, process);
+  return (process) => locate(process, place) ?? tryEvaluate(place, { process, thread: undefined });
 }
 
-function breakpointTrap(breakpoint: Breakpoint): Trap {
-  const { condition, id } = breakpoint;
-  const holds = (thread: Thread | undefined): boolean =>
-    !condition || !thread || tryEvaluate(condition, thread.process, thread) !== 0;
-  const announce = (hit: Hit): Hit => ({ ...hit, breakpoint, message: [`Breakpoint ${id} hit`, ...hit.message] });
-  if (breakpoint.kind === 'code' || breakpoint.kind === 'symbol') {
-    const place: Locator =
-      breakpoint.kind === 'symbol'
-        ? (process) => tryEvaluate(breakpoint.expression, process)
-        : (process) => (process.id === breakpoint.pid ? breakpoint.address : undefined);
-    return (timeline, report) => codeTrap(place, holds)(timeline, (hit) => report(announce(hit)));
-  }
-  const { pid, address, length, kind } = breakpoint;
-  return (timeline, report) =>
-    timeline.probes.onAccess({ pid, address, length, read: kind === 'read', write: true }, (access) => {
-      if (!holds(timeline.kernel.currentThread)) return;
-      report(announce(accessHit(timeline, pid, access)));
-      if (access.by === 'event') timeline.stopForEvent();
-      else timeline.stopSoon();
-    });
-}
-
-function accessHit(timeline: Timeline, pid: number, access: Access): Hit {
-  const thread = timeline.kernel.currentThread;
-  if (access.by === 'event') {
-    const { event } = access;
-    return { pid, tid: event.tid, event, message: [`Written by the kernel: ${describeEvent(event)}`] };
-  }
-  if (access.by === 'kernel' || !thread) return { pid, message: ['Written by the kernel'] };
-  const symbols = new Symbols(thread.process);
-  if (access.by === 'instruction') {
-    const message = [`${access.write ? 'Written' : 'Read'} by ${symbols.describe(access.instruction)}`];
-    return { ...thread.ids, message, before: timeline.beforeLastInstruction };
-  }
-  const { api } = access.call;
-  const before = access.isAtEntry ? timeline.beforeLastInstruction : undefined;
-  return { ...thread.ids, message: [`Written by ${moduleName(api.dll)}!${api.name}`], before };
+function placeTrap(place: BreakpointPlace, holds: (thread: Thread | undefined) => boolean): Trap {
+  if (place.kind === 'code')
+    return codeTrap((process) => (process.id === place.pid ? place.address : undefined), holds);
+  if (place.kind !== 'symbol') return dataTrap(place, holds);
+  const locator: Locator = (process) => tryEvaluate(place.expression, { process, thread: undefined });
+  return place.watch ? deferredDataTrap(locator, place.watch, holds) : codeTrap(locator, holds);
 }

@@ -4,7 +4,8 @@ import { MinintError } from '../machine/error.js';
 export interface Scope {
   /** A register or pseudo-register, named without its `@`. */
   register(name: string): number | undefined;
-  symbol(name: string): number | undefined;
+  /** `isAddressWanted` inside `poi()` and its kin, and after `&`. */
+  symbol(name: string, isAddressWanted?: boolean): number | undefined;
   /** Throws if the memory cannot be read. */
   read(address: number, size: number): number;
 }
@@ -31,16 +32,25 @@ const OPERATORS: Record<string, Operation>[] = [
     '<': (a, b) => a < b,
     '>': (a, b) => a > b,
   },
-  { '<<': (a, b) => (b > 31 ? 0 : a << b), '>>': (a, b) => (b > 31 ? 0 : a >>> b) },
+  {
+    '<<': (a, b) => (b > 31 ? 0 : a << b),
+    '>>': (a, b) => (b > 31 ? 0 : a >>> b),
+    '>>>': (a, b) => a >> Math.min(b, 31),
+  },
   { '+': (a, b) => a + b, '-': (a, b) => a - b },
   { '*': Math.imul, '/': (a, b) => a / nonZero(b), '%': (a, b) => a % nonZero(b) },
 ];
-const OPERATOR = /^(\|\||&&|==|!=|<=|>=|<<|>>|[-+*/%|^&<>])/;
+const OPERATOR = /^(\|\||&&|==|!=|<=|>=|<<|>>>?|[-+*/%|^&<>=]|(and|or|xor|mod)\b)/i;
+const SYNONYMS: Record<string, string> = { and: '&', or: '|', xor: '^', mod: '%', '=': '==' };
 const UNARY: Record<string, (value: number) => number> = {
   '-': (value) => -value,
   '+': (value) => value,
   '~': (value) => ~value,
   '!': (value) => Number(value === 0),
+  '&': (value) => value,
+  not: (value) => Number(value === 0),
+  hi: (value) => value >>> 16,
+  low: (value) => value & 0xffff,
 };
 const READ_SIZES = new Map([
   ['poi', 4],
@@ -48,7 +58,8 @@ const READ_SIZES = new Map([
   ['wo', 2],
   ['by', 1],
 ]);
-const WORD = /^[\p{L}\p{N}_$@?`]+(?:!(?!=)[\p{L}\p{N}_$@?.]+)?/u;
+/** A source line, in backquotes or bare; or a name, which may have a module and C++ scopes. */
+const WORD = /^(?:`[^`]+`|[\w!]+\.[a-zA-Z]\w*:\d+|(?:[\p{L}\p{N}_$@?`]|::~?)+(?:!(?!=)(?:[\p{L}\p{N}_$@?.]|::~?)+)?)/u;
 const NUMBER = /^(?:0n(?<decimal>\d+)|0y(?<binary>[01]+)|(?:0x)?(?<digits>[\da-f]+)h?)$/;
 const DEEPEST = 100;
 
@@ -64,6 +75,7 @@ export class UnknownSymbol extends MinintError {}
 /** Reads expressions, and whatever else a command takes, off the front of a text. */
 export class Arguments {
   private depth = 0;
+  private isAddressWanted = false;
 
   constructor(
     public rest: string,
@@ -93,7 +105,7 @@ export class Arguments {
   }
 
   quoted(): string | undefined {
-    return this.take(/^"((?:[^"\\]|\\.)*)"/)?.[1].replaceAll('\\"', '"');
+    return this.take(/^"((?:[^"\\]|\\.)*)"/)?.[1].replace(/\\(["\\])/g, '$1');
   }
 
   optional(): number | undefined {
@@ -114,7 +126,8 @@ export class Arguments {
     if (level === OPERATORS.length) return this.operand();
     let value = this.binary(level + 1);
     for (;;) {
-      const operation = OPERATORS[level][OPERATOR.exec(this.rest)?.[0] ?? ''];
+      const spelling = OPERATOR.exec(this.rest)?.[0].toLowerCase() ?? '';
+      const operation = OPERATORS[level][SYNONYMS[spelling] ?? spelling];
       if (!operation) return value;
       this.take(OPERATOR);
       value = Number(operation(value, this.binary(level + 1))) >>> 0;
@@ -123,16 +136,24 @@ export class Arguments {
 
   private operand(): number {
     if (++this.depth > DEEPEST) throw new MinintError('the expression is nested too deeply');
-    const sign = this.take(/^[-+~!]/)?.[0];
-    const value = sign ? UNARY[sign](this.operand()) : this.primary();
+    const sign = this.take(/^([-+~!&]|(not|hi|low)(?=[\s(]))/i)?.[0].toLowerCase();
+    const value = sign ? UNARY[sign](this.within(sign === '&', () => this.operand())) : this.primary();
     this.depth--;
     return value >>> 0;
+  }
+
+  private within(isAddress: boolean, read: () => number): number {
+    const { isAddressWanted } = this;
+    this.isAddressWanted ||= isAddress;
+    const value = read();
+    this.isAddressWanted = isAddressWanted;
+    return value;
   }
 
   private primary(): number {
     const opening = this.take(/^(poi|dwo|wo|by)?\s*\(/i);
     if (opening) {
-      const value = this.binary(0);
+      const value = this.within(opening[1] !== undefined, () => this.binary(0));
       if (!this.take(/^\)/)) throw new MinintError('a closing parenthesis is missing');
       const size = READ_SIZES.get(opening[1]?.toLowerCase());
       return size ? this.scope.read(value, size) : value;
@@ -143,7 +164,7 @@ export class Arguments {
     const word = this.take(/^\./) ? 'eip' : this.take(WORD)?.[0];
     if (!word) throw new MinintError(this.isEmpty ? 'an expression is missing' : `cannot read "${this.rest}"`);
     const register = (): number | undefined => this.scope.register(word.replace(/^@/, '').toLowerCase());
-    const value = parseNumber(word) ?? register() ?? this.scope.symbol(word);
+    const value = parseNumber(word) ?? register() ?? this.scope.symbol(word, this.isAddressWanted);
     if (value === undefined) throw new UnknownSymbol(`cannot resolve "${word}"`);
     return value;
   }

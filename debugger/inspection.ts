@@ -10,10 +10,11 @@ import { hasRegisters, type Subject } from '../machine/inspection/subject.js';
 import { Symbols } from '../machine/inspection/symbols.js';
 import type { FieldValue, StructureName } from '../machine/library/types.js';
 import { walkStack } from './stack.js';
-import { formatRegisters, formatStack, readSelectors } from './views/code.js';
+import { formatRegisters, readSelectors } from './views/code.js';
 import { formatProcess, formatProcessor, formatThread, formatThreadSummary } from './views/kernel.js';
 import { addressMap, formatAddressMap } from './views/memory.js';
 import { formatHandles, formatToken, openHandles } from './views/objects.js';
+import { formatStack } from './views/stack.js';
 import { formatType } from './views/types.js';
 import { formatModules, formatPeb, formatTeb } from './views/user.js';
 

@@ -1,6 +1,6 @@
 // The command interpreter. It knows nothing of terminals, so the command line and the workbench share it.
 import { PassiveMemory } from '../kernel/mm/query.js';
-import { CREATION_STEPS } from '../kernel/ps/steps.js';
+import type { Thread } from '../kernel/ps/thread.js';
 import { printable } from '../kernel/rtl/format.js';
 import { explain, MinintError } from '../machine/error.js';
 import { allStructures, findStructure } from '../machine/inspection/structures.js';
@@ -11,22 +11,39 @@ import { codeCommands } from './commands/code.js';
 import { type Command, type Context, command } from './commands/command.js';
 import { executionCommands } from './commands/execution.js';
 import { memoryCommands } from './commands/memory.js';
+import { moduleCommands } from './commands/modules.js';
+import { scriptingCommands, splitCommands } from './commands/scripting.js';
 import { systemCommands } from './commands/system.js';
+import { tracingCommands } from './commands/tracing.js';
 import { Arguments } from './expression.js';
-import { scopeOf } from './scope.js';
+import type { Journey } from './replay/history.js';
 import type { DebugSession } from './session.js';
+import { EVENT_NAMES } from './stop-events.js';
 import { formatProcessLine, formatThreadLine } from './views/kernel.js';
 
-const NAME = /^(?:[?~|]|g-u|[gtp]-|[!.]?[a-z]+)/i;
+const NAME = /^(?:[?~|*]|\$\$?>?<|\$\$|g-u|[gtp]-|[!.]?[a-z]+)/i;
+/** The commands that a rewound machine will do for, since they look at no more than memory, registers and symbols. */
+const PASSIVE =
+  /^(r[^=]*$|(t-?|p-|g-u?|k[bvn]*|u[bf]?|d[bwdcqaup]|d[dp]s|s|x|ln|lm|b[puamlcde]|j|q|\.(echo|printf|if|for|while))(?![a-z])|\?(?!\?)|!tt|r\s*@?\$t\d+\s*=[^,]*$)/i;
 const MOST_COMPLETIONS = 200;
+const DEEPEST = 64;
 
-/** At semicolons, other than those inside double quotes. */
-const split = (line: string): string[] =>
-  (line.match(/(?:"(?:[^"\\]|\\.)*"?|[^;"])+/g) ?? []).map((part) => part.trim()).filter(Boolean);
+/** Unwinds a breakpoint's commands once one of them has moved the machine. */
+class Resumed {
+  constructor(readonly lines: string[]) {}
+}
+
+/** Unwinds a line once one of its commands has failed. */
+class Failed {
+  constructor(readonly message: string) {}
+}
 
 export class Prompt {
   private readonly commands: Command[];
-  private queue: string[] = [];
+  private isCancelled = false;
+  private isInBreakpoint = false;
+  private depth = 0;
+  private lastStop: Journey | undefined;
   private next: Context['next'] = {};
 
   /** `print` gets printable lines. `further` are the front end's own commands. */
@@ -37,15 +54,17 @@ export class Prompt {
   ) {
     this.commands = [
       ...executionCommands,
+      ...tracingCommands,
       ...breakpointCommands,
       ...codeCommands,
+      ...moduleCommands,
       ...memoryCommands,
       command('~', '[number|*] [s|command]', 'List threads, switch to one, or run a command for them', (context) =>
         this.threads(context),
       ),
       command('|', '[number s]', 'List processes, or switch to one', (context) => this.processes(context)),
       ...systemCommands,
-      command('.echo', 'text', 'Print the text', ({ args }) => [printable(args.quoted() ?? args.rest)]),
+      ...scriptingCommands,
       ...further,
       command('help .help', '[command]', 'List the commands, or explain one', ({ args }) => this.help(args.word())),
     ];
@@ -60,27 +79,21 @@ export class Prompt {
 
   /** Runs a line of commands. False if one failed; that is reported, and the rest are left. */
   async execute(line: string, { echo = false } = {}): Promise<boolean> {
-    this.queue = split(line);
-    for (let text = this.queue.shift(); text !== undefined; text = this.queue.shift()) {
-      const { stop } = this.session;
-      if (echo) this.print([this.text + printable(text)]);
-      try {
-        this.print(await this.run(text));
-      } catch (error) {
-        this.print([printable(`${text.split(/\s/)[0]}: ${explain(error)}`)]);
-        return false;
-      }
-      if (this.session.stop === stop) continue;
-      this.next = {};
-      if (this.session.wasPaused) break;
-      this.queue.unshift(...this.session.stop.hits.flatMap(({ breakpoint }) => split(breakpoint?.commands ?? '')));
+    this.isCancelled = false;
+    this.lastStop = this.session.stop;
+    try {
+      await this.runList(line, echo);
+      return true;
+    } catch (error) {
+      if (!(error instanceof Failed)) throw error;
+      this.print([printable(error.message)]);
+      return false;
     }
-    return true;
   }
 
   /** Drops what is left of the line that is being run. */
   cancel(): void {
-    this.queue = [];
+    this.isCancelled = true;
   }
 
   /** The ways to finish the line's last word, and that word. */
@@ -94,8 +107,7 @@ export class Prompt {
   private candidates(current: string, word: string): string[] {
     const [name, ...rest] = current.split(/\s+/);
     if (rest.length === 0 || name.endsWith('help')) return this.commands.flatMap(({ names }) => names);
-    if (/^(sx|!events)/.test(name))
-      return [...Object.keys(CREATION_STEPS), ...this.session.events.map(({ event }) => event)];
+    if (/^(sx|!events)/.test(name)) return EVENT_NAMES;
     if (name === 'dt') {
       const types = [...allStructures().values()];
       const type = rest.slice(0, -1).map(findStructure).find(Boolean);
@@ -107,13 +119,63 @@ export class Prompt {
     return [...symbols.modules.map((module) => `${module.name}!`), ...qualified.map((each) => each.split('!')[1])];
   }
 
-  private run(text: string): string[] | Promise<string[]> {
+  private async runList(line: string, echo = false): Promise<boolean> {
+    for (const text of splitCommands(line)) {
+      if (this.isCancelled || text === '') continue;
+      if (echo) this.print([this.text + printable(text)]);
+      await this.perform(text);
+    }
+    return !this.isCancelled;
+  }
+
+  private async perform(text: string, prefixed?: Thread): Promise<void> {
+    let lines: string[];
+    try {
+      if (++this.depth > DEEPEST) throw new MinintError('the commands are nested too deeply');
+      if (!PASSIVE.test(text)) await this.session.settle();
+      lines = await this.run(text, prefixed);
+    } catch (error) {
+      if (error instanceof Resumed || error instanceof Failed) throw error;
+      throw new Failed(`${text.split(/\s/)[0]}: ${explain(error)}`);
+    } finally {
+      this.depth--;
+    }
+    if (this.session.stop === this.lastStop) return this.print(lines);
+    if (this.isInBreakpoint) throw new Resumed(lines);
+    await this.arrive(lines);
+  }
+
+  /** Runs the commands of the breakpoints that were hit. A stop is shown only if they leave the machine there. */
+  private async arrive(description: string[]): Promise<void> {
+    for (let lines = description; ; ) {
+      const { stop, wasPaused } = this.session;
+      this.lastStop = stop;
+      this.next = {};
+      this.isCancelled ||= wasPaused;
+      this.isInBreakpoint = true;
+      try {
+        for (const { breakpoint } of stop.hits) await this.runList(breakpoint?.commands ?? '');
+      } catch (error) {
+        if (!(error instanceof Resumed)) throw error;
+        lines = error.lines;
+        continue;
+      } finally {
+        this.isInBreakpoint = false;
+        if (this.session.stop === stop) this.print(lines);
+      }
+      return;
+    }
+  }
+
+  private run(text: string, prefixed?: Thread): string[] | Promise<string[]> {
     const { session, next } = this;
     const name = NAME.exec(text)?.[0].toLowerCase() ?? text;
+    if (prefixed && name === 'g') throw new MinintError('one thread cannot be run alone');
     const { process } = session.subject;
-    const args = new Arguments(text.slice(name.length), scopeOf(session.subject));
+    const args = new Arguments(text.slice(name.length), session.scope);
     const [memory, symbols] = [new PassiveMemory(process), new Symbols(process)];
-    return this.find(name).run({ session, process, memory, symbols, name, args, next });
+    const execute = (line: string): Promise<boolean> => this.runList(line);
+    return this.find(name).run({ session, process, memory, symbols, name, args, text, prefixed, execute, next });
   }
 
   private find(name: string): Command {
@@ -149,18 +211,17 @@ export class Prompt {
       return hasRegisters(chosen[0]) ? this.run('r') : [];
     }
     const { stop } = session;
-    const lines: string[] = [];
     try {
       for (const thread of chosen) {
         session.select(process, thread);
-        if (chosen.length > 1) lines.push('', formatThreadLine(thread, subject.thread));
-        lines.push(...(await this.run(args.rest.replace(/^e\s+/, ''))));
+        if (chosen.length > 1) this.print(['', formatThreadLine(thread, subject.thread)]);
+        await this.perform(args.rest.replace(/^e\s+/, ''), thread);
         if (session.stop !== stop) break;
       }
     } finally {
       if (session.stop === stop) session.subject = subject;
     }
-    return lines;
+    return [];
   }
 
   private processes({ session, process, args }: Context): string[] | Promise<string[]> {

@@ -9,10 +9,16 @@ import type { Halt } from '../kernel/rtl/errors.js';
 import { describeStatus, hex } from '../kernel/rtl/format.js';
 import { STATUS_ACCESS_VIOLATION } from '../kernel/rtl/status.js';
 import { peek } from '../machine/inspection/peek.js';
+import { hasRegisters } from '../machine/inspection/subject.js';
 import { Symbols } from '../machine/inspection/symbols.js';
-import { formatRegisters, formatStack } from './views/code.js';
+import { walkStack } from './stack.js';
+import { formatRegisters } from './views/code.js';
+import { formatFrames, formatStack } from './views/stack.js';
 
 const MOST_FRAMES = 16;
+const MOST_THREADS = 8;
+const ABORT_EXIT_CODE = 3;
+const ABORTING = /^(msvcr\w+|ucrtbase)!(abort|_w?assert)\+/;
 
 type Report = [string, ...string[]];
 
@@ -30,6 +36,33 @@ export function describeCrash(kernel: Kernel, event: KernelEvent<'csrss.exceptio
     ...formatRegisters(thread, registers),
     ...formatStack(thread.process, registers, { most: MOST_FRAMES }),
   ];
+}
+
+/** As a thread ends, if that is by `abort`: also after a failed `assert` or an uncaught C++ exception. */
+export function describeAbort(kernel: Kernel, { tid = 0, exitCode }: KernelEvent<'thread.exit'>): Report | undefined {
+  const thread = exitCode === ABORT_EXIT_CODE ? kernel.ps.findThread(tid) : undefined;
+  if (!thread || !hasRegisters(thread)) return undefined;
+  const { process } = thread;
+  const frames = walkStack(process, readRegisters(thread), 2 * MOST_FRAMES);
+  const first = frames.findIndex(({ eip }) => ABORTING.test(new Symbols(process).describe(eip)));
+  if (first < 0) return undefined;
+  return [
+    `${thread.describe()} of ${process.describe()} aborted`,
+    ...formatFrames(process, frames.slice(first, first + MOST_FRAMES)),
+  ];
+}
+
+/** Where the programs' threads are, the running ones first: for a run that has been stopped, or cannot go on. */
+export function describeThreads({ ps }: Kernel): string[] {
+  const threads = ps.processes.flatMap((process) => process.threads.filter(hasRegisters));
+  threads.sort((a, b) => Number(!a.processor) - Number(!b.processor));
+  const stacks = threads
+    .slice(0, MOST_THREADS)
+    .flatMap((thread) => [
+      `${thread.describe()} of ${thread.process.describe()}:`,
+      ...formatStack(thread.process, readRegisters(thread), { most: MOST_FRAMES }),
+    ]);
+  return threads.length > MOST_THREADS ? [...stacks, `and ${threads.length - MOST_THREADS} more threads`] : stacks;
 }
 
 export function describeHalt({ currentThread: thread }: Kernel, { message, site }: Halt): Report {

@@ -56,11 +56,20 @@ const PSEUDO_REGISTERS = new Map<string, (subject: Subject) => number | undefine
   ['$ra', (subject) => walkStack(subject.process, readRegisters(userThreadOf(subject)), 1)[0].returnAddress],
 ]);
 
-export function scopeOf(subject: Subject): Scope {
+/** The user's own pseudo-registers, `$t0` to `$t19`. */
+export type Variables = Map<string, number>;
+export const isVariable = (name: string): boolean => /^\$t1?\d$/.test(name);
+const isSelector = (name: string): boolean => /^[cdefgs]s$/.test(name);
+
+export const isRegister = (name: string): boolean =>
+  isVariable(name) || isSelector(name) || PSEUDO_REGISTERS.has(name) || registerPart(name) !== undefined;
+
+export function scopeOf(subject: Subject, variables?: Variables): Scope {
   const { process } = subject;
   return {
     register(name: string): number | undefined {
-      if (/^[cdefgs]s$/.test(name)) return readSelectors(userThreadOf(subject))[name as SegmentRegister];
+      if (isVariable(name)) return variables?.get(name) ?? 0;
+      if (isSelector(name)) return readSelectors(userThreadOf(subject))[name as SegmentRegister];
       const part = registerPart(name);
       if (!part) return PSEUDO_REGISTERS.get(name)?.(subject);
       return (readRegisters(userThreadOf(subject))[part.register] >>> part.shift) % 2 ** part.bits;

@@ -1,8 +1,10 @@
 // A debugging session: one program's run, where in it we are, and whom we are looking at. The prompt, the workbench and
 // the GDB stub are all front ends to this. It runs in a browser too, and gives the event loop turns while it moves.
+import { alignUp } from '../images/bytes.js';
 import type { KernelEvent } from '../kernel/events.js';
 import type { RegisterName } from '../kernel/ke/registers.js';
 import type { Kernel } from '../kernel/kernel.js';
+import { ALLOCATION_GRANULARITY } from '../kernel/mm/constants.js';
 import type { Process } from '../kernel/ps/process.js';
 import type { Thread } from '../kernel/ps/thread.js';
 import { MinintError } from '../machine/error.js';
@@ -10,26 +12,33 @@ import { defaultSubject, findSubject, type Subject } from '../machine/inspection
 import { Symbols } from '../machine/inspection/symbols.js';
 import type { System } from '../machine/system.js';
 import { Breakpoints, codeTrap, eventTrap, type Hit, type Trap } from './breakpoints.js';
+import type { Scope } from './expression.js';
+import { readFloatingPoint } from './floating-point.js';
 import { History, type Journey, type Past, type Target } from './replay/history.js';
 import type { Position } from './replay/position.js';
 import type { Ending } from './replay/timeline.js';
-import { userThreadOf } from './scope.js';
-import { stepBack, stepInto, stepOut, stepOutBack, stepOver, stepOverBack } from './stepping.js';
+import { scopeOf, userThreadOf, type Variables } from './scope.js';
+import type { Frame } from './stack.js';
+import { replayBack, stepBack, stepInto, stepOut, stepOutBack, stepOver, stepOverBack } from './stepping.js';
 
 const STEPS = {
   into: stepInto,
   over: stepOver,
   out: stepOut,
-  'into-back': stepBack,
-  'over-back': stepOverBack,
+  'into-back': replayBack,
+  'over-back': (...args: Parameters<typeof stepOut>) => stepOverBack(...args, replayBack),
   'out-back': stepOutBack,
 };
+const REWINDING_STEPS: typeof STEPS = { ...STEPS, 'into-back': stepBack, 'over-back': stepOverBack };
+const FIRST_ALLOCATION = 0x50000000;
+
 export type Step = keyof typeof STEPS;
 
 /** Methods that move the machine take turns: only `pause` may be called while one is under way. */
 export class DebugSession {
   readonly history: History;
-  readonly breakpoints = new Breakpoints();
+  readonly variables: Variables = new Map();
+  readonly breakpoints = new Breakpoints(this.variables);
   /** Belongs to the present machine; it is stale after any move. */
   subject: Subject;
   /** How the last move ended. */
@@ -78,6 +87,16 @@ export class DebugSession {
     return programs.includes(this.subject.process) ? programs : [...programs, this.subject.process];
   }
 
+  get scope(): Scope {
+    return scopeOf(this.subject, this.variables);
+  }
+
+  /** Whose an address is: the selected process's, or the program's before it exists and after it has ended. */
+  get ownerId(): number {
+    const { process } = this.subject;
+    return process.section ? process.id : (this.events.find(({ event }) => event === 'process.peb')?.pid ?? process.id);
+  }
+
   select(process: Process, thread: Thread | undefined = process.threads[0]): void {
     this.subject = { process, thread };
   }
@@ -89,25 +108,43 @@ export class DebugSession {
 
   /** Until a breakpoint, one of the further traps, or the program's exit, where its memory can still be seen. */
   go(further: readonly Trap[] = []): Promise<Journey> {
-    return this.move(() => this.history.forward({}, [...this.forwardTraps, ...further]));
+    return this.move(async () => {
+      await this.catchUp();
+      return this.history.forward({}, [...this.forwardTraps, ...further]);
+    });
   }
 
   /** To the last breakpoint hit before this position, or else to the beginning. */
   goBack(further: readonly Trap[] = []): Promise<Journey> {
-    return this.move(() => this.history.backward([...this.breakpoints.traps, ...further]));
+    return this.move(() => this.history.backward([this.breakpoints.trap('backward'), ...further]));
   }
 
-  /** Moves the selected thread. With `isAlone`, other threads pass their breakpoints meanwhile. */
-  step(kind: Step, { isAlone = false } = {}): Promise<Journey> {
-    return this.move(() => {
+  /** Goes on as the machine was going when a breakpoint stopped it, unless it had arrived there anyway. */
+  resume(): Promise<Journey> {
+    const hits = this.stop.hits.filter(({ breakpoint }) => !breakpoint);
+    return this.move(async () => (hits.length > 0 ? { outcome: 'interrupted', hits } : this.history.resume()));
+  }
+
+  /**
+   * Moves the selected thread. With `isAlone`, other threads pass their breakpoints meanwhile. With `mayRewind` a step
+   * back is quick, but only memory, registers, symbols and stacks may be looked at until `settle` is called.
+   */
+  step(kind: Step, { isAlone = false, mayRewind = false } = {}): Promise<Journey> {
+    return this.move(async () => {
+      const watches = this.breakpoints.list.some(
+        (each) => each.enabled && ('length' in each || ('watch' in each && each.watch)),
+      );
+      if (kind === 'into' && mayRewind && !watches && this.history.redo(userThreadOf(this.subject)))
+        return { outcome: 'arrived', hits: [] };
+      if (!kind.endsWith('-back')) await this.catchUp();
       const thread = userThreadOf(this.subject);
       const { id } = thread;
       const ownOnly =
         (trap: Trap): Trap =>
         (timeline, report) =>
           trap(timeline, (hit) => hit.tid === id && report(hit));
-      const traps = kind.endsWith('-back') ? this.breakpoints.traps : this.forwardTraps;
-      return STEPS[kind](this.history, thread, isAlone ? traps.map(ownOnly) : traps);
+      const traps = kind.endsWith('-back') ? [this.breakpoints.trap('backward')] : this.forwardTraps;
+      return (mayRewind ? REWINDING_STEPS : STEPS)[kind](this.history, thread, isAlone ? traps.map(ownOnly) : traps);
     });
   }
 
@@ -130,6 +167,16 @@ export class DebugSession {
     return this.stop;
   }
 
+  /** Makes a rewound machine whole, by a replay. */
+  settle(): Promise<void> {
+    return this.history.isRewound ? this.work(() => this.catchUp()) : Promise.resolve();
+  }
+
+  /** The selected thread's stack. */
+  frames(most: number): Promise<Frame[]> {
+    return this.work(() => this.history.framesOf(userThreadOf(this.subject), most));
+  }
+
   pause(): void {
     this.history.wantsPause = true;
   }
@@ -138,8 +185,30 @@ export class DebugSession {
     this.history.edit({ pid: this.subject.process.id, address, bytes });
   }
 
+  /** Gives the selected process new memory, well away from where its own will come. */
+  allocate(size: number): number {
+    const { id: pid, vm } = this.subject.process;
+    let address = FIRST_ALLOCATION;
+    for (
+      let next = vm.regions.atOrAbove(address);
+      next && next.base < address + size;
+      next = vm.regions.atOrAbove(address)
+    )
+      address = alignUp(next.end, ALLOCATION_GRANULARITY);
+    this.history.edit({ pid, address, size });
+    return address;
+  }
+
   writeRegister(register: RegisterName, value: number): void {
     this.history.edit({ tid: userThreadOf(this.subject).id, register, value });
+  }
+
+  /** At an offset of the thread's `fxsave` image. */
+  writeFloatingPoint(offset: number, bytes: Uint8Array): void {
+    const thread = userThreadOf(this.subject);
+    const fxsave = readFloatingPoint(thread);
+    fxsave.set(bytes, offset);
+    this.history.edit({ tid: thread.id, fxsave });
   }
 
   dispose(): void {
@@ -148,22 +217,41 @@ export class DebugSession {
 
   private get forwardTraps(): Trap[] {
     const isProgram = (pid: number): boolean => pid === this.history.launch.process?.id;
-    return [...this.breakpoints.traps, eventTrap(({ event, pid }) => event === 'process.exit' && isProgram(pid))];
+    return [
+      this.breakpoints.trap('forward'),
+      eventTrap(({ event, pid }) => event === 'process.exit' && isProgram(pid)),
+    ];
   }
 
-  private async move(travel: () => Promise<Journey>): Promise<Journey> {
+  private async catchUp(): Promise<void> {
+    if (!this.history.isRewound) return;
+    const { process, thread } = this.subject;
+    const who = { pid: process.id, tid: thread?.id };
+    if ((await this.history.seek(this.position)) === 'paused') throw new MinintError('paused');
+    this.subject = findSubject(this.kernel, who) ?? defaultSubject(this.kernel);
+  }
+
+  private async work<Result>(task: () => Promise<Result>): Promise<Result> {
     if (this.isRunning) throw new MinintError('the machine is running');
-    const before = this.history.timeline;
-    const from = before.position;
     this.isRunning = true;
     this.history.wantsPause = false;
     try {
-      this.stop = await travel();
-      this.wasPaused = this.history.wantsPause;
+      return await task();
     } finally {
       this.isRunning = false;
+    }
+  }
+
+  private async move(travel: () => Promise<Journey>): Promise<Journey> {
+    const before = this.history.timeline;
+    const from = before.position;
+    try {
+      this.stop = await this.work(travel);
+      this.wasPaused = this.history.wantsPause;
+    } finally {
       if (this.history.timeline !== before || this.position !== from) this.subject = this.subjectHere([]);
     }
+    for (const { breakpoint } of this.stop.hits) if (breakpoint?.isOneShot) this.breakpoints.remove(breakpoint.id);
     if (this.stop.hits.length > 0) this.subject = this.subjectHere(this.stop.hits);
     return this.stop;
   }

@@ -1,11 +1,19 @@
-// A stack walk without debug information. Optimised code keeps no frame pointers, so a frame is unwound by following
-// its code to a `ret` and counting what is popped on the way. The EBP chain, and then a search, are the fallbacks.
-import type { Memory } from '../emulator/memory.js';
+// The stack walk. Each frame is unwound by the surest means there is: what the system itself put on the stack, the
+// run's history of calls if that is given, the image's unwind data, and last a reading of the code, which is a guess.
+import { STUB_RETURN_POINT } from '../dlls/api/stubs.js';
+import { systemDlls } from '../dlls/api/system-dlls.js';
+import { KGDT_R3_CODE } from '../kernel/ke/constants.js';
+import { registersOfContext } from '../kernel/ke/registers.js';
+import { CONTEXT } from '../kernel/layouts/index.js';
 import { PassiveMemory } from '../kernel/mm/query.js';
 import type { Process } from '../kernel/ps/process.js';
+import { SYSTEM_DIRECTORY } from '../kernel/rtl/paths.js';
+import { alignDown } from '../kernel/rtl/struct.js';
 import { peek } from '../machine/inspection/peek.js';
 import { Symbols } from '../machine/inspection/symbols.js';
-import { callsBefore, type Disassembled, disassemble } from './disassembler.js';
+import { CodeReader, type Place } from './stack/code-reader.js';
+import type { ActiveCall } from './stack/shadow.js';
+import { type Known, unwindTableOf } from './stack/unwind-data.js';
 
 export interface Frame {
   /** Where this frame is executing. */
@@ -14,131 +22,127 @@ export interface Frame {
   frame: number;
   /** Zero for the outermost. */
   returnAddress: number;
+  /** It was found by a guess, or from a frame that was. */
+  isGuess: boolean;
+  /** Those that are known. In a caller, ESP is as it was just before the call. */
+  registers: Start;
 }
 
-interface Place {
-  eip: number;
-  esp: number;
-  ebp: number;
+/** The other registers help where a function is realigning its stack. */
+export type Start = Place & Known;
+
+interface Level extends Start {
+  /** Where the function is that returns to here. ESP does not count what that will pop. */
+  callee?: number;
 }
 
-/** Where a function's return address is, and its caller's ESP and EBP. */
-interface Unwound {
+interface Step {
   slot: number;
-  esp: number;
-  ebp: number;
+  caller: Level;
+  isGuess?: boolean;
 }
 
-const MOST_INSTRUCTIONS = 3000;
-const MOST_SEARCHED_BYTES = 0x4000;
-const CALLBACK_RETURN = 'ntdll!RtlpCallbackReturn';
+const OUTERMOST = /^kernel32!Base(Process|Thread)Start/;
+const DISPATCHER = /^ntdll!KiUser(Exception|Apc)Dispatcher/;
+/** How far a dispatcher's CONTEXT can be above its ESP. */
+const FARTHEST_CONTEXT = 0x100;
 
-export function walkStack(process: Process, start: Place, most = 64): Frame[] {
-  const walker = new Walker(process);
+/** `innermost` is the history of the stack that `start` is on, as far back as it is known. */
+export function walkStack(process: Process, start: Start, most = 64, innermost?: ActiveCall): Frame[] {
+  const walker = new Walker(process, innermost);
   const frames: Frame[] = [];
-  for (let place = start; frames.length < most; ) {
-    const unwound = walker.unwind(place);
-    const returnAddress = unwound ? walker.word(unwound.slot) : 0;
-    frames.push({ eip: place.eip, frame: unwound ? unwound.slot - 4 : place.ebp, returnAddress });
-    if (!unwound || returnAddress === 0) break;
-    place = { eip: returnAddress, esp: unwound.esp, ebp: unwound.ebp };
+  for (let level: Level = start, isGuess = false; frames.length < most; ) {
+    const step = walker.unwind(level);
+    frames.push({
+      eip: level.eip,
+      frame: step ? step.slot - 4 : level.ebp,
+      returnAddress: step?.caller.eip ?? 0,
+      isGuess,
+      registers: level,
+    });
+    if (!step || (step.caller.eip === 0 && step.caller.callee !== undefined)) break;
+    isGuess ||= step.isGuess ?? false;
+    level = step.caller;
   }
   return frames;
 }
 
-class Walker {
-  private readonly memory: Memory;
-  private readonly symbols: Symbols;
-  private readonly decoded = new Map<number, Disassembled>();
-  private readonly popped = new Map<number, number>();
+/** Whether a walk has come to its limit, or to the start of the thread, without a guess. */
+export function isCertain(process: Process, frames: readonly Frame[], most: number): boolean {
+  const last = frames[frames.length - 1];
+  return !last.isGuess && (frames.length > most || OUTERMOST.test(new Symbols(process).describe(last.eip)));
+}
 
-  constructor(private readonly process: Process) {
-    this.memory = new PassiveMemory(process);
+class Walker {
+  private readonly code: CodeReader;
+  private readonly symbols: Symbols;
+
+  constructor(
+    private readonly process: Process,
+    private call: ActiveCall | undefined,
+  ) {
+    this.code = new CodeReader(process);
     this.symbols = new Symbols(process);
   }
 
-  word(address: number): number {
-    return peek(() => this.memory.u32(address)) ?? 0;
+  unwind(level: Level): Step | undefined {
+    const name = this.symbols.describe(level.eip);
+    if (OUTERMOST.test(name)) return undefined;
+    const interrupted = DISPATCHER.test(name) ? this.byContext(level) : undefined;
+    return (
+      interrupted ?? this.byHistory(level) ?? this.byApiFrame(level) ?? this.byUnwindData(level) ?? this.byCode(level)
+    );
   }
 
-  unwind(place: Place): Unwound | undefined {
-    const { eip, esp, ebp } = place;
-    const holdsReturn = (slot: number): boolean => slot >= esp && this.isReturnAddress(this.word(slot));
-    if (/^kernel32!Base(Process|Thread)Start\+/.test(this.symbols.describe(eip))) return undefined;
-    for (const unwound of this.returns(place)) if (holdsReturn(unwound.slot)) return unwound;
-    // After a call through a bad pointer, EBP is still the caller's.
-    const isLost = this.decode(eip).bytes.length === 0 || eip === this.process.kernel.userMode.address(CALLBACK_RETURN);
-    if (!isLost && holdsReturn(ebp + 4)) return { slot: ebp + 4, esp: ebp + 8, ebp: this.word(ebp) };
-    for (let slot = esp; slot < esp + MOST_SEARCHED_BYTES && this.isSameRegion(slot, esp); slot += 4)
-      if (holdsReturn(slot)) return { slot, esp: slot + 4, ebp };
+  private returning(level: Level, slot: number, known: Known, eip = this.code.word(slot)): Step {
+    const callee = this.isInApi(level) ? level.eip - STUB_RETURN_POINT : level.eip;
+    return { slot, caller: { ...known, eip, esp: slot + 4, ebp: known.ebp ?? level.ebp, callee } };
+  }
+
+  private isInApi({ eip }: Level): boolean {
+    return systemDlls(this.process).isReturnPoint(eip);
+  }
+
+  /** The kernel pushes a CONTEXT right under the ESP that it holds. */
+  private byContext({ esp }: Level): Step | undefined {
+    const memory = new PassiveMemory(this.process);
+    for (let address = esp; address < esp + FARTHEST_CONTEXT; address += 4) {
+      const context = CONTEXT.at(memory, address);
+      if (!peek(() => context.SegCs === KGDT_R3_CODE && alignDown(context.Esp, 4) === address + CONTEXT.size)) continue;
+      while (this.call && this.call.slot < context.Esp) this.call = this.call.outer;
+      return { slot: address + CONTEXT.offsetOf('Eip'), caller: registersOfContext(context) };
+    }
     return undefined;
   }
 
-  private isSameRegion(first: number, second: number): boolean {
-    const regions = this.process.parts.vm?.regions;
-    return regions?.containing(first) === regions?.containing(second);
+  private byHistory(level: Level): Step | undefined {
+    const { call } = this;
+    this.call = call?.outer;
+    return call && this.returning(level, call.slot, { ebp: call.ebp }, call.returnAddress);
   }
 
-  private isReturnAddress(address: number): boolean {
-    if (address === this.process.kernel.userMode.address(CALLBACK_RETURN)) return true;
-    if (this.decode(address).bytes.length === 0) return false;
+  private byApiFrame(level: Level): Step | undefined {
+    const { ebp } = level;
+    if (!this.isInApi(level) || !this.code.holdsReturn(ebp + 4, level)) return undefined;
+    return this.returning(level, ebp + 4, { ebp: this.code.word(ebp) });
+  }
+
+  private byUnwindData(level: Level): Step | undefined {
+    const address = level.callee === undefined ? level.eip : level.eip - 1;
     const module = this.symbols.moduleAt(address);
-    if (module && !module.image.pageAccess(address - module.base).execute) return false;
-    return callsBefore(this.memory, address).length > 0;
+    const found =
+      module && unwindTableOf(module.image).unwind(address - module.base, level, (at) => this.code.word(at));
+    return found && this.code.holdsReturn(found.slot, level)
+      ? this.returning(level, found.slot, found.caller)
+      : undefined;
   }
 
-  /** Each `ret` that can be reached from here without entering a call. */
-  private *returns(start: Place, followsCalls = true): Generator<Unwound> {
-    const seen = new Set<number>();
-    const paths = [{ ...start }];
-    for (let place = paths.pop(); place; place = paths.pop()) {
-      while (!seen.has(place.eip) && seen.size < MOST_INSTRUCTIONS) {
-        seen.add(place.eip);
-        const instruction = this.decode(place.eip);
-        const { flow, next, target, stackChange, mnemonic } = instruction;
-        if (flow === 'return') yield { slot: place.esp, esp: place.esp + stackChange, ebp: place.ebp };
-        if (flow === 'return' || flow === 'fault' || mnemonic === 'int') break;
-        if (flow === 'branch' && target !== undefined) paths.push({ ...place, eip: target });
-        if (flow === 'call') place.esp += followsCalls ? this.poppedBy(this.destination(instruction)) : 0;
-        else this.simulate(instruction, place);
-        place.eip = flow === 'jump' ? this.destination(instruction) : next;
-      }
-    }
-  }
-
-  private simulate({ mnemonic, operands, stackChange, memory }: Disassembled, place: Place): void {
-    const text = `${mnemonic} ${operands}`;
-    const adjustment = /^(add|sub) esp,([0-9A-F]+)h?$/.exec(text);
-    if (text === 'mov ebp,esp') place.ebp = place.esp;
-    if (text === 'mov esp,ebp' || mnemonic === 'leave') place.esp = place.ebp;
-    if (text === 'pop ebp' || mnemonic === 'leave') {
-      // A path that starts before the `push ebp` finds nothing saved there yet, and EBP as the caller left it.
-      const saved = this.word(place.esp);
-      if (saved > place.esp && this.isSameRegion(saved, place.esp)) place.ebp = saved;
-      place.esp += 4;
-    } else if (adjustment) place.esp += (mnemonic === 'add' ? 1 : -1) * (Number.parseInt(adjustment[2], 16) | 0);
-    else if (text.startsWith('lea esp,') && (memory?.base === 'ebp' || memory?.base === 'esp'))
-      place.esp = (place[memory.base] + memory.displacement) >>> 0;
-    else place.esp += stackChange;
-  }
-
-  /** Zero if only the registers could tell. */
-  private destination({ target, memory }: Disassembled): number {
-    return target ?? (memory && !memory.base ? this.word(memory.displacement) : 0);
-  }
-
-  /** The bytes of arguments that a function takes off the stack. */
-  private poppedBy(eip: number): number {
-    if (!this.popped.has(eip)) {
-      const [first] = this.returns({ eip, esp: 0, ebp: 0 }, false);
-      this.popped.set(eip, first ? first.esp - first.slot - 4 : 0);
-    }
-    return this.popped.get(eip) ?? 0;
-  }
-
-  private decode(address: number): Disassembled {
-    const instruction = this.decoded.get(address) ?? disassemble(this.memory, address);
-    this.decoded.set(address, instruction);
-    return instruction;
+  /** The system's own code is simple enough to be followed for certain. */
+  private byCode(level: Level): Step | undefined {
+    const { eip, esp, ebp, callee } = level;
+    const followed = this.code.follow({ eip, ebp, esp: esp + (callee === undefined ? 0 : this.code.poppedBy(callee)) });
+    const found = followed ?? this.code.search(level);
+    const isSure = followed && this.symbols.moduleAt(eip)?.path.startsWith(SYSTEM_DIRECTORY);
+    return found && { ...this.returning(level, found.slot, { ebp: found.ebp }), isGuess: !isSure };
   }
 }

@@ -7,9 +7,9 @@ import { MinintError } from '../machine/error.js';
 import { codeTrap, eventTrap, type Trap } from './breakpoints.js';
 import { callsBefore, type Disassembled, disassemble } from './disassembler.js';
 import type { History, Journey } from './replay/history.js';
-import { type Frame, walkStack } from './stack.js';
+import type { Position } from './replay/position.js';
 
-const instructionOf = (thread: Thread): Disassembled =>
+export const instructionOf = (thread: Thread): Disassembled =>
   disassemble(new PassiveMemory(thread.process), readRegisters(thread).eip);
 
 /** Stops the thread at an address, unless it is deeper in its stack than `esp`. */
@@ -21,12 +21,6 @@ function threadTrap({ ids: { pid, tid } }: Thread, address: number, esp: number)
 }
 
 const exitTrap = ({ id }: Thread): Trap => eventTrap(({ event, tid }) => event === 'thread.exit' && tid === id);
-
-function callerOf(thread: Thread): Frame {
-  const [frame] = walkStack(thread.process, readRegisters(thread), 1);
-  if (frame.returnAddress === 0) throw new MinintError('this function has no caller');
-  return frame;
-}
 
 export async function stepInto(history: History, thread: Thread, given: readonly Trap[]): Promise<Journey> {
   const { timeline } = history;
@@ -47,33 +41,49 @@ export function stepOver(history: History, thread: Thread, traps: readonly Trap[
   return history.forward({}, [...traps, threadTrap(thread, next, readRegisters(thread).esp), exitTrap(thread)]);
 }
 
-export function stepOut(history: History, thread: Thread, traps: readonly Trap[]): Promise<Journey> {
-  const { returnAddress, frame } = callerOf(thread);
+export async function stepOut(history: History, thread: Thread, traps: readonly Trap[]): Promise<Journey> {
+  const [{ returnAddress, frame }] = await history.framesOf(thread, 1);
+  if (returnAddress === 0) throw new MinintError('this function has no caller');
   return history.forward({}, [...traps, threadTrap(thread, returnAddress, frame + 8), exitTrap(thread)]);
 }
 
-export async function stepBack(history: History, { ids }: Thread): Promise<Journey> {
-  const position = history.timeline.previousOf(ids.tid);
+function previousOf(history: History, { id }: Thread): Position {
+  const position = history.previousOf(id);
   if (!position) throw new MinintError('this thread has not run an instruction yet');
-  return { outcome: await history.seek(position), hits: [] };
+  return position;
 }
 
-export async function stepOverBack(history: History, thread: Thread, traps: readonly Trap[]): Promise<Journey> {
-  const journey = await stepBack(history, thread);
+export async function stepBack(history: History, thread: Thread): Promise<Journey> {
+  return { outcome: await history.rewind(previousOf(history, thread)), hits: [] };
+}
+
+/** Leaves a machine that is whole, at the price of a replay. */
+export async function replayBack(history: History, thread: Thread): Promise<Journey> {
+  return { outcome: await history.seek(previousOf(history, thread)), hits: [] };
+}
+
+export async function stepOverBack(
+  history: History,
+  thread: Thread,
+  traps: readonly Trap[],
+  back = stepBack,
+): Promise<Journey> {
+  const journey = await back(history, thread);
   const earlier = history.timeline.kernel.currentThread;
   const isReturn = journey.outcome === 'arrived' && earlier && instructionOf(earlier).flow === 'return';
-  return isReturn && callsTo(earlier).length > 0 ? stepOutBack(history, earlier, traps) : journey;
+  const calls = isReturn ? await callsTo(history, earlier) : [];
+  return calls.length > 0 ? history.backward([...traps, ...calls]) : journey;
 }
 
 /** Traps for the call that made the thread's innermost frame. */
-function callsTo(thread: Thread): Trap[] {
-  const [{ returnAddress, frame }] = walkStack(thread.process, readRegisters(thread), 1);
+async function callsTo(history: History, thread: Thread): Promise<Trap[]> {
+  const [{ returnAddress, frame }] = await history.framesOf(thread, 1);
   const calls = callsBefore(new PassiveMemory(thread.process), returnAddress);
   return calls.map(({ address }) => threadTrap(thread, address, frame + 8));
 }
 
-export function stepOutBack(history: History, thread: Thread, traps: readonly Trap[]): Promise<Journey> {
-  const calls = callsTo(thread);
+export async function stepOutBack(history: History, thread: Thread, traps: readonly Trap[]): Promise<Journey> {
+  const calls = await callsTo(history, thread);
   if (calls.length === 0) throw new MinintError('this function was not entered by a call instruction');
   return history.backward([...traps, ...calls]);
 }

@@ -2,37 +2,63 @@
 import { readRegisters } from '../../kernel/ke/registers.js';
 import { hex } from '../../kernel/rtl/format.js';
 import { MinintError } from '../../machine/error.js';
-import { kernelModule } from '../../machine/inspection/symbols.js';
+import { kernelModule, type Symbols } from '../../machine/inspection/symbols.js';
 import { wildcard } from '../../machine/inspection/wildcard.js';
 import { type Disassembled, disassemble, disassembleBefore } from '../disassembler.js';
-import { registerPart, scopeOf, userThreadOf } from '../scope.js';
-import { formatCode, formatRegisters, formatStack } from '../views/code.js';
-import { formatModules } from '../views/user.js';
+import { Fxsave, readFloatingPoint } from '../floating-point.js';
+import { isVariable, registerPart, userThreadOf } from '../scope.js';
+import { formatCode, formatRegisters } from '../views/code.js';
+import { formatFrames } from '../views/stack.js';
 import { type Command, type Context, command, readCount } from './command.js';
 
 const USUAL_INSTRUCTIONS = 8;
 const MOST_INSTRUCTIONS_BACK = 256;
+const LONGEST_FUNCTION = 0x4000;
 const MOST_FRAMES = 0x1000;
 
-function registers({ session, args }: Context): string[] {
-  const thread = userThreadOf(session.subject);
-  if (args.isEmpty) return formatRegisters(thread, readRegisters(thread));
-  const shown: string[] = [];
-  while (!args.isEmpty) {
-    const name = args.take(/^@?([$\w]+)\s*,?/)?.[1].toLowerCase() ?? args.rest;
-    const value = scopeOf(session.subject).register(name);
-    const part = registerPart(name);
-    if (value === undefined) throw new MinintError(`there is no register "${name}"`);
-    if (!args.take(/^=/))
-      shown.push(`${name}=${hex(value, Math.ceil((part?.bits ?? (name.startsWith('$') ? 32 : 16)) / 4))}`);
-    else if (!part) throw new MinintError(`${name} cannot be set`);
-    else {
-      const mask = (2 ** part.bits - 1) << part.shift;
-      const kept = readRegisters(thread)[part.register] & ~mask;
-      session.writeRegister(part.register, (kept | ((args.expression() << part.shift) & mask)) >>> 0);
-    }
+/** Its 16 bytes as WinDbg shows and takes them: four floats, the highest first. */
+function vectorRegister({ session, args }: Context, index: number): string[] {
+  const offset = Fxsave.Xmm + 16 * index;
+  const floats = new Float32Array(readFloatingPoint(userThreadOf(session.subject)).slice(offset, offset + 16).buffer);
+  if (!args.take(/^=/)) return [`xmm${index}=${[...floats.reverse()].map((each) => +each.toPrecision(6)).join(' ')}`];
+  const values = Float32Array.from(floats, () => Number(args.take(/^[-+.\de]+/i)?.[0]));
+  if (values.some(Number.isNaN)) throw new MinintError('give four decimal numbers');
+  session.writeFloatingPoint(offset, new Uint8Array(values.reverse().buffer));
+  return [];
+}
+
+function register(context: Context, name: string): string[] {
+  const { session, args } = context;
+  if (/^xmm[0-7]$/.test(name)) return vectorRegister(context, Number(name[3]));
+  const value = session.scope.register(name);
+  const part = registerPart(name);
+  if (value === undefined) throw new MinintError(`there is no register "${name}"`);
+  if (!args.take(/^=/))
+    return [`${name}=${hex(value, Math.ceil((part?.bits ?? (name.startsWith('$') ? 32 : 16)) / 4))}`];
+  if (isVariable(name)) session.variables.set(name, args.expression());
+  else if (!part) throw new MinintError(`${name} cannot be set`);
+  else {
+    const mask = (2 ** part.bits - 1) << part.shift;
+    const kept = readRegisters(userThreadOf(session.subject))[part.register] & ~mask;
+    session.writeRegister(part.register, (kept | ((args.expression() << part.shift) & mask)) >>> 0);
   }
+  return [];
+}
+
+function registers(context: Context): string[] {
+  const { session, args } = context;
+  if (args.isEmpty) return formatRegisters(userThreadOf(session.subject), readRegisters(userThreadOf(session.subject)));
+  const shown: string[] = [];
+  while (!args.isEmpty) shown.push(...register(context, args.take(/^@?([$\w]+)\s*,?/)?.[1].toLowerCase() ?? args.rest));
   return shown.length > 0 ? [shown.join(' ')] : [];
+}
+
+export function matchingSymbols(symbols: Symbols, pattern: string): ReturnType<Symbols['list']> {
+  const [name, owner = '*'] = pattern.split('!').reverse();
+  const matches = wildcard(`*!${name || '*'}`);
+  const modules = owner === 'nt' ? [kernelModule()] : symbols.modules.filter((module) => wildcard(owner)(module.name));
+  if (modules.length === 0) throw new MinintError(`no module matches "${owner}"`);
+  return modules.flatMap((module) => symbols.list(module)).filter((symbol) => matches(symbol.name));
 }
 
 const eipOf = ({ session }: Context): number => readRegisters(userThreadOf(session.subject)).eip;
@@ -53,14 +79,40 @@ function unassemble(context: Context): string[] {
   return formatCode(process, instructions);
 }
 
+function unassembleFunction(context: Context): string[] {
+  const { args, memory, symbols, process } = context;
+  const given = args.optional() ?? eipOf(context);
+  args.end();
+  const found = new Map<number, Disassembled>();
+  const starts = new Set([given]);
+  for (const start of starts)
+    for (let address = start; !found.has(address) && found.size < LONGEST_FUNCTION; ) {
+      const instruction = disassemble(memory, address, symbols);
+      const { flow, target, next } = instruction;
+      found.set(address, instruction);
+      if (target !== undefined && flow !== 'call') starts.add(target);
+      if (flow === 'branch') starts.add(next);
+      if (flow === 'next' || flow === 'call') address = next;
+    }
+  const blocks: Disassembled[][] = [];
+  for (const [address, instruction] of [...found].sort(([a], [b]) => a - b)) {
+    if (starts.has(address) || blocks.length === 0) blocks.push([]);
+    blocks[blocks.length - 1].push(instruction);
+  }
+  return blocks.flatMap((block) => ['', ...formatCode(process, block)]).slice(1);
+}
+
 export const codeCommands: Command[] = [
   command('r', '[register[=value]]...', 'Show or set registers', registers),
-  command('k kb', '[count]', 'Show the stack; kb adds arguments', ({ session, process, args, name }) => {
+  command('k kb kv kn kbn kvn', '[count]', 'Show the stack; b and v add arguments, n numbers', async (context) => {
+    const { session, process, args, name } = context;
     const most = Math.min(args.optional() ?? 32, MOST_FRAMES);
     args.end();
-    return formatStack(process, readRegisters(userThreadOf(session.subject)), { most, withArguments: name === 'kb' });
+    const frames = await session.frames(most);
+    return formatFrames(process, frames, { withArguments: /[bv]/.test(name), withNumbers: name.includes('n') });
   }),
   command('u', '[range]', 'Disassemble', unassemble),
+  command('uf', '[address]', 'Disassemble a function, from there on', unassembleFunction),
   command('ub', '[address] [L count]', 'Disassemble what comes before', (context) => {
     const { args, memory, symbols, process } = context;
     const end = args.lacksAddress ? eipOf(context) : args.expression();
@@ -71,13 +123,7 @@ export const codeCommands: Command[] = [
   command('x', '[module!]pattern', 'List symbols', ({ symbols, args }) => {
     const pattern = args.word() ?? '';
     args.end();
-    const [name, owner = '*'] = pattern.split('!').reverse();
-    const matches = wildcard(`*!${name || '*'}`);
-    const modules =
-      owner === 'nt' ? [kernelModule()] : symbols.modules.filter((module) => wildcard(owner)(module.name));
-    if (modules.length === 0) throw new MinintError(`no module matches "${owner}"`);
-    const found = modules.flatMap((module) => symbols.list(module)).filter((symbol) => matches(symbol.name));
-    return found.map((symbol) => `${hex(symbol.address)} ${symbol.name}`);
+    return matchingSymbols(symbols, pattern).map((symbol) => `${hex(symbol.address)} ${symbol.name}`);
   }),
   command('ln', '[address]', 'Show the nearest symbols', (context) => {
     const { symbols, args } = context;
@@ -88,12 +134,6 @@ export const codeCommands: Command[] = [
     if (start === undefined) throw new MinintError(`${hex(address)} is in no module`);
     const line = `(${hex(start)})   ${symbols.describe(address)}${above ? `   |  (${hex(above.address)})   ${above.name}` : ''}`;
     return below?.address === address ? [line, 'Exact matches:', `    ${below.name}`] : [line];
-  }),
-  command('lm', '[k] [m pattern]', "List the modules, or with k the kernel's", ({ symbols, args }) => {
-    const modules = args.take(/^k\b/) ? [kernelModule()] : symbols.modules;
-    const matches = wildcard(args.take(/^m\s+(\S+)/)?.[1] ?? '*');
-    args.end();
-    return formatModules(modules.filter(({ name }) => matches(name)));
   }),
   command('?', 'expression', 'Evaluate an expression', ({ args }) => {
     const value = args.expression();

@@ -1,6 +1,7 @@
 // What a command of the prompt is.
 import type { Memory } from '../../emulator/memory.js';
 import type { Process } from '../../kernel/ps/process.js';
+import type { Thread } from '../../kernel/ps/thread.js';
 import { MinintError } from '../../machine/error.js';
 import type { Symbols } from '../../machine/inspection/symbols.js';
 import type { Arguments } from '../expression.js';
@@ -15,6 +16,12 @@ export interface Context {
   /** The name that the command was given by. */
   name: string;
   args: Arguments;
+  /** The whole command. */
+  text: string;
+  /** The thread that was named before it, as in `~2 bp`. */
+  prefixed?: Thread;
+  /** Runs further commands and prints their output. False if the rest is to be left, as after a pause. */
+  execute(line: string): Promise<boolean>;
   /** Where `u` and the `d` commands go on from, when they are given no address. */
   next: { code?: number; data?: number };
 }

@@ -5,11 +5,12 @@ import { MinintError } from '../../machine/error.js';
 import { hasRegisters } from '../../machine/inspection/subject.js';
 import { wildcard } from '../../machine/inspection/wildcard.js';
 import { explainFailure } from '../../machine/launch.js';
-import { codeTrap, describeEvent, type Trap } from '../breakpoints.js';
+import { codeTrap, type Trap } from '../breakpoints.js';
 import type { Ending } from '../replay/timeline.js';
 import { describeHalt } from '../reports.js';
 import type { DebugSession, Step } from '../session.js';
 import { formatRegisters } from '../views/code.js';
+import { describeEvent } from '../views/events.js';
 import { type Command, type Context, command } from './command.js';
 
 const MOST_STEPS = 10_000;
@@ -36,11 +37,15 @@ export function describeEnding({ kernel, history, exitCode }: DebugSession, endi
   return [`The program has exited with ${exitCode <= 0xff ? `code ${exitCode}` : describeStatus(exitCode)}`];
 }
 
-function mustNotHaveEnded({ ending }: DebugSession): void {
+/** Whether a step was cut short. */
+export const isInterrupted = ({ wasPaused, ending, stop }: DebugSession): boolean =>
+  wasPaused || ending !== undefined || stop.hits.some(({ message }) => message.length > 0);
+
+export function mustNotHaveEnded({ ending }: DebugSession): void {
   if (ending) throw new MinintError('the run has ended; g- and .restart go back');
 }
 
-function trapsFor({ args, process: { id } }: Context): Trap[] {
+function trapsFor({ args, session: { ownerId: id } }: Context): Trap[] {
   const address = args.optional();
   args.end();
   return address === undefined ? [] : [codeTrap((process) => (process.id === id ? address : undefined))];
@@ -54,9 +59,9 @@ const stepping = (names: string, kind: Step, summary: string): Command =>
     if (!kind.endsWith('-back')) mustNotHaveEnded(session);
     const lines: string[] = [];
     for (let done = 0; done < count; done++) {
-      const { hits } = await session.step(kind);
+      await session.step(kind, { mayRewind: true });
       lines.push(...formatStop(session));
-      if (session.wasPaused || session.ending || hits.some(({ message }) => message.length > 0)) break;
+      if (isInterrupted(session)) break;
     }
     return lines;
   });
@@ -67,6 +72,17 @@ export const executionCommands: Command[] = [
     await context.session.go(trapsFor(context));
     return formatStop(context.session);
   }),
+  command(
+    'gc',
+    '',
+    'Go on as before the breakpoint: running, stepping or going backwards',
+    async ({ session, args }) => {
+      args.end();
+      if (!session.stop.hits.some(({ breakpoint }) => breakpoint)) throw new MinintError('no breakpoint has been hit');
+      await session.resume();
+      return formatStop(session);
+    },
+  ),
   stepping('t', 'into', 'Step one instruction'),
   stepping('p', 'over', 'Step over a call'),
   stepping('gu', 'out', 'Go until the function returns'),

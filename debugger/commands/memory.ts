@@ -29,7 +29,7 @@ const USUAL_BYTES = 128;
 const USUAL_CHARACTERS = 384;
 const MOST_MATCHES = 1000;
 const DEEPEST_TYPE = 4;
-const SIZES: Record<string, number> = { b: 1, w: 2, d: 4, c: 4, q: 8 };
+const SIZES: Record<string, number> = { b: 1, w: 2, d: 4, c: 4, p: 4, q: 8 };
 
 function range({ args, next }: Context, unit: number, usual: number): [start: number, count: number] {
   const start = args.lacksAddress && next.data !== undefined ? next.data : args.expression();
@@ -73,14 +73,27 @@ function* search({ process, memory }: Context, start: number, end: number, patte
   }
 }
 
+function findText({ args, memory }: Context, unit: number): string[] {
+  const start = args.expression();
+  const bytes = new Uint8Array(readCount(args, start, 1, 0));
+  args.end();
+  for (let done = 0; done < bytes.length; done += PAGE_SIZE - ((start + done) % PAGE_SIZE))
+    bytes.set(peekBytes(memory, start + done, Math.min(bytes.length - done, PAGE_SIZE)), done);
+  const runs = ANSI.decode(bytes).matchAll(unit === 1 ? /[ -~]{3,}/g : /(?:[ -~]\0){3,}/g);
+  return Array.from(runs, ({ 0: text, index }) => `${hex(start + index)}  "${text.replaceAll('\0', '')}"`);
+}
+
 function searchCommand(context: Context): string[] {
   const { args, memory } = context;
+  const text = args.take(/^-s([au])\b/)?.[1];
+  if (text) return findText(context, text === 'a' ? 1 : 2);
   const kind = args.take(/^-([bwdau])\b/)?.[1] ?? 'b';
   const start = args.expression();
   const end = args.take(/^l\??/i) ? start + args.expression() * (SIZES[kind] ?? 1) : args.expression() + 1;
   const size = SIZES[kind] ?? 1;
   const lines: string[] = [];
   for (const address of search(context, start, Math.min(end, ADDRESS_SPACE), readBytes(args, kind))) {
+    if ((address - start) % size !== 0) continue;
     if (lines.length === MOST_MATCHES) return [...lines, `Only the first ${MOST_MATCHES} matches are shown`];
     lines.push(...formatUnits(memory, address, size, 16 / size, true));
   }
@@ -136,7 +149,7 @@ function addressCommand({ args, process }: Context): string[] {
 }
 
 export const memoryCommands: Command[] = [
-  command('db dw dd dc dq', '[range]', 'Show bytes, words, dwords, dwords with text, or qwords', (context) => {
+  command('db dw dd dp dc dq', '[range]', 'Show bytes, words, dwords, dwords with text, or qwords', (context) => {
     const size = SIZES[context.name[1]];
     const [start, count] = range(context, size, USUAL_BYTES / size);
     return formatUnits(context.memory, start, size, count, context.name === 'db' || context.name === 'dc');
@@ -158,7 +171,22 @@ export const memoryCommands: Command[] = [
       return [];
     },
   ),
-  command('s', '[-b|-w|-d|-a|-u] range pattern', 'Search memory', searchCommand),
+  command('f', 'range byte...', 'Fill memory with a pattern', ({ session, args }) => {
+    const start = args.expression();
+    const count = readCount(args, start, 1, 0);
+    const pattern = readBytes(args, args.rest.startsWith('"') ? 'a' : 'b');
+    session.writeMemory(
+      start,
+      Uint8Array.from({ length: count }, (_, index) => pattern[index % pattern.length]),
+    );
+    return [`Filled 0x${hex(count, 1)} bytes`];
+  }),
+  command(
+    's',
+    '[-b|-w|-d|-a|-u] range pattern, or -sa|-su range',
+    'Search memory, for a pattern or for any text',
+    searchCommand,
+  ),
   command('dt', '[-r[depth]] type [address] [field...]', 'Show a structure', displayType),
   command('!address', '[address]', 'Show the address space, or one region', addressCommand),
   command('!pte', 'address', 'Show the page table entries of an address', ({ args, process }) => {

@@ -1,7 +1,5 @@
 // Moving the machine for GDB, and telling it why the machine has stopped.
-import type { KernelEvent } from '../../kernel/events.js';
 import { hex } from '../../kernel/rtl/format.js';
-import { SYSTEM_DIRECTORY } from '../../kernel/rtl/paths.js';
 import * as status from '../../kernel/rtl/status.js';
 import { hasRegisters } from '../../machine/inspection/subject.js';
 import { Symbols } from '../../machine/inspection/symbols.js';
@@ -27,11 +25,17 @@ const SIGNALS = new Map([
   [status.STATUS_PRIVILEGED_INSTRUCTION, Signal.IllegalInstruction],
   [status.STATUS_INTEGER_DIVIDE_BY_ZERO, Signal.Arithmetic],
   [status.STATUS_INTEGER_OVERFLOW, Signal.Arithmetic],
+  [status.STATUS_FLOAT_DENORMAL_OPERAND, Signal.Arithmetic],
+  [status.STATUS_FLOAT_DIVIDE_BY_ZERO, Signal.Arithmetic],
+  [status.STATUS_FLOAT_INEXACT_RESULT, Signal.Arithmetic],
+  [status.STATUS_FLOAT_INVALID_OPERATION, Signal.Arithmetic],
+  [status.STATUS_FLOAT_OVERFLOW, Signal.Arithmetic],
+  [status.STATUS_FLOAT_STACK_CHECK, Signal.Arithmetic],
+  [status.STATUS_FLOAT_UNDERFLOW, Signal.Arithmetic],
+  [status.STATUS_FLOAT_MULTIPLE_TRAPS, Signal.Arithmetic],
   [status.STATUS_BREAKPOINT, Signal.Trap],
   [status.STATUS_SINGLE_STEP, Signal.Trap],
 ]);
-
-export const isSystemFile = (path: string): boolean => path.startsWith(SYSTEM_DIRECTORY);
 
 /** GDB sees one process, the program's, from its entry point on. */
 export class Motion {
@@ -59,8 +63,8 @@ export class Motion {
     this.noteEntry();
     if (session.ending) return session.ending.reason === 'exit' ? this.stopReply() : `X${hex(Signal.Kill, 2)}`;
     if (this.owesInterrupt) return this.signalReply(Signal.Interrupt);
-    const isOwnDll = (heard: KernelEvent): boolean => heard.event === 'image.load' && !isSystemFile(heard.path);
-    const go = (): Promise<unknown> => session.go([eventTrap((event) => event.pid === pid && isOwnDll(event))]);
+    const go = (): Promise<unknown> =>
+      session.go([eventTrap((event) => event.pid === pid && event.event === 'image.load')]);
     if (how === 'continue') await go();
     else await session.step('into', { isAlone: how === 'step-alone' });
     while (!session.ending && this.isOfNoInterest) {
@@ -76,10 +80,10 @@ export class Motion {
     if (this.owesInterrupt) return this.signalReply(Signal.Interrupt);
     const { thread } = session.subject;
     const isAtEntry = (): boolean => this.entry !== undefined && comparePositions(session.position, this.entry) <= 0;
-    const canMove = !isAtEntry() && (how === 'continue' || (thread && session.history.timeline.previousOf(thread.id)));
+    const canMove = !isAtEntry() && (how === 'continue' || (thread && session.history.previousOf(thread.id)));
     if (!canMove) return `${this.signalReply(Signal.Trap)}replaylog:begin;`;
     const entry = codeTrap((process) => (process.id === pid ? new Symbols(process).entryPoint : undefined));
-    await (how === 'step' ? session.step('into-back') : session.goBack([entry]));
+    await (how === 'step' ? session.step('into-back', { mayRewind: true }) : session.goBack([entry]));
     const hasRunOut =
       how === 'continue' &&
       session.stop.outcome !== 'paused' &&

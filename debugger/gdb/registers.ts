@@ -1,60 +1,110 @@
-// A thread's registers in the order of GDB's i386 target: general, segment, x87 and SSE.
+// A thread's registers as GDB's i386 target has them: general, segment, x87 and SSE.
 import { littleEndian } from '../../dlls/api/listing.js';
-import { FXSAVE_SIZE, GENERAL_REGISTERS } from '../../emulator/engine.js';
+import { GENERAL_REGISTERS } from '../../emulator/engine.js';
 import { viewOf } from '../../images/bytes.js';
-import { readRegisters } from '../../kernel/ke/registers.js';
-import { floatingPointArea } from '../../kernel/ke/trap-frame.js';
+import { type RegisterName, readRegisters } from '../../kernel/ke/registers.js';
 import type { Thread } from '../../kernel/ps/thread.js';
+import { MinintError } from '../../machine/error.js';
+import { Fxsave, readFloatingPoint } from '../floating-point.js';
+import { userThreadOf } from '../scope.js';
+import type { DebugSession } from '../session.js';
 import { readSelectors } from '../views/code.js';
 
-/** The first ten, which are the ones that can be written. */
-export const WRITABLE_REGISTERS = [...GENERAL_REGISTERS, 'eip', 'eflags'] as const;
-const SELECTORS = ['cs', 'ss', 'ds', 'es', 'fs', 'gs'] as const;
-
-const enum Fxsave {
-  Control = 0,
-  Status = 2,
-  Tags = 4,
-  Opcode = 6,
-  InstructionOffset = 8,
-  InstructionSelector = 12,
-  DataOffset = 16,
-  DataSelector = 20,
-  Mxcsr = 24,
-  Stack = 32,
-  Xmm = 160,
+interface Register {
+  name: string;
+  size: number;
+  type: string;
+  read(thread: Thread): Uint8Array;
+  write?(session: DebugSession, value: Uint8Array): void;
 }
+
+const EMPTY_TAG = 3;
+const TYPES: Record<string, string> = { eip: 'code_ptr', esp: 'data_ptr', ebp: 'data_ptr' };
+/** What LLDB needs to be told. */
+const ROLES: Record<string, string> = { eip: 'pc', esp: 'sp', ebp: 'fp', eflags: 'flags' };
+const EIGHT = [0, 1, 2, 3, 4, 5, 6, 7];
 
 const dword = (value: number): Uint8Array => Uint8Array.from(littleEndian(value, 4));
 
-export function registerValues(thread: Thread): Uint8Array[] {
-  const [registers, selectors] = [readRegisters(thread), readSelectors(thread)];
-  const area = thread.processor ? new Uint8Array(FXSAVE_SIZE) : floatingPointArea(thread).slice();
-  thread.processor?.core.saveFloatingPoint(area);
-  const part = (offset: number, size: number): Uint8Array => area.subarray(offset, offset + size);
-  const word = (offset: number): Uint8Array => dword(viewOf(area).getUint16(offset, true));
-  const eight = (offset: number, size: number): Uint8Array[] =>
-    Array.from({ length: 8 }, (_, i) => part(offset + 16 * i, size));
-  return [
-    ...WRITABLE_REGISTERS.map((name) => dword(registers[name])),
-    ...SELECTORS.map((name) => dword(selectors[name])),
-    ...eight(Fxsave.Stack, 10),
-    word(Fxsave.Control),
-    word(Fxsave.Status),
-    dword(tagWord(area[Fxsave.Tags])),
-    word(Fxsave.InstructionSelector),
-    part(Fxsave.InstructionOffset, 4),
-    word(Fxsave.DataSelector),
-    part(Fxsave.DataOffset, 4),
-    word(Fxsave.Opcode),
-    ...eight(Fxsave.Xmm, 16),
-    part(Fxsave.Mxcsr, 4),
-  ];
+const general = (name: RegisterName): Register => ({
+  name,
+  size: 4,
+  type: TYPES[name] ?? 'int32',
+  read: (thread) => dword(readRegisters(thread)[name]),
+  write: (session, value) => session.writeRegister(name, viewOf(value).getUint32(0, true)),
+});
+
+const selector = (name: keyof ReturnType<typeof readSelectors>): Register => ({
+  name,
+  size: 4,
+  type: 'int32',
+  read: (thread) => dword(readSelectors(thread)[name]),
+});
+
+const saved = (name: string, offset: number, stored: number, type = 'int32'): Register => ({
+  name,
+  size: Math.max(stored, 4),
+  type,
+  read(thread) {
+    const value = new Uint8Array(this.size);
+    value.set(readFloatingPoint(thread).subarray(offset, offset + stored));
+    return value;
+  },
+  write: (session, value) => session.writeFloatingPoint(offset, value.subarray(0, stored)),
+});
+
+/** `fxsave` has a bit for each register that is in use, and GDB two for each that is empty. */
+const tags: Register = {
+  ...saved('ftag', Fxsave.Tags, 1),
+  read(thread) {
+    const inUse = readFloatingPoint(thread)[Fxsave.Tags];
+    return dword(EIGHT.reduce((word, i) => ((inUse >>> i) & 1 ? word : word | (EMPTY_TAG << (2 * i))), 0));
+  },
+  write(session, value) {
+    const word = viewOf(value).getUint16(0, true);
+    const inUse = EIGHT.reduce((bits, i) => (((word >>> (2 * i)) & 3) === EMPTY_TAG ? bits : bits | (1 << i)), 0);
+    session.writeFloatingPoint(Fxsave.Tags, Uint8Array.of(inUse));
+  },
+};
+
+const CORE = [
+  ...([...GENERAL_REGISTERS, 'eip', 'eflags'] as const).map(general),
+  ...(['cs', 'ss', 'ds', 'es', 'fs', 'gs'] as const).map(selector),
+  ...EIGHT.map((i) => saved(`st${i}`, Fxsave.Stack + 16 * i, 10, 'i387_ext')),
+  saved('fctrl', Fxsave.Control, 2),
+  saved('fstat', Fxsave.Status, 2),
+  tags,
+  saved('fiseg', Fxsave.InstructionSelector, 2),
+  saved('fioff', Fxsave.InstructionOffset, 4),
+  saved('foseg', Fxsave.DataSelector, 2),
+  saved('fooff', Fxsave.DataOffset, 4),
+  saved('fop', Fxsave.Opcode, 2),
+];
+const SSE = [...EIGHT.map((i) => saved(`xmm${i}`, Fxsave.Xmm + 16 * i, 16, 'vec128')), saved('mxcsr', Fxsave.Mxcsr, 4)];
+
+export const REGISTERS: readonly Register[] = [...CORE, ...SSE];
+
+export function setRegister(session: DebugSession, register: Register | undefined, value: Uint8Array): void {
+  if (register?.size !== value.length) throw new MinintError('there is no such register');
+  if (register.read(userThreadOf(session.subject)).every((byte, index) => byte === value[index])) return;
+  if (!register.write) throw new MinintError(`${register.name} cannot be set`);
+  register.write(session, value);
 }
 
-/** From a bit for each register that is in use, to two for each that is empty. */
-function tagWord(inUse: number): number {
-  let tags = 0;
-  for (let index = 0; index < 8; index++) if (!((inUse >>> index) & 1)) tags |= 3 << (2 * index);
-  return tags;
+const LANES = { v4_float: 'ieee_single', v2_double: 'ieee_double', v16_int8: 'int8', v4_int32: 'int32' };
+const VECTOR_TYPES = [
+  ...Object.entries(LANES).map(([id, type]) => `<vector id="${id}" type="${type}" count="${/\d+/.exec(id)}"/>`),
+  '<union id="vec128">',
+  ...Object.keys(LANES).map((id) => `<field name="${id}" type="${id}"/>`),
+  '<field name="uint128" type="uint128"/></union>',
+].join('');
+
+function feature(name: string, types: string, registers: Register[]): string {
+  const rows = registers.map(({ name, size, type }) => {
+    const role = name in ROLES ? ` generic="${ROLES[name]}"` : '';
+    return `<reg name="${name}" bitsize="${8 * size}" type="${type}"${role}/>`;
+  });
+  return `<feature name="org.gnu.gdb.i386.${name}">${types}${rows.join('')}</feature>`;
 }
+
+export const TARGET_DESCRIPTION = `<?xml version="1.0"?><target version="1.0"><architecture>i386</architecture>${feature('core', '', CORE)}${feature('sse', VECTOR_TYPES, SSE)}</target>`;

@@ -1,40 +1,37 @@
 // Answers GDB's packets from a debugging session. An empty answer means that a packet is not supported.
-import { viewOf } from '../../images/bytes.js';
 import { PassiveMemory } from '../../kernel/mm/query.js';
 import type { Thread } from '../../kernel/ps/thread.js';
 import { hex } from '../../kernel/rtl/format.js';
-import { baseName } from '../../kernel/rtl/paths.js';
 import { explain, MinintError } from '../../machine/error.js';
 import { peekBytes } from '../../machine/inspection/peek.js';
 import { hasRegisters } from '../../machine/inspection/subject.js';
-import { Symbols } from '../../machine/inspection/symbols.js';
 import { formatStop } from '../commands/execution.js';
 import { Prompt } from '../prompt.js';
 import { userThreadOf } from '../scope.js';
 import type { DebugSession } from '../session.js';
 import { hexBytes } from '../views/code.js';
 import { formatThreadSummary } from '../views/kernel.js';
-import { isSystemFile, Motion } from './motion.js';
+import { Libraries } from './libraries.js';
+import { Motion } from './motion.js';
 import { fromHex, PACKET_SIZE } from './packets.js';
-import { registerValues, WRITABLE_REGISTERS } from './registers.js';
+import { REGISTERS, setRegister, TARGET_DESCRIPTION } from './registers.js';
 
 const FEATURES = `PacketSize=${hex(PACKET_SIZE, 1)};QStartNoAckMode+;qXfer:features:read+;qXfer:libraries:read+;swbreak+;hwbreak+;ReverseContinue+;ReverseStep+`;
-const TARGET =
-  '<?xml version="1.0"?><!DOCTYPE target SYSTEM "gdb-target.dtd"><target><architecture>i386</architecture></target>';
-/** GDB takes a DLL's address to be that of its first section. */
-const FIRST_SECTION = 0x1000;
+const TRIPLE = 'i686-pc-windows';
 const LONGEST_WATCH = 0x10000;
+const NEEDS_WHOLE_MACHINE = /^(_?[GMP]|qThreadExtraInfo)/;
 const N = '([\\da-f]{1,8})';
 
 type Handler = (...parts: string[]) => string | Promise<string>;
 
 const number = (digits: string): number => Number.parseInt(digits, 16);
+const textOf = (digits: string): string => new TextDecoder().decode(fromHex(digits));
 const hexText = (text: string): string => hexBytes(new TextEncoder().encode(text));
-const xmlText = (text: string): string => text.replace(/[^\w .-]/gu, (each) => `&#${each.codePointAt(0)};`);
 
 export class GdbStub {
   /** Set once GDB has asked to detach or to kill. */
   farewell: 'detach' | 'kill' | undefined;
+  private isLldb = false;
   private readonly motion: Motion;
   private readonly breakpoints = new Map<string, number>();
   private readonly handlers: [RegExp, Handler][];
@@ -45,12 +42,25 @@ export class GdbStub {
     private readonly notify: (payload: string) => void,
   ) {
     this.motion = new Motion(session);
+    const libraries = new Libraries();
     const handlers: Record<string, Handler> = {
       'qSupported.*': () => FEATURES,
       QStartNoAckMode: () => 'OK',
       'qAttached.*': () => '0',
-      [`qXfer:features:read:target.xml:${N},${N}`]: (...range) => this.excerpt(TARGET, range),
-      [`qXfer:libraries:read::${N},${N}`]: (...range) => this.excerpt(this.libraries(), range),
+      [`qXfer:features:read:target.xml:${N},${N}`]: (...range) => this.excerpt(TARGET_DESCRIPTION, range),
+      [`qXfer:libraries:read::${N},${N}`]: (...range) =>
+        this.excerpt(libraries.list(session.subject.process, this.isLldb), range),
+      'vFile:setfs:.*': () => 'F0',
+      'vFile:open:([\\da-f]*),0,.*': (path) => libraries.open(session.subject.process, textOf(path)),
+      [`vFile:pread:${N},${N},${N}`]: (file, length, offset) =>
+        libraries.read(number(file), Math.min(number(length), PACKET_SIZE / 2), number(offset)),
+      [`vFile:close:${N}`]: (file) => libraries.close(number(file)),
+      'qFileLoadAddress:([\\da-f]*)': (path) => libraries.baseOf(session.subject.process, textOf(path)),
+      [`_M${N},[rwx]+`]: (size) => hex(session.allocate(number(size))),
+      'q(?:Host|Process)Info': () => {
+        this.isLldb = true;
+        return `pid:${hex(this.motion.pid, 1)};triple:${hexText(TRIPLE)};endian:little;ptrsize:4;watchpoint_exceptions_received:after;`;
+      },
       '\\?': () => this.motion.stopReply(),
       qC: () => `QC${hex(this.thread.id, 1)}`,
       qfThreadInfo: () => `m${this.threads.map(({ id }) => hex(id, 1)).join(',')}`,
@@ -60,9 +70,13 @@ export class GdbStub {
       [`qGetTIBAddr:${N}`]: (id) => hex(this.find(id).tcb.Teb),
       [`T${N}`]: (id) => this.find(id) && 'OK',
       'H[gc](-1|[\\da-f]{1,8})': (id) => this.select(id),
-      g: () => registerValues(this.thread).map(hexBytes).join(''),
-      [`p${N}`]: (index) => hexBytes(registerValues(this.thread)[number(index)] ?? new Uint8Array()) || 'E01',
-      [`P${N}=([\\da-f]+)`]: (index, value) => this.setRegister(number(index), fromHex(value)),
+      g: () => REGISTERS.map((register) => hexBytes(register.read(this.thread))).join(''),
+      'G([\\da-f]+)': (digits) => this.setRegisters(fromHex(digits)),
+      [`p${N}`]: (index) => hexBytes(REGISTERS[number(index)]?.read(this.thread) ?? new Uint8Array()) || 'E01',
+      [`P${N}=([\\da-f]+)`]: (index, value) => {
+        setRegister(session, REGISTERS[number(index)], fromHex(value));
+        return 'OK';
+      },
       [`m${N},${N}`]: (address, length) => this.read(number(address), number(length)),
       [`M${N},${N}:((?:[\\da-f]{2})*)`]: (address, _, digits) => this.write(number(address), fromHex(digits)),
       [`([Zz])([0124]),${N},${N}`]: (action, ...place) => this.changeBreakpoint(action === 'Z', place),
@@ -71,7 +85,7 @@ export class GdbStub {
       '(c|s|[CS][\\da-f]{2})': (action) => this.resume([action]),
       bc: () => this.motion.backward('continue'),
       bs: () => this.motion.backward('step'),
-      'qRcmd,((?:[\\da-f]{2})*)': (digits) => this.monitor(new TextDecoder().decode(fromHex(digits))),
+      'qRcmd,((?:[\\da-f]{2})*)': (digits) => this.monitor(textOf(digits)),
       'D.*': () => this.leave('detach'),
       'k|vKill.*': () => this.leave('kill'),
     };
@@ -80,6 +94,7 @@ export class GdbStub {
 
   async answer(payload: string): Promise<string> {
     try {
+      if (NEEDS_WHOLE_MACHINE.test(payload)) await this.session.settle();
       for (const [pattern, handler] of this.handlers) {
         const match = pattern.exec(payload);
         if (match) return await handler(...match.slice(1));
@@ -120,20 +135,12 @@ export class GdbStub {
     return (offset + length < document.length ? 'm' : 'l') + document.slice(offset, offset + length);
   }
 
-  /** By file name alone, so that GDB looks for them beside the program or in its solib-search-path. */
-  private libraries(): string {
-    const { process } = this.session.subject;
-    const dlls = new Symbols(process).modules.filter(({ path }) => path !== process.path && !isSystemFile(path));
-    const rows = dlls.map(
-      ({ path, base }) =>
-        `<library name="${xmlText(baseName(path))}"><segment address="0x${hex(base + FIRST_SECTION)}"/></library>`,
-    );
-    return `<library-list>${rows.join('')}</library-list>`;
-  }
-
-  private setRegister(index: number, value: Uint8Array): string {
-    if (index >= WRITABLE_REGISTERS.length || value.length !== 4) return 'E01';
-    this.session.writeRegister(WRITABLE_REGISTERS[index], viewOf(value).getUint32(0, true));
+  private setRegisters(values: Uint8Array): string {
+    let offset = 0;
+    for (const register of REGISTERS) {
+      setRegister(this.session, register, values.subarray(offset, offset + register.size));
+      offset += register.size;
+    }
     return 'OK';
   }
 
@@ -170,7 +177,8 @@ export class GdbStub {
     this.select(step?.split(':')[1] ?? '0');
     const reply = await this.motion.forward(!step ? 'continue' : actions.length === 1 ? 'step-alone' : 'step');
     if (this.session.ending && reply.startsWith('T')) this.print(formatStop(this.session).slice(0, 1));
-    return reply;
+    // LLDB goes on by itself after a new library only if there is no signal.
+    return this.isLldb && reply.endsWith('library:;') ? reply.replace(/^T../, 'T00') : reply;
   }
 
   private print(lines: string[]): void {
@@ -185,6 +193,6 @@ export class GdbStub {
 
   private leave(how: 'detach' | 'kill'): string {
     this.farewell = how;
-    return 'OK';
+    return this.isLldb && how === 'kill' ? 'X09' : 'OK';
   }
 }

@@ -1,17 +1,23 @@
-// A run that can be visited at any position. There are no snapshots: going back boots a new machine and replays.
+// A run that can be visited at any position. There are no snapshots: going back boots a new machine and replays,
+// and a series of steps back is then served by a log of what the last instructions changed.
 
 import type { EngineFactory } from '../../emulator/engine.js';
 import type { KernelEvent } from '../../kernel/events.js';
 import type { Host } from '../../kernel/io/host.js';
+import { readRegisters } from '../../kernel/ke/registers.js';
 import type { Kernel } from '../../kernel/kernel.js';
+import type { Thread } from '../../kernel/ps/thread.js';
 import type { Launch } from '../../kernel/subsystem/shell.js';
 import { MinintError } from '../../machine/error.js';
 import type { Settings } from '../../machine/settings.js';
 import { nextTurn, type Program, System } from '../../machine/system.js';
 import type { Hit, Trap } from '../breakpoints.js';
+import { type Frame, isCertain, walkStack } from '../stack.js';
 import { Journal, type JournalData } from './journal.js';
 import { JournalHost } from './journal-host.js';
 import { comparePositions, type Position } from './position.js';
+import { Recollection } from './recollection.js';
+import { Rewind } from './rewind.js';
 import { type Change, type Edit, type Goal, type Outcome, Timeline } from './timeline.js';
 
 /** What is to be run. The settings, the program and the host's answers decide the run. */
@@ -46,9 +52,15 @@ interface Run {
   launch: Launch;
   host: JournalHost;
   timeline: Timeline;
+  /** Until the machine next runs or is edited. */
+  rewind?: Rewind;
 }
 
 export const MOST_LOGGED_EVENTS = 250_000;
+
+/** Instructions that are logged for going back: at first, and when one log after another has been used up. */
+const SHORTEST_REWIND = 1024;
+const LONGEST_REWIND = 32_768;
 
 export class History {
   /** The first kernel events of the run, as far as it has ever been followed. */
@@ -57,8 +69,13 @@ export class History {
   wantsPause = false;
   readonly journal: Journal;
   readonly edits: Edit[];
+  /** Goes on with the last journey, after a trap has interrupted it. */
+  resume = (): Promise<Journey> => this.forward({}, []);
   private eventsSeen = 0;
+  /** Told now and then during a replay how much of it is done, from 0 to 1. */
+  onProgress: ((done: number) => void) | undefined;
   private run: Run;
+  private recollection: Recollection | undefined;
 
   constructor(
     readonly target: Target,
@@ -86,8 +103,20 @@ export class History {
     return { instructions: 0, events: this.events.findIndex(({ stage }) => stage) + 1, at: 'event' };
   }
 
+  /** The machine only looks as it did at the position: its memory and its registers are right, and nothing else. */
+  get isRewound(): boolean {
+    return this.run.rewind?.isBehind ?? false;
+  }
+
+  /** Where a thread was about to run its latest instruction. */
+  previousOf(tid: number): Position | undefined {
+    return this.run.rewind ? this.run.rewind.previousOf(tid) : this.timeline.previousOfAll().get(tid);
+  }
+
   /** Runs on until the goal is met or a trap springs. */
   async forward(goal: Goal, traps: readonly Trap[]): Promise<Journey> {
+    this.resume = () => this.forward(goal, traps);
+    this.dropRewind();
     const start = this.timeline.position;
     let hits: Hit[] = [];
     const outcome = await this.travel(this.timeline, goal, traps, (found) => {
@@ -97,24 +126,53 @@ export class History {
     return { outcome, hits };
   }
 
-  /** A pause on the way back leaves the machine where it was. */
   async seek(position: Position): Promise<Outcome> {
-    if (comparePositions(position, this.timeline.position) >= 0) return this.travel(this.timeline, { position });
-    // A short replay gives the event loop no turn, and a long series of them must be pausable too.
-    await nextTurn();
-    if (this.wantsPause) return 'paused';
-    let spare = this.start();
-    try {
-      const outcome = await this.travel(spare.timeline, { position });
-      if (outcome !== 'paused') [this.run, spare] = [spare, this.run];
-      return outcome;
-    } finally {
-      discard(spare);
+    if (this.isRewound || comparePositions(position, this.timeline.position) < 0)
+      return this.replay(({ timeline }) => this.travel(timeline, { position }));
+    this.dropRewind();
+    return this.travel(this.timeline, { position });
+  }
+
+  /** As `seek`, to just before an earlier instruction, but at once if that is in the log. See `isRewound`. */
+  async rewind(position: Position): Promise<Outcome> {
+    if (this.run.rewind?.moveTo(position)) return 'arrived';
+    const until = position.instructions - (this.run.rewind?.hasRunOut ? LONGEST_REWIND : SHORTEST_REWIND);
+    return this.replay(async (run) => {
+      const overseer = this.overseer(run.timeline, position);
+      run.rewind = new Rewind(run.timeline);
+      const outcome = await run.timeline.travel({ position, until }, overseer);
+      return outcome === 'arrived' ? run.rewind.record(position, overseer) : outcome;
+    });
+  }
+
+  /** False if the log does not hold the thread's next step. */
+  redo(thread: Thread): boolean {
+    const next = this.run.rewind?.nextOf(thread);
+    return next !== undefined && this.run.rewind?.moveTo(next) === true;
+  }
+
+  /** A thread's stack, by the history of its calls wherever it would otherwise be a guess. */
+  async framesOf(thread: Thread, most: number): Promise<Frame[]> {
+    const { process } = thread;
+    const { position } = this.timeline;
+    const registers = readRegisters(thread);
+    const frames = walkStack(process, registers, most + 1);
+    if (isCertain(process, frames, most)) return frames.slice(0, most);
+    if (!this.recollection?.canReach(position)) this.forgetCalls();
+    if (!this.recollection) {
+      const run = this.start();
+      this.recollection = new Recollection(run.timeline, () => discard(run));
     }
+    const shadow = await this.recollection.reach(position, this.overseer(this.recollection.timeline, position));
+    let innermost = shadow?.innermostAt(position, process, registers.esp);
+    // Since the thread's last instruction, the host may have returned from calls for it.
+    while (position.at !== 'instruction' && innermost && innermost.slot < registers.esp) innermost = innermost.outer;
+    return walkStack(process, registers, most, innermost);
   }
 
   /** Goes to the last place before this one at which a trap would have sprung, or else to the beginning. */
   async backward(traps: readonly Trap[]): Promise<Journey> {
+    this.resume = () => this.backward(traps);
     const here = this.timeline.position;
     let last = { position: this.beginning, hits: [] as Hit[] };
     const scout = this.start();
@@ -138,6 +196,8 @@ export class History {
     if (timeline.ending) throw new MinintError('the run has ended; go back before changing anything');
     if (!host.matchesHostFiles)
       throw new MinintError("the past cannot be changed here: the program has since written to the host's files");
+    this.dropRewind();
+    this.forgetCalls();
     timeline.make(change);
     this.edits.splice(timeline.editsMade++, Infinity, { ...change, position: timeline.position });
     this.events.splice(timeline.events);
@@ -148,15 +208,53 @@ export class History {
 
   /** The user's actions, for after all those given so far. A machine that waits for one can then go on. */
   act(script: string): void {
+    this.forgetCalls();
     this.journal.actions.add(script);
     if (this.timeline.ending?.reason === 'deadlock') this.timeline.ending = undefined;
   }
 
   /** What the program has stored through views reaches the host, unless the host's files are from its future. */
   dispose(): void {
+    this.forgetCalls();
+    this.run.rewind?.release();
     if (this.run.host.matchesHostFiles) this.run.system.dispose();
     else discard(this.run);
     this.journal.dispose();
+  }
+
+  private dropRewind(): void {
+    if (this.isRewound) throw new Error('a rewound machine cannot run or be edited');
+    this.run.rewind = undefined;
+  }
+
+  private forgetCalls(): void {
+    this.recollection?.dispose();
+    this.recollection = undefined;
+  }
+
+  /** Replaces the machine by one that `travel` has moved from boot. A pause on the way leaves it as it was. */
+  private async replay(travel: (run: Run) => Promise<Outcome>): Promise<Outcome> {
+    // A short replay gives the event loop no turn, and a long series of them must be pausable too.
+    await nextTurn();
+    if (this.wantsPause) return 'paused';
+    let spare = this.start();
+    try {
+      const outcome = await travel(spare);
+      if (outcome !== 'paused') [this.run, spare] = [spare, this.run];
+      return outcome;
+    } finally {
+      discard(spare);
+    }
+  }
+
+  /** For a machine on its way to a position: tells of its progress, and says whether it is to pause. */
+  private overseer(timeline: Timeline, position: Position | undefined): () => boolean {
+    const isReplay = timeline !== this.timeline;
+    return () => {
+      if (position && isReplay)
+        this.onProgress?.(Math.min(timeline.kernel.engine.instructions / position.instructions, 1));
+      return this.wantsPause;
+    };
   }
 
   private start(): Run {
@@ -184,14 +282,15 @@ export class History {
     const removals = traps.map((trap) => trap(timeline, (hit) => hits.push(hit)));
     const isInterrupted = (): boolean => hits.length > 0 && stopsFor(hits.splice(0));
     try {
-      return await timeline.travel({ ...goal, isInterrupted }, () => this.wantsPause);
+      return await timeline.travel({ ...goal, isInterrupted }, this.overseer(timeline, goal.position));
     } finally {
       for (const remove of removals) remove();
     }
   }
 }
 
-function discard({ host, system }: Run): void {
+function discard({ host, system, rewind }: Run): void {
+  rewind?.release();
   host.isAbandoned = true;
   system.dispose();
 }

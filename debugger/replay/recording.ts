@@ -1,6 +1,7 @@
 // A session as a file. The first line is `minint-recording VERSION SHA256`, and the JSON that it checks follows.
 import { sha256 } from '@noble/hashes/sha2';
 import { bytesToHex } from '@noble/hashes/utils';
+import { FXSAVE_SIZE } from '../../emulator/engine.js';
 import { REGISTER_NAMES } from '../../kernel/ke/registers.js';
 import { MinintError } from '../../machine/error.js';
 import { PolicyError, parsePolicy } from '../../machine/policy-file.js';
@@ -38,6 +39,7 @@ export interface Recording extends Past {
 const count = integer(0, Number.MAX_SAFE_INTEGER);
 const dword = integer(0, 0xffffffff);
 const time: Shape = (value) => typeof value === 'number' && !Number.isNaN(new Date(value).getTime());
+const fxsave: Shape = (value) => value instanceof Uint8Array && value.length === FXSAVE_SIZE;
 const position = record({ instructions: count, events: count, at: oneOf(...PHASES), version: oneOf(undefined, 1) });
 const failure = record({
   error: oneOf('not-found', 'exists', 'not-empty', 'denied', 'bad-name', 'full', 'too-many', 'other-device', 'failed'),
@@ -106,8 +108,17 @@ const CONTENTS = record({
   position,
   edits: list(
     anyOf(
-      record({ position, pid: dword, address: dword, bytes }),
-      record({ position, tid: dword, register: oneOf(...REGISTER_NAMES), value: dword, pid: oneOf(undefined) }),
+      record({ position, pid: dword, address: dword, bytes, size: oneOf(undefined) }),
+      record({ position, pid: dword, address: dword, size: dword }),
+      record({
+        position,
+        tid: dword,
+        register: oneOf(...REGISTER_NAMES),
+        value: dword,
+        pid: oneOf(undefined),
+        fxsave: oneOf(undefined),
+      }),
+      record({ position, tid: dword, fxsave, pid: oneOf(undefined) }),
     ),
   ),
   journal: record({

@@ -1,14 +1,13 @@
-// Registers, code and the stack, laid out as WinDbg's `r`, `u` and `k` do.
+// Registers and code, laid out as WinDbg's `r` and `u` do.
 import { SEGMENT_REGISTERS, type SegmentRegister } from '../../emulator/engine.js';
 import type { RegisterName, Registers } from '../../kernel/ke/registers.js';
 import { PassiveMemory } from '../../kernel/mm/query.js';
 import type { Process } from '../../kernel/ps/process.js';
 import type { Thread } from '../../kernel/ps/thread.js';
 import { hex } from '../../kernel/rtl/format.js';
-import { peek, peekBytes } from '../../machine/inspection/peek.js';
+import { peekBytes } from '../../machine/inspection/peek.js';
 import { Symbols } from '../../machine/inspection/symbols.js';
 import { type Disassembled, disassemble, type MemoryOperand } from '../disassembler.js';
-import { walkStack } from '../stack.js';
 
 /** Each flag's bit, and its name when clear and when set. */
 const FLAGS = [
@@ -71,20 +70,4 @@ export function formatCode(process: Process, instructions: readonly Disassembled
     const label = (index === 0 || symbols.nearest(address)?.address === address) && symbols.nameOf(address);
     return [...(label ? [`${label}:`] : []), formatInstruction(instruction)];
   });
-}
-
-/** `k`, or with `withArguments`, `kb`. */
-export function formatStack(
-  process: Process,
-  registers: Pick<Registers, 'eip' | 'esp' | 'ebp'>,
-  { most = 32, withArguments = false } = {},
-): string[] {
-  const memory = new PassiveMemory(process);
-  const symbols = new Symbols(process);
-  const word = (address: number): string => peek(() => hex(memory.u32(address))) ?? '????????';
-  const rows = walkStack(process, registers, most).map(({ eip, frame, returnAddress }) => {
-    const values = withArguments ? [8, 12, 16].map((offset) => word(frame + offset)) : [];
-    return [hex(frame), hex(returnAddress), ...values, symbols.describe(eip)].join(' ');
-  });
-  return [`ChildEBP RetAddr${withArguments ? '  Args to Child' : ''}`, ...rows];
 }

@@ -13,7 +13,7 @@ import { TICK } from '../../kernel/rtl/time.js';
 import { peek } from '../../machine/inspection/peek.js';
 import { hasRegisters } from '../../machine/inspection/subject.js';
 import { Symbols } from '../../machine/inspection/symbols.js';
-import { formatStack } from './code.js';
+import { formatStack } from './stack.js';
 import { labelled } from './user.js';
 
 /** The flags of `!process`. */

@@ -3,6 +3,7 @@
 export * from './basic.js';
 export * from './context.js';
 export * from './debugger-data.js';
+export * from './image.js';
 export * from './memory.js';
 export * from './object.js';
 export * from './peb.js';

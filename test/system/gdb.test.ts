@@ -1,15 +1,21 @@
-// Debian's real GDB, on a program built with -g.
+// Debian's real GDB and LLDB, on a program built with -g.
 import { execFile, execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { CLI, ROOT, scratch } from '../support/cli.js';
 
-async function debugWithGdb(mode, commands, whileRunning) {
-  const cwd = scratch();
-  execFileSync('i686-w64-mingw32-gcc', ['-g', '-O0', '-o', 'patient.exe', join(ROOT, 'fixtures/debugger/patient.c')], {
-    cwd,
-  });
+const PLUGIN = `__declspec(dllexport) int __stdcall Answer(const char *text, int number) {
+  volatile double half = number / 2.0;
+  return half < 0 ? 9 : *text;
+}`;
+
+/** `client` gives the debugger's command line for an address. */
+async function debugWith(client, mode, whileRunning = undefined) {
+  const cwd = scratch({ 'plugin.c': PLUGIN });
+  const compile = (...args) => execFileSync('i686-w64-mingw32-gcc', ['-g', '-O0', ...args], { cwd });
+  compile('-o', 'patient.exe', join(ROOT, 'fixtures/debugger/patient.c'));
+  if (mode === 'plugin') compile('-shared', '-Wl,--kill-at', '-o', 'plugin.dll', 'plugin.c');
   const server = spawn(process.execPath, [CLI, 'debug', '--gdb', '0', 'patient.exe', mode], { cwd });
   onTestFinished(() => server.kill('SIGKILL'));
   const closed = once(server, 'close');
@@ -17,19 +23,36 @@ async function debugWithGdb(mode, commands, whileRunning) {
   server.stdout.on('data', (data) => {
     printed += data;
   });
-  const [connect] = /target remote \S+/.exec(await once(server.stderr, 'data'));
-  const script = ['set remotetimeout 100', connect, ...commands].flatMap((command) => ['-ex', command]);
-  const transcript = await new Promise((resolve) => {
-    const gdb = execFile(
-      'gdb-multiarch',
-      ['-batch', '-nx', ...script, 'patient.exe'],
-      { cwd, timeout: 100_000 },
-      (_, stdout, stderr) => resolve(stdout + stderr),
+  const [, address] = /target remote (\S+)/.exec(await once(server.stderr, 'data'));
+  const [program, ...args] = client(address);
+  const transcript = await new Promise<string>((resolve) => {
+    const child = execFile(program, [...args, 'patient.exe'], { cwd, timeout: 100_000 }, (_, stdout, stderr) =>
+      resolve(stdout + stderr),
     );
-    whileRunning?.(gdb);
+    whileRunning?.(child);
   });
   const [status] = await closed;
   return { transcript, printed, status };
+}
+
+function debugWithGdb(mode, commands, whileRunning = undefined) {
+  const script = (address) => [
+    'set remotetimeout 100',
+    'set breakpoint pending on',
+    `target remote ${address}`,
+    ...commands,
+  ];
+  const client = (address) => ['gdb-multiarch', '-batch', '-nx', ...script(address).flatMap((each) => ['-ex', each])];
+  return debugWith(client, mode, whileRunning);
+}
+
+function debugWithLldb(mode, commands) {
+  const script = (address) => [
+    'settings set plugin.process.gdb-remote.packet-timeout 100',
+    `gdb-remote ${address}`,
+    ...commands,
+  ];
+  return debugWith((address) => ['lldb', '-b', '-x', ...script(address).flatMap((each) => ['-o', each])], mode);
 }
 
 const inOrder = (...parts) => new RegExp(parts.map(({ source }) => source).join('[\\s\\S]*?'));
@@ -129,4 +152,49 @@ test('Ctrl+C in GDB stops an endless loop', async () => {
   const commands = ['tbreak add if a == 1', 'continue', 'set debug remote 1', 'continue', 'print counter > 0', 'kill'];
   const { transcript } = await debugWithGdb('spin', commands, interruptOnceResumed);
   expect(transcript).toMatch(inOrder(/SIGINT/, /\$1 = 1/));
+});
+
+test('GDB calls functions, breaks in a DLL, sets floating-point registers and returns early', async () => {
+  const { transcript, status } = await debugWithGdb('plugin', [
+    'break main',
+    'continue',
+    'print add(20, 3)',
+    'break plugin.c:3',
+    'continue',
+    'set $st0 = 2.5',
+    'set $xmm1.v4_int32[2] = 77',
+    'maintenance flush register-cache',
+    'print $st0',
+    'print $xmm1.v4_int32',
+    'return 5',
+    'continue',
+  ]);
+  expect(transcript).toMatch(inOrder(/\$1 = 23/, /Breakpoint 2, .*Answer.*"question"/, /= 2.5/, /{0, 0, 77, 0}/));
+  expect(status).toBe(5);
+});
+
+test('GDB finds main from inside a wait', async () => {
+  const { transcript } = await debugWithGdb('threads', ['break add', 'continue', 'thread 1', 'backtrace', 'kill']);
+  expect(transcript).toMatch(inOrder(/#1 .*WaitForMultipleObjects/, /WaitForMultipleObjects \(/, /together/, /main/));
+});
+
+test('LLDB breaks, steps, watches, lists threads and calls a function', async () => {
+  const { transcript } = await debugWithLldb('', [
+    'b factorial',
+    'watchpoint set variable counter',
+    'continue',
+    'watchpoint delete 1',
+    'continue',
+    'bt',
+    'thread list',
+    'step',
+    'expression add(20, 3)',
+    'kill',
+  ]);
+  expect(transcript).toMatch(inOrder(/new value: 1/, /factorial\(n=5\)/, /#1: .*main/, /tid = /, /n=4/, /\$0 = 23/));
+});
+
+test('LLDB breaks in a DLL that is loaded later', async () => {
+  const { transcript } = await debugWithLldb('plugin', ['b plugin.c:3', 'continue', 'frame variable half', 'kill']);
+  expect(transcript).toMatch(/half = -1/);
 });

@@ -1,6 +1,7 @@
 // Where the machine stands and why, for the status bar.
-import { describeValues } from '../../debugger/breakpoints.js';
+
 import { describeEnding } from '../../debugger/commands/execution.js';
+import { describeValues } from '../../debugger/views/events.js';
 import type { KernelEvent } from '../../kernel/events.js';
 import { readRegisters } from '../../kernel/ke/registers.js';
 import { describeStatus, printable } from '../../kernel/rtl/format.js';

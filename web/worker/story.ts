@@ -1,8 +1,9 @@
 // Answers from the chronicle: launches and their steps, kernel events, API calls and output.
-import { describeValues } from '../../debugger/breakpoints.js';
+
 import { type LoggedCall, MOST_CALLS } from '../../debugger/chronicle/calls.js';
 import type { OutputCursor, OutputUpdate } from '../../debugger/chronicle/output.js';
 import { STAGE_TITLES, sentenceFor } from '../../debugger/explain/sentences.js';
+import { describeValues } from '../../debugger/views/events.js';
 import type { KernelEvent } from '../../kernel/events.js';
 import { printable } from '../../kernel/rtl/format.js';
 import type { Run } from './run.js';

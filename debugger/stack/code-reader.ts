@@ -1,0 +1,127 @@
+// Unwinds a frame of which nothing is known but its code: by following that to a `ret` and counting what is popped on
+// the way, or else by the EBP chain or a search. Stale return addresses and computed ESPs can mislead it.
+import { PassiveMemory } from '../../kernel/mm/query.js';
+import type { Process } from '../../kernel/ps/process.js';
+import { peek } from '../../machine/inspection/peek.js';
+import { Symbols } from '../../machine/inspection/symbols.js';
+import { callsBefore, type Disassembled, disassemble } from '../disassembler.js';
+import { CALLBACK_RETURN } from './shadow.js';
+
+export interface Place {
+  eip: number;
+  esp: number;
+  ebp: number;
+}
+
+/** Where a function's return address is, and its caller's ESP and EBP. */
+interface Unwound {
+  slot: number;
+  esp: number;
+  ebp: number;
+}
+
+const MOST_INSTRUCTIONS = 3000;
+const MOST_SEARCHED_BYTES = 0x4000;
+
+export class CodeReader {
+  private readonly memory: PassiveMemory;
+  private readonly symbols: Symbols;
+  private readonly decoded = new Map<number, Disassembled>();
+  private readonly popped = new Map<number, number>();
+
+  constructor(private readonly process: Process) {
+    this.memory = new PassiveMemory(process);
+    this.symbols = new Symbols(process);
+  }
+
+  word(address: number): number {
+    return peek(() => this.memory.u32(address)) ?? 0;
+  }
+
+  follow(place: Place): Unwound | undefined {
+    for (const unwound of this.returns(place)) if (this.holdsReturn(unwound.slot, place)) return unwound;
+    return undefined;
+  }
+
+  search(place: Place): Unwound | undefined {
+    const { eip, esp, ebp } = place;
+    // After a call through a bad pointer, and under a callback, EBP is still an outer function's.
+    const isLost = this.decode(eip).bytes.length === 0 || eip === this.process.kernel.userMode.address(CALLBACK_RETURN);
+    if (!isLost && this.holdsReturn(ebp + 4, place)) return { slot: ebp + 4, esp: ebp + 8, ebp: this.word(ebp) };
+    for (let slot = esp; slot < esp + MOST_SEARCHED_BYTES && this.isSameRegion(slot, esp); slot += 4)
+      if (this.holdsReturn(slot, place)) return { slot, esp: slot + 4, ebp };
+    return undefined;
+  }
+
+  holdsReturn(slot: number, { esp }: Place): boolean {
+    return slot >= esp && this.isReturnAddress(this.word(slot));
+  }
+
+  private isSameRegion(first: number, second: number): boolean {
+    const regions = this.process.parts.vm?.regions;
+    return regions?.containing(first) === regions?.containing(second);
+  }
+
+  private isReturnAddress(address: number): boolean {
+    if (address === this.process.kernel.userMode.address(CALLBACK_RETURN)) return true;
+    if (this.decode(address).bytes.length === 0) return false;
+    const module = this.symbols.moduleAt(address);
+    if (module && !module.image.pageAccess(address - module.base).execute) return false;
+    return callsBefore(this.memory, address).length > 0;
+  }
+
+  /** Each `ret` that can be reached from here without entering a call. */
+  private *returns(start: Place, followsCalls = true): Generator<Unwound> {
+    const seen = new Set<number>();
+    const paths = [{ ...start }];
+    for (let place = paths.pop(); place; place = paths.pop()) {
+      while (!seen.has(place.eip) && seen.size < MOST_INSTRUCTIONS) {
+        seen.add(place.eip);
+        const instruction = this.decode(place.eip);
+        const { flow, next, target, stackChange, mnemonic } = instruction;
+        if (flow === 'return') yield { slot: place.esp, esp: place.esp + stackChange, ebp: place.ebp };
+        if (flow === 'return' || flow === 'fault' || mnemonic === 'int') break;
+        if (flow === 'branch' && target !== undefined) paths.push({ ...place, eip: target });
+        if (flow === 'call') place.esp += followsCalls ? this.poppedBy(this.destination(instruction)) : 0;
+        else this.simulate(instruction, place);
+        place.eip = flow === 'jump' ? this.destination(instruction) : next;
+      }
+    }
+  }
+
+  private simulate({ mnemonic, operands, stackChange, memory }: Disassembled, place: Place): void {
+    const text = `${mnemonic} ${operands}`;
+    const adjustment = /^(add|sub) esp,([0-9A-F]+)h?$/.exec(text);
+    if (text === 'mov ebp,esp') place.ebp = place.esp;
+    if (text === 'mov esp,ebp' || mnemonic === 'leave') place.esp = place.ebp;
+    if (text === 'pop ebp' || mnemonic === 'leave') {
+      // A path that starts before the `push ebp` finds nothing saved there yet, and EBP as the caller left it.
+      const saved = this.word(place.esp);
+      if (saved > place.esp && this.isSameRegion(saved, place.esp)) place.ebp = saved;
+      place.esp += 4;
+    } else if (adjustment) place.esp += (mnemonic === 'add' ? 1 : -1) * (Number.parseInt(adjustment[2], 16) | 0);
+    else if (text.startsWith('lea esp,') && (memory?.base === 'ebp' || memory?.base === 'esp'))
+      place.esp = (place[memory.base] + memory.displacement) >>> 0;
+    else place.esp += stackChange;
+  }
+
+  /** Zero if only the registers could tell. */
+  private destination({ target, memory }: Disassembled): number {
+    return target ?? (memory && !memory.base ? this.word(memory.displacement) : 0);
+  }
+
+  /** The bytes of arguments that a function takes off the stack. */
+  poppedBy(eip: number): number {
+    if (!this.popped.has(eip)) {
+      const [first] = this.returns({ eip, esp: 0, ebp: 0 }, false);
+      this.popped.set(eip, first ? first.esp - first.slot - 4 : 0);
+    }
+    return this.popped.get(eip) ?? 0;
+  }
+
+  private decode(address: number): Disassembled {
+    const instruction = this.decoded.get(address) ?? disassemble(this.memory, address);
+    this.decoded.set(address, instruction);
+    return instruction;
+  }
+}

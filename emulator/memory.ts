@@ -106,7 +106,12 @@ export abstract class Memory {
 
   setPointer(address: number, value: number): void {
     if (this.pointerSize === 4) this.setU32(address, value);
-    else this.setU64(address, BigInt(value));
+    else if (!fits(address, 8)) this.setU64(address, BigInt(value));
+    else {
+      const at = this.locateForWrite(address, 8);
+      this.view.setInt32(at, value, true);
+      this.view.setInt32(at + 4, Math.floor(value / 2 ** 32), true);
+    }
   }
 
   setF32(address: number, value: number): void {

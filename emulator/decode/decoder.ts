@@ -114,7 +114,7 @@ function convert(
     base,
     index,
     scale: index === Register.None ? 0 : 31 - Math.clz32(decoded.memoryIndexScale),
-    displacement: hasMemory ? (signedWord(decoded.memoryDisplacement) + popped) | 0 : 0,
+    displacement: hasMemory && !long ? (signedWord(decoded.memoryDisplacement) + popped) | 0 : 0,
     opcode: ((bytes[at] & 7) << 8) | bytes[at + 1],
   };
   if (long) widen(instruction, decoded, start, hasMemory ? popped : undefined);

@@ -26,5 +26,6 @@ export function describeApi(
   const names = namesIn(declaration.prototype);
   const isWide = declaration.isWide || names[1] === name || (names.length === 1 && /[^A-Z]W$/.test(name));
   const signature = parsePrototype(declaration.prototype, declaration.kinds);
-  return { ...signature, dll, name, declaration, text: isWide ? WIDE : ANSI, number, address };
+  // A literal that began with the spread would give each its own shape in V8, and every call would pay for that.
+  return { dll, name, declaration, text: isWide ? WIDE : ANSI, number, address, ...signature };
 }

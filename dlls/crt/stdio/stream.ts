@@ -151,8 +151,11 @@ export class Stream extends f.FileFields {
     }
     if (!(flags & direction)) this.setWindow(this.base, 0);
     this.flags = flags | direction;
-    if (this.base === 0 && (direction === f.IOREAD || !this.isImmediate))
-      this.setBuffer(this.runtime.allocate(f.BUFFER_SIZE), f.BUFFER_SIZE, f.IOMYBUF);
+    if (this.base !== 0 || (direction === f.IOWRT && this.isImmediate)) return;
+    // With no memory for a buffer, it still writes.
+    const buffer =
+      direction === f.IOREAD ? this.runtime.allocate(f.BUFFER_SIZE) : this.runtime.heap.allocate(f.BUFFER_SIZE);
+    if (buffer) this.setBuffer(buffer, f.BUFFER_SIZE, f.IOMYBUF);
   }
 
   /** Unless setvbuf says otherwise, what each call writes to stderr, or to stdout on a console, appears at once. */

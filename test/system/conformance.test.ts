@@ -1,0 +1,44 @@
+// Wine's conformance suites record what real Windows does. See docs/compatibility.md.
+import { expect, test } from 'vitest';
+import { score } from './conformance/score.js';
+
+/** How many of each suite's sites must hold. Raise a floor when a change gains some. */
+const FLOORS = {
+  'kernel32/process': 224,
+  'kernel32/thread': 426,
+  'kernel32/loader': 405,
+  'kernel32/module': 275,
+  'kernel32/virtual': 1062,
+  'kernel32/sync': 474,
+  'kernel32/debugger': 254,
+  'kernel32/toolhelp': 41,
+  'kernel32/file': 1138,
+  'kernel32/pipe': 1030,
+  'kernel32/environ': 122,
+  'kernel32/fiber': 81,
+  'kernel32/heap': 1129,
+  'kernel32/timer': 4,
+  'kernel32/version': 53,
+  'kernel32/atom': 129,
+  'ntdll/exception': 311,
+  'ntdll/file': 1152,
+  'ntdll/info': 663,
+  'ntdll/om': 609,
+  'ntdll/reg': 298,
+  'ntdll/rtl': 419,
+  'ntdll/rtlstr': 320,
+  'ntdll/sync': 199,
+  'ntdll/thread': 20,
+  'ntdll/virtual': 241,
+  'msvcrt/file': 637,
+  'msvcrt/misc': 100,
+  'msvcrt/printf': 187,
+  'msvcrt/string': 1072,
+  'advapi32/security': 1391,
+};
+
+test.for(Object.entries(FLOORS))('%s holds on at least %d sites', { timeout: 900_000 }, async ([suite, floor]) => {
+  const { held, missed, stderr } = await score('32', suite);
+  console.log(`${suite}: ${held} of ${held + missed.length}. ${stderr.match(/^minint: .*/m) ?? ''}`);
+  expect(held, `short at lines ${missed.join(' ')}`).toBeGreaterThanOrEqual(floor);
+});

@@ -4,7 +4,15 @@ import { join } from 'node:path';
 import { build } from 'esbuild';
 
 /** Bundled with the page, whose readers must get their licences. */
-const LIBRARIES = ['preact', '@xterm/xterm', '@xterm/addon-fit', 'pe-library', '@noble/hashes', '@rgrove/parse-xml'];
+const LIBRARIES = [
+  'preact',
+  '@xterm/xterm',
+  '@xterm/addon-fit',
+  'pe-library',
+  '@noble/ciphers',
+  '@noble/hashes',
+  '@rgrove/parse-xml',
+];
 
 /** `options` are esbuild's, for browsers. */
 export async function buildWeb(options) {

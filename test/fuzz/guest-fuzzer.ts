@@ -30,6 +30,7 @@ export class GuestFuzzer {
   stops = new Set();
   /** Called with the kernel after each case that has returned. */
   afterCase = undefined;
+  patience = PATIENCE;
   next = 0;
   /** The case that has begun and not ended. */
   current = undefined;
@@ -63,7 +64,11 @@ export class GuestFuzzer {
       this.takeOver(system);
       system.launch({ path: 'C:\\work\\bare.exe' });
       const guarded = (options) =>
-        runInNewContext('step()', { step: () => execution.run(options) }, { timeout: PATIENCE, displayErrors: false });
+        runInNewContext(
+          'step()',
+          { step: () => execution.run(options) },
+          { timeout: this.patience, displayErrors: false },
+        );
       for (let reached = -1; ; ) {
         const isStuck = reached === this.next;
         reached = this.next;

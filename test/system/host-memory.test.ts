@@ -33,6 +33,8 @@ test('no API that is called in a loop makes the host hold more than it charges f
     apiCases(1, ALLOCATING.source).map((each) => ({ ...each, repeats: REPEATS })),
     1,
   );
+  // One step holds many cases, and the collections between them.
+  fuzzer.patience = 300_000;
   const uncharged = [];
   let [earlier, names, measures] = [undefined, [], 0];
   fuzzer.afterCase = (kernel, name) => {

@@ -31,6 +31,7 @@ export class KeyObject extends KernelObject {
     readonly key: Key,
   ) {
     super(kernel, KeyObject.type);
+    key.countOpenings(1);
   }
 
   get liveKey(): Key {
@@ -69,6 +70,10 @@ export class KeyObject extends KernelObject {
 
   override describe(): string {
     return `Key "${this.key.path}"`;
+  }
+
+  protected override deleted(): void {
+    this.key.countOpenings(-1);
   }
 
   override handleClosed(): void {

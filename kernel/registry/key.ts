@@ -1,4 +1,5 @@
 // One key of the registry's tree. Names ignore case; subkeys are listed by name, and values by age.
+import type { DiskFile } from '../io/disk/disk-file.js';
 import type { SecurityDescriptor } from '../rtl/descriptor.js';
 import { foldCase } from '../rtl/strings.js';
 import { RankedList } from './ranked-list.js';
@@ -21,6 +22,10 @@ export class Key {
   /** What it has been charged for its name, class and descriptor. */
   cost = 0;
   watches: Set<Watch> | undefined;
+  /** Set at the root of a mounted hive. Each change is written at once, so no way of ending the run loses one. */
+  hiveFile: DiskFile | undefined;
+  /** Of this key and all below it. */
+  openCount = 0;
   readonly children = new RankedList(rankOfKey);
   readonly values = new RankedList(rankOfValue);
   /** In bytes. As on Windows, these only grow until the last subkey or value goes. */
@@ -45,6 +50,10 @@ export class Key {
 
   get depth(): number {
     return this.parent ? this.parent.depth + 1 : 0;
+  }
+
+  countOpenings(change: number): void {
+    for (let key: Key | undefined = this; key; key = key.parent) key.openCount += change;
   }
 
   child(name: string): Key | undefined {

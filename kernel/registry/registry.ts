@@ -1,4 +1,5 @@
 // The configuration manager: one machine's registry, which lives in the host's memory and ends with the run.
+import type { DiskFile } from '../io/disk/disk-file.js';
 import type { Kernel } from '../kernel.js';
 import { inheritDescriptor, type SecurityDescriptor } from '../rtl/descriptor.js';
 import { NtError } from '../rtl/errors.js';
@@ -8,6 +9,7 @@ import { foldCase, WIDE } from '../rtl/strings.js';
 import { checkAccess } from '../se/access-check.js';
 import type { Token } from '../se/token.js';
 import * as reg from './constants.js';
+import { readHiveFile, writeHiveFile } from './hive-file.js';
 import type { SavedKey } from './hive-reader.js';
 import { createInitialKeys } from './initial-keys.js';
 import { Key, splitKeyPath } from './key.js';
@@ -69,6 +71,34 @@ export class Registry {
 
   delete(key: Key): void {
     if (key.children.size > 0 || key.depth <= HIVE_DEPTH) throw new NtError(status.STATUS_CANNOT_DELETE);
+    this.remove(key);
+  }
+
+  /** Takes over the reference to the file, if it succeeds. */
+  mount(parent: Key, name: string, hiveFile: DiskFile): void {
+    if (parent.depth !== HIVE_DEPTH - 1 || !isKeyName(name)) throw new NtError(status.STATUS_INVALID_PARAMETER);
+    if (parent.child(name)) throw new NtError(status.STATUS_OBJECT_NAME_COLLISION);
+    const saved = readHiveFile(hiveFile, this.kernel.quota.limit);
+    const cost = costOfKey(name, saved.className, parent.security);
+    this.kernel.quota.charge(cost + costOfContents(saved, parent.security, HIVE_DEPTH));
+    graft(
+      Object.assign(new Key(name, parent, parent.security, saved.time, saved.className), { cost, hiveFile }),
+      saved,
+    );
+    this.changed(parent, reg.REG_NOTIFY_CHANGE_NAME);
+  }
+
+  unmount(key: Key): void {
+    const file = key.hiveFile;
+    if (!file) throw new NtError(status.STATUS_INVALID_PARAMETER);
+    if (key.openCount > 0) throw new NtError(status.STATUS_CANNOT_DELETE);
+    key.hiveFile = undefined;
+    this.empty(key);
+    this.remove(key);
+    file.dereference();
+  }
+
+  private remove(key: Key): void {
     this.kernel.quota.refund(key.values.all().reduce((sum, value) => sum + costOfValue(value), key.cost));
     for (const { name } of key.values.all()) key.erase(name);
     key.unlink();
@@ -159,9 +189,11 @@ export class Registry {
 
   private changed(key: Key | undefined, kind: number): void {
     if (key) key.lastWriteTime = this.kernel.clock.systemTime;
-    for (let above = key; above; above = above.parent)
+    for (let above = key; above; above = above.parent) {
+      if (above.hiveFile) writeHiveFile(above.hiveFile, above);
       for (const watch of above.watches ?? [])
         if (watch.filter & kind && (above === key || watch.coversSubtree)) watch.report(status.STATUS_NOTIFY_ENUM_DIR);
+    }
   }
 }
 

@@ -21,8 +21,9 @@ export type Reply = { seed: number; ending: Ending } | { message: string; status
 
 async function runOnce({ name, args, flags, input, comparesOutput }: Job, seed: number): Promise<Ending> {
   const hash = createHash('sha256');
+  const root = flags.host ? 'overlay' : undefined;
   const stdio = { input, output: (stream: number, data: Uint8Array) => stream === 1 && hash.update(data) };
-  const { settings, host, engine, program } = await prepare(name, args, { ...flags, seed }, { stdio });
+  const { settings, host, engine, program } = await prepare(name, args, { ...flags, seed }, { stdio, root });
   const system = new System(settings, host, engine);
   try {
     const launch = system.launch(program);

@@ -24,6 +24,8 @@ interface ExploreFlags extends RunFlags {
 
 /** So that a livelock is an outcome, and not the end of the exploration. */
 const USUAL_INSTRUCTION_LIMIT = 2e9;
+/** What --host would take from the host. */
+const BY_SEED = { clock: DEFAULT_SETTINGS.bootTime, entropy: 'seed' } as const;
 const BAR_WIDTH = 30;
 
 function shard(text: string): [number, number] {
@@ -63,7 +65,7 @@ async function explore(name: string, args: string[], given: ExploreFlags): Promi
     say(problem);
   }
   locateProgram(name);
-  const flags: ExploreFlags = { maxInstructions: USUAL_INSTRUCTION_LIMIT, ...given };
+  const flags: ExploreFlags = { maxInstructions: USUAL_INSTRUCTION_LIMIT, ...(given.host && BY_SEED), ...given };
   const input = flags.input === undefined ? undefined : readGiven(flags.input, 'the input');
   const outcomes = await runAll({ name, args, flags, input, comparesOutput: flags.compareOutput === true }, flags);
   const list = outcomes.list.map((outcome) => ({ ...outcome, command: replayCommand(name, args, flags, outcome) }));
@@ -135,7 +137,9 @@ function replayCommand(name: string, args: string[], flags: ExploreFlags, { seed
     ...option('--cpus', flags.cpus, DEFAULT_SETTINGS.cpus),
     ...option('--memory', flags.memory, DEFAULT_SETTINGS.memory),
     ...option('--engine', flags.engine, 'wasm'),
-    ...option('--entropy', flags.entropy, 'seed'),
+    ...(flags.host ? ['--host'] : []),
+    ...(flags.dllPath ?? []).flatMap((folder) => ['--dll-path', folder]),
+    ...option('--entropy', flags.entropy, flags.host ? 'host' : 'seed'),
     ...option('--clock', flags.clock === undefined ? undefined : new Date(flags.clock).toISOString()),
     ...option('--gui', flags.gui),
     ...option('--policy', flags.policy),

@@ -16,12 +16,14 @@ export interface RunFlags {
   memory: number;
   engine: 'wasm' | 'unicorn';
   schedule: (typeof SCHEDULES)[number];
+  host?: boolean;
+  dllPath?: string[];
   write?: boolean;
   mount?: Mount[];
   env?: Record<string, string>;
   gui?: string;
   clock?: number;
-  entropy: 'seed' | 'host';
+  entropy?: 'seed' | 'host';
   audit?: boolean;
   policy?: string;
   events?: string;
@@ -68,6 +70,8 @@ function mount(text: string, earlier: Mount[] = []): Mount[] {
   return [...earlier, { host: match[1], guest: match[2], writable: match[3]?.toLowerCase() === ',rw' }];
 }
 
+const folders = (text: string, earlier: string[] = []): string[] => [...earlier, text];
+
 function variable(text: string, earlier: Record<string, string> = {}): Record<string, string> {
   const match = /^([^=]+)=(.*)$/s.exec(text);
   if (!match) throw new InvalidArgumentError('It must be NAME=VALUE.');
@@ -111,13 +115,15 @@ export function addRunningCommand(
         .choices(SCHEDULES)
         .default('rounds'),
     )
+    .option('--host', "no sandbox: the host's files (as Z:), variables, date and entropy")
+    .option('--dll-path <FOLDER>', 'a further folder to seek DLLs in', folders)
     .option('--write', 'let the guest change the current folder')
     .option('--mount <HOST=GUEST[,rw]>', 'give the guest a further folder', mount)
-    .option('--env <NAME=VALUE>', "set a variable; the host's are never passed on", variable)
+    .option('--env <NAME=VALUE>', "set a variable; the host's are passed on only with --host", variable)
     .option('--gui <ACTIONS>', 'what a user does in its dialogs: "type 101 ada; click OK"', actions)
     .option('--clock <ISO|now>', 'the time at boot (default: 2026-01-01T00:00:00Z)', clock)
     .addOption(
-      new Option('--entropy <SOURCE>', 'where random numbers come from').choices(['seed', 'host']).default('seed'),
+      new Option('--entropy <SOURCE>', 'where random numbers come from (default: seed)').choices(['seed', 'host']),
     )
     .option('--audit', 'write security log records 592 and 593 to stderr')
     .option('--policy <FILE>', 'JSON with auditing, restriction rules, execution options and privileges', fileName)

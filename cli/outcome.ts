@@ -2,10 +2,11 @@
 import type { KernelEvent } from '../kernel/events.js';
 import type { Kernel } from '../kernel/kernel.js';
 import type { Halt, NtError, Win32Error } from '../kernel/rtl/errors.js';
+import { STATUS_DLL_NOT_FOUND } from '../kernel/rtl/status.js';
 import { explainFailure } from '../machine/launch.js';
 import { ExitStatus, Refusal, say } from './refusal.js';
 
-const MOST_FILES_NAMED = 5;
+const MOST_NAMED = 5;
 
 export function reportAudit(heard: KernelEvent): void {
   if ((heard.event === 'process.audit' || heard.event === 'process.audit-exit') && heard.text)
@@ -19,9 +20,18 @@ export function reportUnkeptChanges({ io }: Kernel): void {
 }
 
 function reportUnkept(paths: string[], advice: string): void {
-  if (paths.length === 0) return;
-  const more = paths.length > MOST_FILES_NAMED ? ` and ${paths.length - MOST_FILES_NAMED} more` : '';
-  say(`changes to ${paths.slice(0, MOST_FILES_NAMED).join(', ')}${more} were not kept; ${advice}`);
+  if (paths.length > 0) say(`changes to ${listSome(paths)} were not kept; ${advice}`);
+}
+
+export function listSome(names: string[]): string {
+  const more = names.length > MOST_NAMED ? ` and ${names.length - MOST_NAMED} more` : '';
+  return names.slice(0, MOST_NAMED).join(', ') + more;
+}
+
+/** What follows the loader's own words. */
+export function loaderAdvice(status: number, hasHost = false): string {
+  if (status !== STATUS_DLL_NOT_FOUND) return '';
+  return `; name the folder ${hasHost ? 'in WINEPATH or ' : ''}with --dll-path`;
 }
 
 export function launchRefusal(name: string, failure: NtError | Win32Error): Refusal {

@@ -6,7 +6,15 @@ import type { Launch } from '../kernel/subsystem/shell.js';
 import { type Limits, System, type SystemStop } from '../machine/system.js';
 import { atEnd, endNow, isOutputStalled, limitTime } from './ending.js';
 import { EventLog } from './event-log.js';
-import { launchRefusal, reportAudit, reportUnkeptChanges, statusOfExitCode, statusOfHalt } from './outcome.js';
+import { watchForHidden } from './hints.js';
+import {
+  launchRefusal,
+  loaderAdvice,
+  reportAudit,
+  reportUnkeptChanges,
+  statusOfExitCode,
+  statusOfHalt,
+} from './outcome.js';
 import { ExitStatus, say } from './refusal.js';
 import type { Setup } from './setup.js';
 
@@ -17,6 +25,7 @@ export class Session {
   readonly system: System;
   readonly launch: Launch;
   private isClosed = false;
+  private readonly describeHidden: (() => string | undefined) | undefined;
   private readonly deadline: number;
   /** The processes that the loader has given up on. */
   private readonly unloadable = new Set<number>();
@@ -31,6 +40,7 @@ export class Session {
     const { events } = this.system.kernel;
     if (eventLog) events.listeners.add(eventLog.write);
     this.reportEvents();
+    this.describeHidden = flags.host ? undefined : watchForHidden(this.system.kernel);
     this.launch = this.system.launch(program);
     const onInterrupt = (): void => this.hurryInterrupt();
     atEnd(() => eventLog?.close(this.launch.failure !== undefined));
@@ -68,9 +78,9 @@ export class Session {
       const report = describeAbort(kernel, event);
       if (report) say(...report);
     });
-    kernel.events.on('loader.failure', ({ pid, message }) => {
+    kernel.events.on('loader.failure', ({ pid, message, status }) => {
       this.unloadable.add(pid);
-      say(message);
+      say(message + loaderAdvice(status, this.setup.flags.host));
     });
     for (const event of ['process.audit', 'process.audit-exit'] as const) kernel.events.on(event, reportAudit);
   }
@@ -117,6 +127,8 @@ export class Session {
     }
     if (process && this.unloadable.has(process.id)) return ExitStatus.NotRunnable;
     if (exitCode > 0xff) say(`${this.setup.name} exited with ${describeStatus(exitCode)}`);
+    const hidden = exitCode !== 0 && this.describeHidden?.();
+    if (hidden) say(hidden);
     return statusOfExitCode(exitCode);
   }
 }

@@ -33,13 +33,15 @@ export async function prepare(
   flags: RunFlags,
   hostOptions?: NodeHostOptions,
 ): Promise<Setup> {
-  const { write, mount: mounts, entropy, env } = flags;
+  const { write, mount: mounts, dllPath, entropy = flags.host ? 'host' : 'seed', env } = flags;
   const settings = settingsOf(flags);
   const engine = await loadEngine(flags);
   const file = locateProgram(name);
   claimStandardInput();
   try {
     const host = createNodeHost({
+      root: flags.host ? 'writable' : undefined,
+      dllPath,
       currentFolder: '.',
       write,
       mounts,
@@ -47,10 +49,10 @@ export async function prepare(
       stdio: 'inherit',
       ...hostOptions,
     });
-    const program = { path: host.guestPath(file), args, env };
+    const program = { path: host.guestPath(file), args, ...host.startOf(env) };
     return {
       flags,
-      settings,
+      settings: host.runNumber ? { ...settings, runNumber: host.runNumber } : settings,
       host: { ...guardingOutputs(host), readActions: new UserActions(flags.gui).read },
       engine,
       program,
@@ -76,7 +78,7 @@ function guardingOutputs(host: NodeHost): NodeHost {
 }
 
 export function settingsOf(flags: RunFlags): Settings {
-  const { cpus, seed, memory, clock: bootTime = DEFAULT_SETTINGS.bootTime, schedule } = flags;
+  const { cpus, seed, memory, host, clock: bootTime = host ? Date.now() : DEFAULT_SETTINGS.bootTime, schedule } = flags;
   return { cpus, seed, memory, bootTime, policy: loadPolicy(flags), schedule };
 }
 

@@ -11,7 +11,7 @@ import { locateProgram, readGiven, settingsOf } from './setup.js';
 import { readPage, serve } from './web-server.js';
 
 /** These need the host, of which the machine in the browser sees nothing. */
-const HOST_OPTIONS = ['engine', 'write', 'mount', 'events', 'timeout'];
+const HOST_OPTIONS = ['engine', 'host', 'dll-path', 'write', 'mount', 'events', 'timeout'];
 
 interface WebFlags extends RunFlags {
   port: number;
@@ -26,9 +26,14 @@ export function addWebCommand(parent: Command): void {
 }
 
 async function web(name: string | undefined, args: string[], flags: WebFlags, command: Command): Promise<void> {
-  const unusable = HOST_OPTIONS.find((option) => command.getOptionValueSource(option) === 'cli');
+  const unusable = command.options
+    .find(
+      (option) =>
+        HOST_OPTIONS.includes(option.name()) && command.getOptionValueSource(option.attributeName()) === 'cli',
+    )
+    ?.name();
   if (unusable) throw new Refusal(`web has no --${unusable}: the machine runs in the browser`);
-  const { env, entropy, gui, maxInstructions } = flags;
+  const { env, entropy = 'seed', gui, maxInstructions } = flags;
   const startup: Startup = { settings: settingsOf(flags), env, entropy, gui, maxInstructions };
   const files = readPage(fileURLToPath(new URL('web', import.meta.url)));
   if (name !== undefined) {

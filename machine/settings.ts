@@ -17,6 +17,8 @@ export interface Settings {
   policy: Policy;
   /** How the cores take turns: fairly, or as `explore` has them, to bring races out. */
   schedule: (typeof SCHEDULES)[number];
+  /** Machines with different numbers give out different process and thread ids. The default is 0. */
+  runNumber?: number;
 }
 
 export const DEFAULT_SETTINGS: Settings = {
@@ -28,11 +30,16 @@ export const DEFAULT_SETTINGS: Settings = {
   schedule: 'rounds',
 };
 
-export const SETTING_RANGES = { cpus: [1, 32], seed: [0, 2 ** 32 - 1], memory: [16, MAXIMUM_RAM / MEGABYTE] } as const;
+export const SETTING_RANGES = {
+  cpus: [1, 32],
+  seed: [0, 2 ** 32 - 1],
+  memory: [16, MAXIMUM_RAM / MEGABYTE],
+  runNumber: [0, 900],
+} as const;
 
 export function checkSettings(settings: Settings): void {
   for (const [name, [lowest, highest]] of Object.entries(SETTING_RANGES)) {
-    const value = settings[name as keyof typeof SETTING_RANGES];
+    const value = settings[name as keyof typeof SETTING_RANGES] ?? 0;
     if (!Number.isInteger(value) || value < lowest || value > highest) {
       throw new RangeError(`${name} must be a whole number from ${lowest} to ${highest}, not ${value}`);
     }

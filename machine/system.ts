@@ -56,6 +56,7 @@ export class System {
       engine,
       userMode: this.dlls,
     });
+    this.kernel.ps.cidTable.skipPages(this.settings.runNumber ?? 0);
     if (this.settings.schedule === 'pct') this.kernel.execution.interleaving = new PctInterleaving(this.settings.seed);
   }
 

@@ -84,11 +84,11 @@ await Promise.all([
     },
   }),
   build({ ...forBrowsers, entryPoints: ['machine/browser.ts'] }),
-  build({ ...asCommonJs, entryPoints: { minint: 'cli/launcher.ts' } }),
+  build({ ...asCommonJs, entryPoints: { minint: 'cli/launcher.ts', 'minint-run': 'cli/runner.ts' } }),
   bundleCommandLine(),
   writeSystemDlls(dist),
   buildWeb(forBrowsers),
 ]);
-chmodSync(join(dist, 'minint.cjs'), 0o755);
+for (const command of ['minint.cjs', 'minint-run.cjs']) chmodSync(join(dist, command), 0o755);
 saveBytecode();
 if (process.argv[2] === '--types') writeTypes();

@@ -96,6 +96,7 @@ const CONTENTS = record({
     seed: integer(...SETTING_RANGES.seed),
     memory: integer(...SETTING_RANGES.memory),
     bootTime: time,
+    runNumber: optional(integer(...SETTING_RANGES.runNumber)),
     schedule: optional(oneOf(...SCHEDULES)),
     policy: record({}),
   }),

@@ -16,6 +16,8 @@ export interface HostEntry {
   modified: number;
   /** The same for all the names of one file, and otherwise meaningless. */
   identity?: string;
+  /** A device or a FIFO. It has no size, its transfers ignore their offsets, and any read may be short. */
+  isStream?: boolean;
 }
 
 export interface HostFailure {
@@ -24,8 +26,27 @@ export interface HostFailure {
 
 export type HostResult<Value = undefined> = Value | HostFailure;
 
+/** A use of some bytes of a file. Two clash if they overlap, and one uses a bit that the other refuses. */
+export interface HostClaim {
+  /** Its identity. */
+  file: string;
+  start: number;
+  end: number;
+  uses: number;
+  refuses: number;
+}
+
+/** The other machines that have the same files. A machine's own claims never clash. */
+export interface HostSharing {
+  /** Waits up to `patience` milliseconds for those that clash to go. Returns a ticket above 0, if they do. */
+  claim(claim: HostClaim, patience: number): number | undefined;
+  isBarred(claim: HostClaim): boolean;
+  release(ticket: number): void;
+}
+
 /** Paths are the guest's, inside a mount, in the letter case that `list` gave. */
 export interface HostFiles {
+  sharing?: HostSharing;
   /** Later calls may give more. */
   mounts(): HostMount[];
   stat(path: string): HostResult<HostEntry>;

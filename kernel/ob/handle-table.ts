@@ -60,6 +60,11 @@ export class HandleTable {
     if (view.StrictFIFO) view.LastFree = value;
   }
 
+  /** The next values come from that many pages further on. */
+  skipPages(count: number): void {
+    for (let page = 0; page < count; page++) this.grow();
+  }
+
   /** The handles in use, in order. */
   handles(): number[] {
     const handles: number[] = [];

@@ -43,6 +43,10 @@ export interface NodeMachineOptions extends MachineOptions {
   folder?: string;
   write?: boolean;
   mounts?: { host: string; guest: string; writable?: boolean }[];
+  /** No sandbox, as with --host. Programs start in `folder`, or else in the process's current folder. */
+  host?: boolean;
+  /** Further folders in which to seek DLLs. */
+  dllPath?: readonly string[];
 }
 
 interface LaunchOptions {

@@ -11,7 +11,7 @@ import { moduleName } from '../inspection/symbols.js';
 import { wildcard } from '../inspection/wildcard.js';
 import { createMemoryHost, type MemoryHost } from '../memory-host.js';
 import { parsePolicy } from '../policy-file.js';
-import { System } from '../system.js';
+import { type Program, System } from '../system.js';
 import { UserActions } from '../user-actions.js';
 import { addApi, observeApi, replaceApi } from './api-hooks.js';
 import { guestProcess, guestThread, locate } from './guest.js';
@@ -26,6 +26,9 @@ interface Surroundings {
   engine?: EngineFactory;
   /** The guest's path for a program that is not among those files. */
   findProgram(name: string): string;
+  startOf?(env: Program['env']): Pick<Program, 'env' | 'currentDirectory'>;
+  runNumber?: number;
+  dispose?(): void;
 }
 
 const toBytes = (data: Uint8Array | string): Uint8Array =>
@@ -61,12 +64,13 @@ export function assembleMachine(options: MachineOptions, surround: (memory: Memo
     notice: (text) => write('stderr', toBytes(`minint: ${text}\n`)),
   });
   const given = checked(() => Object.entries(files).map(([name, data]) => inMemory.addFile(name, toBytes(data))));
-  const { host, engine, findProgram } = checked(() => surround(inMemory));
+  const { host, engine, findProgram, startOf, runNumber, dispose } = checked(() => surround(inMemory));
   const settings = checked(() => ({
     cpus,
     seed,
     schedule,
     memory,
+    runNumber,
     bootTime: clock?.getTime(),
     policy: parsePolicy(policy),
   }));
@@ -124,7 +128,9 @@ export function assembleMachine(options: MachineOptions, surround: (memory: Memo
     },
 
     launch(program, { args, env: own, name = 'program.exe' } = {}) {
-      const launch = runner.launch({ path: checked(() => pathOf(program, name)), args, env: { ...env, ...own } });
+      const path = checked(() => pathOf(program, name));
+      const variables = { ...env, ...own };
+      const launch = runner.launch({ path, args, env: variables, ...startOf?.(variables) });
       return {
         get process() {
           return launch.process && guestProcess(launch.process);
@@ -175,6 +181,9 @@ export function assembleMachine(options: MachineOptions, surround: (memory: Memo
       listen(kernel.events.imageNotify, (process, path, base, size) =>
         hook(guestProcess(process), { name: moduleName(path), path, base, size }),
       ),
-    dispose: () => runner.dispose(),
+    dispose() {
+      runner.dispose();
+      dispose?.();
+    },
   };
 }

@@ -1,4 +1,4 @@
-// The host's files, through the sandbox. Only regular files and folders exist for a guest.
+// The host's files, through the sandbox. Only regular files and folders exist for a guest, unless that is given up.
 import * as fs from 'node:fs';
 import { dirname } from 'node:path';
 import type { HostEntry, HostFailure, HostFiles, HostResult } from '../../kernel/io/host.js';
@@ -44,15 +44,20 @@ function perform(action: () => unknown): HostResult {
   return attempt(() => void action());
 }
 
-function describe(path: string): HostResult<HostEntry> {
+const isStream = (stats: fs.Stats | fs.BigIntStats): boolean => stats.isCharacterDevice() || stats.isFIFO();
+
+function describe(sandbox: Sandbox, guestPath: string): HostResult<HostEntry> {
+  const path = sandbox.target(guestPath, false);
   const stats = fs.statSync(raw(path), { bigint: true });
-  if (!stats.isFile() && !stats.isDirectory()) return { error: 'not-found' };
+  const isOpenStream = isStream(stats) && sandbox.isOpen(guestPath);
+  if (!stats.isFile() && !stats.isDirectory() && !isOpenStream) return { error: 'not-found' };
   return {
     isDirectory: stats.isDirectory(),
     isReadOnly: (Number(stats.mode) & OWNER_WRITE) === 0,
     size: Number(stats.size),
     modified: Number(stats.mtimeMs),
     identity: identityOf(stats),
+    ...(isOpenStream && { isStream: true }),
   };
 }
 
@@ -66,7 +71,7 @@ function sizeOf(descriptor: number): number | undefined {
 
 /** A second descriptor for an open file, whose writes go to its end; undefined if the path now leads elsewhere. */
 function openAppender(descriptor: number, path: string): number | undefined {
-  const appender = attempt(() => fs.openSync(raw(path), O_WRONLY | O_APPEND | O_NOFOLLOW | O_NONBLOCK));
+  const appender = attempt(() => fs.openSync(raw(path), O_WRONLY | O_APPEND | O_NONBLOCK));
   if (typeof appender !== 'number') return undefined;
   const [first, second] = [descriptor, appender].map((each) => identityOf(fs.fstatSync(each, { bigint: true })));
   return first === second ? appender : void fs.closeSync(appender);
@@ -81,19 +86,22 @@ function change(path: string, { isReadOnly, modified }: Partial<HostEntry>): voi
 /** A guest replaces only what it can see: not a link out of the sandbox, nor a device. */
 function rename(sandbox: Sandbox, from: string, to: string): HostResult {
   const target = sandbox.entry(to, true);
-  const isHidden = (): boolean => 'error' in attempt(() => describe(sandbox.target(to, true)));
+  const isHidden = (): boolean => 'error' in attempt(() => describe(sandbox, to));
   if (fs.lstatSync(raw(target), { throwIfNoEntry: false }) && isHidden()) return { error: 'denied' };
   return void fs.renameSync(raw(sandbox.entry(from, true)), raw(target));
 }
 
 export function createNodeFiles(sandbox: Sandbox): HostFiles {
   const positions = new SharedPositions();
-  const opened = new Map<number, { path: string; appender?: number }>();
+  const opened = new Map<number, { path: string; appender?: number; isStream: boolean }>();
 
   function open(path: string, mode: keyof typeof OPEN_FLAGS): number {
     const real = mode === 'create' ? sandbox.entry(path, true) : sandbox.target(path, mode === 'write');
-    const descriptor = fs.openSync(raw(real), OPEN_FLAGS[mode] | O_NOFOLLOW | O_NONBLOCK);
-    opened.set(descriptor, { path: real });
+    const isOpen = sandbox.isOpen(path);
+    const streams = isOpen && mode !== 'create' && isStream(fs.statSync(raw(real)));
+    const flags = streams && mode === 'write' ? O_WRONLY : OPEN_FLAGS[mode];
+    const descriptor = fs.openSync(raw(real), isOpen ? flags : flags | O_NOFOLLOW | O_NONBLOCK);
+    opened.set(descriptor, { path: real, isStream: streams });
     return descriptor;
   }
 
@@ -113,6 +121,7 @@ export function createNodeFiles(sandbox: Sandbox): HostFiles {
 
   function read(descriptor: number, offset: number, length: number): Uint8Array {
     const bytes = new Uint8Array(length);
+    if (opened.get(descriptor)?.isStream) return bytes.subarray(0, fs.readSync(descriptor, bytes));
     let done = 0;
     for (let count = 1; count > 0 && done < length; done += count)
       count = positions.at(descriptor, offset + done, (at) => fs.readSync(descriptor, bytes, done, length - done, at));
@@ -120,6 +129,7 @@ export function createNodeFiles(sandbox: Sandbox): HostFiles {
   }
 
   function write(descriptor: number, offset: number, data: Uint8Array): void {
+    if (opened.get(descriptor)?.isStream) return fs.writeFileSync(descriptor, data);
     for (let done = 0; done < data.length; )
       done += positions.at(descriptor, offset + done, (at) => fs.writeSync(descriptor, data, done, undefined, at));
   }
@@ -140,7 +150,7 @@ export function createNodeFiles(sandbox: Sandbox): HostFiles {
 
   return {
     mounts: () => sandbox.mounts.map(({ path, mode }) => ({ path, mode })),
-    stat: (path) => attempt(() => describe(sandbox.target(path, false))),
+    stat: (path) => attempt(() => describe(sandbox, path)),
     list: (path) => attempt(() => guestNames(sandbox.target(path, false)).sort()),
     open: (path, mode) => attempt(() => open(path, mode)),
     close: (descriptor) => void perform(() => close(descriptor)),

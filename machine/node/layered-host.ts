@@ -16,9 +16,10 @@ export function layerHosts(upper: Host, lower: Host): Host {
     <Rest extends unknown[]>(call: (descriptor: number, ...rest: Rest) => ReturnType<Host['write']>) =>
     (descriptor: number, ...rest: Rest): ReturnType<Host['write']> =>
       descriptor >= UPPER ? { error: 'denied' } : call(descriptor, ...rest);
-  const { makeDirectory, remove, checkRemove, link, rename, change } = lower;
+  const { makeDirectory, remove, checkRemove, link, rename, change, sharing } = lower;
   return {
     ...upper,
+    sharing,
     makeDirectory,
     remove,
     checkRemove,

@@ -15,13 +15,17 @@ async function loadEngine(name: string): Promise<EngineFactory | undefined> {
 
 /** Boots a machine. It sees no file of the host's but the folders given here, and those of the programs launched. */
 export async function createMachine(options: NodeMachineOptions = {}): Promise<Machine> {
-  const { engine: engineName = 'wasm', folder: currentFolder, write, mounts } = options;
+  const { engine: engineName = 'wasm', folder: currentFolder, write, mounts, host, dllPath } = options;
   const engine = await loadEngine(engineName);
-  return assembleMachine(options, (inMemory) => {
-    const disk = createNodeHost({ currentFolder, write, mounts });
+  const likeHost = host && { clock: options.clock ?? new Date(), entropy: options.entropy ?? 'host' };
+  return assembleMachine({ ...options, ...likeHost }, (inMemory) => {
+    const disk = createNodeHost({ currentFolder, write, mounts, dllPath, root: host ? 'writable' : undefined });
     return {
       host: layerHosts(inMemory, disk),
       engine,
+      runNumber: disk.runNumber,
+      startOf: disk.startOf,
+      dispose: disk.dispose,
       findProgram(name: string): string {
         const found = findProgram(name);
         if (!found || found.problem)

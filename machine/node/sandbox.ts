@@ -1,13 +1,14 @@
 // From a guest's path to the host's. This is the one place that decides what a guest can reach, and it trusts
 // nothing that the kernel has checked.
 import { statSync } from 'node:fs';
-import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
+import { basename, dirname, isAbsolute, join, parse, relative, resolve, sep } from 'node:path';
 import type { HostMount } from '../../kernel/io/host.js';
 import { fullPath, isValidName, joinPath, SYSTEM_ROOT, withoutTrailingSlash } from '../../kernel/rtl/paths.js';
 import { foldCase } from '../../kernel/rtl/strings.js';
 import { hostPath, raw, realPath } from './names.js';
 
 const APP_DIRECTORY = 'C:\\app';
+const HOST_DRIVE = 'Z:\\';
 /** What a Windows host would take for a device, or for another name. */
 const SPECIAL_ON_WINDOWS = /^(nul|con|conin\$|conout\$|aux|prn|(com|lpt)[0-9\xb9\xb2\xb3]) *(\.|$)|[. ]$/i;
 
@@ -30,6 +31,7 @@ const isUnder = (directory: string, path: string): boolean => joinPath(path, '')
 export class Sandbox {
   /** The deepest first. */
   readonly mounts: Mount[] = [];
+  private hasOpened = false;
 
   /** Throws an Error that says what is wrong with the request. */
   mount(folder: string, guest: string, mode: HostMount['mode']): void {
@@ -45,6 +47,33 @@ export class Sandbox {
     this.mounts.sort((a, b) => b.path.length - a.path.length);
   }
 
+  /** Gives up the sandbox: the host's root becomes a drive, with its links, devices and FIFOs. */
+  openUp(mode: HostMount['mode']): void {
+    this.mount(parse(resolve('.')).root, HOST_DRIVE, mode);
+    this.hasOpened = true;
+  }
+
+  /** Whether a guest's path is on that drive. */
+  isOpen(path: string): boolean {
+    const mount = this.mounts.find((each) => isUnder(each.path, path));
+    return mount?.path === HOST_DRIVE && this.hasOpened;
+  }
+
+  /** The path that a host's file or folder has on that drive, if it can have one. */
+  onHostDrive(file: string): string | undefined {
+    const path = resolve(realPath('.'), file);
+    const names = path.slice(parse(path).root.length).split(sep).filter(Boolean);
+    return names.every(isNameable) ? names.reduce(joinPath, HOST_DRIVE) : undefined;
+  }
+
+  /** Mounts a folder, read-only, at `stem` or else with a number after it. Returns that place. */
+  mountAtSpare(folder: string, stem: string): string {
+    let guest = stem;
+    for (let number = 2; this.isMounted(guest); number++) guest = stem + number;
+    this.mount(folder, guest, 'read-only');
+    return guest;
+  }
+
   /** The guest's path for a file of the host's. If no mount holds it, its folder becomes one, read-only. */
   expose(file: string): string {
     const named = resolve(realPath('.'), file);
@@ -56,10 +85,7 @@ export class Sandbox {
       if (isInside(mount.folder, path) && names.every(isNameable)) return names.reduce(joinPath, mount.path);
     }
     if (!isNameable(basename(path))) throw new Error(`${basename(path)} cannot be the name of a Windows file`);
-    let guest = APP_DIRECTORY;
-    for (let number = 2; this.isMounted(guest); number++) guest = APP_DIRECTORY + number;
-    this.mount(dirname(path), guest, 'read-only');
-    return joinPath(guest, basename(path));
+    return joinPath(this.mountAtSpare(dirname(path), APP_DIRECTORY), basename(path));
   }
 
   /** The host's path for a name that need not exist. If the name is a link, this is the link itself. */
@@ -90,8 +116,9 @@ export class Sandbox {
   }
 
   /** A link that leaves the mount does not exist, nor does one that leads to a folder that it is in. */
-  private follow({ folder }: Mount, names: string[]): string {
+  private follow({ folder, path: guest }: Mount, names: string[]): string {
     const path = names.reduce(hostPath, folder);
+    if (this.isOpen(guest)) return path;
     const real = realPath(path);
     if (real === path) return real;
     if (!isInside(folder, real) || isInside(real, realPath(dirname(path)))) throw refusal('ENOENT');

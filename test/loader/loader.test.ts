@@ -112,7 +112,10 @@ test('refuses 60,000 imports that share one name of 4 KB, without making a copy 
 
 test('names a missing DLL in one line, with status 126', () => {
   const { status, stderr } = minint(['run', 'odd.exe'], { cwd: scratch({ 'odd.exe': calls('absent\x1b.dll', 'f') }) });
-  expect([status, stderr]).toEqual([126, 'minint: absent\\x1b.dll, which odd.exe needs, was not found\n']);
+  expect([status, stderr]).toEqual([
+    126,
+    'minint: absent\\x1b.dll, which odd.exe needs, was not found; name the folder with --dll-path\n',
+  ]);
 });
 
 test.each(['kernel32.dll', 'odbc32.dll'])(

@@ -2,6 +2,7 @@
 
 import { ANSI, type Charset, foldCase, LONGEST_UNICODE_STRING, WIDE } from '../../../kernel/rtl/strings.js';
 import { type Call, cdecl, type Declaration, kernel32, type Routine } from '../../api/index.js';
+import { MissedVariables } from '../../ntdll/environment/missed.js';
 import { allVariables } from '../../ntdll/environment/variables.js';
 import { ERRNO, MINUS_ONE, NULL } from '../../ntdll/libc/errno.js';
 import { EINVAL, ERANGE, failure, required, validate } from '../../ntdll/libc/errors.js';
@@ -36,6 +37,7 @@ function indexIn({ memory }: Call, charset: Charset, entries: number[], name: st
 function find(call: Call, name: string, charset = call.text): number {
   const entries = readPointers(call.memory, environmentArray(call, charset));
   const index = indexIn(call, charset, entries, name);
+  if (index < 0) call.process.state(MissedVariables).add(name);
   return index < 0 ? 0 : entries[index] + (name.length + 1) * charset.unit;
 }
 

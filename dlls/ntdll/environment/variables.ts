@@ -8,6 +8,7 @@ import type { Call } from '../../api/call.js';
 import { ntdll, statusOf } from '../../api/clients.js';
 import { allocatePages, freePages, queryPages } from '../memory/virtual.js';
 import { Block } from './block.js';
+import { MissedVariables } from './missed.js';
 
 type Process = Call['process'];
 
@@ -35,8 +36,11 @@ function blockAt(process: Process, given: number): Block {
 export const allVariables = ({ memory, parameters }: Process): string[] =>
   readEnvironment(memory, parameters.Environment);
 
-export const getVariable = (process: Process, name: string, block = 0): string | undefined =>
-  name === '' ? undefined : blockAt(process, block).find(name).value;
+export function getVariable(process: Process, name: string, block = 0): string | undefined {
+  const value = name === '' ? undefined : blockAt(process, block).find(name).value;
+  if (value === undefined) process.state(MissedVariables).add(name);
+  return value;
+}
 
 /** Replaces each %NAME% that is defined. The closing sign of one that is not may open the next. */
 export function expandVariables(process: Process, text: string, address = 0): string {

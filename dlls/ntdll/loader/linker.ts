@@ -27,6 +27,7 @@ export type SymbolId = string | number;
 const LONGEST_FORWARDER_CHAIN = 32;
 const MOST_FORWARDERS_FOLLOWED = 0x10000;
 const LONGEST_NAME_SHOWN = 256;
+const MOST_MISSING_NAMED = 50;
 const DEEPEST_IMPORT_NESTING = 200;
 
 const nameOf = (symbol: SymbolId): string => (typeof symbol === 'string' ? symbol : `#${symbol}`);
@@ -35,6 +36,7 @@ export class Linker {
   /** The modules that this load has brought in, oldest first. */
   readonly added: Module[] = [];
   private readonly process: Process;
+  private readonly missing = new Set<string>();
   private depth = 0;
   private forwarders = 0;
 
@@ -60,7 +62,7 @@ export class Linker {
 
   *require(name: string, importer?: Module): Routine<Module> {
     const module = yield* this.load(name);
-    if (!module) throw notFound(name, importer);
+    if (!module) throw this.notFound(name, importer);
     if (importer) this.process.state(Dependencies).add(importer, module);
     return module;
   }
@@ -70,8 +72,7 @@ export class Linker {
       throw new NtError(status.STATUS_STACK_OVERFLOW, `imports are nested over ${DEEPEST_IMPORT_NESTING} DLLs deep`);
     const system = module.isSystem ? systemDlls(this.process).find(module.name) : undefined;
     for (const name of system?.dependencies ?? []) yield* this.require(name, module);
-    if (!(yield* this.isBound(module)))
-      for (const imported of readImports(module.image)) yield* this.snap(module, imported);
+    if (!(yield* this.isBound(module))) yield* this.snapAll(module);
     this.depth--;
   }
 
@@ -125,11 +126,35 @@ export class Linker {
     return bindings.length > 0;
   }
 
+  /** Goes on past a DLL that is missing, so that the failure can name them all. */
+  private *snapAll(importer: Module): Routine {
+    let first: NtError | undefined;
+    for (const imported of readImports(importer.image)) {
+      try {
+        yield* this.snap(importer, imported);
+      } catch (error) {
+        if (!(error instanceof NtError) || (!first && error.status !== status.STATUS_DLL_NOT_FOUND)) throw error;
+        first ??= error;
+      }
+    }
+    if (!first) return;
+    const [, ...others] = this.missing;
+    const more = others.length > 0 && this.depth === 1 ? `, nor ${others.join(', nor ')}` : '';
+    this.depth--;
+    throw new NtError(first.status, first.message + more);
+  }
+
+  private notFound(name: string, importer?: Module): NtError {
+    const needed = importer ? `, which ${importer.name} needs,` : '';
+    if (this.missing.size < MOST_MISSING_NAMED) this.missing.add(withExtension(name));
+    return new NtError(status.STATUS_DLL_NOT_FOUND, `${withExtension(name)}${needed} was not found`);
+  }
+
   /** LdrpSnapIAT. */
   private *snap(importer: Module, { dll, imports, boundTo }: ImportedModule): Routine {
     const library = yield* this.load(dll);
     if (library) this.process.state(Dependencies).add(importer, library);
-    else if (!isWindowsDll(canonicalName(dll))) throw notFound(dll, importer);
+    else if (!isWindowsDll(canonicalName(dll))) throw this.notFound(dll, importer);
     const isSystem = library?.isSystem ?? true;
     if (library && isAsBound(library, boundTo)) return;
     if (imports.length === 0)
@@ -162,11 +187,6 @@ export class Linker {
 
 const isAsBound = (library: Module, stamp: number | undefined): boolean =>
   library.entry.TimeDateStamp === stamp && !library.isSystem && !library.has(LDRP_IMAGE_NOT_AT_BASE);
-
-function notFound(name: string, importer?: Module): NtError {
-  const needed = importer ? `, which ${importer.name} needs,` : '';
-  return new NtError(status.STATUS_DLL_NOT_FOUND, `${withExtension(name)}${needed} was not found`);
-}
 
 function missingExport(dll: string, symbol: SymbolId, importer: Module): NtError {
   const code = typeof symbol === 'string' ? status.STATUS_ENTRYPOINT_NOT_FOUND : status.STATUS_ORDINAL_NOT_FOUND;

@@ -12,7 +12,7 @@ import { Listing } from './listing.js';
 import { DirectoryNode, FileNode, type FileStatus, type Node } from './node.js';
 import { checkDeletable, openOnDisk } from './open.js';
 import type { FileRecord } from './record.js';
-import type { ShareAccess } from './share-access.js';
+import { type ShareAccess, useOfOpen } from './share-access.js';
 import * as watch from './watch.js';
 
 /** NTFS's limit. */
@@ -32,7 +32,8 @@ export class DiskFile extends File {
   private watch: watch.Watch | undefined;
   private readonly share: number;
   private readonly sharing: ShareAccess;
-  private readonly deletesOnClose: boolean;
+  private deletesOnClose: boolean;
+  private releaseClaim: (() => void) | undefined;
 
   constructor(
     readonly node: Node,
@@ -79,7 +80,16 @@ export class DiskFile extends File {
     if (descriptor) this.record.security = descriptor;
   }
 
-  override parse(path: string, { context }: Lookup): DiskFile {
+  /** For a new open, which must also suit the other machines that have the file open. */
+  claimOrDelete(access: number): void {
+    this.releaseClaim = this.node.files.claims.take(this.sharing, useOfOpen(access, this.share));
+    if (this.releaseClaim) return;
+    this.deletesOnClose = false;
+    this.dereference();
+    throw new NtError(status.STATUS_SHARING_VIOLATION);
+  }
+
+  override parse(path: string, { context }: Lookup): File {
     const packet = this.packetIn(context);
     if (packet.pipe || packet.mailslot) throw new NtError(status.STATUS_OBJECT_NAME_INVALID);
     return openOnDisk(this.node, path, packet);
@@ -227,6 +237,7 @@ export class DiskFile extends File {
       this.kernel.io.host.notice(`${this.path} could not be deleted`);
     } finally {
       node.openCount--;
+      this.releaseClaim?.();
     }
   }
 

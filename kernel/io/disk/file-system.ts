@@ -10,6 +10,7 @@ import { fromFileTime } from '../../rtl/time.js';
 import { FILE_ATTRIBUTE_READONLY } from '../constants.js';
 import { File } from '../file.js';
 import { type HostEntry, type HostFiles, isFailure } from '../host.js';
+import { Claims } from './claims.js';
 import { type Area, DirectoryNode, FileNode, type Node } from './node.js';
 import { ShareAccess } from './share-access.js';
 import { HostStorage, MemoryStorage, Quota, type Storage, succeed } from './storage.js';
@@ -25,6 +26,7 @@ const OWN_DIRECTORIES = [
   ),
 ];
 const COPY_CHUNK = 1 << 20;
+const MOST_MISSES = 200;
 
 /** The owner, Administrators and the system may do everything, and all others may read and execute. */
 function ownedBy(owner: string): SecurityDescriptor {
@@ -60,6 +62,9 @@ export class FileSystem {
   readonly userArea: Area = { mode: 'memory', security: ownedBy(USER) };
   readonly byId = new Map<number, Node>();
   readonly watches = new Set<Watch>();
+  readonly claims: Claims;
+  /** Some of the paths that were sought in no mount, and not found. */
+  readonly missed = new Set<string>();
   private readonly mounts = new Map<string, DirectoryNode>();
   private readonly identities = new Map<string, ShareAccess>();
   private systemDllCount = 0;
@@ -68,6 +73,7 @@ export class FileSystem {
     readonly kernel: Kernel,
     readonly host: HostFiles,
   ) {
+    this.claims = new Claims(kernel);
     for (const path of OWN_DIRECTORIES) this.provideDirectory(path);
     this.provideDirectory(paths.SYSTEM_ROOT).ownArea = { mode: 'memory', security: ownedBy(ADMINISTRATORS) };
     this.attachNewcomers();
@@ -103,6 +109,7 @@ export class FileSystem {
       if (!(directory instanceof DirectoryNode)) throw new NtError(status.STATUS_OBJECT_PATH_NOT_FOUND);
       if (directory.isDeletePending) throw new NtError(status.STATUS_DELETE_PENDING);
       place = { directory, name, node: directory.find(name) };
+      if (!place.node && directory === this.drives.get('C')) this.noteMiss(paths.joinPath(start.path, path));
     }
     return place;
   }
@@ -144,7 +151,7 @@ export class FileSystem {
   /** Files are told apart by what they are on the host, not by their paths: a link is a second name for one. */
   sharingOf({ identity }: HostEntry): ShareAccess {
     if (identity === undefined) return new ShareAccess();
-    const sharing = this.identities.get(identity) ?? new ShareAccess();
+    const sharing = this.identities.get(identity) ?? new ShareAccess(identity);
     this.identities.set(identity, sharing);
     return sharing;
   }
@@ -201,6 +208,10 @@ export class FileSystem {
       if (node instanceof FileNode) node.record.storage.close?.();
       else if (node instanceof DirectoryNode) for (const child of node.knownChildren) nodes.push(child);
     }
+  }
+
+  private noteMiss(path: string): void {
+    if (this.missed.size < MOST_MISSES && path.length < paths.MAX_PATH) this.missed.add(path);
   }
 
   private forget(node: Node): void {

@@ -91,6 +91,9 @@ export abstract class Node {
 }
 
 export class FileNode extends Node {
+  /** A device or a FIFO of the host's. */
+  isStream = false;
+
   /** With a record, it is a further name for that file. */
   constructor(files: FileSystem, name: string, record?: FileRecord) {
     super(files, name, record);
@@ -98,8 +101,18 @@ export class FileNode extends Node {
     else this.record.attributes = io.FILE_ATTRIBUTE_ARCHIVE;
   }
 
+  /** Whether the machine knows better than the host. Another machine may have deleted or replaced a file that it changed. */
+  get isSettled(): boolean {
+    const isShared = this.files.host.sharing !== undefined && this.area.mode === 'writable';
+    if (this.record.useCount > 0 || !this.origin) return true;
+    if (!this.isChanged || !isShared) return this.isChanged;
+    const entry = this.files.host.stat(this.hostPath);
+    return !isFailure(entry) && entry.identity === this.record.sharing.identity;
+  }
+
   override adopt(entry: HostEntry): void {
     const { files, record } = this;
+    this.isStream = entry.isStream === true;
     record.sharing = files.sharingOf(entry);
     if (entry.size !== this.size || toFileTime(entry.modified) !== record.writeTime) record.version++;
     super.adopt(entry);
@@ -184,7 +197,7 @@ export class DirectoryNode extends Node {
   /** Asks the host again about whatever the guest has neither changed nor open. */
   load(name: string): Node | undefined {
     const known = this.entries.get(name);
-    const isSettled = known instanceof FileNode ? known.isChanged || known.record.useCount > 0 || !known.origin : known;
+    const isSettled = known instanceof FileNode ? known.isSettled : known;
     if (isSettled || !this.origin || (!known && this.isHidden(name))) return known;
     const entry = this.files.host.stat(known?.hostPath ?? joinPath(this.hostPath, name));
     if (isFailure(entry)) return void this.unlink(name);

@@ -11,6 +11,7 @@ import { Disposition, OpenAction } from '../constants.js';
 import { File, type OpenPacket } from '../file.js';
 import { DiskFile } from './disk-file.js';
 import { DirectoryNode, FileNode, type Node } from './node.js';
+import { StreamFile } from './stream-file.js';
 
 const ANY_CHANGE = io.ANY_WRITE_DATA | io.FILE_WRITE_ATTRIBUTES | DELETE | WRITE_DAC | WRITE_OWNER;
 const OBJECT_INHERIT_ACE = 1;
@@ -18,7 +19,7 @@ const CONTAINER_INHERIT_ACE = 2;
 const OVERWRITING = [Disposition.Supersede, Disposition.Overwrite, Disposition.OverwriteIf];
 
 /** `path` is relative to `start`. */
-export function openOnDisk(start: Node, path: string, packet: OpenPacket): DiskFile {
+export function openOnDisk(start: Node, path: string, packet: OpenPacket): File {
   const { options = 0, disposition } = packet;
   if (options & io.FILE_OPEN_BY_FILE_ID) return openExisting(findById(start, path), packet);
   const { directory, name, node } = start.files.locate(start, path.replace(/::\$DATA$/i, ''));
@@ -27,7 +28,14 @@ export function openOnDisk(start: Node, path: string, packet: OpenPacket): DiskF
   if (!directory || disposition === Disposition.Open || disposition === Disposition.Overwrite)
     throw new NtError(status.STATUS_OBJECT_NAME_NOT_FOUND);
   if (path.endsWith('\\') && !(options & io.FILE_DIRECTORY_FILE)) throw new NtError(status.STATUS_OBJECT_NAME_INVALID);
-  return createNew(directory, name, packet);
+  try {
+    return createNew(directory, name, packet);
+  } catch (error) {
+    // Another program of the host's may have made it in the meantime.
+    const rival = error instanceof NtError && start.files.host.sharing && directory.find(name);
+    if (!rival) throw error;
+    return openExisting(rival, packet);
+  }
 }
 
 /** The name is the eight bytes of the id. */
@@ -48,7 +56,7 @@ export function checkNodeAccess(node: Node, token: Token, desired: number): numb
   return granted & ~barred;
 }
 
-function openExisting(node: Node, packet: OpenPacket): DiskFile {
+function openExisting(node: Node, packet: OpenPacket): File {
   const { options = 0, attributes = 0, disposition, token } = packet;
   const { record } = node;
   const overwrites = OVERWRITING.includes(disposition);
@@ -68,15 +76,18 @@ function openExisting(node: Node, packet: OpenPacket): DiskFile {
 
   if (overwrites) checkNodeAccess(node, token, supersedes ? DELETE : io.FILE_WRITE_DATA);
   const access = checkNodeAccess(node, token, packet.access);
+  if (node instanceof FileNode && node.isStream && access & (io.FILE_READ_DATA | io.ANY_WRITE_DATA))
+    return new StreamFile(node, access);
   const used = access | (overwrites ? io.FILE_WRITE_DATA : 0);
   record.sharing.check(used, packet.share);
   if (options & io.FILE_DELETE_ON_CLOSE) checkDeletable(node, record.sharing.imageCount > 0);
   if (overwrites && record.segment) throw new NtError(status.STATUS_USER_MAPPED_FILE);
   if (used & (io.FILE_READ_DATA | io.FILE_EXECUTE | io.ANY_WRITE_DATA))
     record.storage.open?.((used & io.ANY_WRITE_DATA) !== 0);
-  record.refresh();
 
   const file = new DiskFile(node, access, packet);
+  file.claimOrDelete(used);
+  record.refresh();
   if (!overwrites) return file;
   try {
     file.resize(0);
@@ -99,6 +110,7 @@ function createNew(directory: DirectoryNode, name: string, packet: OpenPacket): 
   const security = { ...inheritedSecurity(directory, isDirectory), ...packet.security };
   if (security.dacl !== undefined) node.record.security = token.newDescriptor(security);
   const file = new DiskFile(node, File.rightsIn(access), packet);
+  file.claimOrDelete(file.access);
   file.setAttributes(attributes | node.record.attributes);
   file.openAction = OpenAction.Created;
   return file;

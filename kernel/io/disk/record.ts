@@ -19,7 +19,7 @@ export class FileRecord {
   security: SecurityDescriptor | undefined;
   /** All the names that the host has for one file share this, though each has a record. */
   sharing = new ShareAccess();
-  readonly locks = new Locks();
+  readonly locks: Locks;
   storage: Storage;
   segment: FileSegment | undefined;
   /** Counts changes to its bytes. */
@@ -30,6 +30,7 @@ export class FileRecord {
 
   constructor(files: FileSystem) {
     this.id = files.nextId++;
+    this.locks = new Locks(files, this);
     this.storage = new MemoryStorage(files.quota);
     this.creationTime = this.accessTime = this.writeTime = files.kernel.clock.systemTime;
   }

@@ -1,6 +1,7 @@
 // How the process ends. Whatever ends it (the command, a refusal, a fault of ours, a signal, an output that fails),
 // the same duties are done, the latest first, so that nothing is lost and no file is left half written.
 import type { CommanderError } from 'commander';
+import { UnsupportedByEngine } from '../emulator/engine.js';
 import { neverBlock, type Outlet, restoreBlocking, standardOutlet } from '../machine/node/outlet.js';
 import { nextTurn } from '../machine/system.js';
 import { causeOf, ExitStatus, Refusal, say } from './refusal.js';
@@ -122,6 +123,7 @@ function statusAfter(error: unknown): number {
     if (error.message) say(error.message, ...error.advice);
     return error.status;
   }
+  if (error instanceof UnsupportedByEngine) return statusAfter(new Refusal(error.message));
   if ((error as NodeJS.ErrnoException)?.syscall === 'write') return statusAfter(writeRefusal(error, 'the output'));
   const hint = 'this is a fault in minint; MININT_DEBUG=1 shows where';
   if (process.env.MININT_DEBUG) console.error(error);

@@ -186,4 +186,7 @@ export interface Engine {
   dispose(): void;
 }
 
+/** Thrown by an engine that cannot run a kind of program. */
+export class UnsupportedByEngine extends Error {}
+
 export type EngineFactory = (platform: Platform, coreCount: number) => Engine;

@@ -1,13 +1,13 @@
 // A core of the Unicorn engine. Its general registers live here; the rest is in the shared processor.
 import type { AddressSpace } from '../address-space.js';
 import { descriptorToLoad, readDescriptor } from '../descriptors.js';
-import { type Core, GENERAL_REGISTERS, type SegmentRegister } from '../engine.js';
+import { type Core, GENERAL_REGISTERS, type SegmentRegister, UnsupportedByEngine } from '../engine.js';
 import type { Hardware } from './hardware.js';
 import { REGISTER } from './instance.js';
 import { PLAIN_REGISTERS, type PlainRegisters } from './processor.js';
 
 export function refuseLongMode(): never {
-  throw new Error('the unicorn engine runs only 32-bit programs');
+  throw new UnsupportedByEngine('the unicorn engine cannot run a 64-bit program; use the default engine');
 }
 
 export interface UnicornCore extends PlainRegisters {}

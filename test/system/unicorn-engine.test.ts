@@ -3,6 +3,7 @@ import { Exit, FXSAVE_SIZE, Vector } from '../../emulator/engine.js';
 import { Access } from '../../emulator/memory.js';
 import { loadUnicorn } from '../../emulator/unicorn/index.js';
 import { BareMachine, CODE, DATA, FS_BASE, hex, REFUSED } from '../emulator/harness.js';
+import { LongMachine } from '../emulator/long-harness.js';
 
 const factory = await loadUnicorn();
 let machine: BareMachine;
@@ -160,4 +161,9 @@ describe('the Unicorn engine', () => {
     expect(trace).toEqual([CODE + 1, 2, 1, 2]);
     remove();
   });
+});
+
+test('the Unicorn engine refuses long mode by name', async () => {
+  const machine = new LongMachine(await loadUnicorn());
+  expect(() => machine.load('90').run()).toThrow('the unicorn engine cannot run a 64-bit program');
 });

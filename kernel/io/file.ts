@@ -1,16 +1,17 @@
 // The file object: one open of a file, a directory, a pipe or a device.
 import { DispatcherType, IO_DISK_INCREMENT } from '../ke/constants.js';
-import { signal } from '../ke/dispatcher.js';
+import { initializeHeader, signal } from '../ke/dispatcher.js';
 import type { Routine } from '../ke/routine.js';
-import { DispatcherObject } from '../ke/synchronization.js';
 import type { Kernel } from '../kernel.js';
+import { FILE_OBJECT, KEVENT } from '../layouts/index.js';
 import { FILE_MAPPING, MAXIMUM_ALLOWED, mapGenericRights } from '../ob/constants.js';
-import { defineType } from '../ob/object.js';
+import { defineType, KernelObject } from '../ob/object.js';
 import type { Thread } from '../ps/thread.js';
 import type { SecurityDescriptor } from '../rtl/descriptor.js';
 import { NtError } from '../rtl/errors.js';
 import * as status from '../rtl/status.js';
 import { STATUS_END_OF_FILE, STATUS_SUCCESS } from '../rtl/status.js';
+import { initUnicodeString, LONGEST_UNICODE_STRING } from '../rtl/strings.js';
 import type { Token } from '../se/token.js';
 import type { CompletionPort } from './completion-port.js';
 import * as io from './constants.js';
@@ -50,10 +51,12 @@ export interface Control {
 /** Values for an information class, by the names of its fields. One that is missing is zero. */
 export type Facts = Record<string, number | bigint>;
 
-const FILE_OBJECT_SIZE = 0x70;
+const IO_TYPE_FILE = 5;
 
-export abstract class File extends DispatcherObject {
-  static readonly type = defineType('File', FILE_OBJECT_SIZE, FILE_MAPPING);
+export abstract class File extends KernelObject {
+  static readonly type = defineType('File', FILE_OBJECT.size, FILE_MAPPING);
+  readonly view = FILE_OBJECT.at(this.kernel.memory, this.address);
+  readonly state = this.view.Event.Header;
   abstract readonly deviceType: DeviceType;
   abstract readonly path: string;
   /** The most that its first handle may be granted. */
@@ -61,7 +64,6 @@ export abstract class File extends DispatcherObject {
   openAction = io.OpenAction.Opened;
   /** Those of the open's options that last. */
   mode = io.FILE_SYNCHRONOUS_IO_NONALERT;
-  position = 0;
   completion: { port: CompletionPort; key: number } | undefined;
   /** As SetFileCompletionNotificationModes sets. */
   notificationModes = 0;
@@ -73,7 +75,39 @@ export abstract class File extends DispatcherObject {
   private isCleanedUp = false;
 
   constructor(kernel: Kernel) {
-    super(kernel, File.type, DispatcherType.NotificationEvent, 1);
+    super(kernel, File.type);
+    this.view.Type = IO_TYPE_FILE;
+    this.view.Size = FILE_OBJECT.size;
+    initializeHeader(this.state, DispatcherType.NotificationEvent, KEVENT.size, 1);
+  }
+
+  override get dispatcher(): number {
+    return this.state.address;
+  }
+
+  get position(): number {
+    return Number(this.view.CurrentByteOffset.QuadPart);
+  }
+
+  set position(offset: number) {
+    this.view.CurrentByteOffset.QuadPart = BigInt(offset);
+  }
+
+  /** Notes a new file's device, and its path on that, which a later renaming does not change. Deletes it on failure. */
+  recordName(): this {
+    const { view, kernel, fullName } = this;
+    const [, device, rest] = /^\\Device\\([^\\]+)(.*)$/s.exec(fullName) ?? [];
+    if (view.DeviceObject || !device) return this;
+    view.DeviceObject = kernel.objects.devices.find(device, true)?.address ?? 0;
+    const name = rest.slice(0, LONGEST_UNICODE_STRING);
+    try {
+      if (name && view.DeviceObject)
+        initUnicodeString(view.FileName, kernel.pool.allocate(2 * name.length + 2, 'IoNm'), name);
+    } catch (error) {
+      this.dereference();
+      throw error;
+    }
+    return this;
   }
 
   /** What an open with no descriptor to check is granted. */
@@ -148,6 +182,7 @@ export abstract class File extends DispatcherObject {
   protected override deleted(): void {
     this.cleanUpOnce();
     this.completion?.port.dereference();
+    if (this.view.FileName.Buffer) this.kernel.pool.free(this.view.FileName.Buffer);
   }
 
   private cleanUpOnce(): void {

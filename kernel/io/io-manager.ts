@@ -77,7 +77,7 @@ export class IoManager {
     const file = referenceByName(this.kernel, { caller, type: File, attributes, context: packet });
     // The console is always synchronous.
     if (file.signalsCompletion) file.mode = (packet.options ?? 0) & io.MODE_OPTIONS;
-    return file;
+    return file.recordName();
   }
 
   /** The place on a drive that a name leads to, with no access check. */
@@ -143,7 +143,7 @@ export class IoManager {
         return number === 0 ? this.console.keyboard.reference() : new ConsoleOutput(this.kernel, number as 1 | 2);
       return stream.kind === 'null' ? new NullFile(this.kernel) : new HostPipe(this.kernel, number);
     });
-    for (const file of files) this.standardFiles.add(file);
+    for (const file of files) this.standardFiles.add(file.recordName());
     return files;
   }
 

@@ -1,6 +1,8 @@
 // Virtual time. An instruction takes a nanosecond, and the processors' slices of one round are simultaneous.
 // As on XP, timers expire and the time of day moves only at a clock tick.
 import type { Kernel } from '../kernel.js';
+import { TIMER_TABLE_SIZE } from '../layouts/globals.js';
+import { initializeListHead } from '../rtl/list.js';
 import { NANOSECONDS_PER_MS, NANOSECONDS_PER_UNIT, TICK, ticksToUnits, toFileTime } from '../rtl/time.js';
 
 /** Programs find that Windows has been up for a minute. Some, such as Go's, take an uptime of 0 for a broken clock. */
@@ -19,6 +21,8 @@ export class Clock {
 
   constructor(private readonly kernel: Kernel) {
     this.bootTime = toFileTime(kernel.options.bootTime);
+    for (let hand = 0; hand < TIMER_TABLE_SIZE; hand++)
+      initializeListHead(kernel.globals.KiTimerTableListHead.get(hand));
     this.publish();
   }
 

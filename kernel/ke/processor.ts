@@ -2,7 +2,7 @@
 import type { Core } from '../../emulator/engine.js';
 import { PAGE_SIZE } from '../../emulator/physical-memory.js';
 import type { Kernel } from '../kernel.js';
-import { KGDTENTRY, KPCR, type KPRCB } from '../layouts/index.js';
+import { KGDTENTRY, KPCR, type KPRCB, KTRAP_FRAME, KTSS } from '../layouts/index.js';
 import type { Thread } from '../ps/thread.js';
 import type { ViewOf } from '../rtl/struct.js';
 import {
@@ -14,18 +14,21 @@ import {
   KGDT_R3_TEB,
   ThreadState,
 } from './constants.js';
+import { fillInterruptTable } from './interrupts.js';
 import { loadTrapFrame, saveTrapFrame } from './trap-frame.js';
 
 const BOOT_PCR = 0xffdff000;
 const BOOT_GDT = 0x8003f000;
 const GDT_SIZE = 0x400;
 const IDT_SIZE = 0x800;
+const KGDT_TSS = 0x28;
 
 /** A descriptor's access byte, and its size bits: 32-bit, with the limit in pages or in bytes. */
 const KERNEL_CODE = 0x9b;
 const KERNEL_DATA = 0x93;
 const USER_CODE = 0xfb;
 const USER_DATA = 0xf3;
+const BUSY_TSS = 0x8b;
 const FLAT = 0xcf;
 const BYTE_GRANULAR = 0x40;
 
@@ -35,6 +38,7 @@ export class Processor {
   readonly mask: number;
   readonly pcr: ViewOf<typeof KPCR>;
   readonly prcb: ViewOf<typeof KPRCB>;
+  private readonly tss: ViewOf<typeof KTSS>;
 
   constructor(
     private readonly kernel: Kernel,
@@ -44,11 +48,14 @@ export class Processor {
     this.mask = 2 ** core.number;
     const pcr = this.allocatePage(BOOT_PCR);
     const gdt = this.allocatePage(BOOT_GDT);
+    this.tss = KTSS.initialize(kernel.memory, gdt + GDT_SIZE + IDT_SIZE, { Ss0: KGDT_R0_DATA, IoMapBase: KTSS.size });
+    fillInterruptTable(kernel.memory, gdt + GDT_SIZE);
     this.pcr = KPCR.initialize(kernel.memory, pcr, {
       SelfPcr: pcr,
       Prcb: pcr + KPCR.offsetOf('PrcbData'),
       GDT: gdt,
       IDT: gdt + GDT_SIZE,
+      TSS: this.tss.address,
       MajorVersion: 1,
       MinorVersion: 1,
       SetMember: this.mask,
@@ -66,6 +73,7 @@ export class Processor {
     this.setDescriptor(KGDT_R0_DATA, KERNEL_DATA);
     this.setDescriptor(KGDT_R3_CODE, USER_CODE);
     this.setDescriptor(KGDT_R3_DATA, USER_DATA);
+    this.setDescriptor(KGDT_TSS, BUSY_TSS, this.tss.address, KTSS.size);
     this.setDescriptor(KGDT_R0_PCR, KERNEL_DATA, pcr);
     this.setDescriptor(KGDT_R3_TEB, USER_DATA, 0);
   }
@@ -117,6 +125,7 @@ export class Processor {
     thread.process.pcb.ActiveProcessors |= this.mask;
     this.prcb.CurrentThread = thread.address;
     this.pcr.NtTib.Self = tcb.Teb;
+    this.tss.Esp0 = tcb.TrapFrame + KTRAP_FRAME.offsetOf('V86Es');
     if (!thread.hasTeb) return;
     this.core.space = thread.process.memory;
     this.setDescriptor(KGDT_R3_TEB, USER_DATA, tcb.Teb);
@@ -130,11 +139,11 @@ export class Processor {
     return bootAddress;
   }
 
-  /** With a base, the segment is one page long; without, it is flat. */
-  private setDescriptor(selector: number, access: number, base?: number): void {
+  /** With a base, the segment has a length in bytes; without, it is flat. */
+  private setDescriptor(selector: number, access: number, base?: number, length = PAGE_SIZE): void {
     const { memory } = this.kernel;
     const address = this.core.gdt.base + Math.floor(selector / KGDTENTRY.size) * KGDTENTRY.size;
-    const [start, limit, size] = base === undefined ? [0, 0xffff, FLAT] : [base, PAGE_SIZE - 1, BYTE_GRANULAR];
+    const [start, limit, size] = base === undefined ? [0, 0xffff, FLAT] : [base, length - 1, BYTE_GRANULAR];
     memory.setU32(address, (start << 16) | limit);
     memory.setU32(address + 4, (start & 0xff000000) | (size << 16) | (access << 8) | ((start >>> 16) & 0xff));
   }

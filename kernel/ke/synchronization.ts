@@ -10,6 +10,7 @@ import { STATUS_MUTANT_NOT_OWNED, STATUS_SEMAPHORE_LIMIT_EXCEEDED } from '../rtl
 import { NANOSECONDS_PER_MS, NANOSECONDS_PER_UNIT } from '../rtl/time.js';
 import { DispatcherType, EVENT_INCREMENT } from './constants.js';
 import { type DispatcherHeader, initializeHeader, signal, takeOwnership } from './dispatcher.js';
+import { insertTimer } from './timer-table.js';
 
 const RIGHTS = {
   read: QUERY_STATE,
@@ -146,7 +147,6 @@ export class Timer extends DispatcherObject {
 
   cancel(): void {
     this.cancelTick?.();
-    this.state.Inserted = 0;
   }
 
   protected override deleted(): void {
@@ -156,15 +156,13 @@ export class Timer extends DispatcherObject {
   private arm(delay: number, expired?: () => void): void {
     const { clock } = this.kernel;
     const due = clock.now + Math.max(delay, 0) * NANOSECONDS_PER_MS;
-    this.state.Inserted = 1;
     this.view.DueTime.QuadPart = BigInt(Math.ceil(due / NANOSECONDS_PER_UNIT));
-    this.cancelTick = clock.setTimer(clock.tickAfter(delay), () =>
+    this.cancelTick = insertTimer(this.kernel, this.view, clock.tickAfter(delay), () =>
       this.expire((clock.now - due) / NANOSECONDS_PER_MS, expired),
     );
   }
 
   private expire(lateness: number, expired?: () => void): void {
-    this.state.Inserted = 0;
     if (this.view.Period > 0) this.arm(this.view.Period - lateness, expired);
     signal(this.kernel, this.state, 0);
     expired?.();

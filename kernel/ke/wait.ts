@@ -1,9 +1,11 @@
 // Putting a thread to sleep and waking it: timeouts, alerts, suspension and the boost at the end of a wait.
 import type { Thread } from '../ps/thread.js';
 import { STATUS_ALERTED, STATUS_KERNEL_APC, STATUS_SUCCESS, STATUS_TIMEOUT, STATUS_USER_APC } from '../rtl/status.js';
+import { ticksToUnits } from '../rtl/time.js';
 import { HIGHEST_DYNAMIC_PRIORITY, LOW_REALTIME_PRIORITY, ThreadState, WaitReason } from './constants.js';
 import type { Routine } from './routine.js';
 import { renewQuantum } from './scheduler.js';
+import { insertTimer } from './timer-table.js';
 
 /** From this priority up, a wait refills the quantum; below, it costs one unit. */
 const QUANTUM_REFILL_PRIORITY = 14;
@@ -48,8 +50,7 @@ export function* waitFor(thread: Thread, target: WaitTarget, options: WaitOption
     if (clock.ticks >= deadline) return STATUS_TIMEOUT;
 
     target.enlist();
-    const cancelTimeout =
-      deadline === Infinity ? undefined : clock.setTimer(deadline, () => unwait(thread, STATUS_TIMEOUT, 0));
+    const cancelTimeout = deadline === Infinity ? undefined : startTimeout(thread, deadline);
     thread.wait = { target, cancelTimeout };
     tcb.Alertable = Number(alertable);
     tcb.WaitReason = reason;
@@ -59,6 +60,12 @@ export function* waitFor(thread: Thread, target: WaitTarget, options: WaitOption
     yield;
     if (tcb.WaitStatus !== STATUS_KERNEL_APC) return tcb.WaitStatus >>> 0;
   }
+}
+
+function startTimeout(thread: Thread, tick: number): () => void {
+  const { Timer } = thread.tcb;
+  Timer.DueTime.QuadPart = ticksToUnits(tick);
+  return insertTimer(thread.kernel, Timer, tick, () => unwait(thread, STATUS_TIMEOUT, 0));
 }
 
 /** KiUnwaitThread. */

@@ -1,14 +1,14 @@
 // The kernel's and the executive's process blocks.
 import { array, bits, layout, opaque } from '../rtl/struct.js';
 import { DISPATCHER_HEADER, LARGE_INTEGER, LIST_ENTRY } from './basic.js';
-import { KGDTENTRY } from './processor.js';
+import { KGDTENTRY, KIDTENTRY } from './processor.js';
 
 export const KPROCESS = layout('_KPROCESS', 0x6c, {
   Header: [0x0, DISPATCHER_HEADER],
   ProfileListHead: [0x10, LIST_ENTRY],
   DirectoryTableBase: [0x18, array('Uint4B', 2)],
   LdtDescriptor: [0x20, KGDTENTRY],
-  Int21Descriptor: [0x28, opaque('_KIDTENTRY', 0x8)],
+  Int21Descriptor: [0x28, KIDTENTRY],
   IopmOffset: [0x30, 'Uint2B'],
   Iopl: [0x32, 'UChar'],
   Unused: [0x33, 'UChar'],

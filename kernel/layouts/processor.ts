@@ -9,6 +9,20 @@ export const KGDTENTRY = layout('_KGDTENTRY', 0x8, {
   HighWord: [0x4, opaque('__unnamed', 0x4)],
 });
 
+export const KIDTENTRY = layout('_KIDTENTRY', 0x8, {
+  Offset: [0x0, 'Uint2B'],
+  Selector: [0x2, 'Uint2B'],
+  Access: [0x4, 'Uint2B'],
+  ExtendedOffset: [0x6, 'Uint2B'],
+});
+
+/** Without the I/O permission map that follows. */
+export const KTSS = layout('_KTSS', 0x68, {
+  Esp0: [0x4, 'Uint4B'],
+  Ss0: [0x8, 'Uint2B'],
+  IoMapBase: [0x66, 'Uint2B'],
+});
+
 export const KPRCB = layout('_KPRCB', 0xc50, {
   MinorVersion: [0x0, 'Uint2B'],
   MajorVersion: [0x2, 'Uint2B'],

@@ -10,7 +10,7 @@ const KAPC_STATE = layout('_KAPC_STATE', 0x18, {
   UserApcPending: [0x16, 'UChar'],
 });
 
-const KAPC = layout('_KAPC', 0x30, {
+export const KAPC = layout('_KAPC', 0x30, {
   Type: [0x0, 'Int2B'],
   Size: [0x2, 'Int2B'],
   Spare0: [0x4, 'Uint4B'],

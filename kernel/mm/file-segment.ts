@@ -13,6 +13,8 @@ const FAULTS_BETWEEN_TRIMS = 4;
 /** Where a data section's bytes come from and go to. */
 interface SegmentFile {
   readonly path: string;
+  /** The address of its FILE_OBJECT. */
+  readonly object: number;
   /** Short at the end of the file. */
   read(offset: number, length: number): Uint8Array;
   write(offset: number, data: Uint8Array): void;
@@ -39,6 +41,10 @@ export class FileSegment extends Segment {
   ) {
     super(kernel, size);
     kernel.mappedFiles.segments.add(this);
+  }
+
+  protected override get fileObject(): number {
+    return this.file.object;
   }
 
   get path(): string {

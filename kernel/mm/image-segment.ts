@@ -24,6 +24,8 @@ export interface ImageFile {
   /** Equal for two opens only if they have the same path and the same bytes. */
   readonly version: string;
   readonly source: ByteSource;
+  /** The address of its FILE_OBJECT. */
+  readonly object: number;
   close(): void;
 }
 
@@ -49,6 +51,10 @@ export class ImageSegment extends Segment {
     const read: ByteSource['read'] = (offset, length) => (segment?.file ?? file).source.read(offset, length);
     segment = new ImageSegment(kernel, file, readImage({ size: file.source.size, read }));
     return segment;
+  }
+
+  protected override get fileObject(): number {
+    return this.file.object;
   }
 
   get path(): string {

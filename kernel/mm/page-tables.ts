@@ -29,6 +29,8 @@ export class PageTables {
   readonly space: AddressSpace;
   /** Pages with a frame. */
   resident = 0;
+  /** Those whose frame is not a section's. */
+  privatePages = 0;
   private readonly tables: number[] = [];
   /** The page tables that commit has been charged for, by directory index. The last is the shared page's. */
   private readonly promised = new Set([USER_SHARED_DATA >>> PDE_SHIFT]);
@@ -155,6 +157,7 @@ export class PageTables {
 
   private set(address: number, entry: number): void {
     this.resident += Number(entry !== 0) - Number(this.space.entry(address) !== 0);
+    this.privatePages += Number(entry !== 0 && !(entry & PTE_PROTOTYPE)) - Number(this.isPrivate(address));
     this.space.setEntry(address, entry);
   }
 

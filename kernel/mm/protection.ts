@@ -6,12 +6,38 @@ import {
   ANY_WRITE_IN_PLACE,
   ANY_WRITECOPY,
   MEM_IMAGE,
+  PAGE_EXECUTE,
+  PAGE_EXECUTE_READ,
+  PAGE_EXECUTE_READWRITE,
   PAGE_EXECUTE_WRITECOPY,
+  PAGE_GUARD,
   PAGE_MODIFIERS,
   PAGE_NOACCESS,
   PAGE_NOCACHE,
+  PAGE_READONLY,
+  PAGE_READWRITE,
+  PAGE_WRITECOPY,
 } from './constants.js';
 import type { Region } from './region.js';
+
+export const PROTECTION_NUMBERS = [
+  PAGE_NOACCESS,
+  PAGE_READONLY,
+  PAGE_EXECUTE,
+  PAGE_EXECUTE_READ,
+  PAGE_READWRITE,
+  PAGE_WRITECOPY,
+  PAGE_EXECUTE_READWRITE,
+  PAGE_EXECUTE_WRITECOPY,
+];
+export const MM_NOCACHE = 0x8;
+export const MM_GUARD_PAGE = 0x10;
+
+/** As the memory manager has it, in five bits. */
+export const protectionNumber = (protect: number): number =>
+  PROTECTION_NUMBERS.indexOf(protect & ~PAGE_MODIFIERS) |
+  (protect & PAGE_NOCACHE ? MM_NOCACHE : 0) |
+  (protect & PAGE_GUARD ? MM_GUARD_PAGE : 0);
 
 const isOneBit = (bits: number): boolean => bits !== 0 && (bits & (bits - 1)) === 0;
 

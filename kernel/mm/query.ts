@@ -7,6 +7,7 @@ import { NtError } from '../rtl/errors.js';
 import { STATUS_ACCESS_VIOLATION, STATUS_INVALID_PARAMETER } from '../rtl/status.js';
 import { alignDown } from '../rtl/struct.js';
 import * as mm from './constants.js';
+import { protectionNumber } from './protection.js';
 import type { VirtualMemory } from './virtual-memory.js';
 
 /** MEMORY_BASIC_INFORMATION. */
@@ -49,16 +50,6 @@ export function queryVirtualMemory(vm: VirtualMemory, address: number): MemoryIn
   };
 }
 
-const PROTECTION_NUMBERS = [
-  mm.PAGE_NOACCESS,
-  mm.PAGE_READONLY,
-  mm.PAGE_EXECUTE,
-  mm.PAGE_EXECUTE_READ,
-  mm.PAGE_READWRITE,
-  mm.PAGE_WRITECOPY,
-  mm.PAGE_EXECUTE_READWRITE,
-  mm.PAGE_EXECUTE_WRITECOPY,
-];
 const SHARED_PAGE = 0x100;
 
 /** Each resident page's address, with its protection in the low bits as the memory manager numbers them. */
@@ -67,7 +58,7 @@ export function workingSetList({ regions, tables, space }: VirtualMemory): numbe
   for (const region of regions)
     for (let address = region.base; address < region.end; address += PAGE_SIZE) {
       if (!(space.entry(address) & PTE_PRESENT)) continue;
-      const protection = PROTECTION_NUMBERS.indexOf(region.protections[region.pageOf(address)] & ~mm.PAGE_MODIFIERS);
+      const protection = protectionNumber(region.protections[region.pageOf(address)] & ~mm.PAGE_MODIFIERS);
       pages.push(address + protection + (tables.isPrivate(address) ? 0 : SHARED_PAGE));
     }
   return pages;

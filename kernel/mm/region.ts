@@ -1,4 +1,4 @@
-// One reserved range of a process: NT's virtual address descriptor.
+// One reserved range of a process, with the state of its pages.
 import { PAGE_SHIFT, PAGE_SIZE } from '../../emulator/physical-memory.js';
 import { alignDown, alignUp } from '../rtl/struct.js';
 import type { Segment } from './segment.js';
@@ -27,6 +27,8 @@ export class Region {
   private pageMarks: Uint8Array | undefined;
   /** Pages that are known to have one protection, so that a query of each does not walk them all. */
   private run = { start: 0, end: 0 };
+  /** The address of its MMVAD. */
+  vad = 0;
   /** Pages charged to the process. */
   charged = 0;
   /** The kernel relies on it, so the guest may neither free it nor change its protection. */

@@ -1,4 +1,4 @@
-// A process's regions, in address order.
+// A process's regions, in address order: an index of its VADs, for finding room among them.
 import { alignDown, alignUp } from '../rtl/struct.js';
 import { ALLOCATION_GRANULARITY, LOWEST_USER_ADDRESS, USER_SHARED_DATA } from './constants.js';
 import type { Region } from './region.js';

@@ -1,7 +1,9 @@
 // The pages behind a section, shared by all of its views and filled on first touch.
 import { PAGE_SIZE } from '../../emulator/physical-memory.js';
 import type { Kernel } from '../kernel.js';
-import { MEM_MAPPED } from './constants.js';
+import { CONTROL_AREA, SEGMENT } from '../layouts/index.js';
+import { assign, type ViewOf } from '../rtl/struct.js';
+import { MEM_IMAGE, MEM_MAPPED } from './constants.js';
 import type { PageTables } from './page-tables.js';
 import type { Region } from './region.js';
 
@@ -12,11 +14,38 @@ export abstract class Segment {
   readonly views = new Map<Region, PageTables>();
   protected readonly frames = new Map<number, number>();
   private references = 0;
+  private area: ViewOf<typeof CONTROL_AREA> | undefined;
 
   constructor(
     protected readonly kernel: Kernel,
     public size: number,
   ) {}
+
+  /** The address of the FILE_OBJECT behind it, if there is one. */
+  protected get fileObject(): number {
+    return 0;
+  }
+
+  /** Made, with its SEGMENT, for the first section object or view. Throws NtError. */
+  get controlArea(): ViewOf<typeof CONTROL_AREA> {
+    if (this.area) return this.area;
+    const { pool, memory } = this.kernel;
+    const address = pool.allocate(CONTROL_AREA.size + SEGMENT.size, this.type === MEM_IMAGE ? 'MmCi' : 'MmCa');
+    const pages = Math.ceil(this.size / PAGE_SIZE);
+    const { address: Segment } = assign(SEGMENT.at(memory, address + CONTROL_AREA.size), {
+      ControlArea: address,
+      TotalNumberOfPtes: pages,
+      NonExtendedPtes: pages,
+      SizeOfSegment: BigInt(this.size),
+    });
+    this.area = assign(CONTROL_AREA.at(memory, address), {
+      Segment,
+      Image: Number(this.type === MEM_IMAGE),
+      File: Number(this.fileObject !== 0),
+      FilePointer: this.fileObject,
+    });
+    return this.area;
+  }
 
   /** What a page holds before it is first touched; zeros follow. */
   protected abstract initialBytes(page: number): Uint8Array;
@@ -69,7 +98,10 @@ export abstract class Segment {
   }
 
   dereference(): void {
-    if (--this.references === 0) this.unused();
+    if (--this.references > 0) return;
+    if (this.area) this.kernel.pool.free(this.area.address);
+    this.area = undefined;
+    this.unused();
   }
 
   freeFrames(): void {

@@ -27,6 +27,7 @@ import { pagesOf, type Range, Region } from './region.js';
 import { type Bounds, Regions } from './regions.js';
 import type { Segment } from './segment.js';
 import { growStack } from './user-stack.js';
+import { VadTree } from './vad-tree.js';
 
 export interface Placement extends Bounds {
   /** 0 or absent for anywhere. */
@@ -43,11 +44,18 @@ export class VirtualMemory {
   readonly regions = new Regions();
   readonly tables: PageTables;
   readonly space: AddressSpace;
+  private readonly vads: VadTree;
 
   constructor(private readonly process: Process) {
     this.tables = new PageTables(process.kernel, (address, access) => this.resolveFault(address, access));
     this.space = this.tables.space;
-    this.insert(new Region(USER_SHARED_DATA, PAGE_SIZE, PAGE_READONLY, process.kernel.sharedData));
+    this.vads = new VadTree(process);
+    try {
+      this.insert(new Region(USER_SHARED_DATA, PAGE_SIZE, PAGE_READONLY, process.kernel.sharedData));
+    } catch (error) {
+      this.tables.destroy();
+      throw error;
+    }
   }
 
   /** NtAllocateVirtualMemory. `address` is 0 for anywhere. */
@@ -96,10 +104,17 @@ export class VirtualMemory {
       ...(range.base > region.base ? [region.slice(region.base, range.base)] : []),
       ...(end < region.end ? [region.slice(end, region.end)] : []),
     ];
+    try {
+      for (const part of parts) this.vads.allocate(part);
+    } catch (error) {
+      this.vads.remove(parts[0]);
+      throw error;
+    }
     for (const part of parts) region.charged -= part.charged;
     this.remove(region, range);
     for (const part of parts) {
       this.regions.insert(part);
+      this.vads.insert(part);
       this.process.countRegion(part.size);
     }
     return range;
@@ -139,7 +154,7 @@ export class VirtualMemory {
   }
 
   private resolveFault(address: number, access: Access): number {
-    const region = this.regions.containing(address);
+    const region = this.vads.locate(address) ?? this.beyondVads(address);
     if (!region) return status.STATUS_ACCESS_VIOLATION;
     const page = alignDown(address, PAGE_SIZE);
     const protect = region.protections[region.pageOf(page)];
@@ -160,6 +175,11 @@ export class VirtualMemory {
     }
     this.process.countPageFault();
     return status.STATUS_SUCCESS;
+  }
+
+  private beyondVads(address: number): Region | undefined {
+    const region = this.regions.containing(address);
+    return region?.vad ? undefined : region;
   }
 
   private protectPages(region: Region, { base, size }: Range, wanted: number): void {
@@ -209,6 +229,13 @@ export class VirtualMemory {
     }
     this.tables.provideFor(region);
     this.charge(region, committed + (segment?.chargeFor(copies) ?? 0));
+    try {
+      this.vads.allocate(region, committed > 0);
+    } catch (error) {
+      this.charge(region, -region.charged);
+      throw error;
+    }
+    this.vads.insert(region);
     segment?.reference();
     segment?.views.set(region, this.tables);
     this.regions.insert(region);
@@ -220,6 +247,7 @@ export class VirtualMemory {
     this.tables.clear(base, base + size);
     this.charge(region, -region.charged);
     this.regions.remove(region);
+    this.vads.remove(region);
     this.process.countRegion(-region.size);
     region.segment?.views.delete(region);
     region.segment?.dereference();
@@ -228,6 +256,7 @@ export class VirtualMemory {
   private charge(region: Region, pages: number): void {
     if (pages !== 0) this.process.chargeCommit(pages);
     region.charged += pages;
+    this.vads.showCharge(region);
   }
 
   private regionHolding({ base, size }: Range, failure: number): Region {

@@ -16,7 +16,6 @@ const XP_TYPES = `Type Directory SymbolicLink Token Process Thread Job DebugObje
   Driver IoCompletion File WmiGuid`.split(/\s+/);
 
 const DIRECTORIES = [
-  '\\Device',
   '\\KernelObjects',
   '\\KnownDlls',
   '\\Sessions',
@@ -52,10 +51,11 @@ const READ_ONLY = systemOwned(GENERIC_READ | GENERIC_EXECUTE);
 export const OPEN_TO_ALL = systemOwned(GENERIC_READ | GENERIC_EXECUTE | GENERIC_WRITE);
 
 export class ObjectManager {
-  /** ObpRootDirectoryObject. Like the next, it is made by `createNamespace`. */
+  /** ObpRootDirectoryObject. Like the next two, it is made by `createNamespace`. */
   root!: Directory;
   /** \GLOBAL??, which is also \??. */
   dosDevices!: Directory;
+  devices!: Directory;
   private typeDirectory: Directory | undefined;
   readonly types = new Map<ObjectType, TypeObject>();
   private readonly byAddress = new Map<number, KernelObject>();
@@ -88,6 +88,7 @@ export class ObjectManager {
     for (const [{ name }, object] of this.types) this.publish(`\\ObjectTypes\\${name}`, object);
     this.dosDevices = this.publish('\\GLOBAL??', new Directory(kernel), OPEN_TO_ALL);
     this.publish('\\BaseNamedObjects', new Directory(kernel), OPEN_TO_ALL);
+    this.devices = this.publish('\\Device', new Directory(kernel), READ_ONLY);
     for (const path of DIRECTORIES) this.publish(path, new Directory(kernel), READ_ONLY);
     for (const [path, target] of Object.entries(LINKS)) this.link(path, target);
   }

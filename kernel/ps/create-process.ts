@@ -9,6 +9,7 @@ import { initializeHeader } from '../ke/dispatcher.js';
 import type { Routine } from '../ke/routine.js';
 import { KPROCESS } from '../layouts/index.js';
 import type { ImageSegment } from '../mm/image-segment.js';
+import type { Section } from '../mm/section.js';
 import { VirtualMemory } from '../mm/virtual-memory.js';
 import { Handles } from '../ob/handles.js';
 import { creatorAccess, handleAttributes, type ObjectAttributes } from '../ob/open.js';
@@ -33,6 +34,8 @@ const IMAGE_FILE_NAME_LENGTH = 15;
 
 interface ProcessRequest {
   section: ImageSegment;
+  /** The section object that the caller named it by. */
+  sectionObject: Section;
   /** Whose handles, token, job and affinity it takes after. */
   parent: Process;
   inheritHandles: boolean;
@@ -53,7 +56,7 @@ export function* pspCreateProcess(caller: Thread, request: ProcessRequest): Rout
     yield* step('process.eprocess', createEprocess(process, request));
     yield* step('process.address-space', createAddressSpace(process));
     yield* step('process.kprocess', keInitializeProcess(process));
-    yield* step('process.map-image', mapImageAndNtdll(process, request.section));
+    yield* step('process.map-image', mapImageAndNtdll(process, request));
     yield* step('process.peb', createPeb(process));
     yield* step('process.version-override', overrideVersion(process));
     yield* step('process.audit', audit(process));
@@ -106,9 +109,19 @@ export function initializeEprocess(process: Process, name: string, token: Token,
   process.pcb.Affinity = parent?.pcb.Affinity ?? kernel.scheduler.activeMask;
   eprocess.InheritedFromUniqueProcessId = parent?.id ?? 0;
   if (parent) eprocess.UniqueProcessId = allocateClientId(process);
+  if (parent?.id) joinSession(process);
   process.parts.handles = new Handles(process);
   process.handles.table.view.UniqueProcessId = process.id;
   eprocess.ObjectTable = process.handles.table.view.address;
+}
+
+/** There is one session, which has every process but Idle and System. */
+function joinSession({ eprocess, kernel }: Process): void {
+  const { MiSessionSpace: session } = kernel.globals;
+  insertTailList(session.ProcessList, eprocess.SessionProcessLinks);
+  session.ReferenceCount++;
+  eprocess.Session = session.address;
+  eprocess.ProcessInSession = 1;
 }
 
 export function allocateClientId({ kernel, address }: Process | Thread): number {
@@ -133,10 +146,10 @@ export function keInitializeProcess({ pcb, eprocess, kernel }: Process): ValuesO
   return { basePriority: pcb.BasePriority, quantum: pcb.ThreadQuantum, threadSeed: pcb.ThreadSeed };
 }
 
-function mapImageAndNtdll(process: Process, section: ImageSegment): ValuesOf<'process.map-image'> {
+function mapImageAndNtdll(process: Process, { section, sectionObject }: ProcessRequest): ValuesOf<'process.map-image'> {
   const { eprocess, kernel } = process;
   eprocess.SectionBaseAddress = mapImage(process, section);
-  section.reference();
+  eprocess.SectionObject = sectionObject.reference().address;
   process.section = section;
   eprocess.SubSystemMajorVersion = section.image.majorSubsystemVersion;
   eprocess.SubSystemMinorVersion = section.image.minorSubsystemVersion;

@@ -16,7 +16,7 @@ import type { Processor } from '../ke/processor.js';
 import type { Routine } from '../ke/routine.js';
 import { floatingPointArea, TRAP_FRAME_DEPTH } from '../ke/trap-frame.js';
 import { waitWhileSuspended } from '../ke/wait.js';
-import { KSEMAPHORE, KTHREAD } from '../layouts/index.js';
+import { KSEMAPHORE, KTHREAD, KTIMER } from '../layouts/index.js';
 import { routineAddress } from '../layouts/routines.js';
 import type { UserStack } from '../mm/user-stack.js';
 import type { SecurityDescriptor } from '../rtl/descriptor.js';
@@ -124,6 +124,7 @@ function keInitThread(thread: Thread, start?: UserStart | SystemStart): ValuesOf
   initializeHeader(tcb.Header, DispatcherType.Thread, KTHREAD.size);
   for (const { Header } of [tcb.SuspendSemaphore, thread.ethread.KeyedWaitSemaphore])
     initializeHeader(Header, DispatcherType.Semaphore, KSEMAPHORE.size);
+  initializeHeader(tcb.Timer.Header, DispatcherType.NotificationTimer, KTIMER.size);
   initializeListHead(tcb.MutantListHead);
   tcb.ServiceTable = kernel.globals.KeServiceDescriptorTableShadow.address;
   tcb.ApcState.Process = process.address;

@@ -4,6 +4,7 @@ import { signal } from '../ke/dispatcher.js';
 import type { Routine } from '../ke/routine.js';
 import { Mutant } from '../ke/synchronization.js';
 import { unwait } from '../ke/wait.js';
+import { Section } from '../mm/section.js';
 import { NtError } from '../rtl/errors.js';
 import { isListEmpty, removeEntryList } from '../rtl/list.js';
 import { STATUS_USER_APC } from '../rtl/status.js';
@@ -116,7 +117,8 @@ function rundownProcess(process: Process): void {
   parts.handles?.closeAll();
   parts.handles?.table.destroy();
   parts.vm?.destroy();
-  process.section?.dereference();
+  if (process.section) kernel.objects.at(eprocess.SectionObject, Section).dereference();
+  eprocess.SectionObject = 0;
   process.job?.processExited(process);
   process.parts = {};
   process.section = undefined;
@@ -130,6 +132,10 @@ export function deleteProcess(process: Process): void {
   if (!eprocess.VmDeleted) rundownProcess(process);
   process.job?.remove(process);
   if (eprocess.ActiveProcessLinks.Flink) removeEntryList(eprocess.ActiveProcessLinks);
+  if (eprocess.Session) {
+    removeEntryList(eprocess.SessionProcessLinks);
+    kernel.globals.MiSessionSpace.ReferenceCount--;
+  }
   if (eprocess.Token.Object) process.token.dereference();
   if (id) kernel.ps.cidTable.free(id);
 }

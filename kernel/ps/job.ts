@@ -130,6 +130,7 @@ export class Job extends DispatcherObject {
     process.eprocess.Job = this.reference().address;
     insertTailList(ejob.ProcessListHead, process.eprocess.JobLinks);
     ejob.ActiveProcesses++;
+    ejob.TotalPageFaultCount += process.eprocess.Vm.PageFaultCount;
     this.countCommit(process, process.eprocess.CommitCharge);
     this.applyLimits(process);
     this.post(JobMessage.NewProcess, process.id);
@@ -178,7 +179,6 @@ export class Job extends DispatcherObject {
 
   processExited(process: Process): void {
     for (const name of IO_COUNTER_NAMES) this.ejob[name] += process.eprocess[name].QuadPart;
-    this.ejob.TotalPageFaultCount += process.eprocess.Vm.PageFaultCount;
     this.post(JobMessage.ExitProcess, process.id);
     if (--this.ejob.ActiveProcesses === 0) this.post(JobMessage.ActiveProcessZero, 0);
   }

@@ -148,11 +148,19 @@ export class Process extends KernelObject {
     eprocess.NumberOfVads += Math.sign(size);
     eprocess.VirtualSize += size;
     eprocess.PeakVirtualSize = Math.max(eprocess.PeakVirtualSize, eprocess.VirtualSize);
+    if (size < 0) this.countPages();
   }
 
   countPageFault(): void {
+    const { job } = this;
+    this.eprocess.Vm.PageFaultCount++;
+    if (job) job.ejob.TotalPageFaultCount++;
+    this.countPages();
+  }
+
+  private countPages(): void {
     const { Vm } = this.eprocess;
-    Vm.PageFaultCount++;
+    this.eprocess.NumberOfPrivatePages = this.vm.tables.privatePages;
     Vm.WorkingSetSize = this.vm.tables.resident;
     Vm.PeakWorkingSetSize = Math.max(Vm.PeakWorkingSetSize, Vm.WorkingSetSize);
   }

@@ -34,7 +34,7 @@ export class Thread extends KernelObject {
   service: string | undefined;
   wait: Wait | undefined;
   readonly callbacks = new Callbacks(this);
-  readonly userApcs = new ApcQueue(this.kernel.quota);
+  readonly userApcs: ApcQueue = new ApcQueue(this);
   /** It has been told to end, and will start to when it next runs. */
   mustExit = false;
   /** The token that it is impersonating, referenced. */
@@ -119,7 +119,7 @@ export class Thread extends KernelObject {
 
   /** KeTestAlertThread: if an APC is queued, has it delivered on the way back to user mode. */
   testAlert(): boolean {
-    if (this.userApcs.length === 0) return false;
+    if (this.userApcs.isEmpty) return false;
     this.tcb.ApcState.UserApcPending = 1;
     this.kernel.execution.interrupt();
     return true;

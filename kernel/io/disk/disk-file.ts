@@ -1,9 +1,11 @@
 // One open of a file or directory on a drive.
 import { FileSegment } from '../../mm/file-segment.js';
+import { DELETE } from '../../ob/constants.js';
 import type { Lookup } from '../../ob/lookup.js';
 import type { SecurityDescriptor } from '../../rtl/descriptor.js';
 import { NtError } from '../../rtl/errors.js';
 import * as status from '../../rtl/status.js';
+import { assign } from '../../rtl/struct.js';
 import * as io from '../constants.js';
 import { devicePath } from '../devices.js';
 import { type Control, File, type OpenRequest } from '../file.js';
@@ -47,6 +49,14 @@ export class DiskFile extends File {
     this.deletesOnClose = (options & io.FILE_DELETE_ON_CLOSE) !== 0;
     this.sharing = this.record.sharing;
     this.sharing.count(access, share, 1);
+    assign(this.view, {
+      ReadAccess: Number((access & (io.FILE_READ_DATA | io.FILE_EXECUTE)) !== 0),
+      WriteAccess: Number((access & io.ANY_WRITE_DATA) !== 0),
+      DeleteAccess: Number((access & DELETE) !== 0),
+      SharedRead: Number((share & io.FILE_SHARE_READ) !== 0),
+      SharedWrite: Number((share & io.FILE_SHARE_WRITE) !== 0),
+      SharedDelete: Number((share & io.FILE_SHARE_DELETE) !== 0),
+    });
     node.openCount++;
     this.record.useCount++;
   }
@@ -207,6 +217,7 @@ export class DiskFile extends File {
     const { record } = this.data;
     record.segment ??= new FileSegment(this.kernel, record.storage.size, {
       path: this.reference().path,
+      object: this.address,
       read: (offset, length) => record.storage.read(offset, length),
       write: (offset, data) => record.storage.write(offset, data),
       resize: (size) => this.resize(size),

@@ -60,6 +60,7 @@ function* createProcess(call: ServiceCall, ...values: ProcessArguments): Routine
   const port = debugPort ? handles.get(debugPort, DebugPort, ps.DEBUG_PROCESS_ASSIGN) : undefined;
   const handle = yield* pspCreateProcess(thread, {
     section: imageOf(call, section, SECTION_MAP_EXECUTE),
+    sectionObject: handles.get(section, Section),
     parent: handles.get(parent, Process, ps.PROCESS_CREATE_PROCESS),
     inheritHandles: (flags & flag.PROCESS_CREATE_FLAGS_INHERIT_HANDLES) !== 0,
     breakaway: (flags & flag.PROCESS_CREATE_FLAGS_BREAKAWAY) !== 0,

@@ -92,13 +92,10 @@ function getLimits({ ejob }: Job, limits: Limits, visible = BASIC_FLAGS): void {
   for (const field of PLAIN_LIMITS) limits[field] = ejob[field];
 }
 
-const accountsOf = ({ ejob, processes }: Job): Partial<ViewOf<typeof ACCOUNTS>> => ({
+const accountsOf = ({ ejob }: Job): Partial<ViewOf<typeof ACCOUNTS>> => ({
   TotalUserTime: ejob.TotalUserTime.QuadPart,
   ThisPeriodTotalUserTime: ejob.ThisPeriodTotalUserTime.QuadPart,
-  TotalPageFaultCount: processes.reduce(
-    (sum, { eprocess }) => sum + eprocess.Vm.PageFaultCount,
-    ejob.TotalPageFaultCount,
-  ),
+  TotalPageFaultCount: ejob.TotalPageFaultCount,
   TotalProcesses: ejob.TotalProcesses,
   ActiveProcesses: ejob.ActiveProcesses,
   TotalTerminatedProcesses: ejob.TotalTerminatedProcesses,

@@ -11,6 +11,7 @@ import { Symbols } from '../machine/inspection/symbols.js';
 import type { Scope } from './expression.js';
 import { walkStack } from './stack.js';
 import { readSelectors } from './views/code.js';
+import { CONTROL_REGISTERS } from './views/processors.js';
 
 /** Some of the bits of a 32-bit register. */
 interface RegisterPart {
@@ -43,6 +44,7 @@ export function userThreadOf(subject: Subject): Thread {
 }
 
 const PSEUDO_REGISTERS = new Map<string, (subject: Subject) => number | undefined>([
+  ...CONTROL_REGISTERS,
   ['$peb', ({ process }) => process.eprocess.Peb],
   ['$teb', (subject) => threadOf(subject).tcb.Teb],
   ['$proc', ({ process }) => process.address],

@@ -34,7 +34,7 @@ function register(context: Context, name: string): string[] {
   const part = registerPart(name);
   if (value === undefined) throw new MinintError(`there is no register "${name}"`);
   if (!args.take(/^=/))
-    return [`${name}=${hex(value, Math.ceil((part?.bits ?? (name.startsWith('$') ? 32 : 16)) / 4))}`];
+    return [`${name}=${hex(value, Math.ceil((part?.bits ?? (/^(.s|.dtl)$/.test(name) ? 16 : 32)) / 4))}`];
   if (isVariable(name)) session.variables.set(name, args.expression());
   else if (!part) throw new MinintError(`${name} cannot be set`);
   else {

@@ -20,7 +20,7 @@ import {
   formatString,
   formatUnits,
 } from '../views/memory.js';
-import { formatType } from '../views/types.js';
+import { formatList, formatType } from '../views/types.js';
 import { labelled } from '../views/user.js';
 import { type Command, type Context, command, readCount } from './command.js';
 
@@ -105,12 +105,17 @@ function displayType({ args, memory }: Context): string[] {
   let depth = 0;
   const fields: string[] = [];
   let address: number | undefined;
-  const takeDepth = (): boolean => {
+  let link: string | undefined;
+  const takeOption = (): boolean => {
+    if (args.take(/^-l(?!\S)/)) {
+      link = args.word() ?? '';
+      return true;
+    }
     const option = args.take(/^-[rb](\d?)(?!\S)/);
     if (option) depth = Math.min(Number(option[1] || 1), DEEPEST_TYPE);
     return option !== undefined;
   };
-  takeDepth();
+  takeOption();
   const name = args.word() ?? '*';
   if (name.includes('*')) {
     const matches = wildcard(name.replace(/^.*!/, ''));
@@ -122,10 +127,11 @@ function displayType({ args, memory }: Context): string[] {
   if (!type) throw new MinintError(`there is no type ${name}; dt * lists them`);
   const isField = (word: string): boolean => Object.keys(type.fields).some(wildcard(word.split('.')[0]));
   while (!args.isEmpty) {
-    if (takeDepth()) continue;
+    if (takeOption()) continue;
     if (address !== undefined || isField(args.rest.split(/\s/)[0])) fields.push(args.word() ?? '');
     else address = args.expression();
   }
+  if (link !== undefined) return formatList({ type, address: address ?? 0 }, link, memory, { depth, fields });
   return formatType({ type, address: address ?? 0 }, address === undefined ? undefined : memory, { depth, fields });
 }
 
@@ -187,7 +193,7 @@ export const memoryCommands: Command[] = [
     'Search memory, for a pattern or for any text',
     searchCommand,
   ),
-  command('dt', '[-r[depth]] type [address] [field...]', 'Show a structure', displayType),
+  command('dt', '[-r[depth]] type [-l link] [address] [field...]', 'Show a structure, or with -l a list of them', displayType),
   command('!address', '[address]', 'Show the address space, or one region', addressCommand),
   command('!pte', 'address', 'Show the page table entries of an address', ({ args, process }) => {
     const address = args.expression();

@@ -1,7 +1,7 @@
 // Commands for processes, threads and the kernel's objects.
 
 import { TEB } from '../../kernel/layouts/index.js';
-import type { KernelObject, ObjectClass } from '../../kernel/ob/object.js';
+import { DEFINED_TYPES, type KernelObject, type ObjectClass, type ObjectType } from '../../kernel/ob/object.js';
 import { Job } from '../../kernel/ps/job.js';
 import { Process } from '../../kernel/ps/process.js';
 import { Thread } from '../../kernel/ps/thread.js';
@@ -12,10 +12,19 @@ import { describeWindows, windowViews } from '../../kernel/win32k/view.js';
 import { MinintError } from '../../machine/error.js';
 import { wildcard } from '../../machine/inspection/wildcard.js';
 import { threadOf, userThreadOf } from '../scope.js';
-import { formatProcess, formatProcessor, formatReadyThreads, formatThread } from '../views/kernel.js';
+import {
+  formatProcess,
+  formatProcessor,
+  formatProcessSummary,
+  formatReadyThreads,
+  formatThread,
+} from '../views/kernel.js';
+import { withAccountName } from '../views/namespace.js';
 import { formatHandle, formatHandles, formatJob, formatToken } from '../views/objects.js';
+import { processorOf } from '../views/processors.js';
 import { formatExceptionChain, formatPeb, formatTeb } from '../views/user.js';
 import { type Command, type Context, command } from './command.js';
+import { kernelCommands } from './kernel.js';
 
 /** The object at an address; a process or a thread may be given by its id too. */
 function objectAt<T extends KernelObject>({ session }: Context, value: number, type: ObjectClass<T>, noun: string): T {
@@ -49,6 +58,27 @@ function processCommand(context: Context): string[] {
   return ['**** NT ACTIVE PROCESS DUMP ****', ...processes.flatMap((each) => [...formatProcess(each, flags), ''])];
 }
 
+/** The flag of `!handle` that asks for more than a line for each. */
+const SHOW_OBJECTS = 2;
+
+function handleCommand(context: Context): string[] {
+  const { args, session } = context;
+  const typeNamed = (word = ''): ObjectType | undefined =>
+    [...DEFINED_TYPES.values()].find(({ name }) => name.toLowerCase() === word.toLowerCase());
+  const number = (): number | undefined => (typeNamed(args.rest) ? undefined : args.optional());
+  const [handle, flags = 0, which, typeName] = [number(), number(), number(), args.word()];
+  args.end();
+  const type = typeNamed(typeName);
+  if (typeName && !type) throw new MinintError(`there is no type ${typeName}; !object \\ObjectTypes lists them`);
+  const show = (process: Process): string[] =>
+    handle ? formatHandle(process, handle) : formatHandles(process, type, (flags & SHOW_OBJECTS) !== 0);
+  if (which === undefined) return show(context.process);
+  const processes = which ? [objectAt(context, which, Process, 'process')] : session.kernel.ps.processes;
+  return processes
+    .filter(({ parts }) => which || !handle || parts.handles?.find(handle))
+    .flatMap((each) => [...formatProcessSummary(each), ...show(each), '']);
+}
+
 function guiCommand({ session, args }: Context): string[] {
   if (args.isEmpty) {
     const lines = describeWindows(windowViews(session.kernel));
@@ -71,28 +101,32 @@ export const systemCommands: Command[] = [
   viewer('!thread', '[address|id]', 'Show a thread', (context, which) =>
     formatThread(which ? objectAt(context, which, Thread, 'thread') : threadOf(context.session.subject)),
   ),
-  viewer('!pcr', '[processor]', "Show a processor's control region", ({ session }, number) => {
-    const processor = session.kernel.scheduler.processors[number ?? session.subject.thread?.tcb.NextProcessor ?? 0];
-    if (!processor) throw new MinintError(`there is no processor ${number}`);
-    return formatProcessor(processor);
+  viewer('.process', '[address|id]', 'Switch to a process', (context, which) => {
+    if (which) context.session.select(objectAt(context, which, Process, 'process'));
+    return [`Implicit process is now ${hex(context.session.subject.process.address)}`];
   }),
+  viewer('.thread', '[address|id]', 'Switch to a thread', (context, which) => {
+    const thread = which ? objectAt(context, which, Thread, 'thread') : threadOf(context.session.subject);
+    context.session.select(thread.process, thread);
+    return [`Implicit thread is now ${hex(thread.address)}`];
+  }),
+  viewer('!pcr', '[processor]', "Show a processor's control region", ({ session }, number) =>
+    formatProcessor(processorOf(session.subject, number)),
+  ),
   viewer('!ready', '', 'List the threads that wait for a processor', ({ session }) =>
     formatReadyThreads(session.kernel),
   ),
-  command('!handle', '[handle]', "List this process's handles, or show one", ({ process, args }) => {
-    const handle = args.optional();
-    // WinDbg's flags choose among details, which are all shown here.
-    args.optional();
-    args.end();
-    return handle ? formatHandle(process, handle) : formatHandles(process);
-  }),
-  viewer('!token', '[address]', 'Show a token', (context, address) => {
+  command('!handle', '[handle|0] [flags] [process|0] [type]', 'List handles, or show one', handleCommand),
+  command('!token', '[-n] [address]', 'Show a token; -n adds names', (context) => {
+    const withNames = context.args.take(/^-n\b/);
+    const address = context.args.optional();
+    context.args.end();
     const { process, thread } = context.session.subject;
     const token = context.session.kernel.objects.find(
       address ?? thread?.impersonation?.address ?? process.eprocess.Token.Object,
     );
     if (!(token instanceof Token)) throw new MinintError('there is no such token');
-    return formatToken(token);
+    return formatToken(token, withNames && withAccountName);
   }),
   viewer('!job', '[address]', 'Show a job', (context, address) => {
     const job = address ? objectAt(context, address, Job, 'job') : context.process.job;
@@ -108,4 +142,5 @@ export const systemCommands: Command[] = [
       `LastStatusValue: ${describeStatus(LastStatusValue)}`,
     ];
   }),
+  ...kernelCommands,
 ];

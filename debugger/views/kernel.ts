@@ -4,17 +4,17 @@ import { PRIORITY_COUNT, ThreadState, WaitReason } from '../../kernel/ke/constan
 import type { Processor } from '../../kernel/ke/processor.js';
 import { readRegisters } from '../../kernel/ke/registers.js';
 import type { Kernel } from '../../kernel/kernel.js';
-import { PEB } from '../../kernel/layouts/index.js';
-import { PassiveMemory } from '../../kernel/mm/query.js';
+import { MM_SESSION_SPACE } from '../../kernel/layouts/index.js';
 import type { Process } from '../../kernel/ps/process.js';
 import type { Thread } from '../../kernel/ps/thread.js';
 import { hex, printable } from '../../kernel/rtl/format.js';
-import { TICK } from '../../kernel/rtl/time.js';
+import { TICK, UNITS_PER_TICK } from '../../kernel/rtl/time.js';
 import { peek } from '../../machine/inspection/peek.js';
 import { hasRegisters } from '../../machine/inspection/subject.js';
 import { Symbols } from '../../machine/inspection/symbols.js';
 import { formatStack } from './stack.js';
 import { labelled } from './user.js';
+import { formatWait, kernelFrames } from './waits.js';
 
 /** The flags of `!process`. */
 const SHOW_DETAILS = 1;
@@ -25,7 +25,7 @@ const duration = (ticks: number): string => new Date((ticks * TICK) / 1e6).toISO
 
 export function formatProcessSummary(process: Process): string[] {
   const { eprocess, pcb } = process;
-  const session = eprocess.Peb ? peek(() => PEB.at(new PassiveMemory(process), eprocess.Peb).SessionId) : undefined;
+  const session = peek(() => MM_SESSION_SPACE.at(process.kernel.memory, eprocess.Session).SessionId);
   const handles = String(process.parts.handles?.table.view.HandleCount ?? 0).padStart(3);
   const ids = `Cid: ${hex(process.id, 4)}    Peb: ${hex(eprocess.Peb)}  ParentCid: ${hex(eprocess.InheritedFromUniqueProcessId, 4)}`;
   return [
@@ -35,12 +35,18 @@ export function formatProcessSummary(process: Process): string[] {
   ];
 }
 
-function formatProcessDetails({ eprocess, pcb }: Process): string[] {
+function formatProcessDetails({ eprocess, pcb, kernel }: Process): string[] {
   return Object.entries({
     Token: hex(eprocess.Token.Object),
+    ElapsedTime: duration(
+      Number(kernel.clock.systemTime - (eprocess.CreateTime.QuadPart || kernel.clock.systemTime)) / UNITS_PER_TICK,
+    ),
     UserTime: duration(pcb.UserTime),
     KernelTime: duration(pcb.KernelTime),
+    VadRoot: hex(eprocess.VadRoot),
     Vads: eprocess.NumberOfVads,
+    PrivatePages: eprocess.NumberOfPrivatePages,
+    SectionObject: hex(eprocess.SectionObject),
     WorkingSetSize: eprocess.Vm.WorkingSetSize,
     PeakWorkingSetSize: eprocess.Vm.PeakWorkingSetSize,
     VirtualSize: `${eprocess.VirtualSize >>> 20} Mb`,
@@ -85,11 +91,11 @@ function stateOf({ tcb }: Thread): string {
 }
 
 export function formatThreadSummary(thread: Thread): string[] {
-  const { tcb, wait } = thread;
+  const { tcb } = thread;
   const cid = `${hex(thread.process.id, 4)}.${hex(thread.id, 4)}`;
   return [
     `THREAD ${hex(thread.address)}  Cid ${cid}  Teb: ${hex(tcb.Teb)} Win32Thread: ${hex(tcb.Win32Thread)} ${stateOf(thread)}`,
-    ...(wait ? [`    waits for ${printable(wait.target.describe())}`] : []),
+    ...formatWait(thread),
   ];
 }
 
@@ -113,8 +119,15 @@ export function formatThread(thread: Thread): string[] {
     `Start Address ${place(ethread.StartAddress)}`,
     `Stack Init ${hex(tcb.InitialStack)} ${stack} Call 0`,
     `Priority ${tcb.Priority} BasePriority ${tcb.BasePriority} PriorityDecrement ${tcb.PriorityDecrement} DecrementCount ${tcb.DecrementCount}`,
-    ...(hasRegisters(thread) ? formatStack(process, readRegisters(thread)) : []),
+    ...formatWholeStack(thread),
   ];
+}
+
+function formatWholeStack(thread: Thread): string[] {
+  const [heading = 'ChildEBP RetAddr', ...frames] = hasRegisters(thread)
+    ? formatStack(thread.process, readRegisters(thread))
+    : [];
+  return [heading, ...kernelFrames(thread).map((name) => `-------- -------- ${name}`), ...frames];
 }
 
 export function formatProcessor({ number, pcr, prcb }: Processor): string[] {
@@ -125,6 +138,8 @@ export function formatProcessor({ number, pcr, prcb }: Processor): string[] {
     Irql: pcr.Irql,
     IDT: pcr.IDT,
     GDT: pcr.GDT,
+    TSS: pcr.TSS,
+    KdVersionBlock: pcr.KdVersionBlock,
     SetMember: pcr.SetMember,
     CurrentThread: prcb.CurrentThread,
     NextThread: prcb.NextThread,

@@ -1,6 +1,7 @@
 // Handles, tokens and jobs, as WinDbg's `!handle`, `!token` and `!job` show them.
 import { EJOB } from '../../kernel/layouts/index.js';
 import { OBJ_INHERIT, OBJ_PROTECT_CLOSE, type OpenHandle } from '../../kernel/ob/handles.js';
+import type { ObjectType } from '../../kernel/ob/object.js';
 import type { Job } from '../../kernel/ps/job.js';
 import type { Process } from '../../kernel/ps/process.js';
 import { hex, printable } from '../../kernel/rtl/format.js';
@@ -15,6 +16,7 @@ import type { Token } from '../../kernel/se/token.js';
 import { MinintError } from '../../machine/error.js';
 import { formatProcessSummary } from './kernel.js';
 import { labelled } from './user.js';
+import { forPrompt } from './waits.js';
 
 const HANDLE_ATTRIBUTES = { Inherit: OBJ_INHERIT, Protected: OBJ_PROTECT_CLOSE };
 const GROUP_ATTRIBUTES = {
@@ -36,13 +38,15 @@ export function openHandles({ parts: { handles } }: Process): (OpenHandle & { ha
   return handles ? [...handles.table.handles()].map((handle) => ({ handle, ...handles.open(handle) })) : [];
 }
 
-export function formatHandles(process: Process): string[] {
-  const rows = openHandles(process).map(({ handle, object, access, attributes }) => {
+export function formatHandles(process: Process, type?: ObjectType, inFull = false): string[] {
+  const handles = openHandles(process).filter(({ object }) => !type || object.type === type);
+  const rows = handles.flatMap(({ handle, object, access, attributes }) => {
+    if (inFull) return formatHandle(process, handle);
     const flags = namesOf(HANDLE_ATTRIBUTES, attributes);
-    const what = `${printable(object.describe())}${flags && ` (${flags})`}`;
+    const what = `${forPrompt(object.describe())}${flags && ` (${flags})`}`;
     return `${hex(handle, 4)}: Object: ${hex(object.address)}  GrantedAccess: ${hex(access)}  ${what}`;
   });
-  return [...rows, `${rows.length} Handles`];
+  return [...rows, `${handles.length} Handles`];
 }
 
 export function formatHandle(process: Process, handle: number): string[] {
@@ -51,7 +55,7 @@ export function formatHandle(process: Process, handle: number): string[] {
   const { object, access, attributes } = open;
   const rows = Object.entries({
     Type: object.type.name,
-    Object: `${hex(object.address)}  ${printable(object.describe())}`,
+    Object: `${hex(object.address)}  ${forPrompt(object.describe())}`,
     Attributes: namesOf(HANDLE_ATTRIBUTES, attributes) || 0,
     GrantedAccess: `0x${hex(access, 1)}`,
     HandleCount: object.header.HandleCount,
@@ -61,11 +65,11 @@ export function formatHandle(process: Process, handle: number): string[] {
   return [`Handle ${hex(handle, 1)}`, ...rows.map(([label, value]) => labelled(17, label, value, 2))];
 }
 
-export function formatToken(token: Token): string[] {
+export function formatToken(token: Token, show: (sid: string) => string = String): string[] {
   const { groups, restricting, privileges, primaryGroup, logonId } = token.contents;
   const list = (members: Group[]): string[] =>
     members.flatMap(({ sid, attributes }, index) => [
-      `${numbered(index)} ${sid}`,
+      `${numbered(index)} ${show(sid)}`,
       `    Attributes - ${namesOf(GROUP_ATTRIBUTES, attributes)}`,
     ]);
   const held = privileges.map(({ luid, attributes }, index) => {
@@ -75,10 +79,10 @@ export function formatToken(token: Token): string[] {
   return [
     `_TOKEN ${hex(token.address)}`,
     `TS Session ID: ${token.view.SessionId}`,
-    `User: ${token.user}`,
+    `User: ${show(token.user)}`,
     'Groups:',
     ...list(groups.slice(1)),
-    `Primary Group: ${primaryGroup}`,
+    `Primary Group: ${show(primaryGroup)}`,
     'Privs:',
     ...held,
     ...(restricting.length > 0 ? ['Restricted SIDs:', ...list(restricting)] : []),

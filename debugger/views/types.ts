@@ -6,7 +6,7 @@ import { ANSI, readUnicodeString } from '../../kernel/rtl/strings.js';
 import { type AnyStruct, type FieldType, readerOf, sizeOf } from '../../kernel/rtl/struct.js';
 import { MinintError } from '../../machine/error.js';
 import { peek } from '../../machine/inspection/peek.js';
-import { isStructure, members, type Place, pointee } from '../../machine/inspection/structures.js';
+import { isStructure, locateField, members, type Place, pointee } from '../../machine/inspection/structures.js';
 
 export interface FieldRow {
   name: string;
@@ -90,6 +90,28 @@ export function formatType(root: Place<AnyStruct>, memory?: Memory, options: Typ
   const unknown = paths.findIndex((path) => typeLines(root, memory, 0, [path], '').length < path.length);
   if (unknown >= 0) throw new MinintError(`${root.type.name} has no field ${fields[unknown]} to show`);
   return [`nt!${root.type.name}`, ...typeLines(root, memory, depth, paths, '')];
+}
+
+const LONGEST_LIST = 1000;
+
+/** `dt -l`. The link points at the next record's, unless it is typed as a record. As in WinDbg, a head is shown as one. */
+export function formatList(first: Place<AnyStruct>, link: string, memory: Memory, options: TypeOptions): string[] {
+  if (!first.address) throw new MinintError('-l needs the address of a record');
+  const field = locateField(memory, first, link);
+  const offset = field.address - first.address;
+  if (!isPointer(field.type) && field.type !== LIST_ENTRY) throw new MinintError(`${link} is not a link`);
+  const owner = link.includes('.') ? locateField(memory, first, link.slice(0, link.lastIndexOf('.'))) : field;
+  const bias = pointee(field.type)?.name === first.type.name ? 0 : owner.address - first.address;
+  const seen = new Set<number>();
+  const lines: string[] = [];
+  for (let { address } = first; !seen.has(address); ) {
+    if (seen.size === LONGEST_LIST) return [...lines, `Only the first ${LONGEST_LIST} are shown`];
+    seen.add(address);
+    lines.push(`${link} at 0x${hex(address)}`, ...formatType({ ...first, address }, memory, options).slice(1));
+    const next = peek(() => memory.u32(address + offset));
+    if (next) address = (next - bias) >>> 0;
+  }
+  return lines;
 }
 
 const matches = (name: string, part: string): boolean =>

@@ -19,7 +19,7 @@ const OBJECT_COST = 512;
 const OB_FLAG_KERNEL_OBJECT = 0x2;
 const OB_FLAG_PERMANENT_OBJECT = 0x10;
 /** The top bit of the pool tag of every object. */
-const PROTECTED_POOL = 0x80;
+export const PROTECTED_POOL = 0x80;
 const TYPES_THAT_IGNORE_CASE = ['Type', 'Directory', 'SymbolicLink', 'Device', 'File', 'IoCompletion', 'Key'];
 
 export interface ObjectType {

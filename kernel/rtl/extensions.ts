@@ -16,6 +16,11 @@ export class Extensions<Owner> {
     return instance;
   }
 
+  /** Without making it. */
+  find<T extends object>(type: new (owner: Owner) => T): T | undefined {
+    return this.instances.get(type) as T | undefined;
+  }
+
   /** Calls each one's `dispose`, if it has one, newest first. */
   dispose(): void {
     for (const instance of [...this.instances.values()].reverse()) instance.dispose?.();

@@ -14,6 +14,8 @@ export const KERNEL_PATH = '\\WINDOWS\\system32\\ntoskrnl.exe';
 const DATA_RVA = dataRva(TEXT_SIZE);
 /** The export directory has the last page. */
 export const KERNEL_SIZE = DATA_RVA + alignUp(GLOBALS.size, PAGE_SIZE) + PAGE_SIZE;
+/** A file must ask for a multiple of 64 KB, which the kernel's place is not. */
+const LINKED_BASE = 0x400000;
 const INT3 = 0xcc;
 const IMAGE_SUBSYSTEM_NATIVE = 1;
 /** 13 April 2008, the day of XP SP3's files. */
@@ -33,10 +35,10 @@ const EXPORTS: GlobalName[] = [
 const symbolOf = (name: GlobalName): ImageSymbol => ({ name, rva: DATA_RVA + GLOBALS.offsetOf(name) });
 export const globalAddress = (name: GlobalName): number => KERNEL_BASE + symbolOf(name).rva;
 
-function link(): ReturnType<typeof linkDll> {
+function link(imageBase: number): ReturnType<typeof linkDll> {
   const linked = linkDll({
     name: 'ntoskrnl.exe',
-    imageBase: KERNEL_BASE,
+    imageBase,
     timeDateStamp: LINK_TIME,
     code: new Uint8Array(TEXT_SIZE).fill(INT3),
     data: new Uint8Array(GLOBALS.size),
@@ -52,7 +54,7 @@ function link(): ReturnType<typeof linkDll> {
 
 export function mapKernelImage(system: SystemSpace): Globals {
   for (let rva = 0; rva < KERNEL_SIZE; rva += PAGE_SIZE) system.mapPage(KERNEL_BASE + rva);
-  system.memory.write(KERNEL_BASE, buildImage(link()));
+  system.memory.write(KERNEL_BASE, buildImage(link(KERNEL_BASE)));
   return GLOBALS.at(system.memory, KERNEL_BASE + DATA_RVA);
 }
 
@@ -66,6 +68,6 @@ export function kernelImage(): PeImage {
     ...allServices().map(({ name, number }) => ({ name, rva: serviceAddress(number) - KERNEL_BASE })),
     ...(Object.keys(GLOBALS.fields) as GlobalName[]).map(symbolOf),
   ];
-  withSymbols = readImage(bytesSource(buildImage({ ...link(), symbols })));
+  withSymbols = readImage(bytesSource(buildImage({ ...link(LINKED_BASE), symbols })));
   return withSymbols;
 }

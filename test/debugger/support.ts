@@ -38,3 +38,11 @@ export function expectScript(steps, options = {}) {
     for (const pattern of patterns) expect(result.answers[index], command).toMatch(pattern);
   return result;
 }
+
+/** Addresses and offsets move whenever a DLL grows, and `...` stands for any lines. */
+export function patternOf(shown) {
+  const literal = shown.replace(/[.*+?^${}()|[\]\\]/g, '\\$&');
+  return new RegExp(
+    `^${literal.replace(/\b[\da-f]{8}\b|(?<=\w\\\+0x)\w+/g, '\\w+').replaceAll('\\.\\.\\.\n', '(?:.*\n)*?')}$`,
+  );
+}

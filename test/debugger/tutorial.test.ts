@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { minint, ROOT } from '../support/cli.js';
+import { patternOf } from './support.js';
 
 const tutorial = readFileSync(join(ROOT, 'docs/tutorial.md'), 'utf8');
 const transcript = [...tutorial.matchAll(/^```console\n([\s\S]*?)^```/gm)].map(([, block]) => block).join('');
@@ -9,14 +10,6 @@ const runs = transcript
   .split(/^\$ minint /m)
   .slice(1)
   .map((run) => /^(.*)\n([\s\S]*)/.exec(run).slice(1));
-
-/** Addresses and offsets move whenever a DLL grows, and `...` stands for any lines. */
-function patternOf(shown) {
-  const literal = shown.replace(/[.*+?^${}()|[\]\\]/g, '\\$&');
-  return new RegExp(
-    `^${literal.replace(/\b[\da-f]{8}\b|(?<=\w\\\+0x)\w+/g, '\\w+').replaceAll('\\.\\.\\.\n', '(?:.*\n)*?')}$`,
-  );
-}
 
 test.each(runs)('the tutorial shows what `minint %s` prints', (command, shown) => {
   const input = [...shown.matchAll(/^\d:[\d-]{3}> (.*\n)/gm)].map(([, line]) => line).join('');

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { fixture, minint, ROOT } from '../support/cli.js';
+import { minint, ROOT } from '../support/cli.js';
 import { patternOf } from './support.js';
 
 const page = readFileSync(join(ROOT, 'docs/labs.md'), 'utf8');
@@ -15,7 +15,7 @@ test('every lab has a transcript', () => {
 
 test.each(labs)('lab %s shows what its commands print', (_, shown) => {
   const commands = [...shown.matchAll(/^\d:[\d-]{3}> (.*\n)/gm)].map(([, line]) => line).join('');
-  const { stdout } = minint(['debug', '--memory', '64', fixture('specimen')], { input: `bp ready\ng\n${commands}` });
+  const { stdout } = minint(['debug', '--memory', '64', 'fixtures/bin/specimen.exe'], { cwd: ROOT, input: `bp ready\ng\n${commands}` });
   expect(
     stdout
       .split(/^(?=\d:[\d-]{3}> )/m)

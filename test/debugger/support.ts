@@ -43,6 +43,6 @@ export function expectScript(steps, options = {}) {
 export function patternOf(shown) {
   const literal = shown.replace(/[.*+?^${}()|[\]\\]/g, '\\$&');
   return new RegExp(
-    `^${literal.replace(/\b[\da-f]{8}\b|(?<=\w\\\+0x)\w+/g, '\\w+').replaceAll('\\.\\.\\.\n', '(?:.*\n)*?')}$`,
+    `^${literal.replace(/\b[\da-f]{8}\b|(?<=\w\\\+0x|pfn )\w+/g, '\\w+').replaceAll('\\.\\.\\.\n', '(?:.*\n)*?')}$`,
   );
 }

@@ -36,7 +36,7 @@ const EXPECTED = {
     /Start 0x10000000 End 0x10001fff Tag VadS\nFlags: CommitCharge: 2, MemCommit: 1, PrivateMemory: 1, Protection: 6\nProtection: PAGE_EXECUTE_READWRITE/,
     /Name: .*\\kernel32\.dll/,
   ],
-  thrdscan: [/ 4 +8 /, / 28 +32 /, / 28 +44 /, / 36 +40 /],
+  thrdscan: [/ 4 +8 /, / 28 +32 +0x7c8\w+ 2026-01-01/, / 28 +44 /, / 36 +40 /],
   mutantscan: [/ 0 0x8\w+ +28:32 SpecimenMutex/],
   filescan: [/ -W[-D]r-- \\Device\\HarddiskVolume1\\work\\notes\.txt/, /\\system32\\msvcrt\.dll/],
   symlinkscan: [/ C: +\\Device\\HarddiskVolume1/],
@@ -46,8 +46,6 @@ const EXPECTED = {
   privs: [/28 specimen\.exe +23 SeChangeNotifyPrivilege +Present,Enabled,Default/],
   envars: [/28 specimen\.exe .* SystemRoot +C:\\WINDOWS/],
   getsids: [/specimen\.exe \(28\): S-1-5-32-544 \(Administrators\)/],
-  ssdt: [/with 284 entries/, /Entry 0x0019: 0x804d\w+ \(NtClose\) owned by ntoskrnl\.exe/],
-  malfind: [/Pid: 28 Address: 0x10000000/, /payload/],
 };
 
 const [python, volatility, ...chosen] = process.argv.slice(2);

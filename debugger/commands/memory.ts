@@ -193,7 +193,12 @@ export const memoryCommands: Command[] = [
     'Search memory, for a pattern or for any text',
     searchCommand,
   ),
-  command('dt', '[-r[depth]] type [-l link] [address] [field...]', 'Show a structure, or with -l a list of them', displayType),
+  command(
+    'dt',
+    '[-r[depth]] type [-l link] [address] [field...]',
+    'Show a structure, or with -l a list of them',
+    displayType,
+  ),
   command('!address', '[address]', 'Show the address space, or one region', addressCommand),
   command('!pte', 'address', 'Show the page table entries of an address', ({ args, process }) => {
     const address = args.expression();

@@ -27,7 +27,7 @@ export const handleCount = ({ parts }: Process): number => parts.handles?.table.
 export function timesOf(object: Process | Thread): Partial<ViewOf<typeof KERNEL_USER_TIMES>> {
   const { KernelTime, UserTime } = object instanceof Process ? object.pcb : object.tcb;
   return {
-    CreateTime: blockOf(object).CreateTime.QuadPart,
+    CreateTime: object instanceof Process ? object.eprocess.CreateTime.QuadPart : object.createTime,
     ExitTime: blockOf(object).ExitTime.QuadPart,
     KernelTime: ticksToUnits(KernelTime),
     UserTime: ticksToUnits(UserTime),

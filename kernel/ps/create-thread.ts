@@ -95,7 +95,7 @@ function createEthread(process: Process): Thread {
   const thread = new Thread(process);
   const { ethread, tcb } = thread;
   ethread.ExitStatus = STATUS_PENDING;
-  ethread.CreateTime.QuadPart = process.kernel.clock.systemTime;
+  thread.createTime = process.kernel.clock.systemTime;
   insertTailList(process.eprocess.ThreadListHead, ethread.ThreadListEntry);
   insertTailList(process.pcb.ThreadListHead, tcb.ThreadListEntry);
   return thread;

@@ -56,6 +56,15 @@ export class Thread extends KernelObject {
     return this.ethread.Cid.UniqueThread;
   }
 
+  /** XP keeps it three bits to the left, above two other fields. */
+  get createTime(): bigint {
+    return BigInt.asUintN(64, this.ethread.CreateTime.QuadPart) >> 3n;
+  }
+
+  set createTime(time: bigint) {
+    this.ethread.CreateTime.QuadPart = time << 3n;
+  }
+
   /** As events carry them. */
   get ids(): { pid: number; tid: number } {
     return { pid: this.process.id, tid: this.id };

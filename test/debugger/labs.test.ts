@@ -15,7 +15,10 @@ test('every lab has a transcript', () => {
 
 test.each(labs)('lab %s shows what its commands print', (_, shown) => {
   const commands = [...shown.matchAll(/^\d:[\d-]{3}> (.*\n)/gm)].map(([, line]) => line).join('');
-  const { stdout } = minint(['debug', '--memory', '64', 'fixtures/bin/specimen.exe'], { cwd: ROOT, input: `bp ready\ng\n${commands}` });
+  const { stdout } = minint(['debug', '--memory', '64', 'fixtures/bin/specimen.exe'], {
+    cwd: ROOT,
+    input: `bp ready\ng\n${commands}`,
+  });
   expect(
     stdout
       .split(/^(?=\d:[\d-]{3}> )/m)

@@ -22,7 +22,12 @@ import { type InformationClass, requireRoom } from '../classes.js';
 const runningProcesses = ({ ps }: Kernel): Process[] => [ps.idle, ...ps.processes];
 const executableName = ({ path, imageName }: Process): string => baseName(path) || imageName;
 
-function writeThread(memory: Memory, address: number, { tcb, ethread, id, process }: Thread, extended: boolean): void {
+function writeThread(
+  memory: Memory,
+  address: number,
+  { tcb, ethread, id, process, createTime }: Thread,
+  extended: boolean,
+): void {
   if (extended) {
     const { StackBase, StackLimit, Teb: TebBase } = tcb;
     const { Win32StartAddress } = ethread;
@@ -36,7 +41,7 @@ function writeThread(memory: Memory, address: number, { tcb, ethread, id, proces
   SYSTEM_THREAD_INFORMATION.initialize(memory, address, {
     KernelTime: ticksToUnits(tcb.KernelTime),
     UserTime: ticksToUnits(tcb.UserTime),
-    CreateTime: ethread.CreateTime.QuadPart,
+    CreateTime: createTime,
     WaitTime: tcb.WaitTime,
     StartAddress: ethread.StartAddress,
     UniqueProcess: process.id,

@@ -18,7 +18,7 @@ const GROWTH = {
   keys: ['registry keys deleted from the front', 2000],
 };
 
-function workload(name, count) {
+function workload(name, count, command = ['run']) {
   if (!existsSync(join(WORK, 'workloads.exe'))) {
     installPackages('gcc-mingw-w64-i686');
     execute(
@@ -31,7 +31,7 @@ function workload(name, count) {
       'workloads.exe',
     );
   }
-  return job(minint('run', 'workloads.exe', name, count), { expect: 'done' });
+  return job(minint(...command, 'workloads.exe', name, count), { expect: 'done' });
 }
 
 export function start() {
@@ -68,6 +68,18 @@ export function stepBack() {
     job(minint('debug', '-c', commands, copyFixture('bench.exe'), 'crc', 3000), { expect });
   const [run, back] = fastest(3, debug('g', 'process.exit'), debug('g; t- 0n100; !tt', 'Position'));
   return { rows: [atMost('A run, then 100 steps back', back.ms / run.ms, 4, '× the run')] };
+}
+
+export function reports() {
+  const rows = [
+    ['hello', 0, 'a hello program'],
+    ['names', 2000, '2,000 temporary files'],
+    ['api', API_CALLS / 10, 'nothing but cheap API calls'],
+  ].map(([name, count, what]) => {
+    const [plain, reported] = fastest(3, workload(name, count), workload(name, count, ['report', '-o', 'report']));
+    return atMost(`A report of ${what}`, reported.ms / plain.ms, 2, '× a plain run');
+  });
+  return { rows };
 }
 
 export function children() {

@@ -9,6 +9,7 @@ import { addExploreCommand } from './explore.js';
 import { addImageCommand } from './image.js';
 import { addInspectCommand } from './inspect.js';
 import { say } from './refusal.js';
+import { addReportCommand } from './report.js';
 import { addRunCommand } from './run.js';
 import { addTraceCommand } from './trace.js';
 import { addWebCommand } from './web.js';
@@ -20,6 +21,7 @@ const COMMANDS: Record<string, (parent: Command) => void> = {
   explain: addExplainCommand,
   inspect: addInspectCommand,
   dump: addDumpCommand,
+  report: addReportCommand,
   trace: addTraceCommand,
   debug: addDebugCommand,
   explore: addExploreCommand,

@@ -1,5 +1,6 @@
 // The options of every command that runs a program.
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import type { Callee } from '../machine/callee.js';
 import { MinintError } from '../machine/error.js';
 import { DEFAULT_SETTINGS, SCHEDULES, SETTING_RANGES } from '../machine/settings.js';
 import { checkActions } from '../machine/user-actions.js';
@@ -10,7 +11,7 @@ export interface Mount {
   writable: boolean;
 }
 
-export interface RunFlags {
+export interface RunFlags extends Callee {
   cpus: number;
   seed: number;
   memory: number;
@@ -121,6 +122,10 @@ export function addRunningCommand(
     .option('--mount <HOST=GUEST[,rw]>', 'give the guest a further folder', mount)
     .option('--env <NAME=VALUE>', "set a variable; the host's are passed on only with --host", variable)
     .option('--gui <ACTIONS>', 'what a user does in its dialogs: "type 101 ada; click OK"', actions)
+    .option('--export <NAME>', 'the program is a DLL: call this export, #ORDINAL or DllMain, with the arguments')
+    .addOption(
+      new Option('--raw <KIND>', 'the program is bare code: call it').choices(['x86', 'x64']).conflicts('export'),
+    )
     .option('--clock <ISO|now>', 'the time at boot (default: 2026-01-01T00:00:00Z)', clock)
     .addOption(
       new Option('--entropy <SOURCE>', 'where random numbers come from (default: seed)').choices(['seed', 'host']),

@@ -8,11 +8,12 @@ import { findSubject, type Subject, type Who } from '../machine/inspection/subje
 import type { NodeHost } from '../machine/node/host.js';
 import { ExitStatus, Refusal } from './refusal.js';
 import type { Session } from './session.js';
+import { stopWhenUnpacked } from './unpacking.js';
 
 export const placeOption = (): Option =>
   new Option(
     '--at <PLACE>',
-    'entry, exit, a symbol, a hexadecimal address, or a creation step such as thread.teb',
+    'entry, unpacked, exit, a symbol, a hexadecimal address, or a creation step such as thread.teb',
   ).default('entry');
 
 /** Refuses if the run ends before it is there. */
@@ -20,7 +21,8 @@ export async function runToPlace(session: Session, program: string, at: string):
   const { kernel } = session.system;
   const probes = new Probes(kernel);
   const arrivals: Who[] = [];
-  stopAt(at, kernel, probes, (who) => arrivals.push(who));
+  if (at === 'unpacked') await stopWhenUnpacked(session, probes, (who) => arrivals.push(who));
+  else stopAt(at, kernel, probes, (who) => arrivals.push(who));
   for (;;) {
     const stop = await session.run();
     probes.serve(stop);

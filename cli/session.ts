@@ -2,10 +2,12 @@
 
 import { describeAbort, describeCrash, describeHalt, describePlace, describeThreads } from '../debugger/reports.js';
 import { describeStatus } from '../kernel/rtl/format.js';
+import { STATUS_ENTRYPOINT_NOT_FOUND } from '../kernel/rtl/status.js';
 import type { Launch } from '../kernel/subsystem/shell.js';
 import { type Limits, System, type SystemStop } from '../machine/system.js';
 import { atEnd, endNow, isOutputStalled, limitTime } from './ending.js';
 import { EventLog } from './event-log.js';
+import { adviceOnExports } from './exports.js';
 import { watchForHidden } from './hints.js';
 import {
   launchRefusal,
@@ -26,12 +28,12 @@ export class Session {
   readonly launch: Launch;
   private isClosed = false;
   private readonly describeHidden: (() => string | undefined) | undefined;
-  private readonly deadline: number;
+  readonly deadline: number;
   /** The processes that the loader has given up on. */
   private readonly unloadable = new Set<number>();
 
   /** Nothing has run yet, so listeners that are added now hear every step. */
-  constructor(private readonly setup: Setup) {
+  constructor(readonly setup: Setup) {
     const { flags, settings, host, engine, program } = setup;
     this.deadline = limitTime(flags.timeout);
     const eventLog = flags.events === undefined ? undefined : new EventLog(flags.events, settings);
@@ -80,7 +82,10 @@ export class Session {
     });
     kernel.events.on('loader.failure', ({ pid, message, status }) => {
       this.unloadable.add(pid);
-      say(message + loaderAdvice(status, this.setup.flags.host));
+      say(
+        message + loaderAdvice(status, this.setup.flags.host),
+        ...(status === STATUS_ENTRYPOINT_NOT_FOUND ? adviceOnExports(this.setup.name) : []),
+      );
     });
     for (const event of ['process.audit', 'process.audit-exit'] as const) kernel.events.on(event, reportAudit);
   }
@@ -122,7 +127,7 @@ export class Session {
     }
     if (failure) {
       const { message, status } = launchRefusal(this.setup.name, failure);
-      say(message);
+      say(message, ...adviceOnExports(this.setup.name));
       return status;
     }
     if (process && this.unloadable.has(process.id)) return ExitStatus.NotRunnable;

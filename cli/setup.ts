@@ -5,6 +5,7 @@ import { loadUnicorn } from '../emulator/unicorn/index.js';
 import { createTunedEngine } from '../emulator/wasm-engine.js';
 import { isFailure } from '../kernel/io/host.js';
 import { DEFAULT_POLICY, type Policy } from '../kernel/se/policy.js';
+import { withCaller } from '../machine/callee.js';
 import { createNodeHost, type NodeHost, type NodeHostOptions } from '../machine/node/host.js';
 import { findProgram } from '../machine/node/program.js';
 import { readPolicyFile } from '../machine/policy-file.js';
@@ -49,7 +50,7 @@ export async function prepare(
       stdio: 'inherit',
       ...hostOptions,
     });
-    const program = { path: host.guestPath(file), args, ...host.startOf(env) };
+    const program = withCaller({ path: host.guestPath(file), args, ...host.startOf(env) }, flags);
     return {
       flags,
       settings: host.runNumber ? { ...settings, runNumber: host.runNumber } : settings,

@@ -3,12 +3,16 @@ import { advapi32 } from './advapi32/index.js';
 import type { SystemDll } from './api/index.js';
 import { bcrypt } from './bcrypt.js';
 import { bcryptprimitives } from './bcryptprimitives.js';
+import { caller } from './caller.js';
 import { cmd } from './cmd/index.js';
 import { comctl32 } from './comctl32.js';
 import { runtimes } from './crt/index.js';
 import { crypt32 } from './crypt32.js';
 import { cryptbase } from './cryptbase.js';
 import { gdi32 } from './gdi32/index.js';
+import { urlmon } from './internet/urlmon.js';
+import { winhttp } from './internet/winhttp.js';
+import { wininet } from './internet/wininet.js';
 import { iphlpapi } from './iphlpapi.js';
 import { kernel32 } from './kernel32/index.js';
 import { lz32 } from './lz32.js';
@@ -66,4 +70,8 @@ export const SYSTEM_DLLS: readonly SystemDll[] = [
   gdi32,
   cmd,
   rundll32,
+  caller,
+  wininet,
+  winhttp,
+  urlmon,
 ];

@@ -13,8 +13,6 @@ const BASES = {
   'opengl32.dll': 0x5ed00000,
   'rasapi32.dll': 0x76ee0000,
   'setupapi.dll': 0x77920000,
-  'urlmon.dll': 0x7e1e0000,
-  'winhttp.dll': 0x4d4f0000,
   'winspool.drv': 0x73000000,
   'wintrust.dll': 0x76c30000,
   'wtsapi32.dll': 0x76f50000,

@@ -164,6 +164,8 @@ export interface Engine {
   /** Set if the last instruction of the last `run` touched watched memory, whatever the Exit. */
   readonly watchHit: WatchHit | undefined;
   tracer: Tracer | undefined;
+  /** Each is told of a block that is about to run for the first time since its bytes changed. It may add a breakpoint there. */
+  readonly codeWatchers?: Set<(address: number, length: number) => void>;
 
   /**
    * Runs until the first preemption point at which `budget` or more instructions have retired (the budget may be

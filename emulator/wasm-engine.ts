@@ -53,6 +53,7 @@ class WasmEngine implements Engine {
   private readonly spaces: Spaces;
   private readonly accesses: Accesses;
   private readonly optimizer: Optimizer;
+  readonly codeWatchers = new Set<(address: number, length: number) => void>();
   private readonly breakpoints = new Breakpoints();
   /** By pointer size. Each is linked when it is first needed. */
   private readonly dispatchers: (() => Status)[] = [];
@@ -81,7 +82,13 @@ class WasmEngine implements Engine {
     this.core.activate();
     this.linker = new Linker(physical);
     this.tlb = new Tlb(physical, this.linker);
-    this.code = new CodeCache(physical, this.linker, this.tlb, { stop, hasBreakpoint }, tuning.hotThreshold);
+    this.code = new CodeCache(
+      physical,
+      this.linker,
+      this.tlb,
+      { stop, hasBreakpoint, watchers: this.codeWatchers },
+      tuning.hotThreshold,
+    );
     this.spaces = new Spaces(physical, this.tlb, this.code, stop);
     this.accesses = new Accesses(physical, this.tlb, stop, () => this.core.eip);
     this.optimizer = new Optimizer(physical, this.linker, this.code, hasBreakpoint, tuning);
@@ -300,6 +307,7 @@ class WasmEngine implements Engine {
     const { space, eip } = this.core;
     if (this.code.isFull || this.breakpoints.anyAt(eip)) return 0;
     const block = this.code.fetch(space, eip);
+    if (this.codeWatchers.size > 0 && this.breakpoints.anyAt(eip)) return 0;
     this.code.publish(block, space);
     return this.mustStop ? 0 : block.header;
   }

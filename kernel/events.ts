@@ -1,5 +1,6 @@
 // What the kernel tells those who watch it. Listening never changes a run.
 import type { EventId, KernelEvent, Subject, ValuesOf } from './event-types.js';
+import type { Node } from './io/disk/node.js';
 import type { Routine } from './ke/routine.js';
 import type { Kernel } from './kernel.js';
 import type { Process } from './ps/process.js';
@@ -17,6 +18,8 @@ export class Events {
   readonly processNotify = new Set<(process: Process, created: boolean) => void>();
   readonly threadNotify = new Set<(thread: Thread, created: boolean) => void>();
   readonly imageNotify = new Set<(process: Process, path: string, base: number, size: number) => void>();
+  /** A file or directory is about to be deleted, and can still be read. */
+  readonly removeNotify = new Set<(node: Node) => void>();
   /** Called as each step ends. What it throws fails the creation there, as lack of memory would. */
   beforeStep: ((id: StepId) => void) | undefined;
   private readonly byName = new Map<string, Listener[]>();

@@ -6,6 +6,7 @@ import type { Machine, MachineOptions } from './library/machine-types.js';
 export type { WindowView } from '../kernel/win32k/view-types.js';
 export type * from './library/machine-types.js';
 export type * from './library/types.js';
+export type { DroppedFile, Report, Reporter } from './report/types.js';
 export { MinintError };
 
 /** Boots a machine. */

@@ -4,3 +4,4 @@ export { MinintError } from './error.js';
 export type * from './library/machine-types.js';
 export type * from './library/types.js';
 export { createMachine } from './node/machine.js';
+export type { DroppedFile, Report, Reporter } from './report/types.js';

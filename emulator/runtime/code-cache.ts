@@ -28,6 +28,7 @@ interface CodeListener {
   /** Code that may be running, or waiting for a call to return, is no longer valid. */
   stop(): void;
   hasBreakpoint(address: number): boolean;
+  watchers: Iterable<(address: number, length: number) => void>;
 }
 
 export class CodeCache {
@@ -55,8 +56,13 @@ export class CodeCache {
   /** A real fetch, which may ask the pager and may fault. */
   fetch(space: AddressSpace, address: number): Block {
     const frame = space.translate(address, Access.Execute) >>> PAGE_SHIFT;
-    const block = this.existing(space, address, frame) ?? this.decodeNew(space, address, frame);
-    if (block) return block;
+    const known = this.existing(space, address, frame);
+    if (known) return known;
+    const block = this.decodeNew(space, address, frame);
+    if (block) {
+      for (const watcher of this.listener.watchers) watcher(address, block.length);
+      return block;
+    }
     space.translate(nextPage(space, address), Access.Execute);
     return this.fetch(space, address);
   }

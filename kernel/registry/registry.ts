@@ -42,6 +42,8 @@ const costOfKey = (name: string, className: string, { dacl, sacl }: SecurityDesc
   KEY_COST + 2 * (2 * name.length + className.length) + RECORD_COST * ((dacl?.length ?? 0) + (sacl?.length ?? 0));
 
 export class Registry {
+  /** How many keys programs have made. */
+  keysCreated = 0;
   readonly root: Key;
 
   constructor(private readonly kernel: Kernel) {
@@ -57,7 +59,10 @@ export class Registry {
     for (let name = ahead.pop(); name !== undefined; name = ahead.pop()) {
       const next = key.child(name);
       const isLast = ahead.length === 0;
-      if (!next && isLast && creation) return this.create(key, name, creation);
+      if (!next && isLast && creation) {
+        this.keysCreated++;
+        return this.create(key, name, creation);
+      }
       if (!next) throw new NtError(status.STATUS_OBJECT_NAME_NOT_FOUND);
       if (isLast && makesLink) throw new NtError(status.STATUS_OBJECT_NAME_COLLISION);
       key = next;

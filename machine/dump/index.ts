@@ -2,6 +2,7 @@
 import { MinintError } from '../error.js';
 import type { Subject } from '../inspection/subject.js';
 import type { DumpKind } from '../library/machine-types.js';
+import { imageDump } from './image.js';
 import { crashDump, physicalDump } from './machine.js';
 import { minidump } from './minidump.js';
 import type { Dump } from './pieces.js';
@@ -10,6 +11,7 @@ export const DUMP_KINDS: Record<DumpKind, { summary: string; make(subject: Subje
   physical: { summary: "the machine's RAM", make: physicalDump },
   crash: { summary: 'a complete memory dump', make: crashDump },
   process: { summary: 'a minidump with full memory', make: minidump },
+  image: { summary: "the program's image, as a PE file with its imports rebuilt", make: imageDump },
 };
 
 export function makeDump(kind: string, subject: Subject): Dump {

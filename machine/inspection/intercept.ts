@@ -4,8 +4,10 @@ import { Call } from '../../dlls/api/call.js';
 import { type Result, stdcall, type Value } from '../../dlls/api/declare.js';
 import { type Interceptor as ApiInterceptor, isRoutine } from '../../dlls/api/dispatch.js';
 import { systemDlls } from '../../dlls/api/system-dlls.js';
+import type { Memory } from '../../emulator/memory.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { PassiveMemory } from '../../kernel/mm/query.js';
+import type { KernelObject } from '../../kernel/ob/object.js';
 import type { Process } from '../../kernel/ps/process.js';
 import type { Thread } from '../../kernel/ps/thread.js';
 import { readArgument } from '../../kernel/rtl/arguments.js';
@@ -97,3 +99,15 @@ export function peekArguments({ process, api, arguments: first }: SeenCall): Arg
 
 export const peekReturnAddress = ({ process, esp }: SeenCall): number =>
   peek(() => new PassiveMemory(process).pointer(esp)) ?? 0;
+
+/** Undefined if `read` meets memory of the caller's that cannot be read. */
+export const peekIn = <Value>({ process }: SeenCall, read: (memory: Memory) => Value): Value | undefined =>
+  peek(() => read(new PassiveMemory(process)));
+
+/** What one of the caller's handles stands for. */
+export const objectOf = ({ process }: SeenCall, handle: unknown): KernelObject | undefined =>
+  process.handles.find(Number(handle))?.object;
+
+/** Likewise, for the handle that is stored at an address. */
+export const objectAt = (call: SeenCall, address: unknown): KernelObject | undefined =>
+  objectOf(call, peekIn(call, (memory) => memory.u32(Number(address))) ?? 0);

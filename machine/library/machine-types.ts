@@ -1,5 +1,7 @@
 // The library's public types for making and running a machine.
 import type { WindowView } from '../../kernel/win32k/view-types.js';
+import type { Callee } from '../callee.js';
+import type { Reporter } from '../report/types.js';
 import type {
   ApiBody,
   ApiObserver,
@@ -49,7 +51,7 @@ export interface NodeMachineOptions extends MachineOptions {
   dllPath?: readonly string[];
 }
 
-interface LaunchOptions {
+interface LaunchOptions extends Callee {
   args?: readonly string[];
   env?: Record<string, string>;
   /** For a program given as bytes, its name in C:\work; the default is program.exe. */
@@ -83,7 +85,7 @@ export interface RunResult {
   message?: string;
 }
 
-export type DumpKind = 'physical' | 'crash' | 'process';
+export type DumpKind = 'physical' | 'crash' | 'process' | 'image';
 
 export interface Machine {
   /** Run so far, on all cores. */
@@ -107,6 +109,8 @@ export interface Machine {
   run(limits?: RunLimits): Promise<RunResult>;
   /** Stops before the instruction there, in whichever process comes to it first. */
   runTo(location: Location, limits?: RunLimits): Promise<RunResult>;
+  /** Stops where the program launched last enters code that it has unpacked into its image. Each call finds one layer. */
+  runToUnpacked(limits?: RunLimits): Promise<RunResult>;
   /** Runs this many instructions, on whichever cores have their turn. */
   step(count?: number): Promise<RunResult>;
   /** Calls a stdcall or cdecl function on the stopped thread, returns EAX, and puts the registers back. */
@@ -119,6 +123,8 @@ export interface Machine {
   shutdown(): Promise<RunResult>;
   /** A file as the guest sees it, by its path under C:\work or its full one. */
   readFile(path: string): Uint8Array;
+  /** Notes from now on what `minint report` tells of. Call it before the first run. */
+  startReport(): Reporter;
   /** The parts of the file that `minint dump` would write here. Take them all before the machine runs again. */
   dump(kind: DumpKind): Iterable<Uint8Array>;
 

@@ -3,6 +3,7 @@ import type { EngineFactory } from '../../emulator/engine.js';
 import type { Host } from '../../kernel/io/host.js';
 import { fullPath, WORK_DIRECTORY } from '../../kernel/rtl/paths.js';
 import { windowViews } from '../../kernel/win32k/view.js';
+import { withCaller } from '../callee.js';
 import { makeDump } from '../dump/index.js';
 import { asBytes } from '../dump/pieces.js';
 import { MinintError, translated } from '../error.js';
@@ -11,6 +12,7 @@ import { moduleName } from '../inspection/symbols.js';
 import { wildcard } from '../inspection/wildcard.js';
 import { createMemoryHost, type MemoryHost } from '../memory-host.js';
 import { parsePolicy } from '../policy-file.js';
+import { Recorder } from '../report/recorder.js';
 import { type Program, System } from '../system.js';
 import { UserActions } from '../user-actions.js';
 import { addApi, observeApi, replaceApi } from './api-hooks.js';
@@ -127,10 +129,10 @@ export function assembleMachine(options: MachineOptions, surround: (memory: Memo
       return kernel.security.log.map(({ id, text }) => ({ id, text }));
     },
 
-    launch(program, { args, env: own, name = 'program.exe' } = {}) {
+    launch(program, { args, env: own, name = 'program.exe', ...callee } = {}) {
       const path = checked(() => pathOf(program, name));
       const variables = { ...env, ...own };
-      const launch = runner.launch({ path, args, env: variables, ...startOf?.(variables) });
+      const launch = runner.launch(withCaller({ path, args, env: variables, ...startOf?.(variables) }, callee));
       return {
         get process() {
           return launch.process && guestProcess(launch.process);
@@ -147,6 +149,7 @@ export function assembleMachine(options: MachineOptions, surround: (memory: Memo
         () => true,
         limits,
       ),
+    runToUnpacked: (limits) => runner.runToUnpacked(limits),
     step: (count = 1) => runner.step(count),
     call: (location, args = [], limits) => runner.call(location, args, limits),
     gui: (script) => actions.add(script),
@@ -161,6 +164,14 @@ export function assembleMachine(options: MachineOptions, surround: (memory: Memo
       return bytes;
     },
     dump: (kind) => asBytes(translated(() => makeDump(kind, defaultSubject(kernel))).pieces),
+
+    startReport() {
+      const recorder = new Recorder(kernel);
+      return {
+        report: () => recorder.report(runner.result ?? { reason: 'running' }),
+        dropped: () => [...recorder.files.dropped()],
+      };
+    },
 
     onExecute: (location, hook) =>
       hooks.probes.onExecute(

@@ -1,15 +1,15 @@
 // The library's ways of running a machine: to the end, to a place, by instructions, or through one guest function.
 import { FXSAVE_SIZE } from '../../emulator/engine.js';
-import type { KernelEvent } from '../../kernel/events.js';
 import { REGISTER_NAMES, readRegisters, writeRegister } from '../../kernel/ke/registers.js';
 import type { Thread } from '../../kernel/ps/thread.js';
-import { describeStatus } from '../../kernel/rtl/format.js';
 import { alignDown } from '../../kernel/rtl/struct.js';
 import type { Launch } from '../../kernel/subsystem/shell.js';
 import { MinintError, translated } from '../error.js';
 import type { Locator } from '../inspection/probes.js';
 import { explainFailure } from '../launch.js';
-import type { Program, System, SystemStop } from '../system.js';
+import { Outcomes } from '../outcome.js';
+import type { Program, System } from '../system.js';
+import { Layers } from '../unpack/layers.js';
 import { guestProcess } from './guest.js';
 import { Hooks } from './hooks.js';
 import type { RunLimits, RunResult } from './machine-types.js';
@@ -19,21 +19,23 @@ const STACK_ALIGNMENT = 16;
 
 export class Runner {
   private readonly hooks: Hooks;
+  private readonly layers = new WeakMap<Launch, Layers>();
   private unconfirmed: Launch[] = [];
   private latest: Launch | undefined;
-  private trouble: string | undefined;
+  private readonly outcomes: Outcomes;
+  /** Of the run that ended last. */
+  result: RunResult | undefined;
   private state: 'idle' | 'running' | 'stopping' | 'disposed' = 'idle';
   /** The thread that is about to run an instruction, if that is where the machine stands. */
   private stopped: Thread | undefined;
 
   constructor(private readonly system: System) {
     this.hooks = system.kernel.state(Hooks);
-    system.kernel.events.listeners.add((event) => this.note(event));
+    this.outcomes = new Outcomes(system.kernel);
   }
 
   launch(program: Program): Launch {
     this.latest = this.system.launch(program);
-    this.trouble = undefined;
     this.unconfirmed.push(this.latest);
     return this.latest;
   }
@@ -59,8 +61,9 @@ export class Runner {
         this.hooks.probes.serve(stop);
         this.hooks.throwFailure();
         this.confirmLaunches();
-        const result = this.resultOf(stop);
-        if (result) return { ...result, exitCode: this.latest?.exitCode };
+        this.result = this.outcomes.of(stop, this.latest);
+        if (this.isStopping) this.result ??= { reason: 'stopped', exitCode: this.latest?.exitCode };
+        if (this.result) return this.result;
       }
     } finally {
       if (this.state === 'running' || this.state === 'stopping') this.state = 'idle';
@@ -70,6 +73,26 @@ export class Runner {
   async runUntil(place: Locator, holds: (thread: Thread) => boolean, limits?: RunLimits): Promise<RunResult> {
     const remove = this.hooks.probes.onExecute(place, (thread) => holds(thread) && this.stop());
     return this.run(limits).finally(remove);
+  }
+
+  async runToUnpacked(limits?: RunLimits): Promise<RunResult> {
+    const { kernel } = this.system;
+    if (!kernel.engine.codeWatchers) throw new MinintError('this engine cannot tell when a program is unpacked');
+    const launch = this.latest;
+    if (!launch) throw new MinintError('launch a program first');
+    const layers = this.layers.get(launch) ?? new Layers(kernel, (process) => process === launch.process);
+    this.layers.set(launch, layers);
+    let remove = (): void => {};
+    layers.onEnter = ({ process }, address) => {
+      remove = this.hooks.probes.onExecute(
+        (each) => (each === process ? address : undefined),
+        () => this.stop(),
+      );
+    };
+    return this.run(limits).finally(() => {
+      layers.onEnter = undefined;
+      remove();
+    });
   }
 
   async step(count: number): Promise<RunResult> {
@@ -115,12 +138,8 @@ export class Runner {
     this.state = 'disposed';
   }
 
-  private resultOf(stop: SystemStop): RunResult | undefined {
-    if (stop.reason === 'exit') return { reason: 'exit', ...(this.trouble && { message: this.trouble }) };
-    if (stop.reason === 'deadlock') return stop;
-    if (stop.reason === 'halt') return { reason: 'halt', message: stop.halt.message };
-    if (stop.reason === 'count' || stop.reason === 'timeout') return { reason: 'limit' };
-    return this.state === 'stopping' ? { reason: 'stopped' } : undefined;
+  private get isStopping(): boolean {
+    return this.state === 'stopping';
   }
 
   private confirmLaunches(): void {
@@ -128,13 +147,5 @@ export class Runner {
     this.unconfirmed = this.unconfirmed.filter((launch) => launch !== failed && !launch.process);
     if (failed?.failure)
       throw new MinintError(`cannot run ${failed.request.path}: ${explainFailure(failed.failure).cause}`);
-  }
-
-  private note(heard: KernelEvent): void {
-    const process = this.latest?.process;
-    if (heard.pid !== process?.id) return;
-    if (heard.event === 'loader.failure') this.trouble = heard.message;
-    if (heard.event === 'csrss.exception')
-      this.trouble = `${describeStatus(heard.code)} at ${guestProcess(process).symbol(heard.address)}`;
   }
 }

@@ -59,6 +59,14 @@ test('optipng (MinGW, packed with UPX) rewrites a picture', () => {
   expect(md5(read('o.png'))).toBe('382874eb0e5acc43');
 });
 
+test('optipng, unpacked, has readable strings and writes the same picture', () => {
+  const { run, read, cwd } = install('optipng');
+  minint(['dump', '--kind', 'image', '--at', 'unpacked', '-o', 'plain.exe', 'optipng.exe'], { cwd });
+  expect([read('optipng.exe'), read('plain.exe')].map((file) => file.includes('Cosmin Truta'))).toEqual([false, true]);
+  run('plain.exe -quiet -force -i1 -out o.png test.png');
+  expect(md5(read('o.png'))).toBe('382874eb0e5acc43');
+});
+
 test('gpg-error (MinGW, one DLL) explains a code', () => {
   expect(install('gpg-error').run('gpg-error.exe 58').stdout).toContain(
     'GPG_ERR_NO_DATA) = (Unspecified source, No data)',

@@ -128,6 +128,7 @@ export class FileSystem {
   }
 
   remove(node: Node): void {
+    for (const notify of this.kernel.events.removeNotify) notify(node);
     if (node.area.mode === 'writable') succeed(this.host.remove(node.hostPath));
     this.forget(node);
   }

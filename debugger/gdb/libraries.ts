@@ -27,9 +27,7 @@ export class Libraries {
     const row = (name: string, tag: string, address: number): string =>
       `<library name="${xmlText(name)}"><${tag} address="0x${hex(address)}"/></library>`;
     const rows = isLldb
-      ? new Symbols(process).modules
-          .filter(({ path }) => !isSystemFile(path))
-          .map(({ path, base }) => row(baseName(path), 'section', base))
+      ? dlls.filter(({ path }) => !isSystemFile(path)).map(({ path, base }) => row(baseName(path), 'section', base))
       : dlls.map((dll) => row(remotePath(dll), 'segment', dll.base + FIRST_SECTION));
     return `<library-list>${rows.join('')}</library-list>`;
   }

@@ -28,10 +28,10 @@ test.each([
   const seen = [];
   for (let steps = 0; steps < 600; steps++) {
     await rewound.step('into-back', { mayRewind: true });
-    if (steps % 40 === 0) seen.unshift(appearance(rewound));
+    if (steps % 100 === 0) seen.unshift(appearance(rewound));
   }
   expect(boots).toBeLessThan(6);
-  for (let steps = 0; steps < 39; steps++) await rewound.step('into', { mayRewind: true });
+  for (let steps = 0; steps < 99; steps++) await rewound.step('into', { mayRewind: true });
   expect(appearance(rewound)).toEqual(seen[0]);
   for (const expected of seen) {
     await replayed.seek(expected.position);

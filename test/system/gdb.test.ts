@@ -13,7 +13,7 @@ const PLUGIN = `__declspec(dllexport) int __stdcall Answer(const char *text, int
 /** `client` gives the debugger's command line for an address. */
 async function debugWith(client, mode, whileRunning = undefined) {
   const cwd = scratch({ 'plugin.c': PLUGIN });
-  const compile = (...args) => execFileSync('i686-w64-mingw32-gcc', ['-g', '-O0', ...args], { cwd });
+  const compile = (...args) => execFileSync('i686-w64-mingw32-gcc', ['-gdwarf-4', '-O0', ...args], { cwd });
   compile('-o', 'patient.exe', join(ROOT, 'fixtures/debugger/patient.c'));
   if (mode === 'plugin') compile('-shared', '-Wl,--kill-at', '-o', 'plugin.dll', 'plugin.c');
   const server = spawn(process.execPath, [CLI, 'debug', '--gdb', '0', 'patient.exe', mode], { cwd });

@@ -1,11 +1,13 @@
 // The stack at every instruction, against a plain shadow stack that is kept here from the disassembly.
 import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { instructionOf } from '../../debugger/stepping.js';
 import { Symbols } from '../../machine/inspection/symbols.js';
 import { createMemoryHost } from '../../machine/memory-host.js';
 import { startSession } from '../debugger/support.js';
 import { fixture } from '../support/cli.js';
+import { fetchProgram } from './programs/fetch.mjs';
 
 async function compareStacks(image, args, steps) {
   const host = createMemoryHost({ files: { 'a.exe': image } });
@@ -46,4 +48,12 @@ test.each(['callers', 'callers-optimised', 'callers-bare'])('every stack of %s i
 
 test.each(['msvc-throw', 'gcc-throw'])('the stacks of %s are right while exceptions unwind', async (name) => {
   expect(await compareStacks(readFileSync(fixture(name)), [], 4000)).toBeGreaterThan(300);
+});
+
+test.each([
+  ['gzip', ['-c', 'a.exe']],
+  ['7za', ['a', 'a.7z', 'a.exe']],
+])('the first stacks of the real %s are right', async (name, args) => {
+  const image = readFileSync(join(fetchProgram(name), `${name}.exe`));
+  expect(await compareStacks(image, args, 10_000)).toBe(10_000);
 });

@@ -156,8 +156,8 @@ export class History {
     const { process } = thread;
     const { position } = this.timeline;
     const registers = readRegisters(thread);
-    const frames = walkStack(process, registers, most + 1);
-    if (isCertain(process, frames, most)) return frames.slice(0, most);
+    const frames = this.recollection?.isAtHand(position) ? undefined : walkStack(process, registers, most + 1);
+    if (frames && isCertain(process, frames, most)) return frames.slice(0, most);
     if (!this.recollection?.canReach(position)) this.forgetCalls();
     if (!this.recollection) {
       const run = this.start();

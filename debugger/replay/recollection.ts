@@ -7,6 +7,7 @@ import type { Timeline } from './timeline.js';
 
 /** Calls are followed for at least half so many instructions before a position. */
 const HORIZON = 2_000_000;
+const NEARBY = 10_000;
 
 export class Recollection {
   private shadow: ShadowStacks | undefined;
@@ -20,6 +21,11 @@ export class Recollection {
   canReach({ instructions }: Position): boolean {
     const earliest = this.shadow?.earliest ?? this.timeline.position.instructions;
     return instructions >= earliest && (this.tracedFrom === 0 || instructions >= this.tracedFrom + HORIZON / 2);
+  }
+
+  /** Whether asking here is quicker than trying to do without. */
+  isAtHand(position: Position): boolean {
+    return this.canReach(position) && position.instructions < this.timeline.position.instructions + NEARBY;
   }
 
   /** Undefined after a pause. */

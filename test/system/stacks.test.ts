@@ -2,7 +2,9 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { walkStack } from '../../debugger/stack.js';
 import { instructionOf } from '../../debugger/stepping.js';
+import { readRegisters } from '../../kernel/ke/registers.js';
 import { Symbols } from '../../machine/inspection/symbols.js';
 import { createMemoryHost } from '../../machine/memory-host.js';
 import { startSession } from '../debugger/support.js';
@@ -36,6 +38,10 @@ async function compareStacks(image, args, steps) {
     const expected = calls.map(({ to }) => to).filter(isOwn);
     if (found.join() !== expected.join() || frames.some(({ isGuess }) => isGuess))
       wrong.push(frames.map((frame) => symbols.describe(frame.eip) + (frame.isGuess ? '?' : '')).join(' '));
+    // Without the history, whatever is not marked as a guess must be right too.
+    const plain = steps === Infinity ? walkStack(process, readRegisters(thread)).filter(({ isGuess }) => !isGuess) : [];
+    if (plain.some((frame, index) => frame.eip !== frames[index]?.eip))
+      wrong.push(`unaided: ${plain.map((frame) => symbols.describe(frame.eip)).join(' ')}`);
     compared++;
   }
   expect(wrong.slice(0, 8), `${wrong.length} of ${compared}`).toEqual([]);
@@ -55,5 +61,5 @@ test.each([
   ['7za', ['a', 'a.7z', 'a.exe']],
 ])('the first stacks of the real %s are right', async (name, args) => {
   const image = readFileSync(join(fetchProgram(name), `${name}.exe`));
-  expect(await compareStacks(image, args, 10_000)).toBe(10_000);
+  expect(await compareStacks(image, args, 100_000)).toBe(100_000);
 });

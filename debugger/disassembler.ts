@@ -49,12 +49,12 @@ function makeFormatter(): Formatter {
 /** With `symbols`, addresses among the operands are named. */
 export function disassemble(memory: Memory, address: number, symbols?: Symbols): Disassembled {
   const bytes = peekBytes(memory, address, LONGEST_INSTRUCTION);
-  const decoder = new iced.Decoder(32, bytes, iced.DecoderOptions.None);
-  decoder.ip = BigInt(address);
+  const decoder = new iced.Decoder(8 * memory.pointerSize, bytes, iced.DecoderOptions.None);
+  decoder.ip = BigInt.asUintN(64, BigInt(address));
   const instruction = decoder.decode();
   try {
-    if (!instruction.isInvalid) return describe(instruction, address, bytes, symbols);
-    const next = (address + 1) >>> 0;
+    if (!instruction.isInvalid) return describe(instruction, memory, address, bytes, symbols);
+    const next = memory.wrap(address + 1);
     return { address, bytes: bytes.subarray(0, 1), next, mnemonic: '???', operands: '', flow: 'fault', stackChange: 0 };
   } finally {
     instruction.free();
@@ -81,17 +81,26 @@ export function callsBefore(memory: Memory, address: number): Disassembled[] {
     .filter(({ flow, next }) => flow === 'call' && next === address);
 }
 
-function describe(instruction: Instruction, address: number, bytes: Uint8Array, symbols?: Symbols): Disassembled {
+function describe(
+  instruction: Instruction,
+  space: Memory,
+  address: number,
+  bytes: Uint8Array,
+  symbols?: Symbols,
+): Disassembled {
   formatter ??= makeFormatter();
   const { length, opCount } = instruction;
   const kinds = Array.from({ length: opCount }, (_, index) => instruction.opKind(index));
-  const target = kinds.includes(iced.OpKind.NearBranch32) ? instruction.nearBranch32 : undefined;
-  const memory = kinds.includes(iced.OpKind.Memory) ? memoryOperand(instruction) : undefined;
+  const target =
+    kinds.includes(iced.OpKind.NearBranch32) || kinds.includes(iced.OpKind.NearBranch64)
+      ? Number(instruction.nearBranchTarget)
+      : undefined;
+  const memory = kinds.includes(iced.OpKind.Memory) ? memoryOperand(instruction, space) : undefined;
   const operands = formatter.formatAllOperands(instruction);
   return {
     address,
     bytes: bytes.subarray(0, length),
-    next: (address + length) >>> 0,
+    next: space.wrap(address + length),
     mnemonic: formatter.formatMnemonic(instruction),
     operands: target === undefined ? nameAddresses(operands, symbols) : nameTarget(target, symbols),
     flow: flowOf(instruction),
@@ -107,29 +116,29 @@ function nameTarget(address: number, symbols?: Symbols): string {
 }
 
 function nameAddresses(operands: string, symbols?: Symbols): string {
-  return operands.replace(/\b[0-9A-F]{6,9}h(\]?)/g, (text, bracket: string) => {
+  return operands.replace(/\b[0-9A-F]{6,13}h(\]?)/g, (text, bracket: string) => {
     const address = Number.parseInt(text, 16);
     if (!symbols?.moduleAt(address)) return text;
     return `${bracket ? '' : 'offset '}${nameTarget(address, symbols)}${bracket}`;
   });
 }
 
-function memoryOperand(instruction: Instruction): MemoryOperand {
+function memoryOperand(instruction: Instruction, space: Memory): MemoryOperand {
   const name = (register: number): string | undefined =>
     register === iced.Register.None ? undefined : iced.Register[register].toLowerCase();
   return {
     segment: name(instruction.memorySegment) ?? 'ds',
-    base: name(instruction.memoryBase),
+    base: instruction.isIpRelMemoryOperand ? undefined : name(instruction.memoryBase),
     index: name(instruction.memoryIndex),
     scale: instruction.memoryIndexScale,
-    displacement: Number(BigInt.asUintN(32, instruction.memoryDisplacement)),
+    displacement: space.wrap(Number(BigInt.asIntN(64, instruction.memoryDisplacement))),
     size: iced.MemorySizeExt.size(instruction.memorySize),
   };
 }
 
 function flowOf({ flowControl, mnemonic }: Instruction): Disassembled['flow'] {
   const { FlowControl, Mnemonic } = iced;
-  if (mnemonic === Mnemonic.Sysenter) return 'next';
+  if (mnemonic === Mnemonic.Sysenter || mnemonic === Mnemonic.Syscall) return 'next';
   switch (flowControl) {
     case FlowControl.Call:
     case FlowControl.IndirectCall:

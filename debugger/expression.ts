@@ -1,7 +1,10 @@
-// WinDbg's MASM expressions, in 32 bits. Numbers are hexadecimal unless they begin with 0n (decimal) or 0y (binary).
+// WinDbg's MASM expressions, as wide as the process's pointers. Numbers are hexadecimal unless they begin with 0n (decimal) or 0y (binary).
+import { hex64 } from '../kernel/rtl/format.js';
 import { MinintError } from '../machine/error.js';
 
 export interface Scope {
+  /** By default 4. With 8, values are signed. */
+  readonly pointerSize?: number;
   /** A register or pseudo-register, named without its `@`. */
   register(name: string): number | undefined;
   /** `isAddressWanted` inside `poi()` and its kin, and after `&`. */
@@ -10,17 +13,17 @@ export interface Scope {
   read(address: number, size: number): number;
 }
 
-type Operation = (left: number, right: number) => number | boolean;
+type Operation = (left: bigint, right: bigint, bits: number) => bigint | boolean;
 
-function nonZero(divisor: number): number {
-  if (divisor === 0) throw new MinintError('division by zero');
+function nonZero(divisor: bigint): bigint {
+  if (divisor === 0n) throw new MinintError('division by zero');
   return divisor;
 }
 
 /** From the loosest to the tightest. Where one spelling begins another, the longer comes first. */
 const OPERATORS: Record<string, Operation>[] = [
-  { '||': (a, b) => a !== 0 || b !== 0 },
-  { '&&': (a, b) => a !== 0 && b !== 0 },
+  { '||': (a, b) => a !== 0n || b !== 0n },
+  { '&&': (a, b) => a !== 0n && b !== 0n },
   { '|': (a, b) => a | b },
   { '^': (a, b) => a ^ b },
   { '&': (a, b) => a & b },
@@ -33,27 +36,26 @@ const OPERATORS: Record<string, Operation>[] = [
     '>': (a, b) => a > b,
   },
   {
-    '<<': (a, b) => (b > 31 ? 0 : a << b),
-    '>>': (a, b) => (b > 31 ? 0 : a >>> b),
-    '>>>': (a, b) => a >> Math.min(b, 31),
+    '<<': (a, b) => (b > 63 ? 0n : a << b),
+    '>>': (a, b) => (b > 63 ? 0n : a >> b),
+    '>>>': (a, b, bits) => BigInt.asIntN(bits, a) >> (b > 63 ? 63n : b),
   },
   { '+': (a, b) => a + b, '-': (a, b) => a - b },
-  { '*': Math.imul, '/': (a, b) => a / nonZero(b), '%': (a, b) => a % nonZero(b) },
+  { '*': (a, b) => a * b, '/': (a, b) => a / nonZero(b), '%': (a, b) => a % nonZero(b) },
 ];
 const OPERATOR = /^(\|\||&&|==|!=|<=|>=|<<|>>>?|[-+*/%|^&<>=]|(and|or|xor|mod)\b)/i;
 const SYNONYMS: Record<string, string> = { and: '&', or: '|', xor: '^', mod: '%', '=': '==' };
-const UNARY: Record<string, (value: number) => number> = {
+const UNARY: Record<string, (value: bigint) => bigint | boolean> = {
   '-': (value) => -value,
   '+': (value) => value,
   '~': (value) => ~value,
-  '!': (value) => Number(value === 0),
+  '!': (value) => value === 0n,
   '&': (value) => value,
-  not: (value) => Number(value === 0),
-  hi: (value) => value >>> 16,
-  low: (value) => value & 0xffff,
+  not: (value) => value === 0n,
+  hi: (value) => (value >> 16n) & 0xffffn,
+  low: (value) => value & 0xffffn,
 };
 const READ_SIZES = new Map([
-  ['poi', 4],
   ['dwo', 4],
   ['wo', 2],
   ['by', 1],
@@ -63,10 +65,18 @@ const WORD = /^(?:`[^`]+`|[\w!]+\.[a-zA-Z]\w*:\d+|(?:[\p{L}\p{N}_$@?`]|::~?)+(?:
 const NUMBER = /^(?:0n(?<decimal>\d+)|0y(?<binary>[01]+)|(?:0x)?(?<digits>[\da-f]+)h?)$/;
 const DEEPEST = 100;
 
-function parseNumber(word: string): number | undefined {
+function parseNumber(word: string): bigint | undefined {
   const { decimal, binary, digits } = NUMBER.exec(word.toLowerCase().replaceAll('`', ''))?.groups ?? {};
   const text = decimal ?? (binary ? `0b${binary}` : digits && `0x${digits}`);
-  return text === undefined ? undefined : Number(BigInt.asUintN(32, BigInt(text)));
+  return text === undefined ? undefined : BigInt(text);
+}
+
+/** 64 bits as a signed number. */
+export function exactNumber(bits: bigint): number {
+  const value = BigInt.asIntN(64, bits);
+  if (BigInt(Number(value)) !== value)
+    throw new MinintError(`${hex64(value)} has more than the 53 bits that an expression can hold`);
+  return Number(value);
 }
 
 /** A name that means nothing now, though it might once a module is loaded. */
@@ -130,16 +140,20 @@ export class Arguments {
       const operation = OPERATORS[level][SYNONYMS[spelling] ?? spelling];
       if (!operation) return value;
       this.take(OPERATOR);
-      value = Number(operation(value, this.binary(level + 1))) >>> 0;
+      value = this.narrow(
+        operation(this.widen(value), this.widen(this.binary(level + 1)), 8 * (this.scope.pointerSize ?? 4)),
+      );
     }
   }
 
   private operand(): number {
     if (++this.depth > DEEPEST) throw new MinintError('the expression is nested too deeply');
     const sign = this.take(/^([-+~!&]|(not|hi|low)(?=[\s(]))/i)?.[0].toLowerCase();
-    const value = sign ? UNARY[sign](this.within(sign === '&', () => this.operand())) : this.primary();
+    const value = sign
+      ? UNARY[sign](this.widen(this.within(sign === '&', () => this.operand())))
+      : BigInt(this.primary());
     this.depth--;
-    return value >>> 0;
+    return this.narrow(value);
   }
 
   private within(isAddress: boolean, read: () => number): number {
@@ -150,18 +164,27 @@ export class Arguments {
     return value;
   }
 
-  private primary(): number {
+  private widen(value: number): bigint {
+    return BigInt.asUintN(64, BigInt(value));
+  }
+
+  private narrow(value: bigint | boolean): number {
+    return this.scope.pointerSize === 8 ? exactNumber(BigInt(value)) : Number(BigInt.asUintN(32, BigInt(value)));
+  }
+
+  private primary(): number | bigint {
     const opening = this.take(/^(poi|dwo|wo|by)?\s*\(/i);
     if (opening) {
       const value = this.within(opening[1] !== undefined, () => this.binary(0));
       if (!this.take(/^\)/)) throw new MinintError('a closing parenthesis is missing');
-      const size = READ_SIZES.get(opening[1]?.toLowerCase());
+      const size = /poi/i.test(opening[1]) ? (this.scope.pointerSize ?? 4) : READ_SIZES.get(opening[1]?.toLowerCase());
       return size ? this.scope.read(value, size) : value;
     }
-    if (this.take(/^fs:/i)) return (this.scope.register('$teb') ?? 0) + this.operand();
+    if (this.take(this.scope.pointerSize === 8 ? /^gs:/i : /^fs:/i))
+      return (this.scope.register('$teb') ?? 0) + this.operand();
     const character = this.take(/^'(.)'/)?.[1];
     if (character) return character.charCodeAt(0);
-    const word = this.take(/^\./) ? 'eip' : this.take(WORD)?.[0];
+    const word = this.take(/^\./) ? '$ip' : this.take(WORD)?.[0];
     if (!word) throw new MinintError(this.isEmpty ? 'an expression is missing' : `cannot read "${this.rest}"`);
     const register = (): number | undefined => this.scope.register(word.replace(/^@/, '').toLowerCase());
     const value = parseNumber(word) ?? register() ?? this.scope.symbol(word, this.isAddressWanted);

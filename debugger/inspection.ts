@@ -2,15 +2,14 @@
 
 import { ThreadState } from '../kernel/ke/constants.js';
 import { readRegisters } from '../kernel/ke/registers.js';
-import { PassiveMemory } from '../kernel/mm/query.js';
 import type { Thread } from '../kernel/ps/thread.js';
 import { peek } from '../machine/inspection/peek.js';
-import { readValue, wellKnown } from '../machine/inspection/structures.js';
+import { memoryHolding, readValue, wellKnown } from '../machine/inspection/structures.js';
 import { hasRegisters, type Subject } from '../machine/inspection/subject.js';
 import { Symbols } from '../machine/inspection/symbols.js';
 import type { FieldValue, StructureName } from '../machine/library/types.js';
 import { walkStack } from './stack.js';
-import { formatRegisters, readSelectors } from './views/code.js';
+import { formatRegisters, readSelectors, wideRegisterTexts } from './views/code.js';
 import { formatProcess, formatProcessor, formatThread, formatThreadSummary } from './views/kernel.js';
 import { addressMap, formatAddressMap } from './views/memory.js';
 import { formatHandles, formatToken, openHandles } from './views/objects.js';
@@ -33,11 +32,13 @@ function structure(name: StructureName, format?: (subject: Subject, address: num
   return {
     text(subject: Subject): string[] | undefined {
       const place = wellKnown(name, subject);
-      return place && (format ? format(subject, place.address) : formatType(place, new PassiveMemory(subject.process)));
+      return (
+        place && (format ? format(subject, place.address) : formatType(place, memoryHolding(subject.process, place)))
+      );
     },
     data(subject: Subject): unknown {
       const place = wellKnown(name, subject);
-      const fields = place && peek(() => withNumbers(readValue(new PassiveMemory(subject.process), place)));
+      const fields = place && peek(() => withNumbers(readValue(memoryHolding(subject.process, place), place)));
       return place && { address: place.address, fields };
     },
   };
@@ -55,7 +56,10 @@ export const PARTS = {
   ethread: structure('ethread', ({ thread }) => thread && formatThread(thread)),
   registers: {
     text: ofUserThread((thread) => formatRegisters(thread, readRegisters(thread))),
-    data: ofUserThread((thread) => ({ ...readRegisters(thread), ...readSelectors(thread) })),
+    data: ofUserThread((thread) => ({
+      ...(thread.process.pointerSize === 8 ? wideRegisterTexts(thread) : readRegisters(thread)),
+      ...readSelectors(thread),
+    })),
   },
   threads: {
     text: ({ process }) => process.threads.flatMap(formatThreadSummary),

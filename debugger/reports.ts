@@ -67,7 +67,7 @@ export function describeThreads({ ps }: Kernel): string[] {
 
 export function describeHalt({ currentThread: thread }: Kernel, { message, site }: Halt): Report {
   if (!thread?.hasTeb) return [message];
-  const caller = site && peek(() => new PassiveMemory(thread.process).u32(site.esp));
+  const caller = site && peek(() => new PassiveMemory(thread.process).pointer(site.esp));
   if (caller === undefined) return [`${message}, ${describePlace(thread.kernel)}`];
   return [
     `${message}${site?.api ? ` (in ${site.api})` : ''}; called from ${locate(thread, caller)} in ${thread.process.describe()}`,

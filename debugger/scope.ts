@@ -1,6 +1,8 @@
 // What the names in an expression mean, for one process and thread.
+
 import type { SegmentRegister } from '../emulator/engine.js';
-import { REGISTER_NAMES, type RegisterName, readRegisters } from '../kernel/ke/registers.js';
+import { GENERAL_REGISTERS, WIDE_REGISTERS } from '../emulator/engine.js';
+import { REGISTER_NAMES, type RegisterName, readRegisters, readWideRegisters } from '../kernel/ke/registers.js';
 import { PassiveMemory } from '../kernel/mm/query.js';
 import type { Thread } from '../kernel/ps/thread.js';
 import { hex } from '../kernel/rtl/format.js';
@@ -9,6 +11,7 @@ import { peekBytes } from '../machine/inspection/peek.js';
 import { hasRegisters, type Subject } from '../machine/inspection/subject.js';
 import { Symbols } from '../machine/inspection/symbols.js';
 import type { Scope } from './expression.js';
+import { exactNumber } from './expression.js';
 import { walkStack } from './stack.js';
 import { readSelectors } from './views/code.js';
 import { CONTROL_REGISTERS } from './views/processors.js';
@@ -68,19 +71,30 @@ export const isRegister = (name: string): boolean =>
 
 export function scopeOf(subject: Subject, variables?: Variables): Scope {
   const { process } = subject;
+  const { pointerSize } = process;
   return {
+    pointerSize,
     register(name: string): number | undefined {
       if (isVariable(name)) return variables?.get(name) ?? 0;
+      if (pointerSize === 8 && name === 'rip') return readRegisters(userThreadOf(subject)).eip;
+      const wide = pointerSize === 8 ? WIDE_REGISTERS.indexOf(name as 'rax') : -1;
+      if (wide >= 0) return exactNumber(readWideRegisters(userThreadOf(subject))[wide]);
       if (isSelector(name)) return readSelectors(userThreadOf(subject))[name as SegmentRegister];
       const part = registerPart(name);
       if (!part) return PSEUDO_REGISTERS.get(name)?.(subject);
-      return (readRegisters(userThreadOf(subject))[part.register] >>> part.shift) % 2 ** part.bits;
+      const thread = userThreadOf(subject);
+      const number = pointerSize === 8 ? GENERAL_REGISTERS.indexOf(part.register as 'eax') : -1;
+      const low =
+        number < 0
+          ? readRegisters(thread)[part.register]
+          : Number(BigInt.asUintN(32, readWideRegisters(thread)[number]));
+      return (low >>> part.shift) % 2 ** part.bits;
     },
     symbol: (name) => new Symbols(process).resolve(name),
     read(address: number, size: number): number {
       const bytes = peekBytes(new PassiveMemory(process), address, size);
       if (bytes.length < size) throw new MinintError(`the memory at ${hex(address)} cannot be read`);
-      return bytes.reduceRight((value, byte) => value * 256 + byte, 0);
+      return exactNumber(bytes.reduceRight((value, byte) => value * 256n + BigInt(byte), 0n));
     },
   };
 }

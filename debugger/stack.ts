@@ -1,5 +1,6 @@
 // The stack walk. Each frame is unwound by the surest means there is: what the system itself put on the stack, the
 // run's history of calls if that is given, the image's unwind data, and last a reading of the code, which is a guess.
+
 import { STUB_RETURN_POINT } from '../dlls/api/stubs.js';
 import { systemDlls } from '../dlls/api/system-dlls.js';
 import { KGDT_R3_CODE } from '../kernel/ke/constants.js';
@@ -13,12 +14,13 @@ import { peek } from '../machine/inspection/peek.js';
 import { Symbols } from '../machine/inspection/symbols.js';
 import { CodeReader, type Place } from './stack/code-reader.js';
 import type { ActiveCall } from './stack/shadow.js';
+import { walkTables } from './stack/tables.js';
 import { type Known, unwindTableOf } from './stack/unwind-data.js';
 
 export interface Frame {
   /** Where this frame is executing. */
   eip: number;
-  /** As WinDbg's ChildEBP: four bytes below the return address, whether or not EBP points there. */
+  /** As WinDbg's ChildEBP: one pointer below the return address, whether or not EBP points there. */
   frame: number;
   /** Zero for the outermost. */
   returnAddress: number;
@@ -49,6 +51,7 @@ const FARTHEST_CONTEXT = 0x100;
 
 /** `innermost` is the history of the stack that `start` is on, as far back as it is known. */
 export function walkStack(process: Process, start: Start, most = 64, innermost?: ActiveCall): Frame[] {
+  if (process.pointerSize === 8) return walkTables(process, start, most);
   const walker = new Walker(process, innermost);
   const frames: Frame[] = [];
   for (let level: Level = start, isGuess = false; frames.length < most; ) {
@@ -69,6 +72,7 @@ export function walkStack(process: Process, start: Start, most = 64, innermost?:
 
 /** Whether a walk has come to its limit, or to the start of the thread, without a guess. */
 export function isCertain(process: Process, frames: readonly Frame[], most: number): boolean {
+  if (process.pointerSize === 8) return true;
   const last = frames[frames.length - 1];
   return !last.isGuess && (frames.length > most || OUTERMOST.test(new Symbols(process).describe(last.eip)));
 }

@@ -1,5 +1,6 @@
 // Moving one thread by an instruction, over a call or out of a function, in either direction. Other threads run
 // meanwhile exactly as they would have.
+import { Register } from '../emulator/decode/instruction.js';
 import { readRegisters } from '../kernel/ke/registers.js';
 import { PassiveMemory } from '../kernel/mm/query.js';
 import type { Thread } from '../kernel/ps/thread.js';
@@ -16,7 +17,7 @@ export const instructionOf = (thread: Thread): Disassembled =>
 function threadTrap({ ids: { pid, tid } }: Thread, address: number, esp: number): Trap {
   return codeTrap(
     (process) => (process.id === pid ? address : undefined),
-    (thread) => thread.id === tid && thread.core.esp >= esp,
+    (thread) => thread.id === tid && thread.core.register(Register.Esp) >= esp,
   );
 }
 
@@ -37,14 +38,18 @@ export async function stepInto(history: History, thread: Thread, given: readonly
 
 export function stepOver(history: History, thread: Thread, traps: readonly Trap[]): Promise<Journey> {
   const { flow, mnemonic, next } = instructionOf(thread);
-  if (flow !== 'call' && !/^(rep|sysenter)/.test(mnemonic)) return stepInto(history, thread, traps);
+  if (flow !== 'call' && !/^(rep|sysenter|syscall)/.test(mnemonic)) return stepInto(history, thread, traps);
   return history.forward({}, [...traps, threadTrap(thread, next, readRegisters(thread).esp), exitTrap(thread)]);
 }
 
 export async function stepOut(history: History, thread: Thread, traps: readonly Trap[]): Promise<Journey> {
   const [{ returnAddress, frame }] = await history.framesOf(thread, 1);
   if (returnAddress === 0) throw new MinintError('this function has no caller');
-  return history.forward({}, [...traps, threadTrap(thread, returnAddress, frame + 8), exitTrap(thread)]);
+  return history.forward({}, [
+    ...traps,
+    threadTrap(thread, returnAddress, frame + 2 * thread.process.pointerSize),
+    exitTrap(thread),
+  ]);
 }
 
 function previousOf(history: History, { id }: Thread): Position {
@@ -79,7 +84,7 @@ export async function stepOverBack(
 async function callsTo(history: History, thread: Thread): Promise<Trap[]> {
   const [{ returnAddress, frame }] = await history.framesOf(thread, 1);
   const calls = callsBefore(new PassiveMemory(thread.process), returnAddress);
-  return calls.map(({ address }) => threadTrap(thread, address, frame + 8));
+  return calls.map(({ address }) => threadTrap(thread, address, frame + 2 * thread.process.pointerSize));
 }
 
 export async function stepOutBack(history: History, thread: Thread, traps: readonly Trap[]): Promise<Journey> {

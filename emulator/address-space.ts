@@ -47,8 +47,7 @@ export class AddressSpace extends Memory {
     return fold(address) + this.home;
   }
 
-  /** The address that a sum comes to. */
-  wrap(address: number): number {
+  override wrap(address: number): number {
     return address >>> 0;
   }
 

@@ -38,6 +38,11 @@ export abstract class Memory {
   /** Likewise, for `length` bytes within one page that are about to be written. */
   protected abstract locateForWrite(address: number, length: number): number;
 
+  /** The address that a sum comes to. */
+  wrap(address: number): number {
+    return this.pointerSize === 4 ? address >>> 0 : address;
+  }
+
   u8(address: number): number {
     return this.bytes[this.locate(address)];
   }

@@ -1,4 +1,4 @@
-// Builds PE32 files: any image from its sections, and a DLL from its code, data and exports.
+// Builds PE files: any image from its sections, and a DLL from its code, data and exports.
 import { Format } from 'pe-library';
 import { PAGE_SIZE } from '../emulator/physical-memory.js';
 import { alignUp, ByteWriter, viewOf } from './bytes.js';
@@ -57,6 +57,8 @@ interface DllDefinition {
   imports?: readonly ImportDefinition[];
   /** The RVAs of the addresses in `code` and `data`. Without this list the DLL cannot move. */
   relocations?: readonly number[];
+  /** Makes it an x64 DLL. Its RUNTIME_FUNCTIONs, as three RVAs each. */
+  functions?: readonly number[];
 }
 
 const following = (rva: number, size: number): number => rva + alignUp(size || 1, PAGE_SIZE);
@@ -67,7 +69,9 @@ export function dataRva(codeSize: number): number {
 
 export function buildImage({ sections, directories = {}, symbols = [], ...overrides }: ImageDefinition): Uint8Array {
   const { fileAlignment = pe.SECTOR_SIZE, sectionAlignment = PAGE_SIZE } = overrides.optional ?? {};
-  const tableOffset = DEFAULT_HEADER_OFFSET + pe.NT_HEADERS_SIZE;
+  const isWide = overrides.file?.machine === pe.IMAGE_FILE_MACHINE_AMD64;
+  const ntHeadersSize = pe.NT_HEADERS_SIZE + (isWide ? pe.WIDER_HEADER : 0);
+  const tableOffset = DEFAULT_HEADER_OFFSET + ntHeadersSize;
   const sizeOfHeaders = alignUp(tableOffset + sections.length * pe.IMAGE_SIZEOF_SECTION_HEADER, fileAlignment);
   let end = sizeOfHeaders;
   const table = sections.map(({ name, rva, data, characteristics }) => {
@@ -85,6 +89,8 @@ export function buildImage({ sections, directories = {}, symbols = [], ...overri
   view.setUint32(pe.NEW_HEADER_POINTER, DEFAULT_HEADER_OFFSET, true);
   view.setUint32(DEFAULT_HEADER_OFFSET, pe.IMAGE_NT_SIGNATURE, true);
 
+  const magic = isWide ? pe.IMAGE_NT_OPTIONAL_HDR64_MAGIC : pe.IMAGE_NT_OPTIONAL_HDR32_MAGIC;
+  view.setUint16(DEFAULT_HEADER_OFFSET + pe.OPTIONAL_HEADER_OFFSET, magic, true);
   const headers = ntHeaderViews(bytes.buffer, DEFAULT_HEADER_OFFSET);
   const last = table.at(-1);
   Object.assign(headers.file, {
@@ -92,7 +98,7 @@ export function buildImage({ sections, directories = {}, symbols = [], ...overri
     numberOfSections: sections.length,
     pointerToSymbolTable: symbols.length && end,
     numberOfSymbols: symbols.length,
-    sizeOfOptionalHeader: pe.NT_HEADERS_SIZE - pe.OPTIONAL_HEADER_OFFSET,
+    sizeOfOptionalHeader: ntHeadersSize - pe.OPTIONAL_HEADER_OFFSET,
     characteristics: pe.IMAGE_FILE_EXECUTABLE_IMAGE | pe.IMAGE_FILE_32BIT_MACHINE,
     ...overrides.file,
   });
@@ -116,7 +122,6 @@ export function buildImage({ sections, directories = {}, symbols = [], ...overri
 }
 
 const CONSOLE_PROGRAM: Fields<Format.ImageOptionalHeader> = {
-  magic: pe.IMAGE_NT_OPTIONAL_HDR32_MAGIC,
   imageBase: 0x400000,
   majorOperatingSystemVersion: 5,
   minorOperatingSystemVersion: 1,
@@ -155,8 +160,12 @@ export function linkDll(dll: DllDefinition): ImageDefinition {
     directories[pe.IMAGE_DIRECTORY_ENTRY_IMPORT] = writeImports(tables, dll.imports, setSlot);
   }
   if (dll.relocations) directories[pe.IMAGE_DIRECTORY_ENTRY_BASERELOC] = writeRelocations(tables, dll.relocations);
-  const characteristics =
-    pe.IMAGE_FILE_EXECUTABLE_IMAGE | pe.IMAGE_FILE_32BIT_MACHINE | (dll.isProgram ? 0 : pe.IMAGE_FILE_DLL);
+  if (dll.functions?.length) {
+    directories[pe.IMAGE_DIRECTORY_ENTRY_EXCEPTION] = { rva: tables.align(4), size: 4 * dll.functions.length };
+    for (const rva of dll.functions) tables.setU32(tables.reserve(4), rva);
+  }
+  const width = dll.functions ? pe.IMAGE_FILE_LARGE_ADDRESS_AWARE : pe.IMAGE_FILE_32BIT_MACHINE;
+  const characteristics = pe.IMAGE_FILE_EXECUTABLE_IMAGE | width | (dll.isProgram ? 0 : pe.IMAGE_FILE_DLL);
   return {
     sections: [
       { name: '.text', rva: CODE_RVA, data: dll.code, characteristics: CODE_SECTION },
@@ -166,6 +175,7 @@ export function linkDll(dll: DllDefinition): ImageDefinition {
     directories,
     symbols: dll.symbols,
     file: {
+      machine: dll.functions ? pe.IMAGE_FILE_MACHINE_AMD64 : pe.IMAGE_FILE_MACHINE_I386,
       timeDateStamp: dll.timeDateStamp,
       characteristics: characteristics | (dll.relocations ? 0 : pe.IMAGE_FILE_RELOCS_STRIPPED),
     },

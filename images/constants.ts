@@ -7,8 +7,11 @@ export const IMAGE_NT_OPTIONAL_HDR32_MAGIC = 0x10b;
 export const IMAGE_NT_OPTIONAL_HDR64_MAGIC = 0x20b;
 export const IMAGE_FILE_MACHINE_I386 = 0x14c;
 
+export const IMAGE_FILE_MACHINE_AMD64 = 0x8664;
+
 export const IMAGE_FILE_RELOCS_STRIPPED = 0x0001;
 export const IMAGE_FILE_EXECUTABLE_IMAGE = 0x0002;
+export const IMAGE_FILE_LARGE_ADDRESS_AWARE = 0x0020;
 export const IMAGE_FILE_32BIT_MACHINE = 0x0100;
 export const IMAGE_FILE_DLL = 0x2000;
 export const IMAGE_FILE_UP_SYSTEM_ONLY = 0x4000;
@@ -23,6 +26,7 @@ export const IMAGE_SUBSYSTEM_POSIX_CUI = 7;
 export const IMAGE_DIRECTORY_ENTRY_EXPORT = 0;
 export const IMAGE_DIRECTORY_ENTRY_IMPORT = 1;
 export const IMAGE_DIRECTORY_ENTRY_RESOURCE = 2;
+export const IMAGE_DIRECTORY_ENTRY_EXCEPTION = 3;
 export const IMAGE_DIRECTORY_ENTRY_SECURITY = 4;
 export const IMAGE_DIRECTORY_ENTRY_BASERELOC = 5;
 export const IMAGE_DIRECTORY_ENTRY_DEBUG = 6;
@@ -52,6 +56,10 @@ export const FILE_HEADER_OFFSET = 4;
 export const OPTIONAL_HEADER_OFFSET = 24;
 export const DIRECTORIES_OFFSET = 120;
 export const NT_HEADERS_SIZE = 248;
+/** How much longer a 64-bit optional header is. */
+export const WIDER_HEADER = 16;
 
 /** A section's place in the file is rounded down to this, whatever FileAlignment says. */
 export const SECTOR_SIZE = 0x200;
+
+export const pointerSizeFor = (machine: number): number => (machine === IMAGE_FILE_MACHINE_AMD64 ? 8 : 4);

@@ -1,11 +1,18 @@
 // Makes changed copies of an image: other header fields, or other resources. Every function throws ImageError.
+
 import { Format } from 'pe-library';
 import { CONSTANT_SECTION, sectionHeader } from './builder.js';
 import { alignUp, ByteWriter, bytesSource, readPadded, viewOf } from './bytes.js';
 import * as pe from './constants.js';
 import { isFlat, ntHeaderViews, sectionTableOffset } from './headers.js';
 import { ImageError } from './image-error.js';
-import { LOAD_CONFIG_AFFINITY_OFFSET, LOAD_CONFIG_XP_SIZE, readLoadConfig } from './load-config.js';
+import {
+  LOAD_CONFIG_AFFINITY_OFFSET,
+  LOAD_CONFIG_AFFINITY_OFFSET_64,
+  LOAD_CONFIG_XP_SIZE,
+  LOAD_CONFIG_XP_SIZE_64,
+  readLoadConfig,
+} from './load-config.js';
 import { type PeImage, readImage } from './pe-image.js';
 import { type Resource, writeResources } from './resources.js';
 
@@ -41,9 +48,13 @@ export function replaceResources(image: PeImage, resources: readonly Resource[])
 }
 
 /** Headers that were cut off are completed. */
-function copyOf({ source, headers }: PeImage): FileBytes {
+function copyOf({ source, headers, pointerSize }: PeImage): FileBytes {
   if (source.size > MAXIMUM_FILE_SIZE) throw new ImageError('the file is too large to edit: the limit is 1 GB');
-  return readPadded(source, 0, Math.max(source.size, headers.offset + pe.NT_HEADERS_SIZE));
+  return readPadded(
+    source,
+    0,
+    Math.max(source.size, headers.offset + pe.NT_HEADERS_SIZE + (pointerSize === 8 ? pe.WIDER_HEADER : 0)),
+  );
 }
 
 function sealed(image: PeImage, bytes: FileBytes): FileBytes {
@@ -62,16 +73,20 @@ function checkSumOf(bytes: Uint8Array): number {
 }
 
 function withAffinity(image: PeImage, mask: number): FileBytes {
+  const [size, field] =
+    image.pointerSize === 8
+      ? [LOAD_CONFIG_XP_SIZE_64, LOAD_CONFIG_AFFINITY_OFFSET_64]
+      : [LOAD_CONFIG_XP_SIZE, LOAD_CONFIG_AFFINITY_OFFSET];
   if (!readLoadConfig(image)) {
     if (mask === 0) return copyOf(image);
     return withDirectory(image, pe.IMAGE_DIRECTORY_ENTRY_LOAD_CONFIG, '.config', (out) => {
-      const config = out.reserve(LOAD_CONFIG_XP_SIZE);
-      out.setU32(config, LOAD_CONFIG_XP_SIZE);
-      out.setU32(config + LOAD_CONFIG_AFFINITY_OFFSET, mask);
+      const config = out.reserve(size);
+      out.setU32(config, size);
+      out.setU32(config + field, mask);
     });
   }
   const { rva } = image.directory(pe.IMAGE_DIRECTORY_ENTRY_LOAD_CONFIG);
-  const offset = image.fileOffset(rva + LOAD_CONFIG_AFFINITY_OFFSET, 4);
+  const offset = image.fileOffset(rva + field, 4);
   if (offset === undefined) throw new ImageError('its load configuration is not stored in the file');
   if (offset < sectionTableEnd(image)) throw new ImageError('its load configuration overlaps its headers');
   const bytes = copyOf(image);

@@ -1,4 +1,5 @@
 // Reads a file's headers and checks them as the memory manager does before it makes an image section.
+
 import { Format } from 'pe-library';
 import { PAGE_SIZE } from '../emulator/physical-memory.js';
 import { alignUp, type ByteSource, readPadded } from './bytes.js';
@@ -6,6 +7,7 @@ import {
   DIRECTORIES_OFFSET,
   FILE_HEADER_OFFSET,
   IMAGE_FILE_EXECUTABLE_IMAGE,
+  IMAGE_FILE_MACHINE_AMD64,
   IMAGE_FILE_MACHINE_I386,
   IMAGE_NT_OPTIONAL_HDR32_MAGIC,
   IMAGE_NT_OPTIONAL_HDR64_MAGIC,
@@ -13,6 +15,7 @@ import {
   NT_HEADERS_SIZE,
   OPTIONAL_HEADER_OFFSET,
   SECTOR_SIZE,
+  WIDER_HEADER,
 } from './constants.js';
 import { findNtHeaders } from './identify.js';
 import { damaged, ImageError } from './image-error.js';
@@ -23,7 +26,6 @@ const MAXIMUM_IMAGE_SIZE = 0x77000000;
 const IMAGE_BASE_ALIGNMENT = 0x10000;
 
 const FOREIGN_MACHINES: Readonly<Record<number, string>> = {
-  34404: 'a 64-bit (x64)',
   512: 'a 64-bit Itanium',
   43620: 'a 64-bit ARM',
   448: 'an ARM',
@@ -33,11 +35,13 @@ const FOREIGN_MACHINES: Readonly<Record<number, string>> = {
 
 export type SectionHeader = Readonly<Format.ImageSectionHeader>;
 
+export type OptionalHeader = Format.ImageOptionalHeader | Format.ImageOptionalHeader64;
+
 export interface Headers {
   /** e_lfanew. */
   offset: number;
   file: Format.ImageFileHeader;
-  optional: Format.ImageOptionalHeader;
+  optional: OptionalHeader;
   directories: Format.ImageDataDirectoryArray;
   sections: SectionHeader[];
 }
@@ -46,15 +50,18 @@ const isPowerOfTwo = (value: number): boolean => value !== 0 && (value & (value 
 
 /** Views of the three parts of the IMAGE_NT_HEADERS at `offset`, through which they can also be changed. */
 export function ntHeaderViews(buffer: ArrayBuffer, offset: number): Pick<Headers, 'file' | 'optional' | 'directories'> {
+  const isWide =
+    new DataView(buffer).getUint16(offset + OPTIONAL_HEADER_OFFSET, true) === IMAGE_NT_OPTIONAL_HDR64_MAGIC;
+  const Optional = isWide ? Format.ImageOptionalHeader64 : Format.ImageOptionalHeader;
   return {
     file: Format.ImageFileHeader.from(buffer, offset + FILE_HEADER_OFFSET),
-    optional: Format.ImageOptionalHeader.from(buffer, offset + OPTIONAL_HEADER_OFFSET),
-    directories: Format.ImageDataDirectoryArray.from(buffer, offset + DIRECTORIES_OFFSET),
+    optional: Optional.from(buffer, offset + OPTIONAL_HEADER_OFFSET),
+    directories: Format.ImageDataDirectoryArray.from(buffer, offset + DIRECTORIES_OFFSET + (isWide ? WIDER_HEADER : 0)),
   };
 }
 
 /** With alignments below a page, the file is mapped as it is and its sections mean nothing. */
-export function isFlat(optional: Format.ImageOptionalHeader): boolean {
+export function isFlat(optional: OptionalHeader): boolean {
   return optional.sectionAlignment < PAGE_SIZE;
 }
 
@@ -69,7 +76,7 @@ export function virtualSizeOf(section: SectionHeader): number {
 /** Throws ImageError. */
 export function readHeaders(source: ByteSource): Headers {
   const offset = findNtHeaders(source);
-  const views = ntHeaderViews(readPadded(source, offset, NT_HEADERS_SIZE).buffer, 0);
+  const views = ntHeaderViews(readPadded(source, offset, NT_HEADERS_SIZE + WIDER_HEADER).buffer, 0);
   const headers: Headers = { offset, ...views, sections: [] };
   const count = Math.min(views.file.numberOfSections, MAXIMUM_SECTIONS);
   const tableSize = count * IMAGE_SIZEOF_SECTION_HEADER;
@@ -92,11 +99,16 @@ export function readHeaders(source: ByteSource): Headers {
 
 function checkMachine({ file, optional }: Headers): void {
   const foreign = FOREIGN_MACHINES[file.machine];
-  if (foreign) throw new ImageError(`${foreign} executable, not a 32-bit x86 one`);
-  if (file.machine !== IMAGE_FILE_MACHINE_I386)
+  if (foreign) throw new ImageError(`${foreign} executable, not an x86 or x64 one`);
+  const isWide = file.machine === IMAGE_FILE_MACHINE_AMD64;
+  if (file.machine !== IMAGE_FILE_MACHINE_I386 && !isWide)
     throw new ImageError(`an executable for an unknown processor (0x${file.machine.toString(16)}), not for x86`);
-  if (optional.magic === IMAGE_NT_OPTIONAL_HDR64_MAGIC) throw damaged('it has a 64-bit header, yet claims to be x86');
-  if (optional.magic !== IMAGE_NT_OPTIONAL_HDR32_MAGIC) throw damaged('its optional header has a bad magic number');
+  if (isWide && optional.magic === IMAGE_NT_OPTIONAL_HDR32_MAGIC)
+    throw damaged('it has a 32-bit header, yet claims to be x64');
+  if (!isWide && optional.magic === IMAGE_NT_OPTIONAL_HDR64_MAGIC)
+    throw damaged('it has a 64-bit header, yet claims to be x86');
+  if (optional.magic !== (isWide ? IMAGE_NT_OPTIONAL_HDR64_MAGIC : IMAGE_NT_OPTIONAL_HDR32_MAGIC))
+    throw damaged('its optional header has a bad magic number');
   if (!(file.characteristics & IMAGE_FILE_EXECUTABLE_IMAGE)) throw damaged('IMAGE_FILE_EXECUTABLE_IMAGE is not set');
 }
 

@@ -9,11 +9,15 @@ export interface ImageView {
   /** What the addresses stored in the image are relative to. */
   readonly imageBase: number;
   readonly sizeOfImage: number;
+  readonly pointerSize: number;
   directory(index: number): DataDirectory;
   u8(rva: number): number;
   u16(rva: number): number;
   u32(rva: number): number;
 }
+
+export const readPointer = (image: ImageView, rva: number): number =>
+  image.u32(rva) + (image.pointerSize === 8 ? image.u32(rva + 4) * 2 ** 32 : 0);
 
 /** Longer than any decorated C++ name that a linker accepts. */
 const MAXIMUM_NAME_LENGTH = 4096;
@@ -39,6 +43,10 @@ export class MappedImage implements ImageView {
     return new NtHeaders(this.memory, this.imageBase + this.memory.u32(this.imageBase + NEW_HEADER_POINTER));
   }
 
+  get pointerSize(): number {
+    return this.memory.pointerSize;
+  }
+
   get sizeOfImage(): number {
     return this.headers.sizeOfImage;
   }
@@ -48,7 +56,7 @@ export class MappedImage implements ImageView {
   }
 
   address(rva: number): number {
-    return (this.imageBase + rva) >>> 0;
+    return this.memory.wrap(this.imageBase + rva);
   }
 
   u8(rva: number): number {

@@ -1,4 +1,5 @@
 // The import and delay-import directories: reading and writing.
+
 import type { ByteWriter } from './bytes.js';
 import {
   IMAGE_DIRECTORY_ENTRY_BOUND_IMPORT,
@@ -7,7 +8,7 @@ import {
   IMAGE_ORDINAL_FLAG,
 } from './constants.js';
 import { damaged } from './image-error.js';
-import { type DataDirectory, type ImageView, MAXIMUM_TOTAL_NAME_LENGTH, readName } from './image-view.js';
+import { type DataDirectory, type ImageView, MAXIMUM_TOTAL_NAME_LENGTH, readName, readPointer } from './image-view.js';
 
 const enum Descriptor {
   OriginalFirstThunk = 0,
@@ -81,12 +82,13 @@ class ThunkReader {
   read(names: number, addresses: number, origin = 0): Import[] {
     const { image } = this;
     const imports: Import[] = [];
-    for (let offset = 0; ; offset += 4) {
+    for (let offset = 0; ; offset += image.pointerSize) {
       const thunk = image.u32(names + offset);
-      if (thunk === 0) return imports;
+      const isOrdinal = image.u32(names + offset + image.pointerSize - 4) & IMAGE_ORDINAL_FLAG;
+      if (thunk === 0 && !isOrdinal) return imports;
       if (++this.imports > MAXIMUM_IMPORTS) throw damaged(`it has over ${MAXIMUM_IMPORTS} imports`);
       const slot = addresses + offset;
-      if (thunk & IMAGE_ORDINAL_FLAG) imports.push({ symbol: thunk & 0xffff, hint: 0, slot });
+      if (isOrdinal) imports.push({ symbol: thunk & 0xffff, hint: 0, slot });
       else imports.push({ symbol: this.name(thunk - origin + 2), hint: image.u16(thunk - origin), slot });
     }
   }
@@ -110,7 +112,7 @@ export function readImports(image: ImageView): ImportedModule[] {
     if (addresses === 0) break;
     const original = image.u32(at + Descriptor.OriginalFirstThunk);
     const hasNames = original !== 0 && original < sizeOfImage;
-    const isEmpty = image.u32(addresses) === 0;
+    const isEmpty = readPointer(image, addresses) === 0;
     const isBound = image.u32(at + Descriptor.TimeDateStamp) !== 0;
     const namesLost = !hasNames && isBound && isAddress(image.u32(addresses), sizeOfImage);
     thunks.countModule();

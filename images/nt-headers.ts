@@ -15,6 +15,7 @@ const enum NtHeader {
   Characteristics = 22,
   Magic = 24,
   AddressOfEntryPoint = 40,
+  WideImageBase = 48,
   ImageBase = 52,
   SizeOfImage = 80,
   SizeOfHeaders = 84,
@@ -22,6 +23,8 @@ const enum NtHeader {
   DllCharacteristics = 94,
   SizeOfHeapReserve = 104,
   SizeOfHeapCommit = 108,
+  WideSizeOfHeapReserve = 112,
+  WideSizeOfHeapCommit = 120,
 }
 
 const enum Section {
@@ -30,15 +33,16 @@ const enum Section {
   PointerToRawData = 20,
 }
 
-/** How much later the directories begin in a 64-bit header. */
-const WIDER_HEADER = 16;
-
 /** The IMAGE_NT_HEADERS at an address in guest memory, as they are now. Any read may throw AccessFault. */
 export class NtHeaders {
   constructor(
     readonly memory: Memory,
     readonly address: number,
   ) {}
+
+  get isWide(): boolean {
+    return this.memory.u16(this.address + NtHeader.Magic) === pe.IMAGE_NT_OPTIONAL_HDR64_MAGIC;
+  }
 
   get timeDateStamp(): number {
     return this.memory.u32(this.address + NtHeader.TimeDateStamp);
@@ -53,6 +57,7 @@ export class NtHeaders {
   }
 
   get imageBase(): number {
+    if (this.isWide) return Number(this.memory.u64(this.address + NtHeader.WideImageBase));
     return this.memory.u32(this.address + NtHeader.ImageBase);
   }
 
@@ -75,15 +80,14 @@ export class NtHeaders {
   get heapSizes(): { reserve: number; commit: number } {
     const { memory, address } = this;
     return {
-      reserve: memory.u32(address + NtHeader.SizeOfHeapReserve),
-      commit: memory.u32(address + NtHeader.SizeOfHeapCommit),
+      reserve: memory.u32(address + (this.isWide ? NtHeader.WideSizeOfHeapReserve : NtHeader.SizeOfHeapReserve)),
+      commit: memory.u32(address + (this.isWide ? NtHeader.WideSizeOfHeapCommit : NtHeader.SizeOfHeapCommit)),
     };
   }
 
   directory(index: number): DataDirectory {
     const { memory, address } = this;
-    const isWide = memory.u16(address + NtHeader.Magic) === pe.IMAGE_NT_OPTIONAL_HDR64_MAGIC;
-    const first = address + pe.DIRECTORIES_OFFSET + (isWide ? WIDER_HEADER : 0);
+    const first = address + pe.DIRECTORIES_OFFSET + (this.isWide ? pe.WIDER_HEADER : 0);
     const count = Math.min(memory.u32(first - 4), pe.IMAGE_NUMBEROF_DIRECTORY_ENTRIES);
     if (index >= count) return { rva: 0, size: 0 };
     return { rva: memory.u32(first + 8 * index), size: memory.u32(first + 8 * index + 4) };

@@ -1,4 +1,5 @@
-// A PE32 file as it will look once mapped. Only the headers are read at first, the rest on demand.
+// A PE32 or PE32+ file as it will look once mapped. Only the headers are read at first, the rest on demand.
+
 import { PAGE_MASK, PAGE_SHIFT, PAGE_SIZE } from '../emulator/physical-memory.js';
 import { alignUp, type ByteSource } from './bytes.js';
 import {
@@ -8,6 +9,7 @@ import {
   IMAGE_SCN_MEM_SHARED,
   IMAGE_SCN_MEM_WRITE,
   IMAGE_SIZEOF_SECTION_HEADER,
+  pointerSizeFor,
   SECTOR_SIZE,
 } from './constants.js';
 import { type Headers, isFlat, readHeaders, type SectionHeader, sectionTableOffset, virtualSizeOf } from './headers.js';
@@ -75,6 +77,7 @@ function extentsOf(headers: Headers): Extent[] {
 
 export class PeImage implements ImageView {
   readonly machine: number;
+  readonly pointerSize: number;
   readonly characteristics: number;
   readonly timeDateStamp: number;
   readonly imageBase: number;
@@ -102,6 +105,7 @@ export class PeImage implements ImageView {
   ) {
     const { file, optional } = headers;
     this.machine = file.machine;
+    this.pointerSize = pointerSizeFor(file.machine);
     this.characteristics = file.characteristics;
     this.timeDateStamp = file.timeDateStamp;
     this.imageBase = optional.imageBase;

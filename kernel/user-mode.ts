@@ -28,6 +28,8 @@ export interface UserThread {
 export interface UserMode {
   /** The file names of the system DLLs, in lower case. */
   readonly names: readonly string[];
+  /** The same DLLs, for processes with pointers of that size. */
+  forPointers(pointerSize: number): UserMode;
   /** The PE file of a system DLL, built on first use. */
   file(name: string): Uint8Array | undefined;
   /** Where `dll!symbol` is in every process that has the DLL. */

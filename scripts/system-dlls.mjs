@@ -8,17 +8,24 @@ import { SystemDlls } from './dlls/api/system-dlls.ts';
 import { SYSTEM_DLLS } from './dlls/index.ts';
 export const dlls = new SystemDlls(SYSTEM_DLLS);`;
 
+/** The other 64-bit DLLs are built when they are needed. */
+const COMMON_WIDE_DLLS = ['ntdll.dll', 'kernel32.dll', 'msvcrt.dll', 'ucrtbase.dll'];
+
 const READER = `
 import { readFileSync } from 'node:fs';
 const read = (name) => readFileSync(new URL('system32/' + name, import.meta.url));
-export const readPrebuilt = (name) => ({ ...JSON.parse(read(name + '.json')), file: new Uint8Array(read(name + '.bin')) });`;
+export const readPrebuilt = (dll, pointerSize) => {
+  if (pointerSize === 8 && !${JSON.stringify(COMMON_WIDE_DLLS)}.includes(dll)) return undefined;
+  const name = pointerSize === 8 ? 'x64-' + dll : dll;
+  return { ...JSON.parse(read(name + '.json')), file: new Uint8Array(read(name + '.bin')) };
+};`;
 
 export async function writeSystemDlls(dist) {
   const { dlls } = await evaluate(MACHINE);
   const folder = join(dist, 'system32');
   mkdirSync(folder, { recursive: true });
-  for (const name of dlls.names) {
-    const { file, ...index } = dlls.prebuild(name);
+  const wide = COMMON_WIDE_DLLS.map((name) => [`x64-${name}`, dlls.forPointers(8).prebuild(name)]);
+  for (const [name, { file, ...index }] of [...dlls.names.map((name) => [name, dlls.prebuild(name)]), ...wide]) {
     // Not under its own name, or Windows might one day load it.
     writeFileSync(join(folder, `${name}.bin`), file);
     writeFileSync(join(folder, `${name}.json`), JSON.stringify(index));

@@ -1,13 +1,16 @@
 // Commands for registers, code, the stack and symbols.
-import { readRegisters } from '../../kernel/ke/registers.js';
-import { hex } from '../../kernel/rtl/format.js';
+
+import type { RegisterName } from '../../kernel/ke/registers.js';
+import { REGISTER_NAMES, readRegisters } from '../../kernel/ke/registers.js';
+import { hex, hex64 } from '../../kernel/rtl/format.js';
 import { MinintError } from '../../machine/error.js';
+import { requireNarrow } from '../../machine/inspection/subject.js';
 import { kernelModule, type Symbols } from '../../machine/inspection/symbols.js';
 import { wildcard } from '../../machine/inspection/wildcard.js';
 import { type Disassembled, disassemble, disassembleBefore } from '../disassembler.js';
 import { Fxsave, readFloatingPoint } from '../floating-point.js';
 import { isVariable, registerPart, userThreadOf } from '../scope.js';
-import { formatCode, formatRegisters } from '../views/code.js';
+import { formatCode, formatRegisters, wideRegisterTexts } from '../views/code.js';
 import { formatFrames } from '../views/stack.js';
 import { type Command, type Context, command, readCount } from './command.js';
 
@@ -30,6 +33,14 @@ function vectorRegister({ session, args }: Context, index: number): string[] {
 function register(context: Context, name: string): string[] {
   const { session, args } = context;
   if (/^xmm[0-7]$/.test(name)) return vectorRegister(context, Number(name[3]));
+  const { process, thread } = session.subject;
+  const whole =
+    thread && process.pointerSize === 8 ? wideRegisterTexts(userThreadOf(session.subject))[name] : undefined;
+  if (whole !== undefined) {
+    if (!args.take(/^=/)) return [`${name}=${whole}`];
+    session.writeRegister(settable(name), args.expression());
+    return [];
+  }
   const value = session.scope.register(name);
   const part = registerPart(name);
   if (value === undefined) throw new MinintError(`there is no register "${name}"`);
@@ -38,11 +49,18 @@ function register(context: Context, name: string): string[] {
   if (isVariable(name)) session.variables.set(name, args.expression());
   else if (!part) throw new MinintError(`${name} cannot be set`);
   else {
+    if (part.register !== 'eflags') requireNarrow(process, 'setting a part of a register');
     const mask = (2 ** part.bits - 1) << part.shift;
     const kept = readRegisters(userThreadOf(session.subject))[part.register] & ~mask;
     session.writeRegister(part.register, (kept | ((args.expression() << part.shift) & mask)) >>> 0);
   }
   return [];
+}
+
+function settable(name: string): RegisterName {
+  const register = REGISTER_NAMES.find((each) => each === (name === 'efl' ? 'eflags' : `e${name.slice(1)}`));
+  if (!register) throw new MinintError(`${name} cannot be set`);
+  return register;
 }
 
 function registers(context: Context): string[] {
@@ -135,9 +153,10 @@ export const codeCommands: Command[] = [
     const line = `(${hex(start)})   ${symbols.describe(address)}${above ? `   |  (${hex(above.address)})   ${above.name}` : ''}`;
     return below?.address === address ? [line, 'Exact matches:', `    ${below.name}`] : [line];
   }),
-  command('?', 'expression', 'Evaluate an expression', ({ args }) => {
+  command('?', 'expression', 'Evaluate an expression', ({ args, process }) => {
     const value = args.expression();
     args.end();
+    if (process.pointerSize === 8) return [`Evaluate expression: ${value} = ${hex64(value)}`];
     return [`Evaluate expression: ${value | 0} = ${hex(value)}`];
   }),
 ];

@@ -9,7 +9,8 @@ import { ANSI, WIDE } from '../../kernel/rtl/strings.js';
 import { alignDown } from '../../kernel/rtl/struct.js';
 import { MinintError } from '../../machine/error.js';
 import { peekBytes } from '../../machine/inspection/peek.js';
-import { allStructures, findStructure } from '../../machine/inspection/structures.js';
+import { allStructures, findStructure, memoryHolding, ofWidth } from '../../machine/inspection/structures.js';
+import { requireNarrow } from '../../machine/inspection/subject.js';
 import { wildcard } from '../../machine/inspection/wildcard.js';
 import type { Arguments } from '../expression.js';
 import {
@@ -31,11 +32,11 @@ const MOST_MATCHES = 1000;
 const DEEPEST_TYPE = 4;
 const SIZES: Record<string, number> = { b: 1, w: 2, d: 4, c: 4, p: 4, q: 8 };
 
-function range({ args, next }: Context, unit: number, usual: number): [start: number, count: number] {
+function range({ args, next, memory }: Context, unit: number, usual: number): [start: number, count: number] {
   const start = args.lacksAddress && next.data !== undefined ? next.data : args.expression();
   const count = readCount(args, start, unit, usual);
   args.end();
-  next.data = (start + count * unit) >>> 0;
+  next.data = memory.wrap(start + count * unit);
   return [start, count];
 }
 
@@ -65,6 +66,7 @@ function skipUnmapped({ parts: { vm }, kernel }: Process, address: number): numb
 }
 
 function* search({ process, memory }: Context, start: number, end: number, pattern: Uint8Array): Generator<number> {
+  requireNarrow(process, 'searching memory');
   for (let from = start; from < end; from = skipUnmapped(process, alignDown(from, PAGE_SIZE) + PAGE_SIZE)) {
     const length = PAGE_SIZE - (from % PAGE_SIZE);
     const bytes = peekBytes(memory, from, Math.min(length + pattern.length - 1, end - from));
@@ -101,7 +103,7 @@ function searchCommand(context: Context): string[] {
 }
 
 /** As in WinDbg, the field names may come before the address or after it. */
-function displayType({ args, memory }: Context): string[] {
+function displayType({ args, process }: Context): string[] {
   let depth = 0;
   const fields: string[] = [];
   let address: number | undefined;
@@ -123,7 +125,7 @@ function displayType({ args, memory }: Context): string[] {
       .flatMap((each) => (matches(each.name) ? `          nt!${each.name}` : []))
       .sort();
   }
-  const type = findStructure(name);
+  const type = ofWidth(findStructure(name), process.pointerSize);
   if (!type) throw new MinintError(`there is no type ${name}; dt * lists them`);
   const isField = (word: string): boolean => Object.keys(type.fields).some(wildcard(word.split('.')[0]));
   while (!args.isEmpty) {
@@ -131,6 +133,7 @@ function displayType({ args, memory }: Context): string[] {
     if (address !== undefined || isField(args.rest.split(/\s/)[0])) fields.push(args.word() ?? '');
     else address = args.expression();
   }
+  const memory = memoryHolding(process, { type, address: address ?? 0 });
   if (link !== undefined) return formatList({ type, address: address ?? 0 }, link, memory, { depth, fields });
   return formatType({ type, address: address ?? 0 }, address === undefined ? undefined : memory, { depth, fields });
 }
@@ -203,6 +206,7 @@ export const memoryCommands: Command[] = [
   command('!pte', 'address', 'Show the page table entries of an address', ({ args, process }) => {
     const address = args.expression();
     args.end();
+    requireNarrow(process, '!pte');
     return formatPageTableEntries(process, address);
   }),
 ];

@@ -1,9 +1,11 @@
 // Commands that need debug information: source lines, frames, variables and the program's own types.
+
 import { DebugInfoError } from '../../images/debug/cursor.js';
 import { hex, printable } from '../../kernel/rtl/format.js';
 import { MinintError } from '../../machine/error.js';
 import { readSource } from '../../machine/inspection/debug-files.js';
 import type { Subject } from '../../machine/inspection/subject.js';
+import { requireNarrow } from '../../machine/inspection/subject.js';
 import { Symbols } from '../../machine/inspection/symbols.js';
 import { wildcard } from '../../machine/inspection/wildcard.js';
 import type { DebugSession } from '../session.js';
@@ -19,6 +21,7 @@ const MOST_FRAMES = 0x1000;
 
 /** Types are read as they are shown, so damage may come to light at any point. */
 function inFrame({ session }: Context, show: (frame: SourceFrame) => string[]): string[] {
+  requireNarrow(session.subject.process, 'showing variables');
   try {
     return show(new SourceFrame(session.subject)).map(printable);
   } catch (error) {

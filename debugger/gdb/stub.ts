@@ -1,10 +1,11 @@
 // Answers GDB's packets from a debugging session. An empty answer means that a packet is not supported.
+
 import { PassiveMemory } from '../../kernel/mm/query.js';
 import type { Thread } from '../../kernel/ps/thread.js';
 import { hex } from '../../kernel/rtl/format.js';
 import { explain, MinintError } from '../../machine/error.js';
 import { peekBytes } from '../../machine/inspection/peek.js';
-import { hasRegisters } from '../../machine/inspection/subject.js';
+import { hasRegisters, requireNarrow } from '../../machine/inspection/subject.js';
 import { formatStop } from '../commands/execution.js';
 import { Prompt } from '../prompt.js';
 import { userThreadOf } from '../scope.js';
@@ -41,6 +42,7 @@ export class GdbStub {
     private readonly session: DebugSession,
     private readonly notify: (payload: string) => void,
   ) {
+    requireNarrow(session.subject.process, 'GDB');
     this.motion = new Motion(session);
     const libraries = new Libraries();
     const handlers: Record<string, Handler> = {

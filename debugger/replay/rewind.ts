@@ -3,8 +3,9 @@
 //
 // The host's objects and routines cannot be put back. So the log starts anew whenever those change that say what is
 // mapped and who is running, and a machine that has been rewound is only looked at, and never runs again.
+
 import { PAGE_SIZE } from '../../emulator/physical-memory.js';
-import { REGISTER_NAMES, type Registers, readRegisters } from '../../kernel/ke/registers.js';
+import { REGISTER_NAMES, type Registers, readRegisters, readWideRegisters } from '../../kernel/ke/registers.js';
 import { FileSegment } from '../../kernel/mm/file-segment.js';
 import type { Thread } from '../../kernel/ps/thread.js';
 import { readFloatingPoint, writeFloatingPoint } from '../floating-point.js';
@@ -16,6 +17,8 @@ const MOST_LOGGED_BYTES = 16 << 20;
 interface ThreadState {
   thread: Thread;
   registers: Registers;
+  /** Of a 64-bit thread. */
+  whole: bigint[];
   fxsave: Uint8Array;
 }
 
@@ -30,6 +33,7 @@ interface Moment {
 const stateOf = (thread: Thread): ThreadState => ({
   thread,
   registers: readRegisters(thread),
+  whole: thread.process.pointerSize === 8 ? readWideRegisters(thread) : [],
   fxsave: readFloatingPoint(thread),
 });
 
@@ -108,8 +112,9 @@ export class Rewind {
       write.bytes = replaced;
     }
     this.index += direction;
-    for (const { thread, registers, fxsave } of this.moments[this.index].states) {
+    for (const { thread, registers, whole, fxsave } of this.moments[this.index].states) {
       if (thread.processor) for (const name of REGISTER_NAMES) thread.core[name] = registers[name];
+      if (thread.processor) for (const [number, value] of whole.entries()) thread.core.setRegister64(number, value);
       if (thread.processor) writeFloatingPoint(thread, fxsave);
     }
   }

@@ -1,6 +1,8 @@
 // An API's arguments as a trace shows them: as its body gets them, but with text in place of pointers to text.
+
 import type { Memory } from '../../emulator/memory.js';
 import { UNICODE_STRING } from '../../kernel/layouts/index.js';
+import { OBJECT_ATTRIBUTES } from '../../kernel/layouts/object.js';
 import { PassiveMemory } from '../../kernel/mm/query.js';
 import type { Argument } from '../../kernel/rtl/prototype.js';
 import { ANSI, type Charset, readUnicodeString, WIDE } from '../../kernel/rtl/strings.js';
@@ -8,8 +10,6 @@ import { peekArguments, type SeenCall } from '../../machine/inspection/intercept
 import { peek } from '../../machine/inspection/peek.js';
 
 export const LONGEST_STRING_SHOWN = 256;
-/** In OBJECT_ATTRIBUTES. */
-const OBJECT_NAME = 8;
 
 type Reader = (memory: Memory, address: number, text: Charset) => string;
 
@@ -22,7 +22,8 @@ const READERS: Partial<Record<string, Reader>> = {
   PCWSTR: (memory, address) => terminated(memory, address, WIDE),
   PCTSTR: terminated,
   PCUNICODE_STRING: counted,
-  POBJECT_ATTRIBUTES: (memory, address, text) => counted(memory, memory.u32(address + OBJECT_NAME), text),
+  POBJECT_ATTRIBUTES: (memory, address, text) =>
+    counted(memory, OBJECT_ATTRIBUTES.at(memory, address).ObjectName, text),
 };
 
 /** A pointer that leads nowhere, such as an ordinal in place of a name, stays a number. */

@@ -1,5 +1,6 @@
 // Feeds a format with the instructions, API calls and events that pass the filters. It only looks, so the run is the
 // same as without it.
+
 import type { Result } from '../../dlls/api/index.js';
 import type { Core, MemoryAccess, Tracer } from '../../emulator/engine.js';
 import type { KernelEvent } from '../../kernel/events.js';
@@ -12,6 +13,7 @@ import {
   peekReturnAddress,
   type SeenCall,
 } from '../../machine/inspection/intercept.js';
+import { requireNarrow } from '../../machine/inspection/subject.js';
 import { type Module, moduleName, Symbols } from '../../machine/inspection/symbols.js';
 import { CallLog } from './calls.js';
 import { EFLAGS_INDEX, type Format, type Tracked } from './format.js';
@@ -69,6 +71,7 @@ export class Trace implements Tracer {
   enter(thread: Thread): void {
     if (!this.isOpen) this.finish();
     if (!this.stopWatching) return;
+    if (this.format.instruction) requireNarrow(thread.process, 'a trace of instructions');
     const registers = (): Uint32Array => new Uint32Array(EFLAGS_INDEX + 1);
     this.current = this.threads.get(thread) ?? { thread, ...thread.ids, before: registers(), after: registers() };
     this.threads.set(thread, this.current);

@@ -1,10 +1,13 @@
 // Registers and code, laid out as WinDbg's `r` and `u` do.
-import { SEGMENT_REGISTERS, type SegmentRegister } from '../../emulator/engine.js';
+
+import { SEGMENT_REGISTERS, type SegmentRegister, WIDE_REGISTERS } from '../../emulator/engine.js';
 import type { RegisterName, Registers } from '../../kernel/ke/registers.js';
+import { readRegisters, readWideRegisters } from '../../kernel/ke/registers.js';
 import { PassiveMemory } from '../../kernel/mm/query.js';
 import type { Process } from '../../kernel/ps/process.js';
 import type { Thread } from '../../kernel/ps/thread.js';
-import { hex } from '../../kernel/rtl/format.js';
+import { hex, hex64 } from '../../kernel/rtl/format.js';
+import { WIDE_SELECTORS } from '../../kernel/rtl/wide-context.js';
 import { peekBytes } from '../../machine/inspection/peek.js';
 import { Symbols } from '../../machine/inspection/symbols.js';
 import { type Disassembled, disassemble, type MemoryOperand } from '../disassembler.js';
@@ -23,7 +26,20 @@ const FLAGS = [
 
 export const hexBytes = (bytes: Uint8Array): string => Array.from(bytes, (byte) => hex(byte, 2)).join('');
 
-export function readSelectors({ processor, trapFrame: frame }: Thread): Record<SegmentRegister, number> {
+/** In hexadecimal, since a number cannot hold 64 bits. */
+export function wideRegisterTexts(thread: Thread): Record<string, string> {
+  const { eip, eflags } = readRegisters(thread);
+  const general = readWideRegisters(thread).map((value, number) => [WIDE_REGISTERS[number], hex64(value)]);
+  return { ...Object.fromEntries(general), rip: hex64(eip), efl: hex(eflags) };
+}
+
+const WIDE_ROWS = ['rax rbx rcx', 'rdx rsi rdi', 'rip rsp rbp', 'r8 r9 r10', 'r11 r12 r13', 'r14 r15'];
+
+export function readSelectors({ processor, trapFrame: frame, process }: Thread): Record<SegmentRegister, number> {
+  if (process.pointerSize === 8) {
+    const { SegEs: es, SegCs: cs, SegSs: ss, SegDs: ds, SegFs: fs, SegGs: gs } = WIDE_SELECTORS;
+    return { es, cs, ss, ds, fs, gs };
+  }
   const saved = [frame.SegEs, frame.SegCs, frame.HardwareSegSs, frame.SegDs, frame.SegFs, frame.SegGs];
   const entries = SEGMENT_REGISTERS.map((name, index) => [name, processor?.core.selector(name) ?? saved[index]]);
   return Object.fromEntries(entries);
@@ -38,6 +54,25 @@ export function formatRegisters(thread: Thread, registers: Registers): string[] 
   const symbols = new Symbols(thread.process);
   const instruction = disassemble(new PassiveMemory(thread.process), registers.eip, symbols);
   const label = symbols.nameOf(registers.eip);
+  if (thread.process.pointerSize === 8) {
+    // `registers` may be those of an exception, of which only some are kept.
+    const isCurrent = registers.eip === readRegisters(thread).eip;
+    const texts = isCurrent
+      ? wideRegisterTexts(thread)
+      : { rip: hex64(registers.eip), rsp: hex64(registers.esp), rbp: hex64(registers.ebp) };
+    const rows = WIDE_ROWS.map((row) =>
+      row
+        .split(' ')
+        .flatMap((name) => (name in texts ? `${name.padStart(3)}=${(texts as Record<string, string>)[name]}` : []))
+        .join(' '),
+    );
+    return [
+      ...rows.filter(Boolean),
+      `iopl=0         ${flags}  efl=${hex(registers.eflags)}`,
+      ...(label ? [`${label}:`] : []),
+      formatInstruction(instruction),
+    ];
+  }
   const operand = instruction.memory?.size ? ` ${formatOperand(thread, registers, instruction.memory)}` : '';
   return [
     values('eax', 'ebx', 'ecx', 'edx', 'esi', 'edi'),

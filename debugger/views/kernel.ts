@@ -115,7 +115,7 @@ export function formatThread(thread: Thread): string[] {
     row('Affinity', hex(tcb.Affinity)),
     row('UserTime', duration(tcb.UserTime)),
     row('KernelTime', duration(tcb.KernelTime)),
-    `Win32 Start Address ${place(ethread.Win32StartAddress)}`,
+    `Win32 Start Address ${place(thread.startAddress)}`,
     `Start Address ${place(ethread.StartAddress)}`,
     `Stack Init ${hex(tcb.InitialStack)} ${stack} Call 0`,
     `Priority ${tcb.Priority} BasePriority ${tcb.BasePriority} PriorityDecrement ${tcb.PriorityDecrement} DecrementCount ${tcb.DecrementCount}`,

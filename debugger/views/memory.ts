@@ -16,7 +16,7 @@ const BYTES_PER_LINE = 16;
 const CHARACTERS_PER_LINE = 32;
 
 const series = (start: number, count: number, step: number): number[] =>
-  Array.from({ length: count }, (_, index) => (start + index * step) >>> 0);
+  Array.from({ length: count }, (_, index) => (start < 2 ** 32 ? (start + index * step) >>> 0 : start + index * step));
 
 function unit(memory: Memory, address: number, size: number): string {
   const bytes = peekBytes(memory, address, size);
@@ -42,9 +42,9 @@ export function formatUnits(memory: Memory, start: number, size: number, count: 
 
 export function formatPointers(process: Process, start: number, count: number): string[] {
   const memory = new PassiveMemory(process);
-  return series(start, count, 4).map((address) => {
-    const name = peek(() => new Symbols(process).nameOf(memory.u32(address)));
-    return `${hex(address)}  ${unit(memory, address, 4)} ${name ?? ''}`.trimEnd();
+  return series(start, count, memory.pointerSize).map((address) => {
+    const name = peek(() => new Symbols(process).nameOf(memory.pointer(address)));
+    return `${hex(address)}  ${unit(memory, address, memory.pointerSize)} ${name ?? ''}`.trimEnd();
   });
 }
 
@@ -75,7 +75,7 @@ const MOST_HEAPS = 256;
 
 const flagNames = (prefix: string, value: number): string =>
   Object.entries(mm)
-    .filter(([name, bit]) => name.startsWith(prefix) && value & bit)
+    .flatMap(([name, bit]) => (name.startsWith(prefix) && value & Number(bit) ? [[name, Number(bit)] as const] : []))
     .sort(([, a], [, b]) => a - b)
     .map(([name]) => name)
     .join('|');
@@ -90,7 +90,7 @@ function knownUses(process: Process): Map<number, [AddressRange['usage'], string
   };
   const peb = PEB.at(memory, process.eprocess.Peb);
   for (let index = 0; index < Math.min(peek(() => peb.NumberOfHeaps) ?? 0, MOST_HEAPS); index++)
-    note(() => memory.u32(peb.ProcessHeaps + 4 * index), 'Heap', `heap ${index}`);
+    note(() => memory.pointer(peb.ProcessHeaps + memory.pointerSize * index), 'Heap', `heap ${index}`);
   note(() => peb.ProcessHeap, 'Heap', 'process heap');
   note(() => peb.ProcessParameters, 'Other', 'process parameters');
   note(() => RTL_USER_PROCESS_PARAMETERS.at(memory, peb.ProcessParameters).Environment, 'Other', 'environment');
@@ -108,7 +108,7 @@ export function addressMap(process: Process): AddressRange[] {
   if (!process.hasAddressSpace) return [];
   const uses = knownUses(process);
   const ranges: AddressRange[] = [];
-  for (let base = 0; base < mm.USER_PROBE_ADDRESS; ) {
+  for (let base = 0; base < mm.probeAddress(process); ) {
     const { RegionSize, AllocationBase, State, Protect, Type } = queryVirtualMemory(process.vm, base);
     const module = new Symbols(process).moduleAt(base);
     const plain = State === mm.MEM_FREE ? 'Free' : Type === mm.MEM_MAPPED ? 'MappedFile' : '<unknown>';

@@ -1,8 +1,10 @@
 // A call stack, laid out as WinDbg's `k` does.
+
 import { PassiveMemory } from '../../kernel/mm/query.js';
 import type { Process } from '../../kernel/ps/process.js';
-import { hex } from '../../kernel/rtl/format.js';
+import { hex, hex64 } from '../../kernel/rtl/format.js';
 import { peek } from '../../machine/inspection/peek.js';
+import { requireNarrow } from '../../machine/inspection/subject.js';
 import { Symbols } from '../../machine/inspection/symbols.js';
 import { type Frame, type Start, walkStack } from '../stack.js';
 
@@ -13,6 +15,14 @@ export function formatFrames(
 ): string[] {
   const memory = new PassiveMemory(process);
   const symbols = new Symbols(process);
+  if (withArguments) requireNarrow(process, 'showing arguments on the stack');
+  if (process.pointerSize === 8) {
+    const rows = frames.map(
+      ({ eip, returnAddress, registers }, index) =>
+        `${withNumbers ? `${hex(index, 2)} ` : ''}${hex64(registers.esp ?? 0)} ${hex64(returnAddress)} ${symbols.describe(eip)}`,
+    );
+    return [`${withNumbers ? ' # ' : ''}Child-SP         RetAddr          Call Site`, ...rows];
+  }
   const word = (address: number): string => peek(() => hex(memory.u32(address))) ?? '????????';
   const rows = frames.map(({ eip, frame, returnAddress, isGuess }, index) => {
     const values = withArguments ? [8, 12, 16].map((offset) => word(frame + offset)) : [];

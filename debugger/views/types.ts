@@ -1,7 +1,8 @@
 // Structures as WinDbg's `dt` shows them: as rows for a tree, and as text.
+
 import type { Memory } from '../../emulator/memory.js';
 import { LARGE_INTEGER, LIST_ENTRY, ULARGE_INTEGER, UNICODE_STRING } from '../../kernel/layouts/index.js';
-import { hex, printable } from '../../kernel/rtl/format.js';
+import { hex, hex64, printable } from '../../kernel/rtl/format.js';
 import { ANSI, readUnicodeString } from '../../kernel/rtl/strings.js';
 import { type AnyStruct, type FieldType, readerOf, sizeOf } from '../../kernel/rtl/struct.js';
 import { MinintError } from '../../machine/error.js';
@@ -27,7 +28,7 @@ function typeName(type: FieldType): string {
   return type.kind === 'array' ? `[${type.count}] ${typeName(type.element)}` : type.name;
 }
 
-const isPointer = (type: FieldType): boolean => typeof type === 'string' && type.startsWith('Ptr32');
+const isPointer = (type: FieldType): boolean => typeof type === 'string' && /^Ptr\d/.test(type);
 const unsigned = (value: number | bigint): string => (value < 10 ? `${value}` : `0x${value.toString(16)}`);
 
 export function formatValue(memory: Memory, place: Place): string {
@@ -42,7 +43,10 @@ function valueText(memory: Memory, { type, address }: Place): string {
   }
   const value = readerOf(type)(memory, address) as number | bigint;
   if (typeof type !== 'string') return `0y${value.toString(2).padStart(type.count, '0')}`;
-  if (isPointer(type)) return value ? `0x${hex(Number(value))} ${type.slice('Ptr32 '.length)}` : '(null)';
+  if (isPointer(type))
+    return value
+      ? `0x${sizeOf(type) === 8 ? hex64(value) : hex(Number(value))} ${type.slice('Ptr32 '.length)}`
+      : '(null)';
   const character = value >= 0x20 && value < 0x7f ? String.fromCharCode(Number(value)) : '';
   if (type === 'UChar') return `${value ? `0x${value.toString(16)}` : 0} '${character}'`;
   if (type === 'Char') return `${value} '${character}'`;
@@ -51,16 +55,17 @@ function valueText(memory: Memory, { type, address }: Place): string {
 
 function summary(memory: Memory, type: AnyStruct, address: number): string {
   const word = (offset: number): string => memory.u32(address + offset).toString(16);
-  if (type === LIST_ENTRY) return `[ 0x${word(0)} - 0x${word(4)} ]`;
+  const link = (offset: number): string => memory.pointer(address + offset).toString(16);
+  if (type.name === LIST_ENTRY.name) return `[ 0x${link(0)} - 0x${link(memory.pointerSize)} ]`;
   if (type === LARGE_INTEGER || type === ULARGE_INTEGER)
     return word(4) === '0' ? `0x${word(0)}` : `0x${word(4)}\`${word(0).padStart(8, '0')}`;
-  if (type !== UNICODE_STRING) return '';
+  if (type.name !== UNICODE_STRING.name) return '';
   return `"${printable(peek(() => readUnicodeString(UNICODE_STRING.at(memory, address))) ?? '??')}"`;
 }
 
 export function fieldRows(memory: Memory, owner: Place): FieldRow[] {
   return members(owner).map(({ name, type, address }) => {
-    const pointer = isPointer(type) ? peek(() => memory.u32(address)) : undefined;
+    const pointer = isPointer(type) ? peek(() => memory.pointer(address)) : undefined;
     const target = pointee(type);
     const embedded = members({ type, address }).length > 0 ? { type, address } : undefined;
     return {
@@ -133,7 +138,7 @@ function typeLines(owner: Place, memory: Memory | undefined, depth: number, path
 function opened(field: Place, memory: Memory | undefined, byName: boolean): Place | undefined {
   if (isStructure(field.type)) return field;
   const type = pointee(field.type);
-  const address = memory ? peek(() => memory.u32(field.address)) : 0;
-  if (!type || (type === LIST_ENTRY && !byName) || (memory && !address)) return undefined;
+  const address = memory ? peek(() => memory.pointer(field.address)) : 0;
+  if (!type || (type.name === LIST_ENTRY.name && !byName) || (memory && !address)) return undefined;
   return { type, address: address ?? 0 };
 }

@@ -1,4 +1,5 @@
 // One callable function of a system DLL: a declaration under one of its names.
+import { conventionFor } from '../../kernel/rtl/convention.js';
 import { namesIn, parsePrototype, type Signature } from '../../kernel/rtl/prototype.js';
 import { ANSI, type Charset, WIDE } from '../../kernel/rtl/strings.js';
 import type { ApiDeclaration } from './declare.js';
@@ -22,10 +23,11 @@ export function describeApi(
   declaration: ApiDeclaration,
   number: number,
   address: number,
+  pointerSize = 4,
 ): Api {
   const names = namesIn(declaration.prototype);
   const isWide = declaration.isWide || names[1] === name || (names.length === 1 && /[^A-Z]W$/.test(name));
-  const signature = parsePrototype(declaration.prototype, declaration.kinds);
+  const signature = parsePrototype(declaration.prototype, declaration.kinds, conventionFor(pointerSize));
   // A literal that began with the spread would give each its own shape in V8, and every call would pay for that.
   return { dll, name, declaration, text: isWide ? WIDE : ANSI, number, address, ...signature };
 }

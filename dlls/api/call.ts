@@ -1,5 +1,7 @@
 // One call of an API, as its body sees it.
+
 import type { AddressSpace } from '../../emulator/address-space.js';
+import { Register } from '../../emulator/decode/instruction.js';
 import type { Core, GeneralRegister } from '../../emulator/engine.js';
 import { PAGE_SIZE } from '../../emulator/physical-memory.js';
 import { TEB, UNICODE_STRING } from '../../kernel/layouts/index.js';
@@ -13,8 +15,10 @@ import { alignDown, assign, type Fields, type Struct, type ViewOf } from '../../
 import type { UserProcess, UserThread } from '../../kernel/services/gate.js';
 import { type Routine, userModeOf } from '../../kernel/services/gate.js';
 import type { Api } from './api.js';
+import { callWideGuest } from './wide-calls.js';
 
 const LAST_ERROR = TEB.offsetOf('LastErrorValue');
+const WIDE_LAST_ERROR = TEB.forPointers(8).offsetOf('LastErrorValue');
 
 export class Call {
   // Only declared: one is made for every call, and V8 would run a separate function to define them.
@@ -27,6 +31,8 @@ export class Call {
   /** The lowest address of the stack that the body has taken. The register itself moves only to make a call. */
   declare top: number;
   declare hasSetError: boolean;
+  /** In a 64-bit process, which has no SEH chain: the newest registration record of this call's own. */
+  declare handlers: number;
   /** It was not entered by its stub, and enters none: see quiet.ts. */
   declare readonly isQuiet: boolean;
 
@@ -37,6 +43,7 @@ export class Call {
     this.esp = esp;
     this.top = esp;
     this.hasSetError = false;
+    this.handlers = 0;
     this.isQuiet = isQuiet;
   }
 
@@ -68,13 +75,17 @@ export class Call {
     return this.arguments + this.api.stackSize;
   }
 
+  private get lastErrorAddress(): number {
+    return this.thread.tebAddress + (this.memory.pointerSize === 4 ? LAST_ERROR : WIDE_LAST_ERROR);
+  }
+
   get lastError(): number {
-    return this.memory.u32(this.thread.tebAddress + LAST_ERROR);
+    return this.memory.u32(this.lastErrorAddress);
   }
 
   set lastError(code: number) {
     this.hasSetError = true;
-    this.memory.setU32(this.thread.tebAddress + LAST_ERROR, code);
+    this.memory.setU32(this.lastErrorAddress, code);
   }
 
   /** The address of `dll!Name`, or of a name in this API's own DLL. */
@@ -84,10 +95,10 @@ export class Call {
 
   /** Room on the guest's stack until the API returns. Keep it to a few kilobytes: a guest's stack may be small. */
   alloca(size: number): number {
-    const { pointerSize } = this.memory;
-    // The slot under the return address is kept for the frame pointer.
-    const from = Math.min(this.top, this.esp - pointerSize);
-    const top = alignDown(from - size, pointerSize);
+    const unit = this.memory.pointerSize === 4 ? 4 : 16;
+    // One unit under the return address is kept for the frame's links.
+    const from = Math.min(this.top, this.esp - unit);
+    const top = alignDown(from - size, unit);
     for (let page = from - PAGE_SIZE; page > top; page -= PAGE_SIZE) this.memory.u8(page);
     if (size > PAGE_SIZE) this.memory.u8(top);
     this.top = top;
@@ -150,7 +161,15 @@ export class Call {
     values: readonly number[] = [],
     registers?: Partial<Record<GeneralRegister, number>>,
   ): Routine<number> {
-    return callGuest(this, address, values, registers);
+    if (this.memory.pointerSize === 4) return callGuest(this, address, values, registers);
+    // On x64, a method's object is its first argument.
+    return callWideGuest(this, address, registers?.ecx === undefined ? values : [registers.ecx, ...values]);
+  }
+
+  /** The same for a function whose result is as wide as a pointer. */
+  *guestPointer(address: number, values: readonly number[] = []): Routine<number> {
+    yield* this.guest(address, values);
+    return this.core.register(Register.Eax);
   }
 }
 

@@ -1,7 +1,9 @@
 // What a system DLL is made of. Its image, its stubs, its trace lines and the list of APIs all follow from these.
+
 import type { kindOf } from '../../kernel/rtl/c-types.js';
 import type { Value } from '../../kernel/rtl/convention.js';
 import type { ArgumentsOf } from '../../kernel/rtl/prototype.js';
+import type { AnyStruct } from '../../kernel/rtl/struct.js';
 import type { Routine } from '../../kernel/services/gate.js';
 import type { Call } from './call.js';
 
@@ -21,6 +23,8 @@ export interface ApiOptions {
 }
 
 interface Common {
+  /** The size of the pointers of the one kind of process that has it. By default both have it. */
+  readonly only?: number;
   /** Has a symbol, but is not exported. */
   readonly internal?: boolean;
   readonly ordinal?: number;
@@ -40,11 +44,17 @@ export interface ApiDeclaration extends Common, ApiOptions {
 
 export type Declaration =
   | ApiDeclaration
-  | (Common & { readonly kind: 'x86'; readonly name: string; readonly listing: string })
+  | (Common & {
+      readonly kind: 'x86';
+      readonly name: string;
+      readonly listing: string;
+      readonly wideListing?: string;
+      readonly unwind?: string;
+    })
   | (Common & {
       readonly kind: 'data';
       readonly name: string;
-      readonly size: number;
+      readonly size: number | AnyStruct;
       readonly initial?: () => Uint8Array;
     })
   | (Common & { readonly kind: 'forward'; readonly name: string; readonly target: string })
@@ -70,13 +80,35 @@ function convention(name: ApiDeclaration['convention']) {
 
 export const stdcall = convention('stdcall');
 export const cdecl = convention('cdecl');
-/** As stdcall; the object is in `call.core.ecx`. */
-export const thiscall = convention('thiscall');
+/** As stdcall; the object is in `call.core.ecx`. Only x86 has it. */
+export const thiscall: typeof stdcall = (...given) => ({ ...convention('thiscall')(...given), only: 4 });
 
-/** Real code; see listing.ts for the notation. */
-export const x86 = (name: string, listing: string): Declaration => ({ kind: 'x86', name, listing });
+/** Real code; see listing.ts for the notation. Without `wideListing`, a 64-bit process does not have it. */
+export const x86 = (name: string, listing: string, wideListing?: string): Declaration => ({
+  kind: 'x86',
+  name,
+  listing,
+  wideListing,
+  only: wideListing ? undefined : 4,
+});
+
+/** Code for 64-bit processes alone. One that moves RSP needs `unwind`: see unwind-data.ts. */
+export const x64 = (name: string, listing: string, unwind?: string): Declaration => ({
+  kind: 'x86',
+  name,
+  listing,
+  unwind,
+  only: 8,
+});
+
+/** A listing that means the same at both widths, such as a table of addresses. */
+export const portable = (name: string, listing: string): Declaration => x86(name, listing, listing);
+
+export const onlyWide = (list: readonly Declaration[]): Declaration[] => list.map((each) => ({ ...each, only: 8 }));
+export const onlyNarrow = (list: readonly Declaration[]): Declaration[] => list.map((each) => ({ ...each, only: 4 }));
+
 /** A writable variable, zero unless `initial` gives its bytes. */
-export const data = (name: string, size: number, initial?: () => Uint8Array): Declaration => ({
+export const data = (name: string, size: number | AnyStruct, initial?: () => Uint8Array): Declaration => ({
   kind: 'data',
   name,
   size,

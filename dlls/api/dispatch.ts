@@ -1,7 +1,10 @@
 // From a stub's `sysenter` to an API's body and back: arguments, results, and what each kind of failure becomes.
+
+import { Register } from '../../emulator/decode/instruction.js';
 import type { Core } from '../../emulator/engine.js';
 import { AccessFault } from '../../emulator/memory.js';
 import { bodyArgument } from '../../kernel/rtl/arguments.js';
+import { spillArguments } from '../../kernel/rtl/convention.js';
 import { Halt, NtError, Win32Error } from '../../kernel/rtl/errors.js';
 import { rtlNtStatusToDosError } from '../../kernel/rtl/status-to-error.js';
 import type { UserThread } from '../../kernel/services/gate.js';
@@ -22,8 +25,9 @@ export const isRoutine = (result: Result): result is Extract<Result, object> => 
 /** Returns what remains to be done, if the API must wait or make a call. */
 export function serveApi(dlls: SystemDlls, api: Api, thread: UserThread, core: Core): Routine | undefined {
   const { eip } = core;
-  const call = new Call(thread, api, core.space, core.esp);
+  const call = new Call(thread, api, core.space, core.register(Register.Esp));
   try {
+    if (dlls.pointerSize === 8) spillArguments(core, api);
     const result = runApi(dlls, call);
     if (typeof result === 'number' && api.isResultPlain) core.eax = result;
     else if (isRoutine(result)) return finishLater(call, eip, result);
@@ -97,7 +101,7 @@ function raise(call: Call, trapEnd: number, error: unknown): Routine {
   if (error instanceof Halt)
     throw new Halt(error.kind, error.message, { api: `${api.dll}!${api.name}`, esp: call.esp });
   if (!(error instanceof AccessFault)) throw error;
-  thread.core.esp = call.esp;
+  thread.core.setRegister(Register.Esp, call.esp);
   thread.core.eip = trapEnd - STUB_TRAP_END;
   return raiseFault(thread, error);
 }

@@ -1,18 +1,23 @@
 // Places a system DLL's declarations in an image, and builds that image.
+
+import { Register } from '../../emulator/decode/instruction.js';
 import { buildDll, CODE_RVA, dataRva } from '../../images/builder.js';
 import type { ExportDefinition } from '../../images/exports.js';
-import { alignUp } from '../../kernel/rtl/struct.js';
+import type { AnyStruct } from '../../kernel/rtl/struct.js';
+import { alignUp, sizeOf } from '../../kernel/rtl/struct.js';
 import { type Api, describeApi } from './api.js';
 import type { ApiDeclaration, Declaration, SystemDll } from './declare.js';
 import { type Listing, parseListing } from './listing.js';
 import { missingStub } from './missing-imports.js';
 import { namesOf } from './names.js';
 import type { DllIndex } from './prebuilt.js';
-import { apiStub, STUB_SIZE } from './stubs.js';
+import { apiStub, STUB_CALL, STUB_SIZE } from './stubs.js';
+import { hasFramePointer } from './unwind-data.js';
 import { xpExports } from './xp-exports.js';
 
 /** Room before each function for a hot patch's jump. */
 const PATCH_ROOM = 5;
+const STUB_UNWIND = 'stubs$unwind';
 const INT3 = 0xcc;
 const DATA_ALIGNMENT = 8;
 /** 14 April 2008, when XP SP3 was built. */
@@ -29,6 +34,8 @@ export class DllLayout {
   private readonly ordinals = new Map<string | undefined, number>();
   /** XP's exports that are not declared. */
   private readonly lacking: { name?: string; ordinal: number; rva: number; code: Uint8Array }[] = [];
+  /** For x64: each stretch of code that is no leaf, and the name of its unwind data. */
+  private readonly functions: { name: string; start: number; size: number; info: string }[] = [];
   private codeSize = 0;
   private dataSize = 0;
 
@@ -37,11 +44,18 @@ export class DllLayout {
     readonly dll: SystemDll,
     private readonly list: readonly Declaration[],
     private readonly firstNumber: number,
+    private readonly pointerSize = 4,
   ) {
-    for (const declaration of list) for (const name of namesOf(declaration)) this.declarations.set(name, declaration);
+    for (const declaration of list.filter(({ only = pointerSize }) => only === pointerSize))
+      for (const name of namesOf(declaration)) this.declarations.set(name, declaration);
+    // What names a thing of the other width goes with it.
+    for (const [name, declaration] of this.declarations)
+      if (pointerSize === 8 && declaration.kind === 'alias' && !this.declarations.has(declaration.target))
+        this.declarations.delete(name);
+    if (pointerSize === 8) this.placeUnwindData(STUB_UNWIND, hasFramePointer(Register.Ebp));
     for (const [name, declaration] of this.declarations) {
       if (declaration.kind === 'api') this.placeStub(name, declaration);
-      if (declaration.kind === 'x86') this.placeListing(name, parseListing(declaration.listing));
+      if (declaration.kind === 'x86') this.placeRoutine(name, declaration);
     }
     this.placeLacking();
     for (const [name, declaration] of this.declarations)
@@ -83,11 +97,19 @@ export class DllLayout {
       else if (declaration.kind === 'forward') exports.push({ name, ordinal, forward: declaration.target });
       else exports.push({ name, ordinal, rva: this.rvaOf(name) });
     }
+    const functions =
+      this.pointerSize === 4
+        ? undefined
+        : this.functions.flatMap(({ name, start, size, info }) => [
+            this.rvaOf(name) + start,
+            this.rvaOf(name) + size,
+            this.rvaOf(info),
+          ]);
     const { name, base: imageBase } = this.dll;
     const isProgram = this.rvas.has('main');
     const entryPoint = this.rvas.get(isProgram ? 'main' : 'DllMain');
     const contents = { code: this.buildCode(resolve), data: this.buildData(), entryPoint, isProgram };
-    return buildDll({ name, imageBase, timeDateStamp: TIME_DATE_STAMP, exports, symbols, ...contents });
+    return buildDll({ name, imageBase, timeDateStamp: TIME_DATE_STAMP, exports, symbols, functions, ...contents });
   }
 
   private placeCode(name: string, size: number): void {
@@ -111,7 +133,33 @@ export class DllLayout {
   private placeStub(name: string, declaration: ApiDeclaration): void {
     const { dll, apis, firstNumber } = this;
     this.placeCode(name, STUB_SIZE);
-    apis.push(describeApi(dll.name, name, declaration, firstNumber + apis.length, dll.base + this.rvaOf(name)));
+    apis.push(
+      describeApi(
+        dll.name,
+        name,
+        declaration,
+        firstNumber + apis.length,
+        dll.base + this.rvaOf(name),
+        this.pointerSize,
+      ),
+    );
+    if (this.pointerSize === 8) this.functions.push({ name, start: STUB_CALL, size: STUB_SIZE, info: STUB_UNWIND });
+  }
+
+  private placeRoutine(name: string, declaration: Extract<Declaration, { kind: 'x86' }>): void {
+    const listing = parseListing(
+      (this.pointerSize === 8 && declaration.wideListing) || declaration.listing,
+      this.pointerSize,
+    );
+    this.placeListing(name, listing);
+    if (!declaration.unwind) return;
+    this.functions.push({ name, start: 0, size: listing.size, info: `${name}$unwind` });
+    this.placeUnwindData(`${name}$unwind`, declaration.unwind);
+  }
+
+  private placeUnwindData(name: string, text: string): void {
+    this.codeSize = alignUp(this.codeSize + PATCH_ROOM, 4) - PATCH_ROOM;
+    this.placeListing(name, parseListing(text));
   }
 
   private placeListing(name: string, listing: Listing): void {
@@ -119,9 +167,9 @@ export class DllLayout {
     this.placeCode(name, listing.size);
   }
 
-  private placeData(name: string, size: number): void {
+  private placeData(name: string, size: number | AnyStruct): void {
     this.rvas.set(name, dataRva(this.codeSize) + this.dataSize);
-    this.dataSize += alignUp(size, DATA_ALIGNMENT);
+    this.dataSize += alignUp(typeof size === 'number' ? size : sizeOf(size, this.pointerSize), DATA_ALIGNMENT);
   }
 
   private buildCode(resolve: (symbol: string) => number): Uint8Array {
@@ -132,10 +180,15 @@ export class DllLayout {
     for (const stub of this.lacking) code.set(stub.code, stub.rva - CODE_RVA);
     for (const [name, listing] of this.listings) {
       const rva = this.rvaOf(name);
-      code.set(
-        listing.assemble(base + rva, (symbol) => resolve(symbol.includes('!') ? symbol : `${dllName}!${symbol}`)),
-        rva - CODE_RVA,
-      );
+      // Unwind data may name the labels of its function.
+      const owner = name.replace('$unwind', '');
+      const addressOf = (symbol: string): number => {
+        const label = this.listings.get(owner)?.labels.get(symbol);
+        return label === undefined
+          ? resolve(symbol.includes('!') ? symbol : `${dllName}!${symbol}`)
+          : base + this.rvaOf(owner) + label;
+      };
+      code.set(listing.assemble(base + rva, addressOf, base), rva - CODE_RVA);
     }
     return code;
   }

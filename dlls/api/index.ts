@@ -4,7 +4,21 @@ export { Call } from './call.js';
 export { exportsOf, kernel32, nt, ntdll, orFail, statusOf, thenAlways, usingHandle } from './clients.js';
 export { interruptTime, preciseInterruptTime, preciseSystemTime, systemTime, tickCount } from './clocks.js';
 export type { ApiOptions, Declaration, Result, SystemDll, Value } from './declare.js';
-export { alias, cdecl, data, forward, internal, ordinal, stdcall, thiscall, x86 } from './declare.js';
+export {
+  alias,
+  cdecl,
+  data,
+  forward,
+  internal,
+  onlyNarrow,
+  onlyWide,
+  ordinal,
+  portable,
+  stdcall,
+  thiscall,
+  x64,
+  x86,
+} from './declare.js';
 export { baseAttributes, createNamed, localAttributes, openNamed, SECURITY_ATTRIBUTES } from './objects.js';
 export { quietly } from './quiet.js';
 export { report } from './report.js';

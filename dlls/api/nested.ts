@@ -1,6 +1,8 @@
 // An API's call of another API, or of a service. It is a real call as far as anyone can tell: the arguments are on the
 // guest's stack, a patched stub is run, and a breakpoint fires. While a stub is as it was built and nobody looks, its
 // instructions are counted and their effects made here, so that looking never changes a run.
+
+import { Register } from '../../emulator/decode/instruction.js';
 import type { Core } from '../../emulator/engine.js';
 import type { Memory } from '../../emulator/memory.js';
 import { EFLAGS_TRAP } from '../../kernel/ke/constants.js';
@@ -16,6 +18,7 @@ import {
 import type { Call } from './call.js';
 import { type Passed, pushArguments } from './passing.js';
 import { STUB_RETURN_POINT } from './stubs.js';
+import { enterWideCall, leaveWideCall } from './wide-calls.js';
 
 const DR7 = 7;
 /** From a return point: its `jmp`, and the `sysenter` there. */
@@ -50,7 +53,8 @@ export function* callNested(call: Call, callee: Callee, values: readonly Passed[
   const { thread, memory, top } = call;
   const { first, frame } = pushArguments(call, callee, values);
   const returnPoint = call.api.address + STUB_RETURN_POINT;
-  const slot = call.alloca(memory.pointerSize);
+  const isWide = memory.pointerSize === 8;
+  const slot = isWide ? first - 8 : call.alloca(4);
   memory.setPointer(slot, returnPoint);
   if (call.isQuiet) {
     const result = yield* callee.runQuietly(call, first);
@@ -60,14 +64,19 @@ export function* callNested(call: Call, callee: Callee, values: readonly Passed[
 
   let { core } = thread;
   const { eip, esp, ebp, eax, ecx, edx } = core;
-  core.ebp = call.esp - memory.pointerSize;
-  memory.setPointer(core.ebp, ebp);
-  core.esp = slot;
+  if (isWide) enterWideCall(call, first, values.length);
+  else {
+    core.ebp = call.esp - 4;
+    memory.setU32(core.ebp, ebp);
+    core.esp = slot;
+  }
   core.eip = callee.wayIn.places[0];
   if (isPlain(call, callee) && (skip(call, callee.wayIn) || (yield* step(call, callee.wayIn)))) {
     const rest = callee.enter(call);
     if (rest) yield* rest;
-    const isBack = thread.core.eip === callee.wayOut.places[0] && thread.core.ebp === call.esp - memory.pointerSize;
+    const isBack =
+      thread.core.eip === callee.wayOut.places[0] &&
+      thread.core.register(Register.Ebp) === call.esp - memory.pointerSize;
     if (isBack && !isInterrupted(thread) && isPlain(call, callee) && !skip(call, callee.wayOut))
       yield* step(call, callee.wayOut);
   }
@@ -79,13 +88,17 @@ export function* callNested(call: Call, callee: Callee, values: readonly Passed[
 
   core = thread.core;
   const result = Number(callee.signature.convention.takeResult(core, callee.signature.returnKind));
+  call.top = top;
+  if (isWide) {
+    leaveWideCall(call, eip);
+    return result;
+  }
   core.eip = eip;
   core.esp = esp;
   core.ebp = ebp;
   core.eax = eax;
   core.ecx = ecx;
   core.edx = edx;
-  call.top = top;
   return result;
 }
 

@@ -1,10 +1,12 @@
 // Puts the arguments of a nested call on the guest's stack.
+
 import { writeValue } from '../../kernel/rtl/cell.js';
 import type { Parameter } from '../../kernel/rtl/prototype.js';
 import { ANSI, type Charset, WIDE } from '../../kernel/rtl/strings.js';
 import type { Located } from '../../kernel/rtl/struct.js';
 import type { Call } from './call.js';
 import type { Callee } from './nested.js';
+import { allocateSlots } from './wide-calls.js';
 
 /** A view or a cell passes its address. Text and bytes are copied to the stack, text in the parameter's own form. */
 export type Passed = number | boolean | bigint | null | string | Uint8Array | Located;
@@ -14,7 +16,8 @@ export function pushArguments(call: Call, callee: Callee, values: readonly Passe
   const { parameters, stackSize, convention } = callee.signature;
   if (values.length !== parameters.length) throw new Error(`${callee.name} takes ${parameters.length} arguments`);
   const slots = values.map((value, index) => slotValue(call, callee, parameters[index], value));
-  const first = call.alloca(stackSize);
+  const first = convention.pointerSize === 8 ? allocateSlots(call, slots.length) : call.alloca(stackSize);
+  if (convention.pointerSize === 8) call.memory.fill(first, stackSize);
   for (let index = slots.length - 1; index >= 0; index--) {
     const { kind, offset } = parameters[index];
     const isSmall = convention.slotSize(kind) === 4 && kind !== 'float';

@@ -12,4 +12,4 @@ export interface PrebuiltDll extends DllIndex {
   readonly file: Uint8Array;
 }
 
-export const readPrebuilt: ((name: string) => PrebuiltDll) | undefined = undefined;
+export const readPrebuilt: ((name: string, pointerSize: number) => PrebuiltDll | undefined) | undefined = undefined;

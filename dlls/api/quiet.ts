@@ -10,7 +10,8 @@ import { type Passed, pushArguments } from './passing.js';
 import { systemDlls } from './system-dlls.js';
 
 /** GDI's batch in the TEB, which nothing else here uses, is the stack of `quietly`. */
-const SCRATCH_END = TEB.offsetOf('RealClientId');
+const scratchEnd = ({ tebAddress, process }: UserThread): number =>
+  tebAddress + TEB.in(process.memory).offsetOf('RealClientId');
 
 let innermost: Call | undefined;
 
@@ -21,7 +22,7 @@ const quietCall = (thread: UserThread, symbol: string, esp: number): Call =>
 /** The routine must not wait, and has about a kilobyte of stack. */
 export function quietly<Result>(thread: UserThread, symbol: string, routine: (call: Call) => Routine<Result>): Result {
   const outer = innermost;
-  innermost = quietCall(thread, symbol, outer?.thread === thread ? outer.top : thread.tebAddress + SCRATCH_END);
+  innermost = quietCall(thread, symbol, outer?.thread === thread ? outer.top : scratchEnd(thread));
   try {
     return complete(routine(innermost));
   } finally {

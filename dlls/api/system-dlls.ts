@@ -1,4 +1,5 @@
 // One machine's system DLLs. Each is laid out and built only when a guest first needs it.
+import { Register } from '../../emulator/decode/instruction.js';
 import type { Core } from '../../emulator/engine.js';
 import { Halt } from '../../kernel/rtl/errors.js';
 import type { UserThread } from '../../kernel/services/gate.js';
@@ -50,8 +51,31 @@ export class SystemDlls implements UserMode {
   /** One DLL's code may name another's addresses, so none of the ready-made ones is good after a change. */
   private readPrebuilt = readPrebuilt;
 
-  constructor(dlls: readonly SystemDll[]) {
+  /** The 64-bit set, once a process has needed it. */
+  private wide: SystemDlls | undefined;
+
+  constructor(
+    dlls: readonly SystemDll[],
+    readonly pointerSize = 4,
+    private readonly narrow?: SystemDlls,
+  ) {
     this.dlls = [...dlls];
+  }
+
+  forPointers(pointerSize: number): SystemDlls {
+    if (pointerSize === this.pointerSize) return this;
+    if (this.narrow) return this.narrow;
+    if (!this.wide) {
+      this.wide = new SystemDlls(this.dlls, 8, this);
+      this.wide.interceptor = this.interceptor;
+      this.wide.readPrebuilt = this.readPrebuilt;
+    }
+    return this.wide;
+  }
+
+  setInterceptor(interceptor: Interceptor | undefined): void {
+    this.interceptor = interceptor;
+    this.wide?.setInterceptor(interceptor);
   }
 
   get names(): string[] {
@@ -66,7 +90,7 @@ export class SystemDlls implements UserMode {
     const index = this.indexOf(name);
     if (index < 0) return undefined;
     const dll = this.dlls[index];
-    this.layouts[index] ??= new DllLayout(dll, dll.declarations(), (index + 1) << DLL_SHIFT);
+    this.layouts[index] ??= new DllLayout(dll, dll.declarations(), (index + 1) << DLL_SHIFT, this.pointerSize);
     return this.layouts[index];
   }
 
@@ -75,6 +99,7 @@ export class SystemDlls implements UserMode {
     const index = this.indexOf(name);
     if (this.layouts[index] || this.loaded[index])
       throw new Error(`${dllFileName(name)} is already in use: add to it before the first launch`);
+    this.wide?.add(name, declaration, base);
     this.readPrebuilt = undefined;
     const old: SystemDll = this.dlls[index] ?? { name: dllFileName(name), base, declarations: () => [] };
     this.dlls[index < 0 ? this.dlls.length : index] = {
@@ -127,7 +152,7 @@ export class SystemDlls implements UserMode {
   callee(symbol: string): Callee {
     let callee = this.callees.get(symbol);
     if (!callee) {
-      const service = findService(symbol.replace('ntdll!', ''));
+      const service = findService(symbol.replace('ntdll!', ''), this.pointerSize);
       callee = service?.declaration ? serviceCallee(this, service) : apiCallee(this, this.api(symbol));
       this.callees.set(symbol, callee);
     }
@@ -148,7 +173,7 @@ export class SystemDlls implements UserMode {
     const api = this.numbered(core.eax);
     if (api) return serveApi(this, api, thread, core);
     const missing = core.eax === MISSING_API && missingName(core.space, core.eip);
-    if (missing) throw new Halt('unimplemented', `${missing} is not implemented`, { esp: core.esp });
+    if (missing) throw new Halt('unimplemented', `${missing} is not implemented`, { esp: core.register(Register.Esp) });
     return false;
   }
 
@@ -160,7 +185,7 @@ export class SystemDlls implements UserMode {
   private load(index: number): Loaded | undefined {
     const dll = this.dlls[index];
     if (!dll || this.loaded[index]) return this.loaded[index];
-    const made = this.readPrebuilt?.(dll.name) ?? (this.layout(dll.name) as DllLayout).index();
+    const made = this.readPrebuilt?.(dll.name, this.pointerSize) ?? (this.layout(dll.name) as DllLayout).index();
     this.loaded[index] = { ...made, declarations: dll.declarations(), described: new Array(made.apis.length) };
     if (dll.name === 'ntdll.dll') this.callbackReturn = (this.address('ntdll!RtlpCallbackReturn') + SYSENTER_SIZE) | 0;
     return this.loaded[index];
@@ -170,7 +195,14 @@ export class SystemDlls implements UserMode {
     if (!apis[number & INDEX_MASK]) return undefined;
     const dll = this.dlls[(number >>> DLL_SHIFT) - 1];
     const [place, name] = apis[number & INDEX_MASK];
-    const api = describeApi(dll.name, name, declarations[place] as ApiDeclaration, number, dll.base + +symbols[name]);
+    const api = describeApi(
+      dll.name,
+      name,
+      declarations[place] as ApiDeclaration,
+      number,
+      dll.base + +symbols[name],
+      this.pointerSize,
+    );
     described[number & INDEX_MASK] = api;
     this.returnPoints.add(api.address + STUB_RETURN_POINT);
     return api;

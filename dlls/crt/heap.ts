@@ -9,6 +9,7 @@ import {
   data,
   internal,
   kernel32,
+  onlyWide,
   type Result,
   type Routine,
 } from '../api/index.js';
@@ -202,6 +203,10 @@ export const heapFunctions = (): Declaration[] => [
     sizeOfAligned(call, block, alignment),
   ),
   cdecl('void _aligned_free(void* memblock)', freeAligned),
+  ...onlyWide(
+    aliases(`??2@YAPEAX_K@Z=??2@YAPAXI@Z ??_U@YAPEAX_K@Z=??2@YAPAXI@Z ??3@YAXPEAX@Z=free ??_V@YAXPEAX@Z=free
+    ?_set_new_handler@@YAP6AH_K@ZP6AH_K@Z@Z=_set_new_handler`),
+  ),
   ...aliases(`??3@YAXPAX@Z=free ??_U@YAPAXI@Z=??2@YAPAXI@Z ??_V@YAXPAX@Z=free _malloc_base=malloc _calloc_base=calloc
     _realloc_base=realloc _free_base=free _malloc_crt=malloc _calloc_crt=calloc _realloc_crt=realloc
     ?_set_new_handler@@YAP6AHI@ZP6AHI@Z@Z=_set_new_handler ?_query_new_handler@@YAP6AHI@ZXZ=_query_new_handler

@@ -112,12 +112,15 @@ const BASES = {
 };
 
 /** The compiler's own part of the Universal CRT. Forwarding keeps one set of handlers for both DLLs. */
-const vcruntime = (): Declaration[] =>
-  [
-    ...words(`memchr memcmp memcpy memmove memset strchr strrchr strstr wcschr wcsrchr wcsstr _purecall
-      _get_purecall_handler _set_purecall_handler`),
-    ...crtExceptions.filter((each) => !each.internal).flatMap(namesOf),
-  ].map((name) => forward(name, `ucrtbase.${name}`));
+const vcruntime = (): Declaration[] => [
+  ...words(`memchr memcmp memcpy memmove memset strchr strrchr strstr wcschr wcsrchr wcsstr _purecall
+      _get_purecall_handler _set_purecall_handler`).map(toUcrt),
+  ...crtExceptions
+    .filter((each) => !each.internal)
+    .flatMap((each) => namesOf(each).map((name) => ({ ...toUcrt(name), only: each.only }))),
+];
+
+const toUcrt = (name: string): Declaration => forward(name, `ucrtbase.${name}`);
 
 export const runtimes: SystemDll[] = [
   ...Object.entries(BASES).map(([name, base]) => ({

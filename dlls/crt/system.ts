@@ -3,7 +3,7 @@
 import { PAGE_SIZE } from '../../emulator/physical-memory.js';
 import { MEM_COMMIT, PAGE_GUARD, PAGE_READWRITE } from '../../kernel/mm/constants.js';
 import { alignDown } from '../../kernel/rtl/struct.js';
-import { type Call, cdecl, type Declaration, kernel32, type Routine, x86 } from '../api/index.js';
+import { type Call, cdecl, type Declaration, kernel32, portable, type Routine, x86 } from '../api/index.js';
 import { bytesOf } from '../ntdll/libc/listings.js';
 
 const STARTF_USESHOWWINDOW = 0x1;
@@ -19,6 +19,7 @@ export const cover = (name: string, target: string, count: number): Declaration 
     ${`ff 74 24 ${bytesOf(4 * count, 1)} `.repeat(count)}  ; push each argument, from the last
     e8 >kernel32!${target}                                             ; call target
     c3                                                                 ; ret`,
+    `e9 >kernel32!${target} ; jmp target`,
   );
 
 /** After an overflow the stack has no guard page. This puts one below where the thread is now. */
@@ -34,7 +35,11 @@ function* resetStackOverflow(call: Call): Routine<boolean> {
 export const systemFunctions = (universal: boolean): Declaration[] => [
   cover('_encode_pointer', 'EncodePointer', 1),
   cover('_decode_pointer', 'DecodePointer', 1),
-  x86('_encoded_null', '6a 00 e8 >kernel32!EncodePointer c3 ; push 0; call EncodePointer; ret'),
+  x86(
+    '_encoded_null',
+    '6a 00 e8 >kernel32!EncodePointer c3 ; push 0; call EncodePointer; ret',
+    '31 c9 e9 >kernel32!EncodePointer ; xor ecx, ecx; jmp kernel32!EncodePointer',
+  ),
   cover('_seterrormode', 'SetErrorMode', 1),
   ...Object.entries({ '': 'ec', w: '66 ed', d: 'ed' }).map(([size, code]) =>
     x86(`_inp${size}`, `8b 54 24 04 31 c0 ${code} c3 ; mov edx, [esp+4]; xor eax, eax; in; ret`),
@@ -51,7 +56,7 @@ export const systemFunctions = (universal: boolean): Declaration[] => [
   }),
   cdecl('int _resetstkoflw()', resetStackOverflow),
   // A debugger may set a breakpoint here. It does nothing else, in Microsoft's too.
-  x86('_crt_debugger_hook', 'c3 ; ret'),
+  portable('_crt_debugger_hook', 'c3 ; ret'),
   // The check of ESP in a debug build: the caller has just compared it, and all registers must survive.
   x86('_chkesp', '74 01 cc c3 ; je +1; int3; ret'),
   ...(universal

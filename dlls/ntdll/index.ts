@@ -19,6 +19,7 @@ import { versionApis } from './rtl/version.js';
 import { ntdllSecurity } from './security/index.js';
 import { ntdllSystem } from './system/index.js';
 import { threadPool } from './thread-pool/api.js';
+import { ntdllX64 } from './x64/index.js';
 
 /** In user mode each system service has two names. */
 function withZwNames(declarations: Declaration[]): Declaration[] {
@@ -55,5 +56,6 @@ export const ntdll: SystemDll = {
       ...ntdllRegistry,
       ...ntdllSecurity,
       ...ntdllSystem,
+      ...ntdllX64(),
     ]),
 };

@@ -1,7 +1,7 @@
 // ole32: apartments, task memory and GUIDs.
 
 import { WIDE } from '../../kernel/rtl/strings.js';
-import { type Call, type Declaration, internal, type SystemDll, stdcall, x86 } from '../api/index.js';
+import { type Call, type Declaration, internal, portable, type SystemDll, stdcall } from '../api/index.js';
 import { GUID_SIZE, parseGuid, readGuid, writeRandomGuid } from '../guid.js';
 import { E_INVALIDARG, E_NOINTERFACE, RETURNS_HRESULT, S_FALSE, S_OK } from '../hresult.js';
 import { allocateCopy, processHeap } from '../ntdll/heap/index.js';
@@ -39,8 +39,8 @@ const fromString =
   };
 
 const taskAllocator: Declaration[] = [
-  x86('TaskAllocator', '&TaskAllocatorMethods'),
-  x86(
+  portable('TaskAllocator', '&TaskAllocatorMethods'),
+  portable(
     'TaskAllocatorMethods',
     `&IMalloc_QueryInterface &IMalloc_AddRef &IMalloc_Release &IMalloc_Alloc &IMalloc_Realloc &IMalloc_Free
      &IMalloc_GetSize &IMalloc_DidAlloc &IMalloc_HeapMinimize`,

@@ -1,7 +1,8 @@
 // Streams over a block of global memory. Clones share the block, and each has its own position.
+
 import { Win32Error } from '../../kernel/rtl/errors.js';
 import { array, struct } from '../../kernel/rtl/struct.js';
-import { type Call, type Declaration, internal, kernel32, type Routine, stdcall, x86 } from '../api/index.js';
+import { type Call, type Declaration, internal, kernel32, portable, type Routine, stdcall } from '../api/index.js';
 import { readGuid } from '../guid.js';
 import { E_INVALIDARG, E_NOINTERFACE, hresult } from '../hresult.js';
 import { GuestObjects } from '../ntdll/heap/guest-objects.js';
@@ -82,7 +83,7 @@ function* read(call: Call, stream: Stream, buffer: number, wanted: number): Rout
 }
 
 const methods: Declaration[] = [
-  x86('StreamMethods', METHODS.map((name) => `&IStream_${name}`).join(' ')),
+  portable('StreamMethods', METHODS.map((name) => `&IStream_${name}`).join(' ')),
   hresult(
     'HRESULT IStream_QueryInterface(IStream* This, REFIID riid, _Out_ void** ppvObject)',
     (call, self, id, result) => {

@@ -1,4 +1,5 @@
 // User APCs, and suspension, which NT also delivers as an APC.
+
 import { CONTEXT } from '../layouts/index.js';
 import type { Thread } from '../ps/thread.js';
 import { NtError } from '../rtl/errors.js';
@@ -15,6 +16,7 @@ import type { UserApc } from './apc-queue.js';
 import { EFLAGS_ALWAYS, KGDT_R3_DATA, KGDT_R3_TEB, USER_MODE, WaitReason } from './constants.js';
 import { CONTEXT_ALL, type Context, getContext } from './context.js';
 import { unwait } from './wait.js';
+import { enterWideDispatcher } from './wide-thread.js';
 
 export type { UserApc };
 
@@ -46,7 +48,11 @@ export function alertThread(thread: Thread): void {
 export function deliverUserApc(thread: Thread): void {
   thread.tcb.ApcState.UserApcPending = 0;
   const apc = thread.userApcs.shift();
-  if (apc)
+  if (apc && thread.process.pointerSize === 8)
+    enterWideDispatcher(thread, 'ntdll!KiUserApcDispatcher', ({ Context }) => {
+      for (const [index, value] of [...apc.parameters, apc.routine].entries()) Context.Home.set(index, value);
+    });
+  else if (apc)
     enterDispatcher(thread, 'ntdll!KiUserApcDispatcher', pushContext(thread).address, [apc.routine, ...apc.parameters]);
 }
 

@@ -1,5 +1,6 @@
 // Host routines that have called guest code and wait for it to return. The guest need not return in order, or at
 // all: it may switch fibers, longjmp or unwind. So a routine is found again by its place on the guest's stack.
+import { Register } from '../../emulator/decode/instruction.js';
 import type { Core } from '../../emulator/engine.js';
 import type { Thread } from '../ps/thread.js';
 import { Halt } from '../rtl/errors.js';
@@ -28,7 +29,8 @@ export class Callbacks {
   }
 
   /** The routine that the guest is returning to. A callee may wreck ESP if it keeps ESI; if it wrecks both, the newest. */
-  take({ esp, esi }: Core): Routine | undefined {
+  take(core: Core): Routine | undefined {
+    const [esp, esi] = [core.register(Register.Esp), core.esi];
     let index = this.parked.findLastIndex((each) => each.arguments <= esp && esp <= each.frame);
     if (index < 0) index = this.parked.findLastIndex((each) => each.frame === esi);
     const [found] = this.parked.splice(index, 1);

@@ -1,12 +1,17 @@
 // CONTEXT: a thread's user-mode registers in the form that guests see, copied to and from its trap frame.
+
 import { FXSAVE_SIZE } from '../../emulator/engine.js';
+import { CONTEXT_AMD64 } from '../layouts/context.js';
 import type { CONTEXT } from '../layouts/index.js';
 import { USER_PROBE_ADDRESS } from '../mm/constants.js';
 import type { Thread } from '../ps/thread.js';
+import { unimplemented } from '../rtl/errors.js';
 import type { ViewOf } from '../rtl/struct.js';
+import type { WideContext } from '../rtl/wide-context.js';
 import { KGDT_R3_CODE, KGDT_R3_DATA } from './constants.js';
 import { fromFloatSave, sanitizeFxsave, toFloatSave } from './float-save.js';
 import { DEBUG_REGISTERS, floatingPointArea, loadTrapFrame, saveTrapFrame } from './trap-frame.js';
+import { getWideContext, setWideContext } from './wide-thread.js';
 
 export type Context = ViewOf<typeof CONTEXT>;
 
@@ -30,8 +35,16 @@ const PARTS = [
   [CONTEXT_DEBUG_REGISTERS, DEBUG_REGISTERS.map(([field]) => field)],
 ] as const;
 
+export const asWide = ({ memory, address }: Context): WideContext => CONTEXT_AMD64.at(memory, address);
+
+function isWide({ process }: Thread, { memory }: Context): boolean {
+  if (process.pointerSize !== memory.pointerSize) throw unimplemented('the context of a thread of the other width');
+  return process.pointerSize === 8;
+}
+
 /** Fills in the parts that `context.ContextFlags` asks for. */
 export function getContext(thread: Thread, context: Context): void {
+  if (isWide(thread, context)) return getWideContext(thread, asWide(context));
   const flags = context.ContextFlags;
   const frame = thread.trapFrame;
   if (thread.processor) saveTrapFrame(thread, thread.processor.core);
@@ -44,6 +57,7 @@ export function getContext(thread: Thread, context: Context): void {
 }
 
 export function setContext(thread: Thread, context: Context): void {
+  if (isWide(thread, context)) return setWideContext(thread, asWide(context));
   const flags = context.ContextFlags;
   const frame = thread.trapFrame;
   if (thread.processor) saveTrapFrame(thread, thread.processor.core);

@@ -1,4 +1,5 @@
 // KiDispatchException: the debugger, then the guest's own handlers, then the debugger again, then the exception port.
+
 import { AccessFault } from '../../emulator/memory.js';
 import { EXCEPTION_RECORD } from '../layouts/index.js';
 import type { Thread } from '../ps/thread.js';
@@ -7,6 +8,7 @@ import { STATUS_BREAKPOINT, STATUS_STACK_OVERFLOW } from '../rtl/status.js';
 import { enterDispatcher, pushContext } from './apc.js';
 import { readRegisters } from './registers.js';
 import type { Routine } from './routine.js';
+import { enterWideDispatcher } from './wide-thread.js';
 
 /** The running thread's registers are those at the exception. Afterwards they are those with which it goes on. */
 export function* dispatchException(thread: Thread, record: ExceptionRecord, firstChance = true): Routine {
@@ -33,6 +35,7 @@ export function* dispatchException(thread: Thread, record: ExceptionRecord, firs
 
 function deliver(thread: Thread, record: ExceptionRecord): AccessFault | undefined {
   try {
+    if (thread.process.pointerSize === 8) return void deliverWide(thread, record);
     const context = pushContext(thread);
     // A handler sees a breakpoint's own address, where a debugger sees the byte after it. A raised one is stepped back too.
     if (record.code === STATUS_BREAKPOINT && [0, 1].includes(context.Eip - record.address)) context.Eip--;
@@ -44,4 +47,12 @@ function deliver(thread: Thread, record: ExceptionRecord): AccessFault | undefin
     if (error instanceof AccessFault) return error;
     throw error;
   }
+}
+
+function deliverWide(thread: Thread, record: ExceptionRecord): void {
+  enterWideDispatcher(thread, 'ntdll!KiUserExceptionDispatcher', (frame) => {
+    if (record.code === STATUS_BREAKPOINT && frame.Rip === record.address + 1) frame.Rip--;
+    frame.Context.Rip = frame.Rip;
+    writeExceptionRecord(frame.memory, frame.Record.address, record);
+  });
 }

@@ -125,7 +125,7 @@ export class Execution implements Platform {
     const thread = kernel.currentThread as Thread;
     kernel.clock.spend(SYSTEM_CALL_TIME);
     try {
-      const rest = kernel.userMode.systemCall(thread, core);
+      const rest = thread.process.userMode.systemCall(thread, core);
       thread.routine = rest === false ? kernel.services.kiFastCallEntry(thread, core) : rest;
     } catch (error) {
       this.failure = error;
@@ -292,6 +292,7 @@ export class Execution implements Platform {
     }
     this.kernel.clock.spend(SYSTEM_CALL_TIME);
     core.eip = fault.interrupt.next;
+    if (thread.process.pointerSize === 8) return this.kernel.services.kiSystemCall64(thread, core);
     return this.kernel.services.kiSystemService(thread, core.edx);
   }
 }

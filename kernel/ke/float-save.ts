@@ -18,8 +18,8 @@ export const FXSAVE = {
   mxcsr: 24,
   registers: 32,
 };
-const INITIAL_CONTROL_WORD = 0x27f;
-const INITIAL_MXCSR = 0x1f80;
+export const INITIAL_CONTROL_WORD = 0x27f;
+export const INITIAL_MXCSR = 0x1f80;
 const MXCSR_DEFINED = 0xffff;
 const REGISTER_SIZE = 10;
 const REGISTER_STRIDE = 16;

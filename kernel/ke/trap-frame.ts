@@ -1,9 +1,12 @@
 // While a thread is off its processor, its user-mode registers are at the top of its kernel stack:
 // the floating-point area, and under that a KTRAP_FRAME.
+
 import { type Core, FXSAVE_SIZE } from '../../emulator/engine.js';
 import { KTRAP_FRAME } from '../layouts/index.js';
 import type { Thread } from '../ps/thread.js';
+import { captureCore } from '../rtl/wide-context.js';
 import { EFLAGS_ALWAYS, EFLAGS_USER, KGDT_R3_CODE, KGDT_R3_DATA } from './constants.js';
+import { loadWideFrame, wideFrame } from './wide-thread.js';
 
 const FX_SAVE_AREA_SIZE = 0x210;
 /** Below the top of a kernel stack. */
@@ -40,9 +43,11 @@ export function saveTrapFrame(thread: Thread, core: Core): void {
   frame.SegGs = core.selector('gs');
   for (const [field, index] of DEBUG_REGISTERS) frame[field] = core.debugRegister(index);
   core.saveFloatingPoint(floatingPointArea(thread));
+  if (thread.process.pointerSize === 8) captureCore(core, wideFrame(thread));
 }
 
 export function loadTrapFrame(thread: Thread, core: Core): void {
+  if (thread.process.pointerSize === 8) return loadWideFrame(thread, core);
   const frame = thread.trapFrame;
   core.eax = frame.Eax;
   core.ecx = frame.Ecx;

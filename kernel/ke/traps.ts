@@ -13,7 +13,7 @@ const INT_DEBUG_SERVICE = 0x2d;
 const INT_SYSTEM_SERVICE = 0x2e;
 /** In EAX: print, load symbols, unload symbols, and run a command. */
 const KERNEL_DEBUGGER_REQUESTS = [1, 3, 4, 5];
-const NO_ADDRESS = 0xffffffff;
+const noAddress = ({ space }: Core): number => space.wrap(-1);
 
 const X87_STACK_FAULT = 0x40;
 /** By bit of the status word, which is also their order of precedence. */
@@ -53,7 +53,12 @@ export function exceptionFor(fault: Fault, core: Core): ExceptionRecord | undefi
       core.eflags &= ~EFLAGS_TRAP;
       return record(status.STATUS_SINGLE_STEP, core.eip);
     case Vector.Breakpoint:
-      return record(status.STATUS_BREAKPOINT, core.eip - 1, 0, core.ecx, core.edx);
+      return record(
+        status.STATUS_BREAKPOINT,
+        core.eip - 1,
+        0,
+        ...(core.space.pointerSize === 4 ? [core.ecx, core.edx] : []),
+      );
     case Vector.Overflow:
       return record(status.STATUS_INTEGER_OVERFLOW, core.eip - 1);
     case Vector.BoundRange:
@@ -70,7 +75,7 @@ export function exceptionFor(fault: Fault, core: Core): ExceptionRecord | undefi
     default:
       if (detail === 'privileged') return record(status.STATUS_PRIVILEGED_INSTRUCTION, instruction);
       if (detail === 'too-long') return record(status.STATUS_ILLEGAL_INSTRUCTION, instruction);
-      return record(status.STATUS_ACCESS_VIOLATION, instruction, Access.Read, NO_ADDRESS);
+      return record(status.STATUS_ACCESS_VIOLATION, instruction, Access.Read, noAddress(core));
   }
 }
 
@@ -96,7 +101,7 @@ function interruptException(
       if (KERNEL_DEBUGGER_REQUESTS.includes(core.eax)) return undefined;
       return record(status.STATUS_BREAKPOINT, next, core.eax, core.ecx, core.edx);
     default:
-      return record(status.STATUS_ACCESS_VIOLATION, instruction, Access.Read, NO_ADDRESS);
+      return record(status.STATUS_ACCESS_VIOLATION, instruction, Access.Read, noAddress(core));
   }
 }
 
@@ -106,7 +111,8 @@ function x87Exception(core: Core): ExceptionRecord {
   const view = viewOf(area);
   const statusWord = view.getUint16(FXSAVE.status, true);
   const unmasked = statusWord & ~view.getUint16(FXSAVE.control, true);
-  const culprit = view.getUint32(FXSAVE.ip, true);
+  const culprit =
+    core.space.pointerSize === 4 ? view.getUint32(FXSAVE.ip, true) : Number(view.getBigInt64(FXSAVE.ip, true));
   if (unmasked & 1 && statusWord & X87_STACK_FAULT) {
     return record(status.STATUS_FLOAT_STACK_CHECK, culprit, 0, view.getUint32(FXSAVE.operand, true));
   }

@@ -69,6 +69,11 @@ export const LOWEST_USER_ADDRESS = 0x10000;
 /** Allocations end here, under the shared page. */
 export const USER_SHARED_DATA = 0x7ffe0000;
 export const USER_PROBE_ADDRESS = 0x7fff0000;
+/** The same for a process of either width. A 64-bit one has 8 TB, as on XP x64. */
+export const probeAddress = ({ pointerSize }: { pointerSize: number }): number =>
+  pointerSize === 8 ? 0x7ff_ffff_0000 : USER_PROBE_ADDRESS;
+export const allocationCeiling = (width: { pointerSize: number }): number =>
+  probeAddress(width) - ALLOCATION_GRANULARITY;
 export const SYSTEM_RANGE_START = 0x80000000;
 export const KERNEL_SHARED_DATA = 0xffdf0000;
 /** The page directory maps itself here, which lays every page table out in order. */

@@ -1,5 +1,6 @@
 // A process's page tables, and the faults that fill them: demand zero, section pages and copy-on-write.
 // An entry keeps its frame while the page is inaccessible, so a private page's frame is recorded nowhere else.
+
 import {
   type AddressSpace,
   type Pager,
@@ -14,6 +15,7 @@ import type { Kernel } from '../kernel.js';
 import { alignDown } from '../rtl/struct.js';
 import { ANY_WRITE_IN_PLACE, ANY_WRITECOPY, PAGE_GUARD, PAGE_NOACCESS, USER_SHARED_DATA } from './constants.js';
 import { asWriteInPlace } from './protection.js';
+import type { Range } from './region.js';
 import { type Region, WRITTEN } from './region.js';
 import type { Segment } from './segment.js';
 
@@ -38,10 +40,11 @@ export class PageTables {
   constructor(
     private readonly kernel: Kernel,
     pager: Pager,
+    pointerSize: number,
   ) {
     kernel.frames.charge(this.charged);
     try {
-      this.space = kernel.system.createAddressSpace(pager);
+      this.space = kernel.system.createAddressSpace(pager, pointerSize);
     } catch (error) {
       kernel.frames.charge(-this.charged);
       throw error;
@@ -55,12 +58,21 @@ export class PageTables {
   }
 
   /** Charges commit for the tables that a region will need, so that a fault in it cannot fail for want of one. */
-  provideFor({ base, end }: Region): void {
-    for (let index = base >>> PDE_SHIFT; index <= (end - 1) >>> PDE_SHIFT; index++) {
+  provideFor({ base, size }: Range): void {
+    for (let index = Math.floor(base / TABLE_SPAN); index * TABLE_SPAN < base + size; index++) {
       if (this.promised.has(index)) continue;
       this.kernel.frames.charge(1);
       this.promised.add(index);
     }
+  }
+
+  /** The parts of a range that may have committed pages. It is quick, however much is only reserved. */
+  promisedIn({ base, size }: Range): Range[] {
+    if (size <= TABLE_SPAN) return [{ base, size }];
+    return [...this.promised].flatMap((index) => {
+      const [start, end] = [Math.max(index * TABLE_SPAN, base), Math.min((index + 1) * TABLE_SPAN, base + size)];
+      return start < end ? [{ base: start, size: end - start }] : [];
+    });
   }
 
   /** Makes a page present; its protection has been checked. */
@@ -94,6 +106,7 @@ export class PageTables {
 
   clear(start: number, end: number): void {
     for (let address = start; address < end; address += PAGE_SIZE) {
+      if (!this.space.directoryEntry(address)) address = alignDown(address, TABLE_SPAN) + TABLE_SPAN - PAGE_SIZE;
       const entry = this.space.entry(address);
       if (entry === 0) continue;
       this.set(address, 0);

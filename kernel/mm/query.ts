@@ -22,11 +22,11 @@ export interface MemoryInformation {
 }
 
 export function queryVirtualMemory(vm: VirtualMemory, address: number): MemoryInformation {
-  if (address >= mm.USER_PROBE_ADDRESS) throw new NtError(STATUS_INVALID_PARAMETER);
+  if (address < 0 || address >= mm.probeAddress(vm.space)) throw new NtError(STATUS_INVALID_PARAMETER);
   const BaseAddress = alignDown(address, PAGE_SIZE);
   const region = vm.regions.atOrAbove(address);
   if (!region || region.base > address) {
-    const RegionSize = (region?.base ?? mm.USER_PROBE_ADDRESS) - BaseAddress;
+    const RegionSize = (region?.base ?? mm.probeAddress(vm.space)) - BaseAddress;
     return {
       BaseAddress,
       AllocationBase: 0,
@@ -72,11 +72,13 @@ export class PassiveMemory extends Memory {
   constructor(private readonly process: Process) {
     const page = new Uint8Array(PAGE_SIZE);
     super(page, new DataView(page.buffer));
+    this.pointerSize = process.pointerSize;
   }
 
   protected locate(address: number): number {
-    const page = this.pageAt(alignDown(address >>> 0, PAGE_SIZE));
-    if (!page) throw new AccessFault(address >>> 0, Access.Read, STATUS_ACCESS_VIOLATION);
+    const wrapped = this.wrap(address);
+    const page = this.pageAt(alignDown(wrapped, PAGE_SIZE));
+    if (!page) throw new AccessFault(wrapped, Access.Read, STATUS_ACCESS_VIOLATION);
     this.bytes.set(page);
     this.bytes.fill(0, page.length);
     return address & PAGE_MASK;
@@ -89,7 +91,7 @@ export class PassiveMemory extends Memory {
   private pageAt(address: number): Uint8Array | undefined {
     const { kernel } = this.process;
     const vm = this.process.hasAddressSpace ? this.process.vm : undefined;
-    if (address >= mm.SYSTEM_RANGE_START) {
+    if (address >= mm.SYSTEM_RANGE_START && this.pointerSize === 4) {
       const entry = (vm?.space ?? kernel.memory).entry(address);
       return entry & PTE_PRESENT ? kernel.physical.frame(entry & PTE_FRAME) : undefined;
     }

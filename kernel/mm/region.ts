@@ -1,5 +1,5 @@
 // One reserved range of a process, with the state of its pages.
-import { PAGE_SHIFT, PAGE_SIZE } from '../../emulator/physical-memory.js';
+import { PAGE_SIZE } from '../../emulator/physical-memory.js';
 import { alignDown, alignUp } from '../rtl/struct.js';
 import type { Segment } from './segment.js';
 
@@ -43,7 +43,7 @@ export class Region {
     /** The segment's page at `base`. */
     readonly firstPage = 0,
   ) {
-    this.protections = new Uint16Array(size >>> PAGE_SHIFT);
+    this.protections = new Uint16Array(size / PAGE_SIZE);
   }
 
   get end(): number {
@@ -51,7 +51,7 @@ export class Region {
   }
 
   pageOf(address: number): number {
-    return (address - this.base) >>> PAGE_SHIFT;
+    return ((address - this.base) / PAGE_SIZE) >>> 0;
   }
 
   protectionsOf({ base, size }: Range): Uint16Array {

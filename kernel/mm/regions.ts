@@ -16,6 +16,8 @@ export class Regions implements Iterable<Region> {
   /** No allocation can start below this. */
   private floor = LOWEST_USER_ADDRESS;
 
+  constructor(private readonly ceiling = USER_SHARED_DATA) {}
+
   [Symbol.iterator](): Iterator<Region> {
     return this.sorted.values();
   }
@@ -31,11 +33,12 @@ export class Regions implements Iterable<Region> {
 
   isFree(base: number, size: number): boolean {
     const end = base + size;
-    return base >= LOWEST_USER_ADDRESS && end <= USER_SHARED_DATA && end <= (this.atOrAbove(base)?.base ?? end);
+    return base >= LOWEST_USER_ADDRESS && end <= this.ceiling && end <= (this.atOrAbove(base)?.base ?? end);
   }
 
   findGap(size: number, bounds: Bounds): number | undefined {
-    const { lowest = 0, ceiling = USER_SHARED_DATA, alignment = ALLOCATION_GRANULARITY } = bounds;
+    const { lowest = 0, alignment = ALLOCATION_GRANULARITY } = bounds;
+    const ceiling = Math.min(bounds.ceiling ?? Infinity, this.ceiling);
     const base = bounds.topDown ? this.highestGap(size, ceiling, alignment) : this.lowestGap(size, lowest, alignment);
     return base >= Math.max(lowest, LOWEST_USER_ADDRESS) && base + size <= ceiling ? base : undefined;
   }

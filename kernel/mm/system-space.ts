@@ -1,4 +1,5 @@
 // The upper two gigabytes. Their page tables are made at boot and shared by every page directory.
+
 import {
   AddressSpace,
   type Pager,
@@ -8,6 +9,7 @@ import {
   PTE_WRITE,
 } from '../../emulator/address-space.js';
 import { PAGE_SIZE, type PhysicalMemory } from '../../emulator/physical-memory.js';
+import { WideAddressSpace } from '../../emulator/wide-address-space.js';
 import { STATUS_ACCESS_VIOLATION } from '../rtl/status.js';
 import { KERNEL_SHARED_DATA, PTE_BASE, SYSTEM_RANGE_START } from './constants.js';
 import type { Frames } from './frames.js';
@@ -42,9 +44,10 @@ export class SystemSpace {
     this.memory.setEntry(address, 0);
   }
 
-  /** A new page directory with an empty lower half. */
-  createAddressSpace(pager: Pager): AddressSpace {
+  /** A new page directory with an empty lower half. A 64-bit one has no upper half. */
+  createAddressSpace(pager: Pager, pointerSize: number): AddressSpace {
     const directory = this.frames.allocate();
+    if (pointerSize === 8) return new WideAddressSpace(this.physical, directory, pager);
     const half = PAGE_SIZE / 2;
     this.physical.bytes.copyWithin(directory + half, this.memory.directory + half, this.memory.directory + PAGE_SIZE);
     const space = new AddressSpace(this.physical, directory, pager);

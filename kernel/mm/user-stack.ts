@@ -5,6 +5,9 @@ import { NtError } from '../rtl/errors.js';
 import { STATUS_GUARD_PAGE_VIOLATION, STATUS_STACK_OVERFLOW, STATUS_SUCCESS } from '../rtl/status.js';
 import { MEM_COMMIT, PAGE_GUARD, PAGE_READWRITE } from './constants.js';
 
+/** A 64-bit dispatcher keeps several large CONTEXTs on the stack. */
+const WIDE_HANDLERS_ROOM = 4 * PAGE_SIZE;
+
 /** The three values that go into the TEB. */
 export interface UserStack {
   /** The end of the reservation. */
@@ -25,7 +28,7 @@ export function growStack(process: Process, page: number): number {
   // The lowest page is never committed; the one above it is left for the handlers of the overflow.
   const { Spare3: guarantee } = thread.teb;
   const lastPage = DeallocationStack + PAGE_SIZE;
-  const overflows = page <= lastPage + PAGE_SIZE + guarantee;
+  const overflows = page <= lastPage + (process.pointerSize === 8 ? WIDE_HANDLERS_ROOM : PAGE_SIZE) + guarantee;
   try {
     if (overflows) process.vm.allocate(lastPage, Math.max(page - lastPage, PAGE_SIZE), MEM_COMMIT, PAGE_READWRITE);
     else process.vm.allocate(page - PAGE_SIZE, PAGE_SIZE, MEM_COMMIT, PAGE_READWRITE | PAGE_GUARD);

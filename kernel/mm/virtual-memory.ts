@@ -1,5 +1,6 @@
-// A process's lower two gigabytes: reserve, commit, protect, map and free, by NT's rules.
-import type { AddressSpace } from '../../emulator/address-space.js';
+// A process's user space: reserve, commit, protect, map and free, by NT's rules.
+
+import type { AddressSpace, Pager } from '../../emulator/address-space.js';
 import { Access } from '../../emulator/memory.js';
 import { PAGE_SIZE } from '../../emulator/physical-memory.js';
 import type { Process } from '../ps/process.js';
@@ -10,6 +11,7 @@ import {
   ALLOCATION_GRANULARITY,
   ANY_WRITE,
   ANY_WRITECOPY,
+  allocationCeiling,
   MEM_COMMIT,
   MEM_RESERVE,
   MEM_TOP_DOWN,
@@ -18,6 +20,7 @@ import {
   PAGE_NOACCESS,
   PAGE_READONLY,
   PAGE_READWRITE,
+  probeAddress,
   USER_PROBE_ADDRESS,
   USER_SHARED_DATA,
 } from './constants.js';
@@ -40,14 +43,19 @@ export interface ViewRequest extends Placement {
   protect: number;
 }
 
+/** In a 64-bit process these go above 4 GB, which leaves the low addresses to heaps and stacks. */
+const LARGE_REGION = 0x1000_0000;
+
 export class VirtualMemory {
-  readonly regions = new Regions();
+  readonly regions: Regions;
   readonly tables: PageTables;
   readonly space: AddressSpace;
   private readonly vads: VadTree;
 
   constructor(private readonly process: Process) {
-    this.tables = new PageTables(process.kernel, (address, access) => this.resolveFault(address, access));
+    const pager: Pager = (address, access) => this.resolveFault(address, access);
+    this.regions = new Regions(allocationCeiling(process));
+    this.tables = new PageTables(process.kernel, pager, process.pointerSize);
     this.space = this.tables.space;
     this.vads = new VadTree(process);
     try {
@@ -61,7 +69,7 @@ export class VirtualMemory {
   /** NtAllocateVirtualMemory. `address` is 0 for anywhere. */
   allocate(address: number, size: number, type: number, protect: number, bounds?: Bounds): Range {
     checkProtection(protect);
-    if (size === 0 || address + size > USER_PROBE_ADDRESS) throw new NtError(status.STATUS_INVALID_PARAMETER);
+    if (size === 0 || address + size > probeAddress(this.space)) throw new NtError(status.STATUS_INVALID_PARAMETER);
     if (address !== 0 && (type & MEM_RESERVE) === 0) return this.commit(pagesOf(address, size), protect);
     checkPrivateProtection(protect);
 
@@ -74,10 +82,10 @@ export class VirtualMemory {
     return this.reserve(region, (type & MEM_COMMIT) !== 0);
   }
 
-  /** One page, as high as possible and not bound to 64 KB: a PEB or a TEB. */
-  allocateBlockPage(): number {
-    const base = this.place(PAGE_SIZE, { topDown: true, alignment: PAGE_SIZE });
-    const region = new Region(base, PAGE_SIZE, PAGE_READWRITE);
+  /** A PEB or a TEB: as high as the kernel's 32-bit pointers allow, and not bound to 64 KB. */
+  allocateBlockPage(size = PAGE_SIZE): number {
+    const base = this.place(size, { topDown: true, alignment: PAGE_SIZE, ceiling: USER_SHARED_DATA });
+    const region = new Region(base, size, PAGE_READWRITE);
     region.secured = true;
     return this.reserve(region, true).base;
   }
@@ -90,8 +98,10 @@ export class VirtualMemory {
   /** A size of 0 means the whole allocation. */
   decommit(address: number, size: number): Range {
     const [region, range] = this.rangeToFree(address, size);
-    this.charge(region, -committedIn(region, range));
-    region.setProtection(0, region.pageOf(range.base), region.pageOf(range.base + range.size));
+    for (const part of this.tables.promisedIn(range)) {
+      this.charge(region, -committedIn(region, part));
+      region.setProtection(0, region.pageOf(part.base), region.pageOf(part.base + part.size));
+    }
     this.tables.clear(range.base, range.base + range.size);
     return range;
   }
@@ -201,6 +211,8 @@ export class VirtualMemory {
       segment.commit(first, first + range.size / PAGE_SIZE);
     } else {
       checkPrivateProtection(protect);
+      this.checkCommit(range.size);
+      this.tables.provideFor(range);
       this.charge(region, range.size / PAGE_SIZE - committedIn(region, range));
     }
     this.protectPages(region, range, protect);
@@ -208,13 +220,20 @@ export class VirtualMemory {
   }
 
   private reserve(region: Region, commit: boolean): Range {
+    if (commit) this.checkCommit(region.size);
     if (commit) region.setProtection(region.allocationProtect, 0, region.protections.length);
     return { base: this.insert(region, commit ? region.protections.length : 0).base, size: region.size };
   }
 
+  /** Refuses what no machine could commit, before any work is done for each page. */
+  private checkCommit(size: number): void {
+    if (size > USER_PROBE_ADDRESS) throw new NtError(status.STATUS_COMMITMENT_LIMIT);
+  }
+
   private place(size: number, { base = 0, ...bounds }: Placement): number {
     if (base !== 0 && !this.regions.isFree(base, size)) throw new NtError(status.STATUS_CONFLICTING_ADDRESSES);
-    const place = base || this.regions.findGap(size, bounds);
+    const high = size >= LARGE_REGION && !bounds.lowest && this.regions.findGap(size, { ...bounds, lowest: 2 ** 32 });
+    const place = base || high || this.regions.findGap(size, bounds);
     if (place === undefined) throw new NtError(status.STATUS_NO_MEMORY);
     return place;
   }
@@ -227,7 +246,8 @@ export class VirtualMemory {
       region.setProtection(segment.protection(region.firstPage + page, region.allocationProtect), page);
       if ((protections[page] || region.allocationProtect) & ANY_WRITECOPY) copies++;
     }
-    this.tables.provideFor(region);
+    // A 64-bit process may reserve far more than there could be page tables for.
+    if (segment || committed || this.space.pointerSize === 4) this.tables.provideFor(region);
     this.charge(region, committed + (segment?.chargeFor(copies) ?? 0));
     try {
       this.vads.allocate(region, committed > 0);
@@ -261,7 +281,7 @@ export class VirtualMemory {
 
   private regionHolding({ base, size }: Range, failure: number): Region {
     const region = this.regions.containing(base);
-    if (!region || base + size > region.end || base >= USER_SHARED_DATA) throw new NtError(failure);
+    if (!region || base + size > region.end || region.base === USER_SHARED_DATA) throw new NtError(failure);
     if (region.secured) throw new NtError(status.STATUS_INVALID_PAGE_PROTECTION);
     return region;
   }

@@ -47,7 +47,7 @@ interface ProcessRequest {
 export function* pspCreateProcess(caller: Thread, request: ProcessRequest): Routine<number> {
   const { parent, attributes } = request;
   const { handles } = caller.process;
-  const process = new Process(caller.kernel);
+  const process = new Process(caller.kernel, request.section.image.pointerSize);
   const step = <Id extends StepId>(id: Id, values: ValuesOf<Id>): Routine =>
     process.kernel.events.step(id, { pid: process.id }, values);
   let handle = 0;
@@ -148,19 +148,21 @@ export function keInitializeProcess({ pcb, eprocess, kernel }: Process): ValuesO
 
 function mapImageAndNtdll(process: Process, { section, sectionObject }: ProcessRequest): ValuesOf<'process.map-image'> {
   const { eprocess, kernel } = process;
-  eprocess.SectionBaseAddress = mapImage(process, section);
+  process.imageBase = mapImage(process, section);
+  eprocess.SectionBaseAddress = process.imageBase;
   eprocess.SectionObject = sectionObject.reference().address;
   process.section = section;
   eprocess.SubSystemMajorVersion = section.image.majorSubsystemVersion;
   eprocess.SubSystemMinorVersion = section.image.minorSubsystemVersion;
 
-  const ntdll = kernel.images.open(kernel.io.openImage(`${SYSTEM_DIRECTORY}\\ntdll.dll`, kernel.ps.system.token));
+  const directory = process.pointerSize === 8 ? kernel.io.files.provideNativeDlls() : SYSTEM_DIRECTORY;
+  const ntdll = kernel.images.open(kernel.io.openImage(`${directory}\\ntdll.dll`, kernel.ps.system.token));
   try {
     const ntdllBase = mapImage(process, ntdll);
     if (ntdllBase !== ntdll.image.imageBase)
       throw new NtError(STATUS_CONFLICTING_ADDRESSES, 'it takes the addresses that ntdll.dll needs');
     kernel.sharedData.setSystemCall();
-    return { imageBase: eprocess.SectionBaseAddress, imageSize: section.size, ntdllBase };
+    return { imageBase: process.imageBase, imageSize: section.size, ntdllBase };
   } finally {
     ntdll.dereference();
   }

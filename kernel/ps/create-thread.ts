@@ -1,5 +1,6 @@
 // Stage 3, the kernel's half: PspCreateThread, which makes every thread. Each step is a function, in event order.
 
+import { Register } from '../../emulator/decode/instruction.js';
 import { PAGE_SIZE } from '../../emulator/physical-memory.js';
 import type { ValuesOf } from '../event-types.js';
 import {
@@ -16,6 +17,7 @@ import type { Processor } from '../ke/processor.js';
 import type { Routine } from '../ke/routine.js';
 import { floatingPointArea, TRAP_FRAME_DEPTH } from '../ke/trap-frame.js';
 import { waitWhileSuspended } from '../ke/wait.js';
+import { initializeWideFrame } from '../ke/wide-thread.js';
 import { KSEMAPHORE, KTHREAD, KTIMER } from '../layouts/index.js';
 import { routineAddress } from '../layouts/routines.js';
 import type { UserStack } from '../mm/user-stack.js';
@@ -25,6 +27,7 @@ import { initializeListHead, insertTailList } from '../rtl/list.js';
 import { Rollback } from '../rtl/rollback.js';
 import { STATUS_ACCESS_DENIED, STATUS_PENDING, STATUS_PROCESS_IS_TERMINATING, STATUS_SUCCESS } from '../rtl/status.js';
 import { assign } from '../rtl/struct.js';
+import type { WideContext } from '../rtl/wide-context.js';
 import { PROCESS_CREATE_THREAD } from './constants.js';
 import { allocateClientId } from './create-process.js';
 import { exitThread, unlinkThread } from './exit.js';
@@ -37,11 +40,13 @@ const KERNEL_STACK_SIZE = 3 * PAGE_SIZE;
 /** Under the trap frame: the switch frame, and the start frame that KiThreadStartup consumes. */
 const START_FRAMES_SIZE = 0x1c;
 
-interface UserStart {
+export interface UserStart {
   kind: 'user';
   stack: UserStack;
   /** From kernel32, EIP is its start function, EAX the user's, and EBX the parameter. */
   context: Record<'Eip' | 'HardwareEsp' | 'Eax' | 'Ebx' | 'Ecx' | 'Edx' | 'Esi' | 'Edi' | 'Ebp', number>;
+  /** For a 64-bit process, all the registers. RCX is then the user's start function, and RDX the parameter. */
+  wideContext?: WideContext;
   /** The caller, and the rights of its handle to the process. */
   creator: Thread;
   processAccess: number;
@@ -107,15 +112,17 @@ function assignId(thread: Thread): number {
   return thread.id;
 }
 
-function setStartAddresses({ ethread }: Thread, start: UserStart | SystemStart): ValuesOf<'thread.start-address'> {
+function setStartAddresses(thread: Thread, start: UserStart | SystemStart): ValuesOf<'thread.start-address'> {
+  const { ethread } = thread;
   if (start.kind === 'system') {
     ethread.SystemThread = 1;
     ethread.StartAddress = routineAddress('PspSystemThreadStartup');
     return { applied: false };
   }
   ethread.StartAddress = start.context.Eip;
-  ethread.Win32StartAddress = start.context.Eax;
-  return { startAddress: ethread.StartAddress, win32StartAddress: ethread.Win32StartAddress };
+  thread.startAddress = start.context.Eax;
+  ethread.Win32StartAddress = thread.startAddress;
+  return { startAddress: start.context.Eip, win32StartAddress: thread.startAddress };
 }
 
 function keInitThread(thread: Thread, start?: UserStart | SystemStart): ValuesOf<'thread.kthread'> {
@@ -166,7 +173,8 @@ function nextIdealProcessor({ pcb, kernel }: Process): number {
   return processor;
 }
 
-function buildTrapFrame(thread: Thread, { context }: UserStart): void {
+function buildTrapFrame(thread: Thread, { context, wideContext }: UserStart): void {
+  if (wideContext) initializeWideFrame(thread, wideContext);
   assign(thread.trapFrame, context);
   assign(thread.trapFrame, {
     EFlags: EFLAGS_ALWAYS,
@@ -215,12 +223,12 @@ function* kiThreadStartup(thread: Thread, start: UserStart | SystemStart): Routi
     cpu: core.number,
     trapFrame: thread.tcb.TrapFrame,
     eip: core.eip,
-    esp: core.esp,
+    esp: core.register(Register.Esp),
   });
   if (process.debugPort) yield* process.debugPort.reportStart(thread);
 
   // The loader runs first, as an APC, ahead of any that were queued while the thread was suspended.
-  const routine = kernel.userMode.address('ntdll!LdrInitializeThunk');
+  const routine = process.userMode.address('ntdll!LdrInitializeThunk');
   thread.userApcs.unshift({ routine, parameters: [0, process.vm.regions.containing(routine)?.base ?? 0, 0] });
   thread.testAlert();
 }

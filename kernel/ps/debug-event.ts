@@ -38,9 +38,9 @@ export function release({ answer, frozen, thread }: DebugEvent): void {
 }
 
 /** From the highest, so that ntdll comes first. */
-export const mappedDlls = ({ vm, eprocess }: Process): DebugDetails[] =>
+export const mappedDlls = ({ vm, imageBase }: Process): DebugDetails[] =>
   [...vm.regions]
-    .filter(({ segment, base }) => segment?.type === MEM_IMAGE && base !== eprocess.SectionBaseAddress)
+    .filter(({ segment, base }) => segment?.type === MEM_IMAGE && base !== imageBase)
     .map(({ base }) => ({ kind: 'load-dll' as const, base, namePointer: 0 }))
     .reverse();
 

@@ -1,6 +1,7 @@
 // MmCreatePeb and MmCreateTeb: the blocks that the kernel writes into a process's own memory.
 
 import { PAGE_SIZE } from '../../emulator/physical-memory.js';
+import { alignUp } from '../../images/bytes.js';
 import { readLoadConfig } from '../../images/load-config.js';
 import type { ValuesOf, Version } from '../event-types.js';
 import { OS_VERSION } from '../ke/constants.js';
@@ -20,16 +21,17 @@ const STATIC_UNICODE_BYTES = 522;
 export function createPeb(process: Process): ValuesOf<'process.peb'> {
   const { eprocess, image, kernel } = process;
   eprocess.Peb = process.vm.allocateBlockPage();
+  const { size } = PEB.in(process.memory);
   const peb = PEB.initialize(process.memory, eprocess.Peb, {
     Mutant: NO_MUTANT,
-    ImageBaseAddress: eprocess.SectionBaseAddress,
+    ImageBaseAddress: process.imageBase,
     NumberOfProcessors: kernel.options.cpus,
     HeapSegmentReserve: 0x100000,
     HeapSegmentCommit: 0x2000,
     HeapDeCommitTotalFreeThreshold: 0x10000,
     HeapDeCommitFreeBlockThreshold: 0x1000,
-    MaximumNumberOfHeaps: (PAGE_SIZE - PEB.size) / 4,
-    ProcessHeaps: eprocess.Peb + PEB.size,
+    MaximumNumberOfHeaps: (PAGE_SIZE - size) / process.pointerSize,
+    ProcessHeaps: eprocess.Peb + size,
     OSMajorVersion: OS_VERSION.major,
     OSMinorVersion: OS_VERSION.minor,
     OSBuildNumber: OS_VERSION.build,
@@ -61,14 +63,14 @@ function versionOf({ peb }: Process): Version {
 
 export function createTeb(thread: Thread, stack: UserStack): ValuesOf<'thread.teb'> {
   const { process, tcb } = thread;
-  tcb.Teb = process.vm.allocateBlockPage();
+  tcb.Teb = process.vm.allocateBlockPage(alignUp(TEB.in(process.memory).size, PAGE_SIZE));
   const teb = TEB.initialize(process.memory, tcb.Teb, {
     ProcessEnvironmentBlock: process.eprocess.Peb,
     DeallocationStack: stack.deallocation,
     CurrentLocale: LOCALE_EN_US,
   });
   Object.assign(teb.NtTib, {
-    ExceptionList: END_OF_CHAIN,
+    ExceptionList: process.pointerSize === 4 ? END_OF_CHAIN : 0,
     StackBase: stack.base,
     StackLimit: stack.limit,
     Version: TIB_VERSION,

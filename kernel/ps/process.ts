@@ -1,4 +1,5 @@
 // A process: its EPROCESS, and the host-side halves of what that points to.
+
 import type { AddressSpace } from '../../emulator/address-space.js';
 import type { PeImage } from '../../images/pe-image.js';
 import type { Kernel } from '../kernel.js';
@@ -15,6 +16,7 @@ import { STATUS_PROCESS_IS_TERMINATING } from '../rtl/status.js';
 import { ANSI } from '../rtl/strings.js';
 import type { ViewOf } from '../rtl/struct.js';
 import { Token } from '../se/token.js';
+import type { UserMode } from '../user-mode.js';
 import { grantClientAccess } from './client-access.js';
 import { PROCESS_QUERY_INFORMATION, PROCESS_VM_READ } from './constants.js';
 import { DebugPort } from './debug-port.js';
@@ -41,8 +43,17 @@ export class Process extends KernelObject {
   parts: { vm?: VirtualMemory; handles?: Handles } = {};
   readonly extensions = new Extensions<Process>(this);
 
-  constructor(kernel: Kernel) {
+  /** The system DLLs of its width. */
+  readonly userMode: UserMode;
+  /** Of its executable. EPROCESS has room for the lower half only. */
+  imageBase = 0;
+
+  constructor(
+    kernel: Kernel,
+    readonly pointerSize = 4,
+  ) {
     super(kernel, Process.type);
+    this.userMode = kernel.userMode.forPointers(pointerSize);
   }
 
   override get dispatcher(): number {

@@ -41,6 +41,8 @@ export class Thread extends KernelObject {
   impersonation: Token | undefined;
   /** What its program calls it, for a debugger. XP has no such field. */
   description = '';
+  /** The program's own start routine. ETHREAD has room for the lower half only. */
+  startAddress = 0;
   readonly extensions = new Extensions<Thread>(this);
 
   constructor(readonly process: Process) {

@@ -24,5 +24,12 @@ export function bodyArgument(memory: Memory, first: number, parameter: Parameter
   const { kind, cell, offset } = parameter;
   if (kind === 'unsigned' || kind === 'handle') return memory.u32(first + offset);
   if (cell) return new Cell(memory, memory.pointer(first + offset), cell.kind, cell.isOptional);
-  return readArgument(memory, first, parameter, text);
+  const value = readArgument(memory, first, parameter, text);
+  return kind === 'pointer' && (value as number) < 0 ? unsignedSize(parameter.type, value as number) : value;
+}
+
+/** A number cannot hold a 64-bit size such as -1. C's functions get it as a 32-bit caller's, and Windows' as too large. */
+function unsignedSize(type: string, value: number): number {
+  if (type === 'size_t') return Math.max(value, -(2 ** 31)) >>> 0;
+  return type === 'SIZE_T' ? 2 ** 52 : value;
 }

@@ -5,6 +5,9 @@ import { statusName } from './errors.js';
 export const hex = (value: number, digits = 8): string =>
   (value < 0 ? value >>> 0 : value).toString(16).padStart(digits, '0');
 
+export const hex64 = (value: number | bigint): string =>
+  BigInt.asUintN(64, BigInt(value)).toString(16).padStart(16, '0');
+
 export function describeStatus(status: number): string {
   const code = `0x${hex(status).toUpperCase()}`;
   const name = statusName(status);

@@ -63,6 +63,7 @@ export interface Signature {
   readonly parameters: readonly Parameter[];
   /** Those that the body gets. */
   readonly taken: readonly Parameter[];
+  readonly isVariadic: boolean;
   /** Bytes of declared parameters. */
   readonly stackSize: number;
 }
@@ -87,9 +88,18 @@ export function parsePrototype(text: string, kinds = kindOf, convention = X86): 
     stackSize += convention.slotSize(parameter.kind);
   }
   const taken = parameters.filter(({ isIgnored }) => !isIgnored);
-  const returnKind = kinds(returnType);
-  const isResultPlain = !isFloating(returnKind) && !is64Bit(returnKind);
-  return { convention, returnType, returnKind, isResultPlain, parameters, taken, stackSize };
+  const returnKind = convention !== X86 && /^size_t$/i.test(returnType) ? 'signedPointer' : kinds(returnType);
+  const isResultPlain = convention === X86 && !isFloating(returnKind) && !is64Bit(returnKind);
+  return {
+    convention,
+    returnType,
+    returnKind,
+    isResultPlain,
+    parameters,
+    taken,
+    isVariadic: list.includes('...'),
+    stackSize,
+  };
 }
 
 function parseParameter(text: string, offset: number, kinds: typeof kindOf): Parameter {

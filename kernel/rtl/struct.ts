@@ -8,7 +8,7 @@ export { alignUp };
 type WideScalar = 'Uint8B' | 'Int8B';
 /** These are as wide as the pointers of the memory that they lie in. Only the low 32 bits of a handle count. */
 type PointerSized = `Ptr ${string}` | 'UintPtr' | 'IntPtr' | 'Handle';
-type FixedScalar = 'UChar' | 'Char' | 'Uint2B' | 'Int2B' | 'Uint4B' | 'Int4B' | WideScalar | `Ptr32 ${string}`;
+type FixedScalar = 'UChar' | 'Char' | 'Uint2B' | 'Int2B' | 'Uint4B' | 'Int4B' | WideScalar | `Ptr${32 | 64} ${string}`;
 type Scalar = FixedScalar | PointerSized;
 
 export interface Bits {
@@ -137,9 +137,24 @@ export function assign<V extends Located>(view: V, values: Partial<V>): V {
   return view;
 }
 
-/** A structure with explicit offsets. */
-export function layout<const F extends Fields>(name: string, size: number, fields: F): Struct<F> {
-  return new Struct(name, size, fields);
+/** A structure with explicit offsets. One that 64-bit code can see also has a `wide` list: see layouts/x64.ts. */
+export function layout<const F extends Fields>(name: string, size: number, fields: F, wide?: string): Struct<F> {
+  return new Struct(name, size, fields, wide === undefined ? undefined : () => widened(name, fields, wide));
+}
+
+function widened<F extends Fields>(name: string, narrow: F, list: string): Struct<F> {
+  const [size, ...entries] = list.trim().split(/\s+/);
+  const widen = (type: FieldType, given?: Scalar): FieldType => {
+    if (typeof type === 'string')
+      return given === 'UintPtr' ? 'Ptr64 Void' : (given ?? (type.replaceAll('Ptr32', 'Ptr64') as Scalar));
+    if (type.kind === 'array') return array(widen(type.element, given), type.count);
+    return type.kind === 'struct' ? type.forPointers(8) : type;
+  };
+  const fields = entries.map((entry) => {
+    const [field, offset, type] = entry.split(/[@:]/);
+    return [field, [Number.parseInt(offset, 16), widen(narrow[field][1], type as Scalar | undefined)]];
+  });
+  return new Struct(name, Number.parseInt(size, 16), Object.fromEntries(fields));
 }
 
 type Placed<T extends Record<string, FieldType>> = { [Name in keyof T]: readonly [number, T[Name]] };
@@ -176,10 +191,12 @@ export const alignDown = (value: number, unit: number): number => value - (value
 
 const SCALAR_SIZES: Partial<Record<Scalar, number>> = { UChar: 1, Char: 1, Uint2B: 2, Int2B: 2, Uint8B: 8, Int8B: 8 };
 
+const isPtr64 = (type: Scalar): boolean => type.startsWith('Ptr64');
 const isPointerSized = (type: Scalar): boolean => type.startsWith('Ptr ') || type.endsWith('Ptr') || type === 'Handle';
 
 export function sizeOf(type: FieldType, pointerSize = 4): number {
-  if (typeof type === 'string') return SCALAR_SIZES[type] ?? (pointerSize > 4 && isPointerSized(type) ? 8 : 4);
+  if (typeof type === 'string')
+    return SCALAR_SIZES[type] ?? (isPtr64(type) || (pointerSize > 4 && isPointerSized(type)) ? 8 : 4);
   if (type.kind === 'bits') return 4;
   return type.kind === 'array' ? type.count * sizeOf(type.element, pointerSize) : type.forPointers(pointerSize).size;
 }
@@ -187,7 +204,10 @@ export function sizeOf(type: FieldType, pointerSize = 4): number {
 function alignmentOf(type: FieldType, pointerSize: number): number {
   if (typeof type === 'string' || type.kind === 'bits') return sizeOf(type, pointerSize);
   if (type.kind === 'array') return alignmentOf(type.element, pointerSize);
-  return Math.max(1, ...Object.values(type.fields).map(([, field]) => alignmentOf(field, pointerSize)));
+  return Math.max(
+    1,
+    ...Object.values(type.forPointers(pointerSize).fields).map(([, field]) => alignmentOf(field, pointerSize)),
+  );
 }
 
 type Reader = (memory: Memory, address: number) => number | bigint | Located;
@@ -216,7 +236,11 @@ const WRITERS_BY_SIZE: Record<number, Writer> = {
   8: (memory, address, value) => memory.setU64(address, value),
 };
 
+const readPtr64: Reader = (memory, address) => memory.u32(address) + memory.i32(address + 4) * 2 ** 32;
+const writePtr64: Writer = (memory, address, value) => memory.setU64(address, BigInt(value));
+
 export function readerOf(type: FieldType): Reader {
+  if (typeof type === 'string' && isPtr64(type)) return readPtr64;
   if (typeof type === 'string') return READERS[type] ?? (isPointerSized(type) ? readPointer : readDword);
   if (type.kind === 'bits') return (memory, address) => (memory.u32(address) >>> type.position) % 2 ** type.count;
   if (type.kind === 'array') return (memory, address) => new ArrayView(memory, address, type.element);
@@ -226,6 +250,7 @@ export function readerOf(type: FieldType): Reader {
 /** Undefined for arrays and structures, which are written part by part. */
 function writerOf(type: FieldType): Writer | undefined {
   if (type === 'Handle') return writeHandle;
+  if (typeof type === 'string' && isPtr64(type)) return writePtr64;
   if (typeof type === 'string') return isPointerSized(type) ? writePointer : WRITERS_BY_SIZE[sizeOf(type)];
   if (type.kind !== 'bits') return undefined;
   const mask = (2 ** type.count - 1) << type.position;

@@ -29,6 +29,9 @@ export class ServiceTables {
 
   /** The service that the table has under this one's number. */
   route(service: Service): Service {
+    // The table is by x86's numbers.
+    if (service.pointerSize === 8)
+      return findService(this.route(findService(service.name) as Service).name, 8) as Service;
     const entry = this.entryOf(service.number);
     const address = this.globals.memory.u32(entry);
     const found = address === serviceAddress(service.number) ? service : findService(serviceNumberAt(address));

@@ -1,4 +1,6 @@
 // KiSystemService: from `sysenter` or `int 2Eh` to a service's body, and back with a status.
+
+import { Register } from '../../emulator/decode/instruction.js';
 import type { Core } from '../../emulator/engine.js';
 import { AccessFault } from '../../emulator/memory.js';
 import type { Routine } from '../ke/routine.js';
@@ -7,6 +9,7 @@ import type { Thread } from '../ps/thread.js';
 import { bodyArgument } from '../rtl/arguments.js';
 import { BugCheck } from '../rtl/bug-check.js';
 import { Cell } from '../rtl/cell.js';
+import { SERVICE_REGISTERS, spillArguments } from '../rtl/convention.js';
 import { Halt, NtError, Win32Error } from '../rtl/errors.js';
 import { STATUS_INVALID_SYSTEM_SERVICE, STATUS_SUCCESS } from '../rtl/status.js';
 import { rtlNtStatusToDosError } from '../rtl/status-to-error.js';
@@ -38,12 +41,14 @@ export class ServiceDispatcher {
 
   /** `sysenter` keeps neither EIP nor ESP: the caller's stack is in EDX, and every call returns to one place. */
   kiFastCallEntry(thread: Thread, core: Core): Routine | undefined {
+    if (thread.process.pointerSize === 8) return this.kiSystemCall64(thread, core);
     this.kernel.execution.discount(FAST_CALL_INSTRUCTIONS);
     return this.enterFast(thread, core, 1);
   }
 
   /** `untimed` counts instructions of the way back. */
   enterFast(thread: Thread, core: Core, untimed = 0): Routine | undefined {
+    if (thread.process.pointerSize === 8) return this.kiSystemCall64(thread, core);
     const { edx } = core;
     core.esp = edx;
     core.eip = this.kernel.sharedData.view.SystemCallReturn;
@@ -53,9 +58,21 @@ export class ServiceDispatcher {
     return this.kiSystemService(thread, edx + FAST_CALL_ARGUMENTS, untimed);
   }
 
+  /** After `syscall` the stack is the stub's, which has room for the arguments that are in registers. */
+  kiSystemCall64(thread: Thread, core: Core): Routine | undefined {
+    try {
+      const service = findService(core.eax, 8);
+      if (service) spillArguments(core, service.signature, SERVICE_REGISTERS);
+    } catch (error) {
+      if (!(error instanceof AccessFault)) throw error;
+      return void kiServiceExit(thread, error.reason, 0);
+    }
+    return this.kiSystemService(thread, core.register(Register.Esp) + 8);
+  }
+
   /** The number is in EAX, and the status will be. */
   kiSystemService(thread: Thread, first: number, untimed = 0): Routine | undefined {
-    const service = findService(thread.core.eax);
+    const service = findService(thread.core.eax, thread.process.pointerSize);
     const status = service ? this.run(service, thread, first) : STATUS_INVALID_SYSTEM_SERVICE;
     if (typeof status === 'object') return exitLater(thread, status, untimed);
     kiServiceExit(thread, status, untimed);

@@ -20,7 +20,7 @@ export type ServicePrototype = (typeof SERVICES)[number]['prototype'];
 
 const inKernel = (thread: UserThread): Thread => thread as Thread;
 
-export const userModeOf = (process: UserProcess): UserMode => (process as Process).kernel.userMode;
+export const userModeOf = (process: UserProcess): UserMode => (process as Process).userMode;
 
 /** The `sysenter` in KiFastSystemCall has just run. */
 export const enterService = (thread: UserThread): Routine | undefined =>

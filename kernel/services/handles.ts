@@ -34,7 +34,8 @@ function close({ kernel, handles, process, thread }: ServiceCall, handle: number
   try {
     return handles.close(handle);
   } catch (error) {
-    const isRaised = process.debugPort && thread.core.eip === kernel.sharedData.view.SystemCallReturn;
+    const isRaised =
+      process.debugPort && (process.pointerSize === 8 || thread.core.eip === kernel.sharedData.view.SystemCallReturn);
     if (!(error instanceof NtError) || !isRaised || handle === 0 || handle >= CURRENT_THREAD) throw error;
     return raiseBadClose(thread, error.status);
   }

@@ -69,7 +69,7 @@ const XP = `
 export interface Listed {
   readonly name: string;
   readonly argumentCount: number;
-  readonly number64: number | undefined;
+  readonly number64: number;
 }
 
 export const XP_SERVICES: readonly Listed[] = XP.trim()
@@ -79,6 +79,6 @@ export const XP_SERVICES: readonly Listed[] = XP.trim()
     return {
       name: `Nt${name}`,
       argumentCount: Number(count),
-      number64: number64 ? Number.parseInt(number64, 16) : undefined,
+      number64: Number.parseInt(number64, 16),
     };
   });

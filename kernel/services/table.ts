@@ -1,5 +1,7 @@
 // KiServiceTable. XP's services have XP's numbers; the others are numbered from 0x1000, as win32k's are.
 import { SECOND_TABLE } from '../layouts/routines.js';
+import { kindOf } from '../rtl/c-types.js';
+import { conventionFor } from '../rtl/convention.js';
 import { namesIn, parsePrototype, type Signature } from '../rtl/prototype.js';
 import { atomServices } from './atoms.js';
 import { consoleServices } from './console/index.js';
@@ -55,39 +57,45 @@ export class Service {
     readonly name: string,
     /** Undefined for one that XP has and this kernel lacks. */
     readonly declaration: ServiceDeclaration | undefined,
+    readonly pointerSize: number,
+    private readonly argumentCount = 0,
   ) {}
 
   get signature(): Signature {
-    this.parsed ??= parsePrototype(this.prototype);
+    this.parsed ??= parsePrototype(this.prototype, kindOf, conventionFor(this.pointerSize));
     return this.parsed;
   }
 
   get prototype(): string {
     if (this.declaration) return this.declaration.prototype;
-    const parameters = Array.from({ length: XP_SERVICES[this.number].argumentCount }, (_, at) => `PVOID Argument${at}`);
+    const parameters = Array.from({ length: this.argumentCount }, (_, at) => `PVOID Argument${at}`);
     return `NTSTATUS ${this.name}(${parameters.join(', ')})`;
   }
 }
 
-let table: Map<number | string, Service> | undefined;
+/** By the size of a pointer. */
+const tables: Record<number, Map<number | string, Service>> = {};
 
-function buildTable(): Map<number | string, Service> {
+function buildTable(pointerSize: number): Map<number | string, Service> {
   const declared = new Map<string, ServiceDeclaration>(SERVICES.map((each) => [namesIn(each.prototype)[0], each]));
-  const listed = XP_SERVICES.map(({ name }, number) => new Service(number, name, declared.get(name)));
+  const listed = XP_SERVICES.map(
+    ({ name, number64, argumentCount }, number) =>
+      new Service(pointerSize === 8 ? number64 : number, name, declared.get(name), pointerSize, argumentCount),
+  );
   for (const { name } of listed) declared.delete(name);
-  const added = [...declared].map(([name, each], index) => new Service(SECOND_TABLE + index, name, each));
+  const added = [...declared].map(([name, each], index) => new Service(SECOND_TABLE + index, name, each, pointerSize));
   const services = new Map<number | string, Service>();
   for (const each of [...listed, ...added]) services.set(each.number, each).set(each.name, each);
   return services;
 }
 
 /** By number, or by its Nt name. */
-export function findService(key: number | string): Service | undefined {
-  table ??= buildTable();
-  return table.get(key);
+export function findService(key: number | string, pointerSize = 4): Service | undefined {
+  tables[pointerSize] ??= buildTable(pointerSize);
+  return tables[pointerSize].get(key);
 }
 
 export function allServices(): Service[] {
-  table ??= buildTable();
-  return [...new Set(table.values())];
+  tables[4] ??= buildTable(4);
+  return [...new Set(tables[4].values())];
 }

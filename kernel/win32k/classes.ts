@@ -90,7 +90,7 @@ export class Classes {
     const found = SYSTEM_CLASSES.find(([name]) => foldCase(name) === foldCase(wanted));
     if (!found) return undefined;
     const [name, procedure, cbWndExtra] = found;
-    const lpfnWndProc = this.process.kernel.userMode.address(`user32!${procedure}W`);
+    const lpfnWndProc = this.process.userMode.address(`user32!${procedure}W`);
     return this.register(name, { ...NO_CLASS_FIELDS, lpfnWndProc, cbWndExtra, isUnicode: 1 }, true);
   }
 }

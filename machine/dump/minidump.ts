@@ -1,4 +1,5 @@
 // One process as a minidump with full memory: the streams that describe it, then every committed page.
+
 import { PAGE_SIZE } from '../../emulator/physical-memory.js';
 import { OS_VERSION } from '../../kernel/ke/constants.js';
 import { CONTEXT_ALL, getContext } from '../../kernel/ke/context.js';
@@ -12,7 +13,7 @@ import { WIDE } from '../../kernel/rtl/strings.js';
 import { alignUp } from '../../kernel/rtl/struct.js';
 import { fromFileTime } from '../../kernel/rtl/time.js';
 import { MinintError } from '../error.js';
-import { hasRegisters, type Subject } from '../inspection/subject.js';
+import { hasRegisters, requireNarrow, type Subject } from '../inspection/subject.js';
 import { Symbols } from '../inspection/symbols.js';
 import * as md from './minidump-layouts.js';
 import { type Dump, Header, type Piece } from './pieces.js';
@@ -68,6 +69,7 @@ class Writer {
 }
 
 export function minidump({ process, thread }: Subject): Dump {
+  requireNarrow(process, 'a minidump');
   if (!process.hasAddressSpace || process.isSystem) throw new MinintError('there is no program here to dump');
   if (process.memory.pointerSize !== 4) throw new MinintError('only a 32-bit process can be written as a minidump');
   const ranges: MemoryInformation[] = [];

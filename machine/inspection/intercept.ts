@@ -34,7 +34,7 @@ class Interceptors {
   install(chain: Interceptor[]): void {
     const whole = chain.length > 0 ? chain.reduce(nest) : undefined;
     this.chain = chain;
-    systemDlls(this.kernel.ps.system).interceptor = whole as ApiInterceptor | undefined;
+    systemDlls(this.kernel.ps.system).setInterceptor(whole as ApiInterceptor | undefined);
     this.kernel.services.interceptor = whole && this.forServices(whole);
   }
 
@@ -48,15 +48,17 @@ class Interceptors {
   }
 
   private apiOf(service: Service): Api {
-    const { name, number, prototype } = service;
-    const address = this.kernel.userMode.address(`ntdll!${name}`);
+    const { name, number, prototype, pointerSize } = service;
+    const address = this.kernel.userMode.forPointers(pointerSize).address(`ntdll!${name}`);
     const declaration = stdcall(prototype, () => undefined);
-    if (!this.apis.has(service)) this.apis.set(service, describeApi('ntdll.dll', name, declaration, number, address));
+    if (!this.apis.has(service))
+      this.apis.set(service, describeApi('ntdll.dll', name, declaration, number, address, pointerSize));
     return this.apis.get(service) as Api;
   }
 }
 
-export const isService = ({ api }: SeenCall): boolean => findService(api.number) !== undefined;
+export const isService = ({ api }: SeenCall): boolean =>
+  findService(api.number, api.convention.pointerSize) !== undefined;
 export const isProgramsOwn = (call: SeenCall): boolean =>
   !systemDlls(call.process).isReturnPoint(peekReturnAddress(call));
 

@@ -16,7 +16,7 @@ export function peekBytes(memory: Memory, address: number, length: number): Uint
   const bytes = new Uint8Array(length);
   let done = 0;
   while (done < length) {
-    const part = peek(() => memory.span((address + done) >>> 0, length - done));
+    const part = peek(() => memory.span(memory.wrap(address + done), length - done));
     if (!part) break;
     bytes.set(part, done);
     done += part.length;

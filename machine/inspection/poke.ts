@@ -32,7 +32,7 @@ const unwritable = (address: number): MinintError => new MinintError(`the memory
 
 function pokePage(process: Process, address: number, bytes: Uint8Array): boolean {
   const isShared = alignDown(address, PAGE_SIZE) === USER_SHARED_DATA;
-  if (isShared || address >= SYSTEM_RANGE_START) {
+  if (isShared || (address >= SYSTEM_RANGE_START && process.pointerSize === 4)) {
     process.kernel.memory.write(isShared ? address - USER_SHARED_DATA + KERNEL_SHARED_DATA : address, bytes);
     return true;
   }

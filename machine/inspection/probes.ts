@@ -113,7 +113,8 @@ export class Probes {
 
   private contentsOf({ pid, address, length }: WatchedRange): Uint8Array {
     const { ps } = this.kernel;
-    const process = address >= SYSTEM_RANGE_START ? ps.system : ps.findProcess(pid);
+    const process =
+      address >= SYSTEM_RANGE_START && ps.findProcess(pid)?.pointerSize !== 8 ? ps.system : ps.findProcess(pid);
     return process ? peekBytes(new PassiveMemory(process), address, length) : new Uint8Array();
   }
 

@@ -1,14 +1,17 @@
 // The kernel's layout table, looked up by name: structures, fields by path, and the structures of a thread or process.
+
 import type { Memory } from '../../emulator/memory.js';
 import * as layouts from '../../kernel/layouts/index.js';
-import { USER_SHARED_DATA } from '../../kernel/mm/constants.js';
+import { SYSTEM_RANGE_START, USER_SHARED_DATA } from '../../kernel/mm/constants.js';
 import { PassiveMemory } from '../../kernel/mm/query.js';
+import type { Process } from '../../kernel/ps/process.js';
 import { readUnicodeString } from '../../kernel/rtl/strings.js';
 import { type AnyStruct, type FieldType, readerOf, sizeOf } from '../../kernel/rtl/struct.js';
 import { MinintError } from '../error.js';
 import type { FieldValue, FieldValues, StructureName } from '../library/types.js';
 import { peek } from './peek.js';
 import type { Subject } from './subject.js';
+import { requireNarrow } from './subject.js';
 
 /** A value of some type, somewhere in memory. */
 export interface Place<Type extends FieldType = FieldType> {
@@ -43,9 +46,19 @@ export const isStructure = (type: FieldType): type is AnyStruct => typeof type !
 
 /** The structure that a pointer of this type points to, if its layout is known. */
 export function pointee(type: FieldType): AnyStruct | undefined {
-  return typeof type === 'string' && type.startsWith('Ptr32 _')
-    ? findStructure(type.slice('Ptr32 '.length))
-    : undefined;
+  const [, bits, name] = (typeof type === 'string' && /^Ptr(32|64) (_.*)/.exec(type)) || [];
+  return name ? ofWidth(findStructure(name), Number(bits) / 8) : undefined;
+}
+
+export const ofWidth = <Type extends AnyStruct | undefined>(type: Type, pointerSize: number): AnyStruct | Type =>
+  pointerSize === 8 && type?.name === layouts.CONTEXT.name
+    ? layouts.CONTEXT_AMD64
+    : (type?.forPointers(pointerSize) ?? type);
+
+/** The kernel's own structures are 32-bit ones, and are not in the address space of a 64-bit process. */
+export function memoryHolding(process: Process, { address }: Place): Memory {
+  const isKernels = address >= SYSTEM_RANGE_START && !process.parts.vm?.regions.containing(address);
+  return new PassiveMemory(process.pointerSize === 8 && isKernels ? process.kernel.ps.system : process);
 }
 
 const pebField = ({ process }: Subject, field: 'Ldr' | 'ProcessParameters'): number | undefined =>
@@ -75,7 +88,8 @@ export function wellKnown(name: StructureName, subject: Subject): Place<AnyStruc
     throw new MinintError(`there is no structure "${name}"; choose from ${STRUCTURE_NAMES.join(', ')}`);
   const [type, find] = WELL_KNOWN[name];
   const address = find(subject);
-  return address ? { type, address } : undefined;
+  if (name === 'trapframe') requireNarrow(subject.process, 'the trap frame');
+  return address ? { type: ofWidth(type, subject.process.pointerSize), address } : undefined;
 }
 
 /** The fields of a structure, or the elements of an array. */
@@ -84,7 +98,7 @@ export function members({ type, address }: Place): (Place & { name: string })[] 
   const member = (name: string, offset: number, of: FieldType): Place & { name: string } => ({
     name,
     type: of,
-    address: (address + offset) >>> 0,
+    address: address + offset,
   });
   if (type.kind === 'struct') return Object.entries(type.fields).map(([name, field]) => member(name, ...field));
   return Array.from({ length: type.count }, (_, i) => member(`[${i}]`, i * sizeOf(type.element), type.element));
@@ -95,7 +109,7 @@ export function locateField(memory: Memory, start: Place<AnyStruct>, path: strin
   let place: Place = start;
   for (const name of path.split(/\.|->|(?=\[)/)) {
     const target = pointee(place.type);
-    const owner = target ? { type: target, address: memory.u32(place.address) } : place;
+    const owner = target ? { type: target, address: readerOf(place.type)(memory, place.address) as number } : place;
     const member = members(owner).find((each) => each.name.toLowerCase() === name.toLowerCase());
     if (!member) throw new MinintError(`${start.type.name} has no field ${path}`);
     place = member;
@@ -109,7 +123,7 @@ export function readValue(memory: Memory, place: Place): FieldValue {
   if (typeof type === 'string' || type.kind === 'bits') return readerOf(type)(memory, address) as number | bigint;
   if (type.kind === 'array') return members(place).map((element) => readValue(memory, element));
   const fields: FieldValues = Object.fromEntries(members(place).map((each) => [each.name, readValue(memory, each)]));
-  if (type === layouts.UNICODE_STRING)
+  if (type.name === layouts.UNICODE_STRING.name)
     fields.text = peek(() => readUnicodeString(layouts.UNICODE_STRING.at(memory, address))) ?? '';
   return fields;
 }

@@ -130,7 +130,7 @@ export class Symbols {
   /** The program's entry point. */
   get entryPoint(): number | undefined {
     const module = this.modules.find(({ path }) => path === this.process.section?.path);
-    return module && (module.base + module.image.addressOfEntryPoint) >>> 0;
+    return module && module.base + module.image.addressOfEntryPoint;
   }
 
   /** The closest symbol at or below the address, in the same module. */

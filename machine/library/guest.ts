@@ -1,4 +1,5 @@
 // The library's handles on processes, threads and structures. The kernel's objects stay in closures and private fields.
+
 import { littleEndian } from '../../dlls/api/listing.js';
 import { REGISTER_NAMES, readRegisters, writeRegister } from '../../kernel/ke/registers.js';
 import { MEM_COMMIT, MEM_RESERVE, PAGE_EXECUTE_READWRITE } from '../../kernel/mm/constants.js';
@@ -10,7 +11,15 @@ import type { AnyStruct } from '../../kernel/rtl/struct.js';
 import { MinintError, translated } from '../error.js';
 import { poke } from '../inspection/poke.js';
 import type { Access } from '../inspection/probes.js';
-import { encodeValue, findStructure, locateField, type Place, readValue, wellKnown } from '../inspection/structures.js';
+import {
+  encodeValue,
+  findStructure,
+  locateField,
+  memoryHolding,
+  type Place,
+  readValue,
+  wellKnown,
+} from '../inspection/structures.js';
 import { findSubject, hasRegisters, type Subject } from '../inspection/subject.js';
 import { moduleName, Symbols } from '../inspection/symbols.js';
 import { Hooks } from './hooks.js';
@@ -44,11 +53,11 @@ export function guestThread(thread: Thread): GuestThread {
 }
 
 export function locate(process: Process, location: Location): number | undefined {
-  if (typeof location === 'number') return location >>> 0;
+  if (typeof location === 'number') return location < 0 ? location >>> 0 : location;
   const [, name, offset = 0] = /^(.*?)(?:\+(0x[\da-f]+|\d+))?$/is.exec(location) ?? [];
   const symbols = new Symbols(process);
   const address = name === 'entry' ? symbols.entryPoint : symbols.resolve(name);
-  return address === undefined ? undefined : (address + Number(offset)) >>> 0;
+  return address === undefined ? undefined : address + Number(offset);
 }
 
 /** An object's pool is reused once it is deleted. */
@@ -60,7 +69,7 @@ function writeTo(process: Process, address: number, bytes: Uint8Array): void {
 }
 
 function makeStructure(process: Process, place: Place<AnyStruct>): Structure {
-  const memory = new PassiveMemory(process);
+  const memory = memoryHolding(process, place);
   const field = (path: string): Place => translated(() => locateField(memory, place, path));
   return {
     address: place.address,

@@ -1,4 +1,5 @@
 // The library's ways of running a machine: to the end, to a place, by instructions, or through one guest function.
+
 import { FXSAVE_SIZE } from '../../emulator/engine.js';
 import { REGISTER_NAMES, readRegisters, writeRegister } from '../../kernel/ke/registers.js';
 import type { Thread } from '../../kernel/ps/thread.js';
@@ -6,6 +7,7 @@ import { alignDown } from '../../kernel/rtl/struct.js';
 import type { Launch } from '../../kernel/subsystem/shell.js';
 import { MinintError, translated } from '../error.js';
 import type { Locator } from '../inspection/probes.js';
+import { requireNarrow } from '../inspection/subject.js';
 import { explainFailure } from '../launch.js';
 import { Outcomes } from '../outcome.js';
 import type { Program, System } from '../system.js';
@@ -105,6 +107,7 @@ export class Runner {
     const thread = this.stopped;
     if (!thread || this.state !== 'idle') throw new MinintError('call needs a stopped thread: use runTo or step first');
     const { process, core } = thread;
+    requireNarrow(process, 'call');
     const target = guestProcess(process).address(location);
     const saved = readRegisters(thread);
     const floats = new Uint8Array(FXSAVE_SIZE);

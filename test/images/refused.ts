@@ -16,7 +16,7 @@ export const REFUSED = {
   'other bytes': [file('\0\x01\x02'), /MZ/, NOT_MZ],
   'a DOS program': [file(`MZ\x25\0\x01\0\0\0\x02\0${'\0'.repeat(22)}\xb8\0\x4c\xcd\x21`), /DOS/, DOS],
   'a Win16 program': [() => bend(program(), ({ put }) => put(NT_OFFSET, ascii('NE'))), /Win16/, WIN16],
-  'a 64-bit program': [header({ machine: 0x8664 }), /64-bit/, BAD_FORMAT],
+  'a 32-bit header for x64': [header({ machine: 0x8664 }), /32-bit header/, BAD_FORMAT],
   'an ARM program': [header({ machine: 0x1c4 }), /ARM/, BAD_FORMAT],
   'an unknown machine': [header({ machine: 0 }), /unknown processor/, BAD_FORMAT],
   'an object file': [header({ characteristics: 0 }), /EXECUTABLE_IMAGE/, BAD_FORMAT],

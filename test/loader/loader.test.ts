@@ -66,7 +66,7 @@ test.each([
     0xc0000135,
     'absent.dll, which odd.dll needs',
   ],
-  ['is 64-bit', 'f', exporting({ file: { machine: 0x8664 } }), 0xc000007b, 'odd.dll: a 64-bit'],
+  ['claims to be 64-bit', 'f', exporting({ file: { machine: 0x8664 } }), 0xc000007b, 'claims to be x64'],
   [
     'cannot move',
     'f',

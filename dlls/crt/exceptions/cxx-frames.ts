@@ -123,7 +123,7 @@ export class CxxFunction {
           const type = thrown && objects.matchingType(clause, thrown);
           if (!type) continue;
           const variable = (this.ebp + clause.dispCatchObj) >>> 0;
-          if (clause.dispCatchObj !== 0) yield* objects.buildCatchObject(call, variable, clause, type, thrown.object);
+          if (clause.dispCatchObj !== 0) yield* objects.buildCatchObject(call, variable, clause, type, thrown);
         }
         yield* unwind(call, target, record);
         yield* this.unwindTo(block.tryLow);

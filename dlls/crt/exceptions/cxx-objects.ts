@@ -4,13 +4,14 @@ import { EXCEPTION_RECORD, EXCEPTION_REGISTRATION_RECORD } from '../../../kernel
 import { EXCEPTION_NONCONTINUABLE } from '../../../kernel/rtl/exception-record.js';
 import { struct, type ViewOf } from '../../../kernel/rtl/struct.js';
 import type { Routine } from '../../../kernel/services/gate.js';
-import { alias, type Call, cdecl, type Declaration, internal, kernel32, stdcall } from '../../api/index.js';
+import { alias, type Call, cdecl, type Declaration, internal, kernel32, onlyWide, stdcall } from '../../api/index.js';
 import { Disposition, isUnwinding, withFrame } from '../../ntdll/exceptions/frames.js';
 import { tryGuest } from '../../ntdll/exceptions/try-guest.js';
 import { crt } from '../../ntdll/libc/runtime.js';
+import { moduleContaining } from '../../ntdll/loader/modules.js';
 import * as tables from './cxx-tables.js';
 
-/** "msc". Its parameters are a version, the object and its ThrowInfo. */
+/** "msc". Its parameters are a version, the object, its ThrowInfo and, on x64, the base of that one's image. */
 export const CXX_EXCEPTION = 0xe06d7363;
 const EH_MAGIC_NUMBER1 = 0x19930520;
 
@@ -27,27 +28,35 @@ const THREAD_STATE = struct('_EH_THREAD_STATE', {
 type StateField = keyof typeof THREAD_STATE.fields;
 
 export function threadState(call: Call): ViewOf<typeof THREAD_STATE> {
-  return THREAD_STATE.at(call.memory, crt(call).threadBuffer(call.thread, 'exceptions', THREAD_STATE.size));
+  return THREAD_STATE.at(
+    call.memory,
+    crt(call).threadBuffer(call.thread, 'exceptions', THREAD_STATE.in(call.memory).size),
+  );
 }
 
 export interface Thrown {
   object: number;
+  /** What the addresses in its tables are relative to. */
+  base: number;
   info: ViewOf<typeof tables.THROW_INFO>;
 }
 
-type Clause = ViewOf<typeof tables.HANDLER_TYPE>;
+type Clause = Pick<ViewOf<typeof tables.HANDLER_TYPE>, 'memory' | 'adjectives' | 'pType'>;
 type Catchable = ViewOf<typeof tables.CATCHABLE_TYPE>;
 
 /** Undefined unless the record is a C++ exception's. */
 export function thrownBy({ memory }: Call, record: number): Thrown | undefined {
   const { ExceptionCode, NumberParameters, ExceptionInformation: values } = EXCEPTION_RECORD.at(memory, record);
-  if (ExceptionCode >>> 0 !== CXX_EXCEPTION || NumberParameters !== 3 || values.get(2) === 0) return undefined;
-  return { object: values.get(1), info: tables.THROW_INFO.at(memory, values.get(2)) };
+  const isWide = memory.pointerSize === 8;
+  if (ExceptionCode >>> 0 !== CXX_EXCEPTION || NumberParameters !== (isWide ? 4 : 3) || values.get(2) === 0)
+    return undefined;
+  return { object: values.get(1), base: isWide ? values.get(3) : 0, info: tables.THROW_INFO.at(memory, values.get(2)) };
 }
 
 export function* throwObject(call: Call, object: number, info: number): Routine {
   const { memory } = call;
   const parameters = [EH_MAGIC_NUMBER1, object, info];
+  if (memory.pointerSize === 8) parameters.push(moduleContaining(call.process, info)?.base ?? 0);
   const address = call.alloca(parameters.length * memory.pointerSize);
   for (const [index, value] of parameters.entries()) memory.setPointer(address + index * memory.pointerSize, value);
   yield* kernel32.RaiseException(call, CXX_EXCEPTION, EXCEPTION_NONCONTINUABLE, parameters.length, address);
@@ -76,15 +85,15 @@ export function catchesAll({ memory, pType }: Clause): boolean {
 }
 
 /** As what the clause would catch the object, if at all. */
-export function matchingType(clause: Clause, { info }: Thrown): Catchable | undefined {
+export function matchingType(clause: Clause, { info, base }: Thrown): Catchable | undefined {
   const { memory, adjectives } = clause;
   if (info.attributes & ~adjectives & tables.QUALIFIERS) return undefined;
-  const list = info.pCatchableTypeArray;
+  const list = base + info.pCatchableTypeArray;
   return tables
     .addressesOf(list + 4, memory.u32(list), 4)
-    .map((pointer) => tables.CATCHABLE_TYPE.at(memory, memory.u32(pointer)))
+    .map((pointer) => tables.CATCHABLE_TYPE.at(memory, base + memory.u32(pointer)))
     .filter(({ properties }) => !(properties & tables.CT_BY_REFERENCE_ONLY) || adjectives & tables.HT_IS_REFERENCE)
-    .find(({ pType }) => tables.isSameType(memory, pType, clause.pType));
+    .find(({ pType }) => tables.isSameType(memory, base + pType, clause.pType));
 }
 
 /** Gives the clause's variable, at `target`, its value. */
@@ -93,24 +102,28 @@ export function* buildCatchObject(
   target: number,
   clause: Clause,
   type: Catchable,
-  object: number,
+  { object, base }: Thrown,
 ): Routine {
   const { memory } = call;
   const adjusted = (pointer: number): number => pointer && tables.baseWithin(pointer, type.thisDisplacement);
-  if (clause.adjectives & tables.HT_IS_REFERENCE) memory.setU32(target, adjusted(object));
+  if (clause.adjectives & tables.HT_IS_REFERENCE) memory.setPointer(target, adjusted(object));
   else if (type.properties & tables.CT_IS_SIMPLE_TYPE) {
     memory.copy(target, object, type.size);
-    if (type.size === 4) memory.setU32(target, adjusted(memory.u32(target)));
+    // Only a pointer to a base class moves, and any other value must keep all its bits.
+    const { mdisp, pdisp } = type.thisDisplacement;
+    const isMoved = type.size === memory.pointerSize && (mdisp !== 0 || pdisp >= 0);
+    if (isMoved) memory.setPointer(target, adjusted(memory.pointer(target)));
   } else if (type.copyFunction === 0) memory.copy(target, adjusted(object), type.size);
   else {
     const mostDerived = type.properties & tables.CT_HAS_VIRTUAL_BASE ? [1] : [];
-    yield* callNoThrow(call, type.copyFunction, [adjusted(object), ...mostDerived], { ecx: target });
+    yield* callNoThrow(call, base + type.copyFunction, [adjusted(object), ...mostDerived], { ecx: target });
   }
 }
 
 export function* destroyExceptionObject(call: Call, record: number): Routine {
   const thrown = record ? thrownBy(call, record) : undefined;
-  if (thrown?.info.pmfnUnwind) yield* callNoThrow(call, thrown.info.pmfnUnwind, [], { ecx: thrown.object });
+  if (thrown?.info.pmfnUnwind)
+    yield* callNoThrow(call, thrown.base + thrown.info.pmfnUnwind, [], { ecx: thrown.object });
 }
 
 const exchanges =
@@ -124,7 +137,7 @@ const exchanges =
 const addressOf =
   (field: StateField) =>
   (call: Call): number =>
-    threadState(call).address + THREAD_STATE.offsetOf(field);
+    threadState(call).address + THREAD_STATE.in(call.memory).offsetOf(field);
 
 export const cxxObjects: Declaration[] = [
   stdcall('void _CxxThrowException(void* pExceptionObject, ThrowInfo* pThrowInfo)', (call, object, info) =>
@@ -155,6 +168,7 @@ export const cxxObjects: Declaration[] = [
   alias('?set_unexpected@@YAP6AXXZP6AXXZ@Z', 'set_unexpected'),
   cdecl('void* _set_se_translator(void* translator)', exchanges('Translator')),
   alias('?_set_se_translator@@YAP6AXIPAU_EXCEPTION_POINTERS@@@ZP6AXI0@Z@Z', '_set_se_translator'),
+  ...onlyWide([alias('?_set_se_translator@@YAP6AXIPEAU_EXCEPTION_POINTERS@@@ZP6AXI0@Z@Z', '_set_se_translator')]),
   cdecl('void* _get_terminate()', (call) => threadState(call).Terminate),
   cdecl('void* _get_unexpected()', (call) => threadState(call).Unexpected),
   cdecl('bool __uncaught_exception()', (call) => threadState(call).ProcessingThrow !== 0),

@@ -1,9 +1,10 @@
 // Run-time type information: typeid, dynamic_cast and the methods of type_info.
+
 import { AccessFault } from '../../../emulator/memory.js';
 import { ANSI } from '../../../kernel/rtl/strings.js';
 import type { ViewOf } from '../../../kernel/rtl/struct.js';
 import type { Routine } from '../../../kernel/services/gate.js';
-import { type Call, cdecl, type Declaration, internal, thiscall, x86 } from '../../api/index.js';
+import { type Call, cdecl, type Declaration, internal, onlyWide, portable, thiscall, x86 } from '../../api/index.js';
 import { allocateCopy, processHeap } from '../../ntdll/heap/index.js';
 import * as tables from './cxx-tables.js';
 import { throwStandard } from './standard-classes.js';
@@ -15,7 +16,7 @@ const FNV_OFFSET_BASIS = 0x811c9dc5;
 const FNV_PRIME = 0x01000193;
 
 /** The newer functions are given the address of a type_info's data, past its first pointer. */
-const DATA_OFFSET = tables.TYPE_DESCRIPTOR.offsetOf('spare');
+const typeOf = ({ memory }: Call, data: number): number => data - memory.pointerSize;
 
 /** Guest copies of undecorated names, by the decorated one. */
 class TypeNames {
@@ -23,31 +24,38 @@ class TypeNames {
 }
 
 function locatorOf({ memory }: Call, object: number): ViewOf<typeof tables.OBJECT_LOCATOR> {
-  return tables.OBJECT_LOCATOR.at(memory, memory.u32((memory.u32(object) - 4) >>> 0));
+  return tables.OBJECT_LOCATOR.at(memory, memory.pointer(memory.wrap(memory.pointer(object) - memory.pointerSize)));
+}
+
+/** What the addresses in an object's tables are relative to. */
+function baseOf(call: Call, object: number): number {
+  const locator = locatorOf(call, object);
+  return call.memory.pointerSize === 8 ? locator.address - locator.pSelf : 0;
 }
 
 function completeObject(call: Call, object: number): number {
   const { offset, cdOffset } = locatorOf(call, object);
-  return (object - offset - (cdOffset && call.memory.i32(object - cdOffset))) >>> 0;
+  return call.memory.wrap(object - offset - (cdOffset && call.memory.i32(object - cdOffset)));
 }
 
 /** A downcast to the subobject that contains the source, or else a cast across to a base that is there only once. */
 function findTarget(call: Call, object: number, source: number, sourceType: number, targetType: number): number {
   const { memory } = call;
-  const complete = completeObject(call, object);
+  const [complete, origin] = [completeObject(call, object), baseOf(call, object)];
   const { pBaseClassArray, numBaseClasses } = tables.CLASS_HIERARCHY.at(
     memory,
-    locatorOf(call, object).pClassDescriptor,
+    origin + locatorOf(call, object).pClassDescriptor,
   );
   const bases = tables
-    .addressesOf(pBaseClassArray, numBaseClasses, 4)
-    .map((at) => tables.BASE_CLASS.at(memory, memory.u32(at)));
+    .addressesOf(origin + pBaseClassArray, numBaseClasses, 4)
+    .map((at) => tables.BASE_CLASS.at(memory, origin + memory.u32(at)));
   const sourceIndexes = bases.flatMap((base, index) =>
-    tables.isSameType(memory, base.pTypeDescriptor, sourceType) && tables.baseWithin(complete, base.where) === source
+    tables.isSameType(memory, origin + base.pTypeDescriptor, sourceType) &&
+    tables.baseWithin(complete, base.where) === source
       ? [index]
       : [],
   );
-  const isTarget = bases.map((base) => tables.isSameType(memory, base.pTypeDescriptor, targetType));
+  const isTarget = bases.map((base) => tables.isSameType(memory, origin + base.pTypeDescriptor, targetType));
   const target =
     bases.find(
       ({ numContainedBases: count }, index) =>
@@ -83,7 +91,7 @@ export const rtti: Declaration[] = [
   cdecl('void* __RTtypeid(void* inptr)', (call, object) =>
     object === 0
       ? throwStandard(call, 'bad_typeid', 'Attempted a typeid of NULL pointer!')
-      : inspecting(call, () => locatorOf(call, object).pTypeDescriptor),
+      : inspecting(call, () => baseOf(call, object) + locatorOf(call, object).pTypeDescriptor),
   ),
   cdecl(
     'void* __RTCastToVoid(void* inptr)',
@@ -99,7 +107,19 @@ export const rtti: Declaration[] = [
       }),
   ),
 
-  x86('??_7type_info@@6B@', '&type_info::delete'),
+  portable('??_7type_info@@6B@', '&type_info::delete'),
+  ...onlyWide([
+    internal(
+      cdecl('void* type_info::delete(void* self, UINT flags)', ({ process }, self, flags) => {
+        if (flags & 1) processHeap(process).free(self);
+        return self;
+      }),
+    ),
+    portable('??1type_info@@UEAA@XZ', 'c3 ; ret'),
+    cdecl('char* ?name@type_info@@QEBAPEBDXZ(void* self)', nameOf),
+    cdecl('int ??8type_info@@QEBAHAEBV0@@Z(void* self, void* other)', (call, a, b) => compare(call, a, b) === 0),
+    cdecl('int ??9type_info@@QEBAHAEBV0@@Z(void* self, void* other)', (call, a, b) => compare(call, a, b) !== 0),
+  ]),
   internal(
     thiscall('void* type_info::delete(UINT flags)', ({ process, core }, flags) => {
       if (flags & 1) processHeap(process).free(core.ecx);
@@ -109,8 +129,8 @@ export const rtti: Declaration[] = [
   // A type_info owns nothing here, so there is nothing to destroy.
   x86('??1type_info@@UAE@XZ', 'c3 ; ret'),
   x86('?_type_info_dtor_internal_method@type_info@@QAEXXZ', 'c3 ; ret'),
-  x86('__std_type_info_destroy_list', 'c3 ; ret'),
-  x86('__clean_type_info_names_internal', 'c3 ; ret'),
+  portable('__std_type_info_destroy_list', 'c3 ; ret'),
+  portable('__clean_type_info_names_internal', 'c3 ; ret'),
   thiscall('char* ?name@type_info@@QBEPBDXZ()', (call) => nameOf(call, call.core.ecx)),
   thiscall('char* ?name@type_info@@QBEPBDPAU__type_info_node@@@Z(_Ignored_ void* root)', (call) =>
     nameOf(call, call.core.ecx),
@@ -135,13 +155,13 @@ export const rtti: Declaration[] = [
     ),
   ]),
   cdecl('char* __std_type_info_name(void* data, _Ignored_ void* root)', (call, data) =>
-    nameOf(call, data - DATA_OFFSET),
+    nameOf(call, typeOf(call, data)),
   ),
   cdecl('int __std_type_info_compare(void* lhs, void* rhs)', (call, a, b) =>
-    compare(call, a - DATA_OFFSET, b - DATA_OFFSET),
+    compare(call, typeOf(call, a), typeOf(call, b)),
   ),
-  cdecl('size_t __std_type_info_hash(void* data)', ({ memory }, data) =>
-    ANSI.encode(tables.decoratedName(memory, data - DATA_OFFSET).slice(1)).reduce(
+  cdecl('size_t __std_type_info_hash(void* data)', (call, data) =>
+    ANSI.encode(tables.decoratedName(call.memory, typeOf(call, data)).slice(1)).reduce(
       (hash, byte) => Math.imul(hash ^ byte, FNV_PRIME),
       FNV_OFFSET_BASIS,
     ),

@@ -40,9 +40,9 @@ function* exceptionFilter(call: Call, code: number, pointers: number): Routine<n
   const handler = signal ? takeSignalHandler(call, signal[0]) : SIG_DFL;
   if (handler === SIG_DFL) return yield* kernel32.UnhandledExceptionFilter(call, pointers);
   const published = crt(call).threadBuffer(call.thread, '_pxcptinfoptrs', call.memory.pointerSize);
-  call.memory.setU32(published, pointers);
+  call.memory.setPointer(published, pointers);
   if (handler !== SIG_IGN) yield* call.guest(handler, signal);
-  call.memory.setU32(published, 0);
+  call.memory.setPointer(published, 0);
   return EXCEPTION_CONTINUE_EXECUTION;
 }
 

@@ -1,6 +1,7 @@
 // exception, bad_cast, bad_typeid and __non_rtti_object, which the C runtimes export and throw.
 // Old runtimes have them in the global namespace and newer ones in std; both spellings are here.
 
+import { unimplemented } from '../../../kernel/rtl/errors.js';
 import { hex } from '../../../kernel/rtl/format.js';
 import { ANSI } from '../../../kernel/rtl/strings.js';
 import { struct, type ViewOf } from '../../../kernel/rtl/struct.js';
@@ -52,6 +53,7 @@ function construct(call: Call, name: ClassName, object: number, fill: (data: Exc
 
 /** Never returns. */
 export function throwStandard(call: Call, name: ClassName, text: string): Routine {
+  if (call.memory.pointerSize === 8) throw unimplemented(`throwing ${name} in a 64-bit process`);
   const object = construct(call, name, call.local(EXCEPTION).address, (data) => setText(call, data, text));
   return throwObject(call, object, call.address(`${name}::throwInfo`));
 }

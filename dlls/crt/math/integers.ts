@@ -33,13 +33,18 @@ export const otherIntegerFunctions = (): Declaration[] => [
   cdecl('ULONGLONG _rotl64(ULONGLONG value, int shift)', (_, value, count) => rotated(value, count)),
   cdecl('ULONGLONG _rotr64(ULONGLONG value, int shift)', (_, value, count) => rotated(value, -count)),
   cdecl('WORD _byteswap_ushort(WORD val)', (_, value) => ((value << 8) | (value >> 8)) & 0xffff),
-  x86('_byteswap_ulong', '8b 44 24 04 0f c8 c3 ; mov eax, [esp+4]; bswap eax; ret'),
+  x86(
+    '_byteswap_ulong',
+    '8b 44 24 04 0f c8 c3 ; mov eax, [esp+4]; bswap eax; ret',
+    '89 c8 0f c8 c3 ; mov eax, ecx; bswap eax; ret',
+  ),
   x86(
     '_byteswap_uint64',
     `
     8b 54 24 04 0f ca    ; mov edx, [esp+4]; bswap edx
     8b 44 24 08 0f c8    ; mov eax, [esp+8]; bswap eax
     c3                   ; ret`,
+    '48 89 c8 48 0f c8 c3 ; mov rax, rcx; bswap rax; ret',
   ),
   cdecl('void srand(UINT seed)', (call, seed) => {
     crt(call).threadData(call.thread).randomSeed = seed;

@@ -1,7 +1,18 @@
 // The ways in which the runtime ends a program that has gone wrong. Messages go to standard error, never to a box.
 
 import { ANSI } from '../../../kernel/rtl/strings.js';
-import { type Call, cdecl, type Declaration, data, internal, kernel32, type Routine, x86 } from '../../api/index.js';
+import {
+  type Call,
+  cdecl,
+  type Declaration,
+  data,
+  internal,
+  kernel32,
+  type Routine,
+  x64,
+  x86,
+} from '../../api/index.js';
+import { takesStack } from '../../api/unwind-data.js';
 import { MINUS_ONE, NULL } from '../../ntdll/libc/errno.js';
 import { validate } from '../../ntdll/libc/errors.js';
 import { crt, WIDEST_POINTER } from '../../ntdll/libc/runtime.js';
@@ -112,6 +123,16 @@ export const abortFunctions = (): Declaration[] => [
   }),
   cdecl('void* _get_thread_local_invalid_parameter_handler()', (call) => call.memory.pointer(threadHandlerSlot(call))),
   // A function that was given an invalid parameter returns through this.
+  internal(
+    x64(
+      '_return_invalid',
+      `
+    48 83 ec 28 48 89 44 24 20     ; sub rsp, 0x28; mov [rsp+0x20], rax
+    e8 >_invalid_parameter_noinfo  ; call _invalid_parameter_noinfo
+    48 8b 44 24 20 48 83 c4 28 c3  ; mov rax, [rsp+0x20]; add rsp, 0x28; ret`,
+      takesStack(0x28),
+    ),
+  ),
   internal(
     x86(
       '_return_invalid',

@@ -1,7 +1,8 @@
 // Threads that are started through the runtime.
 
 import { Win32Error } from '../../../kernel/rtl/errors.js';
-import { type Call, cdecl, type Declaration, internal, kernel32, type Routine, x86 } from '../../api/index.js';
+import { type Call, cdecl, type Declaration, internal, kernel32, type Routine, x64, x86 } from '../../api/index.js';
+import { takesStack } from '../../api/unwind-data.js';
 import { MINUS_ONE, NULL } from '../../ntdll/libc/errno.js';
 import { validate } from '../../ntdll/libc/errors.js';
 import { crt, writePointers } from '../../ntdll/libc/runtime.js';
@@ -37,7 +38,18 @@ function* begin(
 }
 
 /** It does not return, so the routine may be cdecl or stdcall. */
-const startThunk = (name: string, end: string): Declaration =>
+const startThunk = (name: string, end: string): Declaration[] => [
+  internal(
+    x64(
+      name,
+      `
+    48 83 ec 28 0f 10 01        ; sub rsp, 0x28; movups xmm0, [rcx]
+    0f 11 44 24 30 e8 >free     ; movups [rsp+0x30], xmm0; call free
+    48 8b 4c 24 38 ff 54 24 30  ; mov rcx, [rsp+0x38]; call [rsp+0x30]
+    89 c1 e8 >${end} cc         ; mov ecx, eax; call ${end}; int3`,
+      takesStack(0x28),
+    ),
+  ),
   internal(
     x86(
       name,
@@ -52,11 +64,12 @@ const startThunk = (name: string, end: string): Declaration =>
     50             ; push eax
     e8 >${end}     ; call end`,
     ),
-  );
+  ),
+];
 
 export const threadFunctions = (): Declaration[] => [
-  startThunk('_threadstart', '_endthread'),
-  startThunk('_threadstartex', '_endthreadex'),
+  ...startThunk('_threadstart', '_endthread'),
+  ...startThunk('_threadstartex', '_endthreadex'),
   cdecl(
     'HANDLE _beginthread(void* start_address, UINT stack_size, void* arglist)',
     function* (call, routine, stackSize, argument) {

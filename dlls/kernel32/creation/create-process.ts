@@ -93,14 +93,16 @@ function* createFirstThread(
   image: OpenedImage,
   { threadAttributes }: CreationRequest,
 ): Routine<CreatedThread> {
-  const base = call.cell('PVOID');
-  const field = peb + PEB.in(call.memory).offsetOf('ImageBaseAddress');
-  yield* nt.NtReadVirtualMemory(call, process, field, base, call.memory.pointerSize, null);
+  const { pointerSize } = image;
+  const base = call.cell('ULONGLONG');
+  const field = peb + PEB.forPointers(pointerSize).offsetOf('ImageBaseAddress');
+  yield* nt.NtReadVirtualMemory(call, process, field, base, pointerSize, null);
   return yield* createUserThread(call, {
     process,
     pid,
     thunk: 'BaseProcessStartThunk',
-    start: base.value + image.entryPoint,
+    pointerSize,
+    start: Number(base.value) + image.entryPoint,
     parameter: peb,
     reserve: Math.max(image.stackReserve, SMALLEST_FIRST_STACK),
     commit: image.stackCommit,

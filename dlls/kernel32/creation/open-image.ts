@@ -1,4 +1,5 @@
 // Stage 1: find the program, see whether it may and can run, and make its section.
+import { pointerSizeFor } from '../../../images/constants.js';
 import { ImageError } from '../../../images/image-error.js';
 import { checkProgram } from '../../../images/runnable.js';
 import * as io from '../../../kernel/io/constants.js';
@@ -28,6 +29,7 @@ interface Image {
   imageBase: number;
   sizeOfImage: number;
   subsystem: number;
+  pointerSize: number;
   /** From the image's base. */
   entryPoint: number;
   stackReserve: number;
@@ -44,7 +46,8 @@ export function* openImage(call: Call, request: CreationRequest): Routine<Opened
     const { path, commandLine } = program;
     const debuggerLine = request.flags & ANY_DEBUG ? undefined : yield* call.scoped(() => debuggerFor(call, path));
     const image = yield* createSection(call, path);
-    const reported = call.scoped(() => report(call, 'image.open', { ...image, ...program, debugger: debuggerLine }));
+    const { pointerSize: _, ...shown } = image;
+    const reported = call.scoped(() => report(call, 'image.open', { ...shown, ...program, debugger: debuggerLine }));
     yield* usingHandle(call, image.section, reported, { isKept: !debuggerLine });
     if (!debuggerLine) return { ...image, ...program };
     program = yield* findProgram(call, null, `${debuggerLine} ${commandLine}`);
@@ -127,5 +130,13 @@ function* checkImage(call: Call, section: number): Routine<Image> {
   const imageBase = Number(identity.ImageBase);
   const stack = { stackReserve: info.MaximumStackSize, stackCommit: info.CommittedStackSize };
   const entryPoint = (info.TransferAddress - imageBase) | 0;
-  return { section, imageBase, sizeOfImage: identity.SizeOfImage, subsystem, entryPoint, ...stack };
+  return {
+    section,
+    imageBase,
+    sizeOfImage: identity.SizeOfImage,
+    subsystem,
+    pointerSize: pointerSizeFor(info.Machine),
+    entryPoint,
+    ...stack,
+  };
 }

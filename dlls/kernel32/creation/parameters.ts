@@ -1,8 +1,10 @@
 // BasePushProcessParameters: a parent writes the environment and the parameters into its child before that has a thread.
+
 import { PEB } from '../../../kernel/layouts/index.js';
 import { MEM_COMMIT, MEM_RESERVE, PAGE_READWRITE } from '../../../kernel/mm/constants.js';
 import { CURRENT_PROCESS, DUPLICATE_SAME_ACCESS, DUPLICATE_SAME_ATTRIBUTES } from '../../../kernel/ob/constants.js';
 import { encodeEnvironment, sizeOfParameters, writeParameters } from '../../../kernel/rtl/parameters.js';
+import { withPointerSize } from '../../../kernel/rtl/resized-memory.js';
 import { CREATE_NEW_PROCESS_GROUP, DETACHED_PROCESS } from '../../../kernel/subsystem/constants.js';
 import { type Call, kernel32, nt, type Routine, thenAlways } from '../../api/index.js';
 import { allocatePages, freePages } from '../../ntdll/memory/virtual.js';
@@ -19,10 +21,10 @@ export function* pushParameters(
   call: Call,
   child: number,
   peb: number,
-  { path: imagePath, commandLine }: OpenedImage,
+  { path: imagePath, commandLine, pointerSize }: OpenedImage,
   request: CreationRequest,
 ): Routine {
-  const { memory } = call;
+  const memory = withPointerSize(call.memory, pointerSize);
   const { startup, flags, environment, currentDirectory } = request;
   const block = encodeEnvironment(environment);
   const Environment = yield* pushBlock(call, child, block.length, (copy) => memory.write(copy, block));
@@ -42,7 +44,7 @@ export function* pushParameters(
   const size = sizeOfParameters(memory, values);
   const parameters = yield* pushBlock(call, child, size, (copy, base) => writeParameters(memory, copy, base, values));
   const field = peb + PEB.in(memory).offsetOf('ProcessParameters');
-  yield* nt.NtWriteVirtualMemory(call, child, field, call.cell('PVOID', parameters), memory.pointerSize, null);
+  yield* nt.NtWriteVirtualMemory(call, child, field, call.cell('ULONGLONG', parameters), memory.pointerSize, null);
 }
 
 /** `fill` makes a copy in the caller of what is to lie at `base` in the child. Returns that base. */

@@ -1,14 +1,18 @@
 // Raising exceptions, and what kernel32 passes on to ntdll.
+
 import {
   EXCEPTION_MAXIMUM_PARAMETERS,
   EXCEPTION_NONCONTINUABLE,
   readExceptionRecord,
 } from '../../../kernel/rtl/exception-record.js';
 import { STATUS_FAIL_FAST_EXCEPTION } from '../../../kernel/rtl/status.js';
-import { type Declaration, forward, internal, nt, stdcall } from '../../api/index.js';
+import { type Declaration, forward, internal, nt, onlyWide, stdcall } from '../../api/index.js';
 import { callerContext } from '../../ntdll/exceptions/capture.js';
 import { pushRecord, raise } from '../../ntdll/exceptions/raise.js';
 import { exceptHandler3 } from '../../ntdll/exceptions/scope-table.js';
+import { words } from '../../ntdll/libc/variants.js';
+import { scopeHandlers } from '../../ntdll/x64/scopes.js';
+import { wideStartFunctions } from '../creation/start-x64.js';
 import { unhandled } from './unhandled.js';
 
 export const kernel32Exceptions: Declaration[] = [
@@ -33,6 +37,14 @@ export const kernel32Exceptions: Declaration[] = [
   ),
   ...unhandled,
   internal(exceptHandler3),
+  ...onlyWide([
+    ...wideStartFunctions(),
+    ...scopeHandlers.slice(0, 2),
+    ...words(`RtlUnwindEx RtlVirtualUnwind RtlLookupFunctionEntry RtlAddFunctionTable RtlDeleteFunctionTable
+      RtlInstallFunctionTableCallback RtlRestoreContext RtlRaiseException RtlPcToFileHeader RtlCompareMemory RtlCopyMemory __chkstk`).map(
+      (name) => forward(name, `ntdll.${name}`),
+    ),
+  ]),
   forward('DebugBreak', 'ntdll.DbgBreakPoint'),
   ...['RtlUnwind', 'RtlCaptureContext', 'RtlCaptureStackBackTrace'].map((name) => forward(name, `ntdll.${name}`)),
   ...[

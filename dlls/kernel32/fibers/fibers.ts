@@ -1,11 +1,17 @@
 // Fibers. A switch happens inside SwitchToFiber, whose stub then returns on the other fiber's stack.
+
 import { Access } from '../../../emulator/memory.js';
+import { CONTEXT_AMD64 } from '../../../kernel/layouts/context.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { assign, struct, type ViewOf } from '../../../kernel/rtl/struct.js';
+import type { WideContext } from '../../../kernel/rtl/wide-context.js';
+import { restoreCore } from '../../../kernel/rtl/wide-context.js';
 import { ERROR_ALREADY_FIBER, ERROR_ALREADY_THREAD, ERROR_INVALID_PARAMETER } from '../../../kernel/rtl/winerror.js';
 import { type Call, type Declaration, kernel32, type Routine, stdcall } from '../../api/index.js';
 import { allocateOrFail, processHeap } from '../../ntdll/heap/index.js';
 import { createStack, freeStack, imageStackSizes } from '../../ntdll/memory/stack.js';
+import { WIDE_FIRST_FRAME } from '../../ntdll/system/create-thread.js';
+import { callerWideContext } from '../../ntdll/x64/walk.js';
 import { RunningFiber, releaseFiberStorage, type Values } from './local-storage.js';
 
 /** The first five fields are where Windows has them; GetFiberData reads the first. */
@@ -41,12 +47,19 @@ class Fibers {
   readonly all = new Map<number, Values>();
 }
 
+/** A 64-bit fiber's registers follow it, in place of those above. */
+const contextOf = ({ memory, address }: Fiber): WideContext =>
+  CONTEXT_AMD64.at(memory, address + FIBER.in(memory).size);
+
 function checkFlags(flags: number): void {
   if (flags & ~FIBER_FLAG_FLOAT_SWITCH) throw new Win32Error(ERROR_INVALID_PARAMETER);
 }
 
 function register(call: Call, data: number, flags: number, values: Values): number {
-  const address = allocateOrFail(call.process, FIBER.in(call.memory).size);
+  const address = allocateOrFail(
+    call.process,
+    FIBER.in(call.memory).size + (call.memory.pointerSize === 8 ? CONTEXT_AMD64.size : 0),
+  );
   FIBER.initialize(call.memory, address, { FiberData: data, Flags: flags, ...INITIAL_FLOAT_MODES });
   call.process.state(Fibers).all.set(address, values);
   return address;
@@ -84,7 +97,7 @@ function* create(
     commit || image.commit,
   );
   const fiber = assign(FIBER.at(memory, register(call, data, flags, [])), {
-    ExceptionList: END_OF_CHAIN,
+    ExceptionList: memory.pointerSize === 4 ? END_OF_CHAIN : 0,
     StackBase,
     StackLimit,
     DeallocationStack: StackAllocationBase,
@@ -92,7 +105,15 @@ function* create(
     ebx: data,
     esp: StackBase - FIRST_FRAME_SIZE,
   });
-  memory.setPointer(fiber.esp, call.address('BaseThreadStartThunk'));
+  const Rip = call.address('BaseThreadStartThunk');
+  if (memory.pointerSize === 4) memory.setPointer(fiber.esp, Rip);
+  else
+    assign(callerWideContext(call, contextOf(fiber)), {
+      Rip,
+      Rcx: start,
+      Rdx: data,
+      Rsp: StackBase - WIDE_FIRST_FRAME,
+    });
   return fiber.address;
 }
 
@@ -108,20 +129,23 @@ function switchFloatModes(core: Call['core'], from: Fiber, to: Fiber): void {
   core.restoreFloatingPoint(area);
 }
 
-function switchTo({ thread, process, memory, core }: Call, address: number): void {
+function switchTo(call: Call, address: number): void {
+  const { thread, process, memory, core } = call;
   const { teb } = thread;
   const { NtTib: tib } = teb;
   const [from, to] = [FIBER.at(memory, tib.FiberData), FIBER.at(memory, address)];
   // A bad fiber must fault before anything has changed.
   memory.probe(address, FIBER.in(memory).size, Access.Read);
   from.DeallocationStack = teb.DeallocationStack;
-  for (const name of REGISTERS) from[name] = core[name];
+  if (memory.pointerSize === 8) callerWideContext(call, contextOf(from));
+  else for (const name of REGISTERS) from[name] = core[name];
   for (const name of TIB_FIELDS) from[name] = tib[name];
 
   teb.DeallocationStack = to.DeallocationStack;
-  for (const name of REGISTERS) core[name] = to[name];
+  if (memory.pointerSize === 8) restoreCore(core, contextOf(to));
+  else for (const name of REGISTERS) core[name] = to[name];
   for (const name of TIB_FIELDS) tib[name] = to[name];
-  if (to.Flags & FIBER_FLAG_FLOAT_SWITCH) switchFloatModes(core, from, to);
+  if (to.Flags & FIBER_FLAG_FLOAT_SWITCH && memory.pointerSize === 4) switchFloatModes(core, from, to);
   tib.FiberData = address;
   thread.state(RunningFiber).values = process.state(Fibers).all.get(address) ?? [];
 }

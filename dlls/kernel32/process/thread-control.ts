@@ -132,6 +132,7 @@ export const threadControl: Declaration[] = [
     ff 55 08                        ; call  [ebp+8]
     c9                              ; leave
     c2 0c 00                        ; ret   0Ch`,
+      '48 89 c8 48 89 d1 ff e0 ; mov rax, rcx; mov rcx, rdx; jmp rax',
     ),
   ),
 ];

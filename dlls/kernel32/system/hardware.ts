@@ -26,6 +26,7 @@ const SYSTEM_INFO = struct('_SYSTEM_INFO', {
 });
 
 const ALL_PROCESSOR_GROUPS = 0xffff;
+const PROCESSOR_AMD_X8664 = 8664;
 const PROCESSOR_INTEL_PENTIUM = 586;
 const PROCESSOR_FEATURE_MAX = 64;
 const NO_NODE = 0xff;
@@ -58,7 +59,7 @@ export const hardware: Declaration[] = [
       lpMaximumApplicationAddress: system.MaximumUserModeAddress,
       dwActiveProcessorMask: system.ActiveProcessorsAffinityMask,
       dwNumberOfProcessors: system.NumberOfProcessors,
-      dwProcessorType: PROCESSOR_INTEL_PENTIUM,
+      dwProcessorType: call.memory.pointerSize === 8 ? PROCESSOR_AMD_X8664 : PROCESSOR_INTEL_PENTIUM,
       dwAllocationGranularity: system.AllocationGranularity,
       wProcessorLevel: processor.ProcessorLevel,
       wProcessorRevision: processor.ProcessorRevision,

@@ -1,8 +1,12 @@
-// A thread's look at its own registers and stack. Both follow EBP, as on Windows.
+// A thread's look at its own registers and stack. On x86 both follow EBP, as on Windows.
+
 import { KGDT_R3_CODE, KGDT_R3_DATA, KGDT_R3_TEB } from '../../../kernel/ke/constants.js';
 import { CONTEXT } from '../../../kernel/layouts/index.js';
 import { assign, type ViewOf } from '../../../kernel/rtl/struct.js';
+import type { Routine } from '../../api/index.js';
 import { type Call, type Declaration, stdcall } from '../../api/index.js';
+import { wideReturnAddresses } from '../x64/unwinding.js';
+import { callerWideContext } from '../x64/walk.js';
 import { isOnStack } from './frames.js';
 
 type Context = ViewOf<typeof CONTEXT>;
@@ -38,7 +42,10 @@ function capture(call: Call, context: Context): Context {
 }
 
 /** On the stack: the registers with which this API would return. */
-export const callerContext = (call: Call): Context => capture(call, call.local(CONTEXT));
+export const callerContext = (call: Call): Context =>
+  call.memory.pointerSize === 8
+    ? CONTEXT.at(call.memory, callerWideContext(call).address)
+    : capture(call, call.local(CONTEXT));
 
 /** The context is the one to which the caller itself will return. */
 function captureContext(call: Call, address: number): void {
@@ -59,9 +66,13 @@ function* returnAddresses(call: Call): Generator<number> {
   }
 }
 
-function storeBackTrace(call: Call, skip: number, most: number, buffer: number): number[] {
+function* backTrace(call: Call): Routine<number[]> {
+  return call.memory.pointerSize === 8 ? yield* wideReturnAddresses(call) : [...returnAddresses(call)];
+}
+
+function* storeBackTrace(call: Call, skip: number, most: number, buffer: number): Routine<number[]> {
   const { memory } = call;
-  const addresses = [...returnAddresses(call)].slice(skip, skip + most);
+  const addresses = (yield* backTrace(call)).slice(skip, skip + most);
   for (const [index, address] of addresses.entries()) memory.setPointer(buffer + index * memory.pointerSize, address);
   return addresses;
 }
@@ -70,20 +81,19 @@ export const capturing: Declaration[] = [
   stdcall('void RtlCaptureContext(PCONTEXT ContextRecord)', captureContext),
   stdcall(
     'USHORT RtlCaptureStackBackTrace(ULONG FramesToSkip, ULONG FramesToCapture, PVOID* BackTrace, _Out_opt_ PULONG BackTraceHash)',
-    (call, skip, most, buffer, hash) => {
-      const addresses = storeBackTrace(call, skip, most, buffer);
+    function* (call, skip, most, buffer, hash) {
+      const addresses = yield* storeBackTrace(call, skip, most, buffer);
       hash.value = addresses.reduce((sum, address) => (sum + address) >>> 0, 0);
       return addresses.length;
     },
   ),
-  stdcall(
-    'ULONG RtlWalkFrameChain(PVOID* Callers, ULONG Count, ULONG Flags)',
-    (call, buffer, most, flags) => storeBackTrace(call, flags >>> 8, most, buffer).length,
-  ),
+  stdcall('ULONG RtlWalkFrameChain(PVOID* Callers, ULONG Count, ULONG Flags)', function* (call, buffer, most, flags) {
+    return (yield* storeBackTrace(call, flags >>> 8, most, buffer)).length;
+  }),
   stdcall(
     'void RtlGetCallersAddress(_Out_ PVOID* CallersAddress, _Out_ PVOID* CallersCaller)',
-    (call, caller, next) => {
-      [, caller.value = 0, next.value = 0] = returnAddresses(call);
+    function* (call, caller, next) {
+      [, caller.value = 0, next.value = 0] = yield* backTrace(call);
     },
   ),
 ];

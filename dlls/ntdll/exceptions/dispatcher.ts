@@ -6,6 +6,7 @@ import * as status from '../../../kernel/rtl/status.js';
 import { struct } from '../../../kernel/rtl/struct.js';
 import type { Routine } from '../../../kernel/services/gate.js';
 import { type Call, cdecl, type Declaration, internal, stdcall, x86 } from '../../api/index.js';
+import { searchFrames } from '../x64/unwinding.js';
 import { callerContext } from './capture.js';
 import {
   chainHead,
@@ -129,7 +130,7 @@ export const dispatching: Declaration[] = [
       function* (call, record, context) {
         const resumes =
           (yield* callVectoredHandlers(call, 'Exception', record, context)) ||
-          (yield* searchChain(call, record, context));
+          (yield* (call.memory.pointerSize === 8 ? searchFrames : searchChain)(call, record, context));
         if (resumes) yield* callVectoredHandlers(call, 'Continue', record, context);
         return resumes;
       },

@@ -29,10 +29,13 @@ export const EXCEPTION_EXECUTE_HANDLER = 1;
 /** The fields with which every registration record begins. */
 export const REGISTRATION = { Next: 'Ptr Void', Handler: 'Ptr Void' } as const;
 
-export const chainHead = ({ thread }: Call): number => thread.teb.NtTib.ExceptionList;
+/** In a 64-bit process each API has a chain of its own, which a walk of the stack finds in its frame. */
+export const chainHead = ({ thread, memory, handlers }: Call): number =>
+  memory.pointerSize === 8 ? handlers : thread.teb.NtTib.ExceptionList;
 
-export function setChainHead({ thread }: Call, frame: number): void {
-  thread.teb.NtTib.ExceptionList = frame;
+export function setChainHead(call: Call, frame: number): void {
+  if (call.memory.pointerSize === 8) call.handlers = frame;
+  else call.thread.teb.NtTib.ExceptionList = frame;
 }
 
 export function isOnStack({ thread }: Call, frame: number): boolean {
@@ -43,7 +46,7 @@ export function isOnStack({ thread }: Call, frame: number): boolean {
 export const isUnwinding = (call: Call, record: number): boolean =>
   (EXCEPTION_RECORD.at(call.memory, record).ExceptionFlags & EXCEPTION_UNWIND) !== 0;
 
-/** Calls and removes the handlers of all frames below `target`. */
+/** Calls and removes the handlers of all frames below `target`. On x64 it then does what `returnToFrame` does. */
 export function* unwind(call: Call, target: number, record = 0): Routine {
   if (chainHead(call) !== target) yield* ntdll.RtlUnwind(call, target, null, record, 0);
 }
@@ -55,7 +58,7 @@ export function withFrame<F extends Fields, Result>(
   handler: string,
   use: (frame: ReturnType<Struct<F>['at']>) => Routine<Result>,
 ): Routine<Result> {
-  return call.withStack(layout.size, function* (address) {
+  return call.withStack(layout.in(call.memory).size, function* (address) {
     const frame = layout.initialize(call.memory, address);
     const registration = EXCEPTION_REGISTRATION_RECORD.at(call.memory, address);
     Object.assign(registration, { Next: chainHead(call), Handler: call.address(handler) });
@@ -74,7 +77,7 @@ export function withPointers<Result>(
   context: number,
   use: (pointers: number) => Routine<Result>,
 ): Routine<Result> {
-  return call.withStack(EXCEPTION_POINTERS.size, (address) => {
+  return call.withStack(EXCEPTION_POINTERS.in(call.memory).size, (address) => {
     EXCEPTION_POINTERS.initialize(call.memory, address, { ExceptionRecord: record, ContextRecord: context });
     return use(address);
   });

@@ -1,4 +1,5 @@
 // Raising exceptions. Each goes through the kernel, so that a debugger has the first chance.
+
 import { EXCEPTION_RECORD } from '../../../kernel/layouts/index.js';
 import {
   EXCEPTION_NONCONTINUABLE,
@@ -6,7 +7,9 @@ import {
   writeExceptionRecord,
 } from '../../../kernel/rtl/exception-record.js';
 import { discountInstructions } from '../../../kernel/services/gate.js';
-import { type Call, type Declaration, internal, ntdll, type Routine, stdcall, x86 } from '../../api/index.js';
+import { type Call, type Declaration, internal, ntdll, portable, type Routine, stdcall, x86 } from '../../api/index.js';
+import { allocateSlots, enterWideCall } from '../../api/wide-calls.js';
+import { callerWideContext } from '../x64/walk.js';
 import { callerContext } from './capture.js';
 
 /** Raising takes the time of one stub, not of two. */
@@ -34,6 +37,14 @@ function raiseException(call: Call, record: number): void {
   const { memory, core } = call;
   EXCEPTION_RECORD.at(memory, record).ExceptionAddress = call.returnAddress;
   const firstChance = 1;
+  if (memory.pointerSize === 8) {
+    const values = [record, callerWideContext(call).address, firstChance];
+    const first = allocateSlots(call, values.length);
+    for (const [index, value] of values.entries()) memory.setPointer(first + 8 * index, value);
+    enterWideCall(call, first, values.length);
+    core.eip = call.address('NtRaiseException');
+    return;
+  }
   const words = [call.address('RtlpRaiseFailed'), record, callerContext(call).address, firstChance];
   const esp = call.alloca(words.length * memory.pointerSize);
   for (const [index, word] of words.entries()) memory.setPointer(esp + index * memory.pointerSize, word);
@@ -46,6 +57,6 @@ export const raising: Declaration[] = [
   stdcall('void RtlRaiseException(PEXCEPTION_RECORD ExceptionRecord)', raiseException),
   internal(x86('RtlpRaiseFailed', '50 e8 >RtlRaiseStatus ; push eax; call RtlRaiseStatus')),
   stdcall('void RtlRaiseStatus(NTSTATUS Status)', (call, code) => raiseStatus(call, code)),
-  x86('DbgBreakPoint', 'cc c3 ; int3; ret'),
-  x86('DbgUserBreakPoint', 'cc c3 ; int3; ret'),
+  portable('DbgBreakPoint', 'cc c3 ; int3; ret'),
+  portable('DbgUserBreakPoint', 'cc c3 ; int3; ret'),
 ];

@@ -113,7 +113,10 @@ export class Scopes {
 /** The handler of the frame that is at the head of the chain while a __finally block is being unwound. */
 export const finallyMarker: Declaration = internal(x86('RtlpFinallyMarker', '6a 01 58 c3 ; push 1; pop eax; ret'));
 
-export const exceptHandler3: Declaration = cdecl(
-  'int _except_handler3(PEXCEPTION_RECORD ExceptionRecord, PVOID EstablisherFrame, PCONTEXT ContextRecord, _Ignored_ PVOID DispatcherContext)',
-  (call, record, frame, context) => new Scopes(call, frame).handle(record, context),
-);
+export const exceptHandler3: Declaration = {
+  only: 4,
+  ...cdecl(
+    'int _except_handler3(PEXCEPTION_RECORD ExceptionRecord, PVOID EstablisherFrame, PCONTEXT ContextRecord, _Ignored_ PVOID DispatcherContext)',
+    (call, record, frame, context) => new Scopes(call, frame).handle(record, context),
+  ),
+};

@@ -1,4 +1,4 @@
-// A heap. As on XP a block is 8-aligned and has an 8-byte header; here that only says where its record is.
+// A heap. As on XP a block is aligned to two pointers, and has an 8-byte header; here that only says where its record is.
 // After its bytes come a tail, in a debug heap, and the value that its owner may keep with it.
 import { AccessFault, type Memory } from '../../../emulator/memory.js';
 import { ALLOCATION_GRANULARITY, USER_SHARED_DATA } from '../../../kernel/mm/constants.js';
@@ -38,7 +38,13 @@ export class Heap {
   ) {
     this.memory = process.memory;
     this.address = first.base;
-    this.segments = new Segments(this.blocks, first, heaps.HEAP.size, heaps.protectionFor(flags));
+    this.segments = new Segments(
+      this.blocks,
+      first,
+      heaps.HEAP.size,
+      heaps.protectionFor(flags),
+      this.memory.pointerSize,
+    );
   }
 
   /** This and the next two are for the system's own needs: they enter the kernel quietly. */
@@ -57,7 +63,7 @@ export class Heap {
 
   /** A large block gets `room` to grow into. */
   take(size: number, flags: number, room = 0): Outcome {
-    if (size >= USER_SHARED_DATA) return 0;
+    if (size >= USER_SHARED_DATA || size < 0) return 0;
     const needed = this.blockSize(size, flags);
     const block = needed < heaps.LARGE_BLOCK ? this.blocks.find(needed) : NO_BLOCK;
     return block === NO_BLOCK ? this.grow(needed, size, flags, room) : this.use(block, needed, size, flags);
@@ -135,7 +141,8 @@ export class Heap {
 
   private blockSize(size: number, flags: number): number {
     const hasExtra = flags & heaps.HEAP_SETTABLE_USER_VALUE || this.flags & heaps.HEAP_VALIDATING;
-    return HEADER_SIZE + rounded(size) + this.tailSize(size) + (hasExtra ? 2 * this.memory.pointerSize : 0);
+    const unit = 2 * this.memory.pointerSize;
+    return (HEADER_SIZE + rounded(size) + this.tailSize(size) + (hasExtra ? unit : 0) + unit - 1) & -unit;
   }
 
   private grow(needed: number, size: number, flags: number, room: number): Outcome {

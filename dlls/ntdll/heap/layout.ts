@@ -30,14 +30,19 @@ export const protectionFor = (flags: number): number =>
   flags & HEAP_CREATE_ENABLE_EXECUTE ? PAGE_EXECUTE_READWRITE : PAGE_READWRITE;
 
 /** A heap's handle is the address of this. */
-export const HEAP = layout('_HEAP', 0x680, {
-  Signature: [0x8, 'Uint4B'],
-  Flags: [0xc, 'Uint4B'],
-  ForceFlags: [0x10, 'Uint4B'],
-  VirtualMemoryThreshold: [0x14, 'Uint4B'],
-  LockVariable: [0x578, 'Ptr _HEAP_LOCK'],
-  Lock: [0x608, RTL_CRITICAL_SECTION],
-});
+export const HEAP = layout(
+  '_HEAP',
+  0x680,
+  {
+    Signature: [0x8, 'Uint4B'],
+    Flags: [0xc, 'Uint4B'],
+    ForceFlags: [0x10, 'Uint4B'],
+    VirtualMemoryThreshold: [0x14, 'Uint4B'],
+    LockVariable: [0x578, 'Ptr _HEAP_LOCK'],
+    Lock: [0x608, RTL_CRITICAL_SECTION],
+  },
+  '680 Signature@10 Flags@14 ForceFlags@18 VirtualMemoryThreshold@1c LockVariable@578 Lock@608',
+);
 
 export const FRESH_PATTERN = 0xbaadf00d;
 export const FREED_PATTERN = 0xfeeefeee;

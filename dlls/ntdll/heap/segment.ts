@@ -1,6 +1,8 @@
 // One reservation of address space that belongs to a heap, committed from its start as far as it has been used.
+
 import { PAGE_SIZE } from '../../../emulator/physical-memory.js';
 import { MEM_COMMIT, MEM_DECOMMIT, MEM_RESERVE } from '../../../kernel/mm/constants.js';
+import { CURRENT_PROCESS } from '../../../kernel/ob/constants.js';
 import { NtError } from '../../../kernel/rtl/errors.js';
 import { alignUp } from '../../../kernel/rtl/struct.js';
 import type { Routine } from '../../../kernel/services/gate.js';
@@ -36,7 +38,9 @@ export class HeapSegment {
   ) {}
 
   static *create(call: Call, size: number, commit: number, protect: number): Routine<HeapSegment | undefined> {
-    const pages = yield* attempt(allocatePages(call, 0, size, MEM_RESERVE, protect));
+    // A heap's books hold addresses of 31 bits.
+    const zeroBits = Number(call.memory.pointerSize === 8);
+    const pages = yield* attempt(allocatePages(call, 0, size, MEM_RESERVE, protect, CURRENT_PROCESS, zeroBits));
     const segment = pages && new HeapSegment(pages.base, pages.size, protect);
     if (!segment || (yield* segment.commitTo(call, segment.base + commit))) return segment;
     return void (yield* segment.release(call));

@@ -1,8 +1,9 @@
 // Where a heap's address space comes from, and when it goes back. Other threads may use the heap during a service,
 // so a segment enters the books after it is made, and leaves them before it is released.
+import { alignUp } from '../../../images/bytes.js';
 import type { Routine } from '../../../kernel/services/gate.js';
 import type { Call } from '../../api/call.js';
-import { type Blocks, NO_BLOCK } from './blocks.js';
+import { type Blocks, GRANULE, NO_BLOCK } from './blocks.js';
 import type { Outcome } from './outcome.js';
 import { HeapSegment } from './segment.js';
 
@@ -22,6 +23,7 @@ export class Segments {
     private readonly first: HeapSegment,
     headerSize: number,
     private readonly protect: number,
+    private readonly pointerSize: number,
   ) {
     this.enter(first, headerSize);
   }
@@ -34,7 +36,7 @@ export class Segments {
   *grow(call: Call, needed: number): Routine<number> {
     const { growth } = this;
     this.growth = Math.min(2 * growth, LARGEST_GROWTH);
-    return this.enter(yield* this.reserve(call, growth, needed), 0);
+    return this.enter(yield* this.reserve(call, growth, needed + this.padded(0)), 0);
   }
 
   *addDedicated(call: Call, needed: number, room: number): Routine<number> {
@@ -61,7 +63,13 @@ export class Segments {
     return segment ?? (wanted > needed ? yield* HeapSegment.create(call, needed, needed, this.protect) : undefined);
   }
 
-  private enter(segment: HeapSegment | undefined, headerSize: number): number {
+  /** So that what follows the first block's header is aligned. */
+  private padded(size: number): number {
+    return alignUp(size + GRANULE, 2 * this.pointerSize) - GRANULE;
+  }
+
+  private enter(segment: HeapSegment | undefined, taken: number): number {
+    const headerSize = this.padded(taken);
     // The base is taken only if the guest has released one of this heap's segments behind its back.
     if (!segment || this.all.has(segment.base)) return NO_BLOCK;
     segment.firstBlock = this.blocks.add(segment.base + headerSize, segment.size - headerSize, segment.base);

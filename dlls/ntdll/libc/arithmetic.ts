@@ -1,5 +1,5 @@
 // Integer arithmetic, and the helpers that Visual C++ calls for what the processor cannot do at once.
-import { type Call, cdecl, type Declaration, internal, type Result, stdcall, x86 } from '../../api/index.js';
+import { type Call, cdecl, type Declaration, internal, portable, type Result, stdcall, x86 } from '../../api/index.js';
 import { aliases } from './variants.js';
 
 export const dividing = (call: Call, divisor: bigint, divide: () => bigint | number): Result =>
@@ -26,7 +26,7 @@ const truncation = (): Declaration[] => [
 
 export const integerFunctions = (): Declaration[] => [
   ...truncation(),
-  internal(x86('_divide_by_zero', '31 c9 f7 f1 c3 ; xor ecx, ecx; div ecx; ret')),
+  internal(portable('_divide_by_zero', '31 c9 f7 f1 c3 ; xor ecx, ecx; div ecx; ret')),
   cdecl('int abs(int n)', (_, n) => Math.abs(n)),
   cdecl('long labs(long n)', (_, n) => Math.abs(n)),
   cdecl('__int64 _abs64(__int64 n)', (_, n) => (n < 0n ? -n : n)),

@@ -105,7 +105,7 @@ export function changeCase(call: Call, string: number, change: typeof lowerCase)
   return string;
 }
 
-const narrowTest = (name: string, mask: string): Declaration =>
+const narrowTest = (name: string, mask: string, wideMask = mask): Declaration =>
   x86(
     name,
     `
@@ -117,6 +117,12 @@ const narrowTest = (name: string, mask: string): Declaration =>
     0f b7 04 55 &_ctype      ; movzx eax, word [_ctype+edx*2]
     ${mask}                  ; and eax, mask
     done: c3                 ; ret`,
+    `
+    31 c0 ff c1                      ; xor eax, eax; inc ecx
+    81 f9 00 01 00 00 77 ~done       ; cmp ecx, 256; ja done
+    48 8d 05 >_ctype 0f b7 04 48     ; lea rax, [_ctype]; movzx eax, word [rax+rcx*2]
+    ${wideMask}                      ; and eax, mask
+    done: c3                         ; ret`,
   );
 
 const isSymbol = (call: Call, code: number, mask: number): boolean =>
@@ -128,7 +134,7 @@ export const characterFunctions = (): Declaration[] => [
     narrowTest(`is${name}`, `25 ${bytesOf(mask)}`),
     cdecl(`int isw${name}(wint_t c)`, (call, code) => wideType(call, code) & mask),
   ]),
-  narrowTest('_isctype', '23 44 24 08'),
+  narrowTest('_isctype', '23 44 24 08', '21 d0'),
   cdecl(
     'int iswctype(wint_t c, WORD desc)',
     (call, code, mask) => (wideType(call, code) | (code === TAB && mask === BLANK ? BLANK : 0)) & mask,

@@ -1,6 +1,8 @@
 // The part of the C library that ntdll exports. The C runtimes are built over the same code.
 
 import type { Declaration } from '../../api/index.js';
+import { onlyNarrow } from '../../api/index.js';
+import { wideIntrinsics } from '../x64/libc.js';
 import { compilerHelpers, integerFunctions } from './arithmetic.js';
 import { characterFunctions } from './ctype.js';
 import { integerConversions } from './integers.js';
@@ -21,6 +23,7 @@ export const stateless = (): Declaration[] => [
   ...integerFunctions(),
   ...searchFunctions(),
   ...intrinsics(),
+  ...wideIntrinsics(),
 ];
 
 export const ntdllCrt = (): Declaration[] => [
@@ -28,5 +31,5 @@ export const ntdllCrt = (): Declaration[] => [
   ...bufferPrinting(),
   ...stringScanning(),
   ...stringConversions(),
-  ...compilerHelpers(),
+  ...onlyNarrow(compilerHelpers()),
 ];

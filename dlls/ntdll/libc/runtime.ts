@@ -63,7 +63,7 @@ export class Runtime {
   }
 
   set(name: string, value: number): void {
-    this.memory.setPointer(this.address(name), value < 0 ? value >>> 0 : value);
+    this.memory.setPointer(this.address(name), value);
   }
 
   /** Returns the old value. */

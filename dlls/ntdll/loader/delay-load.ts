@@ -58,7 +58,7 @@ function* resolve(
     return address;
   } catch (error) {
     if (!(error instanceof NtError)) throw error;
-    if (dllHook === 0) return systemHook && (yield* call.guest(systemHook, [dll, symbol]));
+    if (dllHook === 0) return systemHook && (yield* call.guestPointer(systemHook, [dll, symbol]));
     const info = call.local(DELAYLOAD_INFO, {
       Size: DELAYLOAD_INFO.in(memory).size,
       DelayloadDescriptor: descriptor,
@@ -69,7 +69,7 @@ function* resolve(
       TargetModuleBase: memory.pointer(handle),
       LastError: rtlNtStatusToDosError(error.status),
     });
-    return yield* call.guest(dllHook, [DELAYLOAD_GPA_FAILURE, info.address]);
+    return yield* call.guestPointer(dllHook, [DELAYLOAD_GPA_FAILURE, info.address]);
   }
 }
 

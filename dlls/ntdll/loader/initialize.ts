@@ -1,6 +1,8 @@
 // Stage 6: the first code that every thread runs, and what the loader does when a thread or the process ends.
+
 import { MappedImage } from '../../../images/image-view.js';
 import { readLoadConfig } from '../../../images/load-config.js';
+import { CONTEXT_AMD64 } from '../../../kernel/layouts/context.js';
 import { CONTEXT, PEB_LDR_DATA } from '../../../kernel/layouts/index.js';
 import { CURRENT_PROCESS } from '../../../kernel/ob/constants.js';
 import { NtError } from '../../../kernel/rtl/errors.js';
@@ -51,7 +53,8 @@ function* relocateProgram(call: Call, program: Module, context: number): Routine
   const { headers } = program.image;
   const preferred = headers.imageBase;
   yield* relocate(call, program);
-  CONTEXT.at(call.memory, context).Eax += preferred - headers.imageBase;
+  if (call.memory.pointerSize === 8) CONTEXT_AMD64.at(call.memory, context).Rcx += preferred - headers.imageBase;
+  else CONTEXT.at(call.memory, context).Eax += preferred - headers.imageBase;
   call.process.state(HandlerTables).add(program.image);
 }
 
@@ -137,7 +140,7 @@ function* ldrShutdownThread(call: Call): Routine {
 
 export const initialization: Declaration[] = [
   ...pebData,
-  internal(data('PebLdr', PEB_LDR_DATA.size)),
+  internal(data('PebLdr', PEB_LDR_DATA)),
   internal(
     stdcall(
       'void LdrpInitialize(PCONTEXT Context, _Ignored_ PVOID SystemDllBase, _Ignored_ PVOID Unused)',

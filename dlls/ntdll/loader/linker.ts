@@ -1,8 +1,11 @@
 // One load: maps a DLL and all that it imports, and fills in their import tables. No guest code runs here.
+
 import { ExportTable } from '../../../images/exports.js';
+import { ImageError } from '../../../images/image-error.js';
+import { MappedImage } from '../../../images/image-view.js';
 import { type ImportedModule, readBindings, readImports } from '../../../images/imports.js';
 import { NtError } from '../../../kernel/rtl/errors.js';
-import { baseName } from '../../../kernel/rtl/paths.js';
+import { baseName, NATIVE_DIRECTORY } from '../../../kernel/rtl/paths.js';
 import * as status from '../../../kernel/rtl/status.js';
 import { type Call, type Routine, systemDlls } from '../../api/index.js';
 import { HandlerTables } from '../exceptions/safe-seh.js';
@@ -11,6 +14,7 @@ import { blame, mapDll, unmap } from './mapping.js';
 import { MissingStubs } from './missing-stubs.js';
 import {
   insertModule,
+  isSystemPath,
   LDRP_IMAGE_DLL,
   LDRP_IMAGE_NOT_AT_BASE,
   type Module,
@@ -96,9 +100,13 @@ export class Linker {
 
   private *map(path: string, inert: boolean): Routine<Module> {
     const { process, call } = this;
-    const base = yield* mapDll(call, path);
+    const { memory } = call;
+    const isNative = memory.pointerSize === 8 && isSystemPath(process, path);
+    const base = yield* mapDll(call, path, isNative ? `${NATIVE_DIRECTORY}\\${baseName(path)}` : path);
     let module: Module;
     try {
+      if (new MappedImage(memory, base).headers.isWide !== (memory.pointerSize === 8))
+        throw new ImageError(`it is not a ${8 * memory.pointerSize}-bit DLL, as this process needs`);
       module = insertModule(process, base, path);
     } catch (error) {
       yield* unmap(call, base);

@@ -61,14 +61,17 @@ export class Module {
 
   /** Whether it is one of the DLLs that the machine builds for itself. */
   get isSystem(): boolean {
-    const isInSystemDirectory = directoryName(this.path).toLowerCase() === SYSTEM_DIRECTORY.toLowerCase();
-    return isInSystemDirectory && systemDlls(this.process).find(this.name) !== undefined;
+    return isSystemPath(this.process, this.path);
   }
 
   has(flag: number): boolean {
     return (this.entry.Flags & flag) !== 0;
   }
 }
+
+export const isSystemPath = (process: Process, path: string): boolean =>
+  directoryName(path).toLowerCase() === SYSTEM_DIRECTORY.toLowerCase() &&
+  systemDlls(process).find(baseName(path)) !== undefined;
 
 export function loaderData({ memory, peb }: Process): ViewOf<typeof PEB_LDR_DATA> {
   return PEB_LDR_DATA.at(memory, peb.Ldr);

@@ -33,7 +33,7 @@ export function completePeb(call: Call): void {
 }
 
 export const pebData: Declaration[] = [
-  data('FastPebLock', RTL_CRITICAL_SECTION.size),
+  data('FastPebLock', RTL_CRITICAL_SECTION),
   data('LdrpCSDVersion', CSD_VERSION_SIZE),
-  ...BITMAPS.map(([name]) => data(name, RTL_BITMAP.size)),
+  ...BITMAPS.map(([name]) => data(name, RTL_BITMAP)),
 ].map(internal);

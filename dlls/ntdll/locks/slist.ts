@@ -1,7 +1,8 @@
 // Interlocked singly linked lists. An API is one step of the host, so each of these is atomic.
+
 import type { Memory } from '../../../emulator/memory.js';
 import { struct } from '../../../kernel/rtl/struct.js';
-import { type Declaration, stdcall } from '../../api/index.js';
+import { alias, type Declaration, onlyNarrow, onlyWide, stdcall } from '../../api/index.js';
 
 const SLIST_HEADER = struct('_SLIST_HEADER', { Next: 'Ptr _SLIST_ENTRY', Depth: 'Uint2B', Sequence: 'Uint2B' });
 
@@ -36,10 +37,13 @@ export const slists: Declaration[] = [
     (call, head, first, last, count) => push(call.memory, head, first, last, count),
   ),
   // It is __fastcall: the head and the first entry come in ECX and EDX.
-  stdcall(
-    'PSLIST_ENTRY RtlInterlockedPushListSList(PSLIST_ENTRY ListEnd, ULONG Count)',
-    ({ memory, core }, last, count) => push(memory, core.ecx, core.edx, last, count),
-  ),
+  ...onlyWide([alias('RtlInterlockedPushListSList', 'RtlInterlockedPushListSListEx')]),
+  ...onlyNarrow([
+    stdcall(
+      'PSLIST_ENTRY RtlInterlockedPushListSList(PSLIST_ENTRY ListEnd, ULONG Count)',
+      ({ memory, core }, last, count) => push(memory, core.ecx, core.edx, last, count),
+    ),
+  ]),
   stdcall('PSLIST_ENTRY RtlInterlockedPopEntrySList(PSLIST_HEADER ListHead)', (call, head) => {
     const header = SLIST_HEADER.at(call.memory, head);
     const first = header.Next;

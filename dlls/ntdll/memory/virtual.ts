@@ -36,9 +36,10 @@ export const allocatePages = (
   type: number,
   protect: number,
   process = CURRENT_PROCESS,
+  zeroBits = 0,
 ): Routine<Pages> =>
   withRange(call, address, length, (base, size) =>
-    nt.NtAllocateVirtualMemory(call, process, base, 0, size, type, protect),
+    nt.NtAllocateVirtualMemory(call, process, base, zeroBits, size, type, protect),
   );
 
 /** By default, the whole allocation. */

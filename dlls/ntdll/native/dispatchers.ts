@@ -1,5 +1,5 @@
 // Where the kernel enters user mode.
-import { type Declaration, internal, x86 } from '../../api/index.js';
+import { type Declaration, internal, portable, x86 } from '../../api/index.js';
 
 export const dispatchers: Declaration[] = [
   x86(
@@ -24,7 +24,7 @@ export const dispatchers: Declaration[] = [
   ),
 
   // The return address of every guest function that an API calls.
-  internal(x86('RtlpCallbackReturn', '0f 34   ; sysenter')),
+  internal(portable('RtlpCallbackReturn', '0f 34   ; sysenter')),
 
   x86(
     'NtCurrentTeb',

@@ -1,12 +1,12 @@
 // ntdll's half of the system services: a stub under two names for each, and the ways into the kernel.
-import { allServices, type Service } from '../../../kernel/services/gate.js';
+
+import { allServices, findService, type Service } from '../../../kernel/services/gate.js';
 import { alias, type Declaration, x86 } from '../../api/index.js';
+import { listingOf } from '../../api/listing.js';
 import { FAST_SYSTEM_CALL, serviceStub } from '../../api/stubs.js';
 
 /** On XP these are reached through csrss and win32k, and ntdll exports none of them. */
 const NOT_NTDLLS = /^Nt(User|Gdi|Console)[A-Z]/;
-
-const listingOf = (code: number[]): string => code.map((byte) => byte.toString(16).padStart(2, '0')).join(' ');
 
 function stubsOf(service: Service): Declaration[] {
   const { name } = service;
@@ -15,6 +15,9 @@ function stubsOf(service: Service): Declaration[] {
     name,
     internal: NOT_NTDLLS.test(name),
     isLacking: !service.declaration,
+    get wideListing() {
+      return listingOf(serviceStub(findService(name, 8) as Service));
+    },
     get listing() {
       return listingOf(serviceStub(service));
     },

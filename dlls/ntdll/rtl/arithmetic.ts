@@ -3,7 +3,7 @@
 import type { Cell } from '../../../kernel/rtl/cell.js';
 import { STATUS_INTEGER_DIVIDE_BY_ZERO } from '../../../kernel/rtl/status.js';
 import type { Call, Result } from '../../api/index.js';
-import { type Declaration, stdcall, x86 } from '../../api/index.js';
+import { type Declaration, portable, stdcall, x86 } from '../../api/index.js';
 import { raiseStatus } from '../exceptions/raise.js';
 
 const BITS = 64;
@@ -17,8 +17,8 @@ function divide(call: Call, dividend: bigint, divisor: bigint | number, remainde
 
 export const arithmetic: Declaration[] = [
   // These two take their argument in ECX.
-  x86('RtlUshortByteSwap', '0f b7 c1 86 c4 c3 ; movzx eax, cx; xchg al, ah; ret'),
-  x86('RtlUlongByteSwap', '8b c1 0f c8 c3 ; mov eax, ecx; bswap eax; ret'),
+  portable('RtlUshortByteSwap', '0f b7 c1 86 c4 c3 ; movzx eax, cx; xchg al, ah; ret'),
+  portable('RtlUlongByteSwap', '8b c1 0f c8 c3 ; mov eax, ecx; bswap eax; ret'),
   x86(
     'RtlUlonglongByteSwap',
     '8b 54 24 04 8b 44 24 08 0f c8 0f ca c2 08 00 ; mov edx, [esp+4]; mov eax, [esp+8]; bswap eax; bswap edx; ret 8',

@@ -1,8 +1,18 @@
 // DbgPrint and its kin. Like OutputDebugString, they reach the event log, and a debugger through an exception.
+
 import { DBG_PRINTEXCEPTION_C } from '../../../kernel/ps/constants.js';
 import { STATUS_SUCCESS } from '../../../kernel/rtl/status.js';
 import { struct } from '../../../kernel/rtl/struct.js';
-import { type Call, cdecl, type Declaration, internal, type Routine, report, stdcall, x86 } from '../../api/index.js';
+import {
+  type Call,
+  cdecl,
+  type Declaration,
+  internal,
+  portable,
+  type Routine,
+  report,
+  stdcall,
+} from '../../api/index.js';
 import { REGISTRATION, withFrame } from '../exceptions/frames.js';
 import { raise } from '../exceptions/raise.js';
 import { printed } from './messages.js';
@@ -30,7 +40,7 @@ function* print(call: Call, level: number, format: string | null, list: number, 
 }
 
 export const debugPrinting: Declaration[] = [
-  internal(x86('RtlpContinueHandler', '33 c0 c3 ; xor eax, eax (ExceptionContinueExecution); ret')),
+  internal(portable('RtlpContinueHandler', '33 c0 c3 ; xor eax, eax (ExceptionContinueExecution); ret')),
   cdecl('ULONG DbgPrint(LPCSTR Format, ...)', (call, format) => print(call, DPFLTR_ERROR_LEVEL, format, call.varargs)),
   cdecl('ULONG DbgPrintEx(_Ignored_ ULONG ComponentId, ULONG Level, LPCSTR Format, ...)', (call, level, format) =>
     print(call, level, format, call.varargs),

@@ -1,4 +1,5 @@
 // Making a process without kernel32. As on Windows, the subsystem is not told of it.
+import { pointerSizeFor } from '../../../images/constants.js';
 import {
   FILE_EXECUTE,
   FILE_NON_DIRECTORY_FILE,
@@ -111,11 +112,14 @@ function* pushParameters(call: Call, child: number, peb: number, address: number
 function* furnish(call: Call, process: number, request: NativeRequest): Routine<CreatedThread> {
   const { PebBaseAddress: peb, UniqueProcessId: pid } = yield* basicsOfProcess(call, process);
   const image = yield* ofProcess(call, process, ProcessClass.ImageInformation).record(SECTION_IMAGE_INFORMATION);
+  const { pointerSize } = call.memory;
+  if (pointerSizeFor(image.Machine) !== pointerSize) throw unimplemented('a native process of the other width');
   yield* nt.NtApplyRestriction(call, process);
   yield* pushParameters(call, process, peb, request.parameters);
   return yield* createUserThread(call, {
     process,
     pid,
+    pointerSize,
     thunk: 'BaseProcessStartThunk',
     start: image.TransferAddress,
     parameter: peb,

@@ -1,6 +1,8 @@
 // Stage 3, user mode's half: a stack and a context, and then the kernel's thread. Every user thread takes this path.
 
+import { pointerSizeFor } from '../../../images/constants.js';
 import { CONTEXT_FULL } from '../../../kernel/ke/constants.js';
+import { CONTEXT_AMD64 } from '../../../kernel/layouts/context.js';
 import {
   CLIENT_ID,
   CONTEXT,
@@ -13,16 +15,21 @@ import { ProcessClass, THREAD_ALL_ACCESS } from '../../../kernel/ps/constants.js
 import { NtError } from '../../../kernel/rtl/errors.js';
 import { STATUS_SUCCESS } from '../../../kernel/rtl/status.js';
 import type { Located } from '../../../kernel/rtl/struct.js';
-import { type Call, type Declaration, nt, type Routine, report, stdcall } from '../../api/index.js';
+import { WIDE_CONTEXT_FULL } from '../../../kernel/rtl/wide-context.js';
+import { type Call, type Declaration, nt, type Routine, report, stdcall, systemDlls } from '../../api/index.js';
 import { createStack, freeStack } from '../memory/stack.js';
 import { basicsOfProcess, ofProcess } from './queries.js';
 
 export const SMALLEST_FIRST_STACK = 0x40000;
 
+/** A return address of 0, and the slots of four arguments. */
+export const WIDE_FIRST_FRAME = 0x28;
+
 export interface ThreadRequest {
   process: number;
   /** The process's id, which only the step's event needs. */
   pid: number;
+  pointerSize: number;
   /** One of kernel32's start functions. */
   thunk: 'BaseProcessStartThunk' | 'BaseThreadStartThunk';
   start: number;
@@ -45,14 +52,21 @@ export function* createUserThread(call: Call, request: ThreadRequest): Routine<C
   const stack = yield* createStack(call, request.reserve, request.commit, process, request.zeroBits);
   const { StackBase: stackBase, StackLimit: stackLimit } = stack;
   try {
-    const [eip, eax, ebx] = [call.address(`kernel32!${request.thunk}`), request.start, request.parameter];
-    const context = call.local(CONTEXT, {
-      ContextFlags: CONTEXT_FULL,
-      Eip: eip,
-      Eax: eax,
-      Ebx: ebx,
-      Esp: stackBase - 4,
-    });
+    const [eip, eax, ebx] = [
+      systemDlls(call.process).forPointers(request.pointerSize).address(`kernel32!${request.thunk}`),
+      request.start,
+      request.parameter,
+    ];
+    const context =
+      request.pointerSize === 8
+        ? call.local(CONTEXT_AMD64, {
+            ContextFlags: WIDE_CONTEXT_FULL,
+            Rip: eip,
+            Rcx: eax,
+            Rdx: ebx,
+            Rsp: stackBase - WIDE_FIRST_FRAME,
+          })
+        : call.local(CONTEXT, { ContextFlags: CONTEXT_FULL, Eip: eip, Eax: eax, Ebx: ebx, Esp: stackBase - 4 });
     const sizes = { reserve: stackBase - stack.StackAllocationBase, commit: stackBase - stackLimit };
     yield* report(call, 'thread.stack', { pid, stackBase, stackLimit, ...sizes, eip, eax, ebx });
 
@@ -65,7 +79,7 @@ export function* createUserThread(call: Call, request: ThreadRequest): Routine<C
   }
 }
 
-type LaterThread = Omit<ThreadRequest, 'pid' | 'thunk'>;
+type LaterThread = Omit<ThreadRequest, 'pid' | 'pointerSize' | 'thunk'>;
 
 /** A size of 0 is the one that the caller's own image asks for. */
 export function* createLaterThread(call: Call, request: LaterThread): Routine<CreatedThread> {
@@ -75,7 +89,22 @@ export function* createLaterThread(call: Call, request: LaterThread): Routine<Cr
   const reserve = request.reserve || image?.MaximumStackSize || SMALLEST_FIRST_STACK;
   const commit = request.commit || (image?.CommittedStackSize ?? 0);
   const pid = yield* idOfProcess(call, request.process);
-  return yield* createUserThread(call, { ...request, pid, thunk: 'BaseThreadStartThunk', reserve, commit });
+  const pointerSize =
+    pid && pid !== call.process.id ? yield* pointerSizeOfProcess(call, request.process) : call.memory.pointerSize;
+  return yield* createUserThread(call, {
+    ...request,
+    pid,
+    pointerSize,
+    thunk: 'BaseThreadStartThunk',
+    reserve,
+    commit,
+  });
+}
+
+function* pointerSizeOfProcess(call: Call, handle: number): Routine<number> {
+  return pointerSizeFor(
+    (yield* ofProcess(call, handle, ProcessClass.ImageInformation).record(SECTION_IMAGE_INFORMATION)).Machine,
+  );
 }
 
 /** 0 if the handle may not ask. */

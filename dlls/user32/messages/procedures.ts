@@ -57,7 +57,7 @@ export function* callProcedure(
     const { hwnd, message: code, wParam, lParam } = { ...message, ...changes };
     // A class of the program's may have DefWindowProc for its procedure, and that counts as the program's call.
     if (own && !own.startsWith('DefWindowProc')) return user32[own](call, hwnd, code, wParam, lParam);
-    return call.guest(own ? call.address(own) : address, [hwnd, code, wParam, lParam]);
+    return call.guestPointer(own ? call.address(own) : address, [hwnd, code, wParam, lParam]);
   };
   if (own !== undefined || wanted === given) return yield* invoke({});
   if (message.message === WM.CHAR) {

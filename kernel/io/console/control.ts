@@ -26,8 +26,9 @@ export function processGroup(kernel: Kernel, leader: number): Process[] {
   );
 }
 
-export function sendControlEvent({ userMode, subsystem }: Kernel, processes: Process[], event: number): void {
-  for (const process of processes) subsystem.startThread(process, userMode.address('kernel32!CtrlRoutine'), event);
+export function sendControlEvent({ subsystem }: Kernel, processes: Process[], event: number): void {
+  for (const process of processes)
+    subsystem.startThread(process, process.userMode.address('kernel32!CtrlRoutine'), event);
 }
 
 export class Interrupts {

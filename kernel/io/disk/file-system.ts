@@ -68,6 +68,7 @@ export class FileSystem {
   private readonly mounts = new Map<string, DirectoryNode>();
   private readonly identities = new Map<string, ShareAccess>();
   private systemDllCount = 0;
+  private nativeDllCount = 0;
 
   constructor(
     readonly kernel: Kernel,
@@ -327,8 +328,17 @@ export class FileSystem {
     return directory;
   }
 
-  private addSystemDll(directory: DirectoryNode, name: string): void {
-    const bytes = (): Uint8Array => this.kernel.userMode.file(name) as Uint8Array;
+  /** Their folder appears with the first 64-bit process. Returns its path. */
+  provideNativeDlls(): string {
+    const userMode = this.kernel.userMode.forPointers(8);
+    for (const name of userMode.names.slice(this.nativeDllCount))
+      this.addSystemDll(this.provideDirectory(paths.NATIVE_DIRECTORY), name, userMode);
+    this.nativeDllCount = userMode.names.length;
+    return paths.NATIVE_DIRECTORY;
+  }
+
+  private addSystemDll(directory: DirectoryNode, name: string, userMode = this.kernel.userMode): void {
+    const bytes = (): Uint8Array => userMode.file(name) as Uint8Array;
     directory.link(new FileNode(this, name)).record.storage = new MemoryStorage(this.quota, {
       get size(): number {
         return bytes().length;

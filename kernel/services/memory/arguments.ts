@@ -1,6 +1,7 @@
 // The arguments that the memory services share.
-import { AccessFault } from '../../../emulator/memory.js';
-import { USER_PROBE_ADDRESS, USER_SHARED_DATA } from '../../mm/constants.js';
+
+import { AccessFault, type Memory } from '../../../emulator/memory.js';
+import { probeAddress, USER_SHARED_DATA } from '../../mm/constants.js';
 import type { Range } from '../../mm/region.js';
 import type { VirtualMemory } from '../../mm/virtual-memory.js';
 import type { Handles } from '../../ob/handles.js';
@@ -19,13 +20,16 @@ export function check(isValid: boolean | number, failure: number): void {
 }
 
 /** Fails with the status for its address or for its size unless the range is in user space. */
-export function checkRange(address: number, size: number, badAddress: number, badSize: number): void {
-  check(address < USER_PROBE_ADDRESS, badAddress);
-  check(address + size <= USER_PROBE_ADDRESS, badSize);
+export function checkRange(memory: Memory, address: number, size: number, badAddress: number, badSize: number): void {
+  check(address >= 0 && address < probeAddress(memory), badAddress);
+  check(size >= 0 && address + size <= probeAddress(memory), badSize);
 }
 
 /** Where an allocation must end if so many high bits of its addresses are to be zero. */
-export function ceilingOf(zeroBits: number, failure: number): number {
+export function ceilingOf(memory: Memory, zeroBits: number, failure: number): number {
+  // A 64-bit caller may give a mask instead.
+  if (memory.pointerSize === 8 && (zeroBits <= 0 || zeroBits >= 32))
+    return zeroBits > 0 ? 2 ** zeroBits.toString(2).length : Infinity;
   check(zeroBits <= MOST_ZERO_BITS, failure);
   return Math.min(2 ** (32 - zeroBits), USER_SHARED_DATA);
 }

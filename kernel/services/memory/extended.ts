@@ -1,12 +1,8 @@
 // The forms that later versions of Windows added, in which a list of parameters says where memory may go.
+
 import type { Memory } from '../../../emulator/memory.js';
 import { PAGE_SIZE } from '../../../emulator/physical-memory.js';
-import {
-  ALLOCATION_GRANULARITY,
-  USER_PROBE_ADDRESS,
-  USER_SHARED_DATA,
-  VmPrefetchInformation,
-} from '../../mm/constants.js';
+import { ALLOCATION_GRANULARITY, allocationCeiling, probeAddress, VmPrefetchInformation } from '../../mm/constants.js';
 import type { Bounds } from '../../mm/regions.js';
 import * as status from '../../rtl/status.js';
 import { struct } from '../../rtl/struct.js';
@@ -34,9 +30,9 @@ function readRequirements(memory: Memory, address: number, base: number): Bounds
   const alignment = Alignment || ALLOCATION_GRANULARITY;
   const isAligned = (alignment & (alignment - 1)) === 0 && (alignment | lowest) % ALLOCATION_GRANULARITY === 0;
   const endsWell =
-    highest === 0 || ((highest + 1) % PAGE_SIZE === 0 && highest > lowest && highest < USER_PROBE_ADDRESS);
+    highest === 0 || ((highest + 1) % PAGE_SIZE === 0 && highest > lowest && highest < probeAddress(memory));
   check(isAligned && endsWell && !(base && (lowest || highest || Alignment)), status.STATUS_INVALID_PARAMETER);
-  return { lowest, alignment, ceiling: Math.min(highest ? highest + 1 : Infinity, USER_SHARED_DATA) };
+  return { lowest, alignment, ceiling: Math.min(highest ? highest + 1 : Infinity, allocationCeiling(memory)) };
 }
 
 /** Each kind of parameter may come once. The machine has one NUMA node. */

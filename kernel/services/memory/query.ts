@@ -76,7 +76,7 @@ export const queryServices = [
     ({ handles, memory }, process, address, kind, buffer, length, returned) => {
       const query = CLASSES[kind];
       if (!query) throw new NtError(status.STATUS_INVALID_INFO_CLASS);
-      check(address < mm.USER_PROBE_ADDRESS, status.STATUS_INVALID_PARAMETER);
+      check(address >= 0 && address < mm.probeAddress(memory), status.STATUS_INVALID_PARAMETER);
       query(memoryOf(handles, process, PROCESS_QUERY_INFORMATION), address, { memory, buffer, length, returned });
     },
   ),
@@ -85,7 +85,7 @@ export const queryServices = [
     'NTSTATUS NtGetWriteWatch(HANDLE ProcessHandle, ULONG Flags, PVOID BaseAddress, SIZE_T RegionSize, PVOID* UserAddressArray, _Inout_ PULONG_PTR EntriesInUserAddressArray, _Out_ PULONG Granularity)',
     ({ handles, memory }, process, flags, address, size, array, count, granularity) => {
       check(!(flags & ~mm.WRITE_WATCH_FLAG_RESET), status.STATUS_INVALID_PARAMETER_2);
-      checkRange(address, size, status.STATUS_INVALID_PARAMETER_3, status.STATUS_INVALID_PARAMETER_4);
+      checkRange(memory, address, size, status.STATUS_INVALID_PARAMETER_3, status.STATUS_INVALID_PARAMETER_4);
       check(count.value, status.STATUS_INVALID_PARAMETER_5);
       check(size, status.STATUS_INVALID_PARAMETER_4);
       memory.probe(array, Math.min(count.value, Math.ceil(size / PAGE_SIZE)) * memory.pointerSize, Access.Write);
@@ -98,8 +98,8 @@ export const queryServices = [
 
   service(
     'NTSTATUS NtResetWriteWatch(HANDLE ProcessHandle, PVOID BaseAddress, SIZE_T RegionSize)',
-    ({ handles }, process, address, size) => {
-      checkRange(address, size, status.STATUS_INVALID_PARAMETER_2, status.STATUS_INVALID_PARAMETER_3);
+    ({ handles, memory }, process, address, size) => {
+      checkRange(memory, address, size, status.STATUS_INVALID_PARAMETER_2, status.STATUS_INVALID_PARAMETER_3);
       check(size, status.STATUS_INVALID_PARAMETER_3);
       writtenPages(memoryOf(handles, process), address, size, Infinity, true);
     },

@@ -9,7 +9,11 @@ import { checkRange, memoryOf } from './arguments.js';
 
 /** MmCopyVirtualMemory. A fault ends it with what has been copied so far. */
 function copy(target: Memory, to: number, source: Memory, from: number, size: number, count: Cell): number {
-  for (const address of [to, from]) checkRange(size && address, size, STATUS_ACCESS_VIOLATION, STATUS_ACCESS_VIOLATION);
+  for (const [memory, address] of [
+    [target, to],
+    [source, from],
+  ] as const)
+    checkRange(memory, size && address, size, STATUS_ACCESS_VIOLATION, STATUS_ACCESS_VIOLATION);
   let done = 0;
   try {
     while (done < size) {

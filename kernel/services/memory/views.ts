@@ -66,7 +66,7 @@ export function map(
 ): ServiceResult {
   check(!(type & ~(mm.MEM_TOP_DOWN | mm.MEM_RESERVE | mm.AT_ROUND_TO_PAGE)), status.STATUS_INVALID_PARAMETER_9);
   checkProtection(protect);
-  checkRange(base.value, size.value, status.STATUS_INVALID_PARAMETER_3, status.STATUS_INVALID_PARAMETER_3);
+  checkRange(base.memory, base.value, size.value, status.STATUS_INVALID_PARAMETER_3, status.STATUS_INVALID_PARAMETER_3);
   const process = handles.get(processHandle, Process, PROCESS_VM_OPERATION);
   const section = handles.get(handle, Section, sectionAccessFor(protect));
   const isAligned = [base.value, Number(offset.value)].every((value) => value % mm.ALLOCATION_GRANULARITY === 0);
@@ -94,7 +94,7 @@ export const viewServices = [
   service(
     'NTSTATUS NtMapViewOfSection(HANDLE SectionHandle, HANDLE ProcessHandle, _Inout_ PVOID* BaseAddress, ULONG_PTR ZeroBits, SIZE_T CommitSize, _Inout_opt_ PULARGE_INTEGER SectionOffset, _Inout_ PSIZE_T ViewSize, SECTION_INHERIT InheritDisposition, ULONG AllocationType, ULONG Win32Protect)',
     (call, handle, processHandle, base, zeroBits, commit, offset, size, inherit, type, protect) => {
-      const ceiling = ceilingOf(zeroBits, status.STATUS_INVALID_PARAMETER_4);
+      const ceiling = ceilingOf(call.memory, zeroBits, status.STATUS_INVALID_PARAMETER_4);
       check(inherit === mm.ViewShare || inherit === mm.ViewUnmap, status.STATUS_INVALID_PARAMETER_8);
       check(!zeroBits || base.value + size.value <= ceiling, status.STATUS_INVALID_PARAMETER_4);
       return map(call, handle, processHandle, { base, offset, size }, type, protect, { ceiling }, commit);

@@ -40,7 +40,7 @@ export function allocate(
 ): void {
   check(isAllocationType(type), status.STATUS_INVALID_PARAMETER_5);
   checkProtection(protect);
-  checkRange(base.value, size.value, status.STATUS_INVALID_PARAMETER_2, status.STATUS_INVALID_PARAMETER_4);
+  checkRange(base.memory, base.value, size.value, status.STATUS_INVALID_PARAMETER_2, status.STATUS_INVALID_PARAMETER_4);
   check(size.value, status.STATUS_INVALID_PARAMETER_4);
   const vm = memoryOf(handles, process);
   if (type === mm.MEM_RESET) return reportRange(reset(vm, base.value, size.value), base, size);
@@ -50,7 +50,7 @@ export function allocate(
 
 function lockRequest({ thread }: ServiceCall, base: Cell, size: Cell, type: number): [Range, number] {
   check(type && !(type & ~(mm.MAP_PROCESS | mm.MAP_SYSTEM)) && size.value, status.STATUS_INVALID_PARAMETER);
-  checkRange(base.value, size.value, status.STATUS_INVALID_PARAMETER, status.STATUS_INVALID_PARAMETER);
+  checkRange(base.memory, base.value, size.value, status.STATUS_INVALID_PARAMETER, status.STATUS_INVALID_PARAMETER);
   check(!(type & mm.MAP_SYSTEM) || thread.token.hasEnabled('SeLockMemoryPrivilege'), status.STATUS_PRIVILEGE_NOT_HELD);
   return [pagesOf(base.value, size.value), type * LOCKED_IN_PROCESS];
 }
@@ -60,7 +60,7 @@ export const virtualMemoryServices = [
     'NTSTATUS NtAllocateVirtualMemory(HANDLE ProcessHandle, _Inout_ PVOID* BaseAddress, ULONG_PTR ZeroBits, _Inout_ PSIZE_T RegionSize, ULONG AllocationType, ULONG Protect)',
     (call, process, base, zeroBits, size, type, protect) =>
       allocate(call, process, base, size, type, protect, {
-        ceiling: ceilingOf(zeroBits, status.STATUS_INVALID_PARAMETER_3),
+        ceiling: ceilingOf(call.memory, zeroBits, status.STATUS_INVALID_PARAMETER_3),
       }),
   ),
 
@@ -68,7 +68,13 @@ export const virtualMemoryServices = [
     'NTSTATUS NtFreeVirtualMemory(HANDLE ProcessHandle, _Inout_ PVOID* BaseAddress, _Inout_ PSIZE_T RegionSize, ULONG FreeType)',
     ({ handles }, process, base, size, type) => {
       check(type === mm.MEM_DECOMMIT || type === mm.MEM_RELEASE, status.STATUS_INVALID_PARAMETER_4);
-      checkRange(base.value, size.value, status.STATUS_INVALID_PARAMETER_2, status.STATUS_INVALID_PARAMETER_3);
+      checkRange(
+        base.memory,
+        base.value,
+        size.value,
+        status.STATUS_INVALID_PARAMETER_2,
+        status.STATUS_INVALID_PARAMETER_3,
+      );
       const vm = memoryOf(handles, process);
       const range = type === mm.MEM_RELEASE ? vm.release(base.value, size.value) : vm.decommit(base.value, size.value);
       reportRange(range, base, size);
@@ -78,7 +84,13 @@ export const virtualMemoryServices = [
   service(
     'NTSTATUS NtProtectVirtualMemory(HANDLE ProcessHandle, _Inout_ PVOID* BaseAddress, _Inout_ PSIZE_T RegionSize, ULONG NewProtect, _Out_ PULONG OldProtect)',
     ({ handles }, process, base, size, protect, old) => {
-      checkRange(base.value, size.value, status.STATUS_INVALID_PARAMETER_2, status.STATUS_INVALID_PARAMETER_3);
+      checkRange(
+        base.memory,
+        base.value,
+        size.value,
+        status.STATUS_INVALID_PARAMETER_2,
+        status.STATUS_INVALID_PARAMETER_3,
+      );
       check(size.value, status.STATUS_INVALID_PARAMETER_3);
       const range = memoryOf(handles, process).protect(base.value, size.value, protect);
       reportRange(range, base, size, () => {

@@ -1,7 +1,10 @@
 // The services behind CreateProcess and CreateThread.
+
+import type { Memory } from '../../../emulator/memory.js';
 import { isManaged } from '../../../images/runnable.js';
 import { resumeThread } from '../../ke/apc.js';
 import type { Routine } from '../../ke/routine.js';
+import { CONTEXT_AMD64 } from '../../layouts/context.js';
 import { PROGRAM_IDENTITY } from '../../layouts/creation.js';
 import { CLIENT_ID, CONTEXT, INITIAL_TEB } from '../../layouts/index.js';
 import { SECTION_MAP_EXECUTE, SECTION_QUERY } from '../../mm/constants.js';
@@ -12,6 +15,7 @@ import { OBJ_INHERIT } from '../../ob/constants.js';
 import { creatorAccess, handleAttributes } from '../../ob/open.js';
 import * as ps from '../../ps/constants.js';
 import { pspCreateProcess } from '../../ps/create-process.js';
+import type { UserStart } from '../../ps/create-thread.js';
 import { pspCreateThread } from '../../ps/create-thread.js';
 import { DebugPort } from '../../ps/debug-port.js';
 import { terminateThread } from '../../ps/exit.js';
@@ -19,6 +23,7 @@ import { Process } from '../../ps/process.js';
 import type { Cell } from '../../rtl/cell.js';
 import { NtError, unimplemented } from '../../rtl/errors.js';
 import * as status from '../../rtl/status.js';
+import { CONTEXT_IS_AMD64 } from '../../rtl/wide-context.js';
 import { TOKEN_ASSIGN_PRIMARY, TOKEN_PRIMARY } from '../../se/constants.js';
 import { type Restriction, restrictionFor } from '../../se/policy.js';
 import { Token } from '../../se/token.js';
@@ -72,6 +77,26 @@ function* createProcess(call: ServiceCall, ...values: ProcessArguments): Routine
   result.value = handle;
 }
 
+/** The CONTEXT is of the new thread's width, whatever the caller's. */
+function firstRegisters(
+  memory: Memory,
+  address: number,
+  { pointerSize }: Process,
+): Pick<UserStart, 'context' | 'wideContext'> {
+  const wide = CONTEXT_AMD64.at(memory, address);
+  if (pointerSize !== memory.pointerSize && Boolean(wide.ContextFlags & CONTEXT_IS_AMD64) !== (pointerSize === 8))
+    throw new NtError(status.STATUS_INVALID_PARAMETER);
+  if (pointerSize === 8) {
+    const unused = { Ecx: 0, Edx: 0, Esi: 0, Edi: 0, Ebp: 0 };
+    return {
+      context: { Eip: wide.Rip, HardwareEsp: wide.Rsp, Eax: wide.Rcx, Ebx: wide.Rdx, ...unused },
+      wideContext: wide,
+    };
+  }
+  const { Eip, Esp, Eax, Ebx, Ecx, Edx, Esi, Edi, Ebp } = CONTEXT.at(memory, address);
+  return { context: { Eip, HardwareEsp: Esp, Eax, Ebx, Ecx, Edx, Esi, Edi, Ebp } };
+}
+
 export const creationServices = [
   service(
     `NTSTATUS NtCreateProcessEx(_Out_ PHANDLE ProcessHandle, ACCESS_MASK DesiredAccess,
@@ -106,13 +131,13 @@ export const creationServices = [
     ) {
       const process = handles.get(target, Process);
       const attributes = captureObjectAttributes(memory, object, access);
-      const { Eip, Esp, Eax, Ebx, Ecx, Edx, Esi, Edi, Ebp } = CONTEXT.at(memory, registers);
+      const start = firstRegisters(memory, registers, process);
       const { StackBase, StackLimit, StackAllocationBase } = INITIAL_TEB.at(memory, teb);
       const client = CLIENT_ID.initialize(memory, id);
       const thread = yield* pspCreateThread(process, {
         kind: 'user',
         stack: { base: StackBase, limit: StackLimit, deallocation: StackAllocationBase },
-        context: { Eip, HardwareEsp: Esp, Eax, Ebx, Ecx, Edx, Esi, Edi, Ebp },
+        ...start,
         creator,
         processAccess: handles.open(target).access,
         security: attributes.security,

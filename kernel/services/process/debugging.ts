@@ -69,14 +69,14 @@ function openImage({ kernel, thread, handles }: ServiceCall, { vm }: Process, ba
 function describe(call: ServiceCall, address: number, { thread, details }: DebugEvent): DebugState {
   const { memory, handles } = call;
   const { process } = thread;
-  const StartAddress = thread.ethread.Win32StartAddress;
+  const StartAddress = thread.startAddress;
   switch (details.kind) {
     case 'create-process':
       DBGUI_CREATE_PROCESS.initialize(memory, address, {
-        FileHandle: openImage(call, process, process.eprocess.SectionBaseAddress),
+        FileHandle: openImage(call, process, process.imageBase),
         HandleToProcess: handles.insert(process),
         HandleToThread: handles.insert(thread),
-        BaseOfImage: process.eprocess.SectionBaseAddress,
+        BaseOfImage: process.imageBase,
         StartAddress,
       });
       return DebugState.CreateProcess;

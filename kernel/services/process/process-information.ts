@@ -99,11 +99,10 @@ const QUERIES: Classes<Process> = {
     eprocess.Cookie ||= cookieFor(kernel.options.seed, `process ${id}`);
     return eprocess.Cookie;
   }),
-  [ProcessClass.ImageInformation]: fills(SECTION_IMAGE_INFORMATION, ({ section, eprocess }, { memory, address }) => {
+  [ProcessClass.ImageInformation]: fills(SECTION_IMAGE_INFORMATION, ({ section, imageBase }, { memory, address }) => {
     if (!section) throw new NtError(status.STATUS_PROCESS_IS_TERMINATING);
     writeImageInformation(memory, address, section);
-    const { imageBase } = section.image;
-    SECTION_IMAGE_INFORMATION.at(memory, address).TransferAddress += eprocess.SectionBaseAddress - imageBase;
+    SECTION_IMAGE_INFORMATION.at(memory, address).TransferAddress += imageBase - section.image.imageBase;
   }),
   [ProcessClass.ImageFileNameWin32]: givesText(({ path }) => path),
 };

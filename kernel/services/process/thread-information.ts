@@ -91,7 +91,7 @@ const QUERIES: Classes<Thread> = {
   })),
   [ThreadClass.Times]: gives(KERNEL_USER_TIMES, timesOf),
   [ThreadClass.DescriptorTableEntry]: describeSelector,
-  [ThreadClass.Win32StartAddress]: givesValue('UintPtr', ({ ethread }) => ethread.Win32StartAddress),
+  [ThreadClass.Win32StartAddress]: givesValue('UintPtr', ({ startAddress }) => startAddress),
   [ThreadClass.PerformanceCount]: refused(status.STATUS_NOT_IMPLEMENTED),
   [ThreadClass.AmILastThread]: givesValue('Uint4B', ({ process }) => process.eprocess.ActiveThreads === 1),
   [ThreadClass.PriorityBoost]: givesValue('Uint4B', ({ tcb }) => tcb.DisableBoost),

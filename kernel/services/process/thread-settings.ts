@@ -26,11 +26,12 @@ const TLS_EXPANSION_SLOTS = 1024;
 /** BaseProcessStart says this as its last act before the entry point, which is how the kernel learns of the last step. */
 function* setStartAddress(thread: Thread, entryPoint: number, call: ServiceCall): Routine {
   const { kernel, memory } = call;
+  thread.startAddress = entryPoint;
   thread.ethread.Win32StartAddress = entryPoint;
   const caller = memory.pointer(call.arguments - memory.pointerSize);
-  const baseProcessStart = kernel.userMode.address('kernel32!BaseProcessStart');
+  const baseProcessStart = call.process.userMode.address('kernel32!BaseProcessStart');
   if (thread !== call.thread || caller <= baseProcessStart) return;
-  if (caller >= kernel.userMode.address('kernel32!BaseThreadStart')) return;
+  if (caller >= call.process.userMode.address('kernel32!BaseThreadStart')) return;
   yield* kernel.events.announce('start.base-process-start', thread.ids, {
     cpu: thread.core.number,
     baseProcessStart,

@@ -1,15 +1,11 @@
 // NtQuerySystemInformation and NtPowerInformation.
+
 import { cpuid } from '../../../emulator/cpuid.js';
 import { PAGE_SIZE } from '../../../emulator/physical-memory.js';
 import type { Processor } from '../../ke/processor.js';
 import type { Kernel } from '../../kernel.js';
 import * as layouts from '../../layouts/system-information.js';
-import {
-  ALLOCATION_GRANULARITY,
-  LOWEST_USER_ADDRESS,
-  SYSTEM_RANGE_START,
-  USER_PROBE_ADDRESS,
-} from '../../mm/constants.js';
+import { ALLOCATION_GRANULARITY, LOWEST_USER_ADDRESS, probeAddress, SYSTEM_RANGE_START } from '../../mm/constants.js';
 import { PowerLevel, SystemClass } from '../../ps/constants.js';
 import * as status from '../../rtl/status.js';
 import { ticksToUnits } from '../../rtl/time.js';
@@ -24,6 +20,7 @@ import {
   requireRoom,
   serve,
 } from '../classes.js';
+import type { ServiceResult } from '../declare.js';
 import { service } from '../declare.js';
 import { listsHandles, listsProcesses } from './lists.js';
 import { listsRelations } from './topology.js';
@@ -33,27 +30,36 @@ const CACHE_LINE = 64;
 /** An instruction takes a nanosecond. */
 const MEGAHERTZ = 1000;
 
+const PROCESSOR_ARCHITECTURE_AMD64 = 9;
+
 const sumOver = ({ scheduler }: Kernel, count: (processor: Processor) => number): number =>
   scheduler.processors.reduce((sum, processor) => sum + count(processor), 0);
 
-const givesBasics = gives(layouts.SYSTEM_BASIC_INFORMATION, ({ frames, scheduler }: Kernel) => ({
-  TimerResolution: TIME_INCREMENT,
-  PageSize: PAGE_SIZE,
-  NumberOfPhysicalPages: frames.total,
-  LowestPhysicalPageNumber: 1,
-  HighestPhysicalPageNumber: frames.total,
-  AllocationGranularity: ALLOCATION_GRANULARITY,
-  MinimumUserModeAddress: LOWEST_USER_ADDRESS,
-  MaximumUserModeAddress: USER_PROBE_ADDRESS - 1,
-  ActiveProcessorsAffinityMask: scheduler.activeMask,
-  NumberOfProcessors: scheduler.processors.length,
-}));
+const givesBasics = (request: Request<Kernel>): ServiceResult =>
+  gives(layouts.SYSTEM_BASIC_INFORMATION, ({ frames, scheduler }: Kernel) => ({
+    TimerResolution: TIME_INCREMENT,
+    PageSize: PAGE_SIZE,
+    NumberOfPhysicalPages: frames.total,
+    LowestPhysicalPageNumber: 1,
+    HighestPhysicalPageNumber: frames.total,
+    AllocationGranularity: ALLOCATION_GRANULARITY,
+    MinimumUserModeAddress: LOWEST_USER_ADDRESS,
+    MaximumUserModeAddress: probeAddress(request.memory) - 1,
+    ActiveProcessorsAffinityMask: scheduler.activeMask,
+    NumberOfProcessors: scheduler.processors.length,
+  }))(request);
 
-const givesProcessor = givesOne(layouts.SYSTEM_PROCESSOR_INFORMATION, (_: Kernel) => {
+const givesProcessor = givesOne(layouts.SYSTEM_PROCESSOR_INFORMATION, ({ currentThread }: Kernel) => {
+  const ProcessorArchitecture = currentThread?.process.pointerSize === 8 ? PROCESSOR_ARCHITECTURE_AMD64 : 0;
   const [signature, , , features] = cpuid(1, 0);
   const digit = (place: number): number => (signature >>> (4 * place)) & 0xf;
   const [stepping, model, family] = [digit(0), (digit(4) << 4) | digit(1), digit(2)];
-  return { ProcessorLevel: family, ProcessorRevision: (model << 8) | stepping, ProcessorFeatureBits: features };
+  return {
+    ProcessorArchitecture,
+    ProcessorLevel: family,
+    ProcessorRevision: (model << 8) | stepping,
+    ProcessorFeatureBits: features,
+  };
 });
 
 /** A short buffer gets the beginning. */

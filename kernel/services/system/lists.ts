@@ -22,15 +22,11 @@ import { type InformationClass, requireRoom } from '../classes.js';
 const runningProcesses = ({ ps }: Kernel): Process[] => [ps.idle, ...ps.processes];
 const executableName = ({ path, imageName }: Process): string => baseName(path) || imageName;
 
-function writeThread(
-  memory: Memory,
-  address: number,
-  { tcb, ethread, id, process, createTime }: Thread,
-  extended: boolean,
-): void {
+function writeThread(memory: Memory, address: number, thread: Thread, extended: boolean): void {
+  const { tcb, ethread, id, process, createTime } = thread;
   if (extended) {
     const { StackBase, StackLimit, Teb: TebBase } = tcb;
-    const { Win32StartAddress } = ethread;
+    const Win32StartAddress = thread.startAddress;
     SYSTEM_EXTENDED_THREAD_INFORMATION.initialize(memory, address, {
       StackBase,
       StackLimit,

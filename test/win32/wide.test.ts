@@ -1,0 +1,45 @@
+import { copyFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { expectProbeToPass, fixture, minint, scratch } from '../support/cli.js';
+
+const WIDE = fixture('x64/wide');
+
+test.each(['msvc-wide', 'gcc-throw', 'fibers', 'crt-strings-ucrt', 'crt-files', 'user-locks', 'registry', 'security'])(
+  '%s passes as a 64-bit program',
+  (name) => void expectProbeToPass(`x64/${name}`),
+);
+
+test('a 64-bit program starts a 32-bit child, and is refused a 32-bit DLL', () => {
+  const cwd = scratch();
+  for (const name of ['x64/wide.exe', 'crt-strings.exe', 'lib-base.dll'])
+    copyFileSync(fixture(name), join(cwd, name.replace('x64/', '')));
+  expect(minint(['run', 'wide.exe', 'crt-strings.exe', 'lib-base.dll'], { cwd }).stdout).toMatch(
+    /33 checks, 0 failed\n$/,
+  );
+});
+
+test('the crash of a 64-bit program is reported with whole addresses, and a stack down to its start', () => {
+  const { stderr } = minint(['run', WIDE, 'crash']);
+  expect(stderr).toMatch(/12300000000/);
+  expect(stderr).toMatch(/rip=000000014000\w{4}.*kernel32!BaseProcessStart\+/s);
+});
+
+test('inspect shows the PEB and the registers of a 64-bit process', () => {
+  const { peb, registers, eprocess } = JSON.parse(minint(['inspect', '--json', WIDE]).stdout);
+  expect(peb.fields.ImageBaseAddress).toBe(0x140000000);
+  expect(eprocess.fields.Peb).toBe(peb.address);
+  expect(BigInt(`0x${registers.rcx}`)).toBe(BigInt(peb.address));
+});
+
+test('the debugger stops a 64-bit program in a nested call, and unwinds through it', () => {
+  const { stdout } = minint(['debug', '-c', 'bp ntdll!NtCreateFile; g; k; ? poi(gs:60)-$peb; q', WIDE]);
+  expect(stdout).toMatch(/ntdll!NtCreateFile\n.*kernel32!CreateFileW\+.*kernel32!CreateFileA\+.* wide\+/s);
+  expect(stdout).toContain('Evaluate expression: 0 =');
+});
+
+test('a tool that would misread a 64-bit process refuses it', () => {
+  const { stderr, status } = minint(['inspect', '--show', 'trapframe', WIDE]);
+  expect(stderr).toContain('not available for a 64-bit process');
+  expect(status).not.toBe(0);
+});

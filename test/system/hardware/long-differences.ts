@@ -37,8 +37,9 @@ function differences({ specimen, before, after }: Result, theirs: Buffer, ignore
   return differingParts(after, theirs).filter(([name]) => (name === 'flags' ? flags !== 0 : !ignored.test(name)));
 }
 
-/** What is left open when these fault: how much has been stored, and which of two bad operands is reported. */
+/** What is left open when these fault: what is stored, which bad operand is reported, flags in mid-program. */
 const OPEN_AT_FAULTS: [RegExp, RegExp][] = [
+  [/^program/, /^flags$/],
   [/^Enter/, /^memory/],
   [/^Cmps._m/, /^(vector|address)$/],
 ];
@@ -67,7 +68,11 @@ const UNICORN_ERRORS: [reason: string, forms: RegExp, when?: (instruction: Decod
   ['reads 16 bytes', /^Rounds[sd]/, ({ memory }) => memory.length > 0],
 ];
 
+const FLOATING_ARITHMETIC = /^(H?add|H?sub|Addsub|Mul|Div|Min|Max|Sqrt|Round)[ps][sd]_|^Cvt/i;
+
 export function suitsUnicorn({ specimen, instructions }: Result) {
+  // A program may come by two NaNs, of which Unicorn keeps the wrong one.
+  if (!specimen && instructions.some(({ name }) => FLOATING_ARITHMETIC.test(name))) return false;
   const { features = [], operands = [] } = specimen?.form ?? {};
   if (features.some((name) => /^(FPU|MMX)/.test(name)) || operands.some((kind) => kind.startsWith('mm_'))) return false;
   return !instructions.some((each) =>

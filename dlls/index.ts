@@ -17,6 +17,7 @@ import { iphlpapi } from './iphlpapi.js';
 import { kernel32 } from './kernel32/index.js';
 import { lz32 } from './lz32.js';
 import { mpr } from './mpr.js';
+import { mswsock } from './mswsock.js';
 import { netapi32 } from './netapi32.js';
 import { ntdll } from './ntdll/index.js';
 import { ole32 } from './ole32/index.js';
@@ -53,6 +54,7 @@ export const SYSTEM_DLLS: readonly SystemDll[] = [
   userenv,
   ws2_32,
   wsock32,
+  mswsock,
   bcrypt,
   bcryptprimitives,
   comctl32,

@@ -8,7 +8,6 @@ const BASES = {
   'imagehlp.dll': 0x76c90000,
   'imm32.dll': 0x76390000,
   'msimg32.dll': 0x76380000,
-  'mswsock.dll': 0x71a50000,
   'oleacc.dll': 0x74c80000,
   'opengl32.dll': 0x5ed00000,
   'rasapi32.dll': 0x76ee0000,

@@ -1,16 +1,18 @@
-// Winsock 1.1, which passes on to Winsock 2 the functions that they share.
+// Winsock 1.1, which passes on to Winsock 2 and its extensions the functions that they share.
 import { type Declaration, forward, type SystemDll } from './api/index.js';
 import { namesOf } from './api/names.js';
 import { xpExports } from './api/xp-exports.js';
+import { mswsock } from './mswsock.js';
 import { ws2_32 } from './ws2_32/index.js';
 
 function forwarders(): Declaration[] {
   const own = new Set(xpExports('wsock32.dll').map(({ name }) => name));
-  const shared = ws2_32
-    .declarations()
-    .flatMap(namesOf)
-    .filter((name) => own.has(name));
-  return shared.map((name) => forward(name, `ws2_32.${name}`));
+  return [ws2_32, mswsock].flatMap(({ name: dll, declarations }) => {
+    const shared = declarations()
+      .flatMap(namesOf)
+      .filter((name) => own.has(name));
+    return shared.map((name) => forward(name, dll.replace('dll', name)));
+  });
 }
 
 export const wsock32: SystemDll = {

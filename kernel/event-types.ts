@@ -64,6 +64,8 @@ interface Events extends Steps {
   'debug.string': { text: string | null };
   'cursor.gui-call': { extended: boolean };
   'cursor.revert': Texts<'reason'>;
+  'network.unreachable': Texts<'protocol' | 'host'> & Numbers<'port'>;
+  'network.lookup': Texts<'name'>;
   'user.action': { action: string };
   'user.window': { handle: number; className: string; text: string };
   'user.message-box': { caption: string | null; text: string | null; answer: string };

@@ -1,16 +1,15 @@
 // Byte order, and the text form of addresses. None of it needs a network.
+import { AF_INET, AF_INET6 } from '../../kernel/io/sockets/constants.js';
 import { Win32Error } from '../../kernel/rtl/errors.js';
 import { ANSI } from '../../kernel/rtl/strings.js';
 import { type Call, type Declaration, stdcall } from '../api/index.js';
 import { allocateOrFail } from '../ntdll/heap/index.js';
 import { dwordBytes, writeSizedWithTerminator } from '../results.js';
 import { formatAddress, IPV4_SIZE, IPV6_SIZE, parseDotted, parseIpv4, parseIpv6 } from './address-text.js';
-import { checkStarted, SOCKET_ERROR, WSAEFAULT, WSAEINVAL } from './session.js';
+import { SOCKET_ERROR, WSAEAFNOSUPPORT, WSAEFAULT, WSAEINVAL } from './errors.js';
+import { checkStarted } from './session.js';
 
-const AF_INET = 2;
-const AF_INET6 = 23;
 const INADDR_NONE = 0xffffffff;
-const WSAEAFNOSUPPORT = 10047;
 const LONGEST_ADDRESS = '255.255.255.255\0'.length;
 /** In a sockaddr of either family. */
 const PORT_OFFSET = 2;
@@ -42,25 +41,44 @@ function familyOf(number: number, error = WSAEAFNOSUPPORT) {
 
 function toSocketAddress(call: Call, text: string, number: number, address: number, length: number): void {
   const { memory } = call;
-  const { offset, socketSize, parse, withPort } = familyOf(number, WSAEINVAL);
+  const { socketSize, parse, withPort } = familyOf(number, WSAEINVAL);
   const capacity = memory.u32(length);
   memory.setU32(length, socketSize);
   if (capacity < socketSize) throw new Win32Error(WSAEFAULT);
   const [, host = text, port = '0'] = withPort.exec(text) ?? [];
   const bytes = parse(host);
   if (!bytes || Number(port) > LARGEST_PORT) throw new Win32Error(WSAEINVAL);
+  writeSocketAddress(call, address, number, bytes, Number(port));
+}
+
+export function writeSocketAddress(
+  { memory }: Call,
+  address: number,
+  family: number,
+  bytes: Uint8Array,
+  port: number,
+): void {
+  const { offset, socketSize } = familyOf(family);
   memory.fill(address, socketSize);
-  memory.setU16(address, number);
-  memory.setU16(address + PORT_OFFSET, swap16(Number(port)));
+  memory.setU16(address, family);
+  memory.setU16(address + PORT_OFFSET, swap16(port));
   memory.write(address + offset, bytes);
 }
 
-function fromSocketAddress({ memory }: Call, address: number, length: number): string {
+export function readSocketAddress(
+  { memory }: Call,
+  address: number,
+  length: number,
+): { bytes: Uint8Array; port: number } {
   const { size, offset, socketSize } = familyOf(memory.u16(address), WSAEINVAL);
   if (length < socketSize) throw new Win32Error(WSAEINVAL);
-  const host = formatAddress(memory.read(address + offset, size));
-  const port = swap16(memory.u16(address + PORT_OFFSET));
-  return port === 0 ? host : `${size === IPV6_SIZE ? `[${host}]` : host}:${port}`;
+  return { bytes: memory.read(address + offset, size), port: swap16(memory.u16(address + PORT_OFFSET)) };
+}
+
+function fromSocketAddress(call: Call, address: number, length: number): string {
+  const { bytes, port } = readSocketAddress(call, address, length);
+  const host = formatAddress(bytes);
+  return port === 0 ? host : `${bytes.length === IPV6_SIZE ? `[${host}]` : host}:${port}`;
 }
 
 export const addresses: Declaration[] = [

@@ -1,4 +1,4 @@
-// The names of hosts, services and protocols. Only what needs no network succeeds.
+// The names of this machine, and of services and protocols.
 import { Win32Error } from '../../kernel/rtl/errors.js';
 import { ANSI } from '../../kernel/rtl/strings.js';
 import { struct } from '../../kernel/rtl/struct.js';
@@ -6,12 +6,12 @@ import { type Call, type Declaration, stdcall } from '../api/index.js';
 import { HOST_NAME } from '../kernel32/system/identity.js';
 import { allocateOrFail } from '../ntdll/heap/index.js';
 import { swap16 } from './addresses.js';
-import { checkStarted, failsWith, SOCKET_ERROR, WSAEFAULT, WSAENETDOWN } from './session.js';
+import { SOCKET_ERROR, WSAEFAULT, WSANO_DATA } from './errors.js';
+import { checkStarted } from './session.js';
 
-const WSANO_DATA = 11004;
 const PROTOCOLS = { ip: 0, icmp: 1, tcp: 6, udp: 17, ipv6: 41 };
 /** The commonest ports, for TCP and UDP alike. */
-const SERVICES = {
+export const SERVICES = {
   echo: 7,
   ftp: 21,
   ssh: 22,
@@ -61,14 +61,6 @@ function lookUp(call: Call, table: Record<string, number>, key: string | number 
   return address;
 }
 
-/** These both return their error and set it. */
-const RETURNS_ERROR = {
-  failure: (call: Call, error: number): number => {
-    call.lastError = error;
-    return error;
-  },
-};
-
 export const names: Declaration[] = [
   stdcall(
     'int gethostname|GetHostNameW(PTSTR name, int namelen)',
@@ -80,21 +72,6 @@ export const names: Declaration[] = [
     },
     SOCKET_ERROR,
   ),
-  stdcall('hostent* gethostbyname(LPCSTR name)', failsWith(WSAENETDOWN)),
-  stdcall('hostent* gethostbyaddr(char* addr, int len, int type)', failsWith(WSAENETDOWN)),
-  stdcall(
-    'INT getaddrinfo|GetAddrInfoW(LPCTSTR pNodeName, LPCTSTR pServiceName, ADDRINFO* pHints, PADDRINFO* ppResult)',
-    failsWith(WSAENETDOWN),
-    RETURNS_ERROR,
-  ),
-  stdcall(
-    `INT getnameinfo|GetNameInfoW(SOCKADDR* pSockaddr, socklen_t SockaddrLength, PTCHAR pNodeBuffer, DWORD NodeBufferSize,
-      PTCHAR pServiceBuffer, DWORD ServiceBufferSize, INT Flags)`,
-    failsWith(WSAENETDOWN),
-    RETURNS_ERROR,
-  ),
-  // No list is ever made, so only NULL can be passed.
-  stdcall('void freeaddrinfo|FreeAddrInfoW(_Ignored_ PADDRINFO pAddrInfo)', () => {}),
   stdcall('servent* getservbyname(LPCSTR name, LPCSTR proto)', (call, name, protocol) =>
     lookUp(call, SERVICES, name, protocol ?? 'tcp'),
   ),

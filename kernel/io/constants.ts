@@ -81,6 +81,7 @@ export enum DeviceType {
   Mailslot = 0xc,
   Mup = 0x10,
   NamedPipe = 0x11,
+  Network = 0x12,
   Null = 0x15,
   Console = 0x50,
 }

@@ -9,6 +9,7 @@ import { ConsoleOutput } from './console/files.js';
 import { ANY_WRITE_DATA, DeviceType, FILE_READ_DATA } from './constants.js';
 import { openOnDisk } from './disk/open.js';
 import { DeviceFile, File, NullFile, type OpenPacket } from './file.js';
+import { openAfd } from './sockets/device.js';
 
 /** `rest` is empty, or begins with a backslash. */
 type Driver = (kernel: Kernel, rest: string, packet: OpenPacket) => File;
@@ -18,7 +19,8 @@ const DEVICES: Record<string, [DeviceType, Driver]> = {
   Console: [DeviceType.Console, openConsole],
   NamedPipe: [DeviceType.NamedPipe, ({ io }, rest, packet) => io.pipes.open(rest, packet)],
   Mailslot: [DeviceType.Mailslot, ({ io }, rest, packet) => io.mailslots.open(rest, packet)],
-  // There is no network.
+  Afd: [DeviceType.Network, openAfd],
+  // There is no network but loopback.
   Mup: [DeviceType.Mup, () => refuse(status.STATUS_BAD_NETWORK_PATH)],
 };
 

@@ -45,6 +45,8 @@ export interface OpenPacket extends OpenRequest {
 export interface Control {
   code: number;
   input: Uint8Array;
+  /** Where the caller has it, for an input that holds pointers. */
+  inputAddress: number;
   outputLength: number;
 }
 

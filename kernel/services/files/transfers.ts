@@ -88,7 +88,7 @@ function control(call: ServiceCall, handle: number, ...rest: number[]): ServiceR
   call.memory.probe(output, Math.min(outputLength, PROBE_SIZE), Access.Write);
   const bytes = call.memory.read(input, input ? inputLength : 0);
   request.buffer = output;
-  return request.issue((irp) => irp.file.startControl(irp, { code, input: bytes, outputLength }));
+  return request.issue((irp) => irp.file.startControl(irp, { code, input: bytes, inputAddress: input, outputLength }));
 }
 
 function lockRequest(

@@ -63,8 +63,8 @@ export const allOf =
 export class Breakpoints {
   list: Breakpoint[] = [];
   readonly events = new StopEvents();
-
-  constructor(private readonly variables: Variables) {}
+  /** They are here since conditions use them. */
+  readonly variables: Variables = new Map();
 
   add(place: BreakpointPlace, options: BreakpointOptions = {}): Breakpoint {
     const taken = new Set(this.list.map(({ id }) => id));

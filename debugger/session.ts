@@ -17,7 +17,7 @@ import { readFloatingPoint } from './floating-point.js';
 import { History, type Journey, type Past, type Target } from './replay/history.js';
 import type { Position } from './replay/position.js';
 import type { Ending } from './replay/timeline.js';
-import { scopeOf, userThreadOf, type Variables } from './scope.js';
+import { scopeOf, userThreadOf } from './scope.js';
 import type { Frame } from './stack.js';
 import { replayBack, stepBack, stepInto, stepOut, stepOutBack, stepOver, stepOverBack } from './stepping.js';
 
@@ -37,8 +37,7 @@ export type Step = keyof typeof STEPS;
 /** Methods that move the machine take turns: only `pause` may be called while one is under way. */
 export class DebugSession {
   readonly history: History;
-  readonly variables: Variables = new Map();
-  readonly breakpoints = new Breakpoints(this.variables);
+  readonly breakpoints = new Breakpoints();
   /** Belongs to the present machine; it is stale after any move. */
   subject: Subject;
   /** How the last move ended. */
@@ -88,7 +87,7 @@ export class DebugSession {
   }
 
   get scope(): Scope {
-    return scopeOf(this.subject, this.variables);
+    return scopeOf(this.subject, this.breakpoints.variables);
   }
 
   /** Whose an address is: the selected process's, or the program's before it exists and after it has ended. */

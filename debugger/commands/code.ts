@@ -46,7 +46,7 @@ function register(context: Context, name: string): string[] {
   if (value === undefined) throw new MinintError(`there is no register "${name}"`);
   if (!args.take(/^=/))
     return [`${name}=${hex(value, Math.ceil((part?.bits ?? (/^(.s|.dtl)$/.test(name) ? 16 : 32)) / 4))}`];
-  if (isVariable(name)) session.variables.set(name, args.expression());
+  if (isVariable(name)) session.breakpoints.variables.set(name, args.expression());
   else if (!part) throw new MinintError(`${name} cannot be set`);
   else {
     if (part.register !== 'eflags') requireNarrow(process, 'setting a part of a register');

@@ -44,9 +44,10 @@ export class ShadowStacks implements Tracer {
   private readonly stacks = new Map<string, Stack>();
   private readonly changes: Change[] = [];
   /** Where each thread's last instruction left it. */
-  private readonly eips = new WeakMap<Thread, number>();
+  private readonly places = new WeakMap<Thread, { eip: number; esp: number }>();
   private thread: Thread | undefined;
   private eip = 0;
+  private esp = 0;
   private stack: Stack = { base: 0, end: 0 };
 
   constructor(private readonly run: { kernel: Kernel; events: number }) {
@@ -54,10 +55,10 @@ export class ShadowStacks implements Tracer {
   }
 
   instruction(core: Core, address: number, length: number, accesses: readonly MemoryAccess[]): void {
-    const { eip } = core;
+    const { eip, esp } = core;
     this.eip = eip;
+    this.esp = esp;
     if (eip === address + length) return;
-    const { esp } = core;
     const { innermost } = this.moveTo(esp);
     const last = accesses.at(-1);
     if (last?.write && last.address === esp && dwordOf(last) === address + length) this.push(core, address + length);
@@ -70,12 +71,13 @@ export class ShadowStacks implements Tracer {
   /** Whenever a thread is about to enter guest code: the host may have called a function for it, or moved it. */
   entering(thread: Thread): void {
     const { core, process, kernel } = thread;
-    if (this.thread) this.eips.set(this.thread, this.eip);
+    if (this.thread) this.places.set(this.thread, { eip: this.eip, esp: this.esp });
     if (thread !== this.thread) this.stack = { base: 0, end: 0 };
-    const hasMoved = this.eips.get(thread) !== core.eip;
+    const left = this.places.get(thread);
     this.thread = thread;
     this.eip = core.eip;
-    if (!hasMoved) return;
+    this.esp = core.esp;
+    if (left?.eip === core.eip && left.esp === core.esp) return;
     this.set(this.above(core.esp, this.moveTo(core.esp).innermost));
     const word = peek(() => new PassiveMemory(process).pointer(core.esp)) ?? 0;
     if (word === kernel.userMode.address(CALLBACK_RETURN) || systemDlls(process).isReturnPoint(word))

@@ -38,6 +38,16 @@ class Failed {
   constructor(readonly message: string) {}
 }
 
+/** -1 for none, and for one whose process's list an edit has broken. */
+function numberOf(thread: Thread | undefined): number {
+  try {
+    return thread?.process.threads.indexOf(thread) ?? -1;
+  } catch (error) {
+    explain(error);
+    return -1;
+  }
+}
+
 export class Prompt {
   private readonly commands: Command[];
   private isCancelled = false;
@@ -73,7 +83,7 @@ export class Prompt {
   /** Such as `0:000> `: the numbers of the selected process and thread. */
   get text(): string {
     const { subject, processes } = this.session;
-    const thread = subject.thread ? subject.process.threads.indexOf(subject.thread) : -1;
+    const thread = numberOf(subject.thread);
     return `${processes.indexOf(subject.process)}:${thread < 0 ? '---' : String(thread).padStart(3, '0')}> `;
   }
 

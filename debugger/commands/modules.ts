@@ -3,7 +3,7 @@ import { systemMessage } from '../../dlls/kernel32/messages/system-messages.js';
 import { errorName, statusName } from '../../kernel/rtl/errors.js';
 import { hex, printable } from '../../kernel/rtl/format.js';
 import { MinintError } from '../../machine/error.js';
-import type { Module } from '../../machine/inspection/symbols.js';
+import { kernelModule, type Module } from '../../machine/inspection/symbols.js';
 import { wildcard } from '../../machine/inspection/wildcard.js';
 import { formatModules } from '../views/user.js';
 import { type Command, type Context, command } from './command.js';
@@ -22,9 +22,10 @@ function details({ path, image }: Module): string[] {
 }
 
 function listModules({ symbols, args, name }: Context): string[] {
-  const [, verbose, pattern = '*'] = /^(v?)\s*(?:m\s*(\S+))?$/.exec(`${name.slice(2)} ${args.rest}`.trim()) ?? [];
-  if (verbose === undefined) throw new MinintError('write lm [v] [m pattern]');
-  const modules = symbols.modules.filter((module) => wildcard(pattern)(module.name));
+  const [, ofKernel, verbose, pattern = '*'] =
+    /^(k?)\s*(v?)\s*(?:m\s*(\S+))?$/.exec(`${name.slice(2)} ${args.rest}`.trim()) ?? [];
+  if (verbose === undefined) throw new MinintError('write lm [k] [v] [m pattern]');
+  const modules = (ofKernel ? [kernelModule()] : symbols.modules).filter((module) => wildcard(pattern)(module.name));
   const [heading, ...rows] = formatModules(modules);
   return [heading, ...rows.flatMap((row, index) => [row, ...(verbose ? details(modules[index]) : [])])];
 }
@@ -99,7 +100,7 @@ function describeError({ args }: Context): string[] {
 }
 
 export const moduleCommands: Command[] = [
-  command('lm lmv lmm lmvm', '[v] [m pattern]', 'List the modules; v adds details', listModules),
+  command('lm lmv lmm lmvm', '[k] [v] [m pattern]', 'List the modules; v adds details', listModules),
   command('!dh', '[-f|-s] address', "Show the headers of an image's file", headers),
   command('!error', 'code [1]', 'Explain an error code, or with 1 a status', describeError),
 ];

@@ -54,7 +54,7 @@ function processCommand(context: Context): string[] {
   const matches = wildcard(args.word() ?? '*');
   args.end();
   if (which !== 0) return formatProcess(which ? objectAt(context, which, Process, 'process') : context.process, flags);
-  const processes = session.kernel.ps.processes.filter(({ imageName }) => matches(imageName));
+  const processes = session.kernel.ps.listed.filter(({ imageName }) => matches(imageName));
   return ['**** NT ACTIVE PROCESS DUMP ****', ...processes.flatMap((each) => [...formatProcess(each, flags), ''])];
 }
 

@@ -199,9 +199,10 @@ function copyImageAffinity({ image, peb, kernel }: Process): ValuesOf<'process.i
   return { mask, usable: (mask & ~kernel.scheduler.activeMask) === 0 };
 }
 
-function link({ eprocess, kernel }: Process): ValuesOf<'process.link'> {
+function link(process: Process): ValuesOf<'process.link'> {
+  const { eprocess, kernel } = process;
   const head = kernel.ps.activeProcessHead;
-  insertTailList(head, eprocess.ActiveProcessLinks);
+  kernel.ps.link(process);
   return {
     head: head.address,
     links: eprocess.ActiveProcessLinks.address,

@@ -131,7 +131,7 @@ export function deleteProcess(process: Process): void {
   const { kernel, eprocess, id } = process;
   if (!eprocess.VmDeleted) rundownProcess(process);
   process.job?.remove(process);
-  if (eprocess.ActiveProcessLinks.Flink) removeEntryList(eprocess.ActiveProcessLinks);
+  kernel.ps.unlink(process);
   if (eprocess.Session) {
     removeEntryList(eprocess.SessionProcessLinks);
     kernel.globals.MiSessionSpace.ReferenceCount--;

@@ -7,7 +7,7 @@ import { EPROCESS } from '../layouts/index.js';
 import { routineAddress } from '../layouts/routines.js';
 import { HandleTable } from '../ob/handle-table.js';
 import type { KernelObject } from '../ob/object.js';
-import { initializeListHead, insertTailList, listRecords } from '../rtl/list.js';
+import { initializeListHead, insertTailList, listRecords, removeEntryList } from '../rtl/list.js';
 import type { Located } from '../rtl/struct.js';
 import type { Token } from '../se/token.js';
 import { createAddressSpace, initializeEprocess, keInitializeProcess } from './create-process.js';
@@ -28,6 +28,7 @@ export class ProcessManager {
   /** For the kernel proper, which lies below this manager and ends threads through it. */
   readonly exitProcess = exitProcess;
   readonly pspExitThread = pspExitThread;
+  private readonly linked = new Set<Process>();
   private boot: { idle: Process; system: Process } | undefined;
 
   constructor(private readonly kernel: Kernel) {
@@ -48,12 +49,26 @@ export class ProcessManager {
     return this.boot?.system as Process;
   }
 
-  /** Those that have not ended, oldest first. */
+  /** Those that have not ended, oldest first, whatever a debugger has done to their list. */
   get processes(): Process[] {
+    return [...this.linked].filter((process) => !process.hasExited);
+  }
+
+  /** Those of them that PsActiveProcessHead leads to, which are all that a program is told of. */
+  get listed(): Process[] {
     const addresses = listRecords(this.activeProcessHead, EPROCESS.offsetOf('ActiveProcessLinks'));
-    return [...addresses]
-      .map((address) => this.kernel.objects.at(address, Process))
-      .filter((process) => !process.hasExited);
+    return Array.from(addresses, (address) => this.kernel.objects.at(address, Process)).filter(
+      (process) => !process.hasExited,
+    );
+  }
+
+  link(process: Process): void {
+    insertTailList(this.activeProcessHead, process.eprocess.ActiveProcessLinks);
+    this.linked.add(process);
+  }
+
+  unlink(process: Process): void {
+    if (this.linked.delete(process)) removeEntryList(process.eprocess.ActiveProcessLinks);
   }
 
   threadAt(address: number): Thread {
@@ -82,7 +97,7 @@ export class ProcessManager {
   /** A process with no image, whose threads run host routines. It takes over the token. */
   createSystemProcess(name: string, token: Token, parent: Process): Process {
     const process = this.createBareProcess(name, token, parent);
-    insertTailList(this.activeProcessHead, process.eprocess.ActiveProcessLinks);
+    this.link(process);
     return process;
   }
 

@@ -19,7 +19,7 @@ import { ticksToUnits } from '../../rtl/time.js';
 import { type InformationClass, requireRoom } from '../classes.js';
 
 /** The idle process first. One that has ended is not listed, though a handle may keep its object. */
-const runningProcesses = ({ ps }: Kernel): Process[] => [ps.idle, ...ps.processes];
+const runningProcesses = ({ ps }: Kernel): Process[] => [ps.idle, ...ps.listed];
 const executableName = ({ path, imageName }: Process): string => baseName(path) || imageName;
 
 function writeThread(memory: Memory, address: number, thread: Thread, extended: boolean): void {

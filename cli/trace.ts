@@ -27,6 +27,7 @@ interface TraceFlags extends RunFlags {
   syscalls?: boolean;
   fields?: boolean;
   module?: string[];
+  only?: string[];
   thread?: number;
   from?: string;
   count?: number;
@@ -53,15 +54,21 @@ export function addTraceCommand(parent: Command): void {
       ...earlier,
       name,
     ])
+    .option(
+      '--only <PATTERN>',
+      'only calls such as Reg* or kernel32!Create*; may be repeated',
+      (text, earlier: string[] = []) => [...earlier, text],
+    )
     .option('--thread <ID>', 'only this thread', integer(1))
     .option('--from <SYMBOL>', 'start at a symbol, a hexadecimal address or "entry"')
     .option('--count <N>', 'end the trace after this many records; the program runs on', integer(1))
     .action(trace);
 }
 
-function checkFlags({ format, api, syscalls, fields, module, output }: TraceFlags): void {
+function checkFlags({ format, api, syscalls, fields, module, only, output }: TraceFlags): void {
   const calls = api ? '--api' : syscalls && '--syscalls';
   const hasLines = format === 'text' || format === 'jsonl';
+  if (only && !calls) throw new Refusal('--only needs --api or --syscalls');
   if (fields && !hasLines) throw new Refusal('--fields needs --format text or jsonl');
   if (calls && !hasLines && format !== 'perfetto') throw new Refusal(`${calls} needs --format text, jsonl or perfetto`);
   if (module && !calls && format === 'perfetto') throw new Refusal('with --format perfetto, --module needs --api');
@@ -95,7 +102,13 @@ async function trace(program: string, args: string[], flags: TraceFlags): Promis
   kernel.events.listeners.add(() => file.catchUp());
   const format = makeFormat(kernel, (data) => file.write(data), flags);
   const calls = { apis: flags.api === true, services: flags.syscalls === true };
-  const log = new Trace(kernel, format, { calls, modules: flags.module, thread: flags.thread, count: flags.count });
+  const log = new Trace(kernel, format, {
+    calls,
+    modules: flags.module,
+    only: flags.only,
+    thread: flags.thread,
+    count: flags.count,
+  });
   atEnd(() => {
     log.finish();
     if (!session.launch.failure) file.close();
@@ -115,6 +128,7 @@ async function trace(program: string, args: string[], flags: TraceFlags): Promis
   for (; stop.reason === 'breakpoint'; stop = await session.run({ stopBefore })) probes.serve(stop);
   log.finish();
   if (!session.launch.failure) file.catchUp();
-  if (log.records === 0 && session.launch.process) say('nothing was traced; check --from, --module and --thread');
+  if (log.records === 0 && session.launch.process)
+    say(`nothing was traced; check ${flags.only ? '--only, ' : ''}--from, --module and --thread`);
   process.exitCode = session.finish(stop);
 }

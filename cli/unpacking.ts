@@ -14,7 +14,8 @@ const LONGEST_WAIT = 10_000;
 
 async function findInnermostLayer({ setup: { name, flags, program }, deadline }: Session): Promise<number> {
   const mount = flags.mount?.map((each) => ({ ...each, writable: false }));
-  const ahead = await prepare(name, [...(program.args ?? [])], { ...flags, write: false, mount }, { stdio: {} });
+  const root = flags.host ? 'overlay' : undefined;
+  const ahead = await prepare(name, [...(program.args ?? [])], { ...flags, write: false, mount }, { stdio: {}, root });
   const system = new System(ahead.settings, ahead.host, ahead.engine);
   const { kernel } = system;
   const launch = system.launch(ahead.program);

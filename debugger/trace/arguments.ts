@@ -4,6 +4,7 @@ import type { Memory } from '../../emulator/memory.js';
 import { UNICODE_STRING } from '../../kernel/layouts/index.js';
 import { OBJECT_ATTRIBUTES } from '../../kernel/layouts/object.js';
 import { PassiveMemory } from '../../kernel/mm/query.js';
+import { hex, printable } from '../../kernel/rtl/format.js';
 import type { Argument } from '../../kernel/rtl/prototype.js';
 import { ANSI, type Charset, readUnicodeString, WIDE } from '../../kernel/rtl/strings.js';
 import { peekArguments, type SeenCall } from '../../machine/inspection/intercept.js';
@@ -33,4 +34,15 @@ export function shownArguments(call: SeenCall): Argument[] {
     const read = READERS[call.api.parameters[index].type];
     return read && typeof value === 'number' ? (peek(() => read(memory, value, call.text)) ?? value) : value;
   });
+}
+
+export function formatValue(value: Argument, isDecimal: boolean): string {
+  if (typeof value === 'string') {
+    const shown = printable(JSON.stringify(value.slice(0, LONGEST_STRING_SHOWN)));
+    return value.length > LONGEST_STRING_SHOWN ? `${shown}...` : shown;
+  }
+  if (value === null || typeof value === 'boolean') return String(value).toUpperCase();
+  return isDecimal || (value >= 0 && value < 10)
+    ? `${value}`
+    : `0x${typeof value === 'bigint' ? value.toString(16) : hex(value, 1)}`;
 }

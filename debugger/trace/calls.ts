@@ -6,11 +6,11 @@ import type { Result, Value } from '../../dlls/api/index.js';
 import { TEB } from '../../kernel/layouts/index.js';
 import { PassiveMemory } from '../../kernel/mm/query.js';
 import { errorName, statusName } from '../../kernel/rtl/errors.js';
-import { hex, printable } from '../../kernel/rtl/format.js';
 import type { Argument } from '../../kernel/rtl/prototype.js';
 import { peekReturnAddress, type SeenCall, whenReturned } from '../../machine/inspection/intercept.js';
 import { moduleName, Symbols } from '../../machine/inspection/symbols.js';
-import { LONGEST_STRING_SHOWN, shownArguments } from './arguments.js';
+import { formatValue, shownArguments } from './arguments.js';
+import { inputsOf, type Meanings, meaningOf, outputsOf } from './meanings.js';
 
 export interface ApiRecord {
   /** The instruction count, and the virtual time, at the call. */
@@ -21,6 +21,9 @@ export interface ApiRecord {
   tid: number;
   api: Api;
   args: Argument[];
+  meanings?: Meanings;
+  outputs?: Meanings;
+  resultMeaning?: string;
   caller: string;
   /** Set if it is logged as a system service: 1 under the API call that made it, and otherwise 0. */
   depth?: number;
@@ -53,6 +56,7 @@ export class CallLog {
       depth,
       state: 'unfinished',
     };
+    record.meanings = inputsOf(call, record.args);
     this.flush();
     this.held = record;
     return whenReturned(proceed(call), (result) => {
@@ -60,6 +64,8 @@ export class CallLog {
       if (state === 'whole') this.held = undefined;
       this.flush();
       const lastError = call.hasSetError || teb.LastErrorValue !== errorBefore ? teb.LastErrorValue : undefined;
+      if (hasSucceeded(api, result, lastError)) record.outputs = outputsOf(call, record.args);
+      record.resultMeaning = meaningOf(call, api.returnType, '', result);
       if (!this.isClosed) this.write({ ...record, state, result, lastError, endTime: kernel.clock.processorTime });
     });
   }
@@ -75,24 +81,23 @@ export class CallLog {
   }
 }
 
-export const apiName = ({ dll, name }: Api): string => `${moduleName(dll)}!${name}`;
-
-function formatValue(value: Argument, isDecimal: boolean): string {
-  if (typeof value === 'string') {
-    const shown = printable(JSON.stringify(value.slice(0, LONGEST_STRING_SHOWN)));
-    return value.length > LONGEST_STRING_SHOWN ? `${shown}...` : shown;
-  }
-  if (value === null || typeof value === 'boolean') return String(value).toUpperCase();
-  return isDecimal || (value >= 0 && value < 10)
-    ? `${value}`
-    : `0x${typeof value === 'bigint' ? value.toString(16) : hex(value, 1)}`;
+function hasSucceeded({ returnType }: Api, result: Value, lastError: number | undefined): boolean {
+  if (returnType === 'NTSTATUS' || returnType === 'HRESULT') return Number(result) >>> 31 === 0;
+  if (returnType === 'LSTATUS') return !result;
+  return returnType === 'BOOL' ? Boolean(result) : Boolean(result) || !lastError;
 }
+
+export const apiName = ({ dll, name }: Api): string => `${moduleName(dll)}!${name}`;
 
 const isDecimal = (kind: string): boolean => ['signed', 'signed64', 'double', 'float'].includes(kind);
 
-function formatArguments({ api, args }: ApiRecord): string {
-  const shown = api.parameters.map(({ name, kind }, index) => `${name}=${formatValue(args[index], isDecimal(kind))}`);
-  return [...shown, ...(api.declaration.prototype.includes('...') ? ['...'] : [])].join(', ');
+function formatArguments({ api, args, meanings = {} }: ApiRecord): string {
+  const shown = api.parameters.map(
+    ({ name, kind }, index) => `${name}=${meanings[name] ?? formatValue(args[index], isDecimal(kind))}`,
+  );
+  return [...shown, ...(api.declaration.prototype.includes('...') ? [meanings['...'] ?? '...'] : [])]
+    .filter(Boolean)
+    .join(', ');
 }
 
 /** Such as `kernel32!CloseHandle(hObject=0x44) = FALSE ERROR_INVALID_HANDLE`. */
@@ -101,7 +106,10 @@ export function formatCall(record: ApiRecord): string {
   const start = state === 'resumed' ? `<... ${apiName(api)} resumed>` : `${apiName(api)}(${formatArguments(record)})`;
   if (state === 'unfinished') return `${start} <unfinished ...>`;
   const error = lastError ? ` ${errorName(lastError) ?? `error ${lastError}`}` : '';
-  if (result === undefined) return start + error;
-  const status = api.returnType === 'NTSTATUS' ? statusName(Number(result)) : undefined;
-  return `${start} = ${status ?? formatValue(result, isDecimal(api.returnKind))}${error}`;
+  const left = Object.entries(record.outputs ?? {}).map(([name, text]) => `${name}=${text}`);
+  const end = left.length > 0 ? `${error} -> ${left.join(', ')}` : error;
+  if (result === undefined) return start + end;
+  const status = api.returnType === 'NTSTATUS' ? statusName(Number(result)) : record.resultMeaning;
+  const failure = api.returnType === 'LSTATUS' && result ? errorName(Number(result)) : undefined;
+  return `${start} = ${status ?? failure ?? formatValue(result, isDecimal(api.returnKind))}${end}`;
 }

@@ -38,7 +38,10 @@ export const TEXT: Style = {
     const place = `${hex(code.address)} ${(code.symbol ?? '').padEnd(32)}`;
     return `${origin(step)} ${place} ${code.text.padEnd(40)} ${effects.join(' ')}`.trimEnd();
   },
-  call: (record) => `${origin(record)} ${'  '.repeat(record.depth ?? 0)}${formatCall(record)}`,
+  call(record: ApiRecord): string {
+    const caller = record.depth === undefined && record.state !== 'resumed' ? `${record.caller} > ` : '';
+    return `${origin(record)} ${'  '.repeat(record.depth ?? 0)}${caller}${formatCall(record)}`;
+  },
 };
 
 /** A 64-bit value is a number if that is exact, and otherwise a string of decimal digits. */
@@ -66,7 +69,7 @@ export const jsonLines = (toJson: (value: unknown) => string): Style => ({
         field,
       })),
     }),
-  call: ({ n, cpu, pid, tid, api, args, caller, depth, state, result, lastError }) =>
+  call: ({ n, cpu, pid, tid, api, args, caller, depth, state, result, lastError, meanings, outputs }) =>
     toJson({
       n,
       cpu,
@@ -77,6 +80,8 @@ export const jsonLines = (toJson: (value: unknown) => string): Style => ({
       caller,
       result: plain(result),
       lastError,
+      meanings,
+      outputs,
       ...(state !== 'whole' && { [state]: true }),
     }),
 });

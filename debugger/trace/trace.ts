@@ -12,10 +12,12 @@ import {
   isService,
   peekReturnAddress,
   type SeenCall,
+  whenReturned,
 } from '../../machine/inspection/intercept.js';
 import { requireNarrow } from '../../machine/inspection/subject.js';
 import { type Module, moduleName, Symbols } from '../../machine/inspection/symbols.js';
-import { CallLog } from './calls.js';
+import { wildcard } from '../../machine/inspection/wildcard.js';
+import { apiName, CallLog } from './calls.js';
 import { EFLAGS_INDEX, type Format, type Tracked } from './format.js';
 
 interface Filters {
@@ -23,6 +25,8 @@ interface Filters {
   calls?: { apis: boolean; services: boolean };
   /** Code in these modules; for API calls, those that they make or export. */
   modules?: readonly string[];
+  /** Calls that match one of these, as `Name` or `module!Name` with wildcards. */
+  only?: readonly string[];
   thread?: number;
   /** The most records. */
   count?: number;
@@ -34,7 +38,9 @@ export class Trace implements Tracer {
   private readonly threads = new WeakMap<Thread, Tracked>();
   /** By thread: whether the program's latest call was of a wanted module, as those nested in it then are. */
   private readonly isInWantedCall = new WeakMap<Thread, boolean>();
+  private readonly ownCalls = new WeakMap<Thread, SeenCall>();
   private readonly modules: Set<string> | undefined;
+  private readonly patterns: ((name: string) => boolean)[] | undefined;
   private readonly calls: CallLog | undefined;
   private current: Tracked | undefined;
   /** The module that the last instruction was in, and whether it is wanted. */
@@ -48,6 +54,9 @@ export class Trace implements Tracer {
     private readonly filters: Filters,
   ) {
     this.modules = filters.modules && new Set(filters.modules.map((name) => moduleName(name).toLowerCase()));
+    this.patterns = filters.only?.map((text) =>
+      wildcard(text.includes('!') ? text.replace(/\.dll!/i, '!') : `*!${text}`),
+    );
     this.calls = format.call && new CallLog((record) => format.call?.(record));
   }
 
@@ -134,12 +143,20 @@ export class Trace implements Tracer {
     const asService = services && isService(call);
     if (!this.isOpen) return proceed(call);
     if (isOwn && this.modules) this.isInWantedCall.set(call.thread, this.isOfWantedModule(call));
+    if (isOwn) this.ownCalls.set(call.thread, call);
+    const outer = isOwn || asService ? undefined : this.ownCalls.get(call.thread);
+    // A nested call may set the last error to what it already was, which comparing would miss.
+    if (outer)
+      return whenReturned(proceed(call), () => {
+        outer.hasSetError ||= call.hasSetError;
+      });
     if (!(asService || (apis && isOwn)) || !this.takes(call)) return proceed(call);
     return log.follow(call, proceed, asService ? Number(apis && !isOwn) : undefined);
   }
 
   /** Counts the call if it is wanted. */
-  private takes({ thread }: SeenCall): boolean {
+  private takes({ thread, api }: SeenCall): boolean {
+    if (this.patterns?.some((matches) => matches(apiName(api))) === false) return false;
     const { thread: id = thread.id } = this.filters;
     const isWanted = id === thread.id && (this.isInWantedCall.get(thread) ?? !this.modules);
     if (isWanted) this.records++;

@@ -19,7 +19,7 @@ import { createDevices, createVolume, Volume } from './devices.js';
 import { DiskFile } from './disk/disk-file.js';
 import { FileSystem, type Place, type UnkeptChanges } from './disk/file-system.js';
 import { imageFileOf } from './disk/image-file.js';
-import { FileNode, type Node } from './disk/node.js';
+import { DirectoryNode, FileNode, type Node } from './disk/node.js';
 import { HostStorage } from './disk/storage.js';
 import { File, NullFile, type OpenPacket } from './file.js';
 import type { Host, HostStreamFile } from './host.js';
@@ -128,6 +128,12 @@ export class IoManager {
     const bytes = node.record.read(0, node.size).slice();
     if (node.record.useCount === 0) node.record.storage.close?.();
     return bytes;
+  }
+
+  /** Undefined unless it is a directory. */
+  namesIn(path: string): string[] | undefined {
+    const node = this.find(path);
+    return node instanceof DirectoryNode ? node.names(() => true) : undefined;
   }
 
   /** The paths that the guest changed in memory only. */

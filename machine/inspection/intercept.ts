@@ -27,6 +27,7 @@ type Reach = 'program' | 'services' | 'all';
 
 class Interceptors {
   chain: Interceptor[] = [];
+  readonly replacers = new WeakSet<Interceptor>();
   private readonly apis = new Map<Service, Api>();
 
   constructor(private readonly kernel: Kernel) {}
@@ -62,12 +63,22 @@ export const isService = ({ api }: SeenCall): boolean =>
 export const isProgramsOwn = (call: SeenCall): boolean =>
   !systemDlls(call.process).isReturnPoint(peekReturnAddress(call));
 
-/** The first to be added is the outermost. Returns the way to remove it; with none left, calls cost nothing more. */
-export function intercept(kernel: Kernel, interceptor: Interceptor, reach: Reach = 'program'): () => void {
+/**
+ * The first to be added is the outermost, but those that may replace a call come inside all the others.
+ * Returns the way to remove it; with none left, calls cost nothing more.
+ */
+export function intercept(
+  kernel: Kernel,
+  interceptor: Interceptor,
+  reach: Reach = 'program',
+  replaces = false,
+): () => void {
   const interceptors = kernel.state(Interceptors);
   const isSeen = { program: isProgramsOwn, services: isService, all: () => true }[reach];
   const link: Interceptor = (call, proceed) => (isSeen(call) ? interceptor(call, proceed) : proceed(call));
-  interceptors.install([...interceptors.chain, link]);
+  const { chain, replacers } = interceptors;
+  if (replaces) replacers.add(link);
+  interceptors.install([...chain, link].sort((a, b) => Number(replacers.has(a)) - Number(replacers.has(b))));
   return () => interceptors.install(interceptors.chain.filter((each) => each !== link));
 }
 
@@ -83,7 +94,7 @@ export function whenReturned(result: Result, observe: (value: Value) => void): R
   });
 }
 
-const mapResult = (result: Result, change: (value: Value) => Value): Result =>
+export const mapResult = (result: Result, change: (value: Value) => Value): Result =>
   isRoutine(result) ? mapLater(result, change) : change(result as Value);
 
 function* mapLater(routine: Extract<Result, object>, change: (value: Value) => Value): Extract<Result, object> {

@@ -5,9 +5,10 @@ import type { Kernel } from '../../kernel/kernel.js';
 import { TEB } from '../../kernel/layouts/index.js';
 import { PassiveMemory } from '../../kernel/mm/query.js';
 import { findKind, type Kind } from '../../kernel/rtl/c-types.js';
+import { writeValue } from '../../kernel/rtl/cell.js';
 import { parsePrototype } from '../../kernel/rtl/prototype.js';
-import { MinintError } from '../error.js';
-import { intercept, peekArguments, peekReturnAddress, type SeenCall, whenReturned } from '../inspection/intercept.js';
+import { MinintError, translated } from '../error.js';
+import { intercept, mapResult, peekArguments, peekReturnAddress, type SeenCall } from '../inspection/intercept.js';
 import { moduleName, Symbols } from '../inspection/symbols.js';
 import { wildcard } from '../inspection/wildcard.js';
 import { guestProcess, guestThread } from './guest.js';
@@ -18,7 +19,7 @@ import type { ApiBody, ApiCall, ApiObserver, Unhook } from './types.js';
 const ADDED_DLLS = 0x50000000;
 const ADDED_DLL_SPACING = 0x100000;
 
-function publicCall(call: SeenCall): ApiCall {
+function publicCall(call: SeenCall, setResult?: ApiCall['setResult']): ApiCall {
   const { api, thread, process } = call;
   const memory = new PassiveMemory(process);
   const values = peekArguments(call);
@@ -29,6 +30,17 @@ function publicCall(call: SeenCall): ApiCall {
     returnAddress: peekReturnAddress(call),
     thread: guestThread(thread),
     process: guestProcess(process),
+    setArgument(name: string, value: number | bigint | boolean): void {
+      const parameter = api.parameters.find((each) => each.name === name);
+      if (!parameter) throw new MinintError(`${api.name} has no parameter ${name}`);
+      if (!['number', 'bigint', 'boolean'].includes(typeof value))
+        throw new MinintError(`${name} must be set to a number; for a string, write it to memory and give its address`);
+      translated(() => writeValue(call.memory, call.arguments + parameter.offset, parameter.kind, value));
+    },
+    setResult(value: number | bigint | boolean): void {
+      if (!setResult) throw new MinintError("an API's body returns its result");
+      setResult(value);
+    },
     get lastError(): number {
       return TEB.at(memory, thread.tcb.Teb).LastErrorValue;
     },
@@ -52,23 +64,46 @@ function apiMatcher(pattern: string): (call: SeenCall) => boolean {
   };
 }
 
-export function observeApi(kernel: Kernel, pattern: string, observer: ApiObserver): Unhook {
+/** Whether a pattern may ever match. One with wildcards is given the benefit of the doubt. */
+export function isKnownApi(kernel: Kernel, pattern: string): boolean {
+  const dlls = systemDlls(kernel.ps.system);
+  const [name] = pattern.split('!').reverse();
+  return /[*?]/.test(name) || dlls.names.some((dll) => dlls.has(`${dll}!${name}`));
+}
+
+export function observeApi(kernel: Kernel, pattern: string, observer: ApiObserver, reach?: 'services'): Unhook {
   const hooks = kernel.state(Hooks);
   const matches = apiMatcher(pattern);
-  return intercept(kernel, (call, proceed) => {
-    const after = matches(call) ? hooks.guard(() => observer(publicCall(call))) : undefined;
-    if (typeof after !== 'function') return proceed(call);
-    return whenReturned(proceed(call), (value) => hooks.guard(() => after(value)));
-  });
+  return intercept(
+    kernel,
+    (call, proceed) => {
+      if (!matches(call)) return proceed(call);
+      let changed: Value;
+      const setResult = (value: Value): void => {
+        changed = apiResult(value);
+      };
+      const after = hooks.guard(() => observer(publicCall(call, setResult)));
+      return mapResult(proceed(call), (value) => {
+        if (typeof after === 'function') hooks.guard(() => after(value));
+        return changed ?? value;
+      });
+    },
+    reach,
+  );
 }
 
 export function replaceApi(kernel: Kernel, pattern: string, body: ApiBody): Unhook {
   const hooks = kernel.state(Hooks);
   const matches = apiMatcher(pattern);
-  return intercept(kernel, (call, proceed) => {
-    const value = matches(call) ? hooks.guard(() => apiResult(body(publicCall(call)))) : undefined;
-    return value ?? proceed(call);
-  });
+  return intercept(
+    kernel,
+    (call, proceed) => {
+      const value = matches(call) ? hooks.guard(() => apiResult(body(publicCall(call)))) : undefined;
+      return value ?? proceed(call);
+    },
+    'program',
+    true,
+  );
 }
 
 export function addApi(kernel: Kernel, dll: string, prototype: string, body: ApiBody): void {

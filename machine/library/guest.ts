@@ -1,6 +1,7 @@
 // The library's handles on processes, threads and structures. The kernel's objects stay in closures and private fields.
 
 import { littleEndian } from '../../dlls/api/listing.js';
+import { readExports } from '../../images/exports.js';
 import { REGISTER_NAMES, readRegisters, writeRegister } from '../../kernel/ke/registers.js';
 import { MEM_COMMIT, MEM_RESERVE, PAGE_EXECUTE_READWRITE } from '../../kernel/mm/constants.js';
 import { PassiveMemory } from '../../kernel/mm/query.js';
@@ -9,6 +10,7 @@ import type { Thread } from '../../kernel/ps/thread.js';
 import { ANSI, WIDE } from '../../kernel/rtl/strings.js';
 import type { AnyStruct } from '../../kernel/rtl/struct.js';
 import { MinintError, translated } from '../error.js';
+import { peekBytes } from '../inspection/peek.js';
 import { poke } from '../inspection/poke.js';
 import type { Access } from '../inspection/probes.js';
 import {
@@ -23,13 +25,16 @@ import {
 import { findSubject, hasRegisters, type Subject } from '../inspection/subject.js';
 import { moduleName, Symbols } from '../inspection/symbols.js';
 import { Hooks } from './hooks.js';
+import { listHandles, listMemory, searchMemory } from './listing.js';
 import type {
   FieldValues,
+  GuestHandle,
   GuestModule,
   GuestProcess,
   GuestThread,
   Location,
   MemoryAccess,
+  MemoryRange,
   RegisterName,
   Structure,
   StructureName,
@@ -56,8 +61,16 @@ export function locate(process: Process, location: Location): number | undefined
   if (typeof location === 'number') return location < 0 ? location >>> 0 : location;
   const [, name, offset = 0] = /^(.*?)(?:\+(0x[\da-f]+|\d+))?$/is.exec(location) ?? [];
   const symbols = new Symbols(process);
-  const address = name === 'entry' ? symbols.entryPoint : symbols.resolve(name);
+  const address = name === 'entry' ? symbols.entryPoint : symbols.resolve(byName(symbols, name));
   return address === undefined ? undefined : address + Number(offset);
+}
+
+/** Turns `module!#N` into the name of that export. */
+function byName(symbols: Symbols, text: string): string {
+  const [, owner, number] = /^(.*)!#(\d+)$/.exec(text) ?? [];
+  const module = owner && symbols.module(owner);
+  const entry = module && readExports(module.image).find(({ ordinal }) => ordinal === Number(number));
+  return entry ? `${owner}!${entry.name ?? `Ordinal${number}`}` : text;
 }
 
 /** An object's pool is reused once it is deleted. */
@@ -116,11 +129,23 @@ function makeThreadHandle(thread: Thread): GuestThread {
   };
 }
 
-function describeAccess({ kernel }: Process, access: Access): MemoryAccess {
+function describeAccess(process: Process, access: Access): MemoryAccess {
+  const { kernel } = process;
   const running = kernel.currentThread?.hasTeb ? kernel.currentThread : undefined;
   const thread = running && guestThread(running);
-  if (access.by === 'instruction')
-    return { kind: access.write ? 'write' : 'read', by: thread?.process.symbol(access.instruction) ?? '', thread };
+  if (access.by === 'instruction') {
+    const { address, length: size, write, instruction } = access;
+    const bytes = size <= 4 ? peekBytes(new PassiveMemory(process), address, size) : undefined;
+    const value = bytes?.reduceRight((sum, byte) => 256 * sum + byte, 0);
+    return {
+      kind: write ? 'write' : 'read',
+      by: thread?.process.symbol(instruction) ?? '',
+      thread,
+      address,
+      size,
+      value,
+    };
+  }
   if (access.by === 'api')
     return { kind: 'write', by: `${moduleName(access.call.api.dll)}!${access.call.api.name}`, thread };
   return { kind: 'write', by: access.by === 'event' ? access.event.event : 'kernel', thread };
@@ -145,6 +170,18 @@ class ProcessHandle implements GuestProcess {
 
   get modules(): GuestModule[] {
     return new Symbols(this.#process).modules.map(({ name, path, base, size }) => ({ name, path, base, size }));
+  }
+
+  get memory(): MemoryRange[] {
+    return listMemory(this.#process);
+  }
+
+  get handles(): GuestHandle[] {
+    return listHandles(this.#process);
+  }
+
+  search(sought: string | Uint8Array): number[] {
+    return searchMemory(this.#process, sought);
   }
 
   address(location: Location): number {

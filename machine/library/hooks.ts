@@ -4,6 +4,8 @@ import { Probes } from '../inspection/probes.js';
 
 export class Hooks {
   readonly probes: Probes;
+  /** What hooks have begun, and the machine must stand still for. */
+  readonly pending: Promise<unknown>[] = [];
   private failure: { error: unknown } | undefined;
 
   constructor(private readonly kernel: Kernel) {

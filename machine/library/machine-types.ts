@@ -72,6 +72,17 @@ export interface RunLimits {
   timeout?: number;
 }
 
+/** A string is ANSI. Bytes are passed by address, and get what the function leaves in them. A bigint has 64 bits. */
+export type CallArgument =
+  number | bigint | boolean | null | string | Uint8Array | { wide: string } | { double: number };
+
+export interface CallOptions extends RunLimits {
+  /** The default serves for both stdcall and cdecl. */
+  convention?: 'stdcall' | 'cdecl' | 'thiscall' | 'fastcall';
+  /** EAX, unsigned, which is the default; EDX and EAX, signed; or the top of the x87 stack, also for a float. */
+  returns?: 'int32' | 'int64' | 'double';
+}
+
 export interface RunResult {
   /**
    * `exit`: every launched program has ended. `stopped`: by `stop`, or at the place that was asked for. `limit`: one
@@ -113,8 +124,9 @@ export interface Machine {
   runToUnpacked(limits?: RunLimits): Promise<RunResult>;
   /** Runs this many instructions, on whichever cores have their turn. */
   step(count?: number): Promise<RunResult>;
-  /** Calls a stdcall or cdecl function on the stopped thread, returns EAX, and puts the registers back. */
-  call(location: Location, args?: readonly number[], limits?: RunLimits): Promise<number>;
+  /** Calls a function on the stopped thread, or in an `onExecute` hook on its thread, and puts the registers back. */
+  call(location: Location, args: readonly CallArgument[], options: CallOptions & { returns: 'int64' }): Promise<bigint>;
+  call(location: Location, args?: readonly CallArgument[], options?: CallOptions): Promise<number>;
   /** Adds to what the user does. Each action is played when a window that it fits waits for input. */
   gui(actions: string): void;
   /** From a hook or from outside: makes the present run return. */
@@ -123,15 +135,22 @@ export interface Machine {
   shutdown(): Promise<RunResult>;
   /** A file as the guest sees it, by its path under C:\work or its full one. */
   readFile(path: string): Uint8Array;
+  /** The names in a folder. */
+  listFolder(path: string): string[];
+  /** The names under a key, whose path starts with `HKLM`, `HKCU`, `HKU` or `\REGISTRY`. */
+  listKey(path: string): { keys: string[]; values: string[] };
   /** Notes from now on what `minint report` tells of. Call it before the first run. */
   startReport(): Reporter;
   /** The parts of the file that `minint dump` would write here. Take them all before the machine runs again. */
   dump(kind: DumpKind): Iterable<Uint8Array>;
 
-  /** Called before the instruction there runs, in any process. A symbol may be of a module that is loaded later. */
+  /** Called before the instruction there runs, in any process. A symbol may be of a module that is loaded later.
+   * The machine stands still until a promise that the hook returns has settled. */
   onExecute(location: Location, hook: (thread: GuestThread) => void): Unhook;
   /** A pattern is `Name` or `dll!Name`, and may hold `*` and `?`. */
   onApi(pattern: string, observer: ApiObserver): Unhook;
+  /** As `onApi`, for every system service, whoever calls it. */
+  onService(pattern: string, observer: ApiObserver): Unhook;
   /** If the body returns nothing, the real API runs. */
   replaceApi(pattern: string, body: ApiBody): Unhook;
   /** Before the first launch, adds an export to a system DLL or to a new one. It is stdcall unless it says `__cdecl`. */

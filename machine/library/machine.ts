@@ -15,9 +15,10 @@ import { parsePolicy } from '../policy-file.js';
 import { Recorder } from '../report/recorder.js';
 import { type Program, System } from '../system.js';
 import { UserActions } from '../user-actions.js';
-import { addApi, observeApi, replaceApi } from './api-hooks.js';
+import { addApi, isKnownApi, observeApi, replaceApi } from './api-hooks.js';
 import { guestProcess, guestThread, locate } from './guest.js';
 import { Hooks } from './hooks.js';
+import { listKey } from './listing.js';
 import type { Machine, MachineOptions } from './machine-types.js';
 import { Runner } from './runner.js';
 import type { GuestThread, Unhook } from './types.js';
@@ -88,6 +89,11 @@ export function assembleMachine(options: MachineOptions, surround: (memory: Memo
     return given.includes(path) ? path : findProgram(program);
   }
 
+  function vetted(pattern: string): string {
+    if (!isKnownApi(kernel, pattern)) write('stderr', toBytes(`minint: no system DLL has an API spelt ${pattern}\n`));
+    return pattern;
+  }
+
   function currentThread(): GuestThread {
     const { thread } = defaultSubject(kernel);
     if (!thread) throw new MinintError('no program is alive: launch one, and use runTo or a hook to stop inside it');
@@ -151,7 +157,7 @@ export function assembleMachine(options: MachineOptions, surround: (memory: Memo
       ),
     runToUnpacked: (limits) => runner.runToUnpacked(limits),
     step: (count = 1) => runner.step(count),
-    call: (location, args = [], limits) => runner.call(location, args, limits),
+    call: runner.call.bind(runner) as Machine['call'],
     gui: (script) => actions.add(script),
     stop: () => runner.stop(),
     shutdown() {
@@ -165,6 +171,12 @@ export function assembleMachine(options: MachineOptions, surround: (memory: Memo
     },
     dump: (kind) => asBytes(translated(() => makeDump(kind, defaultSubject(kernel))).pieces),
 
+    listFolder(path) {
+      const names = translated(() => kernel.io.namesIn(fullPath(path, WORK_DIRECTORY)));
+      if (!names) throw new MinintError(`the machine has no folder ${path}`);
+      return names;
+    },
+    listKey: (path) => translated(() => listKey(kernel, path)),
     startReport() {
       const recorder = new Recorder(kernel);
       return {
@@ -176,10 +188,14 @@ export function assembleMachine(options: MachineOptions, surround: (memory: Memo
     onExecute: (location, hook) =>
       hooks.probes.onExecute(
         (process) => locate(process, location),
-        (thread) => hooks.guard(() => hook(guestThread(thread))),
+        (thread) => {
+          const result: unknown = hooks.guard(() => hook(guestThread(thread)));
+          if (result instanceof Promise) hooks.pending.push(result);
+        },
       ),
-    onApi: (pattern, observer) => observeApi(kernel, pattern, observer),
-    replaceApi: (pattern, body) => replaceApi(kernel, pattern, body),
+    onApi: (pattern, observer) => observeApi(kernel, vetted(pattern), observer),
+    onService: (pattern, observer) => observeApi(kernel, vetted(pattern), observer, 'services'),
+    replaceApi: (pattern, body) => replaceApi(kernel, vetted(pattern), body),
     addApi: (dll, prototype, body) => checked(() => addApi(kernel, dll, prototype, body)),
     onEvent(pattern, hook) {
       const matches = wildcard(pattern);

@@ -1,9 +1,7 @@
 // The library's ways of running a machine: to the end, to a place, by instructions, or through one guest function.
-
-import { FXSAVE_SIZE } from '../../emulator/engine.js';
-import { REGISTER_NAMES, readRegisters, writeRegister } from '../../kernel/ke/registers.js';
+import { EXCEPTION_RECORD } from '../../kernel/layouts/index.js';
 import type { Thread } from '../../kernel/ps/thread.js';
-import { alignDown } from '../../kernel/rtl/struct.js';
+import { describeStatus } from '../../kernel/rtl/format.js';
 import type { Launch } from '../../kernel/subsystem/shell.js';
 import { MinintError, translated } from '../error.js';
 import type { Locator } from '../inspection/probes.js';
@@ -12,16 +10,22 @@ import { explainFailure } from '../launch.js';
 import { Outcomes } from '../outcome.js';
 import type { Program, System } from '../system.js';
 import { Layers } from '../unpack/layers.js';
+import { GuestCall } from './calling.js';
 import { guestProcess } from './guest.js';
 import { Hooks } from './hooks.js';
-import type { RunLimits, RunResult } from './machine-types.js';
+import type { CallArgument, CallOptions, RunLimits, RunResult } from './machine-types.js';
 import type { Location } from './types.js';
 
-const STACK_ALIGNMENT = 16;
+/** At KiUserExceptionDispatcher, whose first argument is the record. */
+function describeFault({ process, core }: Thread): string {
+  const { ExceptionCode, ExceptionAddress } = EXCEPTION_RECORD.at(process.memory, process.memory.pointer(core.esp));
+  return `${describeStatus(ExceptionCode >>> 0)} at ${guestProcess(process).symbol(ExceptionAddress)}`;
+}
 
 export class Runner {
   private readonly hooks: Hooks;
   private readonly layers = new WeakMap<Launch, Layers>();
+  private isInHook = false;
   private unconfirmed: Launch[] = [];
   private latest: Launch | undefined;
   private readonly outcomes: Outcomes;
@@ -48,28 +52,8 @@ export class Runner {
     this.system.kernel.execution.requestStop();
   }
 
-  async run({ maxInstructions = Infinity, timeout = Infinity }: RunLimits = {}): Promise<RunResult> {
-    if (this.state !== 'idle')
-      throw new MinintError(`the machine is ${this.state === 'disposed' ? 'disposed' : 'already running'}`);
-    if (!(maxInstructions >= 0 && timeout >= 0)) throw new MinintError('a limit must be a number that is not negative');
-    const { kernel } = this.system;
-    const until = kernel.engine.instructions + Math.floor(maxInstructions);
-    const limits = { until, deadline: performance.now() + timeout, shouldPause: () => this.state !== 'running' };
-    this.state = 'running';
-    try {
-      for (;;) {
-        const stop = await this.system.run(limits);
-        this.stopped = ['count', 'breakpoint'].includes(stop.reason) ? kernel.currentThread : undefined;
-        this.hooks.probes.serve(stop);
-        this.hooks.throwFailure();
-        this.confirmLaunches();
-        this.result = this.outcomes.of(stop, this.latest);
-        if (this.isStopping) this.result ??= { reason: 'stopped', exitCode: this.latest?.exitCode };
-        if (this.result) return this.result;
-      }
-    } finally {
-      if (this.state === 'running' || this.state === 'stopping') this.state = 'idle';
-    }
+  async run(limits?: RunLimits): Promise<RunResult> {
+    return this.whileRunning(() => this.drive(limits));
   }
 
   async runUntil(place: Locator, holds: (thread: Thread) => boolean, limits?: RunLimits): Promise<RunResult> {
@@ -102,36 +86,26 @@ export class Runner {
     return result.reason === 'limit' ? { ...result, reason: 'stopped' } : result;
   }
 
-  /** The function returns to where the thread stands, where a probe waits for it. */
-  async call(location: Location, args: readonly number[], limits?: RunLimits): Promise<number> {
+  async call(
+    location: Location,
+    args: readonly CallArgument[] = [],
+    options: CallOptions = {},
+  ): Promise<number | bigint> {
     const thread = this.stopped;
-    if (!thread || this.state !== 'idle') throw new MinintError('call needs a stopped thread: use runTo or step first');
-    const { process, core } = thread;
-    requireNarrow(process, 'call');
-    const target = guestProcess(process).address(location);
-    const saved = readRegisters(thread);
-    const floats = new Uint8Array(FXSAVE_SIZE);
-    core.saveFloatingPoint(floats);
-    const first = alignDown(saved.esp - 4 * args.length, STACK_ALIGNMENT);
-    translated(() => process.memory.write(first - 4, new Uint8Array(Uint32Array.of(saved.eip, ...args).buffer)));
-    Object.assign(core, { esp: first - 4, eip: target });
-
-    let hasReturned = false;
-    const isBack = (each: Thread): boolean => {
-      hasReturned ||= each === thread && each.core.esp >= first;
-      return hasReturned;
-    };
-    const { reason, message } = await this.runUntil(
-      (each) => (each === process ? saved.eip : undefined),
-      isBack,
-      limits,
-    );
-    if (!hasReturned)
-      throw new MinintError(`the function did not return: ${message ?? `the run ended with "${reason}"`}`);
-    const { eax } = thread.core;
-    for (const name of REGISTER_NAMES) writeRegister(thread, name, saved[name]);
-    thread.core.restoreFloatingPoint(floats);
-    return eax;
+    if (!thread || (this.state !== 'idle' && !this.isInHook))
+      throw new MinintError('call needs a stopped thread: use runTo or step first, or an onExecute hook');
+    requireNarrow(thread.process, 'call');
+    const target = guestProcess(thread.process).address(location);
+    if (!this.isInHook) return this.whileRunning(() => this.callOn(thread, target, args, options));
+    // The other hooks at this place go first.
+    this.isInHook = false;
+    const result = Promise.resolve()
+      .then(() => this.callOn(thread, target, args, options))
+      .finally(() => {
+        this.isInHook = true;
+      });
+    this.hooks.pending.push(result.catch(() => {}));
+    return result;
   }
 
   dispose(): void {
@@ -139,6 +113,71 @@ export class Runner {
       throw new MinintError('stop the machine before disposing of it');
     if (this.state === 'idle') this.system.dispose();
     this.state = 'disposed';
+  }
+
+  private async whileRunning<Result>(work: () => Promise<Result>): Promise<Result> {
+    if (this.state !== 'idle')
+      throw new MinintError(`the machine is ${this.state === 'disposed' ? 'disposed' : 'already running'}`);
+    this.state = 'running';
+    try {
+      return await work();
+    } finally {
+      this.state = 'idle';
+    }
+  }
+
+  /** `isThere` may end the run at a breakpoint, which no hook then sees. */
+  private async drive(
+    { maxInstructions = Infinity, timeout = Infinity }: RunLimits = {},
+    isThere?: (thread: Thread) => boolean,
+  ): Promise<RunResult> {
+    if (!(maxInstructions >= 0 && timeout >= 0)) throw new MinintError('a limit must be a number that is not negative');
+    const { kernel } = this.system;
+    const until = kernel.engine.instructions + Math.floor(maxInstructions);
+    const limits = { until, deadline: performance.now() + timeout, shouldPause: () => this.isStopping };
+    for (;;) {
+      const stop = await this.system.run(limits);
+      this.stopped = ['count', 'breakpoint'].includes(stop.reason) ? kernel.currentThread : undefined;
+      if (stop.reason === 'breakpoint' && this.stopped && isThere?.(this.stopped)) return { reason: 'stopped' };
+      this.isInHook = stop.reason === 'breakpoint';
+      try {
+        this.hooks.probes.serve(stop);
+        while (this.hooks.pending.length > 0) await Promise.all(this.hooks.pending.splice(0));
+      } finally {
+        this.isInHook = false;
+      }
+      this.hooks.throwFailure();
+      this.confirmLaunches();
+      this.result = this.outcomes.of(stop, this.latest);
+      if (this.isStopping) this.result ??= { reason: 'stopped', exitCode: this.latest?.exitCode };
+      if (this.result) return this.result;
+    }
+  }
+
+  /** The function returns to where the thread stands. An exception that it has no frame for ends the call. */
+  private async callOn(
+    thread: Thread,
+    target: number,
+    args: readonly CallArgument[],
+    options: CallOptions,
+  ): Promise<number | bigint> {
+    const { engine, userMode } = this.system.kernel;
+    const call = translated(() => new GuestCall(thread, target, args, options));
+    const dispatcher = userMode.address('ntdll!KiUserExceptionDispatcher');
+    const removals = [call.saved.eip, dispatcher].map((address) => engine.addBreakpoint(undefined, address));
+    const isBack = (): boolean => thread.core.eip === call.saved.eip && thread.core.esp >= call.first;
+    const hasFaulted = (): boolean => thread.core.eip === dispatcher && !call.hasHandler;
+    try {
+      const { reason, message } = await this.drive(options, (each) => each === thread && (isBack() || hasFaulted()));
+      // A timeout can come between two instructions of no thread's.
+      if (reason === 'limit' && !this.stopped) await this.drive({ maxInstructions: 1 });
+      if (this.stopped === thread && isBack()) return call.takeResult();
+      const fault = this.stopped === thread && hasFaulted() ? describeFault(thread) : undefined;
+      throw new MinintError(`the function did not return: ${fault ?? message ?? `the run ended with "${reason}"`}`);
+    } finally {
+      for (const remove of removals) remove();
+      if (this.stopped === thread) call.restore();
+    }
   }
 
   private get isStopping(): boolean {

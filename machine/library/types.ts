@@ -2,7 +2,7 @@
 
 /** Undoes the call that returned it. */
 export type Unhook = () => void;
-/** An address, or a symbol: `main`, `kernel32!Sleep`, `hello+0x1a40`, or `entry` for the program's entry point. */
+/** An address, or a symbol: `main`, `kernel32!Sleep`, `hello+0x1a40`, `ws2_32!#4`, or `entry` for the program's entry point. */
 export type Location = number | string;
 
 export type RegisterName = 'eax' | 'ebx' | 'ecx' | 'edx' | 'esi' | 'edi' | 'eip' | 'esp' | 'ebp' | 'eflags';
@@ -34,7 +34,27 @@ export interface GuestModule {
   size: number;
 }
 
+export interface MemoryRange {
+  base: number;
+  size: number;
+  /** Such as `PAGE_READWRITE`. */
+  protection: string;
+  module: string | undefined;
+}
+
+export interface GuestHandle {
+  handle: number;
+  type: string;
+  /** In the object manager's namespace; empty if it has none. */
+  name: string;
+  access: number;
+}
+
 export interface MemoryAccess {
+  /** Of an instruction's access. `value` is what is there afterwards, for a size of up to 4. */
+  address?: number;
+  size?: number;
+  value?: number;
   kind: 'read' | 'write';
   /** The symbol of the instruction, the `dll!Name` of the API, the name of the kernel event, or `kernel`. */
   by: string;
@@ -48,6 +68,11 @@ export interface GuestProcess {
   /** Both are empty once it has ended. */
   readonly threads: GuestThread[];
   readonly modules: GuestModule[];
+  /** What is committed, by address. */
+  readonly memory: MemoryRange[];
+  readonly handles: GuestHandle[];
+  /** Every address at which the bytes, or the ANSI text, stand. */
+  search(sought: string | Uint8Array): number[];
   address(location: Location): number;
   /** Such as `kernel32!Sleep+0x2`. */
   symbol(address: number): string;
@@ -93,6 +118,10 @@ export interface ApiCall {
   readonly thread: GuestThread;
   readonly process: GuestProcess;
   lastError: number;
+  /** Before the API runs. `args` stays as it was. */
+  setArgument(name: string, value: number | bigint | boolean): void;
+  /** From an observer: what the caller gets once the API has run. */
+  setResult(value: number | bigint | boolean): void;
 }
 
 /** Called before the API runs. If it returns a function, that is called with the API's result. */

@@ -60,6 +60,12 @@ test('a crash is a fatal exception, and bare code is written code', () => {
   });
 });
 
+test('the machine that runs ahead for --at unpacked changes nothing, even under --host', () => {
+  const cwd = scratch();
+  const { stderr } = minint(['inspect', '--host', '--at', 'unpacked', fixture('dropper'), 'files'], { cwd });
+  expect([stderr, contents(cwd)]).toEqual([expect.stringContaining('nothing was unpacked'), {}]);
+});
+
 test.each([
   [['inspect', '--at', 'unpacked', fixture('secret')], 125, 'nothing was unpacked'],
   [['run', '--export', 'absent', fixture('decoder.dll')], 126, 'has no export absent'],

@@ -2,7 +2,7 @@
 import type { Formatter, Instruction } from 'iced-x86';
 import { iced } from '../emulator/decode/iced.js';
 import type { Memory } from '../emulator/memory.js';
-import { hex } from '../kernel/rtl/format.js';
+import { hex, hex64 } from '../kernel/rtl/format.js';
 import { peekBytes } from '../machine/inspection/peek.js';
 import type { Symbols } from '../machine/inspection/symbols.js';
 
@@ -96,7 +96,7 @@ function describe(
       ? Number(instruction.nearBranchTarget)
       : undefined;
   const memory = kinds.includes(iced.OpKind.Memory) ? memoryOperand(instruction, space) : undefined;
-  const operands = formatter.formatAllOperands(instruction);
+  const operands = withWholeNumbers(formatter.formatAllOperands(instruction), instruction, kinds, memory);
   return {
     address,
     bytes: bytes.subarray(0, length),
@@ -108,6 +108,17 @@ function describe(
     memory,
     stackChange: instruction.stackPointerIncrement,
   };
+}
+
+/** The formatter's WebAssembly build prints only the lower half of a 64-bit number. */
+function withWholeNumbers(text: string, instruction: Instruction, kinds: number[], memory?: MemoryOperand): string {
+  const { Immediate64, Immediate8to64, Immediate32to64 } = iced.OpKind;
+  const whole = (value: number | bigint): string => `${hex64(value).toUpperCase().replace(/^0+/, '').replace(/^[A-F]/, '0$&')}h`;
+  const index = kinds.findIndex((kind) => [Immediate64, Immediate8to64, Immediate32to64].includes(kind));
+  const immediate = index < 0 ? 0n : instruction.immediate(index);
+  const operands = immediate >> 32n ? text.replace(/[^,]*$/, whole(immediate)) : text;
+  const isFar = memory && !memory.base && !memory.index && memory.displacement !== memory.displacement >>> 0;
+  return isFar ? operands.replace(/\[.*\]/, `[${whole(memory.displacement)}]`) : operands;
 }
 
 function nameTarget(address: number, symbols?: Symbols): string {

@@ -1,7 +1,7 @@
 // The names of this machine, and of services and protocols.
 import { Win32Error } from '../../kernel/rtl/errors.js';
 import { ANSI } from '../../kernel/rtl/strings.js';
-import { struct } from '../../kernel/rtl/struct.js';
+import { layout } from '../../kernel/rtl/struct.js';
 import { type Call, type Declaration, stdcall } from '../api/index.js';
 import { HOST_NAME } from '../kernel32/system/identity.js';
 import { allocateOrFail } from '../ntdll/heap/index.js';
@@ -26,20 +26,23 @@ export const SERVICES = {
 };
 
 /** A servent, whose first three fields are a protoent; then the end of its list of aliases. Two strings follow. */
-const ENTRY = struct('servent', {
-  name: 'Ptr Char',
-  aliases: 'Ptr Void',
-  number: 'Uint2B',
-  protocol: 'Ptr Char',
-  noAlias: 'Ptr Char',
-});
+const FIELDS = {
+  name: [0x0, 'Ptr32 Char'],
+  aliases: [0x4, 'Ptr32 Void'],
+  number: [0x8, 'Uint2B'],
+  protocol: [0xc, 'Ptr32 Char'],
+  noAlias: [0x10, 'Ptr32 Char'],
+} as const;
+/** On x64 the two differ. */
+const SERVENT = layout('servent', 0x14, FIELDS, '28 name@0 aliases@8 protocol@10 number@18 noAlias@20');
+const PROTOENT = layout('protoent', 0x14, FIELDS, '28 name@0 aliases@8 number@10 protocol@18 noAlias@20');
 const NAME_SIZE = 8;
 
 class EntryBuffer {
   readonly address: number;
 
   constructor({ process }: Call['thread']) {
-    this.address = allocateOrFail(process, ENTRY.size + 2 * NAME_SIZE);
+    this.address = allocateOrFail(process, SERVENT.in(process.memory).size + 2 * NAME_SIZE);
   }
 }
 
@@ -50,11 +53,12 @@ function lookUp(call: Call, table: Record<string, number>, key: string | number 
   const found = Object.entries(table).find(([name, number]) => name === wanted || number === wanted);
   if (!found || !['', 'tcp', 'udp'].includes(protocol)) throw new Win32Error(WSANO_DATA);
   const { address } = call.thread.state(EntryBuffer);
-  const entry = ENTRY.initialize(call.memory, address, {
-    name: address + ENTRY.size,
-    aliases: address + ENTRY.offsetOf('noAlias'),
+  const type = (table === SERVICES ? SERVENT : PROTOENT).in(call.memory);
+  const entry = type.initialize(call.memory, address, {
+    name: address + type.size,
+    aliases: address + type.offsetOf('noAlias'),
     number: table === SERVICES ? swap16(found[1]) : found[1],
-    protocol: address + ENTRY.size + NAME_SIZE,
+    protocol: address + type.size + NAME_SIZE,
   });
   ANSI.write(call.memory, entry.name, found[0]);
   ANSI.write(call.memory, entry.protocol, protocol);

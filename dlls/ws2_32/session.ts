@@ -1,19 +1,21 @@
 // Starting Winsock, its last error and its events.
 import { Win32Error } from '../../kernel/rtl/errors.js';
 import { ANSI } from '../../kernel/rtl/strings.js';
-import { array, struct } from '../../kernel/rtl/struct.js';
+import { array, layout } from '../../kernel/rtl/struct.js';
 import { type Call, type Declaration, forward, kernel32, stdcall } from '../api/index.js';
 import { SOCKET_ERROR, WSAEFAULT, WSAEINVAL, WSANOTINITIALISED, WSAVERNOTSUPPORTED } from './errors.js';
 
-const WSADATA = struct('WSAData', {
-  wVersion: 'Uint2B',
-  wHighVersion: 'Uint2B',
-  szDescription: array('Char', 257),
-  szSystemStatus: array('Char', 129),
-  iMaxSockets: 'Uint2B',
-  iMaxUdpDg: 'Uint2B',
-  lpVendorInfo: 'Ptr Char',
-});
+const WSADATA = layout(
+  'WSAData',
+  0x190,
+  {
+    wVersion: [0x0, 'Uint2B'],
+    wHighVersion: [0x2, 'Uint2B'],
+    szDescription: [0x4, array('Char', 257)],
+    szSystemStatus: [0x105, array('Char', 129)],
+  },
+  '198 wVersion@0 wHighVersion@2 szDescription@10 szSystemStatus@111',
+);
 const HIGHEST_VERSION = 0x202;
 
 class Session {
@@ -32,8 +34,8 @@ export const session = (): Declaration[] => [
       if (address === 0) return WSAEFAULT;
       const agreed = major > 2 ? HIGHEST_VERSION : (Math.min(minor, major) << 8) | major;
       WSADATA.initialize(memory, address, { wVersion: agreed || HIGHEST_VERSION, wHighVersion: HIGHEST_VERSION });
-      ANSI.write(memory, address + WSADATA.offsetOf('szDescription'), 'WinSock 2.0');
-      ANSI.write(memory, address + WSADATA.offsetOf('szSystemStatus'), 'Running');
+      ANSI.write(memory, address + WSADATA.in(memory).offsetOf('szDescription'), 'WinSock 2.0');
+      ANSI.write(memory, address + WSADATA.in(memory).offsetOf('szSystemStatus'), 'Running');
       if (major === 0) return WSAVERNOTSUPPORTED;
       process.state(Session).starts++;
       return 0;

@@ -21,7 +21,7 @@ test('a 64-bit program starts a 32-bit child, and is refused a 32-bit DLL', () =
 
 test('the crash of a 64-bit program is reported with whole addresses, and a stack down to its start', () => {
   const { stderr } = minint(['run', WIDE, 'crash']);
-  expect(stderr).toMatch(/12300000000/);
+  expect(stderr).toMatch(/reading 0x12300000000.*\[12300000000h\]/s);
   expect(stderr).toMatch(/rip=000000014000\w{4}.*kernel32!BaseProcessStart\+/s);
 });
 

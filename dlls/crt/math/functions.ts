@@ -1,6 +1,7 @@
 // The functions of math.h. Each is written once, for double; the float, x87 and SSE2 forms are made from that.
 
 import { ANSI } from '../../../kernel/rtl/strings.js';
+import { array, struct } from '../../../kernel/rtl/struct.js';
 import {
   alias,
   type Call,
@@ -8,6 +9,7 @@ import {
   type Declaration,
   data,
   internal,
+  onlyNarrow,
   type Result,
   type Routine,
   x86,
@@ -25,8 +27,13 @@ const SETS_ERRNO_FOR_NAN = /^(_CI)?(a?(sin|cos|tan)h?|atan2|exp|log|log10|sqrt)$
 const DOMAIN = 1;
 const SING = 2;
 const OVERFLOW = 3;
-/** struct _exception: the type, the name, two arguments and the result. After it here comes the name's text. */
-const EXCEPTION = { type: 0, name: 4, arguments: 8, result: 24, text: 32, size: 48 };
+/** After it here comes the name's text. */
+const EXCEPTION = struct('_exception', {
+  type: 'Int4B',
+  name: 'Ptr Char',
+  doubles: array('Uint8B', 3),
+  text: array('Char', 16),
+});
 
 const fromMath = (names: string): Record<string, Operation> =>
   Object.fromEntries(words(names).map((name) => [name, Math[name as 'sin']]));
@@ -61,15 +68,17 @@ const binary = (): Record<string, Operation> => ({
 /** The program's _matherr may deal with an error, and may change the result. */
 function* reportError(call: Call, type: number, values: number[], result: number): Routine<number> {
   const { memory } = call;
-  return yield* call.withStack(EXCEPTION.size, function* (record) {
-    memory.setU32(record + EXCEPTION.type, type);
-    memory.setU32(record + EXCEPTION.name, record + EXCEPTION.text);
-    ANSI.write(memory, record + EXCEPTION.text, call.api.name.replace('_CI', ''));
-    for (const index of [0, 1]) memory.setF64(record + EXCEPTION.arguments + 8 * index, values[index] ?? 0);
-    memory.setF64(record + EXCEPTION.result, result);
-    if ((yield* call.guest(crt(call).get('_user_matherr'), [record])) === 0)
+  return yield* call.scoped(function* () {
+    const record = call.local(EXCEPTION, { type });
+    const [first, second, last] = [0, 8, 16].map((offset) => record.doubles.address + offset);
+    record.name = record.text.address;
+    ANSI.write(memory, record.name, call.api.name.replace('_CI', ''));
+    memory.setF64(first, values[0] ?? 0);
+    memory.setF64(second, values[1] ?? 0);
+    memory.setF64(last, result);
+    if ((yield* call.guest(crt(call).get('_user_matherr'), [record.address])) === 0)
       setErrno(call, type === DOMAIN ? EDOM : ERANGE);
-    return memory.f64(record + EXCEPTION.result);
+    return memory.f64(last);
   });
 }
 
@@ -143,6 +152,6 @@ export function mathFunctions(): Declaration[] {
       cdecl(`double ${name}1(double x)`, (call, x) => checked(call, [x], bessel(1, x))),
       cdecl(`double ${name}n(int n, double x)`, (call, order, x) => checked(call, [x], bessel(order, x))),
     ]),
-    alias('_cabs', 'hypot'),
+    ...onlyNarrow([alias('_cabs', 'hypot')]),
   ];
 }

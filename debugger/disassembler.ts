@@ -113,7 +113,11 @@ function describe(
 /** The formatter's WebAssembly build prints only the lower half of a 64-bit number. */
 function withWholeNumbers(text: string, instruction: Instruction, kinds: number[], memory?: MemoryOperand): string {
   const { Immediate64, Immediate8to64, Immediate32to64 } = iced.OpKind;
-  const whole = (value: number | bigint): string => `${hex64(value).toUpperCase().replace(/^0+/, '').replace(/^[A-F]/, '0$&')}h`;
+  const whole = (value: number | bigint): string =>
+    `${hex64(value)
+      .toUpperCase()
+      .replace(/^0+/, '')
+      .replace(/^[A-F]/, '0$&')}h`;
   const index = kinds.findIndex((kind) => [Immediate64, Immediate8to64, Immediate32to64].includes(kind));
   const immediate = index < 0 ? 0n : instruction.immediate(index);
   const operands = immediate >> 32n ? text.replace(/[^,]*$/, whole(immediate)) : text;

@@ -75,7 +75,9 @@ const MOST_HEAPS = 256;
 
 const flagNames = (prefix: string, value: number): string =>
   Object.entries(mm)
-    .flatMap(([name, bit]) => (name.startsWith(prefix) && value & Number(bit) ? [[name, Number(bit)] as const] : []))
+    .flatMap(([name, bit]) =>
+      name.startsWith(prefix) && name !== 'PAGE_MODIFIERS' && value & Number(bit) ? [[name, Number(bit)] as const] : [],
+    )
     .sort(([, a], [, b]) => a - b)
     .map(([name]) => name)
     .join('|');

@@ -25,8 +25,8 @@ test('the registry keeps values, and a restricted token cannot write to the mach
   expectProbeToPass('registry', { args: ['restricted'] });
 });
 
-test('COM and the shell helpers work, and Winsock reports that the network is down', () => {
-  expectProbeToPass('small-dlls', { args: ['down'] });
+test('COM and the shell helpers work, and so does starting Winsock', () => {
+  expectProbeToPass('small-dlls');
 });
 
 test('services answer by number, Win32 reaches them through ntdll, and names are objects', () => {

@@ -82,6 +82,20 @@ export function reports() {
   return { rows };
 }
 
+/** One program keeps to a few large blocks, and the other makes many small ones. */
+export function sanitizer() {
+  writeFileSync(join(WORK, 'numbers'), Array.from({ length: 2e6 }, (_, index) => (index * index) % 99991).join());
+  const programs = {
+    '`7za.exe a`': [program('7za'), 'a', '-mx1', 'numbers.7z', 'numbers'],
+    'many small blocks': [buildWorkloads(), 'heap', 200_000],
+  };
+  const rows = Object.entries(programs).map(([name, words]) => {
+    const [checked, plain] = fastest(2, job(minint('run', '--sanitize', 'heap', ...words)), job(minint('run', ...words)));
+    return atMost(`\`--sanitize heap\`: ${name}`, checked.ms / plain.ms, 4, '× a plain run');
+  });
+  return { rows };
+}
+
 export function children() {
   copyFixture('bare.exe');
   const [family, alone] = fastest(5, workload('children', CHILDREN), workload('children', 0));

@@ -1,7 +1,9 @@
 // A worker thread of minint explore: for each seed that it is sent, it runs the program and says how that ended.
+
 import { createHash } from 'node:crypto';
 import { parentPort, workerData } from 'node:worker_threads';
 import type { Ending } from '../debugger/explore/outcomes.js';
+import { sanitized } from '../debugger/sanitizers/index.js';
 import { Symbols } from '../machine/inspection/symbols.js';
 import { System } from '../machine/system.js';
 import type { RunFlags } from './options.js';
@@ -24,7 +26,7 @@ async function runOnce({ name, args, flags, input, comparesOutput }: Job, seed: 
   const root = flags.host ? 'overlay' : undefined;
   const stdio = { input, output: (stream: number, data: Uint8Array) => stream === 1 && hash.update(data) };
   const { settings, host, engine, program } = await prepare(name, args, { ...flags, seed }, { stdio, root });
-  const system = new System(settings, host, engine);
+  const system = sanitized(new System(settings, host, engine));
   try {
     const launch = system.launch(program);
     let crash: string | undefined;
@@ -41,7 +43,7 @@ async function runOnce({ name, args, flags, input, comparesOutput }: Job, seed: 
     if (unloadable) throw new Refusal(unloadable, ExitStatus.NotRunnable);
     const outputHash = comparesOutput ? hash.digest('hex').slice(0, 12) : undefined;
     if (stop.reason === 'exit') return { reason: 'exit', exitCode: launch.exitCode ?? null, detail: crash, outputHash };
-    if (stop.reason === 'halt') return { reason: 'halt', exitCode: null, detail: stop.halt.message };
+    if (stop.reason === 'halt') return { reason: 'halt', exitCode: null, detail: stop.halt.message.split('\n')[0] };
     return { reason: stop.reason === 'deadlock' ? 'deadlock' : 'limit', exitCode: null };
   } finally {
     system.dispose();

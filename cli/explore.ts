@@ -5,11 +5,11 @@ import { Worker } from 'node:worker_threads';
 import { type Command, InvalidArgumentError } from 'commander';
 import { type Outcome, Outcomes, seedsOf } from '../debugger/explore/outcomes.js';
 import { describeStatus, printable } from '../kernel/rtl/format.js';
-import { DEFAULT_SETTINGS } from '../machine/settings.js';
 import type { Job, Reply } from './explore-worker.js';
 import { addRunningCommand, fileName, integer, type RunFlags } from './options.js';
 import { print, toJson } from './output.js';
 import { Refusal, say } from './refusal.js';
+import { machineOptions, option, quote } from './repeat.js';
 import { locateProgram, readGiven } from './setup.js';
 
 interface ExploreFlags extends RunFlags {
@@ -124,28 +124,10 @@ function describe({ reason, exitCode, detail, outputHash }: Outcome): string {
   return `${code}${detail ? ` ${detail}` : ''}${outputHash ? `, output ${outputHash}` : ''}`;
 }
 
-function quote(word: string): string {
-  if (/^[\w@%+=:,./-]+$/.test(word)) return word;
-  return process.platform === 'win32' ? `"${word.replaceAll('"', '""')}"` : `'${word.replaceAll("'", "'\\''")}'`;
-}
-
 function replayCommand(name: string, args: string[], flags: ExploreFlags, { seed, reason }: Outcome): string {
-  const option = (flag: string, value: unknown, usual?: unknown): string[] =>
-    value === undefined || value === usual ? [] : [flag, String(value)];
   const words = [
     ...['minint', 'run', '--schedule', flags.schedule, '--seed', String(seed)],
-    ...option('--cpus', flags.cpus, DEFAULT_SETTINGS.cpus),
-    ...option('--memory', flags.memory, DEFAULT_SETTINGS.memory),
-    ...option('--engine', flags.engine, 'wasm'),
-    ...(flags.host ? ['--host'] : []),
-    ...(flags.dllPath ?? []).flatMap((folder) => ['--dll-path', folder]),
-    ...option('--entropy', flags.entropy, flags.host ? 'host' : 'seed'),
-    ...option('--clock', flags.clock === undefined ? undefined : new Date(flags.clock).toISOString()),
-    ...option('--gui', flags.gui),
-    ...option('--policy', flags.policy),
-    ...(flags.audit ? ['--audit'] : []),
-    ...(flags.mount ?? []).flatMap(({ host, guest }) => ['--mount', `${host}=${guest}`]),
-    ...Object.entries(flags.env ?? {}).flatMap((variable) => ['--env', variable.join('=')]),
+    ...machineOptions(flags),
     ...(reason === 'limit'
       ? [...option('--max-instructions', flags.maxInstructions), ...option('--timeout', flags.timeout)]
       : []),

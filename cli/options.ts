@@ -25,6 +25,7 @@ export interface RunFlags extends Callee {
   gui?: string;
   clock?: number;
   entropy?: 'seed' | 'host';
+  sanitize?: 'heap';
   audit?: boolean;
   policy?: string;
   events?: string;
@@ -87,6 +88,12 @@ function actions(text: string, earlier?: string): string {
   }
 }
 
+function sanitizer(text: string): 'heap' {
+  if (text === 'heap') return text;
+  const isRace = text.split(',').includes('race');
+  throw new InvalidArgumentError(`${isRace ? 'The race sanitizer is not implemented. ' : ''}It must be heap.`);
+}
+
 /** A command whose action gets (program, args, flags). Everything after the program goes to the guest. */
 export function addRunningCommand(
   parent: Command,
@@ -130,6 +137,7 @@ export function addRunningCommand(
     .addOption(
       new Option('--entropy <SOURCE>', 'where random numbers come from (default: seed)').choices(['seed', 'host']),
     )
+    .option('--sanitize <KIND>', 'heap: stop at an overflow, a use after free or a bad free', sanitizer)
     .option('--audit', 'write security log records 592 and 593 to stderr')
     .option('--policy <FILE>', 'JSON with auditing, restriction rules, execution options and privileges', fileName)
     .option('--events <FILE>', 'write every kernel event as JSON Lines', fileName)

@@ -40,4 +40,5 @@ export function launchRefusal(name: string, failure: NtError | Win32Error): Refu
 }
 
 export const statusOfExitCode = (code: number): number => (code <= 0xff ? code : code & 0xff || 1);
-export const statusOfHalt = ({ kind }: Halt): number => (kind === 'limit' ? ExitStatus.Limit : ExitStatus.Usage);
+export const statusOfHalt = ({ kind }: Halt): number =>
+  ({ finding: ExitStatus.Finding, limit: ExitStatus.Limit, unimplemented: ExitStatus.Usage })[kind];

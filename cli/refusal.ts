@@ -3,6 +3,7 @@ import { printable } from '../kernel/rtl/format.js';
 import { standardOutlet } from '../machine/node/outlet.js';
 
 export const enum ExitStatus {
+  Finding = 123,
   Limit = 124,
   Usage = 125,
   NotRunnable = 126,

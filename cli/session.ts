@@ -1,6 +1,7 @@
 // One run of one program from the command line: its limits, its reports, and its exit status.
 
 import { describeAbort, describeCrash, describeHalt, describePlace, describeThreads } from '../debugger/reports.js';
+import { sanitized } from '../debugger/sanitizers/index.js';
 import { describeStatus } from '../kernel/rtl/format.js';
 import { STATUS_ENTRYPOINT_NOT_FOUND } from '../kernel/rtl/status.js';
 import type { Launch } from '../kernel/subsystem/shell.js';
@@ -18,6 +19,7 @@ import {
   statusOfHalt,
 } from './outcome.js';
 import { ExitStatus, say } from './refusal.js';
+import { machineOptions, option, quote } from './repeat.js';
 import type { Setup } from './setup.js';
 
 /** Milliseconds within which the guest must hear of Ctrl+C. */
@@ -37,7 +39,7 @@ export class Session {
     const { flags, settings, host, engine, program } = setup;
     this.deadline = limitTime(flags.timeout);
     const eventLog = flags.events === undefined ? undefined : new EventLog(flags.events, settings);
-    this.system = new System(settings, host, engine);
+    this.system = sanitized(new System(settings, host, engine));
     this.system.isHeldUp = isOutputStalled;
     const { events } = this.system.kernel;
     if (eventLog) events.listeners.add(eventLog.write);
@@ -98,7 +100,7 @@ export class Session {
       case 'exit':
         return this.exitStatus();
       case 'halt':
-        say(...describeHalt(kernel, stop.halt));
+        say(...describeHalt(kernel, stop.halt), ...(stop.halt.kind === 'finding' ? [this.debugAdvice()] : []));
         return statusOfHalt(stop.halt);
       case 'deadlock':
         say(...(stop.message.split('\n') as [string]), ...describeThreads(kernel));
@@ -115,6 +117,19 @@ export class Session {
       default:
         throw new Error(`the run has not ended: ${stop.reason}`);
     }
+  }
+
+  private debugAdvice(): string {
+    const { flags, name, program } = this.setup;
+    const schedule = [...option('--schedule', flags.schedule, 'rounds'), ...option('--seed', flags.seed, 0)];
+    const words = [
+      ...schedule,
+      ...machineOptions(flags),
+      ...(flags.write ? ['--write'] : []),
+      name,
+      ...(program.args ?? []),
+    ];
+    return `To stop there, type g in: minint debug ${words.map(quote).join(' ')}`;
   }
 
   private exitStatus(): number {

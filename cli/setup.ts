@@ -80,7 +80,9 @@ function guardingOutputs(host: NodeHost): NodeHost {
 
 export function settingsOf(flags: RunFlags): Settings {
   const { cpus, seed, memory, host, clock: bootTime = host ? Date.now() : DEFAULT_SETTINGS.bootTime, schedule } = flags;
-  return { cpus, seed, memory, bootTime, policy: loadPolicy(flags), schedule };
+  const { sanitize } = flags;
+  if (sanitize && flags.engine !== 'wasm') throw new Refusal('--sanitize needs --engine wasm');
+  return { cpus, seed, memory, bootTime, policy: loadPolicy(flags), schedule, ...(sanitize && { sanitize }) };
 }
 
 export function locateProgram(name: string): string {

@@ -65,7 +65,8 @@ export function describeThreads({ ps }: Kernel): string[] {
   return threads.length > MOST_THREADS ? [...stacks, `and ${threads.length - MOST_THREADS} more threads`] : stacks;
 }
 
-export function describeHalt({ currentThread: thread }: Kernel, { message, site }: Halt): Report {
+export function describeHalt({ currentThread: thread }: Kernel, { kind, message, site }: Halt): Report {
+  if (kind === 'finding') return message.split('\n') as Report;
   if (!thread?.hasTeb) return [message];
   const caller = site && peek(() => new PassiveMemory(thread.process).pointer(site.esp));
   if (caller === undefined) return [`${message}, ${describePlace(thread.kernel)}`];

@@ -127,6 +127,12 @@ export interface WatchHit {
   write: boolean;
 }
 
+/**
+ * Is asked before each access to a page that is not in the TLB, and says whether the page must stay out of it.
+ * What it throws comes out of `run`, with the core at that instruction.
+ */
+export type Guard = (space: AddressSpace, address: number, length: number, write: boolean) => boolean;
+
 /** Sees every instruction, and must change nothing. */
 export interface Tracer {
   /** An instruction has retired; the core shows its effects. `accesses` is reused for the next one. */
@@ -184,6 +190,8 @@ export interface Engine {
   /** Invisible to the guest, and effective at once, also in hot code. Each returns its own removal. */
   addBreakpoint(space: AddressSpace | undefined, address: number): () => void;
   addWatchpoint(watchpoint: Watchpoint): () => void;
+  /** Before the first run. Not every engine has it. */
+  setGuard?(guard: Guard): void;
   /** Frees what the garbage collector cannot. */
   dispose(): void;
 }

@@ -11,6 +11,7 @@ import {
   type EngineFactory,
   Exit,
   type Fault,
+  type Guard,
   type Platform,
   type Tracer,
   Vector,
@@ -153,6 +154,10 @@ class WasmEngine implements Engine {
     return () => void this.accesses.watchpoints.delete(own);
   }
 
+  setGuard(guard: Guard): void {
+    this.accesses.guard = guard;
+  }
+
   dispose(): void {
     this.code.clear();
     this.platform.physical.observer = undefined;
@@ -199,7 +204,7 @@ class WasmEngine implements Engine {
     const recording = this.currentTracer !== undefined || core.usesDebugRegisters;
     if (recording && !accesses.recording) this.tlb.flush();
     accesses.recording = recording;
-    this.spaces.enter(core.space, !recording && accesses.watchpoints.size === 0);
+    this.spaces.enter(core.space, !recording && !accesses.guard && accesses.watchpoints.size === 0);
     if (this.code.isFull) {
       this.code.clear();
       this.stop();

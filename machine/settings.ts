@@ -19,6 +19,8 @@ export interface Settings {
   schedule: (typeof SCHEDULES)[number];
   /** Machines with different numbers give out different process and thread ids. The default is 0. */
   runNumber?: number;
+  /** It changes where blocks lie. The debugger's layer installs it. */
+  sanitize?: 'heap';
 }
 
 export const DEFAULT_SETTINGS: Settings = {

@@ -1,7 +1,7 @@
 // How runs under different schedules ended, in groups.
 
 export interface Ending {
-  /** `halt`: something is not implemented, or the machine has run out of something. */
+  /** `halt`: something is not implemented, the machine has run out of something, or a sanitizer has a finding. */
   reason: 'exit' | 'deadlock' | 'limit' | 'halt';
   /** Null unless the program exited. */
   exitCode: number | null;

@@ -12,6 +12,7 @@ import { MinintError } from '../../machine/error.js';
 import type { Settings } from '../../machine/settings.js';
 import { nextTurn, type Program, System } from '../../machine/system.js';
 import type { Hit, Trap } from '../breakpoints.js';
+import { sanitized } from '../sanitizers/index.js';
 import { type Frame, isCertain, walkStack } from '../stack.js';
 import { Journal, type JournalData } from './journal.js';
 import { JournalHost } from './journal-host.js';
@@ -260,7 +261,7 @@ export class History {
   private start(): Run {
     const host = new JournalHost(this.journal);
     const { settings, program, engine, maxInstructions, onBoot, onEvent } = this.target;
-    const system = new System(settings, host, engine);
+    const system = sanitized(new System(settings, host, engine));
     const timeline = new Timeline(system, this.edits, maxInstructions);
     system.kernel.events.listeners.add((event) => {
       if (timeline.events <= this.eventsSeen) return;

@@ -98,6 +98,7 @@ const CONTENTS = record({
     bootTime: time,
     runNumber: optional(integer(...SETTING_RANGES.runNumber)),
     schedule: optional(oneOf(...SCHEDULES)),
+    sanitize: optional(oneOf('heap')),
     policy: record({}),
   }),
   program: record({

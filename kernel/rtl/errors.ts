@@ -18,10 +18,10 @@ export class Win32Error {
   ) {}
 }
 
-/** Ends the whole run: the guest needs something that is not implemented, or has met one of the machine's limits. */
+/** Ends the whole run: the guest needs something that is not implemented, has met a limit, or a sanitizer. */
 export class Halt {
   constructor(
-    readonly kind: 'unimplemented' | 'limit',
+    readonly kind: 'unimplemented' | 'limit' | 'finding',
     readonly message: string,
     /** The API that the current thread was in, and where the address of its caller is. */
     readonly site?: { api?: string; esp: number },

@@ -2,6 +2,7 @@
 // After its bytes come a tail, in a debug heap, and the value that its owner may keep with it.
 import { AccessFault, type Memory } from '../../../emulator/memory.js';
 import { ALLOCATION_GRANULARITY, USER_SHARED_DATA } from '../../../kernel/mm/constants.js';
+import type { Routine } from '../../../kernel/services/gate.js';
 import type { Call } from '../../api/call.js';
 import { Blocks, GRANULE, NO_BLOCK } from './blocks.js';
 import * as heaps from './layout.js';
@@ -123,6 +124,14 @@ export class Heap {
     }
   }
 
+  isInUse(block: number): boolean {
+    return this.blocks.isBusy(block);
+  }
+
+  destroy(call: Call): Routine {
+    return this.segments.releaseAll(call);
+  }
+
   /** Where a block keeps its owner's value, or 0 if it was made without room for one. */
   userValueAddress(block: number): number {
     if (!(this.blocks.flags(block) & heaps.HEAP_SETTABLE_USER_VALUE)) return 0;
@@ -135,11 +144,11 @@ export class Heap {
     return address && this.memory.pointer(address);
   }
 
-  private tailSize(size: number): number {
+  protected tailSize(size: number): number {
     return this.flags & heaps.HEAP_TAIL_CHECKING_ENABLED && size < heaps.LARGE_BLOCK ? GRANULE : 0;
   }
 
-  private blockSize(size: number, flags: number): number {
+  protected blockSize(size: number, flags: number): number {
     const hasExtra = flags & heaps.HEAP_SETTABLE_USER_VALUE || this.flags & heaps.HEAP_VALIDATING;
     const unit = 2 * this.memory.pointerSize;
     return (HEADER_SIZE + rounded(size) + this.tailSize(size) + (hasExtra ? unit : 0) + unit - 1) & -unit;
@@ -175,7 +184,7 @@ export class Heap {
   }
 
   /** The room to spare makes a large block that grows in small steps take linear time. */
-  private move(block: number, size: number, flags: number): Outcome {
+  protected move(block: number, size: number, flags: number): Outcome {
     const [address, old] = [this.blocks.address(block) + HEADER_SIZE, this.blocks.requested(block)];
     const value = this.userValue(block);
     return andThen(this.take(size, flags, size > old ? size >>> 2 : 0), (moved) => {
@@ -186,13 +195,13 @@ export class Heap {
     });
   }
 
-  private release(block: number): Outcome {
+  protected release(block: number): Outcome {
     const merged = this.blocks.release(block);
     return this.blocks.isAlone(merged) ? this.segments.emptied(this.segments.of(merged)) : 1;
   }
 
   /** Writes the header, the bytes from `start` on, which are new, and what follows them. Returns the block's address. */
-  private prepare(block: number, start: number, flags: number, value: number): number {
+  protected prepare(block: number, start: number, flags: number, value: number): number {
     const { memory } = this;
     const address = this.blocks.address(block) + HEADER_SIZE;
     const size = this.blocks.requested(block);

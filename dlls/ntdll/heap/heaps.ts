@@ -64,6 +64,8 @@ export class Heaps {
   /** By handle, oldest first. */
   readonly all = new Map<number, Heap>();
   main: Heap | undefined;
+  /** The heap sanitizer puts its own here. */
+  makeHeap = (...parts: ConstructorParameters<typeof Heap>): Heap => new Heap(...parts);
 
   constructor(private readonly process: Process) {}
 
@@ -87,7 +89,7 @@ export class Heaps {
     });
     initializeCriticalSection(memory, header.Lock.address);
     header.LockVariable = request.lock || header.Lock.address;
-    this.all.set(first.base, new Heap(this.process, Flags, first, header.LockVariable));
+    this.all.set(first.base, this.makeHeap(this.process, Flags, first, header.LockVariable));
     this.publish();
     return first.base;
   }
@@ -98,7 +100,7 @@ export class Heaps {
     if (!heap || heap === this.main) return false;
     this.all.delete(handle);
     this.publish();
-    yield* heap.segments.releaseAll(call);
+    yield* heap.destroy(call);
     return true;
   }
 

@@ -23,10 +23,11 @@ function uncommittedEntry(segment: HeapSegment): HeapEntry | undefined {
   return { kind: 'uncommitted', address, size: end - address, overhead: 0, segment, block: NO_BLOCK };
 }
 
-function blockEntry({ blocks, segments }: Heap, block: number): HeapEntry | undefined {
+function blockEntry(heap: Heap, block: number): HeapEntry | undefined {
+  const { blocks, segments } = heap;
   const segment = segments.of(block);
   const start = blocks.address(block);
-  if (blocks.isBusy(block)) {
+  if (heap.isInUse(block)) {
     const size = blocks.requested(block);
     const overhead = segment.dedicated ? 0 : Math.min(blocks.size(block) - size, 0xff);
     return { kind: 'busy', address: start + HEADER_SIZE, size, overhead, segment, block };

@@ -11,7 +11,7 @@ import { startWine } from './wine.mjs';
 
 const MEGABYTE = 1e6;
 
-function program(name) {
+export function program(name) {
   copyFileSync(join(fetchProgram(name), `${name}.exe`), join(WORK, `${name}.exe`));
   return `${name}.exe`;
 }

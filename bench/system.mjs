@@ -1,7 +1,8 @@
 // Times the machine itself: start-up, system calls, tracing, process creation and growth.
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { againstNode, fastest, job, minint } from './measure.mjs';
+import { program } from './programs.mjs';
 import { atLeast, atMost } from './report.mjs';
 import { copyFixture, execute, installPackages, source, WORK } from './setup.mjs';
 
@@ -18,7 +19,7 @@ const GROWTH = {
   keys: ['registry keys deleted from the front', 2000],
 };
 
-function workload(name, count, command = ['run']) {
+function buildWorkloads() {
   if (!existsSync(join(WORK, 'workloads.exe'))) {
     installPackages('gcc-mingw-w64-i686');
     execute(
@@ -31,8 +32,10 @@ function workload(name, count, command = ['run']) {
       'workloads.exe',
     );
   }
-  return job(minint(...command, 'workloads.exe', name, count), { expect: 'done' });
+  return 'workloads.exe';
 }
+
+const workload = (name, count, command = ['run']) => job(minint(...command, buildWorkloads(), name, count), { expect: 'done' });
 
 export function start() {
   const { ratio, megabytes } = againstNode(30, workload('hello', 0));
@@ -90,7 +93,11 @@ export function sanitizer() {
     'many small blocks': [buildWorkloads(), 'heap', 200_000],
   };
   const rows = Object.entries(programs).map(([name, words]) => {
-    const [checked, plain] = fastest(2, job(minint('run', '--sanitize', 'heap', ...words)), job(minint('run', ...words)));
+    const [checked, plain] = fastest(
+      2,
+      job(minint('run', '--sanitize', 'heap', ...words)),
+      job(minint('run', ...words)),
+    );
     return atMost(`\`--sanitize heap\`: ${name}`, checked.ms / plain.ms, 4, '× a plain run');
   });
   return { rows };

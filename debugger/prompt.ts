@@ -13,6 +13,7 @@ import { executionCommands } from './commands/execution.js';
 import { memoryCommands } from './commands/memory.js';
 import { moduleCommands } from './commands/modules.js';
 import { scriptingCommands, splitCommands } from './commands/scripting.js';
+import { sourceCommands } from './commands/source.js';
 import { systemCommands } from './commands/system.js';
 import { tracingCommands } from './commands/tracing.js';
 import { Arguments } from './expression.js';
@@ -21,7 +22,7 @@ import type { DebugSession } from './session.js';
 import { EVENT_NAMES } from './stop-events.js';
 import { formatProcessLine, formatThreadLine } from './views/kernel.js';
 
-const NAME = /^(?:[?~|*]|\$\$?>?<|\$\$|g-u|[gtp]-|[!.]?[a-z]+)/i;
+const NAME = /^(?:\?\?|l[+-]t|[?~|*]|\$\$?>?<|\$\$|g-u|[gtp]-|[!.]?[a-z]+)/i;
 /** The commands that a rewound machine will do for, since they look at no more than memory, registers and symbols. */
 const PASSIVE =
   /^(r[^=]*$|(t-?|p-|g-u?|k[bvn]*|u[bf]?|d[bwdcqaup]|d[dp]s|s|x|ln|lm|b[puamlcde]|j|q|\.(echo|printf|if|for|while))(?![a-z])|\?(?!\?)|!tt|r\s*@?\$t\d+\s*=[^,]*$)/i;
@@ -69,6 +70,7 @@ export class Prompt {
       ...codeCommands,
       ...moduleCommands,
       ...memoryCommands,
+      ...sourceCommands,
       command('~', '[number|*] [s|command]', 'List threads, switch to one, or run a command for them', (context) =>
         this.threads(context),
       ),

@@ -87,5 +87,5 @@ function locate({ process }: Thread, address: number): string {
   const module = symbols.moduleAt(address);
   const name = symbols.describe(address);
   if (!module || !name.includes('!')) return name;
-  return `${module.name}+0x${hex(address - module.base, 1)} (${name})`;
+  return `${module.name}+0x${hex(address - module.base, 1)} (${name})${symbols.sourceSuffix(address)}`;
 }

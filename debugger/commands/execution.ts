@@ -9,9 +9,11 @@ import { codeTrap, type Trap } from '../breakpoints.js';
 import type { Ending } from '../replay/timeline.js';
 import { describeHalt } from '../reports.js';
 import type { DebugSession, Step } from '../session.js';
+import { step } from '../source/stepping.js';
 import { formatRegisters } from '../views/code.js';
 import { describeEvent } from '../views/events.js';
 import { type Command, type Context, command } from './command.js';
+import { formatSourceStop } from './source.js';
 
 const MOST_STEPS = 10_000;
 
@@ -25,7 +27,9 @@ export function formatStop(session: DebugSession): string[] {
     lines.push(describeEvent(lastEvent));
   if (ending) lines.push(...describeEnding(session, ending).map(printable));
   const { thread } = subject;
-  return [...lines, ...(thread && hasRegisters(thread) ? formatRegisters(thread, readRegisters(thread)) : [])];
+  if (!thread || !hasRegisters(thread)) return lines;
+  const registers = readRegisters(thread);
+  return [...lines, ...(formatSourceStop(session, registers.eip) ?? formatRegisters(thread, registers))];
 }
 
 export function describeEnding({ kernel, history, exitCode }: DebugSession, ending: Ending): string[] {
@@ -59,7 +63,7 @@ const stepping = (names: string, kind: Step, summary: string): Command =>
     if (!kind.endsWith('-back')) mustNotHaveEnded(session);
     const lines: string[] = [];
     for (let done = 0; done < count; done++) {
-      await session.step(kind, { mayRewind: true });
+      await step(session, kind);
       lines.push(...formatStop(session));
       if (isInterrupted(session)) break;
     }

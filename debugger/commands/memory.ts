@@ -24,6 +24,7 @@ import {
 import { formatList, formatType } from '../views/types.js';
 import { labelled } from '../views/user.js';
 import { type Command, type Context, command, readCount } from './command.js';
+import { displayOwnType } from './source.js';
 
 const ADDRESS_SPACE = 2 ** 32;
 const USUAL_BYTES = 128;
@@ -103,7 +104,8 @@ function searchCommand(context: Context): string[] {
 }
 
 /** As in WinDbg, the field names may come before the address or after it. */
-function displayType({ args, process }: Context): string[] {
+function displayType(context: Context): string[] | Promise<string[]> {
+  const { args, process } = context;
   let depth = 0;
   const fields: string[] = [];
   let address: number | undefined;
@@ -126,7 +128,7 @@ function displayType({ args, process }: Context): string[] {
       .sort();
   }
   const type = ofWidth(findStructure(name), process.pointerSize);
-  if (!type) throw new MinintError(`there is no type ${name}; dt * lists them`);
+  if (!type) return displayOwnType(context, name, depth);
   const isField = (word: string): boolean => Object.keys(type.fields).some(wildcard(word.split('.')[0]));
   while (!args.isEmpty) {
     if (takeOption()) continue;

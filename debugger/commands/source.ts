@@ -20,10 +20,10 @@ const LINES_SHOWN = 10;
 const MOST_FRAMES = 0x1000;
 
 /** Types are read as they are shown, so damage may come to light at any point. */
-function inFrame({ session }: Context, show: (frame: SourceFrame) => string[]): string[] {
+async function inFrame({ session }: Context, show: (frame: SourceFrame) => string[]): Promise<string[]> {
   requireNarrow(session.subject.process, 'showing variables');
   try {
-    return show(new SourceFrame(session.subject)).map(printable);
+    return show(await SourceFrame.of(session)).map(printable);
   } catch (error) {
     throw error instanceof DebugInfoError ? new MinintError(`the debug information ${error.message}`) : error;
   }
@@ -50,8 +50,8 @@ export function formatSourceStop(session: DebugSession, eip: number): string[] |
   return suffix ? [symbols.describe(eip) + suffix, ...(sourceAround(session.subject, eip, 0, 1) ?? [])] : undefined;
 }
 
-function listSource({ session, symbols, args }: Context): string[] {
-  const address = args.optional() ?? new SourceFrame(session.subject).address;
+async function listSource({ session, symbols, args }: Context): Promise<string[]> {
+  const address = args.optional() ?? (await SourceFrame.of(session)).address;
   args.end();
   const found = symbols.lineAt(address);
   if (!found) throw new MinintError(`no source line is known for ${symbols.describe(address)}`);
@@ -60,11 +60,11 @@ function listSource({ session, symbols, args }: Context): string[] {
   return lines;
 }
 
-function selectFrame({ session: { subject }, symbols, args }: Context): string[] {
+async function selectFrame({ session, symbols, args }: Context): Promise<string[]> {
   const wanted = args.optional();
   args.end();
-  const { number, frame, address } = new SourceFrame(subject, wanted && Math.min(wanted, MOST_FRAMES));
-  selectedFrames.set(subject, number);
+  const { number, frame, address } = await SourceFrame.of(session, wanted && Math.min(wanted, MOST_FRAMES));
+  selectedFrames.set(session.subject, number);
   return [
     `${hex(number, 2)} ${hex(frame.frame)} ${hex(frame.returnAddress)} ${symbols.describe(frame.eip)}${symbols.sourceSuffix(address)}`,
   ];
@@ -75,7 +75,7 @@ function placeOf({ place }: Value): string {
   return place && 'value' in place && place.register ? `@${place.register}` : '';
 }
 
-function displayVariables(context: Context): string[] {
+function displayVariables(context: Context): Promise<string[]> {
   const { args, memory, symbols } = context;
   const options = args.take(/^(\/[tv]\s*)+/i)?.[0].toLowerCase() ?? '';
   if (args.rest.startsWith('/')) throw new MinintError('the options are /t and /v');
@@ -101,7 +101,7 @@ function formatValue({ memory }: Context, value: Value, depth = 0): string[] {
 }
 
 /** `dt`, for a name that is not one of the system's structures: a type, or a variable. */
-export function displayOwnType(context: Context, name: string, depth: number): string[] {
+export function displayOwnType(context: Context, name: string, depth: number): Promise<string[]> {
   const { args, memory } = context;
   return inFrame(context, (frame) => {
     const variable = args.isEmpty ? frame.variable(name) : undefined;

@@ -8,7 +8,8 @@ import { peek } from '../../machine/inspection/peek.js';
 import type { Subject } from '../../machine/inspection/subject.js';
 import { type Module, Symbols } from '../../machine/inspection/symbols.js';
 import { userThreadOf } from '../scope.js';
-import { type Frame, walkStack } from '../stack.js';
+import type { DebugSession } from '../session.js';
+import type { Frame } from '../stack.js';
 import type { Value } from './values.js';
 
 /** A frame's `frame` is this far below its caller's stack pointer. */
@@ -17,40 +18,33 @@ const LINKAGE_SIZE = 8;
 /** A subject lasts until the machine moves or another thread is selected, and so does the choice of a frame. */
 export const selectedFrames = new WeakMap<Subject, number>();
 
-/** The link of the EBP chain that belongs to a frame, if it has one. */
-function framePointerOf(memory: Memory, innermost: number, callee: Frame, own: Frame): number | undefined {
-  for (let link = innermost; link <= own.frame; ) {
-    if (link > callee.frame && peek(() => memory.u32(link + 4)) === own.returnAddress) return link;
-    const next = peek(() => memory.u32(link)) ?? 0;
-    if (next <= link) break;
-    link = next;
-  }
-  return undefined;
-}
-
 export class SourceFrame {
   readonly memory: Memory;
   readonly symbols: Symbols;
-  readonly frame: Frame;
   /** Within the instruction that is being run: in an outer frame, the call. */
   readonly address: number;
   private readonly registers: Record<string, number | undefined>;
 
-  constructor(
-    subject: Subject,
-    readonly number = selectedFrames.get(subject) ?? 0,
+  private constructor(
+    { process }: Subject,
+    readonly frame: Frame,
+    readonly number: number,
   ) {
-    const registers = readRegisters(userThreadOf(subject));
-    const frames = walkStack(subject.process, registers, number + 1);
-    if (!frames[number]) throw new MinintError('there is no such frame');
-    this.memory = new PassiveMemory(subject.process);
-    this.symbols = new Symbols(subject.process);
-    this.frame = frames[number];
-    this.address = this.frame.eip - Math.sign(number);
-    const callee = frames[number - 1];
-    this.registers = callee
-      ? { esp: callee.frame + LINKAGE_SIZE, ebp: framePointerOf(this.memory, registers.ebp, callee, this.frame) }
-      : { ...registers };
+    const { esp, ebp } = frame.registers;
+    this.memory = new PassiveMemory(process);
+    this.symbols = new Symbols(process);
+    this.address = frame.eip - Math.sign(number);
+    this.registers = number > 0 ? { esp, ebp } : { ...frame.registers };
+  }
+
+  static async of(session: DebugSession, number = selectedFrames.get(session.subject) ?? 0): Promise<SourceFrame> {
+    const frame = (await session.frames(number + 1))[number];
+    if (!frame) throw new MinintError('there is no such frame');
+    return new SourceFrame(
+      session.subject,
+      number > 0 ? frame : { ...frame, registers: readRegisters(userThreadOf(session.subject)) },
+      number,
+    );
   }
 
   /** Outermost scope first. */

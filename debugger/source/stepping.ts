@@ -22,7 +22,7 @@ function placeOf({ subject: { process, thread } }: DebugSession): { line?: strin
 async function leaveLine(session: DebugSession, kind: Step, onLine?: () => void): Promise<boolean> {
   const [start, id, isBack] = [placeOf(session), session.subject.thread?.id, kind.endsWith('-back')];
   const move = async (step: Step): Promise<boolean> => {
-    const { hits } = await session.step(step);
+    const { hits } = await session.step(step, { mayRewind: true });
     const isStopped = session.wasPaused || session.ending || hits.some(({ message }) => message.length > 0);
     return !isStopped && session.subject.thread?.id === id;
   };
@@ -39,7 +39,8 @@ async function leaveLine(session: DebugSession, kind: Step, onLine?: () => void)
 
 /** Backwards, it goes to where the line before began. In code with no source it is a step of an instruction. */
 export async function step(session: DebugSession, kind: Step): Promise<Journey> {
-  if (!stepsByLine.has(session) || kind.startsWith('out') || !placeOf(session).line) return session.step(kind);
+  if (!stepsByLine.has(session) || kind.startsWith('out') || !placeOf(session).line)
+    return session.step(kind, { mayRewind: true });
   if (!(await leaveLine(session, kind)) || !kind.endsWith('-back')) return session.stop;
   let { position } = session;
   await leaveLine(session, 'over-back', () => {

@@ -26,7 +26,12 @@ export function formatFrames(
   const word = (address: number): string => peek(() => hex(memory.u32(address))) ?? '????????';
   const rows = frames.map(({ eip, frame, returnAddress, isGuess }, index) => {
     const values = withArguments ? [8, 12, 16].map((offset) => word(frame + offset)) : [];
-    const row = [hex(frame), hex(returnAddress), ...values, symbols.describe(eip)].join(' ');
+    const row = [
+      hex(frame),
+      hex(returnAddress),
+      ...values,
+      symbols.describe(eip) + symbols.sourceSuffix(eip, index > 0),
+    ].join(' ');
     return `${withNumbers ? `${hex(index, 2)} ` : ''}${row}${isGuess ? ' (a guess)' : ''}`;
   });
   return [`${withNumbers ? ' # ' : ''}ChildEBP RetAddr${withArguments ? '  Args to Child' : ''}`, ...rows];

@@ -32,7 +32,7 @@ interface NamedAddress {
 const LONGEST_FORWARD_CHAIN = 8;
 const SOURCE_PLACE = /^(.+):(\d+)$/;
 
-const underscores = (name: string): number => name.search(/[^_]|$/);
+const underscores = (name: string): number => name.search(/[^_?]|$/);
 const plainestFirst = (a: ImageSymbol, b: ImageSymbol): number => underscores(a.name) - underscores(b.name);
 
 class SymbolTable {

@@ -1,11 +1,24 @@
+import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
+import { sanitized } from '../../debugger/sanitizers/index.js';
 import { Shadow } from '../../debugger/sanitizers/shadow.js';
+import { createMemoryHost } from '../../machine/memory-host.js';
+import { System } from '../../machine/system.js';
 import { expectProbeToPass, fixture, minint } from '../support/cli.js';
 import { debug } from './support.js';
 
 const flags = ['--sanitize', 'heap'];
-const run = (...args) => minint(['run', ...flags, fixture('heap-errors'), ...args]);
+
+async function run(args, program = 'heap-errors') {
+  const host = createMemoryHost({ files: { 'a.exe': readFileSync(fixture(program)) } });
+  const system = sanitized(new System({ memory: 32, sanitize: 'heap' }, host));
+  onTestFinished(() => system.dispose());
+  const launch = system.launch({ path: 'C:\\work\\a.exe', args });
+  const stop = await system.run({});
+  return stop.reason === 'halt' ? stop.halt.message : launch.exitCode;
+}
+
 const OVERFLOW = /heap-buffer-overflow: write.*\n.* is 0 bytes after a block of/;
 
 test.each([
@@ -27,25 +40,24 @@ test.each([
   ['other-heap', /invalid-free.*another heap/, 30],
   ['freed', /use-after-free: read.*Freed by.*!drop.* @ 9\].* @ 37\].*Allocated by.*!make.* @ 8\].* @ 13\]/s, 38],
   ['twice', /double-free/, 39],
-])('the error "%s" is found with its line, and nothing in its corrected twin', (name, report, line) => {
-  const { status, stderr } = run(name);
-  expect(stderr).toMatch(report);
-  expect(stderr).toMatch(new RegExp(`Done by.*\\n(  .*\\n)*.* @ ${name === 'rep' ? '\\d+' : line}\\]`));
-  expect(status).toBe(123);
-  expect(run(name, 'rightly')).toMatchObject({ status: 0, stderr: '' });
+])('the error "%s" is found with its line, and nothing in its corrected twin', async (name, report, line) => {
+  const message = await run([name]);
+  expect(message).toMatch(report);
+  expect(message).toMatch(new RegExp(`Done by.*\\n(  .*\\n)*.* @ ${name === 'rep' ? '\\d+' : line}\\]`));
+  expect(await run([name, 'rightly'])).toBe(0);
 });
 
-test.each(['churn', 'fixed-heap'])('the quarantine gives memory back: %s', (name) => {
-  expect(minint(['run', ...flags, '--memory', '32', fixture('heap-errors'), name])).toMatchObject({
-    status: 0,
-    stderr: '',
-  });
+test.each(['churn', 'fixed-heap'])('the quarantine gives memory back: %s', async (name) => {
+  expect(await run([name])).toBe(0);
 });
 
 test('a threaded program runs unchanged', () => expectProbeToPass('threads', { flags }));
 
 test('the debugger stops at the access', () => {
-  expect(run('write').stderr).toMatch(/minint debug --sanitize heap .*heap-errors.exe write\n/);
+  expect(minint(['run', ...flags, fixture('heap-errors'), 'write'])).toMatchObject({
+    status: 123,
+    stderr: expect.stringMatching(/minint debug --sanitize heap .*heap-errors.exe write\n/),
+  });
   const { answers } = debug(['g', '?? block - old + wrong'], {
     program: 'heap-errors',
     args: ['write'],

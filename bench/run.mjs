@@ -9,7 +9,21 @@ import { describeHost, kernelTable, targetTable } from './report.mjs';
 import { installPackages, ROOT } from './setup.mjs';
 import { api, children, cores, growth, reports, sanitizer, start, stepBack, trace } from './system.mjs';
 
-const ROWS = { kernels, kernels64, compress, start, cold, api, trace, stepBack, reports, sanitizer, children, growth, cores };
+const ROWS = {
+  kernels,
+  kernels64,
+  compress,
+  start,
+  cold,
+  api,
+  trace,
+  stepBack,
+  reports,
+  sanitizer,
+  children,
+  growth,
+  cores,
+};
 const ALL_PEERS = [...Object.keys(PEERS), 'qemu-x86_64', 'wine'];
 const RESULTS = /(?<=<!-- results -->\n).*(?=<!-- end of results -->)/s;
 

@@ -35,7 +35,8 @@ function buildWorkloads() {
   return 'workloads.exe';
 }
 
-const workload = (name, count, command = ['run']) => job(minint(...command, buildWorkloads(), name, count), { expect: 'done' });
+const workload = (name, count, command = ['run']) =>
+  job(minint(...command, buildWorkloads(), name, count), { expect: 'done' });
 
 export function start() {
   const { ratio, megabytes } = againstNode(30, workload('hello', 0));

@@ -9,6 +9,7 @@ import type { Job, Reply } from './explore-worker.js';
 import { addRunningCommand, fileName, integer, type RunFlags } from './options.js';
 import { print, toJson } from './output.js';
 import { Refusal, say } from './refusal.js';
+import { DEFAULT_SETTINGS } from '../machine/settings.js';
 import { machineOptions, option, quote } from './repeat.js';
 import { locateProgram, readGiven } from './setup.js';
 

@@ -168,9 +168,9 @@ export class Symbols {
       .reverse();
     const own = (module: Module): number => Number(module.path === this.process.section?.path);
     const modules = owner ? [this.module(owner) ?? []].flat() : this.modules.sort((a, b) => own(b) - own(a));
-    const base = owner === undefined ? this.module(name)?.base : undefined;
-    if (base !== undefined) return base;
     const [, file, line] = SOURCE_PLACE.exec(name) ?? [];
+    const base = owner === undefined && !file ? this.module(name)?.base : undefined;
+    if (base !== undefined) return base;
     for (const module of modules) {
       const start = file && firstCodeOf(this.debugInfo(module).linesOf(file), Number(line));
       if (start) return module.base + start;

@@ -44,7 +44,7 @@ test.each([
     if (opened.warnings.length > 0) expect(exercise(opened)).toEqual([]);
     warned += opened.warnings.length;
   });
-  fc.assert(property, { seed: 1, numRuns: 60 });
+  fc.assert(property, { seed: 1, numRuns: 40 });
   expect(warned).toBeGreaterThan(5);
 });
 

@@ -39,6 +39,8 @@ const IMAGE_FILE_MACHINE_AMD64 = 0x8664;
 const MOST_DEBUG_ENTRIES = 32;
 const RSDS = 0x53445352;
 const CONTRIBUTIONS_V2 = 0xf13151e4;
+const FRAME_DATA_SLOT = 9;
+const FRAME_DATA_SIZE = 32;
 const STRINGS_HEADER_SIZE = 12;
 
 interface Module {
@@ -99,12 +101,31 @@ function modulesOf(streams: Streams, sectionRva: (section: number) => number): M
   return modules;
 }
 
+/** The program that unwinds the code at an address, as the offset of its text. Later entries refine earlier ones. */
+function frameProgramAt(streams: Streams, rva: number): number | undefined {
+  const dbi = new Cursor(streams(Stream.Dbi), Dbi.ModulesSize);
+  const before = dbi.u32() + dbi.u32() + dbi.u32() + dbi.u32() + dbi.u32() + dbi.skip(8).u32();
+  dbi.position = Dbi.HeaderSize + before + 2 * FRAME_DATA_SLOT;
+  const table = streams(dbi.u16());
+  let found: number | undefined;
+  for (const cursor = new Cursor(table, table.size % FRAME_DATA_SIZE); !cursor.isDone; cursor.skip(8)) {
+    const [start, size, text] = [cursor.u32(), cursor.u32(), cursor.skip(12).u32()];
+    if (start <= rva && rva < start + size) found = text;
+  }
+  return found;
+}
+
 function formatOf(image: PeImage, streams: Streams): Format {
   const sectionRva = (section: number): number => image.sections[section - 1]?.virtualAddress ?? Number.NaN;
   const types = lazy(() => new Types(streams(Stream.Types)));
   const program: Program = {
     rva: (cursor) => cursor.u32() + sectionRva(cursor.u16()),
     type: (index) => types().at(index),
+    realignment(rva) {
+      const text = frameProgramAt(streams, rva);
+      const found = text !== undefined && /\$T0 \$T1 (\d+) - (\d+) @/.exec(nameAt(text));
+      return found ? { pushed: Number(found[1]), alignment: Number(found[2]) } : undefined;
+    },
     isWide: image.machine === IMAGE_FILE_MACHINE_AMD64,
   };
   const modules = lazy(() => modulesOf(streams, sectionRva));

@@ -32,12 +32,14 @@ export interface Program {
   /** Reads an offset and a section's number. NaN if there is no such section. */
   rva(cursor: Cursor): number;
   type(index: number): Type;
+  /** How the code there has aligned its stack, after pushing `pushed` bytes, if it has. */
+  realignment(rva: number): { pushed: number; alignment: number } | undefined;
   isWide: boolean;
 }
 
 const numbered = (first: number, names: string): [number, string][] =>
   names.split(' ').map((name, index) => [first + index, name]);
-/** Where the return address is, in a function that does not realign its stack. */
+/** Where the return address is, or in a function that realigns its stack, the aligned place below. */
 const VIRTUAL_FRAME = 'vframe';
 const REGISTERS = new Map([
   ...numbered(17, 'eax ecx edx ebx esp ebp esi edi'),
@@ -122,7 +124,11 @@ class Locals {
 
   private relative(frame: Activation, register: string | undefined, offset: number): Place | undefined {
     if (register !== VIRTUAL_FRAME) return displaced(frame.register(register ?? ''), offset);
-    return this.frames.local === this.frames.parameter ? displaced(frame.callerStack, offset - 4) : undefined;
+    const realigned = this.program.realignment(this.rva);
+    if (frame.callerStack === undefined || (!realigned && this.frames.local !== this.frames.parameter))
+      return undefined;
+    const top = frame.callerStack - 4 - (realigned?.pushed ?? 0);
+    return displaced(top - (top % (realigned?.alignment || 1)), offset);
   }
 
   /** Reads a range of code, and the gaps in it. */

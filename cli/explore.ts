@@ -5,11 +5,11 @@ import { Worker } from 'node:worker_threads';
 import { type Command, InvalidArgumentError } from 'commander';
 import { type Outcome, Outcomes, seedsOf } from '../debugger/explore/outcomes.js';
 import { describeStatus, printable } from '../kernel/rtl/format.js';
+import { DEFAULT_SETTINGS } from '../machine/settings.js';
 import type { Job, Reply } from './explore-worker.js';
 import { addRunningCommand, fileName, integer, type RunFlags } from './options.js';
 import { print, toJson } from './output.js';
 import { Refusal, say } from './refusal.js';
-import { DEFAULT_SETTINGS } from '../machine/settings.js';
 import { machineOptions, option, quote } from './repeat.js';
 import { locateProgram, readGiven } from './setup.js';
 

@@ -25,7 +25,7 @@ describe.each(['shapes', 'shapes-pdb'])('in %s', (program) => {
         ['dt box', /colour +: BLUE \(0n-2\)\n.* filled +: 0x1\n.* layer +: 0n-3\n.* scale +: 1.5\n/],
         ['dt shape_t', /\+0x004 corners +: point \[2\]/, /\+0x018 layer +: Pos 1, 4 Bits/],
         ['dt point grid y', /^ +\+0x004 y +: 0n2\n$/],
-        ['dt colour', 'GREEN = 0n5'],
+        ['dt colour', 'GREEN = 0n5\n   BLUE = 0n-2'],
       ],
       { program, cwd: scratch({ 'shapes.c': SOURCE }) },
     );

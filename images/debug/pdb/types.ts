@@ -133,7 +133,13 @@ export class Types {
     const { isForward, under, fields, size, name } = readTag(leaf, body);
     if (isForward) return this.named(name) ?? opaque(name);
     if (leaf !== Leaf.Enum) return { kind: 'record', name, size, members: () => this.fields(fields).members };
-    return { kind: 'enum', name, size: primitive(under).size, values: this.fields(fields, false).values };
+    // Clang stores a negative int as an unsigned one.
+    const base = primitive(under);
+    const isInt = base.kind === 'signed' && base.size === 4;
+    const values = [...this.fields(fields, false).values].map(
+      ([value, label]) => [isInt ? value | 0 : value, label] as const,
+    );
+    return { kind: 'enum', name, size: base.size, values: new Map(values) };
   }
 
   private record(index: number): [Leaf, Cursor] {

@@ -2,6 +2,7 @@
 // is an unfinished record and, later, a resumed one.
 
 import type { Api } from '../../dlls/api/api.js';
+import { ErrorsSet } from '../../dlls/api/call.js';
 import type { Result, Value } from '../../dlls/api/index.js';
 import { TEB } from '../../kernel/layouts/index.js';
 import { PassiveMemory } from '../../kernel/mm/query.js';
@@ -44,7 +45,8 @@ export class CallLog {
     const { thread, process, api } = call;
     const { kernel } = thread;
     const teb = TEB.at(new PassiveMemory(process), thread.tcb.Teb);
-    const errorBefore = teb.LastErrorValue;
+    const errorsSet = thread.state(ErrorsSet);
+    const [errorBefore, countBefore] = [teb.LastErrorValue, errorsSet.count];
     const record: ApiRecord = {
       n: kernel.engine.instructions - 1,
       time: kernel.clock.processorTime,
@@ -63,7 +65,8 @@ export class CallLog {
       const state = this.held === record ? 'whole' : 'resumed';
       if (state === 'whole') this.held = undefined;
       this.flush();
-      const lastError = call.hasSetError || teb.LastErrorValue !== errorBefore ? teb.LastErrorValue : undefined;
+      const hasSetError = errorsSet.count !== countBefore || teb.LastErrorValue !== errorBefore;
+      const lastError = hasSetError ? teb.LastErrorValue : undefined;
       if (hasSucceeded(api, result, lastError)) record.outputs = outputsOf(call, record.args);
       record.resultMeaning = meaningOf(call, api.returnType, '', result);
       if (!this.isClosed) this.write({ ...record, state, result, lastError, endTime: kernel.clock.processorTime });

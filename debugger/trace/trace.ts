@@ -12,7 +12,6 @@ import {
   isService,
   peekReturnAddress,
   type SeenCall,
-  whenReturned,
 } from '../../machine/inspection/intercept.js';
 import { requireNarrow } from '../../machine/inspection/subject.js';
 import { type Module, moduleName, Symbols } from '../../machine/inspection/symbols.js';
@@ -38,7 +37,6 @@ export class Trace implements Tracer {
   private readonly threads = new WeakMap<Thread, Tracked>();
   /** By thread: whether the program's latest call was of a wanted module, as those nested in it then are. */
   private readonly isInWantedCall = new WeakMap<Thread, boolean>();
-  private readonly ownCalls = new WeakMap<Thread, SeenCall>();
   private readonly modules: Set<string> | undefined;
   private readonly patterns: ((name: string) => boolean)[] | undefined;
   private readonly calls: CallLog | undefined;
@@ -143,13 +141,6 @@ export class Trace implements Tracer {
     const asService = services && isService(call);
     if (!this.isOpen) return proceed(call);
     if (isOwn && this.modules) this.isInWantedCall.set(call.thread, this.isOfWantedModule(call));
-    if (isOwn) this.ownCalls.set(call.thread, call);
-    const outer = isOwn || asService ? undefined : this.ownCalls.get(call.thread);
-    // A nested call may set the last error to what it already was, which comparing would miss.
-    if (outer)
-      return whenReturned(proceed(call), () => {
-        outer.hasSetError ||= call.hasSetError;
-      });
     if (!(asService || (apis && isOwn)) || !this.takes(call)) return proceed(call);
     return log.follow(call, proceed, asService ? Number(apis && !isOwn) : undefined);
   }

@@ -20,6 +20,11 @@ import { callWideGuest } from './wide-calls.js';
 const LAST_ERROR = TEB.offsetOf('LastErrorValue');
 const WIDE_LAST_ERROR = TEB.forPointers(8).offsetOf('LastErrorValue');
 
+/** For a trace, which shows the error of a call also if it is the same as the one before. */
+export class ErrorsSet {
+  count = 0;
+}
+
 export class Call {
   // Only declared: one is made for every call, and V8 would run a separate function to define them.
   declare readonly thread: UserThread;
@@ -30,7 +35,6 @@ export class Call {
   declare readonly esp: number;
   /** The lowest address of the stack that the body has taken. The register itself moves only to make a call. */
   declare top: number;
-  declare hasSetError: boolean;
   /** In a 64-bit process, which has no SEH chain: the newest registration record of this call's own. */
   declare handlers: number;
   /** It was not entered by its stub, and enters none: see quiet.ts. */
@@ -42,7 +46,6 @@ export class Call {
     this.memory = memory;
     this.esp = esp;
     this.top = esp;
-    this.hasSetError = false;
     this.handlers = 0;
     this.isQuiet = isQuiet;
   }
@@ -84,7 +87,7 @@ export class Call {
   }
 
   set lastError(code: number) {
-    this.hasSetError = true;
+    this.thread.state(ErrorsSet).count++;
     this.memory.setU32(this.lastErrorAddress, code);
   }
 

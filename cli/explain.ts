@@ -36,7 +36,7 @@ async function explain(program: string, args: string[], flags: ExplainFlags): Pr
   const narrator = new Narrator(terminalStyle(flags.all ?? false));
   session.system.kernel.events.listeners.add((event) => {
     const launch = launches.hear(event);
-    if (!launch) return;
+    if (!launch || (flags.json && !event.stage)) return;
     if (flags.json) print(toJson({ ...event, service: serviceOfStep(event.event), explanation: sentenceFor(event) }));
     else narrator.tell(launch, event).forEach(print);
   });

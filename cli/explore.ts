@@ -4,7 +4,7 @@ import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
 import { type Command, InvalidArgumentError } from 'commander';
 import { type Outcome, Outcomes, seedsOf } from '../debugger/explore/outcomes.js';
-import { describeStatus, printable } from '../kernel/rtl/format.js';
+import { describeExitCode, printable } from '../kernel/rtl/format.js';
 import { DEFAULT_SETTINGS } from '../machine/settings.js';
 import type { Job, Reply } from './explore-worker.js';
 import { addRunningCommand, fileName, integer, type RunFlags } from './options.js';
@@ -121,7 +121,7 @@ function showProgress(line: string): void {
 
 function describe({ reason, exitCode, detail, outputHash }: Outcome): string {
   if (exitCode === null) return reason === 'limit' ? 'stopped by --max-instructions or --timeout' : (detail ?? reason);
-  const code = exitCode <= 0xff ? `exit code ${exitCode}` : describeStatus(exitCode);
+  const code = describeExitCode(exitCode).replace(/^code/, 'exit code');
   return `${code}${detail ? ` ${detail}` : ''}${outputHash ? `, output ${outputHash}` : ''}`;
 }
 

@@ -2,7 +2,7 @@
 
 import { describeAbort, describeCrash, describeHalt, describePlace, describeThreads } from '../debugger/reports.js';
 import { sanitized } from '../debugger/sanitizers/index.js';
-import { describeStatus } from '../kernel/rtl/format.js';
+import { describeExitCode } from '../kernel/rtl/format.js';
 import { STATUS_ENTRYPOINT_NOT_FOUND } from '../kernel/rtl/status.js';
 import type { Launch } from '../kernel/subsystem/shell.js';
 import { type Limits, System, type SystemStop } from '../machine/system.js';
@@ -146,7 +146,7 @@ export class Session {
       return status;
     }
     if (process && this.unloadable.has(process.id)) return ExitStatus.NotRunnable;
-    if (exitCode > 0xff) say(`${this.setup.name} exited with ${describeStatus(exitCode)}`);
+    if (exitCode > 0xff) say(`${this.setup.name} exited with ${describeExitCode(exitCode)}`);
     const hidden = exitCode !== 0 && this.describeHidden?.();
     if (hidden) say(hidden);
     return statusOfExitCode(exitCode);

@@ -16,7 +16,7 @@ import type { Scope } from './expression.js';
 import { readFloatingPoint } from './floating-point.js';
 import { History, type Journey, type Past, type Target } from './replay/history.js';
 import type { Position } from './replay/position.js';
-import type { Ending } from './replay/timeline.js';
+import type { Ending, Goal } from './replay/timeline.js';
 import { scopeOf, userThreadOf } from './scope.js';
 import type { Frame } from './stack.js';
 import { replayBack, stepBack, stepInto, stepOut, stepOutBack, stepOver, stepOverBack } from './stepping.js';
@@ -157,11 +157,21 @@ export class DebugSession {
     return this.seek({ instructions, events: 0, at: 'instruction' });
   }
 
+  /** Forwards. Breakpoints on the way are passed. */
+  runTo(goal: Goal): Promise<Journey> {
+    return this.move(() => this.history.forward(goal, []));
+  }
+
+  positionOfEvent(index: number): Position {
+    const event = this.events[index];
+    if (!event) throw new MinintError(`there is no event ${index} yet`);
+    return { instructions: event.instructions, events: index + 1, at: 'event' };
+  }
+
   /** To just after `events[index]`. */
   async goToEvent(index: number): Promise<Journey> {
     const event = this.events[index];
-    if (!event) throw new MinintError(`there is no event ${index} yet`);
-    await this.seek({ instructions: event.instructions, events: index + 1, at: 'event' });
+    await this.seek(this.positionOfEvent(index));
     if (this.stop.outcome === 'arrived') this.subject = findSubject(this.kernel, event) ?? this.subject;
     return this.stop;
   }

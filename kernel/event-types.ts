@@ -4,6 +4,8 @@ import type { Registers } from './ke/registers.js';
 type Numbers<Name extends string> = Record<Name, number>;
 type Texts<Name extends string> = Record<Name, string>;
 export type Version = Numbers<'major' | 'minor' | 'build' | 'platform'>;
+/** Why a processor's last thread has left it: `quantum` is a preemption by an equal, and `moved` a change of affinity. */
+export type SwitchReason = 'idle' | 'waited' | 'exited' | 'preempted' | 'quantum' | 'yielded' | 'moved';
 type Exception = Numbers<'code' | 'address'> & { parameters: number[] };
 
 interface Steps {
@@ -54,9 +56,10 @@ interface Steps {
 
 interface Events extends Steps {
   'image.load': { path: string; base: number; size: number };
+  'launch.failure': Texts<'path' | 'message'>;
   'loader.failure': { status: number; message: string };
   'process.affinity': Numbers<'mask'>;
-  'thread.switch': Numbers<'cpu' | 'cpuTime' | 'priority' | 'previous'>;
+  'thread.switch': Numbers<'cpu' | 'cpuTime' | 'priority' | 'previous'> & { reason: SwitchReason };
   'thread.starvation-boost': Numbers<'from'>;
   exception: Exception & { firstChance: boolean };
   'csrss.exception': Exception & { registers: Registers };

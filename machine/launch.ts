@@ -1,7 +1,7 @@
 // What a program is started with, and why it could not be.
 
-import { errorName, NtError, type Win32Error } from '../kernel/rtl/errors.js';
-import { describeStatus } from '../kernel/rtl/format.js';
+import { NtError, type Win32Error } from '../kernel/rtl/errors.js';
+import { describeFailure } from '../kernel/rtl/format.js';
 import { PROFILE_DIRECTORY, SYSTEM_DIRECTORY, SYSTEM_ROOT, TEMP_DIRECTORY } from '../kernel/rtl/paths.js';
 import { COMPUTER_NAME, USER_NAME } from '../kernel/rtl/sid.js';
 import { rtlNtStatusToDosError } from '../kernel/rtl/status-to-error.js';
@@ -53,7 +53,7 @@ export function environmentOf(added: Readonly<Record<string, string>>, cpus: num
 export function explainFailure(failure: NtError | Win32Error): { cause: string; isMissing: boolean } {
   const code = failure instanceof NtError ? rtlNtStatusToDosError(failure.status) : failure.code;
   const isMissing = code === ERROR_FILE_NOT_FOUND || code === ERROR_PATH_NOT_FOUND;
-  const named = failure instanceof NtError ? describeStatus(failure.status) : (errorName(code) ?? `error ${code}`);
+  const named = describeFailure(failure);
   const why = code === ERROR_COMMITMENT_LIMIT ? ': it needs more memory than the machine has' : '';
   return {
     cause: failure.message ?? (isMissing ? 'there is no such file' : `creating its process failed with ${named}${why}`),

@@ -22,6 +22,8 @@ export interface Program {
   /** A full guest path. */
   path: string;
   args?: readonly string[];
+  /** The rest of the command line, exactly as the program is to get it. */
+  tail?: string;
   /** Added to Windows' usual variables. */
   env?: Readonly<Record<string, string>>;
   currentDirectory?: string;
@@ -61,11 +63,11 @@ export class System {
   }
 
   /** The launch happens when the machine next runs. */
-  launch({ path, args = [], env = {}, currentDirectory = WORK_DIRECTORY }: Program): Launch {
+  launch({ path, args = [], tail, env = {}, currentDirectory = WORK_DIRECTORY }: Program): Launch {
     const environment = environmentOf(env, this.settings.cpus);
     return this.kernel.subsystem.shell.launch({
       path,
-      commandLine: commandLineOf(path, args),
+      commandLine: commandLineOf(path, args) + (tail ? ` ${tail}` : ''),
       environment,
       currentDirectory,
     });

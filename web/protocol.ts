@@ -20,9 +20,12 @@ export interface Startup extends Partial<RunOptions> {
   program?: string;
 }
 
+/** Contents by path under C:\work, with forward slashes. */
+export type Files = Record<string, Uint8Array>;
+
 export interface Project extends RunOptions {
-  /** By path under C:\work. */
-  files: Record<string, Uint8Array>;
+  files: Files;
+  /** Empty until there is one. */
   program: string;
   /** By file. */
   edits: Record<string, HeaderEdits>;
@@ -47,19 +50,26 @@ export interface Snapshot {
   isRunning: boolean;
   /** Nothing lies ahead. */
   hasEnded: boolean;
+  /** Where the program waits for its user. */
+  awaits?: 'console' | 'window';
+  /** The selected thread has user-mode code to run. */
+  canStep: boolean;
+  /** What the user has put into this run, which every replay of it repeats. */
+  inputs: string[];
   /** Why the machine has stopped, or what it is doing. */
   status: string;
   /** The stop is a crash, a missing DLL, a deadlock or the like. */
   isTrouble: boolean;
   instructions: number;
   events: number;
-  /** Virtual nanoseconds. */
+  /** Virtual nanoseconds, on the core that ran last. */
   time: number;
   /** Set while the machine stands just after a step of process creation. */
   step?: StepPlace;
   /** Whom the views are about. */
   pid: number;
   tid?: number;
+  entryPoint?: number;
   prompt: string;
 }
 
@@ -75,6 +85,7 @@ export interface Request {
 export type Notice =
   | { kind: 'snapshot'; snapshot: Snapshot }
   | { kind: 'printed'; lines: string[] }
+  | { kind: 'written'; files: Files }
   | { kind: 'download'; name: string; text: string };
 
 export type Message =

@@ -1,19 +1,12 @@
-// A run's API calls, one line each. They are kept as text, since anything else would keep a discarded machine alive.
-import type { Result, Value } from '../../dlls/api/index.js';
-import { TEB } from '../../kernel/layouts/index.js';
-import { PassiveMemory } from '../../kernel/mm/query.js';
-import {
-  intercept,
-  peekArguments,
-  peekReturnAddress,
-  type SeenCall,
-  whenReturned,
-} from '../../machine/inspection/intercept.js';
-import { peek } from '../../machine/inspection/peek.js';
-import { Symbols } from '../../machine/inspection/symbols.js';
+// A run's API calls and those nested in them, a line each. They are kept as text, since anything else would keep a
+// discarded machine alive.
+import type { Result } from '../../dlls/api/index.js';
+import type { Thread } from '../../kernel/ps/thread.js';
+import { intercept, isProgramsOwn, isService, type SeenCall } from '../../machine/inspection/intercept.js';
 import type { System } from '../../machine/system.js';
 import type { Position } from '../replay/position.js';
-import { type ApiRecord, apiName, formatCall } from '../trace/calls.js';
+import { shownArguments } from '../trace/arguments.js';
+import { apiName, formatArguments, formatOutcome, recordOf, watchOutcome } from '../trace/calls.js';
 
 export interface LoggedCall {
   /** The instruction count at the call. */
@@ -21,66 +14,77 @@ export interface LoggedCall {
   pid: number;
   tid: number;
   name: string;
-  /** The arguments and, once it has returned, the result. */
-  rest: string;
+  arguments: string;
   caller: string;
-  /** The instruction count at which it returned. */
-  returned?: number;
+  isService: boolean;
+  /** How far it is nested in the program's own call, whose index among the lines `root` is. */
+  depth: number;
+  root: number;
+  /** Its result and its error, and the instruction count at which it returned. */
+  outcome?: { text: string; instructions: number };
 }
 
-export const MOST_CALLS = 100_000;
+/** A call that has not returned. */
+interface Frame {
+  esp: number;
+  line: LoggedCall;
+}
+
+const MOST_OWN_CALLS = 100_000;
+const MOST_LINES = 300_000;
 
 export class Calls {
-  readonly all: LoggedCall[] = [];
-  /** The calls that did not return at once, as they read until they did. */
-  private readonly unfinished = new WeakMap<LoggedCall, string>();
+  /** In the order in which they were made. */
+  readonly lines: LoggedCall[] = [];
+  /** The program's own. */
+  readonly own: LoggedCall[] = [];
 
-  /** For each new machine. A replay decodes only the calls that wait, as an edit may yet change how they end. */
-  follow({ kernel }: System): void {
-    let count = 0;
-    const stop = intercept(kernel, (call, proceed) => {
-      const index = count++;
-      if (count === MOST_CALLS) stop();
-      const known = this.all[index];
-      return known && !this.unfinished.has(known) ? proceed(call) : this.record(index, call, proceed);
-    });
+  /** The run has more than are kept. */
+  get isFull(): boolean {
+    return this.own.length >= MOST_OWN_CALLS || this.lines.length >= MOST_LINES;
   }
 
-  /** How many had been made at a position. */
-  countAt(instructions: number): number {
-    return this.all.findLastIndex((call) => call.instructions < instructions) + 1;
+  /** For each new machine. A replay decodes no call twice. */
+  follow({ kernel }: System): void {
+    const stacks = new WeakMap<Thread, Frame[]>();
+    let count = 0;
+    const see = (call: SeenCall, proceed: (call: SeenCall) => Result): Result => {
+      // An exception may have unwound calls, which then never return.
+      const frames = stacks.get(call.thread)?.filter(({ esp }) => esp >= call.esp) ?? [];
+      const isOwn = isProgramsOwn(call);
+      const outer = isOwn ? undefined : frames.at(-1)?.line;
+      if (!isOwn && !outer) return proceed(call);
+      if (count === this.lines.length && this.isFull) {
+        stop();
+        return proceed(call);
+      }
+      const line = this.lines[count++] ?? this.add(call, outer);
+      stacks.set(call.thread, [...frames, { esp: call.esp, line }]);
+      return watchOutcome(call, proceed, (outcome) => {
+        stacks.set(call.thread, frames);
+        line.outcome ??= { text: formatOutcome(call.api, outcome).trim(), instructions: kernel.engine.instructions };
+      }, line.outcome ? undefined : shownArguments(call));
+    };
+    const stop = intercept(kernel, see, 'all');
   }
 
   forgetAfter({ instructions }: Position): void {
-    this.all.splice(this.countAt(instructions));
-    for (const call of this.all) if ((call.returned ?? 0) > instructions) call.rest = this.unfinished.get(call) ?? '';
+    for (const list of [this.lines, this.own]) list.splice(countBefore(list, instructions));
+    for (const line of this.lines) if ((line.outcome?.instructions ?? 0) > instructions) line.outcome = undefined;
   }
 
-  private record(index: number, call: SeenCall, proceed: (call: SeenCall) => Result): Result {
-    const { thread, process, api, core } = call;
-    const { kernel } = thread;
-    const [name, instructions] = [apiName(api), kernel.engine.instructions - 1];
-    const caller = new Symbols(process).describe(peekReturnAddress(call));
-    const when = { n: instructions, time: kernel.clock.processorTime, cpu: core.number };
-    const record: ApiRecord = { ...when, ...thread.ids, api, args: peekArguments(call), caller, state: 'unfinished' };
-    const restOf = (changes: Partial<ApiRecord>): string => formatCall({ ...record, ...changes }).slice(name.length);
-    const errorBefore = lastErrorOf(thread);
-
-    this.all[index] ??= { instructions, ...thread.ids, name, rest: '', caller };
-    const logged = this.all[index];
-    let hasReturned = false;
-    const outcome = whenReturned(proceed(call), (result: Value) => {
-      const error = lastErrorOf(thread);
-      logged.rest = restOf({ state: 'whole', result, lastError: error === errorBefore ? undefined : error });
-      logged.returned = kernel.engine.instructions;
-      hasReturned = true;
-    });
-    if (hasReturned) return outcome;
-    this.unfinished.set(logged, restOf({}));
-    logged.rest ||= restOf({});
-    return outcome;
+  private add(call: SeenCall, outer: LoggedCall | undefined): LoggedCall {
+    const record = recordOf(call);
+    const { n: instructions, pid, tid, api, caller } = record;
+    const place = outer ? { depth: outer.depth + 1, root: outer.root } : { depth: 0, root: this.lines.length };
+    const text = { name: apiName(api), arguments: formatArguments(record), caller };
+    const line = { instructions, pid, tid, ...text, isService: isService(call), ...place };
+    this.lines.push(line);
+    if (!outer) this.own.push(line);
+    return line;
   }
 }
 
-const lastErrorOf = ({ process, tcb }: SeenCall['thread']): number | undefined =>
-  peek(() => TEB.at(new PassiveMemory(process), tcb.Teb).LastErrorValue);
+/** How many of the calls had been made at an instruction count. */
+export const countBefore = (calls: readonly LoggedCall[], instructions: number): number =>
+  calls.findLastIndex((call) => call.instructions < instructions) + 1;

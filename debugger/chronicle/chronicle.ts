@@ -6,6 +6,7 @@ import { printable } from '../../kernel/rtl/format.js';
 import { MOST_LOGGED_EVENTS, type Target } from '../replay/history.js';
 import type { Position } from '../replay/position.js';
 import { describeCrash } from '../reports.js';
+import type { DebugSession } from '../session.js';
 import { Calls } from './calls.js';
 import { Creations } from './creations.js';
 import { Output } from './output.js';
@@ -16,6 +17,10 @@ export class Chronicle {
   readonly schedule = new Schedule();
   readonly calls = new Calls();
   readonly output = new Output();
+  /** By event, the time on the core where it happened, which is what the schedule goes by. */
+  readonly times: number[] = [];
+  /** Whether the run has been followed to its end. */
+  isWhole = false;
   private events = 0;
 
   /** For the session's target. */
@@ -31,8 +36,10 @@ export class Chronicle {
   }
 
   /** A thread can run for long without an event. */
-  noteTime({ clock }: Kernel): void {
-    if (!this.isFull) this.schedule.reach(clock.now);
+  noteProgress({ kernel, ending, exitCode }: DebugSession): void {
+    if (this.isFull) return;
+    this.schedule.reach(kernel.clock.now);
+    this.isWhole ||= ending ? ending.reason !== 'deadlock' : exitCode !== undefined;
   }
 
   write(kernel: Kernel, data: Uint8Array): void {
@@ -51,12 +58,15 @@ export class Chronicle {
     if ((event.event === 'process.audit' || event.event === 'process.audit-exit') && event.text)
       this.say(kernel, `security log ${event.record}:`, ...event.text.split('\n'));
     if (this.isFull) return;
+    this.times.push(kernel.clock.processorTime);
     this.creations.hear(event, index, kernel);
     this.schedule.hear(event, index, kernel);
   }
 
   private forgetAfter(position: Position, kernel: Kernel): void {
     this.events = position.events;
+    this.times.splice(position.events);
+    this.isWhole = false;
     this.creations.forgetAfter(position, kernel);
     for (const part of [this.schedule, this.calls, this.output]) part.forgetAfter(position);
   }

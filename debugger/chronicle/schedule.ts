@@ -1,51 +1,30 @@
 // Which thread had which core, and when.
 import type { KernelEvent } from '../../kernel/events.js';
-import { ThreadState } from '../../kernel/ke/constants.js';
 import type { Kernel } from '../../kernel/kernel.js';
-import { nameOf } from '../../machine/inspection/subject.js';
 import type { Position } from '../replay/position.js';
+import { type Stay, switchStays } from '../trace/stays.js';
 
-/** One thread's stay on one core. Times are virtual nanoseconds. */
-export interface Stay {
-  start: number;
-  /** Infinity while it lasts. */
-  end: number;
-  pid: number;
-  tid: number;
-  name: string;
-  isSystem: boolean;
-  priority: number;
-  /** The index of the event that began it. */
+/** With the indexes of the events that began and ended it. */
+export interface LoggedStay extends Stay {
   event: number;
-  ending?: { why: 'preempted' | 'waited' | 'exited'; event: number };
+  endEvent?: number;
 }
-
-const ENDINGS = new Map<number | undefined, 'waited' | 'exited'>([
-  [ThreadState.Waiting, 'waited'],
-  [ThreadState.Terminated, 'exited'],
-]);
 
 export class Schedule {
   /** By core, each in order of time. */
-  private readonly lanes: Stay[][] = [];
+  private readonly lanes: LoggedStay[][] = [];
   /** The latest time that the run is known to have reached. */
   end = 0;
 
-  hear(record: KernelEvent, event: number, { ps }: Kernel): void {
+  hear(record: KernelEvent, event: number, kernel: Kernel): void {
     this.reach(record.time);
     if (record.event !== 'thread.switch') return;
-    const [cpu, time, priority, tid] = [record.cpu, record.cpuTime, record.priority, record.tid] as number[];
-    this.lanes[cpu] ??= [];
-    const last = this.lanes[cpu].at(-1);
-    if (last && !last.ending) {
-      // A thread that could have gone on is still marked as running when its core is taken away.
-      last.ending = { why: ENDINGS.get(ps.findThread(last.tid)?.tcb.State) ?? 'preempted', event };
-      last.end = Math.max(time, last.start);
-    }
-    const process = ps.findProcess(record.pid);
-    if (!process) return;
-    const who = { pid: process.id, tid, name: nameOf(process), isSystem: process.isSystem };
-    this.lanes[cpu].push({ start: Math.max(time, last?.end ?? 0), end: Infinity, ...who, priority, event });
+    this.lanes[record.cpu] ??= [];
+    const lane = this.lanes[record.cpu];
+    const last = lane.at(-1);
+    if (last) last.endEvent ??= event;
+    const next = switchStays(last, record, kernel);
+    if (next) lane.push({ ...next, event });
   }
 
   reach(time: number): void {
@@ -53,8 +32,8 @@ export class Schedule {
   }
 
   /** A core's stays that touch a span of time. Of those that fall within one `grain`, only the first is given. */
-  within(cpu: number, from: number, to: number, grain: number): Stay[] {
-    const found: Stay[] = [];
+  within(cpu: number, from: number, to: number, grain: number): LoggedStay[] {
+    const found: LoggedStay[] = [];
     let covered = -Infinity;
     for (const stay of this.lanes[cpu] ?? []) {
       if (stay.start > to) break;
@@ -70,8 +49,9 @@ export class Schedule {
     this.lanes.forEach((lane) => {
       lane.splice(lane.findLastIndex(({ event }) => event < events) + 1);
       const last = lane.at(-1);
-      if (last?.ending && last.ending.event >= events) Object.assign(last, { end: Infinity, ending: undefined });
-      if (last) this.reach(last.ending ? last.end : last.start);
+      if (last && (last.endEvent ?? 0) >= events)
+        Object.assign(last, { end: Infinity, reason: undefined, endEvent: undefined });
+      if (last) this.reach(last.reason ? last.end : last.start);
     });
   }
 }

@@ -1,6 +1,6 @@
 // Commands that move the machine, forwards and backwards.
 import { readRegisters } from '../../kernel/ke/registers.js';
-import { describeStatus, printable } from '../../kernel/rtl/format.js';
+import { describeExitCode, printable } from '../../kernel/rtl/format.js';
 import { MinintError } from '../../machine/error.js';
 import { hasRegisters } from '../../machine/inspection/subject.js';
 import { wildcard } from '../../machine/inspection/wildcard.js';
@@ -38,7 +38,7 @@ export function describeEnding({ kernel, history, exitCode }: DebugSession, endi
   const { failure } = history.launch;
   if (failure) return [`The program cannot be run: ${explainFailure(failure).cause}`];
   if (exitCode === undefined) return ['The run was interrupted'];
-  return [`The program has exited with ${exitCode <= 0xff ? `code ${exitCode}` : describeStatus(exitCode)}`];
+  return [`The program has exited with ${describeExitCode(exitCode)}`];
 }
 
 /** Whether a step was cut short. */

@@ -1,8 +1,8 @@
 // Lays the story of a run's launches out as text. The first is told in full; later ones, by how they differ from it.
 import type { KernelEvent } from '../../kernel/events.js';
 import { serviceOfStep } from '../../kernel/ps/steps.js';
-import { describeStatus, hex, printable } from '../../kernel/rtl/format.js';
-import type { LaunchStory } from './launches.js';
+import { describeExitCode, hex, printable } from '../../kernel/rtl/format.js';
+import { isRedirected, type LaunchStory } from './launches.js';
 import { processorsIn, STAGE_TITLES, sentenceFor } from './sentences.js';
 
 const ID_COLUMN = 29;
@@ -26,10 +26,10 @@ export class Narrator {
 
   tell(launch: LaunchStory, step: KernelEvent): string[] {
     const { bold, dim, all, width } = this.style;
+    if (!step.stage) return ['', bold(printable(`The launch of ${launch.name} has failed: ${launch.failure}`))];
     this.first ??= launch;
     const inFull = all || launch === this.first;
-    const isRedirected = step.event === 'image.open' && step.debugger;
-    if (!inFull && step.applied === this.first.steps.get(step.event)?.applied && !isRedirected) return [];
+    if (!inFull && step.applied === this.first.steps.get(step.event)?.applied && !isRedirected(launch)) return [];
 
     const lines: string[] = [];
     if (launch !== this.current) {
@@ -56,7 +56,8 @@ export class Narrator {
     return [...lines, paint(label + head), ...rest.map((line) => ' '.repeat(ID_COLUMN) + paint(line))];
   }
 
-  summarize(launches: readonly LaunchStory[]): string[] {
+  summarize(all: readonly LaunchStory[]): string[] {
+    const launches = all.filter((launch) => !isRedirected(launch));
     const rows = launches
       .slice(0, MOST_ROWS)
       .map(({ pid, name, parent, affinity, ranOn, exitCode }) => [
@@ -65,7 +66,7 @@ export class Narrator {
         String(parent ?? ''),
         affinity === undefined ? '' : `0x${hex(affinity, 1)}`,
         processorsIn(ranOn),
-        exitCode === undefined ? '' : exitCode > 0xff ? describeStatus(exitCode) : String(exitCode),
+        exitCode === undefined ? '' : describeExitCode(exitCode).replace('code ', ''),
       ]);
     const table = [['Process', 'Image', 'Parent', 'Affinity', 'Ran on CPU', 'Exit code'], ...rows];
     const widths = table[0].map((_, column) => Math.max(...table.map((row) => row[column].length)));

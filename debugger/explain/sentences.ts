@@ -98,7 +98,7 @@ const SENTENCES: { [Id in StepId]: [Sentence<Id>, Sentence<Id>?] } = {
 
   'thread.stack': [
     (e) =>
-      `As the image asks, ${kilobytes(e.reserve)} of stack is reserved below ${x(e.stackBase)} and ${kilobytes(e.commit)} committed, over a guard page through which it grows; the initial context has the entry point in EAX and the PEB in EBX.`,
+      `The image's stack sizes are rounded up, the reserve to 256 KB at least: ${kilobytes(e.reserve)} is reserved below ${x(e.stackBase)} and ${kilobytes(e.commit)} committed, ${e.commit < e.reserve ? 'over a guard page through which it grows' : 'which leaves no room for a guard page'}; the initial context has the entry point in EAX and the PEB in EBX.`,
   ],
   'thread.count': [
     (e) =>

@@ -104,6 +104,7 @@ const CONTENTS = record({
   program: record({
     path: text,
     args: optional(list(text)),
+    tail: optional(text),
     env: optional(values(text)),
     currentDirectory: optional(text),
   }),

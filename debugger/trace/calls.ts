@@ -9,6 +9,7 @@ import { PassiveMemory } from '../../kernel/mm/query.js';
 import { errorName, statusName } from '../../kernel/rtl/errors.js';
 import type { Argument } from '../../kernel/rtl/prototype.js';
 import { peekReturnAddress, type SeenCall, whenReturned } from '../../machine/inspection/intercept.js';
+import { peek } from '../../machine/inspection/peek.js';
 import { moduleName, Symbols } from '../../machine/inspection/symbols.js';
 import { formatValue, shownArguments } from './arguments.js';
 import { inputsOf, type Meanings, meaningOf, outputsOf } from './meanings.js';
@@ -35,6 +36,46 @@ export interface ApiRecord {
   endTime?: number;
 }
 
+type Outcome = Pick<ApiRecord, 'result' | 'lastError' | 'endTime' | 'outputs' | 'resultMeaning'>;
+
+export function recordOf(call: SeenCall, depth?: number): ApiRecord {
+  const { thread, process, api } = call;
+  const { kernel } = thread;
+  const args = shownArguments(call);
+  return {
+    n: kernel.engine.instructions - 1,
+    time: kernel.clock.processorTime,
+    cpu: call.core.number,
+    ...thread.ids,
+    api,
+    args,
+    meanings: inputsOf(call, args),
+    caller: new Symbols(process).describe(peekReturnAddress(call)),
+    depth,
+    state: 'unfinished',
+  };
+}
+
+/** Lets the call proceed, and shows `observe` how it ends: with its outputs, if its arguments are given. */
+export function watchOutcome(
+  call: SeenCall,
+  proceed: (call: SeenCall) => Result,
+  observe: (outcome: Outcome) => void,
+  args?: Argument[],
+): Result {
+  const { thread, process } = call;
+  const lastErrorNow = () => peek(() => TEB.at(new PassiveMemory(process), thread.tcb.Teb).LastErrorValue);
+  const errorsSet = thread.state(ErrorsSet);
+  const [errorBefore, countBefore] = [lastErrorNow(), errorsSet.count];
+  return whenReturned(proceed(call), (result) => {
+    const error = lastErrorNow();
+    const lastError = errorsSet.count !== countBefore || error !== errorBefore ? error : undefined;
+    const outputs = args && hasSucceeded(call.api, result, lastError) ? outputsOf(call, args) : undefined;
+    const resultMeaning = meaningOf(call, call.api.returnType, '', result);
+    observe({ result, lastError, outputs, resultMeaning, endTime: thread.kernel.clock.processorTime });
+  });
+}
+
 export class CallLog {
   private held: ApiRecord | undefined;
   private isClosed = false;
@@ -42,35 +83,15 @@ export class CallLog {
   constructor(private readonly write: (record: ApiRecord) => void) {}
 
   follow(call: SeenCall, proceed: (call: SeenCall) => Result, depth?: number): Result {
-    const { thread, process, api } = call;
-    const { kernel } = thread;
-    const teb = TEB.at(new PassiveMemory(process), thread.tcb.Teb);
-    const errorsSet = thread.state(ErrorsSet);
-    const [errorBefore, countBefore] = [teb.LastErrorValue, errorsSet.count];
-    const record: ApiRecord = {
-      n: kernel.engine.instructions - 1,
-      time: kernel.clock.processorTime,
-      cpu: call.core.number,
-      ...thread.ids,
-      api,
-      args: shownArguments(call),
-      caller: new Symbols(process).describe(peekReturnAddress(call)),
-      depth,
-      state: 'unfinished',
-    };
-    record.meanings = inputsOf(call, record.args);
+    const record = recordOf(call, depth);
     this.flush();
     this.held = record;
-    return whenReturned(proceed(call), (result) => {
+    return watchOutcome(call, proceed, (outcome) => {
       const state = this.held === record ? 'whole' : 'resumed';
       if (state === 'whole') this.held = undefined;
       this.flush();
-      const hasSetError = errorsSet.count !== countBefore || teb.LastErrorValue !== errorBefore;
-      const lastError = hasSetError ? teb.LastErrorValue : undefined;
-      if (hasSucceeded(api, result, lastError)) record.outputs = outputsOf(call, record.args);
-      record.resultMeaning = meaningOf(call, api.returnType, '', result);
-      if (!this.isClosed) this.write({ ...record, state, result, lastError, endTime: kernel.clock.processorTime });
-    });
+      if (!this.isClosed) this.write({ ...record, state, ...outcome });
+    }, record.args);
   }
 
   close(): void {
@@ -94,7 +115,7 @@ export const apiName = ({ dll, name }: Api): string => `${moduleName(dll)}!${nam
 
 const isDecimal = (kind: string): boolean => ['signed', 'signed64', 'double', 'float'].includes(kind);
 
-function formatArguments({ api, args, meanings = {} }: ApiRecord): string {
+export function formatArguments({ api, args, meanings = {} }: ApiRecord): string {
   const shown = api.parameters.map(
     ({ name, kind }, index) => `${name}=${meanings[name] ?? formatValue(args[index], isDecimal(kind))}`,
   );
@@ -105,14 +126,17 @@ function formatArguments({ api, args, meanings = {} }: ApiRecord): string {
 
 /** Such as `kernel32!CloseHandle(hObject=0x44) = FALSE ERROR_INVALID_HANDLE`. */
 export function formatCall(record: ApiRecord): string {
-  const { api, state, result, lastError } = record;
+  const { api, state } = record;
   const start = state === 'resumed' ? `<... ${apiName(api)} resumed>` : `${apiName(api)}(${formatArguments(record)})`;
-  if (state === 'unfinished') return `${start} <unfinished ...>`;
+  return start + (state === 'unfinished' ? ' <unfinished ...>' : formatOutcome(api, record));
+}
+
+export function formatOutcome(api: Api, { result, lastError, outputs, resultMeaning }: Outcome): string {
   const error = lastError ? ` ${errorName(lastError) ?? `error ${lastError}`}` : '';
-  const left = Object.entries(record.outputs ?? {}).map(([name, text]) => `${name}=${text}`);
+  const left = Object.entries(outputs ?? {}).map(([name, text]) => `${name}=${text}`);
   const end = left.length > 0 ? `${error} -> ${left.join(', ')}` : error;
-  if (result === undefined) return start + end;
-  const status = api.returnType === 'NTSTATUS' ? statusName(Number(result)) : record.resultMeaning;
+  if (result === undefined) return end;
+  const status = api.returnType === 'NTSTATUS' ? statusName(Number(result)) : resultMeaning;
   const failure = api.returnType === 'LSTATUS' && result ? errorName(Number(result)) : undefined;
-  return `${start} = ${status ?? failure ?? formatValue(result, isDecimal(api.returnKind))}${end}`;
+  return ` = ${status ?? failure ?? formatValue(result, isDecimal(api.returnKind))}${end}`;
 }

@@ -4,21 +4,16 @@ import type { KernelEvent } from '../../kernel/events.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { type ApiRecord, apiName, formatCall } from './calls.js';
 import type { Format, Output } from './format.js';
+import { type Stay, switchStays } from './stays.js';
 
 /** No process has this id. */
 const CORES = 1;
 
 const microseconds = (nanoseconds: number): number => nanoseconds / 1000;
 
-interface Running {
-  name: string;
-  since: number;
-  args: { pid: number; tid?: number; priority: number };
-}
-
 export class PerfettoFormat implements Format {
   readonly call?: (record: ApiRecord) => void;
-  private readonly running = new Map<number, Running>();
+  private readonly running = new Map<number, Stay>();
   private separator = '';
 
   constructor(
@@ -42,15 +37,14 @@ export class PerfettoFormat implements Format {
       if (isWanted) this.write({ ph: 'i', s: 't', name: event, pid, tid: tid ?? pid, ts: microseconds(time), args });
       return isWanted;
     }
-    const { cpu, cpuTime: since, priority } = record;
-    this.endSlice(cpu, since);
-    if (pid === 0 || !isWanted) return false;
-    this.running.set(cpu, { name: `${imageName} ${pid}.${tid}`, since, args: { pid, tid, priority } });
-    return true;
+    const next = switchStays(this.running.get(record.cpu), record, this.kernel);
+    this.writeStay(record.cpu);
+    if (next && isWanted) this.running.set(record.cpu, next);
+    return this.running.has(record.cpu);
   }
 
   finish(): void {
-    for (const cpu of this.running.keys()) this.endSlice(cpu, this.kernel.clock.now);
+    for (const cpu of this.running.keys()) this.writeStay(cpu);
     this.output('\n]}\n');
   }
 
@@ -66,9 +60,12 @@ export class PerfettoFormat implements Format {
     else this.writeSlice(time, endTime, shown);
   }
 
-  private endSlice(cpu: number, time: number): void {
-    const slice = this.running.get(cpu);
-    if (slice) this.writeSlice(slice.since, time, { name: slice.name, pid: CORES, tid: cpu, args: slice.args });
+  private writeStay(cpu: number): void {
+    const stay = this.running.get(cpu);
+    if (!stay) return;
+    const { start, end, name, pid, tid, priority } = stay;
+    const shown = { name: `${name} ${pid}.${tid}`, pid: CORES, tid: cpu, args: { pid, tid, priority } };
+    this.writeSlice(start, end === Infinity ? this.kernel.clock.now : end, shown);
     this.running.delete(cpu);
   }
 

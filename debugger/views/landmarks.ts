@@ -10,12 +10,14 @@ import type { AnyStruct, Located } from '../../kernel/rtl/struct.js';
 import { CSR_NT_SESSION, CSR_PROCESS, CSR_THREAD, W32PROCESS } from '../../kernel/subsystem/records.js';
 import { peek } from '../../machine/inspection/peek.js';
 import { type Place, wellKnown } from '../../machine/inspection/structures.js';
-import { nameOf, type Subject } from '../../machine/inspection/subject.js';
+import { nameOf, type Subject, type Who } from '../../machine/inspection/subject.js';
 import type { StructureName } from '../../machine/library/types.js';
 
 export interface Landmark extends Place<AnyStruct> {
   /** Printable. It tells this one from the others of a subject, and stays the same from one subject to the next. */
   name: string;
+  /** Whose it is, if not the subject's. */
+  owner?: Who;
 }
 
 const MOST_RECORDS = 256;
@@ -94,15 +96,17 @@ export function systemLandmarks(subject: Subject): Landmark[] {
 export function neighboursOf({ process: own }: Subject): Landmark[] {
   const { ps, subsystem } = own.kernel;
   const ofThreads = (process: Process): Landmark[] =>
-    process.threads.flatMap(({ address, id, tcb }) => [
-      landmark(layouts.ETHREAD, address, `thread ${id}`),
-      landmark(layouts.TEB, process === own ? tcb.Teb : 0, `thread ${id}`),
+    process.threads.flatMap(({ address, id, ids, tcb }) => [
+      { ...landmark(layouts.ETHREAD, address, `thread ${id}`), owner: ids },
+      { ...landmark(layouts.TEB, process === own ? tcb.Teb : 0, `thread ${id}`), owner: ids },
     ]);
   return [ps.idle, ...ps.processes]
-    .flatMap((process) => [
-      landmark(layouts.EPROCESS, process.address, `${nameOf(process)} ${process.id}`),
-      landmark(CSR_PROCESS, subsystem.clients.get(process)?.record?.address ?? 0, `${nameOf(process)} ${process.id}`),
-      ...ofThreads(process),
-    ])
+    .flatMap((process) =>
+      [
+        landmark(layouts.EPROCESS, process.address, `${nameOf(process)} ${process.id}`),
+        landmark(CSR_PROCESS, subsystem.clients.get(process)?.record?.address ?? 0, `${nameOf(process)} ${process.id}`),
+        ...ofThreads(process),
+      ].map((each) => ({ owner: { pid: process.id }, ...each })),
+    )
     .filter(({ address }) => address !== 0);
 }

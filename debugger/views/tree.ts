@@ -5,9 +5,9 @@ import { PassiveMemory } from '../../kernel/mm/query.js';
 import type { Process } from '../../kernel/ps/process.js';
 import { hex } from '../../kernel/rtl/format.js';
 import { alignDown, sizeOf } from '../../kernel/rtl/struct.js';
-import { peekBytes } from '../../machine/inspection/peek.js';
+import { peek, peekBytes } from '../../machine/inspection/peek.js';
 import { isStructure, members, type Place } from '../../machine/inspection/structures.js';
-import type { Subject } from '../../machine/inspection/subject.js';
+import { findSubject, type Subject, type Who } from '../../machine/inspection/subject.js';
 import { Symbols } from '../../machine/inspection/symbols.js';
 import type { Write } from '../chronicle/creations.js';
 import { type Landmark, landmark, landmarksOf, neighboursOf, systemLandmarks } from './landmarks.js';
@@ -18,6 +18,8 @@ export interface Destination {
   name: string;
   type: string;
   address: number;
+  /** In whose address space it is. */
+  owner: Who;
 }
 
 export interface TreeRow extends Partial<Pick<FieldRow, 'offset' | 'pointer'>> {
@@ -36,6 +38,8 @@ export interface TreeRow extends Partial<Pick<FieldRow, 'offset' | 'pointer'>> {
   /** What a pointer points to or into, in words. */
   note?: string;
   leadsTo?: Destination;
+  /** Whose address space a pointer leads into. */
+  space?: Who;
   isWritten: boolean;
   /** The value that was overwritten, unless that was zero. */
   was?: string;
@@ -70,7 +74,11 @@ export class EarlierMemory extends PassiveMemory {
   }
 }
 
-export const destinationOf = ({ name, type, address }: Landmark): Destination => ({ name, type: type.name, address });
+export function destinationOf({ name, type, address, owner }: Landmark, { process, thread }: Subject): Destination {
+  return { name, type: type.name, address, owner: owner ?? { pid: process.id, tid: thread?.id } };
+}
+
+const ID_FIELD = /Unique(Process|Thread)(Id)?$/;
 
 export class Tree {
   private readonly memory: PassiveMemory;
@@ -110,14 +118,14 @@ export class Tree {
     const path = `${parent.path}/${field.name}`;
     const { pointer } = field;
     const isWritten = this.differs(place);
-    const { target, note } = pointer ? this.follow(pointer, inside) : { target: undefined, note: undefined };
+    const { target, note } = pointer && !ID_FIELD.test(field.name) ? this.follow(pointer, inside) : this.asId(field);
     const contents = pointer ? (inside ?? (target?.address === pointer ? target : undefined)) : inside;
     const value = shorten(field.value, field.type);
     const was = isWritten ? shorten(formatValue(this.earlier, place), field.type) : value;
     // A string, a list's links or a 64-bit number says all on its own row.
     const opensItself = isWritten && pointer === undefined && (was === value || value === '');
     const isOpen = contents && (this.options.opened[path] ?? opensItself);
-    const leadsTo = target && destinationOf(target);
+    const leadsTo = target && destinationOf(target, this.subject);
     const row: TreeRow = {
       ...field,
       path,
@@ -127,10 +135,23 @@ export class Tree {
       isOpen,
       note,
       leadsTo,
+      space: { pid: this.subject.process.id },
       isWritten,
     };
     if (was !== value && peekBytes(this.earlier, field.address, field.size).some(Boolean)) row.was = was;
-    return [row, ...(contents && isOpen ? this.inside(contents, row) : [])];
+    return [row, ...(contents && isOpen ? this.treeOf(target).inside(contents, row) : [])];
+  }
+
+  /** The pointers in another process's structure lead into its own address space. */
+  private treeOf(target: Landmark | undefined): Tree {
+    const subject = target?.owner && findSubject(this.subject.process.kernel, target.owner);
+    return subject ? new Tree(subject, { opened: this.options.opened }) : this;
+  }
+
+  /** Lists and logs give ids in decimal. */
+  private asId({ name, address }: Pick<FieldRow, 'name' | 'address'>): { target?: Landmark; note?: string } {
+    const id = ID_FIELD.test(name) && peek(() => this.memory.u32(address));
+    return id ? { note: `id ${id}` } : {};
   }
 
   private differs(place: Place): boolean {

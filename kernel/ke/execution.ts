@@ -91,7 +91,10 @@ export class Execution implements Platform {
   /** NtYieldExecution. The thread is probably spinning on another core's work, so its slice ends in any case. */
   yieldExecution(thread: Thread, lowestPriority: number): boolean {
     this.sliceLength = 0;
-    return thread.processor !== undefined && this.kernel.scheduler.yieldProcessor(thread.processor, lowestPriority);
+    return (
+      thread.processor !== undefined &&
+      this.kernel.scheduler.yieldProcessor(thread.processor, lowestPriority, 'yielded')
+    );
   }
 
   timestamp(): bigint {

@@ -1,6 +1,7 @@
 // One core as the kernel sees it: its KPCR, its GDT, and the switch from one thread to the next.
 import type { Core } from '../../emulator/engine.js';
 import { PAGE_SIZE } from '../../emulator/physical-memory.js';
+import type { SwitchReason } from '../event-types.js';
 import type { Kernel } from '../kernel.js';
 import { KGDTENTRY, KPCR, type KPRCB, KTRAP_FRAME, KTSS } from '../layouts/index.js';
 import type { Thread } from '../ps/thread.js';
@@ -98,7 +99,7 @@ export class Processor {
   }
 
   /** SwapContext. The caller decides what becomes of the old thread. */
-  switchTo(thread: Thread): void {
+  switchTo(thread: Thread, reason: SwitchReason): void {
     const old = this.current;
     if (old.hasTeb) saveTrapFrame(old, this.core);
     old.processor = undefined;
@@ -114,6 +115,7 @@ export class Processor {
       cpuTime: clock.processorTime,
       priority,
       previous: old.id,
+      reason: old === this.idleThread ? 'idle' : reason,
     });
   }
 

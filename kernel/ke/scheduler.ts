@@ -1,4 +1,5 @@
 // Decides which thread each processor runs, by XP's rules. Everything about a thread is read from its KTHREAD.
+import type { SwitchReason } from '../event-types.js';
 import type { Kernel } from '../kernel.js';
 import type { Thread } from '../ps/thread.js';
 import { LOW_REALTIME_PRIORITY, QUANTUM_PER_TICK, ThreadState } from './constants.js';
@@ -15,6 +16,8 @@ export class Scheduler {
   afterTick: () => void = () => {};
   /** KiIdleSummary: the processors that run their idle thread and have none on standby. */
   private idleMask: number;
+  /** By processor: why its thread is to make way for the one on standby. */
+  private readonly reasons: SwitchReason[] = [];
 
   constructor(private readonly kernel: Kernel) {
     this.processors = kernel.engine.cores.map((core) => new Processor(kernel, core));
@@ -49,8 +52,9 @@ export class Scheduler {
       if (this.idleMask & processor.mask) return undefined;
       const old = processor.current;
       const allowed = old.tcb.Affinity & this.activeMask;
-      if (processor.prcb.NextThread === 0 && (allowed === 0 || allowed & processor.mask)) return old;
-      this.switchAway(processor);
+      const mayStay = allowed === 0 || (allowed & processor.mask) !== 0;
+      if (processor.prcb.NextThread === 0 && mayStay) return old;
+      this.switchAway(processor, mayStay ? this.reasons[processor.number] : 'moved');
       if (old !== processor.idleThread) this.ready(old);
     }
   }
@@ -59,13 +63,14 @@ export class Scheduler {
   deschedule(thread: Thread, state: ThreadState): void {
     thread.tcb.State = state;
     thread.tcb.Preempted = 0;
-    if (thread.processor) this.switchAway(thread.processor);
+    if (thread.processor) this.switchAway(thread.processor, state === ThreadState.Waiting ? 'waited' : 'exited');
   }
 
   /** NtYieldExecution: offers the processor to a ready thread of priority `lowest` or above. */
-  yieldProcessor(processor: Processor, lowest: number): boolean {
-    const thread = processor.next ?? this.queues.take(processor, lowest);
-    if (thread) this.standBy(processor, thread);
+  yieldProcessor(processor: Processor, lowest: number, reason: SwitchReason = 'preempted'): boolean {
+    const { next, number } = processor;
+    const thread = next ?? this.queues.take(processor, lowest);
+    if (thread) this.standBy(processor, thread, next ? this.reasons[number] : reason);
     return thread !== undefined;
   }
 
@@ -73,7 +78,7 @@ export class Scheduler {
   endQuantum(processor: Processor): void {
     const thread = processor.current;
     renewQuantum(thread);
-    this.yieldProcessor(processor, thread.tcb.Priority);
+    this.yieldProcessor(processor, thread.tcb.Priority, 'quantum');
   }
 
   /** KiSetPriorityThread. */
@@ -135,7 +140,8 @@ export class Scheduler {
     return this.processors[preferred ?? lowestProcessor(mask)];
   }
 
-  private standBy(processor: Processor, thread: Thread): void {
+  private standBy(processor: Processor, thread: Thread, reason: SwitchReason = 'preempted'): void {
+    this.reasons[processor.number] = reason;
     thread.tcb.State = ThreadState.Standby;
     thread.tcb.NextProcessor = processor.number;
     processor.prcb.NextThread = thread.address;
@@ -143,11 +149,11 @@ export class Scheduler {
     this.kernel.execution.interrupt();
   }
 
-  private switchAway(processor: Processor): void {
+  private switchAway(processor: Processor, reason: SwitchReason): void {
     const thread = processor.next ?? this.queues.take(processor, 0);
     processor.prcb.NextThread = 0;
     if (!thread) this.idleMask |= processor.mask;
-    processor.switchTo(thread ?? processor.idleThread);
+    processor.switchTo(thread ?? processor.idleThread, reason);
   }
 }
 

@@ -91,7 +91,7 @@ function nothing(description: string, attempt: () => number | undefined, suspend
 
 /** KeDelayExecutionThread. */
 export function* delay(thread: Thread, timeout: number, alertable = false): Routine<number> {
-  const target = nothing('a sleep without end', () => undefined, true);
+  const target = nothing(timeout === Infinity ? 'a sleep without end' : 'its sleep to end', () => undefined, true);
   const status = yield* waitFor(thread, target, { timeout, alertable, reason: WaitReason.DelayExecution });
   if (timeout === 0 && status === STATUS_TIMEOUT) thread.kernel.execution.yieldExecution(thread, thread.tcb.Priority);
   return status === STATUS_TIMEOUT ? STATUS_SUCCESS : status;

@@ -1,5 +1,5 @@
 // Text for people.
-import { statusName } from './errors.js';
+import { errorName, NtError, statusName, type Win32Error } from './errors.js';
 
 /** A negative number is shown as its 32 bits. */
 export const hex = (value: number, digits = 8): string =>
@@ -13,6 +13,12 @@ export function describeStatus(status: number): string {
   const name = statusName(status);
   return name ? `${name} (${code})` : code;
 }
+
+export const describeFailure = (failure: NtError | Win32Error): string =>
+  failure instanceof NtError ? describeStatus(failure.status) : (errorName(failure.code) ?? `error ${failure.code}`);
+
+/** A status of success, such as 0x100, is never what a program means by its exit code. */
+export const describeExitCode = (code: number): string => (code >>> 30 ? describeStatus(code) : `code ${code}`);
 
 /** Guest text for a report: control and direction-changing characters become visible escapes. */
 export function printable(text: string): string {

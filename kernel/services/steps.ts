@@ -44,6 +44,7 @@ const REPORTS = {
   },
   'start.resume': { ...ids, applied: boolean, suspendCount: number },
   'start.loader': { ...ids, ProcessHeap: number, modules: [{ name: string, base: number }], initialized: [string] },
+  'launch.failure': { ...ids, path: string, message: string },
   'loader.failure': { pid: number, status: number, message: string },
   'debug.string': { ...ids, text: string },
 } as const satisfies Partial<Record<EventId, Shape>>;

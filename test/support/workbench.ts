@@ -44,7 +44,7 @@ class Workbench {
 
   /** Types into a box and presses Enter. */
   async enter(label, text) {
-    await this.page.getByRole('textbox', { name: label, exact: true }).fill(text);
+    await this.fill(label, text);
     await this.press('Enter');
   }
 
@@ -70,6 +70,11 @@ class Workbench {
     const program = this.page.getByLabel('Program', { exact: true }).locator('option:checked');
     if (!joins) await eventually(() => program.textContent()).toBe(sent[0][0]);
     await this.settle();
+  }
+
+  /** Types into a box, and leaves the focus there. */
+  fill(label, text) {
+    return this.page.getByRole('textbox', { name: label, exact: true }).fill(text);
   }
 
   pane(name) {

@@ -1,4 +1,4 @@
-// The workbench in Chromium: its four views and its dock.
+// The workbench in Chromium: its views and its dock.
 import { describe, expect, test } from 'vitest';
 import { CREATION_STEPS } from '../../kernel/ps/steps.js';
 import { fixture, minint } from '../support/cli.js';
@@ -64,7 +64,7 @@ describe('Cores', () => {
       const { width, height } = canvas;
       const copy = new OffscreenCanvas(width, height).getContext('2d', { willReadFrequently: true });
       copy.drawImage(canvas, 0, 0);
-      return [0.17, 0.39, 0.62, 0.84].map((down) => {
+      return [0.13, 0.38, 0.63, 0.88].map((down) => {
         const pixels = [0.12, 0.33, 0.55, 0.77, 0.9].map(
           (across) => copy.getImageData(width * across, height * down, 1, 1).data,
         );
@@ -83,21 +83,30 @@ describe('Cores', () => {
     await eventually(() => coloursByLane(bench)).toEqual([4, 0, 0, 4]);
   });
 
-  test('a stay tells how it ended, and a click takes the machine to its start', async () => {
+  test('a stay tells how it ended, and a click takes the machine to where it was made', async () => {
     const bench = await open();
     await bench.example('Preemption');
     await bench.press('F5');
     const { width } = await bench.page.locator('.timeline canvas').boundingBox();
-    const position = { x: width * 0.33, y: 50 };
+    const position = { x: width * 0.33, y: 26 };
     await eventually(async () => {
-      await bench.page.locator('.timeline canvas').hover({ position: { ...position, y: (position.y++ % 2) + 50 } });
+      await bench.page.locator('.timeline canvas').hover({ position: { ...position, y: (position.y++ % 2) + 26 } });
       return bench.page.getByRole('tooltip').allInnerTexts();
     }).toEqual([
-      expect.stringMatching(/scheduler\.exe 28, thread \d+\s+Ran for .* ms at priority 8, then was preempted/),
+      expect.stringMatching(
+        /scheduler\.exe 28, thread \d+\s+Ran for .* ms at priority 8, then was preempted at the end of its quantum/,
+      ),
     ]);
     const [, tid] = /thread (\d+)/.exec(await bench.page.getByRole('tooltip').innerText());
+    const [, length, unit] = /to ([\d.]+) (m?s)$/.exec(
+      await bench.page.locator('.timeline canvas').getAttribute('aria-label'),
+    );
+    const perPixel = (length * (unit === 's' ? 1000 : 1)) / (width - 68);
     await bench.page.locator('.timeline canvas').click({ position });
-    await bench.expectStatus().toBe(`CPU 0 switches to thread ${tid}`);
+    await bench.settle();
+    await bench.expectText(bench.page.getByLabel('Looking at').locator('option:checked')).toContain(`thread ${tid}`);
+    const time = Number.parseFloat(await bench.page.getByTitle('Virtual time').innerText());
+    expect(Math.abs(time - (position.x - 56) * perPixel)).toBeLessThan(3 * perPixel);
   });
 });
 
@@ -185,7 +194,7 @@ describe('the dock', () => {
     const bench = await open({ args: [fixture('where-mask')] });
     await bench.press('F5');
     await bench.page.getByLabel('Filter API calls').fill('getcurrentprocessor');
-    await bench.expectText(bench.pane('API calls').locator('.in-header')).toBe('1,600');
+    await bench.expectText(bench.pane('API calls').locator('.in-header > .dim')).toBe('1,600');
     expect(await bench.pane('API calls').locator('.row').count()).toBeLessThan(40);
     await bench.page.getByRole('listbox', { name: 'API calls' }).focus();
     await bench.press('End');

@@ -33,6 +33,7 @@ describe('opening a program', () => {
 
     await bench.example('Stack growth');
     await bench.expectText(bench.row('Fields', 'StackLimit')).toContain('0x0032');
+    await bench.expectText(bench.pane('Address space')).toContain('GUARD Stack');
     await bench.press('F5');
     await bench.expectText(bench.row('Fields', 'StackLimit')).toMatch(/0x0013\w+ ?was 0x0032/);
     await bench.expectText(bench.pane('Address space').locator('.written')).toMatch(/GUARD Stack.* 1\.9\d MB/);
@@ -53,9 +54,6 @@ describe('opening a program', () => {
     await bench.expectStatus().toContain('lib-tls.dll');
     await bench.drop(fixtures('lib-tls.dll'), { joins: true });
     await bench.expectStatus().toContain('Stopped at the entry point');
-    await bench.drop(fixtures('bare.exe'));
-    await bench.drop(fixtures('static-tls.exe', 'lib-tls.dll'));
-    await bench.expectStatus().toBe(CREATED);
     await bench.press('F5');
     await bench.expectConsole().toMatch(/[1-9]\d* checks, 0 failed/);
   });
@@ -89,7 +87,7 @@ describe('opening a program', () => {
       'notes.exe': 'Dear diary',
       'empty.exe': '',
       'short.exe': readFileSync(fixture('bare')).subarray(0, 300),
-      ...fixtures('lib-base.dll'),
+      'library.exe': readFileSync(fixture('lib-base.dll')),
     };
     const [bench, cwd] = [await open(), scratch(files)];
     for (const [name, contents] of Object.entries(files)) {
@@ -141,18 +139,31 @@ describe('running it', () => {
     expect(await bench.instructions()).toBeGreaterThan(start - 900);
   });
 
-  test('the console takes keys, and is wound back and forth with the machine', async () => {
+  test('the console takes the keys, Rewind replays them, and Restart keeps only the breakpoints', async () => {
     const bench = await open({ args: [fixture('patient'), 'echo'] });
     await bench.page.keyboard.press('F5');
     await bench.expectStatus().toBe('Running, and waiting for input');
-    await bench.pane('Console').locator('.xterm').click();
+    await eventually(() => bench.pane('Console').locator(':focus').count()).toBe(1);
     await bench.page.keyboard.type('hello\n');
     await bench.expectConsole().toBe('hello read hello');
     await bench.press('F6');
-    await bench.click('Restart');
+    await bench.click('Rewind');
     await bench.expectConsole().toBe('');
     await bench.page.keyboard.press('F5');
     await bench.expectConsole().toBe('hello read hello');
+    await bench.expectText(bench.page.locator('.status-bar')).toContain('1 of your inputs in force');
+
+    await bench.page.getByRole('tab', { name: 'Code' }).click();
+    await bench.fill('Add at symbol', 'mian');
+    await bench.page.keyboard.press('Enter');
+    await bench.expectText(bench.pane('Breakpoints')).toContain('mian not found yet');
+    await bench.expectStatus().toBe('Running, and waiting for input');
+    await bench.click('Restart');
+    await bench.page.keyboard.press('F5');
+    await eventually(() => bench.pane('Console').locator(':focus').count()).toBe(1);
+    await bench.page.keyboard.type('again\n');
+    await bench.expectConsole().toBe('again read again');
+    await bench.expectText(bench.pane('Breakpoints')).toContain('mian');
   });
 
   test('a crash stops it, and is reported as on the command line', async () => {

@@ -5,7 +5,9 @@ import { CodeView } from './code/code-view.js';
 import { CoresView } from './cores/cores-view.js';
 import { CreationView } from './creation/creation-view.js';
 import { Dock } from './dock/dock.js';
+import { FilesView } from './files/files-view.js';
 import { useWorkbench, WorkbenchContext } from './hooks.js';
+import { ObjectsView } from './objects/objects-view.js';
 import type { Projects } from './projects.js';
 import { DropZone } from './shell/drop-zone.js';
 import { HeadersBar } from './shell/headers-bar.js';
@@ -16,23 +18,29 @@ import { StatusBar } from './shell/status-bar.js';
 import { Toolbar } from './shell/toolbar.js';
 import { type Store, VIEWS, type View } from './store.js';
 import { StructuresView } from './structures/structures-view.js';
+import { Windows } from './windows/windows.js';
 
 const PANELS: Record<View, ComponentType> = {
   creation: CreationView,
   cores: CoresView,
   structures: StructuresView,
   code: CodeView,
+  objects: ObjectsView,
+  files: FilesView,
 };
 
 function Content() {
   const { problem, snapshot, view } = useWorkbench();
   const Panel = PANELS[view];
-  if (snapshot) return <Panel />;
+  if (snapshot || view === 'files') return <Panel />;
   if (!problem) return <p class="empty">Starting the machine…</p>;
   return (
     <div class="problem">
       <p role="alert">minint: {problem}</p>
-      <p>Drop a 32-bit Windows program here, with its DLLs and data files, or choose an example.</p>
+      <p>
+        Drop a 32-bit Windows program here, with its DLLs and data files, or choose an example. Your files are kept,
+        under Files.
+      </p>
     </div>
   );
 }
@@ -41,8 +49,8 @@ export function App({ store, projects }: { store: Store; projects: Projects }) {
   const [state, setState] = useState(store.state);
   useLayoutEffect(() => {
     store.onChange = setState;
-    return listenForShortcuts(store);
-  }, [store]);
+    return listenForShortcuts(store, projects);
+  }, [store, projects]);
   return (
     <WorkbenchContext.Provider value={{ ...state, store, projects }}>
       <ProjectBar />
@@ -55,6 +63,7 @@ export function App({ store, projects }: { store: Store; projects: Projects }) {
         class={state.isLoading ? 'loading' : ''}
       >
         <Content />
+        <Windows />
       </main>
       <Dock />
       <StatusBar />

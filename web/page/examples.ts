@@ -17,6 +17,8 @@ export interface Example {
   place?: StepPlace;
   commands?: string;
   structure?: { name: string; opened: string[] };
+  /** The usage of the region that the address map is to have in sight. */
+  region?: string;
 }
 
 export const EXAMPLES = table as Example[];

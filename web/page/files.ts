@@ -1,9 +1,13 @@
 // Files on their way into and out of the page. None is ever sent anywhere.
-
-/** Contents by relative path. */
-export type Files = Record<string, Uint8Array>;
+import type { Files } from '../protocol.js';
 
 export const isProgramName = (name: string): boolean => /\.exe$/i.test(name);
+
+/** As on Windows, letter case does not count. */
+export function without<Value>(byName: Record<string, Value>, names: string[]): Record<string, Value> {
+  const gone = new Set(names.map((name) => name.toUpperCase()));
+  return Object.fromEntries(Object.entries(byName).filter(([name]) => !gone.has(name.toUpperCase())));
+}
 
 export async function fetchFile(path: string): Promise<Uint8Array> {
   const response = await fetch(path);
@@ -38,8 +42,8 @@ export async function readDropped({ items, files }: DataTransfer): Promise<Files
   return readAll(found.flat());
 }
 
-export function download(name: string, text: string): void {
-  const href = URL.createObjectURL(new Blob([text]));
-  Object.assign(document.createElement('a'), { href, download: name }).click();
+export function download(name: string, contents: string | Uint8Array): void {
+  const href = URL.createObjectURL(new Blob([contents as BlobPart]));
+  Object.assign(document.createElement('a'), { href, download: name.split('/').at(-1) }).click();
   URL.revokeObjectURL(href);
 }

@@ -46,10 +46,10 @@ export function useQuery<Name extends Method>(method: Name, ...args: Parameters<
   return answer;
 }
 
-/** What an answer was at the stop before this one, so that changes can be marked. */
-export function useEarlier<Answer>(answer: Answer | undefined): Answer | undefined {
+/** What an answer was at the stop before this one, so that changes can be marked. It must be `about` the same. */
+export function useEarlier<Answer>(answer: Answer | undefined, about?: unknown): Answer | undefined {
   const { snapshot, run, isLoading } = useWorkbench();
-  const [place, owner] = [placeOf(snapshot), [run, isLoading, snapshot?.pid, snapshot?.tid].join()];
+  const [place, owner] = [placeOf(snapshot), JSON.stringify([run, isLoading, snapshot?.pid, snapshot?.tid, about])];
   const seen = useRef<{ place: string; owner: string; latest?: Answer; earlier?: Answer }>({ place, owner }).current;
   if (snapshot?.isRunning) return undefined;
   if (place !== seen.place || owner !== seen.owner)

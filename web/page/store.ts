@@ -1,13 +1,23 @@
 // All that the page's parts share, and the actions that change it.
-import type { Notice, Project, Snapshot } from '../protocol.js';
+import type { Who } from '../../machine/inspection/subject.js';
+import type { Files, Notice, Project, Snapshot, StepPlace } from '../protocol.js';
 import type { Root } from '../worker/memory.js';
 import type { Span } from '../worker/scheduling.js';
 import { Client } from './client.js';
+import { Drafts } from './drafts.js';
 import type { Example } from './examples.js';
-import { download } from './files.js';
+import { download, without } from './files.js';
+import { Shelf } from './shelf.js';
 import { initialTheme, type Theme } from './theme.js';
 
-export const VIEWS = { creation: 'Creation', cores: 'Cores', structures: 'Structures', code: 'Code' };
+export const VIEWS = {
+  creation: 'Creation',
+  cores: 'Cores',
+  structures: 'Structures',
+  code: 'Code',
+  objects: 'Objects',
+  files: 'Files',
+};
 export type View = keyof typeof VIEWS;
 
 export interface ByteRange {
@@ -17,6 +27,10 @@ export interface ByteRange {
 
 export interface State {
   project?: Project;
+  /** The user's own, which an example leaves as it is. */
+  own?: Project;
+  /** What the guests of this and earlier runs last wrote in C:\work. */
+  outputs: Files;
   /** Unless the project is the user's own. */
   example?: Example;
   /** Why the project cannot be run. */
@@ -28,6 +42,8 @@ export interface State {
   /** Requests to move the machine that have not ended. */
   moves: number;
   isLoading: boolean;
+  /** A field has text that is not yet taken. */
+  isTyping: boolean;
   /** Why the last action failed. */
   complaint?: string;
   transcript: string[];
@@ -37,14 +53,14 @@ export interface State {
   log: 'calls' | 'prompt';
   showsHeaders: boolean;
   showsHelp: boolean;
-  /** The structures that were reached by following pointers; the last is shown. */
+  /** The structures that were reached by following pointers; the last is shown, and its address space with it. */
   trail: Root[];
   /** Rows of the structure tree, by path. */
   opened: Record<string, boolean>;
   /** Selected in the hex view. Without it, that shows the structure's start. */
   bytes?: ByteRange;
-  /** Where the listing was sent, until the machine next moves. */
-  code?: { address: number };
+  /** Where the listing was sent, until the machine next moves, and the lines that led there. */
+  code?: { address: number; origins: number[] };
   /** The part of the timeline that is shown, if not all of it. */
   span?: Span;
 }
@@ -55,7 +71,13 @@ export const messageOf = (error: unknown): string => (error instanceof Error ? e
 
 export class Store {
   readonly client: Client;
+  readonly shelf = new Shelf();
+  readonly drafts = new Drafts((isTyping) => this.update({ isTyping }));
+  /** Settled once the latest run stands where it opens. */
+  loading: Promise<void> = Promise.resolve();
   state: State = {
+    outputs: {},
+    isTyping: false,
     run: 0,
     version: 0,
     moves: 0,
@@ -66,13 +88,18 @@ export class Store {
     log: 'calls',
     showsHeaders: false,
     showsHelp: false,
-    trail: [{ name: 'TEB' }],
+    trail: [],
     opened: {},
   };
   onChange: (state: State) => void = () => {};
 
   constructor(worker: Worker) {
     this.client = new Client(worker, (notice) => this.hear(notice));
+  }
+
+  /** The Structures view's state, once it follows the selected thread again. */
+  get unpinned(): Pick<State, 'trail' | 'bytes'> {
+    return { trail: this.state.trail.slice(0, 1).filter(({ owner }) => !owner), bytes: undefined };
   }
 
   update(changes: Partial<State>): void {
@@ -97,35 +124,77 @@ export class Store {
     return result;
   }
 
+  /** What the user asks of the machine. It comes after what they have typed, and after any new run that this starts. */
+  act<Result>(work: () => Promise<Result>): Promise<Result | undefined> {
+    const inTurn = async (): Promise<Result> => {
+      await this.drafts.commitAll();
+      await this.loading;
+      return work();
+    };
+    return this.move(inTurn());
+  }
+
+  /** For a place that only the run on show has, such as a row of a log: in a new run there is no going there. */
+  async visit(go: () => Promise<unknown>): Promise<void> {
+    const { run, isLoading } = this.state;
+    await this.act(async () => !isLoading && run === this.state.run && go());
+  }
+
   /** Buttons and keys give the prompt's own commands, so the transcript is a record of the whole session. */
-  async execute(line: string): Promise<void> {
-    const complaint = await this.move(this.client.call('execute', line));
+  async execute(line: string, method: 'execute' | 'adjust' = 'execute'): Promise<void> {
+    const complaint = await this.act(() => this.client.call(method, line));
     if (complaint) this.update({ complaint });
+  }
+
+  /** A command about breakpoints, which need not wait for the machine to stop. */
+  adjust(line: string): Promise<void> {
+    return this.execute(line, 'adjust');
+  }
+
+  play(action: string): Promise<void> {
+    return this.act(() => this.client.call('play', action));
   }
 
   pause(): void {
     this.attempt(this.client.call('pause'));
   }
 
-  goToEvent(index: number): Promise<void> {
-    return this.move(this.client.call('goToEvent', index));
+  goToStep(place: StepPlace): Promise<void> {
+    return this.act(() => this.client.call('goToStep', place));
   }
 
-  evaluate(expression: string): Promise<number | undefined> {
+  async select({ pid, tid }: Who): Promise<void> {
+    await this.visit(() => this.client.call('select', pid, tid));
+    this.update(this.unpinned);
+  }
+
+  evaluate(expression: string, who?: Who): Promise<number | undefined> {
     this.update({ complaint: undefined });
-    return this.attempt(this.client.call('evaluate', expression));
+    return this.attempt(this.client.call('evaluate', expression, who));
   }
 
   showStructure(trail: Root[], bytes?: ByteRange): void {
     this.update({ view: 'structures', trail, bytes });
   }
 
+  /** An address from another view is the selected process's. */
   showBytes(address: number, size = 1): void {
-    this.update({ view: 'structures', bytes: { address, size } });
+    this.update({
+      ...(this.state.view !== 'structures' && this.unpinned),
+      view: 'structures',
+      bytes: { address, size },
+    });
   }
 
-  showCode(address: number): void {
-    this.update({ view: 'code', code: { address } });
+  /** `origin` is the line that Back is to return to. */
+  showCode(address: number, origin?: number): void {
+    const origins = origin === undefined ? [] : [...(this.state.code?.origins ?? []), origin];
+    this.update({ view: 'code', code: { address, origins } });
+  }
+
+  keepOutputs(added: Files, removed = Object.keys(added)): void {
+    this.update({ outputs: { ...without(this.state.outputs, removed), ...added } });
+    this.attempt(this.shelf.put('outputs', this.state.outputs));
   }
 
   print(lines: string[]): void {
@@ -135,8 +204,12 @@ export class Store {
   private hear(notice: Notice): void {
     if (notice.kind === 'printed') return this.print(notice.lines);
     if (notice.kind === 'download') return download(notice.name, notice.text);
+    if (notice.kind === 'written') return this.keepOutputs(notice.files);
     const { snapshot } = notice;
-    const hasMoved = placeOf(snapshot) !== placeOf(this.state.snapshot);
+    const before = this.state.snapshot;
+    const hasMoved = placeOf(snapshot) !== placeOf(before);
+    const isOfAnother = (snapshot.pid !== before?.pid || snapshot.tid !== before.tid) && !ownerOf(this.state);
+    if (isOfAnother) this.update({ bytes: undefined });
     this.update({ snapshot, version: this.state.version + 1, isLoading: false, ...(hasMoved && { code: undefined }) });
   }
 }
@@ -144,3 +217,8 @@ export class Store {
 /** Differs whenever the machine has moved, or another thread is being looked at. */
 export const placeOf = (snapshot: Snapshot | undefined): string =>
   [snapshot?.instructions, snapshot?.events, snapshot?.pid, snapshot?.tid].join();
+
+/** Whose address space the Structures view shows, if a pointer has fixed that. Otherwise it is the selected process's. */
+export function ownerOf({ trail }: Pick<State, 'trail'>): Who | undefined {
+  return trail.at(-1)?.owner;
+}

@@ -33,6 +33,11 @@ export function chooseTheme(theme: Theme): Theme {
 export const styleValue = (name: string): string =>
   getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
 
-/** Ids rise in fours, and the golden angle keeps neighbours' hues far apart. */
-export const threadColour = ({ tid = 0, isSystem }: { tid?: number; isSystem: boolean }): string =>
-  isSystem ? 'oklch(0.72 0.01 260)' : `oklch(0.77 0.115 ${((tid / 4) * 137.508 + 230) % 360})`;
+const LIGHTNESSES = [0.77, 0.88, 0.67];
+
+/** Ids rise in fours. The golden angle keeps neighbours' hues far apart, and where hues come close, lightness differs. */
+export function threadColour({ tid = 0, isSystem }: { tid?: number; isSystem: boolean }): string {
+  const number = Math.floor(tid / 4);
+  const lightness = LIGHTNESSES[Math.floor(number / 8) % LIGHTNESSES.length];
+  return isSystem ? 'oklch(0.72 0.01 260)' : `oklch(${lightness} 0.115 ${(number * 137.508 + 230) % 360})`;
+}

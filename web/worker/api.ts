@@ -1,11 +1,16 @@
 // All that the page can ask of the worker.
+import { goToMoment } from '../../debugger/chronicle/moment.js';
+import type { LoggedStay } from '../../debugger/chronicle/schedule.js';
 import { evaluate } from '../../debugger/expression.js';
 import { scopeOf } from '../../debugger/scope.js';
 import { MinintError } from '../../machine/error.js';
-import type { Notice, Opening, Project } from '../protocol.js';
+import type { Who } from '../../machine/inspection/subject.js';
+import type { Notice, Opening, Project, StepPlace } from '../protocol.js';
 import * as code from './code.js';
+import * as files from './files.js';
 import { headersOf } from './images.js';
 import * as memory from './memory.js';
+import * as objects from './objects.js';
 import { Run } from './run.js';
 import * as scheduling from './scheduling.js';
 import * as story from './story.js';
@@ -28,6 +33,7 @@ export function createApi(notify: (notice: Notice) => void) {
       const previous = current;
       current = undefined;
       previous?.close();
+      if (project.program === '') throw new MinintError('C:\\work has no program to run yet');
       const run = new Run(project, terminal, notify);
       current = run;
       const refusal = await run.start(opening, opening.keepsBreakpoints ? previous?.session.breakpoints : undefined);
@@ -40,13 +46,19 @@ export function createApi(notify: (notice: Notice) => void) {
     resizeConsole: (columns: number, rows: number) => void Object.assign(terminal, { columns, rows }),
 
     execute: ofRun((run, line: string) => run.execute(line)),
+    adjust: ofRun((run, line: string) => run.adjust(line)),
+    play: ofRun((run, action: string) => run.play(action)),
     complete: ofRun((run, line: string) => (run.session.isRunning ? undefined : run.prompt.complete(line))),
     pause: ofRun((run) => run.pause()),
     goToEvent: ofRun((run, index: number) => run.jump(() => run.session.goToEvent(index))),
+    goToStep: ofRun((run, place: StepPlace) => run.jump(() => run.goToStep(place))),
+    goToMoment: ofRun((run, stay: LoggedStay, time: number) => run.jump(() => goToMoment(run.session, stay, time))),
     goToInstruction: ofRun((run, instructions: number) => run.jump(() => run.session.goToInstruction(instructions))),
     select: ofRun((run, pid: number, tid?: number) => run.select({ pid, tid })),
-    type: ofRun((run, keys: string) => run.host.pushInput(new TextEncoder().encode(keys))),
-    evaluate: ofRun((run, expression: string) => evaluate(expression, scopeOf(run.subject))),
+    type: ofRun((run, keys: string) => run.type(keys)),
+    evaluate: ofRun((run, expression: string, who?: Who) =>
+      evaluate(expression, scopeOf(run.find(who) ?? run.subject)),
+    ),
 
     launches: ofRun(story.launches),
     steps: ofRun(story.steps),
@@ -63,5 +75,10 @@ export function createApi(notify: (notice: Notice) => void) {
     listing: ofRun(code.listing),
     thread: ofRun(code.thread),
     breakpoints: ofRun(code.breakpoints),
+    namespace: ofRun(objects.namespace),
+    handles: ofRun(objects.handles),
+    windows: ofRun(objects.windows),
+    written: ofRun(files.written),
+    writtenFile: ofRun(files.writtenFile),
   };
 }

@@ -5,6 +5,7 @@ import { evaluate } from '../../debugger/expression.js';
 import { scopeOf } from '../../debugger/scope.js';
 import { walkStack } from '../../debugger/stack.js';
 import { hexBytes } from '../../debugger/views/code.js';
+import { textAt } from '../../debugger/views/text.js';
 import { type Registers, readRegisters } from '../../kernel/ke/registers.js';
 import { PassiveMemory } from '../../kernel/mm/query.js';
 import { hex, printable } from '../../kernel/rtl/format.js';
@@ -21,6 +22,8 @@ export interface Line {
   bytes: string;
   mnemonic: string;
   operands: string;
+  /** The string whose address is in it. */
+  text?: string;
   /** Of a direct jump or call. */
   target?: number;
   breakpoint?: Pick<Breakpoint, 'id' | 'enabled'>;
@@ -37,6 +40,8 @@ interface ListingRequest {
 
 export interface ThreadView {
   registers: Registers;
+  /** By register, the string that it points to. */
+  texts: Record<string, string | undefined>;
   frames: { eip: number; frame: number; name: string }[];
   /** From ESP up. */
   words: { address: number; value: number; name?: string }[];
@@ -44,11 +49,15 @@ export interface ThreadView {
 
 export interface BreakpointRow extends Pick<Breakpoint, 'id' | 'enabled'> {
   text: string;
+  /** No process has its symbol at this point, so it cannot be hit. */
+  isPending: boolean;
   /** Where it is in the selected process. */
   address?: number;
 }
 
 const STACK_WORDS = 128;
+/** An instruction that holds an address as its operand ends with it. */
+const ADDRESS_SIZE = 4;
 const MOST_FRAMES = 256;
 /** Rows that are kept in sight after the revealed one. */
 const MARGIN = 2;
@@ -75,7 +84,10 @@ export function breakpoints({ session, subject }: Run): BreakpointRow[] {
   return session.breakpoints.list.map((breakpoint) => {
     const { id, enabled, condition } = breakpoint;
     const text = printable(placeOf(breakpoint) + (condition ? ` if ${condition}` : ''));
-    return { id, enabled, text, address: addressIn(subject, breakpoint) };
+    const isFound = (process: Subject['process']) =>
+      addressIn({ process, thread: undefined }, breakpoint) !== undefined;
+    const isPending = breakpoint.kind === 'symbol' && !session.processes.some(isFound);
+    return { id, enabled, text, isPending, address: addressIn(subject, breakpoint) };
   });
 }
 
@@ -92,7 +104,9 @@ export function listing(run: Run, { from, shift, rows, reveal }: ListingRequest)
       const symbol = symbols.nearest(address);
       const label = symbol?.address === address ? symbol.name : undefined;
       const breakpoint = marks.find((mark) => mark.address === address);
-      lines.push({ address, label, bytes: hexBytes(bytes) || '??', mnemonic, operands, target, breakpoint });
+      const holdsAddress = target === undefined && bytes.length > ADDRESS_SIZE;
+      const text = holdsAddress ? peek(() => textAt(memory, memory.u32(next - ADDRESS_SIZE))) : undefined;
+      lines.push({ address, label, text, bytes: hexBytes(bytes) || '??', mnemonic, operands, target, breakpoint });
       if (label) used++;
       address = next;
     }
@@ -124,7 +138,8 @@ export function thread({ subject }: Run): ThreadView | null {
   for (let address = registers.esp; words.length < STACK_WORDS; address += 4) {
     const value = peek(() => memory.u32(address));
     if (value === undefined) break;
-    words.push({ address, value, name: symbols.nameOf(value) });
+    words.push({ address, value, name: textAt(memory, value) ?? symbols.nameOf(value) });
   }
-  return { registers, frames, words };
+  const texts = Object.fromEntries(Object.entries(registers).map(([name, value]) => [name, textAt(memory, value)]));
+  return { registers, texts, frames, words };
 }

@@ -5,15 +5,15 @@ import { command } from '../../debugger/commands/command.js';
 import { Prompt } from '../../debugger/prompt.js';
 import { writeRecording } from '../../debugger/replay/recording.js';
 import { DebugSession } from '../../debugger/session.js';
-import { splitCommandLine } from '../../dlls/crt/startup/arguments.js';
 import type { HostTerminal } from '../../kernel/io/host.js';
 import { printable } from '../../kernel/rtl/format.js';
 import { fullPath, WORK_DIRECTORY } from '../../kernel/rtl/paths.js';
+import { MinintError } from '../../machine/error.js';
 import { defaultSubject, findSubject, type Subject, type Who } from '../../machine/inspection/subject.js';
 import { explainFailure } from '../../machine/launch.js';
 import { createMemoryHost, type MemoryHost } from '../../machine/memory-host.js';
-import type { Notice, Opening, Project } from '../protocol.js';
-import { editedFiles } from './images.js';
+import type { Files, Notice, Opening, Project, StepPlace } from '../protocol.js';
+import { filesOf, outputsOf } from './files.js';
 import { snapshotOf } from './snapshot.js';
 
 /** A new run is followed this far and then wound back, so that its launches and its schedule can be shown at once. */
@@ -23,14 +23,19 @@ const PROGRESS_INTERVAL = 250;
 
 export class Run {
   readonly chronicle = new Chronicle();
-  readonly host: MemoryHost;
+  readonly files: Files;
+  private readonly host: MemoryHost;
   readonly session: DebugSession;
   readonly prompt: Prompt;
+  /** Whether keys were typed at its console, and actions given to its windows. */
+  readonly given = { keys: false, actions: false };
   private phase: 'open' | 'surveying' | 'closed' = 'open';
   private queue: Promise<unknown> = Promise.resolve();
   /** Raised to drop the requests that have not had their turn. */
   private generation = 0;
   private lastPrinted = '';
+  /** The prompt's line that is being run. */
+  private line: string | undefined;
 
   constructor(
     private readonly project: Project,
@@ -39,15 +44,15 @@ export class Run {
   ) {
     const { chronicle } = this;
     const { settings, env, entropy, maxInstructions } = project;
+    this.files = filesOf(project);
     this.host = createMemoryHost({
-      files: editedFiles(project),
+      files: this.files,
       entropy,
       terminal,
       output: (_, data) => chronicle.write(this.session.kernel, data),
       notice: (text) => chronicle.say(this.session.kernel, text),
     });
-    const [, ...args] = splitCommandLine(`program ${project.arguments}`, false).map(({ text }) => text);
-    const program = { path: fullPath(project.program, WORK_DIRECTORY), args, env };
+    const program = { path: fullPath(project.program, WORK_DIRECTORY), tail: project.arguments, env };
     const host = { ...this.host, wait: (milliseconds: number) => this.awaitInput(milliseconds) };
     this.session = new DebugSession({ settings, program, host, maxInstructions, ...chronicle.listeners });
     if (project.gui !== undefined) this.session.history.act(project.gui);
@@ -69,9 +74,14 @@ export class Run {
     return lives ? subject : defaultSubject(kernel);
   }
 
+  /** The selected one, unless another is named. Undefined if that does not exist here. */
+  find(who: Who | undefined): Subject | undefined {
+    return who ? findSubject(this.session.kernel, who) : this.subject;
+  }
+
   /** Gives the reason, if the program cannot be run. */
   start({ place, commands }: Opening, breakpoints: Breakpoints | undefined): Promise<string | undefined> {
-    const { session, chronicle } = this;
+    const { session } = this;
     return this.enqueue(async (isWanted) => {
       const { outcome } = await session.goToEntry();
       const { failure } = session.history.launch;
@@ -80,9 +90,8 @@ export class Run {
       if (hasEntered && isWanted()) {
         const entry = session.position;
         await this.survey();
-        const step =
-          place && chronicle.creations.all[place.launch]?.steps.find(({ event }) => event.event === place.step);
-        if (this.phase !== 'closed') await (step ? session.goToEvent(step.index) : session.seek(entry));
+        const step = place && this.indexOf(place);
+        if (this.phase !== 'closed') await (step === undefined ? session.seek(entry) : session.goToEvent(step));
       }
       Object.assign(session.breakpoints, breakpoints);
       if (commands && hasEntered && isWanted()) await this.prompt.execute(commands, { echo: true });
@@ -92,7 +101,39 @@ export class Run {
 
   /** Runs a line of the prompt's commands. Gives the complaint, if one of them fails. */
   execute(line: string): Promise<string | undefined> {
-    return this.enqueue(async () => ((await this.prompt.execute(line, { echo: true })) ? undefined : this.lastPrinted));
+    return this.enqueue(async () => {
+      this.line = line;
+      const hasSucceeded = await this.prompt.execute(line, { echo: true }).finally(() => (this.line = undefined));
+      return hasSucceeded ? undefined : this.lastPrinted;
+    });
+  }
+
+  /** As `execute`, but at once: a machine that is running is paused for it and, if it was only told to go, goes on. */
+  async adjust(line: string): Promise<string | undefined> {
+    const wasGoing = this.line === 'g';
+    if (this.session.isRunning) this.pause();
+    const complaint = await this.execute(line);
+    return complaint ?? (wasGoing && this.session.stop.outcome === 'paused' ? this.execute('g') : undefined);
+  }
+
+  type(keys: string): void {
+    this.given.keys = true;
+    this.host.pushInput(new TextEncoder().encode(keys));
+  }
+
+  /** Gives the program's windows an action, and lets the program answer it. */
+  async play(action: string): Promise<void> {
+    this.session.history.act(action);
+    this.given.actions = true;
+    if (this.session.isRunning) this.wake();
+    else await this.execute('g');
+  }
+
+  async goToStep(place: StepPlace): Promise<void> {
+    const index = this.indexOf(place);
+    if (index === undefined)
+      throw new MinintError(`this run has not come to ${place.step} of launch ${place.launch + 1}`);
+    await this.session.goToEvent(index);
   }
 
   /** A move to a place, which takes over from whatever move is under way. */
@@ -112,14 +153,29 @@ export class Run {
     this.generation++;
     this.prompt.cancel();
     this.session.pause();
-    // A machine that waits for input looks up only when it is woken.
-    this.host.pushInput(new Uint8Array());
+    this.wake();
   }
 
   close(): void {
+    this.handOverOutputs();
     this.phase = 'closed';
     this.pause();
     this.queue.then(() => this.session.dispose());
+  }
+
+  /** A machine that waits for input looks up only when it is woken. */
+  private wake(): void {
+    this.host.pushInput(new Uint8Array());
+  }
+
+  private indexOf({ launch, step }: StepPlace): number | undefined {
+    const { creations } = this.chronicle;
+    return creations.stepsOf(creations.all[launch]).find(({ event }) => event.event === step)?.index;
+  }
+
+  private handOverOutputs(): void {
+    const files = this.phase === 'open' ? outputsOf(this) : {};
+    if (Object.keys(files).length > 0) this.notify({ kind: 'written', files });
   }
 
   private async survey(): Promise<void> {
@@ -130,7 +186,7 @@ export class Run {
     const timer = setTimeout(() => session.pause(), SURVEY.milliseconds);
     if (!session.history.wantsPause) await goOn(SURVEY.mostInstructions);
     clearTimeout(timer);
-    this.chronicle.noteTime(this.session.kernel);
+    this.chronicle.noteProgress(session);
     if (this.phase === 'surveying') this.phase = 'open';
   }
 
@@ -158,7 +214,8 @@ export class Run {
 
   private publish(): void {
     if (this.phase !== 'open' || this.session.history.launch.failure) return;
-    this.chronicle.noteTime(this.session.kernel);
+    this.chronicle.noteProgress(this.session);
+    if (!this.session.isRunning && this.session.exitCode !== undefined) this.handOverOutputs();
     this.notify({ kind: 'snapshot', snapshot: snapshotOf(this) });
   }
 

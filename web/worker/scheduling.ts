@@ -1,5 +1,5 @@
 // Answers about processes, threads and cores.
-import type { Stay } from '../../debugger/chronicle/schedule.js';
+import type { LoggedStay } from '../../debugger/chronicle/schedule.js';
 import { ThreadState } from '../../kernel/ke/constants.js';
 import type { Process } from '../../kernel/ps/process.js';
 import type { Thread } from '../../kernel/ps/thread.js';
@@ -31,9 +31,11 @@ export interface Span {
 
 export interface Lanes {
   /** By core. */
-  stays: Stay[][];
+  stays: LoggedStay[][];
   /** How far the run is known. */
   end: number;
+  /** Why that is not its end, if it is not. */
+  cut?: 'unvisited' | 'full';
 }
 
 function threadRow(thread: Thread, depth: number): ProcessRow {
@@ -80,9 +82,10 @@ export function processes({ session, subject }: Run): { cpus: number; rows: Proc
 }
 
 /** With no span, the whole run. */
-export function lanes({ session, chronicle: { schedule } }: Run, span: Span | undefined, pixels: number): Lanes {
+export function lanes({ session, chronicle }: Run, span: Span | undefined, pixels: number): Lanes {
+  const { schedule, isFull, isWhole } = chronicle;
   const { from, to } = span ?? { from: 0, to: schedule.end };
   const grain = (to - from) / Math.max(pixels, 1);
   const stays = session.kernel.scheduler.processors.map(({ number }) => schedule.within(number, from, to, grain));
-  return { stays, end: schedule.end };
+  return { stays, end: schedule.end, cut: isFull ? 'full' : isWhole ? undefined : 'unvisited' };
 }

@@ -1,13 +1,15 @@
 // Where the machine stands and why, for the status bar.
 
 import { describeEnding } from '../../debugger/commands/execution.js';
+import type { Edit } from '../../debugger/replay/timeline.js';
 import { describeValues } from '../../debugger/views/events.js';
 import type { KernelEvent } from '../../kernel/events.js';
 import { readRegisters } from '../../kernel/ke/registers.js';
-import { describeStatus, printable } from '../../kernel/rtl/format.js';
+import { describeExitCode, hex, printable } from '../../kernel/rtl/format.js';
 import { hasRegisters } from '../../machine/inspection/subject.js';
 import { Symbols } from '../../machine/inspection/symbols.js';
 import type { Snapshot } from '../protocol.js';
+import { windows } from './objects.js';
 import type { Run } from './run.js';
 
 const TROUBLES = ['exception', 'csrss.exception', 'loader.failure'];
@@ -16,15 +18,34 @@ function describeEvent(record: KernelEvent): string {
   const { event, stage, pid, tid } = record;
   if (stage) return `Stage ${stage}, after ${event}`;
   if (record.event === 'loader.failure') return record.message;
-  if (record.event === 'process.exit')
-    return `Process ${pid} exits with ${record.exitCode > 0xff ? describeStatus(record.exitCode) : `code ${record.exitCode}`}`;
+  if (record.event === 'process.exit') return `Process ${pid} exits with ${describeExitCode(record.exitCode)}`;
   if (record.event === 'thread.switch') return `CPU ${record.cpu} ${tid ? `switches to thread ${tid}` : 'goes idle'}`;
   return `${TROUBLES.includes(event) ? 'Exception' : event}: ${describeValues(record)}`;
 }
 
-function statusOf({ session, subject: { process, thread } }: Run): string {
-  const { isRunning, ending, position, stop, history, kernel } = session;
-  if (isRunning) return kernel.io.input.isAwaited ? 'Running, and waiting for input' : 'Running';
+function describeEdit(edit: Edit): string {
+  const what =
+    'tid' in edit
+      ? `${edit.register} of thread ${edit.tid} is set to 0x${hex(edit.value, 1)}`
+      : `memory at 0x${hex(edit.address)} of process ${edit.pid} is changed`;
+  return `${what} after ${edit.position.instructions} instructions`;
+}
+
+function inputsOf({ session, given }: Run): string[] {
+  const typed = [given.keys && 'keys typed at the console', given.actions && 'actions in its windows'];
+  return [...session.history.edits.map(describeEdit), ...typed.filter((text) => text !== false)];
+}
+
+function awaited(run: Run): Snapshot['awaits'] {
+  const { isRunning, kernel, ending } = run.session;
+  if (isRunning) return kernel.io.input.isAwaited ? 'console' : undefined;
+  return ending?.reason === 'deadlock' && windows(run).length > 0 ? 'window' : undefined;
+}
+
+function statusOf({ session, subject: { process, thread } }: Run, awaits: Snapshot['awaits']): string {
+  const { isRunning, ending, position, stop, history } = session;
+  if (isRunning) return awaits ? 'Running, and waiting for input' : 'Running';
+  if (awaits) return 'No thread can run until a window is used';
   if (ending) return describeEnding(session, ending).join(' ');
   const hit = stop.hits.find(({ breakpoint }) => breakpoint);
   const { lastEvent } = history.timeline;
@@ -41,19 +62,24 @@ export function snapshotOf(run: Run): Snapshot {
   const { isRunning, ending, kernel, history } = session;
   const { lastEvent, events, position } = history.timeline;
   const step = isRunning ? undefined : chronicle.creations.stepAt(position);
-  const launch = chronicle.creations.all.findIndex(({ steps }) => step && steps.includes(step));
-  const isAtTrouble = !isRunning && position.at === 'event' && TROUBLES.includes(lastEvent?.event ?? '');
+  const awaits = awaited(run);
+  const isAtEvent = !isRunning && position.at === 'event';
+  const isAtTrouble = isAtEvent && TROUBLES.includes(lastEvent?.event ?? '');
   return {
     isRunning,
     hasEnded: ending !== undefined,
-    status: printable(statusOf(run)),
-    isTrouble: isAtTrouble || (ending !== undefined && ending.reason !== 'exit'),
+    awaits,
+    canStep: subject.thread !== undefined && hasRegisters(subject.thread),
+    inputs: inputsOf(run),
+    status: printable(statusOf(run, awaits)),
+    isTrouble: isAtTrouble || (ending !== undefined && ending.reason !== 'exit' && !awaits),
     instructions: kernel.engine.instructions,
     events,
-    time: kernel.clock.processorTime,
-    step: step && { launch, step: step.event.event },
+    time: (isAtEvent ? chronicle.times[events - 1] : undefined) ?? kernel.clock.processorTime,
+    step: step && { launch: step.launch, step: step.event.event },
     pid: subject.process.id,
     tid: subject.thread?.id,
+    entryPoint: new Symbols(subject.process).entryPoint,
     prompt: isRunning ? '' : prompt.text,
   };
 }

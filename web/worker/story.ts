@@ -1,6 +1,5 @@
 // Answers from the chronicle: launches and their steps, kernel events, API calls and output.
-
-import { type LoggedCall, MOST_CALLS } from '../../debugger/chronicle/calls.js';
+import { countBefore, type LoggedCall } from '../../debugger/chronicle/calls.js';
 import type { OutputCursor, OutputUpdate } from '../../debugger/chronicle/output.js';
 import { STAGE_TITLES, sentenceFor } from '../../debugger/explain/sentences.js';
 import { describeValues } from '../../debugger/views/events.js';
@@ -43,12 +42,24 @@ interface EventRow extends Pick<KernelEvent, 'event' | 'time' | 'pid' | 'tid'> {
   values: string;
 }
 
-export function launches({ chronicle }: Run): { pid: number; name: string; firstEvent: number }[] {
-  return chronicle.creations.all.map(({ pid, name, steps }) => ({ pid, name, firstEvent: steps[0].index }));
+export interface LaunchSummary {
+  pid: number;
+  name: string;
+  firstEvent: number;
+  failure?: string;
 }
 
-export function steps({ chronicle }: Run, launch: number): StepSummary[] {
-  return (chronicle.creations.all[launch]?.steps ?? []).map(({ index, event, writes }) => ({
+export function launches({ chronicle: { creations } }: Run): LaunchSummary[] {
+  return creations.all.map((launch) => ({
+    pid: launch.pid,
+    name: printable(launch.name),
+    firstEvent: creations.stepsOf(launch)[0].index,
+    failure: launch.failure && printable(launch.failure),
+  }));
+}
+
+export function steps({ chronicle: { creations } }: Run, launch: number): StepSummary[] {
+  return creations.stepsOf(creations.all[launch]).map(({ index, event, writes }) => ({
     index,
     pid: event.pid,
     id: event.event,
@@ -72,32 +83,45 @@ function pageOf<Item>(all: readonly Item[], past: number, request: PageRequest, 
   return { first, rows: found.slice(first, first + count), total: found.length, past: before };
 }
 
-function describeSwitch({ cpu, tid, priority, previous }: KernelEvent<'thread.switch'>): string {
-  return `CPU ${cpu} ${tid ? `runs it at priority ${priority}` : 'goes idle'}${previous ? `, after thread ${previous}` : ''}`;
+function describeSwitch({ cpu, tid, priority, previous, reason }: KernelEvent<'thread.switch'>): string {
+  return `CPU ${cpu} ${tid ? `runs it at priority ${priority}` : 'goes idle'}${previous ? `, after thread ${previous} (${reason})` : ''}`;
+}
+
+/** Kept, since the filter asks for them all at each key. */
+const described = new WeakMap<KernelEvent, string>();
+
+/** The prompt gives ids in hexadecimal, as WinDbg does; everywhere else on the page they are decimal. */
+function valuesOf(record: KernelEvent): string {
+  const inDecimal = (text: string): string =>
+    text.replace(/(?<=(?:^| )(?:parent|creator)=)0x\w+/, (id) => String(Number(id)));
+  if (!described.has(record))
+    described.set(
+      record,
+      record.event === 'thread.switch' ? describeSwitch(record) : inDecimal(describeValues(record)),
+    );
+  return described.get(record) as string;
 }
 
 export function events({ session, chronicle }: Run, request: PageRequest): Page<EventRow> {
-  const page = pageOf(session.events, session.history.timeline.events, request, ({ event }) => event);
+  const textOf = (record: KernelEvent): string =>
+    `${record.pid}.${record.tid ?? ''} ${record.event} ${valuesOf(record)}`;
+  const page = pageOf(session.events, session.history.timeline.events, request, textOf);
   const rows = page.rows.map((index) => {
     const record = session.events[index];
-    const { event, time, pid, tid } = record;
-    return {
-      index,
-      event,
-      time,
-      pid,
-      tid,
-      values: record.event === 'thread.switch' ? describeSwitch(record) : describeValues(record),
-    };
+    const { event, pid, tid } = record;
+    return { index, event, time: chronicle.times[index], pid, tid, values: valuesOf(record) };
   });
   return { ...page, rows, isFull: chronicle.isFull };
 }
 
-export function calls({ session, chronicle }: Run, request: PageRequest): Page<LoggedCall> {
-  const { all } = chronicle.calls;
-  const past = chronicle.calls.countAt(session.kernel.engine.instructions);
-  const page = pageOf(all, past, request, ({ name, rest }) => name + rest);
-  return { ...page, rows: page.rows.map((index) => all[index]), isFull: all.length >= MOST_CALLS };
+/** With `isNested`, a call that matches the filter comes with all that it leads to. */
+export function calls({ session, chronicle }: Run, request: PageRequest, isNested: boolean): Page<LoggedCall> {
+  const { lines, own, isFull } = chronicle.calls;
+  const all = isNested ? lines : own;
+  const lineOf = (call: LoggedCall): string => `${call.name}(${call.arguments}) ${call.outcome?.text ?? ''}`;
+  const textOf = (call: LoggedCall): string => lineOf(call) + (call.depth > 0 ? lineOf(lines[call.root]) : '');
+  const page = pageOf(all, countBefore(all, session.kernel.engine.instructions), request, textOf);
+  return { ...page, rows: page.rows.map((index) => all[index]), isFull };
 }
 
 export function output({ session, chronicle }: Run, cursor: OutputCursor | undefined): OutputUpdate {

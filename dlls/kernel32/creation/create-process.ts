@@ -6,6 +6,7 @@ import { PEB } from '../../../kernel/layouts/index.js';
 import { CURRENT_PROCESS } from '../../../kernel/ob/constants.js';
 import { PROCESS_ALL_ACCESS, ProcessClass } from '../../../kernel/ps/constants.js';
 import { isSuccess, NtError, Win32Error } from '../../../kernel/rtl/errors.js';
+import { describeFailure } from '../../../kernel/rtl/format.js';
 import { MAX_PATH } from '../../../kernel/rtl/paths.js';
 import { STATUS_UNSUCCESSFUL } from '../../../kernel/rtl/status.js';
 import { LONGEST_UNICODE_STRING } from '../../../kernel/rtl/strings.js';
@@ -30,6 +31,16 @@ export interface CreatedProcess {
 export function* createProcess(call: Call, request: CreationRequest): Routine<CreatedProcess> {
   yield* checkRequest(call, request);
   const image = yield* openImage(call, request);
+  try {
+    return yield* createFromImage(call, image, request);
+  } catch (error) {
+    if (error instanceof NtError || error instanceof Win32Error)
+      yield* report(call, 'launch.failure', { path: image.path, message: describeFailure(error) });
+    throw error;
+  }
+}
+
+function* createFromImage(call: Call, image: OpenedImage, request: CreationRequest): Routine<CreatedProcess> {
   const process = yield* createProcessObject(call, image, request);
   let thread: CreatedThread | undefined;
   try {

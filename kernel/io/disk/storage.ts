@@ -163,6 +163,15 @@ export class MemoryStorage implements Storage {
     this.changedSize = size;
   }
 
+  /** All its bytes, for an onlooker who knows the base's, since a question to the host would be part of the run. */
+  contentsOver(base: Uint8Array): Uint8Array {
+    const bytes = new Uint8Array(this.size);
+    bytes.set(base.subarray(0, Math.min(this.baseEnd, bytes.length)));
+    for (const [index, cluster] of this.clusters)
+      bytes.set(cluster.subarray(0, bytes.length - index * CLUSTER_SIZE), index * CLUSTER_SIZE);
+    return bytes;
+  }
+
   private readBase(offset: number, length: number): Uint8Array {
     const wanted = Math.min(length, this.baseEnd - offset);
     return this.base && wanted > 0 ? this.base.read(offset, wanted) : NO_BYTES;

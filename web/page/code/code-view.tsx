@@ -10,7 +10,7 @@ export function CodeView() {
   return (
     <div class="panes code">
       <Listing eip={thread?.registers.eip} hasNoThread={thread === null} />
-      <RegisterPane registers={thread?.registers} />
+      <RegisterPane registers={thread?.registers} texts={thread?.texts} />
       <CallStack frames={thread?.frames ?? []} />
       <StackWords words={thread?.words ?? []} />
       <Breakpoints />

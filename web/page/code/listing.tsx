@@ -4,6 +4,7 @@ import { hex } from '../../../kernel/rtl/format.js';
 import type { Line } from '../../worker/code.js';
 import { classes } from '../format.js';
 import { ROW_HEIGHT, rowsForKey, useLatest, useSize, useWheelRows, useWorkbench } from '../hooks.js';
+import { LAST_STEP } from '../projects.js';
 import { isStopped } from '../shell/moves.js';
 import { keyName } from '../shell/shortcuts.js';
 import { placeOf } from '../store.js';
@@ -19,9 +20,9 @@ interface Scroll {
   cursorRow?: number;
 }
 
-function Operands({ line: { operands, target } }: { line: Line }) {
+function Operands({ line: { address, operands, target } }: { line: Line }) {
   const { store } = useWorkbench();
-  if (target !== undefined) return <Link onClick={() => store.showCode(target)}>{operands}</Link>;
+  if (target !== undefined) return <Link onClick={() => store.showCode(target, address)}>{operands}</Link>;
   return operands.split(SYMBOL).map((part, index) =>
     index % 2 ? (
       <span key={index} class="symbol">
@@ -42,7 +43,10 @@ export function Listing({ eip, hasNoThread }: { eip: number | undefined; hasNoTh
   const [cursor, setCursor] = useState<number>();
   const [scrolls, setScrolls] = useState(0);
   const [top, pending] = [useRef<number | undefined>(undefined), useRef<Scroll>({ shift: 0 })];
-  const wanted = code?.address ?? eip;
+  const wanted = code?.address ?? eip ?? (hasNoThread ? snapshot?.entryPoint : undefined);
+  const origins = code?.origins ?? [];
+  const goBack = (): void =>
+    store.update({ code: { address: origins[origins.length - 1], origins: origins.slice(0, -1) } });
 
   function scroll({ shift, ...rest }: Scroll): void {
     pending.current = { ...pending.current, ...rest, shift: pending.current.shift + shift };
@@ -66,7 +70,7 @@ export function Listing({ eip, hasNoThread }: { eip: number | undefined; hasNoTh
   });
 
   function toggleBreakpoint({ address, breakpoint }: Line): void {
-    if (isStopped(workbench)) store.execute(breakpoint ? `bc ${breakpoint.id}` : `bp 0x${hex(address)}`);
+    store.adjust(breakpoint ? `bc ${breakpoint.id}` : `bp 0x${hex(address)}`);
   }
 
   function onKeyDown(event: KeyboardEvent): void {
@@ -79,7 +83,8 @@ export function Listing({ eip, hasNoThread }: { eip: number | undefined; hasNoTh
       else scroll({ shift: distance, cursorRow: row === lines.length - 1 ? rows : Math.max(row, 0) });
     } else if (line && (name === 'B' || name === 'F9')) toggleBreakpoint(line);
     else if (line && name === 'H' && isStopped(workbench)) store.execute(`g 0x${hex(line.address)}`);
-    else if (line?.target !== undefined && name === 'Enter') store.showCode(line.target);
+    else if (line?.target !== undefined && name === 'Enter') store.showCode(line.target, line.address);
+    else if (name === 'Backspace' && origins.length > 0) goBack();
     else return;
     event.preventDefault();
   }
@@ -106,6 +111,7 @@ export function Listing({ eip, hasNoThread }: { eip: number | undefined; hasNoTh
         <span class="dim">{bytes}</span>
         <span>
           <span class="mnemonic">{mnemonic}</span> <Operands line={line} />
+          {line.text && <span class="dim">{`  ${line.text}`}</span>}
         </span>
       </div>,
     ];
@@ -114,6 +120,14 @@ export function Listing({ eip, hasNoThread }: { eip: number | undefined; hasNoTh
   const tools = (
     <>
       <IconButton
+        icon="next"
+        isMirrored
+        label="Back"
+        keys="Backspace"
+        disabled={origins.length === 0}
+        onClick={goBack}
+      />
+      <IconButton
         icon="here"
         label="Show the next instruction"
         disabled={eip === undefined}
@@ -121,14 +135,26 @@ export function Listing({ eip, hasNoThread }: { eip: number | undefined; hasNoTh
       />
       <Entry
         label="Go to symbol or address"
-        onEnter={(text) => store.evaluate(text).then((at) => at !== undefined && store.showCode(at))}
+        onEnter={(text) => store.evaluate(text).then((at) => at !== undefined && store.showCode(at, cursor))}
       />
     </>
   );
-  const isEmpty = hasNoThread && !code;
+  const isEmpty = wanted === undefined && hasNoThread;
   const onWheel = useWheelRows((shift) => scroll({ shift }));
   return (
     <Pane title="Disassembly" class="disassembly" tools={tools}>
+      {hasNoThread && snapshot?.step && (
+        <p class="hint">
+          The process has no thread that can run yet.{' '}
+          <button
+            type="button"
+            class="link"
+            onClick={() => store.goToStep({ ...LAST_STEP, launch: snapshot.step?.launch ?? 0 })}
+          >
+            Finish creating it
+          </button>
+        </p>
+      )}
       <div
         ref={element}
         class="listing"

@@ -28,7 +28,7 @@ function EventLog() {
             </>
           ),
         })}
-        onOpen={({ index }) => store.goToEvent(index)}
+        onOpen={({ index }) => store.visit(() => store.client.call('goToEvent', index))}
       />
     </Pane>
   );

@@ -78,7 +78,7 @@ export function ProcessTree() {
         row={(index) => rowOf(rows[index], cpus)}
         selected={selected}
         onSelect={async (index) => {
-          await store.move(store.client.call('select', rows[index].pid, rows[index].tid));
+          await store.select(rows[index]);
           choose(rows[index]);
         }}
       />

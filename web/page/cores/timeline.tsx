@@ -1,24 +1,30 @@
-// A lane for each core, coloured by thread. The wheel zooms, a drag pans, and a click takes the machine to a stay.
+// A lane for each core, coloured by thread. The wheel zooms, a drag pans, and a click takes the machine there.
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
-import type { Stay } from '../../../debugger/chronicle/schedule.js';
+import type { Stay } from '../../../debugger/trace/stays.js';
+import type { SwitchReason } from '../../../kernel/event-types.js';
 import { clamp, formatTime } from '../format.js';
 import { useQuery, useSize, useWorkbench } from '../hooks.js';
 import { IconButton, Pane } from '../widgets/controls.js';
-import { drawTimeline, Geometry } from './drawing.js';
+import { AXIS_HEIGHT, drawAxis, drawLanes, Geometry, penFor } from './drawing.js';
 
 /** Nanoseconds. */
 const SHORTEST_SPAN = 100;
 const ZOOM_STEP = 2;
 const WHEEL_PIXELS_PER_STEP = 240;
 const LONGEST_CLICK = 3;
-const ENDINGS = { preempted: 'was preempted', waited: 'waited', exited: 'exited' };
+const ENDINGS: Partial<Record<SwitchReason, string>> = {
+  preempted: 'was preempted by a higher priority',
+  quantum: 'was preempted at the end of its quantum',
+  moved: 'left, as its affinity no longer has this core',
+};
+const CUTS = { unvisited: 'Followed this far; Run goes on', full: 'Ends early: later events are not kept' };
 
 function Tip({ stay, x, y }: { stay: Stay; x: number; y: number }) {
-  const { name, pid, tid, priority, start, end, ending } = stay;
+  const { name, pid, tid, priority, start, end, reason } = stay;
   return (
     <div class="tip" role="tooltip" style={{ left: `${x + 12}px`, top: `${y + 16}px` }}>
       <strong>{`${name} ${pid}, thread ${tid}`}</strong>
-      <div>{`Ran for ${formatTime(end - start)} at priority ${priority}${ending ? `, then ${ENDINGS[ending.why]}` : ''}`}</div>
+      <div>{`Ran for ${formatTime(end - start)} at priority ${priority}${reason ? `, then ${ENDINGS[reason] ?? reason}` : ''}`}</div>
     </div>
   );
 }
@@ -26,8 +32,9 @@ function Tip({ stay, x, y }: { stay: Stay; x: number; y: number }) {
 export function Timeline() {
   const { store, snapshot, span: chosen, theme } = useWorkbench();
   const [frame, canvas] = [useRef<HTMLDivElement>(null), useRef<HTMLCanvasElement>(null)];
+  const axis = useRef<HTMLCanvasElement>(null);
   const { width, height } = useSize(frame);
-  const { stays: lanes = [], end: known = 0 } = useQuery('lanes', chosen, width) ?? {};
+  const { stays: lanes = [], end: known = 0, cut } = useQuery('lanes', chosen, width) ?? {};
   const [tip, setTip] = useState<Parameters<typeof Tip>[0]>();
   const drag = useRef<{ x: number; from: number; hasMoved: boolean } | undefined>(undefined);
   const [end, now] = [Math.max(known, SHORTEST_SPAN), snapshot?.time ?? 0];
@@ -36,10 +43,13 @@ export function Timeline() {
   const geometry = new Geometry(span, width, height, Math.max(lanes.length, 1));
 
   useLayoutEffect(() => {
-    const size = { width: width * devicePixelRatio, height: geometry.height * devicePixelRatio };
-    const pen = Object.assign(canvas.current as HTMLCanvasElement, size).getContext('2d');
-    pen?.scale(devicePixelRatio, devicePixelRatio);
-    if (pen && width > 0) drawTimeline(pen, geometry, { lanes, now, tid: snapshot?.tid });
+    if (width === 0) return;
+    drawAxis(penFor(axis.current as HTMLCanvasElement, width, AXIS_HEIGHT), geometry, now);
+    drawLanes(penFor(canvas.current as HTMLCanvasElement, width, geometry.height), geometry, {
+      lanes,
+      now,
+      tid: snapshot?.tid,
+    });
   }, [lanes, chosen, width, height, now, snapshot?.tid, theme]);
 
   function show(start: number, wanted: number): void {
@@ -82,11 +92,14 @@ export function Timeline() {
   function onPointerUp({ offsetX, offsetY }: PointerEvent): void {
     const stay = drag.current?.hasMoved === false && geometry.stayAt(lanes, offsetX, offsetY);
     drag.current = undefined;
-    if (stay) store.goToEvent(stay.event);
+    if (!stay) return;
+    const time = geometry.isNarrow(stay) ? stay.start : clamp(geometry.timeAt(offsetX), stay.start, stay.end);
+    store.visit(() => store.client.call('goToMoment', stay, time));
   }
 
   const tools = (
     <>
+      {cut && <span class="badge">{CUTS[cut]}</span>}
       <span class="dim legend">
         <i class="marker" /> now <i class="marker preempted" /> preempted
       </span>
@@ -97,6 +110,7 @@ export function Timeline() {
   );
   return (
     <Pane title="Timeline" tools={tools}>
+      <canvas ref={axis} class="axis" style={{ width: `${width}px`, height: `${AXIS_HEIGHT}px` }} />
       <div ref={frame} class="timeline">
         <canvas
           ref={canvas}

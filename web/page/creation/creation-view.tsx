@@ -7,7 +7,7 @@ import { StructureTree } from '../structures/structure-tree.js';
 import { Check, Choice, IconButton, Pane } from '../widgets/controls.js';
 import { StepList } from './step-list.js';
 
-function Story({ step, steps }: { step: StepSummary | undefined; steps: StepSummary[] }) {
+function Story({ step, steps, launch }: { step: StepSummary | undefined; steps: StepSummary[]; launch: number }) {
   const { store } = useWorkbench();
   if (!step)
     return (
@@ -30,9 +30,14 @@ function Story({ step, steps }: { step: StepSummary | undefined; steps: StepSumm
             isMirrored
             label="Previous step"
             disabled={!previous}
-            onClick={() => store.goToEvent(previous.index)}
+            onClick={() => store.goToStep({ launch, step: previous.id })}
           />
-          <IconButton icon="next" label="Next step" disabled={!next} onClick={() => store.goToEvent(next.index)} />
+          <IconButton
+            icon="next"
+            label="Next step"
+            disabled={!next}
+            onClick={() => store.goToStep({ launch, step: next.id })}
+          />
         </div>
       </header>
       <p>{step.sentence}</p>
@@ -48,7 +53,7 @@ function Writes({ step }: { step: StepSummary | undefined }) {
   useLayoutEffect(() => setOpened({}), [snapshot?.events]);
   const rows = useQuery('stepTree', opened, isBrief);
   const legend =
-    step &&
+    step?.applied &&
     step.pid === snapshot?.pid &&
     (step.wrote.length > 0 ? (
       <span class="badge written">written by this step</span>
@@ -81,20 +86,24 @@ export function CreationView() {
     pid === snapshot?.pid && firstEvent < snapshot.events;
   const launch = snapshot?.step?.launch ?? Math.max(launches.findLastIndex(hasBegun), 0);
   const steps = useQuery('steps', launch) ?? [];
+  const failure = launches[launch]?.failure;
   const step = steps.find(({ id }) => id === snapshot?.step?.step);
 
   /** To the same step of it, so that two launches can be compared. */
   async function goToLaunch(other: number): Promise<void> {
     const theirs = (await store.client.call('steps', other)) ?? [];
-    await store.goToEvent((theirs.find(({ id }) => id === step?.id) ?? theirs[0]).index);
+    await store.goToStep({
+      launch: other,
+      step: (theirs.find(({ id }) => id === step?.id) ?? theirs[theirs.length - 1]).id,
+    });
   }
   const choice = (
     <Choice
       label="Launch"
       value={String(launch)}
-      options={launches.map(({ name, pid }, index) => [
+      options={launches.map(({ name, pid, failure }, index) => [
         String(index),
-        `${index + 1} of ${launches.length}: ${name} ${pid}`,
+        `${index + 1} of ${launches.length}: ${name} ${failure ? '(failed)' : pid}`,
       ])}
       onChoose={(index) => store.attempt(goToLaunch(Number(index)))}
     />
@@ -102,10 +111,11 @@ export function CreationView() {
   return (
     <div class="panes creation">
       <Pane title="Steps" heading={choice}>
-        <StepList steps={steps} current={step} />
+        <StepList launch={launch} steps={steps} current={step} />
+        {failure && <p class="failure">This launch fails: {failure}</p>}
       </Pane>
       <div class="panes step">
-        <Story step={step} steps={steps} />
+        <Story step={step} steps={steps} launch={launch} />
         <Writes step={step} />
       </div>
       <AddressMap />

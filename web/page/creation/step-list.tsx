@@ -11,7 +11,15 @@ interface Item {
   isHeading: boolean;
 }
 
-export function StepList({ steps, current }: { steps: StepSummary[]; current: StepSummary | undefined }) {
+export function StepList({
+  launch,
+  steps,
+  current,
+}: {
+  launch: number;
+  steps: StepSummary[];
+  current: StepSummary | undefined;
+}) {
   const { store, snapshot } = useWorkbench();
   /** The selection runs ahead of the machine, so that a held key does not wait for each replay. */
   const [wanted, want] = useState<StepSummary>();
@@ -25,7 +33,7 @@ export function StepList({ steps, current }: { steps: StepSummary[]; current: St
     const passesHeading = items[index].isHeading && index > 0 && index === selected - 1;
     const { step } = items[passesHeading ? index - 1 : index];
     want(step);
-    await store.goToEvent(step.index);
+    await store.goToStep({ launch, step: step.id });
     want((latest) => (latest === step ? undefined : latest));
   }
 

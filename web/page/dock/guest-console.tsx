@@ -62,6 +62,12 @@ export function GuestConsole() {
     store.attempt(store.client.call('resizeConsole', terminal.cols, terminal.rows));
   }, [terminal, width, height]);
 
+  // Otherwise the answer to the program's prompt would be taken for shortcuts.
+  useLayoutEffect(() => {
+    const isBusyElsewhere = store.state.isTyping || document.activeElement?.matches('.entry');
+    if (snapshot?.awaits === 'console' && !isBusyElsewhere) terminal.focus();
+  }, [terminal, snapshot?.awaits]);
+
   useLatest(`${run} ${version}`, async () => {
     if (shown.current.run !== run) terminal.reset();
     const cursor = shown.current.run === run ? shown.current.cursor : undefined;

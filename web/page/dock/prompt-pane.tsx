@@ -31,7 +31,7 @@ export function PromptPane() {
     if (line.trim() && text !== typed.at(-1)) typed.push(text);
     recalled.current = typed.length;
     setLine('');
-    if (text) store.move(store.client.call('execute', text));
+    if (text) store.act(() => store.client.call('execute', text));
   }
 
   async function complete(): Promise<void> {

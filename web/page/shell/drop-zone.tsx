@@ -22,7 +22,7 @@ export function DropZone() {
     on('dragover');
     on('drop', (dropped) => {
       setDepth(0);
-      store.attempt(readDropped(dropped).then((files) => projects.openFiles(files)));
+      store.attempt(readDropped(dropped).then((files) => projects.addFiles(files)));
     });
     return () => listening.abort();
   }, [store, projects]);

@@ -4,7 +4,8 @@ import type { HeaderEdits } from '../../../images/edit.js';
 import { hex, printable } from '../../../kernel/rtl/format.js';
 import { isProgramName } from '../files.js';
 import { useLatest, useWorkbench } from '../hooks.js';
-import { asNumber, Check, Choice, TextField } from '../widgets/controls.js';
+import { Check, Choice } from '../widgets/controls.js';
+import { asNumber, TextField } from '../widgets/text-field.js';
 
 const NUMBERS = [
   ['processAffinityMask', 'Affinity mask'],
@@ -21,7 +22,7 @@ export function HeadersBar() {
   const images = Object.keys(project?.files ?? {}).filter((name) => name === project?.program || isProgramName(name));
   const image = [chosen, example?.flagged, project?.program].find((name) => name && images.includes(name)) ?? '';
   useLatest(`${run} ${image}`, async () =>
-    setOriginal(project && (await store.client.call('headersOf', project.files[image]))),
+    setOriginal(project?.files[image] && (await store.client.call('headersOf', project.files[image]))),
   );
   if (!project) return null;
 

@@ -8,12 +8,12 @@ type Keys = [what: string, keys: string[]][];
 
 const MOVING: Keys = [...MOVES.map(({ label, keys }): Keys[0] => [label, keys]), ['Pause', PAUSE_KEYS]];
 const LOOKING: Keys = [
-  ['Choose a view', ['1', '2', '3', '4']],
+  ['Choose a view', ['1', '2', '3', '4', '5', '6']],
   ['Type at the prompt', [':']],
   ['Move in a list', ['↑', '↓', 'Home', 'End']],
   ['Close or open a field', ['←', '→']],
   ['Follow a pointer or a jump', ['Enter']],
-  ['Go back from a pointer', ['Backspace']],
+  ['Go back from a pointer or a jump', ['Backspace']],
   ['Set a breakpoint on the line', ['B', 'F9']],
   ['Run to the line', ['H']],
   ['Zoom the timeline, or fit it', ['+', '-', '0']],

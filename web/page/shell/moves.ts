@@ -1,10 +1,12 @@
 // The ways to move the machine, each with its command at the prompt and its keys.
-import type { State } from '../store.js';
+import type { Projects } from '../projects.js';
+import type { State, Store } from '../store.js';
 import type { IconName } from '../widgets/icon.js';
 
 export interface Move {
   label: string;
-  command: string;
+  /** Restart has none: it makes a new run. */
+  command?: string;
   icon: IconName;
   /** A letter, for a keyboard with no function keys, and perhaps Visual Studio's key. */
   keys: string[];
@@ -26,13 +28,28 @@ export const BACKWARDS: Move[] = [
   { label: 'Step back', command: 't-', icon: 'into', keys: ['Shift+T'], isBackwards: true },
 ];
 
-export const RESTART: Move = { label: 'Restart', command: '.restart', icon: 'restart', keys: ['Shift+R'] };
+export const RESTART: Move = { label: 'Restart', icon: 'afresh', keys: ['Shift+R'] };
+export const REWIND: Move = {
+  label: 'Rewind',
+  command: '.restart',
+  icon: 'restart',
+  keys: ['Shift+W'],
+  isBackwards: true,
+};
 
-export const MOVES = [RUN, ...STEPS, ...BACKWARDS.toReversed(), RESTART];
+export const MOVES = [RUN, ...STEPS, ...BACKWARDS.toReversed(), REWIND, RESTART];
+const OF_THE_WHOLE_MACHINE = ['g', 'g-', '.restart'];
 export const PAUSE_KEYS = ['Escape', 'F6'];
 
 export const isStopped = ({ snapshot, isLoading }: State): boolean => snapshot?.isRunning === false && !isLoading;
 
-export function canMake(move: Move, state: State): boolean {
-  return isStopped(state) && (move.isBackwards || move === RESTART || !state.snapshot?.hasEnded);
+/** While a new run starts, or text is typed that may start one, a move is taken and waits its turn. */
+export function canMake({ command, isBackwards }: Move, { snapshot, project, isLoading, isTyping }: State): boolean {
+  if (command === undefined) return project !== undefined;
+  const isOfMachine = OF_THE_WHOLE_MACHINE.includes(command);
+  if (isLoading || (isTyping && isOfMachine)) return project !== undefined;
+  return snapshot?.isRunning === false && (isBackwards || !snapshot.hasEnded) && (isOfMachine || snapshot.canStep);
 }
+
+export const make = ({ command }: Move, store: Store, projects: Projects): Promise<void> =>
+  command === undefined ? store.act(() => projects.restart()) : store.execute(command);

@@ -7,16 +7,17 @@ import { EXAMPLES } from '../examples.js';
 import { isProgramName, readChosen } from '../files.js';
 import { useWorkbench } from '../hooks.js';
 import { chooseTheme } from '../theme.js';
-import { asNumber, Check, Choice, IconButton, TextField } from '../widgets/controls.js';
+import { Check, Choice, IconButton } from '../widgets/controls.js';
 import { Icon } from '../widgets/icon.js';
+import { asNumber, TextField } from '../widgets/text-field.js';
 
-function OpenButton() {
+export function OpenButton({ label }: { label: string }) {
   const { store, projects } = useWorkbench();
   const input = useRef<HTMLInputElement>(null);
   async function open(chooser: HTMLInputElement): Promise<void> {
     const files = await readChosen(chooser.files ?? []);
     chooser.value = '';
-    await projects.openFiles(files);
+    await projects.addFiles(files);
   }
   return (
     <>
@@ -25,7 +26,7 @@ function OpenButton() {
         title="Or drop a program on the page, with its DLLs and data files"
         onClick={() => input.current?.click()}
       >
-        <Icon name="open" /> Open files…
+        <Icon name="open" /> {label}
       </button>
       <input
         ref={input}
@@ -40,14 +41,12 @@ function OpenButton() {
 
 /** The user's own programs, if any, and the examples. */
 function ProgramChoice({ project }: { project: Project }) {
-  const { store, projects, example } = useWorkbench();
-  const own = example
-    ? []
-    : Object.keys(project.files).filter((name) => name === project.program || isProgramName(name));
+  const { store, projects, example, own: mine } = useWorkbench();
+  const own = Object.keys(mine?.files ?? {}).filter((name) => name === mine?.program || isProgramName(name));
   const options = [...own.map(printable), ...EXAMPLES.map(({ title }) => `Example: ${title}`)];
-  const chosen = example ? EXAMPLES.indexOf(example) : own.indexOf(project.program);
+  const chosen = example ? own.length + EXAMPLES.indexOf(example) : own.indexOf(project.program);
   const choose = (index: number): Promise<void> =>
-    index < own.length ? projects.change({ program: own[index] }) : projects.openExample(EXAMPLES[index - own.length]);
+    index < own.length ? projects.openOwn(own[index]) : projects.openExample(EXAMPLES[index - own.length]);
   return (
     <Choice
       label="Program"
@@ -63,7 +62,7 @@ function RunSettings({ project }: { project: Project }) {
   const { store, projects, showsHeaders } = useWorkbench();
   const { cpus, seed, schedule, policy } = { ...DEFAULT_SETTINGS, ...project.settings };
   const set = (changes: Partial<Settings>): void =>
-    void projects.change({ settings: { ...project.settings, ...changes } });
+    void projects.change({ settings: { ...store.state.project?.settings, ...changes } });
   return (
     <>
       <TextField
@@ -108,7 +107,7 @@ export function ProjectBar() {
         <img src="icon.svg" alt="" /> minint
       </h1>
       {project && <ProgramChoice project={project} />}
-      <OpenButton />
+      <OpenButton label="Open files…" />
       <span class="divider" />
       {project && <RunSettings project={project} />}
       <div class="tools">

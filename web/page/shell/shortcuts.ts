@@ -1,6 +1,7 @@
 // The keys that work anywhere on the page. In a text box, only the function keys and Escape do.
+import type { Projects } from '../projects.js';
 import { type Store, VIEWS, type View } from '../store.js';
-import { canMake, MOVES, PAUSE_KEYS } from './moves.js';
+import { canMake, MOVES, make, PAUSE_KEYS } from './moves.js';
 
 export const PROMPT_ID = 'prompt-input';
 
@@ -12,13 +13,13 @@ export function keyName({ key, shiftKey }: KeyboardEvent): string {
   return shiftKey && /^[A-Z]/.test(name) ? `Shift+${name}` : name;
 }
 
-function actionFor(store: Store, event: KeyboardEvent): (() => unknown) | undefined {
+function actionFor(store: Store, projects: Projects, event: KeyboardEvent): (() => unknown) | undefined {
   const name = keyName(event);
   const move = MOVES.find(({ keys }) => keys.includes(name));
   const view = Object.keys(VIEWS)[Number(name) - 1] as View | undefined;
   // A key that is held down must not pile up steps faster than they are taken.
   if (move)
-    return () => canMake(move, store.state) && !(event.repeat && store.state.moves > 0) && store.execute(move.command);
+    return () => canMake(move, store.state) && !(event.repeat && store.state.moves > 0) && make(move, store, projects);
   if (view) return () => store.update({ view });
   if (PAUSE_KEYS.includes(name)) return store.state.moves > 0 ? () => store.pause() : undefined;
   if (name === '?') return () => store.update({ showsHelp: true });
@@ -30,12 +31,13 @@ function actionFor(store: Store, event: KeyboardEvent): (() => unknown) | undefi
 }
 
 /** Returns the way to stop. */
-export function listenForShortcuts(store: Store): () => void {
+export function listenForShortcuts(store: Store, projects: Projects): () => void {
   function listener(event: KeyboardEvent): void {
     const { target, key, ctrlKey, metaKey, altKey, defaultPrevented } = event;
     const isTyping = target instanceof Element && target.matches('input:not([type=checkbox]), textarea, select');
     if (defaultPrevented || ctrlKey || metaKey || altKey || store.state.showsHelp) return;
-    const action = isTyping && !isFunctionKey(event) && key !== 'Escape' ? undefined : actionFor(store, event);
+    const action =
+      isTyping && !isFunctionKey(event) && key !== 'Escape' ? undefined : actionFor(store, projects, event);
     if (!action) return;
     event.preventDefault();
     action();

@@ -14,6 +14,14 @@ export function StatusBar() {
       </output>
       {snapshot && (
         <div class="tools position">
+          {snapshot.inputs.length > 0 && (
+            <span
+              class="badge written"
+              title={`Each replay repeats these, and Restart drops them:\n${snapshot.inputs.join('\n')}`}
+            >
+              {snapshot.inputs.length} of your inputs in force
+            </span>
+          )}
           <span>{formatCount(snapshot.instructions)} instructions</span>
           <span>{formatCount(snapshot.events)} events</span>
           <span title="Virtual time since boot">{formatTime(snapshot.time)}</span>

@@ -3,18 +3,18 @@ import { useQuery, useWorkbench } from '../hooks.js';
 import { VIEWS } from '../store.js';
 import { Choice, IconButton, Tabs } from '../widgets/controls.js';
 import { Icon } from '../widgets/icon.js';
-import { BACKWARDS, canMake, type Move, PAUSE_KEYS, RESTART, RUN, STEPS } from './moves.js';
+import { BACKWARDS, canMake, type Move, make, PAUSE_KEYS, RESTART, REWIND, RUN, STEPS } from './moves.js';
 
 function MoveButton({ move }: { move: Move }) {
   const workbench = useWorkbench();
-  const { icon, label, keys, isBackwards, command } = move;
+  const { icon, label, keys, isBackwards } = move;
   return (
     <IconButton
       {...{ icon, label }}
       keys={keys.join(' or ')}
-      isMirrored={isBackwards}
+      isMirrored={isBackwards && move !== REWIND}
       disabled={!canMake(move, workbench)}
-      onClick={() => workbench.store.execute(command)}
+      onClick={() => make(move, workbench.store, workbench.projects)}
     />
   );
 }
@@ -22,7 +22,7 @@ function MoveButton({ move }: { move: Move }) {
 /** One button for both, so that it keeps the focus. */
 function RunButton() {
   const workbench = useWorkbench();
-  const { store, snapshot } = workbench;
+  const { store, projects, snapshot } = workbench;
   const isRunning = snapshot?.isRunning;
   return (
     <button
@@ -30,7 +30,7 @@ function RunButton() {
       class="primary"
       title={(isRunning ? PAUSE_KEYS : RUN.keys).join(' or ')}
       disabled={!isRunning && !canMake(RUN, workbench)}
-      onClick={() => (isRunning ? store.pause() : store.execute(RUN.command))}
+      onClick={() => (isRunning ? store.pause() : make(RUN, store, projects))}
     >
       <Icon name={isRunning ? 'pause' : 'run'} /> {isRunning ? 'Pause' : RUN.label}
     </button>
@@ -50,7 +50,7 @@ function ThreadChoice() {
       options={choices.map((row) => [keyOf(row), `${row.name} ${row.pid}${row.tid ? `, thread ${row.tid}` : ''}`])}
       onChoose={(key) => {
         const row = choices.find((each) => keyOf(each) === key);
-        if (row) store.move(store.client.call('select', row.pid, row.tid));
+        if (row) store.select(row);
       }}
     />
   );
@@ -58,12 +58,12 @@ function ThreadChoice() {
 
 export function Toolbar() {
   const { store, view, snapshot } = useWorkbench();
-  const buttons = (moves: Move[]) => moves.map((move) => <MoveButton key={move.command} move={move} />);
+  const buttons = (moves: Move[]) => moves.map((move) => <MoveButton key={move.label} move={move} />);
   return (
     <nav class="bar toolbar" aria-label="Views and moves">
       <Tabs label="View" titles={VIEWS} chosen={view} onChoose={(view) => store.update({ view })} />
       <div class="moves">
-        {buttons([RESTART, ...BACKWARDS])}
+        {buttons([RESTART, REWIND, ...BACKWARDS])}
         <RunButton />
         {buttons(STEPS)}
       </div>

@@ -1,6 +1,7 @@
 // The user half of the address space, in runs of pages that are alike. Choosing one shows its bytes.
 import { useState } from 'preact/hooks';
 import { hex } from '../../../kernel/rtl/format.js';
+import type { Who } from '../../../machine/inspection/subject.js';
 import type { Region } from '../../worker/memory.js';
 import { classes, formatSize } from '../format.js';
 import { useEarlier, useQuery, useWorkbench } from '../hooks.js';
@@ -20,9 +21,7 @@ const SHORT_PROTECTIONS: Record<string, string> = {
 
 function purposeOf({ usage, detail }: Region): string {
   if (usage === 'Image') return detail.slice(detail.lastIndexOf('\\') + 1);
-  // The debugger's views give thread ids in hexadecimal.
-  const thread = /^thread (\w+)$/.exec(detail)?.[1];
-  if (thread) return `${usage}, thread ${Number.parseInt(thread, 16)}`;
+  if (detail.startsWith('thread ')) return `${usage}, ${detail}`;
   return detail || (usage === '<unknown>' ? 'private' : usage);
 }
 
@@ -39,7 +38,8 @@ function rowOf(region: Region, isWide: boolean): Row {
         <i class={`usage ${usage.toLowerCase().replace(/\W/g, '')}`} />
         <span class="mono">{hex(base)}</span>
         <span class="end">{formatSize(size)}</span>
-        <span class="mono dim">{isWide ? protection.replaceAll('PAGE_', '') || 'reserved' : brief}</span>
+        <span class="mono dim brief">{brief}</span>
+        {isWide && <span class="mono dim full">{protection.replaceAll('PAGE_', '') || 'reserved'}</span>}
         <span class={base === allocationBase ? '' : 'dim'}>{purposeOf(region)}</span>
       </>
     ),
@@ -47,11 +47,11 @@ function rowOf(region: Region, isWide: boolean): Row {
 }
 
 /** With `address`, the selection is shared with a hex view. */
-export function AddressMap({ address, isWide = false }: { address?: number; isWide?: boolean }) {
-  const { store, snapshot } = useWorkbench();
-  const regions = useQuery('regions');
+export function AddressMap({ address, owner, isWide = false }: { address?: number; owner?: Who; isWide?: boolean }) {
+  const { store, snapshot, example } = useWorkbench();
+  const regions = useQuery('regions', owner);
   const [chosen, choose] = useState(-1);
-  const earlier = useEarlier(regions);
+  const earlier = useEarlier(regions, owner);
   // At a step, the worker marks what that made. Elsewhere, what differs from the stop before is marked.
   const known = new Set(earlier?.map(keyOf));
   const all = (regions ?? []).map((each) =>
@@ -59,6 +59,7 @@ export function AddressMap({ address, isWide = false }: { address?: number; isWi
   );
   const at = isWide ? (address ?? -1) : chosen;
   const open = (index: number): void => store.showBytes(all[index].base);
+  const changed = all.findIndex(({ isNew }) => isNew);
   const committed = all.reduce((sum, { size, protection }) => sum + (protection ? size : 0), 0);
   return (
     <Pane title="Address space" tools={committed > 0 && <span class="dim">{formatSize(committed)} committed</span>}>
@@ -69,7 +70,10 @@ export function AddressMap({ address, isWide = false }: { address?: number; isWi
         empty={regions && 'Nothing is mapped.'}
         row={(index) => rowOf(all[index], isWide)}
         selected={all.findIndex(({ base, size }) => at >= base && at < base + size)}
-        reveal={{ index: all.findIndex(({ isNew }) => isNew) }}
+        reveal={{
+          index: changed >= 0 ? changed : all.findIndex(({ usage }) => usage === example?.region),
+          key: at < 0,
+        }}
         onSelect={isWide ? open : (index) => choose(all[index].base)}
         onOpen={open}
       />

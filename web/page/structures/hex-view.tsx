@@ -1,10 +1,11 @@
 // Memory as bytes, anywhere in the 4 GB. Only the rows in sight are read.
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { hex } from '../../../kernel/rtl/format.js';
+import type { Who } from '../../../machine/inspection/subject.js';
 import { clamp, classes } from '../format.js';
 import { ROW_HEIGHT, rowsForKey, useQuery, useSize, useWheelRows, useWorkbench } from '../hooks.js';
 import type { ByteRange } from '../store.js';
-import { Entry, Link, Pane } from '../widgets/controls.js';
+import { Entry, IconButton, Link, Pane } from '../widgets/controls.js';
 
 const ADDRESSES = 2 ** 32;
 /** Pixels that sixteen bytes to a row need. */
@@ -16,16 +17,16 @@ const holds = (range: ByteRange | undefined, address: number): boolean =>
 const characterOf = (byte: number | undefined): string =>
   byte === undefined ? ' ' : byte >= 0x20 && byte < 0x7f ? String.fromCharCode(byte) : '·';
 
-/** `structure` is the one that the tree shows. */
-export function HexView({ structure }: { structure: ByteRange | undefined }) {
-  const { store, bytes: selection } = useWorkbench();
+/** `structure` is the one that the tree shows, and `owner` has it, if not the selected process. */
+export function HexView({ structure, owner }: { structure: ByteRange | undefined; owner: Who | undefined }) {
+  const { store, snapshot, bytes: selection } = useWorkbench();
   const element = useRef<HTMLDivElement>(null);
   const { width, height } = useSize(element);
   const [columns, rows] = [width >= WIDE ? 16 : 8, Math.max(Math.floor(height / ROW_HEIGHT), 1)];
   const [wanted, setTop] = useState(0);
   const top = clamp(wanted - (wanted % columns), 0, ADDRESSES - rows * columns);
   const cursor = (selection ?? structure)?.address ?? 0;
-  const answer = useQuery('bytes', top, (rows + 1) * columns);
+  const answer = useQuery('bytes', top, (rows + 1) * columns, owner);
 
   useLayoutEffect(() => {
     const row = Math.floor((cursor - top) / columns);
@@ -70,16 +71,22 @@ export function HexView({ structure }: { structure: ByteRange | undefined }) {
           [{hex(cursor)}] = <Link onClick={() => store.showBytes(pointer)}>{hex(pointer)}</Link>
         </span>
       )}
+      <IconButton
+        icon="watch"
+        label="Stop when the selected bytes are written"
+        disabled={!selection || (owner ?? snapshot)?.pid !== snapshot?.pid}
+        onClick={() => selection && store.adjust(`ba w${hex(selection.size, 1)} 0x${hex(selection.address)}`)}
+      />
       <Entry
         label="Go to address"
-        onEnter={(text) => store.evaluate(text).then((at) => at !== undefined && store.showBytes(at))}
+        onEnter={(text) => store.evaluate(text, owner).then((at) => at !== undefined && store.showBytes(at))}
       />
     </>
   );
   const onWheel = useWheelRows((count) => setTop(Math.max(top + count * columns, 0)));
   const behaviour = { role: 'application', tabIndex: 0, 'aria-label': 'Bytes', onKeyDown, onClick, onWheel } as const;
   return (
-    <Pane title="Memory" tools={tools}>
+    <Pane title="Memory" class="memory" tools={tools}>
       <div ref={element} class="hex" {...behaviour}>
         {answer &&
           Array.from({ length: Math.min(rows + 1, (ADDRESSES - answer.address) / columns) }, (_, row) => (

@@ -2,11 +2,11 @@
 import { useState } from 'preact/hooks';
 import type { TreeRow } from '../../../debugger/views/tree.js';
 import { hex } from '../../../kernel/rtl/format.js';
+import type { Root } from '../../worker/memory.js';
 import { classes } from '../format.js';
 import { useWorkbench } from '../hooks.js';
-import type { ByteRange } from '../store.js';
-import { Link } from '../widgets/controls.js';
-import { Icon } from '../widgets/icon.js';
+import { type ByteRange, ownerOf } from '../store.js';
+import { Link, Twist } from '../widgets/controls.js';
 import { List, type Row } from '../widgets/list.js';
 
 interface TreeProps {
@@ -15,7 +15,7 @@ interface TreeProps {
   /** The rows at the stop before, against which changes are marked. */
   earlier?: TreeRow[];
   /** The selection, where it is shared with a hex view. */
-  link?: { bytes: ByteRange | undefined; select(bytes: ByteRange): void };
+  link?: { trail: Root[]; bytes: ByteRange | undefined; select(bytes: ByteRange): void };
   onToggle(path: string, isOpen: boolean): void;
 }
 
@@ -30,7 +30,8 @@ function rowFor(rows: TreeRow[], bytes: ByteRange, preferred: number): number {
 }
 
 export function StructureTree({ rows, empty, earlier = [], link, onToggle }: TreeProps) {
-  const { store, trail } = useWorkbench();
+  const { store } = useWorkbench();
+  const trail = link?.trail ?? [];
   const [chosenPath, choose] = useState('');
   const chosen = rows.findIndex(({ path }) => path === chosenPath);
   const selected = link ? (link.bytes ? rowFor(rows, link.bytes, chosen) : -1) : chosen;
@@ -49,11 +50,13 @@ export function StructureTree({ rows, empty, earlier = [], link, onToggle }: Tre
 
   function follow(row: TreeRow): void {
     const { pointer, leadsTo, kind, name, type, address } = row;
-    const from = link ? trail : [];
+    const owner = { pid: store.state.snapshot?.pid ?? 0, tid: store.state.snapshot?.tid };
     if (leadsTo && pointer)
-      store.showStructure([...from, leadsTo], pointer === leadsTo.address ? undefined : { address: pointer, size: 4 });
+      store.showStructure([...trail, leadsTo], pointer === leadsTo.address ? undefined : { address: pointer, size: 4 });
+    else if (pointer && row.space && row.space.pid !== (ownerOf({ trail }) ?? owner).pid)
+      store.showStructure([...trail, { name: 'EPROCESS', owner: row.space }], { address: pointer, size: 1 });
     else if (pointer) store.showBytes(pointer);
-    else if (kind === 'root' && !link) store.showStructure([{ name, type, address }]);
+    else if (kind === 'root' && !link) store.showStructure([{ name, type, address, owner }]);
     else toggle(row);
   }
 
@@ -82,15 +85,7 @@ export function StructureTree({ rows, empty, earlier = [], link, onToggle }: Tre
       cells: (
         <>
           <span class="name" style={{ paddingLeft: `${Math.max(depth - 1, 0) * 12}px` }}>
-            {isOpen === undefined ? (
-              <span class="twist" />
-            ) : (
-              <Link onClick={() => toggle(row)}>
-                <span class={classes({ twist: true, open: isOpen })}>
-                  <Icon name="next" />
-                </span>
-              </Link>
-            )}
+            <Twist isOpen={isOpen} onClick={() => toggle(row)} />
             {offset !== undefined && <span class="dim offset">+{hex(offset, 3)}</span>}
             {kind === 'gap' ? <Link onClick={() => toggle(row)}>⋯ {name}</Link> : name}
           </span>

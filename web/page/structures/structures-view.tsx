@@ -1,15 +1,19 @@
 // One structure as a tree, with its bytes and its place in the address space.
+import type { TreeRow } from '../../../debugger/views/tree.js';
 import { hex } from '../../../kernel/rtl/format.js';
+import type { Root } from '../../worker/memory.js';
 import { classes } from '../format.js';
 import { useEarlier, useQuery, useWorkbench } from '../hooks.js';
+import { ownerOf } from '../store.js';
 import { Pane } from '../widgets/controls.js';
 import { List } from '../widgets/list.js';
 import { AddressMap } from './address-map.js';
 import { HexView } from './hex-view.js';
 import { StructureTree } from './structure-tree.js';
 
-function Catalogue() {
-  const { store, trail } = useWorkbench();
+function Catalogue({ shown }: { shown: TreeRow | undefined }) {
+  const { store, trail, snapshot } = useWorkbench();
+  const isOwn = (ownerOf({ trail }) ?? snapshot)?.pid === snapshot?.pid;
   const landmarks = useQuery('landmarks') ?? [];
   return (
     <Pane title="Structures" class="catalogue">
@@ -23,15 +27,17 @@ function Catalogue() {
           const cells = <span>{name.replace(/^LDR_DATA_TABLE_ENTRY \((.*)\)$/, '  $1')}</span>;
           return { cells, title: `${name} at 0x${hex(address)}`, class: classes({ written: isWritten }) };
         }}
-        selected={landmarks.findIndex(({ name }) => name === trail.at(-1)?.name)}
+        selected={landmarks.findIndex(
+          ({ address, type }) => isOwn && address === shown?.address && type === shown.type,
+        )}
         onSelect={(index) => store.showStructure([{ name: landmarks[index].name }])}
       />
     </Pane>
   );
 }
 
-function Trail() {
-  const { store, trail } = useWorkbench();
+function Trail({ trail }: { trail: Root[] }) {
+  const { store } = useWorkbench();
   return (
     <nav class="trail" aria-label="Pointers followed">
       {trail.map(({ name }, index) => (
@@ -51,24 +57,30 @@ function Trail() {
 
 export function StructuresView() {
   const { store, trail, opened, bytes, snapshot } = useWorkbench();
-  const root = trail[trail.length - 1];
-  const rows = useQuery('structure', root, opened);
-  const earlier = useEarlier(rows);
+  const [root, owner] = [trail.at(-1), ownerOf({ trail })];
+  const { rows, space } = useQuery('structure', root, opened) ?? {};
+  const earlier = useEarlier(rows, owner);
+  const shown = root ? trail : (rows?.slice(0, 1).map(({ name }) => ({ name })) ?? []);
   const whole = rows?.[0] && { address: rows[0].address, size: rows[0].size };
   return (
     <div class="panes structures">
-      <Catalogue />
-      <Pane title="Fields" class="fields" heading={<Trail />}>
+      <Catalogue shown={rows?.[0]} />
+      <Pane
+        title="Fields"
+        class="fields"
+        heading={<Trail trail={shown} />}
+        tools={space && <span class="dim space">in {space}</span>}
+      >
         <StructureTree
           rows={rows ?? []}
-          empty={rows && `There is no ${root.name} at this point.`}
+          empty={rows && `There is no ${root?.name ?? 'structure'} at this point.`}
           earlier={snapshot?.step ? undefined : earlier}
-          link={{ bytes, select: (bytes) => store.update({ bytes }) }}
+          link={{ trail: shown, bytes, select: (bytes) => store.update({ bytes }) }}
           onToggle={(path, isOpen) => store.update({ opened: { ...opened, [path]: isOpen } })}
         />
       </Pane>
-      <HexView structure={whole} />
-      <AddressMap address={(bytes ?? whole)?.address} isWide />
+      <HexView structure={whole} owner={owner} />
+      <AddressMap address={(bytes ?? whole)?.address} owner={owner} isWide />
     </div>
   );
 }

@@ -1,6 +1,6 @@
 // The small parts that every view is made of.
 import type { ComponentChildren } from 'preact';
-import { useLayoutEffect, useState } from 'preact/hooks';
+import { classes } from '../format.js';
 import { Icon, type IconName } from './icon.js';
 
 interface PaneProps {
@@ -42,16 +42,28 @@ export function IconButton({ icon, label, keys, isMirrored, ...rest }: IconButto
   );
 }
 
-/** Not a tab stop: in a list, Enter does the same for the selected row. */
+/** Not a tab stop: in a list, Enter does the same for the selected row. A double click counts once. */
 export function Link({ onClick, children }: { onClick(): void; children: ComponentChildren }) {
   const follow = (event: MouseEvent): void => {
     event.stopPropagation();
-    onClick();
+    if (event.detail <= 1) onClick();
   };
   return (
     <button type="button" class="link" tabIndex={-1} onClick={follow} onMouseDown={(event) => event.preventDefault()}>
       {children}
     </button>
+  );
+}
+
+/** What opens a row of a tree, or the room for it. */
+export function Twist({ isOpen, onClick }: { isOpen: boolean | undefined; onClick(): void }) {
+  if (isOpen === undefined) return <span class="twist" />;
+  return (
+    <Link onClick={onClick}>
+      <span class={classes({ twist: true, open: isOpen })}>
+        <Icon name="next" />
+      </span>
+    </Link>
   );
 }
 
@@ -88,69 +100,24 @@ export function Tabs<Name extends string>({ label, titles, chosen, onChoose }: T
   );
 }
 
-interface TextFieldProps {
-  label: string;
-  value: string;
-  /** In characters. */
-  width: number;
-  class?: string;
-  placeholder?: string;
-  disabled?: boolean;
-  /** On Enter, or when the focus leaves. It gives a complaint if the text will not do. */
-  onCommit(text: string): string | undefined;
-}
-
-/** What is being typed is kept apart from the value, which may be redrawn at any time. */
-export function TextField({ label, value, width, onCommit, ...rest }: TextFieldProps) {
-  const [draft, setDraft] = useState<string>();
-  useLayoutEffect(() => setDraft(undefined), [value]);
-  function commit(input: HTMLInputElement): void {
-    input.setCustomValidity(onCommit(input.value) ?? '');
-    if (input.reportValidity()) setDraft(undefined);
-  }
-  function edit(input: HTMLInputElement, text: string | undefined): void {
-    input.setCustomValidity('');
-    setDraft(text);
-  }
-  return (
-    <label class="field">
-      <span>{label}</span>
-      <input
-        {...rest}
-        value={draft ?? value}
-        style={{ width: `calc(${width}ch + 14px)` }}
-        spellcheck={false}
-        autocomplete="off"
-        onInput={({ currentTarget }) => edit(currentTarget, currentTarget.value)}
-        onChange={({ currentTarget }) => commit(currentTarget)}
-        onKeyDown={({ key, currentTarget }) => key === 'Escape' && edit(currentTarget, undefined)}
-      />
-    </label>
-  );
-}
-
-/** A commit for a whole number: decimal, or hexadecimal after 0x. */
-export const asNumber =
-  (lowest: number, highest: number, take: (value: number) => void) =>
-  (text: string): string | undefined => {
-    const value = /^(\d+|0x[\da-f]+)$/i.test(text.trim()) ? Number(text) : Number.NaN;
-    if (!(value >= lowest && value <= highest)) return `It must be a whole number from ${lowest} to ${highest}.`;
-    take(value);
-    return undefined;
-  };
-
 export function Check({
   label,
+  isRadio,
   checked,
   onChange,
 }: {
   label: string;
+  isRadio?: boolean;
   checked: boolean;
   onChange(checked: boolean): void;
 }) {
   return (
     <label class="field check">
-      <input type="checkbox" checked={checked} onChange={({ currentTarget }) => onChange(currentTarget.checked)} />
+      <input
+        type={isRadio ? 'radio' : 'checkbox'}
+        checked={checked}
+        onChange={({ currentTarget }) => onChange(currentTarget.checked)}
+      />
       <span>{label}</span>
     </label>
   );

@@ -1,0 +1,31 @@
+// What the command line says of sleeps, switches, exit codes and launches.
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { describeExitCode } from '../../kernel/rtl/format.js';
+import { fixture, jsonLines, minint, scratch } from '../support/cli.js';
+
+test('an exit code is named as a status only if it is no status of success', () => {
+  expect(describeExitCode(256)).toBe('code 256');
+  expect(describeExitCode(0xc0000005)).toBe('STATUS_ACCESS_VIOLATION (0xC0000005)');
+});
+
+test('only a sleep with no timeout is without end', () => {
+  expect(minint(['run', fixture('patient'), 'stuck']).stderr).toContain('a sleep without end');
+  const sleeping = 'g kernel32!Sleep; ed esp+4 0n100; sxe thread.switch; g; !process 0 2';
+  expect(minint(['debug', '-c', sleeping, fixture('patient'), 'stuck']).stdout).toContain('its sleep to end');
+});
+
+test('a switch tells a change of affinity from a preemption', () => {
+  const cwd = scratch();
+  minint(['run', '--events', 'log.jsonl', fixture('affinity')], { cwd });
+  const reasons = jsonLines(readFileSync(join(cwd, 'log.jsonl'), 'utf8')).map(({ reason }) => reason);
+  expect(reasons).toEqual(expect.arrayContaining(['idle', 'waited', 'moved', 'exited']));
+});
+
+test('explain says that a launch has failed, and why', () => {
+  const cwd = scratch({ 'static-tls.exe': readFileSync(fixture('static-tls')) });
+  expect(minint(['explain', 'static-tls.exe'], { cwd }).stdout).toMatch(
+    /launch of static-tls.exe has failed: .*lib-tls.dll/,
+  );
+});

@@ -86,7 +86,7 @@ export type Notice =
   | { kind: 'snapshot'; snapshot: Snapshot }
   | { kind: 'printed'; lines: string[] }
   | { kind: 'written'; files: Files }
-  | { kind: 'download'; name: string; text: string };
+  | { kind: 'download'; name: string; contents: string };
 
 export type Message =
   Notice | { kind: 'reply'; id: number; value: unknown } | { kind: 'failure'; id: number; text: string };

@@ -29,3 +29,10 @@ test('explain says that a launch has failed, and why', () => {
     /launch of static-tls.exe has failed: .*lib-tls.dll/,
   );
 });
+
+test('explain gives the error with which CreateProcess has refused a launch', () => {
+  const cwd = scratch({ policy: '{"version":1,"restrictions":{"default":"disallowed"}}' });
+  expect(minint(['explain', '--policy', 'policy', fixture('bare')], { cwd }).stdout).toMatch(
+    /CreateProcess gave up with \w+_POLICY/,
+  );
+});

@@ -1,7 +1,8 @@
 // The workbench in Chromium: what it shows is what runs, whose it is, and nothing of the user's is lost.
 import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { fixture } from '../support/cli.js';
+import { fixture, ROOT } from '../support/cli.js';
 import { eventually, fixtures, useChromium } from '../support/workbench.js';
 
 const open = useChromium();
@@ -102,9 +103,7 @@ test('what is said of steps, launches, events and calls is so', async () => {
   await bench.press('F5');
   const failed = bench.page.getByLabel('Launch').locator('option', { hasText: '(failed)' }).first();
   await bench.page.getByLabel('Launch').selectOption(await failed.getAttribute('value'));
-  await bench
-    .expectText(bench.page.locator('.failure'))
-    .toMatch(/^This launch fails: CreateProcess gave up with [A-Z]+_/);
+  await bench.expectText(bench.page.locator('.failure')).toContain('ended with code 1816 before its entry point');
 
   await bench.click('Cores', 'tab');
   await bench.page.getByLabel('Filter kernel events').fill('parent=28');
@@ -121,6 +120,8 @@ test('32 cores can be read at 768 pixels', async () => {
     await bench.press(view);
     expect(await bench.page.evaluate(() => document.documentElement.scrollWidth)).toBe(768);
   }
+  await bench.page.getByRole('listbox', { name: 'Address space' }).focus();
+  await bench.press('Home');
   await bench.expectText(bench.pane('Address space')).toContain('guard Stack');
   await bench.press('2');
   await bench.expectText(bench.pane('Timeline')).toContain('Followed this far');
@@ -167,4 +168,17 @@ test('a dialog is filled in with real controls', async () => {
   await bench.click('I agree', 'checkbox');
   await bench.click('Check');
   await bench.expectConsole().toContain('Thank you.');
+});
+
+test('a dropped source shows beside the locals, and a dump can be downloaded', async () => {
+  const bench = await open({ args: [fixture('shapes')] });
+  await bench.drop({ 'shapes.c': readFileSync(join(ROOT, 'fixtures/symbols/shapes.c')) }, { joins: true });
+  await bench.command('g span');
+  await bench.click('Code', 'tab');
+  await bench.expectText(bench.pane('Source').locator('.selected')).toContain('span(');
+  await bench.expectText(bench.pane('Locals')).toContain('length');
+  await bench.click('Files', 'tab');
+  const downloading = bench.page.waitForEvent('download');
+  await bench.click('Minidump');
+  expect(readFileSync(await (await downloading).path(), 'latin1')).toMatch(/^MDMP/);
 });

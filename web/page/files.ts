@@ -42,7 +42,7 @@ export async function readDropped({ items, files }: DataTransfer): Promise<Files
   return readAll(found.flat());
 }
 
-export function download(name: string, contents: string | Uint8Array): void {
+export function download(name: string, contents: string | Uint8Array | Blob): void {
   const href = URL.createObjectURL(new Blob([contents as BlobPart]));
   Object.assign(document.createElement('a'), { href, download: name.split('/').at(-1) }).click();
   URL.revokeObjectURL(href);

@@ -203,7 +203,7 @@ export class Store {
 
   private hear(notice: Notice): void {
     if (notice.kind === 'printed') return this.print(notice.lines);
-    if (notice.kind === 'download') return download(notice.name, notice.text);
+    if (notice.kind === 'download') return download(notice.name, notice.contents);
     if (notice.kind === 'written') return this.keepOutputs(notice.files);
     const { snapshot } = notice;
     const before = this.state.snapshot;

@@ -13,6 +13,7 @@ import * as memory from './memory.js';
 import * as objects from './objects.js';
 import { Run } from './run.js';
 import * as scheduling from './scheduling.js';
+import { source } from './source.js';
 import * as story from './story.js';
 
 export type Api = ReturnType<typeof createApi>;
@@ -75,6 +76,8 @@ export function createApi(notify: (notice: Notice) => void) {
     listing: ofRun(code.listing),
     thread: ofRun(code.thread),
     breakpoints: ofRun(code.breakpoints),
+    source: ofRun(source),
+    dump: ofRun(files.dump),
     namespace: ofRun(objects.namespace),
     handles: ofRun(objects.handles),
     windows: ofRun(objects.windows),

@@ -1,7 +1,10 @@
-// The project's files as the machine gets them, and those that the guest has written in C:\work.
+// The project's files as the machine gets them, those that the guest has written in C:\work, and dumps.
 import { DirectoryNode, type Node } from '../../kernel/io/disk/node.js';
 import { MemoryStorage } from '../../kernel/io/disk/storage.js';
 import { dosDeviceIn, WORK_DIRECTORY } from '../../kernel/rtl/paths.js';
+import { makeDump } from '../../machine/dump/index.js';
+import { asBytes } from '../../machine/dump/pieces.js';
+import type { DumpKind } from '../../machine/library/machine-types.js';
 import type { Files, Project } from '../protocol.js';
 import { editedFiles } from './images.js';
 import type { Run } from './run.js';
@@ -44,3 +47,6 @@ export function outputsOf(run: Run): Files {
   const kept = changed(run).filter(({ size }) => size <= LARGEST_KEPT);
   return Object.fromEntries(kept.map((node) => [relative(node.path), contentsOf(run, node)]));
 }
+
+export const dump = ({ subject }: Run, kind: DumpKind): Blob =>
+  new Blob([...asBytes(makeDump(kind, subject).pieces)] as BlobPart[]);

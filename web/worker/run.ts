@@ -24,7 +24,7 @@ const PROGRESS_INTERVAL = 250;
 export class Run {
   readonly chronicle = new Chronicle();
   readonly files: Files;
-  private readonly host: MemoryHost;
+  readonly host: MemoryHost;
   readonly session: DebugSession;
   readonly prompt: Prompt;
   /** Whether keys were typed at its console, and actions given to its windows. */
@@ -59,7 +59,7 @@ export class Run {
     this.prompt = new Prompt(this.session, (lines) => this.print(lines), [
       command('.record', '[file]', 'Download the session as a recording, for minint debug --replay', ({ args }) => {
         const name = args.quoted() ?? (args.rest || `${project.program}.recording`);
-        notify({ kind: 'download', name, text: writeRecording(this.session.history) });
+        notify({ kind: 'download', name, contents: writeRecording(this.session.history) });
         return [printable(`Open it with: minint debug --replay ${name}`)];
       }),
     ]);
@@ -202,7 +202,10 @@ export class Run {
       if (!isWanted()) return undefined;
       const timer = setInterval(() => this.publish(), PROGRESS_INTERVAL);
       try {
-        return await work(isWanted);
+        const result = await work(isWanted);
+        // A quick step back takes only memory and registers along, and the views show more than those.
+        if (this.phase === 'open') await this.session.settle();
+        return result;
       } finally {
         clearInterval(timer);
         this.publish();

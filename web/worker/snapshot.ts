@@ -23,13 +23,13 @@ function describeEvent(record: KernelEvent): string {
   return `${TROUBLES.includes(event) ? 'Exception' : event}: ${describeValues(record)}`;
 }
 
-function describeEdit(edit: Edit): string {
-  const what =
-    'tid' in edit
-      ? `${edit.register} of thread ${edit.tid} is set to 0x${hex(edit.value, 1)}`
-      : `memory at 0x${hex(edit.address)} of process ${edit.pid} is changed`;
-  return `${what} after ${edit.position.instructions} instructions`;
+function describeChange(edit: Edit): string {
+  if ('pid' in edit) return `memory at 0x${hex(edit.address)} of process ${edit.pid} is changed`;
+  if ('register' in edit) return `${edit.register} of thread ${edit.tid} is set to 0x${hex(edit.value, 1)}`;
+  return `a floating-point register of thread ${edit.tid} is changed`;
 }
+
+const describeEdit = (edit: Edit): string => `${describeChange(edit)} after ${edit.position.instructions} instructions`;
 
 function inputsOf({ session, given }: Run): string[] {
   const typed = [given.keys && 'keys typed at the console', given.actions && 'actions in its windows'];

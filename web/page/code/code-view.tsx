@@ -1,17 +1,27 @@
 // The selected thread's code, registers and stack, and the breakpoints.
-import { useQuery } from '../hooks.js';
+import { useState } from 'preact/hooks';
+import { useQuery, useWorkbench } from '../hooks.js';
 import { Breakpoints } from './breakpoints.js';
 import { Listing } from './listing.js';
 import { RegisterPane } from './registers.js';
+import { Source } from './source.js';
 import { CallStack, StackWords } from './stack.js';
 
 export function CodeView() {
   const thread = useQuery('thread');
+  const { code } = useWorkbench();
+  // A recursion has many frames at one address.
+  const [chosen, choose] = useState(0);
+  const frame = code && thread?.frames[chosen]?.eip === code.address ? chosen : 0;
+  const source = useQuery('source', frame);
   return (
     <div class="panes code">
-      <Listing eip={thread?.registers.eip} hasNoThread={thread === null} />
+      <div class="panes program">
+        {source && <Source {...source} />}
+        <Listing eip={thread?.registers.eip} hasNoThread={thread === null} />
+      </div>
       <RegisterPane registers={thread?.registers} texts={thread?.texts} />
-      <CallStack frames={thread?.frames ?? []} />
+      <CallStack frames={thread?.frames ?? []} selected={frame} onChoose={choose} />
       <StackWords words={thread?.words ?? []} />
       <Breakpoints />
     </div>

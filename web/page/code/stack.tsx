@@ -6,10 +6,13 @@ import { useWorkbench } from '../hooks.js';
 import { Pane } from '../widgets/controls.js';
 import { List } from '../widgets/list.js';
 
-export function CallStack({ frames }: Pick<ThreadView, 'frames'>) {
-  const { store, code } = useWorkbench();
-  // A recursion has many frames at one address.
-  const [chosen, choose] = useState(0);
+interface CallStackProps extends Pick<ThreadView, 'frames'> {
+  selected: number;
+  onChoose(frame: number): void;
+}
+
+export function CallStack({ frames, selected, onChoose }: CallStackProps) {
+  const { store } = useWorkbench();
   return (
     <Pane title="Call stack">
       <List
@@ -25,9 +28,9 @@ export function CallStack({ frames }: Pick<ThreadView, 'frames'>) {
             </>
           ),
         })}
-        selected={code && frames[chosen]?.eip === code.address ? chosen : 0}
+        selected={selected}
         onSelect={(index) => {
-          choose(index);
+          onChoose(index);
           store.showCode(frames[index].eip);
         }}
       />

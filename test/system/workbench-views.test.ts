@@ -58,17 +58,21 @@ describe('Creation', () => {
 });
 
 describe('Cores', () => {
-  /** For each of four lanes, how many colours it has at five places along it. */
+  /** For each of four lanes, how many colours fill a good stretch of it, up to four. */
   const coloursByLane = (bench) =>
     bench.page.locator('.timeline canvas').evaluate((canvas) => {
       const { width, height } = canvas;
       const copy = new OffscreenCanvas(width, height).getContext('2d', { willReadFrequently: true });
       copy.drawImage(canvas, 0, 0);
       return [0.13, 0.38, 0.63, 0.88].map((down) => {
-        const pixels = [0.12, 0.33, 0.55, 0.77, 0.9].map(
-          (across) => copy.getImageData(width * across, height * down, 1, 1).data,
-        );
-        return new Set(pixels.filter(([r, g, b]) => Math.max(r, g, b) - Math.min(r, g, b) > 30).map(String)).size;
+        const { data } = copy.getImageData(0, height * down, width, 1);
+        const widths = new Map();
+        for (let x = 0; x < width; x++) {
+          const colour = data.slice(4 * x, 4 * x + 3);
+          if (Math.max(...colour) - Math.min(...colour) > 30)
+            widths.set(`${colour}`, (widths.get(`${colour}`) ?? 0) + 1);
+        }
+        return Math.min([...widths.values()].filter((pixels) => pixels > 20).length, 4);
       });
     });
 

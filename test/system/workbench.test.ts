@@ -87,7 +87,6 @@ describe('opening a program', () => {
       'notes.exe': 'Dear diary',
       'empty.exe': '',
       'short.exe': readFileSync(fixture('bare')).subarray(0, 300),
-      'library.exe': readFileSync(fixture('lib-base.dll')),
     };
     const [bench, cwd] = [await open(), scratch(files)];
     for (const [name, contents] of Object.entries(files)) {

@@ -60,10 +60,15 @@ export class Calls {
       }
       const line = this.lines[count++] ?? this.add(call, outer);
       stacks.set(call.thread, [...frames, { esp: call.esp, line }]);
-      return watchOutcome(call, proceed, (outcome) => {
-        stacks.set(call.thread, frames);
-        line.outcome ??= { text: formatOutcome(call.api, outcome).trim(), instructions: kernel.engine.instructions };
-      }, line.outcome ? undefined : shownArguments(call));
+      return watchOutcome(
+        call,
+        proceed,
+        (outcome) => {
+          stacks.set(call.thread, frames);
+          line.outcome ??= { text: formatOutcome(call.api, outcome).trim(), instructions: kernel.engine.instructions };
+        },
+        line.outcome ? undefined : shownArguments(call),
+      );
     };
     const stop = intercept(kernel, see, 'all');
   }

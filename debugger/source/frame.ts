@@ -9,7 +9,7 @@ import type { Subject } from '../../machine/inspection/subject.js';
 import { type Module, Symbols } from '../../machine/inspection/symbols.js';
 import { userThreadOf } from '../scope.js';
 import type { DebugSession } from '../session.js';
-import type { Frame } from '../stack.js';
+import { type Frame, walkStack } from '../stack.js';
 import type { Value } from './values.js';
 
 /** A frame's `frame` is this far below its caller's stack pointer. */
@@ -45,6 +45,14 @@ export class SourceFrame {
       number > 0 ? frame : { ...frame, registers: readRegisters(userThreadOf(session.subject)) },
       number,
     );
+  }
+
+  /** By the stack as it lies, with no replay to make sure of it. */
+  static walked(subject: Subject, number: number): SourceFrame {
+    const registers = readRegisters(userThreadOf(subject));
+    const frame = walkStack(subject.process, registers, number + 1)[number];
+    if (!frame) throw new MinintError('there is no such frame');
+    return new SourceFrame(subject, number > 0 ? frame : { ...frame, registers }, number);
   }
 
   /** Outermost scope first. */

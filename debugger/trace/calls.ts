@@ -86,12 +86,17 @@ export class CallLog {
     const record = recordOf(call, depth);
     this.flush();
     this.held = record;
-    return watchOutcome(call, proceed, (outcome) => {
-      const state = this.held === record ? 'whole' : 'resumed';
-      if (state === 'whole') this.held = undefined;
-      this.flush();
-      if (!this.isClosed) this.write({ ...record, state, ...outcome });
-    }, record.args);
+    return watchOutcome(
+      call,
+      proceed,
+      (outcome) => {
+        const state = this.held === record ? 'whole' : 'resumed';
+        if (state === 'whole') this.held = undefined;
+        this.flush();
+        if (!this.isClosed) this.write({ ...record, state, ...outcome });
+      },
+      record.args,
+    );
   }
 
   close(): void {

@@ -31,7 +31,7 @@ function viewOf(run: Run, frame: SourceFrame): SourceView | null {
 /** Null where there is no such frame, or nothing sound is known of it. */
 export function source(run: Run, frame: number): SourceView | null {
   try {
-    return viewOf(run, new SourceFrame(run.subject, frame));
+    return viewOf(run, SourceFrame.walked(run.subject, frame));
   } catch (error) {
     if (error instanceof MinintError || error instanceof DebugInfoError) return null;
     throw error;

@@ -13,7 +13,7 @@ const place = (found) => (found ? `${basename(found.file)}:${found.line}` : unde
 test.each([
   ['i686-w64-mingw32-gcc', '-O2', '-gdwarf-5'],
   ['i686-w64-mingw32-gcc', '-O1', '-gdwarf-2'],
-  ['clang', '--target=i686-w64-mingw32', '-O0', '-gdwarf-5', '-fuse-ld=lld', '-nostdlib', '-Wl,-e,_main', '-D_MSC_VER'],
+  ['clang', '--target=i686-w64-mingw32', '-O0', '-gdwarf-4', '-fuse-ld=lld', '-nostdlib', '-Wl,-e,_main', '-D_MSC_VER'],
 ])("the lines of %s %s %s are addr2line's at every byte", (compiler, ...flags) => {
   const folder = scratch({ 'start.c': 'void __main(void) {}' });
   const [exe, start] = [join(folder, 'a.exe'), compiler === 'clang' ? [join(folder, 'start.c')] : []];

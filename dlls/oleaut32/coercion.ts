@@ -6,7 +6,7 @@ import { SIZES, Type } from './values.js';
 
 const DISP_E_TYPEMISMATCH = 0x80020005;
 const DISP_E_OVERFLOW = 0x8002000a;
-const VARIANT_ALPHABOOL = 0x2;
+export const VARIANT_ALPHABOOL = 0x2;
 const CURRENCY_SCALE = 10_000;
 const SIGNED = [Type.I1, Type.I2, Type.I4, Type.Int, Type.I8];
 const UNSIGNED = [Type.UI1, Type.UI2, Type.UI4, Type.Uint, Type.UI8];

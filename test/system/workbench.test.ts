@@ -128,14 +128,14 @@ describe('running it', () => {
   });
 
   test('a long series of steps back is paused too', async () => {
-    const bench = await open({ args: [fixture('patient'), 'threads'] });
-    await bench.command('g count; t 0n900');
+    const bench = await open({ args: [fixture('patient'), 'spin'] });
+    await bench.command('!tt 0n50000000');
     const start = await bench.instructions();
-    await bench.page.getByLabel('Command', { exact: true }).fill('t- 0n900');
+    await bench.page.getByLabel('Command', { exact: true }).fill('t- 0n9000');
     await bench.page.keyboard.press('Enter');
     await bench.click('Pause');
     await bench.expectStatus().toMatch(/^Paused/);
-    expect(await bench.instructions()).toBeGreaterThan(start - 900);
+    expect(await bench.instructions()).toBeGreaterThan(start - 9000);
   });
 
   test('the console takes the keys, Rewind replays them, and Restart keeps only the breakpoints', async () => {

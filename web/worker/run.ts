@@ -203,8 +203,7 @@ export class Run {
       const timer = setInterval(() => this.publish(), PROGRESS_INTERVAL);
       try {
         const result = await work(isWanted);
-        // A quick step back takes only memory and registers along, and the views show more than those.
-        if (this.phase === 'open') await this.session.settle();
+        await this.settle();
         return result;
       } finally {
         clearInterval(timer);
@@ -213,6 +212,15 @@ export class Run {
     });
     this.queue = turn.catch(() => {});
     return turn;
+  }
+
+  /** A quick step back takes only memory and registers along. The views show more, so no pause may prevent this. */
+  private async settle(): Promise<void> {
+    const { session } = this;
+    while (this.phase === 'open' && session.history.isRewound)
+      await session.settle().catch((error) => {
+        if (!session.history.wantsPause) throw error;
+      });
   }
 
   private publish(): void {

@@ -54,7 +54,7 @@ interface Steps {
   'start.base-process-start': Numbers<'cpu' | 'baseProcessStart' | 'exceptionRecord' | 'entryPoint'>;
 }
 
-interface Events extends Steps {
+export interface Events extends Steps {
   'image.load': { path: string; base: number; size: number };
   'launch.failure': Texts<'path' | 'message'>;
   'loader.failure': { status: number; message: string };

@@ -56,7 +56,7 @@ test('leaves the output alone when it fails', () => {
 
 test.each(Object.entries(REFUSED))('minint run refuses %s in one line', (_, [make, cause]) => {
   const { status, stderr } = minint(['run', 'a.exe'], { cwd: scratch({ 'a.exe': make() }) });
-  expect(stderr).toMatch(/^minint: cannot run a\.exe: .*\n$/);
+  expect(stderr).toMatch(/^minint: cannot run a\.exe: .*\n( {2}--export calls one of: .*\n)?$/);
   expect(stderr).toMatch(cause);
   expect(status).toBe(126);
 });

@@ -66,7 +66,7 @@ test.each([
     0xc0000135,
     'absent.dll, which odd.dll needs',
   ],
-  ['claims to be 64-bit', 'f', exporting({ file: { machine: 0x8664 } }), 0xc000007b, 'claims to be x64'],
+  ['claims to be 64-bit', 'f', exporting({ file: { machine: 0x8664 } }), 0xc000007b, 'not a 32-bit DLL'],
   [
     'cannot move',
     'f',

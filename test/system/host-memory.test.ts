@@ -49,7 +49,8 @@ test('no API that is called in a loop makes the host hold more than it charges f
     if (excess > SLACK) uncharged.push(`${Math.round(excess / 1024)} KB by one of ${names.join(' ')}`);
     [earlier, names] = [now, []];
   };
-  expect(fuzzer.run().faults).toEqual([]);
+  const { faults } = fuzzer.run();
+  expect(faults, faults.join('\n')).toEqual([]);
   expect(measures).toBeGreaterThan(20);
-  expect(uncharged).toEqual([]);
+  expect(uncharged, uncharged.join('\n')).toEqual([]);
 });

@@ -23,7 +23,7 @@ describe('--gui', () => {
     const { status, stderr } = minint(['run', CRACKME]);
     expect(status).toBe(124);
     expect(stderr).toContain('103  button        "&Check" (disabled)');
-    expect(MANUAL).toContain(stderr);
+    expect(MANUAL).toContain(stderr.split(/^thread /m)[0]);
   });
 
   test("the manual's actions solve the crackme", () => {

@@ -30,6 +30,8 @@ export class GuestFuzzer {
   stops = new Set();
   /** Called with the kernel after each case that has returned. */
   afterCase = undefined;
+  /** Likewise, after the DLL of a case has been loaded. */
+  afterLoad = undefined;
   patience = PATIENCE;
   next = 0;
   /** The case that has begun and not ended. */
@@ -107,6 +109,7 @@ export class GuestFuzzer {
           call.thread.teb.NtTib.ExceptionList = home.handlers;
           if (dll && !loaded.has(dll) && !(yield* call.guest(call.address('LoadLibraryA'), [values.text(call, dll)])))
             break;
+          if (!loaded.has(dll)) fuzzer.afterLoad?.(call.thread.kernel);
           loaded.add(dll);
           const [address, words] = prepare(call, values);
           fuzzer.last = `case ${fuzzer.next++}, ${name}(${words.map((word) => word.toString(16))})`;

@@ -37,17 +37,23 @@ test('no API that is called in a loop makes the host hold more than it charges f
   fuzzer.patience = 300_000;
   const uncharged = [];
   let [earlier, names, measures] = [undefined, [], 0];
-  fuzzer.afterCase = (kernel, name) => {
-    if (earlier?.kernel === kernel && names.push(name) < CASES_PER_MEASURE) return;
+  const sample = (kernel) => {
     collect();
     const charged = kernel.quota.used + kernel.pool.bytesInUse + 0x1000 * kernel.frames.committed;
-    const now = { kernel, charged, held: process.memoryUsage().heapUsed };
-    const excess =
-      earlier?.kernel === kernel &&
-      ++measures &&
-      now.held - earlier.held - OVERHEAD * Math.max(charged - earlier.charged, 0);
+    return { kernel, charged, held: process.memoryUsage().heapUsed };
+  };
+  // The host builds a DLL's declarations when it is first loaded, and only then.
+  fuzzer.afterLoad = (kernel) => {
+    [earlier, names] = [sample(kernel), []];
+  };
+  fuzzer.afterCase = (kernel, name) => {
+    const isLastOfDll = fuzzer.cases[fuzzer.next]?.dll !== fuzzer.cases[fuzzer.next - 1].dll;
+    if (names.push(name) < CASES_PER_MEASURE && !isLastOfDll) return;
+    const now = sample(kernel);
+    const excess = now.held - earlier.held - OVERHEAD * Math.max(now.charged - earlier.charged, 0);
     if (excess > SLACK) uncharged.push(`${Math.round(excess / 1024)} KB by one of ${names.join(' ')}`);
     [earlier, names] = [now, []];
+    measures++;
   };
   const { faults } = fuzzer.run();
   expect(faults, faults.join('\n')).toEqual([]);

@@ -13,7 +13,9 @@ test('an exit code is named as a status only if it is no status of success', () 
 test('only a sleep with no timeout is without end', () => {
   expect(minint(['run', fixture('patient'), 'stuck']).stderr).toContain('a sleep without end');
   const sleeping = 'g kernel32!Sleep; ed esp+4 0n100; sxe thread.switch; g; !process 0 2';
-  expect(minint(['debug', '-c', sleeping, fixture('patient'), 'stuck']).stdout).toContain('its sleep to end');
+  const { stdout } = minint(['debug', '-c', sleeping, fixture('patient'), 'stuck']);
+  expect(stdout).toMatch(/WAIT: \(DelayExecution\).*\n.* NotificationTimer/);
+  expect(stdout).not.toContain('without end');
 });
 
 test('a switch tells a change of affinity from a preemption', () => {
@@ -31,8 +33,9 @@ test('explain says that a launch has failed, and why', () => {
 });
 
 test('explain gives the error with which CreateProcess has refused a launch', () => {
-  const cwd = scratch({ policy: '{"version":1,"restrictions":{"default":"disallowed"}}' });
-  expect(minint(['explain', '--policy', 'policy', fixture('bare')], { cwd }).stdout).toMatch(
-    /CreateProcess gave up with \w+_POLICY/,
-  );
+  const image = readFileSync(fixture('bare'));
+  const sizeOfStackReserve = image.readUInt32LE(0x3c) + 0x60;
+  image.writeUInt32LE(0x7ff00000, sizeOfStackReserve);
+  const cwd = scratch({ 'greedy.exe': image });
+  expect(minint(['explain', 'greedy.exe'], { cwd }).stdout).toMatch(/CreateProcess gave up with \w+_MEMORY/);
 });

@@ -25,8 +25,11 @@ export async function score(bits, suite) {
   const cwd = mkdtempSync(join(tmpdir(), 'minint-'));
   copyFileSync(program, join(cwd, basename(program)));
   const args = [CLI, 'run', '--timeout', MOST_SECONDS, basename(program), basename(suite)];
-  const running = execute(process.execPath, args, { cwd, maxBuffer: 1 << 28 });
-  running.child.stdin.end();
+  // Some sites are reached only if standard input is a device.
+  const running = execute('sh', ['-c', 'exec "$0" "$@" </dev/null', process.execPath, ...args], {
+    cwd,
+    maxBuffer: 1 << 28,
+  });
   const { stdout, stderr } = await running.catch((failure) => failure);
   rmSync(cwd, { recursive: true, force: true });
   const marks = new Set(stdout.match(/^@[+-]\d+(?= )/gm));

@@ -29,24 +29,34 @@ export function serveApi(dlls: SystemDlls, api: Api, thread: UserThread, core: C
   try {
     if (dlls.pointerSize === 8) spillArguments(core, api);
     const result = runApi(dlls, call);
-    if (typeof result === 'number' && api.isResultPlain) core.eax = result;
-    else if (isRoutine(result)) return finishLater(call, eip, result);
-    else api.convention.setResult(core, api.returnKind, result as Value);
+    if (typeof result !== 'number' || !api.isResultPlain) return finish(call, eip, result);
+    core.eax = result;
     return undefined;
   } catch (error) {
     return raise(call, eip, error);
   }
 }
 
+function finish(call: Call, eip: number, result: Result): Routine | undefined {
+  if (isRoutine(result)) return finishLater(call, eip, result);
+  call.api.convention.setResult(call.core, call.api.returnKind, result as Value);
+  return undefined;
+}
+
 export const runApi = ({ interceptor }: SystemDlls, call: Call): Result =>
   interceptor ? interceptor(call, invoke) : invoke(call);
 
-/** The cheapest APIs have few parameters, and building a list of them would be much of their cost. */
+/** Kept short, like all on this path, so that V8 can inline the whole of a cheap call. */
 export function callBody(call: Call): Result {
+  const { taken, declaration } = call.api;
+  return taken.length === 0 ? declaration.body(call) : callWithArguments(call);
+}
+
+/** The cheapest APIs have few parameters, and building a list of them would be much of their cost. */
+function callWithArguments(call: Call): Result {
   const { memory, api, arguments: first } = call;
   const { taken, text } = api;
   const { body } = api.declaration;
-  if (taken.length === 0) return body(call);
   if (taken.length > 3) return body(call, ...taken.map((parameter) => bodyArgument(memory, first, parameter, text)));
   const one = bodyArgument(memory, first, taken[0], text);
   if (taken.length === 1) return body(call, one);

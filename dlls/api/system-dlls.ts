@@ -171,7 +171,10 @@ export class SystemDlls implements UserMode {
   systemCall(thread: UserThread, core: Core): Routine | undefined | false {
     if (core.eip === this.callbackReturn) return returnFromCallback(thread, core.eip - SYSENTER_SIZE);
     const api = this.numbered(core.eax);
-    if (api) return serveApi(this, api, thread, core);
+    return api ? serveApi(this, api, thread, core) : this.haltIfMissing(core);
+  }
+
+  private haltIfMissing(core: Core): false {
     const missing = core.eax === MISSING_API && missingName(core.space, core.eip);
     if (missing) throw new Halt('unimplemented', `${missing} is not implemented`, { esp: core.register(Register.Esp) });
     return false;

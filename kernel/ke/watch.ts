@@ -3,6 +3,8 @@
 /** While calls are quick, it is read at one in this many. */
 const QUICK_STRIDE = 16;
 const QUICK_MS = 1;
+/** In Node the global is a getter. */
+const clock = performance;
 
 export class Watch {
   private callsLeft = 0;
@@ -10,8 +12,11 @@ export class Watch {
 
   /** Counts a call, and says whether it is time to ask the host if the machine should pause. */
   isDue(): boolean {
-    if (--this.callsLeft > 0) return false;
-    const now = performance.now();
+    return --this.callsLeft <= 0 && this.read();
+  }
+
+  private read(): boolean {
+    const now = clock.now();
     this.callsLeft = now - this.readAt > QUICK_MS ? 1 : QUICK_STRIDE;
     const isDue = this.callsLeft === 1 || Math.floor(now) !== Math.floor(this.readAt);
     this.readAt = now;

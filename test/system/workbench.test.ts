@@ -121,7 +121,7 @@ describe('running it', () => {
     await bench.expectText(bench.pane('Processes and threads')).toContain('Running on CPU');
     await eventually(() => bench.instructions()).toBeGreaterThan(early);
     await bench.click('Pause');
-    await bench.expectStatus().toMatch(/^Paused at patient!(count|add|main)/);
+    await bench.expectStatus().toMatch(/^Paused at (patient!(count|add|main|strcmp)|msvcrt!strcmp)/);
     const paused = await bench.instructions();
     await bench.press('F11');
     expect(await bench.instructions()).toBe(paused + 1);

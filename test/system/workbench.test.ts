@@ -134,7 +134,8 @@ describe('running it', () => {
     await bench.page.getByLabel('Command', { exact: true }).fill('t- 0n9000');
     await bench.page.keyboard.press('Enter');
     await bench.click('Pause');
-    await bench.expectStatus().toMatch(/^Paused/);
+    // A pause that falls between two steps shows the last one's stop.
+    await bench.expectStatus().toMatch(/^(Paused|Stopped)/);
     expect(await bench.instructions()).toBeGreaterThan(start - 9000);
   });
 

@@ -120,9 +120,13 @@ test('32 cores can be read at 768 pixels', async () => {
     await bench.press(view);
     expect(await bench.page.evaluate(() => document.documentElement.scrollWidth)).toBe(768);
   }
-  await bench.page.getByRole('listbox', { name: 'Address space' }).focus();
-  await bench.press('Home');
-  await bench.expectText(bench.pane('Address space')).toContain('guard Stack');
+  const map = bench.page.getByRole('listbox', { name: 'Address space' });
+  // The list scrolls to its selection when it is laid out, which may be after the first try.
+  await eventually(async () => {
+    await map.hover();
+    await bench.page.mouse.wheel(0, -10_000);
+    return (await map.innerText()).replace(/\s+/g, ' ');
+  }).toContain('guard Stack');
   await bench.press('2');
   await bench.expectText(bench.pane('Timeline')).toContain('Followed this far');
   await eventually(() => bench.page.locator('.timeline canvas').getAttribute('aria-label')).toContain('32 cores');

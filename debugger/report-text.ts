@@ -71,24 +71,45 @@ const LINES: Lines = {
   ],
 };
 
-function sectionText<S extends Section>(report: Report, name: S): string[] {
+/** A section that has entries, each in words. Their text is the guest's own, unescaped. */
+export interface WordedSection {
+  title: string;
+  entries: { position: number; pid: number; text: string }[];
+  omitted: number;
+}
+
+function wordedSection<S extends Section>(report: Report, name: S): WordedSection {
   const [title, line] = LINES[name];
-  const lines = report[name].map((entry) => {
+  const entries = report[name].map((entry) => {
     const words = [...line(entry, report), entry.count > 1 && `x${entry.count}`].filter(Boolean);
-    return `${String(entry.position).padStart(10)} ${String(entry.pid).padStart(4)}  ${words.join(' ')}`;
+    return { position: entry.position, pid: entry.pid, text: words.join(' ') };
   });
-  const omitted = report.omitted[name] ? [`  and ${report.omitted[name]} more, for which there was no room`] : [];
-  return lines.length === 0 ? [] : [title, ...lines, ...omitted, ''];
+  return { title, entries, omitted: report.omitted[name] ?? 0 };
+}
+
+export const reportSections = (report: Report): WordedSection[] =>
+  (Object.keys(LINES) as Section[])
+    .map((name) => wordedSection(report, name))
+    .filter(({ entries }) => entries.length > 0);
+
+const sectionText = ({ title, entries, omitted }: WordedSection): string[] => [
+  title,
+  ...entries.map(({ position, pid, text }) => `${String(position).padStart(10)} ${String(pid).padStart(4)}  ${text}`),
+  ...(omitted ? [`  and ${omitted} more, for which there was no room`] : []),
+  '',
+];
+
+export function describeOutcome({ outcome: { reason, exitCode, instructions } }: Report): string {
+  const ending = exitCode === undefined ? reason : `${reason}, code ${exitText(exitCode)}`;
+  return `Outcome: ${ending}, after ${instructions} instructions`;
 }
 
 export function formatReport(report: Report): string {
-  const { reason, exitCode, message, instructions } = report.outcome;
-  const ending = exitCode === undefined ? reason : `${reason}, code ${exitText(exitCode)}`;
   return [
     '  position  pid',
-    ...(Object.keys(LINES) as Section[]).flatMap((name) => sectionText(report, name)),
-    `Outcome: ${ending}, after ${instructions} instructions`,
-    ...(message?.split('\n').map((line) => `  ${line}`) ?? []),
+    ...reportSections(report).flatMap(sectionText),
+    describeOutcome(report),
+    ...(report.outcome.message?.split('\n').map((line) => `  ${line}`) ?? []),
   ]
     .map((line) => `${printable(line)}\n`)
     .join('');

@@ -33,7 +33,20 @@ export class Ram extends Memory {
   }
 }
 
-function describeVad({ memory }: Kernel, address: number, level: number): string {
+export interface Vad {
+  address: number;
+  /** Its depth in the tree. */
+  level: number;
+  firstPage: number;
+  lastPage: number;
+  commit: number;
+  kind: 'Private' | 'Mapped' | 'Mapped  Exe';
+  protection: string;
+  /** What is mapped. Printable. */
+  name: string;
+}
+
+function vadAt({ memory }: Kernel, address: number, level: number): Vad {
   const vad = MMVAD.at(memory, address);
   const file = vad.PrivateMemory ? undefined : CONTROL_AREA.at(memory, vad.ControlArea).FilePointer;
   const name = file
@@ -43,14 +56,15 @@ function describeVad({ memory }: Kernel, address: number, level: number): string
       : '';
   const kind = vad.PrivateMemory ? 'Private' : vad.ImageMap ? 'Mapped  Exe' : 'Mapped';
   const modifiers = `${vad.Protection & MM_NOCACHE ? ' NOCACHE' : ''}${vad.Protection & MM_GUARD_PAGE ? ' GUARD' : ''}`;
-  const pages = [vad.StartingVpn, vad.EndingVpn].map((page) => hex(page, 1).padStart(8)).join(' ');
   const protection = PROTECTIONS[vad.Protection % PROTECTIONS.length] + modifiers;
-  return `${hex(address)} (${String(level).padStart(2)}) ${pages} ${String(vad.CommitCharge).padStart(7)} ${kind.padEnd(12)} ${protection.padEnd(18)} ${name}`.trimEnd();
+  const { StartingVpn: firstPage, EndingVpn: lastPage, CommitCharge: commit } = vad;
+  return { address, level, firstPage, lastPage, commit, kind, protection, name };
 }
 
-export function formatVads(kernel: Kernel, root: number): string[] {
+/** In the order of their addresses. */
+export function vadsOf(kernel: Kernel, root: number): Vad[] {
   const levels = new Map<number, number>();
-  const rows: string[] = [];
+  const vads: Vad[] = [];
   const above: number[] = [];
   for (let vad = root, level = 0; vad || above.length > 0; level++) {
     if (levels.has(vad)) throw new MinintError(`the tree is corrupt: it comes to ${hex(vad)} twice`);
@@ -61,36 +75,61 @@ export function formatVads(kernel: Kernel, root: number): string[] {
     } else {
       const next = above.pop() as number;
       level = levels.get(next) as number;
-      rows.push(describeVad(kernel, next, level));
+      vads.push(vadAt(kernel, next, level));
       vad = MMVAD.at(kernel.memory, next).RightChild;
     }
   }
-  const deepest = [...levels.values()].reduce((most, level) => Math.max(most, level), 0);
+  return vads;
+}
+
+function describeVad({ address, level, firstPage, lastPage, commit, kind, protection, name }: Vad): string {
+  const pages = [firstPage, lastPage].map((page) => hex(page, 1).padStart(8)).join(' ');
+  return `${hex(address)} (${String(level).padStart(2)}) ${pages} ${String(commit).padStart(7)} ${kind.padEnd(12)} ${protection.padEnd(18)} ${name}`.trimEnd();
+}
+
+export function formatVads(kernel: Kernel, root: number): string[] {
+  const vads = vadsOf(kernel, root);
+  const deepest = vads.reduce((most, { level }) => Math.max(most, level), 0);
   return [
     'VAD     level    start      end  commit',
-    ...rows,
+    ...vads.map(describeVad),
     '',
-    `Total VADs: ${rows.length}  maximum depth: ${deepest}`,
+    `Total VADs: ${vads.length}  maximum depth: ${deepest}`,
   ];
 }
 
-/** As the processor walks the tables. */
-export function formatTranslation(kernel: Kernel, directory: number, address: number): string[] {
+export interface TableWalk {
+  /** `at` is a physical address. An entry that the host keeps has none. */
+  entries: { name: 'PDE' | 'PTE'; index: number; at?: number; value: number }[];
+  /** Undefined if the page is not present. */
+  physical?: number;
+}
+
+/** As the processor walks the tables, from CR3. A 64-bit space's directory is not in RAM, so that is given itself. */
+export function walkTables(kernel: Kernel, directory: number | AddressSpace, address: number): TableWalk {
   const ram = new Ram(kernel);
-  const pdeAt = directory + 4 * (address >>> PDE_SHIFT);
-  const pde = ram.u32(pdeAt);
-  const lines = [
+  const read = (name: 'PDE' | 'PTE', table: number, index: number) => {
+    const at = table + 4 * index;
+    return { name, index, at, value: ram.u32(at) };
+  };
+  const pde =
+    typeof directory === 'number'
+      ? read('PDE', directory, address >>> PDE_SHIFT)
+      : { name: 'PDE' as const, index: Math.floor(address / TABLE_SPAN), value: directory.directoryEntry(address) };
+  if (!(pde.value & PTE_PRESENT)) return { entries: [pde] };
+  const pte = read('PTE', pde.value & PTE_FRAME, (address & (TABLE_SPAN - 1)) >>> PAGE_SHIFT);
+  const physical = pte.value & PTE_PRESENT ? (pte.value & PTE_FRAME) | (address & PAGE_MASK) : undefined;
+  return { entries: [pde, pte], physical };
+}
+
+export function formatTranslation(kernel: Kernel, directory: number, address: number): string[] {
+  const { entries, physical } = walkTables(kernel, directory, address);
+  const result = physical === undefined ? 'is not present' : `translates to physical address ${hex(physical)}`;
+  return [
     `X86VtoP: Virt ${hex(address)}, pagedir ${hex(directory)}`,
-    `X86VtoP: PDE ${hex(pdeAt)} - ${hex(pde)}`,
+    ...entries.map(({ name, at = 0, value }) => `X86VtoP: ${name} ${hex(at)} - ${hex(value)}`),
+    `Virtual address ${hex(address)} ${result}.`,
   ];
-  const pteAt = (pde & PTE_FRAME) + 4 * ((address % TABLE_SPAN) >>> PAGE_SHIFT);
-  const pte = pde & PTE_PRESENT ? ram.u32(pteAt) : 0;
-  if (pde & PTE_PRESENT) lines.push(`X86VtoP: PTE ${hex(pteAt)} - ${hex(pte)}`);
-  const result =
-    pte & PTE_PRESENT
-      ? `translates to physical address ${hex((pte & PTE_FRAME) | (address & PAGE_MASK))}`
-      : 'is not present';
-  return [...lines, `Virtual address ${hex(address)} ${result}.`];
 }
 
 function* addressesOf(space: AddressSpace, frame: number, start: number, end: number): Generator<number> {

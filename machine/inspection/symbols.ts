@@ -2,7 +2,7 @@
 // The loader's lists are not used: they do not exist at first, and a guest may edit them.
 import { type ImageSymbol, readCoffSymbols } from '../../images/coff-symbols.js';
 import type { DebugInfo } from '../../images/debug/debug-info.js';
-import { demangle } from '../../images/debug/demangle.js';
+import { demangle, isMangled } from '../../images/debug/demangle/index.js';
 import type { SourceLine } from '../../images/debug/model.js';
 import { readExports } from '../../images/exports.js';
 import type { PeImage } from '../../images/pe-image.js';
@@ -76,7 +76,7 @@ class SymbolTable {
     const lower = name.toLowerCase();
     return (
       this.sorted.find((each) => each.name === name) ??
-      this.sorted.find((each) => each.name.startsWith('_Z') && demangle(each.name) === name) ??
+      this.sorted.find((each) => isMangled(each.name) && demangle(each.name) === name) ??
       this.sorted.find((each) => each.name.toLowerCase() === lower)
     );
   }

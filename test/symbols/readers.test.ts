@@ -2,7 +2,8 @@ import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { membersOf } from '../../debugger/source/values.js';
-import { demangle } from '../../images/debug/demangle.js';
+import { demangle } from '../../images/debug/demangle/index.js';
+import { undecorate } from '../../images/debug/demangle/microsoft.js';
 import { fixture } from '../support/cli.js';
 import { openDebugInfo } from './support.js';
 
@@ -55,17 +56,34 @@ const NAMES = [
   ['_ZZ4mainENKUliE0_clEi', 'main::{lambda(int)#2}::operator()'],
   ['_ZTVN12_GLOBAL__N_11xE', 'vtable for (anonymous namespace)::x'],
   ['_ZN4core3ptr23drop_in_place$LT$u8$GT$17h0123456789abcdefE', 'core::ptr::drop_in_place<u8>'],
+  ['_RNvMs_NtCs4fqI2P2rA04_5alloc3vecINtB4_3VechE4push', '<alloc::vec::Vec<u8>>::push'],
+  ['_RNCINvCs1_3app3runRShE0B4_', 'app::run::<&[u8]>::{closure#0}'],
+  ['?area@shape@@UBEHXZ', 'shape::area'],
+  ['??1?$box@PAVshape@@@@QAE@XZ', 'box<shape *>::~box<shape *>'],
+  ['?cut@sha', '?cut@sha'],
   ['_ZN5shape9cut', '_ZN5shape9cut'],
 ];
 
 test.each(NAMES)('%s reads %s', (mangled, plain) => expect(demangle(mangled)).toBe(plain));
 
+test.each([
+  ['?area@shape@@UBEHXZ', 0, 'public: virtual int __thiscall shape::area(void)const '],
+  ['?area@shape@@UBEHXZ', 0xe6, 'virtual shape::area(void)'],
+  ['??Bshape@@QEAA_NXZ', 0, 'public: __cdecl shape::operator bool(void) __ptr64'],
+  ['?log@@YAP6AXH@ZPBD0ZZ', 0, 'void (__cdecl*__cdecl log(char const *,char const *,...))(int)'],
+  ['?count@shape@@2HB', 0, 'public: static int const shape::count'],
+  ['??_7a@@6Bb@@@', 0, "const a::`vftable'{for `b'}"],
+  ['?AV?$box@H@app@@', 0x2000, 'class app::box<int>'],
+])('%s with the flags %d is undecorated as %s', (name, flags, plain) => expect(undecorate(name, flags)).toBe(plain));
+
 test('any splice of mangled names gives a name of bounded length', () => {
   const pieces = fc.array(fc.tuple(fc.constantFrom(...NAMES), fc.nat(20), fc.nat(40)));
   const property = fc.property(
+    fc.constantFrom('_Z', '_R', '?'),
     pieces,
-    (list) => demangle(`_Z${list.map(([[name], from, to]) => name.slice(2 + from, to)).join('')}`).length < 1e5,
+    (start, list) =>
+      demangle(`${start}${list.map(([[name], from, to]) => name.slice(2 + from, to)).join('')}`).length < 1e5,
   );
-  fc.assert(property, { seed: 1, numRuns: 1000 });
+  fc.assert(property, { seed: 1, numRuns: 3000 });
   expect(demangle(`_Z1aI${'P'.repeat(4000)}iE`)).toMatch(/^_Z/);
 });

@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { expect, test } from 'vitest';
-import { demangle } from '../../images/debug/demangle.js';
+import { demangle } from '../../images/debug/demangle/index.js';
 import { fixture, ROOT, scratch } from '../support/cli.js';
 import { openDebugInfo } from '../symbols/support.js';
 

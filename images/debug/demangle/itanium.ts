@@ -1,7 +1,5 @@
-// The names that GCC, Clang and Rust encode by the Itanium C++ ABI. A function's parameters are left out, as in WinDbg.
-
-const pairs = (text: string): Map<string, string> =>
-  new Map(text.split(';').map((pair) => [pair.slice(0, pair.indexOf(' ')), pair.slice(pair.indexOf(' ') + 1)]));
+// The names that GCC, Clang and Rust encode by the Itanium C++ ABI.
+import { attempt, bounded, fail, NameReader, pairs } from './reader.js';
 
 const BUILTINS = pairs(
   'v void;w wchar_t;b bool;c char;a signed char;h unsigned char;s short;t unsigned short;i int;j unsigned int;l long;' +
@@ -21,22 +19,10 @@ const STANDARD = pairs(
 const TABLES = pairs('TV vtable for;TT VTT for;TI typeinfo for;TS typeinfo name for');
 const MODIFIERS = pairs('P *;R &;O &&;K  const;V  volatile');
 const LITERAL_SUFFIXES = pairs('i ;j u;l l;m ul;x ll;y ull');
-const RUST_ESCAPES = pairs('SP @;BP *;RF &;LT <;GT >;LP (;RP );C ,');
-const LONGEST_NAME = 4096;
-const DEEPEST = 64;
 
-class Unreadable {}
-
-function fail(): never {
-  throw new Unreadable();
-}
-
-class Reader {
+class Reader extends NameReader {
   private readonly seen: string[] = [];
   private lastIdentifier = '';
-  private depth = 0;
-
-  constructor(private rest: string) {}
 
   encoding(): string {
     const table = this.among(TABLES);
@@ -46,36 +32,13 @@ class Reader {
     return `${thunk ? `${thunk[1] === 'h' ? 'non-' : ''}virtual thunk to ` : ''}${this.name()}`;
   }
 
-  private take(pattern: RegExp): string | undefined {
-    const found = pattern.exec(this.rest)?.[0];
-    this.rest = this.rest.slice(found?.length);
-    return found;
-  }
-
-  private among(table: Map<string, string>): string | undefined {
-    const code = [1, 2].map((length) => this.rest.slice(0, length)).find((each) => table.has(each)) ?? '';
-    this.rest = this.rest.slice(code.length);
-    return table.get(code);
-  }
-
   private remember(text: string): string {
-    if (text.length > LONGEST_NAME) fail();
-    this.seen.push(text);
+    this.seen.push(bounded(text));
     return text;
   }
 
-  private nested(read: () => string): string {
-    if (++this.depth > DEEPEST) fail();
-    const text = read();
-    this.depth--;
-    return text;
-  }
-
-  /** Up to an E. */
   private list(read: () => string): string {
-    const items: string[] = [];
-    while (!this.take(/^E/)) items.push(this.nested(read));
-    return items.filter(Boolean).join(', ');
+    return this.until(/^E/, read).filter(Boolean).join(', ');
   }
 
   private name(): string {
@@ -103,9 +66,7 @@ class Reader {
   }
 
   private identifier(): string {
-    const length = Number(this.take(/^\d+/) ?? fail());
-    const text = length <= this.rest.length ? this.rest.slice(0, length) : fail();
-    this.rest = this.rest.slice(length);
+    const text = this.characters(Number(this.need(/^\d+/)));
     return text.startsWith('_GLOBAL__N') ? '(anonymous namespace)' : text;
   }
 
@@ -129,7 +90,7 @@ class Reader {
 
   /** "_" is the first, and "0_" the second. */
   private ordinal(pattern: RegExp, radix: number): number {
-    const digits = (this.take(pattern) ?? fail()).slice(0, -1);
+    const digits = this.need(pattern).slice(0, -1);
     return digits ? Number.parseInt(digits, radix) + 1 : 0;
   }
 
@@ -151,7 +112,9 @@ class Reader {
     if (this.take(/^J/)) return this.list(() => this.argument());
     if (!this.take(/^L/)) return this.type();
     const [suffix, type] = [LITERAL_SUFFIXES.get(this.rest[0]), this.type()];
-    const value = (this.take(/^n?\d+E/) ?? fail()).slice(0, -1).replace('n', '-');
+    const value = this.need(/^n?\d+E/)
+      .slice(0, -1)
+      .replace('n', '-');
     if (type === 'bool') return String(value !== '0');
     return suffix === undefined ? `(${type})${value}` : value + suffix;
   }
@@ -178,30 +141,6 @@ class Reader {
   }
 }
 
-/** Rust ends a path with a hash, and spells punctuation in letters. */
-function asRust(name: string): string {
-  const path = /^(.*)::h[\da-f]{16}$/.exec(name)?.[1];
-  const unescaped = (whole: string, code: string): string =>
-    RUST_ESCAPES.get(code) ??
-    (/^u[\da-f]{2}$/.test(code) ? String.fromCharCode(Number.parseInt(code.slice(1), 16)) : whole);
-  return (
-    path
-      ?.replace(/(^|::)_\$/g, '$1$$')
-      .replace(/\$(\w+)\$/g, unescaped)
-      .replaceAll('..', '::') ?? name
-  );
-}
-
-/** Any other name stays as it is, and so does one with expressions, arrays or pointers to members among its types. */
-export function demangle(symbol: string): string {
-  if (!symbol.startsWith('_Z') || symbol.length > LONGEST_NAME) return symbol;
-  try {
-    return (
-      asRust(new Reader(symbol.slice(2)).encoding()) +
-      (/(\.(cold|part|isra|constprop)(\.\d+)?)+$/.exec(symbol)?.[0] ?? '')
-    );
-  } catch (error) {
-    if (error instanceof Unreadable) return symbol;
-    throw error;
-  }
-}
+/** Names with expressions, arrays or pointers to members among their types are not read. */
+export const demangleItanium = (symbol: string): string | undefined =>
+  attempt(symbol, () => new Reader(symbol.slice(2)).encoding());

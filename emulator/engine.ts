@@ -117,6 +117,11 @@ export interface Watchpoint {
   length: number;
   read: boolean;
   write: boolean;
+  /**
+   * Hears of each hit as soon as its instruction has retired, and may do whatever `Platform.systemCall` may. The run
+   * stops only if it returns true. An engine may instead stop as for any other watchpoint, without calling it.
+   */
+  onHit?(hit: WatchHit): boolean;
 }
 
 export interface WatchHit {
@@ -132,6 +137,28 @@ export interface WatchHit {
  * What it throws comes out of `run`, with the core at that instruction.
  */
 export type Guard = (space: AddressSpace, address: number, length: number, write: boolean) => boolean;
+
+export const enum Logged {
+  Read,
+  Write,
+  Modify,
+  /** Likewise, atomically. */
+  Locked,
+  /** The address of these two is ESP afterwards, and their place is the next instruction. */
+  Call,
+  Return,
+}
+
+/** An entry is the two halves of an address, and those of the instruction's. Its last word also has these two fields. */
+export const LOG_ENTRY_WORDS = 4;
+export const LOG_LENGTH_SHIFT = 16;
+export const LOG_KIND_SHIFT = 28;
+
+/**
+ * Gets the first `end` words of the log: what one core has done since the last time, but for pushes, pops and accesses
+ * through FS or GS. An access may be listed twice. The log is empty at each system call, and when `run` returns.
+ */
+export type LogReader = (entries: Int32Array, end: number) => void;
 
 /** Sees every instruction, and must change nothing. */
 export interface Tracer {
@@ -192,6 +219,8 @@ export interface Engine {
   addWatchpoint(watchpoint: Watchpoint): () => void;
   /** Before the first run. Not every engine has it. */
   setGuard?(guard: Guard): void;
+  /** Likewise. */
+  setLogReader?(reader: LogReader): void;
   /** Frees what the garbage collector cannot. */
   dispose(): void;
 }

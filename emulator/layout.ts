@@ -16,6 +16,8 @@ export const enum State {
   SystemFlags = 164,
   /** Counts retired instructions downwards. Code stops at the first preemption point where it is not positive. */
   Fuel = 168,
+  /** How many bytes of the access log are in use. */
+  LogEnd = 188,
   Segments = 192,
   /** FLOATING_POINT_SIZE bytes, laid out by x87/ and simd/. */
   FloatingPoint = 384,
@@ -103,6 +105,8 @@ export const SCRATCH = 0x1_0000;
 export const BOUNCE_BUFFERS = 0x2_0000;
 /** The states of the cores that are not running. */
 export const PARKED_CORES = 0x3_0000;
+export const ACCESS_LOG = 0x4_0000;
+export const ACCESS_LOG_SIZE = 0xc_0000;
 /** The pages that have TLB entries. */
 export const FILLED_PAGES = 0x10_0000;
 export const MOST_FILLED_PAGES = 0x4_0000;

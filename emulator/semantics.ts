@@ -14,6 +14,7 @@ import { shiftSemantics } from './integer/shifts.js';
 import { stackSemantics } from './integer/stack.js';
 import { stringSemantics } from './integer/strings.js';
 import { systemSemantics } from './integer/system.js';
+import { withLogging } from './runtime/access-log.js';
 import { simdSemantics } from './simd/index.js';
 import { x87Semantics } from './x87/index.js';
 
@@ -55,5 +56,5 @@ function findSemantics({ code, mnemonic, features, pointerSize }: Form): Semanti
 }
 
 export function semanticsOf(form: Form): Semantics {
-  return findSemantics(form) ?? ((e) => e.raise(Vector.InvalidOpcode));
+  return withLogging(form, findSemantics(form) ?? ((e) => e.raise(Vector.InvalidOpcode)));
 }

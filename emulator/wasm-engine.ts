@@ -12,6 +12,7 @@ import {
   Exit,
   type Fault,
   type Guard,
+  type LogReader,
   type Platform,
   type Tracer,
   Vector,
@@ -24,6 +25,7 @@ import { AccessFault } from './memory.js';
 import { DEFAULT_TUNING, Optimizer, type Tuning } from './optimizer/optimizer.js';
 import { LARGEST_REGION } from './optimizer/region-graph.js';
 import { PAGE_SIZE } from './physical-memory.js';
+import { decodeLogging, drainTo, LOG_CAPACITY } from './runtime/access-log.js';
 import { Accesses } from './runtime/accesses.js';
 import type { Block } from './runtime/block.js';
 import { Breakpoints } from './runtime/breakpoints.js';
@@ -63,6 +65,7 @@ class WasmEngine implements Engine {
   /** What the count of instructions will be when the fuel is 0. */
   private countAtEmpty = 0;
   private stretch = SHORTEST_STRETCH;
+  private drainLog: (() => void) | undefined;
   private mustStop = false;
   private yielded = false;
   /** The block being stepped through, and the record that follows the last one stepped. */
@@ -131,6 +134,8 @@ class WasmEngine implements Engine {
         this.fault = { vector: Vector.PageFault, instruction: core.eip, page: thrown };
       else throw thrown;
       return Exit.Fault;
+    } finally {
+      this.drainLog?.();
     }
   }
 
@@ -156,6 +161,11 @@ class WasmEngine implements Engine {
 
   setGuard(guard: Guard): void {
     this.accesses.guard = guard;
+  }
+
+  setLogReader(reader: LogReader): void {
+    this.code.decode = decodeLogging;
+    this.drainLog = drainTo(reader, this.words);
   }
 
   dispose(): void {
@@ -200,6 +210,7 @@ class WasmEngine implements Engine {
   private prepare(): void {
     const { core, accesses } = this;
     const { pointerSize } = core.space;
+    this.drainLog?.();
     this.dispatchers[pointerSize] ??= linkDispatcher(this.linker, pointerSize);
     const recording = this.currentTracer !== undefined || core.usesDebugRegisters;
     if (recording && !accesses.recording) this.tlb.flush();
@@ -217,6 +228,7 @@ class WasmEngine implements Engine {
 
   /** Says whether it stopped at a preemption point. */
   private runFreely(fuel: number): boolean {
+    if (this.drainLog) this.stretch = LOG_CAPACITY - BRAKING_DISTANCE;
     const stretched = fuel > this.stretch;
     this.setFuel(stretched ? this.stretch : Math.max(0, fuel));
     this.stepped = undefined;
@@ -304,6 +316,7 @@ class WasmEngine implements Engine {
 
   private systemCall(): Status {
     const { core } = this;
+    this.drainLog?.();
     this.yielded = !this.platform.systemCall(core);
     return this.yielded || this.mustStop || core.needsStepping ? Status.Stopped : Status.Left;
   }

@@ -61,6 +61,12 @@ export function decode(
   return instructions;
 }
 
+/** Of the instruction at the start of `bytes`. No meaning depends on it, since cores take turns. */
+export function hasLockPrefix(bytes: Uint8Array, pointerSize: number): boolean {
+  const opcode = bytes.findIndex((byte) => !PREFIXES.has(byte) && !(pointerSize === 8 && (byte & 0xf0) === REX));
+  return bytes.subarray(0, opcode).includes(LOCK);
+}
+
 function convert(
   decoded: Decoded,
   code: number,

@@ -38,6 +38,8 @@ export class Accesses {
   readonly recorded: RecordedAccess[] = [];
   private readonly spare: RecordedAccess[] = [];
   private readonly bounces: Bounce[] = [];
+  /** Of the current instruction, for watchpoints that have `onHit`. */
+  private readonly hits: { point: Watchpoint; hit: WatchHit }[] = [];
   private buffersUsed = 0;
 
   constructor(
@@ -72,7 +74,12 @@ export class Accesses {
 
   /** When an instruction has retired. */
   commit(): void {
-    if (this.bounces.length === 0) return;
+    if (this.bounces.length > 0) this.copyBack();
+    for (let next = this.hits.shift(); next; next = this.hits.shift())
+      if (this.watchpoints.has(next.point) && next.point.onHit?.(next.hit)) this.stopFor(next.hit);
+  }
+
+  private copyBack(): void {
     const { bytes } = this.physical;
     for (let bounce = this.bounces.pop(); bounce; bounce = this.bounces.pop()) {
       const { buffer, first, second, inFirst, size } = bounce;
@@ -83,7 +90,7 @@ export class Accesses {
 
   /** When it has faulted instead. */
   abandon(): void {
-    this.bounces.length = 0;
+    this.bounces.length = this.hits.length = 0;
     this.watchHit = undefined;
   }
 
@@ -123,10 +130,17 @@ export class Accesses {
       const write = point.write && use !== Use.Read;
       if (!(write || (point.read && use !== Use.Write)) || address >= end || point.address >= address + length)
         continue;
-      if (!this.watchHit?.write) this.watchHit = { instruction: this.instruction(), address, length, write };
-      this.stop();
+      const hit = { instruction: this.instruction(), address, length, write };
+      if (point.onHit) this.hits.push({ point, hit });
+      else this.stopFor(hit);
+      this.physical.words[Shared.Attention / 4] = 1;
     }
     return nearby;
+  }
+
+  private stopFor(hit: WatchHit): void {
+    if (!this.watchHit?.write) this.watchHit = hit;
+    this.stop();
   }
 
   private record(address: number, length: number, use: Use, physical: number): void {

@@ -32,6 +32,7 @@ interface CodeListener {
 }
 
 export class CodeCache {
+  decode = decode;
   private readonly words: Int32Array;
   private readonly handlers: Handlers;
   private readonly pagesByFrame = new Map<number, CodePage[]>();
@@ -86,7 +87,7 @@ export class CodeCache {
   }
 
   instructionsOf({ address, count, page, secondPage }: Block): Instruction[] {
-    return decode(
+    return this.decode(
       this.bytesAt(address, page.frame, secondPage?.frame),
       address,
       page.pointerSize,
@@ -186,11 +187,11 @@ export class CodeCache {
 
   private decodeNew(space: AddressSpace, address: number, frame: number): Block | undefined {
     const more = (next: number, count: number): boolean => count < LONGEST_BLOCK && !this.listener.hasBreakpoint(next);
-    const instructions = decode(this.bytesAt(address, frame), address, space.pointerSize, more);
+    const instructions = this.decode(this.bytesAt(address, frame), address, space.pointerSize, more);
     if (instructions.length > 0) return this.add(instructions, this.pageFor(space, address, frame));
     const second = frameAt(space, nextPage(space, address));
     if (second === 0) return undefined;
-    const straddler = decode(this.bytesAt(address, frame, second), address, space.pointerSize, () => false);
+    const straddler = this.decode(this.bytesAt(address, frame, second), address, space.pointerSize, () => false);
     return this.add(
       straddler,
       this.pageFor(space, address, frame),

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { Exit } from '../../emulator/engine.js';
+import { Exit, Logged } from '../../emulator/engine.js';
 import { BareMachine, CODE, DATA, dword, TIERS } from './harness.js';
 import { SUM } from './programs.js';
 
@@ -46,6 +46,37 @@ describe.each(TIERS)('%s code', (_, factory) => {
     remove();
     watch(DATA + 4);
     expect(machine.finish().ecx).toBe(0);
+  });
+
+  test('tells a watchpoint of each hit once the instruction is done, and stops when it asks', () => {
+    const machine = hotMachine();
+    const sums = [machine.space.u32(DATA)];
+    const onHit = () => sums.push(machine.space.u32(DATA)) === 3;
+    machine.engine.addWatchpoint({ space: undefined, address: DATA, length: 1, read: false, write: true, onHit });
+    expect([machine.run(), machine.core.eip, machine.core.ecx]).toEqual([Exit.Watchpoint, CODE + 6, 8999]);
+    expect(sums.map((sum) => sum - sums[0])).toEqual([0, 9000, 17_999]);
+  });
+
+  test('logs accesses, calls and returns, however many there are', () => {
+    // call f; loop; jmp end; f: lock inc [DATA]; mov al, [DATA + 1]; ret
+    const machine = new BareMachine(factory).load(
+      `e8 ${dword(4)} e2 f9 eb 0d f0 ff 05 ${dword(DATA)} a0 ${dword(DATA + 1)} c3`,
+    );
+    const counts = new Map<string, number>();
+    machine.engine.setLogReader((log, end) => {
+      for (let at = 0; at < end; at += 4) {
+        const key = `${log[at + 3] >> 28} ${(log[at + 3] >> 16) & 0xfff} ${log[at].toString(16)} ${log[at + 2] - CODE}`;
+        counts.set(key, (counts.get(key) ?? 0) + 1);
+      }
+    });
+    machine.core.ecx = 20_000;
+    machine.finish();
+    expect(Object.fromEntries(counts)).toEqual({
+      [`${Logged.Call} 0 12fefc 5`]: 20_000,
+      [`${Logged.Locked} 4 500000 9`]: 20_000,
+      [`${Logged.Read} 1 500001 16`]: 20_000,
+      [`${Logged.Return} 0 12ff00 22`]: 20_000,
+    });
   });
 
   test('shows a tracer every instruction with what it read and wrote', () => {

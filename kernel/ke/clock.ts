@@ -60,6 +60,10 @@ export class Clock {
     return Math.floor(((this.ticks + EARLIER_TICKS) * TICK) / NANOSECONDS_PER_MS);
   }
 
+  get hasTimers(): boolean {
+    return this.timers.size > 0;
+  }
+
   /** Accounts for work that is not instructions. */
   spend(nanoseconds: number): void {
     this.sliceOrigin -= nanoseconds;

@@ -56,6 +56,7 @@ export function* waitFor(thread: Thread, target: WaitTarget, options: WaitOption
     tcb.WaitReason = reason;
     tcb.WaitMode = Number(thread.hasTeb);
     tcb.WaitTime = clock.ticks;
+    thread.restlessCalls = 0;
     kernel.scheduler.deschedule(thread, ThreadState.Waiting);
     yield;
     if (tcb.WaitStatus !== STATUS_KERNEL_APC) return tcb.WaitStatus >>> 0;

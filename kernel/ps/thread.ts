@@ -33,6 +33,8 @@ export class Thread extends KernelObject {
   /** The name of the service that its routine is in. */
   service: string | undefined;
   wait: Wait | undefined;
+  /** How many services it has called since it last slept. */
+  restlessCalls = 0;
   readonly callbacks = new Callbacks(this);
   readonly userApcs: ApcQueue = new ApcQueue(this);
   /** It has been told to end, and will start to when it next runs. */

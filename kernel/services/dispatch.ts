@@ -26,6 +26,12 @@ export type ServiceInterceptor = (service: Service, call: ServiceCall, proceed: 
 const FAST_CALL_ARGUMENTS = 8;
 /** The way through KiFastSystemCall is longer than an API's stub by this, and by a `ret`. It takes no more time. */
 const FAST_CALL_INSTRUCTIONS = 2;
+/**
+ * A service costs the host a hundred times what it costs the guest, so a thread that loops over services would keep a
+ * sleeper waiting for minutes. After this many calls with no sleep, and while a timer is set, each takes this long.
+ */
+const RESTLESS_CALLS = 50_000;
+const RESTLESS_CALL_TIME = 20_000;
 
 export class ServiceDispatcher {
   /** Wraps every service, to trace or to replace it. */
@@ -86,6 +92,7 @@ export class ServiceDispatcher {
     const { kernel, interceptor } = this;
     const call = { kernel, process, thread, handles: process.handles, memory: process.memory, arguments: first };
     if (processor) processor.prcb.KeSystemCalls++;
+    if (++thread.restlessCalls > RESTLESS_CALLS && kernel.clock.hasTimers) kernel.clock.spend(RESTLESS_CALL_TIME);
     return interceptor ? interceptor(service, call, () => this.invoke(service, call)) : this.invoke(service, call);
   }
 

@@ -1,5 +1,7 @@
 // An instruction as plain data, free of the decoder's objects.
 
+export const LONGEST_INSTRUCTION = 15;
+
 export const enum Kind {
   General,
   Segment,
@@ -113,6 +115,8 @@ export interface Instruction {
   readonly displacement: number;
   /** For an x87 instruction, the 11 bits that FOP records. */
   readonly opcode: number;
+  /** Whether it has a `lock` prefix. No meaning depends on that, since cores take turns. */
+  readonly isLocked: boolean;
 }
 
 export const nextAddress = ({ form, address, length }: Instruction): number =>

@@ -31,12 +31,7 @@ function* candidates(pointerSize: number): Generator<Instruction> {
     for (let opcode = 0; opcode < 256; opcode++) {
       for (let variant = 0; variant < 16; variant++) {
         const modRm = (variant & 8 ? 0xc0 : 0) | ((variant & 7) << 3);
-        const [instruction] = decode(
-          Uint8Array.of(...prefix, opcode, modRm, ...OPERAND_BYTES),
-          0,
-          pointerSize,
-          () => false,
-        );
+        const [instruction] = decode(Uint8Array.of(...prefix, opcode, modRm, ...OPERAND_BYTES), 0, pointerSize);
         const { mnemonic, addressSize, operands } = instruction.form;
         const narrow = (prefix[0] === 0x66 || opcode === 0x66) && operands[0]?.size !== 16;
         const fits = long || operands.every(({ size }) => size <= 4);

@@ -27,7 +27,7 @@ const FORM_IDS = 2 ** 20;
 function keyOf({ form, values }: Instruction): number {
   const fixed = fixedOperands.get(form.id);
   if (fixed === undefined) return form.id;
-  return form.id + FORM_IDS * fixed.reduce((key, operand) => key + (values[operand] & 0xff) * 256 ** operand, 0);
+  return form.id + FORM_IDS * fixed.reduce((key, operand) => key + (values[operand] & 0xff) * 256 ** operand, 1);
 }
 
 function adoptPrebuilt(common: PrebuiltHandlers): void {
@@ -72,7 +72,7 @@ export class Handlers {
     let record = first;
     for (const instruction of instructions) {
       const { form, values } = instruction;
-      words[(record + Field.Handler) >> 2] = this.slots.get(keyOf(instruction)) ?? this.load(instruction, instructions);
+      words[(record + Field.Handler) >> 2] = this.slots.get(form.id) ?? this.slotOf(instruction, instructions);
       words[(record + Field.Next) >> 2] = nextAddress(instruction);
       words[(record + Field.Displacement) >> 2] = instruction.displacement;
       for (let i = 0; i < values.length; i++) {
@@ -92,6 +92,10 @@ export class Handlers {
   clear(): void {
     this.slots.clear();
     this.instances.clear();
+  }
+
+  private slotOf(instruction: Instruction, neighbours: readonly Instruction[]): number {
+    return this.slots.get(keyOf(instruction)) ?? this.load(instruction, neighbours);
   }
 
   private load(instruction: Instruction, neighbours: readonly Instruction[]): number {

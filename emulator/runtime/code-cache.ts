@@ -1,7 +1,7 @@
 // Finds and decodes blocks, and drops them when their bytes change.
 import { type AddressSpace, highWord } from '../address-space.js';
-import { decode, LONGEST_INSTRUCTION } from '../decode/decoder.js';
-import type { Instruction } from '../decode/instruction.js';
+import { decode } from '../decode/decoder.js';
+import { type Instruction, LONGEST_INSTRUCTION } from '../decode/instruction.js';
 import { Handlers } from '../interpreter/handlers.js';
 import { ARENA, BLOCK_CACHE, BLOCK_CACHE_ENTRIES, CODE_MAPS, Field, Header, Shared } from '../layout.js';
 import { Access } from '../memory.js';
@@ -12,7 +12,6 @@ import type { Linker } from './linker.js';
 import type { Tlb } from './tlb.js';
 
 const LONGEST_BLOCK = 64;
-const WINDOW = 256;
 /** A bit for each byte, and room for reading a word at the end. */
 const CODE_MAP_SIZE = PAGE_SIZE / 8 + 32;
 /** With less than this left of the arena, the cache starts afresh. */
@@ -87,12 +86,9 @@ export class CodeCache {
   }
 
   instructionsOf({ address, count, page, secondPage }: Block): Instruction[] {
-    return this.decode(
-      this.bytesAt(address, page.frame, secondPage?.frame),
-      address,
-      page.pointerSize,
-      (_, done) => done < count,
-    );
+    return secondPage
+      ? this.decodeStraddler(address, page.pointerSize, page.frame, secondPage.frame)
+      : this.decodeIn(page.frame, address, page.pointerSize, count);
   }
 
   /** Lets the dispatcher find the block, for as long as the stamp lasts. */
@@ -186,12 +182,13 @@ export class CodeCache {
   }
 
   private decodeNew(space: AddressSpace, address: number, frame: number): Block | undefined {
-    const more = (next: number, count: number): boolean => count < LONGEST_BLOCK && !this.listener.hasBreakpoint(next);
-    const instructions = this.decode(this.bytesAt(address, frame), address, space.pointerSize, more);
+    const instructions = this.decodeIn(frame, address, space.pointerSize, LONGEST_BLOCK);
+    for (let i = 1; i < instructions.length; i++)
+      if (this.listener.hasBreakpoint(instructions[i].address)) instructions.length = i;
     if (instructions.length > 0) return this.add(instructions, this.pageFor(space, address, frame));
     const second = frameAt(space, nextPage(space, address));
     if (second === 0) return undefined;
-    const straddler = this.decode(this.bytesAt(address, frame, second), address, space.pointerSize, () => false);
+    const straddler = this.decodeStraddler(address, space.pointerSize, frame, second);
     return this.add(
       straddler,
       this.pageFor(space, address, frame),
@@ -199,16 +196,22 @@ export class CodeCache {
     );
   }
 
-  private bytesAt(address: number, frame: number, secondFrame?: number): Uint8Array {
-    const { bytes } = this.physical;
-    const offset = address & PAGE_MASK;
+  private decodeIn(frame: number, address: number, pointerSize: number, most: number): Instruction[] {
     const start = frame * PAGE_SIZE;
-    const first = bytes.subarray(start + offset, start + Math.min(PAGE_SIZE, offset + WINDOW));
-    if (secondFrame === undefined) return first;
-    return Uint8Array.of(
-      ...first,
-      ...bytes.subarray(secondFrame * PAGE_SIZE, secondFrame * PAGE_SIZE + LONGEST_INSTRUCTION),
+    return this.decode(
+      this.physical.bytes,
+      address,
+      pointerSize,
+      most,
+      start + (address & PAGE_MASK),
+      start + PAGE_SIZE,
     );
+  }
+
+  private decodeStraddler(address: number, pointerSize: number, frame: number, secondFrame: number): Instruction[] {
+    const first = this.physical.frame(frame * PAGE_SIZE).subarray(address & PAGE_MASK);
+    const second = this.physical.frame(secondFrame * PAGE_SIZE).subarray(0, LONGEST_INSTRUCTION);
+    return this.decode(Uint8Array.of(...first, ...second), address, pointerSize);
   }
 
   private add(instructions: Instruction[], page: CodePage, secondPage?: CodePage): Block {

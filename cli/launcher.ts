@@ -16,7 +16,7 @@ function load(name: string): unknown {
 }
 
 function compile(): Script {
-  const source = `(function (require, __filename) {${readFileSync(bundle, 'utf8')}\n})`;
+  const source = readFileSync(bundle, 'latin1');
   return new Script(source, { filename: bundle, cachedData: readFileSync(`${bundle}.cache`) });
 }
 

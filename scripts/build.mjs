@@ -6,6 +6,7 @@ import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
 import { buildWeb } from './build-web.mjs';
+import { deferredPlugin } from './deferred-plugin.mjs';
 import { handlersPlugin } from './handlers-plugin.mjs';
 import { icedPlugin } from './iced-plugin.mjs';
 import { systemDllsPlugin, writeSystemDlls } from './system-dlls.mjs';
@@ -27,7 +28,7 @@ const forNode = {
   ...common,
   platform: 'node',
   target: 'node20',
-  plugins: [...common.plugins, systemDllsPlugin],
+  plugins: [...common.plugins, systemDllsPlugin, deferredPlugin],
   external: ['koffi'],
   sourcemap: 'linked',
   sourcesContent: false,
@@ -35,15 +36,28 @@ const forNode = {
 const asCommonJs = { ...forNode, format: 'cjs', outExtension: { '.js': '.cjs' } };
 const forBrowsers = { ...common, platform: 'browser', target: 'es2022' };
 
-/** One CommonJS file, since that is what V8 can cache the bytecode of. */
-function bundleCommandLine() {
-  return build({
+/** Run as a script, the bundle is a function for the launcher to call. As a module, it calls that itself. */
+const WRAPPER = {
+  banner: {
+    js: `((start) => this === globalThis ? start : start(require, __filename))((function (require, __filename) {
+'use strict'; const bundleUrl = require('node:url').pathToFileURL(__filename).href;`,
+  },
+  footer: { js: '}))' },
+};
+
+/** One CommonJS file, since that is what V8 can cache the bytecode of, and in ASCII, which takes no time to decode. */
+async function bundleCommandLine() {
+  await build({
     ...asCommonJs,
+    ...WRAPPER,
     entryPoints: { cli: 'cli/main.ts' },
     supported: { 'dynamic-import': false },
     define: { MININT_VERSION: JSON.stringify(version), 'import.meta.url': 'bundleUrl' },
-    banner: { js: `'use strict';const bundleUrl=require('node:url').pathToFileURL(__filename).href;` },
   });
+  // esbuild escapes all but regular expressions.
+  const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  const bundle = join(dist, 'cli.cjs');
+  writeFileSync(bundle, readFileSync(bundle, 'utf8').replace(/[\u0080-\uffff]/g, escaped));
 }
 
 /** Runs a small program first, because V8 compiles a function only when it is called. */

@@ -3,6 +3,7 @@
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
+import { pruneExports, pruneGlue } from './iced-pruning.mjs';
 
 const entry = createRequire(import.meta.url).resolve('iced-x86');
 const folder = dirname(entry);
@@ -33,7 +34,7 @@ function replaceOnce(source, pattern, replacement) {
 }
 
 function adapt() {
-  let source = readFileSync(entry, 'utf8').replace(/\/\*\*[\s\S]*?\*\//g, '');
+  let source = pruneGlue(readFileSync(entry, 'utf8').replace(/\/\*\*[\s\S]*?\*\//g, ''));
   source = replaceOnce(source, /module\.exports\.(\w+) = Object\.freeze\(\{([^}]*)\}\);/g, compactEnum);
   source = replaceOnce(source, /^const \{ TextDecoder, TextEncoder \} = .*$/m, '');
   source = replaceOnce(source, /^const path = .*\nconst bytes = .*$/m, `const { bytes } = require('iced-x86-bytes');`);
@@ -47,14 +48,17 @@ import file from './iced_x86_bg.wasm';
 export const bytes = readFileSync(new URL(file, import.meta.url));`;
 const EMBEDDED = `export { default as bytes } from './iced_x86_bg.wasm';`;
 
+const glue = adapt();
+const wasm = pruneExports(readFileSync(join(folder, 'iced_x86_bg.wasm')), glue);
+
 export const icedPlugin = {
   name: 'iced-x86',
   setup(build) {
     const [contents, loader] = build.initialOptions.platform === 'node' ? [FROM_FILE, 'file'] : [EMBEDDED, 'binary'];
     build.onResolve({ filter: /^iced-x86$/ }, () => ({ path: entry }));
     build.onResolve({ filter: /^iced-x86-bytes$/ }, ({ path }) => ({ path, namespace: 'iced-x86' }));
-    build.onLoad({ filter: /iced_x86\.js$/ }, () => ({ contents: adapt() }));
+    build.onLoad({ filter: /iced_x86\.js$/ }, () => ({ contents: glue }));
     build.onLoad({ filter: /bytes/, namespace: 'iced-x86' }, () => ({ contents, resolveDir: folder }));
-    build.onLoad({ filter: /iced_x86_bg\.wasm$/ }, ({ path }) => ({ contents: readFileSync(path), loader }));
+    build.onLoad({ filter: /iced_x86_bg\.wasm$/ }, () => ({ contents: wasm, loader }));
   },
 };

@@ -24,6 +24,17 @@ const straddlingView = new DataView(straddling.buffer);
 const fits = (address: number, size: number): boolean => (address & PAGE_MASK) <= PAGE_SIZE - size;
 const restOfPage = (address: number, most: number): number => Math.min(most, PAGE_SIZE - (address & PAGE_MASK));
 
+/** A pointer-sized value that need not be an address. It is a bigint only where a number would lose bits. */
+export type Whole = number | bigint;
+
+/** Its low 32 bits, if it is a bigint. */
+export const asNumber = (value: Whole): number =>
+  typeof value === 'number' ? value : Number(BigInt.asUintN(32, value));
+
+/** The exclusive or of its low 32 bits with `bits`. */
+export const toggled = (value: Whole, bits: number): Whole =>
+  typeof value === 'number' ? value - (value >>> 0) + ((value ^ bits) >>> 0) : value ^ BigInt(bits >>> 0);
+
 export abstract class Memory {
   /** Bytes in a pointer of the code that runs here. */
   pointerSize = 4;
@@ -75,6 +86,11 @@ export abstract class Memory {
     return this.pointerSize === 4 ? this.u32(address) : this.signedPointer(address);
   }
 
+  whole(address: number): Whole {
+    const value = this.pointer(address);
+    return Number.isSafeInteger(value) ? value : this.i64(address);
+  }
+
   signedPointer(address: number): number {
     return this.pointerSize === 4 ? this.i32(address) : this.u32(address) + this.i32(address + 4) * 2 ** 32;
   }
@@ -109,9 +125,9 @@ export abstract class Memory {
     this.scatter(address, 8);
   }
 
-  setPointer(address: number, value: number): void {
-    if (this.pointerSize === 4) this.setU32(address, value);
-    else if (!fits(address, 8)) this.setU64(address, BigInt(value));
+  setPointer(address: number, value: Whole): void {
+    if (this.pointerSize === 4) this.setU32(address, asNumber(value));
+    else if (typeof value === 'bigint' || !fits(address, 8)) this.setU64(address, BigInt(value));
     else {
       const at = this.locateForWrite(address, 8);
       this.view.setInt32(at, value, true);

@@ -3,6 +3,7 @@
 import type { AddressSpace } from '../../emulator/address-space.js';
 import { Register } from '../../emulator/decode/instruction.js';
 import type { Core, GeneralRegister } from '../../emulator/engine.js';
+import type { Whole } from '../../emulator/memory.js';
 import { PAGE_SIZE } from '../../emulator/physical-memory.js';
 import { TEB, UNICODE_STRING } from '../../kernel/layouts/index.js';
 import { kindOf } from '../../kernel/rtl/c-types.js';
@@ -161,7 +162,7 @@ export class Call {
    */
   guest(
     address: number,
-    values: readonly number[] = [],
+    values: readonly Whole[] = [],
     registers?: Partial<Record<GeneralRegister, number>>,
   ): Routine<number> {
     if (this.memory.pointerSize === 4) return callGuest(this, address, values, registers);
@@ -170,22 +171,28 @@ export class Call {
   }
 
   /** The same for a function whose result is as wide as a pointer. */
-  *guestPointer(address: number, values: readonly number[] = []): Routine<number> {
+  *guestPointer(address: number, values: readonly Whole[] = []): Routine<number> {
     yield* this.guest(address, values);
     return this.core.register(Register.Eax);
+  }
+
+  /** Makes a call, of the guest or a nested one, whose result must keep all its bits. */
+  *whole(making: Routine<number>): Routine<Whole> {
+    const result = yield* making;
+    return Number.isSafeInteger(result) ? result : BigInt.asIntN(64, this.core.register64(Register.Eax));
   }
 }
 
 function* callGuest(
   { thread, memory, top: frame }: Call,
   address: number,
-  values: readonly number[],
+  values: readonly Whole[],
   registers?: Partial<Record<GeneralRegister, number>>,
 ): Routine<number> {
   const { core } = thread;
   const { eip, esp, ebx, ebp, esi, edi } = core;
   const first = frame - 4 * values.length;
-  for (let index = values.length - 1; index >= 0; index--) memory.setU32(first + 4 * index, values[index]);
+  for (let index = values.length - 1; index >= 0; index--) memory.setPointer(first + 4 * index, values[index]);
   memory.setU32(first - 4, userModeOf(thread.process).address('ntdll!RtlpCallbackReturn'));
   core.esp = first - 4;
   core.eip = address;

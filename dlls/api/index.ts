@@ -1,4 +1,5 @@
 // All that a file of API declarations needs from this folder.
+export type { Whole } from '../../emulator/memory.js';
 export type { Routine } from '../../kernel/services/gate.js';
 export { Call } from './call.js';
 export { exportsOf, kernel32, nt, ntdll, orFail, statusOf, thenAlways, usingHandle } from './clients.js';

@@ -2,6 +2,7 @@
 // its stub's unwind data describes, so anyone can unwind through it. Under the saved RBP is the head of its handlers.
 
 import { Register } from '../../emulator/decode/instruction.js';
+import type { Whole } from '../../emulator/memory.js';
 import { loadArguments } from '../../kernel/rtl/convention.js';
 import { alignDown } from '../../kernel/rtl/struct.js';
 import type { Routine } from '../../kernel/services/gate.js';
@@ -37,7 +38,7 @@ export function leaveWideCall({ core, memory, esp }: Call, eip: number): void {
   core.eip = eip;
 }
 
-export function* callWideGuest(call: Call, address: number, values: readonly number[]): Routine<number> {
+export function* callWideGuest(call: Call, address: number, values: readonly Whole[]): Routine<number> {
   const { top } = call;
   const { eip } = call.core;
   const first = allocateSlots(call, values.length);

@@ -23,7 +23,9 @@ function callWideForm(call: Call): Routine<number> {
   const values = api.parameters.map((parameter) =>
     parameter.kind === 'text'
       ? readArgument(memory, first, parameter, call.text)
-      : readValue(memory, first + parameter.offset, parameter.kind),
+      : parameter.isWhole
+        ? memory.whole(first + parameter.offset)
+        : readValue(memory, first + parameter.offset, parameter.kind),
   );
   return callNested(call, systemDlls(call.process).callee(`${api.dll}!${api.name.replace(/A$/, 'W')}`), values);
 }

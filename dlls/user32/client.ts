@@ -1,10 +1,11 @@
 // How user32 reads and changes what the window manager keeps.
+
 import { copyOf, type Message, type WindowFields, WND } from '../../kernel/layouts/user.js';
 import { Win32Error } from '../../kernel/rtl/errors.js';
 import { ANSI, type Charset, WIDE } from '../../kernel/rtl/strings.js';
 import { ERROR_INVALID_WINDOW_HANDLE } from '../../kernel/rtl/winerror.js';
 import { type Control, GW, type UserState } from '../../kernel/win32k/constants.js';
-import { type Call, kernel32, nt, orFail, type Routine } from '../api/index.js';
+import { type Call, kernel32, nt, orFail, type Routine, type Whole } from '../api/index.js';
 import { allocateOrFail, processHeap } from '../ntdll/heap/index.js';
 
 /** A window's numbers at one moment. Any message that is sent may outdate them. */
@@ -50,17 +51,17 @@ export const exchangeExtra = (
   ofClass: boolean,
   offset: number,
   size: number,
-  value?: number,
-): Routine<number> =>
+  value?: Whole,
+): Routine<Whole> =>
   call.scoped(function* () {
     const previous = call.cell('ULONG_PTR');
     const given = value === undefined ? null : call.cell('ULONG_PTR', value);
     yield* orFail(call, nt.NtUserExchangeBytes(call, hwnd, ofClass, offset, size, given, previous));
-    return previous.value;
+    return previous.whole;
   });
 
 /** Returns the state, and then sets it if a value is given. */
-export const userState = (call: Call, state: UserState, value?: number): Routine<number> =>
+export const userState = (call: Call, state: UserState, value?: Whole): Routine<number> =>
   nt.NtUserExchangeState(call, state, value !== undefined, value ?? 0);
 
 export const messageCall = (call: Call, kind: Control, { hwnd, message, wParam, lParam }: Message): Routine<number> =>

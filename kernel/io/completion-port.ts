@@ -1,4 +1,5 @@
 // I/O completion ports.
+import type { Whole } from '../../emulator/memory.js';
 import { IO_DISK_INCREMENT, WaitReason } from '../ke/constants.js';
 import type { Routine } from '../ke/routine.js';
 import { unwait, type WaitOptions, type WaitTarget, waitFor } from '../ke/wait.js';
@@ -14,12 +15,12 @@ import { Queue } from './queue.js';
 const KQUEUE_SIZE = 0x28;
 
 export interface CompletionPacket {
-  key: number;
+  key: Whole;
   /** The OVERLAPPED pointer. */
-  context: number;
+  context: Whole;
   status: number;
   /** The number of bytes. */
-  information: number;
+  information: Whole;
 }
 
 export class CompletionPort extends KernelObject {

@@ -1,4 +1,5 @@
 // The file object: one open of a file, a directory, a pipe or a device.
+import type { Whole } from '../../emulator/memory.js';
 import { DispatcherType, IO_DISK_INCREMENT } from '../ke/constants.js';
 import { initializeHeader, signal } from '../ke/dispatcher.js';
 import type { Routine } from '../ke/routine.js';
@@ -66,7 +67,7 @@ export abstract class File extends KernelObject {
   openAction = io.OpenAction.Opened;
   /** Those of the open's options that last. */
   mode = io.FILE_SYNCHRONOUS_IO_NONALERT;
-  completion: { port: CompletionPort; key: number } | undefined;
+  completion: { port: CompletionPort; key: Whole } | undefined;
   /** As SetFileCompletionNotificationModes sets. */
   notificationModes = 0;
   readonly pending = new Set<Irp>();

@@ -1,5 +1,5 @@
 // A guest's I/O request, and how the guest hears of its end: buffer, status block, event, APC and port.
-import { AccessFault } from '../../emulator/memory.js';
+import { AccessFault, type Whole } from '../../emulator/memory.js';
 import { queueUserApc } from '../ke/apc.js';
 import type { Routine } from '../ke/routine.js';
 import type { Event } from '../ke/synchronization.js';
@@ -46,7 +46,7 @@ export class Request extends Irp {
     private readonly event?: Event,
     private readonly apcRoutine = 0,
     /** For the APC, or else for the file's completion port. With 0, no packet is sent. */
-    private readonly context = 0,
+    private readonly context: Whole = 0,
   ) {
     super(thread, file);
   }

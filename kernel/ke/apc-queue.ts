@@ -1,4 +1,5 @@
 // A thread's user APCs: KAPCs on its list, oldest first. Each is charged to the quota until it is delivered.
+import { asNumber, type Whole } from '../../emulator/memory.js';
 import { KAPC } from '../layouts/index.js';
 import type { Thread } from '../ps/thread.js';
 import { BugCheck } from '../rtl/bug-check.js';
@@ -10,7 +11,7 @@ import { USER_MODE } from './constants.js';
 /** A guest's stdcall function of three parameters. */
 export interface UserApc {
   routine: number;
-  parameters: [number, number, number];
+  parameters: [Whole, Whole, Whole];
 }
 
 const APC_OBJECT = 0x12;
@@ -19,7 +20,7 @@ const VALUES = ['NormalRoutine', 'NormalContext', 'SystemArgument1', 'SystemArgu
 export class ApcQueue {
   private readonly head: Located;
   /** What was put in each KAPC, whose fields have room for only the low half of a 64-bit value. */
-  private queued: Map<number, number[]> | undefined;
+  private queued: Map<number, Whole[]> | undefined;
 
   constructor(private readonly thread: Thread) {
     const { ApcListHead } = thread.tcb.ApcState;
@@ -60,11 +61,11 @@ export class ApcQueue {
     const given = this.queued?.get(apc.address);
     if (!given) throw new BugCheck('REFERENCE_BY_POINTER', apc.address, 'is not a KAPC of this thread');
     const [routine, ...parameters] = VALUES.map((field, at) =>
-      apc[field] === given[at] >>> 0 ? given[at] : apc[field],
+      apc[field] === asNumber(given[at]) >>> 0 ? given[at] : apc[field],
     );
     removeEntryList(apc.ApcListEntry);
     this.free(apc.address);
-    return { routine, parameters: parameters as UserApc['parameters'] };
+    return { routine: asNumber(routine), parameters: parameters as UserApc['parameters'] };
   }
 
   clear(): void {
@@ -81,7 +82,7 @@ export class ApcQueue {
       ApcMode: USER_MODE,
       Inserted: 1,
     });
-    for (const [at, field] of VALUES.entries()) apc[field] = values[at] >>> 0;
+    for (const [at, field] of VALUES.entries()) apc[field] = asNumber(values[at]) >>> 0;
     this.queued ??= new Map();
     this.queued.set(address, values);
     return apc;

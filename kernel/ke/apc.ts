@@ -1,5 +1,6 @@
 // User APCs, and suspension, which NT also delivers as an APC.
 
+import type { Whole } from '../../emulator/memory.js';
 import { CONTEXT } from '../layouts/index.js';
 import type { Thread } from '../ps/thread.js';
 import { NtError } from '../rtl/errors.js';
@@ -50,7 +51,8 @@ export function deliverUserApc(thread: Thread): void {
   const apc = thread.userApcs.shift();
   if (apc && thread.process.pointerSize === 8)
     enterWideDispatcher(thread, 'ntdll!KiUserApcDispatcher', ({ Context }) => {
-      for (const [index, value] of [...apc.parameters, apc.routine].entries()) Context.Home.set(index, value);
+      for (const [index, value] of [...apc.parameters, apc.routine].entries())
+        Context.memory.setPointer(Context.Home.address + 8 * index, value);
     });
   else if (apc)
     enterDispatcher(thread, 'ntdll!KiUserApcDispatcher', pushContext(thread).address, [apc.routine, ...apc.parameters]);
@@ -65,10 +67,10 @@ export function pushContext(thread: Thread): Context {
 }
 
 /** Sends the running thread to one of ntdll's dispatchers, with `words` pushed under `top`. */
-export function enterDispatcher(thread: Thread, dispatcher: string, top: number, words: number[]): void {
+export function enterDispatcher(thread: Thread, dispatcher: string, top: number, words: Whole[]): void {
   const { core, process, kernel } = thread;
   const esp = top - 4 * words.length;
-  for (const [index, word] of words.entries()) process.memory.setU32(esp + 4 * index, word);
+  for (const [index, word] of words.entries()) process.memory.setPointer(esp + 4 * index, word);
   core.esp = esp;
   core.eip = kernel.userMode.address(dispatcher);
   core.eflags = EFLAGS_ALWAYS;

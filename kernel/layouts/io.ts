@@ -89,10 +89,10 @@ export const FILE_RENAME_INFORMATION = struct('_FILE_RENAME_INFORMATION', {
 });
 
 export const FILE_POSITION_INFORMATION = struct('_FILE_POSITION_INFORMATION', { CurrentByteOffset: 'Int8B' });
-export const FILE_COMPLETION_INFORMATION = struct('_FILE_COMPLETION_INFORMATION', { Port: 'Handle', Key: 'UintPtr' });
+export const FILE_COMPLETION_INFORMATION = struct('_FILE_COMPLETION_INFORMATION', { Port: 'Handle', Key: 'Whole' });
 export const FILE_IO_COMPLETION_INFORMATION = struct('_FILE_IO_COMPLETION_INFORMATION', {
-  KeyContext: 'UintPtr',
-  ApcContext: 'UintPtr',
+  KeyContext: 'Whole',
+  ApcContext: 'Whole',
   IoStatusBlock: IO_STATUS_BLOCK,
 });
 /** The name follows. */

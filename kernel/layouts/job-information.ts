@@ -54,6 +54,6 @@ export const JOBOBJECT_SECURITY_LIMIT_INFORMATION = struct('_JOBOBJECT_SECURITY_
 });
 
 export const JOBOBJECT_ASSOCIATE_COMPLETION_PORT = struct('_JOBOBJECT_ASSOCIATE_COMPLETION_PORT', {
-  CompletionKey: 'Ptr Void',
+  CompletionKey: 'Whole',
   CompletionPort: 'Handle',
 });

@@ -1,6 +1,8 @@
 // Objects, handles and pool.
+
 import { array, bits, layout, opaque } from '../rtl/struct.js';
 import { LARGE_INTEGER, LIST_ENTRY, UNICODE_STRING } from './basic.js';
+import * as x64 from './x64.js';
 
 export const OBJECT_HEADER = layout('_OBJECT_HEADER', 0x20, {
   PointerCount: [0x0, 'Int4B'],
@@ -109,14 +111,19 @@ export const OBJECT_TYPE = layout('_OBJECT_TYPE', 0x190, {
   ObjectLocks: [0xb0, array(opaque('_ERESOURCE', 0x38), 4)],
 });
 
-export const OBJECT_ATTRIBUTES = layout('_OBJECT_ATTRIBUTES', 0x18, {
-  Length: [0x0, 'Uint4B'],
-  RootDirectory: [0x4, 'Ptr32 Void'],
-  ObjectName: [0x8, 'Ptr32 _UNICODE_STRING'],
-  Attributes: [0xc, 'Uint4B'],
-  SecurityDescriptor: [0x10, 'Ptr32 Void'],
-  SecurityQualityOfService: [0x14, 'Ptr32 Void'],
-});
+export const OBJECT_ATTRIBUTES = layout(
+  '_OBJECT_ATTRIBUTES',
+  0x18,
+  {
+    Length: [0x0, 'Uint4B'],
+    RootDirectory: [0x4, 'Ptr32 Void'],
+    ObjectName: [0x8, 'Ptr32 _UNICODE_STRING'],
+    Attributes: [0xc, 'Uint4B'],
+    SecurityDescriptor: [0x10, 'Ptr32 Void'],
+    SecurityQualityOfService: [0x14, 'Ptr32 Void'],
+  },
+  x64.OBJECT_ATTRIBUTES,
+);
 
 export const HANDLE_TABLE = layout('_HANDLE_TABLE', 0x44, {
   TableCode: [0x0, 'Uint4B'],

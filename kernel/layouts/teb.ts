@@ -20,12 +20,17 @@ export const NT_TIB = layout(
   x64.NT_TIB,
 );
 
-const ACTIVATION_CONTEXT_STACK = layout('_ACTIVATION_CONTEXT_STACK', 0x14, {
-  Flags: [0x0, 'Uint4B'],
-  NextCookieSequenceNumber: [0x4, 'Uint4B'],
-  ActiveFrame: [0x8, 'Ptr32 Void'],
-  FrameListCache: [0xc, LIST_ENTRY],
-});
+const ACTIVATION_CONTEXT_STACK = layout(
+  '_ACTIVATION_CONTEXT_STACK',
+  0x14,
+  {
+    Flags: [0x0, 'Uint4B'],
+    NextCookieSequenceNumber: [0x4, 'Uint4B'],
+    ActiveFrame: [0x8, 'Ptr32 Void'],
+    FrameListCache: [0xc, LIST_ENTRY],
+  },
+  x64.ACTIVATION_CONTEXT_STACK,
+);
 
 export const TEB = layout(
   '_TEB',

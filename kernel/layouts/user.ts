@@ -1,11 +1,12 @@
 // The window manager's structures. WND and ENVELOPE are our own, and pass only between it and user32.
-import { struct } from '../rtl/struct.js';
+import type { Whole } from '../../emulator/memory.js';
+import { type Located, struct, type ViewOf } from '../rtl/struct.js';
 
 export const POINT = struct('tagPOINT', { x: 'Int4B', y: 'Int4B' });
 export const RECT = struct('tagRECT', { left: 'Int4B', top: 'Int4B', right: 'Int4B', bottom: 'Int4B' });
 
-const MESSAGE = { hwnd: 'Handle', message: 'Uint4B', wParam: 'UintPtr', lParam: 'UintPtr' } as const;
-export type Message = Record<keyof typeof MESSAGE, number>;
+const MESSAGE = { hwnd: 'Handle', message: 'Uint4B', wParam: 'Whole', lParam: 'Whole' } as const;
+export type Message = { hwnd: number; message: number; wParam: Whole; lParam: Whole };
 
 export const MSG = struct('_MSG', { ...MESSAGE, time: 'Uint4B', x: 'Int4B', y: 'Int4B' });
 
@@ -53,7 +54,7 @@ export const WND = struct('_WND', {
   id: 'UintPtr',
   style: 'Uint4B',
   exStyle: 'Uint4B',
-  userData: 'UintPtr',
+  userData: 'Whole',
   x: 'Int4B',
   y: 'Int4B',
   width: 'Int4B',
@@ -64,16 +65,16 @@ export const WND = struct('_WND', {
   defaultId: 'Uint4B',
   isDialogUnicode: 'Uint4B',
   isEnded: 'Uint4B',
-  result: 'UintPtr',
+  result: 'Whole',
 });
-export type WindowFields = Record<keyof typeof WND.fields, number>;
+export type WindowFields = Omit<ViewOf<typeof WND>, keyof Located>;
 
 /** The fields of a view, as a plain object that outlasts the memory. */
-export function copyOf<Name extends string>(
+export function copyOf<Name extends string, View extends Record<NoInfer<Name>, Whole>>(
   { fields }: { fields: Record<Name, unknown> },
-  view: Record<NoInfer<Name>, number>,
-): Record<Name, number> {
-  const copy = {} as Record<Name, number>;
+  view: View,
+): Pick<View, Name> {
+  const copy = {} as Pick<View, Name>;
   for (const name in fields) copy[name] = view[name];
   return copy;
 }

@@ -11,6 +11,12 @@ export const UNICODE_STRING = `
 export const CLIENT_ID = `
   10 UniqueProcess@0:Handle UniqueThread@8:Handle`;
 
+export const OBJECT_ATTRIBUTES = `
+  30 Length@0 RootDirectory@8:Handle ObjectName@10 Attributes@18 SecurityDescriptor@20 SecurityQualityOfService@28`;
+
+export const ACTIVATION_CONTEXT_STACK = `
+  20 ActiveFrame@0 FrameListCache@8 Flags@18 NextCookieSequenceNumber@1c`;
+
 export const RTL_CRITICAL_SECTION = `
   28 DebugInfo@0 LockCount@8 RecursionCount@c OwningThread@10 LockSemaphore@18:Handle SpinCount@20:UintPtr`;
 

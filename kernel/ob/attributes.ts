@@ -42,7 +42,11 @@ export function captureObjectAttributes(memory: Memory, pointer: number, access?
   if (pointer === 0) return { access };
   const { Length, RootDirectory, ObjectName, Attributes, SecurityDescriptor } = OBJECT_ATTRIBUTES.at(memory, pointer);
   const has = (flag: number): boolean => (Attributes & flag) !== 0;
-  if (Length !== OBJECT_ATTRIBUTES.size || has(~OBJ_VALID_ATTRIBUTES) || (has(OBJ_EXCLUSIVE) && has(OBJ_INHERIT)))
+  if (
+    Length !== OBJECT_ATTRIBUTES.in(memory).size ||
+    has(~OBJ_VALID_ATTRIBUTES) ||
+    (has(OBJ_EXCLUSIVE) && has(OBJ_INHERIT))
+  )
     throw new NtError(STATUS_INVALID_PARAMETER);
   if (RootDirectory && !ObjectName) throw new NtError(STATUS_OBJECT_NAME_INVALID);
   return {

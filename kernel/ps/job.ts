@@ -1,4 +1,5 @@
 // Jobs: groups of processes that are counted, limited and ended together. The limits are read from the EJOB.
+import { asNumber, type Whole } from '../../emulator/memory.js';
 import type { CompletionPort } from '../io/completion-port.js';
 import { DispatcherType } from '../ke/constants.js';
 import { signal } from '../ke/dispatcher.js';
@@ -60,6 +61,8 @@ export class Job extends DispatcherObject {
     execute: SYNCHRONIZE,
     all: SYNCHRONIZE | 0x1f,
   });
+  /** EJOB has room for only the low half of a 64-bit completion key. */
+  private key: Whole = 0;
   readonly ejob = EJOB.at(this.kernel.memory, this.address);
   /** The completion port that hears of its members, referenced. */
   port: CompletionPort | undefined;
@@ -97,10 +100,11 @@ export class Job extends DispatcherObject {
   }
 
   /** The port hears at once of the members that there are. */
-  associate(port: CompletionPort, key: number): void {
+  associate(port: CompletionPort, key: Whole): void {
     this.port = port.reference();
     this.ejob.CompletionPort = port.address;
-    this.ejob.CompletionKey = key;
+    this.key = key;
+    this.ejob.CompletionKey = asNumber(key);
     for (const { id } of this.processes) this.post(JobMessage.NewProcess, id);
   }
 
@@ -201,7 +205,7 @@ export class Job extends DispatcherObject {
   private post(message: JobMessage, processId: number): void {
     try {
       this.port?.post({
-        key: this.ejob.CompletionKey,
+        key: this.ejob.CompletionKey === asNumber(this.key) >>> 0 ? this.key : this.ejob.CompletionKey,
         context: processId,
         status: STATUS_SUCCESS,
         information: message,

@@ -24,6 +24,7 @@ export function bodyArgument(memory: Memory, first: number, parameter: Parameter
   const { kind, cell, offset } = parameter;
   if (kind === 'unsigned' || kind === 'handle') return memory.u32(first + offset);
   if (cell) return new Cell(memory, memory.pointer(first + offset), cell.kind, cell.isOptional);
+  if (parameter.isWhole) return memory.whole(first + offset);
   const value = readArgument(memory, first, parameter, text);
   return kind === 'pointer' && (value as number) < 0 ? unsignedSize(parameter.type, value as number) : value;
 }

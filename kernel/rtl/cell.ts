@@ -1,5 +1,5 @@
 // One number in guest memory, of a C type: an argument, or what an annotated parameter points to.
-import { Access, type Memory } from '../../emulator/memory.js';
+import { Access, type Memory, type Whole } from '../../emulator/memory.js';
 import type { Kind } from './c-types.js';
 import { Located } from './struct.js';
 
@@ -52,7 +52,7 @@ export function writeValue(memory: Memory, address: number, kind: Kind, value: n
     case 'float':
       return memory.setF32(address, Number(value));
     default:
-      return memory.setPointer(address, Number(value));
+      return memory.setPointer(address, typeof value === 'boolean' ? Number(value) : value);
   }
 }
 
@@ -96,7 +96,12 @@ export class Cell<T extends number | bigint = number> extends Located {
     return readValue(this.memory, this.address, this.kind) as T;
   }
 
-  set value(value: T | number | boolean) {
+  /** Of a pointer-sized one. */
+  get whole(): Whole {
+    return this.isAbsent ? 0 : this.memory.whole(this.address);
+  }
+
+  set value(value: Whole | boolean) {
     if (!this.isAbsent) writeValue(this.memory, this.address, this.kind, value);
   }
 }

@@ -1,5 +1,5 @@
 // An EXCEPTION_RECORD, as the host holds one.
-import type { Memory } from '../../emulator/memory.js';
+import type { Memory, Whole } from '../../emulator/memory.js';
 import { EXCEPTION_RECORD } from '../layouts/index.js';
 
 export const EXCEPTION_NONCONTINUABLE = 1;
@@ -10,19 +10,31 @@ export interface ExceptionRecord {
   flags: number;
   address: number;
   parameters: number[];
+  /** The same with all their bits, for a record that a program has made. */
+  wholes?: Whole[];
   /** The guest address of the record that this one is chained to. */
   chained?: number;
 }
 
+/** The parameters of a record, from an array of `count`. */
+export function readParameters(
+  memory: Memory,
+  array: number,
+  count: number,
+): Pick<ExceptionRecord, 'parameters' | 'wholes'> {
+  const length = Math.min(count, EXCEPTION_MAXIMUM_PARAMETERS);
+  const wholes = Array.from({ length }, (_, index) => memory.whole(array + index * memory.pointerSize));
+  const parameters = wholes.map(Number);
+  return wholes.every(Number.isInteger) ? { parameters } : { parameters, wholes };
+}
+
 export function readExceptionRecord(memory: Memory, address: number): ExceptionRecord {
   const view = EXCEPTION_RECORD.at(memory, address);
-  const length = Math.min(view.NumberParameters, EXCEPTION_MAXIMUM_PARAMETERS);
-  const parameters = Array.from({ length }, (_, index) => view.ExceptionInformation.get(index));
   return {
     code: view.ExceptionCode >>> 0,
     flags: view.ExceptionFlags,
     address: view.ExceptionAddress,
-    parameters,
+    ...readParameters(memory, view.ExceptionInformation.address, view.NumberParameters),
     chained: view.ExceptionRecord,
   };
 }
@@ -35,5 +47,6 @@ export function writeExceptionRecord(memory: Memory, address: number, record: Ex
   view.ExceptionRecord = record.chained ?? 0;
   view.ExceptionAddress = record.address;
   view.NumberParameters = record.parameters.length;
-  for (const [index, value] of record.parameters.entries()) view.ExceptionInformation.set(index, value);
+  for (const [index, value] of (record.wholes ?? record.parameters).entries())
+    memory.setPointer(view.ExceptionInformation.address + index * memory.pointerSize, value);
 }

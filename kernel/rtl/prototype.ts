@@ -1,7 +1,9 @@
 // An API or a service is declared by its C prototype. The same text gives the body's TypeScript types and the run-time
 // decoding. A parameter may be annotated, as in Microsoft's headers:
 //   _In_ _Out_ _Inout_   it points to one number, and the body gets a Cell; with `opt_` after it, it may be NULL
+//   _Whole_              it is the program's own value, which must keep all its bits, and the body gets a Whole
 //   _Ignored_            it changes nothing on this machine, and the body does not get it
+import type { Whole } from '../../emulator/memory.js';
 import { is64Bit, isFloating, type Kind, kindOf, type Named, pointeeOf } from './c-types.js';
 import type { Cell } from './cell.js';
 import { type Convention, X86 } from './convention.js';
@@ -22,11 +24,13 @@ type Direction = `_${'In' | 'Out' | 'Inout'}_${'' | 'opt_'}`;
 type TrimStart<Text> = Text extends `${' ' | '\n'}${infer Rest}` ? TrimStart<Rest> : Text;
 type One<Text> = Text extends `_Ignored_ ${string}`
   ? []
-  : Text extends `${Direction} ${infer Type} ${string}`
-    ? [Pointed<Type>]
-    : Text extends `${infer Type} ${string}`
-      ? [Decoded<Type>]
-      : [];
+  : Text extends `_Whole_ ${string}`
+    ? [Whole]
+    : Text extends `${Direction} ${infer Type} ${string}`
+      ? [Pointed<Type>]
+      : Text extends `${infer Type} ${string}`
+        ? [Decoded<Type>]
+        : [];
 type Split<Text> = Text extends `${infer First},${infer Rest}`
   ? [TrimStart<First>, ...Split<Rest>]
   : TrimStart<Text> extends `${string} ${string}`
@@ -50,6 +54,7 @@ export interface Parameter {
   /** From the first argument. */
   readonly offset: number;
   readonly isIgnored: boolean;
+  readonly isWhole: boolean;
   /** For one that the body gets as a Cell. */
   readonly cell: { readonly kind: Kind; readonly isWritten: boolean; readonly isOptional: boolean } | undefined;
 }
@@ -103,13 +108,14 @@ export function parsePrototype(text: string, kinds = kindOf, convention = X86): 
 }
 
 function parseParameter(text: string, offset: number, kinds: typeof kindOf): Parameter {
-  const match = /^(?:_(Ignored|In|Out|Inout)_(opt_)? )?(\S+) (\S+)$/.exec(text);
+  const match = /^(?:_(Ignored|Whole|In|Out|Inout)_(opt_)? )?(\S+) (\S+)$/.exec(text);
   if (!match) throw new Error(`"${text}" is not a parameter: give a one-word type and a name`);
   const [, annotation, optional, type, name] = match;
   const isIgnored = annotation === 'Ignored';
+  const isWhole = annotation === 'Whole';
   const cell =
-    annotation && !isIgnored
+    annotation && !isIgnored && !isWhole
       ? { kind: pointeeOf(type), isWritten: annotation !== 'In', isOptional: optional !== undefined }
       : undefined;
-  return { type, name, kind: kinds(type), offset, isIgnored, cell };
+  return { type, name, kind: kinds(type), offset, isIgnored, isWhole, cell };
 }

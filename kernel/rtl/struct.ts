@@ -1,5 +1,5 @@
 // Typed views of structures in guest memory. A view holds no data: every field access reads or writes memory.
-import type { Memory } from '../../emulator/memory.js';
+import type { Memory, Whole } from '../../emulator/memory.js';
 import { alignUp } from '../../images/bytes.js';
 
 export { alignUp };
@@ -7,7 +7,7 @@ export { alignUp };
 /** Scalars go by the names that WinDbg's `dt` prints. */
 type WideScalar = 'Uint8B' | 'Int8B';
 /** These are as wide as the pointers of the memory that they lie in. Only the low 32 bits of a handle count. */
-type PointerSized = `Ptr ${string}` | 'UintPtr' | 'IntPtr' | 'Handle';
+type PointerSized = `Ptr ${string}` | 'UintPtr' | 'IntPtr' | 'Handle' | 'Whole';
 type FixedScalar = 'UChar' | 'Char' | 'Uint2B' | 'Int2B' | 'Uint4B' | 'Int4B' | WideScalar | `Ptr${32 | 64} ${string}`;
 type Scalar = FixedScalar | PointerSized;
 
@@ -74,13 +74,15 @@ export class ArrayView<Element extends FieldType> extends Located {
 
 type Value<T> = T extends WideScalar
   ? bigint
-  : T extends Scalar | Bits
-    ? number
-    : T extends ArrayType<infer Element>
-      ? ArrayView<Element>
-      : T extends { at(memory: Memory, address: number): infer V }
-        ? V
-        : never;
+  : T extends 'Whole'
+    ? Whole
+    : T extends Scalar | Bits
+      ? number
+      : T extends ArrayType<infer Element>
+        ? ArrayView<Element>
+        : T extends { at(memory: Memory, address: number): infer V }
+          ? V
+          : never;
 
 type View<F extends Fields> = Located & { -readonly [Name in keyof F]: Value<F[Name][1]> };
 export type ViewOf<S extends AnyStruct> = ReturnType<S['at']>;
@@ -192,7 +194,8 @@ export const alignDown = (value: number, unit: number): number => value - (value
 const SCALAR_SIZES: Partial<Record<Scalar, number>> = { UChar: 1, Char: 1, Uint2B: 2, Int2B: 2, Uint8B: 8, Int8B: 8 };
 
 const isPtr64 = (type: Scalar): boolean => type.startsWith('Ptr64');
-const isPointerSized = (type: Scalar): boolean => type.startsWith('Ptr ') || type.endsWith('Ptr') || type === 'Handle';
+const isPointerSized = (type: Scalar): boolean =>
+  type.startsWith('Ptr ') || type.endsWith('Ptr') || type === 'Handle' || type === 'Whole';
 
 export function sizeOf(type: FieldType, pointerSize = 4): number {
   if (typeof type === 'string')
@@ -222,6 +225,7 @@ const READERS: Partial<Record<Scalar, Reader>> = {
   Uint8B: (memory, address) => memory.u64(address),
   Int8B: (memory, address) => memory.i64(address),
   IntPtr: (memory, address) => memory.signedPointer(address),
+  Whole: (memory, address) => memory.whole(address),
   Handle: (memory, address) => memory.u32(address),
 };
 const readDword: Reader = (memory, address) => memory.u32(address);

@@ -20,7 +20,7 @@ export interface ServiceCall {
 }
 
 /** In place of a status: the service has set the registers with which its caller goes on, EAX among them. */
-export const CONTEXT_CHANGED = -1;
+export const CONTEXT_CHANGED = -Infinity;
 
 /** A status, which is STATUS_SUCCESS if there is none. A failure may be thrown, as NtError. */
 // biome-ignore lint/suspicious/noConfusingVoidType: a body with no return statement returns void

@@ -146,7 +146,7 @@ function captureArguments({ signature }: Service, { memory, arguments: first }: 
 
 function kiServiceExit(thread: Thread, status: number, untimed: number): void {
   if (status === CONTEXT_CHANGED) return;
-  thread.core.eax = status;
+  thread.core.setRegister(Register.Eax, status);
   thread.kernel.execution.discount(untimed);
 }
 

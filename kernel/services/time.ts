@@ -1,4 +1,5 @@
 // The clocks, and timers.
+import type { Whole } from '../../emulator/memory.js';
 import { offerUserApc } from '../ke/apc.js';
 import { Timer } from '../ke/synchronization.js';
 import { TIMER_BASIC_INFORMATION } from '../layouts/object-information.js';
@@ -14,7 +15,7 @@ import { captureTimeout } from './waits.js';
 const MOST_APCS_BEHIND = 1024;
 
 /** A timer with a routine ends with the thread that set it. */
-function queueTimerApc(timer: Timer, thread: Thread, routine: number, context: number): void {
+function queueTimerApc(timer: Timer, thread: Thread, routine: number, context: Whole): void {
   const { objects, clock } = timer.kernel;
   if (objects.find(thread.address) !== thread || thread.isTerminating) return timer.cancel();
   const now = clock.systemTime;
@@ -78,7 +79,7 @@ export const timeServices = [
   ),
   service(
     `NTSTATUS NtSetTimer(HANDLE TimerHandle, _In_ PLARGE_INTEGER DueTime, PTIMER_APC_ROUTINE TimerApcRoutine,
-      PVOID TimerContext, BOOLEAN ResumeTimer, LONG Period, _Out_opt_ PBOOLEAN PreviousState)`,
+      _Whole_ PVOID TimerContext, BOOLEAN ResumeTimer, LONG Period, _Out_opt_ PBOOLEAN PreviousState)`,
     (call, handle, due, routine, context, resumes, period, previous) => {
       const delay = captureTimeout(call, due);
       if (period < 0) return status.STATUS_INVALID_PARAMETER_6;

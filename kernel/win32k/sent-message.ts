@@ -1,4 +1,5 @@
 // A message that one thread has sent to another's window, until both are done with it.
+import type { Whole } from '../../emulator/memory.js';
 import type { ENVELOPE, Message } from '../layouts/user.js';
 import { RECORD_COST } from '../rtl/quota.js';
 import type { ViewOf } from '../rtl/struct.js';
@@ -13,7 +14,7 @@ export class SentMessage {
   readonly replySize: number;
   /** What it brings from another process and, once it is answered, what goes back. */
   data: Uint8Array;
-  result: number | undefined;
+  result: Whole | undefined;
   private readonly account: Account;
   private holders: number;
 
@@ -44,7 +45,7 @@ export class SentMessage {
   }
 
   /** Only the first answer counts. */
-  answer(result: number, data: Uint8Array = new Uint8Array()): void {
+  answer(result: Whole, data: Uint8Array = new Uint8Array()): void {
     if (this.result !== undefined) return;
     this.result = result;
     this.data = data;

@@ -48,6 +48,6 @@ export class Timers {
   /** Those of one window, or all. */
   killAll(hwnd?: number): void {
     for (const { message } of this.running.values())
-      if (message.hwnd === (hwnd ?? message.hwnd)) this.kill(message.hwnd, message.wParam);
+      if (message.hwnd === (hwnd ?? message.hwnd)) this.kill(message.hwnd, Number(message.wParam));
   }
 }

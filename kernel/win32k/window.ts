@@ -1,4 +1,5 @@
 // A window: its numbers, its text, its place in the tree and, if it is a control, what it holds.
+import type { Whole } from '../../emulator/memory.js';
 import type { WindowFields } from '../layouts/user.js';
 import { costOfText, type Quota, RECORD_COST } from '../rtl/quota.js';
 import { Account } from './account.js';
@@ -21,7 +22,7 @@ export class Window {
   /** From the top down. */
   readonly children: Window[] = [];
   readonly extra: Uint8Array;
-  readonly properties = new Map<string, number>();
+  readonly properties = new Map<string, Whole>();
   readonly account: Account;
   kind = Control.None;
   hasBeenShown = false;

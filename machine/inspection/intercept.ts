@@ -44,7 +44,7 @@ class Interceptors {
     return (service, { thread, memory, arguments: first }, proceed) => {
       const call = new Call(thread, this.apiOf(service), memory, first - memory.pointerSize) as SeenCall;
       const result = interceptor(call, () => mapResult(proceed(), (it) => (it === CONTEXT_CHANGED ? undefined : it)));
-      return mapResult(result, (it) => (it === undefined ? CONTEXT_CHANGED : Number(it) >>> 0)) as Status;
+      return mapResult(result, (it) => (it === undefined ? CONTEXT_CHANGED : call.memory.wrap(Number(it)))) as Status;
     };
   }
 

@@ -1,7 +1,17 @@
 // Threads that are started through the runtime.
 
 import { Win32Error } from '../../../kernel/rtl/errors.js';
-import { type Call, cdecl, type Declaration, internal, kernel32, type Routine, x64, x86 } from '../../api/index.js';
+import {
+  type Call,
+  cdecl,
+  type Declaration,
+  internal,
+  kernel32,
+  type Routine,
+  type Whole,
+  x64,
+  x86,
+} from '../../api/index.js';
 import { takesStack } from '../../api/unwind-data.js';
 import { MINUS_ONE, NULL } from '../../ntdll/libc/errno.js';
 import { validate } from '../../ntdll/libc/errors.js';
@@ -19,7 +29,7 @@ class OwnHandles {
 function* begin(
   call: Call,
   thunk: string,
-  start: [routine: number, argument: number],
+  start: [routine: number, argument: Whole],
   stackSize: number,
   flags: number,
   security = 0,
@@ -71,7 +81,7 @@ export const threadFunctions = (): Declaration[] => [
   ...startThunk('_threadstart', '_endthread'),
   ...startThunk('_threadstartex', '_endthreadex'),
   cdecl(
-    'HANDLE _beginthread(void* start_address, UINT stack_size, void* arglist)',
+    'HANDLE _beginthread(void* start_address, UINT stack_size, _Whole_ void* arglist)',
     function* (call, routine, stackSize, argument) {
       const [handle, id] = yield* begin(call, '_threadstart', [routine, argument], stackSize, CREATE_SUSPENDED);
       crt(call).state(OwnHandles).byId.set(id, handle);
@@ -81,7 +91,7 @@ export const threadFunctions = (): Declaration[] => [
     MINUS_ONE,
   ),
   cdecl(
-    `HANDLE _beginthreadex(void* security, UINT stack_size, void* start_address, void* arglist, UINT initflag,
+    `HANDLE _beginthreadex(void* security, UINT stack_size, void* start_address, _Whole_ void* arglist, UINT initflag,
       _Out_opt_ UINT* thrdaddr)`,
     function* (call, security, stackSize, routine, argument, flags, result) {
       const [handle, id] = yield* begin(call, '_threadstartex', [routine, argument], stackSize, flags, security);

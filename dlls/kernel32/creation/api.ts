@@ -101,7 +101,7 @@ function* createProcessInternal(
 }
 
 const THREAD_PARAMETERS = `LPSECURITY_ATTRIBUTES lpThreadAttributes, SIZE_T dwStackSize, LPVOID lpStartAddress,
-  LPVOID lpParameter, DWORD dwCreationFlags, _Out_opt_ LPDWORD lpThreadId`;
+  _Whole_ LPVOID lpParameter, DWORD dwCreationFlags, _Out_opt_ LPDWORD lpThreadId`;
 
 export const creation: Declaration[] = [
   stdcall(`BOOL CreateProcess[AW](${PARAMETERS})`, (call, ...values) => createProcessInternal(call, 0, ...values)),

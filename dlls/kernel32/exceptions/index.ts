@@ -1,10 +1,6 @@
 // Raising exceptions, and what kernel32 passes on to ntdll.
 
-import {
-  EXCEPTION_MAXIMUM_PARAMETERS,
-  EXCEPTION_NONCONTINUABLE,
-  readExceptionRecord,
-} from '../../../kernel/rtl/exception-record.js';
+import { EXCEPTION_NONCONTINUABLE, readExceptionRecord, readParameters } from '../../../kernel/rtl/exception-record.js';
 import { STATUS_FAIL_FAST_EXCEPTION } from '../../../kernel/rtl/status.js';
 import { type Declaration, forward, internal, nt, onlyWide, stdcall } from '../../api/index.js';
 import { callerContext } from '../../ntdll/exceptions/capture.js';
@@ -19,10 +15,8 @@ export const kernel32Exceptions: Declaration[] = [
   stdcall(
     'void RaiseException(DWORD dwExceptionCode, DWORD dwExceptionFlags, DWORD nNumberOfArguments, ULONG_PTR* lpArguments)',
     function* (call, code, flags, count, values) {
-      const { memory } = call;
-      const length = values && Math.min(count, EXCEPTION_MAXIMUM_PARAMETERS);
-      const parameters = Array.from({ length }, (_, index) => memory.pointer(values + index * memory.pointerSize));
-      yield* raise(call, { code, flags: flags & EXCEPTION_NONCONTINUABLE, parameters });
+      const parameters = readParameters(call.memory, values, values && count);
+      yield* raise(call, { code, flags: flags & EXCEPTION_NONCONTINUABLE, ...parameters });
     },
   ),
   stdcall(

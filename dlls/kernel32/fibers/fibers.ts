@@ -1,22 +1,22 @@
 // Fibers. A switch happens inside SwitchToFiber, whose stub then returns on the other fiber's stack.
 
-import { Access } from '../../../emulator/memory.js';
+import { Access, asNumber } from '../../../emulator/memory.js';
 import { CONTEXT_AMD64 } from '../../../kernel/layouts/context.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { assign, struct, type ViewOf } from '../../../kernel/rtl/struct.js';
 import type { WideContext } from '../../../kernel/rtl/wide-context.js';
 import { restoreCore } from '../../../kernel/rtl/wide-context.js';
 import { ERROR_ALREADY_FIBER, ERROR_ALREADY_THREAD, ERROR_INVALID_PARAMETER } from '../../../kernel/rtl/winerror.js';
-import { type Call, type Declaration, kernel32, type Routine, stdcall } from '../../api/index.js';
+import { type Call, type Declaration, kernel32, type Routine, stdcall, type Whole } from '../../api/index.js';
 import { allocateOrFail, processHeap } from '../../ntdll/heap/index.js';
 import { createStack, freeStack, imageStackSizes } from '../../ntdll/memory/stack.js';
-import { WIDE_FIRST_FRAME } from '../../ntdll/system/create-thread.js';
+import { startWide } from '../../ntdll/system/create-thread.js';
 import { callerWideContext } from '../../ntdll/x64/walk.js';
 import { RunningFiber, releaseFiberStorage, type Values } from './local-storage.js';
 
 /** The first five fields are where Windows has them; GetFiberData reads the first. */
 const FIBER = struct('_FIBER', {
-  FiberData: 'Ptr Void',
+  FiberData: 'Whole',
   ExceptionList: 'Ptr _EXCEPTION_REGISTRATION_RECORD',
   StackBase: 'Ptr Void',
   StackLimit: 'Ptr Void',
@@ -55,7 +55,7 @@ function checkFlags(flags: number): void {
   if (flags & ~FIBER_FLAG_FLOAT_SWITCH) throw new Win32Error(ERROR_INVALID_PARAMETER);
 }
 
-function register(call: Call, data: number, flags: number, values: Values): number {
+function register(call: Call, data: Whole, flags: number, values: Values): number {
   const address = allocateOrFail(
     call.process,
     FIBER.in(call.memory).size + (call.memory.pointerSize === 8 ? CONTEXT_AMD64.size : 0),
@@ -70,7 +70,7 @@ function unregister(call: Call, address: number): void {
   processHeap(call.process).free(address);
 }
 
-function convertThread(call: Call, data: number, flags = 0): number {
+function convertThread(call: Call, data: Whole, flags = 0): number {
   const { teb } = call.thread;
   checkFlags(flags);
   if (teb.HasFiberData) throw new Win32Error(ERROR_ALREADY_FIBER);
@@ -86,7 +86,7 @@ function* create(
   reserve: number,
   flags: number,
   start: number,
-  data: number,
+  data: Whole,
 ): Routine<number> {
   const { memory } = call;
   checkFlags(flags);
@@ -102,18 +102,12 @@ function* create(
     StackLimit,
     DeallocationStack: StackAllocationBase,
     eax: start,
-    ebx: data,
+    ebx: asNumber(data),
     esp: StackBase - FIRST_FRAME_SIZE,
   });
   const Rip = call.address('BaseThreadStartThunk');
   if (memory.pointerSize === 4) memory.setPointer(fiber.esp, Rip);
-  else
-    assign(callerWideContext(call, contextOf(fiber)), {
-      Rip,
-      Rcx: start,
-      Rdx: data,
-      Rsp: StackBase - WIDE_FIRST_FRAME,
-    });
+  else startWide(callerWideContext(call, contextOf(fiber)), Rip, start, data, StackBase);
   return fiber.address;
 }
 
@@ -151,8 +145,8 @@ function switchTo(call: Call, address: number): void {
 }
 
 export const fibers: Declaration[] = [
-  stdcall('LPVOID ConvertThreadToFiber(LPVOID lpParameter)', convertThread),
-  stdcall('LPVOID ConvertThreadToFiberEx(LPVOID lpParameter, DWORD dwFlags)', convertThread),
+  stdcall('LPVOID ConvertThreadToFiber(_Whole_ LPVOID lpParameter)', convertThread),
+  stdcall('LPVOID ConvertThreadToFiberEx(_Whole_ LPVOID lpParameter, DWORD dwFlags)', convertThread),
   stdcall('BOOL ConvertFiberToThread()', (call) => {
     const { teb } = call.thread;
     if (!teb.HasFiberData) throw new Win32Error(ERROR_ALREADY_THREAD);
@@ -163,12 +157,12 @@ export const fibers: Declaration[] = [
   }),
   stdcall('BOOL IsThreadAFiber()', (call) => call.thread.teb.HasFiberData !== 0),
   stdcall(
-    'LPVOID CreateFiber(SIZE_T dwStackSize, LPFIBER_START_ROUTINE lpStartAddress, LPVOID lpParameter)',
+    'LPVOID CreateFiber(SIZE_T dwStackSize, LPFIBER_START_ROUTINE lpStartAddress, _Whole_ LPVOID lpParameter)',
     (call, commit, start, data) => create(call, commit, 0, 0, start, data),
   ),
   stdcall(
     `LPVOID CreateFiberEx(SIZE_T dwStackCommitSize, SIZE_T dwStackReserveSize, DWORD dwFlags,
-      LPFIBER_START_ROUTINE lpStartAddress, LPVOID lpParameter)`,
+      LPFIBER_START_ROUTINE lpStartAddress, _Whole_ LPVOID lpParameter)`,
     create,
   ),
   stdcall('void SwitchToFiber(LPVOID lpFiber)', switchTo),

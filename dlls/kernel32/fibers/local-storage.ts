@@ -1,13 +1,14 @@
 // Fiber-local storage. XP has none, so there is no layout to follow, and the values are kept on the host.
+
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { ERROR_INVALID_PARAMETER, ERROR_NOT_ENOUGH_MEMORY, ERROR_SUCCESS } from '../../../kernel/rtl/winerror.js';
-import { type Call, type Declaration, type Routine, stdcall } from '../../api/index.js';
+import { type Call, type Declaration, type Routine, stdcall, type Whole } from '../../api/index.js';
 
 const FLS_MAXIMUM_AVAILABLE = 4080;
 const FLS_OUT_OF_INDEXES = 0xffffffff;
 
 /** One fiber's values, by index. There are none until it sets one. */
-export type Values = number[];
+export type Values = Whole[];
 
 class FiberStorage {
   /** The callback, or 0, of each index in use. */
@@ -69,7 +70,7 @@ export const fiberStorage: Declaration[] = [
     if (call.api.name === 'FlsGetValue') call.lastError = values.length > 0 ? ERROR_SUCCESS : ERROR_INVALID_PARAMETER;
     return values[index] ?? 0;
   }),
-  stdcall('BOOL FlsSetValue(DWORD dwFlsIndex, PVOID lpFlsData)', (call, index, value) => {
+  stdcall('BOOL FlsSetValue(DWORD dwFlsIndex, _Whole_ PVOID lpFlsData)', (call, index, value) => {
     const fiber = call.thread.state(RunningFiber);
     checkIndex(index);
     fiber.values[index] = value;

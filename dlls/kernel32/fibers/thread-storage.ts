@@ -55,9 +55,9 @@ export const threadStorage: Declaration[] = [
   stdcall('LPVOID TlsGetValue(DWORD dwTlsIndex)', (call, index) => {
     const slot = slotAddress(call, index);
     call.lastError = ERROR_SUCCESS;
-    return slot && call.memory.pointer(slot);
+    return slot && call.memory.whole(slot);
   }),
-  stdcall('BOOL TlsSetValue(DWORD dwTlsIndex, LPVOID lpTlsValue)', (call, index, value) => {
+  stdcall('BOOL TlsSetValue(DWORD dwTlsIndex, _Whole_ LPVOID lpTlsValue)', (call, index, value) => {
     const { thread, process, memory } = call;
     if (!slotAddress(call, index))
       thread.teb.TlsExpansionSlots = allocateOrFail(process, TLS_EXPANSION_SLOTS * memory.pointerSize);

@@ -1,4 +1,5 @@
 // Copying files.
+
 import * as io from '../../../kernel/io/constants.js';
 import { FileClass } from '../../../kernel/io/constants.js';
 import { FILE_BASIC_INFORMATION, FILE_NETWORK_OPEN_INFORMATION } from '../../../kernel/layouts/io.js';
@@ -17,6 +18,7 @@ import {
   type Routine,
   statusOf,
   succeeds,
+  type Whole,
 } from '../../api/index.js';
 import { openPath } from '../../ntdll/files/paths.js';
 import { withBuffer, withHandle } from '../../ntdll/rtl/answers.js';
@@ -39,7 +41,7 @@ enum Answer {
 
 export interface Progress {
   routine: number;
-  data: number;
+  data: Whole;
   cancel?: Cell;
 }
 
@@ -148,7 +150,7 @@ export const copy: Declaration[] = [
   ),
   byName(
     `BOOL CopyFileEx[AW](LPCTSTR lpExistingFileName, LPCTSTR lpNewFileName, LPPROGRESS_ROUTINE lpProgressRoutine,
-      LPVOID lpData, _In_opt_ LPBOOL pbCancel, DWORD dwCopyFlags)`,
+      _Whole_ LPVOID lpData, _In_opt_ LPBOOL pbCancel, DWORD dwCopyFlags)`,
     (call, from, to, routine, data, cancel, flags) => {
       if (cancel.value) throw new Win32Error(error.ERROR_REQUEST_ABORTED);
       return copyFile(call, from, to, (flags & COPY_FILE_FAIL_IF_EXISTS) !== 0, { routine, data, cancel });

@@ -118,7 +118,7 @@ export const move: Declaration[] = [
   byName('BOOL MoveFileEx[AW](LPCTSTR lpExistingFileName, LPCTSTR lpNewFileName, DWORD dwFlags)', moveFile),
   byName(
     `BOOL MoveFileWithProgress[AW](LPCTSTR lpExistingFileName, LPCTSTR lpNewFileName,
-      LPPROGRESS_ROUTINE lpProgressRoutine, LPVOID lpData, DWORD dwFlags)`,
+      LPPROGRESS_ROUTINE lpProgressRoutine, _Whole_ LPVOID lpData, DWORD dwFlags)`,
     (call, from, to, routine, data, flags) => moveFile(call, from, to, flags, { routine, data }),
   ),
   // The flags ask for writing through, and for errors in merging to be overlooked.

@@ -21,7 +21,7 @@ function checkWait(result: number): void {
 
 export const ports: Declaration[] = [
   stdcall(
-    `HANDLE CreateIoCompletionPort(HANDLE FileHandle, HANDLE ExistingCompletionPort, ULONG_PTR CompletionKey,
+    `HANDLE CreateIoCompletionPort(HANDLE FileHandle, HANDLE ExistingCompletionPort, _Whole_ ULONG_PTR CompletionKey,
       DWORD NumberOfConcurrentThreads)`,
     function* (call, file, existing, Key, concurrency) {
       if (file === INVALID_HANDLE_VALUE && existing) throw new Win32Error(ERROR_INVALID_PARAMETER);
@@ -36,7 +36,7 @@ export const ports: Declaration[] = [
   ),
   stdcall(
     `BOOL PostQueuedCompletionStatus(HANDLE CompletionPort, DWORD dwNumberOfBytesTransferred,
-      ULONG_PTR dwCompletionKey, LPOVERLAPPED lpOverlapped)`,
+      _Whole_ ULONG_PTR dwCompletionKey, _Whole_ LPOVERLAPPED lpOverlapped)`,
     (call, port, count, key, context) =>
       succeeds(nt.NtSetIoCompletion(call, port, key, context, STATUS_SUCCESS, count)),
   ),
@@ -49,7 +49,7 @@ export const ports: Declaration[] = [
       checkWait(
         yield* nt.NtRemoveIoCompletion(call, port, taken, context, block, call.cell('LONGLONG', relativeTime(timeout))),
       );
-      key.value = taken.value;
+      key.value = taken.whole;
       count.value = block.Information;
       if (!isSuccess(block.Status)) throw new NtError(block.Status);
       return true;

@@ -4,7 +4,7 @@ import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { WIDE } from '../../../kernel/rtl/strings.js';
 import { struct } from '../../../kernel/rtl/struct.js';
 import { ERROR_INVALID_HANDLE } from '../../../kernel/rtl/winerror.js';
-import { type Call, type Declaration, ntdll, type Routine, stdcall } from '../../api/index.js';
+import { type Call, type Declaration, ntdll, type Routine, stdcall, type Whole } from '../../api/index.js';
 import { imageOfHandle } from '../../ntdll/loader/image-functions.js';
 import { entriesAt, LANG_NEUTRAL, RESOURCE_LEVELS, readResourceId } from '../../ntdll/loader/resources.js';
 import { orThrow } from '../../ntdll/rtl/answers.js';
@@ -31,7 +31,7 @@ const accessing = (part: 'address' | 'size') =>
   };
 
 /** Calls back with the module, the ids in `path` as they were given, each id below them, and the caller's value. */
-function* enumerate(call: Call, module: number, path: number[], callback: number, value: number): Routine<boolean> {
+function* enumerate(call: Call, module: number, path: number[], callback: number, value: Whole): Routine<boolean> {
   const ids = path.map((pointer) => readResourceId(call, pointer));
   const visit = (id: number): Routine<number> => call.guest(callback, [module, ...path, id, value]);
   for (const { id } of entriesAt(imageOfHandle(call, module), ids))
@@ -56,17 +56,17 @@ export const resources: Declaration[] = [
   stdcall('LPVOID LockResource(HGLOBAL hResData)', (_call, address) => address),
   stdcall('BOOL FreeResource(_Ignored_ HGLOBAL hResData)', () => false),
   stdcall(
-    'BOOL EnumResourceTypes[AW](HMODULE hModule, ENUMRESTYPEPROC lpEnumFunc, LONG_PTR lParam)',
+    'BOOL EnumResourceTypes[AW](HMODULE hModule, ENUMRESTYPEPROC lpEnumFunc, _Whole_ LONG_PTR lParam)',
     (call, module, callback, value) => enumerate(call, module, [], callback, value),
     PROBES,
   ),
   stdcall(
-    'BOOL EnumResourceNames[AW](HMODULE hModule, PCTSTR lpType, ENUMRESNAMEPROC lpEnumFunc, LONG_PTR lParam)',
+    'BOOL EnumResourceNames[AW](HMODULE hModule, PCTSTR lpType, ENUMRESNAMEPROC lpEnumFunc, _Whole_ LONG_PTR lParam)',
     (call, module, type, callback, value) => enumerate(call, module, [type], callback, value),
     PROBES,
   ),
   stdcall(
-    'BOOL EnumResourceLanguages[AW](HMODULE hModule, PCTSTR lpType, PCTSTR lpName, ENUMRESLANGPROC lpEnumFunc, LONG_PTR lParam)',
+    'BOOL EnumResourceLanguages[AW](HMODULE hModule, PCTSTR lpType, PCTSTR lpName, ENUMRESLANGPROC lpEnumFunc, _Whole_ LONG_PTR lParam)',
     (call, module, type, name, callback, value) => enumerate(call, module, [type, name], callback, value),
     PROBES,
   ),

@@ -10,7 +10,7 @@ import {
   ERROR_INVALID_PARAMETER,
   ERROR_NOT_ENOUGH_MEMORY,
 } from '../../../kernel/rtl/winerror.js';
-import type { Call, Routine } from '../../api/index.js';
+import type { Call, Routine, Whole } from '../../api/index.js';
 import { Info, type Locale } from './english.js';
 
 /** In characters. Text is copied to the host, whose strings have a limit. */
@@ -58,7 +58,7 @@ export const pageFor = (locale: Locale, flags: number): number =>
   (flags & LOCALE_USE_CP_ACP ? 0 : Number(locale.info[Info.AnsiCodePage])) || ANSI_CODE_PAGE;
 
 /** Calls back with each list of arguments, until that returns FALSE. */
-export function* enumerate(call: Call, callback: number, calls: readonly (string | number)[][]): Routine<boolean> {
+export function* enumerate(call: Call, callback: number, calls: readonly (string | Whole)[][]): Routine<boolean> {
   if (callback === 0) throw new Win32Error(ERROR_INVALID_PARAMETER);
   for (const values of calls) {
     const show = (): Routine<number> =>

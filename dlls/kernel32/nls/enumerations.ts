@@ -2,7 +2,7 @@
 
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { ERROR_INVALID_FLAGS, ERROR_INVALID_PARAMETER } from '../../../kernel/rtl/winerror.js';
-import { type Call, type Declaration, stdcall, wide } from '../../api/index.js';
+import { type Call, type Declaration, stdcall, type Whole, wide } from '../../api/index.js';
 import { enumerate, LOCALE_USE_CP_ACP, writeText } from './buffers.js';
 import { datePicture } from './date-format.js';
 import { ENGLISH, Info, type Locale } from './english.js';
@@ -28,7 +28,7 @@ Japanese=932,Korean=949,Traditional Chinese=950,Simplified Chinese=936,Thai=874,
     .map((each) => each.split('='));
 
 const hexadecimal = (value: number, digits = 8): string => value.toString(16).padStart(digits, '0');
-const onlyText = (strings: readonly string[], ...more: number[]): (string | number)[][] =>
+const onlyText = (strings: readonly string[], ...more: Whole[]): (string | Whole)[][] =>
   strings.map((each) => [each, ...more]);
 
 function check(flags: number, valid: readonly number[]): void {
@@ -96,12 +96,12 @@ export const enumerations: Declaration[] = [
     );
   }),
   wide(
-    'BOOL EnumSystemLocalesEx(LOCALE_ENUMPROCEX lpLocaleEnumProcEx, _Ignored_ DWORD dwFlags, LPARAM lParam, _Ignored_ LPVOID lpReserved)',
+    'BOOL EnumSystemLocalesEx(LOCALE_ENUMPROCEX lpLocaleEnumProcEx, _Ignored_ DWORD dwFlags, _Whole_ LPARAM lParam, _Ignored_ LPVOID lpReserved)',
     (call, callback, parameter) =>
       enumerate(call, callback, onlyText(['', ...localeRows().map(({ tag }) => tag)], LOCALE_WINDOWS, parameter)),
   ),
   stdcall(
-    'BOOL EnumUILanguages[AW](UILANGUAGE_ENUMPROC lpUILanguageEnumProc, DWORD dwFlags, LONG_PTR lParam)',
+    'BOOL EnumUILanguages[AW](UILANGUAGE_ENUMPROC lpUILanguageEnumProc, DWORD dwFlags, _Whole_ LONG_PTR lParam)',
     (call, callback, flags, parameter) => {
       check(flags, [0, MUI_LANGUAGE_ID, MUI_LANGUAGE_NAME]);
       return enumerate(call, callback, [
@@ -114,7 +114,7 @@ export const enumerations: Declaration[] = [
     (_call, group, flags) => group - 1 in LANGUAGE_GROUPS && LISTS.includes(flags),
   ),
   stdcall(
-    'BOOL EnumSystemLanguageGroups[AW](LANGUAGEGROUP_ENUMPROC lpLanguageGroupEnumProc, DWORD dwFlags, LONG_PTR lParam)',
+    'BOOL EnumSystemLanguageGroups[AW](LANGUAGEGROUP_ENUMPROC lpLanguageGroupEnumProc, DWORD dwFlags, _Whole_ LONG_PTR lParam)',
     (call, callback, flags, parameter) => {
       check(flags, [0, ...LISTS]);
       return enumerate(
@@ -132,7 +132,7 @@ export const enumerations: Declaration[] = [
   ),
   stdcall(
     `BOOL EnumLanguageGroupLocales[AW](LANGGROUPLOCALE_ENUMPROC lpLangGroupLocaleEnumProc, LGRPID LanguageGroup, DWORD dwFlags,
-      LONG_PTR lParam)`,
+      _Whole_ LONG_PTR lParam)`,
     (call, callback, group, flags, parameter) => {
       if (!(group - 1 in LANGUAGE_GROUPS)) throw new Win32Error(ERROR_INVALID_PARAMETER);
       check(flags, [0]);

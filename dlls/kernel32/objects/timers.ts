@@ -1,4 +1,5 @@
 // Waitable timers.
+
 import { SignalType, TIMER_ALL_ACCESS } from '../../../kernel/ob/constants.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { STATUS_TIMER_RESUME_IGNORED } from '../../../kernel/rtl/status.js';
@@ -13,6 +14,7 @@ import {
   stdcall,
   succeeds,
   viaWide,
+  type Whole,
 } from '../../api/index.js';
 
 const CREATE_WAITABLE_TIMER_MANUAL_RESET = 1;
@@ -25,7 +27,7 @@ function create(call: Call, security: number, name: string | null, flags: number
   return createNamed(call, (handle) => nt.NtCreateTimer(call, handle, access, attributes, type));
 }
 
-function* set(call: Call, timer: number, due: number, period: number, routine: number, context: number, wake: unknown) {
+function* set(call: Call, timer: number, due: number, period: number, routine: number, context: Whole, wake: unknown) {
   const status = yield* nt.NtSetTimer(call, timer, due, routine, context, Boolean(wake), period, null);
   call.lastError = status === STATUS_TIMER_RESUME_IGNORED ? ERROR_NOT_SUPPORTED : ERROR_SUCCESS;
   return true;
@@ -47,12 +49,12 @@ export const timers: Declaration[] = [
   ),
   stdcall(
     `BOOL SetWaitableTimer(HANDLE hTimer, PLARGE_INTEGER lpDueTime, LONG lPeriod, PTIMERAPCROUTINE pfnCompletionRoutine,
-      LPVOID lpArgToCompletionRoutine, BOOL fResume)`,
+      _Whole_ LPVOID lpArgToCompletionRoutine, BOOL fResume)`,
     set,
   ),
   stdcall(
     `BOOL SetWaitableTimerEx(HANDLE hTimer, PLARGE_INTEGER lpDueTime, LONG lPeriod, PTIMERAPCROUTINE pfnCompletionRoutine,
-      LPVOID lpArgToCompletionRoutine, PREASON_CONTEXT WakeContext, _Ignored_ ULONG TolerableDelay)`,
+      _Whole_ LPVOID lpArgToCompletionRoutine, PREASON_CONTEXT WakeContext, _Ignored_ ULONG TolerableDelay)`,
     set,
   ),
   stdcall('BOOL CancelWaitableTimer(HANDLE hTimer)', (call, timer) => succeeds(nt.NtCancelTimer(call, timer, null))),

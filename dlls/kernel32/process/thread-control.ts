@@ -118,8 +118,10 @@ export const threadControl: Declaration[] = [
     return true;
   }),
 
-  stdcall('DWORD QueueUserAPC(PAPCFUNC pfnAPC, HANDLE hThread, ULONG_PTR dwData)', (call, routine, handle, data) =>
-    succeeds(nt.NtQueueApcThread(call, handle, call.address('BaseDispatchAPC'), routine, data, 0)),
+  stdcall(
+    'DWORD QueueUserAPC(PAPCFUNC pfnAPC, HANDLE hThread, _Whole_ ULONG_PTR dwData)',
+    (call, routine, handle, data) =>
+      succeeds(nt.NtQueueApcThread(call, handle, call.address('BaseDispatchAPC'), routine, data, 0)),
   ),
 
   internal(

@@ -20,7 +20,8 @@ const PROCESS_HEAP_ENTRY = struct('_PROCESS_HEAP_ENTRY', {
   lpData: 'Ptr Void',
   cbData: 'Uint4B',
   Place: 'Uint4B',
-  Details: array('UintPtr', 4),
+  Sizes: array('Uint4B', 2),
+  Bounds: array('UintPtr', 2),
 });
 const PROCESS_HEAP_REGION_OR_UNCOMMITTED = 0x3 << 16;
 const PROCESS_HEAP_ENTRY_BUSY = 0x4 << 16;

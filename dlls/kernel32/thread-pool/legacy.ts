@@ -1,18 +1,19 @@
 // XP's thread pool, which is ntdll's, under Win32's conventions.
+
 import { NtError } from '../../../kernel/rtl/errors.js';
-import { type Call, type Declaration, ntdll, type Routine, stdcall } from '../../api/index.js';
+import { type Call, type Declaration, ntdll, type Routine, stdcall, type Whole } from '../../api/index.js';
 import { workerThread } from '../../ntdll/thread-pool/pool.js';
 
 /** STATUS_PENDING, for callbacks that still run, is a failure too. */
 const calls = (name: string) =>
-  function* (call: Call, ...values: number[]): Routine<boolean> {
+  function* (call: Call, ...values: Whole[]): Routine<boolean> {
     const status = yield* ntdll[name](call, ...values);
     if (status) throw new NtError(status);
     return true;
   };
 
 const makes = (name: string) =>
-  function* (call: Call, ...values: number[]): Routine<number> {
+  function* (call: Call, ...values: Whole[]): Routine<number> {
     const handle = call.cell('HANDLE');
     yield* calls(name)(call, handle.address, ...values);
     return handle.value;
@@ -25,14 +26,14 @@ export const legacyPool: Declaration[] = [
     calls('RtlSetIoCompletionCallback'),
   ),
   stdcall(
-    'BOOL QueueUserWorkItem(LPTHREAD_START_ROUTINE Function, PVOID Context, ULONG Flags)',
+    'BOOL QueueUserWorkItem(LPTHREAD_START_ROUTINE Function, _Whole_ PVOID Context, ULONG Flags)',
     calls('RtlQueueWorkItem'),
   ),
   stdcall('HANDLE CreateTimerQueue()', makes('RtlCreateTimerQueue')),
   stdcall('BOOL DeleteTimerQueue(HANDLE TimerQueue)', calls('RtlDeleteTimerQueue')),
   stdcall('BOOL DeleteTimerQueueEx(HANDLE TimerQueue, HANDLE CompletionEvent)', calls('RtlDeleteTimerQueueEx')),
   stdcall(
-    `BOOL CreateTimerQueueTimer(PHANDLE phNewTimer, HANDLE TimerQueue, WAITORTIMERCALLBACK Callback, PVOID Parameter,
+    `BOOL CreateTimerQueueTimer(PHANDLE phNewTimer, HANDLE TimerQueue, WAITORTIMERCALLBACK Callback, _Whole_ PVOID Parameter,
       DWORD DueTime, DWORD Period, ULONG Flags)`,
     (call, result, queue, ...rest) => calls('RtlCreateTimer')(call, queue, result, ...rest),
   ),
@@ -45,12 +46,12 @@ export const legacyPool: Declaration[] = [
     calls('RtlDeleteTimer'),
   ),
   stdcall(
-    `BOOL RegisterWaitForSingleObject(PHANDLE phNewWaitObject, HANDLE hObject, WAITORTIMERCALLBACK Callback, PVOID Context,
+    `BOOL RegisterWaitForSingleObject(PHANDLE phNewWaitObject, HANDLE hObject, WAITORTIMERCALLBACK Callback, _Whole_ PVOID Context,
       ULONG dwMilliseconds, ULONG dwFlags)`,
     calls('RtlRegisterWait'),
   ),
   stdcall(
-    `HANDLE RegisterWaitForSingleObjectEx(HANDLE hObject, WAITORTIMERCALLBACK Callback, PVOID Context,
+    `HANDLE RegisterWaitForSingleObjectEx(HANDLE hObject, WAITORTIMERCALLBACK Callback, _Whole_ PVOID Context,
       ULONG dwMilliseconds, ULONG dwFlags)`,
     makes('RtlRegisterWait'),
   ),

@@ -1,7 +1,8 @@
 // Vista's thread pool. Every pool that a program makes is served by the process's one set of workers.
+
 import { struct } from '../../../kernel/rtl/struct.js';
 import { FOREVER, timeUntil } from '../../../kernel/rtl/time.js';
-import { type Call, type Declaration, type Routine, stdcall, systemTime } from '../../api/index.js';
+import { type Call, type Declaration, type Routine, stdcall, systemTime, type Whole } from '../../api/index.js';
 import { type Callback, PoolGroup, PoolObject } from '../../ntdll/thread-pool/objects.js';
 import { Waiters } from '../../ntdll/thread-pool/pool.js';
 import { PoolTimer } from '../../ntdll/thread-pool/timers.js';
@@ -30,7 +31,7 @@ class Epilogue {
 function create<T extends PoolObject>(
   call: Call,
   type: new (process: Call['process'], callback: Callback) => T,
-  [routine, context, environment]: number[],
+  [routine, context, environment]: [number, Whole, number],
   values: (object: PoolObject, result: number) => number[],
 ): T {
   const options = environment ? TP_CALLBACK_ENVIRON.at(call.memory, environment) : undefined;
@@ -45,7 +46,7 @@ function create<T extends PoolObject>(
   return object;
 }
 
-function* runCallback(worker: Call, pool: PrivatePool | undefined, routine: number, values: number[]): Routine {
+function* runCallback(worker: Call, pool: PrivatePool | undefined, routine: number, values: Whole[]): Routine {
   while (pool && pool.active >= pool.room) yield* pool.waiting.wait(worker);
   if (pool) pool.active++;
   yield* worker.guest(routine, values);
@@ -85,7 +86,7 @@ export const modernPool: Declaration[] = [
   }),
   stdcall('PTP_CLEANUP_GROUP CreateThreadpoolCleanupGroup()', (call) => new PoolGroup(call.process).address),
   stdcall(
-    'void CloseThreadpoolCleanupGroupMembers(PTP_CLEANUP_GROUP ptpcg, BOOL fCancelPendingCallbacks, PVOID pvCleanupContext)',
+    'void CloseThreadpoolCleanupGroupMembers(PTP_CLEANUP_GROUP ptpcg, BOOL fCancelPendingCallbacks, _Whole_ PVOID pvCleanupContext)',
     function* (call, group, cancels, context) {
       const members = [...PoolObject.at(call, group, PoolGroup).members];
       for (const member of members) {
@@ -101,7 +102,7 @@ export const modernPool: Declaration[] = [
     },
   ),
   stdcall(
-    'BOOL TrySubmitThreadpoolCallback(PTP_SIMPLE_CALLBACK pfns, PVOID pv, PTP_CALLBACK_ENVIRON pcbe)',
+    'BOOL TrySubmitThreadpoolCallback(PTP_SIMPLE_CALLBACK pfns, _Whole_ PVOID pv, PTP_CALLBACK_ENVIRON pcbe)',
     function* (call, ...given) {
       const work = create(call, PoolObject, given, () => []);
       yield* work.submit(call);
@@ -110,14 +111,14 @@ export const modernPool: Declaration[] = [
     },
   ),
   stdcall(
-    'PTP_WORK CreateThreadpoolWork(PTP_WORK_CALLBACK pfnwk, PVOID pv, PTP_CALLBACK_ENVIRON pcbe)',
+    'PTP_WORK CreateThreadpoolWork(PTP_WORK_CALLBACK pfnwk, _Whole_ PVOID pv, PTP_CALLBACK_ENVIRON pcbe)',
     (call, ...given) => create(call, PoolObject, given, (work) => [work.address]).address,
   ),
   stdcall('void SubmitThreadpoolWork(PTP_WORK pwk)', (call, work) =>
     PoolObject.at(call, work, PoolObject).submit(call),
   ),
   stdcall(
-    'PTP_TIMER CreateThreadpoolTimer(PTP_TIMER_CALLBACK pfnti, PVOID pv, PTP_CALLBACK_ENVIRON pcbe)',
+    'PTP_TIMER CreateThreadpoolTimer(PTP_TIMER_CALLBACK pfnti, _Whole_ PVOID pv, PTP_CALLBACK_ENVIRON pcbe)',
     (call, ...given) => create(call, PoolTimer, given, (timer) => [timer.address]).address,
   ),
   stdcall(
@@ -127,7 +128,7 @@ export const modernPool: Declaration[] = [
   ),
   stdcall('BOOL IsThreadpoolTimerSet(PTP_TIMER pti)', (call, timer) => PoolObject.at(call, timer, PoolTimer).isSet),
   stdcall(
-    'PTP_WAIT CreateThreadpoolWait(PTP_WAIT_CALLBACK pfnwa, PVOID pv, PTP_CALLBACK_ENVIRON pcbe)',
+    'PTP_WAIT CreateThreadpoolWait(PTP_WAIT_CALLBACK pfnwa, _Whole_ PVOID pv, PTP_CALLBACK_ENVIRON pcbe)',
     (call, ...given) => create(call, PoolWait, given, (wait, result) => [wait.address, result]).address,
   ),
   stdcall('void SetThreadpoolWait(PTP_WAIT pwa, HANDLE h, PFILETIME pftTimeout)', (call, address, handle, timeout) => {

@@ -23,6 +23,7 @@ export class Heap {
   readonly blocks = new Blocks();
   readonly segments: Segments;
   readonly memory: Memory;
+  readonly largeBlock: number;
   /** How many times HeapLock holds it. */
   locks = 0;
   /** HeapCompatibilityInformation. It changes nothing: free blocks are always sorted by size. */
@@ -38,6 +39,7 @@ export class Heap {
     readonly lock: number,
   ) {
     this.memory = process.memory;
+    this.largeBlock = heaps.largeBlockFor(this.memory.pointerSize);
     this.address = first.base;
     this.segments = new Segments(
       this.blocks,
@@ -66,7 +68,7 @@ export class Heap {
   take(size: number, flags: number, room = 0): Outcome {
     if (size >= USER_SHARED_DATA || size < 0) return 0;
     const needed = this.blockSize(size, flags);
-    const block = needed < heaps.LARGE_BLOCK ? this.blocks.find(needed) : NO_BLOCK;
+    const block = needed < this.largeBlock ? this.blocks.find(needed) : NO_BLOCK;
     return block === NO_BLOCK ? this.grow(needed, size, flags, room) : this.use(block, needed, size, flags);
   }
 
@@ -89,7 +91,7 @@ export class Heap {
     const [old, value, needed] = [blocks.requested(block), this.userValue(block), this.blockSize(size, flags)];
     const end = blocks.address(block) + needed;
     const inPlaceOnly = flags & heaps.HEAP_REALLOC_IN_PLACE_ONLY;
-    if (needed > blocks.room(block) || !(inPlaceOnly || segment.dedicated === needed >= heaps.LARGE_BLOCK))
+    if (needed > blocks.room(block) || !(inPlaceOnly || segment.dedicated === needed >= this.largeBlock))
       return inPlaceOnly ? 0 : this.move(block, size, flags);
     if (end > segment.committedEnd)
       return andThen(
@@ -145,7 +147,7 @@ export class Heap {
   }
 
   protected tailSize(size: number): number {
-    return this.flags & heaps.HEAP_TAIL_CHECKING_ENABLED && size < heaps.LARGE_BLOCK ? GRANULE : 0;
+    return this.flags & heaps.HEAP_TAIL_CHECKING_ENABLED && size < this.largeBlock ? GRANULE : 0;
   }
 
   protected blockSize(size: number, flags: number): number {
@@ -158,7 +160,7 @@ export class Heap {
     if (!(this.flags & heaps.HEAP_GROWABLE)) return 0;
     const { segments } = this;
     return andThen(
-      (call) => (needed < heaps.LARGE_BLOCK ? segments.grow(call, needed) : segments.addDedicated(call, needed, room)),
+      (call) => (needed < this.largeBlock ? segments.grow(call, needed) : segments.addDedicated(call, needed, room)),
       (block) => block && this.use(block, needed, size, flags),
     );
   }
@@ -218,7 +220,7 @@ export class Heap {
   }
 
   private fill(address: number, size: number, pattern: number): void {
-    if (size >= heaps.LARGE_BLOCK) return;
+    if (size >= this.largeBlock) return;
     for (let offset = 0; offset + 4 <= size; offset += 4) this.memory.setU32(address + offset, pattern);
   }
 }

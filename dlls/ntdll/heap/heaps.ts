@@ -8,7 +8,6 @@ import type { Routine } from '../../../kernel/services/gate.js';
 import type { Call } from '../../api/call.js';
 import { initializeCriticalSection } from '../locks/critical-section.js';
 import { queryPages } from '../memory/virtual.js';
-import { GRANULE } from './blocks.js';
 import { Heap } from './heap.js';
 import * as flags from './layout.js';
 import { settle } from './outcome.js';
@@ -85,7 +84,7 @@ export class Heaps {
       Signature: flags.HEAP_SIGNATURE,
       Flags,
       ForceFlags: Flags & flags.HEAP_FORCED_FLAGS,
-      VirtualMemoryThreshold: flags.LARGE_BLOCK / GRANULE,
+      VirtualMemoryThreshold: flags.largeBlockFor(memory.pointerSize) / (2 * memory.pointerSize),
     });
     initializeCriticalSection(memory, header.Lock.address);
     header.LockVariable = request.lock || header.Lock.address;

@@ -94,7 +94,7 @@ export const heapInspection: Declaration[] = [
     },
   ),
   stdcall(
-    'NTSTATUS RtlEnumProcessHeaps(PRTL_ENUM_HEAPS_ROUTINE EnumRoutine, PVOID Parameter)',
+    'NTSTATUS RtlEnumProcessHeaps(PRTL_ENUM_HEAPS_ROUTINE EnumRoutine, _Whole_ PVOID Parameter)',
     function* (call, routine, parameter) {
       for (const handle of [...call.process.state(Heaps).all.keys()]) {
         const result = yield* call.guest(routine, [handle, parameter]);

@@ -24,7 +24,7 @@ export const HEAP_FORCED_FLAGS = 0x6001007d;
 export const HEAP_SIGNATURE = 0xeeffeeff;
 
 /** From this size up a block has an allocation of its own, and a heap of fixed size refuses it. */
-export const LARGE_BLOCK = 0x7f000;
+export const largeBlockFor = (pointerSize: number): number => 0x20000 * pointerSize - 0x1000;
 
 export const protectionFor = (flags: number): number =>
   flags & HEAP_CREATE_ENABLE_EXECUTE ? PAGE_EXECUTE_READWRITE : PAGE_READWRITE;

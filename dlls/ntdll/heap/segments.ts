@@ -7,7 +7,8 @@ import { type Blocks, GRANULE, NO_BLOCK } from './blocks.js';
 import type { Outcome } from './outcome.js';
 import { HeapSegment } from './segment.js';
 
-const LARGE_HEADER_SIZE = 0x18;
+/** Before the bytes of a large block. */
+const LARGE_HEADER_POINTERS = 8;
 const FIRST_GROWTH = 0x100000;
 const LARGEST_GROWTH = 0x1000000;
 
@@ -40,9 +41,10 @@ export class Segments {
   }
 
   *addDedicated(call: Call, needed: number, room: number): Routine<number> {
-    const segment = yield* this.reserve(call, LARGE_HEADER_SIZE + needed + room, LARGE_HEADER_SIZE + needed);
+    const header = LARGE_HEADER_POINTERS * this.pointerSize - GRANULE;
+    const segment = yield* this.reserve(call, header + needed + room, header + needed);
     if (segment) segment.dedicated = true;
-    return this.enter(segment, LARGE_HEADER_SIZE);
+    return this.enter(segment, header);
   }
 
   /** The segment has become one free block. */

@@ -1,6 +1,7 @@
 // One C runtime DLL in one process. A process may load several, and each has its own files, errno and exit handlers.
 
 import type { AddressSpace } from '../../../emulator/address-space.js';
+import type { Whole } from '../../../emulator/memory.js';
 import { Extensions } from '../../../kernel/rtl/extensions.js';
 import type { Charset } from '../../../kernel/rtl/strings.js';
 import { type Call, cdecl, type Declaration, data, systemDlls } from '../../api/index.js';
@@ -152,7 +153,7 @@ export function readPointers(memory: AddressSpace, array: number): number[] {
   return pointers;
 }
 
-export function writePointers(memory: AddressSpace, array: number, pointers: readonly number[]): void {
+export function writePointers(memory: AddressSpace, array: number, pointers: readonly Whole[]): void {
   for (const [index, pointer] of pointers.entries()) memory.setPointer(array + index * memory.pointerSize, pointer);
 }
 

@@ -91,7 +91,7 @@ export const native: Declaration[] = [
     return status.STATUS_SUCCESS;
   }),
   stdcall(
-    'NTSTATUS LdrEnumerateLoadedModules(ULONG Flags, PVOID Callback, PVOID Context)',
+    'NTSTATUS LdrEnumerateLoadedModules(ULONG Flags, PVOID Callback, _Whole_ PVOID Context)',
     (call, flags, callback, context) => {
       if (flags !== 0 || callback === 0) return status.STATUS_INVALID_PARAMETER;
       return withLoaderLock(call, function* () {

@@ -29,7 +29,7 @@ const NOTIFICATION = struct('_LDR_DLL_NOTIFICATION_DATA', {
   DllBase: 'Ptr Void',
   SizeOfImage: 'Uint4B',
 });
-const REGISTRATION = struct('_LDR_DLL_NOTIFICATION', { Callback: 'Ptr Void', Context: 'Ptr Void' });
+const REGISTRATION = struct('_LDR_DLL_NOTIFICATION', { Callback: 'Ptr Void', Context: 'Whole' });
 
 class Observers {
   /** Registrations in the heap. */
@@ -78,7 +78,7 @@ export function* tellOfUnload(call: Call, module: Module): Routine {
 
 export const observers: Declaration[] = [
   stdcall(
-    'NTSTATUS LdrRegisterDllNotification(_Ignored_ ULONG Flags, PVOID NotificationFunction, PVOID Context, _Out_ PVOID* Cookie)',
+    'NTSTATUS LdrRegisterDllNotification(_Ignored_ ULONG Flags, PVOID NotificationFunction, _Whole_ PVOID Context, _Out_ PVOID* Cookie)',
     ({ process, memory }, Callback, Context, cookie) => {
       cookie.value = allocateOrFail(process, REGISTRATION.in(memory).size);
       REGISTRATION.initialize(memory, cookie.value, { Callback, Context });

@@ -1,4 +1,5 @@
 // ntdll's helpers for memory, pointers, checksums and pseudo-random numbers.
+import { toggled, type Whole } from '../../../emulator/memory.js';
 import { KUSER_SHARED_DATA } from '../../../kernel/layouts/index.js';
 import { USER_SHARED_DATA } from '../../../kernel/mm/constants.js';
 import { CURRENT_PROCESS } from '../../../kernel/ob/constants.js';
@@ -31,16 +32,14 @@ class Shuffle {
 }
 
 /** As on XP, a pointer is encoded by exclusive or with a secret. */
-const encoded = (pointer: number, cookie: number): number => pointer - (pointer >>> 0) + ((pointer ^ cookie) >>> 0);
-
 class ProcessCookie {
   value: number | undefined;
 }
 
-function* encodeFirst(call: Call, pointer: number): Routine<number> {
+function* encodeFirst(call: Call, pointer: Whole): Routine<Whole> {
   const cookie = yield* ofProcess(call, CURRENT_PROCESS, ProcessClass.Cookie).value();
   call.process.state(ProcessCookie).value = cookie;
-  return encoded(pointer, cookie);
+  return toggled(pointer, cookie);
 }
 
 export const memoryApis: Declaration[] = [
@@ -76,12 +75,12 @@ export const memoryApis: Declaration[] = [
       return same;
     },
   ),
-  stdcall('PVOID RtlEncodePointer|RtlDecodePointer(PVOID Ptr)', (call, pointer) => {
+  stdcall('PVOID RtlEncodePointer|RtlDecodePointer(_Whole_ PVOID Ptr)', (call, pointer) => {
     const { value } = call.process.state(ProcessCookie);
-    return value === undefined ? encodeFirst(call, pointer) : encoded(pointer, value);
+    return value === undefined ? encodeFirst(call, pointer) : toggled(pointer, value);
   }),
-  stdcall('PVOID RtlEncodeSystemPointer|RtlDecodeSystemPointer(PVOID Ptr)', ({ memory }, pointer) =>
-    encoded(pointer, KUSER_SHARED_DATA.at(memory, USER_SHARED_DATA).Cookie),
+  stdcall('PVOID RtlEncodeSystemPointer|RtlDecodeSystemPointer(_Whole_ PVOID Ptr)', ({ memory }, pointer) =>
+    toggled(pointer, KUSER_SHARED_DATA.at(memory, USER_SHARED_DATA).Cookie),
   ),
   stdcall('ULONG RtlGetNtGlobalFlags()', (call) => call.process.peb.NtGlobalFlag),
   stdcall('DWORD RtlComputeCrc32(DWORD dwInitial, BYTE* pData, INT iLen)', ({ memory }, initial, data, length) => {

@@ -1,5 +1,7 @@
 // Stage 3, user mode's half: a stack and a context, and then the kernel's thread. Every user thread takes this path.
 
+import { Register } from '../../../emulator/decode/instruction.js';
+import { asNumber } from '../../../emulator/memory.js';
 import { pointerSizeFor } from '../../../images/constants.js';
 import { CONTEXT_FULL } from '../../../kernel/ke/constants.js';
 import { CONTEXT_AMD64 } from '../../../kernel/layouts/context.js';
@@ -14,16 +16,37 @@ import { CURRENT_PROCESS } from '../../../kernel/ob/constants.js';
 import { ProcessClass, THREAD_ALL_ACCESS } from '../../../kernel/ps/constants.js';
 import { NtError } from '../../../kernel/rtl/errors.js';
 import { STATUS_SUCCESS } from '../../../kernel/rtl/status.js';
-import type { Located } from '../../../kernel/rtl/struct.js';
-import { WIDE_CONTEXT_FULL } from '../../../kernel/rtl/wide-context.js';
-import { type Call, type Declaration, nt, type Routine, report, stdcall, systemDlls } from '../../api/index.js';
+import { assign, type Located } from '../../../kernel/rtl/struct.js';
+import { registerAddress, WIDE_CONTEXT_FULL, type WideContext } from '../../../kernel/rtl/wide-context.js';
+import {
+  type Call,
+  type Declaration,
+  nt,
+  type Routine,
+  report,
+  stdcall,
+  systemDlls,
+  type Whole,
+} from '../../api/index.js';
 import { createStack, freeStack } from '../memory/stack.js';
 import { basicsOfProcess, ofProcess } from './queries.js';
 
 export const SMALLEST_FIRST_STACK = 0x40000;
 
 /** A return address of 0, and the slots of four arguments. */
-export const WIDE_FIRST_FRAME = 0x28;
+const WIDE_FIRST_FRAME = 0x28;
+
+/** Sets the registers with which a 64-bit thread or fiber begins, in `thunk`. */
+export function startWide(
+  context: WideContext,
+  thunk: number,
+  start: number,
+  parameter: Whole,
+  stack: number,
+): WideContext {
+  context.memory.setU64(registerAddress(context, Register.Edx), BigInt(parameter));
+  return assign(context, { ContextFlags: WIDE_CONTEXT_FULL, Rip: thunk, Rcx: start, Rsp: stack - WIDE_FIRST_FRAME });
+}
 
 export interface ThreadRequest {
   process: number;
@@ -33,7 +56,7 @@ export interface ThreadRequest {
   /** One of kernel32's start functions. */
   thunk: 'BaseProcessStartThunk' | 'BaseThreadStartThunk';
   start: number;
-  parameter: number;
+  parameter: Whole;
   reserve: number;
   commit: number;
   zeroBits?: number;
@@ -55,18 +78,18 @@ export function* createUserThread(call: Call, request: ThreadRequest): Routine<C
     const [eip, eax, ebx] = [
       systemDlls(call.process).forPointers(request.pointerSize).address(`kernel32!${request.thunk}`),
       request.start,
-      request.parameter,
+      Number(request.parameter),
     ];
     const context =
       request.pointerSize === 8
-        ? call.local(CONTEXT_AMD64, {
-            ContextFlags: WIDE_CONTEXT_FULL,
-            Rip: eip,
-            Rcx: eax,
-            Rdx: ebx,
-            Rsp: stackBase - WIDE_FIRST_FRAME,
-          })
-        : call.local(CONTEXT, { ContextFlags: CONTEXT_FULL, Eip: eip, Eax: eax, Ebx: ebx, Esp: stackBase - 4 });
+        ? startWide(call.local(CONTEXT_AMD64), eip, eax, request.parameter, stackBase)
+        : call.local(CONTEXT, {
+            ContextFlags: CONTEXT_FULL,
+            Eip: eip,
+            Eax: eax,
+            Ebx: asNumber(request.parameter),
+            Esp: stackBase - 4,
+          });
     const sizes = { reserve: stackBase - stack.StackAllocationBase, commit: stackBase - stackLimit };
     yield* report(call, 'thread.stack', { pid, stackBase, stackLimit, ...sizes, eip, eax, ebx });
 
@@ -120,7 +143,7 @@ function* idOfProcess(call: Call, handle: number): Routine<number> {
 
 export const rtlCreateUserThread: Declaration = stdcall(
   `NTSTATUS RtlCreateUserThread(HANDLE Process, PSECURITY_DESCRIPTOR Security, BOOLEAN CreateSuspended,
-    ULONG ZeroBits, SIZE_T MaximumStackSize, SIZE_T CommittedStackSize, PVOID StartAddress, PVOID Parameter,
+    ULONG ZeroBits, SIZE_T MaximumStackSize, SIZE_T CommittedStackSize, PVOID StartAddress, _Whole_ PVOID Parameter,
     _Out_opt_ PHANDLE Thread, PCLIENT_ID ClientId)`,
   function* (call, process, SecurityDescriptor, isSuspended, zeroBits, reserve, commit, start, parameter, result, id) {
     const attributes = call.local(OBJECT_ATTRIBUTES, {

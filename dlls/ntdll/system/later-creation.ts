@@ -68,7 +68,7 @@ function* release(call: Call, { handle, pid, tid }: CreatedThread, flags: number
 export const laterCreation: Declaration[] = [
   stdcall(
     `NTSTATUS NtCreateThreadEx(_Out_ PHANDLE ThreadHandle, ACCESS_MASK DesiredAccess, POBJECT_ATTRIBUTES ObjectAttributes,
-      HANDLE ProcessHandle, PVOID StartRoutine, PVOID Argument, ULONG CreateFlags, _Ignored_ SIZE_T ZeroBits,
+      HANDLE ProcessHandle, PVOID StartRoutine, _Whole_ PVOID Argument, ULONG CreateFlags, _Ignored_ SIZE_T ZeroBits,
       SIZE_T StackSize, SIZE_T MaximumStackSize, PVOID AttributeList)`,
     function* (call, result, access, attributes, process, start, parameter, flags, commit, reserve, list) {
       if (flags & ~(THREAD_CREATE_SUSPENDED | THREAD_HIDE_FROM_DEBUGGER))

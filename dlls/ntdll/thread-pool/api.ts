@@ -1,6 +1,7 @@
 // XP's thread pool: work items, timer queues and registered waits.
+
 import { FileClass } from '../../../kernel/io/constants.js';
-import { IO_STATUS_BLOCK } from '../../../kernel/layouts/io.js';
+import { FILE_COMPLETION_INFORMATION, IO_STATUS_BLOCK } from '../../../kernel/layouts/io.js';
 import { MAXIMUM_ALLOWED } from '../../../kernel/ob/constants.js';
 import { NtError } from '../../../kernel/rtl/errors.js';
 import {
@@ -10,7 +11,6 @@ import {
   STATUS_TIMEOUT,
 } from '../../../kernel/rtl/status.js';
 import { rtlNtStatusToDosError } from '../../../kernel/rtl/status-to-error.js';
-import { struct } from '../../../kernel/rtl/struct.js';
 import { FOREVER } from '../../../kernel/rtl/time.js';
 import {
   type Call,
@@ -22,6 +22,7 @@ import {
   type Routine,
   statusOf,
   stdcall,
+  type Whole,
 } from '../../api/index.js';
 import { PoolGroup, PoolObject } from './objects.js';
 import { type Job, ThreadPool } from './pool.js';
@@ -29,7 +30,6 @@ import { PoolTimer } from './timers.js';
 import { PoolWait } from './waits.js';
 
 const WT_EXECUTEONLYONCE = 0x8;
-const FILE_COMPLETION_INFORMATION = struct('_FILE_COMPLETION_INFORMATION', { Port: 'Handle', Key: 'Ptr Void' });
 
 const milliseconds = (time: number): number => (time === INFINITE ? Infinity : time);
 
@@ -97,7 +97,7 @@ class BoundFiles {
   }
 }
 
-function* registerWait(call: Call, handle: number, routine: number, context: number, time: number, flags: number) {
+function* registerWait(call: Call, handle: number, routine: number, context: Whole, time: number, flags: number) {
   const wait = new PoolWait(call.process, (worker, _, status) =>
     worker.guest(routine, [context, Number(status === STATUS_TIMEOUT)]),
   );
@@ -124,8 +124,9 @@ export const threadPool: Declaration[] = [
     },
   ),
   // The flags choose a kind of worker, and here any may wait for long.
-  stdcall('NTSTATUS RtlQueueWorkItem(PVOID Function, PVOID Context, _Ignored_ ULONG Flags)', (call, routine, context) =>
-    queue(call, (worker) => worker.guest(routine, [context])),
+  stdcall(
+    'NTSTATUS RtlQueueWorkItem(PVOID Function, _Whole_ PVOID Context, _Ignored_ ULONG Flags)',
+    (call, routine, context) => queue(call, (worker) => worker.guest(routine, [context])),
   ),
   stdcall('NTSTATUS RtlCreateTimerQueue(_Out_ PHANDLE TimerQueue)', (call, result) => {
     result.value = new PoolGroup(call.process).address;
@@ -134,7 +135,7 @@ export const threadPool: Declaration[] = [
   stdcall('NTSTATUS RtlDeleteTimerQueue(HANDLE TimerQueue)', deleteQueue),
   stdcall('NTSTATUS RtlDeleteTimerQueueEx(HANDLE TimerQueue, HANDLE Event)', deleteQueue),
   stdcall(
-    `NTSTATUS RtlCreateTimer(HANDLE TimerQueue, _Out_ PHANDLE Timer, WAITORTIMERCALLBACK Function, PVOID Context,
+    `NTSTATUS RtlCreateTimer(HANDLE TimerQueue, _Out_ PHANDLE Timer, WAITORTIMERCALLBACK Function, _Whole_ PVOID Context,
       ULONG DueTime, ULONG Period, ULONG Flags)`,
     function* (call, queueHandle, result, routine, parameter, due, period, flags) {
       const group = queueHandle ? PoolObject.at(call, queueHandle, PoolGroup) : undefined;
@@ -158,7 +159,7 @@ export const threadPool: Declaration[] = [
     (call, handle, completion) => retire(call, [timerAt(call, handle)], completion),
   ),
   stdcall(
-    `NTSTATUS RtlRegisterWait(_Out_ PHANDLE WaitHandle, HANDLE Handle, WAITORTIMERCALLBACK Function, PVOID Context,
+    `NTSTATUS RtlRegisterWait(_Out_ PHANDLE WaitHandle, HANDLE Handle, WAITORTIMERCALLBACK Function, _Whole_ PVOID Context,
       ULONG Milliseconds, ULONG Flags)`,
     function* (call, result, ...given) {
       result.value = yield* registerWait(call, ...given);

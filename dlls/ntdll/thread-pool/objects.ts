@@ -1,8 +1,9 @@
 // What work, timers and waits have in common. Both of Windows' thread pool interfaces are made of these three.
+
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { STATUS_SUCCESS } from '../../../kernel/rtl/status.js';
 import { ERROR_INVALID_HANDLE } from '../../../kernel/rtl/winerror.js';
-import type { Call, Routine } from '../../api/index.js';
+import type { Call, Routine, Whole } from '../../api/index.js';
 import { GuestObjects } from '../heap/guest-objects.js';
 import { ThreadPool, Waiters } from './pool.js';
 
@@ -19,7 +20,7 @@ export class PoolObject {
   /** The timer queue or clean-up group that it is in. */
   group: PoolGroup | undefined;
   /** What the guest gave for its callback. */
-  context = 0;
+  context: Whole = 0;
   /** The guest's routine for when its group cancels it. */
   whenCancelled = 0;
   private isClosed = false;

@@ -112,7 +112,8 @@ export function* unwindTo(call: Call, target: number, targetIp: number, given: n
 export function* wideReturnAddresses(call: Call): Routine<number[]> {
   const walk = new Walk(call, callerWideContext(call).address, 0);
   const addresses: number[] = [];
-  while (addresses.length < MOST_FRAMES && (yield* walk.next())) addresses.push(walk.context.Rip);
+  while (addresses.length < MOST_FRAMES && (yield* walk.next()) && walk.context.Rip !== 0)
+    addresses.push(walk.context.Rip);
   return addresses;
 }
 

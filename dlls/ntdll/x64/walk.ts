@@ -96,7 +96,7 @@ export class Walk {
     this.hasCollided = false;
     dispatcher.ScopeIndex = 0;
     call.memory.copy(context.address, caller.address, CONTEXT_AMD64.size);
-    if (context.Rip === 0 && below !== 0) return false;
+    if (context.Rsp === StackBase) return false;
     try {
       this.isLost =
         context.Rsp <= below ||

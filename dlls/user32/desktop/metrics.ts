@@ -160,7 +160,7 @@ export const metricQueries: Declaration[] = [
   }),
   stdcall('BOOL GetMonitorInfo[AW](HMONITOR hMonitor, LPMONITORINFO lpmi)', describeMonitor),
   stdcall(
-    'BOOL EnumDisplayMonitors(HDC hdc, LPCRECT lprcClip, MONITORENUMPROC lpfnEnum, LPARAM dwData)',
+    'BOOL EnumDisplayMonitors(HDC hdc, LPCRECT lprcClip, MONITORENUMPROC lpfnEnum, _Whole_ LPARAM dwData)',
     (call, context, clip, callback, data) => {
       if (clip) throw unimplemented('listing the monitors in a rectangle');
       return call.guest(callback, [MONITOR, context, call.local(RECT, WHOLE_SCREEN).address, data]);

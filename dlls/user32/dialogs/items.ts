@@ -1,8 +1,9 @@
 // A dialog's controls, by their ids.
+
 import { RECT } from '../../../kernel/layouts/user.js';
 import { assign } from '../../../kernel/rtl/struct.js';
 import { BM, WM } from '../../../kernel/win32k/constants.js';
-import { type Call, type Declaration, nt, orFail, type Routine, stdcall } from '../../api/index.js';
+import { type Call, type Declaration, nt, orFail, type Routine, stdcall, type Whole } from '../../api/index.js';
 import { childrenOf, makeLong, windowOf } from '../client.js';
 import { send } from '../messages/send.js';
 import { getText } from '../windows/properties.js';
@@ -12,7 +13,14 @@ const LONGEST_NUMBER = 48;
 /** The system font's average character. */
 const BASE_UNITS = makeLong(8, 16);
 
-function* sendToItem(call: Call, dialog: number, id: number, message: number, wParam = 0, lParam = 0): Routine<number> {
+function* sendToItem(
+  call: Call,
+  dialog: number,
+  id: number,
+  message: number,
+  wParam: Whole = 0,
+  lParam: Whole = 0,
+): Routine<number> {
   return yield* send(call, yield* orFail(call, nt.NtUserGetDlgItem(call, dialog, id)), message, wParam, lParam);
 }
 
@@ -27,7 +35,7 @@ export const items: Declaration[] = [
     return (yield* windowOf(call, hwnd)).id;
   }),
   stdcall(
-    'LRESULT SendDlgItemMessage[AW](HWND hDlg, int nIDDlgItem, UINT Msg, WPARAM wParam, LPARAM lParam)',
+    'LRESULT SendDlgItemMessage[AW](HWND hDlg, int nIDDlgItem, UINT Msg, _Whole_ WPARAM wParam, _Whole_ LPARAM lParam)',
     sendToItem,
   ),
   stdcall('BOOL SetDlgItemText[AW](HWND hDlg, int nIDDlgItem, PCTSTR lpString)', (call, dialog, id, text) =>

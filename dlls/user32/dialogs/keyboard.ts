@@ -67,7 +67,7 @@ function* handleKey(call: Call, dialog: number, hwnd: number, key: number, addre
 export function* isDialogMessage(call: Call, dialog: number, address: number): Routine<boolean> {
   const { hwnd, message, wParam } = messageAt(call, address);
   if (!hwnd || (hwnd !== dialog && !(yield* isChild(call, dialog, hwnd)))) return false;
-  if (message === WM.KEYDOWN && (yield* handleKey(call, dialog, hwnd, wParam, address))) return true;
+  if (message === WM.KEYDOWN && (yield* handleKey(call, dialog, hwnd, Number(wParam), address))) return true;
   yield* translate(call, address);
   yield* dispatch(call, address);
   return true;

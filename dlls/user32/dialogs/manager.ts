@@ -1,9 +1,10 @@
 // The dialog manager: makes a dialog from its template, serves it, and runs the loop of a modal one.
+
 import { type Message, MSG } from '../../../kernel/layouts/user.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { WIDE } from '../../../kernel/rtl/strings.js';
 import { BS, Control, Fetch, UserState, WM, WS } from '../../../kernel/win32k/constants.js';
-import { type Call, type Declaration, orFail, type Routine, stdcall } from '../../api/index.js';
+import { type Call, type Declaration, orFail, type Routine, stdcall, type Whole } from '../../api/index.js';
 import {
   charsetOf,
   exchangeExtra,
@@ -42,9 +43,9 @@ const WS_EX_CONTROLPARENT = 0x10000;
 const DWLP_MSGRESULT = 0;
 const DWLP_DLGPROC = 1;
 
-type Opening = [owner: number, procedure: number, parameter: number];
+type Opening = [owner: number, procedure: number, parameter: Whole];
 
-const dialogLong = (call: Call, hwnd: number, index: number, value?: number): Routine<number> =>
+const dialogLong = (call: Call, hwnd: number, index: number, value?: number): Routine<Whole> =>
   exchangeExtra(call, hwnd, false, index * call.memory.pointerSize, call.memory.pointerSize, value);
 
 function* createControls(call: Call, template: Template, parent: number, instance: number): Routine {
@@ -112,7 +113,7 @@ function* pumpUntilEnded(call: Call, hwnd: number): Routine {
   }
 }
 
-function* runDialog(call: Call, instance: number, address: number, ...opening: Opening): Routine<number> {
+function* runDialog(call: Call, instance: number, address: number, ...opening: Opening): Routine<Whole> {
   if (opening[0] && !(yield* findWindow(call, opening[0]))) return 0;
   const hwnd = yield* createDialog(call, instance, address, ...opening);
   if (!hwnd) return -1;
@@ -126,8 +127,8 @@ function* runDialog(call: Call, instance: number, address: number, ...opening: O
   return ended?.result ?? 0;
 }
 
-const fromResource = (open: typeof createDialog) =>
-  function* (call: Call, instance: number, name: number, ...opening: Opening): Routine<number> {
+const fromResource = (open: typeof runDialog) =>
+  function* (call: Call, instance: number, name: number, ...opening: Opening): Routine<Whole> {
     return yield* open(call, instance, yield* loadResource(call, instance, name, RT_DIALOG), ...opening);
   };
 
@@ -142,7 +143,7 @@ function* unhandled(call: Call, message: Message): Routine<number> {
     case WM.NEXTDLGCTL:
       yield* enterControl(
         call,
-        lParam ? wParam : yield* nextTabStop(call, hwnd, yield* userState(call, UserState.Focus), wParam !== 0),
+        lParam ? Number(wParam) : yield* nextTabStop(call, hwnd, yield* userState(call, UserState.Focus), wParam !== 0),
       );
       return 0;
     case DM_GETDEFID: {
@@ -150,7 +151,7 @@ function* unhandled(call: Call, message: Message): Routine<number> {
       return defaultId && makeLong(defaultId, DC_HASDEFID);
     }
     case DM_SETDEFID:
-      return Number(yield* setFields(call, hwnd, { defaultId: wParam }));
+      return Number(yield* setFields(call, hwnd, { defaultId: Number(wParam) }));
     case WM.ACTIVATE:
       return 0;
     default:
@@ -159,9 +160,9 @@ function* unhandled(call: Call, message: Message): Routine<number> {
 }
 
 /** A dialog procedure says whether it has handled the message, and leaves its answer among the extra bytes. */
-function* defaultDialogProcedure(call: Call, message: Message): Routine<number> {
+function* defaultDialogProcedure(call: Call, message: Message): Routine<Whole> {
   const { hwnd } = message;
-  const procedure = yield* dialogLong(call, hwnd, DWLP_DLGPROC);
+  const procedure = Number(yield* dialogLong(call, hwnd, DWLP_DLGPROC));
   yield* dialogLong(call, hwnd, DWLP_MSGRESULT, 0);
   const form = charsetOf((yield* windowOf(call, hwnd)).isDialogUnicode);
   const isHandled = procedure && (yield* callProcedure(call, procedure, form, message, call.text));
@@ -171,24 +172,24 @@ function* defaultDialogProcedure(call: Call, message: Message): Routine<number> 
 
 export const manager: Declaration[] = [
   stdcall(
-    'HWND CreateDialogIndirectParam[AW](HINSTANCE hInstance, LPCDLGTEMPLATE lpTemplate, HWND hWndParent, DLGPROC lpDialogFunc, LPARAM dwInitParam)',
+    'HWND CreateDialogIndirectParam[AW](HINSTANCE hInstance, LPCDLGTEMPLATE lpTemplate, HWND hWndParent, DLGPROC lpDialogFunc, _Whole_ LPARAM dwInitParam)',
     createDialog,
   ),
   stdcall(
-    'HWND CreateDialogParam[AW](HINSTANCE hInstance, PCTSTR lpTemplateName, HWND hWndParent, DLGPROC lpDialogFunc, LPARAM dwInitParam)',
+    'HWND CreateDialogParam[AW](HINSTANCE hInstance, PCTSTR lpTemplateName, HWND hWndParent, DLGPROC lpDialogFunc, _Whole_ LPARAM dwInitParam)',
     fromResource(createDialog),
   ),
   stdcall(
-    'INT_PTR DialogBoxIndirectParam[AW](HINSTANCE hInstance, LPCDLGTEMPLATE hDialogTemplate, HWND hWndParent, DLGPROC lpDialogFunc, LPARAM dwInitParam)',
+    'INT_PTR DialogBoxIndirectParam[AW](HINSTANCE hInstance, LPCDLGTEMPLATE hDialogTemplate, HWND hWndParent, DLGPROC lpDialogFunc, _Whole_ LPARAM dwInitParam)',
     runDialog,
     { failure: -1 },
   ),
   stdcall(
-    'INT_PTR DialogBoxParam[AW](HINSTANCE hInstance, PCTSTR lpTemplateName, HWND hWndParent, DLGPROC lpDialogFunc, LPARAM dwInitParam)',
+    'INT_PTR DialogBoxParam[AW](HINSTANCE hInstance, PCTSTR lpTemplateName, HWND hWndParent, DLGPROC lpDialogFunc, _Whole_ LPARAM dwInitParam)',
     fromResource(runDialog),
     { failure: -1 },
   ),
-  stdcall('BOOL EndDialog(HWND hDlg, ULONG_PTR nResult)', function* (call, hwnd, result) {
+  stdcall('BOOL EndDialog(HWND hDlg, _Whole_ ULONG_PTR nResult)', function* (call, hwnd, result) {
     const { style } = yield* windowOf(call, hwnd);
     yield* setFields(call, hwnd, { result, isEnded: 1, style: (style & ~WS.VISIBLE) >>> 0 });
     yield* post(call, { hwnd, message: WM.NULL, wParam: 0, lParam: 0 });

@@ -1,4 +1,5 @@
 // Posting, fetching and dispatching messages, and timers.
+
 import { ENVELOPE, type Message, MSG } from '../../../kernel/layouts/user.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { ERROR_INVALID_THREAD_ID } from '../../../kernel/rtl/winerror.js';
@@ -14,6 +15,7 @@ import {
   stdcall,
   tickCount,
   viaWide,
+  type Whole,
 } from '../../api/index.js';
 import { childrenOf, userState } from '../client.js';
 import { callProcedure, formOf } from './procedures.js';
@@ -43,7 +45,7 @@ export const takeMessage = (call: Call, address: number, filter: Filter, flags: 
   });
 
 /** To one window, or to each top-level one. */
-function* toEach(call: Call, message: Message, deliver: (message: Message) => Routine<number>): Routine<number> {
+function* toEach(call: Call, message: Message, deliver: (message: Message) => Routine<Whole>): Routine<Whole> {
   if (message.hwnd !== HWND_BROADCAST) return yield* deliver(message);
   for (const { hwnd } of yield* childrenOf(call, DESKTOP_WINDOW)) {
     try {
@@ -56,32 +58,32 @@ function* toEach(call: Call, message: Message, deliver: (message: Message) => Ro
   return 1;
 }
 
-export function post(call: Call, message: Message, thread = 0): Routine<number> {
+export function post(call: Call, message: Message, thread = 0): Routine<Whole> {
   refusePointers(message);
   return toEach(call, message, ({ hwnd, message: code, wParam, lParam }) =>
     nt.NtUserPostMessage(call, hwnd, thread, code, wParam, lParam),
   );
 }
 
-const sendToEach = (call: Call, message: Message, manner?: Manner): Routine<number> =>
+const sendToEach = (call: Call, message: Message, manner?: Manner): Routine<Whole> =>
   toEach(call, message, (each) => sendMessage(call, each, manner));
 
 /** Shift is never down. */
 export function* translate(call: Call, address: number): Routine<boolean> {
   const message = messageAt(call, address);
-  const key = String.fromCharCode(message.wParam);
-  const isCharacter =
-    /[0-9A-Z]/.test(key) || [BACKSPACE, VK.TAB, VK.RETURN, VK.ESCAPE, VK.SPACE].includes(message.wParam);
+  const code = Number(message.wParam);
+  const key = String.fromCharCode(code);
+  const isCharacter = /[0-9A-Z]/.test(key) || [BACKSPACE, VK.TAB, VK.RETURN, VK.ESCAPE, VK.SPACE].includes(code);
   if (message.message === WM.KEYDOWN && isCharacter)
     yield* post(call, { ...message, message: WM.CHAR, wParam: key.toLowerCase().charCodeAt(0) });
   return message.message === WM.KEYDOWN || message.message === WM.KEYUP;
 }
 
-export function* dispatch(call: Call, address: number): Routine<number> {
+export function* dispatch(call: Call, address: number): Routine<Whole> {
   const message = messageAt(call, address);
   const { hwnd, wParam, lParam } = message;
   if (message.message === WM.TIMER && lParam)
-    return yield* call.guest(lParam, [hwnd, WM.TIMER, wParam, MSG.at(call.memory, address).time]);
+    return yield* call.guest(Number(lParam), [hwnd, WM.TIMER, wParam, MSG.at(call.memory, address).time]);
   return hwnd && (yield* sendMessage(call, message));
 }
 
@@ -132,11 +134,11 @@ export const messages: Declaration[] = [
   stdcall('LRESULT DispatchMessage[AW](LPMSG lpMsg)', dispatch),
 
   stdcall(
-    'BOOL PostMessage[AW](HWND hWnd, UINT Msg, WPARAM wParam, LPARAM lParam)',
+    'BOOL PostMessage[AW](HWND hWnd, UINT Msg, _Whole_ WPARAM wParam, _Whole_ LPARAM lParam)',
     (call, hwnd, message, wParam, lParam) => post(call, { hwnd, message, wParam, lParam }),
   ),
   stdcall(
-    'BOOL PostThreadMessage[AW](DWORD idThread, UINT Msg, WPARAM wParam, LPARAM lParam)',
+    'BOOL PostThreadMessage[AW](DWORD idThread, UINT Msg, _Whole_ WPARAM wParam, _Whole_ LPARAM lParam)',
     (call, thread, message, wParam, lParam) => {
       if (thread === 0) throw new Win32Error(ERROR_INVALID_THREAD_ID);
       return post(call, { hwnd: 0, message, wParam, lParam }, thread);
@@ -145,11 +147,11 @@ export const messages: Declaration[] = [
   stdcall('void PostQuitMessage(int nExitCode)', (call, code) => userState(call, UserState.QuitCode, code)),
 
   stdcall(
-    'LRESULT SendMessage[AW](HWND hWnd, UINT Msg, WPARAM wParam, LPARAM lParam)',
+    'LRESULT SendMessage[AW](HWND hWnd, UINT Msg, _Whole_ WPARAM wParam, _Whole_ LPARAM lParam)',
     (call, hwnd, message, wParam, lParam) => sendToEach(call, { hwnd, message, wParam, lParam }),
   ),
   stdcall(
-    `LRESULT SendMessageTimeout[AW](HWND hWnd, UINT Msg, WPARAM wParam, LPARAM lParam, UINT fuFlags, UINT uTimeout,
+    `LRESULT SendMessageTimeout[AW](HWND hWnd, UINT Msg, _Whole_ WPARAM wParam, _Whole_ LPARAM lParam, UINT fuFlags, UINT uTimeout,
       _Out_opt_ PDWORD_PTR lpdwResult)`,
     function* (call, hwnd, message, wParam, lParam, flags, timeout, result) {
       const manner = { timeout: timeout || INFINITE, blocks: (flags & SMTO_BLOCK) !== 0 };
@@ -158,19 +160,21 @@ export const messages: Declaration[] = [
     },
   ),
   stdcall(
-    'BOOL SendNotifyMessage[AW](HWND hWnd, UINT Msg, WPARAM wParam, LPARAM lParam)',
+    'BOOL SendNotifyMessage[AW](HWND hWnd, UINT Msg, _Whole_ WPARAM wParam, _Whole_ LPARAM lParam)',
     function* (call, hwnd, message, wParam, lParam) {
       yield* sendToEach(call, { hwnd, message, wParam, lParam }, { isNotice: true });
       return true;
     },
   ),
-  stdcall('BOOL ReplyMessage(LRESULT lResult)', (call, result) => nt.NtUserReplyMessage(call, result, null, false)),
+  stdcall('BOOL ReplyMessage(_Whole_ LRESULT lResult)', (call, result) =>
+    nt.NtUserReplyMessage(call, result, null, false),
+  ),
   stdcall('BOOL InSendMessage()', function* (call) {
     return (yield* userState(call, UserState.InSend)) === ISMEX_SEND;
   }),
   stdcall('DWORD InSendMessageEx(_Ignored_ LPVOID lpReserved)', (call) => userState(call, UserState.InSend)),
   stdcall(
-    'LRESULT CallWindowProc[AW](WNDPROC lpPrevWndFunc, HWND hWnd, UINT Msg, WPARAM wParam, LPARAM lParam)',
+    'LRESULT CallWindowProc[AW](WNDPROC lpPrevWndFunc, HWND hWnd, UINT Msg, _Whole_ WPARAM wParam, _Whole_ LPARAM lParam)',
     (call, procedure, hwnd, message, wParam, lParam) =>
       procedure &&
       callProcedure(call, procedure, formOf(call, procedure), { hwnd, message, wParam, lParam }, call.text),

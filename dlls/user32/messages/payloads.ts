@@ -3,7 +3,7 @@
 import { struct } from '../../../kernel/rtl/struct.js';
 import { CB, EM, LB, WM } from '../../../kernel/win32k/constants.js';
 
-export const COPYDATASTRUCT = struct('_COPYDATASTRUCT', { dwData: 'UintPtr', cbData: 'Uint4B', lpData: 'Ptr Void' });
+export const COPYDATASTRUCT = struct('_COPYDATASTRUCT', { dwData: 'Whole', cbData: 'Uint4B', lpData: 'Ptr Void' });
 
 export const BRINGS_TEXT = new Set<number>([
   WM.SETTEXT,

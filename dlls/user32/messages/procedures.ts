@@ -1,8 +1,9 @@
 // Calling a window procedure, in the form of text that it expects.
+
 import type { Message } from '../../../kernel/layouts/user.js';
 import { ANSI, type Charset, WIDE } from '../../../kernel/rtl/strings.js';
 import { SYSTEM_CLASSES, WM } from '../../../kernel/win32k/constants.js';
-import { type Call, exportsOf, type Routine } from '../../api/index.js';
+import { type Call, exportsOf, type Routine, type Whole } from '../../api/index.js';
 import { withBuffer, withString } from '../client.js';
 import { BRINGS_TEXT, FETCHES_TEXT } from './payloads.js';
 
@@ -36,10 +37,13 @@ export const formOf = (call: Call, address: number): Charset =>
   call.process.state(Procedures).forms.get(address) ?? call.text;
 
 /** The characters that a message may write, with the terminator. `ask` delivers another message to the same place. */
-export function* roomFor(message: Message, ask: (message: Message) => Routine<number>): Routine<number> {
-  if (message.message === WM.GETTEXT) return message.wParam;
+export function* roomFor(message: Message, ask: (message: Message) => Routine<Whole>): Routine<number> {
+  if (message.message === WM.GETTEXT) return Number(message.wParam);
   return (
-    Math.max((yield* ask({ ...message, message: FETCHES_TEXT.get(message.message) ?? WM.NULL, lParam: 0 })) | 0, -1) + 1
+    Math.max(
+      Number(yield* ask({ ...message, message: FETCHES_TEXT.get(message.message) ?? WM.NULL, lParam: 0 })) | 0,
+      -1,
+    ) + 1
   );
 }
 
@@ -50,27 +54,28 @@ export function* callProcedure(
   wanted: Charset,
   message: Message,
   given: Charset,
-): Routine<number> {
+): Routine<Whole> {
   const { memory } = call;
+  const [first, second] = [Number(message.wParam), Number(message.lParam)];
   const own = ownProcedure(call, address, given);
-  const invoke = (changes: Partial<Message>): Routine<number> => {
+  const invoke = (changes: Partial<Message>): Routine<Whole> => {
     const { hwnd, message: code, wParam, lParam } = { ...message, ...changes };
     // A class of the program's may have DefWindowProc for its procedure, and that counts as the program's call.
     if (own && !own.startsWith('DefWindowProc')) return user32[own](call, hwnd, code, wParam, lParam);
-    return call.guestPointer(own ? call.address(own) : address, [hwnd, code, wParam, lParam]);
+    return call.whole(call.guestPointer(own ? call.address(own) : address, [hwnd, code, wParam, lParam]));
   };
   if (own !== undefined || wanted === given) return yield* invoke({});
   if (message.message === WM.CHAR) {
-    const character = given === ANSI ? ANSI.decode(Uint8Array.of(message.wParam)) : String.fromCharCode(message.wParam);
+    const character = given === ANSI ? ANSI.decode(Uint8Array.of(first)) : String.fromCharCode(first);
     return yield* invoke({ wParam: wanted === ANSI ? ANSI.encode(character)[0] : character.charCodeAt(0) });
   }
   if (BRINGS_TEXT.has(message.message) && message.lParam)
-    return yield* withString(call, wanted, given.read(memory, message.lParam), (lParam) => invoke({ lParam }));
+    return yield* withString(call, wanted, given.read(memory, second), (lParam) => invoke({ lParam }));
   const room = FETCHES_TEXT.has(message.message) ? yield* roomFor(message, invoke) : 0;
   if (room === 0) return yield* invoke({});
   return yield* withBuffer(call, room * wanted.unit, null, function* (lParam) {
     const result = yield* invoke({ lParam });
-    given.write(memory, message.lParam, wanted.read(memory, lParam, room - 1));
+    given.write(memory, second, wanted.read(memory, lParam, room - 1));
     return result;
   });
 }

@@ -1,12 +1,13 @@
 // Sending a message. To the caller's own window that is a call. To another thread's it is a wait, during which the caller
 // serves what is sent to it, so that two threads can send to each other.
+
 import { copyOf, ENVELOPE, type Message } from '../../../kernel/layouts/user.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { type Charset, WIDE } from '../../../kernel/rtl/strings.js';
 import type { ViewOf } from '../../../kernel/rtl/struct.js';
 import { ERROR_MESSAGE_SYNC_ONLY } from '../../../kernel/rtl/winerror.js';
 import { Arrival, Fetch, WM } from '../../../kernel/win32k/constants.js';
-import { type Call, INFINITE, nt, orFail, type Routine } from '../../api/index.js';
+import { type Call, INFINITE, nt, orFail, type Routine, type Whole } from '../../api/index.js';
 import { charsetOf, findWindow, type Window, windowOf, withBuffer } from '../client.js';
 import { BRINGS_TEXT, COPYDATASTRUCT, FETCHES_TEXT } from './payloads.js';
 import { callProcedure, roomFor } from './procedures.js';
@@ -33,7 +34,7 @@ export function refusePointers({ message, lParam }: Message): void {
 /** For WM_COPYDATA, the envelope's lParam carries dwData. */
 function* payloadOf(call: Call, message: Message, manner: Manner): Routine<Payload> {
   const { text = call.text } = manner;
-  const { message: code, lParam } = message;
+  const [code, lParam] = [message.message, Number(message.lParam)];
   if (code === WM.COPYDATA) {
     const { dwData, cbData, lpData } = COPYDATASTRUCT.at(call.memory, lParam);
     return { lParam: dwData, data: lpData, dataSize: lpData && cbData };
@@ -45,7 +46,7 @@ function* payloadOf(call: Call, message: Message, manner: Manner): Routine<Paylo
     : {};
 }
 
-function* sendAway(call: Call, window: Window, message: Message, manner: Manner): Routine<number> {
+function* sendAway(call: Call, window: Window, message: Message, manner: Manner): Routine<Whole> {
   const { text = call.text, timeout = INFINITE, blocks = false, isNotice = false } = manner;
   if (isNotice) refusePointers(message);
   const isForeign = window.processId !== call.process.id;
@@ -60,40 +61,45 @@ function* sendAway(call: Call, window: Window, message: Message, manner: Manner)
   yield* orFail(call, nt.NtUserSendMessage(call, envelope, !isNotice, timeout));
   while (!isNotice && (yield* orFail(call, nt.NtUserWaitReply(call, blocks, message.lParam, result))) === Arrival.Sent)
     yield* fetchMessage(call, envelope, [0, 0, 0], Fetch.OnlySent);
-  return result.value;
+  return result.whole;
 }
 
-function deliver(call: Call, window: Window, message: Message, manner: Manner): Routine<number> {
+function deliver(call: Call, window: Window, message: Message, manner: Manner): Routine<Whole> {
   if (window.threadId === call.thread.id)
     return callProcedure(call, window.procedure, charsetOf(window.isUnicode), message, manner.text ?? call.text);
   return call.scoped(() => sendAway(call, window, message, manner));
 }
 
 /** The desktop has no procedure, and answers 0. */
-export function* sendMessage(call: Call, message: Message, manner: Manner = {}): Routine<number> {
+export function* sendMessage(call: Call, message: Message, manner: Manner = {}): Routine<Whole> {
   const window = yield* windowOf(call, message.hwnd);
   return window.threadId ? yield* deliver(call, window, message, manner) : 0;
 }
 
-/** For user32's own messages: a window that is gone answers 0. */
+/** A window that is gone answers 0. */
+function* sendIfThere(call: Call, message: Message, text: Charset): Routine<Whole> {
+  const window = yield* findWindow(call, message.hwnd);
+  return window?.threadId ? yield* deliver(call, window, message, { text }) : 0;
+}
+
+/** For user32's own messages. */
 export function* send(
   call: Call,
   hwnd: number,
   message: number,
-  wParam = 0,
-  lParam = 0,
+  wParam: Whole = 0,
+  lParam: Whole = 0,
   text = call.text,
 ): Routine<number> {
-  const window = yield* findWindow(call, hwnd);
-  return window?.threadId ? yield* deliver(call, window, { hwnd, message, wParam, lParam }, { text }) : 0;
+  return Number(yield* sendIfThere(call, { hwnd, message, wParam, lParam }, text));
 }
 
 function* serve(call: Call, envelope: Envelope): Routine {
   const { hwnd, message, wParam, lParam, isUnicode, isForeign, dataSize, replySize } = copyOf(ENVELOPE, envelope);
-  const answer = function* (pointer: number, reply = 0): Routine {
+  const answer = function* (pointer: Whole, reply = 0): Routine {
     yield* nt.NtUserReplyMessage(
       call,
-      yield* send(call, hwnd, message, wParam, pointer, charsetOf(isUnicode)),
+      yield* sendIfThere(call, { hwnd, message, wParam, lParam: pointer }, charsetOf(isUnicode)),
       reply,
       true,
     );

@@ -1,11 +1,21 @@
 // Window classes.
+
 import { CLS, type ClassFields, copyOf, WNDCLASS, WNDCLASSEX } from '../../../kernel/layouts/user.js';
 import { LAST_ATOM, LONGEST_ATOM_NAME } from '../../../kernel/rtl/atom-table.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { WIDE } from '../../../kernel/rtl/strings.js';
 import { assign } from '../../../kernel/rtl/struct.js';
 import { ERROR_INVALID_INDEX, ERROR_INVALID_PARAMETER } from '../../../kernel/rtl/winerror.js';
-import { type Call, type Declaration, nt, orFail, type Routine, stdcall } from '../../api/index.js';
+import {
+  type Call,
+  type Declaration,
+  nt,
+  onlyWide,
+  orFail,
+  type Routine,
+  stdcall,
+  type Whole,
+} from '../../api/index.js';
 import { charsetOf, exchangeExtra, windowOf } from '../client.js';
 import { formOf, handOut } from '../messages/procedures.js';
 
@@ -64,13 +74,16 @@ export function* classMenu(call: Call, hwnd: number): Routine<[instance: number,
   return [hInstance, nameAt({ memory: call.memory, text: charsetOf(isUnicode) }, lpszMenuName)];
 }
 
-function* exchangeClassLong(call: Call, hwnd: number, index: number, value?: number, size = 4): Routine<number> {
+function* exchangeClassLong(call: Call, hwnd: number, index: number, value?: Whole, size = 4): Routine<Whole> {
   if (index >= 0) return yield* exchangeExtra(call, hwnd, true, index, size, value);
   const previous = yield* queryClass(call, hwnd, 0, 0);
   const name = CLASS_LONGS[index];
   if (!name) throw new Win32Error(ERROR_INVALID_INDEX);
   if (value === undefined) return previous[name];
-  const changes = { [name]: value, ...(name === 'lpfnWndProc' && { isUnicode: Number(formOf(call, value) === WIDE) }) };
+  const changes = {
+    [name]: value,
+    ...(name === 'lpfnWndProc' && { isUnicode: Number(formOf(call, Number(value)) === WIDE) }),
+  };
   for (const [field, number] of Object.entries(changes))
     yield* orFail(call, nt.NtUserSetField(call, hwnd, true, Object.keys(CLS.fields).indexOf(field), number));
   return previous[name];
@@ -103,6 +116,14 @@ export const classes: Declaration[] = [
   stdcall('DWORD SetClassLong[AW](HWND hWnd, int nIndex, DWORD dwNewLong)', (call, ...change) =>
     exchangeClassLong(call, ...change),
   ),
+  ...onlyWide([
+    stdcall('ULONG_PTR GetClassLongPtr[AW](HWND hWnd, int nIndex)', (call, hwnd, index) =>
+      exchangeClassLong(call, hwnd, index, undefined, 8),
+    ),
+    stdcall('ULONG_PTR SetClassLongPtr[AW](HWND hWnd, int nIndex, _Whole_ LONG_PTR dwNewLong)', (call, ...change) =>
+      exchangeClassLong(call, ...change, 8),
+    ),
+  ]),
   stdcall('WORD GetClassWord(HWND hWnd, int nIndex)', (call, hwnd, index) =>
     exchangeClassLong(call, hwnd, index, undefined, 2),
   ),

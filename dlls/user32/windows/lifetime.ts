@@ -1,18 +1,19 @@
 // Making, showing and destroying windows, with the messages that these send.
+
 import { WND } from '../../../kernel/layouts/user.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import type { Charset } from '../../../kernel/rtl/strings.js';
 import { struct } from '../../../kernel/rtl/struct.js';
 import { ERROR_ACCESS_DENIED, ERROR_TLW_WITH_WSCHILD } from '../../../kernel/rtl/winerror.js';
 import { DESKTOP_WINDOW, GW, HWND_MESSAGE, SCREEN, WM, WS } from '../../../kernel/win32k/constants.js';
-import { type Call, type Declaration, nt, orFail, type Routine, stdcall } from '../../api/index.js';
+import { type Call, type Declaration, nt, orFail, type Routine, stdcall, type Whole } from '../../api/index.js';
 import { charsetOf, descendantsOf, findWindow, rootOf, setFields, setStyle, windowOf, withString } from '../client.js';
 import { defaultMenu } from '../menus/templates.js';
 import { send } from '../messages/send.js';
 import { classMenu, moduleOr, type Name, nameAt } from './classes.js';
 
 export const CREATESTRUCT = struct('_CREATESTRUCT', {
-  lpCreateParams: 'Ptr Void',
+  lpCreateParams: 'Whole',
   hInstance: 'Ptr Void',
   hMenu: 'UintPtr',
   hwndParent: 'Handle',
@@ -43,10 +44,8 @@ const SIZE_BY_COMMAND: Record<number, number | undefined> = {
 };
 
 export interface Creation
-  extends Record<
-    'exStyle' | 'style' | 'x' | 'y' | 'width' | 'height' | 'parent' | 'id' | 'instance' | 'parameter',
-    number
-  > {
+  extends Record<'exStyle' | 'style' | 'x' | 'y' | 'width' | 'height' | 'parent' | 'id' | 'instance', number> {
+  parameter: Whole;
   className: Name;
   title: Name;
 }
@@ -158,7 +157,7 @@ export function* destroyWindow(call: Call, hwnd: number): Routine<true> {
 export const lifetime: Declaration[] = [
   stdcall(
     `HWND CreateWindowEx[AW](DWORD dwExStyle, PCTSTR lpClassName, PCTSTR lpWindowName, DWORD dwStyle, int X, int Y,
-      int nWidth, int nHeight, HWND hWndParent, HMENU hMenu, HINSTANCE hInstance, LPVOID lpParam)`,
+      int nWidth, int nHeight, HWND hWndParent, HMENU hMenu, HINSTANCE hInstance, _Whole_ LPVOID lpParam)`,
     (call, exStyle, name, text, style, x, y, width, height, parent, id, instance, parameter) => {
       const names = { className: nameAt(call, name), title: nameAt(call, text, Infinity) };
       return createWindow(call, { ...names, exStyle, style, x, y, width, height, parent, id, instance, parameter });

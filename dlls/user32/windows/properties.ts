@@ -1,11 +1,22 @@
 // What a window has: its longs, its text and its properties.
+
 import type { WindowFields } from '../../../kernel/layouts/user.js';
 import { LAST_ATOM, LONGEST_ATOM_NAME, MAXINTATOM } from '../../../kernel/rtl/atom-table.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { WIDE } from '../../../kernel/rtl/strings.js';
 import { ERROR_INVALID_INDEX } from '../../../kernel/rtl/winerror.js';
 import { Control, WM, WS } from '../../../kernel/win32k/constants.js';
-import { type Call, type Declaration, kernel32, nt, orFail, type Routine, stdcall } from '../../api/index.js';
+import {
+  type Call,
+  type Declaration,
+  kernel32,
+  nt,
+  onlyWide,
+  orFail,
+  type Routine,
+  stdcall,
+  type Whole,
+} from '../../api/index.js';
 import { charsetOf, exchangeExtra, findWindow, lineageOf, messageCall, setFields, windowOf } from '../client.js';
 import { formOf, handOut } from '../messages/procedures.js';
 import { send } from '../messages/send.js';
@@ -21,7 +32,7 @@ const LONGS: Record<number, keyof WindowFields | undefined> = {
   [-21]: 'userData',
 };
 
-function* exchangeLong(call: Call, hwnd: number, index: number, value?: number, size = 4): Routine<number> {
+function* exchangeLong(call: Call, hwnd: number, index: number, value?: Whole, size = 4): Routine<Whole> {
   if (index >= 0) return yield* exchangeExtra(call, hwnd, false, index, size, value);
   const window = yield* windowOf(call, hwnd);
   const name = LONGS[index];
@@ -30,7 +41,8 @@ function* exchangeLong(call: Call, hwnd: number, index: number, value?: number, 
     if (value !== undefined) yield* setFields(call, hwnd, { [name]: value });
     return name === 'owner' && window.style & WS.CHILD ? window.parent : window[name];
   }
-  if (value) yield* setFields(call, hwnd, { procedure: value, isUnicode: Number(formOf(call, value) === WIDE) });
+  const procedure = Number(value ?? 0);
+  if (procedure) yield* setFields(call, hwnd, { procedure, isUnicode: Number(formOf(call, procedure) === WIDE) });
   return handOut(call, window.procedure, charsetOf(window.isUnicode));
 }
 
@@ -49,13 +61,14 @@ export function* getText(call: Call, hwnd: number, buffer: number, capacity: num
 }
 
 /** A property is named by a string or by a global atom. */
-function* exchangeProperty(call: Call, hwnd: number, pointer: number, value?: number): Routine<number> {
+function* exchangeProperty(call: Call, hwnd: number, pointer: number, value?: Whole): Routine<Whole> {
   const isAtom = pointer >= MAXINTATOM && pointer <= LAST_ATOM;
   const buffer = isAtom ? call.alloca(WIDE.unit * (LONGEST_ATOM_NAME + 1)) : 0;
   if (isAtom) yield* orFail(call, kernel32.GlobalGetAtomNameW(call, pointer, buffer, LONGEST_ATOM_NAME + 1));
   const name =
     buffer || (pointer < MAXINTATOM ? `#${pointer}` : call.text.read(call.memory, pointer, LONGEST_ATOM_NAME));
-  return yield* nt.NtUserExchangeProp(call, hwnd, name, value !== undefined, value ?? 0);
+  const cell = call.cell('ULONG_PTR', value);
+  return (yield* nt.NtUserExchangeProp(call, hwnd, name, value !== undefined, cell)) && cell.whole;
 }
 
 const hasStyle = (bits: number) =>
@@ -68,6 +81,14 @@ export const properties: Declaration[] = [
   stdcall('LONG SetWindowLong[AW](HWND hWnd, int nIndex, DWORD dwNewLong)', (call, ...change) =>
     exchangeLong(call, ...change),
   ),
+  ...onlyWide([
+    stdcall('LONG_PTR GetWindowLongPtr[AW](HWND hWnd, int nIndex)', (call, hwnd, index) =>
+      exchangeLong(call, hwnd, index, undefined, 8),
+    ),
+    stdcall('LONG_PTR SetWindowLongPtr[AW](HWND hWnd, int nIndex, _Whole_ LONG_PTR dwNewLong)', (call, ...change) =>
+      exchangeLong(call, ...change, 8),
+    ),
+  ]),
   stdcall('WORD GetWindowWord(HWND hWnd, int nIndex)', (call, hwnd, index) =>
     exchangeLong(call, hwnd, index, undefined, 2),
   ),
@@ -81,11 +102,11 @@ export const properties: Declaration[] = [
     aboutText(call, hwnd, WM.SETTEXT, 0, text),
   ),
 
-  stdcall('HANDLE GetProp[AW](HWND hWnd, PCTSTR lpString)', (call, hwnd, name) => exchangeProperty(call, hwnd, name)),
-  stdcall('HANDLE RemoveProp[AW](HWND hWnd, PCTSTR lpString)', (call, hwnd, name) =>
+  stdcall('PVOID GetProp[AW](HWND hWnd, PCTSTR lpString)', (call, hwnd, name) => exchangeProperty(call, hwnd, name)),
+  stdcall('PVOID RemoveProp[AW](HWND hWnd, PCTSTR lpString)', (call, hwnd, name) =>
     exchangeProperty(call, hwnd, name, 0),
   ),
-  stdcall('BOOL SetProp[AW](HWND hWnd, PCTSTR lpString, ULONG_PTR hData)', function* (call, hwnd, name, value) {
+  stdcall('BOOL SetProp[AW](HWND hWnd, PCTSTR lpString, _Whole_ ULONG_PTR hData)', function* (call, hwnd, name, value) {
     yield* windowOf(call, hwnd);
     yield* exchangeProperty(call, hwnd, name, value);
     return (yield* exchangeProperty(call, hwnd, name)) === value;

@@ -1,6 +1,7 @@
 // Finding windows: by relation, by name, and one after another.
+
 import { DESKTOP_WINDOW, GW, WS } from '../../../kernel/win32k/constants.js';
-import { type Call, type Declaration, nt, orFail, type Routine, stdcall } from '../../api/index.js';
+import { type Call, type Declaration, nt, orFail, type Routine, stdcall, type Whole } from '../../api/index.js';
 import { childrenOf, descendantsOf, findWindow, lineageOf, rootOf, type Window, windowOf } from '../client.js';
 import { nameAt } from './classes.js';
 
@@ -9,7 +10,7 @@ const GA_ROOT = 2;
 const GA_ROOTOWNER = 3;
 
 /** One that a callback has destroyed is passed over. */
-function* enumerate(call: Call, windows: Window[], callback: number, parameter: number): Routine<boolean> {
+function* enumerate(call: Call, windows: Window[], callback: number, parameter: Whole): Routine<boolean> {
   for (const { hwnd } of windows)
     if ((yield* findWindow(call, hwnd)) && !(yield* call.guest(callback, [hwnd, parameter]))) return false;
   return true;
@@ -60,18 +61,18 @@ export const tree: Declaration[] = [
     (call, parent, after, name, title) =>
       nt.NtUserFindWindow(call, parent || DESKTOP_WINDOW, after, nameAt(call, name), title),
   ),
-  stdcall('BOOL EnumWindows(WNDENUMPROC lpEnumFunc, LPARAM lParam)', function* (call, ...callback) {
+  stdcall('BOOL EnumWindows(WNDENUMPROC lpEnumFunc, _Whole_ LPARAM lParam)', function* (call, ...callback) {
     return yield* enumerate(call, yield* childrenOf(call, DESKTOP_WINDOW), ...callback);
   }),
   stdcall(
-    'BOOL EnumChildWindows(HWND hWndParent, WNDENUMPROC lpEnumFunc, LPARAM lParam)',
+    'BOOL EnumChildWindows(HWND hWndParent, WNDENUMPROC lpEnumFunc, _Whole_ LPARAM lParam)',
     function* (call, parent, ...callback) {
       const windows = yield* parent ? descendantsOf(call, parent) : childrenOf(call, DESKTOP_WINDOW);
       return windows.length > 0 && (yield* enumerate(call, windows, ...callback));
     },
   ),
   stdcall(
-    'BOOL EnumThreadWindows(DWORD dwThreadId, WNDENUMPROC lpfn, LPARAM lParam)',
+    'BOOL EnumThreadWindows(DWORD dwThreadId, WNDENUMPROC lpfn, _Whole_ LPARAM lParam)',
     function* (call, thread, ...callback) {
       return yield* enumerate(
         call,

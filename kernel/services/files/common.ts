@@ -1,5 +1,5 @@
 // What the file services share: handles, status blocks, and answers in the form of an information class.
-import { Access, type Memory } from '../../../emulator/memory.js';
+import { Access, type Memory, type Whole } from '../../../emulator/memory.js';
 import { CLUSTER_SIZE } from '../../io/constants.js';
 import { DiskFile } from '../../io/disk/disk-file.js';
 import type { FileStatus } from '../../io/disk/node.js';
@@ -17,7 +17,7 @@ import type { ServiceCall } from '../declare.js';
 
 /** The four parameters by which every asynchronous service is told how to report. */
 export const NOTIFICATION =
-  'HANDLE Event, PIO_APC_ROUTINE ApcRoutine, PVOID ApcContext, PIO_STATUS_BLOCK IoStatusBlock';
+  'HANDLE Event, PIO_APC_ROUTINE ApcRoutine, _Whole_ PVOID ApcContext, PIO_STATUS_BLOCK IoStatusBlock';
 
 export interface Buffer {
   address: number;
@@ -53,7 +53,7 @@ export function newRequest(
   file: File,
   event: number,
   routine: number,
-  context: number,
+  context: Whole,
   block: number,
 ): Request {
   probeStatusBlock(call.memory, block);

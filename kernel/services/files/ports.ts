@@ -21,7 +21,10 @@ function remove(call: ServiceCall, handle: number, most: number, time: Cell<bigi
 }
 
 const writeResult = ({ memory }: ServiceCall, block: number, packet: CompletionPacket): void =>
-  void IO_STATUS_BLOCK.initialize(memory, block, { Status: packet.status, Information: packet.information });
+  memory.setPointer(
+    IO_STATUS_BLOCK.initialize(memory, block, { Status: packet.status }).address + memory.pointerSize,
+    packet.information,
+  );
 
 export const ports = [
   // Letting more threads run than were asked for is within what Windows promises.
@@ -53,8 +56,8 @@ export const ports = [
     },
   ),
   service(
-    `NTSTATUS NtSetIoCompletion(HANDLE IoCompletionHandle, PVOID KeyContext, PVOID ApcContext, NTSTATUS IoStatus,
-      ULONG_PTR IoStatusInformation)`,
+    `NTSTATUS NtSetIoCompletion(HANDLE IoCompletionHandle, _Whole_ PVOID KeyContext, _Whole_ PVOID ApcContext, NTSTATUS IoStatus,
+      _Whole_ ULONG_PTR IoStatusInformation)`,
     (call, handle, key, context, result, information) =>
       portOf(call, handle).post({ key, context, status: result, information }),
   ),

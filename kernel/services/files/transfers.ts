@@ -1,5 +1,5 @@
 // Reading, writing, controlling and locking an open file, and cancelling those.
-import { Access, AccessFault } from '../../../emulator/memory.js';
+import { Access, AccessFault, type Whole } from '../../../emulator/memory.js';
 import * as io from '../../io/constants.js';
 import { DiskFile } from '../../io/disk/disk-file.js';
 import type { File } from '../../io/file.js';
@@ -80,8 +80,15 @@ function pagesIn({ memory }: ServiceCall, file: File, segments: number, length: 
 }
 
 /** Two bits of a code say which of FILE_READ_DATA and FILE_WRITE_DATA it needs. */
-function control(call: ServiceCall, handle: number, ...rest: number[]): ServiceResult {
-  const [event, routine, context, block, code, input, inputLength, output, length] = rest;
+function control(
+  call: ServiceCall,
+  handle: number,
+  event: number,
+  routine: number,
+  context: Whole,
+  ...rest: number[]
+): ServiceResult {
+  const [block, code, input, inputLength, output, length] = rest;
   const request = newRequest(call, fileOf(call, handle), event, routine, context, block);
   if ((code >>> 14) & 3 & ~call.handles.open(handle).access) throw new NtError(status.STATUS_ACCESS_DENIED);
   const outputLength = output ? length : 0;
@@ -91,12 +98,7 @@ function control(call: ServiceCall, handle: number, ...rest: number[]): ServiceR
   return request.issue((irp) => irp.file.startControl(irp, { code, input: bytes, inputAddress: input, outputLength }));
 }
 
-function lockRequest(
-  call: ServiceCall,
-  handle: number,
-  key: number,
-  ...notification: [number, number, number, number]
-) {
+function lockRequest(call: ServiceCall, handle: number, key: number, ...notification: [number, number, Whole, number]) {
   const file = only(DiskFile, fileOf(call, handle, io.FILE_READ_DATA | io.FILE_WRITE_DATA));
   const request = newRequest(call, file, ...notification);
   request.key = key;

@@ -81,7 +81,7 @@ export const threadServices = [
   ),
 
   service(
-    'NTSTATUS NtQueueApcThread(HANDLE ThreadHandle, PVOID ApcRoutine, PVOID Argument1, PVOID Argument2, PVOID Argument3)',
+    'NTSTATUS NtQueueApcThread(HANDLE ThreadHandle, PVOID ApcRoutine, _Whole_ PVOID Argument1, _Whole_ PVOID Argument2, _Whole_ PVOID Argument3)',
     ({ handles }, handle, routine, ...parameters) =>
       queueUserApc(handles.get(handle, Thread, THREAD_SET_CONTEXT), { routine, parameters }),
   ),

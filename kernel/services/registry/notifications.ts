@@ -1,5 +1,5 @@
 // Waiting for a key to change.
-import { AccessFault } from '../../../emulator/memory.js';
+import { AccessFault, type Whole } from '../../../emulator/memory.js';
 import { queueUserApc } from '../../ke/apc.js';
 import { waitForObjects } from '../../ke/dispatcher.js';
 import type { Routine } from '../../ke/routine.js';
@@ -21,7 +21,7 @@ function* notifyChange(
   handle: number,
   eventHandle: number,
   routine: number,
-  context: number,
+  context: Whole,
   block: number,
   filter: number,
   subtree: boolean,
@@ -55,7 +55,7 @@ function* notifyChange(
 
 export const keyNotificationServices = [
   service(
-    `NTSTATUS NtNotifyChangeKey(HANDLE KeyHandle, HANDLE Event, PIO_APC_ROUTINE ApcRoutine, PVOID ApcContext,
+    `NTSTATUS NtNotifyChangeKey(HANDLE KeyHandle, HANDLE Event, PIO_APC_ROUTINE ApcRoutine, _Whole_ PVOID ApcContext,
       PIO_STATUS_BLOCK IoStatusBlock, ULONG CompletionFilter, BOOLEAN WatchTree, _Ignored_ PVOID Buffer,
       _Ignored_ ULONG BufferSize, BOOLEAN Asynchronous)`,
     notifyChange,
@@ -63,7 +63,7 @@ export const keyNotificationServices = [
 
   service(
     `NTSTATUS NtNotifyChangeMultipleKeys(HANDLE MasterKeyHandle, ULONG Count, _Ignored_ POBJECT_ATTRIBUTES SubordinateObjects,
-      HANDLE Event, PIO_APC_ROUTINE ApcRoutine, PVOID ApcContext, PIO_STATUS_BLOCK IoStatusBlock, ULONG CompletionFilter,
+      HANDLE Event, PIO_APC_ROUTINE ApcRoutine, _Whole_ PVOID ApcContext, PIO_STATUS_BLOCK IoStatusBlock, ULONG CompletionFilter,
       BOOLEAN WatchTree, _Ignored_ PVOID Buffer, _Ignored_ ULONG BufferSize, BOOLEAN Asynchronous)`,
     (call, handle, count, ...request) => {
       if (count > 0) throw unimplemented('watching a second key');

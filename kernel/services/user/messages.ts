@@ -55,7 +55,7 @@ function fetch(call: ServiceCall, address: number, wanted: (message: Message) =>
   queue.lastTime = call.kernel.clock.uptime;
   const envelope = ENVELOPE.initialize(call.memory, address, { ...found, time: queue.lastTime });
   if (isTyped && found.message === WM.CHAR && !(flags & Fetch.Unicode))
-    [envelope.wParam] = ANSI.encode(String.fromCharCode(found.wParam));
+    [envelope.wParam] = ANSI.encode(String.fromCharCode(Number(found.wParam)));
   return Arrival.Posted;
 }
 
@@ -91,7 +91,7 @@ export const messageServices = [
 
   // To a window, or else to a thread, or else to the caller.
   userService(
-    'BOOL NtUserPostMessage(HWND Window, ULONG ThreadId, UINT Message, WPARAM wParam, LPARAM lParam)',
+    'BOOL NtUserPostMessage(HWND Window, ULONG ThreadId, UINT Message, _Whole_ WPARAM wParam, _Whole_ LPARAM lParam)',
     (call, hwnd, id, message, wParam, lParam) => {
       const thread = call.kernel.ps.findThread(id);
       const queue =
@@ -142,13 +142,16 @@ export const messageServices = [
     if (sent) call.memory.write(buffer, sent.data);
     return sent !== undefined;
   }),
-  userService('BOOL NtUserReplyMessage(LRESULT Result, PVOID Data, BOOL IsDone)', (call, result, buffer, isDone) => {
-    const { serving } = ownQueue(call);
-    const sent = serving.at(-1);
-    sent?.answer(result, call.memory.read(buffer, buffer && sent.replySize));
-    if (isDone) serving.pop()?.finish();
-    return sent !== undefined;
-  }),
+  userService(
+    'BOOL NtUserReplyMessage(_Whole_ LRESULT Result, PVOID Data, BOOL IsDone)',
+    (call, result, buffer, isDone) => {
+      const { serving } = ownQueue(call);
+      const sent = serving.at(-1);
+      sent?.answer(result, call.memory.read(buffer, buffer && sent.replySize));
+      if (isDone) serving.pop()?.finish();
+      return sent !== undefined;
+    },
+  ),
 
   userService(
     'UINT_PTR NtUserSetTimer(HWND Window, UINT_PTR Id, UINT Period, TIMERPROC Routine)',

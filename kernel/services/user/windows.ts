@@ -98,13 +98,13 @@ export const windowServices = [
   }),
   // A field is named by its place among those of WND, or of CLS.
   userService(
-    'BOOL NtUserSetField(HWND Window, BOOL OfClass, ULONG Field, ULONG_PTR Value)',
+    'BOOL NtUserSetField(HWND Window, BOOL OfClass, ULONG Field, _Whole_ ULONG_PTR Value)',
     (call, handle, ofClass, index, value) => {
       const window = ownedWindow(call, handle);
       const name = ofClass ? fieldAt(CLS, index, 'style') : fieldAt(WND, index, 'owner');
       const isPrivate = ofClass || name === 'procedure';
       if (isPrivate && window.queue?.thread.process !== call.process) throw new Win32Error(errors.ERROR_ACCESS_DENIED);
-      if (name === 'atom' || name === 'cbClsExtra' || (name === 'cbWndExtra' && (value | 0) < 0))
+      if (name === 'atom' || name === 'cbClsExtra' || (name === 'cbWndExtra' && (Number(value) | 0) < 0))
         throw new Win32Error(errors.ERROR_INVALID_PARAMETER);
       Object.assign(ofClass ? window.windowClass.fields : window.fields, { [name]: value });
       desktopOf(call).noteShown(window);
@@ -123,18 +123,20 @@ export const windowServices = [
       return true;
     },
   ),
-  // Returns what the property was. A value of 0 removes it.
+  // A value of 0 removes it.
   userService(
-    'ULONG_PTR NtUserExchangeProp(HWND Window, LPCWSTR Name, BOOL Set, ULONG_PTR Value)',
-    (call, handle, name, isSet, value) => {
+    'BOOL NtUserExchangeProp(HWND Window, LPCWSTR Name, BOOL Set, _Inout_ PULONG_PTR Value)',
+    (call, handle, name, isSet, cell) => {
       const { properties, account } = windowOf(call, handle);
       const key = foldCase(name ?? '');
       const previous = properties.get(key) ?? 0;
-      if (!isSet) return previous;
-      account.charge((Math.sign(value) - Math.sign(previous)) * costOfText(key));
+      const value = cell.whole;
+      cell.value = previous;
+      if (!isSet) return true;
+      account.charge((Number(value !== 0) - Number(previous !== 0)) * costOfText(key));
       if (value) properties.set(key, value);
       else properties.delete(key);
-      return previous;
+      return true;
     },
   ),
 

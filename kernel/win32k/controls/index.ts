@@ -72,5 +72,5 @@ export function handleMessage(kind: Control, message: number, request: Request):
   if (!BY_KIND[kind]) return 0;
   request.window.kind ||= kind;
   const result = Number(BY_KIND[kind][message]?.(request) ?? 0);
-  return result < 0 ? result >>> 0 : result;
+  return request.memory.wrap(result);
 }

@@ -36,6 +36,8 @@ export interface OpenRequest {
 export interface OpenPacket extends OpenRequest {
   token: Token;
   processId: number;
+  /** The opener is a 64-bit process. */
+  isWide?: boolean;
   /** SECURITY_QUALITY_OF_SERVICE: how far a pipe's server may act as the opener. */
   quality?: { level: number; isDynamic: boolean };
   /** Either asks for a new one, in place of an open. */

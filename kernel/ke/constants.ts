@@ -65,3 +65,15 @@ export const EFLAGS_USER = 0x240dd5;
 
 export const OS_VERSION = { major: 5, minor: 1, build: 2600, servicePack: 0x300, platform: 2 };
 export const CONTEXT_FULL = 0x10007;
+
+export const DEBUG_REGISTERS = [
+  ['Dr0', 0],
+  ['Dr1', 1],
+  ['Dr2', 2],
+  ['Dr3', 3],
+  ['Dr6', 6],
+  ['Dr7', 7],
+] as const;
+/** The local enables, and each breakpoint's kind and length. */
+export const DR7_USER = 0xffff0155;
+export const DR6_USER = 0xe00f;

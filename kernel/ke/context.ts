@@ -5,12 +5,13 @@ import { CONTEXT_AMD64 } from '../layouts/context.js';
 import type { CONTEXT } from '../layouts/index.js';
 import { USER_PROBE_ADDRESS } from '../mm/constants.js';
 import type { Thread } from '../ps/thread.js';
-import { unimplemented } from '../rtl/errors.js';
+import { NtError } from '../rtl/errors.js';
+import { STATUS_INVALID_PARAMETER } from '../rtl/status.js';
 import type { ViewOf } from '../rtl/struct.js';
 import type { WideContext } from '../rtl/wide-context.js';
-import { KGDT_R3_CODE, KGDT_R3_DATA } from './constants.js';
+import { DEBUG_REGISTERS, DR6_USER, DR7_USER, KGDT_R3_CODE, KGDT_R3_DATA } from './constants.js';
 import { fromFloatSave, sanitizeFxsave, toFloatSave } from './float-save.js';
-import { DEBUG_REGISTERS, floatingPointArea, loadTrapFrame, saveTrapFrame } from './trap-frame.js';
+import { floatingPointArea, loadTrapFrame, saveTrapFrame } from './trap-frame.js';
 import { getWideContext, setWideContext } from './wide-thread.js';
 
 export type Context = ViewOf<typeof CONTEXT>;
@@ -23,10 +24,6 @@ const CONTEXT_DEBUG_REGISTERS = 0x10;
 const CONTEXT_EXTENDED_REGISTERS = 0x20;
 export const CONTEXT_ALL = 0x1003f;
 
-/** The local enables, and each breakpoint's kind and length. */
-const DR7_USER = 0xffff0155;
-const DR6_USER = 0xe00f;
-
 /** The fields that have one name in both structures, by the flag that selects them. */
 const PARTS = [
   [CONTEXT_CONTROL, ['Ebp', 'Eip', 'EFlags']],
@@ -37,8 +34,9 @@ const PARTS = [
 
 export const asWide = ({ memory, address }: Context): WideContext => CONTEXT_AMD64.at(memory, address);
 
+/** A 64-bit caller reaches a 32-bit thread's registers by ThreadWow64Context. */
 function isWide({ process }: Thread, { memory }: Context): boolean {
-  if (process.pointerSize !== memory.pointerSize) throw unimplemented('the context of a thread of the other width');
+  if (process.pointerSize !== memory.pointerSize) throw new NtError(STATUS_INVALID_PARAMETER);
   return process.pointerSize === 8;
 }
 

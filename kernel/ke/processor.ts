@@ -1,4 +1,5 @@
 // One core as the kernel sees it: its KPCR, its GDT, and the switch from one thread to the next.
+
 import type { Core } from '../../emulator/engine.js';
 import { PAGE_SIZE } from '../../emulator/physical-memory.js';
 import type { SwitchReason } from '../event-types.js';
@@ -6,6 +7,7 @@ import type { Kernel } from '../kernel.js';
 import { KGDTENTRY, KPCR, type KPRCB, KTRAP_FRAME, KTSS } from '../layouts/index.js';
 import type { Thread } from '../ps/thread.js';
 import type { ViewOf } from '../rtl/struct.js';
+import { WIDE_SELECTORS } from '../rtl/wide-context.js';
 import {
   KGDT_R0_CODE,
   KGDT_R0_DATA,
@@ -23,6 +25,8 @@ const BOOT_GDT = 0x8003f000;
 const GDT_SIZE = 0x400;
 const IDT_SIZE = 0x800;
 const KGDT_TSS = 0x28;
+/** x64's selectors mean other things than x86's, so a 64-bit thread has the upper half of the GDT for its table. */
+const WIDE_GDT = GDT_SIZE / 2;
 
 /** A descriptor's access byte, and its size bits: 32-bit, with the limit in pages or in bytes. */
 const KERNEL_CODE = 0x9b;
@@ -40,6 +44,8 @@ export class Processor {
   readonly pcr: ViewOf<typeof KPCR>;
   readonly prcb: ViewOf<typeof KPRCB>;
   private readonly tss: ViewOf<typeof KTSS>;
+  private readonly gdt: Core['gdt'];
+  private wideGdt: Core['gdt'] | undefined;
 
   constructor(
     private readonly kernel: Kernel,
@@ -68,7 +74,8 @@ export class Processor {
       Number: this.number,
       SetMember: this.mask,
     });
-    core.gdt = { base: gdt, limit: GDT_SIZE - 1 };
+    this.gdt = { base: gdt, limit: GDT_SIZE - 1 };
+    core.gdt = this.gdt;
     core.idt = { base: gdt + GDT_SIZE, limit: IDT_SIZE - 1 };
     this.setDescriptor(KGDT_R0_CODE, KERNEL_CODE);
     this.setDescriptor(KGDT_R0_DATA, KERNEL_DATA);
@@ -130,8 +137,19 @@ export class Processor {
     this.tss.Esp0 = tcb.TrapFrame + KTRAP_FRAME.offsetOf('V86Es');
     if (!thread.hasTeb) return;
     this.core.space = thread.process.memory;
-    this.setDescriptor(KGDT_R3_TEB, USER_DATA, tcb.Teb);
+    this.core.gdt = this.gdt;
+    if (thread.process.pointerSize === 8) this.useWideGdt();
+    else this.setDescriptor(KGDT_R3_TEB, USER_DATA, tcb.Teb);
     loadTrapFrame(thread, this.core);
+  }
+
+  private useWideGdt(): void {
+    const isFilled = this.wideGdt !== undefined;
+    this.wideGdt ??= { base: this.gdt.base + WIDE_GDT, limit: WIDE_GDT - 1 };
+    this.core.gdt = this.wideGdt;
+    if (isFilled) return;
+    for (const [name, selector] of Object.entries(WIDE_SELECTORS))
+      this.setDescriptor(selector, name === 'SegCs' ? USER_CODE : USER_DATA);
   }
 
   /** The first processor's pages are at XP's addresses; the others' come from pool. */

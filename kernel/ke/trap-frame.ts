@@ -4,21 +4,12 @@
 import { type Core, FXSAVE_SIZE } from '../../emulator/engine.js';
 import { KTRAP_FRAME } from '../layouts/index.js';
 import type { Thread } from '../ps/thread.js';
-import { captureCore } from '../rtl/wide-context.js';
-import { EFLAGS_ALWAYS, EFLAGS_USER, KGDT_R3_CODE, KGDT_R3_DATA } from './constants.js';
-import { loadWideFrame, wideFrame } from './wide-thread.js';
+import { DEBUG_REGISTERS, EFLAGS_ALWAYS, EFLAGS_USER, KGDT_R3_CODE, KGDT_R3_DATA } from './constants.js';
+import { currentWideFrame, loadWideFrame } from './wide-thread.js';
 
 const FX_SAVE_AREA_SIZE = 0x210;
 /** Below the top of a kernel stack. */
 export const TRAP_FRAME_DEPTH = FX_SAVE_AREA_SIZE + KTRAP_FRAME.size;
-export const DEBUG_REGISTERS = [
-  ['Dr0', 0],
-  ['Dr1', 1],
-  ['Dr2', 2],
-  ['Dr3', 3],
-  ['Dr6', 6],
-  ['Dr7', 7],
-] as const;
 
 /** The thread's saved `fxsave` image, in place. */
 export function floatingPointArea(thread: Thread): Uint8Array {
@@ -43,7 +34,7 @@ export function saveTrapFrame(thread: Thread, core: Core): void {
   frame.SegGs = core.selector('gs');
   for (const [field, index] of DEBUG_REGISTERS) frame[field] = core.debugRegister(index);
   core.saveFloatingPoint(floatingPointArea(thread));
-  if (thread.process.pointerSize === 8) captureCore(core, wideFrame(thread));
+  if (thread.process.pointerSize === 8) currentWideFrame(thread);
 }
 
 export function loadTrapFrame(thread: Thread, core: Core): void {

@@ -4,12 +4,11 @@ import { Register } from '../../emulator/decode/instruction.js';
 import type { Core } from '../../emulator/engine.js';
 import { CONTEXT_AMD64, DISPATCHER_FRAME } from '../layouts/context.js';
 import type { Thread } from '../ps/thread.js';
-import { unimplemented } from '../rtl/errors.js';
 import type { ViewOf } from '../rtl/struct.js';
 import { alignDown } from '../rtl/struct.js';
 import type { WideContext } from '../rtl/wide-context.js';
-import { captureCore, restoreCore, setSelectors } from '../rtl/wide-context.js';
-import { EFLAGS_ALWAYS } from './constants.js';
+import { captureCore, restoreCore, setSelectors, WIDE_SELECTORS } from '../rtl/wide-context.js';
+import { DEBUG_REGISTERS, DR6_USER, DR7_USER, EFLAGS_ALWAYS } from './constants.js';
 import { INITIAL_CONTROL_WORD, INITIAL_MXCSR } from './float-save.js';
 
 const FRAME_DEPTH = 0x800;
@@ -18,7 +17,14 @@ const CONTEXT_INTEGER = 0x02;
 const CONTEXT_SEGMENTS = 0x04;
 const CONTEXT_FLOATING_POINT = 0x08;
 const CONTEXT_DEBUG_REGISTERS = 0x10;
-const DR7_ENABLES = 0xff;
+const SEGMENTS = [
+  ['cs', 'SegCs'],
+  ['ss', 'SegSs'],
+  ['ds', 'SegDs'],
+  ['es', 'SegEs'],
+  ['fs', 'SegFs'],
+  ['gs', 'SegGs'],
+] as const;
 
 type Field = keyof typeof CONTEXT_AMD64.fields;
 
@@ -40,13 +46,23 @@ const PARTS: readonly [number, Field, Field][] = [
 export const wideFrame = ({ kernel, tcb }: Thread): WideContext =>
   CONTEXT_AMD64.at(kernel.memory, tcb.TrapFrame - FRAME_DEPTH);
 
+/** With the debug registers, which user mode cannot read for itself. */
+function captureAll(core: Core, context: WideContext): WideContext {
+  for (const [field, index] of DEBUG_REGISTERS) context[field] = core.debugRegister(index);
+  captureCore(core, context).ContextFlags |= CONTEXT_DEBUG_REGISTERS;
+  return context;
+}
+
 export const currentWideFrame = (thread: Thread): WideContext =>
-  thread.processor ? captureCore(thread.core, wideFrame(thread)) : wideFrame(thread);
+  thread.processor ? captureAll(thread.core, wideFrame(thread)) : wideFrame(thread);
 
 export function loadWideFrame(thread: Thread, core: Core): void {
   core.gsBase = thread.tebAddress;
-  core.setDebugRegister(7, 0);
-  restoreCore(core, wideFrame(thread));
+  const frame = wideFrame(thread);
+  for (const [segment, field] of SEGMENTS)
+    if (core.selector(segment) !== WIDE_SELECTORS[field]) core.loadSegment(segment, WIDE_SELECTORS[field]);
+  for (const [field, index] of DEBUG_REGISTERS) core.setDebugRegister(index, frame[field]);
+  restoreCore(core, frame);
 }
 
 function copyParts(flags: number, to: WideContext, from: WideContext): void {
@@ -67,10 +83,11 @@ export const getWideContext = (thread: Thread, context: WideContext): void =>
   copyParts(context.ContextFlags, context, currentWideFrame(thread));
 
 export function setWideContext(thread: Thread, context: WideContext): void {
-  if (context.ContextFlags & CONTEXT_DEBUG_REGISTERS && context.Dr7 & DR7_ENABLES)
-    throw unimplemented('a hardware breakpoint in a 64-bit thread');
-  copyParts(context.ContextFlags, currentWideFrame(thread), context);
-  setSelectors(wideFrame(thread));
+  const frame = currentWideFrame(thread);
+  copyParts(context.ContextFlags, frame, context);
+  setSelectors(frame);
+  frame.Dr6 &= DR6_USER;
+  frame.Dr7 = (frame.Dr7 & DR7_USER) >>> 0;
   if (thread.processor) loadWideFrame(thread, thread.core);
 }
 
@@ -84,7 +101,7 @@ export function enterWideDispatcher(
   const rsp = core.register(Register.Esp);
   const address = alignDown(rsp - DISPATCHER_FRAME.size, 16);
   const frame = DISPATCHER_FRAME.initialize(process.memory, address, { Rip: core.eip, Rsp: rsp });
-  captureCore(core, frame.Context);
+  captureAll(core, frame.Context);
   fill(frame);
   core.setRegister(Register.Esp, address);
   core.eip = process.userMode.address(dispatcher);

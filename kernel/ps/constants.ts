@@ -143,6 +143,7 @@ export const enum ThreadClass {
   HideFromDebugger = 17,
   BreakOnTermination = 18,
   IsTerminated = 20,
+  Wow64Context = 29,
   GroupInformation = 30,
   IdealProcessorEx = 33,
   SuspendCount = 35,

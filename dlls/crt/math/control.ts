@@ -105,8 +105,13 @@ class Unit {
 
 const merge = (old: number, flags: number, mask: number): number => (old & ~mask) | (flags & mask);
 
+/** 64-bit code has no use for the x87, which is left as it is. */
 function control(call: Call, flags: number, mask: number): number {
   const unit = new Unit(call);
+  if (call.memory.pointerSize === 8) {
+    if (mask !== 0) unit.sse = merge(unit.sse, flags, mask);
+    return unit.sse;
+  }
   if (mask !== 0) {
     unit.x87 = merge(unit.x87, flags, mask);
     unit.sse = merge(unit.sse, flags, mask);
@@ -115,7 +120,7 @@ function control(call: Call, flags: number, mask: number): number {
 }
 
 /** 0 to nearest, 1 down, 2 up, 3 towards zero. */
-export const roundingMode = (call: Call): number => (new Unit(call).x87 & MCW_RC) >> RC_SHIFT;
+export const roundingMode = (call: Call): number => (control(call, 0, 0) & MCW_RC) >> RC_SHIFT;
 
 function clear(call: Call, which = -1): number {
   const unit = new Unit(call);

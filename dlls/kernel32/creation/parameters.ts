@@ -17,6 +17,12 @@ const CONSOLE_IGNORES_CTRL_C = 1;
 const HANDLE_FLAG_INHERIT = 1;
 const FILE_TYPE_CHAR = 2;
 
+const architecture = (pointerSize: number): string => `PROCESSOR_ARCHITECTURE=${pointerSize === 8 ? 'AMD64' : 'x86'}`;
+
+/** As under WOW64, a child that would inherit its parent's architecture is told its own. */
+const forWidth = (variable: string, parent: number, child: number): string =>
+  variable === architecture(parent) ? architecture(child) : variable;
+
 export function* pushParameters(
   call: Call,
   child: number,
@@ -25,7 +31,8 @@ export function* pushParameters(
   request: CreationRequest,
 ): Routine {
   const memory = withPointerSize(call.memory, pointerSize);
-  const { startup, flags, environment, currentDirectory } = request;
+  const { startup, flags, currentDirectory } = request;
+  const environment = request.environment.map((each) => forWidth(each, call.memory.pointerSize, pointerSize));
   const block = encodeEnvironment(environment);
   const Environment = yield* pushBlock(call, child, block.length, (copy) => memory.write(copy, block));
 

@@ -1,6 +1,7 @@
 // Opening threads, and looking into them.
+
 import { PAGE_SIZE } from '../../../emulator/physical-memory.js';
-import { KGDTENTRY, UNICODE_STRING } from '../../../kernel/layouts/index.js';
+import { CONTEXT, KGDTENTRY, UNICODE_STRING } from '../../../kernel/layouts/index.js';
 import { DESCRIPTOR_TABLE_ENTRY } from '../../../kernel/layouts/process-information.js';
 import { CURRENT_THREAD } from '../../../kernel/ob/constants.js';
 import { ThreadClass } from '../../../kernel/ps/constants.js';
@@ -9,7 +10,18 @@ import { STATUS_SUCCESS } from '../../../kernel/rtl/status.js';
 import { LONGEST_UNICODE_STRING, WIDE } from '../../../kernel/rtl/strings.js';
 import { alignUp } from '../../../kernel/rtl/struct.js';
 import { ERROR_INVALID_PARAMETER } from '../../../kernel/rtl/winerror.js';
-import { type Call, type Declaration, internal, nt, type Routine, stdcall, succeeds, x86 } from '../../api/index.js';
+import {
+  alias,
+  type Call,
+  type Declaration,
+  internal,
+  nt,
+  onlyWide,
+  type Routine,
+  stdcall,
+  succeeds,
+  x86,
+} from '../../api/index.js';
 import { allocateCopy } from '../../ntdll/heap/index.js';
 import { basicsOfThread, ofThread } from '../../ntdll/system/queries.js';
 import { PROBES } from '../../results.js';
@@ -60,6 +72,15 @@ export const threadControl: Declaration[] = [
   stdcall('BOOL GetThreadContext(HANDLE hThread, LPCONTEXT lpContext)', (call, handle, context) =>
     succeeds(nt.NtGetContextThread(call, handle, context)),
   ),
+  ...onlyWide([
+    stdcall('BOOL Wow64GetThreadContext(HANDLE hThread, PWOW64_CONTEXT lpContext)', (call, handle, context) =>
+      succeeds(nt.NtQueryInformationThread(call, handle, ThreadClass.Wow64Context, context, CONTEXT.size, null)),
+    ),
+    stdcall('BOOL Wow64SetThreadContext(HANDLE hThread, PWOW64_CONTEXT lpContext)', (call, handle, context) =>
+      succeeds(nt.NtSetInformationThread(call, handle, ThreadClass.Wow64Context, context, CONTEXT.size)),
+    ),
+    alias('Wow64SuspendThread', 'SuspendThread'),
+  ]),
   stdcall('BOOL SetThreadContext(HANDLE hThread, LPCONTEXT lpContext)', (call, handle, context) =>
     succeeds(nt.NtSetContextThread(call, handle, context)),
   ),
@@ -110,8 +131,8 @@ export const threadControl: Declaration[] = [
   ),
 
   // Later versions call the TEB's Spare3 GuaranteedStackBytes.
-  stdcall('BOOL SetThreadStackGuarantee(_Inout_ PULONG StackSizeInBytes)', ({ thread: { teb } }, size) => {
-    const wanted = alignUp(size.value, PAGE_SIZE);
+  stdcall('BOOL SetThreadStackGuarantee(_Inout_ PULONG StackSizeInBytes)', ({ thread: { teb }, memory }, size) => {
+    const wanted = size.value && Math.max(alignUp(size.value, PAGE_SIZE), (PAGE_SIZE * memory.pointerSize) / 4);
     size.value = teb.Spare3;
     if (wanted >= teb.NtTib.StackBase - teb.DeallocationStack) throw new Win32Error(ERROR_INVALID_PARAMETER);
     teb.Spare3 = Math.max(teb.Spare3, wanted);

@@ -1,3 +1,4 @@
+import { IMAGE_FILE_MACHINE_AMD64 } from '../../../images/constants.js';
 import * as layouts from '../../../kernel/layouts/system-information.js';
 import { ProcessClass, SystemClass } from '../../../kernel/ps/constants.js';
 import { isSuccess, NtError, Win32Error } from '../../../kernel/rtl/errors.js';
@@ -74,7 +75,7 @@ export const hardware: Declaration[] = [
     function* (call, handle, own, native) {
       const isEmulated = yield* ofProcess(call, handle, ProcessClass.Wow64).value('ULONG_PTR');
       own.value = isEmulated && sharedData(call).ImageNumberLow;
-      native.value = sharedData(call).ImageNumberHigh;
+      native.value = call.memory.pointerSize === 8 ? IMAGE_FILE_MACHINE_AMD64 : sharedData(call).ImageNumberHigh;
       return true;
     },
   ),

@@ -40,8 +40,9 @@ function* resolve(
 ): Routine<number> {
   const { memory } = call;
   const { DllNameRVA, ModuleHandleRVA, ImportAddressTableRVA, ImportNameTableRVA } = DESCRIPTOR.at(memory, descriptor);
-  const thunk = memory.u32(slot - ImportAddressTableRVA + ImportNameTableRVA);
-  const isNamed = !(thunk & IMAGE_ORDINAL_FLAG);
+  const entry = slot - ImportAddressTableRVA + ImportNameTableRVA;
+  const thunk = memory.u32(entry);
+  const isNamed = !(memory.u32(entry + memory.pointerSize - 4) & IMAGE_ORDINAL_FLAG);
   const [dll, symbol, handle] = [
     base + DllNameRVA,
     isNamed ? base + thunk + HINT_SIZE : thunk & 0xffff,

@@ -5,7 +5,7 @@ import { ImageError } from '../../../images/image-error.js';
 import { MappedImage } from '../../../images/image-view.js';
 import { type ImportedModule, readBindings, readImports } from '../../../images/imports.js';
 import { NtError } from '../../../kernel/rtl/errors.js';
-import { baseName, NATIVE_DIRECTORY } from '../../../kernel/rtl/paths.js';
+import { baseName } from '../../../kernel/rtl/paths.js';
 import * as status from '../../../kernel/rtl/status.js';
 import { type Call, type Routine, systemDlls } from '../../api/index.js';
 import { HandlerTables } from '../exceptions/safe-seh.js';
@@ -14,7 +14,6 @@ import { blame, mapDll, unmap } from './mapping.js';
 import { MissingStubs } from './missing-stubs.js';
 import {
   insertModule,
-  isSystemPath,
   LDRP_IMAGE_DLL,
   LDRP_IMAGE_NOT_AT_BASE,
   type Module,
@@ -101,8 +100,7 @@ export class Linker {
   private *map(path: string, inert: boolean): Routine<Module> {
     const { process, call } = this;
     const { memory } = call;
-    const isNative = memory.pointerSize === 8 && isSystemPath(process, path);
-    const base = yield* mapDll(call, path, isNative ? `${NATIVE_DIRECTORY}\\${baseName(path)}` : path);
+    const base = yield* mapDll(call, path);
     let module: Module;
     try {
       if (new MappedImage(memory, base).headers.isWide !== (memory.pointerSize === 8))

@@ -46,7 +46,7 @@ export function mapFile(call: Call, path: string, isImage: boolean): Routine<num
 }
 
 /** A debugger learns the DLL's name from the TEB. */
-export function* mapDll(call: Call, path: string, file = path): Routine<number> {
+export function* mapDll(call: Call, path: string): Routine<number> {
   const { top } = call;
   const tib = call.thread.teb.NtTib;
   const saved = tib.ArbitraryUserPointer;
@@ -56,7 +56,7 @@ export function* mapDll(call: Call, path: string, file = path): Routine<number> 
     tib.ArbitraryUserPointer = saved;
   };
   try {
-    const base = yield* mapFile(call, file, true);
+    const base = yield* mapFile(call, path, true);
     restore();
     return base;
   } catch (error) {

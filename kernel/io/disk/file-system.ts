@@ -337,6 +337,12 @@ export class FileSystem {
     return paths.NATIVE_DIRECTORY;
   }
 
+  /** What a 64-bit process gets when it opens `node`: in place of one of the system's own images, its 64-bit build. */
+  nativeTwinOf(node: Node): Node {
+    const isSystems = this.nativeDllCount > 0 && node.parent === this.provideDirectory(paths.SYSTEM_DIRECTORY);
+    return (isSystems && this.provideDirectory(paths.NATIVE_DIRECTORY).find(node.name)) || node;
+  }
+
   private addSystemDll(directory: DirectoryNode, name: string, userMode = this.kernel.userMode): void {
     const bytes = (): Uint8Array => userMode.file(name) as Uint8Array;
     directory.link(new FileNode(this, name)).record.storage = new MemoryStorage(this.quota, {

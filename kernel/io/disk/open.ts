@@ -24,7 +24,7 @@ export function openOnDisk(start: Node, path: string, packet: OpenPacket): File 
   if (options & io.FILE_OPEN_BY_FILE_ID) return openExisting(findById(start, path), packet);
   const { directory, name, node } = start.files.locate(start, path.replace(/::\$DATA$/i, ''));
   if (path.endsWith('\\') && node instanceof FileNode) throw new NtError(status.STATUS_OBJECT_NAME_INVALID);
-  if (node) return openExisting(node, packet);
+  if (node) return openExisting(packet.isWide ? start.files.nativeTwinOf(node) : node, packet);
   if (!directory || disposition === Disposition.Open || disposition === Disposition.Overwrite)
     throw new NtError(status.STATUS_OBJECT_NAME_NOT_FOUND);
   if (path.endsWith('\\') && !(options & io.FILE_DIRECTORY_FILE)) throw new NtError(status.STATUS_OBJECT_NAME_INVALID);

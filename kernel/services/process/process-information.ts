@@ -86,7 +86,10 @@ const QUERIES: Classes<Process> = {
   [ProcessClass.PriorityBoost]: givesValue('Uint4B', ({ pcb }) => pcb.DisableBoost),
   [ProcessClass.DeviceMap]: lacking("a process's device map"),
   [ProcessClass.Session]: givesValue('Uint4B', ({ kernel }) => kernel.subsystem.session.SessionId),
-  [ProcessClass.Wow64]: givesValue('UintPtr', () => 0),
+  [ProcessClass.Wow64]: (request) =>
+    givesValue<Process>('UintPtr', ({ pointerSize, eprocess }) =>
+      pointerSize < request.memory.pointerSize ? eprocess.Peb : 0,
+    )(request),
   [ProcessClass.ImageFileName]: givesText(({ path }) => devicePath(path)),
   [ProcessClass.LuidDeviceMapsEnabled]: givesValue('Uint4B', () => false),
   [ProcessClass.BreakOnTermination]: givesValue('Uint4B', ({ eprocess }) => eprocess.BreakOnTermination),

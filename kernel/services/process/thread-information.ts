@@ -1,7 +1,9 @@
 // NtQueryInformationThread.
+
 import { File } from '../../io/file.js';
 import { KGDT_R3_TEB } from '../../ke/constants.js';
-import { KGDTENTRY, UNICODE_STRING } from '../../layouts/index.js';
+import { getContext } from '../../ke/context.js';
+import { CONTEXT, KGDTENTRY, UNICODE_STRING } from '../../layouts/index.js';
 import {
   DESCRIPTOR_TABLE_ENTRY,
   GROUP_AFFINITY,
@@ -10,6 +12,7 @@ import {
   THREAD_BASIC_INFORMATION,
 } from '../../layouts/process-information.js';
 import {
+  THREAD_GET_CONTEXT,
   THREAD_QUERY_INFORMATION,
   THREAD_QUERY_LIMITED_INFORMATION,
   THREAD_SET_INFORMATION,
@@ -20,6 +23,7 @@ import { exitStatusOf, timesOf } from '../../ps/counters.js';
 import { priorityLevel } from '../../ps/priority.js';
 import { Thread } from '../../ps/thread.js';
 import { NtError } from '../../rtl/errors.js';
+import { withPointerSize } from '../../rtl/resized-memory.js';
 import * as status from '../../rtl/status.js';
 import { WIDE } from '../../rtl/strings.js';
 import {
@@ -79,6 +83,17 @@ function giveName(request: Request<Thread>): void {
   memory.write(buffer + size, bytes);
 }
 
+/** How a 64-bit process gets or sets the CONTEXT of a 32-bit thread. */
+export const wow64Context =
+  (access: number, transfer: typeof getContext) =>
+  (request: Request<Thread>): void => {
+    if (request.memory.pointerSize === 4) throw new NtError(status.STATUS_INVALID_INFO_CLASS);
+    requireLength(request, CONTEXT.size);
+    const thread = request.open(access);
+    if (!thread.hasTeb) throw new NtError(status.STATUS_UNSUCCESSFUL);
+    transfer(thread, CONTEXT.at(withPointerSize(request.memory, 4), request.buffer));
+  };
+
 const QUERIES: Classes<Thread> = {
   [ThreadClass.Basic]: gives(THREAD_BASIC_INFORMATION, (thread) => ({
     ExitStatus: exitStatusOf(thread),
@@ -99,6 +114,7 @@ const QUERIES: Classes<Thread> = {
   [ThreadClass.HideFromDebugger]: givesValue('UChar', ({ ethread }) => ethread.HideFromDebugger),
   [ThreadClass.BreakOnTermination]: givesValue('Uint4B', ({ ethread }) => ethread.BreakOnTermination),
   [ThreadClass.IsTerminated]: givesValue('Uint4B', ({ isTerminating }) => isTerminating),
+  [ThreadClass.Wow64Context]: wow64Context(THREAD_GET_CONTEXT, getContext),
   [ThreadClass.GroupInformation]: gives(GROUP_AFFINITY, ({ tcb }) => ({ Mask: tcb.Affinity })),
   [ThreadClass.IdealProcessorEx]: gives(PROCESSOR_NUMBER, ({ tcb }) => ({ Number: tcb.IdealProcessor })),
   [ThreadClass.SuspendCount]: givesValue('Uint4B', ({ tcb }) => tcb.SuspendCount),

@@ -1,9 +1,11 @@
 import { LOW_REALTIME_PRIORITY, PRIORITY_COUNT } from '../../ke/constants.js';
+import { setContext } from '../../ke/context.js';
 import type { Routine } from '../../ke/routine.js';
 import { UNICODE_STRING } from '../../layouts/index.js';
 import { GROUP_AFFINITY } from '../../layouts/process-information.js';
 import {
   MAXIMUM_PROCESSORS,
+  THREAD_SET_CONTEXT,
   THREAD_SET_INFORMATION,
   THREAD_SET_THREAD_TOKEN,
   ThreadClass,
@@ -18,7 +20,7 @@ import { Token } from '../../se/token.js';
 import { type Classes, requireLength, serve, takes, takesValue } from '../classes.js';
 import { type ServiceCall, service } from '../declare.js';
 import { requirePrivilege } from './process-settings.js';
-import { opener } from './thread-information.js';
+import { opener, wow64Context } from './thread-information.js';
 
 const TLS_SLOTS = 64;
 const TLS_EXPANSION_SLOTS = 1024;
@@ -58,9 +60,9 @@ function zeroTlsCell(thread: Thread, index: number, call: ServiceCall): void {
 }
 
 /** The previous one is returned as the status. */
-function setIdealProcessor({ tcb }: Thread, processor: number): number {
+function setIdealProcessor({ tcb, process }: Thread, processor: number): number {
   const previous = tcb.IdealProcessor;
-  if (processor > MAXIMUM_PROCESSORS) throw new NtError(status.STATUS_INVALID_PARAMETER);
+  if (processor > 8 * process.pointerSize) throw new NtError(status.STATUS_INVALID_PARAMETER);
   if (processor < MAXIMUM_PROCESSORS && tcb.Affinity & (1 << processor)) tcb.IdealProcessor = processor;
   return previous;
 }
@@ -78,6 +80,7 @@ const SETTINGS: Classes<Thread> = {
     tcb.AutoAlignment = Number(enable !== 0);
   }),
   [ThreadClass.Win32StartAddress]: takesValue('UintPtr', setStartAddress),
+  [ThreadClass.Wow64Context]: wow64Context(THREAD_SET_CONTEXT, setContext),
   [ThreadClass.ZeroTlsCell]: takesValue('Uint4B', zeroTlsCell),
   [ThreadClass.IdealProcessor]: takesValue('Uint4B', setIdealProcessor),
   [ThreadClass.PriorityBoost]: takesValue('Uint4B', ({ tcb }, disable) => {

@@ -60,7 +60,7 @@ const canonicalizeInto = (call: Call, buffer: number, capacity: number, path: st
 const append = (call: Call, buffer: number, capacity: number, more: string | null, flags = 0): void =>
   combineInto(call, buffer, capacity, pathIn(call, buffer, capacity), more?.replace(/^\\(?!\\)/, '') ?? null, flags);
 const allocate = (call: Call, path: string, result: number): void =>
-  call.memory.setU32(result, allocateCopy(call.process, WIDE.encode(`${path}\0`)));
+  call.memory.setPointer(result, allocateCopy(call.process, WIDE.encode(`${path}\0`)));
 
 /** Changes a path in place. S_FALSE says that there was nothing to do. */
 function editor(name: string, change: (path: string) => string): Declaration {
@@ -118,6 +118,6 @@ export const countedPaths: Declaration[] = [
     const path = withoutPrefix(whole);
     if (rootOf(path) === '') throw new Win32Error(E_INVALIDARG);
     const rest = path.slice(rootOf(path).length).replace(/^\\/, '');
-    call.memory.setU32(result, address + WIDE.unit * (whole.length - rest.length));
+    call.memory.setPointer(result, address + WIDE.unit * (whole.length - rest.length));
   }),
 ];

@@ -47,7 +47,12 @@ function open(call: ServiceCall, pointer: number, wanted: Wanted): { file: File;
   const { kernel, thread, process, memory } = call;
   checkParameters(wanted);
   const attributes = captureObjectAttributes(memory, pointer);
-  const caller = { token: thread.token, processId: process.id, isWide: process.pointerSize === 8, quality: qualityIn(call, pointer) };
+  const caller = {
+    token: thread.token,
+    processId: process.id,
+    isWide: process.pointerSize === 8,
+    quality: qualityIn(call, pointer),
+  };
   const file = kernel.io.createFile(attributes, { ...wanted, ...caller, security: attributes.security }, thread);
   return { file, flags: handleAttributes(attributes) };
 }

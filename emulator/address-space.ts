@@ -1,15 +1,23 @@
 // A virtual address space: two-level x86 page tables in physical memory, and a pager for what they lack.
-// There is no execute-disable bit without PAE, and the accessed and dirty bits are not kept.
+// There is no execute-disable bit without PAE. Only `translate` sets the accessed and dirty bits: generated code, which
+// checks ahead of its accesses, takes a missing one for a miss. So they do not depend on what has been compiled.
 import { Access, AccessFault, Memory } from './memory.js';
 import { PAGE_MASK, PAGE_SHIFT, type PhysicalMemory, RAM_START } from './physical-memory.js';
 
 export const PTE_PRESENT = 1;
 export const PTE_WRITE = 2;
 export const PTE_USER = 4;
+export const PTE_ACCESSED = 0x20;
+export const PTE_DIRTY = 0x40;
+export const PTE_USED = PTE_ACCESSED | PTE_DIRTY;
+/** What an entry must have for user code to read the page, or also to write it, with no change to the entry. */
+export const READY_TO_READ = PTE_PRESENT | PTE_USER | PTE_ACCESSED;
+export const READY_TO_WRITE = READY_TO_READ | PTE_WRITE | PTE_DIRTY;
 /** A page has these only if both levels grant them. */
 export const PTE_RIGHTS = PTE_WRITE | PTE_USER;
 export const PTE_FRAME = ~PAGE_MASK;
 export const PDE_SHIFT = 22;
+export const TABLE_SPAN = 1 << PDE_SHIFT;
 export const ENTRIES_PER_TABLE = 1024;
 
 /** Puts a program at 0x140000000, and Go's heap at 0xC000000000, a little above the first 128 MB. */
@@ -38,8 +46,8 @@ export class AddressSpace extends Memory {
   ) {
     super(physical.bytes, physical.view);
     this.words = physical.words;
-    this.toRead = supervisor ? PTE_PRESENT : PTE_PRESENT | PTE_USER;
-    this.toWrite = this.toRead | PTE_WRITE;
+    this.toRead = supervisor ? READY_TO_READ & ~PTE_USER : READY_TO_READ;
+    this.toWrite = supervisor ? READY_TO_WRITE & ~PTE_USER : READY_TO_WRITE;
   }
 
   /** The frame from which a page is quickest to reach. It may lie outside RAM, or be another page's home too. */
@@ -71,6 +79,11 @@ export class AddressSpace extends Memory {
     return pde & PTE_PRESENT ? this.words[entryIndex(pde, address)] & (pde | ~PTE_RIGHTS) : 0;
   }
 
+  /** The physical address of its entry. The page table must exist. */
+  entryAddress(address: number): number {
+    return 4 * entryIndex(this.directoryEntry(address), address);
+  }
+
   /** The page table must exist. */
   setEntry(address: number, entry: number): void {
     const index = entryIndex(this.directoryEntry(address), address);
@@ -84,14 +97,15 @@ export class AddressSpace extends Memory {
     const needed = access === Access.Write ? this.toWrite : this.toRead;
     const entry = this.entry(address);
     if ((entry & needed) === needed) return (entry & PTE_FRAME) | (address & PAGE_MASK);
-    return this.fault(this.wrap(address), access);
+    return this.miss(this.wrap(address), access, needed);
   }
 
-  private fault(address: number, access: Access): number {
-    const reason = this.pager(address, access);
+  private miss(address: number, access: Access, needed: number): number {
+    const reason = needed & ~(this.entry(address) | PTE_USED) ? this.pager(address, access) : 0;
     if (reason !== 0) throw new AccessFault(address, access, reason);
     const frame = this.entry(address) & PTE_FRAME;
     if (frame < RAM_START) throw new Error(`the pager left ${address.toString(16)} unmapped`);
+    this.words[entryIndex(this.directoryEntry(address), address)] |= needed & PTE_USED;
     return frame | (address & PAGE_MASK);
   }
 

@@ -1,5 +1,5 @@
 // ntoskrnl.exe as a PE file, and its place in the upper half.
-import { PAGE_SIZE } from '../emulator/physical-memory.js';
+import { PAGE_SIZE, type PhysicalMemory } from '../emulator/physical-memory.js';
 import { buildImage, CODE_RVA, dataRva, linkDll } from '../images/builder.js';
 import type { ImageSymbol } from '../images/coff-symbols.js';
 import * as pe from '../images/constants.js';
@@ -52,9 +52,15 @@ function link(imageBase: number): ReturnType<typeof linkDll> {
   };
 }
 
-export function mapKernelImage(system: SystemSpace): Globals {
-  for (let rva = 0; rva < KERNEL_SIZE; rva += PAGE_SIZE) system.mapPage(KERNEL_BASE + rva);
-  system.memory.write(KERNEL_BASE, buildImage(link(KERNEL_BASE)));
+/** As a boot loader would, at the top of RAM. Returns the physical addresses of the image and of its globals. */
+export function loadKernelImage({ bytes }: PhysicalMemory): [image: number, globals: number] {
+  const image = bytes.length - KERNEL_SIZE;
+  bytes.set(buildImage(link(KERNEL_BASE)), image);
+  return [image, image + DATA_RVA];
+}
+
+export function mapKernelImage(system: SystemSpace, image: number): Globals {
+  system.mapFrames(KERNEL_BASE, image, KERNEL_SIZE / PAGE_SIZE);
   return GLOBALS.at(system.memory, KERNEL_BASE + DATA_RVA);
 }
 

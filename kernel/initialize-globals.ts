@@ -7,8 +7,7 @@ import type { Kernel } from './kernel.js';
 import { GLOBALS, type GlobalName } from './layouts/globals.js';
 import { KDDEBUGGER_DATA64, LDR_DATA_TABLE_ENTRY } from './layouts/index.js';
 import { KERNEL_BASE } from './layouts/routines.js';
-import { SYSTEM_RANGE_START, USER_PROBE_ADDRESS } from './mm/constants.js';
-import { POOL_END, POOL_START } from './mm/system-space.js';
+import { PFN_DATABASE, POOL_END, POOL_START, SYSTEM_RANGE_START, USER_PROBE_ADDRESS } from './mm/constants.js';
 import { initializeListHead, insertTailList } from './rtl/list.js';
 import { baseName } from './rtl/paths.js';
 import { ANSI, initUnicodeString } from './rtl/strings.js';
@@ -33,6 +32,7 @@ export function initializeGlobals(kernel: Kernel): void {
     PsInitialSystemProcess: ps.system.address,
     ObpRootDirectoryObject: objects.root.address,
     ObpTypeObjectType: objects.root.typeObject.header.Type,
+    MmPfnDatabase: PFN_DATABASE,
     MmLowestPhysicalPage: RAM_START / PAGE_SIZE,
     MmHighestPhysicalPage: RAM_START / PAGE_SIZE + frames.total - 1,
     MmNumberOfPhysicalPages: frames.total,

@@ -3,7 +3,7 @@ import type { AddressSpace } from '../emulator/address-space.js';
 import type { Engine, EngineFactory } from '../emulator/engine.js';
 import { PhysicalMemory } from '../emulator/physical-memory.js';
 import { Events } from './events.js';
-import { mapKernelImage } from './image.js';
+import { loadKernelImage, mapKernelImage } from './image.js';
 import { initializeGlobals } from './initialize-globals.js';
 import type { Host } from './io/host.js';
 import { IoManager } from './io/io-manager.js';
@@ -85,14 +85,15 @@ export class Kernel {
     this.userMode = options.userMode;
     this.entropy = new Random(options.seed, 'entropy');
     this.physical = new PhysicalMemory(options.memory);
-    this.frames = new Frames(this.physical);
+    const [image, globals] = loadKernelImage(this.physical);
+    this.frames = new Frames(this.physical, image, globals);
     this.frames.reclaim = () => {
       this.images.trim(0);
       for (let pass = 0; pass < 2 && this.frames.used === this.frames.total; pass++) this.mappedFiles.trim();
     };
     this.system = new SystemSpace(this.physical, this.frames);
     this.memory = this.system.memory;
-    this.globals = mapKernelImage(this.system);
+    this.globals = mapKernelImage(this.system, image);
     this.services = new ServiceDispatcher(this);
     this.pool = new Pool(this.system, this.frames);
     this.quota = new Quota(options.memory);

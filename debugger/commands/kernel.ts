@@ -3,10 +3,11 @@ import { PAGE_SIZE, RAM_START } from '../../emulator/physical-memory.js';
 import { hex } from '../../kernel/rtl/format.js';
 import { MinintError } from '../../machine/error.js';
 import { wildcard } from '../../machine/inspection/wildcard.js';
+import { formatFrame, formatMemoryUsage } from '../views/frames.js';
 import { formatHeapBlocks, formatHeaps, formatLocks } from '../views/heaps.js';
 import { formatUnits } from '../views/memory.js';
-import { formatFrame, formatMemoryUsage, formatTranslation, formatVads, Ram } from '../views/memory-manager.js';
 import { formatDescriptor, formatObject, objectNamed, withAccountName } from '../views/namespace.js';
+import { formatPageTableEntries, formatTranslation, Ram } from '../views/paging.js';
 import { formatPoolPage, formatPoolUsage } from '../views/pool.js';
 import {
   formatDescriptors,
@@ -15,6 +16,7 @@ import {
   formatRunning,
   processorOf,
 } from '../views/processors.js';
+import { formatVads } from '../views/vads.js';
 import { formatApcs, formatStacks, formatTimers } from '../views/waits.js';
 import { type Command, type Context, command, readCount } from './command.js';
 
@@ -75,6 +77,9 @@ export const kernelCommands: Command[] = [
   showing('!vad', '[root]', 'Show the tree of virtual address descriptors', atMostOne, ({ session, process }, root) =>
     formatVads(session.kernel, root ?? process.eprocess.VadRoot),
   ),
+  showing('!pte', 'address', 'Show the page table entries of an address', one, ({ process }, address) =>
+    formatPageTableEntries(process, address),
+  ),
   showing(
     '!vtop',
     'directory|0 address',
@@ -82,7 +87,13 @@ export const kernelCommands: Command[] = [
     (args) => [args.expression(), args.expression()],
     translate,
   ),
-  showing('!pfn', 'frame', 'Show who maps a page frame', one, ({ session }, page) => formatFrame(session.kernel, page)),
+  showing(
+    '!pfn',
+    'frame|address',
+    "Show a frame's entry in the PFN database, and who maps it",
+    one,
+    ({ session }, page) => formatFrame(session.kernel, page),
+  ),
   command('!db !dd !dc', 'range', 'Show physical memory', physicalMemory),
   showing('!vm', '', 'Show how memory is used', none, ({ session }) => formatMemoryUsage(session.kernel)),
   showing('!pool', 'address', 'Show a page of pool', one, ({ session }, address) =>

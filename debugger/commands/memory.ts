@@ -13,14 +13,7 @@ import { allStructures, findStructure, memoryHolding, ofWidth } from '../../mach
 import { requireNarrow } from '../../machine/inspection/subject.js';
 import { wildcard } from '../../machine/inspection/wildcard.js';
 import type { Arguments } from '../expression.js';
-import {
-  addressMap,
-  formatAddressMap,
-  formatPageTableEntries,
-  formatPointers,
-  formatString,
-  formatUnits,
-} from '../views/memory.js';
+import { addressMap, formatAddressMap, formatPointers, formatString, formatUnits } from '../views/memory.js';
 import { formatList, formatType } from '../views/types.js';
 import { labelled } from '../views/user.js';
 import { type Command, type Context, command, readCount } from './command.js';
@@ -205,10 +198,4 @@ export const memoryCommands: Command[] = [
     displayType,
   ),
   command('!address', '[address]', 'Show the address space, or one region', addressCommand),
-  command('!pte', 'address', 'Show the page table entries of an address', ({ args, process }) => {
-    const address = args.expression();
-    args.end();
-    requireNarrow(process, '!pte');
-    return formatPageTableEntries(process, address);
-  }),
 ];

@@ -1,9 +1,8 @@
-// Memory as WinDbg's `db`, `dd`, `dds`, `da`, `!address` and `!pte` show it.
-import { PDE_SHIFT, PTE_PRESENT, PTE_USER, PTE_WRITE } from '../../emulator/address-space.js';
+// Memory as WinDbg's `db`, `dd`, `dds`, `da` and `!address` show it.
 import type { Memory } from '../../emulator/memory.js';
-import { PAGE_SHIFT } from '../../emulator/physical-memory.js';
 import { PEB, RTL_USER_PROCESS_PARAMETERS, TEB } from '../../kernel/layouts/index.js';
 import * as mm from '../../kernel/mm/constants.js';
+import { isOneBit } from '../../kernel/mm/protection.js';
 import { PassiveMemory, queryVirtualMemory } from '../../kernel/mm/query.js';
 import type { Process } from '../../kernel/ps/process.js';
 import { hex, printable } from '../../kernel/rtl/format.js';
@@ -73,12 +72,11 @@ export interface AddressRange {
 
 const MOST_HEAPS = 256;
 
+/** Lowest first. A constant of several bits is a mask, and names no flag. */
 const flagNames = (prefix: string, value: number): string =>
   Object.entries(mm)
-    .flatMap(([name, bit]) =>
-      name.startsWith(prefix) && name !== 'PAGE_MODIFIERS' && value & Number(bit) ? [[name, Number(bit)] as const] : [],
-    )
-    .sort(([, a], [, b]) => a - b)
+    .filter(([name, bit]) => name.startsWith(prefix) && isOneBit(Number(bit)) && value & Number(bit))
+    .sort(([, a], [, b]) => Number(a) - Number(b))
     .map(([name]) => name)
     .join('|');
 
@@ -138,21 +136,4 @@ export function formatAddressMap(ranges: readonly AddressRange[]): string[] {
     return `${starts} ${numbers} ${type.padEnd(11)} ${state.padEnd(11)} ${protection.padEnd(25)} ${use}`.trimEnd();
   });
   return [`  BaseAddr EndAddr+1 RgnSize Type        State       ${'Protect'.padEnd(25)} Usage`, ...rows];
-}
-
-export function formatPageTableEntries(process: Process, address: number): string[] {
-  const space = process.parts.vm?.space ?? process.kernel.memory;
-  const pteAddress = (of: number): number => mm.PTE_BASE + (of >>> PAGE_SHIFT) * 4;
-  const meaning = (entry: number): string => {
-    const flags = `-------${entry & PTE_USER ? 'U' : 'K'}${entry & PTE_WRITE ? 'W' : 'R'}EV`;
-    return entry & PTE_PRESENT ? `pfn ${hex(entry >>> PAGE_SHIFT, 1).padEnd(6)}${flags}` : 'not valid';
-  };
-  const [pde, pte] = [space.directoryEntry(address), space.storedEntry(address)];
-  const row = (left: string, right: string): string => left.padEnd(25) + right;
-  return [
-    `${' '.repeat(17)}VA ${hex(address)}`,
-    row(`PDE at ${hex(pteAddress(mm.PTE_BASE) + (address >>> PDE_SHIFT) * 4)}`, `PTE at ${hex(pteAddress(address))}`),
-    row(`contains ${hex(pde)}`, `contains ${hex(pte)}`),
-    row(meaning(pde), meaning(pte)),
-  ];
 }

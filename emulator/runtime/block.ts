@@ -1,15 +1,14 @@
 // Decoded code, as the host keeps track of it.
-import { type AddressSpace, PTE_FRAME, PTE_PRESENT, PTE_USER } from '../address-space.js';
+import { type AddressSpace, PTE_FRAME, READY_TO_READ } from '../address-space.js';
 import { PAGE_SHIFT } from '../physical-memory.js';
 import type { WasmFunction } from '../wasm/module-builder.js';
 
-const EXECUTABLE = PTE_PRESENT | PTE_USER;
 const MOST_TARGETS = 256;
 
 /** The frame that code at this address would be fetched from, or 0. Never asks the pager. */
 export function frameAt(space: AddressSpace, address: number): number {
   const entry = space.entry(address);
-  return (entry & EXECUTABLE) === EXECUTABLE ? (entry & PTE_FRAME) >>> PAGE_SHIFT : 0;
+  return (entry & READY_TO_READ) === READY_TO_READ ? (entry & PTE_FRAME) >>> PAGE_SHIFT : 0;
 }
 
 /** A frame at one virtual address. Every address space of one width that maps it there shares its blocks. */

@@ -7,8 +7,8 @@ import {
   PTE_FRAME,
   PTE_PRESENT,
   PTE_RIGHTS,
-  PTE_USER,
-  PTE_WRITE,
+  READY_TO_READ,
+  READY_TO_WRITE,
 } from '../address-space.js';
 import { isForeign, keyOf, tlbIndex } from '../emit/tlb-keys.js';
 import { CODE_MAPS, HOME_MAP, Shared } from '../layout.js';
@@ -48,9 +48,13 @@ export function pageTableEntry(f: FunctionBuilder, directory: Value, address: Va
 function rightsAtHome(f: FunctionBuilder, directory: Value, page: Value): Value {
   const entry = pageTableEntry(f, directory, page);
   const frame = f.temp(i32.and(entry, PTE_FRAME));
-  const expected = i32.or(i32.add(keyOf(page, (value) => value).folded, i32.load(Shared.Home)), PTE_PRESENT | PTE_USER);
-  const isAtHome = i32.eq(i32.and(entry, PTE_FRAME | PTE_PRESENT | PTE_USER), expected);
-  const isWritable = select(i32.load(tlbIndex(frame), CODE_MAPS), 0, i32.and(entry, PTE_WRITE));
+  const expected = i32.or(i32.add(keyOf(page, (value) => value).folded, i32.load(Shared.Home)), READY_TO_READ);
+  const isAtHome = i32.eq(i32.and(entry, PTE_FRAME | READY_TO_READ), expected);
+  const isWritable = select(
+    i32.load(tlbIndex(frame), CODE_MAPS),
+    0,
+    i32.eq(i32.and(entry, READY_TO_WRITE), READY_TO_WRITE),
+  );
   return f.temp(select(isAtHome, select(isWritable, OWN, AtHome.Read), 0));
 }
 

@@ -2,7 +2,7 @@
 // A page is kept out of it whenever the host must see its accesses: if it is watched, or for writes if it holds code.
 // So is the last page of each 4 GB of a 64-bit space, since the next one is not its neighbour when they are folded.
 
-import { type AddressSpace, fold, highWord, PTE_FRAME, PTE_PRESENT, PTE_USER, PTE_WRITE } from '../address-space.js';
+import { type AddressSpace, fold, highWord, PTE_FRAME, READY_TO_READ, READY_TO_WRITE } from '../address-space.js';
 import { Use } from '../emit/emitter.js';
 import { HOST, runtimeFor } from '../emit/services.js';
 import { isForeign, type Key, keyOf, ownerIndex, tlbIndex } from '../emit/tlb-keys.js';
@@ -56,7 +56,8 @@ export function buildTryAccess(f: FunctionBuilder, pointerSize: number): void {
 
   const index = f.temp(tlbIndex(folded));
   const entry = pageTableEntry(f, directory, address);
-  giveUpIf(i32.and(i32.xor(entry, -1), select(use, PTE_PRESENT | PTE_USER | PTE_WRITE, PTE_PRESENT | PTE_USER)));
+  const lacking = f.temp(i32.xor(entry, -1));
+  giveUpIf(i32.and(lacking, select(use, READY_TO_WRITE, READY_TO_READ)));
   const physical = f.temp(i32.or(i32.and(entry, PTE_FRAME), inPage));
 
   const codeMap = f.temp(i32.load(tlbIndex(physical), CODE_MAPS));
@@ -77,7 +78,7 @@ export function buildTryAccess(f: FunctionBuilder, pointerSize: number): void {
     f.emit(i32.store(index, translation, READ_TLB));
     f.emit(i32.store(Shared.Fills, i32.add(i32.load(Shared.Fills), 1)));
   });
-  f.if(i32.and(i32.ne(i32.and(entry, PTE_WRITE), 0), i32.eqz(i32.or(codeMap, i32.load(index, WRITE_TLB)))), () => {
+  f.if(i32.eqz(i32.or(i32.and(lacking, READY_TO_WRITE), i32.or(codeMap, i32.load(index, WRITE_TLB)))), () => {
     f.emit(i32.store(index, translation, WRITE_TLB));
     f.emit(i32.store(Shared.Fills, i32.add(i32.load(Shared.Fills), 1)));
   });

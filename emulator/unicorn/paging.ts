@@ -1,7 +1,15 @@
 // Unicorn 2.0 takes permissions from page tables but ignores their frames: every address is its own physical address.
 // So it works in a window of 4 GB that holds copies of the current space's pages. A page is copied in when it is first
 // touched, and copied back before the host can look.
-import { type AddressSpace, PTE_FRAME, PTE_PRESENT, PTE_USER, PTE_WRITE } from '../address-space.js';
+import {
+  type AddressSpace,
+  PTE_FRAME,
+  PTE_PRESENT,
+  PTE_USER,
+  PTE_WRITE,
+  READY_TO_READ,
+  READY_TO_WRITE,
+} from '../address-space.js';
 import type { Core, Platform } from '../engine.js';
 import { Access } from '../memory.js';
 import { type MemoryObserver, PAGE_MASK, PAGE_SHIFT, PAGE_SIZE } from '../physical-memory.js';
@@ -106,7 +114,7 @@ export class Paging implements MemoryObserver {
   private switchTo(space: AddressSpace): void {
     this.space = space;
     for (const [page, frame] of this.frames) {
-      const needed = this.writable.has(page) ? WRITABLE : READABLE;
+      const needed = this.writable.has(page) ? READY_TO_WRITE : READY_TO_READ;
       if ((space.entry(page) & (PTE_FRAME | needed)) !== (frame | needed)) this.drop(page);
     }
   }

@@ -4,7 +4,7 @@ import { array, struct, type ViewOf } from '../rtl/struct.js';
 import * as layouts from './index.js';
 import { FIRST_SERVICES, SECOND_SERVICES } from './routines.js';
 
-const { LIST_ENTRY, KSERVICE_TABLE_DESCRIPTOR } = layouts;
+const { LIST_ENTRY, KSERVICE_TABLE_DESCRIPTOR, MMPFNLIST } = layouts;
 
 export const TIMER_TABLE_SIZE = 256;
 
@@ -34,6 +34,15 @@ export const GLOBALS = struct('.data', {
   ObpRootDirectoryObject: 'Ptr32 _OBJECT_DIRECTORY',
   ObpTypeObjectType: 'Ptr32 _OBJECT_TYPE',
   MiSessionSpace: layouts.MM_SESSION_SPACE,
+  MmPfnDatabase: 'Ptr32 _MMPFN',
+  // In the order of PageLocation.
+  MmZeroedPageListHead: MMPFNLIST,
+  MmFreePageListHead: MMPFNLIST,
+  MmStandbyPageListHead: MMPFNLIST,
+  MmModifiedPageListHead: MMPFNLIST,
+  MmAvailablePages: 'Uint4B',
+  MmTotalCommittedPages: 'Uint4B',
+  MmTotalCommitLimit: 'Uint4B',
   MmLowestPhysicalPage: 'Uint4B',
   MmHighestPhysicalPage: 'Uint4B',
   MmNumberOfPhysicalPages: 'Uint4B',

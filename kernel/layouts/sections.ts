@@ -1,6 +1,27 @@
-// The memory manager's records of regions, sections and the session, and the file object that they lead to.
+// The memory manager's records of frames, regions, sections and the session, and the file object that they lead to.
 import { bits, layout } from '../rtl/struct.js';
 import { KEVENT, LARGE_INTEGER, LIST_ENTRY, UNICODE_STRING } from './basic.js';
+
+/** The links are frame numbers, and mean something only while the frame is on a list. */
+export const MMPFN = layout('_MMPFN', 0x18, {
+  Flink: [0x0, 'Uint4B'],
+  PteAddress: [0x4, 'Ptr32 _MMPTE'],
+  Blink: [0x8, 'Uint4B'],
+  ShareCount: [0x8, 'Uint4B'],
+  Modified: [0xc, bits(0, 1)],
+  PrototypePte: [0xc, bits(3, 1)],
+  PageColor: [0xc, bits(4, 3)],
+  PageLocation: [0xc, bits(8, 3)],
+  ReferenceCount: [0xe, 'Uint2B'],
+  PteFrame: [0x14, bits(0, 26)],
+});
+
+export const MMPFNLIST = layout('_MMPFNLIST', 0x10, {
+  Total: [0x0, 'Uint4B'],
+  ListName: [0x4, 'Int4B'],
+  Flink: [0x8, 'Uint4B'],
+  Blink: [0xc, 'Uint4B'],
+});
 
 const VAD_FIELDS = {
   StartingVpn: [0x0, 'Uint4B'],

@@ -78,5 +78,10 @@ export const SYSTEM_RANGE_START = 0x80000000;
 export const KERNEL_SHARED_DATA = 0xffdf0000;
 /** The page directory maps itself here, which lays every page table out in order. */
 export const PTE_BASE = 0xc0000000;
+/** MiGetPteAddress, for a 32-bit address. Applied twice, it gives the place of the directory's entry. */
+export const pteAddress = (address: number): number => PTE_BASE + 4 * (address >>> 12);
+export const POOL_START = 0x81000000;
+export const POOL_END = 0x91000000;
+export const PFN_DATABASE = POOL_END;
 
 export const VmPrefetchInformation = 0;

@@ -3,6 +3,7 @@ import { PAGE_SIZE } from '../../emulator/physical-memory.js';
 import type { Kernel } from '../kernel.js';
 import { NtError } from '../rtl/errors.js';
 import { MEM_MAPPED } from './constants.js';
+import { PageLocation } from './pfn-database.js';
 import { Segment } from './segment.js';
 
 /** Memory is short when less than this part of it is free. */
@@ -31,8 +32,6 @@ export class FileSegment extends Segment {
   readonly type = MEM_MAPPED;
   /** Stays set after a flush, since the views keep their write access. */
   private readonly written = new Set<number>();
-  /** Resident, but in no view's page tables. */
-  private standby = new Set<number>();
 
   constructor(
     kernel: Kernel,
@@ -55,11 +54,6 @@ export class FileSegment extends Segment {
     return this.written.size > 0;
   }
 
-  override frame(page: number, home?: number): number {
-    this.standby.delete(page);
-    return super.frame(page, home);
-  }
-
   override willWrite(page: number): void {
     this.written.add(page);
   }
@@ -79,17 +73,18 @@ export class FileSegment extends Segment {
     if (error) this.file.lost(error);
   }
 
-  /** Frees the pages that nobody has touched since the last trim, and takes the rest out of the views. */
+  /** Frees the pages that no view has mapped since the last trim, and takes the rest out of the views. */
   trim(): void {
     if (this.isWritten) this.file.changed();
-    for (const page of this.standby) {
+    const { frames } = this.kernel;
+    for (const [page, frame] of this.frames) {
+      if (frames.database.locationOf(frame) === PageLocation.Active) continue;
       if (this.written.has(page) && failureOf(() => this.writePage(page))) continue;
-      this.kernel.frames.free(this.frames.get(page) as number);
+      frames.free(frame);
       this.frames.delete(page);
       this.written.delete(page);
     }
-    this.standby = new Set(this.frames.keys());
-    for (const [region, tables] of this.views) tables.withdraw(region, this.standby);
+    for (const [region, tables] of this.views) tables.withdraw(region, this.frames.keys());
   }
 
   /** Keeps resident pages coherent with a write that went to the file directly. */

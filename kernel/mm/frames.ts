@@ -1,49 +1,68 @@
-// Physical page frames, and the commit charge that promises them. There is no paging file.
+// Which frame a page gets, and the commit charge that promises frames. There is no paging file.
 // A process's pages prefer frames at one distance from their addresses, their home: translated code runs faster then.
 import { PAGE_SIZE, type PhysicalMemory, RAM_START } from '../../emulator/physical-memory.js';
+import { GLOBALS } from '../layouts/globals.js';
+import { BugCheck } from '../rtl/bug-check.js';
 import { NtError } from '../rtl/errors.js';
 import { STATUS_COMMITMENT_LIMIT, STATUS_NO_MEMORY } from '../rtl/status.js';
+import { PFN_DATABASE } from './constants.js';
+import { PageLocation, PFN_AT_HOME, PFN_PROTOTYPE, PfnDatabase } from './pfn-database.js';
 
 /** How many processes can have homes that start at different places. */
 const HOMES = 16;
 
-const enum FrameState {
-  Untouched,
-  Free,
-  InUse,
-  AtHome,
-}
-
 export class Frames {
   readonly total: number;
-  used = 0;
-  /** Pages that have been promised to private memory, sections and the kernel. */
-  committed = 0;
+  readonly database: PfnDatabase;
   /** Asked to give back cached frames when none is free. */
   reclaim: () => void = () => {};
-  private readonly states: Uint8Array;
-  private readonly freed: number[] = [];
   private readonly tenants = new Array<number>(HOMES).fill(0);
-  /** Frames with no home are taken from the top down, away from the homes. */
+  /** Frames with no home are taken from the top down, away from the homes. None from here up is zeroed. */
   private cursor: number;
+  /** The words of two globals. */
+  private readonly committedPages: number;
+  private readonly limit: number;
 
-  constructor(private readonly physical: PhysicalMemory) {
+  /** The kernel's image is in the frames from `top` up, and its globals at the physical address `globals`. */
+  constructor(
+    private readonly physical: PhysicalMemory,
+    top: number,
+    globals: number,
+  ) {
     this.total = (physical.bytes.length - RAM_START) / PAGE_SIZE;
-    this.states = new Uint8Array(this.total);
-    this.cursor = this.total;
+    this.database = new PfnDatabase(physical, top, globals);
+    this.cursor = this.database.start;
+    this.committedPages = (globals + GLOBALS.offsetOf('MmTotalCommittedPages')) / 4;
+    this.limit = (globals + GLOBALS.offsetOf('MmTotalCommitLimit')) / 4;
+    // A sixteenth of RAM is never promised, which leaves room for the kernel, images and mapped files.
+    physical.words[this.limit] = this.total - (this.total >>> 4);
   }
 
-  /** The physical address of a zeroed frame: `home` if that is free. */
-  allocate(home = 0): number {
-    const index = (home - RAM_START) / PAGE_SIZE;
-    return this.isFree(index) ? this.take(index, FrameState.AtHome) : this.take(this.findFree(), FrameState.InUse);
+  /** Those that are neither zeroed nor free. */
+  get used(): number {
+    return this.total - this.database.count(PageLocation.Zeroed) - this.database.count(PageLocation.Free);
+  }
+
+  /** The physical address of a frame of zeros: `home` if that is free. */
+  allocate(home = 0, flags = 0): number {
+    const { database } = this;
+    const isAtHome = home >= RAM_START && home < database.start && database.locationOf(home) <= PageLocation.Free;
+    const frame = isAtHome ? home : this.findFree();
+    const isZeroed = database.locationOf(frame) === PageLocation.Zeroed;
+    database.activate(frame, flags | (isAtHome ? PFN_AT_HOME : 0));
+    if (!isZeroed) this.physical.writableFrame(frame).fill(0);
+    return frame;
+  }
+
+  /** For a section. The frame is on standby until a view maps it. */
+  allocateShared(home: number): number {
+    const frame = this.allocate(home, PFN_PROTOTYPE);
+    this.database.unshare(frame, false);
+    return frame;
   }
 
   free(frame: number): void {
-    const index = (frame - RAM_START) / PAGE_SIZE;
-    if (this.states[index] === FrameState.InUse) this.freed.push(index);
-    this.states[index] = FrameState.Free;
-    this.used--;
+    this.database.free(frame);
   }
 
   /** What a new process should add to a virtual address to get the home of its page. */
@@ -61,41 +80,36 @@ export class Frames {
     return Math.floor(this.total / HOMES) * PAGE_SIZE;
   }
 
-  /** Whether the frame with this index has ever been used. */
-  isTouched(index: number): boolean {
-    return this.states[index] !== FrameState.Untouched;
-  }
-
-  isFree(index: number): boolean {
-    return this.states[index] <= FrameState.Free;
-  }
-
+  /** One that has been a page's home is taken last. */
   private findFree(): number {
-    if (this.used === this.total) this.reclaim();
-    if (this.used === this.total) throw new NtError(STATUS_NO_MEMORY);
-    for (let index = this.freed.pop(); index !== undefined; index = this.freed.pop())
-      if (this.isFree(index)) return index;
-    do this.cursor = (this.cursor || this.total) - 1;
-    while (!this.isFree(this.cursor));
-    return this.cursor;
+    const { database } = this;
+    if (this.used >= this.total) this.reclaim();
+    if (this.used >= this.total) throw new NtError(STATUS_NO_MEMORY);
+    const freed = database.first(PageLocation.Free);
+    if (freed && (!database.has(freed, PFN_AT_HOME) || database.count(PageLocation.Zeroed) <= 0)) return freed;
+    while (this.cursor > RAM_START) {
+      this.cursor -= PAGE_SIZE;
+      if (database.locationOf(this.cursor) === PageLocation.Zeroed) return this.cursor;
+    }
+    throw new BugCheck('PFN_LIST_CORRUPT', PFN_DATABASE, 'is a PFN database with fewer free frames than its counts');
   }
 
-  private take(index: number, state: FrameState): number {
-    const frame = RAM_START + index * PAGE_SIZE;
-    if (this.states[index] === FrameState.Free) this.physical.writableFrame(frame).fill(0);
-    this.states[index] = state;
-    this.used++;
-    return frame;
+  /** Pages that have been promised to private memory, sections and the kernel. */
+  get committed(): number {
+    return this.physical.words[this.committedPages];
   }
 
-  /** A sixteenth of RAM is never promised, which leaves room for images and mapped files. */
   get commitLimit(): number {
-    return this.total - (this.total >>> 4);
+    return this.physical.words[this.limit];
   }
 
   /** A negative count gives pages back, and cannot fail. */
   charge(pages: number): void {
     if (pages > 0 && this.committed + pages > this.commitLimit) throw new NtError(STATUS_COMMITMENT_LIMIT);
-    this.committed += pages;
+    this.chargeBeyondLimit(pages);
+  }
+
+  chargeBeyondLimit(pages: number): void {
+    this.physical.words[this.committedPages] += pages;
   }
 }

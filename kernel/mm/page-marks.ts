@@ -1,9 +1,10 @@
-// What a region remembers of each page besides its protection: whether it has been written, and who has locked it.
+// What is known of each page besides its protection: whether it has been written, and who has locked it.
+import { PTE_DIRTY } from '../../emulator/address-space.js';
 import { Access } from '../../emulator/memory.js';
 import { PAGE_SIZE } from '../../emulator/physical-memory.js';
 import { NtError } from '../rtl/errors.js';
 import { STATUS_ACCESS_VIOLATION, STATUS_INVALID_PARAMETER_1, STATUS_NOT_LOCKED } from '../rtl/status.js';
-import { pagesOf, type Range, type Region, WRITTEN } from './region.js';
+import { pagesOf, type Range, type Region } from './region.js';
 import type { VirtualMemory } from './virtual-memory.js';
 
 function* addressesIn({ base, size }: Range): Generator<number> {
@@ -13,16 +14,15 @@ function* addressesIn({ base, size }: Range): Generator<number> {
 /** The addresses of the first `most` pages that have been written. With `reset` they are watched again. */
 export function writtenPages(vm: VirtualMemory, address: number, size: number, most: number, reset: boolean): number[] {
   const range = pagesOf(address, size);
-  const region = vm.regions.containing(address);
-  if (!region?.isWatched || range.base + range.size > region.end) throw new NtError(STATUS_INVALID_PARAMETER_1);
-  const { marks } = region;
+  const region = vm.vads.containing(address);
+  if (!region || !vm.vads.of(region).WriteWatch || range.base + range.size > region.end)
+    throw new NtError(STATUS_INVALID_PARAMETER_1);
   const written: number[] = [];
   for (let page = range.base; page < range.base + range.size && written.length < most; page += PAGE_SIZE) {
-    if (!(marks[region.pageOf(page)] & WRITTEN)) continue;
+    const entry = vm.space.storedEntry(page);
+    if (!(entry & PTE_DIRTY)) continue;
     written.push(page);
-    if (!reset) continue;
-    marks[region.pageOf(page)] &= ~WRITTEN;
-    vm.tables.refresh(region, page);
+    if (reset) vm.space.setEntry(page, entry & ~PTE_DIRTY);
   }
   return written;
 }
@@ -33,8 +33,8 @@ export function lockPages(vm: VirtualMemory, range: Range, locks: number): boole
   vm.space.probe(range.base, range.size, Access.Read);
   for (const address of addressesIn(range)) {
     const region = vm.regions.containing(address) as Region;
-    wasLocked ||= (region.marks[region.pageOf(address)] & locks) !== 0;
-    region.marks[region.pageOf(address)] |= locks;
+    wasLocked ||= (region.locks[region.pageOf(address)] & locks) !== 0;
+    region.locks[region.pageOf(address)] |= locks;
   }
   return wasLocked;
 }
@@ -42,12 +42,12 @@ export function lockPages(vm: VirtualMemory, range: Range, locks: number): boole
 /** Unlocks every page or none. */
 export function unlockPages(vm: VirtualMemory, range: Range, locks: number): void {
   for (const address of addressesIn(range)) {
-    const region = vm.regions.containing(address);
+    const region = vm.vads.containing(address);
     if (!region) throw new NtError(STATUS_ACCESS_VIOLATION);
-    if ((region.marks[region.pageOf(address)] & locks) !== locks) throw new NtError(STATUS_NOT_LOCKED);
+    if ((region.locks[region.pageOf(address)] & locks) !== locks) throw new NtError(STATUS_NOT_LOCKED);
   }
   for (const address of addressesIn(range)) {
     const region = vm.regions.containing(address) as Region;
-    region.marks[region.pageOf(address)] &= ~locks;
+    region.locks[region.pageOf(address)] &= ~locks;
   }
 }

@@ -5,27 +5,31 @@ import {
   type AddressSpace,
   type Pager,
   PDE_SHIFT,
+  PTE_ACCESSED,
+  PTE_DIRTY,
   PTE_FRAME,
   PTE_PRESENT,
+  PTE_USED,
   PTE_USER,
   PTE_WRITE,
+  READY_TO_WRITE,
+  TABLE_SPAN,
 } from '../../emulator/address-space.js';
 import { PAGE_SIZE } from '../../emulator/physical-memory.js';
 import type { Kernel } from '../kernel.js';
 import { alignDown } from '../rtl/struct.js';
-import { ANY_WRITE_IN_PLACE, ANY_WRITECOPY, PAGE_GUARD, PAGE_NOACCESS, USER_SHARED_DATA } from './constants.js';
-import { asWriteInPlace } from './protection.js';
-import type { Range } from './region.js';
-import { type Region, WRITTEN } from './region.js';
+import * as mm from './constants.js';
+import { asWriteInPlace, protectionInView } from './protection.js';
+import type { Range, Region } from './region.js';
 import type { Segment } from './segment.js';
 
 /** A software bit: the frame is a section's, not this process's. */
 const PTE_PROTOTYPE = 0x400;
 /** A fault on a section's page maps its neighbours too, so that the translator can see ahead. */
 const CLUSTER = 0x10000;
-const TABLE_SPAN = 1 << PDE_SHIFT;
 
-const isAccessible = (protect: number): boolean => protect !== 0 && (protect & (PAGE_NOACCESS | PAGE_GUARD)) === 0;
+const isAccessible = (protect: number): boolean =>
+  protect !== 0 && (protect & (mm.PAGE_NOACCESS | mm.PAGE_GUARD)) === 0;
 
 export class PageTables {
   readonly space: AddressSpace;
@@ -35,7 +39,7 @@ export class PageTables {
   privatePages = 0;
   private readonly tables: number[] = [];
   /** The page tables that commit has been charged for, by directory index. The last is the shared page's. */
-  private readonly promised = new Set([USER_SHARED_DATA >>> PDE_SHIFT]);
+  private readonly promised = new Set([mm.USER_SHARED_DATA >>> PDE_SHIFT]);
 
   constructor(
     private readonly kernel: Kernel,
@@ -79,14 +83,10 @@ export class PageTables {
   fill(region: Region, address: number, write: boolean): void {
     const { segment } = region;
     if (!this.space.directoryEntry(address)) this.addTable(address);
-    if (segment && !this.isPrivate(address)) {
-      if (write) this.fillForWrite(region, segment, address);
-      else this.fillCluster(region, segment, address);
-      return;
-    }
-    const frame = this.space.entry(address) & PTE_FRAME || this.kernel.frames.allocate(this.space.homeOf(address));
-    if (write && region.isWatched) region.marks[region.pageOf(address)] |= WRITTEN;
-    this.set(address, frame | accessBits(region, region.pageOf(address)));
+    if (this.isPrivate(address)) return;
+    if (!segment) this.mapPrivate(region, address, this.kernel.frames.allocate(this.space.homeOf(address)));
+    else if (write) this.fillForWrite(region, segment, address);
+    else this.fillCluster(region, segment, address);
   }
 
   /** Whether the page has a frame of this process's own. */
@@ -95,22 +95,22 @@ export class PageTables {
     return entry !== 0 && (entry & PTE_PROTOTYPE) === 0;
   }
 
-  /** Brings the entry into line with the page's new protection, or marks. */
-  refresh(region: Region, address: number): void {
-    const entry = this.space.entry(address);
-    if (entry === 0) return;
-    const allowed = entry & PTE_PROTOTYPE ? ~PTE_WRITE : ~0;
-    const updated = (entry & (PTE_FRAME | PTE_PROTOTYPE)) | (accessBits(region, region.pageOf(address)) & allowed);
-    if (updated !== entry) this.set(address, updated);
+  /** Gives committed pages a protection. A section's page is never left writable: the section must hear of a write. */
+  protect(region: Region, { base, size }: Range, wanted: number): void {
+    for (let address = base; address < base + size; address += PAGE_SIZE) {
+      const [page, entry] = [region.pageOf(address), this.space.entry(address)];
+      const protect = protectionInView(region, page, wanted);
+      region.setProtection(this.isPrivate(address) ? asWriteInPlace(protect) : protect, page);
+      const rights = accessBits(region, page) & (entry & PTE_PROTOTYPE ? ~PTE_WRITE : ~0);
+      const updated = (entry & (PTE_FRAME | PTE_PROTOTYPE | PTE_USED)) | rights;
+      if (entry !== 0 && updated !== entry) this.space.setEntry(address, updated);
+    }
   }
 
   clear(start: number, end: number): void {
     for (let address = start; address < end; address += PAGE_SIZE) {
       if (!this.space.directoryEntry(address)) address = alignDown(address, TABLE_SPAN) + TABLE_SPAN - PAGE_SIZE;
-      const entry = this.space.entry(address);
-      if (entry === 0) continue;
-      this.set(address, 0);
-      if ((entry & PTE_PROTOTYPE) === 0) this.kernel.frames.free(entry & PTE_FRAME);
+      this.unmap(address);
     }
   }
 
@@ -119,7 +119,7 @@ export class PageTables {
     for (const page of pages) {
       const address = region.base + (page - region.firstPage) * PAGE_SIZE;
       if (address >= region.base && address < region.end && this.space.entry(address) & PTE_PROTOTYPE)
-        this.set(address, 0);
+        this.unmap(address);
     }
   }
 
@@ -149,40 +149,68 @@ export class PageTables {
       const page = region.pageOf(each);
       if (this.space.entry(each) !== 0 || !isAccessible(region.protections[page])) continue;
       // The home of a page that may be copied is kept for the copy.
-      const home = region.protections[page] & ANY_WRITECOPY ? 0 : this.space.homeOf(each);
-      this.set(each, segment.frame(region.firstPage + page, home) | PTE_PROTOTYPE | PTE_PRESENT | PTE_USER);
+      const home = region.protections[page] & mm.ANY_WRITECOPY ? 0 : this.space.homeOf(each);
+      // The translator sees only pages that are marked as accessed.
+      const accessed = region.protections[page] & mm.ANY_EXECUTE ? PTE_ACCESSED : 0;
+      this.mapShared(each, segment.frame(region.firstPage + page, home), PTE_PRESENT | PTE_USER | accessed);
     }
   }
 
   private fillForWrite(region: Region, segment: Segment, address: number): void {
     const page = region.pageOf(address);
     const shared = segment.frame(region.firstPage + page);
-    if ((region.protections[page] & ANY_WRITECOPY) === 0) {
+    if ((region.protections[page] & mm.ANY_WRITECOPY) === 0) {
       segment.willWrite(region.firstPage + page);
-      this.set(address, shared | PTE_PROTOTYPE | accessBits(region, page));
+      this.mapShared(address, shared, accessBits(region, page));
       return;
     }
     const copy = this.kernel.frames.allocate(this.space.homeOf(address));
     this.kernel.physical.bytes.set(segment.peek(region.firstPage + page), copy);
     region.setProtection(asWriteInPlace(region.protections[page]), page);
-    this.set(address, copy | accessBits(region, page));
+    this.mapPrivate(region, address, copy);
   }
 
-  private set(address: number, entry: number): void {
-    this.resident += Number(entry !== 0) - Number(this.space.entry(address) !== 0);
-    this.privatePages += Number(entry !== 0 && !(entry & PTE_PROTOTYPE)) - Number(this.isPrivate(address));
-    this.space.setEntry(address, entry);
+  private mapPrivate(region: Region, address: number, frame: number): void {
+    this.unmap(address);
+    this.setOwner(frame, address, this.space.directoryEntry(address));
+    this.space.setEntry(address, frame | accessBits(region, region.pageOf(address)));
+    this.resident++;
+    this.privatePages++;
+  }
+
+  private mapShared(address: number, frame: number, bits: number): void {
+    this.kernel.frames.database.share(frame);
+    this.unmap(address);
+    this.space.setEntry(address, frame | PTE_PROTOTYPE | bits);
+    this.resident++;
+  }
+
+  private unmap(address: number): void {
+    const { frames } = this.kernel;
+    const entry = this.space.entry(address);
+    if (entry === 0) return;
+    this.space.setEntry(address, 0);
+    this.resident--;
+    if (entry & PTE_PROTOTYPE) return frames.database.unshare(entry & PTE_FRAME, (entry & PTE_DIRTY) !== 0);
+    this.privatePages--;
+    frames.free(entry & PTE_FRAME);
   }
 
   private addTable(address: number): void {
-    this.space.setDirectoryEntry(address, this.kernel.frames.allocate() | PTE_PRESENT | PTE_WRITE | PTE_USER);
+    const table = this.kernel.frames.allocate();
+    this.setOwner(table, mm.pteAddress(address), this.space.directory);
+    this.space.setDirectoryEntry(address, table | READY_TO_WRITE);
     this.tables.push(alignDown(address, TABLE_SPAN));
+  }
+
+  /** The tables of a 64-bit process have no virtual address. */
+  private setOwner(frame: number, address: number, table: number): void {
+    this.kernel.frames.database.setOwner(frame, this.space.pointerSize === 4 ? mm.pteAddress(address) : 0, table);
   }
 }
 
 function accessBits(region: Region, page: number): number {
   const protect = region.protections[page];
   if (!isAccessible(protect)) return 0;
-  const mustFault = region.isWatched && !(region.marks[page] & WRITTEN);
-  return PTE_PRESENT | PTE_USER | (protect & ANY_WRITE_IN_PLACE && !mustFault ? PTE_WRITE : 0);
+  return PTE_PRESENT | PTE_USER | (protect & mm.ANY_WRITE_IN_PLACE ? PTE_WRITE : 0);
 }

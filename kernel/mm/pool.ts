@@ -7,8 +7,9 @@ import { BugCheck } from '../rtl/bug-check.js';
 import { NtError } from '../rtl/errors.js';
 import { STATUS_INSUFFICIENT_RESOURCES } from '../rtl/status.js';
 import { alignDown, alignUp } from '../rtl/struct.js';
+import { POOL_END, POOL_START } from './constants.js';
 import type { Frames } from './frames.js';
-import { POOL_END, POOL_START, type SystemSpace } from './system-space.js';
+import type { SystemSpace } from './system-space.js';
 
 const BLOCK_UNIT = POOL_HEADER.size;
 const LARGEST_BLOCK = PAGE_SIZE / 2;
@@ -126,7 +127,7 @@ export class Pool {
   /** Pool counts against the commit limit but is not refused by it, so the kernel works on when guests have it all. */
   private mapPage(address: number): void {
     this.system.mapPage(address);
-    this.frames.committed++;
+    this.frames.chargeBeyondLimit(1);
   }
 
   private unmap(run: Run): void {

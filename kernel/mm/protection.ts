@@ -39,7 +39,12 @@ export const protectionNumber = (protect: number): number =>
   (protect & PAGE_NOCACHE ? MM_NOCACHE : 0) |
   (protect & PAGE_GUARD ? MM_GUARD_PAGE : 0);
 
-const isOneBit = (bits: number): boolean => bits !== 0 && (bits & (bits - 1)) === 0;
+export const protectionOfNumber = (number: number): number =>
+  PROTECTION_NUMBERS[number % PROTECTION_NUMBERS.length] |
+  (number & MM_NOCACHE ? PAGE_NOCACHE : 0) |
+  (number & MM_GUARD_PAGE ? PAGE_GUARD : 0);
+
+export const isOneBit = (bits: number): boolean => bits !== 0 && (bits & (bits - 1)) === 0;
 
 // Each WRITECOPY bit is one place above its READWRITE twin.
 export const asWriteInPlace = (protect: number): number =>

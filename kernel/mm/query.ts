@@ -8,6 +8,8 @@ import { STATUS_ACCESS_VIOLATION, STATUS_INVALID_PARAMETER } from '../rtl/status
 import { alignDown } from '../rtl/struct.js';
 import * as mm from './constants.js';
 import { protectionNumber } from './protection.js';
+import type { Regions } from './regions.js';
+import type { VadTree } from './vad-tree.js';
 import type { VirtualMemory } from './virtual-memory.js';
 
 /** MEMORY_BASIC_INFORMATION. */
@@ -21,10 +23,15 @@ export interface MemoryInformation {
   Type: number;
 }
 
-export function queryVirtualMemory(vm: VirtualMemory, address: number): MemoryInformation {
+/** A program is told what its VADs say. By default this goes by their index, which no edit can have broken. */
+export function queryVirtualMemory(
+  vm: VirtualMemory,
+  address: number,
+  among: Regions | VadTree = vm.regions,
+): MemoryInformation {
   if (address < 0 || address >= mm.probeAddress(vm.space)) throw new NtError(STATUS_INVALID_PARAMETER);
   const BaseAddress = alignDown(address, PAGE_SIZE);
-  const region = vm.regions.atOrAbove(address);
+  const region = among.atOrAbove(address);
   if (!region || region.base > address) {
     const RegionSize = (region?.base ?? mm.probeAddress(vm.space)) - BaseAddress;
     return {
@@ -42,7 +49,7 @@ export function queryVirtualMemory(vm: VirtualMemory, address: number): MemoryIn
   return {
     BaseAddress,
     AllocationBase: region.base,
-    AllocationProtect: region.allocationProtect,
+    AllocationProtect: vm.vads.protectionOf(region),
     RegionSize: (region.endOfRun(first) - first) * PAGE_SIZE,
     State: Protect ? mm.MEM_COMMIT : mm.MEM_RESERVE,
     Protect,

@@ -14,25 +14,16 @@ export function pagesOf(address: number, size: number): Range {
   return { base, size: alignUp(address + size, PAGE_SIZE) - base };
 }
 
-/** Bits of a page's marks. */
-export const WRITTEN = 1;
-export const LOCKED_IN_PROCESS = 2;
-export const LOCKED_IN_SYSTEM = 4;
-
 export class Region {
   /** By page; 0 for one that is only reserved. Changed only by `setProtection`. */
   readonly protections: Uint16Array;
-  /** A write to one of its pages faults until the page is marked WRITTEN. */
-  isWatched = false;
-  private pageMarks: Uint8Array | undefined;
+  private pageLocks: Uint8Array | undefined;
   /** Pages that are known to have one protection, so that a query of each does not walk them all. */
   private run = { start: 0, end: 0 };
   /** The address of its MMVAD. */
   vad = 0;
   /** Pages charged to the process. */
   charged = 0;
-  /** The kernel relies on it, so the guest may neither free it nor change its protection. */
-  secured = false;
 
   constructor(
     readonly base: number,
@@ -58,15 +49,16 @@ export class Region {
     return this.protections.subarray(this.pageOf(base), this.pageOf(base + size));
   }
 
-  get marks(): Uint8Array {
-    this.pageMarks ??= new Uint8Array(this.protections.length);
-    return this.pageMarks;
+  /** By page: MAP_PROCESS and MAP_SYSTEM. */
+  get locks(): Uint8Array {
+    this.pageLocks ??= new Uint8Array(this.protections.length);
+    return this.pageLocks;
   }
 
   setProtection(protect: number, start: number, end = start + 1): void {
     const { run } = this;
     this.protections.fill(protect, start, end);
-    if (protect === 0) this.pageMarks?.fill(0, start, end);
+    if (protect === 0) this.pageLocks?.fill(0, start, end);
     if (end <= run.start || start >= run.end) return;
     if (run.end - end > start - run.start) run.start = end;
     else run.end = Math.max(start, run.start);
@@ -88,8 +80,7 @@ export class Region {
     const part = new Region(base, end - base, this.allocationProtect);
     const [first, last] = [this.pageOf(base), this.pageOf(end)];
     part.protections.set(this.protections.subarray(first, last));
-    part.pageMarks = this.pageMarks?.slice(first, last);
-    part.isWatched = this.isWatched;
+    part.pageLocks = this.pageLocks?.slice(first, last);
     part.charged = part.protections.reduce((count, protect) => count + Number(protect !== 0), 0);
     return part;
   }

@@ -1,4 +1,7 @@
-// A process's regions, in address order: an index of its VADs, for finding room among them.
+// A process's regions, in address order: an index of its VADs, for finding room among them, and for tools, which must
+// work whatever has been done to the tree.
+import { NtError } from '../rtl/errors.js';
+import { STATUS_CONFLICTING_ADDRESSES, STATUS_NO_MEMORY } from '../rtl/status.js';
 import { alignDown, alignUp } from '../rtl/struct.js';
 import { ALLOCATION_GRANULARITY, LOWEST_USER_ADDRESS, USER_SHARED_DATA } from './constants.js';
 import type { Region } from './region.js';
@@ -10,6 +13,14 @@ export interface Bounds {
   ceiling?: number;
   alignment?: number;
 }
+
+export interface Placement extends Bounds {
+  /** 0 or absent for anywhere. */
+  base?: number;
+}
+
+/** In a 64-bit process these go above 4 GB, which leaves the low addresses to heaps and stacks. */
+const LARGE_REGION = 0x1000_0000;
 
 export class Regions implements Iterable<Region> {
   private readonly sorted: Region[] = [];
@@ -34,6 +45,15 @@ export class Regions implements Iterable<Region> {
   isFree(base: number, size: number): boolean {
     const end = base + size;
     return base >= LOWEST_USER_ADDRESS && end <= this.ceiling && end <= (this.atOrAbove(base)?.base ?? end);
+  }
+
+  /** Where a new region can go. Throws NtError. */
+  place(size: number, { base = 0, ...bounds }: Placement): number {
+    if (base !== 0 && !this.isFree(base, size)) throw new NtError(STATUS_CONFLICTING_ADDRESSES);
+    const high = size >= LARGE_REGION && !bounds.lowest && this.findGap(size, { ...bounds, lowest: 2 ** 32 });
+    const place = base || high || this.findGap(size, bounds);
+    if (place === undefined) throw new NtError(STATUS_NO_MEMORY);
+    return place;
   }
 
   findGap(size: number, bounds: Bounds): number | undefined {

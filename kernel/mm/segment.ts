@@ -80,7 +80,7 @@ export abstract class Segment {
     let frame = this.frames.get(page);
     if (frame === undefined) {
       const bytes = this.initialBytes(page);
-      frame = this.kernel.frames.allocate(home);
+      frame = this.kernel.frames.allocateShared(home);
       this.kernel.physical.bytes.set(bytes, frame);
       this.frames.set(page, frame);
     }

@@ -3,21 +3,20 @@
 import {
   AddressSpace,
   type Pager,
-  PDE_SHIFT,
   PTE_FRAME,
   PTE_PRESENT,
+  PTE_USED,
   PTE_WRITE,
+  TABLE_SPAN,
 } from '../../emulator/address-space.js';
-import { PAGE_SIZE, type PhysicalMemory } from '../../emulator/physical-memory.js';
+import { PAGE_SIZE, type PhysicalMemory, RAM_START } from '../../emulator/physical-memory.js';
 import { WideAddressSpace } from '../../emulator/wide-address-space.js';
 import { STATUS_ACCESS_VIOLATION } from '../rtl/status.js';
-import { KERNEL_SHARED_DATA, PTE_BASE, SYSTEM_RANGE_START } from './constants.js';
+import { KERNEL_SHARED_DATA, POOL_END, PTE_BASE, pteAddress, SYSTEM_RANGE_START } from './constants.js';
 import type { Frames } from './frames.js';
+import { pfnAddress } from './pfn-database.js';
 
-export const POOL_START = 0x81000000;
-export const POOL_END = 0x91000000;
-const TABLE_SPAN = 1 << PDE_SHIFT;
-const KERNEL_PAGE = PTE_PRESENT | PTE_WRITE;
+const KERNEL_PAGE = PTE_PRESENT | PTE_WRITE | PTE_USED;
 
 export class SystemSpace {
   /** The kernel's view. Its pages are always resident. */
@@ -28,15 +27,27 @@ export class SystemSpace {
     private readonly frames: Frames,
   ) {
     this.memory = new AddressSpace(physical, frames.allocate(), () => STATUS_ACCESS_VIOLATION, true);
-    for (let address = SYSTEM_RANGE_START; address < POOL_END; address += TABLE_SPAN) this.addTable(address);
+    const end = Math.max(POOL_END, pfnAddress(physical.bytes.length));
+    for (let address = SYSTEM_RANGE_START; address < end; address += TABLE_SPAN) this.addTable(address);
     this.addTable(KERNEL_SHARED_DATA);
+    this.mapFrames(pfnAddress(RAM_START), frames.database.start, frames.database.pages);
   }
 
   /** Backs a page with a fresh frame, and returns that. */
   mapPage(address: number): number {
     const frame = this.frames.allocate();
-    this.memory.setEntry(address, frame | KERNEL_PAGE);
+    this.mapFrames(address, frame, 1);
     return frame;
+  }
+
+  /** Maps a run of frames, at pages that have none. */
+  mapFrames(address: number, frame: number, pages: number): void {
+    const { words } = this.physical;
+    const here = Math.min(pages, (TABLE_SPAN - (address % TABLE_SPAN)) / PAGE_SIZE);
+    const first = this.memory.entryAddress(address);
+    for (let page = 0; page < here; page++) words[first / 4 + page] = (frame + page * PAGE_SIZE) | KERNEL_PAGE;
+    this.frames.database.setOwner(frame, pteAddress(address), first, here);
+    if (here < pages) this.mapFrames(address + here * PAGE_SIZE, frame + here * PAGE_SIZE, pages - here);
   }
 
   unmapPage(address: number): void {
@@ -52,10 +63,13 @@ export class SystemSpace {
     this.physical.bytes.copyWithin(directory + half, this.memory.directory + half, this.memory.directory + PAGE_SIZE);
     const space = new AddressSpace(this.physical, directory, pager);
     space.setDirectoryEntry(PTE_BASE, directory | KERNEL_PAGE);
+    this.frames.database.setOwner(directory, pteAddress(pteAddress(PTE_BASE)), directory);
     return space;
   }
 
   private addTable(address: number): void {
-    this.memory.setDirectoryEntry(address, this.frames.allocate() | KERNEL_PAGE);
+    const table = this.frames.allocate();
+    this.memory.setDirectoryEntry(address, table | KERNEL_PAGE);
+    this.frames.database.setOwner(table, pteAddress(pteAddress(address)), this.memory.directory);
   }
 }

@@ -1,22 +1,29 @@
-// A process's virtual address descriptors: the tree in pool, under EPROCESS.VadRoot, in which a page fault is looked up.
+// A process's virtual address descriptors: the tree in pool, under EPROCESS.VadRoot, in which page faults and the
+// services look an address up.
 // XP's nodes have no field for balance. Here a node lies above those whose first page has a lower hash.
 import type { Memory } from '../../emulator/memory.js';
 import { PAGE_SIZE } from '../../emulator/physical-memory.js';
 import { MMVAD, MMVAD_SHORT } from '../layouts/index.js';
 import type { Process } from '../ps/process.js';
 import { BugCheck } from '../rtl/bug-check.js';
+import { assign, type ViewOf } from '../rtl/struct.js';
 import { MEM_IMAGE, MEM_PRIVATE, PAGE_EXECUTE_WRITECOPY } from './constants.js';
-import { protectionNumber } from './protection.js';
+import { protectionNumber, protectionOfNumber } from './protection.js';
 import type { Region } from './region.js';
 
-/** A VAD's page numbers have 32 bits, so a region that ends above this has none. */
-const VAD_LIMIT = 2 ** 32 * PAGE_SIZE;
+type Vad = ViewOf<typeof MMVAD_SHORT>;
+/** With NoChange, the kernel relies on the region: the guest may neither free it nor change its protection. */
+export type VadFlags = Partial<Pick<Vad, 'MemCommit' | 'NoChange' | 'WriteWatch'>>;
+
 /** Far more than any tree that has no cycle. */
 const DEEPEST = 200;
 const MOST_COMMIT_CHARGE = 2 ** 19 - 1;
 const [START, END, PARENT, LEFT, RIGHT] = (
   ['StartingVpn', 'EndingVpn', 'Parent', 'LeftChild', 'RightChild'] as const
 ).map((field) => MMVAD.offsetOf(field));
+
+const firstProtection = ({ segment, allocationProtect }: Region): number =>
+  protectionNumber(segment?.type === MEM_IMAGE ? PAGE_EXECUTE_WRITECOPY : allocationProtect);
 
 export class VadTree {
   private readonly memory: Memory;
@@ -28,22 +35,37 @@ export class VadTree {
   }
 
   /** MiLocateAddress. */
-  locate(address: number): Region | undefined {
+  containing(address: number): Region | undefined {
+    const region = this.atOrAbove(address);
+    return region && region.base <= address ? region : undefined;
+  }
+
+  atOrAbove(address: number): Region | undefined {
     const { memory } = this;
-    const page = Math.floor(address / PAGE_SIZE);
+    let above: Region | undefined;
     for (let vad = this.process.eprocess.VadRoot, depth = 0; vad; depth++) {
       const region = this.check(vad, depth);
-      if (page < memory.u32(vad + START)) vad = memory.u32(vad + LEFT);
-      else if (page > memory.u32(vad + END)) vad = memory.u32(vad + RIGHT);
-      else if (address >= region.base && address < region.end) return region;
-      else throw new BugCheck('MEMORY_MANAGEMENT', vad, 'is an MMVAD that claims pages beyond its region');
+      if (memory.u32(vad + START) * PAGE_SIZE !== region.base || (memory.u32(vad + END) + 1) * PAGE_SIZE !== region.end)
+        throw new BugCheck('MEMORY_MANAGEMENT', vad, 'is an MMVAD whose range is not that of its pages');
+      if (address >= region.base && address < region.end) return region;
+      if (address < region.base) above = region;
+      vad = memory.u32(vad + (address < region.base ? LEFT : RIGHT));
     }
-    return undefined;
+    return above;
+  }
+
+  of({ vad }: Region): Vad {
+    return MMVAD_SHORT.at(this.memory, vad);
+  }
+
+  /** What it was allocated with, which five bits cannot always hold, unless the VAD has been edited. */
+  protectionOf(region: Region): number {
+    const { Protection } = this.of(region);
+    return Protection === firstProtection(region) ? region.allocationProtect : protectionOfNumber(Protection);
   }
 
   /** Makes the region's VAD, which is not in the tree yet. Throws NtError. */
-  allocate(region: Region, isCommitted = false): void {
-    if (region.end > VAD_LIMIT) return;
+  allocate(region: Region, flags: VadFlags): void {
     const { pool } = this.process.kernel;
     const segment = region.segment?.type === MEM_PRIVATE ? undefined : region.segment;
     const controlArea = segment?.controlArea;
@@ -53,10 +75,8 @@ export class VadTree {
     );
     vad.StartingVpn = region.base / PAGE_SIZE;
     vad.EndingVpn = region.end / PAGE_SIZE - 1;
-    vad.Protection = protectionNumber(segment?.type === MEM_IMAGE ? PAGE_EXECUTE_WRITECOPY : region.allocationProtect);
-    vad.NoChange = Number(region.secured);
-    vad.WriteWatch = Number(region.isWatched);
-    vad.MemCommit = Number(isCommitted);
+    vad.Protection = firstProtection(region);
+    assign<Vad>(vad, flags);
     vad.PrivateMemory = Number(!segment);
     if (controlArea) {
       vad.ImageMap = Number(segment?.type === MEM_IMAGE);
@@ -70,7 +90,7 @@ export class VadTree {
 
   insert(region: Region): void {
     this.showCharge(region);
-    if (region.vad) this.setRoot(this.with(this.process.eprocess.VadRoot, region.vad, 0));
+    this.setRoot(this.with(this.process.eprocess.VadRoot, region.vad, 0));
   }
 
   /** Frees the VAD, whether or not it is in the tree. */

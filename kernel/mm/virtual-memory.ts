@@ -1,7 +1,6 @@
 // A process's user space: reserve, commit, protect, map and free, by NT's rules.
 
 import type { AddressSpace, Pager } from '../../emulator/address-space.js';
-import { Access } from '../../emulator/memory.js';
 import { PAGE_SIZE } from '../../emulator/physical-memory.js';
 import type { Process } from '../ps/process.js';
 import { NtError } from '../rtl/errors.js';
@@ -9,33 +8,25 @@ import * as status from '../rtl/status.js';
 import { alignDown, alignUp } from '../rtl/struct.js';
 import {
   ALLOCATION_GRANULARITY,
-  ANY_WRITE,
   ANY_WRITECOPY,
   allocationCeiling,
   MEM_COMMIT,
   MEM_RESERVE,
   MEM_TOP_DOWN,
   MEM_WRITE_WATCH,
-  PAGE_GUARD,
-  PAGE_NOACCESS,
   PAGE_READONLY,
   PAGE_READWRITE,
   probeAddress,
   USER_PROBE_ADDRESS,
   USER_SHARED_DATA,
 } from './constants.js';
+import { mmAccessFault } from './page-fault.js';
 import { PageTables } from './page-tables.js';
-import { asWriteInPlace, checkPrivateProtection, checkProtection, protectionInView } from './protection.js';
+import { checkPrivateProtection, checkProtection, protectionInView } from './protection.js';
 import { pagesOf, type Range, Region } from './region.js';
-import { type Bounds, Regions } from './regions.js';
+import { type Bounds, type Placement, Regions } from './regions.js';
 import type { Segment } from './segment.js';
-import { growStack } from './user-stack.js';
-import { VadTree } from './vad-tree.js';
-
-export interface Placement extends Bounds {
-  /** 0 or absent for anywhere. */
-  base?: number;
-}
+import { type VadFlags, VadTree } from './vad-tree.js';
 
 export interface ViewRequest extends Placement {
   offset?: number;
@@ -43,17 +34,14 @@ export interface ViewRequest extends Placement {
   protect: number;
 }
 
-/** In a 64-bit process these go above 4 GB, which leaves the low addresses to heaps and stacks. */
-const LARGE_REGION = 0x1000_0000;
-
 export class VirtualMemory {
   readonly regions: Regions;
   readonly tables: PageTables;
   readonly space: AddressSpace;
-  private readonly vads: VadTree;
+  readonly vads: VadTree;
 
-  constructor(private readonly process: Process) {
-    const pager: Pager = (address, access) => this.resolveFault(address, access);
+  constructor(readonly process: Process) {
+    const pager: Pager = (address, access) => mmAccessFault(this, address, access);
     this.regions = new Regions(allocationCeiling(process));
     this.tables = new PageTables(process.kernel, pager, process.pointerSize);
     this.space = this.tables.space;
@@ -76,18 +64,15 @@ export class VirtualMemory {
     const wanted = alignDown(address, ALLOCATION_GRANULARITY);
     const length = alignUp(address + size, PAGE_SIZE) - wanted;
     if (address !== 0 && wanted === 0) throw new NtError(status.STATUS_CONFLICTING_ADDRESSES);
-    const base = this.place(length, { base: wanted, topDown: (type & MEM_TOP_DOWN) !== 0, ...bounds });
-    const region = new Region(base, length, protect);
-    region.isWatched = (type & MEM_WRITE_WATCH) !== 0;
-    return this.reserve(region, (type & MEM_COMMIT) !== 0);
+    const base = this.regions.place(length, { base: wanted, topDown: (type & MEM_TOP_DOWN) !== 0, ...bounds });
+    const flags = { MemCommit: type & MEM_COMMIT ? 1 : 0, WriteWatch: type & MEM_WRITE_WATCH ? 1 : 0 };
+    return this.reserve(new Region(base, length, protect), flags);
   }
 
   /** A PEB or a TEB: as high as the kernel's 32-bit pointers allow, and not bound to 64 KB. */
   allocateBlockPage(size = PAGE_SIZE): number {
-    const base = this.place(size, { topDown: true, alignment: PAGE_SIZE, ceiling: USER_SHARED_DATA });
-    const region = new Region(base, size, PAGE_READWRITE);
-    region.secured = true;
-    return this.reserve(region, true).base;
+    const base = this.regions.place(size, { topDown: true, alignment: PAGE_SIZE, ceiling: USER_SHARED_DATA });
+    return this.reserve(new Region(base, size, PAGE_READWRITE), { MemCommit: 1, NoChange: 1 }).base;
   }
 
   freeBlockPage(address: number): void {
@@ -115,7 +100,7 @@ export class VirtualMemory {
       ...(end < region.end ? [region.slice(end, region.end)] : []),
     ];
     try {
-      for (const part of parts) this.vads.allocate(part);
+      for (const part of parts) this.vads.allocate(part, { WriteWatch: this.vads.of(region).WriteWatch });
     } catch (error) {
       this.vads.remove(parts[0]);
       throw error;
@@ -139,7 +124,7 @@ export class VirtualMemory {
     const pages = region.protectionsOf(range);
     if (pages.includes(0)) throw new NtError(status.STATUS_NOT_COMMITTED);
     const old = pages[0];
-    this.protectPages(region, range, protect);
+    this.tables.protect(region, range, protect);
     return { ...range, old };
   }
 
@@ -147,12 +132,13 @@ export class VirtualMemory {
   map(segment: Segment, request: ViewRequest): number {
     const { offset = 0, size, protect } = request;
     const length = alignUp(size, PAGE_SIZE);
-    return this.insert(new Region(this.place(length, request), length, protect, segment, offset / PAGE_SIZE)).base;
+    return this.insert(new Region(this.regions.place(length, request), length, protect, segment, offset / PAGE_SIZE))
+      .base;
   }
 
   /** Unmaps the view that holds `address`, and returns what it was. */
   unmap(address: number): Region {
-    const region = this.regions.containing(address);
+    const region = this.vads.containing(address);
     if (!region?.segment || region.base === USER_SHARED_DATA) throw new NtError(status.STATUS_NOT_MAPPED_VIEW);
     this.remove(region);
     return region;
@@ -161,44 +147,6 @@ export class VirtualMemory {
   destroy(): void {
     for (const region of [...this.regions].reverse()) this.remove(region);
     this.tables.destroy();
-  }
-
-  private resolveFault(address: number, access: Access): number {
-    const region = this.vads.locate(address) ?? this.beyondVads(address);
-    if (!region) return status.STATUS_ACCESS_VIOLATION;
-    const page = alignDown(address, PAGE_SIZE);
-    const protect = region.protections[region.pageOf(page)];
-    const write = access === Access.Write;
-    if (protect === 0 || protect & PAGE_NOACCESS || (write && !(protect & ANY_WRITE)))
-      return status.STATUS_ACCESS_VIOLATION;
-    this.process.kernel.mappedFiles.balance();
-    try {
-      if (protect & PAGE_GUARD) {
-        this.protectPages(region, { base: page, size: PAGE_SIZE }, protect & ~PAGE_GUARD);
-        const refusal = growStack(this.process, page);
-        if (refusal) return refusal;
-      }
-      this.tables.fill(region, page, write);
-    } catch (error) {
-      if (error instanceof NtError) return status.STATUS_IN_PAGE_ERROR;
-      throw error;
-    }
-    this.process.countPageFault();
-    return status.STATUS_SUCCESS;
-  }
-
-  private beyondVads(address: number): Region | undefined {
-    const region = this.regions.containing(address);
-    return region?.vad ? undefined : region;
-  }
-
-  private protectPages(region: Region, { base, size }: Range, wanted: number): void {
-    for (let address = base; address < base + size; address += PAGE_SIZE) {
-      const page = region.pageOf(address);
-      const protect = protectionInView(region, page, wanted);
-      region.setProtection(this.tables.isPrivate(address) ? asWriteInPlace(protect) : protect, page);
-      this.tables.refresh(region, address);
-    }
   }
 
   private commit(range: Range, protect: number): Range {
@@ -215,14 +163,14 @@ export class VirtualMemory {
       this.tables.provideFor(range);
       this.charge(region, range.size / PAGE_SIZE - committedIn(region, range));
     }
-    this.protectPages(region, range, protect);
+    this.tables.protect(region, range, protect);
     return range;
   }
 
-  private reserve(region: Region, commit: boolean): Range {
-    if (commit) this.checkCommit(region.size);
-    if (commit) region.setProtection(region.allocationProtect, 0, region.protections.length);
-    return { base: this.insert(region, commit ? region.protections.length : 0).base, size: region.size };
+  private reserve(region: Region, flags: VadFlags): Range {
+    if (flags.MemCommit) this.checkCommit(region.size);
+    if (flags.MemCommit) region.setProtection(region.allocationProtect, 0, region.protections.length);
+    return { base: this.insert(region, flags).base, size: region.size };
   }
 
   /** Refuses what no machine could commit, before any work is done for each page. */
@@ -230,17 +178,10 @@ export class VirtualMemory {
     if (size > USER_PROBE_ADDRESS) throw new NtError(status.STATUS_COMMITMENT_LIMIT);
   }
 
-  private place(size: number, { base = 0, ...bounds }: Placement): number {
-    if (base !== 0 && !this.regions.isFree(base, size)) throw new NtError(status.STATUS_CONFLICTING_ADDRESSES);
-    const high = size >= LARGE_REGION && !bounds.lowest && this.regions.findGap(size, { ...bounds, lowest: 2 ** 32 });
-    const place = base || high || this.regions.findGap(size, bounds);
-    if (place === undefined) throw new NtError(status.STATUS_NO_MEMORY);
-    return place;
-  }
-
   /** A view is charged for each page that it may copy. */
-  private insert(region: Region, committed = 0): Region {
+  private insert(region: Region, flags: VadFlags = {}): Region {
     const { segment, protections } = region;
+    const committed = flags.MemCommit ? protections.length : 0;
     let copies = 0;
     for (let page = 0; segment && page < protections.length; page++) {
       region.setProtection(segment.protection(region.firstPage + page, region.allocationProtect), page);
@@ -250,7 +191,7 @@ export class VirtualMemory {
     if (segment || committed || this.space.pointerSize === 4) this.tables.provideFor(region);
     this.charge(region, committed + (segment?.chargeFor(copies) ?? 0));
     try {
-      this.vads.allocate(region, committed > 0);
+      this.vads.allocate(region, flags);
     } catch (error) {
       this.charge(region, -region.charged);
       throw error;
@@ -280,9 +221,9 @@ export class VirtualMemory {
   }
 
   private regionHolding({ base, size }: Range, failure: number): Region {
-    const region = this.regions.containing(base);
+    const region = this.vads.containing(base);
     if (!region || base + size > region.end || region.base === USER_SHARED_DATA) throw new NtError(failure);
-    if (region.secured) throw new NtError(status.STATUS_INVALID_PAGE_PROTECTION);
+    if (this.vads.of(region).NoChange) throw new NtError(status.STATUS_INVALID_PAGE_PROTECTION);
     return region;
   }
 

@@ -1,7 +1,7 @@
 // Mapping an executable or a DLL into a process.
 import { ALLOCATION_GRANULARITY, PAGE_EXECUTE_WRITECOPY } from '../mm/constants.js';
 import type { ImageSegment } from '../mm/image-segment.js';
-import type { Placement } from '../mm/virtual-memory.js';
+import type { Placement } from '../mm/regions.js';
 import type { Process } from './process.js';
 
 /** At its preferred base if that is free, and otherwise anywhere: relocating is the loader's work. Returns the base. */

@@ -7,6 +7,7 @@ import { CONTEXT_ALL, getContext } from '../../kernel/ke/context.js';
 import { saveTrapFrame } from '../../kernel/ke/trap-frame.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { CONTEXT } from '../../kernel/layouts/index.js';
+import { PageLocation } from '../../kernel/mm/pfn-database.js';
 import { array, assign, layout, sizeOf } from '../../kernel/rtl/struct.js';
 import { ticksToUnits } from '../../kernel/rtl/time.js';
 import { hasRegisters, type Subject } from '../inspection/subject.js';
@@ -43,18 +44,18 @@ const PAGE = 0x45474150;
 const DUMP = 0x504d5544;
 const DUMP_TYPE_FULL = 1;
 const MANUALLY_INITIATED_CRASH = 0xe2;
-const LONGEST_RUN = 256;
+const LONGEST_RUN = 256 * PAGE_SIZE;
 
 /** A frame that has been freed keeps what it held, as on real hardware. */
 function* withRam({ physical, frames, scheduler }: Kernel, start: Piece): Generator<Piece> {
   for (const { current, core } of scheduler.processors) if (hasRegisters(current)) saveTrapFrame(current, core);
   yield start;
-  for (let first = 0, end = 1; first < frames.total; first = end++) {
-    const isTouched = frames.isTouched(first);
-    while (end < frames.total && frames.isTouched(end) === isTouched && !(isTouched && end - first === LONGEST_RUN))
-      end++;
-    const [from, to] = [RAM_START + first * PAGE_SIZE, RAM_START + end * PAGE_SIZE];
-    yield isTouched ? physical.bytes.subarray(from, to) : to - from;
+  const { length } = physical.bytes;
+  const isZeroed = (frame: number): boolean => frames.database.locationOf(frame) === PageLocation.Zeroed;
+  for (let from = RAM_START, to = from; from < length; from = to) {
+    const isHole = isZeroed(from);
+    while (to < length && isZeroed(to) === isHole && (isHole || to - from < LONGEST_RUN)) to += PAGE_SIZE;
+    yield isHole ? to - from : physical.bytes.subarray(from, to);
   }
 }
 
@@ -75,7 +76,7 @@ export function crashDump({ process, thread }: Subject): Dump {
     MinorVersion: OS_VERSION.build,
     DirectoryTableBase: (process.hasAddressSpace && process.memory.pointerSize === 4 ? process : kernel.ps.system)
       .memory.directory,
-    PfnDataBase: 0,
+    PfnDataBase: globals.MmPfnDatabase,
     PsLoadedModuleList: globals.PsLoadedModuleList.address,
     PsActiveProcessHead: globals.PsActiveProcessHead.address,
     MachineImageType: IMAGE_FILE_MACHINE_I386,

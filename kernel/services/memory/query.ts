@@ -30,18 +30,18 @@ const CLASSES: Partial<Record<number, (vm: VirtualMemory, address: number, answe
   [mm.MemoryBasicInformation](vm, address, { memory, buffer, length, returned }) {
     const { size } = MEMORY_BASIC_INFORMATION.in(memory);
     check(length >= size, status.STATUS_INFO_LENGTH_MISMATCH);
-    MEMORY_BASIC_INFORMATION.initialize(memory, buffer, queryVirtualMemory(vm, address));
+    MEMORY_BASIC_INFORMATION.initialize(memory, buffer, queryVirtualMemory(vm, address, vm.vads));
     returned.value = size;
   },
 
   [mm.MemoryRegionInformation](vm, address, { memory, buffer, length, returned }) {
     const { size } = MEMORY_REGION_INFORMATION.in(memory);
-    const region = vm.regions.containing(address);
+    const region = vm.vads.containing(address);
     check(length >= size, status.STATUS_INFO_LENGTH_MISMATCH);
     if (!region) throw new NtError(status.STATUS_INVALID_ADDRESS);
     MEMORY_REGION_INFORMATION.initialize(memory, buffer, {
       AllocationBase: region.base,
-      AllocationProtect: region.allocationProtect,
+      AllocationProtect: vm.vads.protectionOf(region),
       RegionType: region.segment?.type ?? mm.MEM_PRIVATE,
       RegionSize: region.size,
     });
@@ -59,7 +59,7 @@ const CLASSES: Partial<Record<number, (vm: VirtualMemory, address: number, answe
   },
 
   [mm.MemorySectionName](vm, address, { memory, buffer, length, returned }) {
-    const segment = vm.regions.containing(address)?.segment;
+    const segment = vm.vads.containing(address)?.segment;
     if (!segment?.path) throw new NtError(segment ? status.STATUS_FILE_INVALID : status.STATUS_INVALID_ADDRESS);
     const name = devicePath(segment.path);
     const { size } = UNICODE_STRING.in(memory);
@@ -108,7 +108,7 @@ export const queryServices = [
   service(
     'NTSTATUS NtAreMappedFilesTheSame(PVOID File1MappedAsAnImage, PVOID File2MappedAsFile)',
     ({ process: { vm } }, image, other) => {
-      const [first, second] = [vm.regions.containing(image), vm.regions.containing(other)];
+      const [first, second] = [vm.vads.containing(image), vm.vads.containing(other)];
       check(first !== undefined && second !== undefined, status.STATUS_INVALID_ADDRESS);
       check(first?.segment !== undefined && second?.segment !== undefined, status.STATUS_CONFLICTING_ADDRESSES);
       const isSame = first?.segment?.type === mm.MEM_IMAGE && first.segment.path === second?.segment?.path;

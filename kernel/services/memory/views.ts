@@ -114,7 +114,7 @@ export const viewServices = [
   service(
     'NTSTATUS NtFlushVirtualMemory(HANDLE ProcessHandle, _Inout_ PVOID* BaseAddress, _Inout_ PSIZE_T RegionSize, PIO_STATUS_BLOCK IoStatus)',
     ({ handles, memory }, process, base, size, ioStatus) => {
-      const region = memoryOf(handles, process).regions.containing(base.value);
+      const region = memoryOf(handles, process).vads.containing(base.value);
       if (!region?.segment || base.value + size.value > region.end) throw new NtError(status.STATUS_NOT_MAPPED_VIEW);
       const range = pagesOf(base.value, size.value || region.end - base.value);
       region.segment.flush();

@@ -2,7 +2,7 @@
 import * as mm from '../../mm/constants.js';
 import { lockPages, unlockPages } from '../../mm/page-marks.js';
 import { checkProtection } from '../../mm/protection.js';
-import { LOCKED_IN_PROCESS, pagesOf, type Range } from '../../mm/region.js';
+import { pagesOf, type Range } from '../../mm/region.js';
 import type { Bounds } from '../../mm/regions.js';
 import type { VirtualMemory } from '../../mm/virtual-memory.js';
 import type { Cell } from '../../rtl/cell.js';
@@ -23,7 +23,7 @@ function isAllocationType(type: number): boolean {
 /** After a reset the contents are undefined, so keeping them is right. */
 function reset(vm: VirtualMemory, address: number, size: number): Range {
   const range = pagesOf(address, size);
-  const region = vm.regions.containing(address);
+  const region = vm.vads.containing(address);
   check(region !== undefined && range.base + range.size <= region.end, status.STATUS_CONFLICTING_ADDRESSES);
   check(!region?.segment?.path, status.STATUS_USER_MAPPED_FILE);
   return range;
@@ -52,7 +52,7 @@ function lockRequest({ thread }: ServiceCall, base: Cell, size: Cell, type: numb
   check(type && !(type & ~(mm.MAP_PROCESS | mm.MAP_SYSTEM)) && size.value, status.STATUS_INVALID_PARAMETER);
   checkRange(base.memory, base.value, size.value, status.STATUS_INVALID_PARAMETER, status.STATUS_INVALID_PARAMETER);
   check(!(type & mm.MAP_SYSTEM) || thread.token.hasEnabled('SeLockMemoryPrivilege'), status.STATUS_PRIVILEGE_NOT_HELD);
-  return [pagesOf(base.value, size.value), type * LOCKED_IN_PROCESS];
+  return [pagesOf(base.value, size.value), type];
 }
 
 export const virtualMemoryServices = [

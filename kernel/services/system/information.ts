@@ -92,7 +92,7 @@ const QUERIES: Classes<Kernel> = {
   [SystemClass.EmulationProcessor]: givesProcessor,
   [SystemClass.Performance]: givesOne(layouts.SYSTEM_PERFORMANCE_INFORMATION, (kernel) => ({
     IdleProcessTime: ticksToUnits(sumOver(kernel, ({ idleThread }) => idleThread.tcb.KernelTime)),
-    AvailablePages: kernel.frames.total - kernel.frames.used,
+    AvailablePages: kernel.frames.database.available,
     CommittedPages: kernel.frames.committed,
     CommitLimit: kernel.frames.commitLimit,
     ContextSwitches: sumOver(kernel, ({ prcb }) => prcb.KeContextSwitches),

@@ -50,7 +50,9 @@ export async function prepare(
       stdio: 'inherit',
       ...hostOptions,
     });
-    const program = withCaller({ path: host.guestPath(file), args, ...host.startOf(env) }, flags);
+    const program = withCaller({ path: host.guestPath(file), args, ...host.startOf(env) }, flags, () =>
+      readFileSync(file),
+    );
     return {
       flags,
       settings: host.runNumber ? { ...settings, runNumber: host.runNumber } : settings,

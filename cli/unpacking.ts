@@ -30,7 +30,7 @@ async function findInnermostLayer({ setup: { name, flags, program }, deadline }:
       if (layers.innermost > 0 || launch.failure) return layers.innermost;
       const ending = reason === 'exit' ? 'to its end' : `for ${kernel.engine.instructions} instructions`;
       throw new Refusal(
-        `nothing was unpacked: ${name} ran ${ending}, and entered no code that it had written into its image`,
+        `nothing was unpacked: ${name} ran ${ending}, and entered no code that it had written, but to return from it`,
       );
     }
   } finally {
@@ -43,7 +43,7 @@ export async function stopWhenUnpacked(session: Session, probes: Probes, reached
   const { kernel } = session.system;
   const { flags } = session.setup;
   if (!kernel.engine.codeWatchers) throw new Refusal(`--at unpacked does not work with --engine ${flags.engine}`);
-  if (flags.export || flags.raw) throw new Refusal('--at unpacked needs a program, not a DLL or bare code');
+  if (flags.raw) throw new Refusal('--at unpacked needs a program or a DLL, not bare code');
   const wanted = await findInnermostLayer(session);
   const layers = new Layers(kernel, (process) => process === session.launch.process);
   layers.onEnter = ({ process }, address) => {

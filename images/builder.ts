@@ -28,7 +28,7 @@ interface SectionDefinition {
   characteristics: number;
 }
 
-interface ImageDefinition {
+export interface ImageDefinition {
   /** In ascending order. */
   sections: readonly SectionDefinition[];
   /** By IMAGE_DIRECTORY_ENTRY_*. */

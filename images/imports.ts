@@ -165,25 +165,29 @@ export function readDelayImports(image: ImageView): ImportedModule[] {
   return modules;
 }
 
-/** `setSlot` fills the address tables, which lie outside what `out` writes. */
+/** `setSlot` fills the address tables 32 bits at a time. They lie outside what `out` writes. */
 export function writeImports(
   out: ByteWriter,
   modules: readonly ImportDefinition[],
-  setSlot: (rva: number, thunk: number) => void,
+  setSlot: (rva: number, word: number) => void,
+  pointerSize = 4,
 ): DataDirectory {
   const size = (modules.length + 1) * Descriptor.Size;
   const rva = out.reserve(size);
   modules.forEach(({ dll, symbols, addressTable }, index) => {
     const descriptor = rva + index * Descriptor.Size;
-    const names = out.reserve(4 * (symbols.length + 1));
+    out.align(pointerSize);
+    const names = out.reserve(pointerSize * (symbols.length + 1));
     out.setU32(descriptor + Descriptor.OriginalFirstThunk, names);
     out.setU32(descriptor + Descriptor.Name, out.text(dll));
     out.setU32(descriptor + Descriptor.FirstThunk, addressTable);
     symbols.forEach((symbol, position) => {
       out.align(2);
-      const thunk = typeof symbol === 'number' ? IMAGE_ORDINAL_FLAG + symbol : out.text(`\0\0${symbol}`);
-      out.setU32(names + 4 * position, thunk);
-      setSlot(addressTable + 4 * position, thunk);
+      const [low, flag] = typeof symbol === 'number' ? [symbol, IMAGE_ORDINAL_FLAG] : [out.text(`\0\0${symbol}`), 0];
+      for (const [index, word] of (pointerSize === 8 ? [low, flag] : [low + flag]).entries()) {
+        out.setU32(names + pointerSize * position + 4 * index, word);
+        setSlot(addressTable + pointerSize * position + 4 * index, word);
+      }
     });
     out.align(4);
   });

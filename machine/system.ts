@@ -6,7 +6,7 @@ import { createWasmEngine } from '../emulator/wasm-engine.js';
 import type { Host } from '../kernel/io/host.js';
 import type { RunOptions } from '../kernel/ke/execution.js';
 import { Kernel } from '../kernel/kernel.js';
-import { WORK_DIRECTORY } from '../kernel/rtl/paths.js';
+import { NATIVE_DIRECTORY, WORK_DIRECTORY } from '../kernel/rtl/paths.js';
 import type { Stop } from '../kernel/stop.js';
 import type { Launch } from '../kernel/subsystem/shell.js';
 import { commandLineOf, environmentOf } from './launch.js';
@@ -64,6 +64,7 @@ export class System {
 
   /** The launch happens when the machine next runs. */
   launch({ path, args = [], tail, env = {}, currentDirectory = WORK_DIRECTORY }: Program): Launch {
+    if (path.startsWith(NATIVE_DIRECTORY)) this.kernel.io.files.provideNativeDlls();
     const environment = environmentOf(env, this.settings.cpus);
     return this.kernel.subsystem.shell.launch({
       path,

@@ -114,6 +114,7 @@ export class ImageCache {
     let segment = this.active.get(file.version);
     if (segment) file.close();
     else segment = this.activate(file);
+    if (segment.image.pointerSize === 8) this.kernel.io.files.provideNativeDlls();
     segment.reference();
     return segment;
   }

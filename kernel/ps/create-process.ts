@@ -15,7 +15,7 @@ import { Handles } from '../ob/handles.js';
 import { creatorAccess, handleAttributes, type ObjectAttributes } from '../ob/open.js';
 import { NtError } from '../rtl/errors.js';
 import { initializeListHead, insertTailList } from '../rtl/list.js';
-import { baseName, SYSTEM_DIRECTORY } from '../rtl/paths.js';
+import { baseName, NATIVE_DIRECTORY, SYSTEM_DIRECTORY } from '../rtl/paths.js';
 import { STATUS_CONFLICTING_ADDRESSES, STATUS_INSUFFICIENT_RESOURCES, STATUS_PENDING } from '../rtl/status.js';
 import { ANSI } from '../rtl/strings.js';
 import { fromFileTime } from '../rtl/time.js';
@@ -155,7 +155,7 @@ function mapImageAndNtdll(process: Process, { section, sectionObject }: ProcessR
   eprocess.SubSystemMajorVersion = section.image.majorSubsystemVersion;
   eprocess.SubSystemMinorVersion = section.image.minorSubsystemVersion;
 
-  const directory = process.pointerSize === 8 ? kernel.io.files.provideNativeDlls() : SYSTEM_DIRECTORY;
+  const directory = process.pointerSize === 8 ? NATIVE_DIRECTORY : SYSTEM_DIRECTORY;
   const ntdll = kernel.images.open(kernel.io.openImage(`${directory}\\ntdll.dll`, kernel.ps.system.token));
   try {
     const ntdllBase = mapImage(process, ntdll);

@@ -5,6 +5,8 @@ import { type Result, stdcall, type Value } from '../../dlls/api/declare.js';
 import { type Interceptor as ApiInterceptor, isRoutine } from '../../dlls/api/dispatch.js';
 import { systemDlls } from '../../dlls/api/system-dlls.js';
 import type { Memory } from '../../emulator/memory.js';
+import { type Address, readAddress } from '../../kernel/io/sockets/address.js';
+import { AF_INET, AF_INET6, sizeOfAddress } from '../../kernel/io/sockets/constants.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { PassiveMemory } from '../../kernel/mm/query.js';
 import type { KernelObject } from '../../kernel/ob/object.js';
@@ -124,3 +126,11 @@ export const objectOf = ({ process }: SeenCall, handle: unknown): KernelObject |
 /** Likewise, for the handle that is stored at an address. */
 export const objectAt = (call: SeenCall, address: unknown): KernelObject | undefined =>
   objectOf(call, peekIn(call, (memory) => memory.u32(Number(address))) ?? 0);
+
+/** The sockaddr at an address of the caller's, if it is one of the Internet. */
+export const socketAddressAt = (call: SeenCall, pointer: unknown): Address | undefined =>
+  peekIn(call, (memory) => {
+    const family = memory.u16(Number(pointer));
+    const isKnown = family === AF_INET || family === AF_INET6;
+    return isKnown ? readAddress(memory, Number(pointer), sizeOfAddress(family), family) : undefined;
+  });

@@ -139,3 +139,10 @@ export function encodeValue(memory: Memory, { type, address }: Place, value: num
   }
   return new Uint8Array(BigUint64Array.of(bits).buffer, 0, sizeOf(type));
 }
+
+/** Empty until the process has its parameters. */
+export function peekCommandLine(process: Process): string {
+  const place = wellKnown('parameters', { process, thread: undefined });
+  const parameters = place && layouts.RTL_USER_PROCESS_PARAMETERS.at(new PassiveMemory(process), place.address);
+  return (parameters && peek(() => readUnicodeString(parameters.CommandLine))) ?? '';
+}

@@ -138,7 +138,8 @@ export function assembleMachine(options: MachineOptions, surround: (memory: Memo
     launch(program, { args, env: own, name = 'program.exe', ...callee } = {}) {
       const path = checked(() => pathOf(program, name));
       const variables = { ...env, ...own };
-      const launch = runner.launch(withCaller({ path, args, env: variables, ...startOf?.(variables) }, callee));
+      const read = (): Uint8Array | undefined => translated(() => kernel.io.contents(path));
+      const launch = runner.launch(withCaller({ path, args, env: variables, ...startOf?.(variables) }, callee, read));
       return {
         get process() {
           return launch.process && guestProcess(launch.process);

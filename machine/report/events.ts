@@ -1,13 +1,10 @@
 // What a report learns from the kernel's events, the loader and the CPU.
-import { RTL_USER_PROCESS_PARAMETERS, UNICODE_STRING } from '../../kernel/layouts/index.js';
-import { PassiveMemory } from '../../kernel/mm/query.js';
-import type { Process } from '../../kernel/ps/process.js';
+import { UNICODE_STRING } from '../../kernel/layouts/index.js';
 import { statusName } from '../../kernel/rtl/errors.js';
 import { hex } from '../../kernel/rtl/format.js';
-import { ANSI, readUnicodeString } from '../../kernel/rtl/strings.js';
+import { ANSI } from '../../kernel/rtl/strings.js';
 import { peekIn, type SeenCall } from '../inspection/intercept.js';
-import { peek } from '../inspection/peek.js';
-import { wellKnown } from '../inspection/structures.js';
+import { peekCommandLine } from '../inspection/structures.js';
 import { Symbols } from '../inspection/symbols.js';
 import { isWrittenCode, watchNewCode } from '../unpack/new-code.js';
 import { type EntryOf, type Ledger, succeeded, type Watcher } from './ledger.js';
@@ -24,7 +21,7 @@ export function watchProcesses(ledger: Ledger): void {
     const [entry, process] = [live.get(pid), ps.findProcess(pid)];
     if (!entry || !process) return;
     entry.path = process.path;
-    entry.commandLine ||= commandLineOf(process);
+    entry.commandLine ||= peekCommandLine(process);
   };
   events.on('process.handle', describe);
   events.on('thread.ready', describe);
@@ -35,13 +32,6 @@ export function watchProcesses(ledger: Ledger): void {
     started.delete(pid);
   });
   events.imageNotify.add(({ id }, path, base) => ledger.add('modules', id, { path, base, isDynamic: started.has(id) }));
-}
-
-function commandLineOf(process: Process): string {
-  const memory = new PassiveMemory(process);
-  const place = wellKnown('parameters', { process, thread: undefined });
-  const parameters = place && RTL_USER_PROCESS_PARAMETERS.at(memory, place.address);
-  return (parameters && peek(() => readUnicodeString(parameters.CommandLine))) ?? '';
 }
 
 export function watchWindows(ledger: Ledger): void {

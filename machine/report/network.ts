@@ -1,23 +1,22 @@
-// A report's attempts to reach a network. They fail in user mode, so they are taken from the DLLs' functions.
-import { peekIn, type SeenCall } from '../inspection/intercept.js';
+// A report's attempts to reach a network. Most fail in user mode, so they are taken from the DLLs' functions.
+import { AFD_REQUEST, Afd } from '../../kernel/io/sockets/constants.js';
+import { Socket } from '../../kernel/io/sockets/socket.js';
+import type { Argument } from '../../kernel/rtl/prototype.js';
+import { isProgramsOwn, objectOf, peekIn, type SeenCall, socketAddressAt } from '../inspection/intercept.js';
 import type { Facts, Ledger, Watcher } from './ledger.js';
 
 type Attempt = Omit<Facts<'network'>, 'api'>;
 
-const AF_INET = 2;
-const AF_INET6 = 23;
 const INTERNET_FLAG_SECURE = 0x800000;
 const DEFAULT_PORTS: Record<string, number> = { http: 80, https: 443, ftp: 21 };
 
-function endpointAt(call: SeenCall, pointer: unknown): Attempt | undefined {
-  const address = Number(pointer);
-  return peekIn(call, (memory) => {
-    const word = (offset: number): number => 256 * memory.u8(address + offset) + memory.u8(address + offset + 1);
-    const family = memory.u16(address);
-    if (family === AF_INET) return { host: memory.read(address + 4, 4).join('.'), port: word(2) };
-    if (family !== AF_INET6) return undefined;
-    return { host: Array.from({ length: 8 }, (_, index) => word(8 + 2 * index).toString(16)).join(':'), port: word(2) };
-  });
+const REQUESTS_WITH_ADDRESS = [Afd.Bind, Afd.Connect, Afd.Send];
+
+/** Those of ws2_32 have been noted under the name of its function. */
+function directRequest(call: SeenCall, [handle, , , , , code, input]: Argument[]): Attempt | undefined {
+  if (!REQUESTS_WITH_ADDRESS.includes(Number(code)) || !isProgramsOwn(call)) return undefined;
+  const name = peekIn(call, (memory) => AFD_REQUEST.at(memory, Number(input)).Name);
+  return objectOf(call, handle) instanceof Socket ? socketAddressAt(call, name) : undefined;
 }
 
 function partsOf(url: unknown): Attempt {
@@ -35,7 +34,7 @@ export function networkWatchers(ledger: Ledger): Record<string, Watcher> {
     (call, args) =>
       void note(call, describe(call, args));
 
-  const endpoint = (index: number): Watcher => watcher((call, args) => endpointAt(call, args[index]));
+  const endpoint = (index: number): Watcher => watcher((call, args) => socketAddressAt(call, args[index]));
   const lookUp = watcher((_, [host, service]) =>
     typeof host === 'string' ? { host, ...(/^\d+$/.test(`${service}`) && { port: Number(service) }) } : undefined,
   );
@@ -64,9 +63,11 @@ export function networkWatchers(ledger: Ledger): Record<string, Watcher> {
   return {
     connect: endpoint(1),
     WSAConnect: endpoint(1),
+    ConnectEx: endpoint(1),
     bind: endpoint(1),
     sendto: endpoint(4),
     WSASendTo: endpoint(5),
+    NtDeviceIoControlFile: watcher(directRequest),
     gethostbyname: lookUp,
     getaddrinfo: lookUp,
     GetAddrInfoW: lookUp,

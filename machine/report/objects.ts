@@ -1,4 +1,6 @@
 // A report's named objects, and what one process does inside another.
+import type { Memory } from '../../emulator/memory.js';
+import { registersOfContext } from '../../kernel/ke/registers.js';
 import { CONTEXT, OBJECT_ATTRIBUTES, UNICODE_STRING } from '../../kernel/layouts/index.js';
 import { Process } from '../../kernel/ps/process.js';
 import { Thread } from '../../kernel/ps/thread.js';
@@ -41,17 +43,17 @@ const range =
   (base: number, size: number): Locate =>
   (call, args) => ({ address: pointerAt(call, args[base]), size: pointerAt(call, args[size]) });
 
-/** A thread that kernel32 starts has its routine in EAX. */
+/** A thread that kernel32 starts has its routine in EAX or RCX. */
 const contextAt =
   (index: number): Locate =>
   (call, args) => {
-    const { Eip = 0, Eax = 0 } =
-      peekIn(call, (memory) => {
-        const { Eip, Eax } = CONTEXT.at(memory, args[index]);
-        return { Eip, Eax };
-      }) ?? {};
     const starts = ['Thread', 'Process'].map((what) => call.address(`kernel32!Base${what}StartThunk`));
-    return { address: starts.includes(Eip) ? Eax : Eip };
+    const read = (memory: Memory): number => {
+      const { eip, eax, ecx } = registersOfContext(CONTEXT.at(memory, args[index]));
+      if (!starts.includes(eip)) return eip;
+      return memory.pointerSize === 8 ? ecx : eax;
+    };
+    return { address: peekIn(call, read) ?? 0 };
   };
 
 /** What CreateProcess itself does to a new process is left out: all that comes before its first thread. */

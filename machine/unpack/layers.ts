@@ -1,14 +1,17 @@
-// Finds a packed program's layers by behaviour alone. A layer begins where control enters code of the program's image
-// that has been rewritten, in bulk, since the layer before it began.
+// Finds a packed program's layers by behaviour alone. A layer begins where control enters code that has been written,
+// in bulk, since the layer before it began.
+import { Register } from '../../emulator/decode/instruction.js';
 import { PAGE_SIZE } from '../../emulator/physical-memory.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { PassiveMemory } from '../../kernel/mm/query.js';
+import type { Region } from '../../kernel/mm/region.js';
 import type { Process } from '../../kernel/ps/process.js';
 import type { Thread } from '../../kernel/ps/thread.js';
-import { alignDown } from '../../kernel/rtl/struct.js';
 import { peek } from '../inspection/peek.js';
-import { type Module, Symbols } from '../inspection/symbols.js';
-import { isRelocated, watchNewCode } from './new-code.js';
+import { Symbols } from '../inspection/symbols.js';
+import { type Area, allocatedArea, programAreaOf } from './areas.js';
+import { watchNewCode } from './new-code.js';
+import { Snapshot } from './snapshot.js';
 
 /** Fewer changed bytes than this around the place are a patch. */
 const BULK = 48;
@@ -21,17 +24,33 @@ interface Layer {
   /** Counts from 1, those that were dropped too. */
   number: number;
   thread: Thread;
+  entry: number;
+  area: Area;
+  region: Region;
   /** ESP, if it was entered by a call from code of the program's own. */
   calledAt: number | undefined;
-  /** The image's changed pages as it began, by RVA. */
-  pages: Map<number, Uint8Array>;
+  /** Of its own area and those of the layers around it, as it began. */
+  snapshot: Snapshot;
 }
 
-export const programImageOf = (process: Process): Module | undefined =>
-  new Symbols(process).modules.find(({ path }) => path === process.section?.path);
+/** What is known of one process. */
+export class Unpacking {
+  current: Layer | undefined;
+  previous: Layer | undefined;
+  program: Area | undefined;
+  /** Allocations whose code has only served the program, as a JIT's does. */
+  readonly helpers = new WeakSet<Region>();
 
-/** Where the latest layer of each process began. */
-export const unpackedEntries = new WeakMap<Process, number>();
+  /** What goes back to the unpacker was no layer: UPX, for one, calls the program's TLS callbacks itself. */
+  dropIfLeft(thread: Thread, isInImage: boolean): void {
+    const { current } = this;
+    if (current?.thread !== thread) return;
+    const hasReturned = thread.core.register(Register.Esp) > (current.calledAt ?? Infinity);
+    if (!hasReturned && (current.area.layout || !isInImage)) return;
+    if (!current.area.layout) this.helpers.add(current.region);
+    [this.current, this.previous] = [this.previous, undefined];
+  }
+}
 
 export class Layers {
   /** Layers entered so far. */
@@ -39,66 +58,55 @@ export class Layers {
   /** Called before a layer's first instruction. */
   onEnter: ((thread: Thread, address: number) => void) | undefined;
   readonly stop: () => void;
-  private current: Layer | undefined;
-  private previous: Layer | undefined;
-  private module: Module | undefined;
+  private readonly seen = new Set<Unpacking>();
 
-  constructor(kernel: Kernel, isSubject: (process: Process) => boolean) {
-    this.stop = watchNewCode(kernel, (thread, address, length) => {
-      if (isSubject(thread.process)) this.see(thread, address, length);
-    });
+  /** In other processes, only a whole image in allocated memory is a layer. */
+  constructor(
+    kernel: Kernel,
+    private readonly isSubject: (process: Process) => boolean,
+  ) {
+    this.stop = watchNewCode(kernel, (thread, address, length) => this.see(thread, address, length));
   }
 
   /** The number of the one that holds the program itself, as far as is known; 0 if there is none. */
   get innermost(): number {
-    return this.current?.number ?? this.count;
+    return Math.max(0, ...[...this.seen].map(({ current }) => current?.number ?? 0));
   }
 
   private see(thread: Thread, address: number, length: number): void {
-    const { process, core } = thread;
-    this.module ??= programImageOf(process);
-    const { module, current } = this;
-    if (!module || address < module.base || address >= module.base + module.size) return;
-    // What returns to the unpacker was no layer: UPX, for one, calls the program's TLS callbacks itself.
-    if (current?.thread === thread && core.esp > (current.calledAt ?? Infinity))
-      [this.current, this.previous] = [this.previous, undefined];
-    const changed = (start: number, size: number): number =>
-      this.countChanges(process, module, start - module.base, size);
+    const { process } = thread;
+    const state = process.state(Unpacking);
+    const region = process.vm.regions.containing(address);
+    const module = new Symbols(process).moduleAt(address);
+    state.program ??= module && programAreaOf(process);
+    if (!region || (module && module.image !== state.program?.module?.image)) return;
+    state.dropIfLeft(thread, module !== undefined);
+    if (state.helpers.has(region) || (module && !this.isSubject(process))) return;
+    const before = state.current?.snapshot ?? new Snapshot(process, []);
+    const changed = (start: number, size: number): number => before.countChanges(region, module, start, size);
     if (changed(address, length) === 0 || changed(address - PAGE_SIZE / 2, PAGE_SIZE) < BULK) return;
-    this.previous = this.current;
-    const calledAt = wasCalled(thread, module) ? core.esp : undefined;
-    this.current = { number: ++this.count, thread, calledAt, pages: changedPages(process, module) };
-    unpackedEntries.set(process, address);
-    this.onEnter?.(thread, address);
+    const area = module ? (state.program as Area) : allocatedArea(process, region, address);
+    if (!area.layout && !this.isSubject(process)) state.helpers.add(region);
+    else this.enter(state, { thread, entry: address, area, region });
   }
 
-  private countChanges({ vm }: Process, module: Module, start: number, size: number): number {
-    const [first, end] = [Math.max(start, 0), Math.min(start + size, module.size)];
-    const region = vm.regions.containing(module.base);
-    let count = 0;
-    for (let page = alignDown(first, PAGE_SIZE); region && page < end; page += PAGE_SIZE) {
-      if (!vm.tables.isPrivate(module.base + page)) continue;
-      const [now, before] = [vm.tables.peek(region, module.base + page), this.current?.pages.get(page)];
-      for (let rva = Math.max(first, page); rva < Math.min(end, page + PAGE_SIZE); rva++)
-        if (now[rva - page] !== (before?.[rva - page] ?? module.image.u8(rva)) && !isRelocated(module, rva)) count++;
-    }
-    return count;
+  private enter(state: Unpacking, place: Pick<Layer, 'thread' | 'entry' | 'area' | 'region'>): void {
+    const { thread, entry, area } = place;
+    const areas = [area, state.program, state.current?.area, state.previous?.area].filter((each) => each !== undefined);
+    const calledAt = wasCalled(thread, state.program) ? thread.core.register(Register.Esp) : undefined;
+    state.previous = state.current;
+    state.current = { ...place, number: ++this.count, calledAt, snapshot: new Snapshot(thread.process, areas) };
+    this.seen.add(state);
+    this.onEnter?.(thread, entry);
   }
 }
 
-function changedPages(process: Process, { base, size }: Module): Map<number, Uint8Array> {
-  const memory = new PassiveMemory(process);
-  const pages = new Map<number, Uint8Array>();
-  for (let rva = 0; rva < size; rva += PAGE_SIZE)
-    if (process.vm.tables.isPrivate(base + rva)) pages.set(rva, memory.read(base + rva, PAGE_SIZE).slice());
-  return pages;
-}
-
-function wasCalled({ process, core }: Thread, module: Module): boolean {
+function wasCalled({ process, core }: Thread, program: Area | undefined): boolean {
   const memory = new PassiveMemory(process);
   const look = (): boolean => {
-    const back = memory.pointer(core.esp);
-    if ((new Symbols(process).moduleAt(back) ?? module).base !== module.base) return false;
+    const back = memory.pointer(core.register(Register.Esp));
+    const module = new Symbols(process).moduleAt(back);
+    if (module && module.base !== program?.base) return false;
     const isIndirect = (length: number): boolean =>
       memory.u8(back - length) === INDIRECT_GROUP && ((memory.u8(back - length + 1) >> 3) & 7) === INDIRECT_CALL;
     return memory.u8(back - 5) === CALL_RELATIVE || INDIRECT_CALL_LENGTHS.some(isIndirect);

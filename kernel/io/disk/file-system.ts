@@ -328,13 +328,12 @@ export class FileSystem {
     return directory;
   }
 
-  /** Their folder appears with the first 64-bit process. Returns its path. */
-  provideNativeDlls(): string {
+  /** Their folder appears with the first 64-bit image. */
+  provideNativeDlls(): void {
     const userMode = this.kernel.userMode.forPointers(8);
     for (const name of userMode.names.slice(this.nativeDllCount))
       this.addSystemDll(this.provideDirectory(paths.NATIVE_DIRECTORY), name, userMode);
     this.nativeDllCount = userMode.names.length;
-    return paths.NATIVE_DIRECTORY;
   }
 
   /** What a 64-bit process gets when it opens `node`: in place of one of the system's own images, its 64-bit build. */

@@ -11,7 +11,6 @@ import {
 } from '../kernel/rtl/status.js';
 import { ANSI, readUnicodeString } from '../kernel/rtl/strings.js';
 import { type Call, internal, kernel32, type Routine, report, type SystemDll, stdcall } from './api/index.js';
-import { callWideGuest } from './api/wide-calls.js';
 import { splitCommandLine } from './crt/startup/arguments.js';
 import { allocateCopy } from './ntdll/heap/heaps.js';
 
@@ -61,15 +60,12 @@ function argumentOf({ memory, process }: Call, text: string): bigint {
   return BigInt(allocateCopy(process, ANSI.encode(`${text}\0`)));
 }
 
-const callWith = (call: Call, address: number, values: bigint[]): Routine<number> =>
-  call.memory.pointerSize === 8 ? callWideGuest(call, address, values) : call.guest(address, values.map(Number));
-
 function* main(call: Call): Routine {
   const line = readUnicodeString(call.process.parameters.CommandLine);
   const [, kind, path = '', ...rest] = splitCommandLine(line, false).map(({ text }) => text);
   const address = yield* kind === 'raw' ? loadCode(call, path) : findExport(call, path, rest.shift() ?? 'DllMain');
   const values = [...rest.map((text) => argumentOf(call, text)), ...Array(SPARE_ARGUMENTS).fill(0n)];
-  yield* kernel32.ExitProcess(call, address && (yield* callWith(call, address, values)));
+  yield* kernel32.ExitProcess(call, address && (yield* call.guest(address, values)));
 }
 
 export const caller: SystemDll = {

@@ -86,7 +86,7 @@ test('a trace names constants, handles, buffers, outputs and variable arguments'
     /CreateFileA\(.*=GENERIC_WRITE, .*=CREATE_ALWAYS, .* = 0x\w+<File "C:\\work\\stage.tmp">/,
     /WriteFile\(.*lpBuffer="payload".* -> lpNumberOfBytesWritten=7/,
     /lpProcessInformation=\{0x\w+<Process 36>, 0x\w+<Thread 40>\}/,
-    /printf\(format=".*", 16, 0\)/,
+    /printf\(format=".*", 20, 0\)/,
   ])
     expect(stderr).toMatch(line);
   expect(stderr).not.toContain('CloseHandle');

@@ -10,9 +10,12 @@ const SOLUTION = 'type 101 ada; type Serial 26205; select Edition Pro; check I a
 const MANUAL = readFileSync(join(ROOT, 'docs/dialogs.md'), 'utf8');
 const play = (actions, ...args) => minint(['run', '--gui', actions, CRACKME, ...args]);
 
-test('windows, controls, dialogs and messages between threads and processes behave as on Windows', () => {
-  expectProbeToPass('controls');
-});
+test.each(['controls', 'x64/controls'])(
+  'windows, controls, dialogs and messages behave as on Windows in %s',
+  (name) => {
+    expectProbeToPass(name);
+  },
+);
 
 test("window titles are refused past the machine's quota, and destroying their windows gives it back", () => {
   expectProbeToPass('controls', { flags: ['--memory', '32'], args: ['hoard'] });

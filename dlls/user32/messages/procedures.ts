@@ -38,7 +38,7 @@ export const formOf = (call: Call, address: number): Charset =>
 
 /** The characters that a message may write, with the terminator. `ask` delivers another message to the same place. */
 export function* roomFor(message: Message, ask: (message: Message) => Routine<Whole>): Routine<number> {
-  if (message.message === WM.GETTEXT) return Number(message.wParam);
+  if (message.message === WM.GETTEXT) return Number(message.wParam) >>> 0;
   return (
     Math.max(
       Number(yield* ask({ ...message, message: FETCHES_TEXT.get(message.message) ?? WM.NULL, lParam: 0 })) | 0,

@@ -71,6 +71,7 @@ const BY_KIND: Record<Control, Handlers> = {
 export function handleMessage(kind: Control, message: number, request: Request): number {
   if (!BY_KIND[kind]) return 0;
   request.window.kind ||= kind;
-  const result = Number(BY_KIND[kind][message]?.(request) ?? 0);
-  return request.memory.wrap(result);
+  // As an index, -1 is the same in 32 bits and in 64.
+  const wParam = request.wParam < 0 ? request.wParam >>> 0 : request.wParam;
+  return request.memory.wrap(Number(BY_KIND[kind][message]?.({ ...request, wParam }) ?? 0));
 }

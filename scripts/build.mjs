@@ -6,53 +6,26 @@ import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
 import { buildWeb } from './build-web.mjs';
-import { deferredPlugin } from './deferred-plugin.mjs';
-import { handlersPlugin } from './handlers-plugin.mjs';
-import { icedPlugin } from './iced-plugin.mjs';
-import { systemDllsPlugin, writeSystemDlls } from './system-dlls.mjs';
+import { asCommonJs, forBrowsers, forNode } from './bundling.mjs';
+import { writeSystemDlls } from './system-dlls.mjs';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const dist = join(root, 'dist');
 const { version } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
 
-const common = {
-  absWorkingDir: root,
-  outdir: dist,
-  bundle: true,
-  format: 'esm',
-  minify: true,
-  plugins: [icedPlugin, handlersPlugin],
-  logLevel: 'error',
-};
-const forNode = {
-  ...common,
-  platform: 'node',
-  target: 'node20',
-  plugins: [...common.plugins, systemDllsPlugin, deferredPlugin],
-  external: ['koffi'],
-  sourcemap: 'linked',
-  sourcesContent: false,
-};
-const asCommonJs = { ...forNode, format: 'cjs', outExtension: { '.js': '.cjs' } };
-const forBrowsers = { ...common, platform: 'browser', target: 'es2022' };
-
 /** Run as a script, the bundle is a function for the launcher to call. As a module, it calls that itself. */
-const WRAPPER = {
-  banner: {
-    js: `((start) => this === globalThis ? start : start(require, __filename))((function (require, __filename) {
-'use strict'; const bundleUrl = require('node:url').pathToFileURL(__filename).href;`,
-  },
-  footer: { js: '}))' },
-};
+const WRAPPER =
+  '((start) => this === globalThis ? start : start(require, __filename))((function (require, __filename) {';
 
 /** One CommonJS file, since that is what V8 can cache the bytecode of, and in ASCII, which takes no time to decode. */
 async function bundleCommandLine() {
+  const options = asCommonJs(dist);
   await build({
-    ...asCommonJs,
-    ...WRAPPER,
+    ...options,
     entryPoints: { cli: 'cli/main.ts' },
-    supported: { 'dynamic-import': false },
-    define: { MININT_VERSION: JSON.stringify(version), 'import.meta.url': 'bundleUrl' },
+    define: { ...options.define, MININT_VERSION: JSON.stringify(version) },
+    banner: { js: WRAPPER + options.banner.js },
+    footer: { js: '}))' },
   });
   // esbuild escapes all but regular expressions.
   const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
@@ -90,18 +63,18 @@ function writeTypes() {
 rmSync(dist, { recursive: true, force: true });
 await Promise.all([
   build({
-    ...forNode,
+    ...forNode(dist),
     splitting: true,
     entryPoints: {
       index: 'machine/index.ts',
       'explore-worker': 'cli/explore-worker.ts',
     },
   }),
-  build({ ...forBrowsers, entryPoints: ['machine/browser.ts'] }),
-  build({ ...asCommonJs, entryPoints: { minint: 'cli/launcher.ts', 'minint-run': 'cli/runner.ts' } }),
+  build({ ...forBrowsers(dist), entryPoints: ['machine/browser.ts'] }),
+  build({ ...asCommonJs(dist), banner: {}, entryPoints: { minint: 'cli/launcher.ts', 'minint-run': 'cli/runner.ts' } }),
   bundleCommandLine(),
   writeSystemDlls(dist),
-  buildWeb(forBrowsers),
+  buildWeb(forBrowsers(dist)),
 ]);
 for (const command of ['minint.cjs', 'minint-run.cjs']) chmodSync(join(dist, command), 0o755);
 saveBytecode();

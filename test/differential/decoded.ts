@@ -1,5 +1,5 @@
 // What iced-x86 knows about one encoded instruction, as plain data.
-import { iced } from '../../emulator/decode/iced.js';
+import iced from 'iced-x86';
 
 export const FLAG = { CF: 1, PF: 4, AF: 0x10, ZF: 0x40, SF: 0x80, DF: 0x400, OF: 0x800 };
 export const STATUS_FLAGS = 0x8d5;

@@ -1,5 +1,5 @@
 // Every instruction form that 32-bit or 64-bit code can encode, from iced-x86's own tables, and random encodings of each.
-import { iced } from '../../emulator/decode/iced.js';
+import iced from 'iced-x86';
 import type { Random } from './random.js';
 
 export interface Form {

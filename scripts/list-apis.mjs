@@ -1,31 +1,19 @@
 // Writes docs/apis.md from the system DLLs' declarations. With --check, only fails if that page is out of date.
 import { readFileSync, writeFileSync } from 'node:fs';
-import { fileURLToPath } from 'node:url';
-import { build } from 'esbuild';
+import { evaluate } from './evaluate.mjs';
 
-const root = fileURLToPath(new URL('..', import.meta.url));
 const page = new URL('../docs/apis.md', import.meta.url);
 const LINE_WIDTH = 120;
 const MOST_LACKED = 1 / 4;
 
-const { outputFiles } = await build({
-  stdin: {
-    contents: "export * from './dlls/index.js'; export * from './dlls/api/names.js';",
-    resolveDir: root,
-  },
-  bundle: true,
-  format: 'esm',
-  platform: 'node',
-  write: false,
-});
-const { SYSTEM_DLLS, namesOf } = await import(
-  `data:text/javascript;base64,${Buffer.from(outputFiles[0].contents).toString('base64')}`
-);
+const { SYSTEM_DLLS, namesOf, listOf } = await evaluate(`
+export * from './dlls/index.ts';
+export * from './dlls/api/declaration-tree.ts';
+export * from './dlls/api/names.ts';`);
 
 const exportsOf = (dll) =>
   new Set(
-    dll
-      .declarations()
+    listOf(dll.declarations)
       .filter(({ internal, isLacking }) => !internal && !isLacking)
       .flatMap(namesOf),
   );

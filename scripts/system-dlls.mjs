@@ -17,7 +17,7 @@ const read = (name) => readFileSync(new URL('system32/' + name, import.meta.url)
 export const readPrebuilt = (dll, pointerSize) => {
   if (pointerSize === 8 && !${JSON.stringify(COMMON_WIDE_DLLS)}.includes(dll)) return undefined;
   const name = pointerSize === 8 ? 'x64-' + dll : dll;
-  return { ...JSON.parse(read(name + '.json')), file: new Uint8Array(read(name + '.bin')) };
+  return { index: read(name + '.txt').toString('latin1'), file: new Uint8Array(read(name + '.bin')) };
 };`;
 
 export async function writeSystemDlls(dist) {
@@ -25,10 +25,10 @@ export async function writeSystemDlls(dist) {
   const folder = join(dist, 'system32');
   mkdirSync(folder, { recursive: true });
   const wide = COMMON_WIDE_DLLS.map((name) => [`x64-${name}`, dlls.forPointers(8).prebuild(name)]);
-  for (const [name, { file, ...index }] of [...dlls.names.map((name) => [name, dlls.prebuild(name)]), ...wide]) {
+  for (const [name, { file, index }] of [...dlls.names.map((name) => [name, dlls.prebuild(name)]), ...wide]) {
     // Not under its own name, or Windows might one day load it.
     writeFileSync(join(folder, `${name}.bin`), file);
-    writeFileSync(join(folder, `${name}.json`), JSON.stringify(index));
+    writeFileSync(join(folder, `${name}.txt`), index);
   }
 }
 

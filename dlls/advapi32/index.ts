@@ -16,7 +16,7 @@ export const advapi32: SystemDll = {
   base: 0x77dd0000,
   dependencies: ['kernel32.dll'],
   declarations: () => [
-    ...advapi32Security(),
+    advapi32Security,
     ...processesAsUsers,
     ...registryRoots,
     ...registryKeys,

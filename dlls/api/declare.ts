@@ -60,6 +60,9 @@ export type Declaration =
   | (Common & { readonly kind: 'forward'; readonly name: string; readonly target: string })
   | (Common & { readonly kind: 'alias'; readonly name: string; readonly target: string; readonly offset: number });
 
+/** A function in it is called only when one of its APIs is. */
+export type Declarations = Declaration | readonly Declarations[] | (() => Declarations);
+
 export interface SystemDll {
   /** In lower case, with its extension. */
   readonly name: string;
@@ -67,7 +70,7 @@ export interface SystemDll {
   /** Loaded and initialised before it. */
   readonly dependencies?: readonly string[];
   /** An internal one named DllMain is the entry point. With one named main instead, it is a program. */
-  declarations(): readonly Declaration[];
+  readonly declarations: Declarations;
 }
 
 function convention(name: ApiDeclaration['convention']) {

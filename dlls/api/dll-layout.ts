@@ -6,11 +6,12 @@ import type { ExportDefinition } from '../../images/exports.js';
 import type { AnyStruct } from '../../kernel/rtl/struct.js';
 import { alignUp, sizeOf } from '../../kernel/rtl/struct.js';
 import { type Api, describeApi } from './api.js';
+import { leavesOf, listOf } from './declaration-tree.js';
 import type { ApiDeclaration, Declaration, SystemDll } from './declare.js';
+import { writeIndex } from './dll-index.js';
 import { type Listing, parseListing } from './listing.js';
 import { missingStub } from './missing-imports.js';
 import { namesOf } from './names.js';
-import type { DllIndex } from './prebuilt.js';
 import { apiStub, STUB_CALL, STUB_SIZE } from './stubs.js';
 import { hasFramePointer } from './unwind-data.js';
 import { xpExports } from './xp-exports.js';
@@ -42,11 +43,10 @@ export class DllLayout {
   /** A later declaration replaces an earlier one of the same name. */
   constructor(
     readonly dll: SystemDll,
-    private readonly list: readonly Declaration[],
     private readonly firstNumber: number,
     private readonly pointerSize = 4,
   ) {
-    for (const declaration of list.filter(({ only = pointerSize }) => only === pointerSize))
+    for (const declaration of listOf(dll.declarations).filter(({ only = pointerSize }) => only === pointerSize))
       for (const name of namesOf(declaration)) this.declarations.set(name, declaration);
     // What names a thing of the other width goes with it.
     for (const [name, declaration] of this.declarations)
@@ -75,16 +75,18 @@ export class DllLayout {
     return declaration !== undefined && !declaration.internal && !declaration.isLacking;
   }
 
-  index(): DllIndex {
-    const places = new Map(this.list.map((declaration, place) => [declaration, place]));
-    const symbols = [...this.declarations].map(([name, each]) => [
-      name,
-      each.kind === 'forward' ? each.target : this.rvaOf(name),
-    ]);
-    return {
-      symbols: Object.fromEntries(symbols),
-      apis: this.apis.map(({ declaration, name }) => [places.get(declaration) as number, name]),
-    };
+  index(): string {
+    const paths = new Map(leavesOf(this.dll.declarations));
+    const numbers = new Map(this.apis.map(({ name }, number) => [this.rvaOf(name), number]));
+    const names = new Set([...this.apis.map(({ name }) => name), ...this.declarations.keys()]);
+    return writeIndex(
+      [...names].map((name) => {
+        const each = this.declarations.get(name) as Declaration;
+        if (each.kind === 'forward') return { name, place: each.target };
+        const place = this.rvaOf(name);
+        return { name, place, api: numbers.get(place), path: each.kind === 'api' ? paths.get(each) : undefined };
+      }),
+    );
   }
 
   /** `resolve` gives the address of `dll!Name`. */

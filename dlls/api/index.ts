@@ -4,7 +4,7 @@ export type { Routine } from '../../kernel/services/gate.js';
 export { Call } from './call.js';
 export { exportsOf, kernel32, nt, ntdll, orFail, statusOf, thenAlways, usingHandle } from './clients.js';
 export { interruptTime, preciseInterruptTime, preciseSystemTime, systemTime, tickCount } from './clocks.js';
-export type { ApiOptions, Declaration, Result, SystemDll, Value } from './declare.js';
+export type { ApiOptions, Declaration, Declarations, Result, SystemDll, Value } from './declare.js';
 export {
   alias,
   cdecl,

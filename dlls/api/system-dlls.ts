@@ -13,13 +13,15 @@ import {
 } from '../../kernel/services/gate.js';
 import { type Api, describeApi } from './api.js';
 import { apiCallee, serviceCallee } from './callees.js';
-import type { ApiDeclaration, Declaration, SystemDll } from './declare.js';
+import { declarationAt } from './declaration-tree.js';
+import type { ApiDeclaration, SystemDll } from './declare.js';
 import { type Interceptor, serveApi } from './dispatch.js';
+import { DllIndex } from './dll-index.js';
 import { DllLayout } from './dll-layout.js';
 import { MISSING_API, missingName } from './missing-imports.js';
 import type { Callee } from './nested.js';
 import type { Passed } from './passing.js';
-import { type DllIndex, type PrebuiltDll, readPrebuilt } from './prebuilt.js';
+import { type PrebuiltDll, readPrebuilt } from './prebuilt.js';
 import { callQuietly } from './quiet.js';
 import { STUB_RETURN_POINT, SYSENTER_SIZE } from './stubs.js';
 
@@ -27,11 +29,14 @@ import { STUB_RETURN_POINT, SYSENTER_SIZE } from './stubs.js';
 const DLL_SHIFT = 16;
 const INDEX_MASK = (1 << DLL_SHIFT) - 1;
 
+/** A list that began shorter would become a slow dictionary at its first large index. */
+const USUAL_APIS = 2048;
+
 const dllFileName = (name: string): string => (name.includes('.') ? name : `${name}.dll`).toLowerCase();
 
 /** What a running guest needs of a DLL. */
-interface Loaded extends DllIndex {
-  readonly declarations: readonly Declaration[];
+interface Loaded {
+  readonly index: DllIndex;
   /** By number, those that have been called. */
   readonly described: (Api | undefined)[];
   file?: Uint8Array;
@@ -90,7 +95,7 @@ export class SystemDlls implements UserMode {
     const index = this.indexOf(name);
     if (index < 0) return undefined;
     const dll = this.dlls[index];
-    this.layouts[index] ??= new DllLayout(dll, dll.declarations(), (index + 1) << DLL_SHIFT, this.pointerSize);
+    this.layouts[index] ??= new DllLayout(dll, (index + 1) << DLL_SHIFT, this.pointerSize);
     return this.layouts[index];
   }
 
@@ -101,10 +106,10 @@ export class SystemDlls implements UserMode {
       throw new Error(`${dllFileName(name)} is already in use: add to it before the first launch`);
     this.wide?.add(name, declaration, base);
     this.readPrebuilt = undefined;
-    const old: SystemDll = this.dlls[index] ?? { name: dllFileName(name), base, declarations: () => [] };
+    const old: SystemDll = this.dlls[index] ?? { name: dllFileName(name), base, declarations: [] };
     this.dlls[index < 0 ? this.dlls.length : index] = {
       ...old,
-      declarations: () => [...old.declarations(), declaration],
+      declarations: [old.declarations, declaration],
     };
   }
 
@@ -115,7 +120,7 @@ export class SystemDlls implements UserMode {
   }
 
   prebuild(name: string): PrebuiltDll {
-    return { ...(this.layout(name) as DllLayout).index(), file: this.file(name) as Uint8Array };
+    return { index: (this.layout(name) as DllLayout).index(), file: this.file(name) as Uint8Array };
   }
 
   address(symbol: string): number {
@@ -123,10 +128,10 @@ export class SystemDlls implements UserMode {
     if (address === undefined) {
       const [dll, name] = symbol.split('!');
       const index = this.indexOf(dll);
-      const symbols = this.load(index)?.symbols;
-      if (!symbols) throw new Error(`${dll} is not a system DLL`);
-      if (!Object.hasOwn(symbols, name)) throw new Error(`${dllFileName(dll)} declares no ${name}`);
-      const place = symbols[name];
+      const loaded = this.load(index);
+      if (!loaded) throw new Error(`${dll} is not a system DLL`);
+      const place = loaded.index.named(name)?.place;
+      if (place === undefined) throw new Error(`${dllFileName(dll)} declares no ${name}`);
       address = typeof place === 'string' ? this.address(place.replace('.', '!')) : this.dlls[index].base + place;
       this.addresses.set(symbol, address);
     }
@@ -136,17 +141,17 @@ export class SystemDlls implements UserMode {
   has(symbol: string): boolean {
     if (this.addresses.has(symbol)) return true;
     const [dll, name] = symbol.split('!');
-    return Object.hasOwn(this.load(this.indexOf(dll))?.symbols ?? {}, name);
+    return this.load(this.indexOf(dll))?.index.named(name) !== undefined;
   }
 
   /** `dll!Name`, or what that is forwarded to. */
   api(symbol: string): Api {
-    const address = this.address(symbol);
-    for (const [dll, loaded] of this.loaded.entries()) {
-      const index = loaded?.apis.findIndex(([, name]) => loaded.symbols[name] === address - this.dlls[dll].base) ?? -1;
-      if (index >= 0) return this.numbered(((dll + 1) << DLL_SHIFT) + index) as Api;
-    }
-    throw new Error(`${symbol} has no prototype to be called by`);
+    this.address(symbol);
+    const [dll, name] = symbol.split('!');
+    const { place, api } = this.load(this.indexOf(dll))?.index.named(name) ?? {};
+    if (typeof place === 'string') return this.api(place.replace('.', '!'));
+    if (api === undefined) throw new Error(`${symbol} has no prototype to be called by`);
+    return this.numbered(((this.indexOf(dll) + 1) << DLL_SHIFT) + api) as Api;
   }
 
   callee(symbol: string): Callee {
@@ -188,24 +193,19 @@ export class SystemDlls implements UserMode {
   private load(index: number): Loaded | undefined {
     const dll = this.dlls[index];
     if (!dll || this.loaded[index]) return this.loaded[index];
-    const made = this.readPrebuilt?.(dll.name, this.pointerSize) ?? (this.layout(dll.name) as DllLayout).index();
-    this.loaded[index] = { ...made, declarations: dll.declarations(), described: new Array(made.apis.length) };
+    const made = this.readPrebuilt?.(dll.name, this.pointerSize);
+    const text = made?.index ?? (this.layout(dll.name) as DllLayout).index();
+    this.loaded[index] = { index: new DllIndex(text), file: made?.file, described: new Array(USUAL_APIS) };
     if (dll.name === 'ntdll.dll') this.callbackReturn = (this.address('ntdll!RtlpCallbackReturn') + SYSENTER_SIZE) | 0;
     return this.loaded[index];
   }
 
-  private describe({ apis, declarations, symbols, described }: Loaded, number: number): Api | undefined {
-    if (!apis[number & INDEX_MASK]) return undefined;
+  private describe({ index, described }: Loaded, number: number): Api | undefined {
+    const entry = index.numbered(number & INDEX_MASK);
+    if (!entry) return undefined;
     const dll = this.dlls[(number >>> DLL_SHIFT) - 1];
-    const [place, name] = apis[number & INDEX_MASK];
-    const api = describeApi(
-      dll.name,
-      name,
-      declarations[place] as ApiDeclaration,
-      number,
-      dll.base + +symbols[name],
-      this.pointerSize,
-    );
+    const declaration = declarationAt(dll.declarations, entry.path) as ApiDeclaration;
+    const api = describeApi(dll.name, entry.name, declaration, number, dll.base + +entry.place, this.pointerSize);
     described[number & INDEX_MASK] = api;
     this.returnPoints.add(api.address + STUB_RETURN_POINT);
     return api;

@@ -1,4 +1,5 @@
-import { alias, type Declaration, type SystemDll } from '../api/index.js';
+import { listOf } from '../api/declaration-tree.js';
+import { alias, type Declarations, type SystemDll } from '../api/index.js';
 import { namesOf } from '../api/names.js';
 import { environmentBlocks } from './environment/api.js';
 import { ntdllExceptions } from './exceptions/index.js';
@@ -22,14 +23,16 @@ import { threadPool } from './thread-pool/api.js';
 import { ntdllX64 } from './x64/index.js';
 
 /** In user mode each system service has two names. */
-function withZwNames(declarations: Declaration[]): Declaration[] {
-  const services = declarations.flatMap(namesOf).filter((name) => /^Nt(?!CurrentTeb)[A-Z]/.test(name));
-  const stubs = serviceStubs();
+function withZwNames(declarations: Declarations): Declarations {
+  const services = (): string[] =>
+    listOf(declarations)
+      .flatMap(namesOf)
+      .filter((name) => /^Nt(?!CurrentTeb)[A-Z]/.test(name));
   return [
-    ...stubs.filter((stub) => stub.isLacking),
-    ...declarations,
-    ...services.map((name) => alias(name.replace('Nt', 'Zw'), name)),
-    ...stubs.filter((stub) => !stub.isLacking),
+    () => serviceStubs().filter((stub) => stub.isLacking),
+    declarations,
+    () => services().map((name) => alias(name.replace('Nt', 'Zw'), name)),
+    () => serviceStubs().filter((stub) => !stub.isLacking),
   ];
 }
 
@@ -38,24 +41,24 @@ export const ntdll: SystemDll = {
   base: 0x7c900000,
   declarations: () =>
     withZwNames([
-      ...ntdllNative,
-      ...ntdllLoader,
-      ...ntdllExceptions,
-      ...ntdllFiles,
-      ...heapApis,
-      ...threadPool,
-      ...userStacks,
-      ...lockApis,
-      ...slists,
-      ...memoryApis,
-      ...timeApis,
-      ...versionApis,
-      ...ntdllCrt(),
-      ...runtimeLibrary,
-      ...environmentBlocks,
-      ...ntdllRegistry,
-      ...ntdllSecurity,
-      ...ntdllSystem,
-      ...ntdllX64(),
+      ntdllNative,
+      ntdllLoader,
+      ntdllExceptions,
+      ntdllFiles,
+      heapApis,
+      threadPool,
+      userStacks,
+      lockApis,
+      slists,
+      memoryApis,
+      timeApis,
+      versionApis,
+      ntdllCrt,
+      runtimeLibrary,
+      environmentBlocks,
+      ntdllRegistry,
+      ntdllSecurity,
+      ntdllSystem,
+      ntdllX64,
     ]),
 };

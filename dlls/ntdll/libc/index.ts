@@ -1,6 +1,6 @@
 // The part of the C library that ntdll exports. The C runtimes are built over the same code.
 
-import type { Declaration } from '../../api/index.js';
+import type { Declarations } from '../../api/index.js';
 import { onlyNarrow } from '../../api/index.js';
 import { wideIntrinsics } from '../x64/libc.js';
 import { compilerHelpers, integerFunctions } from './arithmetic.js';
@@ -15,21 +15,21 @@ import { searchFunctions } from './search.js';
 import { stringFunctions } from './strings.js';
 
 /** These need no files, locale or other state, so ntdll has them too. */
-export const stateless = (): Declaration[] => [
-  ...memoryFunctions(),
-  ...stringFunctions(),
-  ...characterFunctions(),
-  ...integerConversions(),
-  ...integerFunctions(),
-  ...searchFunctions(),
-  ...intrinsics(),
-  ...wideIntrinsics(),
+export const stateless: Declarations = [
+  memoryFunctions,
+  stringFunctions,
+  characterFunctions,
+  integerConversions,
+  integerFunctions,
+  searchFunctions,
+  intrinsics,
+  wideIntrinsics,
 ];
 
-export const ntdllCrt = (): Declaration[] => [
-  ...stateless(),
-  ...bufferPrinting(),
-  ...stringScanning(),
-  ...stringConversions(),
-  ...onlyNarrow(compilerHelpers()),
+export const ntdllCrt: Declarations = [
+  stateless,
+  bufferPrinting,
+  stringScanning,
+  stringConversions,
+  () => onlyNarrow(compilerHelpers()),
 ];

@@ -1,21 +1,12 @@
-// Drives the workbench in Chromium, which is found on PATH or named by $CHROMIUM.
-import { existsSync, readFileSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
-import { type Browser, chromium } from 'playwright-core';
-import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
+// Drives the workbench in each of the browsers.
+import { readFileSync } from 'node:fs';
+import type { Browser } from 'playwright-core';
+import { afterAll, beforeAll, describe, expect, onTestFinished } from 'vitest';
+import { BROWSERS } from './browsers.js';
 import { fixture } from './cli.js';
 import { startWeb } from './web.js';
 
-const FLAGS = ['--disable-gpu', '--disable-quic', '--disable-background-networking', '--disable-component-update'];
 const PATIENCE = 30_000;
-
-function findChromium() {
-  const folders = process.env.PATH.split(delimiter);
-  const candidates = ['chromium', 'chromium-browser'].flatMap((name) => folders.map((folder) => join(folder, name)));
-  const found = process.env.CHROMIUM ?? candidates.find(existsSync);
-  if (!found) throw new Error('these tests need Chromium: run scripts/system-packages, or set CHROMIUM');
-  return found;
-}
 
 export const eventually = (read) => expect.poll(read, { timeout: PATIENCE });
 
@@ -25,7 +16,7 @@ export const fixtures = (...names) => Object.fromEntries(names.map((name) => [na
 class Workbench {
   constructor(readonly page) {}
 
-  /** Until every move has ended. */
+  /** Until every move has ended, and every view has its answers. */
   async settle() {
     await this.page.locator('main[aria-busy=false]').waitFor();
   }
@@ -109,10 +100,10 @@ class Workbench {
 }
 
 /** Gives the way to open the page. A test fails if the page logs an error or a warning, or asks another site. */
-export function useChromium() {
+function useBrowser(name) {
   let browser: Browser;
   beforeAll(async () => {
-    browser = await chromium.launch({ executablePath: findChromium(), args: FLAGS });
+    browser = await BROWSERS[name]();
   });
   afterAll(() => browser?.close());
 
@@ -135,4 +126,9 @@ export function useChromium() {
     await workbench.settle();
     return workbench;
   };
+}
+
+/** `define` makes its tests once for each browser, and is given the way to open the page there. */
+export function inEachBrowser(define) {
+  describe.each(Object.keys(BROWSERS))('in %s', (name) => define(useBrowser(name), name));
 }

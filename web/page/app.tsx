@@ -9,6 +9,7 @@ import { FilesView } from './files/files-view.js';
 import { useWorkbench, WorkbenchContext } from './hooks.js';
 import { ObjectsView } from './objects/objects-view.js';
 import type { Projects } from './projects.js';
+import { ReportView } from './report/report-view.js';
 import { DropZone } from './shell/drop-zone.js';
 import { HeadersBar } from './shell/headers-bar.js';
 import { Help } from './shell/help.js';
@@ -26,6 +27,7 @@ const PANELS: Record<View, ComponentType> = {
   structures: StructuresView,
   code: CodeView,
   objects: ObjectsView,
+  report: ReportView,
   files: FilesView,
 };
 
@@ -38,8 +40,8 @@ function Content() {
     <div class="problem">
       <p role="alert">minint: {problem}</p>
       <p>
-        Drop a 32-bit Windows program here, with its DLLs and data files, or choose an example. Your files are kept,
-        under Files.
+        Drop a Windows program here, with its DLLs and data files, or choose an example. Your files are kept, under
+        Files.
       </p>
     </div>
   );
@@ -59,7 +61,7 @@ export function App({ store, projects }: { store: Store; projects: Projects }) {
       <Toolbar />
       <main
         aria-label={VIEWS[state.view]}
-        aria-busy={state.isLoading || state.moves > 0}
+        aria-busy={state.isLoading || state.moves + state.questions > 0}
         class={state.isLoading ? 'loading' : ''}
       >
         <Content />

@@ -25,12 +25,14 @@ export function useLatest(key: string, work: () => Promise<void>): void {
     turn.next = work;
     if (turn.isBusy) return;
     turn.isBusy = true;
+    store.update({ questions: store.state.questions + 1 });
     (async () => {
       for (let next = turn.next; next; next = turn.next) {
         turn.next = undefined;
         await store.attempt(next());
       }
       turn.isBusy = false;
+      store.update({ questions: store.state.questions - 1 });
     })();
   }, [key]);
 }

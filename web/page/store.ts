@@ -16,6 +16,7 @@ export const VIEWS = {
   structures: 'Structures',
   code: 'Code',
   objects: 'Objects',
+  report: 'Report',
   files: 'Files',
 };
 export type View = keyof typeof VIEWS;
@@ -41,6 +42,8 @@ export interface State {
   version: number;
   /** Requests to move the machine that have not ended. */
   moves: number;
+  /** Views that wait for the worker's answer. */
+  questions: number;
   isLoading: boolean;
   /** A field has text that is not yet taken. */
   isTyping: boolean;
@@ -51,6 +54,8 @@ export interface State {
   theme: Theme;
   view: View;
   log: 'calls' | 'prompt';
+  /** How the Structures view shows the address space. */
+  mapping: 'regions' | 'vads' | 'walk';
   showsHeaders: boolean;
   showsHelp: boolean;
   /** The structures that were reached by following pointers; the last is shown, and its address space with it. */
@@ -81,11 +86,13 @@ export class Store {
     run: 0,
     version: 0,
     moves: 0,
+    questions: 0,
     isLoading: true,
     transcript: [],
     theme: initialTheme(),
     view: 'creation',
     log: 'calls',
+    mapping: 'regions',
     showsHeaders: false,
     showsHelp: false,
     trail: [],

@@ -6,11 +6,13 @@ import { scopeOf } from '../../debugger/scope.js';
 import { MinintError } from '../../machine/error.js';
 import type { Who } from '../../machine/inspection/subject.js';
 import type { Notice, Opening, Project, StepPlace } from '../protocol.js';
+import * as behaviour from './behaviour.js';
 import * as code from './code.js';
 import * as files from './files.js';
 import { headersOf } from './images.js';
 import * as memory from './memory.js';
 import * as objects from './objects.js';
+import * as paging from './paging.js';
 import { Run } from './run.js';
 import * as scheduling from './scheduling.js';
 import { source } from './source.js';
@@ -66,6 +68,8 @@ export function createApi(notify: (notice: Notice) => void) {
     events: ofRun(story.events),
     calls: ofRun(story.calls),
     output: ofRun(story.output),
+    deeds: ofRun(behaviour.deeds),
+    reportFile: ofRun(behaviour.reportFile),
     processes: ofRun(scheduling.processes),
     lanes: ofRun(scheduling.lanes),
     landmarks: ofRun(memory.landmarks),
@@ -73,6 +77,8 @@ export function createApi(notify: (notice: Notice) => void) {
     stepTree: ofRun(memory.stepTree),
     bytes: ofRun(memory.bytes),
     regions: ofRun(memory.regions),
+    vads: ofRun(paging.vads),
+    walk: ofRun(paging.walk),
     listing: ofRun(code.listing),
     thread: ofRun(code.thread),
     breakpoints: ofRun(code.breakpoints),

@@ -2,6 +2,7 @@
 import type { Breakpoints } from '../../debugger/breakpoints.js';
 import { Chronicle } from '../../debugger/chronicle/chronicle.js';
 import { command } from '../../debugger/commands/command.js';
+import { formatStop } from '../../debugger/commands/execution.js';
 import { Prompt } from '../../debugger/prompt.js';
 import { writeRecording } from '../../debugger/replay/recording.js';
 import { DebugSession } from '../../debugger/session.js';
@@ -13,6 +14,7 @@ import { defaultSubject, findSubject, type Subject, type Who } from '../../machi
 import { explainFailure } from '../../machine/launch.js';
 import { createMemoryHost, type MemoryHost } from '../../machine/memory-host.js';
 import type { Files, Notice, Opening, Project, StepPlace } from '../protocol.js';
+import { Behaviour } from './behaviour.js';
 import { filesOf, outputsOf } from './files.js';
 import { snapshotOf } from './snapshot.js';
 
@@ -20,9 +22,12 @@ import { snapshotOf } from './snapshot.js';
 const SURVEY = { leastInstructions: 50_000, mostInstructions: 250_000_000, milliseconds: 1500 };
 /** Milliseconds between snapshots of a machine that is running. */
 const PROGRESS_INTERVAL = 250;
+/** The lines that go on after a breakpoint has been set in their midst. */
+const FORWARDS = ['g', 't', 'p', 'gu'];
 
 export class Run {
   readonly chronicle = new Chronicle();
+  readonly behaviour = new Behaviour();
   readonly files: Files;
   readonly host: MemoryHost;
   readonly session: DebugSession;
@@ -54,7 +59,7 @@ export class Run {
     });
     const program = { path: fullPath(project.program, WORK_DIRECTORY), tail: project.arguments, env };
     const host = { ...this.host, wait: (milliseconds: number) => this.awaitInput(milliseconds) };
-    this.session = new DebugSession({ settings, program, host, maxInstructions, ...chronicle.listeners });
+    this.session = new DebugSession({ settings, program, host, maxInstructions, ...this.listeners });
     if (project.gui !== undefined) this.session.history.act(project.gui);
     this.prompt = new Prompt(this.session, (lines) => this.print(lines), [
       command('.record', '[file]', 'Download the session as a recording, for minint debug --replay', ({ args }) => {
@@ -63,6 +68,21 @@ export class Run {
         return [printable(`Open it with: minint debug --replay ${name}`)];
       }),
     ]);
+  }
+
+  private get listeners(): Chronicle['listeners'] {
+    const { listeners } = this.chronicle;
+    return {
+      ...listeners,
+      onBoot: (system) => {
+        listeners.onBoot?.(system);
+        this.behaviour.follow(system.kernel, this.session);
+      },
+      onDiverge: (position, kernel) => {
+        listeners.onDiverge?.(position, kernel);
+        this.behaviour.forget();
+      },
+    };
   }
 
   /** While the machine moves, the session's own may have ended. */
@@ -101,19 +121,23 @@ export class Run {
 
   /** Runs a line of the prompt's commands. Gives the complaint, if one of them fails. */
   execute(line: string): Promise<string | undefined> {
-    return this.enqueue(async () => {
-      this.line = line;
-      const hasSucceeded = await this.prompt.execute(line, { echo: true }).finally(() => (this.line = undefined));
-      return hasSucceeded ? undefined : this.lastPrinted;
-    });
+    return this.enqueueFor(line, async () =>
+      (await this.prompt.execute(line, { echo: true })) ? undefined : this.lastPrinted,
+    );
   }
 
-  /** As `execute`, but at once: a machine that is running is paused for it and, if it was only told to go, goes on. */
+  /** As `execute`, but at once: a machine that is running is paused for it and, if it was going forwards, goes on. */
   async adjust(line: string): Promise<string | undefined> {
-    const wasGoing = this.line === 'g';
-    if (this.session.isRunning) this.pause();
+    const { session, line: paused = '' } = this;
+    if (session.isRunning) this.pause();
     const complaint = await this.execute(line);
-    return complaint ?? (wasGoing && this.session.stop.outcome === 'paused' ? this.execute('g') : undefined);
+    if (complaint || !FORWARDS.includes(paused) || session.stop.outcome !== 'paused') return complaint;
+    if (paused === 'g') return this.execute(paused);
+    return this.enqueueFor(paused, async () => {
+      await session.resume();
+      this.print(formatStop(session));
+      return undefined;
+    });
   }
 
   type(keys: string): void {
@@ -193,6 +217,13 @@ export class Run {
   private async awaitInput(milliseconds: number): Promise<void> {
     if (this.phase === 'surveying') this.session.pause();
     if (!this.session.history.wantsPause) await this.host.wait(milliseconds);
+  }
+
+  private enqueueFor<Result>(line: string, work: () => Promise<Result>): Promise<Result | undefined> {
+    return this.enqueue(() => {
+      this.line = line;
+      return work().finally(() => (this.line = undefined));
+    });
   }
 
   private enqueue<Result>(work: (isWanted: () => boolean) => Promise<Result>): Promise<Result | undefined> {

@@ -43,15 +43,15 @@ function awaited(run: Run): Snapshot['awaits'] {
 }
 
 function statusOf({ session, subject: { process, thread } }: Run, awaits: Snapshot['awaits']): string {
-  const { isRunning, ending, position, stop, history } = session;
+  const { isRunning, ending, position, stop, wasPaused, history } = session;
   if (isRunning) return awaits ? 'Running, and waiting for input' : 'Running';
   if (awaits) return 'No thread can run until a window is used';
   if (ending) return describeEnding(session, ending).join(' ');
   const hit = stop.hits.find(({ breakpoint }) => breakpoint);
   const { lastEvent } = history.timeline;
-  if (position.at === 'event' && lastEvent && !hit && stop.outcome !== 'paused') return describeEvent(lastEvent);
+  if (position.at === 'event' && lastEvent && !hit && !wasPaused) return describeEvent(lastEvent);
   if (hit && hit.message.length > 1) return hit.message.join('. ');
-  const why = hit?.message[0] ?? (stop.outcome === 'paused' ? 'Paused' : 'Stopped');
+  const why = hit?.message[0] ?? (wasPaused ? 'Paused' : 'Stopped');
   if (!thread || !hasRegisters(thread)) return why;
   const [symbols, { eip }] = [new Symbols(process), readRegisters(thread)];
   return `${why} at ${eip === symbols.entryPoint ? 'the entry point, ' : ''}${symbols.describe(eip)}`;

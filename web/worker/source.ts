@@ -5,6 +5,7 @@ import { DebugInfoError } from '../../images/debug/cursor.js';
 import { printable } from '../../kernel/rtl/format.js';
 import { MinintError } from '../../machine/error.js';
 import { readSource } from '../../machine/inspection/debug-files.js';
+import { type BreakpointRow, breakpoints } from './code.js';
 import type { Run } from './run.js';
 
 export interface SourceView {
@@ -12,6 +13,8 @@ export interface SourceView {
   line: number;
   /** Undefined unless the file is among the user's. */
   lines?: string[];
+  /** By line. */
+  breakpoints: Record<number, BreakpointRow | undefined>;
   locals: { name: string; type: string; value: string }[];
 }
 
@@ -25,7 +28,11 @@ function viewOf(run: Run, frame: SourceFrame): SourceView | null {
     type: printable(value.type.name),
     value: printable(summarize(memory, value)),
   }));
-  return { file: found.file, line: found.line, lines, locals };
+  const marks = breakpoints(run).flatMap((row) => {
+    const place = row.address === undefined ? undefined : symbols.lineAt(row.address);
+    return place?.file === found.file ? [[place.line, row] as const] : [];
+  });
+  return { file: found.file, line: found.line, lines, breakpoints: Object.fromEntries(marks), locals };
 }
 
 /** Null where there is no such frame, or nothing sound is known of it. */

@@ -72,7 +72,7 @@ export function steps({ chronicle: { creations } }: Run, launch: number): StepSu
 }
 
 /** Its rows are indexes into `all`. */
-function pageOf<Item>(all: readonly Item[], past: number, request: PageRequest, textOf: (item: Item) => string) {
+export function pageOf<Item>(all: readonly Item[], past: number, request: PageRequest, textOf: (item: Item) => string) {
   const { first, count } = request;
   const wanted = request.filter.trim().toLowerCase();
   const found: number[] = [];

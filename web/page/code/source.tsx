@@ -1,21 +1,25 @@
 // The chosen frame's source and local variables, for a program that has debug information.
 import type { SourceView } from '../../worker/source.js';
+import { classes } from '../format.js';
 import { useWorkbench } from '../hooks.js';
 import { Link, Pane } from '../widgets/controls.js';
 import { List, type Row } from '../widgets/list.js';
 
-export function Source({ file, line, lines = [], locals }: SourceView) {
+export function Source({ file, line, lines = [], breakpoints, locals }: SourceView) {
   const { store } = useWorkbench();
   const name = file.split(/[\\/]/).at(-1);
 
   function lineRow(index: number): Row {
+    const breakpoint = breakpoints[index + 1];
     const cells = (
       <>
-        <Link onClick={() => store.adjust(`bp \`${name}:${index + 1}\``)}>
-          <span class="dim" title="Set a breakpoint">
-            {index + 1}
-          </span>
+        <Link onClick={() => store.adjust(breakpoint ? `bc ${breakpoint.id}` : `bp \`${name}:${index + 1}\``)}>
+          <i
+            class={classes({ breakpoint: true, set: breakpoint, off: breakpoint?.enabled === false })}
+            title="Breakpoint"
+          />
         </Link>
+        <span class="dim end">{index + 1}</span>
         <span>{lines[index]}</span>
       </>
     );

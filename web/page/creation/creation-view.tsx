@@ -118,7 +118,9 @@ export function CreationView() {
         <Story step={step} steps={steps} launch={launch} />
         <Writes step={step} />
       </div>
-      <AddressMap />
+      <Pane title="Address space">
+        <AddressMap />
+      </Pane>
     </div>
   );
 }

@@ -1,14 +1,13 @@
 // C:\work: the user's files, and what the guest has written there, in this run and in earlier ones.
 import { printable } from '../../../kernel/rtl/format.js';
 import { dosDeviceIn } from '../../../kernel/rtl/paths.js';
-import type { DumpKind } from '../../../machine/library/machine-types.js';
 import { download, isProgramName } from '../files.js';
 import { formatSize } from '../format.js';
 import { useQuery, useWorkbench, type Workbench } from '../hooks.js';
-import { isStopped } from '../shell/moves.js';
 import { OpenButton } from '../shell/project-bar.js';
 import { Pane } from '../widgets/controls.js';
 import { List } from '../widgets/list.js';
+import { Dumps } from './dumps.js';
 
 interface Entry {
   name: string;
@@ -85,26 +84,6 @@ function FileList({ label, entries, empty }: { label: string; entries: Entry[]; 
   );
 }
 
-const DUMPS: [kind: DumpKind, label: string, name: string][] = [
-  ['process', 'Minidump', 'process.dmp'],
-  ['crash', 'Crash dump', 'memory.dmp'],
-  ['physical', 'RAM', 'memory.raw'],
-];
-
-function Dumps() {
-  const workbench = useWorkbench();
-  const { store } = workbench;
-  async function save(kind: DumpKind, name: string): Promise<void> {
-    const dump = await store.act(() => store.client.call('dump', kind));
-    if (dump) download(name, dump);
-  }
-  return DUMPS.map(([kind, label, name]) => (
-    <button key={kind} type="button" class="link" disabled={!isStopped(workbench)} onClick={() => save(kind, name)}>
-      {label}
-    </button>
-  ));
-}
-
 export function FilesView() {
   const workbench = useWorkbench();
   const { example, problem, snapshot } = workbench;
@@ -125,21 +104,14 @@ export function FilesView() {
           empty="Drop a program here, with its DLLs and data files."
         />
       </Pane>
-      <Pane
-        title="Written by the program"
-        tools={
-          <>
-            <span class="dim">Download a dump:</span>
-            <Dumps />
-          </>
-        }
-      >
+      <Pane title="Written by the program">
         <FileList
           label="Written files"
           entries={writtenEntries(workbench, (snapshot && written) ?? [])}
           empty="Nothing in C:\work yet."
         />
       </Pane>
+      <Dumps />
     </div>
   );
 }

@@ -1,6 +1,7 @@
 // The list of keys.
 import { useLayoutEffect, useRef } from 'preact/hooks';
 import { useWorkbench } from '../hooks.js';
+import { VIEWS } from '../store.js';
 import { IconButton } from '../widgets/controls.js';
 import { MOVES, PAUSE_KEYS } from './moves.js';
 
@@ -8,7 +9,7 @@ type Keys = [what: string, keys: string[]][];
 
 const MOVING: Keys = [...MOVES.map(({ label, keys }): Keys[0] => [label, keys]), ['Pause', PAUSE_KEYS]];
 const LOOKING: Keys = [
-  ['Choose a view', ['1', '2', '3', '4', '5', '6']],
+  ['Choose a view', Object.keys(VIEWS).map((_, index) => String(index + 1))],
   ['Type at the prompt', [':']],
   ['Move in a list', ['↑', '↓', 'Home', 'End']],
   ['Close or open a field', ['←', '→']],

@@ -68,7 +68,6 @@ function RunSettings({ project }: { project: Project }) {
       <TextField
         label="Arguments"
         class="mono"
-        width={18}
         value={project.arguments}
         onCommit={(text) => void projects.change({ arguments: text })}
       />

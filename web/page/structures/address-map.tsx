@@ -5,7 +5,6 @@ import type { Who } from '../../../machine/inspection/subject.js';
 import type { Region } from '../../worker/memory.js';
 import { classes, formatSize } from '../format.js';
 import { useEarlier, useQuery, useWorkbench } from '../hooks.js';
-import { Pane } from '../widgets/controls.js';
 import { List, type Row } from '../widgets/list.js';
 
 const SHORT_PROTECTIONS: Record<string, string> = {
@@ -46,8 +45,14 @@ function rowOf(region: Region, isWide: boolean): Row {
   };
 }
 
-/** With `address`, the selection is shared with a hex view. */
-export function AddressMap({ address, owner, isWide = false }: { address?: number; owner?: Who; isWide?: boolean }) {
+interface MapProps {
+  /** With this, the selection is shared with a hex view. */
+  address?: number;
+  owner?: Who;
+  isWide?: boolean;
+}
+
+export function AddressMap({ address, owner, isWide = false }: MapProps) {
   const { store, snapshot, example } = useWorkbench();
   const regions = useQuery('regions', owner);
   const [chosen, choose] = useState(-1);
@@ -62,7 +67,7 @@ export function AddressMap({ address, owner, isWide = false }: { address?: numbe
   const changed = all.findIndex(({ isNew }) => isNew);
   const committed = all.reduce((sum, { size, protection }) => sum + (protection ? size : 0), 0);
   return (
-    <Pane title="Address space" tools={committed > 0 && <span class="dim">{formatSize(committed)} committed</span>}>
+    <>
       <List
         label="Address space"
         class={isWide ? 'regions wide' : 'regions'}
@@ -77,6 +82,7 @@ export function AddressMap({ address, owner, isWide = false }: { address?: numbe
         onSelect={isWide ? open : (index) => choose(all[index].base)}
         onOpen={open}
       />
-    </Pane>
+      {committed > 0 && <p class="foot dim">{formatSize(committed)} committed</p>}
+    </>
   );
 }

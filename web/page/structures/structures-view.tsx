@@ -1,15 +1,18 @@
 // One structure as a tree, with its bytes and its place in the address space.
 import type { TreeRow } from '../../../debugger/views/tree.js';
 import { hex } from '../../../kernel/rtl/format.js';
+import type { Who } from '../../../machine/inspection/subject.js';
 import type { Root } from '../../worker/memory.js';
 import { classes } from '../format.js';
 import { useEarlier, useQuery, useWorkbench } from '../hooks.js';
 import { ownerOf } from '../store.js';
-import { Pane } from '../widgets/controls.js';
+import { Pane, Tabs } from '../widgets/controls.js';
 import { List } from '../widgets/list.js';
 import { AddressMap } from './address-map.js';
 import { HexView } from './hex-view.js';
 import { StructureTree } from './structure-tree.js';
+import { TableWalk } from './table-walk.js';
+import { VadTree } from './vad-tree.js';
 
 function Catalogue({ shown }: { shown: TreeRow | undefined }) {
   const { store, trail, snapshot } = useWorkbench();
@@ -55,6 +58,27 @@ function Trail({ trail }: { trail: Root[] }) {
   );
 }
 
+const MAPPINGS = { regions: 'Address space', vads: 'VAD tree', walk: 'Page tables' };
+
+/** Three ways to see where an address lies. */
+function Mapping(place: { address: number | undefined; owner: Who | undefined }) {
+  const { store, mapping } = useWorkbench();
+  const tabs = (
+    <Tabs label="Mapping" titles={MAPPINGS} chosen={mapping} onChoose={(mapping) => store.update({ mapping })} />
+  );
+  return (
+    <Pane title={MAPPINGS[mapping]} heading={tabs}>
+      {mapping === 'regions' ? (
+        <AddressMap {...place} isWide />
+      ) : mapping === 'vads' ? (
+        <VadTree {...place} />
+      ) : (
+        <TableWalk {...place} />
+      )}
+    </Pane>
+  );
+}
+
 export function StructuresView() {
   const { store, trail, opened, bytes, snapshot } = useWorkbench();
   const [root, owner] = [trail.at(-1), ownerOf({ trail })];
@@ -80,7 +104,7 @@ export function StructuresView() {
         />
       </Pane>
       <HexView structure={whole} owner={owner} />
-      <AddressMap address={(bytes ?? whole)?.address} owner={owner} isWide />
+      <Mapping address={(bytes ?? whole)?.address} owner={owner} />
     </div>
   );
 }

@@ -63,8 +63,12 @@ export function List(props: ListProps) {
     if (!onSelect || count === 0 || altKey || ctrlKey || metaKey) return;
     const from = selected >= 0 ? selected : (reveal?.index ?? -1);
     const distance = key === 'Home' ? -count : key === 'End' ? count : rowsForKey(key, page);
-    if (distance !== undefined) onSelect(clamp(from + distance, 0, count - 1));
-    else if (key === 'Enter' && selected >= 0 && selected < count) onOpen?.(selected);
+    if (distance !== undefined) {
+      const index = clamp(from + distance, 0, count - 1);
+      // The row may be selected already, and scrolled out of sight.
+      show(index);
+      onSelect(index);
+    } else if (key === 'Enter' && selected >= 0 && selected < count) onOpen?.(selected);
     else if (!props.onKey?.(key, selected)) return;
     event.preventDefault();
   }

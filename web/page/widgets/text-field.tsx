@@ -6,8 +6,8 @@ import { messageOf } from '../store.js';
 interface TextFieldProps {
   label: string;
   value: string;
-  /** In characters. */
-  width: number;
+  /** In characters. Without it, the field takes what room there is. */
+  width?: number;
   class?: string;
   title?: string;
   disabled?: boolean;
@@ -47,13 +47,13 @@ export function TextField({ label, value, width, onCommit, ...rest }: TextFieldP
 
   const commit = () => typed !== undefined && store.move(store.drafts.commit(draft));
   return (
-    <label class="field">
+    <label class={width ? 'field' : 'field elastic'}>
       <span>{label}</span>
       <input
         {...rest}
         value={typed ?? value}
         aria-invalid={isRefused}
-        style={{ width: `calc(${width}ch + 14px)` }}
+        style={{ width: width && `calc(${width}ch + 14px)` }}
         spellcheck={false}
         autocomplete="off"
         onInput={({ currentTarget }) => edit(currentTarget.value)}

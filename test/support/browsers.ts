@@ -1,0 +1,49 @@
+// Starts Debian's browsers, which are found on PATH or named by $CHROMIUM and $FIREFOX. Neither is to reach the network.
+import { existsSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { chromium, firefox } from 'playwright-core';
+
+const CHROMIUM_FLAGS = [
+  '--disable-gpu',
+  '--disable-quic',
+  '--disable-background-networking',
+  '--disable-component-update',
+];
+
+/** Playwright's profile has already turned off updates, health reports and safe browsing. */
+const FIREFOX_PREFERENCES = {
+  'network.dns.disabled': true,
+  'network.proxy.type': 0,
+  'network.trr.mode': 5,
+  'network.captive-portal-service.enabled': false,
+  'dom.push.connection.enabled': false,
+  'services.settings.server': 'data:,#remote-settings-dummy/v1',
+  'browser.region.network.url': '',
+  'app.normandy.enabled': false,
+  'app.update.enabled': false,
+  'extensions.systemAddon.update.enabled': false,
+  'toolkit.telemetry.enabled': false,
+  'toolkit.telemetry.unified': false,
+  'toolkit.telemetry.server': '',
+};
+
+function find(variable, ...names) {
+  const folders = process.env.PATH.split(delimiter);
+  const candidates = names.flatMap((name) => folders.map((folder) => join(folder, name)));
+  const found = process.env[variable] ?? candidates.find(existsSync);
+  if (!found) throw new Error(`these tests need ${names[0]}: run scripts/system-packages, or set ${variable}`);
+  return found;
+}
+
+export const BROWSERS = {
+  Chromium: () =>
+    chromium.launch({ executablePath: find('CHROMIUM', 'chromium', 'chromium-browser'), args: CHROMIUM_FLAGS }),
+  // This channel speaks WebDriver BiDi, so it needs no build of Playwright's own.
+  Firefox: () =>
+    firefox.launch({
+      channel: 'moz-firefox',
+      executablePath: find('FIREFOX', 'firefox-esr', 'firefox'),
+      firefoxUserPrefs: FIREFOX_PREFERENCES,
+      env: { ...process.env, MOZ_DISABLE_NONLOCAL_CONNECTIONS: '1' },
+    }),
+};

@@ -35,15 +35,22 @@ function find(variable, ...names) {
   return found;
 }
 
+/** In both, the system's theme is dark. Firefox cannot be told so for one page. */
 export const BROWSERS = {
-  Chromium: () =>
-    chromium.launch({ executablePath: find('CHROMIUM', 'chromium', 'chromium-browser'), args: CHROMIUM_FLAGS }),
-  // This channel speaks WebDriver BiDi, so it needs no build of Playwright's own.
-  Firefox: () =>
-    firefox.launch({
-      channel: 'moz-firefox',
-      executablePath: find('FIREFOX', 'firefox-esr', 'firefox'),
-      firefoxUserPrefs: FIREFOX_PREFERENCES,
-      env: { ...process.env, MOZ_DISABLE_NONLOCAL_CONNECTIONS: '1' },
-    }),
+  Chromium: {
+    launch: () =>
+      chromium.launch({ executablePath: find('CHROMIUM', 'chromium', 'chromium-browser'), args: CHROMIUM_FLAGS }),
+    pageOptions: { colorScheme: 'dark' },
+  },
+  Firefox: {
+    // This channel speaks WebDriver BiDi, so it needs no build of Playwright's own.
+    launch: () =>
+      firefox.launch({
+        channel: 'moz-firefox',
+        executablePath: find('FIREFOX', 'firefox-esr', 'firefox'),
+        firefoxUserPrefs: { ...FIREFOX_PREFERENCES, 'ui.systemUsesDarkTheme': 1 },
+        env: { ...process.env, MOZ_DISABLE_NONLOCAL_CONNECTIONS: '1' },
+      }),
+    pageOptions: {},
+  },
 };

@@ -101,15 +101,16 @@ class Workbench {
 
 /** Gives the way to open the page. A test fails if the page logs an error or a warning, or asks another site. */
 function useBrowser(name) {
+  const { launch, pageOptions } = BROWSERS[name];
   let browser: Browser;
   beforeAll(async () => {
-    browser = await BROWSERS[name]();
+    browser = await launch();
   });
   afterAll(() => browser?.close());
 
-  return async ({ args = [], url = undefined, colorScheme = 'light' } = {}) => {
+  return async ({ args = [], url = undefined } = {}) => {
     const address = url ?? (await startWeb(args));
-    const page = await browser.newPage({ viewport: { width: 1366, height: 768 }, colorScheme });
+    const page = await browser.newPage({ viewport: { width: 1366, height: 768 }, ...pageOptions });
     const complaints = [];
     page.setDefaultTimeout(PATIENCE);
     page.on('console', (message) => ['error', 'warning'].includes(message.type()) && complaints.push(message.text()));

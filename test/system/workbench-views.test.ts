@@ -227,7 +227,7 @@ inEachBrowser((open) => {
   });
 
   test("the theme is the system's until another is chosen", async () => {
-    const bench = await open({ colorScheme: 'dark' });
+    const bench = await open();
     const scheme = () => bench.page.evaluate(() => getComputedStyle(document.body).colorScheme);
     expect(await scheme()).toBe('dark');
     await bench.click('Use the light theme');

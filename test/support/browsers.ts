@@ -43,7 +43,8 @@ export const BROWSERS = {
     pageOptions: { colorScheme: 'dark' },
   },
   Firefox: {
-    // This channel speaks WebDriver BiDi, so it needs no build of Playwright's own.
+    // This channel speaks WebDriver BiDi, so it needs no build of Playwright's own. From 1.65 on, Playwright sends
+    // emulation.setMediaFeaturesOverride, which Firefox ESR 153 does not know, so package.json holds it at 1.64.
     launch: () =>
       firefox.launch({
         channel: 'moz-firefox',

@@ -148,7 +148,7 @@ export class Store {
   }
 
   /** Buttons and keys give the prompt's own commands, so the transcript is a record of the whole session. */
-  async execute(line: string, method: 'execute' | 'adjust' = 'execute'): Promise<void> {
+  async execute(line: string, method: 'execute' | 'adjust' | 'setBreakpoint' = 'execute'): Promise<void> {
     const complaint = await this.act(() => this.client.call(method, line));
     if (complaint) this.update({ complaint });
   }
@@ -156,6 +156,11 @@ export class Store {
   /** A command about breakpoints, which need not wait for the machine to stop. */
   adjust(line: string): Promise<void> {
     return this.execute(line, 'adjust');
+  }
+
+  /** Removes the breakpoint that is shown at a place, or else sets one. */
+  toggleBreakpoint(place: string, shown?: { id: number }): Promise<void> {
+    return shown ? this.adjust(`bc ${shown.id}`) : this.execute(place, 'setBreakpoint');
   }
 
   play(action: string): Promise<void> {

@@ -82,6 +82,7 @@ export function createApi(notify: (notice: Notice) => void) {
     listing: ofRun(code.listing),
     thread: ofRun(code.thread),
     breakpoints: ofRun(code.breakpoints),
+    setBreakpoint: ofRun(code.setBreakpoint),
     source: ofRun(source),
     dump: ofRun(files.dump),
     namespace: ofRun(objects.namespace),

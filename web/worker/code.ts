@@ -1,15 +1,12 @@
 // Answers about code: a listing, a thread's registers and stack, and the breakpoints.
-import type { Breakpoint } from '../../debugger/breakpoints.js';
+import { type Breakpoint, tryEvaluate } from '../../debugger/breakpoints.js';
 import { disassemble, disassembleBefore } from '../../debugger/disassembler.js';
-import { evaluate } from '../../debugger/expression.js';
-import { scopeOf } from '../../debugger/scope.js';
 import { walkStack } from '../../debugger/stack.js';
 import { hexBytes } from '../../debugger/views/code.js';
 import { textAt } from '../../debugger/views/text.js';
 import { type Registers, readRegisters } from '../../kernel/ke/registers.js';
 import { PassiveMemory } from '../../kernel/mm/query.js';
 import { hex, printable } from '../../kernel/rtl/format.js';
-import { MinintError } from '../../machine/error.js';
 import { peek } from '../../machine/inspection/peek.js';
 import { hasRegisters, type Subject } from '../../machine/inspection/subject.js';
 import { Symbols } from '../../machine/inspection/symbols.js';
@@ -64,12 +61,7 @@ const MARGIN = 2;
 
 function addressIn(subject: Subject, breakpoint: Breakpoint): number | undefined {
   if (breakpoint.kind === 'code') return breakpoint.pid === subject.process.id ? breakpoint.address : undefined;
-  try {
-    return breakpoint.kind === 'symbol' ? evaluate(breakpoint.expression, scopeOf(subject)) : undefined;
-  } catch (error) {
-    if (error instanceof MinintError) return undefined;
-    throw error;
-  }
+  return breakpoint.kind === 'symbol' ? tryEvaluate(breakpoint.expression, subject) : undefined;
 }
 
 export function breakpoints({ session, subject }: Run): BreakpointRow[] {
@@ -88,6 +80,16 @@ export function breakpoints({ session, subject }: Run): BreakpointRow[] {
       addressIn({ process, thread: undefined }, breakpoint) !== undefined;
     const isPending = breakpoint.kind === 'symbol' && !session.processes.some(isFound);
     return { id, enabled, text, isPending, address: addressIn(subject, breakpoint) };
+  });
+}
+
+/** Unless there is one at that place already, as after a double click. */
+export function setBreakpoint(run: Run, place: string): Promise<string | undefined> {
+  return run.adjust(() => {
+    const address = tryEvaluate(place, run.subject);
+    const isThere = (row: BreakpointRow): boolean =>
+      address === undefined ? row.text === place : row.address === address;
+    return breakpoints(run).some(isThere) ? '' : `bp ${place}`;
   });
 }
 

@@ -25,6 +25,9 @@ const PROGRESS_INTERVAL = 250;
 /** The lines that go on after a breakpoint has been set in their midst. */
 const FORWARDS = ['g', 't', 'p', 'gu'];
 
+/** A function is asked when the line's turn comes. */
+type Line = string | (() => string);
+
 export class Run {
   readonly chronicle = new Chronicle();
   readonly behaviour = new Behaviour();
@@ -120,16 +123,17 @@ export class Run {
   }
 
   /** Runs a line of the prompt's commands. Gives the complaint, if one of them fails. */
-  execute(line: string): Promise<string | undefined> {
-    return this.enqueueFor(line, async () =>
-      (await this.prompt.execute(line, { echo: true })) ? undefined : this.lastPrinted,
+  execute(line: Line): Promise<string | undefined> {
+    return this.enqueueFor(line, async (text) =>
+      (await this.prompt.execute(text, { echo: true })) ? undefined : this.lastPrinted,
     );
   }
 
   /** As `execute`, but at once: a machine that is running is paused for it and, if it was going forwards, goes on. */
-  async adjust(line: string): Promise<string | undefined> {
+  async adjust(line: Line): Promise<string | undefined> {
     const { session, line: paused = '' } = this;
-    if (session.isRunning) this.pause();
+    this.line = undefined;
+    if (session.isRunning) this.interrupt();
     const complaint = await this.execute(line);
     if (complaint || !FORWARDS.includes(paused) || session.stop.outcome !== 'paused') return complaint;
     if (paused === 'g') return this.execute(paused);
@@ -175,9 +179,7 @@ export class Run {
 
   pause(): void {
     this.generation++;
-    this.prompt.cancel();
-    this.session.pause();
-    this.wake();
+    this.interrupt();
   }
 
   close(): void {
@@ -185,6 +187,12 @@ export class Run {
     this.phase = 'closed';
     this.pause();
     this.queue.then(() => this.session.dispose());
+  }
+
+  private interrupt(): void {
+    this.prompt.cancel();
+    this.session.pause();
+    this.wake();
   }
 
   /** A machine that waits for input looks up only when it is woken. */
@@ -219,10 +227,10 @@ export class Run {
     if (!this.session.history.wantsPause) await this.host.wait(milliseconds);
   }
 
-  private enqueueFor<Result>(line: string, work: () => Promise<Result>): Promise<Result | undefined> {
+  private enqueueFor<Result>(line: Line, work: (text: string) => Promise<Result>): Promise<Result | undefined> {
     return this.enqueue(() => {
-      this.line = line;
-      return work().finally(() => (this.line = undefined));
+      this.line = typeof line === 'string' ? line : line();
+      return work(this.line).finally(() => (this.line = undefined));
     });
   }
 

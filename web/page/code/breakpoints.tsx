@@ -19,7 +19,10 @@ export function Breakpoints() {
   const remove = ({ id }: BreakpointRow): boolean => give(`bc ${id}`);
   const keys = new Map(Object.entries({ ' ': toggle, Delete: remove, Backspace: remove }));
   return (
-    <Pane title="Breakpoints" tools={<Entry label="Add at symbol" onEnter={(place) => give(`bp ${place}`)} />}>
+    <Pane
+      title="Breakpoints"
+      tools={<Entry label="Add at symbol" onEnter={(place) => store.toggleBreakpoint(place)} />}
+    >
       <List
         label="Breakpoints"
         class="breakpoints"

@@ -70,7 +70,7 @@ export function Listing({ eip, hasNoThread }: { eip: number | undefined; hasNoTh
   });
 
   function toggleBreakpoint({ address, breakpoint }: Line): void {
-    store.adjust(breakpoint ? `bc ${breakpoint.id}` : `bp 0x${hex(address)}`);
+    store.toggleBreakpoint(`0x${hex(address)}`, breakpoint);
   }
 
   function onKeyDown(event: KeyboardEvent): void {

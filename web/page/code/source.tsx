@@ -13,7 +13,7 @@ export function Source({ file, line, lines = [], breakpoints, locals }: SourceVi
     const breakpoint = breakpoints[index + 1];
     const cells = (
       <>
-        <Link onClick={() => store.adjust(breakpoint ? `bc ${breakpoint.id}` : `bp \`${name}:${index + 1}\``)}>
+        <Link onClick={() => store.toggleBreakpoint(`\`${name}:${index + 1}\``, breakpoint)}>
           <i
             class={classes({ breakpoint: true, set: breakpoint, off: breakpoint?.enabled === false })}
             title="Breakpoint"

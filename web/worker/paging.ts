@@ -1,6 +1,7 @@
 // Answers about how a process's addresses are mapped: its VAD tree, and the walk through its page tables.
-import { type TableWalk, type Vad, vadsOf, walkTables } from '../../debugger/views/memory-manager.js';
-import { PTE_PRESENT, PTE_USER, PTE_WRITE } from '../../emulator/address-space.js';
+import { type TableWalk, walkTables } from '../../debugger/views/paging.js';
+import { type Vad, vadsOf } from '../../debugger/views/vads.js';
+import { PTE_ACCESSED, PTE_DIRTY, PTE_PRESENT, PTE_USER, PTE_WRITE } from '../../emulator/address-space.js';
 import { MEM_COMMIT, probeAddress } from '../../kernel/mm/constants.js';
 import { queryVirtualMemory } from '../../kernel/mm/query.js';
 import { explain } from '../../machine/error.js';
@@ -28,7 +29,8 @@ export function vads(run: Run, owner?: Who): { nodes: Vad[]; trouble?: string } 
 
 function flagsOf(entry: number): string[] {
   if (!(entry & PTE_PRESENT)) return ['not present'];
-  return ['present', entry & PTE_WRITE ? 'writable' : 'read-only', entry & PTE_USER ? 'user' : 'kernel'];
+  const use = [entry & PTE_ACCESSED ? ['accessed'] : [], entry & PTE_DIRTY ? ['dirty'] : []].flat();
+  return ['present', entry & PTE_WRITE ? 'writable' : 'read-only', entry & PTE_USER ? 'user' : 'kernel', ...use];
 }
 
 /** Null where there is no such process. */

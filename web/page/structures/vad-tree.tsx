@@ -1,5 +1,5 @@
 // The tree of virtual address descriptors, lying on its side: the root is at the left, and addresses rise downwards.
-import type { Vad } from '../../../debugger/views/memory-manager.js';
+import type { Vad } from '../../../debugger/views/vads.js';
 import { PAGE_SIZE } from '../../../emulator/physical-memory.js';
 import { hex } from '../../../kernel/rtl/format.js';
 import type { Who } from '../../../machine/inspection/subject.js';

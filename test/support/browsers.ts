@@ -38,15 +38,20 @@ function find(variable, ...names) {
 /** In both, the system's theme is dark. Firefox cannot be told so for one page. */
 export const BROWSERS = {
   Chromium: {
-    launch: () =>
-      chromium.launch({ executablePath: find('CHROMIUM', 'chromium', 'chromium-browser'), args: CHROMIUM_FLAGS }),
+    launch: (options) =>
+      chromium.launch({
+        ...options,
+        executablePath: find('CHROMIUM', 'chromium', 'chromium-browser'),
+        args: CHROMIUM_FLAGS,
+      }),
     pageOptions: { colorScheme: 'dark' },
   },
   Firefox: {
     // This channel speaks WebDriver BiDi, so it needs no build of Playwright's own. From 1.65 on, Playwright sends
     // emulation.setMediaFeaturesOverride, which Firefox ESR 153 does not know, so package.json holds it at 1.64.
-    launch: () =>
+    launch: (options) =>
       firefox.launch({
+        ...options,
         channel: 'moz-firefox',
         executablePath: find('FIREFOX', 'firefox-esr', 'firefox'),
         firefoxUserPrefs: { ...FIREFOX_PREFERENCES, 'ui.systemUsesDarkTheme': 1 },

@@ -1,5 +1,7 @@
 // Drives the workbench in each of the browsers.
-import { readFileSync } from 'node:fs';
+import { mkdtempSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import type { Browser } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, onTestFinished } from 'vitest';
 import { BROWSERS } from './browsers.js';
@@ -14,7 +16,10 @@ export const eventually = (read) => expect.poll(read, { timeout: PATIENCE });
 export const fixtures = (...names) => Object.fromEntries(names.map((name) => [name, readFileSync(fixture(name))]));
 
 class Workbench {
-  constructor(readonly page) {}
+  constructor(
+    readonly page,
+    private readonly downloads,
+  ) {}
 
   /** Until every move has ended, and every view has its answers. */
   async settle() {
@@ -63,6 +68,17 @@ class Workbench {
     await this.settle();
   }
 
+  /** The path of the file that `action` downloads. Over BiDi, Playwright has no event for one that the page has made. */
+  async download(action) {
+    const before = readdirSync(this.downloads);
+    const added = () => readdirSync(this.downloads).filter((name) => !before.includes(name));
+    const isWhole = (name) =>
+      !/\.(part|crdownload)$/.test(name) && statSync(join(this.downloads, name), { throwIfNoEntry: false })?.size > 0;
+    await action();
+    await eventually(() => added().map(isWhole)).toEqual([true]);
+    return join(this.downloads, added()[0]);
+  }
+
   /** Types into a box, and leaves the focus there. */
   fill(label, text) {
     return this.page.getByRole('textbox', { name: label, exact: true }).fill(text);
@@ -103,10 +119,15 @@ class Workbench {
 function useBrowser(name) {
   const { launch, pageOptions } = BROWSERS[name];
   let browser: Browser;
+  let downloadsPath: string;
   beforeAll(async () => {
-    browser = await launch();
+    downloadsPath = mkdtempSync(join(tmpdir(), 'minint-'));
+    browser = await launch({ downloadsPath });
   });
-  afterAll(() => browser?.close());
+  afterAll(async () => {
+    await browser?.close();
+    rmSync(downloadsPath, { recursive: true, force: true });
+  });
 
   return async ({ args = [], url = undefined } = {}) => {
     const address = url ?? (await startWeb(args));
@@ -123,7 +144,7 @@ function useBrowser(name) {
       expect(complaints).toEqual([]);
     });
     await page.goto(address);
-    const workbench = new Workbench(page);
+    const workbench = new Workbench(page, downloadsPath);
     await workbench.settle();
     return workbench;
   };

@@ -1,8 +1,7 @@
 // The workbench in a browser: what it shows is what runs, whose it is, and nothing of the user's is lost.
 import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { fixture, ROOT } from '../support/cli.js';
+import { fixture } from '../support/cli.js';
 import { eventually, fixtures, inEachBrowser } from '../support/workbench.js';
 
 inEachBrowser((open) => {
@@ -38,7 +37,14 @@ inEachBrowser((open) => {
     await bench.press('Escape');
     await bench.expectRegister('eax').toBe('00000078');
 
-    await bench.pane('Disassembly').locator('[aria-current=true] .breakpoint').dblclick();
+    // Both clicks come before the first is answered, however slow the machine is.
+    await bench
+      .pane('Disassembly')
+      .locator('[aria-current=true] .link:has(.breakpoint)')
+      .evaluate((link) => {
+        link.click();
+        link.click();
+      });
     await bench.settle();
     await eventually(() => bench.pane('Breakpoints').locator('.row').count()).toBe(1);
     await bench.fill('eax', '0n77');
@@ -67,9 +73,10 @@ inEachBrowser((open) => {
     await bench.click('Files', 'tab');
     await names().toBe('aux.c file-tool.exe LIB-TLS.DLL static-tls.exe');
     expect(await bench.page.getByLabel('Arguments').inputValue()).toBe('write notes.txt hello');
-    const downloading = bench.page.waitForEvent('download');
-    await bench.row('Written by the program', 'notes.txt').getByText('Download').click();
-    expect(readFileSync(await (await downloading).path(), 'utf8')).toBe('hello');
+    const notes = await bench.download(() =>
+      bench.row('Written by the program', 'notes.txt').getByText('Download').click(),
+    );
+    expect(readFileSync(notes, 'utf8')).toBe('hello');
     await bench.row('My files', 'aux.c').getByText('Remove').click();
     await names().toBe('file-tool.exe LIB-TLS.DLL static-tls.exe');
   });
@@ -112,77 +119,54 @@ inEachBrowser((open) => {
     await bench.expectText(bench.pane('Kernel events').locator('.selected > :first-child')).toBe(time);
   });
 
-  test('32 cores can be read at 768 pixels', async () => {
-    const bench = await open({ args: ['--cpus', '32', fixture('patient'), 'spin'] });
+  test('an error that repeats is logged each time, a yield is no preemption, and 256 is only a code', async () => {
+    const bench = await open({ args: [fixture('crowd')] });
+    await bench.page.getByLabel('Filter API calls').fill('absent');
+    const calls = bench.row('API calls', /GetFileAttributesA\(.*"absent.txt"\).*ERROR_FILE_NOT_FOUND/);
+    await eventually(() => calls.count()).toBe(2);
+    const opacity = () =>
+      calls
+        .first()
+        .locator('.outcome')
+        .evaluate((cell) => getComputedStyle(cell).opacity);
+    expect(await opacity()).toBe('0.5');
+    await bench.press('F5');
+    await bench.expectStatus().toBe('Process 28 exits with code 256');
+    expect(await opacity()).toBe('1');
+    await bench.click('Cores', 'tab');
+    await bench.page.getByLabel('Filter kernel events').fill('(yielded)');
+    await bench.expectText(bench.pane('Kernel events')).toContain('thread.switch');
+  });
+
+  test('50 threads on 32 cores can be read, and no view runs off the edge at 768 pixels', async () => {
+    const bench = await open({ args: ['--cpus', '32', fixture('crowd')] });
+    const heightOf = (bar) => bench.page.locator(bar).evaluate(({ offsetHeight }) => offsetHeight);
+    const oneLine = await heightOf('.project-bar');
+    await bench.page.setViewportSize({ width: 1280, height: 900 });
+    expect([oneLine < 45, await heightOf('.project-bar')]).toEqual([true, oneLine]);
+
+    await bench.command('g kernel32!WaitForMultipleObjects');
     await bench.page.setViewportSize({ width: 768, height: 900 });
-    for (const view of ['6', '5', '4', '1', '3']) {
-      await bench.press(view);
+    for (const view of ['Files', 'Report', 'Objects', 'Code', 'Creation', 'Structures']) {
+      await bench.click(view, 'tab');
       expect(await bench.page.evaluate(() => document.documentElement.scrollWidth)).toBe(768);
     }
     const map = bench.page.getByRole('listbox', { name: 'Address space' });
-    // The list scrolls to its selection when it is laid out, which may be after the first try.
-    await eventually(async () => {
-      await map.hover();
-      await bench.page.mouse.wheel(0, -10_000);
-      return (await map.innerText()).replace(/\s+/g, ' ');
-    }).toContain('guard Stack');
-    await bench.press('2');
-    await bench.expectText(bench.pane('Timeline')).toContain('Followed this far');
+    await map.focus();
+    await bench.press('Home');
+    await bench.expectText(map).toContain('guard Stack');
+    await map.evaluate((list) => list.scrollTo(0, list.scrollHeight));
+    await bench.expectText(map).not.toContain('environment');
+    await bench.press('Home');
+    await bench.expectText(map).toContain('environment');
+
+    await bench.click('Cores', 'tab');
     await eventually(() => bench.page.locator('.timeline canvas').getAttribute('aria-label')).toContain('32 cores');
     const axis = await bench.page.locator('.axis').boundingBox();
     expect(await bench.page.locator('.timeline').evaluate((lanes) => (lanes.scrollTop += 99))).toBeGreaterThan(0);
     expect(await bench.page.locator('.axis').boundingBox()).toEqual(axis);
-  });
-
-  test('a call shows its way down, its strings and its objects, and a jump can be followed and left', async () => {
-    const bench = await open({ args: [fixture('file-tool'), 'write', 'notes.txt', 'hello'] });
-    await bench.click('Nested', 'checkbox');
-    await bench.click('Enlarge the dock');
-    await bench.page.getByLabel('Filter API calls').fill('notes.txt');
-    await bench
-      .expectText(bench.pane('API calls'))
-      .toMatch(/kernel32!CreateFileW\(.*ntdll!NtCreateFile\(.*STATUS_SUCCESS/);
-    await bench.click('Shrink the dock');
-    await bench.command('g kernel32!WriteFile');
-    await bench.click('Objects', 'tab');
-    await bench.expectText(bench.pane('Handles')).toContain('notes.txt');
-    await bench.expectText(bench.row('Namespace', 'DosDevices')).toContain('SymbolicLink → \\??');
-
-    await bench.click('Code', 'tab');
-    await bench.expectText(bench.pane('Stack')).toContain('"hello"');
-    await bench.enter('Go to symbol or address', 'ntdll!NtClose');
-    await bench.expectText(bench.pane('Disassembly')).toContain('ntdll!NtClose:');
-    await bench.click('Back');
-    await bench.expectText(bench.pane('Disassembly')).toContain('kernel32!WriteFile:');
-
-    await bench.click('Structures', 'tab');
-    await bench.enter('Go to address', '$teb+34');
-    await bench.click('Stop when the selected bytes are written');
-    await bench.click('Code', 'tab');
-    await bench.expectText(bench.pane('Breakpoints')).toMatch(/write of 1 at 0x7ffd.034/);
-  });
-
-  test('a dialog is filled in with real controls', async () => {
-    const bench = await open({ args: [fixture('crackme')] });
-    await bench.press('F5');
-    await bench.fill('Name:', 'ada');
-    await bench.fill('Serial:', '26205');
-    await bench.page.getByLabel('Edition:').selectOption('Pro');
-    await bench.click('I agree', 'checkbox');
-    await bench.click('Check');
-    await bench.expectConsole().toContain('Thank you.');
-  });
-
-  test('a dropped source shows beside the locals, and a dump can be downloaded', async () => {
-    const bench = await open({ args: [fixture('shapes')] });
-    await bench.drop({ 'shapes.c': readFileSync(join(ROOT, 'fixtures/symbols/shapes.c')) }, { joins: true });
-    await bench.command('g span');
-    await bench.click('Code', 'tab');
-    await bench.expectText(bench.pane('Source').locator('.selected')).toContain('span(');
-    await bench.expectText(bench.pane('Locals')).toContain('length');
-    await bench.click('Files', 'tab');
-    const downloading = bench.page.waitForEvent('download');
-    await bench.click('Minidump');
-    expect(readFileSync(await (await downloading).path(), 'latin1')).toMatch(/^MDMP/);
+    await bench.page.setViewportSize({ width: 1280, height: 1700 });
+    const colours = () => bench.page.locator('.swatch').evaluateAll((all) => all.map(({ style }) => style.background));
+    await eventually(async () => new Set(await colours()).size).toBeGreaterThan(50);
   });
 });

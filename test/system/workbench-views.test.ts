@@ -219,9 +219,8 @@ inEachBrowser((open) => {
       const stack = stdout.slice(stdout.indexOf('ChildEBP')).replace(/\s+/g, ' ').trim();
       await bench.expectText(bench.pane('Prompt')).toContain(stack);
 
-      const downloading = bench.page.waitForEvent('download');
-      await bench.command('.record');
-      const replay = minint(['debug', '--replay', await (await downloading).path(), '-c', 'g']);
+      const recording = await bench.download(() => bench.command('.record'));
+      const replay = minint(['debug', '--replay', recording, '-c', 'g']);
       expect(replay.stdout).toMatch(/patient!factorial:.*patient 3 120/s);
     });
   });

@@ -9,7 +9,7 @@ import { eventually, fixtures, inEachBrowser } from '../support/workbench.js';
 
 const CREATED = 'Stage 6, after start.base-process-start';
 
-inEachBrowser((open) => {
+inEachBrowser((open, browser) => {
   describe('opening a program', () => {
     test('a newcomer lands on an example, which runs to its end', async () => {
       const bench = await open();
@@ -58,19 +58,23 @@ inEachBrowser((open) => {
       await bench.expectConsole().toMatch(/[1-9]\d* checks, 0 failed/);
     });
 
-    test('a dropped folder becomes the current directory, with the folders in it', async () => {
-      const folder = scratch({ ...fixtures('patient.exe'), 'tools/bare.exe': readFileSync(fixture('bare')) });
-      const bench = await open();
-      const devtools = await bench.page.context().newCDPSession(bench.page);
-      const data = { items: [], files: [folder], dragOperationsMask: 1 };
-      for (const type of ['dragEnter', 'dragOver', 'drop'])
-        await devtools.send('Input.dispatchDragEvent', { type, x: 600, y: 400, data });
-      await bench.expectText(bench.pane('Address space')).toContain('patient.exe');
-      await bench.page.getByLabel('Program', { exact: true }).selectOption({ label: 'tools/bare.exe' });
-      await bench.settle();
-      await bench.press('F5');
-      await bench.expectStatus().toBe('Process 28 exits with code 42');
-    });
+    // Only Chromium's own protocol can drag a folder.
+    test.runIf(browser === 'Chromium')(
+      'a dropped folder becomes the current directory, with the folders in it',
+      async () => {
+        const folder = scratch({ ...fixtures('patient.exe'), 'tools/bare.exe': readFileSync(fixture('bare')) });
+        const bench = await open();
+        const devtools = await bench.page.context().newCDPSession(bench.page);
+        const data = { items: [], files: [folder], dragOperationsMask: 1 };
+        for (const type of ['dragEnter', 'dragOver', 'drop'])
+          await devtools.send('Input.dispatchDragEvent', { type, x: 600, y: 400, data });
+        await bench.expectText(bench.pane('Address space')).toContain('patient.exe');
+        await bench.page.getByLabel('Program', { exact: true }).selectOption({ label: 'tools/bare.exe' });
+        await bench.settle();
+        await bench.press('F5');
+        await bench.expectStatus().toBe('Process 28 exits with code 42');
+      },
+    );
 
     test('files can be chosen with the button too', async () => {
       const bench = await open();
@@ -120,6 +124,7 @@ inEachBrowser((open) => {
       await bench.page.getByRole('tab', { name: 'Cores' }).click();
       await bench.expectText(bench.pane('Processes and threads')).toContain('Running on CPU');
       await eventually(() => bench.instructions()).toBeGreaterThan(early);
+      await bench.expectText(bench.pane('Timeline')).toContain('Followed this far');
       await bench.click('Pause');
       await bench.expectStatus().toMatch(/^Paused at (patient!(count|add|main|strcmp)|msvcrt!strcmp)/);
       const paused = await bench.instructions();
@@ -131,12 +136,26 @@ inEachBrowser((open) => {
       const bench = await open({ args: [fixture('patient'), 'spin'] });
       await bench.command('!tt 0n50000000');
       const start = await bench.instructions();
-      await bench.page.getByLabel('Command', { exact: true }).fill('t- 0n9000');
+      await bench.fill('Command', '.while (1) { t- 0n9000 }');
       await bench.page.keyboard.press('Enter');
+      await eventually(() => bench.instructions()).toBeLessThan(start);
       await bench.click('Pause');
-      // A pause that falls between two steps shows the last one's stop.
-      await bench.expectStatus().toMatch(/^(Paused|Stopped)/);
-      expect(await bench.instructions()).toBeGreaterThan(start - 9000);
+      await bench.expectStatus().toMatch(/^Paused at (patient|msvcrt)!/);
+    });
+
+    test('a step over a call that waits goes on after a breakpoint is set', async () => {
+      const bench = await open({ args: [fixture('patient'), 'echo'] });
+      await bench.command('g msvcrt!fgets');
+      await bench.click('Code', 'tab');
+      await bench.page.getByRole('button', { name: 'Step out', exact: true }).click();
+      await bench.expectStatus().toBe('Running, and waiting for input');
+      await bench.fill('Add at symbol', 'factorial');
+      await bench.page.keyboard.press('Enter');
+      await bench.expectText(bench.pane('Breakpoints')).toContain('factorial');
+      await bench.expectStatus().toBe('Running, and waiting for input');
+      await bench.pane('Console').locator('.console').click();
+      await bench.page.keyboard.type('on\n');
+      await bench.expectStatus().toMatch(/^Stopped at patient!(main|echo)\+/);
     });
 
     test('the console takes the keys, Rewind replays them, and Restart keeps only the breakpoints', async () => {

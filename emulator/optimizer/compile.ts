@@ -1,5 +1,6 @@
 // Makes graphs into regions, which share one module and one table of callees.
 import { type Instruction, Kind, Register } from '../decode/instruction.js';
+import { Shared } from '../layout.js';
 import type { Block, Region } from '../runtime/block.js';
 import type { Linker } from '../runtime/linker.js';
 import { ModuleBuilder } from '../wasm/module-builder.js';
@@ -25,6 +26,7 @@ export function compileRegions(graphs: readonly RegionGraph[], linker: Linker, s
       callees,
       table,
       guessed: emitters[index].guessed,
+      home: emitters[index].assumed.home,
       coldExits,
       indirectJumps,
       isStopgap,
@@ -33,10 +35,14 @@ export function compileRegions(graphs: readonly RegionGraph[], linker: Linker, s
 }
 
 function emit(graph: RegionGraph, module: ModuleBuilder, callees: Block[], state: Int32Array): RegionEmitter {
-  const { address, frameless, unguessable } = graph.nodes[0].block;
+  const { address, frameless, unguessable, page } = graph.nodes[0].block;
   const structure = structureOf(graph);
   const frameRegisters = frameless ? [] : frameRegistersOf(structure.nodes.flatMap(({ instructions }) => instructions));
-  const emitter = new RegionEmitter(module, callees, structure, frameRegisters, unguessable ? undefined : state);
+  const emitter = new RegionEmitter(module, callees, structure, {
+    frameRegisters,
+    state: unguessable ? undefined : state,
+    home: page.roams ? undefined : state[Shared.Home / 4],
+  });
   module.add(emitter, `region_${address.toString(16)}`).build(graph.isStopgap);
   return emitter;
 }

@@ -27,11 +27,21 @@ import { Path } from './path.js';
 import type { Node } from './region-graph.js';
 import { WIDEST_FRAME, Window } from './windows.js';
 
+/** What a region takes for granted, until that has proved wrong. */
+export interface Assumptions {
+  /** The registers that point into the stack frame, whose windows last from block to block. */
+  readonly frameRegisters: readonly Register[];
+  /** The running core's state, if it may be guessed from. */
+  readonly state: Int32Array | undefined;
+  /** That of every address space in which the region will run. */
+  readonly home: number | undefined;
+}
+
 export abstract class InstructionEmitter extends BaseEmitter {
   readonly optimizing = true;
   guessed = false;
   protected readonly fuelLeft = this.local(Type.I32);
-  protected readonly lookUp = new LookUp(this);
+  protected readonly lookUp: LookUp;
   protected readonly cells = new Cells(this);
   protected readonly exits = new Exits(this, this.cells, this.fuelLeft);
   protected path = new Path();
@@ -44,12 +54,10 @@ export abstract class InstructionEmitter extends BaseEmitter {
 
   constructor(
     module: ModuleBuilder,
-    /** The registers that point into the stack frame, whose windows last from block to block. */
-    protected readonly frameRegisters: readonly Register[],
-    /** The running core's state, if it may be guessed from. */
-    private readonly state: Int32Array | undefined,
+    readonly assumed: Assumptions,
   ) {
     super(module, { ...REGION });
+    this.lookUp = new LookUp(this, assumed.home);
   }
 
   get form(): Form {
@@ -96,8 +104,8 @@ export abstract class InstructionEmitter extends BaseEmitter {
   }
 
   guess(offset: number): number | undefined {
-    this.guessed ||= this.state !== undefined;
-    return this.state?.[offset / 4];
+    this.guessed ||= this.assumed.state !== undefined;
+    return this.assumed.state?.[offset / 4];
   }
 
   register(register: Register, size = this.form.pointerSize): Place {
@@ -208,7 +216,7 @@ export abstract class InstructionEmitter extends BaseEmitter {
     const pointer = known?.include(origin.offset, size, use, node);
     if (pointer || this.nesting > 0 || (known && !known.owner)) return pointer;
 
-    const inFrame = this.frameRegisters.some((register) => path.origins[register]?.base === origin.base);
+    const inFrame = this.assumed.frameRegisters.some((register) => path.origins[register]?.base === origin.base);
     const window = new Window(origin.offset, this.local(Type.I32), inFrame ? undefined : node);
     const first = window.include(origin.offset, size, use, node);
     if (!first) return undefined;

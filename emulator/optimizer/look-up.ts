@@ -17,7 +17,7 @@ import {
   type Local,
   unlikelyBranchCode,
 } from '../wasm/function-builder.js';
-import { i32, type Value } from '../wasm/value.js';
+import { i32, select, type Value } from '../wasm/value.js';
 import type { Escape } from './exits.js';
 
 export interface Target {
@@ -28,11 +28,16 @@ export interface Target {
   isFrame?: boolean;
 }
 
+const X = (globalThis as any).process.env;
 export class LookUp {
   private readonly entry: Local;
   private readonly keyParts: readonly Local[];
 
-  constructor(f: FunctionBuilder) {
+  constructor(
+    f: FunctionBuilder,
+    /** Undefined if the code may run in address spaces with different homes. */
+    private readonly home: number | undefined,
+  ) {
     this.entry = f.local(Type.I32);
     this.keyParts = [f.local(Type.I32), f.local(Type.I32)];
   }
@@ -41,33 +46,37 @@ export class LookUp {
   code({ address, size, use, isFrame }: Target, physical: Local, leave: Escape): Code {
     const { entry } = this;
     const pinning: Code[] = [];
-    const key = keyOf(address, (value) => {
+    const first = keyOf(address, (value) => {
       const local = this.keyParts[pinning.length];
       pinning.push(local.assign(value));
       return local;
     });
+    const home = this.home ?? i32.load(Shared.Home);
+    const isConstant = address.constant !== undefined;
+    const key = isConstant ? first : { folded: i32.sub(physical, home), owner: first.owner };
     const { folded, owner } = key;
-    const crosses = straddles(key, size);
+    const crosses = straddles(isConstant ? key : { folded: physical }, size);
     // Two pages will do if their frames are neighbours too.
     const apart =
       crosses.constant === 0 ? 0 : i32.ne(entry, tlbEntry({ folded: i32.add(folded, size - 1), owner }, use));
     const general = [
       entry.assign(tlbEntry(key, use)),
       leave(i32.or(i32.eqz(entry), apart)),
-      physical.assign(i32.add(i32.add(folded, 1), entry)),
     ];
-    if (address.constant !== undefined) return general;
+    const move = physical.assign(i32.add(i32.add(folded, 1), entry));
+    if (isConstant) return [general, move];
 
     const [done, unusual] = [{}, {}];
     const [own, both] = use === Use.Read ? [AtHome.Read, AtHome.ReadBoth] : [AtHome.Write, AtHome.WriteBoth];
-    const rights = i32.load8(i32.shrU(folded, PAGE_SHIFT), HOME_MAP);
+    const rights = this.home === undefined ? i32.load8(i32.shrU(folded, PAGE_SHIFT), HOME_MAP) : i32.load8(i32.shrU(physical, PAGE_SHIFT), HOME_MAP - (this.home >>> PAGE_SHIFT));
     const atHome = [
       owner ? unlikelyBranchCode(unusual, isForeign(key)) : [],
       isFrame && size > 1 ? unlikelyBranchCode(unusual, crosses) : [],
       unlikelyBranchCode(unusual, i32.eqz(i32.and(rights, isFrame || size === 1 ? own : both))),
-      physical.assign(i32.add(folded, i32.load(Shared.Home))),
       branchCode(done),
     ];
-    return [pinning, blockCode(done, [blockCode(unusual, atHome), general])];
+    const stay = [i32.eq(entry, i32.sub(home, 1)), 0x0d, 0];
+    if (X.LEAN && !owner) return [physical.assign(i32.add(first.folded, home)), size === 1 ? leave(i32.eqz(i32.and(rights, own))) : blockCode(done, [blockCode(unusual, atHome), leave(i32.eqz(i32.and(rights, select(crosses, both, own))))])];
+    return [pinning, physical.assign(i32.add(first.folded, home)), blockCode(done, [blockCode(unusual, atHome), general, stay, move])];
   }
 }

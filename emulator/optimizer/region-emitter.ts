@@ -13,7 +13,7 @@ import { iN, isWide, narrow, nonzero, operatorsFor, sized } from '../wasm/intege
 import type { ModuleBuilder } from '../wasm/module-builder.js';
 import { i32, int, select, type Value } from '../wasm/value.js';
 import { dirtyCells } from './cells.js';
-import { InstructionEmitter } from './instruction-emitter.js';
+import { type Assumptions, InstructionEmitter } from './instruction-emitter.js';
 import { Path } from './path.js';
 import type { Node } from './region-graph.js';
 import type { Structure } from './structure.js';
@@ -36,10 +36,9 @@ export class RegionEmitter extends InstructionEmitter implements Emitter {
     /** In the order of the module's table. */
     private readonly callees: Block[],
     private readonly structure: Structure,
-    frameRegisters: readonly Register[],
-    state: Int32Array | undefined,
+    assumed: Assumptions,
   ) {
-    super(module, frameRegisters, state);
+    super(module, assumed);
   }
 
   private get entry(): Block {
@@ -279,14 +278,14 @@ export class RegionEmitter extends InstructionEmitter implements Emitter {
     const start = this.starts.get(target) ?? this.startOfJoin();
     this.starts.set(target, start);
     start.dirty.since?.arrivals.push(path.dirty);
-    for (const register of this.frameRegisters) this.establishFrame(register, start, target.address);
+    for (const register of this.assumed.frameRegisters) this.establishFrame(register, start, target.address);
   }
 
   /** A join knows of the stack frame what the first way to it does, and nothing else. */
   private startOfJoin(): Path {
     const start = new Path();
     start.dirty = { since: this.cells.newJoin(), cells: 0n };
-    for (const register of this.frameRegisters) {
+    for (const register of this.assumed.frameRegisters) {
       const origin = this.path.originOf(register);
       const known = this.path.windows.get(origin.base);
       start.origins[register] = origin;

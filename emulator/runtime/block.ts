@@ -17,6 +17,8 @@ export class CodePage {
   readonly blocks = new Map<number, Block>();
   /** Where its indirect jumps and calls have been seen to go, by their address. Only a hint. */
   readonly targets = new Map<number, Set<number>>();
+  /** Whether its optimized code has been wanted in address spaces with different homes. */
+  roams = false;
 
   constructor(
     readonly address: number,
@@ -90,6 +92,8 @@ export interface Region {
   readonly table: WebAssembly.Table;
   /** Whether it relies on a guess about the core's state. */
   readonly guessed: boolean;
+  /** If given, it may run only in address spaces with this home. */
+  readonly home: number | undefined;
   /** The addresses at which it leaves because they had not run when it was made. */
   readonly coldExits: ReadonlySet<number>;
   /** The addresses of its indirect jumps and calls. */

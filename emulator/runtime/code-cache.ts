@@ -95,7 +95,9 @@ export class CodeCache {
   publish(block: Block, space: AddressSpace): void {
     const { region, header } = block;
     const stamp = this.words[Shared.Stamp / 4];
-    const usable = region?.pages.every((page) => page.isMappedIn(space));
+    const isAway = (region?.home ?? space.home) !== space.home;
+    block.page.roams ||= isAway;
+    const usable = !isAway && region?.pages.every((page) => page.isMappedIn(space));
     this.words[(header + Header.Stamp) / 4] = stamp;
     this.words[(header + Header.Region) / 4] = region && usable ? region.slot : 0;
     this.words[(header + Header.RegionStamp) / 4] = usable ? stamp : 0;

@@ -16,7 +16,7 @@ import { claimInput, claimOpened, claimStandardInput } from './claims.js';
 import { endSoon } from './ending.js';
 import type { RunFlags } from './options.js';
 import { causeOf, ExitStatus, Refusal } from './refusal.js';
-import { enableBranchHints } from './v8-flags.js';
+import { tuneV8 } from './v8-flags.js';
 
 export interface Setup {
   flags: RunFlags;
@@ -119,7 +119,7 @@ function loadPolicy({ policy: file, audit }: RunFlags): Policy {
 }
 
 export async function loadEngine({ engine }: RunFlags): Promise<EngineFactory> {
-  if (engine !== 'unicorn') return createTunedEngine({ beforeOptimizing: enableBranchHints });
+  if (engine !== 'unicorn') return createTunedEngine({ beforeOptimizing: tuneV8 });
   try {
     return await loadUnicorn();
   } catch (error) {

@@ -74,8 +74,11 @@ export const enum Field {
   Base = 25,
   Index = 26,
   Scale = 27,
-  /** The x87 opcode, or where an indirect jump last went. */
+  /** In 16 bits: the x87 opcode, or where an indirect jump last went. */
   Extra = 28,
+  /** For the optimizer, a byte each: the AtHome bits that any page accessed has lacked, and the last upper half. */
+  Lacks = 30,
+  Upper = 31,
   Size = 32,
 }
 
@@ -113,7 +116,10 @@ export const MOST_FILLED_PAGES = 0x4_0000;
 /** By a hash of EIP: the block last found there. */
 export const BLOCK_CACHE = 0x20_0000;
 export const BLOCK_CACHE_ENTRIES = 0x1_0000;
-/** By virtual page number, as are the next two, and for 64-bit addresses by the folded one: a byte of AtHome bits. */
+/**
+ * By virtual page number, as are the next two, and for 64-bit addresses by the folded one: a byte of AtHome bits.
+ * The 512 KB below it must stay zero.
+ */
 export const HOME_MAP = 0x30_0000;
 /** The physical minus the virtual address, minus 1, or 0 for a miss. */
 export const READ_TLB = 0x40_0000;

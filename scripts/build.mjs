@@ -42,7 +42,7 @@ function saveBytecode() {
     const { script } = (await import(${JSON.stringify(pathToFileURL(launcher))})).default;
     process.on('exit', () => {
       // The cache is good only for the flags that it was saved under.
-      if (process.versions.node < '24') setFlagsFromString('--no-experimental-wasm-branch-hinting');
+      if (process.versions.node < '24') setFlagsFromString('--no-experimental-wasm-branch-hinting --wasm-stack-checks');
       writeFileSync(${JSON.stringify(cache)}, script.createCachedData());
     });`;
   const [program, file] = [join(root, 'fixtures/bin/threads.exe'), join(dist, 'warm-up.mjs')];

@@ -2,7 +2,7 @@
 //
 // CF, OF and AF are those of `left - right`. The result, which gives ZF, SF and PF, is that difference if the mode says
 // Subtract, and otherwise `left` itself: an addition is stored as its sum and one addend, and a logical result with
-// right = 0. Narrow operands are shifted to the top of the word. Last, each flag is inverted if its own bit is set in
+// right = 0. The mode says how wide the operands are; any bits above are ignored. Last, each flag is inverted if its own bit is set in
 // the mode. So any flag can be read without a branch, and any one can be changed alone.
 //
 // In long mode left and right have 64 bits, of which the upper half counts only if the mode says Wide.
@@ -10,7 +10,7 @@
 import { State } from '../layout.js';
 import { Type } from '../wasm/encoder.js';
 import { iN, isWide, narrow, sized, typeFor } from '../wasm/integer.js';
-import { type Int, i32, int, select, type Value } from '../wasm/value.js';
+import { bounded, type Int, i32, int, select, type Value } from '../wasm/value.js';
 import type { Emitter } from './emitter.js';
 
 export const enum Flag {
@@ -66,7 +66,9 @@ export interface KnownMode {
   readonly size: number;
   /** The flags whose bits in the mode may be set. */
   readonly inverted: number;
-  readonly rightIsZero: boolean;
+  /** The bits of each operand that may be set. */
+  readonly leftBits: number;
+  readonly rightBits: number;
 }
 
 const position = (flag: number): number => 31 - Math.clz32(flag);
@@ -101,7 +103,7 @@ export class Flags {
     this.setMode(i32.and(narrow(bits), ARITHMETIC_FLAGS));
     this.setOperand(State.FlagLeft, int(PLAIN_RESULT));
     this.setOperand(State.FlagRight, int(0));
-    this.learn({ subtract: false, size: 4, inverted: ARITHMETIC_FLAGS, rightIsZero: true });
+    this.learn({ subtract: false, size: 4, inverted: ARITHMETIC_FLAGS, leftBits: PLAIN_RESULT, rightBits: 0 });
   }
 
   /** Changes the given flags, and keeps the others. */
@@ -140,11 +142,11 @@ export class Flags {
   private testEven(condition: Condition): Value {
     const { known } = this;
     const involved = Flag.Zero | (condition === 'be' ? Flag.Carry : Flag.Sign | Flag.Overflow);
-    const compared = known && !(known.inverted & involved) && (known.subtract || known.rightIsZero);
+    const compared = known && !(known.inverted & involved) && (known.subtract || known.rightBits === 0);
     const less = (): Value => i32.xor(this.get(Flag.Sign), this.get(Flag.Overflow));
     switch (condition) {
       case 'be':
-        return compared ? iN.leU(this.left, this.right) : i32.or(this.get(Flag.Carry), this.get(Flag.Zero));
+        return compared ? this.unsigned(iN.leU) : i32.or(this.get(Flag.Carry), this.get(Flag.Zero));
       case 'l':
         return compared ? iN.ltS(this.left, this.right) : less();
       case 'le':
@@ -156,17 +158,40 @@ export class Flags {
 
   private uninverted(flag: Flag): Value {
     const { known } = this;
-    if (flag === Flag.Zero) return known?.subtract ? iN.eq(this.left, this.right) : iN.eqz(this.result);
+    if (flag === Flag.Zero) return known?.subtract ? this.unsigned(iN.eq) : this.isZero;
     if (flag === Flag.Sign) return iN.ltS(this.result, 0);
     if (flag === Flag.Parity)
       return i32.eqz(i32.and(i32.popcnt(i32.and(narrow(iN.shrU(this.result, this.shift)), 0xff)), 1));
-    if (known?.rightIsZero) return int(0);
+    if (known?.rightBits === 0) return int(0);
+    if (flag === Flag.Carry) return this.unsigned(iN.ltU);
     const { left, right } = this;
-    if (flag === Flag.Carry) return iN.ltU(left, right);
     const difference = iN.sub(left, right);
     if (flag === Flag.Overflow)
       return narrow(iN.shrU(iN.and(iN.xor(left, right), iN.xor(left, difference)), isWide(left) ? 63 : 31));
     return i32.and(narrow(iN.shrU(iN.xor(iN.xor(left, right), difference), i32.add(this.shift, 4))), 1);
+  }
+
+  private unsigned(compare: (left: Value, right: Value) => Value): Value {
+    return compare(
+      this.extended(State.FlagLeft),
+      this.known?.rightBits === 0 ? int(0) : this.extended(State.FlagRight),
+    );
+  }
+
+  private get isZero(): Value {
+    return iN.eqz(this.known ? this.extended(State.FlagLeft) : this.result);
+  }
+
+  /** As good as `operand` for unsigned comparisons, and for most narrow operands costs nothing. */
+  private extended(offset: State): Value {
+    const { known } = this;
+    if (!known || known.size >= 4) return this.operand(offset);
+    const value = bounded(narrow(this.stored(offset)), offset === State.FlagLeft ? known.leftBits : known.rightBits);
+    return i32.and(value, -1 >>> shiftFor(known.size));
+  }
+
+  private stored(offset: State): Value {
+    return this.e.cell(offset, typeFor(this.e.form.pointerSize)).get();
   }
 
   private get left(): Value {
@@ -174,13 +199,13 @@ export class Flags {
   }
 
   private get right(): Value {
-    return this.known?.rightIsZero ? int(0) : this.operand(State.FlagRight);
+    return this.known?.rightBits === 0 ? int(0) : this.operand(State.FlagRight);
   }
 
   /** With its top bit at the top of its type. */
   private operand(offset: State): Value {
-    const value = this.e.cell(offset, typeFor(this.e.form.pointerSize)).get();
-    return this.known ? sized(this.known.size, value) : iN.shl(value, this.unusedBits);
+    const value = this.stored(offset);
+    return iN.shl(this.known ? sized(this.known.size, value) : value, this.shift);
   }
 
   /** When the mode is not known. */
@@ -212,9 +237,15 @@ export class Flags {
       mode = i32.or(i32.shl(value, position(flag)), mode);
     }
     this.setMode(mode);
-    this.setOperand(State.FlagLeft, iN.shl(sized(size, left), shift));
-    this.setOperand(State.FlagRight, iN.shl(sized(size, right), shift));
-    this.learn({ subtract, size, inverted, rightIsZero: int(right).constant === 0 });
+    this.setOperand(State.FlagLeft, sized(size, left));
+    this.setOperand(State.FlagRight, sized(size, right));
+    this.learn({
+      subtract,
+      size,
+      inverted,
+      leftBits: narrow(left).bits,
+      rightBits: int(right).constant === 0 ? 0 : sized(size, right).bits,
+    });
   }
 
   private setMode(value: Value): void {
@@ -242,9 +273,9 @@ const SINGLE_FLAG_CONDITIONS: Record<string, Flag> = {
 /** The host's reading of the three words, in the state that starts at `words[first]`. */
 export function evaluateFlags(words: Int32Array, first: number): number {
   const mode = words[first + State.FlagMode / 4];
-  const left = words[first + State.FlagLeft / 4];
-  const right = words[first + State.FlagRight / 4];
   const shift = mode >>> SHIFT_POSITION;
+  const left = words[first + State.FlagLeft / 4] << shift;
+  const right = words[first + State.FlagRight / 4] << shift;
   const difference = (left - right) | 0;
   const result = mode & SUBTRACT ? difference : left;
   // With 64 bits, the upper halves decide all but PF and AF.

@@ -13,13 +13,14 @@ import {
 import { BaseEmitter, integerAt, registerOffset, valueAt } from '../emit/base-emitter.js';
 import type { Emitter, Place, Semantics, Use } from '../emit/emitter.js';
 import { DETAILS, HANDLER, Outcome } from '../emit/services.js';
-import { straddles, tlbEntry } from '../emit/tlb-keys.js';
+import { type Key, straddles, tlbEntry } from '../emit/tlb-keys.js';
 import type { Fault, Vector } from '../engine.js';
-import { Field, State, segmentState } from '../layout.js';
+import { Field, HOME_MAP, State, segmentState } from '../layout.js';
+import { PAGE_SHIFT } from '../physical-memory.js';
 import type { Type } from '../wasm/encoder.js';
 import { iN, narrow, operatorsFor, wide } from '../wasm/integer.js';
 import type { ModuleBuilder } from '../wasm/module-builder.js';
-import { type Int, i32, i64, Pointer, type Value } from '../wasm/value.js';
+import { type Int, i32, i64, Pointer, select, type Value } from '../wasm/value.js';
 
 export class HandlerEmitter extends BaseEmitter implements Emitter {
   readonly optimizing = false;
@@ -51,7 +52,7 @@ export class HandlerEmitter extends BaseEmitter implements Emitter {
   }
 
   get opcode(): Value {
-    return i32.load(this.record, Field.Extra);
+    return i32.load16(this.record, Field.Extra);
   }
 
   value(operand: number): Value {
@@ -114,7 +115,21 @@ export class HandlerEmitter extends BaseEmitter implements Emitter {
     this.ifUnlikely(i32.or(i32.eqz(entry), straddles(key, size)), () =>
       this.set(before, i32.sub(this.call(this.runtime.access, address, size, use, this.segmentState(segment))[0], 1)),
     );
+    this.noteHabit(key);
     return new Pointer(before, () => 1);
+  }
+
+  /** Tells the optimizer where an access goes. One that moves on from an upper half other than 0 has no habit. */
+  private noteHabit({ folded, owner }: Key): void {
+    const { record } = this;
+    const lack = (bits: Int): void =>
+      this.emit(i32.store8(record, i32.or(i32.load8(record, Field.Lacks), bits), Field.Lacks));
+    lack(i32.xor(i32.load8(i32.shrU(folded, PAGE_SHIFT), HOME_MAP), -1));
+    if (!owner) return;
+    this.ifUnlikely(i32.ne(owner, i32.load8(record, Field.Upper)), () => {
+      lack(select(i32.load8(record, Field.Upper), -1, 0));
+      this.emit(i32.store8(record, owner, Field.Upper));
+    });
   }
 
   raise(vector: Vector, detail?: Fault['detail']): void {
@@ -164,8 +179,8 @@ export class HandlerEmitter extends BaseEmitter implements Emitter {
 
   /** Tells the optimizer where an indirect jump goes. */
   private profile(target: Value): void {
-    this.if(i32.ne(narrow(target), i32.load(this.record, Field.Extra)), () => {
-      this.emit(i32.store(this.record, narrow(target), Field.Extra));
+    this.if(i32.ne(i32.and(narrow(target), 0xffff), i32.load16(this.record, Field.Extra)), () => {
+      this.emit(i32.store16(this.record, narrow(target), Field.Extra));
       this.call(this.runtime.noteTarget, this.address, target);
     });
   }

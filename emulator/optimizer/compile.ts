@@ -1,9 +1,10 @@
 // Makes graphs into regions, which share one module and one table of callees.
 import { type Instruction, Kind, Register } from '../decode/instruction.js';
-import { Shared } from '../layout.js';
+import { Field, Header, Shared } from '../layout.js';
 import type { Block, Region } from '../runtime/block.js';
 import type { Linker } from '../runtime/linker.js';
 import { ModuleBuilder } from '../wasm/module-builder.js';
+import { type Habit, STRAYING } from './look-up.js';
 import { RegionEmitter } from './region-emitter.js';
 import type { RegionGraph } from './region-graph.js';
 import { structureOf } from './splitting.js';
@@ -35,16 +36,23 @@ export function compileRegions(graphs: readonly RegionGraph[], linker: Linker, s
 }
 
 function emit(graph: RegionGraph, module: ModuleBuilder, callees: Block[], state: Int32Array): RegionEmitter {
-  const { address, frameless, unguessable, page } = graph.nodes[0].block;
+  const entry = graph.nodes[0].block;
+  const { address, frameless, unguessable, page } = entry;
   const structure = structureOf(graph);
   const frameRegisters = frameless ? [] : frameRegistersOf(structure.nodes.flatMap(({ instructions }) => instructions));
   const emitter = new RegionEmitter(module, callees, structure, {
     frameRegisters,
     state: unguessable ? undefined : state,
     home: page.roams ? undefined : state[Shared.Home / 4],
+    habitOf: (block, index) => (block.strays || entry.strays ? STRAYING : habitAt(state, block, index)),
   });
   module.add(emitter, `region_${address.toString(16)}`).build(graph.isStopgap);
   return emitter;
+}
+
+function habitAt(words: Int32Array, { header }: Block, index: number): Habit {
+  const record = new Uint8Array(words.buffer, header + Header.Size + index * Field.Size, Field.Size);
+  return { lacks: record[Field.Lacks], upper: record[Field.Upper] };
 }
 
 /** EBP counts if it is only ever set as a frame pointer is. */

@@ -15,17 +15,19 @@ import type { Place, Use } from '../emit/emitter.js';
 import { REGION, Status } from '../emit/services.js';
 import { straddles, tlbEntry } from '../emit/tlb-keys.js';
 import { segmentState } from '../layout.js';
-import { type Code, Type } from '../wasm/encoder.js';
-import { blockCode, branchCode, type Local, unlikelyBranchCode } from '../wasm/function-builder.js';
+import type { Block } from '../runtime/block.js';
+import { Type } from '../wasm/encoder.js';
+import { type Local, unlikelyCode } from '../wasm/function-builder.js';
 import { fromWords, iN, narrow, sized, typeFor } from '../wasm/integer.js';
 import type { ModuleBuilder } from '../wasm/module-builder.js';
-import { type Int, i32, int, Pointer, Value } from '../wasm/value.js';
+import { bounded, type Int, i32, int, Pointer, Value } from '../wasm/value.js';
 import { Cells } from './cells.js';
 import { type Escape, Exits } from './exits.js';
-import { LookUp } from './look-up.js';
+import { type Habit, LookUp } from './look-up.js';
+import { Origins } from './origins.js';
 import { Path } from './path.js';
 import type { Node } from './region-graph.js';
-import { WIDEST_FRAME, Window } from './windows.js';
+import { Onto, WIDEST, Window } from './windows.js';
 
 /** What a region takes for granted, until that has proved wrong. */
 export interface Assumptions {
@@ -35,6 +37,8 @@ export interface Assumptions {
   readonly state: Int32Array | undefined;
   /** That of every address space in which the region will run. */
   readonly home: number | undefined;
+  /** Of a block's instruction with this index. */
+  habitOf(block: Block, index: number): Habit;
 }
 
 export abstract class InstructionEmitter extends BaseEmitter {
@@ -47,10 +51,12 @@ export abstract class InstructionEmitter extends BaseEmitter {
   protected path = new Path();
   declare protected node: Node;
   declare protected instruction: Instruction;
+  declare protected habit: Habit;
   /** Whether the code emitted so far cannot run on. */
   protected ended = false;
   /** By register, for `Path.writtenParts`. */
   private readonly partLocals: Local[] = [];
+  private readonly origins = new Origins();
 
   constructor(
     module: ModuleBuilder,
@@ -118,7 +124,7 @@ export abstract class InstructionEmitter extends BaseEmitter {
     return {
       get: () => {
         const part = this.nesting === 0 ? this.path.writtenParts[offset >> 3] : undefined;
-        if (part?.offset === offset && part.size === size) return this.temp(part.value);
+        if (part?.offset === offset && part.size === size) return this.temp(bounded(part.value, mask));
         return this.temp(i32.and(i32.shrU(narrow(whole.get()), shift), mask));
       },
       set: (wide) => {
@@ -151,7 +157,7 @@ export abstract class InstructionEmitter extends BaseEmitter {
           this.nesting === 0 &&
           origin &&
           origin.base === old?.base &&
-          Math.abs(origin.offset - old.offset) < WIDEST_FRAME / 2;
+          Math.abs(origin.offset - old.offset) < WIDEST / 2;
         this.path.origins[register] = stepped ? origin : undefined;
       },
     };
@@ -180,8 +186,10 @@ export abstract class InstructionEmitter extends BaseEmitter {
     const displacement = size === 8 ? fromWords(low, this.fixed(memoryOperand(form))) : int(low);
     let sum = base === Register.None ? undefined : this.register(base, size).get();
     if (index !== Register.None) {
-      const scaled = iN.shl(this.register(index, size).get(), scale);
-      sum = sum ? iN.add(sum, scaled) : scaled;
+      const steps = this.register(index, size).get();
+      const scaled = iN.shl(steps, scale);
+      const { type, code } = sum ? iN.add(sum, scaled) : scaled;
+      sum = new Value(type, code, undefined, this.origins.ofElement(sum, steps, scale));
     }
     return this.wrapAddress(sum ? iN.add(sum, displacement) : displacement);
   }
@@ -204,21 +212,24 @@ export abstract class InstructionEmitter extends BaseEmitter {
         this.set(physical, this.call(this.runtime.tryAccess, address, size, use)[0]);
         this.emit(missed(i32.eqz(physical)));
       });
-    } else this.emit(this.lookUp.code({ address, size, use }, physical, missed));
+    } else this.emit(this.lookUp.code({ address, size, use, habit: this.habit }, physical, missed));
     return new Pointer(physical, () => 0);
   }
 
   private throughWindow(address: Value, size: number, use: Use): Pointer | undefined {
-    const { origin } = address;
+    const { constant } = address;
+    const origin = constant === undefined ? address.origin : this.origins.ofConstant(constant, size);
     if (!origin) return undefined;
-    const { path, node } = this;
+    const { path } = this;
+    const access = { offset: origin.offset, size, use, habit: this.habit, block: this.node };
     const known = path.windows.get(origin.base);
-    const pointer = known?.include(origin.offset, size, use, node);
-    if (pointer || this.nesting > 0 || (known && !known.owner)) return pointer;
+    const pointer = known?.include(access);
+    if (pointer || this.nesting > 0 || known?.onto === Onto.Frame) return pointer;
 
     const inFrame = this.assumed.frameRegisters.some((register) => path.origins[register]?.base === origin.base);
-    const window = new Window(origin.offset, this.local(Type.I32), inFrame ? undefined : node);
-    const first = window.include(origin.offset, size, use, node);
+    const onto = inFrame ? Onto.Frame : constant === undefined ? Onto.Data : Onto.Page;
+    const window = new Window(origin.offset, this.local(Type.I32), onto);
+    const first = window.include(access);
     if (!first) return undefined;
     path.windows.set(origin.base, window);
     this.emit(window.check(address, this.lookUp, this.escape(inFrame ? Status.FrameMissed : Status.Missed)));
@@ -255,11 +266,7 @@ export abstract class InstructionEmitter extends BaseEmitter {
     const exit = this.exits.to({ address, uncounted, status, dirty: path.dirty });
     path.dirty = before;
     if (writeBack.length === 0) return exit;
-    return (...conditions): Code => {
-      if (conditions.length === 0) return [writeBack, exit()];
-      const [leave, stay] = [{}, {}];
-      const tests = conditions.map((condition) => unlikelyBranchCode(leave, condition));
-      return blockCode(stay, [blockCode(leave, [tests, branchCode(stay)]), writeBack, exit()]);
-    };
+    return (...conditions) =>
+      conditions.length === 0 ? [writeBack, exit()] : unlikelyCode(conditions, [writeBack, exit()]);
   }
 }

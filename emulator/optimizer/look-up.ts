@@ -4,31 +4,40 @@
 // But most pages of a process lie at one distance from their frames, and the home map says which. The host's branch
 // predictor then lets the access go ahead of the look-up.
 
+import { FOLD_FACTOR } from '../address-space.js';
 import { Use } from '../emit/emitter.js';
-import { isForeign, keyOf, straddles, tlbEntry } from '../emit/tlb-keys.js';
-import { HOME_MAP, Shared } from '../layout.js';
+import { isForeign, type Key, keyOf, straddles, tlbEntry } from '../emit/tlb-keys.js';
+import { HOME_MAP, OWNERS, Shared } from '../layout.js';
 import { PAGE_SHIFT } from '../physical-memory.js';
 import { AtHome } from '../runtime/home-map.js';
 import { type Code, Type } from '../wasm/encoder.js';
-import {
-  blockCode,
-  branchCode,
-  type FunctionBuilder,
-  type Local,
-  unlikelyBranchCode,
-} from '../wasm/function-builder.js';
-import { i32, select, type Value } from '../wasm/value.js';
+import { type FunctionBuilder, type Local, unlikelyCode } from '../wasm/function-builder.js';
+import { isWide, narrow, upperWord } from '../wasm/integer.js';
+import { i32, int, select, type Value } from '../wasm/value.js';
 import type { Escape } from './exits.js';
+
+/** What the interpreter has seen of an instruction's accesses. Only a hint. */
+export interface Habit {
+  /** The AtHome bits that any of their pages lacked. */
+  readonly lacks: number;
+  /** The upper half of their addresses. */
+  readonly upper: number;
+}
+
+export const STRAYING: Habit = { lacks: -1, upper: 0 };
 
 export interface Target {
   address: Value;
   size: number;
   use: Use;
-  /** The page above a stack is seldom there, so a frame is tested for itself, and not with the next page. */
+  habit: Habit;
   isFrame?: boolean;
 }
 
-const X = (globalThis as any).process.env;
+const ownRight = (use: Use): AtHome => (use === Use.Read ? AtHome.Read : AtHome.Write);
+const rightToBoth = (use: Use): AtHome => (use === Use.Read ? AtHome.ReadBoth : AtHome.WriteBoth);
+export const staysHome = ({ lacks }: Habit, use: Use): boolean => !(lacks & ownRight(use));
+
 export class LookUp {
   private readonly entry: Local;
   private readonly keyParts: readonly Local[];
@@ -36,47 +45,78 @@ export class LookUp {
   constructor(
     f: FunctionBuilder,
     /** Undefined if the code may run in address spaces with different homes. */
-    private readonly home: number | undefined,
+    private readonly fixedHome: number | undefined,
   ) {
     this.entry = f.local(Type.I32);
     this.keyParts = [f.local(Type.I32), f.local(Type.I32)];
   }
 
   /** Sets `physical`, or leaves on a miss. There is only one way out, as each costs V8 much time to compile. */
-  code({ address, size, use, isFrame }: Target, physical: Local, leave: Escape): Code {
-    const { entry } = this;
+  code(target: Target, physical: Local, leave: Escape): Code {
+    if (staysHome(target.habit, target.use)) return this.onlyAtHome(target, physical, leave);
     const pinning: Code[] = [];
-    const first = keyOf(address, (value) => {
+    const key = keyOf(target.address, (value) => {
       const local = this.keyParts[pinning.length];
       pinning.push(local.assign(value));
       return local;
     });
-    const home = this.home ?? i32.load(Shared.Home);
-    const isConstant = address.constant !== undefined;
-    const key = isConstant ? first : { folded: i32.sub(physical, home), owner: first.owner };
-    const { folded, owner } = key;
-    const crosses = straddles(isConstant ? key : { folded: physical }, size);
+    const anywhere = this.throughTlb(key, target, physical, leave);
+    if (key.folded.constant !== undefined) return anywhere;
+    const doubts = [isForeign(key), ...this.doubts(target, physical)];
+    return [pinning, physical.assign(i32.add(key.folded, this.home)), unlikelyCode(doubts, anywhere)];
+  }
+
+  private get home(): Value {
+    return this.fixedHome === undefined ? i32.load(Shared.Home) : int(this.fixedHome);
+  }
+
+  /** With no other way to the access, V8 keeps far fewer values alive, and compiles sooner. */
+  private onlyAtHome(target: Target, pointer: Local, leave: Escape): Code {
+    const { address, size, use, habit } = target;
+    const upper = isWide(address) ? (upperWord(address).constant ?? habit.upper) : 0;
+    const sum = i32.add(narrow(address), i32.add(this.home, Math.imul(upper, FOLD_FACTOR)));
+    const physical = sum.constant === undefined ? pointer : sum;
+    const crosses = straddles({ folded: physical }, size);
+    const refused = this.lacks(physical, select(crosses, rightToBoth(use), ownRight(use)));
+    const foreign = isWide(address)
+      ? [upperWord(address), this.entryAt(physical, OWNERS, 2)].map((owner) => i32.ne(owner, upper))
+      : [];
+    const miss = leave([refused, ...foreign].reduce(i32.or));
+    const isSimple = crosses.constant !== undefined && foreign.length === 0;
+    return [pointer.assign(sum), isSimple ? miss : unlikelyCode([...foreign, ...this.doubts(target, physical)], miss)];
+  }
+
+  /** Quick tests, which all fail for most accesses at home. */
+  private doubts({ size, use, habit, isFrame }: Target, physical: Value): Value[] {
+    const crosses = straddles({ folded: physical }, size);
+    // The page above the top of a stack is seldom there.
+    const isAlone = crosses.constant === 0 || (isFrame && habit.lacks & rightToBoth(use));
+    return isAlone
+      ? [crosses, this.lacks(physical, int(ownRight(use)))]
+      : [this.lacks(physical, int(rightToBoth(use)))];
+  }
+
+  private lacks(physical: Value, right: Value): Value {
+    return i32.eqz(i32.and(this.entryAt(physical, HOME_MAP, 1), right));
+  }
+
+  /** From a table by virtual page, for the page whose home this is. If the sum has wrapped, the home map reads as 0. */
+  private entryAt(physical: Value, table: number, size: 1 | 2): Value {
+    const load = size === 1 ? i32.load8 : i32.load16;
+    const index = (address: Value): Value => i32.shl(i32.shrU(address, PAGE_SHIFT), size - 1);
+    if (this.fixedHome === undefined) return load(index(i32.sub(physical, this.home)), table);
+    return load(index(physical), table - size * (this.fixedHome >>> PAGE_SHIFT));
+  }
+
+  private throughTlb(key: Key, { size, use }: Target, physical: Local, leave: Escape): Code {
+    const { entry } = this;
+    const last = { ...key, folded: i32.add(key.folded, size - 1) };
     // Two pages will do if their frames are neighbours too.
-    const apart =
-      crosses.constant === 0 ? 0 : i32.ne(entry, tlbEntry({ folded: i32.add(folded, size - 1), owner }, use));
-    const general = [
+    const apart = straddles(key, size).constant === 0 ? 0 : i32.ne(entry, tlbEntry(last, use));
+    return [
       entry.assign(tlbEntry(key, use)),
       leave(i32.or(i32.eqz(entry), apart)),
+      physical.assign(i32.add(i32.add(key.folded, 1), entry)),
     ];
-    const move = physical.assign(i32.add(i32.add(folded, 1), entry));
-    if (isConstant) return [general, move];
-
-    const [done, unusual] = [{}, {}];
-    const [own, both] = use === Use.Read ? [AtHome.Read, AtHome.ReadBoth] : [AtHome.Write, AtHome.WriteBoth];
-    const rights = this.home === undefined ? i32.load8(i32.shrU(folded, PAGE_SHIFT), HOME_MAP) : i32.load8(i32.shrU(physical, PAGE_SHIFT), HOME_MAP - (this.home >>> PAGE_SHIFT));
-    const atHome = [
-      owner ? unlikelyBranchCode(unusual, isForeign(key)) : [],
-      isFrame && size > 1 ? unlikelyBranchCode(unusual, crosses) : [],
-      unlikelyBranchCode(unusual, i32.eqz(i32.and(rights, isFrame || size === 1 ? own : both))),
-      branchCode(done),
-    ];
-    const stay = [i32.eq(entry, i32.sub(home, 1)), 0x0d, 0];
-    if (X.LEAN && !owner) return [physical.assign(i32.add(first.folded, home)), size === 1 ? leave(i32.eqz(i32.and(rights, own))) : blockCode(done, [blockCode(unusual, atHome), leave(i32.eqz(i32.and(rights, select(crosses, both, own))))])];
-    return [pinning, physical.assign(i32.add(first.folded, home)), blockCode(done, [blockCode(unusual, atHome), general, stay, move])];
   }
 }

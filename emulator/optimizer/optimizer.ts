@@ -31,6 +31,8 @@ const DOUBLING_SIZE = 150;
 const LONGEST_INTERPRETED_WAIT = 3;
 /** A failed check costs as much as this many instructions of optimized code, several times over. */
 const TOLERABLE_MISS_DISTANCE = 3000;
+/** A region that has been translated this often is no longer corrected a block at a time. */
+const MOST_CORRECTIONS = 4;
 /** A block is warm if it has run this share of the threshold. */
 const WARM_SHARE = 1 / 16;
 
@@ -87,8 +89,10 @@ export class Optimizer {
     const frequent = now - block.lastReview < PATIENCE * TOLERABLE_MISS_DISTANCE;
     block.lastReview = now;
     if (!frequent || !from) return;
-    if (cause === Status.FrameMissed) from.entry.frameless = true;
-    else if (cause === Status.Retry) {
+    if (cause === Status.FrameMissed) {
+      from.entry.frameless = from.entry.strays;
+      from.entry.strays = true;
+    } else if (cause === Status.Retry) {
       if (!from.guessed) return;
       from.entry.unguessable = true;
     } else {
@@ -96,7 +100,11 @@ export class Optimizer {
         ({ address, length, cautious }) => !cautious && block.address >= address && block.address < address + length,
       );
       if (culprits.length === 0) return;
-      for (const culprit of culprits) culprit.cautious = true;
+      for (const culprit of culprits) {
+        culprit.cautious = culprit.strays || from.entry.strays;
+        culprit.strays = true;
+      }
+      from.entry.strays ||= from.entry.translations > MOST_CORRECTIONS;
     }
     this.troubled = from;
   }

@@ -2,7 +2,7 @@
 import type { KnownMode } from '../emit/flags.js';
 import type { Origin, Value } from '../wasm/value.js';
 import { CLEAN, type Dirty } from './cells.js';
-import type { Window } from './windows.js';
+import { Onto, type Window } from './windows.js';
 
 export class Path {
   /** Instructions that have retired but are not yet taken from the fuel. */
@@ -19,6 +19,19 @@ export class Path {
   copy(): Path {
     const { origins, windows } = this;
     return Object.assign(new Path(), this, { origins: [...origins], windows: new Map(windows), writtenParts: [] });
+  }
+
+  /** Forgets all that does not hold on another way here too, except about these registers. */
+  keepShared(other: Path, settled: readonly number[]): void {
+    this.flags = this.flags === other.flags ? this.flags : undefined;
+    this.origins = this.origins.map((origin, i) =>
+      settled.includes(i) || origin === other.origins[i] ? origin : undefined,
+    );
+    for (const [base, window] of this.windows) {
+      const register = this.origins.findIndex((origin) => origin?.base === base);
+      const isShared = other.windows.get(base) === window && (register >= 0 || window.onto === Onto.Page);
+      if (!isShared && !settled.includes(register)) this.windows.delete(base);
+    }
   }
 
   originOf(register: number): Origin {

@@ -8,16 +8,16 @@ import type { Block } from '../runtime/block.js';
 import { DEEPEST_CALL } from '../runtime/dispatcher.js';
 import { semanticsOf } from '../semantics.js';
 import { type Label, later, Type } from '../wasm/encoder.js';
-import { blockCode, type Local, UNREACHABLE } from '../wasm/function-builder.js';
-import { iN, isWide, narrow, nonzero, operatorsFor, sized } from '../wasm/integer.js';
+import { blockCode, type Local, UNREACHABLE, unlikelyCode } from '../wasm/function-builder.js';
+import { iN, isWide, narrow, operatorsFor, sized } from '../wasm/integer.js';
 import type { ModuleBuilder } from '../wasm/module-builder.js';
-import { i32, int, select, type Value } from '../wasm/value.js';
+import { i32, int, type Value } from '../wasm/value.js';
 import { dirtyCells } from './cells.js';
 import { type Assumptions, InstructionEmitter } from './instruction-emitter.js';
 import { Path } from './path.js';
 import type { Node } from './region-graph.js';
 import type { Structure } from './structure.js';
-import { Window } from './windows.js';
+import { Onto, Window } from './windows.js';
 
 /** Up to this many targets of an indirect jump are compared one by one. */
 const MOST_COMPARED = 3;
@@ -79,8 +79,9 @@ export class RegionEmitter extends InstructionEmitter implements Emitter {
     this.ended = false;
     this.blockStates.clear();
     for (const [key, state] of this.carried.get(node) ?? []) this.blockStates.set(key, state);
-    for (const instruction of node.instructions) {
+    for (const [index, instruction] of node.instructions.entries()) {
       this.instruction = instruction;
+      this.habit = this.assumed.habitOf(node.block, index);
       this.recycleTemporaries();
       semanticsOf(instruction.form)(this);
       if (this.ended) return;
@@ -164,12 +165,12 @@ export class RegionEmitter extends InstructionEmitter implements Emitter {
 
   /** Goes on at `next`, once the dispatcher has brought EIP there if it is not already. */
   private await(status: Value, next: number): void {
-    const overdrawn = i32.shrU(i32.load(State.Fuel), 31);
-    const elsewhere = iN.xor(operatorsFor(this.form.pointerSize).load(State.Eip), next);
-    this.ifUnlikely(nonzero(iN.or(i32.or(status, overdrawn), elsewhere)), () => {
+    const eip = operatorsFor(this.form.pointerSize).load(State.Eip);
+    const catchUp = this.capture(() => {
       const [outcome] = this.call(this.runtime.dispatch, status, this.pointer(next), i32.add(this.parameters[0], 1));
       this.if(outcome, () => this.return(outcome));
     });
+    this.emit(unlikelyCode([status, iN.ne(eip, next), i32.ltS(i32.load(State.Fuel), 0)], catchUp));
     this.reload();
     this.goTo(next, false);
   }
@@ -193,9 +194,10 @@ export class RegionEmitter extends InstructionEmitter implements Emitter {
     ]);
   }
 
-  private count(): void {
-    if (this.path.uncounted > 0) this.retire(this.path.uncounted);
-    this.path.uncounted = 0;
+  /** Takes all but `left` of the uncounted instructions from the fuel. */
+  private count(left = 0): void {
+    if (this.path.uncounted !== left) this.retire(this.path.uncounted - left);
+    this.path.uncounted = left;
   }
 
   private endBlock(): void {
@@ -233,12 +235,21 @@ export class RegionEmitter extends InstructionEmitter implements Emitter {
     const compare = (addresses: readonly number[]): void => {
       for (const address of addresses) this.branch(iN.eq(target, address), () => this.goTo(address, true));
     };
+    if (known.length === 1) {
+      this.ifUnlikely(iN.ne(target, known[0]), () => this.fork(() => this.leaveFor(target)));
+      return this.goTo(known[0], true);
+    }
     if (known.length <= MOST_COMPARED) compare(known);
     else this.switchOn(target, known, compare);
+    this.leaveFor(target);
+  }
+
+  private leaveFor(target: Value): void {
     if (this.form.flow !== Flow.Return)
       this.emit([i32.store(Shared.JumpedFrom, narrow(this.address)), i32.store(Shared.LeftFrom, this.entry.header)]);
     this.flush(target);
-    this.return(select(i32.leS(this.fuelLeft, 0), Status.Preempted, Status.Left));
+    this.ifUnlikely(i32.leS(this.fuelLeft, 0), () => this.return(Status.Preempted));
+    this.return(Status.Left);
   }
 
   /** Jumps by a hash of the target to the few comparisons that can succeed. */
@@ -259,11 +270,12 @@ export class RegionEmitter extends InstructionEmitter implements Emitter {
   }
 
   private goTo(address: number, preemptible: boolean): void {
-    if (preemptible) {
-      this.count();
-      this.emit(this.escape(Status.Preempted, address)(i32.leS(this.fuelLeft, 0)));
-    }
     const target = this.node.successors.get(address);
+    if (preemptible) {
+      // With nothing left to do after the test, it can be the branch that closes the loop.
+      if (target && this.starts.has(target)) this.count(this.starts.get(target)?.uncounted);
+      this.emit(this.escape(Status.Preempted, address)(i32.leS(this.fuelLeft, this.path.uncounted)));
+    }
     if (!target) return this.emit(this.escape(Status.Left, address)());
     this.arrive(target);
     this.emit(this.structure.transfer(this.node, target));
@@ -271,27 +283,29 @@ export class RegionEmitter extends InstructionEmitter implements Emitter {
 
   /** Tells a node what is known on one way to it, and makes true what a join takes for granted. */
   private arrive(target: Node): void {
-    const { path } = this;
+    const { path, assumed } = this;
     path.flags = this.flags.known;
     if (!this.structure.isJoin(target)) return void this.starts.set(target, path);
-    this.count();
-    const start = this.starts.get(target) ?? this.startOfJoin();
+    const start = this.starts.get(target) ?? this.startOfJoin(target);
     this.starts.set(target, start);
+    this.count(start.uncounted);
     start.dirty.since?.arrivals.push(path.dirty);
-    for (const register of this.assumed.frameRegisters) this.establishFrame(register, start, target.address);
+    start.keepShared(path, assumed.frameRegisters);
+    for (const register of assumed.frameRegisters) this.establishFrame(register, start, target.address);
   }
 
-  /** A join knows of the stack frame what the first way to it does, and nothing else. */
-  private startOfJoin(): Path {
-    const start = new Path();
+  /** A join knows of the stack frame what the first way to it does. The head of a loop knows nothing else. */
+  private startOfJoin(join: Node): Path {
+    const { path } = this;
+    const start = this.structure.isLoopHeader(join) ? new Path() : path.copy();
     start.dirty = { since: this.cells.newJoin(), cells: 0n };
     for (const register of this.assumed.frameRegisters) {
-      const origin = this.path.originOf(register);
-      const known = this.path.windows.get(origin.base);
+      const origin = path.originOf(register);
+      const known = path.windows.get(origin.base);
       start.origins[register] = origin;
       start.windows.set(
         origin.base,
-        known && !known.owner ? known : new Window(origin.offset, this.local(Type.I32), undefined),
+        known?.onto === Onto.Frame ? known : new Window(origin.offset, this.local(Type.I32), Onto.Frame),
       );
     }
     return start;

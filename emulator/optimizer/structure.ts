@@ -73,6 +73,10 @@ export class Structure {
     return forwardEdges > 1 || isLoopHeader;
   }
 
+  isLoopHeader(node: Node): boolean {
+    return this.at(node).isLoopHeader;
+  }
+
   bodyOf(node: Node): Code[] {
     return this.at(node).body;
   }

@@ -57,7 +57,9 @@ export class Block {
   postponed = false;
   /** The count of instructions when its patience last ran out. */
   lastReview = Number.NEGATIVE_INFINITY;
-  /** Whether its accesses often fail the checks of optimized code. */
+  /** Whether its accesses, or any in the region that starts here, often fail checks that expect them at home. */
+  strays = false;
+  /** Whether its accesses often fail even the checks that take any page. */
   cautious = false;
   /** Whether that goes for the stack frame of the region that starts here. */
   frameless = false;

@@ -47,6 +47,13 @@ const unlikelyIfCode = (condition: Value, body: Code): Code => [condition, UNLIK
 export const returnCode = (value: Int): Code => [int(value), 0x0f];
 export const UNREACHABLE = 0x00;
 
+/** Runs `body`, out of line, if any of the conditions holds. Each is a branch of its own. */
+export function unlikelyCode(conditions: readonly Value[], body: Code): Code {
+  const [done, unusual] = [{}, {}];
+  const tests = conditions.map((each) => (each.constant === 0 ? [] : unlikelyBranchCode(unusual, each)));
+  return blockCode(done, [blockCode(unusual, [tests, branchCode(done)]), body]);
+}
+
 export class FunctionBuilder {
   readonly parameters: readonly Local[];
   readonly localTypes: Type[] = [];
@@ -78,7 +85,7 @@ export class FunctionBuilder {
   temp(expression: Int): Value {
     const value = int(expression);
     if (value.constant !== undefined) return value;
-    return new Value(value.type, this.variable(value).code, undefined, value.origin);
+    return new Value(value.type, this.variable(value).code, undefined, value.origin, value.bits);
   }
 
   protected shortLived(type: Type): Local {

@@ -22,7 +22,8 @@ export function narrow(value: Int): Value {
 /** As `typeFor(size)`. */
 export const sized = (size: number, value: Int): Value => (size === 8 ? wide(value) : narrow(value));
 export const fromWords = (low: number, high: number): Value => i64.const((BigInt(high) << 32n) | BigInt(low >>> 0));
-export const upperWord = (value: Value): Value => i32.wrap(i64.shrU(value, i64.const(32)));
+export const upperWord = (value: Value): Value =>
+  value.constant === undefined ? i32.wrap(i64.shrU(value, i64.const(32))) : int(Math.floor(value.constant / 2 ** 32));
 /** As a condition. */
 export const nonzero = (value: Value): Value => (value.type === Type.I64 ? i64.ne(value, i64.const(0)) : value);
 

@@ -14,6 +14,8 @@ export class Value implements Encodable {
     /** Set for an integer that is known at translation time, if a number can hold it. Signed. */
     readonly constant: number | undefined = undefined,
     readonly origin: Origin | undefined = undefined,
+    /** Of an i32: the bits that may be set. */
+    readonly bits = -1,
   ) {}
 
   encode(encoder: Encoder): void {
@@ -35,8 +37,13 @@ export class Pointer extends Value {
 /** A plain number stands for an i32 constant. */
 export type Int = Value | number;
 
-const constant = (value: number): Value => new Value(Type.I32, [0x41, signed(value | 0)], value | 0);
+const constant = (value: number): Value =>
+  new Value(Type.I32, [0x41, signed(value | 0)], value | 0, undefined, value | 0);
 export const int = (value: Int): Value => (typeof value === 'number' ? constant(value) : value);
+
+/** The same i32, known to have no bits set but these. */
+export const bounded = ({ code }: Value, bits: number): Value =>
+  bits === 0 ? constant(0) : new Value(Type.I32, code, undefined, undefined, bits);
 
 const unary =
   (type: Type, opcode: Code) =>
@@ -58,6 +65,29 @@ const folding =
     return neutral !== undefined && b.constant === neutral ? a : new Value(Type.I32, [a, b, opcode]);
   };
 
+/** Such an operator that also works out which bits of its result may be set. */
+function bitwise(
+  opcode: number,
+  fold: (a: number, b: number) => number,
+  neutral: number,
+  bits: (a: Value, b: Value) => number,
+) {
+  const plain = folding(opcode, fold, neutral);
+  return (left: Int, right: Int): Value => {
+    const [a, b] = [int(left), int(right)];
+    const result = plain(a, b);
+    return result === a || result.constant !== undefined ? result : bounded(result, bits(a, b));
+  };
+}
+
+const shifting = (opcode: number, fold: (a: number, b: number) => number) =>
+  bitwise(opcode, fold, 0, (a, count) => (count.constant === undefined ? -1 : fold(a.bits, count.constant) | 0));
+const conjunction = bitwise(
+  0x71,
+  (a, b) => a & b,
+  -1,
+  (a, b) => a.bits & b.bits,
+);
 const sum = folding(0x6a, (a, b) => a + b, 0);
 const difference = folding(0x6b, (a, b) => a - b, 0);
 
@@ -73,9 +103,9 @@ const offsetOf = (address: Int, offset: number): Code =>
 
 /** The address is physical, and `offset` is added to it without wrapping. */
 const load =
-  (type: Type, opcode: Code) =>
+  (type: Type, opcode: Code, bits = -1) =>
   (address: Int, offset = 0): Value =>
-    new Value(type, [baseOf(address), opcode, 0, offsetOf(address, offset)]);
+    new Value(type, [baseOf(address), opcode, 0, offsetOf(address, offset)], undefined, undefined, bits);
 
 /** A statement: pass it to `emit`. */
 const store =
@@ -101,13 +131,24 @@ export const i32 = {
   ...series(Type.I32, 0x6a, [...ARITHMETIC, ...BITWISE]),
   add: (a: Int, b: Int): Value => displaced(sum(a, b), a, int(b).constant),
   sub: (a: Int, b: Int): Value => displaced(difference(a, b), a, -(int(b).constant ?? 0)),
+  ne: folding(0x47, (a, b) => Number(a !== b)),
   mul: folding(0x6c, Math.imul, 1),
-  and: folding(0x71, (a, b) => a & b, -1),
-  or: folding(0x72, (a, b) => a | b, 0),
-  xor: folding(0x73, (a, b) => a ^ b, 0),
-  shl: folding(0x74, (a, b) => a << b, 0),
-  shrS: folding(0x75, (a, b) => a >> b, 0),
-  shrU: folding(0x76, (a, b) => a >>> b, 0),
+  and: (a: Int, b: Int): Value => (int(a).bits & ~(int(b).constant ?? 0) ? conjunction(a, b) : int(a)),
+  or: bitwise(
+    0x72,
+    (a, b) => a | b,
+    0,
+    (a, b) => a.bits | b.bits,
+  ),
+  xor: bitwise(
+    0x73,
+    (a, b) => a ^ b,
+    0,
+    (a, b) => a.bits | b.bits,
+  ),
+  shl: shifting(0x74, (a, b) => a << b),
+  shrS: shifting(0x75, (a, b) => a >> b),
+  shrU: shifting(0x76, (a, b) => a >>> b),
   eqz: unary(Type.I32, 0x45),
   clz: unary(Type.I32, 0x67),
   ctz: unary(Type.I32, 0x68),
@@ -119,8 +160,8 @@ export const i32 = {
   truncSatF32: unary(Type.I32, [0xfc, 0]),
   truncSatF64: unary(Type.I32, [0xfc, 2]),
   load: load(Type.I32, 0x28),
-  load8: load(Type.I32, 0x2d),
-  load16: load(Type.I32, 0x2f),
+  load8: load(Type.I32, 0x2d, 0xff),
+  load16: load(Type.I32, 0x2f, 0xffff),
   store: store(0x36),
   store8: store(0x3a),
   store16: store(0x3b),

@@ -20,7 +20,7 @@ import { Type } from '../wasm/encoder.js';
 import { type Local, unlikelyCode } from '../wasm/function-builder.js';
 import { fromWords, iN, narrow, sized, typeFor } from '../wasm/integer.js';
 import type { ModuleBuilder } from '../wasm/module-builder.js';
-import { bounded, type Int, i32, int, Pointer, Value } from '../wasm/value.js';
+import { bounded, type Int, i32, int, type Origin, Pointer, Value } from '../wasm/value.js';
 import { Cells } from './cells.js';
 import { type Escape, Exits } from './exits.js';
 import { type Habit, LookUp } from './look-up.js';
@@ -56,6 +56,8 @@ export abstract class InstructionEmitter extends BaseEmitter {
   protected ended = false;
   /** By register, for `Path.writtenParts`. */
   private readonly partLocals: Local[] = [];
+  /** By register, for `Path.frameBases`. */
+  private readonly frameBases: Local[] = [];
   private readonly origins = new Origins();
 
   constructor(
@@ -149,8 +151,6 @@ export abstract class InstructionEmitter extends BaseEmitter {
       get: () => new Value(type, cell.get().code, undefined, this.path.originOf(register)),
       set: (content) => {
         const value = sized(pointerSize, content);
-        cell.set(value);
-        this.path.writtenParts[register] = undefined;
         const { origin } = value;
         const old = this.path.origins[register];
         const stepped =
@@ -158,9 +158,20 @@ export abstract class InstructionEmitter extends BaseEmitter {
           origin &&
           origin.base === old?.base &&
           Math.abs(origin.offset - old.offset) < WIDEST / 2;
+        const inFrame = stepped && this.assumed.frameRegisters.includes(register);
+        cell.set(inFrame ? iN.add(this.frameBase(register, value, origin), origin.offset) : value);
+        this.path.writtenParts[register] = undefined;
         this.path.origins[register] = stepped ? origin : undefined;
       },
     };
+  }
+
+  /** A frame register is always worked out from its origin, so V8 drops all the steps that no exit needs. */
+  protected frameBase(register: Register, value: Value, { base, offset }: Origin): Local {
+    this.frameBases[register] ??= this.local(value.type);
+    if (this.path.frameBases[register] !== base) this.set(this.frameBases[register], iN.sub(value, offset));
+    this.path.frameBases[register] = base;
+    return this.frameBases[register];
   }
 
   protected segmentState(segment = this.instruction.segment): Value {

@@ -9,11 +9,18 @@ import { Use } from '../emit/emitter.js';
 import { isForeign, type Key, keyOf, straddles, tlbEntry } from '../emit/tlb-keys.js';
 import { HOME_MAP, OWNERS, Shared } from '../layout.js';
 import { PAGE_SHIFT } from '../physical-memory.js';
-import { AtHome } from '../runtime/home-map.js';
+import { AtHome, rightOfOwner } from '../runtime/home-map.js';
 import { type Code, Type } from '../wasm/encoder.js';
-import { type FunctionBuilder, type Local, unlikelyCode } from '../wasm/function-builder.js';
+import {
+  blockCode,
+  branchCode,
+  type FunctionBuilder,
+  type Local,
+  unlikelyBranchCode,
+  unlikelyCode,
+} from '../wasm/function-builder.js';
 import { isWide, narrow, upperWord } from '../wasm/integer.js';
-import { i32, int, select, type Value } from '../wasm/value.js';
+import { i32, int, type Value } from '../wasm/value.js';
 import type { Escape } from './exits.js';
 
 /** What the interpreter has seen of an instruction's accesses. Only a hint. */
@@ -37,6 +44,9 @@ export interface Target {
 const ownRight = (use: Use): AtHome => (use === Use.Read ? AtHome.Read : AtHome.Write);
 const rightToBoth = (use: Use): AtHome => (use === Use.Read ? AtHome.ReadBoth : AtHome.WriteBoth);
 export const staysHome = ({ lacks }: Habit, use: Use): boolean => !(lacks & ownRight(use));
+/** The page above the top of a stack is seldom there, nor need the one after a variable be. */
+const isAtEdge = ({ address, habit, use, isFrame }: Target): boolean =>
+  (isFrame || address.constant !== undefined) && (habit.lacks & rightToBoth(use)) !== 0;
 
 export class LookUp {
   private readonly entry: Local;
@@ -62,7 +72,12 @@ export class LookUp {
     });
     const anywhere = this.throughTlb(key, target, physical, leave);
     if (key.folded.constant !== undefined) return anywhere;
-    const doubts = [isForeign(key), ...this.doubts(target, physical)];
+    const isAlone = target.size === 1 || isAtEdge(target);
+    const doubts = [
+      isForeign(key),
+      isAlone ? straddles(key, target.size) : int(0),
+      this.lacks(physical, (isAlone ? ownRight : rightToBoth)(target.use)),
+    ];
     return [pinning, physical.assign(i32.add(key.folded, this.home)), unlikelyCode(doubts, anywhere)];
   }
 
@@ -73,30 +88,25 @@ export class LookUp {
   /** With no other way to the access, V8 keeps far fewer values alive, and compiles sooner. */
   private onlyAtHome(target: Target, pointer: Local, leave: Escape): Code {
     const { address, size, use, habit } = target;
-    const upper = isWide(address) ? (upperWord(address).constant ?? habit.upper) : 0;
-    const sum = i32.add(narrow(address), i32.add(this.home, Math.imul(upper, FOLD_FACTOR)));
+    const owner = isWide(address) ? (upperWord(address).constant ?? habit.upper) : undefined;
+    const sum = i32.add(narrow(address), i32.add(this.home, Math.imul(owner ?? 0, FOLD_FACTOR)));
     const physical = sum.constant === undefined ? pointer : sum;
     const crosses = straddles({ folded: physical }, size);
-    const refused = this.lacks(physical, select(crosses, rightToBoth(use), ownRight(use)));
-    const foreign = isWide(address)
-      ? [upperWord(address), this.entryAt(physical, OWNERS, 2)].map((owner) => i32.ne(owner, upper))
-      : [];
-    const miss = leave([refused, ...foreign].reduce(i32.or));
-    const isSimple = crosses.constant !== undefined && foreign.length === 0;
-    return [pointer.assign(sum), isSimple ? miss : unlikelyCode([...foreign, ...this.doubts(target, physical)], miss)];
+    const [lacksOwn, lacksBoth] = [ownRight(use), rightToBoth(use)].map((right) => this.lacks(physical, right));
+    if (owner === undefined && crosses.constant === 0) return [pointer.assign(sum), leave(lacksOwn)];
+
+    const [done, missed] = [{}, {}];
+    const missIf = (condition: Value): Code => (condition.constant === 0 ? [] : unlikelyBranchCode(missed, condition));
+    const elsewhere = owner === undefined ? [] : missIf(i32.ne(upperWord(address), owner));
+    const foreign = owner === undefined ? [] : missIf(i32.ne(this.entryAt(physical, OWNERS, 2), owner));
+    const quickRight = owner === undefined ? rightToBoth(use) : rightOfOwner(ownRight(use), owner);
+    const thorough = [foreign, missIf(lacksOwn), unlikelyCode([crosses], missIf(lacksBoth))];
+    const checks =
+      quickRight && !isAtEdge(target) ? unlikelyCode([this.lacks(physical, quickRight)], thorough) : thorough;
+    return [pointer.assign(sum), blockCode(done, [blockCode(missed, [elsewhere, checks, branchCode(done)]), leave()])];
   }
 
-  /** Quick tests, which all fail for most accesses at home. */
-  private doubts({ size, use, habit, isFrame }: Target, physical: Value): Value[] {
-    const crosses = straddles({ folded: physical }, size);
-    // The page above the top of a stack is seldom there.
-    const isAlone = crosses.constant === 0 || (isFrame && habit.lacks & rightToBoth(use));
-    return isAlone
-      ? [crosses, this.lacks(physical, int(ownRight(use)))]
-      : [this.lacks(physical, int(rightToBoth(use)))];
-  }
-
-  private lacks(physical: Value, right: Value): Value {
+  private lacks(physical: Value, right: number): Value {
     return i32.eqz(i32.and(this.entryAt(physical, HOME_MAP, 1), right));
   }
 

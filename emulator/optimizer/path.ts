@@ -11,14 +11,21 @@ export class Path {
   flags: KnownMode | undefined;
   /** By register. */
   origins: (Origin | undefined)[] = [];
+  /** By frame register: the base whose value a local holds. */
+  frameBases: (object | undefined)[] = [];
   /** By the base of an origin: the window that has been checked for it. */
   windows = new Map<object, Window>();
   /** By register: the part that this block wrote last. Reading that back need not wait for the rest of the register. */
   writtenParts: ({ offset: number; size: number; value: Value } | undefined)[] = [];
 
   copy(): Path {
-    const { origins, windows } = this;
-    return Object.assign(new Path(), this, { origins: [...origins], windows: new Map(windows), writtenParts: [] });
+    const { origins, frameBases, windows } = this;
+    return Object.assign(new Path(), this, {
+      origins: [...origins],
+      frameBases: [...frameBases],
+      windows: new Map(windows),
+      writtenParts: [],
+    });
   }
 
   /** Forgets all that does not hold on another way here too, except about these registers. */

@@ -303,6 +303,7 @@ export class RegionEmitter extends InstructionEmitter implements Emitter {
       const origin = path.originOf(register);
       const known = path.windows.get(origin.base);
       start.origins[register] = origin;
+      start.frameBases[register] = origin.base;
       start.windows.set(
         origin.base,
         known?.onto === Onto.Frame ? known : new Window(origin.offset, this.local(Type.I32), Onto.Frame),
@@ -315,8 +316,11 @@ export class RegionEmitter extends InstructionEmitter implements Emitter {
     const { base, offset } = start.originOf(register);
     const window = start.windows.get(base) as Window;
     const own = this.path.originOf(register);
-    if (own.base === base && own.offset === offset && this.path.windows.get(base) === window) return;
-    const anchor = iN.add(this.register(register).get(), window.anchor - offset);
+    const isInStep = own.base === base && own.offset === offset;
+    if (!isInStep) this.path.frameBases[register] = undefined;
+    const baseValue = this.frameBase(register, this.register(register).get(), { base, offset });
+    if (isInStep && this.path.windows.get(base) === window) return;
+    const anchor = iN.add(baseValue, window.anchor);
     this.emit(window.check(anchor, this.lookUp, this.escape(Status.FrameMissed, address)));
   }
 }

@@ -29,6 +29,14 @@ export const enum AtHome {
 export const LAST_PAGE = 0xf_ffff;
 const OWN = AtHome.Read | AtHome.Write;
 const TO_BOTH = 2;
+/** The upper four bits repeat ReadBoth and WriteBoth for the first two upper halves, which spares a look at the owner. */
+const MARKED_OWNERS = 2;
+/** Times a page's own rights, gives all the bits that depend on the next page too. */
+const ALL_OF_BOTH = 0b0101_0100;
+
+/** The bit which says that a page and the next have a right, and belong to this upper half. 0 if there is none. */
+export const rightOfOwner = (right: AtHome, owner: number): number =>
+  owner >>> 0 < MARKED_OWNERS ? right << (2 * TO_BOTH + 2 * owner) : 0;
 
 /** A 64-bit address space has only some of its entries where this looks. Any other reads as 0. */
 function directoryEntry(f: FunctionBuilder, directory: Value, address: Value): Value {
@@ -68,13 +76,17 @@ export function buildMarkHome(f: FunctionBuilder): void {
   const own = rightsAtHome(f, directory, page);
   const next = rightsAtHome(f, directory, f.temp(iN.add(page, PAGE_SIZE)));
   const before = f.temp(i32.load8(number, HOME_MAP - 1));
-  f.emit(i32.store8(number, i32.or(own, i32.shl(i32.and(own, next), TO_BOTH)), HOME_MAP));
+  const marked = owner
+    ? select(i32.ltU(owner, MARKED_OWNERS), i32.shl(rightOfOwner(AtHome.Read, 0), i32.shl(owner, 1)), 0)
+    : 0;
+  const toBoth = f.temp(i32.or(marked, 1 << TO_BOTH));
+  f.emit(i32.store8(number, i32.or(own, i32.mul(i32.and(own, next), toBoth)), HOME_MAP));
   const shared = select(isForeign({ folded: i32.sub(folded, PAGE_SIZE), owner }), 0, i32.and(own, before));
-  f.emit(i32.store8(number, i32.or(before, i32.shl(shared, TO_BOTH)), HOME_MAP - 1));
+  f.emit(i32.store8(number, i32.or(before, i32.mul(shared, toBoth)), HOME_MAP - 1));
 }
 
 /** Takes these of a page's rights away, also from the page before it. */
 export function revoke(bytes: Uint8Array, page: number, rights: AtHome): void {
-  bytes[HOME_MAP + page] &= ~(rights | (rights << TO_BOTH));
-  bytes[HOME_MAP + ((page - 1) & LAST_PAGE)] &= ~(rights << TO_BOTH);
+  bytes[HOME_MAP + page] &= ~(rights | (rights * ALL_OF_BOTH));
+  bytes[HOME_MAP + ((page - 1) & LAST_PAGE)] &= ~(rights * ALL_OF_BOTH);
 }

@@ -117,16 +117,20 @@ test('a guest that makes new code without end outlives the cache', () => {
   cleared.mockRestore();
 });
 
-test('address spaces that map the same frames share their translations', () => {
+test('address spaces that map the same frames share their translations, once they are made for any home', () => {
   const machine = new BareMachine(OPTIMIZED).load(CALLER);
   machine.space.write(FUNCTION, returning(1));
   sumOfCalls(machine);
-  const other = machine.newSpace();
-  for (const address of [CODE, FUNCTION, machine.core.esp - 4])
-    machine.mapFrame(address, machine.frameOf(address), undefined, other);
   const compiled = vi.spyOn(WebAssembly, 'Module');
-  machine.core.space = other;
-  expect(sumOfCalls(machine)).toBe(100);
-  expect(compiled).not.toHaveBeenCalled();
+  const compilesAt = (distance: number) => {
+    const other = Object.assign(machine.newSpace(), { home: machine.space.home + distance });
+    for (const address of [CODE, FUNCTION, machine.core.esp - 4])
+      machine.mapFrame(address, machine.frameOf(address), undefined, other);
+    compiled.mockClear();
+    machine.core.space = other;
+    expect(sumOfCalls(machine)).toBe(100);
+    return compiled.mock.calls.length > 0;
+  };
+  expect([0, 0x1000, 0x2000, 0].map(compilesAt)).toEqual([false, true, false, false]);
   compiled.mockRestore();
 });

@@ -55,16 +55,21 @@ function buildForLinux(bits) {
   return `./bench${bits}`;
 }
 
-export const PEERS = {
-  'qemu-i386': {
-    lead: 1,
-    runner() {
-      installPackages('qemu-user');
-      return commandRunner('qemu-i386', buildForLinux(32));
-    },
+const qemu = (command, bits) => ({
+  bits,
+  lead: 1,
+  runner() {
+    installPackages('qemu-user');
+    return commandRunner(command, buildForLinux(bits));
   },
-  v86: { lead: 3, runner: () => bareRunner('v86', installV86()) },
+});
+
+export const PEERS = {
+  'qemu-i386': qemu('qemu-i386', 32),
+  'qemu-x86_64': qemu('qemu-x86_64', 64),
+  v86: { bits: 32, lead: 3, runner: () => bareRunner('v86', installV86()) },
   unicorn: {
+    bits: 32,
     lead: 5,
     runner() {
       installPackages('libunicorn2');
@@ -101,58 +106,68 @@ function timeInTurns(names, runners) {
 
 const geometricMean = (values) => Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
 
-export function kernels({ peers, only = Object.keys(KERNELS) }) {
+function chosen(only = Object.keys(KERNELS)) {
   const unknown = only.find((kernel) => !Object.hasOwn(KERNELS, kernel));
   if (unknown) throw new Error(`there is no kernel named ${unknown}`);
-  const bits = runs32BitCode() ? 32 : 64;
+  return only;
+}
+
+/** Times the kernels of a Windows program on minint, and on the peers, against a native build. */
+function race(names, bits, program, peers) {
   const native = buildForLinux(bits);
-  const names = peers.filter((name) => name in PEERS);
-  const sizes = only.map((kernel) => KERNELS[kernel]);
-  const [nativeMs, ...ms] = timeInTurns(only, [
+  const sizes = names.map((kernel) => KERNELS[kernel]);
+  const [nativeMs, ...ms] = timeInTurns(names, [
     { ...commandRunner(native), sizes },
-    { ...commandRunner(...minint('run', copyFixture('bench.exe'))), sizes },
-    ...names
+    { ...commandRunner(...minint('run', program)), sizes },
+    ...peers
       .map((name) => PEERS[name].runner())
-      .map((peer) => ({ ...peer, sizes: only.map((kernel) => shortened(peer, native, kernel)) })),
+      .map((peer) => ({ ...peer, sizes: names.map((kernel) => shortened(peer, native, kernel)) })),
   ]);
-  const series = ['minint', ...names].map((name, which) => {
+  const series = ['minint', ...peers].map((name, which) => {
     const ratios = ms[which].map((time, i) => time / nativeMs[i]);
     return { name, ratios, mean: geometricMean(ratios) };
   });
-  return { rows: judge(only, bits, series), kernels: { names: only, bits, nativeMs, series } };
+  return { names, bits, nativeMs, series };
+}
+
+const peersOf = (bits, wanted) => wanted.filter((name) => PEERS[name]?.bits === bits);
+
+const leadRows = (title, [ours, ...peers]) =>
+  peers.map(({ name, mean }) => atLeast(`${title} against ${name}`, mean / ours.mean, PEERS[name].lead, '× as fast'));
+
+export function kernels({ peers, only }) {
+  const results = race(chosen(only), runs32BitCode() ? 32 : 64, copyFixture('bench.exe'), peersOf(32, peers));
+  return { rows: judge(results), kernels: results };
 }
 
 /** The same kernels, built for x86-64. */
-export function kernels64({ peers, only = Object.keys(KERNELS) }) {
+export function kernels64({ peers, only }) {
+  const names = chosen(only);
   installPackages('gcc', 'gcc-mingw-w64-x86-64');
   execute('x86_64-w64-mingw32-gcc', ...FLAGS, source('main.c'), '-o', 'bench64.exe');
-  const native = buildForLinux(64);
-  const commands = [[native], minint('run', 'bench64.exe')];
-  if (peers.includes('qemu-x86_64')) {
-    installPackages('qemu-user');
-    commands.push(['qemu-x86_64', native]);
-  }
-  const sizes = only.map((kernel) => KERNELS[kernel]);
-  const [nativeMs, ...ms] = timeInTurns(
-    only,
-    commands.map((command) => ({ ...commandRunner(...command), sizes })),
-  );
-  const [ours, qemu] = ms.map((times) => geometricMean(times.map((time, i) => time / nativeMs[i])));
-  return {
-    rows: [
-      atMost('Kernels for x64, geometric mean', ours, 2.5, '× 64-bit native'),
-      ...(qemu ? [atLeast('Kernels for x64 against qemu-x86_64', qemu / ours, 1, '× as fast')] : []),
-    ],
-  };
+  const results = race(names, 64, 'bench64.exe', peersOf(64, peers));
+  const mean = atMost('Kernels for x64, geometric mean', results.series[0].mean, 2.5, '× 64-bit native');
+  return { rows: [mean, ...leadRows('Kernels for x64', results.series)], wideKernels: results };
 }
 
-function judge(names, bits, [ours, ...peers]) {
+function judge({ names, bits, series }) {
+  const [ours] = series;
+  const unit = `× ${bits}-bit native`;
+  // A 64-bit native build has more registers, and needs no x87.
+  const allowance = bits === 32 ? 1 : 1.2;
+  const integers = ours.ratios.filter((_, i) => names[i] !== 'float');
   const worst = Math.max(...ours.ratios);
+  const leads = series.find(({ name }) => name === 'qemu-i386')?.ratios.map((ratio, i) => ratio / ours.ratios[i]);
+  const least = leads && Math.min(...leads);
   return [
-    atMost('Kernels, geometric mean', ours.mean, bits === 32 ? 2.5 : 3, `× ${bits}-bit native`),
-    atMost(`Worst kernel (${names[ours.ratios.indexOf(worst)]})`, worst, 5, `× ${bits}-bit native`),
-    ...peers.map(({ name, mean }) =>
-      atLeast(`Kernels against ${name}`, mean / ours.mean, PEERS[name].lead, '× as fast'),
-    ),
+    atMost('Kernels, geometric mean', ours.mean, 1.6 * allowance, unit),
+    ...(integers.length > 0
+      ? [atMost('Integer kernels, geometric mean', geometricMean(integers), Infinity, unit)]
+      : []),
+    atMost(`Worst kernel (${names[ours.ratios.indexOf(worst)]})`, worst, 2.5 * allowance, unit),
+    ...(leads
+      ? [atLeast(`Each kernel against qemu-i386 (closest: ${names[leads.indexOf(least)]})`, least, 1, '× as fast')]
+      : []),
+    ...leadRows('Kernels', series),
   ];
 }

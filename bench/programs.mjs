@@ -29,34 +29,36 @@ function mixedData() {
   return Buffer.concat(parts.map(([bytes, megabytes]) => Buffer.alloc(megabytes * MEGABYTE, bytes)));
 }
 
+/** What holds a command, and all its threads, to the first core that this process may use. */
+const onOneCore = () => [
+  'taskset',
+  '-c',
+  readFileSync('/proc/self/status', 'utf8').match(/Cpus_allowed_list:\s*(\d+)/)[1],
+];
+
 export function compress({ peers }) {
   const data = mixedData();
   writeFileSync(join(WORK, 'mixed'), data);
-  const jobs = {
-    'gzip.exe -9': (runner, env) =>
-      measure([...runner, program('gzip'), '-9c', 'mixed'], {
-        env,
-        expect: (packed) => gunzipSync(packed).equals(data),
-      }),
-    '7za.exe a': (runner, env) => {
-      rmSync(join(WORK, 'mixed.7z'), { force: true });
-      const result = measure([...runner, program('7za'), 'a', 'mixed.7z', 'mixed'], { env });
-      measure([...runner, '7za.exe', 'e', '-so', 'mixed.7z'], { env, expect: (unpacked) => unpacked.equals(data) });
-      return result;
-    },
+  const gzip = (runner, env) =>
+    measure([...runner, program('gzip'), '-9c', 'mixed'], { env, expect: (packed) => gunzipSync(packed).equals(data) });
+  const sevenZip = (runner, env) => {
+    rmSync(join(WORK, 'mixed.7z'), { force: true });
+    const result = measure([...runner, program('7za'), 'a', 'mixed.7z', 'mixed'], { env });
+    measure([...runner, '7za.exe', 'e', '-so', 'mixed.7z'], { env, expect: (unpacked) => unpacked.equals(data) });
+    return result;
   };
+  const jobs = [
+    ['`gzip.exe -9` on 20 MB', gzip, 1.6],
+    ['`7za.exe a` on 20 MB, one host core', (runner, env) => sevenZip([...onOneCore(), ...runner], env), 2.2],
+    ['`7za.exe a` on 20 MB, all host cores', sevenZip, Infinity],
+  ];
   const wine = peers.includes('wine') && startWine();
-  const rows = Object.entries(jobs).map(([name, pack]) => {
-    const title = `\`${name}\` on 20 MB`;
+  const rows = jobs.map(([title, pack, most]) => {
     const ours = () => pack(minint('run', '--write'));
     if (!wine) return atMost(title, ours().ms / 1000, Infinity, 's');
     const [seconds, theirs] = fastest(2, ours, () => pack([wine.loader], wine.env)).map(({ ms }) => ms / 1000);
-    return atMost(
-      `${title} (${seconds.toFixed(1)} s)`,
-      seconds / theirs,
-      wine.native ? 3 : 1,
-      wine.native ? '× Wine' : '× Wine under QEMU',
-    );
+    const [target, unit] = wine.native ? [most, '× Wine'] : [1, '× Wine under QEMU'];
+    return atMost(`${title} (${seconds.toFixed(1)} s)`, seconds / theirs, target, unit);
   });
   return { rows };
 }

@@ -24,7 +24,7 @@ const ROWS = {
   growth,
   cores,
 };
-const ALL_PEERS = [...Object.keys(PEERS), 'qemu-x86_64', 'wine'];
+const ALL_PEERS = [...Object.keys(PEERS), 'wine'];
 const RESULTS = /(?<=<!-- results -->\n).*(?=<!-- end of results -->)/s;
 
 const someOf = (choices) => (text) => {
@@ -69,7 +69,7 @@ const kernelResults = results.find((result) => result.kernels)?.kernels;
 const report = [
   `Measured by \`npm run bench\` on ${describeHost()}.`,
   targetTable(results.flatMap(({ rows }) => rows)),
-  ...(kernelResults ? [kernelTable(kernelResults)] : []),
+  ...results.flatMap(({ kernels, wideKernels }) => kernels ?? wideKernels ?? []).map(kernelTable),
 ].join('\n\n');
 console.log(report);
 if (Object.keys(options).length === 0 && kernelResults) publish(report, kernelResults);

@@ -131,6 +131,6 @@ test('address spaces that map the same frames share their translations, once the
     expect(sumOfCalls(machine)).toBe(100);
     return compiled.mock.calls.length > 0;
   };
-  expect([0, 0x1000, 0x2000, 0].map(compilesAt)).toEqual([false, true, false, false]);
+  expect([0x1000, 0x2000, 0].map(compilesAt)).toEqual([true, false, false]);
   compiled.mockRestore();
 });

@@ -1,9 +1,10 @@
 // An esbuild plugin that puts the interpreter's common handlers into the bundle, ready made.
+import { provideBytes } from './bytes-plugin.mjs';
 import { evaluate } from './evaluate.mjs';
 
 async function generate() {
   const { buildCommonHandlers } = await evaluate(`export * from './emulator/interpreter/common-forms.ts'`);
-  return [4, 8].map(buildCommonHandlers);
+  return [4, 8].flatMap(buildCommonHandlers);
 }
 
 let generated;
@@ -12,18 +13,12 @@ export const handlersPlugin = {
   name: 'prebuilt-handlers',
   async setup(build) {
     generated ??= generate();
-    const modes = await generated;
-    // Through `require`, the bytes of a mode are not unpacked until a program needs them.
-    const entries = modes.map(
-      ({ bytes: _, ...rest }, i) =>
-        `{ get bytes() { return require('prebuilt-handlers/${i}'); }, ${JSON.stringify(rest).slice(1)}`,
-    );
-    const contents = `export const prebuilt = [${entries}];`;
-    build.onLoad({ filter: /interpreter[\\/]prebuilt\.ts$/ }, () => ({ contents }));
-    build.onResolve({ filter: /^prebuilt-handlers\// }, ({ path }) => ({ path, namespace: 'handlers' }));
-    build.onLoad({ filter: /./, namespace: 'handlers' }, ({ path }) => ({
-      contents: modes[path.split('/')[1]].bytes,
-      loader: 'binary',
+    const entries = (await generated).map(({ read, ...rest }, index) => {
+      provideBytes(build, `handlers-${index}.wasm`, read());
+      return `{ read: require('made:handlers-${index}.wasm').read, ${JSON.stringify(rest).slice(1)}`;
+    });
+    build.onLoad({ filter: /interpreter[\\/]prebuilt\.ts$/ }, () => ({
+      contents: `export const prebuilt = [${entries}];`,
     }));
   },
 };

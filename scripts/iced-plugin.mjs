@@ -3,6 +3,7 @@
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
+import { provideBytes } from './bytes-plugin.mjs';
 import { pruneExports, pruneGlue } from './iced-pruning.mjs';
 
 const entry = createRequire(import.meta.url).resolve('iced-x86');
@@ -37,16 +38,9 @@ function adapt() {
   let source = pruneGlue(readFileSync(entry, 'utf8').replace(/\/\*\*[\s\S]*?\*\//g, ''));
   source = replaceOnce(source, /module\.exports\.(\w+) = Object\.freeze\(\{([^}]*)\}\);/g, compactEnum);
   source = replaceOnce(source, /^const \{ TextDecoder, TextEncoder \} = .*$/m, '');
-  source = replaceOnce(source, /^const path = .*\nconst bytes = .*$/m, `const { bytes } = require('iced-x86-bytes');`);
+  source = replaceOnce(source, /^const path = .*\nconst bytes = .*$/m, `const bytes = require('made:iced-x86.wasm').read();`);
   return `/*! iced-x86\n${readFileSync(join(folder, 'LICENSE.txt'), 'utf8')}*/\n${LAZY_ENUM}\n${source}`;
 }
-
-// Node reads a file beside the bundle sooner than it decodes base64.
-const FROM_FILE = `
-import { readFileSync } from 'node:fs';
-import file from './iced_x86_bg.wasm';
-export const bytes = readFileSync(new URL(file, import.meta.url));`;
-const EMBEDDED = `export { default as bytes } from './iced_x86_bg.wasm';`;
 
 const glue = adapt();
 const wasm = pruneExports(readFileSync(join(folder, 'iced_x86_bg.wasm')), glue);
@@ -54,11 +48,8 @@ const wasm = pruneExports(readFileSync(join(folder, 'iced_x86_bg.wasm')), glue);
 export const icedPlugin = {
   name: 'iced-x86',
   setup(build) {
-    const [contents, loader] = build.initialOptions.platform === 'node' ? [FROM_FILE, 'file'] : [EMBEDDED, 'binary'];
     build.onResolve({ filter: /^iced-x86$/ }, () => ({ path: entry }));
-    build.onResolve({ filter: /^iced-x86-bytes$/ }, ({ path }) => ({ path, namespace: 'iced-x86' }));
     build.onLoad({ filter: /iced_x86\.js$/ }, () => ({ contents: glue }));
-    build.onLoad({ filter: /bytes/, namespace: 'iced-x86' }, () => ({ contents, resolveDir: folder }));
-    build.onLoad({ filter: /iced_x86_bg\.wasm$/ }, () => ({ contents: wasm, loader }));
+    provideBytes(build, 'iced-x86.wasm', wasm);
   },
 };

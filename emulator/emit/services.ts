@@ -101,3 +101,6 @@ export const HOST = {
   coreNumber: integers(0, 1),
   timestamp: signature([], I64),
 };
+
+/** What a module that was made at build time may import. */
+export const namedCallees = (pointerSize: number): Signature[] => Object.values({ ...HOST, ...runtimeFor(pointerSize) });

@@ -1,13 +1,12 @@
 // The interpreter's handlers, made when a form is first met, and the records that they run from.
 import { type Instruction, Kind, nextAddress } from '../decode/instruction.js';
 import { registerOffset } from '../emit/base-emitter.js';
-import { runtimeFor } from '../emit/services.js';
+import { namedCallees } from '../emit/services.js';
 import { Field, State, segmentState } from '../layout.js';
 import type { PhysicalMemory } from '../physical-memory.js';
 import type { Linker } from '../runtime/linker.js';
 import { semanticsOf } from '../semantics.js';
 import { CompiledModule, ModuleBuilder, type WasmFunction } from '../wasm/module-builder.js';
-import type { PrebuiltHandlers } from './common-forms.js';
 import { HandlerEmitter } from './handler-emitter.js';
 import { prebuilt } from './prebuilt.js';
 
@@ -30,22 +29,24 @@ function keyOf({ form, values }: Instruction): number {
   return form.id + FORM_IDS * fixed.reduce((key, operand) => key + (values[operand] & 0xff) * 256 ** operand, 1);
 }
 
-function adoptPrebuilt(common: PrebuiltHandlers): void {
-  const { imports, formIds, pointerSize } = common;
-  if (batches.has(formIds[0])) return;
-  const signatures = imports.map((name) => runtimeFor(pointerSize)[name]);
-  const batch = { module: new CompiledModule(new WebAssembly.Module(common.bytes), signatures), keys: formIds };
-  for (const id of formIds) batches.set(id, batch);
+/** Says whether there is a prebuilt module with this form. */
+function adoptPrebuilt(formId: number): boolean {
+  const found = prebuilt.find(({ formIds }) => formIds.includes(formId));
+  if (!found) return false;
+  const callees = namedCallees(found.pointerSize);
+  const imports = found.imports.map((place) => callees[place]);
+  const batch = { module: new CompiledModule(new WebAssembly.Module(found.read()), imports), keys: found.formIds };
+  for (const id of found.formIds) batches.set(id, batch);
+  return true;
 }
 
 function compileMissing(instructions: readonly Instruction[]): void {
   if (batches.size > MOST_SHARED_HANDLERS) batches.clear();
-  for (const common of prebuilt) if (common.pointerSize === instructions[0].form.pointerSize) adoptPrebuilt(common);
   const module = new ModuleBuilder();
   const keys: number[] = [];
   for (const instruction of instructions) {
-    if (batches.has(keyOf(instruction)) || keys.includes(keyOf(instruction))) continue;
     const { form } = instruction;
+    if (batches.has(keyOf(instruction)) || keys.includes(keyOf(instruction)) || adoptPrebuilt(form.id)) continue;
     const emitter = module.add(new HandlerEmitter(module, instruction), form.code);
     emitter.build(semanticsOf(form));
     if (emitter.fixedOperands.size > 0)

@@ -1,6 +1,7 @@
 // A Vite plugin that gives the tests the source as one bundle, made as the released ones are. Left to itself, Vitest
 // would transform over a thousand files, and reach every imported name through a getter.
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
@@ -10,6 +11,7 @@ import { writeSystemDlls } from '../../scripts/system-dlls.mjs';
 const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 const FOLDER = join(ROOT, '.test-bundle');
 const SOURCE_IMPORT = /(?<=^(import .*|\}) from ')(\.\.\/)+(debugger|dlls|emulator|images|kernel|machine)\/[^']+\.js/gm;
+const LOADER = `import { createRequire } from 'node:module'; const bundle = createRequire(import.meta.url)('./stdin.cjs');`;
 
 function importedModules() {
   const names = readdirSync(join(ROOT, 'test'), { recursive: true }).filter((name) => /\.(ts|tsx|mjs)$/.test(name));
@@ -27,14 +29,17 @@ export async function bundledSource() {
   const contents = modules.map((path, index) => `export * as module${index} from ${JSON.stringify(path)};`).join('\n');
   const options = { ...asCommonJs(FOLDER), minify: false, minifySyntax: true };
   await Promise.all([build({ ...options, stdin: { contents, resolveDir: ROOT } }), writeSystemDlls(FOLDER)]);
-  for (const index of modules.keys())
-    writeFileSync(join(FOLDER, `${index}.cjs`), `module.exports = { ...require('./stdin.cjs').module${index} };`);
+  const bundle = createRequire(import.meta.url)(join(FOLDER, 'stdin.cjs'));
+  for (const index of modules.keys()) {
+    const exports = `export const { ${Object.keys(bundle[`module${index}`])} } = bundle.module${index};`;
+    writeFileSync(join(FOLDER, `${index}.js`), `${LOADER}\n${exports}`);
+  }
   return {
     name: 'bundled-source',
     enforce: 'pre',
     resolveId(path, importer) {
       const index = importer ? modules.indexOf(resolve(dirname(importer), path)) : -1;
-      return index < 0 ? undefined : join(FOLDER, `${index}.cjs`);
+      return index < 0 ? undefined : join(FOLDER, `${index}.js`);
     },
   };
 }

@@ -38,7 +38,11 @@ function adapt() {
   let source = pruneGlue(readFileSync(entry, 'utf8').replace(/\/\*\*[\s\S]*?\*\//g, ''));
   source = replaceOnce(source, /module\.exports\.(\w+) = Object\.freeze\(\{([^}]*)\}\);/g, compactEnum);
   source = replaceOnce(source, /^const \{ TextDecoder, TextEncoder \} = .*$/m, '');
-  source = replaceOnce(source, /^const path = .*\nconst bytes = .*$/m, `const bytes = require('made:iced-x86.wasm').read();`);
+  source = replaceOnce(
+    source,
+    /^const path = .*\nconst bytes = .*$/m,
+    `const bytes = require('made:iced-x86.wasm').read();`,
+  );
   return `/*! iced-x86\n${readFileSync(join(folder, 'LICENSE.txt'), 'utf8')}*/\n${LAZY_ENUM}\n${source}`;
 }
 

@@ -103,4 +103,5 @@ export const HOST = {
 };
 
 /** What a module that was made at build time may import. */
-export const namedCallees = (pointerSize: number): Signature[] => Object.values({ ...HOST, ...runtimeFor(pointerSize) });
+export const namedCallees = (pointerSize: number): Signature[] =>
+  Object.values({ ...HOST, ...runtimeFor(pointerSize) });

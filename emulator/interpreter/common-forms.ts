@@ -16,11 +16,14 @@ export interface PrebuiltHandlers {
 }
 
 const anyOf = (list: string): RegExp => new RegExp(`^(${list.replace(/\s+/g, '|')})$`);
-const INTEGER = anyOf(`add adc sub sbb and or xor cmp test inc dec neg not i?mul i?div sh[lr]d? sar ro[lr] bt[sr]? bs[fr]
+const INTEGER =
+  anyOf(`add adc sub sbb and or xor cmp test inc dec neg not i?mul i?div sh[lr]d? sar ro[lr] bt[sr]? bs[fr]
   bswap xadd cmpxchg(8b)? mov mov[sz]xd? lea xchg push pop call ret leave j[a-z]{1,2} set.* cmov.* (reserved)?nop cdqe? cqo cwde
   cld sysenter syscall (mov|sto|sca|cmp)s[bdq] (push|pop)f[dq] cpuid [lm]fence`);
 const INTEGER_16_BIT = anyOf('mov mov[sz]x cmp test (reserved)?nop add sub and or sh[lr]');
-const VECTOR = anyOf(`mov.* p?(and|andn|or|xor)(p[sd])? p(add|sub|cmpeq|cmpgt)[bwdq] ps[lr]l[dq] punpck.* pmovmskb pshufb`);
+const VECTOR = anyOf(
+  `mov.* p?(and|andn|or|xor)(p[sd])? p(add|sub|cmpeq|cmpgt)[bwdq] ps[lr]l[dq] punpck.* pmovmskb pshufb`,
+);
 const PREFIXES = [[], [0x0f], [0xf3], [0xf2], [0x66], [0x66, 0x0f], [0xf3, 0x0f], [0xf2, 0x0f]];
 const REX_PREFIXES = [[0x48], [0x48, 0x0f], [0xf3, 0x48], [0x66, 0x48, 0x0f]];
 const OPERAND_BYTES = new Array(12).fill(0);

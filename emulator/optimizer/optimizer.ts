@@ -15,13 +15,22 @@ export interface Tuning {
   hotThreshold: number;
   /** Even the smallest module costs V8 as much as interpreting this many instructions until they are hot. */
   moduleCost: number;
+  /** How many more times a block must become hot while the run is young, and so likely to be short. */
+  earlyWaits: number;
   /** Up to this many, each region is a module of its own. */
   modulesBeforeSharing: number;
   /** Called before each module is compiled. */
   beforeOptimizing?(): void;
 }
 
-export const DEFAULT_TUNING: Tuning = { hotThreshold: 1500, moduleCost: 50, modulesBeforeSharing: 1000 };
+export const DEFAULT_TUNING: Tuning = {
+  hotThreshold: 1500,
+  moduleCost: 50,
+  earlyWaits: 10,
+  modulesBeforeSharing: 1000,
+};
+/** In instructions. By then V8 has optimised the translator itself, which makes it several times cheaper. */
+const EARLY_HALF_LIFE = 400e6;
 const REGIONS_PER_MODULE = 16;
 /** A block must be hot once more for every so many instructions that would be translated a second time. */
 const REPEATED_PER_WAIT = 20;
@@ -64,7 +73,7 @@ export class Optimizer {
   review(header: number, cause: Status, now: number): boolean {
     const block = this.code.blockAt(header);
     const from = this.code.blockAt(this.words[Shared.LeftFrom / 4])?.region;
-    if (cause === Status.Left) this.hot = block && { block, from };
+    if (cause === Status.Left) this.hot = block && !this.putOffEarly(block, now) ? { block, from } : undefined;
     else if (block) this.reviewMisses(block, from, cause, now);
     return this.hot !== undefined || this.troubled !== undefined;
   }
@@ -77,6 +86,14 @@ export class Optimizer {
     if (troubled && this.isCurrent(troubled.entry, space))
       this.translate([this.graphFrom(troubled.entry, space, troubled.isStopgap)], space);
     if (hot && this.isCurrent(hot.block, space)) this.promote(hot.block, hot.from, space);
+    return true;
+  }
+
+  private putOffEarly(block: Block, now: number): boolean {
+    const heat = Math.floor(this.threshold * this.tuning.earlyWaits * 2 ** (-now / EARLY_HALF_LIFE));
+    if (block.hasBeenHot || block.translations > 0 || heat < this.threshold || heat === 0) return false;
+    block.hasBeenHot = block.warm = true;
+    this.setHeat(block, heat);
     return true;
   }
 

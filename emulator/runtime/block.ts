@@ -53,6 +53,7 @@ export class Block {
   translations = 0;
   /** Whether it has run often enough to be worth a copy of the function that it calls. */
   warm = false;
+  hasBeenHot = false;
   /** Whether it has been hot once, and was made to wait because optimizing it would be costly. */
   postponed = false;
   /** The count of instructions when its patience last ran out. */

@@ -15,7 +15,7 @@ const HOME = RAM_START + (24 << 20);
 export const INTERPRETED = createTunedEngine({ hotThreshold: 2 ** 30 });
 export const OPTIMIZED = createTunedEngine({ hotThreshold: 0 });
 /** Promotes code after a few runs, so that short tests pass between the tiers, and soon shares modules. */
-export const MIXED = createTunedEngine({ hotThreshold: 3, moduleCost: 0, modulesBeforeSharing: 2 });
+export const MIXED = createTunedEngine({ hotThreshold: 3, moduleCost: 0, earlyWaits: 0, modulesBeforeSharing: 2 });
 export const TIERS = Object.entries({ interpreted: INTERPRETED, optimized: OPTIMIZED, mixed: MIXED });
 
 /** Bytes from hexadecimal text, in which `;` starts a comment. */

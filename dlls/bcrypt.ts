@@ -1,9 +1,9 @@
 // bcrypt's random numbers and hashes. It has no ciphers or keys.
-import { hmac } from '@noble/hashes/hmac';
 import { NtError, unimplemented } from '../kernel/rtl/errors.js';
 import * as status from '../kernel/rtl/status.js';
 import { ERROR_INVALID_HANDLE } from '../kernel/rtl/winerror.js';
-import { HASHES, type HashState, hashMemory } from './advapi32/cryptography/hashes.js';
+import { type HashState, startHmac } from './advapi32/cryptography/algorithms/digests.js';
+import { HASHES, hashMemory } from './advapi32/cryptography/hashes.js';
 import { type Call, type Declaration, nt, type SystemDll, stdcall } from './api/index.js';
 import { GuestObjects } from './ntdll/heap/guest-objects.js';
 import { dwordBytes } from './results.js';
@@ -15,7 +15,7 @@ const LONGEST_SECRET = 1 << 20;
 /** The caller is asked for this much, but the state is on the host. */
 const OBJECT_LENGTH = 0x100;
 
-type Algorithm = { hash: (typeof HASHES)[number]['hash']; isKeyed: boolean };
+type Algorithm = { hash: () => HashState; isKeyed: boolean };
 
 /** An algorithm, or a hash under way with one. */
 class Handles extends GuestObjects<Algorithm & { start?: () => HashState; state?: HashState }> {
@@ -45,7 +45,7 @@ const functions: Declaration[] = [
   stdcall(
     'NTSTATUS BCryptOpenAlgorithmProvider(_Out_ BCRYPT_ALG_HANDLE* phAlgorithm, LPCWSTR pszAlgId, _Ignored_ LPCWSTR pszImplementation, ULONG dwFlags)',
     (call, result, name, flags) => {
-      const hash = HASHES.find((each) => each.name === name)?.hash;
+      const hash = HASHES.find((each) => each.name === name)?.start;
       if (!hash && name !== 'RNG') throw unimplemented(`the algorithm ${name}`);
       const isKeyed = (flags & BCRYPT_ALG_HANDLE_HMAC_FLAG) !== 0;
       result.value = hash ? call.process.state(Handles).add({ hash, isKeyed }) : BCRYPT_RNG_ALG_HANDLE;
@@ -65,7 +65,7 @@ const functions: Declaration[] = [
     `NTSTATUS BCryptGetProperty(BCRYPT_HANDLE hObject, LPCWSTR pszProperty, PUCHAR pbOutput, ULONG cbOutput, ULONG* pcbResult,
       _Ignored_ ULONG dwFlags)`,
     (call, handle, name, buffer, capacity, size) => {
-      const { outputLen, blockLen } = objectOf(call, handle).hash;
+      const { outputLen, blockLen } = objectOf(call, handle).hash();
       const properties = { HashDigestLength: outputLen, HashBlockLength: blockLen, ObjectLength: OBJECT_LENGTH };
       const value = new Map(Object.entries(properties)).get(name ?? '');
       if (value === undefined) return status.STATUS_NOT_SUPPORTED;
@@ -83,8 +83,8 @@ const functions: Declaration[] = [
       const { hash, isKeyed } = objectOf(call, handle);
       if (secretSize > LONGEST_SECRET) return status.STATUS_INVALID_PARAMETER;
       const given = call.memory.read(secret, isKeyed ? secretSize : 0);
-      const key = given.length > hash.blockLen ? hash(given) : given;
-      const start = (): HashState => (isKeyed ? hmac.create(hash, key) : hash.create());
+      const key = given.length > hash().blockLen ? hash().update(given).digest() : given;
+      const start = (): HashState => (isKeyed ? startHmac(hash, key) : hash());
       result.value = call.process.state(Handles).add({ hash, isKeyed, start });
       return status.STATUS_SUCCESS;
     },

@@ -1,7 +1,5 @@
 import { ntdll, type SystemDll, stdcall } from '../api/index.js';
-import { hashes } from './cryptography/hashes.js';
-import { sessionKeys } from './cryptography/keys.js';
-import { providers } from './cryptography/providers.js';
+import { cryptography } from './cryptography/index.js';
 import { eventLog } from './event-log.js';
 import { processesAsUsers } from './process.js';
 import { registryHives } from './registry/hives.js';
@@ -27,8 +25,6 @@ export const advapi32: SystemDll = {
     stdcall('BOOL IsTextUnicode(PVOID lpv, int iSize, LPINT lpiResult)', (call, ...values) =>
       ntdll.RtlIsTextUnicode(call, ...values),
     ),
-    ...providers,
-    ...hashes,
-    ...sessionKeys,
+    ...cryptography(),
   ],
 };

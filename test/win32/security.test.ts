@@ -11,6 +11,7 @@ test.each([
   ['keys keep their order, links, descriptors and watches, and pass through hive files', 'registry-keys'],
   ['text descriptors, access lists and impersonation levels are honoured', 'security'],
   ['containers persist, and ciphers give the published results', 'ciphers'],
+  ['key pairs sign and wrap, and the older ciphers and hashes agree with Wine', 'public-keys'],
   ['a memory stream grows, and shares its block with its clones', 'memory-streams'],
 ])('%s', (_, name) => void expectProbeToPass(name));
 

@@ -1,16 +1,16 @@
 // CryptoAPI's hashes.
-import { hmac } from '@noble/hashes/hmac';
 import { md5, sha1 } from '@noble/hashes/legacy';
 import { sha256, sha384, sha512 } from '@noble/hashes/sha2';
-import { unimplemented } from '../../../kernel/rtl/errors.js';
 import { struct } from '../../../kernel/rtl/struct.js';
 import { ERROR_INVALID_PARAMETER } from '../../../kernel/rtl/winerror.js';
 import type { Call, Declaration } from '../../api/index.js';
 import { GuestObjects } from '../../ntdll/heap/guest-objects.js';
 import { dwordBytes } from '../../results.js';
 import { boolean } from '../security/tokens.js';
-import { Keys } from './ciphers.js';
-import { giveBytes, Nte, Providers, refuse, requireNoFlags } from './providers.js';
+import { type HashState, Md2, Md4, PaddedHash, startHmac } from './algorithms/digests.js';
+import { Alg } from './catalog.js';
+import { type Context, contextOf, giveBytes, hasRoom, Nte, refuse, requireNoFlags } from './contexts.js';
+import { type SessionKey, sessionKeyOf } from './session-keys.js';
 
 const HMAC_INFO = struct('_HMAC_Info', {
   HashAlgid: 'Uint4B',
@@ -26,49 +26,77 @@ const enum Parameter {
   Size = 4,
   HmacInfo,
 }
-const CALG_HMAC = 0x8009;
-const LACKING: Partial<Record<number, string>> = {
-  32769: 'MD2',
-  32770: 'MD4',
-  32773: 'CALG_MAC',
-  32776: 'CALG_SSL3_SHAMD5',
-};
 const CRYPT_USERDATA = 1;
 const CRYPT_LITTLE_ENDIAN = 1;
-const CHUNK = 1 << 16;
+const SHA_MD5_SIZE = 36;
+const LONGEST_PAD = 256;
+export const CHUNK = 1 << 16;
 
-/** Each with its ALG_ID, and its name in bcrypt. */
-export const HASHES = [
-  { id: 0x8003, name: 'MD5', hash: md5 },
-  { id: 0x8004, name: 'SHA1', hash: sha1 },
-  { id: 0x800c, name: 'SHA256', hash: sha256 },
-  { id: 0x800d, name: 'SHA384', hash: sha384 },
-  { id: 0x800e, name: 'SHA512', hash: sha512 },
+/** Each with its name in bcrypt, and what comes before a digest in an RSA signature. */
+export const HASHES: { id: Alg; name: string; start: () => HashState; digestInfo: string }[] = [
+  { id: Alg.Md2, name: 'MD2', start: () => new Md2(), digestInfo: '3020300c06082a864886f70d020205000410' },
+  { id: Alg.Md4, name: 'MD4', start: () => new Md4(), digestInfo: '3020300c06082a864886f70d020405000410' },
+  {
+    id: Alg.Md5,
+    name: 'MD5',
+    start: md5.create as () => HashState,
+    digestInfo: '3020300c06082a864886f70d020505000410',
+  },
+  { id: Alg.Sha1, name: 'SHA1', start: sha1.create as () => HashState, digestInfo: '3021300906052b0e03021a05000414' },
+  {
+    id: Alg.Sha256,
+    name: 'SHA256',
+    start: sha256.create as () => HashState,
+    digestInfo: '3031300d060960864801650304020105000420',
+  },
+  {
+    id: Alg.Sha384,
+    name: 'SHA384',
+    start: sha384.create as () => HashState,
+    digestInfo: '3041300d060960864801650304020205000430',
+  },
+  {
+    id: Alg.Sha512,
+    name: 'SHA512',
+    start: sha512.create as () => HashState,
+    digestInfo: '3051300d060960864801650304020305000440',
+  },
 ];
 
-export interface HashState {
-  readonly outputLen: number;
-  update(bytes: Uint8Array): unknown;
-  digest(): Uint8Array;
-  clone(): HashState;
+/** The last block of a message's cipher text. */
+class Mac extends PaddedHash {
+  private last: Uint8Array | undefined;
+
+  constructor(private readonly key: SessionKey) {
+    super(key.blockSize || refuse(Nte.BadKey));
+  }
+
+  protected process(block: Uint8Array): void {
+    this.key.chain = this.last;
+    this.last = this.key.apply('encrypt', block);
+  }
+
+  protected result(): Uint8Array {
+    return this.last as Uint8Array;
+  }
 }
 
-interface Hash {
+export interface Hash {
   readonly id: number;
-  /** An HMAC has none until it is told which hash to use. */
+  readonly context: Context;
+  /** An HMAC has none until it is told which hash to use, and SSL 3's pair of digests can only be set. */
   state?: HashState;
   secret?: Uint8Array;
   digest?: Uint8Array;
 }
 
-export class Hashes extends GuestObjects<Hash> {
+class Hashes extends GuestObjects<Hash> {
   protected readonly error = Nte.BadHash;
 }
 
-export function algorithmOf(id: number): (typeof HASHES)[number]['hash'] {
-  if (LACKING[id]) throw unimplemented(`the hash ${LACKING[id]}`);
-  return HASHES.find((each) => each.id === id)?.hash ?? refuse(Nte.BadAlgorithm);
-}
+export const hashOf = (call: Call, handle: number): Hash => call.process.state(Hashes).get(handle);
+export const startHash = (id: number): HashState =>
+  HASHES.find((each) => each.id === id)?.start() ?? refuse(Nte.BadAlgorithm);
 
 export function hashMemory({ memory }: Call, state: HashState, data: number, length: number): void {
   for (let done = 0; done < length; done += CHUNK)
@@ -76,6 +104,7 @@ export function hashMemory({ memory }: Call, state: HashState, data: number, len
 }
 
 const stateOf = ({ state }: Hash): HashState => state ?? refuse(Nte.BadHashState);
+const sizeOf = (hash: Hash): number => (hash.id === Alg.ShaMd5 ? SHA_MD5_SIZE : stateOf(hash).outputLen);
 
 /** It takes no more data after this. */
 export function finish(hash: Hash): Uint8Array {
@@ -83,32 +112,39 @@ export function finish(hash: Hash): Uint8Array {
   return hash.digest;
 }
 
-function unfinished(call: Call, handle: number): HashState {
-  const hash = call.process.state(Hashes).get(handle);
+export function unfinished(call: Call, handle: number): HashState {
+  const hash = hashOf(call, handle);
   return hash.digest ? refuse(Nte.BadHashState) : stateOf(hash);
+}
+
+function beginning(call: Call, id: number, key: number): Pick<Hash, 'state' | 'secret'> {
+  if (id === Alg.Hmac) return { secret: sessionKeyOf(call, key).secret };
+  if (id === Alg.Mac) return { state: new Mac(sessionKeyOf(call, key).copy()) };
+  return id === Alg.ShaMd5 ? {} : { state: startHash(id) };
+}
+
+function hmacFrom({ memory }: Call, secret: Uint8Array, address: number): HashState {
+  const { HashAlgid, pbInnerString, cbInnerString, pbOuterString, cbOuterString } = HMAC_INFO.at(memory, address);
+  if (Math.max(cbInnerString, cbOuterString) > LONGEST_PAD) refuse(Nte.BadData);
+  const pads = [memory.read(pbInnerString, cbInnerString), memory.read(pbOuterString, cbOuterString)];
+  return startHmac(() => startHash(HashAlgid), secret, pads);
 }
 
 export const hashes: Declaration[] = [
   boolean(
     'BOOL CryptCreateHash(HCRYPTPROV hProv, ALG_ID Algid, HCRYPTKEY hKey, DWORD dwFlags, _Out_ HCRYPTHASH* phHash)',
-    ({ process }, provider, id, key, flags, result) => {
-      process.state(Providers).get(provider);
+    (call, provider, id, key, flags, result) => {
+      const context = contextOf(call, provider);
       requireNoFlags(flags);
-      result.value = process
-        .state(Hashes)
-        .add(
-          id === CALG_HMAC
-            ? { id, secret: process.state(Keys).get(key).secret }
-            : { id, state: algorithmOf(id).create() },
-        );
+      result.value = call.process.state(Hashes).add({ id, context, ...beginning(call, id, key) });
     },
   ),
   boolean(
     'BOOL CryptDuplicateHash(HCRYPTHASH hHash, DWORD* pdwReserved, DWORD dwFlags, _Out_ HCRYPTHASH* phHash)',
-    ({ process }, handle, reserved, flags, result) => {
+    (call, handle, reserved, flags, result) => {
       if (reserved || flags) refuse(ERROR_INVALID_PARAMETER);
-      const hash = process.state(Hashes).get(handle);
-      result.value = process.state(Hashes).add({ ...hash, state: hash.state?.clone() });
+      const hash = hashOf(call, handle);
+      result.value = call.process.state(Hashes).add({ ...hash, state: hash.state?.clone() });
     },
   ),
   boolean(
@@ -120,37 +156,28 @@ export const hashes: Declaration[] = [
   ),
   boolean('BOOL CryptHashSessionKey(HCRYPTHASH hHash, HCRYPTKEY hKey, DWORD dwFlags)', (call, handle, key, flags) => {
     requireNoFlags(flags, CRYPT_LITTLE_ENDIAN);
-    const secret = call.process.state(Keys).get(key).secret.slice();
-    unfinished(call, handle).update(flags ? secret : secret.reverse());
+    const { secret } = sessionKeyOf(call, key);
+    unfinished(call, handle).update(flags ? secret : secret.toReversed());
   }),
   boolean(
     'BOOL CryptGetHashParam(HCRYPTHASH hHash, DWORD dwParam, BYTE* pbData, _Inout_ DWORD* pdwDataLen, DWORD dwFlags)',
     (call, handle, kind, buffer, size, flags) => {
-      const hash = call.process.state(Hashes).get(handle);
+      const hash = hashOf(call, handle);
       requireNoFlags(flags);
-      if (kind === Parameter.Algorithm) return giveBytes(call, dwordBytes(hash.id), buffer, size);
-      if (kind !== Parameter.Size && kind !== Parameter.Value) refuse(Nte.BadType);
-      const { outputLen } = stateOf(hash);
-      giveBytes(
-        call,
-        kind === Parameter.Size ? dwordBytes(outputLen) : buffer ? finish(hash) : new Uint8Array(outputLen),
-        buffer,
-        size,
-      );
+      if (kind === Parameter.Algorithm) giveBytes(call, dwordBytes(hash.id), buffer, size);
+      else if (kind === Parameter.Size) giveBytes(call, dwordBytes(sizeOf(hash)), buffer, size);
+      else if (kind !== Parameter.Value) refuse(Nte.BadType);
+      else if (hasRoom(sizeOf(hash), buffer, size)) call.memory.write(buffer, finish(hash));
     },
   ),
   boolean(
     'BOOL CryptSetHashParam(HCRYPTHASH hHash, DWORD dwParam, BYTE* pbData, DWORD dwFlags)',
-    ({ process, memory }, handle, kind, data, flags) => {
-      const hash = process.state(Hashes).get(handle);
+    (call, handle, kind, data, flags) => {
+      const hash = hashOf(call, handle);
       requireNoFlags(flags);
-      if (kind === Parameter.Value) hash.digest = memory.read(data, stateOf(hash).outputLen);
+      if (kind === Parameter.Value) hash.digest = call.memory.read(data, sizeOf(hash));
       else if (kind !== Parameter.HmacInfo || !hash.secret) refuse(Nte.BadType);
-      else {
-        const { HashAlgid, cbInnerString, cbOuterString } = HMAC_INFO.at(memory, data);
-        if (cbInnerString || cbOuterString) throw unimplemented("an HMAC with pads of the caller's own");
-        hash.state = hmac.create(algorithmOf(HashAlgid), hash.secret);
-      }
+      else Object.assign(hash, { state: hmacFrom(call, hash.secret, data), digest: undefined });
     },
   ),
   boolean('BOOL CryptDestroyHash(HCRYPTHASH hHash)', (call, handle) => call.process.state(Hashes).delete(handle)),

@@ -1,6 +1,6 @@
 // An esbuild plugin that has some libraries load at first use: they compute tables as they load, and most runs need none.
 // A module that reads one of their exports at its top level defeats this.
-const DEFERRED = /^(@noble\/|@rgrove\/parse-xml$)/;
+const DEFERRED = /^(@noble\/|des\.js$|@rgrove\/parse-xml$)/;
 const namespace = 'deferred';
 
 export const deferredPlugin = {

@@ -1,22 +1,22 @@
-// Services that this machine does not run: the event log, tracing and the service manager.
+// Writing to the event log and to trace sessions, neither of which this machine keeps.
 
 import { Win32Error } from '../../kernel/rtl/errors.js';
 import { ANSI } from '../../kernel/rtl/strings.js';
-import {
-  ERROR_FAILED_SERVICE_CONTROLLER_CONNECT,
-  ERROR_INVALID_HANDLE,
-  ERROR_SUCCESS,
-} from '../../kernel/rtl/winerror.js';
-import { type Declaration, kernel32, stdcall } from '../api/index.js';
+import { ERROR_INVALID_HANDLE, ERROR_SUCCESS } from '../../kernel/rtl/winerror.js';
+import { type Call, type Declaration, kernel32, stdcall } from '../api/index.js';
 import { GuestObjects } from '../ntdll/heap/guest-objects.js';
 import { withBytes } from '../ntdll/rtl/answers.js';
-import { alwaysFails } from '../results.js';
 import { RPC_S_SERVER_UNAVAILABLE } from './security/accounts.js';
 
 const LONGEST_REPORT = 31839;
 
 class EventSources extends GuestObjects<string> {
   protected readonly error = ERROR_INVALID_HANDLE;
+}
+
+function register(call: Call, handle: number): number {
+  call.memory.setU64(handle, BigInt(call.process.state(EventSources).add('')));
+  return ERROR_SUCCESS;
 }
 
 export const eventLog: Declaration[] = [
@@ -45,12 +45,9 @@ export const eventLog: Declaration[] = [
   // No trace session is ever running, so a provider's events have nowhere to go, as is usual on Windows.
   stdcall(
     'ULONG EventRegister(_Ignored_ LPCGUID ProviderId, _Ignored_ PENABLECALLBACK EnableCallback, _Ignored_ PVOID CallbackContext, PREGHANDLE RegHandle)',
-    (call, handle) => {
-      call.memory.setU64(handle, BigInt(call.process.state(EventSources).add('')));
-      return ERROR_SUCCESS;
-    },
+    register,
   ),
-  stdcall('LSTATUS EventUnregister(ULONGLONG RegHandle)', (call, handle) => {
+  stdcall('LSTATUS EventUnregister|UnregisterTraceGuids(ULONGLONG RegHandle)', (call, handle) => {
     if (handle) call.process.state(EventSources).delete(Number(handle));
     return ERROR_SUCCESS;
   }),
@@ -67,13 +64,10 @@ export const eventLog: Declaration[] = [
       _Ignored_ LPCGUID RelatedActivityId, _Ignored_ ULONG UserDataCount, _Ignored_ PEVENT_DATA_DESCRIPTOR UserData)`,
     () => ERROR_SUCCESS,
   ),
-
   stdcall(
-    'SC_HANDLE OpenSCManager[AW](LPCTSTR lpMachineName, LPCTSTR lpDatabaseName, DWORD dwDesiredAccess)',
-    alwaysFails(RPC_S_SERVER_UNAVAILABLE),
-  ),
-  stdcall(
-    'BOOL StartServiceCtrlDispatcher[AW](SERVICE_TABLE_ENTRY* lpServiceStartTable)',
-    alwaysFails(ERROR_FAILED_SERVICE_CONTROLLER_CONNECT),
+    `ULONG RegisterTraceGuids[AW](_Ignored_ PVOID RequestAddress, _Ignored_ PVOID RequestContext, _Ignored_ LPCGUID ControlGuid,
+      _Ignored_ ULONG GuidCount, _Ignored_ PVOID TraceGuidReg, _Ignored_ LPCTSTR MofImagePath, _Ignored_ LPCTSTR MofResourceName,
+      PREGHANDLE RegistrationHandle)`,
+    register,
   ),
 ];

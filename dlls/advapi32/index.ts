@@ -1,6 +1,8 @@
+import { absentFrom } from '../absent.js';
 import { ntdll, type SystemDll, stdcall } from '../api/index.js';
 import { cryptography } from './cryptography/index.js';
 import { eventLog } from './event-log.js';
+import { hardwareProfile } from './hardware-profile.js';
 import { processesAsUsers } from './process.js';
 import { registryHives } from './registry/hives.js';
 import { registryKeys } from './registry/keys.js';
@@ -22,9 +24,11 @@ export const advapi32: SystemDll = {
     ...registryValues,
     ...registryHives,
     ...eventLog,
+    hardwareProfile,
     stdcall('BOOL IsTextUnicode(PVOID lpv, int iSize, LPINT lpiResult)', (call, ...values) =>
       ntdll.RtlIsTextUnicode(call, ...values),
     ),
-    ...cryptography(),
+    cryptography,
+    () => absentFrom('advapi32'),
   ],
 };

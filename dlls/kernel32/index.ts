@@ -1,3 +1,4 @@
+import { absentFrom } from '../absent.js';
 import type { SystemDll } from '../api/index.js';
 import { kernel32Console } from './console/index.js';
 import { environment } from './environment/api.js';
@@ -6,6 +7,7 @@ import { fibers } from './fibers/fibers.js';
 import { fiberStorage } from './fibers/local-storage.js';
 import { threadStorage } from './fibers/thread-storage.js';
 import { kernel32Files } from './files/index.js';
+import { serialSettings } from './files/serial-settings.js';
 import { heaps } from './heap/heaps.js';
 import { localMemory } from './heap/local-memory.js';
 import { kernel32Libraries } from './libraries/index.js';
@@ -81,5 +83,7 @@ export const kernel32: SystemDll = {
     ...processStatus,
     ...formatMessage,
     ...countedPaths,
+    ...serialSettings,
+    () => absentFrom('kernel32'),
   ],
 };

@@ -57,7 +57,7 @@ function machineKeys(): Contents {
     [`${CONTROL_SET_KEY}\\Control\\Session Manager\\Environment`]: { OS: 'Windows_NT', windir: '%SystemRoot%' },
     [`${CONTROL_SET_KEY}\\Control\\TimeZoneInformation`]: { Bias: 0, ActiveTimeBias: 0, TimeZoneKeyName: 'UTC' },
     [`${CONTROL_SET_KEY}\\Control\\Windows`]: { CSDVersion: servicePack },
-    [`${CONTROL_SET_KEY}\\Services`]: {},
+    [`${CONTROL_SET_KEY}\\Services\\Tcpip\\Parameters`]: { Hostname: COMPUTER_NAME.toLowerCase(), Domain: '' },
     [CURRENT_CONFIG_KEY]: {},
     [`${USERS_KEY}\\.DEFAULT`]: {},
   };

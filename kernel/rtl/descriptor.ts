@@ -1,6 +1,6 @@
 // Security descriptors, between their two forms in memory and plain values.
 import type { Memory } from '../../emulator/memory.js';
-import { type Ace, concatenate, decodeAcl, encodeAcl, inheritAcl, put } from './acl.js';
+import { type Ace, concatenate, decodeAcl, encodeAcl, INHERITED_ACE, inheritAcl, put } from './acl.js';
 import { NtError } from './errors.js';
 import { decodeSid, encodeSid, type Sid } from './sid.js';
 import { STATUS_UNKNOWN_REVISION } from './status.js';
@@ -152,6 +152,27 @@ export function inheritDescriptor(
   for (const list of ['dacl', 'sacl'] as const) {
     const inherited = descriptor[list] === undefined ? inheritAcl(parent[list] ?? [], isContainer, creator) : [];
     if (inherited.length > 0) descriptor[list] = inherited;
+  }
+  return descriptor;
+}
+
+/** Each list that is not protected has its inherited entries replaced by what the container hands down now. */
+export function autoInherit(
+  parent: SecurityDescriptor,
+  own: SecurityDescriptor,
+  isContainer: boolean,
+): SecurityDescriptor {
+  const descriptor = { ...own, control: own.control ?? 0 };
+  for (const [list, shift] of [
+    ['dacl', 0],
+    ['sacl', 1],
+  ] as const) {
+    const isProtected = descriptor.control & (SE_DACL_PROTECTED << shift);
+    const inherited = isProtected ? [] : inheritAcl(parent[list] ?? [], isContainer, own);
+    if (own[list] === null || (!own[list] && inherited.length === 0)) continue;
+    const explicit = (own[list] ?? []).filter(({ flags }) => isProtected || !(flags & INHERITED_ACE));
+    descriptor[list] = [...explicit.map((ace) => ({ ...ace, flags: ace.flags & ~INHERITED_ACE })), ...inherited];
+    descriptor.control |= SE_DACL_AUTO_INHERITED << shift;
   }
   return descriptor;
 }

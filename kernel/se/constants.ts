@@ -20,6 +20,7 @@ export const TOKEN_PRIMARY = 1;
 export const TOKEN_IMPERSONATION = 2;
 
 /** NtFilterToken's flags, and the one that the second leaves in TokenFlags. */
+export const TOKEN_ALL_ACCESS = 0xf01ff;
 export const DISABLE_MAX_PRIVILEGE = 1;
 export const SANDBOX_INERT = 2;
 export const TOKEN_SANDBOX_INERT = 0x40;

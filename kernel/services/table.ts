@@ -1,5 +1,6 @@
 // KiServiceTable. XP's services have XP's numbers; the others are numbered from 0x1000, as win32k's are.
 import { SECOND_TABLE } from '../layouts/routines.js';
+import { ABSENCES } from '../rtl/absent.js';
 import { kindOf } from '../rtl/c-types.js';
 import { conventionFor } from '../rtl/convention.js';
 import { namesIn, parsePrototype, type Signature } from '../rtl/prototype.js';
@@ -67,7 +68,7 @@ export class Service {
   }
 
   get prototype(): string {
-    if (this.declaration) return this.declaration.prototype;
+    if (this.declaration?.prototype) return this.declaration.prototype;
     const parameters = Array.from({ length: this.argumentCount }, (_, at) => `PVOID Argument${at}`);
     return `NTSTATUS ${this.name}(${parameters.join(', ')})`;
   }
@@ -78,6 +79,8 @@ const tables: Record<number, Map<number | string, Service>> = {};
 
 function buildTable(pointerSize: number): Map<number | string, Service> {
   const declared = new Map<string, ServiceDeclaration>(SERVICES.map((each) => [namesIn(each.prototype)[0], each]));
+  for (const { names, code } of ABSENCES.filter(({ dll }) => dll === 'ntdll'))
+    for (const name of names.split(/\s+/)) declared.set(name, { prototype: '', body: () => code });
   const listed = XP_SERVICES.map(
     ({ name, number64, argumentCount }, number) =>
       new Service(pointerSize === 8 ? number64 : number, name, declared.get(name), pointerSize, argumentCount),

@@ -12,6 +12,7 @@ test.each([
   ['text descriptors, access lists and impersonation levels are honoured', 'security'],
   ['containers persist, and ciphers give the published results', 'ciphers'],
   ['key pairs sign and wrap, and the older ciphers and hashes agree with Wine', 'public-keys'],
+  ['access is checked by type, entries pass down a tree, and the authority knows its accounts', 'authority'],
   ['a memory stream grows, and shares its block with its clones', 'memory-streams'],
 ])('%s', (_, name) => void expectProbeToPass(name));
 

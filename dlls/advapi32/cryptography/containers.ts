@@ -2,8 +2,8 @@
 import { DELETE } from '../../../kernel/ob/constants.js';
 import { KEY_READ, KEY_SET_VALUE } from '../../../kernel/registry/constants.js';
 import { type Call, nt, type Routine, usingHandle } from '../../api/index.js';
-import { ifThere, valueNamed } from '../../ntdll/registry/keys.js';
-import { withBytes, withHandle } from '../../ntdll/rtl/answers.js';
+import { ifThere, setValue, valueNamed } from '../../ntdll/registry/keys.js';
+import { withHandle } from '../../ntdll/rtl/answers.js';
 import { createKey } from '../registry/keys.js';
 import { HKEY_CURRENT_USER, HKEY_LOCAL_MACHINE, openSubkey } from '../registry/roots.js';
 import { type Context, Nte, refuse } from './contexts.js';
@@ -32,9 +32,7 @@ export function* keepPair(call: Call, context: Context, pair: KeyPair): Routine 
   if (!context.container) return;
   const data = Uint8Array.of(Number(pair.isExportable), ...pair.blob(true));
   yield* withHandle(call, openContainer(call, context, KEY_SET_VALUE), (key) =>
-    withBytes(call, data, (bytes) =>
-      nt.NtSetValueKey(call, key, String(pair.purpose), 0, REG_BINARY, bytes, data.length),
-    ),
+    setValue(call, key, { name: String(pair.purpose), type: REG_BINARY, data }),
   );
 }
 

@@ -7,7 +7,7 @@ import type { Call, Declaration } from '../../api/index.js';
 import { GuestObjects } from '../../ntdll/heap/guest-objects.js';
 import { dwordBytes } from '../../results.js';
 import { boolean } from '../security/tokens.js';
-import { type HashState, Md2, Md4, PaddedHash, startHmac } from './algorithms/digests.js';
+import { type HashState, Md2, PaddedHash, startHmac, startMd4 } from './algorithms/digests.js';
 import { Alg } from './catalog.js';
 import { type Context, contextOf, giveBytes, hasRoom, Nte, refuse, requireNoFlags } from './contexts.js';
 import { type SessionKey, sessionKeyOf } from './session-keys.js';
@@ -35,30 +35,30 @@ export const CHUNK = 1 << 16;
 /** Each with its name in bcrypt, and what comes before a digest in an RSA signature. */
 export const HASHES: { id: Alg; name: string; start: () => HashState; digestInfo: string }[] = [
   { id: Alg.Md2, name: 'MD2', start: () => new Md2(), digestInfo: '3020300c06082a864886f70d020205000410' },
-  { id: Alg.Md4, name: 'MD4', start: () => new Md4(), digestInfo: '3020300c06082a864886f70d020405000410' },
+  { id: Alg.Md4, name: 'MD4', start: startMd4, digestInfo: '3020300c06082a864886f70d020405000410' },
   {
     id: Alg.Md5,
     name: 'MD5',
-    start: md5.create as () => HashState,
+    start: () => md5.create(),
     digestInfo: '3020300c06082a864886f70d020505000410',
   },
-  { id: Alg.Sha1, name: 'SHA1', start: sha1.create as () => HashState, digestInfo: '3021300906052b0e03021a05000414' },
+  { id: Alg.Sha1, name: 'SHA1', start: () => sha1.create(), digestInfo: '3021300906052b0e03021a05000414' },
   {
     id: Alg.Sha256,
     name: 'SHA256',
-    start: sha256.create as () => HashState,
+    start: () => sha256.create(),
     digestInfo: '3031300d060960864801650304020105000420',
   },
   {
     id: Alg.Sha384,
     name: 'SHA384',
-    start: sha384.create as () => HashState,
+    start: () => sha384.create(),
     digestInfo: '3041300d060960864801650304020205000430',
   },
   {
     id: Alg.Sha512,
     name: 'SHA512',
-    start: sha512.create as () => HashState,
+    start: () => sha512.create(),
     digestInfo: '3051300d060960864801650304020305000440',
   },
 ];

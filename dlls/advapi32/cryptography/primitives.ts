@@ -1,12 +1,12 @@
 // The hashes and ciphers that advapi32 exports directly, with their state in the caller's memory.
-import { MD5, SHA1, sha1 } from '@noble/hashes/legacy';
+import { md5, sha1 } from '@noble/hashes/legacy';
 import { UNICODE_STRING } from '../../../kernel/layouts/index.js';
 import { STATUS_INVALID_PARAMETER, STATUS_SUCCESS } from '../../../kernel/rtl/status.js';
 import { struct } from '../../../kernel/rtl/struct.js';
 import { type Call, type Declaration, kernel32, type Routine, stdcall } from '../../api/index.js';
 import { dwordBytes } from '../../results.js';
 import type { Direction } from './algorithms/block-ciphers.js';
-import { type HashState, Md4 } from './algorithms/digests.js';
+import { type HashState, startMd4 } from './algorithms/digests.js';
 import { Alg } from './catalog.js';
 import { transform } from './encryption.js';
 import { hashMemory } from './hashes.js';
@@ -28,17 +28,17 @@ interface OpenHash extends HashState {
 /** Where a context keeps each part. Its count is of bits, but SHA-1's is of bytes, with the high half first. */
 type Layout = Record<'state' | 'low' | 'high' | 'buffer' | 'unit', number>;
 
-function family(prefix: string, Kind: new () => unknown, at: Layout): Declaration[] {
+function family(prefix: string, start: () => HashState, at: Layout): Declaration[] {
   const name = prefix as 'MD5';
   function load({ memory }: Call, context: number): OpenHash {
-    const hash = new Kind() as OpenHash;
+    const hash = start() as OpenHash;
     hash.set(...hash.get().map((_, index) => memory.i32(context + at.state + 4 * index)));
     hash.length = Math.floor((memory.u32(context + at.low) + 2 ** 32 * memory.u32(context + at.high)) / at.unit);
     hash.pos = hash.length % BLOCK;
     hash.buffer.set(memory.read(context + at.buffer, BLOCK));
     return hash;
   }
-  function store({ memory }: Call, context: number, hash = new Kind() as OpenHash): void {
+  function store({ memory }: Call, context: number, hash = start() as OpenHash): void {
     memory.write(context + at.state, dwordBytes(...hash.get()));
     memory.setU32(context + at.low, (hash.length * at.unit) >>> 0);
     memory.setU32(context + at.high, Math.floor((hash.length * at.unit) / 2 ** 32));
@@ -56,7 +56,7 @@ function family(prefix: string, Kind: new () => unknown, at: Layout): Declaratio
       hashMemory(call, hash, data, length);
       store(call, context, hash);
     }),
-    Kind === SHA1
+    prefix === 'A_SHA'
       ? stdcall('void A_SHAFinal(PVOID Context, PULONG Result)', finish)
       : stdcall(`void ${name}Final(PVOID Context)`, finish),
   ];
@@ -73,11 +73,11 @@ const protecting = (direction: Direction) =>
   };
 
 export const primitives = (): Declaration[] => [
-  ...family('MD4', Md4, { state: 0, low: 16, high: 20, buffer: 24, unit: 8 }),
-  ...family('MD5', MD5, { low: 0, high: 4, state: 8, buffer: 24, unit: 8 }),
-  ...family('A_SHA', SHA1, { buffer: 0, state: 64, high: 84, low: 88, unit: 1 }),
+  ...family('MD4', startMd4, { state: 0, low: 16, high: 20, buffer: 24, unit: 8 }),
+  ...family('MD5', () => md5.create(), { low: 0, high: 4, state: 8, buffer: 24, unit: 8 }),
+  ...family('A_SHA', () => sha1.create(), { buffer: 0, state: 64, high: 84, low: 88, unit: 1 }),
   stdcall('NTSTATUS SystemFunction007(PUNICODE_STRING Password, PUCHAR Hash)', (call, password, result) => {
-    const [{ Buffer, Length }, hash] = [UNICODE_STRING.at(call.memory, password), new Md4()];
+    const [{ Buffer, Length }, hash] = [UNICODE_STRING.at(call.memory, password), startMd4()];
     hashMemory(call, hash, Buffer, Length);
     call.memory.write(result, hash.digest());
     return STATUS_SUCCESS;

@@ -8,7 +8,7 @@ import { openPath, pathAttributes } from '../../ntdll/files/paths.js';
 import { keyAttributes } from '../../ntdll/registry/keys.js';
 import { withHandle } from '../../ntdll/rtl/answers.js';
 import { registryViaWide } from './keys.js';
-import { handleOf } from './roots.js';
+import { handleOf, openSubkey } from './roots.js';
 
 const CREATE_NEW = 1;
 const REG_STANDARD_FORMAT = 1;
@@ -57,6 +57,14 @@ export const registryHives: Declaration[] = [
         keyAttributes(call, yield* handleOf(call, key), path ?? ''),
         yield* pathAttributes(call, named(name)),
       );
+    },
+  ),
+  // The hive in use moves to the old file. The new one would be read at the next boot, which never comes.
+  registryViaWide(
+    'LSTATUS RegReplaceKey[AW](HKEY hKey, LPCTSTR lpSubKey, LPCTSTR lpNewFile, LPCTSTR lpOldFile)',
+    function* (call, key, path, replacement, backup) {
+      yield* nt.NtClose(call, yield* openPath(call, named(replacement), GENERIC_READ));
+      yield* withHandle(call, openSubkey(call, key, path, GENERIC_READ), (hive) => save(call, hive, backup, 0));
     },
   ),
   registryViaWide('LSTATUS RegUnLoadKey[AW](HKEY hKey, LPCTSTR lpSubKey)', function* (call, key, path) {

@@ -28,17 +28,17 @@ function mapped(account: Account | undefined): Account {
 
 export const accountOf = (wanted: Sid): Account => mapped(ACCOUNTS.find(({ sid }) => sid === wanted));
 
-export function accountNamed(text: string | null): Account {
+export function findAccount(text: string | null): Account | undefined {
   const parts = (text ?? '').toUpperCase().split('\\');
   const last = parts.pop() as string;
   const wanted = OTHER_NAMES[last] ?? last;
-  return mapped(
-    ACCOUNTS.find(
-      ({ name, domain }) =>
-        name.toUpperCase() === wanted && (parts.length === 0 || parts.join('\\') === domain.toUpperCase()),
-    ),
+  return ACCOUNTS.find(
+    ({ name, domain }) =>
+      name.toUpperCase() === wanted && (parts.length === 0 || parts.join('\\') === domain.toUpperCase()),
   );
 }
+
+export const accountNamed = (text: string | null): Account => mapped(findAccount(text));
 
 export function* userName(call: Call): Routine<string> {
   return accountOf(yield* currentUser(call)).name;

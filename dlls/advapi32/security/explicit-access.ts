@@ -16,7 +16,7 @@ import { ERROR_INVALID_PARAMETER, ERROR_INVALID_SECURITY_DESCR } from '../../../
 import { type Call, type Declaration, type Routine, stdcall } from '../../api/index.js';
 import { allocateCopy, allocateOrFail } from '../../ntdll/heap/index.js';
 import { registry as checked } from '../registry/roots.js';
-import { buildTrustee, Form, sidOfTrustee, TRUSTEE } from './trustees.js';
+import { buildTrustee, Form, impersonate, namedTrustee, sidOfTrustee, TRUSTEE } from './trustees.js';
 
 const EXPLICIT_ACCESS = struct('_EXPLICIT_ACCESS', {
   grfAccessPermissions: 'Uint4B',
@@ -110,18 +110,41 @@ function listEntries(call: Call, aces: acl.Ace[]): number {
   return block;
 }
 
+/** Returns the address of its trustee. */
+function buildEntry(
+  call: Call,
+  address: number,
+  name: number,
+  ...[grfAccessPermissions, grfAccessMode, grfInheritance]: number[]
+): number {
+  const { Trustee } = EXPLICIT_ACCESS.initialize(call.memory, address, {
+    grfAccessPermissions,
+    grfAccessMode,
+    grfInheritance,
+  });
+  buildTrustee(call, Trustee.address, Form.Name, name);
+  return Trustee.address;
+}
+
+/** Those that apply to a trustee, or to the groups that it is in. */
+function* entriesAbout(call: Call, list: number, trustee: number): Routine<acl.Ace[]> {
+  const own = yield* sidOfTrustee(call, TRUSTEE.at(call.memory, trustee));
+  const sids = [own, EVERYONE, ...(own === USER ? [AUTHENTICATED_USERS, DOMAIN_USERS, ADMINISTRATORS, USERS] : [])];
+  return acl
+    .decodeAcl(call.memory, list)
+    .filter(({ sid, flags }) => sids.includes(sid) && !(flags & acl.INHERIT_ONLY_ACE));
+}
+
 export const explicitAccess: Declaration[] = [
   stdcall(
     `void BuildExplicitAccessWithName[AW](PEXPLICIT_ACCESS pExplicitAccess, LPTSTR pTrusteeName, DWORD AccessPermissions,
       ACCESS_MODE AccessMode, DWORD Inheritance)`,
-    (call, address, name, grfAccessPermissions, grfAccessMode, grfInheritance) => {
-      const { Trustee } = EXPLICIT_ACCESS.initialize(call.memory, address, {
-        grfAccessPermissions,
-        grfAccessMode,
-        grfInheritance,
-      });
-      buildTrustee(call, Trustee.address, Form.Name, name);
-    },
+    (call, ...values) => void buildEntry(call, ...values),
+  ),
+  stdcall(
+    `void BuildImpersonateExplicitAccessWithName[AW](PEXPLICIT_ACCESS pExplicitAccess, LPTSTR pTrusteeName, PTRUSTEE pTrustee,
+      DWORD AccessPermissions, ACCESS_MODE AccessMode, DWORD Inheritance)`,
+    (call, address, name, other, ...rest) => impersonate(call, buildEntry(call, address, name, ...rest), other),
   ),
   checked(
     'LSTATUS SetEntriesInAcl[AW](ULONG cCountOfExplicitEntries, PEXPLICIT_ACCESS pListOfExplicitEntries, PACL OldAcl, _Out_ PACL* NewAcl)',
@@ -143,15 +166,33 @@ export const explicitAccess: Declaration[] = [
   checked(
     'LSTATUS GetEffectiveRightsFromAcl[AW](PACL pacl, PTRUSTEE pTrustee, _Out_ PACCESS_MASK pAccessRights)',
     function* (call, list, trustee, result) {
-      const own = yield* sidOfTrustee(call, TRUSTEE.at(call.memory, trustee));
-      const sids = [own, EVERYONE, ...(own === USER ? [AUTHENTICATED_USERS, DOMAIN_USERS, ADMINISTRATORS, USERS] : [])];
-      const aces = acl
-        .decodeAcl(call.memory, list)
-        .filter(({ sid, flags }) => sids.includes(sid) && !(flags & acl.INHERIT_ONLY_ACE));
-      result.value = aces.reduceRight(
+      result.value = (yield* entriesAbout(call, list, trustee)).reduceRight(
         (rights, ace) => (modeOf(ace) === Mode.Deny ? rights & ~ace.mask : rights | ace.mask),
         0,
       );
+    },
+  ),
+  checked(
+    `LSTATUS GetAuditedPermissionsFromAcl[AW](PACL pacl, PTRUSTEE pTrustee, _Out_ PACCESS_MASK pSuccessfulAuditedRights,
+      _Out_ PACCESS_MASK pFailedAuditRights)`,
+    function* (call, list, trustee, successes, failures) {
+      const aces = yield* entriesAbout(call, list, trustee);
+      [successes.value, failures.value] = [acl.SUCCESSFUL_ACCESS_ACE_FLAG, acl.FAILED_ACCESS_ACE_FLAG].map((outcome) =>
+        aces.reduce((rights, { flags, mask }) => (flags & outcome ? rights | mask : rights), 0),
+      );
+    },
+  ),
+  checked(
+    `LSTATUS LookupSecurityDescriptorParts[AW](_Out_opt_ PTRUSTEE* ppOwner, _Out_opt_ PTRUSTEE* ppGroup,
+      _Out_opt_ PULONG pcCountOfAccessEntries, _Out_opt_ PEXPLICIT_ACCESS* ppListOfAccessEntries,
+      _Out_opt_ PULONG pcCountOfAuditEntries, _Out_opt_ PEXPLICIT_ACCESS* ppListOfAuditEntries, PSECURITY_DESCRIPTOR pSD)`,
+    (call, ownerResult, groupResult, accessCount, accesses, auditCount, audits, address) => {
+      const { owner, group, dacl, sacl } = decodeDescriptor(call.memory, address);
+      if (!ownerResult.isAbsent) ownerResult.value = owner ? namedTrustee(call, owner) : 0;
+      if (!groupResult.isAbsent) groupResult.value = group ? namedTrustee(call, group) : 0;
+      if (!accesses.isAbsent) accesses.value = dacl?.length ? listEntries(call, dacl) : 0;
+      if (!audits.isAbsent) audits.value = sacl?.length ? listEntries(call, sacl) : 0;
+      [accessCount.value, auditCount.value] = [dacl?.length ?? 0, sacl?.length ?? 0];
     },
   ),
   checked(

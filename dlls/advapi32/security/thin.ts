@@ -30,6 +30,10 @@ const SAME_NAME = [
 
 const RENAMED = {
   AllocateLocallyUniqueId: 'NtAllocateLocallyUniqueId',
+  ConvertToAutoInheritPrivateObjectSecurity: 'RtlConvertToAutoInheritSecurityObject',
+  CreatePrivateObjectSecurityEx: 'RtlNewSecurityObjectEx',
+  CreatePrivateObjectSecurityWithMultipleInheritance: 'RtlNewSecurityObjectWithMultipleInheritance',
+  SetPrivateObjectSecurityEx: 'RtlSetSecurityObjectEx',
   CreatePrivateObjectSecurity: 'RtlNewSecurityObject',
   DestroyPrivateObjectSecurity: 'RtlDeleteSecurityObject',
   FindFirstFreeAce: 'RtlFirstFreeAce',

@@ -10,7 +10,6 @@ import { encodeDescriptor } from '../../../kernel/rtl/descriptor.js';
 import { isSuccess } from '../../../kernel/rtl/errors.js';
 import * as lists from '../../../kernel/rtl/groups.js';
 import { decodeSid, type Sid } from '../../../kernel/rtl/sid.js';
-import { rtlNtStatusToDosError } from '../../../kernel/rtl/status-to-error.js';
 import * as se from '../../../kernel/se/constants.js';
 import { type Call, type Declaration, nt, type Routine, stdcall } from '../../api/index.js';
 import { withBuffer, withHandle } from '../../ntdll/rtl/answers.js';
@@ -20,6 +19,7 @@ import {
   openEffectiveToken,
   queryToken,
   setThreadToken,
+  sidOfToken,
 } from '../../ntdll/security/tokens.js';
 import { dwordBytes, PROBES } from '../../results.js';
 
@@ -108,17 +108,12 @@ export const tokens: Declaration[] = [
       result.value = yield* isMember(call, token, decodeSid(call.memory, sid));
     },
   ),
-  boolean(
-    `BOOL AccessCheck(PSECURITY_DESCRIPTOR pSecurityDescriptor, HANDLE ClientToken, DWORD DesiredAccess,
-      PGENERIC_MAPPING GenericMapping, PPRIVILEGE_SET PrivilegeSet, LPDWORD PrivilegeSetLength, LPDWORD GrantedAccess,
-      _Out_ LPBOOL AccessStatus)`,
-    function* (call, descriptor, token, desired, mapping, used, usedSize, granted, result) {
-      const verdict = call.cell('NTSTATUS');
-      yield* nt.NtAccessCheck(call, descriptor, token, desired, mapping, used, usedSize, granted, verdict);
-      result.value = isSuccess(verdict.value);
-      if (!result.value) call.lastError = rtlNtStatusToDosError(verdict.value);
-    },
-  ),
+  stdcall('BOOL IsTokenUntrusted(HANDLE TokenHandle)', function* (call, token) {
+    const read = (buffer: number): lists.Group[] => lists.readTokenGroups(call.memory, buffer);
+    const restricting = yield* queryToken(call, token, se.TokenClass.RestrictedSids, read);
+    const user = yield* sidOfToken(call, token, se.TokenClass.User);
+    return restricting.length > 0 && !restricting.some(({ sid }) => sid === user);
+  }),
 
   boolean('BOOL ImpersonateLoggedOnUser(HANDLE hToken)', function* (call, token) {
     const type = yield* queryToken(call, token, se.TokenClass.Type, (buffer) => call.memory.u32(buffer));

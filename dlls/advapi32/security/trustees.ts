@@ -5,8 +5,9 @@ import { array, struct, type ViewOf } from '../../../kernel/rtl/struct.js';
 import { ERROR_INVALID_PARAMETER } from '../../../kernel/rtl/winerror.js';
 import { type Call, type Declaration, type Routine, stdcall } from '../../api/index.js';
 import { GUID_SIZE } from '../../guid.js';
+import { allocateOrFail } from '../../ntdll/heap/index.js';
 import { currentUser } from '../../ntdll/security/tokens.js';
-import { accountNamed } from './accounts.js';
+import { accountNamed, accountOf } from './accounts.js';
 
 export const TRUSTEE = struct('_TRUSTEE', {
   pMultipleTrustee: 'Ptr Void',
@@ -54,6 +55,20 @@ export function buildTrustee({ memory }: Call, address: number, TrusteeForm: For
   TRUSTEE.initialize(memory, address, { TrusteeForm, ptstrName });
 }
 
+/** In one block of the heap, with its name. */
+export function namedTrustee(call: Call, sid: Sid): number {
+  const [{ domain, name, use }, { size }] = [accountOf(sid), TRUSTEE.in(call.memory)];
+  const text = call.text.encode(`${domain && `${domain}\\`}${name}\0`);
+  const block = allocateOrFail(call.process, size + text.length);
+  TRUSTEE.initialize(call.memory, block, { TrusteeForm: Form.Name, TrusteeType: use, ptstrName: block + size });
+  call.memory.write(block + size, text);
+  return block;
+}
+
+export function impersonate({ memory }: Call, address: number, pMultipleTrustee: number): void {
+  Object.assign(TRUSTEE.at(memory, address), { pMultipleTrustee, MultipleTrusteeOperation: TRUSTEE_IS_IMPERSONATE });
+}
+
 const present = (own: number, heir: number): number => (own ? 1 : 0) | (heir ? 2 : 0);
 
 export const trustees: Declaration[] = [
@@ -86,6 +101,15 @@ export const trustees: Declaration[] = [
       });
       buildTrustee(call, trustee, Form.ObjectsAndName, address);
     },
+  ),
+  stdcall('void BuildImpersonateTrustee[AW](PTRUSTEE pTrustee, PTRUSTEE pImpersonateTrustee)', impersonate),
+  stdcall(
+    'PTRUSTEE GetMultipleTrustee[AW](PTRUSTEE pTrustee)',
+    ({ memory }, trustee) => trustee && TRUSTEE.at(memory, trustee).pMultipleTrustee,
+  ),
+  stdcall(
+    'DWORD GetMultipleTrusteeOperation[AW](PTRUSTEE pTrustee)',
+    ({ memory }, trustee) => trustee && TRUSTEE.at(memory, trustee).MultipleTrusteeOperation,
   ),
   stdcall(
     'LPTSTR GetTrusteeName[AW](PTRUSTEE pTrustee)',

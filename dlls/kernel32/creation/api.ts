@@ -8,6 +8,8 @@ import { ANSI, LONGEST_UNICODE_STRING, WIDE } from '../../../kernel/rtl/strings.
 import { ERROR_BAD_FORMAT, ERROR_INVALID_PARAMETER } from '../../../kernel/rtl/winerror.js';
 import * as flag from '../../../kernel/subsystem/constants.js';
 import {
+  type ApiOptions,
+  alias,
   baseAttributes,
   type Call,
   type Declaration,
@@ -36,6 +38,21 @@ const ABOVE_ERRORS = 33;
 const PARAMETERS = `LPCTSTR lpApplicationName, LPCTSTR lpCommandLine, LPSECURITY_ATTRIBUTES lpProcessAttributes,
   LPSECURITY_ATTRIBUTES lpThreadAttributes, BOOL bInheritHandles, DWORD dwCreationFlags, LPVOID lpEnvironment,
   LPCTSTR lpCurrentDirectory, LPSTARTUPINFO lpStartupInfo, LPPROCESS_INFORMATION lpProcessInformation`;
+
+const AS_IN_WIN16: ApiOptions = { failure: (_, error) => (error < ABOVE_ERRORS - 1 ? error : ERROR_BAD_FORMAT) };
+
+function* startAndForget(call: Call, line: string | null, wShowWindow: number, environment = 0): Routine<number> {
+  const cb = STARTUPINFO.in(call.memory).size;
+  const startup = call.local(STARTUPINFO, { cb, dwFlags: flag.STARTF_USESHOWWINDOW, wShowWindow });
+  const made = call.local(PROCESS_INFORMATION);
+  yield* orFail(
+    call,
+    kernel32.CreateProcessA(call, null, line ?? '', 0, 0, false, 0, environment, null, startup, made),
+  );
+  yield* nt.NtClose(call, made.hThread);
+  yield* nt.NtClose(call, made.hProcess);
+  return ABOVE_ERRORS;
+}
 
 function readStartup({ memory, text }: Call, address: number): Startup {
   const info = STARTUPINFO.at(memory, address);
@@ -110,23 +127,20 @@ export const creation: Declaration[] = [
     createProcessInternal,
   ),
 
+  stdcall('UINT WinExec(LPCSTR lpCmdLine, UINT uCmdShow)', startAndForget, AS_IN_WIN16),
+
   stdcall(
-    'UINT WinExec(LPCSTR lpCmdLine, UINT uCmdShow)',
-    function* (call, commandLine, wShowWindow) {
-      const cb = STARTUPINFO.in(call.memory).size;
-      const startup = call.local(STARTUPINFO, { cb, dwFlags: flag.STARTF_USESHOWWINDOW, wShowWindow });
-      const made = call.local(PROCESS_INFORMATION);
-      yield* orFail(
-        call,
-        kernel32.CreateProcessA(call, null, commandLine ?? '', 0, 0, false, 0, 0, null, startup, made),
-      );
-      yield* nt.NtClose(call, made.hThread);
-      yield* nt.NtClose(call, made.hProcess);
-      return ABOVE_ERRORS;
+    'DWORD LoadModule(LPCSTR lpModuleName, LPVOID lpParameterBlock)',
+    function* (call, name, address) {
+      const { memory } = call;
+      const [environment, tail, show] = [0, 1, 2].map((index) => memory.pointer(address + index * memory.pointerSize));
+      const line = `"${name}" ${ANSI.readCounted(memory, tail + 1, memory.u8(tail))}`;
+      return yield* startAndForget(call, line, memory.u16(show + 2), environment);
     },
-    { failure: (_, error) => (error < ABOVE_ERRORS - 1 ? error : ERROR_BAD_FORMAT) },
+    AS_IN_WIN16,
   ),
 
+  alias('GetBinaryType', 'GetBinaryTypeA'),
   viaWide(
     'BOOL GetBinaryType[AW](LPCTSTR lpApplicationName, _Out_ LPDWORD lpBinaryType)',
     function* (call, name, type) {

@@ -1,5 +1,4 @@
 import type { Declaration } from '../../api/index.js';
-import { absentDevices } from './absent-devices.js';
 import { attributes } from './attributes.js';
 import { backups } from './backup.js';
 import { byHandle } from './by-handle.js';
@@ -28,7 +27,6 @@ import { volumeNames } from './volume-names.js';
 import { volumes } from './volumes.js';
 
 export const kernel32Files: Declaration[] = [
-  ...absentDevices,
   ...attributes,
   ...backups,
   ...byHandle,

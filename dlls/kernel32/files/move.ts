@@ -7,7 +7,7 @@ import { NtError, Win32Error } from '../../../kernel/rtl/errors.js';
 import { directoryName, joinPath } from '../../../kernel/rtl/paths.js';
 import * as status from '../../../kernel/rtl/status.js';
 import { ERROR_INVALID_PARAMETER } from '../../../kernel/rtl/winerror.js';
-import { type Call, type Declaration, kernel32, nt, type Routine } from '../../api/index.js';
+import { alias, type Call, type Declaration, kernel32, nt, type Routine } from '../../api/index.js';
 import { attributesOfPath, ntPath, openPath, resolvePath } from '../../ntdll/files/paths.js';
 import { withHandle } from '../../ntdll/rtl/answers.js';
 import { factsByName } from './attributes.js';
@@ -127,4 +127,5 @@ export const move: Declaration[] = [
       _Ignored_ DWORD dwReplaceFlags, _Ignored_ LPVOID lpExclude, _Ignored_ LPVOID lpReserved)`,
     replaceFile,
   ),
+  alias('ReplaceFile', 'ReplaceFileW'),
 ];

@@ -8,7 +8,7 @@ import {
   ERROR_MORE_DATA,
   ERROR_OLD_WIN_VERSION,
 } from '../../../kernel/rtl/winerror.js';
-import { type Declaration, forward, stdcall, succeeds, viaWide } from '../../api/index.js';
+import { type Call, type Declaration, forward, type Routine, stdcall, succeeds, viaWide } from '../../api/index.js';
 import { openKey, setValue } from '../../ntdll/registry/keys.js';
 import { stringValue } from '../../ntdll/registry/query-table.js';
 import { withHandle } from '../../ntdll/rtl/answers.js';
@@ -19,9 +19,31 @@ export const HOST_NAME = COMPUTER_NAME.toLowerCase();
 /** By COMPUTER_NAME_FORMAT: NetBIOS, host, domain and fully qualified; then the same for the physical computer. */
 const NAMES = [COMPUTER_NAME, HOST_NAME, '', HOST_NAME];
 const MAX_COMPUTERNAME_LENGTH = 15;
-const NEXT_NAME_KEY = '\\Registry\\Machine\\System\\CurrentControlSet\\Control\\ComputerName\\ComputerName';
+const PHYSICAL_NETBIOS = 4;
+const CONTROL_SET = '\\Registry\\Machine\\System\\CurrentControlSet';
+/** From that format on. */
+const NEXT_NAMES: [key: string, value: string, longest: number][] = [
+  ['Control\\ComputerName\\ComputerName', 'ComputerName', MAX_COMPUTERNAME_LENGTH],
+  ['Services\\Tcpip\\Parameters', 'NV Hostname', 63],
+  ['Services\\Tcpip\\Parameters', 'NV Domain', 255],
+];
 const FIRST_VERSION_WITH_PRODUCTS = 6;
 const PRODUCT_PROFESSIONAL = 0x30;
+
+/** As on Windows, it is the name for the next boot. */
+function setName(call: Call, format: number, name: string | null): Routine<boolean> {
+  const [path, value, longest = 0] = NEXT_NAMES[format - PHYSICAL_NETBIOS] ?? [];
+  if (
+    !path ||
+    name === null ||
+    (!name && value !== 'NV Domain') ||
+    name.length > longest ||
+    /["/\\[\]:|<>+=;,?*]/.test(name)
+  )
+    throw new Win32Error(ERROR_INVALID_PARAMETER);
+  const opening = openKey(call, 0, `${CONTROL_SET}\\${path}`, KEY_SET_VALUE);
+  return succeeds(withHandle(call, opening, (key) => setValue(call, key, stringValue(value, name))));
+}
 
 export const identity: Declaration[] = [
   stdcall(
@@ -60,13 +82,8 @@ export const identity: Declaration[] = [
       return writeSizedText(call, buffer, size, NAMES[format % NAMES.length], ERROR_MORE_DATA);
     },
   ),
-  // As on Windows, it is the name for the next boot.
-  viaWide('BOOL SetComputerName[AW](LPCTSTR lpComputerName)', (call, name) => {
-    if (!name || name.length > MAX_COMPUTERNAME_LENGTH || /["/\\[\]:|<>+=;,?*]/.test(name))
-      throw new Win32Error(ERROR_INVALID_PARAMETER);
-    const opening = openKey(call, 0, NEXT_NAME_KEY, KEY_SET_VALUE);
-    return succeeds(withHandle(call, opening, (key) => setValue(call, key, stringValue('ComputerName', name))));
-  }),
+  viaWide('BOOL SetComputerName[AW](LPCTSTR lpComputerName)', (call, name) => setName(call, PHYSICAL_NETBIOS, name)),
+  viaWide('BOOL SetComputerNameEx[AW](COMPUTER_NAME_FORMAT NameType, LPCTSTR lpBuffer)', setName),
   stdcall(
     'BOOL DnsHostnameToComputerName[AW](LPCTSTR Hostname, LPTSTR ComputerName, LPDWORD nSize)',
     (call, host, buffer, size) => {

@@ -7,11 +7,13 @@ import { ProcessClass, SystemClass } from '../../../kernel/ps/constants.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { array, struct } from '../../../kernel/rtl/struct.js';
 import { ERROR_INVALID_PARAMETER } from '../../../kernel/rtl/winerror.js';
-import { type Call, type Declaration, type Routine, stdcall } from '../../api/index.js';
+import { type Call, type Declaration, kernel32, nt, ntTimeout, type Routine, stdcall } from '../../api/index.js';
 import { ofProcess, ofSystem, sharedData } from '../../ntdll/system/queries.js';
 import { basics, requireFirstNode } from './hardware.js';
 
 /** The sizes are the total and the available bytes of RAM, of commit, and of the address space. */
+const HIGH_MEMORY_NOTIFICATION = 1;
+
 const MEMORYSTATUS = struct('_MEMORYSTATUS', {
   dwLength: 'Uint4B',
   dwMemoryLoad: 'Uint4B',
@@ -54,6 +56,19 @@ export const memoryStatuses: Declaration[] = [
     for (const [index, size] of sizes.entries()) Sizes.set(index, BigInt(size));
     return true;
   }),
+  // The machine never asks programs to give memory back, so only the event for high memory is set.
+  stdcall('HANDLE CreateMemoryResourceNotification(DWORD NotificationType)', (call, type) => {
+    if (type > HIGH_MEMORY_NOTIFICATION) throw new Win32Error(ERROR_INVALID_PARAMETER);
+    return kernel32.CreateEventW(call, 0, true, type === HIGH_MEMORY_NOTIFICATION, null);
+  }),
+  stdcall(
+    'BOOL QueryMemoryResourceNotification(HANDLE ResourceNotificationHandle, _Out_opt_ PBOOL ResourceState)',
+    function* (call, handle, state) {
+      if (!handle || state.isAbsent) throw new Win32Error(ERROR_INVALID_PARAMETER);
+      state.value = (yield* nt.NtWaitForSingleObject(call, handle, false, ntTimeout(call, 0))) === 0;
+      return true;
+    },
+  ),
   stdcall('BOOL GetPhysicallyInstalledSystemMemory(_Out_opt_ PULONGLONG TotalMemoryInKilobytes)', (call, result) => {
     if (result.isAbsent) throw new Win32Error(ERROR_INVALID_PARAMETER);
     result.value = (sharedData(call).NumberOfPhysicalPages * PAGE_SIZE) / 1024;

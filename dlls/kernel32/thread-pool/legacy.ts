@@ -38,6 +38,17 @@ export const legacyPool: Declaration[] = [
     (call, result, queue, ...rest) => calls('RtlCreateTimer')(call, queue, result, ...rest),
   ),
   stdcall(
+    'HANDLE SetTimerQueueTimer(HANDLE TimerQueue, WAITORTIMERCALLBACK Callback, PVOID Parameter, DWORD DueTime, DWORD Period, BOOL PreferIo)',
+    function* (call, queue, callback, parameter, due, period, prefersIo) {
+      const timer = call.cell('HANDLE');
+      yield* calls('RtlCreateTimer')(call, queue, timer.address, callback, parameter, due, period, Number(prefersIo));
+      return timer.value;
+    },
+  ),
+  stdcall('BOOL CancelTimerQueueTimer(HANDLE TimerQueue, HANDLE Timer)', (call, queue, timer) =>
+    calls('RtlDeleteTimer')(call, queue, timer, 0),
+  ),
+  stdcall(
     'BOOL ChangeTimerQueueTimer(HANDLE TimerQueue, HANDLE Timer, ULONG DueTime, ULONG Period)',
     calls('RtlUpdateTimer'),
   ),

@@ -144,6 +144,22 @@ export const descriptorFunctions: Declaration[] = [
     },
   ),
 
+  stdcall(
+    'BOOLEAN RtlValidRelativeSecurityDescriptor(PSECURITY_DESCRIPTOR SecurityDescriptor, ULONG Length, SECURITY_INFORMATION RequiredInformation)',
+    ({ memory }, address, length, required) => {
+      if (length < sd.SECURITY_DESCRIPTOR_RELATIVE.size) return false;
+      const view = sd.SECURITY_DESCRIPTOR_RELATIVE.at(memory, address);
+      const fits = (offset: number, index: number): boolean => {
+        if (offset === 0) return index >= 2 || !(required & (1 << index));
+        if (offset % 4 || offset < sd.SECURITY_DESCRIPTOR_RELATIVE.size || offset + 8 > length) return false;
+        return (
+          offset + (index < 2 ? 8 + 4 * memory.u8(address + offset + 1) : memory.u16(address + offset + 2)) <= length
+        );
+      };
+      const isWhole = view.Control & sd.SE_SELF_RELATIVE && [view.Owner, view.Group, view.Dacl, view.Sacl].every(fits);
+      return Boolean(isWhole) && isReadable(() => sd.decodeDescriptor(memory, address));
+    },
+  ),
   stdcall('BOOLEAN RtlValidSecurityDescriptor(PSECURITY_DESCRIPTOR SecurityDescriptor)', ({ memory }, address) =>
     isReadable(() => sd.decodeDescriptor(memory, address)),
   ),

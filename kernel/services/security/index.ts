@@ -1,6 +1,8 @@
 import { service } from '../declare.js';
+import { accessCheckServices } from './access-checks.js';
 import { objectSecurityServices } from './objects.js';
 import { privilegeServices } from './privileges.js';
+import { restrictionServices } from './restrictions.js';
 import { tokenInformationServices } from './token-information.js';
 import { tokenServices } from './tokens.js';
 
@@ -11,6 +13,8 @@ export const securityServices = [
   ...tokenInformationServices,
   ...privilegeServices,
   ...objectSecurityServices,
+  ...accessCheckServices,
+  ...restrictionServices,
   // XP asks \Device\KsecDD.
   service('NTSTATUS NtGenerateRandom(PVOID Buffer, SIZE_T Length)', ({ kernel, memory }, buffer, length) => {
     for (let done = 0; done < length; done += CHUNK)

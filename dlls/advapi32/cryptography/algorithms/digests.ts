@@ -1,5 +1,4 @@
 // The hashes that @noble/hashes lacks: MD2 and MD4, from RFC 1319 and RFC 1320, and HMAC with any pads.
-import { Chi, Maj } from '@noble/hashes/_md';
 import { MD5 } from '@noble/hashes/legacy';
 import { hexToBytes, rotl } from '@noble/hashes/utils';
 
@@ -11,29 +10,32 @@ export interface HashState {
   clone(): HashState;
 }
 
-const MD4_ROUNDS = [
-  { mix: Chi, constant: 0, shifts: [3, 7, 11, 19], order: '0123456789abcdef' },
-  { mix: Maj, constant: 0x5a827999, shifts: [3, 5, 9, 13], order: '048c159d26ae37bf' },
-  {
-    mix: (b: number, c: number, d: number) => b ^ c ^ d,
-    constant: 0x6ed9eba1,
-    shifts: [3, 9, 11, 15],
-    order: '084c2a6e195d3b7f',
-  },
+const MD4_ROUNDS: {
+  mix: (b: number, c: number, d: number) => number;
+  constant: number;
+  shifts: number[];
+  order: string;
+}[] = [
+  { mix: (b, c, d) => (b & c) | (~b & d), constant: 0, shifts: [3, 7, 11, 19], order: '0123456789abcdef' },
+  { mix: (b, c, d) => (b & c) | (d & (b | c)), constant: 0x5a827999, shifts: [3, 5, 9, 13], order: '048c159d26ae37bf' },
+  { mix: (b, c, d) => b ^ c ^ d, constant: 0x6ed9eba1, shifts: [3, 9, 11, 15], order: '084c2a6e195d3b7f' },
 ];
 
-/** It differs from MD5 only in what it does to a block. */
-export class Md4 extends MD5 {
-  protected override process(view: DataView, offset: number): void {
-    const before = this.get();
-    let [a, b, c, d] = before;
-    for (const { mix, constant, shifts, order } of MD4_ROUNDS)
-      for (let step = 0; step < 16; step++) {
-        const word = view.getUint32(offset + 4 * Number.parseInt(order[step], 16), true);
-        [a, b, c, d] = [d, rotl((a + mix(b, c, d) + word + constant) | 0, shifts[step & 3]), b, c];
-      }
-    this.set(before[0] + a, before[1] + b, before[2] + c, before[3] + d);
+/** It differs from MD5 only in what it does to a block. The class is made late, so that the library loads late. */
+export function startMd4(): HashState {
+  class Md4 extends MD5 {
+    protected override process(view: DataView, offset: number): void {
+      const before = this.get();
+      let [a, b, c, d] = before;
+      for (const { mix, constant, shifts, order } of MD4_ROUNDS)
+        for (let step = 0; step < 16; step++) {
+          const word = view.getUint32(offset + 4 * Number.parseInt(order[step], 16), true);
+          [a, b, c, d] = [d, rotl((a + mix(b, c, d) + word + constant) | 0, shifts[step & 3]), b, c];
+        }
+      this.set(before[0] + a, before[1] + b, before[2] + c, before[3] + d);
+    }
   }
+  return new Md4();
 }
 
 /** A hash whose last block is filled with its count of missing bytes. */

@@ -4,7 +4,7 @@ import { copyFileSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { fetchProgram } from '../test/system/programs/fetch.mjs';
-import { againstNode, fastest, job, measure, minint } from './measure.mjs';
+import { fastest, measure, minint } from './measure.mjs';
 import { atMost } from './report.mjs';
 import { ROOT, WORK } from './setup.mjs';
 import { startWine } from './wine.mjs';
@@ -16,7 +16,7 @@ export function program(name) {
   return `${name}.exe`;
 }
 
-const numbers = (count) => Array.from({ length: count }, (_, i) => `${i + 1}\n`).join('');
+export const numbers = (count) => Array.from({ length: count }, (_, i) => `${i + 1}\n`).join('');
 
 /** 8 MB of source text, 8 of machine code, 2 of decimal numbers and 2 that cannot be compressed. */
 function mixedData() {
@@ -61,25 +61,4 @@ export function compress({ peers }) {
     return atMost(`${title} (${seconds.toFixed(1)} s)`, seconds / theirs, target, unit);
   });
   return { rows };
-}
-
-export function cold() {
-  writeFileSync(join(WORK, 'n.txt'), numbers(20_000));
-  const rg = againstNode(
-    8,
-    job(minint('run', program('rg'), '-c', '-j2', '-g', 'n.txt', '7', '.'), { expect: 'n.txt:6878' }),
-  );
-  const esbuild = againstNode(
-    8,
-    job(minint('run', program('esbuild'), '--loader=ts', '--minify'), {
-      input: 'let x: number = 1+2\n',
-      expect: 'let x=3;',
-    }),
-  );
-  return {
-    rows: [
-      atMost('`rg.exe`, one search', rg.ratio, 25, '× `node -e 0`'),
-      atMost('`esbuild.exe`, one line', esbuild.ratio, 80, '× `node -e 0`'),
-    ],
-  };
 }

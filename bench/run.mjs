@@ -3,11 +3,12 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Command, InvalidArgumentError } from 'commander';
 import { chart } from './chart.mjs';
+import { cold, start } from './cold.mjs';
 import { kernels, kernels64, PEERS } from './kernels.mjs';
-import { cold, compress } from './programs.mjs';
+import { compress } from './programs.mjs';
 import { describeHost, kernelTable, targetTable } from './report.mjs';
 import { installPackages, ROOT } from './setup.mjs';
-import { api, children, cores, growth, reports, sanitizer, start, stepBack, trace } from './system.mjs';
+import { api, children, cores, growth, reports, sanitizer, stepBack, trace } from './system.mjs';
 
 const ROWS = {
   kernels,

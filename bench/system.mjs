@@ -1,7 +1,7 @@
-// Times the machine itself: start-up, system calls, tracing, process creation and growth.
+// Times the machine itself: system calls, tracing, process creation and growth.
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { againstNode, fastest, job, minint } from './measure.mjs';
+import { fastest, job, minint } from './measure.mjs';
 import { program } from './programs.mjs';
 import { atLeast, atMost } from './report.mjs';
 import { copyFixture, execute, installPackages, source, WORK } from './setup.mjs';
@@ -37,16 +37,6 @@ function buildWorkloads() {
 
 const workload = (name, count, command = ['run']) =>
   job(minint(...command, buildWorkloads(), name, count), { expect: 'done' });
-
-export function start() {
-  const { ratio, megabytes } = againstNode(30, workload('hello', 0));
-  return {
-    rows: [
-      atMost('A hello program, whole process', ratio, 5, '× `node -e 0`'),
-      atMost('A hello program, resident', megabytes, 150, 'MB'),
-    ],
-  };
-}
 
 export function api() {
   const [calls, loop] = fastest(3, workload('api', API_CALLS), workload('loop', API_CALLS));

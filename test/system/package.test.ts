@@ -47,7 +47,7 @@ function expectToWorkWhenInstalledFrom(source) {
   const cwd = scratch({ 'package.json': '{}', 'script.mts': SCRIPT });
   run(cwd, 'npm', 'install', '--omit=optional', '--no-audit', '--no-fund', source);
   const npx = (...args) => spawnSync('npx', ['--no', 'minint', ...args], { cwd, env, encoding: 'utf8' });
-  expect(npx('run', fixture('peb')).stdout).toContain(' checks, 0 failed');
+  for (const name of ['peb', 'x64/threads']) expect(npx('run', fixture(name)).stdout).toContain(' checks, 0 failed');
   expect(JSON.parse(npx('explore', '--runs', '2', '--json', fixture('bare')).stdout).outcomes[0].exitCode).toBe(42);
   expect(npx('run', '--engine', 'unicorn', fixture('bare'))).toMatchObject({
     status: 125,

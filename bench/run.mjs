@@ -8,7 +8,7 @@ import { kernels, kernels64, PEERS } from './kernels.mjs';
 import { compress } from './programs.mjs';
 import { describeHost, kernelTable, targetTable } from './report.mjs';
 import { installPackages, ROOT } from './setup.mjs';
-import { api, children, cores, growth, reports, sanitizer, stepBack, trace } from './system.mjs';
+import { api, children, cores, dump, growth, reports, sanitizer, stepBack, trace } from './system.mjs';
 
 const ROWS = {
   kernels,
@@ -21,6 +21,7 @@ const ROWS = {
   stepBack,
   reports,
   sanitizer,
+  dump,
   children,
   growth,
   cores,

@@ -8,6 +8,7 @@ import { copyFixture, execute, installPackages, source, WORK } from './setup.mjs
 
 const API_CALLS = 20e6;
 const CHILDREN = 1000;
+const WHOLE_DUMPS = ['physical', 'crash'];
 const GROWTH = {
   threads: ['threads', 100],
   processes: ['live processes', 20],
@@ -92,6 +93,19 @@ export function sanitizer() {
     return atMost(`\`--sanitize heap\`: ${name}`, checked.ms / plain.ms, 4, '× a plain run');
   });
   return { rows };
+}
+
+export function dump() {
+  const [hello, ...dumps] = fastest(
+    10,
+    workload('hello', 0),
+    ...WHOLE_DUMPS.map((kind) =>
+      job(minint('dump', '--kind', kind, '--memory', 64, '--at', 'exit', '-o', 'dump', buildWorkloads(), 'hello', 0)),
+    ),
+  );
+  const row = ({ ms }, index) =>
+    atMost(`A ${WHOLE_DUMPS[index]} dump of a 64 MB machine`, ms / hello.ms, 2, '× a hello program');
+  return { rows: dumps.map(row) };
 }
 
 export function children() {

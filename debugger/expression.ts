@@ -5,6 +5,8 @@ import { MinintError } from '../machine/error.js';
 export interface Scope {
   /** By default 4. With 8, values are signed. */
   readonly pointerSize?: number;
+  /** Of a pointer at this address, which may be the kernel's. */
+  pointerSizeAt?(address: number): number;
   /** A register or pseudo-register, named without its `@`. */
   register(name: string): number | undefined;
   /** `isAddressWanted` inside `poi()` and its kin, and after `&`. */
@@ -177,7 +179,9 @@ export class Arguments {
     if (opening) {
       const value = this.within(opening[1] !== undefined, () => this.binary(0));
       if (!this.take(/^\)/)) throw new MinintError('a closing parenthesis is missing');
-      const size = /poi/i.test(opening[1]) ? (this.scope.pointerSize ?? 4) : READ_SIZES.get(opening[1]?.toLowerCase());
+      const size = /poi/i.test(opening[1])
+        ? (this.scope.pointerSizeAt?.(value) ?? 4)
+        : READ_SIZES.get(opening[1]?.toLowerCase());
       return size ? this.scope.read(value, size) : value;
     }
     if (this.take(this.scope.pointerSize === 8 ? /^gs:/i : /^fs:/i))

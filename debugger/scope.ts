@@ -3,7 +3,7 @@
 import type { SegmentRegister } from '../emulator/engine.js';
 import { GENERAL_REGISTERS, WIDE_REGISTERS } from '../emulator/engine.js';
 import { REGISTER_NAMES, type RegisterName, readRegisters, readWideRegisters } from '../kernel/ke/registers.js';
-import { PassiveMemory } from '../kernel/mm/query.js';
+import { isKernelAddress, PassiveMemory } from '../kernel/mm/query.js';
 import type { Thread } from '../kernel/ps/thread.js';
 import { hex } from '../kernel/rtl/format.js';
 import { MinintError } from '../machine/error.js';
@@ -74,6 +74,7 @@ export function scopeOf(subject: Subject, variables?: Variables): Scope {
   const { pointerSize } = process;
   return {
     pointerSize,
+    pointerSizeAt: (address) => (isKernelAddress(process, address) ? 4 : pointerSize),
     register(name: string): number | undefined {
       if (isVariable(name)) return variables?.get(name) ?? 0;
       if (pointerSize === 8 && name === 'rip') return readRegisters(userThreadOf(subject)).eip;

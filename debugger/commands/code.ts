@@ -4,14 +4,15 @@ import type { RegisterName } from '../../kernel/ke/registers.js';
 import { REGISTER_NAMES, readRegisters } from '../../kernel/ke/registers.js';
 import { hex, hex64 } from '../../kernel/rtl/format.js';
 import { MinintError } from '../../machine/error.js';
-import { requireNarrow } from '../../machine/inspection/subject.js';
+import { hasRegisters, requireNarrow } from '../../machine/inspection/subject.js';
 import { kernelModule, type Symbols } from '../../machine/inspection/symbols.js';
 import { wildcard } from '../../machine/inspection/wildcard.js';
 import { type Disassembled, disassemble, disassembleBefore } from '../disassembler.js';
 import { Fxsave, readFloatingPoint } from '../floating-point.js';
-import { isVariable, registerPart, userThreadOf } from '../scope.js';
+import { isVariable, registerPart, threadOf, userThreadOf } from '../scope.js';
 import { formatCode, formatRegisters, wideRegisterTexts } from '../views/code.js';
 import { formatFrames } from '../views/stack.js';
+import { withKernelFrames } from '../views/waits.js';
 import { type Command, type Context, command, readCount } from './command.js';
 
 const USUAL_INSTRUCTIONS = 8;
@@ -126,8 +127,10 @@ export const codeCommands: Command[] = [
     const { session, process, args, name } = context;
     const most = Math.min(args.optional() ?? 32, MOST_FRAMES);
     args.end();
-    const frames = await session.frames(most);
-    return formatFrames(process, frames, { withArguments: /[bv]/.test(name), withNumbers: name.includes('n') });
+    const thread = threadOf(session.subject);
+    if (!hasRegisters(thread) && thread.frames.length > 0) return withKernelFrames(thread, []);
+    const options = { withArguments: /[bv]/.test(name), withNumbers: name.includes('n') };
+    return withKernelFrames(thread, formatFrames(process, await session.frames(most), options));
   }),
   command('u', '[range]', 'Disassemble', unassemble),
   command('uf', '[address]', 'Disassemble a function, from there on', unassembleFunction),

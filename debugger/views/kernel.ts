@@ -14,7 +14,7 @@ import { hasRegisters } from '../../machine/inspection/subject.js';
 import { Symbols } from '../../machine/inspection/symbols.js';
 import { formatStack } from './stack.js';
 import { labelled } from './user.js';
-import { formatWait, kernelFrames } from './waits.js';
+import { formatWait, withKernelFrames } from './waits.js';
 
 /** The flags of `!process`. */
 const SHOW_DETAILS = 1;
@@ -119,15 +119,8 @@ export function formatThread(thread: Thread): string[] {
     `Start Address ${place(ethread.StartAddress)}`,
     `Stack Init ${hex(tcb.InitialStack)} ${stack} Call 0`,
     `Priority ${tcb.Priority} BasePriority ${tcb.BasePriority} PriorityDecrement ${tcb.PriorityDecrement} DecrementCount ${tcb.DecrementCount}`,
-    ...formatWholeStack(thread),
+    ...withKernelFrames(thread, hasRegisters(thread) ? formatStack(process, readRegisters(thread)) : []),
   ];
-}
-
-function formatWholeStack(thread: Thread): string[] {
-  const [heading = 'ChildEBP RetAddr', ...frames] = hasRegisters(thread)
-    ? formatStack(thread.process, readRegisters(thread))
-    : [];
-  return [heading, ...kernelFrames(thread).map((name) => `-------- -------- ${name}`), ...frames];
 }
 
 export function formatProcessor({ number, pcr, prcb }: Processor): string[] {

@@ -40,7 +40,7 @@ export function formatUnits(memory: Memory, start: number, size: number, count: 
 }
 
 export function formatPointers(process: Process, start: number, count: number): string[] {
-  const memory = new PassiveMemory(process);
+  const memory = new PassiveMemory(process).holding(start);
   return series(start, count, memory.pointerSize).map((address) => {
     const name = peek(() => new Symbols(process).nameOf(memory.pointer(address)));
     return `${hex(address)}  ${unit(memory, address, memory.pointerSize)} ${name ?? ''}`.trimEnd();

@@ -2,12 +2,20 @@
 
 import type { Memory } from '../../emulator/memory.js';
 import { LARGE_INTEGER, LIST_ENTRY, ULARGE_INTEGER, UNICODE_STRING } from '../../kernel/layouts/index.js';
+import { PassiveMemory } from '../../kernel/mm/query.js';
 import { hex, hex64, printable } from '../../kernel/rtl/format.js';
 import { ANSI, readUnicodeString } from '../../kernel/rtl/strings.js';
 import { type AnyStruct, type FieldType, readerOf, sizeOf } from '../../kernel/rtl/struct.js';
 import { MinintError } from '../../machine/error.js';
 import { peek } from '../../machine/inspection/peek.js';
-import { isStructure, locateField, members, type Place, pointee } from '../../machine/inspection/structures.js';
+import {
+  isStructure,
+  locateField,
+  members,
+  ofWidth,
+  type Place,
+  pointee,
+} from '../../machine/inspection/structures.js';
 
 export interface FieldRow {
   name: string;
@@ -130,7 +138,11 @@ function typeLines(owner: Place, memory: Memory | undefined, depth: number, path
     const line = `${pad}   +0x${hex(field.address - owner.address, 3)} ${field.name.padEnd(16)} : ${text}`;
     const deeper = own.map((path) => path.slice(1)).filter((path) => path.length > 0);
     const inner = depth > 0 || deeper.length > 0 ? opened(field, memory, deeper.length > 0) : undefined;
-    return [line, ...(inner ? typeLines(inner, memory, depth - 1, deeper, `${pad}   `) : [])];
+    if (!inner) return [line];
+    // An EPROCESS leads to a PEB of either width.
+    const there = memory instanceof PassiveMemory ? memory.holding(inner.address) : memory;
+    const type = there && isStructure(inner.type) ? ofWidth(inner.type, there.pointerSize) : inner.type;
+    return [line, ...typeLines({ ...inner, type }, there, depth - 1, deeper, `${pad}   `)];
   });
 }
 

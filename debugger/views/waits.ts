@@ -40,29 +40,27 @@ export function formatWait(thread: Thread): string[] {
   return isTimedSleep ? rows : [...rows, `    waits for ${forPrompt(wait.target.describe())}`];
 }
 
-function waitRoutine(thread: Thread): RoutineName[] {
-  const { WaitReason: reason } = thread.tcb;
-  if (reason === WaitReason.DelayExecution) return ['KeDelayExecutionThread'];
-  if (reason === WaitReason.Suspended) return ['KeWaitForSingleObject', 'KiSuspendThread'];
-  return [thread.service === 'NtWaitForMultipleObjects' ? 'KeWaitForMultipleObjects' : 'KeWaitForSingleObject'];
+/** Innermost first. The kernel's routines run on the host, so its frames have names but no addresses. */
+function kernelFrames({ frames, processor }: Thread): string[] {
+  const swapped: RoutineName[] = frames.length > 0 && !processor ? ['KiSwapContext', 'KiSwapThread'] : [];
+  return [...swapped, ...frames.toReversed()].map((name) => `nt!${name}`);
 }
 
-/** Innermost first. The kernel's routines run on the host, so its frames have names but no addresses. */
-export function kernelFrames(thread: Thread): string[] {
-  const { tcb, wait, service, ethread, process } = thread;
-  const frames: string[] = wait ? ['KiSwapContext', 'KiSwapThread', ...waitRoutine(thread)] : [];
-  if (service) frames.push(service, 'KiSystemService');
-  const names = frames.map((name) => `nt!${name}`);
-  if (tcb.State === ThreadState.Terminated || thread.hasTeb) return names;
-  return [...names, new Symbols(process).describe(ethread.StartAddress), ...(thread.id ? ['nt!KiThreadStartup'] : [])];
+/** Puts the thread's kernel frames under the heading of its user stack, with dashes in the columns of numbers. */
+export function withKernelFrames(thread: Thread, [heading = 'ChildEBP RetAddr', ...rows]: string[]): string[] {
+  const columns = rows[0]?.match(/^(?:[\da-f?`]{2,} )+/)?.[0].replace(/\S/g, '-') ?? '-------- -------- ';
+  return [heading, ...kernelFrames(thread).map((name) => columns + name), ...rows];
 }
+
+/** The routines that every blocked thread is in. */
+const WAITING = /KiSwap|KeWait|KeDelay/;
 
 export function formatStacks({ ps }: Kernel): string[] {
   const rowOf = (thread: Thread): string => {
     const { tcb, process, kernel } = thread;
     const state = tcb.State === ThreadState.Waiting ? 'Blocked' : (ThreadState[tcb.State] ?? '?').toUpperCase();
     const ticks = hex(thread.wait ? kernel.clock.ticks - tcb.WaitTime : 0, 7);
-    const blocker = thread.service ? `nt!${thread.service}` : thread.wait ? `nt!${waitRoutine(thread).at(-1)}` : '';
+    const blocker = kernelFrames(thread).find((name) => !WAITING.test(name)) ?? '';
     return `${hex(process.id, 1).padStart(4)}.${hex(thread.id, 6)}  ${hex(thread.address)} ${ticks} ${state.padEnd(11)} ${blocker}`.trimEnd();
   };
   return [

@@ -65,6 +65,7 @@ export class CompletionPort extends KernelObject {
       delist: () => void waiters.splice(waiters.indexOf(waiter), 1),
       describe: () => this.describe(),
       suspendable: true,
+      routine: 'KeRemoveQueue',
     };
     return { status: yield* waitFor(thread, target, { ...options, reason: WaitReason.WrQueue }), taken };
   }

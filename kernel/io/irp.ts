@@ -1,6 +1,6 @@
 // An I/O request packet. A device completes one at once, or keeps it and completes it later.
 import { WaitReason } from '../ke/constants.js';
-import type { Routine } from '../ke/routine.js';
+import { type Routine, within } from '../ke/routine.js';
 import { WaitQueue } from '../ke/wait.js';
 import type { Thread } from '../ps/thread.js';
 import { STATUS_CANCELLED, STATUS_IO_TIMEOUT, STATUS_PENDING } from '../rtl/status.js';
@@ -72,7 +72,8 @@ export class Irp {
     this.waiters = new WaitQueue(`I/O on ${this.file.describe()}`);
     this.file.pending.add(this);
     try {
-      yield* this.waiters.wait(this.thread, { reason: WaitReason.Executive, alertable });
+      const wait = this.waiters.wait(this.thread, { reason: WaitReason.Executive, alertable });
+      yield* within(this.thread, 'IopSynchronousServiceTail', wait);
     } finally {
       this.cancel();
       this.file.pending.delete(this);

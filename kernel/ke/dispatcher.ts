@@ -1,6 +1,8 @@
 // Waiting for dispatcher objects. Each begins with a DISPATCHER_HEADER, to which waiters chain their KWAIT_BLOCKs.
+
 import type { Kernel } from '../kernel.js';
 import { DISPATCHER_HEADER, KMUTANT, KWAIT_BLOCK } from '../layouts/index.js';
+import type { RoutineName } from '../layouts/routines.js';
 import type { KernelObject } from '../ob/object.js';
 import type { Thread } from '../ps/thread.js';
 import { initializeListHead, insertTailList, listRecords, removeEntryList } from '../rtl/list.js';
@@ -58,6 +60,10 @@ class ObjectWait implements WaitTarget {
     private readonly all: boolean,
   ) {
     this.headers = objects.map((object) => DISPATCHER_HEADER.at(thread.kernel.memory, object.dispatcher));
+  }
+
+  get routine(): RoutineName {
+    return this.objects.length === 1 ? 'KeWaitForSingleObject' : 'KeWaitForMultipleObjects';
   }
 
   attempt(): number | undefined {

@@ -7,11 +7,14 @@ import { type ExceptionRecord, writeExceptionRecord } from '../rtl/exception-rec
 import { STATUS_BREAKPOINT, STATUS_STACK_OVERFLOW } from '../rtl/status.js';
 import { enterDispatcher, pushContext } from './apc.js';
 import { readRegisters } from './registers.js';
-import type { Routine } from './routine.js';
+import { type Routine, within } from './routine.js';
 import { enterWideDispatcher } from './wide-thread.js';
 
 /** The running thread's registers are those at the exception. Afterwards they are those with which it goes on. */
-export function* dispatchException(thread: Thread, record: ExceptionRecord, firstChance = true): Routine {
+export const dispatchException = (thread: Thread, record: ExceptionRecord, firstChance = true): Routine =>
+  within(thread, 'KiDispatchException', offerException(thread, record, firstChance));
+
+function* offerException(thread: Thread, record: ExceptionRecord, firstChance: boolean): Routine {
   const { process, kernel } = thread;
   kernel.execution.enterKernel();
   yield* kernel.events.announce('exception', thread.ids, {

@@ -4,7 +4,7 @@ import type { Thread } from '../ps/thread.js';
 import type { Stop } from '../stop.js';
 import { deliverUserApc } from './apc.js';
 import { dispatchException } from './exception.js';
-import { type Routine, STEP } from './routine.js';
+import { type Routine, STEP, within } from './routine.js';
 import { accessException } from './traps.js';
 import { waitWhileSuspended } from './wait.js';
 
@@ -14,7 +14,7 @@ export function pendingKernelWork(thread: Thread): Routine | undefined {
     thread.mustExit = false;
     thread.routine?.return();
     thread.callbacks.abandonAll();
-    return thread.kernel.ps.pspExitThread(thread);
+    return within(thread, 'PspExitThread', thread.kernel.ps.pspExitThread(thread));
   }
   if (thread.routine) return thread.routine;
   if (thread.isSuspended) return waitWhileSuspended(thread);

@@ -1,4 +1,6 @@
 // Kernel and API code that can wait is a generator. What it yields is a request to the loop that drives it.
+import type { RoutineName } from '../layouts/routines.js';
+import type { Thread } from '../ps/thread.js';
 import type { Stop } from '../stop.js';
 
 /** Run the next instruction of a nested call's stub, in no time, and come straight back. */
@@ -14,6 +16,16 @@ export type Request =
   | { callback: { arguments: number; frame: number } };
 
 export type Routine<Result = void> = Generator<Request, Result, void>;
+
+/** Calls a routine under the name by which a debugger shows it on the thread's kernel stack. */
+export function* within<Result>({ frames }: Thread, name: RoutineName, routine: Routine<Result>): Routine<Result> {
+  const depth = frames.push(name) - 1;
+  try {
+    return yield* routine;
+  } finally {
+    frames.length = depth;
+  }
+}
 
 /** Runs a routine that has no reason to wait, such as one at boot. */
 export function complete<Result>(routine: Routine<Result>): Result {

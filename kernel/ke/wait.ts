@@ -1,9 +1,10 @@
 // Putting a thread to sleep and waking it: timeouts, alerts, suspension and the boost at the end of a wait.
+import type { RoutineName } from '../layouts/routines.js';
 import type { Thread } from '../ps/thread.js';
 import { STATUS_ALERTED, STATUS_KERNEL_APC, STATUS_SUCCESS, STATUS_TIMEOUT, STATUS_USER_APC } from '../rtl/status.js';
 import { ticksToUnits } from '../rtl/time.js';
 import { HIGHEST_DYNAMIC_PRIORITY, LOW_REALTIME_PRIORITY, ThreadState, WaitReason } from './constants.js';
-import type { Routine } from './routine.js';
+import { type Routine, within } from './routine.js';
 import { renewQuantum } from './scheduler.js';
 import { insertTimer } from './timer-table.js';
 
@@ -27,6 +28,8 @@ export interface WaitTarget {
   describe(): string;
   /** Whether a suspended thread leaves the wait meanwhile, which only a later `attempt` can make up for. */
   readonly suspendable: boolean;
+  /** The routine that waits so. By default, KeWaitForSingleObject. */
+  readonly routine?: RoutineName;
 }
 
 export interface Wait {
@@ -39,10 +42,11 @@ export function* waitFor(thread: Thread, target: WaitTarget, options: WaitOption
   const { timeout = Infinity, alertable = false, reason = WaitReason.UserRequest } = options;
   const { tcb, kernel } = thread;
   const { clock } = kernel;
+  const { routine = 'KeWaitForSingleObject' } = target;
   kernel.execution.enterKernel();
   const deadline = timeout > 0 ? clock.tickAfter(timeout) : 0;
   for (;;) {
-    if (target.suspendable && thread.isSuspended) yield* waitWhileSuspended(thread);
+    if (target.suspendable && thread.isSuspended) yield* within(thread, routine, waitWhileSuspended(thread));
     const status = target.attempt();
     if (status !== undefined) return status;
     if (alertable && thread.takeAlert()) return STATUS_ALERTED;
@@ -57,10 +61,14 @@ export function* waitFor(thread: Thread, target: WaitTarget, options: WaitOption
     tcb.WaitMode = Number(thread.hasTeb);
     tcb.WaitTime = clock.ticks;
     thread.restlessCalls = 0;
-    kernel.scheduler.deschedule(thread, ThreadState.Waiting);
-    yield;
+    yield* within(thread, routine, kiSwapThread(thread));
     if (tcb.WaitStatus !== STATUS_KERNEL_APC) return tcb.WaitStatus >>> 0;
   }
+}
+
+function* kiSwapThread(thread: Thread): Routine {
+  thread.kernel.scheduler.deschedule(thread, ThreadState.Waiting);
+  yield;
 }
 
 function startTimeout(thread: Thread, tick: number): () => void {
@@ -86,13 +94,19 @@ export function unwait(thread: Thread, status: number, increment: number): void 
   thread.kernel.scheduler.ready(thread);
 }
 
-function nothing(description: string, attempt: () => number | undefined, suspendable: boolean): WaitTarget {
-  return { attempt, enlist() {}, delist() {}, describe: () => description, suspendable };
+function nothing(
+  description: string,
+  attempt: () => number | undefined,
+  suspendable: boolean,
+  routine?: RoutineName,
+): WaitTarget {
+  return { attempt, enlist() {}, delist() {}, describe: () => description, suspendable, routine };
 }
 
 /** KeDelayExecutionThread. */
 export function* delay(thread: Thread, timeout: number, alertable = false): Routine<number> {
-  const target = nothing(timeout === Infinity ? 'a sleep without end' : 'its sleep to end', () => undefined, true);
+  const description = timeout === Infinity ? 'a sleep without end' : 'its sleep to end';
+  const target = nothing(description, () => undefined, true, 'KeDelayExecutionThread');
   const status = yield* waitFor(thread, target, { timeout, alertable, reason: WaitReason.DelayExecution });
   if (timeout === 0 && status === STATUS_TIMEOUT) thread.kernel.execution.yieldExecution(thread, thread.tcb.Priority);
   return status === STATUS_TIMEOUT ? STATUS_SUCCESS : status;
@@ -100,7 +114,7 @@ export function* delay(thread: Thread, timeout: number, alertable = false): Rout
 
 export function* waitWhileSuspended(thread: Thread): Routine {
   const target = nothing('someone to resume it', () => (thread.isSuspended ? undefined : STATUS_SUCCESS), false);
-  yield* waitFor(thread, target, { reason: WaitReason.Suspended });
+  yield* within(thread, 'KiSuspendThread', waitFor(thread, target, { reason: WaitReason.Suspended }));
 }
 
 /** Threads that wait, first come first served, for something that is not a dispatcher object. It has no memory of a wake. */

@@ -26,6 +26,14 @@ const NAMED = [
   'KeDelayExecutionThread',
   'KeWaitForSingleObject',
   'KeWaitForMultipleObjects',
+  'KeRemoveQueue',
+  'KiDispatchException',
+  'PspExitThread',
+  'DbgkpQueueMessage',
+  'IopSynchronousServiceTail',
+  'LpcRequestWaitReplyPort',
+  'LpcpReceiveMessage',
+  'xxxSleepThread',
 ] as const;
 
 export type RoutineName = (typeof NAMED)[number];

@@ -71,6 +71,11 @@ export function workingSetList({ regions, tables, space }: VirtualMemory): numbe
   return pages;
 }
 
+/** A 64-bit process has no upper half. Tools show it the kernel at the same addresses, unless it uses them itself. */
+export const isKernelAddress = ({ pointerSize, parts }: Process, address: number): boolean =>
+  address >= mm.SYSTEM_RANGE_START &&
+  (pointerSize === 4 || (address < 2 ** 32 && !parts.vm?.regions.containing(address)));
+
 /**
  * A read-only view of a process, user and kernel halves alike, for debuggers and reports. It ignores protection and
  * never faults a page in, so looking cannot change a run.
@@ -80,6 +85,13 @@ export class PassiveMemory extends Memory {
     const page = new Uint8Array(PAGE_SIZE);
     super(page, new DataView(page.buffer));
     this.pointerSize = process.pointerSize;
+  }
+
+  /** The same, with pointers as wide as those at an address: the kernel's have 32 bits. */
+  holding(address: number): PassiveMemory {
+    const memory = new PassiveMemory(this.process);
+    if (isKernelAddress(this.process, address)) memory.pointerSize = 4;
+    return memory;
   }
 
   protected locate(address: number): number {
@@ -98,8 +110,8 @@ export class PassiveMemory extends Memory {
   private pageAt(address: number): Uint8Array | undefined {
     const { kernel } = this.process;
     const vm = this.process.hasAddressSpace ? this.process.vm : undefined;
-    if (address >= mm.SYSTEM_RANGE_START && this.pointerSize === 4) {
-      const entry = (vm?.space ?? kernel.memory).entry(address);
+    if (isKernelAddress(this.process, address)) {
+      const entry = (vm?.space.pointerSize === 4 ? vm.space : kernel.memory).entry(address);
       return entry & PTE_PRESENT ? kernel.physical.frame(entry & PTE_FRAME) : undefined;
     }
     const region = vm?.regions.containing(address);

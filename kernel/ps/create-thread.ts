@@ -14,7 +14,7 @@ import {
 import { initializeHeader } from '../ke/dispatcher.js';
 import { initializeFxsave } from '../ke/float-save.js';
 import type { Processor } from '../ke/processor.js';
-import type { Routine } from '../ke/routine.js';
+import { type Routine, within } from '../ke/routine.js';
 import { floatingPointArea, TRAP_FRAME_DEPTH } from '../ke/trap-frame.js';
 import { waitWhileSuspended } from '../ke/wait.js';
 import { initializeWideFrame } from '../ke/wide-thread.js';
@@ -151,7 +151,7 @@ function keInitThread(thread: Thread, start?: UserStart | SystemStart): ValuesOf
   tcb.TrapFrame = tcb.InitialStack - TRAP_FRAME_DEPTH;
   tcb.KernelStack = tcb.TrapFrame - START_FRAMES_SIZE;
   if (start?.kind === 'user') buildTrapFrame(thread, start);
-  thread.routine = start && kiThreadStartup(thread, start);
+  thread.routine = start && within(thread, 'KiThreadStartup', kiThreadStartup(thread, start));
   const { Priority: priority, Affinity: affinity, Quantum: quantum, IdealProcessor: idealProcessor } = tcb;
   return {
     priority,
@@ -213,7 +213,7 @@ function checkCreator(thread: Thread, start: UserStart | SystemStart): ValuesOf<
 /** Stage 6 begins here, the first time that a processor runs the thread. */
 function* kiThreadStartup(thread: Thread, start: UserStart | SystemStart): Routine {
   if (start.kind === 'system') {
-    yield* start.routine(thread);
+    yield* within(thread, 'PspSystemThreadStartup', start.routine(thread));
     return yield* exitThread(thread, STATUS_SUCCESS);
   }
   const { kernel, process } = thread;

@@ -3,7 +3,7 @@
 import { freezeThread } from '../ke/apc.js';
 import { DispatcherType, WaitReason } from '../ke/constants.js';
 import { signal, waitForObjects } from '../ke/dispatcher.js';
-import type { Routine } from '../ke/routine.js';
+import { type Routine, within } from '../ke/routine.js';
 import { DispatcherObject } from '../ke/synchronization.js';
 import { type WaitOptions, WaitQueue, waitWhileSuspended } from '../ke/wait.js';
 import type { Kernel } from '../kernel.js';
@@ -163,7 +163,7 @@ export class DebugPort extends DispatcherObject {
     while (thread.process.debugPort === this && !thread.ethread.HideFromDebugger) {
       const others = thread.process.threads.filter((each) => each !== thread);
       const event = this.post(thread, details, others);
-      yield* event.answer.wait(thread, { reason: WaitReason.Executive });
+      yield* within(thread, 'DbgkpQueueMessage', event.answer.wait(thread, { reason: WaitReason.Executive }));
       if (event.verdict !== DBG_REPLY_LATER) return event.verdict !== DBG_EXCEPTION_NOT_HANDLED;
       if (thread.isSuspended) yield* waitWhileSuspended(thread);
     }

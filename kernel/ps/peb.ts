@@ -7,6 +7,7 @@ import type { ValuesOf, Version } from '../event-types.js';
 import { OS_VERSION } from '../ke/constants.js';
 import { PEB, TEB } from '../layouts/index.js';
 import type { UserStack } from '../mm/user-stack.js';
+import { assign } from '../rtl/struct.js';
 import type { Process } from './process.js';
 import type { Thread } from './thread.js';
 
@@ -18,13 +19,13 @@ const LOCALE_EN_US = 0x409;
 const CRITICAL_SECTION_TIMEOUT = -25_920_000_000_000n;
 const STATIC_UNICODE_BYTES = 522;
 
-export function createPeb(process: Process): ValuesOf<'process.peb'> {
-  const { eprocess, image, kernel } = process;
+/** All of it that does not come from an image. */
+export function allocatePeb(process: Process): Process['peb'] {
+  const { eprocess, kernel } = process;
   eprocess.Peb = process.vm.allocateBlockPage();
   const { size } = PEB.in(process.memory);
   const peb = PEB.initialize(process.memory, eprocess.Peb, {
     Mutant: NO_MUTANT,
-    ImageBaseAddress: process.imageBase,
     NumberOfProcessors: kernel.options.cpus,
     HeapSegmentReserve: 0x100000,
     HeapSegmentCommit: 0x2000,
@@ -37,11 +38,19 @@ export function createPeb(process: Process): ValuesOf<'process.peb'> {
     OSBuildNumber: OS_VERSION.build,
     OSCSDVersion: OS_VERSION.servicePack,
     OSPlatformId: OS_VERSION.platform,
+  });
+  peb.CriticalSectionTimeout.QuadPart = CRITICAL_SECTION_TIMEOUT;
+  return peb;
+}
+
+export function createPeb(process: Process): ValuesOf<'process.peb'> {
+  const { image } = process;
+  const peb = assign(allocatePeb(process), {
+    ImageBaseAddress: process.imageBase,
     ImageSubsystem: image.subsystem,
     ImageSubsystemMajorVersion: image.majorSubsystemVersion,
     ImageSubsystemMinorVersion: image.minorSubsystemVersion,
   });
-  peb.CriticalSectionTimeout.QuadPart = CRITICAL_SECTION_TIMEOUT;
   return { peb: peb.address, processors: peb.NumberOfProcessors, subsystem: peb.ImageSubsystem, ...versionOf(process) };
 }
 

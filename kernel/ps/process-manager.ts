@@ -1,7 +1,7 @@
 // The system-wide lists of processes and ids, and the processes that exist from boot.
 
 import { keBalanceSetManager } from '../ke/balance-set.js';
-import type { Routine } from '../ke/routine.js';
+import { type Routine, within } from '../ke/routine.js';
 import type { Kernel } from '../kernel.js';
 import { EPROCESS } from '../layouts/index.js';
 import { routineAddress } from '../layouts/routines.js';
@@ -90,8 +90,9 @@ export class ProcessManager {
     const idle = this.createBareProcess('Idle', security.createSystemToken(), undefined);
     for (const processor of scheduler.processors) processor.start(createIdleThread(idle, processor));
     this.boot = { idle, system: this.createSystemProcess('System', security.createSystemToken(), idle) };
-    this.createSystemThread(this.system, keBalanceSetManager).ethread.StartAddress =
-      routineAddress('KeBalanceSetManager');
+    const name = 'KeBalanceSetManager';
+    const manager = this.createSystemThread(this.system, (self) => within(self, name, keBalanceSetManager(self)));
+    manager.ethread.StartAddress = routineAddress(name);
   }
 
   /** A process with no image, whose threads run host routines. It takes over the token. */

@@ -30,8 +30,8 @@ export class Thread extends KernelObject {
   processor: Processor | undefined;
   /** What it is doing in the kernel or in an API; undefined while it is in guest code. */
   routine: Routine | undefined;
-  /** The name of the service that its routine is in. */
-  service: string | undefined;
+  /** The names of the kernel's routines that it is in, outermost first. */
+  readonly frames: string[] = [];
   wait: Wait | undefined;
   /** How many services it has called since it last slept. */
   restlessCalls = 0;

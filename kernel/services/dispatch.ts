@@ -108,14 +108,15 @@ export class ServiceDispatcher {
 
   private *finish(service: Service, call: ServiceCall, routine: Extract<ServiceResult, object>): Routine<number> {
     this.kernel.execution.enterKernel();
-    const outer = call.thread.service;
-    call.thread.service = service.name;
+    const { frames } = call.thread;
+    const depth = frames.length;
+    frames.push('KiSystemService', service.name);
     try {
       return Number((yield* routine) ?? STATUS_SUCCESS);
     } catch (error) {
       return this.fail(service, call, error);
     } finally {
-      call.thread.service = outer;
+      frames.length = depth;
     }
   }
 

@@ -1,7 +1,7 @@
 // The shell and csrss have no code in memory, but create processes and threads as any program does: through kernel32.
-// For as long as such a call lasts, their thread has a stack, a TEB and a PEB.
+// For as long as such a call lasts, their thread has a stack and a TEB.
 import type { Routine } from '../ke/routine.js';
-import { PEB, TEB } from '../layouts/index.js';
+import { TEB } from '../layouts/index.js';
 import { MEM_COMMIT, MEM_RESERVE, PAGE_READWRITE } from '../mm/constants.js';
 import type { Process } from '../ps/process.js';
 import type { Thread } from '../ps/thread.js';
@@ -26,25 +26,26 @@ export function* withPages<Result>(
   }
 }
 
-/** The API's failure is thrown. `parameters` is the address of the process's RTL_USER_PROCESS_PARAMETERS. */
+/** The API's failure is thrown. `parameters` is the address of RTL_USER_PROCESS_PARAMETERS that hold meanwhile. */
 export function callDll(
   thread: Thread,
   symbol: string,
   values: (number | boolean | string)[],
-  parameters = 0,
+  parameters?: number,
 ): Routine<number> {
   const { process, tcb, kernel } = thread;
   const stackSize = STACK_SIZE + STACK_PER_CHARACTER * values.join('').length;
-  return withPages(process, [PEB.size, TEB.size, stackSize], function* ([peb, teb, stack]) {
-    process.eprocess.Peb = peb;
+  return withPages(process, [TEB.size, stackSize], function* ([teb, stack]) {
+    const { peb } = process;
+    const own = peb.ProcessParameters;
     tcb.Teb = teb;
-    process.peb.ProcessParameters = parameters;
-    thread.teb.ProcessEnvironmentBlock = peb;
+    peb.ProcessParameters = parameters ?? own;
+    thread.teb.ProcessEnvironmentBlock = peb.address;
     Object.assign(thread.teb.ClientId, { UniqueProcess: process.id, UniqueThread: thread.id });
     try {
       return yield* kernel.userMode.call(thread, stack + stackSize, symbol, values);
     } finally {
-      process.eprocess.Peb = 0;
+      peb.ProcessParameters = own;
       tcb.Teb = 0;
     }
   });

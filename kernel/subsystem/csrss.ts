@@ -1,4 +1,5 @@
 // The Windows subsystem: a process whose one thread serves a port, and which knows every Windows process.
+
 import { waitForObjects } from '../ke/dispatcher.js';
 import type { Registers } from '../ke/registers.js';
 import type { Routine } from '../ke/routine.js';
@@ -13,6 +14,7 @@ import type { ViewOf } from '../rtl/struct.js';
 import { callDll } from './call-dll.js';
 import { Client, type CreateProcessMessage, type ProcessRecord } from './client.js';
 import { API_PORT } from './constants.js';
+import { createOwnProcess } from './own-process.js';
 import { Port } from './port.js';
 import { CSR_NT_SESSION, CSR_PROCESS } from './records.js';
 import { Shell } from './shell.js';
@@ -41,7 +43,7 @@ export class Subsystem {
 
   constructor(private readonly kernel: Kernel) {
     const { ps, pool, memory, security } = kernel;
-    this.process = ps.createSystemProcess('csrss.exe', security.createSystemToken(), ps.system);
+    this.process = createOwnProcess(kernel, 'csrss.exe', security.createSystemToken());
     setPriorityClass(this.process, PriorityClass.High);
     this.port = new Port(kernel, API_PORT);
     this.process.handles.insert(this.port);

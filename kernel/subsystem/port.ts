@@ -1,6 +1,6 @@
 // An LPC port: clients queue requests and wait, and the server's thread takes them one at a time.
 import { EVENT_INCREMENT, WaitReason } from '../ke/constants.js';
-import type { Routine } from '../ke/routine.js';
+import { type Routine, within } from '../ke/routine.js';
 import { WaitQueue } from '../ke/wait.js';
 import type { Kernel } from '../kernel.js';
 import { defineType, KernelObject } from '../ob/object.js';
@@ -35,7 +35,7 @@ export class Port<Message> extends KernelObject {
   *request(client: Thread, message: Message): Routine {
     const envelope = this.post(message);
     try {
-      yield* envelope.reply.wait(client, { reason: WaitReason.WrLpcReply });
+      yield* within(client, 'LpcRequestWaitReplyPort', envelope.reply.wait(client, { reason: WaitReason.WrLpcReply }));
     } finally {
       this.queue.delete(envelope);
     }
@@ -55,7 +55,7 @@ export class Port<Message> extends KernelObject {
         }
         envelope.reply.wakeOne(EVENT_INCREMENT);
       }
-      yield* this.server.wait(self, { reason: WaitReason.WrLpcReceive });
+      yield* within(self, 'LpcpReceiveMessage', this.server.wait(self, { reason: WaitReason.WrLpcReceive }));
     }
   }
 }

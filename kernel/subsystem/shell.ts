@@ -1,4 +1,5 @@
 // The host's place inside the machine: the process that launches programs, and that decides when the run is over.
+
 import { ThreadState } from '../ke/constants.js';
 import type { Routine } from '../ke/routine.js';
 import { WaitQueue } from '../ke/wait.js';
@@ -13,6 +14,7 @@ import { encodeEnvironment, sizeOfParameters, writeParameters } from '../rtl/par
 import type { Stop } from '../stop.js';
 import { Operator } from '../win32k/operator.js';
 import { callDll, withPages } from './call-dll.js';
+import { createOwnProcess } from './own-process.js';
 
 /** Once the launched programs have ended, what they left behind may be idle this long (5 s) before shutdown. */
 const LINGER_TICKS = 320;
@@ -51,7 +53,7 @@ export class Shell {
   private lingered = 0;
 
   constructor(private readonly kernel: Kernel) {
-    this.process = kernel.ps.createSystemProcess('minint.exe', kernel.security.createUserToken(), kernel.ps.system);
+    this.process = createOwnProcess(kernel, 'minint.exe', kernel.security.createUserToken());
     kernel.ps.createSystemThread(this.process, (self) => this.serve(self));
   }
 

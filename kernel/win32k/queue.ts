@@ -1,7 +1,7 @@
 // A thread's message queue: what was sent to it, posted to it and typed at it, and its timers.
 import { WaitReason } from '../ke/constants.js';
 import { waitForObjects } from '../ke/dispatcher.js';
-import type { Routine } from '../ke/routine.js';
+import { type Routine, within } from '../ke/routine.js';
 import { Event } from '../ke/synchronization.js';
 import type { WaitOptions } from '../ke/wait.js';
 import type { Message } from '../layouts/user.js';
@@ -120,10 +120,8 @@ export class MessageQueue {
     if (this.news & mask) arrival.set();
     else arrival.reset();
     try {
-      return yield* waitForObjects(this.thread, [...objects, arrival], {
-        reason: WaitReason.WrUserRequest,
-        ...options,
-      });
+      const wait = waitForObjects(this.thread, [...objects, arrival], { reason: WaitReason.WrUserRequest, ...options });
+      return yield* within(this.thread, 'xxxSleepThread', wait);
     } finally {
       this.wakeMask = 0;
     }

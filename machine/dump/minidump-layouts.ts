@@ -23,6 +23,7 @@ export const HEADER = struct('MINIDUMP_HEADER', {
 export const DIRECTORY = struct('MINIDUMP_DIRECTORY', { StreamType: 'Uint4B', DataSize: 'Uint4B', Rva: 'Uint4B' });
 
 export const SYSTEM_INFO = layout('MINIDUMP_SYSTEM_INFO', 56, {
+  ProcessorArchitecture: [0, 'Uint2B'],
   ProcessorLevel: [2, 'Uint2B'],
   NumberOfProcessors: [6, 'UChar'],
   ProductType: [7, 'UChar'],
@@ -70,10 +71,10 @@ export const MEMORY_INFO_LIST = struct('MINIDUMP_MEMORY_INFO_LIST', {
 });
 
 export const MEMORY_INFO = layout('MINIDUMP_MEMORY_INFO', 48, {
-  BaseAddress: [0, 'Uint4B'],
-  AllocationBase: [8, 'Uint4B'],
+  BaseAddress: [0, 'Ptr64 Void'],
+  AllocationBase: [8, 'Ptr64 Void'],
   AllocationProtect: [16, 'Uint4B'],
-  RegionSize: [24, 'Uint4B'],
+  RegionSize: [24, 'Ptr64 Void'],
   State: [32, 'Uint4B'],
   Protect: [36, 'Uint4B'],
   Type: [40, 'Uint4B'],

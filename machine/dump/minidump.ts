@@ -3,8 +3,10 @@
 import { PAGE_SIZE } from '../../emulator/physical-memory.js';
 import { OS_VERSION } from '../../kernel/ke/constants.js';
 import { CONTEXT_ALL, getContext } from '../../kernel/ke/context.js';
-import { CONTEXT } from '../../kernel/layouts/index.js';
-import { MEM_COMMIT, USER_PROBE_ADDRESS } from '../../kernel/mm/constants.js';
+import { readRegisters } from '../../kernel/ke/registers.js';
+import { getWideContext } from '../../kernel/ke/wide-thread.js';
+import { CONTEXT, CONTEXT_AMD64 } from '../../kernel/layouts/index.js';
+import { MEM_COMMIT, probeAddress } from '../../kernel/mm/constants.js';
 import { type MemoryInformation, queryVirtualMemory } from '../../kernel/mm/query.js';
 import type { Region } from '../../kernel/mm/region.js';
 import type { Process } from '../../kernel/ps/process.js';
@@ -13,7 +15,7 @@ import { WIDE } from '../../kernel/rtl/strings.js';
 import { alignUp } from '../../kernel/rtl/struct.js';
 import { fromFileTime } from '../../kernel/rtl/time.js';
 import { MinintError } from '../error.js';
-import { hasRegisters, requireNarrow, type Subject } from '../inspection/subject.js';
+import { hasRegisters, type Subject } from '../inspection/subject.js';
 import { Symbols } from '../inspection/symbols.js';
 import * as md from './minidump-layouts.js';
 import { type Dump, Header, type Piece } from './pieces.js';
@@ -23,6 +25,8 @@ const MINIDUMP_VERSION = 0xa793;
 const WITH_FULL_MEMORY_AND_INFO = 0x802n;
 const MINIDUMP_MISC1_PROCESS_ID = 1;
 const PROCESSOR_LEVEL = 6;
+const PROCESSOR_ARCHITECTURE_AMD64 = 9;
+const CONTEXT_AMD64_ALL = 0x10001f;
 const STREAMS = 6;
 /** A list begins with its length. */
 const COUNT_SIZE = 4;
@@ -69,18 +73,16 @@ class Writer {
 }
 
 export function minidump({ process, thread }: Subject): Dump {
-  requireNarrow(process, 'a minidump');
   if (!process.hasAddressSpace || process.isSystem) throw new MinintError('there is no program here to dump');
-  if (process.memory.pointerSize !== 4) throw new MinintError('only a 32-bit process can be written as a minidump');
   const ranges: MemoryInformation[] = [];
-  for (let base = 0; base < USER_PROBE_ADDRESS; base += ranges[ranges.length - 1].RegionSize)
+  for (let base = 0; base < probeAddress(process); base += ranges[ranges.length - 1].RegionSize)
     ranges.push(queryVirtualMemory(process.vm, base));
   const committed = ranges.filter(({ State }) => State === MEM_COMMIT);
   // A reader selects the first thread.
   const threads = process.threads.filter(hasRegisters).sort((a, b) => Number(b === thread) - Number(a === thread));
   const room =
     ranges.length * (md.MEMORY_INFO.size + md.MEMORY_DESCRIPTOR64.size) +
-    threads.length * (md.THREAD.size + CONTEXT.size) +
+    threads.length * (md.THREAD.size + CONTEXT_AMD64.size) +
     new Symbols(process).modules.reduce((sum, { path }) => sum + md.MODULE.size + 2 * (COUNT_SIZE + path.length), 0);
   const writer = new Writer(alignUp(room, PAGE_SIZE) + PAGE_SIZE);
   writeSystem(writer, process);
@@ -92,7 +94,7 @@ export function minidump({ process, thread }: Subject): Dump {
 
 const totalSize = (ranges: MemoryInformation[]): number => ranges.reduce((sum, { RegionSize }) => sum + RegionSize, 0);
 
-function writeSystem(writer: Writer, { kernel, id }: Process): void {
+function writeSystem(writer: Writer, { kernel, id, pointerSize }: Process): void {
   md.HEADER.initialize(writer.file, 0, {
     Signature: MDMP,
     Version: MINIDUMP_VERSION,
@@ -102,6 +104,7 @@ function writeSystem(writer: Writer, { kernel, id }: Process): void {
     Flags: WITH_FULL_MEMORY_AND_INFO,
   });
   md.SYSTEM_INFO.initialize(writer.file, writer.stream(md.StreamType.SystemInfo, md.SYSTEM_INFO.size), {
+    ProcessorArchitecture: pointerSize === 8 ? PROCESSOR_ARCHITECTURE_AMD64 : 0,
     ProcessorLevel: PROCESSOR_LEVEL,
     NumberOfProcessors: kernel.options.cpus,
     ProductType: kernel.sharedData.view.NtProductType,
@@ -122,30 +125,37 @@ function writeSystem(writer: Writer, { kernel, id }: Process): void {
 function writeThreads(writer: Writer, threads: Thread[], committed: MemoryInformation[]): void {
   const first = writer.list(md.StreamType.ThreadList, threads.length, md.THREAD.size);
   threads.forEach((thread, index) => {
-    const context = CONTEXT.initialize(writer.file, writer.reserve(CONTEXT.size), { ContextFlags: CONTEXT_ALL });
-    getContext(thread, context);
-    const { Esp } = context;
+    const { esp } = readRegisters(thread);
     const at = committed.findIndex(
-      ({ BaseAddress, RegionSize }) => BaseAddress <= Esp && Esp < BaseAddress + RegionSize,
+      ({ BaseAddress, RegionSize }) => BaseAddress <= esp && esp < BaseAddress + RegionSize,
     );
-    const offset = at < 0 ? 0 : Esp - committed[at].BaseAddress;
+    const offset = at < 0 ? 0 : esp - committed[at].BaseAddress;
     md.THREAD.initialize(writer.file, first + index * md.THREAD.size, {
       ThreadId: thread.id,
       SuspendCount: thread.tcb.SuspendCount,
       Priority: thread.tcb.BasePriority - thread.process.pcb.BasePriority,
       Teb: BigInt(thread.tcb.Teb),
-      StackStart: BigInt(Esp),
+      StackStart: BigInt(esp),
       StackSize: at < 0 ? 0 : committed[at].RegionSize - offset,
       StackRva: at < 0 ? 0 : writer.size + totalSize(committed.slice(0, at)) + offset,
-      ContextSize: CONTEXT.size,
-      ContextRva: context.address,
+      ...writeContext(writer, thread),
     });
   });
 }
 
+function writeContext(writer: Writer, thread: Thread): { ContextSize: number; ContextRva: number } {
+  const isWide = thread.process.pointerSize === 8;
+  const ContextSize = isWide ? CONTEXT_AMD64.size : CONTEXT.size;
+  const ContextRva = writer.reserve(ContextSize);
+  if (isWide)
+    getWideContext(thread, CONTEXT_AMD64.initialize(writer.file, ContextRva, { ContextFlags: CONTEXT_AMD64_ALL }));
+  else getContext(thread, CONTEXT.initialize(writer.file, ContextRva, { ContextFlags: CONTEXT_ALL }));
+  return { ContextSize, ContextRva };
+}
+
 /** The program comes first. */
 function writeModules(writer: Writer, process: Process): void {
-  const isOwn = ({ base }: { base: number }): number => Number(base === process.eprocess.SectionBaseAddress);
+  const isOwn = ({ base }: { base: number }): number => Number(base === process.imageBase);
   const modules = new Symbols(process).modules.sort((a, b) => isOwn(b) - isOwn(a));
   const first = writer.list(md.StreamType.ModuleList, modules.length, md.MODULE.size);
   modules.forEach(({ base, size, path, image }, index) => {

@@ -2,7 +2,7 @@
 
 import type { Memory } from '../../emulator/memory.js';
 import * as layouts from '../../kernel/layouts/index.js';
-import { SYSTEM_RANGE_START, USER_SHARED_DATA } from '../../kernel/mm/constants.js';
+import { USER_SHARED_DATA } from '../../kernel/mm/constants.js';
 import { PassiveMemory } from '../../kernel/mm/query.js';
 import type { Process } from '../../kernel/ps/process.js';
 import { readUnicodeString } from '../../kernel/rtl/strings.js';
@@ -55,11 +55,8 @@ export const ofWidth = <Type extends AnyStruct | undefined>(type: Type, pointerS
     ? layouts.CONTEXT_AMD64
     : (type?.forPointers(pointerSize) ?? type);
 
-/** The kernel's own structures are 32-bit ones, and are not in the address space of a 64-bit process. */
-export function memoryHolding(process: Process, { address }: Place): Memory {
-  const isKernels = address >= SYSTEM_RANGE_START && !process.parts.vm?.regions.containing(address);
-  return new PassiveMemory(process.pointerSize === 8 && isKernels ? process.kernel.ps.system : process);
-}
+export const memoryHolding = (process: Process, { address }: Place): Memory =>
+  new PassiveMemory(process).holding(address);
 
 const pebField = ({ process }: Subject, field: 'Ldr' | 'ProcessParameters'): number | undefined =>
   process.eprocess.Peb && peek(() => layouts.PEB.at(new PassiveMemory(process), process.eprocess.Peb)[field]);

@@ -1,4 +1,5 @@
 import { describe, expect, test, vi } from 'vitest';
+import { READY_TO_WRITE } from '../../emulator/address-space.js';
 import { Exit } from '../../emulator/engine.js';
 import { CodeCache } from '../../emulator/runtime/code-cache.js';
 import { BareMachine, CODE, DATA, dword, hex, INTERPRETED, OPTIMIZED, TIERS } from './harness.js';
@@ -125,7 +126,7 @@ test('address spaces that map the same frames share their translations, once the
   const compilesAt = (distance: number) => {
     const other = Object.assign(machine.newSpace(), { home: machine.space.home + distance });
     for (const address of [CODE, FUNCTION, machine.core.esp - 4])
-      machine.mapFrame(address, machine.frameOf(address), undefined, other);
+      machine.mapFrame(address, machine.frameOf(address), READY_TO_WRITE, other);
     compiled.mockClear();
     machine.core.space = other;
     expect(sumOfCalls(machine)).toBe(100);

@@ -52,12 +52,13 @@ describe('allocators', () => {
 
   test('virtual allocations are zeroed, never overlap, and give their commit charge back', () => {
     const { vm, eprocess } = boot().kernel.subsystem.shell.process;
+    const before = [eprocess.CommitCharge, vm.tables.resident];
     const take = (size, topDown) =>
       vm.allocate(0, size, MEM_RESERVE | MEM_COMMIT | (topDown ? MEM_TOP_DOWN : 0), PAGE_READWRITE).base;
     fc.assert(
       fc.property(steps(fc.integer({ min: 1, max: 70_000 })), (script) => {
         exercise(vm.space, script, take, (address) => vm.release(address));
-        expect([eprocess.CommitCharge, vm.tables.resident]).toEqual([0, 0]);
+        expect([eprocess.CommitCharge, vm.tables.resident]).toEqual(before);
       }),
       { ...RUNS, numRuns: 10 },
     );

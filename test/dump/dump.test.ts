@@ -43,6 +43,30 @@ test.each(['physical', 'crash'])('a reader that knows only XP finds its way thro
   expect(machine.read(0x10000003, 7, machine.u32(parent + 0x18)).toString()).toBe('payload');
 });
 
+test('the PFN database agrees with the page tables and with its own counts', () => {
+  const machine = new MachineDump(readFileSync(dump('crash').path));
+  const { pfns, debuggerData } = machine;
+  const global = (offset) => machine.u32(debuggerData + offset);
+  const totals = [0x180, 0x188, 0x190, 0x198].map((offset, list) => {
+    const members = [...pfns.keys()].filter((frame) => pfns.get(frame).list === list);
+    const linked = [];
+    for (let frame = machine.u32(global(offset) + 8); frame !== 0xffffffff; frame = pfns.get(frame).flink)
+      linked.push(frame);
+    expect(linked.sort()).toEqual(list === 0 ? [] : members);
+    expect(machine.u32(global(offset))).toBe(members.length);
+    return members.length;
+  });
+  expect(machine.u32(global(0x1a8))).toBe(totals[0] + totals[1] + totals[2]);
+
+  const sharedData = machine.u32(0xc0000000 + 4 * 0xffdf0) >>> 12;
+  const entries = machine.processes.flatMap((process) => [...machine.userEntries(machine.u32(process + 0x18))]);
+  expect(entries.length).toBeGreaterThan(100);
+  for (const { frame, pte, table } of entries.filter(({ frame }) => frame !== sharedData)) {
+    const shares = entries.filter((other) => other.frame === frame).length;
+    expect(pfns.get(frame)).toMatchObject({ list: 6, shares, ...(pfns.get(frame).isShared ? {} : { pte, table }) });
+  }
+});
+
 test('a process that has been unlinked is missing from the list, and a scan finds it', () => {
   const cwd = scratch();
   const [head, before] = ['nt!PsActiveProcessHead', 'poi(poi(nt!PsActiveProcessHead+4)+4)'];
@@ -53,22 +77,26 @@ test('a process that has been unlinked is missing from the list, and a scan find
   expect(machine.scan('Pro\xe3', 0x260).map((body) => body.readUInt32LE(0x84))).toContain(36);
 });
 
-test("the library's minidump has the threads, modules and memory of the process", async () => {
-  const machine = await createMachine({ memory: 32 });
-  onTestFinished(() => machine.dispose());
-  machine.launch(SPECIMEN);
-  await machine.runTo('ready');
-  const bytes = Buffer.concat([...machine.dump('process')]);
-  const { end, threads, modules, from } = readMinidump(bytes);
-  expect(end).toBe(bytes.length);
-  expect(threads.map(({ id }) => id)).toEqual([32, 44]);
-  expect(threads[0].eip).toBe(machine.thread.registers.eip);
-  for (const { esp, top } of threads) expect(from(esp).readUInt32LE()).toBe(top);
-  expect(modules[0]).toMatch(/specimen\.exe$/);
-  expect(modules).toContain('C:\\WINDOWS\\system32\\ntdll.dll');
-  expect(from(0x10000003).toString('latin1', 0, 7)).toBe('payload');
-  expect(() => machine.dump('sideways')).toThrow('there is no kind of dump');
-});
+test.each(['specimen', 'x64/specimen'])(
+  "the library's minidump has the threads, modules and memory of %s",
+  async (name) => {
+    const machine = await createMachine({ memory: 32 });
+    onTestFinished(() => machine.dispose());
+    machine.launch(fixture(name));
+    await machine.runTo('ready');
+    const bytes = Buffer.concat([...machine.dump('process')]);
+    const { end, threads, modules, from } = readMinidump(bytes);
+    expect(end).toBe(bytes.length);
+    expect(threads.map(({ id }) => id)).toEqual([32, 44]);
+    expect(threads[0].eip).toBe(machine.thread.registers.eip);
+    for (const { esp, top } of threads) expect(from(esp).readUInt32LE()).toBe(top);
+    expect(modules[0]).toMatch(/specimen\.exe$/);
+    expect(modules).toContainEqual(expect.stringMatching(/^C:\\WINDOWS\\\w+\\ntdll\.dll$/));
+    expect(from(threads[0].eip)[0]).toBe(0xc3);
+    expect(from(0x10000003).toString('latin1', 0, 7)).toBe('payload');
+    expect(() => machine.dump('sideways')).toThrow('there is no kind of dump');
+  },
+);
 
 test("a dump to standard output has none of the program's output in it", () => {
   const { bytes, stderr } = dump('process', { at: 'exit', output: '/dev/stdout' });

@@ -77,6 +77,29 @@ export class MachineDump {
     });
   }
 
+  /** By frame number, from the lowest. */
+  get pfns() {
+    const [base, lowest, highest] = [0xc0, 0xe8, 0xf0].map((offset) => this.u32(this.u32(this.debuggerData + offset)));
+    const entries = this.read(base + 0x18 * lowest, 0x18 * (highest - lowest + 1));
+    const pfns = new Map();
+    for (let at = 0; at < entries.length; at += 0x18) {
+      const [flink, pte, shares, flags, , table] = [0, 4, 8, 12, 16, 20].map((field) =>
+        entries.readUInt32LE(at + field),
+      );
+      pfns.set(lowest + at / 0x18, { flink, pte, shares, table, isShared: (flags & 8) !== 0, list: (flags >>> 8) & 7 });
+    }
+    return pfns;
+  }
+
+  /** Each valid entry for a user page, with its virtual address and its table's frame number. */
+  *userEntries(directory) {
+    const entries = (table) =>
+      new Uint32Array(Uint8Array.from(this.ram.subarray(table - this.start, table - this.start + PAGE)).buffer);
+    for (const [high, pde] of entries(directory).subarray(0, 512).entries())
+      for (const [low, pte] of pde & 1 ? entries(pde - (pde % PAGE)).entries() : [])
+        if (pte & 1) yield { frame: pte >>> 12, pte: 0xc0000000 + high * PAGE + 4 * low, table: pde >>> 12 };
+  }
+
   /** In order. */
   vads(vad, parent = 0) {
     if (!vad) return [];
@@ -101,17 +124,19 @@ export function readMinidump(bytes) {
   const items = (type, size) => series(streams.get(type) + 4, u32(streams.get(type)), size);
   const string = (at) => bytes.toString('utf16le', at + 4, at + 4 + u32(at));
   const memory = streams.get(9);
+  const pointer = (at) => u32(at) + u32(at + 4) * 2 ** 32;
+  const isWide = bytes.readUInt16LE(streams.get(7)) === 9;
   let end = u32(memory + 8);
   const ranges = series(memory + 16, u32(memory), 16).map((range) => {
     end += u32(range + 8);
-    return { start: u32(range), bytes: bytes.subarray(end - u32(range + 8), end) };
+    return { start: pointer(range), bytes: bytes.subarray(end - u32(range + 8), end) };
   });
   return {
     end,
     threads: items(3, 48).map((at) => ({
       id: u32(at),
-      eip: u32(u32(at + 44) + 0xb8),
-      esp: u32(u32(at + 44) + 0xc4),
+      eip: isWide ? pointer(u32(at + 44) + 0xf8) : u32(u32(at + 44) + 0xb8),
+      esp: isWide ? pointer(u32(at + 44) + 0x98) : u32(u32(at + 44) + 0xc4),
       top: u32(u32(at + 36)),
     })),
     modules: items(4, 108).map((at) => string(u32(at + 20))),

@@ -19,7 +19,7 @@ const EXPECTED = {
   pslist: [...PROCESSES, /specimen\.exe +28 +20 +2 +12 +0 +0 2026/],
   psscan: PROCESSES,
   pstree: [/^\.\. 0x\w+:specimen\.exe +28/m, /^\.\.\. 0x\w+:specimen\.exe +36/m],
-  cmdline: [/pid: +36\nCommand line : specimen\.exe child/],
+  cmdline: [/pid: +12\nCommand line : csrss\.exe/, /pid: +36\nCommand line : specimen\.exe child/],
   dlllist: [/0x00400000 .*specimen\.exe/, /0x7c900000 .*ntdll\.dll/, /0x7c800000 .*kernel32\.dll/, /Service Pack 3/],
   ldrmodules: [
     /36 specimen\.exe +0x00400000 True +False +True +\\app\\specimen\.exe/,
@@ -45,6 +45,12 @@ const EXPECTED = {
   joblinks: [/specimen\.exe +36 +28 +0 +0 +0 +1 +1 +0 /],
   privs: [/28 specimen\.exe +23 SeChangeNotifyPrivilege +Present,Enabled,Default/],
   envars: [/28 specimen\.exe .* SystemRoot +C:\\WINDOWS/],
+  ssdt: [
+    /SSDT\[0\] at 804d\w+ with 284 entries/,
+    /0x0019: 0x804d\w+ \(NtClose\) owned by ntoskrnl\.exe/,
+    /^(?![^]*UNKNOWN)/,
+  ],
+  malfind: [/specimen\.exe Pid: 28 Address: 0x10000000\n.*PAGE_EXECUTE_READWRITE/, /\.\.\.payload/, /c3 +RET/],
   getsids: [/specimen\.exe \(28\): S-1-5-32-544 \(Administrators\)/],
 };
 

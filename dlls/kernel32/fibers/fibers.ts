@@ -12,7 +12,7 @@ import { allocateOrFail, processHeap } from '../../ntdll/heap/index.js';
 import { createStack, freeStack, imageStackSizes } from '../../ntdll/memory/stack.js';
 import { startWide } from '../../ntdll/system/create-thread.js';
 import { callerWideContext } from '../../ntdll/x64/walk.js';
-import { RunningFiber, releaseFiberStorage, type Values } from './local-storage.js';
+import { RunningFiber, releaseFiberStorage, Values } from './local-storage.js';
 
 /** The first five fields are where Windows has them; GetFiberData reads the first. */
 const FIBER = struct('_FIBER', {
@@ -96,7 +96,7 @@ function* create(
     reserve || image.reserve,
     commit || image.commit,
   );
-  const fiber = assign(FIBER.at(memory, register(call, data, flags, [])), {
+  const fiber = assign(FIBER.at(memory, register(call, data, flags, new Values())), {
     ExceptionList: memory.pointerSize === 4 ? END_OF_CHAIN : 0,
     StackBase,
     StackLimit,
@@ -141,7 +141,7 @@ function switchTo(call: Call, address: number): void {
   for (const name of TIB_FIELDS) tib[name] = to[name];
   if (to.Flags & FIBER_FLAG_FLOAT_SWITCH && memory.pointerSize === 4) switchFloatModes(core, from, to);
   tib.FiberData = address;
-  thread.state(RunningFiber).values = process.state(Fibers).all.get(address) ?? [];
+  thread.state(RunningFiber).values = process.state(Fibers).all.get(address) ?? new Values();
 }
 
 export const fibers: Declaration[] = [

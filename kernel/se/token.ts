@@ -1,48 +1,20 @@
 // Access tokens. The TOKEN and the arrays that it points to are in pool, and every check reads them there.
 
-import type { Memory } from '../../emulator/memory.js';
 import type { Kernel } from '../kernel.js';
 import { LUID_AND_ATTRIBUTES, SID_AND_ATTRIBUTES, TOKEN, TOKEN_SOURCE } from '../layouts/index.js';
 import type { GenericMapping } from '../ob/constants.js';
 import { defineType, KernelObject } from '../ob/object.js';
-import { type Ace, decodeAcl, encodeAcl } from '../rtl/acl.js';
+import { type Ace, decodeAcl } from '../rtl/acl.js';
 import type { SecurityDescriptor } from '../rtl/descriptor.js';
 import { NtError } from '../rtl/errors.js';
-import {
-  type Group,
-  groupsSize,
-  type HeldPrivilege,
-  readGroups,
-  readPrivileges,
-  writeGroups,
-  writePrivileges,
-} from '../rtl/groups.js';
-import {
-  decodeSid,
-  encodeSid,
-  SE_GROUP_NORMAL,
-  SE_GROUP_OWNER,
-  SE_GROUP_USE_FOR_DENY_ONLY,
-  type Sid,
-} from '../rtl/sid.js';
+import { type Group, type HeldPrivilege, readGroups, readPrivileges } from '../rtl/groups.js';
+import { decodeSid, SE_GROUP_NORMAL, SE_GROUP_OWNER, SE_GROUP_USE_FOR_DENY_ONLY, type Sid } from '../rtl/sid.js';
 import { STATUS_INVALID_OWNER } from '../rtl/status.js';
 import { checkAccess } from './access-check.js';
 import { Level, type Privilege, privilegeLuid, SE_PRIVILEGE_ENABLED, TOKEN_PRIMARY, TOKEN_QUERY } from './constants.js';
+import { copyContents, storeContents, type TokenContents } from './token-contents.js';
 
 const INHERITED = ['SessionId', 'DefaultOwnerIndex', 'TokenFlags', 'ImpersonationLevel'] as const;
-const COUNTS = ['VariableLength', 'UserAndGroupCount', 'RestrictedSidCount', 'PrivilegeCount'] as const;
-const POINTERS = ['UserAndGroups', 'RestrictedSids', 'Privileges', 'PrimaryGroup', 'DefaultDacl'] as const;
-
-interface TokenContents {
-  /** The user comes first. */
-  groups: Group[];
-  /** If there are any, an access must also be granted to these alone. */
-  restricting: Group[];
-  privileges: HeldPrivilege[];
-  primaryGroup: Sid;
-  defaultDacl: Ace[] | null;
-  logonId: number;
-}
 
 interface Copying {
   level?: Level;
@@ -68,7 +40,7 @@ export class Token extends KernelObject {
   }
 
   static create(kernel: Kernel, contents: TokenContents, type = TOKEN_PRIMARY): Token {
-    return Token.make(kernel, type, (token) => token.store(contents));
+    return Token.make(kernel, type, (token) => storeContents(kernel.pool, token.view, contents));
   }
 
   private static make(kernel: Kernel, type: number, fill: (token: Token) => void): Token {
@@ -160,13 +132,13 @@ export class Token extends KernelObject {
   }
 
   change(changes: Partial<TokenContents>): void {
-    this.store({ ...this.contents, ...changes });
+    storeContents(this.kernel.pool, this.view, { ...this.contents, ...changes });
     this.view.ModifiedId.LowPart = this.kernel.security.allocateLuid();
   }
 
   duplicate(type = TOKEN_PRIMARY, { level, effectiveOnly, security }: Copying = {}): Token {
     return Token.make(this.kernel, type, (token) => {
-      token.copy(this);
+      copyContents(this.kernel.pool, token.view, this.view);
       token.inherit(this);
       if (level !== undefined) token.view.ImpersonationLevel = level;
       if (effectiveOnly)
@@ -194,7 +166,7 @@ export class Token extends KernelObject {
       restricting: old.restricting.length === 0 ? added : common.length > 0 ? common : old.restricting,
     };
     return Token.make(this.kernel, this.view.TokenType, (token) => {
-      token.store(contents);
+      storeContents(this.kernel.pool, token.view, contents);
       token.inherit(this);
       token.view.ParentTokenId.LowPart = this.view.TokenId.LowPart;
       if (denyOnly.includes(this.owner)) token.view.DefaultOwnerIndex = 0;
@@ -219,51 +191,4 @@ export class Token extends KernelObject {
     for (const field of INHERITED) this.view[field] = from[field];
     this.kernel.memory.copy(this.view.TokenSource.address, from.TokenSource.address, TOKEN_SOURCE.size);
   }
-
-  /** SepDuplicateToken: the variable part is copied whole, and the pointers into it are moved. */
-  private copy({ view: from }: Token): void {
-    const { view } = this;
-    const { memory, pool } = this.kernel;
-    view.DynamicPart = pool.allocate(from.VariableLength, 'SeTd');
-    memory.copy(view.DynamicPart, from.DynamicPart, from.VariableLength);
-    const distance = view.DynamicPart - from.DynamicPart;
-    for (const field of COUNTS) view[field] = from[field];
-    for (const field of POINTERS) view[field] = from[field] && from[field] + distance;
-    view.AuthenticationId.LowPart = from.AuthenticationId.LowPart;
-    moveSids(memory, view.UserAndGroups, view.UserAndGroupCount, distance);
-    moveSids(memory, view.RestrictedSids, view.RestrictedSidCount, distance);
-  }
-
-  private store({ groups, restricting, privileges, primaryGroup, defaultDacl, logonId }: TokenContents): void {
-    const { view } = this;
-    const { memory, pool } = this.kernel;
-    const [group, dacl] = [encodeSid(primaryGroup), defaultDacl && encodeAcl(defaultDacl)];
-    const size =
-      groupsSize(memory, groups) +
-      groupsSize(memory, restricting) +
-      privileges.length * LUID_AND_ATTRIBUTES.size +
-      group.length +
-      (dacl?.length ?? 0);
-    const old = view.DynamicPart;
-    view.DynamicPart = pool.allocate(size, 'SeTd');
-    if (old) pool.free(old);
-    view.VariableLength = size;
-    view.UserAndGroups = view.DynamicPart;
-    view.UserAndGroupCount = groups.length;
-    view.RestrictedSids = writeGroups(memory, view.UserAndGroups, groups);
-    view.RestrictedSidCount = restricting.length;
-    view.Privileges = writeGroups(memory, view.RestrictedSids, restricting);
-    writePrivileges(memory, view.Privileges, privileges);
-    view.PrivilegeCount = privileges.length;
-    view.PrimaryGroup = view.Privileges + privileges.length * LUID_AND_ATTRIBUTES.size;
-    memory.write(view.PrimaryGroup, group);
-    view.DefaultDacl = dacl ? view.PrimaryGroup + group.length : 0;
-    if (dacl) memory.write(view.DefaultDacl, dacl);
-    view.AuthenticationId.LowPart = logonId;
-  }
-}
-
-function moveSids(memory: Memory, address: number, count: number, distance: number): void {
-  for (let index = 0; index < count; index++)
-    SID_AND_ATTRIBUTES.at(memory, address + index * SID_AND_ATTRIBUTES.size).Sid += distance;
 }

@@ -9,11 +9,12 @@ import * as status from '../../rtl/status.js';
 import { fromFileTime } from '../../rtl/time.js';
 import { FILE_ATTRIBUTE_READONLY } from '../constants.js';
 import { File } from '../file.js';
-import { type HostEntry, type HostFiles, isFailure } from '../host.js';
+import type { HostEntry, HostFiles } from '../host.js';
 import { Claims } from './claims.js';
+import { createOnHost, linkOnHost, renameOnHost, transplant } from './host-names.js';
 import { type Area, DirectoryNode, FileNode, type Node } from './node.js';
 import { ShareAccess } from './share-access.js';
-import { HostStorage, MemoryStorage, Quota, type Storage, succeed } from './storage.js';
+import { MemoryStorage, Quota, succeed } from './storage.js';
 import { ChangeAction, FILE_NOTIFY_CHANGE_DIR_NAME, FILE_NOTIFY_CHANGE_FILE_NAME, type Watch } from './watch.js';
 
 const OWN_DIRECTORIES = [
@@ -25,7 +26,6 @@ const OWN_DIRECTORIES = [
     paths.joinPath(paths.PROFILE_DIRECTORY, name),
   ),
 ];
-const COPY_CHUNK = 1 << 20;
 const MOST_MISSES = 200;
 
 /** The owner, Administrators and the system may do everything, and all others may read and execute. */
@@ -34,10 +34,6 @@ function ownedBy(owner: string): SecurityDescriptor {
   const masters = [...new Set([owner, ADMINISTRATORS, LOCAL_SYSTEM])].map((sid) => allow(sid, all));
   const readers = [EVERYONE, RESTRICTED_CODE].map((sid) => allow(sid, read | execute));
   return { owner, group: DOMAIN_USERS, dacl: [...masters, ...readers] };
-}
-
-function spareName(directory: DirectoryNode): string {
-  for (let number = 0; ; number++) if (!directory.find(`~minint${number}.tmp`)) return `~minint${number}.tmp`;
 }
 
 /** A name in a directory, whether or not something has it. A root has no directory. */
@@ -118,7 +114,7 @@ export class FileSystem {
   create(directory: DirectoryNode, name: string, isDirectory: boolean): Node {
     const node = isDirectory ? new DirectoryNode(this, name) : new FileNode(this, name);
     if (directory.area.mode !== 'writable') this.quota.charge(1);
-    else if (node instanceof FileNode) node.record.storage = this.createOnHost(node, directory, name);
+    else if (node instanceof FileNode) node.record.storage = createOnHost(node, directory, name);
     else {
       succeed(this.host.makeDirectory(paths.joinPath(directory.hostPath, name)));
       node.origin = { directory, name };
@@ -144,7 +140,7 @@ export class FileSystem {
     const isOnHost = node.area.mode === 'writable';
     if (isOnHost ? node.area !== directory.area : directory.area.mode === 'writable')
       throw new NtError(status.STATUS_NOT_SAME_DEVICE);
-    const link = isOnHost ? this.linkOnHost(node, directory, name, replaced) : this.linkInMemory(node, name);
+    const link = isOnHost ? linkOnHost(node, directory, name, replaced) : this.linkInMemory(node, name);
     if (replaced) this.forget(replaced);
     this.enter(link, directory, name);
     this.report(link, ChangeAction.Added);
@@ -161,8 +157,8 @@ export class FileSystem {
   /** What `replaced` names is gone afterwards, and is untouched if the move fails. */
   move(node: Node, directory: DirectoryNode, name: string, replaced?: Node): void {
     const [fromHost, toHost] = [node.area.mode === 'writable', directory.area.mode === 'writable'];
-    if (fromHost && node.area === directory.area) this.renameOnHost(node, directory, name, replaced);
-    else if (fromHost || toHost) this.transplant(node, directory, name, replaced);
+    if (fromHost && node.area === directory.area) renameOnHost(node, directory, name, replaced);
+    else if (fromHost || toHost) transplant(node, directory, name, replaced);
     if (replaced) this.forget(replaced);
     const stays = node.parent === directory;
     this.report(node, stays ? ChangeAction.RenamedOldName : ChangeAction.Removed);
@@ -237,81 +233,12 @@ export class FileSystem {
     if (area.mode === 'overlay' && origin?.directory === parent) parent.hide(origin.name);
   }
 
-  /** A name that the sandbox hides, such as a link that leads out of it, is not the guest's to take. */
-  private createOnHost(node: FileNode, directory: DirectoryNode, name: string): Storage {
-    const result = this.host.open(paths.joinPath(directory.hostPath, name), 'create');
-    if (isFailure(result) && result.error === 'exists') throw new NtError(status.STATUS_ACCESS_DENIED);
-    const storage = new HostStorage(this.host, () => node.hostPath, 0, succeed(result));
-    node.origin = { directory, name };
-    const entry = this.host.stat(node.hostPath);
-    if (!isFailure(entry)) node.record.sharing = this.sharingOf(entry);
-    return storage;
-  }
-
   private linkInMemory(node: FileNode, name: string): FileNode {
     this.quota.charge(1);
     node.isChanged = true;
     // The new name may be in an area that allows more.
     node.record.security = node.descriptor;
     return new FileNode(this, name, node.record);
-  }
-
-  private linkOnHost(node: FileNode, directory: DirectoryNode, name: string, replaced?: Node): FileNode {
-    if (!this.host.link) throw new NtError(status.STATUS_INVALID_DEVICE_REQUEST);
-    const link = new FileNode(this, name);
-    link.parent = directory;
-    link.origin = { directory, name: replaced ? spareName(directory) : name };
-    succeed(this.host.link(node.hostPath, link.hostPath));
-    try {
-      if (replaced) this.renameOnHost(link, directory, name, replaced);
-    } catch (error) {
-      this.host.remove(link.hostPath);
-      throw error;
-    }
-    link.adopt(succeed(this.host.stat(link.hostPath)));
-    return link;
-  }
-
-  /** The host replaces only a name of the same spelling, and in one step. The letter case comes after. */
-  private renameOnHost(node: Node, directory: DirectoryNode, name: string, replaced?: Node): void {
-    const taken = replaced?.origin?.name ?? name;
-    const pathOf = (leaf: string): string => paths.joinPath(directory.hostPath, leaf);
-    succeed(this.host.rename(node.hostPath, pathOf(taken)));
-    const isRespelled = taken !== name && !isFailure(this.host.rename(pathOf(taken), pathOf(name)));
-    node.origin = { directory, name: isRespelled ? name : taken };
-  }
-
-  /** The guest sees one volume, so a rename between memory and the host must work: it is a copy. */
-  private transplant(node: Node, directory: DirectoryNode, name: string, replaced?: Node): void {
-    const { record, origin } = node;
-    const { storage: old, sharing } = record;
-    if (!(node instanceof FileNode) || record.linkCount > 1) throw new NtError(status.STATUS_NOT_SAME_DEVICE);
-    const oldPath = node.area.mode === 'writable' ? node.hostPath : undefined;
-    const toHost = directory.area.mode === 'writable';
-    const replacesOnHost = toHost && replaced !== undefined;
-    old.open?.(false);
-    const first = replacesOnHost ? spareName(directory) : name;
-    const storage = toHost ? this.createOnHost(node, directory, first) : new MemoryStorage(this.quota);
-    try {
-      for (let done = 0; done < old.size; done += COPY_CHUNK) storage.write(done, old.read(done, COPY_CHUNK));
-      if (replacesOnHost) this.renameOnHost(node, directory, name, replaced);
-      else if (oldPath) succeed(this.host.remove(oldPath));
-    } catch (error) {
-      if (toHost) this.host.remove(node.hostPath);
-      else storage.resize(0);
-      storage.close?.();
-      node.origin = origin;
-      record.sharing = sharing;
-      throw error;
-    }
-    // There is no way back from a replacement, so an original that will not go stays, as after MoveFile's copy.
-    if (replacesOnHost && oldPath) this.host.remove(oldPath);
-    record.discard();
-    if (!oldPath && origin?.directory) origin.directory.hide(origin.name);
-    if (!toHost) node.origin = undefined;
-    if (!toHost) record.sharing = new ShareAccess();
-    old.close?.();
-    record.storage = storage;
   }
 
   private provideDirectory(path: string): DirectoryNode {

@@ -9,6 +9,7 @@ import { PROCESS_VM_OPERATION } from '../../ps/constants.js';
 import { Process } from '../../ps/process.js';
 import type { Cell } from '../../rtl/cell.js';
 import { NtError } from '../../rtl/errors.js';
+import { STATUS_INVALID_PARAMETER_2, STATUS_INVALID_PARAMETER_3 } from '../../rtl/status.js';
 
 const MOST_ZERO_BITS = 21;
 
@@ -24,6 +25,10 @@ export function checkRange(memory: Memory, address: number, size: number, badAdd
   check(address >= 0 && address < probeAddress(memory), badAddress);
   check(size >= 0 && address + size <= probeAddress(memory), badSize);
 }
+
+/** The same, for a service whose second and third parameters lead to them. */
+export const checkBaseAndSize = (base: Cell, size: Cell): void =>
+  checkRange(base.memory, base.value, size.value, STATUS_INVALID_PARAMETER_2, STATUS_INVALID_PARAMETER_3);
 
 /** Where an allocation must end if so many high bits of its addresses are to be zero. */
 export function ceilingOf(memory: Memory, zeroBits: number, failure: number): number {

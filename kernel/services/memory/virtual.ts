@@ -9,7 +9,7 @@ import type { Cell } from '../../rtl/cell.js';
 import { unimplemented } from '../../rtl/errors.js';
 import * as status from '../../rtl/status.js';
 import { type ServiceCall, service } from '../declare.js';
-import { ceilingOf, check, checkRange, memoryOf, reportRange } from './arguments.js';
+import { ceilingOf, check, checkBaseAndSize, checkRange, memoryOf, reportRange } from './arguments.js';
 
 const ALLOCATING = mm.MEM_COMMIT | mm.MEM_RESERVE;
 
@@ -68,13 +68,7 @@ export const virtualMemoryServices = [
     'NTSTATUS NtFreeVirtualMemory(HANDLE ProcessHandle, _Inout_ PVOID* BaseAddress, _Inout_ PSIZE_T RegionSize, ULONG FreeType)',
     ({ handles }, process, base, size, type) => {
       check(type === mm.MEM_DECOMMIT || type === mm.MEM_RELEASE, status.STATUS_INVALID_PARAMETER_4);
-      checkRange(
-        base.memory,
-        base.value,
-        size.value,
-        status.STATUS_INVALID_PARAMETER_2,
-        status.STATUS_INVALID_PARAMETER_3,
-      );
+      checkBaseAndSize(base, size);
       const vm = memoryOf(handles, process);
       const range = type === mm.MEM_RELEASE ? vm.release(base.value, size.value) : vm.decommit(base.value, size.value);
       reportRange(range, base, size);
@@ -84,13 +78,7 @@ export const virtualMemoryServices = [
   service(
     'NTSTATUS NtProtectVirtualMemory(HANDLE ProcessHandle, _Inout_ PVOID* BaseAddress, _Inout_ PSIZE_T RegionSize, ULONG NewProtect, _Out_ PULONG OldProtect)',
     ({ handles }, process, base, size, protect, old) => {
-      checkRange(
-        base.memory,
-        base.value,
-        size.value,
-        status.STATUS_INVALID_PARAMETER_2,
-        status.STATUS_INVALID_PARAMETER_3,
-      );
+      checkBaseAndSize(base, size);
       check(size.value, status.STATUS_INVALID_PARAMETER_3);
       const range = memoryOf(handles, process).protect(base.value, size.value, protect);
       reportRange(range, base, size, () => {

@@ -48,7 +48,7 @@ const EXPECTED = {
   ssdt: [
     /SSDT\[0\] at 804d\w+ with 284 entries/,
     /0x0019: 0x804d\w+ \(NtClose\) owned by ntoskrnl\.exe/,
-    /^(?![^]*UNKNOWN)/,
+    /^(?!.*UNKNOWN)/s,
   ],
   malfind: [/specimen\.exe Pid: 28 Address: 0x10000000\n.*PAGE_EXECUTE_READWRITE/, /\.\.\.payload/, /c3 +RET/],
   getsids: [/specimen\.exe \(28\): S-1-5-32-544 \(Administrators\)/],

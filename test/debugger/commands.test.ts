@@ -39,7 +39,7 @@ test('memory is shown, searched and changed, also where it is read-only', () => 
     ['dd 400000 L1', 'fffeff44'],
     ['!address 400000', /Usage: +Image/, /Protect: +PAGE_READONLY/],
     ['!address', /22f000 +1000 MEM_PRIVATE MEM_COMMIT +PAGE_READWRITE\|PAGE_GUARD +Stack/, /7ffdf000 .* PEB\n/],
-    ['!pte esp', /PDE at c0300000 +PTE at c00008bc/, /UWEV +pfn \w+ +-+UWEV/],
+    ['!pte esp', /PDE at c0300000 +PTE at c00008bc/, /UWEV +pfn \w+ +---DA--UWEV/],
     'r eax=1234, ah=ff, cf=1',
     ['r eax, cf, cs', 'eax=0000ff34 cf=1 cs=001b'],
   ]);

@@ -116,10 +116,10 @@ test.each([
   ['ed poi(@$proc+11c)+c poi(@$proc+11c)', 'MEMORY_MANAGEMENT', 'cycle of MMVADs'],
   ['ed nt!KiServiceTable+4*ad 1234', 'KMODE_EXCEPTION_NOT_HANDLED', 'NtQuerySystemInformation'],
   ['ed nt!PsActiveProcessHead nt!KiServiceTable', 'REFERENCE_BY_POINTER', 'is not the Process'],
-  ['ed poi(nt!MmFreePageListHead+8)*18+poi(nt!MmPfnDatabase) 1', 'PFN_LIST_CORRUPT', 'MMPFN'],
+  ['ed poi(nt!MmPfnDatabase)+18*(poi(c0040000)>>c)+c 0', 'PFN_LIST_CORRUPT', 'said to be free'],
   ['ed poi(@$proc+11c)-8 0', 'BAD_POOL_HEADER', 'POOL_HEADER'],
 ])('%s brings the bug check %s', (edit, name, detail) => {
-  const { stdout, stderr } = debug([...READY, edit, 'g', ...(name === 'BAD_POOL_HEADER' ? ['g'] : [])], {
+  const { stdout, stderr } = debug([...READY, edit, 'g', ...(/POOL|PFN/.test(name) ? ['g'] : [])], {
     ...options,
     status: 124,
   });

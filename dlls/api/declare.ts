@@ -83,8 +83,32 @@ function convention(name: ApiDeclaration['convention']) {
 
 export const stdcall = convention('stdcall');
 export const cdecl = convention('cdecl');
-/** As stdcall; the object is in `call.core.ecx`. Only x86 has it. */
-export const thiscall: typeof stdcall = (...given) => ({ ...convention('thiscall')(...given), only: 4 });
+
+/** The x64 form of a method's decorated name, in which `this` and each pointer are marked as 64-bit. */
+export const wideName = (name: string): string =>
+  name.replace(
+    /@([QU])([AB])E(.*)/,
+    (_, access, self, rest) => `@${access}E${self}A${rest.replace(/([PQA])([AB])/g, '$1E$2')}`,
+  );
+
+/** A C++ method, by its x86 name. The body gets its object first, which comes in ECX, or on x64 as an argument. */
+export function method<Text extends string>(
+  prototype: Text,
+  body: (call: Call, self: number, ...values: ArgumentsOf<Text>) => Result,
+): Declaration[] {
+  const [head, parameters] = prototype.split('(');
+  const narrow = convention('thiscall')(prototype, (call, ...values) => body(call, call.core.ecx, ...values));
+  return [
+    { ...narrow, only: 4 },
+    {
+      ...narrow,
+      convention: 'cdecl',
+      prototype: `${wideName(head)}(void* self, ${parameters}`,
+      body: body as Body,
+      only: 8,
+    },
+  ];
+}
 
 /** Real code; see listing.ts for the notation. Without `wideListing`, a 64-bit process does not have it. */
 export const x86 = (name: string, listing: string, wideListing?: string): Declaration => ({

@@ -54,6 +54,9 @@ const shift =
     });
   };
 
+/** Of a POINT that is passed by value. */
+export const coordinatesOf = (point: bigint): Int32Array => new Int32Array(BigUint64Array.of(point).buffer);
+
 export const rectangles: Declaration[] = [
   stdcall(
     'BOOL SetRect(LPRECT lprc, int xLeft, int yTop, int xRight, int yBottom)',
@@ -69,11 +72,12 @@ export const rectangles: Declaration[] = [
     'BOOL EqualRect(LPCRECT lprc1, LPCRECT lprc2)',
     (call, a, b) => a !== 0 && b !== 0 && `${Object.values(read(call, a))}` === `${Object.values(read(call, b))}`,
   ),
-  stdcall(
-    'BOOL PtInRect(LPCRECT lprc, int x, int y)',
-    (call, address, x, y) =>
-      address !== 0 && !isEmpty(intersection(read(call, address), { left: x, top: y, right: x + 1, bottom: y + 1 })),
-  ),
+  stdcall('BOOL PtInRect(LPCRECT lprc, POINT pt)', (call, address, point) => {
+    const [x, y] = coordinatesOf(point);
+    return (
+      address !== 0 && !isEmpty(intersection(read(call, address), { left: x, top: y, right: x + 1, bottom: y + 1 }))
+    );
+  }),
   stdcall('BOOL OffsetRect(LPRECT lprc, int dx, int dy)', shift(1)),
   stdcall('BOOL InflateRect(LPRECT lprc, int dx, int dy)', shift(-1)),
   stdcall('BOOL IntersectRect(LPRECT lprcDst, LPCRECT lprcSrc1, LPCRECT lprcSrc2)', operation(intersection)),

@@ -9,7 +9,7 @@ const DECODED = {
   byte: ['BYTE', 'UCHAR', 'CHAR'],
   word: ['WORD', 'USHORT', 'WCHAR', 'LANGID', 'ATOM', 'RTL_ATOM', 'wint_t', 'wchar_t'],
   signed64: ['LONGLONG', 'LONG64', 'LARGE_INTEGER', '__int64'],
-  unsigned64: ['ULONGLONG', 'ULONG64', 'ULARGE_INTEGER', 'DWORDLONG', 'DWORD64', 'REGHANDLE'],
+  unsigned64: ['ULONGLONG', 'ULONG64', 'ULARGE_INTEGER', 'DWORDLONG', 'DWORD64', 'POINT', 'REGHANDLE'],
   double: ['double', 'DATE'],
   float: ['float', 'FLOAT'],
   /** Read up to the terminator; NULL becomes null. */

@@ -10,7 +10,7 @@ import { allServices } from '../../kernel/services/gate.js';
 import { XP_SERVICES } from '../../kernel/services/numbers.js';
 import { ROOT } from '../support/cli.js';
 
-const DECLARERS = ['stdcall', 'cdecl', 'thiscall', 'viaWide', 'wide', 'service'];
+const DECLARERS = ['stdcall', 'cdecl', 'viaWide', 'wide', 'service'];
 const dlls = new SystemDlls(SYSTEM_DLLS);
 
 const calls = ['dlls', 'kernel/services']

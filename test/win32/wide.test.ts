@@ -5,7 +5,7 @@ import { expectProbeToPass, fixture, minint, scratch } from '../support/cli.js';
 
 const WIDE = fixture('x64/wide');
 
-test.each(['msvc-wide', 'gcc-throw', 'fibers', 'crt-strings-ucrt', 'crt-files', 'threads', 'registry', 'security'])(
+test.each(['msvc-throw', 'gcc-throw', 'fibers', 'crt-strings-ucrt', 'crt-files', 'threads', 'registry', 'security'])(
   '%s passes as a 64-bit program',
   (name) => void expectProbeToPass(`x64/${name}`),
 );

@@ -42,7 +42,7 @@ export interface Thrown {
 }
 
 type Clause = Pick<ViewOf<typeof tables.HANDLER_TYPE>, 'memory' | 'adjectives' | 'pType'>;
-type Catchable = ViewOf<typeof tables.CATCHABLE_TYPE>;
+export type Catchable = ViewOf<typeof tables.CATCHABLE_TYPE>;
 
 /** Undefined unless the record is a C++ exception's. */
 export function thrownBy({ memory }: Call, record: number): Thrown | undefined {

@@ -4,7 +4,7 @@ import { AccessFault } from '../../../emulator/memory.js';
 import { ANSI } from '../../../kernel/rtl/strings.js';
 import type { ViewOf } from '../../../kernel/rtl/struct.js';
 import type { Routine } from '../../../kernel/services/gate.js';
-import { type Call, cdecl, type Declaration, internal, onlyWide, portable, thiscall, x86 } from '../../api/index.js';
+import { type Call, cdecl, type Declaration, internal, method, portable } from '../../api/index.js';
 import { allocateCopy, processHeap } from '../../ntdll/heap/index.js';
 import * as tables from './cxx-tables.js';
 import { throwStandard } from './standard-classes.js';
@@ -108,51 +108,27 @@ export const rtti: Declaration[] = [
   ),
 
   portable('??_7type_info@@6B@', '&type_info::delete'),
-  ...onlyWide([
-    internal(
-      cdecl('void* type_info::delete(void* self, UINT flags)', ({ process }, self, flags) => {
-        if (flags & 1) processHeap(process).free(self);
-        return self;
-      }),
-    ),
-    portable('??1type_info@@UEAA@XZ', 'c3 ; ret'),
-    cdecl('char* ?name@type_info@@QEBAPEBDXZ(void* self)', nameOf),
-    cdecl('int ??8type_info@@QEBAHAEBV0@@Z(void* self, void* other)', (call, a, b) => compare(call, a, b) === 0),
-    cdecl('int ??9type_info@@QEBAHAEBV0@@Z(void* self, void* other)', (call, a, b) => compare(call, a, b) !== 0),
-  ]),
-  internal(
-    thiscall('void* type_info::delete(UINT flags)', ({ process, core }, flags) => {
-      if (flags & 1) processHeap(process).free(core.ecx);
-      return core.ecx;
-    }),
-  ),
+  ...method('void* type_info::delete(UINT flags)', ({ process }, self, flags) => {
+    if (flags & 1) processHeap(process).free(self);
+    return self;
+  }).map(internal),
   // A type_info owns nothing here, so there is nothing to destroy.
-  x86('??1type_info@@UAE@XZ', 'c3 ; ret'),
-  x86('?_type_info_dtor_internal_method@type_info@@QAEXXZ', 'c3 ; ret'),
+  ...method('void ??1type_info@@UAE@XZ()', () => {}),
+  ...method('void ?_type_info_dtor_internal_method@type_info@@QAEXXZ()', () => {}),
   portable('__std_type_info_destroy_list', 'c3 ; ret'),
   portable('__clean_type_info_names_internal', 'c3 ; ret'),
-  thiscall('char* ?name@type_info@@QBEPBDXZ()', (call) => nameOf(call, call.core.ecx)),
-  thiscall('char* ?name@type_info@@QBEPBDPAU__type_info_node@@@Z(_Ignored_ void* root)', (call) =>
-    nameOf(call, call.core.ecx),
+  ...method('char* ?name@type_info@@QBEPBDXZ()', nameOf),
+  ...method('char* ?name@type_info@@QBEPBDPAU__type_info_node@@@Z(_Ignored_ void* root)', nameOf),
+  ...method('char* ?_name_internal_method@type_info@@QBEPBDPAU__type_info_node@@@Z(_Ignored_ void* root)', nameOf),
+  ...method(
+    'char* ?raw_name@type_info@@QBEPBDXZ()',
+    ({ memory }, self) => self + tables.TYPE_DESCRIPTOR.in(memory).size,
   ),
-  thiscall('char* ?_name_internal_method@type_info@@QBEPBDPAU__type_info_node@@@Z(_Ignored_ void* root)', (call) =>
-    nameOf(call, call.core.ecx),
-  ),
-  thiscall('char* ?raw_name@type_info@@QBEPBDXZ()', ({ core }) => core.ecx + tables.TYPE_DESCRIPTOR.size),
   // They returned int before Visual C++ 2005, and bool since.
   ...['H', '_N'].flatMap((result) => [
-    thiscall(
-      `int ??8type_info@@QBE${result}ABV0@@Z(void* other)` as const,
-      (call, other) => compare(call, call.core.ecx, other) === 0,
-    ),
-    thiscall(
-      `int ??9type_info@@QBE${result}ABV0@@Z(void* other)` as const,
-      (call, other) => compare(call, call.core.ecx, other) !== 0,
-    ),
-    thiscall(
-      `int ?before@type_info@@QBE${result}ABV1@@Z(void* other)` as const,
-      (call, other) => compare(call, call.core.ecx, other) < 0,
-    ),
+    ...method(`int ??8type_info@@QBE${result}ABV0@@Z(void* other)` as const, (...both) => compare(...both) === 0),
+    ...method(`int ??9type_info@@QBE${result}ABV0@@Z(void* other)` as const, (...both) => compare(...both) !== 0),
+    ...method(`int ?before@type_info@@QBE${result}ABV1@@Z(void* other)` as const, (...both) => compare(...both) < 0),
   ]),
   cdecl('char* __std_type_info_name(void* data, _Ignored_ void* root)', (call, data) =>
     nameOf(call, typeOf(call, data)),

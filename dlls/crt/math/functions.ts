@@ -10,6 +10,7 @@ import {
   data,
   internal,
   onlyNarrow,
+  onlyWide,
   type Result,
   type Routine,
   x86,
@@ -153,5 +154,6 @@ export function mathFunctions(): Declaration[] {
       cdecl(`double ${name}n(int n, double x)`, (call, order, x) => checked(call, [x], bessel(order, x))),
     ]),
     ...onlyNarrow([alias('_cabs', 'hypot')]),
+    ...onlyWide([cdecl('double _cabs(_complex* z)', ({ memory }, z) => Math.hypot(memory.f64(z), memory.f64(z + 8)))]),
   ];
 }

@@ -16,13 +16,14 @@ import { assign } from '../../../kernel/rtl/struct.js';
 import type { WideContext } from '../../../kernel/rtl/wide-context.js';
 import { registerAddress, restoreCore } from '../../../kernel/rtl/wide-context.js';
 import type { Call, Declaration, Routine } from '../../api/index.js';
-import { cdecl, nt, stdcall } from '../../api/index.js';
+import { cdecl, kernel32, nt, stdcall } from '../../api/index.js';
 import {
   Disposition,
   EXCEPTION_EXIT_UNWIND,
   EXCEPTION_NESTED_CALL,
   EXCEPTION_STACK_INVALID,
   EXCEPTION_UNWINDING,
+  withPointers,
 } from '../exceptions/frames.js';
 import { pushRecord, raiseStatus } from '../exceptions/raise.js';
 import { loadJumpBuffer } from './jump-buffer.js';
@@ -30,6 +31,17 @@ import { callerWideContext, callMarked, Walk } from './walk.js';
 export const EXCEPTION_TARGET_UNWIND = 0x20;
 const EXCEPTION_COLLIDED_UNWIND = 0x40;
 const MOST_FRAMES = 0xffff;
+
+/**
+ * What the thread's outermost frame would do. Whether Windows reaches that one from code that has no unwind data
+ * depends on what happens to lie on the stack.
+ */
+function* filterAsUnhandled(call: Call, record: number, context: number): Routine<boolean> {
+  const filter = (pointers: number): Routine<number> => kernel32.UnhandledExceptionFilter(call, pointers);
+  const verdict = (yield* withPointers(call, record, context, filter)) | 0;
+  if (verdict > 0) yield* kernel32.ExitProcess(call, EXCEPTION_RECORD.at(call.memory, record).ExceptionCode);
+  return verdict < 0;
+}
 
 /** Whether a handler has asked to continue execution. */
 export function* searchFrames(call: Call, address: number, context: number): Routine<boolean> {
@@ -50,6 +62,7 @@ export function* searchFrames(call: Call, address: number, context: number): Rou
       return true;
     }
   }
+  if (walk.isLost && walk.hasGuessed) return yield* filterAsUnhandled(call, address, context);
   if (walk.isLost) record.ExceptionFlags |= EXCEPTION_STACK_INVALID;
   return false;
 }

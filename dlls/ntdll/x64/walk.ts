@@ -75,6 +75,8 @@ export class Walk {
   /** The frame whose handler an earlier search was in. */
   nestedFrame = 0;
   isLost = false;
+  /** It has met code with no image and no table, which it could only take for a leaf. */
+  hasGuessed = false;
 
   /** `kind` is a UNW_FLAG_*. */
   constructor(
@@ -143,6 +145,7 @@ export class Walk {
   private *describe(records: ViewOf<typeof MARK>[]): Routine {
     const { call, context, caller } = this;
     const { base, entry } = yield* lookUpFunction(call, context.Rip);
+    this.hasGuessed ||= base === 0;
     const frame = frameOf(context);
     const { establisher, handles, handler, data } = unwindFrame(call.memory, base, entry, frame);
     call.memory.copy(caller.address, context.address, CONTEXT_AMD64.size);

@@ -1,10 +1,12 @@
 // The desktop's sizes, colours and settings: those of XP's classic theme, on one screen with no task bar.
+
 import { RECT } from '../../../kernel/layouts/user.js';
 import { unimplemented, Win32Error } from '../../../kernel/rtl/errors.js';
 import { assign, struct } from '../../../kernel/rtl/struct.js';
 import { ERROR_INVALID_MONITOR_HANDLE, ERROR_INVALID_PARAMETER } from '../../../kernel/rtl/winerror.js';
 import { SCREEN, SYSTEM_BRUSHES, SYSTEM_COLORS } from '../../../kernel/win32k/constants.js';
 import { type Call, type Declaration, stdcall } from '../../api/index.js';
+import { coordinatesOf } from '../rectangles.js';
 
 const { width, height } = SCREEN;
 const SCROLL_BAR = 16;
@@ -151,9 +153,10 @@ export const metricQueries: Declaration[] = [
   stdcall('UINT GetDoubleClickTime()', () => 500),
   stdcall('UINT GetCaretBlinkTime()', () => 530),
   stdcall('HMONITOR MonitorFromWindow(_Ignored_ HWND hwnd, _Ignored_ DWORD dwFlags)', () => MONITOR),
-  stdcall('HMONITOR MonitorFromPoint(int x, int y, DWORD dwFlags)', (_call, x, y, orNearest) =>
-    orNearest || (x >= 0 && x < width && y >= 0 && y < height) ? MONITOR : 0,
-  ),
+  stdcall('HMONITOR MonitorFromPoint(POINT pt, DWORD dwFlags)', (_call, point, orNearest) => {
+    const [x, y] = coordinatesOf(point);
+    return orNearest || (x >= 0 && x < width && y >= 0 && y < height) ? MONITOR : 0;
+  }),
   stdcall('HMONITOR MonitorFromRect(LPCRECT lprc, DWORD dwFlags)', ({ memory }, address, orNearest) => {
     const { left, top, right, bottom } = RECT.at(memory, address);
     return orNearest || (right > 0 && left < width && bottom > 0 && top < height) ? MONITOR : 0;

@@ -1,6 +1,6 @@
 // The C runtimes: msvcrt.dll, its numbered successors and the Universal CRT, all over the same code.
 
-import { type Declaration, type Declarations, forward, type SystemDll } from '../api/index.js';
+import { type Declaration, type Declarations, forward, onlyWide, type SystemDll } from '../api/index.js';
 import { namesOf } from '../api/names.js';
 import { stateless } from '../ntdll/libc/index.js';
 import { UCRTBASE } from '../ntdll/libc/runtime.js';
@@ -130,4 +130,5 @@ export const runtimes: SystemDll[] = [
     declarations: () => everything(name === UCRTBASE),
   })),
   { name: 'vcruntime140.dll', base: 0x78f00000, dependencies: [UCRTBASE], declarations: vcruntime },
+  { name: 'vcruntime140_1.dll', base: 0x78f80000, dependencies: [UCRTBASE], declarations: () => onlyWide([toUcrt('__CxxFrameHandler4')]) },
 ];

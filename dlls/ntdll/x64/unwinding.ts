@@ -62,7 +62,7 @@ export function* searchFrames(call: Call, address: number, context: number): Rou
       return true;
     }
   }
-  if (walk.isLost && walk.hasGuessed) return yield* filterAsUnhandled(call, address, context);
+  if (walk.hasGuessed) return yield* filterAsUnhandled(call, address, context);
   if (walk.isLost) record.ExceptionFlags |= EXCEPTION_STACK_INVALID;
   return false;
 }

@@ -1,5 +1,6 @@
 // Raising exceptions, and what kernel32 passes on to ntdll.
 
+import { contexts } from './contexts.js';
 import { EXCEPTION_NONCONTINUABLE, readExceptionRecord, readParameters } from '../../../kernel/rtl/exception-record.js';
 import { STATUS_FAIL_FAST_EXCEPTION } from '../../../kernel/rtl/status.js';
 import { type Declaration, forward, internal, nt, onlyWide, stdcall } from '../../api/index.js';
@@ -30,6 +31,7 @@ export const kernel32Exceptions: Declaration[] = [
     },
   ),
   ...unhandled,
+  ...contexts,
   internal(exceptHandler3),
   ...onlyWide([
     ...wideStartFunctions(),

@@ -1,4 +1,5 @@
 // Exception handling in user mode: raising, dispatching and unwinding.
+import { extendedContexts } from './extended-context.js';
 import type { Declaration } from '../../api/index.js';
 import { capturing } from './capture.js';
 import { dispatching } from './dispatcher.js';
@@ -10,6 +11,7 @@ import { vectoredHandlers } from './vectored.js';
 export const ntdllExceptions: Declaration[] = [
   ...dispatching,
   ...raising,
+  ...extendedContexts,
   ...vectoredHandlers,
   ...capturing,
   catchAll,

@@ -57,6 +57,10 @@ export const raising: Declaration[] = [
   stdcall('void RtlRaiseException(PEXCEPTION_RECORD ExceptionRecord)', raiseException),
   internal(x86('RtlpRaiseFailed', '50 e8 >RtlRaiseStatus ; push eax; call RtlRaiseStatus')),
   stdcall('void RtlRaiseStatus(NTSTATUS Status)', (call, code) => raiseStatus(call, code)),
+  // Windows keeps this filter apart from SetUnhandledExceptionFilter's, which it then hides. Here the later one holds.
+  stdcall('void RtlSetUnhandledExceptionFilter(PVOID UnhandledExceptionFilter)', (call, filter) =>
+    call.memory.setPointer(call.address('kernel32!BasepCurrentTopLevelFilter'), filter),
+  ),
   portable('DbgBreakPoint', 'cc c3 ; int3; ret'),
   portable('DbgUserBreakPoint', 'cc c3 ; int3; ret'),
 ];

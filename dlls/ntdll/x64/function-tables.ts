@@ -1,10 +1,11 @@
 // Finding the unwind data of an address: in its image, or in a table that the program has added for code that it made.
 
+import { STATUS_NO_MEMORY, STATUS_SUCCESS } from '../../../kernel/rtl/status.js';
 import type { Frame } from '../../../images/unwind.js';
 import { FIRST_XMM, functionAt, searchFunctions, unwindFrame } from '../../../images/unwind.js';
 import { CONTEXT_AMD64 } from '../../../kernel/layouts/context.js';
 import { applyFrame, frameOf } from '../../../kernel/rtl/wide-context.js';
-import type { Call, Declaration, Routine } from '../../api/index.js';
+import type { Call, Declaration, Routine, Whole } from '../../api/index.js';
 import { stdcall } from '../../api/index.js';
 import { moduleContaining } from '../loader/modules.js';
 
@@ -13,33 +14,42 @@ const LOW_BITS_OF_IDENTIFIER = 3;
 const MOST_TABLES = 0x10000;
 
 interface Table {
+  /** What the program knows it by: the address of its entries, or the identifier of its callback. */
+  key: number;
   base: number;
-  /** The table itself, or else a callback that knows `length` bytes of code. */
-  count?: number;
-  callback?: { routine: number; context: number; length: number };
+  /** Of its entries. One with a callback has none, and knows `length` bytes of code. */
+  count: number;
+  capacity?: number;
+  callback?: { routine: number; context: Whole; length: number };
 }
 
 class DynamicTables {
-  /** By the address of the table, or by the identifier of the callback. */
-  readonly all = new Map<number, Table>();
+  /** Two may have one key. */
+  readonly all: Table[] = [];
 }
 
 /** `entry` is the address of a RUNTIME_FUNCTION, or 0. */
 export function* lookUpFunction(call: Call, pc: number): Routine<{ base: number; entry: number }> {
   const module = moduleContaining(call.process, pc);
   if (module) return { base: module.base, entry: functionAt(module.image, pc) };
-  for (const [table, { base, count = 0, callback }] of call.process.state(DynamicTables).all) {
+  for (const { key, base, count, callback } of call.process.state(DynamicTables).all) {
     if (callback && pc >= base && pc < base + callback.length)
       return { base, entry: yield* call.guestPointer(callback.routine, [pc, callback.context]) };
-    const entry = searchFunctions(call.memory, table, count, pc - base);
+    const entry = searchFunctions(call.memory, key, count, pc - base);
     if (entry) return { base, entry };
   }
   return { base: 0, entry: 0 };
 }
 
-function add({ process }: Call, key: number, table: Table): boolean {
+function add({ process }: Call, table: Table): boolean {
   const { all } = process.state(DynamicTables);
-  return all.size < MOST_TABLES && all.set(key, table).has(key);
+  return all.length < MOST_TABLES && all.push(table) > 0;
+}
+
+function remove({ process }: Call, key: number): boolean {
+  const { all } = process.state(DynamicTables);
+  const index = all.findIndex((table) => table.key === key);
+  return index >= 0 && all.splice(index, 1).length > 0;
 }
 
 /** KNONVOLATILE_CONTEXT_POINTERS has those of the XMM registers first. */
@@ -74,16 +84,27 @@ export const functionTables: Declaration[] = [
   ),
   stdcall(
     'BOOLEAN RtlAddFunctionTable(PVOID FunctionTable, ULONG EntryCount, PVOID BaseAddress)',
-    (call, table, count, base) => add(call, table, { base, count }),
+    (call, key, count, base) => add(call, { key, base, count }),
   ),
   stdcall(
     `BOOLEAN RtlInstallFunctionTableCallback(ULONG_PTR TableIdentifier, PVOID BaseAddress, ULONG Length, PVOID Callback,
-      PVOID Context, _Ignored_ PCWSTR OutOfProcessCallbackDll)`,
+      _Whole_ PVOID Context, _Ignored_ PCWSTR OutOfProcessCallbackDll)`,
     (call, identifier, base, length, routine, context) =>
       (identifier & LOW_BITS_OF_IDENTIFIER) === LOW_BITS_OF_IDENTIFIER &&
-      add(call, identifier, { base, callback: { routine, context, length } }),
+      add(call, { key: identifier, base, count: 0, callback: { routine, context, length } }),
   ),
-  stdcall('BOOLEAN RtlDeleteFunctionTable(PVOID FunctionTable)', ({ process }, table) =>
-    process.state(DynamicTables).all.delete(table),
+  stdcall('BOOLEAN RtlDeleteFunctionTable(PVOID FunctionTable)', remove),
+  stdcall(
+    `NTSTATUS RtlAddGrowableFunctionTable(_Out_ PVOID* DynamicTable, PVOID FunctionTable, ULONG EntryCount,
+      ULONG MaximumEntryCount, ULONG_PTR RangeBase, _Ignored_ ULONG_PTR RangeEnd)`,
+    (call, result, key, count, capacity, base) => {
+      result.value = key;
+      return add(call, { key, base, count, capacity }) ? STATUS_SUCCESS : STATUS_NO_MEMORY;
+    },
   ),
+  stdcall('void RtlGrowFunctionTable(PVOID DynamicTable, ULONG NewEntryCount)', ({ process }, key, count) => {
+    const table = process.state(DynamicTables).all.find((each) => each.key === key);
+    if (table && count > table.count && count <= (table.capacity ?? 0)) table.count = count;
+  }),
+  stdcall('void RtlDeleteGrowableFunctionTable(PVOID DynamicTable)', remove),
 ];

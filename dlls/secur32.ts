@@ -1,12 +1,21 @@
 // The user's name with the computer's, and the table through which programs reach the security packages.
 
-import { writePointers } from './ntdll/libc/runtime.js';
-import { words } from './ntdll/libc/variants.js';
 import { Win32Error } from '../kernel/rtl/errors.js';
 import { COMPUTER_NAME } from '../kernel/rtl/sid.js';
 import { ERROR_MORE_DATA, ERROR_NONE_MAPPED } from '../kernel/rtl/winerror.js';
 import { userName } from './advapi32/security/accounts.js';
-import { type Call, type Declaration, data, internal, kernel32, type Routine, type SystemDll, stdcall } from './api/index.js';
+import {
+  type Call,
+  type Declaration,
+  data,
+  internal,
+  kernel32,
+  type Routine,
+  type SystemDll,
+  stdcall,
+} from './api/index.js';
+import { writePointers } from './ntdll/libc/runtime.js';
+import { words } from './ntdll/libc/variants.js';
 import { writeSizedText } from './results.js';
 
 const NAME_SAM_COMPATIBLE = 2;

@@ -121,10 +121,10 @@ export class DllLayout {
 
   private placeLacking(): void {
     const taken = new Set([...this.declarations.values()].map(({ ordinal }) => ordinal));
-    const narrow = new Set(this.pointerSize === 8 ? this.list.filter(({ only }) => only === 4).flatMap(namesOf) : []);
-    const isOfX86 = (name: string): boolean => narrow.has(name) && !this.declarations.has(name);
+    const declared = new Set(listOf(this.dll.declarations).flatMap(namesOf));
+    const isOfOtherWidth = (name: string): boolean => declared.has(name) && !this.declarations.has(name);
     for (const { name, ordinal } of xpExports(this.dll.name)) {
-      if (taken.has(ordinal) || (name && isOfX86(name))) continue;
+      if (taken.has(ordinal) || (name && isOfOtherWidth(name))) continue;
       this.ordinals.set(name, ordinal);
       const declaration = name === undefined ? undefined : this.declarations.get(name);
       if (declaration && !declaration.internal) continue;

@@ -130,5 +130,10 @@ export const runtimes: SystemDll[] = [
     declarations: () => everything(name === UCRTBASE),
   })),
   { name: 'vcruntime140.dll', base: 0x78f00000, dependencies: [UCRTBASE], declarations: vcruntime },
-  { name: 'vcruntime140_1.dll', base: 0x78f80000, dependencies: [UCRTBASE], declarations: () => onlyWide([toUcrt('__CxxFrameHandler4')]) },
+  {
+    name: 'vcruntime140_1.dll',
+    base: 0x78f80000,
+    dependencies: [UCRTBASE],
+    declarations: () => onlyWide([toUcrt('__CxxFrameHandler4')]),
+  },
 ];

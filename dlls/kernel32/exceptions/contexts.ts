@@ -3,7 +3,12 @@
 import { NtError, Win32Error } from '../../../kernel/rtl/errors.js';
 import { ERROR_INSUFFICIENT_BUFFER } from '../../../kernel/rtl/winerror.js';
 import { type Call, type Declaration, ntdll, stdcall } from '../../api/index.js';
-import { initializeContext, kindOfContext, nativeKind, withoutXState } from '../../ntdll/exceptions/extended-context.js';
+import {
+  initializeContext,
+  kindOfContext,
+  nativeKind,
+  withoutXState,
+} from '../../ntdll/exceptions/extended-context.js';
 
 const XSTATE_MASK_LEGACY = 3n;
 /** In what `fxsave` writes. */
@@ -17,7 +22,13 @@ function flagsOf(call: Call, context: number): number {
   return flags & flag && flags;
 }
 
-function initialize(call: Call, buffer: number, given: number, context: { value: number }, length: { value: number }): boolean {
+function initialize(
+  call: Call,
+  buffer: number,
+  given: number,
+  context: { value: number },
+  length: { value: number },
+): boolean {
   const flags = withoutXState(given);
   const { size, slack } = kindOfContext(flags);
   const room = buffer && length.value;
@@ -48,10 +59,13 @@ export const contexts: Declaration[] = [
     if (flags && mask & XSTATE_MASK_LEGACY) call.memory.setU32(context + flagsAt, flags | floating.flag);
     return flags !== 0 && mask <= XSTATE_MASK_LEGACY;
   }),
-  stdcall('PVOID LocateXStateFeature(PCONTEXT Context, DWORD FeatureId, _Out_opt_ PDWORD Length)', (call, context, feature, length) => {
-    const { at, vectors } = nativeKind(call).floating;
-    if (!flagsOf(call, context) || feature > 1) return 0;
-    length.value = feature ? vectors * XMM_SIZE : XMM_REGISTERS;
-    return context + at + feature * XMM_REGISTERS;
-  }),
+  stdcall(
+    'PVOID LocateXStateFeature(PCONTEXT Context, DWORD FeatureId, _Out_opt_ PDWORD Length)',
+    (call, context, feature, length) => {
+      const { at, vectors } = nativeKind(call).floating;
+      if (!flagsOf(call, context) || feature > 1) return 0;
+      length.value = feature ? vectors * XMM_SIZE : XMM_REGISTERS;
+      return context + at + feature * XMM_REGISTERS;
+    },
+  ),
 ];

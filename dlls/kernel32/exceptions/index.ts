@@ -1,6 +1,5 @@
 // Raising exceptions, and what kernel32 passes on to ntdll.
 
-import { contexts } from './contexts.js';
 import { EXCEPTION_NONCONTINUABLE, readExceptionRecord, readParameters } from '../../../kernel/rtl/exception-record.js';
 import { STATUS_FAIL_FAST_EXCEPTION } from '../../../kernel/rtl/status.js';
 import { type Declaration, forward, internal, nt, onlyWide, stdcall } from '../../api/index.js';
@@ -10,6 +9,7 @@ import { exceptHandler3 } from '../../ntdll/exceptions/scope-table.js';
 import { words } from '../../ntdll/libc/variants.js';
 import { scopeHandlers } from '../../ntdll/x64/scopes.js';
 import { wideStartFunctions } from '../creation/start-x64.js';
+import { contexts } from './contexts.js';
 import { unhandled } from './unhandled.js';
 
 export const kernel32Exceptions: Declaration[] = [

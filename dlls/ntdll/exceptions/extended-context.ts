@@ -36,7 +36,14 @@ const NARROW: ContextKind = {
   alignment: 4,
   slack: 0x1b,
   floating: { flag: 0x20, at: 0xcc, vectors: 8 },
-  parts: [[0x10, 0x4, 0x1c], [0x8, 0x1c, 0x8c], [0x4, 0x8c, 0x9c], [0x2, 0x9c, 0xb4], [0x1, 0xb4, 0xcc], [0x20, 0xcc, 0x2cc]],
+  parts: [
+    [0x10, 0x4, 0x1c],
+    [0x8, 0x1c, 0x8c],
+    [0x4, 0x8c, 0x9c],
+    [0x2, 0x9c, 0xb4],
+    [0x1, 0xb4, 0xcc],
+    [0x20, 0xcc, 0x2cc],
+  ],
 };
 const WIDE: ContextKind = {
   flag: CONTEXT_IS_AMD64,
@@ -46,8 +53,16 @@ const WIDE: ContextKind = {
   slack: 0x27,
   floating: { flag: 0x8, at: 0x100, vectors: 16 },
   parts: [
-    [0x1, 0x38, 0x3a], [0x4, 0x3a, 0x42], [0x1, 0x42, 0x48], [0x10, 0x48, 0x78], [0x2, 0x78, 0x98], [0x1, 0x98, 0xa0],
-    [0x2, 0xa0, 0xf8], [0x1, 0xf8, 0x100], [0x8, 0x100, 0x300], [0x10, 0x4b0, 0x4d0],
+    [0x1, 0x38, 0x3a],
+    [0x4, 0x3a, 0x42],
+    [0x1, 0x42, 0x48],
+    [0x10, 0x48, 0x78],
+    [0x2, 0x78, 0x98],
+    [0x1, 0x98, 0xa0],
+    [0x2, 0xa0, 0xf8],
+    [0x1, 0xf8, 0x100],
+    [0x8, 0x100, 0x300],
+    [0x10, 0x4b0, 0x4d0],
   ],
 };
 
@@ -82,7 +97,8 @@ function copyParts({ memory }: Call, to: number, flags: number, from: number): n
   return STATUS_SUCCESS;
 }
 
-const legacyOf = ({ memory }: Call, extension: number): number => extension + CONTEXT_EX.at(memory, extension).Legacy.Offset;
+const legacyOf = ({ memory }: Call, extension: number): number =>
+  extension + CONTEXT_EX.at(memory, extension).Legacy.Offset;
 
 function giveLength(_: Call, flags: number, length: { value: number }): number {
   const { size, slack } = kindOfContext(flags);
@@ -98,20 +114,36 @@ function giveExtension(call: Call, buffer: number, flags: number, extension: { v
 export const extendedContexts: Declaration[] = [
   stdcall('ULONG64 RtlGetEnabledExtendedFeatures(_Ignored_ ULONG64 FeatureMask)', () => 0),
   stdcall('NTSTATUS RtlGetExtendedContextLength(ULONG ContextFlags, _Out_ PULONG ContextLength)', giveLength),
-  stdcall('NTSTATUS RtlGetExtendedContextLength2(ULONG ContextFlags, _Out_ PULONG ContextLength, _Ignored_ ULONG64 EnabledExtendedFeatures)', giveLength),
-  stdcall('NTSTATUS RtlInitializeExtendedContext(PVOID Context, ULONG ContextFlags, _Out_ PVOID* ContextEx)', giveExtension),
-  stdcall('NTSTATUS RtlInitializeExtendedContext2(PVOID Context, ULONG ContextFlags, _Out_ PVOID* ContextEx, _Ignored_ ULONG64 EnabledExtendedFeatures)', giveExtension),
-  stdcall('PCONTEXT RtlLocateLegacyContext(PCONTEXT_EX ContextEx, _Out_opt_ PULONG Length)', (call, extension, length) => {
-    length.value = CONTEXT_EX.at(call.memory, extension).Legacy.Length;
-    return legacyOf(call, extension);
-  }),
-  stdcall('NTSTATUS RtlCopyExtendedContext(PCONTEXT_EX Destination, ULONG ContextFlags, PCONTEXT_EX Source)', (call, to, flags, from) =>
-    copyParts(call, legacyOf(call, to), flags, legacyOf(call, from)),
+  stdcall(
+    'NTSTATUS RtlGetExtendedContextLength2(ULONG ContextFlags, _Out_ PULONG ContextLength, _Ignored_ ULONG64 EnabledExtendedFeatures)',
+    giveLength,
   ),
-  stdcall('NTSTATUS RtlCopyContext(PCONTEXT Destination, ULONG ContextFlags, PCONTEXT Source)', (call, to, flags, from) => {
-    const { flag, flagsAt } = kindOfContext(flags);
-    const present = call.memory.u32(from + flagsAt);
-    if (!(call.memory.u32(to + flagsAt) & present & flag)) throw new NtError(STATUS_INVALID_PARAMETER);
-    return copyParts(call, to, flags & present, from);
-  }),
+  stdcall(
+    'NTSTATUS RtlInitializeExtendedContext(PVOID Context, ULONG ContextFlags, _Out_ PVOID* ContextEx)',
+    giveExtension,
+  ),
+  stdcall(
+    'NTSTATUS RtlInitializeExtendedContext2(PVOID Context, ULONG ContextFlags, _Out_ PVOID* ContextEx, _Ignored_ ULONG64 EnabledExtendedFeatures)',
+    giveExtension,
+  ),
+  stdcall(
+    'PCONTEXT RtlLocateLegacyContext(PCONTEXT_EX ContextEx, _Out_opt_ PULONG Length)',
+    (call, extension, length) => {
+      length.value = CONTEXT_EX.at(call.memory, extension).Legacy.Length;
+      return legacyOf(call, extension);
+    },
+  ),
+  stdcall(
+    'NTSTATUS RtlCopyExtendedContext(PCONTEXT_EX Destination, ULONG ContextFlags, PCONTEXT_EX Source)',
+    (call, to, flags, from) => copyParts(call, legacyOf(call, to), flags, legacyOf(call, from)),
+  ),
+  stdcall(
+    'NTSTATUS RtlCopyContext(PCONTEXT Destination, ULONG ContextFlags, PCONTEXT Source)',
+    (call, to, flags, from) => {
+      const { flag, flagsAt } = kindOfContext(flags);
+      const present = call.memory.u32(from + flagsAt);
+      if (!(call.memory.u32(to + flagsAt) & present & flag)) throw new NtError(STATUS_INVALID_PARAMETER);
+      return copyParts(call, to, flags & present, from);
+    },
+  ),
 ];

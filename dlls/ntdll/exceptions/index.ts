@@ -1,8 +1,9 @@
 // Exception handling in user mode: raising, dispatching and unwinding.
-import { extendedContexts } from './extended-context.js';
+
 import type { Declaration } from '../../api/index.js';
 import { capturing } from './capture.js';
 import { dispatching } from './dispatcher.js';
+import { extendedContexts } from './extended-context.js';
 import { raising } from './raise.js';
 import { finallyMarker } from './scope-table.js';
 import { catchAll } from './try-guest.js';

@@ -1,9 +1,9 @@
 // Finding the unwind data of an address: in its image, or in a table that the program has added for code that it made.
 
-import { STATUS_NO_MEMORY, STATUS_SUCCESS } from '../../../kernel/rtl/status.js';
 import type { Frame } from '../../../images/unwind.js';
 import { FIRST_XMM, functionAt, searchFunctions, unwindFrame } from '../../../images/unwind.js';
 import { CONTEXT_AMD64 } from '../../../kernel/layouts/context.js';
+import { STATUS_NO_MEMORY, STATUS_SUCCESS } from '../../../kernel/rtl/status.js';
 import { applyFrame, frameOf } from '../../../kernel/rtl/wide-context.js';
 import type { Call, Declaration, Routine, Whole } from '../../api/index.js';
 import { stdcall } from '../../api/index.js';

@@ -5,17 +5,16 @@ import { expectProbeToPass, fixture, minint, scratch } from '../support/cli.js';
 
 const WIDE = fixture('x64/wide');
 
-test.each(['msvc-throw', 'gcc-throw', 'fibers', 'crt-strings-ucrt', 'crt-files', 'threads', 'registry', 'security'])(
-  '%s passes as a 64-bit program',
-  (name) => void expectProbeToPass(`x64/${name}`),
-);
+test("a 64-bit program's own values come back with all their bits", () => void expectProbeToPass('x64/whole'));
+
+test.each(['msvc-throw', 'gcc-throw', 'fibers', 'threads'])('%s passes as a 64-bit program', (name) => void expectProbeToPass(`x64/${name}`));
 
 test('a 64-bit program starts a 32-bit child, and is refused a 32-bit DLL', () => {
   const cwd = scratch();
   for (const name of ['x64/wide.exe', 'crt-strings.exe', 'lib-base.dll'])
     copyFileSync(fixture(name), join(cwd, name.replace('x64/', '')));
   expect(minint(['run', 'wide.exe', 'crt-strings.exe', 'lib-base.dll'], { cwd }).stdout).toMatch(
-    /33 checks, 0 failed\n$/,
+    /51 checks, 0 failed\n$/,
   );
 });
 

@@ -3,6 +3,7 @@ import { foldCase } from './strings.js';
 
 export const SYSTEM_ROOT = 'C:\\WINDOWS';
 /** The files of the 64-bit system DLLs. A 64-bit process's loader knows them as those of the system directory. */
+export const WOW64_DIRECTORY = `${SYSTEM_ROOT}\\SysWOW64`;
 export const NATIVE_DIRECTORY = `${SYSTEM_ROOT}\\Sysnative`;
 export const SYSTEM_DIRECTORY = 'C:\\WINDOWS\\system32';
 export const TEMP_DIRECTORY = 'C:\\TEMP';

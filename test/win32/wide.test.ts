@@ -7,7 +7,10 @@ const WIDE = fixture('x64/wide');
 
 test("a 64-bit program's own values come back with all their bits", () => void expectProbeToPass('x64/whole'));
 
-test.each(['msvc-throw', 'gcc-throw', 'fibers', 'threads'])('%s passes as a 64-bit program', (name) => void expectProbeToPass(`x64/${name}`));
+test.each(['msvc-throw', 'gcc-throw', 'fibers', 'threads'])(
+  '%s passes as a 64-bit program',
+  (name) => void expectProbeToPass(`x64/${name}`),
+);
 
 test('a 64-bit program starts a 32-bit child, and is refused a 32-bit DLL', () => {
   const cwd = scratch();

@@ -1,7 +1,7 @@
 // Opening threads, and looking into them.
 
 import { PAGE_SIZE } from '../../../emulator/physical-memory.js';
-import { CONTEXT, KGDTENTRY, UNICODE_STRING } from '../../../kernel/layouts/index.js';
+import { KGDTENTRY, UNICODE_STRING } from '../../../kernel/layouts/index.js';
 import { DESCRIPTOR_TABLE_ENTRY } from '../../../kernel/layouts/process-information.js';
 import { CURRENT_THREAD } from '../../../kernel/ob/constants.js';
 import { ThreadClass } from '../../../kernel/ps/constants.js';
@@ -16,6 +16,7 @@ import {
   type Declaration,
   internal,
   nt,
+  ntdll,
   onlyWide,
   type Routine,
   stdcall,
@@ -73,11 +74,15 @@ export const threadControl: Declaration[] = [
     succeeds(nt.NtGetContextThread(call, handle, context)),
   ),
   ...onlyWide([
-    stdcall('BOOL Wow64GetThreadContext(HANDLE hThread, PWOW64_CONTEXT lpContext)', (call, handle, context) =>
-      succeeds(nt.NtQueryInformationThread(call, handle, ThreadClass.Wow64Context, context, CONTEXT.size, null)),
-    ),
-    stdcall('BOOL Wow64SetThreadContext(HANDLE hThread, PWOW64_CONTEXT lpContext)', (call, handle, context) =>
-      succeeds(nt.NtSetInformationThread(call, handle, ThreadClass.Wow64Context, context, CONTEXT.size)),
+    ...['Get', 'Set'].map((verb) =>
+      stdcall(
+        `BOOL Wow64${verb}ThreadContext(HANDLE hThread, PWOW64_CONTEXT lpContext)` as const,
+        function* (call, ...given) {
+          const status = yield* ntdll[`RtlWow64${verb}ThreadContext`](call, ...given);
+          if (status) throw new NtError(status);
+          return true;
+        },
+      ),
     ),
     alias('Wow64SuspendThread', 'SuspendThread'),
   ]),

@@ -1,13 +1,24 @@
 // What ntdll has only in a 64-bit process.
 
+import { CONTEXT } from '../../../kernel/layouts/index.js';
+import { ThreadClass } from '../../../kernel/ps/constants.js';
 import type { Declaration } from '../../api/index.js';
-import { onlyWide, x64 } from '../../api/index.js';
+import { nt, onlyWide, stdcall, x64 } from '../../api/index.js';
 import { hasDispatcherFrame } from '../../api/unwind-data.js';
 import { functionTables } from './function-tables.js';
 import { chkstk, scopeHandlers } from './scopes.js';
 import { unwinding } from './unwinding.js';
 export const ntdllX64 = (): Declaration[] =>
-  onlyWide([...dispatchers(), ...functionTables, ...unwinding, ...scopeHandlers]);
+  onlyWide([...dispatchers(), ...functionTables, ...unwinding, ...scopeHandlers, ...narrowContexts()]);
+
+const narrowContexts = (): Declaration[] => [
+  stdcall('NTSTATUS RtlWow64GetThreadContext(HANDLE Thread, PWOW64_CONTEXT Context)', (call, handle, context) =>
+    nt.NtQueryInformationThread(call, handle, ThreadClass.Wow64Context, context, CONTEXT.size, null),
+  ),
+  stdcall('NTSTATUS RtlWow64SetThreadContext(HANDLE Thread, PWOW64_CONTEXT Context)', (call, handle, context) =>
+    nt.NtSetInformationThread(call, handle, ThreadClass.Wow64Context, context, CONTEXT.size),
+  ),
+];
 
 const dispatchers = (): Declaration[] => [
   x64(

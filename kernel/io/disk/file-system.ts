@@ -258,8 +258,10 @@ export class FileSystem {
   /** Their folder appears with the first 64-bit image. */
   provideNativeDlls(): void {
     const userMode = this.kernel.userMode.forPointers(8);
-    for (const name of userMode.names.slice(this.nativeDllCount))
+    for (const name of userMode.names.slice(this.nativeDllCount)) {
       this.addSystemDll(this.provideDirectory(paths.NATIVE_DIRECTORY), name, userMode);
+      this.addSystemDll(this.provideDirectory(paths.WOW64_DIRECTORY), name);
+    }
     this.nativeDllCount = userMode.names.length;
   }
 

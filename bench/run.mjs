@@ -8,7 +8,7 @@ import { kernels, kernels64, PEERS } from './kernels.mjs';
 import { compress } from './programs.mjs';
 import { describeHost, kernelTable, targetTable } from './report.mjs';
 import { installPackages, ROOT } from './setup.mjs';
-import { api, children, cores, dump, growth, reports, sanitizer, stepBack, trace } from './system.mjs';
+import { api, apiTrace, children, cores, dump, growth, hooks, reports, sanitizer, stepBack, trace } from './system.mjs';
 
 const ROWS = {
   kernels,
@@ -18,6 +18,8 @@ const ROWS = {
   cold,
   api,
   trace,
+  apiTrace,
+  hooks,
   stepBack,
   reports,
   sanitizer,

@@ -7,6 +7,8 @@ import { atLeast, atMost } from './report.mjs';
 import { copyFixture, execute, installPackages, source, WORK } from './setup.mjs';
 
 const API_CALLS = 20e6;
+const TRACED_CALLS = 300_000;
+const HOOKED_ACCESSES = 3e6;
 const CHILDREN = 1000;
 const WHOLE_DUMPS = ['physical', 'crash'];
 const GROWTH = {
@@ -56,6 +58,23 @@ export function trace() {
   });
   const millions = (full.lines - empty.lines) / (full.ms - empty.ms) / 1000;
   return { rows: [atLeast('Tenet trace to a file', millions, 2, 'million instructions/s')] };
+}
+
+export function apiTrace() {
+  const [plain, traced] = fastest(
+    5,
+    workload('api', TRACED_CALLS),
+    workload('api', TRACED_CALLS, ['trace', '--api', '-o', 'trace']),
+  );
+  if (readFileSync(join(WORK, 'trace'), 'latin1').split('GetACP').length <= TRACED_CALLS)
+    throw new Error('the trace lacks some calls');
+  return { rows: [atMost('`trace --api` of 300,000 cheap calls', traced.ms / plain.ms, 4, '× a plain run')] };
+}
+
+export function hooks() {
+  const command = [process.execPath, source('access-hook.mjs'), buildWorkloads(), HOOKED_ACCESSES];
+  const [{ output }] = fastest(3, job(command));
+  return { rows: [atLeast("The library's `onAccess`", Number(output) / 1e6, 1, 'million hits/s')] };
 }
 
 export function stepBack() {

@@ -19,6 +19,12 @@ static void api(int count) {
     while (count--) REQUIRE(GetACP() == page);
 }
 
+__declspec(dllexport) volatile int tally;
+
+static void writes(int count) {
+    while (tally < count) tally++;
+}
+
 static HANDLE spawn(const char *command) {
     char line[MAX_PATH];
     STARTUPINFOA startup = {sizeof startup};
@@ -124,7 +130,7 @@ static void keys(int count) {
 static const struct { const char *name; void (*run)(int); } workloads[] = {
     {"hello", hello},     {"loop", loop},           {"api", api},   {"children", children}, {"member", member},
     {"threads", threads}, {"processes", processes}, {"heap", heap}, {"code", code},         {"variables", variables},
-    {"pages", pages},     {"names", names},         {"keys", keys},
+    {"pages", pages},     {"names", names},         {"keys", keys}, {"writes", writes},
 };
 
 int main(int argc, char **argv) {

@@ -8,6 +8,9 @@ import { atEnd, watchOutlet } from './ending.js';
 import { causeOf, Refusal, say } from './refusal.js';
 
 const BUFFER_SIZE = 1 << 16;
+/** Text that waits longer outlives V8's young generation, in a thousand pieces that must each be copied. */
+const LONGEST_PENDING = 1 << 11;
+const MOST_BYTES_PER_UNIT = 3;
 const { O_WRONLY, O_NONBLOCK = 0, W_OK } = fs.constants;
 const INHERITED = /^\/(?:dev|proc\/self)\/fd\/(\d+)$/;
 const STANDARD_NAMES: Record<string, 1 | 2> = { '/dev/stdout': 1, '/dev/stderr': 2 };
@@ -17,6 +20,8 @@ export class OutputFile {
   /** Undefined for what is written in place, and once it is closed. */
   private replacement: Replacement | undefined;
   private pending = '';
+  private readonly buffer = Buffer.allocUnsafe(BUFFER_SIZE);
+  private buffered = 0;
 
   /** With no name, it is stderr. What has not been closed when the command ends is thrown away. */
   constructor(private readonly name = '/dev/stderr') {
@@ -33,9 +38,16 @@ export class OutputFile {
   }
 
   write(data: string | Uint8Array): void {
-    if (typeof data === 'string') this.pending += data;
-    if (typeof data !== 'string' || this.pending.length >= BUFFER_SIZE) this.flush();
-    if (typeof data !== 'string') this.outlet.write(data);
+    if (typeof data !== 'string') {
+      this.flush();
+      this.outlet.write(data);
+      return;
+    }
+    this.pending += data;
+    if (this.pending.length < LONGEST_PENDING) return;
+    if (this.buffered + MOST_BYTES_PER_UNIT * this.pending.length > BUFFER_SIZE) this.flush();
+    this.buffered += this.buffer.write(this.pending, this.buffered);
+    this.pending = '';
   }
 
   get isStandardOutput(): boolean {
@@ -80,8 +92,9 @@ export class OutputFile {
   }
 
   private flush(): void {
+    this.outlet.write(this.buffer.subarray(0, this.buffered));
     this.outlet.write(this.pending);
-    this.pending = '';
+    [this.buffered, this.pending] = [0, ''];
   }
 }
 

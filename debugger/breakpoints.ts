@@ -5,7 +5,7 @@ import type { Thread } from '../kernel/ps/thread.js';
 import { MinintError } from '../machine/error.js';
 import type { Locator } from '../machine/inspection/probes.js';
 import type { Subject } from '../machine/inspection/subject.js';
-import { locate } from '../machine/library/guest.js';
+import { locate } from '../machine/library/location.js';
 import { evaluate } from './expression.js';
 import type { Position } from './replay/position.js';
 import type { Timeline } from './replay/timeline.js';

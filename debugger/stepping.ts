@@ -5,8 +5,8 @@ import { readRegisters } from '../kernel/ke/registers.js';
 import { PassiveMemory } from '../kernel/mm/query.js';
 import type { Thread } from '../kernel/ps/thread.js';
 import { MinintError } from '../machine/error.js';
+import { callsBefore, type Disassembled, disassemble } from '../machine/inspection/disassembler.js';
 import { codeTrap, eventTrap, type Trap } from './breakpoints.js';
-import { callsBefore, type Disassembled, disassemble } from './disassembler.js';
 import type { History, Journey } from './replay/history.js';
 import type { Position } from './replay/position.js';
 

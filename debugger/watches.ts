@@ -1,8 +1,9 @@
 // Breakpoints on data, which say who made the access.
 import type { Process } from '../kernel/ps/process.js';
 import type { Thread } from '../kernel/ps/thread.js';
+import type { Access } from '../machine/inspection/access-probes.js';
 import type { SeenCall } from '../machine/inspection/intercept.js';
-import type { Access, Locator } from '../machine/inspection/probes.js';
+import type { Locator } from '../machine/inspection/probes.js';
 import { moduleName, Symbols } from '../machine/inspection/symbols.js';
 import { onApiRead } from './api-reads.js';
 import type { Hit, Trap } from './breakpoints.js';

@@ -215,7 +215,7 @@ export interface Engine {
   skip(count: number): boolean;
 
   /** Invisible to the guest, and effective at once, also in hot code. Each returns its own removal. */
-  addBreakpoint(space: AddressSpace | undefined, address: number): () => void;
+  addBreakpoint(space: AddressSpace | undefined, address: number, length?: number): () => void;
   addWatchpoint(watchpoint: Watchpoint): () => void;
   /** Before the first run. Not every engine has it. */
   setGuard?(guard: Guard): void;

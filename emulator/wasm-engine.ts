@@ -145,10 +145,10 @@ class WasmEngine implements Engine {
     return true;
   }
 
-  addBreakpoint(space: AddressSpace | undefined, address: number): () => void {
+  addBreakpoint(space: AddressSpace | undefined, address: number, length = 1): () => void {
     const exact = space?.wrap(address) ?? address;
-    if (!this.breakpoints.anyAt(exact)) this.code.split(exact);
-    return this.breakpoints.add(space, exact);
+    if (length > 1 || !this.breakpoints.anyAt(exact)) this.code.split(exact, length);
+    return this.breakpoints.add(space, exact, length);
   }
 
   addWatchpoint(watchpoint: Watchpoint): () => void {

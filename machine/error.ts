@@ -24,3 +24,12 @@ export function translated<Result>(work: () => Result): Result {
     throw error instanceof MinintError ? error : new MinintError(explain(error));
   }
 }
+
+/** For calls whose every Error is the caller's mistake. */
+export function checked<Result>(work: () => Result): Result {
+  try {
+    return work();
+  } catch (error) {
+    throw error instanceof Error ? new MinintError(error.message, { cause: error }) : error;
+  }
+}

@@ -6,9 +6,12 @@ const namespace = 'deferred';
 export const deferredPlugin = {
   name: 'deferred-libraries',
   setup(build) {
-    build.onResolve({ filter: DEFERRED }, ({ path, importer, ...from }) =>
-      from.namespace === namespace || importer.includes('node_modules') ? undefined : { path, namespace },
-    );
+    build.onResolve({ filter: DEFERRED }, ({ path, importer, pluginData, resolveDir, ...from }) => {
+      if (pluginData === namespace || importer.includes('node_modules')) return undefined;
+      if (from.namespace !== namespace) return { path, namespace };
+      // Their CommonJS files require Node's modules, which a bundle that is an ES module cannot.
+      return build.resolve(path, { kind: 'import-statement', resolveDir, pluginData: namespace });
+    });
     build.onLoad({ filter: /./, namespace }, async ({ path }) => {
       const names = Object.keys(await import(path)).filter((name) => name !== 'default');
       const getters = names.map((name) => `get ${name}() { return require('${path}').${name}; }`);

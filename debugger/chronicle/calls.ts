@@ -6,7 +6,8 @@ import { intercept, isProgramsOwn, isService, type SeenCall } from '../../machin
 import type { System } from '../../machine/system.js';
 import type { Position } from '../replay/position.js';
 import { shownArguments } from '../trace/arguments.js';
-import { apiName, formatArguments, formatOutcome, recordOf, watchOutcome } from '../trace/calls.js';
+import { apiName, formatArguments, formatOutcome } from '../trace/call-text.js';
+import { recordOf, watchOutcome } from '../trace/calls.js';
 
 export interface LoggedCall {
   /** The instruction count at the call. */

@@ -1,8 +1,8 @@
 // Commands that step until something comes.
 import { readRegisters } from '../../kernel/ke/registers.js';
 import { MinintError } from '../../machine/error.js';
+import type { Disassembled } from '../../machine/inspection/disassembler.js';
 import { Symbols } from '../../machine/inspection/symbols.js';
-import type { Disassembled } from '../disassembler.js';
 import { userThreadOf } from '../scope.js';
 import type { DebugSession } from '../session.js';
 import { instructionOf } from '../stepping.js';

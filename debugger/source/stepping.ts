@@ -1,9 +1,9 @@
 // Steps of a source line, made of steps of an instruction.
 import { readRegisters } from '../../kernel/ke/registers.js';
 import { PassiveMemory } from '../../kernel/mm/query.js';
+import { disassemble } from '../../machine/inspection/disassembler.js';
 import { hasRegisters } from '../../machine/inspection/subject.js';
 import { Symbols } from '../../machine/inspection/symbols.js';
-import { disassemble } from '../disassembler.js';
 import type { Journey } from '../replay/history.js';
 import type { DebugSession, Step } from '../session.js';
 

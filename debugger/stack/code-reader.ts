@@ -2,9 +2,9 @@
 // the way, or else by the EBP chain or a search. Stale return addresses and computed ESPs can mislead it.
 import { PassiveMemory } from '../../kernel/mm/query.js';
 import type { Process } from '../../kernel/ps/process.js';
+import { callsBefore, type Disassembled, disassemble } from '../../machine/inspection/disassembler.js';
 import { peek } from '../../machine/inspection/peek.js';
 import { Symbols } from '../../machine/inspection/symbols.js';
-import { callsBefore, type Disassembled, disassemble } from '../disassembler.js';
 import { CALLBACK_RETURN } from './shadow.js';
 
 export interface Place {

@@ -3,12 +3,10 @@
 import type { Memory } from '../../emulator/memory.js';
 import { UNICODE_STRING } from '../../kernel/layouts/index.js';
 import { OBJECT_ATTRIBUTES } from '../../kernel/layouts/object.js';
-import { PassiveMemory } from '../../kernel/mm/query.js';
 import { hex, printable } from '../../kernel/rtl/format.js';
 import type { Argument } from '../../kernel/rtl/prototype.js';
 import { ANSI, type Charset, readUnicodeString, WIDE } from '../../kernel/rtl/strings.js';
-import { peekArguments, type SeenCall } from '../../machine/inspection/intercept.js';
-import { peek } from '../../machine/inspection/peek.js';
+import { peekArguments, peekIn, type SeenCall } from '../../machine/inspection/intercept.js';
 
 export const LONGEST_STRING_SHOWN = 256;
 
@@ -29,10 +27,11 @@ const READERS: Partial<Record<string, Reader>> = {
 
 /** A pointer that leads nowhere, such as an ordinal in place of a name, stays a number. */
 export function shownArguments(call: SeenCall): Argument[] {
-  const memory = new PassiveMemory(call.process);
   return peekArguments(call).map((value, index) => {
     const read = READERS[call.api.parameters[index].type];
-    return read && typeof value === 'number' ? (peek(() => read(memory, value, call.text)) ?? value) : value;
+    return read && typeof value === 'number'
+      ? (peekIn(call, (memory) => read(memory, value, call.text)) ?? value)
+      : value;
   });
 }
 

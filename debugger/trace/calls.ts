@@ -4,15 +4,11 @@
 import type { Api } from '../../dlls/api/api.js';
 import { ErrorsSet } from '../../dlls/api/call.js';
 import type { Result, Value } from '../../dlls/api/index.js';
-import { TEB } from '../../kernel/layouts/index.js';
-import { PassiveMemory } from '../../kernel/mm/query.js';
-import { errorName, statusName } from '../../kernel/rtl/errors.js';
 import type { Argument } from '../../kernel/rtl/prototype.js';
-import { peekReturnAddress, type SeenCall, whenReturned } from '../../machine/inspection/intercept.js';
-import { peek } from '../../machine/inspection/peek.js';
-import { moduleName, Symbols } from '../../machine/inspection/symbols.js';
-import { formatValue, shownArguments } from './arguments.js';
-import { inputsOf, type Meanings, meaningOf, outputsOf } from './meanings.js';
+import { describeCode } from '../../machine/inspection/code-names.js';
+import { peekLastError, peekReturnAddress, type SeenCall, whenReturned } from '../../machine/inspection/intercept.js';
+import { shownArguments } from './arguments.js';
+import { Explainer, type Meanings } from './meanings.js';
 
 export interface ApiRecord {
   /** The instruction count, and the virtual time, at the call. */
@@ -36,7 +32,7 @@ export interface ApiRecord {
   endTime?: number;
 }
 
-type Outcome = Pick<ApiRecord, 'result' | 'lastError' | 'endTime' | 'outputs' | 'resultMeaning'>;
+export type Outcome = Pick<ApiRecord, 'result' | 'lastError' | 'endTime' | 'outputs' | 'resultMeaning'>;
 
 export function recordOf(call: SeenCall, depth?: number): ApiRecord {
   const { thread, process, api } = call;
@@ -46,13 +42,20 @@ export function recordOf(call: SeenCall, depth?: number): ApiRecord {
     n: kernel.engine.instructions - 1,
     time: kernel.clock.processorTime,
     cpu: call.core.number,
-    ...thread.ids,
+    pid: process.id,
+    tid: thread.id,
     api,
     args,
-    meanings: inputsOf(call, args),
-    caller: new Symbols(process).describe(peekReturnAddress(call)),
+    meanings: Explainer.of(api).inputs(call, args),
+    caller: describeCode(process, peekReturnAddress(call)),
     depth,
     state: 'unfinished',
+    // All are here from the start, so that every record has one shape in V8.
+    result: undefined,
+    lastError: undefined,
+    outputs: undefined,
+    resultMeaning: undefined,
+    endTime: undefined,
   };
 }
 
@@ -63,17 +66,29 @@ export function watchOutcome(
   observe: (outcome: Outcome) => void,
   args?: Argument[],
 ): Result {
-  const { thread, process } = call;
-  const lastErrorNow = () => peek(() => TEB.at(new PassiveMemory(process), thread.tcb.Teb).LastErrorValue);
+  const { thread, api } = call;
   const errorsSet = thread.state(ErrorsSet);
-  const [errorBefore, countBefore] = [lastErrorNow(), errorsSet.count];
+  const errorBefore = peekLastError(call);
+  const countBefore = errorsSet.count;
   return whenReturned(proceed(call), (result) => {
-    const error = lastErrorNow();
+    const error = peekLastError(call);
     const lastError = errorsSet.count !== countBefore || error !== errorBefore ? error : undefined;
-    const outputs = args && hasSucceeded(call.api, result, lastError) ? outputsOf(call, args) : undefined;
-    const resultMeaning = meaningOf(call, call.api.returnType, '', result);
+    const explainer = Explainer.of(api);
+    const outputs = args && hasSucceeded(api, result, lastError) ? explainer.outputs(call, args) : undefined;
+    const resultMeaning = explainer.resultOf(call, result);
     observe({ result, lastError, outputs, resultMeaning, endTime: thread.kernel.clock.processorTime });
   });
+}
+
+/** Field by field, which is much quicker than a spread. The unfinished half has been written by now. */
+function ended(record: ApiRecord, state: ApiRecord['state'], outcome: Outcome): ApiRecord {
+  record.state = state;
+  record.result = outcome.result;
+  record.lastError = outcome.lastError;
+  record.outputs = outcome.outputs;
+  record.resultMeaning = outcome.resultMeaning;
+  record.endTime = outcome.endTime;
+  return record;
 }
 
 export class CallLog {
@@ -90,10 +105,10 @@ export class CallLog {
       call,
       proceed,
       (outcome) => {
-        const state = this.held === record ? 'whole' : 'resumed';
-        if (state === 'whole') this.held = undefined;
+        const isWhole = this.held === record;
+        if (isWhole) this.held = undefined;
         this.flush();
-        if (!this.isClosed) this.write({ ...record, state, ...outcome });
+        if (!this.isClosed) this.write(ended(record, isWhole ? 'whole' : 'resumed', outcome));
       },
       record.args,
     );
@@ -114,34 +129,4 @@ function hasSucceeded({ returnType }: Api, result: Value, lastError: number | un
   if (returnType === 'NTSTATUS' || returnType === 'HRESULT') return Number(result) >>> 31 === 0;
   if (returnType === 'LSTATUS') return !result;
   return returnType === 'BOOL' ? Boolean(result) : Boolean(result) || !lastError;
-}
-
-export const apiName = ({ dll, name }: Api): string => `${moduleName(dll)}!${name}`;
-
-const isDecimal = (kind: string): boolean => ['signed', 'signed64', 'double', 'float'].includes(kind);
-
-export function formatArguments({ api, args, meanings = {} }: ApiRecord): string {
-  const shown = api.parameters.map(
-    ({ name, kind }, index) => `${name}=${meanings[name] ?? formatValue(args[index], isDecimal(kind))}`,
-  );
-  return [...shown, ...(api.declaration.prototype.includes('...') ? [meanings['...'] ?? '...'] : [])]
-    .filter(Boolean)
-    .join(', ');
-}
-
-/** Such as `kernel32!CloseHandle(hObject=0x44) = FALSE ERROR_INVALID_HANDLE`. */
-export function formatCall(record: ApiRecord): string {
-  const { api, state } = record;
-  const start = state === 'resumed' ? `<... ${apiName(api)} resumed>` : `${apiName(api)}(${formatArguments(record)})`;
-  return start + (state === 'unfinished' ? ' <unfinished ...>' : formatOutcome(api, record));
-}
-
-export function formatOutcome(api: Api, { result, lastError, outputs, resultMeaning }: Outcome): string {
-  const error = lastError ? ` ${errorName(lastError) ?? `error ${lastError}`}` : '';
-  const left = Object.entries(outputs ?? {}).map(([name, text]) => `${name}=${text}`);
-  const end = left.length > 0 ? `${error} -> ${left.join(', ')}` : error;
-  if (result === undefined) return end;
-  const status = api.returnType === 'NTSTATUS' ? statusName(Number(result)) : resultMeaning;
-  const failure = api.returnType === 'LSTATUS' && result ? errorName(Number(result)) : undefined;
-  return ` = ${status ?? failure ?? formatValue(result, isDecimal(api.returnKind))}${end}`;
 }

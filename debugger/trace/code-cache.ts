@@ -4,8 +4,8 @@ import { PAGE_MASK } from '../../emulator/physical-memory.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { PassiveMemory } from '../../kernel/mm/query.js';
 import type { Process } from '../../kernel/ps/process.js';
+import { type Disassembled, disassemble } from '../../machine/inspection/disassembler.js';
 import { type Module, Symbols } from '../../machine/inspection/symbols.js';
-import { type Disassembled, disassemble } from '../disassembler.js';
 
 export interface Code extends Disassembled {
   text: string;

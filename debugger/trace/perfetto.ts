@@ -2,7 +2,8 @@
 // and a track for each thread with its kernel events and, if asked, its API calls. Times are virtual.
 import type { KernelEvent } from '../../kernel/events.js';
 import type { Kernel } from '../../kernel/kernel.js';
-import { type ApiRecord, apiName, formatCall } from './calls.js';
+import { apiName, formatCall } from './call-text.js';
+import type { ApiRecord } from './calls.js';
 import type { Format, Output } from './format.js';
 import { type Stay, switchStays } from './stays.js';
 

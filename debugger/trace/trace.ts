@@ -16,7 +16,8 @@ import {
 import { requireNarrow } from '../../machine/inspection/subject.js';
 import { type Module, moduleName, Symbols } from '../../machine/inspection/symbols.js';
 import { wildcard } from '../../machine/inspection/wildcard.js';
-import { apiName, CallLog } from './calls.js';
+import { apiName } from './call-text.js';
+import { CallLog } from './calls.js';
 import { EFLAGS_INDEX, type Format, type Tracked } from './format.js';
 
 interface Filters {
@@ -148,8 +149,9 @@ export class Trace implements Tracer {
   /** Counts the call if it is wanted. */
   private takes({ thread, api }: SeenCall): boolean {
     if (this.patterns?.some((matches) => matches(apiName(api))) === false) return false;
-    const { thread: id = thread.id } = this.filters;
-    const isWanted = id === thread.id && (this.isInWantedCall.get(thread) ?? !this.modules);
+    const { thread: id } = this.filters;
+    const isWanted =
+      (id === undefined || id === thread.id) && (!this.modules || this.isInWantedCall.get(thread) === true);
     if (isWanted) this.records++;
     return isWanted;
   }

@@ -8,9 +8,9 @@ import type { Process } from '../../kernel/ps/process.js';
 import type { Thread } from '../../kernel/ps/thread.js';
 import { hex, hex64 } from '../../kernel/rtl/format.js';
 import { WIDE_SELECTORS } from '../../kernel/rtl/wide-context.js';
+import { type Disassembled, disassemble, type MemoryOperand } from '../../machine/inspection/disassembler.js';
 import { peekBytes } from '../../machine/inspection/peek.js';
 import { Symbols } from '../../machine/inspection/symbols.js';
-import { type Disassembled, disassemble, type MemoryOperand } from '../disassembler.js';
 
 /** Each flag's bit, and its name when clear and when set. */
 const FLAGS = [

@@ -21,6 +21,8 @@ import { callWideGuest } from './wide-calls.js';
 const LAST_ERROR = TEB.offsetOf('LastErrorValue');
 const WIDE_LAST_ERROR = TEB.forPointers(8).offsetOf('LastErrorValue');
 
+export const lastErrorOffset = (pointerSize: number): number => (pointerSize === 4 ? LAST_ERROR : WIDE_LAST_ERROR);
+
 /** For a trace, which shows the error of a call also if it is the same as the one before. */
 export class ErrorsSet {
   count = 0;
@@ -80,7 +82,7 @@ export class Call {
   }
 
   private get lastErrorAddress(): number {
-    return this.thread.tebAddress + (this.memory.pointerSize === 4 ? LAST_ERROR : WIDE_LAST_ERROR);
+    return this.thread.tebAddress + lastErrorOffset(this.memory.pointerSize);
   }
 
   get lastError(): number {

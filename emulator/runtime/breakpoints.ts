@@ -1,11 +1,27 @@
 // The host's breakpoints. Blocks end before one in every address space, since spaces share their blocks.
 import type { AddressSpace } from '../address-space.js';
 
-export class Breakpoints {
-  private readonly byAddress = new Map<number, Set<{ space: AddressSpace | undefined }>>();
+interface Breakpoint {
+  space: AddressSpace | undefined;
+  address: number;
+  length: number;
+}
 
-  add(space: AddressSpace | undefined, address: number): () => void {
-    const point = { space };
+const covers = (point: Breakpoint, address: number): boolean =>
+  address >= point.address && address < point.address + point.length;
+
+export class Breakpoints {
+  private readonly byAddress = new Map<number, Set<Breakpoint>>();
+  private ranges: Breakpoint[] = [];
+
+  add(space: AddressSpace | undefined, address: number, length: number): () => void {
+    const point = { space, address, length };
+    if (length > 1) {
+      this.ranges.push(point);
+      return () => {
+        this.ranges = this.ranges.filter((each) => each !== point);
+      };
+    }
     const points = this.byAddress.get(address) ?? new Set();
     this.byAddress.set(address, points.add(point));
     return () => {
@@ -14,16 +30,17 @@ export class Breakpoints {
   }
 
   get any(): boolean {
-    return this.byAddress.size > 0;
+    return this.byAddress.size > 0 || this.ranges.length > 0;
   }
 
   /** In any address space. */
   anyAt(address: number): boolean {
-    return this.byAddress.size > 0 && this.byAddress.has(address);
+    return this.any && (this.byAddress.has(address) || this.ranges.some((range) => covers(range, address)));
   }
 
   isAt({ directory }: AddressSpace, address: number): boolean {
-    for (const { space } of this.byAddress.get(address) ?? []) if (!space || space.directory === directory) return true;
-    return false;
+    return [...(this.byAddress.get(address) ?? []), ...this.ranges].some(
+      (point) => covers(point, address) && (!point.space || point.space.directory === directory),
+    );
   }
 }

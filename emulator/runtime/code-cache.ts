@@ -145,11 +145,13 @@ export class CodeCache {
     for (const page of pages) for (const block of page.blocks.values()) this.mark(page, block);
   }
 
-  /** Drops the blocks that contain this virtual address, in any address space. */
-  split(address: number): void {
+  /** Drops the blocks that contain any of these virtual addresses, in any address space. */
+  split(address: number, length: number): void {
     for (const pages of this.pagesByFrame.values())
-      for (const page of pages)
-        if (page.address === pageOf(address)) this.dropOverlapping(page, address & PAGE_MASK, 1);
+      for (const page of pages) {
+        const [start, end] = [Math.max(address, page.address), Math.min(address + length, page.address + PAGE_SIZE)];
+        if (start < end) this.dropOverlapping(page, start - page.address, end - start);
+      }
   }
 
   /** Replaces any region with the same entry. */

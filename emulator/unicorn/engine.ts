@@ -72,8 +72,8 @@ export class UnicornEngine implements Engine {
     return true;
   }
 
-  addBreakpoint(space: AddressSpace | undefined, address: number): () => void {
-    return addTo(this.monitor.breakpoints, { space, address });
+  addBreakpoint(space: AddressSpace | undefined, address: number, length = 1): () => void {
+    return addTo(this.monitor.breakpoints, { space, address, length });
   }
 
   addWatchpoint(watchpoint: Watchpoint): () => void {

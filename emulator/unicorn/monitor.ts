@@ -15,6 +15,7 @@ const enum Condition {
 interface Breakpoint {
   space: AddressSpace | undefined;
   address: number;
+  length: number;
 }
 
 export class Monitor {
@@ -39,7 +40,9 @@ export class Monitor {
   }
 
   atBreakpoint(core: Core): boolean {
-    return [...this.breakpoints].some(({ space, address }) => address === core.eip && applies(space, core));
+    return [...this.breakpoints].some(
+      ({ space, address, length }) => core.eip >= address && core.eip < address + length && applies(space, core),
+    );
   }
 
   watchHit(core: Core, instruction: number): WatchHit | undefined {

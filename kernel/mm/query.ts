@@ -94,6 +94,14 @@ export class PassiveMemory extends Memory {
     return memory;
   }
 
+  /** A word in a resident page needs no copy of the page. */
+  override i32(address: number): number {
+    const { process } = this;
+    const entry = process.hasAddressSpace && (address & 3) === 0 ? process.vm.space.entry(this.wrap(address)) : 0;
+    if (!(entry & PTE_PRESENT)) return super.i32(address);
+    return process.kernel.physical.view.getInt32(((entry & PTE_FRAME) >>> 0) + (address & PAGE_MASK), true);
+  }
+
   protected locate(address: number): number {
     const wrapped = this.wrap(address);
     const page = this.pageAt(alignDown(wrapped, PAGE_SIZE));

@@ -1,5 +1,6 @@
 // Names for the numbers that functions take, from the constants that the system itself is written with.
 import * as io from '../../kernel/io/constants.js';
+import * as sockets from '../../kernel/io/sockets/constants.js';
 import * as mm from '../../kernel/mm/constants.js';
 import * as ob from '../../kernel/ob/constants.js';
 import * as ps from '../../kernel/ps/constants.js';
@@ -23,6 +24,13 @@ const WIN32 = {
   FILE_BEGIN: 0,
   FILE_CURRENT: 1,
   FILE_END: 2,
+  FILE_FLAG_BACKUP_SEMANTICS: 0x2000000,
+  FILE_FLAG_DELETE_ON_CLOSE: 0x4000000,
+  FILE_FLAG_SEQUENTIAL_SCAN: 0x8000000,
+  FILE_FLAG_RANDOM_ACCESS: 0x10000000,
+  FILE_FLAG_NO_BUFFERING: 0x20000000,
+  FILE_FLAG_OVERLAPPED: 0x40000000,
+  FILE_FLAG_WRITE_THROUGH: 0x80000000,
   INFINITE: 0xffffffff,
   HKEY_CLASSES_ROOT: 0x80000000,
   HKEY_CURRENT_USER: 0x80000001,
@@ -47,8 +55,13 @@ const FAMILIES = {
   PAGE: flags('PAGE_(NOACCESS|READ\\w+|WRITE\\w+|EXECUTE\\w*|GUARD|NOCACHE)'),
   MEM: flags('MEM_(COMMIT|RESERVE|DECOMMIT|RELEASE|RESET|TOP_DOWN|WRITE_WATCH)'),
   SHARE: flags('FILE_SHARE_(READ|WRITE|DELETE)'),
-  ATTRIBUTES: flags('FILE_ATTRIBUTE_\\w+'),
+  ATTRIBUTES: flags('FILE_(ATTRIBUTE|FLAG)_\\w+'),
   CREATION: flags('CREATE_(SUSPENDED|NEW_\\w+|NO_WINDOW|UNICODE_\\w+)|DEBUG_(ONLY_THIS_)?PROCESS|DETACHED_PROCESS'),
+  FAMILY: { pattern: /^AF_/ },
+  SOCKET: { pattern: /^SOCK_/ },
+  PROTOCOL: { pattern: /^IPPROTO_/ },
+  PROCESS: flags(`PROCESS_(ALL_ACCESS|TERMINATE|CREATE_(THREAD|PROCESS)|(VM|DUP|SET|QUERY|SUSPEND)_\\w+)|${STANDARD}`),
+  THREAD: flags(`THREAD_(ALL_ACCESS|TERMINATE|IMPERSONATE|([GS]ET|QUERY|SUSPEND)_\\w+)|${STANDARD}`),
   ACCESS: flags(STANDARD),
   KEY: flags(`KEY_\\w+|${STANDARD}`),
 } satisfies Record<string, Family>;
@@ -61,7 +74,7 @@ const members = new Map<Family, [string, number][]>();
 function membersOf(family: Family): [string, number][] {
   const found =
     members.get(family) ??
-    Object.entries<unknown>({ ...io, ...mm, ...ob, ...ps, ...reg, ...subsystem, ...WIN32 })
+    Object.entries<unknown>({ ...io, ...sockets, ...mm, ...ob, ...ps, ...reg, ...subsystem, ...WIN32 })
       .filter(([name, value]) => typeof value === 'number' && family.pattern.test(name))
       .map(([name, value]): [string, number] => [name, Number(value) >>> 0])
       .sort(([, a], [, b]) => b - a);

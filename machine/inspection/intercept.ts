@@ -1,6 +1,6 @@
 // Lets several parties wrap API calls at once, each unaware of the others.
 import { type Api, describeApi } from '../../dlls/api/api.js';
-import { Call } from '../../dlls/api/call.js';
+import { Call, lastErrorOffset } from '../../dlls/api/call.js';
 import { type Result, stdcall, type Value } from '../../dlls/api/declare.js';
 import { type Interceptor as ApiInterceptor, isRoutine } from '../../dlls/api/dispatch.js';
 import { systemDlls } from '../../dlls/api/system-dlls.js';
@@ -8,7 +8,6 @@ import type { Memory } from '../../emulator/memory.js';
 import { type Address, readAddress } from '../../kernel/io/sockets/address.js';
 import { AF_INET, AF_INET6, sizeOfAddress } from '../../kernel/io/sockets/constants.js';
 import type { Kernel } from '../../kernel/kernel.js';
-import { PassiveMemory } from '../../kernel/mm/query.js';
 import type { KernelObject } from '../../kernel/ob/object.js';
 import type { Process } from '../../kernel/ps/process.js';
 import type { Thread } from '../../kernel/ps/thread.js';
@@ -18,7 +17,7 @@ import type { Argument } from '../../kernel/rtl/prototype.js';
 import { CONTEXT_CHANGED } from '../../kernel/services/declare.js';
 import type { ServiceInterceptor, Status } from '../../kernel/services/dispatch.js';
 import { findService, type Service } from '../../kernel/services/table.js';
-import { peek } from './peek.js';
+import { passiveMemoryOf, peek } from './peek.js';
 
 /** A call as the host sees it: with the kernel's side of its thread and process. */
 export type SeenCall = Call & { readonly thread: Thread; readonly process: Process };
@@ -105,7 +104,7 @@ function* mapLater(routine: Extract<Result, object>, change: (value: Value) => V
 
 /** The decoded arguments, read without faulting a page in. If a string cannot be read, they are all left as numbers. */
 export function peekArguments({ process, api, arguments: first }: SeenCall): Argument[] {
-  const memory = new PassiveMemory(process);
+  const memory = passiveMemoryOf(process);
   return (
     peek(() => api.parameters.map((parameter) => readArgument(memory, first, parameter, api.text))) ??
     api.parameters.map(({ offset }) => peek(() => readValue(memory, first + offset, 'pointer')) ?? null)
@@ -113,11 +112,14 @@ export function peekArguments({ process, api, arguments: first }: SeenCall): Arg
 }
 
 export const peekReturnAddress = ({ process, esp }: SeenCall): number =>
-  peek(() => new PassiveMemory(process).pointer(esp)) ?? 0;
+  peek(() => passiveMemoryOf(process).pointer(esp)) ?? 0;
+
+export const peekLastError = ({ process, thread }: SeenCall): number | undefined =>
+  peek(() => passiveMemoryOf(process).u32(thread.tebAddress + lastErrorOffset(process.pointerSize)));
 
 /** Undefined if `read` meets memory of the caller's that cannot be read. */
 export const peekIn = <Value>({ process }: SeenCall, read: (memory: Memory) => Value): Value | undefined =>
-  peek(() => read(new PassiveMemory(process)));
+  peek(() => read(passiveMemoryOf(process)));
 
 /** What one of the caller's handles stands for. */
 export const objectOf = ({ process }: SeenCall, handle: unknown): KernelObject | undefined =>

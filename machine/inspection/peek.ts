@@ -1,5 +1,7 @@
 // Reading what may not be there.
 import { AccessFault, type Memory } from '../../emulator/memory.js';
+import { PassiveMemory } from '../../kernel/mm/query.js';
+import type { Process } from '../../kernel/ps/process.js';
 
 /** Undefined if `read` meets memory that cannot be read. */
 export function peek<Result>(read: () => Result): Result | undefined {
@@ -23,3 +25,6 @@ export function peekBytes(memory: Memory, address: number, length: number): Uint
   }
   return bytes.subarray(0, done);
 }
+
+/** A process's own view, which costs nothing to get. A `span` of it is good until anyone next reads. */
+export const passiveMemoryOf = (process: Process): Memory => process.state(PassiveMemory);

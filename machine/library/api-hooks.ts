@@ -1,14 +1,20 @@
 // The library's ways into the system DLLs: watch an API, replace it, or add one.
+
 import type { Api } from '../../dlls/api/api.js';
 import { cdecl, stdcall, systemDlls, type Value } from '../../dlls/api/index.js';
 import type { Kernel } from '../../kernel/kernel.js';
-import { TEB } from '../../kernel/layouts/index.js';
-import { PassiveMemory } from '../../kernel/mm/query.js';
 import { findKind, type Kind } from '../../kernel/rtl/c-types.js';
 import { writeValue } from '../../kernel/rtl/cell.js';
 import { parsePrototype } from '../../kernel/rtl/prototype.js';
 import { MinintError, translated } from '../error.js';
-import { intercept, mapResult, peekArguments, peekReturnAddress, type SeenCall } from '../inspection/intercept.js';
+import {
+  intercept,
+  mapResult,
+  peekArguments,
+  peekLastError,
+  peekReturnAddress,
+  type SeenCall,
+} from '../inspection/intercept.js';
 import { moduleName, Symbols } from '../inspection/symbols.js';
 import { wildcard } from '../inspection/wildcard.js';
 import { guestProcess, guestThread } from './guest.js';
@@ -21,7 +27,6 @@ const ADDED_DLL_SPACING = 0x100000;
 
 function publicCall(call: SeenCall, setResult?: ApiCall['setResult']): ApiCall {
   const { api, thread, process } = call;
-  const memory = new PassiveMemory(process);
   const values = peekArguments(call);
   return {
     dll: api.dll,
@@ -42,7 +47,7 @@ function publicCall(call: SeenCall, setResult?: ApiCall['setResult']): ApiCall {
       setResult(value);
     },
     get lastError(): number {
-      return TEB.at(memory, thread.tcb.Teb).LastErrorValue;
+      return peekLastError(call) ?? 0;
     },
     set lastError(code: number) {
       call.lastError = code;
@@ -64,11 +69,14 @@ function apiMatcher(pattern: string): (call: SeenCall) => boolean {
   };
 }
 
-/** Whether a pattern may ever match. One with wildcards is given the benefit of the doubt. */
+/** Whether a pattern may ever match. A name with wildcards is given the benefit of the doubt. */
 export function isKnownApi(kernel: Kernel, pattern: string): boolean {
-  const dlls = systemDlls(kernel.ps.system);
-  const [name] = pattern.split('!').reverse();
-  return /[*?]/.test(name) || dlls.names.some((dll) => dlls.has(`${dll}!${name}`));
+  const [name, dll = '*'] = pattern.split('!').reverse();
+  const matches = wildcard(dll.replace(/\.dll$/i, ''));
+  return [4, 8].some((pointerSize) => {
+    const dlls = systemDlls(kernel.ps.system).forPointers(pointerSize);
+    return dlls.names.some((each) => matches(moduleName(each)) && (/[*?]/.test(name) || dlls.has(`${each}!${name}`)));
+  });
 }
 
 export function observeApi(kernel: Kernel, pattern: string, observer: ApiObserver, reach?: 'services'): Unhook {
@@ -82,7 +90,7 @@ export function observeApi(kernel: Kernel, pattern: string, observer: ApiObserve
       const setResult = (value: Value): void => {
         changed = apiResult(value);
       };
-      const after = hooks.guard(() => observer(publicCall(call, setResult)));
+      const after = hooks.guardApi(call, () => observer(publicCall(call, setResult)));
       return mapResult(proceed(call), (value) => {
         if (typeof after === 'function') hooks.guard(() => after(value));
         return changed ?? value;

@@ -1,109 +1,147 @@
-// A call of a guest's function from outside: its arguments, its result, and the thread as it was before.
-import { FXSAVE_SIZE } from '../../emulator/engine.js';
-import { REGISTER_NAMES, type Registers, readRegisters, writeRegister } from '../../kernel/ke/registers.js';
-import type { Process } from '../../kernel/ps/process.js';
+// A call of a guest's function from outside: how it begins and ends, and the thread as it was before.
+import { Register } from '../../emulator/decode/instruction.js';
+import { type Core, FXSAVE_SIZE, GENERAL_REGISTERS, WIDE_REGISTERS } from '../../emulator/engine.js';
+import { MappedImage } from '../../images/image-view.js';
+import { functionAt, UNW_FLAG_EHANDLER, unwindFrame } from '../../images/unwind.js';
+import { DISPATCHER_FRAME } from '../../kernel/layouts/context.js';
+import { EXCEPTION_RECORD } from '../../kernel/layouts/index.js';
 import type { Thread } from '../../kernel/ps/thread.js';
-import { ANSI, WIDE } from '../../kernel/rtl/strings.js';
-import { alignDown, alignUp } from '../../kernel/rtl/struct.js';
+import type { Kind } from '../../kernel/rtl/c-types.js';
+import { ARGUMENT_REGISTERS, conventionFor, loadArguments } from '../../kernel/rtl/convention.js';
+import { describeStatus } from '../../kernel/rtl/format.js';
+import { alignDown } from '../../kernel/rtl/struct.js';
+import { frameOf } from '../../kernel/rtl/wide-context.js';
 import { MinintError } from '../error.js';
-import { guestProcess } from './guest.js';
+import { passiveMemoryOf, peek } from '../inspection/peek.js';
+import { Symbols } from '../inspection/symbols.js';
+import { CallArguments, type Passed } from './call-arguments.js';
 import type { CallArgument, CallOptions } from './machine-types.js';
 
-const ALIGNMENT = 16;
-const LEAST_ROOM = 0x10000;
+const STACK_ALIGNMENT = 16;
 const IN_REGISTERS = { stdcall: [], cdecl: [], thiscall: ['ecx'], fastcall: ['ecx', 'edx'] } as const;
+const RESULTS: Record<Required<CallOptions>['returns'], Kind> = {
+  int32: 'unsigned',
+  int64: 'signed64',
+  pointer: 'pointer',
+  double: 'double',
+  float: 'float',
+};
 
-/** Where strings and buffers go. It is kept for the next call, as a result may point into it. */
-const spareRoom = new WeakMap<Process, { base: number; size: number }>();
-
-/** Undefined for what is passed by value. */
-function bytesOf(value: CallArgument): Uint8Array | undefined {
-  if (typeof value === 'string') return ANSI.encode(`${value}\0`);
-  if (value instanceof Uint8Array) return value;
-  return typeof value === 'object' && value && 'wide' in value ? WIDE.encode(`${value.wide}\0`) : undefined;
+/** Returns the way to put them back. */
+function saveRegisters(core: Core): (core: Core) => void {
+  const { eip, eflags } = core;
+  const isWide = core.space.pointerSize === 8;
+  const values = isWide
+    ? WIDE_REGISTERS.map((_, number) => core.register64(number))
+    : GENERAL_REGISTERS.map((name) => core[name]);
+  const floats = new Uint8Array(FXSAVE_SIZE);
+  core.saveFloatingPoint(floats);
+  return (later) => {
+    for (const [number, value] of values.entries())
+      if (typeof value === 'bigint') later.setRegister64(number, value);
+      else later.setRegister(number, value);
+    Object.assign(later, { eip, eflags }).restoreFloatingPoint(floats);
+  };
 }
 
-function slotsOf(value: CallArgument, index: number): number[] {
-  if (value === null || typeof value === 'boolean' || Number.isInteger(value)) return [Number(value)];
-  if (typeof value === 'bigint') return [...new Uint32Array(BigInt64Array.of(value).buffer)];
-  if (typeof value === 'object' && 'double' in value) return [...new Uint32Array(Float64Array.of(value.double).buffer)];
-  throw new MinintError(`argument ${index + 1} must be an integer, a bigint, a string, bytes, { wide } or { double }`);
+/** Both return the address of the first argument on the stack. */
+function passNarrow(core: Core, values: Passed[], registers: readonly ('ecx' | 'edx')[]): number {
+  const words = ({ bits, size }: Passed): number[] => [...new Uint32Array(BigInt64Array.of(bits).buffer, 0, size / 4)];
+  const inRegisters = values.filter(({ size, isFloating }) => size === 4 && !isFloating).slice(0, registers.length);
+  const slots = Uint32Array.from(values.filter((each) => !inRegisters.includes(each)).flatMap(words));
+  const first = alignDown(core.esp - slots.byteLength, STACK_ALIGNMENT);
+  core.space.write(first, new Uint8Array(slots.buffer));
+  for (const [index, value] of inRegisters.entries()) [core[registers[index]]] = words(value);
+  return first;
+}
+
+function passWide(core: Core, values: Passed[]): number {
+  const slots = new BigInt64Array(Math.max(values.length, ARGUMENT_REGISTERS.length));
+  slots.set(values.map(({ bits }) => bits));
+  const first = alignDown(core.register(Register.Esp) - slots.byteLength, STACK_ALIGNMENT);
+  core.space.write(first, new Uint8Array(slots.buffer));
+  loadArguments(core, first, values.length);
+  return first;
 }
 
 export class GuestCall {
-  readonly saved: Registers;
+  /** Where the thread stood. */
+  readonly returnAddress: number;
   /** The lowest ESP after a return. */
-  readonly first: number;
+  private readonly first: number;
   private readonly handlers: number;
-  private readonly floats = new Uint8Array(FXSAVE_SIZE);
-  private readonly buffers = new Map<number, Uint8Array>();
-  private readonly room: { base: number; size: number } | undefined;
+  private readonly restoreRegisters: (core: Core) => void;
+  private readonly args: CallArguments;
+  private readonly result: Kind;
 
-  /** Leaves the thread at the function, which will return to where the thread stood. */
+  /** Leaves the thread at the function. */
   constructor(
     private readonly thread: Thread,
     target: number,
     args: readonly CallArgument[],
-    private readonly options: CallOptions,
+    { convention = 'stdcall', returns = 'int32' }: CallOptions,
   ) {
     const { process, core } = thread;
-    const { convention = 'stdcall', returns = 'int32' } = options;
     if (!Object.hasOwn(IN_REGISTERS, convention)) throw new MinintError(`there is no convention "${convention}"`);
-    if (!['int32', 'int64', 'double'].includes(returns))
-      throw new MinintError(`there is no kind of result "${returns}"`);
-    const data = args.map(bytesOf);
-    const size = data.reduce((sum, bytes) => sum + (bytes ? alignUp(bytes.length + 1, ALIGNMENT) : 0), 0);
-    this.room = size > 0 ? takeRoom(process, size) : undefined;
-    let next = this.room?.base ?? 0;
-    const values = args.map((value, index) => {
-      const [bytes, address] = [data[index], next];
-      if (!bytes) return slotsOf(value, index);
-      process.memory.write(address, bytes);
-      if (bytes === value) this.buffers.set(address, bytes);
-      next += alignUp(bytes.length + 1, ALIGNMENT);
-      return [address];
-    });
-    const registers = IN_REGISTERS[convention].map((name) => {
-      const index = values.findIndex((slots) => slots.length === 1);
-      return [name, index < 0 ? 0 : values.splice(index, 1)[0][0]];
-    });
-    const slots = values.flat();
-    this.saved = readRegisters(thread);
+    if (!Object.hasOwn(RESULTS, returns)) throw new MinintError(`there is no kind of result "${returns}"`);
+    this.result = RESULTS[returns];
+    this.args = new CallArguments(process, args);
+    this.returnAddress = core.eip;
     this.handlers = thread.teb.NtTib.ExceptionList;
-    core.saveFloatingPoint(this.floats);
-    this.first = alignDown(this.saved.esp - 4 * slots.length, ALIGNMENT);
-    process.memory.write(this.first - 4, new Uint8Array(Uint32Array.of(this.saved.eip, ...slots).buffer));
-    Object.assign(core, { ...Object.fromEntries(registers), esp: this.first - 4, eip: target });
+    this.restoreRegisters = saveRegisters(core);
+    const { values } = this.args;
+    this.first = this.isWide ? passWide(core, values) : passNarrow(core, values, IN_REGISTERS[convention]);
+    core.space.setPointer(this.first - process.pointerSize, this.returnAddress);
+    core.setRegister(Register.Esp, this.first - process.pointerSize);
+    core.eip = target;
   }
 
-  /** Whether the function has a frame of its own to which an exception could go. */
+  get hasReturned(): boolean {
+    const { core } = this.thread;
+    return core.eip === this.returnAddress && core.register(Register.Esp) >= this.first;
+  }
+
+  /** At KiUserExceptionDispatcher: whether the function has a frame of its own to which the exception could go. */
   get hasHandler(): boolean {
-    return this.thread.teb.NtTib.ExceptionList !== this.handlers;
+    if (!this.isWide) return this.thread.teb.NtTib.ExceptionList !== this.handlers;
+    const { process, core } = this.thread;
+    const memory = passiveMemoryOf(process);
+    const frame = frameOf(DISPATCHER_FRAME.at(memory, core.register(Register.Esp)).Context);
+    for (let below = 0; frame.registers[Register.Esp] > below && frame.registers[Register.Esp] < this.first; ) {
+      below = frame.registers[Register.Esp];
+      const base = new Symbols(process).moduleAt(frame.rip)?.base ?? 0;
+      const entry = (): number => base && functionAt(new MappedImage(memory, base), frame.rip);
+      if ((peek(() => unwindFrame(memory, base, entry(), frame))?.handles ?? 0) & UNW_FLAG_EHANDLER) return true;
+    }
+    return false;
   }
 
-  /** Once it has returned. Buffers get what it left in them. */
+  /** Likewise there. */
+  describeFault(): string {
+    const { process, core } = this.thread;
+    const [memory, esp] = [passiveMemoryOf(process), core.register(Register.Esp)];
+    const { ExceptionCode, ExceptionAddress } = this.isWide
+      ? DISPATCHER_FRAME.at(memory, esp).Record
+      : EXCEPTION_RECORD.at(memory, memory.pointer(esp));
+    return `${describeStatus(ExceptionCode >>> 0)} at ${new Symbols(process).describe(ExceptionAddress)}`;
+  }
+
+  /** Once it has returned. */
   takeResult(): number | bigint {
     const { core, process } = this.thread;
-    for (const [address, bytes] of this.buffers) bytes.set(guestProcess(process).read(address, bytes.length));
-    if (this.options.returns === 'double') return core.popFloat();
-    return this.options.returns === 'int64'
-      ? BigInt.asIntN(64, (BigInt(core.edx) << 32n) | BigInt(core.eax))
-      : core.eax;
+    this.args.copyBack();
+    const value = conventionFor(process.pointerSize).takeResult(core, this.result);
+    return typeof value === 'bigint' ? BigInt.asIntN(64, value) : value;
   }
 
   /** The thread must be the running one. */
   restore(): void {
-    const { thread } = this;
-    for (const name of REGISTER_NAMES) writeRegister(thread, name, this.saved[name]);
-    thread.core.restoreFloatingPoint(this.floats);
-    thread.teb.NtTib.ExceptionList = this.handlers;
-    if (this.room) spareRoom.set(thread.process, this.room);
+    this.restoreRegisters(this.thread.core);
+    this.thread.teb.NtTib.ExceptionList = this.handlers;
+    this.args.release();
   }
-}
 
-function takeRoom(process: Process, needed: number): { base: number; size: number } {
-  const spare = spareRoom.get(process);
-  spareRoom.delete(process);
-  const size = Math.max(2 * needed, LEAST_ROOM);
-  return spare && spare.size >= needed ? spare : { base: guestProcess(process).allocate(size), size };
+  private get isWide(): boolean {
+    return this.thread.process.pointerSize === 8;
+  }
 }

@@ -1,41 +1,31 @@
-// The library's handles on processes, threads and structures. The kernel's objects stay in closures and private fields.
+// The library's handles on processes and threads. The kernel's objects stay in closures and private fields.
 
 import { littleEndian } from '../../dlls/api/listing.js';
-import { readExports } from '../../images/exports.js';
-import { REGISTER_NAMES, readRegisters, writeRegister } from '../../kernel/ke/registers.js';
 import { MEM_COMMIT, MEM_RESERVE, PAGE_EXECUTE_READWRITE } from '../../kernel/mm/constants.js';
-import { PassiveMemory } from '../../kernel/mm/query.js';
 import type { Process } from '../../kernel/ps/process.js';
 import type { Thread } from '../../kernel/ps/thread.js';
 import { ANSI, WIDE } from '../../kernel/rtl/strings.js';
-import type { AnyStruct } from '../../kernel/rtl/struct.js';
 import { MinintError, translated } from '../error.js';
-import { peekBytes } from '../inspection/peek.js';
-import { poke } from '../inspection/poke.js';
-import type { Access } from '../inspection/probes.js';
-import {
-  encodeValue,
-  findStructure,
-  locateField,
-  memoryHolding,
-  type Place,
-  readValue,
-  wellKnown,
-} from '../inspection/structures.js';
+import type { Access } from '../inspection/access-probes.js';
+import { passiveMemoryOf } from '../inspection/peek.js';
+import { findStructure, ofWidth, wellKnown } from '../inspection/structures.js';
 import { findSubject, hasRegisters, type Subject } from '../inspection/subject.js';
-import { moduleName, Symbols } from '../inspection/symbols.js';
-import { Hooks } from './hooks.js';
-import { listHandles, listMemory, searchMemory } from './listing.js';
+import { Symbols } from '../inspection/symbols.js';
+import { describeAccess } from './access.js';
+import { checkHook, Hooks } from './hooks.js';
+import { listHandles, listInstructions, listMemory, searchMemory } from './listing.js';
+import { checkLength, locate } from './location.js';
+import { liveRegisters, liveWideRegisters } from './registers.js';
+import { makeStructure, writeTo } from './structure.js';
 import type {
-  FieldValues,
   GuestHandle,
+  GuestInstruction,
   GuestModule,
   GuestProcess,
   GuestThread,
   Location,
   MemoryAccess,
   MemoryRange,
-  RegisterName,
   Structure,
   StructureName,
   Unhook,
@@ -52,53 +42,11 @@ export function guestProcess(process: Process): GuestProcess {
 }
 
 export function guestThread(thread: Thread): GuestThread {
-  const handle = threads.get(thread) ?? makeThreadHandle(thread);
-  threads.set(thread, handle);
-  return handle;
-}
-
-export function locate(process: Process, location: Location): number | undefined {
-  if (typeof location === 'number') return location < 0 ? location >>> 0 : location;
-  const [, name, offset = 0] = /^(.*?)(?:\+(0x[\da-f]+|\d+))?$/is.exec(location) ?? [];
-  const symbols = new Symbols(process);
-  const address = name === 'entry' ? symbols.entryPoint : symbols.resolve(byName(symbols, name));
-  return address === undefined ? undefined : address + Number(offset);
-}
-
-/** Turns `module!#N` into the name of that export. */
-function byName(symbols: Symbols, text: string): string {
-  const [, owner, number] = /^(.*)!#(\d+)$/.exec(text) ?? [];
-  const module = owner && symbols.module(owner);
-  const entry = module && readExports(module.image).find(({ ordinal }) => ordinal === Number(number));
-  return entry ? `${owner}!${entry.name ?? `Ordinal${number}`}` : text;
+  return threads.get(thread) ?? (threads.set(thread, makeThreadHandle(thread)).get(thread) as GuestThread);
 }
 
 /** An object's pool is reused once it is deleted. */
 const exists = (object: Process | Thread): boolean => object.kernel.objects.find(object.address) === object;
-
-function writeTo(process: Process, address: number, bytes: Uint8Array): void {
-  poke(process, address, bytes);
-  process.kernel.state(Hooks).probes.refresh();
-}
-
-function makeStructure(process: Process, place: Place<AnyStruct>): Structure {
-  const memory = memoryHolding(process, place);
-  const field = (path: string): Place => translated(() => locateField(memory, place, path));
-  return {
-    address: place.address,
-    get: (path) => translated(() => readValue(memory, field(path))),
-    set(path: string, value: number | bigint): void {
-      const place = field(path);
-      writeTo(
-        process,
-        place.address,
-        translated(() => encodeValue(memory, place, value)),
-      );
-    },
-    addressOf: (path) => field(path).address,
-    fields: () => translated(() => readValue(memory, place) as FieldValues),
-  };
-}
 
 function namedStructure(subject: Subject, name: StructureName): Structure {
   const place = exists(subject.thread ?? subject.process) ? wellKnown(name, subject) : undefined;
@@ -112,43 +60,15 @@ function makeThreadHandle(thread: Thread): GuestThread {
     if (!exists(thread) || !hasRegisters(thread)) throw new MinintError(`thread ${id} has no registers at this point`);
     return thread;
   };
-  const registers = {} as Record<RegisterName, number>;
-  for (const name of REGISTER_NAMES) {
-    const get = (): number => readRegisters(alive())[name];
-    Object.defineProperty(registers, name, {
-      enumerable: true,
-      get,
-      set: (value) => writeRegister(alive(), name, value),
-    });
-  }
-  return {
+  const handle: GuestThread = {
     id,
     process: guestProcess(process),
-    registers,
+    registers: liveRegisters(alive),
+    registers64: liveWideRegisters(alive),
     structure: (name) => namedStructure({ process, thread }, name),
   };
-}
-
-function describeAccess(process: Process, access: Access): MemoryAccess {
-  const { kernel } = process;
-  const running = kernel.currentThread?.hasTeb ? kernel.currentThread : undefined;
-  const thread = running && guestThread(running);
-  if (access.by === 'instruction') {
-    const { address, length: size, write, instruction } = access;
-    const bytes = size <= 4 ? peekBytes(new PassiveMemory(process), address, size) : undefined;
-    const value = bytes?.reduceRight((sum, byte) => 256 * sum + byte, 0);
-    return {
-      kind: write ? 'write' : 'read',
-      by: thread?.process.symbol(instruction) ?? '',
-      thread,
-      address,
-      size,
-      value,
-    };
-  }
-  if (access.by === 'api')
-    return { kind: 'write', by: `${moduleName(access.call.api.dll)}!${access.call.api.name}`, thread };
-  return { kind: 'write', by: access.by === 'event' ? access.event.event : 'kernel', thread };
+  // JSON has no bigints.
+  return Object.defineProperty(handle, 'registers64', { enumerable: false });
 }
 
 class ProcessHandle implements GuestProcess {
@@ -162,6 +82,10 @@ class ProcessHandle implements GuestProcess {
 
   get path(): string {
     return this.#process.path;
+  }
+
+  get pointerSize(): number {
+    return this.#process.pointerSize;
   }
 
   get threads(): GuestThread[] {
@@ -184,6 +108,10 @@ class ProcessHandle implements GuestProcess {
     return searchMemory(this.#process, sought);
   }
 
+  disassemble(location: Location, count = 1): GuestInstruction[] {
+    return listInstructions(this.#process, this.address(location), checkLength(count));
+  }
+
   address(location: Location): number {
     const address = locate(this.#process, location);
     if (address === undefined) throw new MinintError(`process ${this.id} has no symbol "${location}"`);
@@ -195,20 +123,26 @@ class ProcessHandle implements GuestProcess {
   }
 
   read(location: Location, length: number): Uint8Array {
-    return translated(() => new PassiveMemory(this.#process).read(this.address(location), length));
+    return translated(() => passiveMemoryOf(this.#process).read(this.address(location), checkLength(length, 0)));
   }
 
   readU32(location: Location): number {
-    return translated(() => new PassiveMemory(this.#process).u32(this.address(location)));
+    return translated(() => passiveMemoryOf(this.#process).u32(this.address(location)));
+  }
+
+  readPointer(location: Location): number {
+    return translated(() => passiveMemoryOf(this.#process).pointer(this.address(location)));
   }
 
   readString(location: Location, charset: 'ansi' | 'wide' = 'ansi'): string {
     return translated(() =>
-      (charset === 'wide' ? WIDE : ANSI).read(new PassiveMemory(this.#process), this.address(location)),
+      (charset === 'wide' ? WIDE : ANSI).read(passiveMemoryOf(this.#process), this.address(location)),
     );
   }
 
   write(location: Location, bytes: Uint8Array): void {
+    if (typeof bytes === 'string' || bytes?.length === undefined)
+      throw new MinintError('write takes bytes, as a Uint8Array');
     writeTo(this.#process, this.address(location), bytes);
   }
 
@@ -231,7 +165,7 @@ class ProcessHandle implements GuestProcess {
     }
     const type = findStructure(name);
     if (!type) throw new MinintError(`there is no type ${name}`);
-    return makeStructure(process, { type, address });
+    return makeStructure(process, { type: ofWidth(type, process.pointerSize), address });
   }
 
   onAccess(
@@ -242,13 +176,23 @@ class ProcessHandle implements GuestProcess {
   ): Unhook {
     const process = this.#process;
     const hooks = process.kernel.state(Hooks);
+    checkHook(hook);
+    if (!['read', 'write', 'any'].includes(kind))
+      throw new MinintError(`an access is a read, a write or any, not ${kind}`);
     const range = {
       pid: this.id,
       address: this.address(location),
-      length,
+      length: checkLength(length),
       read: kind !== 'write',
       write: kind !== 'read',
     };
-    return hooks.probes.onAccess(range, (access) => hooks.guard(() => hook(describeAccess(process, access))));
+    const fire = (access: Access): boolean => {
+      const { stops } = hooks;
+      const running = process.kernel.currentThread;
+      const thread = running && (access.by === 'instruction' || running.hasTeb) ? guestThread(running) : undefined;
+      hooks.guard(() => hook(describeAccess(process, access, thread)));
+      return hooks.stops !== stops || hooks.isBreakDue();
+    };
+    return hooks.probes.onAccess(range, fire, true);
   }
 }

@@ -1,16 +1,16 @@
-// The library's lists: a process's memory and handles, and the machine's folders and keys.
+// The library's lists: a process's memory, code and handles, and the machine's folders and keys.
 import { PAGE_SIZE } from '../../emulator/physical-memory.js';
 import type { Kernel } from '../../kernel/kernel.js';
-import { PassiveMemory } from '../../kernel/mm/query.js';
 import type { Process } from '../../kernel/ps/process.js';
 import { MACHINE_KEY, USERS_KEY } from '../../kernel/registry/constants.js';
 import { ANSI } from '../../kernel/rtl/strings.js';
-import { MinintError } from '../error.js';
+import { MinintError, translated } from '../error.js';
 import { nameOfConstant } from '../inspection/constants.js';
-import { peekBytes } from '../inspection/peek.js';
+import { disassemble } from '../inspection/disassembler.js';
+import { passiveMemoryOf, peekBytes } from '../inspection/peek.js';
 import { Symbols } from '../inspection/symbols.js';
 import { familiarKey } from '../report/registry.js';
-import type { GuestHandle, MemoryRange } from './types.js';
+import type { GuestHandle, GuestInstruction, MemoryRange } from './types.js';
 
 export function listMemory(process: Process): MemoryRange[] {
   const ranges: MemoryRange[] = [];
@@ -26,7 +26,7 @@ export function listMemory(process: Process): MemoryRange[] {
 export function searchMemory(process: Process, sought: string | Uint8Array): number[] {
   const pattern = typeof sought === 'string' ? ANSI.encode(sought) : sought;
   if (!(pattern instanceof Uint8Array && pattern.length > 0)) throw new MinintError('give a string or bytes to seek');
-  const memory = new PassiveMemory(process);
+  const memory = passiveMemoryOf(process);
   const found: number[] = [];
   for (const { base, size } of listMemory(process))
     for (let page = base; page < base + size; page += PAGE_SIZE) {
@@ -35,6 +35,20 @@ export function searchMemory(process: Process, sought: string | Uint8Array): num
         if (pattern.every((byte, index) => bytes[at + index] === byte)) found.push(page + at);
     }
   return found;
+}
+
+/** It ends early where memory does. */
+export function listInstructions(process: Process, start: number, count: number): GuestInstruction[] {
+  const [memory, symbols] = [passiveMemoryOf(process), new Symbols(process)];
+  translated(() => memory.u8(start));
+  const list: GuestInstruction[] = [];
+  for (let at = start; list.length < count; ) {
+    const { address, bytes, mnemonic, operands, target, next } = disassemble(memory, at, symbols);
+    if (bytes.length === 0) break;
+    list.push({ address, bytes, mnemonic, operands, target });
+    at = next;
+  }
+  return list;
 }
 
 export function listHandles({ parts: { handles } }: Process): GuestHandle[] {

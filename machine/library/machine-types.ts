@@ -74,13 +74,13 @@ export interface RunLimits {
 
 /** A string is ANSI. Bytes are passed by address, and get what the function leaves in them. A bigint has 64 bits. */
 export type CallArgument =
-  number | bigint | boolean | null | string | Uint8Array | { wide: string } | { double: number };
+  number | bigint | boolean | null | string | Uint8Array | { wide: string } | { double: number } | { float: number };
 
 export interface CallOptions extends RunLimits {
-  /** The default serves for both stdcall and cdecl. */
+  /** The default serves for both stdcall and cdecl. A 64-bit process has only one. */
   convention?: 'stdcall' | 'cdecl' | 'thiscall' | 'fastcall';
-  /** EAX, unsigned, which is the default; EDX and EAX, signed; or the top of the x87 stack, also for a float. */
-  returns?: 'int32' | 'int64' | 'double';
+  /** The default is `int32`, which is unsigned; `int64` is signed. */
+  returns?: 'int32' | 'int64' | 'pointer' | 'double' | 'float';
 }
 
 export interface RunResult {
@@ -120,11 +120,11 @@ export interface Machine {
   run(limits?: RunLimits): Promise<RunResult>;
   /** Stops before the instruction there, in whichever process comes to it first. */
   runTo(location: Location, limits?: RunLimits): Promise<RunResult>;
-  /** Stops where the program launched last enters code that it has unpacked into its image. Each call finds one layer. */
+  /** Stops where the program launched last enters code that it has unpacked. Each call finds one layer. */
   runToUnpacked(limits?: RunLimits): Promise<RunResult>;
   /** Runs this many instructions, on whichever cores have their turn. */
   step(count?: number): Promise<RunResult>;
-  /** Calls a function on the stopped thread, or in an `onExecute` hook on its thread, and puts the registers back. */
+  /** Calls a function on the stopped thread, or in a hook on code or on an API on its thread, and puts the registers back. */
   call(location: Location, args: readonly CallArgument[], options: CallOptions & { returns: 'int64' }): Promise<bigint>;
   call(location: Location, args?: readonly CallArgument[], options?: CallOptions): Promise<number>;
   /** Adds to what the user does. Each action is played when a window that it fits waits for input. */
@@ -147,6 +147,10 @@ export interface Machine {
   /** Called before the instruction there runs, in any process. A symbol may be of a module that is loaded later.
    * The machine stands still until a promise that the hook returns has settled. */
   onExecute(location: Location, hook: (thread: GuestThread) => void): Unhook;
+  /** Likewise, before each instruction that begins within `length` bytes. */
+  onRange(location: Location, length: number, hook: (thread: GuestThread, address: number) => void): Unhook;
+  /** As `onRange`, but only where a basic block begins: on entering the range, and after any jump, branch, call or return. */
+  onBlock(location: Location, length: number, hook: (thread: GuestThread, address: number) => void): Unhook;
   /** A pattern is `Name` or `dll!Name`, and may hold `*` and `?`. */
   onApi(pattern: string, observer: ApiObserver): Unhook;
   /** As `onApi`, for every system service, whoever calls it. */

@@ -6,22 +6,20 @@ import { windowViews } from '../../kernel/win32k/view.js';
 import { withCaller } from '../callee.js';
 import { makeDump } from '../dump/index.js';
 import { asBytes } from '../dump/pieces.js';
-import { MinintError, translated } from '../error.js';
+import { checked, MinintError, translated } from '../error.js';
 import { defaultSubject } from '../inspection/subject.js';
-import { moduleName } from '../inspection/symbols.js';
-import { wildcard } from '../inspection/wildcard.js';
 import { createMemoryHost, type MemoryHost } from '../memory-host.js';
 import { parsePolicy } from '../policy-file.js';
 import { Recorder } from '../report/recorder.js';
 import { type Program, System } from '../system.js';
 import { UserActions } from '../user-actions.js';
-import { addApi, isKnownApi, observeApi, replaceApi } from './api-hooks.js';
-import { guestProcess, guestThread, locate } from './guest.js';
+import { guestProcess, guestThread } from './guest.js';
 import { Hooks } from './hooks.js';
 import { listKey } from './listing.js';
+import { hookMethods } from './machine-hooks.js';
 import type { Machine, MachineOptions } from './machine-types.js';
 import { Runner } from './runner.js';
-import type { GuestThread, Unhook } from './types.js';
+import type { GuestThread } from './types.js';
 
 /** What a platform adds to the files in memory. */
 interface Surroundings {
@@ -37,15 +35,6 @@ interface Surroundings {
 const toBytes = (data: Uint8Array | string): Uint8Array =>
   typeof data === 'string' ? new TextEncoder().encode(data) : data;
 
-/** For calls whose every Error is the caller's mistake. */
-function checked<Result>(work: () => Result): Result {
-  try {
-    return work();
-  } catch (error) {
-    throw error instanceof Error ? new MinintError(error.message, { cause: error }) : error;
-  }
-}
-
 class Transcript {
   text = '';
   private readonly decoder = new TextDecoder();
@@ -60,11 +49,12 @@ export function assembleMachine(options: MachineOptions, surround: (memory: Memo
   const output = { stdout: new Transcript(), stderr: new Transcript() };
   const write = (stream: 'stdout' | 'stderr', bytes: Uint8Array): void =>
     onOutput ? hooks.guard(() => onOutput(stream, new Uint8Array(bytes))) : output[stream].add(bytes);
+  const notice = (text: string): void => write('stderr', toBytes(`minint: ${text}\n`));
   const inMemory = createMemoryHost({
     entropy,
     input: toBytes(stdin),
     output: (stream, bytes) => write(stream === 1 ? 'stdout' : 'stderr', bytes),
-    notice: (text) => write('stderr', toBytes(`minint: ${text}\n`)),
+    notice,
   });
   const given = checked(() => Object.entries(files).map(([name, data]) => inMemory.addFile(name, toBytes(data))));
   const { host, engine, findProgram, startOf, runNumber, dispose } = checked(() => surround(inMemory));
@@ -81,6 +71,7 @@ export function assembleMachine(options: MachineOptions, surround: (memory: Memo
   const system = checked(() => new System(settings, { ...host, readActions: actions.read }, engine));
   const { kernel } = system;
   const hooks: Hooks = kernel.state(Hooks);
+  hooks.warn = notice;
   const runner = new Runner(system);
 
   function pathOf(program: string | Uint8Array, name: string): string {
@@ -89,24 +80,10 @@ export function assembleMachine(options: MachineOptions, surround: (memory: Memo
     return given.includes(path) ? path : findProgram(program);
   }
 
-  function vetted(pattern: string): string {
-    if (!isKnownApi(kernel, pattern)) write('stderr', toBytes(`minint: no system DLL has an API spelt ${pattern}\n`));
-    return pattern;
-  }
-
   function currentThread(): GuestThread {
     const { thread } = defaultSubject(kernel);
     if (!thread) throw new MinintError('no program is alive: launch one, and use runTo or a hook to stop inside it');
     return guestThread(thread);
-  }
-
-  function listen<Values extends unknown[]>(
-    set: Set<(...values: Values) => void>,
-    hook: (...values: Values) => void,
-  ): Unhook {
-    const guarded = (...values: Values): void => hooks.guard(() => hook(...values));
-    set.add(guarded);
-    return () => void set.delete(guarded);
   }
 
   return {
@@ -150,12 +127,7 @@ export function assembleMachine(options: MachineOptions, surround: (memory: Memo
       };
     },
     run: (limits) => runner.run(limits),
-    runTo: (location, limits) =>
-      runner.runUntil(
-        (process) => locate(process, location),
-        () => true,
-        limits,
-      ),
+    runTo: (location, limits) => runner.runTo(location, limits),
     runToUnpacked: (limits) => runner.runToUnpacked(limits),
     step: (count = 1) => runner.step(count),
     call: runner.call.bind(runner) as Machine['call'],
@@ -186,29 +158,7 @@ export function assembleMachine(options: MachineOptions, surround: (memory: Memo
       };
     },
 
-    onExecute: (location, hook) =>
-      hooks.probes.onExecute(
-        (process) => locate(process, location),
-        (thread) => {
-          const result: unknown = hooks.guard(() => hook(guestThread(thread)));
-          if (result instanceof Promise) hooks.pending.push(result);
-        },
-      ),
-    onApi: (pattern, observer) => observeApi(kernel, vetted(pattern), observer),
-    onService: (pattern, observer) => observeApi(kernel, vetted(pattern), observer, 'services'),
-    replaceApi: (pattern, body) => replaceApi(kernel, vetted(pattern), body),
-    addApi: (dll, prototype, body) => checked(() => addApi(kernel, dll, prototype, body)),
-    onEvent(pattern, hook) {
-      const matches = wildcard(pattern);
-      return listen(kernel.events.listeners, (event) => matches(event.event) && hook({ ...event }));
-    },
-    onProcess: (hook) =>
-      listen(kernel.events.processNotify, (process, created) => hook(guestProcess(process), created)),
-    onThread: (hook) => listen(kernel.events.threadNotify, (thread, created) => hook(guestThread(thread), created)),
-    onImageLoad: (hook) =>
-      listen(kernel.events.imageNotify, (process, path, base, size) =>
-        hook(guestProcess(process), { name: moduleName(path), path, base, size }),
-      ),
+    ...hookMethods(kernel),
     dispose() {
       runner.dispose();
       dispose?.();

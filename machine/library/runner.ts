@@ -1,26 +1,16 @@
 // The library's ways of running a machine: to the end, to a place, by instructions, or through one guest function.
-import { EXCEPTION_RECORD } from '../../kernel/layouts/index.js';
 import type { Thread } from '../../kernel/ps/thread.js';
-import { describeStatus } from '../../kernel/rtl/format.js';
 import type { Launch } from '../../kernel/subsystem/shell.js';
 import { MinintError, translated } from '../error.js';
-import type { Locator } from '../inspection/probes.js';
-import { requireNarrow } from '../inspection/subject.js';
 import { explainFailure } from '../launch.js';
 import { Outcomes } from '../outcome.js';
-import type { Program, System } from '../system.js';
+import type { Program, System, SystemStop } from '../system.js';
 import { Layers } from '../unpack/layers.js';
 import { GuestCall } from './calling.js';
 import { guestProcess } from './guest.js';
 import { Hooks } from './hooks.js';
 import type { CallArgument, CallOptions, RunLimits, RunResult } from './machine-types.js';
 import type { Location } from './types.js';
-
-/** At KiUserExceptionDispatcher, whose first argument is the record. */
-function describeFault({ process, core }: Thread): string {
-  const { ExceptionCode, ExceptionAddress } = EXCEPTION_RECORD.at(process.memory, process.memory.pointer(core.esp));
-  return `${describeStatus(ExceptionCode >>> 0)} at ${guestProcess(process).symbol(ExceptionAddress)}`;
-}
 
 export class Runner {
   private readonly hooks: Hooks;
@@ -34,6 +24,7 @@ export class Runner {
   private state: 'idle' | 'running' | 'stopping' | 'disposed' = 'idle';
   /** The thread that is about to run an instruction, if that is where the machine stands. */
   private stopped: Thread | undefined;
+  private lastStop: SystemStop | undefined;
 
   constructor(private readonly system: System) {
     this.hooks = system.kernel.state(Hooks);
@@ -49,15 +40,15 @@ export class Runner {
   stop(): void {
     if (this.state !== 'running') return;
     this.state = 'stopping';
-    this.system.kernel.execution.requestStop();
+    this.hooks.requestStop();
   }
 
   async run(limits?: RunLimits): Promise<RunResult> {
     return this.whileRunning(() => this.drive(limits));
   }
 
-  async runUntil(place: Locator, holds: (thread: Thread) => boolean, limits?: RunLimits): Promise<RunResult> {
-    const remove = this.hooks.probes.onExecute(place, (thread) => holds(thread) && this.stop());
+  async runTo(location: Location, limits?: RunLimits): Promise<RunResult> {
+    const remove = this.hooks.probes.onExecute(this.hooks.locator(location), () => this.stop());
     return this.run(limits).finally(remove);
   }
 
@@ -91,12 +82,12 @@ export class Runner {
     args: readonly CallArgument[] = [],
     options: CallOptions = {},
   ): Promise<number | bigint> {
+    if (this.hooks.awaitReturn) await this.hooks.awaitReturn();
     const thread = this.stopped;
     if (!thread || (this.state !== 'idle' && !this.isInHook))
-      throw new MinintError('call needs a stopped thread: use runTo or step first, or an onExecute hook');
-    requireNarrow(thread.process, 'call');
+      throw new MinintError('call needs a stopped thread: use runTo or step first, or a hook on code or an API');
     const target = guestProcess(thread.process).address(location);
-    if (!this.isInHook) return this.whileRunning(() => this.callOn(thread, target, args, options));
+    if (!this.isInHook) return this.whileRunning(() => this.callOn(thread, target, args, options, this.lastStop));
     // The other hooks at this place go first.
     this.isInHook = false;
     const result = Promise.resolve()
@@ -137,21 +128,27 @@ export class Runner {
     const limits = { until, deadline: performance.now() + timeout, shouldPause: () => this.isStopping };
     for (;;) {
       const stop = await this.system.run(limits);
+      this.lastStop = stop;
       this.stopped = ['count', 'breakpoint'].includes(stop.reason) ? kernel.currentThread : undefined;
       if (stop.reason === 'breakpoint' && this.stopped && isThere?.(this.stopped)) return { reason: 'stopped' };
-      this.isInHook = stop.reason === 'breakpoint';
-      try {
-        this.hooks.probes.serve(stop);
-        while (this.hooks.pending.length > 0) await Promise.all(this.hooks.pending.splice(0));
-      } finally {
-        this.isInHook = false;
-      }
-      this.hooks.throwFailure();
+      await this.serve(stop);
       this.confirmLaunches();
       this.result = this.outcomes.of(stop, this.latest);
       if (this.isStopping) this.result ??= { reason: 'stopped', exitCode: this.latest?.exitCode };
+      if (this.result?.reason === 'exit') this.hooks.warnOfMissing();
       if (this.result) return this.result;
     }
+  }
+
+  private async serve(stop: SystemStop): Promise<void> {
+    this.isInHook = stop.reason === 'breakpoint';
+    try {
+      this.hooks.probes.serve(stop);
+      while (this.hooks.pending.length > 0) await Promise.all(this.hooks.pending.splice(0));
+    } finally {
+      this.isInHook = false;
+    }
+    this.hooks.throwFailure();
   }
 
   /** The function returns to where the thread stands. An exception that it has no frame for ends the call. */
@@ -160,19 +157,24 @@ export class Runner {
     target: number,
     args: readonly CallArgument[],
     options: CallOptions,
+    after?: SystemStop,
   ): Promise<number | bigint> {
-    const { engine, userMode } = this.system.kernel;
+    const { engine } = this.system.kernel;
     const call = translated(() => new GuestCall(thread, target, args, options));
-    const dispatcher = userMode.address('ntdll!KiUserExceptionDispatcher');
-    const removals = [call.saved.eip, dispatcher].map((address) => engine.addBreakpoint(undefined, address));
-    const isBack = (): boolean => thread.core.eip === call.saved.eip && thread.core.esp >= call.first;
+    const dispatcher = thread.process.userMode.address('ntdll!KiUserExceptionDispatcher');
+    const removals = [call.returnAddress, dispatcher].map((address) => engine.addBreakpoint(undefined, address));
     const hasFaulted = (): boolean => thread.core.eip === dispatcher && !call.hasHandler;
     try {
-      const { reason, message } = await this.drive(options, (each) => each === thread && (isBack() || hasFaulted()));
+      // A run that goes on from a breakpoint passes over the hooks on its first instruction.
+      if (after?.reason === 'breakpoint') await this.serve(after);
+      const { reason, message } = await this.drive(
+        options,
+        (each) => each === thread && (call.hasReturned || hasFaulted()),
+      );
       // A timeout can come between two instructions of no thread's.
       if (reason === 'limit' && !this.stopped) await this.drive({ maxInstructions: 1 });
-      if (this.stopped === thread && isBack()) return call.takeResult();
-      const fault = this.stopped === thread && hasFaulted() ? describeFault(thread) : undefined;
+      if (this.stopped === thread && call.hasReturned) return call.takeResult();
+      const fault = this.stopped === thread && hasFaulted() ? call.describeFault() : undefined;
       throw new MinintError(`the function did not return: ${fault ?? message ?? `the run ended with "${reason}"`}`);
     } finally {
       for (const remove of removals) remove();

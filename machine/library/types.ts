@@ -3,9 +3,12 @@
 /** Undoes the call that returned it. */
 export type Unhook = () => void;
 /** An address, or a symbol: `main`, `kernel32!Sleep`, `hello+0x1a40`, `ws2_32!#4`, or `entry` for the program's entry point. */
-export type Location = number | string;
+export type Location = number | bigint | string;
 
 export type RegisterName = 'eax' | 'ebx' | 'ecx' | 'edx' | 'esi' | 'edi' | 'eip' | 'esp' | 'ebp' | 'eflags';
+
+type WideRegisterName =
+  `r${'ax' | 'bx' | 'cx' | 'dx' | 'si' | 'di' | 'sp' | 'bp' | 8 | 9 | 10 | 11 | 12 | 13 | 14 | 15}`;
 
 export type StructureName =
   'peb' | 'teb' | 'eprocess' | 'ethread' | 'parameters' | 'ldr' | 'token' | 'trapframe' | 'kpcr' | 'shared';
@@ -50,8 +53,19 @@ export interface GuestHandle {
   access: number;
 }
 
+export interface GuestInstruction {
+  address: number;
+  bytes: Uint8Array;
+  /** With its prefixes; `???` for a byte that begins no instruction. */
+  mnemonic: string;
+  /** As the debugger shows them, with names for addresses. */
+  operands: string;
+  /** Of a direct jump or call. */
+  target: number | undefined;
+}
+
 export interface MemoryAccess {
-  /** Of an instruction's access. `value` is what is there afterwards, for a size of up to 4. */
+  /** Of an instruction's access. `value` is what is there afterwards: for a size of 8 signed, and exact up to 2^53; absent for larger ones. */
   address?: number;
   size?: number;
   value?: number;
@@ -65,6 +79,8 @@ export interface MemoryAccess {
 export interface GuestProcess {
   readonly id: number;
   readonly path: string;
+  /** 4, or 8 in a 64-bit process. */
+  readonly pointerSize: number;
   /** Both are empty once it has ended. */
   readonly threads: GuestThread[];
   readonly modules: GuestModule[];
@@ -73,12 +89,15 @@ export interface GuestProcess {
   readonly handles: GuestHandle[];
   /** Every address at which the bytes, or the ANSI text, stand. */
   search(sought: string | Uint8Array): number[];
+  /** One instruction, or `count` of them. */
+  disassemble(location: Location, count?: number): GuestInstruction[];
   address(location: Location): number;
   /** Such as `kernel32!Sleep+0x2`. */
   symbol(address: number): string;
   /** Reading never changes a run. Kernel addresses work too. */
   read(location: Location, length: number): Uint8Array;
   readU32(location: Location): number;
+  readPointer(location: Location): number;
   readString(location: Location, charset?: 'ansi' | 'wide'): string;
   /** Ignores page protection. */
   write(location: Location, bytes: Uint8Array): void;
@@ -102,6 +121,8 @@ export interface GuestThread {
   readonly process: GuestProcess;
   /** Live: an assignment changes the thread's register. */
   readonly registers: Record<RegisterName, number>;
+  /** Likewise, exact and unsigned, for a thread of a 64-bit process. */
+  readonly registers64: Record<WideRegisterName, bigint>;
   structure(name: StructureName): Structure;
 }
 

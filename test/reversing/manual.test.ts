@@ -18,7 +18,7 @@ const patternOf = (line) =>
 test.each(SESSIONS)('the manual is right about %s', (_, text) => {
   const folder = scratch();
   cpSync(join(ROOT, 'fixtures/reversing'), join(folder, 'reversing'), { recursive: true });
-  for (const name of ['dropper.exe', 'secret.exe', 'decoder.dll', 'crackme.exe'])
+  for (const name of ['dropper.exe', 'secret.exe', 'decoder.dll', 'crackme.exe', 'x64/mapper.exe', 'x64/secret.exe'])
     cpSync(fixture(name), join(folder, 'bin', name));
   for (const step of text.split('\n$ ')) {
     const [command, ...lines] = step.trim().split('\n');

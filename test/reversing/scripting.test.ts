@@ -9,22 +9,33 @@ async function start(program, options) {
   return machine;
 }
 
-test('call takes strings, buffers and other conventions, and outlives a fault and a limit', async () => {
-  const machine = await start('decoder.dll', { export: 'show', args: ['idmmn', '1'] });
-  await machine.runTo('decoder!show');
-  expect(await machine.call('kernel32!lstrlenA', ['hello'])).toBe(5);
-  expect(await machine.call('kernel32!lstrlenW', [{ wide: 'four' }])).toBe(4);
-  const bytes = Uint8Array.of(3, 4, 0);
-  await machine.call('decoder!#2', [bytes, 1]);
-  expect([...bytes]).toEqual([2, 5, 0]);
-  expect(await machine.call('@subtract@12', [10, 3, 2], { convention: 'fastcall' })).toBe(5);
-  expect(await machine.call('square', [1 << 20], { returns: 'int64' })).toBe(1n << 40n);
-  expect(await machine.call('half', [5], { returns: 'double' })).toBe(2.5);
-  await expect(machine.call('half', [0.5])).rejects.toThrow('argument 1 must be');
-  await expect(machine.call('decode', [0, 1])).rejects.toThrow(/STATUS_ACCESS_VIOLATION.*decoder!decode/);
-  await expect(machine.call('decode', ['long text', 1], { maxInstructions: 9 })).rejects.toThrow('limit');
-  expect([(await machine.run()).exitCode, machine.stdout.trim()]).toEqual([6, 'hello']);
-});
+test.each([
+  ['decoder.dll', '@subtract@12', '#2'],
+  ['x64/decoder.dll', 'subtract', '#1'],
+])(
+  'call takes strings, buffers and conventions in %s, and outlives a fault and a limit',
+  async (dll, subtract, decode) => {
+    const machine = await start(dll, { export: 'show', args: ['idmmn', '1'] });
+    await machine.runTo('decoder!show');
+    expect(await machine.call('kernel32!lstrlenA', ['hello'])).toBe(5);
+    expect(await machine.call('kernel32!lstrlenW', [{ wide: 'four' }])).toBe(4);
+    const bytes = Uint8Array.of(3, 4, 0);
+    await machine.call(`decoder!${decode}`, [bytes, 1]);
+    expect([...bytes]).toEqual([2, 5, 0]);
+    expect(await machine.call(subtract, [10, 3, 2], { convention: 'fastcall' })).toBe(5);
+    expect(await machine.call('square', [1 << 20], { returns: 'int64' })).toBe(1n << 40n);
+    expect(await machine.call('half', [5], { returns: 'double' })).toBe(2.5);
+    expect(await machine.call('msvcrt!pow', [{ double: 9 }, { double: 0.5 }], { returns: 'double' })).toBe(3);
+    expect(await machine.call('msvcrt!sprintf', [new Uint8Array(32), '%d%d%d%s', 1, 2, -3, 'four'])).toBe(8);
+    const base = await machine.call('kernel32!GetModuleHandleA', ['decoder'], { returns: 'pointer' });
+    expect(base).toBe(machine.process.address('decoder'));
+    expect(await machine.call('kernel32!IsBadReadPtr', [8, 1])).toBe(1);
+    await expect(machine.call('half', [0.5])).rejects.toThrow('argument 1 must be');
+    await expect(machine.call('decode', [0, 1])).rejects.toThrow(/STATUS_ACCESS_VIOLATION.*decoder!decode/);
+    await expect(machine.call('decode', ['long text', 1], { maxInstructions: 9 })).rejects.toThrow('limit');
+    expect([(await machine.run()).exitCode, machine.stdout.trim()]).toEqual([6, 'hello']);
+  },
+);
 
 test('a hook can call, look through memory, and list', async () => {
   const machine = await start('decoder.dll', { export: 'show', args: ['idmmn', '1'] });
@@ -39,6 +50,72 @@ test('a hook can call, look through memory, and list', async () => {
   });
   await machine.run();
   expect([seen, machine.stdout.trim()]).toEqual([[5, true, [0, 1, 0x68]], 'hello']);
+});
+
+test('a hook on a 64-bit API can call, and one on code reads and sets whole registers', async () => {
+  const machine = await start('x64/decoder.dll', { export: 'square', args: ['3'] });
+  const seen = [];
+  machine.onExecute('decoder!square', ({ registers64 }) => {
+    seen.push(registers64.rcx);
+    registers64.rcx = 0x7fff_0000_0000_0005n;
+    seen.push(registers64.rcx);
+  });
+  machine.onApi('msvcrt!_initterm', async () => {
+    seen[0] = (await machine.call('lstrlenA', ['one'])) + (await machine.call('lstrlenA', ['four']));
+  });
+  expect([(await machine.run()).exitCode, seen]).toEqual([25, [7, 3n, 0x7fff_0000_0000_0005n]]);
+});
+
+test.each(['decoder.dll', 'x64/decoder.dll'])(
+  'hooks on a range of %s see each instruction, and each block',
+  async (dll) => {
+    const machine = await start(dll, { export: 'show', args: ['idmmn', '1'] });
+    await machine.runTo('decoder!show');
+    const { process } = machine;
+    await machine.call('decode', ['made hot before it is hooked'.repeat(99), 1]);
+    const [first, length] = [process.address('decode'), process.address('show') - process.address('decode')];
+    const [steps, blocks] = [[], []];
+    const count = machine.instructions;
+    const removals = [
+      machine.onRange(first, length, (_, address) => steps.push(process.disassemble(address)[0])),
+      machine.onBlock('decoder!decode', length, (_, address) => blocks.push(address)),
+    ];
+    await machine.call('decode', ['abc', 1]);
+    expect(steps).toHaveLength(machine.instructions - count);
+    expect(steps.filter(({ mnemonic }) => mnemonic === 'xor')).toHaveLength(3);
+    expect(blocks).toEqual(steps.filter((_, at) => at === 0 || steps[at - 1].target).map(({ address }) => address));
+    for (const remove of removals) remove();
+    await machine.run();
+    expect([steps.at(-1).mnemonic, steps.filter(({ address }) => address === first).length]).toEqual(['ret', 1]);
+  },
+);
+
+test('a hook on accesses can stop the machine there, and hears of each once', async () => {
+  const machine = await start('decoder.dll', { export: 'show', args: ['idmmn', '1'] });
+  await machine.runTo('decoder!show');
+  const { process, thread } = machine;
+  const text = process.readPointer(thread.registers.esp + 4);
+  let seen = '';
+  process.onAccess(text, 5, 'write', ({ value }) => {
+    seen += String.fromCharCode(value);
+    if (seen === 'he') machine.stop();
+  });
+  expect([(await machine.run()).reason, process.readString(text)]).toEqual(['stopped', 'hemmn']);
+  await machine.run();
+  expect(seen).toBe('hello');
+});
+
+test('a wrong type is an error, and a name that matches nothing a warning', async () => {
+  const machine = await start('secret');
+  expect(() => machine.onExecute({}, () => {})).toThrow('a location is');
+  expect(() => machine.onApi('Sleep')).toThrow('a hook is a function');
+  expect(() => machine.onRange('entry', -1, () => {})).toThrow('a length is');
+  machine.onExecute('mian', () => {});
+  machine.onApi('user32!Sleep', () => {});
+  await machine.run();
+  expect(machine.stderr).toBe(
+    'minint: no system DLL has an API spelt user32!Sleep\nminint: no module had the symbol mian\n',
+  );
 });
 
 test('hooks change arguments and results, in any order, and see services', async () => {
@@ -74,20 +151,25 @@ test('runToUnpacked stops before code that has just been written', async () => {
   expect(thread.registers.eip).toBe(eip);
 });
 
-test('a trace names constants, handles, buffers, outputs and variable arguments', () => {
-  const only = ['Reg*', 'kernel32!CreateFileA', 'WriteFile', 'CreateProcessA', 'printf'].flatMap((name) => [
-    '--only',
-    name,
-  ]);
-  const { stderr } = minint(['trace', '--api', ...only, fixture('dropper')]);
-  for (const line of [
-    /dropper\+0x\w+ > .*RegCreateKeyA\(hKey=HKEY_CURRENT_USER, .* -> phkResult=0x\w+<HKCU\\Software\\Dropper>/,
-    /RegSetValueExA\(hKey=0x\w+<HKCU\\Software\\Dropper>, .*dwType=REG_SZ, lpData="stage.exe"/,
-    /CreateFileA\(.*=GENERIC_WRITE, .*=CREATE_ALWAYS, .* = 0x\w+<File "C:\\work\\stage.tmp">/,
-    /WriteFile\(.*lpBuffer="payload".* -> lpNumberOfBytesWritten=7/,
-    /lpProcessInformation=\{0x\w+<Process 36>, 0x\w+<Thread 40>\}/,
-    /printf\(format=".*", 20, 0\)/,
-  ])
-    expect(stderr).toMatch(line);
-  expect(stderr).not.toContain('CloseHandle');
-});
+test.each(['dropper', 'x64/dropper'])(
+  'a trace of %s names constants, handles, buffers, outputs, structures and variable arguments',
+  (name) => {
+    const only = ['Reg*', 'kernel32!CreateFileA', 'WriteFile', 'CreateProcessA', 'printf', 'socket', 'connect'].flatMap(
+      (name) => ['--only', name],
+    );
+    const { stderr } = minint(['trace', '--api', ...only, fixture(name)]);
+    for (const line of [
+      /dropper\+0x\w+ > .*RegCreateKeyA\(hKey=HKEY_CURRENT_USER, .* -> phkResult=0x\w+<HKCU\\Software\\Dropper>/,
+      /RegSetValueExA\(hKey=0x\w+<HKCU\\Software\\Dropper>, .*dwType=REG_SZ, lpData="stage.exe"/,
+      /CreateFileA\(.*=GENERIC_WRITE, .*=CREATE_ALWAYS, .* = 0x\w+<File "C:\\work\\stage.tmp">/,
+      /WriteFile\(.*lpBuffer="payload".* -> lpNumberOfBytesWritten=7/,
+      /lpProcessInformation=\{0x\w+<Process 36>, 0x\w+<Thread 40>\}/,
+      /lpStartupInfo=\{cb=0x(44|68)\}/,
+      /socket\(af=AF_INET, type=SOCK_DGRAM/,
+      /connect\(.*name=\{127.0.0.1 port 8081\}/,
+      /printf\(format=".*", 20, 0\)/,
+    ])
+      expect(stderr).toMatch(line);
+    expect(stderr).not.toContain('CloseHandle');
+  },
+);

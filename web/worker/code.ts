@@ -1,12 +1,12 @@
 // Answers about code: a listing, a thread's registers and stack, and the breakpoints.
 import { type Breakpoint, tryEvaluate } from '../../debugger/breakpoints.js';
-import { disassemble, disassembleBefore } from '../../debugger/disassembler.js';
 import { walkStack } from '../../debugger/stack.js';
 import { hexBytes } from '../../debugger/views/code.js';
 import { textAt } from '../../debugger/views/text.js';
 import { type Registers, readRegisters } from '../../kernel/ke/registers.js';
 import { PassiveMemory } from '../../kernel/mm/query.js';
 import { hex, printable } from '../../kernel/rtl/format.js';
+import { disassemble, disassembleBefore } from '../../machine/inspection/disassembler.js';
 import { peek } from '../../machine/inspection/peek.js';
 import { hasRegisters, type Subject } from '../../machine/inspection/subject.js';
 import { Symbols } from '../../machine/inspection/symbols.js';

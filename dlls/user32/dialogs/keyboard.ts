@@ -12,7 +12,7 @@ export const IDOK = 1;
 export const IDCANCEL = 2;
 export const DM_GETDEFID = WM.USER;
 export const DC_HASDEFID = 0x534b;
-const WS_EX_CONTROLPARENT = 0x10000;
+export const WS_EX_CONTROLPARENT = 0x10000;
 
 const isUsable = ({ style }: Window): boolean => (style & (WS.VISIBLE | WS.DISABLED)) === WS.VISIBLE;
 const isContainer = (window: Window): boolean => isUsable(window) && (window.exStyle & WS_EX_CONTROLPARENT) !== 0;

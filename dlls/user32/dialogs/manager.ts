@@ -31,6 +31,7 @@ import {
   isDialogMessage,
   nextTabStop,
   usableButton,
+  WS_EX_CONTROLPARENT,
 } from './keyboard.js';
 import { Template } from './template.js';
 
@@ -38,7 +39,6 @@ const RT_DIALOG = 5;
 const DM_SETDEFID = WM.USER + 1;
 const DS_NOFAILCREATE = 0x10;
 const DS_CONTROL = 0x400;
-const WS_EX_CONTROLPARENT = 0x10000;
 /** Among the dialog's extra bytes, in pointers. */
 const DWLP_MSGRESULT = 0;
 const DWLP_DLGPROC = 1;

@@ -31,9 +31,9 @@ function* translateAccelerator(call: Call, hwnd: number, table: number, address:
 }
 
 export const accelerators: Declaration[] = [
-  // A table's handle is its resource.
-  stdcall('HACCEL LoadAccelerators[AW](HINSTANCE hInstance, PCTSTR lpTableName)', (call, instance, name) =>
+  // A table's handle is its resource, so it is as wide as a pointer.
+  stdcall('HGLOBAL LoadAccelerators[AW](HINSTANCE hInstance, PCTSTR lpTableName)', (call, instance, name) =>
     loadResource(call, instance, name, RT_ACCELERATOR),
   ),
-  stdcall('int TranslateAccelerator[AW](HWND hWnd, HACCEL hAccTable, LPMSG lpMsg)', translateAccelerator),
+  stdcall('int TranslateAccelerator[AW](HWND hWnd, HGLOBAL hAccTable, LPMSG lpMsg)', translateAccelerator),
 ];

@@ -6,18 +6,10 @@ import { Win32Error } from '../../../kernel/rtl/errors.js';
 import { WIDE } from '../../../kernel/rtl/strings.js';
 import { assign } from '../../../kernel/rtl/struct.js';
 import { ERROR_INVALID_INDEX, ERROR_INVALID_PARAMETER } from '../../../kernel/rtl/winerror.js';
-import {
-  type Call,
-  type Declaration,
-  nt,
-  onlyWide,
-  orFail,
-  type Routine,
-  stdcall,
-  type Whole,
-} from '../../api/index.js';
+import { type Call, type Declaration, nt, orFail, type Routine, stdcall, type Whole } from '../../api/index.js';
 import { charsetOf, exchangeExtra, windowOf } from '../client.js';
 import { formOf, handOut } from '../messages/procedures.js';
+import { longsOf } from './longs.js';
 
 /** By GetClassLong's index. */
 const CLASS_LONGS: Record<number, keyof ClassFields | undefined> = {
@@ -112,24 +104,7 @@ export const classes: Declaration[] = [
   ),
   stdcall('BOOL GetClassInfo[AW](HINSTANCE hInstance, PCTSTR lpClassName, LPWNDCLASS lpWndClass)', classInfo(false)),
   stdcall('BOOL GetClassInfoEx[AW](HINSTANCE hInstance, PCTSTR lpszClass, LPWNDCLASSEX lpwcx)', classInfo(true)),
-  stdcall('DWORD GetClassLong[AW](HWND hWnd, int nIndex)', (call, hwnd, index) => exchangeClassLong(call, hwnd, index)),
-  stdcall('DWORD SetClassLong[AW](HWND hWnd, int nIndex, DWORD dwNewLong)', (call, ...change) =>
-    exchangeClassLong(call, ...change),
-  ),
-  ...onlyWide([
-    stdcall('ULONG_PTR GetClassLongPtr[AW](HWND hWnd, int nIndex)', (call, hwnd, index) =>
-      exchangeClassLong(call, hwnd, index, undefined, 8),
-    ),
-    stdcall('ULONG_PTR SetClassLongPtr[AW](HWND hWnd, int nIndex, _Whole_ LONG_PTR dwNewLong)', (call, ...change) =>
-      exchangeClassLong(call, ...change, 8),
-    ),
-  ]),
-  stdcall('WORD GetClassWord(HWND hWnd, int nIndex)', (call, hwnd, index) =>
-    exchangeClassLong(call, hwnd, index, undefined, 2),
-  ),
-  stdcall('WORD SetClassWord(HWND hWnd, int nIndex, WORD wNewWord)', (call, ...change) =>
-    exchangeClassLong(call, ...change, 2),
-  ),
+  ...longsOf('Class', 'DWORD', exchangeClassLong),
   stdcall(
     'int GetClassName[AW](HWND hWnd, LPTSTR lpClassName, int nMaxCount)',
     function* (call, hwnd, buffer, capacity) {

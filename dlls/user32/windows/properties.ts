@@ -11,7 +11,6 @@ import {
   type Declaration,
   kernel32,
   nt,
-  onlyWide,
   orFail,
   type Routine,
   stdcall,
@@ -20,6 +19,7 @@ import {
 import { charsetOf, exchangeExtra, findWindow, lineageOf, messageCall, setFields, windowOf } from '../client.js';
 import { formOf, handOut } from '../messages/procedures.js';
 import { send } from '../messages/send.js';
+import { longsOf } from './longs.js';
 
 /** By GetWindowLong's index. */
 const LONGS: Record<number, keyof WindowFields | undefined> = {
@@ -77,24 +77,7 @@ const hasStyle = (bits: number) =>
   };
 
 export const properties: Declaration[] = [
-  stdcall('LONG GetWindowLong[AW](HWND hWnd, int nIndex)', (call, hwnd, index) => exchangeLong(call, hwnd, index)),
-  stdcall('LONG SetWindowLong[AW](HWND hWnd, int nIndex, DWORD dwNewLong)', (call, ...change) =>
-    exchangeLong(call, ...change),
-  ),
-  ...onlyWide([
-    stdcall('LONG_PTR GetWindowLongPtr[AW](HWND hWnd, int nIndex)', (call, hwnd, index) =>
-      exchangeLong(call, hwnd, index, undefined, 8),
-    ),
-    stdcall('LONG_PTR SetWindowLongPtr[AW](HWND hWnd, int nIndex, _Whole_ LONG_PTR dwNewLong)', (call, ...change) =>
-      exchangeLong(call, ...change, 8),
-    ),
-  ]),
-  stdcall('WORD GetWindowWord(HWND hWnd, int nIndex)', (call, hwnd, index) =>
-    exchangeLong(call, hwnd, index, undefined, 2),
-  ),
-  stdcall('WORD SetWindowWord(HWND hWnd, int nIndex, WORD wNewWord)', (call, ...change) =>
-    exchangeLong(call, ...change, 2),
-  ),
+  ...longsOf('Window', 'LONG', exchangeLong),
 
   stdcall('int GetWindowText[AW](HWND hWnd, LPTSTR lpString, int nMaxCount)', getText),
   stdcall('int GetWindowTextLength[AW](HWND hWnd)', (call, hwnd) => aboutText(call, hwnd, WM.GETTEXTLENGTH)),

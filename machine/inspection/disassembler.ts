@@ -1,10 +1,10 @@
 // Instructions as text in WinDbg's spelling, with what the stack walk and the stepping commands need to know of them.
 import type { Formatter, Instruction } from 'iced-x86';
-import { iced } from '../emulator/decode/iced.js';
-import type { Memory } from '../emulator/memory.js';
-import { hex, hex64 } from '../kernel/rtl/format.js';
-import { peekBytes } from '../machine/inspection/peek.js';
-import type { Symbols } from '../machine/inspection/symbols.js';
+import { iced } from '../../emulator/decode/iced.js';
+import type { Memory } from '../../emulator/memory.js';
+import { hex, hex64 } from '../../kernel/rtl/format.js';
+import { peekBytes } from './peek.js';
+import type { Symbols } from './symbols.js';
 
 export interface MemoryOperand {
   segment: string;

@@ -54,6 +54,13 @@ export class Frames {
     return frame;
   }
 
+  /** At boot, while all frames under the cursor are zeroed. They become active as they are given an owner. */
+  takeRun(pages: number): number {
+    this.database.recount(PageLocation.Zeroed, -pages);
+    this.cursor -= pages * PAGE_SIZE;
+    return this.cursor;
+  }
+
   /** For a section. The frame is on standby until a view maps it. */
   allocateShared(home: number): number {
     const frame = this.allocate(home, PFN_PROTOTYPE);

@@ -70,6 +70,11 @@ export class PfnDatabase {
     return this.words[this.head(list) + TOTAL];
   }
 
+  recount(list: PageLocation, change: number): void {
+    this.words[this.head(list) + TOTAL] += change;
+    if (list <= PageLocation.Standby) this.words[this.availablePages] += change;
+  }
+
   /** 0 if the list is empty. */
   first(list: PageLocation): number {
     const page = this.words[this.head(list) + FIRST];
@@ -162,11 +167,6 @@ export class PfnDatabase {
 
   private backLink(page: number, head: number): number {
     return page === END_OF_LIST ? head + LAST : this.entry(page * PAGE_SIZE) + BLINK;
-  }
-
-  private recount(list: PageLocation, change: number): void {
-    this.words[this.head(list) + TOTAL] += change;
-    if (list <= PageLocation.Standby) this.words[this.availablePages] += change;
   }
 
   private head(list: PageLocation): number {

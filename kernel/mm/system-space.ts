@@ -3,6 +3,7 @@
 import {
   AddressSpace,
   type Pager,
+  PDE_SHIFT,
   PTE_FRAME,
   PTE_PRESENT,
   PTE_USED,
@@ -12,7 +13,7 @@ import {
 import { PAGE_SIZE, type PhysicalMemory, RAM_START } from '../../emulator/physical-memory.js';
 import { WideAddressSpace } from '../../emulator/wide-address-space.js';
 import { STATUS_ACCESS_VIOLATION } from '../rtl/status.js';
-import { KERNEL_SHARED_DATA, POOL_END, PTE_BASE, pteAddress, SYSTEM_RANGE_START } from './constants.js';
+import { KERNEL_SHARED_DATA, PTE_BASE, pteAddress, SYSTEM_RANGE_START } from './constants.js';
 import type { Frames } from './frames.js';
 import { pfnAddress } from './pfn-database.js';
 
@@ -27,9 +28,8 @@ export class SystemSpace {
     private readonly frames: Frames,
   ) {
     this.memory = new AddressSpace(physical, frames.allocate(), () => STATUS_ACCESS_VIOLATION, true);
-    const end = Math.max(POOL_END, pfnAddress(physical.bytes.length));
-    for (let address = SYSTEM_RANGE_START; address < end; address += TABLE_SPAN) this.addTable(address);
-    this.addTable(KERNEL_SHARED_DATA);
+    this.addTables(SYSTEM_RANGE_START, pfnAddress(physical.bytes.length));
+    this.addTables(KERNEL_SHARED_DATA, KERNEL_SHARED_DATA + PAGE_SIZE);
     this.mapFrames(pfnAddress(RAM_START), frames.database.start, frames.database.pages);
   }
 
@@ -42,11 +42,8 @@ export class SystemSpace {
 
   /** Maps a run of frames, at pages that have none. */
   mapFrames(address: number, frame: number, pages: number): void {
-    const { words } = this.physical;
     const here = Math.min(pages, (TABLE_SPAN - (address % TABLE_SPAN)) / PAGE_SIZE);
-    const first = this.memory.entryAddress(address);
-    for (let page = 0; page < here; page++) words[first / 4 + page] = (frame + page * PAGE_SIZE) | KERNEL_PAGE;
-    this.frames.database.setOwner(frame, pteAddress(address), first, here);
+    this.fillEntries(this.memory.entryAddress(address), address, frame, here);
     if (here < pages) this.mapFrames(address + here * PAGE_SIZE, frame + here * PAGE_SIZE, pages - here);
   }
 
@@ -67,9 +64,17 @@ export class SystemSpace {
     return space;
   }
 
-  private addTable(address: number): void {
-    const table = this.frames.allocate();
-    this.memory.setDirectoryEntry(address, table | KERNEL_PAGE);
-    this.frames.database.setOwner(table, pteAddress(pteAddress(address)), this.memory.directory);
+  /** A directory is the page table of the page tables. */
+  private addTables(start: number, end: number): void {
+    const first = start >>> PDE_SHIFT;
+    const count = Math.ceil(end / TABLE_SPAN) - first;
+    this.fillEntries(this.memory.directory + 4 * first, pteAddress(start), this.frames.takeRun(count), count);
+  }
+
+  /** `entry` is the physical address of the first, which maps `address`. */
+  private fillEntries(entry: number, address: number, frame: number, count: number): void {
+    const { words } = this.physical;
+    for (let page = 0; page < count; page++) words[entry / 4 + page] = (frame + page * PAGE_SIZE) | KERNEL_PAGE;
+    this.frames.database.setOwner(frame, pteAddress(address), entry, count);
   }
 }

@@ -132,8 +132,8 @@ export class VirtualMemory {
   map(segment: Segment, request: ViewRequest): number {
     const { offset = 0, size, protect } = request;
     const length = alignUp(size, PAGE_SIZE);
-    return this.insert(new Region(this.regions.place(length, request), length, protect, segment, offset / PAGE_SIZE))
-      .base;
+    const base = this.regions.place(length, request);
+    return this.insert(new Region(base, length, protect, segment, offset / PAGE_SIZE)).base;
   }
 
   /** Unmaps the view that holds `address`, and returns what it was. */

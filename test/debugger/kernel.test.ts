@@ -108,8 +108,8 @@ test('a timer that is taken off its list never expires, and a changed service en
   expect(debug([...unlinked, 'bp ready', 'g', '!timer'], { ...options, status: 124 }).stdout).not.toContain(
     'specimen!ready:',
   );
-  const { stdout } = debug([`ed ${closeEntry} nt!NtLoadDriver`, 'g'], { ...options, status: 125 });
-  expect(stdout).toContain('NtLoadDriver is not implemented');
+  const { stdout } = debug([`ed ${closeEntry} nt!NtLoadDriver`, 'g'], options);
+  expect(stdout).toContain('failed to initialise: STATUS_NOT_SUPPORTED');
 });
 
 test.each([

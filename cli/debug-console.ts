@@ -119,7 +119,9 @@ export class DebugConsole {
     reader.on('SIGINT', () => (session.isRunning ? this.interrupt() : reader.write(null, { ctrl: true, name: 'u' })));
     const ask = (): void => {
       reader.setPrompt(prompt.text);
-      if (terminal && !this.hasQuit) reader.prompt();
+      if (this.hasQuit) return;
+      if (terminal) reader.prompt();
+      void session.history.prepare();
     };
     let succeeded = true;
     let repeated = '';

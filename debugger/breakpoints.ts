@@ -6,8 +6,10 @@ import { MinintError } from '../machine/error.js';
 import type { Locator } from '../machine/inspection/probes.js';
 import type { Subject } from '../machine/inspection/subject.js';
 import { locate } from '../machine/library/location.js';
-import { evaluate } from './expression.js';
+import { evaluate, evaluateWhole } from './expression.js';
+import type { StopTest } from './replay/history.js';
 import type { Position } from './replay/position.js';
+import type { Moment } from './replay/rewind.js';
 import type { Timeline } from './replay/timeline.js';
 import { scopeOf, type Variables } from './scope.js';
 import { StopEvents } from './stop-events.js';
@@ -90,12 +92,28 @@ export class Breakpoints {
     };
   }
 
+  /** For a machine that is only looked at, where traps cannot be set. It errs towards stopping. */
+  get stopTest(): StopTest {
+    const [enabled, { matcher }] = [this.list.filter((each) => each.enabled), this.events];
+    const resolved = new Map<string, number | undefined>();
+    const mayStop = (each: Breakpoint, { thread, eip }: Moment): boolean => {
+      if (each.kind !== 'symbol') return each.kind !== 'code' || each.address === eip;
+      const key = `${each.id} ${thread.process.id}`;
+      if (!resolved.has(key))
+        resolved.set(key, tryEvaluate(each.expression, { process: thread.process, thread: undefined }));
+      return each.watch !== undefined || resolved.get(key) === eip;
+    };
+    return (moment, events) =>
+      events.some((event) => matcher(event) || /^image\.|\.exit$/.test(event.event)) ||
+      enabled.some((each) => mayStop(each, moment));
+  }
+
   private trapOf(breakpoint: Breakpoint, countsPasses: boolean): Trap {
     const { condition, id, tid, passes = 1 } = breakpoint;
     const holds = (thread: Thread | undefined): boolean => {
       if (tid !== undefined && thread?.id !== tid) return false;
-      if (condition && thread && tryEvaluate(condition, { process: thread.process, thread }, this.variables) === 0)
-        return false;
+      const scope = thread && scopeOf({ process: thread.process, thread }, this.variables);
+      if (condition && scope && attempt(() => evaluateWhole(condition, scope)) === 0n) return false;
       if (countsPasses) breakpoint.passed = (breakpoint.passed ?? 0) + 1;
       return !countsPasses || (breakpoint.passed ?? 0) >= passes;
     };
@@ -128,9 +146,12 @@ export function codeTrap(place: Locator, holds: (thread: Thread) => boolean = ()
 }
 
 /** Undefined where the expression cannot be worked out. */
-export function tryEvaluate(expression: string, subject: Subject, variables?: Variables): number | undefined {
+export const tryEvaluate = (expression: string, subject: Subject): number | undefined =>
+  attempt(() => evaluate(expression, scopeOf(subject)));
+
+function attempt<Result>(work: () => Result): Result | undefined {
   try {
-    return evaluate(expression, scopeOf(subject, variables));
+    return work();
   } catch (error) {
     if (error instanceof MinintError) return undefined;
     throw error;

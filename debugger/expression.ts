@@ -3,16 +3,16 @@ import { hex64 } from '../kernel/rtl/format.js';
 import { MinintError } from '../machine/error.js';
 
 export interface Scope {
-  /** By default 4. With 8, values are signed. */
+  /** By default 4. */
   readonly pointerSize?: number;
   /** Of a pointer at this address, which may be the kernel's. */
   pointerSizeAt?(address: number): number;
   /** A register or pseudo-register, named without its `@`. */
-  register(name: string): number | undefined;
+  register(name: string): number | bigint | undefined;
   /** `isAddressWanted` inside `poi()` and its kin, and after `&`. */
   symbol(name: string, isAddressWanted?: boolean): number | undefined;
   /** Throws if the memory cannot be read. */
-  read(address: number, size: number): number;
+  read(address: number, size: number): number | bigint;
 }
 
 type Operation = (left: bigint, right: bigint, bits: number) => bigint | boolean;
@@ -58,6 +58,7 @@ const UNARY: Record<string, (value: bigint) => bigint | boolean> = {
   low: (value) => value & 0xffffn,
 };
 const READ_SIZES = new Map([
+  ['qwo', 8],
   ['dwo', 4],
   ['wo', 2],
   ['by', 1],
@@ -73,12 +74,11 @@ function parseNumber(word: string): bigint | undefined {
   return text === undefined ? undefined : BigInt(text);
 }
 
-/** 64 bits as a signed number. */
-export function exactNumber(bits: bigint): number {
-  const value = BigInt.asIntN(64, bits);
-  if (BigInt(Number(value)) !== value)
-    throw new MinintError(`${hex64(value)} has more than the 53 bits that an expression can hold`);
-  return Number(value);
+/** For an address or a count. Of 64 bits it is signed, which keeps every canonical address exact. */
+function asNumber(bits: bigint): number {
+  const value = Number(BigInt.asIntN(64, bits));
+  if (!Number.isSafeInteger(value)) throw new MinintError(`${hex64(bits)} is too large for an address or a count`);
+  return value;
 }
 
 /** A name that means nothing now, though it might once a module is loaded. */
@@ -87,6 +87,7 @@ export class UnknownSymbol extends MinintError {}
 /** Reads expressions, and whatever else a command takes, off the front of a text. */
 export class Arguments {
   private depth = 0;
+  private bits = 32;
   private isAddressWanted = false;
 
   constructor(
@@ -125,6 +126,12 @@ export class Arguments {
   }
 
   expression(): number {
+    return asNumber(this.value());
+  }
+
+  /** Unsigned, with all its bits: as many as a pointer has, or more. */
+  value(size = 0): bigint {
+    this.bits = 8 * Math.max(size, this.scope.pointerSize ?? 4);
     const value = this.binary(0);
     this.take(/^,/);
     return value;
@@ -134,7 +141,7 @@ export class Arguments {
     if (!this.isEmpty) throw new MinintError(`unexpected "${this.rest}"`);
   }
 
-  private binary(level: number): number {
+  private binary(level: number): bigint {
     if (level === OPERATORS.length) return this.operand();
     let value = this.binary(level + 1);
     for (;;) {
@@ -142,23 +149,19 @@ export class Arguments {
       const operation = OPERATORS[level][SYNONYMS[spelling] ?? spelling];
       if (!operation) return value;
       this.take(OPERATOR);
-      value = this.narrow(
-        operation(this.widen(value), this.widen(this.binary(level + 1)), 8 * (this.scope.pointerSize ?? 4)),
-      );
+      value = this.narrow(operation(value, this.binary(level + 1), this.bits));
     }
   }
 
-  private operand(): number {
+  private operand(): bigint {
     if (++this.depth > DEEPEST) throw new MinintError('the expression is nested too deeply');
     const sign = this.take(/^([-+~!&]|(not|hi|low)(?=[\s(]))/i)?.[0].toLowerCase();
-    const value = sign
-      ? UNARY[sign](this.widen(this.within(sign === '&', () => this.operand())))
-      : BigInt(this.primary());
+    const value = sign ? UNARY[sign](this.within(sign === '&', () => this.operand())) : this.primary();
     this.depth--;
     return this.narrow(value);
   }
 
-  private within(isAddress: boolean, read: () => number): number {
+  private within(isAddress: boolean, read: () => bigint): bigint {
     const { isAddressWanted } = this;
     this.isAddressWanted ||= isAddress;
     const value = read();
@@ -166,40 +169,38 @@ export class Arguments {
     return value;
   }
 
-  private widen(value: number): bigint {
-    return BigInt.asUintN(64, BigInt(value));
+  private narrow(value: bigint | boolean): bigint {
+    return BigInt.asUintN(this.bits, BigInt(value));
   }
 
-  private narrow(value: bigint | boolean): number {
-    return this.scope.pointerSize === 8 ? exactNumber(BigInt(value)) : Number(BigInt.asUintN(32, BigInt(value)));
-  }
-
-  private primary(): number | bigint {
-    const opening = this.take(/^(poi|dwo|wo|by)?\s*\(/i);
+  private primary(): bigint {
+    const opening = this.take(/^(poi|qwo|dwo|wo|by)?\s*\(/i);
     if (opening) {
       const value = this.within(opening[1] !== undefined, () => this.binary(0));
       if (!this.take(/^\)/)) throw new MinintError('a closing parenthesis is missing');
       const size = /poi/i.test(opening[1])
-        ? (this.scope.pointerSizeAt?.(value) ?? 4)
+        ? (this.scope.pointerSizeAt?.(asNumber(value)) ?? 4)
         : READ_SIZES.get(opening[1]?.toLowerCase());
-      return size ? this.scope.read(value, size) : value;
+      return size ? BigInt(this.scope.read(asNumber(value), size)) : value;
     }
     if (this.take(this.scope.pointerSize === 8 ? /^gs:/i : /^fs:/i))
-      return (this.scope.register('$teb') ?? 0) + this.operand();
+      return BigInt(this.scope.register('$teb') ?? 0) + this.operand();
     const character = this.take(/^'(.)'/)?.[1];
-    if (character) return character.charCodeAt(0);
+    if (character) return BigInt(character.charCodeAt(0));
     const word = this.take(/^\./) ? '$ip' : this.take(WORD)?.[0];
     if (!word) throw new MinintError(this.isEmpty ? 'an expression is missing' : `cannot read "${this.rest}"`);
-    const register = (): number | undefined => this.scope.register(word.replace(/^@/, '').toLowerCase());
+    const register = (): number | bigint | undefined => this.scope.register(word.replace(/^@/, '').toLowerCase());
     const value = parseNumber(word) ?? register() ?? this.scope.symbol(word, this.isAddressWanted);
     if (value === undefined) throw new UnknownSymbol(`cannot resolve "${word}"`);
-    return value;
+    return BigInt(value);
   }
 }
 
-export function evaluate(text: string, scope: Scope): number {
+export function evaluateWhole(text: string, scope: Scope): bigint {
   const parser = new Arguments(text, scope);
-  const value = parser.expression();
+  const value = parser.value();
   parser.end();
   return value;
 }
+
+export const evaluate = (text: string, scope: Scope): number => asNumber(evaluateWhole(text, scope));

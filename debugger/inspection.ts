@@ -8,8 +8,9 @@ import { memoryHolding, readValue, wellKnown } from '../machine/inspection/struc
 import { hasRegisters, type Subject } from '../machine/inspection/subject.js';
 import { Symbols } from '../machine/inspection/symbols.js';
 import type { FieldValue, StructureName } from '../machine/library/types.js';
+import { wideRegisterTexts } from './registers.js';
 import { walkStack } from './stack.js';
-import { formatRegisters, readSelectors, wideRegisterTexts } from './views/code.js';
+import { formatRegisters, readSelectors } from './views/code.js';
 import { formatProcess, formatProcessor, formatThread, formatThreadSummary } from './views/kernel.js';
 import { addressMap, formatAddressMap } from './views/memory.js';
 import { formatHandles, formatToken, openHandles } from './views/objects.js';
@@ -82,9 +83,12 @@ export const PARTS = {
   stack: {
     text: ofUserThread((thread) => formatStack(thread.process, readRegisters(thread))),
     data: ofUserThread((thread) =>
-      walkStack(thread.process, readRegisters(thread)).map((frame) => ({
-        ...frame,
-        symbol: new Symbols(thread.process).describe(frame.eip),
+      walkStack(thread.process, readRegisters(thread)).map(({ eip, frame, returnAddress, isGuess }) => ({
+        eip,
+        frame,
+        returnAddress,
+        isGuess,
+        symbol: new Symbols(thread.process).describe(eip),
       })),
     ),
   },

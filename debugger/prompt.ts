@@ -7,13 +7,16 @@ import { allStructures, findStructure } from '../machine/inspection/structures.j
 import { hasRegisters } from '../machine/inspection/subject.js';
 import { Symbols } from '../machine/inspection/symbols.js';
 import { breakpointCommands } from './commands/breakpoints.js';
+import { callCommand } from './commands/call.js';
 import { codeCommands } from './commands/code.js';
-import { type Command, type Context, command } from './commands/command.js';
+import { type Command, type Context, command, type Question } from './commands/command.js';
 import { executionCommands } from './commands/execution.js';
 import { memoryCommands } from './commands/memory.js';
 import { moduleCommands } from './commands/modules.js';
+import { registerCommand } from './commands/registers.js';
 import { scriptingCommands, splitCommands } from './commands/scripting.js';
 import { sourceCommands } from './commands/source.js';
+import { stackCommand } from './commands/stack.js';
 import { systemCommands } from './commands/system.js';
 import { tracingCommands } from './commands/tracing.js';
 import { Arguments } from './expression.js';
@@ -25,7 +28,7 @@ import { formatProcessLine, formatThreadLine } from './views/kernel.js';
 const NAME = /^(?:\?\?|l[+-]t|[?~|*]|\$\$?>?<|\$\$|g-u|[gtp]-|[!.]?[a-z]+)/i;
 /** The commands that a rewound machine will do for, since they look at no more than memory, registers and symbols. */
 const PASSIVE =
-  /^(r[^=]*$|(t-?|p-|g-u?|k[bvn]*|u[bf]?|d[bwdcqaup]|d[dp]s|s|x|ln|lm|b[puamlcde]|j|q|\.(echo|printf|if|for|while))(?![a-z])|\?(?!\?)|!tt|r\s*@?\$t\d+\s*=[^,]*$)/i;
+  /^(r[^=]*$|(t-?|p-|g-u?|k[bvpn]*|u[bf]?|d[bwdcqaup]|d[dpq]s|s|x|ln|lm|b[puamlcde]|j|q|\.(echo|printf|if|for|while))(?![a-z])|\?(?!\?)|!tt|r\s*@?\$t\d+\s*=[^,]*$)/i;
 const MOST_COMPLETIONS = 200;
 const DEEPEST = 64;
 
@@ -55,6 +58,7 @@ export class Prompt {
   private isInBreakpoint = false;
   private depth = 0;
   private lastStop: Journey | undefined;
+  private question: Question | undefined;
   private next: Context['next'] = {};
 
   /** `print` gets printable lines. `further` are the front end's own commands. */
@@ -67,6 +71,9 @@ export class Prompt {
       ...executionCommands,
       ...tracingCommands,
       ...breakpointCommands,
+      registerCommand,
+      stackCommand,
+      callCommand,
       ...codeCommands,
       ...moduleCommands,
       ...memoryCommands,
@@ -84,6 +91,7 @@ export class Prompt {
 
   /** Such as `0:000> `: the numbers of the selected process and thread. */
   get text(): string {
+    if (this.question) return this.question.text();
     const { subject, processes } = this.session;
     const thread = numberOf(subject.thread);
     return `${processes.indexOf(subject.process)}:${thread < 0 ? '---' : String(thread).padStart(3, '0')}> `;
@@ -133,6 +141,7 @@ export class Prompt {
 
   private async runList(line: string, echo = false): Promise<boolean> {
     for (const text of splitCommands(line)) {
+      if (text === '') this.question = undefined;
       if (this.isCancelled || text === '') continue;
       if (echo) this.print([this.text + printable(text)]);
       await this.perform(text);
@@ -144,7 +153,8 @@ export class Prompt {
     let lines: string[];
     try {
       if (++this.depth > DEEPEST) throw new MinintError('the commands are nested too deeply');
-      if (!PASSIVE.test(text)) await this.session.settle();
+      if (this.question || !PASSIVE.test(text)) await this.session.settle();
+      if (this.question) return this.question.take(text);
       lines = await this.run(text, prefixed);
     } catch (error) {
       if (error instanceof Resumed || error instanceof Failed) throw error;
@@ -187,7 +197,10 @@ export class Prompt {
     const args = new Arguments(text.slice(name.length), session.scope);
     const [memory, symbols] = [new PassiveMemory(process), new Symbols(process)];
     const execute = (line: string): Promise<boolean> => this.runList(line);
-    return this.find(name).run({ session, process, memory, symbols, name, args, text, prefixed, execute, next });
+    const ask = (question: Question): void => {
+      this.question = question;
+    };
+    return this.find(name).run({ session, process, memory, symbols, name, args, text, prefixed, execute, next, ask });
   }
 
   private find(name: string): Command {

@@ -14,6 +14,7 @@ import { Symbols } from '../machine/inspection/symbols.js';
 import { walkStack } from './stack.js';
 import { formatRegisters } from './views/code.js';
 import { formatFrames, formatStack } from './views/stack.js';
+import { describeWildJump } from './wild-jump.js';
 
 const MOST_FRAMES = 16;
 const MOST_THREADS = 8;
@@ -33,6 +34,7 @@ export function describeCrash(kernel: Kernel, event: KernelEvent<'csrss.exceptio
       : '';
   return [
     `${thread.describe()} of ${thread.process.describe()} crashed: ${describeStatus(code)} at ${locate(thread, address)}${detail}`,
+    ...describeWildJump(thread, registers),
     ...formatRegisters(thread, registers),
     ...formatStack(thread.process, registers, { most: MOST_FRAMES }),
   ];

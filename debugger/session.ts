@@ -2,7 +2,6 @@
 // the GDB stub are all front ends to this. It runs in a browser too, and gives the event loop turns while it moves.
 import { alignUp } from '../images/bytes.js';
 import type { KernelEvent } from '../kernel/events.js';
-import type { RegisterName } from '../kernel/ke/registers.js';
 import type { Kernel } from '../kernel/kernel.js';
 import { ALLOCATION_GRANULARITY } from '../kernel/mm/constants.js';
 import type { Process } from '../kernel/ps/process.js';
@@ -12,24 +11,27 @@ import { defaultSubject, findSubject, type Subject } from '../machine/inspection
 import { Symbols } from '../machine/inspection/symbols.js';
 import type { System } from '../machine/system.js';
 import { Breakpoints, codeTrap, eventTrap, type Hit, type Trap } from './breakpoints.js';
+import type { PendingCall } from './calls.js';
 import type { Scope } from './expression.js';
 import { readFloatingPoint } from './floating-point.js';
+import { partOf, withPart } from './registers.js';
+import { registerChange } from './replay/changes.js';
 import { History, type Journey, type Past, type Target } from './replay/history.js';
 import type { Position } from './replay/position.js';
+import type { Moment } from './replay/rewind.js';
 import type { Ending, Goal } from './replay/timeline.js';
 import { scopeOf, userThreadOf } from './scope.js';
 import type { Frame } from './stack.js';
-import { replayBack, stepBack, stepInto, stepOut, stepOutBack, stepOver, stepOverBack } from './stepping.js';
+import { stepBack, stepInto, stepOut, stepOutBack, stepOver, stepOverBack } from './stepping.js';
 
 const STEPS = {
   into: stepInto,
   over: stepOver,
   out: stepOut,
-  'into-back': replayBack,
-  'over-back': (...args: Parameters<typeof stepOut>) => stepOverBack(...args, replayBack),
+  'into-back': stepBack,
+  'over-back': stepOverBack,
   'out-back': stepOutBack,
 };
-const REWINDING_STEPS: typeof STEPS = { ...STEPS, 'into-back': stepBack, 'over-back': stepOverBack };
 const FIRST_ALLOCATION = 0x50000000;
 
 export type Step = keyof typeof STEPS;
@@ -45,6 +47,8 @@ export class DebugSession {
   /** Whether a pause was asked for during the last move, which may still have ended for another reason. */
   wasPaused = false;
   isRunning = false;
+  /** One of the user's, which has yet to return. */
+  call: PendingCall | undefined;
 
   constructor(target: Target, past?: Past) {
     this.history = new History(target, past);
@@ -130,11 +134,14 @@ export class DebugSession {
    */
   step(kind: Step, { isAlone = false, mayRewind = false } = {}): Promise<Journey> {
     return this.move(async () => {
-      const watches = this.breakpoints.list.some(
-        (each) => each.enabled && ('length' in each || ('watch' in each && each.watch)),
-      );
-      if (kind === 'into' && mayRewind && !watches && this.history.redo(userThreadOf(this.subject)))
-        return { outcome: 'arrived', hits: [] };
+      const mayStop = mayRewind ? this.breakpoints.stopTest : undefined;
+      const isOwn = (moment: Moment): boolean => moment.thread === this.subject.thread;
+      const isRedone =
+        kind === 'into' &&
+        mayStop &&
+        this.subject.thread === this.kernel.currentThread &&
+        this.history.glide(1, isOwn, mayStop);
+      if (isRedone) return { outcome: 'arrived', hits: [] };
       if (!kind.endsWith('-back')) await this.catchUp();
       const thread = userThreadOf(this.subject);
       const { id } = thread;
@@ -143,13 +150,13 @@ export class DebugSession {
         (timeline, report) =>
           trap(timeline, (hit) => hit.tid === id && report(hit));
       const traps = kind.endsWith('-back') ? [this.breakpoints.trap('backward')] : this.forwardTraps;
-      return (mayRewind ? REWINDING_STEPS : STEPS)[kind](this.history, thread, isAlone ? traps.map(ownOnly) : traps);
+      return STEPS[kind](this.history, thread, isAlone ? traps.map(ownOnly) : traps, mayStop);
     });
   }
 
   /** Breakpoints on the way are passed. */
-  seek(position: Position): Promise<Journey> {
-    return this.move(async () => ({ outcome: await this.history.seek(position), hits: [] }));
+  seek(position: Position, { mayRewind = false } = {}): Promise<Journey> {
+    return this.move(async () => ({ outcome: await this.history[mayRewind ? 'rewind' : 'seek'](position), hits: [] }));
   }
 
   /** To where this many instructions have run. */
@@ -208,8 +215,11 @@ export class DebugSession {
     return address;
   }
 
-  writeRegister(register: RegisterName, value: number): void {
-    this.history.edit({ tid: userThreadOf(this.subject).id, register, value });
+  /** Any general register, or a part of one. */
+  writeRegister(name: string, value: number | bigint): void {
+    const thread = userThreadOf(this.subject);
+    const part = partOf(thread, name);
+    this.history.edit(registerChange(thread, part.register, withPart(thread, part, BigInt(value))));
   }
 
   /** At an offset of the thread's `fxsave` image. */
@@ -220,6 +230,11 @@ export class DebugSession {
     this.history.edit({ tid: thread.id, fxsave });
   }
 
+  beginCall(call: PendingCall): void {
+    for (const change of call.entry) this.history.edit(change);
+    this.call = call;
+  }
+
   dispose(): void {
     this.history.dispose();
   }
@@ -228,6 +243,7 @@ export class DebugSession {
     const isProgram = (pid: number): boolean => pid === this.history.launch.process?.id;
     return [
       this.breakpoints.trap('forward'),
+      ...(this.call ? [this.call.trap] : []),
       eventTrap(({ event, pid }) => event === 'process.exit' && isProgram(pid)),
     ];
   }
@@ -244,6 +260,7 @@ export class DebugSession {
     if (this.isRunning) throw new MinintError('the machine is running');
     this.isRunning = true;
     this.history.wantsPause = false;
+    this.history.rest();
     try {
       return await task();
     } finally {
@@ -262,7 +279,21 @@ export class DebugSession {
     }
     for (const { breakpoint } of this.stop.hits) if (breakpoint?.isOneShot) this.breakpoints.remove(breakpoint.id);
     if (this.stop.hits.length > 0) this.subject = this.subjectHere(this.stop.hits);
+    if (
+      this.position.at === 'instruction' &&
+      !this.history.isRewound &&
+      this.call?.hasReturned(this.kernel.currentThread as Thread)
+    )
+      this.endCall(this.call);
     return this.stop;
+  }
+
+  private endCall(call: PendingCall): void {
+    const { message, bits } = call.resultOf(this.kernel.currentThread as Thread);
+    for (const change of call.exit) this.history.edit(change);
+    this.breakpoints.variables.set('$callret', bits);
+    this.stop.hits = [{ ...(this.kernel.currentThread as Thread).ids, message }];
+    this.call = undefined;
   }
 
   private subjectHere(hits: readonly Hit[]): Subject {

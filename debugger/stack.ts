@@ -3,19 +3,19 @@
 
 import { STUB_RETURN_POINT } from '../dlls/api/stubs.js';
 import { systemDlls } from '../dlls/api/system-dlls.js';
-import { KGDT_R3_CODE } from '../kernel/ke/constants.js';
-import { registersOfContext } from '../kernel/ke/registers.js';
-import { CONTEXT } from '../kernel/layouts/index.js';
-import { PassiveMemory } from '../kernel/mm/query.js';
+import { readRegisters, readWideRegisters } from '../kernel/ke/registers.js';
 import type { Process } from '../kernel/ps/process.js';
-import { SYSTEM_DIRECTORY } from '../kernel/rtl/paths.js';
-import { alignDown } from '../kernel/rtl/struct.js';
-import { peek } from '../machine/inspection/peek.js';
-import { Symbols } from '../machine/inspection/symbols.js';
-import { CodeReader, type Place } from './stack/code-reader.js';
+import type { Thread } from '../kernel/ps/thread.js';
+import { isSystemFile, Symbols } from '../machine/inspection/symbols.js';
+import { NUMBERED } from './registers.js';
+import { CodeReader } from './stack/code-reader.js';
+import { findContext } from './stack/contexts.js';
+import { type Known, preserved, type Start, type Unwound } from './stack/level.js';
 import type { ActiveCall } from './stack/shadow.js';
-import { walkTables } from './stack/tables.js';
-import { type Known, unwindTableOf } from './stack/unwind-data.js';
+import { unwindByTables } from './stack/tables.js';
+import { unwindTableOf } from './stack/unwind-data.js';
+
+export type { Start };
 
 export interface Frame {
   /** Where this frame is executing. */
@@ -28,10 +28,9 @@ export interface Frame {
   isGuess: boolean;
   /** Those that are known. In a caller, ESP is as it was just before the call. */
   registers: Start;
+  /** Of a dispatcher: the address of the CONTEXT that it was given. */
+  context?: number;
 }
-
-/** The other registers help where a function is realigning its stack. */
-export type Start = Place & Known;
 
 interface Level extends Start {
   /** Where the function is that returns to here. ESP does not count what that will pop. */
@@ -42,26 +41,32 @@ interface Step {
   slot: number;
   caller: Level;
   isGuess?: boolean;
+  context?: number;
 }
 
 const OUTERMOST = /^kernel32!Base(Process|Thread)Start/;
 const DISPATCHER = /^ntdll!KiUser(Exception|Apc)Dispatcher/;
-/** How far a dispatcher's CONTEXT can be above its ESP. */
-const FARTHEST_CONTEXT = 0x100;
+
+/** With all the registers that the thread has. */
+export function startOf(thread: Thread): Start {
+  const whole = thread.process.pointerSize === 8 ? readWideRegisters(thread) : [];
+  const further = whole.map((value, number) => [NUMBERED[number], Number(BigInt.asIntN(64, value))]);
+  return { ...Object.fromEntries(further), ...readRegisters(thread) };
+}
 
 /** `innermost` is the history of the stack that `start` is on, as far back as it is known. */
 export function walkStack(process: Process, start: Start, most = 64, innermost?: ActiveCall): Frame[] {
-  if (process.pointerSize === 8) return walkTables(process, start, most);
   const walker = new Walker(process, innermost);
   const frames: Frame[] = [];
   for (let level: Level = start, isGuess = false; frames.length < most; ) {
     const step = walker.unwind(level);
     frames.push({
       eip: level.eip,
-      frame: step ? step.slot - 4 : level.ebp,
+      frame: step ? step.slot - process.pointerSize : process.pointerSize === 8 ? level.esp : level.ebp,
       returnAddress: step?.caller.eip ?? 0,
       isGuess,
       registers: level,
+      context: step?.context,
     });
     if (!step || (step.caller.eip === 0 && step.caller.callee !== undefined)) break;
     isGuess ||= step.isGuess ?? false;
@@ -72,7 +77,6 @@ export function walkStack(process: Process, start: Start, most = 64, innermost?:
 
 /** Whether a walk has come to its limit, or to the start of the thread, without a guess. */
 export function isCertain(process: Process, frames: readonly Frame[], most: number): boolean {
-  if (process.pointerSize === 8) return true;
   const last = frames[frames.length - 1];
   return !last.isGuess && (frames.length > most || OUTERMOST.test(new Symbols(process).describe(last.eip)));
 }
@@ -93,30 +97,31 @@ class Walker {
     const name = this.symbols.describe(level.eip);
     if (OUTERMOST.test(name)) return undefined;
     const interrupted = DISPATCHER.test(name) ? this.byContext(level) : undefined;
-    return (
-      interrupted ?? this.byHistory(level) ?? this.byApiFrame(level) ?? this.byUnwindData(level) ?? this.byCode(level)
-    );
+    if (interrupted) return interrupted;
+    const [recalled, unwound] = [this.byHistory(level), this.byApiFrame(level) ?? this.byUnwindData(level)];
+    if (!recalled) return unwound ?? this.byCode(level);
+    // Unwind data knows of more registers than the history does.
+    return unwound?.slot === recalled.slot
+      ? { ...unwound, caller: { ...unwound.caller, ...recalled.caller } }
+      : recalled;
   }
 
   private returning(level: Level, slot: number, known: Known, eip = this.code.word(slot)): Step {
     const callee = this.isInApi(level) ? level.eip - STUB_RETURN_POINT : level.eip;
-    return { slot, caller: { ...known, eip, esp: slot + 4, ebp: known.ebp ?? level.ebp, callee } };
+    return {
+      slot,
+      caller: { ...known, eip, esp: slot + this.process.pointerSize, ebp: known.ebp ?? level.ebp, callee },
+    };
   }
 
   private isInApi({ eip }: Level): boolean {
     return systemDlls(this.process).isReturnPoint(eip);
   }
 
-  /** The kernel pushes a CONTEXT right under the ESP that it holds. */
   private byContext({ esp }: Level): Step | undefined {
-    const memory = new PassiveMemory(this.process);
-    for (let address = esp; address < esp + FARTHEST_CONTEXT; address += 4) {
-      const context = CONTEXT.at(memory, address);
-      if (!peek(() => context.SegCs === KGDT_R3_CODE && alignDown(context.Esp, 4) === address + CONTEXT.size)) continue;
-      while (this.call && this.call.slot < context.Esp) this.call = this.call.outer;
-      return { slot: address + CONTEXT.offsetOf('Eip'), caller: registersOfContext(context) };
-    }
-    return undefined;
+    const found = findContext(this.process, esp);
+    while (found && this.call && this.call.slot < found.caller.esp) this.call = this.call.outer;
+    return found;
   }
 
   private byHistory(level: Level): Step | undefined {
@@ -127,26 +132,37 @@ class Walker {
 
   private byApiFrame(level: Level): Step | undefined {
     const { ebp } = level;
-    if (!this.isInApi(level) || !this.code.holdsReturn(ebp + 4, level)) return undefined;
-    return this.returning(level, ebp + 4, { ebp: this.code.word(ebp) });
+    const slot = ebp + this.process.pointerSize;
+    if (!this.isInApi(level) || !this.code.holdsReturn(slot, level)) return undefined;
+    return this.returning(level, slot, { ...preserved(level), ebp: this.code.word(ebp) });
   }
 
   private byUnwindData(level: Level): Step | undefined {
-    const address = level.callee === undefined ? level.eip : level.eip - 1;
-    const module = this.symbols.moduleAt(address);
     const found =
-      module && unwindTableOf(module.image).unwind(address - module.base, level, (at) => this.code.word(at));
+      this.process.pointerSize === 8
+        ? unwindByTables(this.process, level, level.callee === undefined)
+        : this.byFrameInformation(level);
     return found && this.code.holdsReturn(found.slot, level)
       ? this.returning(level, found.slot, found.caller)
       : undefined;
   }
 
-  /** The system's own code is simple enough to be followed for certain. */
+  private byFrameInformation(level: Level): Unwound | undefined {
+    const address = level.callee === undefined ? level.eip : level.eip - 1;
+    const module = this.symbols.moduleAt(address);
+    return module && unwindTableOf(module.image).unwind(address - module.base, level, (at) => this.code.word(at));
+  }
+
+  /** The system's own code is simple enough to be followed for certain, and so are a `ret` and a leaf as x64 defines one. */
   private byCode(level: Level): Step | undefined {
     const { eip, esp, ebp, callee } = level;
     const followed = this.code.follow({ eip, ebp, esp: esp + (callee === undefined ? 0 : this.code.poppedBy(callee)) });
     const found = followed ?? this.code.search(level);
-    const isSure = followed && this.symbols.moduleAt(eip)?.path.startsWith(SYSTEM_DIRECTORY);
-    return found && { ...this.returning(level, found.slot, { ebp: found.ebp }), isGuess: !isSure };
+    if (!found) return undefined;
+    const isLeaf =
+      callee === undefined && followed?.slot === esp && (this.process.pointerSize === 8 || this.code.isReturn(eip));
+    const isSure = isLeaf || (followed && isSystemFile(this.symbols.moduleAt(eip)?.path ?? ''));
+    const known = isSure && found.slot === esp ? preserved(level) : {};
+    return { ...this.returning(level, found.slot, { ...known, ebp: found.ebp }), isGuess: !isSure };
   }
 }

@@ -82,7 +82,7 @@ export function buildImage({ sections, directories = {}, symbols = [], ...overri
     return sectionHeader({ name, virtualAddress: rva, virtualSize, pointerToRawData, sizeOfRawData, characteristics });
   });
   const sectionRvas = sections.map(({ rva }) => rva);
-  const symbolTable = symbols.length > 0 ? writeCoffSymbols(symbols, sectionRvas) : new Uint8Array();
+  const symbolTable = symbols.length > 0 ? writeCoffSymbols(symbols, sectionRvas, isWide) : new Uint8Array();
   const bytes = new Uint8Array(end + symbolTable.length);
   const view = viewOf(bytes);
   view.setUint16(0, pe.IMAGE_DOS_SIGNATURE, true);

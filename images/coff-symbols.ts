@@ -24,7 +24,7 @@ const FUNCTION_TYPE = 0x20;
 const MAXIMUM_TABLE_SIZE = 32 << 20;
 const MAXIMUM_NAME_LENGTH = 1024;
 
-/** `_main` and `_Sleep@4` read `main` and `Sleep`. */
+/** On x86, `_main` and `_Sleep@4` read `main` and `Sleep`. */
 export function undecorate(name: string): string {
   return name.replace(/^[_@]/, '').replace(/@\d+$/, '');
 }
@@ -53,7 +53,7 @@ export function readCoffSymbols(image: PeImage): ImageSymbol[] {
     const section = image.sections[view.getInt16(at + SymbolRecord.SectionNumber, true) - 1];
     const storage = table[at + SymbolRecord.StorageClass];
     if (!section || (storage !== IMAGE_SYM_CLASS_EXTERNAL && storage !== IMAGE_SYM_CLASS_STATIC)) continue;
-    const name = undecorate(nameAt(at));
+    const name = image.pointerSize === 8 ? nameAt(at) : undecorate(nameAt(at));
     total += name.length;
     const rva = section.virtualAddress + view.getUint32(at + SymbolRecord.Value, true);
     if (name !== '' && !name.startsWith('.') && rva < image.sizeOfImage) symbols.push({ name, rva });
@@ -62,14 +62,18 @@ export function readCoffSymbols(image: PeImage): ImageSymbol[] {
 }
 
 /** The table and its strings. `sectionRvas` ascend, and the first is at or below every symbol. */
-export function writeCoffSymbols(symbols: readonly ImageSymbol[], sectionRvas: readonly number[]): Uint8Array {
+export function writeCoffSymbols(
+  symbols: readonly ImageSymbol[],
+  sectionRvas: readonly number[],
+  isWide: boolean,
+): Uint8Array {
   const out = new ByteWriter();
   out.reserve(symbols.length * IMAGE_SIZEOF_SYMBOL);
   const strings = out.reserve(4);
   symbols.forEach(({ name, rva }, index) => {
     const at = index * IMAGE_SIZEOF_SYMBOL;
     const section = sectionRvas.findLastIndex((start) => start <= rva);
-    out.setU32(at + SymbolRecord.LongNameOffset, out.text(`_${name}`) - strings);
+    out.setU32(at + SymbolRecord.LongNameOffset, out.text(isWide ? name : `_${name}`) - strings);
     out.setU32(at + SymbolRecord.Value, rva - sectionRvas[section]);
     out.setU16(at + SymbolRecord.SectionNumber, section + 1);
     out.setU16(at + SymbolRecord.Type, FUNCTION_TYPE);

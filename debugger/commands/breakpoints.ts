@@ -3,7 +3,7 @@ import { hex, printable } from '../../kernel/rtl/format.js';
 import { MinintError } from '../../machine/error.js';
 import { Symbols } from '../../machine/inspection/symbols.js';
 import { type Breakpoint, type BreakpointOptions, type BreakpointPlace, tryEvaluate } from '../breakpoints.js';
-import { Arguments, evaluate, type Scope, UnknownSymbol } from '../expression.js';
+import { Arguments, evaluate, evaluateWhole, type Scope, UnknownSymbol } from '../expression.js';
 import { isRegister } from '../scope.js';
 import { matchingSymbols } from './code.js';
 import { type Command, type Context, command } from './command.js';
@@ -24,8 +24,9 @@ function checkCondition(context: Context, condition: string): string {
     if (isAddressWanted || isCode(context, context.symbols.resolve(name))) return 1;
     throw new MinintError(`write dwo(${name}), wo(${name}) or by(${name}) for its value, or &${name} for its address`);
   };
-  const register = (name: string): number | undefined => (isRegister(name) ? 1 : undefined);
-  evaluate(condition, { ...ANYTHING, register, symbol });
+  const register = (name: string): number | undefined =>
+    isRegister(name, context.process.pointerSize) ? 1 : undefined;
+  evaluateWhole(condition, { ...ANYTHING, pointerSize: context.process.pointerSize, register, symbol });
   return condition;
 }
 
@@ -46,9 +47,9 @@ function readOptions(context: Context): [BreakpointOptions, Arguments] {
 }
 
 /** Takes an expression without working it out. */
-function takeExpression(args: Arguments): string {
-  const dry = new Arguments(args.rest, ANYTHING);
-  dry.expression();
+function takeExpression(args: Arguments, pointerSize: number): string {
+  const dry = new Arguments(args.rest, { ...ANYTHING, pointerSize });
+  dry.value();
   const expression = args.rest.slice(0, args.rest.length - dry.rest.length).trim();
   args.rest = dry.rest;
   return expression;
@@ -64,9 +65,9 @@ function readWatch(args: Arguments): { kind: 'read' | 'write'; length: number } 
   return undefined;
 }
 
-function readPlace({ name, session }: Context, args: Arguments): BreakpointPlace {
+function readPlace({ name, session, process }: Context, args: Arguments): BreakpointPlace {
   const watch = name === 'ba' ? readWatch(args) : undefined;
-  const expression = args.isEmpty && name !== 'ba' ? '.' : takeExpression(args);
+  const expression = args.isEmpty && name !== 'ba' ? '.' : takeExpression(args, process.pointerSize);
   try {
     if (name !== 'bu' || expression === '.') {
       const place = { pid: session.ownerId, address: evaluate(expression, session.scope) };
@@ -80,9 +81,16 @@ function readPlace({ name, session }: Context, args: Arguments): BreakpointPlace
 
 function add(context: Context): string[] {
   const [options, rest] = readOptions(context);
+  const copies = context.name === 'bp' ? context.symbols.copiesOf(/^(`.*`|\S*)/.exec(rest.rest)?.[0] ?? '') : [];
   const place = readPlace(context, rest);
   const passes = rest.optional();
   rest.end();
+  if (copies.length > 1 && place.kind === 'code' && copies.includes(place.address))
+    return addEach(
+      context,
+      copies.map((address) => [address, context.symbols.describe(address)]),
+      { ...options, passes },
+    );
   const { id } = context.session.breakpoints.add(place, { ...options, passes });
   const isDeferred = place.kind === 'symbol' && context.name !== 'bu';
   return isDeferred ? [`Breakpoint ${id} is deferred until ${printable(place.expression)} can be resolved`] : [];
@@ -95,9 +103,22 @@ function addMatching(context: Context): string[] {
   rest.end();
   if (found.length === 0) throw new MinintError('no function matches');
   if (found.length > MOST_MATCHES) throw new MinintError(`more than 0n${MOST_MATCHES} functions match`);
-  return [...new Map(found.reverse().map(({ address, name }) => [address, name]))].reverse().map(([address, name]) => {
-    const place = { kind: 'code', pid: context.process.id, address } as const;
-    const { id } = context.session.breakpoints.add(place, { ...options, passes });
+  return addEach(context, [...new Map(found.reverse().map(({ address, name }) => [address, name]))].reverse(), {
+    ...options,
+    passes,
+  });
+}
+
+function addEach(
+  { session, process }: Context,
+  places: [address: number, name: string][],
+  options: BreakpointOptions,
+): string[] {
+  return places.map(([address, name], index) => {
+    const { id } = session.breakpoints.add(
+      { kind: 'code', pid: process.id, address },
+      { ...options, id: index === 0 ? options.id : undefined },
+    );
     return `${String(id).padStart(3)}: ${hex(address)} @!"${name}"`;
   });
 }

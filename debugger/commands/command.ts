@@ -7,6 +7,12 @@ import type { Symbols } from '../../machine/inspection/symbols.js';
 import type { Arguments } from '../expression.js';
 import type { DebugSession } from '../session.js';
 
+export interface Question {
+  /** The prompt for each line. */
+  text(): string;
+  take(line: string): void;
+}
+
 export interface Context {
   session: DebugSession;
   /** These three are the selected process's. */
@@ -24,6 +30,8 @@ export interface Context {
   execute(line: string): Promise<boolean>;
   /** Where `u` and the `d` commands go on from, when they are given no address. */
   next: { code?: number; data?: number };
+  /** Takes the lines that follow in place of the prompt, until an empty one. */
+  ask(question: Question): void;
 }
 
 export interface Command {

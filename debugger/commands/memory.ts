@@ -1,8 +1,8 @@
 // Commands that show, change and search memory.
 
-import { littleEndian } from '../../dlls/api/listing.js';
 import { PAGE_SIZE } from '../../emulator/physical-memory.js';
 import { SYSTEM_RANGE_START } from '../../kernel/mm/constants.js';
+import { isKernelAddress } from '../../kernel/mm/query.js';
 import type { Process } from '../../kernel/ps/process.js';
 import { hex } from '../../kernel/rtl/format.js';
 import { ANSI, WIDE } from '../../kernel/rtl/strings.js';
@@ -10,9 +10,8 @@ import { alignDown } from '../../kernel/rtl/struct.js';
 import { MinintError } from '../../machine/error.js';
 import { peekBytes } from '../../machine/inspection/peek.js';
 import { allStructures, findStructure, memoryHolding, ofWidth } from '../../machine/inspection/structures.js';
-import { requireNarrow } from '../../machine/inspection/subject.js';
 import { wildcard } from '../../machine/inspection/wildcard.js';
-import type { Arguments } from '../expression.js';
+import { pointerText } from '../registers.js';
 import { addressMap, formatAddressMap, formatPointers, formatString, formatUnits } from '../views/memory.js';
 import { formatList, formatType } from '../views/types.js';
 import { labelled } from '../views/user.js';
@@ -24,10 +23,27 @@ const USUAL_BYTES = 128;
 const USUAL_CHARACTERS = 384;
 const MOST_MATCHES = 1000;
 const DEEPEST_TYPE = 4;
-const SIZES: Record<string, number> = { b: 1, w: 2, d: 4, c: 4, p: 4, q: 8 };
+const SIZES: Record<string, number> = { b: 1, w: 2, d: 4, c: 4, q: 8 };
 
-function range({ args, next, memory }: Context, unit: number, usual: number): [start: number, count: number] {
-  const start = args.lacksAddress && next.data !== undefined ? next.data : args.expression();
+/** Of the unit that a command's letter stands for; 1 for text. */
+const sizeOf = ({ process }: Context, kind: string): number =>
+  kind === 'p' ? process.pointerSize : (SIZES[kind] ?? 1);
+
+/** After `L count` units, or an inclusive end. A search may be as long as the address space. */
+function searchEnd({ args }: Context, start: number, size: number): number {
+  return args.take(/^l\??/i) ? start + Number(args.value()) * size : Number(args.value()) + 1;
+}
+
+const startOfRange = ({ args, next }: Context): number =>
+  args.lacksAddress && next.data !== undefined ? next.data : args.expression();
+
+function range(
+  context: Context,
+  unit: number,
+  usual: number,
+  start = startOfRange(context),
+): [start: number, count: number] {
+  const { args, next, memory } = context;
   const count = readCount(args, start, unit, usual);
   args.end();
   next.data = memory.wrap(start + count * unit);
@@ -35,23 +51,25 @@ function range({ args, next, memory }: Context, unit: number, usual: number): [s
 }
 
 /** The rest of the arguments, as values of one size or as a string. */
-function readBytes(args: Arguments, kind: string): Uint8Array {
+function readBytes(context: Context, kind: string): Uint8Array {
+  const [{ args }, size, isText] = [context, sizeOf(context, kind), kind === 'a' || kind === 'u'];
   const values: number[] = [];
-  if (kind === 'a' || kind === 'u') values.push(...(kind === 'a' ? ANSI : WIDE).encode(args.quoted() ?? ''));
-  else while (!args.isEmpty) values.push(...fitting(args.expression(), SIZES[kind]));
+  if (isText) values.push(...(kind === 'a' ? ANSI : WIDE).encode(args.quoted() ?? ''));
+  else while (!args.isEmpty) values.push(...fitting(args.value(size), size, context.process.pointerSize));
   args.end();
-  if (values.length === 0) throw new MinintError(kind in SIZES ? 'a value is missing' : 'a quoted string is missing');
+  if (values.length === 0) throw new MinintError(isText ? 'a quoted string is missing' : 'a value is missing');
   return Uint8Array.from(values);
 }
 
-function fitting(value: number, size: number): number[] {
-  const excess = size < 4 ? value >> (8 * size) : 0;
-  if (excess !== 0 && excess !== -1) throw new MinintError(`${hex(value, 1)} does not fit in ${8 * size} bits`);
-  return littleEndian(value, size);
+function fitting(value: bigint, size: number, pointerSize: number): Uint8Array {
+  const excess = BigInt.asIntN(8 * Math.max(size, pointerSize), value) >> BigInt(8 * size);
+  if (excess !== 0n && excess !== -1n) throw new MinintError(`${value.toString(16)} does not fit in ${8 * size} bits`);
+  return new Uint8Array(BigUint64Array.of(value).buffer, 0, size);
 }
 
 /** The first address from this one on that may be readable, so that a search passes free space at once. */
-function skipUnmapped({ parts: { vm }, kernel }: Process, address: number): number {
+function skipUnmapped({ parts: { vm }, kernel, pointerSize }: Process, address: number): number {
+  if (pointerSize === 8) return Math.max(address, vm?.regions.atOrAbove(address)?.base ?? Infinity);
   if (address < SYSTEM_RANGE_START)
     return Math.max(address, vm?.regions.atOrAbove(address)?.base ?? SYSTEM_RANGE_START);
   let page = address;
@@ -60,7 +78,6 @@ function skipUnmapped({ parts: { vm }, kernel }: Process, address: number): numb
 }
 
 function* search({ process, memory }: Context, start: number, end: number, pattern: Uint8Array): Generator<number> {
-  requireNarrow(process, 'searching memory');
   for (let from = start; from < end; from = skipUnmapped(process, alignDown(from, PAGE_SIZE) + PAGE_SIZE)) {
     const length = PAGE_SIZE - (from % PAGE_SIZE);
     const bytes = peekBytes(memory, from, Math.min(length + pattern.length - 1, end - from));
@@ -76,19 +93,22 @@ function findText({ args, memory }: Context, unit: number): string[] {
   for (let done = 0; done < bytes.length; done += PAGE_SIZE - ((start + done) % PAGE_SIZE))
     bytes.set(peekBytes(memory, start + done, Math.min(bytes.length - done, PAGE_SIZE)), done);
   const runs = ANSI.decode(bytes).matchAll(unit === 1 ? /[ -~]{3,}/g : /(?:[ -~]\0){3,}/g);
-  return Array.from(runs, ({ 0: text, index }) => `${hex(start + index)}  "${text.replaceAll('\0', '')}"`);
+  return Array.from(
+    runs,
+    ({ 0: text, index }) => `${pointerText(memory, start + index)}  "${text.replaceAll('\0', '')}"`,
+  );
 }
 
 function searchCommand(context: Context): string[] {
   const { args, memory } = context;
   const text = args.take(/^-s([au])\b/)?.[1];
   if (text) return findText(context, text === 'a' ? 1 : 2);
-  const kind = args.take(/^-([bwdau])\b/)?.[1] ?? 'b';
+  const kind = args.take(/^-([bwdqau])\b/)?.[1] ?? 'b';
   const start = args.expression();
-  const end = args.take(/^l\??/i) ? start + args.expression() * (SIZES[kind] ?? 1) : args.expression() + 1;
-  const size = SIZES[kind] ?? 1;
+  const size = sizeOf(context, kind);
+  const end = searchEnd(context, start, size);
   const lines: string[] = [];
-  for (const address of search(context, start, Math.min(end, ADDRESS_SPACE), readBytes(args, kind))) {
+  for (const address of search(context, start, Math.min(end, 256 ** memory.pointerSize), readBytes(context, kind))) {
     if ((address - start) % size !== 0) continue;
     if (lines.length === MOST_MATCHES) return [...lines, `Only the first ${MOST_MATCHES} matches are shown`];
     lines.push(...formatUnits(memory, address, size, 16 / size, true));
@@ -153,32 +173,36 @@ function addressCommand({ args, process }: Context): string[] {
 }
 
 export const memoryCommands: Command[] = [
-  command('db dw dd dp dc dq', '[range]', 'Show bytes, words, dwords, dwords with text, or qwords', (context) => {
-    const size = SIZES[context.name[1]];
-    const [start, count] = range(context, size, USUAL_BYTES / size);
-    return formatUnits(context.memory, start, size, count, context.name === 'db' || context.name === 'dc');
-  }),
-  command('dds dps', '[range]', 'Show dwords with their symbols', (context) =>
-    formatPointers(context.process, ...range(context, 4, USUAL_BYTES / 4)),
+  command(
+    'db dw dd dp dc dq',
+    '[range]',
+    'Show bytes, words, dwords, pointers, dwords with text, or qwords',
+    (context) => {
+      const size = sizeOf(context, context.name[1]);
+      const [start, count] = range(context, size, USUAL_BYTES / size);
+      return formatUnits(context.memory, start, size, count, context.name === 'db' || context.name === 'dc');
+    },
   ),
+  command('dds dps dqs', '[range]', 'Show dwords, pointers or qwords with their symbols', (context) => {
+    const start = startOfRange(context);
+    const isKernels = context.name === 'dps' && isKernelAddress(context.process, start);
+    const size = isKernels ? 4 : sizeOf(context, context.name[1]);
+    return formatPointers(context.process, size, ...range(context, size, USUAL_BYTES / size, start));
+  }),
   command('da du', '[range]', 'Show an ANSI or a Unicode string', (context) => {
     const charset = context.name === 'da' ? ANSI : WIDE;
     const [start, count] = range(context, charset.unit, USUAL_CHARACTERS);
     return formatString(context.memory, start, charset, count);
   }),
-  command(
-    'eb ew ed ea eu',
-    'address value...',
-    'Write bytes, words, dwords or a "string"',
-    ({ session, args, name }) => {
-      session.writeMemory(args.expression(), readBytes(args, name[1]));
-      return [];
-    },
-  ),
-  command('f', 'range byte...', 'Fill memory with a pattern', ({ session, args }) => {
+  command('eb ew ed eq ep ea eu', 'address value...', 'Write values of that size, or a "string"', (context) => {
+    context.session.writeMemory(context.args.expression(), readBytes(context, context.name[1]));
+    return [];
+  }),
+  command('f', 'range byte...', 'Fill memory with a pattern', (context) => {
+    const { session, args } = context;
     const start = args.expression();
     const count = readCount(args, start, 1, 0);
-    const pattern = readBytes(args, args.rest.startsWith('"') ? 'a' : 'b');
+    const pattern = readBytes(context, args.rest.startsWith('"') ? 'a' : 'b');
     session.writeMemory(
       start,
       Uint8Array.from({ length: count }, (_, index) => pattern[index % pattern.length]),
@@ -187,7 +211,7 @@ export const memoryCommands: Command[] = [
   }),
   command(
     's',
-    '[-b|-w|-d|-a|-u] range pattern, or -sa|-su range',
+    '[-b|-w|-d|-q|-a|-u] range pattern, or -sa|-su range',
     'Search memory, for a pattern or for any text',
     searchCommand,
   ),

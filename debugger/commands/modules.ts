@@ -88,7 +88,7 @@ function headers({ args, symbols }: Context): string[] {
 }
 
 function describeError({ args }: Context): string[] {
-  const code = args.expression();
+  const code = args.expression() >>> 0;
   const isStatus = Boolean(args.optional()) || (code > 0xffff && statusName(code) !== undefined);
   args.end();
   const error = code >>> 16 === HRESULT_FROM_WIN32 ? code & 0xffff : code;

@@ -1,10 +1,11 @@
 // Conditions, loops and printing, for scripts and for the commands of a breakpoint.
-import { hex, printable } from '../../kernel/rtl/format.js';
+import { printable } from '../../kernel/rtl/format.js';
 import { ANSI, type Charset, WIDE } from '../../kernel/rtl/strings.js';
 import { MinintError } from '../../machine/error.js';
 import { peek } from '../../machine/inspection/peek.js';
 import { nextTurn } from '../../machine/system.js';
-import { type Arguments, evaluate } from '../expression.js';
+import { type Arguments, evaluateWhole } from '../expression.js';
+import { pointerText } from '../registers.js';
 import { type Command, type Context, command } from './command.js';
 
 const LONGEST_STRING = 4096;
@@ -41,7 +42,7 @@ function bracketed(args: Arguments, opening: '(' | '{'): string {
   throw new MinintError(`${opening === '(' ? '( )' : '{ }'} is missing or not closed`);
 }
 
-const holds = ({ session }: Context, condition: string): boolean => evaluate(condition, session.scope) !== 0;
+const holds = ({ session }: Context, condition: string): boolean => evaluateWhole(condition, session.scope) !== 0n;
 
 async function choose(context: Context): Promise<string[]> {
   const { args } = context;
@@ -68,24 +69,25 @@ async function loop(context: Context): Promise<string[]> {
 
 async function jump({ args, execute }: Context): Promise<string[]> {
   const branch = (): string => args.take(/^'([^']*)'/)?.[1] ?? args.take(/^[^;]*/)?.[0] ?? '';
-  const condition = args.expression();
+  const condition = args.value();
   const [yes, no] = [branch(), args.take(/^;/) ? branch() : ''];
   args.end();
   await execute(condition ? yes : no);
   return [];
 }
 
-function convert({ memory, symbols }: Context, kind: string, value: number): string | undefined {
-  const text = (charset: Charset): string => peek(() => charset.read(memory, value, LONGEST_STRING)) ?? '????';
+function convert({ memory, symbols }: Context, kind: string, value: bigint, isLong: boolean): string | undefined {
+  const [address, bits] = [Number(value), isLong ? 64 : 32];
+  const text = (charset: Charset): string => peek(() => charset.read(memory, address, LONGEST_STRING)) ?? '????';
   const conversions: Record<string, () => string> = {
-    d: () => String(value | 0),
-    i: () => String(value | 0),
-    u: () => String(value),
-    x: () => hex(value, 1),
-    X: () => hex(value, 1).toUpperCase(),
-    p: () => hex(value),
-    c: () => String.fromCharCode(value & 0xff),
-    y: () => `${symbols.describe(value)} (${hex(value)})`,
+    d: () => String(BigInt.asIntN(bits, value)),
+    i: () => String(BigInt.asIntN(bits, value)),
+    u: () => String(BigInt.asUintN(bits, value)),
+    x: () => BigInt.asUintN(bits, value).toString(16),
+    X: () => BigInt.asUintN(bits, value).toString(16).toUpperCase(),
+    p: () => pointerText(memory, value).replace('`', ''),
+    c: () => String.fromCharCode(Number(value & 0xffn)),
+    y: () => `${symbols.describe(address)} (${pointerText(memory, value)})`,
     ma: () => text(ANSI),
     mu: () => text(WIDE),
   };
@@ -97,14 +99,17 @@ function printf(context: Context): string[] {
   const format = args.quoted();
   if (format === undefined) throw new MinintError('a quoted format is missing');
   args.take(/^,/);
-  const text = format.replace(/\\(.)|%%|%([-0]?)(\d{0,3})l?(m?.?)/g, (whole, escaped, flag, width, kind) => {
-    if (kind === undefined) return escaped ? (ESCAPES[escaped] ?? escaped) : '%';
-    const shown = convert(context, kind, args.expression());
-    if (shown === undefined) throw new MinintError(`there is no conversion ${whole}`);
-    const safe = printable(shown);
-    if (flag === '0' && safe.startsWith('-')) return `-${safe.slice(1).padStart(width - 1, flag)}`;
-    return flag === '-' ? safe.padEnd(width) : safe.padStart(width, flag || ' ');
-  });
+  const text = format.replace(
+    /\\(.)|%%|%([-0]?)(\d{0,3})(I64|ll)?l?(m?.?)/g,
+    (whole, escaped, flag, width, long, kind) => {
+      if (kind === undefined) return escaped ? (ESCAPES[escaped] ?? escaped) : '%';
+      const shown = convert(context, kind, args.value(long ? 8 : 0), long !== undefined);
+      if (shown === undefined) throw new MinintError(`there is no conversion ${whole}`);
+      const safe = printable(shown);
+      if (flag === '0' && safe.startsWith('-')) return `-${safe.slice(1).padStart(width - 1, flag)}`;
+      return flag === '-' ? safe.padEnd(width) : safe.padStart(width, flag || ' ');
+    },
+  );
   args.end();
   return text.replace(/\n$/, '').split('\n').map(printable);
 }

@@ -5,14 +5,15 @@ import { hex, printable } from '../../kernel/rtl/format.js';
 import { MinintError } from '../../machine/error.js';
 import { readSource } from '../../machine/inspection/debug-files.js';
 import type { Subject } from '../../machine/inspection/subject.js';
-import { requireNarrow } from '../../machine/inspection/subject.js';
 import { Symbols } from '../../machine/inspection/symbols.js';
 import { wildcard } from '../../machine/inspection/wildcard.js';
 import type { DebugSession } from '../session.js';
 import { evaluateC } from '../source/c-expression.js';
 import { SourceFrame, selectedFrames } from '../source/frame.js';
+import type { SourceLevel } from '../source/levels.js';
 import { stepsByLine } from '../source/stepping.js';
 import { followed, formatParts, summarize, type Value } from '../source/values.js';
+import { formatLevel } from '../views/stack.js';
 import { type Command, type Context, command } from './command.js';
 
 const LINES_BEFORE = 4;
@@ -20,8 +21,7 @@ const LINES_SHOWN = 10;
 const MOST_FRAMES = 0x1000;
 
 /** Types are read as they are shown, so damage may come to light at any point. */
-async function inFrame({ session }: Context, show: (frame: SourceFrame) => string[]): Promise<string[]> {
-  requireNarrow(session.subject.process, 'showing variables');
+export async function inFrame({ session }: Context, show: (frame: SourceFrame) => string[]): Promise<string[]> {
   try {
     return show(await SourceFrame.of(session)).map(printable);
   } catch (error) {
@@ -29,9 +29,13 @@ async function inFrame({ session }: Context, show: (frame: SourceFrame) => strin
   }
 }
 
-function sourceAround({ process }: Subject, address: number, before: number, count: number): string[] | undefined {
-  const symbols = new Symbols(process);
-  const [module, found] = [symbols.moduleAt(address), symbols.lineAt(address)];
+function sourceAround(
+  { process }: Subject,
+  { address, line: found }: Pick<SourceLevel, 'address' | 'line'>,
+  before: number,
+  count: number,
+): string[] | undefined {
+  const module = new Symbols(process).moduleAt(address);
   if (!module || !found) return undefined;
   const first = Math.max(found.line - before, 1);
   return readSource(process.kernel.io.host, module.path, found.file)
@@ -47,27 +51,31 @@ function sourceAround({ process }: Subject, address: number, before: number, cou
 export function formatSourceStop(session: DebugSession, eip: number): string[] | undefined {
   const symbols = new Symbols(session.subject.process);
   const suffix = stepsByLine.has(session) && symbols.sourceSuffix(eip);
-  return suffix ? [symbols.describe(eip) + suffix, ...(sourceAround(session.subject, eip, 0, 1) ?? [])] : undefined;
+  return suffix
+    ? [
+        symbols.describe(eip) + suffix,
+        ...(sourceAround(session.subject, { address: eip, line: symbols.lineAt(eip) }, 0, 1) ?? []),
+      ]
+    : undefined;
 }
 
 async function listSource({ session, symbols, args }: Context): Promise<string[]> {
-  const address = args.optional() ?? (await SourceFrame.of(session)).address;
+  const given = args.optional();
   args.end();
-  const found = symbols.lineAt(address);
-  if (!found) throw new MinintError(`no source line is known for ${symbols.describe(address)}`);
-  const lines = sourceAround(session.subject, address, LINES_BEFORE, LINES_SHOWN);
-  if (!lines) throw new MinintError(`${found.file} is not in the program's folders; --mount adds one`);
+  const { address, line } =
+    given === undefined ? (await SourceFrame.of(session)).level : { address: given, line: symbols.lineAt(given) };
+  if (!line) throw new MinintError(`no source line is known for ${symbols.describe(address)}`);
+  const lines = sourceAround(session.subject, { address, line }, LINES_BEFORE, LINES_SHOWN);
+  if (!lines) throw new MinintError(`${line.file} is not in the program's folders; --mount adds one`);
   return lines;
 }
 
-async function selectFrame({ session, symbols, args }: Context): Promise<string[]> {
+async function selectFrame({ session, process, args }: Context): Promise<string[]> {
   const wanted = args.optional();
   args.end();
-  const { number, frame, address } = await SourceFrame.of(session, wanted && Math.min(wanted, MOST_FRAMES));
+  const { number, level } = await SourceFrame.of(session, wanted && Math.min(wanted, MOST_FRAMES));
   selectedFrames.set(session.subject, number);
-  return [
-    `${hex(number, 2)} ${hex(frame.frame)} ${hex(frame.returnAddress)} ${symbols.describe(frame.eip)}${symbols.sourceSuffix(address)}`,
-  ];
+  return [`${hex(number, 2)} ${formatLevel(process, level)}`];
 }
 
 function placeOf({ place }: Value): string {
@@ -94,7 +102,7 @@ function displayVariables(context: Context): Promise<string[]> {
   });
 }
 
-function formatValue({ memory }: Context, value: Value, depth = 0): string[] {
+export function formatValue({ memory }: Context, value: Value, depth = 0): string[] {
   const [summary, { name }] = [summarize(memory, value), value.type];
   const parts = value.place ? formatParts(memory, followed(memory, value), depth) : [];
   return [summary.startsWith(name) ? summary : `${name} ${summary}`, ...parts];

@@ -54,7 +54,7 @@ async function watchTrace(context: Context): Promise<string[]> {
   };
   const [{ frame, returnAddress }] = await session.frames(1);
   if (returnAddress === 0) throw new MinintError('this function has no caller');
-  const calls = [enter(frame + 4)];
+  const calls = [enter(frame + context.process.pointerSize)];
   const lines: string[] = [];
   const show = (): void => {
     const depth = calls.length - 1;

@@ -5,15 +5,14 @@ import { type ByteSource, bytesSource, viewOf } from '../../images/bytes.js';
 import { sectionTableOffset } from '../../images/headers.js';
 import type { Process } from '../../kernel/ps/process.js';
 import { hex } from '../../kernel/rtl/format.js';
-import { baseName, SYSTEM_DIRECTORY } from '../../kernel/rtl/paths.js';
-import { type Module, Symbols } from '../../machine/inspection/symbols.js';
+import { baseName } from '../../kernel/rtl/paths.js';
+import { isSystemFile, type Module, Symbols } from '../../machine/inspection/symbols.js';
 
 /** GDB takes a DLL's address to be that of its first section. */
 const FIRST_SECTION = 0x1000;
 const NO_SUCH_FILE = 'F-1,2';
 const BAD_DESCRIPTOR = 'F-1,9';
 
-export const isSystemFile = (path: string): boolean => path.startsWith(SYSTEM_DIRECTORY);
 const xmlText = (text: string): string => text.replace(/[^\w ./:-]/gu, (each) => `&#${each.codePointAt(0)};`);
 const remotePath = ({ path }: Module): string => `/${path.replaceAll('\\', '/')}`;
 
@@ -41,7 +40,10 @@ export class Libraries {
   open(process: Process, path: string): string {
     const module = new Symbols(process).modules.find((each) => remotePath(each) === path);
     if (!module) return NO_SUCH_FILE;
-    this.files.set(++this.opened, isSystemFile(module.path) ? withUnwindData(module) : module.image.source);
+    this.files.set(
+      ++this.opened,
+      isSystemFile(module.path) ? withUnwindData(module, process.pointerSize) : module.image.source,
+    );
     return `F${hex(this.opened, 1)}`;
   }
 
@@ -61,6 +63,7 @@ const dwords = (...values: number[]): number[] => values.flatMap((value) => litt
 
 /** A DWARF CIE: the frame is at EBP+8, with the return address under it and the caller's EBP under that. */
 const EBP_FRAME = [...dwords(16, -1), 1, 0, 1, 0x7c, 8, 0x0c, 5, 8, 0x88, 1, 0x85, 2];
+const RBP_FRAME = [...dwords(16, -1), 1, 0, 1, 0x78, 16, 0x0c, 6, 16, 0x90, 1, 0x86, 2];
 /** The `call eax` before a stub's return point, and the `jmp` at it. */
 const AT_RETURN_POINT = [0xff, 0xd0, 0xe9];
 const SECTION_NAME = '.debug_frame\0';
@@ -73,16 +76,21 @@ const enum FileHeader {
 }
 
 /**
- * A copy with a section that tells GDB of the EBP frame that an API has while it calls another, and without the COFF
- * symbols, beside which GDB would not read the exports.
+ * A copy with a section that tells GDB of the EBP frame that an API has while it calls another, and without
+ * the COFF symbols, beside which GDB would not read the exports.
  */
-function withUnwindData({ image, base }: Module): ByteSource {
+function withUnwindData({ image, base }: Module, pointerSize: number): ByteSource {
   const { source, headers } = image;
   const mapped = image.readMapped(0, image.sizeOfImage);
-  const frames = [...EBP_FRAME];
+  const frames = [...(pointerSize === 8 ? RBP_FRAME : EBP_FRAME)];
+  const pointer = (value: number): number[] => (pointerSize === 8 ? dwords(value, 0) : dwords(value));
   for (let rva = 0; rva < mapped.length; rva++)
     if (AT_RETURN_POINT.every((byte, index) => mapped[rva - 2 + index] === byte))
-      frames.push(...dwords(12, 0, base + rva - 1, STUB_SIZE - STUB_RETURN_POINT + 1));
+      frames.push(
+        ...dwords(4 + 2 * pointerSize, 0),
+        ...pointer(base + rva - 1),
+        ...pointer(STUB_SIZE - STUB_RETURN_POINT + 1),
+      );
   const { pointerToSymbolTable, numberOfSymbols, numberOfSections } = headers.file;
   const strings = pointerToSymbolTable ? pointerToSymbolTable + SYMBOL_SIZE * numberOfSymbols : source.size;
   const stringsSize = pointerToSymbolTable ? viewOf(source.read(strings, 4)).getUint32(0, true) : 4;

@@ -1,16 +1,16 @@
-// A thread's registers as GDB's i386 target has them: general, segment, x87 and SSE.
+// A thread's registers as GDB's i386 and x86-64 targets have them: general, segment, x87 and SSE.
 import { littleEndian } from '../../dlls/api/listing.js';
 import { GENERAL_REGISTERS } from '../../emulator/engine.js';
 import { viewOf } from '../../images/bytes.js';
-import { type RegisterName, readRegisters } from '../../kernel/ke/registers.js';
 import type { Thread } from '../../kernel/ps/thread.js';
 import { MinintError } from '../../machine/error.js';
 import { Fxsave, readFloatingPoint } from '../floating-point.js';
+import { readRegister } from '../registers.js';
 import { userThreadOf } from '../scope.js';
 import type { DebugSession } from '../session.js';
 import { readSelectors } from '../views/code.js';
 
-interface Register {
+export interface Register {
   name: string;
   size: number;
   type: string;
@@ -19,19 +19,33 @@ interface Register {
 }
 
 const EMPTY_TAG = 3;
-const TYPES: Record<string, string> = { eip: 'code_ptr', esp: 'data_ptr', ebp: 'data_ptr' };
+const TYPES: Record<string, string> = { ip: 'code_ptr', sp: 'data_ptr', bp: 'data_ptr' };
 /** What LLDB needs to be told. */
-const ROLES: Record<string, string> = { eip: 'pc', esp: 'sp', ebp: 'fp', eflags: 'flags' };
+const ROLES: Record<string, string> = {
+  eip: 'pc',
+  esp: 'sp',
+  ebp: 'fp',
+  eflags: 'flags',
+  rip: 'pc',
+  rsp: 'sp',
+  rbp: 'fp',
+  rcx: 'arg1',
+  rdx: 'arg2',
+  r8: 'arg3',
+  r9: 'arg4',
+};
+const WIDE_ORDER = 'rax rbx rcx rdx rsi rdi rbp rsp r8 r9 r10 r11 r12 r13 r14 r15 rip';
 const EIGHT = [0, 1, 2, 3, 4, 5, 6, 7];
 
 const dword = (value: number): Uint8Array => Uint8Array.from(littleEndian(value, 4));
 
-const general = (name: RegisterName): Register => ({
+const general = (name: string, size: number): Register => ({
   name,
-  size: 4,
-  type: TYPES[name] ?? 'int32',
-  read: (thread) => dword(readRegisters(thread)[name]),
-  write: (session, value) => session.writeRegister(name, viewOf(value).getUint32(0, true)),
+  size,
+  type: TYPES[name.slice(1)] ?? `int${8 * size}`,
+  read: (thread) => new Uint8Array(BigUint64Array.of(readRegister(thread, name)).buffer, 0, size),
+  write: (session, value) =>
+    session.writeRegister(name, size === 8 ? viewOf(value).getBigUint64(0, true) : viewOf(value).getUint32(0, true)),
 });
 
 const selector = (name: keyof ReturnType<typeof readSelectors>): Register => ({
@@ -67,8 +81,11 @@ const tags: Register = {
   },
 };
 
-const CORE = [
-  ...([...GENERAL_REGISTERS, 'eip', 'eflags'] as const).map(general),
+const core = (pointerSize: number): Register[] => [
+  ...(pointerSize === 8 ? WIDE_ORDER.split(' ') : [...GENERAL_REGISTERS, 'eip']).map((name) =>
+    general(name, pointerSize),
+  ),
+  general('eflags', 4),
   ...(['cs', 'ss', 'ds', 'es', 'fs', 'gs'] as const).map(selector),
   ...EIGHT.map((i) => saved(`st${i}`, Fxsave.Stack + 16 * i, 10, 'i387_ext')),
   saved('fctrl', Fxsave.Control, 2),
@@ -80,9 +97,14 @@ const CORE = [
   saved('fooff', Fxsave.DataOffset, 4),
   saved('fop', Fxsave.Opcode, 2),
 ];
-const SSE = [...EIGHT.map((i) => saved(`xmm${i}`, Fxsave.Xmm + 16 * i, 16, 'vec128')), saved('mxcsr', Fxsave.Mxcsr, 4)];
 
-export const REGISTERS: readonly Register[] = [...CORE, ...SSE];
+const sse = (pointerSize: number): Register[] => [
+  ...Array.from({ length: 2 * pointerSize }, (_, i) => saved(`xmm${i}`, Fxsave.Xmm + 16 * i, 16, 'vec128')),
+  saved('mxcsr', Fxsave.Mxcsr, 4),
+];
+
+/** By GDB's numbers. */
+export const registersFor = (pointerSize: number): Register[] => [...core(pointerSize), ...sse(pointerSize)];
 
 export function setRegister(session: DebugSession, register: Register | undefined, value: Uint8Array): void {
   if (register?.size !== value.length) throw new MinintError('there is no such register');
@@ -107,4 +129,8 @@ function feature(name: string, types: string, registers: Register[]): string {
   return `<feature name="org.gnu.gdb.i386.${name}">${types}${rows.join('')}</feature>`;
 }
 
-export const TARGET_DESCRIPTION = `<?xml version="1.0"?><target version="1.0"><architecture>i386</architecture>${feature('core', '', CORE)}${feature('sse', VECTOR_TYPES, SSE)}</target>`;
+export function describeTarget(pointerSize: number): string {
+  const architecture = `<architecture>${pointerSize === 8 ? 'i386:x86-64' : 'i386'}</architecture>`;
+  const features = feature('core', '', core(pointerSize)) + feature('sse', VECTOR_TYPES, sse(pointerSize));
+  return `<?xml version="1.0"?><target version="1.0">${architecture}${features}</target>`;
+}

@@ -48,8 +48,10 @@ async function converse(session: DebugSession, socket: Socket, first: string): P
   let work = Promise.resolve();
   const serve = async (payload: string): Promise<void> => {
     if (socket.destroyed || stub.farewell) return;
+    session.history.rest();
     send(await stub.answer(payload));
     if (stub.farewell) socket.destroySoon();
+    else void session.history.prepare();
   };
   const receive = (text: string): void => {
     for (const received of reader.read(text)) {

@@ -1,11 +1,12 @@
 // Answers GDB's packets from a debugging session. An empty answer means that a packet is not supported.
 
+import { readRegisters } from '../../kernel/ke/registers.js';
 import { PassiveMemory } from '../../kernel/mm/query.js';
 import type { Thread } from '../../kernel/ps/thread.js';
 import { hex } from '../../kernel/rtl/format.js';
 import { explain, MinintError } from '../../machine/error.js';
 import { peekBytes } from '../../machine/inspection/peek.js';
-import { hasRegisters, requireNarrow } from '../../machine/inspection/subject.js';
+import { hasRegisters } from '../../machine/inspection/subject.js';
 import { formatStop } from '../commands/execution.js';
 import { Prompt } from '../prompt.js';
 import { userThreadOf } from '../scope.js';
@@ -15,13 +16,14 @@ import { formatThreadSummary } from '../views/kernel.js';
 import { Libraries } from './libraries.js';
 import { Motion } from './motion.js';
 import { fromHex, PACKET_SIZE } from './packets.js';
-import { REGISTERS, setRegister, TARGET_DESCRIPTION } from './registers.js';
+import { describeTarget, type Register, registersFor, setRegister } from './registers.js';
+import { adaptCall } from './system-v.js';
 
 const FEATURES = `PacketSize=${hex(PACKET_SIZE, 1)};QStartNoAckMode+;qXfer:features:read+;qXfer:libraries:read+;swbreak+;hwbreak+;ReverseContinue+;ReverseStep+`;
-const TRIPLE = 'i686-pc-windows';
+const TRIPLES: Record<number, string> = { 4: 'i686-pc-windows', 8: 'x86_64-pc-windows' };
 const LONGEST_WATCH = 0x10000;
 const NEEDS_WHOLE_MACHINE = /^(_?[GMP]|qThreadExtraInfo)/;
-const N = '([\\da-f]{1,8})';
+const N = '([\\da-f]{1,16})';
 
 type Handler = (...parts: string[]) => string | Promise<string>;
 
@@ -33,6 +35,9 @@ export class GdbStub {
   /** Set once GDB has asked to detach or to kill. */
   farewell: 'detach' | 'kill' | undefined;
   private isLldb = false;
+  /** Of a 64-bit thread whose registers have been set since it last ran. */
+  private stackAtStop: number | undefined;
+  private readonly registers: Register[];
   private readonly motion: Motion;
   private readonly breakpoints = new Map<string, number>();
   private readonly handlers: [RegExp, Handler][];
@@ -42,14 +47,15 @@ export class GdbStub {
     private readonly session: DebugSession,
     private readonly notify: (payload: string) => void,
   ) {
-    requireNarrow(session.subject.process, 'GDB');
+    const { pointerSize } = session.subject.process;
+    this.registers = registersFor(pointerSize);
     this.motion = new Motion(session);
     const libraries = new Libraries();
     const handlers: Record<string, Handler> = {
       'qSupported.*': () => FEATURES,
       QStartNoAckMode: () => 'OK',
       'qAttached.*': () => '0',
-      [`qXfer:features:read:target.xml:${N},${N}`]: (...range) => this.excerpt(TARGET_DESCRIPTION, range),
+      [`qXfer:features:read:target.xml:${N},${N}`]: (...range) => this.excerpt(describeTarget(pointerSize), range),
       [`qXfer:libraries:read::${N},${N}`]: (...range) =>
         this.excerpt(libraries.list(session.subject.process, this.isLldb), range),
       'vFile:setfs:.*': () => 'F0',
@@ -61,7 +67,7 @@ export class GdbStub {
       [`_M${N},[rwx]+`]: (size) => hex(session.allocate(number(size))),
       'q(?:Host|Process)Info': () => {
         this.isLldb = true;
-        return `pid:${hex(this.motion.pid, 1)};triple:${hexText(TRIPLE)};endian:little;ptrsize:4;watchpoint_exceptions_received:after;`;
+        return `pid:${hex(this.motion.pid, 1)};triple:${hexText(TRIPLES[pointerSize])};endian:little;ptrsize:${pointerSize};watchpoint_exceptions_received:after;`;
       },
       '\\?': () => this.motion.stopReply(),
       qC: () => `QC${hex(this.thread.id, 1)}`,
@@ -72,11 +78,12 @@ export class GdbStub {
       [`qGetTIBAddr:${N}`]: (id) => hex(this.find(id).tcb.Teb),
       [`T${N}`]: (id) => this.find(id) && 'OK',
       'H[gc](-1|[\\da-f]{1,8})': (id) => this.select(id),
-      g: () => REGISTERS.map((register) => hexBytes(register.read(this.thread))).join(''),
+      g: () => this.registers.map((register) => hexBytes(register.read(this.thread))).join(''),
       'G([\\da-f]+)': (digits) => this.setRegisters(fromHex(digits)),
-      [`p${N}`]: (index) => hexBytes(REGISTERS[number(index)]?.read(this.thread) ?? new Uint8Array()) || 'E01',
+      [`p${N}`]: (index) => hexBytes(this.registers[number(index)]?.read(this.thread) ?? new Uint8Array()) || 'E01',
       [`P${N}=([\\da-f]+)`]: (index, value) => {
-        setRegister(session, REGISTERS[number(index)], fromHex(value));
+        this.noteStack();
+        setRegister(session, this.registers[number(index)], fromHex(value));
         return 'OK';
       },
       [`m${N},${N}`]: (address, length) => this.read(number(address), number(length)),
@@ -137,9 +144,15 @@ export class GdbStub {
     return (offset + length < document.length ? 'm' : 'l') + document.slice(offset, offset + length);
   }
 
+  private noteStack(): void {
+    if (!this.isLldb && this.thread.process.pointerSize === 8)
+      this.stackAtStop = Math.max(this.stackAtStop ?? 0, readRegisters(this.thread).esp);
+  }
+
   private setRegisters(values: Uint8Array): string {
+    this.noteStack();
     let offset = 0;
-    for (const register of REGISTERS) {
+    for (const register of this.registers) {
       setRegister(this.session, register, values.subarray(offset, offset + register.size));
       offset += register.size;
     }
@@ -175,6 +188,8 @@ export class GdbStub {
 
   /** Threads cannot be held back, as that would change the schedule; and a signal to deliver is already on its way. */
   private async resume(actions: string[]): Promise<string> {
+    if (this.stackAtStop !== undefined) adaptCall(this.session, this.stackAtStop);
+    this.stackAtStop = undefined;
     const step = actions.find((action) => /^s/i.test(action));
     this.select(step?.split(':')[1] ?? '0');
     const reply = await this.motion.forward(!step ? 'continue' : actions.length === 1 ? 'step-alone' : 'step');

@@ -4,7 +4,6 @@
 import type { EngineFactory } from '../../emulator/engine.js';
 import type { KernelEvent } from '../../kernel/events.js';
 import type { Host } from '../../kernel/io/host.js';
-import { readRegisters } from '../../kernel/ke/registers.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import type { Thread } from '../../kernel/ps/thread.js';
 import type { Launch } from '../../kernel/subsystem/shell.js';
@@ -13,13 +12,16 @@ import type { Settings } from '../../machine/settings.js';
 import { nextTurn, type Program, System } from '../../machine/system.js';
 import type { Hit, Trap } from '../breakpoints.js';
 import { sanitized } from '../sanitizers/index.js';
-import { type Frame, isCertain, walkStack } from '../stack.js';
+import { type Frame, isCertain, startOf, walkStack } from '../stack.js';
+import type { Change } from './changes.js';
+import { Follower } from './follower.js';
 import { Journal, type JournalData } from './journal.js';
 import { JournalHost } from './journal-host.js';
 import { comparePositions, type Position } from './position.js';
 import { Recollection } from './recollection.js';
-import { Rewind } from './rewind.js';
-import { type Change, type Edit, type Goal, type Outcome, Timeline } from './timeline.js';
+import { type Moment, Rewind } from './rewind.js';
+import { discard, type Run } from './run.js';
+import { type Edit, type Goal, type Outcome, Timeline } from './timeline.js';
 
 /** What is to be run. The settings, the program and the host's answers decide the run. */
 export interface Target {
@@ -42,26 +44,20 @@ export interface Past {
   edits: Edit[];
 }
 
+/** Whether a trap might spring at a moment, or at the events next to it. */
+export type StopTest = (moment: Moment, events: readonly KernelEvent[]) => boolean;
+
 export interface Journey {
   outcome: Outcome;
   /** What stopped it, if it was interrupted. */
   hits: Hit[];
 }
 
-interface Run {
-  system: System;
-  launch: Launch;
-  host: JournalHost;
-  timeline: Timeline;
-  /** Until the machine next runs or is edited. */
-  rewind?: Rewind;
-}
-
 export const MOST_LOGGED_EVENTS = 250_000;
 
 /** Instructions that are logged for going back: at first, and when one log after another has been used up. */
 const SHORTEST_REWIND = 1024;
-const LONGEST_REWIND = 32_768;
+const LONGEST_REWIND = 8192;
 
 export class History {
   /** The first kernel events of the run, as far as it has ever been followed. */
@@ -76,6 +72,7 @@ export class History {
   /** Told now and then during a replay how much of it is done, from 0 to 1. */
   onProgress: ((done: number) => void) | undefined;
   private run: Run;
+  private readonly follower = new Follower(() => this.start());
   private recollection: Recollection | undefined;
 
   constructor(
@@ -129,7 +126,7 @@ export class History {
 
   async seek(position: Position): Promise<Outcome> {
     if (this.isRewound || comparePositions(position, this.timeline.position) < 0)
-      return this.replay(({ timeline }) => this.travel(timeline, { position }));
+      return this.replay(position, ({ timeline }) => this.travel(timeline, { position }));
     this.dropRewind();
     return this.travel(this.timeline, { position });
   }
@@ -137,8 +134,8 @@ export class History {
   /** As `seek`, to just before an earlier instruction, but at once if that is in the log. See `isRewound`. */
   async rewind(position: Position): Promise<Outcome> {
     if (this.run.rewind?.moveTo(position)) return 'arrived';
-    const until = position.instructions - (this.run.rewind?.hasRunOut ? LONGEST_REWIND : SHORTEST_REWIND);
-    return this.replay(async (run) => {
+    const until = position.instructions - (this.run.rewind ? LONGEST_REWIND : SHORTEST_REWIND);
+    return this.replay(position, async (run) => {
       const overseer = this.overseer(run.timeline, position);
       run.rewind = new Rewind(run.timeline);
       const outcome = await run.timeline.travel({ position, until }, overseer);
@@ -146,17 +143,34 @@ export class History {
     });
   }
 
-  /** False if the log does not hold the thread's next step. */
-  redo(thread: Thread): boolean {
-    const next = this.run.rewind?.nextOf(thread);
-    return next !== undefined && this.run.rewind?.moveTo(next) === true;
+  /** Goes to the nearest moment of the log that `isGoal`. False if there is none, or if `mayStop` holds on the way. */
+  glide(direction: -1 | 1, isGoal: (moment: Moment) => boolean, mayStop: StopTest): boolean {
+    const { rewind } = this.run;
+    let seen = this.timeline.position.events;
+    for (const moment of rewind?.around(direction) ?? []) {
+      const [first, last] = [seen, moment.position.events].sort((a, b) => a - b);
+      if (last > this.events.length || mayStop(moment, this.events.slice(first, last))) return false;
+      if (isGoal(moment)) return rewind?.moveTo(moment.position) ?? false;
+      seen = moment.position.events;
+    }
+    return false;
+  }
+
+  /** For a front end that now waits for its user: readies the next step back. Settles if that is done before `rest`. */
+  prepare(): Promise<void> {
+    const { instructions } = this.run.rewind?.start ?? this.timeline.position;
+    return instructions > 1 ? this.follower.follow(Math.max(instructions - LONGEST_REWIND - 1, 0)) : Promise.resolve();
+  }
+
+  rest(): void {
+    this.follower.rest();
   }
 
   /** A thread's stack, by the history of its calls wherever it would otherwise be a guess. */
   async framesOf(thread: Thread, most: number): Promise<Frame[]> {
     const { process } = thread;
     const { position } = this.timeline;
-    const registers = readRegisters(thread);
+    const registers = startOf(thread);
     const frames = this.recollection?.isAtHand(position) ? undefined : walkStack(process, registers, most + 1);
     if (frames && isCertain(process, frames, most)) return frames.slice(0, most);
     if (!this.recollection?.canReach(position)) this.forgetCalls();
@@ -216,6 +230,7 @@ export class History {
 
   /** What the program has stored through views reaches the host, unless the host's files are from its future. */
   dispose(): void {
+    this.follower.dispose();
     this.forgetCalls();
     this.run.rewind?.release();
     if (this.run.host.matchesHostFiles) this.run.system.dispose();
@@ -233,12 +248,12 @@ export class History {
     this.recollection = undefined;
   }
 
-  /** Replaces the machine by one that `travel` has moved from boot. A pause on the way leaves it as it was. */
-  private async replay(travel: (run: Run) => Promise<Outcome>): Promise<Outcome> {
+  /** Replaces the machine by one that `travel` has moved to a position. A pause on the way leaves it as it was. */
+  private async replay(position: Position, travel: (run: Run) => Promise<Outcome>): Promise<Outcome> {
     // A short replay gives the event loop no turn, and a long series of them must be pausable too.
     await nextTurn();
     if (this.wantsPause) return 'paused';
-    let spare = this.start();
+    let spare = await this.follower.take(position.instructions);
     try {
       const outcome = await travel(spare);
       if (outcome !== 'paused') [this.run, spare] = [spare, this.run];
@@ -288,10 +303,4 @@ export class History {
       for (const remove of removals) remove();
     }
   }
-}
-
-function discard({ host, system, rewind }: Run): void {
-  rewind?.release();
-  host.isAbandoned = true;
-  system.dispose();
 }

@@ -2,12 +2,12 @@
 import { sha256 } from '@noble/hashes/sha2';
 import { bytesToHex } from '@noble/hashes/utils';
 import { FXSAVE_SIZE } from '../../emulator/engine.js';
-import { REGISTER_NAMES } from '../../kernel/ke/registers.js';
 import { MinintError } from '../../machine/error.js';
 import { PolicyError, parsePolicy } from '../../machine/policy-file.js';
 import { SCHEDULES, SETTING_RANGES, type Settings } from '../../machine/settings.js';
 import type { Program } from '../../machine/system.js';
 import { checkActions } from '../../machine/user-actions.js';
+import { WHOLE_REGISTERS } from '../registers.js';
 import type { History, Past } from './history.js';
 import type { Answer } from './journal.js';
 import { PHASES, type Position } from './position.js';
@@ -111,13 +111,14 @@ const CONTENTS = record({
   position,
   edits: list(
     anyOf(
-      record({ position, pid: dword, address: dword, bytes, size: oneOf(undefined) }),
-      record({ position, pid: dword, address: dword, size: dword }),
+      record({ position, pid: dword, address: count, bytes, size: oneOf(undefined) }),
+      record({ position, pid: dword, address: count, size: dword }),
       record({
         position,
         tid: dword,
-        register: oneOf(...REGISTER_NAMES),
+        register: oneOf(...WHOLE_REGISTERS),
         value: dword,
+        high: optional(dword),
         pid: oneOf(undefined),
         fxsave: oneOf(undefined),
       }),

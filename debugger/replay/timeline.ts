@@ -1,27 +1,16 @@
 // One machine on its way from boot. It knows its position, can run to a later one, and makes the user's edits again
 // as it passes them.
 import type { KernelEvent } from '../../kernel/events.js';
-import { type RegisterName, writeRegister } from '../../kernel/ke/registers.js';
 import type { Kernel } from '../../kernel/kernel.js';
-import { MEM_COMMIT, MEM_RESERVE, PAGE_EXECUTE_READWRITE } from '../../kernel/mm/constants.js';
-import type { Process } from '../../kernel/ps/process.js';
 import type { Thread } from '../../kernel/ps/thread.js';
-import { Halt, NtError } from '../../kernel/rtl/errors.js';
+import { Halt } from '../../kernel/rtl/errors.js';
 import type { Stop } from '../../kernel/stop.js';
-import { MinintError } from '../../machine/error.js';
-import { poke } from '../../machine/inspection/poke.js';
 import { Probes } from '../../machine/inspection/probes.js';
 import type { System, SystemStop } from '../../machine/system.js';
-import { writeFloatingPoint } from '../floating-point.js';
+import { type Change, makeChange } from './changes.js';
 import { BOOT, comparePositions, type Position } from './position.js';
 import { approach, hasPassed } from './version-1.js';
 
-export type Change =
-  | { pid: number; address: number; bytes: Uint8Array }
-  /** New memory, committed. */
-  | { pid: number; address: number; size: number }
-  | { tid: number; register: RegisterName; value: number }
-  | { tid: number; fxsave: Uint8Array };
 export type Edit = Change & { position: Position };
 
 export interface Goal {
@@ -36,14 +25,6 @@ export interface Goal {
 
 export type Ending = Extract<Stop, { reason: 'exit' | 'deadlock' | 'halt' }>;
 export type Outcome = 'arrived' | 'interrupted' | 'paused' | 'ended';
-
-function allocate(process: Process, { address, size }: { address: number; size: number }): void {
-  try {
-    process.vm.allocate(address, size, MEM_RESERVE | MEM_COMMIT, PAGE_EXECUTE_READWRITE);
-  } catch (error) {
-    throw error instanceof NtError ? new MinintError('the memory cannot be allocated') : error;
-  }
-}
 
 export class Timeline {
   readonly kernel: Kernel;
@@ -104,13 +85,7 @@ export class Timeline {
   }
 
   make(change: Change): void {
-    const { ps } = this.kernel;
-    const [process, thread] = 'pid' in change ? [ps.findProcess(change.pid)] : [undefined, ps.findThread(change.tid)];
-    if (process && 'size' in change) allocate(process, change);
-    else if (process && 'bytes' in change) poke(process, change.address, change.bytes);
-    else if (thread && 'fxsave' in change) writeFloatingPoint(thread, change.fxsave);
-    else if (thread && 'register' in change) writeRegister(thread, change.register, change.value);
-    else throw new MinintError('an edit is for a process or thread that does not exist');
+    makeChange(this.kernel, change);
     this.probes.refresh();
   }
 

@@ -1,27 +1,29 @@
 // Expressions in C's syntax, over the program's variables and types. Numbers are decimal. Nothing is assigned or called.
 import type { Type } from '../../images/debug/model.js';
 import { MinintError } from '../../machine/error.js';
+import { registerPart } from '../registers.js';
+import {
+  BOOL,
+  commonType,
+  computed,
+  DOUBLE,
+  INT,
+  LONG_LONG,
+  PRIMITIVES,
+  UNSIGNED,
+  UNSIGNED_LONG_LONG,
+} from './c-types.js';
 import type { SourceFrame } from './frame.js';
 import { addressOf, memberOf, membersOf, type Scalar, scalarOf, type Value } from './values.js';
 
-const INT: Type = { kind: 'signed', name: 'int', size: 4 };
-const UNSIGNED: Type = { kind: 'unsigned', name: 'unsigned int', size: 4 };
-const LONG_LONG: Type = { kind: 'signed', name: 'long long', size: 8 };
-const DOUBLE: Type = { kind: 'float', name: 'double', size: 8 };
-const BOOL: Type = { kind: 'boolean', name: 'bool', size: 1 };
-const PRIMITIVES: Type[] = [
-  INT,
-  UNSIGNED,
-  LONG_LONG,
-  DOUBLE,
-  BOOL,
-  { kind: 'signed', name: 'char', size: 1 },
-  { kind: 'signed', name: 'short', size: 2 },
-  { kind: 'opaque', name: 'void', size: 0 },
-];
-const LEVELS = [/^[=!]=/, /^[<>]=?/, /^[-+]/, /^[*/%]/];
+const LEVELS = [/^\|/, /^\^/, /^&/, /^[=!]=/, /^[<>]=?/, /^(<<|>>)/, /^[-+]/, /^[*/%]/];
 /** Both operands are bigints, or both are not. */
 const OPERATIONS: Record<string, (a: number, b: number) => Scalar | boolean> = {
+  '|': (a, b) => a | b,
+  '^': (a, b) => a ^ b,
+  '&': (a, b) => a & b,
+  '<<': (a, b) => a << b,
+  '>>': (a, b) => a >> b,
   '==': (a, b) => a === b,
   '!=': (a, b) => a !== b,
   '<': (a, b) => a < b,
@@ -40,21 +42,6 @@ const LONGEST_EXPRESSION = 1000;
 
 function refuse(message: string): never {
   throw new MinintError(message);
-}
-
-function computed(type: Type, scalar: Scalar): Value {
-  if (type.kind === 'float') return { type, place: { computed: Number(scalar) } };
-  const whole = typeof scalar === 'bigint' ? scalar : BigInt(Number.isFinite(scalar) ? Math.trunc(scalar) : 0);
-  const narrow = type.kind === 'signed' || type.kind === 'enum' ? BigInt.asIntN : BigInt.asUintN;
-  return { type, place: { computed: narrow(8 * type.size, whole) } };
-}
-
-/** C's usual arithmetic conversions. */
-function commonType(types: Type[]): Type {
-  if (types.some(({ kind }) => kind === 'float')) return DOUBLE;
-  const size = Math.max(INT.size, ...types.map((type) => type.size));
-  const widest = types.filter((type) => type.size === size && type.kind !== 'enum');
-  return widest.find(({ kind }) => kind !== 'signed') ?? widest[0] ?? INT;
 }
 
 class Parser {
@@ -105,10 +92,14 @@ class Parser {
     const strides = operands.map(({ type }) => (type.kind === 'pointer' ? BigInt(type.target().size || 1) : 0n));
     const type = commonType(operands.map((operand) => operand.type));
     let [a, b] = operands.map((operand) => this.scalar(computed(type, this.scalar(operand))));
+    if (/^([|^&]|<<|>>)$/.test(operator) && type.kind === 'float') refuse(`${operator} takes integers`);
+    if (/^(<<|>>)$/.test(operator) && (b < 0 || b >= 8 * type.size)) refuse('the count of the shift is out of range');
     if (b === 0n && '/%'.includes(operator)) refuse('division by zero');
     if (typeof a === 'bigint' && typeof b === 'bigint' && '+-'.includes(operator)) {
       if (strides[0] && strides[1])
-        return operator === '-' ? computed(INT, (a - b) / strides[0]) : refuse('pointers cannot be added');
+        return operator === '-'
+          ? computed(type.size === 8 ? LONG_LONG : INT, (a - b) / strides[0])
+          : refuse('pointers cannot be added');
       [a, b] = [a * (strides[1] || 1n), b * (strides[0] || 1n)];
     }
     const result = OPERATIONS[operator](a as number, b as number);
@@ -136,6 +127,7 @@ class Parser {
     if (this.take(/^\*/)) return this.target(this.unary());
     if (this.take(/^&/)) return this.reference(this.unary());
     if (this.take(/^-/)) return this.operate('-', computed(INT, 0), this.unary());
+    if (this.take(/^~/)) return this.operate('-', computed(INT, -1), this.unary());
     if (this.take(/^!/)) return this.operate('==', computed(INT, 0), this.unary());
     if (this.take(/^sizeof\b/)) return computed(UNSIGNED, (this.typeInParentheses() ?? this.unary().type).size);
     const cast = this.typeInParentheses();
@@ -153,12 +145,26 @@ class Parser {
     return this.postfix(memberOf(record, member ?? refuse(`${record.type.name} has no member "${name ?? ''}"`)));
   }
 
+  private register(name: string): Value {
+    const { bits } = registerPart(name, this.frame.memory.pointerSize) ?? refuse(`there is no register "${name}"`);
+    return computed(
+      bits === 64 ? UNSIGNED_LONG_LONG : UNSIGNED,
+      this.frame.register(name) ?? refuse(`${name} is not known in this frame`),
+    );
+  }
+
   private primary(): Value {
     if (this.take(/^\(/)) return this.closed(this.binary(), ')');
     const fraction = this.take(/^\d+\.\d*/);
     if (fraction) return computed(DOUBLE, Number(fraction));
     const digits = this.take(/^(0x[\da-f]+|(0n)?\d+)/i)?.replace(/^0n/i, '');
-    if (digits) return computed(Number(digits) < 2 ** 31 ? INT : LONG_LONG, BigInt(digits));
+    if (digits)
+      return computed(
+        [INT, LONG_LONG].find(({ size }) => BigInt(digits) >> BigInt(8 * size - 1) === 0n) ?? UNSIGNED_LONG_LONG,
+        BigInt(digits),
+      );
+    const register = this.take(/^@\w+/)?.slice(1).toLowerCase();
+    if (register) return this.register(register);
     const name = this.take(NAME) ?? refuse(this.rest ? `cannot read "${this.rest}"` : 'an expression is missing');
     return this.frame.variable(name) ?? refuse(`there is no variable "${name}" here`);
   }

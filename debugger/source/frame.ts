@@ -1,5 +1,6 @@
 // One frame of a thread's stack, and what the program's own names mean in it.
 import type { Memory } from '../../emulator/memory.js';
+import { viewOf } from '../../images/bytes.js';
 import type { Activation, Type, Variable } from '../../images/debug/model.js';
 import { readRegisters } from '../../kernel/ke/registers.js';
 import { PassiveMemory } from '../../kernel/mm/query.js';
@@ -7,13 +8,13 @@ import { MinintError } from '../../machine/error.js';
 import { peek } from '../../machine/inspection/peek.js';
 import type { Subject } from '../../machine/inspection/subject.js';
 import { type Module, Symbols } from '../../machine/inspection/symbols.js';
+import { Fxsave, readFloatingPoint } from '../floating-point.js';
+import { bitsOf, readWhole, registerPart } from '../registers.js';
 import { userThreadOf } from '../scope.js';
 import type { DebugSession } from '../session.js';
-import { type Frame, walkStack } from '../stack.js';
+import { type Frame, startOf, walkStack } from '../stack.js';
+import { levelsOf, type SourceLevel } from './levels.js';
 import type { Value } from './values.js';
-
-/** A frame's `frame` is this far below its caller's stack pointer. */
-const LINKAGE_SIZE = 8;
 
 /** A subject lasts until the machine moves or another thread is selected, and so does the choice of a frame. */
 export const selectedFrames = new WeakMap<Subject, number>();
@@ -21,46 +22,57 @@ export const selectedFrames = new WeakMap<Subject, number>();
 export class SourceFrame {
   readonly memory: Memory;
   readonly symbols: Symbols;
-  /** Within the instruction that is being run: in an outer frame, the call. */
+  readonly frame: Frame;
   readonly address: number;
-  private readonly registers: Record<string, number | undefined>;
 
-  private constructor(
-    { process }: Subject,
-    readonly frame: Frame,
+  constructor(
+    private readonly subject: Subject,
+    readonly level: SourceLevel,
     readonly number: number,
   ) {
-    const { esp, ebp } = frame.registers;
-    this.memory = new PassiveMemory(process);
-    this.symbols = new Symbols(process);
-    this.address = frame.eip - Math.sign(number);
-    this.registers = number > 0 ? { esp, ebp } : { ...frame.registers };
+    this.memory = new PassiveMemory(subject.process);
+    this.symbols = new Symbols(subject.process);
+    this.frame = level.frame;
+    this.address = level.address;
   }
 
+  /** Inlined calls are numbered too. */
   static async of(session: DebugSession, number = selectedFrames.get(session.subject) ?? 0): Promise<SourceFrame> {
-    const frame = (await session.frames(number + 1))[number];
-    if (!frame) throw new MinintError('there is no such frame');
-    return new SourceFrame(
-      session.subject,
-      number > 0 ? frame : { ...frame, registers: readRegisters(userThreadOf(session.subject)) },
-      number,
-    );
+    const level = levelsOf(new Symbols(session.subject.process), await session.frames(number + 1))[number];
+    if (!level) throw new MinintError('there is no such frame');
+    return new SourceFrame(session.subject, level, number);
   }
 
-  /** By the stack as it lies, with no replay to make sure of it. */
+  /** By the stack as it lies, with no replay to make sure of it. Only real frames are numbered. */
   static walked(subject: Subject, number: number): SourceFrame {
-    const registers = readRegisters(userThreadOf(subject));
-    const frame = walkStack(subject.process, registers, number + 1)[number];
-    if (!frame) throw new MinintError('there is no such frame');
-    return new SourceFrame(subject, number > 0 ? frame : { ...frame, registers }, number);
+    const frames = walkStack(subject.process, startOf(userThreadOf(subject)), number + 1);
+    const level = levelsOf(new Symbols(subject.process), frames).find(({ frame }) => frame === frames[number]);
+    if (!level) throw new MinintError('there is no such frame');
+    return new SourceFrame(subject, level, number);
   }
 
   /** Outermost scope first. */
-  locals(): [name: string, value: Value][] {
+  locals({ parametersOnly = false } = {}): [name: string, value: Value][] {
     const module = this.symbols.moduleAt(this.address);
     if (!module) return [];
-    const variables = this.symbols.debugInfo(module).locals(this.address - module.base);
-    return variables.map((variable) => [variable.name, this.valueOf(variable, module)]);
+    const variables = this.symbols.debugInfo(module).locals(this.address - module.base, this.level.depth);
+    return variables
+      .filter(({ isParameter }) => isParameter || !parametersOnly)
+      .map((variable) => [variable.name, this.valueOf(variable, module)]);
+  }
+
+  /** As it is in this frame; undefined if that is not known. Of an XMM register, the lower half. */
+  register(name: string): bigint | undefined {
+    const [thread, { registers }, { pointerSize }] = [userThreadOf(this.subject), this.frame, this.memory];
+    const vector = Number(/^xmm(1?\d)$/.exec(name)?.[1]);
+    if (vector < 2 * pointerSize && registers.esp === readRegisters(thread).esp)
+      return viewOf(readFloatingPoint(thread)).getBigUint64(Fxsave.Xmm + 16 * vector, true);
+    const part = registerPart(name, pointerSize);
+    const rough = part && registers[part.register];
+    if (!part || rough === undefined) return undefined;
+    if (Number.isSafeInteger(rough)) return bitsOf(BigInt(rough), part);
+    const saved = registers.savedAt?.[part.register];
+    return bitsOf(saved === undefined ? readWhole(thread, part.register) : this.memory.u64(saved), part);
   }
 
   /** In this and the next, the name may begin with a module's. */
@@ -94,8 +106,8 @@ export class SourceFrame {
   private valueOf(variable: Variable, { base }: Module): Value {
     const activation: Activation = {
       base,
-      callerStack: this.frame.returnAddress === 0 ? undefined : this.frame.frame + LINKAGE_SIZE,
-      register: (name) => this.registers[name],
+      callerStack: this.frame.returnAddress === 0 ? undefined : this.frame.frame + 2 * this.memory.pointerSize,
+      register: (name) => this.register(name),
       pointerAt: (address) => peek(() => this.memory.pointer(address)),
     };
     return { type: variable.type(), place: variable.locate(activation) };

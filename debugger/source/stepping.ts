@@ -6,16 +6,21 @@ import { hasRegisters } from '../../machine/inspection/subject.js';
 import { Symbols } from '../../machine/inspection/symbols.js';
 import type { Journey } from '../replay/history.js';
 import type { DebugSession, Step } from '../session.js';
+import { levelsAt } from './levels.js';
 
 /** The sessions in which `t` and `p` step by lines. */
 export const stepsByLine = new WeakSet<DebugSession>();
 
-function placeOf({ subject: { process, thread } }: DebugSession): { line?: string; routine?: number; flow?: string } {
+/** Code that is inlined more than `deepest` calls deep counts as on the line of its call. */
+function placeOf(
+  { subject: { process, thread } }: DebugSession,
+  deepest = Infinity,
+): { line?: string; depth?: number; routine?: number; flow?: string } {
   if (!thread || !hasRegisters(thread)) return {};
   const [symbols, { eip }] = [new Symbols(process), readRegisters(thread)];
-  const found = symbols.lineAt(eip);
   const { flow } = disassemble(new PassiveMemory(process), eip);
-  return { line: found && `${found.file}:${found.line}`, routine: symbols.nearest(eip)?.address, flow };
+  const { line, depth } = levelsAt(symbols, eip).find((level) => level.depth <= deepest) ?? {};
+  return { line: line && `${line.file}:${line.line}`, depth, routine: symbols.nearest(eip)?.address, flow };
 }
 
 /** To the first instruction that is on another line. Functions with no source are passed over. */
@@ -32,7 +37,7 @@ async function leaveLine(session: DebugSession, kind: Step, onLine?: () => void)
     const inner = placeOf(session);
     const hasEntered = isBack ? inner.flow === 'return' : before.flow === 'call' && kind === 'into';
     if (!inner.line && hasEntered && !(await move(isBack ? 'out-back' : 'out'))) return false;
-    before = placeOf(session);
+    before = placeOf(session, kind.startsWith('over') ? start.depth : Infinity);
     if (before.line ? before.line !== start.line : before.routine !== start.routine) return before.line !== undefined;
   }
 }
@@ -46,5 +51,5 @@ export async function step(session: DebugSession, kind: Step): Promise<Journey> 
   await leaveLine(session, 'over-back', () => {
     position = session.position;
   });
-  return session.wasPaused ? session.stop : session.seek(position);
+  return session.wasPaused ? session.stop : session.seek(position, { mayRewind: true });
 }

@@ -3,6 +3,7 @@ import type { Memory } from '../../emulator/memory.js';
 import { DEEPEST_TYPE, displaced, type Member, type Place, type Type } from '../../images/debug/model.js';
 import { hex } from '../../kernel/rtl/format.js';
 import { peek, peekBytes } from '../../machine/inspection/peek.js';
+import { pointerText } from '../registers.js';
 
 /** Integers are exact. */
 export type Scalar = bigint | number;
@@ -39,21 +40,30 @@ export function membersOf(type: Type, budget = { left: DEEPEST_TYPE }): Member[]
     );
 }
 
+/** The x87's 80 bits. */
+export const extendedFloat = (significand: bigint, top: number): number =>
+  (top >> 15 ? -1 : 1) * (Number(significand) / 2 ** 63) * 2 ** ((top & 0x7fff) - 0x3fff);
+
 function readFloat(memory: Memory, address: number, size: number): number {
   if (size <= 8) return size === 4 ? memory.f32(address) : memory.f64(address);
-  const top = memory.u16(address + 8);
-  return (top >> 15 ? -1 : 1) * (Number(memory.u64(address)) / 2 ** 63) * 2 ** ((top & 0x7fff) - 0x3fff);
+  return extendedFloat(memory.u64(address), memory.u16(address + 8));
+}
+
+function floatOf(bits: bigint, size: number): number | undefined {
+  const { buffer } = BigUint64Array.of(bits);
+  return size > 8 ? undefined : new (size === 4 ? Float32Array : Float64Array)(buffer)[0];
 }
 
 /** Undefined if it is not a number, or is not kept, or its memory cannot be read. */
 export function scalarOf(memory: Memory, { type: { kind, size }, place, bits }: Value): Scalar | undefined {
   if (!place || kind === 'record' || kind === 'array' || kind === 'opaque' || size > MOST_ELEMENTS) return undefined;
   if ('computed' in place) return place.computed;
-  if (kind === 'float') return 'address' in place ? peek(() => readFloat(memory, place.address, size)) : undefined;
+  if (kind === 'float')
+    return 'address' in place ? peek(() => readFloat(memory, place.address, size)) : floatOf(place.value, size);
   const whole =
     'address' in place
       ? peek(() => memory.read(place.address, size).reduceRight((sum, byte) => (sum << 8n) | BigInt(byte), 0n))
-      : BigInt(place.value);
+      : place.value;
   if (whole === undefined) return undefined;
   const narrow = kind === 'signed' || kind === 'enum' ? BigInt.asIntN : BigInt.asUintN;
   return narrow(Math.min(bits?.count ?? Infinity, 8 * size), whole >> BigInt(Math.max(bits?.position ?? 0, 0)));
@@ -79,7 +89,7 @@ export function summarize(memory: Memory, value: Value): string {
   if (typeof scalar === 'number') return String(type.size === 4 ? Number(scalar.toPrecision(7)) : scalar);
   if (type.kind === 'boolean') return String(scalar !== 0n);
   if (type.kind === 'pointer')
-    return `0x${hex(Number(scalar))} ${quoted(memory, Number(scalar), type.target())}`.trim();
+    return `0x${pointerText({ pointerSize: type.size }, scalar)} ${quoted(memory, Number(scalar), type.target())}`.trim();
   const name = type.kind === 'enum' && (type.values.get(Number(scalar)) ?? type.values.get(Number(scalar) >>> 0));
   if (name) return `${name} (0n${scalar})`;
   const letter =

@@ -5,13 +5,8 @@ import type { Process } from '../../kernel/ps/process.js';
 import { callsBefore, type Disassembled, disassemble } from '../../machine/inspection/disassembler.js';
 import { peek } from '../../machine/inspection/peek.js';
 import { Symbols } from '../../machine/inspection/symbols.js';
+import type { Place } from './level.js';
 import { CALLBACK_RETURN } from './shadow.js';
-
-export interface Place {
-  eip: number;
-  esp: number;
-  ebp: number;
-}
 
 /** Where a function's return address is, and its caller's ESP and EBP. */
 interface Unwound {
@@ -35,7 +30,7 @@ export class CodeReader {
   }
 
   word(address: number): number {
-    return peek(() => this.memory.u32(address)) ?? 0;
+    return peek(() => this.memory.pointer(address)) ?? 0;
   }
 
   follow(place: Place): Unwound | undefined {
@@ -45,12 +40,18 @@ export class CodeReader {
 
   search(place: Place): Unwound | undefined {
     const { eip, esp, ebp } = place;
+    const size = this.memory.pointerSize;
     // After a call through a bad pointer, and under a callback, EBP is still an outer function's.
-    const isLost = this.decode(eip).bytes.length === 0 || eip === this.process.kernel.userMode.address(CALLBACK_RETURN);
-    if (!isLost && this.holdsReturn(ebp + 4, place)) return { slot: ebp + 4, esp: ebp + 8, ebp: this.word(ebp) };
-    for (let slot = esp; slot < esp + MOST_SEARCHED_BYTES && this.isSameRegion(slot, esp); slot += 4)
-      if (this.holdsReturn(slot, place)) return { slot, esp: slot + 4, ebp };
+    const isLost = this.decode(eip).bytes.length === 0 || eip === this.process.userMode.address(CALLBACK_RETURN);
+    if (size === 4 && !isLost && this.holdsReturn(ebp + 4, place))
+      return { slot: ebp + 4, esp: ebp + 8, ebp: this.word(ebp) };
+    for (let slot = esp; slot < esp + MOST_SEARCHED_BYTES && this.isSameRegion(slot, esp); slot += size)
+      if (this.holdsReturn(slot, place)) return { slot, esp: slot + size, ebp };
     return undefined;
+  }
+
+  isReturn(eip: number): boolean {
+    return this.decode(eip).flow === 'return';
   }
 
   holdsReturn(slot: number, { esp }: Place): boolean {
@@ -63,7 +64,7 @@ export class CodeReader {
   }
 
   private isReturnAddress(address: number): boolean {
-    if (address === this.process.kernel.userMode.address(CALLBACK_RETURN)) return true;
+    if (address === this.process.userMode.address(CALLBACK_RETURN)) return true;
     if (this.decode(address).bytes.length === 0) return false;
     const module = this.symbols.moduleAt(address);
     if (module && !module.image.pageAccess(address - module.base).execute) return false;
@@ -90,7 +91,8 @@ export class CodeReader {
   }
 
   private simulate({ mnemonic, operands, stackChange, memory }: Disassembled, place: Place): void {
-    const text = `${mnemonic} ${operands}`;
+    const text = `${mnemonic} ${operands}`.replace(/\br([sb]p)\b/g, 'e$1');
+    const base = memory?.base?.replace(/^r/, 'e');
     const adjustment = /^(add|sub) esp,([0-9A-F]+)h?$/.exec(text);
     if (text === 'mov ebp,esp') place.ebp = place.esp;
     if (text === 'mov esp,ebp' || mnemonic === 'leave') place.esp = place.ebp;
@@ -98,23 +100,24 @@ export class CodeReader {
       // A path that starts before the `push ebp` finds nothing saved there yet, and EBP as the caller left it.
       const saved = this.word(place.esp);
       if (saved > place.esp && this.isSameRegion(saved, place.esp)) place.ebp = saved;
-      place.esp += 4;
-    } else if (adjustment) place.esp += (mnemonic === 'add' ? 1 : -1) * (Number.parseInt(adjustment[2], 16) | 0);
-    else if (text.startsWith('lea esp,') && (memory?.base === 'ebp' || memory?.base === 'esp'))
-      place.esp = (place[memory.base] + memory.displacement) >>> 0;
+      place.esp += this.memory.pointerSize;
+    } else if (adjustment)
+      place.esp += (mnemonic === 'add' ? 1 : -1) * (Number.parseInt(adjustment[2].slice(-8), 16) | 0);
+    else if (text.startsWith('lea esp,') && memory && (base === 'ebp' || base === 'esp'))
+      place.esp = this.memory.wrap(place[base] + memory.displacement);
     else place.esp += stackChange;
   }
 
   /** Zero if only the registers could tell. */
   private destination({ target, memory }: Disassembled): number {
-    return target ?? (memory && !memory.base ? this.word(memory.displacement) : 0);
+    return target ?? (memory && !memory.base && !memory.index ? this.word(memory.displacement) : 0);
   }
 
   /** The bytes of arguments that a function takes off the stack. */
   poppedBy(eip: number): number {
     if (!this.popped.has(eip)) {
       const [first] = this.returns({ eip, esp: 0, ebp: 0 }, false);
-      this.popped.set(eip, first ? first.esp - first.slot - 4 : 0);
+      this.popped.set(eip, first ? first.esp - first.slot - this.memory.pointerSize : 0);
     }
     return this.popped.get(eip) ?? 0;
   }

@@ -1,6 +1,7 @@
 // The calls that are in progress, as seen by following every instruction. They are kept by the stack that they are on,
 // not by thread, so fibers need no care; and a call is over once ESP has passed it, so neither do longjmp and unwinding.
 import { systemDlls } from '../../dlls/api/system-dlls.js';
+import { Register } from '../../emulator/decode/instruction.js';
 import type { Core, MemoryAccess, Tracer } from '../../emulator/engine.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { PassiveMemory } from '../../kernel/mm/query.js';
@@ -35,8 +36,11 @@ interface Change extends Pick<Position, 'instructions' | 'events'> {
 export const CALLBACK_RETURN = 'ntdll!RtlpCallbackReturn';
 const MOST_CHANGES = 1 << 17;
 
-const dwordOf = ({ data }: MemoryAccess): number =>
-  (data[0] | (data[1] << 8) | (data[2] << 16) | (data[3] << 24)) >>> 0;
+function pointerOf({ data, length }: MemoryAccess): number {
+  let value = 0;
+  for (let index = length - 1; index >= 0; index--) value = 256 * value + data[index];
+  return value;
+}
 
 export class ShadowStacks implements Tracer {
   /** The earliest count of instructions that can be asked about. */
@@ -55,13 +59,13 @@ export class ShadowStacks implements Tracer {
   }
 
   instruction(core: Core, address: number, length: number, accesses: readonly MemoryAccess[]): void {
-    const { eip, esp } = core;
+    const [{ eip }, esp] = [core, core.register(Register.Esp)];
     this.eip = eip;
     this.esp = esp;
     if (eip === address + length) return;
     const { innermost } = this.moveTo(esp);
     const last = accesses.at(-1);
-    if (last?.write && last.address === esp && dwordOf(last) === address + length) this.push(core, address + length);
+    if (last?.write && last.address === esp && pointerOf(last) === address + length) this.push(core, address + length);
     // Helpers such as _chkstk return from further down than they were called.
     else if (innermost?.returnAddress === eip && last && last.address < esp && last.address >= this.stack.base)
       this.set(this.above(esp, innermost.outer));
@@ -70,17 +74,18 @@ export class ShadowStacks implements Tracer {
 
   /** Whenever a thread is about to enter guest code: the host may have called a function for it, or moved it. */
   entering(thread: Thread): void {
-    const { core, process, kernel } = thread;
+    const { core, process } = thread;
+    const esp = core.register(Register.Esp);
     if (this.thread) this.places.set(this.thread, { eip: this.eip, esp: this.esp });
     if (thread !== this.thread) this.stack = { base: 0, end: 0 };
     const left = this.places.get(thread);
     this.thread = thread;
     this.eip = core.eip;
-    this.esp = core.esp;
-    if (left?.eip === core.eip && left.esp === core.esp) return;
-    this.set(this.above(core.esp, this.moveTo(core.esp).innermost));
-    const word = peek(() => new PassiveMemory(process).pointer(core.esp)) ?? 0;
-    if (word === kernel.userMode.address(CALLBACK_RETURN) || systemDlls(process).isReturnPoint(word))
+    this.esp = esp;
+    if (left?.eip === core.eip && left.esp === esp) return;
+    this.set(this.above(esp, this.moveTo(esp).innermost));
+    const word = peek(() => new PassiveMemory(process).pointer(esp)) ?? 0;
+    if (word === process.userMode.address(CALLBACK_RETURN) || systemDlls(process).isReturnPoint(word))
       this.push(core, word);
   }
 
@@ -113,7 +118,8 @@ export class ShadowStacks implements Tracer {
     return call;
   }
 
-  private push({ esp, ebp }: Core, returnAddress: number): void {
+  private push(core: Core, returnAddress: number): void {
+    const [esp, ebp] = [core.register(Register.Esp), core.register(Register.Ebp)];
     this.set({ slot: esp, returnAddress, ebp, outer: this.above(esp + 1, this.stack.innermost) });
   }
 

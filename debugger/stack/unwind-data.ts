@@ -4,9 +4,7 @@ import { GENERAL_REGISTERS } from '../../emulator/engine.js';
 import { viewOf } from '../../images/bytes.js';
 import { virtualSizeOf } from '../../images/headers.js';
 import type { PeImage } from '../../images/pe-image.js';
-import type { Registers } from '../../kernel/ke/registers.js';
-
-export type Known = Partial<Registers>;
+import type { Known, Unwound } from './level.js';
 
 const LARGEST_SECTION = 64 << 20;
 const PC_RELATIVE_DWORD = 0x1b;
@@ -132,11 +130,7 @@ export class UnwindTable {
   }
 
   /** Where the return address is, and what is known of the caller's registers. */
-  unwind(
-    rva: number,
-    registers: Known,
-    read: (address: number) => number,
-  ): { slot: number; caller: Known } | undefined {
+  unwind(rva: number, registers: Known, read: (address: number) => number): Unwound | undefined {
     const found = this.functions.find(({ start, end }) => start <= rva && rva < end);
     const row = found && attempt(() => this.rowOf(found.entry, rva - found.start));
     if (!row) return undefined;

@@ -12,12 +12,22 @@ export interface Tracked {
   thread: Thread;
   pid: number;
   tid: number;
-  /** The general registers in the order of their encoding, then EFLAGS: before the instruction, and after it. */
+  isWide: boolean;
+  /**
+   * The general registers in the order of their encoding, and EFLAGS: before the instruction, and after it.
+   * In a 64-bit thread they are followed by all sixteen, in halves.
+   */
   before: Uint32Array;
   after: Uint32Array;
 }
 
 export const EFLAGS_INDEX = 8;
+export const WIDE_INDEX = EFLAGS_INDEX + 1;
+
+/** Whether a 64-bit register is the same in both. */
+export const isSameWide = (a: Uint32Array, b: Uint32Array, number: number): boolean =>
+  a[WIDE_INDEX + 2 * number] === b[WIDE_INDEX + 2 * number] &&
+  a[WIDE_INDEX + 2 * number + 1] === b[WIDE_INDEX + 2 * number + 1];
 
 /** Each method returns whether it wrote a record. */
 export interface Format {

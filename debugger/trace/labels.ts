@@ -9,7 +9,7 @@ import { listRecords } from '../../kernel/rtl/list.js';
 import { type AnyStruct, sizeOf } from '../../kernel/rtl/struct.js';
 import { intercept } from '../../machine/inspection/intercept.js';
 import { peek } from '../../machine/inspection/peek.js';
-import { members, type Place } from '../../machine/inspection/structures.js';
+import { members, ofWidth, type Place } from '../../machine/inspection/structures.js';
 
 const MOST_MODULES = 1024;
 
@@ -28,7 +28,7 @@ function structuresOf(process: Process): Place<AnyStruct>[] {
     { type: layouts.RTL_USER_PROCESS_PARAMETERS, address: peb.ProcessParameters },
     ...process.threads.map(({ tcb }) => ({ type: layouts.TEB, address: tcb.Teb })),
     ...entries.map((address) => ({ type: layouts.LDR_DATA_TABLE_ENTRY, address })),
-  ].filter(({ address }) => address !== 0);
+  ].flatMap(({ type, address }) => (address === 0 ? [] : { type: ofWidth(type, process.pointerSize), address }));
 }
 
 const holds = (place: Place, address: number): boolean =>

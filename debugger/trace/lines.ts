@@ -1,19 +1,20 @@
 // The two formats with a line for each instruction or API call: text for people, and JSON Lines for programs.
-import { GENERAL_REGISTERS, type MemoryAccess } from '../../emulator/engine.js';
+import { GENERAL_REGISTERS, type MemoryAccess, WIDE_REGISTERS } from '../../emulator/engine.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { hex } from '../../kernel/rtl/format.js';
 import { hexBytes } from '../views/code.js';
 import { apiName, formatCall } from './call-text.js';
 import type { ApiRecord } from './calls.js';
 import { type Code, CodeCache } from './code-cache.js';
-import type { Format, Output, Tracked } from './format.js';
+import { EFLAGS_INDEX, type Format, isSameWide, type Output, type Tracked, WIDE_INDEX } from './format.js';
 import { Labels } from './labels.js';
 
 type Origin = Pick<ApiRecord, 'n' | 'cpu' | 'pid' | 'tid'>;
 
 interface Step extends Origin {
   code: Code;
-  registers: [name: string, value: number][];
+  /** One of 64 bits is in hexadecimal, since a number cannot hold it. */
+  registers: [name: string, value: number | string][];
   memory: (MemoryAccess & { field: string | undefined })[];
 }
 
@@ -30,7 +31,9 @@ export const TEXT: Style = {
   step(step: Step): string {
     const { code, registers, memory } = step;
     const effects = [
-      ...registers.map(([name, value]) => `${name === 'eflags' ? 'efl' : name}=${hex(value)}`),
+      ...registers.map(
+        ([name, value]) => `${name === 'eflags' ? 'efl' : name}=${typeof value === 'string' ? value : hex(value)}`,
+      ),
       ...memory.map(
         ({ address, data, write, field }) =>
           `[${hex(address)}${field ? ` ${field}` : ''}]${write ? '<-' : '->'}${hexBytes(data.toReversed())}`,
@@ -91,10 +94,16 @@ export const callLines = (style: Style, output: Output): Format => ({
   call: (record) => output(`${style.call(record)}\n`),
 });
 
-const changedRegisters = ({ before, after }: Tracked): Step['registers'] =>
-  REGISTERS.map((name, index): [string, number] => [name, after[index]]).filter(
-    ([, value], index) => value !== before[index],
-  );
+function changedRegisters({ before, after, isWide }: Tracked): Step['registers'] {
+  const changed: Step['registers'] = [];
+  for (const [number, name] of isWide ? WIDE_REGISTERS.entries() : []) {
+    const low = WIDE_INDEX + 2 * number;
+    if (!isSameWide(before, after, number)) changed.push([name, hex(after[low + 1]) + hex(after[low])]);
+  }
+  for (let index = isWide ? EFLAGS_INDEX : 0; index <= EFLAGS_INDEX; index++)
+    if (after[index] !== before[index]) changed.push([REGISTERS[index], after[index]]);
+  return changed;
+}
 
 /** With `fieldsOnly`, just the instructions that touch a labelled field. */
 export function instructionLines(kernel: Kernel, style: Style, output: Output, fieldsOnly: boolean): Format {

@@ -1,18 +1,21 @@
 // Tenet's format, for its IDA plugin. A line holds the address of the instruction that is about to run, and the effects
 // of the one before. It knows no threads, so only the first to be traced is written. Lines are built as bytes, for speed.
-import { type Core, GENERAL_REGISTERS, type MemoryAccess } from '../../emulator/engine.js';
-import type { Format, Output, Tracked } from './format.js';
+import { highWord } from '../../emulator/address-space.js';
+import { type Core, GENERAL_REGISTERS, type MemoryAccess, WIDE_REGISTERS } from '../../emulator/engine.js';
+import { type Format, isSameWide, type Output, type Tracked, WIDE_INDEX } from './format.js';
 
 const FLUSH_AT = 1 << 16;
 /** The most that a line needs, other than for the bytes of its accesses; and that each access does. */
-const ROOM_FOR_REGISTERS = 160;
-const ROOM_FOR_ACCESS = 20;
+const ROOM_FOR_REGISTERS = 440;
+const ROOM_FOR_ACCESS = 32;
 
 const ascii = (text: string): Uint8Array => new TextEncoder().encode(text);
 const [COMMA, COLON, NEWLINE] = ascii(',:\n');
 const word = (text: string): number => new DataView(ascii(text).buffer).getInt32(0, true);
 const NAMES = GENERAL_REGISTERS.map((name) => word(`${name}=`));
-const [EIP, READ, WRITE] = ['eip=', ',mr=', ',mw='].map(word);
+/** The two short ones end in a zero, which is taken out. */
+const WIDE_NAMES = WIDE_REGISTERS.map((name) => word(`${name}=\0`));
+const [EIP, RIP, READ, WRITE] = ['eip=', 'rip=', ',mr=', ',mw='].map(word);
 const HEX_PREFIX = word('0x  ');
 /** From the character after '9' to 'a'. */
 const TO_LETTER = 39;
@@ -55,9 +58,24 @@ class Bytes {
     this.length = length + 15 - zeros;
   }
 
+  /** The same for a number of 64 bits, in halves. */
+  wideItem(prefix: number, low: number, high: number, end: number): void {
+    const start = this.length;
+    this.item(prefix, high || low, end);
+    const { view, length } = this;
+    if (high !== 0) {
+      view.setInt32(length - 1, digits(low >>> 16), true);
+      view.setInt32(length + 3, digits(low & 0xffff), true);
+      view.setUint8(length + 7, end);
+      this.length += 8;
+    }
+    if (prefix >>> 24 === 0) this.bytes.copyWithin(start + 3, start + 4, this.length--);
+  }
+
   access({ address, length, write, data }: MemoryAccess): void {
     this.reserve(ROOM_FOR_ACCESS + 2 * length);
-    this.item(write ? WRITE : READ, address | 0, COLON);
+    if (address < 2 ** 32) this.item(write ? WRITE : READ, address | 0, COLON);
+    else this.wideItem(write ? WRITE : READ, address | 0, highWord(address), COLON);
     for (let index = 0; index < length; index += 2)
       this.view.setInt32(this.length + 2 * index, digits((data[index] << 8) | data[index + 1]), true);
     this.length += 2 * length;
@@ -68,7 +86,7 @@ export class TenetFormat implements Format {
   private readonly out = new Bytes();
   /** The last instruction's accesses, which belong on the next line. */
   private readonly pending = new Bytes();
-  private readonly shown = new Int32Array(NAMES.length);
+  private readonly shown = new Uint32Array(WIDE_INDEX + 2 * WIDE_NAMES.length);
   private who: Tracked | undefined;
 
   constructor(private readonly output: Output) {}
@@ -77,16 +95,10 @@ export class TenetFormat implements Format {
     const isFirst = this.who === undefined;
     if (isFirst) this.who = who;
     else if (who !== this.who) return false;
-    const { out, pending, shown } = this;
-    const { before } = who;
+    const { out, pending } = this;
     out.reserve(ROOM_FOR_REGISTERS + pending.length);
-    for (let index = 0; index < NAMES.length; index++) {
-      const value = before[index] | 0;
-      if (shown[index] === value && !isFirst) continue;
-      shown[index] = value;
-      out.item(NAMES[index], value, COMMA);
-    }
-    out.item(EIP, address | 0, NEWLINE);
+    if (who.isWide) this.addWideRegisters(who.before, address, isFirst);
+    else this.addRegisters(who.before, address, isFirst);
     if (pending.length > 0) this.addPending();
     for (let index = 0; index < accesses.length; index++) pending.access(accesses[index]);
     if (out.length >= FLUSH_AT) this.finish();
@@ -96,6 +108,25 @@ export class TenetFormat implements Format {
   finish(): void {
     this.output(this.out.bytes);
     this.out.length = 0;
+  }
+
+  private addRegisters(registers: Uint32Array, eip: number, isFirst: boolean): void {
+    const { out, shown } = this;
+    for (let index = 0; index < NAMES.length; index++) {
+      if (shown[index] === registers[index] && !isFirst) continue;
+      shown[index] = registers[index];
+      out.item(NAMES[index], registers[index] | 0, COMMA);
+    }
+    out.item(EIP, eip | 0, NEWLINE);
+  }
+
+  private addWideRegisters(registers: Uint32Array, rip: number, isFirst: boolean): void {
+    const { out, shown } = this;
+    for (let number = 0, low = WIDE_INDEX; number < WIDE_NAMES.length; number++, low += 2)
+      if (isFirst || !isSameWide(shown, registers, number))
+        out.wideItem(WIDE_NAMES[number], registers[low] | 0, registers[low + 1] | 0, COMMA);
+    shown.set(registers);
+    out.wideItem(RIP, rip | 0, highWord(rip), NEWLINE);
   }
 
   /** Before the line's end. */

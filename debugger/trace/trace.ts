@@ -2,7 +2,7 @@
 // same as without it.
 
 import type { Result } from '../../dlls/api/index.js';
-import type { Core, MemoryAccess, Tracer } from '../../emulator/engine.js';
+import { type Core, type MemoryAccess, type Tracer, WIDE_REGISTERS } from '../../emulator/engine.js';
 import type { KernelEvent } from '../../kernel/events.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import type { Thread } from '../../kernel/ps/thread.js';
@@ -13,12 +13,11 @@ import {
   peekReturnAddress,
   type SeenCall,
 } from '../../machine/inspection/intercept.js';
-import { requireNarrow } from '../../machine/inspection/subject.js';
 import { type Module, moduleName, Symbols } from '../../machine/inspection/symbols.js';
 import { wildcard } from '../../machine/inspection/wildcard.js';
 import { apiName } from './call-text.js';
 import { CallLog } from './calls.js';
-import { EFLAGS_INDEX, type Format, type Tracked } from './format.js';
+import { EFLAGS_INDEX, type Format, type Tracked, WIDE_INDEX } from './format.js';
 
 interface Filters {
   /** Which calls a format that shows calls is given: by default the program's own. */
@@ -79,9 +78,15 @@ export class Trace implements Tracer {
   enter(thread: Thread): void {
     if (!this.isOpen) this.finish();
     if (!this.stopWatching) return;
-    if (this.format.instruction) requireNarrow(thread.process, 'a trace of instructions');
-    const registers = (): Uint32Array => new Uint32Array(EFLAGS_INDEX + 1);
-    this.current = this.threads.get(thread) ?? { thread, ...thread.ids, before: registers(), after: registers() };
+    const isWide = thread.process.pointerSize === 8;
+    const registers = (): Uint32Array => new Uint32Array(WIDE_INDEX + (isWide ? 2 * WIDE_REGISTERS.length : 0));
+    this.current = this.threads.get(thread) ?? {
+      thread,
+      ...thread.ids,
+      isWide,
+      before: registers(),
+      after: registers(),
+    };
     this.threads.set(thread, this.current);
     this.snapshot(thread.core, this.current.after);
     this.range = { base: 0, size: 0, isWanted: false };
@@ -122,6 +127,11 @@ export class Trace implements Tracer {
     registers[6] = core.esi;
     registers[7] = core.edi;
     if (this.format.needsFlags) registers[EFLAGS_INDEX] = core.eflags;
+    for (let index = WIDE_INDEX; index < registers.length; index += 2) {
+      const whole = core.register64((index - WIDE_INDEX) >> 1);
+      registers[index] = Number(whole & 0xffff_ffffn);
+      registers[index + 1] = Number(whole >> 32n);
+    }
   }
 
   private wants(module: Pick<Module, 'name'> | undefined): boolean {

@@ -1,16 +1,19 @@
 // Registers and code, laid out as WinDbg's `r` and `u` do.
 
-import { SEGMENT_REGISTERS, type SegmentRegister, WIDE_REGISTERS } from '../../emulator/engine.js';
-import type { RegisterName, Registers } from '../../kernel/ke/registers.js';
-import { readRegisters, readWideRegisters } from '../../kernel/ke/registers.js';
+import { SEGMENT_REGISTERS, type SegmentRegister } from '../../emulator/engine.js';
+import type { Registers } from '../../kernel/ke/registers.js';
+import { readRegisters } from '../../kernel/ke/registers.js';
+import { CONTEXT_AMD64 } from '../../kernel/layouts/context.js';
 import { PassiveMemory } from '../../kernel/mm/query.js';
 import type { Process } from '../../kernel/ps/process.js';
 import type { Thread } from '../../kernel/ps/thread.js';
-import { hex, hex64 } from '../../kernel/rtl/format.js';
-import { WIDE_SELECTORS } from '../../kernel/rtl/wide-context.js';
+import { hex } from '../../kernel/rtl/format.js';
+import { registerAddress, WIDE_SELECTORS } from '../../kernel/rtl/wide-context.js';
 import { type Disassembled, disassemble, type MemoryOperand } from '../../machine/inspection/disassembler.js';
-import { peekBytes } from '../../machine/inspection/peek.js';
+import { peek, peekBytes } from '../../machine/inspection/peek.js';
 import { Symbols } from '../../machine/inspection/symbols.js';
+import { bitsOf, NUMBERED, pointerText, readWhole, registerPart, type WholeRegister } from '../registers.js';
+import { startOf, walkStack } from '../stack.js';
 
 /** Each flag's bit, and its name when clear and when set. */
 const FLAGS = [
@@ -24,16 +27,15 @@ const FLAGS = [
   [0, 'nc', 'cy'],
 ] as const;
 
+const ROWS: Record<number, string[]> = {
+  4: ['eax ebx ecx edx esi edi', 'eip esp ebp'],
+  8: ['rax rbx rcx', 'rdx rsi rdi', 'rip rsp rbp', 'r8 r9 r10', 'r11 r12 r13', 'r14 r15'],
+};
+
+/** Undefined for one that is not known. */
+export type RegisterReader = (name: string) => bigint | undefined;
+
 export const hexBytes = (bytes: Uint8Array): string => Array.from(bytes, (byte) => hex(byte, 2)).join('');
-
-/** In hexadecimal, since a number cannot hold 64 bits. */
-export function wideRegisterTexts(thread: Thread): Record<string, string> {
-  const { eip, eflags } = readRegisters(thread);
-  const general = readWideRegisters(thread).map((value, number) => [WIDE_REGISTERS[number], hex64(value)]);
-  return { ...Object.fromEntries(general), rip: hex64(eip), efl: hex(eflags) };
-}
-
-const WIDE_ROWS = ['rax rbx rcx', 'rdx rsi rdi', 'rip rsp rbp', 'r8 r9 r10', 'r11 r12 r13', 'r14 r15'];
 
 export function readSelectors({ processor, trapFrame: frame, process }: Thread): Record<SegmentRegister, number> {
   if (process.pointerSize === 8) {
@@ -45,56 +47,73 @@ export function readSelectors({ processor, trapFrame: frame, process }: Thread):
   return Object.fromEntries(entries);
 }
 
-/** `r`: three lines of registers, then the instruction at EIP. */
+/** `registers` may be those of an exception. They cannot hold a 64-bit thread's, which are then in a CONTEXT on its stack. */
+export function readerOf(thread: Thread, registers: Registers): RegisterReader {
+  const { process } = thread;
+  const isCurrent = registers.eip === readRegisters(thread).eip;
+  const frames = isCurrent || process.pointerSize === 4 ? [] : walkStack(process, startOf(thread));
+  const { context } = frames.find((frame) => frame.context && frame.returnAddress === registers.eip) ?? {};
+  const saved = context ? CONTEXT_AMD64.at(new PassiveMemory(process), context) : undefined;
+  const whole = (register: WholeRegister): bigint | undefined => {
+    const [number, given] = [NUMBERED.indexOf(register), registers[register as keyof Registers]];
+    if (Number.isSafeInteger(given)) return BigInt(given);
+    return isCurrent
+      ? readWhole(thread, register)
+      : saved && peek(() => saved.memory.u64(registerAddress(saved, number)));
+  };
+  return (name) => {
+    const part = registerPart(name, process.pointerSize);
+    const value = part && whole(part.register);
+    return part && value !== undefined ? bitsOf(value, part) : undefined;
+  };
+}
+
+/** `r`: the registers, then the instruction that is next. */
 export function formatRegisters(thread: Thread, registers: Registers): string[] {
-  const selectors = readSelectors(thread);
-  const values = (...names: RegisterName[]): string => names.map((name) => `${name}=${hex(registers[name])}`).join(' ');
+  const { process } = thread;
+  const [read, selectors, digits] = [readerOf(thread, registers), readSelectors(thread), 2 * process.pointerSize];
+  const value = (name: string): string => read(name)?.toString(16).padStart(digits, '0') ?? '?'.repeat(digits);
+  const rows = ROWS[process.pointerSize].map((row) =>
+    row.replace(/\w+/g, (name) => `${name.padStart(3)}=${value(name)}`),
+  );
   const flags = FLAGS.map(([bit, clear, set]) => ((registers.eflags >>> bit) & 1 ? set : clear)).join(' ');
   const segments = (['cs', 'ss', 'ds', 'es', 'fs', 'gs'] as const).map((name) => `${name}=${hex(selectors[name], 4)}`);
-  const symbols = new Symbols(thread.process);
-  const instruction = disassemble(new PassiveMemory(thread.process), registers.eip, symbols);
+  const symbols = new Symbols(process);
+  const instruction = disassemble(new PassiveMemory(process), registers.eip, symbols);
   const label = symbols.nameOf(registers.eip);
-  if (thread.process.pointerSize === 8) {
-    // `registers` may be those of an exception, of which only some are kept.
-    const isCurrent = registers.eip === readRegisters(thread).eip;
-    const texts = isCurrent
-      ? wideRegisterTexts(thread)
-      : { rip: hex64(registers.eip), rsp: hex64(registers.esp), rbp: hex64(registers.ebp) };
-    const rows = WIDE_ROWS.map((row) =>
-      row
-        .split(' ')
-        .flatMap((name) => (name in texts ? `${name.padStart(3)}=${(texts as Record<string, string>)[name]}` : []))
-        .join(' '),
-    );
-    return [
-      ...rows.filter(Boolean),
-      `iopl=0         ${flags}  efl=${hex(registers.eflags)}`,
-      ...(label ? [`${label}:`] : []),
-      formatInstruction(instruction),
-    ];
-  }
-  const operand = instruction.memory?.size ? ` ${formatOperand(thread, registers, instruction.memory)}` : '';
+  const operand = instruction.memory?.size ? ` ${formatOperand(thread, read, instruction.memory)}` : '';
   return [
-    values('eax', 'ebx', 'ecx', 'edx', 'esi', 'edi'),
-    `${values('eip', 'esp', 'ebp')} iopl=0         ${flags}`,
+    ...`${rows.join('\n')}${process.pointerSize === 8 ? '\n' : ' '}iopl=0         ${flags}`.split('\n'),
     `${segments.join('  ')}             efl=${hex(registers.eflags)}`,
     ...(label ? [`${label}:`] : []),
-    formatInstruction(instruction) + operand,
+    formatInstruction(process, instruction) + operand,
   ];
 }
 
-function formatOperand(thread: Thread, registers: Registers, operand: MemoryOperand): string {
-  const { segment, base, index, scale, displacement } = operand;
-  const value = (name?: string): number => registers[name as RegisterName] ?? 0;
-  const offset = (value(base) + value(index) * scale + displacement) >>> 0;
-  const size = Math.min(operand.size, 16);
-  const bytes = peekBytes(new PassiveMemory(thread.process), (segment === 'fs' ? thread.tcb.Teb : 0) + offset, size);
-  const contents = bytes.length === size ? hexBytes(bytes.reverse()) : '??'.repeat(size);
-  return `${segment}:${hex(readSelectors(thread)[segment as SegmentRegister], 4)}:${hex(offset)}=${contents}`;
+/** Within its segment. */
+export function offsetOf(
+  { pointerSize }: Process,
+  read: RegisterReader,
+  { base = '', index = '', scale, displacement }: MemoryOperand,
+): bigint {
+  return BigInt.asUintN(
+    8 * pointerSize,
+    (read(base) ?? 0n) + (read(index) ?? 0n) * BigInt(scale) + BigInt(displacement),
+  );
 }
 
-function formatInstruction({ address, bytes, mnemonic, operands }: Disassembled): string {
-  return `${hex(address)} ${(hexBytes(bytes) || '??').padEnd(15)} ${mnemonic.padEnd(7)} ${operands}`.trimEnd();
+function formatOperand(thread: Thread, read: RegisterReader, operand: MemoryOperand): string {
+  const { process, tcb } = thread;
+  const [{ segment }, offset] = [operand, offsetOf(process, read, operand)];
+  const start = segment === (process.pointerSize === 8 ? 'gs' : 'fs') ? tcb.Teb : 0;
+  const size = Math.min(operand.size, 16);
+  const bytes = peekBytes(new PassiveMemory(process), start + Number(offset), size);
+  const contents = bytes.length === size ? hexBytes(bytes.reverse()) : '??'.repeat(size);
+  return `${segment}:${hex(readSelectors(thread)[segment as SegmentRegister], 4)}:${pointerText(process, offset)}=${contents}`;
+}
+
+function formatInstruction(process: Process, { address, bytes, mnemonic, operands }: Disassembled): string {
+  return `${pointerText(process, address)} ${(hexBytes(bytes) || '??').padEnd(15)} ${mnemonic.padEnd(7)} ${operands}`.trimEnd();
 }
 
 /** `u`: the first instruction is labelled, and so is each that starts a symbol. */
@@ -103,6 +122,6 @@ export function formatCode(process: Process, instructions: readonly Disassembled
   return instructions.flatMap((instruction, index) => {
     const { address } = instruction;
     const label = (index === 0 || symbols.nearest(address)?.address === address) && symbols.nameOf(address);
-    return [...(label ? [`${label}:`] : []), formatInstruction(instruction)];
+    return [...(label ? [`${label}:`] : []), formatInstruction(process, instruction)];
   });
 }

@@ -9,13 +9,14 @@ import { hex, printable } from '../../kernel/rtl/format.js';
 import type { Charset } from '../../kernel/rtl/strings.js';
 import { peek, peekBytes } from '../../machine/inspection/peek.js';
 import { Symbols } from '../../machine/inspection/symbols.js';
+import { pointerText } from '../registers.js';
 import { hexBytes } from './code.js';
 
 const BYTES_PER_LINE = 16;
 const CHARACTERS_PER_LINE = 32;
 
-const series = (start: number, count: number, step: number): number[] =>
-  Array.from({ length: count }, (_, index) => (start < 2 ** 32 ? (start + index * step) >>> 0 : start + index * step));
+const series = (memory: Memory, start: number, count: number, step: number): number[] =>
+  Array.from({ length: count }, (_, index) => memory.wrap(start + index * step));
 
 function unit(memory: Memory, address: number, size: number): string {
   const bytes = peekBytes(memory, address, size);
@@ -26,35 +27,37 @@ function unit(memory: Memory, address: number, size: number): string {
 /** `count` units of `size` bytes. */
 export function formatUnits(memory: Memory, start: number, size: number, count: number, withText: boolean): string[] {
   const perLine = BYTES_PER_LINE / size;
-  return series(start, Math.ceil(count / perLine), BYTES_PER_LINE).map((address, line) => {
+  return series(memory, start, Math.ceil(count / perLine), BYTES_PER_LINE).map((address, line) => {
     const length = Math.min(perLine, count - line * perLine);
-    const units = series(address, length, size).map((each) => unit(memory, each, size));
+    const units = series(memory, address, length, size).map((each) => unit(memory, each, size));
     const digits = units.join(' ').replace(size === 1 ? /^(.{23}) / : /$^/, '$1-');
-    if (!withText) return `${hex(address)}  ${digits}`;
-    const text = series(address, length * size, 1).map((each) => {
+    if (!withText) return `${pointerText(memory, address)}  ${digits}`;
+    const text = series(memory, address, length * size, 1).map((each) => {
       const byte = peek(() => memory.u8(each));
       return byte === undefined ? '?' : byte >= 0x20 && byte < 0x7f ? String.fromCharCode(byte) : '.';
     });
-    return `${hex(address)}  ${digits.padEnd(perLine * (2 * size + 1) - 1)}  ${text.join('')}`;
+    return `${pointerText(memory, address)}  ${digits.padEnd(perLine * (2 * size + 1) - 1)}  ${text.join('')}`;
   });
 }
 
-export function formatPointers(process: Process, start: number, count: number): string[] {
+export function formatPointers(process: Process, size: number, start: number, count: number): string[] {
   const memory = new PassiveMemory(process).holding(start);
-  return series(start, count, memory.pointerSize).map((address) => {
-    const name = peek(() => new Symbols(process).nameOf(memory.pointer(address)));
-    return `${hex(address)}  ${unit(memory, address, memory.pointerSize)} ${name ?? ''}`.trimEnd();
+  return series(memory, start, count, size).map((address) => {
+    const name = peek(() =>
+      new Symbols(process).nameOf(size === 8 ? Number(memory.u64(address)) : memory.u32(address)),
+    );
+    return `${pointerText(memory, address)}  ${unit(memory, address, size)} ${name ?? ''}`.trimEnd();
   });
 }
 
 export function formatString(memory: Memory, start: number, charset: Charset, most: number): string[] {
   const bytes = peekBytes(memory, start, most * charset.unit);
-  if (bytes.length === 0) return [`${hex(start)}  "${'?'.repeat(CHARACTERS_PER_LINE)}"`];
+  if (bytes.length === 0) return [`${pointerText(memory, start)}  "${'?'.repeat(CHARACTERS_PER_LINE)}"`];
   const [text] = charset.decode(bytes).split('\0');
   const lines = Math.max(Math.ceil(text.length / CHARACTERS_PER_LINE), 1);
-  return series(start, lines, CHARACTERS_PER_LINE * charset.unit).map((address, line) => {
+  return series(memory, start, lines, CHARACTERS_PER_LINE * charset.unit).map((address, line) => {
     const part = text.slice(line * CHARACTERS_PER_LINE, (line + 1) * CHARACTERS_PER_LINE);
-    return `${hex(address)}  "${printable(part)}"`;
+    return `${pointerText(memory, address)}  "${printable(part)}"`;
   });
 }
 

@@ -112,7 +112,8 @@ export function formatList(first: Place<AnyStruct>, link: string, memory: Memory
   if (!first.address) throw new MinintError('-l needs the address of a record');
   const field = locateField(memory, first, link);
   const offset = field.address - first.address;
-  if (!isPointer(field.type) && field.type !== LIST_ENTRY) throw new MinintError(`${link} is not a link`);
+  if (!isPointer(field.type) && !(isStructure(field.type) && field.type.name === LIST_ENTRY.name))
+    throw new MinintError(`${link} is not a link`);
   const owner = link.includes('.') ? locateField(memory, first, link.slice(0, link.lastIndexOf('.'))) : field;
   const bias = pointee(field.type)?.name === first.type.name ? 0 : owner.address - first.address;
   const seen = new Set<number>();
@@ -121,8 +122,8 @@ export function formatList(first: Place<AnyStruct>, link: string, memory: Memory
     if (seen.size === LONGEST_LIST) return [...lines, `Only the first ${LONGEST_LIST} are shown`];
     seen.add(address);
     lines.push(`${link} at 0x${hex(address)}`, ...formatType({ ...first, address }, memory, options).slice(1));
-    const next = peek(() => memory.u32(address + offset));
-    if (next) address = (next - bias) >>> 0;
+    const next = peek(() => memory.pointer(address + offset));
+    if (next) address = memory.wrap(next - bias);
   }
   return lines;
 }

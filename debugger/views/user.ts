@@ -19,6 +19,9 @@ import { readUnicodeString } from '../../kernel/rtl/strings.js';
 import type { ViewOf } from '../../kernel/rtl/struct.js';
 import { peek } from '../../machine/inspection/peek.js';
 import { type Module, Symbols } from '../../machine/inspection/symbols.js';
+import { pointerText } from '../registers.js';
+import { unwindByTables } from '../stack/tables.js';
+import { startOf, walkStack } from '../stack.js';
 
 const END_OF_CHAIN = 0xffffffff;
 /** A guest can make its lists endless. */
@@ -106,7 +109,22 @@ export function formatTeb(process: Process, address: number): string[] {
   return [`TEB at ${hex(address)}`, ...lines];
 }
 
-export function formatExceptionChain({ process, tcb }: Thread): string[] {
+/** A 64-bit thread has no chain: its handlers are those of the functions on its stack. */
+function frameHandlers(thread: Thread): string[] {
+  const { process } = thread;
+  const symbols = new Symbols(process);
+  const named = (address: number): string => `${symbols.describe(address)} (${pointerText(process, address)})`;
+  const frames = walkStack(process, startOf(thread));
+  const lines = frames.flatMap(({ eip, registers }, index) => {
+    const handler = unwindByTables(process, registers, index === 0)?.handler;
+    return handler ? [`Frame 0x${hex(index, 2)}: ${named(eip)}`, `  ehandler ${named(handler)}`] : [];
+  });
+  return [`${frames.length} stack frames, scanning for handlers...`, ...lines];
+}
+
+export function formatExceptionChain(thread: Thread): string[] {
+  const { process, tcb } = thread;
+  if (process.pointerSize === 8) return frameHandlers(thread);
   const memory = new PassiveMemory(process);
   const lines: string[] = [];
   let address = peek(() => TEB.at(memory, tcb.Teb).NtTib.ExceptionList) ?? END_OF_CHAIN;
@@ -121,8 +139,11 @@ export function formatExceptionChain({ process, tcb }: Thread): string[] {
 }
 
 export function formatModules(modules: readonly Module[]): string[] {
+  const width = { pointerSize: modules[0]?.image.pointerSize ?? 4 };
+  const column = pointerText(width, 0).length;
   const rows = modules.map(
-    ({ base, size, name, path }) => `${hex(base)} ${hex(base + size)}   ${name.padEnd(10)} ${printable(path)}`,
+    ({ base, size, name, path }) =>
+      `${pointerText(width, base)} ${pointerText(width, base + size)}   ${name.padEnd(10)} ${printable(path)}`,
   );
-  return ['start    end        module name', ...rows];
+  return [`${'start'.padEnd(column)} ${'end'.padEnd(column)}   module name`, ...rows];
 }

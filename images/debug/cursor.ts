@@ -79,6 +79,18 @@ export class Cursor {
     return this.leb(true);
   }
 
+  /** For a constant, which may need all of 64 bits. */
+  exact(form: number | 'uleb' | 'sleb'): bigint {
+    const start = this.position;
+    const rough = typeof form === 'number' ? this.unsigned(form) : this.leb(form === 'sleb');
+    const [count, bits] = [this.position - start, typeof form === 'number' ? 8 : 7];
+    if (count * bits < 53) return BigInt(rough);
+    this.position = start;
+    let value = 0n;
+    for (let index = 0; index < count; index++) value |= BigInt(this.u8() % 2 ** bits) << BigInt(bits * index);
+    return form === 'sleb' ? BigInt.asIntN(bits * count, value) : value;
+  }
+
   skip(length: number): this {
     this.position += length;
     return this;

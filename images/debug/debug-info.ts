@@ -3,7 +3,16 @@ import type { ImageSymbol } from '../coff-symbols.js';
 import type { PeImage } from '../pe-image.js';
 import { DebugInfoError, lazy } from './cursor.js';
 import { openDwarf } from './dwarf/dwarf.js';
-import { covers, type Format, type SourceLine, type Type, type Unit, type Variable } from './model.js';
+import {
+  covers,
+  type Format,
+  type InlinedCall,
+  type Prototype,
+  type SourceLine,
+  type Type,
+  type Unit,
+  type Variable,
+} from './model.js';
 import { type FindFile, openPdb } from './pdb/pdb.js';
 
 const comparable = (path: string): string => `/${path.replaceAll('\\', '/').toLowerCase()}`;
@@ -48,8 +57,24 @@ export class DebugInfo {
     return this.guarded(() => this.units.flatMap((unit) => unit.lines().filter(isWanted))) ?? [];
   }
 
-  locals(rva: number): Variable[] {
-    return this.guarded(() => this.unitsAt(rva)[0]?.locals(rva)) ?? [];
+  /** Each place where a line's code begins, in ascending order. A line with no code stands for the next that has some. */
+  startsOf(file: string, wanted: number): number[] {
+    const lines = this.linesOf(file)
+      .filter(({ line }) => line >= wanted)
+      .sort((a, b) => a.line - b.line || a.start - b.start);
+    return lines.filter(({ line }) => line === lines[0].line).map(({ start }) => start);
+  }
+
+  inlined(rva: number): InlinedCall[] {
+    return this.guarded(() => this.unitsAt(rva)[0]?.inlined(rva)) ?? [];
+  }
+
+  prototype(rva: number): Prototype | undefined {
+    return this.first(this.unitsAt(rva), (unit) => unit.prototype(rva));
+  }
+
+  locals(rva: number, depth = 0): Variable[] {
+    return this.guarded(() => this.unitsAt(rva)[0]?.locals(rva, depth)) ?? [];
   }
 
   /** In this and the next, the source file that holds `near` comes first. */

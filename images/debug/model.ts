@@ -48,33 +48,54 @@ export interface Activation {
   base: number;
   /** The stack pointer before the call that made it. */
   callerStack: number | undefined;
-  register(name: string): number | undefined;
+  /** Unsigned. Of an XMM register, the lower half. */
+  register(name: string): bigint | undefined;
   pointerAt(address: number): number | undefined;
 }
 
-export type Place = { address: number } | { value: number; register?: string };
+export type Place = { address: number } | { value: bigint; register?: string };
 
 export function inRegister(frame: Activation, register: string | undefined): Place | undefined {
   const value = register === undefined ? undefined : frame.register(register);
   return value === undefined ? undefined : { value, register };
 }
 
-export const displaced = (base: number | undefined, offset: number): Place | undefined =>
-  base === undefined ? undefined : { address: base + offset };
+export const displaced = (base: number | bigint | undefined, offset: number): Place | undefined =>
+  base === undefined ? undefined : { address: Number(base) + offset };
 
 export interface Variable {
   name: string;
+  isParameter?: boolean;
   type(): Type;
   /** Undefined if the compiler has not kept it there. */
   locate(frame: Activation): Place | undefined;
+}
+
+/** A function whose code was put in place of a call, and where that call stood. */
+export interface InlinedCall {
+  name: string;
+  file: string;
+  line: number;
+}
+
+export interface Prototype {
+  result: Type;
+  parameters: Type[];
+  isVariadic: boolean;
+  /** On x86: it is known to take an argument in a register. */
+  usesRegisters: boolean;
 }
 
 /** What one source file was compiled to. */
 export interface Unit {
   ranges: Range[];
   lines(): SourceLine[];
-  /** Those in scope at the address, outermost first. */
-  locals(rva: number): Variable[];
+  /** Those that the address is within, outermost first. */
+  inlined(rva: number): InlinedCall[];
+  /** Those in scope at the address, outermost first: the function's own, or those of its inlined call at that depth. */
+  locals(rva: number, depth: number): Variable[];
+  /** Of the function that holds the address. */
+  prototype(rva: number): Prototype | undefined;
   global(name: string): Variable | undefined;
   type(name: string): Type | undefined;
 }

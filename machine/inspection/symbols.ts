@@ -1,10 +1,9 @@
 // Names for a process's addresses, from the exports, COFF symbols and debug information of its mapped images.
 // The loader's lists are not used: they do not exist at first, and a guest may edit them.
-import { type ImageSymbol, readCoffSymbols } from '../../images/coff-symbols.js';
+import type { ImageSymbol } from '../../images/coff-symbols.js';
 import type { DebugInfo } from '../../images/debug/debug-info.js';
-import { demangle, isMangled } from '../../images/debug/demangle/index.js';
+import { demangle } from '../../images/debug/demangle/index.js';
 import type { SourceLine } from '../../images/debug/model.js';
-import { readExports } from '../../images/exports.js';
 import type { PeImage } from '../../images/pe-image.js';
 import { KERNEL_PATH, KERNEL_SIZE, kernelImage } from '../../kernel/image.js';
 import { KERNEL_BASE } from '../../kernel/layouts/routines.js';
@@ -12,7 +11,9 @@ import { ImageSegment } from '../../kernel/mm/image-segment.js';
 import type { Region } from '../../kernel/mm/region.js';
 import type { Process } from '../../kernel/ps/process.js';
 import { hex, printable } from '../../kernel/rtl/format.js';
+import { NATIVE_DIRECTORY, SYSTEM_DIRECTORY } from '../../kernel/rtl/paths.js';
 import { debugInfoOf } from './debug-files.js';
+import { SymbolTable } from './symbol-table.js';
 
 export interface Module {
   /** With no folder and no extension, as in `kernel32!Sleep`. */
@@ -32,57 +33,10 @@ interface NamedAddress {
 const LONGEST_FORWARD_CHAIN = 8;
 const SOURCE_PLACE = /^(.+):(\d+)$/;
 
-const underscores = (name: string): number => name.search(/[^_?]|$/);
-const plainestFirst = (a: ImageSymbol, b: ImageSymbol): number => underscores(a.name) - underscores(b.name);
-
-class SymbolTable {
-  /** Ascending, and at one address the best name first. */
-  readonly sorted: ImageSymbol[];
-  readonly forwards = new Map<string, string>();
-
-  constructor(image: PeImage, debugInfo: DebugInfo) {
-    const exported: ImageSymbol[] = [];
-    for (const entry of readExports(image)) {
-      const name = printable(entry.name ?? `Ordinal${entry.ordinal}`);
-      if ('rva' in entry) exported.push({ name, rva: entry.rva });
-      else this.forwards.set(name, entry.forward.replace('.', '!'));
-    }
-    const known = new Set(exported.map(({ name }) => name));
-    const seen = new Set<string>();
-    const others = [...readCoffSymbols(image), ...debugInfo.symbols()]
-      .filter(({ name, rva }) => !known.has(name) && !seen.has(`${rva} ${name}`) && seen.add(`${rva} ${name}`))
-      .map(({ name, rva }) => ({ name: printable(name), rva }));
-    this.sorted = [...exported.sort(plainestFirst), ...others.sort(plainestFirst)].sort((a, b) => a.rva - b.rva);
-  }
-
-  /** How many symbols are at or below `rva`. */
-  countUpTo(rva: number): number {
-    let low = 0;
-    for (let high = this.sorted.length; low < high; ) {
-      const middle = (low + high) >>> 1;
-      if (this.sorted[middle].rva <= rva) low = middle + 1;
-      else high = middle;
-    }
-    return low;
-  }
-
-  atOrBelow(rva: number): ImageSymbol | undefined {
-    const last = this.sorted[this.countUpTo(rva) - 1];
-    return last && this.sorted[this.countUpTo(last.rva - 1)];
-  }
-
-  /** An exact match wins over one in another letter case. */
-  named(name: string): ImageSymbol | undefined {
-    const lower = name.toLowerCase();
-    return (
-      this.sorted.find((each) => each.name === name) ??
-      this.sorted.find((each) => isMangled(each.name) && demangle(each.name) === name) ??
-      this.sorted.find((each) => each.name.toLowerCase() === lower)
-    );
-  }
-}
-
 const tables = new WeakMap<PeImage, SymbolTable>();
+
+export const isSystemFile = (path: string): boolean =>
+  [SYSTEM_DIRECTORY, NATIVE_DIRECTORY].some((folder) => path.startsWith(folder));
 
 export function moduleName(path: string): string {
   const file = path.slice(path.lastIndexOf('\\') + 1);
@@ -152,6 +106,8 @@ export class Symbols {
     const module = this.moduleAt(address);
     if (!module) return undefined;
     const symbol = qualify(module, this.tableOf(module).atOrBelow(address - module.base));
+    const imported = symbol?.address !== address && this.tableOf(module).importAt(address - module.base);
+    if (imported) return `${module.name}!${imported}`;
     return symbol ? displaced(symbol.name, address - symbol.address) : displaced(module.name, address - module.base);
   }
 
@@ -162,17 +118,12 @@ export class Symbols {
 
   /** The address of `module!name`, of a name or `file:line` in any module (the program's own first), or of a module. */
   resolve(text: string, forwards = LONGEST_FORWARD_CHAIN): number | undefined {
-    const [name, owner] = text
-      .replace(/^`(.*)`$/, '$1')
-      .split(/(?<!operator)!/)
-      .reverse();
-    const own = (module: Module): number => Number(module.path === this.process.section?.path);
-    const modules = owner ? [this.module(owner) ?? []].flat() : this.modules.sort((a, b) => own(b) - own(a));
+    const { name, owner, modules } = this.split(text);
     const [, file, line] = SOURCE_PLACE.exec(name) ?? [];
     const base = owner === undefined && !file ? this.module(name)?.base : undefined;
     if (base !== undefined) return base;
     for (const module of modules) {
-      const start = file && firstCodeOf(this.debugInfo(module).linesOf(file), Number(line));
+      const [start] = file ? this.debugInfo(module).startsOf(file, Number(line)) : [];
       if (start) return module.base + start;
       const forward = this.tableOf(module).forwards.get(name);
       if (forward && forwards > 0) return this.resolve(forward, forwards - 1);
@@ -180,6 +131,19 @@ export class Symbols {
       if (symbol) return module.base + symbol.rva;
     }
     return undefined;
+  }
+
+  /** Where `file:line` begins, in each function and each inlined call that has a copy of it. */
+  copiesOf(text: string): number[] {
+    const { name, modules } = this.split(text);
+    const [, file, line] = SOURCE_PLACE.exec(name) ?? [];
+    const copies = new Map<string, number>();
+    for (const module of file ? modules : [])
+      for (const rva of this.debugInfo(module).startsOf(file, Number(line))) {
+        const owner = JSON.stringify([this.nearest(module.base + rva), this.debugInfo(module).inlined(rva)]);
+        if (!copies.has(owner)) copies.set(owner, module.base + rva);
+      }
+    return [...copies.values()];
   }
 
   debugInfo(module: Module): DebugInfo {
@@ -206,16 +170,25 @@ export class Symbols {
     return this.tableOf(module).sorted.flatMap((symbol) => qualify(module, symbol) ?? []);
   }
 
+  /** With the modules to look in, the program's own first. */
+  private split(text: string): { name: string; owner: string | undefined; modules: Module[] } {
+    const [name, owner] = text
+      .replace(/^`(.*)`$/, '$1')
+      .split(/(?<!operator)!/)
+      .reverse();
+    const own = (module: Module): number => Number(module.path === this.process.section?.path);
+    return {
+      name,
+      owner,
+      modules: owner ? [this.module(owner) ?? []].flat() : this.modules.sort((a, b) => own(b) - own(a)),
+    };
+  }
+
   private tableOf(module: Module): SymbolTable {
     const table = tables.get(module.image) ?? new SymbolTable(module.image, this.debugInfo(module));
     tables.set(module.image, table);
     return table;
   }
-}
-
-/** A line with no code stands for the next that has some. */
-function firstCodeOf(lines: SourceLine[], wanted: number): number | undefined {
-  return lines.filter(({ line }) => line >= wanted).sort((a, b) => a.line - b.line || a.start - b.start)[0]?.start;
 }
 
 function qualify(module: Module, symbol: ImageSymbol | undefined): NamedAddress | undefined {

@@ -31,3 +31,17 @@ test('damaged unwind data gives an answer or none, and never an error', () => {
     numRuns: 2000,
   });
 });
+
+test.each([
+  ['call', /It was sent there by \S+: call /],
+  ['jump', /It was sent there by \S+: jmp /],
+  ['return', /A return took that address from the stack/],
+])('a %s to a wild address is named', (how, line) =>
+  expect(minint(['run', fixture('wild'), how]).stderr).toMatch(line),
+);
+
+test('a failed assert prints its stack, and a stripped program has names for its import thunks', () => {
+  expect(minint(['run', fixture('wild')]).stderr).toMatch(/Assertion failed[\s\S]*msvcrt!_w?assert\+.*\n.* wild\+/);
+  const { stderr } = minint(['trace', '--module', 'wild', fixture('wild'), 'none']);
+  expect(stderr).toMatch(/call wild!puts \(.*\n.* wild!puts +jmp dword ptr \[wild!_imp_puts /);
+});

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { Prompt } from '../../debugger/prompt.js';
 import { createMemoryHost } from '../../machine/memory-host.js';
 import { fixture, minint, scratch } from '../support/cli.js';
-import { startSession } from './support.js';
+import { expectScript, startSession } from './support.js';
 
 /** Gives a function that runs a line and returns what it printed. */
 async function open(name = 'patient', args = []) {
@@ -96,4 +96,46 @@ test.each([
 test('a file of commands is run', () => {
   const cwd = scratch({ script: '* all; of this\n$$ this; ? 6*7\n' });
   expect(minint(['debug', '-c', '$<script', fixture('patient')], { cwd }).stdout).toContain('= 0000002a');
+});
+
+test.each(['patient', 'x64/patient'])('in %s, gu and g-u leave a nested call for the API that made it', (program) => {
+  const steps = [
+    'bp /1 ntdll!NtWriteFile',
+    'g',
+    ['gu', /kernel32!WriteFile\+0x9:\n.* ret/],
+    ['g-u', /msvcrt!\w+\+0x7:\n.* sysenter/],
+  ];
+  expectScript(steps, { program });
+});
+
+test("ba r sees the kernel's reads, and an API's scan that begins before the bytes", () => {
+  expectScript([
+    'bp lstrcpyA',
+    'g',
+    'gu',
+    'ba r1 name+4',
+    ['g', 'Read by msvcrt!printf'],
+    'bc *',
+    'bp /1 ntdll!NtWriteFile',
+    'g',
+    'ba r1 poi(esp+18)+3',
+    ['g', 'Read by ntdll!NtWriteFile'],
+  ]);
+  expectScript(['bp /1 main', 'g', 'ba r1 poi(poi(esp+8)+4)+2', ['g', 'Read by msvcrt!strcmp']], { args: ['echoes'] });
+});
+
+test('kv says how each frame is linked', () => {
+  expectScript(
+    [
+      'bp popping',
+      'g',
+      ['kv', /popping \(FPO: \[3,0\]\)\n.*growing\+\w+ \(FPO: \[Non-Fpo\]\)/],
+      'bc *',
+      'sxd ii',
+      'bp skip',
+      'g',
+      ['kv', /KiUserExceptionDispatcher\S+ \(CONTEXT @ \w+\)/],
+    ],
+    { program: 'callers' },
+  );
 });

@@ -11,9 +11,9 @@ const PLUGIN = `__declspec(dllexport) int __stdcall Answer(const char *text, int
 }`;
 
 /** `client` gives the debugger's command line for an address. */
-async function debugWith(client, mode, whileRunning = undefined) {
+async function debugWith(client, mode, { whileRunning = undefined, machine = 'i686' } = {}) {
   const cwd = scratch({ 'plugin.c': PLUGIN });
-  const compile = (...args) => execFileSync('i686-w64-mingw32-gcc', ['-gdwarf-4', '-O0', ...args], { cwd });
+  const compile = (...args) => execFileSync(`${machine}-w64-mingw32-gcc`, ['-w', '-gdwarf-4', '-O0', ...args], { cwd });
   compile('-o', 'patient.exe', join(ROOT, 'fixtures/debugger/patient.c'));
   if (mode === 'plugin') compile('-shared', '-Wl,--kill-at', '-o', 'plugin.dll', 'plugin.c');
   const server = spawn(process.execPath, [CLI, 'debug', '--gdb', '0', 'patient.exe', mode], { cwd });
@@ -35,7 +35,7 @@ async function debugWith(client, mode, whileRunning = undefined) {
   return { transcript, printed, status };
 }
 
-function debugWithGdb(mode, commands, whileRunning = undefined) {
+function debugWithGdb(mode, commands, options = {}) {
   const script = (address) => [
     'set remotetimeout 100',
     'set breakpoint pending on',
@@ -43,16 +43,20 @@ function debugWithGdb(mode, commands, whileRunning = undefined) {
     ...commands,
   ];
   const client = (address) => ['gdb-multiarch', '-batch', '-nx', ...script(address).flatMap((each) => ['-ex', each])];
-  return debugWith(client, mode, whileRunning);
+  return debugWith(client, mode, options);
 }
 
-function debugWithLldb(mode, commands) {
+function debugWithLldb(mode, commands, options = {}) {
   const script = (address) => [
     'settings set plugin.process.gdb-remote.packet-timeout 100',
     `gdb-remote ${address}`,
     ...commands,
   ];
-  return debugWith((address) => ['lldb', '-b', '-x', ...script(address).flatMap((each) => ['-o', each])], mode);
+  return debugWith(
+    (address) => ['lldb', '-b', '-x', ...script(address).flatMap((each) => ['-o', each])],
+    mode,
+    options,
+  );
 }
 
 const inOrder = (...parts) => new RegExp(parts.map(({ source }) => source).join('[\\s\\S]*?'));
@@ -150,7 +154,7 @@ test('Ctrl+C in GDB stops an endless loop', async () => {
     });
   };
   const commands = ['tbreak add if a == 1', 'continue', 'set debug remote 1', 'continue', 'print counter > 0', 'kill'];
-  const { transcript } = await debugWithGdb('spin', commands, interruptOnceResumed);
+  const { transcript } = await debugWithGdb('spin', commands, { whileRunning: interruptOnceResumed });
   expect(transcript).toMatch(inOrder(/SIGINT/, /\$1 = 1/));
 });
 
@@ -197,4 +201,56 @@ test('LLDB breaks, steps, watches, lists threads and calls a function', async ()
 test('LLDB breaks in a DLL that is loaded later', async () => {
   const { transcript } = await debugWithLldb('plugin', ['b plugin.c:3', 'continue', 'frame variable half', 'kill']);
   expect(transcript).toMatch(/half = -1/);
+});
+
+test('GDB breaks, calls, watches, steps both ways and unwinds APIs in a 64-bit program', async () => {
+  const commands = [
+    'break main',
+    'continue',
+    'print add(20, 3)',
+    'set $r11 = 0xfedcba9876543211',
+    'monitor r r11',
+    'break add',
+    'continue',
+    'delete',
+    'watch counter',
+    'continue',
+    'delete',
+    'step',
+    'reverse-stepi',
+    'info threads',
+    'thread 1',
+    'backtrace',
+    'kill',
+  ];
+  const { transcript } = await debugWithGdb('threads', commands, { machine: 'x86_64' });
+  expect(transcript).toContain('r11=fedcba9876543211');
+  expect(transcript).toMatch(
+    inOrder(/\$1 = 23/, /add \(a=0, b=1\)/, /New value = 1/, /WaitForMultipleObjects \(/, /together/, /main/),
+  );
+});
+
+test('GDB breaks in a 64-bit DLL', async () => {
+  const { transcript, status } = await debugWithGdb(
+    'plugin',
+    ['break plugin.c:3', 'continue', 'return 5', 'continue'],
+    { machine: 'x86_64' },
+  );
+  expect([/Answer.*"question"/.test(transcript), status], transcript).toEqual([true, 5]);
+});
+
+test('LLDB breaks, steps, watches and calls a function in a 64-bit program', async () => {
+  const commands = [
+    'b factorial',
+    'watchpoint set variable counter',
+    'continue',
+    'watchpoint delete 1',
+    'continue',
+    'bt',
+    'step',
+    'expression add(20, 3)',
+    'kill',
+  ];
+  const { transcript } = await debugWithLldb('', commands, { machine: 'x86_64' });
+  expect(transcript).toMatch(inOrder(/new value: 1/, /factorial\(n=5\)/, /#1: .*main/, /n=4/, /\$0 = 23/));
 });

@@ -23,7 +23,7 @@ async function compareStacks(image, args, steps) {
   let compared = 0;
   for (let last = null; compared < steps && session.exitCode === undefined; await session.step('into')) {
     if (session.position.at !== 'instruction') continue;
-    const { esp, eip } = thread.core;
+    const { esp, eip } = readRegisters(thread);
     const region = process.vm.regions.containing(esp);
     let calls = stacks.get(region) ?? [];
     if (last?.flow === 'call' && eip !== last.next) calls = [{ slot: esp, to: last.next }, ...calls];
@@ -48,13 +48,21 @@ async function compareStacks(image, args, steps) {
   return compared;
 }
 
-test.each(['callers', 'callers-optimised', 'callers-bare'])('every stack of %s is right', async (name) => {
-  expect(await compareStacks(readFileSync(fixture(name)), [], Infinity)).toBeGreaterThan(800);
-});
+const atBothWidths = (names) => names.flatMap((name) => [name, `x64/${name}`]);
 
-test.each(['msvc-throw', 'gcc-throw'])('the stacks of %s are right while exceptions unwind', async (name) => {
-  expect(await compareStacks(readFileSync(fixture(name)), [], 4000)).toBeGreaterThan(300);
-});
+test.each(atBothWidths(['callers', 'callers-optimised', 'callers-bare']))(
+  'every stack of %s is right',
+  async (name) => {
+    expect(await compareStacks(readFileSync(fixture(name)), [], Infinity)).toBeGreaterThan(800);
+  },
+);
+
+test.each(['msvc-throw', 'gcc-throw', 'x64/msvc-wide', 'x64/gcc-throw'])(
+  'the stacks of %s are right while exceptions unwind',
+  async (name) => {
+    expect(await compareStacks(readFileSync(fixture(name)), [], 4000)).toBeGreaterThan(300);
+  },
+);
 
 test.each([
   ['gzip', ['-c', 'a.exe']],

@@ -1,10 +1,11 @@
 // The readers of debug information, against binutils' and LLVM's.
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { demangle } from '../../images/debug/demangle/index.js';
-import { fixture, ROOT, scratch } from '../support/cli.js';
+import { undecorate } from '../../images/debug/demangle/microsoft.js';
+import { fixture, jsonLines, ROOT, scratch } from '../support/cli.js';
 import { openDebugInfo } from '../symbols/support.js';
 
 const run = (program, args, input = '') => execFileSync(program, args, { input, encoding: 'utf8', maxBuffer: 1 << 28 });
@@ -57,4 +58,40 @@ test("the names of libstdc++ are c++filt's, or stay mangled", () => {
   const withoutParameters = (name) => name.replace(/\((?!anonymous)([^()]|\([^()]*\))*\)( const)?/g, '');
   expect(read.filter(([ours, other]) => withoutParameters(ours) !== withoutParameters(other))).toEqual([]);
   expect(read.length / names.length).toBeGreaterThan(0.95);
+});
+
+test.each(['inlined', 'x64/inlined', 'x64/inlined-pdb'])(
+  "the inlined calls of %s are llvm-symbolizer's at every byte",
+  (name) => {
+    const pdb = name.endsWith('pdb') ? readFileSync(fixture(`${name}.pdb`)) : undefined;
+    const { image, info } = openDebugInfo(readFileSync(fixture(name)), pdb);
+    const rvas = info
+      .linesOf('inlined.c')
+      .flatMap(({ start, end }) => Array.from({ length: end - start }, (_, index) => start + index));
+    const input = rvas.map((rva) => `0x${(image.imageBase + rva).toString(16)}\n`).join('');
+    const theirs = jsonLines(run('llvm-symbolizer', ['--output-style=JSON', '--obj', fixture(name)], input)).map(
+      ({ Symbol: levels }) =>
+        levels.toReversed().map(({ FunctionName, Line }, depth) => (depth ? `${FunctionName} ${Line}` : `${Line}`)),
+    );
+    const ours = rvas.map((rva) => {
+      const calls = info.inlined(rva);
+      return [...calls, info.lineAt(rva)].map(({ line }, depth) =>
+        depth ? `${calls[depth - 1].name} ${line}` : `${line}`,
+      );
+    });
+    expect(ours).toEqual(theirs);
+    expect(ours).toContainEqual(['22', 'outer 18', 'inner 14']);
+  },
+);
+
+test("the exports of Microsoft's C++ library read as llvm-undname's do, but for spaces", () => {
+  const library = run('i686-w64-mingw32-gcc', ['-print-file-name=libmsvcp60.a']).trim();
+  const names = [...new Set(run('llvm-nm', [library]).match(/(?<= T )\?\S+$/gm))];
+  const theirs = spawnSync('llvm-undname', { input: names.join('\n'), encoding: 'utf8' }).stdout.split('\n');
+  const plain = (text) => text?.replace(/\s/g, '').replace(/(con|de)structor/, (word) => `${word[0]}tor`);
+  const compared = names
+    .map((name) => [name, theirs[theirs.indexOf(name) + 1]])
+    .filter(([name, text]) => text && !name.startsWith('??B'));
+  expect(compared.filter(([name, text]) => plain(undecorate(name)) !== plain(text)).slice(0, 5)).toEqual([]);
+  expect(compared.length).toBeGreaterThan(1500);
 });

@@ -4,12 +4,13 @@ import { IMAGE_SIZEOF_SYMBOL } from '../../constants.js';
 import { virtualSizeOf } from '../../headers.js';
 import type { PeImage } from '../../pe-image.js';
 import { Cursor, damaged, lazy, slice } from '../cursor.js';
-import { covers, type Format, type Unit, type Variable } from '../model.js';
+import { covers, type Format, type Unit } from '../model.js';
 import { At, Tag } from './constants.js';
 import { type Dwarf, type Entry, InfoUnit } from './entries.js';
 import { readLines } from './lines.js';
-import { locate, rangesOf } from './locations.js';
-import { NAMED_TYPES, readType, typeOf } from './types.js';
+import { rangesOf } from './locations.js';
+import { inlinedIn, localsOf, prototypeOf, variableOf } from './scopes.js';
+import { NAMED_TYPES, readType } from './types.js';
 
 /** A name of more than eight letters is "/" and its offset among the strings of the symbol table. */
 function sectionsOf({ sections, source, headers: { file } }: PeImage): Map<string, ByteSource> {
@@ -24,37 +25,38 @@ function sectionsOf({ sections, source, headers: { file } }: PeImage): Map<strin
   return named;
 }
 
-function variableOf(entry: Entry, rva: number, owner?: Entry): Variable {
-  const value = entry.number(At.ConstValue);
-  return {
-    name: entry.name,
-    type: () => typeOf(entry),
-    locate: (frame) => (value === undefined ? locate(entry, At.Location, rva, frame, owner) : { value }),
-  };
-}
-
-function localsOf(scope: Entry, rva: number, owner: Entry): Variable[] {
-  const isVariable = ({ tag, attributes }: Entry): boolean =>
-    (tag === Tag.Variable || tag === Tag.Parameter) && !attributes.has(At.Declaration);
-  const blocks = scope.children.filter((child) => child.tag === Tag.LexicalBlock && covers(rangesOf(child), rva));
-  return [
-    ...scope.children.filter((child) => isVariable(child) && child.name).map((child) => variableOf(child, rva, owner)),
-    ...blocks.flatMap((block) => localsOf(block, rva, owner)),
-  ];
-}
-
 function unitOf(unit: InfoUnit): Unit {
   const find = (test: (entry: Entry) => boolean): Entry | undefined => [...unit.entries().values()].find(test);
   const isGlobal = ({ tag, parent, attributes }: Entry): boolean =>
     tag === Tag.Variable && attributes.has(At.Location) && (parent === unit.root || parent?.tag === Tag.Namespace);
   const isType = ({ tag, attributes }: Entry): boolean => NAMED_TYPES.includes(tag) && !attributes.has(At.Declaration);
+  const table = lazy(() => readLines(unit));
+  const functions = lazy(() =>
+    [...unit.entries().values()]
+      .filter(({ tag }) => tag === Tag.Subprogram)
+      .map((entry) => ({ entry, ranges: rangesOf(entry) })),
+  );
+  /** The function at an address, and then the calls that are inlined there. */
+  const scopesAt = (rva: number): Entry[] => {
+    const owner = functions().find(({ ranges }) => covers(ranges, rva))?.entry;
+    return owner ? [owner, ...inlinedIn(owner, rva)] : [];
+  };
   return {
     ranges: rangesOf(unit.root),
-    lines: lazy(() => readLines(unit)),
-    locals(rva) {
-      const owner = find((entry) => entry.tag === Tag.Subprogram && covers(rangesOf(entry), rva));
-      return owner ? localsOf(owner, rva, owner) : [];
+    lines: () => table().lines,
+    inlined: (rva) =>
+      scopesAt(rva)
+        .slice(1)
+        .map((entry) => ({
+          name: entry.fullName,
+          file: table().files[entry.number(At.CallFile) ?? 0] ?? '',
+          line: entry.number(At.CallLine) ?? 0,
+        })),
+    locals(rva, depth) {
+      const scopes = scopesAt(rva);
+      return depth < scopes.length ? localsOf(scopes[depth], rva, scopes[0]) : [];
     },
+    prototype: (rva) => scopesAt(rva).slice(0, 1).map(prototypeOf)[0],
     global(name) {
       const entry = find((each) => isGlobal(each) && each.fullName === name);
       return entry && variableOf(entry, 0);

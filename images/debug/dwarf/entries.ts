@@ -13,7 +13,7 @@ export interface Dwarf {
 
 export interface Attribute {
   form: Form;
-  value: number | string | ByteSource;
+  value: number | bigint | string | ByteSource;
 }
 
 interface Abbreviation {
@@ -29,12 +29,12 @@ const FIXED_SIZES = new Map<Form, number>(
       [2, [Form.Data2, Form.Ref2, Form.Strx2, Form.Addrx2]],
       [3, [Form.Strx3, Form.Addrx3]],
       [4, [Form.Data4, Form.Ref4, Form.RefAddr, Form.Strp, Form.LineStrp, Form.SecOffset, Form.Strx4, Form.Addrx4]],
-      [8, [Form.Data8, Form.Ref8, Form.RefSig8]],
+      [8, [Form.Ref8, Form.RefSig8]],
       [16, [Form.Data16]],
     ] as const
   ).flatMap(([size, forms]) => forms.map((form): [Form, number] => [form, size])),
 );
-const VARIABLE_SIZED = [Form.Udata, Form.RefUdata, Form.Strx, Form.Addrx, Form.Loclistx, Form.Rnglistx];
+const VARIABLE_SIZED = [Form.RefUdata, Form.Strx, Form.Addrx, Form.Loclistx, Form.Rnglistx];
 const BLOCK_LENGTH_SIZES = new Map([
   [Form.Block1, 1],
   [Form.Block2, 2],
@@ -56,7 +56,7 @@ export class Entry {
 
   number(name: At): number | undefined {
     const value = this.attributes.get(name)?.value;
-    return typeof value === 'number' ? value : undefined;
+    return typeof value === 'number' || typeof value === 'bigint' ? Number(value) : undefined;
   }
 
   text(name: At): string | undefined {
@@ -135,7 +135,8 @@ export class InfoUnit {
   readValue(cursor: Cursor, form: Form): Attribute['value'] {
     if (form === Form.Addr) return cursor.unsigned(this.addressSize);
     if (form === Form.FlagPresent) return 1;
-    if (form === Form.Sdata) return cursor.sleb();
+    if (form === Form.Sdata || form === Form.Udata) return cursor.exact(form === Form.Sdata ? 'sleb' : 'uleb');
+    if (form === Form.Data8) return cursor.exact(8);
     if (form === Form.String) return cursor.text();
     if (form === Form.Block || form === Form.Exprloc) return cursor.block(cursor.uleb());
     const size = FIXED_SIZES.get(form);

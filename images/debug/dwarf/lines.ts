@@ -57,9 +57,9 @@ function readFiles(unit: InfoUnit, cursor: Cursor, version: number): string[] {
 }
 
 /** A stretch is empty where several lines begin at one address. */
-export function readLines(unit: InfoUnit): SourceLine[] {
+export function readLines(unit: InfoUnit): { files: string[]; lines: SourceLine[] } {
   const offset = unit.root.number(At.StmtList);
-  if (offset === undefined) return [];
+  if (offset === undefined) return { files: [], lines: [] };
   const { imageBase, sizeOfImage } = unit.dwarf;
   const cursor = unit.dwarf.at('line', offset);
   cursor.end = Math.min(offset + 4 + cursor.u32(), cursor.end);
@@ -112,5 +112,5 @@ export function readLines(unit: InfoUnit): SourceLine[] {
     else if (opcode === Standard.FixedAdvancePc) state.address += cursor.u16();
     else for (let count = operandCounts[opcode - 1]; count > 0; count--) cursor.uleb();
   }
-  return lines;
+  return { files, lines };
 }

@@ -14,6 +14,8 @@ const REGISTERS: Record<number, string[]> = {
   8: 'rax rdx rcx rbx rsi rdi rbp rsp r8 r9 r10 r11 r12 r13 r14 r15'.split(' '),
 };
 
+const FIRST_XMM: Record<number, number> = { 4: 21, 8: 17 };
+
 const enum Op {
   Addr = 0x03,
   Deref = 0x06,
@@ -21,9 +23,12 @@ const enum Op {
   Const8s = 0x0f,
   Constu,
   Consts,
+  And = 0x1a,
   Minus = 0x1c,
+  Mul = 0x1e,
   Plus = 0x22,
   PlusUconst,
+  Shl,
   Lit0 = 0x30,
   Reg0 = 0x50,
   Breg0 = 0x70,
@@ -90,9 +95,9 @@ export function locate(entry: Entry, name: At, rva: number, frame: Activation, o
     typeof attribute.value === 'object'
       ? attribute.value
       : listOf(unit, attribute, true).find((stretch) => covers([stretch], unit.dwarf.imageBase + rva))?.expression;
-  const frameBase = (): number | undefined => {
+  const frameBase = (): bigint | undefined => {
     const place = owner && locate(owner, At.FrameBase, rva, frame);
-    return place && ('address' in place ? place.address : place.value);
+    return place && ('address' in place ? BigInt(place.address) : place.value);
   };
   return expression && evaluate(unit, new Cursor(expression), frame, frameBase);
 }
@@ -102,38 +107,46 @@ function evaluate(
   unit: InfoUnit,
   code: Cursor,
   frame: Activation,
-  frameBase: () => number | undefined,
+  frameBase: () => bigint | undefined,
 ): Place | undefined {
-  const names = REGISTERS[unit.addressSize];
-  const moved = frame.base - unit.dwarf.imageBase;
-  const stack: number[] = [];
-  const pop = (): number => stack.pop() ?? Number.NaN;
-  const operate = (op: number): number | undefined => {
-    if (op >= Op.Lit0 && op < Op.Reg0) return op - Op.Lit0;
-    if (op >= Op.Breg0 && op < Op.Regx) return (frame.register(names[op - Op.Breg0] ?? '') ?? Number.NaN) + code.sleb();
-    if (op >= Op.Const1u && op <= Op.Const8s)
-      return code[op & 1 ? 'signed' : 'unsigned'](1 << ((op - Op.Const1u) >> 1));
-    return OPERATIONS[op]?.();
+  const { addressSize, dwarf } = unit;
+  const nameOf = (number: number): string => REGISTERS[addressSize][number] ?? `xmm${number - FIRST_XMM[addressSize]}`;
+  const moved = frame.base - dwarf.imageBase;
+  const stack: bigint[] = [];
+  const sum = (a: number | bigint | undefined, b: number | bigint): bigint | undefined =>
+    a === undefined ? undefined : BigInt(a) + BigInt(b);
+  const binary = (operate: (a: bigint, b: bigint) => bigint) => (): bigint | undefined =>
+    stack.length < 2 ? undefined : stack.splice(-2).reduce(operate);
+  const OPERATIONS: Record<number, () => bigint | undefined> = {
+    [Op.Addr]: () => sum(code.unsigned(addressSize), moved),
+    [Op.Addrx]: () => sum(unit.indexedAddress(code.uleb()), moved),
+    [Op.Deref]: () => sum(frame.pointerAt(Number(stack.pop() ?? 0)), 0),
+    [Op.Constu]: () => code.exact('uleb'),
+    [Op.Consts]: () => code.exact('sleb'),
+    [Op.And]: binary((a, b) => a & b),
+    [Op.Minus]: binary((a, b) => a - b),
+    [Op.Mul]: binary((a, b) => a * b),
+    [Op.Plus]: binary((a, b) => a + b),
+    [Op.Shl]: binary((a, b) => a << (b & 63n)),
+    [Op.PlusUconst]: () => sum(stack.pop(), code.exact('uleb')),
+    [Op.Fbreg]: () => sum(frameBase(), code.exact('sleb')),
+    [Op.CallFrameCfa]: () => sum(frame.callerStack, 0),
   };
-  const OPERATIONS: Record<number, () => number | undefined> = {
-    [Op.Addr]: () => code.unsigned(unit.addressSize) + moved,
-    [Op.Addrx]: () => unit.indexedAddress(code.uleb()) + moved,
-    [Op.Deref]: () => frame.pointerAt(stack.pop() ?? 0),
-    [Op.Constu]: () => code.uleb(),
-    [Op.Consts]: () => code.sleb(),
-    [Op.Minus]: () => -pop() + pop(),
-    [Op.Plus]: () => pop() + pop(),
-    [Op.PlusUconst]: () => pop() + code.uleb(),
-    [Op.Fbreg]: () => (frameBase() ?? Number.NaN) + code.sleb(),
-    [Op.CallFrameCfa]: () => frame.callerStack,
+  const operate = (op: number): bigint | undefined => {
+    if (op >= Op.Lit0 && op < Op.Reg0) return BigInt(op - Op.Lit0);
+    if (op >= Op.Breg0 && op < Op.Regx) return sum(frame.register(nameOf(op - Op.Breg0)), code.exact('sleb'));
+    if (op < Op.Const1u || op > Op.Const8s) return OPERATIONS[op]?.();
+    const size = 1 << ((op - Op.Const1u) >> 1);
+    return op & 1 ? BigInt.asIntN(8 * size, code.exact(size)) : code.exact(size);
   };
   while (!code.isDone) {
     const op = code.u8();
-    if (op >= Op.Reg0 && op < Op.Breg0) return code.isDone ? inRegister(frame, names[op - Op.Reg0]) : undefined;
-    if (op === Op.StackValue) return code.isDone && stack.length > 0 ? { value: pop() } : undefined;
+    const register = op === Op.Regx ? code.uleb() : op >= Op.Reg0 && op < Op.Breg0 ? op - Op.Reg0 : undefined;
+    if (register !== undefined) return code.isDone ? inRegister(frame, nameOf(register)) : undefined;
+    if (op === Op.StackValue) return code.isDone && stack.length > 0 ? { value: stack[stack.length - 1] } : undefined;
     const value = operate(op);
-    if (value === undefined || Number.isNaN(value)) return undefined;
-    stack.push(value);
+    if (value === undefined) return undefined;
+    stack.push(BigInt.asUintN(8 * addressSize, value));
   }
   return displaced(stack.pop(), 0);
 }

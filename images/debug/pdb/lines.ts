@@ -7,6 +7,7 @@ import type { Program } from './symbols.js';
 
 const DEBUG_S_LINES = 0xf2;
 const DEBUG_S_FILECHKSMS = 0xf4;
+const DEBUG_S_INLINEELINES = 0xf6;
 const BLOCK_HEADER_SIZE = 12;
 const LINE_MASK = 0xffffff;
 /** These mark code that has no line. */
@@ -33,13 +34,24 @@ function readFunction(program: Program, table: Cursor, fileAt: (offset: number) 
     .filter(({ start, line }) => start > 0 && !HIDDEN_LINES.includes(line));
 }
 
-export function readLines(program: Program, subsections: ByteSource, nameAt: (offset: number) => string): SourceLine[] {
+export interface LineTables {
+  /** Inlined code is on the line of its outermost call. */
+  lines: SourceLine[];
+  /** The line on which each function that is inlined somewhere begins, by its id. */
+  inlinees: Map<number, { file: string; line: number }>;
+  fileAt(offset: number): string;
+}
+
+export function readLines(program: Program, subsections: ByteSource, nameAt: (offset: number) => string): LineTables {
   const parts: [kind: number, body: ByteSource][] = [];
   for (const cursor = new Cursor(loaded(subsections)); !cursor.isDone; align(cursor))
     parts.push([cursor.u32(), cursor.block(cursor.u32())]);
+  const all = (wanted: number): Cursor[] => parts.flatMap(([kind, body]) => (kind === wanted ? new Cursor(body) : []));
   const files = parts.find(([kind]) => kind === DEBUG_S_FILECHKSMS)?.[1];
   const fileAt = (offset: number): string => nameAt(new Cursor(files ?? damaged('a line is in no file'), offset).u32());
-  return parts.flatMap(([kind, body]) =>
-    kind === DEBUG_S_LINES ? readFunction(program, new Cursor(body), fileAt) : [],
-  );
+  const inlinees: LineTables['inlinees'] = new Map();
+  for (const table of all(DEBUG_S_INLINEELINES))
+    for (const listsFiles = table.u32() !== 0; !table.isDone; table.block(listsFiles ? 4 * table.u32() : 0))
+      inlinees.set(table.u32(), { file: fileAt(table.u32()), line: table.u32() });
+  return { lines: all(DEBUG_S_LINES).flatMap((table) => readFunction(program, table, fileAt)), inlinees, fileAt };
 }

@@ -1,13 +1,14 @@
 // A program database: the file that the image names, with the same GUID and age.
 import { type ByteSource, bytesSource } from '../../bytes.js';
 import { type ImageSymbol, undecorate } from '../../coff-symbols.js';
-import { IMAGE_DIRECTORY_ENTRY_DEBUG } from '../../constants.js';
 import type { PeImage } from '../../pe-image.js';
 import { Cursor, DebugInfoError, damaged, lazy, slice } from '../cursor.js';
-import type { Format, Range, Unit } from '../model.js';
+import { covers, type Format, type Range, type Unit } from '../model.js';
+import { readInlineSites } from './inline-sites.js';
 import { readLines } from './lines.js';
+import { readGuid, wantedBy } from './reference.js';
 import { align, loaded, openStreams, recordsOf, type Streams } from './streams.js';
-import { isData, isProcedure, Kind, localsAt, type Program, readData, readProcedure } from './symbols.js';
+import { isData, isProcedure, Kind, localsAt, type Program, procedureAt, readData, readProcedure } from './symbols.js';
 import { Types } from './types.js';
 
 /** Opens a file by its bare name. */
@@ -17,6 +18,7 @@ const enum Stream {
   Info = 1,
   Types,
   Dbi,
+  Ids,
 }
 const enum Info {
   Guid = 12,
@@ -28,16 +30,7 @@ const enum Dbi {
   ModulesSize = 24,
   HeaderSize = 64,
 }
-const enum DebugEntry {
-  Type = 12,
-  SizeOfData = 16,
-  PointerToRawData = 24,
-  Size = 28,
-}
-const IMAGE_DEBUG_TYPE_CODEVIEW = 2;
 const IMAGE_FILE_MACHINE_AMD64 = 0x8664;
-const MOST_DEBUG_ENTRIES = 32;
-const RSDS = 0x53445352;
 const CONTRIBUTIONS_V2 = 0xf13151e4;
 const FRAME_DATA_SLOT = 9;
 const FRAME_DATA_SIZE = 32;
@@ -47,21 +40,6 @@ interface Module {
   symbols: ByteSource;
   lines: ByteSource;
   ranges: Range[];
-}
-
-const readGuid = (cursor: Cursor): string => [cursor.u32(), cursor.u32(), cursor.u32(), cursor.u32()].join();
-
-function wantedBy(image: PeImage): { guid: string; age: number; name: string } | undefined {
-  const { rva, size } = image.directory(IMAGE_DIRECTORY_ENTRY_DEBUG);
-  for (let at = rva; at < rva + Math.min(size, MOST_DEBUG_ENTRIES * DebugEntry.Size); at += DebugEntry.Size) {
-    if (image.u32(at + DebugEntry.Type) !== IMAGE_DEBUG_TYPE_CODEVIEW) continue;
-    const record = new Cursor(
-      slice(image.source, image.u32(at + DebugEntry.PointerToRawData), image.u32(at + DebugEntry.SizeOfData)),
-    );
-    if (record.end > DebugEntry.PointerToRawData && record.u32() === RSDS)
-      return { guid: readGuid(record), age: record.u32(), name: record.text().split(/[\\/]/).at(-1) as string };
-  }
-  return undefined;
 }
 
 /** The stream "/names", which a hash table in the info stream leads to. */
@@ -147,10 +125,31 @@ function formatOf(image: PeImage, streams: Streams): Format {
     return found;
   });
 
+  const ids = lazy(() => new Types(streams(Stream.Ids)));
+
+  function codeOf(module: Module): Omit<Unit, 'ranges' | 'global' | 'type'> {
+    const tables = lazy(() => readLines(program, module.lines, nameAt));
+    const sites = lazy(() => readInlineSites(program, module.symbols, tables()));
+    const sitesAt = (rva: number): number[] => sites().flatMap(({ lines }, index) => (covers(lines, rva) ? index : []));
+    return {
+      // The first line that covers an address must be the innermost.
+      lines: lazy(() => [...sites().toReversed(), tables()].flatMap(({ lines }) => lines)),
+      inlined(rva) {
+        const entered = sitesAt(rva).map((index) => sites()[index]);
+        return entered.map(({ inlinee }, depth) => {
+          const { file = '', line = 0 } =
+            (entered[depth - 1] ?? tables()).lines.find((each) => covers([each], rva)) ?? {};
+          return { name: ids().functionName(inlinee, types()), file, line };
+        });
+      },
+      locals: (rva, depth) => localsAt(program, module.symbols, rva, sitesAt(rva).slice(0, depth)),
+      prototype: (rva) => types().prototype(procedureAt(program, module.symbols, rva)?.type ?? 0),
+    };
+  }
+
   const unitOf = (module: Module): Unit => ({
     ranges: module.ranges,
-    lines: lazy(() => readLines(program, module.lines, nameAt)),
-    locals: (rva) => localsAt(program, module.symbols, rva),
+    ...codeOf(module),
     global(name) {
       const named = shared().data.filter((each) => each.name === name);
       return named.find(({ rva }) => module.ranges.some(({ start, end }) => start <= rva && rva < end)) ?? named[0];

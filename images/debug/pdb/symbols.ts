@@ -42,8 +42,14 @@ const numbered = (first: number, names: string): [number, string][] =>
 /** Where the return address is, or in a function that realigns its stack, the aligned place below. */
 const VIRTUAL_FRAME = 'vframe';
 const REGISTERS = new Map([
+  ...numbered(1, 'al cl dl bl ah ch dh bh ax cx dx bx sp bp si di'),
   ...numbered(17, 'eax ecx edx ebx esp ebp esi edi'),
-  ...numbered(328, 'rax rbx rcx rdx rsi rdi rbp rsp r8 r9 r10 r11 r12 r13 r14 r15'),
+  ...numbered(154, 'xmm0 xmm1 xmm2 xmm3 xmm4 xmm5 xmm6 xmm7'),
+  ...numbered(252, 'xmm8 xmm9 xmm10 xmm11 xmm12 xmm13 xmm14 xmm15'),
+  ...numbered(324, 'sil dil bpl spl rax rbx rcx rdx rsi rdi rbp rsp'),
+  ...['', 'b', 'w', 'd'].flatMap((part, row) =>
+    numbered(336 + 8 * row, '8 9 10 11 12 13 14 15'.replace(/\d+/g, `r$&${part}`)),
+  ),
   ...numbered(30006, VIRTUAL_FRAME),
 ]);
 const FRAME_REGISTERS = ['', VIRTUAL_FRAME, 'ebp', 'ebx'];
@@ -54,10 +60,13 @@ const IS_PART = 1;
 export const isProcedure = (kind: Kind): boolean => kind === Kind.LocalProc || kind === Kind.GlobalProc;
 export const isData = (kind: Kind): boolean => kind === Kind.LocalData || kind === Kind.GlobalData;
 const opensScope = (kind: Kind): boolean =>
-  isProcedure(kind) || [Kind.Thunk, Kind.Block, Kind.SeparatedCode, Kind.InlineSite].includes(kind);
+  isProcedure(kind) || [Kind.Thunk, Kind.Block, Kind.SeparatedCode].includes(kind);
 
-export function readProcedure(program: Program, body: Cursor): { size: number; rva: number; name: string } {
-  return { size: body.skip(12).u32(), rva: program.rva(body.skip(12)), name: body.skip(1).text() };
+export function readProcedure(
+  program: Program,
+  body: Cursor,
+): { size: number; type: number; rva: number; name: string } {
+  return { size: body.skip(12).u32(), type: body.skip(8).u32(), rva: program.rva(body), name: body.skip(1).text() };
 }
 
 export function readData(program: Program, body: Cursor): Variable & { rva: number } {
@@ -114,7 +123,7 @@ class Locals {
   }
 
   private add(type: number, name: string, locate: Variable['locate']): void {
-    this.found.push({ name, type: () => this.program.type(type), locate });
+    this.found.push({ name, isParameter: this.isParameter, type: () => this.program.type(type), locate });
   }
 
   private placeLast(locate: Variable['locate']): void {
@@ -141,13 +150,30 @@ class Locals {
   }
 }
 
-export function localsAt(program: Program, records: ByteSource, rva: number): Variable[] {
+/** `sites` are the places, among all the module's inline sites, of those that are entered. The last one's variables count. */
+export function localsAt(program: Program, records: ByteSource, rva: number, sites: number[]): Variable[] {
   const locals = new Locals(program, rva);
-  const scopes: boolean[] = [];
+  /** Of each scope that is open: how many inlined calls deep it is, or NaN if the address is outside it. */
+  const depths: number[] = [];
+  let site = 0;
   for (const [kind, body] of recordsOf(records)) {
-    if (opensScope(kind)) scopes.push(scopes.at(-1) !== false && locals.enters(kind, body));
-    else if (kind === Kind.End || kind === Kind.InlineSiteEnd) scopes.pop();
-    else if (scopes.at(-1)) locals.read(kind, body);
+    const depth = depths.at(-1) ?? 0;
+    if (kind === Kind.InlineSite) depths.push(sites.includes(site++) ? depth + 1 : Number.NaN);
+    else if (opensScope(kind)) depths.push(depth >= 0 && locals.enters(kind, body) ? depth : Number.NaN);
+    else if (kind === Kind.End || kind === Kind.InlineSiteEnd) depths.pop();
+    else if (depths.length > 0 && depth === (kind === Kind.FrameProc ? 0 : sites.length)) locals.read(kind, body);
   }
   return locals.found;
+}
+
+export function procedureAt(
+  program: Program,
+  records: ByteSource,
+  address: number,
+): ReturnType<typeof readProcedure> | undefined {
+  for (const [kind, body] of recordsOf(records)) {
+    const procedure = isProcedure(kind) ? readProcedure(program, body) : undefined;
+    if (procedure && procedure.rva <= address && address < procedure.rva + procedure.size) return procedure;
+  }
+  return undefined;
 }

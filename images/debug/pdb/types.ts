@@ -1,13 +1,14 @@
 // The TPI stream: CodeView's type records, which refer to each other by index.
 import type { ByteSource } from '../../bytes.js';
 import { Cursor, damaged, lazy, slice } from '../cursor.js';
-import { arrayOf, DEEPEST_TYPE, type Member, opaque, type Type } from '../model.js';
+import { arrayOf, DEEPEST_TYPE, type Member, opaque, type Prototype, type Type } from '../model.js';
 import { align, loaded } from './streams.js';
 
 const enum Leaf {
   Modifier = 0x1001,
   Pointer,
   Procedure = 0x1008,
+  MemberFunction,
   Bitfield = 0x1205,
   BaseClass = 0x1400,
   VirtualBase,
@@ -25,6 +26,8 @@ const enum Leaf {
   Method,
   NestedType,
   OneMethod,
+  FunctionId = 0x1601,
+  MemberFunctionId,
 }
 
 const FIRST_RECORD = 0x1000;
@@ -33,6 +36,8 @@ const FIRST_NUMERIC_LEAF = 0x8000;
 /** Negative for a signed one. */
 const NUMERIC_SIZES = [-1, -2, 2, -4, 4, 0, 0, 0, 0, -8, 8];
 const INTRODUCING_METHODS = [4, 6];
+/** `__cdecl` and `__stdcall`. */
+const STACK_CONVENTIONS = [0, 7];
 const WIDE_POINTER_MODE = 6;
 const PRIMITIVES: Record<number, [name: string, kind: 'signed' | 'unsigned' | 'float' | 'boolean', size: number]> = {
   8: ['HRESULT', 'signed', 4],
@@ -140,6 +145,30 @@ export class Types {
       ([value, label]) => [isInt ? value | 0 : value, label] as const,
     );
     return { kind: 'enum', name, size: base.size, values: new Map(values) };
+  }
+
+  prototype(index: number): Prototype | undefined {
+    const [leaf, body] = index < FIRST_RECORD ? [] : this.record(index);
+    if (!body || (leaf !== Leaf.Procedure && leaf !== Leaf.MemberFunction)) return undefined;
+    const [result, self, convention] = [body.u32(), leaf === Leaf.Procedure ? 0 : body.skip(4).u32(), body.u8()];
+    const [, list] = this.record(body.skip(3).u32());
+    const indexes = [self];
+    for (let count = list.u32(); count > 0; count--) indexes.push(list.u32());
+    return {
+      result: this.at(result),
+      parameters: indexes.filter(Boolean).map((each) => this.at(each)),
+      isVariadic: indexes.lastIndexOf(0) > 0,
+      usesRegisters: !STACK_CONVENTIONS.includes(convention),
+    };
+  }
+
+  /** For the IPI stream, which has the same form: a function's name, with its class or its namespace. */
+  functionName(index: number, types: Types): string {
+    const [leaf, body] = this.record(index);
+    if (leaf !== Leaf.FunctionId && leaf !== Leaf.MemberFunctionId) damaged('an inlined call is of no function');
+    const [owner, name] = [body.u32(), body.skip(4).text()];
+    if (owner === 0) return name;
+    return `${leaf === Leaf.FunctionId ? this.record(owner)[1].skip(4).text() : types.at(owner).name}::${name}`;
   }
 
   private record(index: number): [Leaf, Cursor] {

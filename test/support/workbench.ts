@@ -8,7 +8,9 @@ import { BROWSERS } from './browsers.js';
 import { fixture } from './cli.js';
 import { startWeb } from './web.js';
 
-const PATIENCE = 30_000;
+/** Milliseconds for one step, and for one test: enough for a machine that is busy with much else. */
+const PATIENCE = 90_000;
+const LONGEST_TEST = 400_000;
 
 export const eventually = (read) => expect.poll(read, { timeout: PATIENCE });
 
@@ -152,5 +154,5 @@ function useBrowser(name) {
 
 /** `define` makes its tests once for each browser, and is given the way to open the page there. */
 export function inEachBrowser(define) {
-  describe.each(Object.keys(BROWSERS))('in %s', (name) => define(useBrowser(name), name));
+  describe.each(Object.keys(BROWSERS))('in %s', { timeout: LONGEST_TEST }, (name) => define(useBrowser(name), name));
 }

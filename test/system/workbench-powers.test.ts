@@ -62,7 +62,6 @@ inEachBrowser((open) => {
   test("the report is the command line's, ahead of the machine too, and a row leads to its moment", async () => {
     const bench = await open({ args: [fixture('dropper')] });
     const expected = JSON.parse(minint(['report', '--json', fixture('dropper')]).stdout);
-    const { position } = expected.registry[1];
     await bench.command('g; g');
     await bench.click('Rewind');
     await bench.click('Report', 'tab');
@@ -75,10 +74,12 @@ inEachBrowser((open) => {
     expect(await row.getAttribute('class')).not.toContain('ahead');
     await bench.click('Code', 'tab');
     await bench.expectText(bench.pane('Call stack')).toContain('RegSetValueEx');
-    expect(await bench.instructions()).toBe(position);
+    const reached = await bench.instructions();
 
     await bench.click('Report', 'tab');
     const report = JSON.parse(readFileSync(await bench.download(() => bench.click('JSON')), 'utf8'));
+    expect(reached).toBe(report.registry[1].position);
+    // The page's program has a console, not pipes, so its positions differ a little.
     const facts = (section) => section.map(({ position, ...entry }) => entry);
     for (const name of ['files', 'registry', 'objects', 'functions', 'injections', 'executed', 'network', 'windows'])
       expect(facts(report[name])).toEqual(facts(expected[name]));

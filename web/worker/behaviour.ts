@@ -20,7 +20,8 @@ export interface Deed {
 
 export interface DeedsPage extends Page<Deed> {
   sections: { title: string; count: number }[];
-  outcome: string;
+  /** Undefined until the run has been followed to its end. */
+  outcome?: string;
 }
 
 interface Summary {
@@ -73,7 +74,7 @@ export function deeds({ session, behaviour }: Run, request: PageRequest, section
     rows: page.rows.map((index) => wanted[index]),
     isFull: Object.keys(report.omitted).length > 0,
     sections: [...counts].map(([title, count]) => ({ title, count })),
-    outcome: describeOutcome(report),
+    outcome: report.outcome.reason === 'running' ? undefined : describeOutcome(report),
   };
 }
 

@@ -12,7 +12,7 @@ const PIXELS_PER_TICK = 110;
 /** A stay is drawn at least this wide, and can be hit from this far. */
 const NARROWEST = 3;
 const REACH = 3;
-const VEIL_OVER_FUTURE = 0.4;
+const VEIL_OVER_FUTURE = 0.3;
 const INK_ON_COLOUR = '#14181f';
 
 export class Geometry {

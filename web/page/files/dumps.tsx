@@ -7,7 +7,7 @@ import { Pane } from '../widgets/controls.js';
 
 const DUMPS: Record<DumpKind, [label: string, file: string, about: string]> = {
   process: ['Minidump', 'process.dmp', 'The selected process, with all its memory'],
-  image: ['Image', 'image.exe.bin', 'Its program as it is in memory, as a PE file'],
+  image: ['Image', 'image.exe.bin', 'Its program in memory, as a PE file'],
   crash: ['Crash dump', 'memory.dmp', 'The whole machine, as after a bug check'],
   physical: ['RAM', 'memory.raw', 'The whole machine, byte for byte'],
 };

@@ -18,7 +18,7 @@ interface ListProps {
   row(index: number): Row | undefined;
   /** Shown in place of no rows. */
   empty?: string;
-  /** Kept in sight when it changes. */
+  /** Kept in sight when it changes, or the list's height does. */
   selected?: number;
   /** Scrolled to whenever it, or its key, changes. */
   reveal?: { index: number; key?: unknown };
@@ -54,7 +54,7 @@ export function List(props: ListProps) {
     list.scrollTop = Math.abs(nearest - list.scrollTop) <= 2 * ROW_HEIGHT ? nearest : middle;
     setTop(list.scrollTop);
   }
-  useLayoutEffect(() => show(selected), [selected, height === 0]);
+  useLayoutEffect(() => show(selected), [selected, height]);
   useLayoutEffect(() => show(reveal?.index, Math.floor(page / 3)), [reveal?.index, reveal?.key, height === 0]);
   useLayoutEffect(() => props.onScroll?.(first, reach), [first, reach]);
 

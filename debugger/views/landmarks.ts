@@ -46,7 +46,7 @@ function moduleEntries(subject: Subject): Landmark[] {
   const ldr = wellKnown('ldr', subject);
   return (ldr ? records(PEB_LDR_DATA.at(memory, ldr.address).InLoadOrderModuleList, 0) : []).map((address) => {
     const name = peek(() => readUnicodeString(LDR_DATA_TABLE_ENTRY.at(memory, address).BaseDllName));
-    return landmark(LDR_DATA_TABLE_ENTRY, address, name);
+    return landmark(LDR_DATA_TABLE_ENTRY.in(memory), address, name);
   });
 }
 
@@ -68,7 +68,9 @@ function subsystemRecords({ process, thread }: Subject): Landmark[] {
 export function landmarksOf(subject: Subject): Landmark[] {
   const { process, thread } = subject;
   return [
-    ...named(subject, 'peb', 'teb', 'eprocess', 'ethread', 'trapframe', 'token'),
+    ...named(subject, 'peb', 'teb', 'eprocess', 'ethread'),
+    ...(process.pointerSize === 4 ? named(subject, 'trapframe') : []),
+    ...named(subject, 'token'),
     landmark(layouts.HANDLE_TABLE, process.eprocess.ObjectTable),
     landmark(layouts.OBJECT_HEADER, process.header.address, 'process'),
     landmark(layouts.OBJECT_HEADER, thread?.header.address ?? 0, 'thread'),
@@ -98,7 +100,10 @@ export function neighboursOf({ process: own }: Subject): Landmark[] {
   const ofThreads = (process: Process): Landmark[] =>
     process.threads.flatMap(({ address, id, ids, tcb }) => [
       { ...landmark(layouts.ETHREAD, address, `thread ${id}`), owner: ids },
-      { ...landmark(layouts.TEB, process === own ? tcb.Teb : 0, `thread ${id}`), owner: ids },
+      {
+        ...landmark(layouts.TEB.forPointers(process.pointerSize), process === own ? tcb.Teb : 0, `thread ${id}`),
+        owner: ids,
+      },
     ]);
   return [ps.idle, ...ps.processes]
     .flatMap((process) =>

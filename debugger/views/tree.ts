@@ -6,7 +6,7 @@ import type { Process } from '../../kernel/ps/process.js';
 import { hex } from '../../kernel/rtl/format.js';
 import { alignDown, sizeOf } from '../../kernel/rtl/struct.js';
 import { peek, peekBytes } from '../../machine/inspection/peek.js';
-import { isStructure, members, type Place } from '../../machine/inspection/structures.js';
+import { isStructure, members, ofWidth, type Place } from '../../machine/inspection/structures.js';
 import { findSubject, type Subject, type Who } from '../../machine/inspection/subject.js';
 import { Symbols } from '../../machine/inspection/symbols.js';
 import type { Write } from '../chronicle/creations.js';
@@ -56,15 +56,25 @@ interface TreeOptions {
 /** A process's memory as it was before some writes. */
 export class EarlierMemory extends PassiveMemory {
   constructor(
-    process: Process,
+    private readonly owner: Process,
     private readonly writes: readonly Write[],
   ) {
-    super(process);
+    super(owner);
+  }
+
+  override holding(address: number): EarlierMemory {
+    const { pointerSize } = super.holding(address);
+    return Object.assign(new EarlierMemory(this.owner, this.writes), { pointerSize });
+  }
+
+  /** The short cut to a resident word would give its present value. */
+  override i32(address: number): number {
+    return this.u16(address) | (this.u16(address + 2) << 16);
   }
 
   protected override locate(address: number): number {
     const offset = super.locate(address);
-    const page = alignDown(address >>> 0, PAGE_SIZE);
+    const page = alignDown(this.wrap(address), PAGE_SIZE);
     for (const { landmark, before = new Uint8Array(landmark.type.size) } of this.writes) {
       const start = landmark.address - page;
       if (start < PAGE_SIZE && start + before.length > 0)
@@ -109,19 +119,22 @@ export class Tree {
 
   private inside(owner: Place, parent: TreeRow): TreeRow[] {
     const places = members(owner);
-    const groups = fieldRows(this.memory, owner).map((field, index) => this.field(field, places[index], parent));
+    const groups = fieldRows(this.memory.holding(owner.address), owner).map((field, index) =>
+      this.field(field, places[index], parent),
+    );
     const isBrief = this.options.isBrief && !this.options.opened[`${parent.path}/*`];
     return isBrief && groups.some(([row]) => row.isWritten) ? withGaps(groups, parent) : groups.flat();
   }
 
-  private field({ inside, ...field }: FieldRow, place: Place, parent: TreeRow): TreeRow[] {
+  private field({ inside: declared, ...field }: FieldRow, place: Place, parent: TreeRow): TreeRow[] {
+    const inside = declared && this.sized(declared);
     const path = `${parent.path}/${field.name}`;
     const { pointer } = field;
     const isWritten = this.differs(place);
     const { target, note } = pointer && !ID_FIELD.test(field.name) ? this.follow(pointer, inside) : this.asId(field);
     const contents = pointer ? (inside ?? (target?.address === pointer ? target : undefined)) : inside;
     const value = shorten(field.value, field.type);
-    const was = isWritten ? shorten(formatValue(this.earlier, place), field.type) : value;
+    const was = isWritten ? shorten(formatValue(this.earlier.holding(place.address), place), field.type) : value;
     // A string, a list's links or a 64-bit number says all on its own row.
     const opensItself = isWritten && pointer === undefined && (was === value || value === '');
     const isOpen = contents && (this.options.opened[path] ?? opensItself);
@@ -140,6 +153,11 @@ export class Tree {
     };
     if (was !== value && peekBytes(this.earlier, field.address, field.size).some(Boolean)) row.was = was;
     return [row, ...(contents && isOpen ? this.treeOf(target).inside(contents, row) : [])];
+  }
+
+  /** An EPROCESS leads to a PEB of either width. */
+  private sized({ type, address }: Place): Place {
+    return { address, type: isStructure(type) ? ofWidth(type, this.memory.holding(address).pointerSize) : type };
   }
 
   /** The pointers in another process's structure lead into its own address space. */
@@ -177,7 +195,7 @@ export class Tree {
 
 /** `dt` repeats the type in the value; here the type has a column of its own. */
 function shorten(value: string, type: string): string {
-  if (type.startsWith('Ptr32')) return value.split(' ')[0];
+  if (/^Ptr\d/.test(type)) return value.split(' ')[0];
   if (type.startsWith('[') && !type.endsWith('UChar')) return '';
   return value.replace(/^(_\w+|\[\d+\]) */, '').replace(/ ''$/, '');
 }

@@ -59,6 +59,55 @@ inEachBrowser((open) => {
     }
   });
 
+  test('a 64-bit program shows in every view with all its bits', async () => {
+    const bench = await open({ args: [fixture('x64/crowd.exe')] });
+    await bench.page.getByRole('listbox', { name: 'Steps' }).evaluate((list) => list.scrollTo(0, 0));
+    await bench.row('Steps', 'process.peb').click();
+    await bench
+      .expectText(bench.pane('Structures').locator('.row.written'))
+      .toMatch(/\+010 ?ImageBaseAddress 0x0000000140000000/);
+    await bench.expectText(bench.pane('Address space')).toMatch(/0*140000000 .* crowd.exe/);
+
+    await bench.drop({ 'crowd.c': readFileSync(join(ROOT, 'fixtures/debugger/crowd.c')) }, { joins: true });
+    await bench.command('g crowd!main; g kernel32!GetFileAttributesA');
+    await bench.click('Code', 'tab');
+    expect(await bench.pane('Registers').getByLabel('rcx').getAttribute('title')).toBe('"absent.txt"');
+    await bench.row('Call stack', 'crowd!main').click();
+    await bench.expectText(bench.pane('Source').locator('.selected')).toContain('absent.txt');
+    await bench.expectText(bench.pane('Locals')).toContain('threads');
+    await bench.expectText(bench.pane('Disassembly')).toMatch(/1400\w{5} /);
+    await bench.expectText(bench.pane('Stack').locator('.row').first()).toMatch(/ 00000001400\w{5} crowd!main/);
+    await bench.enter('r11', 'fedcba9876543211');
+    await bench.press('F11');
+    await bench.expectRegister('r11').toBe('fedcba9876543211');
+
+    await bench.click('Structures', 'tab');
+    await bench.row('Structures', 'EPROCESS').click();
+    await bench.expectText(bench.row('Fields', 'UniqueProcessId')).toContain('0x0000001c');
+    await bench.page
+      .getByRole('tree', { name: 'Fields' })
+      .evaluate((list) => list.scrollTo(0, list.scrollHeight * 0.5));
+    await bench
+      .row('Fields', /\+1b0 ?Peb/)
+      .locator('.value .link')
+      .click();
+    await bench.row('Fields', 'ImageBaseAddress').locator('.value .link').click();
+    await bench.expectText(bench.pane('Memory').locator('.row').first()).toMatch(/^140000000 4d ?5a/);
+    await bench.click('VAD tree', 'tab');
+    await bench.expectText(bench.pane('VAD tree').locator('.selected')).toContain('crowd.exe');
+    await bench.click('Page tables', 'tab');
+    await bench.expectText(bench.pane('Page tables')).toMatch(/Virtual 140000000 .*PDE 500 /);
+    await bench.click('Objects', 'tab');
+    await bench.row('Handles', 'CONIN$').getByRole('button').click();
+    await bench.expectText(bench.row('Fields', 'HandleCount')).toMatch(/^\+004/);
+    await bench.click('Report', 'tab');
+    await bench.expectText(bench.pane('What the program did')).toContain('140000000 C:\\work\\crowd.exe');
+    await bench.click('Files', 'tab');
+    expect(readFileSync(await bench.download(() => bench.click('Minidump')), 'latin1')).toMatch(/^MDMP/);
+    await bench.press('F5');
+    await bench.expectConsole().toBe('50 finished');
+  });
+
   test("the report is the command line's, ahead of the machine too, and a row leads to its moment", async () => {
     const bench = await open({ args: [fixture('dropper')] });
     const expected = JSON.parse(minint(['report', '--json', fixture('dropper')]).stdout);

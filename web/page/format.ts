@@ -1,10 +1,17 @@
 // Numbers for people.
+import { hex } from '../../kernel/rtl/format.js';
 
 const TIME_UNITS = [
   [1e9, 's'],
   [1e6, 'ms'],
   [1e3, 'µs'],
   [1, 'ns'],
+] as const;
+
+const LARGE_SIZES = [
+  [2 ** 40, 'TB'],
+  [2 ** 30, 'GB'],
+  [2 ** 20, 'MB'],
 ] as const;
 
 export const formatCount = (count: number): string => count.toLocaleString('en-US');
@@ -17,9 +24,13 @@ export function formatTime(nanoseconds: number, resolution?: number): string {
 }
 
 export function formatSize(bytes: number): string {
-  if (bytes >= 1 << 20) return `${Number((bytes / (1 << 20)).toFixed(2))} MB`;
+  const [unit, name] = LARGE_SIZES.find(([size]) => bytes >= size) ?? [];
+  if (unit) return `${Number((bytes / unit).toFixed(2))} ${name}`;
   return bytes >= 1024 ? `${Math.round(bytes / 1024)} KB` : `${bytes} B`;
 }
+
+/** Addresses in one column are all as long as the highest. */
+export const digitsFor = (highest = 0): number => hex(highest).length;
 
 /** The names whose value is true, as a class attribute. */
 export const classes = (names: Record<string, unknown>): string =>

@@ -17,6 +17,7 @@ import { Run } from './run.js';
 import * as scheduling from './scheduling.js';
 import { source } from './source.js';
 import * as story from './story.js';
+import { setRegister, thread } from './thread.js';
 
 export type Api = ReturnType<typeof createApi>;
 
@@ -80,7 +81,8 @@ export function createApi(notify: (notice: Notice) => void) {
     vads: ofRun(paging.vads),
     walk: ofRun(paging.walk),
     listing: ofRun(code.listing),
-    thread: ofRun(code.thread),
+    thread: ofRun(thread),
+    setRegister: ofRun(setRegister),
     breakpoints: ofRun(code.breakpoints),
     setBreakpoint: ofRun(code.setBreakpoint),
     source: ofRun(source),

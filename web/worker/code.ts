@@ -1,14 +1,12 @@
-// Answers about code: a listing, a thread's registers and stack, and the breakpoints.
+// Answers about code: a listing, and the breakpoints.
 import { type Breakpoint, tryEvaluate } from '../../debugger/breakpoints.js';
-import { walkStack } from '../../debugger/stack.js';
 import { hexBytes } from '../../debugger/views/code.js';
 import { textAt } from '../../debugger/views/text.js';
-import { type Registers, readRegisters } from '../../kernel/ke/registers.js';
 import { PassiveMemory } from '../../kernel/mm/query.js';
 import { hex, printable } from '../../kernel/rtl/format.js';
-import { disassemble, disassembleBefore } from '../../machine/inspection/disassembler.js';
+import { type Disassembled, disassemble, disassembleBefore } from '../../machine/inspection/disassembler.js';
 import { peek } from '../../machine/inspection/peek.js';
-import { hasRegisters, type Subject } from '../../machine/inspection/subject.js';
+import type { Subject } from '../../machine/inspection/subject.js';
 import { Symbols } from '../../machine/inspection/symbols.js';
 import type { Run } from './run.js';
 
@@ -35,15 +33,6 @@ interface ListingRequest {
   reveal?: number;
 }
 
-export interface ThreadView {
-  registers: Registers;
-  /** By register, the string that it points to. */
-  texts: Record<string, string | undefined>;
-  frames: { eip: number; frame: number; name: string }[];
-  /** From ESP up. */
-  words: { address: number; value: number; name?: string }[];
-}
-
 export interface BreakpointRow extends Pick<Breakpoint, 'id' | 'enabled'> {
   text: string;
   /** No process has its symbol at this point, so it cannot be hit. */
@@ -52,10 +41,8 @@ export interface BreakpointRow extends Pick<Breakpoint, 'id' | 'enabled'> {
   address?: number;
 }
 
-const STACK_WORDS = 128;
-/** An instruction that holds an address as its operand ends with it. */
+/** A 32-bit instruction that holds an address as its operand ends with it. */
 const ADDRESS_SIZE = 4;
-const MOST_FRAMES = 256;
 /** Rows that are kept in sight after the revealed one. */
 const MARGIN = 2;
 
@@ -93,6 +80,12 @@ export function setBreakpoint(run: Run, place: string): Promise<string | undefin
   });
 }
 
+function textOf(memory: PassiveMemory, { bytes, target, next, memory: operand }: Disassembled): string | undefined {
+  if (target !== undefined || bytes.length <= ADDRESS_SIZE) return undefined;
+  if (memory.pointerSize === 4) return peek(() => textAt(memory, memory.u32(next - ADDRESS_SIZE)));
+  return operand && !operand.base && !operand.index ? textAt(memory, operand.displacement) : undefined;
+}
+
 export function listing(run: Run, { from, shift, rows, reveal }: ListingRequest): Line[] {
   const { process } = run.subject;
   const [memory, symbols, marks] = [new PassiveMemory(process), new Symbols(process), breakpoints(run)];
@@ -102,12 +95,12 @@ export function listing(run: Run, { from, shift, rows, reveal }: ListingRequest)
     for (let skipped = 0; skipped < distance; skipped++) address = disassemble(memory, address).next;
     const lines: Line[] = [];
     for (let used = 0; used < rows; used++) {
-      const { bytes, mnemonic, operands, target, next } = disassemble(memory, address, symbols);
+      const instruction = disassemble(memory, address, symbols);
+      const { bytes, mnemonic, operands, target, next } = instruction;
       const symbol = symbols.nearest(address);
       const label = symbol?.address === address ? symbol.name : undefined;
       const breakpoint = marks.find((mark) => mark.address === address);
-      const holdsAddress = target === undefined && bytes.length > ADDRESS_SIZE;
-      const text = holdsAddress ? peek(() => textAt(memory, memory.u32(next - ADDRESS_SIZE))) : undefined;
+      const text = textOf(memory, instruction);
       lines.push({ address, label, text, bytes: hexBytes(bytes) || '??', mnemonic, operands, target, breakpoint });
       if (label) used++;
       address = next;
@@ -120,28 +113,4 @@ export function listing(run: Run, { from, shift, rows, reveal }: ListingRequest)
   if (reveal === undefined || shows(lines)) return lines;
   const withContext = linesFrom(reveal, -Math.floor(rows / 4));
   return shows(withContext) ? withContext : linesFrom(reveal, 0);
-}
-
-/** Null where the selected thread has no user-mode registers. */
-export function thread({ subject }: Run): ThreadView | null {
-  const { process } = subject;
-  if (!subject.thread || !hasRegisters(subject.thread)) return null;
-  const [memory, symbols, registers] = [
-    new PassiveMemory(process),
-    new Symbols(process),
-    readRegisters(subject.thread),
-  ];
-  const frames = walkStack(process, registers, MOST_FRAMES).map(({ eip, frame }) => ({
-    eip,
-    frame,
-    name: symbols.describe(eip),
-  }));
-  const words: ThreadView['words'] = [];
-  for (let address = registers.esp; words.length < STACK_WORDS; address += 4) {
-    const value = peek(() => memory.u32(address));
-    if (value === undefined) break;
-    words.push({ address, value, name: textAt(memory, value) ?? symbols.nameOf(value) });
-  }
-  const texts = Object.fromEntries(Object.entries(registers).map(([name, value]) => [name, textAt(memory, value)]));
-  return { registers, texts, frames, words };
 }

@@ -5,7 +5,7 @@ import { type AddressRange, addressMap } from '../../debugger/views/memory.js';
 import { type Destination, destinationOf, EarlierMemory, Tree, type TreeRow } from '../../debugger/views/tree.js';
 import { PassiveMemory } from '../../kernel/mm/query.js';
 import { peek } from '../../machine/inspection/peek.js';
-import { findStructure } from '../../machine/inspection/structures.js';
+import { findStructure, memoryHolding, ofWidth } from '../../machine/inspection/structures.js';
 import { nameOf, type Subject, type Who } from '../../machine/inspection/subject.js';
 import type { Run } from './run.js';
 
@@ -17,6 +17,8 @@ export interface Bytes {
   /** Undefined where there is no memory. */
   values: (number | undefined)[];
   written: boolean[];
+  /** Of the process, and of the pointers that lie here: the kernel's have four bytes in any process. */
+  pointerSizes: { process: number; here: number };
 }
 
 export interface Region extends AddressRange {
@@ -46,9 +48,10 @@ function find(subject: Subject, root: Root | undefined): Landmark | undefined {
   const own = listed(subject);
   if (!root) return own.find(({ name }) => name === 'TEB') ?? own[0];
   if (!('address' in root)) return own.find(({ name }) => name === root.name);
+  const { name, address } = root;
   const type =
     findStructure(root.type) ?? [...own, ...neighboursOf(subject)].find((each) => each.type.name === root.type)?.type;
-  return type && { name: root.name, address: root.address, type };
+  return type && { name, address, type: ofWidth(type, memoryHolding(subject.process, { type, address }).pointerSize) };
 }
 
 /** There are no rows if the structure does not exist at this point. `space` says whose address space it is in. */
@@ -76,11 +79,17 @@ export function stepTree(run: Run, opened: Record<string, boolean>, isBrief: boo
 /** In the address space of `owner`, or else of the selected process. */
 export function bytes(run: Run, address: number, length: number, owner?: Who): Bytes {
   const subject = run.find(owner);
-  if (!subject) return { address, values: [], written: [] };
+  if (!subject) return { address, values: [], written: [], pointerSizes: { process: 4, here: 4 } };
   const { process } = subject;
   const [now, earlier] = [new PassiveMemory(process), new EarlierMemory(process, stepOf(run, subject)?.writes ?? [])];
   const values = Array.from({ length }, (_, index) => peek(() => now.u8(address + index)));
-  return { address, values, written: values.map((value, index) => value !== peek(() => earlier.u8(address + index))) };
+  const written = values.map((value, index) => value !== peek(() => earlier.u8(address + index)));
+  return {
+    address,
+    values,
+    written,
+    pointerSizes: { process: process.pointerSize, here: now.holding(address).pointerSize },
+  };
 }
 
 export function regions(run: Run, owner?: Who): Region[] {

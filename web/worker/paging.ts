@@ -3,7 +3,7 @@ import { type TableWalk, walkTables } from '../../debugger/views/paging.js';
 import { type Vad, vadsOf } from '../../debugger/views/vads.js';
 import { PTE_ACCESSED, PTE_DIRTY, PTE_PRESENT, PTE_USER, PTE_WRITE } from '../../emulator/address-space.js';
 import { MEM_COMMIT, probeAddress } from '../../kernel/mm/constants.js';
-import { queryVirtualMemory } from '../../kernel/mm/query.js';
+import { isKernelAddress, queryVirtualMemory } from '../../kernel/mm/query.js';
 import { explain } from '../../machine/error.js';
 import type { Who } from '../../machine/inspection/subject.js';
 import type { Run } from './run.js';
@@ -33,11 +33,14 @@ function flagsOf(entry: number): string[] {
   return ['present', entry & PTE_WRITE ? 'writable' : 'read-only', entry & PTE_USER ? 'user' : 'kernel', ...use];
 }
 
-/** Null where there is no such process. */
+/** Null where there is no such process, or it has no such address. */
 export function walk(run: Run, address: number, owner?: Who): Walk | null {
   const process = run.find(owner)?.process;
   if (!process) return null;
-  const space = process.parts.vm?.space ?? process.kernel.memory;
+  const own = process.parts.vm?.space;
+  // A 64-bit process is shown the kernel, but its own tables do not map it.
+  const space = own && !(own.pointerSize === 8 && isKernelAddress(process, address)) ? own : process.kernel.memory;
+  if (space.pointerSize === 4 && address >= 2 ** 32) return null;
   const directory = space.pointerSize === 4 ? space.directory : undefined;
   const isCommitted =
     process.hasAddressSpace &&

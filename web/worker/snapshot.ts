@@ -23,15 +23,19 @@ function describeEvent(record: KernelEvent): string {
   return `${TROUBLES.includes(event) ? 'Exception' : event}: ${describeValues(record)}`;
 }
 
-function describeChange(edit: Edit): string {
+function describeChange(edit: Edit, pointerSize: number): string {
   if ('pid' in edit) return `memory at 0x${hex(edit.address)} of process ${edit.pid} is changed`;
-  if ('register' in edit) return `${edit.register} of thread ${edit.tid} is set to 0x${hex(edit.value, 1)}`;
-  return `a floating-point register of thread ${edit.tid} is changed`;
+  if (!('register' in edit)) return `a floating-point register of thread ${edit.tid} is changed`;
+  const { register, tid, value, high } = edit;
+  const name = pointerSize === 8 ? register.replace(/^e(?=..$)/, 'r') : register;
+  return `${name} of thread ${tid} is set to 0x${high ? hex(high, 1) + hex(value) : hex(value, 1)}`;
 }
 
-const describeEdit = (edit: Edit): string => `${describeChange(edit)} after ${edit.position.instructions} instructions`;
-
-function inputsOf({ session, given }: Run): string[] {
+function inputsOf({ session, given, subject }: Run): string[] {
+  const describeEdit = (edit: Edit): string => {
+    const { pointerSize } = ('tid' in edit && session.kernel.ps.findThread(edit.tid)?.process) || subject.process;
+    return `${describeChange(edit, pointerSize)} after ${edit.position.instructions} instructions`;
+  };
   const typed = [given.keys && 'keys typed at the console', given.actions && 'actions in its windows'];
   return [...session.history.edits.map(describeEdit), ...typed.filter((text) => text !== false)];
 }

@@ -1,5 +1,6 @@
 // The selected thread's code, registers and stack, and the breakpoints.
 import { useState } from 'preact/hooks';
+import { classes } from '../format.js';
 import { useQuery, useWorkbench } from '../hooks.js';
 import { Breakpoints } from './breakpoints.js';
 import { Listing } from './listing.js';
@@ -15,12 +16,12 @@ export function CodeView() {
   const frame = code && thread?.frames[chosen]?.eip === code.address ? chosen : 0;
   const source = useQuery('source', frame);
   return (
-    <div class="panes code">
+    <div class={classes({ panes: true, code: true, wide: thread?.pointerSize === 8 })}>
       <div class="panes program">
         {source && <Source {...source} />}
-        <Listing eip={thread?.registers.eip} hasNoThread={thread === null} />
+        <Listing eip={thread?.eip} hasNoThread={thread === null} />
       </div>
-      <RegisterPane registers={thread?.registers} texts={thread?.texts} />
+      <RegisterPane thread={thread ?? undefined} />
       <CallStack frames={thread?.frames ?? []} selected={frame} onChoose={choose} />
       <StackWords words={thread?.words ?? []} />
       <Breakpoints />

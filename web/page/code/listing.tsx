@@ -108,9 +108,10 @@ export function Listing({ eip, hasNoThread }: { eip: number | undefined; hasNoTh
           />
         </Link>
         <span class="dim address">{hex(address)}</span>
-        <span class="dim">{bytes}</span>
+        <span class="dim opcode">{bytes}</span>
+        <span class="mnemonic">{mnemonic}</span>
         <span>
-          <span class="mnemonic">{mnemonic}</span> <Operands line={line} />
+          <Operands line={line} />
           {line.text && <span class="dim">{`  ${line.text}`}</span>}
         </span>
       </div>,

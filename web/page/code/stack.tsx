@@ -1,7 +1,7 @@
-// The stack twice over: as calls, and as the words from ESP up.
+// The stack twice over: as calls, and as the words from the stack pointer up.
 import { useState } from 'preact/hooks';
 import { hex } from '../../../kernel/rtl/format.js';
-import type { ThreadView } from '../../worker/code.js';
+import type { ThreadView } from '../../worker/thread.js';
 import { useWorkbench } from '../hooks.js';
 import { Pane } from '../widgets/controls.js';
 import { List } from '../widgets/list.js';
@@ -48,18 +48,18 @@ export function StackWords({ words }: Pick<ThreadView, 'words'>) {
         class="words"
         count={words.length}
         row={(index) => ({
-          title: words[index].name,
+          title: words[index].meaning,
           cells: (
             <>
               <span class="dim">{hex(words[index].address)}</span>
-              <span>{hex(words[index].value)}</span>
-              <span class="symbol">{words[index].name}</span>
+              <span>{words[index].digits}</span>
+              <span class="symbol">{words[index].meaning}</span>
             </>
           ),
         })}
         selected={words.findIndex(({ address }) => address === chosen)}
         onSelect={(index) => choose(words[index].address)}
-        onOpen={(index) => store.showBytes(words[index].address, 4)}
+        onOpen={(index) => store.showBytes(words[index].address, words[index].digits.length / 2)}
       />
     </Pane>
   );

@@ -93,7 +93,7 @@ export function ReportView() {
           />
         </div>
         {deed && <p class="foot mono">{deed.text}</p>}
-        <p class="foot dim">{page && (page.outcome ?? "The run has not been followed to its end; Run goes on")}</p>
+        <p class="foot dim">{page && (page.outcome ?? 'The run has not been followed to its end; Run goes on')}</p>
       </Pane>
     </div>
   );

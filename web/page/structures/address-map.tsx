@@ -3,7 +3,7 @@ import { useState } from 'preact/hooks';
 import { hex } from '../../../kernel/rtl/format.js';
 import type { Who } from '../../../machine/inspection/subject.js';
 import type { Region } from '../../worker/memory.js';
-import { classes, formatSize } from '../format.js';
+import { classes, digitsFor, formatSize } from '../format.js';
 import { useEarlier, useQuery, useWorkbench } from '../hooks.js';
 import { List, type Row } from '../widgets/list.js';
 
@@ -26,7 +26,7 @@ function purposeOf({ usage, detail }: Region): string {
 
 const keyOf = ({ base, size, protection }: Region): string => [base, size, protection].join();
 
-function rowOf(region: Region, isWide: boolean): Row {
+function rowOf(region: Region, isWide: boolean, digits: number): Row {
   const { base, size, allocationBase, type, state, protection, usage, detail, isNew } = region;
   const brief = protection.includes('PAGE_GUARD') ? 'guard' : (SHORT_PROTECTIONS[protection.split('|')[0]] ?? '');
   return {
@@ -35,7 +35,7 @@ function rowOf(region: Region, isWide: boolean): Row {
     cells: (
       <>
         <i class={`usage ${usage.toLowerCase().replace(/\W/g, '')}`} />
-        <span class="mono">{hex(base)}</span>
+        <span class="mono">{hex(base, digits)}</span>
         <span class="end">{formatSize(size)}</span>
         <span class="mono dim brief">{brief}</span>
         {isWide && <span class="mono dim full">{protection.replaceAll('PAGE_', '') || 'reserved'}</span>}
@@ -73,7 +73,7 @@ export function AddressMap({ address, owner, isWide = false }: MapProps) {
         class={isWide ? 'regions wide' : 'regions'}
         count={all.length}
         empty={regions && 'Nothing is mapped.'}
-        row={(index) => rowOf(all[index], isWide)}
+        row={(index) => rowOf(all[index], isWide, digitsFor(all.at(-1)?.base))}
         selected={all.findIndex(({ base, size }) => at >= base && at < base + size)}
         reveal={{
           index: changed >= 0 ? changed : all.findIndex(({ usage }) => usage === example?.region),

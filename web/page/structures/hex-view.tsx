@@ -1,5 +1,6 @@
-// Memory as bytes, anywhere in the 4 GB. Only the rows in sight are read.
+// Memory as bytes, anywhere in the address space. Only the rows in sight are read.
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { CANONICAL_END } from '../../../emulator/wide-address-space.js';
 import { hex } from '../../../kernel/rtl/format.js';
 import type { Who } from '../../../machine/inspection/subject.js';
 import { clamp, classes } from '../format.js';
@@ -7,9 +8,8 @@ import { ROW_HEIGHT, rowsForKey, useQuery, useSize, useWheelRows, useWorkbench }
 import type { ByteRange } from '../store.js';
 import { Entry, IconButton, Link, Pane } from '../widgets/controls.js';
 
-const ADDRESSES = 2 ** 32;
 /** Pixels that sixteen bytes to a row need. */
-const WIDE = 500;
+const WIDE = 515;
 
 const holds = (range: ByteRange | undefined, address: number): boolean =>
   range !== undefined && address >= range.address && address < range.address + range.size;
@@ -24,9 +24,11 @@ export function HexView({ structure, owner }: { structure: ByteRange | undefined
   const { width, height } = useSize(element);
   const [columns, rows] = [width >= WIDE ? 16 : 8, Math.max(Math.floor(height / ROW_HEIGHT), 1)];
   const [wanted, setTop] = useState(0);
-  const top = clamp(wanted - (wanted % columns), 0, ADDRESSES - rows * columns);
+  const top = wanted - (wanted % columns);
   const cursor = (selection ?? structure)?.address ?? 0;
   const answer = useQuery('bytes', top, (rows + 1) * columns, owner);
+  const sizes = answer?.pointerSizes;
+  const end = sizes?.process === 8 ? CANONICAL_END : 2 ** 32;
 
   useLayoutEffect(() => {
     const row = Math.floor((cursor - top) / columns);
@@ -34,14 +36,16 @@ export function HexView({ structure, owner }: { structure: ByteRange | undefined
     else if (row === rows) setTop(top + columns);
   }, [cursor, selection]);
 
-  const word = answer?.values.slice(cursor - answer.address).slice(0, 4);
-  const isWhole = answer && cursor >= answer.address && word?.length === 4 && !word.includes(undefined);
-  const pointer = isWhole ? word.reduceRight<number>((value, byte = 0) => value * 256 + byte, 0) : undefined;
+  const word = answer?.values.slice(cursor - answer.address).slice(0, sizes?.here);
+  const isWhole =
+    answer && cursor >= answer.address && word && word.length === sizes?.here && !word.includes(undefined);
+  const digits = isWhole ? word.reduceRight((text, byte = 0) => text + hex(byte, 2), '') : undefined;
+  const pointer = Number(`0x${digits}`) < end ? Number(`0x${digits}`) : undefined;
 
   function onKeyDown(event: KeyboardEvent): void {
     const { key } = event;
     const distance = key === 'ArrowLeft' ? -1 : key === 'ArrowRight' ? 1 : (rowsForKey(key, rows) ?? 0) * columns;
-    if (distance !== 0) store.showBytes(clamp(cursor + distance, 0, ADDRESSES - 1));
+    if (distance !== 0) store.showBytes(clamp(cursor + distance, 0, end - 1));
     else if (key === 'Enter' && pointer !== undefined) store.showBytes(pointer);
     else return;
     event.preventDefault();
@@ -66,9 +70,10 @@ export function HexView({ structure, owner }: { structure: ByteRange | undefined
 
   const tools = (
     <>
-      {pointer !== undefined && (
+      {digits && (
         <span class="mono dim">
-          [{hex(cursor)}] = <Link onClick={() => store.showBytes(pointer)}>{hex(pointer)}</Link>
+          <span class="roomy">[{hex(cursor)}] </span>={' '}
+          {pointer === undefined ? digits : <Link onClick={() => store.showBytes(pointer)}>{digits}</Link>}
         </span>
       )}
       <IconButton
@@ -83,13 +88,13 @@ export function HexView({ structure, owner }: { structure: ByteRange | undefined
       />
     </>
   );
-  const onWheel = useWheelRows((count) => setTop(Math.max(top + count * columns, 0)));
+  const onWheel = useWheelRows((count) => setTop(clamp(top + count * columns, 0, end - columns)));
   const behaviour = { role: 'application', tabIndex: 0, 'aria-label': 'Bytes', onKeyDown, onClick, onWheel } as const;
   return (
     <Pane title="Memory" class="memory" tools={tools}>
       <div ref={element} class="hex" {...behaviour}>
         {answer &&
-          Array.from({ length: Math.min(rows + 1, (ADDRESSES - answer.address) / columns) }, (_, row) => (
+          Array.from({ length: Math.min(rows + 1, (end - answer.address) / columns) }, (_, row) => (
             <div key={row} class="row">
               <span class="dim">{hex(answer.address + row * columns)}</span>
               <span class="digits">{cells(row * columns, (byte) => (byte === undefined ? '??' : hex(byte, 2)))}</span>

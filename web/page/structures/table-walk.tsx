@@ -30,7 +30,7 @@ function linesOf({ address, directory, entries, physical, isCommitted }: Walk): 
 
 export function TableWalk({ address = 0, owner }: { address: number | undefined; owner: Who | undefined }) {
   const walk = useQuery('walk', address, owner);
-  if (walk === null) return <p class="empty">The process does not exist at this point.</p>;
+  if (walk === null) return <p class="empty">There is no such address at this point.</p>;
   return (
     <dl class="walk">
       {walk &&

@@ -3,7 +3,7 @@ import type { Vad } from '../../../debugger/views/vads.js';
 import { PAGE_SIZE } from '../../../emulator/physical-memory.js';
 import { hex } from '../../../kernel/rtl/format.js';
 import type { Who } from '../../../machine/inspection/subject.js';
-import { formatSize } from '../format.js';
+import { digitsFor, formatSize } from '../format.js';
 import { ROW_HEIGHT, useQuery, useWorkbench } from '../hooks.js';
 import { Link } from '../widgets/controls.js';
 import { List, type Row } from '../widgets/list.js';
@@ -39,6 +39,7 @@ export function VadTree({ address = -1, owner }: { address: number | undefined; 
   const answer = useQuery('vads', owner);
   const nodes = answer?.nodes ?? [];
   const drawing = drawingOf(nodes);
+  const digits = digitsFor((nodes.at(-1)?.firstPage ?? 0) * PAGE_SIZE);
   const page = Math.floor(address / PAGE_SIZE);
 
   function showNode({ address, kind }: Vad): void {
@@ -57,7 +58,7 @@ export function VadTree({ address = -1, owner }: { address: number | undefined; 
           <circle cx={drawing[index].x} cy={MIDDLE} r={2.5} />
         </svg>
         <span class="mono">
-          <Link onClick={() => showNode(nodes[index])}>{hex(base)}</Link>
+          <Link onClick={() => showNode(nodes[index])}>{hex(base, digits)}</Link>
         </span>
         <span class="end">{formatSize(end - base)}</span>
         <span>

@@ -3,13 +3,13 @@
 import { type Declaration, type Declarations, forward, onlyWide, type SystemDll } from '../api/index.js';
 import { namesOf } from '../api/names.js';
 import { stateless } from '../ntdll/libc/index.js';
+import { pathParts } from '../ntdll/libc/path-parts.js';
 import { UCRTBASE } from '../ntdll/libc/runtime.js';
 import { words } from '../ntdll/libc/variants.js';
 import { errorNumbers } from './errno.js';
 import { crtExceptions } from './exceptions/index.js';
 import { heapFunctions } from './heap.js';
 import { lowLevelFunctions } from './io/low-level.js';
-import { pathParts } from './io/path-parts.js';
 import { pathFunctions } from './io/paths.js';
 import { statusFunctions } from './io/status.js';
 import { temporaryNames } from './io/temporary.js';
@@ -21,6 +21,7 @@ import { controlFunctions } from './math/control.js';
 import { mathFunctions } from './math/functions.js';
 import { otherIntegerFunctions } from './math/integers.js';
 import { numberFunctions } from './math/numbers.js';
+import { floatingTraps } from './math/traps.js';
 import { multibyteCharacters } from './mbcs/characters.js';
 import { multibyteCopies } from './mbcs/copy.js';
 import { japaneseFunctions } from './mbcs/japanese.js';
@@ -48,6 +49,7 @@ import { systemFunctions } from './system.js';
 import { calendarFunctions } from './time/calendar.js';
 import { timeFormatting } from './time/format.js';
 import { zoneFunctions } from './time/zone.js';
+import { undecorating } from './undecorate.js';
 
 const everything = (universal: boolean): Declarations => [
   stateless,
@@ -91,6 +93,8 @@ const everything = (universal: boolean): Declarations => [
   controlFunctions,
   otherIntegerFunctions,
   zoneFunctions,
+  floatingTraps,
+  undecorating,
   calendarFunctions,
   timeFormatting,
   crtExceptions,

@@ -1,3 +1,4 @@
+import { absentFrom } from '../absent.js';
 import { listOf } from '../api/declaration-tree.js';
 import { alias, type Declarations, type SystemDll } from '../api/index.js';
 import { namesOf } from '../api/names.js';
@@ -13,9 +14,11 @@ import { userStacks } from './memory/stack.js';
 import { ntdllNative } from './native/index.js';
 import { serviceStubs } from './native/stubs.js';
 import { ntdllRegistry } from './registry/index.js';
+import { genericTables } from './rtl/generic-tables.js';
 import { runtimeLibrary } from './rtl/index.js';
 import { memoryApis } from './rtl/memory.js';
 import { timeApis } from './rtl/time.js';
+import { splayTrees } from './rtl/trees.js';
 import { versionApis } from './rtl/version.js';
 import { ntdllSecurity } from './security/index.js';
 import { ntdllSystem } from './system/index.js';
@@ -52,6 +55,9 @@ export const ntdll: SystemDll = {
       slists,
       memoryApis,
       timeApis,
+      splayTrees,
+      () => absentFrom('ntdll'),
+      genericTables,
       versionApis,
       ntdllCrt,
       runtimeLibrary,

@@ -1,89 +1,118 @@
-// Converting a VARIANT's plain value from one type to another.
-import { unimplemented, Win32Error } from '../../kernel/rtl/errors.js';
+// The values that own nothing but text, and converting them from one type to another.
 import type { Call } from '../api/index.js';
+import { Info } from '../kernel32/nls/english.js';
+import { Choices, chosenLocale, findLocale, infoOf } from '../kernel32/nls/locales.js';
+import { isDate, thisYear } from './calendar.js';
+import { DISP_E_OVERFLOW, DISP_E_TYPEMISMATCH, Exact, fail } from './exact.js';
 import { readString, stringOf } from './strings.js';
-import { SIZES, Type } from './values.js';
+import { floatText, formatDate, isInBits, parseDate, parseNumber } from './text.js';
+import { sizeOf, Type } from './values.js';
 
-const DISP_E_TYPEMISMATCH = 0x80020005;
-const DISP_E_OVERFLOW = 0x8002000a;
 export const VARIANT_ALPHABOOL = 0x2;
-const CURRENCY_SCALE = 10_000;
-const SIGNED = [Type.I1, Type.I2, Type.I4, Type.Int, Type.I8];
+const CURRENCY_SCALE = 4;
+const DECIMAL_NEG = 0x80;
+const SIGNED = [Type.I1, Type.I2, Type.I4, Type.Int, Type.I8, Type.Bool, Type.Currency, Type.Error];
 const UNSIGNED = [Type.UI1, Type.UI2, Type.UI4, Type.Uint, Type.UI8];
 
-/** Integers are bigints, and undefined is VT_EMPTY. */
-type Plain = bigint | number | boolean | string | undefined;
+export const isFloating = (type: Type): boolean => type === Type.R4 || type === Type.R8 || type === Type.Date;
+export const isInteger = (type: Type): boolean =>
+  UNSIGNED.includes(type) ||
+  (SIGNED.includes(type) && type !== Type.Bool && type !== Type.Currency && type !== Type.Error);
 
-function read(call: Call, type: Type, address: number): Plain {
+/** The floating types have numbers, and Empty and Null have 0. */
+export interface Plain {
+  readonly type: Type;
+  readonly value: Exact | number | string;
+}
+
+export interface Manner {
+  lcid?: number;
+  /** Those of the VarXFromY functions. */
+  flags?: number;
+  /** A Boolean's text is a word, and not a number. */
+  isAlphabetic?: boolean;
+}
+
+export const whole = (type: Type, value: bigint | number = 0): Plain => ({ type, value: new Exact(BigInt(value)) });
+
+export function readPlain(call: Call, type: Type, address: number): Plain {
   const { memory } = call;
-  const bits = 8 * SIZES[type];
-  const integer = (): bigint =>
-    memory.read(address, SIZES[type]).reduceRight((all, byte) => (all << 8n) | BigInt(byte), 0n);
-  if (SIGNED.includes(type)) return BigInt.asIntN(bits, integer());
-  if (UNSIGNED.includes(type)) return integer();
-  if (type === Type.Empty) return undefined;
-  if (type === Type.Bool) return memory.u16(address) !== 0;
-  if (type === Type.R4) return memory.f32(address);
-  if (type === Type.R8 || type === Type.Date) return memory.f64(address);
-  if (type === Type.Currency) return Number(memory.i64(address)) / CURRENCY_SCALE;
-  if (type === Type.Bstr) return readString(call, memory.u32(address));
-  throw new Win32Error(DISP_E_TYPEMISMATCH);
+  if (type === Type.Empty || type === Type.Null) return whole(type);
+  if (type === Type.Bstr) return { type, value: readString(call, memory.pointer(address)) };
+  if (isFloating(type)) return { type, value: type === Type.R4 ? memory.f32(address) : memory.f64(address) };
+  if (type === Type.Decimal) {
+    const digits = (BigInt(memory.u32(address + 4)) << 64n) | memory.u64(address + 8);
+    return { type, value: new Exact(memory.u8(address + 3) & DECIMAL_NEG ? -digits : digits, memory.u8(address + 2)) };
+  }
+  if (!SIGNED.includes(type) && !UNSIGNED.includes(type)) fail(DISP_E_TYPEMISMATCH);
+  const size = sizeOf(memory, type);
+  const bits = memory.read(address, size).reduceRight((all, byte) => (all << 8n) | BigInt(byte), 0n);
+  return { type, value: new Exact(wrapped(bits, size, type), type === Type.Currency ? CURRENCY_SCALE : 0) };
 }
 
-function toNumber(value: Plain): number | bigint {
-  if (typeof value !== 'string') return typeof value === 'boolean' ? -BigInt(value) : (value ?? 0n);
-  const text = value.slice(0, 1024).trim().replaceAll(',', '').replace(/^&h/i, '0x').replace(/^&o/i, '0o');
-  if (/^(-?\d+|0x[\da-f]+|0o[0-7]+)$/i.test(text)) return BigInt(text);
-  if (!/^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i.test(text)) throw new Win32Error(DISP_E_TYPEMISMATCH);
-  return Number(text);
+/** A DECIMAL's first two bytes are left alone, since in a VARIANT they are its type. */
+export function writePlain(call: Call, address: number, { type, value }: Plain): void {
+  const { memory } = call;
+  if (typeof value === 'string') memory.setPointer(address, stringOf(call, value));
+  else if (typeof value === 'number') memory[type === Type.R4 ? 'setF32' : 'setF64'](address, value);
+  else if (type !== Type.Decimal)
+    memory.write(address, new Uint8Array(BigInt64Array.of(value.digits).buffer, 0, sizeOf(memory, type)));
+  else {
+    const digits = value.sign < 0 ? -value.digits : value.digits;
+    memory.write(address + 2, Uint8Array.of(value.scale, value.sign < 0 ? DECIMAL_NEG : 0));
+    memory.setU32(address + 4, Number(digits >> 64n));
+    memory.setU64(address + 8, BigInt.asUintN(64, digits));
+  }
 }
 
-/** A half goes to the even neighbour. */
-function toInteger(value: number | bigint): bigint {
-  if (typeof value === 'bigint') return value;
-  if (!Number.isFinite(value)) throw new Win32Error(DISP_E_OVERFLOW);
-  return BigInt(Math.abs(value % 1) === 0.5 ? 2 * Math.round(value / 2) : Math.round(value));
+export const wrapped = (value: bigint, size: number, type: Type): bigint =>
+  SIGNED.includes(type) ? BigInt.asIntN(8 * size, value) : BigInt.asUintN(8 * size, value);
+
+export const localeFor = (call: Call, { lcid = 0, flags = 0 }: Manner) =>
+  findLocale(lcid) ? chosenLocale(call, lcid, flags) : call.process.state(Choices).locale;
+
+function toText(call: Call, { type, value }: Plain, manner: Manner): string {
+  if (type === Type.Empty) return '';
+  if (type === Type.Bool && manner.isAlphabetic) return (value as Exact).sign ? 'True' : 'False';
+  const locale = localeFor(call, manner);
+  if (type === Type.Date) return formatDate(value as number, locale, manner.flags ?? 0);
+  const text =
+    typeof value === 'number' ? floatText(value, type === Type.R4 ? 7 : 15) : String((value as Exact).trimmed());
+  return text.replace('.', infoOf(locale, Info.Decimal));
 }
 
-function toText(value: Plain, digits: number, flags: number): string {
-  if (typeof value === 'boolean')
-    return flags & VARIANT_ALPHABOOL ? (value ? 'True' : 'False') : String(-Number(value));
-  if (typeof value !== 'number') return String(value ?? '');
-  const [mantissa, exponent] = value
-    .toExponential(digits - 1)
-    .split('e')
-    .map(Number);
-  if (!(exponent < -4 || exponent >= digits)) return String(Number(value.toPrecision(digits)));
-  return `${mantissa}E${exponent < 0 ? '-' : '+'}${String(Math.abs(exponent)).padStart(2, '0')}`;
+function toFloat(value: Exact | number, to: Type): number {
+  const number = typeof value === 'number' ? value : Number(String(value));
+  const result = to === Type.R4 ? Math.fround(number) : number;
+  const fits = to === Type.Date ? isDate(result) : Number.isFinite(result) || Object.is(result, value);
+  return fits ? result : fail(DISP_E_OVERFLOW);
 }
 
-function encodeInteger(value: bigint, size: number, signed: boolean): Uint8Array {
-  if ((signed ? BigInt.asIntN(8 * size, value) : BigInt.asUintN(8 * size, value)) !== value)
-    throw new Win32Error(DISP_E_OVERFLOW);
-  return new Uint8Array(BigInt64Array.of(value).buffer);
+function toExact(call: Call, from: Plain, value: Exact | number, to: Type): Exact {
+  const precision = to !== Type.Decimal ? undefined : from.type === Type.R4 ? 7 : 15;
+  const exact = typeof value === 'number' ? Exact.of(value, precision) : value;
+  if (to === Type.Decimal) return exact.fitted();
+  if (to !== Type.Currency && !isInteger(to)) fail(DISP_E_TYPEMISMATCH);
+  const [{ digits, scale }, size] = [exact.at(to === Type.Currency ? CURRENCY_SCALE : 0), sizeOf(call.memory, to)];
+  // True, and a number that is written in hexadecimal, are patterns of bits.
+  const isPattern = from.type === Type.Bool || (isInBits(String(from.value)) && digits < 2n ** BigInt(8 * size));
+  const result = wrapped(digits, size, to);
+  return result === digits || isPattern ? new Exact(result, scale) : fail(DISP_E_OVERFLOW);
 }
 
-/** Returns the bytes of the new value. */
-export function coerce(call: Call, from: Type, address: number, to: Type, flags: number): Uint8Array {
-  const types = [from, to];
-  if (
-    types.includes(Type.Decimal) ||
-    from === Type.Dispatch ||
-    (types.includes(Type.Date) && types.includes(Type.Bstr))
-  )
-    throw unimplemented(`converting a VARIANT of type ${from} to type ${to}`);
-  const value = read(call, from, address);
-  if (to === Type.Empty || to === Type.Null) return new Uint8Array();
-  if (to === Type.Bstr)
-    return encodeInteger(BigInt(stringOf(call, toText(value, from === Type.R4 ? 7 : 15, flags))), 4, false);
-  const word = to === Type.Bool && typeof value === 'string' ? ['false', 'true'].indexOf(value.toLowerCase()) : -1;
-  const number = word < 0 ? toNumber(value) : word;
-  if (to === Type.Bool) return encodeInteger(Number(number) ? -1n : 0n, 2, true);
-  if (to === Type.Currency) return encodeInteger(toInteger(Number(number) * CURRENCY_SCALE), 8, true);
-  if (to === Type.R8 || to === Type.Date) return new Uint8Array(Float64Array.of(Number(number)).buffer);
-  if (to === Type.R4 && !Number.isFinite(Math.fround(Number(number)))) throw new Win32Error(DISP_E_OVERFLOW);
-  if (to === Type.R4) return new Uint8Array(Float32Array.of(Number(number)).buffer);
-  if (!SIGNED.includes(to) && !UNSIGNED.includes(to)) throw new Win32Error(DISP_E_TYPEMISMATCH);
-  // True has every bit set, in any type.
-  return encodeInteger(toInteger(number), SIZES[to], SIGNED.includes(to) || typeof value === 'boolean');
+export function convert(call: Call, from: Plain, type: Type, manner: Manner = {}): Plain {
+  if (type === Type.Empty || type === Type.Null)
+    return from.type === Type.Null && type !== Type.Null ? fail(DISP_E_TYPEMISMATCH) : whole(type);
+  if (from.type === Type.Null || from.type === Type.Error) return from.type === type ? from : fail(DISP_E_TYPEMISMATCH);
+  let { value } = from;
+  if (type === Type.Bstr) return { type, value: typeof value === 'string' ? value : toText(call, from, manner) };
+  if (typeof value === 'string') {
+    const locale = localeFor(call, manner);
+    if (type === Type.Date) return { type, value: parseDate(value, locale, manner.flags ?? 0, () => thisYear(call)) };
+    if (type === Type.Bool && /^(true|false|#true#|#false#)$/i.test(value))
+      return whole(type, /true/i.test(value) ? -1 : 0);
+    value = parseNumber(value, locale);
+  }
+  if (type === Type.Bool) return whole(type, (typeof value === 'number' ? value === 0 : value.sign === 0) ? 0 : -1);
+  return { type, value: isFloating(type) ? toFloat(value, type) : toExact(call, from, value, type) };
 }

@@ -1,9 +1,9 @@
-// VarI4FromStr and its kin: one function for each pair of plain types. Numbers are read and written as in English.
-import type { Call, Declaration } from '../api/index.js';
+// VarI4FromStr and its kin: one function for each pair of plain types.
+import type { Call, Declaration, Routine } from '../api/index.js';
 import { hresult } from '../hresult.js';
-import { coerce, VARIANT_ALPHABOOL } from './coercion.js';
-import { freeString, stringOf } from './strings.js';
-import { SIZES, Type } from './values.js';
+import { convert, type Manner, type Plain, readPlain, writePlain } from './coercion.js';
+import { Type } from './values.js';
+import { plainAt } from './variants.js';
 
 /** Each type's part of a function's name, and a C type that takes as much of the stack. */
 const PLAIN: [name: string, type: Type, passedAs: string][] = [
@@ -20,32 +20,31 @@ const PLAIN: [name: string, type: Type, passedAs: string][] = [
   ['Cy', Type.Currency, 'LONG64'],
   ['Date', Type.Date, 'DATE'],
   ['Bool', Type.Bool, 'SHORT'],
+  ['Dec', Type.Decimal, 'DECIMAL*'],
+  ['Bstr', Type.Bstr, 'LPCWSTR'],
+  ['Disp', Type.Dispatch, 'IDispatch*'],
 ];
-const LOCALE = '_Ignored_ LCID lcid, _Ignored_ ULONG dwFlags';
 
-function convert(call: Call, from: Type, address: number, to: Type, result: number): void {
-  call.memory.write(result, coerce(call, from, address, to, VARIANT_ALPHABOOL).subarray(0, SIZES[to]));
+/** A value is read where it was passed. */
+function* source(call: Call, type: Type, value: unknown, lcid?: number): Routine<Plain> {
+  if (type === Type.Bstr) return { type, value: String(value ?? '') };
+  return type === Type.Decimal
+    ? readPlain(call, type, Number(value))
+    : yield* plainAt(call, type, call.arguments, lcid);
 }
 
-/** The value is read where it was passed. */
-const fromPlain = (prototype: string, from: Type, to: Type): Declaration =>
-  hresult(prototype, (call, _value, result) => convert(call, from, call.arguments, to, Number(result)));
-
-const fromText = (name: string, to: Type): Declaration =>
-  hresult(`HRESULT Var${name}FromStr(LPCWSTR strIn, ${LOCALE}, PVOID pOut)`, (call, text, result) => {
-    const string = stringOf(call, String(text ?? ''));
-    try {
-      convert(call, Type.Bstr, call.cell('PVOID', string).address, to, Number(result));
-    } finally {
-      freeString(call, string);
-    }
+function conversion([fromName, from, passedAs]: (typeof PLAIN)[number], toName: string, to: Type): Declaration {
+  const hasText = from === Type.Bstr || to === Type.Bstr;
+  const options = hasText ? 'LCID lcid, ULONG dwFlags, ' : from === Type.Dispatch ? 'LCID lcid, ' : '';
+  const prototype: string = `HRESULT Var${toName}From${fromName.replace('Bstr', 'Str')}(${passedAs} in, ${options}PVOID pOut)`;
+  return hresult(prototype, function* (call, value, ...rest) {
+    const [result, lcid, flags] = [rest.pop(), ...rest] as number[];
+    const manner: Manner = { lcid, flags, isAlphabetic: true };
+    writePlain(call, result, convert(call, yield* source(call, from, value, lcid), to, manner));
   });
+}
 
 export const conversions = (): Declaration[] =>
-  PLAIN.flatMap(([name, type, passedAs]) => [
-    fromText(name, type),
-    fromPlain(`HRESULT VarBstrFrom${name}(${passedAs} in, ${LOCALE}, PVOID pbstrOut)`, type, Type.Bstr),
-    ...PLAIN.filter(([, to]) => to !== type).map(([other, to]) =>
-      fromPlain(`HRESULT Var${other}From${name}(${passedAs} in, PVOID pOut)`, type, to),
-    ),
-  ]);
+  PLAIN.flatMap((from) =>
+    PLAIN.filter(([, to]) => to !== from[1] && to !== Type.Dispatch).map(([name, to]) => conversion(from, name, to)),
+  );

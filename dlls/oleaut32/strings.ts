@@ -14,7 +14,7 @@ export function freeString(call: Call, string: number): void {
 }
 
 /** With no source it is zeroed. The terminator is whole and aligned also after an odd size. */
-function allocateString(call: Call, source: number, size: number): number {
+export function allocateString(call: Call, source: number, size: number): number {
   const string = allocateOrFail(call.process, PREFIX_SIZE + size + 3) + PREFIX_SIZE;
   call.memory.setU32(string - PREFIX_SIZE, size);
   if (source) call.memory.copy(string, source, size);

@@ -19,6 +19,8 @@ const ERROR_SERVICE_DOES_NOT_EXIST = 1060;
 const ERROR_NO_SHUTDOWN_IN_PROGRESS = 1116;
 const RPC_S_SERVER_UNAVAILABLE = 1722;
 const ERROR_WMI_INSTANCE_NOT_FOUND = 4201;
+const MK_E_UNAVAILABLE = 0x800401e3;
+const TYPE_E_LIBNOTREGISTERED = 0x8002801d;
 const STATUS_DIRECTORY_SERVICE_REQUIRED = 0xc00002b1;
 const STATUS_DEBUGGER_INACTIVE = 0xc0000354;
 
@@ -62,7 +64,11 @@ export const ABSENCES: readonly Absence[] = [
     names: `NtLoadDriver NtUnloadDriver NtGetPlugPlayEvent NtPlugPlayControl NtCreatePagingFile NtCreateProfile
       NtStartProfile NtStopProfile` },
   { facility: 'The kernel debugger', dll: 'ntdll', way: 'status', code: STATUS_DEBUGGER_INACTIVE,
-    names: 'NtSystemDebugControl' },
+    names: 'NtSystemDebugControl NtSetDebugFilterState' },
+  { facility: 'The kernel debugger', dll: 'ntdll', way: 'status', code: STATUS_DEBUGGER_INACTIVE,
+    names: 'DbgSetDebugFilterState 3' },
+  { facility: 'The kernel debugger', dll: 'ntdll', way: 'false', code: error.ERROR_NOT_SUPPORTED,
+    names: 'DbgPrompt 3' },
   { facility: 'Disk quotas', dll: 'ntdll', way: 'status', code: status.STATUS_INVALID_DEVICE_REQUEST,
     names: 'NtQueryQuotaInformationFile NtSetQuotaInformationFile' },
   { facility: 'DOS boxes and Win32s', dll: 'kernel32', way: 'false', code: error.ERROR_CALL_NOT_IMPLEMENTED,
@@ -119,6 +125,10 @@ export const ABSENCES: readonly Absence[] = [
     names: `AddUsersToEncryptedFile 2 DuplicateEncryptionInfoFile 5 OpenEncryptedFileRaw[AW] 3
       QueryRecoveryAgentsOnEncryptedFile 2 QueryUsersOnEncryptedFile 2 ReadEncryptedFileRaw 3
       RemoveUsersFromEncryptedFile 2 SetUserFileEncryptionKey 1 WriteEncryptedFileRaw 3` },
+  { facility: 'COM servers', dll: 'oleaut32', way: 'status', code: TYPE_E_LIBNOTREGISTERED,
+    names: 'LoadRegTypeLib 5 QueryPathOfRegTypeLib 5 GetRecordInfoFromGuids 6' },
+  { facility: 'COM servers', dll: 'oleaut32', way: 'status', code: MK_E_UNAVAILABLE,
+    names: 'GetActiveObject 3' },
   { facility: 'Domains', dll: 'advapi32', way: 'status', code: status.STATUS_NO_MORE_ENTRIES,
     names: 'LsaEnumerateTrustedDomains 5 LsaEnumerateTrustedDomainsEx 5' },
   { facility: 'Domains', dll: 'advapi32', way: 'status', code: STATUS_DIRECTORY_SERVICE_REQUIRED,

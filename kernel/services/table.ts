@@ -21,6 +21,7 @@ import { securityServices } from './security/index.js';
 import { stepServices } from './steps.js';
 import { synchronizationServices } from './synchronization.js';
 import { systemServices } from './system/index.js';
+import { languageServices } from './system/languages.js';
 import { threadAlertServices } from './thread-alerts.js';
 import { timeServices } from './time.js';
 import { userServices } from './user/index.js';
@@ -33,6 +34,7 @@ export const SERVICES = [
   ...consoleServices,
   ...creationServices,
   ...exceptionServices,
+  ...languageServices,
   ...lpcServices,
   ...fileServices,
   ...handleServices,
@@ -80,7 +82,7 @@ const tables: Record<number, Map<number | string, Service>> = {};
 function buildTable(pointerSize: number): Map<number | string, Service> {
   const declared = new Map<string, ServiceDeclaration>(SERVICES.map((each) => [namesIn(each.prototype)[0], each]));
   for (const { names, code } of ABSENCES.filter(({ dll }) => dll === 'ntdll'))
-    for (const name of names.split(/\s+/)) declared.set(name, { prototype: '', body: () => code });
+    for (const name of names.match(/\bNt\w+/g) ?? []) declared.set(name, { prototype: '', body: () => code });
   const listed = XP_SERVICES.map(
     ({ name, number64, argumentCount }, number) =>
       new Service(pointerSize === 8 ? number64 : number, name, declared.get(name), pointerSize, argumentCount),

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { undecorateTypeName } from '../../dlls/crt/exceptions/type-names.js';
+import { undecorateTypeName } from '../../dlls/crt/undecorate.js';
 import { CODE_RVA } from '../../images/builder.js';
 import { BASE, DATA_RVA, dword, program } from '../images/generate.js';
 import { expectProbeToPass, fixture, minint } from '../support/cli.js';

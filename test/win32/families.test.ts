@@ -4,6 +4,8 @@ import { expectProbeToPass } from '../support/cli.js';
 test.each([
   ['heaps, and local and global memory', 'heaps'],
   ["ntdll's strings, messages, addresses, compression and heaps", 'runtime-library'],
+  ["ntdll's generic tables", 'tables'],
+  ["Automation's conversions, operators and error objects", 'automation'],
   ['fibers and local storage', 'fibers'],
   ['code pages, locales and messages', 'languages'],
   ['the clipboard, screen copies, message times and registered classes', 'desktop'],

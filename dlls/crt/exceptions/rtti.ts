@@ -6,9 +6,9 @@ import type { ViewOf } from '../../../kernel/rtl/struct.js';
 import type { Routine } from '../../../kernel/services/gate.js';
 import { type Call, cdecl, type Declaration, internal, method, portable } from '../../api/index.js';
 import { allocateCopy, processHeap } from '../../ntdll/heap/index.js';
+import { undecorateTypeName } from '../undecorate.js';
 import * as tables from './cxx-tables.js';
 import { throwStandard } from './standard-classes.js';
-import { undecorateTypeName } from './type-names.js';
 
 const BCD_NOT_VISIBLE = 0x1;
 const BCD_AMBIGUOUS = 0x2;

@@ -7,8 +7,10 @@ import { compilerHelpers, integerFunctions } from './arithmetic.js';
 import { characterFunctions } from './ctype.js';
 import { integerConversions } from './integers.js';
 import { intrinsics } from './intrinsics.js';
+import { plainMath } from './math.js';
 import { memoryFunctions } from './memory.js';
 import { stringConversions } from './multibyte.js';
+import { pathParts } from './path-parts.js';
 import { bufferPrinting } from './printf.js';
 import { stringScanning } from './scanf.js';
 import { searchFunctions } from './search.js';
@@ -29,6 +31,8 @@ export const stateless: Declarations = [
 export const ntdllCrt: Declarations = [
   stateless,
   bufferPrinting,
+  pathParts,
+  plainMath,
   stringScanning,
   stringConversions,
   () => onlyNarrow(compilerHelpers()),

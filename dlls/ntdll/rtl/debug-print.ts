@@ -31,8 +31,11 @@ export function* offerToDebugger(call: Call, address: number, size: number): Rou
 }
 
 /** Every component has the default filter, which lets only errors through. */
+const passes = (level: number): boolean =>
+  level > LAST_LEVEL ? (level & (1 << DPFLTR_ERROR_LEVEL)) !== 0 : level === DPFLTR_ERROR_LEVEL;
+
 function* print(call: Call, level: number, format: string | null, list: number, prefix = ''): Routine<number> {
-  if (level > LAST_LEVEL ? !(level & (1 << DPFLTR_ERROR_LEVEL)) : level !== DPFLTR_ERROR_LEVEL) return STATUS_SUCCESS;
+  if (!passes(level)) return STATUS_SUCCESS;
   const text = (prefix + printed(call, format ?? '', list)).slice(0, LONGEST_TEXT);
   yield* report(call, 'debug.string', { text });
   if (call.process.peb.BeingDebugged) yield* offerToDebugger(call, call.string(text), text.length + 1);
@@ -41,9 +44,20 @@ function* print(call: Call, level: number, format: string | null, list: number, 
 
 export const debugPrinting: Declaration[] = [
   internal(portable('RtlpContinueHandler', '33 c0 c3 ; xor eax, eax (ExceptionContinueExecution); ret')),
-  cdecl('ULONG DbgPrint(LPCSTR Format, ...)', (call, format) => print(call, DPFLTR_ERROR_LEVEL, format, call.varargs)),
+  cdecl('ULONG DbgPrint|DbgPrintReturnControlC(LPCSTR Format, ...)', (call, format) =>
+    print(call, DPFLTR_ERROR_LEVEL, format, call.varargs),
+  ),
   cdecl('ULONG DbgPrintEx(_Ignored_ ULONG ComponentId, ULONG Level, LPCSTR Format, ...)', (call, level, format) =>
     print(call, level, format, call.varargs),
+  ),
+  stdcall('ULONG DbgQueryDebugFilterState(_Ignored_ ULONG ComponentId, ULONG Level)', (_, level) => passes(level)),
+  stdcall(
+    'void RtlAssert(LPCSTR FailedAssertion, LPCSTR FileName, ULONG LineNumber, LPCSTR Message)',
+    function* (call, assertion, file, line, message) {
+      const text = `\n*** Assertion failed: ${message ?? ''}${assertion}\n***   Source File: ${file}, line ${line}\n\n`;
+      yield* print(call, DPFLTR_ERROR_LEVEL, '', 0, text);
+      yield* call.guest(call.address('DbgBreakPoint'));
+    },
   ),
   stdcall('ULONG vDbgPrintEx(_Ignored_ ULONG ComponentId, ULONG Level, LPCSTR Format, va_list Arguments)', print),
   stdcall(

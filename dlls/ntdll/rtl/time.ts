@@ -1,6 +1,7 @@
 // ntdll's time conversions.
 
 import { STATUS_SUCCESS } from '../../../kernel/rtl/status.js';
+import { WIDE } from '../../../kernel/rtl/strings.js';
 import { struct } from '../../../kernel/rtl/struct.js';
 import { fromFileTime, toFileTime } from '../../../kernel/rtl/time.js';
 import { type Declaration, stdcall } from '../../api/index.js';
@@ -16,6 +17,11 @@ const TIME_FIELDS = struct('_TIME_FIELDS', {
   wMilliseconds: 'Uint2B',
   wDayOfWeek: 'Uint2B',
 });
+
+const UNITS_PER_DAY = 864_000_000_000n;
+const TIME_ZONE_SIZE = 172;
+/** Where its standard and summer names are. */
+const ZONE_NAMES = [4, 88];
 
 export const timeApis: Declaration[] = [
   stdcall(
@@ -33,15 +39,38 @@ export const timeApis: Declaration[] = [
     return true;
   }),
   stdcall(
-    'BOOLEAN RtlTimeToSecondsSince1970(PLARGE_INTEGER Time, PULONG ElapsedSeconds)',
-    ({ memory }, time, result) => {
-      const seconds = Math.floor(fromFileTime(memory.i64(time)) / 1000);
-      if (seconds !== seconds >>> 0) return false;
-      memory.setU32(result, seconds);
-      return true;
+    'void RtlTimeToElapsedTimeFields(_In_ PLARGE_INTEGER Time, PTIME_FIELDS TimeFields)',
+    ({ memory }, time, fields) => {
+      const wDay = Number(time.value / UNITS_PER_DAY) & 0xffff;
+      TIME_FIELDS.initialize(memory, fields, {
+        ...toCalendar(time.value % UNITS_PER_DAY),
+        wYear: 0,
+        wMonth: 0,
+        wDay,
+        wDayOfWeek: 0,
+      });
     },
   ),
-  stdcall('void RtlSecondsSince1970ToTime(ULONG ElapsedSeconds, PLARGE_INTEGER Time)', (call, seconds, time) =>
-    call.memory.setU64(time, toFileTime(1000 * seconds)),
+  stdcall(
+    'NTSTATUS RtlQueryTimeZoneInformation(PRTL_TIME_ZONE_INFORMATION TimeZoneInformation)',
+    ({ memory }, zone) => {
+      memory.fill(zone, TIME_ZONE_SIZE);
+      for (const offset of ZONE_NAMES) WIDE.write(memory, zone + offset, 'Coordinated Universal Time');
+      return STATUS_SUCCESS;
+    },
   ),
+  ...([1970, 1980] as const).flatMap((year) => [
+    stdcall(
+      `BOOLEAN RtlTimeToSecondsSince${year}(PLARGE_INTEGER Time, PULONG ElapsedSeconds)`,
+      ({ memory }, time, result) => {
+        const seconds = Math.floor((fromFileTime(memory.i64(time)) - Date.UTC(year)) / 1000);
+        if (seconds !== seconds >>> 0) return false;
+        memory.setU32(result, seconds);
+        return true;
+      },
+    ),
+    stdcall(`void RtlSecondsSince${year}ToTime(ULONG ElapsedSeconds, PLARGE_INTEGER Time)`, (call, seconds, time) =>
+      call.memory.setU64(time, toFileTime(Date.UTC(year) + 1000 * seconds)),
+    ),
+  ]),
 ];

@@ -35,6 +35,15 @@ export const current: Declaration[] = [
   ),
 
   stdcall('PPEB RtlGetCurrentPeb()', (call) => call.thread.teb.ProcessEnvironmentBlock),
+  stdcall('PVOID RtlGetFrame()', ({ thread }) => thread.teb.ActiveFrame),
+  // A frame's second field leads to the one before.
+  stdcall('void RtlPushFrame(PTEB_ACTIVE_FRAME Frame)', ({ thread: { teb }, memory }, frame) => {
+    memory.setPointer(frame + memory.pointerSize, teb.ActiveFrame);
+    teb.ActiveFrame = frame;
+  }),
+  stdcall('void RtlPopFrame(PTEB_ACTIVE_FRAME Frame)', ({ thread: { teb }, memory }, frame) => {
+    teb.ActiveFrame = memory.pointer(frame + memory.pointerSize);
+  }),
   stdcall('ULONG RtlGetNtGlobalFlags()', (call) => call.process.peb.NtGlobalFlag),
   stdcall('ULONG NtGetCurrentProcessorNumber()', (call) => call.core.number),
   stdcall(

@@ -1,9 +1,9 @@
 // Taking a path apart, and putting one together.
 
 import { type Call, cdecl, type Declaration } from '../../api/index.js';
-import { ERRNO, NULL } from '../../ntdll/libc/errno.js';
-import { ERANGE, failure, validate } from '../../ntdll/libc/errors.js';
-import { storeChecked } from '../../ntdll/libc/text.js';
+import { ERRNO, NULL } from './errno.js';
+import { ERANGE, failure, validate } from './errors.js';
+import { storeChecked } from './text.js';
 
 /** The room that _splitpath assumes for a drive, a directory, a name and an extension. */
 const PART_SIZES = [3, 256, 256, 256];

@@ -1,14 +1,12 @@
 // __unDName, which dbghelp and type_info are built on.
-import { undecorate } from '../../images/debug/demangle/microsoft.js';
+import { Undname, undecorate } from '../../images/debug/demangle/microsoft.js';
 import { type Call, cdecl, type Declaration, type Routine } from '../api/index.js';
 
 const LONGEST_NAME = 4096;
 
-const TYPE_ONLY = 0x2000;
-
 /** What type_info::name gives: `.?AV?$list@H@std@@` is `class std::list<int>`. */
 export const undecorateTypeName = (decorated: string): string =>
-  undecorate(decorated.slice(1), TYPE_ONLY) ?? decorated.slice(1);
+  undecorate(decorated.slice(1), Undname.TypeOnly) ?? decorated.slice(1);
 
 /** A name that cannot be read is given back. With no buffer, the caller's allocator makes one. */
 function* undecorated(

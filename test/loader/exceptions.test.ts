@@ -80,7 +80,7 @@ test.each([
   ['.?AV?$array@N$0BA@@std@@', 'class std::array<double,16>'],
   ['.?AV?$vector@HV?$allocator@H@std@@@std@@', 'class std::vector<int,class std::allocator<int> >'],
   ['.?AU?$pair@VKey@@V1@@std@@', 'struct std::pair<class Key,class Key>'],
-  ['.P6AXXZ', 'P6AXXZ'],
+  ['.P6AXXZ', 'void (__cdecl*)(void)'],
   ['.?AV?$cut', '?AV?$cut'],
 ])('the type %s is named %s', (decorated, name) => {
   expect(undecorateTypeName(decorated)).toBe(name);

@@ -2,6 +2,7 @@
 
 import { WIDE } from '../kernel/rtl/strings.js';
 import { ERROR_SUCCESS } from '../kernel/rtl/winerror.js';
+import { absentFrom } from './absent.js';
 import { type Declaration, type SystemDll, stdcall } from './api/index.js';
 import { allocateCopy, processHeap } from './ntdll/heap/index.js';
 
@@ -35,5 +36,5 @@ export const netapi32: SystemDll = {
   name: 'netapi32.dll',
   base: 0x5b860000,
   dependencies: ['kernel32.dll'],
-  declarations: () => functions,
+  declarations: () => [functions, absentFrom('netapi32')],
 };

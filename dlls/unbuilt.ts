@@ -1,4 +1,5 @@
-// DLLs of XP's that have no function here yet. They load, and each of their exports stops the run by name.
+// DLLs of XP's that have no function here yet. They load, and their exports fail as absent or stop the run by name.
+import { absentFrom } from './absent.js';
 import type { SystemDll } from './api/index.js';
 
 const BASES = {
@@ -21,5 +22,5 @@ export const unbuiltDlls: SystemDll[] = Object.entries(BASES).map(([name, base])
   name,
   base,
   dependencies: ['kernel32.dll'],
-  declarations: () => [],
+  declarations: () => absentFrom(name.replace('.dll', '')),
 }));

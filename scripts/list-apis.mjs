@@ -6,9 +6,11 @@ const page = new URL('../docs/apis.md', import.meta.url);
 const LINE_WIDTH = 120;
 const MOST_LACKED = 1 / 4;
 
-const { SYSTEM_DLLS, namesOf, listOf } = await evaluate(`
+const { SYSTEM_DLLS, namesOf, listOf, xpExports, ABSENCES } = await evaluate(`
 export * from './dlls/index.ts';
 export * from './dlls/api/declaration-tree.ts';
+export * from './dlls/api/xp-exports.ts';
+export * from './kernel/rtl/absent.ts';
 export * from './dlls/api/names.ts';`);
 
 const exportsOf = (dll) =>
@@ -49,12 +51,37 @@ function section({ name, names }, earlier) {
 const dlls = SYSTEM_DLLS.filter(({ name }) => !name.endsWith('.exe'))
   .map((dll) => ({ name: dll.name, names: exportsOf(dll) }))
   .filter(({ names }) => names.size);
+
+function absentNames(dll) {
+  const listed = ABSENCES.filter((row) => `${row.dll}.dll` === dll).flatMap((row) => row.names.match(/[A-Z]\S+/g));
+  return listed.flatMap((name) => (name.endsWith('[AW]') ? [...'AW'].map((form) => name.replace('[AW]', form)) : name));
+}
+
+function countsOf({ name, names }) {
+  const [xp, absent] = [xpExports(name).flatMap((each) => each.name ?? []), absentNames(name)];
+  const [present, failing] = [
+    xp.filter((each) => names.has(each)),
+    xp.filter((each) => absent.includes(each.replace(/^Zw/, 'Nt'))),
+  ];
+  const counts = [present.length - failing.length, failing.length, xp.length - present.length];
+  return xp.length > 0 ? `| ${name} | ${counts.join(' | ')} |` : [];
+}
+
 const text = `# Implemented APIs
 
 \`npm run docs\` makes this page from the declarations in \`dlls/\`. Any other import from a Windows DLL
 links, and stops the run by name if it is called; \`minint image FILE\` lists those of a program. \`Name[AW]\` is both the
 narrow and the wide form, and ntdll has each \`Nt\` service under its \`Zw\` name too. [Win32](win32.md) says where behaviour
 differs from Windows'.
+
+## Counts
+
+Of the names that XP SP3 exports, documented or not. The second column's
+[fail as on a machine without their facility](../kernel/rtl/absent.ts).
+
+| DLL | Work | Absent | Missing |
+|---|---|---|---|
+${dlls.flatMap(countsOf).join('\n')}
 
 ${dlls.map((dll, index) => section(dll, dlls.slice(0, index))).join('\n\n')}
 `;

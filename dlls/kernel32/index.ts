@@ -10,6 +10,7 @@ import { kernel32Files } from './files/index.js';
 import { serialSettings } from './files/serial-settings.js';
 import { heaps } from './heap/heaps.js';
 import { localMemory } from './heap/local-memory.js';
+import { heapSummary } from './heap/summary.js';
 import { kernel32Libraries } from './libraries/index.js';
 import { initOnce } from './locks/init-once.js';
 import { interlocked } from './locks/interlocked.js';
@@ -53,6 +54,7 @@ export const kernel32: SystemDll = {
     ...kernel32Objects,
     ...heaps,
     ...localMemory,
+    heapSummary,
     ...environment,
     ...locks,
     ...initOnce,

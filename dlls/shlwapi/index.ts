@@ -1,4 +1,5 @@
 import type { SystemDll } from '../api/index.js';
+import { dllVersion } from '../dll-version.js';
 import { paths } from './paths.js';
 import { shellStrings } from './strings.js';
 
@@ -6,5 +7,5 @@ export const shlwapi: SystemDll = {
   name: 'shlwapi.dll',
   base: 0x77f60000,
   dependencies: ['kernel32.dll'],
-  declarations: () => [...paths, ...shellStrings],
+  declarations: () => [...paths, ...shellStrings, dllVersion(6, 0)],
 };

@@ -1,3 +1,4 @@
+import { absentFrom } from '../absent.js';
 import type { SystemDll } from '../api/index.js';
 import { characters } from './characters.js';
 import { clipboard } from './clipboard.js';
@@ -32,5 +33,6 @@ export const user32: SystemDll = {
       [input, metricQueries, session, station],
       [classes, defaultProcedure, focus, geometry, lifetime, properties, tree],
       [controls, items, keyboard, manager],
+      absentFrom('user32'),
     ].flat(2),
 };

@@ -18,6 +18,7 @@ export interface Absence {
 const ERROR_SERVICE_DOES_NOT_EXIST = 1060;
 const ERROR_NO_SHUTDOWN_IN_PROGRESS = 1116;
 const RPC_S_SERVER_UNAVAILABLE = 1722;
+const NERR_SERVICE_NOT_INSTALLED = 2184;
 const ERROR_WMI_INSTANCE_NOT_FOUND = 4201;
 const MK_E_UNAVAILABLE = 0x800401e3;
 const TYPE_E_LIBNOTREGISTERED = 0x8002801d;
@@ -101,6 +102,8 @@ export const ABSENCES: readonly Absence[] = [
     names: 'SaferSetLevelInformation 4 SaferSetPolicyInformation 5' },
   { facility: 'Changing policy', dll: 'advapi32', way: 'status', code: status.STATUS_ACCESS_DENIED,
     names: 'LsaSetInformationPolicy 3' },
+  { facility: 'Network statistics', dll: 'netapi32', way: 'code', code: NERR_SERVICE_NOT_INSTALLED,
+    names: 'NetStatisticsGet 5' },
   { facility: 'Secondary logon', dll: 'advapi32', way: 'false', code: ERROR_SERVICE_DOES_NOT_EXIST,
     names: 'CreateProcessWithLogonW 11' },
   { facility: 'Reading event logs', dll: 'advapi32', way: 'false', code: RPC_S_SERVER_UNAVAILABLE,
@@ -120,7 +123,8 @@ export const ABSENCES: readonly Absence[] = [
     names: `CredDelete[AW] 3 CredEnumerate[AW] 4 CredGetSessionTypes 2 CredGetTargetInfo[AW] 3 CredRead[AW] 4
       CredReadDomainCredentials[AW] 4 CredRename[AW] 4 CredWrite[AW] 2 CredWriteDomainCredentials[AW] 3` },
   { facility: 'Encrypted files', dll: 'advapi32', way: 'false', code: error.ERROR_NOT_SUPPORTED,
-    names: 'DecryptFile[AW] 2 EncryptFile[AW] 1 EncryptionDisable 2 FileEncryptionStatus[AW] 2' },
+    names: `DecryptFile[AW] 2 EncryptFile[AW] 1 EncryptionDisable 2 FileEncryptionStatus[AW] 2 CloseEncryptedFileRaw 1
+      FreeEncryptionCertificateHashList 1` },
   { facility: 'Encrypted files', dll: 'advapi32', way: 'code', code: error.ERROR_NOT_SUPPORTED,
     names: `AddUsersToEncryptedFile 2 DuplicateEncryptionInfoFile 5 OpenEncryptedFileRaw[AW] 3
       QueryRecoveryAgentsOnEncryptedFile 2 QueryUsersOnEncryptedFile 2 ReadEncryptedFileRaw 3
@@ -129,6 +133,14 @@ export const ABSENCES: readonly Absence[] = [
     names: 'LoadRegTypeLib 5 QueryPathOfRegTypeLib 5 GetRecordInfoFromGuids 6' },
   { facility: 'COM servers', dll: 'oleaut32', way: 'status', code: MK_E_UNAVAILABLE,
     names: 'GetActiveObject 3' },
+  { facility: 'Input methods', dll: 'imm32', way: 'false', code: error.ERROR_CALL_NOT_IMPLEMENTED,
+    names: `ImmAssociateContext 2 ImmGetContext 1 ImmGetConversionStatus 3 ImmGetDefaultIMEWnd 1 ImmGetOpenStatus 1
+      ImmIsIME 1 ImmNotifyIME 4 ImmReleaseContext 2 ImmSetCompositionFont[AW] 2 ImmSetCompositionWindow 2
+      ImmSetConversionStatus 3 ImmSetOpenStatus 2` },
+  { facility: 'Input methods', dll: 'user32', way: 'false', code: error.ERROR_CALL_NOT_IMPLEMENTED,
+    names: 'WINNLSEnableIME 2' },
+  { facility: 'Visual effects', dll: 'user32', way: 'false', code: error.ERROR_NOT_SUPPORTED,
+    names: 'AnimateWindow 3 SetLayeredWindowAttributes 4' },
   { facility: 'Domains', dll: 'advapi32', way: 'status', code: status.STATUS_NO_MORE_ENTRIES,
     names: 'LsaEnumerateTrustedDomains 5 LsaEnumerateTrustedDomainsEx 5' },
   { facility: 'Domains', dll: 'advapi32', way: 'status', code: STATUS_DIRECTORY_SERVICE_REQUIRED,

@@ -19,6 +19,8 @@ export interface Settings {
   schedule: (typeof SCHEDULES)[number];
   /** Machines with different numbers give out different process and thread ids. The default is 0. */
   runNumber?: number;
+  /** A thread that loops over services pays no more for them, as when recordings were of version 1. */
+  hasCheapServices?: boolean;
   /** It changes where blocks lie. The debugger's layer installs it. */
   sanitize?: 'heap';
 }

@@ -58,6 +58,7 @@ export class System {
       engine,
       userMode: this.dlls,
     });
+    if (this.settings.hasCheapServices) this.kernel.services.restlessCalls = Infinity;
     this.kernel.ps.cidTable.skipPages(this.settings.runNumber ?? 0);
     if (this.settings.schedule === 'pct') this.kernel.execution.interleaving = new PctInterleaving(this.settings.seed);
   }

@@ -97,6 +97,7 @@ const CONTENTS = record({
     memory: integer(...SETTING_RANGES.memory),
     bootTime: time,
     runNumber: optional(integer(...SETTING_RANGES.runNumber)),
+    hasCheapServices: optional(flag),
     schedule: optional(oneOf(...SCHEDULES)),
     sanitize: optional(oneOf('heap')),
     policy: record({}),
@@ -185,7 +186,11 @@ export function readRecording(file: string): Recording {
     program,
     position: counted(position),
     edits: edits.map((edit) => ({ ...edit, position: counted(edit.position) })),
-    settings: { ...settings, policy: checkPolicy(settings.policy) },
+    settings: {
+      ...settings,
+      ...(Number(version) === 1 && { hasCheapServices: true }),
+      policy: checkPolicy(settings.policy),
+    },
     journal: {
       ...journal,
       answers: new Map<string, Answer>(journal.answers),

@@ -38,6 +38,7 @@ export class ServiceDispatcher {
   interceptor: ServiceInterceptor | undefined;
   /** Its message says to a person what the status cannot. */
   lastFailure: NtError | undefined;
+  restlessCalls = RESTLESS_CALLS;
 
   private readonly tables: ServiceTables;
 
@@ -92,7 +93,7 @@ export class ServiceDispatcher {
     const { kernel, interceptor } = this;
     const call = { kernel, process, thread, handles: process.handles, memory: process.memory, arguments: first };
     if (processor) processor.prcb.KeSystemCalls++;
-    if (++thread.restlessCalls > RESTLESS_CALLS && kernel.clock.hasTimers) kernel.clock.spend(RESTLESS_CALL_TIME);
+    if (++thread.restlessCalls > this.restlessCalls && kernel.clock.hasTimers) kernel.clock.spend(RESTLESS_CALL_TIME);
     return interceptor ? interceptor(service, call, () => this.invoke(service, call)) : this.invoke(service, call);
   }
 

@@ -1,6 +1,8 @@
 // The recordings in version-1/ were made by the release that wrote that version, and must never be made again.
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { readRecording } from '../../debugger/replay/recording.js';
 import { minint, ROOT, scratch } from '../support/cli.js';
 
 const sample = (name) => join(ROOT, `test/debugger/version-1/${name}.recording`);
@@ -11,6 +13,10 @@ test('a recording made at the entry point opens there, and runs on', () => {
   const { stdout, status } = replay('entry', 'lm; g');
   expect(stdout).toMatch(/bare +C:\\work\\bare.exe/);
   expect(status).toBe(42);
+});
+
+test('its services cost what they did then, however many a thread calls', () => {
+  expect(readRecording(readFileSync(sample('entry'), 'utf8')).settings.hasCheapServices).toBe(true);
 });
 
 test('one made at a step of process creation opens at that step', () => {

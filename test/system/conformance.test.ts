@@ -9,7 +9,7 @@ const FLOORS = {
   'kernel32/loader': 405,
   'kernel32/module': 275,
   'kernel32/virtual': 1062,
-  'kernel32/sync': 476,
+  'kernel32/sync': 484,
   'kernel32/debugger': 254,
   'kernel32/toolhelp': 41,
   'kernel32/file': 1138,

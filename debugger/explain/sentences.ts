@@ -36,7 +36,7 @@ const SENTENCES: { [Id in StepId]: [Sentence<Id>, Sentence<Id>?] } = {
     (e) =>
       e.debugger
         ? `${e.path} has the Debugger execution option "${e.debugger}", so this stage starts again with that program in front of the command line.`
-        : `${e.path} is a runnable PE32 image of ${kilobytes(e.sizeOfImage)}, so it gets a section object, from which any process can map it.`,
+        : `${e.path} is a runnable PE image of ${kilobytes(e.sizeOfImage)}, so it gets a section object, from which any process can map it.`,
   ],
   'process.eprocess': [
     (e) =>
@@ -44,7 +44,7 @@ const SENTENCES: { [Id in StepId]: [Sentence<Id>, Sentence<Id>?] } = {
   ],
   'process.address-space': [
     (e) =>
-      `A page directory at physical ${x(e.directoryTableBase)} gives it an empty lower 2 GB, under the kernel's upper half that all processes share.`,
+      `A page directory at physical ${x(e.directoryTableBase)} gives it an empty lower 2 GB (on x64, 8 TB), under the kernel's memory that all processes share.`,
   ],
   'process.kprocess': [
     (e) =>
@@ -98,7 +98,7 @@ const SENTENCES: { [Id in StepId]: [Sentence<Id>, Sentence<Id>?] } = {
 
   'thread.stack': [
     (e) =>
-      `The image's stack sizes are rounded up, the reserve to 256 KB at least: ${kilobytes(e.reserve)} is reserved below ${x(e.stackBase)} and ${kilobytes(e.commit)} committed, ${e.commit < e.reserve ? 'over a guard page through which it grows' : 'which leaves no room for a guard page'}; the initial context has the entry point in EAX and the PEB in EBX.`,
+      `The image's stack sizes are rounded up, the reserve to 256 KB at least: ${kilobytes(e.reserve)} is reserved below ${x(e.stackBase)} and ${kilobytes(e.commit)} committed, ${e.commit < e.reserve ? 'over a guard page through which it grows' : 'which leaves no room for a guard page'}; the initial context has the entry point in EAX and the PEB in EBX (on x64, RCX and RDX).`,
   ],
   'thread.count': [
     (e) =>
@@ -111,7 +111,7 @@ const SENTENCES: { [Id in StepId]: [Sentence<Id>, Sentence<Id>?] } = {
   ],
   'thread.teb': [
     (e) =>
-      `The TEB at ${x(e.teb)}, which FS will point to whenever this thread runs, holds its ids, its stack's bounds and the PEB's address.`,
+      `The TEB at ${x(e.teb)}, which FS (on x64, GS) will point to whenever this thread runs, holds its ids, its stack's bounds and the PEB's address.`,
     () => 'A system thread never runs in user mode, so it has no TEB.',
   ],
   'thread.start-address': [
@@ -193,7 +193,7 @@ const SENTENCES: { [Id in StepId]: [Sentence<Id>, Sentence<Id>?] } = {
   ],
   'start.ki-thread-startup': [
     (e) =>
-      `CPU ${e.cpu} takes the thread; KiThreadStartup queues the loader as an APC, and leaves for user mode through the trap frame (EIP ${x(e.eip)}, ESP ${x(e.esp)}).`,
+      `CPU ${e.cpu} takes the thread; KiThreadStartup queues the loader as an APC, and leaves for user mode through the trap frame (to ${x(e.eip)}, with the stack at ${x(e.esp)}).`,
   ],
   'start.loader': [
     (e) =>
@@ -201,7 +201,7 @@ const SENTENCES: { [Id in StepId]: [Sentence<Id>, Sentence<Id>?] } = {
   ],
   'start.base-process-start': [
     (e) =>
-      `BaseProcessStart, x86 code in kernel32, has installed the outermost exception handler (${x(e.exceptionRecord)}), and on CPU ${e.cpu} calls the entry point at ${x(e.entryPoint)}.`,
+      `BaseProcessStart, x86 code in kernel32, ${e.exceptionRecord ? `has installed the outermost exception handler (${x(e.exceptionRecord)})` : 'has the outermost exception handler in its unwind data'}, and on CPU ${e.cpu} calls the entry point at ${x(e.entryPoint)}.`,
   ],
 };
 

@@ -101,7 +101,8 @@ function withUnwindData({ image, base }: Module, pointerSize: number): ByteSourc
   file.set(source.read(0, source.size));
   file.set(dwords(stringsSize + SECTION_NAME.length), strings);
   file.set([...ascii(SECTION_NAME), ...frames], strings + stringsSize);
-  file.set(ascii(`/${stringsSize}`), header);
+  // Where the headers are full this falls on the first bytes of code, which GDB reads from memory.
+  file.fill(0, header, header + SECTION_HEADER_SIZE).set(ascii(`/${stringsSize}`), header);
   file.set(dwords(frames.length, image.sizeOfImage, frames.length, start, 0, 0, 0, DISCARDABLE_DATA), header + 8);
   file.set(littleEndian(numberOfSections + 1, 2), headers.offset + FileHeader.NumberOfSections);
   file.set(dwords(strings, 0), headers.offset + FileHeader.PointerToSymbolTable);

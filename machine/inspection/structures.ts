@@ -1,6 +1,7 @@
 // The kernel's layout table, looked up by name: structures, fields by path, and the structures of a thread or process.
 
 import type { Memory } from '../../emulator/memory.js';
+import { wideFrame } from '../../kernel/ke/wide-thread.js';
 import * as layouts from '../../kernel/layouts/index.js';
 import { USER_SHARED_DATA } from '../../kernel/mm/constants.js';
 import { PassiveMemory } from '../../kernel/mm/query.js';
@@ -11,7 +12,6 @@ import { MinintError } from '../error.js';
 import type { FieldValue, FieldValues, StructureName } from '../library/types.js';
 import { peek } from './peek.js';
 import type { Subject } from './subject.js';
-import { requireNarrow } from './subject.js';
 
 /** A value of some type, somewhere in memory. */
 export interface Place<Type extends FieldType = FieldType> {
@@ -85,7 +85,8 @@ export function wellKnown(name: StructureName, subject: Subject): Place<AnyStruc
     throw new MinintError(`there is no structure "${name}"; choose from ${STRUCTURE_NAMES.join(', ')}`);
   const [type, find] = WELL_KNOWN[name];
   const address = find(subject);
-  if (name === 'trapframe') requireNarrow(subject.process, 'the trap frame');
+  if (address && name === 'trapframe' && subject.thread && subject.process.pointerSize === 8)
+    return { type: layouts.CONTEXT_AMD64, address: wideFrame(subject.thread).address };
   return address ? { type: ofWidth(type, subject.process.pointerSize), address } : undefined;
 }
 

@@ -5,7 +5,6 @@ import type { Process } from '../../kernel/ps/process.js';
 import type { Thread } from '../../kernel/ps/thread.js';
 import { printable } from '../../kernel/rtl/format.js';
 import { baseName } from '../../kernel/rtl/paths.js';
-import { MinintError } from '../error.js';
 
 /** Early in its creation a process has no thread. */
 export interface Subject {
@@ -37,10 +36,4 @@ export function defaultSubject({ currentThread: thread, ps }: Kernel): Subject {
   if (thread?.hasTeb) return { process: thread.process, thread };
   const process = ps.processes.find(({ section }) => section !== undefined);
   return { process: process ?? ps.system, thread: process?.threads[0] };
-}
-
-/** For a tool that would misread a 64-bit process. */
-export function requireNarrow(process: Process, tool: string): void {
-  if (process.pointerSize === 8)
-    throw new MinintError(`${tool} is not available for a 64-bit process, such as ${process.describe()}`);
 }

@@ -65,10 +65,9 @@ test.each(['inlined', 'x64/inlined', 'x64/inlined-pdb'])(
   (name) => {
     const pdb = name.endsWith('pdb') ? readFileSync(fixture(`${name}.pdb`)) : undefined;
     const { image, info } = openDebugInfo(readFileSync(fixture(name)), pdb);
-    const rvas = info
-      .linesOf('inlined.c')
-      .flatMap(({ start, end }) => Array.from({ length: end - start }, (_, index) => start + index));
-    const input = rvas.map((rva) => `0x${(image.imageBase + rva).toString(16)}\n`).join('');
+    const [{ virtualAddress, virtualSize }] = image.sections;
+  const rvas = Array.from({ length: virtualSize }, (_, offset) => virtualAddress + offset).filter((rva) => info.lineAt(rva)?.file.endsWith('inlined.c'));
+  const input = rvas.map((rva) => `0x${(image.imageBase + rva).toString(16)}\n`).join('');
     const theirs = jsonLines(run('llvm-symbolizer', ['--output-style=JSON', '--obj', fixture(name)], input)).map(
       ({ Symbol: levels }) =>
         levels.toReversed().map(({ FunctionName, Line }, depth) => (depth ? `${FunctionName} ${Line}` : `${Line}`)),
@@ -85,10 +84,10 @@ test.each(['inlined', 'x64/inlined', 'x64/inlined-pdb'])(
 );
 
 test("the exports of Microsoft's C++ library read as llvm-undname's do, but for spaces", () => {
-  const library = run('i686-w64-mingw32-gcc', ['-print-file-name=libmsvcp60.a']).trim();
+  const library = run('x86_64-w64-mingw32-gcc', ['-print-file-name=libmsvcp60.a']).trim();
   const names = [...new Set(run('llvm-nm', [library]).match(/(?<= T )\?\S+$/gm))];
   const theirs = spawnSync('llvm-undname', { input: names.join('\n'), encoding: 'utf8' }).stdout.split('\n');
-  const plain = (text) => text?.replace(/\s/g, '').replace(/(con|de)structor/, (word) => `${word[0]}tor`);
+  const plain = (text) => text?.replace(/\s|__ptr64/g, '').replace(/(con|de)structor/, (word) => `${word[0]}tor`);
   const compared = names
     .map((name) => [name, theirs[theirs.indexOf(name) + 1]])
     .filter(([name, text]) => text && !name.startsWith('??B'));

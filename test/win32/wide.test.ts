@@ -40,8 +40,7 @@ test('the debugger stops a 64-bit program in a nested call, and unwinds through 
   expect(stdout).toContain('Evaluate expression: 0 =');
 });
 
-test('a tool that would misread a 64-bit process refuses it', () => {
-  const { stderr, status } = minint(['inspect', '--show', 'trapframe', WIDE]);
-  expect(stderr).toContain('not available for a 64-bit process');
-  expect(status).not.toBe(0);
+test("inspect shows every part of a 64-bit process, with a CONTEXT for its thread's trap frame", () => {
+  const { trapframe, stack } = JSON.parse(minint(['inspect', '--json', '--show', 'all', WIDE]).stdout);
+  expect([trapframe.fields.SegCs, stack.at(-1).symbol]).toEqual([0x33, expect.stringContaining('BaseProcessStart')]);
 });

@@ -8,7 +8,7 @@ import { fixture } from '../support/cli.js';
 import { openDebugInfo } from './support.js';
 
 const [dwarfExe, pdbExe, pdb] = ['shapes', 'shapes-pdb', 'shapes-pdb.pdb'].map((name) => readFileSync(fixture(name)));
-const FRAME = { base: 0, callerStack: 0x1000, register: () => 0x1000, pointerAt: () => 0x1000 };
+const FRAME = { base: 0, callerStack: 0x1000, register: () => 0x1000n, pointerAt: () => 0x1000 };
 
 /** Asks everything, and returns the names that came of it. */
 function exercise({ info }) {
@@ -24,6 +24,22 @@ function exercise({ info }) {
 /** The offsets of the bytes that the reader looks at are not known, so those near any that is not zero are taken. */
 const usedOffsets = (bytes, start, end) =>
   [...bytes.keys()].filter((at) => at >= start && at < end && (bytes[at] || bytes[at - 1]));
+
+test("damage to a PDB's inlined calls and prototypes gives at most one warning", () => {
+  const [exe, file] = ['x64/inlined-pdb', 'x64/inlined-pdb.pdb'].map((name) => readFileSync(fixture(name)));
+  const offsets = usedOffsets(file, 0, file.length);
+  const ask = ({ info }) => info.linesOf('inlined.c').flatMap(({ start }) => [info.inlined(start), info.locals(start, 1), info.prototype(start)]);
+  expect(ask(openDebugInfo(exe, file)).flat()).toContainEqual(expect.objectContaining({ name: 'inner', line: 18 }));
+  const changes = fc.array(fc.tuple(fc.noBias(fc.nat(offsets.length - 1)), fc.nat(255)), { minLength: 4 });
+  const survives = (list) => {
+    const bytes = Uint8Array.from(file);
+    for (const [index, value] of list) bytes[offsets[index]] = value;
+    const opened = openDebugInfo(exe, bytes);
+    ask(opened);
+    return opened.warnings.length < 2;
+  };
+  fc.assert(fc.property(changes, survives), { seed: 1, numRuns: 60 });
+});
 
 const own = dwarfExe.indexOf('doubled');
 test.each([

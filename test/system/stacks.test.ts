@@ -59,7 +59,7 @@ test.each(atBothWidths(['callers', 'callers-optimised', 'callers-bare']))(
   },
 );
 
-test.each(['msvc-throw', 'gcc-throw', 'x64/msvc-wide', 'x64/gcc-throw'])(
+test.each(['msvc-throw', 'gcc-throw', 'x64/msvc-throw', 'x64/gcc-throw'])(
   'the stacks of %s are right while exceptions unwind',
   async (name) => {
     expect(await compareStacks(readFileSync(fixture(name)), [], 4000)).toBeGreaterThan(300);
@@ -72,4 +72,9 @@ test.each([
 ])('the first stacks of the real %s are right', async (name, args) => {
   const image = readFileSync(join(fetchProgram(name), `${name}.exe`));
   expect(await compareStacks(image, args, 100_000)).toBe(100_000);
+});
+
+test('the first stacks of the real 64-bit 7za are right', async () => {
+  const image = readFileSync(join(fetchProgram('7za-64'), '7za.exe'));
+  expect(await compareStacks(image, ['a', 'a.7z', 'a.exe'], 5000)).toBe(5000);
 });

@@ -3,7 +3,6 @@
 import type { Registers } from '../kernel/ke/registers.js';
 import { PassiveMemory } from '../kernel/mm/query.js';
 import type { Thread } from '../kernel/ps/thread.js';
-import { hex } from '../kernel/rtl/format.js';
 import { callsBefore, type Disassembled } from '../machine/inspection/disassembler.js';
 import { peek } from '../machine/inspection/peek.js';
 import { Symbols } from '../machine/inspection/symbols.js';
@@ -11,7 +10,7 @@ import { readFunction } from './functions.js';
 import { walkStack } from './stack.js';
 import { offsetOf, readerOf } from './views/code.js';
 
-/** Nothing if the thread is at code, or if no instruction fits. */
+/** Nothing if the thread is at code. */
 export function describeWildJump(thread: Thread, registers: Registers): string[] {
   const { process } = thread;
   const { eip, esp } = registers;
@@ -36,9 +35,5 @@ export function describeWildJump(thread: Thread, registers: Registers): string[]
     return [
       `It was sent there by ${symbols.describe(found.address)}${symbols.sourceSuffix(found.address)}: ${found.mnemonic} ${found.operands}`,
     ];
-  const slot = esp - process.pointerSize;
-  const isReturn = peek(() => memory.pointer(slot)) === eip;
-  return isReturn
-    ? [`A return took that address from the stack at 0x${hex(slot)}; in minint debug, "g; t-" goes to it`]
-    : [];
+  return ['It was probably sent there by a return; in minint debug, "g; t-" goes to the instruction that did it'];
 }

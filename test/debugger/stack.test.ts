@@ -35,7 +35,7 @@ test('damaged unwind data gives an answer or none, and never an error', () => {
 test.each([
   ['call', /It was sent there by \S+: call /],
   ['jump', /It was sent there by \S+: jmp /],
-  ['return', /A return took that address from the stack/],
+  ['return', /probably sent there by a return/],
 ])('a %s to a wild address is named', (how, line) =>
   expect(minint(['run', fixture('wild'), how]).stderr).toMatch(line),
 );

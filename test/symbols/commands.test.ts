@@ -99,6 +99,8 @@ test('a PDB from another build gives a warning and no names', () => {
 });
 
 test('bp on a line binds to each copy of it', () => {
-  const { answers } = expectScript([['bp inlined.c:14', /0: \w+ @!"inlined!\w+.*\n +1: \w+ @!"inlined!\w+/]], { program: 'inlined' });
+  const { answers } = expectScript([['bp inlined.c:14', /0: \w+ @!"inlined!\w+.*\n +1: \w+ @!"inlined!\w+/]], {
+    program: 'inlined',
+  });
   expect(answers[0]).toMatch(/mix[\s\S]*again|again[\s\S]*mix/);
 });

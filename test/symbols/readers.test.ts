@@ -28,7 +28,10 @@ const usedOffsets = (bytes, start, end) =>
 test("damage to a PDB's inlined calls and prototypes gives at most one warning", () => {
   const [exe, file] = ['x64/inlined-pdb', 'x64/inlined-pdb.pdb'].map((name) => readFileSync(fixture(name)));
   const offsets = usedOffsets(file, 0, file.length);
-  const ask = ({ info }) => info.linesOf('inlined.c').flatMap(({ start }) => [info.inlined(start), info.locals(start, 1), info.prototype(start)]);
+  const ask = ({ info }) =>
+    info
+      .linesOf('inlined.c')
+      .flatMap(({ start }) => [info.inlined(start), info.locals(start, 1), info.prototype(start)]);
   expect(ask(openDebugInfo(exe, file)).flat()).toContainEqual(expect.objectContaining({ name: 'inner', line: 18 }));
   const changes = fc.array(fc.tuple(fc.noBias(fc.nat(offsets.length - 1)), fc.nat(255)), { minLength: 4 });
   const survives = (list) => {

@@ -7,8 +7,8 @@ import { startOf } from '../../debugger/stack.js';
 import { PassiveMemory } from '../../kernel/mm/query.js';
 import { peekBytes } from '../../machine/inspection/peek.js';
 import { createMemoryHost } from '../../machine/memory-host.js';
-import { fixture } from '../support/cli.js';
 import { startSession } from '../debugger/support.js';
+import { fixture } from '../support/cli.js';
 
 /** The registers of every thread, and all the memory that the program can write. */
 function appearance({ subject: { process, thread }, position, processes }) {
@@ -61,4 +61,3 @@ test.each([
 ])('steps back %s need no more replays, and show what a replay shows', (_, name, args, run) =>
   expectStepsBack(name, args, run, 400),
 );
-

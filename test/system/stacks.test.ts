@@ -41,7 +41,8 @@ async function compareStacks(image, args, steps) {
     // Without the history, whatever is not marked as a guess must be right too.
     const plain = steps === Infinity ? walkStack(process, readRegisters(thread)).filter(({ isGuess }) => !isGuess) : [];
     // The parts of x64's qsort share one entry of unwind data, so only the history tells them apart.
-    const whole = (list) => list.filter(({ eip }, index) => index === 0 || !/!_(qsort|search)/.test(symbols.describe(eip)));
+    const whole = (list) =>
+      list.filter(({ eip }, index) => index === 0 || !/!_(qsort|search)/.test(symbols.describe(eip)));
     if (whole(plain).some((frame, index) => frame.eip !== whole(frames)[index]?.eip))
       wrong.push(`unaided: ${plain.map((frame) => symbols.describe(frame.eip)).join(' ')}`);
     compared++;

@@ -66,8 +66,10 @@ test.each(['inlined', 'x64/inlined', 'x64/inlined-pdb'])(
     const pdb = name.endsWith('pdb') ? readFileSync(fixture(`${name}.pdb`)) : undefined;
     const { image, info } = openDebugInfo(readFileSync(fixture(name)), pdb);
     const [{ virtualAddress, virtualSize }] = image.sections;
-  const rvas = Array.from({ length: virtualSize }, (_, offset) => virtualAddress + offset).filter((rva) => info.lineAt(rva)?.file.endsWith('inlined.c'));
-  const input = rvas.map((rva) => `0x${(image.imageBase + rva).toString(16)}\n`).join('');
+    const rvas = Array.from({ length: virtualSize }, (_, offset) => virtualAddress + offset).filter((rva) =>
+      info.lineAt(rva)?.file.endsWith('inlined.c'),
+    );
+    const input = rvas.map((rva) => `0x${(image.imageBase + rva).toString(16)}\n`).join('');
     const theirs = jsonLines(run('llvm-symbolizer', ['--output-style=JSON', '--obj', fixture(name)], input)).map(
       ({ Symbol: levels }) =>
         levels.toReversed().map(({ FunctionName, Line }, depth) => (depth ? `${FunctionName} ${Line}` : `${Line}`)),

@@ -1,4 +1,5 @@
 // The debugger's prompt on this process's terminal, or fed from a script.
+
 import { createInterface } from 'node:readline';
 import { command } from '../debugger/commands/command.js';
 import { repetitionOf } from '../debugger/commands/repetition.js';
@@ -10,6 +11,7 @@ import { printable } from '../kernel/rtl/format.js';
 import { makeDump } from '../machine/dump/index.js';
 import { MinintError } from '../machine/error.js';
 import type { MemoryStreams } from '../machine/memory-host.js';
+import { LONGEST_DELAY } from '../machine/system.js';
 import { saveDump } from './dump.js';
 import { awaitReaders, endNow } from './ending.js';
 import { print } from './output.js';
@@ -17,7 +19,6 @@ import { OutputFile } from './output-file.js';
 import { ExitStatus, Refusal, say } from './refusal.js';
 import { readGiven } from './setup.js';
 
-const LONGEST_DELAY = 2 ** 31 - 1;
 /** Milliseconds for which a replay says nothing. */
 const PATIENCE = 500;
 const CLEAR_LINE = '\r\x1b[K';

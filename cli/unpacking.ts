@@ -15,10 +15,10 @@ const LONGEST_WAIT = 10_000;
 async function findInnermostLayer({ setup: { name, flags, program }, deadline }: Session): Promise<number> {
   const mount = flags.mount?.map((each) => ({ ...each, writable: false }));
   const root = flags.host ? 'overlay' : undefined;
-  const ahead = await prepare(name, [...(program.args ?? [])], { ...flags, write: false, mount }, { stdio: {}, root });
+  const ahead = await prepare(name, [], { ...flags, write: false, mount }, { stdio: {}, root });
   const system = new System(ahead.settings, ahead.host, ahead.engine);
   const { kernel } = system;
-  const launch = system.launch(ahead.program);
+  const launch = system.launch(program);
   const layers = new Layers(kernel, (process) => process === launch.process);
   layers.onEnter = () => kernel.execution.requestStop();
   try {

@@ -116,7 +116,7 @@ const soon: (then: () => void) => unknown = globalThis.setImmediate ?? setTimeou
 export const nextTurn = (): Promise<void> => new Promise((resolve) => soon(resolve));
 
 /** The longest delay that a timer takes. */
-const LONGEST_DELAY = 2 ** 31 - 1;
+export const LONGEST_DELAY = 2 ** 31 - 1;
 
 function settledOrLate(ready: Promise<void>, deadline: number): Promise<void> {
   if (deadline === Infinity) return ready;

@@ -30,8 +30,8 @@ type Explained = { name: string; index: number; explain: Explain }[];
 const CONSTANTS: [RegExp, FamilyName][] = [
   [/ HKEY /, 'HKEY'],
   [/ REGSAM |Key ACCESS_MASK /, 'KEY'],
-  [/^(Nt)?OpenProcess \S+ (dw)?DesiredAccess$/, 'PROCESS'],
-  [/^(Nt)?OpenThread \S+ (dw)?DesiredAccess$/, 'THREAD'],
+  [/^(Nt)?(Open|Create)Process(Ex)? \S+ (dw)?DesiredAccess$/, 'PROCESS'],
+  [/^(Nt)?(Open|Create)Thread(Ex)? \S+ (dw)?DesiredAccess$/, 'THREAD'],
   [/ (dw)?DesiredAccess$/, 'ACCESS'],
   [/^(Reg|Nt\w+Key)\S* \S+ (dw|lp)?Type$/, 'REG'],
   [/ (fl|lpfl)?(New|Old|Win32|SectionPage)?Protect(ion)?$/, 'PAGE'],

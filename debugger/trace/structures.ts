@@ -16,6 +16,8 @@ import { type Describe, describeHandle, textAt } from './values.js';
 
 /** In WIN32_FIND_DATA. */
 const FILE_NAME_OFFSET = 44;
+/** Of a CONTEXT: those that say where a thread will start. */
+const SHOWN_REGISTERS = ['eip', 'esp', 'eax', 'ebx', 'ecx', 'edx'] as const;
 
 /** By a field's name. */
 const FIELDS: [RegExp, Describe][] = [
@@ -45,8 +47,10 @@ const socketAddress: Describe = (call, pointer) => {
 
 const context: Describe = (call, address) =>
   peekIn(call, (memory) => {
-    const { eip, esp } = registersOfContext(CONTEXT.at(memory, address));
-    return `{ip=${formatValue(eip, false)}, sp=${formatValue(esp, false)}}`;
+    const registers = registersOfContext(CONTEXT.at(memory, address));
+    const prefix = memory.pointerSize === 8 ? 'R' : 'E';
+    const shown = SHOWN_REGISTERS.filter((name) => registers[name] !== 0);
+    return `{${shown.map((name) => `${prefix}${name.slice(1)}=${formatValue(registers[name], false)}`).join(', ')}}`;
   });
 
 const handlesOfChild: Describe = (call, address) =>

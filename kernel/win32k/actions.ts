@@ -12,7 +12,7 @@ const VERBS = {
   close: [],
 } as const;
 
-export const KEYS = ['enter', 'escape', 'tab', 'space'] as const;
+const KEYS = ['enter', 'escape', 'tab', 'space'] as const;
 
 export interface Action {
   verb: keyof typeof VERBS;

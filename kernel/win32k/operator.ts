@@ -12,7 +12,7 @@ import type { Window } from './window.js';
 
 /** A dialog whose timers keep the machine going is shown once it has waited for two looks, this many milliseconds apart. */
 const PATIENCE = 60_000;
-const WAITING = 'the program waits for a user, whose actions --gui can give';
+export const WAITING = 'the program waits for a user, whose actions --gui can give';
 
 const BUTTON_IDS = { OK: 1, Cancel: 2, Abort: 3, Retry: 4, Ignore: 5, Yes: 6, No: 7, 'Try Again': 10, Continue: 11 };
 /** By the low four bits of a message box's type. */

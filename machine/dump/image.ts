@@ -8,7 +8,7 @@ import type { PeImage } from '../../images/pe-image.js';
 import { ALLOCATION_GRANULARITY } from '../../kernel/mm/constants.js';
 import { PassiveMemory } from '../../kernel/mm/query.js';
 import type { Process } from '../../kernel/ps/process.js';
-import { alignDown } from '../../kernel/rtl/struct.js';
+import { alignDown, alignUp } from '../../kernel/rtl/struct.js';
 import { MinintError } from '../error.js';
 import { peekBytes } from '../inspection/peek.js';
 import type { Subject } from '../inspection/subject.js';
@@ -37,7 +37,8 @@ export function imageDump({ process }: Subject): Dump {
   const { base, size, layout } = area;
   const bytes = contentsOf(process, area);
   const found = findImports(new Symbols(process), area, bytes, process.pointerSize);
-  const tables = new ByteWriter(size);
+  const tablesRva = alignUp(size, layout?.headers.optional.sectionAlignment ?? PAGE_SIZE);
+  const tables = new ByteWriter(tablesRva);
   const setSlot = (rva: number, word: number): void => viewOf(bytes).setUint32(rva, word, true);
   const imports = writeImports(tables, found, setSlot, process.pointerSize);
   const table = layout?.sections ?? [{ name: '.text', virtualAddress: PAGE_SIZE, characteristics: 0 }];
@@ -51,7 +52,7 @@ export function imageDump({ process }: Subject): Dump {
     });
   const { directories, file, optional } = layout ? headersFrom(layout, area) : plainHeaders(process);
   const made = buildImage({
-    sections: [...sections, { name: '.imports', rva: size, data: tables.finish(), characteristics: DATA_SECTION }],
+    sections: [...sections, { name: '.imports', rva: tablesRva, data: tables.finish(), characteristics: DATA_SECTION }],
     // Before the loader has run, the file's own directory still holds.
     directories: found.length > 0 ? { ...directories, [pe.IMAGE_DIRECTORY_ENTRY_IMPORT]: imports } : directories,
     file,
@@ -63,7 +64,7 @@ export function imageDump({ process }: Subject): Dump {
 /** That of the latest layer, if there is one. */
 function chooseArea(process: Process): { area: Extent; entry?: number } {
   const { area = programAreaOf(process), entry } = process.state(Unpacking).current ?? {};
-  if (!area) throw new MinintError('the process has no image of the program at this point');
+  if (!area) throw new MinintError('the program or DLL is not in memory at this point, so it has no image to write');
   if (!area.layout) {
     // Bare code keeps its address, so it needs room for headers below it.
     const base = alignDown(area.base - PAGE_SIZE, ALLOCATION_GRANULARITY);

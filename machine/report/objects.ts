@@ -43,14 +43,14 @@ const range =
   (base: number, size: number): Locate =>
   (call, args) => ({ address: pointerAt(call, args[base]), size: pointerAt(call, args[size]) });
 
-/** A thread that kernel32 starts has its routine in EAX or RCX. */
+/** A thread that kernel32 starts has its routine in EAX or RCX, which may be all that a context sets. */
 const contextAt =
   (index: number): Locate =>
   (call, args) => {
     const starts = ['Thread', 'Process'].map((what) => call.address(`kernel32!Base${what}StartThunk`));
     const read = (memory: Memory): number => {
       const { eip, eax, ecx } = registersOfContext(CONTEXT.at(memory, args[index]));
-      if (!starts.includes(eip)) return eip;
+      if (eip !== 0 && !starts.includes(eip)) return eip;
       return memory.pointerSize === 8 ? ecx : eax;
     };
     return { address: peekIn(call, read) ?? 0 };

@@ -1,5 +1,6 @@
 // Watches a run for its report. It only looks, so the run is the same as without it.
 import type { Kernel } from '../../kernel/kernel.js';
+import { WAITING } from '../../kernel/win32k/operator.js';
 import { intercept, peekArguments, whenReturned } from '../inspection/intercept.js';
 import { functionWatchers, watchExceptions, watchProcesses, watchWindows, watchWrittenCode } from './events.js';
 import { FileWatch } from './files.js';
@@ -24,6 +25,7 @@ export class Recorder {
 
   report(outcome: Outcome): Report {
     const { ledger } = this;
+    const reason = outcome.message?.startsWith(WAITING) ? 'waiting' : outcome.reason;
     return structuredClone({
       version: 1,
       processes: ledger.entries('processes'),
@@ -38,7 +40,7 @@ export class Recorder {
       windows: ledger.entries('windows'),
       exceptions: ledger.entries('exceptions'),
       omitted: ledger.omitted,
-      outcome: { ...outcome, instructions: ledger.kernel.engine.instructions },
+      outcome: { ...outcome, reason, instructions: ledger.kernel.engine.instructions },
     });
   }
 

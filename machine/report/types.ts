@@ -54,7 +54,7 @@ export interface NetworkEntry extends ReportEntry {
 }
 
 export interface Outcome {
-  /** As a run's, or `running`. */
+  /** As a run's; or `running`, `interrupted`, or `waiting` for a user. */
   reason: string;
   exitCode?: number;
   message?: string;

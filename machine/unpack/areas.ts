@@ -6,7 +6,7 @@ import { ImageError, type PeImage, readImage } from '../../images/pe-image.js';
 import { PassiveMemory } from '../../kernel/mm/query.js';
 import type { Region } from '../../kernel/mm/region.js';
 import type { Process } from '../../kernel/ps/process.js';
-import { alignDown } from '../../kernel/rtl/struct.js';
+import { alignDown, alignUp } from '../../kernel/rtl/struct.js';
 import { isCaller } from '../callee.js';
 import { peek, peekBytes } from '../inspection/peek.js';
 import { peekCommandLine } from '../inspection/structures.js';
@@ -59,7 +59,7 @@ export function allocatedArea(process: Process, region: Region, address: number)
   const lowest = Math.max(region.base, page - LARGEST_AREA);
   for (let base = page; base >= lowest; base -= PAGE_SIZE) {
     const layout = layoutAt(process, base);
-    const size = Math.min(layout?.sizeOfImage ?? 0, region.end - base, LARGEST_AREA);
+    const size = Math.min(alignUp(layout?.sizeOfImage ?? 0, PAGE_SIZE), region.end - base, LARGEST_AREA);
     if (address < base + size) return { base, size, layout };
   }
   const isCommitted = (at: number): boolean => region.protections[region.pageOf(at)] !== 0;

@@ -3,11 +3,11 @@
 import { Register } from '../../emulator/decode/instruction.js';
 import { PAGE_SIZE } from '../../emulator/physical-memory.js';
 import type { Kernel } from '../../kernel/kernel.js';
-import { PassiveMemory } from '../../kernel/mm/query.js';
 import type { Region } from '../../kernel/mm/region.js';
 import type { Process } from '../../kernel/ps/process.js';
 import type { Thread } from '../../kernel/ps/thread.js';
-import { peek } from '../inspection/peek.js';
+import { callsBefore } from '../inspection/disassembler.js';
+import { passiveMemoryOf, peek } from '../inspection/peek.js';
 import { Symbols } from '../inspection/symbols.js';
 import { type Area, allocatedArea, programAreaOf } from './areas.js';
 import { watchNewCode } from './new-code.js';
@@ -15,10 +15,6 @@ import { Snapshot } from './snapshot.js';
 
 /** Fewer changed bytes than this around the place are a patch. */
 const BULK = 48;
-const CALL_RELATIVE = 0xe8;
-const INDIRECT_GROUP = 0xff;
-const INDIRECT_CALL = 2;
-const INDIRECT_CALL_LENGTHS = [2, 3, 4, 6, 7];
 
 interface Layer {
   /** Counts from 1, those that were dropped too. */
@@ -102,14 +98,8 @@ export class Layers {
 }
 
 function wasCalled({ process, core }: Thread, program: Area | undefined): boolean {
-  const memory = new PassiveMemory(process);
-  const look = (): boolean => {
-    const back = memory.pointer(core.register(Register.Esp));
-    const module = new Symbols(process).moduleAt(back);
-    if (module && module.base !== program?.base) return false;
-    const isIndirect = (length: number): boolean =>
-      memory.u8(back - length) === INDIRECT_GROUP && ((memory.u8(back - length + 1) >> 3) & 7) === INDIRECT_CALL;
-    return memory.u8(back - 5) === CALL_RELATIVE || INDIRECT_CALL_LENGTHS.some(isIndirect);
-  };
-  return peek(look) ?? false;
+  const memory = passiveMemoryOf(process);
+  const back = peek(() => memory.pointer(core.register(Register.Esp))) ?? 0;
+  const module = new Symbols(process).moduleAt(back);
+  return (!module || module.base === program?.base) && callsBefore(memory, back).length > 0;
 }

@@ -64,6 +64,13 @@ test('a crash is a fatal exception, and bare code is written code', () => {
   });
 });
 
+test('a dialog that nobody answers is no deadlock', () => {
+  expect(JSON.parse(minint(['report', '--json', fixture('x64/crackme')]).stdout).outcome).toMatchObject({
+    reason: 'waiting',
+    message: expect.stringContaining('dialog "Register"'),
+  });
+});
+
 test('the machine that runs ahead for --at unpacked changes nothing, even under --host', () => {
   const cwd = scratch();
   const { stderr } = minint(['inspect', '--host', '--at', 'unpacked', fixture('dropper'), 'files'], { cwd });

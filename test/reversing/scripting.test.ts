@@ -140,16 +140,19 @@ test('hooks change arguments and results, in any order, and see services', async
   expect(reporter.report().outcome).toMatchObject({ reason: 'exit', exitCode: 1 });
 });
 
-test('runToUnpacked stops before code that has just been written', async () => {
-  const machine = await start('secret');
-  await machine.runTo('entry');
-  const { process, thread } = machine;
-  const { eip } = thread.registers;
-  process.write(eip + 0x100, new Uint8Array(64).fill(0xcc));
-  process.write(eip, Uint8Array.of(0xe9, 0xfb, 0, 0, 0));
-  expect((await machine.runToUnpacked()).reason).toBe('stopped');
-  expect(thread.registers.eip).toBe(eip);
-});
+test.each(['secret', 'x64/secret'])(
+  'runToUnpacked stops before code that has just been written in %s',
+  async (name) => {
+    const machine = await start(name);
+    await machine.runTo('entry');
+    const { process, thread } = machine;
+    const { eip } = thread.registers;
+    process.write(eip + 0x100, new Uint8Array(64).fill(0xcc));
+    process.write(eip, Uint8Array.of(0xe9, 0xfb, 0, 0, 0));
+    expect((await machine.runToUnpacked()).reason).toBe('stopped');
+    expect(thread.registers.eip).toBe(eip);
+  },
+);
 
 test.each(['dropper', 'x64/dropper'])(
   'a trace of %s names constants, handles, buffers, outputs, structures and variable arguments',

@@ -1,9 +1,10 @@
+import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { readImports } from '../../images/imports.js';
 import { bytesSource, readImage } from '../../images/pe-image.js';
 import { createMachine } from '../../machine/index.js';
-import { fixture } from '../support/cli.js';
+import { fixture, minint, ROOT, scratch } from '../support/cli.js';
 
 const NOPS = Buffer.alloc(64, 0x90);
 
@@ -75,4 +76,19 @@ describe.each([
     await machine.run();
     expect([callers, machine.stderr]).toEqual([[expect.stringContaining('rundll32.exe')], '']);
   });
+});
+
+test('allocated code that only returns is no layer', () => {
+  const cwd = scratch({ 'p.exe': Buffer.concat([readFileSync(fixture('mapper')), NOPS, Uint8Array.of(0xc3)]) });
+  expect(minint(['inspect', '--at', 'unpacked', 'p.exe'], { cwd }).stderr).toContain('nothing was unpacked');
+});
+
+test('a packed DLL comes out with its own entry point', () => {
+  const cwd = scratch();
+  execFileSync(process.execPath, [`${ROOT}fixtures/reversing/pack.mjs`, fixture('decoder.dll'), `${cwd}/p.dll`]);
+  minint(['dump', '--kind', 'image', '--at', 'unpacked', '--export', 'DllMain', '-o', 'plain.dll', 'p.dll'], { cwd });
+  const [made, original] = [`${cwd}/plain.dll`, fixture('decoder.dll')].map((path) =>
+    readImage(bytesSource(readFileSync(path))),
+  );
+  expect(made.addressOfEntryPoint).toBe(original.addressOfEntryPoint);
 });

@@ -8,7 +8,7 @@ import { setFocus } from '../windows/focus.js';
 import { isChild } from '../windows/tree.js';
 import { DLGC, groupOf } from './controls.js';
 
-export const IDOK = 1;
+const IDOK = 1;
 export const IDCANCEL = 2;
 export const DM_GETDEFID = WM.USER;
 export const DC_HASDEFID = 0x534b;

@@ -47,7 +47,7 @@ function* exchangeLong(call: Call, hwnd: number, index: number, value?: Whole, s
 }
 
 /** Another process's window is not asked, so that a hung one hangs nobody. */
-export function* aboutText(call: Call, hwnd: number, message: WM, wParam = 0, lParam = 0): Routine<number> {
+function* aboutText(call: Call, hwnd: number, message: WM, wParam = 0, lParam = 0): Routine<number> {
   const isOwn = (yield* windowOf(call, hwnd)).processId === call.process.id;
   return yield* isOwn
     ? send(call, hwnd, message, wParam, lParam)

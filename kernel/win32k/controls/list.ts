@@ -17,7 +17,7 @@ const LBS_MULTIPLE_OR_EXTENDED = 0x808;
 const stylesOf = ({ kind }: Window): typeof LIST_STYLES => (kind === Control.ComboBox ? COMBO_STYLES : LIST_STYLES);
 /** If not, what is passed for a string is the item's data. */
 const hasStrings = (window: Window): boolean => !window.has(OWNER_DRAWN) || window.has(stylesOf(window).hasStrings);
-export const allowsSeveral = (window: Window): boolean =>
+const allowsSeveral = (window: Window): boolean =>
   window.kind === Control.ListBox && window.has(LBS_MULTIPLE_OR_EXTENDED);
 
 function sortedPlace({ items }: Window, text: string): number {

@@ -20,7 +20,7 @@ import { Type } from '../wasm/encoder.js';
 import { type Local, unlikelyCode } from '../wasm/function-builder.js';
 import { fromWords, iN, narrow, sized, typeFor } from '../wasm/integer.js';
 import type { ModuleBuilder } from '../wasm/module-builder.js';
-import { bounded, type Int, i32, int, type Origin, Pointer, Value } from '../wasm/value.js';
+import { bounded, Displaced, type Int, i32, int, type Origin, Pointer, Value } from '../wasm/value.js';
 import { Cells } from './cells.js';
 import { type Escape, Exits } from './exits.js';
 import { type Habit, LookUp } from './look-up.js';
@@ -199,10 +199,11 @@ export abstract class InstructionEmitter extends BaseEmitter {
     if (index !== Register.None) {
       const steps = this.register(index, size).get();
       const scaled = iN.shl(steps, scale);
-      const { type, code } = sum ? iN.add(sum, scaled) : scaled;
+      const { type, code } = base === index && scale === 0 ? iN.shl(steps, 1) : sum ? iN.add(sum, scaled) : scaled;
       sum = new Value(type, code, undefined, this.origins.ofElement(sum, steps, scale));
     }
-    return this.wrapAddress(sum ? iN.add(sum, displacement) : displacement);
+    if (!sum) return this.wrapAddress(displacement);
+    return this.wrapAddress(size === 8 ? iN.add(sum, displacement) : new Displaced(this.temp(sum), low));
   }
 
   locate(offset: Value, size: number, use: Use, segment = this.instruction.segment): Value {

@@ -1,7 +1,7 @@
 // Builds one WebAssembly function out of statements.
 import { type Code, type Encoder, type Label, type Signature, Type, unsigned } from './encoder.js';
 import type { ModuleBuilder } from './module-builder.js';
-import { type Int, int, Value } from './value.js';
+import { Displaced, type Int, int, Value } from './value.js';
 
 const BLOCK = 0x02;
 const LOOP = 0x03;
@@ -84,7 +84,7 @@ export class FunctionBuilder {
   /** Evaluates now. The result lasts as long as a `variable`. */
   temp(expression: Int): Value {
     const value = int(expression);
-    if (value.constant !== undefined) return value;
+    if (value.constant !== undefined || value instanceof Displaced) return value;
     return new Value(value.type, this.variable(value).code, undefined, value.origin, value.bits);
   }
 

@@ -34,6 +34,17 @@ export class Pointer extends Value {
   }
 }
 
+/** A pinned i32 plus a constant. Further constants join that one, or V8 would not see that one instruction adds all. */
+export class Displaced extends Value {
+  constructor(
+    readonly rest: Value,
+    readonly distance: number,
+  ) {
+    const { code, origin } = displaced(sum(rest, distance), rest, distance);
+    super(Type.I32, code, undefined, origin);
+  }
+}
+
 /** A plain number stands for an i32 constant. */
 export type Int = Value | number;
 
@@ -129,7 +140,11 @@ export const i32 = {
   const: constant,
   ...series(Type.I32, 0x46, COMPARISONS),
   ...series(Type.I32, 0x6a, [...ARITHMETIC, ...BITWISE]),
-  add: (a: Int, b: Int): Value => displaced(sum(a, b), a, int(b).constant),
+  add(a: Int, b: Int): Value {
+    const { constant } = int(b);
+    if (a instanceof Displaced && constant !== undefined) return new Displaced(a.rest, (a.distance + constant) | 0);
+    return displaced(sum(a, b), a, constant);
+  },
   sub: (a: Int, b: Int): Value => displaced(difference(a, b), a, -(int(b).constant ?? 0)),
   ne: folding(0x47, (a, b) => Number(a !== b)),
   mul: folding(0x6c, Math.imul, 1),

@@ -199,8 +199,9 @@ export abstract class InstructionEmitter extends BaseEmitter {
     if (index !== Register.None) {
       const steps = this.register(index, size).get();
       const scaled = iN.shl(steps, scale);
-      const { type, code } = base === index && scale === 0 ? iN.shl(steps, 1) : sum ? iN.add(sum, scaled) : scaled;
-      sum = new Value(type, code, undefined, this.origins.ofElement(sum, steps, scale));
+      const { type, code, bits } =
+        base === index && scale === 0 ? iN.shl(steps, 1) : sum ? iN.add(sum, scaled) : scaled;
+      sum = new Value(type, code, undefined, this.origins.ofElement(sum, steps, scale), bits);
     }
     if (!sum) return this.wrapAddress(displacement);
     return this.wrapAddress(size === 8 ? iN.add(sum, displacement) : new Displaced(this.temp(sum), low));

@@ -91,7 +91,8 @@ export class LookUp {
     const owner = isWide(address) ? (upperWord(address).constant ?? habit.upper) : undefined;
     const sum = i32.add(narrow(address), i32.add(this.home, Math.imul(owner ?? 0, FOLD_FACTOR)));
     const physical = sum.constant === undefined ? pointer : sum;
-    const crosses = straddles({ folded: physical }, size);
+    const isAligned = (size & (size - 1)) === 0 && (address.bits & (size - 1)) === 0;
+    const crosses = isAligned ? int(0) : straddles({ folded: physical }, size);
     const [lacksOwn, lacksBoth] = [ownRight(use), rightToBoth(use)].map((right) => this.lacks(physical, right));
     if (owner === undefined && crosses.constant === 0) return [pointer.assign(sum), leave(lacksOwn)];
 

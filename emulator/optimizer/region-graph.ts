@@ -54,6 +54,10 @@ export class Node {
     public instructions: readonly Instruction[],
   ) {}
 
+  copy(): Node {
+    return Object.assign(new Node(this.block, this.frame, []), this, { successors: new Map(this.successors) });
+  }
+
   get address(): number {
     return this.block.address;
   }

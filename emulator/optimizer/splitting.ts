@@ -1,6 +1,7 @@
 // WebAssembly has no loop with two entries. This gives the second entry a copy of the loop's body, as far as its head.
-import { peelLoops } from './peeling.js';
-import { LARGEST_REGION, Node, type RegionGraph } from './region-graph.js';
+
+import { LARGEST_REGION, type Node, type RegionGraph } from './region-graph.js';
+import { expandSmallLoops } from './small-loops.js';
 import { type Edge, Structure } from './structure.js';
 
 const MOST_SPLITS = 16;
@@ -47,7 +48,7 @@ function split(graph: RegionGraph, edge: Edge, nodes: readonly Node[]): boolean 
   const size = [...entered].reduce((sum, node) => sum + node.instructions.length, 0);
   if (size === 0 || size > LARGEST_COPY || graph.size + size > LARGEST_REGION) return false;
   graph.size += size;
-  const copies = new Map([...entered].map((node) => [node, Object.assign(new Node(node.block, node.frame, []), node)]));
+  const copies = new Map([...entered].map((node) => [node, node.copy()]));
   for (const node of [...outside, ...copies.values()])
     node.successors = new Map([...node.successors].map(([address, to]) => [address, copies.get(to) ?? to]));
   return true;
@@ -60,6 +61,6 @@ export function structureOf(graph: RegionGraph): Structure {
     const { irreducible, nodes } = structure;
     if (splits < MOST_SPLITS && irreducible.toReversed().some((edge) => split(graph, edge, nodes))) continue;
     for (const { from, to } of irreducible) from.successors.delete(to.address);
-    return peelLoops(nodes) ? new Structure(nodes[0]) : structure;
+    return expandSmallLoops(graph, nodes) ? new Structure(nodes[0]) : structure;
   }
 }

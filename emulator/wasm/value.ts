@@ -41,7 +41,8 @@ export class Displaced extends Value {
     readonly distance: number,
   ) {
     const { code, origin } = displaced(sum(rest, distance), rest, distance);
-    super(Type.I32, code, undefined, origin);
+    const lowBits = rest.bits | distance;
+    super(Type.I32, code, undefined, origin, lowBits | -lowBits);
   }
 }
 

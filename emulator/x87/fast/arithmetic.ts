@@ -14,6 +14,8 @@ export interface Operator {
   apply(a: Value, b: Value): Value;
   /** A condition which proves that a result in range is exact. */
   exactIf?(a: Value, b: Value, result: Value): Value;
+  /** A quicker one, which holds for most such results. */
+  plainlyExactIf?(a: Value, b: Value): Value;
   /** Whether a zero result has underflowed. Without this, a result that is exact needs no check of its range. */
   underflowed?(a: Value, b: Value): Value;
   /** The reach of the result, from those of the operands. */
@@ -41,6 +43,10 @@ const ROUNDS_TO_DOUBLES: Mode = {
 /** Clear of overflow, and of the denormals, where a double is less precise than a register. */
 const SAFE_REACH = DOUBLE.bias - 2;
 
+/** Half of a significand times half of another always fits. */
+const LOWER_HALF = 2 ** Math.ceil(DOUBLE.precision / 2) - 1;
+
+const lowWord = (value: Value): Value => i32.wrap(i64.reinterpret(value));
 const trailingZeros = (value: Value): Value => i32.wrap(i64.ctz(i64.reinterpret(value)));
 
 /** Subtracting from zero keeps a zero `low` positive, so that its bits can be tested. */
@@ -53,8 +59,9 @@ export const negate = ({ high, low, reach }: Pair): Pair => ({
 export const add: Operator = {
   apply: f64.add,
   exactIf: (a, b, sum) => {
-    const miss = (one: Value, other: Value): Value => i64.reinterpret(f64.sub(f64.sub(sum, one), other));
-    return i64.eqz(i64.or(miss(a, b), miss(b, a)));
+    // One of the two is the rounding error, and the other is zero or has its sign.
+    const miss = (one: Value, other: Value): Value => f64.sub(f64.sub(sum, one), other);
+    return i64.eqz(i64.reinterpret(f64.add(miss(a, b), miss(b, a))));
   },
   reach: (a, b) => Math.max(a, b) + DOUBLE.precision,
   deferred: RoundUp.OfSum,
@@ -66,6 +73,7 @@ export const subtract: Operator = { ...add, negatesRight: true };
 export const multiply: Operator = {
   apply: f64.mul,
   exactIf: (a, b) => i32.geU(i32.add(trailingZeros(a), trailingZeros(b)), DOUBLE.precision),
+  plainlyExactIf: (a, b) => i32.eqz(i32.and(i32.or(lowWord(a), lowWord(b)), LOWER_HALF)),
   underflowed: (a, b) => i32.and(isNonzero(a), isNonzero(b)),
   reach: (a, b) => a + b + 2,
   deferred: RoundUp.OfProduct,
@@ -82,10 +90,14 @@ const squareRoot: Operator = { apply: f64.sqrt, deferred: RoundUp.OfRoot, routin
 
 /** Operates on doubles, and declines unless the x87 would get the same in this mode. */
 function shortcut({ e }: FastPath, operator: Operator, mode: Mode, [left, right]: Pair[], decline: Decline): Pair {
-  const { apply, exactIf, underflowed } = operator;
+  const { apply, exactIf, plainlyExactIf, underflowed } = operator;
   const [a, b] = [left.high, right.high];
   const high = e.temp(apply(a, b));
-  if (mode === KEEPS_DOUBLES && exactIf) decline(i32.eqz(exactIf(a, b, high)));
+  if (mode === KEEPS_DOUBLES && exactIf) {
+    const prove = (): void => decline(i32.eqz(exactIf(a, b, high)));
+    if (plainlyExactIf) e.ifUnlikely(i32.eqz(plainlyExactIf(a, b)), prove);
+    else prove();
+  }
   const reach = operator.reach?.(left.reach ?? DOUBLE.bias, right.reach ?? DOUBLE.bias) ?? DOUBLE.bias;
   if (reach <= SAFE_REACH) return { high, reach };
   if (underflowed) {

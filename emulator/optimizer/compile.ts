@@ -38,12 +38,13 @@ export function compileRegions(graphs: readonly RegionGraph[], linker: Linker, s
 function emit(graph: RegionGraph, module: ModuleBuilder, callees: Block[], state: Int32Array): RegionEmitter {
   const entry = graph.nodes[0].block;
   const { address, frameless, unguessable, page } = entry;
+  const home = state[Shared.Home / 4];
   const structure = structureOf(graph);
   const frameRegisters = frameless ? [] : frameRegistersOf(structure.nodes.flatMap(({ instructions }) => instructions));
   const emitter = new RegionEmitter(module, callees, structure, {
     frameRegisters,
     state: unguessable ? undefined : state,
-    home: page.roams ? undefined : state[Shared.Home / 4],
+    home: page.roams || home < 0 ? undefined : home,
     habitOf: (block, index) => (block.strays || entry.strays ? STRAYING : habitAt(state, block, index)),
   });
   module.add(emitter, `region_${address.toString(16)}`).build(graph.isStopgap);

@@ -54,7 +54,7 @@ export class LookUp {
 
   constructor(
     f: FunctionBuilder,
-    /** Undefined if the code may run in address spaces with different homes. */
+    /** Never negative. Undefined if the code may run in address spaces with different homes. */
     private readonly fixedHome: number | undefined,
   ) {
     this.entry = f.local(Type.I32);

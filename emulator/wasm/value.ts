@@ -58,14 +58,14 @@ export const bounded = ({ code }: Value, bits: number): Value =>
   bits === 0 ? constant(0) : new Value(Type.I32, code, undefined, undefined, bits);
 
 const unary =
-  (type: Type, opcode: Code) =>
+  (type: Type, opcode: Code, bits = -1) =>
   (a: Int): Value =>
-    new Value(type, [int(a), opcode]);
+    new Value(type, [int(a), opcode], undefined, undefined, bits);
 
 const binary =
-  (type: Type, opcode: Code) =>
+  (type: Type, opcode: Code, bits = -1) =>
   (a: Int, b: Int): Value =>
-    new Value(type, [int(a), int(b), opcode]);
+    new Value(type, [int(a), int(b), opcode], undefined, undefined, bits);
 
 /** An i32 operator that folds constants, and drops a right operand that changes nothing. */
 const folding =
@@ -127,8 +127,8 @@ const store =
 type Operators<Name extends string> = Record<Name, (a: Int, b: Int) => Value>;
 
 /** Binary operators with consecutive opcodes. */
-function series<Name extends string>(type: Type, first: number, names: readonly Name[]): Operators<Name> {
-  return Object.fromEntries(names.map((name, i) => [name, binary(type, first + i)])) as Operators<Name>;
+function series<Name extends string>(type: Type, first: number, names: readonly Name[], bits = -1): Operators<Name> {
+  return Object.fromEntries(names.map((name, i) => [name, binary(type, first + i, bits)])) as Operators<Name>;
 }
 
 const COMPARISONS = ['eq', 'ne', 'ltS', 'ltU', 'gtS', 'gtU', 'leS', 'leU', 'geS', 'geU'] as const;
@@ -139,7 +139,7 @@ const FLOAT_ARITHMETIC = ['add', 'sub', 'mul', 'div', 'min', 'max', 'copysign'] 
 
 export const i32 = {
   const: constant,
-  ...series(Type.I32, 0x46, COMPARISONS),
+  ...series(Type.I32, 0x46, COMPARISONS, 1),
   ...series(Type.I32, 0x6a, [...ARITHMETIC, ...BITWISE]),
   add(a: Int, b: Int): Value {
     const { constant } = int(b);
@@ -165,7 +165,7 @@ export const i32 = {
   shl: shifting(0x74, (a, b) => a << b),
   shrS: shifting(0x75, (a, b) => a >> b),
   shrU: shifting(0x76, (a, b) => a >>> b),
-  eqz: unary(Type.I32, 0x45),
+  eqz: unary(Type.I32, 0x45, 1),
   clz: unary(Type.I32, 0x67),
   ctz: unary(Type.I32, 0x68),
   popcnt: unary(Type.I32, 0x69),
@@ -191,9 +191,9 @@ function constant64(value: bigint | number): Value {
 /** Both operands of a binary operator are i64, shift counts included. */
 export const i64 = {
   const: constant64,
-  ...series(Type.I32, 0x51, COMPARISONS),
+  ...series(Type.I32, 0x51, COMPARISONS, 1),
   ...series(Type.I64, 0x7c, [...ARITHMETIC, ...BITWISE]),
-  eqz: unary(Type.I32, 0x50),
+  eqz: unary(Type.I32, 0x50, 1),
   clz: unary(Type.I64, 0x79),
   ctz: unary(Type.I64, 0x7a),
   popcnt: unary(Type.I64, 0x7b),

@@ -14,9 +14,9 @@ const LEARNING = createTunedEngine({ hotThreshold: 20, moduleCost: 0, earlyWaits
 const LOOPS = {
   'an unrolled loop': '8b06 014604 83c604 49 75f5 ; mov eax, [esi]; add [esi+4], eax; add esi, 4; dec ecx; jnz',
   'a pointer that moves on one way to a join': `
-    0306 f6c101 7403 ; add eax, [esi]; test cl, 1; jz
+    0106 f6c101 7403 ; add [esi], eax; test cl, 1; jz
     83c608           ; add esi, 8
-    014604 49 75f0   ; add [esi+4], eax; dec ecx; jnz`,
+    034604 49 75f0   ; add eax, [esi+4]; dec ecx; jnz`,
   'elements of an array': '03448efc 31048e 49 75f6 ; add eax, [esi+ecx*4-4]; xor [esi+ecx*4], eax; dec ecx; jnz',
   'a frame that moves on one way to a join': `
     89f4 50 f6c101 7403 ; mov esp, esi; push eax; test cl, 1; jz

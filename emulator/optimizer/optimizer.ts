@@ -9,6 +9,7 @@ import { type CodeCache, PATIENCE } from '../runtime/code-cache.js';
 import type { Linker } from '../runtime/linker.js';
 import { compileRegions } from './compile.js';
 import { type CodeSource, RegionGraph } from './region-graph.js';
+import { jumpTableOf } from './switches.js';
 
 export interface Tuning {
   /** How often a block is interpreted before it is optimized. At 0, code is also optimized ahead of execution. */
@@ -187,6 +188,7 @@ export class Optimizer {
         region.entry !== entry &&
         (isStopgap || (!region.isStopgap && entry.users?.includes(region) === true)),
       targetsOf: (block, jump) => [...(block.page.targets.get(jump) ?? [])],
+      jumpTableOf: (jump) => jumpTableOf(jump, space),
       isWarm: (block) => {
         block.warm ||=
           block.postponed ||

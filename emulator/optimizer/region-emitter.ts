@@ -8,7 +8,7 @@ import type { Block } from '../runtime/block.js';
 import { DEEPEST_CALL } from '../runtime/dispatcher.js';
 import { semanticsOf } from '../semantics.js';
 import { type Label, later, Type } from '../wasm/encoder.js';
-import { blockCode, type Local, UNREACHABLE, unlikelyCode } from '../wasm/function-builder.js';
+import { type Local, UNREACHABLE, unlikelyCode } from '../wasm/function-builder.js';
 import { iN, isWide, narrow, operatorsFor, sized } from '../wasm/integer.js';
 import type { ModuleBuilder } from '../wasm/module-builder.js';
 import { i32, int, type Value } from '../wasm/value.js';
@@ -17,6 +17,7 @@ import { type Assumptions, InstructionEmitter } from './instruction-emitter.js';
 import { Path } from './path.js';
 import type { Node } from './region-graph.js';
 import type { Structure } from './structure.js';
+import { byHash, byIndex, emitSwitch, type Switch } from './switches.js';
 import { Onto, Window } from './windows.js';
 
 /** Up to this many targets of an indirect jump are compared one by one. */
@@ -240,7 +241,7 @@ export class RegionEmitter extends InstructionEmitter implements Emitter {
       return this.goTo(known[0], true);
     }
     if (known.length <= MOST_COMPARED) compare(known);
-    else this.switchOn(target, known, compare);
+    else emitSwitch(this, this.switchFor(target, known), compare);
     this.leaveFor(target);
   }
 
@@ -252,21 +253,10 @@ export class RegionEmitter extends InstructionEmitter implements Emitter {
     this.return(Status.Left);
   }
 
-  /** Jumps by a hash of the target to the few comparisons that can succeed. */
-  private switchOn(target: Value, known: readonly number[], compare: (addresses: readonly number[]) => void): void {
-    const mask = 2 ** Math.ceil(Math.log2(4 * known.length)) - 1;
-    const spread = (shift: number): number => new Set(known.map((address) => (address >>> shift) & mask)).size;
-    const shift = [0, 1, 2, 3, 4].reduce((best, each) => (spread(each) > spread(best) ? each : best));
-    const buckets = new Map<number, number[]>();
-    for (const address of known)
-      buckets.set((address >>> shift) & mask, [...(buckets.get((address >>> shift) & mask) ?? []), address]);
-    this.block((unknown) => {
-      const labels: Label[] = Array.from({ length: mask + 1 }, (_, hash) => buckets.get(hash) ?? unknown);
-      let code = this.capture(() => this.brTable(i32.and(i32.shrU(narrow(target), shift), mask), labels, unknown));
-      for (const bucket of buckets.values())
-        code = [blockCode(bucket, code), this.capture(() => compare(bucket)), this.capture(() => this.br(unknown))];
-      this.emit(code);
-    });
+  private switchFor(target: Value, known: readonly number[]): Switch {
+    const { jumpTable } = this.node;
+    if (!known.every((address) => jumpTable.includes(address))) return byHash(target, known);
+    return byIndex(this.register(this.instruction.index).get(), jumpTable, known);
   }
 
   private goTo(address: number, preemptible: boolean): void {

@@ -20,6 +20,8 @@ export interface CodeSource {
   /** Whether to leave for the block's own region, rather than take the block in. */
   takesOver(block: Block): boolean;
   targetsOf(block: Block, jump: number): readonly number[];
+  /** The likely targets of an indirect jump, by its index register. */
+  jumpTableOf(jump: Instruction): readonly number[];
   /** Whether the block has run often enough, lately, to be worth a copy of its callee. */
   isWarm(block: Block): boolean;
 }
@@ -45,6 +47,8 @@ export class Node {
   inlines = false;
   /** If it ends in any other call: where that is expected to go. */
   callees: readonly Block[] = [];
+  /** If it ends in an indirect jump: see CodeSource. */
+  jumpTable: readonly number[] = [];
   /** Whether it is the later rounds of a peeled loop, which take over the block states of the round before. */
   repeats = false;
 
@@ -110,6 +114,7 @@ export class RegionGraph {
     const { frame, last } = node;
     const { flow } = last.form;
     if (flow === Flow.IndirectJump || flow === Flow.IndirectCall) this.indirectJumps.add(last.address);
+    if (flow === Flow.IndirectJump) node.jumpTable = this.source.jumpTableOf(last);
     const callees = this.calleesOf(node.block, last);
     node.inlines = callees.length === 1 && this.shouldInline(node, callees[0]);
     if (!node.inlines) node.callees = callees.flatMap((address) => this.source.blockAt(address) ?? []);

@@ -48,6 +48,27 @@ test.each(Object.entries(LOOPS))('%s learnt at home is right away from it, acros
   expect(learnt).toEqual(expected);
 });
 
+test('a jump through a read-only table follows it even after the host has changed it', () => {
+  const CASES = 6;
+  const handler = (n: number) => CODE + 0x40 + 4 * n;
+  const machine = new BareMachine(LEARNING);
+  const setTable = (target: (index: number) => number) => {
+    const table = Uint32Array.from({ length: CASES }, (_, index) => handler(target(index)));
+    machine.physical.words.set(table, machine.frameOf(DATA) / 4);
+  };
+  // Case n adds n + 1 to AL, and goes back to the `dec`.
+  for (let n = 0; n < CASES; n++) machine.space.write(handler(n), Uint8Array.of(0x04, n + 1, 0xeb, -(0x44 + 4 * n)));
+  machine.load(`49 7807 ff248d ${dword(DATA)} ; dec ecx; js; jmp [DATA + ecx*4]`).makeReadOnly(DATA);
+  const sum = () => {
+    Object.assign(machine.core, { eip: CODE, eax: 0, ecx: CASES });
+    return machine.finish().eax;
+  };
+  setTable((index) => index);
+  expect(new Set(Array.from({ length: 200 }, sum))).toEqual(new Set([21]));
+  setTable(() => 1);
+  expect(sum()).toBe(2 * CASES);
+});
+
 test.each([0, 1, 2])('code that has learnt the upper half %d tells it from the others', (upper) => {
   const FOLDED = 0x10_0000;
   const foldingThere = (half: number) => half * 2 ** 32 + ((FOLDED - Math.imul(half, FOLD_FACTOR)) >>> 0);

@@ -77,3 +77,10 @@ export const DEBUG_REGISTERS = [
 /** The local enables, and each breakpoint's kind and length. */
 export const DR7_USER = 0xffff0155;
 export const DR6_USER = 0xe00f;
+
+/** The parts of a CONTEXT, at either width. */
+export const CONTEXT_CONTROL = 0x01;
+export const CONTEXT_INTEGER = 0x02;
+export const CONTEXT_SEGMENTS = 0x04;
+export const CONTEXT_FLOATING_POINT = 0x08;
+export const CONTEXT_DEBUG_REGISTERS = 0x10;

@@ -9,18 +9,25 @@ import { NtError } from '../rtl/errors.js';
 import { STATUS_INVALID_PARAMETER } from '../rtl/status.js';
 import type { ViewOf } from '../rtl/struct.js';
 import type { WideContext } from '../rtl/wide-context.js';
-import { DEBUG_REGISTERS, DR6_USER, DR7_USER, KGDT_R3_CODE, KGDT_R3_DATA } from './constants.js';
+import {
+  CONTEXT_CONTROL,
+  CONTEXT_DEBUG_REGISTERS,
+  CONTEXT_FLOATING_POINT,
+  CONTEXT_INTEGER,
+  CONTEXT_SEGMENTS,
+  DEBUG_REGISTERS,
+  DR6_USER,
+  DR7_USER,
+  KGDT_R3_CODE,
+  KGDT_R3_DATA,
+} from './constants.js';
+import { narrowIntoFrame, widenFrame } from './cross-context.js';
 import { fromFloatSave, sanitizeFxsave, toFloatSave } from './float-save.js';
 import { floatingPointArea, loadTrapFrame, saveTrapFrame } from './trap-frame.js';
 import { getWideContext, setWideContext } from './wide-thread.js';
 
 export type Context = ViewOf<typeof CONTEXT>;
 
-const CONTEXT_CONTROL = 0x01;
-const CONTEXT_INTEGER = 0x02;
-const CONTEXT_SEGMENTS = 0x04;
-const CONTEXT_FLOATING_POINT = 0x08;
-const CONTEXT_DEBUG_REGISTERS = 0x10;
 const CONTEXT_EXTENDED_REGISTERS = 0x20;
 export const CONTEXT_ALL = 0x1003f;
 
@@ -34,18 +41,19 @@ const PARTS = [
 
 export const asWide = ({ memory, address }: Context): WideContext => CONTEXT_AMD64.at(memory, address);
 
-/** A 64-bit caller reaches a 32-bit thread's registers by ThreadWow64Context. */
+/** A 32-bit caller has no room for a 64-bit thread's registers. */
 function isWide({ process }: Thread, { memory }: Context): boolean {
-  if (process.pointerSize !== memory.pointerSize) throw new NtError(STATUS_INVALID_PARAMETER);
+  if (process.pointerSize > memory.pointerSize) throw new NtError(STATUS_INVALID_PARAMETER);
   return process.pointerSize === 8;
 }
 
 /** Fills in the parts that `context.ContextFlags` asks for. */
 export function getContext(thread: Thread, context: Context): void {
   if (isWide(thread, context)) return getWideContext(thread, asWide(context));
+  if (thread.processor) saveTrapFrame(thread, thread.processor.core);
+  if (context.memory.pointerSize === 8) return widenFrame(thread, asWide(context));
   const flags = context.ContextFlags;
   const frame = thread.trapFrame;
-  if (thread.processor) saveTrapFrame(thread, thread.processor.core);
   for (const [flag, fields] of PARTS) if (flags & flag) for (const field of fields) context[field] = frame[field];
   if (flags & CONTEXT_CONTROL)
     Object.assign(context, { Esp: frame.HardwareEsp, SegCs: KGDT_R3_CODE, SegSs: KGDT_R3_DATA });
@@ -54,21 +62,27 @@ export function getContext(thread: Thread, context: Context): void {
     context.memory.write(context.ExtendedRegisters.address, floatingPointArea(thread));
 }
 
-export function setContext(thread: Thread, context: Context): void {
-  if (isWide(thread, context)) return setWideContext(thread, asWide(context));
+function copyIntoFrame(thread: Thread, context: Context): void {
   const flags = context.ContextFlags;
   const frame = thread.trapFrame;
-  if (thread.processor) saveTrapFrame(thread, thread.processor.core);
   for (const [flag, fields] of PARTS) if (flags & flag) for (const field of fields) frame[field] = context[field];
   if (flags & CONTEXT_CONTROL) frame.HardwareEsp = context.Esp;
-  if (flags & CONTEXT_DEBUG_REGISTERS) {
+  if (flags & CONTEXT_EXTENDED_REGISTERS)
+    floatingPointArea(thread).set(sanitizeFxsave(context.memory.read(context.ExtendedRegisters.address, FXSAVE_SIZE)));
+  if (flags & CONTEXT_FLOATING_POINT) fromFloatSave(context.FloatSave, floatingPointArea(thread));
+}
+
+export function setContext(thread: Thread, context: Context): void {
+  if (isWide(thread, context)) return setWideContext(thread, asWide(context));
+  const given = context.memory.pointerSize === 8 ? asWide(context) : undefined;
+  const frame = thread.trapFrame;
+  if (thread.processor) saveTrapFrame(thread, thread.processor.core);
+  if (given) narrowIntoFrame(thread, given);
+  else copyIntoFrame(thread, context);
+  if ((given ?? context).ContextFlags & CONTEXT_DEBUG_REGISTERS) {
     for (const [field] of DEBUG_REGISTERS.slice(0, 4)) if (frame[field] >= USER_PROBE_ADDRESS) frame[field] = 0;
     frame.Dr6 &= DR6_USER;
     frame.Dr7 &= DR7_USER;
   }
-  if (flags & CONTEXT_EXTENDED_REGISTERS) {
-    floatingPointArea(thread).set(sanitizeFxsave(context.memory.read(context.ExtendedRegisters.address, FXSAVE_SIZE)));
-  }
-  if (flags & CONTEXT_FLOATING_POINT) fromFloatSave(context.FloatSave, floatingPointArea(thread));
   if (thread.processor) loadTrapFrame(thread, thread.processor.core);
 }

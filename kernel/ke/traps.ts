@@ -26,6 +26,11 @@ const X87_CODES = [
   status.STATUS_FLOAT_INEXACT_RESULT,
 ];
 
+const MXCSR_MASK_SHIFT = 7;
+
+const floatingCode = (unmasked: number): number =>
+  X87_CODES.find((_, bit) => unmasked & (1 << bit)) ?? status.STATUS_FLOAT_INVALID_OPERATION;
+
 const record = (code: number, address: number, ...parameters: number[]): ExceptionRecord => ({
   code,
   flags: 0,
@@ -71,7 +76,7 @@ export function exceptionFor(fault: Fault, core: Core): ExceptionRecord | undefi
     case Vector.FloatingPoint:
       return x87Exception(core);
     case Vector.Simd:
-      return record(status.STATUS_FLOAT_MULTIPLE_TRAPS, instruction, 0);
+      return simdException(core, instruction);
     default:
       if (detail === 'privileged') return record(status.STATUS_PRIVILEGED_INSTRUCTION, instruction);
       if (detail === 'too-long') return record(status.STATUS_ILLEGAL_INSTRUCTION, instruction);
@@ -99,10 +104,24 @@ function interruptException(
       // The service expects an int3 after it, and skips that byte.
       core.eip = next + 1;
       if (KERNEL_DEBUGGER_REQUESTS.includes(core.eax)) return undefined;
-      return record(status.STATUS_BREAKPOINT, next, core.eax, core.ecx, core.edx);
+      return record(
+        status.STATUS_BREAKPOINT,
+        next,
+        core.eax,
+        ...(core.space.pointerSize === 4 ? [core.ecx, core.edx] : []),
+      );
     default:
       return record(status.STATUS_ACCESS_VIOLATION, instruction, Access.Read, noAddress(core));
   }
+}
+
+/** Only x64 says which it was. */
+function simdException(core: Core, instruction: number): ExceptionRecord {
+  if (core.space.pointerSize === 4) return record(status.STATUS_FLOAT_MULTIPLE_TRAPS, instruction, 0);
+  const area = new Uint8Array(FXSAVE_SIZE);
+  core.saveFloatingPoint(area);
+  const mxcsr = viewOf(area).getUint32(FXSAVE.mxcsr, true);
+  return record(floatingCode(mxcsr & ~(mxcsr >> MXCSR_MASK_SHIFT)), instruction, 0, mxcsr);
 }
 
 function x87Exception(core: Core): ExceptionRecord {
@@ -116,5 +135,5 @@ function x87Exception(core: Core): ExceptionRecord {
   if (unmasked & 1 && statusWord & X87_STACK_FAULT) {
     return record(status.STATUS_FLOAT_STACK_CHECK, culprit, 0, view.getUint32(FXSAVE.operand, true));
   }
-  return record(X87_CODES.find((_, bit) => unmasked & (1 << bit)) ?? status.STATUS_FLOAT_INVALID_OPERATION, culprit, 0);
+  return record(floatingCode(unmasked), culprit, 0);
 }

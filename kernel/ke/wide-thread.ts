@@ -8,15 +8,20 @@ import type { ViewOf } from '../rtl/struct.js';
 import { alignDown } from '../rtl/struct.js';
 import type { WideContext } from '../rtl/wide-context.js';
 import { captureCore, restoreCore, setSelectors, WIDE_SELECTORS } from '../rtl/wide-context.js';
-import { DEBUG_REGISTERS, DR6_USER, DR7_USER, EFLAGS_ALWAYS } from './constants.js';
+import {
+  CONTEXT_CONTROL,
+  CONTEXT_DEBUG_REGISTERS,
+  CONTEXT_FLOATING_POINT,
+  CONTEXT_INTEGER,
+  CONTEXT_SEGMENTS,
+  DEBUG_REGISTERS,
+  DR6_USER,
+  DR7_USER,
+  EFLAGS_ALWAYS,
+} from './constants.js';
 import { INITIAL_CONTROL_WORD, INITIAL_MXCSR } from './float-save.js';
 
 const FRAME_DEPTH = 0x800;
-const CONTEXT_CONTROL = 0x01;
-const CONTEXT_INTEGER = 0x02;
-const CONTEXT_SEGMENTS = 0x04;
-const CONTEXT_FLOATING_POINT = 0x08;
-const CONTEXT_DEBUG_REGISTERS = 0x10;
 const SEGMENTS = [
   ['cs', 'SegCs'],
   ['ss', 'SegSs'],

@@ -2,7 +2,7 @@
 import { foldCase } from './strings.js';
 
 export const SYSTEM_ROOT = 'C:\\WINDOWS';
-/** The files of the 64-bit system DLLs. A 64-bit process's loader knows them as those of the system directory. */
+/** Where a 64-bit process finds the 32-bit system DLLs, since in the system directory it gets those of the next. */
 export const WOW64_DIRECTORY = `${SYSTEM_ROOT}\\SysWOW64`;
 export const NATIVE_DIRECTORY = `${SYSTEM_ROOT}\\Sysnative`;
 export const SYSTEM_DIRECTORY = 'C:\\WINDOWS\\system32';

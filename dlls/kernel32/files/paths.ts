@@ -142,10 +142,10 @@ export const paths: Declaration[] = [
   stdcall('UINT GetSystemWindowsDirectory[AW](LPTSTR lpBuffer, UINT uSize)', (call, buffer, capacity) =>
     returnName(call, buffer, capacity, path.SYSTEM_ROOT),
   ),
-  stdcall(
-    'UINT GetSystemWow64Directory[AW](_Ignored_ LPTSTR lpBuffer, _Ignored_ UINT uSize)',
-    alwaysFails(error.ERROR_CALL_NOT_IMPLEMENTED),
-  ),
+  stdcall('UINT GetSystemWow64Directory[AW](LPTSTR lpBuffer, UINT uSize)', (call, buffer, capacity) => {
+    if (call.memory.pointerSize === 4) throw new Win32Error(error.ERROR_CALL_NOT_IMPLEMENTED);
+    return returnName(call, buffer, capacity, path.WOW64_DIRECTORY);
+  }),
   stdcall(
     `BOOL CheckNameLegalDOS8Dot3[AW](LPCTSTR lpName, LPSTR lpOemName, DWORD OemNameSize,
       _Out_opt_ PBOOL pbNameContainsSpaces, _Out_ PBOOL pbNameLegal)`,

@@ -17,7 +17,6 @@ import {
 } from '../../api/index.js';
 import { getVariable } from '../../ntdll/environment/variables.js';
 import { attributesOfPath, currentDirectory, filePartOf, fullPathFor, resolvePath } from '../../ntdll/files/paths.js';
-import { alwaysFails } from '../../results.js';
 import { factsByName } from './attributes.js';
 import { Creation } from './create.js';
 import { findFirst } from './find.js';

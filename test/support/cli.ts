@@ -2,14 +2,14 @@
 import { spawnSync } from 'node:child_process';
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect, onTestFinished } from 'vitest';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 export const CLI = join(ROOT, 'dist/minint.cjs');
 
-export const fixture = (name) => join(ROOT, 'fixtures/bin', name.includes('.') ? name : `${name}.exe`);
+export const fixture = (name) => resolve(ROOT, 'fixtures/bin', name.includes('.') ? name : `${name}.exe`);
 
 /** A folder with these files in it, which is removed after the test. */
 export function scratch(files = {}) {

@@ -1,13 +1,12 @@
 // Real programs from every common compiler. The expected results are those of Wine.
-import { createHash, createHmac } from 'node:crypto';
-import { cpSync, readFileSync, writeFileSync } from 'node:fs';
+import { createHmac } from 'node:crypto';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { minint, scratch } from '../support/cli.js';
-import { fetchProgram } from './programs/fetch.mjs';
+import { minint } from '../support/cli.js';
+import { install, md5, NUMBERS } from './programs/install.js';
 
-const NUMBERS = Array.from({ length: 20000 }, (_, index) => `${index + 1}\n`).join('');
 /** A throwaway Ed25519 public key, and a message signed with it. */
 const KEY = `mDMEXgvhABYJKwYBBAHaRw8BAQdAi8+uCwVLNrU0XYsaRJcIvh07pesAnr77EtT7MBluoLq0BFRlc3SIkAQTFggAOBYhBPM7
 7fUB3TvH0drepzdsW5z22wyTBQJeC+EAAhsDBQsJCAcCBhUKCQgLAgQWAgMBAh4BAheAAAoJEDdsW5z22wyTMQYBAMkwOX69
@@ -15,22 +14,6 @@ QbdrcWd04O6nIetsHC96nv/yKAKOoJuozjMCAP9paiKePgm9cHRPLJFj0IuboUzRFvlbewPdx9lsnKiS
 const SIGNED = `kA0DAAgWN2xbnPbbDJMBywxiAF4NMoBoZWxsbwqIdQQAFggAHRYhBPM77fUB3TvH0drepzdsW5z22wyTBQJeDTKAAAoJEDds
 W5z22wyTRlEA/R9D9FPFgBvWhA45fc3d1sykGVXLYJZVhIo42uQgdeO5AQDJebEUNhIsE1WxKCfYSlfJcgfcPmFcKvbxVXUh
 W2qwDA==`;
-
-const md5 = (bytes) => createHash('md5').update(bytes).digest('hex').slice(0, 16);
-
-function install(name, files = {}) {
-  const cwd = scratch({ 'n.txt': NUMBERS, ...files });
-  cpSync(fetchProgram(name), cwd, { recursive: true });
-  return {
-    cwd,
-    read: (file) => readFileSync(join(cwd, file)),
-    run(line, { input = '', status = 0 } = {}) {
-      const result = minint(['run', '--write', ...line.split(' ')], { cwd, input });
-      expect(result.status, result.stderr).toBe(status);
-      return result;
-    },
-  };
-}
 
 test('hmac256 (MinGW) signs a file', () => {
   const expected = createHmac('sha256', 'key').update(NUMBERS).digest('hex');

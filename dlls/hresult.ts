@@ -15,6 +15,7 @@ function hresultOf(error: number): number {
 export const S_OK = 0;
 export const S_FALSE = 1;
 export const E_NOINTERFACE = 0x80004002;
+export const E_POINTER = 0x80004003;
 export const E_UNEXPECTED = 0x8000ffff;
 export const E_INVALIDARG = hresultOf(ERROR_INVALID_PARAMETER);
 

@@ -1,5 +1,5 @@
 // Wine's conformance suites record what real Windows does. See docs/compatibility.md.
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { score } from './conformance/score.js';
 
 /** How many of each suite's sites must hold. Raise a floor when a change gains some. */
@@ -37,8 +37,29 @@ const FLOORS = {
   'advapi32/security': 1391,
 };
 
-test.for(Object.entries(FLOORS))('%s holds on at least %d sites', { timeout: 900_000 }, async ([suite, floor]) => {
-  const { held, missed, stderr } = await score('32', suite);
-  console.log(`${suite}: ${held} of ${held + missed.length}. ${stderr.match(/^minint: .*/m) ?? ''}`);
-  expect(held, `short at lines ${missed.join(' ')}`).toBeGreaterThanOrEqual(floor);
+/** For 64-bit builds, the suites in which width matters most. */
+const WIDE_FLOORS = {
+  'kernel32/process': 224,
+  'kernel32/thread': 363,
+  'kernel32/loader': 284,
+  'kernel32/virtual': 886,
+  'kernel32/debugger': 267,
+  'kernel32/heap': 1092,
+  'ntdll/exception': 497,
+  'ntdll/info': 655,
+  'ntdll/om': 609,
+  'ntdll/rtl': 416,
+  'ntdll/virtual': 266,
+  'msvcrt/printf': 187,
+};
+
+describe.for([
+  ['32', FLOORS],
+  ['64', WIDE_FLOORS],
+])('at %s bits', ([bits, floors]) => {
+  test.for(Object.entries(floors))('%s holds on at least %d sites', { timeout: 900_000 }, async ([suite, floor]) => {
+    const { held, missed, stderr } = await score(bits, suite);
+    console.log(`${suite}: ${held} of ${held + missed.length}. ${stderr.match(/^minint: .*/m) ?? ''}`);
+    expect(held, `short at lines ${missed.join(' ')}`).toBeGreaterThanOrEqual(floor);
+  });
 });

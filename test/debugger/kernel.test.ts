@@ -63,7 +63,7 @@ test('they work in a 64-bit process too', () => {
       ['dt nt!_EPROCESS @$proc Peb.ProcessParameters.CommandLine', /\+0x070 CommandLine .*specimen\.exe/],
       'eb @$proc+174 41',
       ['!process -1 0', 'Image: Apecimen.exe'],
-      ['~1k', /^-{16} -{16} nt!NtWaitForSingleObject/m],
+      ['~1k', /^-{17} -{17} nt!NtWaitForSingleObject/m],
     ],
     { ...options, program: 'x64/specimen' },
   );

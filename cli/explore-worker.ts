@@ -3,7 +3,6 @@
 import { createHash } from 'node:crypto';
 import { parentPort, workerData } from 'node:worker_threads';
 import type { Ending } from '../debugger/explore/outcomes.js';
-import { sanitized } from '../debugger/sanitizers/index.js';
 import { Symbols } from '../machine/inspection/symbols.js';
 import { System } from '../machine/system.js';
 import type { RunFlags } from './options.js';
@@ -23,10 +22,9 @@ export type Reply = { seed: number; ending: Ending } | { message: string; status
 
 async function runOnce({ name, args, flags, input, comparesOutput }: Job, seed: number): Promise<Ending> {
   const hash = createHash('sha256');
-  const root = flags.host ? 'overlay' : undefined;
   const stdio = { input, output: (stream: number, data: Uint8Array) => stream === 1 && hash.update(data) };
-  const { settings, host, engine, program } = await prepare(name, args, { ...flags, seed }, { stdio, root });
-  const system = sanitized(new System(settings, host, engine));
+  const { settings, host, engine, program } = await prepare(name, args, { ...flags, seed }, { stdio });
+  const system = new System(settings, host, engine);
   try {
     const launch = system.launch(program);
     let crash: string | undefined;

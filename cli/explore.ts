@@ -6,6 +6,7 @@ import { type Command, InvalidArgumentError } from 'commander';
 import { type Outcome, Outcomes, seedsOf } from '../debugger/explore/outcomes.js';
 import { describeExitCode, printable } from '../kernel/rtl/format.js';
 import { DEFAULT_SETTINGS } from '../machine/settings.js';
+import { atEnd } from './ending.js';
 import type { Job, Reply } from './explore-worker.js';
 import { addRunningCommand, fileName, integer, type RunFlags } from './options.js';
 import { print, toJson } from './output.js';
@@ -25,9 +26,11 @@ interface ExploreFlags extends RunFlags {
 
 /** So that a livelock is an outcome, and not the end of the exploration. */
 const USUAL_INSTRUCTION_LIMIT = 2e9;
-/** What --host would take from the host. */
-const BY_SEED = { clock: DEFAULT_SETTINGS.bootTime, entropy: 'seed' } as const;
+/** So that each run with --host finds the world as the first did. */
+const REPEATABLE = { clock: DEFAULT_SETTINGS.bootTime, entropy: 'seed', discardWrites: true } as const;
 const BAR_WIDTH = 30;
+/** Milliseconds between two lines of progress in a log. */
+const LOG_INTERVAL = 10_000;
 
 function shard(text: string): [number, number] {
   const [, index, count] = (/^(\d+)\/(\d+)$/.exec(text) ?? []).map(Number);
@@ -50,8 +53,8 @@ export function addExploreCommand(parent: Command): void {
     .option('--check', 'exit with 1 unless every run exits with 0, all alike')
     .option('--json', 'print JSON')
     .action(explore);
-  command.options.find((option) => option.name() === 'schedule')?.default('pct');
-  command.setOptionValueWithSource('schedule', 'pct', 'default');
+  command.options.find((option) => option.name() === 'schedule')?.default('aimed');
+  command.setOptionValueWithSource('schedule', 'aimed', 'default');
 }
 
 async function explore(name: string, args: string[], given: ExploreFlags): Promise<void> {
@@ -66,9 +69,25 @@ async function explore(name: string, args: string[], given: ExploreFlags): Promi
     say(problem);
   }
   locateProgram(name);
-  const flags: ExploreFlags = { maxInstructions: USUAL_INSTRUCTION_LIMIT, ...(given.host && BY_SEED), ...given };
+  const flags: ExploreFlags = { maxInstructions: USUAL_INSTRUCTION_LIMIT, ...(given.host && REPEATABLE), ...given };
   const input = flags.input === undefined ? undefined : readGiven(flags.input, 'the input');
-  const outcomes = await runAll({ name, args, flags, input, comparesOutput: flags.compareOutput === true }, flags);
+  const outcomes = new Outcomes();
+  let isRunning = true;
+  atEnd(() => {
+    if (!isRunning) return;
+    showProgress('');
+    say(`interrupted after ${outcomes.runs} of ${runsInShard(flags)} runs`);
+    report(name, args, flags, outcomes);
+  });
+  try {
+    await runAll({ name, args, flags, input, comparesOutput: flags.compareOutput === true }, flags, outcomes);
+  } finally {
+    isRunning = false;
+  }
+  report(name, args, flags, outcomes);
+}
+
+function report(name: string, args: string[], flags: ExploreFlags, outcomes: Outcomes): void {
   const list = outcomes.list.map((outcome) => ({ ...outcome, command: replayCommand(name, args, flags, outcome) }));
   if (flags.json) print(toJson({ runs: outcomes.runs, outcomes: list }));
   else {
@@ -89,9 +108,9 @@ function runsInShard({ runs, shard: [index, count] = [1, 1] }: ExploreFlags): nu
   return Math.ceil(Math.max(runs - ((index + count - 1) % count), 0) / count);
 }
 
-async function runAll(job: Job, flags: ExploreFlags): Promise<Outcomes> {
+async function runAll(job: Job, flags: ExploreFlags, outcomes: Outcomes): Promise<void> {
   const { seed: first, runs, shard = [1, 1], jobs = availableParallelism() } = flags;
-  const outcomes = new Outcomes();
+  let loggedAt = performance.now();
   const seeds = seedsOf(first, runs, shard);
   const total = runsInShard(flags);
   const script = new URL('explore-worker.js', import.meta.url);
@@ -103,12 +122,15 @@ async function runAll(job: Job, flags: ExploreFlags): Promise<Outcomes> {
       if ('message' in reply) throw new Refusal(reply.message, reply.status);
       outcomes.add(seed, reply.ending);
       const bar = '#'.repeat((BAR_WIDTH * outcomes.runs) / total).padEnd(BAR_WIDTH, '.');
-      showProgress(`[${bar}] ${outcomes.runs}/${total} runs, outcomes: ${outcomes.list.length}`);
+      const progress = `${outcomes.runs}/${total} runs, outcomes: ${outcomes.list.length}`;
+      showProgress(`[${bar}] ${progress}`);
+      if (process.stderr.isTTY || performance.now() < loggedAt + LOG_INTERVAL) continue;
+      loggedAt = performance.now();
+      say(progress);
     }
   };
   try {
     await Promise.all(workers.map(drive));
-    return outcomes;
   } finally {
     showProgress('');
     await Promise.all(workers.map((worker) => worker.terminate()));

@@ -2,7 +2,7 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { Callee } from '../machine/callee.js';
 import { MinintError } from '../machine/error.js';
-import { DEFAULT_SETTINGS, SCHEDULES, SETTING_RANGES } from '../machine/settings.js';
+import { DEFAULT_SETTINGS, SANITIZERS, SCHEDULES, SETTING_RANGES } from '../machine/settings.js';
 import { checkActions } from '../machine/user-actions.js';
 
 export interface Mount {
@@ -18,6 +18,7 @@ export interface RunFlags extends Callee {
   engine: 'wasm' | 'unicorn';
   schedule: (typeof SCHEDULES)[number];
   host?: boolean;
+  discardWrites?: boolean;
   dllPath?: string[];
   write?: boolean;
   mount?: Mount[];
@@ -25,7 +26,8 @@ export interface RunFlags extends Callee {
   gui?: string;
   clock?: number;
   entropy?: 'seed' | 'host';
-  sanitize?: 'heap';
+  sanitize?: (typeof SANITIZERS)[number];
+  suppress?: string[];
   audit?: boolean;
   policy?: string;
   events?: string;
@@ -72,7 +74,7 @@ function mount(text: string, earlier: Mount[] = []): Mount[] {
   return [...earlier, { host: match[1], guest: match[2], writable: match[3]?.toLowerCase() === ',rw' }];
 }
 
-const folders = (text: string, earlier: string[] = []): string[] => [...earlier, text];
+const repeated = (text: string, earlier: string[] = []): string[] => [...earlier, text];
 
 function variable(text: string, earlier: Record<string, string> = {}): Record<string, string> {
   const match = /^([^=]+)=(.*)$/s.exec(text);
@@ -88,10 +90,11 @@ function actions(text: string, earlier?: string): string {
   }
 }
 
-function sanitizer(text: string): 'heap' {
-  if (text === 'heap') return text;
-  const isRace = text.split(',').includes('race');
-  throw new InvalidArgumentError(`${isRace ? 'The race sanitizer is not implemented. ' : ''}It must be heap.`);
+function sanitizers(text: string, earlier?: string): RunFlags['sanitize'] {
+  const kinds = [...new Set([...text.split(','), ...(earlier?.split(',') ?? [])])].sort().join();
+  const known = SANITIZERS.find((each) => each === kinds);
+  if (!known) throw new InvalidArgumentError('It must be heap, race or heap,race.');
+  return known;
 }
 
 /** A command whose action gets (program, args, flags). Everything after the program goes to the guest. */
@@ -119,12 +122,13 @@ export function addRunningCommand(
     )
     .addOption(new Option('--engine <NAME>', 'the CPU').choices(['wasm', 'unicorn']).default('wasm'))
     .addOption(
-      new Option('--schedule <KIND>', 'how cores take turns; pct is what explore uses')
+      new Option('--schedule <KIND>', 'how cores take turns; aimed is what explore uses')
         .choices(SCHEDULES)
         .default('rounds'),
     )
     .option('--host', "no sandbox: the host's files (as Z:), variables, date and entropy")
-    .option('--dll-path <FOLDER>', 'a further folder to seek DLLs in', folders)
+    .option('--discard-writes', "with --host: keep the guest's changes to files in memory")
+    .option('--dll-path <FOLDER>', 'a further folder to seek DLLs in', repeated)
     .option('--write', 'let the guest change the current folder')
     .option('--mount <HOST=GUEST[,rw]>', 'give the guest a further folder', mount)
     .option('--env <NAME=VALUE>', "set a variable; the host's are passed on only with --host", variable)
@@ -137,7 +141,8 @@ export function addRunningCommand(
     .addOption(
       new Option('--entropy <SOURCE>', 'where random numbers come from (default: seed)').choices(['seed', 'host']),
     )
-    .option('--sanitize <KIND>', 'heap: stop at an overflow, a use after free or a bad free', sanitizer)
+    .option('--sanitize <KINDS>', 'heap, race or both: stop at a heap error, or at a data race', sanitizers)
+    .option('--suppress <PATTERN>', 'report no race on this variable, or in this function, file or module', repeated)
     .option('--audit', 'write security log records 592 and 593 to stderr')
     .option('--policy <FILE>', 'JSON with auditing, restriction rules, execution options and privileges', fileName)
     .option('--events <FILE>', 'write every kernel event as JSON Lines', fileName)

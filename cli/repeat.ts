@@ -16,6 +16,7 @@ export const machineOptions = (flags: RunFlags): string[] => [
   ...option('--memory', flags.memory, DEFAULT_SETTINGS.memory),
   ...option('--engine', flags.engine, 'wasm'),
   ...(flags.host ? ['--host'] : []),
+  ...(flags.discardWrites ? ['--discard-writes'] : []),
   ...(flags.dllPath ?? []).flatMap((folder) => ['--dll-path', folder]),
   ...option('--entropy', flags.entropy, flags.host ? 'host' : 'seed'),
   ...option('--clock', flags.clock === undefined ? undefined : new Date(flags.clock).toISOString()),
@@ -25,4 +26,5 @@ export const machineOptions = (flags: RunFlags): string[] => [
   ...(flags.mount ?? []).flatMap(({ host, guest }) => ['--mount', `${host}=${guest}`]),
   ...Object.entries(flags.env ?? {}).flatMap((variable) => ['--env', variable.join('=')]),
   ...option('--sanitize', flags.sanitize),
+  ...(flags.suppress ?? []).flatMap((pattern) => ['--suppress', pattern]),
 ];

@@ -1,7 +1,6 @@
 // One run of one program from the command line: its limits, its reports, and its exit status.
 
 import { describeAbort, describeCrash, describeHalt, describePlace, describeThreads } from '../debugger/reports.js';
-import { sanitized } from '../debugger/sanitizers/index.js';
 import { describeExitCode } from '../kernel/rtl/format.js';
 import { STATUS_ENTRYPOINT_NOT_FOUND } from '../kernel/rtl/status.js';
 import type { Launch } from '../kernel/subsystem/shell.js';
@@ -39,7 +38,7 @@ export class Session {
     const { flags, settings, host, engine, program } = setup;
     this.deadline = limitTime(flags.timeout);
     const eventLog = flags.events === undefined ? undefined : new EventLog(flags.events, settings);
-    this.system = sanitized(new System(settings, host, engine));
+    this.system = new System(settings, host, engine);
     this.system.isHeldUp = isOutputStalled;
     const { events } = this.system.kernel;
     if (eventLog) events.listeners.add(eventLog.write);

@@ -35,13 +35,15 @@ export async function prepare(
   hostOptions?: NodeHostOptions,
 ): Promise<Setup> {
   const { write, mount: mounts, dllPath, entropy = flags.host ? 'host' : 'seed', env } = flags;
+  if (flags.discardWrites && (write || !flags.host))
+    throw new Refusal('--discard-writes goes with --host, and not with --write');
   const settings = settingsOf(flags);
   const engine = await loadEngine(flags);
   const file = locateProgram(name);
   claimStandardInput();
   try {
     const host = createNodeHost({
-      root: flags.host ? 'writable' : undefined,
+      root: flags.host ? (flags.discardWrites ? 'overlay' : 'writable') : undefined,
       dllPath,
       currentFolder: '.',
       write,
@@ -82,9 +84,19 @@ function guardingOutputs(host: NodeHost): NodeHost {
 
 export function settingsOf(flags: RunFlags): Settings {
   const { cpus, seed, memory, host, clock: bootTime = host ? Date.now() : DEFAULT_SETTINGS.bootTime, schedule } = flags;
-  const { sanitize } = flags;
+  const { sanitize, suppress } = flags;
+  if (suppress && !sanitize?.includes('race')) throw new Refusal('--suppress needs --sanitize race');
   if (sanitize && flags.engine !== 'wasm') throw new Refusal('--sanitize needs --engine wasm');
-  return { cpus, seed, memory, bootTime, policy: loadPolicy(flags), schedule, ...(sanitize && { sanitize }) };
+  return {
+    cpus,
+    seed,
+    memory,
+    bootTime,
+    policy: loadPolicy(flags),
+    schedule,
+    ...(sanitize && { sanitize }),
+    ...(suppress && { suppress }),
+  };
 }
 
 export function locateProgram(name: string): string {

@@ -8,9 +8,9 @@ import type { Thread } from '../kernel/ps/thread.js';
 import { ARGUMENT_REGISTERS } from '../kernel/rtl/convention.js';
 import { printable } from '../kernel/rtl/format.js';
 import { alignDown } from '../kernel/rtl/struct.js';
+import { NUMBERED, readWhole, type WholeRegister } from '../machine/inspection/registers.js';
 import { codeTrap, type Trap } from './breakpoints.js';
 import { Fxsave, readFloatingPoint } from './floating-point.js';
-import { NUMBERED, readWhole, type WholeRegister } from './registers.js';
 import { type Change, registerChange } from './replay/changes.js';
 import { extendedFloat, scalarOf, summarize, type Value } from './source/values.js';
 

@@ -7,11 +7,11 @@ import type { Thread } from '../kernel/ps/thread.js';
 import { hex } from '../kernel/rtl/format.js';
 import { MinintError } from '../machine/error.js';
 import { peekBytes } from '../machine/inspection/peek.js';
+import { readRegister, readWhole, registerPart } from '../machine/inspection/registers.js';
+import { walkStack } from '../machine/inspection/stack.js';
 import { hasRegisters, type Subject } from '../machine/inspection/subject.js';
 import { Symbols } from '../machine/inspection/symbols.js';
 import type { Scope } from './expression.js';
-import { readRegister, readWhole, registerPart } from './registers.js';
-import { walkStack } from './stack.js';
 import { readSelectors } from './views/code.js';
 import { CONTROL_REGISTERS } from './views/processors.js';
 

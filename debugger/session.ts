@@ -7,6 +7,8 @@ import { ALLOCATION_GRANULARITY } from '../kernel/mm/constants.js';
 import type { Process } from '../kernel/ps/process.js';
 import type { Thread } from '../kernel/ps/thread.js';
 import { MinintError } from '../machine/error.js';
+import { partOf, withPart } from '../machine/inspection/registers.js';
+import type { Frame } from '../machine/inspection/stack.js';
 import { defaultSubject, findSubject, type Subject } from '../machine/inspection/subject.js';
 import { Symbols } from '../machine/inspection/symbols.js';
 import type { System } from '../machine/system.js';
@@ -14,14 +16,12 @@ import { Breakpoints, codeTrap, eventTrap, type Hit, type Trap } from './breakpo
 import type { PendingCall } from './calls.js';
 import type { Scope } from './expression.js';
 import { readFloatingPoint } from './floating-point.js';
-import { partOf, withPart } from './registers.js';
 import { registerChange } from './replay/changes.js';
 import { History, type Journey, type Past, type Target } from './replay/history.js';
 import type { Position } from './replay/position.js';
 import type { Moment } from './replay/rewind.js';
 import type { Ending, Goal } from './replay/timeline.js';
 import { scopeOf, userThreadOf } from './scope.js';
-import type { Frame } from './stack.js';
 import { stepBack, stepInto, stepOut, stepOutBack, stepOver, stepOverBack } from './stepping.js';
 
 const STEPS = {

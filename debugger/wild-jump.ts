@@ -5,9 +5,9 @@ import { PassiveMemory } from '../kernel/mm/query.js';
 import type { Thread } from '../kernel/ps/thread.js';
 import { callsBefore, type Disassembled } from '../machine/inspection/disassembler.js';
 import { peek } from '../machine/inspection/peek.js';
+import { walkStack } from '../machine/inspection/stack.js';
 import { Symbols } from '../machine/inspection/symbols.js';
 import { readFunction } from './functions.js';
-import { walkStack } from './stack.js';
 import { offsetOf, readerOf } from './views/code.js';
 
 /** Nothing if the thread is at code. */

@@ -1,10 +1,11 @@
-// Microsoft's extensions to Winsock: overlapped accepting and connecting.
+// Microsoft's extensions to Winsock: overlapped accepting and connecting, and sending a file.
 import { Afd } from '../kernel/io/sockets/constants.js';
 import { Win32Error } from '../kernel/rtl/errors.js';
 import { internal, type SystemDll, stdcall, succeeds } from './api/index.js';
 import { begin } from './ws2_32/afd.js';
 import { RETURNS_FALSE, WSAEINVAL } from './ws2_32/errors.js';
 import { oneBuffer } from './ws2_32/transfers.js';
+import { transmitFile } from './ws2_32/transmit.js';
 
 /** In AcceptEx's buffer, each address follows its length. */
 const LENGTH_SIZE = 4;
@@ -34,6 +35,12 @@ export const mswsock: SystemDll = {
         if (room) [local.value, localLength.value] = [start + LENGTH_SIZE, memory.u32(start)];
         [remote.value, remoteLength.value] = [start + room + LENGTH_SIZE, memory.u32(start + room)];
       },
+    ),
+    stdcall(
+      `BOOL TransmitFile(SOCKET hSocket, HANDLE hFile, DWORD nNumberOfBytesToWrite, _Ignored_ DWORD nNumberOfBytesPerSend,
+        LPOVERLAPPED lpOverlapped, PVOID lpTransmitBuffers, DWORD dwFlags)`,
+      transmitFile,
+      RETURNS_FALSE,
     ),
     internal(
       stdcall(

@@ -152,6 +152,7 @@ export const enum Logged {
 /** An entry is the two halves of an address, and those of the instruction's. Its last word also has these two fields. */
 export const LOG_ENTRY_WORDS = 4;
 export const LOG_LENGTH_SHIFT = 16;
+export const LOG_LENGTH_MASK = 0xfff;
 export const LOG_KIND_SHIFT = 28;
 
 /**

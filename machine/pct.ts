@@ -9,6 +9,7 @@ import { Random } from '../kernel/rtl/random.js';
 
 /** Instructions of each thread that are taken one at a time. Later ones run in slices of random length, for speed. */
 const SINGLE_STEPS = 20_000;
+const RAREST = 1 << 14;
 const PRIORITIES = 1 << 30;
 
 interface Contender {
@@ -28,10 +29,10 @@ export class PctInterleaving implements Interleaving {
   private lowest = 0;
   private stretch = { contender: undefined as Contender | undefined, length: 0 };
 
-  constructor(seed: number) {
+  constructor(seed: number, isRare = false) {
     this.random = new Random(seed, 'pct');
     this.alone = new SeededInterleaving(seed);
-    this.rarity = 8 << this.random.below(6);
+    this.rarity = isRare ? RAREST : 8 << this.random.below(6);
     this.patience = 2048 << this.random.below(7);
   }
 

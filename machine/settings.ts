@@ -4,7 +4,8 @@ import { DEFAULT_POLICY, type Policy } from '../kernel/se/policy.js';
 
 export const MEGABYTE = 1 << 20;
 
-export const SCHEDULES = ['rounds', 'pct'] as const;
+export const SCHEDULES = ['rounds', 'pct', 'aimed'] as const;
+export const SANITIZERS = ['heap', 'race', 'heap,race'] as const;
 
 /** With the host's answers, these decide a run. Plain data, so that a recording can hold them. */
 export interface Settings {
@@ -48,6 +49,11 @@ export function checkSettings(settings: Settings): void {
       throw new RangeError(`${name} must be a whole number from ${lowest} to ${highest}, not ${value}`);
     }
   }
-  if (!SCHEDULES.includes(settings.schedule)) throw new RangeError(`the schedule must be ${SCHEDULES.join(' or ')}`);
+  if (!SCHEDULES.includes(settings.schedule))
+    throw new RangeError(`the schedule must be ${SCHEDULES.join(', ').replace(/,(?!.*,)/, ' or')}`);
+  if (settings.sanitize !== undefined && !SANITIZERS.includes(settings.sanitize))
+    throw new RangeError('sanitize must be heap, race or heap,race');
+  if (settings.suppress && !settings.sanitize?.includes('race'))
+    throw new RangeError('suppress needs the race sanitizer');
   if (!Number.isFinite(settings.bootTime)) throw new RangeError('the clock must be a valid date');
 }

@@ -9,8 +9,10 @@ import { Kernel } from '../kernel/kernel.js';
 import { NATIVE_DIRECTORY, WORK_DIRECTORY } from '../kernel/rtl/paths.js';
 import type { Stop } from '../kernel/stop.js';
 import type { Launch } from '../kernel/subsystem/shell.js';
+import { AimedInterleaving } from './aimed.js';
 import { commandLineOf, environmentOf } from './launch.js';
 import { PctInterleaving } from './pct.js';
+import { sanitize } from './sanitizers/index.js';
 import { checkSettings, DEFAULT_SETTINGS, MEGABYTE, type Settings } from './settings.js';
 
 /** Milliseconds for which the machine may keep the host's event loop waiting. */
@@ -60,7 +62,10 @@ export class System {
     });
     if (this.settings.hasCheapServices) this.kernel.services.restlessCalls = Infinity;
     this.kernel.ps.cidTable.skipPages(this.settings.runNumber ?? 0);
-    if (this.settings.schedule === 'pct') this.kernel.execution.interleaving = new PctInterleaving(this.settings.seed);
+    const { schedule, seed } = this.settings;
+    if (schedule === 'pct') this.kernel.execution.interleaving = new PctInterleaving(seed);
+    if (schedule === 'aimed') this.kernel.execution.interleaving = new AimedInterleaving(seed);
+    if (this.settings.sanitize) sanitize(this.kernel, this.settings);
   }
 
   /** The launch happens when the machine next runs. */

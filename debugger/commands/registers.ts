@@ -1,8 +1,8 @@
 // The command that shows and sets registers.
 import { readRegisters } from '../../kernel/ke/registers.js';
 import { MinintError } from '../../machine/error.js';
+import { registerPart } from '../../machine/inspection/registers.js';
 import { Fxsave, readFloatingPoint } from '../floating-point.js';
-import { registerPart } from '../registers.js';
 import { isVariable, userThreadOf } from '../scope.js';
 import { formatRegisters } from '../views/code.js';
 import { type Command, type Context, command } from './command.js';

@@ -3,9 +3,9 @@ import { printable } from '../../kernel/rtl/format.js';
 import { ANSI, type Charset, WIDE } from '../../kernel/rtl/strings.js';
 import { MinintError } from '../../machine/error.js';
 import { peek } from '../../machine/inspection/peek.js';
+import { pointerText } from '../../machine/inspection/registers.js';
 import { nextTurn } from '../../machine/system.js';
 import { type Arguments, evaluateWhole } from '../expression.js';
-import { pointerText } from '../registers.js';
 import { type Command, type Context, command } from './command.js';
 
 const LONGEST_STRING = 4096;

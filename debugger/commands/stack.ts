@@ -1,13 +1,13 @@
 // The command that shows the stack.
 import { DebugInfoError } from '../../images/debug/cursor.js';
 import { printable } from '../../kernel/rtl/format.js';
+import { pointerText } from '../../machine/inspection/registers.js';
+import { CodeReader } from '../../machine/inspection/stack/code-reader.js';
 import { hasRegisters } from '../../machine/inspection/subject.js';
-import { pointerText } from '../registers.js';
 import { threadOf } from '../scope.js';
 import { SourceFrame } from '../source/frame.js';
 import type { SourceLevel } from '../source/levels.js';
 import { summarize } from '../source/values.js';
-import { CodeReader } from '../stack/code-reader.js';
 import { formatFrames } from '../views/stack.js';
 import { withKernelFrames } from '../views/waits.js';
 import { type Command, type Context, command } from './command.js';

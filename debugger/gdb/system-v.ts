@@ -4,9 +4,9 @@ import { viewOf } from '../../images/bytes.js';
 import { readRegisters } from '../../kernel/ke/registers.js';
 import { PassiveMemory } from '../../kernel/mm/query.js';
 import { peek } from '../../machine/inspection/peek.js';
+import { readRegister } from '../../machine/inspection/registers.js';
 import { Symbols } from '../../machine/inspection/symbols.js';
 import { Fxsave, readFloatingPoint } from '../floating-point.js';
-import { readRegister } from '../registers.js';
 import { userThreadOf } from '../scope.js';
 import type { DebugSession } from '../session.js';
 

@@ -6,8 +6,8 @@ import type { Thread } from '../../kernel/ps/thread.js';
 import { NtError } from '../../kernel/rtl/errors.js';
 import { MinintError } from '../../machine/error.js';
 import { poke } from '../../machine/inspection/poke.js';
+import { type WholeRegister, writeWhole } from '../../machine/inspection/registers.js';
 import { writeFloatingPoint } from '../floating-point.js';
-import { type WholeRegister, writeWhole } from '../registers.js';
 
 export type Change =
   | { pid: number; address: number; bytes: Uint8Array }

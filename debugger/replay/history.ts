@@ -8,11 +8,10 @@ import type { Kernel } from '../../kernel/kernel.js';
 import type { Thread } from '../../kernel/ps/thread.js';
 import type { Launch } from '../../kernel/subsystem/shell.js';
 import { MinintError } from '../../machine/error.js';
+import { type Frame, isCertain, startOf, walkStack } from '../../machine/inspection/stack.js';
 import type { Settings } from '../../machine/settings.js';
 import { nextTurn, type Program, System } from '../../machine/system.js';
 import type { Hit, Trap } from '../breakpoints.js';
-import { sanitized } from '../sanitizers/index.js';
-import { type Frame, isCertain, startOf, walkStack } from '../stack.js';
 import type { Change } from './changes.js';
 import { Follower } from './follower.js';
 import { Journal, type JournalData } from './journal.js';
@@ -276,7 +275,7 @@ export class History {
   private start(): Run {
     const host = new JournalHost(this.journal);
     const { settings, program, engine, maxInstructions, onBoot, onEvent } = this.target;
-    const system = sanitized(new System(settings, host, engine));
+    const system = new System(settings, host, engine);
     const timeline = new Timeline(system, this.edits, maxInstructions);
     system.kernel.events.listeners.add((event) => {
       if (timeline.events <= this.eventsSeen) return;

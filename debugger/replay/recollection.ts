@@ -1,7 +1,7 @@
 // A second machine that trails the session's, and follows the calls that lead up to a position. It exists only once
 // someone has asked for a stack that unwind data does not settle.
 import type { Thread } from '../../kernel/ps/thread.js';
-import { ShadowStacks } from '../stack/shadow.js';
+import { ShadowStacks } from '../../machine/inspection/stack/shadow.js';
 import { comparePositions, type Position } from './position.js';
 import type { Timeline } from './timeline.js';
 

@@ -3,11 +3,11 @@ import { sha256 } from '@noble/hashes/sha2';
 import { bytesToHex } from '@noble/hashes/utils';
 import { FXSAVE_SIZE } from '../../emulator/engine.js';
 import { MinintError } from '../../machine/error.js';
+import { WHOLE_REGISTERS } from '../../machine/inspection/registers.js';
 import { PolicyError, parsePolicy } from '../../machine/policy-file.js';
-import { SCHEDULES, SETTING_RANGES, type Settings } from '../../machine/settings.js';
+import { SANITIZERS, SCHEDULES, SETTING_RANGES, type Settings } from '../../machine/settings.js';
 import type { Program } from '../../machine/system.js';
 import { checkActions } from '../../machine/user-actions.js';
-import { WHOLE_REGISTERS } from '../registers.js';
 import type { History, Past } from './history.js';
 import type { Answer } from './journal.js';
 import { PHASES, type Position } from './position.js';
@@ -99,7 +99,8 @@ const CONTENTS = record({
     runNumber: optional(integer(...SETTING_RANGES.runNumber)),
     hasCheapServices: optional(flag),
     schedule: optional(oneOf(...SCHEDULES)),
-    sanitize: optional(oneOf('heap')),
+    sanitize: optional(oneOf(...SANITIZERS)),
+    suppress: optional(list(text)),
     policy: record({}),
   }),
   program: record({

@@ -1,7 +1,7 @@
 // Expressions in C's syntax, over the program's variables and types. Numbers are decimal. Nothing is assigned or called.
 import type { Type } from '../../images/debug/model.js';
 import { MinintError } from '../../machine/error.js';
-import { registerPart } from '../registers.js';
+import { registerPart } from '../../machine/inspection/registers.js';
 import {
   BOOL,
   commonType,

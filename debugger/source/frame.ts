@@ -6,13 +6,13 @@ import { readRegisters } from '../../kernel/ke/registers.js';
 import { PassiveMemory } from '../../kernel/mm/query.js';
 import { MinintError } from '../../machine/error.js';
 import { peek } from '../../machine/inspection/peek.js';
+import { bitsOf, readWhole, registerPart } from '../../machine/inspection/registers.js';
+import { type Frame, startOf, walkStack } from '../../machine/inspection/stack.js';
 import type { Subject } from '../../machine/inspection/subject.js';
 import { type Module, Symbols } from '../../machine/inspection/symbols.js';
 import { Fxsave, readFloatingPoint } from '../floating-point.js';
-import { bitsOf, readWhole, registerPart } from '../registers.js';
 import { userThreadOf } from '../scope.js';
 import type { DebugSession } from '../session.js';
-import { type Frame, startOf, walkStack } from '../stack.js';
 import { levelsOf, type SourceLevel } from './levels.js';
 import type { Value } from './values.js';
 

@@ -1,7 +1,7 @@
 // A stack as the source has it: an inlined call is a level of its own, within the frame of the function that holds it.
 import { printable } from '../../kernel/rtl/format.js';
+import type { Frame } from '../../machine/inspection/stack.js';
 import type { Symbols } from '../../machine/inspection/symbols.js';
-import type { Frame } from '../stack.js';
 
 export interface SourceLevel {
   frame: Frame;

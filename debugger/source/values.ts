@@ -3,7 +3,7 @@ import type { Memory } from '../../emulator/memory.js';
 import { DEEPEST_TYPE, displaced, type Member, type Place, type Type } from '../../images/debug/model.js';
 import { hex } from '../../kernel/rtl/format.js';
 import { peek, peekBytes } from '../../machine/inspection/peek.js';
-import { pointerText } from '../registers.js';
+import { pointerText } from '../../machine/inspection/registers.js';
 
 /** Integers are exact. */
 export type Scalar = bigint | number;

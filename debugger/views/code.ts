@@ -11,9 +11,16 @@ import { hex } from '../../kernel/rtl/format.js';
 import { registerAddress, WIDE_SELECTORS } from '../../kernel/rtl/wide-context.js';
 import { type Disassembled, disassemble, type MemoryOperand } from '../../machine/inspection/disassembler.js';
 import { peek, peekBytes } from '../../machine/inspection/peek.js';
+import {
+  bitsOf,
+  NUMBERED,
+  pointerText,
+  readWhole,
+  registerPart,
+  type WholeRegister,
+} from '../../machine/inspection/registers.js';
+import { startOf, walkStack } from '../../machine/inspection/stack.js';
 import { Symbols } from '../../machine/inspection/symbols.js';
-import { bitsOf, NUMBERED, pointerText, readWhole, registerPart, type WholeRegister } from '../registers.js';
-import { startOf, walkStack } from '../stack.js';
 
 /** Each flag's bit, and its name when clear and when set. */
 const FLAGS = [

@@ -8,8 +8,8 @@ import type { Process } from '../../kernel/ps/process.js';
 import { hex, printable } from '../../kernel/rtl/format.js';
 import type { Charset } from '../../kernel/rtl/strings.js';
 import { peek, peekBytes } from '../../machine/inspection/peek.js';
+import { pointerText } from '../../machine/inspection/registers.js';
 import { Symbols } from '../../machine/inspection/symbols.js';
-import { pointerText } from '../registers.js';
 import { hexBytes } from './code.js';
 
 const BYTES_PER_LINE = 16;

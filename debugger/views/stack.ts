@@ -4,10 +4,10 @@ import { PassiveMemory } from '../../kernel/mm/query.js';
 import type { Process } from '../../kernel/ps/process.js';
 import { hex } from '../../kernel/rtl/format.js';
 import { peek } from '../../machine/inspection/peek.js';
+import { pointerText } from '../../machine/inspection/registers.js';
+import { type Frame, type Start, walkStack } from '../../machine/inspection/stack.js';
 import { Symbols } from '../../machine/inspection/symbols.js';
-import { pointerText } from '../registers.js';
 import { levelsOf, type SourceLevel } from '../source/levels.js';
-import { type Frame, type Start, walkStack } from '../stack.js';
 
 interface StackOptions {
   withArguments?: boolean;

@@ -18,10 +18,10 @@ import { readEnvironment } from '../../kernel/rtl/parameters.js';
 import { readUnicodeString } from '../../kernel/rtl/strings.js';
 import type { ViewOf } from '../../kernel/rtl/struct.js';
 import { peek } from '../../machine/inspection/peek.js';
+import { pointerText } from '../../machine/inspection/registers.js';
+import { unwindByTables } from '../../machine/inspection/stack/tables.js';
+import { startOf, walkStack } from '../../machine/inspection/stack.js';
 import { type Module, Symbols } from '../../machine/inspection/symbols.js';
-import { pointerText } from '../registers.js';
-import { unwindByTables } from '../stack/tables.js';
-import { startOf, walkStack } from '../stack.js';
 
 const END_OF_CHAIN = 0xffffffff;
 /** A guest can make its lists endless. */

@@ -9,12 +9,18 @@ import { protocolOf, sizeOfInfo, writeInfo } from './protocols.js';
 import { zero } from './sockets.js';
 
 const FIONREAD = 0x4004667f;
+const SIOCATMARK = 0x40047307;
 const FIONBIO = 0x8004667e;
 const SIO_KEEPALIVE_VALS = 0x98000004;
 const SIO_UDP_CONNRESET = 0x9800000c;
 const SIO_GET_EXTENSION_FUNCTION_POINTER = 0xc8000006;
 /** SIO_BSP_HANDLE, its forms for select and poll, and SIO_BASE_HANDLE. No provider is layered over the socket. */
 const HANDLE_QUERIES = [0x4800001b, 0x4800001c, 0x4800001d, 0x48000022];
+/** The controls that answer with an option. */
+const GETTERS = new Map([
+  [FIONREAD, Option.Unread],
+  [SIOCATMARK, Option.AtMark],
+]);
 /** The controls that set an option to their first four bytes. */
 const SETTERS = new Map([
   [FIONBIO, Option.NonBlocking],
@@ -23,6 +29,7 @@ const SETTERS = new Map([
 ]);
 /** mswsock's functions, by the first field of their GUIDs. */
 const EXTENSIONS = new Map([
+  [0xb5367df0, 'TransmitFile'],
   [0xb5367df1, 'AcceptEx'],
   [0xb5367df2, 'GetAcceptExSockaddrs'],
   [0x25a207b9, 'ConnectEx'],
@@ -102,12 +109,13 @@ function* ioctl(
   const { memory } = call;
   const setting = SETTERS.get(code);
   if (setting) return yield* setOption(call, socket, setting, memory.u32(input));
-  const unread = yield* getOption(call, socket, Option.Unread);
+  const asked = GETTERS.get(code);
+  const answer = yield* getOption(call, socket, asked ?? Option.Unread);
   const isExtension = code === SIO_GET_EXTENSION_FUNCTION_POINTER;
-  if (code !== FIONREAD && !isExtension && !HANDLE_QUERIES.includes(code)) throw new Win32Error(WSAEOPNOTSUPP);
-  const size = code === FIONREAD ? 4 : memory.pointerSize;
+  if (!asked && !isExtension && !HANDLE_QUERIES.includes(code)) throw new Win32Error(WSAEOPNOTSUPP);
+  const size = asked ? 4 : memory.pointerSize;
   if (capacity < size) throw new Win32Error(WSAEFAULT);
-  if (code === FIONREAD) memory.setU32(output, unread);
+  if (asked) memory.setU32(output, answer);
   else memory.setPointer(output, isExtension ? yield* extension(call, input) : socket);
   return size;
 }

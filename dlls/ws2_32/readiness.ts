@@ -21,22 +21,24 @@ const MOST_SOCKETS = 0x10000;
 const CLOSING = Ready.Disconnect | Ready.Abort;
 const READABLE = Ready.Receive | Ready.Accept;
 /** What select's three sets ask for. */
-const SET_EVENTS = [READABLE | CLOSING, Ready.Send, Ready.ConnectFail];
+const SET_EVENTS = [READABLE | CLOSING, Ready.Send, Ready.ConnectFail | Ready.Urgent];
 
-const [POLLERR, POLLHUP, POLLNVAL, POLLWRNORM, POLLRDNORM] = [0x1, 0x2, 0x4, 0x10, 0x100];
+const [POLLERR, POLLHUP, POLLNVAL, POLLWRNORM, POLLRDNORM, POLLRDBAND] = [0x1, 0x2, 0x4, 0x10, 0x100, 0x200];
 const POLL_EVENTS = [
   [POLLRDNORM, READABLE],
+  [POLLRDBAND, Ready.Urgent],
   [POLLWRNORM, Ready.Send],
   [POLLERR, Ready.Abort | Ready.ConnectFail],
   [POLLHUP, CLOSING | Ready.ConnectFail],
   [POLLNVAL, Ready.LocalClose],
 ];
 
-const [FD_READ, FD_WRITE, FD_ACCEPT, FD_CONNECT, FD_CLOSE] = [0x1, 0x2, 0x8, 0x10, 0x20];
+const [FD_READ, FD_WRITE, FD_OOB, FD_ACCEPT, FD_CONNECT, FD_CLOSE] = [0x1, 0x2, 0x4, 0x8, 0x10, 0x20];
 const FD_MAX_EVENTS = 10;
 const NETWORK_EVENTS = [
   [FD_READ, Ready.Receive],
   [FD_WRITE, Ready.Send],
+  [FD_OOB, Ready.Urgent],
   [FD_ACCEPT, Ready.Accept],
   [FD_CONNECT, Ready.Connect | Ready.ConnectFail],
   [FD_CLOSE, CLOSING],

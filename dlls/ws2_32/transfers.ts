@@ -1,7 +1,7 @@
 // Sending and receiving, and the ends of overlapped requests.
-import { Afd, MSG_PEEK, MSG_WAITALL, WSABUF } from '../../kernel/io/sockets/constants.js';
+import { Afd, MSG_OOB, MSG_PEEK, MSG_WAITALL, WSABUF } from '../../kernel/io/sockets/constants.js';
 import { IO_STATUS_BLOCK } from '../../kernel/layouts/io.js';
-import { unimplemented, Win32Error } from '../../kernel/rtl/errors.js';
+import { Win32Error } from '../../kernel/rtl/errors.js';
 import { STATUS_PENDING } from '../../kernel/rtl/status.js';
 import { type Call, type Declaration, internal, kernel32, type Routine, stdcall } from '../api/index.js';
 import { begin, type Completion, type Fields, perform } from './afd.js';
@@ -9,7 +9,6 @@ import { errorOf, RETURNS_FALSE, SOCKET_ERROR, WSA_IO_INCOMPLETE, WSAEFAULT, WSA
 import { checkStarted } from './session.js';
 import { zero } from './sockets.js';
 
-const MSG_OOB = 0x1;
 const MSG_DONTROUTE = 0x4;
 const MSG_PUSH_IMMEDIATE = 0x20;
 
@@ -17,8 +16,7 @@ const BUFFERS = 'LPWSABUF lpBuffers, DWORD dwBufferCount, _Out_opt_ LPDWORD lpNu
 const OVERLAPPED = 'LPWSAOVERLAPPED lpOverlapped, LPWSAOVERLAPPED_COMPLETION_ROUTINE lpCompletionRoutine';
 
 function checked(flags: number): number {
-  if (flags & MSG_OOB) throw unimplemented('out-of-band data');
-  if (flags & ~(MSG_PEEK | MSG_WAITALL | MSG_DONTROUTE | MSG_PUSH_IMMEDIATE)) throw new Win32Error(WSAEOPNOTSUPP);
+  if (flags & ~(MSG_OOB | MSG_PEEK | MSG_WAITALL | MSG_DONTROUTE | MSG_PUSH_IMMEDIATE)) throw new Win32Error(WSAEOPNOTSUPP);
   return flags;
 }
 
@@ -27,39 +25,13 @@ export function oneBuffer(call: Call, buf: number, len: number): Fields {
   return { Buffers: call.local(WSABUF, { buf, len }).address, BufferCount: 1 };
 }
 
-function receive(
-  call: Call,
-  socket: number,
-  buffer: number,
-  length: number,
-  flags: number,
-  Name = 0,
-  NameLengthPointer = 0,
-): Routine<number> {
-  return perform(call, socket, Afd.Receive, {
-    ...oneBuffer(call, buffer, length),
-    Flags: checked(flags),
-    Name,
-    NameLengthPointer,
-  });
-}
-
-function send(
-  call: Call,
-  socket: number,
-  buffer: number,
-  length: number,
-  flags: number,
-  Name = 0,
-  NameLength = 0,
-): Routine<number> {
-  return perform(call, socket, Afd.Send, {
-    ...oneBuffer(call, buffer, length),
-    Flags: checked(flags),
-    Name,
-    NameLength,
-  });
-}
+/** The body of a plain call. Its last argument is the length of the address, or the place of that. */
+const plain =
+  (code: Afd, last: 'NameLength' | 'NameLengthPointer') =>
+  (call: Call, socket: number, buffer: number, length: number, flags: number, Name = 0, size = 0): Routine<number> =>
+    perform(call, socket, code, { ...oneBuffer(call, buffer, length), Flags: checked(flags), Name, [last]: size });
+const receive = plain(Afd.Receive, 'NameLengthPointer');
+const send = plain(Afd.Send, 'NameLength');
 
 function receiveInto(
   call: Call,

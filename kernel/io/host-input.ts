@@ -1,4 +1,4 @@
-// The host's standard input, when it is a pipe or a terminal, and the requests that wait for it.
+// The host's standard input, when it is a pipe or a terminal, and the requests that wait for it or for a FIFO.
 
 import type { Kernel } from '../kernel.js';
 import { NANOSECONDS_PER_MS, TICK } from '../rtl/time.js';
@@ -16,6 +16,7 @@ export class HostInputQueue {
   readonly bytes = new ByteQueue();
   hasEnded = false;
   private requests: { irp: Irp; attempt: Attempt }[] = [];
+  private fifoRequests: { irp: Irp; attempt(): void }[] = [];
   /** The tick at which the host had nothing. It is not asked again before the next, unless a request is new. */
   private silentAt = -1;
   private cancelTimer: (() => void) | undefined;
@@ -26,7 +27,17 @@ export class HostInputQueue {
   ) {}
 
   get isAwaited(): boolean {
-    return this.requests.length > 0 || this.cancelTimer !== undefined;
+    return this.isWaiting || this.cancelTimer !== undefined;
+  }
+
+  private get isWaiting(): boolean {
+    return this.requests.length + this.fifoRequests.length > 0;
+  }
+
+  /** Tries now, and in each round until the request is complete. */
+  retry(irp: Irp, attempt: () => void): void {
+    attempt();
+    if (irp.isPending) this.fifoRequests.push({ irp, attempt });
   }
 
   request(irp: Irp, attempt: Attempt): void {
@@ -42,11 +53,13 @@ export class HostInputQueue {
     this.cancelTimer?.();
     this.cancelTimer = undefined;
     if (this.silentAt !== clock.ticks) yield* this.serve();
-    if (this.requests.length > 0 && scheduler.busy.length === 0) {
-      yield { reason: 'host', ready: this.host.wait(TICK_MS) };
+    for (const { irp, attempt } of this.fifoRequests) if (irp.isPending) attempt();
+    this.fifoRequests = this.fifoRequests.filter(({ irp }) => irp.isPending);
+    if (this.isWaiting && scheduler.busy.length === 0) {
+      yield { reason: 'host', ready: this.host.wait(this.fifoRequests.length > 0 ? 1 : TICK_MS) };
       yield* this.serve();
     }
-    if (this.requests.length > 0) this.cancelTimer = clock.setTimer(clock.ticks + 1, () => {});
+    if (this.isWaiting) this.cancelTimer = clock.setTimer(clock.ticks + 1, () => {});
   }
 
   private *serve(): Generator<Stop, void, void> {

@@ -44,6 +44,15 @@ export interface HostSharing {
   release(ticket: number): void;
 }
 
+/** An open FIFO. No call waits. */
+export interface HostFifo {
+  /** Undefined until something has come; empty at the end. */
+  read(length: number): HostResult<Uint8Array | undefined>;
+  /** Sends the bytes, or goes on with those given before. Says whether all have gone. */
+  write(data?: Uint8Array): HostResult<boolean>;
+  close(): void;
+}
+
 /** Paths are the guest's, inside a mount, in the letter case that `list` gave. */
 export interface HostFiles {
   sharing?: HostSharing;
@@ -53,6 +62,8 @@ export interface HostFiles {
   list(path: string): HostResult<string[]>;
   /** Returns a descriptor above 2. "create" refuses a name that exists. */
   open(path: string, mode: 'read' | 'write' | 'create'): HostResult<number>;
+  /** Undefined for any other kind of stream. Without this call, a FIFO is opened as those are, and its calls wait. */
+  openFifo?(path: string, mode: 'read' | 'write'): HostResult<HostFifo | undefined>;
   close(descriptor: number): void;
   /** Short only at the end of the file. */
   read(descriptor: number, offset: number, length: number): HostResult<Uint8Array>;

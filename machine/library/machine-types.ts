@@ -18,8 +18,12 @@ export interface MachineOptions {
   cpus?: number;
   /** Picks the schedule and the guest's random numbers; the default is 0. */
   seed?: number;
-  /** With `pct` and a seed, the run that `minint explore` made with that seed. */
-  schedule?: 'rounds' | 'pct';
+  /** With `aimed` and a seed, the run that `minint explore` made with that seed. */
+  schedule?: 'rounds' | 'pct' | 'aimed';
+  /** At a heap error or a data race, the run ends with the reason `halt`, and the report as its message. */
+  sanitize?: 'heap' | 'race' | 'heap,race';
+  /** Report no race on these variables, or in these functions, files or modules. `*` and `?` are wildcards. */
+  suppress?: readonly string[];
   /** Megabytes of RAM; the default is 1024. */
   memory?: number;
   /** The time at boot; the default is 2026-01-01T00:00:00Z. */

@@ -64,6 +64,8 @@ export function assembleMachine(options: MachineOptions, surround: (memory: Memo
     schedule,
     memory,
     runNumber,
+    sanitize: options.sanitize,
+    suppress: options.suppress,
     bootTime: clock?.getTime(),
     policy: parsePolicy(policy),
   }));

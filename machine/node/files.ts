@@ -2,6 +2,7 @@
 import * as fs from 'node:fs';
 import { dirname } from 'node:path';
 import type { HostEntry, HostFailure, HostFiles, HostResult } from '../../kernel/io/host.js';
+import { Fifo } from './fifo.js';
 import { SharedPositions } from './inherited-files.js';
 import { guestNames, raw } from './names.js';
 import type { Sandbox } from './sandbox.js';
@@ -153,6 +154,11 @@ export function createNodeFiles(sandbox: Sandbox): HostFiles {
     stat: (path) => attempt(() => describe(sandbox, path)),
     list: (path) => attempt(() => guestNames(sandbox.target(path, false)).sort()),
     open: (path, mode) => attempt(() => open(path, mode)),
+    openFifo: (path, mode) =>
+ attempt(() => {
+ const real = raw(sandbox.target(path, mode === 'write'));
+ return sandbox.isOpen(path) && fs.statSync(real).isFIFO() ? new Fifo(real, mode) : undefined;
+ }),
     close: (descriptor) => void perform(() => close(descriptor)),
     read: (descriptor, offset, length) => attempt(() => read(descriptor, offset, length)),
     write: (descriptor, offset, data) => perform(() => write(descriptor, offset, data)),

@@ -16,10 +16,11 @@ export function layerHosts(upper: Host, lower: Host): Host {
     <Rest extends unknown[]>(call: (descriptor: number, ...rest: Rest) => ReturnType<Host['write']>) =>
     (descriptor: number, ...rest: Rest): ReturnType<Host['write']> =>
       descriptor >= UPPER ? { error: 'denied' } : call(descriptor, ...rest);
-  const { makeDirectory, remove, checkRemove, link, rename, change, sharing } = lower;
+  const { makeDirectory, remove, checkRemove, link, rename, change, sharing, openFifo } = lower;
   return {
     ...upper,
     sharing,
+    openFifo,
     makeDirectory,
     remove,
     checkRemove,

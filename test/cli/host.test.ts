@@ -31,6 +31,18 @@ test('with --host, a FIFO can be read', () => {
   expect(readFileSync(join(cwd, 'out'), 'utf8')).toBe('through\n');
 });
 
+test('with --host, a FIFO can be written, and one with nothing at its other end does not outlast --timeout', async () => {
+  const cwd = scratch({ 'in.txt': 'text' });
+  execFileSync('mkfifo', ['fifo'], { cwd });
+  expect(run(['--host', '--timeout', '0.5'], ['copy', 'fifo', 'out'], { cwd }).status).toBe(124);
+  expect(run(['--host', '--timeout', '0.5'], ['copy', 'in.txt', 'fifo'], { cwd }).status).toBe(124);
+  const reader = spawn('cat', ['fifo'], { cwd });
+  onTestFinished(() => void reader.kill());
+  const read = once(reader.stdout, 'data');
+  expect(run(['--host'], ['copy', 'in.txt', 'fifo'], { cwd }).status).toBe(0);
+  expect(`${await read}`).toBe('text');
+});
+
 test('a failed run names the path or the variable that the sandbox hid', () => {
   const path = join(scratch({ 'in.txt': 'text' }), 'in.txt');
   const env = { ...process.env, WANTED: 'value' };
@@ -42,10 +54,11 @@ test('a failed run names the path or the variable that the sandbox hid', () => {
   expect(run(['--host'], ['variable', 'WANTED'], { env }).stdout).toBe('value\n');
 });
 
-test('explore --host keeps its writes in memory', () => {
+test('explore --host and the command that it prints keep their writes in memory', () => {
   const cwd = scratch({ 'in.txt': 'text' });
   const args = ['explore', '--host', '--runs', '1', '--check', RUNNER, 'copy', join(cwd, 'in.txt'), 'out.txt'];
-  expect(minint(args, { cwd })).toMatchObject({ status: 0, stdout: expect.stringContaining('--host --entropy seed') });
+  expect(minint(args, { cwd })).toMatchObject({ status: 0, stdout: expect.stringContaining('--host --discard-writes') });
+  expect(run(['--host', '--discard-writes'], ['copy', 'in.txt', 'out.txt'], { cwd }).status).toBe(0);
   expect(existsSync(join(cwd, 'out.txt'))).toBe(false);
 });
 

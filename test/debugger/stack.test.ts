@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { UnwindTable } from '../../debugger/stack/unwind-data.js';
+import { UnwindTable } from '../../machine/inspection/stack/unwind-data.js';
 import { fixture, minint } from '../support/cli.js';
 
 test('an abort prints the stack that led to it', () => {

@@ -2,9 +2,9 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { walkStack } from '../../debugger/stack.js';
 import { instructionOf } from '../../debugger/stepping.js';
 import { readRegisters } from '../../kernel/ke/registers.js';
+import { walkStack } from '../../machine/inspection/stack.js';
 import { Symbols } from '../../machine/inspection/symbols.js';
 import { createMemoryHost } from '../../machine/memory-host.js';
 import { startSession } from '../debugger/support.js';

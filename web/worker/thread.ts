@@ -1,11 +1,11 @@
 // Answers about the selected thread: its registers, its calls and the words on its stack.
 import { evaluateWhole } from '../../debugger/expression.js';
-import { readRegister, registerNames } from '../../debugger/registers.js';
-import { startOf, walkStack } from '../../debugger/stack.js';
 import { textAt } from '../../debugger/views/text.js';
 import { PassiveMemory } from '../../kernel/mm/query.js';
 import type { Process } from '../../kernel/ps/process.js';
 import { peek } from '../../machine/inspection/peek.js';
+import { readRegister, registerNames } from '../../machine/inspection/registers.js';
+import { startOf, walkStack } from '../../machine/inspection/stack.js';
 import { hasRegisters } from '../../machine/inspection/subject.js';
 import { Symbols } from '../../machine/inspection/symbols.js';
 import type { Run } from './run.js';

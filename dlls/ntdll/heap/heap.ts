@@ -30,6 +30,8 @@ export class Heap {
   frontEnd = 0;
   /** Saves a walk the search for a free block, which has no header. */
   lastWalked = NO_BLOCK;
+  /** Hears of the bytes that a block gains. */
+  onFresh: ((address: number, length: number) => void) | undefined;
 
   constructor(
     private readonly process: Call['process'],
@@ -207,6 +209,7 @@ export class Heap {
     const { memory } = this;
     const address = this.blocks.address(block) + HEADER_SIZE;
     const size = this.blocks.requested(block);
+    this.onFresh?.(address + start, size - start);
     memory.setU32(address - 4, block);
     if (flags & heaps.HEAP_ZERO_MEMORY) memory.fill(address + start, size - start);
     else if (this.flags & heaps.HEAP_FREE_CHECKING_ENABLED)

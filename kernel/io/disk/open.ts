@@ -11,6 +11,7 @@ import { Disposition, OpenAction } from '../constants.js';
 import { File, type OpenPacket } from '../file.js';
 import { DiskFile } from './disk-file.js';
 import { DirectoryNode, FileNode, type Node } from './node.js';
+import { FifoFile } from './fifo-file.js';
 import { StreamFile } from './stream-file.js';
 
 const ANY_CHANGE = io.ANY_WRITE_DATA | io.FILE_WRITE_ATTRIBUTES | DELETE | WRITE_DAC | WRITE_OWNER;
@@ -77,7 +78,7 @@ function openExisting(node: Node, packet: OpenPacket): File {
   if (overwrites) checkNodeAccess(node, token, supersedes ? DELETE : io.FILE_WRITE_DATA);
   const access = checkNodeAccess(node, token, packet.access);
   if (node instanceof FileNode && node.isStream && access & (io.FILE_READ_DATA | io.ANY_WRITE_DATA))
-    return new StreamFile(node, access);
+    return FifoFile.open(node, access) ?? new StreamFile(node, access);
   const used = access | (overwrites ? io.FILE_WRITE_DATA : 0);
   record.sharing.check(used, packet.share);
   if (options & io.FILE_DELETE_ON_CLOSE) checkDeletable(node, record.sharing.imageCount > 0);

@@ -1,4 +1,4 @@
-// An open of a device or a FIFO of the host's. The whole machine waits for its transfers.
+// An open of a device of the host's, or of a FIFO where the host has no better way. The whole machine waits for its transfers.
 import { STATUS_END_OF_FILE, STATUS_SUCCESS } from '../../rtl/status.js';
 import { ANY_WRITE_DATA, DeviceType, FILE_READ_DATA } from '../constants.js';
 import { DeviceFile } from '../file.js';

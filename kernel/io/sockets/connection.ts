@@ -10,6 +10,9 @@ const WINDOW = 1 << 17;
 export class ConnectionEnd {
   peer: ConnectionEnd = this;
   readonly incoming = new ByteQueue();
+  /** Bytes that came out of band, unless they go into the stream. */
+  readonly urgent = new ByteQueue();
+  isUrgentInline = (): boolean => false;
   /** The peer will send no more. */
   hasEnded = false;
   isReset = false;
@@ -25,7 +28,7 @@ export class ConnectionEnd {
   ) {}
 
   get isFull(): boolean {
-    return this.incoming.length >= Math.max(WINDOW, this.expected);
+    return this.incoming.length + this.urgent.length >= Math.max(WINDOW, this.expected);
   }
 
   /** The ends of a new connection. */
@@ -36,12 +39,16 @@ export class ConnectionEnd {
     return [near, far];
   }
 
-  deliver(source: Source): void {
+  /** Of an urgent send, only the last byte goes out of band. */
+  deliver(source: Source, isUrgent: boolean): void {
     if (source.length === 0) return;
     if (this.isDeaf) return this.reset();
     this.charge(source.length);
     try {
-      this.incoming.push(source.take());
+      const bytes = source.take();
+      const inline = bytes.length - Number(isUrgent && !this.isUrgentInline());
+      if (inline > 0) this.incoming.push(bytes.subarray(0, inline));
+      if (inline < bytes.length) this.urgent.push(bytes.slice(inline));
     } catch (error) {
       this.refund(source.length);
       throw error;
@@ -56,9 +63,9 @@ export class ConnectionEnd {
     if (wasFull && !this.isFull) this.peer.onChange();
   }
 
-  consume(length: number): void {
+  consume(queue: ByteQueue, length: number): void {
     if (length === 0) return;
-    this.refund(this.incoming.take(length).length);
+    this.refund(queue.take(length).length);
     this.peer.onChange();
   }
 
@@ -81,6 +88,7 @@ export class ConnectionEnd {
     if (isAbortive || this.incoming.length > 0) this.reset();
     else this.finishSending();
     this.incoming.clear();
+    this.urgent.clear();
     this.refund(this.charged);
   }
 

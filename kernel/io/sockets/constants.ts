@@ -56,10 +56,13 @@ export const AFD_REQUEST = struct('_AFD_REQUEST', {
   Value: 'Uint4B',
 });
 
+export const MSG_OOB = 0x1;
 export const MSG_PEEK = 0x2;
 export const MSG_WAITALL = 0x8;
 /** Such a request waits even on a socket that does not block, and never times out. */
 export const AFD_OVERLAPPED = 0x10000;
+/** A send copies its buffers at once, so that they need not outlast the call. */
+export const AFD_CAPTURE = 0x20000;
 
 export const SD_RECEIVE = 0;
 export const SD_SEND = 1;
@@ -67,6 +70,7 @@ export const SD_BOTH = 2;
 
 export enum Ready {
   Receive = 0x1,
+  Urgent = 0x2,
   Send = 0x4,
   Disconnect = 0x8,
   Abort = 0x10,
@@ -112,6 +116,8 @@ export enum Option {
   Protocol = 0xfffe_0004,
   /** Why the last connect failed, as a status. */
   ConnectStatus = 0xfffe_0005,
+  /** Whether no out-of-band byte waits. */
+  AtMark = 0xfffe_0006,
   SO_DEBUG = 0xffff_0001,
   SO_ACCEPTCONN = 0xffff_0002,
   SO_REUSEADDR = 0xffff_0004,

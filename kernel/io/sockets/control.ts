@@ -8,12 +8,12 @@ import type { ViewOf } from '../../rtl/struct.js';
 import { type Control, File } from '../file.js';
 import type { Irp } from '../irp.js';
 import { type Address, encodeAddress, readAddress } from './address.js';
-import { AFD_REQUEST, Afd, Option, SOCK_STREAM, sizeOfAddress } from './constants.js';
+import { AFD_CAPTURE, AFD_REQUEST, Afd, MSG_OOB, Option, SOCK_STREAM, sizeOfAddress } from './constants.js';
 import { isSettable } from './options.js';
 import { poll, socketOf } from './poll.js';
 import type { Socket } from './socket.js';
 import type { StreamSocket } from './stream.js';
-import { Buffers } from './transfer.js';
+import { Buffers, type Source, sourceOf } from './transfer.js';
 
 type Fields = ViewOf<typeof AFD_REQUEST>;
 
@@ -113,12 +113,22 @@ const IMMEDIATE: Partial<Record<Afd, (asked: Asked) => unknown>> = {
 /** A stream ignores the address of a send or a receipt. */
 const hasName = ({ socket, request }: Asked): boolean => request.Name !== 0 && socket.protocol.type !== SOCK_STREAM;
 
+function toSend(asked: Asked, flags: number): Source {
+  const source = buffers(asked);
+  if (!(flags & AFD_CAPTURE)) return source;
+  // The buffers may overlap, and so add up to more than the guest has.
+  const { quota } = asked.irp.thread.kernel;
+  quota.charge(source.length);
+  quota.refund(source.length);
+  return sourceOf(source.take());
+}
+
 const STARTS: Partial<Record<Afd, (asked: Asked, flags: number) => void>> = {
   [Afd.Accept]: accept,
   [Afd.AcceptInto]: acceptInto,
   [Afd.Connect]: (asked, flags) => asked.socket.connect(asked.irp, flags, named(asked), buffers(asked)),
   [Afd.Send]: (asked, flags) =>
-    asked.socket.send(asked.irp, flags, buffers(asked), hasName(asked) ? named(asked) : undefined),
+    asked.socket.send(asked.irp, flags, toSend(asked, flags), hasName(asked) ? named(asked) : undefined),
   [Afd.Receive]: (asked, flags) =>
     asked.socket.receive(asked.irp, flags, buffers(asked), hasName(asked) ? teller(asked) : undefined),
 };
@@ -128,6 +138,7 @@ export function controlSocket(socket: Socket, irp: Irp, control: Control): void 
   const [immediate, start] = [IMMEDIATE[control.code as Afd], STARTS[control.code as Afd]];
   if (!immediate && !start) throw new NtError(status.STATUS_INVALID_DEVICE_REQUEST);
   const asked = { socket, irp, memory: irp.thread.process.memory, request: requestIn(irp, control) };
+  if (asked.request.Flags & MSG_OOB) stream(socket);
   if (immediate) irp.complete(status.STATUS_SUCCESS, Number(immediate(asked) ?? 0));
   else start?.(asked, asked.request.Flags);
 }

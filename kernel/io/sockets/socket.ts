@@ -38,6 +38,7 @@ interface Waiter {
 /** Each direction's timeout, and the events that a request in it enables again. */
 const DIRECTIONS = {
   in: { timeout: Option.SO_RCVTIMEO, enables: Ready.Receive | Ready.Accept },
+  urgent: { timeout: Option.SO_RCVTIMEO, enables: Ready.Urgent },
   out: { timeout: Option.SO_SNDTIMEO, enables: 0 },
 };
 
@@ -54,7 +55,7 @@ export abstract class Socket extends DeviceFile {
   isClosed = false;
   protected readonly network: Network;
   protected readonly isShut = { in: false, out: false };
-  protected readonly waiting = { in: new Queue<Waiter>(), out: new Queue<Waiter>() };
+  protected readonly waiting = { in: new Queue<Waiter>(), urgent: new Queue<Waiter>(), out: new Queue<Waiter>() };
 
   constructor(
     kernel: Kernel,
@@ -86,6 +87,7 @@ export abstract class Socket extends DeviceFile {
 
   option(option: Option): number {
     if (option === Option.Unread) return this.unread;
+    if (option === Option.AtMark) return Number(!(this.readiness & Ready.Urgent));
     if (option === Option.Protocol) return PROTOCOLS.indexOf(this.protocol);
     if (option === Option.SO_TYPE) return this.protocol.type;
     const value = this.options.get(option) ?? DEFAULT_OPTIONS.get(option);
@@ -138,7 +140,7 @@ export abstract class Socket extends DeviceFile {
   /** Tries a request now, unless others are before it, and keeps it for later if it may wait. */
   protected submit(direction: Direction, irp: Irp, flags: number, cost: number, attempt: Attempt): void {
     const queue = this.waiting[direction];
-    if (this.isShut[direction]) throw new NtError(status.STATUS_PIPE_DISCONNECTED);
+    if (this.isShut[direction === 'out' ? 'out' : 'in']) throw new NtError(status.STATUS_PIPE_DISCONNECTED);
     this.enable(DIRECTIONS[direction].enables);
     this.network.batch(this, () => {
       if (queue.size > 0 || !attempt()) this.keep(direction, { irp, attempt, cost }, !(flags & AFD_OVERLAPPED));
@@ -185,7 +187,7 @@ export abstract class Socket extends DeviceFile {
   protected override cleanUp(): void {
     this.isClosed = true;
     if (this.local) this.network.unbind(this, this.local);
-    for (const { irp } of [...this.waiting.in, ...this.waiting.out]) irp.cancel();
+    for (const { irp } of Object.values(this.waiting).flatMap((queue) => [...queue])) irp.cancel();
     this.select(undefined, 0);
   }
 

@@ -5,7 +5,7 @@ import type { Irp } from '../irp.js';
 import { Queue } from '../queue.js';
 import { type Address, sourceFor } from './address.js';
 import { ConnectionEnd } from './connection.js';
-import { AFD_OVERLAPPED, MSG_PEEK, MSG_WAITALL, Option, Ready } from './constants.js';
+import { AFD_OVERLAPPED, MSG_OOB, MSG_PEEK, MSG_WAITALL, Option, Ready } from './constants.js';
 import { Socket } from './socket.js';
 import type { Sink, Source } from './transfer.js';
 
@@ -29,7 +29,8 @@ export class StreamSocket extends Socket {
     if (!end) return this.option(Option.ConnectStatus) ? Ready.ConnectFail : 0;
     const closing = end.isReset ? Ready.Abort : end.hasEnded ? Ready.Disconnect : 0;
     const hasRoom = !end.peer.isFull && this.waiting.out.size === 0;
-    return Ready.Connect | closing | (this.unread > 0 ? Ready.Receive : 0) | (hasRoom ? Ready.Send : 0);
+    const arrivals = (this.unread > 0 ? Ready.Receive : 0) | (end.urgent.length > 0 ? Ready.Urgent : 0);
+    return Ready.Connect | closing | arrivals | (hasRoom ? Ready.Send : 0);
   }
 
   listen(limit: number): void {
@@ -83,7 +84,7 @@ export class StreamSocket extends Socket {
     this.submit('out', irp, flags, source.cost, () => {
       if (end.isReset) throw new NtError(status.STATUS_CONNECTION_RESET);
       if (end.peer.isFull) return false;
-      end.peer.deliver(source);
+      end.peer.deliver(source, (flags & MSG_OOB) !== 0);
       irp.complete(status.STATUS_SUCCESS, source.length);
       return true;
     });
@@ -93,14 +94,16 @@ export class StreamSocket extends Socket {
   receive(irp: Irp, flags: number, sink: Sink): void {
     const end = this.connection;
     const least = flags & MSG_WAITALL ? Math.max(sink.length, 1) : 1;
-    this.submit('in', irp, flags, sink.cost, () => {
+    if (flags & MSG_OOB && end.isUrgentInline()) throw new NtError(status.STATUS_INVALID_PARAMETER);
+    const queue = flags & MSG_OOB ? end.urgent : end.incoming;
+    this.submit(flags & MSG_OOB ? 'urgent' : 'in', irp, flags, sink.cost, () => {
       if (end.isReset) throw new NtError(status.STATUS_CONNECTION_RESET);
-      const mustWait = this.unread < least && !end.hasEnded;
-      end.expect(mustWait ? least : 0);
+      const mustWait = queue.length < least && !end.hasEnded;
+      if (queue === end.incoming) end.expect(mustWait ? least : 0);
       if (mustWait) return false;
-      const bytes = end.incoming.peek(sink.length);
+      const bytes = queue.peek(sink.length);
       const result = sink.put(bytes);
-      if (!(flags & MSG_PEEK)) end.consume(bytes.length);
+      if (!(flags & MSG_PEEK)) end.consume(queue, bytes.length);
       irp.complete(status.STATUS_SUCCESS, result);
       return true;
     });
@@ -147,6 +150,7 @@ export class StreamSocket extends Socket {
     [this.end, this.local, this.remote] = [end, end.local, end.peer.local];
     if (listener) this.options = new Map([...listener.options, ...this.options, [Option.SO_ACCEPTCONN, 0]]);
     end.onChange = () => this.changed();
+    end.isUrgentInline = () => this.option(Option.SO_OOBINLINE) !== 0;
   }
 
   /** If `use` fails, the connection is reset. */

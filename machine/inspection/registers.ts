@@ -1,18 +1,18 @@
 // A thread's general registers by the names that a user types, exact at either width.
-import { GENERAL_REGISTERS, WIDE_REGISTERS } from '../emulator/engine.js';
+import { GENERAL_REGISTERS, WIDE_REGISTERS } from '../../emulator/engine.js';
 import {
   REGISTER_NAMES,
   type RegisterName,
   readRegisters,
   readWideRegisters,
   writeRegister,
-} from '../kernel/ke/registers.js';
-import { wideFrame } from '../kernel/ke/wide-thread.js';
-import type { Process } from '../kernel/ps/process.js';
-import type { Thread } from '../kernel/ps/thread.js';
-import { hex, hex64 } from '../kernel/rtl/format.js';
-import { registerAddress } from '../kernel/rtl/wide-context.js';
-import { MinintError } from '../machine/error.js';
+} from '../../kernel/ke/registers.js';
+import { wideFrame } from '../../kernel/ke/wide-thread.js';
+import type { Process } from '../../kernel/ps/process.js';
+import type { Thread } from '../../kernel/ps/thread.js';
+import { hex, hex64 } from '../../kernel/rtl/format.js';
+import { registerAddress } from '../../kernel/rtl/wide-context.js';
+import { MinintError } from '../error.js';
 
 const FURTHER = ['r8', 'r9', 'r10', 'r11', 'r12', 'r13', 'r14', 'r15'] as const;
 /** In a 64-bit thread `eax` and its kin stand for the whole registers, as they do in the kernel. */

@@ -5,8 +5,9 @@ import { readRegisters } from '../../kernel/ke/registers.js';
 import { PassiveMemory } from '../../kernel/mm/query.js';
 import type { Process } from '../../kernel/ps/process.js';
 import type { Thread } from '../../kernel/ps/thread.js';
-import { peek } from '../../machine/inspection/peek.js';
-import { type Frame, walkStack } from '../stack.js';
+import { peek } from '../inspection/peek.js';
+import { type Frame, walkStack } from '../inspection/stack.js';
+import { MOST_FRAMES } from './frames.js';
 
 export interface Stack {
   tid: number;
@@ -20,7 +21,6 @@ interface Choice {
   stack?: Stack;
 }
 
-const MOST_FRAMES = 12;
 const MOST_CHOICES = 200_000;
 
 export class Stacks {

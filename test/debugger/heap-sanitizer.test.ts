@@ -1,9 +1,8 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
-import { sanitized } from '../../debugger/sanitizers/index.js';
-import { Shadow } from '../../debugger/sanitizers/shadow.js';
 import { createMemoryHost } from '../../machine/memory-host.js';
+import { Shadow } from '../../machine/sanitizers/shadow.js';
 import { System } from '../../machine/system.js';
 import { expectProbeToPass, fixture, minint } from '../support/cli.js';
 import { debug } from './support.js';
@@ -12,7 +11,7 @@ const flags = ['--sanitize', 'heap'];
 
 async function run(args, program = 'heap-errors') {
   const host = createMemoryHost({ files: { 'a.exe': readFileSync(fixture(program)) } });
-  const system = sanitized(new System({ memory: 32, sanitize: 'heap' }, host));
+  const system = new System({ memory: 32, sanitize: 'heap' }, host);
   onTestFinished(() => system.dispose());
   const launch = system.launch({ path: 'C:\\work\\a.exe', args });
   const stop = await system.run({});
@@ -68,7 +67,8 @@ test('the debugger stops at the access', () => {
 });
 
 test.each([
-  [['--sanitize', 'heap,race'], /race sanitizer is not implemented/],
+  [['--sanitize', 'heap,leak'], /must be heap, race or heap,race/],
+  [[...flags, '--suppress', 'x'], /--suppress needs --sanitize race/],
   [[...flags, '--engine', 'unicorn'], /--sanitize needs --engine wasm/],
 ])('%s is refused', (given, message) => {
   expect(minint(['run', ...given, fixture('heap-errors')])).toMatchObject({

@@ -1,10 +1,10 @@
 // Unwinds a frame of which nothing is known but its code: by following that to a `ret` and counting what is popped on
 // the way, or else by the EBP chain or a search. Stale return addresses and computed ESPs can mislead it.
-import { PassiveMemory } from '../../kernel/mm/query.js';
-import type { Process } from '../../kernel/ps/process.js';
-import { callsBefore, type Disassembled, disassemble } from '../../machine/inspection/disassembler.js';
-import { peek } from '../../machine/inspection/peek.js';
-import { Symbols } from '../../machine/inspection/symbols.js';
+import { PassiveMemory } from '../../../kernel/mm/query.js';
+import type { Process } from '../../../kernel/ps/process.js';
+import { callsBefore, type Disassembled, disassemble } from '../disassembler.js';
+import { peek } from '../peek.js';
+import { Symbols } from '../symbols.js';
 import type { Place } from './level.js';
 import { CALLBACK_RETURN } from './shadow.js';
 

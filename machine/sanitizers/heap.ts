@@ -5,8 +5,9 @@ import { PTE_PRESENT } from '../../emulator/address-space.js';
 import type { Process } from '../../kernel/ps/process.js';
 import { Halt } from '../../kernel/rtl/errors.js';
 import { hex } from '../../kernel/rtl/format.js';
-import { Symbols } from '../../machine/inspection/symbols.js';
+import { Symbols } from '../inspection/symbols.js';
 import { type Allocation, CheckedHeap, type Checker } from './checked-heap.js';
+import { describeFrames } from './frames.js';
 import { type AccessChecker, checkHostAccesses } from './host-accesses.js';
 import { Shadow } from './shadow.js';
 import { type Stack, Stacks } from './stacks.js';
@@ -104,14 +105,8 @@ export class HeapSanitizer implements Checker, AccessChecker {
   }
 
   private format(title: string, stack: Stack | undefined): string[] {
-    if (!stack) return [];
-    const symbols = new Symbols(this.process);
-    return [
-      `${title} by thread ${stack.tid}:`,
-      ...stack.frames.map(
-        ({ eip }, index) => `  ${hex(eip)} ${symbols.describe(eip)}${symbols.sourceSuffix(eip, index > 0)}`,
-      ),
-    ];
+    const places = stack?.frames.map(({ eip }) => eip);
+    return places ? describeFrames(new Symbols(this.process), `${title} by thread ${stack?.tid}`, places) : [];
   }
 
   private report(headline: string, at: number, allocation: Allocation | undefined): never {

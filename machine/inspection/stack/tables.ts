@@ -1,14 +1,15 @@
 // Unwinds a frame of a 64-bit thread by its image's exception directory.
-import { Register } from '../../emulator/decode/instruction.js';
-import type { Memory } from '../../emulator/memory.js';
-import { MappedImage } from '../../images/image-view.js';
-import { type Frame, functionAt, unwindFrame } from '../../images/unwind.js';
-import { PassiveMemory } from '../../kernel/mm/query.js';
-import type { Process } from '../../kernel/ps/process.js';
-import { disassemble } from '../../machine/inspection/disassembler.js';
-import { peek } from '../../machine/inspection/peek.js';
-import { Symbols } from '../../machine/inspection/symbols.js';
+
+import { Register } from '../../../emulator/decode/instruction.js';
+import type { Memory } from '../../../emulator/memory.js';
+import { MappedImage } from '../../../images/image-view.js';
+import { type Frame, functionAt, unwindFrame } from '../../../images/unwind.js';
+import { PassiveMemory } from '../../../kernel/mm/query.js';
+import type { Process } from '../../../kernel/ps/process.js';
+import { disassemble } from '../disassembler.js';
+import { peek } from '../peek.js';
 import { NUMBERED } from '../registers.js';
+import { Symbols } from '../symbols.js';
 import { type Known, preserved, type Start, type Unwound } from './level.js';
 
 const REX_W = 0x48;

@@ -1,14 +1,13 @@
 // The calls that are in progress, as seen by following every instruction. They are kept by the stack that they are on,
 // not by thread, so fibers need no care; and a call is over once ESP has passed it, so neither do longjmp and unwinding.
-import { systemDlls } from '../../dlls/api/system-dlls.js';
-import { Register } from '../../emulator/decode/instruction.js';
-import type { Core, MemoryAccess, Tracer } from '../../emulator/engine.js';
-import type { Kernel } from '../../kernel/kernel.js';
-import { PassiveMemory } from '../../kernel/mm/query.js';
-import type { Process } from '../../kernel/ps/process.js';
-import type { Thread } from '../../kernel/ps/thread.js';
-import { peek } from '../../machine/inspection/peek.js';
-import type { Position } from '../replay/position.js';
+import { systemDlls } from '../../../dlls/api/system-dlls.js';
+import { Register } from '../../../emulator/decode/instruction.js';
+import type { Core, MemoryAccess, Tracer } from '../../../emulator/engine.js';
+import type { Kernel } from '../../../kernel/kernel.js';
+import { PassiveMemory } from '../../../kernel/mm/query.js';
+import type { Process } from '../../../kernel/ps/process.js';
+import type { Thread } from '../../../kernel/ps/thread.js';
+import { peek } from '../peek.js';
 
 /** Never changed, so that the innermost stands for the whole stack at its time. */
 export interface ActiveCall {
@@ -28,7 +27,13 @@ interface Stack {
   oldest?: ActiveCall;
 }
 
-interface Change extends Pick<Position, 'instructions' | 'events'> {
+/** How many of each had passed. */
+interface Moment {
+  instructions: number;
+  events: number;
+}
+
+interface Change extends Moment {
   stack: Stack;
   innermost: ActiveCall | undefined;
 }
@@ -90,7 +95,7 @@ export class ShadowStacks implements Tracer {
   }
 
   /** At a position that has been passed, on the stack that holds an address of a process like this one. */
-  innermostAt({ instructions, events }: Position, process: Process, esp: number): ActiveCall | undefined {
+  innermostAt({ instructions, events }: Moment, process: Process, esp: number): ActiveCall | undefined {
     const stack = this.stackAt(process, esp);
     const change = this.changes.findLast(
       (each) => each.stack === stack && each.instructions <= instructions && each.events <= events,

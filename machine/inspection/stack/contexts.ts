@@ -1,14 +1,15 @@
 // Finds the CONTEXT that the kernel has pushed for a dispatcher. It lies right under the stack pointer that it holds.
-import type { Memory } from '../../emulator/memory.js';
-import { KGDT_R3_CODE } from '../../kernel/ke/constants.js';
-import { registersOfContext } from '../../kernel/ke/registers.js';
-import { DISPATCHER_FRAME } from '../../kernel/layouts/context.js';
-import { CONTEXT } from '../../kernel/layouts/index.js';
-import { PassiveMemory } from '../../kernel/mm/query.js';
-import type { Process } from '../../kernel/ps/process.js';
-import { alignDown } from '../../kernel/rtl/struct.js';
-import { registerAddress, WIDE_SELECTORS } from '../../kernel/rtl/wide-context.js';
-import { peek } from '../../machine/inspection/peek.js';
+
+import type { Memory } from '../../../emulator/memory.js';
+import { KGDT_R3_CODE } from '../../../kernel/ke/constants.js';
+import { registersOfContext } from '../../../kernel/ke/registers.js';
+import { DISPATCHER_FRAME } from '../../../kernel/layouts/context.js';
+import { CONTEXT } from '../../../kernel/layouts/index.js';
+import { PassiveMemory } from '../../../kernel/mm/query.js';
+import type { Process } from '../../../kernel/ps/process.js';
+import { alignDown } from '../../../kernel/rtl/struct.js';
+import { registerAddress, WIDE_SELECTORS } from '../../../kernel/rtl/wide-context.js';
+import { peek } from '../peek.js';
 import { NUMBERED } from '../registers.js';
 import type { Start } from './level.js';
 

@@ -1,9 +1,9 @@
 // Unwinds a frame by its image's .eh_frame section: DWARF's call frame information, which GCC, Clang and Rust leave in
 // stripped programs too. The section is the guest's, so anything in it may be wrong.
-import { GENERAL_REGISTERS } from '../../emulator/engine.js';
-import { viewOf } from '../../images/bytes.js';
-import { virtualSizeOf } from '../../images/headers.js';
-import type { PeImage } from '../../images/pe-image.js';
+import { GENERAL_REGISTERS } from '../../../emulator/engine.js';
+import { viewOf } from '../../../images/bytes.js';
+import { virtualSizeOf } from '../../../images/headers.js';
+import type { PeImage } from '../../../images/pe-image.js';
 import type { Known, Unwound } from './level.js';
 
 const LARGEST_SECTION = 64 << 20;

@@ -1,12 +1,11 @@
 // The stack walk. Each frame is unwound by the surest means there is: what the system itself put on the stack, the
 // run's history of calls if that is given, the image's unwind data, and last a reading of the code, which is a guess.
 
-import { STUB_RETURN_POINT } from '../dlls/api/stubs.js';
-import { systemDlls } from '../dlls/api/system-dlls.js';
-import { readRegisters, readWideRegisters } from '../kernel/ke/registers.js';
-import type { Process } from '../kernel/ps/process.js';
-import type { Thread } from '../kernel/ps/thread.js';
-import { isSystemFile, Symbols } from '../machine/inspection/symbols.js';
+import { STUB_RETURN_POINT } from '../../dlls/api/stubs.js';
+import { systemDlls } from '../../dlls/api/system-dlls.js';
+import { readRegisters, readWideRegisters } from '../../kernel/ke/registers.js';
+import type { Process } from '../../kernel/ps/process.js';
+import type { Thread } from '../../kernel/ps/thread.js';
 import { NUMBERED } from './registers.js';
 import { CodeReader } from './stack/code-reader.js';
 import { findContext } from './stack/contexts.js';
@@ -14,6 +13,7 @@ import { type Known, preserved, type Start, type Unwound } from './stack/level.j
 import type { ActiveCall } from './stack/shadow.js';
 import { unwindByTables } from './stack/tables.js';
 import { unwindTableOf } from './stack/unwind-data.js';
+import { isSystemFile, Symbols } from './symbols.js';
 
 export type { Start };
 

@@ -22,8 +22,10 @@ export interface Settings {
   runNumber?: number;
   /** A thread that loops over services pays no more for them, as when recordings were of version 1. */
   hasCheapServices?: boolean;
-  /** It changes where blocks lie. The debugger's layer installs it. */
-  sanitize?: 'heap';
+  /** The heap sanitizer changes where blocks lie, and either may end the run. */
+  sanitize?: (typeof SANITIZERS)[number];
+  /** Patterns for the races that are not to be reported. */
+  suppress?: readonly string[];
 }
 
 export const DEFAULT_SETTINGS: Settings = {

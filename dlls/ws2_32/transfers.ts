@@ -16,7 +16,8 @@ const BUFFERS = 'LPWSABUF lpBuffers, DWORD dwBufferCount, _Out_opt_ LPDWORD lpNu
 const OVERLAPPED = 'LPWSAOVERLAPPED lpOverlapped, LPWSAOVERLAPPED_COMPLETION_ROUTINE lpCompletionRoutine';
 
 function checked(flags: number): number {
-  if (flags & ~(MSG_OOB | MSG_PEEK | MSG_WAITALL | MSG_DONTROUTE | MSG_PUSH_IMMEDIATE)) throw new Win32Error(WSAEOPNOTSUPP);
+  if (flags & ~(MSG_OOB | MSG_PEEK | MSG_WAITALL | MSG_DONTROUTE | MSG_PUSH_IMMEDIATE))
+    throw new Win32Error(WSAEOPNOTSUPP);
   return flags;
 }
 

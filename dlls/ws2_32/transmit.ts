@@ -4,8 +4,8 @@ import { unimplemented, Win32Error } from '../../kernel/rtl/errors.js';
 import { STATUS_END_OF_FILE, STATUS_PENDING } from '../../kernel/rtl/status.js';
 import { struct } from '../../kernel/rtl/struct.js';
 import { ERROR_IO_PENDING } from '../../kernel/rtl/winerror.js';
-import { type Call, kernel32, nt, orFail, type Routine, unless } from '../api/index.js';
-import { informationIn, statusBlock } from '../kernel32/files/native.js';
+import { type Call, kernel32, nt, orFail, type Routine } from '../api/index.js';
+import { informationIn, statusBlock, unless } from '../kernel32/files/native.js';
 import { offsetIn } from '../kernel32/files/overlapped.js';
 import { allocateOrFail, processHeap } from '../ntdll/heap/index.js';
 import { begin, control, translated } from './afd.js';
@@ -23,7 +23,10 @@ const TRANSMIT_FILE_BUFFERS = struct('_TRANSMIT_FILE_BUFFERS', {
 
 function* read(call: Call, file: number, buffer: number, length: number, offset: number): Routine<number> {
   const block = statusBlock(call);
-  const result = yield* unless(nt.NtReadFile(call, file, 0, 0, 0, block, buffer, length, offset, null), STATUS_END_OF_FILE);
+  const result = yield* unless(
+    nt.NtReadFile(call, file, 0, 0, 0, block, buffer, length, offset, null),
+    STATUS_END_OF_FILE,
+  );
   if (result === STATUS_PENDING) yield* nt.NtWaitForSingleObject(call, file, false, null);
   return result === undefined ? 0 : informationIn(call, block);
 }

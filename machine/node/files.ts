@@ -155,10 +155,10 @@ export function createNodeFiles(sandbox: Sandbox): HostFiles {
     list: (path) => attempt(() => guestNames(sandbox.target(path, false)).sort()),
     open: (path, mode) => attempt(() => open(path, mode)),
     openFifo: (path, mode) =>
- attempt(() => {
- const real = raw(sandbox.target(path, mode === 'write'));
- return sandbox.isOpen(path) && fs.statSync(real).isFIFO() ? new Fifo(real, mode) : undefined;
- }),
+      attempt(() => {
+        const real = raw(sandbox.target(path, mode === 'write'));
+        return sandbox.isOpen(path) && fs.statSync(real).isFIFO() ? new Fifo(real, mode) : undefined;
+      }),
     close: (descriptor) => void perform(() => close(descriptor)),
     read: (descriptor, offset, length) => attempt(() => read(descriptor, offset, length)),
     write: (descriptor, offset, data) => perform(() => write(descriptor, offset, data)),

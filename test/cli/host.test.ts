@@ -57,7 +57,10 @@ test('a failed run names the path or the variable that the sandbox hid', () => {
 test('explore --host and the command that it prints keep their writes in memory', () => {
   const cwd = scratch({ 'in.txt': 'text' });
   const args = ['explore', '--host', '--runs', '1', '--check', RUNNER, 'copy', join(cwd, 'in.txt'), 'out.txt'];
-  expect(minint(args, { cwd })).toMatchObject({ status: 0, stdout: expect.stringContaining('--host --discard-writes') });
+  expect(minint(args, { cwd })).toMatchObject({
+    status: 0,
+    stdout: expect.stringContaining('--host --discard-writes'),
+  });
   expect(run(['--host', '--discard-writes'], ['copy', 'in.txt', 'out.txt'], { cwd }).status).toBe(0);
   expect(existsSync(join(cwd, 'out.txt'))).toBe(false);
 });

@@ -10,8 +10,8 @@ import * as io from '../constants.js';
 import { Disposition, OpenAction } from '../constants.js';
 import { File, type OpenPacket } from '../file.js';
 import { DiskFile } from './disk-file.js';
-import { DirectoryNode, FileNode, type Node } from './node.js';
 import { FifoFile } from './fifo-file.js';
+import { DirectoryNode, FileNode, type Node } from './node.js';
 import { StreamFile } from './stream-file.js';
 
 const ANY_CHANGE = io.ANY_WRITE_DATA | io.FILE_WRITE_ATTRIBUTES | DELETE | WRITE_DAC | WRITE_OWNER;

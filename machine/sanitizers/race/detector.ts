@@ -15,7 +15,7 @@ import { peek } from '../../inspection/peek.js';
 import { Strand } from './clocks.js';
 import { type Access, History, Verdict } from './history.js';
 import { forgetRecent, skipKnown } from './known.js';
-import { describeRace, excuse, isIncidental, isThreadLibrarys, isSuppressed } from './verdicts.js';
+import { describeRace, excuse, isIncidental, isSuppressed, isThreadLibrarys } from './verdicts.js';
 
 const WORD = 2 ** 32;
 const HIGH_MASK = (1 << LOG_LENGTH_SHIFT) - 1;
@@ -94,8 +94,9 @@ export class Detector {
 
   private startAfresh(): void {
     this.history = new History(
- (...conflict) => this.judge(...conflict),
- (frames) => isIncidental(this.process, frames));
+      (...conflict) => this.judge(...conflict),
+      (frames) => isIncidental(this.process, frames),
+    );
     this.suppressed.clear();
     this.clockLength = 2 * this.strands.size;
     for (const [number, strand] of [...this.strands.values()].entries()) {

@@ -52,9 +52,10 @@ export class History {
   private readonly incidental = new Map<number, boolean>();
 
   constructor(
- private readonly judge: Judge,
- /** Whether an atomic access with this stack is to acquire nothing. */
- private readonly isIncidental: (frames: number[]) => boolean) {}
+    private readonly judge: Judge,
+    /** Whether an atomic access with this stack is to acquire nothing. */
+    private readonly isIncidental: (frames: number[]) => boolean,
+  ) {}
 
   bytes(clockLength: number): number {
     const clocks = (this.variables.size + this.clocks.size + clockLength) * (CLOCK_BYTES + 8 * clockLength);

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { expectProbeToPass, fixture, minint } from '../support/cli.js';
+import { boot } from '../support/system.js';
 
 describe('self-checking programs', () => {
   test.each([
@@ -37,7 +38,11 @@ describe('self-checking programs', () => {
     expectProbeToPass('scheduler', { args: ['starve'] });
   });
 
-  test.each([1, 2, 4, 32])('threads keep their own state on %i processors under 20 seeds', (cpus) => {
-    for (let seed = 0; seed < 20; seed++) expectProbeToPass('threads', { flags: [`--cpus=${cpus}`, `--seed=${seed}`] });
+  test.each([1, 2, 4, 32])('threads keep their own state on %i processors under 20 seeds', async (cpus) => {
+    for (let seed = 0; seed < 20; seed++) {
+      const machine = boot({ cpus, seed });
+      expect((await machine.run('threads')).exitCode).toBe(0);
+      expect(machine.output()).toMatch(/[1-9]\d* checks, 0 failed\n$/);
+    }
   });
 });

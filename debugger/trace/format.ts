@@ -13,6 +13,8 @@ export interface Tracked {
   pid: number;
   tid: number;
   isWide: boolean;
+  /** Where its last instruction left it. */
+  eip?: number;
   /**
    * The general registers in the order of their encoding, and EFLAGS: before the instruction, and after it.
    * In a 64-bit thread they are followed by all sixteen, in halves.

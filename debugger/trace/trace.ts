@@ -88,7 +88,8 @@ export class Trace implements Tracer {
       after: registers(),
     };
     this.threads.set(thread, this.current);
-    this.snapshot(thread.core, this.current.after);
+    // A pause may fall after any call. It must not decide whether the call's result is shown with the next instruction.
+    if (this.current.eip !== thread.core.eip || this.kernel.execution.isInNestedCall) this.snapshot(thread.core, this.current.after);
     this.range = { base: 0, size: 0, isWanted: false };
   }
 
@@ -99,6 +100,7 @@ export class Trace implements Tracer {
     const { before, after } = who;
     who.before = after;
     who.after = before;
+    who.eip = core.eip;
     this.snapshot(core, before);
     if (this.modules && !this.isInWantedModule(who.thread, address)) return;
     if (this.format.instruction?.(who, core, address, accesses)) this.records++;

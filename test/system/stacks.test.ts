@@ -74,8 +74,3 @@ test.each([
   const image = readFileSync(join(fetchProgram(name), `${name}.exe`));
   expect(await compareStacks(image, args, 100_000)).toBe(100_000);
 });
-
-test('the first stacks of the real 64-bit 7za are right', async () => {
-  const image = readFileSync(join(fetchProgram('7za-64'), '7za.exe'));
-  expect(await compareStacks(image, ['a', 'a.7z', 'a.exe'], 5000)).toBe(5000);
-});

@@ -88,7 +88,7 @@ test.each(['inlined', 'x64/inlined', 'x64/inlined-pdb'])(
 test("the exports of Microsoft's C++ library read as llvm-undname's do, but for spaces", () => {
   const library = run('x86_64-w64-mingw32-gcc', ['-print-file-name=libmsvcp60.a']).trim();
   const names = [...new Set(run('llvm-nm', [library]).match(/(?<= T )\?\S+$/gm))];
-  const theirs = spawnSync('llvm-undname', { input: names.join('\n'), encoding: 'utf8' }).stdout.split('\n');
+  const theirs = spawnSync('llvm-undname', { input: `${names.join('\n')}\n`, encoding: 'utf8' }).stdout.split('\n');
   const plain = (text) => text?.replace(/\s|__ptr64/g, '').replace(/(con|de)structor/, (word) => `${word[0]}tor`);
   const compared = names
     .map((name) => [name, theirs[theirs.indexOf(name) + 1]])

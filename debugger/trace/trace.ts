@@ -89,7 +89,8 @@ export class Trace implements Tracer {
     };
     this.threads.set(thread, this.current);
     // A pause may fall after any call. It must not decide whether the call's result is shown with the next instruction.
-    if (this.current.eip !== thread.core.eip || this.kernel.execution.isInNestedCall) this.snapshot(thread.core, this.current.after);
+    if (this.current.eip !== thread.core.eip || this.kernel.execution.isInNestedCall)
+      this.snapshot(thread.core, this.current.after);
     this.range = { base: 0, size: 0, isWanted: false };
   }
 

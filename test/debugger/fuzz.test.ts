@@ -65,6 +65,8 @@ test('any command with any arguments, at any point of a run, prints only printab
     if (index % 30 === 0) await session.goToEvent((index / 30) % session.events.length);
     prompt.complete(text);
     succeeded += Number(await prompt.execute(text));
+    // After `a`, one line is taken as an instruction, and an empty one ends that.
+    if (!/^a\b/.test(text)) await prompt.execute('');
   }
   expect(succeeded).toBeGreaterThan(200);
 });

@@ -41,15 +41,15 @@ const FLOORS = {
 const WIDE_FLOORS = {
   'kernel32/process': 224,
   'kernel32/thread': 363,
-  'kernel32/loader': 284,
-  'kernel32/virtual': 886,
-  'kernel32/debugger': 267,
+  'kernel32/loader': 407,
+  'kernel32/virtual': 888,
+  'kernel32/debugger': 269,
   'kernel32/heap': 1092,
   'ntdll/exception': 497,
   'ntdll/info': 655,
   'ntdll/om': 609,
   'ntdll/rtl': 416,
-  'ntdll/virtual': 266,
+  'ntdll/virtual': 269,
   'msvcrt/printf': 187,
 };
 

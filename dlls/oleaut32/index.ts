@@ -4,6 +4,7 @@ import { type SystemDll, stdcall } from '../api/index.js';
 import { calendar } from './calendar.js';
 import { conversions } from './conversions.js';
 import { errorInfo } from './error-info.js';
+import { newArrays } from './new-arrays.js';
 import { operators } from './operators.js';
 import { safeArrays } from './safe-arrays.js';
 import { basicStrings } from './strings.js';
@@ -18,6 +19,7 @@ export const oleaut32: SystemDll = {
   declarations: () => [
     basicStrings,
     variants,
+    newArrays,
     safeArrays,
     calendar,
     conversions,

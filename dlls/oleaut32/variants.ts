@@ -7,7 +7,7 @@ import { E_INVALIDARG, hresult } from '../hresult.js';
 import { invoke } from '../ole32/classes.js';
 import { convert, isInteger, type Manner, type Plain, readPlain, VARIANT_ALPHABOOL, writePlain } from './coercion.js';
 import { DISP_E_TYPEMISMATCH, fail } from './exact.js';
-import { stringOfVector, vectorOfString } from './safe-arrays.js';
+import { stringOfVector, vectorOfString } from './new-arrays.js';
 import { adopt, checkType, Method, release, sizeOf, Type, VARIANT_VALUE } from './values.js';
 
 const DISPPARAMS = struct('tagDISPPARAMS', {

@@ -30,7 +30,7 @@ const FLOORS = {
   'ntdll/sync': 199,
   'ntdll/thread': 20,
   'ntdll/virtual': 241,
-  'msvcrt/file': 637,
+  'msvcrt/file': 638,
   'msvcrt/misc': 106,
   'msvcrt/printf': 187,
   'msvcrt/string': 1072,
@@ -58,8 +58,9 @@ describe.for([
   ['64', WIDE_FLOORS],
 ])('at %s bits', ([bits, floors]) => {
   test.for(Object.entries(floors))('%s holds on at least %d sites', { timeout: 900_000 }, async ([suite, floor]) => {
-    const { held, missed, stderr } = await score(bits, suite);
+    const { held, missed, hasEnded, stderr } = await score(bits, suite);
     console.log(`${suite}: ${held} of ${held + missed.length}. ${stderr.match(/^minint: .*/m) ?? ''}`);
     expect(held, `short at lines ${missed.join(' ')}`).toBeGreaterThanOrEqual(floor);
+    if (bits === '32') expect(hasEnded, 'it ended early').toBe(true);
   });
 });

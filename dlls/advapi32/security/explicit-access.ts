@@ -2,15 +2,7 @@
 import * as acl from '../../../kernel/rtl/acl.js';
 import { controlOf, decodeDescriptor, encodeDescriptor, SE_SELF_RELATIVE } from '../../../kernel/rtl/descriptor.js';
 import { Win32Error } from '../../../kernel/rtl/errors.js';
-import {
-  ADMINISTRATORS,
-  AUTHENTICATED_USERS,
-  DOMAIN_USERS,
-  EVERYONE,
-  encodeSid,
-  USER,
-  USERS,
-} from '../../../kernel/rtl/sid.js';
+import { encodeSid } from '../../../kernel/rtl/sid.js';
 import { struct } from '../../../kernel/rtl/struct.js';
 import { ERROR_INVALID_PARAMETER, ERROR_INVALID_SECURITY_DESCR } from '../../../kernel/rtl/winerror.js';
 import { type Call, type Declaration, type Routine, stdcall } from '../../api/index.js';
@@ -126,15 +118,6 @@ function buildEntry(
   return Trustee.address;
 }
 
-/** Those that apply to a trustee, or to the groups that it is in. */
-function* entriesAbout(call: Call, list: number, trustee: number): Routine<acl.Ace[]> {
-  const own = yield* sidOfTrustee(call, TRUSTEE.at(call.memory, trustee));
-  const sids = [own, EVERYONE, ...(own === USER ? [AUTHENTICATED_USERS, DOMAIN_USERS, ADMINISTRATORS, USERS] : [])];
-  return acl
-    .decodeAcl(call.memory, list)
-    .filter(({ sid, flags }) => sids.includes(sid) && !(flags & acl.INHERIT_ONLY_ACE));
-}
-
 export const explicitAccess: Declaration[] = [
   stdcall(
     `void BuildExplicitAccessWithName[AW](PEXPLICIT_ACCESS pExplicitAccess, LPTSTR pTrusteeName, DWORD AccessPermissions,
@@ -161,25 +144,6 @@ export const explicitAccess: Declaration[] = [
       const aces = list ? acl.decodeAcl(call.memory, list) : [];
       result.value = aces.length && listEntries(call, aces);
       count.value = aces.length;
-    },
-  ),
-  checked(
-    'LSTATUS GetEffectiveRightsFromAcl[AW](PACL pacl, PTRUSTEE pTrustee, _Out_ PACCESS_MASK pAccessRights)',
-    function* (call, list, trustee, result) {
-      result.value = (yield* entriesAbout(call, list, trustee)).reduceRight(
-        (rights, ace) => (modeOf(ace) === Mode.Deny ? rights & ~ace.mask : rights | ace.mask),
-        0,
-      );
-    },
-  ),
-  checked(
-    `LSTATUS GetAuditedPermissionsFromAcl[AW](PACL pacl, PTRUSTEE pTrustee, _Out_ PACCESS_MASK pSuccessfulAuditedRights,
-      _Out_ PACCESS_MASK pFailedAuditRights)`,
-    function* (call, list, trustee, successes, failures) {
-      const aces = yield* entriesAbout(call, list, trustee);
-      [successes.value, failures.value] = [acl.SUCCESSFUL_ACCESS_ACE_FLAG, acl.FAILED_ACCESS_ACE_FLAG].map((outcome) =>
-        aces.reduce((rights, { flags, mask }) => (flags & outcome ? rights | mask : rights), 0),
-      );
     },
   ),
   checked(

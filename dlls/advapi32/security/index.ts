@@ -2,6 +2,7 @@ import type { Declaration } from '../../api/index.js';
 import { accessChecks } from './access-checks.js';
 import { accountRights } from './account-rights.js';
 import { accounts } from './accounts.js';
+import { effectiveRights } from './effective-rights.js';
 import { explicitAccess } from './explicit-access.js';
 import { inheritance } from './inheritance.js';
 import { logons } from './logons.js';
@@ -32,5 +33,6 @@ export const advapi32Security = (): Declaration[] => [
   ...textDescriptors,
   ...trustees,
   ...explicitAccess,
+  ...effectiveRights,
   ...objectSecurity,
 ];

@@ -35,5 +35,7 @@ export async function score(bits, suite) {
   const marks = new Set(stdout.match(/^@[+-]\d+(?= )/gm));
   const sites = sitesOf(bits, suite);
   const missed = sites.filter((line) => !marks.has(`@+${line}`) || marks.has(`@-${line}`));
-  return { held: sites.length - missed.length, missed, stderr };
+  // A suite's children print this too, so it must be the last thing said.
+  const hasEnded = /tests executed.*\s*$/.test(stdout);
+  return { held: sites.length - missed.length, missed, hasEnded, stderr };
 }

@@ -21,10 +21,6 @@ const enum NtHeader {
   SizeOfHeaders = 84,
   CheckSum = 88,
   DllCharacteristics = 94,
-  SizeOfHeapReserve = 104,
-  SizeOfHeapCommit = 108,
-  WideSizeOfHeapReserve = 112,
-  WideSizeOfHeapCommit = 120,
 }
 
 const enum Section {
@@ -75,14 +71,6 @@ export class NtHeaders {
 
   get dllCharacteristics(): number {
     return this.memory.u16(this.address + NtHeader.DllCharacteristics);
-  }
-
-  get heapSizes(): { reserve: number; commit: number } {
-    const { memory, address } = this;
-    return {
-      reserve: memory.u32(address + (this.isWide ? NtHeader.WideSizeOfHeapReserve : NtHeader.SizeOfHeapReserve)),
-      commit: memory.u32(address + (this.isWide ? NtHeader.WideSizeOfHeapCommit : NtHeader.SizeOfHeapCommit)),
-    };
   }
 
   directory(index: number): DataDirectory {

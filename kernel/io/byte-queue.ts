@@ -9,10 +9,6 @@ export class ByteQueue {
     return this.pieces.length === 0;
   }
 
-  get pieceCount(): number {
-    return this.pieces.length;
-  }
-
   /** What is left of the oldest piece. */
   get firstLength(): number {
     return this.pieces[0]?.length ?? 0;

@@ -1,88 +1,20 @@
-// Typed views of structures in guest memory. A view holds no data: every field access reads or writes memory.
-import type { Memory, Whole } from '../../emulator/memory.js';
+// Structures in guest memory: how one is declared, and laid out for each size of pointer.
+import type { Memory } from '../../emulator/memory.js';
 import { alignUp } from '../../images/bytes.js';
+import {
+  type AnyStruct,
+  type ArrayType,
+  alignmentOf,
+  type Bits,
+  type Fields,
+  type FieldType,
+  type Scalar,
+  sizeOf,
+} from './field-types.js';
+import { type Located, makeViewClass, type Value } from './views.js';
 
-export { alignUp };
-
-/** Scalars go by the names that WinDbg's `dt` prints. */
-type WideScalar = 'Uint8B' | 'Int8B';
-/** These are as wide as the pointers of the memory that they lie in. Only the low 32 bits of a handle count. */
-type PointerSized = `Ptr ${string}` | 'UintPtr' | 'IntPtr' | 'Handle' | 'Whole';
-type FixedScalar = 'UChar' | 'Char' | 'Uint2B' | 'Int2B' | 'Uint4B' | 'Int4B' | WideScalar | `Ptr${32 | 64} ${string}`;
-type Scalar = FixedScalar | PointerSized;
-
-export interface Bits {
-  readonly kind: 'bits';
-  readonly position: number;
-  readonly count: number;
-}
-
-export interface ArrayType<Element extends FieldType = FieldType> {
-  readonly kind: 'array';
-  readonly element: Element;
-  readonly count: number;
-}
-
-export type FieldType = Scalar | Bits | ArrayType | AnyStruct;
-export type Fields = Record<string, readonly [offset: number, type: FieldType]>;
-
-/** What code that walks any structure, such as the inspector, needs to know of it. */
-export interface AnyStruct {
-  readonly kind: 'struct';
-  readonly name: string;
-  readonly size: number;
-  readonly fields: Fields;
-  forPointers(pointerSize: number): AnyStruct;
-  at(memory: Memory, address: number): Located;
-}
-
-export class Located {
-  // Only declared, since V8 is very slow to define the fields of a class that has many subclasses.
-  declare readonly memory: Memory;
-  declare readonly address: number;
-
-  constructor(memory: Memory, address: number) {
-    this.memory = memory;
-    this.address = address;
-  }
-}
-
-export class ArrayView<Element extends FieldType> extends Located {
-  constructor(
-    memory: Memory,
-    address: number,
-    private readonly element: Element,
-  ) {
-    super(memory, address);
-  }
-
-  get(index: number): Value<Element> {
-    return readerOf(this.element)(
-      this.memory,
-      this.address + index * sizeOf(this.element, this.memory.pointerSize),
-    ) as Value<Element>;
-  }
-
-  set(index: number, value: Value<Element> & (number | bigint)): void {
-    writerOf(this.element)?.(
-      this.memory,
-      this.address + index * sizeOf(this.element, this.memory.pointerSize),
-      value as never,
-    );
-  }
-}
-
-type Value<T> = T extends WideScalar
-  ? bigint
-  : T extends 'Whole'
-    ? Whole
-    : T extends Scalar | Bits
-      ? number
-      : T extends ArrayType<infer Element>
-        ? ArrayView<Element>
-        : T extends { at(memory: Memory, address: number): infer V }
-          ? V
-          : never;
+export { ArrayView, Located, readerOf } from './views.js';
+export { type AnyStruct, type ArrayType, alignUp, type Bits, type Fields, type FieldType, sizeOf };
 
 type View<F extends Fields> = Located & { -readonly [Name in keyof F]: Value<F[Name][1]> };
 export type ViewOf<S extends AnyStruct> = ReturnType<S['at']>;
@@ -190,108 +122,3 @@ export const bits = (position: number, count: number): Bits => ({ kind: 'bits', 
 export const opaque = (name: string, size: number): AnyStruct => new Struct(name, size, {});
 
 export const alignDown = (value: number, unit: number): number => value - (value % unit);
-
-const SCALAR_SIZES: Partial<Record<Scalar, number>> = { UChar: 1, Char: 1, Uint2B: 2, Int2B: 2, Uint8B: 8, Int8B: 8 };
-
-const isPtr64 = (type: Scalar): boolean => type.startsWith('Ptr64');
-const isPointerSized = (type: Scalar): boolean =>
-  type.startsWith('Ptr ') || type.endsWith('Ptr') || type === 'Handle' || type === 'Whole';
-
-export function sizeOf(type: FieldType, pointerSize = 4): number {
-  if (typeof type === 'string')
-    return SCALAR_SIZES[type] ?? (isPtr64(type) || (pointerSize > 4 && isPointerSized(type)) ? 8 : 4);
-  if (type.kind === 'bits') return 4;
-  return type.kind === 'array' ? type.count * sizeOf(type.element, pointerSize) : type.forPointers(pointerSize).size;
-}
-
-function alignmentOf(type: FieldType, pointerSize: number): number {
-  if (typeof type === 'string' || type.kind === 'bits') return sizeOf(type, pointerSize);
-  if (type.kind === 'array') return alignmentOf(type.element, pointerSize);
-  return Math.max(
-    1,
-    ...Object.values(type.forPointers(pointerSize).fields).map(([, field]) => alignmentOf(field, pointerSize)),
-  );
-}
-
-type Reader = (memory: Memory, address: number) => number | bigint | Located;
-type Writer = (memory: Memory, address: number, value: never) => void;
-
-const READERS: Partial<Record<Scalar, Reader>> = {
-  UChar: (memory, address) => memory.u8(address),
-  Char: (memory, address) => (memory.u8(address) << 24) >> 24,
-  Uint2B: (memory, address) => memory.u16(address),
-  Int2B: (memory, address) => (memory.u16(address) << 16) >> 16,
-  Int4B: (memory, address) => memory.i32(address),
-  Uint8B: (memory, address) => memory.u64(address),
-  Int8B: (memory, address) => memory.i64(address),
-  IntPtr: (memory, address) => memory.signedPointer(address),
-  Whole: (memory, address) => memory.whole(address),
-  Handle: (memory, address) => memory.u32(address),
-};
-const readDword: Reader = (memory, address) => memory.u32(address);
-const readPointer: Reader = (memory, address) => memory.pointer(address);
-const writePointer: Writer = (memory, address, value) => memory.setPointer(address, value);
-const writeHandle: Writer = (memory, address, value) => memory.setPointer(address, value | 0);
-
-const WRITERS_BY_SIZE: Record<number, Writer> = {
-  1: (memory, address, value) => memory.setU8(address, value),
-  2: (memory, address, value) => memory.setU16(address, value),
-  4: (memory, address, value) => memory.setU32(address, value),
-  8: (memory, address, value) => memory.setU64(address, value),
-};
-
-const readPtr64: Reader = (memory, address) => memory.u32(address) + memory.i32(address + 4) * 2 ** 32;
-const writePtr64: Writer = (memory, address, value) => memory.setU64(address, BigInt(value));
-
-export function readerOf(type: FieldType): Reader {
-  if (typeof type === 'string' && isPtr64(type)) return readPtr64;
-  if (typeof type === 'string') return READERS[type] ?? (isPointerSized(type) ? readPointer : readDword);
-  if (type.kind === 'bits') return (memory, address) => (memory.u32(address) >>> type.position) % 2 ** type.count;
-  if (type.kind === 'array') return (memory, address) => new ArrayView(memory, address, type.element);
-  return (memory, address) => type.at(memory, address);
-}
-
-/** Undefined for arrays and structures, which are written part by part. */
-function writerOf(type: FieldType): Writer | undefined {
-  if (type === 'Handle') return writeHandle;
-  if (typeof type === 'string' && isPtr64(type)) return writePtr64;
-  if (typeof type === 'string') return isPointerSized(type) ? writePointer : WRITERS_BY_SIZE[sizeOf(type)];
-  if (type.kind !== 'bits') return undefined;
-  const mask = (2 ** type.count - 1) << type.position;
-  return (memory, address, value) =>
-    memory.setU32(address, (memory.u32(address) & ~mask) | ((value << type.position) & mask));
-}
-
-/** Most fields are double words, which are worth accessors that V8 can see through. */
-function dwordAccessors(offset: number): PropertyDescriptor {
-  return {
-    get(this: Located) {
-      return this.memory.u32(this.address + offset);
-    },
-    set(this: Located, value: number) {
-      this.memory.setU32(this.address + offset, value);
-    },
-  };
-}
-
-function accessors(offset: number, type: FieldType): PropertyDescriptor {
-  const [read, write] = [readerOf(type), writerOf(type)];
-  if (read === readDword) return dwordAccessors(offset);
-  return {
-    get(this: Located) {
-      return read(this.memory, this.address + offset);
-    },
-    set:
-      write &&
-      function (this: Located, value: never) {
-        write(this.memory, this.address + offset, value);
-      },
-  };
-}
-
-function makeViewClass(fields: Fields): typeof Located {
-  class StructView extends Located {}
-  for (const [name, [offset, type]] of Object.entries(fields))
-    Object.defineProperty(StructView.prototype, name, accessors(offset, type));
-  return StructView;
-}

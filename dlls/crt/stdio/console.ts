@@ -1,9 +1,10 @@
 // conio.h: the keyboard and the screen, wherever the standard streams lead.
 
 import { FILE_SHARE_READ, FILE_SHARE_WRITE } from '../../../kernel/io/constants.js';
+import { INPUT_RECORD } from '../../../kernel/layouts/console.js';
 import { GENERIC_READ, GENERIC_WRITE } from '../../../kernel/ob/constants.js';
 import { WIDE } from '../../../kernel/rtl/strings.js';
-import { struct, type ViewOf } from '../../../kernel/rtl/struct.js';
+import type { ViewOf } from '../../../kernel/rtl/struct.js';
 import { type Call, cdecl, type Declaration, kernel32, orFail, type Routine } from '../../api/index.js';
 import { ERRNO, MINUS_ONE, NULL } from '../../ntdll/libc/errno.js';
 import { validate } from '../../ntdll/libc/errors.js';
@@ -18,15 +19,6 @@ import { TEXT_CHUNK } from '../io/transfer.js';
 const EXTENDED_KEY = 0xe0;
 
 const KEY_EVENT = 1;
-const KEY_RECORD = struct('_INPUT_RECORD', {
-  EventType: 'Uint2B',
-  bKeyDown: 'Int4B',
-  wRepeatCount: 'Uint2B',
-  wVirtualKeyCode: 'Uint2B',
-  wVirtualScanCode: 'Uint2B',
-  uChar: 'Uint2B',
-  dwControlKeyState: 'Uint4B',
-});
 const CR = 0x0d;
 const MOST_PEEKED = 64;
 
@@ -66,14 +58,14 @@ export function* toConsole(call: Call, text: string): Routine<number> {
 
 function* hasKey(call: Call): Routine<boolean> {
   if (crt(call).state(Keyboard).pending !== undefined) return true;
-  const [records, count] = [call.alloca(MOST_PEEKED * KEY_RECORD.size), call.cell('DWORD')];
+  const [records, count] = [call.alloca(MOST_PEEKED * INPUT_RECORD.size), call.cell('DWORD')];
   yield* kernel32.PeekConsoleInput(call, yield* device(call, 'CONIN$'), records, MOST_PEEKED, count);
   return Array.from({ length: count.value }, (_, index) =>
-    KEY_RECORD.at(call.memory, records + index * KEY_RECORD.size),
+    INPUT_RECORD.at(call.memory, records + index * INPUT_RECORD.size),
   ).some(isPress);
 }
 
-const isPress = ({ EventType, bKeyDown }: ViewOf<typeof KEY_RECORD>): boolean =>
+const isPress = ({ EventType, bKeyDown }: ViewOf<typeof INPUT_RECORD>): boolean =>
   EventType === KEY_EVENT && bKeyDown !== 0;
 
 function* getKey(call: Call): Routine<number> {
@@ -81,7 +73,7 @@ function* getKey(call: Call): Routine<number> {
   const { pending } = keyboard;
   keyboard.pending = undefined;
   if (pending !== undefined) return pending;
-  const [input, record, count] = [yield* device(call, 'CONIN$'), call.local(KEY_RECORD), call.cell('DWORD')];
+  const [input, record, count] = [yield* device(call, 'CONIN$'), call.local(INPUT_RECORD), call.cell('DWORD')];
   while (!isPress(record))
     if (!(yield* kernel32.ReadConsoleInput(call, input, record, 1, count)) || count.value === 0) return EOF;
   if (record.uChar) return call.text === WIDE ? record.uChar : record.uChar & 0xff;

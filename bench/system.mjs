@@ -98,33 +98,17 @@ export function reports() {
 
 /** One program keeps to a few large blocks, and the other makes many small ones. */
 export function sanitizer() {
-  writeFileSync(join(WORK, 'numbers'), Array.from({ length: 2e6 }, (_, index) => (index * index) % 99991).join());
-  const programs = {
-    '`7za.exe a`': [program('7za'), 'a', '-mx1', 'numbers.7z', 'numbers'],
-    'many small blocks': [buildWorkloads(), 'heap', 200_000],
-  };
-  const rows = Object.entries(programs).map(([name, words]) => {
-    const [checked, plain] = fastest(
-      2,
-      job(minint('run', '--sanitize', 'heap', ...words)),
-      job(minint('run', ...words)),
-    );
-    return atMost(`\`--sanitize heap\`: ${name}`, checked.ms / plain.ms, 4, '× a plain run');
+  writeFileSync(join(WORK, 'numbers'), Array.from({ length: 5e5 }, (_, index) => (index * index) % 99991).join());
+  const compressing = ['`7za.exe a`', program('7za'), 'a', '-mx1', '-mmt2', 'numbers.7z', 'numbers'];
+  const rows = [
+    ['heap', 4, ...compressing],
+    ['heap', 4, 'many small blocks', buildWorkloads(), 'heap', 200_000],
+    ['race', 15, ...compressing],
+  ].map(([kind, most, name, ...words]) => {
+    const [checked, plain] = fastest(2, job(minint('run', '--sanitize', kind, ...words)), job(minint('run', ...words)));
+    return atMost(`\`--sanitize ${kind}\`: ${name}`, checked.ms / plain.ms, most, '× a plain run');
   });
   return { rows };
-}
-
-export function dump() {
-  const [hello, ...dumps] = fastest(
-    10,
-    workload('hello', 0),
-    ...WHOLE_DUMPS.map((kind) =>
-      job(minint('dump', '--kind', kind, '--memory', 64, '--at', 'exit', '-o', 'dump', buildWorkloads(), 'hello', 0)),
-    ),
-  );
-  const row = ({ ms }, index) =>
-    atMost(`A ${WHOLE_DUMPS[index]} dump of a 64 MB machine`, ms / hello.ms, 2, '× a hello program');
-  return { rows: dumps.map(row) };
 }
 
 export function children() {

@@ -1,6 +1,6 @@
 // The recipes of docs/runner.md, with the real tools.
 import { execFileSync, spawnSync } from 'node:child_process';
-import { symlinkSync } from 'node:fs';
+import { cpSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { minint, ROOT, scratch } from '../support/cli.js';
@@ -46,4 +46,12 @@ test('the project passes under Meson', () => {
     ['meson', 'test', '-C', 'build', '--print-errorlogs'],
   );
   expect(output).toMatch(/Ok: +3\b/);
+}, 300_000);
+
+test('a crate passes under Cargo, with a host path, a thread, a shell and a socket', () => {
+  const cwd = scratch();
+  cpSync(join(PROJECT, 'crate'), cwd, { recursive: true });
+  // Debian's own compiler, which is the one that its Windows target fits.
+  const cargo = ['env', 'RUSTC=/usr/bin/rustc', '/usr/bin/cargo'];
+  expect(follow(cwd, [...cargo, 'test', '--offline', '--target', 'x86_64-pc-windows-gnu'])).toContain('ok. 3 passed');
 }, 300_000);

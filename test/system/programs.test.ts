@@ -99,3 +99,11 @@ test('esbuild (Go) minifies TypeScript', () => {
   const { run } = install('esbuild');
   expect(run('esbuild.exe --loader=ts --minify', { input: 'let x: number = 1+2\n' }).stdout).toBe('let x=3;\n');
 });
+
+test('node (MSVC) serves HTTP to itself', () => {
+  const script = `const http = require('http');
+    const server = http.createServer((request, reply) => reply.end(request.url)).listen(0, '127.0.0.1', () =>
+      http.get({ host: '127.0.0.1', port: server.address().port, path: '/itself', agent: false }, (reply) =>
+        reply.on('end', () => server.close()).pipe(process.stdout)));`;
+  expect(install('node', { 'serve.js': script }).run('node.exe serve.js').stdout).toBe('/itself');
+});

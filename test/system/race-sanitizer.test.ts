@@ -1,15 +1,5 @@
-import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { createMachine } from '../../machine/index.js';
-import { fixture } from '../support/cli.js';
-
-async function run(program, args, options) {
-  const machine = await createMachine({ memory: 32, ...options });
-  machine.launch(readFileSync(fixture(program)), { args });
-  const { reason, message, exitCode } = await machine.run();
-  machine.dispose();
-  return reason === 'halt' ? message : exitCode;
-}
+import { outcomeOf as run } from '../support/outcome.js';
 
 const sanitize = 'race';
 const WAYS = `section mutex slim spin interlocked bytes once check memcpy heap stack

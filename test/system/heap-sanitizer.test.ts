@@ -1,22 +1,13 @@
-import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
-import { expect, onTestFinished, test } from 'vitest';
-import { createMemoryHost } from '../../machine/memory-host.js';
+import { expect, test } from 'vitest';
 import { Shadow } from '../../machine/sanitizers/shadow.js';
-import { System } from '../../machine/system.js';
 import { expectProbeToPass, fixture, minint } from '../support/cli.js';
-import { debug } from './support.js';
+import { debug } from '../debugger/support.js';
+import { outcomeOf } from '../support/outcome.js';
 
 const flags = ['--sanitize', 'heap'];
 
-async function run(args, program = 'heap-errors') {
-  const host = createMemoryHost({ files: { 'a.exe': readFileSync(fixture(program)) } });
-  const system = new System({ memory: 32, sanitize: 'heap' }, host);
-  onTestFinished(() => system.dispose());
-  const launch = system.launch({ path: 'C:\\work\\a.exe', args });
-  const stop = await system.run({});
-  return stop.reason === 'halt' ? stop.halt.message : launch.exitCode;
-}
+const run = (args) => outcomeOf('heap-errors', args, { sanitize: 'heap' });
 
 const OVERFLOW = /heap-buffer-overflow: write.*\n.* is 0 bytes after a block of/;
 

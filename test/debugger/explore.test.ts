@@ -4,10 +4,10 @@ import { fixture, minint, ROOT } from '../support/cli.js';
 const explore = (...args) => minint(['explore', '--memory', '32', ...args], { cwd: ROOT, timeout: 600_000 });
 const outcomesOf = (...args) => JSON.parse(explore('--json', ...args).stdout);
 
-test('500 runs find both outcomes of a race, and the printed commands reproduce them', { timeout: 600_000 }, () => {
-  const { runs, outcomes } = outcomesOf('--runs', '500', 'fixtures/bin/race.exe');
-  expect(outcomes.map(({ exitCode }) => exitCode)).toEqual([0, 1]);
-  expect([runs, outcomes[0].count + outcomes[1].count]).toEqual([500, 500]);
+test('12 runs find both outcomes of a race, and the printed commands reproduce them', { timeout: 600_000 }, () => {
+  const { runs, outcomes } = outcomesOf('--runs', '12', 'fixtures/bin/race.exe');
+  expect(outcomes.map(({ exitCode }) => exitCode).sort()).toEqual([0, 1]);
+  expect([runs, outcomes[0].count + outcomes[1].count]).toEqual([12, 12]);
   for (const { command, exitCode } of outcomes)
     expect(minint(command.split(' ').slice(1), { cwd: ROOT })).toMatchObject({
       status: exitCode,

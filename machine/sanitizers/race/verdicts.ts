@@ -13,6 +13,7 @@ import { classifyLoad, Load } from './idioms.js';
 const ATOMIC_FILES = /(^|[/\\])(atomic|atomic_base\.h|atomicity\.h|xatomic\.h|sync[/\\]atomic\.rs)$/;
 const ATOMIC_FUNCTIONS = /std::_*[aA]tomic|St\d+_*atomic|__cxa_guard_|_Init_thread_/;
 
+const DEEPEST_INCIDENTAL = 6;
 const C_RUNTIMES = /^(msvcrt|ucrtbase)/;
 const THREAD_LIBRARY = /^libwinpthread|winpthreads[/\\]src/;
 
@@ -21,11 +22,14 @@ export interface Party extends Access {
   frames: number[];
 }
 
+const isInThreadLibrary = (symbols: Symbols, place: number): boolean =>
+  THREAD_LIBRARY.test(`${symbols.moduleAt(place)?.name} ${symbols.lineAt(place)?.file}`);
+
 /** winpthreads has races of its own that do no harm. The innermost frame may be an API that it has called. */
 export function isThreadLibrarys(process: Process, { frames }: Party): boolean {
   const symbols = new Symbols(process);
   const place = frames[Number(C_RUNTIMES.test(symbols.moduleAt(frames[0])?.name ?? ''))] ?? 0;
-  return THREAD_LIBRARY.test(`${symbols.moduleAt(place)?.name} ${symbols.lineAt(place)?.file}`);
+  return isInThreadLibrary(symbols, place);
 }
 
 /**
@@ -34,12 +38,8 @@ export function isThreadLibrarys(process: Process, { frames }: Party): boolean {
  */
 export function isIncidental(process: Process, frames: readonly number[]): boolean {
   const symbols = new Symbols(process);
-  for (const place of frames) {
-    const name = symbols.nameOf(place) ?? '';
-    if (!/!_*pthread_/.test(name)) return false;
-    if (/!_*pthread_create/.test(name)) return true;
-  }
-  return false;
+  const entry = frames.slice(0, DEEPEST_INCIDENTAL).findIndex((place) => /!_*pthread_create/.test(symbols.describe(place)));
+  return entry >= 0 && frames.slice(0, entry).every((place) => isInThreadLibrary(symbols, place));
 }
 
 /** Undefined if they race. */
@@ -52,7 +52,7 @@ export function excuse(process: Process, earlier: Party, later: Party): Verdict 
     return kind !== Logged.Read && instruction !== undefined && isUpdate(instruction);
   };
   const isNamedAtomic = ({ frames: [place] }: Party): boolean =>
-    ATOMIC_FILES.test(symbols.lineAt(place)?.file ?? '') || ATOMIC_FUNCTIONS.test(symbols.nameOf(place) ?? '');
+    ATOMIC_FILES.test(symbols.lineAt(place)?.file ?? '') || ATOMIC_FUNCTIONS.test(symbols.describe(place));
   if (plain.some(updates)) return undefined;
   if (plain.length === 1 || plain.some(isNamedAtomic)) return Verdict.Atomic;
   const reader = plain.find(({ kind }) => kind === Logged.Read);

@@ -96,7 +96,7 @@ export function reports() {
   return { rows };
 }
 
-/** One program keeps to a few large blocks, and the other makes many small ones. */
+/** One program mostly uses its blocks, and the other mostly makes and frees them. */
 export function sanitizer() {
   writeFileSync(join(WORK, 'numbers'), Array.from({ length: 5e5 }, (_, index) => (index * index) % 99991).join());
   const compressing = ['`7za.exe a`', program('7za'), 'a', '-mx1', '-mmt2', 'numbers.7z', 'numbers'];
@@ -109,6 +109,19 @@ export function sanitizer() {
     return atMost(`\`--sanitize ${kind}\`: ${name}`, checked.ms / plain.ms, most, '× a plain run');
   });
   return { rows };
+}
+
+export function dump() {
+  const [hello, ...dumps] = fastest(
+    10,
+    workload('hello', 0),
+    ...WHOLE_DUMPS.map((kind) =>
+      job(minint('dump', '--kind', kind, '--memory', 64, '--at', 'exit', '-o', 'dump', buildWorkloads(), 'hello', 0)),
+    ),
+  );
+  const row = ({ ms }, index) =>
+    atMost(`A ${WHOLE_DUMPS[index]} dump of a 64 MB machine`, ms / hello.ms, 2, '× a hello program');
+  return { rows: dumps.map(row) };
 }
 
 export function children() {

@@ -48,7 +48,7 @@ export class Fifo implements HostFifo {
   private openReader(): Socket {
     const net: typeof import('node:net') = createRequire(process.execPath)('node:net');
     const fd = openSync(this.path, O_RDONLY | O_NONBLOCK);
-    return new net.Socket({ fd, readable: true, writable: false }).on('error', () => {});
+    return new net.Socket({ fd, readable: true, writable: false }).on('error', () => {}).unref();
   }
 
   /** Fails with ENXIO while there is no reader, which the outlet takes for a full pipe. */

@@ -61,5 +61,8 @@ test('what cannot be explored is refused by name', () => {
 
 test('the seeds of pct keep their schedules', () => {
   const { outcomes } = outcomesOf('--schedule', 'pct', '--runs', '6', '--jobs', '1', fixture('race'));
-  expect(outcomes.map(({ exitCode, count, seed }) => [exitCode, count, seed])).toEqual([[0, 5, 0], [1, 1, 5]]);
+  expect(outcomes.map(({ exitCode, count, seed }) => [exitCode, count, seed])).toEqual([
+    [0, 5, 0],
+    [1, 1, 5],
+  ]);
 });

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Shadow } from '../../machine/sanitizers/shadow.js';
-import { expectProbeToPass, fixture, minint } from '../support/cli.js';
 import { debug } from '../debugger/support.js';
+import { expectProbeToPass, fixture, minint } from '../support/cli.js';
 import { outcomeOf } from '../support/outcome.js';
 
 const flags = ['--sanitize', 'heap'];

@@ -105,5 +105,7 @@ test('node (MSVC) serves HTTP to itself', () => {
     const server = http.createServer((request, reply) => reply.end(request.url)).listen(0, '127.0.0.1', () =>
       http.get({ host: '127.0.0.1', port: server.address().port, path: '/itself', agent: false }, (reply) =>
         reply.on('end', () => server.close()).pipe(process.stdout)));`;
-  expect(install('node', { 'serve.js': script }).run('--env NODE_SKIP_PLATFORM_CHECK=1 node.exe serve.js').stdout).toBe('/itself');
+  expect(install('node', { 'serve.js': script }).run('--env NODE_SKIP_PLATFORM_CHECK=1 node.exe serve.js').stdout).toBe(
+    '/itself',
+  );
 });

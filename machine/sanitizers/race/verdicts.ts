@@ -38,7 +38,9 @@ export function isThreadLibrarys(process: Process, { frames }: Party): boolean {
  */
 export function isIncidental(process: Process, frames: readonly number[]): boolean {
   const symbols = new Symbols(process);
-  const entry = frames.slice(0, DEEPEST_INCIDENTAL).findIndex((place) => /!_*pthread_create/.test(symbols.describe(place)));
+  const entry = frames
+    .slice(0, DEEPEST_INCIDENTAL)
+    .findIndex((place) => /!_*pthread_create/.test(symbols.describe(place)));
   return entry >= 0 && frames.slice(0, entry).every((place) => isInThreadLibrary(symbols, place));
 }
 

@@ -72,7 +72,7 @@ inEachBrowser((open) => {
     await bench.command('g crowd!main; g kernel32!GetFileAttributesA');
     await bench.click('Code', 'tab');
     expect(await bench.pane('Registers').getByLabel('rcx').getAttribute('title')).toBe('"absent.txt"');
-    await bench.row('Call stack', 'crowd!main').click();
+    await bench.row('Call stack', 'crowd!main+').click();
     await bench.expectText(bench.pane('Source').locator('.selected')).toContain('absent.txt');
     await bench.expectText(bench.pane('Locals')).toContain('threads');
     await bench.expectText(bench.pane('Disassembly')).toMatch(/1400\w{5} /);

@@ -68,9 +68,7 @@ function subsystemRecords({ process, thread }: Subject): Landmark[] {
 export function landmarksOf(subject: Subject): Landmark[] {
   const { process, thread } = subject;
   return [
-    ...named(subject, 'peb', 'teb', 'eprocess', 'ethread'),
-    ...(process.pointerSize === 4 ? named(subject, 'trapframe') : []),
-    ...named(subject, 'token'),
+    ...named(subject, 'peb', 'teb', 'eprocess', 'ethread', 'trapframe', 'token'),
     landmark(layouts.HANDLE_TABLE, process.eprocess.ObjectTable),
     landmark(layouts.OBJECT_HEADER, process.header.address, 'process'),
     landmark(layouts.OBJECT_HEADER, thread?.header.address ?? 0, 'thread'),

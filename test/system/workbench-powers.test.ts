@@ -82,7 +82,7 @@ inEachBrowser((open) => {
     await bench.expectRegister('r11').toBe('fedcba9876543211');
 
     await bench.click('Structures', 'tab');
-    await bench.row('Structures', 'EPROCESS').click();
+    await bench.row('Structures', /^EPROCESS/).click();
     await bench.expectText(bench.row('Fields', 'UniqueProcessId')).toContain('0x0000001c');
     await bench.page
       .getByRole('tree', { name: 'Fields' })

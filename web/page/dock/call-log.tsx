@@ -5,6 +5,12 @@ import { useQuery, useWorkbench } from '../hooks.js';
 import { Check } from '../widgets/controls.js';
 import { Log, LogTools, usePaging } from '../widgets/log.js';
 
+/** However long the outcome is, the name stays whole. */
+function roomFor(name: string, depth: number) {
+  const indent = 2 * Math.min(depth, 12);
+  return { paddingLeft: `${indent}ch`, minWidth: `${indent + name.length + 2}ch` };
+}
+
 export function CallLog() {
   const { store, snapshot } = useWorkbench();
   const paging = usePaging();
@@ -28,7 +34,7 @@ export function CallLog() {
           cells: (
             <>
               <span class="dim">{`${pid}.${tid}`}</span>
-              <span style={{ paddingLeft: `${2 * Math.min(depth, 12)}ch` }}>
+              <span style={roomFor(name, depth)}>
                 <span class={isService ? 'symbol service' : 'symbol'}>{name}</span>({given})
               </span>
               <span class={outcome ? 'outcome' : 'dim'}>{outcome?.text ?? '…'}</span>

@@ -133,10 +133,11 @@ export interface WatchHit {
 }
 
 /**
- * Is asked before each access to a page that is not in the TLB, and says whether the page must stay out of it.
+ * Is asked before each access to a page that is not in the TLB, and returns a bit for each byte of that page, or nothing
+ * for all clear. It is then asked only about accesses to the marked bytes, and never about those through ESP.
  * What it throws comes out of `run`, with the core at that instruction.
  */
-export type Guard = (space: AddressSpace, address: number, length: number, write: boolean) => boolean;
+export type Guard = (space: AddressSpace, address: number, length: number, write: boolean) => Uint8Array | undefined;
 
 export const enum Logged {
   Read,

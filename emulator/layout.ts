@@ -130,3 +130,6 @@ export const CODE_MAPS = 0xc0_1000;
 export const OWNERS = 0xe0_1000;
 /** Decoded blocks and code maps, up to RAM_START. */
 export const ARENA = 0x100_1000;
+/** With a guard, the arena ends here. By folded page number, in 16 bits: which of the bitmaps that follow is the page's. */
+export const POISON_NUMBERS = 0x3a0_0000;
+export const POISON_MAPS = 0x3c0_0000;

@@ -15,6 +15,7 @@ import { stackSemantics } from './integer/stack.js';
 import { stringSemantics } from './integer/strings.js';
 import { systemSemantics } from './integer/system.js';
 import { withLogging } from './runtime/access-log.js';
+import { withPoisonTests } from './runtime/poison.js';
 import { simdSemantics } from './simd/index.js';
 import { x87Semantics } from './x87/index.js';
 
@@ -56,5 +57,5 @@ function findSemantics({ code, mnemonic, features, pointerSize }: Form): Semanti
 }
 
 export function semanticsOf(form: Form): Semantics {
-  return withLogging(form, findSemantics(form) ?? ((e) => e.raise(Vector.InvalidOpcode)));
+  return withPoisonTests(form, withLogging(form, findSemantics(form) ?? ((e) => e.raise(Vector.InvalidOpcode))));
 }

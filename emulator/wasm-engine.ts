@@ -20,12 +20,12 @@ import {
   type Watchpoint,
 } from './engine.js';
 import { fillCrcTable } from './integer/bits.js';
-import { Field, Header, Shared, State, segmentState } from './layout.js';
+import { Field, Header, POISON_NUMBERS, Shared, State, segmentState } from './layout.js';
 import { AccessFault } from './memory.js';
 import { DEFAULT_TUNING, Optimizer, type Tuning } from './optimizer/optimizer.js';
 import { LARGEST_REGION } from './optimizer/region-graph.js';
 import { PAGE_SIZE } from './physical-memory.js';
-import { decodeLogging, drainTo, LOG_CAPACITY } from './runtime/access-log.js';
+import { drainTo, LOG_CAPACITY, logging } from './runtime/access-log.js';
 import { Accesses } from './runtime/accesses.js';
 import type { Block } from './runtime/block.js';
 import { Breakpoints } from './runtime/breakpoints.js';
@@ -34,6 +34,7 @@ import { WasmCore } from './runtime/core.js';
 import { dataHits, executionHits, reportInStatus, SINGLE_STEP } from './runtime/debug-registers.js';
 import { linkDispatcher, OVERDRAFT } from './runtime/dispatcher.js';
 import { Linker } from './runtime/linker.js';
+import { Poison, testingPoison } from './runtime/poison.js';
 import { type HostFunctions, processorServices, Raised } from './runtime/processor-services.js';
 import { Spaces } from './runtime/spaces.js';
 import { Tlb } from './runtime/tlb.js';
@@ -160,11 +161,13 @@ class WasmEngine implements Engine {
   }
 
   setGuard(guard: Guard): void {
-    this.accesses.guard = guard;
+    this.accesses.poison = new Poison(this.platform.physical, this.tlb, guard);
+    this.code.rewriters.push(testingPoison);
+    this.code.end = POISON_NUMBERS;
   }
 
   setLogReader(reader: LogReader): void {
-    this.code.decode = decodeLogging;
+    this.code.rewriters.push(logging);
     this.drainLog = drainTo(reader, this.words);
   }
 
@@ -215,7 +218,7 @@ class WasmEngine implements Engine {
     const recording = this.currentTracer !== undefined || core.usesDebugRegisters;
     if (recording && !accesses.recording) this.tlb.flush();
     accesses.recording = recording;
-    this.spaces.enter(core.space, !recording && !accesses.guard && accesses.watchpoints.size === 0);
+    this.spaces.enter(core.space, !recording && !accesses.poison && accesses.watchpoints.size === 0);
     if (this.code.isFull) {
       this.code.clear();
       this.stop();
@@ -347,6 +350,8 @@ class WasmEngine implements Engine {
       },
       noteWideTarget: (jump: bigint, target: bigint) =>
         this.optimizer.noteTarget(this.core.space, Number(jump), Number(target)),
+      guard: (low, high, size, write) =>
+        this.accesses.poison?.check(this.core.space, (low >>> 0) + high * 2 ** 32, size, write !== 0),
       systemCall: () => this.systemCall(),
       findBlock: () => this.findBlock(),
       noteTarget: (jump, target) => this.optimizer.noteTarget(this.core.space, jump >>> 0, target >>> 0),

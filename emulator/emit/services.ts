@@ -80,6 +80,8 @@ export const HOST = {
   systemCall: integers(0, 1),
   noteTarget: integers(2, 0),
   noteWideTarget: signature([I64, I64]),
+  /** (both halves of an address, size, whether it is written): the access may have met poison. */
+  guard: integers(4, 0),
   /** () → the header of the block at EIP, or 0 to stop. */
   findBlock: integers(0, 1),
   /** (header, Status): the block's heat or patience has run out. */

@@ -20,7 +20,7 @@ interface Batch {
 const fixedOperands = new Map<number, readonly number[]>();
 const batches = new Map<number, Batch>();
 const MOST_SHARED_HANDLERS = 4096;
-const FORM_IDS = 2 ** 20;
+const FORM_IDS = 2 ** 21;
 
 /** The form, and the values that are built into its handler. Each of those fits a byte. */
 function keyOf({ form, values }: Instruction): number {

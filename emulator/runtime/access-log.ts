@@ -1,6 +1,5 @@
 // A log of all accesses, calls and returns, for a reader that needs no registers. It costs two stores an entry, and
 // optimized code is not left for it. Instructions that log have forms of their own, so no other machine pays anything.
-import { decode } from '../decode/decoder.js';
 import { Flow, type Form, type Instruction, Kind, Register, SegmentNumber } from '../decode/instruction.js';
 import { type Emitter, type Semantics, Use } from '../emit/emitter.js';
 import { LOG_ENTRY_WORDS, LOG_KIND_SHIFT, LOG_LENGTH_SHIFT, Logged, type LogReader } from '../engine.js';
@@ -33,14 +32,13 @@ function isOfInterest({ form: { flow, operands }, segment }: Instruction): boole
   return touchesMemory || flow === Flow.Call || flow === Flow.IndirectCall || flow === Flow.Return;
 }
 
-export const decodeLogging: typeof decode = (...given) =>
-  decode(...given).map((instruction) => {
-    if (!isOfInterest(instruction)) return instruction;
-    const { form, base } = instruction;
-    const isLocked = form.mnemonic === 'xchg' || instruction.isLocked;
-    const isFence = isLocked && base === Register.Esp && form.mnemonic === 'or';
-    return isFence ? instruction : { ...instruction, form: loggingForm(form, isLocked) };
-  });
+export function logging(instruction: Instruction): Instruction {
+  if (!isOfInterest(instruction)) return instruction;
+  const { form, base } = instruction;
+  const isLocked = form.mnemonic === 'xchg' || instruction.isLocked;
+  const isFence = isLocked && base === Register.Esp && form.mnemonic === 'or';
+  return isFence ? instruction : { ...instruction, form: loggingForm(form, isLocked) };
+}
 
 function append(e: Emitter, kind: Logged, address: Value, length: number, place: Value): void {
   const end = e.cell(State.LogEnd, Type.I32);

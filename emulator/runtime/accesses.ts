@@ -2,10 +2,11 @@
 // or must be seen by a watchpoint, a tracer or a debug register.
 import type { AddressSpace } from '../address-space.js';
 import { Use } from '../emit/emitter.js';
-import type { Guard, MemoryAccess, WatchHit, Watchpoint } from '../engine.js';
+import type { MemoryAccess, WatchHit, Watchpoint } from '../engine.js';
 import { BOUNCE_BUFFERS, Shared } from '../layout.js';
 import { Access } from '../memory.js';
 import { PAGE_MASK, PAGE_SIZE, type PhysicalMemory } from '../physical-memory.js';
+import type { Poison } from './poison.js';
 import type { Tlb } from './tlb.js';
 
 const LARGEST_ACCESS = 512;
@@ -32,7 +33,7 @@ class RecordedAccess implements MemoryAccess {
 export class Accesses {
   readonly watchpoints = new Set<Watchpoint>();
   watchHit: WatchHit | undefined;
-  guard: Guard | undefined;
+  poison: Poison | undefined;
   /** While set, nothing enters the TLB, and `recorded` lists the accesses of the current instruction. */
   recording = false;
   readonly recorded: RecordedAccess[] = [];
@@ -54,7 +55,7 @@ export class Accesses {
     const write = use !== Use.Read;
     const inFirst = Math.min(size, PAGE_SIZE - (address & PAGE_MASK));
     const first = space.translate(address, write ? Access.Write : Access.Read);
-    const guarded = this.guard?.(space, address, size, write);
+    this.poison?.check(space, address, size, write);
     let physical = first;
     if (inFirst < size)
       physical = this.bounce(
@@ -68,7 +69,7 @@ export class Accesses {
 
     const watched = this.watchpoints.size > 0 && this.watch(space, address, size, use);
     if (this.recording) this.record(address, size, use, physical);
-    else if (!watched && !guarded && inFirst === size) this.tlb.fill(space, address, physical, write);
+    else if (!watched && inFirst === size) this.tlb.fill(space, address, physical, write);
     return physical;
   }
 

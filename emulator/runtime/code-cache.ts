@@ -31,7 +31,10 @@ interface CodeListener {
 }
 
 export class CodeCache {
-  decode = decode;
+  /** Each may give an instruction another form. */
+  readonly rewriters: ((instruction: Instruction) => Instruction)[] = [];
+  /** Of the arena. */
+  end = RAM_START;
   private readonly words: Int32Array;
   private readonly handlers: Handlers;
   private readonly pagesByFrame = new Map<number, CodePage[]>();
@@ -105,7 +108,7 @@ export class CodeCache {
   }
 
   get isFull(): boolean {
-    return this.free > RAM_START - RESERVE || this.refusals > MOST_REFUSALS;
+    return this.free > this.end - RESERVE || this.refusals > MOST_REFUSALS;
   }
 
   get modules(): number {
@@ -198,6 +201,12 @@ export class CodeCache {
       this.pageFor(space, address, frame),
       this.pageFor(space, nextPage(space, address), second),
     );
+  }
+
+  private decode(...given: Parameters<typeof decode>): Instruction[] {
+    let instructions = decode(...given);
+    for (const rewrite of this.rewriters) instructions = instructions.map(rewrite);
+    return instructions;
   }
 
   private decodeIn(frame: number, address: number, pointerSize: number, most: number): Instruction[] {

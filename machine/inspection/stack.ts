@@ -7,7 +7,7 @@ import { readRegisters, readWideRegisters } from '../../kernel/ke/registers.js';
 import type { Process } from '../../kernel/ps/process.js';
 import type { Thread } from '../../kernel/ps/thread.js';
 import { NUMBERED } from './registers.js';
-import { CodeReader } from './stack/code-reader.js';
+import { CodeReader, type ReadCode } from './stack/code-reader.js';
 import { findContext } from './stack/contexts.js';
 import { type Known, preserved, type Start, type Unwound } from './stack/level.js';
 import type { ActiveCall } from './stack/shadow.js';
@@ -55,8 +55,14 @@ export function startOf(thread: Thread): Start {
 }
 
 /** `innermost` is the history of the stack that `start` is on, as far back as it is known. */
-export function walkStack(process: Process, start: Start, most = 64, innermost?: ActiveCall): Frame[] {
-  const walker = new Walker(process, innermost);
+export function walkStack(
+  process: Process,
+  start: Start,
+  most = 64,
+  innermost?: ActiveCall,
+  known?: ReadCode,
+): Frame[] {
+  const walker = new Walker(process, innermost, known);
   const frames: Frame[] = [];
   for (let level: Level = start, isGuess = false; frames.length < most; ) {
     const step = walker.unwind(level);
@@ -88,8 +94,9 @@ class Walker {
   constructor(
     private readonly process: Process,
     private call: ActiveCall | undefined,
+    known?: ReadCode,
   ) {
-    this.code = new CodeReader(process);
+    this.code = new CodeReader(process, known);
     this.symbols = new Symbols(process);
   }
 

@@ -28,7 +28,7 @@ function relate(at: number, { address, size, isFreed }: Allocation): string {
 
 export class HeapSanitizer implements Checker, AccessChecker {
   readonly shadow: Shadow;
-  private readonly stacks: Stacks;
+  readonly stacks: Stacks;
   private isChecking = true;
 
   constructor(private readonly process: Process) {
@@ -75,7 +75,7 @@ export class HeapSanitizer implements Checker, AccessChecker {
   }
 
   /** Compiled string functions read whole aligned words, of which only a part need be the string's. */
-  checkInstruction(address: number, length: number, write: boolean): boolean {
+  checkInstruction(address: number, length: number, write: boolean): Uint8Array | undefined {
     const { shadow } = this;
     const clean = shadow.cleanLength(address, length);
     if (clean < length) {
@@ -83,7 +83,7 @@ export class HeapSanitizer implements Checker, AccessChecker {
       const isPartlyValid = clean > 0 || (length > HEADER_SIZE && shadow.cleanLength(address + HEADER_SIZE, 1) > 0);
       if (!(isWord && isPartlyValid)) this.check(address, length, write);
     }
-    return shadow.isGuarded(address);
+    return shadow.bitmapAt(address);
   }
 
   reportFree(address: number): never {

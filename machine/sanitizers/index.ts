@@ -15,8 +15,7 @@ function sanitizeHeaps({ events, engine }: Kernel): void {
   const sanitizers = new WeakMap<AddressSpace, HeapSanitizer>();
   events.imageNotify.add((process) => {
     if (!sanitizers.has(process.memory)) sanitizers.set(process.memory, new HeapSanitizer(process));
+    sanitizers.get(process.memory)?.stacks.forgetCode();
   });
-  engine.setGuard?.(
-    (space, address, length, write) => sanitizers.get(space)?.checkInstruction(address, length, write) ?? false,
-  );
+  engine.setGuard?.((space, address, length, write) => sanitizers.get(space)?.checkInstruction(address, length, write));
 }

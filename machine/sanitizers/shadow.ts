@@ -1,26 +1,28 @@
-// Which bytes of an address space are poisoned. Poison ends on a granule's boundary, so one count a granule says all.
+// Which bytes of an address space are poisoned. Poison always ends on a granule's boundary.
 import { PAGE_MASK, PAGE_SIZE } from '../../emulator/physical-memory.js';
 
 const GRANULE = 8;
 
 interface Page {
-  /** How many bytes at the end of each granule. */
+  /** A bit for each byte, and so a byte for each granule. */
   readonly poisoned: Uint8Array;
   granules: number;
 }
 
 const pageNumber = (address: number): number => Math.floor(address / PAGE_SIZE);
 
+const lowestBit = (bits: number): number => 31 - Math.clz32(bits & -bits);
+
 export class Shadow {
   private readonly pages = new Map<number, Page>();
   private lastNumber = -1;
   private last: Page | undefined;
 
-  /** `onGuard` hears of each page that had no poison before. */
-  constructor(private readonly onGuard: (address: number) => void) {}
+  /** `onPoison` hears of each page that gets more poison. */
+  constructor(private readonly onPoison: (address: number) => void) {}
 
-  isGuarded(address: number): boolean {
-    return this.pageAt(address) !== undefined;
+  bitmapAt(address: number): Uint8Array | undefined {
+    return this.pageAt(address)?.poisoned;
   }
 
   /** `end` is a multiple of the granule. To clear, so is `start`. */
@@ -31,8 +33,9 @@ export class Shadow {
       for (let next = at; page && next < stop; next += GRANULE - (next & (GRANULE - 1))) {
         const index = (next & PAGE_MASK) >>> 3;
         page.granules += Number(isPoison) - Math.sign(page.poisoned[index]);
-        page.poisoned[index] = isPoison ? GRANULE - (next & (GRANULE - 1)) : 0;
+        page.poisoned[index] = isPoison ? 0xff << (next & (GRANULE - 1)) : 0;
       }
+      if (isPoison) this.onPoison(at);
       if (page?.granules === 0 && this.pages.delete(pageNumber(at))) this.last = undefined;
       at = stop;
     }
@@ -44,7 +47,7 @@ export class Shadow {
       const page = this.pageAt(at);
       const poisoned = page ? page.poisoned[(at & PAGE_MASK) >>> 3] : 0;
       at += page ? GRANULE : PAGE_SIZE - (at & PAGE_MASK);
-      if (poisoned > 0) return Math.min(Math.max(at - poisoned - start, 0), length);
+      if (poisoned > 0) return Math.min(Math.max(at - GRANULE + lowestBit(poisoned) - start, 0), length);
     }
     return length;
   }
@@ -59,7 +62,6 @@ export class Shadow {
   private add(address: number): Page {
     this.last = { poisoned: new Uint8Array(PAGE_SIZE / GRANULE), granules: 0 };
     this.pages.set(pageNumber(address), this.last);
-    this.onGuard(address);
     return this.last;
   }
 }

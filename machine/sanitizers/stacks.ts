@@ -6,6 +6,7 @@ import { PassiveMemory } from '../../kernel/mm/query.js';
 import type { Process } from '../../kernel/ps/process.js';
 import type { Thread } from '../../kernel/ps/thread.js';
 import { peek } from '../inspection/peek.js';
+import { ReadCode } from '../inspection/stack/code-reader.js';
 import { type Frame, walkStack } from '../inspection/stack.js';
 import { MOST_FRAMES } from './frames.js';
 
@@ -27,9 +28,15 @@ export class Stacks {
   private readonly root: Choice = { slot: 0, next: new Map() };
   private readonly memory: Memory;
   private choices = 0;
+  private code = new ReadCode();
 
   constructor(private readonly process: Process) {
     this.memory = new PassiveMemory(process);
+  }
+
+  /** For when other code may have come to lie where some was read. */
+  forgetCode(): void {
+    this.code = new ReadCode();
   }
 
   /** The thread is the one that is running. */
@@ -45,7 +52,11 @@ export class Stacks {
   }
 
   private walk(thread: Thread): Stack {
-    const stack = { tid: thread.id, frames: walkStack(this.process, readRegisters(thread), MOST_FRAMES) };
+    const stack = {
+      tid: thread.id,
+      frames: walkStack(this.process, readRegisters(thread), MOST_FRAMES, undefined, this.code),
+    };
+    if (this.code.decoded.size > MOST_CHOICES) this.forgetCode();
     if (this.choices > MOST_CHOICES) {
       this.root.next.clear();
       this.choices = 0;

@@ -79,7 +79,7 @@ test('the shadow agrees with a map of every byte', () => {
     }
     const first = model.subarray(from, from + length).indexOf(1);
     expect(shadow.cleanLength(from, length)).toBe(first < 0 ? length : first);
-    expect(shadow.isGuarded(from)).toBe(model.subarray(from & ~0xfff, (from | 0xfff) + 1).includes(1));
+    expect(shadow.bitmapAt(from) !== undefined).toBe(model.subarray(from & ~0xfff, (from | 0xfff) + 1).includes(1));
   });
   fc.assert(property, { seed: 1 });
 });

@@ -15,16 +15,25 @@ interface Unwound {
   ebp: number;
 }
 
+const STACK_REGISTER = /^[er][sb]p/;
 const MOST_INSTRUCTIONS = 3000;
 const MOST_SEARCHED_BYTES = 0x4000;
+
+/** What has been read of a process's code. It may serve many walks, while that code stays as it is. */
+export class ReadCode {
+  readonly decoded = new Map<number, Disassembled>();
+  readonly popped = new Map<number, number>();
+  readonly returnAddresses = new Set<number>();
+}
 
 export class CodeReader {
   private readonly memory: PassiveMemory;
   private readonly symbols: Symbols;
-  private readonly decoded = new Map<number, Disassembled>();
-  private readonly popped = new Map<number, number>();
 
-  constructor(private readonly process: Process) {
+  constructor(
+    private readonly process: Process,
+    private readonly known = new ReadCode(),
+  ) {
     this.memory = new PassiveMemory(process);
     this.symbols = new Symbols(process);
   }
@@ -64,11 +73,14 @@ export class CodeReader {
   }
 
   private isReturnAddress(address: number): boolean {
-    if (address === this.process.userMode.address(CALLBACK_RETURN)) return true;
+    if (address === this.process.userMode.address(CALLBACK_RETURN) || this.known.returnAddresses.has(address))
+      return true;
     if (this.decode(address).bytes.length === 0) return false;
     const module = this.symbols.moduleAt(address);
     if (module && !module.image.pageAccess(address - module.base).execute) return false;
-    return callsBefore(this.memory, address).length > 0;
+    if (callsBefore(this.memory, address).length === 0) return false;
+    this.known.returnAddresses.add(address);
+    return true;
   }
 
   /** Each `ret` that can be reached from here without entering a call. */
@@ -84,7 +96,8 @@ export class CodeReader {
         if (flow === 'return' || flow === 'fault' || mnemonic === 'int') break;
         if (flow === 'branch' && target !== undefined) paths.push({ ...place, eip: target });
         if (flow === 'call') place.esp += followsCalls ? this.poppedBy(this.destination(instruction)) : 0;
-        else this.simulate(instruction, place);
+        else if (mnemonic === 'leave' || STACK_REGISTER.test(instruction.operands)) this.simulate(instruction, place);
+        else place.esp += stackChange;
         place.eip = flow === 'jump' ? this.destination(instruction) : next;
       }
     }
@@ -115,16 +128,16 @@ export class CodeReader {
 
   /** The bytes of arguments that a function takes off the stack. */
   poppedBy(eip: number): number {
-    if (!this.popped.has(eip)) {
+    if (!this.known.popped.has(eip)) {
       const [first] = this.returns({ eip, esp: 0, ebp: 0 }, false);
-      this.popped.set(eip, first ? first.esp - first.slot - this.memory.pointerSize : 0);
+      this.known.popped.set(eip, first ? first.esp - first.slot - this.memory.pointerSize : 0);
     }
-    return this.popped.get(eip) ?? 0;
+    return this.known.popped.get(eip) ?? 0;
   }
 
   private decode(address: number): Disassembled {
-    const instruction = this.decoded.get(address) ?? disassemble(this.memory, address);
-    this.decoded.set(address, instruction);
+    const instruction = this.known.decoded.get(address) ?? disassemble(this.memory, address);
+    this.known.decoded.set(address, instruction);
     return instruction;
   }
 }

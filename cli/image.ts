@@ -71,7 +71,7 @@ export function addImageCommand(parent: Command): void {
   parent
     .command('image')
     .description("show what the loader will make of a file's headers, or write an edited copy")
-    .argument('<file>', 'a 32-bit Windows executable or DLL')
+    .argument('<file>', 'a Windows executable or DLL')
     .option('--json', 'print JSON')
     .option('--up-system-only', 'set IMAGE_FILE_UP_SYSTEM_ONLY')
     .option('--no-up-system-only', 'clear it')

@@ -31,7 +31,7 @@ const COMMANDS: Record<string, (parent: Command) => void> = {
 
 async function main(): Promise<void> {
   const program = new Command('minint')
-    .description('Run, watch and debug 32-bit Windows programs on a miniature Windows NT kernel.')
+    .description('Run, watch and debug Windows programs on a miniature Windows NT kernel.')
     .version(MININT_VERSION)
     .enablePositionalOptions()
     .exitOverride()

@@ -108,7 +108,7 @@ export function addRunningCommand(
   return parent
     .command(name)
     .description(description)
-    .argument(program, 'a 32-bit Windows executable')
+    .argument(program, 'a Windows executable')
     .argument('[args...]', 'its arguments, passed on unchanged')
     .passThroughOptions()
     .addHelpText('after', `\nExample:\n  ${example}`)

@@ -20,7 +20,7 @@ const FLOORS = {
   'kernel32/timer': 4,
   'kernel32/version': 53,
   'kernel32/atom': 129,
-  'ntdll/exception': 311,
+  'ntdll/exception': 375,
   'ntdll/file': 1154,
   'ntdll/info': 663,
   'ntdll/om': 609,

@@ -6,7 +6,7 @@ import { STATUS_GUARD_PAGE_VIOLATION, STATUS_STACK_OVERFLOW, STATUS_SUCCESS } fr
 import { MEM_COMMIT, PAGE_GUARD, PAGE_READWRITE } from './constants.js';
 
 /** A 64-bit dispatcher keeps several large CONTEXTs on the stack. */
-const WIDE_HANDLERS_ROOM = 4 * PAGE_SIZE;
+const WIDE_HANDLERS_ROOM = 2 * PAGE_SIZE;
 
 /** The three values that go into the TEB. */
 export interface UserStack {

@@ -42,7 +42,7 @@ const WIDE_FLOORS = {
   'kernel32/process': 224,
   'kernel32/thread': 363,
   'kernel32/loader': 407,
-  'kernel32/virtual': 888,
+  'kernel32/virtual': 890,
   'kernel32/debugger': 269,
   'kernel32/heap': 1092,
   'ntdll/exception': 497,
@@ -61,6 +61,6 @@ describe.for([
     const { held, missed, hasEnded, stderr } = await score(bits, suite);
     console.log(`${suite}: ${held} of ${held + missed.length}. ${stderr.match(/^minint: .*/m) ?? ''}`);
     expect(held, `short at lines ${missed.join(' ')}`).toBeGreaterThanOrEqual(floor);
-    if (bits === '32') expect(hasEnded, 'it ended early').toBe(true);
+    expect(hasEnded, 'it ended early').toBe(true);
   });
 });

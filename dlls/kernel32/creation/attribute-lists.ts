@@ -7,11 +7,11 @@ import { struct, type ViewOf } from '../../../kernel/rtl/struct.js';
 import {
   ERROR_BAD_LENGTH,
   ERROR_GEN_FAILURE,
+  ERROR_INSUFFICIENT_BUFFER,
   ERROR_INVALID_PARAMETER,
   ERROR_OBJECT_NAME_EXISTS,
 } from '../../../kernel/rtl/winerror.js';
 import { type Call, type Declaration, stdcall } from '../../api/index.js';
-import { requireRoom } from '../../results.js';
 import type { CreationRequest } from './request.js';
 
 /** `Size` entries follow, of which `Count` are in use. */
@@ -62,11 +62,13 @@ export function readAttributeList(
 export const attributeLists: Declaration[] = [
   stdcall(
     `BOOL InitializeProcThreadAttributeList(LPPROC_THREAD_ATTRIBUTE_LIST lpAttributeList, DWORD dwAttributeCount,
-      DWORD dwFlags, PSIZE_T lpSize)`,
-    (call, list, count, flags, size) => {
+      DWORD dwFlags, _Inout_ PSIZE_T lpSize)`,
+    ({ memory }, list, count, flags, size) => {
       if (flags !== 0 || count > MOST_ATTRIBUTES) throw new Win32Error(ERROR_INVALID_PARAMETER);
-      requireRoom(call, entryAddress(call.memory, 0, count), list && call.memory.u32(size), size);
-      ATTRIBUTE_LIST.initialize(call.memory, list, { Size: count });
+      const capacity = list && size.value;
+      size.value = entryAddress(memory, 0, count);
+      if (capacity < size.value) throw new Win32Error(ERROR_INSUFFICIENT_BUFFER);
+      ATTRIBUTE_LIST.initialize(memory, list, { Size: count });
       return true;
     },
   ),

@@ -11,10 +11,15 @@ const NAMES =
   runtime-library scheduler sections security shell-tools small-dlls sockets system-state system-tools
   thread-pools user-locks version virtual`.split(/\s+/);
 
+/** Fixtures whose DLLs it uses. */
+const NEEDS = { activation: ['libraries'] };
+
 /** Returns the program's path, without its extension. */
 function build(name) {
   const folder = scratch();
-  execFileSync(join(ROOT, 'fixtures/build'), ['--x64', '--out', folder, name], { stdio: 'pipe' });
+  execFileSync(join(ROOT, 'fixtures/build'), ['--x64', '--out', folder, name, ...(NEEDS[name] ?? [])], {
+    stdio: 'pipe',
+  });
   return join(folder, name);
 }
 

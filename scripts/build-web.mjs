@@ -1,5 +1,5 @@
 // Builds the workbench into dist/web: a folder that any static host can serve, under any path.
-import { cpSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
 
@@ -12,6 +12,9 @@ const LIBRARIES = [
   '@noble/ciphers',
   '@noble/hashes',
   '@rgrove/parse-xml',
+  'des.js',
+  'inherits',
+  'minimalistic-assert',
 ];
 
 /** `options` are esbuild's, for browsers. */
@@ -31,7 +34,9 @@ export async function buildWeb(options) {
     cpSync(join(root, 'fixtures/bin', name), join(outdir, 'examples', name));
   writeFileSync(join(outdir, 'startup.json'), '{}\n');
 
-  const licence = (folder) => readFileSync(join(root, folder, 'LICENSE'), 'utf8');
+  // des.js has its licence in its README.
+  const licence = (folder) =>
+    readFileSync(['LICENSE', 'README.md'].map((name) => join(root, folder, name)).find(existsSync), 'utf8');
   const others = LIBRARIES.map((name) => `${name}\n\n${licence(join('node_modules', name))}`);
   writeFileSync(join(outdir, 'licences.txt'), [`minint\n\n${licence('.')}`, ...others].join('\n\n'));
 }

@@ -11,7 +11,7 @@ import { startWine } from './wine.mjs';
 const COMPILER = 'i686-w64-mingw32-g++';
 const TIMES_NODE = '× `node -e 0`';
 
-export function hello() {
+function hello() {
   installPackages('gcc-mingw-w64-i686');
   execute('i686-w64-mingw32-gcc', '-O2', '-s', source('hello.c'), '-o', 'hello.exe');
   return job(minint('run', 'hello.exe'), { expect: 'hello' });

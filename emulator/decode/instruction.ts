@@ -126,3 +126,23 @@ export const nextAddress = ({ form, address, length }: Instruction): number =>
 export const targetOf = ({ values: [low, high = 0] }: Instruction): number => (low >>> 0) + high * 2 ** 32;
 
 export const memoryOperand = ({ operands }: Form): number => (operands[0].kind === Kind.Memory ? 0 : 1);
+
+export const touchesMemory = ({ operands }: Form): boolean =>
+  operands.some(({ kind }) => kind === Kind.Memory || kind === Kind.StringMemory);
+
+/** Bits of a form's id, above the decoder's, for the same meaning with more to do. */
+export const enum Variant {
+  Logging = 1 << 18,
+  Locked = 1 << 19,
+  TestingPoison = 1 << 20,
+}
+
+export const FORM_IDS = 2 * Variant.TestingPoison;
+
+const variants = new Map<number, Form>();
+
+export function withVariant(instruction: Instruction, bits: number): Instruction {
+  const id = instruction.form.id | bits;
+  if (!variants.has(id)) variants.set(id, { ...instruction.form, id });
+  return { ...instruction, form: variants.get(id) as Form };
+}

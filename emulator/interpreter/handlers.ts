@@ -1,5 +1,5 @@
 // The interpreter's handlers, made when a form is first met, and the records that they run from.
-import { type Instruction, Kind, nextAddress } from '../decode/instruction.js';
+import { FORM_IDS, type Instruction, Kind, nextAddress } from '../decode/instruction.js';
 import { registerOffset } from '../emit/base-emitter.js';
 import { namedCallees } from '../emit/services.js';
 import { Field, State, segmentState } from '../layout.js';
@@ -20,7 +20,6 @@ interface Batch {
 const fixedOperands = new Map<number, readonly number[]>();
 const batches = new Map<number, Batch>();
 const MOST_SHARED_HANDLERS = 4096;
-const FORM_IDS = 2 ** 21;
 
 /** The form, and the values that are built into its handler. Each of those fits a byte. */
 function keyOf({ form, values }: Instruction): number {

@@ -1,6 +1,15 @@
 // A log of all accesses, calls and returns, for a reader that needs no registers. It costs two stores an entry, and
 // optimized code is not left for it. Instructions that log have forms of their own, so no other machine pays anything.
-import { Flow, type Form, type Instruction, Kind, Register, SegmentNumber } from '../decode/instruction.js';
+import {
+  Flow,
+  type Form,
+  type Instruction,
+  Register,
+  SegmentNumber,
+  touchesMemory,
+  Variant,
+  withVariant,
+} from '../decode/instruction.js';
 import { type Emitter, type Semantics, Use } from '../emit/emitter.js';
 import { LOG_ENTRY_WORDS, LOG_KIND_SHIFT, LOG_LENGTH_SHIFT, Logged, type LogReader } from '../engine.js';
 import { ACCESS_LOG, ACCESS_LOG_SIZE, State } from '../layout.js';
@@ -9,27 +18,16 @@ import { fromWords, iN, wide } from '../wasm/integer.js';
 import { i32, i64, int, type Value } from '../wasm/value.js';
 
 const ENTRY_SIZE = 4 * LOG_ENTRY_WORDS;
-/** In a form's id. */
-const LOGGING_FORM = 1 << 18;
-const LOCKED_FORM = 1 << 19;
 /** One that optimized code hands to the interpreter may log an access twice. */
 const MOST_ENTRIES_EACH = 3;
 /** Nothing checks for the end of the log, so it must be read before more instructions than this have run. */
 export const LOG_CAPACITY = ACCESS_LOG_SIZE / ENTRY_SIZE / MOST_ENTRIES_EACH;
 const KINDS = { [Use.Read]: Logged.Read, [Use.Write]: Logged.Write, [Use.Modify]: Logged.Modify };
 
-const loggingForms = new Map<number, Form>();
-
-function loggingForm(form: Form, isLocked: boolean): Form {
-  const id = form.id | LOGGING_FORM | (isLocked ? LOCKED_FORM : 0);
-  if (!loggingForms.has(id)) loggingForms.set(id, { ...form, id });
-  return loggingForms.get(id) as Form;
-}
-
-function isOfInterest({ form: { flow, operands }, segment }: Instruction): boolean {
+function isOfInterest({ form, segment }: Instruction): boolean {
   if (segment >= SegmentNumber.Fs) return false;
-  const touchesMemory = operands.some(({ kind }) => kind === Kind.Memory || kind === Kind.StringMemory);
-  return touchesMemory || flow === Flow.Call || flow === Flow.IndirectCall || flow === Flow.Return;
+  const { flow } = form;
+  return touchesMemory(form) || flow === Flow.Call || flow === Flow.IndirectCall || flow === Flow.Return;
 }
 
 export function logging(instruction: Instruction): Instruction {
@@ -37,7 +35,7 @@ export function logging(instruction: Instruction): Instruction {
   const { form, base } = instruction;
   const isLocked = form.mnemonic === 'xchg' || instruction.isLocked;
   const isFence = isLocked && base === Register.Esp && form.mnemonic === 'or';
-  return isFence ? instruction : { ...instruction, form: loggingForm(form, isLocked) };
+  return isFence ? instruction : withVariant(instruction, Variant.Logging | (isLocked ? Variant.Locked : 0));
 }
 
 function append(e: Emitter, kind: Logged, address: Value, length: number, place: Value): void {
@@ -50,7 +48,7 @@ function append(e: Emitter, kind: Logged, address: Value, length: number, place:
 
 /** The same meaning, with some of the emitter's methods overridden while it is written. */
 export function withLogging({ id }: Form, semantics: Semantics): Semantics {
-  if (!(id & LOGGING_FORM)) return semantics;
+  if (!(id & Variant.Logging)) return semantics;
   return (e) => {
     const { locate, peek, enter, leave } = e;
     const transfer = (kind: Logged, proceed: Emitter['enter']) => (target: Value) => {
@@ -61,7 +59,7 @@ export function withLogging({ id }: Form, semantics: Semantics): Semantics {
       const address = e.temp(offset);
       const physical = locate.call(e, address, size, use, segment);
       if (segment !== SegmentNumber.Ss)
-        append(e, id & LOCKED_FORM ? Logged.Locked : KINDS[use], address, size, e.address);
+        append(e, id & Variant.Locked ? Logged.Locked : KINDS[use], address, size, e.address);
       return physical;
     };
     e.peek = () => int(0);

@@ -2,10 +2,18 @@
 // The host copies a page's bitmap as the page enters the TLB. Instructions that test have forms of their own, so a
 // machine with no guard pays nothing.
 import { type AddressSpace, fold } from '../address-space.js';
-import { type Form, type Instruction, Kind, Register, SegmentNumber } from '../decode/instruction.js';
+import {
+  type Form,
+  type Instruction,
+  Register,
+  SegmentNumber,
+  touchesMemory,
+  Variant,
+  withVariant,
+} from '../decode/instruction.js';
 import { type Emitter, type Semantics, Use } from '../emit/emitter.js';
 import { HOST } from '../emit/services.js';
-import { keyOf } from '../emit/tlb-keys.js';
+import { keyOf, ownerIndex } from '../emit/tlb-keys.js';
 import type { Guard } from '../engine.js';
 import { POISON_MAPS, POISON_NUMBERS } from '../layout.js';
 import { PAGE_MASK, PAGE_SHIFT, PAGE_SIZE, type PhysicalMemory, RAM_START } from '../physical-memory.js';
@@ -13,8 +21,6 @@ import { isWide, narrow, upperWord } from '../wasm/integer.js';
 import { i32, int, select, type Value } from '../wasm/value.js';
 import type { Tlb } from './tlb.js';
 
-/** In a form's id. */
-const TESTING_FORM = 1 << 20;
 const BITMAP_SIZE = PAGE_SIZE / 8;
 /** A word of ones follows each bitmap, so that the guard is asked about what reaches into the next page. */
 const MAP_SIZE = BITMAP_SIZE + 4;
@@ -22,17 +28,13 @@ const MOST_MAPS = Math.floor((RAM_START - POISON_MAPS) / MAP_SIZE);
 /** One unaligned word of a bitmap covers at least this many bytes. */
 const WIDEST_TEST = 24;
 
-const testingForms = new Map<number, Form>();
-
 export function testingPoison(instruction: Instruction): Instruction {
   const { form, base, segment } = instruction;
-  const touchesMemory = form.operands.some(({ kind }) => kind === Kind.Memory || kind === Kind.StringMemory);
-  if (!touchesMemory || base === Register.Esp || segment >= SegmentNumber.Fs) return instruction;
-  if (!testingForms.has(form.id)) testingForms.set(form.id, { ...form, id: form.id | TESTING_FORM });
-  return { ...instruction, form: testingForms.get(form.id) as Form };
+  if (!touchesMemory(form) || base === Register.Esp || segment >= SegmentNumber.Fs) return instruction;
+  return withVariant(instruction, Variant.TestingPoison);
 }
 
-const numberOf = (folded: Value): Value => i32.load16(i32.shl(i32.shrU(folded, PAGE_SHIFT), 1), POISON_NUMBERS);
+const numberOf = (folded: Value): Value => i32.load16(ownerIndex(folded), POISON_NUMBERS);
 
 function mayBePoisoned(e: Emitter, address: Value, size: number): Value {
   if (size > WIDEST_TEST) return int(1);
@@ -43,7 +45,7 @@ function mayBePoisoned(e: Emitter, address: Value, size: number): Value {
 
 /** The same meaning, with two of the emitter's methods overridden while it is written. */
 export function withPoisonTests({ id }: Form, semantics: Semantics): Semantics {
-  if (!(id & TESTING_FORM)) return semantics;
+  if (!(id & Variant.TestingPoison)) return semantics;
   return (e) => {
     const { locate, peek } = e;
     e.locate = (offset, size, use, segment) => {

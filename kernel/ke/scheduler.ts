@@ -2,11 +2,10 @@
 import type { SwitchReason } from '../event-types.js';
 import type { Kernel } from '../kernel.js';
 import type { Thread } from '../ps/thread.js';
+import { lowestBit } from '../rtl/bits.js';
 import { LOW_REALTIME_PRIORITY, QUANTUM_PER_TICK, ThreadState } from './constants.js';
 import { Processor } from './processor.js';
 import { ReadyQueues } from './ready-queues.js';
-
-const lowestProcessor = (mask: number): number => 31 - Math.clz32(mask & -mask);
 
 export class Scheduler {
   readonly processors: Processor[];
@@ -95,7 +94,7 @@ export class Scheduler {
     const { tcb } = thread;
     tcb.Affinity = affinity;
     tcb.UserAffinity = affinity;
-    if (!(affinity & (1 << tcb.IdealProcessor))) tcb.IdealProcessor = lowestProcessor(affinity);
+    if (!(affinity & (1 << tcb.IdealProcessor))) tcb.IdealProcessor = lowestBit(affinity);
     this.reconsider(thread);
     this.kernel.execution.interrupt();
   }
@@ -137,7 +136,7 @@ export class Scheduler {
     const preferred = [tcb.IdealProcessor, tcb.NextProcessor, current].find(
       (number) => number < 32 && mask & (1 << number),
     );
-    return this.processors[preferred ?? lowestProcessor(mask)];
+    return this.processors[preferred ?? lowestBit(mask)];
   }
 
   private standBy(processor: Processor, thread: Thread, reason: SwitchReason = 'preempted'): void {

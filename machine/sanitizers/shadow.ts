@@ -1,5 +1,6 @@
 // Which bytes of an address space are poisoned. Poison always ends on a granule's boundary.
 import { PAGE_MASK, PAGE_SIZE } from '../../emulator/physical-memory.js';
+import { lowestBit } from '../../kernel/rtl/bits.js';
 
 const GRANULE = 8;
 
@@ -10,8 +11,6 @@ interface Page {
 }
 
 const pageNumber = (address: number): number => Math.floor(address / PAGE_SIZE);
-
-const lowestBit = (bits: number): number => 31 - Math.clz32(bits & -bits);
 
 export class Shadow {
   private readonly pages = new Map<number, Page>();

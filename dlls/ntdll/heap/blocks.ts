@@ -1,5 +1,6 @@
 // The books of a heap: which ranges are in use, and the free ones by size (two-level segregated fit).
 // They are kept on the host, where no overrun can reach them. Every operation takes constant time.
+import { lowestBit } from '../../../kernel/rtl/bits.js';
 
 export const GRANULE = 8;
 export const NO_BLOCK = 0;
@@ -24,7 +25,6 @@ const enum Field {
 const LIST_BITS = 5;
 const LISTS = 1 << LIST_BITS;
 
-const lowestBit = (word: number): number => 31 - Math.clz32(word & -word);
 const shiftOf = (granules: number): number => Math.max(31 - Math.clz32(granules) - LIST_BITS, 0);
 
 function listOf(granules: number): number {

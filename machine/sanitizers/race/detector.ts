@@ -11,6 +11,7 @@ import { PAGE_MASK, PAGE_SIZE } from '../../../emulator/physical-memory.js';
 import { RTL_CRITICAL_SECTION } from '../../../kernel/layouts/index.js';
 import type { Process } from '../../../kernel/ps/process.js';
 import type { Thread } from '../../../kernel/ps/thread.js';
+import { lowestBit } from '../../../kernel/rtl/bits.js';
 import { peek } from '../../inspection/peek.js';
 import { Strand } from './clocks.js';
 import { type Access, History, Verdict } from './history.js';
@@ -123,7 +124,7 @@ export class Detector {
     const verdict = isExcusable ? excuse(process, earlier, later) : undefined;
     if (verdict !== undefined) return verdict;
     const shared = first.bytes & second.bytes;
-    const address = granule + 31 - Math.clz32(shared & -shared);
+    const address = granule + lowestBit(shared);
     suppressed.add(pair);
     const isHarmless = isThreadLibrarys(process, earlier) && isThreadLibrarys(process, later);
     if (!isHarmless && !isSuppressed(process, this.patterns, address, [earlier, later]))
